@@ -16,6 +16,7 @@ type Screen struct {
 	Cells            [][]uv.Cell // by row; a wide character is followed by an empty cell
 	CursorX, CursorY int
 	CursorVisible    bool
+	Alternate        bool        // a full-screen program has taken over
 	Foreground       color.Color // the terminal's own
 	Background       color.Color
 	Time             time.Time // when the last output arrived
@@ -34,7 +35,7 @@ func (tm *Terminal) snapshot() (s Screen, changed <-chan struct{}) {
 	cursor := e.CursorPosition()
 	s = Screen{
 		Cells: make([][]uv.Cell, e.Height()), CursorX: cursor.X, CursorY: cursor.Y, CursorVisible: !e.CursorHidden(),
-		Foreground: e.ForegroundColor(), Background: e.BackgroundColor(), Time: tm.drawnAt,
+		Foreground: e.ForegroundColor(), Background: e.BackgroundColor(), Time: tm.drawnAt, Alternate: e.IsAltScreen(),
 	}
 	for y := range s.Cells {
 		s.Cells[y] = make([]uv.Cell, e.Width())

@@ -1,0 +1,48 @@
+//go:build unix
+
+// Package e2e tests the built binary, in terminals and on networks of its own.
+package e2e
+
+import (
+	"flag"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+)
+
+var (
+	prebuilt   = flag.String("binary", "", "test the esbt-edit at this absolute `path` instead of building one")
+	raceBinary = flag.Bool("race-binary", false, "build esbt-edit with the race detector, and fail on its reports")
+)
+
+// binary is the program under test. Run it through a device, which keeps it off the machine's network.
+var binary string
+
+func TestMain(m *testing.M) {
+	flag.Parse()
+	if binary = *prebuilt; binary != "" {
+		m.Run()
+		return
+	}
+	if err := buildAndRun(m); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+}
+
+func buildAndRun(m *testing.M) error {
+	dir, err := os.MkdirTemp("", "esbt-e2e-")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(dir) }()
+	binary = filepath.Join(dir, "esbt-edit")
+	build := exec.Command("go", "build", fmt.Sprint("-race=", *raceBinary), "-ldflags=-w", "-o", binary, "..")
+	if out, err := build.CombinedOutput(); err != nil {
+		return fmt.Errorf("building esbt-edit: %w\n%s", err, out)
+	}
+	m.Run()
+	return nil
+}
