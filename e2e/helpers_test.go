@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/netlab"
+	"github.com/esbt-edit/esbt-edit/internal/scenario"
 	"github.com/esbt-edit/esbt-edit/internal/termtest"
 )
 
@@ -73,12 +74,8 @@ func contentOf(path string) string {
 }
 
 func (d *device) environ() []string {
-	return append([]string{
-		"PATH=" + os.Getenv("PATH"), "HOME=" + d.home, "USER=" + d.name, "LANG=C.UTF-8",
-		"TERM=xterm-256color", "COLORTERM=truecolor", "GORACE=atexit_sleep_ms=0 log_path=" + d.path(".race"),
-		"XDG_DATA_HOME=" + d.path(".local/share"), "XDG_CONFIG_HOME=" + d.path(".config"),
-		"XDG_STATE_HOME=" + d.path(".local/state"), "XDG_CACHE_HOME=" + d.path(".cache"),
-	}, d.env...)
+	race := "GORACE=atexit_sleep_ms=0 log_path=" + d.path(".race")
+	return append(append(scenario.Environ(d.name, d.home), race), d.env...)
 }
 
 // command is esbt-edit with these arguments, not yet started.

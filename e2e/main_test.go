@@ -7,9 +7,9 @@ import (
 	"flag"
 	"fmt"
 	"os"
-	"os/exec"
-	"path/filepath"
 	"testing"
+
+	"github.com/esbt-edit/esbt-edit/internal/scenario"
 )
 
 var (
@@ -38,10 +38,8 @@ func buildAndRun(m *testing.M) error {
 		return err
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
-	binary = filepath.Join(dir, "esbt-edit")
-	build := exec.Command("go", "build", fmt.Sprint("-race=", *raceBinary), "-ldflags=-w", "-o", binary, "..")
-	if out, err := build.CombinedOutput(); err != nil {
-		return fmt.Errorf("building esbt-edit: %w\n%s", err, out)
+	if binary, err = scenario.Build(dir, fmt.Sprint("-race=", *raceBinary)); err != nil {
+		return err
 	}
 	m.Run()
 	return nil

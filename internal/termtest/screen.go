@@ -94,7 +94,7 @@ func (s Screen) Find(text string) (x, y int, ok bool) {
 
 // Framed is the screen as a failure shows it.
 func (s Screen) Framed() string {
-	return fmt.Sprintf("┌─ cursor at column %d, row %d\n│%s\n└─", s.CursorX, s.CursorY, strings.Join(s.Rows(), "\n│"))
+	return fmt.Sprintf("┌─ cursor at column %d, row %d\n│%s\n└─", s.CursorX, s.CursorY, strings.ReplaceAll(strings.TrimRight(s.String(), "\n"), "\n", "\n│"))
 }
 
 // WaitFor waits until the screen satisfies ok, and returns that screen. It

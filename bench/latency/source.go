@@ -1,0 +1,43 @@
+//go:build linux
+
+package main
+
+import (
+	"fmt"
+	"strings"
+)
+
+// marker is the line above the one that is typed on.
+const marker = "// Type below."
+
+// source is a Go file of about that many bytes.
+type source struct {
+	label string
+	bytes int
+}
+
+// generate returns the text and the number of the empty line under the marker, in its middle.
+func (s source) generate() (text string, line int) {
+	var code strings.Builder
+	code.WriteString("package sample\n\n")
+	for n := 0; code.Len() < s.bytes; n++ {
+		if line == 0 && code.Len() >= s.bytes/2 {
+			code.WriteString(marker + "\n")
+			line = strings.Count(code.String(), "\n") + 1
+			code.WriteString("\n\n")
+		}
+		fmt.Fprintf(&code, `// sum%[1]d adds up the values that pass its limit.
+func sum%[1]d(values []int) (total int, err error) {
+	for i, value := range values {
+		if value < %[1]d {
+			return 0, fmt.Errorf("value %%d is too small", i)
+		}
+		total += value
+	}
+	return total, nil
+}
+
+`, n)
+	}
+	return code.String(), line
+}
