@@ -1,0 +1,169 @@
+// Package config reads the user's settings.
+package config
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/adrg/xdg"
+	"github.com/pelletier/go-toml/v2"
+
+	"github.com/esbt-edit/esbt-edit/keymap"
+)
+
+const (
+	maxFileSize = 1 << 20
+	maxTabWidth = 16
+)
+
+// Config is the user's settings. Start from Default or Load.
+type Config struct {
+	Name        string // "" if not set
+	Theme       string // "auto", "dark" or "light"
+	TabWidth    int
+	Wrap        bool
+	LineNumbers bool
+	Syntax      bool
+	Mouse       bool
+	Keys        *keymap.Map
+}
+
+// Default is the settings of someone without a config file.
+func Default() Config {
+	keys, _ := keymap.New("default") // that preset exists
+	return Config{Theme: "auto", TabWidth: 4, Wrap: true, LineNumbers: true, Syntax: true, Mouse: true, Keys: keys}
+}
+
+// Load reads the config file at path. With "" it reads the usual one, which may be missing.
+func Load(path string) (Config, error) {
+	usual := path == ""
+	if usual {
+		path = filepath.Join(xdg.ConfigHome, "esbt-edit", "config.toml")
+	}
+	data, err := read(path)
+	if usual && errors.Is(err, fs.ErrNotExist) {
+		return Default(), nil
+	}
+	if err != nil {
+		return Config{}, fmt.Errorf("cannot read the config: %w", err)
+	}
+	c, line, err := parse(bytes.TrimPrefix(data, []byte("\ufeff")))
+	if err != nil {
+		return Config{}, fmt.Errorf("%s, line %d: %w", path, line, err)
+	}
+	return c, nil
+}
+
+func read(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = f.Close() }()
+	data, err := io.ReadAll(io.LimitReader(f, maxFileSize+1))
+	if len(data) > maxFileSize {
+		return nil, fmt.Errorf("%s is larger than 1 MiB", path)
+	}
+	return data, err
+}
+
+// parse returns the settings, or the first mistake and its line.
+func parse(data []byte) (Config, int, error) {
+	settings, err := settingsIn(data)
+	if err != nil {
+		line := 1
+		if syntax := (*toml.DecodeError)(nil); errors.As(err, &syntax) {
+			line, _ = syntax.Position()
+		}
+		return Config{}, line, errors.New(strings.TrimPrefix(err.Error(), "toml: "))
+	}
+	c := Default()
+	var bindings []setting
+	for _, s := range settings {
+		if strings.HasPrefix(s.name, "keys.") {
+			bindings = append(bindings, s) // they go on top of the preset, wherever it stands
+		} else if err := c.set(s); err != nil {
+			return Config{}, s.line, err
+		}
+	}
+	line, err := bind(c.Keys, bindings)
+	return c, line, err
+}
+
+func (c *Config) set(s setting) error {
+	switch s.name {
+	case "name":
+		return assign(&c.Name, s, "text in quotes")
+	case "theme":
+		if assign(&c.Theme, s, "") != nil || !slices.Contains([]string{"auto", "dark", "light"}, c.Theme) {
+			return errors.New(`theme must be "auto", "dark" or "light"`)
+		}
+	case "tab_width":
+		width, _ := s.value.(int64)
+		if width < 1 || width > maxTabWidth {
+			return fmt.Errorf("tab_width must be a number from 1 to %d", maxTabWidth)
+		}
+		c.TabWidth = int(width)
+	case "wrap":
+		return assign(&c.Wrap, s, "true or false")
+	case "line_numbers":
+		return assign(&c.LineNumbers, s, "true or false")
+	case "syntax":
+		return assign(&c.Syntax, s, "true or false")
+	case "mouse":
+		return assign(&c.Mouse, s, "true or false")
+	case "preset":
+		var preset string
+		err := assign(&preset, s, `"default" or "emacs"`)
+		if err == nil {
+			c.Keys, err = keymap.New(preset)
+		}
+		return err
+	case "keys":
+		return errors.New(`keys is a table: write [keys], then lines like save = "ctrl+s"`)
+	default:
+		return fmt.Errorf("no setting %q: there are name, theme, tab_width, wrap, line_numbers, syntax, mouse, preset and [keys]", s.name)
+	}
+	return nil
+}
+
+func assign[T string | bool](to *T, s setting, want string) error {
+	value, ok := s.value.(T)
+	if !ok {
+		return fmt.Errorf("%s must be %s", s.name, want)
+	}
+	*to = value
+	return nil
+}
+
+// bind applies the [keys] table. It returns the line of a mistake.
+func bind(keys *keymap.Map, bindings []setting) (int, error) {
+	bound := map[keymap.Action]int{} // how many keys the user gave each action
+	for _, s := range bindings {
+		action := keymap.Action(strings.TrimPrefix(s.name, "keys."))
+		list, ok := s.strings()
+		if !ok {
+			return s.line, fmt.Errorf(`%s must be a key like "ctrl+s", or a list of keys`, action)
+		}
+		if err := keys.Bind(action, list...); err != nil {
+			return s.line, err
+		}
+		for other, n := range bound {
+			if len(keys.Entry(other).Keys()) < n {
+				return s.line, fmt.Errorf("%s takes a key that was given to %s", action, other)
+			}
+		}
+		if keys.Entry("quit").Help().Key == "" && keys.Entry("palette").Help().Key == "" {
+			return s.line, errors.New("this leaves no key for quit or palette, and so no way out of the editor")
+		}
+		bound[action] = len(list)
+	}
+	return 0, nil
+}

@@ -1,0 +1,117 @@
+// Package syntax works out the colours of a stretch of lines with chroma.
+package syntax
+
+import (
+	"path/filepath"
+	"strings"
+	"sync"
+	"time"
+	"unicode/utf8"
+
+	"github.com/alecthomas/chroma/v2"
+	"github.com/alecthomas/chroma/v2/lexers"
+)
+
+// Kind is what a piece of source text is.
+type Kind uint8
+
+// The kinds that get a look of their own.
+const (
+	Plain Kind = iota
+	Keyword
+	Type
+	Function
+	String
+	Number
+	Comment
+	Heading
+	Emphasis
+	Strong
+	Added
+	Removed
+	Kinds // how many there are
+)
+
+// patience bounds one Lex: some of chroma's patterns take very long on odd input.
+const patience = time.Second
+
+// Language colours the text of one file. It is safe for concurrent use.
+type Language struct {
+	lexer func() chroma.Lexer
+}
+
+// ForName returns the language of a file or room with this name.
+// Matching takes milliseconds, and is left to the first Lex.
+func ForName(name string) Language {
+	return Language{sync.OnceValue(func() chroma.Lexer {
+		name = filepath.Base(name)
+		lexer := lexers.Match(name)
+		if lexer == nil {
+			lexer = lexers.Match(strings.ToLower(name))
+		}
+		if lexer == nil || lexer.Config().Name == "plaintext" {
+			return nil
+		}
+		return lexer
+	})}
+}
+
+// Lex colours lines, the first of which has the number first. It returns nil
+// if the language is unknown. It is slow: keep it off the path of a key.
+func (l Language) Lex(first int, lines []string) (colours *Colours) {
+	lexer := l.lexer()
+	if lexer == nil {
+		return nil
+	}
+	text := strings.Join(lines, "\n") + "\n"
+	kinds := make([]Kind, utf8.RuneCountInString(text))
+	colours = newColours(first, lines, kinds)
+	defer func() { _ = recover() }() // chroma panics on a faulty grammar; the rest stays plain
+	next, err := lexer.Tokenise(&chroma.TokeniseOptions{State: "root"}, text)
+	if err != nil {
+		return colours
+	}
+	deadline := time.Now().Add(patience)
+	for token := next(); token != chroma.EOF && time.Now().Before(deadline); token = next() {
+		n, kind := min(utf8.RuneCountInString(token.Value), len(kinds)), kindOf(token.Type)
+		for i := range n {
+			kinds[i] = kind
+		}
+		kinds = kinds[n:]
+	}
+	return colours
+}
+
+func kindOf(t chroma.TokenType) Kind {
+	switch t {
+	case chroma.KeywordType, chroma.NameClass, chroma.NameBuiltin, chroma.NameBuiltinPseudo, chroma.NameAttribute:
+		return Type
+	case chroma.NameFunction, chroma.NameFunctionMagic, chroma.NameDecorator, chroma.NameTag:
+		return Function
+	case chroma.KeywordConstant, chroma.NameConstant:
+		return Number
+	case chroma.CommentPreproc, chroma.OperatorWord:
+		return Keyword
+	case chroma.GenericHeading, chroma.GenericSubheading:
+		return Heading
+	case chroma.GenericEmph:
+		return Emphasis
+	case chroma.GenericStrong:
+		return Strong
+	case chroma.GenericInserted:
+		return Added
+	case chroma.GenericDeleted:
+		return Removed
+	}
+	switch {
+	case t.InCategory(chroma.Keyword):
+		return Keyword
+	case t.InCategory(chroma.Comment):
+		return Comment
+	case t.InSubCategory(chroma.LiteralString):
+		return String
+	case t.InSubCategory(chroma.LiteralNumber):
+		return Number
+	}
+	return Plain
+}

@@ -1,0 +1,91 @@
+package keymap
+
+// A row is one action with its keys in each preset, separated by commas.
+// An empty emacs column means the default keys.
+type row struct {
+	action      Action
+	help        string
+	keys, emacs string
+}
+
+var groups = []struct {
+	name string
+	rows []row
+}{
+	{"General", []row{
+		{"help", "help", "ctrl+g, f1", "f1, ctrl+x ?"},
+		{"palette", "commands", "ctrl+e, f2", "alt+x, f2"},
+		{"save", "save", "ctrl+s", "ctrl+x ctrl+s"},
+		{"quit", "quit", "ctrl+q", "ctrl+x ctrl+c"},
+		{"cancel", "drop the selection, hide advice", "esc", "ctrl+g, esc"},
+		{"suspend", "suspend to the shell", "alt+s", "ctrl+z"},
+	}},
+	{"Together", []row{
+		{"people", "people", "ctrl+p", "ctrl+x p"},
+		{"history", "browse the history", "alt+h", "ctrl+x v"},
+		{"toggle-authors", "colour by author", "alt+a", "ctrl+x a"},
+	}},
+	{"Editing", []row{
+		{"undo", "undo", "ctrl+z", "ctrl+_, ctrl+/, ctrl+x u"},
+		{"redo", "redo", "ctrl+y, ctrl+shift+z", "alt+_, ctrl+x r"},
+		{"cut", "cut the selection or line", "ctrl+x", "ctrl+w"},
+		{"copy", "copy the selection or line", "ctrl+c", "alt+w"},
+		{"paste", "paste", "ctrl+v", "ctrl+y"},
+		{"cut-line", "cut lines", "ctrl+k", "ctrl+x ctrl+k"},
+		{"cut-to-end", "cut to the end of the line", "alt+k", "ctrl+k"},
+		{"duplicate-line", "duplicate lines", "ctrl+d", "ctrl+x d"},
+		{"move-line-up", "move lines up", "alt+up", ""},
+		{"move-line-down", "move lines down", "alt+down", ""},
+		{"indent", "indent", "tab", ""},
+		{"outdent", "outdent", "shift+tab", ""},
+		{"newline", "new line", "enter, shift+enter, ctrl+j", ""},
+		{"delete-left", "delete left", "backspace, shift+backspace, ctrl+h", ""},
+		{"delete-right", "delete right", "delete", "ctrl+d, delete"},
+		{"delete-word-left", "delete a word left", "ctrl+w, alt+backspace, ctrl+backspace", "alt+backspace, ctrl+backspace"},
+		{"delete-word-right", "delete a word right", "alt+d, ctrl+delete, alt+delete", ""},
+	}},
+	{"Finding", []row{
+		{"find", "find", "ctrl+f", "ctrl+s"},
+		{"find-next", "next match", "ctrl+n, f3", "f3"},
+		{"find-previous", "previous match", "alt+p, shift+f3", "ctrl+r, shift+f3"},
+		{"replace", "replace", "ctrl+r", "alt+%"},
+		{"go-to-line", "go to line", "ctrl+l", "alt+g"},
+	}},
+	{"Moving", []row{
+		{"left", "left", "left", "ctrl+b, left"},
+		{"right", "right", "right", "ctrl+f, right"},
+		{"up", "up", "up", "ctrl+p, up"},
+		{"down", "down", "down", "ctrl+n, down"},
+		{"word-left", "a word left", "ctrl+left, alt+left, alt+b", "alt+b, ctrl+left, alt+left"},
+		{"word-right", "a word right", "ctrl+right, alt+right, alt+f", "alt+f, ctrl+right, alt+right"},
+		{"line-start", "start of the line", "home", "ctrl+a, home"},
+		{"line-end", "end of the line", "end", "ctrl+e, end"},
+		{"page-up", "a page up", "pgup", "alt+v, pgup"},
+		{"page-down", "a page down", "pgdown", "ctrl+v, pgdown"},
+		{"text-start", "start of the text", "ctrl+home, alt+<", "alt+<, ctrl+home"},
+		{"text-end", "end of the text", "ctrl+end, alt+>", "alt+>, ctrl+end"},
+	}},
+	{"Selecting", []row{
+		{"select-all", "select all", "ctrl+a", "ctrl+x h"},
+		{"mark", "select by moving, without Shift", "ctrl+space, alt+m", "ctrl+space"},
+		{"select-left", "select left", "shift+left", ""},
+		{"select-right", "select right", "shift+right", ""},
+		{"select-up", "select up", "shift+up", ""},
+		{"select-down", "select down", "shift+down", ""},
+		{"select-word-left", "select a word left", "ctrl+shift+left, alt+shift+left", ""},
+		{"select-word-right", "select a word right", "ctrl+shift+right, alt+shift+right", ""},
+		{"select-line-start", "select to the line's start", "shift+home", ""},
+		{"select-line-end", "select to the line's end", "shift+end", ""},
+		{"select-page-up", "select a page up", "shift+pgup, alt+shift+up", ""},
+		{"select-page-down", "select a page down", "shift+pgdown, alt+shift+down", ""},
+		{"select-text-start", "select to the text's start", "ctrl+shift+home, alt+shift+home", ""},
+		{"select-text-end", "select to the text's end", "ctrl+shift+end, alt+shift+end", ""},
+	}},
+	{"View", []row{
+		{"scroll-up", "scroll up", "ctrl+up", ""},
+		{"scroll-down", "scroll down", "ctrl+down", ""},
+		{"centre", "centre the view on the cursor", "alt+l", "ctrl+l"},
+		{"toggle-wrap", "wrap long lines", "alt+z", "ctrl+x w"},
+		{"toggle-line-numbers", "line numbers", "alt+n", "ctrl+x n"},
+	}},
+}
