@@ -1,0 +1,59 @@
+package crdt
+
+// An Anchor is a place in the text that moves with it, on every replica: just
+// after one character. It keeps its place when that character is deleted, or
+// has not arrived yet. The zero Anchor is the start of the text.
+type Anchor struct{ after weight }
+
+// Anchor returns the place just after the character before pos, which is kept within the text.
+func (d *Doc) Anchor(pos int) Anchor {
+	if pos = d.clamp(pos); pos == 0 {
+		return Anchor{}
+	}
+	n, offset := d.at(pos - 1)
+	return Anchor{n.weight(offset)}
+}
+
+// Position returns where an anchor is now.
+func (d *Doc) Position(a Anchor) int {
+	if a.after.lane == nil {
+		return 0
+	}
+	n, count := d.tree.before(a.after)
+	pos := 0
+	if n != nil {
+		pos = n.start() + count
+	}
+	if pos < d.tree.chars {
+		if next, offset := d.at(pos); !a.after.less(next.weight(offset)) {
+			pos++ // the anchor's own character
+		}
+	}
+	return pos
+}
+
+// MarshalBinary implements encoding.BinaryMarshaler.
+func (a Anchor) MarshalBinary() ([]byte, error) {
+	if a.after.lane == nil {
+		return []byte{format}, nil
+	}
+	e := newEncoder(false)
+	e.path(a.after)
+	return e.appendPlain([]byte{format}, e.steps), nil
+}
+
+// UnmarshalBinary implements encoding.BinaryUnmarshaler. On an error a is unchanged.
+func (a *Anchor) UnmarshalBinary(data []byte) error {
+	var d decoder
+	var w weight
+	if d.open(data); len(data) > 1 {
+		d.siteTable()
+		d.reserveSteps()
+		w = d.path()
+	}
+	if err := d.close(); err != nil {
+		return err
+	}
+	a.after = w
+	return nil
+}

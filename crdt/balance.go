@@ -1,0 +1,145 @@
+package crdt
+
+// This file keeps the tree red-black: the root is black, a red node has no red
+// child, and every way down from a node meets as many black nodes.
+
+func (n *node) isRed() bool { return n != nil && n.red }
+
+func (n *node) child(left bool) *node {
+	if left {
+		return n.left
+	}
+	return n.right
+}
+
+// insertAfter links n, which has no text yet, after prev, or first if prev is nil.
+func (t *tree) insertAfter(prev, n *node) {
+	switch {
+	case t.root == nil:
+		t.root = n
+	case prev != nil && prev.right == nil:
+		prev.right, n.parent = n, prev
+	default:
+		n.parent = t.after(prev)
+		n.parent.left = n
+	}
+	n.red = true
+	for n.parent.isRed() {
+		parent, grand := n.parent, n.parent.parent
+		onLeft := grand.left == parent
+		if uncle := grand.child(!onLeft); uncle.isRed() {
+			parent.red, uncle.red, grand.red = false, false, true
+			n = grand
+			continue
+		}
+		if n == parent.child(!onLeft) {
+			t.raise(n)
+			parent = n
+		}
+		t.raise(parent)
+		parent.red, grand.red = false, true
+		break
+	}
+	t.root.red = false
+}
+
+// raise rotates n into its parent's place.
+//
+//	    p          n
+//	   / \        / \
+//	  n   c  →   a   p
+//	 / \            / \
+//	a   b          b   c
+func (t *tree) raise(n *node) {
+	p := n.parent
+	t.replace(p, n)
+	var b *node
+	if p.left == n {
+		b = n.right
+		p.left, n.right = b, p
+		p.leftChars -= n.leftChars + int(n.chars)
+		p.leftLines -= n.leftLines + int(n.lines)
+	} else {
+		b = n.left
+		p.right, n.left = b, p
+		n.leftChars += p.leftChars + int(p.chars)
+		n.leftLines += p.leftLines + int(p.lines)
+	}
+	p.parent = n
+	if b != nil {
+		b.parent = p
+	}
+}
+
+// replace hangs n, which may be nil, where old hangs.
+func (t *tree) replace(old, n *node) {
+	switch p := old.parent; {
+	case p == nil:
+		t.root = n
+	case p.left == old:
+		p.left = n
+	default:
+		p.right = n
+	}
+	if n != nil {
+		n.parent = old.parent
+	}
+}
+
+// remove unlinks n. Every other node keeps its address.
+func (t *tree) remove(n *node) {
+	t.setText(n, "", -int(n.chars), -int(n.lines))
+	// A node with at most one child leaves its place to that orphan: n, or else
+	// n's successor, which then takes n's place and colour.
+	leaving := n
+	if n.left != nil && n.right != nil {
+		leaving = n.right.leftmost()
+		leaving.addAbove(n, -int(leaving.chars), -int(leaving.lines))
+	}
+	orphan, parent, wasRed := leaving.child(leaving.left != nil), leaving.parent, leaving.red
+	t.replace(leaving, orphan)
+	if leaving != n {
+		t.replace(n, leaving)
+		leaving.left, leaving.right, leaving.red = n.left, n.right, n.red
+		leaving.leftChars, leaving.leftLines = n.leftChars, n.leftLines
+		leaving.left.parent = leaving
+		if leaving.right != nil {
+			leaving.right.parent = leaving
+		}
+		if parent == n {
+			parent = leaving
+		}
+	}
+	if !wasRed {
+		t.restoreBlack(orphan, parent)
+	}
+}
+
+// restoreBlack repairs a tree in which the ways through n, a child of parent, lack one black node.
+func (t *tree) restoreBlack(n, parent *node) {
+	for parent != nil && !n.isRed() {
+		onLeft := parent.left == n
+		sibling := parent.child(!onLeft)
+		if sibling.red {
+			sibling.red, parent.red = false, true
+			t.raise(sibling)
+			sibling = parent.child(!onLeft)
+		}
+		near, far := sibling.child(onLeft), sibling.child(!onLeft)
+		if !near.isRed() && !far.isRed() {
+			sibling.red = true
+			n, parent = parent, parent.parent
+			continue
+		}
+		if !far.isRed() {
+			t.raise(near)
+			sibling, far = near, sibling
+		}
+		sibling.red, parent.red, far.red = parent.red, false, false
+		t.raise(sibling)
+		return
+	}
+	if n != nil {
+		n.red = false
+	}
+}

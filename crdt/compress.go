@@ -1,0 +1,105 @@
+package crdt
+
+import (
+	"bytes"
+	"encoding/binary"
+	"slices"
+	"sync"
+
+	"github.com/klauspost/compress/zstd"
+)
+
+// chunkSize is how much of a column is compressed at a time, and so the most
+// that a decoder allocates ahead of what has really expanded.
+const chunkSize = 256 << 10
+
+// The coders start no goroutines, and their tables are let go when idle.
+var (
+	compressors = sync.Pool{New: func() any {
+		return must(zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(chunkSize),
+			zstd.WithEncoderLevel(zstd.SpeedBetterCompression), zstd.WithLowerEncoderMem(true)))
+	}}
+	expanders = sync.Pool{New: func() any {
+		return must(zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecodeAllCapLimit(true),
+			zstd.WithDecoderMaxMemory(chunkSize)))
+	}}
+)
+
+// must is for constructors that fail only on wrong options.
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// appendColumns appends the size of each column, and then their chunks, each
+// after its stored size. A chunk that zstd does not shrink is stored as it is.
+func appendColumns(out []byte, columns *[columnCount][]byte) ([]byte, error) {
+	total := 0
+	for _, col := range columns {
+		out = binary.AppendUvarint(out, uint64(len(col)))
+		total += len(col)
+	}
+	if total > maxExpanded {
+		return nil, errExpanded
+	}
+	compressor := compressors.Get().(*zstd.Encoder)
+	defer compressors.Put(compressor)
+	var packed []byte
+	for _, col := range columns {
+		for chunk := range slices.Chunk(col, chunkSize) {
+			if len(chunk) > plainText {
+				if packed = compressor.EncodeAll(chunk, packed[:0]); len(packed) < len(chunk) {
+					chunk = packed
+				}
+			}
+			out = append(binary.AppendUvarint(out, uint64(len(chunk))), chunk...)
+		}
+	}
+	return out, nil
+}
+
+// expandColumns undoes appendColumns.
+func expandColumns(data []byte) (columns [columnCount]stream, err error) {
+	var in decoder
+	in.columns[colHeader].data = data
+	var sizes [columnCount]int
+	total := 0
+	for i := range sizes {
+		sizes[i] = int(min(in.uvarint(colHeader), maxExpanded+1))
+		total += sizes[i]
+	}
+	if total > maxExpanded {
+		return columns, errExpanded
+	}
+	expander := expanders.Get().(*zstd.Decoder)
+	defer expanders.Put(expander)
+	for i, size := range sizes {
+		var chunks [][]byte
+		for ; size > 0 && in.err == nil; size -= chunkSize {
+			chunks = append(chunks, in.chunk(expander, min(size, chunkSize)))
+		}
+		if len(chunks) == 1 {
+			columns[i].data = chunks[0]
+		} else if in.err == nil {
+			columns[i].data = bytes.Join(chunks, nil)
+		}
+	}
+	return columns, in.close()
+}
+
+func (d *decoder) chunk(expander *zstd.Decoder, size int) []byte {
+	stored := d.bytes(colHeader, d.backed(d.uvarint(colHeader), colHeader))
+	if len(stored) == size || d.err != nil {
+		return stored
+	}
+	// The spare bytes let zstd copy in whole words.
+	chunk, err := expander.DecodeAll(stored, make([]byte, 0, size+16))
+	if err != nil {
+		d.fail(malformed("zstd: " + err.Error()))
+	} else if len(chunk) != size {
+		d.fail(malformed("a chunk is not of its stated size"))
+	}
+	return chunk
+}

@@ -1,0 +1,207 @@
+package crdt
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"unicode/utf8"
+)
+
+// A Doc is one replica of a text. Make one with New.
+type Doc struct {
+	tree     tree
+	arena    arena
+	sites    siteTable
+	alloc    allocator
+	counter  uint64 // the next c
+	revision uint64
+
+	// The next Flush covers the counters since flushed and all in unflushed, less those withdrawn.
+	flushed              uint64
+	unflushed, withdrawn idBag
+
+	// Edits cluster, so the node last edited is tried before the tree is searched.
+	finger      *node
+	fingerStart int // its position, or nowhere
+	typingAt    int // where an insert would extend the finger's run, or nowhere
+}
+
+const nowhere = math.MinInt / 2
+
+// New returns an empty document. No two replicas that edit may share a site, nor
+// may a replica reuse one after it has lost edits. Site 0 draws a random one,
+// which is the safe choice at every launch.
+func New(site uint64, opts ...Option) *Doc {
+	d := &Doc{sites: siteTable{all: map[uint64]*siteIDs{}}, fingerStart: nowhere}
+	d.alloc.options = options{dmax: maxDigit, base: maxDigit}
+	for _, opt := range opts {
+		opt(&d.alloc.options)
+	}
+	d.takeSite(site)
+	return d
+}
+
+// takeSite makes d edit as site, from the first counter after all that it has met.
+func (d *Doc) takeSite(site uint64) {
+	d.unflushed.add(idRange{d.alloc.site, d.flushed, d.counter})
+	for {
+		d.counter = 1
+		if s := d.sites.all[site]; s != nil && s.seen.last() != nil {
+			d.counter = s.seen.last().value
+		}
+		// Only a forged delta can use up a site's counters. Editing must outlive it.
+		if site != 0 && d.counter < maxCounter/2 {
+			break
+		}
+		site = rand.Uint64()
+	}
+	d.alloc.site, d.flushed, d.typingAt = site, d.counter, nowhere
+}
+
+// Fork returns an independent copy that edits as site (0 draws a random one),
+// with nothing to flush. It shares d's text, and so costs little.
+func (d *Doc) Fork(site uint64) *Doc {
+	f := New(site)
+	f.alloc.options = d.alloc.options
+	f.tree, f.arena.held = d.tree, d.arena.held
+	f.tree.root = d.tree.root.clone(nil)
+	for n := f.tree.after(nil); n != nil; n = n.next() {
+		f.sites.of(n.lane.site).live.insert(n.c, n)
+	}
+	for _, r := range d.sites.seen() {
+		f.sites.of(r.site).see(r.from, r.to)
+	}
+	f.takeSite(f.Site())
+	return f
+}
+
+// Site returns the site that d edits as.
+func (d *Doc) Site() uint64 { return d.alloc.site }
+
+// Revision returns a number that changes whenever the text does.
+func (d *Doc) Revision() uint64 { return d.revision }
+
+// Insert puts text, which must be valid UTF-8, before the code point at pos.
+func (d *Doc) Insert(pos int, text string) error {
+	switch {
+	case pos < 0 || pos > d.tree.chars:
+		return fmt.Errorf("insert at %d is out of range: the text has %d characters", pos, d.tree.chars)
+	case text == "":
+		return nil
+	case len(text) > MaxSize-d.tree.bytes:
+		return errTextSize
+	}
+	chars := 1
+	if len(text) > 1 || text[0] >= utf8.RuneSelf {
+		if !utf8.ValidString(text) {
+			return errInvalidUTF8
+		}
+		chars = countChars(text)
+	}
+
+	from, to := d.counter, d.counter+uint64(chars)
+	if pos == d.typingAt && d.alloc.typesOn(from, to) {
+		d.finger = d.addRun(d.finger, run{d.finger.lane, from, text, chars})
+		d.typingAt += chars
+	} else if err := d.insertInGap(pos, text, chars); err != nil {
+		return err
+	}
+	d.fingerStart = pos + chars - int(d.finger.chars)
+	d.spend(to)
+	return nil
+}
+
+// insertInGap chooses the weights of an insert, and leaves the finger on its last node.
+func (d *Doc) insertInGap(pos int, text string, chars int) error {
+	g := gap{left: begin, right: end, from: d.counter, to: d.counter + uint64(chars)}
+	var prev *node
+	var offset int
+	if pos > 0 {
+		prev, offset = d.at(pos - 1)
+		g.left = prev.weight(offset)
+		offset++
+	}
+	if prev != nil && offset < int(prev.chars) {
+		g.right = prev.weight(offset)
+	} else if next := d.tree.after(prev); next != nil {
+		g.right = next.weight(0)
+	}
+	if d.alloc.perCharacter {
+		return d.insertEach(prev, offset, g, text)
+	}
+
+	l := d.alloc.choose(g)
+	if l.depth > maxDepth {
+		return errDepth
+	}
+	d.alloc.inserted(g)
+	d.split(prev, offset)
+	d.finger, d.typingAt = d.addRun(prev, run{l, g.from, text, chars}), nowhere
+	if l.rank(g.right) > maxCounter {
+		d.typingAt = pos + chars
+	}
+	return nil
+}
+
+// insertEach is insertInGap with the paper's allocator.
+func (d *Doc) insertEach(prev *node, offset int, g gap, text string) error {
+	runs := make([]run, 0, 1)
+	for c := g.from; c < g.to; c++ {
+		l := d.alloc.createWeight(g.left, g.right)
+		if l.depth > maxDepth {
+			return errDepth
+		}
+		size := skipChars(text, 1)
+		runs = append(runs, run{l, c, text[:size], 1})
+		g.left, text = weight{l, c}, text[size:]
+	}
+	d.split(prev, offset)
+	for _, r := range runs {
+		prev = d.addRun(prev, r)
+	}
+	d.finger = prev
+	return nil
+}
+
+// Delete removes n code points, from pos on.
+func (d *Doc) Delete(pos, n int) error {
+	if pos < 0 || n < 0 || n > d.tree.chars-pos {
+		return fmt.Errorf("delete of %d at %d is out of range: the text has %d characters", n, pos, d.tree.chars)
+	}
+	if n == 0 {
+		return nil
+	}
+	first, offset := d.at(pos)
+	d.alloc.deleting(first, offset)
+	d.finger, d.fingerStart, d.typingAt = first, pos-offset, nowhere
+	for {
+		part := nodeSlice{first, offset, min(offset+n, int(first.chars))}
+		if ids := part.ids(); ids.site != d.alloc.site || ids.from < d.flushed {
+			d.unflushed.add(ids)
+		}
+		d.erase(part)
+		if n -= part.to - part.from; n == 0 {
+			break
+		}
+		first, offset = d.at(pos)
+		d.finger, d.fingerStart = first, pos-offset
+	}
+	d.spend(d.counter + 1)
+	return nil
+}
+
+// spend ends a local edit, which took the counters up to next.
+func (d *Doc) spend(next uint64) {
+	d.sites.of(d.alloc.site).see(d.counter, next)
+	d.counter = next
+	d.revision++
+	d.arena.sweep(&d.tree)
+}
+
+// at returns the node that holds a position below Len, and the offset in it.
+func (d *Doc) at(pos int) (*node, int) {
+	if offset := pos - d.fingerStart; d.finger != nil && uint(offset) < uint(d.finger.chars) {
+		return d.finger, offset
+	}
+	return d.tree.at(pos)
+}

@@ -1,0 +1,124 @@
+package crdt
+
+import (
+	"cmp"
+	"slices"
+	"sort"
+)
+
+// An idRange is the counters [from, to) of a site.
+type idRange struct{ site, from, to uint64 }
+
+func (r *idRange) has(w weight) bool { return r.from <= w.c && w.c < r.to && w.lane.site == r.site }
+
+// endsBefore reports whether r lies wholly before s, in order of site and counter.
+func (r idRange) endsBefore(s idRange) bool {
+	return r.site < s.site || r.site == s.site && r.to <= s.from
+}
+
+// An idSet is ranges in order of site and counter, which neither overlap nor touch.
+type idSet []idRange
+
+// newIDSet makes a set of any ranges, in their array. It also reports whether an ID came twice.
+func newIDSet(ranges []idRange) (set idSet, repeats bool) {
+	if len(ranges) < 2 {
+		return ranges, false
+	}
+	slices.SortFunc(ranges, func(a, b idRange) int {
+		if a.site != b.site {
+			return cmp.Compare(a.site, b.site)
+		}
+		return cmp.Compare(a.from, b.from)
+	})
+	set = ranges[:1]
+	for _, r := range ranges[1:] {
+		last := &set[len(set)-1]
+		if last.site != r.site || last.to < r.from {
+			set = append(set, r)
+			continue
+		}
+		repeats = repeats || r.from < last.to
+		last.to = max(last.to, r.to)
+	}
+	return set, repeats
+}
+
+// extended appends r, which must lie after all of s.
+func (s idSet) extended(r idRange) idSet {
+	if n := len(s); n > 0 && s[n-1].site == r.site && s[n-1].to == r.from {
+		s[n-1].to = r.to
+		return s
+	}
+	return append(s, r)
+}
+
+// from returns the ranges of s that do not lie wholly before r.
+func (s idSet) from(r idRange) idSet {
+	return s[sort.Search(len(s), func(i int) bool { return !s[i].endsBefore(r) }):]
+}
+
+func (s idSet) contains(t idSet) bool {
+	for _, r := range t {
+		for len(s) > 0 && s[0].endsBefore(r) {
+			s = s[1:]
+		}
+		if len(s) == 0 || s[0].site != r.site || s[0].from > r.from || s[0].to < r.to {
+			return false
+		}
+	}
+	return true
+}
+
+// minus returns the IDs of s that are not in t.
+func (s idSet) minus(t idSet) idSet {
+	if len(t) == 0 {
+		return s
+	}
+	var rest idSet
+	for _, r := range s {
+		for len(t) > 0 && t[0].endsBefore(r) {
+			t = t[1:]
+		}
+		rest = t.appendMissing(rest, r)
+	}
+	return rest
+}
+
+// appendMissing appends the parts of r that s lacks. No range of s may lie wholly before r.
+func (s idSet) appendMissing(out idSet, r idRange) idSet {
+	for _, hole := range s {
+		if r.endsBefore(hole) {
+			break
+		}
+		if r.from < hole.from {
+			out = append(out, idRange{r.site, r.from, hole.from})
+		}
+		if r.from = hole.to; r.from >= r.to {
+			return out
+		}
+	}
+	return append(out, r)
+}
+
+// An idBag gathers ranges in any order, in memory proportional to the set that they form.
+type idBag struct {
+	ranges []idRange
+	tidied int
+}
+
+func (b *idBag) add(r idRange) {
+	if r.from >= r.to {
+		return
+	}
+	if b.ranges = append(b.ranges, r); len(b.ranges) > 2*b.tidied+32 {
+		set, _ := newIDSet(b.ranges)
+		b.ranges, b.tidied = shrunk(set), len(set)
+	}
+}
+
+// take empties the bag.
+func (b *idBag) take() idSet {
+	set, _ := newIDSet(b.ranges)
+	*b = idBag{}
+	return set
+}

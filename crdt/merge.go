@@ -1,0 +1,122 @@
+package crdt
+
+// Merge applies a delta, from any replica and in any order. It is all or
+// nothing, and in this release always succeeds: a Delta is checked when it is
+// decoded, and none is refused for the size of its result.
+func (d *Doc) Merge(delta Delta) error {
+	d.merge(delta)
+	return nil
+}
+
+func (d *Doc) merge(delta Delta) {
+	for _, ids := range delta.deleted {
+		d.removeIDs(ids)
+	}
+	for _, r := range delta.runs {
+		site := d.sites.of(r.lane.site)
+		for r.chars > 0 {
+			from, to := site.firstUnseen(r.c, r.end())
+			if from == to {
+				break
+			}
+			r.take(int(from - r.c))
+			d.place(r.take(int(to - from)))
+		}
+	}
+	overtaken := false
+	for _, ids := range delta.covers {
+		d.sites.of(ids.site).see(ids.from, ids.to)
+		overtaken = overtaken || ids.site == d.alloc.site && ids.to > d.counter
+	}
+	if overtaken {
+		d.takeSite(d.alloc.site)
+	}
+	d.arena.sweep(&d.tree)
+}
+
+// Removes returns how many of d's characters merging a delta would remove.
+func (d *Doc) Removes(delta Delta) int {
+	count := 0
+	for part := range d.sites.liveIn(delta.deleted...) {
+		count += part.to - part.from
+	}
+	return count
+}
+
+// changing drops what local edits remember, before a peer's edit changes the text.
+func (d *Doc) changing() {
+	d.revision++
+	d.fingerStart, d.typingAt, d.alloc.deleted = nowhere, nowhere, weight{}
+}
+
+func (d *Doc) removeIDs(ids idRange) {
+	site := d.sites.of(ids.site)
+	for ids.from < ids.to {
+		part := site.firstLive(ids.from, ids.to)
+		if part.node == nil {
+			return
+		}
+		gone := part.ids()
+		// The character may have left by Diff before its Flush. Were the Flush to
+		// cover it now, it would remove the character without the ID of the delete.
+		if len(d.unflushed.ranges) > 0 || gone.site == d.alloc.site && gone.to > d.flushed {
+			d.withdrawn.add(gone)
+		}
+		d.changing()
+		d.finger = part.node
+		d.erase(part)
+		ids.from = gone.to
+	}
+}
+
+// place adds a run of unseen characters, around any that came before it and lie inside it.
+func (d *Doc) place(r run) {
+	d.changing()
+	for r.chars > 0 {
+		prev, next, room := d.openGap(r.first())
+		piece := r.take(int(min(room, r.end()) - r.c))
+		piece.lane = adopt(piece.lane, prev, next)
+		d.finger = d.addRun(prev, piece)
+		d.rejoin(d.finger, next)
+	}
+}
+
+// openGap returns the nodes on either side of w, splitting one if need be, and
+// the first c of w's lane that lies past that gap.
+func (d *Doc) openGap(w weight) (prev, next *node, room uint64) {
+	if prev = d.finger; prev != nil && prev.charsBefore(w) == int(prev.chars) {
+		next = prev.next()
+		if room = roomBefore(next, w.lane); room > w.c {
+			return prev, next, room
+		}
+	}
+	prev, count := d.tree.before(w)
+	d.split(prev, count)
+	next = d.tree.after(prev)
+	return prev, next, roomBefore(next, w.lane)
+}
+
+func roomBefore(next *node, l *lane) uint64 {
+	if next == nil {
+		return infinity
+	}
+	return l.rank(next.weight(0))
+}
+
+// adopt returns the document's own copy of an arriving lane. It shares all that
+// it can with the neighbours, and no other node's path has more in common with it.
+func adopt(l *lane, neighbours ...*node) *lane {
+	var base *lane
+	for _, n := range neighbours {
+		if n == nil {
+			continue
+		}
+		if n.lane.hash == l.hash {
+			return n.lane
+		}
+		if shared := n.lane.common(l); shared != nil && (base == nil || shared.depth > base.depth) {
+			base = shared
+		}
+	}
+	return l.graft(base)
+}

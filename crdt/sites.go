@@ -1,0 +1,135 @@
+package crdt
+
+import (
+	"iter"
+	"maps"
+	"slices"
+)
+
+// siteIDs is what a document knows of one site's counters.
+type siteIDs struct {
+	site uint64
+	// seen maps the start of each range of counters met to its end. Ranges never touch.
+	seen sortedMap[uint64]
+	// live maps to each node from the c that it began with. That key stays when
+	// the node's first characters go, since deleted IDs never come back.
+	live sortedMap[*node]
+}
+
+// see adds the counters [from, to) to those met.
+func (s *siteIDs) see(from, to uint64) {
+	if last := s.seen.last(); last != nil && last.value == from {
+		last.value = to
+		return
+	}
+	at := s.seen.seek(from)
+	e := s.seen.at(at)
+	if e != nil && e.value < from {
+		at = s.seen.next(at)
+		e = s.seen.at(at)
+	}
+	if e == nil || e.key > to {
+		s.seen.insert(from, to)
+		return
+	}
+	for next := s.seen.next(at); ; next = s.seen.remove(next) {
+		swallowed := s.seen.at(next)
+		if swallowed == nil || swallowed.key > to {
+			break
+		}
+		to = max(to, swallowed.value)
+	}
+	e = s.seen.at(at)
+	e.key, e.value = min(e.key, from), max(e.value, to)
+}
+
+// firstUnseen returns the first stretch of [from, to) that was not met. It is empty if there is none.
+func (s *siteIDs) firstUnseen(from, to uint64) (uint64, uint64) {
+	at := s.seen.seek(from)
+	e := s.seen.at(at)
+	if e != nil && e.key <= from {
+		from = min(max(from, e.value), to)
+		e = s.seen.at(s.seen.next(at))
+	}
+	if e != nil {
+		to = min(to, e.key)
+	}
+	return from, to
+}
+
+// A slice of a node is its code points [from, to).
+type nodeSlice struct {
+	*node
+	from, to int
+}
+
+// liveIn yields the live characters among the counters [from, to), in order of ID.
+func (s *siteIDs) liveIn(from, to uint64) iter.Seq[nodeSlice] {
+	return func(yield func(nodeSlice) bool) {
+		for at := s.live.seek(from); ; at = s.live.next(at) {
+			e := s.live.at(at)
+			if e == nil || e.value.c >= to {
+				return
+			}
+			n := e.value
+			if n.end() > from && !yield(nodeSlice{n, int(max(from, n.c) - n.c), int(min(to, n.end()) - n.c)}) {
+				return
+			}
+		}
+	}
+}
+
+// firstLive returns the first of liveIn, with a nil node if there is none.
+func (s *siteIDs) firstLive(from, to uint64) nodeSlice {
+	for part := range s.liveIn(from, to) {
+		return part
+	}
+	return nodeSlice{}
+}
+
+// A siteTable is the document's index by ID.
+type siteTable struct {
+	all    map[uint64]*siteIDs
+	recent *siteIDs
+}
+
+// of returns a site's entry, adding it if need be.
+func (t *siteTable) of(site uint64) *siteIDs {
+	if t.recent == nil || t.recent.site != site {
+		if t.recent = t.all[site]; t.recent == nil {
+			t.recent = &siteIDs{site: site}
+			t.all[site] = t.recent
+		}
+	}
+	return t.recent
+}
+
+// liveIn yields the live characters among some IDs, in order of ID.
+func (t *siteTable) liveIn(ids ...idRange) iter.Seq[nodeSlice] {
+	return func(yield func(nodeSlice) bool) {
+		for _, r := range ids {
+			s := t.all[r.site]
+			if s == nil {
+				continue
+			}
+			for part := range s.liveIn(r.from, r.to) {
+				if !yield(part) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// seen returns every ID met.
+func (t *siteTable) seen() idSet {
+	var set idSet
+	for _, site := range slices.Sorted(maps.Keys(t.all)) {
+		for _, block := range t.all[site].seen.blocks {
+			for _, e := range block {
+				set = append(set, idRange{site, e.key, e.value})
+			}
+		}
+	}
+	return set
+}

@@ -1,0 +1,168 @@
+package crdt
+
+// maxPiece bounds a node's bytes, so that an edit inside a huge paste costs what it costs anywhere.
+const maxPiece = 1024
+
+// A node is a run, or a piece of a long one: characters of one lane with consecutive c.
+type node struct {
+	left, right, parent *node
+	leftChars           int // in the left subtree
+	leftLines           int
+	lane                *lane
+	c                   uint64 // of the first character
+	text                string
+	chars, lines        uint16 // code points and newlines of text
+	red                 bool
+}
+
+func (n *node) weight(offset int) weight { return weight{n.lane, n.c + uint64(offset)} }
+
+// end returns the c just after n's last.
+func (n *node) end() uint64 { return n.c + uint64(n.chars) }
+
+// weightBefore returns the weight of the character before n's offset, in n or not.
+func (n *node) weightBefore(offset int) weight {
+	if offset > 0 {
+		return n.weight(offset - 1)
+	}
+	if p := n.prev(); p != nil {
+		return weight{p.lane, p.end() - 1}
+	}
+	return begin
+}
+
+// charsBefore returns how many of n's characters lie before w.
+func (n *node) charsBefore(w weight) int {
+	return int(min(max(n.lane.rank(w), n.c), n.end()) - n.c)
+}
+
+// byteOffset converts an offset in code points.
+func (n *node) byteOffset(offset int) int {
+	if int(n.chars) == len(n.text) {
+		return offset
+	}
+	return skipChars(n.text, offset)
+}
+
+func (n *node) leftmost() *node {
+	for n.left != nil {
+		n = n.left
+	}
+	return n
+}
+
+func (n *node) next() *node {
+	if n.right != nil {
+		return n.right.leftmost()
+	}
+	for n.parent != nil && n.parent.right == n {
+		n = n.parent
+	}
+	return n.parent
+}
+
+func (n *node) prev() *node {
+	if n.left != nil {
+		for n = n.left; n.right != nil; {
+			n = n.right
+		}
+		return n
+	}
+	for n.parent != nil && n.parent.left == n {
+		n = n.parent
+	}
+	return n.parent
+}
+
+// start returns the position of n's first character.
+func (n *node) start() int {
+	pos := n.leftChars
+	for ; n.parent != nil; n = n.parent {
+		if p := n.parent; p.right == n {
+			pos += p.leftChars + int(p.chars)
+		}
+	}
+	return pos
+}
+
+// A tree is a red-black tree of nodes in weight order. No node is empty, and
+// each knows the code points and newlines of its left subtree.
+type tree struct {
+	root                *node
+	chars, lines, bytes int
+}
+
+// after returns the node that follows n, or the first if n is nil.
+func (t *tree) after(n *node) *node {
+	switch {
+	case n != nil:
+		return n.next()
+	case t.root != nil:
+		return t.root.leftmost()
+	}
+	return nil
+}
+
+// at returns the node that holds a position below t.chars, and the offset in it.
+func (t *tree) at(pos int) (*node, int) {
+	for n := t.root; ; {
+		if pos < n.leftChars {
+			n = n.left
+			continue
+		}
+		pos -= n.leftChars
+		if pos < int(n.chars) {
+			return n, pos
+		}
+		pos -= int(n.chars)
+		n = n.right
+	}
+}
+
+// before returns the last node with characters before w, or nil, and how many it has.
+func (t *tree) before(w weight) (last *node, count int) {
+	for n := t.root; n != nil; {
+		k := n.charsBefore(w)
+		if k == 0 {
+			n = n.left
+			continue
+		}
+		last, count = n, k
+		if k < int(n.chars) {
+			break
+		}
+		n = n.right
+	}
+	return last, count
+}
+
+// setText gives n a text that has so many more code points and newlines.
+func (t *tree) setText(n *node, text string, chars, lines int) {
+	t.bytes += len(text) - len(n.text)
+	t.chars += chars
+	t.lines += lines
+	n.text = text
+	n.chars += uint16(chars)
+	n.lines += uint16(lines)
+	n.addAbove(nil, chars, lines)
+}
+
+// addAbove corrects the sums of n's ancestors below top.
+func (n *node) addAbove(top *node, chars, lines int) {
+	for p := n.parent; p != top; n, p = p, p.parent {
+		if p.left == n {
+			p.leftChars += chars
+			p.leftLines += lines
+		}
+	}
+}
+
+// clone copies the subtree of n.
+func (n *node) clone(parent *node) *node {
+	if n == nil {
+		return nil
+	}
+	m := new(*n)
+	m.parent, m.left, m.right = parent, n.left.clone(m), n.right.clone(m)
+	return m
+}
