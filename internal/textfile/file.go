@@ -1,0 +1,172 @@
+// Package textfile reads, writes and watches text files as people save them.
+// Whatever a file's encoding and line ends, its text is UTF-8 with "\n", and
+// the bytes of what was not edited are written back as they were.
+package textfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+)
+
+// maxSize bounds both a file and its text.
+const maxSize = crdt.MaxSize
+
+// File is one state of a file. It is never changed once made.
+type File struct {
+	Text string // UTF-8, with "\n" for every line end
+	Raw  []byte // the bytes on disk
+
+	format
+	quirks []quirk
+}
+
+// format is how a file spells most of its text.
+type format struct {
+	charset *charset
+	marked  bool   // starts with a byte-order mark
+	guessed bool   // nothing but the bytes told the charset
+	named   bool   // the user gave an encoding, and so vouches that this is text
+	lineEnd string // the commonest
+}
+
+// New returns an empty file in the given encoding, UTF-8 if that is "".
+func New(encoding string) (*File, error) {
+	f, err := detect(nil, encoding)
+	if err != nil {
+		return nil, err
+	}
+	f.lineEnd = "\n"
+	return &File{format: f}, nil
+}
+
+// Read reads the file at path. A byte-order mark decides its encoding, then
+// the given name, then a guess. A missing file is fs.ErrNotExist.
+func Read(path, encoding string) (*File, error) {
+	// Opening a pipe would wait for its writer, so look first.
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, failure("read", path, err)
+	}
+	if err := checkRegular(path, info); err != nil {
+		return nil, err
+	}
+	if info.Size() > maxSize {
+		return nil, fmt.Errorf("%s is %w", path, errTooLarge)
+	}
+	if err := finishInterrupted(path); err != nil {
+		return nil, failure("finish an interrupted save of", path, err)
+	}
+	raw, err := readBounded(path, info.Size())
+	if err != nil {
+		return nil, failure("read", path, err)
+	}
+	f, err := decode(raw, encoding)
+	if errors.Is(err, errBinary) || errors.Is(err, errTooLarge) {
+		return nil, fmt.Errorf("%s is %w", path, err)
+	}
+	return f, err
+}
+
+var (
+	errTooLarge = fmt.Errorf("too large: the limit is %d MiB", maxSize>>20)
+	errBinary   = errors.New("a binary file (if it is text, name its encoding with --encoding)")
+)
+
+func checkRegular(path string, info fs.FileInfo) error {
+	switch {
+	case info.IsDir():
+		return fmt.Errorf("%s is a folder, not a file", path)
+	case !info.Mode().IsRegular():
+		return fmt.Errorf("%s is a device, pipe or socket, not a file", path)
+	}
+	return nil
+}
+
+// readBounded stops one byte past the limit, since a file may grow or understate its size.
+func readBounded(path string, size int64) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	raw := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
+	_, err = raw.ReadFrom(io.LimitReader(file, maxSize+1))
+	return raw.Bytes(), errors.Join(err, file.Close())
+}
+
+func decode(raw []byte, encoding string) (*File, error) {
+	if len(raw) > maxSize {
+		return nil, errTooLarge
+	}
+	found, err := detect(raw, encoding)
+	if err != nil {
+		return nil, err
+	}
+	f := &File{Raw: raw, format: found}
+	if f.marked {
+		raw = bytes.TrimPrefix(raw, []byte(f.charset.mark))
+	}
+	text, quirks := f.charset.decode(raw)
+	if !f.named && strings.Contains(text, "\x00") {
+		return nil, errBinary
+	}
+	if len(text) > maxSize {
+		return nil, errTooLarge
+	}
+	f.setText(text, quirks)
+	return f, nil
+}
+
+// Label names the encoding for the screen. It is "" for plain UTF-8.
+func (f *File) Label() string {
+	name := f.charset.name
+	switch {
+	case f.guessed:
+		return name + " (guessed)"
+	case f.charset != utf8Charset:
+		return name
+	case f.marked:
+		return name + " with BOM"
+	}
+	return ""
+}
+
+// With returns the file that holds text in this file's format. The bytes of
+// what did not change are as they were.
+func (f *File) With(text string) (*File, error) {
+	if text == f.Text {
+		return f, nil
+	}
+	if at := strings.IndexByte(text, 0); at >= 0 && !f.named {
+		return nil, fmt.Errorf("line %d has a NUL character, which would make the file binary: delete it", lineAt(text, at))
+	}
+	next := &File{Text: text, format: f.format, quirks: carryQuirks(f.quirks, f.Text, text)}
+	var err error
+	if next.Raw, err = next.encode(); err != nil {
+		return nil, err
+	}
+	if len(next.Raw) > maxSize {
+		return nil, fmt.Errorf("the file would be %w", errTooLarge)
+	}
+	return next, nil
+}
+
+func lineAt(text string, offset int) int { return 1 + strings.Count(text[:offset], "\n") }
+
+// failure words an error of the system by the user's path, not by a temporary file's.
+func failure(verb, path string, err error) error {
+	var pathErr *fs.PathError
+	var linkErr *os.LinkError
+	if errors.As(err, &pathErr) {
+		err = pathErr.Err
+	} else if errors.As(err, &linkErr) {
+		err = linkErr.Err
+	}
+	return fmt.Errorf("cannot %s %s: %w", verb, path, err)
+}

@@ -1,0 +1,180 @@
+package textfile
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+)
+
+// ErrChanged is Write's refusal when the file is no longer what the caller last saw.
+var ErrChanged = errors.New("the file changed on disk")
+
+var errReadOnly = errors.New("it is read-only")
+
+const (
+	maxLinkHops = 40
+	// maxStem leaves room for our suffixes within the usual limit of 255 bytes to a name.
+	maxStem = 200
+	// abandonedAfter is the age at which a temporary file must be a killed process's.
+	abandonedAfter = time.Minute
+)
+
+// Write saves raw as the file at path, whole or not at all, and keeps its
+// mode, owner and links. At the last moment it asks unchanged, which may be
+// nil, and returns ErrChanged on a no.
+func Write(path string, raw []byte, unchanged func() bool) error {
+	if unchanged == nil {
+		unchanged = func() bool { return true }
+	}
+	err := write(resolve(path), raw, unchanged)
+	if err == nil || errors.Is(err, ErrChanged) {
+		return err
+	}
+	return failure("save", path, err)
+}
+
+func write(target string, raw []byte, unchanged func() bool) error {
+	info, err := os.Stat(target)
+	if errors.Is(err, fs.ErrNotExist) {
+		err := replace(target, nil, raw, unchanged)
+		if errors.Is(err, fs.ErrNotExist) {
+			return fmt.Errorf("the folder %s does not exist", filepath.Dir(target))
+		}
+		return err
+	}
+	if err != nil {
+		return err
+	}
+	if err := checkRegular("it", info); err != nil {
+		return err
+	}
+	// A rename would get past the file's own permissions, and root gets past any.
+	if info.Mode().Perm()&0o222 == 0 {
+		return errReadOnly
+	}
+	file, err := os.OpenFile(target, os.O_WRONLY, 0)
+	if errors.Is(err, fs.ErrPermission) {
+		return errReadOnly
+	} else if err != nil {
+		return err
+	}
+	linked := hasOtherNames(file, info)
+	if err := file.Close(); err != nil {
+		return err
+	}
+	if !linked {
+		if err := replace(target, info, raw, unchanged); !cannotReplace(err) {
+			return err
+		}
+	}
+	return overwrite(target, raw, unchanged)
+}
+
+// replace writes a new file beside the target and renames it into place. old is nil for a new file.
+func replace(target string, old fs.FileInfo, raw []byte, unchanged func() bool) error {
+	mode := fs.FileMode(0o666)
+	if old != nil {
+		mode = 0o600
+	}
+	temp, err := createTemp(target, mode)
+	if err != nil {
+		return err
+	}
+	_, err = temp.Write(raw)
+	if err == nil && old != nil {
+		err = copyAttributes(temp, target, old)
+	}
+	if err = syncAndClose(temp, err); err == nil && !unchanged() {
+		err = ErrChanged
+	}
+	if err == nil {
+		err = os.Rename(temp.Name(), target)
+	}
+	if err != nil {
+		_ = os.Remove(temp.Name()) // the first error is the one to report
+		return err
+	}
+	syncFolder(filepath.Dir(target))
+	return nil
+}
+
+// createTemp numbers its files, so that those of killed processes are found again and removed.
+func createTemp(target string, mode fs.FileMode) (*os.File, error) {
+	name := func(n int) string { return sibling(target, fmt.Sprint("tmp", n)) }
+	for n := 0; ; n++ {
+		info, err := os.Lstat(name(n))
+		if err != nil {
+			break
+		}
+		if time.Since(info.ModTime()) > abandonedAfter {
+			_ = os.Remove(name(n)) // if it stays, the next number serves
+		}
+	}
+	return createFirstFree(name, mode)
+}
+
+func createFirstFree(name func(n int) string, mode fs.FileMode) (*os.File, error) {
+	for n := 0; ; n++ {
+		file, err := os.OpenFile(name(n), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+		if !errors.Is(err, fs.ErrExist) {
+			return file, err
+		}
+	}
+}
+
+// sibling names a hidden working file beside target.
+func sibling(target, role string) string {
+	return filepath.Join(filepath.Dir(target), "."+stem(target)+".esbt-"+role)
+}
+
+func stem(path string) string {
+	name := filepath.Base(path)
+	if len(name) <= maxStem {
+		return name
+	}
+	digest := sha256.Sum256([]byte(name))
+	return fmt.Sprintf("%s-%x", strings.ToValidUTF8(name[:maxStem], ""), digest[:4])
+}
+
+// syncAndClose finishes a file whose writing ended in err, and returns the first error.
+func syncAndClose(file *os.File, err error) error {
+	if err == nil {
+		err = file.Sync()
+	}
+	if closeErr := file.Close(); err == nil {
+		err = closeErr
+	}
+	return err
+}
+
+// syncFolder makes a new name last. Not every system can, and the file is saved either way.
+func syncFolder(path string) {
+	if folder, err := os.Open(path); err == nil {
+		_ = syncAndClose(folder, nil)
+	}
+}
+
+// resolve follows symbolic links, even to a file that does not exist yet.
+func resolve(path string) string {
+	for range maxLinkHops {
+		// filepath.Dir would cancel ".." against a folder that is itself a link.
+		folder, name := filepath.Split(path)
+		if real, err := filepath.EvalSymlinks(folder + "."); err == nil {
+			folder = real + string(filepath.Separator)
+			path = filepath.Join(real, name)
+		}
+		next, err := os.Readlink(path)
+		if err != nil {
+			break
+		}
+		if path = next; !filepath.IsAbs(next) {
+			path = folder + next
+		}
+	}
+	return path
+}
