@@ -1,0 +1,60 @@
+package store
+
+import "database/sql"
+
+// Setting is a value to store under a key. A nil Value deletes the key.
+type Setting struct {
+	Key   string
+	Value []byte
+}
+
+// Setting returns the value under key, or nil if there is none.
+func (s *Store) Setting(key string) ([]byte, error) {
+	values, err := column[[]byte](s.db, "SELECT value FROM settings WHERE key = ?", key)
+	if len(values) == 0 {
+		return nil, s.explain("read", err)
+	}
+	return notNil(values[0]), nil
+}
+
+// SetSetting stores value under key, or deletes the key if value is nil.
+func (s *Store) SetSetting(key string, value []byte) error {
+	return s.write(func(tx *sql.Tx) error { return putSettings(tx, Setting{key, value}) })
+}
+
+func putSettings(tx *sql.Tx, settings ...Setting) error {
+	for _, setting := range settings {
+		var err error
+		if setting.Value == nil {
+			_, err = tx.Exec("DELETE FROM settings WHERE key = ?", setting.Key)
+		} else {
+			_, err = tx.Exec("REPLACE INTO settings (key, value) VALUES (?, ?)", setting.Key, setting.Value)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// AddRecord adds data to the set of that kind, unless it is there already.
+func (s *Store) AddRecord(kind string, data []byte) error {
+	return s.write(func(tx *sql.Tx) error {
+		_, err := tx.Exec("INSERT INTO records (kind, data) VALUES (?, ?) ON CONFLICT DO NOTHING", kind, notNil(data))
+		return err
+	})
+}
+
+// Records returns the set of that kind, in order of arrival.
+func (s *Store) Records(kind string) ([][]byte, error) {
+	records, err := column[[]byte](s.db, "SELECT data FROM records WHERE kind = ? ORDER BY id", kind)
+	return records, s.explain("read", err)
+}
+
+// notNil keeps an empty value apart from SQL's NULL and from an absent setting.
+func notNil(data []byte) []byte {
+	if data == nil {
+		return []byte{}
+	}
+	return data
+}
