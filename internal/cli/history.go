@@ -1,0 +1,171 @@
+package cli
+
+import (
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/esbt-edit/esbt-edit/internal/store"
+	"github.com/esbt-edit/esbt-edit/internal/textdiff"
+)
+
+func init() { register(newHistoryCommand) }
+
+func newHistoryCommand(g *globals) *cobra.Command {
+	cmd := newHistoryListCommand(g)
+	cmd.Use, cmd.Aliases, cmd.Short = "history --room NAME", nil, "List, show or compare a room's checkpoints"
+	cmd.Long = "Checkpoints are earlier states of a room's text. They are taken over time and before a large\n" +
+		"deletion, thinned with age, and never leave this machine. esbt-edit restore brings one back."
+	cmd.Example = "  esbt-edit history --room notes\n  esbt-edit history show --room notes 12\n  esbt-edit history diff --room notes 12"
+	cmd.AddCommand(newHistoryListCommand(g), newHistoryShowCommand(g), newHistoryDiffCommand(g))
+	return cmd
+}
+
+// checkpointJSON is one entry of history --json.
+type checkpointJSON struct {
+	ID         int64     `json:"id"`
+	Time       time.Time `json:"time"`
+	Characters int       `json:"characters"`
+	Reason     string    `json:"reason"`
+}
+
+func newHistoryListCommand(g *globals) *cobra.Command {
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:               "list --room NAME",
+		Aliases:           []string{"ls"},
+		Short:             "List the checkpoints, newest first",
+		Args:              cobra.NoArgs,
+		ValidArgsFunction: cobra.NoFileCompletions,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return g.withStore(func(room *store.Store) error {
+				checkpoints, err := room.Checkpoints()
+				if err != nil {
+					return err
+				}
+				if asJSON {
+					entries := make([]checkpointJSON, len(checkpoints))
+					for i, c := range checkpoints {
+						entries[i] = checkpointJSON{c.ID, c.Time.UTC().Truncate(time.Second), c.Chars, c.Reason}
+					}
+					return printJSON(cmd.OutOrStdout(), entries)
+				}
+				if len(checkpoints) == 0 {
+					fmt.Fprintf(cmd.ErrOrStderr(), "Room %q has no checkpoints yet.\n", room.Name())
+					return nil
+				}
+				rows := [][]string{{"ID", "TAKEN", "CHARACTERS", "REASON"}}
+				for _, c := range checkpoints {
+					rows = append(rows, []string{fmt.Sprint(c.ID), localTime(c.Time), fmt.Sprint(c.Chars), c.Reason})
+				}
+				return printColumns(cmd.OutOrStdout(), rows)
+			})
+		},
+	}
+	g.roomFlag(cmd)
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	return cmd
+}
+
+func newHistoryShowCommand(g *globals) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:               "show --room NAME ID",
+		Short:             "Print a checkpoint's text",
+		Args:              checkpointArgs(1),
+		ValidArgsFunction: g.completeCheckpoint,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return g.withStore(func(room *store.Store) error {
+				text, err := checkpointText(room, args[0])
+				if err != nil {
+					return err
+				}
+				return printText(cmd.OutOrStdout(), text)
+			})
+		},
+	}
+	g.roomFlag(cmd)
+	return cmd
+}
+
+func newHistoryDiffCommand(g *globals) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:               "diff --room NAME ID [ID]",
+		Short:             "Show what changed from a checkpoint to the present text, or to another checkpoint",
+		Args:              checkpointArgs(2),
+		ValidArgsFunction: g.completeCheckpoint,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return g.withStore(func(room *store.Store) error {
+				old, err := checkpointText(room, args[0])
+				if err != nil {
+					return err
+				}
+				newName, new, err := laterText(room, args[1:])
+				if err != nil {
+					return err
+				}
+				return printText(cmd.OutOrStdout(), textdiff.Unified("checkpoint-"+args[0], newName, old, new))
+			})
+		},
+	}
+	g.roomFlag(cmd)
+	return cmd
+}
+
+// laterText is the checkpoint that ids names, or without one the present text.
+func laterText(room *store.Store, ids []string) (name, text string, err error) {
+	if len(ids) > 0 {
+		text, err = checkpointText(room, ids[0])
+		return "checkpoint-" + ids[0], text, err
+	}
+	doc, err := room.Text().Load(0)
+	if err != nil {
+		return "", "", err
+	}
+	return "now", doc.String(), nil
+}
+
+// checkpointArgs accepts from one checkpoint ID up to most.
+func checkpointArgs(most int) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) == 0 {
+			return usagef("name a checkpoint by its ID, which esbt-edit history lists")
+		}
+		for _, arg := range args {
+			if _, err := parseCheckpointID(arg); err != nil {
+				return err
+			}
+		}
+		return cobra.MaximumNArgs(most)(cmd, args)
+	}
+}
+
+func parseCheckpointID(arg string) (int64, error) {
+	id, err := strconv.ParseInt(arg, 10, 64)
+	if err != nil {
+		return 0, usagef("%q is not a checkpoint's ID, which is a number that esbt-edit history lists", arg)
+	}
+	return id, nil
+}
+
+func checkpointText(room *store.Store, arg string) (string, error) {
+	id, err := parseCheckpointID(arg)
+	if err != nil {
+		return "", err
+	}
+	return room.CheckpointText(id)
+}
+
+func (g *globals) completeCheckpoint(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
+	var choices []string
+	// A shell has nowhere to show the error.
+	_ = g.withStore(func(room *store.Store) error {
+		checkpoints, err := room.Checkpoints()
+		for _, c := range checkpoints {
+			choices = append(choices, cobra.CompletionWithDesc(fmt.Sprint(c.ID), localTime(c.Time)))
+		}
+		return err
+	})
+	return choices, cobra.ShellCompDirectiveNoFileComp | cobra.ShellCompDirectiveKeepOrder
+}

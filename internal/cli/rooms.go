@@ -1,0 +1,105 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/esbt-edit/esbt-edit/internal/store"
+)
+
+func init() { register(newRoomsCommand) }
+
+func newRoomsCommand(g *globals) *cobra.Command {
+	cmd := newRoomsListCommand(g)
+	cmd.Use, cmd.Aliases, cmd.Short = "rooms", nil, "List or remove the rooms stored on this machine"
+	cmd.Example = "  esbt-edit rooms\n  esbt-edit rooms --json\n  esbt-edit rooms remove notes"
+	cmd.AddCommand(newRoomsListCommand(g), newRoomsRemoveCommand(g))
+	return cmd
+}
+
+// roomJSON is one entry of rooms --json.
+type roomJSON struct {
+	Name     string    `json:"name"`
+	Modified time.Time `json:"modified"`
+	Bytes    int64     `json:"bytes"`
+	Open     bool      `json:"open"`
+	Path     string    `json:"path"`
+}
+
+func newRoomsListCommand(g *globals) *cobra.Command {
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:               "list",
+		Aliases:           []string{"ls"},
+		Short:             "List the rooms, the most recently changed first",
+		Args:              cobra.NoArgs,
+		ValidArgsFunction: cobra.NoFileCompletions,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			rooms, err := store.List(g.dataDir())
+			if err != nil {
+				return err
+			}
+			if asJSON {
+				entries := make([]roomJSON, len(rooms))
+				for i, room := range rooms {
+					entries[i] = roomJSON{room.Name, room.Modified.UTC().Truncate(time.Second), room.Bytes, room.Open, room.Path}
+				}
+				return printJSON(cmd.OutOrStdout(), entries)
+			}
+			if len(rooms) == 0 {
+				fmt.Fprintln(cmd.ErrOrStderr(), "No rooms yet. Start one with: esbt-edit --room NAME")
+				return nil
+			}
+			rows := [][]string{{"ROOM", "CHANGED", "SIZE", "STATE"}}
+			for _, room := range rooms {
+				state := "closed"
+				if room.Open {
+					state = "open"
+				}
+				rows = append(rows, []string{room.Name, localTime(room.Modified), byteSize(room.Bytes), state})
+			}
+			return printColumns(cmd.OutOrStdout(), rows)
+		},
+	}
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	return cmd
+}
+
+func newRoomsRemoveCommand(g *globals) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "remove NAME...",
+		Aliases: []string{"rm"},
+		Short:   "Delete this machine's copy of rooms",
+		Long: "Delete this machine's copy of a room for good: its text, history and member list.\n" +
+			"Files and other machines' copies stay. A room that is open is refused.",
+		ValidArgsFunction: g.completeRoom,
+		RunE: func(cmd *cobra.Command, names []string) error {
+			if g.room != "" {
+				names = append(names, g.room)
+			}
+			if len(names) == 0 {
+				return usagef("name the room to remove (esbt-edit rooms lists them)")
+			}
+			for i, given := range names {
+				var err error
+				if names[i], err = store.CheckName(given); err != nil {
+					return usageError{err}
+				}
+			}
+			var failures []error
+			for _, name := range names {
+				if err := store.Remove(g.dataDir(), name); err != nil {
+					failures = append(failures, err)
+				} else {
+					fmt.Fprintf(cmd.OutOrStdout(), "Removed room %q.\n", name)
+				}
+			}
+			return errors.Join(failures...)
+		},
+	}
+	g.roomFlag(cmd)
+	return cmd
+}

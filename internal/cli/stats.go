@@ -1,0 +1,96 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/store"
+)
+
+func init() { register(newStatsCommand) }
+
+// roomStats is what stats prints.
+type roomStats struct {
+	Characters int     `json:"characters"`
+	TextBytes  int     `json:"text_bytes"`
+	Runs       int     `json:"runs"`
+	Sites      int     `json:"sites"`
+	MeanDepth  float64 `json:"mean_path_depth"`
+	MaxDepth   int     `json:"max_path_depth"`
+
+	FractionLayer int `json:"fraction_layer_weights"`
+	SequenceLayer int `json:"sequence_layer_weights"`
+	PathLayer     int `json:"path_layer_weights"`
+
+	DocumentBytes int64 `json:"document_bytes"`
+	Checkpoints   int   `json:"checkpoints"`
+	StoredBytes   int64 `json:"stored_bytes"`
+}
+
+func newStatsCommand(g *globals) *cobra.Command {
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "stats --room NAME",
+		Short: "Print the size and shape of a room's document",
+		Long: "Print a room's characters, runs and sites, the depths of its paths, how many weights need each\n" +
+			"layer, and its bytes: those of the encoded document, and those on disk with the history.",
+		Args:              cobra.NoArgs,
+		ValidArgsFunction: cobra.NoFileCompletions,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return g.withText(func(room *store.Store, doc *crdt.Doc) error {
+				stats, err := measureRoom(room, doc)
+				if err != nil {
+					return err
+				}
+				if asJSON {
+					return printJSON(cmd.OutOrStdout(), stats)
+				}
+				return stats.print(cmd.OutOrStdout())
+			})
+		},
+	}
+	g.roomFlag(cmd)
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	return cmd
+}
+
+func measureRoom(room *store.Store, doc *crdt.Doc) (roomStats, error) {
+	shape := doc.Stats()
+	stats := roomStats{
+		Characters: shape.Characters, TextBytes: doc.Size(), Runs: shape.Runs, Sites: shape.Sites,
+		MeanDepth: shape.MeanDepth, MaxDepth: shape.MaxDepth,
+		FractionLayer: shape.FractionLayer, SequenceLayer: shape.SequenceLayer, PathLayer: shape.PathLayer,
+		StoredBytes: room.Bytes(),
+	}
+	for _, piece := range doc.Diff(crdt.Version{}).Split(crdt.MaxSize) {
+		data, err := piece.MarshalBinary()
+		if err != nil {
+			return stats, err
+		}
+		stats.DocumentBytes += int64(len(data))
+	}
+	checkpoints, err := room.Checkpoints()
+	stats.Checkpoints = len(checkpoints)
+	return stats, err
+}
+
+func (s roomStats) print(out io.Writer) error {
+	weights := func(n int) string {
+		return fmt.Sprintf("%d weights (%.1f%%)", n, 100*float64(n)/float64(max(1, s.Characters)))
+	}
+	return printColumns(out, [][]string{
+		{"characters", fmt.Sprintf("%d (%d bytes)", s.Characters, s.TextBytes)},
+		{"runs", fmt.Sprint(s.Runs)},
+		{"sites", fmt.Sprint(s.Sites)},
+		{"path depth", fmt.Sprintf("%.2f mean, %d most", s.MeanDepth, s.MaxDepth)},
+		{"fraction layer", weights(s.FractionLayer)},
+		{"sequence layer", weights(s.SequenceLayer)},
+		{"path layer", weights(s.PathLayer)},
+		{"encoded document", fmt.Sprint(s.DocumentBytes, " bytes")},
+		{"checkpoints", fmt.Sprint(s.Checkpoints)},
+		{"stored", fmt.Sprint(s.StoredBytes, " bytes")},
+	})
+}
