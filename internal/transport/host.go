@@ -1,0 +1,163 @@
+// Package transport builds a libp2p host that speaks TCP and QUIC and nothing
+// else. It has no identify, relay or NAT service, so it tells strangers
+// nothing and dials only what it is given.
+package transport
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"io"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/crypto"
+	"github.com/libp2p/go-libp2p/core/host"
+	"github.com/libp2p/go-libp2p/core/network"
+	"github.com/libp2p/go-libp2p/core/peer"
+	"github.com/libp2p/go-libp2p/core/sec"
+	coretransport "github.com/libp2p/go-libp2p/core/transport"
+	blankhost "github.com/libp2p/go-libp2p/p2p/host/blank"
+	"github.com/libp2p/go-libp2p/p2p/host/eventbus"
+	"github.com/libp2p/go-libp2p/p2p/host/peerstore/pstoremem"
+	rcmgr "github.com/libp2p/go-libp2p/p2p/host/resource-manager"
+	"github.com/libp2p/go-libp2p/p2p/muxer/yamux"
+	"github.com/libp2p/go-libp2p/p2p/net/swarm"
+	"github.com/libp2p/go-libp2p/p2p/net/upgrader"
+	"github.com/libp2p/go-libp2p/p2p/security/noise"
+	libp2pquic "github.com/libp2p/go-libp2p/p2p/transport/quic"
+	"github.com/libp2p/go-libp2p/p2p/transport/quicreuse"
+	"github.com/libp2p/go-libp2p/p2p/transport/tcp"
+	"github.com/libp2p/go-libp2p/x/rate"
+	ma "github.com/multiformats/go-multiaddr"
+	"github.com/quic-go/quic-go"
+)
+
+const (
+	// Both transports resend ever more slowly, so a fresh dial notices a
+	// returning link sooner than a patient one.
+	firstAnswerTimeout = 2 * time.Second
+	dialTimeout        = 10 * time.Second
+)
+
+// Host is a libp2p host with a peer ID of its own.
+type Host struct {
+	host.Host
+	swarm   *swarm.Swarm
+	closers []io.Closer
+}
+
+// New returns a Host that does not listen yet.
+func New() (*Host, error) {
+	h := new(Host)
+	if err := h.build(); err != nil {
+		return nil, errors.Join(err, h.Close())
+	}
+	return h, nil
+}
+
+func (h *Host) build() error {
+	key, _, err := crypto.GenerateEd25519Key(rand.Reader)
+	if err != nil {
+		return err
+	}
+	id, err := peer.IDFromPrivateKey(key)
+	if err != nil {
+		return err
+	}
+	peers, err := pstoremem.NewPeerstore()
+	if err != nil {
+		return err
+	}
+	h.closers = append(h.closers, peers)
+	if err := errors.Join(peers.AddPrivKey(id, key), peers.AddPubKey(id, key.GetPublic())); err != nil {
+		return err
+	}
+	resources, err := newResourceManager()
+	if err != nil {
+		return err
+	}
+	h.closers = append(h.closers, resources)
+
+	var resetKey quic.StatelessResetKey
+	var tokenKey quic.TokenGeneratorKey
+	rand.Read(resetKey[:])
+	rand.Read(tokenKey[:])
+	sockets, err := quicreuse.NewConnManager(resetKey, tokenKey)
+	if err != nil {
+		return err
+	}
+	h.closers = append(h.closers, sockets)
+
+	bus := eventbus.NewBus()
+	h.swarm, err = swarm.NewSwarm(id, peers, bus,
+		swarm.WithResourceManager(resources), swarm.WithDialRanker(rank),
+		swarm.WithDialTimeout(dialTimeout), swarm.WithDialTimeoutLocal(dialTimeout),
+		// After an outage these would take the failed dials for a network without UDP or IPv6.
+		swarm.WithUDPBlackHoleSuccessCounter(nil), swarm.WithIPv6BlackHoleSuccessCounter(nil))
+	if err != nil {
+		return err
+	}
+	h.closers = append(h.closers, h.swarm)
+
+	overTCP, err := newTCP(key, resources)
+	if err != nil {
+		return err
+	}
+	overQUIC, err := libp2pquic.NewTransport(key, sockets, nil, nil, resources)
+	if err != nil {
+		return err
+	}
+	// Or every stranger that ever connected would leave its key behind.
+	h.swarm.Notify(&network.NotifyBundle{DisconnectedF: func(_ network.Network, c network.Conn) { peers.RemovePeer(c.RemotePeer()) }})
+	h.Host = blankhost.NewBlankHost(h.swarm, blankhost.WithEventBus(bus))
+	return errors.Join(h.swarm.AddTransport(overTCP), h.swarm.AddTransport(impatient{overQUIC}))
+}
+
+func newTCP(key crypto.PrivKey, resources network.ResourceManager) (*tcp.TcpTransport, error) {
+	muxer := *yamux.DefaultTransport
+	muxer.MaxStreamWindowSize = 4 << 20
+	muxers := []upgrader.StreamMuxer{{ID: yamux.ID, Muxer: &muxer}}
+	security, err := noise.New(noise.ID, key, muxers)
+	if err != nil {
+		return nil, err
+	}
+	upgrade, err := upgrader.New([]sec.SecureTransport{security}, muxers, nil, resources, nil)
+	if err != nil {
+		return nil, err
+	}
+	// With port reuse, two processes could share a port unawares, and two dials that cross would both fail.
+	return tcp.NewTCPTransport(upgrade, resources, nil, tcp.DisableReuseport(), tcp.WithConnectionTimeout(firstAnswerTimeout))
+}
+
+func newResourceManager() (network.ResourceManager, error) {
+	limits := rcmgr.PartialLimitConfig{
+		System:      rcmgr.ResourceLimits{ConnsInbound: 256, Memory: 256 << 20},
+		PeerDefault: rcmgr.ResourceLimits{ConnsInbound: 8, StreamsInbound: 16, Memory: 16 << 20},
+	}.Build(rcmgr.InfiniteLimits)
+	const perAddress = 64 // an office behind one NAT; libp2p's default is 8
+	return rcmgr.NewResourceManager(rcmgr.NewFixedLimiter(limits),
+		rcmgr.WithMetricsDisabled(),
+		rcmgr.WithLimitPerSubnet(
+			[]rcmgr.ConnLimitPerSubnet{{PrefixLength: 32, ConnCount: perAddress}},
+			[]rcmgr.ConnLimitPerSubnet{{PrefixLength: 64, ConnCount: perAddress}}),
+		// The default, one connection in 5 s from an address, would hold up a peer's return.
+		rcmgr.WithConnRateLimiters(&rate.Limiter{}))
+}
+
+// impatient gives up a QUIC dial as soon as a TCP one.
+type impatient struct{ coretransport.Transport }
+
+func (t impatient) Dial(ctx context.Context, addr ma.Multiaddr, id peer.ID) (coretransport.CapableConn, error) {
+	ctx, cancel := context.WithTimeout(ctx, firstAnswerTimeout)
+	defer cancel()
+	return t.Transport.Dial(ctx, addr, id)
+}
+
+// Close ends every connection and frees the ports.
+func (h *Host) Close() error {
+	var err error
+	for i := len(h.closers) - 1; i >= 0; i-- {
+		err = errors.Join(err, h.closers[i].Close())
+	}
+	return err
+}

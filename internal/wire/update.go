@@ -1,0 +1,102 @@
+package wire
+
+import (
+	"fmt"
+
+	"golang.org/x/crypto/cryptobyte"
+)
+
+// Update is a message on the room's topic. Each part is optional.
+type Update struct {
+	Sender Digest // of the sender's peer ID
+	Stamp  uint64
+
+	Profile    *Profile // in a heartbeat, and whenever the lineage changed
+	LineageSum Digest
+	Head, Tail []byte // the cursor's anchors
+	Delta      []byte
+	Leaving    bool
+}
+
+// Profile introduces an Update's sender.
+type Profile struct {
+	Name, Fingerprint string
+	Lineage           []byte
+}
+
+const (
+	hasProfile = 1 << iota
+	hasCursor
+	hasDelta
+	isLeaving
+)
+
+// MaxAnchor is the longest anchor that an Update carries, in bytes.
+const MaxAnchor = 4 << 10
+
+const updateIDBytes = 1 + 8 + 6
+
+// UpdateID identifies an encoded Update by its format, sender and stamp.
+func UpdateID(data []byte) string { return string(data[:min(len(data), updateIDBytes)]) }
+
+// Bytes encodes the update. It fails if a part is too long.
+func (u Update) Bytes() ([]byte, error) {
+	var flags uint8
+	for bit, set := range [...]bool{u.Profile != nil, u.Head != nil, u.Delta != nil, u.Leaving} {
+		if set {
+			flags |= 1 << bit
+		}
+	}
+	b := cryptobyte.NewBuilder(make([]byte, 0, 128))
+	field := func(data []byte) {
+		b.AddUint16LengthPrefixed(func(b *cryptobyte.Builder) { b.AddBytes(data) })
+	}
+	b.AddUint8(Protocol)
+	b.AddUint64(uint64(u.Sender))
+	b.AddUint48(u.Stamp)
+	b.AddUint8(flags)
+	if p := u.Profile; p != nil {
+		field([]byte(p.Name))
+		field([]byte(p.Fingerprint))
+		field(p.Lineage)
+	}
+	if u.Head != nil {
+		field(u.Head)
+		field(u.Tail)
+	}
+	if u.Delta != nil {
+		b.AddUint64(uint64(u.LineageSum))
+		field(u.Delta)
+	}
+	return b.Bytes()
+}
+
+// ParseUpdate decodes an Update, which shares data's memory. Bytes after the known parts are ignored.
+func ParseUpdate(data []byte) (Update, error) {
+	var (
+		u             Update
+		format, flags uint8
+		s             = cryptobyte.String(data)
+	)
+	field := func(into *[]byte, most int) bool {
+		return s.ReadUint16LengthPrefixed((*cryptobyte.String)(into)) && len(*into) <= most
+	}
+	ok := s.ReadUint8(&format) && format == Protocol &&
+		s.ReadUint64((*uint64)(&u.Sender)) && s.ReadUint48(&u.Stamp) && s.ReadUint8(&flags)
+	if ok && flags&hasProfile != 0 {
+		var name, fingerprint, lineage []byte
+		ok = field(&name, MaxName) && field(&fingerprint, MaxName) && field(&lineage, MaxLineage)
+		u.Profile = &Profile{string(name), string(fingerprint), lineage}
+	}
+	if ok && flags&hasCursor != 0 {
+		ok = field(&u.Head, MaxAnchor) && field(&u.Tail, MaxAnchor)
+	}
+	if ok && flags&hasDelta != 0 {
+		ok = s.ReadUint64((*uint64)(&u.LineageSum)) && field(&u.Delta, MaxUpdate)
+	}
+	if !ok {
+		return Update{}, fmt.Errorf("%w on the topic", ErrMalformed)
+	}
+	u.Leaving = flags&isLeaving != 0
+	return u, nil
+}

@@ -1,0 +1,104 @@
+// Package p2p keeps the replicas of one room in step over libp2p.
+//
+// A Node finds peers on the LAN or at given addresses, admits the right ones,
+// sends edits and cursors on a GossipSub topic, and repairs whatever the topic
+// loses over direct streams. It holds no text: that is the Replica's job.
+// docs/protocol.md describes the wire, and docs/security.md what is protected.
+//
+// Start redirects libp2p's loggers and the standard log package to Config.Log,
+// for the whole process, since both would otherwise write over a terminal UI.
+package p2p
+
+import (
+	"crypto/ed25519"
+	"log/slog"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/transport"
+	"github.com/esbt-edit/esbt-edit/internal/wire"
+)
+
+// Replica is the document that a Node keeps in step. Its methods are called
+// from several goroutines, never under a lock that a Node method needs.
+type Replica interface {
+	Version() crdt.Version
+	Diff(crdt.Version) crdt.Delta
+	// Lineage says where the text came from, in at most 2 KB that a Node does not read.
+	Lineage() []byte
+	// Meet is told each admitted peer's lineage, again and again, and nil once
+	// the peer has gone. False keeps the two texts apart.
+	Meet(peerID, name string, lineage []byte) bool
+	// Merge gets a delta with the lineage that its sender had after making it.
+	Merge(lineage []byte, d crdt.Delta) error
+}
+
+// Ledger stores a room's members, invites and author names. Other processes may write to it.
+type Ledger interface {
+	AddRecord(kind string, data []byte) error
+	Records(kind string) ([][]byte, error)
+	// Setting returns nil for a key that was never set.
+	Setting(key string) ([]byte, error)
+	SetSetting(key string, value []byte) error
+}
+
+// Config describes a Node. Room, DeviceKey, Replica and Ledger are required.
+type Config struct {
+	Room      string
+	Name      string // the user's, shown to peers
+	Site      uint64 // of the edits given to Publish
+	DeviceKey ed25519.PrivateKey
+
+	Listen      []string // host:port or multiaddrs; by default the room's port on every interface
+	Peers       []string // likewise; dialled for as long as the Node runs
+	NoDiscovery bool
+
+	Open   bool   // accept anyone, as a guest
+	Secret string // accept whoever knows it, as a member
+	Invite string // a token from Node.Invite
+
+	Replica  Replica
+	Ledger   Ledger
+	Log      *slog.Logger // may be nil
+	OnChange func()       // called when Status or Author would answer differently; may be nil
+}
+
+// Status is what a Node knows of its room. Names in it come from peers.
+type Status struct {
+	Fingerprint string // this device's
+	Link        Link
+	Progress    float64 // of a catch-up, from 0 to 1
+	Peers       []Peer
+	Requests    []Request
+	Notice      string // advice, such as a wrong secret or whose yes is awaited
+	Hint        string // the command that reaches this Node, set while nobody has been found
+}
+
+type (
+	// Link is the state of the connection to the room.
+	Link = session.Link
+	// Peer is another process in the room.
+	Peer = session.Peer
+	// Request is a device that waits for Admit.
+	Request = session.Request
+)
+
+// The states of a Link.
+const (
+	Alone      = session.Alone
+	Connecting = session.Connecting
+	CatchingUp = session.CatchingUp
+	InStep     = session.InStep
+)
+
+// CheckAddress reports why addr cannot stand in Config.Listen or Config.Peers.
+func CheckAddress(addr string) error {
+	_, err := transport.ParseAddress(addr)
+	return err
+}
+
+// InviteRoom returns the name of the room that an invite's token is for.
+func InviteRoom(token string) (room string, err error) {
+	t, err := wire.ParseToken(token)
+	return t.Room, err
+}

@@ -1,0 +1,72 @@
+package p2p
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/wire"
+)
+
+// origin is our lineage now. Read it after making whatever it travels with.
+func (n *Node) origin() wire.Origin {
+	return wire.Origin{Stamp: n.stamps.Add(1), Lineage: n.cfg.Replica.Lineage()}
+}
+
+func (n *Node) snapshot() snapshot {
+	version := n.cfg.Replica.Version()
+	encoded, err := version.MarshalBinary()
+	if err != nil {
+		n.log.Error("cannot encode the version", "cause", err)
+	}
+	return snapshot{n.origin(), version, encoded, wire.Sum(encoded)}
+}
+
+func (n *Node) beatAll(urgent bool) {
+	if n.admittedLinks() == 0 {
+		return
+	}
+	mine := n.snapshot()
+	for _, l := range n.links {
+		if l.admitted() {
+			n.beat(l, mine, urgent)
+		}
+	}
+}
+
+func (n *Node) beat(l *link, mine snapshot, urgent bool) {
+	beat := l.pace.speak(mine, urgent)
+	beat.Apart, beat.Links = l.person.apart, n.admittedLinks()
+	l.send(wire.Encode(beat))
+}
+
+func (n *Node) hearBeat(l *link, f wire.Frame) error {
+	beat, err := wire.Decode[wire.Beat](f)
+	if err != nil {
+		return err
+	}
+	n.meet(l.person, beat.Origin)
+	mine := n.snapshot()
+	if err := l.pace.hear(beat, mine, time.Now()); err != nil {
+		return fmt.Errorf("%w: %w", wire.ErrMalformed, err)
+	}
+	if l.pace.shouldReply() {
+		n.beat(l, mine, false)
+	}
+	if l.pace.shouldFetch(time.Now()) {
+		n.catchUp()
+	}
+	return nil
+}
+
+// apart reports whether either side keeps its text from the other's.
+func (l *link) apart() bool { return l.person.apart || l.pace.theyApart }
+
+// owesAnyone reports whether a peer that answers may still lack something of ours.
+func (n *Node) owesAnyone() bool {
+	for _, l := range n.links {
+		if l.admitted() && !l.apart() && l.pace.theyLag() && l.silence() < quietAfter {
+			return true
+		}
+	}
+	return false
+}

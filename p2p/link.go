@@ -1,0 +1,213 @@
+package p2p
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/netip"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/network"
+	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/esbt-edit/esbt-edit/internal/gossip"
+	"github.com/esbt-edit/esbt-edit/internal/transport"
+	"github.com/esbt-edit/esbt-edit/internal/wire"
+)
+
+var (
+	errSilent   = errors.New("it fell silent")
+	errStalled  = errors.New("it stopped reading")
+	errReplaced = errors.New("it has another connection")
+	errCrowded  = errors.New("too many links")
+	errShutOut  = errors.New("it is no longer admitted")
+)
+
+// link is one connection to a process whose device is proven. It carries
+// nothing but verdicts and pings until each side accepts the other.
+type link struct {
+	conn        network.Conn
+	id          peer.ID
+	from        netip.Addr
+	hello       wire.Hello
+	fingerprint string
+	since       time.Time
+
+	ctx     context.Context
+	fail    context.CancelCauseFunc
+	queue   chan wire.Frame
+	heard   atomic.Int64  // nanoseconds after since
+	opened  chan struct{} // closed on admission, once port is set
+	port    *gossip.Port
+	serving sync.Mutex
+
+	// The rest belongs to run.
+	ours       wire.Standing // what we make of the peer
+	theirs     wire.Verdict
+	person     *person
+	subscribed bool
+	shared     int // how much of the roster it has been sent
+	pace       pace
+	pull       *pull
+}
+
+func (l *link) admitted() bool { return l.person != nil }
+
+func (l *link) betweenMembers() bool {
+	return l.ours == wire.Member && l.theirs.Standing == wire.Member
+}
+
+func (l *link) dialled() bool { return l.conn.Stat().Direction == network.DirOutbound }
+
+func (l *link) silence() time.Duration { return time.Since(l.since) - time.Duration(l.heard.Load()) }
+
+func (l *link) send(f wire.Frame) {
+	select {
+	case l.queue <- f:
+	default:
+		l.fail(errStalled)
+	}
+}
+
+// frameLimit is small until admission.
+func (l *link) frameLimit() int {
+	select {
+	case <-l.opened:
+		return wire.MaxFrame
+	default:
+		return wire.MaxStrangerFrame
+	}
+}
+
+// vitals counts any byte as a sign of life: on a slow line a heartbeat can wait long behind a catch-up.
+type vitals struct {
+	link *link
+	from io.Reader
+}
+
+func (v vitals) Read(p []byte) (int, error) {
+	n, err := v.from.Read(p)
+	if n > 0 {
+		v.link.heard.Store(int64(time.Since(v.link.since)))
+	}
+	return n, err
+}
+
+// startLink takes over a stream on which Hellos have passed.
+func (n *Node) startLink(s network.Stream, hello wire.Hello) {
+	_ = s.SetDeadline(time.Time{})
+	conn := s.Conn()
+	l := &link{
+		conn: conn, id: conn.RemotePeer(), from: transport.AddrPort(conn.RemoteMultiaddr()).Addr(),
+		hello: hello, fingerprint: wire.Fingerprint(hello.Device), since: time.Now(),
+		queue: make(chan wire.Frame, 64), opened: make(chan struct{}),
+	}
+	l.ctx, l.fail = context.WithCancelCause(n.ctx)
+	n.post(func() { n.addLink(l) })
+	context.AfterFunc(l.ctx, func() {
+		n.post(func() { n.drop(l, context.Cause(l.ctx)) })
+		_ = conn.Close()
+	})
+	go func() { l.fail(n.readLink(l, s)) }()
+	go func() { l.fail(l.write(s)) }()
+}
+
+func (l *link) write(s network.Stream) error {
+	for {
+		select {
+		case <-l.ctx.Done():
+			return nil
+		case f := <-l.queue:
+			if _, err := s.Write(f.Bytes()); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+// readLink handles one frame before it reads the next, so a fast sender fills no queue.
+func (n *Node) readLink(l *link, s network.Stream) error {
+	for count := 0; l.ctx.Err() == nil; count++ {
+		f, err := wire.ReadFrame(vitals{l, s}, l.frameLimit)
+		if err != nil {
+			return err
+		}
+		err = ask(n, func() error {
+			switch {
+			case n.links[l.id] != l:
+				return errReplaced
+			case !l.admitted() && count > 32+4*int(time.Since(l.since)/beatInterval):
+				return fmt.Errorf("%w: frames without end", wire.ErrMalformed)
+			}
+			return n.handleFrame(l, f)
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (n *Node) handleFrame(l *link, f wire.Frame) error {
+	switch {
+	case f.Kind == wire.KindPing:
+	case f.Kind == wire.KindVerdict:
+		verdict, err := wire.Decode[wire.Verdict](f)
+		if err != nil {
+			return err
+		}
+		n.hearVerdict(l, verdict)
+	case !l.admitted():
+		return fmt.Errorf("%w: frame %q before admission", wire.ErrMalformed, f.Kind)
+	case f.Kind == wire.KindBeat:
+		return n.hearBeat(l, f)
+	case f.Kind == wire.KindRecords:
+		return n.roster.Import(f.Body, l.ours == wire.Member)
+	}
+	return nil // a later version's frame
+}
+
+// addLink keeps one link to a process. Of two that one side dialled, it has
+// given up the older; of two that crossed, both keep the lower ID's.
+func (n *Node) addLink(l *link) {
+	if old := n.links[l.id]; old != nil {
+		if old.dialled() != l.dialled() && old.dialled() == (n.host.ID() < l.id) {
+			l.fail(errReplaced)
+			return
+		}
+		n.drop(old, errReplaced)
+	}
+	n.links[l.id] = l
+	n.judge(l)
+	n.limitStrangers()
+}
+
+func (n *Node) drop(l *link, cause error) {
+	l.fail(cause)
+	if n.links[l.id] != l {
+		return
+	}
+	delete(n.links, l.id)
+	n.lost(l.id, cause)
+	if errors.Is(cause, wire.ErrMalformed) {
+		n.log.Warn("cut off a peer", "device", l.fingerprint, "from", l.from, "cause", cause)
+	}
+	if l.admitted() {
+		n.log.Debug("link closed", "name", l.hello.Name, "cause", cause)
+		l.port.Detach()
+		l.person.link = nil
+		n.forgetAbsent()
+	}
+}
+
+func (n *Node) admittedLinks() (count int) {
+	for _, l := range n.links {
+		if l.admitted() {
+			count++
+		}
+	}
+	return count
+}

@@ -1,0 +1,84 @@
+package p2p
+
+import (
+	"slices"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/lan"
+	"github.com/esbt-edit/esbt-edit/internal/roster"
+	"github.com/esbt-edit/esbt-edit/internal/transport"
+)
+
+func (n *Node) listen() error {
+	for _, s := range n.cfg.Listen {
+		addr, err := transport.ParseAddress(s)
+		if err != nil {
+			return err
+		}
+		bound, err := n.host.Listen(addr)
+		if err != nil {
+			return err
+		}
+		n.bound = append(n.bound, bound...)
+	}
+	if len(n.cfg.Listen) == 0 {
+		if err := n.listenAtDefault(); err != nil {
+			return err
+		}
+	}
+	n.bound = slices.Compact(n.bound) // TCP and QUIC may have been named one by one
+	for _, at := range n.bound {
+		n.log.Info("listening", "addr", at.String())
+	}
+	return nil
+}
+
+func (n *Node) listenAtDefault() (err error) {
+	for _, port := range append(lan.Ports(n.room), 0) {
+		if n.bound, err = n.host.Listen(transport.Address{Port: uint16(port), TCP: true, QUIC: true}); err == nil {
+			return nil
+		}
+		n.sparePort = true
+	}
+	return err
+}
+
+const ledgerInterval = 200 * time.Millisecond
+
+// keepLedger does the Node's waiting for the disk: it stores the roster, picks
+// up what commands and other editors add, and leaves word of where we listen.
+func (n *Node) keepLedger() {
+	ticker := time.NewTicker(ledgerInterval)
+	defer ticker.Stop()
+	defer n.noteListening(false, func(l roster.Listening) bool { return slices.Equal(l.Bound, n.bound) })
+	var failing bool
+	for round := 0; ; round++ {
+		if round%10 == 0 {
+			n.noteListening(true, func(l roster.Listening) bool { return !l.Running || round == 0 && !n.sparePort })
+		}
+		before := n.roster.Len()
+		err := n.roster.Sync()
+		if err != nil && !failing {
+			n.log.Error("cannot use the store", "cause", err)
+		}
+		failing = err != nil
+		if n.roster.Len() != before {
+			n.revised.raise()
+		}
+		select {
+		case <-n.ctx.Done():
+			return
+		case <-ticker.C:
+		}
+	}
+}
+
+func (n *Node) noteListening(running bool, replaces func(roster.Listening) bool) {
+	stored, err := roster.ReadListening(n.cfg.Ledger)
+	if err == nil && replaces(stored) {
+		err = roster.Listening{Bound: n.bound, Running: running}.Write(n.cfg.Ledger)
+	}
+	if err != nil {
+		n.log.Debug("cannot note where we listen", "cause", err)
+	}
+}

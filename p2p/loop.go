@@ -1,0 +1,137 @@
+package p2p
+
+import (
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/esbt-edit/esbt-edit/internal/wire"
+)
+
+const (
+	tickInterval = 250 * time.Millisecond
+	beatInterval = time.Second
+	// After quietAfter a link no longer counts as in step, and after goneAfter
+	// it is closed. libp2p would take 30 s to notice.
+	quietAfter = 2500 * time.Millisecond
+	goneAfter  = 4 * time.Second
+)
+
+// state is read and written by one goroutine, run. Others reach it with post and ask.
+type state struct {
+	links   map[peer.ID]*link
+	people  map[wire.Digest]*person
+	targets map[string]*target
+
+	records    int // the roster's length when it was last acted on
+	nextStray  time.Time
+	aloneSince time.Time
+	hint       string
+	trouble    trouble
+	handedOver func() // set by Close
+}
+
+// signal wakes one goroutine, however often it is raised.
+type signal chan struct{}
+
+func newSignal() signal { return make(signal, 1) }
+
+func (s signal) raise() {
+	select {
+	case s <- struct{}{}:
+	default:
+	}
+}
+
+// post has run call f, unless the Node stops first.
+func (n *Node) post(f func()) {
+	select {
+	case n.events <- f:
+	case <-n.ctx.Done():
+	}
+}
+
+// ask has run call f and returns its result, or the zero value if the Node stops first.
+func ask[T any](n *Node, f func() T) (result T) {
+	answer := make(chan T, 1)
+	n.post(func() { answer <- f() })
+	select {
+	case result = <-answer:
+	case <-n.ctx.Done():
+	}
+	return result
+}
+
+func (n *Node) run() {
+	ticker := time.NewTicker(tickInterval)
+	defer ticker.Stop()
+	n.dial()
+	for round := 0; ; {
+		select {
+		case <-n.ctx.Done():
+			return
+		case f := <-n.events:
+			f()
+			for range len(n.events) {
+				(<-n.events)()
+			}
+		case <-n.urged:
+			n.meetAll()
+			n.beatAll(true)
+		case <-n.revised:
+		case <-ticker.C:
+			round++
+			n.tick(round%int(beatInterval/tickInterval) == 0)
+		}
+		revised := n.followRoster()
+		n.publishStatus(revised)
+		if n.handedOver != nil && !n.owesAnyone() {
+			n.handedOver()
+		}
+	}
+}
+
+func (n *Node) tick(beat bool) {
+	for _, l := range n.links {
+		if l.silence() > goneAfter {
+			n.drop(l, errSilent)
+		} else if beat && !l.admitted() {
+			l.send(wire.Frame{Kind: wire.KindPing})
+		}
+	}
+	n.forgetAbsent()
+	if beat {
+		n.beatAll(false)
+		n.closeIdleConns()
+		n.shedLink()
+		n.reviseHint()
+	}
+	n.catchUp()
+	n.shareRecords()
+	n.dial()
+}
+
+// followRoster judges every link anew before it passes on records, so that a
+// removed device never hears of its removal's ID.
+func (n *Node) followRoster() (changed bool) {
+	for n.records != n.roster.Len() {
+		changed, n.records = true, n.roster.Len()
+		for _, l := range n.links {
+			n.judge(l)
+		}
+		n.shareRecords()
+	}
+	return changed
+}
+
+// shareRecords leaves what does not fit a link's queue for the next tick.
+func (n *Node) shareRecords() {
+	for _, l := range n.links {
+		for l.admitted() && l.shared < n.records && len(l.queue) < cap(l.queue)/2 {
+			var batch []byte
+			if batch, l.shared = n.roster.Export(l.shared, n.records, l.betweenMembers()); len(batch) > 0 {
+				l.send(wire.Frame{Kind: wire.KindRecords, Body: batch})
+			}
+		}
+	}
+}

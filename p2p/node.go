@@ -1,0 +1,227 @@
+package p2p
+
+import (
+	"context"
+	"crypto/ed25519"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/netip"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/gossip"
+	"github.com/esbt-edit/esbt-edit/internal/lan"
+	"github.com/esbt-edit/esbt-edit/internal/roster"
+	"github.com/esbt-edit/esbt-edit/internal/transport"
+	"github.com/esbt-edit/esbt-edit/internal/wire"
+)
+
+// Node is one process's place in a room. It is safe for concurrent use, and
+// only Invite and Close wait for the disk or the network.
+type Node struct {
+	cfg         Config
+	log         *slog.Logger
+	room        wire.Room
+	fingerprint string
+	token       wire.Token    // the invite that we came with, if any
+	secretKey   func() []byte // waits for the stretching
+	roster      *roster.Roster
+	host        *transport.Host
+	bound       []netip.AddrPort
+	sparePort   bool // the room's first port was taken
+	topic       *gossip.Topic
+	outbox      *outbox
+
+	ctx     context.Context
+	cancel  context.CancelFunc
+	workers sync.WaitGroup
+	closing func() error
+
+	stamps  atomic.Uint64
+	status  atomic.Pointer[Status]
+	invite  atomic.Pointer[roster.Invite]
+	events  chan func()
+	urged   signal // the version changed in a way that the topic does not carry
+	revised signal // the roster changed
+
+	state // belongs to the goroutine in run
+}
+
+// Start joins a room. It returns as soon as it listens.
+func Start(cfg Config) (*Node, error) {
+	if cfg.Room == "" || len(cfg.DeviceKey) != ed25519.PrivateKeySize || cfg.Replica == nil || cfg.Ledger == nil {
+		return nil, errors.New("p2p: a Config needs a Room, a DeviceKey, a Replica and a Ledger")
+	}
+	if cfg.Log == nil {
+		cfg.Log = slog.New(slog.DiscardHandler)
+	}
+	cfg.Name = wire.ClipName(cfg.Name)
+	transport.LogTo(cfg.Log)
+	n := &Node{
+		cfg: cfg, log: cfg.Log, room: wire.RoomID(cfg.Room),
+		fingerprint: wire.Fingerprint(cfg.DeviceKey.Public().(ed25519.PublicKey)),
+		events:      make(chan func(), 64), urged: newSignal(), revised: newSignal(),
+		state: state{links: map[peer.ID]*link{}, people: map[wire.Digest]*person{}, targets: map[string]*target{}},
+	}
+	n.closing = sync.OnceValue(n.close)
+	n.outbox = newOutbox(n)
+	n.secretKey = sync.OnceValue(func() []byte {
+		if cfg.Secret == "" {
+			return nil
+		}
+		return wire.Stretch(cfg.Secret, n.room)
+	})
+	var err error
+	if n.roster, err = roster.Open(cfg.Ledger, n.fingerprint); err != nil {
+		return nil, err
+	}
+	if err := errors.Join(n.readInvite(), n.addNamedTargets()); err != nil {
+		return nil, err
+	}
+	if n.host, err = transport.New(); err != nil {
+		return nil, err
+	}
+	n.outbox.sender = wire.Sum([]byte(n.host.ID()))
+	n.ctx, n.cancel = context.WithCancel(context.Background())
+	if err := n.open(); err != nil {
+		n.cancel()
+		return nil, errors.Join(err, n.host.Close())
+	}
+	return n, nil
+}
+
+func (n *Node) readInvite() (err error) {
+	if n.cfg.Invite == "" {
+		return nil
+	}
+	if n.token, err = wire.ParseToken(n.cfg.Invite); err != nil {
+		return err
+	}
+	if n.token.Room != n.cfg.Room {
+		return fmt.Errorf("the invite is for the room %q, not %q", n.token.Room, n.cfg.Room)
+	}
+	// A member who repeats the command that brought them in needs only its addresses.
+	joined := slices.ContainsFunc(n.roster.Devices(), func(d roster.Device) bool {
+		return d.State == roster.Member && d.Fingerprint != n.fingerprint
+	})
+	if !joined && !time.Now().Before(n.token.Expires) {
+		return fmt.Errorf("the invite expired on %s: ask for a new one", n.token.Expires.Format("2006-01-02 at 15:04"))
+	}
+	return nil
+}
+
+func (n *Node) open() (err error) {
+	if n.topic, err = gossip.Join(n.ctx, n.host, n.room); err != nil {
+		return err
+	}
+	n.handleStreams()
+	if err := n.listen(); err != nil {
+		return err
+	}
+	n.roster.Admit(n.fingerprint, n.cfg.Name, roster.BySelf)
+	n.status.Store(&Status{Fingerprint: n.fingerprint})
+	n.aloneSince = time.Now()
+	if !n.cfg.NoDiscovery {
+		n.addLoopbackTargets()
+		n.workers.Go(func() {
+			lan.Discover(n.ctx, n.room, n.host.ID(), n.bound, n.log, func(e lan.Entry) { n.post(func() { n.announced(e) }) })
+		})
+	}
+	go n.secretKey()
+	for _, worker := range []func(){n.run, n.outbox.run, n.readTopic, n.keepLedger} {
+		n.workers.Go(worker)
+	}
+	return nil
+}
+
+// Publish sends local edits to the room.
+func (n *Node) Publish(d crdt.Delta) { n.outbox.addEdit(d) }
+
+// SetCursor shows peers our caret, and the other end of its selection.
+func (n *Node) SetCursor(head, tail crdt.Anchor) { n.outbox.setCursor(head, tail) }
+
+// Announce tells peers now that the Replica's lineage or version has changed other than by a published edit.
+func (n *Node) Announce() {
+	n.outbox.introduce()
+	n.urged.raise()
+}
+
+// Status returns the present state. Its slices are shared: do not change them.
+func (n *Node) Status() Status { return *n.status.Load() }
+
+// Author returns the name of whoever typed with a site, or "" if unknown.
+func (n *Node) Author(site uint64) string {
+	if site == n.cfg.Site {
+		return n.cfg.Name
+	}
+	return n.roster.Author(site)
+}
+
+// Admit answers a Request, for good. It counts even if the device has just gone.
+func (n *Node) Admit(fingerprint string, yes bool) {
+	fingerprint, ok := wire.ParseFingerprint(fingerprint)
+	if !ok {
+		return
+	}
+	var name string
+	for _, r := range n.Status().Requests {
+		if r.Fingerprint == fingerprint {
+			name = r.Name
+		}
+	}
+	if yes {
+		n.roster.Admit(fingerprint, name, roster.ByYes)
+	} else {
+		n.roster.Refuse(fingerprint, name)
+	}
+	n.revised.raise()
+}
+
+// Invite returns a command that lets another machine in, for at least 12 hours.
+func (n *Node) Invite() (command string, err error) {
+	if err := n.roster.Sync(); err != nil {
+		return "", err
+	}
+	var invite roster.Invite
+	if last := n.invite.Load(); last != nil {
+		invite, _ = n.roster.Invite(wire.InviteID(last.Secret))
+	}
+	if !invite.Usable(time.Now().Add(roster.InviteLife / 2)) {
+		invite = n.roster.NewInvite(time.Now().Add(roster.InviteLife))
+		n.invite.Store(&invite)
+		n.revised.raise()
+	}
+	if err := n.roster.Sync(); err != nil {
+		return "", err
+	}
+	return invite.Command(n.cfg.Room, lan.Addresses(n.bound))
+}
+
+// Close gives peers a moment to fetch our last edits, and leaves the room.
+// The Replica, the Ledger and OnChange are not called once it has returned.
+func (n *Node) Close() error { return n.closing() }
+
+const farewell = 1500 * time.Millisecond
+
+func (n *Node) close() error {
+	n.outbox.leave()
+	handedOver := make(chan struct{})
+	n.post(func() {
+		n.handedOver = sync.OnceFunc(func() { close(handedOver) })
+		n.beatAll(true)
+	})
+	select {
+	case <-handedOver:
+	case <-time.After(farewell):
+	}
+	n.cancel()
+	err := n.host.Close()
+	n.workers.Wait()
+	return errors.Join(err, n.roster.Sync())
+}

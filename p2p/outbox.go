@@ -1,0 +1,196 @@
+package p2p
+
+import (
+	"bytes"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/wire"
+)
+
+const (
+	// An edit after a pause goes at once. Those that follow within editGap go together.
+	editGap = 8 * time.Millisecond
+	// A cursor waits cursorDelay for the edit that moved it.
+	cursorDelay = 2 * time.Millisecond
+	cursorGap   = 20 * time.Millisecond
+	// maxTopicDelta leaves room in an update for a lineage and two anchors.
+	maxTopicDelta = 32 << 10
+)
+
+// outbox gathers what we have to say on the topic.
+type outbox struct {
+	node   *Node
+	sender wire.Digest
+	heard  atomic.Bool // someone is linked
+	wake   signal
+	left   chan struct{}
+
+	mu      sync.Mutex
+	edits   []crdt.Delta
+	cursor  *session.Cursor
+	moved   time.Time // zero once the cursor has been sent
+	profile time.Time // when the next is due
+	leaving bool
+
+	// The rest belongs to run.
+	lastEdit, lastCursor time.Time
+	lineage              []byte
+	named                bool
+}
+
+func newOutbox(n *Node) *outbox {
+	return &outbox{node: n, wake: newSignal(), left: make(chan struct{})}
+}
+
+func (o *outbox) change(f func()) {
+	o.mu.Lock()
+	f()
+	o.mu.Unlock()
+	o.wake.raise()
+}
+
+func (o *outbox) addEdit(d crdt.Delta) {
+	if !d.Empty() {
+		o.change(func() {
+			if !o.leaving {
+				o.edits = append(o.edits, d)
+			}
+		})
+	}
+}
+
+func (o *outbox) setCursor(head, tail crdt.Anchor) {
+	o.change(func() {
+		if o.cursor = (&session.Cursor{Head: head, Tail: tail}); o.moved.IsZero() {
+			o.moved = time.Now()
+		}
+	})
+}
+
+func (o *outbox) introduce() { o.change(func() { o.profile = time.Time{} }) }
+
+// leave sends what is left, with word that we are going.
+func (o *outbox) leave() {
+	o.change(func() { o.leaving = true })
+	<-o.left
+}
+
+func (o *outbox) run() {
+	defer close(o.left)
+	timer := time.NewTimer(0)
+	defer timer.Stop()
+	for {
+		if wait := time.Until(o.due()); wait > 0 {
+			timer.Reset(wait)
+			select {
+			case <-timer.C:
+			case <-o.wake:
+			}
+		} else if left := o.flush(); left {
+			return
+		}
+	}
+}
+
+func (o *outbox) due() time.Time {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	due := o.profile
+	sooner := func(t time.Time) {
+		if t.Before(due) {
+			due = t
+		}
+	}
+	if o.leaving {
+		sooner(time.Time{})
+	}
+	if len(o.edits) > 0 {
+		sooner(o.lastEdit.Add(editGap))
+	}
+	if !o.moved.IsZero() {
+		sooner(o.moved.Add(max(cursorDelay, o.lastCursor.Add(cursorGap).Sub(o.moved))))
+	}
+	return due
+}
+
+func (o *outbox) flush() (left bool) {
+	n, now := o.node, time.Now()
+	o.mu.Lock()
+	edits, cursor, moved, beat := o.edits, o.cursor, !o.moved.IsZero(), !now.Before(o.profile)
+	u := wire.Update{Sender: o.sender, Leaving: o.leaving}
+	o.edits, o.moved = nil, time.Time{}
+	if beat {
+		o.profile = now.Add(beatInterval)
+	}
+	o.mu.Unlock()
+
+	if len(edits) > 0 {
+		o.lastEdit = now
+		defer o.nameSite()
+	} else if moved {
+		o.lastCursor = now
+	}
+	if !o.heard.Load() {
+		return u.Leaving
+	}
+	if len(edits) > 0 {
+		if u.Delta = encodeSmall(edits); u.Delta == nil {
+			n.urged.raise()
+		}
+	}
+	if cursor != nil && (moved || beat) {
+		u.Head, u.Tail = encodeCursor(*cursor)
+	}
+	origin := n.origin()
+	u.Stamp, u.LineageSum = origin.Stamp, wire.Sum(origin.Lineage)
+	if beat || !bytes.Equal(origin.Lineage, o.lineage) {
+		u.Profile, o.lineage = &wire.Profile{Name: n.cfg.Name, Fingerprint: n.fingerprint, Lineage: origin.Lineage}, origin.Lineage
+	}
+	if err := n.topic.Publish(n.ctx, u); err != nil {
+		n.log.Debug("cannot publish", "cause", err)
+	}
+	return u.Leaving
+}
+
+// nameSite waits for the first edit, so that a launch that only reads leaves no record.
+func (o *outbox) nameSite() {
+	if n := o.node; !o.named {
+		o.named = true
+		n.roster.NameSite(n.cfg.Site, n.cfg.Name)
+		n.revised.raise()
+	}
+}
+
+// encodeSmall returns nil for edits too large for the topic.
+func encodeSmall(edits []crdt.Delta) []byte {
+	d := edits[0]
+	if len(edits) > 1 {
+		d = crdt.Join(edits...)
+	}
+	// Splitting is far cheaper than compressing a large paste in vain.
+	if len(d.Split(pieceBytes)) > 2 {
+		return nil
+	}
+	data, err := d.MarshalBinary()
+	if err != nil || len(data) > maxTopicDelta {
+		return nil
+	}
+	return data
+}
+
+// encodeCursor leaves tail empty when nothing is selected, and both nil if they do not fit.
+func encodeCursor(c session.Cursor) (head, tail []byte) {
+	head, headErr := c.Head.MarshalBinary()
+	tail, tailErr := c.Tail.MarshalBinary()
+	if headErr != nil || tailErr != nil || max(len(head), len(tail)) > wire.MaxAnchor {
+		return nil, nil
+	}
+	if bytes.Equal(head, tail) {
+		tail = nil
+	}
+	return head, tail
+}

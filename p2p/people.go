@@ -1,0 +1,149 @@
+package p2p
+
+import (
+	"bytes"
+	"fmt"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/roster"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/wire"
+)
+
+const (
+	maxPeople = 256
+	// In a room of more than smallRoom, each link gathers messages for crowdLinger.
+	smallRoom   = 8
+	crowdLinger = 25 * time.Millisecond
+)
+
+// person is another process in the room, linked to us or heard through others.
+type person struct {
+	id                string
+	name, fingerprint string
+	link              *link
+	heard             time.Time // on the topic
+	leaving           bool
+
+	origin     wire.Origin
+	lineageSum wire.Digest
+	apart      bool
+
+	cursor      *session.Cursor
+	head, tail  []byte
+	cursorStamp uint64
+}
+
+func (n *Node) arrive(key wire.Digest, name, fingerprint string) *person {
+	p := n.people[key]
+	if p == nil {
+		p = &person{id: fmt.Sprintf("%016x", key), name: name, fingerprint: fingerprint}
+		n.people[key] = p
+		n.log.Info("peer joined", "name", name, "device", fingerprint)
+	}
+	return p
+}
+
+// meet asks the Replica about a person's newest lineage.
+func (n *Node) meet(p *person, theirs wire.Origin) (related bool) {
+	if theirs.Stamp > p.origin.Stamp {
+		// Never nil, which would mean that the person has gone.
+		p.origin = wire.Origin{Stamp: theirs.Stamp, Lineage: append([]byte{}, theirs.Lineage...)}
+		p.lineageSum = wire.Sum(theirs.Lineage)
+	}
+	if p.origin.Lineage == nil {
+		return false
+	}
+	apart := !n.cfg.Replica.Meet(p.id, p.name, p.origin.Lineage)
+	if apart != p.apart {
+		if p.apart = apart; p.link != nil {
+			n.beat(p.link, n.snapshot(), true)
+		}
+	}
+	return !apart
+}
+
+func (n *Node) meetAll() {
+	for _, p := range n.people {
+		n.meet(p, p.origin)
+	}
+}
+
+func (n *Node) forgetAbsent() {
+	links := n.admittedLinks()
+	for key, p := range n.people {
+		if p.link == nil && (links == 0 || p.leaving || time.Since(p.heard) > goneAfter || n.shutOut(p.fingerprint)) {
+			delete(n.people, key)
+			n.cfg.Replica.Meet(p.id, p.name, nil)
+			n.log.Info("peer left", "name", p.name, "device", p.fingerprint)
+		}
+	}
+	n.outbox.heard.Store(links > 0)
+	if len(n.people) >= smallRoom && n.handedOver == nil {
+		n.topic.SetLinger(crowdLinger)
+	} else {
+		n.topic.SetLinger(0)
+	}
+}
+
+func (n *Node) shutOut(fingerprint string) bool {
+	return fingerprint != n.fingerprint && n.roster.Device(fingerprint).State == roster.Removed
+}
+
+func (n *Node) readTopic() {
+	for n.ctx.Err() == nil {
+		if u, err := n.topic.Next(n.ctx); err == nil {
+			n.post(func() { n.hearUpdate(u) })
+		}
+	}
+}
+
+// hearUpdate drops what it cannot place. If that is an edit, a catch-up brings it.
+func (n *Node) hearUpdate(u wire.Update) {
+	p := n.people[u.Sender]
+	if u.Profile != nil {
+		if p == nil && !u.Leaving && u.Sender != n.outbox.sender && len(n.people) < maxPeople && !n.shutOut(u.Profile.Fingerprint) {
+			p = n.arrive(u.Sender, u.Profile.Name, u.Profile.Fingerprint)
+		}
+		if p != nil {
+			n.meet(p, wire.Origin{Stamp: u.Stamp, Lineage: u.Profile.Lineage})
+		}
+	}
+	if p == nil {
+		return
+	}
+	p.heard = time.Now()
+	if u.Delta != nil && !p.apart && p.origin.Lineage != nil && u.LineageSum == p.lineageSum {
+		var d crdt.Delta
+		err := d.UnmarshalBinary(u.Delta)
+		if err == nil {
+			err = n.cfg.Replica.Merge(p.origin.Lineage, d)
+		}
+		if err != nil {
+			n.log.Debug("dropped an edit", "name", p.name, "cause", err)
+		}
+	}
+	if u.Head != nil && u.Stamp > p.cursorStamp {
+		p.moveCursor(u)
+	}
+	if u.Leaving {
+		p.leaving = true
+		n.forgetAbsent()
+	}
+}
+
+func (p *person) moveCursor(u wire.Update) {
+	p.cursorStamp = u.Stamp
+	if bytes.Equal(u.Head, p.head) && bytes.Equal(u.Tail, p.tail) && p.cursor != nil {
+		return
+	}
+	var c session.Cursor
+	err := c.Head.UnmarshalBinary(u.Head)
+	if c.Tail = c.Head; err == nil && len(u.Tail) > 0 {
+		err = c.Tail.UnmarshalBinary(u.Tail)
+	}
+	if err == nil {
+		p.cursor, p.head, p.tail = &c, u.Head, u.Tail
+	}
+}

@@ -1,0 +1,166 @@
+package p2p
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/lan"
+	"github.com/esbt-edit/esbt-edit/internal/wire"
+)
+
+const (
+	hintAfter   = 1500 * time.Millisecond
+	troubleLife = 2 * retryMismatch
+)
+
+// trouble is a notice about a peer that has no link to hang it on.
+type trouble struct {
+	text string
+	at   time.Time
+}
+
+func (n *Node) report(text string) { n.trouble = trouble{text, time.Now()} }
+
+func (n *Node) publishStatus(authorsChanged bool) {
+	strangers := n.strangers()
+	s := &Status{Fingerprint: n.fingerprint, Peers: n.peers(), Requests: requests(strangers), Notice: n.notice(strangers)}
+	s.Link, s.Progress = n.linkState()
+	if len(n.links) == 0 {
+		s.Hint = n.hint
+	} else {
+		n.aloneSince, n.hint = time.Now(), ""
+	}
+	old := n.status.Swap(s)
+	if s.Notice != old.Notice && s.Notice != "" {
+		n.log.Warn("notice", "text", s.Notice)
+	}
+	if s.Link != old.Link {
+		n.log.Debug("link", "state", s.Link.String())
+	}
+	same := s.Link == old.Link && s.Progress == old.Progress && s.Notice == old.Notice && s.Hint == old.Hint &&
+		slices.Equal(s.Peers, old.Peers) && slices.Equal(s.Requests, old.Requests)
+	if (!same || authorsChanged) && n.cfg.OnChange != nil {
+		n.cfg.OnChange()
+	}
+}
+
+func (n *Node) peers() []Peer {
+	if len(n.people) == 0 {
+		return nil
+	}
+	peers := make([]Peer, 0, len(n.people))
+	for _, p := range n.people {
+		shown := Peer{ID: p.id, Name: p.name, Fingerprint: p.fingerprint, Apart: p.apart || p.link != nil && p.link.apart()}
+		if !shown.Apart {
+			shown.Cursor = p.cursor
+		}
+		peers = append(peers, shown)
+	}
+	slices.SortFunc(peers, func(a, b Peer) int { return cmp.Or(strings.Compare(a.Name, b.Name), strings.Compare(a.ID, b.ID)) })
+	return peers
+}
+
+// linkState says InStep only if no link that answers has a known gap, either
+// way, and every admitted link has been compared.
+func (n *Node) linkState() (state Link, progress float64) {
+	var waiting, unsure, lagging, inStep bool
+	now := time.Now()
+	for _, l := range n.links {
+		switch {
+		case !l.admitted():
+			waiting = waiting || l.hopeful()
+		case l.silence() > quietAfter:
+			waiting = true
+		case l.apart():
+		case l.pull != nil:
+			lagging, progress = true, max(progress, l.pull.progress)
+		case !l.pace.met || !l.subscribed:
+			unsure = true
+		case l.pace.weLag(now) || l.pace.theyLag():
+			lagging = true
+		default:
+			inStep = true
+		}
+	}
+	for _, t := range n.targets {
+		waiting = waiting || t.source == named && !t.tried
+	}
+	switch {
+	case lagging:
+		return CatchingUp, progress
+	case inStep && !unsure:
+		return InStep, 0
+	case waiting || unsure:
+		return Connecting, 0
+	}
+	return Alone, 0
+}
+
+// hopeful reports whether nobody has said no.
+func (l *link) hopeful() bool {
+	open := func(s wire.Standing) bool { return s.Accepted() || s == wire.Asking || s == "" }
+	return open(l.ours) && open(l.theirs.Standing)
+}
+
+// notice heeds a stranger's word only while there is nobody better to listen to.
+func (n *Node) notice(strangers []*link) string {
+	alone := len(n.people) == 0
+	for _, l := range strangers {
+		if text := l.advice(); text != "" && (alone || l.ours.Accepted()) {
+			return text
+		}
+	}
+	if time.Since(n.trouble.at) < troubleLife {
+		return n.trouble.text
+	}
+	if len(n.links) > 0 {
+		return ""
+	}
+	var unreached []string
+	for _, t := range n.targets {
+		if t.source == named && t.failed {
+			unreached = append(unreached, t.addrs[0].String())
+		}
+	}
+	if len(unreached) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("cannot reach %s; still trying", slices.Min(unreached))
+}
+
+func (l *link) advice() string {
+	name := cmp.Or(l.hello.Name, l.fingerprint)
+	switch theirs := l.theirs.Standing; {
+	case l.ours == wire.Refused || l.ours == wire.Removed:
+	case theirs == wire.Removed:
+		return fmt.Sprintf("this device was removed from the room, says %s", name)
+	case theirs == wire.BadInvite:
+		return "the invite has expired or was withdrawn: ask for a new one"
+	case theirs == wire.WrongSecret || l.ours == wire.WrongSecret:
+		return fmt.Sprintf("wrong secret: %s has a different one", name)
+	case theirs == wire.Refused:
+		return fmt.Sprintf("%s did not let you in", name)
+	case theirs == wire.Asking && l.ours.Accepted():
+		return fmt.Sprintf("waiting for %s to let you in", name)
+	}
+	return ""
+}
+
+func (n *Node) reviseHint() {
+	if len(n.links) == 0 && time.Since(n.aloneSince) > hintAfter {
+		n.hint = fmt.Sprintf("esbt-edit --room %s --peer %s", shellWord(n.cfg.Room), shellWord(lan.Addresses(n.bound)[0]))
+	}
+}
+
+var plainWord = regexp.MustCompile(`^[\pL\pM\pN_./:@+-]+$`)
+
+func shellWord(s string) string {
+	if plainWord.MatchString(s) {
+		return s
+	}
+	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
+}
