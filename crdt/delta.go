@@ -13,6 +13,15 @@ type Delta struct {
 // Empty reports whether d holds no edit.
 func (d Delta) Empty() bool { return len(d.covers) == 0 }
 
+// Len returns how many code points d carries. A delta that only deletes has none.
+func (d Delta) Len() int {
+	chars := 0
+	for i := range d.runs {
+		chars += d.runs[i].chars
+	}
+	return chars
+}
+
 // carried returns the IDs of runs, and whether one came twice.
 func carried(runs []run) (idSet, bool) {
 	ids := make([]idRange, len(runs))
