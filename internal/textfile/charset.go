@@ -122,6 +122,7 @@ func (c *charset) decode(raw []byte) (string, []quirk) {
 	return text.String(), quirks
 }
 
+// decodeUTF8 reads a stray byte as Windows-1252, which is where most come from.
 func decodeUTF8(raw []byte) (string, []quirk) {
 	if utf8.Valid(raw) {
 		return string(raw), nil
@@ -132,6 +133,7 @@ func decodeUTF8(raw []byte) (string, []quirk) {
 	for len(raw) > 0 && text.Len() <= maxSize {
 		r, size := utf8.DecodeRune(raw)
 		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(raw[0])
 			quirks = append(quirks, quirk{at: text.Len(), size: utf8.RuneLen(r), raw: string(raw[:1])})
 		}
 		text.WriteRune(r)

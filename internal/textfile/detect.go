@@ -2,6 +2,8 @@ package textfile
 
 import (
 	"bytes"
+	"fmt"
+	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -27,6 +29,17 @@ var codePages = map[string]encoding.Encoding{
 	"cp949":    korean.EUCKR,
 	"cp950":    traditionalchinese.Big5,
 	"euccn":    simplifiedchinese.GBK,
+}
+
+// unreadable is what a file is instead of text that we can read. It completes "FILE is".
+type unreadable string
+
+func (e unreadable) Error() string { return string(e) }
+
+const orText = " (if it is text, name its encoding with --encoding)"
+
+func binaryWithNUL(text string) error {
+	return unreadable(fmt.Sprintf("a binary file, with a NUL on line %d%s", lineAt(text, strings.IndexByte(text, 0)), orText))
 }
 
 // detect settles everything about a format but its line end.
@@ -56,12 +69,14 @@ func detect(raw []byte, name string) (format, error) {
 	case wide != nil && len(raw)%2 == 0:
 		f.charset, f.guessed = wide, true
 	case bytes.IndexByte(head, 0) >= 0:
-		return f, errBinary
+		return f, binaryWithNUL(string(head))
 	case utf8.Valid(raw):
 	case manyControls(head):
-		return f, errBinary
+		return f, unreadable("a binary file, full of control characters" + orText)
 	case mostlyUTF8(raw):
 		f.guessed = true
+	case !looksWestern(raw):
+		return f, unreadable("neither UTF-8 nor, by its looks, windows-1252: name its encoding with --encoding, such as windows-1251, koi8-r, shift_jis, gbk or euc-kr")
 	default:
 		f.charset, f.guessed = windows1252, true
 	}
@@ -117,4 +132,31 @@ func mostlyUTF8(raw []byte) bool {
 		raw = raw[size:]
 	}
 	return lead >= 0
+}
+
+// looksWestern is false for the code pages of other scripts, which would read
+// as nonsense: their words are whole runs of high bytes, or use bytes that
+// Windows-1252 lacks.
+func looksWestern(raw []byte) bool {
+	const minRun, minInRuns = 4, 6
+	var high, inRuns, undefined, run int
+	for i, b := range raw {
+		if b < utf8.RuneSelf {
+			run = 0
+			continue
+		}
+		high++
+		if charmap.Windows1252.DecodeByte(b) == utf8.RuneError {
+			undefined++
+		}
+		if i > 0 && raw[i-1] == b {
+			continue // a rule of dashes, or a double vowel
+		}
+		if run++; run == minRun {
+			inRuns += minRun
+		} else if run > minRun {
+			inRuns++
+		}
+	}
+	return (inRuns < minInRuns || inRuns < high/3) && (undefined < 2 || undefined < high/50)
 }

@@ -68,16 +68,13 @@ func Read(path, encoding string) (*File, error) {
 		return nil, failure("read", path, err)
 	}
 	f, err := decode(raw, encoding)
-	if errors.Is(err, errBinary) || errors.Is(err, errTooLarge) {
+	if _, ok := errors.AsType[unreadable](err); ok {
 		return nil, fmt.Errorf("%s is %w", path, err)
 	}
 	return f, err
 }
 
-var (
-	errTooLarge = fmt.Errorf("too large: the limit is %d MiB", maxSize>>20)
-	errBinary   = errors.New("a binary file (if it is text, name its encoding with --encoding)")
-)
+var errTooLarge = unreadable(fmt.Sprintf("too large: the limit is %d MiB", maxSize>>20))
 
 func checkRegular(path string, info fs.FileInfo) error {
 	switch {
@@ -114,7 +111,7 @@ func decode(raw []byte, encoding string) (*File, error) {
 	}
 	text, quirks := f.charset.decode(raw)
 	if !f.named && strings.Contains(text, "\x00") {
-		return nil, errBinary
+		return nil, binaryWithNUL(text)
 	}
 	if len(text) > maxSize {
 		return nil, errTooLarge

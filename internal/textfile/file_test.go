@@ -59,10 +59,11 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		{"UTF-8 with a mark", "", "\xef\xbb\xbfé\n", "é\n", "utf-8 with BOM", "aé\n", "\xef\xbb\xbfaé\n"},
 		{"a mark alone", "", "\xef\xbb\xbf", "", "utf-8 with BOM", "a", "\xef\xbb\xbfa"},
 		{"Windows-1252", "", "caf\xe9\n", "café\n", "windows-1252 (guessed)", "café €\n", "caf\xe9 \x80\n"},
+		{"Western runs of high bytes", "", "\x97\x97\x97\x97\x97\x97\x97 \x93a\xe7\xe3o\x94", "——————— “ação”", "windows-1252 (guessed)", "ção", "\xe7\xe3o"},
 		{"one high byte", "", "a\xffb", "aÿb", "windows-1252 (guessed)", "aÿbc", "a\xffbc"},
 		{"a byte that Windows-1252 lacks", "", "a\x81b\xe9", "a\uFFFDbé", "windows-1252 (guessed)", "xa\uFFFDbé", "xa\x81b\xe9"},
-		{"UTF-8 with a stray byte", "", "é\xff è\r\n", "é\uFFFD è\n", "utf-8 (guessed)", "😀\né\uFFFD è\n", "😀\r\né\xff è\r\n"},
-		{"UTF-8 cut short", "", "éé\xe3\x83", "éé\uFFFD\uFFFD", "utf-8 (guessed)", "aéé\uFFFD\uFFFD", "aéé\xe3\x83"},
+		{"UTF-8 with a stray byte", "", "é\xff è\r\n", "éÿ è\n", "utf-8 (guessed)", "😀\néÿ è\n", "😀\r\né\xff è\r\n"},
+		{"UTF-8 cut short", "", "éé\xe3\x83", "ééãƒ", "utf-8 (guessed)", "aééãƒ", "aéé\xe3\x83"},
 		{"UTF-16LE", "", "\xff\xfea\x00\r\x00\n\x00", "a\n", "utf-16le", "a\n😀\n", "\xff\xfea\x00\r\x00\n\x00\x3d\xd8\x00\xde\r\x00\n\x00"},
 		{"UTF-16BE", "", "\xfe\xff\x00a", "a", "utf-16be", "aマ", "\xfe\xff\x00a\x30\xde"},
 		{"UTF-16 without a mark", "", "h\x00i\x00\n\x00", "hi\n", "utf-16le (guessed)", "h\n", "h\x00\n\x00"},
@@ -72,7 +73,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		{"a DOS code page", "cp437", "\xc9\xcd", "╔═", "ibm437", "╔═╗", "\xc9\xcd\xbb"},
 		{"Shift JIS with a second code for one sign", "sjis", "\x87\x90\x82\xa0", "≒あ", "shift_jis", "≒あ≒", "\x87\x90\x82\xa0\x81\xe0"},
 		{"a mark beats the name", "latin1", "\xef\xbb\xbfé", "é", "utf-8 with BOM", "éé", "\xef\xbb\xbféé"},
-		{"UTF-8 by name, whatever the bytes", "utf8", "a\xff\x00", "a\uFFFD\x00", "", "ba\uFFFD\x00", "ba\xff\x00"},
+		{"UTF-8 by name, whatever the bytes", "utf8", "a\xff\x00", "aÿ\x00", "", "baÿ\x00", "ba\xff\x00"},
 		{"a log in colour", "", "\x1b[1mok\x1b[0m\a\f\n", "\x1b[1mok\x1b[0m\a\f\n", "", "", ""},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -127,7 +128,9 @@ func TestRefusals(t *testing.T) {
 		tempFile(t, "\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR"):      "binary",
 		tempFile(t, "\x01\x00\x02\x00\x03\x00\x04\x00"):         "binary",
 		tempFile(t, "\x1f\x8b\x08\x08\x11\xe2\x03\x9c\x05"):     "binary",
-		tempFile(t, strings.Repeat("text\n", sniffSize)+"\x00"): "binary",
+		tempFile(t, strings.Repeat("text\n", sniffSize)+"\x00"): "binary file, with a NUL on line 8193",
+		tempFile(t, "\xcf\xf0\xe8\xe2\xe5\xf2, \xec\xe8\xf0\n"): "name its encoding with --encoding, such as windows-1251",
+		tempFile(t, "\x83}\x83C\x83N\x83\x8d\x81B\n"):           "name its encoding with --encoding, such as",
 	} {
 		_, err := Read(path, "")
 		wantError(t, err, path, want)
@@ -142,7 +145,7 @@ var testEncodings = []string{"utf-8", "utf-16le", "utf-16be", "utf-32le", "windo
 func checkRoundTrip(t *testing.T, raw []byte, encoding string) *File {
 	t.Helper()
 	f, err := decode(raw, encoding)
-	if errors.Is(err, errBinary) {
+	if _, refused := errors.AsType[unreadable](err); refused {
 		return nil
 	}
 	must(t, err)
