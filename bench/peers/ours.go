@@ -1,0 +1,85 @@
+package main
+
+import (
+	"fmt"
+	"log"
+
+	"github.com/esbt-edit/esbt-edit/bench/internal/figures"
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/traces"
+)
+
+const (
+	ours = "esbt"
+	runs = 5 // after one to warm up, as for the peers
+	// site is as wide as a random one.
+	site = 0xdeadbeefdeadbeef
+)
+
+// must ends the benchmark on an error inside a measure.
+func must(err error) {
+	if err != nil {
+		log.Fatal(err)
+	}
+}
+
+func save(d *crdt.Doc) []byte {
+	data, err := d.Diff(crdt.Version{}).MarshalBinary()
+	must(err)
+	return data
+}
+
+// measureOurs adds a trace's row to shapes. It returns no name for a concurrent
+// trace, which the peers' script cannot replay.
+func measureOurs(file string, shapes *figures.Table) (r result, name string, err error) {
+	trace, err := traces.Load(file)
+	if err != nil {
+		return r, "", err
+	}
+	typed, messages, err := trace.Replay(func(agent int) uint64 { return site + uint64(agent) })
+	if err != nil {
+		return r, "", err
+	}
+	s, patches, saved := typed.Stats(), trace.Patches(), save(typed)
+	shapes.Add(trace.Name, float64(len(patches)), float64(s.Characters), float64(s.Runs),
+		s.MeanDepth, float64(s.MaxDepth), 100*float64(s.PathLayer)/float64(s.Characters))
+	verify := func(how, text string) {
+		if text != trace.EndContent {
+			must(fmt.Errorf("%s does not end in its recorded text when %s", trace.Name, how))
+		}
+	}
+	verify("sent", typed.String())
+	if trace.Concurrent() {
+		return r, "", nil
+	}
+
+	var d *crdt.Doc
+	replay := func() *crdt.Doc {
+		d := crdt.New(site)
+		for i := range patches {
+			must(patches[i].Apply(d))
+		}
+		return d
+	}
+	r.replay = figures.Milliseconds(figures.Best(runs, func() { d = replay() }))
+	verify("typed", d.String())
+	r.merge = figures.Milliseconds(figures.Best(runs, func() {
+		d = crdt.New(1)
+		must(traces.Merge(d, messages))
+	}))
+	verify("merged", d.String())
+	var text string
+	r.load = figures.Milliseconds(figures.Best(runs, func() {
+		loaded := crdt.New(1)
+		must(traces.Merge(loaded, [][]byte{saved}))
+		text = loaded.String()
+	}))
+	verify("loaded", text)
+
+	_, held := figures.Held(replay)
+	r.held, r.saved = float64(held)/1000, float64(len(saved))/1000
+	for _, m := range messages {
+		r.message += float64(len(m)) / float64(len(messages))
+	}
+	return r, trace.Name, nil
+}
