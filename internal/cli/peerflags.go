@@ -1,0 +1,157 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"os/user"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/esbt-edit/esbt-edit/internal/config"
+	"github.com/esbt-edit/esbt-edit/internal/room"
+	"github.com/esbt-edit/esbt-edit/internal/textfile"
+	"github.com/esbt-edit/esbt-edit/p2p"
+)
+
+const maxSecretBytes = 4096
+
+// peerFlags are the flags that the editor and `serve` share.
+type peerFlags struct {
+	name, secretFile, join        string
+	peers, listen                 []string
+	noDiscovery, open             bool
+	encoding, configPath, logFile string
+}
+
+func (p *peerFlags) addTo(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&p.name, "name", "", "the `NAME` that others see (default from the config, else your login)")
+	flags.StringArrayVar(&p.peers, "peer", nil, "also connect to `ADDR`, a host:port or a multiaddr; may be repeated")
+	flags.StringArrayVar(&p.listen, "listen", nil, "listen on `ADDR`, a host:port or a multiaddr; may be repeated")
+	flags.BoolVar(&p.noDiscovery, "no-discovery", false, "neither announce the room on the LAN nor look for it")
+	flags.BoolVar(&p.open, "open", false, "let in anyone who names the room, while this runs")
+	flags.StringVar(&p.secretFile, "secret-file", "", "let in whoever knows the secret in `FILE` (or in $ESBT_SECRET)")
+	flags.StringVar(&p.join, "join", "", "join the room that an invite's `TOKEN` names")
+	flags.StringVar(&p.encoding, "encoding", "", "read and write FILE in this `ENCODING`, such as utf-16le or windows-1251 (default: detect)")
+	flags.StringVar(&p.configPath, "config", "", "read settings from `FILE` (default $XDG_CONFIG_HOME/esbt-edit/config.toml)")
+	flags.StringVar(&p.logFile, "log-file", "", "append a log to `FILE`")
+}
+
+// networkFlagGiven names a flag on the command line that means nothing without a room.
+func networkFlagGiven(cmd *cobra.Command) string {
+	for _, name := range []string{"peer", "listen", "open", "secret-file"} {
+		if cmd.Flags().Changed(name) {
+			return name
+		}
+	}
+	return ""
+}
+
+// check refuses a wrong call before anything is opened, and takes the room's name from an invite.
+func (p *peerFlags) check(cmd *cobra.Command, g *globals) error {
+	if err := textfile.CheckEncoding(p.encoding); err != nil {
+		return usagef("--encoding: %w", err)
+	}
+	for flag, addresses := range map[string][]string{"peer": p.peers, "listen": p.listen} {
+		for _, address := range addresses {
+			if err := p2p.CheckAddress(address); err != nil {
+				return usagef("--%s: %w", flag, err)
+			}
+		}
+	}
+	if cmd.Flags().Changed("room") {
+		name, err := g.roomName()
+		if err != nil {
+			return err
+		}
+		g.room = name
+	}
+	if !cmd.Flags().Changed("join") {
+		return nil
+	}
+	invited, err := p2p.InviteRoom(p.join)
+	if err != nil {
+		return usagef("--join: %w", err)
+	}
+	if g.room != "" && g.room != invited {
+		return usagef("the invite is for room %q, not %q: leave out --room", invited, g.room)
+	}
+	g.room = invited
+	return nil
+}
+
+func (p *peerFlags) roomOptions(g *globals, settings config.Config, path string, log *slog.Logger) (room.Options, error) {
+	name, err := g.roomName()
+	if err != nil {
+		return room.Options{}, err
+	}
+	secret, err := p.secret()
+	return room.Options{
+		DataDir:  g.dataDir(),
+		File:     path,
+		Encoding: p.encoding,
+		Network: p2p.Config{
+			Room:        name,
+			Name:        cmp.Or(p.name, settings.Name, loginName()),
+			Listen:      p.listen,
+			Peers:       p.peers,
+			NoDiscovery: p.noDiscovery,
+			Open:        p.open,
+			Secret:      secret,
+			Invite:      p.join,
+			Log:         log,
+		},
+	}, err
+}
+
+// secret drops the white space around it, so that a file made by `echo` equals the variable.
+func (p *peerFlags) secret() (string, error) {
+	if p.secretFile == "" {
+		return strings.TrimSpace(os.Getenv("ESBT_SECRET")), nil
+	}
+	file, err := os.Open(p.secretFile)
+	if err != nil {
+		return "", fmt.Errorf("--secret-file: %w", err)
+	}
+	defer func() { _ = file.Close() }()
+	content, err := io.ReadAll(io.LimitReader(file, maxSecretBytes+1))
+	secret := strings.TrimSpace(strings.TrimPrefix(string(content), "\uFEFF"))
+	switch {
+	case err != nil:
+		return "", fmt.Errorf("--secret-file: %w", err)
+	case len(content) > maxSecretBytes:
+		return "", fmt.Errorf("--secret-file: %s is longer than %d bytes", p.secretFile, maxSecretBytes)
+	case secret == "":
+		return "", fmt.Errorf("--secret-file: %s is empty", p.secretFile)
+	}
+	return secret, nil
+}
+
+func loginName() string {
+	if name := cmp.Or(os.Getenv("USER"), os.Getenv("USERNAME")); name != "" {
+		return name
+	}
+	if account, err := user.Current(); err == nil {
+		return account.Username
+	}
+	return "anonymous"
+}
+
+// openLog logs to --log-file, else to fallback, else nowhere.
+func (p *peerFlags) openLog(fallback io.Writer) (log *slog.Logger, closeLog func(), err error) {
+	if p.logFile != "" {
+		file, err := os.OpenFile(p.logFile, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
+		if err != nil {
+			return nil, nil, fmt.Errorf("--log-file: %w", err)
+		}
+		return slog.New(slog.NewTextHandler(file, nil)), func() { _ = file.Close() }, nil
+	}
+	if fallback != nil {
+		return slog.New(slog.NewTextHandler(fallback, nil)), func() {}, nil
+	}
+	return slog.New(slog.DiscardHandler), func() {}, nil
+}

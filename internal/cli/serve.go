@@ -1,0 +1,64 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/esbt-edit/esbt-edit/internal/config"
+	"github.com/esbt-edit/esbt-edit/internal/room"
+)
+
+func init() { register(newServeCommand) }
+
+func newServeCommand(g *globals) *cobra.Command {
+	var flags peerFlags
+	cmd := &cobra.Command{
+		Use:   "serve --room NAME [FILE]",
+		Short: "Be in a room without a screen",
+		Long: `Be in a room without a screen, until SIGTERM or Ctrl-C, and log to stderr.
+
+Use it for an always-on copy, as a go-between for peers that cannot reach each
+other, or to keep FILE equal to the room while you use another editor. It lets
+in known members and whoever has the secret or an invite.`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			path := ""
+			if len(args) == 1 {
+				path = args[0]
+			}
+			return serve(cmd, g, &flags, path)
+		},
+	}
+	g.roomFlag(cmd)
+	flags.addTo(cmd)
+	return cmd
+}
+
+func serve(cmd *cobra.Command, g *globals, flags *peerFlags, path string) error {
+	if err := flags.check(cmd, g); err != nil {
+		return err
+	}
+	settings, err := config.Load(flags.configPath)
+	if err != nil {
+		return err
+	}
+	log, closeLog, err := flags.openLog(cmd.ErrOrStderr())
+	if err != nil {
+		return err
+	}
+	defer closeLog()
+	options, err := flags.roomOptions(g, settings, path, log)
+	if err != nil {
+		return err
+	}
+	options.Unattended = true
+	shared, err := room.Open(options)
+	if err != nil {
+		return err
+	}
+	<-cmd.Context().Done()
+	if err := shared.Close(); err != nil {
+		return err
+	}
+	log.Info("stopped")
+	return nil
+}
