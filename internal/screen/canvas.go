@@ -80,7 +80,7 @@ func (c Colour) appendTo(b []byte, base int64) []byte {
 // only safe glyphs reach the frame, and no row is wider than the screen.
 type Canvas struct {
 	glyph.Ruler
-	Width int
+	Columns int
 
 	frame  []byte
 	column int
@@ -95,7 +95,7 @@ func (c *Canvas) Column() int { return c.column }
 
 // Text draws as much of s as fits.
 func (c *Canvas) Text(pen Pen, s string) {
-	for s != "" && c.column < c.Width {
+	for s != "" && c.column < c.Columns {
 		g := c.First(s, 0)
 		c.Glyph(pen, g)
 		s = s[g.Bytes:]
@@ -104,7 +104,7 @@ func (c *Canvas) Text(pen Pen, s string) {
 
 // ASCII draws one printable ASCII character. It is Glyph's fast path.
 func (c *Canvas) ASCII(pen Pen, b byte) {
-	if c.column < c.Width {
+	if c.column < c.Columns {
 		c.use(pen)
 		c.frame = append(c.frame, b)
 		c.column++
@@ -113,8 +113,8 @@ func (c *Canvas) ASCII(pen Pen, b byte) {
 
 // Glyph draws g, or blanks if it does not fit.
 func (c *Canvas) Glyph(pen Pen, g glyph.Glyph) {
-	if c.column+g.Columns > c.Width {
-		c.Fill(pen, c.Width)
+	if c.column+g.Columns > c.Columns {
+		c.Fill(pen, c.Columns)
 		return
 	}
 	c.use(pen)
@@ -127,14 +127,14 @@ func (c *Canvas) Glyph(pen Pen, g glyph.Glyph) {
 	// cells first and say where the next one goes, so that only it can be off.
 	c.frame = append(c.frame, ansi.EraseCharacter(g.Columns)...)
 	c.frame = append(c.frame, g.Shown...)
-	if c.column < c.Width {
+	if c.column < c.Columns {
 		c.frame = append(c.frame, ansi.CursorHorizontalAbsolute(c.column+1)...)
 	}
 }
 
 // Fill draws blanks up to a column.
 func (c *Canvas) Fill(pen Pen, column int) {
-	for c.column < min(column, c.Width) {
+	for c.column < min(column, c.Columns) {
 		c.ASCII(pen, ' ')
 	}
 }
@@ -146,7 +146,7 @@ func (c *Canvas) Flow() { c.frame = append(c.frame, flowMark...) }
 // EndRow finishes a row.
 func (c *Canvas) EndRow() {
 	c.use(Pen{})
-	if c.column < c.Width {
+	if c.column < c.Columns {
 		c.frame = append(c.frame, ansi.EraseLineRight...)
 	}
 	c.frame, c.column = append(c.frame, '\n'), 0

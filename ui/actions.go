@@ -1,0 +1,170 @@
+package ui
+
+import (
+	"strings"
+
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/esbt-edit/esbt-edit/editor"
+	"github.com/esbt-edit/esbt-edit/keymap"
+)
+
+var motions = map[string]editor.Motion{
+	"left": editor.Left, "right": editor.Right, "word-left": editor.WordLeft, "word-right": editor.WordRight,
+	"line-start": editor.LineStart, "line-end": editor.LineEnd, "text-start": editor.TextStart, "text-end": editor.TextEnd,
+}
+
+var edits = map[keymap.Action]func(*editor.Editor) error{
+	"newline":           (*editor.Editor).Newline,
+	"indent":            (*editor.Editor).Indent,
+	"outdent":           (*editor.Editor).Outdent,
+	"duplicate-line":    (*editor.Editor).Duplicate,
+	"move-line-up":      func(e *editor.Editor) error { return e.MoveLines(true) },
+	"move-line-down":    func(e *editor.Editor) error { return e.MoveLines(false) },
+	"delete-left":       func(e *editor.Editor) error { return e.Delete(editor.Left) },
+	"delete-right":      func(e *editor.Editor) error { return e.Delete(editor.Right) },
+	"delete-word-left":  func(e *editor.Editor) error { return e.Delete(editor.WordLeft) },
+	"delete-word-right": func(e *editor.Editor) error { return e.Delete(editor.WordRight) },
+}
+
+// roomActions mean nothing when editing alone.
+var roomActions = map[keymap.Action]bool{"people": true, "history": true, "toggle-authors": true}
+
+func (m *model) perform(action keymap.Action) tea.Cmd {
+	if edit, ok := edits[action]; ok {
+		m.edited(edit(m.editor))
+		return nil
+	}
+	if roomActions[action] && m.room == nil {
+		m.warn("That needs a room: esbt-edit --room NAME FILE")
+		return nil
+	}
+	if m.move(action) || m.adjustView(action) {
+		return nil
+	}
+	switch action {
+	case "undo":
+		m.revert(m.editor.Undo, "Nothing of yours to undo")
+	case "redo":
+		m.revert(m.editor.Redo, "Nothing to redo")
+	case "select-all":
+		m.editor.Select(m.doc.Len(), 0)
+	case "mark":
+		m.toggleMark()
+	case "cancel":
+		m.cancel()
+	case "copy":
+		return m.copySelection()
+	case "cut", "cut-line", "cut-to-end":
+		return m.cut(action)
+	case "paste":
+		return m.pasteClipboard()
+	case "find", "replace":
+		m.openFind(action == "replace")
+	case "find-next":
+		return m.findAgain(forward)
+	case "find-previous":
+		return m.findAgain(backward)
+	case "go-to-line":
+		m.sheet = &goToBar{newField("")}
+	case "help":
+		m.sheet = newHelp()
+	case "palette":
+		m.sheet = &palette{field: newField("")}
+	case "people":
+		m.openPeople()
+	case "history":
+		return m.openHistory()
+	case "save":
+		return m.save(false)
+	case "quit":
+		return m.quit()
+	case "suspend":
+		return tea.Suspend
+	default:
+		m.warn("No such action: " + string(action))
+	}
+	return nil
+}
+
+// move performs a motion or its "select-" twin, and reports whether the action was one.
+func (m *model) move(action keymap.Action) bool {
+	name, extend := strings.CutPrefix(string(action), "select-")
+	extend = extend || m.input.marking
+	if motion, ok := motions[name]; ok {
+		m.editor.Move(motion, extend)
+		m.area.reveal(nearby)
+		return true
+	}
+	page := max(1, m.area.height-1)
+	switch name {
+	case "up":
+		m.area.moveRows(-1, extend)
+	case "down":
+		m.area.moveRows(1, extend)
+	case "page-up":
+		m.area.scroll(-page)
+		m.area.moveRows(-page, extend)
+	case "page-down":
+		m.area.scroll(page)
+		m.area.moveRows(page, extend)
+	default:
+		return false
+	}
+	return true
+}
+
+// adjustView performs an action that changes only what is shown, and reports whether it was one.
+func (m *model) adjustView(action keymap.Action) bool {
+	switch action {
+	case "scroll-up":
+		m.area.scroll(-1)
+	case "scroll-down":
+		m.area.scroll(1)
+	case "centre":
+		m.area.reveal(centred)
+	case "toggle-wrap":
+		m.toggle(&m.area.layout.Wrap, "Wrap")
+		m.area.reveal(nearby)
+	case "toggle-line-numbers":
+		m.toggle(&m.area.numbers, "Line numbers")
+	case "toggle-authors":
+		m.crowd.authors = !m.crowd.authors // its legend takes the hint line
+	default:
+		return false
+	}
+	return true
+}
+
+func (m *model) toggle(setting *bool, name string) {
+	if *setting = !*setting; *setting {
+		m.say(name + " on")
+	} else {
+		m.say(name + " off")
+	}
+}
+
+func (m *model) revert(step func() (bool, error), nothing string) {
+	done, err := step()
+	if !done {
+		m.warn(nothing)
+	}
+	m.edited(err)
+	m.area.reveal(distant)
+}
+
+func (m *model) dropSelection() {
+	head, _ := m.editor.Cursor()
+	m.editor.Select(head, head)
+}
+
+func (m *model) toggleMark() {
+	m.dropSelection()
+	m.toggle(&m.input.marking, "Selecting by moving is")
+}
+
+func (m *model) cancel() {
+	m.dropSelection()
+	m.input.marking, m.search.marked = false, false
+	m.dismissed = advice{m.status.Notice, m.status.Hint}
+}

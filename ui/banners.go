@@ -1,0 +1,88 @@
+package ui
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+)
+
+// advice is the part of a status that Esc hides until it changes.
+type advice struct{ notice, hint string }
+
+// banners is what the user should know, in at most limit rows, the most urgent
+// first. A banner takes no keys: it names the one that leads to the answer.
+func (m *model) banners(limit int) []line {
+	s, t := m.status, m.theme
+	var questions []line
+	if s.Question != nil {
+		questions = append(questions, m.question("Two texts share no history", "to choose"))
+	}
+	if n := len(s.Requests); n == 1 {
+		questions = append(questions, m.question(shortName(s.Requests[0].Name)+" asks to join", "to answer"))
+	} else if n > 1 {
+		questions = append(questions, m.question(fmt.Sprintf("%d devices ask to join", n), "to answer"))
+	}
+	lines := append(m.paragraph(plain(s.Problem), t.problem, max(1, limit-len(questions))), questions...)
+	if p, ok := m.crowd.find(m.crowd.following); ok {
+		lines = append(lines, line{left: []span{plain(" Following " + p.Name + " until you press a key")}, fill: p.pens(t).tag})
+	}
+	if s.Notice != m.dismissed.notice {
+		lines = append(lines, m.paragraph(span{t.warning, s.Notice}, pen{}, min(3, limit-len(lines)))...)
+	}
+	if s.Hint != "" && s.Hint != m.dismissed.hint {
+		lines = append(lines, m.hintBanner(limit-len(lines))...)
+	}
+	return lines
+}
+
+// question is one row, on which the key stays visible however narrow the screen.
+func (m *model) question(text, purpose string) line {
+	answer := []span{{pen{Attr: bold}, m.keyFor("people")}, plain(" " + purpose + " ")}
+	room := m.canvas.Columns - 3
+	if m.canvas.Width(text)+widthOf(&m.canvas, answer) > room {
+		answer = answer[:1]
+	}
+	text = m.canvas.Shorten(text+".", room-widthOf(&m.canvas, answer)+1)
+	return line{left: append([]span{plain(" " + text + " ")}, answer...), fill: m.theme.asking}
+}
+
+// hintBanner shows the command that reaches this editor whole, or else says where to see it.
+func (m *model) hintBanner(limit int) []line {
+	command := m.command(m.status.Hint)
+	if len(command) >= limit {
+		return m.paragraph(span{m.theme.dim, "Nobody found yet: see " + m.keyFor("people")}, pen{}, limit)
+	}
+	lead := lineOf(span{m.theme.dim, "Nobody found yet. On the other machine:"})
+	lead.right = []span{{m.theme.dim, " " + m.keyFor("cancel") + " hides this "}}
+	return append([]line{lead}, command...)
+}
+
+// welcome tells the only person in an empty room how someone else joins, in at most limit rows.
+func (m *model) welcome(limit int) []line {
+	if m.room == nil || m.doc.Len() > 0 || len(m.status.Peers) > 0 {
+		return nil
+	}
+	dim := m.theme.dim
+	join := "esbt-edit --room " + shellWord(m.status.Room) + when(m.status.Open, " --open")
+	lines := m.paragraph(span{dim, "Someone on this network joins with"}, pen{}, unlimited)
+	lines = append(lines, m.paragraph(span{m.theme.accent, join}, pen{}, unlimited)...)
+	invite := m.paragraph(span{dim, "For an invite, press " + m.keyFor("people") + " and then " + inviteKey.Help().Key + "."}, pen{}, unlimited)
+	if len(lines) > limit {
+		return nil
+	}
+	if len(lines)+1+len(invite) <= limit {
+		lines = append(append(lines, line{}), invite...)
+	}
+	return append(make([]line, (limit-len(lines))/3), lines...)
+}
+
+// shellWord quotes s if a shell would not take it as one plain word.
+func shellWord(s string) string {
+	special := func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsNumber(r) && !unicode.IsMark(r) && !strings.ContainsRune("-_./", r)
+	}
+	if !strings.ContainsFunc(s, special) {
+		return s
+	}
+	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
+}

@@ -1,0 +1,171 @@
+package ui
+
+import (
+	"cmp"
+	"hash/fnv"
+	"slices"
+	"strconv"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/glyph"
+	"github.com/esbt-edit/esbt-edit/internal/layout"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/textpos"
+)
+
+const (
+	maxNameColumns = 16
+	// Every theme has this many colours for people. Some have more, for larger rooms.
+	commonColours = 6
+	mostColours   = 8
+)
+
+// crowd is the other people as this frame shows them.
+type crowd struct {
+	present   []peer
+	colours   map[string]int // by name; once given, a colour is kept
+	namesakes map[string]string
+	following string // a peer's ID
+	authors   bool   // the text is coloured by author
+}
+
+type peer struct {
+	session.Peer
+	colour     int
+	head, tail int // -1 without a cursor
+	line       int
+}
+
+func (p peer) pens(t *theme) personPens { return t.person(p.colour) }
+
+func (t *theme) person(colour int) personPens { return t.people[colour%len(t.people)] }
+
+// shortName is a name fit for a tag.
+func shortName(name string) string {
+	return glyph.Ruler{}.Shorten(cmp.Or(name, "someone"), maxNameColumns)
+}
+
+func (c *crowd) update(doc *crdt.Doc, status session.Status) {
+	c.present = c.present[:0]
+	c.colourOf(status.Name)
+	for _, sp := range status.Peers {
+		p := peer{Peer: sp, colour: c.colourOf(c.colourKey(sp, status)), head: -1, tail: -1}
+		p.Name = shortName(sp.Name)
+		if sp.Cursor != nil && !sp.Apart {
+			p.head, p.tail = textpos.Snap(doc, doc.Position(sp.Cursor.Head)), doc.Position(sp.Cursor.Tail)
+			p.line = doc.LineOf(p.head)
+		}
+		c.present = append(c.present, p)
+	}
+	if c.followed() < 0 {
+		c.following = ""
+	}
+}
+
+// colourKey is a peer's name, with a mark added if another peer who is here
+// already has that name's colour. So a peer who restarts gets their colour back.
+func (c *crowd) colourKey(p session.Peer, status session.Status) string {
+	if key, ok := c.namesakes[p.ID]; ok {
+		return key
+	}
+	kept := map[string]string{}
+	taken := map[string]bool{}
+	for _, other := range status.Peers {
+		if key, ok := c.namesakes[other.ID]; ok {
+			kept[other.ID], taken[key] = key, true
+		}
+	}
+	key := p.Name
+	for taken[key] {
+		key += "\x00"
+	}
+	kept[p.ID], c.namesakes = key, kept
+	return key
+}
+
+// colourOf prefers the colour that the name hashes to, so that it is the same
+// on every screen and every day, and else takes the least used.
+func (c *crowd) colourOf(name string) int {
+	if colour, ok := c.colours[name]; ok {
+		return colour
+	}
+	var uses [mostColours]int
+	for _, colour := range c.colours {
+		uses[colour]++
+	}
+	hash := fnv.New32a()
+	_, _ = hash.Write([]byte(name))
+	best := int(hash.Sum32() % commonColours)
+	for colour, n := range uses {
+		if n < uses[best] {
+			best = colour
+		}
+	}
+	if c.colours == nil {
+		c.colours = map[string]int{}
+	}
+	c.colours[name] = best
+	return best
+}
+
+func (c *crowd) find(id string) (peer, bool) {
+	i := slices.IndexFunc(c.present, func(p peer) bool { return p.ID == id })
+	if i < 0 {
+		return peer{head: -1}, false
+	}
+	return c.present[i], true
+}
+
+// followed is the position of the peer whom the view follows, or -1.
+func (c *crowd) followed() int {
+	p, _ := c.find(c.following)
+	return p.head
+}
+
+// tags names the peers whose cursors are in a row, from left to right.
+func (c *crowd) tags(row layout.Row, t *theme) []span {
+	var here []peer
+	for _, p := range c.present {
+		if row.Holds(p.head) {
+			here = append(here, p)
+		}
+	}
+	slices.SortStableFunc(here, func(a, b peer) int { return a.head - b.head })
+	var tags []span
+	for _, p := range here {
+		tags = append(tags, span{p.pens(t).text, " ◂"}, span{p.pens(t).tag, p.Name})
+	}
+	return tags
+}
+
+// A side is where a peer is that is out of sight.
+type side string
+
+const (
+	above side = "↑"
+	below side = "↓"
+)
+
+func (p peer) side(rows []layout.Row) side {
+	if p.head < 0 || len(rows) == 0 {
+		return ""
+	}
+	if last := rows[len(rows)-1]; p.head >= last.To && !last.Holds(p.head) {
+		return below
+	}
+	if p.head < rows[0].From {
+		return above
+	}
+	return ""
+}
+
+// beyond names the peers past one edge of the view, with their lines.
+func (c *crowd) beyond(edge side, rows []layout.Row, t *theme) []span {
+	var tags []span
+	for _, p := range c.present {
+		if p.side(rows) == edge {
+			tags = append(tags, plain(" "), span{p.pens(t).tag, string(edge) + " " + p.Name + ":" + strconv.Itoa(p.line+1)})
+		}
+	}
+	return tags
+}

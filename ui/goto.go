@@ -1,0 +1,61 @@
+package ui
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"charm.land/bubbles/v2/key"
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/esbt-edit/esbt-edit/internal/textpos"
+	"github.com/esbt-edit/esbt-edit/keymap"
+)
+
+// goTo takes a line and a column counted from 1, and gets as near as the text allows.
+func (m *model) goTo(line, column int) {
+	line = clamp(line, 1, m.doc.Lines()) - 1
+	start := m.doc.LineStart(line)
+	m.jump(start + clamp(column-1, 0, textpos.LineEnd(m.doc, line)-start))
+}
+
+func (m *model) jump(pos int) {
+	pos = textpos.Snap(m.doc, pos)
+	m.editor.Select(pos, pos)
+	m.area.reveal(distant)
+}
+
+type goToBar struct{ field }
+
+func (g *goToBar) key(m *model, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {
+	if !key.Matches(k, enterKey) {
+		return g.typed(m, k)
+	}
+	lineText, columnText, hasColumn := strings.Cut(strings.TrimSpace(g.text()), ":")
+	line, err := strconv.Atoi(lineText)
+	column := 1
+	if err == nil && hasColumn {
+		column, err = strconv.Atoi(columnText)
+	}
+	switch {
+	case g.text() == "":
+		m.sheet = nil
+	case err != nil:
+		m.warn("Type a line number, like 12 or 12:5")
+	default:
+		m.sheet = nil
+		m.goTo(line, column)
+	}
+	return nil
+}
+
+func (g *goToBar) typed(_ *model, msg tea.Msg) tea.Cmd {
+	g.update(msg)
+	return nil
+}
+
+func (g *goToBar) lines(m *model, _ int) []line {
+	return []line{g.line(&m.display, "Go to line:", span{m.theme.dim, fmt.Sprintf("1 to %d", m.doc.Lines())}, true)}
+}
+
+func (g *goToBar) hints(*model) []key.Binding { return []key.Binding{enterKey, closeKey} }

@@ -1,0 +1,130 @@
+package ui
+
+import (
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/layout"
+	"github.com/esbt-edit/esbt-edit/internal/syntax"
+	"github.com/esbt-edit/esbt-edit/internal/textpos"
+)
+
+const (
+	longestColoured = 2000     // code points; a longer line stays plain
+	lookBehind      = 12 << 10 // code points before the view in which a comment or string may have begun
+	lookAhead       = 3 << 10
+	// After an edit, lexing first rests this many times as long as it last
+	// took, which bounds its share of a core however fast people type.
+	restFactor          = 5
+	leastRest, mostRest = 30 * time.Millisecond, time.Second
+)
+
+// highlighter keeps the syntax colours of the lines around the view, lexed in the background.
+type highlighter struct {
+	language syntax.Language
+	off      bool
+	colours  *syntax.Colours
+
+	busy        bool
+	rest        time.Duration
+	revision    uint64 // of the text last lexed
+	first, last int    // the lines for which the colours are good
+
+	line  int // the wrapped line being painted, and its kinds
+	kinds []syntax.Kind
+}
+
+func newHighlighter(name string, enabled bool) highlighter {
+	return highlighter{language: syntax.ForName(name), off: !enabled, last: -1}
+}
+
+func (h *highlighter) refresh(doc *crdt.Doc, rows []layout.Row) tea.Cmd {
+	h.kinds = nil
+	switch {
+	case h.off || h.busy || len(rows) == 0:
+		return nil
+	case rows[0].Line < h.first || rows[len(rows)-1].Line > h.last:
+		return h.lex(doc, rows)
+	case h.revision != doc.Revision():
+		h.busy = true
+		return after(h.rest, func(m *model) tea.Cmd {
+			h.busy, h.last = false, -1 // the frame that follows starts the lexing
+			return nil
+		})
+	}
+	return nil
+}
+
+func (h *highlighter) lex(doc *crdt.Doc, rows []layout.Row) tea.Cmd {
+	top, bottom := rows[0], rows[len(rows)-1]
+	first := doc.LineOf(max(0, doc.LineStart(top.Line)-lookBehind))
+	last := doc.LineOf(min(doc.Len(), textpos.LineEnd(doc, bottom.Line)+lookAhead))
+	lines := make([]string, 0, last-first+1)
+	for n := first; n <= last; n++ {
+		lines = append(lines, colourable(doc, n))
+	}
+	h.busy, h.revision, h.first, h.last = true, doc.Revision(), 0, last
+	if first > 0 {
+		skip := restingPoint(lines[:(top.Line-first)/2])
+		first, lines = first+skip, lines[skip:]
+		h.first = (first + top.Line) / 2
+	}
+	if last == doc.Lines()-1 {
+		h.last = unlimited
+	}
+	language := h.language
+	return func() tea.Msg {
+		began := time.Now()
+		colours := language.Lex(first, lines)
+		took := time.Since(began)
+		return outcome(func(*model) tea.Cmd {
+			h.colours, h.off, h.busy = colours, colours == nil, false
+			h.rest = max(leastRest, min(restFactor*took, mostRest))
+			return nil
+		})
+	}
+}
+
+func colourable(doc *crdt.Doc, line int) string {
+	from, to := doc.LineStart(line), textpos.LineEnd(doc, line)
+	if to-from > longestColoured {
+		return ""
+	}
+	return doc.Slice(from, to)
+}
+
+// restingPoint is the first unindented line after an empty one, where a lexer
+// that starts in mid-text is least likely to be inside something. Without one it is 0.
+func restingPoint(lines []string) int {
+	for i := 1; i < len(lines); i++ {
+		if lines[i-1] == "" && lines[i] != "" && !strings.ContainsAny(lines[i][:1], " \t") {
+			return i
+		}
+	}
+	return 0
+}
+
+func (h *highlighter) paint(s strip, doc *crdt.Doc, row layout.Row, t *theme) {
+	if h.colours == nil {
+		return
+	}
+	start := row.From
+	switch {
+	case row.First && row.Last && utf8.RuneCountInString(row.Text) <= longestColoured:
+		h.line, h.kinds = row.Line, h.colours.Line(row.Line, row.Text)
+	case h.kinds == nil || h.line != row.Line:
+		h.line, h.kinds = row.Line, h.colours.Line(row.Line, colourable(doc, row.Line))
+		fallthrough
+	default:
+		start = doc.LineStart(row.Line)
+	}
+	if offset := s.from - start; offset+len(s.pens) <= len(h.kinds) {
+		for i := range s.pens {
+			s.pens[i] = t.syntax[h.kinds[offset+i]]
+		}
+	}
+}

@@ -1,0 +1,161 @@
+package ui
+
+import (
+	"fmt"
+	"strings"
+
+	"charm.land/bubbles/v2/key"
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/textdiff"
+	"github.com/esbt-edit/esbt-edit/keymap"
+)
+
+var (
+	restoreKey = meaning(enterKey, "restore")
+	diffKey    = sheetBinding("text or changes", "tab")
+	previewKey = key.NewBinding(key.WithKeys("pgup", "pgdown"), key.WithHelp("PgUp PgDn", "scroll"))
+)
+
+// history lists the checkpoints above a preview of the chosen one.
+type history struct {
+	checkpoints []session.Checkpoint
+	list        window
+	chosen      view
+	preview     preview
+	scroll      window
+	loading     bool
+}
+
+// A view is a way to look at one checkpoint.
+type view struct {
+	index int
+	diff  bool // what restoring it would change, instead of its text
+}
+
+type preview struct {
+	view
+	lines []string // nil until loaded
+}
+
+// openHistory holds keys back while the list loads, or those meant for it would land in the text.
+func (m *model) openHistory() tea.Cmd {
+	room := m.room
+	m.holdInput()
+	return func() tea.Msg {
+		checkpoints, err := room.Checkpoints()
+		return outcome(func(m *model) (cmd tea.Cmd) {
+			switch {
+			case err != nil:
+				m.report(err)
+			case len(checkpoints) == 0:
+				m.warn("No checkpoints yet: they are taken as the text changes")
+			default:
+				h := &history{checkpoints: checkpoints}
+				m.sheet, cmd = h, h.load(m)
+			}
+			return tea.Batch(cmd, m.releaseInput())
+		})
+	}
+}
+
+// load fetches the chosen preview, one at a time however fast the choice moves.
+func (h *history) load(m *model) tea.Cmd {
+	if h.loading || h.preview.lines != nil && h.preview.view == h.chosen {
+		return nil
+	}
+	h.loading = true
+	room, wanted, id, now := m.room, h.chosen, h.checkpoints[h.chosen.index].ID, ""
+	if wanted.diff {
+		now = m.doc.String()
+	}
+	return func() tea.Msg {
+		text, err := room.CheckpointText(id)
+		switch {
+		case err != nil:
+			text = err.Error()
+		case wanted.diff && text == now:
+			text = "The text is the same now."
+		case wanted.diff:
+			text = textdiff.Unified("now", "restored", now, text)
+		}
+		lines := strings.Split(text, "\n")
+		return outcome(func(m *model) tea.Cmd {
+			h.loading, h.preview, h.scroll.top = false, preview{wanted, lines}, 0
+			return h.load(m)
+		})
+	}
+}
+
+func (h *history) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
+	switch step := stepOf(action, h.scroll.height-1); {
+	case action == "up" || action == "down":
+		h.chosen.index = clamp(h.chosen.index+step, 0, len(h.checkpoints)-1)
+	case step != 0:
+		h.scroll.top += step
+	case key.Matches(k, diffKey):
+		h.chosen.diff = !h.chosen.diff
+	case key.Matches(k, restoreKey):
+		return h.restore(m)
+	}
+	return h.load(m)
+}
+
+func (h *history) restore(m *model) tea.Cmd {
+	room, c := m.room, h.checkpoints[h.chosen.index]
+	m.holdInput()
+	return func() tea.Msg {
+		text, err := room.CheckpointText(c.ID)
+		return outcome(func(m *model) tea.Cmd {
+			if err == nil {
+				err = m.editor.SetText(text)
+			}
+			if err == nil {
+				m.sheet = nil
+				m.say("Restored the text of " + timeOf(c) + ". " + m.keyFor("undo") + " takes that back.")
+			}
+			m.edited(err)
+			return m.releaseInput()
+		})
+	}
+}
+
+func timeOf(c session.Checkpoint) string { return c.Time.Local().Format("2 Jan 15:04:05") }
+
+func (h *history) lines(m *model, height int) []line {
+	rows := min(len(h.checkpoints), max(1, height/3))
+	h.list.include(h.chosen.index, rows)
+	from, to := h.list.fit(len(h.checkpoints), rows)
+	lines := []line{m.titleLine("History", fmt.Sprintf("%d of %d", h.chosen.index+1, len(h.checkpoints)))}
+	for i, c := range h.checkpoints[from:to] {
+		l := line{
+			left:  []span{plain(timeOf(c) + "  " + c.Reason)},
+			right: []span{{m.theme.dim, " " + counted(c.Chars, "character") + " "}},
+		}
+		lines = append(lines, m.listed(l, from+i == h.chosen.index))
+	}
+	heading := "── Its text "
+	if h.preview.diff {
+		heading = "── What restoring it changes "
+	}
+	lines = append(lines, lineOf(span{m.theme.dim, heading + strings.Repeat("─", max(0, m.canvas.Columns-m.canvas.Width(heading)))}))
+	from, to = h.scroll.fit(len(h.preview.lines), height-len(lines))
+	for _, text := range h.preview.lines[from:to] {
+		lines = append(lines, h.previewLine(m, text))
+	}
+	return append(lines, make([]line, max(0, height-len(lines)))...)
+}
+
+func (h *history) previewLine(m *model, text string) line {
+	text = m.canvas.Shorten(text, m.canvas.Columns)
+	s := plain(" " + strings.ReplaceAll(text, "\t", strings.Repeat(" ", m.area.layout.TabWidth)))
+	if h.preview.diff && text != "" {
+		s.pen = map[byte]pen{'+': m.theme.good, '-': m.theme.failure, '@': m.theme.dim}[text[0]]
+	}
+	return lineOf(s)
+}
+
+func (h *history) hints(*model) []key.Binding {
+	return []key.Binding{restoreKey, closeKey, meaning(scrollKey, "choose"), diffKey, previewKey}
+}

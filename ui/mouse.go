@@ -1,0 +1,110 @@
+package ui
+
+import (
+	"time"
+
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/esbt-edit/esbt-edit/internal/textpos"
+	"github.com/esbt-edit/esbt-edit/keymap"
+)
+
+const (
+	wheelRows     = 3
+	wheelColumns  = 6
+	multipleClick = 400 * time.Millisecond
+)
+
+// pointer is the state of the mouse between a press and its release.
+type pointer struct {
+	at       tea.Mouse
+	when     time.Time
+	clicks   int // 1 selects by characters, 2 by words, 3 by lines
+	dragging bool
+	from, to textpos.Mark // what the press itself selected
+}
+
+func (m *model) handleMouse(msg tea.MouseMsg) tea.Cmd {
+	at := msg.Mouse()
+	switch msg.(type) {
+	case tea.MouseWheelMsg:
+		return m.wheel(at)
+	case tea.MouseClickMsg:
+		if at.Button == tea.MouseLeft && at.Y < m.area.height {
+			m.press(at)
+		}
+	case tea.MouseMotionMsg:
+		if m.pointer.dragging {
+			m.drag(at)
+		}
+	case tea.MouseReleaseMsg:
+		m.pointer.dragging = false
+	}
+	return nil
+}
+
+func (m *model) wheel(at tea.Mouse) tea.Cmd {
+	direction, action := 1, keymap.Action("scroll-down")
+	if at.Button == tea.MouseWheelUp || at.Button == tea.MouseWheelLeft {
+		direction, action = -1, "scroll-up"
+	}
+	switch {
+	case at.Button == tea.MouseWheelLeft || at.Button == tea.MouseWheelRight || at.Mod.Contains(tea.ModShift):
+		m.area.left = max(0, m.area.left+direction*wheelColumns)
+	case m.sheet != nil && at.Y >= m.area.height:
+		return m.sheet.key(m, tea.KeyPressMsg{}, action)
+	default:
+		m.crowd.following = ""
+		m.area.scroll(direction * wheelRows)
+	}
+	return nil
+}
+
+func (m *model) press(at tea.Mouse) {
+	p := &m.pointer
+	if at != p.at || time.Since(p.when) > multipleClick || p.clicks == 3 {
+		p.clicks = 0
+	}
+	p.at, p.when, p.dragging = at, time.Now(), true
+	p.clicks++
+	m.sheet, m.message, m.crowd.following, m.input = nil, span{}, "", input{}
+	_, tail := m.editor.Cursor()
+	from, to := m.unitAt(m.area.posAt(at.X, at.Y))
+	if at.Mod.Contains(tea.ModShift) {
+		from, to = tail, tail
+	}
+	p.from, p.to = textpos.Behind(m.doc, from), textpos.Behind(m.doc, to)
+	m.selectTo(at.X, at.Y)
+	m.area.reveal(stay)
+}
+
+// drag scrolls while the pointer is on the top row or under the text.
+func (m *model) drag(at tea.Mouse) {
+	if at.Y == 0 && m.pointer.at.Y > 0 {
+		m.area.scroll(-1)
+	}
+	m.pointer.when = time.Time{} // a press after a drag is a first click
+	m.selectTo(at.X, at.Y)
+	m.area.reveal(touch)
+}
+
+func (m *model) selectTo(x, y int) {
+	first, last := m.pointer.from.In(m.doc), m.pointer.to.In(m.doc)
+	if from, to := m.unitAt(m.area.posAt(x, y)); from < first {
+		m.editor.Select(from, last)
+	} else {
+		m.editor.Select(max(to, last), first)
+	}
+}
+
+// unitAt selects and returns the place, word or line at pos, by the number of clicks.
+func (m *model) unitAt(pos int) (from, to int) {
+	m.editor.Select(pos, pos)
+	switch m.pointer.clicks {
+	case 2:
+		m.editor.SelectWord()
+	case 3:
+		return m.editor.Lines()
+	}
+	return m.editor.Selection()
+}

@@ -1,0 +1,235 @@
+package ui
+
+import (
+	"fmt"
+	"slices"
+
+	"charm.land/bubbles/v2/key"
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/keymap"
+)
+
+var (
+	admitKey    = sheetBinding("let in", "y", "Y")
+	refuseKey   = sheetBinding("refuse", "n", "N")
+	jumpKey     = meaning(enterKey, "jump to")
+	followKey   = sheetBinding("follow", "f")
+	inviteKey   = sheetBinding("invite", "i")
+	copyHintKey = sheetBinding("copy the command", "c")
+	theirsKey   = sheetBinding("take theirs", "t")
+	bothKey     = sheetBinding("keep both", "k")
+	apartKey    = sheetBinding("stay apart", "s")
+)
+
+// openPeople asks about unrelated texts first, if that is open.
+func (m *model) openPeople() {
+	m.sheet = &people{}
+	if q := m.status.Question; q != nil {
+		m.sheet = m.unrelatedTexts(*q)
+	}
+}
+
+func (m *model) unrelatedTexts(q session.Question) *choice {
+	answer := func(c session.Choice) outcome {
+		return func(m *model) tea.Cmd {
+			if now := m.status.Question; now == nil || *now != q {
+				m.warn("That question is no longer open")
+				return nil
+			}
+			return m.unlocked(func() { m.room.Resolve(c) })
+		}
+	}
+	return &choice{
+		title: "Two texts share no history",
+		text:  fmt.Sprintf("Yours: %s. Theirs: %s. Nothing is merged until one of you chooses.", q.Mine, q.Theirs),
+		options: []option{
+			{meaning(theirsKey, "take theirs; yours is backed up"), answer(session.TakeTheirs)},
+			{meaning(bothKey, "keep both, one after the other"), answer(session.KeepBoth)},
+			{apartKey, answer(session.StayApart)},
+			{sheetBinding("see the people first", "p"), func(m *model) tea.Cmd { m.sheet = &people{}; return nil }},
+		},
+	}
+}
+
+// unlocked makes a call that may need the session's lock. Keys wait for it, so that they see its effect.
+func (m *model) unlocked(call func()) tea.Cmd {
+	m.holdInput()
+	return func() tea.Msg {
+		call()
+		return outcome((*model).releaseInput)
+	}
+}
+
+// A visitor is an entry of the people panel: a device that asks to join, or a peer.
+type visitor struct {
+	fingerprint string // of a request
+	peerID      string
+}
+
+// people is the panel of who is here and who asks to be.
+type people struct {
+	window
+	// chosen is a person, not a row, and falls to nobody when they go: a
+	// newcomer must not slide under a finger that is on its way to y.
+	chosen  visitor
+	settled bool // chosen was a request, or the user picked it
+	paged   bool // the view was scrolled away from the chosen entry
+}
+
+func (p *people) visitors(m *model) []visitor {
+	var all []visitor
+	for _, r := range m.status.Requests {
+		all = append(all, visitor{fingerprint: r.Fingerprint})
+	}
+	for _, peer := range m.crowd.present {
+		all = append(all, visitor{peerID: peer.ID})
+	}
+	if !p.settled && len(all) > 0 {
+		p.chosen, p.settled = all[0], all[0].fingerprint != ""
+	}
+	return all
+}
+
+func (p *people) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
+	all := p.visitors(m)
+	at := slices.Index(all, p.chosen)
+	peer, isPeer := m.crowd.find(p.chosen.peerID)
+	switch step := stepOf(action, p.height-1); {
+	case (action == "up" || action == "down") && at+step >= 0 && at+step < len(all):
+		p.chosen, p.settled, p.paged = all[at+step], true, false
+	case step != 0:
+		p.top, p.paged = p.top+step, true
+	case key.Matches(k, admitKey, refuseKey) && at >= 0 && !isPeer:
+		return p.answer(m, at, key.Matches(k, admitKey))
+	case key.Matches(k, jumpKey, followKey) && isPeer && peer.head < 0:
+		m.warn(peer.Name + " has no cursor in this text")
+	case key.Matches(k, jumpKey) && isPeer:
+		m.sheet = nil
+		m.jump(peer.head)
+	case key.Matches(k, followKey) && isPeer:
+		m.sheet, m.crowd.following = nil, peer.ID
+	case key.Matches(k, inviteKey):
+		return p.invite(m)
+	case key.Matches(k, copyHintKey) && m.status.Hint != "":
+		m.say("Copied the command")
+		return m.setClipboard(m.status.Hint, false)
+	}
+	return nil
+}
+
+// answer goes on to the next request, or after the last back to the text.
+func (p *people) answer(m *model, at int, yes bool) tea.Cmd {
+	requests := m.status.Requests
+	r := requests[at]
+	if yes {
+		m.say("You let " + shortName(r.Name) + " in")
+	} else {
+		m.say("You refused " + shortName(r.Name))
+	}
+	if len(requests) == 1 {
+		m.sheet = nil
+	} else {
+		p.chosen = visitor{fingerprint: requests[(at+1)%len(requests)].Fingerprint}
+	}
+	room := m.room
+	return m.unlocked(func() { room.Admit(r.Fingerprint, yes) })
+}
+
+func (p *people) invite(m *model) tea.Cmd {
+	room := m.room
+	return func() tea.Msg {
+		command, err := room.Invite()
+		return outcome(func(m *model) tea.Cmd {
+			if m.report(err); err != nil || m.sheet != p {
+				return nil
+			}
+			m.sheet = &pager{title: "Invite", content: func(m *model) []line {
+				advice := "Run this on the other machine. Whoever has it gets in until it expires. It was sent to your clipboard."
+				return append(m.command(command), m.paragraph(span{m.theme.dim, advice}, pen{}, unlimited)...)
+			}}
+			return m.setClipboard(command, false)
+		})
+	}
+}
+
+func (p *people) lines(m *model, height int) []line {
+	s, t := m.status, m.theme
+	var body []line
+	first, last := 0, 0 // the chosen entry's rows
+	for i, v := range p.visitors(m) {
+		var entry []line
+		if i < len(s.Requests) {
+			entry = m.requestLines(s.Requests[i], v == p.chosen)
+		} else {
+			entry = []line{m.listed(m.peerLine(m.crowd.present[i-len(s.Requests)]), v == p.chosen)}
+		}
+		if v == p.chosen {
+			first, last = len(body), len(body)+len(entry)-1
+		}
+		body = append(body, entry...)
+	}
+	me := line{left: []span{plain(shortName(s.Name)), {t.dim, " (you) "}}, right: []span{{t.dim, s.Fingerprint + " "}}}
+	body = append(body, m.listed(me, false))
+	if s.Hint != "" {
+		body = append(body, m.paragraph(span{t.dim, "Nobody found yet. On the other machine:"}, pen{}, unlimited)...)
+		body = append(body, m.command(s.Hint)...)
+	}
+	body = append(body, m.paragraph(span{t.warning, when(s.Open, "Started with --open: anyone who finds this room gets in.")}, pen{}, unlimited)...)
+	body = append(body, m.paragraph(span{t.warning, s.Notice}, pen{}, unlimited)...)
+	body = append(body, m.paragraph(span{t.failure, s.Problem}, pen{}, unlimited)...)
+	if !p.paged {
+		p.include(last, height-1)
+		p.include(first, height-1)
+	}
+	from, to := p.fit(len(body), height-1)
+	return append([]line{m.titleLine("People", p.position(len(body)))}, body[from:to]...)
+}
+
+func (m *model) requestLines(r session.Request, chosen bool) []line {
+	lines := []line{m.listed(lineOf(plain(shortName(r.Name)+" asks to join")), chosen)}
+	if !chosen {
+		lines[0].right = []span{{m.theme.dim, " " + r.Fingerprint + " "}}
+		return lines
+	}
+	lines[0].right = []span{plain(" y or n? ")}
+	for _, device := range [][2]string{{"theirs", r.Fingerprint}, {"yours ", m.status.Fingerprint}} {
+		lines = append(lines, lineOf(span{m.theme.dim, "   " + device[0] + " "}, span{m.theme.accent, device[1]}))
+	}
+	return append(lines, m.paragraph(span{m.theme.dim, "  Their screen must show the same two."}, pen{}, 1)...)
+}
+
+func (m *model) peerLine(p peer) line {
+	where := fmt.Sprintf(" line %d ", p.line+1)
+	switch {
+	case p.Apart:
+		where = " apart, with an unrelated text "
+	case p.head < 0:
+		where = " no cursor "
+	}
+	return line{
+		left:  []span{{p.pens(m.theme).tag, " " + p.Name + " "}, {m.theme.dim, where}},
+		right: []span{{m.theme.dim, p.Fingerprint + " "}},
+	}
+}
+
+func (p *people) hints(m *model) []key.Binding {
+	var hints []key.Binding
+	all := p.visitors(m)
+	switch {
+	case !slices.Contains(all, p.chosen):
+	case p.chosen.fingerprint != "":
+		hints = append(hints, admitKey, refuseKey)
+	default:
+		hints = append(hints, jumpKey, followKey)
+	}
+	hints = append(hints, inviteKey, closeKey)
+	if m.status.Hint != "" {
+		hints = append(hints, copyHintKey)
+	}
+	if len(all) > 0 {
+		hints = append(hints, meaning(scrollKey, "choose"))
+	}
+	return hints
+}

@@ -1,0 +1,164 @@
+package ui
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"charm.land/bubbles/v2/key"
+
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/keymap"
+)
+
+// An item is a part of the status line, in ever shorter forms; an empty form drops it.
+type item struct {
+	forms [][]span
+	right bool
+}
+
+func forms(p pen, texts ...string) *item {
+	it := &item{}
+	for _, text := range texts {
+		var form []span
+		if text != "" {
+			form = []span{{p, text}}
+		}
+		it.forms = append(it.forms, form)
+	}
+	return it
+}
+
+// statusLine says as much as fits, giving up the least important first.
+func (m *model) statusLine() line {
+	s, t, c := m.status, m.theme, &m.canvas
+	strong := pen{Attr: bold}
+	file := forms(pen{}, s.File, baseName(s.File), c.Shorten(baseName(s.File), 16), "")
+	name := forms(strong, s.Room, c.Shorten(s.Room, 20), c.Shorten(s.Room, 8))
+	if m.room == nil {
+		name, file = forms(strong, s.File, baseName(s.File), c.Shorten(baseName(s.File), 12)), forms(pen{}, "")
+	}
+	unsaved := forms(t.barBusy, when(s.Unsaved, "modified"), when(s.Unsaved, "*"))
+	link, people := m.linkItem(), m.peopleItem()
+	open := forms(t.asking, when(s.Open, " open to anyone "), when(s.Open, " open "), when(s.Open, "open"))
+	readOnly := forms(t.barBusy, when(s.ReadOnly, "read-only"), when(s.ReadOnly, "RO"))
+	encoding := forms(pen{}, s.Encoding, c.Shorten(s.Encoding, 13), "")
+	position := m.positionItem()
+	help := forms(pen{}, m.keyFor("help")+" help", "")
+	encoding.right, position.right, help.right = true, true, true
+
+	items := []*item{name, file, unsaved, link, people, open, readOnly, encoding, position, help}
+	giveUp := []*item{
+		file, name, open, position, file, help, people, file, link, people,
+		unsaved, encoding, readOnly, name, open, link, encoding, people, position,
+	}
+	for {
+		l := m.joined(items)
+		if len(giveUp) == 0 || widthOf(c, l.left)+widthOf(c, l.right) < c.Columns {
+			return l
+		}
+		if it := giveUp[0]; len(it.forms) > 1 {
+			it.forms = it.forms[1:]
+		}
+		giveUp = giveUp[1:]
+	}
+}
+
+func (m *model) joined(items []*item) line {
+	l := line{fill: m.theme.bar}
+	for _, it := range items {
+		switch form := it.forms[0]; {
+		case len(form) == 0:
+		case it.right:
+			l.right = append(append(append(l.right, plain(" ")), form...), plain(" "))
+		case len(l.left) == 0:
+			l.left = append([]span{plain(" ")}, form...)
+		default:
+			l.left = append(append(l.left, plain("  ")), form...)
+		}
+	}
+	return l
+}
+
+func when(condition bool, text string) string {
+	if condition {
+		return text
+	}
+	return ""
+}
+
+func baseName(path string) string { return when(path != "", filepath.Base(path)) }
+
+func (m *model) linkItem() *item {
+	link, progress := m.status.Link, m.status.Progress
+	switch {
+	case m.room == nil:
+		return forms(pen{}, "")
+	case link == session.Alone:
+		return forms(pen{}, link.String())
+	case link == session.InStep:
+		return forms(m.theme.barGood, link.String())
+	case link == session.CatchingUp && progress > 0:
+		percent := clamp(int(progress*100), 0, 100)
+		bar := strings.Repeat("█", percent/10) + strings.Repeat("░", 10-percent/10)
+		return forms(m.theme.barBusy, fmt.Sprintf("%s %s %d%%", link, bar, percent), fmt.Sprintf("%s %d%%", link, percent), link.String())
+	}
+	return forms(m.theme.barBusy, link.String())
+}
+
+func (m *model) peopleItem() *item {
+	present := m.crowd.present
+	if len(present) == 0 {
+		return forms(pen{}, "")
+	}
+	var tags []span
+	for _, p := range present {
+		text := " " + p.Name + when(p.Apart, " (apart)") + string(p.side(m.area.rows)) + " "
+		tags = append(tags, span{p.pens(m.theme).tag, text}, plain(" "))
+	}
+	few := tags[:len(tags)-1]
+	if len(present) > 3 {
+		few = append(slices.Clone(tags[:4]), plain(fmt.Sprintf("+%d", len(present)-2)))
+	}
+	return &item{forms: [][]span{tags[:len(tags)-1], few, {plain(fmt.Sprintf("+%d", len(present)))}, nil}}
+}
+
+func (m *model) positionItem() *item {
+	head, _ := m.editor.Cursor()
+	line := m.doc.LineOf(head)
+	position := fmt.Sprintf("%d:%d", line+1, head-m.doc.LineStart(line)+1)
+	if from, to := m.editor.Selection(); from < to {
+		return forms(pen{}, fmt.Sprintf("%d selected  %s", to-from, position), position, "")
+	}
+	return forms(pen{}, position, position, "")
+}
+
+// hinted is the actions of the hint line, the most needed first.
+var hinted = []keymap.Action{"quit", "help", "people", "save", "palette", "find", "undo", "replace", "go-to-line"}
+
+// hintLines is the last message or, without one, as many of the keys that apply now as fit.
+func (m *model) hintLines() []line {
+	if m.message.text != "" {
+		return m.paragraph(m.message, pen{}, max(1, m.height/2))
+	}
+	var bindings []key.Binding
+	if m.sheet != nil {
+		bindings = m.sheet.hints(m)
+	} else {
+		for _, action := range hinted {
+			if m.room != nil || !roomActions[action] {
+				bindings = append(bindings, m.keys.Entry(action).Binding)
+			}
+		}
+	}
+	var l line
+	room := m.canvas.Columns + 1
+	for _, b := range bindings {
+		hint := []span{{m.theme.accent, " " + b.Help().Key}, {m.theme.dim, " " + b.Help().Desc}, plain(" ")}
+		if width := widthOf(&m.canvas, hint); b.Help().Key != "" && width <= room {
+			l.left, room = append(l.left, hint...), room-width
+		}
+	}
+	return []line{l}
+}

@@ -1,0 +1,151 @@
+package ui
+
+import (
+	"slices"
+	"strconv"
+	"unicode/utf8"
+
+	"github.com/esbt-edit/esbt-edit/internal/glyph"
+	"github.com/esbt-edit/esbt-edit/internal/layout"
+)
+
+// A strip is the pens of the code points from a position on. The last is for
+// the cell after them, where a cursor or a selected newline shows.
+type strip struct {
+	from int
+	pens []pen
+}
+
+func (s strip) to() int { return s.from + len(s.pens) }
+
+func (s strip) paint(from, to int, p pen) {
+	for pos := max(from, s.from); pos < min(to, s.to()); pos++ {
+		s.pens[pos-s.from] = p.Over(s.pens[pos-s.from])
+	}
+}
+
+func (m *model) drawText() {
+	var pens []pen
+	welcome := m.welcome(m.area.height - 1)
+	for y := range m.area.height {
+		switch {
+		case y < len(m.area.rows):
+			pens = m.drawRow(y, pens)
+		case y <= len(welcome):
+			welcome[y-1].draw(&m.canvas)
+		default:
+			m.canvas.EndRow()
+		}
+	}
+}
+
+// drawRow draws one row of the text. It returns its scratch space for the next.
+func (m *model) drawRow(y int, scratch []pen) []pen {
+	a, c, row := &m.area, &m.canvas, m.area.rows[y]
+	text, from, column := a.visiblePart(row)
+	runes := utf8.RuneCountInString(text)
+	s := strip{from, slices.Grow(scratch[:0], runes+1)[:runes+1]}
+	clear(s.pens)
+	m.decorate(s, row)
+
+	tags := m.crowd.tags(row, m.theme)
+	tagsFit := len(tags) > 0 && a.layout.Width+1-max(0, a.layout.Column(row, row.To)-a.left) >= widthOf(c, tags)+1
+	m.drawGutter(y, !tagsFit)
+	c.Fill(pen{}, a.gutter+column-a.left) // for a glyph that the left edge cuts
+	pens := s.pens
+	for text != "" {
+		if glyph.IsASCII(text) {
+			c.ASCII(pens[0], text[0])
+			text, pens, column = text[1:], pens[1:], column+1
+			continue
+		}
+		g, p := a.layout.First(text, column), pens[0]
+		if g.StandIn {
+			p = p.Over(m.theme.warning)
+		}
+		c.Glyph(p, g)
+		text, pens, column = text[g.Bytes:], pens[g.Runes:], column+g.Columns
+	}
+	switch {
+	case from+runes < row.To:
+		c.Fill(pen{}, c.Columns-1)
+		c.Text(m.theme.dim, "›")
+	case row.Last && column >= a.left && (pens[0] != pen{} || tagsFit):
+		c.ASCII(pens[0], ' ')
+	}
+	var rest line
+	if tagsFit {
+		rest.left = tags
+	}
+	if y == 0 {
+		rest.right = m.crowd.beyond(above, a.rows, m.theme)
+	}
+	if y == a.height-1 {
+		rest.right = append(rest.right, m.crowd.beyond(below, a.rows, m.theme)...)
+	}
+	rest.draw(c)
+	return s.pens
+}
+
+// visiblePart is the glyphs of a row that lie wholly between the screen's
+// edges, with the position and column of the first.
+func (a *textArea) visiblePart(row layout.Row) (text string, from, column int) {
+	text, from = row.Text, row.From
+	if a.layout.Wrap {
+		return text, from, 0
+	}
+	for text != "" && column < a.left {
+		g := a.layout.First(text, column)
+		text, from, column = text[g.Bytes:], from+g.Runes, column+g.Columns
+	}
+	size := 0
+	for end := column; size < len(text); {
+		g := a.layout.First(text[size:], end)
+		if end += g.Columns; end > a.left+a.layout.Width {
+			break
+		}
+		size += g.Bytes
+	}
+	return text[:size], from, column
+}
+
+// drawGutter draws the line number or, if a peer's tag found no room in the row, the start of their name.
+func (m *model) drawGutter(y int, nameHere bool) {
+	a, c, row := &m.area, &m.canvas, m.area.rows[y]
+	if a.gutter == 0 {
+		return
+	}
+	here := slices.IndexFunc(m.crowd.present, func(p peer) bool { return row.Holds(p.head) })
+	switch {
+	case nameHere && here >= 0:
+		p := m.crowd.present[here]
+		c.Text(p.pens(m.theme).tag, p.Name[:c.Fit(p.Name, a.gutter-1)])
+	case row.First:
+		number, p := strconv.Itoa(row.Line+1), m.theme.dim
+		if a.cursorRow >= 0 && row.Line == a.rows[a.cursorRow].Line {
+			p = pen{}
+		}
+		c.Fill(p, a.gutter-1-len(number))
+		c.Text(p, number)
+	}
+	c.Fill(pen{}, a.gutter)
+}
+
+// decorate colours a strip, from the bottom layer up.
+func (m *model) decorate(s strip, row layout.Row) {
+	text := strip{s.from, s.pens[:len(s.pens)-1]}
+	if m.crowd.authors {
+		m.paintAuthors(text)
+	} else {
+		m.highlighter.paint(text, m.doc, row, m.theme)
+	}
+	for _, p := range m.crowd.present {
+		s.paint(min(p.head, p.tail), max(p.head, p.tail), p.pens(m.theme).selection)
+	}
+	m.search.paint(text, m.theme.match)
+	from, to := m.editor.Selection()
+	s.paint(from, to, m.theme.selection)
+	for _, p := range m.crowd.present {
+		s.paint(p.head, p.head+1, p.pens(m.theme).tag)
+	}
+}

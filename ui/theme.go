@@ -1,0 +1,115 @@
+package ui
+
+import (
+	"github.com/esbt-edit/esbt-edit/internal/screen"
+	"github.com/esbt-edit/esbt-edit/internal/syntax"
+)
+
+type pen = screen.Pen
+
+// A theme never sets the text's own colours, so the terminal's show through.
+type theme struct {
+	dim, accent, good, warning, failure pen // text on the terminal's background
+	bar, barGood, barBusy               pen // the status line
+	title, asking, problem              pen // whole rows
+	selection, match                    pen
+	syntax                              [syntax.Kinds]pen
+	people                              []personPens
+}
+
+type personPens struct {
+	tag, selection, text pen
+}
+
+const (
+	bold      = screen.Bold
+	faint     = screen.Faint
+	italic    = screen.Italic
+	underline = screen.Underline
+	reverse   = screen.Reverse
+)
+
+func fg(n uint8) pen { return pen{Fg: screen.Index(n)} }
+
+func bg(n uint8) pen { return pen{Bg: screen.Index(n)} }
+
+func on(text, background uint8) pen { return fg(text).Over(bg(background)) }
+
+func with(p pen, attr screen.Attr) pen {
+	p.Attr |= attr
+	return p
+}
+
+// person takes the colours of a tag's text, of the person, and of the tint under their selection.
+func person(ink, colour, tint uint8) personPens {
+	return personPens{on(ink, colour), bg(tint), fg(colour)}
+}
+
+var dark = &theme{
+	dim: fg(244), accent: with(fg(75), bold), good: fg(114), warning: fg(221), failure: with(fg(210), bold),
+	bar: on(252, 237), barGood: on(114, 237), barBusy: on(221, 237),
+	title: with(on(231, 24), bold), asking: on(16, 222), problem: on(231, 124),
+	selection: on(231, 25), match: on(16, 179),
+	syntax: [syntax.Kinds]pen{
+		syntax.Keyword: fg(176), syntax.Type: fg(80), syntax.Function: fg(75), syntax.String: fg(150),
+		syntax.Number: fg(215), syntax.Comment: fg(245), syntax.Heading: with(fg(75), bold),
+		syntax.Emphasis: {Attr: italic}, syntax.Strong: {Attr: bold}, syntax.Added: fg(114), syntax.Removed: fg(210),
+	},
+	people: []personPens{
+		person(16, 211, 53), person(16, 78, 22), person(16, 214, 94), person(16, 81, 23),
+		person(16, 141, 54), person(16, 227, 58), person(16, 203, 52), person(16, 152, 239),
+	},
+}
+
+var light = &theme{
+	dim: fg(243), accent: with(fg(25), bold), good: fg(28), warning: fg(130), failure: with(fg(160), bold),
+	bar: on(235, 253), barGood: on(22, 253), barBusy: on(130, 253),
+	title: with(on(231, 25), bold), asking: on(16, 222), problem: on(231, 160),
+	selection: on(16, 153), match: on(16, 221),
+	syntax: [syntax.Kinds]pen{
+		syntax.Keyword: fg(90), syntax.Type: fg(30), syntax.Function: fg(25), syntax.String: fg(28),
+		syntax.Number: fg(130), syntax.Comment: fg(243), syntax.Heading: with(fg(25), bold),
+		syntax.Emphasis: {Attr: italic}, syntax.Strong: {Attr: bold}, syntax.Added: fg(28), syntax.Removed: fg(160),
+	},
+	people: []personPens{
+		person(231, 162, 225), person(231, 28, 194), person(231, 166, 223), person(231, 31, 195),
+		person(231, 92, 189), person(231, 100, 230), person(231, 124, 224), person(231, 60, 254),
+	},
+}
+
+// sixteen keeps to the colours that terminals make readable on their own background, dark or light.
+var sixteen = &theme{
+	dim: fg(8), accent: with(fg(6), bold), good: fg(2), warning: with(fg(3), bold), failure: with(fg(1), bold),
+	bar: pen{Attr: reverse}, barGood: pen{Attr: reverse}, barBusy: on(0, 3),
+	title: with(on(15, 4), bold), asking: on(0, 3), problem: on(15, 1),
+	selection: pen{Attr: reverse}, match: on(0, 3),
+	syntax: [syntax.Kinds]pen{
+		syntax.Keyword: fg(5), syntax.Type: fg(6), syntax.Function: fg(12), syntax.String: fg(2),
+		syntax.Number: fg(3), syntax.Comment: fg(8), syntax.Heading: with(fg(12), bold),
+		syntax.Emphasis: {Attr: italic}, syntax.Strong: {Attr: bold}, syntax.Added: fg(2), syntax.Removed: fg(1),
+	},
+	people: []personPens{basic(15, 5), basic(0, 2), basic(0, 3), basic(0, 6), basic(15, 1), basic(15, 12)},
+}
+
+func basic(ink, colour uint8) personPens {
+	return personPens{on(ink, colour), with(fg(colour), underline), fg(colour)}
+}
+
+// monochrome tells people apart by their name tags and by a style each.
+var monochrome = &theme{
+	dim: pen{Attr: faint}, accent: pen{Attr: bold}, warning: pen{Attr: bold}, failure: pen{Attr: bold},
+	bar: pen{Attr: reverse}, barGood: pen{Attr: reverse}, barBusy: pen{Attr: reverse | bold},
+	title: pen{Attr: reverse | bold}, asking: pen{Attr: bold}, problem: pen{Attr: reverse | bold},
+	selection: pen{Attr: reverse}, match: pen{Attr: underline | bold},
+	syntax: [syntax.Kinds]pen{
+		syntax.Keyword: {Attr: bold}, syntax.Comment: {Attr: faint}, syntax.Heading: {Attr: bold},
+		syntax.Emphasis: {Attr: italic}, syntax.Strong: {Attr: bold}, syntax.Added: {Attr: bold}, syntax.Removed: {Attr: faint},
+	},
+	people: []personPens{
+		styled(bold), styled(italic), styled(underline), styled(bold | italic), styled(bold | underline), styled(italic | underline),
+	},
+}
+
+func styled(attr screen.Attr) personPens {
+	return personPens{pen{Attr: attr | reverse}, pen{Attr: attr | underline}, pen{Attr: attr}}
+}
