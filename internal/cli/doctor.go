@@ -1,0 +1,81 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/esbt-edit/esbt-edit/internal/doctor"
+	"github.com/esbt-edit/esbt-edit/internal/safetext"
+	"github.com/esbt-edit/esbt-edit/internal/transport"
+)
+
+func init() { register(newDoctorCommand) }
+
+func newDoctorCommand(g *globals) *cobra.Command {
+	var (
+		options       doctor.Options
+		peers, listen []string
+	)
+	cmd := &cobra.Command{
+		Use:   "doctor [--room NAME] [--peer ADDR]",
+		Short: "Find out why peers do not meet or a room does not open",
+		Long: `Check the store, the network interfaces, the ports, multicast, the editors that
+the LAN announces and any given peer, and say what to do about each fault.
+
+It joins no room and repairs nothing. It exits with 1 if it finds a problem.`,
+		Example: `  esbt-edit doctor --room notes
+  esbt-edit doctor --peer 192.168.1.5:4000`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) (err error) {
+			options.DataDir = g.dataDir()
+			if cmd.Flags().Changed("room") {
+				if options.Room, err = g.roomName(); err != nil {
+					return err
+				}
+			}
+			if options.Peers, err = parseAddresses("peer", peers); err != nil {
+				return err
+			}
+			if options.Listen, err = parseAddresses("listen", listen); err != nil {
+				return err
+			}
+			return examine(cmd.Context(), cmd.OutOrStdout(), options)
+		},
+	}
+	g.roomFlag(cmd)
+	cmd.Flags().StringArrayVar(&peers, "peer", nil, "check that an editor answers at `ADDR`; may be repeated")
+	cmd.Flags().StringArrayVar(&listen, "listen", nil, "check that `ADDR` is free to listen on; may be repeated")
+	cmd.Flags().BoolVar(&options.NoDiscovery, "no-discovery", false, "send no multicast, and skip the checks that need it")
+	return cmd
+}
+
+func parseAddresses(flag string, values []string) ([]transport.Address, error) {
+	addresses := make([]transport.Address, len(values))
+	for i, value := range values {
+		var err error
+		if addresses[i], err = transport.ParseAddress(value); err != nil {
+			return nil, usagef("--%s: %w", flag, err)
+		}
+	}
+	return addresses, nil
+}
+
+func examine(ctx context.Context, out io.Writer, options doctor.Options) error {
+	problems := 0
+	doctor.Examine(ctx, options, func(f doctor.Finding) {
+		if f.Verdict == doctor.Problem {
+			problems++
+		}
+		fmt.Fprintf(out, "%-8s %-11s %s\n", f.Verdict, f.Topic, safetext.Line(f.Text))
+		for _, advice := range f.Advice {
+			fmt.Fprintf(out, "%21s%s\n", "", safetext.Line(advice))
+		}
+	})
+	if problems > 0 {
+		return fmt.Errorf("problems found: %d", problems)
+	}
+	return context.Cause(ctx)
+}
