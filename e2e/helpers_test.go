@@ -139,7 +139,7 @@ func (d *device) waitText(room, want string) {
 	d.t.Helper()
 	eventually(d.t, func() error {
 		if r := d.run("cat", "--room", room); r.code != 0 || r.stdout != want {
-			return fmt.Errorf("%s has %s, want %s %s", d.name, excerpt(r.stdout), excerpt(want), r.stderr)
+			return fmt.Errorf("%s has %s %s", d.name, mismatch(r.stdout, want), r.stderr)
 		}
 		return nil
 	})
@@ -151,13 +151,23 @@ func (d *device) waitFile(name, want string) {
 	eventually(d.t, func() error {
 		got, err := os.ReadFile(d.path(name))
 		if err == nil && string(got) != want {
-			err = fmt.Errorf("%s's %s holds %s, want %s", d.name, name, excerpt(string(got)), excerpt(want))
+			err = fmt.Errorf("%s's %s holds %s", d.name, name, mismatch(string(got), want))
 		}
 		return err
 	})
 }
 
 func excerpt(text string) string { return fmt.Sprintf("%.300q (%d bytes)", text, len(text)) }
+
+// mismatch shows two texts from shortly before their first difference.
+func mismatch(got, want string) string {
+	same := 0
+	for same < min(len(got), len(want)) && got[same] == want[same] {
+		same++
+	}
+	from := max(0, same-60)
+	return fmt.Sprintf("%s, want %s, from byte %d on", excerpt(got[from:]), excerpt(want[from:]), from)
+}
 
 // eventually retries check until it passes, or fails with its last error.
 func eventually(t *testing.T, check func() error) {

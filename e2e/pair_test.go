@@ -1,0 +1,173 @@
+//go:build unix
+
+package e2e
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/esbt-edit/esbt-edit/internal/netlab"
+	"github.com/esbt-edit/esbt-edit/internal/termtest"
+)
+
+// textRows is the top of the screen, above anything that differs between peers.
+func textRows(s termtest.Screen) []string { return s.Rows()[:8] }
+
+// typeAtOnceAndCompare has both type at the same place, key by key, with no wait between them.
+func typeAtOnceAndCompare(t *testing.T, a, b *editor) {
+	t.Helper()
+	a.WaitText("in step")
+	b.WaitText("in step")
+	const lower, upper = "abcdefghijklmnopqrstuvwxyz", "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+	for i := range lower {
+		a.Type(lower[i : i+1])
+		b.Type(upper[i : i+1])
+	}
+	var text string
+	eventually(t, func() error {
+		if text = a.device.text("notes"); len(text) != 2*len(lower) {
+			return fmt.Errorf("%s has %q", a.device.name, text)
+		}
+		return nil
+	})
+	b.device.waitText("notes", text)
+	for _, typed := range []string{lower, upper} {
+		if kept := keepOnly(text, typed); kept != typed {
+			t.Errorf("%q holds %q, want %q", text, kept, typed)
+		}
+	}
+
+	// Cursors and their name tags go out of the way, so that the rows show only text.
+	blank := strings.Repeat("\n", 10)
+	a.Press("ctrl+end")
+	a.Type(blank)
+	b.device.waitText("notes", text+blank)
+	b.Press("ctrl+end")
+	a.WaitFor("equal screens", func(s termtest.Screen) bool {
+		return s.Contains(text) && slices.Equal(textRows(s), textRows(b.Screen()))
+	})
+}
+
+func keepOnly(text, letters string) string {
+	return strings.Join(strings.FieldsFunc(text, func(r rune) bool { return !strings.ContainsRune(letters, r) }), "")
+}
+
+func TestTwoTerminalsTypingAtOnceShowOneText(t *testing.T) {
+	t.Parallel()
+	a := newDevice(t, "ana").edit("--room", "notes", "--open")
+	b := newDevice(t, "ben").edit("--room", "notes", "--open", "--peer", a.addr())
+	typeAtOnceAndCompare(t, a, b)
+}
+
+func TestTwoHostsPairByMDNSAlone(t *testing.T) {
+	t.Parallel()
+	lab := netlab.New(t)
+	a := newDeviceOn(t, lab.Host("ana")).edit("--room", "notes", "--open")
+	b := newDeviceOn(t, lab.Host("ben")).edit("--room", "notes", "--open")
+	typeAtOnceAndCompare(t, a, b)
+}
+
+func TestTwoTerminalsOfOneLaptopPairWithNoNetworkAndNoFlags(t *testing.T) {
+	t.Parallel()
+	laptop := newDeviceOn(t, netlab.New(t).LoopbackHost("ana"))
+	typeAtOnceAndCompare(t, laptop.edit("--room", "notes"), laptop.edit("--room", "notes"))
+}
+
+func TestAPeersCursorIsDrawnWhereItIs(t *testing.T) {
+	t.Parallel()
+	a := newDevice(t, "ana").edit("--room", "notes", "--open")
+	b := newDevice(t, "ben").edit("--room", "notes", "--open", "--peer", a.addr())
+	a.Type("\n\n0123456789")
+	x, y, _ := b.WaitText("0123456789").Find("0123456789")
+	for _, column := range []int{7, 4} {
+		a.Press("left", "left", "left")
+		b.WaitFor(fmt.Sprint("ana's cursor on ", column, " alone"), func(s termtest.Screen) bool {
+			for i, cell := range s.Cells[y][x : x+10] {
+				if marked := !cell.Style.Equal(&s.Cells[y][x].Style); marked != (i == column) {
+					return false
+				}
+			}
+			return true
+		})
+	}
+}
+
+func TestALateJoinerGetsTheTextFromAnyMember(t *testing.T) {
+	t.Parallel()
+	a := newDevice(t, "ana").edit("--room", "notes", "--open")
+	b := newDevice(t, "ben").edit("--room", "notes", "--open", "--peer", a.addr())
+	a.Type("written by the first")
+	b.WaitText("written by the first")
+	a.quit()
+	late := newDevice(t, "cai")
+	late.edit("--room", "notes", "--open", "--peer", b.addr()).WaitText("written by the first", "in step")
+	late.waitText("notes", "written by the first")
+}
+
+func TestAPasteOfSeveralMegabytesArrivesWhole(t *testing.T) {
+	t.Parallel()
+	ben := newDevice(t, "ben")
+	a := newDevice(t, "ana").edit("--room", "notes", "--open")
+	b := ben.edit("--room", "notes", "--open", "--peer", a.addr())
+	a.WaitText("in step")
+	var paste strings.Builder
+	for line := 0; paste.Len() < 4<<20; line++ {
+		fmt.Fprintf(&paste, "\tline %d, マイクロ 😀 %x\n", line, line*line*line)
+	}
+	a.Paste(paste.String() + "the end")
+	ben.waitText("notes", paste.String()+"the end")
+	b.Press("ctrl+end")
+	b.WaitText("the end")
+}
+
+func TestAReopenedRoomShowsItsText(t *testing.T) {
+	t.Parallel()
+	ana := newDevice(t, "ana")
+	e := ana.edit("--room", "ノート")
+	e.Type("kept\nfor later")
+	e.quit()
+	ana.edit("--room", "ノート").WaitText("kept", "for later", "ノート")
+	if got := ana.text("ノート"); got != "kept\nfor later" {
+		t.Errorf("cat prints %q", got)
+	}
+}
+
+func TestEveryWayOutRestoresTheTerminalAndKeepsTheText(t *testing.T) {
+	for name, signal := range map[string]os.Signal{"Ctrl-Q": nil, "SIGTERM": syscall.SIGTERM, "SIGINT": syscall.SIGINT, "SIGHUP": syscall.SIGHUP} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			ana := newDevice(t, "ana")
+			e := ana.edit("--room", "notes")
+			e.Type("last words")
+			e.WaitText("last words")
+			if signal == nil {
+				e.Press("ctrl+q")
+			} else {
+				e.Signal(signal)
+			}
+			if code, left := e.Wait(), e.Unrestored(); code != 0 || len(left) > 0 {
+				t.Errorf("exited with %d and left %q\n%s", code, left, e.Screen().Framed())
+			}
+			if got := ana.text("notes"); got != "last words" {
+				t.Errorf("the room holds %q", got)
+			}
+		})
+	}
+}
+
+func TestClosingTheWindowEndsTheEditorAndKeepsTheText(t *testing.T) {
+	t.Parallel()
+	ana := newDevice(t, "ana")
+	e := ana.edit("--room", "notes")
+	e.Type("last words")
+	e.WaitText("last words")
+	e.HangUp()
+	e.Wait()
+	if got := ana.text("notes"); got != "last words" {
+		t.Errorf("the room holds %q", got)
+	}
+}
