@@ -28,6 +28,7 @@ func (n *Node) judge(l *link) {
 	}
 	if standing != l.ours {
 		l.ours, l.shared = standing, 0
+		l.accepted.Store(standing.Accepted())
 		verdict := wire.Verdict{Standing: standing}
 		if invite := n.shownInvite(l); standing == wire.Member && invite.Usable(time.Now()) {
 			verdict.InviteProof = n.outward(l.conn).Prove(invite.Secret)

@@ -27,6 +27,18 @@ type pull struct {
 	moved    time.Time
 }
 
+// diff is what the holder of a version lacks.
+type diff struct {
+	from   crdt.Version
+	delta  crdt.Delta
+	origin wire.Origin
+}
+
+func (n *Node) diff(from crdt.Version) *diff {
+	delta := n.cfg.Replica.Diff(from)
+	return &diff{from, delta, n.origin()}
+}
+
 // catchUp starts a fetch if we lag. It asks one peer at a time, since the others mostly have the same.
 func (n *Node) catchUp() {
 	now := time.Now()
@@ -49,6 +61,10 @@ func (n *Node) catchUp() {
 		if !busy && !l.apart() && l.pace.shouldFetch(now) {
 			busy, l.pull = true, &pull{moved: now}
 			goal := l.pace.goal
+			// At a first meeting each side gets the other's text as it was, not mixed with its own.
+			if !l.answered && l.unmixed == nil && !goal.version.Contains(mine.version) {
+				l.unmixed = n.diff(goal.version)
+			}
 			n.workers.Go(func() {
 				pieces, err := n.fetch(l, wire.Ask{Origin: mine.Origin, Version: mine.encoded})
 				n.post(func() { n.fetched(l, goal, pieces, err) })
@@ -142,25 +158,21 @@ func (n *Node) answer(l *link, s network.Stream) error {
 	if err := theirs.UnmarshalBinary(request.Version); err != nil {
 		return fmt.Errorf("%w: %w", wire.ErrMalformed, err)
 	}
-	type reply struct {
-		diff   crdt.Delta
-		origin wire.Origin
-	}
-	r := ask(n, func() *reply {
+	d := ask(n, func() *diff {
 		if !n.meetAgain(l, request.Origin) {
 			return nil
 		}
-		diff := n.cfg.Replica.Diff(theirs)
-		return &reply{diff, n.origin()}
+		d := l.unmixed
+		if l.unmixed, l.answered = nil, true; d == nil || !theirs.Contains(d.from) {
+			d = n.diff(theirs)
+		}
+		return d
 	})
-	if r == nil {
+	if d == nil {
 		return errApart
 	}
-	var pieces []crdt.Delta
-	if !r.diff.Empty() {
-		pieces = r.diff.Split(pieceBytes)
-	}
-	if err := writeFrame(s, wire.Encode(wire.Answer{Origin: r.origin, Pieces: len(pieces)})); err != nil {
+	pieces := d.delta.Split(pieceBytes)
+	if err := writeFrame(s, wire.Encode(wire.Answer{Origin: d.origin, Pieces: len(pieces)})); err != nil {
 		return err
 	}
 	for _, piece := range pieces {

@@ -49,14 +49,11 @@ type target struct {
 	failed  bool
 }
 
-func (n *Node) addNamedTargets() error {
-	for _, s := range slices.Concat(n.cfg.Peers, n.token.Addrs) {
-		addr, err := transport.ParseAddress(s)
+func (n *Node) addNamedTargets(addrs []string) error {
+	for _, s := range addrs {
+		addr, err := transport.ParsePeer(s)
 		if err != nil {
 			return err
-		}
-		if addr.Host == "" || addr.Port == 0 {
-			return fmt.Errorf("cannot dial %q: a peer's address needs a host and a port", s)
 		}
 		n.targets[s] = &target{source: named, addrs: []transport.Address{addr}}
 	}
@@ -105,13 +102,14 @@ func (n *Node) attempts() (count int) {
 }
 
 func (n *Node) lost(id peer.ID, cause error) {
-	wait := rand.N(retryAfter)
+	wait := rand.N(retryAfter / 2)
 	if errors.Is(cause, wire.ErrMalformed) || errors.Is(cause, errCrowded) {
 		wait = retryMismatch
 	}
 	for _, t := range n.targets {
 		if t.id == id {
 			t.next, t.expires = time.Now().Add(wait), time.Now().Add(rememberFor)
+			time.AfterFunc(wait, func() { n.post(n.dial) })
 		}
 	}
 }

@@ -36,13 +36,14 @@ type link struct {
 	fingerprint string
 	since       time.Time
 
-	ctx     context.Context
-	fail    context.CancelCauseFunc
-	queue   chan wire.Frame
-	heard   atomic.Int64  // nanoseconds after since
-	opened  chan struct{} // closed on admission, once port is set
-	port    *gossip.Port
-	serving sync.Mutex
+	ctx      context.Context
+	fail     context.CancelCauseFunc
+	queue    chan wire.Frame
+	heard    atomic.Int64  // nanoseconds after since
+	opened   chan struct{} // closed on admission, once port is set
+	accepted atomic.Bool   // by us
+	port     *gossip.Port
+	serving  sync.Mutex
 
 	// The rest belongs to run.
 	ours       wire.Standing // what we make of the peer
@@ -52,6 +53,8 @@ type link struct {
 	shared     int // how much of the roster it has been sent
 	pace       pace
 	pull       *pull
+	answered   bool  // it has had a catch-up from us
+	unmixed    *diff // made for that first one
 }
 
 func (l *link) admitted() bool { return l.person != nil }
@@ -72,14 +75,11 @@ func (l *link) send(f wire.Frame) {
 	}
 }
 
-// frameLimit is small until admission.
 func (l *link) frameLimit() int {
-	select {
-	case <-l.opened:
+	if l.accepted.Load() {
 		return wire.MaxFrame
-	default:
-		return wire.MaxStrangerFrame
 	}
+	return wire.MaxStrangerFrame
 }
 
 // vitals counts any byte as a sign of life: on a slow line a heartbeat can wait long behind a catch-up.

@@ -81,7 +81,10 @@ func Start(cfg Config) (*Node, error) {
 	if n.roster, err = roster.Open(cfg.Ledger, n.fingerprint); err != nil {
 		return nil, err
 	}
-	if err := errors.Join(n.readInvite(), n.addNamedTargets()); err != nil {
+	if err := n.readInvite(); err != nil {
+		return nil, err
+	}
+	if err := n.addNamedTargets(slices.Concat(cfg.Peers, n.token.Addrs)); err != nil {
 		return nil, err
 	}
 	if n.host, err = transport.New(); err != nil {

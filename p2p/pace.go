@@ -10,6 +10,7 @@ import (
 const (
 	// grace is how long the topic gets to bring what a peer's heartbeat shows we lack.
 	grace      = 500 * time.Millisecond
+	minBackoff = 50 * time.Millisecond
 	maxBackoff = 8 * time.Second
 	// A version over largeVersion bytes goes out only every few beats while it keeps changing.
 	largeVersion      = 2 << 10
@@ -113,8 +114,15 @@ func (p *pace) review(mine crdt.Version) {
 // fetched is told the end of a fetch for g, so that one that did not help is not repeated at once.
 func (p *pace) fetched(g *goal, mine crdt.Version, now time.Time) {
 	if p.review(mine); p.goal == g {
-		p.backoff = min(max(2*p.backoff, grace), maxBackoff)
+		p.backoff = min(max(2*p.backoff, minBackoff), maxBackoff)
 		g.due = now.Add(p.backoff)
+	}
+}
+
+// forgive ends a back-off, since the Replica may now take what it dropped.
+func (p *pace) forgive(now time.Time) {
+	if p.goal != nil && p.backoff > 0 {
+		p.goal.due, p.backoff = now, minBackoff
 	}
 }
 

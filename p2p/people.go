@@ -58,6 +58,7 @@ func (n *Node) meet(p *person, theirs wire.Origin) (related bool) {
 	apart := !n.cfg.Replica.Meet(p.id, p.name, p.origin.Lineage)
 	if apart != p.apart {
 		if p.apart = apart; p.link != nil {
+			p.link.unmixed = nil
 			n.beat(p.link, n.snapshot(), true)
 		}
 	}
@@ -66,7 +67,9 @@ func (n *Node) meet(p *person, theirs wire.Origin) (related bool) {
 
 func (n *Node) meetAll() {
 	for _, p := range n.people {
-		n.meet(p, p.origin)
+		if n.meet(p, p.origin) && p.link != nil {
+			p.link.pace.forgive(time.Now())
+		}
 	}
 }
 

@@ -42,6 +42,15 @@ func ParseAddress(s string) (Address, error) {
 	return Address{host, uint16(number), true, true}, nil
 }
 
+// ParsePeer is ParseAddress for an address to dial.
+func ParsePeer(s string) (Address, error) {
+	a, err := ParseAddress(s)
+	if err == nil && (a.Host == "" || a.Port == 0) {
+		err = fmt.Errorf("cannot dial %q: a peer's address needs a host and a port", s)
+	}
+	return a, err
+}
+
 func parseMultiaddr(s string) (Address, error) {
 	m, err := ma.NewMultiaddr(s)
 	if err != nil {

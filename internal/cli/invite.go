@@ -1,0 +1,77 @@
+package cli
+
+import (
+	"fmt"
+	"net/netip"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/esbt-edit/esbt-edit/internal/lan"
+	"github.com/esbt-edit/esbt-edit/internal/roster"
+	"github.com/esbt-edit/esbt-edit/internal/transport"
+	"github.com/esbt-edit/esbt-edit/internal/wire"
+)
+
+func init() { register(newInviteCommand) }
+
+func newInviteCommand(g *globals) *cobra.Command {
+	var (
+		life  time.Duration
+		addrs []string
+	)
+	cmd := &cobra.Command{
+		Use:   "invite",
+		Short: "Print a command that lets another machine into a room",
+		Long: "Print one line to paste on another machine. It holds this machine's addresses and a random secret,\n" +
+			"and makes whoever runs it a member. It works until it expires or any member is removed.",
+		Example:           "  esbt-edit invite --room notes\n  esbt-edit invite --room notes --expires 15m --address notes.example.org:4000",
+		Args:              cobra.NoArgs,
+		ValidArgsFunction: cobra.NoFileCompletions,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if life < time.Second {
+				return usagef("--expires must be at least 1s, as in 30m or 48h")
+			}
+			for _, addr := range addrs {
+				if _, err := transport.ParsePeer(addr); err != nil {
+					return usagef("--address: %w", err)
+				}
+			}
+			return g.withRoster(func(r roomRoster) error { return printInvite(cmd, r, life, addrs) })
+		},
+	}
+	g.roomFlag(cmd)
+	cmd.Flags().DurationVar(&life, "expires", roster.InviteLife, "let it work for this `DURATION`")
+	cmd.Flags().StringArrayVar(&addrs, "address", nil, "name `ADDR` in place of this machine's own addresses; may be repeated")
+	return cmd
+}
+
+func printInvite(cmd *cobra.Command, r roomRoster, life time.Duration, addrs []string) error {
+	listening, err := roster.ReadListening(r.ledger)
+	if err != nil {
+		return err
+	}
+	if len(listening.Bound) == 0 {
+		port := uint16(lan.Ports(wire.RoomID(r.room))[0])
+		listening.Bound = append(listening.Bound, netip.AddrPortFrom(netip.IPv4Unspecified(), port))
+	}
+	if len(addrs) == 0 {
+		addrs = lan.Addresses(listening.Bound)
+	}
+	invite := r.NewInvite(time.Now().Add(life))
+	command, err := invite.Command(r.room, addrs)
+	if err != nil {
+		return err
+	}
+	if err := r.Sync(); err != nil {
+		return err
+	}
+	fmt.Fprintf(cmd.ErrOrStderr(), "Whoever runs this before %s can read and change the room:\n", localTime(invite.Expires))
+	if _, err := fmt.Fprintln(cmd.OutOrStdout(), command); err != nil {
+		return err
+	}
+	if !listening.Running {
+		fmt.Fprintln(cmd.ErrOrStderr(), "The room is not open on this machine. Open it, so that they find someone.")
+	}
+	return nil
+}

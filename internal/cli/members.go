@@ -1,0 +1,199 @@
+package cli
+
+import (
+	"cmp"
+	"crypto/ed25519"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/esbt-edit/esbt-edit/internal/roster"
+	"github.com/esbt-edit/esbt-edit/internal/safetext"
+	"github.com/esbt-edit/esbt-edit/internal/store"
+	"github.com/esbt-edit/esbt-edit/internal/wire"
+)
+
+func init() { register(newMembersCommand) }
+
+// roomRoster is a stored room's roster, as this device sees it.
+type roomRoster struct {
+	*roster.Roster
+	ledger     roster.Ledger
+	room, self string
+}
+
+// withRoster opens the room that --room names. A running editor picks up what use stores.
+func (g *globals) withRoster(use func(roomRoster) error) (err error) {
+	name, err := g.roomName()
+	if err != nil {
+		return err
+	}
+	stored, err := g.openStore()
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, stored.Close()) }()
+	key, err := store.DeviceKey(g.dataDir())
+	if err != nil {
+		return err
+	}
+	self := wire.Fingerprint(key.Public().(ed25519.PublicKey))
+	r, err := roster.Open(stored, self)
+	if err != nil {
+		return err
+	}
+	return use(roomRoster{r, stored, name, self})
+}
+
+func newMembersCommand(g *globals) *cobra.Command {
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:               "members",
+		Short:             "List, remove or allow the devices of a room",
+		Example:           "  esbt-edit members --room notes\n  esbt-edit members remove ana --room notes",
+		Args:              cobra.NoArgs,
+		ValidArgsFunction: cobra.NoFileCompletions,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return g.withRoster(func(r roomRoster) error {
+				if asJSON {
+					return printMembersJSON(cmd.OutOrStdout(), r)
+				}
+				return printMembers(cmd.OutOrStdout(), r)
+			})
+		},
+	}
+	g.roomFlag(cmd)
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	cmd.AddCommand(newMembersRemoveCommand(g), newMembersAllowCommand(g))
+	return cmd
+}
+
+func printMembers(out io.Writer, r roomRoster) error {
+	rows := [][]string{{"DEVICE", "NAME", "STATE", "SINCE", "HOW"}}
+	for _, d := range r.Devices() {
+		by := cmp.Or(r.Device(d.By).Name, d.By)
+		how := "by " + by
+		switch {
+		case d.Fingerprint == r.self && d.State == roster.Member:
+			how = "this device"
+		case d.How == roster.BySelf:
+			how = ""
+		case d.How != "":
+			how = fmt.Sprintf("%s, at %s", d.How, by)
+		}
+		rows = append(rows, []string{d.Fingerprint, d.Name, string(d.State), localTime(d.Since), how})
+	}
+	return printColumns(out, rows)
+}
+
+// memberJSON is one entry of members --json.
+type memberJSON struct {
+	Device string       `json:"device"`
+	Name   string       `json:"name"`
+	State  roster.State `json:"state"`
+	Since  time.Time    `json:"since"`
+	By     string       `json:"by"`
+	Self   bool         `json:"self"`
+}
+
+func printMembersJSON(out io.Writer, r roomRoster) error {
+	entries := []memberJSON{}
+	for _, d := range r.Devices() {
+		entries = append(entries, memberJSON{d.Fingerprint, d.Name, d.State, d.Since.UTC(), d.By, d.Fingerprint == r.self})
+	}
+	return printJSON(out, entries)
+}
+
+func newMembersRemoveCommand(g *globals) *cobra.Command {
+	cmd := newDeviceCommand(g, func(r roomRoster, d roster.Device) (string, error) {
+		if d.Fingerprint == r.self {
+			return "", usagef("that is this device: remove it from another member, or delete the room here with `esbt-edit rooms remove`")
+		}
+		if d.State == roster.Unknown {
+			return "", fmt.Errorf("no device %s in this room (esbt-edit members lists them)", d.Fingerprint)
+		}
+		if d.State == roster.Removed {
+			return "%s was removed already.", nil
+		}
+		r.Remove(d.Fingerprint)
+		return "Removed %s. Other members learn of it when they next meet this device.\n" +
+			"All earlier invites are void. If the room uses a shared secret, change it.", nil
+	})
+	cmd.Use, cmd.Aliases, cmd.Short = "remove DEVICE", []string{"rm"}, "Shut a device out of a room, for every member"
+	cmd.Long = "Shut a device out of a room, and void every invite made so far. The device keeps the text that it has.\n" +
+		"DEVICE is a name, a fingerprint or the start of one."
+	return cmd
+}
+
+func newMembersAllowCommand(g *globals) *cobra.Command {
+	cmd := newDeviceCommand(g, func(r roomRoster, d roster.Device) (string, error) {
+		if d.State == roster.Member {
+			return "%s is a member already.", nil
+		}
+		r.Allow(d.Fingerprint)
+		return "%s is now a member.", nil
+	})
+	cmd.Use, cmd.Short = "allow DEVICE", "Say yes to a device, also one that was refused or removed"
+	cmd.Long = "Make a device a member. This is how to say yes for `esbt-edit serve`, which logs who asks.\n" +
+		"DEVICE is a whole fingerprint, or the name of a device on the list."
+	return cmd
+}
+
+// newDeviceCommand runs change on one device, and prints its message, whose %s is that device.
+func newDeviceCommand(g *globals, change func(roomRoster, roster.Device) (message string, err error)) *cobra.Command {
+	cmd := &cobra.Command{
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: cobra.NoFileCompletions,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return g.withRoster(func(r roomRoster) error {
+				d, err := r.find(args[0])
+				if err != nil {
+					return err
+				}
+				message, err := change(r, d)
+				if err == nil {
+					err = r.Sync()
+				}
+				if err == nil {
+					fmt.Fprintf(cmd.OutOrStdout(), message+"\n", describeDevice(d))
+				}
+				return err
+			})
+		},
+	}
+	g.roomFlag(cmd)
+	return cmd
+}
+
+func describeDevice(d roster.Device) string {
+	if d.Name == "" {
+		return d.Fingerprint
+	}
+	return fmt.Sprintf("%s (%s)", safetext.Line(d.Name), d.Fingerprint)
+}
+
+// find lets a whole fingerprint win, since a peer may pick any name.
+func (r roomRoster) find(given string) (roster.Device, error) {
+	if fingerprint, ok := wire.ParseFingerprint(given); ok {
+		return r.Device(fingerprint), nil
+	}
+	const shortestPrefix = 4
+	var found roster.Device
+	var matches []string
+	for _, d := range r.Devices() {
+		if d.Name == given && given != "" || len(given) >= shortestPrefix && strings.HasPrefix(d.Fingerprint, strings.ToLower(given)) {
+			found, matches = d, append(matches, describeDevice(d))
+		}
+	}
+	switch len(matches) {
+	case 0:
+		return found, fmt.Errorf("no device %q in this room (esbt-edit members lists them)", given)
+	case 1:
+		return found, nil
+	}
+	return found, usagef("%q could be %s: give the fingerprint", given, strings.Join(matches, " or "))
+}

@@ -1,0 +1,179 @@
+package p2p
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/memroom"
+	"github.com/esbt-edit/esbt-edit/internal/roster"
+	"github.com/esbt-edit/esbt-edit/internal/wire"
+)
+
+func TestOneDeviceNeedsNoYes(t *testing.T) {
+	t.Parallel()
+	ana := start(t, "ana", holding("a"))
+	copied := ana.device
+	copied.ledger = new(memroom.Ledger)
+	waitEqual(t, 3, ana, ana.device.start(dial(ana), holding("b")), copied.start(dial(ana), holding("c")))
+}
+
+func TestAYesOnEachSideLastsAndAThirdNeedsOne(t *testing.T) {
+	t.Parallel()
+	ana := start(t, "ana", holding("hello"))
+	bo := start(t, "bo", dial(ana))
+	bo.answerRequest(ana, true)
+	bo.waitNotice("waiting for ana")
+	bo.wantOutside()
+	ana.answerRequest(bo, true)
+	bo.waitText("hello")
+
+	must(t, bo.Close())
+	bo = bo.device.start(dial(ana))
+	bo.waitText("hello")
+
+	cy := start(t, "cy", dial(ana), dial(bo))
+	ana.waitStatus("cy's request", func(s Status) bool { return len(s.Requests) == 1 })
+	bo.answerRequest(cy, true)
+	cy.answerRequest(bo, true)
+	for _, e := range []*editor{ana, bo, cy} {
+		e.waitStatus("no more questions", func(s Status) bool { return len(s.Requests) == 0 && len(s.Peers) == 2 })
+	}
+	must(t, bo.Close())
+	ana.write("!")
+	cy.waitText("hello!")
+}
+
+func TestARefusedDeviceStaysQuiet(t *testing.T) {
+	t.Parallel()
+	ana := start(t, "ana", holding("private"))
+	bo := start(t, "bo", dial(ana))
+	bo.answerRequest(ana, true)
+	ana.answerRequest(bo, false)
+	bo.waitNotice("ana did not let you in")
+	must(t, bo.Close())
+	must(t, ana.Close())
+
+	ana = ana.device.start(holding("private"))
+	bo = bo.device.start(dial(ana))
+	bo.waitNotice("ana did not let you in")
+	bo.wantOutside()
+	if s := ana.Status(); len(s.Requests) > 0 || s.Notice != "" {
+		t.Fatalf("ana is bothered again: %+v", s)
+	}
+	ana.command(func(r *roster.Roster) { r.Allow(bo.device.fingerprint()) })
+	bo.waitText("private")
+}
+
+func TestASecretAdmitsAndAWrongOneSaysSo(t *testing.T) {
+	t.Parallel()
+	ana := start(t, "ana", secret("sesame"), holding("hello"))
+	eve := start(t, "eve", secret("guess"), dial(ana))
+	eve.waitNotice("wrong secret")
+	ana.waitNotice("wrong secret")
+	bo := start(t, "bo", secret("sesame"), dial(ana))
+	bo.waitText("hello")
+	eve.wantOutside()
+	waitUntil(t, "bo on the list", func() bool { return ana.stateOf(bo.device) == roster.Member })
+	if requests := ana.Status().Requests; len(requests) > 0 {
+		t.Errorf("ana is asked: %v", requests)
+	}
+}
+
+func TestOpenAddsNobodyAndSharesNoMembers(t *testing.T) {
+	t.Parallel()
+	ana, bo := pair(t, open, holding("hello"))
+	friend, guest := newDevice(t, "friend"), newDevice(t, "guest")
+	guest.command(func(r *roster.Roster) { r.Allow(friend.fingerprint()); r.Remove(bo.device.fingerprint()) })
+	visit := guest.start(dial(ana))
+	visit.answerRequest(ana, true)
+	visit.waitText("hello")
+	// Names travel behind all other records.
+	visit.write("!")
+	ana.waitText("hello!")
+	ana.write("?")
+	waitUntil(t, "the names", func() bool { return ana.Author(visit.cfg.Site) != "" && visit.Author(ana.cfg.Site) != "" })
+	if _, known := visit.roster.Invite(wire.InviteID(bo.token.Secret)); known {
+		t.Error("the guest was given an invite's secret")
+	}
+	must(t, ana.Close())
+	if g, f, b := ana.stateOf(guest), ana.stateOf(friend), ana.stateOf(bo.device); g != roster.Unknown || f != roster.Unknown || b != roster.Member {
+		t.Errorf("the guest is %q, its friend %q, and bo %q", g, f, b)
+	}
+	ana = ana.device.start()
+	guest.start(dial(ana)).waitNotice("waiting for ana")
+}
+
+func TestAnInviteWorksAtAnyMemberUntilItExpires(t *testing.T) {
+	t.Parallel()
+	ana, bo := pair(t, holding("hello"))
+	if first, second := ana.invitation(), ana.invitation(); first != second {
+		t.Error("each look at the invite makes a new one")
+	}
+	var fresh, stale roster.Invite
+	ana.command(func(r *roster.Roster) {
+		stale, fresh = r.NewInvite(time.Now().Add(-time.Hour)), r.NewInvite(time.Now().Add(time.Hour))
+	})
+	at := func(e *editor, invite roster.Invite) option {
+		command, err := invite.Command(roomOf(t), []string{e.addr()})
+		must(t, err)
+		return join(command)
+	}
+	start(t, "cy", at(bo, fresh)).waitText("hello")
+
+	cfg, _ := newDevice(t, "late").config(at(ana, stale))
+	if _, err := Start(cfg); err == nil || !strings.Contains(err.Error(), "expired on") {
+		t.Errorf("an expired invite: %v", err)
+	}
+	stale.Expires = fresh.Expires
+	forger := start(t, "forger", at(ana, stale))
+	forger.waitNotice("expired or was withdrawn")
+	forger.wantOutside()
+}
+
+func TestARemovalReachesEveryoneAndOutlastsEveryOldWayIn(t *testing.T) {
+	t.Parallel()
+	ana, bo := pair(t)
+	command := ana.invitation()
+	eve := start(t, "eve", join(command), dial(bo))
+	eve.waitWith("ana", "bo")
+	waitUntil(t, "eve on bo's list", func() bool { return bo.stateOf(eve.device) == roster.Member })
+
+	bo.command(func(r *roster.Roster) { r.Remove(eve.device.fingerprint()) })
+	ana.waitWith("bo")
+	bo.waitWith("ana")
+	eve.waitNotice("removed from the room")
+	eve.write("vandal")
+	ana.write("private")
+	bo.waitText("private")
+	eve.waitText("vandal")
+	must(t, eve.Close())
+
+	// bo came with the very same invite, and still runs with it.
+	for _, e := range []*editor{ana, bo} {
+		token, err := wire.ParseToken(strings.Fields(command)[2])
+		must(t, err)
+		token.Addrs = []string{e.addr()}
+		old, err := token.Command()
+		must(t, err)
+		disguised := start(t, "eve with a new key", join(old))
+		disguised.waitNotice("expired or was withdrawn")
+		disguised.wantOutside()
+	}
+	lax := ana.device.start(dial(ana), open, secret("sesame"))
+	eve = eve.device.start(dial(lax), secret("sesame"))
+	eve.waitNotice("removed from the room")
+	eve.wantOutside()
+
+	start(t, "cy", join(ana.invitation())).waitText("private")
+	bo.command(func(r *roster.Roster) { r.Allow(eve.device.fingerprint()) })
+	eve.waitText("private")
+}
+
+func TestAPeerInAnotherRoomIsNamed(t *testing.T) {
+	t.Parallel()
+	ana := start(t, "ana", open, holding("private"))
+	bo := start(t, "bo", open, dial(ana), func(c *Config) { c.Room = "other" })
+	bo.waitNotice(ana.addr() + " is in another room")
+	bo.wantOutside()
+}
