@@ -22,10 +22,10 @@ type allocator struct {
 	site    uint64
 	tracker map[fraction]usedRange
 
-	deleted weight     // what an insert in its gap replaces
-	calls   [2]idRange // the last insert, and the one before
-	zigzag  int        // inserts in a row that fell between those two
-	right   weight     // the last insert's right neighbour
+	deleted      weight  // what an insert in its gap replaces
+	last, before idRange // the last two inserts
+	zigzag       int     // inserts in a row that fell between those two
+	right        weight  // the last insert's right neighbour
 }
 
 // A gap is the place of an insert, and the counters that it needs there.
@@ -39,11 +39,11 @@ func (g *gap) holds(w weight) bool { return g.left.less(w) && w.less(g.right) }
 func (g *gap) fits(l *lane) bool { return l.rank(g.right) >= g.to && l.rank(g.left) <= g.from }
 
 // choose returns the lane for an insert: that of the first rule that fits the gap.
-func (a *allocator) choose(g gap) *lane {
-	zigzag := a.zigzag+1 >= zigzagCalls && a.calls[0].has(g.left) && a.calls[1].has(g.right)
-	if a.replaces(&g) {
-		g.left, zigzag = a.deleted, false
-		if l := a.forward(&g); l != nil {
+func (a *allocator) choose(g *gap) *lane {
+	zigzag := a.zigzag+1 >= zigzagCalls && a.last.has(g.left) && a.before.has(g.right)
+	if a.replaces(g) {
+		g, zigzag = &gap{a.deleted, g.right, g.from, g.to}, false
+		if l := a.forward(g); l != nil {
 			return l
 		}
 		if l := newLane(g.left.lane.stem, g.left, step{site: a.site}); g.fits(l) {
@@ -51,14 +51,14 @@ func (a *allocator) choose(g gap) *lane {
 		}
 	}
 	if zigzag {
-		if l := zigzagLane(&g); l != nil {
+		if l := zigzagLane(g); l != nil {
 			return l
 		}
 	}
-	if l := a.forward(&g); l != nil {
+	if l := a.forward(g); l != nil {
 		return l
 	}
-	if l := a.backward(&g); l != nil {
+	if l := a.backward(g); l != nil {
 		return l
 	}
 	return a.createWeight(g.left, g.right)
@@ -111,25 +111,29 @@ func zigzagLane(g *gap) *lane {
 }
 
 // inserted records an insert that was made.
-func (a *allocator) inserted(g gap) {
-	last, before := &a.calls[0], &a.calls[1]
-	if last.has(g.left) && before.has(g.right) || before.has(g.left) && last.has(g.right) {
+func (a *allocator) inserted(g *gap) {
+	if a.last.has(g.left) && a.before.has(g.right) || a.before.has(g.left) && a.last.has(g.right) {
 		a.zigzag++
 	} else {
 		a.zigzag = 0
 	}
-	*before, *last = *last, idRange{a.site, g.from, g.to}
+	a.called(g.from, g.to)
 	a.right = g.right
 }
 
 // typesOn records an insert that directly follows the last one in its lane. It
 // declines if the insert may be part of a zig-zag, which is for choose to judge.
 func (a *allocator) typesOn(from, to uint64) bool {
-	if a.calls[1].has(a.right) {
+	if a.before.has(a.right) {
 		return false
 	}
-	a.calls[1], a.calls[0], a.zigzag = a.calls[0], idRange{a.site, from, to}, 0
+	a.zigzag = 0
+	a.called(from, to)
 	return true
+}
+
+func (a *allocator) called(from, to uint64) {
+	a.before, a.last = a.last, idRange{a.site, from, to}
 }
 
 // deleting records a local delete that starts at offset in n.

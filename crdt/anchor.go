@@ -44,11 +44,12 @@ func (a Anchor) MarshalBinary() ([]byte, error) {
 
 // UnmarshalBinary implements encoding.BinaryUnmarshaler. On an error a is unchanged.
 func (a *Anchor) UnmarshalBinary(data []byte) error {
-	var d decoder
+	d := openDecoder(data)
+	defer d.release()
 	var w weight
-	if d.open(data); len(data) > 1 {
+	if len(data) > 1 {
 		d.siteTable()
-		d.reserveSteps()
+		d.steps = d.count("steps", colSteps)
 		w = d.path()
 	}
 	if err := d.close(); err != nil {

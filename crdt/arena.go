@@ -14,21 +14,36 @@ type arena struct {
 	held  int // bytes of all blocks since the last compaction
 }
 
+// store returns a copy of a piece of text.
+func (a *arena) store(text string) string {
+	a.reserve(len(text))
+	return a.extend(0, text)
+}
+
 // join returns head+tail, without copying head if the block ends with it.
 func (a *arena) join(head, tail string) string {
-	size := len(head) + len(tail)
 	if len(tail) > a.block.Cap()-a.block.Len() || !strings.HasSuffix(a.block.String(), head) {
-		if size > a.block.Cap()-a.block.Len() {
-			a.newBlock(min(max(a.held/16, minBlock), maxBlock))
-		}
+		a.reserve(len(head) + len(tail))
 		a.block.WriteString(head)
 	}
+	return a.extend(len(head), tail)
+}
+
+// extend appends tail to the block, and returns it with the head bytes before it.
+func (a *arena) extend(head int, tail string) string {
+	start := a.block.Len() - head
 	if len(tail) == 1 {
 		a.block.WriteByte(tail[0])
 	} else {
 		a.block.WriteString(tail)
 	}
-	return a.block.String()[a.block.Len()-size:]
+	return a.block.String()[start:]
+}
+
+func (a *arena) reserve(size int) {
+	if size > a.block.Cap()-a.block.Len() {
+		a.newBlock(min(max(a.held/16, minBlock), maxBlock))
+	}
 }
 
 func (a *arena) newBlock(size int) {
@@ -48,6 +63,6 @@ func (a *arena) compact(t *tree) {
 	a.held = 0
 	a.newBlock(t.bytes)
 	for n := t.after(nil); n != nil; n = n.next() {
-		n.text = a.join("", n.text)
+		n.text = a.extend(0, n.text)
 	}
 }

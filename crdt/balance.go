@@ -1,5 +1,7 @@
 package crdt
 
+import "math/bits"
+
 // This file keeps the tree red-black: the root is black, a red node has no red
 // child, and every way down from a node meets as many black nodes.
 
@@ -10,6 +12,26 @@ func (n *node) child(left bool) *node {
 		return n.left
 	}
 	return n.right
+}
+
+// build makes an empty tree hold nodes, which are in order.
+func (t *tree) build(nodes []*node) {
+	t.root = t.subtree(nodes, nil, bits.Len(uint(len(nodes)+1))-1)
+}
+
+// subtree halves nodes evenly, so that the first blacks levels are full. What lies below them is red.
+func (t *tree) subtree(nodes []*node, parent *node, blacks int) *node {
+	if len(nodes) == 0 {
+		return nil
+	}
+	mid, chars, lines := len(nodes)/2, t.chars, t.lines
+	n := nodes[mid]
+	n.parent, n.red = parent, blacks == 0
+	n.left = t.subtree(nodes[:mid], n, blacks-1)
+	n.leftChars, n.leftLines = t.chars-chars, t.lines-lines
+	t.chars, t.lines, t.bytes = t.chars+int(n.chars), t.lines+int(n.lines), t.bytes+len(n.text)
+	n.right = t.subtree(nodes[mid+1:], n, blacks-1)
+	return n
 }
 
 // insertAfter links n, which has no text yet, after prev, or first if prev is nil.

@@ -5,12 +5,6 @@ var (
 	errSite    = malformed("a site is not in the table")
 )
 
-func (d *decoder) reserveSteps() {
-	if n := d.count("steps", colSteps); n > 0 {
-		d.spare = make([]lane, n)
-	}
-}
-
 // path reads the weight of a character.
 func (d *decoder) path() weight {
 	shape := d.byte(colShapes)
@@ -22,7 +16,7 @@ func (d *decoder) path() weight {
 	switch {
 	case kept+added > maxDepth:
 		d.fail(errDepth)
-	case kept < 0 || kept+added == 0 || int(added) > len(d.spare):
+	case kept < 0 || kept+added == 0 || int(added) > d.steps:
 		d.fail(malformed("a path does not follow from the one before"))
 	}
 	if d.err != nil {
@@ -32,17 +26,24 @@ func (d *decoder) path() weight {
 	var w weight
 	var root *stem
 	if kept == 0 {
-		root = d.stem()
+		if s := d.stem(); d.recent[0] != nil && *d.recent[0].stem == s {
+			root = d.recent[0].stem
+		} else {
+			root = new(s)
+		}
 	} else {
 		w = d.advance(d.last.cut(kept))
 		root = w.lane.stem
 	}
-	for i := range d.spare[:added] {
+	for depth := kept; depth < kept+added; depth++ {
 		s, c := d.step()
-		d.spare[i].set(root, w, s)
-		w = weight{&d.spare[i], c}
+		recent := &d.recent[uint32(depth)%uint32(len(d.recent))]
+		if l := *recent; l == nil || l.prefix() != w || l.stem != root || (step{l.digit, l.site, l.number}) != s {
+			*recent = newLane(root, w, s)
+		}
+		w = weight{*recent, c}
 	}
-	d.spare = d.spare[added:]
+	d.steps -= int(added)
 	if w.c == 0 || w.c == infinity {
 		d.fail(malformed("a path does not end in an ID"))
 	}
@@ -57,11 +58,11 @@ func (d *decoder) shapeHalf(half byte) int32 {
 	return shapeEscape + int32(min(d.uvarint(colRare), maxDepth))
 }
 
-func (d *decoder) stem() *stem {
+func (d *decoder) stem() stem {
 	p := d.uvarint(colRare)
 	if p == 0 && d.last.lane != nil {
 		last := d.last.lane.stem
-		return &stem{last.f, last.sn + unzigzag(d.uvarint(colRare))}
+		return stem{last.f, last.sn + unzigzag(d.uvarint(colRare))}
 	}
 	q := d.uvarint(colRare)
 	switch {
@@ -72,7 +73,7 @@ func (d *decoder) stem() *stem {
 	case gcd(uint32(p), uint32(q)) != 1:
 		d.fail(malformed("an unreduced fraction"))
 	}
-	return &stem{fraction{uint32(p), uint32(q)}, unzigzag(d.uvarint(colRare))}
+	return stem{fraction{uint32(p), uint32(q)}, unzigzag(d.uvarint(colRare))}
 }
 
 // advance reads how far the path has moved on in the last lane that it keeps.
@@ -95,11 +96,12 @@ func (d *decoder) advance(w weight) weight {
 var errZeroStep = malformed("a step of site 0 is not zero")
 
 func (d *decoder) step() (s step, c uint64) {
-	tag := d.uvarint(colSteps)
-	if tag>>stepFlagBits > maxDigit {
+	tag, advance := d.uvarint(colSteps), uint64(0)
+	if tag&stepUsual != 0 {
+		s.digit, advance, tag = usualDigit, tag>>1, stepUsual
+	} else if s.digit = mirror(uint32(tag >> stepFlagBits)); tag>>stepFlagBits > maxDigit {
 		d.fail(malformed("a digit past the base"))
 	}
-	s.digit = mirror(uint32(tag >> stepFlagBits))
 	if tag&stepSite != 0 {
 		index := d.uvarint(colRare)
 		if index == 0 {
@@ -122,7 +124,10 @@ func (d *decoder) step() (s step, c uint64) {
 	if tag&stepInfinite != 0 {
 		return s, infinity
 	}
-	if site.c += uint64(unzigzag(d.uvarint(colCounters))); site.c == 0 || site.c >= maxCounter {
+	if tag != stepUsual {
+		advance = uint64(unzigzag(d.uvarint(colCounters)))
+	}
+	if site.c += advance; site.c == 0 || site.c >= maxCounter {
 		d.fail(errCounter)
 	}
 	return s, site.c

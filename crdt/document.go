@@ -63,11 +63,12 @@ func (d *Doc) takeSite(site uint64) {
 func (d *Doc) Fork(site uint64) *Doc {
 	f := New(site)
 	f.alloc.options = d.alloc.options
-	f.tree, f.arena.held = d.tree, d.arena.held
-	f.tree.root = d.tree.root.clone(nil)
-	for n := f.tree.after(nil); n != nil; n = n.next() {
-		f.sites.of(n.lane.site).live.insert(n.c, n)
+	f.arena.held = d.arena.held
+	var runs []run
+	for n := d.tree.after(nil); n != nil; n = n.next() {
+		runs = append(runs, n.whole())
 	}
+	f.fill(runs)
 	for _, r := range d.sites.seen() {
 		f.sites.of(r.site).see(r.from, r.to)
 	}
@@ -101,7 +102,7 @@ func (d *Doc) Insert(pos int, text string) error {
 
 	from, to := d.counter, d.counter+uint64(chars)
 	if pos == d.typingAt && d.alloc.typesOn(from, to) {
-		d.finger = d.addRun(d.finger, run{d.finger.lane, from, text, chars})
+		d.finger = d.addText(d.finger, weight{d.finger.lane, from}, text, chars)
 		d.typingAt += chars
 	} else if err := d.insertInGap(pos, text, chars); err != nil {
 		return err
@@ -130,13 +131,13 @@ func (d *Doc) insertInGap(pos int, text string, chars int) error {
 		return d.insertEach(prev, offset, g, text)
 	}
 
-	l := d.alloc.choose(g)
+	l := d.alloc.choose(&g)
 	if l.depth > maxDepth {
 		return errDepth
 	}
-	d.alloc.inserted(g)
+	d.alloc.inserted(&g)
 	d.split(prev, offset)
-	d.finger, d.typingAt = d.addRun(prev, run{l, g.from, text, chars}), nowhere
+	d.finger, d.typingAt = d.addText(prev, weight{l, g.from}, text, chars), nowhere
 	if l.rank(g.right) > maxCounter {
 		d.typingAt = pos + chars
 	}
@@ -157,7 +158,7 @@ func (d *Doc) insertEach(prev *node, offset int, g gap, text string) error {
 	}
 	d.split(prev, offset)
 	for _, r := range runs {
-		prev = d.addRun(prev, r)
+		prev = d.addText(prev, r.first(), r.text, 1)
 	}
 	d.finger = prev
 	return nil

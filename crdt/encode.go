@@ -41,9 +41,12 @@ func (d Delta) MarshalBinary() ([]byte, error) {
 	case len(ranges) > maxItems:
 		return nil, tooMany("ranges")
 	}
-	counts := []int{runs, e.steps, len(ranges), textSize}
-	if runs == 0 {
-		counts = counts[:3]
+	counts := []int{runs, len(ranges), e.steps, textSize}
+	switch {
+	case runs == 0:
+		counts = counts[:2]
+	case runs == 1 && len(ranges) == 0:
+		counts, flags = counts[2:], flags|flagOneRun
 	}
 	if flags&flagColumns == 0 {
 		return e.appendPlain([]byte{format, flags}, counts...), nil
@@ -128,7 +131,9 @@ func (e *encoder) runs(runs []run) int {
 		for i++; i < len(runs) && runs[i].c == runs[i-1].end() && runs[i].lane.hash == runs[i-1].lane.hash; i++ {
 			size += len(runs[i].text)
 		}
-		e.uvarint(colLengths, uint64(size))
+		if i < len(runs) {
+			e.uvarint(colLengths, uint64(size))
+		}
 		e.last.c = runs[i-1].end() - 1
 	}
 	return count
@@ -196,6 +201,12 @@ func (e *encoder) step(w weight) {
 	if w.c == infinity {
 		tag |= stepInfinite
 	}
+	last := &e.sites[site].c
+	if !e.separate && tag == uint64(mirror(usualDigit))<<stepFlagBits && w.c >= *last {
+		e.uvarint(colSteps, (w.c-*last)<<1|stepUsual)
+		*last = w.c
+		return
+	}
 	e.uvarint(colSteps, tag)
 	if site != e.site {
 		e.site = site
@@ -205,8 +216,8 @@ func (e *encoder) step(w weight) {
 		e.uvarint(colRare, zigzag(l.number))
 	}
 	if w.c != infinity {
-		e.uvarint(colCounters, zigzag(int64(w.c-e.sites[site].c)))
-		e.sites[site].c = w.c
+		e.uvarint(colCounters, zigzag(int64(w.c-*last)))
+		*last = w.c
 	}
 }
 

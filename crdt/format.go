@@ -9,7 +9,8 @@ const format = 1
 const (
 	flagColumns = 1 << iota // like fields are kept together, and compressed
 	flagCovers              // the ranges are all the IDs covered, not only the deleted
-	flagsKnown  = flagColumns | flagCovers
+	flagOneRun              // one run and no ranges, as a key makes: their counts are left out
+	flagsKnown  = flagColumns | flagCovers | flagOneRun
 )
 
 // A column is a kind of field. A small delta interleaves them all in one stream.
@@ -22,7 +23,7 @@ const (
 	colRare                   // stems, changes of site and lane numbers
 	colAdvances               // c in a lane that the last path went through
 	colCounters               // c in a new lane
-	colLengths                // bytes of each run
+	colLengths                // bytes of each run but the last
 	colRanges
 	colText
 	columnCount
@@ -30,11 +31,17 @@ const (
 
 // A step's flags, below its digit.
 const (
-	stepSite     = 1 << iota // its site is not that of the step written before
-	stepNumber               // its lane number is not 0
-	stepInfinite             // its c is infinity
+	// stepUsual marks the commonest step of a keystroke: the first midpoint, no
+	// other flag, and a c no less than the last. The tag's other bits are that difference.
+	stepUsual    = 1 << iota
+	stepSite     // its site is not that of the step written before
+	stepNumber   // its lane number is not 0
+	stepInfinite // its c is infinity
 	stepFlagBits = iota
 )
+
+// usualDigit is the midpoint of an empty level, at the default base.
+const usualDigit = 1 << 30
 
 // shapeEscape in half a shape byte says that the rest of the number follows.
 const shapeEscape = 15

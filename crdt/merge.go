@@ -9,18 +9,16 @@ func (d *Doc) Merge(delta Delta) error {
 }
 
 func (d *Doc) merge(delta Delta) {
-	for _, ids := range delta.deleted {
-		d.removeIDs(ids)
-	}
-	for _, r := range delta.runs {
-		site := d.sites.of(r.lane.site)
-		for r.chars > 0 {
-			from, to := site.firstUnseen(r.c, r.end())
-			if from == to {
-				break
-			}
-			r.take(int(from - r.c))
-			d.place(r.take(int(to - from)))
+	if len(d.sites.all) == 0 && len(delta.runs) > 1 {
+		d.changing()
+		d.fill(delta.runs)
+		d.arena.compact(&d.tree)
+	} else {
+		for _, ids := range delta.deleted {
+			d.removeIDs(ids)
+		}
+		for i := range delta.runs {
+			d.addUnseen(&delta.runs[i])
 		}
 	}
 	overtaken := false
@@ -69,15 +67,37 @@ func (d *Doc) removeIDs(ids idRange) {
 	}
 }
 
+func (d *Doc) addUnseen(r *run) {
+	site := d.sites.of(r.lane.site)
+	for c, text := r.c, r.text; text != ""; {
+		from, to := site.firstUnseen(c, r.end())
+		if from == to {
+			return
+		}
+		text = text[skipChars(text, int(from-c)):]
+		size := len(text)
+		if to < r.end() {
+			size = skipChars(text, int(to-from))
+		}
+		d.place(weight{r.lane, from}, text[:size], int(to-from))
+		c, text = to, text[size:]
+	}
+}
+
 // place adds a run of unseen characters, around any that came before it and lie inside it.
-func (d *Doc) place(r run) {
+func (d *Doc) place(w weight, text string, chars int) {
 	d.changing()
-	for r.chars > 0 {
-		prev, next, room := d.openGap(r.first())
-		piece := r.take(int(min(room, r.end()) - r.c))
-		piece.lane = adopt(piece.lane, prev, next)
-		d.finger = d.addRun(prev, piece)
+	for chars > 0 {
+		prev, next, room := d.openGap(w)
+		count, size := chars, len(text)
+		if room < w.c+uint64(chars) {
+			count = int(room - w.c)
+			size = skipChars(text, count)
+		}
+		w.lane = adopt(w.lane, prev, next)
+		d.finger = d.addText(prev, w, text[:size], count)
 		d.rejoin(d.finger, next)
+		w.c, text, chars = w.c+uint64(count), text[size:], chars-count
 	}
 }
 
@@ -103,8 +123,8 @@ func roomBefore(next *node, l *lane) uint64 {
 	return l.rank(next.weight(0))
 }
 
-// adopt returns the document's own copy of an arriving lane. It shares all that
-// it can with the neighbours, and no other node's path has more in common with it.
+// adopt returns an equal of an arriving lane that shares all the memory it can
+// with the neighbours. No other node's path has more in common with it.
 func adopt(l *lane, neighbours ...*node) *lane {
 	var base *lane
 	for _, n := range neighbours {
@@ -117,6 +137,9 @@ func adopt(l *lane, neighbours ...*node) *lane {
 		if shared := n.lane.common(l); shared != nil && (base == nil || shared.depth > base.depth) {
 			base = shared
 		}
+	}
+	if base == nil {
+		return l
 	}
 	return l.graft(base)
 }

@@ -156,13 +156,3 @@ func (n *node) addAbove(top *node, chars, lines int) {
 		}
 	}
 }
-
-// clone copies the subtree of n.
-func (n *node) clone(parent *node) *node {
-	if n == nil {
-		return nil
-	}
-	m := new(*n)
-	m.parent, m.left, m.right = parent, n.left.clone(m), n.right.clone(m)
-	return m
-}

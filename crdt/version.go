@@ -34,8 +34,8 @@ func (v Version) MarshalBinary() ([]byte, error) {
 
 // UnmarshalBinary implements encoding.BinaryUnmarshaler. On an error v is unchanged.
 func (v *Version) UnmarshalBinary(data []byte) error {
-	var d decoder
-	d.open(data)
+	d := openDecoder(data)
+	defer d.release()
 	d.siteTable()
 	// A version is never compressed, so its own length is limit enough.
 	seen := d.ranges(d.backed(d.uvarint(colHeader), colRanges))

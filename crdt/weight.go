@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"hash/maphash"
 	"math"
+	"slices"
 )
 
 const (
@@ -90,19 +91,14 @@ var (
 
 // newLane returns the lane whose path is prefix and then s.
 func newLane(root *stem, prefix weight, s step) *lane {
-	l := new(lane)
-	l.set(root, prefix, s)
-	return l
-}
-
-func (l *lane) set(root *stem, prefix weight, s step) {
-	l.stem, l.parentC, l.digit, l.site, l.number = root, prefix.c, s.digit, s.site, s.number
+	l := &lane{stem: root, parentC: prefix.c, digit: s.digit, site: s.site, number: s.number}
 	l.link(prefix.lane)
 	key := [5]uint64{uint64(root.f.p)<<32 | uint64(root.f.q), uint64(root.sn), uint64(l.depth)<<32 | uint64(s.digit), s.site, uint64(s.number)}
 	if prefix.lane != nil {
 		key[0], key[1] = prefix.lane.hash, prefix.c
 	}
 	l.hash = maphash.Comparable(hashSeed, key)
+	return l
 }
 
 func (l *lane) link(parent *lane) {
@@ -183,6 +179,9 @@ func (l *lane) precedes(m *lane) bool {
 
 // rank returns where w falls among l's weights: exactly those with a smaller c lie before w.
 func (l *lane) rank(w weight) uint64 {
+	if l == w.lane {
+		return w.c
+	}
 	if l.stem != w.lane.stem && *l.stem != *w.lane.stem {
 		return allOrNone(l.stem.compare(w.lane.stem) < 0)
 	}
@@ -220,24 +219,19 @@ func (w weight) inBranch(l *lane) bool {
 	return l.parent.hash == m.parent.hash
 }
 
-// graft returns a copy of l that hangs from base, an equal of l or of one of
-// its ancestors. With a nil base the copy shares nothing.
+// graft returns an equal of l that hangs from base, itself an equal of one of l's ancestors.
 func (l *lane) graft(base *lane) *lane {
-	var root *stem
-	var depth int32
-	if base != nil {
-		root, depth = base.stem, base.depth
-	} else {
-		root = new(*l.stem)
+	if l.ancestor(base.depth) == base {
+		return l
 	}
 	var room [16]*lane
 	missing := room[:0]
-	for ; l != nil && l.depth > depth; l = l.parent {
+	for ; l != nil && l.depth > base.depth; l = l.parent {
 		missing = append(missing, l)
 	}
-	for i := len(missing) - 1; i >= 0; i-- {
-		m := new(*missing[i])
-		m.stem = root
+	for _, m := range slices.Backward(missing) {
+		m = new(*m)
+		m.stem = base.stem
 		m.link(base)
 		base = m
 	}
