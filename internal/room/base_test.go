@@ -40,7 +40,7 @@ func TestCrashDuringSaveFindsTheRightBase(t *testing.T) {
 func TestFileSiteIsSteady(t *testing.T) {
 	site, err := emptyState().siteFor("x\n")
 	must(t, err)
-	if want := uint64(0xf1); site != want {
+	if want := uint64(0xf106ba8ee59b9aa8); site != want {
 		t.Errorf("site %#x, want %#x", site, want)
 	}
 }

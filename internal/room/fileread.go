@@ -14,6 +14,9 @@ import (
 // read turns another program's change to the file into an edit. In a hurry it
 // does not wait for a missing or emptied file to come back. The caller holds k.mu.
 func (k *keeper) read(hurry bool) error {
+	if err := k.absorbLateWrite(); err != nil {
+		return err
+	}
 	if k.claim != nil && k.unchanged() {
 		k.suspect = time.Time{}
 		return nil
@@ -46,6 +49,28 @@ func (k *keeper) read(hurry bool) error {
 	}
 	k.file, k.missing = file, false
 	return nil
+}
+
+// replaced is the file as it was before a save.
+type replaced struct {
+	held *textfile.Held
+	raw  []byte
+	base state
+}
+
+// absorbLateWrite takes in a change that crossed our last save, and so went to the file that it replaced.
+func (k *keeper) absorbLateWrite() error {
+	old := k.replaced
+	k.replaced = replaced{}
+	late := old.held.Release(old.raw, k.encoding)
+	if late == nil || late.Text == "" || k.room.options.ReadOnly {
+		return nil
+	}
+	_, delta, err := old.base.rewrite(late.Text)
+	if err != nil {
+		return err
+	}
+	return k.room.commit(entry{delta: delta})
 }
 
 // takeOver claims the file and loads its base, or returns errStandby.

@@ -30,8 +30,11 @@ func (k *keeper) write() error {
 	if recordErr == nil {
 		recordErr = k.recordIntent(now)
 	}
+	old := replaced{textfile.Hold(k.path), k.file.Raw, k.base}
 	if err = textfile.Write(k.path, next.Raw, k.unchanged); err == nil {
-		k.base, k.file, k.missing = now, next, false
+		k.base, k.file, k.missing, k.replaced = now, next, false, old
+	} else {
+		old.held.Release(nil, "") // whatever changed it is at the path, for read to find
 	}
 	if recordErr == nil {
 		recordErr = k.record.commit(k.base)
@@ -72,7 +75,12 @@ func (k *keeper) unchanged() bool {
 		return false
 	}
 	raw, err := os.ReadFile(k.path)
-	return err == nil && bytes.Equal(raw, k.file.Raw)
+	if err != nil || !bytes.Equal(raw, k.file.Raw) {
+		return false
+	}
+	// Reading a large file takes long enough for another save to land.
+	after, err := os.Stat(k.path)
+	return err == nil && os.SameFile(info, after) && after.Size() == info.Size() && after.ModTime().Equal(info.ModTime())
 }
 
 // backUp writes text beside the file, in the file's format if that can hold it.

@@ -39,6 +39,7 @@ type keeper struct {
 	record    *baseRecord
 	base      state          // what the file last matched; empty if it never did
 	file      *textfile.File // its bytes and format then
+	replaced  replaced       // by the last save
 	missing   bool           // the file is not there
 	suspect   time.Time      // since when it has been missing or emptied
 	declined  bool           // the answer about this file was "stay apart"
@@ -186,6 +187,9 @@ func (k *keeper) report(err error) {
 func (k *keeper) close() error {
 	defer k.release()
 	err := k.save(true)
+	if err == nil && k.replaced.held != nil {
+		err = k.save(true) // for a write that crossed that save
+	}
 	if err == nil || errors.Is(err, errStandby) || errors.Is(err, errUnrelated) || errors.Is(err, errReadOnly) {
 		return nil
 	}
@@ -195,6 +199,7 @@ func (k *keeper) close() error {
 // release lets another process keep the file. It does nothing on nil.
 func (k *keeper) release() {
 	if k != nil && k.claim != nil {
+		k.replaced.held.Release(k.replaced.raw, k.encoding)
 		k.claim.release()
 		k.claim = nil
 	}

@@ -1,0 +1,171 @@
+//go:build unix
+
+package e2e
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+)
+
+const unrelatedQuestion = "no history"
+
+// twoQuestions returns two editors that have met with different files, and both ask.
+func twoQuestions(t *testing.T) (ana, ben *device, anas, bens *editor) {
+	t.Helper()
+	ana, ben = newDevice(t, "ana"), newDevice(t, "ben")
+	ana.write("f", "ana's text\n")
+	ben.write("f", "ben's text\n")
+	anas = ana.edit(keeping()...)
+	bens = ben.edit(keeping("--peer", anas.addr())...)
+	anas.WaitText(unrelatedQuestion)
+	bens.WaitText(unrelatedQuestion)
+	return ana, ben, anas, bens
+}
+
+func (e *editor) choose(key string) {
+	e.Press("ctrl+p")
+	e.WaitText("Nothing is merged")
+	e.Type(key)
+}
+
+func (e *editor) takeTheirs() { e.choose("t") }
+func (e *editor) keepBoth()   { e.choose("k") }
+func (e *editor) stayApart()  { e.choose("s") }
+
+// agreedText waits until two files are equal and hold one of the given texts.
+func agreedText(t *testing.T, ana, ben *device, texts ...string) (text string) {
+	t.Helper()
+	eventually(t, func() error {
+		anas, bens := contentOf(ana.path("f")), contentOf(ben.path("f"))
+		for _, text = range texts {
+			if anas == text && bens == text {
+				return nil
+			}
+		}
+		return fmt.Errorf("ana has %q and ben %q, want both to have one of %q", anas, bens, texts)
+	})
+	return text
+}
+
+func TestTakingTheirsBacksMineUp(t *testing.T) {
+	t.Parallel()
+	ana, ben, anas, bens := twoQuestions(t)
+	bens.takeTheirs()
+	settleOn(t, "ana's text\n", ben, ana)
+	anas.WaitGone(unrelatedQuestion)
+	ben.waitFile("f.backup", "ben's text\n")
+}
+
+func TestBothTakingTheirsKeepsOneText(t *testing.T) {
+	t.Parallel()
+	ana, ben, anas, bens := twoQuestions(t)
+	for _, e := range []*editor{anas, bens} {
+		e.Press("ctrl+p")
+		e.WaitText("Nothing is merged")
+	}
+	anas.Type("t")
+	bens.Type("t")
+	eventually(t, func() error {
+		if anas, bens := ana.text("notes"), ben.text("notes"); anas != bens || !strings.Contains(anas, "'s text\n") {
+			return fmt.Errorf("ana has %q and ben %q", anas, bens)
+		}
+		return nil
+	})
+}
+
+func TestKeepingBothLaysThemEndToEnd(t *testing.T) {
+	t.Parallel()
+	ana, ben := newDevice(t, "ana"), newDevice(t, "ben")
+	// Ana's text has grown on both sides of its start, where a bare merge would put Ben's.
+	for _, text := range []string{"middle", "top\nmiddle\nbottom"} {
+		ana.write("f", text)
+		ana.serve(keeping()...).stop()
+	}
+	ben.write("f", "ben's text")
+	e := ben.edit(keeping("--peer", ana.serve(keeping()...).addr())...)
+	e.WaitText(unrelatedQuestion)
+	e.keepBoth()
+	settleOn(t, agreedText(t, ana, ben, "top\nmiddle\nbottom\nben's text", "ben's text\ntop\nmiddle\nbottom"), ana, ben)
+}
+
+func TestStayingApartMergesNothing(t *testing.T) {
+	t.Parallel()
+	ana, ben, anas, bens := twoQuestions(t)
+	for _, e := range []*editor{anas, bens} {
+		e.stayApart()
+		e.WaitText("staying apart")
+		e.Type("1")
+	}
+	ana.waitFile("f", "1ana's text\n")
+	ben.waitFile("f", "1ben's text\n")
+	bens.quit()
+	anas.quit()
+	if anas, bens := ana.text("notes"), ben.text("notes"); anas != "1ana's text\n" || bens != "1ben's text\n" {
+		t.Errorf("ana has %q and ben %q", anas, bens)
+	}
+}
+
+func TestServeStaysApartAndAnEmptyPeerJoinsOneSide(t *testing.T) {
+	t.Parallel()
+	ana, ben, cai := newDevice(t, "ana"), newDevice(t, "ben"), newDevice(t, "cai")
+	ana.write("f", "ana's text\n")
+	ben.write("f", "ben's text\n")
+	anas, bens := ana.serve(keeping()...), ben.serve(keeping()...)
+	cais := cai.serve(keeping("--peer", anas.addr(), "--peer", bens.addr())...)
+	side, other := ana, ben
+	if cais.waitLog(`staying apart from (\w+).*no history`)[1] == "ana" {
+		side, other = ben, ana
+	}
+	settleOn(t, side.name+"'s text\n", side, cai)
+	if got := other.text("notes"); got != other.name+"'s text\n" {
+		t.Errorf("%s has %q", other.name, got)
+	}
+}
+
+func TestEqualTextsWithNoCommonHistoryNeedNoQuestion(t *testing.T) {
+	t.Parallel()
+	ana, ben := newDevice(t, "ana"), newDevice(t, "ben")
+	e := ana.edit(keeping()...)
+	e.Type("typed here\r")
+	ana.waitFile("f", "typed here\n")
+	ben.write("f", "typed here\n")
+	ben.serve(keeping("--peer", e.addr())...)
+	e.WaitText("in step")
+	settleOn(t, "typed here\n", ben, ana)
+	if strings.Contains(string(e.Output()), unrelatedQuestion) {
+		t.Error("ana was asked")
+	}
+}
+
+func TestOpeningAnotherFileInAStoredRoom(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct {
+		answer             func(*editor)
+		room, file, backup string
+	}{
+		"take the room's": {(*editor).takeTheirs, "stored\n", "stored\n", "other\n"},
+		"keep both":       {(*editor).keepBoth, "stored\nother\n", "stored\nother\n", ""},
+		"stay apart":      {(*editor).stayApart, "stored\n", "other\n", ""},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			ana := newDevice(t, "ana")
+			ana.write("first", "stored\n")
+			ana.serve("--room", "notes", "first").stop()
+			ana.write("f", "other\n")
+			e := ana.edit(keeping()...)
+			e.WaitText(unrelatedQuestion)
+			c.answer(e)
+			if c.file != c.room {
+				e.WaitText("f is not saved")
+			}
+			ana.waitFile("f", c.file)
+			e.quit()
+			room, file, backup := ana.text("notes"), contentOf(ana.path("f")), contentOf(ana.path("f.backup"))
+			if room != c.room || file != c.file || backup != c.backup {
+				t.Errorf("the room holds %q, the file %q and the backup %q", room, file, backup)
+			}
+		})
+	}
+}
