@@ -49,6 +49,7 @@ func (m *model) perform(action keymap.Action) tea.Cmd {
 		m.revert(m.editor.Redo, "Nothing to redo")
 	case "select-all":
 		m.editor.Select(m.doc.Len(), 0)
+		m.area.reveal(stay)
 	case "mark":
 		m.toggleMark()
 	case "cancel":
@@ -160,7 +161,7 @@ func (m *model) dropSelection() {
 
 func (m *model) toggleMark() {
 	m.dropSelection()
-	m.toggle(&m.input.marking, "Selecting by moving is")
+	m.toggle(&m.input.marking, "Selecting without Shift")
 }
 
 func (m *model) cancel() {

@@ -59,19 +59,26 @@ func (m *model) hintBanner(limit int) []line {
 
 // welcome tells the only person in an empty room how someone else joins, in at most limit rows.
 func (m *model) welcome(limit int) []line {
-	if m.room == nil || m.doc.Len() > 0 || len(m.status.Peers) > 0 {
+	s, dim := m.status, m.theme.dim
+	if m.room == nil || m.doc.Len() > 0 || len(s.Peers)+len(s.Requests) > 0 {
 		return nil
 	}
-	dim := m.theme.dim
-	join := "esbt-edit --room " + shellWord(m.status.Room) + when(m.status.Open, " --open")
+	join := "esbt-edit --room " + shellWord(s.Room) + when(s.Open, " --open")
 	lines := m.paragraph(span{dim, "Someone on this network joins with"}, pen{}, unlimited)
 	lines = append(lines, m.paragraph(span{m.theme.accent, join}, pen{}, unlimited)...)
-	invite := m.paragraph(span{dim, "For an invite, press " + m.keyFor("people") + " and then " + inviteKey.Help().Key + "."}, pen{}, unlimited)
+	invite := m.paragraph(span{dim, "Or invite them: " + m.keyFor("people") + ", then " + inviteKey.Help().Key}, pen{}, unlimited)
 	if len(lines) > limit {
 		return nil
 	}
 	if len(lines)+1+len(invite) <= limit {
 		lines = append(append(lines, line{}), invite...)
+	}
+	widest := 0
+	for _, l := range lines {
+		widest = max(widest, widthOf(&m.canvas, l.left))
+	}
+	for i, l := range lines {
+		lines[i].left = append([]span{plain(strings.Repeat(" ", max(0, m.canvas.Columns-widest)/2))}, l.left...)
 	}
 	return append(make([]line, (limit-len(lines))/3), lines...)
 }

@@ -116,6 +116,10 @@ func (c *crowd) find(id string) (peer, bool) {
 	return c.present[i], true
 }
 
+func (c *crowd) anyoneAt(pos int) bool {
+	return slices.ContainsFunc(c.present, func(p peer) bool { return p.head == pos })
+}
+
 // followed is the position of the peer whom the view follows, or -1.
 func (c *crowd) followed() int {
 	p, _ := c.find(c.following)
@@ -133,7 +137,7 @@ func (c *crowd) tags(row layout.Row, t *theme) []span {
 	slices.SortStableFunc(here, func(a, b peer) int { return a.head - b.head })
 	var tags []span
 	for _, p := range here {
-		tags = append(tags, span{p.pens(t).text, " ◂"}, span{p.pens(t).tag, p.Name})
+		tags = append(tags, plain(" "), span{p.pens(t).text, "◂"}, span{p.pens(t).tag, p.Name})
 	}
 	return tags
 }

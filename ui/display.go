@@ -61,8 +61,10 @@ func (d *display) chooseTheme() {
 	switch {
 	case d.noColour || d.profile < colorprofile.ANSI:
 		d.theme = monochrome
+	case d.profile == colorprofile.ANSI && d.light:
+		d.theme = lightSixteen
 	case d.profile == colorprofile.ANSI:
-		d.theme = sixteen
+		d.theme = darkSixteen
 	case d.light:
 		d.theme = light
 	default:

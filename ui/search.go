@@ -64,7 +64,7 @@ func (s *search) start(m *model) tea.Cmd {
 			}
 			isNew := s.answered != query
 			s.matches, s.mistake, s.answered, s.revision = matches, mistake, query, revision
-			if _, typing := m.sheet.(*findBar); typing && isNew {
+			if bar, open := m.sheet.(*findBar); open && isNew && !bar.find.fresh {
 				s.returnToOrigin(m)
 				s.selectFrom(m, s.origin.In(m.doc), forward)
 			}

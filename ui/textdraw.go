@@ -51,7 +51,7 @@ func (m *model) drawRow(y int, scratch []pen) []pen {
 	tags := m.crowd.tags(row, m.theme)
 	tagsFit := len(tags) > 0 && a.layout.Width+1-max(0, a.layout.Column(row, row.To)-a.left) >= widthOf(c, tags)+1
 	m.drawGutter(y, !tagsFit)
-	c.Fill(pen{}, a.gutter+column-a.left) // for a glyph that the left edge cuts
+	c.Fill(pen{}, a.gutter+row.Indent+column-a.left) // also for a glyph that the left edge cuts
 	pens := s.pens
 	for text != "" {
 		if glyph.IsASCII(text) {
@@ -63,7 +63,12 @@ func (m *model) drawRow(y int, scratch []pen) []pen {
 		if g.StandIn {
 			p = p.Over(m.theme.warning)
 		}
-		c.Glyph(p, g)
+		if pos := s.to() - len(pens); text[0] == '\t' && m.crowd.anyoneAt(pos) {
+			c.ASCII(p, ' ') // a cursor takes one cell, however wide the tab
+			c.Text(pen{}, g.Shown[1:])
+		} else {
+			c.Glyph(p, g)
+		}
 		text, pens, column = text[g.Bytes:], pens[g.Runes:], column+g.Columns
 	}
 	switch {

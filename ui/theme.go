@@ -40,24 +40,26 @@ func with(p pen, attr screen.Attr) pen {
 	return p
 }
 
-// person takes the colours of a tag's text, of the person, and of the tint under their selection.
-func person(ink, colour, tint uint8) personPens {
-	return personPens{on(ink, colour), bg(tint), fg(colour)}
+// onDark and onLight take a person's colour and the tint under their selection.
+func onDark(colour, tint uint8) personPens {
+	return personPens{on(16, colour), on(254, tint), fg(colour)}
 }
 
+func onLight(colour, tint uint8) personPens { return personPens{on(231, colour), bg(tint), fg(colour)} }
+
 var dark = &theme{
-	dim: fg(244), accent: with(fg(75), bold), good: fg(114), warning: fg(221), failure: with(fg(210), bold),
+	dim: fg(245), accent: with(fg(75), bold), good: fg(114), warning: fg(221), failure: with(fg(210), bold),
 	bar: on(252, 237), barGood: on(114, 237), barBusy: on(221, 237),
-	title: with(on(231, 24), bold), asking: on(16, 222), problem: on(231, 124),
-	selection: on(231, 25), match: on(16, 179),
+	title: with(on(16, 110), bold), asking: on(16, 222), problem: on(231, 124),
+	selection: on(231, 25), match: with(on(16, 187), underline),
 	syntax: [syntax.Kinds]pen{
 		syntax.Keyword: fg(176), syntax.Type: fg(80), syntax.Function: fg(75), syntax.String: fg(150),
-		syntax.Number: fg(215), syntax.Comment: fg(245), syntax.Heading: with(fg(75), bold),
+		syntax.Number: fg(215), syntax.Comment: fg(246), syntax.Heading: with(fg(75), bold),
 		syntax.Emphasis: {Attr: italic}, syntax.Strong: {Attr: bold}, syntax.Added: fg(114), syntax.Removed: fg(210),
 	},
 	people: []personPens{
-		person(16, 211, 53), person(16, 78, 22), person(16, 214, 94), person(16, 81, 23),
-		person(16, 141, 54), person(16, 227, 58), person(16, 203, 52), person(16, 152, 239),
+		onDark(211, 53), onDark(78, 22), onDark(214, 94), onDark(81, 23),
+		onDark(141, 54), onDark(227, 58), onDark(203, 52), onDark(152, 239),
 	},
 }
 
@@ -65,34 +67,41 @@ var light = &theme{
 	dim: fg(243), accent: with(fg(25), bold), good: fg(28), warning: fg(130), failure: with(fg(160), bold),
 	bar: on(235, 253), barGood: on(22, 253), barBusy: on(130, 253),
 	title: with(on(231, 25), bold), asking: on(16, 222), problem: on(231, 160),
-	selection: on(16, 153), match: on(16, 221),
+	selection: on(16, 153), match: with(on(16, 228), underline),
 	syntax: [syntax.Kinds]pen{
 		syntax.Keyword: fg(90), syntax.Type: fg(30), syntax.Function: fg(25), syntax.String: fg(28),
 		syntax.Number: fg(130), syntax.Comment: fg(243), syntax.Heading: with(fg(25), bold),
 		syntax.Emphasis: {Attr: italic}, syntax.Strong: {Attr: bold}, syntax.Added: fg(28), syntax.Removed: fg(160),
 	},
 	people: []personPens{
-		person(231, 162, 225), person(231, 28, 194), person(231, 166, 223), person(231, 31, 195),
-		person(231, 92, 189), person(231, 100, 230), person(231, 124, 224), person(231, 60, 254),
+		onLight(162, 225), onLight(28, 194), onLight(166, 223), onLight(31, 195),
+		onLight(92, 189), onLight(100, 230), onLight(124, 224), onLight(60, 254),
 	},
 }
 
-// sixteen keeps to the colours that terminals make readable on their own background, dark or light.
-var sixteen = &theme{
-	dim: fg(8), accent: with(fg(6), bold), good: fg(2), warning: with(fg(3), bold), failure: with(fg(1), bold),
-	bar: pen{Attr: reverse}, barGood: pen{Attr: reverse}, barBusy: on(0, 3),
-	title: with(on(15, 4), bold), asking: on(0, 3), problem: on(15, 1),
-	selection: pen{Attr: reverse}, match: on(0, 3),
-	syntax: [syntax.Kinds]pen{
-		syntax.Keyword: fg(5), syntax.Type: fg(6), syntax.Function: fg(12), syntax.String: fg(2),
-		syntax.Number: fg(3), syntax.Comment: fg(8), syntax.Heading: with(fg(12), bold),
-		syntax.Emphasis: {Attr: italic}, syntax.Strong: {Attr: bold}, syntax.Added: fg(2), syntax.Removed: fg(1),
-	},
-	people: []personPens{basic(15, 5), basic(0, 2), basic(0, 3), basic(0, 6), basic(15, 1), basic(15, 12)},
+var (
+	darkSixteen  = sixteen(13, 12, 9)
+	lightSixteen = sixteen(5, 4, 1)
+)
+
+// sixteen takes the three colours whose normal form is too dim on a dark background.
+func sixteen(magenta, blue, red uint8) *theme {
+	return &theme{
+		dim: pen{Attr: faint}, accent: with(fg(blue), bold), good: fg(2), warning: with(fg(3), bold), failure: with(fg(red), bold),
+		bar: pen{Attr: reverse}, barGood: pen{Attr: reverse}, barBusy: on(0, 3),
+		title: with(on(15, 4), bold), asking: on(0, 3), problem: on(15, 1),
+		selection: pen{Attr: reverse}, match: with(on(0, 11), underline),
+		syntax: [syntax.Kinds]pen{
+			syntax.Keyword: fg(magenta), syntax.Type: fg(6), syntax.Function: fg(blue), syntax.String: fg(2),
+			syntax.Number: fg(3), syntax.Comment: {Attr: faint}, syntax.Heading: with(fg(blue), bold),
+			syntax.Emphasis: {Attr: italic}, syntax.Strong: {Attr: bold}, syntax.Added: fg(2), syntax.Removed: fg(red),
+		},
+		people: []personPens{basic(15, 5, magenta), basic(0, 2, 2), basic(0, 3, 3), basic(0, 6, 6), basic(15, 1, red), basic(15, 4, blue)},
+	}
 }
 
-func basic(ink, colour uint8) personPens {
-	return personPens{on(ink, colour), with(fg(colour), underline), fg(colour)}
+func basic(ink, tag, text uint8) personPens {
+	return personPens{on(ink, tag), with(fg(text), underline), fg(text)}
 }
 
 // monochrome tells people apart by their name tags and by a style each.

@@ -27,6 +27,7 @@ type Row struct {
 	From, To    int // code points; To leaves out the newline
 	Line        int
 	First, Last bool // of its line
+	Indent      int  // blank columns before Text: a wrapped line hangs under its own start
 	Text        string
 }
 
@@ -107,7 +108,7 @@ func (l *Layout) Column(row Row, pos int) int {
 		}
 		text, column = text[g.Bytes:], column+g.Columns
 	}
-	return column
+	return row.Indent + column
 }
 
 // PosAt is the position of the glyph drawn at a column of row, or of the row's last place.
@@ -115,7 +116,7 @@ func (l *Layout) PosAt(row Row, column int) int {
 	pos := row.From
 	for text, at := row.Text, 0; text != ""; {
 		g := l.First(text, at)
-		if at += g.Columns; at > column || !row.Holds(pos+g.Runes) {
+		if at += g.Columns; row.Indent+at > column || !row.Holds(pos+g.Runes) {
 			break
 		}
 		text, pos = text[g.Bytes:], pos+g.Runes
@@ -147,13 +148,16 @@ func (l *Layout) wrap(id blockID) []Row {
 	start, end := l.doc.LineStart(id.line), textpos.LineEnd(l.doc, id.line)
 	from, to := l.seam(start, end, id.index), l.seam(start, end, id.index+1)
 	var rows []Row
-	for text := l.doc.Slice(from, to); ; {
+	for text, indent := l.doc.Slice(from, to), 0; ; {
 		size := len(text)
 		if l.Wrap {
-			size = l.Break(text, l.Width)
+			size = l.Break(text, l.Width-indent)
 		}
 		next := from + utf8.RuneCountInString(text[:size])
-		rows = append(rows, Row{From: from, To: next, Line: id.line, First: from == start, Last: next == end, Text: text[:size]})
+		rows = append(rows, Row{From: from, To: next, Line: id.line, First: from == start, Last: next == end, Indent: indent, Text: text[:size]})
+		if from == start && to == end && size < len(text) {
+			indent = min(l.Ruler.Width(text[:len(text)-len(strings.TrimLeft(text, " \t"))]), l.Width/2)
+		}
 		if text, from = text[size:], next; text == "" {
 			return rows
 		}
