@@ -35,7 +35,7 @@ func (d *Doc) Position(a Anchor) int {
 // MarshalBinary implements encoding.BinaryMarshaler.
 func (a Anchor) MarshalBinary() ([]byte, error) {
 	if a.after.lane == nil {
-		return []byte{format}, nil
+		return []byte{format, 0}, nil // no sites, and so no path
 	}
 	e := newEncoder(false)
 	e.path(a.after)
@@ -47,9 +47,8 @@ func (a *Anchor) UnmarshalBinary(data []byte) error {
 	d := openDecoder(data)
 	defer d.release()
 	var w weight
-	if len(data) > 1 {
-		d.siteTable()
-		d.steps = d.count("steps", colSteps)
+	if d.siteTable(); len(d.sites) > 0 {
+		d.steps = int(d.count("steps"))
 		w = d.path()
 	}
 	if err := d.close(); err != nil {

@@ -33,10 +33,10 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-// appendColumns appends the size of each column, and then their chunks, each
+// appendColumns appends to a header the size of each column, and then their chunks, each
 // after its stored size. A chunk that zstd does not shrink is stored as it is.
-func appendColumns(out []byte, columns *[columnCount][]byte) ([]byte, error) {
-	total := 0
+func appendColumns(out []byte, columns [][]byte) ([]byte, error) {
+	total := len(out)
 	for _, col := range columns {
 		out = binary.AppendUvarint(out, uint64(len(col)))
 		total += len(col)
@@ -60,33 +60,31 @@ func appendColumns(out []byte, columns *[columnCount][]byte) ([]byte, error) {
 	return out, nil
 }
 
-// expandColumns undoes appendColumns.
-func expandColumns(data []byte) (columns [columnCount]stream, err error) {
-	var in decoder
-	in.columns[colHeader].data = data
+// expandColumns undoes appendColumns, once the header has been read.
+func (d *decoder) expandColumns() {
 	var sizes [columnCount]int
-	total := 0
-	for i := range sizes {
-		sizes[i] = int(min(in.uvarint(colHeader), maxExpanded+1))
-		total += sizes[i]
+	total := d.columns[colHeader].read
+	for col := colShapes; col < columnCount; col++ {
+		sizes[col] = int(min(d.uvarint(colHeader), maxExpanded+1))
+		total += sizes[col]
 	}
 	if total > maxExpanded {
-		return columns, errExpanded
+		d.fail(errExpanded)
 	}
 	expander := expanders.Get().(*zstd.Decoder)
 	defer expanders.Put(expander)
-	for i, size := range sizes {
+	d.separate = true
+	for col, size := range sizes {
 		var chunks [][]byte
-		for ; size > 0 && in.err == nil; size -= chunkSize {
-			chunks = append(chunks, in.chunk(expander, min(size, chunkSize)))
+		for ; size > 0 && d.err == nil; size -= chunkSize {
+			chunks = append(chunks, d.chunk(expander, min(size, chunkSize)))
 		}
 		if len(chunks) == 1 {
-			columns[i].data = chunks[0]
-		} else if in.err == nil {
-			columns[i].data = bytes.Join(chunks, nil)
+			d.columns[col].data = chunks[0]
+		} else if len(chunks) > 1 && d.err == nil {
+			d.columns[col].data = bytes.Join(chunks, nil)
 		}
 	}
-	return columns, in.close()
 }
 
 func (d *decoder) chunk(expander *zstd.Decoder, size int) []byte {

@@ -14,19 +14,22 @@ func (d *Delta) UnmarshalBinary(data []byte) error {
 	if flags&^flagsKnown != 0 {
 		dec.fail(malformed("unknown flags"))
 	}
-	if flags&flagColumns != 0 && dec.err == nil {
-		dec.separate = true
-		dec.columns, dec.err = expandColumns(dec.columns[colHeader].rest())
+	dec.siteTable()
+	runCount, rangeCount, textSize := uint64(1), uint64(0), uint64(0)
+	if flags&flagOneRun == 0 {
+		runCount, rangeCount = dec.count("runs"), dec.count("ranges")
+	}
+	if runCount > 0 {
+		dec.steps, textSize = int(dec.count("steps")), dec.uvarint(colHeader)
+	}
+	if flags&flagColumns != 0 {
+		dec.expandColumns()
 	} else if len(data) > maxExpanded {
 		dec.fail(errExpanded)
 	}
-	dec.siteTable()
-	runCount, rangeCount := 1, 0
-	if flags&flagOneRun == 0 {
-		runCount, rangeCount = dec.count("runs", colShapes), dec.count("ranges", colRanges)
-	}
-	runs := dec.runs(runCount)
-	ranges := dec.ranges(rangeCount)
+	text := dec.text(dec.backed(textSize, colText))
+	runs := dec.runs(dec.backed(runCount, colShapes), text)
+	ranges := dec.ranges(dec.backed(rangeCount, colRanges))
 	if err := dec.close(); err != nil {
 		return err
 	}
@@ -59,14 +62,9 @@ func cover(runs []run, ranges idSet, all bool) (covers, deleted idSet, err error
 	return covers, ranges, nil
 }
 
-// runs reads the text, and then the paths and lengths that divide it.
-func (d *decoder) runs(count int) []run {
+// runs reads the paths and the lengths that divide text.
+func (d *decoder) runs(count int, text string) []run {
 	if count == 0 {
-		return nil
-	}
-	d.steps = d.count("steps", colSteps)
-	text := d.text()
-	if d.err != nil {
 		return nil
 	}
 	runs := make([]run, count)
@@ -102,8 +100,8 @@ func (d *decoder) runs(count int) []run {
 	return runs
 }
 
-func (d *decoder) text() string {
-	text := string(d.bytes(colText, d.backed(d.uvarint(colHeader), colText)))
+func (d *decoder) text(size int) string {
+	text := string(d.bytes(colText, size))
 	if !utf8.ValidString(text) {
 		d.fail(malformed(errInvalidUTF8.Error()))
 	}
@@ -111,7 +109,7 @@ func (d *decoder) text() string {
 }
 
 func (d *decoder) ranges(count int) idSet {
-	if count == 0 || d.err != nil {
+	if count == 0 {
 		return nil
 	}
 	set := make(idSet, count)

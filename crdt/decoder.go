@@ -124,20 +124,17 @@ func (d *decoder) backed(count uint64, col column) int {
 	return int(count)
 }
 
-func (d *decoder) count(things string, col column) int {
+func (d *decoder) count(things string) uint64 {
 	n := d.uvarint(colHeader)
 	if n > maxItems {
 		d.fail(tooMany(things))
+		return 0
 	}
-	return d.backed(n, col)
+	return n
 }
 
 func (d *decoder) siteTable() {
 	count := d.backed(d.uvarint(colHeader), colHeader)
-	if d.separate && count > 2*maxItems { // each needs a step or a range
-		d.fail(tooMany("steps or ranges"))
-		return
-	}
 	table := d.bytes(colHeader, 8*count)
 	for d.sites = slices.Grow(d.sites, len(table)/8); len(table) > 0; table = table[8:] {
 		site := binary.LittleEndian.Uint64(table)

@@ -27,7 +27,7 @@ func (d Delta) MarshalBinary() ([]byte, error) {
 
 	e := newEncoder(flags&flagColumns != 0)
 	text := e.column(colText)
-	*text = make([]byte, 0, textSize+64)
+	*text = make([]byte, 0, textSize+64) // in a plain delta the other fields follow
 	for i := range d.runs {
 		*text = append(*text, d.runs[i].text...)
 	}
@@ -51,8 +51,7 @@ func (d Delta) MarshalBinary() ([]byte, error) {
 	if flags&flagColumns == 0 {
 		return e.appendPlain([]byte{format, flags}, counts...), nil
 	}
-	e.columns[colHeader] = e.appendHeader(nil, counts...)
-	return appendColumns([]byte{format, flags}, &e.columns)
+	return appendColumns(e.appendHeader([]byte{format, flags}, counts...), e.columns[colShapes:])
 }
 
 // An encoder writes paths and ranges, each as its difference from the one before.

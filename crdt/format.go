@@ -17,7 +17,7 @@ const (
 type column int
 
 const (
-	colHeader   column = iota // the site table and the counts
+	colHeader   column = iota // the site table and the counts; never compressed
 	colShapes                 // how many steps a path drops from the last one, and adds
 	colSteps                  // digits and step flags
 	colRare                   // stems, changes of site and lane numbers
