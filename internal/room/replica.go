@@ -18,9 +18,6 @@ func (r replica) Version() crdt.Version {
 func (r replica) Diff(v crdt.Version) crdt.Delta {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.reunion.listensFirst(r.doc, v) {
-		return crdt.Delta{}
-	}
 	return r.doc.Diff(v)
 }
 

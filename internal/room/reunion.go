@@ -1,8 +1,6 @@
 package room
 
 import (
-	"time"
-
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/textdiff"
 )
@@ -11,32 +9,20 @@ import (
 // was in step, and the change was the peers' own work, come by `git pull`. The
 // CRDT sees two insertions of equal text. So at the next meeting the two sides
 // are also merged as texts, in which a change made on both counts once.
+// It relies on p2p, which at a first meeting hands over the peer's text unmixed with ours.
 //
 // Its methods do nothing on nil, and need the room's lock.
 type reunion struct {
-	before     *crdt.Doc // the room before the file's first such change
-	ours       *crdt.Doc // the room before the first arrival
-	arrivals   []crdt.Delta
-	firstAsked time.Time
-	outranked  bool // a peer is in the same position, and only one of us may remove its copy
+	before    *crdt.Doc // the room before the file's first such change
+	ours      *crdt.Doc // the room before the first arrival
+	arrivals  []crdt.Delta
+	outranked bool // a peer is in the same position, and only one of us may remove its copy
 }
 
 func (u *reunion) notice(theirs lineage, mySite uint64) {
 	if u != nil && theirs.unshared > mySite {
 		u.outranked = true
 	}
-}
-
-// listensFirst reports whether to put off a peer at this version for a moment,
-// so that what it sends is its own text, not yet mixed with our deletions.
-func (u *reunion) listensFirst(doc *crdt.Doc, theirs crdt.Version) bool {
-	if u == nil || u.outranked || u.ours != nil || doc.Version().Contains(theirs) {
-		return false
-	}
-	if u.firstAsked.IsZero() {
-		u.firstAsked = time.Now()
-	}
-	return time.Since(u.firstAsked) < time.Second
 }
 
 // collect is told of each peer's delta before the document is.
