@@ -159,8 +159,8 @@ func TestEditingAHugeLineWithColoursOn(t *testing.T) {
 
 func TestEditingNeverPassesOnAPeersEscapes(t *testing.T) {
 	_, ana, bob := editingPair(t, "notes")
-	bob.Paste("x\x07\u202eevil\u009b31m")
-	ana.WaitText("evil", "31m")
+	bob.Paste("x\x07\u202eevil\u009b31m\x1b]0;title\x07")
+	ana.WaitText("evil", "31m␛]0;title␇")
 	for _, raw := range []string{"x\x07", "\u202e", "\u009b"} {
 		if strings.Contains(ana.Output(), raw) {
 			t.Errorf("%q reached the terminal", raw)

@@ -24,5 +24,5 @@ func Run(ctx context.Context, s session.Session, options Options) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	m := newModel(ctx, s, options, os.Getenv)
-	return screen.Run(ctx, m, os.Stdout)
+	return screen.Run(ctx, m, os.Stdin, os.Stdout)
 }

@@ -6,6 +6,7 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 	"github.com/charmbracelet/x/ansi"
+	"github.com/charmbracelet/x/term"
 )
 
 // Run runs a full-screen model whose frames come from a Canvas, until it quits
@@ -16,30 +17,41 @@ import (
 // changes, and goes on owning the terminal: raw mode, the alternate screen,
 // the mouse, resizing, suspending and restoring. A painter writes the real
 // frames as soon as they exist.
-func Run(ctx context.Context, model tea.Model, out *os.File, options ...tea.ProgramOption) error {
-	p := newPainter(out)
-	stop := p.start()
+func Run(ctx context.Context, model tea.Model, in, out *os.File) error {
+	if !term.IsTerminal(in.Fd()) {
+		ttyIn, ttyOut, err := tea.OpenTTY()
+		if err != nil {
+			return err
+		}
+		defer func() { _, _ = ttyIn.Close(), ttyOut.Close() }()
+		in = ttyIn
+	}
+	d := direct{model, &input{File: in}, newPainter(out)}
+	stop := d.painter.start()
 	defer stop()
-	options = append(options,
-		tea.WithContext(ctx), tea.WithOutput(p), tea.WithoutSignalHandler(),
+	_, err := tea.NewProgram(d,
+		tea.WithContext(ctx), tea.WithInput(d.input), tea.WithOutput(d.painter), tea.WithoutSignalHandler(),
 		tea.WithFPS(120), // the first frame still waits for a tick, which opens the alternate screen
-	)
-	_, err := tea.NewProgram(direct{model, p}, options...).Run()
+	).Run()
 	if ctx.Err() != nil {
 		return nil
 	}
 	return err
 }
 
-// direct sends a model's frames to the painter instead of the renderer.
+// direct sends a model's frames to the painter instead of the renderer, and fills in its pastes.
 type direct struct {
 	tea.Model
+	input   *input
 	painter *painter
 }
 
 func (d direct) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	if report, ok := msg.(tea.ModeReportMsg); ok && report.Mode == ansi.ModeSynchronizedOutput {
 		d.painter.synchronized.Store(report.Value == ansi.ModeReset)
+	}
+	if paste, ok := msg.(tea.PasteMsg); ok && paste.Content == "" {
+		msg = tea.PasteMsg{Content: d.input.nextPaste()}
 	}
 	var cmd tea.Cmd
 	d.Model, cmd = d.Model.Update(msg)

@@ -37,7 +37,7 @@ func (e echo) View() tea.View {
 type runner func(ctx context.Context, tty *os.File) error
 
 func painted(ctx context.Context, tty *os.File) error {
-	return Run(ctx, echo("#"), tty, tea.WithInput(tty))
+	return Run(ctx, echo("#"), tty, tty)
 }
 
 func ticked(ctx context.Context, tty *os.File) error {
