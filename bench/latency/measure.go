@@ -98,7 +98,7 @@ func (b *bench) measure(c benchCase) string {
 
 // timeKeys types into the first terminal and times each key's arrival on all of them.
 func timeKeys(terminals []*termtest.Terminal) []samples {
-	const word = "qzjxkvwybgqzjxkvwybgqzjxk"
+	const word = "_abcdefghijklmnopqrstuvwx" // nothing else on the screen has an underscore
 	delays := make([]samples, len(terminals))
 	for n := range *keys {
 		// Uneven pauses keep the keys from falling in step with a frame clock.
