@@ -73,18 +73,16 @@ func (n *Node) greet(conn network.Conn) error {
 		return err
 	}
 	_ = s.SetDeadline(time.Now().Add(handshakeTimeout))
-	if err := n.sendHello(s); err != nil {
-		return err
+	var hello wire.Hello
+	if err = n.sendHello(s); err == nil {
+		hello, err = n.readHello(s)
 	}
-	hello, err := n.readHello(s)
-	if transport.Unsupported(err) {
-		return otherProtocol(0)
+	if err == nil {
+		n.startLink(s, hello)
+	} else if !errors.As(err, new(mismatch)) && transport.Refuses(ctx, conn, wire.LinkProtocol) {
+		err = otherProtocol(0)
 	}
-	if err != nil {
-		return err
-	}
-	n.startLink(s, hello)
-	return nil
+	return err
 }
 
 // welcome answers a peer's greet.

@@ -123,7 +123,7 @@ func Probe(ctx context.Context, a Address) []Reach {
 }
 
 // OpenStream opens a stream on this very connection. It saves a round trip by
-// not waiting for the protocol to be agreed: a refusal comes from Read.
+// not waiting for the protocol to be agreed.
 func OpenStream(ctx context.Context, conn network.Conn, id protocol.ID) (network.Stream, error) {
 	s, err := conn.NewStream(ctx)
 	if err != nil {
@@ -135,8 +135,16 @@ func OpenStream(ctx context.Context, conn network.Conn, id protocol.ID) (network
 	return lazyStream{s, multistream.NewMSSelect(s, id)}, nil
 }
 
-// Unsupported reports whether err is a peer's refusal of a stream's protocol.
-func Unsupported(err error) bool {
+// Refuses asks whether a peer turns down a protocol. OpenStream's error cannot
+// tell: a peer resets the stream over the bytes that did not wait.
+func Refuses(ctx context.Context, conn network.Conn, id protocol.ID) bool {
+	s, err := conn.NewStream(ctx)
+	if err != nil {
+		return false
+	}
+	defer context.AfterFunc(ctx, func() { _ = s.Reset() })()
+	err = multistream.SelectProtoOrFail(id, s)
+	_ = s.Reset()
 	return errors.Is(err, multistream.ErrNotSupported[protocol.ID]{})
 }
 

@@ -1,0 +1,148 @@
+package wire
+
+import (
+	"bytes"
+	"crypto/ed25519"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"reflect"
+	"runtime"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/crypto"
+	"github.com/libp2p/go-libp2p/core/peer"
+)
+
+func seed(b byte) []byte { return bytes.Repeat([]byte{b}, ed25519.SeedSize) }
+
+func peerID(t *testing.T, b byte) peer.ID {
+	key, _, err := crypto.GenerateEd25519Key(bytes.NewReader(seed(b)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	id, err := peer.IDFromPrivateKey(key)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return id
+}
+
+var (
+	sampleToken  = Token{"notes", seed(5)[:InviteSecretBytes], time.Unix(1800000000, 0), []string{"192.0.2.1:4000", "[2001:db8::1]:4000"}}
+	sampleUpdate = Update{
+		Sender: 7, Stamp: 9, Profile: &Profile{"ana", "0000-1111-2222-3333-4444", []byte("lineage")},
+		LineageSum: Sum([]byte("lineage")), Head: []byte("head"), Tail: []byte("tail"), Delta: []byte("delta"), Leaving: true,
+	}
+)
+
+// TestProtocolOneFixture holds this code to a recorded exchange. If it fails, released peers would not understand us.
+func TestProtocolOneFixture(t *testing.T) {
+	room := RoomID("notes")
+	anaKey, boKey := ed25519.NewKeyFromSeed(seed(1)), ed25519.NewKeyFromSeed(seed(2))
+	ana, bo := Binding{room, peerID(t, 3), peerID(t, 4)}, Binding{room, peerID(t, 4), peerID(t, 3)}
+	secret, origin := Stretch("sesame", room), Origin{1, []byte("lineage")}
+	command, err := sampleToken.Command()
+	update, err2 := sampleUpdate.Bytes()
+	if err := errors.Join(err, err2); err != nil {
+		t.Fatal(err)
+	}
+	frame := func(m Message) string { return string(Encode(m).Bytes()) }
+	written := [][2]string{
+		{"room", string(room)},
+		{"fingerprint", Fingerprint(anaKey.Public().(ed25519.PublicKey))},
+		{"invite", command},
+		{"dialler-hello", frame(ana.Hello("ana", anaKey, secret, sampleToken.Secret))},
+		{"listener-hello", frame(bo.Hello("bo", boKey, secret, nil))},
+		{"verdict", frame(Verdict{Standing: Member, InviteProof: bo.Prove(sampleToken.Secret)})},
+		{"beat", frame(Beat{Origin: origin, Digest: Sum([]byte("version")), Version: []byte("version"), Urgent: true, Has: 3, Apart: true, Links: 2})},
+		{"ask", frame(Ask{origin, []byte("version")})},
+		{"answer", frame(Answer{origin, 2})},
+		{"update", hex.EncodeToString(update)},
+	}
+	file, err := os.ReadFile("testdata/protocol-1.txt")
+	if err != nil {
+		t.Fatal(err)
+	}
+	recorded := map[string]string{}
+	for line := range strings.Lines(string(file)) {
+		name, quoted, _ := strings.Cut(strings.TrimSpace(line), " ")
+		recorded[name], _ = strconv.Unquote(quoted)
+	}
+	for _, w := range written {
+		if recorded[w[0]] != w[1] {
+			t.Errorf("differs from the fixture:\n%s %q", w[0], w[1])
+		}
+	}
+
+	f, err := ReadFrame(strings.NewReader(recorded["dialler-hello"]), func() int { return MaxStrangerFrame })
+	hello, err2 := Decode[Hello](f)
+	if err != nil || err2 != nil || !ana.Signed(hello.Device, hello.Signature) ||
+		!ana.Proven(secret, hello.SecretProof) || !ana.Proven(sampleToken.Secret, hello.InviteProof) {
+		t.Errorf("the recorded hello is not accepted: %v, %v", err, err2)
+	}
+	if got, err := ParseToken(strings.TrimPrefix(recorded["invite"], "esbt-edit --join ")); !reflect.DeepEqual(got, sampleToken) {
+		t.Errorf("the recorded invite reads %+v, %v", got, err)
+	}
+	raw, _ := hex.DecodeString(recorded["update"])
+	if got, err := ParseUpdate(raw); !reflect.DeepEqual(got, sampleUpdate) {
+		t.Errorf("the recorded update reads %+v, %v", got, err)
+	}
+}
+
+func TestADamagedTokenSaysSo(t *testing.T) {
+	command, _ := sampleToken.Command()
+	token := strings.Fields(command)[2]
+	for end := len(tokenPrefix); end < len(token); end++ {
+		if _, err := ParseToken(token[:end]); err == nil || !strings.Contains(err.Error(), "cut short") {
+			t.Errorf("cut at %d: %v", end, err)
+		}
+	}
+	for given, want := range map[string]string{"": "not an invite", "esbt2_AAAA": "newer", token[:20] + "\n  " + token[20:]: "<nil>"} {
+		if _, err := ParseToken(given); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%q: got %v, want %s", given, err, want)
+		}
+	}
+}
+
+func TestAFrameIsNotAllocatedOnItsWord(t *testing.T) {
+	claim := "P\x00\xff\xff\xff"
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	_, err := ReadFrame(strings.NewReader(claim), func() int { return MaxFrame })
+	runtime.ReadMemStats(&after)
+	if cost := after.TotalAlloc - before.TotalAlloc; cost > 1<<20 || !errors.Is(err, io.EOF) {
+		t.Errorf("5 bytes cost %d: %v", cost, err)
+	}
+	if _, err := ReadFrame(strings.NewReader(claim), func() int { return MaxStrangerFrame }); !errors.Is(err, ErrMalformed) {
+		t.Errorf("past the limit: %v", err)
+	}
+}
+
+func TestNamesAreClippedBetweenCharacters(t *testing.T) {
+	if got := ClipName(strings.Repeat("あ", 30)); got != strings.Repeat("あ", 21) {
+		t.Errorf("got %q", got)
+	}
+}
+
+func FuzzUpdate(f *testing.F) {
+	sample, _ := sampleUpdate.Bytes()
+	for end := range len(sample) + 1 {
+		f.Add(sample[:end])
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		u, err := ParseUpdate(data)
+		if err != nil {
+			return
+		}
+		again, err := u.Bytes()
+		if v, err2 := ParseUpdate(again); err != nil || err2 != nil || !reflect.DeepEqual(u, v) {
+			t.Errorf("%+v became %+v: %v, %v", u, v, err, err2)
+		}
+	})
+}
