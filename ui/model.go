@@ -75,6 +75,9 @@ func newModel(ctx context.Context, s session.Session, options Options, getenv fu
 	if options.Line > 0 {
 		m.goTo(options.Line, 1)
 	}
+	if strings.Contains(m.status.Encoding, "guessed") {
+		m.warn("Read as " + m.status.Encoding + "; --encoding names another")
+	}
 	if m.room != nil {
 		m.room.SetCursor(m.told)
 	}

@@ -15,6 +15,7 @@ import (
 // An item is a part of the status line, in ever shorter forms; an empty form drops it.
 type item struct {
 	forms [][]span
+	shown int
 	right bool
 }
 
@@ -53,22 +54,27 @@ func (m *model) statusLine() line {
 		file, name, open, position, file, help, people, file, link, people,
 		unsaved, encoding, readOnly, name, open, link, encoding, people, position,
 	}
-	for {
-		l := m.joined(items)
-		if len(giveUp) == 0 || widthOf(c, l.left)+widthOf(c, l.right) < c.Columns {
-			return l
-		}
-		if it := giveUp[0]; len(it.forms) > 1 {
-			it.forms = it.forms[1:]
-		}
-		giveUp = giveUp[1:]
+	fits := func(l line) bool { return widthOf(c, l.left)+widthOf(c, l.right) < c.Columns }
+	l, given := m.joined(items), 0
+	for ; !fits(l) && given < len(giveUp); given++ {
+		giveUp[given].shown++
+		l = m.joined(items)
 	}
+	for _, it := range slices.Backward(giveUp[:given]) { // the last cut may have made room for earlier ones
+		it.shown--
+		if longer := m.joined(items); fits(longer) {
+			l = longer
+		} else {
+			it.shown++
+		}
+	}
+	return l
 }
 
 func (m *model) joined(items []*item) line {
 	l := line{fill: m.theme.bar}
 	for _, it := range items {
-		switch form := it.forms[0]; {
+		switch form := it.forms[min(it.shown, len(it.forms)-1)]; {
 		case len(form) == 0:
 		case it.right:
 			l.right = append(append(append(l.right, plain(" ")), form...), plain(" "))

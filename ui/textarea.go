@@ -44,10 +44,10 @@ type textArea struct {
 	wanted approach     // for the next place
 
 	// As last placed.
-	height, gutter int
-	rows           []layout.Row
-	cursorRow      int // -1 if out of sight
-	revision       uint64
+	width, height, gutter int
+	rows                  []layout.Row
+	cursorRow             int // -1 if out of sight
+	revision              uint64
 }
 
 func newTextArea(doc *crdt.Doc, e *editor.Editor, c config.Config) textArea {
@@ -60,7 +60,7 @@ func (a *textArea) reveal(how approach) { a.wanted, a.goal = how, -1 }
 
 // place lays out the visible rows. If follow is not negative, it keeps that position in sight.
 func (a *textArea) place(width, height, follow int) {
-	a.height, a.gutter = height, 0
+	a.width, a.height, a.gutter = width, height, 0
 	if a.numbers && width >= narrowestNumbers {
 		a.gutter = max(3, len(strconv.Itoa(a.doc.Lines()))) + 1
 	}
@@ -194,5 +194,5 @@ func (a *textArea) caret() *tea.Cursor {
 	if column < 0 || !a.layout.Wrap && column > a.layout.Width {
 		return nil
 	}
-	return tea.NewCursor(a.gutter+min(column, a.layout.Width), a.cursorRow)
+	return tea.NewCursor(min(a.gutter+column, a.width-1), a.cursorRow)
 }

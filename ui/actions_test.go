@@ -1,0 +1,179 @@
+package ui
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+
+	tea "charm.land/bubbletea/v2"
+	uv "github.com/charmbracelet/ultraviolet"
+
+	"github.com/esbt-edit/esbt-edit/internal/config"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/keymap"
+)
+
+func TestEveryActionIsPerformed(t *testing.T) {
+	for _, e := range config.Default().Keys.Entries() {
+		r := start(t, setup{text: "text"})
+		if r.press(e.Keys()[0]); r.m.input.last != e.Action || strings.HasPrefix(r.m.message.text, "No such") {
+			t.Errorf("%s ran %q and said %q", e.Keys()[0], r.m.input.last, r.m.message.text)
+		}
+	}
+}
+
+// xtermBytes is what a terminal without keyboard extensions sends for a key, which for many is the same as for another.
+func xtermBytes(k tea.KeyPressMsg) string {
+	mods := 1 + int(k.Mod&(tea.ModShift|tea.ModAlt|tea.ModCtrl))
+	if final, ok := map[rune]string{tea.KeyUp: "A", tea.KeyDown: "B", tea.KeyRight: "C", tea.KeyLeft: "D", tea.KeyHome: "H", tea.KeyEnd: "F"}[k.Code]; ok {
+		return fmt.Sprintf("\x1b[1;%d%s", mods, final)
+	}
+	if n, ok := map[rune]int{tea.KeyDelete: 3, tea.KeyPgUp: 5, tea.KeyPgDown: 6, tea.KeyF1: 11, tea.KeyF2: 12, tea.KeyF3: 13}[k.Code]; ok {
+		return fmt.Sprintf("\x1b[%d;%d~", n, mods)
+	}
+	if k.Code == tea.KeyTab && k.Mod == tea.ModShift {
+		return "\x1b[Z"
+	}
+	if k.Mod.Contains(tea.ModCtrl) {
+		k.Code &= 0x1f
+	}
+	return when(k.Mod.Contains(tea.ModAlt), "\x1b") + string(k.Code)
+}
+
+func decode(sent string) string {
+	_, event := new(uv.EventDecoder).Decode([]byte(sent))
+	k, _ := event.(uv.KeyPressEvent)
+	return keyName(tea.Key(k))
+}
+
+func TestEachActionsFirstKeyWorksInAPlainTerminalAndInTmux(t *testing.T) {
+	for _, preset := range []string{"default", "emacs"} {
+		m, _ := keymap.New(preset)
+		for _, e := range m.Entries() {
+			for stroke := range strings.FieldsSeq(e.Keys()[0]) {
+				if got := decode(xtermBytes(keyNamed(stroke))); got != stroke || stroke == "ctrl+b" { // tmux keeps that one
+					t.Errorf("%s: %s of %s arrives as %s", preset, stroke, e.Action, got)
+				}
+			}
+		}
+	}
+}
+
+func TestKeysOfNewerProtocolsHaveTheSameNames(t *testing.T) {
+	for sent, want := range map[string]string{
+		"\x1b[44:60;4u":     "alt+<",
+		"\x1b[27;4;60~":     "alt+<",
+		"\x1b[122:90;6u":    "ctrl+shift+z",
+		"\x1b[122::119;5u":  "ctrl+z", // on a French keyboard
+		"\x1b[1099::115;5u": "ctrl+s", // on a Russian one
+		"\x1b[115;69u":      "ctrl+s", // with Caps Lock
+	} {
+		if got := decode(sent); got != want {
+			t.Errorf("%q is %s, want %s", sent, got, want)
+		}
+	}
+}
+
+func TestCutCopyAndPaste(t *testing.T) {
+	r := start(t, setup{text: "one\ntwo\nthree"})
+	r.press("ctrl+k", "ctrl+k", "end", "ctrl+v")
+	r.expectText("one\ntwo\nthree")
+	r.press("ctrl+c", "ctrl+v", "ctrl+shift+left", "ctrl+x", "ctrl+home", "ctrl+v")
+	r.expectText("threeone\ntwo\nthree\n")
+	r.press("alt+k", "alt+k", "ctrl+end", "ctrl+v")
+	r.expectText("threetwo\nthree\none\n")
+}
+
+func TestReadOnlyChangesNothing(t *testing.T) {
+	r := start(t, setup{text: "one\ntwo", status: session.Status{ReadOnly: true}})
+	r.checkpoints = []session.Checkpoint{{}}
+	for _, e := range r.m.keys.Entries() {
+		r.press("ctrl+a", "ctrl+c", e.Keys()[0], "enter", "'x", "enter", "alt+a", "esc")
+		r.send(tea.PasteMsg{Content: "x"})
+		r.expectText("one\ntwo")
+	}
+	r.expectShown("the text is read-only")
+}
+
+func TestAPeerHearsWhereTheCursorIs(t *testing.T) {
+	r := start(t, setup{text: "one two"})
+	r.press("right", "ctrl+shift+right")
+	if head, tail := r.doc.Position(r.cursor.Head), r.doc.Position(r.cursor.Tail); head != 3 || tail != 1 {
+		t.Errorf("peers were told %d and %d", head, tail)
+	}
+}
+
+func TestPaletteAndHelpComeFromTheKeyMap(t *testing.T) {
+	r := start(t, setup{text: "a", config: func(c *config.Config) { _ = c.Keys.Bind("duplicate-line", "ctrl+o d") }})
+	r.press("ctrl+e", "'dupl")
+	r.expect(`
+		| Commands
+		| > dupl
+		| ▸ duplicate lines             Ctrl-O d`)
+	r.press("enter", "ctrl+o", "'d", "ctrl+o", "'x")
+	r.expectText("a\na\na")
+	r.expectShown("Ctrl-O x does nothing")
+	r.press("f1")
+	r.expect(`
+		| Keys                         1–5 of 75
+		| General
+		| Ctrl-G, F1  help
+		| Ctrl-E, F2  commands`)
+	r.send(tea.WindowSizeMsg{Width: 80, Height: 50})
+	for _, e := range r.m.keys.Entries() {
+		r.expectShown(e.Help().Key)
+		r.expectShown(e.Help().Desc)
+	}
+}
+
+func unsavedFile(t *testing.T) *rig {
+	return start(t, setup{text: "a", alone: true, status: session.Status{File: "dir/f.txt", Unsaved: true}})
+}
+
+func TestQuitAsksBeforeDroppingText(t *testing.T) {
+	r := unsavedFile(t)
+	r.press("ctrl+q", "'x")
+	r.expect(`
+		|  1 a
+		|
+		|
+		| Save changes to f.txt?
+		|  y  save and quit
+		|  n  quit without saving
+		| dir/f.txt  modified   1:1  Ctrl-G help
+		| Esc back to the text`)
+	for answer, saves := range map[string][]string{"esc": nil, "'n": nil, "'y": {"save"}} {
+		r := unsavedFile(t)
+		r.press("ctrl+q", answer)
+		if r.expectCalls(saves...); r.quit != (answer != "esc") {
+			t.Errorf("after %s, quit is %v", answer, r.quit)
+		}
+	}
+}
+
+func TestQuitWaitsForASaveAndStaysIfItFails(t *testing.T) {
+	r := unsavedFile(t)
+	r.saveErr = errors.New("the disk is full, so free some space and save again")
+	r.send(keys("ctrl+s", "ctrl+q")...)
+	r.expectShown("not saved: the disk is full, so free\n| some space and save again")
+	if r.saveErr = nil; r.quit {
+		t.Fatal("it quit with the text unsaved")
+	}
+	if r.send(keys("ctrl+s", "ctrl+q")...); !r.quit {
+		t.Error("it did not quit after saving")
+	}
+}
+
+func TestSaveWarnsOfANewerFile(t *testing.T) {
+	r := unsavedFile(t)
+	r.saveErr = session.ErrChangedOnDisk
+	r.press("ctrl+s")
+	r.expectShown("f.txt changed on disk")
+	r.press("'n", "ctrl+q", "'y")
+	r.expectCalls("save", "save")
+	r.press("'y")
+	if r.expectCalls("save", "save", "save over"); !r.quit {
+		t.Error("it did not quit after overwriting")
+	}
+}
