@@ -1,0 +1,136 @@
+package main
+
+import (
+	"fmt"
+	"log"
+	"slices"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/bench/internal/figures"
+)
+
+var (
+	patterns   = []string{"beginning", "end", "random", "middle"}
+	editCounts = []int{10_000, 25_000, 50_000, 100_000}
+)
+
+type algorithm struct {
+	name string
+	play func(workload, int) outcome
+}
+
+func playing[M any](name string, newReplica func(int) replica[M]) algorithm {
+	return algorithm{name, func(w workload, edits int) outcome {
+		best := play(w, edits, newReplica)
+		for run := 1; run < 3 && best.time < time.Second/2; run++ {
+			best.time = min(best.time, play(w, edits, newReplica).time)
+		}
+		return best
+	}}
+}
+
+var algorithms = []algorithm{
+	playing("ESBT, runs", newESBT(true)),
+	playing("ESBT, a weight per element", newESBT(false)),
+	playing("Logoot", logoot.newReplica),
+	playing("LSEQ boundary", lseqBoundary.newReplica),
+	playing("LSEQ random", lseqRandom.newReplica),
+	playing("LSEQ mixed", lseqMixed.newReplica),
+}
+
+// A measure is one of the paper's two, with what its text reports for ESBT and for the baselines.
+type measure struct {
+	name, unit string
+	of         func(outcome) float64
+	printed    map[bool][2][]string // by whether there are deletes
+}
+
+var measures = []measure{
+	{"time", "ms", func(o outcome) float64 { return figures.Milliseconds(o.time) }, map[bool][2][]string{
+		false: {{"61", "55", "106", "–", "52"}, {"up to 940", "470", "up to 1,000", "out of memory", "380 to over 700"}},
+		true:  {{"64", "56", "107", "–", "–"}, {"366", "220", "400", "–", "–"}},
+	}},
+	{"identifiers", "MB", func(o outcome) float64 { return float64(o.bytes) / 1e6 }, map[bool][2][]string{
+		false: {{"1.56", "–", "1.56", "–", "0.298"}, {"3.13", "–", "6.3 to 9.3", "out of memory", "4.2 to over 8"}},
+		true:  {{"0.937", "–", "1.04", "–", "–"}, {"1.8 to 1.9", "–", "4.16 to 6.20", "–", "–"}},
+	}},
+}
+
+// outcomes has, for each workload, a row per algorithm and a column per number of edits.
+type outcomes map[workload][][]outcome
+
+func playAll() outcomes {
+	all := outcomes{}
+	for _, deletes := range []bool{false, true} {
+		for _, pattern := range patterns {
+			w := workload{pattern, deletes}
+			log.Printf("%s, %s", pattern, mix(deletes))
+			for _, a := range algorithms {
+				var row []outcome
+				for _, edits := range editCounts {
+					row = append(row, a.play(w, edits))
+				}
+				all[w] = append(all[w], row)
+			}
+		}
+	}
+	return all
+}
+
+func mix(deletes bool) string {
+	if deletes {
+		return "80/20"
+	}
+	return "all inserts"
+}
+
+func publishWorkloads(page figures.Page, machine string) error {
+	all, paragraphs := playAll(), []string{machine}
+	for _, m := range measures {
+		if err := page.Chart("paper-"+m.name, m.chart(all)); err != nil {
+			return err
+		}
+		paragraphs = append(paragraphs, m.table(all, false).String(), m.table(all, true).String())
+	}
+	return page.Section("paper-workloads", paragraphs...)
+}
+
+// table shows the most edits, and for the middle also the fewest, which is as far as the paper goes.
+func (m measure) table(all outcomes, deletes bool) figures.Table {
+	title := fmt.Sprintf("100,000 edits, %s: %s, %s", mix(deletes), m.name, m.unit)
+	table := figures.Table{slices.Concat([]string{title}, patterns, []string{"middle, 10,000"})}
+	for i, a := range algorithms {
+		var values []float64
+		for _, pattern := range patterns {
+			values = append(values, m.of(all[workload{pattern, deletes}][i][len(editCounts)-1]))
+		}
+		table.Add(a.name, append(values, m.of(all[workload{"middle", deletes}][i][0]))...)
+	}
+	return append(table,
+		append([]string{"*The paper: ESBT*"}, m.printed[deletes][0]...),
+		append([]string{"*The paper: Logoot and LSEQ*"}, m.printed[deletes][1]...))
+}
+
+func (m measure) chart(all outcomes) figures.Chart {
+	chart := figures.Chart{Lines: true, Columns: len(patterns)}
+	for _, a := range algorithms {
+		chart.Series = append(chart.Series, a.name)
+	}
+	for _, edits := range editCounts {
+		chart.X = append(chart.X, figures.Number(float64(edits)))
+	}
+	for _, deletes := range []bool{false, true} {
+		for _, pattern := range patterns {
+			panel := figures.Panel{Title: fmt.Sprintf("%s, %s: %s", pattern, mix(deletes), m.unit)}
+			for _, row := range all[workload{pattern, deletes}] {
+				var values []float64
+				for _, o := range row {
+					values = append(values, m.of(o))
+				}
+				panel.Values = append(panel.Values, values)
+			}
+			chart.Panels = append(chart.Panels, panel)
+		}
+	}
+	return chart
+}
