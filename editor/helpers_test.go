@@ -70,14 +70,13 @@ func peerReplaces(t testing.TB, e *Editor, from, to int, text string) {
 	must(t, e.doc.Merge(peer.Flush()))
 }
 
-// all undoes or redoes until there is nothing left, and counts the steps.
-func all(t testing.TB, step func() (bool, error)) int {
+// all undoes or redoes until there is nothing left.
+func all(t testing.TB, step func() (bool, error)) {
 	t.Helper()
-	for n := 0; ; n++ {
-		done, err := step()
-		if must(t, err); !done {
-			return n
-		}
+	for done := true; done; {
+		var err error
+		done, err = step()
+		must(t, err)
 	}
 }
 

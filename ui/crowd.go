@@ -2,7 +2,6 @@ package ui
 
 import (
 	"cmp"
-	"hash/fnv"
 	"slices"
 	"strconv"
 
@@ -13,18 +12,12 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/textpos"
 )
 
-const (
-	maxNameColumns = 16
-	// Every theme has this many colours for people. Some have more, for larger rooms.
-	commonColours = 6
-	mostColours   = 8
-)
+const maxNameColumns = 16
 
 // crowd is the other people as this frame shows them.
 type crowd struct {
 	present   []peer
-	colours   map[string]int // by name; once given, a colour is kept
-	namesakes map[string]string
+	colours   colours
 	following string // a peer's ID
 	authors   bool   // the text is coloured by author
 }
@@ -47,9 +40,9 @@ func shortName(name string) string {
 
 func (c *crowd) update(doc *crdt.Doc, status session.Status) {
 	c.present = c.present[:0]
-	c.colourOf(status.Name)
+	c.colours.seat(status.Name, status.Peers)
 	for _, sp := range status.Peers {
-		p := peer{Peer: sp, colour: c.colourOf(c.colourKey(sp, status)), head: -1, tail: -1}
+		p := peer{Peer: sp, colour: c.colours.ofPeer(sp.ID), head: -1, tail: -1}
 		p.Name = shortName(sp.Name)
 		if sp.Cursor != nil && !sp.Apart {
 			p.head, p.tail = textpos.Snap(doc, doc.Position(sp.Cursor.Head)), doc.Position(sp.Cursor.Tail)
@@ -60,52 +53,6 @@ func (c *crowd) update(doc *crdt.Doc, status session.Status) {
 	if c.followed() < 0 {
 		c.following = ""
 	}
-}
-
-// colourKey is a peer's name, with a mark added if another peer who is here
-// already has that name's colour. So a peer who restarts gets their colour back.
-func (c *crowd) colourKey(p session.Peer, status session.Status) string {
-	if key, ok := c.namesakes[p.ID]; ok {
-		return key
-	}
-	kept := map[string]string{}
-	taken := map[string]bool{}
-	for _, other := range status.Peers {
-		if key, ok := c.namesakes[other.ID]; ok {
-			kept[other.ID], taken[key] = key, true
-		}
-	}
-	key := p.Name
-	for taken[key] {
-		key += "\x00"
-	}
-	kept[p.ID], c.namesakes = key, kept
-	return key
-}
-
-// colourOf prefers the colour that the name hashes to, so that it is the same
-// on every screen and every day, and else takes the least used.
-func (c *crowd) colourOf(name string) int {
-	if colour, ok := c.colours[name]; ok {
-		return colour
-	}
-	var uses [mostColours]int
-	for _, colour := range c.colours {
-		uses[colour]++
-	}
-	hash := fnv.New32a()
-	_, _ = hash.Write([]byte(name))
-	best := int(hash.Sum32() % commonColours)
-	for colour, n := range uses {
-		if n < uses[best] {
-			best = colour
-		}
-	}
-	if c.colours == nil {
-		c.colours = map[string]int{}
-	}
-	c.colours[name] = best
-	return best
 }
 
 func (c *crowd) find(id string) (peer, bool) {

@@ -31,14 +31,15 @@ func newDisplay(themeName string, getenv func(string) string) display {
 	return d
 }
 
-func (d *display) init() tea.Cmd {
+func (d *display) askBackground() tea.Cmd {
 	if d.askFor && !d.noColour {
 		return tea.RequestBackgroundColor
 	}
 	return nil
 }
 
-func (d *display) update(msg tea.Msg) {
+// learn takes in what the terminal says of itself.
+func (d *display) learn(msg tea.Msg) {
 	switch msg := msg.(type) {
 	case tea.WindowSizeMsg:
 		d.canvas.Columns, d.height = max(1, msg.Width), max(1, msg.Height)

@@ -96,7 +96,7 @@ func usualIndent(name string) string {
 }
 
 // Init implements tea.Model.
-func (m *model) Init() tea.Cmd { return tea.Batch(m.display.init(), m.awaitChange(0)) }
+func (m *model) Init() tea.Cmd { return tea.Batch(m.askBackground(), m.awaitChange(0)) }
 
 func (m *model) awaitChange(pause time.Duration) tea.Cmd {
 	ctx, changed := m.ctx, m.session.Changed()
@@ -140,7 +140,7 @@ func (m *model) handle(msg tea.Msg) tea.Cmd {
 			m.area.reveal(nearby)
 		}
 	}
-	m.display.update(msg)
+	m.learn(msg)
 	return nil
 }
 

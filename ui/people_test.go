@@ -59,6 +59,20 @@ func TestPeersLookDifferentAndKeepTheirLook(t *testing.T) {
 	}
 }
 
+func TestPeopleWhoLeftMakeRoomForNewColours(t *testing.T) {
+	var c colours
+	bob := session.Peer{ID: "bob", Name: "bob"}
+	c.seat("ana", []session.Peer{bob})
+	first := c.ofPeer("bob")
+	for i := range 100 {
+		a, b := session.Peer{ID: fmt.Sprint("a", i), Name: fmt.Sprint(i % 20)}, session.Peer{ID: fmt.Sprint("b", i), Name: fmt.Sprint(i % 7)}
+		c.seat("ana", []session.Peer{a, b, bob})
+		if x, y := c.ofPeer(a.ID), c.ofPeer(b.ID); x == y || x == first || y == first || c.ofPeer("bob") != first {
+			t.Fatalf("round %d: the colours are %d, %d and %d", i, x, y, c.ofPeer("bob"))
+		}
+	}
+}
+
 func TestJumpToAndFollowAPeer(t *testing.T) {
 	r := start(t, setup{text: numbered("line", 100)})
 	r.peerAt("bob", r.doc.LineStart(49), r.doc.LineStart(49))

@@ -100,7 +100,7 @@ func (p *picker) key(k tea.KeyPressMsg) tea.Cmd {
 	action, _ := p.keys.Lookup(keyName(k.Key()))
 	offered := p.offered()
 	switch step := stepOf(action, p.list.height); {
-	case action == "quit" || action == "cancel" || key.Matches(k, closeKey) || k.String() == "ctrl+c":
+	case action == "quit" || action == "cancel" || key.Matches(k, closeKey):
 		return tea.Quit
 	case step != 0:
 		p.chosen = clamp(p.chosen+step, 0, len(offered)-1)

@@ -28,7 +28,7 @@ func sheetBinding(help string, keys ...string) key.Binding {
 }
 
 var (
-	closeKey  = sheetBinding("close", "esc")
+	closeKey  = sheetBinding("close", "esc", "ctrl+c")
 	enterKey  = sheetBinding("go", "enter", "ctrl+j")
 	scrollKey = key.NewBinding(key.WithKeys("up", "down"), key.WithHelp("↑↓", "scroll"))
 )

@@ -6,7 +6,6 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 	"github.com/charmbracelet/x/ansi"
-	"github.com/charmbracelet/x/term"
 )
 
 // Run runs a full-screen model whose frames come from a Canvas, until it quits
@@ -18,14 +17,6 @@ import (
 // the mouse, resizing, suspending and restoring. A painter writes the real
 // frames as soon as they exist.
 func Run(ctx context.Context, model tea.Model, in, out *os.File) error {
-	if !term.IsTerminal(in.Fd()) {
-		ttyIn, ttyOut, err := tea.OpenTTY()
-		if err != nil {
-			return err
-		}
-		defer func() { _, _ = ttyIn.Close(), ttyOut.Close() }()
-		in = ttyIn
-	}
 	d := direct{model, &input{File: in}, newPainter(out)}
 	stop := d.painter.start()
 	defer stop()

@@ -68,8 +68,8 @@ func start(t testing.TB, run runner) (*os.File, <-chan error) {
 	return user, result
 }
 
-// await reads until the program has written want, and returns what it wrote.
-func await(t testing.TB, user *os.File, want string) []byte {
+// await reads until the program has written want.
+func await(t testing.TB, user *os.File, want string) {
 	t.Helper()
 	var written []byte
 	for buf := make([]byte, 1<<14); !bytes.Contains(written, []byte(want)); {
@@ -79,7 +79,6 @@ func await(t testing.TB, user *os.File, want string) []byte {
 		}
 		written = append(written, buf[:n]...)
 	}
-	return written
 }
 
 func TestAPanicRestoresTheTerminal(t *testing.T) {
