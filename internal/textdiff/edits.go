@@ -9,6 +9,7 @@ package textdiff
 
 import (
 	"fmt"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
@@ -80,8 +81,8 @@ func (p pair) readableChanges() []Change {
 		old, new := p.sides(c)
 		weight := max(inked(old), inked(new))
 		for last := len(kept) - 1; last >= 0; last-- {
-			gap := c.OldFrom - kept[last].OldTo
-			if gap > maxChaff || 2*gap >= min(weight, weights[last]) {
+			gap := p.old[kept[last].OldTo:c.OldFrom]
+			if len(gap) > maxChaff || 2*len(gap) >= min(weight, weights[last]) || hasWord(gap) && strings.Contains(gap, "\n") {
 				break
 			}
 			c.OldFrom, c.NewFrom = kept[last].OldFrom, kept[last].NewFrom

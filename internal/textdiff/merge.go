@@ -1,13 +1,11 @@
 package textdiff
 
-import (
-	"sort"
-	"strings"
-)
+import "strings"
 
 // Merge3 returns base with the changes of both sides. A change made on both
 // counts once. Where the two conflict, what either deleted is gone and what
-// each inserted is kept, with no markers.
+// each inserted is kept whole, with no markers. In doubt a passage is kept
+// twice, which shows, and not woven into another, which does not.
 func Merge3(base, ours, theirs string) string {
 	t := triple{base, ours, theirs, newBudget()}
 	if text, ok := t.trivial(); ok {
@@ -86,72 +84,6 @@ func (t triple) side(text string, changes []Change, from, to int) string {
 	return text[first.NewFrom-(first.OldFrom-from) : last.NewTo+(to-last.OldTo)]
 }
 
-// mergeLines settles lines that both sides changed. Those on which they agree
-// are kept once, and what lies between is merged word by word.
-func (t triple) mergeLines() string {
-	mine, others := t.changesTo(t.ours), t.changesTo(t.theirs)
-	baseOffset := func(inOurs, inTheirs int) int {
-		low, high := origin(mine, inOurs)
-		offset, _ := origin(others, inTheirs)
-		return min(max(offset, low), high)
-	}
-	var out strings.Builder
-	base := 0
-	for _, c := range t.disagreements() {
-		from, to := 0, len(t.base)
-		if c.OldFrom > 0 || c.NewFrom > 0 {
-			from = max(base, baseOffset(c.OldFrom, c.NewFrom))
-		}
-		if c.OldTo < len(t.ours) || c.NewTo < len(t.theirs) {
-			to = max(from, baseOffset(c.OldTo, c.NewTo))
-		}
-		out.WriteString(t.ours[c.agreedFrom:c.OldFrom])
-		out.WriteString(triple{t.base[from:to], t.ours[c.OldFrom:c.OldTo], t.theirs[c.NewFrom:c.NewTo], t.budget}.mergeWords())
-		base = to
-	}
-	return out.String()
-}
-
-// disagreement is lines that differ, after those from agreedFrom on that do not.
-type disagreement struct {
-	agreedFrom int
-	Change
-}
-
-// disagreements covers both texts to their ends. Blank lines and braces are no
-// sign of agreement: two unrelated functions share them.
-func (t triple) disagreements() []disagreement {
-	ours, theirs := t.ours, t.theirs
-	var list []disagreement
-	end := 0
-	atEnd := Change{len(ours), len(ours), len(theirs), len(theirs)}
-	for _, c := range append(t.pair(ours, theirs).changedLines(hashBytes), atEnd) {
-		switch {
-		case hasWord(ours[end:c.OldFrom]):
-			list = append(list, disagreement{end, c})
-		case len(list) == 0:
-			list = append(list, disagreement{0, Change{0, c.OldTo, 0, c.NewTo}})
-		default:
-			list[len(list)-1].OldTo, list[len(list)-1].NewTo = c.OldTo, c.NewTo
-		}
-		end = c.OldTo
-	}
-	return list
-}
-
-// origin returns the range of old offsets that an offset in the new text may stand for.
-func origin(changes []Change, offset int) (low, high int) {
-	i := sort.Search(len(changes), func(i int) bool { return changes[i].NewFrom > offset })
-	if i == 0 {
-		return offset, offset
-	}
-	c := changes[i-1]
-	if offset <= c.NewTo {
-		return c.OldFrom, c.OldTo
-	}
-	return c.OldTo + offset - c.NewTo, c.OldTo + offset - c.NewTo
-}
-
 func (t triple) mergeWords() string {
 	if text, ok := t.trivial(); ok {
 		return text
@@ -184,16 +116,20 @@ func inserted(text string, changes []Change) string {
 	return out.String()
 }
 
-// union keeps two insertions at one place. If one is the other with more
-// typed into or around it, that one holds both.
+// union keeps two insertions at one place.
 func union(ours, theirs string) string {
-	const minEcho = 4 // a shorter text turns up inside another by chance
-	short, long := ours, theirs
-	if len(short) > len(long) {
-		short, long = long, short
-	}
-	if head, tail := commonEnds(short, long); head+tail == len(short) || len(short) >= minEcho && strings.Contains(long, short) {
-		return long
+	switch {
+	case grewFrom(ours, theirs):
+		return ours
+	case grewFrom(theirs, ours):
+		return theirs
 	}
 	return ours + theirs
+}
+
+// grewFrom reports whether long is short with more typed into or around it.
+func grewFrom(long, short string) bool {
+	const minEcho = 4 // a shorter text turns up inside another by chance
+	head, tail := commonEnds(short, long)
+	return head+tail == len(short) || len(short) >= minEcho && strings.Contains(long, short)
 }

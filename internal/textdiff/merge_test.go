@@ -21,7 +21,10 @@ func TestMerge3(t *testing.T) {
 		{"they typed around our word", "a  z", "a hello z", "a oh hello there z", "a oh hello there z"},
 		{"no final newline", "x", "x\nfoo", "x\nfoo\nbar", "x\nfoo\nbar"},
 		{"the same line, and they deleted the next", "a\nold one\nz\n", "a\nnew one\nold one\nz\n", "a\nnew one\nz\n", "a\nnew one\nz\n"},
-		{"a shared line amid their own", "", "shared\nmine\n", "yours\nshared\n", "yours\nshared\nmine\n"},
+		{"they went on, on both sides of our lines", "", "one\ntwo\n", "zero\none\nhalf\ntwo\nthree\n", "zero\none\nhalf\ntwo\nthree\n"},
+		{"both went on from a shared passage", "", "a passage that both pulled\nmine", "a passage that both pulled\nyours", "a passage that both pulled\nmine\nyours"},
+		{"two last lines", "x", "x\nfoo", "x\nbar", "x\nfoo\nbar"},
+		{"two last lines, and a first", "middle", "top\nmiddle\nbottom", "middle\nben", "top\nmiddle\nbottom\nben"},
 		{"conflicting words", "x = one;\n", "x = three;\n", "x = two;\n", "x = threetwo;\n"},
 		{"conflicting lines", "a\n", "a\nfoo bar\n", "a\nbaz qux\n", "a\nfoo bar\nbaz qux\n"},
 		{"two functions stay whole", "", "f() {\n\tx\n}\n", "g() {\n\ty\n}\n", "f() {\n\tx\n}\ng() {\n\ty\n}\n"},
@@ -37,11 +40,28 @@ func TestMerge3(t *testing.T) {
 	}
 }
 
-// Each line is deleted, or gets a line after it, on our side, on theirs or on both.
+func TestMerge3KeepsSimilarPassagesWhole(t *testing.T) {
+	for _, shape := range []string{
+		"func %[1]s() error {\n\t%[1]s.run()\n\treturn nil\n}\n\n",
+		"func %[1]s() error {\n\terr := %[1]s.run()\n\tif err != nil {\n\t\treturn err\n\t}\n\treturn nil\n}\n\n",
+		"@Test\nvoid %s() {\n\tassertTrue(ok);\n}\n\n",
+	} {
+		old, ours, theirs := fmt.Sprintf(shape, "first"), fmt.Sprintf(shape, "load"), fmt.Sprintf(shape, "save")
+		if got := Merge3(old, old+ours, old+theirs); got != old+ours+theirs {
+			t.Errorf("appended:\n%s", got)
+		}
+		if got := Merge3(old, ours+old, theirs+old); got != ours+theirs+old {
+			t.Errorf("put in front:\n%s", got)
+		}
+	}
+}
+
+// Each line is deleted on either side or on both. New lines are each side's
+// own, or else theirs has all of ours, as after a pull, and more.
 func TestMerge3KeepsEveryChangeOnce(t *testing.T) {
 	r := rand.New(rand.NewPCG(9, 10))
 	word := func() string { return fmt.Sprintf("w%08x\n", r.Uint32()) }
-	for range 3000 {
+	for round := range 4000 {
 		var base, ours, theirs string
 		var want []string
 		for range r.IntN(10) {
@@ -58,7 +78,7 @@ func TestMerge3KeepsEveryChangeOnce(t *testing.T) {
 				want = append(want, line)
 			}
 			for range r.IntN(3) {
-				line, writers := word(), 1+r.IntN(3)
+				line, writers := word(), 1+round%2+r.IntN(2)
 				if writers&1 != 0 {
 					ours += line
 				}
