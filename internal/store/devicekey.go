@@ -60,5 +60,5 @@ func createDeviceKey(path string) ([]byte, error) {
 	if err := writeSynced(path+".new", text); err != nil {
 		return nil, err
 	}
-	return text, os.Rename(path+".new", path)
+	return text, renameSynced(path+".new", path)
 }

@@ -83,7 +83,7 @@ func (h home) create() error {
 	if err := createDatabase(filepath.Join(draft, databaseFile)); err != nil {
 		return err
 	}
-	if err := os.Rename(draft, h.folder); err != nil && h.mustExist() != nil {
+	if err := renameSynced(draft, h.folder); err != nil && h.mustExist() != nil {
 		return err // and not because another process was quicker
 	}
 	return nil
@@ -96,6 +96,17 @@ func writeSynced(path string, data []byte) error {
 	}
 	_, err = file.Write(data)
 	return errors.Join(err, file.Sync(), file.Close())
+}
+
+// renameSynced makes the new name outlast a loss of power, on the systems that can sync a folder.
+func renameSynced(from, to string) error {
+	if err := os.Rename(from, to); err != nil {
+		return err
+	}
+	if folder, err := os.Open(filepath.Dir(to)); err == nil {
+		_, _ = folder.Sync(), folder.Close()
+	}
+	return nil
 }
 
 func (h home) usage() (size int64, modified time.Time) {
