@@ -89,7 +89,7 @@ func (w *watcher) run(ctx context.Context) {
 				w.look()
 				stir()
 			}
-		case <-faults: // events were lost
+		case <-faults: //nolint:errcheck // whatever the fault, events may have been lost
 			w.look()
 			stir()
 		case <-poll.C:

@@ -106,12 +106,13 @@ func replace(target string, old fs.FileInfo, raw []byte, unchanged func() bool) 
 // createTemp numbers its files, so that those of killed processes are found again and removed.
 func createTemp(target string, mode fs.FileMode) (*os.File, error) {
 	name := func(n int) string { return sibling(target, fmt.Sprint("tmp", n)) }
-	for n := 0; ; n++ {
+	const longestGap = 8 // earlier sweeps leave gaps in the numbers
+	for n, last := 0, 0; n < last+longestGap; n++ {
 		info, err := os.Lstat(name(n))
 		if err != nil {
-			break
+			continue
 		}
-		if time.Since(info.ModTime()) > abandonedAfter {
+		if last = n; time.Since(info.ModTime()) > abandonedAfter {
 			_ = os.Remove(name(n)) // if it stays, the next number serves
 		}
 	}

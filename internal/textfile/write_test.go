@@ -104,7 +104,7 @@ func TestReadFinishesAnInterruptedOverwrite(t *testing.T) {
 func TestWriteRemovesOnlyAbandonedTemporaryFiles(t *testing.T) {
 	path := tempFile(t, "old")
 	put(t, sibling(path, "tmp0"), "another process's, under way")
-	abandoned := put(t, sibling(path, "tmp1"), "a killed process's")
+	abandoned := put(t, sibling(path, "tmp3"), "a killed process's")
 	must(t, os.Chtimes(abandoned, time.Time{}, time.Now().Add(-2*abandonedAfter)))
 	must(t, Write(path, []byte("new"), nil))
 	wantOnly(t, path, ".f.txt.esbt-tmp0", "f.txt")
