@@ -54,7 +54,7 @@ func TestAnUnwritableStoreIsReadButNotOpened(t *testing.T) {
 	t.Parallel()
 	d := newDevice(t, "ana")
 	d.fillRoom("notes", "old\n", "new\n")
-	id, folder := d.checkpointOf("notes", "old\n"), d.listedRooms()[0].Path
+	id, folder := d.checkpointOf("old\n"), d.listedRooms()[0].Path
 	database := filepath.Join(folder, "room.db")
 	before := contentOf(database)
 	program, user := unprivileged(t, d)

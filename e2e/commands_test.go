@@ -49,8 +49,9 @@ type listedRoom struct {
 
 func (d *device) listedRooms() []listedRoom { return decodeOutput[[]listedRoom](d, "rooms", "--json") }
 
-// checkpointOf returns the ID of the newest checkpoint that holds text.
-func (d *device) checkpointOf(room, text string) string {
+// checkpointOf returns the ID of the newest checkpoint of room "notes" that holds text.
+func (d *device) checkpointOf(text string) string {
+	const room = "notes"
 	d.t.Helper()
 	for _, c := range decodeOutput[[]struct{ ID int }](d, "history", "--room", room, "--json") {
 		if id := fmt.Sprint(c.ID); d.mustRun("history", "show", "--room", room, id) == text {
@@ -73,7 +74,7 @@ func TestPrintedTextIsExactInAPipeAndSafeInATerminal(t *testing.T) {
 	const text = "a\tマ\x1b]0;title\a\x1b[2J\u202eb\nlast"
 	d := newDevice(t, "ana")
 	d.fillRoom("notes", text, text+"\nmore")
-	id := d.checkpointOf("notes", text)
+	id := d.checkpointOf(text)
 	if got := d.text("notes"); got != text+"\nmore" {
 		t.Errorf("a pipe got %q", got)
 	}
@@ -118,7 +119,7 @@ func TestHistoryListsAndCompares(t *testing.T) {
 	d := newDevice(t, "ana")
 	const first, second = "one\ntwo\nthree\n", "one\n2\nthree\n"
 	d.fillRoom("notes", first, second, second+"four\n")
-	a, b := d.checkpointOf("notes", first), d.checkpointOf("notes", second)
+	a, b := d.checkpointOf(first), d.checkpointOf(second)
 	wantMatch(t, d.mustRun("history", "--room", "notes"), `^ID +TAKEN +CHARACTERS +REASON\n(.*\n)+`+a+` +20\S+ \S+ +14 +\w.*\n$`)
 	for want, ids := range map[string][]string{
 		"--- checkpoint-" + a + "\n+++ now\n@@ -1,3 +1,4 @@\n one\n-two\n+2\n three\n+four\n":           {a},
@@ -140,11 +141,11 @@ func TestRestoreUndoesAPeersDeletionEverywhere(t *testing.T) {
 	ben.write("notes.txt", "oops\n")
 	ana.waitText("notes", "oops\n")
 
-	id := ana.checkpointOf("notes", text)
+	id := ana.checkpointOf(text)
 	wantMatch(t, ana.mustRun("restore", "--room", "notes", id), "^Restored checkpoint "+id)
 	ben.waitFile("notes.txt", text)
 	ana.waitFile("notes.txt", text)
-	ana.checkpointOf("notes", "oops\n")
+	ana.checkpointOf("oops\n")
 	wantMatch(t, ana.mustRun("restore", "--room", "notes", id), "already equals")
 }
 
@@ -161,7 +162,7 @@ func TestRestoreIsASmallEditThatMergesWithOthers(t *testing.T) {
 		host.stop()
 	}
 	meet("one\nthree\n")
-	ana.mustRun("restore", "--room", "notes", ana.checkpointOf("notes", "one\ntwo\nthree\n"))
+	ana.mustRun("restore", "--room", "notes", ana.checkpointOf("one\ntwo\nthree\n"))
 	ben.write("notes.txt", "one\nthirty-three\n")
 	meet("one\ntwo\nthirty-three\n")
 }

@@ -23,8 +23,8 @@ func TestTwoHundredKillsLoseNothingCommitted(t *testing.T) {
 		t.Run(fmt.Sprint("seed ", lane), func(t *testing.T) {
 			t.Parallel()
 			c := newCrashCourse(t, uint64(lane))
-			for range kills / lanes {
-				c.killOnce()
+			for c.kills < kills/lanes {
+				c.round()
 			}
 			c.finish()
 		})
@@ -39,7 +39,8 @@ type crashCourse struct {
 	victim, friend *device
 	peer           *editor
 	tail           string // the text always ends with it, so a file that does not is half written
-	marks          int
+	marks, kills   int
+	wayOut         time.Duration // about how long a clean exit takes on this machine
 }
 
 // crashMark is typed once each, so that text lost or doubled shows.
@@ -47,6 +48,7 @@ var crashMark = regexp.MustCompile(`<[vp]\d+>`)
 
 func newCrashCourse(t *testing.T, seed uint64) *crashCourse {
 	c := &crashCourse{t: t, random: rand.New(rand.NewPCG(seed, 1)), victim: newDevice(t, "victim"), friend: newDevice(t, "friend")}
+	c.wayOut = 50 * time.Millisecond
 	c.tail = "\n" + strings.Repeat("a line that makes each save take a while\n", 3000) + "the end\n"
 	c.victim.write("notes.txt", c.tail)
 	c.peer = c.friend.edit("--room", "notes", "--open")
@@ -70,7 +72,7 @@ func (c *crashCourse) pause(most time.Duration) {
 	time.Sleep(time.Duration(c.random.Int64N(int64(most))))
 }
 
-func (c *crashCourse) killOnce() {
+func (c *crashCourse) round() {
 	e := c.start()
 	for range c.random.IntN(8) {
 		e.Type(c.mark("v"))
@@ -86,13 +88,13 @@ func (c *crashCourse) killOnce() {
 	e.Type(c.mark("v"))
 	switch moment {
 	case 0, 1:
-		e.Signal(syscall.SIGTERM) // the way out saves, takes a checkpoint and compacts
+		c.killOnTheWayOut(e)
 	case 2:
 		e.Press("ctrl+s")
+		fallthrough
+	default:
+		c.kill(e, 20*time.Millisecond)
 	}
-	c.pause(20 * time.Millisecond)
-	_ = syscall.Kill(e.Pid(), syscall.SIGKILL) // it may have finished its way out
-	e.Wait()
 
 	after := c.stored()
 	if !after.Version().Contains(committed.Version()) {
@@ -101,6 +103,31 @@ func (c *crashCourse) killOnce() {
 	file := contentOf(c.victim.path("notes.txt"))
 	c.wantWhole("the store", after.String(), committed.String()+file)
 	c.wantWhole("the file", file, saved)
+}
+
+// kill reports whether the editor was still there to be killed.
+func (c *crashCourse) kill(e *editor, within time.Duration) bool {
+	if c.pause(within); !e.Exited() {
+		_ = syscall.Kill(e.Pid(), syscall.SIGKILL) // it may end this instant
+	}
+	code := e.Wait()
+	if code != 0 && code != 128+int(syscall.SIGKILL) {
+		c.t.Fatalf("the editor exited with %d\n%s", code, e.Screen().Framed())
+	}
+	if code != 0 {
+		c.kills++
+	}
+	return code != 0
+}
+
+// killOnTheWayOut spreads its kills over a clean exit, which saves, takes a checkpoint and compacts.
+func (c *crashCourse) killOnTheWayOut(e *editor) {
+	e.Signal(syscall.SIGTERM)
+	if c.kill(e, c.wayOut) {
+		c.wayOut += c.wayOut / 5
+	} else {
+		c.wayOut /= 2
+	}
 }
 
 // litter pastes and takes back enough to make the store worth compacting.
