@@ -13,17 +13,30 @@ import (
 // that a decoder allocates ahead of what has really expanded.
 const chunkSize = 256 << 10
 
+// Between these sizes a delta is probably a saved document, and worth a thorough
+// compressor. Its tables are too large for less, and it is too slow for more.
+const (
+	thoroughFrom = 4 << 10
+	thoroughTo   = 2 << 20
+)
+
 // The coders start no goroutines, and their tables are let go when idle.
 var (
-	compressors = sync.Pool{New: func() any {
-		return must(zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(chunkSize),
-			zstd.WithEncoderLevel(zstd.SpeedBetterCompression), zstd.WithLowerEncoderMem(true)))
-	}}
+	quickCompressors    = compressorPool(zstd.SpeedFastest)
+	thoroughCompressors = compressorPool(zstd.SpeedBetterCompression)
+
 	expanders = sync.Pool{New: func() any {
 		return must(zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecodeAllCapLimit(true),
 			zstd.WithDecoderMaxMemory(chunkSize)))
 	}}
 )
+
+func compressorPool(level zstd.EncoderLevel) *sync.Pool {
+	return &sync.Pool{New: func() any {
+		return must(zstd.NewWriter(nil, zstd.WithEncoderLevel(level), zstd.WithEncoderConcurrency(1),
+			zstd.WithWindowSize(chunkSize), zstd.WithLowerEncoderMem(true)))
+	}}
+}
 
 // must is for constructors that fail only on wrong options.
 func must[T any](value T, err error) T {
@@ -43,6 +56,10 @@ func appendColumns(out []byte, columns [][]byte) ([]byte, error) {
 	}
 	if total > maxExpanded {
 		return nil, errExpanded
+	}
+	compressors := quickCompressors
+	if thoroughFrom <= total && total <= thoroughTo {
+		compressors = thoroughCompressors
 	}
 	compressor := compressors.Get().(*zstd.Encoder)
 	defer compressors.Put(compressor)

@@ -74,7 +74,8 @@ func TestFormat1IsWritten(t *testing.T) {
 }
 
 // Two releases that chose different weights under one AllocatorVersion would
-// give one ID two places. If this fails, raise the version and add its sum.
+// give one ID two places. If the allocator makes this fail, raise the version and
+// add its sum. The sum also depends on the edits that author makes.
 func TestAllocatorVersionPinsTheWeights(t *testing.T) {
 	sums := map[int]string{1: "77b814d9b74a994ab986c04b95ee4edff5f73be488b488200c855fff5c5e5e5c"}
 	sum := sha256.New()

@@ -1,10 +1,6 @@
 package crdt
 
-import (
-	"cmp"
-	"slices"
-	"sort"
-)
+import "sort"
 
 // An idRange is the counters [from, to) of a site.
 type idRange struct{ site, from, to uint64 }
@@ -24,12 +20,7 @@ func newIDSet(ranges []idRange) (set idSet, repeats bool) {
 	if len(ranges) < 2 {
 		return ranges, false
 	}
-	slices.SortFunc(ranges, func(a, b idRange) int {
-		if a.site != b.site {
-			return cmp.Compare(a.site, b.site)
-		}
-		return cmp.Compare(a.from, b.from)
-	})
+	sortRanges(ranges)
 	set = ranges[:1]
 	for _, r := range ranges[1:] {
 		last := &set[len(set)-1]

@@ -47,11 +47,11 @@ func (d *Doc) fill(runs []run) {
 			if len(piece) < len(r.text) {
 				n.chars = uint16(countChars(piece))
 			}
-			d.sites.of(n.lane.site).live.insert(c, n)
 			nodes, c, text = append(nodes, n), n.end(), text[len(piece):]
 		}
 	}
 	d.tree.build(nodes)
+	d.sites.index(nodes)
 }
 
 // split makes offset the end of n, which may be nil, so that text can go there.

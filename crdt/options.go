@@ -21,7 +21,7 @@ func WithBase(base int) Option {
 }
 
 // WithoutRuns selects the paper's allocator, one CreateWeight per character. It
-// is for measurement: it is slower and larger, and concurrent words interleave.
+// is for measurement: typed text takes a node a character, and concurrent words interleave.
 func WithoutRuns() Option {
 	return func(o *options) { o.perCharacter = true }
 }

@@ -104,6 +104,18 @@ func (t *siteTable) of(site uint64) *siteIDs {
 	return t.recent
 }
 
+// index fills an empty index. It adds the nodes in order of ID, so that each is an append.
+func (t *siteTable) index(nodes []*node) {
+	order := make([]idRange, len(nodes))
+	for i, n := range nodes {
+		order[i] = idRange{site: n.lane.site, from: n.c, to: uint64(i)} // to only carries the index
+	}
+	sortRanges(order)
+	for _, id := range order {
+		t.of(id.site).live.insert(id.from, nodes[id.to])
+	}
+}
+
 // liveIn yields the live characters among some IDs, in order of ID.
 func (t *siteTable) liveIn(ids ...idRange) iter.Seq[nodeSlice] {
 	return func(yield func(nodeSlice) bool) {

@@ -77,6 +77,14 @@ func (m *sortedMap[V]) insert(key uint64, value V) {
 		m.blocks = [][]entry[V]{{e}}
 		return
 	}
+	if last := &m.blocks[len(m.blocks)-1]; (*last)[len(*last)-1].key < key {
+		if len(*last) < blockEntries {
+			*last = append(*last, e)
+		} else {
+			m.blocks = append(m.blocks, append(make([]entry[V], 0, blockEntries), e))
+		}
+		return
+	}
 	s := m.seek(key)
 	if m.at(s).key < key {
 		s.index++

@@ -28,6 +28,9 @@ func descending(agent int) uint64 { return math.MaxUint64 - uint64(agent) }
 func TestTracesEndInTheirRecordedText(t *testing.T) {
 	for _, file := range traceFiles(t) {
 		t.Run(filepath.Base(file), func(t *testing.T) {
+			if info, err := os.Stat(file); err == nil && info.Size() > 500_000 && testing.Short() {
+				t.Skip("a long trace")
+			}
 			t.Parallel()
 			trace, err := traces.Load(file)
 			crdt.Check(t, err)

@@ -150,9 +150,11 @@ func (t *tree) setText(n *node, text string, chars, lines int) {
 // addAbove corrects the sums of n's ancestors below top.
 func (n *node) addAbove(top *node, chars, lines int) {
 	for p := n.parent; p != top; n, p = p, p.parent {
+		mask := 0 // a branch here is mispredicted at every other level
 		if p.left == n {
-			p.leftChars += chars
-			p.leftLines += lines
+			mask = -1
 		}
+		p.leftChars += chars & mask
+		p.leftLines += lines & mask
 	}
 }
