@@ -121,7 +121,9 @@ func (n *Node) admit(l *link) {
 func (n *Node) hearSubscription(l *link) {
 	if n.links[l.id] == l {
 		l.subscribed = true
-		n.outbox.introduce()
+		if len(n.people) < smallRoom {
+			n.outbox.introduce()
+		}
 		n.beat(l, n.snapshot(), true)
 	}
 }

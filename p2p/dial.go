@@ -24,6 +24,8 @@ const (
 	maxTargets    = 256
 	retryAfter    = 200 * time.Millisecond
 	retryMismatch = 5 * time.Second
+	promising     = time.Second     // an attempt younger than this counts as a link to come
+	settleIn      = 3 * time.Second // a newcomer's time to find links of its own
 	sweepFor      = 3 * time.Second
 	rememberFor   = 10 * time.Minute
 )
@@ -45,6 +47,8 @@ type target struct {
 	expires time.Time // unless named
 	next    time.Time
 	busy    bool
+	started time.Time // of the last attempt
+	linked  bool      // at some time
 	tried   bool
 	failed  bool
 }
@@ -86,19 +90,11 @@ func (n *Node) announced(e lan.Entry) {
 	for _, at := range e.Addrs {
 		t.addrs = append(t.addrs, transport.At(at))
 	}
-	// Answers come in bursts, and the tick will do for all but the first.
-	if fresh && n.attempts() < wantLinks {
+	if fresh && n.admittedLinks() < wantLinks {
 		n.dial()
+	} else if fresh {
+		t.next = time.Now().Add(settleIn)
 	}
-}
-
-func (n *Node) attempts() (count int) {
-	for _, t := range n.targets {
-		if t.busy && t.id != "" && !t.failed {
-			count++
-		}
-	}
-	return count
 }
 
 func (n *Node) lost(id peer.ID, cause error) {
@@ -108,20 +104,22 @@ func (n *Node) lost(id peer.ID, cause error) {
 	}
 	for _, t := range n.targets {
 		if t.id == id {
-			t.next, t.expires = time.Now().Add(wait), time.Now().Add(rememberFor)
+			t.linked, t.next, t.expires = true, time.Now().Add(wait), time.Now().Add(rememberFor)
 			time.AfterFunc(wait, func() { n.post(n.dial) })
 		}
 	}
 }
 
 // dial starts the attempts that are due, longest waiting first. With enough
-// links, it still tries a peer that it hears nothing of, now and then: that
-// joins two halves of a room.
+// links, it still tries one peer that it hears nothing of: that joins two
+// halves of a room. Whom the whole LAN knows of, only a few of us try.
 func (n *Node) dial() {
-	now := time.Now()
+	now, wanted := time.Now(), wantLinks-n.admittedLinks()
 	var due []*target
 	for key, t := range n.targets {
 		switch {
+		case t.busy && t.source != loopback && !t.failed && now.Sub(t.started) < promising:
+			wanted--
 		case t.busy || n.links[t.id] != nil || t.id == n.host.ID():
 		case t.source != named && now.After(t.expires):
 			delete(n.targets, key)
@@ -134,7 +132,7 @@ func (n *Node) dial() {
 	}
 	rand.Shuffle(len(due), func(i, j int) { due[i], due[j] = due[j], due[i] })
 	slices.SortStableFunc(due, func(a, b *target) int { return a.next.Compare(b.next) })
-	wanted := wantLinks - n.admittedLinks()
+	stray, ourTurn := true, rand.N(1+2*len(n.people)) == 0
 	for _, t := range due {
 		present := n.people[wire.Sum([]byte(t.id))] != nil
 		switch {
@@ -143,8 +141,8 @@ func (n *Node) dial() {
 		case t.source == loopback && t.id == "": // costs next to nothing
 		case wanted > 0:
 			wanted--
-		case !present && now.After(n.nextStray):
-			n.nextStray = now.Add(rand.N(time.Duration(1+len(n.people)) * 400 * time.Millisecond))
+		case stray && !present && (t.source != announced || t.linked || ourTurn && n.admittedLinks() >= wantLinks):
+			stray = false
 		default:
 			continue
 		}
@@ -161,7 +159,7 @@ func (n *Node) attempt(first *target) {
 		}
 	}
 	for _, t := range group {
-		t.busy = true
+		t.busy, t.started = true, time.Now()
 	}
 	n.workers.Go(func() {
 		err := n.reach(first, id, addrs)

@@ -19,10 +19,10 @@ import (
 )
 
 // topicMessage is GossipSub's framing of a subscription and one message.
-func topicMessage(t *testing.T, room wire.Room, data []byte) []byte {
+func topicMessage(t *testing.T, data []byte) []byte {
 	rpc, err := proto.Marshal(&pb.RPC{
-		Subscriptions: []*pb.RPC_SubOpts{{Subscribe: new(true), Topicid: new(string(room))}},
-		Publish:       []*pb.Message{{Topic: new(string(room)), Data: data}},
+		Subscriptions: []*pb.RPC_SubOpts{{Subscribe: new(true), Topicid: new(wire.Topic)}},
+		Publish:       []*pb.Message{{Topic: new(wire.Topic), Data: data}},
 	})
 	must(t, err)
 	return append(binary.AppendUvarint(nil, uint64(len(rpc))), rpc...)
@@ -47,7 +47,7 @@ func (i *impostor) tryEveryRoad() []byte {
 		LineageSum: wire.Sum(nil), Delta: encoded(i.t, graffiti(i.t).Flush()),
 	}.Bytes()
 	must(i.t, err)
-	_, _ = i.open(wire.GossipProtocol).Write(topicMessage(i.t, i.binding.Room, update))
+	_, _ = i.open(wire.GossipProtocol).Write(topicMessage(i.t, update))
 	catchUp := i.open(wire.CatchUpProtocol)
 	_, _ = catchUp.Write(wire.Encode(wire.Ask{Origin: wire.Origin{Stamp: 1}, Version: encoded(i.t, crdt.Version{})}).Bytes())
 	got, _ := io.ReadAll(catchUp)
@@ -198,7 +198,7 @@ func TestABadMessageCutsOffItsSenderAndEditingGoesOn(t *testing.T) {
 			eve.pour(eve.open(wire.GossipProtocol), append(binary.AppendUvarint(nil, 1<<30), junk...), window)
 		}},
 		{"a garbled update", true, func(eve *impostor) {
-			_, _ = eve.open(wire.GossipProtocol).Write(topicMessage(t, eve.binding.Room, junk[:40]))
+			_, _ = eve.open(wire.GossipProtocol).Write(topicMessage(t, junk[:40]))
 		}},
 		{"a garbled request", true, func(eve *impostor) {
 			_, _ = eve.open(wire.CatchUpProtocol).Write(wire.Encode(wire.Ask{Version: junk}).Bytes())

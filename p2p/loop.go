@@ -24,7 +24,6 @@ type state struct {
 	targets map[string]*target
 
 	records    int // the roster's length when it was last acted on
-	nextStray  time.Time
 	aloneSince time.Time
 	hint       string
 	trouble    trouble
@@ -111,20 +110,19 @@ func (n *Node) tick(beat bool) {
 	n.dial()
 }
 
-// followRoster judges every link anew before it passes on records, so that a
-// removed device never hears of its removal's ID.
+// followRoster judges every link anew.
 func (n *Node) followRoster() (changed bool) {
 	for n.records != n.roster.Len() {
 		changed, n.records = true, n.roster.Len()
 		for _, l := range n.links {
 			n.judge(l)
 		}
-		n.shareRecords()
 	}
 	return changed
 }
 
-// shareRecords leaves what does not fit a link's queue for the next tick.
+// shareRecords passes on only what followRoster has acted on, so a removed
+// device never learns its removal's ID. What does not fit waits for the next tick.
 func (n *Node) shareRecords() {
 	for _, l := range n.links {
 		for l.admitted() && l.shared < n.records && len(l.queue) < cap(l.queue)/2 {

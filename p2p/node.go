@@ -120,7 +120,7 @@ func (n *Node) readInvite() (err error) {
 }
 
 func (n *Node) open() (err error) {
-	if n.topic, err = gossip.Join(n.ctx, n.host, n.room); err != nil {
+	if n.topic, err = gossip.Join(n.ctx, n.host); err != nil {
 		return err
 	}
 	n.handleStreams()
@@ -213,10 +213,13 @@ func (n *Node) Close() error { return n.closing() }
 const farewell = 1500 * time.Millisecond
 
 func (n *Node) close() error {
+	n.topic.SetLinger(0)
 	n.outbox.leave()
 	handedOver := make(chan struct{})
 	n.post(func() {
 		n.handedOver = sync.OnceFunc(func() { close(handedOver) })
+		n.followRoster()
+		n.shareRecords()
 		n.beatAll(true)
 	})
 	select {

@@ -108,11 +108,11 @@ func (o *outbox) due() time.Time {
 	if o.leaving {
 		sooner(time.Time{})
 	}
+	crowdGap := 2 * o.node.topic.Linger() // in a large room, everyone repeats what we say
 	if len(o.edits) > 0 {
-		sooner(o.lastEdit.Add(editGap))
-	}
-	if !o.moved.IsZero() {
-		sooner(o.moved.Add(max(cursorDelay, o.lastCursor.Add(cursorGap).Sub(o.moved))))
+		sooner(o.lastEdit.Add(max(editGap, crowdGap)))
+	} else if !o.moved.IsZero() {
+		sooner(o.moved.Add(max(cursorDelay, o.lastCursor.Add(max(cursorGap, crowdGap)).Sub(o.moved))))
 	}
 	return due
 }
@@ -120,7 +120,7 @@ func (o *outbox) due() time.Time {
 func (o *outbox) flush() (left bool) {
 	n, now := o.node, time.Now()
 	o.mu.Lock()
-	edits, cursor, moved, beat := o.edits, o.cursor, !o.moved.IsZero(), !now.Before(o.profile)
+	edits, cursor, moved, beat := o.edits, o.cursor, !o.moved.IsZero(), !now.Add(beatInterval/4).Before(o.profile) // early, if it can ride along
 	u := wire.Update{Sender: o.sender, Leaving: o.leaving}
 	o.edits, o.moved = nil, time.Time{}
 	if beat {
@@ -131,7 +131,8 @@ func (o *outbox) flush() (left bool) {
 	if len(edits) > 0 {
 		o.lastEdit = now
 		defer o.nameSite()
-	} else if moved {
+	}
+	if moved {
 		o.lastCursor = now
 	}
 	if !o.heard.Load() {

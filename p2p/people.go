@@ -13,9 +13,11 @@ import (
 
 const (
 	maxPeople = 256
-	// In a room of more than smallRoom, each link gathers messages for crowdLinger.
-	smallRoom   = 8
-	crowdLinger = 25 * time.Millisecond
+	// Past smallRoom, links gather messages for lingerEach per person, since a
+	// packet costs far more than what is in it. So a larger room sends fewer.
+	smallRoom  = 8
+	lingerEach = 3 * time.Millisecond
+	maxLinger  = 200 * time.Millisecond
 )
 
 // person is another process in the room, linked to us or heard through others.
@@ -84,7 +86,7 @@ func (n *Node) forgetAbsent() {
 	}
 	n.outbox.heard.Store(links > 0)
 	if len(n.people) >= smallRoom && n.handedOver == nil {
-		n.topic.SetLinger(crowdLinger)
+		n.topic.SetLinger(min(time.Duration(len(n.people))*lingerEach, maxLinger))
 	} else {
 		n.topic.SetLinger(0)
 	}

@@ -82,12 +82,13 @@ func (s *stream) Write(data []byte) (int, error) {
 	defer s.mu.Unlock()
 	first := len(s.held) == 0
 	s.held = append(s.held, data...)
-	wait := time.Duration(s.port.topic.gate.linger.Load()) - time.Since(s.written)
-	if wait <= 0 || len(s.held) >= packetBytes {
+	linger := s.port.topic.Linger()
+	if linger == 0 || first && time.Since(s.written) > 2*linger || len(s.held) >= packetBytes {
 		return len(data), s.flush()
 	}
 	if first {
-		time.AfterFunc(wait, func() {
+		// All links send at the same instants, so that the process wakes once for them.
+		time.AfterFunc(linger-time.Since(s.port.topic.gate.started)%linger, func() {
 			s.mu.Lock()
 			defer s.mu.Unlock()
 			if err := s.flush(); err != nil {

@@ -32,7 +32,7 @@ type Topic struct {
 }
 
 // Join starts a topic with no peers. It runs until ctx ends.
-func Join(ctx context.Context, h host.Host, room wire.Room) (*Topic, error) {
+func Join(ctx context.Context, h host.Host) (*Topic, error) {
 	g, err := newGate(h)
 	if err != nil {
 		return nil, err
@@ -51,13 +51,13 @@ func Join(ctx context.Context, h host.Host, room wire.Room) (*Topic, error) {
 		pubsub.WithMessageIdFn(func(m *pb.Message) string { return wire.UpdateID(m.GetData()) }),
 		pubsub.WithSeenMessagesTTL(30*time.Second),
 		pubsub.WithMaxMessageSize(wire.MaxUpdate), pubsub.WithPeerOutboundQueueSize(queueLength),
-		pubsub.WithSubscriptionFilter(pubsub.NewAllowlistSubscriptionFilter(string(room))),
+		pubsub.WithSubscriptionFilter(pubsub.NewAllowlistSubscriptionFilter(wire.Topic)),
 		pubsub.WithAppSpecificRpcInspector(g.inspect),
 		pubsub.WithLogger(transport.LibraryLog()), pubsub.WithRPCLogger(transport.LibraryLog()))
 	if err != nil {
 		return nil, err
 	}
-	if t.topic, err = t.router.Join(string(room)); err != nil {
+	if t.topic, err = t.router.Join(wire.Topic); err != nil {
 		return nil, err
 	}
 	if t.sub, err = t.topic.Subscribe(pubsub.WithBufferSize(queueLength)); err != nil {
@@ -88,8 +88,11 @@ func (t *Topic) Next(ctx context.Context) (wire.Update, error) {
 	}
 }
 
-// SetLinger lets each link gather messages for this long after a write, to send them in one packet.
+// SetLinger lets a busy link gather messages for up to d, to send them in one packet.
 func (t *Topic) SetLinger(d time.Duration) { t.gate.linger.Store(int64(d)) }
+
+// Linger returns what SetLinger last set.
+func (t *Topic) Linger() time.Duration { return time.Duration(t.gate.linger.Load()) }
 
 // inspect stops a malformed update at its first hop, and hangs up on the sender.
 func (g *gate) inspect(from peer.ID, rpc *pubsub.RPC) error {

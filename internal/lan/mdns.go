@@ -24,6 +24,7 @@ const Service = "_esbt-edit._udp"
 const (
 	domain        = "local"
 	queryInterval = 1500 * time.Millisecond
+	maxTurns      = 200 // of queryInterval, in one round
 	pollInterval  = 500 * time.Millisecond
 )
 
@@ -50,11 +51,7 @@ func Discover(ctx context.Context, room wire.Room, id peer.ID, bound []netip.Add
 			log.Debug("not announcing on the LAN", "cause", err)
 		}
 		for steady.Err() == nil {
-			query(steady, ifaces, func(e Entry) {
-				if e.Room == room && e.ID != id {
-					found(e)
-				}
-			})
+			query(steady, ifaces, room, id, found)
 		}
 		if server != nil {
 			server.Shutdown()
@@ -75,20 +72,22 @@ func awaitChange(ctx context.Context, ifaces []Interface) {
 }
 
 // query is one round of browsing, since zeroconf reports a process only once
-// a round. Everyone hears every answer, so the more there are, the longer
-// each waits before it asks again.
-func query(ctx context.Context, ifaces []Interface, found func(Entry)) {
+// a round. Every process answers and everyone hears it, so the more there
+// are, the longer a round lasts. Newcomers are heard all through it.
+func query(ctx context.Context, ifaces []Interface, room wire.Room, id peer.ID, found func(Entry)) {
 	round, cancel := context.WithCancel(ctx)
-	var heard atomic.Int64
+	var heard, inRoom atomic.Int64
 	go func() {
 		defer cancel()
-		if sleep(round, queryInterval) {
-			sleep(round, queryInterval*time.Duration(min(heard.Load()-1, 40)))
+		for turns := int64(1); sleep(round, queryInterval) && turns < min(heard.Load()*max(inRoom.Load(), 1), maxTurns); {
+			turns++
 		}
 	}()
 	_ = browse(round, ifaces, func(e Entry) { // the next round tries again
-		heard.Add(1)
-		found(e)
+		if heard.Add(1); e.Room == room && e.ID != id {
+			inRoom.Add(1)
+			found(e)
+		}
 	})
 	<-round.Done()
 }

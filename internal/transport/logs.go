@@ -41,6 +41,9 @@ func (forwarder) Enabled(ctx context.Context, level slog.Level) bool {
 }
 
 func (forwarder) Handle(ctx context.Context, r slog.Record) error {
+	if r.Message == "error bumping delivery tag" {
+		return nil // pubsub's complaint, on every message, that there is no connection manager
+	}
 	r.Level = slog.LevelDebug
 	return libraryLog.Load().Handler().Handle(ctx, r)
 }

@@ -6,6 +6,9 @@ import (
 	"golang.org/x/crypto/cryptobyte"
 )
 
+// Topic needs no room in its name, since a connection serves one room.
+const Topic = "updates"
+
 // Update is a message on the room's topic. Each part is optional.
 type Update struct {
 	Sender Digest // of the sender's peer ID
