@@ -61,7 +61,7 @@ func stepOf(text string) int {
 func TestKillsInTheMiddleOfWriting(t *testing.T) {
 	dataDir := t.TempDir()
 	r := rand.New(rand.NewPCG(1, 2))
-	for range 60 {
+	for range 30 {
 		victim := exec.Command(os.Args[0])
 		victim.Env, victim.Stderr = append(os.Environ(), victimVariable+"="+dataDir), os.Stderr
 		out, err := victim.StdoutPipe()

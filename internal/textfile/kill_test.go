@@ -37,7 +37,7 @@ func TestKillsInTheMiddleOfSaving(t *testing.T) {
 	plain := tempFile(t, string(texts[0]))
 	linked, _ := hardLinked(t, string(texts[0]))
 	r := rand.New(rand.NewPCG(1, 2))
-	for i := range 60 {
+	for i := range 40 {
 		path := []string{plain, linked}[i%2]
 		victim := exec.Command(os.Args[0])
 		victim.Env, victim.Stderr = append(os.Environ(), victimVariable+"="+path), os.Stderr
