@@ -9,6 +9,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/netlab"
 	"github.com/esbt-edit/esbt-edit/internal/termtest"
@@ -170,4 +171,17 @@ func TestClosingTheWindowEndsTheEditorAndKeepsTheText(t *testing.T) {
 	if got := ana.text("notes"); got != "last words" {
 		t.Errorf("the room holds %q", got)
 	}
+}
+
+// Over ssh or on a busy machine, a paste stalls at any byte.
+func TestAPasteThatStallsArrivesWhole(t *testing.T) {
+	t.Parallel()
+	ana := newDevice(t, "ana")
+	e := ana.edit("--room", "notes")
+	for _, piece := range []string{"\x1b[200~one \xe3\x83", "\x9e two \xf0", "\x9f\x98\x80 three \uFFFD\x1b", "[201~"} {
+		e.Send(piece)
+		time.Sleep(200 * time.Millisecond) // the stall itself: longer than a reader waits after Escape
+	}
+	e.Type("!")
+	ana.waitText("notes", "one マ two 😀 three \uFFFD!")
 }
