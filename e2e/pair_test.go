@@ -132,9 +132,7 @@ func TestAReopenedRoomShowsItsText(t *testing.T) {
 	e.Type("kept\nfor later")
 	e.quit()
 	ana.edit("--room", "ノート").WaitText("kept", "for later", "ノート")
-	if got := ana.text("ノート"); got != "kept\nfor later" {
-		t.Errorf("cat prints %q", got)
-	}
+	ana.waitText("ノート", "kept\nfor later")
 }
 
 func TestEveryWayOutRestoresTheTerminalAndKeepsTheText(t *testing.T) {

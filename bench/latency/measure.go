@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 	"syscall"
 	"time"
@@ -76,8 +77,7 @@ func (b *bench) measure(c benchCase) string {
 	}
 	screens := len(all)
 	for i := range c.typists {
-		typist, _ := open(2+i, line+3+2*i)
-		all = append(all, typist)
+		all = append(all, b.joinAt(2+i, line+3+2*i))
 	}
 	defer kill(all...)
 	if c.room {
@@ -93,7 +93,21 @@ func (b *bench) measure(c benchCase) string {
 	if c.room {
 		toPeer = delays[1].String()
 	}
+	if c.typists > 0 && strings.Count(own.Screen().String(), "◂") < c.typists {
+		b.t.Fatalf("the typists are not within view\n%s", own.Screen().Framed())
+	}
 	return fmt.Sprintf("%v | %s | %.0f | %.0f | %s", delays[0], toPeer, firstFrames.percentile(50), b.residentMB(own), coloured(own.Screen()))
+}
+
+// joinAt starts a typist. It keeps no file, which spares the measured editors'
+// cores some of the work that a real peer would do on its own machine.
+func (b *bench) joinAt(host, line int) *termtest.Terminal {
+	tm, _ := b.start(host, "", "", "--room", "bench", "--open")
+	tm.WaitText("package sample", "in step")
+	tm.Press("ctrl+l")
+	tm.Type(fmt.Sprintln(line))
+	tm.WaitText(marker)
+	return tm
 }
 
 // timeKeys types into the first terminal and times each key's arrival on all of them.

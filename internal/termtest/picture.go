@@ -55,7 +55,8 @@ func (s Screen) SavePicture(path string) error {
 func (s Screen) SVGRow(y int) string {
 	var fills, texts strings.Builder
 	row, top := s.Cells[y], y*CellHeight
-	for from, to := 0, 0; from < len(row); from = to {
+	var to int
+	for from := 0; from < len(row); from = to {
 		style := row[from].Style
 		for to = from + 1; to < len(row) && (row[to].Width == 0 || row[to].Style.Equal(&style)); {
 			to++

@@ -75,7 +75,8 @@ func (f film) svg() string {
 // A viewer that cannot animate shows the last frame.
 func animateRow(body *strings.Builder, screens []termtest.Screen, y int) {
 	total := len(screens) + heldFrames
-	for from, to := 0, 0; from < len(screens); from = to {
+	var to int
+	for from := 0; from < len(screens); from = to {
 		row := screens[from].SVGRow(y)
 		for to = from + 1; to < len(screens) && screens[to].SVGRow(y) == row; {
 			to++
