@@ -12,16 +12,12 @@ import (
 	"os/exec"
 	"runtime"
 	"slices"
-	"strings"
-	"sync/atomic"
 
 	"github.com/esbt-edit/esbt-edit/internal/scenario"
 )
 
 // gateway is every host's default route. Nobody has this address.
 const gateway = "10.77.0.254"
-
-var namespaces atomic.Int64
 
 // Lab is one switch and its hosts. It is removed when the scenario ends.
 type Lab struct {
@@ -89,54 +85,4 @@ func (l *Lab) Partition(groups ...[]*Host) {
 func (l *Lab) Heal() {
 	l.t.Helper()
 	l.Partition()
-}
-
-type namespace struct {
-	t    scenario.T
-	name string
-}
-
-func newNamespace(t scenario.T) namespace {
-	t.Helper()
-	name := fmt.Sprintf("esbt-%d-%d", os.Getpid(), namespaces.Add(1))
-	if out, err := exec.Command("ip", "netns", "add", name).CombinedOutput(); err != nil {
-		scenario.Unavailable(t, fmt.Sprintf("ip netns add: %v: %s", err, out))
-	}
-	t.Cleanup(func() {
-		if out, err := exec.Command("ip", "netns", "delete", name).CombinedOutput(); err != nil {
-			t.Logf("ip netns delete %s: %v: %s", name, err, out)
-		}
-	})
-	return namespace{t, name}
-}
-
-func (n namespace) command(program string, args ...string) *exec.Cmd {
-	cmd := exec.Command("ip", append([]string{"netns", "exec", n.name, program}, args...)...)
-	DieWithParent(cmd)
-	return cmd
-}
-
-func (n namespace) ip(commands ...string) {
-	n.t.Helper()
-	n.feed(exec.Command("ip", "-netns", n.name, "-batch", "-"), commands)
-}
-
-func (n namespace) feed(cmd *exec.Cmd, lines []string) {
-	n.t.Helper()
-	cmd.Stdin = strings.NewReader(strings.Join(lines, "\n") + "\n")
-	if out, err := cmd.CombinedOutput(); err != nil {
-		n.t.Fatalf("%v with %q: %v: %s", cmd.Args, lines, err, out)
-	}
-}
-
-// background runs cmd until the scenario ends.
-func (n namespace) background(cmd *exec.Cmd) {
-	n.t.Helper()
-	if err := cmd.Start(); err != nil {
-		n.t.Fatalf("%v: %v", cmd.Args, err)
-	}
-	n.t.Cleanup(func() {
-		_ = cmd.Process.Kill()
-		_ = cmd.Wait()
-	})
 }
