@@ -175,6 +175,7 @@ func TestClosingTheWindowEndsTheEditorAndKeepsTheText(t *testing.T) {
 func TestAPasteThatStallsArrivesWhole(t *testing.T) {
 	t.Parallel()
 	ana := newDevice(t, "ana")
+	ana.screen.Mute = true // a real terminal puts no reply inside a paste
 	e := ana.edit("--room", "notes")
 	for _, piece := range []string{"\x1b[200~one \xe3\x83", "\x9e two \xf0", "\x9f\x98\x80 three \uFFFD\x1b", "[201~"} {
 		e.Send(piece)
