@@ -270,6 +270,13 @@ func TestANewerProtocolIsNamedOnBothSides(t *testing.T) {
 	}
 	ana.waitNotice("newer protocol (2, not 1): upgrade")
 
+	di := start(t, "di", open)
+	newer, version := newImpostor(t, di), encoded(t, crdt.Version{})
+	newer.greet(newer.hello())
+	version[0]++
+	newer.send(wire.Encode(wire.Beat{Version: version}))
+	di.waitNotice("newer format")
+
 	bound, err := eve.host.Listen(transport.Address{Host: "127.0.0.1", TCP: true})
 	must(t, err)
 	start(t, "bo", peerAt(bound[0].String())).waitNotice("a newer esbt-edit, or another program")

@@ -13,6 +13,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
 
+	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/gossip"
 	"github.com/esbt-edit/esbt-edit/internal/transport"
 	"github.com/esbt-edit/esbt-edit/internal/wire"
@@ -192,7 +193,9 @@ func (n *Node) drop(l *link, cause error) {
 	}
 	delete(n.links, l.id)
 	n.lost(l.id, cause)
-	if errors.Is(cause, wire.ErrMalformed) {
+	if errors.Is(cause, crdt.ErrNewerFormat) {
+		n.report(l.hello.Name + " uses a newer format for text: upgrade esbt-edit here")
+	} else if errors.Is(cause, wire.ErrMalformed) {
 		n.log.Warn("cut off a peer", "device", l.fingerprint, "from", l.from, "cause", cause)
 	}
 	if l.admitted() {

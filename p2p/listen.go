@@ -2,9 +2,9 @@ package p2p
 
 import (
 	"slices"
-	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/lan"
+	"github.com/esbt-edit/esbt-edit/internal/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/roster"
 	"github.com/esbt-edit/esbt-edit/internal/transport"
 )
@@ -43,17 +43,15 @@ func (n *Node) listenAtDefault() (err error) {
 	return err
 }
 
-const ledgerInterval = 200 * time.Millisecond
+const ledgerInterval = 2 * pulse.Step
 
 // keepLedger does the Node's waiting for the disk: it stores the roster, picks
 // up what commands and other editors add, and leaves word of where we listen.
 func (n *Node) keepLedger() {
-	ticker := time.NewTicker(ledgerInterval)
-	defer ticker.Stop()
 	defer n.noteListening(false, func(l roster.Listening) bool { return slices.Equal(l.Bound, n.bound) })
 	var failing bool
 	for round := 0; ; round++ {
-		if round%10 == 0 {
+		if round%8 == 0 {
 			n.noteListening(true, func(l roster.Listening) bool { return !l.Running || round == 0 && !n.sparePort })
 		}
 		before := n.roster.Len()
@@ -68,7 +66,8 @@ func (n *Node) keepLedger() {
 		select {
 		case <-n.ctx.Done():
 			return
-		case <-ticker.C:
+		case <-pulse.After(ledgerInterval):
+		case <-n.unsaved:
 		}
 	}
 }

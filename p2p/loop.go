@@ -5,11 +5,11 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
+	"github.com/esbt-edit/esbt-edit/internal/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/wire"
 )
 
 const (
-	tickInterval = 250 * time.Millisecond
 	beatInterval = time.Second
 	// After quietAfter a link no longer counts as in step, and after goneAfter
 	// it is closed. libp2p would take 30 s to notice.
@@ -62,10 +62,9 @@ func ask[T any](n *Node, f func() T) (result T) {
 }
 
 func (n *Node) run() {
-	ticker := time.NewTicker(tickInterval)
-	defer ticker.Stop()
+	tick, nextBeat := pulse.After(pulse.Step), pulse.Next(time.Now(), beatInterval)
 	n.dial()
-	for round := 0; ; {
+	for {
 		select {
 		case <-n.ctx.Done():
 			return
@@ -78,9 +77,10 @@ func (n *Node) run() {
 			n.meetAll()
 			n.beatAll(true)
 		case <-n.revised:
-		case <-ticker.C:
-			round++
-			n.tick(round%int(beatInterval/tickInterval) == 0)
+		case <-tick:
+			now := time.Now()
+			n.tick(!now.Before(nextBeat))
+			tick, nextBeat = pulse.After(pulse.Step), pulse.Next(now, beatInterval)
 		}
 		revised := n.followRoster()
 		n.publishStatus(revised)
@@ -114,6 +114,7 @@ func (n *Node) tick(beat bool) {
 func (n *Node) followRoster() (changed bool) {
 	for n.records != n.roster.Len() {
 		changed, n.records = true, n.roster.Len()
+		n.unsaved.raise()
 		for _, l := range n.links {
 			n.judge(l)
 		}

@@ -49,6 +49,7 @@ type Node struct {
 	events  chan func()
 	urged   signal // the version changed in a way that the topic does not carry
 	revised signal // the roster changed
+	unsaved signal // and is to be stored
 
 	state // belongs to the goroutine in run
 }
@@ -66,7 +67,7 @@ func Start(cfg Config) (*Node, error) {
 	n := &Node{
 		cfg: cfg, log: cfg.Log, room: wire.RoomID(cfg.Room),
 		fingerprint: wire.Fingerprint(cfg.DeviceKey.Public().(ed25519.PublicKey)),
-		events:      make(chan func(), 64), urged: newSignal(), revised: newSignal(),
+		events:      make(chan func(), 64), urged: newSignal(), revised: newSignal(), unsaved: newSignal(),
 		state: state{links: map[peer.ID]*link{}, people: map[wire.Digest]*person{}, targets: map[string]*target{}},
 	}
 	n.closing = sync.OnceValue(n.close)

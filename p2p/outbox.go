@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/wire"
 )
@@ -124,7 +125,7 @@ func (o *outbox) flush() (left bool) {
 	u := wire.Update{Sender: o.sender, Leaving: o.leaving}
 	o.edits, o.moved = nil, time.Time{}
 	if beat {
-		o.profile = now.Add(beatInterval)
+		o.profile = pulse.Next(now.Add(beatInterval/4), beatInterval)
 	}
 	o.mu.Unlock()
 

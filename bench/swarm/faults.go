@@ -29,6 +29,9 @@ type fault struct {
 	begin, mend func(room)
 }
 
+func unplug(r room) { r.first().host.Unplug() }
+func plug(r room)   { r.first().host.Plug() }
+
 func listFaults() []fault {
 	const long = 8 * time.Second // past the point where peers give up their links
 	var unconnected func(room)
@@ -39,12 +42,10 @@ func listFaults() []fault {
 			}
 		}
 	}
-	unplug, plug := func(r room) { r.first().host.Unplug() }, func(r room) { r.first().host.Plug() }
 	return []fault{
 		{"30% loss each way, from the keys", 2, long, eachHost(func(h *netlab.Host) { h.SetLoss(30) }), nil},
 		{"200 ± 50 ms each way, from the keys", 2, long, func(r room) { r.first().host.Delay(200*time.Millisecond, 50*time.Millisecond) }, nil},
 		{"cable out for 2 s", 2, 2 * time.Second, unplug, plug},
-		{fmt.Sprintf("cable out for %.0f s", outage.Seconds()), 2, *outage, unplug, plug},
 		{"one address changes, from the change", 2, 0, func(r room) { r.first().host.ChangeAddress() }, nil},
 		{"both addresses change, from the change", 2, 0, eachHost((*netlab.Host).ChangeAddress), nil},
 		{"process suspended for 8 s", 2, long,
@@ -59,18 +60,21 @@ func listFaults() []fault {
 func faults(t scenario.T) {
 	fmt.Printf("Everyone types during the fault. From its end until every screen shows all of it and \"in step\"; %d trials.\n\n", *trials)
 	fmt.Println("| Fault | Median, s | Worst, s |\n|---|---|---|")
+	long := fault{fmt.Sprintf("cable out for %.0f s", outage.Seconds()), 2, *outage, unplug, plug}
+	meanwhile := sideBySide(t, long.peers, true, long.time)
 	for _, f := range listFaults() {
-		fmt.Printf("| %s | %v |\n", f.name, sideBySide(t, f.peers, f.begin != nil, f.time))
+		fmt.Printf("| %s | %v |\n", f.name, sideBySide(t, f.peers, f.begin != nil, f.time)())
 	}
+	fmt.Printf("| %s | %v |\n", long.name, meanwhile())
 	fmt.Printf("| a silent peer is gone from the status line | %v |\n", sideBySide(t, 2, true, func(r room) time.Duration {
-		r.first().host.Unplug()
+		unplug(r)
 		left := time.Now()
 		return r.editors[1].WaitText("alone").Time.Sub(left)
-	}))
+	})())
 }
 
-// sideBySide runs the trials at once, since they mostly wait, each at its own phase of the heartbeat.
-func sideBySide(t scenario.T, peers int, connected bool, trial func(room) time.Duration) samples {
+// sideBySide starts the trials at once, since they mostly wait, each at its own phase of the heartbeat.
+func sideBySide(t scenario.T, peers int, connected bool, trial func(room) time.Duration) (wait func() samples) {
 	rooms := make([]room, *trials)
 	for i := range rooms {
 		r := &rooms[i]
@@ -94,11 +98,13 @@ func sideBySide(t scenario.T, peers int, connected bool, trial func(room) time.D
 			times[i] = trial(r)
 		})
 	}
-	running.Wait()
-	for _, r := range rooms {
-		kill(r.editors...)
+	return func() samples {
+		running.Wait()
+		for _, r := range rooms {
+			kill(r.editors...)
+		}
+		return times
 	}
-	return times
 }
 
 func (f fault) time(r room) time.Duration {

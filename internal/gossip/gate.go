@@ -5,7 +5,6 @@ import (
 	"errors"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"github.com/libp2p/go-libp2p/core/event"
 	"github.com/libp2p/go-libp2p/core/host"
@@ -33,14 +32,13 @@ type gate struct {
 	ports    sync.Map // alias to *Port
 	aliases  atomic.Uint64
 	linger   atomic.Int64
-	started  time.Time
 }
 
 func newGate(h host.Host) (*gate, error) {
 	bus := eventbus.NewBus()
 	// Stateful, since pubsub subscribes from a goroutine that may start after the first arrival.
 	arrivals, err := bus.Emitter(new(event.EvtPeerProtocolsUpdated), eventbus.Stateful)
-	return &gate{Host: h, bus: bus, arrivals: arrivals, started: time.Now()}, err
+	return &gate{Host: h, bus: bus, arrivals: arrivals}, err
 }
 
 func (g *gate) port(alias peer.ID) *Port {

@@ -11,6 +11,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/libp2p/go-libp2p/core/protocol"
 
+	"github.com/esbt-edit/esbt-edit/internal/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/wire"
 )
 
@@ -88,7 +89,7 @@ func (s *stream) Write(data []byte) (int, error) {
 	}
 	if first {
 		// All links send at the same instants, so that the process wakes once for them.
-		time.AfterFunc(linger-time.Since(s.port.topic.gate.started)%linger, func() {
+		time.AfterFunc(time.Until(pulse.Next(time.Now(), linger)), func() {
 			s.mu.Lock()
 			defer s.mu.Unlock()
 			if err := s.flush(); err != nil {

@@ -40,6 +40,7 @@ func Join(ctx context.Context, h host.Host) (*Topic, error) {
 	params := pubsub.DefaultGossipSubParams()
 	params.D, params.Dlo, params.Dhi, params.Dout, params.Dscore, params.Dlazy = 0, 0, 0, 0, 0, 0
 	params.HistoryLength, params.HistoryGossip, params.Connectors = 1, 1, 1
+	params.HeartbeatInterval = 10 * time.Second // with no mesh to tend, it only empties a cache
 	t := &Topic{gate: g}
 	t.router, err = pubsub.NewGossipSub(ctx, g,
 		pubsub.WithGossipSubParams(params),

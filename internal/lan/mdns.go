@@ -15,6 +15,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/libp2p/zeroconf/v2"
 
+	"github.com/esbt-edit/esbt-edit/internal/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/wire"
 )
 
@@ -23,9 +24,9 @@ const Service = "_esbt-edit._udp"
 
 const (
 	domain        = "local"
-	queryInterval = 1500 * time.Millisecond
+	queryInterval = 6 * pulse.Step
 	maxTurns      = 200 // of queryInterval, in one round
-	pollInterval  = 500 * time.Millisecond
+	pollInterval  = time.Second
 )
 
 // Entry is what a process announces.
@@ -92,11 +93,12 @@ func query(ctx context.Context, ifaces []Interface, room wire.Room, id peer.ID, 
 	<-round.Done()
 }
 
+// sleep waits for about d.
 func sleep(ctx context.Context, d time.Duration) bool {
 	select {
 	case <-ctx.Done():
 		return false
-	case <-time.After(d):
+	case <-time.After(time.Until(pulse.Next(time.Now().Add(d-pulse.Step/2), pulse.Step))):
 		return true
 	}
 }
