@@ -79,7 +79,7 @@ func (c *crashCourse) round() {
 		c.peer.Type(c.mark("p"))
 		c.pause(15 * time.Millisecond)
 	}
-	moment := c.random.IntN(4)
+	moment := c.random.IntN(6)
 	if moment == 0 {
 		c.litter(e)
 	}
@@ -89,14 +89,14 @@ func (c *crashCourse) round() {
 	switch moment {
 	case 0, 1:
 		c.killOnTheWayOut(e)
-	case 2:
+	case 2, 3:
 		e.Press("ctrl+s")
 		fallthrough
 	default:
 		c.kill(e, 20*time.Millisecond)
 	}
 
-	after := c.stored()
+	after := c.stored((*store.Store).Check)
 	if !after.Version().Contains(committed.Version()) {
 		c.t.Fatal("the store lost edits that were committed")
 	}
@@ -153,15 +153,18 @@ func (c *crashCourse) litter(e *editor) {
 	})
 }
 
-// stored opens the victim's store afresh, as the next start would, and checks all of it.
-func (c *crashCourse) stored() *crdt.Doc {
+// stored opens the victim's store afresh, as the next start would.
+func (c *crashCourse) stored(checks ...func(*store.Store) error) *crdt.Doc {
 	c.t.Helper()
 	room, err := store.OpenExisting(c.victim.dataDir, "notes")
 	if err != nil {
 		c.t.Fatal(err)
 	}
 	doc, err := room.Text().Load(0)
-	if err := errors.Join(err, room.Check(), room.Close()); err != nil {
+	for _, check := range checks {
+		err = errors.Join(err, check(room))
+	}
+	if err := errors.Join(err, room.Close()); err != nil {
 		c.t.Fatal(err)
 	}
 	return doc
