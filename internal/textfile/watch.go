@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/fsnotify/fsnotify"
+
+	"github.com/esbt-edit/esbt-edit/internal/pulse"
 )
 
 const (
@@ -64,8 +66,7 @@ func (w *watcher) run(ctx context.Context) {
 	if w.events != nil {
 		events, faults = w.events.Events, w.events.Errors
 	}
-	poll := time.NewTicker(pollEvery)
-	defer poll.Stop()
+	poll := pulse.After(pollEvery)
 	var settled <-chan time.Time
 	var since time.Time
 	stir := func() {
@@ -92,7 +93,8 @@ func (w *watcher) run(ctx context.Context) {
 		case <-faults: //nolint:errcheck // whatever the fault, events may have been lost
 			w.look()
 			stir()
-		case <-poll.C:
+		case <-poll:
+			poll = pulse.After(pollEvery)
 			if w.look() {
 				w.follow()
 				stir()
