@@ -26,9 +26,9 @@ func editingPair(t *testing.T, room string, bobArgs ...string) (d *device, ana, 
 }
 
 // waitRows waits until the screen begins with these rows, leaving peers' tags aside.
-func (e *editor) waitRows(want ...string) termtest.Screen {
+func (e *editor) waitRows(want ...string) {
 	e.device.t.Helper()
-	return e.WaitFor(fmt.Sprintf("the rows %q", want), func(s termtest.Screen) bool {
+	e.WaitFor(fmt.Sprintf("the rows %q", want), func(s termtest.Screen) bool {
 		return slices.EqualFunc(s.Rows()[:len(want)], want, func(row, want string) bool {
 			if i := strings.IndexAny(row, "◂↑↓"); i >= 0 {
 				row = row[:i]
@@ -152,8 +152,9 @@ func TestEditingAHugeLineWithColoursOn(t *testing.T) {
 	ana.Press("home", "end", "enter")
 	ana.Type("below")
 	ana.WaitText("  2 below")
-	bob.WaitText("↓ ana:2")
-	bob.Press("ctrl+end")
+	bob.Press("ctrl+p")
+	bob.WaitText("ana  line 2")
+	bob.Press("enter")
 	bob.WaitText("last", "  2 below")
 }
 

@@ -19,8 +19,8 @@ const (
 	lookAhead       = 3 << 10
 	// After an edit, lexing first rests this many times as long as it last
 	// took, which bounds its share of a core however fast people type.
-	restFactor          = 5
-	leastRest, mostRest = 30 * time.Millisecond, time.Second
+	restFactor = 5
+	leastRest  = 30 * time.Millisecond
 )
 
 // highlighter keeps the syntax colours of the lines around the view, lexed in the background.
@@ -83,7 +83,7 @@ func (h *highlighter) lex(doc *crdt.Doc, rows []layout.Row) tea.Cmd {
 		took := time.Since(began)
 		return outcome(func(*model) tea.Cmd {
 			h.colours, h.off, h.busy = colours, colours == nil, false
-			h.rest = max(leastRest, min(restFactor*took, mostRest))
+			h.rest = max(leastRest, restFactor*took)
 			return nil
 		})
 	}

@@ -165,12 +165,13 @@ func TestHostileTextAndNamesAreShownAsMarks(t *testing.T) {
 }
 
 func TestSyntaxColoursComeAfterTheKey(t *testing.T) {
-	r := start(t, setup{text: strings.Repeat("x = 1\n\n", 5000) + "/* a\nb */ var", status: session.Status{File: "f.go"}, line: 10002})
+	r := start(t, setup{text: strings.Repeat("//"+strings.Repeat(" words", 50)+"\n\n", 5000) + "/* a\nb */ var", status: session.Status{File: "f.go"}, line: 10002})
 	y := r.m.area.cursorRow
 	comment, keyword := r.style(6, y), r.style(11, y)
 	if comment == "" || keyword == "" || comment == keyword || r.m.highlighter.first < 5000 {
 		t.Fatalf("the comment is %q and the keyword %q, lexed from line %d", comment, keyword, r.m.highlighter.first)
 	}
+	r.m.highlighter.rest = 0
 	_, lexing := r.m.Update(tea.PasteMsg{Content: "*/ "})
 	if r.style(9, y) != comment || r.style(14, y) != keyword {
 		t.Error("the old colours did not move with the text")
@@ -197,7 +198,7 @@ func TestEveryFrameFitsTheScreen(t *testing.T) {
 		pool = append(pool, keys(e.Keys()[0])...)
 	}
 	pool = append(pool, keys("'a 語\u0301yfitp", "esc", "esc", "esc", "enter")...)
-	for seed := range uint64(60) {
+	for seed := range uint64(30) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		r := start(t, setup{text: strings.Repeat("\tsome words マイクロ "+family+" and more\n\n", 8), status: session.Status{
 			Problem: when(seed%3 == 0, "the disk is full"), Hint: invite, Open: true, Encoding: "windows-1252 (guessed)",

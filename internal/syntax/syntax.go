@@ -33,7 +33,7 @@ const (
 )
 
 // patience bounds one Lex: some of chroma's patterns take very long on odd input.
-const patience = time.Second
+const patience = 10 * time.Second
 
 // Language colours the text of one file. It is safe for concurrent use.
 type Language struct {
