@@ -136,11 +136,10 @@ func (tm *Terminal) Wheel(x, y, notches int) {
 
 func (tm *Terminal) mouse(raw string) {
 	tm.t.Helper()
-	tm.mu.Lock()
-	reporting := tm.modes[ansi.ModeMouseExtSgr]
-	tm.mu.Unlock()
-	if !reporting {
-		tm.t.Fatalf("the program has not asked for mouse events")
-	}
+	tm.WaitFor("the program to ask for mouse events", func(Screen) bool {
+		tm.mu.Lock()
+		defer tm.mu.Unlock()
+		return tm.modes[ansi.ModeMouseExtSgr]
+	})
 	tm.Send(raw)
 }
