@@ -48,7 +48,7 @@ func (c Chart) svg() string {
 	height := legendRoom + panelHeight*math.Ceil(float64(len(c.Panels))/float64(c.Columns))
 	out.add(`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %.0f %.0f" font-family="sans-serif" font-size="11" fill="#222">`, chartWidth, height)
 	out.box(0, 0, chartWidth, height, "#fff")
-	x := 52.0
+	x := 62.0
 	for i, name := range c.Series {
 		out.box(x, 12, 12, 12, colours[i%len(colours)])
 		out.text(x+17, 22, "start", name)
@@ -77,15 +77,23 @@ func (p Panel) decades() (low, high float64) {
 	return math.Floor(low - 0.05), math.Ceil(high)
 }
 
+// tick labels a power of ten.
+func tick(v float64) string {
+	if v < 1 {
+		return fmt.Sprint(float32(v))
+	}
+	return Number(v)
+}
+
 func (c Chart) draw(out *canvas, p Panel, width float64) {
-	const left, top, bottom = 52.0, 26.0, panelHeight - 30
+	const left, top, bottom = 62.0, 26.0, panelHeight - 30
 	out.add(`<text x="%.0f" y="14" font-size="12" font-weight="bold">%s</text>`, left, html.EscapeString(p.Title))
 	low, high := p.decades()
 	y := func(v float64) float64 { return bottom - (bottom-top)*(math.Log10(v)-low)/(high-low) }
 	for power := low; power <= high; power++ {
 		v := math.Pow(10, power)
 		out.box(left, y(v), width-left-8, 0.6, "#ccc")
-		out.text(left-5, y(v)+4, "end", fmt.Sprint(float32(v)))
+		out.text(left-5, y(v)+4, "end", tick(v))
 	}
 	slot := (width - left - 8) / float64(len(c.X))
 	for i, label := range c.X {

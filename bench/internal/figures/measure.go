@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"runtime"
+	"runtime/debug"
 	"strings"
 	"time"
 )
@@ -20,6 +21,7 @@ func CPU(f func()) time.Duration {
 
 // Best returns the least CPU time of f, over some runs after one to warm up.
 func Best(runs int, f func()) time.Duration {
+	debug.FreeOSMemory() // or giving back what earlier work left is charged to f
 	best := CPU(f)
 	for range runs {
 		best = min(best, CPU(f))
