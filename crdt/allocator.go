@@ -32,17 +32,22 @@ type allocator struct {
 type gap struct {
 	left, right weight
 	from, to    uint64
+	endless     bool // the lane chosen for it can be typed on for ever
 }
 
-func (g *gap) holds(w weight) bool { return g.left.less(w) && w.less(g.right) }
+// fits reports whether the insert can go in l. If so it notes whether the lane has room for more.
+func (g *gap) fits(l *lane) bool {
+	room := l.rank(g.right)
+	g.endless = room > maxCounter
+	return room >= g.to && l.rank(g.left) <= g.from
+}
 
-func (g *gap) fits(l *lane) bool { return l.rank(g.right) >= g.to && l.rank(g.left) <= g.from }
-
-// choose returns the lane for an insert: that of the first rule that fits the gap.
+// choose returns the lane for an insert: that of the first rule that fits the
+// gap. A replacement narrows g to what follows the deleted weight.
 func (a *allocator) choose(g *gap) *lane {
 	zigzag := a.zigzag+1 >= zigzagCalls && a.last.has(g.left) && a.before.has(g.right)
 	if a.replaces(g) {
-		g, zigzag = &gap{a.deleted, g.right, g.from, g.to}, false
+		g.left, zigzag = a.deleted, false
 		if l := a.forward(g); l != nil {
 			return l
 		}
@@ -61,6 +66,7 @@ func (a *allocator) choose(g *gap) *lane {
 	if l := a.backward(g); l != nil {
 		return l
 	}
+	g.endless = true
 	return a.createWeight(g.left, g.right)
 }
 
@@ -71,7 +77,7 @@ func (a *allocator) replaces(g *gap) bool {
 		return false
 	}
 	limit := min(replaceMaxDepth, max(g.left.lane.depth, g.right.lane.depth)+replaceExtraDepth)
-	return a.deleted.lane.depth <= limit && g.holds(a.deleted)
+	return a.deleted.lane.depth <= limit && g.left.less(a.deleted) && a.deleted.less(g.right)
 }
 
 // forward keeps text typed left to right in one lane.
@@ -111,8 +117,8 @@ func zigzagLane(g *gap) *lane {
 }
 
 // inserted records an insert that was made.
-func (a *allocator) inserted(g *gap) {
-	if a.last.has(g.left) && a.before.has(g.right) || a.before.has(g.left) && a.last.has(g.right) {
+func (a *allocator) inserted(left weight, g *gap) {
+	if a.last.has(left) && a.before.has(g.right) || a.before.has(left) && a.last.has(g.right) {
 		a.zigzag++
 	} else {
 		a.zigzag = 0
@@ -133,7 +139,8 @@ func (a *allocator) typesOn(from, to uint64) bool {
 }
 
 func (a *allocator) called(from, to uint64) {
-	a.before, a.last = a.last, idRange{a.site, from, to}
+	a.before.site, a.before.from, a.before.to = a.last.site, a.last.from, a.last.to
+	a.last.site, a.last.from, a.last.to = a.site, from, to
 }
 
 // deleting records a local delete that starts at offset in n.

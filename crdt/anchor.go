@@ -22,7 +22,7 @@ func (d *Doc) Position(a Anchor) int {
 	n, count := d.tree.before(a.after)
 	pos := 0
 	if n != nil {
-		pos = n.start() + count
+		pos = d.tree.start(n) + count
 	}
 	if pos < d.tree.chars {
 		if next, offset := d.at(pos); !a.after.less(next.weight(offset)) {

@@ -36,6 +36,20 @@ func (t *tree) subtree(nodes []*node, parent *node, blacks int) *node {
 
 // insertAfter links n, which has no text yet, after prev, or first if prev is nil.
 func (t *tree) insertAfter(prev, n *node) {
+	t.link(prev, n)
+	t.restoreRed(n)
+}
+
+// splitOff moves the end of n's text into tail, a new node that holds it already.
+func (t *tree) splitOff(n, tail *node) {
+	t.link(n, tail)
+	n.text, n.chars, n.lines = n.text[:len(n.text)-len(tail.text)], n.chars-tail.chars, n.lines-tail.lines
+	tail.addAbove(n, int(tail.chars), int(tail.lines)) // it is below n, so nothing changes above
+	t.restoreRed(tail)
+}
+
+func (t *tree) link(prev, n *node) {
+	t.settle()
 	switch {
 	case t.root == nil:
 		t.root = n
@@ -45,6 +59,10 @@ func (t *tree) insertAfter(prev, n *node) {
 		n.parent = t.after(prev)
 		n.parent.left = n
 	}
+}
+
+// restoreRed colours a new leaf, and repairs a red parent.
+func (t *tree) restoreRed(n *node) {
 	n.red = true
 	for n.parent.isRed() {
 		parent, grand := n.parent, n.parent.parent
@@ -111,6 +129,7 @@ func (t *tree) replace(old, n *node) {
 // remove unlinks n. Every other node keeps its address.
 func (t *tree) remove(n *node) {
 	t.setText(n, "", -int(n.chars), -int(n.lines))
+	t.settle()
 	// A node with at most one child leaves its place to that orphan: n, or else
 	// n's successor, which then takes n's place and colour.
 	leaving := n

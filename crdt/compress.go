@@ -34,7 +34,7 @@ var (
 func compressorPool(level zstd.EncoderLevel) *sync.Pool {
 	return &sync.Pool{New: func() any {
 		return must(zstd.NewWriter(nil, zstd.WithEncoderLevel(level), zstd.WithEncoderConcurrency(1),
-			zstd.WithWindowSize(chunkSize), zstd.WithLowerEncoderMem(true)))
+			zstd.WithWindowSize(chunkSize), zstd.WithLowerEncoderMem(true), zstd.WithAllLitEntropyCompression(true)))
 	}}
 }
 

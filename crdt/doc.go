@@ -15,9 +15,9 @@
 // [Doc.Version] and merge the [Doc.Diff] that comes back. A saved document is
 // the Diff against the zero [Version]. Positions and lengths count code points.
 //
-// A Doc is not safe for concurrent use. A [Delta], a [Version] and an [Anchor]
-// are immutable, and safe to share. Their encodings start with a format number,
-// and later releases will read them.
+// A Doc is not safe for concurrent use, even by readers alone. A [Delta], a
+// [Version] and an [Anchor] are immutable, and safe to share. Their encodings
+// start with a format number, and later releases will read them.
 //
 // # Limits
 //

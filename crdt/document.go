@@ -131,14 +131,15 @@ func (d *Doc) insertInGap(pos int, text string, chars int) error {
 		return d.insertEach(prev, offset, g, text)
 	}
 
+	left := g.left
 	l := d.alloc.choose(&g)
 	if l.depth > maxDepth {
 		return errDepth
 	}
-	d.alloc.inserted(&g)
+	d.alloc.inserted(left, &g)
 	d.split(prev, offset)
 	d.finger, d.typingAt = d.addText(prev, weight{l, g.from}, text, chars), nowhere
-	if l.rank(g.right) > maxCounter {
+	if g.endless {
 		d.typingAt = pos + chars
 	}
 	return nil

@@ -85,6 +85,24 @@ func TestReadsAgreeWithASlice(t *testing.T) {
 	}
 }
 
+func TestEachReadSeesTheLastKey(t *testing.T) {
+	for name, read := range map[string]func(*Doc, Anchor, Span) bool{
+		"Slice":     func(d *Doc, _ Anchor, _ Span) bool { return d.Slice(5, 6) == "z" },
+		"LineOf":    func(d *Doc, _ Anchor, _ Span) bool { return d.LineOf(5) == 2 },
+		"LineStart": func(d *Doc, _ Anchor, _ Span) bool { return d.LineStart(2) == 5 },
+		"Position":  func(d *Doc, a Anchor, _ Span) bool { return d.Position(a) == 6 },
+		"Locate":    func(d *Doc, _ Anchor, s Span) bool { return d.Locate(s)[0].From == 5 },
+	} {
+		d := New(1)
+		check(t, errors.Join(d.Insert(0, "z"), d.Insert(0, "y\n")))
+		anchor, span := d.Anchor(3), d.Spans(2, 3)[0]
+		typeText(t, d, 0, "w\nx")
+		if !read(d, anchor, span) {
+			t.Errorf("%s is behind", name)
+		}
+	}
+}
+
 func TestLocateFollowsCharacters(t *testing.T) {
 	a, b, _ := threeSites(t, "吾輩は猫である")
 	span := a.Spans(1, 6)[0]

@@ -104,6 +104,10 @@ func checkInvariants(t testing.TB, d *Doc) {
 	if d.tree.root.isRed() {
 		t.Fatal("the root is red")
 	}
+	if n := d.tree.changed; n != nil { // settle for the check only, so as to hide no missing settle
+		n.addAbove(nil, d.tree.owedChars, d.tree.owedLines)
+		defer n.addAbove(nil, -d.tree.owedChars, -d.tree.owedLines)
+	}
 	_, chars, lines := checkSubtree(t, d.tree.root, nil)
 	if chars != d.Len() || lines+1 != d.Lines() || len(d.String()) != d.Size() {
 		t.Fatalf("totals are %d, %d and %d bytes; the nodes hold %d, %d and %d",

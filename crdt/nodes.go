@@ -16,23 +16,22 @@ func (d *Doc) addText(prev *node, first weight, text string, chars int) *node {
 	for len(text) > maxPiece {
 		piece := headBytes(text, maxPiece)
 		count := countChars(piece)
-		prev = d.addNode(prev, first, d.arena.store(piece), count, countLines(piece))
+		prev = d.addNode(prev, first, piece, count)
 		first.c, text, chars = prev.end(), text[len(piece):], chars-count
 	}
-	return d.addNode(prev, first, d.arena.store(text), chars, countLines(text))
+	return d.addNode(prev, first, text, chars)
 }
 
-func (d *Doc) addNode(prev *node, first weight, text string, chars, lines int) *node {
+func (d *Doc) addNode(prev *node, first weight, text string, chars int) *node {
 	n := &node{lane: first.lane, c: first.c}
 	d.tree.insertAfter(prev, n)
-	d.tree.setText(n, text, chars, lines)
-	d.sites.of(n.lane.site).live.insert(n.c, n)
+	d.tree.setText(n, d.arena.store(text), chars, countLines(text))
+	d.sites.add(n)
 	return n
 }
 
 func (d *Doc) removeNode(n *node) {
-	live := &d.sites.of(n.lane.site).live
-	live.remove(live.seek(n.c))
+	d.sites.remove(n)
 	d.tree.remove(n)
 }
 
@@ -61,13 +60,12 @@ func (d *Doc) split(n *node, offset int) {
 	if n == nil || offset == int(n.chars) {
 		return
 	}
-	size := n.byteOffset(offset)
-	tail, chars, lines := n.text[size:], int(n.chars)-offset, 0
+	tail := &node{lane: n.lane, c: n.c + uint64(offset), text: n.text[n.byteOffset(offset):], chars: n.chars - uint16(offset)}
 	if n.lines > 0 {
-		lines = countLines(tail)
+		tail.lines = uint16(countLines(tail.text))
 	}
-	d.tree.setText(n, n.text[:size], -chars, -lines)
-	d.addNode(n, n.weight(offset), tail, chars, lines)
+	d.tree.splitOff(n, tail)
+	d.sites.add(tail)
 }
 
 // rejoin undoes a split, if next continues n. Either may be nil.

@@ -59,6 +59,7 @@ func (d *Doc) LineStart(line int) int {
 	if line <= 0 {
 		return 0
 	}
+	d.tree.settle()
 	pos := 0
 	for n := d.tree.root; n != nil; {
 		if line <= n.leftLines {
@@ -83,6 +84,7 @@ func (d *Doc) LineStart(line int) int {
 
 // LineOf returns the line that holds a position: the number of newlines before it.
 func (d *Doc) LineOf(pos int) int {
+	d.tree.settle()
 	line := 0
 	for n := d.tree.root; n != nil && pos > 0; {
 		if pos < n.leftChars {

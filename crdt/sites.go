@@ -104,6 +104,13 @@ func (t *siteTable) of(site uint64) *siteIDs {
 	return t.recent
 }
 
+func (t *siteTable) add(n *node) { t.of(n.lane.site).live.insert(n.c, n) }
+
+func (t *siteTable) remove(n *node) {
+	live := &t.of(n.lane.site).live
+	live.remove(live.seek(n.c))
+}
+
 // index fills an empty index. It adds the nodes in order of ID, so that each is an append.
 func (t *siteTable) index(nodes []*node) {
 	order := make([]idRange, len(nodes))
@@ -112,7 +119,7 @@ func (t *siteTable) index(nodes []*node) {
 	}
 	sortRanges(order)
 	for _, id := range order {
-		t.of(id.site).live.insert(id.from, nodes[id.to])
+		t.add(nodes[id.to])
 	}
 }
 

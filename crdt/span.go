@@ -38,7 +38,7 @@ func (d *Doc) Locate(s Span) []Range {
 	}
 	var found []Range
 	for part := range d.sites.liveIn(idRange{s.Site, s.Counter, s.Counter + uint64(s.Len)}) {
-		start := part.start()
+		start := d.tree.start(part.node)
 		found = append(found, Range{start + part.from, start + part.to})
 	}
 	slices.SortFunc(found, func(a, b Range) int { return cmp.Compare(a.From, b.From) })

@@ -74,22 +74,24 @@ func (n *node) prev() *node {
 	return n.parent
 }
 
-// start returns the position of n's first character.
-func (n *node) start() int {
-	pos := n.leftChars
-	for ; n.parent != nil; n = n.parent {
-		if p := n.parent; p.right == n {
-			pos += p.leftChars + int(p.chars)
-		}
-	}
-	return pos
-}
-
 // A tree is a red-black tree of nodes in weight order. No node is empty, and
 // each knows the code points and newlines of its left subtree.
 type tree struct {
 	root                *node
 	chars, lines, bytes int
+
+	// The sums above the node last changed are corrected only when they are next
+	// needed, so that a word costs one walk to the root, not one for each key.
+	changed              *node
+	owedChars, owedLines int
+}
+
+// settle makes every sum right. Call it before reading one, or changing the tree's shape.
+func (t *tree) settle() {
+	if t.changed != nil {
+		t.changed.addAbove(nil, t.owedChars, t.owedLines)
+		t.changed, t.owedChars, t.owedLines = nil, 0, 0
+	}
 }
 
 // after returns the node that follows n, or the first if n is nil.
@@ -105,6 +107,7 @@ func (t *tree) after(n *node) *node {
 
 // at returns the node that holds a position below t.chars, and the offset in it.
 func (t *tree) at(pos int) (*node, int) {
+	t.settle()
 	for n := t.root; ; {
 		if pos < n.leftChars {
 			n = n.left
@@ -117,6 +120,18 @@ func (t *tree) at(pos int) (*node, int) {
 		pos -= int(n.chars)
 		n = n.right
 	}
+}
+
+// start returns the position of n's first character.
+func (t *tree) start(n *node) int {
+	t.settle()
+	pos := n.leftChars
+	for ; n.parent != nil; n = n.parent {
+		if p := n.parent; p.right == n {
+			pos += p.leftChars + int(p.chars)
+		}
+	}
+	return pos
 }
 
 // before returns the last node with characters before w, or nil, and how many it has.
@@ -144,7 +159,12 @@ func (t *tree) setText(n *node, text string, chars, lines int) {
 	n.text = text
 	n.chars += uint16(chars)
 	n.lines += uint16(lines)
-	n.addAbove(nil, chars, lines)
+	if t.changed != n {
+		t.settle()
+		t.changed = n
+	}
+	t.owedChars += chars
+	t.owedLines += lines
 }
 
 // addAbove corrects the sums of n's ancestors below top.

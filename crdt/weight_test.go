@@ -74,7 +74,7 @@ func TestEveryGapHasRoom(t *testing.T) {
 		if a.deleted.lane != nil && a.deleted.lane.stem.f.p*a.deleted.lane.stem.f.q == 0 {
 			continue // under a sentinel
 		}
-		l := a.choose(&g)
+		l := a.choose(new(g))
 		first, last := weight{l, g.from}, weight{l, g.to - 1}
 		if l.site != 2 || plainCompare(g.left, first) >= 0 || plainCompare(last, g.right) >= 0 {
 			t.Fatalf("%v is not between %v and %v", first, g.left, g.right)
