@@ -19,7 +19,7 @@ const (
 	lookAhead       = 3 << 10
 	// After an edit, lexing first rests this many times as long as it last
 	// took, which bounds its share of a core however fast people type.
-	restFactor = 5
+	restFactor = 10
 	leastRest  = 30 * time.Millisecond
 )
 
@@ -75,6 +75,10 @@ func (h *highlighter) lex(doc *crdt.Doc, rows []layout.Row) tea.Cmd {
 	}
 	if last == doc.Lines()-1 {
 		h.last = unlimited
+	}
+	if h.colours != nil && h.colours.MoveTo(first, lines) { // the edit was elsewhere
+		h.busy = false
+		return nil
 	}
 	language := h.language
 	return func() tea.Msg {

@@ -172,6 +172,10 @@ func TestSyntaxColoursComeAfterTheKey(t *testing.T) {
 		t.Fatalf("the comment is %q and the keyword %q, lexed from line %d", comment, keyword, r.m.highlighter.first)
 	}
 	r.m.highlighter.rest = 0
+	lexed := r.m.highlighter.colours
+	if r.peerReplaces(0, 1, "\n/"); r.m.highlighter.colours != lexed || r.style(6, y) != comment {
+		t.Error("an edit far away had the view lexed again, or changed its colours")
+	}
 	_, lexing := r.m.Update(tea.PasteMsg{Content: "*/ "})
 	if r.style(9, y) != comment || r.style(14, y) != keyword {
 		t.Error("the old colours did not move with the text")

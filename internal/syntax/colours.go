@@ -1,6 +1,9 @@
 package syntax
 
-import "unicode/utf8"
+import (
+	"slices"
+	"unicode/utf8"
+)
 
 // Colours is the kinds of a stretch of lines as they were when lexed. The text
 // moves on while the next lexing runs, so it also guesses for changed lines.
@@ -19,6 +22,15 @@ func newColours(first int, lines []string, kinds []Kind) *Colours {
 		c.byText[line] = i
 	}
 	return c
+}
+
+// MoveTo reports whether lines are the ones that were lexed, and if so numbers them from first.
+func (c *Colours) MoveTo(first int, lines []string) bool {
+	if !slices.Equal(c.lines, lines) {
+		return false
+	}
+	c.first = first
+	return true
 }
 
 // Line returns a Kind for each code point of the line that now has this number and text, or nil.
