@@ -117,7 +117,7 @@ func (m measure) chart(all outcomes) figures.Chart {
 		chart.Series = append(chart.Series, a.name)
 	}
 	for _, edits := range editCounts {
-		chart.X = append(chart.X, figures.Number(float64(edits)))
+		chart.X = append(chart.X, fmt.Sprintf("%dk", edits/1000))
 	}
 	for _, deletes := range []bool{false, true} {
 		for _, pattern := range patterns {
