@@ -15,7 +15,7 @@ func TestOneDeviceNeedsNoYes(t *testing.T) {
 	ana := start(t, "ana", holding("a"))
 	copied := ana.device
 	copied.ledger = new(memroom.Ledger)
-	waitEqual(t, 3, ana, ana.device.start(dial(ana), holding("b")), copied.start(dial(ana), holding("c")))
+	waitEqual(t, 3, ana, ana.again(dial(ana), holding("b")), copied.start(dial(ana), holding("c")))
 }
 
 func TestAYesOnEachSideLastsAndAThirdNeedsOne(t *testing.T) {
@@ -29,7 +29,7 @@ func TestAYesOnEachSideLastsAndAThirdNeedsOne(t *testing.T) {
 	bo.waitText("hello")
 
 	must(t, bo.Close())
-	bo = bo.device.start(dial(ana))
+	bo = bo.again(dial(ana))
 	bo.waitText("hello")
 
 	cy := start(t, "cy", dial(ana), dial(bo))
@@ -54,8 +54,8 @@ func TestARefusedDeviceStaysQuiet(t *testing.T) {
 	must(t, bo.Close())
 	must(t, ana.Close())
 
-	ana = ana.device.start(holding("private"))
-	bo = bo.device.start(dial(ana))
+	ana = ana.again(holding("private"))
+	bo = bo.again(dial(ana))
 	bo.waitNotice("ana did not let you in")
 	bo.wantOutside()
 	if s := ana.Status(); len(s.Requests) > 0 || s.Notice != "" {
@@ -100,7 +100,7 @@ func TestOpenAddsNobodyAndSharesNoMembers(t *testing.T) {
 	if g, f, b := ana.stateOf(guest), ana.stateOf(friend), ana.stateOf(bo.device); g != roster.Unknown || f != roster.Unknown || b != roster.Member {
 		t.Errorf("the guest is %q, its friend %q, and bo %q", g, f, b)
 	}
-	ana = ana.device.start()
+	ana = ana.again()
 	guest.start(dial(ana)).waitNotice("waiting for ana")
 }
 
@@ -160,8 +160,8 @@ func TestARemovalReachesEveryoneAndOutlastsEveryOldWayIn(t *testing.T) {
 		disguised.waitNotice("expired or was withdrawn")
 		disguised.wantOutside()
 	}
-	lax := ana.device.start(dial(ana), open, secret("sesame"))
-	eve = eve.device.start(dial(lax), secret("sesame"))
+	lax := ana.again(dial(ana), open, secret("sesame"))
+	eve = eve.again(dial(lax), secret("sesame"))
 	eve.waitNotice("removed from the room")
 	eve.wantOutside()
 

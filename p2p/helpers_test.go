@@ -120,6 +120,12 @@ func pair(t *testing.T, anaOptions ...option) (ana, bo *editor) {
 	return ana, bo
 }
 
+// again starts another process on e's device.
+func (e *editor) again(options ...option) *editor {
+	e.t.Helper()
+	return e.start(options...)
+}
+
 func (e *editor) addr() string { return e.bound[0].String() }
 
 func (e *editor) invitation() string {

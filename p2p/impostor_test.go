@@ -88,8 +88,9 @@ func (i *impostor) waitCutOff() {
 	waitUntil(i.t, "the Node to hang up", i.conn.IsClosed)
 }
 
-// pour writes chunk until it is refused, which must happen within limit bytes.
-func (i *impostor) pour(w io.Writer, chunk []byte, limit int) {
+// pour writes chunk until it is refused.
+func (i *impostor) pour(w io.Writer, chunk []byte) {
+	const limit = 32 << 20 // more than flow control and the kernel hold
 	i.t.Helper()
 	for sent := 0; sent < limit; sent += len(chunk) {
 		if _, err := w.Write(chunk); err != nil {

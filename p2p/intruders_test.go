@@ -153,7 +153,6 @@ func header(kind wire.Kind, size uint32) []byte {
 
 func TestABadMessageCutsOffItsSenderAndEditingGoesOn(t *testing.T) {
 	t.Parallel()
-	const window = 32 << 20 // more than flow control and the kernel hold
 	junk := bytes.Repeat([]byte{0xff}, 64<<10)
 	// lure has the Node fetch from the impostor, who answers with reply.
 	lure := func(eve *impostor, reply func(network.Stream)) {
@@ -179,7 +178,7 @@ func TestABadMessageCutsOffItsSenderAndEditingGoesOn(t *testing.T) {
 			_, _ = eve.open(wire.LinkProtocol).Write(append(header(wire.KindHello, 3), "{{{"...))
 		}},
 		{"an endless hello", false, func(eve *impostor) {
-			eve.pour(eve.open(wire.LinkProtocol), append(header(wire.KindHello, 1<<31), junk...), window)
+			eve.pour(eve.open(wire.LinkProtocol), append(header(wire.KindHello, 1<<31), junk...))
 		}},
 		{"a stranger's large frame", false, func(eve *impostor) {
 			eve.greet(eve.hello())
@@ -187,15 +186,15 @@ func TestABadMessageCutsOffItsSenderAndEditingGoesOn(t *testing.T) {
 		}},
 		{"a stranger's endless pings", false, func(eve *impostor) {
 			eve.greet(eve.hello())
-			eve.pour(eve.link, bytes.Repeat(header(wire.KindPing, 0), 1000), window)
+			eve.pour(eve.link, bytes.Repeat(header(wire.KindPing, 0), 1000))
 		}},
-		{"an endless frame", true, func(eve *impostor) { eve.pour(eve.link, append(header(wire.KindBeat, 1<<31), junk...), window) }},
+		{"an endless frame", true, func(eve *impostor) { eve.pour(eve.link, append(header(wire.KindBeat, 1<<31), junk...)) }},
 		{"a garbled heartbeat", true, func(eve *impostor) { eve.send(wire.Frame{Kind: wire.KindBeat, Body: junk}) }},
 		{"a garbled version", true, func(eve *impostor) { eve.send(wire.Encode(wire.Beat{Version: junk})) }},
 		{"a long lineage", true, func(eve *impostor) { eve.send(wire.Encode(wire.Beat{Origin: wire.Origin{Lineage: junk}})) }},
 		{"garbled records", true, func(eve *impostor) { eve.send(wire.Frame{Kind: wire.KindRecords, Body: junk}) }},
 		{"an endless topic message", true, func(eve *impostor) {
-			eve.pour(eve.open(wire.GossipProtocol), append(binary.AppendUvarint(nil, 1<<30), junk...), window)
+			eve.pour(eve.open(wire.GossipProtocol), append(binary.AppendUvarint(nil, 1<<30), junk...))
 		}},
 		{"a garbled update", true, func(eve *impostor) {
 			_, _ = eve.open(wire.GossipProtocol).Write(topicMessage(t, junk[:40]))

@@ -17,7 +17,7 @@ type side struct {
 }
 
 func sides(t *testing.T) (ana, bo *side, now time.Time) {
-	ana, bo = &side{t: t, doc: crdt.New(1)}, &side{t: t, doc: crdt.New(2)}
+	ana, bo, now = &side{t: t, doc: crdt.New(1)}, &side{t: t, doc: crdt.New(2)}, time.Unix(1, 0)
 	ana.beatTo(bo, false, now)
 	bo.beatTo(ana, false, now)
 	return ana, bo, now

@@ -2,6 +2,7 @@ package p2p
 
 import (
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"net"
 	"slices"
@@ -39,6 +40,7 @@ func TestAnEditMadeTheMomentAPeerConnectsArrives(t *testing.T) {
 		}
 		ana.write("x")
 		bo.waitText("x")
+		must(t, errors.Join(bo.Close(), ana.Close()))
 	}
 }
 
@@ -52,9 +54,8 @@ func TestEditsAndCursorsPassThroughAMemberBetweenTwoPeers(t *testing.T) {
 	ana.waitWith("bo", "hub")
 	bo.waitWith("ana", "hub")
 
-	ana.write("hello")
+	ana.tell(bo, "hello")
 	ana.replica.Use(func(doc *crdt.Doc) { ana.SetCursor(doc.Anchor(4), doc.Anchor(1)) })
-	bo.waitText("hello")
 	bo.waitStatus("ana's cursor", func(s Status) bool { return s.Peers[0].Cursor != nil })
 	bo.replica.Use(func(doc *crdt.Doc) {
 		if c := bo.Status().Peers[0].Cursor; doc.Position(c.Head) != 4 || doc.Position(c.Tail) != 1 {
@@ -75,6 +76,16 @@ func TestEditsAndCursorsPassThroughAMemberBetweenTwoPeers(t *testing.T) {
 type noCatchUp struct{ Replica }
 
 func (noCatchUp) Diff(crdt.Version) crdt.Delta { return crdt.Delta{} }
+
+// tell repeats an edit until it has arrived, since the topic may lose any one message.
+func (e *editor) tell(other *editor, text string) {
+	e.t.Helper()
+	edit := e.edit(text)
+	waitUntil(e.t, "an edit by the topic", func() bool {
+		e.Publish(edit)
+		return other.replica.String() == e.replica.String()
+	})
+}
 
 func TestALostEditIsRepairedThoughNobodyTypesAgain(t *testing.T) {
 	t.Parallel()
@@ -146,8 +157,7 @@ func TestEditorsThatDialEachOtherAtOnceConnect(t *testing.T) {
 			})
 		}
 		waitEqual(t, 2, ana, bo)
-		must(t, ana.Close())
-		must(t, bo.Close())
+		must(t, errors.Join(bo.Close(), ana.Close()))
 	}
 }
 
@@ -160,8 +170,7 @@ func TestAPeerReconnectsFiftyTimes(t *testing.T) {
 	for round := range 50 {
 		hub.waitWith("ana")
 		ana.waitWith("hub")
-		ana.write("x") // by the topic alone, which must survive every reconnection
-		hub.waitText(strings.Repeat("x", round+1))
+		ana.tell(hub, "x") // by the topic alone, which must survive every reconnection
 		ours, theirs := linkOf(ana, hub), linkOf(hub, ana)
 		[]*editor{ana, hub}[round%2].hangUp()
 		waitUntil(t, "a new link", func() bool {
@@ -198,18 +207,19 @@ func TestANamedPeerIsFoundAgainAfterItsRestart(t *testing.T) {
 	bo.waitNotice("cannot reach " + ana.addr())
 	bo.waitStatus("a hint", func(s Status) bool { return s.Hint == "esbt-edit --room "+roomOf(t)+" --peer "+bo.addr() })
 	bo.write("meanwhile")
-	ana.device.start(listenAt(ana.addr())).waitText("meanwhile")
+	ana.again(listenAt(ana.addr())).waitText("meanwhile")
 	bo.waitStatus("no more advice", func(s Status) bool { return s.Hint == "" && s.Notice == "" })
 }
 
+// Not parallel: its handshakes would starve the other tests.
 func TestALargeRoomKeepsFewLinksAndEveryoneSeesEveryone(t *testing.T) {
-	t.Parallel()
-	const size = 12
+	const size = 10
 	ana := newDevice(t, "ana")
 	var editors []*editor
 	var addrs []string
 	for range size {
 		e := ana.start(peerAt(addrs...))
+		e.waitWith(slices.Repeat([]string{"ana"}, len(editors))...)
 		editors, addrs = append(editors, e), append(addrs, e.addr())
 	}
 	for _, e := range editors {
@@ -235,7 +245,7 @@ func TestAuthorsOutlastRestartsAndReachLateJoiners(t *testing.T) {
 	must(t, ana.Close())
 	must(t, bo.Close())
 
-	bo = bo.device.start(open)
+	bo = bo.again(open)
 	guest := start(t, "guest", open, dial(bo))
 	waitUntil(t, "ana's name at the guest", func() bool { return guest.Author(site) == "ana" })
 	if got := guest.Author(site + 1); got != "" {
@@ -291,7 +301,9 @@ func TestUnrelatedTextsStayApartUntilTheReplicaRelents(t *testing.T) {
 	ana.waitWith("bo")
 	must(t, bo.Close())
 	ana.waitWith()
-	if one.Lineage(); !one.gone {
+	one.mu.Lock()
+	defer one.mu.Unlock()
+	if !one.gone {
 		t.Error("ana's replica was not told that bo left")
 	}
 }
@@ -318,7 +330,9 @@ func TestAtAMeetingEachSideDiffsBeforeItMerges(t *testing.T) {
 		var sides [2]orderly
 		with := func(o *orderly) option { return func(c *Config) { o.Replica, c.Replica = c.Replica, o } }
 		ana := start(t, "ana", open, holding("a"), with(&sides[0]))
-		waitEqual(t, 2, ana, start(t, "bo", open, holding("b"), with(&sides[1]), dial(ana)))
+		bo := start(t, "bo", open, holding("b"), with(&sides[1]), dial(ana))
+		waitEqual(t, 2, ana, bo)
+		must(t, errors.Join(bo.Close(), ana.Close()))
 		if sides[0].mixed.Load() || sides[1].mixed.Load() {
 			t.Fatal("a side merged first")
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/network"
@@ -20,9 +21,10 @@ import (
 // loopback TCP has it: it costs less, and an ssh tunnel carries nothing else.
 func rank(addrs []ma.Multiaddr) []network.AddrDelay {
 	ranked := make([]network.AddrDelay, len(addrs))
+	preferred := func(addr ma.Multiaddr) bool { return isQUIC(addr) != manet.IsIPLoopback(addr) }
 	for i, addr := range addrs {
 		ranked[i].Addr = addr
-		if isQUIC(addr) == manet.IsIPLoopback(addr) {
+		if !preferred(addr) && slices.ContainsFunc(addrs, preferred) {
 			ranked[i].Delay = 300 * time.Millisecond
 		}
 	}
@@ -53,9 +55,15 @@ func (h *Host) Identify(ctx context.Context, addrs []ma.Multiaddr) (peer.ID, err
 		err error
 	}
 	results := make(chan result, len(addrs))
-	for _, addr := range addrs {
+	for _, ranked := range rank(addrs) {
 		go func() {
-			id, err := h.identify(ctx, addr)
+			select {
+			case <-time.After(ranked.Delay):
+			case <-ctx.Done():
+				results <- result{err: ctx.Err()}
+				return
+			}
+			id, err := h.identify(ctx, ranked.Addr)
 			results <- result{id, err}
 		}()
 	}
