@@ -133,7 +133,7 @@ func TestEqualTextsWithNoCommonHistoryNeedNoQuestion(t *testing.T) {
 	ben.serve(keeping("--peer", e.addr())...)
 	e.WaitText("in step")
 	settleOn(t, "typed here\n", ben, ana)
-	if strings.Contains(string(e.Output()), unrelatedQuestion) {
+	if strings.Contains(e.Output(), unrelatedQuestion) {
 		t.Error("ana was asked")
 	}
 }

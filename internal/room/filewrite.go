@@ -1,7 +1,6 @@
 package room
 
 import (
-	"bytes"
 	"errors"
 	"io/fs"
 	"os"
@@ -67,20 +66,11 @@ func (k *keeper) recordIntent(next state) error {
 
 // unchanged reports whether the disk still holds what was last read or written.
 func (k *keeper) unchanged() bool {
-	info, err := os.Stat(k.path)
-	if err != nil || k.missing {
-		return k.missing && errors.Is(err, fs.ErrNotExist)
+	if !k.missing {
+		return textfile.Holds(k.path, k.file.Raw)
 	}
-	if !info.Mode().IsRegular() || info.Size() != int64(len(k.file.Raw)) {
-		return false
-	}
-	raw, err := os.ReadFile(k.path)
-	if err != nil || !bytes.Equal(raw, k.file.Raw) {
-		return false
-	}
-	// Reading a large file takes long enough for another save to land.
-	after, err := os.Stat(k.path)
-	return err == nil && os.SameFile(info, after) && after.Size() == info.Size() && after.ModTime().Equal(info.ModTime())
+	_, err := os.Stat(k.path)
+	return errors.Is(err, fs.ErrNotExist)
 }
 
 // backUp writes text beside the file, in the file's format if that can hold it.

@@ -4,19 +4,19 @@ import (
 	"context"
 	"errors"
 	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/pulse"
 )
 
 const (
-	tendInterval       = 200 * time.Millisecond
-	flushInterval      = 500 * time.Millisecond
+	flushInterval      = 400 * time.Millisecond // every other pulse
 	compactInterval    = 5 * time.Second
 	checkpointInterval = time.Minute
 )
 
 // tend does the room's slow work, so that none of it delays a key on its way to the store.
 func (r *Room) tend(ctx context.Context) {
-	ticker := time.NewTicker(tendInterval)
-	defer ticker.Stop()
+	tick := pulse.After(pulse.Step)
 	chores := []*chore{
 		{do: r.readOtherProcesses},
 		{do: r.journal.syncIfNeeded, every: flushInterval},
@@ -30,7 +30,8 @@ func (r *Room) tend(ctx context.Context) {
 		case choice := <-r.answers:
 			r.answer(choice)
 		case <-r.wake:
-		case now := <-ticker.C:
+		case now := <-tick:
+			tick = pulse.After(pulse.Step)
 			var problem error
 			for _, c := range chores {
 				if err := c.runIfDue(now); problem == nil {

@@ -1,8 +1,6 @@
 package textfile
 
 import (
-	"bytes"
-	"io"
 	"os"
 	"runtime"
 )
@@ -38,8 +36,11 @@ func (h *Held) Release(was []byte, encoding string) *File {
 	if named, _ := os.Stat(h.path); err != nil || os.SameFile(held, named) {
 		return nil
 	}
+	if holds(h.file, was) {
+		return nil
+	}
 	raw := make([]byte, min(held.Size(), maxSize+1))
-	if _, err := io.ReadFull(h.file, raw); err != nil || bytes.Equal(raw, was) {
+	if _, err := h.file.ReadAt(raw, 0); err != nil {
 		return nil
 	}
 	late, _ := decode(raw, encoding)

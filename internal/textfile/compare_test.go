@@ -1,0 +1,25 @@
+package textfile
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestHolds(t *testing.T) {
+	long := strings.Repeat("x", 200_000)
+	texts := []string{"", "a", "b", "ab", long + "a", long + "b"}
+	path := filepath.Join(t.TempDir(), "f")
+	for _, onDisk := range texts {
+		if err := os.WriteFile(path, []byte(onDisk), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		for _, asked := range texts {
+			got, streamed := Holds(path, []byte(asked)), holds(strings.NewReader(onDisk), []byte(asked))
+			if want := asked == onDisk; got != want || streamed != want {
+				t.Errorf("%d bytes on disk, %d asked: got %v and %v", len(onDisk), len(asked), got, streamed)
+			}
+		}
+	}
+}
