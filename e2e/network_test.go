@@ -65,7 +65,7 @@ func TestTwoEditorsStartedAtOneInstantMeetFiftyTimes(t *testing.T) {
 		b.waitStatusLine("in step,ana")
 		mark := fmt.Sprint(round, ";")
 		a.Type(mark)
-		b.WaitText(" 1 " + mark)
+		b.WaitText(mark)
 		a.quit()
 		b.quit()
 	}

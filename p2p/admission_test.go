@@ -1,9 +1,13 @@
 package p2p
 
 import (
+	"fmt"
+	"net/netip"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/esbt-edit/esbt-edit/internal/memroom"
 	"github.com/esbt-edit/esbt-edit/internal/roster"
@@ -168,6 +172,27 @@ func TestARemovalReachesEveryoneAndOutlastsEveryOldWayIn(t *testing.T) {
 	start(t, "cy", join(ana.invitation())).waitText("private")
 	bo.command(func(r *roster.Roster) { r.Allow(eve.device.fingerprint()) })
 	eve.waitText("private")
+}
+
+func TestOneMachinesFloodDoesNotHideAnothersRequest(t *testing.T) {
+	n := &Node{state: state{links: map[peer.ID]*link{}}}
+	for i := range 21 {
+		name, from := fmt.Sprint("flood", i), "192.0.2.1"
+		if i == 20 {
+			name, from = "bo", "192.0.2.2"
+		}
+		n.links[peer.ID(name)] = &link{
+			hello: wire.Hello{Name: name}, fingerprint: name, from: netip.MustParseAddr(from), since: time.Unix(int64(i), 0),
+			ours: wire.Asking, theirs: wire.Verdict{Standing: wire.Asking},
+		}
+	}
+	var names []string
+	for _, r := range requests(n.strangers()) {
+		names = append(names, r.Name)
+	}
+	if got := strings.Join(names, " "); got != "flood0 bo flood1 flood2 flood3" {
+		t.Errorf("got %s", got)
+	}
 }
 
 func TestAPeerInAnotherRoomIsNamed(t *testing.T) {

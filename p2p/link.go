@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"net/netip"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -202,7 +203,10 @@ func (n *Node) drop(l *link, cause error) {
 		n.log.Debug("link closed", "name", l.hello.Name, "cause", cause)
 		l.port.Detach()
 		l.person.link = nil
-		n.forgetAbsent()
+		// When two dials cross, the other connection is about to take over.
+		if !slices.ContainsFunc(n.host.Network().ConnsToPeer(l.id), func(c network.Conn) bool { return c != l.conn }) {
+			n.forgetAbsent()
+		}
 	}
 }
 
