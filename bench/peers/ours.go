@@ -11,7 +11,7 @@ import (
 
 const (
 	ours = "esbt"
-	runs = 5 // after one to warm up, as for the peers
+	runs = 19 // after one to warm up, as for the peers
 	// site is as wide as a random one.
 	site = 0xdeadbeefdeadbeef
 )

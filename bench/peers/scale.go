@@ -8,7 +8,10 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 )
 
-const scaleEdits = 100_000
+const (
+	scaleEdits = 100_000
+	scaleRuns  = 5
+)
 
 // prose returns size bytes of random words in lines.
 func prose(rng *rand.Rand, size int) string {
@@ -69,7 +72,7 @@ func costPerEdit(text string, burst int, merged bool) float64 {
 		editAtRandom(typist, scaleEdits, burst, func() { deltas = append(deltas, typist.Flush()) })
 	}
 	best := unmeasured().replay
-	for range runs {
+	for range scaleRuns {
 		d := base.Fork(2)
 		took := figures.CPU(func() {
 			for _, delta := range deltas {
