@@ -261,6 +261,29 @@ func TestTextThatTheEncodingCannotHold(t *testing.T) {
 	ana.waitFile("f", "caf\xe9 Japan\n")
 }
 
+func TestKeptFileKeepsItsHardLink(t *testing.T) {
+	t.Parallel()
+	ana, ben, _, _ := twoKeepers(t, "one\n")
+	succeed(t, os.Link(ana.path("f"), ana.path("link")))
+	appendTo(t, ben.path("f"), "two\n")
+	ana.waitFile("link", "one\ntwo\n")
+	appendTo(t, ana.path("link"), "three\n")
+	ben.waitFile("f", "one\ntwo\nthree\n")
+}
+
+func TestKeptFileThatIsReadOnly(t *testing.T) {
+	t.Parallel()
+	ana, ben, anas, _ := twoKeepers(t, "one\n")
+	succeed(t, os.Chmod(ana.path("f"), 0o444))
+	appendTo(t, ben.path("f"), "two\n")
+	anas.waitLog("f is not saved.*read-only")
+	if room, file := ana.text("notes"), contentOf(ana.path("f")); room != "one\ntwo\n" || file != "one\n" {
+		t.Errorf("the room holds %q and the file %q", room, file)
+	}
+	succeed(t, os.Chmod(ana.path("f"), 0o644))
+	ana.waitFile("f", "one\ntwo\n")
+}
+
 func TestQuittingSavesANewFile(t *testing.T) {
 	t.Parallel()
 	ana := newDevice(t, "ana")

@@ -73,67 +73,6 @@ func (k *keeper) absorbLateWrite() error {
 	return k.room.commit(entry{delta: delta})
 }
 
-// takeOver claims the file and loads its base, or returns errStandby.
-func (k *keeper) takeOver() error {
-	claim, err := tryClaim(k.canonical)
-	if err != nil {
-		return err
-	}
-	if claim == nil {
-		return k.standBy()
-	}
-	k.record = newBaseRecord(k.room.store, k.canonical)
-	if err := k.loadBase(); err != nil {
-		claim.release()
-		return err
-	}
-	k.claim, k.missing = claim, true
-	return nil
-}
-
-// standBy notes each state in which the file equals the room, since its keeper
-// may use another data folder and leave us no record.
-func (k *keeper) standBy() error {
-	if k.unchanged() && k.file.Text == k.base.text {
-		return errStandby
-	}
-	file, err := textfile.Read(k.path, k.encoding)
-	if err != nil {
-		return errStandby // the keeper reports it
-	}
-	k.file, k.missing = file, false
-	if now := k.room.snapshot(); now.text == file.Text {
-		k.base = now
-	}
-	return errStandby
-}
-
-func (k *keeper) loadBase() error {
-	// The last keeper may have stored edits that we have not read yet.
-	if k.room.network() != nil {
-		if err := k.room.readOtherProcesses(); err != nil {
-			return err
-		}
-	}
-	base, err := k.record.load(func() string {
-		if file, err := textfile.Read(k.path, k.encoding); err == nil {
-			return file.Text
-		}
-		return ""
-	})
-	if err != nil {
-		return err
-	}
-	if base.version.Contains(k.base.version) {
-		k.base = base
-	}
-	unshared, err := k.record.loadUnshared()
-	if unshared != nil {
-		k.room.expectReunion(unshared)
-	}
-	return err
-}
-
 // absorb merges the file's new text into the room, and makes it the base.
 func (k *keeper) absorb(text string) error {
 	if text == k.base.text {

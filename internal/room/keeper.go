@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/textfile"
 )
@@ -35,7 +36,8 @@ type keeper struct {
 
 	mu        sync.Mutex
 	canonical string
-	claim     *claim // nil while another process keeps the file
+	claim     *claim      // nil while another process keeps the file
+	recent    []*crdt.Doc // the room's last states, meanwhile
 	record    *baseRecord
 	base      state          // what the file last matched; empty if it never did
 	file      *textfile.File // its bytes and format then
@@ -97,6 +99,7 @@ func (k *keeper) run(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-k.changed:
+			k.noteState()
 			saveIn(saveDelay)
 		case <-touched:
 			if k.look(false) {

@@ -221,11 +221,12 @@ func (r *Room) publish(delta crdt.Delta) {
 }
 
 // snapshot returns a copy of the document that can be read at leisure.
-func (r *Room) snapshot() state {
+func (r *Room) snapshot() state { return stateOf(r.fork()) }
+
+func (r *Room) fork() *crdt.Doc {
 	r.mu.Lock()
-	doc := r.doc.Fork(0)
-	r.mu.Unlock()
-	return stateOf(doc)
+	defer r.mu.Unlock()
+	return r.doc.Fork(0)
 }
 
 // apply merges an entry's delta and queues it for the store. The caller holds the lock.
