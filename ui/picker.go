@@ -153,7 +153,7 @@ func (p *picker) View() tea.View {
 func (p *picker) row(r RoomEntry, width int, chosen bool) string {
 	note := "new room "
 	if !r.Modified.IsZero() {
-		note = fmt.Sprintf("%s  %4d KB ", ago(p.now.Sub(r.Modified)), (r.Bytes+1023)/1024)
+		note = fmt.Sprintf("%s  %4d kB ", ago(p.now.Sub(r.Modified)), (r.Bytes+999)/1000)
 	}
 	name := ansi.Truncate(safetext.Line(r.Name), max(1, width-len(note)-3), "…")
 	gap := strings.Repeat(" ", max(1, width-2-lipgloss.Width(name)-len(note)))

@@ -41,8 +41,8 @@ func TestPickerScreen(t *testing.T) {
 ╭──────────────────────────────────────╮
 │ esbt-edit  pick a room, or name one  │
 │ Room: pl                             │
-│ ▸ plan␛b       2 hours ago     5 KB  │
-│   plan          2 days ago     1 KB  │
+│ ▸ plan␛b       2 hours ago     5 kB  │
+│   plan          2 days ago     1 kB  │
 │   pl                       new room  │
 │ Enter open  ↑↓ choose  Esc leave     │
 ╰──────────────────────────────────────╯`)
