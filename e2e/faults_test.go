@@ -70,6 +70,7 @@ func TestACableOutForAMinuteLosesNothing(t *testing.T) {
 	b.Type("meanwhile")
 	a.waitStatusLine("alone", "ben")
 	b.waitStatusLine("alone", "ana")
+	a.WaitText("no network")
 	<-plugged
 	a.device.host.Plug()
 	waitMerged(t, []*editor{a, b}, "unplugged", "meanwhile")
@@ -94,9 +95,11 @@ func TestANetworkThatAppearsAfterTheStartIsUsed(t *testing.T) {
 	a, b := editOn(t, lab.LoopbackHost("ana")), editOn(t, lab.LoopbackHost("ben"))
 	a.Type("on the train")
 	b.Type("in the park")
-	a.WaitText("on the train", "alone", "--peer 127.0.0.1:")
+	a.WaitText("on the train", "alone", "no network")
+	a.WaitGone("--peer")
 	a.device.host.Connect()
 	a.WaitText("--peer " + a.addr())
+	a.WaitGone("no network")
 	b.device.host.Connect()
 	waitMerged(t, []*editor{a, b}, "on the train", "in the park")
 }

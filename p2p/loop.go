@@ -26,6 +26,7 @@ type state struct {
 	records    int // the roster's length when it was last acted on
 	aloneSince time.Time
 	hint       string
+	offline    bool // alone, and with no address but loopback
 	trouble    trouble
 	handedOver func() // set by Close
 }

@@ -32,7 +32,7 @@ func (n *Node) publishStatus(authorsChanged bool) {
 	if len(n.links) == 0 {
 		s.Hint = n.hint
 	} else {
-		n.aloneSince, n.hint = time.Now(), ""
+		n.aloneSince, n.hint, n.offline = time.Now(), "", false
 	}
 	old := n.status.Swap(s)
 	if s.Notice != old.Notice && s.Notice != "" {
@@ -120,6 +120,9 @@ func (n *Node) notice(strangers []*link) string {
 	if len(n.links) > 0 {
 		return ""
 	}
+	if n.offline {
+		return "no network: your edits are kept, and merge when it is back"
+	}
 	var unreached []string
 	for _, t := range n.targets {
 		if t.source == named && t.failed {
@@ -151,8 +154,14 @@ func (l *link) advice() string {
 }
 
 func (n *Node) reviseHint() {
-	if len(n.links) == 0 && time.Since(n.aloneSince) > hintAfter {
-		n.hint = fmt.Sprintf("esbt-edit --room %s --peer %s", shellWord(n.cfg.Room), shellWord(lan.Addresses(n.bound)[0]))
+	n.hint, n.offline = "", false
+	if len(n.links) > 0 || time.Since(n.aloneSince) <= hintAfter {
+		return
+	}
+	best := lan.Reachable(n.bound, lan.Interfaces())[0]
+	// Loopback is worth naming only to someone who chose to listen there.
+	if n.offline = best.Addr().IsLoopback() && !slices.Contains(n.bound, best); !n.offline {
+		n.hint = fmt.Sprintf("esbt-edit --room %s --peer %s", shellWord(n.cfg.Room), shellWord(best.String()))
 	}
 }
 
