@@ -20,7 +20,7 @@ type Doc struct {
 	flushed              uint64
 	unflushed, withdrawn idBag
 
-	// Edits cluster, so the node last edited is tried before the tree is searched.
+	// Edits cluster, so the node last edited and its neighbours are tried before the tree is searched.
 	finger      *node
 	fingerStart int // its position, or nowhere
 	typingAt    int // where an insert would extend the finger's run, or nowhere
@@ -202,8 +202,16 @@ func (d *Doc) spend(next uint64) {
 
 // at returns the node that holds a position below Len, and the offset in it.
 func (d *Doc) at(pos int) (*node, int) {
-	if offset := pos - d.fingerStart; d.finger != nil && uint(offset) < uint(d.finger.chars) {
-		return d.finger, offset
+	if n := d.finger; n != nil {
+		switch offset := pos - d.fingerStart; {
+		case uint(offset) < uint(n.chars):
+			return n, offset
+		case offset == int(n.chars):
+			return n.next(), 0
+		case offset == -1:
+			n = n.prev()
+			return n, int(n.chars) - 1
+		}
 	}
 	return d.tree.at(pos)
 }

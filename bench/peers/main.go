@@ -77,6 +77,9 @@ func run(tracesDir, peersDir string, peers []string, page figures.Page) error {
 			}
 			c.results[peer] = append(c.results[peer], r)
 		}
+		if err := c.rematch(peersDir, file); err != nil {
+			return err
+		}
 	}
 	if err := c.publish(page, fmt.Sprintf("Measured on %s.", machine)); err != nil {
 		return err
@@ -85,4 +88,31 @@ func run(tracesDir, peersDir string, peers []string, page figures.Page) error {
 		return err
 	}
 	return page.Section("peers-scale", scaleTable().String(), churnTable().String())
+}
+
+// rematch times ESBT and its closest rival on the last trace again, by turns. A
+// shared machine's speed drifts by more than the gap between them on a small trace.
+func (c comparison) rematch(peersDir, file string) error {
+	const rival, rounds = "dt", 3
+	if c.results[rival] == nil {
+		return nil
+	}
+	last := len(c.traces) - 1
+	for range rounds {
+		mine, _, err := measureOurs(file, new(figures.Table))
+		if err != nil {
+			return err
+		}
+		theirs, err := measurePeer(peersDir, rival, file)
+		if err != nil {
+			return err
+		}
+		c.results[ours][last].keepQuickest(mine)
+		c.results[rival][last].keepQuickest(theirs)
+	}
+	return nil
+}
+
+func (r *result) keepQuickest(again result) {
+	r.replay, r.merge, r.load = least(r.replay, again.replay), least(r.merge, again.merge), least(r.load, again.load)
 }
