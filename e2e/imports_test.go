@@ -17,7 +17,7 @@ const module = "github.com/esbt-edit/esbt-edit/"
 
 // layers lists the program's packages from the bottom up. A package imports only from lower layers.
 var layers = [][]string{
-	{"crdt", "keymap", "internal/pulse", "internal/safetext", "internal/syntax", "internal/transport", "internal/wire"},
+	{"crdt", "keymap", "internal/crash", "internal/pulse", "internal/safetext", "internal/syntax", "internal/transport", "internal/wire"},
 	{"internal/config", "internal/glyph", "internal/gossip", "internal/lan", "internal/roster", "internal/session", "internal/textdiff"},
 	{"internal/screen", "internal/store", "internal/textfile", "internal/textpos"},
 	{"editor", "internal/layout", "internal/solo", "p2p"},

@@ -8,6 +8,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/network"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/crash"
 	"github.com/esbt-edit/esbt-edit/internal/transport"
 	"github.com/esbt-edit/esbt-edit/internal/wire"
 )
@@ -66,6 +67,7 @@ func (n *Node) catchUp() {
 				l.unmixed = n.diff(goal.version)
 			}
 			n.workers.Go(func() {
+				defer crash.Guard()
 				pieces, err := n.fetch(l, wire.Ask{Origin: mine.Origin, Version: mine.encoded})
 				n.post(func() { n.fetched(l, goal, pieces, err) })
 			})

@@ -11,6 +11,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
 
+	"github.com/esbt-edit/esbt-edit/internal/crash"
 	"github.com/esbt-edit/esbt-edit/internal/lan"
 	"github.com/esbt-edit/esbt-edit/internal/transport"
 	"github.com/esbt-edit/esbt-edit/internal/wire"
@@ -162,6 +163,7 @@ func (n *Node) attempt(first *target) {
 		t.busy, t.started = true, time.Now()
 	}
 	n.workers.Go(func() {
+		defer crash.Guard()
 		err := n.reach(first, id, addrs)
 		n.post(func() {
 			for _, t := range group {

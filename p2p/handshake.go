@@ -13,6 +13,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/protocol"
 
+	"github.com/esbt-edit/esbt-edit/internal/crash"
 	"github.com/esbt-edit/esbt-edit/internal/transport"
 	"github.com/esbt-edit/esbt-edit/internal/wire"
 )
@@ -44,6 +45,7 @@ func (n *Node) handleStreams() {
 // both verdicts before we do, so a stream from one that we accept may wait.
 func (n *Node) admittedOnly(handle func(*link, network.Stream)) network.StreamHandler {
 	return func(s network.Stream) {
+		defer crash.Guard()
 		defer func() { _ = s.Close() }()
 		l := ask(n, func() *link {
 			if l := n.links[s.Conn().RemotePeer()]; l != nil && l.conn == s.Conn() && l.ours.Accepted() {
@@ -87,6 +89,7 @@ func (n *Node) greet(conn network.Conn) error {
 
 // welcome answers a peer's greet.
 func (n *Node) welcome(s network.Stream) {
+	defer crash.Guard()
 	_ = s.SetDeadline(time.Now().Add(handshakeTimeout))
 	from := transport.AddrPort(s.Conn().RemoteMultiaddr()).Addr()
 	if s.Protocol() != wire.LinkProtocol {

@@ -15,6 +15,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/crash"
 	"github.com/esbt-edit/esbt-edit/internal/gossip"
 	"github.com/esbt-edit/esbt-edit/internal/transport"
 	"github.com/esbt-edit/esbt-edit/internal/wire"
@@ -132,6 +133,7 @@ func (l *link) write(s network.Stream) error {
 
 // readLink handles one frame before it reads the next, so a fast sender fills no queue.
 func (n *Node) readLink(l *link, s network.Stream) error {
+	defer crash.Guard()
 	for count := 0; l.ctx.Err() == nil; count++ {
 		f, err := wire.ReadFrame(vitals{l, s}, l.frameLimit)
 		if err != nil {

@@ -61,7 +61,7 @@ func (n *Node) keepLedger() {
 		}
 		failing = err != nil
 		if n.roster.Len() != before {
-			n.revised.raise()
+			n.revised.Raise()
 		}
 		select {
 		case <-n.ctx.Done():

@@ -31,18 +31,6 @@ type state struct {
 	handedOver func() // set by Close
 }
 
-// signal wakes one goroutine, however often it is raised.
-type signal chan struct{}
-
-func newSignal() signal { return make(signal, 1) }
-
-func (s signal) raise() {
-	select {
-	case s <- struct{}{}:
-	default:
-	}
-}
-
 // post has run call f, unless the Node stops first.
 func (n *Node) post(f func()) {
 	select {
@@ -115,7 +103,7 @@ func (n *Node) tick(beat bool) {
 func (n *Node) followRoster() (changed bool) {
 	for n.records != n.roster.Len() {
 		changed, n.records = true, n.roster.Len()
-		n.unsaved.raise()
+		n.unsaved.Raise()
 		for _, l := range n.links {
 			n.judge(l)
 		}

@@ -15,8 +15,10 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/crash"
 	"github.com/esbt-edit/esbt-edit/internal/gossip"
 	"github.com/esbt-edit/esbt-edit/internal/lan"
+	"github.com/esbt-edit/esbt-edit/internal/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/roster"
 	"github.com/esbt-edit/esbt-edit/internal/transport"
 	"github.com/esbt-edit/esbt-edit/internal/wire"
@@ -47,9 +49,9 @@ type Node struct {
 	status  atomic.Pointer[Status]
 	invite  atomic.Pointer[roster.Invite]
 	events  chan func()
-	urged   signal // the version changed in a way that the topic does not carry
-	revised signal // the roster changed
-	unsaved signal // and is to be stored
+	urged   pulse.Signal // the version changed in a way that the topic does not carry
+	revised pulse.Signal // the roster changed
+	unsaved pulse.Signal // and is to be stored
 
 	state // belongs to the goroutine in run
 }
@@ -67,7 +69,7 @@ func Start(cfg Config) (*Node, error) {
 	n := &Node{
 		cfg: cfg, log: cfg.Log, room: wire.RoomID(cfg.Room),
 		fingerprint: wire.Fingerprint(cfg.DeviceKey.Public().(ed25519.PublicKey)),
-		events:      make(chan func(), 64), urged: newSignal(), revised: newSignal(), unsaved: newSignal(),
+		events:      make(chan func(), 64), urged: pulse.NewSignal(), revised: pulse.NewSignal(), unsaved: pulse.NewSignal(),
 		state: state{links: map[peer.ID]*link{}, people: map[wire.Digest]*person{}, targets: map[string]*target{}},
 	}
 	n.closing = sync.OnceValue(n.close)
@@ -134,12 +136,13 @@ func (n *Node) open() (err error) {
 	if !n.cfg.NoDiscovery {
 		n.addLoopbackTargets()
 		n.workers.Go(func() {
+			defer crash.Guard()
 			lan.Discover(n.ctx, n.room, n.host.ID(), n.bound, n.log, func(e lan.Entry) { n.post(func() { n.announced(e) }) })
 		})
 	}
 	go n.secretKey()
 	for _, worker := range []func(){n.run, n.outbox.run, n.readTopic, n.keepLedger} {
-		n.workers.Go(worker)
+		n.workers.Go(crash.Guarded(worker))
 	}
 	return nil
 }
@@ -153,7 +156,7 @@ func (n *Node) SetCursor(head, tail crdt.Anchor) { n.outbox.setCursor(head, tail
 // Announce tells peers now that the Replica's lineage or version has changed other than by a published edit.
 func (n *Node) Announce() {
 	n.outbox.introduce()
-	n.urged.raise()
+	n.urged.Raise()
 }
 
 // Status returns the present state. Its slices are shared: do not change them.
@@ -184,7 +187,7 @@ func (n *Node) Admit(fingerprint string, yes bool) {
 	} else {
 		n.roster.Refuse(fingerprint, name)
 	}
-	n.revised.raise()
+	n.revised.Raise()
 }
 
 // Invite returns a command that lets another machine in, for at least 12 hours.
@@ -199,7 +202,7 @@ func (n *Node) Invite() (command string, err error) {
 	if !invite.Usable(time.Now().Add(roster.InviteLife / 2)) {
 		invite = n.roster.NewInvite(time.Now().Add(roster.InviteLife))
 		n.invite.Store(&invite)
-		n.revised.raise()
+		n.revised.Raise()
 	}
 	if err := n.roster.Sync(); err != nil {
 		return "", err

@@ -27,7 +27,7 @@ type outbox struct {
 	node   *Node
 	sender wire.Digest
 	heard  atomic.Bool // someone is linked
-	wake   signal
+	wake   pulse.Signal
 	left   chan struct{}
 
 	mu      sync.Mutex
@@ -44,14 +44,14 @@ type outbox struct {
 }
 
 func newOutbox(n *Node) *outbox {
-	return &outbox{node: n, wake: newSignal(), left: make(chan struct{})}
+	return &outbox{node: n, wake: pulse.NewSignal(), left: make(chan struct{})}
 }
 
 func (o *outbox) change(f func()) {
 	o.mu.Lock()
 	f()
 	o.mu.Unlock()
-	o.wake.raise()
+	o.wake.Raise()
 }
 
 func (o *outbox) addEdit(d crdt.Delta) {
@@ -141,7 +141,7 @@ func (o *outbox) flush() (left bool) {
 	}
 	if len(edits) > 0 {
 		if u.Delta = encodeSmall(edits); u.Delta == nil {
-			n.urged.raise()
+			n.urged.Raise()
 		}
 	}
 	if cursor != nil && (moved || beat) {
@@ -163,7 +163,7 @@ func (o *outbox) nameSite() {
 	if n := o.node; !o.named {
 		o.named = true
 		n.roster.NameSite(n.cfg.Site, n.cfg.Name)
-		n.revised.raise()
+		n.revised.Raise()
 	}
 }
 

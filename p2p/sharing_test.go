@@ -13,6 +13,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/memroom"
+	"github.com/esbt-edit/esbt-edit/internal/pulse"
 )
 
 func TestALateJoinerGetsTheTextOverEitherTransport(t *testing.T) {
@@ -33,7 +34,7 @@ func TestAnEditMadeTheMomentAPeerConnectsArrives(t *testing.T) {
 	t.Parallel()
 	for range 10 {
 		connected := make(chan struct{}, 1)
-		ana := start(t, "ana", open, func(c *Config) { c.OnChange = signal(connected).raise })
+		ana := start(t, "ana", open, func(c *Config) { c.OnChange = pulse.Signal(connected).Raise })
 		bo := start(t, "bo", open, dial(ana))
 		for len(ana.Status().Peers) == 0 {
 			<-connected

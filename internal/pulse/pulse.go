@@ -1,4 +1,4 @@
-// Package pulse puts a process's periodic work on one grid of instants.
+// Package pulse wakes goroutines: on a signal, or on one grid of instants.
 //
 // An idle process spends more on waking than on what it then does. Work whose
 // periods are multiples of Step shares its wake-ups.

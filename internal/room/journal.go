@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/crash"
+	"github.com/esbt-edit/esbt-edit/internal/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/store"
 )
 
@@ -33,7 +35,7 @@ type entry struct {
 type journal struct {
 	store *store.Store
 	board *board
-	added signal
+	added pulse.Signal
 
 	queueMu sync.Mutex
 	queue   []entry
@@ -48,17 +50,18 @@ type journal struct {
 }
 
 func newJournal(s *store.Store, doc *crdt.Doc, board *board) *journal {
-	return &journal{store: s, board: board, added: newSignal(), history: newHistory(doc)}
+	return &journal{store: s, board: board, added: pulse.NewSignal(), history: newHistory(doc)}
 }
 
 func (j *journal) add(e entry) {
 	j.queueMu.Lock()
 	j.queue = append(j.queue, e)
 	j.queueMu.Unlock()
-	j.added.raise()
+	j.added.Raise()
 }
 
 func (j *journal) run(ctx context.Context) {
+	defer crash.Guard()
 	for {
 		select {
 		case <-ctx.Done():
@@ -68,7 +71,7 @@ func (j *journal) run(ctx context.Context) {
 		pause := writePause
 		if j.write() != nil {
 			pause = retryPause
-			j.added.raise()
+			j.added.Raise()
 		}
 		select {
 		case <-ctx.Done():

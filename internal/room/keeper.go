@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/crash"
+	"github.com/esbt-edit/esbt-edit/internal/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/textfile"
 )
@@ -31,7 +33,7 @@ type keeper struct {
 	room     *Room
 	path     string // as the user gave it
 	encoding string
-	changed  signal
+	changed  pulse.Signal
 	answers  chan session.Choice
 
 	mu        sync.Mutex
@@ -52,7 +54,7 @@ func newKeeper(r *Room) *keeper {
 		room:     r,
 		path:     r.options.File,
 		encoding: r.options.Encoding,
-		changed:  newSignal(),
+		changed:  pulse.NewSignal(),
 		answers:  make(chan session.Choice, 1),
 		base:     emptyState(),
 	}
@@ -67,7 +69,7 @@ func (k *keeper) open() (err error) {
 		return err
 	}
 	k.missing = true
-	k.changed.raise()
+	k.changed.Raise()
 	err = k.read(true)
 	if errors.Is(err, errStandby) || errors.Is(err, errUnrelated) || errors.Is(err, errReadOnly) {
 		k.report(err)
@@ -79,11 +81,12 @@ func (k *keeper) open() (err error) {
 // textChanged asks for a save soon. It does nothing on nil.
 func (k *keeper) textChanged() {
 	if k != nil {
-		k.changed.raise()
+		k.changed.Raise()
 	}
 }
 
 func (k *keeper) run(ctx context.Context) {
+	defer crash.Guard()
 	touched, err := textfile.Watch(ctx, k.path)
 	if err != nil {
 		k.room.board.post(newsPost, "outside changes are noticed only when saving: "+err.Error())

@@ -51,7 +51,7 @@ func (r replica) meet(peerID, name string, theirs lineage, gone bool) bool {
 	if !r.presentLineage().mergesFreely(theirs, r.doc.Version) {
 		r.parley.strangers[peerID] = stranger{name: name, lineage: theirs}
 		r.lineage.offer = r.parley.respond(r.lineage)
-		r.wake.raise()
+		r.wake.Raise()
 		return givesWay(r.lineage, theirs) || givesWay(theirs, r.lineage)
 	}
 	if (r.lineage.fromFile || theirs.fromFile) && r.lineage.sharesHistory(theirs, r.doc.Version) {
@@ -62,7 +62,7 @@ func (r replica) meet(peerID, name string, theirs lineage, gone bool) bool {
 			r.parley.joinedBy = name
 		}
 		delete(r.parley.strangers, peerID)
-		r.wake.raise()
+		r.wake.Raise()
 	}
 	return true
 }

@@ -14,6 +14,7 @@ import (
 	"sync"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/store"
 	"github.com/esbt-edit/esbt-edit/p2p"
@@ -47,7 +48,7 @@ type Room struct {
 	parley  parley
 	reunion *reunion // nil unless the file changed while no peer was in step
 
-	wake    signal // asks tend for a round now
+	wake    pulse.Signal // asks tend for a round now
 	answers chan session.Choice
 	stop    context.CancelFunc
 	workers sync.WaitGroup
@@ -69,7 +70,7 @@ func Open(options Options) (*Room, error) {
 		board:   newBoard(options.Network.Log),
 		doc:     crdt.New(typingSite()),
 		parley:  newParley(),
-		wake:    newSignal(),
+		wake:    pulse.NewSignal(),
 		answers: make(chan session.Choice, 1),
 	}
 	if err := r.start(); err != nil {
@@ -104,8 +105,8 @@ func (r *Room) start() error {
 	}
 	network.Site, network.Replica, network.Ledger = r.doc.Site(), replica{r}, r.store
 	network.OnChange = func() {
-		r.board.changed.raise()
-		r.wake.raise()
+		r.board.changed.Raise()
+		r.wake.Raise()
 	}
 	if r.node, err = p2p.Start(network); err != nil {
 		return err
@@ -235,7 +236,7 @@ func (r *Room) apply(e entry) error {
 		return err
 	}
 	r.journal.add(e)
-	r.board.changed.raise()
+	r.board.changed.Raise()
 	r.keeper.textChanged()
 	return nil
 }

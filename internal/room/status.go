@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/esbt-edit/esbt-edit/internal/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
@@ -76,7 +77,7 @@ const (
 // own lock, since the screen reads it both with and without the document's.
 type board struct {
 	log     *slog.Logger
-	changed signal
+	changed pulse.Signal
 
 	mu       sync.Mutex
 	posts    [topicCount]string
@@ -84,7 +85,7 @@ type board struct {
 }
 
 func newBoard(log *slog.Logger) *board {
-	return &board{log: log, changed: newSignal()}
+	return &board{log: log, changed: pulse.NewSignal()}
 }
 
 func (b *board) read() [topicCount]string {
@@ -105,7 +106,7 @@ func (b *board) post(t topic, text string) {
 	if same {
 		return
 	}
-	b.changed.raise()
+	b.changed.Raise()
 	switch {
 	case text == "":
 	case t <= fileProblem:
@@ -131,6 +132,6 @@ func (b *board) expireNews() {
 	defer b.mu.Unlock()
 	if b.posts[newsPost] != "" && time.Since(b.newsTime) > newsLifetime {
 		b.posts[newsPost] = ""
-		b.changed.raise()
+		b.changed.Raise()
 	}
 }

@@ -113,7 +113,7 @@ func (r *Room) giveWay(theirs lineage, delta crdt.Delta) (bool, error) {
 	}
 	r.inherit(theirs)
 	r.lineage.offer, r.reunion = offer{}, nil
-	r.wake.raise()
+	r.wake.Raise()
 	swap := entry{delta: crdt.Join(eraser.Flush(), delta), checkpoint: takeTheirsReason}
 	return true, r.apply(swap)
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/esbt-edit/esbt-edit/internal/crash"
 	"github.com/esbt-edit/esbt-edit/internal/pulse"
 )
 
@@ -16,6 +17,7 @@ const (
 
 // tend does the room's slow work, so that none of it delays a key on its way to the store.
 func (r *Room) tend(ctx context.Context) {
+	defer crash.Guard()
 	tick := pulse.After(pulse.Step)
 	chores := []*chore{
 		{do: r.readOtherProcesses},

@@ -6,6 +6,8 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 	"github.com/charmbracelet/x/ansi"
+
+	"github.com/esbt-edit/esbt-edit/internal/crash"
 )
 
 // Run runs a full-screen model whose frames come from a Canvas, until it quits
@@ -20,10 +22,12 @@ func Run(ctx context.Context, model tea.Model, in, out *os.File) error {
 	d := direct{model, &input{File: in}, newPainter(out)}
 	stop := d.painter.start()
 	defer stop()
-	_, err := tea.NewProgram(d,
+	program := tea.NewProgram(d,
 		tea.WithContext(ctx), tea.WithInput(d.input), tea.WithOutput(d.painter), tea.WithoutSignalHandler(),
 		tea.WithFPS(120), // the first frame still waits for a tick, which opens the alternate screen
-	).Run()
+	)
+	defer crash.OnPanic(program.Kill)()
+	_, err := program.Run()
 	if ctx.Err() != nil {
 		return nil
 	}

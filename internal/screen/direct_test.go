@@ -14,6 +14,8 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 	"github.com/creack/pty"
+
+	"github.com/esbt-edit/esbt-edit/internal/crash"
 )
 
 // echo shows the last key above a screenful of dots, and panics on "!".
@@ -89,6 +91,19 @@ func TestAPanicRestoresTheTerminal(t *testing.T) {
 	await(t, user, "\x1b[?1049l")
 	if err := <-result; err == nil {
 		t.Error("the panic was not reported")
+	}
+}
+
+func TestAPanicInTheBackgroundRestoresTheTerminal(t *testing.T) {
+	user, _ := start(t, painted)
+	var cause string
+	func() {
+		defer func() { cause, _ = recover().(string) }()
+		crash.Guarded(func() { panic("in the background") })()
+	}()
+	await(t, user, "\x1b[?1049l")
+	if cause != "in the background" {
+		t.Errorf("the panic went on as %q", cause)
 	}
 }
 

@@ -10,6 +10,9 @@ import (
 	tea "charm.land/bubbletea/v2"
 	"github.com/charmbracelet/x/ansi"
 	"github.com/charmbracelet/x/term"
+
+	"github.com/esbt-edit/esbt-edit/internal/crash"
+	"github.com/esbt-edit/esbt-edit/internal/pulse"
 )
 
 // flowMark starts a row that runs on into the next. Other rows are drawn with
@@ -28,7 +31,7 @@ type painter struct {
 	term.File
 	newest       atomic.Pointer[frame]
 	synchronized atomic.Bool // the terminal can show a frame all at once
-	wake         chan struct{}
+	wake         pulse.Signal
 
 	mu     sync.Mutex
 	active bool // the alternate screen is up
@@ -38,12 +41,13 @@ type painter struct {
 }
 
 func newPainter(out term.File) *painter {
-	return &painter{File: out, wake: make(chan struct{}, 1)}
+	return &painter{File: out, wake: pulse.NewSignal()}
 }
 
 func (p *painter) start() (stop func()) {
 	done := make(chan struct{})
 	go func() {
+		defer crash.Guard()
 		for {
 			select {
 			case <-p.wake:
@@ -58,10 +62,7 @@ func (p *painter) start() (stop func()) {
 
 func (p *painter) show(f *frame) {
 	p.newest.Store(f)
-	select {
-	case p.wake <- struct{}{}:
-	default:
-	}
+	p.wake.Raise()
 }
 
 // Write passes on Bubble Tea's rare output, and draws afresh over whatever it did.

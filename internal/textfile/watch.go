@@ -9,6 +9,7 @@ import (
 
 	"github.com/fsnotify/fsnotify"
 
+	"github.com/esbt-edit/esbt-edit/internal/crash"
 	"github.com/esbt-edit/esbt-edit/internal/pulse"
 )
 
@@ -60,6 +61,7 @@ type watcher struct {
 }
 
 func (w *watcher) run(ctx context.Context) {
+	defer crash.Guard()
 	defer w.close()
 	var events <-chan fsnotify.Event
 	var faults <-chan error
