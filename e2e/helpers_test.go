@@ -74,7 +74,7 @@ func contentOf(path string) string {
 }
 
 func (d *device) environ() []string {
-	race := "GORACE=atexit_sleep_ms=0 log_path=" + d.path(".race")
+	race := fmt.Sprintf("GORACE=atexit_sleep_ms=0 log_path=%q", d.path(".race")) // quoted, since a comma in a test's name would end it
 	return append(append(scenario.Environ(d.name, d.home), race), d.env...)
 }
 
