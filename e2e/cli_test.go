@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"testing"
 )
 
@@ -53,6 +54,23 @@ func TestPortInUseGetsOneClearLine(t *testing.T) {
 	t.Parallel()
 	taken := newDevice(t, "ana").serve("--room", "notes").addr()
 	wantOneLine(t, newDevice(t, "ben").run("serve", "--room", "notes", "--listen", taken), 1, "in use")
+}
+
+func TestServeUnderNohupOutlivesAHangUp(t *testing.T) {
+	t.Parallel()
+	d := newDevice(t, "ana")
+	d.write("f", "before\n")
+	cmd := d.command("serve", "--room", "notes", "f")
+	cmd.Path, cmd.Args = "/bin/sh", append([]string{"sh", "-c", `trap "" HUP; exec "$@"`, "sh"}, cmd.Args...)
+	succeed(t, cmd.Start())
+	t.Cleanup(func() { _, _ = cmd.Process.Kill(), cmd.Wait() })
+	d.waitText("notes", "before\n")
+	succeed(t, cmd.Process.Signal(syscall.SIGHUP))
+	// A server that is stopping takes in one last change, but not a second.
+	for _, text := range []string{"after\n", "long after\n", "still there\n"} {
+		d.write("f", text)
+		d.waitText("notes", text)
+	}
 }
 
 func TestRoomNamesAreNeverPaths(t *testing.T) {

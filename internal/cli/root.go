@@ -28,7 +28,11 @@ func register(newCommand func(*globals) *cobra.Command) {
 
 // Main runs the command line and returns the exit code: 0, 1 for a failure, 2 for a wrong call.
 func Main() int {
-	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP)
+	signals := []os.Signal{syscall.SIGINT, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // listening for it would undo nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
 	defer stop()
 	err := NewRoot().ExecuteContext(ctx)
 	if err == nil {
