@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/traces"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/traces"
 )
 
 // traceFiles lists the recordings, which are not ours to commit.

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/store"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 )
 
 func TestTwoHundredKillsLoseNothingCommitted(t *testing.T) {

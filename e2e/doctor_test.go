@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/esbt-edit/esbt-edit/internal/netlab"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/netlab"
 )
 
 // expectDiagnosis runs doctor until its exit code and output are as wanted;

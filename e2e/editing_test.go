@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/esbt-edit/esbt-edit/internal/termtest"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
 )
 
 // editingPair opens one room in two terminals of one device, as ana and bob.

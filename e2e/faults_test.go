@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/internal/netlab"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/netlab"
 )
 
 // How soon each fault is mended is measured by bench/swarm.

@@ -15,9 +15,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/internal/netlab"
-	"github.com/esbt-edit/esbt-edit/internal/scenario"
-	"github.com/esbt-edit/esbt-edit/internal/termtest"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/netlab"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
 )
 
 // device is one person's machine: a home folder, and so one device key.

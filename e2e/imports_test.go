@@ -17,24 +17,24 @@ const module = "github.com/esbt-edit/esbt-edit/"
 
 // layers lists the program's packages from the bottom up. A package imports only from lower layers.
 var layers = [][]string{
-	{"crdt", "keymap", "internal/crash", "internal/pulse", "internal/safetext", "internal/syntax", "internal/transport", "internal/wire"},
-	{"internal/config", "internal/glyph", "internal/gossip", "internal/lan", "internal/roster", "internal/session", "internal/textdiff"},
-	{"internal/screen", "internal/store", "internal/textfile", "internal/textpos"},
-	{"editor", "internal/layout", "internal/solo", "p2p"},
-	{"internal/room", "internal/doctor", "ui"},
+	{"crdt", "keymap", "internal/background/crash", "internal/background/pulse", "internal/text/safetext", "ui/internal/syntax", "internal/network/transport", "internal/network/wire"},
+	{"internal/cli/config", "internal/text/glyph", "p2p/internal/gossip", "internal/network/lan", "internal/network/roster", "internal/session", "internal/text/textdiff"},
+	{"ui/internal/screen", "internal/disk/store", "internal/disk/textfile", "internal/text/textpos"},
+	{"editor", "ui/internal/layout", "internal/session/solo", "p2p"},
+	{"internal/session/room", "internal/cli/doctor", "ui"},
 	{"internal/cli"},
 	{"."},
 }
 
 // tooling is no part of the program, which therefore may not import it.
-var tooling = []string{"bench", "scripts", "e2e", "internal/memroom", "internal/netlab", "internal/scenario", "internal/termtest", "internal/traces"}
+var tooling = []string{"bench", "scripts", "e2e", "internal/testkit"}
 
 // forbidden holds what the layers alone would allow.
 var forbidden = map[string][]string{
 	"crdt":   {"os", "net", "time", "syscall"},
 	"editor": {"os", "net", "charm.land", module + "keymap"},
-	"ui":     {"github.com/libp2p", module + "internal/store", module + "internal/textfile", module + "p2p", module + "internal/solo"},
-	"p2p":    {"charm.land", module + "internal/store"},
+	"ui":     {"github.com/libp2p", module + "internal/disk/store", module + "internal/disk/textfile", module + "p2p", module + "internal/session/solo"},
+	"p2p":    {"charm.land", module + "internal/disk/store"},
 }
 
 func within(path string, roots []string) bool {

@@ -9,7 +9,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/esbt-edit/esbt-edit/internal/scenario"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
 )
 
 var (

@@ -12,8 +12,8 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/esbt-edit/esbt-edit/internal/netlab"
-	"github.com/esbt-edit/esbt-edit/internal/termtest"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/netlab"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
 )
 
 // waitStatusLine waits for a status line with every part of want, and no part of unwanted.

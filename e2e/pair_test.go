@@ -11,8 +11,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/internal/netlab"
-	"github.com/esbt-edit/esbt-edit/internal/termtest"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/netlab"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
 )
 
 // textRows is the top of the screen, above anything that differs between peers.

@@ -8,7 +8,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/esbt-edit/esbt-edit/internal/termtest"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
 )
 
 // onFullDisk starts the editor on disk/f.txt, on a disk that disk/filler fills and only that process sees.

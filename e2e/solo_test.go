@@ -10,7 +10,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/esbt-edit/esbt-edit/internal/termtest"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
 )
 
 func (d *device) wantFileNow(name, want string) {

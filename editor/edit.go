@@ -6,7 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/textdiff"
+	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
 var errTooLarge = fmt.Errorf("the text would be larger than %d MiB", crdt.MaxSize>>20)

@@ -9,7 +9,7 @@ import (
 	"errors"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/textpos"
+	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 )
 
 // ErrReadOnly is the refusal of every edit by a read-only Editor.

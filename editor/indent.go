@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"strings"
 
-	"github.com/esbt-edit/esbt-edit/internal/textpos"
+	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 )
 
 const (

@@ -3,7 +3,7 @@ package editor
 import (
 	"unicode/utf8"
 
-	"github.com/esbt-edit/esbt-edit/internal/textpos"
+	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 )
 
 // Duplicate copies the selected lines below themselves, and moves to the copy.

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"unicode"
 
-	"github.com/esbt-edit/esbt-edit/internal/textpos"
+	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 )
 
 // Motion is a way to move the caret. Up and down depend on the screen: use Select for those.

@@ -10,7 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/textpos"
+	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 )
 
 const maxMatches = 200_000

@@ -9,9 +9,9 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
-	"github.com/esbt-edit/esbt-edit/internal/memroom"
-	"github.com/esbt-edit/esbt-edit/internal/roster"
-	"github.com/esbt-edit/esbt-edit/internal/wire"
+	"github.com/esbt-edit/esbt-edit/internal/network/roster"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
 )
 
 func TestOneDeviceNeedsNoYes(t *testing.T) {

@@ -14,9 +14,9 @@ import (
 	"log/slog"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/network/transport"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/session"
-	"github.com/esbt-edit/esbt-edit/internal/transport"
-	"github.com/esbt-edit/esbt-edit/internal/wire"
 )
 
 // Replica is the document that a Node keeps in step. Its methods are called

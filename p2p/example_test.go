@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/memroom"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
 	"github.com/esbt-edit/esbt-edit/p2p"
 )
 

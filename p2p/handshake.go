@@ -13,9 +13,9 @@ import (
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/protocol"
 
-	"github.com/esbt-edit/esbt-edit/internal/crash"
-	"github.com/esbt-edit/esbt-edit/internal/transport"
-	"github.com/esbt-edit/esbt-edit/internal/wire"
+	"github.com/esbt-edit/esbt-edit/internal/background/crash"
+	"github.com/esbt-edit/esbt-edit/internal/network/transport"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
 
 const handshakeTimeout = 10 * time.Second

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/internal/wire"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
 
 // origin is our lineage now. Read it after making whatever it travels with.

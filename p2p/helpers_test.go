@@ -13,9 +13,9 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/memroom"
-	"github.com/esbt-edit/esbt-edit/internal/roster"
-	"github.com/esbt-edit/esbt-edit/internal/wire"
+	"github.com/esbt-edit/esbt-edit/internal/network/roster"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
 )
 
 const patience = 60 * time.Second

@@ -3,10 +3,10 @@ package p2p
 import (
 	"slices"
 
-	"github.com/esbt-edit/esbt-edit/internal/lan"
-	"github.com/esbt-edit/esbt-edit/internal/pulse"
-	"github.com/esbt-edit/esbt-edit/internal/roster"
-	"github.com/esbt-edit/esbt-edit/internal/transport"
+	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/network/lan"
+	"github.com/esbt-edit/esbt-edit/internal/network/roster"
+	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 )
 
 func (n *Node) listen() error {

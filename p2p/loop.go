@@ -5,8 +5,8 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
-	"github.com/esbt-edit/esbt-edit/internal/pulse"
-	"github.com/esbt-edit/esbt-edit/internal/wire"
+	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/wire"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
 
 // side is one end of a link, with no socket and no clock.

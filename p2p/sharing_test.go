@@ -12,8 +12,8 @@ import (
 	"testing"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/memroom"
-	"github.com/esbt-edit/esbt-edit/internal/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
 )
 
 func TestALateJoinerGetsTheTextOverEitherTransport(t *testing.T) {

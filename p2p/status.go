@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/internal/lan"
-	"github.com/esbt-edit/esbt-edit/internal/wire"
+	"github.com/esbt-edit/esbt-edit/internal/network/lan"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
 
 const (

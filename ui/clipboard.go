@@ -11,7 +11,7 @@ import (
 	desktop "github.com/atotto/clipboard"
 
 	"github.com/esbt-edit/esbt-edit/editor"
-	"github.com/esbt-edit/esbt-edit/internal/textpos"
+	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
 

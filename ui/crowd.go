@@ -6,10 +6,10 @@ import (
 	"strconv"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/glyph"
-	"github.com/esbt-edit/esbt-edit/internal/layout"
 	"github.com/esbt-edit/esbt-edit/internal/session"
-	"github.com/esbt-edit/esbt-edit/internal/textpos"
+	"github.com/esbt-edit/esbt-edit/internal/text/glyph"
+	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
+	"github.com/esbt-edit/esbt-edit/ui/internal/layout"
 )
 
 const maxNameColumns = 16

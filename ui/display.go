@@ -7,7 +7,7 @@ import (
 	"github.com/charmbracelet/colorprofile"
 	"github.com/charmbracelet/x/ansi"
 
-	"github.com/esbt-edit/esbt-edit/internal/screen"
+	"github.com/esbt-edit/esbt-edit/ui/internal/screen"
 )
 
 // display is what is known of the terminal: its size, its colours and how it measures text.

@@ -8,9 +8,9 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/layout"
-	"github.com/esbt-edit/esbt-edit/internal/syntax"
-	"github.com/esbt-edit/esbt-edit/internal/textpos"
+	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
+	"github.com/esbt-edit/esbt-edit/ui/internal/layout"
+	"github.com/esbt-edit/esbt-edit/ui/internal/syntax"
 )
 
 const (

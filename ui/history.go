@@ -8,7 +8,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
-	"github.com/esbt-edit/esbt-edit/internal/textdiff"
+	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
 

@@ -3,7 +3,7 @@ package ui
 import (
 	"strings"
 
-	"github.com/esbt-edit/esbt-edit/internal/screen"
+	"github.com/esbt-edit/esbt-edit/ui/internal/screen"
 )
 
 // A span is text in one pen. It may come from anywhere: the canvas makes it safe.

@@ -12,8 +12,8 @@ import (
 	"charm.land/lipgloss/v2"
 	"github.com/charmbracelet/x/ansi"
 
-	"github.com/esbt-edit/esbt-edit/internal/config"
-	"github.com/esbt-edit/esbt-edit/internal/safetext"
+	"github.com/esbt-edit/esbt-edit/internal/cli/config"
+	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
 

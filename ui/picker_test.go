@@ -9,7 +9,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 	"github.com/charmbracelet/x/ansi"
 
-	"github.com/esbt-edit/esbt-edit/internal/config"
+	"github.com/esbt-edit/esbt-edit/internal/cli/config"
 )
 
 func pickerAfter(width, height int, pressed ...string) *picker {

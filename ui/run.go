@@ -7,9 +7,9 @@ import (
 	"context"
 	"os"
 
-	"github.com/esbt-edit/esbt-edit/internal/config"
-	"github.com/esbt-edit/esbt-edit/internal/screen"
+	"github.com/esbt-edit/esbt-edit/internal/cli/config"
 	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/ui/internal/screen"
 )
 
 // Options are the settings of one Run.

@@ -8,10 +8,10 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/editor"
-	"github.com/esbt-edit/esbt-edit/internal/config"
-	"github.com/esbt-edit/esbt-edit/internal/glyph"
-	"github.com/esbt-edit/esbt-edit/internal/layout"
-	"github.com/esbt-edit/esbt-edit/internal/textpos"
+	"github.com/esbt-edit/esbt-edit/internal/cli/config"
+	"github.com/esbt-edit/esbt-edit/internal/text/glyph"
+	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
+	"github.com/esbt-edit/esbt-edit/ui/internal/layout"
 )
 
 const (

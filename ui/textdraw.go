@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"unicode/utf8"
 
-	"github.com/esbt-edit/esbt-edit/internal/glyph"
-	"github.com/esbt-edit/esbt-edit/internal/layout"
+	"github.com/esbt-edit/esbt-edit/internal/text/glyph"
+	"github.com/esbt-edit/esbt-edit/ui/internal/layout"
 )
 
 // A strip is the pens of the code points from a position on. The last is for

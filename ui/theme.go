@@ -1,8 +1,8 @@
 package ui
 
 import (
-	"github.com/esbt-edit/esbt-edit/internal/screen"
-	"github.com/esbt-edit/esbt-edit/internal/syntax"
+	"github.com/esbt-edit/esbt-edit/ui/internal/screen"
+	"github.com/esbt-edit/esbt-edit/ui/internal/syntax"
 )
 
 type pen = screen.Pen

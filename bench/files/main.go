@@ -17,9 +17,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/internal/scenario"
-	"github.com/esbt-edit/esbt-edit/internal/store"
-	"github.com/esbt-edit/esbt-edit/internal/termtest"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
 )
 
 var (

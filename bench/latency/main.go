@@ -12,8 +12,8 @@ import (
 	"os/exec"
 	"strings"
 
-	"github.com/esbt-edit/esbt-edit/internal/netlab"
-	"github.com/esbt-edit/esbt-edit/internal/scenario"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/netlab"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
 )
 
 var (

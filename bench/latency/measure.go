@@ -14,9 +14,9 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/internal/netlab"
-	"github.com/esbt-edit/esbt-edit/internal/scenario"
-	"github.com/esbt-edit/esbt-edit/internal/termtest"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/netlab"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
 )
 
 type benchCase struct {

@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/esbt-edit/esbt-edit/bench/internal/figures"
-	"github.com/esbt-edit/esbt-edit/internal/traces"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/traces"
 )
 
 // A result is one library on one trace. NaN stands for a measure that did not finish.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/bench/internal/figures"
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/traces"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/traces"
 )
 
 const (

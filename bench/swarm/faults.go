@@ -9,8 +9,8 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/internal/netlab"
-	"github.com/esbt-edit/esbt-edit/internal/scenario"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/netlab"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
 )
 
 // room is a few editors on a LAN of their own.

@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/bench/internal/figures"
-	"github.com/esbt-edit/esbt-edit/internal/scenario"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
 )
 
 var (

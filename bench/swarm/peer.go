@@ -17,7 +17,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/bench/internal/figures"
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/memroom"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
 	"github.com/esbt-edit/esbt-edit/p2p"
 )
 

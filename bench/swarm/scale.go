@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/bench/internal/figures"
-	"github.com/esbt-edit/esbt-edit/internal/netlab"
-	"github.com/esbt-edit/esbt-edit/internal/scenario"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/netlab"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
 )
 
 func scale(t scenario.T) {

@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/esbt-edit/esbt-edit/internal/doctor"
-	"github.com/esbt-edit/esbt-edit/internal/safetext"
-	"github.com/esbt-edit/esbt-edit/internal/transport"
+	"github.com/esbt-edit/esbt-edit/internal/cli/doctor"
+	"github.com/esbt-edit/esbt-edit/internal/network/transport"
+	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
 func init() { register(newDoctorCommand) }

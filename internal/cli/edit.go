@@ -9,11 +9,11 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/esbt-edit/esbt-edit/internal/config"
-	"github.com/esbt-edit/esbt-edit/internal/room"
-	"github.com/esbt-edit/esbt-edit/internal/safetext"
-	"github.com/esbt-edit/esbt-edit/internal/solo"
-	"github.com/esbt-edit/esbt-edit/internal/store"
+	"github.com/esbt-edit/esbt-edit/internal/cli/config"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/session/room"
+	"github.com/esbt-edit/esbt-edit/internal/session/solo"
+	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 	"github.com/esbt-edit/esbt-edit/ui"
 )
 

@@ -6,7 +6,7 @@ import (
 	"github.com/adrg/xdg"
 	"github.com/spf13/cobra"
 
-	"github.com/esbt-edit/esbt-edit/internal/store"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 )
 
 // globals holds the flags that say which room a command is about.

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/esbt-edit/esbt-edit/internal/store"
-	"github.com/esbt-edit/esbt-edit/internal/textdiff"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
 func init() { register(newHistoryCommand) }

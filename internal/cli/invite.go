@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/esbt-edit/esbt-edit/internal/lan"
-	"github.com/esbt-edit/esbt-edit/internal/roster"
-	"github.com/esbt-edit/esbt-edit/internal/transport"
-	"github.com/esbt-edit/esbt-edit/internal/wire"
+	"github.com/esbt-edit/esbt-edit/internal/network/lan"
+	"github.com/esbt-edit/esbt-edit/internal/network/roster"
+	"github.com/esbt-edit/esbt-edit/internal/network/transport"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
 
 func init() { register(newInviteCommand) }

@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/esbt-edit/esbt-edit/internal/roster"
-	"github.com/esbt-edit/esbt-edit/internal/safetext"
-	"github.com/esbt-edit/esbt-edit/internal/store"
-	"github.com/esbt-edit/esbt-edit/internal/wire"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/network/roster"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
 func init() { register(newMembersCommand) }

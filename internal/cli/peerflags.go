@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/esbt-edit/esbt-edit/internal/config"
-	"github.com/esbt-edit/esbt-edit/internal/room"
-	"github.com/esbt-edit/esbt-edit/internal/textfile"
+	"github.com/esbt-edit/esbt-edit/internal/cli/config"
+	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
+	"github.com/esbt-edit/esbt-edit/internal/session/room"
 	"github.com/esbt-edit/esbt-edit/p2p"
 )
 

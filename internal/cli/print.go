@@ -11,7 +11,7 @@ import (
 	"github.com/charmbracelet/x/ansi"
 	"golang.org/x/term"
 
-	"github.com/esbt-edit/esbt-edit/internal/safetext"
+	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
 // printText writes a room's text: exactly to a pipe or a file, and with nothing that it would obey to a terminal.

@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/esbt-edit/esbt-edit/internal/safetext"
+	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
 // version is set by the release build.

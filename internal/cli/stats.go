@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/store"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 )
 
 func init() { register(newStatsCommand) }

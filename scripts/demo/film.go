@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/internal/termtest"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
 )
 
 const (

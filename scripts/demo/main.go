@@ -13,9 +13,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/internal/netlab"
-	"github.com/esbt-edit/esbt-edit/internal/scenario"
-	"github.com/esbt-edit/esbt-edit/internal/termtest"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/netlab"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
 )
 
 const (

@@ -1,0 +1,148 @@
+package textfile
+
+import (
+	"context"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/fsnotify/fsnotify"
+
+	"github.com/esbt-edit/esbt-edit/internal/background/crash"
+	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+)
+
+const (
+	// pollEvery catches what sends no event: a write by another hard link, or on a network drive.
+	pollEvery = 500 * time.Millisecond
+	// settleFor is how long a file must rest before it is taken for whole.
+	settleFor = 40 * time.Millisecond
+	// settleEmptyFor is longer, since a missing or empty file is usually about to be written.
+	settleEmptyFor = 400 * time.Millisecond
+	// maxUnsettled is how long a file that never rests, such as a log, goes unreported.
+	maxUnsettled = 2 * time.Second
+)
+
+// Watch signals, coalesced, each time the file at path may have changed and
+// has come to rest, by whatever way of saving and also by our own. The file
+// need not exist. Watching ends with ctx; the channel is never closed.
+func Watch(ctx context.Context, path string) (<-chan struct{}, error) {
+	// Without events, as when the system's watches are used up, polling does it all.
+	events, _ := fsnotify.NewWatcher()
+	return watch(ctx, path, events)
+}
+
+func watch(ctx context.Context, path string, events *fsnotify.Watcher) (<-chan struct{}, error) {
+	w := &watcher{path: path, events: events, changed: make(chan struct{}, 1)}
+	if !filepath.IsAbs(path) {
+		folder, err := os.Getwd()
+		if err != nil {
+			w.close()
+			return nil, failure("watch", path, err)
+		}
+		w.path = folder + string(filepath.Separator) + path
+		if filepath.Separator != '/' { // drive letters, which plain joining gets wrong
+			w.path, _ = filepath.Abs(path)
+		}
+	}
+	w.follow()
+	w.look()
+	go w.run(ctx)
+	return w.changed, nil
+}
+
+type watcher struct {
+	path    string
+	target  string // path with its links followed
+	events  *fsnotify.Watcher
+	last    fs.FileInfo // nil while the file is missing
+	changed chan struct{}
+}
+
+func (w *watcher) run(ctx context.Context) {
+	defer crash.Guard()
+	defer w.close()
+	var events <-chan fsnotify.Event
+	var faults <-chan error
+	if w.events != nil {
+		events, faults = w.events.Events, w.events.Errors
+	}
+	poll := pulse.After(pollEvery)
+	var settled <-chan time.Time
+	var since time.Time
+	stir := func() {
+		if settled == nil {
+			since = time.Now()
+		} else if time.Since(since) > maxUnsettled {
+			return
+		}
+		wait := settleFor
+		if w.last == nil || w.last.Size() == 0 {
+			wait = settleEmptyFor
+		}
+		settled = time.After(wait)
+	}
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case event := <-events:
+			if filepath.Base(event.Name) == filepath.Base(w.target) {
+				w.look()
+				stir()
+			}
+		case <-faults: //nolint:errcheck // whatever the fault, events may have been lost
+			w.look()
+			stir()
+		case <-poll:
+			poll = pulse.After(pollEvery)
+			if w.look() {
+				w.follow()
+				stir()
+			}
+		case <-settled:
+			if w.look() && time.Since(since) <= maxUnsettled {
+				stir()
+				continue
+			}
+			settled = nil
+			w.follow()
+			select {
+			case w.changed <- struct{}{}:
+			default:
+			}
+		}
+	}
+}
+
+// look reports whether the file differs from when it was last looked at.
+func (w *watcher) look() bool {
+	last := w.last
+	w.last, _ = os.Stat(w.path)
+	if last == nil || w.last == nil {
+		return (last == nil) != (w.last == nil)
+	}
+	return !os.SameFile(last, w.last) || last.Size() != w.last.Size() ||
+		!last.ModTime().Equal(w.last.ModTime()) || last.Mode() != w.last.Mode()
+}
+
+// follow watches the folder where the file now lives. A watch on the file itself would end at the first rename.
+func (w *watcher) follow() {
+	old := w.target
+	w.target = resolve(w.path)
+	if w.events == nil {
+		return
+	}
+	// Polling stands in for a watch that cannot be set.
+	if old != "" && filepath.Dir(old) != filepath.Dir(w.target) {
+		_ = w.events.Remove(filepath.Dir(old))
+	}
+	_ = w.events.Add(filepath.Dir(w.target))
+}
+
+func (w *watcher) close() {
+	if w.events != nil {
+		_ = w.events.Close() // nothing was written through it
+	}
+}

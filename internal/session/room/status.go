@@ -1,0 +1,137 @@
+package room
+
+import (
+	"cmp"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+)
+
+const newsLifetime = 15 * time.Second
+
+// Changed signals that the text or the status changed by no key of ours.
+func (r *Room) Changed() <-chan struct{} { return r.board.changed }
+
+// Status gathers what the screen says about the room.
+func (r *Room) Status() session.Status {
+	network, posts := r.node.Status(), r.board.read()
+	status := session.Status{
+		Room:        r.options.Network.Room,
+		File:        r.options.File,
+		Encoding:    posts[encodingPost],
+		ReadOnly:    r.options.ReadOnly,
+		Name:        r.options.Network.Name,
+		Fingerprint: network.Fingerprint,
+		Open:        r.options.Network.Open,
+		Link:        network.Link,
+		Progress:    network.Progress,
+		Peers:       network.Peers,
+		Requests:    network.Requests,
+		Problem:     cmp.Or(posts[writeProblem], posts[fileProblem], posts[recordProblem], posts[storeProblem]),
+		Notice:      cmp.Or(posts[newsPost], network.Notice, posts[apartNotice], posts[standbyNotice]),
+		Hint:        network.Hint,
+	}
+	switch {
+	case posts[fileQuestion] != "":
+		status.Question = &session.Question{Mine: posts[fileQuestion], Theirs: "the room's text"}
+	case posts[peerQuestion] != "":
+		status.Question = &session.Question{Mine: cmp.Or(r.options.File, "your text"), Theirs: posts[peerQuestion]}
+	}
+	return status
+}
+
+// Resolve answers Status.Question.
+func (r *Room) Resolve(choice session.Choice) {
+	answers, question := r.answers, peerQuestion
+	if r.board.read()[fileQuestion] != "" {
+		answers, question = r.keeper.answers, fileQuestion
+	}
+	r.board.post(question, "")
+	select {
+	case answers <- choice:
+	default: // a second key before the first was acted on
+	}
+}
+
+// A topic is one place on the board. The problems and notices are logged when they change.
+type topic int
+
+const (
+	writeProblem  topic = iota // edits are not reaching the store
+	recordProblem              // the file's base is not
+	storeProblem               // anything else about the store
+	fileProblem
+	apartNotice
+	standbyNotice
+	newsPost // something that happened; it expires
+	encodingPost
+	fileQuestion // the file that differs from the room
+	peerQuestion // the text that differs from mine
+	topicCount
+)
+
+// board is where the room's goroutines leave word for the screen. It has its
+// own lock, since the screen reads it both with and without the document's.
+type board struct {
+	log     *slog.Logger
+	changed pulse.Signal
+
+	mu       sync.Mutex
+	posts    [topicCount]string
+	newsTime time.Time
+}
+
+func newBoard(log *slog.Logger) *board {
+	return &board{log: log, changed: pulse.NewSignal()}
+}
+
+func (b *board) read() [topicCount]string {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.posts
+}
+
+// post replaces what a topic says; "" takes it down.
+func (b *board) post(t topic, text string) {
+	b.mu.Lock()
+	same := b.posts[t] == text
+	b.posts[t] = text
+	if t == newsPost {
+		b.newsTime = time.Now()
+	}
+	b.mu.Unlock()
+	if same {
+		return
+	}
+	b.changed.Raise()
+	switch {
+	case text == "":
+	case t <= fileProblem:
+		b.log.Error(text)
+	case t <= newsPost:
+		b.log.Warn(text)
+	case t == encodingPost:
+		b.log.Info("file encoding", "encoding", text)
+	}
+}
+
+// report posts err under a topic, or takes the topic down if err is nil.
+func (b *board) report(t topic, err error) {
+	if err == nil {
+		b.post(t, "")
+	} else {
+		b.post(t, err.Error())
+	}
+}
+
+func (b *board) expireNews() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.posts[newsPost] != "" && time.Since(b.newsTime) > newsLifetime {
+		b.posts[newsPost] = ""
+		b.changed.Raise()
+	}
+}

@@ -1,0 +1,61 @@
+package screen
+
+import (
+	"context"
+	"os"
+
+	tea "charm.land/bubbletea/v2"
+	"github.com/charmbracelet/x/ansi"
+
+	"github.com/esbt-edit/esbt-edit/internal/background/crash"
+)
+
+// Run runs a full-screen model whose frames come from a Canvas, until it quits
+// or ctx ends. Signals are the caller's business.
+//
+// Bubble Tea's renderer writes only on a tick, at most 120 times a second, and
+// can be neither hurried nor replaced. So it is shown a blank view that never
+// changes, and goes on owning the terminal: raw mode, the alternate screen,
+// the mouse, resizing, suspending and restoring. A painter writes the real
+// frames as soon as they exist.
+func Run(ctx context.Context, model tea.Model, in, out *os.File) error {
+	d := direct{model, &input{File: in}, newPainter(out)}
+	stop := d.painter.start()
+	defer stop()
+	program := tea.NewProgram(d,
+		tea.WithContext(ctx), tea.WithInput(d.input), tea.WithOutput(d.painter), tea.WithoutSignalHandler(),
+		tea.WithFPS(120), // the first frame still waits for a tick, which opens the alternate screen
+	)
+	defer crash.OnPanic(program.Kill)()
+	_, err := program.Run()
+	if ctx.Err() != nil {
+		return nil
+	}
+	return err
+}
+
+// direct sends a model's frames to the painter instead of the renderer, and fills in its pastes.
+type direct struct {
+	tea.Model
+	input   *input
+	painter *painter
+}
+
+func (d direct) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
+	if report, ok := msg.(tea.ModeReportMsg); ok && report.Mode == ansi.ModeSynchronizedOutput {
+		d.painter.synchronized.Store(report.Value == ansi.ModeReset)
+	}
+	if paste, ok := msg.(tea.PasteMsg); ok && paste.Content == "" {
+		msg = tea.PasteMsg{Content: d.input.nextPaste()}
+	}
+	var cmd tea.Cmd
+	d.Model, cmd = d.Model.Update(msg)
+	return d, cmd
+}
+
+func (d direct) View() tea.View {
+	view := d.Model.View()
+	d.painter.show(&frame{view.Content, view.Cursor})
+	view.Content, view.Cursor, view.AltScreen = " ", nil, true
+	return view
+}

@@ -1,0 +1,131 @@
+package screen
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	tea "charm.land/bubbletea/v2"
+	"github.com/charmbracelet/x/ansi"
+	"github.com/charmbracelet/x/term"
+
+	"github.com/esbt-edit/esbt-edit/internal/background/crash"
+	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+)
+
+// flowMark starts a row that runs on into the next. Other rows are drawn with
+// the terminal's wrapping off, so that a glyph of unexpected width cannot scroll it.
+const flowMark = ansi.SetModeAutoWrap
+
+type frame struct {
+	content string
+	cursor  *tea.Cursor // nil if hidden
+}
+
+// A painter writes the rows in which the newest frame differs from the screen.
+// Frames that come while the terminal is busy are skipped, so a slow one holds up no key.
+// It is also Bubble Tea's output, and so knows when the screen is ours and when it was wiped.
+type painter struct {
+	term.File
+	newest       atomic.Pointer[frame]
+	synchronized atomic.Bool // the terminal can show a frame all at once
+	wake         pulse.Signal
+
+	mu     sync.Mutex
+	active bool // the alternate screen is up
+	rows   []string
+	cursor string
+	buf    []byte
+}
+
+func newPainter(out term.File) *painter {
+	return &painter{File: out, wake: pulse.NewSignal()}
+}
+
+func (p *painter) start() (stop func()) {
+	done := make(chan struct{})
+	go func() {
+		defer crash.Guard()
+		for {
+			select {
+			case <-p.wake:
+				_ = p.paint(nil) // a terminal that has gone ends the program through its input
+			case <-done:
+				return
+			}
+		}
+	}()
+	return func() { close(done) }
+}
+
+func (p *painter) show(f *frame) {
+	p.newest.Store(f)
+	p.wake.Raise()
+}
+
+// Write passes on Bubble Tea's rare output, and draws afresh over whatever it did.
+func (p *painter) Write(b []byte) (int, error) {
+	if err := p.paint(b); err != nil {
+		return 0, err
+	}
+	return len(b), nil
+}
+
+func (p *painter) paint(foreign []byte) error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.buf = append(p.buf[:0], foreign...)
+	if len(foreign) > 0 {
+		entered := bytes.LastIndex(foreign, []byte(ansi.SetModeAltScreenSaveCursor))
+		left := bytes.LastIndex(foreign, []byte(ansi.ResetModeAltScreenSaveCursor))
+		p.active = entered > left || p.active && left < 0
+		p.rows, p.cursor = nil, ""
+	}
+	if f := p.newest.Load(); p.active && f != nil && f.content != "" {
+		p.appendChanges(f)
+	}
+	if len(p.buf) == 0 {
+		return nil
+	}
+	_, err := p.File.Write(p.buf)
+	return err
+}
+
+func (p *painter) appendChanges(f *frame) {
+	rows := strings.Split(f.content, "\n")
+	cursor := ansi.HideCursor
+	if f.cursor != nil {
+		cursor = ansi.CursorPosition(f.cursor.X+1, f.cursor.Y+1) + ansi.ShowCursor
+	}
+	if cursor == p.cursor && slices.Equal(rows, p.rows) {
+		return
+	}
+	begin, end := ansi.HideCursor, ""
+	if p.synchronized.Load() {
+		begin, end = ansi.SetModeSynchronizedOutput, ansi.ResetModeSynchronizedOutput
+	}
+	p.add(begin, ansi.ResetModeAutoWrap)
+	for from, to := 0, 1; from < len(rows); from, to = to, to+1 {
+		for to < len(rows) && strings.HasPrefix(rows[to-1], flowMark) {
+			to++
+		}
+		if to <= len(p.rows) && slices.Equal(rows[from:to], p.rows[from:to]) {
+			continue
+		}
+		p.add(ansi.CursorPosition(1, from+1))
+		p.add(rows[from:to]...)
+		if to-from > 1 {
+			p.add(ansi.ResetModeAutoWrap)
+		}
+	}
+	p.add(ansi.SetModeAutoWrap, cursor, end)
+	p.rows, p.cursor = rows, cursor
+}
+
+func (p *painter) add(parts ...string) {
+	for _, part := range parts {
+		p.buf = append(p.buf, part...)
+	}
+}
