@@ -191,7 +191,7 @@ func (n *Node) answer(l *link, s network.Stream) error {
 
 func readFrame(l *link, s network.Stream) (wire.Frame, error) {
 	_ = s.SetReadDeadline(time.Now().Add(pieceTimeout))
-	return wire.ReadFrame(vitals{l, s}, maxFrame)
+	return wire.ReadFrame(lifeSignReader{l, s}, maxFrame)
 }
 
 func writeFrame(s network.Stream, f wire.Frame) error {

@@ -85,13 +85,13 @@ func (l *link) frameLimit() int {
 	return wire.MaxStrangerFrame
 }
 
-// vitals counts any byte as a sign of life: on a slow line a heartbeat can wait long behind a catch-up.
-type vitals struct {
+// lifeSignReader counts any byte as a sign of life: on a slow line a heartbeat can wait long behind a catch-up.
+type lifeSignReader struct {
 	link *link
 	from io.Reader
 }
 
-func (v vitals) Read(p []byte) (int, error) {
+func (v lifeSignReader) Read(p []byte) (int, error) {
 	n, err := v.from.Read(p)
 	if n > 0 {
 		v.link.heard.Store(int64(time.Since(v.link.since)))
@@ -135,7 +135,7 @@ func (l *link) write(s network.Stream) error {
 func (n *Node) readLink(l *link, s network.Stream) error {
 	defer crash.Guard()
 	for count := 0; l.ctx.Err() == nil; count++ {
-		f, err := wire.ReadFrame(vitals{l, s}, l.frameLimit)
+		f, err := wire.ReadFrame(lifeSignReader{l, s}, l.frameLimit)
 		if err != nil {
 			return err
 		}

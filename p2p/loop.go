@@ -62,7 +62,7 @@ func (n *Node) run() {
 			for range len(n.events) {
 				(<-n.events)()
 			}
-		case <-n.urged:
+		case <-n.beatNow:
 			n.meetAll()
 			n.beatAll(true)
 		case <-n.revised:

@@ -49,7 +49,7 @@ type Node struct {
 	status  atomic.Pointer[Status]
 	invite  atomic.Pointer[roster.Invite]
 	events  chan func()
-	urged   pulse.Signal // the version changed in a way that the topic does not carry
+	beatNow pulse.Signal // the version changed in a way that the topic does not carry
 	revised pulse.Signal // the roster changed
 	unsaved pulse.Signal // and is to be stored
 
@@ -69,7 +69,7 @@ func Start(cfg Config) (*Node, error) {
 	n := &Node{
 		cfg: cfg, log: cfg.Log, room: wire.RoomID(cfg.Room),
 		fingerprint: wire.Fingerprint(cfg.DeviceKey.Public().(ed25519.PublicKey)),
-		events:      make(chan func(), 64), urged: pulse.NewSignal(), revised: pulse.NewSignal(), unsaved: pulse.NewSignal(),
+		events:      make(chan func(), 64), beatNow: pulse.NewSignal(), revised: pulse.NewSignal(), unsaved: pulse.NewSignal(),
 		state: state{links: map[peer.ID]*link{}, people: map[wire.Digest]*person{}, targets: map[string]*target{}},
 	}
 	n.closing = sync.OnceValue(n.close)
@@ -156,7 +156,7 @@ func (n *Node) SetCursor(head, tail crdt.Anchor) { n.outbox.setCursor(head, tail
 // Announce tells peers now that the Replica's lineage or version has changed other than by a published edit.
 func (n *Node) Announce() {
 	n.outbox.introduce()
-	n.urged.Raise()
+	n.beatNow.Raise()
 }
 
 // Status returns the present state. Its slices are shared: do not change them.

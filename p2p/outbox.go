@@ -141,7 +141,7 @@ func (o *outbox) flush() (left bool) {
 	}
 	if len(edits) > 0 {
 		if u.Delta = encodeSmall(edits); u.Delta == nil {
-			n.urged.Raise()
+			n.beatNow.Raise()
 		}
 	}
 	if cursor != nil && (moved || beat) {

@@ -130,7 +130,7 @@ func (m *model) adjustView(action keymap.Action) bool {
 	case "toggle-line-numbers":
 		m.toggle(&m.area.numbers, "Line numbers")
 	case "toggle-authors":
-		m.crowd.authors = !m.crowd.authors // its legend takes the hint line
+		m.peerCursors.authors = !m.peerCursors.authors // its legend takes the hint line
 	default:
 		return false
 	}

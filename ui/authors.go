@@ -12,7 +12,7 @@ func (m *model) authorOf(site uint64) (string, pen) {
 	if name == "" {
 		return "file or unknown", pen{}
 	}
-	return shortName(name), m.theme.person(m.crowd.colours.ofName(name)).text
+	return shortName(name), m.theme.person(m.peerCursors.colours.ofName(name)).text
 }
 
 func (m *model) paintAuthors(s strip) {

@@ -23,7 +23,7 @@ func (m *model) banners(limit int) []line {
 		questions = append(questions, m.question(fmt.Sprintf("%d devices ask to join", n), "to answer"))
 	}
 	lines := append(m.paragraph(plain(s.Problem), t.problem, max(1, limit-len(questions))), questions...)
-	if p, ok := m.crowd.find(m.crowd.following); ok {
+	if p, ok := m.peerCursors.find(m.peerCursors.following); ok {
 		lines = append(lines, line{left: []span{plain(" Following " + p.Name + " until you press a key")}, fill: p.pens(t).tag})
 	}
 	if s.Notice != m.dismissed.notice {

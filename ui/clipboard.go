@@ -175,7 +175,7 @@ func (m *model) pasteCopied(text string) tea.Cmd {
 
 // paste puts text into the open sheet's field, or into the document.
 func (m *model) paste(text string) tea.Cmd {
-	if t, ok := m.sheet.(typist); ok {
+	if t, ok := m.sheet.(pasteTarget); ok {
 		return t.typed(m, tea.PasteMsg{Content: strings.TrimRight(text, "\r\n")})
 	}
 	if m.sheet == nil && text != "" {

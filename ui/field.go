@@ -13,8 +13,8 @@ type field struct {
 	fresh bool // it holds a suggestion, which typing replaces
 }
 
-// A typist is a sheet with a field, into which text can be pasted.
-type typist interface {
+// A pasteTarget is a sheet with a field, into which text can be pasted.
+type pasteTarget interface {
 	typed(m *model, msg tea.Msg) tea.Cmd
 }
 

@@ -39,10 +39,10 @@ func (m *model) handleInput(msg tea.Msg) tea.Cmd {
 	}
 	switch msg := msg.(type) {
 	case tea.KeyPressMsg:
-		m.message, m.crowd.following = span{}, ""
+		m.message, m.peerCursors.following = span{}, ""
 		return m.handleKey(msg)
 	case tea.PasteMsg:
-		m.message, m.crowd.following = span{}, ""
+		m.message, m.peerCursors.following = span{}, ""
 		return m.paste(msg.Content)
 	case tea.MouseMsg:
 		return m.handleMouse(msg)

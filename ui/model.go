@@ -40,7 +40,7 @@ type model struct {
 
 	input       input
 	pointer     pointer
-	crowd       crowd
+	peerCursors peerCursors
 	highlighter highlighter
 	search      search
 	clipboard   clipboard
@@ -148,7 +148,7 @@ func (m *model) handle(msg tea.Msg) tea.Cmd {
 func (m *model) draw() tea.Cmd {
 	m.status = m.session.Status()
 	m.tellCursor()
-	m.crowd.update(m.doc, m.status)
+	m.peerCursors.update(m.doc, m.status)
 	m.frame = tea.View{AltScreen: true, KeyboardEnhancements: tea.KeyboardEnhancements{ReportAlternateKeys: true}}
 	if m.mouseOn {
 		m.frame.MouseMode = tea.MouseModeCellMotion
@@ -160,8 +160,8 @@ func (m *model) draw() tea.Cmd {
 	raised, hints := m.linesBelowText()
 	hasStatus := min(1, m.height-1)
 	m.area.layout.Method = m.canvas.Method
-	m.area.place(m.canvas.Columns, m.height-len(raised)-hasStatus-len(hints), m.crowd.followed())
-	if m.crowd.authors && m.sheet == nil && m.message.text == "" && len(hints) > 0 {
+	m.area.place(m.canvas.Columns, m.height-len(raised)-hasStatus-len(hints), m.peerCursors.followed())
+	if m.peerCursors.authors && m.sheet == nil && m.message.text == "" && len(hints) > 0 {
 		hints[0] = m.legend()
 	}
 	if hasStatus > 0 {

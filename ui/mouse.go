@@ -54,7 +54,7 @@ func (m *model) wheel(at tea.Mouse) tea.Cmd {
 	case m.sheet != nil && at.Y >= m.area.height:
 		return m.sheet.key(m, tea.KeyPressMsg{}, action)
 	default:
-		m.crowd.following = ""
+		m.peerCursors.following = ""
 		m.area.scroll(direction * wheelRows)
 	}
 	return nil
@@ -67,7 +67,7 @@ func (m *model) press(at tea.Mouse) {
 	}
 	p.at, p.when, p.dragging = at, time.Now(), true
 	p.clicks++
-	m.sheet, m.message, m.crowd.following, m.input = nil, span{}, "", input{}
+	m.sheet, m.message, m.peerCursors.following, m.input = nil, span{}, "", input{}
 	_, tail := m.editor.Cursor()
 	from, to := m.unitAt(m.area.posAt(at.X, at.Y))
 	if at.Mod.Contains(tea.ModShift) {

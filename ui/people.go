@@ -83,7 +83,7 @@ func (p *people) visitors(m *model) []visitor {
 	for _, r := range m.status.Requests {
 		all = append(all, visitor{fingerprint: r.Fingerprint})
 	}
-	for _, peer := range m.crowd.present {
+	for _, peer := range m.peerCursors.present {
 		all = append(all, visitor{peerID: peer.ID})
 	}
 	if !p.settled && len(all) > 0 {
@@ -95,7 +95,7 @@ func (p *people) visitors(m *model) []visitor {
 func (p *people) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
 	all := p.visitors(m)
 	at := slices.Index(all, p.chosen)
-	peer, isPeer := m.crowd.find(p.chosen.peerID)
+	peer, isPeer := m.peerCursors.find(p.chosen.peerID)
 	switch step := stepOf(action, p.height-1); {
 	case (action == "up" || action == "down") && at+step >= 0 && at+step < len(all):
 		p.chosen, p.settled, p.paged = all[at+step], true, false
@@ -109,7 +109,7 @@ func (p *people) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd 
 		m.sheet = nil
 		m.jump(peer.head)
 	case key.Matches(k, followKey) && isPeer:
-		m.sheet, m.crowd.following = nil, peer.ID
+		m.sheet, m.peerCursors.following = nil, peer.ID
 	case key.Matches(k, inviteKey):
 		return p.invite(m)
 	case key.Matches(k, copyHintKey) && m.status.Hint != "":
@@ -163,7 +163,7 @@ func (p *people) lines(m *model, height int) []line {
 		if i < len(s.Requests) {
 			entry = m.requestLines(s.Requests[i], v == p.chosen)
 		} else {
-			entry = []line{m.listed(m.peerLine(m.crowd.present[i-len(s.Requests)]), v == p.chosen)}
+			entry = []line{m.listed(m.peerLine(m.peerCursors.present[i-len(s.Requests)]), v == p.chosen)}
 		}
 		if v == p.chosen {
 			first, last = len(body), len(body)+len(entry)-1

@@ -114,7 +114,7 @@ func (m *model) linkItem() *item {
 }
 
 func (m *model) peopleItem() *item {
-	present := m.crowd.present
+	present := m.peerCursors.present
 	if len(present) == 0 {
 		return forms(pen{}, "")
 	}

@@ -48,7 +48,7 @@ func (m *model) drawRow(y int, scratch []pen) []pen {
 	clear(s.pens)
 	m.decorate(s, row)
 
-	tags := m.crowd.tags(row, m.theme)
+	tags := m.peerCursors.tags(row, m.theme)
 	tagsFit := len(tags) > 0 && a.layout.Width+1-max(0, a.layout.Column(row, row.To)-a.left) >= widthOf(c, tags)+1
 	m.drawGutter(y, !tagsFit)
 	c.Fill(pen{}, a.gutter+row.Indent+column-a.left) // also for a glyph that the left edge cuts
@@ -63,7 +63,7 @@ func (m *model) drawRow(y int, scratch []pen) []pen {
 		if g.StandIn {
 			p = p.Over(m.theme.warning)
 		}
-		if pos := s.to() - len(pens); text[0] == '\t' && m.crowd.anyoneAt(pos) {
+		if pos := s.to() - len(pens); text[0] == '\t' && m.peerCursors.anyoneAt(pos) {
 			c.ASCII(p, ' ') // a cursor takes one cell, however wide the tab
 			c.Text(pen{}, g.Shown[1:])
 		} else {
@@ -83,10 +83,10 @@ func (m *model) drawRow(y int, scratch []pen) []pen {
 		rest.left = tags
 	}
 	if y == 0 {
-		rest.right = m.crowd.beyond(above, a.rows, m.theme)
+		rest.right = m.peerCursors.beyond(above, a.rows, m.theme)
 	}
 	if y == a.height-1 {
-		rest.right = append(rest.right, m.crowd.beyond(below, a.rows, m.theme)...)
+		rest.right = append(rest.right, m.peerCursors.beyond(below, a.rows, m.theme)...)
 	}
 	rest.draw(c)
 	return s.pens
@@ -120,10 +120,10 @@ func (m *model) drawGutter(y int, nameHere bool) {
 	if a.gutter == 0 {
 		return
 	}
-	here := slices.IndexFunc(m.crowd.present, func(p peer) bool { return row.Holds(p.head) })
+	here := slices.IndexFunc(m.peerCursors.present, func(p peer) bool { return row.Holds(p.head) })
 	switch {
 	case nameHere && here >= 0:
-		p := m.crowd.present[here]
+		p := m.peerCursors.present[here]
 		c.Text(p.pens(m.theme).tag, p.Name[:c.Fit(p.Name, a.gutter-1)])
 	case row.First:
 		number, p := strconv.Itoa(row.Line+1), m.theme.dim
@@ -139,18 +139,18 @@ func (m *model) drawGutter(y int, nameHere bool) {
 // decorate colours a strip, from the bottom layer up.
 func (m *model) decorate(s strip, row layout.Row) {
 	text := strip{s.from, s.pens[:len(s.pens)-1]}
-	if m.crowd.authors {
+	if m.peerCursors.authors {
 		m.paintAuthors(text)
 	} else {
 		m.highlighter.paint(text, m.doc, row, m.theme)
 	}
-	for _, p := range m.crowd.present {
+	for _, p := range m.peerCursors.present {
 		s.paint(min(p.head, p.tail), max(p.head, p.tail), p.pens(m.theme).selection)
 	}
 	m.search.paint(text, m.theme.match)
 	from, to := m.editor.Selection()
 	s.paint(from, to, m.theme.selection)
-	for _, p := range m.crowd.present {
+	for _, p := range m.peerCursors.present {
 		s.paint(p.head, p.head+1, p.pens(m.theme).tag)
 	}
 }

@@ -175,7 +175,7 @@ func (k *keeper) answer(choice session.Choice) {
 	if choice == session.StayApart {
 		k.declined = true
 	} else if err := k.settle(choice); err != nil {
-		k.room.board.post(newsPost, k.path+" stays as it is: "+err.Error())
+		k.room.notices.post(newsPost, k.path+" stays as it is: "+err.Error())
 	}
 }
 

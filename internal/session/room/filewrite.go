@@ -16,12 +16,12 @@ func (k *keeper) write() error {
 	now := k.room.snapshot()
 	if now.text == k.base.text && !k.missing {
 		k.base = now
-		k.room.board.report(recordProblem, k.recordBase())
+		k.room.notices.report(recordProblem, k.recordBase())
 		return nil
 	}
 	// Should this save fail, the outside changes taken in so far are still on record.
 	recordErr := k.recordBase()
-	defer func() { k.room.board.report(recordProblem, recordErr) }()
+	defer func() { k.room.notices.report(recordProblem, recordErr) }()
 	next, err := k.file.With(now.text)
 	if err != nil {
 		return err
@@ -87,7 +87,7 @@ func (k *keeper) backUp(text string) error {
 func (k *keeper) backUpBytes(raw []byte) error {
 	name, err := textfile.Backup(k.path, raw)
 	if err == nil {
-		k.room.board.post(newsPost, "your text is backed up in "+name)
+		k.room.notices.post(newsPost, "your text is backed up in "+name)
 	}
 	return err
 }

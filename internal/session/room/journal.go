@@ -33,9 +33,9 @@ type entry struct {
 // journal writes the room's changes to the store, in order. What cannot be
 // written stays queued, and is tried again.
 type journal struct {
-	store *store.Store
-	board *board
-	added pulse.Signal
+	store   *store.Store
+	notices *notices
+	added   pulse.Signal
 
 	queueMu sync.Mutex
 	queue   []entry
@@ -49,8 +49,8 @@ type journal struct {
 	unsynced, uncompacted atomic.Bool
 }
 
-func newJournal(s *store.Store, doc *crdt.Doc, board *board) *journal {
-	return &journal{store: s, board: board, added: pulse.NewSignal(), history: newHistory(doc)}
+func newJournal(s *store.Store, doc *crdt.Doc, notices *notices) *journal {
+	return &journal{store: s, notices: notices, added: pulse.NewSignal(), history: newHistory(doc)}
 }
 
 func (j *journal) add(e entry) {
@@ -104,7 +104,7 @@ func (j *journal) write() error {
 	if err != nil {
 		err = fmt.Errorf("edits are not being stored: %w", err)
 	}
-	j.board.report(writeProblem, err)
+	j.notices.report(writeProblem, err)
 	return err
 }
 

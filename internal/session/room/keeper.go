@@ -89,7 +89,7 @@ func (k *keeper) run(ctx context.Context) {
 	defer crash.Guard()
 	touched, err := textfile.Watch(ctx, k.path)
 	if err != nil {
-		k.room.board.post(newsPost, "outside changes are noticed only when saving: "+err.Error())
+		k.room.notices.post(newsPost, "outside changes are noticed only when saving: "+err.Error())
 	}
 	var due <-chan time.Time
 	saveIn := func(delay time.Duration) {
@@ -182,11 +182,11 @@ func (k *keeper) report(err error) {
 	case errors.Is(err, errUnrelated) && !k.declined && !k.room.options.Unattended:
 		question, err = k.path, nil
 	}
-	board := k.room.board
-	board.post(fileQuestion, question)
-	board.post(standbyNotice, standby)
-	board.post(encodingPost, k.file.Label())
-	board.report(fileProblem, k.explain(err))
+	notices := k.room.notices
+	notices.post(fileQuestion, question)
+	notices.post(standbyNotice, standby)
+	notices.post(encodingPost, k.file.Label())
+	notices.report(fileProblem, k.explain(err))
 }
 
 // close saves for the last time. A file that was left alone on purpose is no failure.

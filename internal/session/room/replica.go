@@ -47,21 +47,21 @@ func (r replica) Meet(peerID, name string, encoded []byte) bool {
 
 func (r replica) meet(peerID, name string, theirs lineage, gone bool) bool {
 	r.reunion.notice(theirs, r.doc.Site())
-	_, wasStranger := r.parley.strangers[peerID]
+	_, wasUnrelated := r.conflict.unrelated[peerID]
 	if !r.presentLineage().mergesFreely(theirs, r.doc.Version) {
-		r.parley.strangers[peerID] = stranger{name: name, lineage: theirs}
-		r.lineage.offer = r.parley.respond(r.lineage)
+		r.conflict.unrelated[peerID] = unrelatedPeer{name: name, lineage: theirs}
+		r.lineage.offer = r.conflict.respond(r.lineage)
 		r.wake.Raise()
 		return givesWay(r.lineage, theirs) || givesWay(theirs, r.lineage)
 	}
 	if (r.lineage.fromFile || theirs.fromFile) && r.lineage.sharesHistory(theirs, r.doc.Version) {
 		r.inherit(theirs)
 	}
-	if wasStranger {
-		if !gone && r.parley.differs(r.lineage, peerID) {
-			r.parley.joinedBy = name
+	if wasUnrelated {
+		if !gone && r.conflict.differs(r.lineage, peerID) {
+			r.conflict.joinedBy = name
 		}
-		delete(r.parley.strangers, peerID)
+		delete(r.conflict.unrelated, peerID)
 		r.wake.Raise()
 	}
 	return true

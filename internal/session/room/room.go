@@ -3,7 +3,7 @@
 //
 // One mutex guards the document and its lineage, and nothing waits for the disk
 // or the network while holding it. Three goroutines do the waiting: the journal
-// stores edits, the keeper keeps the file, and tend does the rest.
+// stores edits, the keeper keeps the file, and maintain does the rest.
 package room
 
 import (
@@ -40,15 +40,15 @@ type Room struct {
 	keeper  *keeper // nil without a file
 	node    *p2p.Node
 	started chan struct{} // closed once node is set
-	board   *board
+	notices *notices
 
-	mu      sync.Mutex
-	doc     *crdt.Doc
-	lineage lineage
-	parley  parley
-	reunion *reunion // nil unless the file changed while no peer was in step
+	mu       sync.Mutex
+	doc      *crdt.Doc
+	lineage  lineage
+	conflict conflict
+	reunion  *reunion // nil unless the file changed while no peer was in step
 
-	wake    pulse.Signal // asks tend for a round now
+	wake    pulse.Signal // asks maintain for a round now
 	answers chan session.Choice
 	stop    context.CancelFunc
 	workers sync.WaitGroup
@@ -63,15 +63,15 @@ func Open(options Options) (*Room, error) {
 		return nil, err
 	}
 	r := &Room{
-		options: options,
-		log:     options.Network.Log,
-		store:   stored,
-		started: make(chan struct{}),
-		board:   newBoard(options.Network.Log),
-		doc:     crdt.New(typingSite()),
-		parley:  newParley(),
-		wake:    pulse.NewSignal(),
-		answers: make(chan session.Choice, 1),
+		options:  options,
+		log:      options.Network.Log,
+		store:    stored,
+		started:  make(chan struct{}),
+		notices:  newNotices(options.Network.Log),
+		doc:      crdt.New(typingSite()),
+		conflict: newConflict(),
+		wake:     pulse.NewSignal(),
+		answers:  make(chan session.Choice, 1),
 	}
 	if err := r.start(); err != nil {
 		r.keeper.release()
@@ -91,7 +91,7 @@ func (r *Room) start() error {
 	if r.lineage, err = storedLineage(r.store); err != nil {
 		return err
 	}
-	r.journal = newJournal(r.store, r.doc.Fork(0), r.board)
+	r.journal = newJournal(r.store, r.doc.Fork(0), r.notices)
 	// The file comes before the network, so that peers meet the text with its lineage.
 	if r.options.File != "" {
 		r.keeper = newKeeper(r)
@@ -105,7 +105,7 @@ func (r *Room) start() error {
 	}
 	network.Site, network.Replica, network.Ledger = r.doc.Site(), replica{r}, r.store
 	network.OnChange = func() {
-		r.board.changed.Raise()
+		r.notices.changed.Raise()
 		r.wake.Raise()
 	}
 	if r.node, err = p2p.Start(network); err != nil {
@@ -116,7 +116,7 @@ func (r *Room) start() error {
 	ctx, stop := context.WithCancel(context.Background())
 	r.stop = stop
 	r.workers.Go(func() { r.journal.run(ctx) })
-	r.workers.Go(func() { r.tend(ctx) })
+	r.workers.Go(func() { r.maintain(ctx) })
 	if r.keeper != nil {
 		r.workers.Go(func() { r.keeper.run(ctx) })
 	}
@@ -236,7 +236,7 @@ func (r *Room) apply(e entry) error {
 		return err
 	}
 	r.journal.add(e)
-	r.board.changed.Raise()
+	r.notices.changed.Raise()
 	r.keeper.textChanged()
 	return nil
 }

@@ -13,11 +13,11 @@ import (
 const newsLifetime = 15 * time.Second
 
 // Changed signals that the text or the status changed by no key of ours.
-func (r *Room) Changed() <-chan struct{} { return r.board.changed }
+func (r *Room) Changed() <-chan struct{} { return r.notices.changed }
 
 // Status gathers what the screen says about the room.
 func (r *Room) Status() session.Status {
-	network, posts := r.node.Status(), r.board.read()
+	network, posts := r.node.Status(), r.notices.read()
 	status := session.Status{
 		Room:        r.options.Network.Room,
 		File:        r.options.File,
@@ -46,23 +46,23 @@ func (r *Room) Status() session.Status {
 // Resolve answers Status.Question.
 func (r *Room) Resolve(choice session.Choice) {
 	answers, question := r.answers, peerQuestion
-	if r.board.read()[fileQuestion] != "" {
+	if r.notices.read()[fileQuestion] != "" {
 		answers, question = r.keeper.answers, fileQuestion
 	}
-	r.board.post(question, "")
+	r.notices.post(question, "")
 	select {
 	case answers <- choice:
 	default: // a second key before the first was acted on
 	}
 }
 
-// A topic is one place on the board. The problems and notices are logged when they change.
-type topic int
+// A noticeKind is one place on the notices. The problems and notices are logged when they change.
+type noticeKind int
 
 const (
-	writeProblem  topic = iota // edits are not reaching the store
-	recordProblem              // the file's base is not
-	storeProblem               // anything else about the store
+	writeProblem  noticeKind = iota // edits are not reaching the store
+	recordProblem                   // the file's base is not
+	storeProblem                    // anything else about the store
 	fileProblem
 	apartNotice
 	standbyNotice
@@ -70,32 +70,32 @@ const (
 	encodingPost
 	fileQuestion // the file that differs from the room
 	peerQuestion // the text that differs from mine
-	topicCount
+	noticeKinds
 )
 
-// board is where the room's goroutines leave word for the screen. It has its
+// notices is where the room's goroutines leave word for the screen. It has its
 // own lock, since the screen reads it both with and without the document's.
-type board struct {
+type notices struct {
 	log     *slog.Logger
 	changed pulse.Signal
 
 	mu       sync.Mutex
-	posts    [topicCount]string
+	posts    [noticeKinds]string
 	newsTime time.Time
 }
 
-func newBoard(log *slog.Logger) *board {
-	return &board{log: log, changed: pulse.NewSignal()}
+func newNotices(log *slog.Logger) *notices {
+	return &notices{log: log, changed: pulse.NewSignal()}
 }
 
-func (b *board) read() [topicCount]string {
+func (b *notices) read() [noticeKinds]string {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return b.posts
 }
 
-// post replaces what a topic says; "" takes it down.
-func (b *board) post(t topic, text string) {
+// post replaces what a noticeKind says; "" takes it down.
+func (b *notices) post(t noticeKind, text string) {
 	b.mu.Lock()
 	same := b.posts[t] == text
 	b.posts[t] = text
@@ -118,8 +118,8 @@ func (b *board) post(t topic, text string) {
 	}
 }
 
-// report posts err under a topic, or takes the topic down if err is nil.
-func (b *board) report(t topic, err error) {
+// report posts err under a noticeKind, or takes the noticeKind down if err is nil.
+func (b *notices) report(t noticeKind, err error) {
 	if err == nil {
 		b.post(t, "")
 	} else {
@@ -127,7 +127,7 @@ func (b *board) report(t topic, err error) {
 	}
 }
 
-func (b *board) expireNews() {
+func (b *notices) expireNews() {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if b.posts[newsPost] != "" && time.Since(b.newsTime) > newsLifetime {

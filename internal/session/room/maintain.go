@@ -15,8 +15,8 @@ const (
 	checkpointInterval = time.Minute
 )
 
-// tend does the room's slow work, so that none of it delays a key on its way to the store.
-func (r *Room) tend(ctx context.Context) {
+// maintain does the room's slow work, so that none of it delays a key on its way to the store.
+func (r *Room) maintain(ctx context.Context) {
 	defer crash.Guard()
 	tick := pulse.After(pulse.Step)
 	chores := []*chore{
@@ -40,12 +40,12 @@ func (r *Room) tend(ctx context.Context) {
 					problem = err
 				}
 			}
-			r.board.report(storeProblem, problem)
-			r.board.expireNews()
+			r.notices.report(storeProblem, problem)
+			r.notices.expireNews()
 		}
 		r.negotiate()
 		if err := errors.Join(r.reunite(), r.layEndToEnd()); err != nil {
-			r.board.post(newsPost, "the merged text may need tidying: "+err.Error())
+			r.notices.post(newsPost, "the merged text may need tidying: "+err.Error())
 		}
 	}
 }

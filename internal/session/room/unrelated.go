@@ -14,13 +14,13 @@ import (
 
 const takeTheirsReason = "before taking another text"
 
-// negotiate moves the parley on, and puts its question or its outcome on the board.
+// negotiate moves the conflict on, and puts its question or its outcome on the notices.
 func (r *Room) negotiate() {
 	r.refreshDigest()
 
 	r.mu.Lock()
-	p, before := &r.parley, r.lineage.offer
-	maps.DeleteFunc(p.strangers, func(_ string, s stranger) bool {
+	p, before := &r.conflict, r.lineage.offer
+	maps.DeleteFunc(p.unrelated, func(_ string, s unrelatedPeer) bool {
 		return r.presentLineage().mergesFreely(s.lineage, r.doc.Version)
 	})
 	r.lineage.offer = p.respond(r.lineage)
@@ -29,28 +29,28 @@ func (r *Room) negotiate() {
 	question, apart, joinedBy := "", "", p.joinedBy
 	p.joinedBy = ""
 	canAsk := !r.options.Unattended && !r.options.ReadOnly
-	if i := slices.IndexFunc(unsettled, func(s stranger) bool { return !p.declined[s.id()] }); i >= 0 && canAsk {
+	if i := slices.IndexFunc(unsettled, func(s unrelatedPeer) bool { return !p.declined[s.id()] }); i >= 0 && canAsk {
 		p.asked, question = unsettled[i].id(), unsettled[i].name+"'s text"
 	} else if len(unsettled) > 0 {
 		apart = fmt.Sprintf("staying apart from %s: the two texts differ and share no history; start an editor in the room to choose", unsettled[0].name)
 	}
 	r.mu.Unlock()
 
-	r.board.post(peerQuestion, question)
-	r.board.post(apartNotice, apart)
+	r.notices.post(peerQuestion, question)
+	r.notices.post(apartNotice, apart)
 	if joinedBy != "" {
-		r.board.post(newsPost, fmt.Sprintf("%s chose what to keep: you now edit one text", joinedBy))
+		r.notices.post(newsPost, fmt.Sprintf("%s chose what to keep: you now edit one text", joinedBy))
 	}
 	if changed {
 		r.announce()
 	}
 }
 
-// refreshDigest keeps the offer true to the text while there is a stranger to compare with.
+// refreshDigest keeps the offer true to the text while there is a unrelatedPeer to compare with.
 func (r *Room) refreshDigest() {
 	r.mu.Lock()
 	revision := r.doc.Revision()
-	current := len(r.parley.strangers) == 0 || r.lineage.digest != 0 && r.parley.digested == revision
+	current := len(r.conflict.unrelated) == 0 || r.lineage.digest != 0 && r.conflict.digested == revision
 	if current {
 		r.mu.Unlock()
 		return
@@ -62,28 +62,28 @@ func (r *Room) refreshDigest() {
 	version, _ := doc.Version().MarshalBinary() // only its length matters
 
 	r.mu.Lock()
-	r.parley.digested = revision
+	r.conflict.digested = revision
 	r.lineage.digest, r.lineage.history = binary.BigEndian.Uint64(sum[:])|1, uint64(len(version))
-	if !r.parley.chosen {
+	if !r.conflict.chosen {
 		r.lineage.yield = 0 // the texts may no longer be equal
 	}
 	r.mu.Unlock()
 	r.announce()
 }
 
-// answer acts on a person's choice about the stranger that the question named.
+// answer acts on a person's choice about the unrelatedPeer that the question named.
 func (r *Room) answer(choice session.Choice) {
 	if choice == session.TakeTheirs && r.keeper != nil {
 		if err := r.keeper.backUp(r.snapshot().text); err != nil {
-			r.board.post(newsPost, "your text stays, since it could not be backed up: "+err.Error())
+			r.notices.post(newsPost, "your text stays, since it could not be backed up: "+err.Error())
 			return
 		}
 	}
 	r.mu.Lock()
-	p := &r.parley
+	p := &r.conflict
 	unsettled := p.unsettled(r.lineage)
 	// The other side may have answered first.
-	if i := slices.IndexFunc(unsettled, func(s stranger) bool { return s.id() == p.asked }); i >= 0 {
+	if i := slices.IndexFunc(unsettled, func(s unrelatedPeer) bool { return s.id() == p.asked }); i >= 0 {
 		switch choice {
 		case session.StayApart:
 			p.declined[p.asked] = true
@@ -92,7 +92,7 @@ func (r *Room) answer(choice session.Choice) {
 		case session.KeepBoth:
 			p.kept = new(r.doc.Version())
 			r.inherit(unsettled[i].lineage)
-			maps.DeleteFunc(p.strangers, func(_ string, s stranger) bool { return s.id() == p.asked })
+			maps.DeleteFunc(p.unrelated, func(_ string, s unrelatedPeer) bool { return s.id() == p.asked })
 		}
 	}
 	r.mu.Unlock()
@@ -103,7 +103,7 @@ func (r *Room) answer(choice session.Choice) {
 // both at once means that a link lost halfway never leaves the room empty.
 // The caller holds the lock.
 func (r *Room) giveWay(theirs lineage, delta crdt.Delta) (bool, error) {
-	typedSince := !r.parley.chosen && r.parley.digested != r.doc.Revision()
+	typedSince := !r.conflict.chosen && r.conflict.digested != r.doc.Revision()
 	if !givesWay(r.lineage, theirs) || typedSince {
 		return false, nil
 	}
@@ -122,7 +122,7 @@ func (r *Room) giveWay(theirs lineage, delta crdt.Delta) (bool, error) {
 // middle of the other, since both began in the same empty gap.
 func (r *Room) layEndToEnd() error {
 	r.mu.Lock()
-	mine := r.parley.kept
+	mine := r.conflict.kept
 	r.mu.Unlock()
 	if mine == nil || !r.inStep() {
 		return nil
@@ -143,7 +143,7 @@ func (r *Room) layEndToEnd() error {
 		return nil // in step with others, but their text is still to come
 	}
 	r.mu.Lock()
-	r.parley.kept = nil
+	r.conflict.kept = nil
 	r.mu.Unlock()
 	text := oneAfterTheOther(first.String(), second.String())
 	if text == now.text {

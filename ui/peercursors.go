@@ -14,8 +14,8 @@ import (
 
 const maxNameColumns = 16
 
-// crowd is the other people as this frame shows them.
-type crowd struct {
+// peerCursors is the other people as this frame shows them.
+type peerCursors struct {
 	present   []peer
 	colours   colours
 	following string // a peer's ID
@@ -38,7 +38,7 @@ func shortName(name string) string {
 	return glyph.Ruler{}.Shorten(cmp.Or(name, "someone"), maxNameColumns)
 }
 
-func (c *crowd) update(doc *crdt.Doc, status session.Status) {
+func (c *peerCursors) update(doc *crdt.Doc, status session.Status) {
 	c.present = c.present[:0]
 	c.colours.seat(status.Name, status.Peers)
 	for _, sp := range status.Peers {
@@ -55,7 +55,7 @@ func (c *crowd) update(doc *crdt.Doc, status session.Status) {
 	}
 }
 
-func (c *crowd) find(id string) (peer, bool) {
+func (c *peerCursors) find(id string) (peer, bool) {
 	i := slices.IndexFunc(c.present, func(p peer) bool { return p.ID == id })
 	if i < 0 {
 		return peer{head: -1}, false
@@ -63,18 +63,18 @@ func (c *crowd) find(id string) (peer, bool) {
 	return c.present[i], true
 }
 
-func (c *crowd) anyoneAt(pos int) bool {
+func (c *peerCursors) anyoneAt(pos int) bool {
 	return slices.ContainsFunc(c.present, func(p peer) bool { return p.head == pos })
 }
 
 // followed is the position of the peer whom the view follows, or -1.
-func (c *crowd) followed() int {
+func (c *peerCursors) followed() int {
 	p, _ := c.find(c.following)
 	return p.head
 }
 
 // tags names the peers whose cursors are in a row, from left to right.
-func (c *crowd) tags(row layout.Row, t *theme) []span {
+func (c *peerCursors) tags(row layout.Row, t *theme) []span {
 	var here []peer
 	for _, p := range c.present {
 		if row.Holds(p.head) {
@@ -111,7 +111,7 @@ func (p peer) side(rows []layout.Row) side {
 }
 
 // beyond names the peers past one edge of the view, with their lines.
-func (c *crowd) beyond(edge side, rows []layout.Row, t *theme) []span {
+func (c *peerCursors) beyond(edge side, rows []layout.Row, t *theme) []span {
 	var tags []span
 	for _, p := range c.present {
 		if p.side(rows) == edge {

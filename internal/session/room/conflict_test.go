@@ -5,22 +5,22 @@ import (
 	"testing"
 )
 
-// party is one side of a parley, with the messages that have not reached it yet.
+// party is one side of a conflict, with the messages that have not reached it yet.
 type party struct {
-	parley
+	conflict
 	lineage
 	inbox   []lineage
 	dropped bool
 }
 
 func newParty(root, digest, history uint64) *party {
-	return &party{parley: newParley(), lineage: lineage{roots: []uint64{root}, fromFile: true, offer: offer{digest: digest, history: history}}}
+	return &party{conflict: newConflict(), lineage: lineage{roots: []uint64{root}, fromFile: true, offer: offer{digest: digest, history: history}}}
 }
 
 func (p *party) receive() {
 	theirs := p.inbox[0]
 	p.inbox = p.inbox[1:]
-	p.strangers["them"] = stranger{lineage: theirs}
+	p.unrelated["them"] = unrelatedPeer{lineage: theirs}
 	p.offer = p.respond(p.lineage)
 	p.dropped = p.dropped || givesWay(p.lineage, theirs)
 }
