@@ -20,7 +20,7 @@ var layers = [][]string{
 	{"crdt", "keymap", "internal/background/crash", "internal/background/pulse", "internal/text/safetext", "ui/internal/syntax", "internal/network/transport", "internal/network/wire"},
 	{"internal/cli/config", "internal/text/glyph", "p2p/internal/gossip", "internal/network/lan", "internal/network/roster", "internal/session", "internal/text/textdiff"},
 	{"ui/internal/screen", "internal/disk/store", "internal/disk/textfile", "internal/text/textpos"},
-	{"editor", "ui/internal/layout", "internal/session/solo", "p2p"},
+	{"editor", "internal/session/docsync", "ui/internal/layout", "internal/session/solo", "p2p"},
 	{"internal/session/room", "internal/cli/doctor", "ui"},
 	{"internal/cli"},
 	{"."},

@@ -22,6 +22,17 @@ const (
 
 var errApart = errors.New("the texts are apart")
 
+// A reconciler is a Replica that takes a catch-up in one piece, and swaps a note
+// with its sender, so that it can tell which edits each side made unknown to the other.
+type reconciler interface {
+	// AskNote goes with an ask to the holder of theirs. With nil the catch-up comes through Merge.
+	AskNote(theirs crdt.Version) []byte
+	// Answer is Diff, with a reply to the asker's note.
+	Answer(theirs crdt.Version, note []byte) (crdt.Delta, []byte)
+	// Reconcile is Merge for a whole catch-up. A peer that sends no notes had at least the version theirs.
+	Reconcile(lineage []byte, theirs crdt.Version, d crdt.Delta, note []byte) error
+}
+
 // pull is a fetch under way.
 type pull struct {
 	progress float64
@@ -33,11 +44,12 @@ type diff struct {
 	from   crdt.Version
 	delta  crdt.Delta
 	origin wire.Origin
+	note   []byte
 }
 
 func (n *Node) diff(from crdt.Version) *diff {
 	delta := n.cfg.Replica.Diff(from)
-	return &diff{from, delta, n.origin()}
+	return &diff{from: from, delta: delta, origin: n.origin()}
 }
 
 // catchUp starts a fetch if we lag. It asks one peer at a time, since the others mostly have the same.
@@ -68,7 +80,7 @@ func (n *Node) catchUp() {
 			}
 			n.workers.Go(func() {
 				defer crash.Guard()
-				pieces, err := n.fetch(l, wire.Ask{Origin: mine.Origin, Version: mine.encoded})
+				pieces, err := n.fetch(l, goal.version, wire.Ask{Origin: mine.Origin, Version: mine.encoded})
 				n.post(func() { n.fetched(l, goal, pieces, err) })
 			})
 		}
@@ -90,7 +102,11 @@ func (n *Node) fetched(l *link, g *goal, pieces int, err error) {
 
 func maxFrame() int { return wire.MaxFrame }
 
-func (n *Node) fetch(l *link, request wire.Ask) (pieces int, err error) {
+func (n *Node) fetch(l *link, theirs crdt.Version, request wire.Ask) (pieces int, err error) {
+	replica, takesNotes := n.cfg.Replica.(reconciler)
+	if takesNotes {
+		request.Note = replica.AskNote(theirs)
+	}
 	s, err := transport.OpenStream(l.ctx, l.conn, wire.CatchUpProtocol)
 	if err != nil {
 		return 0, err
@@ -110,7 +126,11 @@ func (n *Node) fetch(l *link, request wire.Ask) (pieces int, err error) {
 	if !ask(n, func() bool { return n.meetAgain(l, answer.Origin) }) {
 		return 0, errApart
 	}
-	for total := 0; pieces < answer.Pieces && l.ctx.Err() == nil; pieces++ {
+	var gathered []crdt.Delta
+	for total := 0; pieces < answer.Pieces; pieces++ {
+		if err := l.ctx.Err(); err != nil {
+			return pieces, err
+		}
 		if f, err = readFrame(l, s); err != nil {
 			return pieces, err
 		}
@@ -121,11 +141,16 @@ func (n *Node) fetch(l *link, request wire.Ask) (pieces int, err error) {
 		if err := piece.UnmarshalBinary(f.Body); err != nil {
 			return pieces, fmt.Errorf("%w: %w", wire.ErrMalformed, err)
 		}
-		if err := n.cfg.Replica.Merge(answer.Lineage, piece); err != nil {
+		if request.Note != nil {
+			gathered = append(gathered, piece)
+		} else if err := n.cfg.Replica.Merge(answer.Lineage, piece); err != nil {
 			return pieces, err
 		}
 		progress := float64(pieces+1) / float64(answer.Pieces)
 		n.post(func() { l.pull = &pull{progress, time.Now()} })
+	}
+	if request.Note != nil {
+		return pieces, replica.Reconcile(answer.Lineage, theirs, crdt.Join(gathered...), answer.Note)
 	}
 	return pieces, nil
 }
@@ -165,7 +190,12 @@ func (n *Node) answer(l *link, s network.Stream) error {
 			return nil
 		}
 		d := l.unmixed
-		if l.unmixed, l.answered = nil, true; d == nil || !theirs.Contains(d.from) {
+		l.unmixed, l.answered = nil, true
+		if replica, takesNotes := n.cfg.Replica.(reconciler); takesNotes && request.Note != nil {
+			delta, note := replica.Answer(theirs, request.Note)
+			return &diff{from: theirs, delta: delta, origin: n.origin(), note: note}
+		}
+		if d == nil || !theirs.Contains(d.from) {
 			d = n.diff(theirs)
 		}
 		return d
@@ -174,7 +204,7 @@ func (n *Node) answer(l *link, s network.Stream) error {
 		return errApart
 	}
 	pieces := d.delta.Split(pieceBytes)
-	if err := writeFrame(s, wire.Encode(wire.Answer{Origin: d.origin, Pieces: len(pieces)})); err != nil {
+	if err := writeFrame(s, wire.Encode(wire.Answer{Origin: d.origin, Pieces: len(pieces), Note: d.note})); err != nil {
 		return err
 	}
 	for _, piece := range pieces {

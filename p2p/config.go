@@ -16,7 +16,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
-	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
 // Replica is the document that a Node keeps in step. Its methods are called
@@ -62,34 +61,6 @@ type Config struct {
 	Log      *slog.Logger // may be nil
 	OnChange func()       // called when Status or Author would answer differently; may be nil
 }
-
-// Status is what a Node knows of its room. Names in it come from peers.
-type Status struct {
-	Fingerprint string // this device's
-	Link        Link
-	Progress    float64 // of a catch-up, from 0 to 1
-	Peers       []Peer
-	Requests    []Request
-	Notice      string // advice, such as a wrong secret or whose yes is awaited
-	Hint        string // the command that reaches this Node, set while nobody has been found
-}
-
-type (
-	// Link is the state of the connection to the room.
-	Link = session.Link
-	// Peer is another process in the room.
-	Peer = session.Peer
-	// Request is a device that waits for Admit.
-	Request = session.Request
-)
-
-// The states of a Link.
-const (
-	Alone      = session.Alone
-	Connecting = session.Connecting
-	CatchingUp = session.CatchingUp
-	InStep     = session.InStep
-)
 
 // CheckAddress reports why addr cannot stand in Config.Listen or Config.Peers.
 func CheckAddress(addr string) error {

@@ -9,7 +9,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
-	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
 const (
@@ -32,7 +31,7 @@ type outbox struct {
 
 	mu      sync.Mutex
 	edits   []crdt.Delta
-	cursor  *session.Cursor
+	cursor  *Cursor
 	moved   time.Time // zero once the cursor has been sent
 	profile time.Time // when the next is due
 	leaving bool
@@ -66,7 +65,7 @@ func (o *outbox) addEdit(d crdt.Delta) {
 
 func (o *outbox) setCursor(head, tail crdt.Anchor) {
 	o.change(func() {
-		if o.cursor = (&session.Cursor{Head: head, Tail: tail}); o.moved.IsZero() {
+		if o.cursor = (&Cursor{Head: head, Tail: tail}); o.moved.IsZero() {
 			o.moved = time.Now()
 		}
 	})
@@ -185,7 +184,7 @@ func encodeSmall(edits []crdt.Delta) []byte {
 }
 
 // encodeCursor leaves tail empty when nothing is selected, and both nil if they do not fit.
-func encodeCursor(c session.Cursor) (head, tail []byte) {
+func encodeCursor(c Cursor) (head, tail []byte) {
 	head, headErr := c.Head.MarshalBinary()
 	tail, tailErr := c.Tail.MarshalBinary()
 	if headErr != nil || tailErr != nil || max(len(head), len(tail)) > wire.MaxAnchor {

@@ -8,7 +8,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
-	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
 const (
@@ -32,7 +31,7 @@ type person struct {
 	lineageSum wire.Digest
 	apart      bool
 
-	cursor      *session.Cursor
+	cursor      *Cursor
 	head, tail  []byte
 	cursorStamp uint64
 }
@@ -143,7 +142,7 @@ func (p *person) moveCursor(u wire.Update) {
 	if bytes.Equal(u.Head, p.head) && bytes.Equal(u.Tail, p.tail) && p.cursor != nil {
 		return
 	}
-	var c session.Cursor
+	var c Cursor
 	err := c.Head.UnmarshalBinary(u.Head)
 	if c.Tail = c.Head; err == nil && len(u.Tail) > 0 {
 		err = c.Tail.UnmarshalBinary(u.Tail)

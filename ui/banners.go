@@ -13,10 +13,7 @@ type advice struct{ notice, hint string }
 // first. A banner takes no keys: it names the one that leads to the answer.
 func (m *model) banners(limit int) []line {
 	s, t := m.status, m.theme
-	var questions []line
-	if s.Question != nil {
-		questions = append(questions, m.question("Two texts share no history", "to choose"))
-	}
+	questions := m.textBanners()
 	if n := len(s.Requests); n == 1 {
 		questions = append(questions, m.question(shortName(s.Requests[0].Name)+" asks to join", "to answer"))
 	} else if n > 1 {

@@ -30,12 +30,17 @@ type fakeRoom struct {
 
 const invite = "esbt-edit --join esbt1_0123456789abcdefghijklmnopqrstuvwxyz0123456789abcdefghijklmnopqrstuvwxyz"
 
-func (f *fakeRoom) Doc() *crdt.Doc                          { return f.doc }
-func (f *fakeRoom) Lock()                                   { f.locked = true }
-func (f *fakeRoom) Unlock()                                 { f.locked = false; f.doc.Flush() }
+func (f *fakeRoom) Edit(change func(*crdt.Doc)) {
+	f.locked = true
+	change(f.doc)
+	f.locked = false
+	f.doc.Flush()
+}
+
+func (f *fakeRoom) Read(look func(*crdt.Doc))               { f.Edit(look) }
 func (f *fakeRoom) Changed() <-chan struct{}                { return nil }
 func (f *fakeRoom) Status() session.Status                  { return f.status }
-func (f *fakeRoom) SetCursor(c session.Cursor)              { f.cursor = c }
+func (f *fakeRoom) SetCursors(c []session.Cursor)           { f.cursor = c[0] }
 func (f *fakeRoom) Author(site uint64) string               { return f.authors[site] }
 func (f *fakeRoom) Invite() (string, error)                 { f.note("invite"); return invite, nil }
 func (f *fakeRoom) CheckpointText(id int64) (string, error) { f.note("read"); return f.texts[id], nil }
@@ -50,11 +55,6 @@ func (f *fakeRoom) note(call string) {
 		panic(call + " was called under the lock")
 	}
 	f.calls = append(f.calls, call)
-}
-
-func (f *fakeRoom) Resolve(c session.Choice) {
-	f.note([]string{"stay apart", "take theirs", "keep both"}[c])
-	f.status.Question = nil
 }
 
 func (f *fakeRoom) Admit(fingerprint string, yes bool) {

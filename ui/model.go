@@ -61,10 +61,14 @@ func newModel(ctx context.Context, s session.Session, options Options, getenv fu
 	if c.Keys == nil {
 		c = config.Default()
 	}
-	s.Lock()
-	defer s.Unlock()
+	var m *model
+	s.Read(func(doc *crdt.Doc) { m = modelOn(ctx, s, doc, c, options, getenv) })
+	return m
+}
+
+func modelOn(ctx context.Context, s session.Session, doc *crdt.Doc, c config.Config, options Options, getenv func(string) string) *model {
 	m := &model{
-		ctx: ctx, session: s, status: s.Status(), doc: s.Doc(), keys: c.Keys, mouseOn: c.Mouse,
+		ctx: ctx, session: s, status: s.Status(), doc: doc, keys: c.Keys, mouseOn: c.Mouse,
 		display: newDisplay(c.Theme, getenv), clipboard: newClipboard(getenv),
 	}
 	m.room, _ = s.(session.Shared)
@@ -79,7 +83,7 @@ func newModel(ctx context.Context, s session.Session, options Options, getenv fu
 		m.warn("Read as " + m.status.Encoding + "; --encoding names another")
 	}
 	if m.room != nil {
-		m.room.SetCursor(m.told)
+		m.room.SetCursors([]session.Cursor{m.told})
 	}
 	return m
 }
@@ -121,10 +125,9 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 // View implements tea.Model.
 func (m *model) View() tea.View { return m.frame }
 
-func (m *model) locked(f func() tea.Cmd) tea.Cmd {
-	m.session.Lock()
-	defer m.session.Unlock()
-	return f()
+func (m *model) locked(f func() tea.Cmd) (cmd tea.Cmd) {
+	m.session.Edit(func(*crdt.Doc) { cmd = f() })
+	return cmd
 }
 
 func (m *model) handle(msg tea.Msg) tea.Cmd {
@@ -205,7 +208,7 @@ func (m *model) tellCursor() {
 	head, tail := m.editor.Cursor()
 	if now := (session.Cursor{Head: m.doc.Anchor(head), Tail: m.doc.Anchor(tail)}); now != m.told {
 		m.told = now
-		m.room.SetCursor(now)
+		m.room.SetCursors([]session.Cursor{now})
 	}
 }
 

@@ -18,40 +18,7 @@ var (
 	followKey   = sheetBinding("follow", "f")
 	inviteKey   = sheetBinding("invite", "i")
 	copyHintKey = sheetBinding("copy the command", "c")
-	theirsKey   = sheetBinding("take theirs", "t")
-	bothKey     = sheetBinding("keep both", "k")
-	apartKey    = sheetBinding("stay apart", "s")
 )
-
-// openPeople asks about unrelated texts first, if that is open.
-func (m *model) openPeople() {
-	m.sheet = &people{}
-	if q := m.status.Question; q != nil {
-		m.sheet = m.unrelatedTexts(*q)
-	}
-}
-
-func (m *model) unrelatedTexts(q session.Question) *choice {
-	answer := func(c session.Choice) outcome {
-		return func(m *model) tea.Cmd {
-			if now := m.status.Question; now == nil || *now != q {
-				m.warn("That question is no longer open")
-				return nil
-			}
-			return m.unlocked(func() { m.room.Resolve(c) })
-		}
-	}
-	return &choice{
-		title: "Two texts share no history",
-		text:  fmt.Sprintf("Yours: %s. Theirs: %s. Nothing is merged until one of you chooses.", q.Mine, q.Theirs),
-		options: []option{
-			{meaning(theirsKey, "take theirs; yours is backed up"), answer(session.TakeTheirs)},
-			{meaning(bothKey, "keep both, one after the other"), answer(session.KeepBoth)},
-			{apartKey, answer(session.StayApart)},
-			{sheetBinding("see the people first", "p"), func(m *model) tea.Cmd { m.sheet = &people{}; return nil }},
-		},
-	}
-}
 
 // unlocked makes a call that may need the session's lock. Keys wait for it, so that they see its effect.
 func (m *model) unlocked(call func()) tea.Cmd {

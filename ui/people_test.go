@@ -134,18 +134,6 @@ func TestAFloodOfRequestsTakesOneRowAndNoYes(t *testing.T) {
 	r.expectCalls("refuse 0", "admit 2")
 }
 
-func TestUnrelatedTextsBringAQuestion(t *testing.T) {
-	for answer, want := range map[string]string{"'t": "take theirs", "'k": "keep both", "'s": "stay apart"} {
-		r := start(t, setup{height: 10, status: session.Status{Question: &session.Question{Mine: "f.txt", Theirs: "bob's text"}}})
-		r.press("'tks")
-		r.expectShown("Two texts share no history. Ctrl-P")
-		r.press("ctrl+p")
-		r.expectShown("Yours: f.txt. Theirs: bob's text.")
-		r.press(answer)
-		r.expectCalls(want)
-	}
-}
-
 func TestTheInviteAndTheHintAreWholeAndCopied(t *testing.T) {
 	const hint = "esbt-edit --room notes --peer 192.168.100.200:40000"
 	r := start(t, setup{text: "a", height: 10, status: session.Status{Hint: hint}})

@@ -10,10 +10,8 @@ import (
 	"golang.org/x/term"
 
 	"github.com/esbt-edit/esbt-edit/internal/cli/config"
-	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/session/room"
 	"github.com/esbt-edit/esbt-edit/internal/session/solo"
-	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 	"github.com/esbt-edit/esbt-edit/ui"
 )
 
@@ -126,19 +124,4 @@ func (e *editCommand) editTogether(ctx context.Context, path string, options ui.
 		err = nil // a room has nothing unsaved, so a signal is just another way to quit
 	}
 	return errors.Join(err, shared.Close())
-}
-
-func (e *editCommand) pickRoom(ctx context.Context, settings config.Config) (string, error) {
-	rooms, err := store.List(e.dataDir())
-	if err != nil {
-		return "", err
-	}
-	entries := make([]ui.RoomEntry, len(rooms))
-	for i, r := range rooms {
-		entries[i] = ui.RoomEntry{Name: safetext.Line(r.Name), Modified: r.Modified, Bytes: r.Bytes}
-	}
-	return ui.PickRoom(ctx, entries, settings, func(name string) error {
-		_, err := store.CheckName(name)
-		return err
-	})
 }

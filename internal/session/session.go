@@ -15,14 +15,14 @@ var ErrChangedOnDisk = errors.New("the file changed on disk since it was read")
 // Session is one open document.
 //
 // No method of Session waits for the disk or the network except Save, which
-// belongs in a tea.Cmd. Status, Author and SetCursor may be called with or
-// without the lock; Save only without it.
+// belongs in a tea.Cmd. Edit and Read hold a lock while their function runs.
+// Status may be called with or without it, and Save only without it.
 type Session interface {
-	// Doc is the same document for the session's whole life. Use it only between Lock and Unlock.
-	Doc() *crdt.Doc
-	Lock()
-	// Unlock also hands on the edits made since Lock.
-	Unlock()
+	// Edit calls change with the document, and then hands on the edits that it made.
+	// It is the same document for the session's whole life, but not to be touched in between.
+	Edit(change func(*crdt.Doc))
+	// Read is Edit for a function that makes no edits.
+	Read(look func(*crdt.Doc))
 	// Changed signals, coalesced, that the text or the status changed by no key of ours.
 	Changed() <-chan struct{}
 	Status() Status
@@ -31,27 +31,16 @@ type Session interface {
 	Save(overwrite bool) error
 }
 
-// Shared is a Session in a room. Invite, Checkpoints and CheckpointText wait
+// Shared is a Session in a room. Resolve, Checkpoints and CheckpointText wait
 // for the disk: call them in a tea.Cmd, without the lock.
 type Shared interface {
 	Session
-	SetCursor(Cursor)
-	// Author is the name of whoever typed with this site, or "" if unknown.
-	Author(site uint64) string
-	// Admit answers the Request with this fingerprint.
-	Admit(fingerprint string, yes bool)
+	People
 	// Resolve answers Status.Question.
 	Resolve(Choice)
-	// Invite returns the command to paste on another machine.
-	Invite() (string, error)
 	// Checkpoints lists the local history, newest first.
 	Checkpoints() ([]Checkpoint, error)
 	CheckpointText(id int64) (string, error)
-}
-
-// Cursor is a caret and the other end of its selection, equal when nothing is selected.
-type Cursor struct {
-	Head, Tail crdt.Anchor
 }
 
 // Checkpoint describes one stored state of the text.

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"time"
 	"unicode/utf8"
-
-	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
 // Periodic is the reason of a checkpoint taken only because time passed.
@@ -102,13 +100,21 @@ func prune(tx *sql.Tx, sizes map[chunkHash]int64, now time.Time, maxBytes int64)
 	return nil
 }
 
+// Checkpoint describes one stored state of the text.
+type Checkpoint struct {
+	ID     int64
+	Time   time.Time
+	Reason string
+	Chars  int
+}
+
 // Checkpoints lists the history, newest first.
-func (s *Store) Checkpoints() ([]session.Checkpoint, error) {
+func (s *Store) Checkpoints() ([]Checkpoint, error) {
 	rows, err := collect(s.db, func(c *checkpoint) []any { return c.fields()[:4] },
 		"SELECT id, time, reason, chars FROM checkpoints ORDER BY id DESC")
-	list := make([]session.Checkpoint, len(rows))
+	list := make([]Checkpoint, len(rows))
 	for i, c := range rows {
-		list[i] = session.Checkpoint{ID: c.id, Time: time.UnixMilli(c.millis), Reason: c.reason, Chars: c.chars}
+		list[i] = Checkpoint{ID: c.id, Time: time.UnixMilli(c.millis), Reason: c.reason, Chars: c.chars}
 	}
 	return list, s.explain("read", err)
 }

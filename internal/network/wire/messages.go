@@ -63,12 +63,14 @@ type Beat struct {
 type Ask struct {
 	Origin
 	Version []byte `json:"version"`
+	Note    []byte `json:"note,omitempty"` // from one replica to the other
 }
 
 // Answer comes before the pieces of a catch-up.
 type Answer struct {
 	Origin
-	Pieces int `json:"pieces"`
+	Pieces int    `json:"pieces"`
+	Note   []byte `json:"note,omitempty"` // in reply to the ask's
 }
 
 func (Hello) kind() Kind   { return KindHello }

@@ -61,8 +61,8 @@ func TestProtocolOneFixture(t *testing.T) {
 		{"listener-hello", frame(bo.Hello("bo", boKey, secret, nil))},
 		{"verdict", frame(Verdict{Standing: Member, InviteProof: bo.Prove(sampleToken.Secret)})},
 		{"beat", frame(Beat{Origin: origin, Digest: Sum([]byte("version")), Version: []byte("version"), Urgent: true, Has: 3, Apart: true, Links: 2})},
-		{"ask", frame(Ask{origin, []byte("version")})},
-		{"answer", frame(Answer{origin, 2})},
+		{"ask", frame(Ask{Origin: origin, Version: []byte("version")})},
+		{"answer", frame(Answer{Origin: origin, Pieces: 2})},
 		{"update", hex.EncodeToString(update)},
 	}
 	file, err := os.ReadFile("testdata/protocol-1.txt")

@@ -7,6 +7,7 @@
 package room
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,7 +23,7 @@ import (
 
 // Options says which room to open, and how.
 type Options struct {
-	DataDir        string
+	DataDir, Name  string // Name is what this machine calls the room; the default is Network.Room
 	File, Encoding string // the file to keep equal to the room, if any
 	ReadOnly       bool
 	Unattended     bool // nobody is there to answer a question
@@ -58,7 +59,7 @@ var _ session.Shared = (*Room)(nil)
 
 // Open loads the room, takes in the file and starts listening. It does not wait for peers.
 func Open(options Options) (*Room, error) {
-	stored, err := store.Open(options.DataDir, options.Network.Room)
+	stored, err := store.Open(options.DataDir, cmp.Or(options.Name, options.Network.Room))
 	if err != nil {
 		return nil, err
 	}
@@ -99,16 +100,11 @@ func (r *Room) start() error {
 			return err
 		}
 	}
-	network := r.options.Network
-	if network.DeviceKey, err = store.DeviceKey(r.options.DataDir); err != nil {
-		return err
-	}
-	network.Site, network.Replica, network.Ledger = r.doc.Site(), replica{r}, r.store
-	network.OnChange = func() {
+	err = r.join(r.doc.Site(), replica{r}, func() {
 		r.notices.changed.Raise()
 		r.wake.Raise()
-	}
-	if r.node, err = p2p.Start(network); err != nil {
+	})
+	if err != nil {
 		return err
 	}
 	close(r.started)
@@ -139,14 +135,13 @@ func (r *Room) Close() error {
 	return errors.Join(append(errs, r.store.Close())...)
 }
 
-// Doc returns the document, to be used between Lock and Unlock.
-func (r *Room) Doc() *crdt.Doc { return r.doc }
+// Read calls look with the document.
+func (r *Room) Read(look func(*crdt.Doc)) { r.Edit(look) }
 
-// Lock keeps every other writer off the document.
-func (r *Room) Lock() { r.mu.Lock() }
-
-// Unlock hands the edits made since Lock to the store and the peers.
-func (r *Room) Unlock() {
+// Edit calls change with the document, and hands its edits to the store and the peers.
+func (r *Room) Edit(change func(*crdt.Doc)) {
+	r.mu.Lock()
+	change(r.doc)
 	delta := r.doc.Flush()
 	if delta.Empty() {
 		r.mu.Unlock()
@@ -169,25 +164,15 @@ func (r *Room) Save(bool) error {
 	return errors.Join(r.keeper.saveNow(), r.journal.sync())
 }
 
-// SetCursor shows the peers where I am.
-func (r *Room) SetCursor(c session.Cursor) { r.node.SetCursor(c.Head, c.Tail) }
-
-// Author names whoever wrote with this site.
-func (r *Room) Author(site uint64) string {
-	if isFileSite(site) {
-		return "a file"
-	}
-	return r.node.Author(site)
-}
-
-// Admit answers a device's request to be let in.
-func (r *Room) Admit(fingerprint string, yes bool) { r.node.Admit(fingerprint, yes) }
-
-// Invite returns the command that joins this room from another machine.
-func (r *Room) Invite() (string, error) { return r.node.Invite() }
-
 // Checkpoints lists the local history, newest first.
-func (r *Room) Checkpoints() ([]session.Checkpoint, error) { return r.store.Checkpoints() }
+func (r *Room) Checkpoints() ([]session.Checkpoint, error) {
+	stored, err := r.store.Checkpoints()
+	list := make([]session.Checkpoint, len(stored))
+	for i, checkpoint := range stored {
+		list[i] = session.Checkpoint(checkpoint)
+	}
+	return list, err
+}
 
 // CheckpointText returns the text of one checkpoint.
 func (r *Room) CheckpointText(id int64) (string, error) { return r.store.CheckpointText(id) }
@@ -204,7 +189,7 @@ func (r *Room) network() *p2p.Node {
 
 func (r *Room) inStep() bool {
 	node := r.network()
-	return node != nil && node.Status().Link == session.InStep
+	return node != nil && node.Status().Link == p2p.InStep
 }
 
 // announce tells the peers that the lineage changed. Call it without the lock.

@@ -17,23 +17,10 @@ func (r *Room) Changed() <-chan struct{} { return r.notices.changed }
 
 // Status gathers what the screen says about the room.
 func (r *Room) Status() session.Status {
-	network, posts := r.node.Status(), r.notices.read()
-	status := session.Status{
-		Room:        r.options.Network.Room,
-		File:        r.options.File,
-		Encoding:    posts[encodingPost],
-		ReadOnly:    r.options.ReadOnly,
-		Name:        r.options.Network.Name,
-		Fingerprint: network.Fingerprint,
-		Open:        r.options.Network.Open,
-		Link:        network.Link,
-		Progress:    network.Progress,
-		Peers:       network.Peers,
-		Requests:    network.Requests,
-		Problem:     cmp.Or(posts[writeProblem], posts[fileProblem], posts[recordProblem], posts[storeProblem]),
-		Notice:      cmp.Or(posts[newsPost], network.Notice, posts[apartNotice], posts[standbyNotice]),
-		Hint:        network.Hint,
-	}
+	status, posts := r.networkStatus(), r.notices.read()
+	status.File, status.Encoding, status.ReadOnly = r.options.File, posts[encodingPost], r.options.ReadOnly
+	status.Problem = cmp.Or(posts[writeProblem], posts[fileProblem], posts[recordProblem], posts[storeProblem])
+	status.Notice = cmp.Or(posts[newsPost], status.Notice, posts[apartNotice], posts[standbyNotice])
 	switch {
 	case posts[fileQuestion] != "":
 		status.Question = &session.Question{Mine: posts[fileQuestion], Theirs: "the room's text"}

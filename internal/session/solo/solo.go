@@ -63,15 +63,14 @@ func Open(path, encoding, dataDir string, readOnly bool) (*Session, error) {
 	return s, nil
 }
 
-// Doc is the document, for use between Lock and Unlock.
-func (s *Session) Doc() *crdt.Doc { return s.doc }
+// Read calls look with the document.
+func (s *Session) Read(look func(*crdt.Doc)) { s.Edit(look) }
 
-// Lock takes the document.
-func (s *Session) Lock() { s.docMu.Lock() }
-
-// Unlock gives the document back.
-func (s *Session) Unlock() {
+// Edit calls change with the document.
+func (s *Session) Edit(change func(*crdt.Doc)) {
+	s.docMu.Lock()
 	defer s.docMu.Unlock()
+	change(s.doc)
 	if s.doc.Revision() != s.revision {
 		s.doc.Flush() // nobody wants the delta, and it would grow for ever
 		s.compare()
@@ -115,8 +114,8 @@ func (s *Session) Status() session.Status {
 }
 
 func (s *Session) text() string {
-	s.Lock()
-	defer s.Unlock()
+	s.docMu.Lock()
+	defer s.docMu.Unlock()
 	return s.doc.String()
 }
 
@@ -147,10 +146,10 @@ func (s *Session) Save(overwrite bool) error {
 	}
 	s.file = file
 	s.update(func(status *session.Status) { status.Encoding, status.Notice = file.Label(), "" })
-	s.Lock()
+	s.docMu.Lock()
 	s.saved = text
 	s.compare() // the user may have typed on
-	s.Unlock()
+	s.docMu.Unlock()
 	select {
 	case s.changed <- struct{}{}:
 	default:

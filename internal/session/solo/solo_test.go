@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
@@ -41,9 +42,7 @@ func openFile(t *testing.T, raw string) *Session {
 
 func replace(t *testing.T, s *Session, pos, n int, text string) {
 	t.Helper()
-	s.Lock()
-	defer s.Unlock()
-	must(t, errors.Join(s.Doc().Delete(pos, n), s.Doc().Insert(pos, text)))
+	s.Edit(func(doc *crdt.Doc) { must(t, errors.Join(doc.Delete(pos, n), doc.Insert(pos, text))) })
 }
 
 func wantUnsaved(t *testing.T, s *Session, want bool) {

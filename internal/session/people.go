@@ -1,0 +1,52 @@
+package session
+
+import "github.com/esbt-edit/esbt-edit/crdt"
+
+// People is the part of a room that concerns the others in it. Admit and Invite
+// belong in a tea.Cmd; the rest may be called with or without the session's lock.
+type People interface {
+	// SetCursors shows the peers where I am, with the main cursor first.
+	SetCursors([]Cursor)
+	// Author is the name of whoever typed with this site, or "" if unknown.
+	Author(site uint64) string
+	// Admit answers the Request with this fingerprint.
+	Admit(fingerprint string, yes bool)
+	// Invite returns the command to paste on another machine.
+	Invite() (string, error)
+}
+
+// Cursor is a caret and the other end of its selection, equal when nothing is selected.
+type Cursor struct {
+	Head, Tail crdt.Anchor
+}
+
+// Link is the state of the room's connection.
+type Link int
+
+// The states of a Link.
+const (
+	Alone Link = iota
+	Connecting
+	CatchingUp
+	InStep
+)
+
+func (l Link) String() string {
+	return [...]string{"alone", "connecting", "catching up", "in step"}[l]
+}
+
+// Peer is another process in the room.
+type Peer struct {
+	ID          string // steady while that process runs
+	Name        string
+	Fingerprint string
+	Cursor      *Cursor  // nil for a peer without a screen
+	More        []Cursor // its cursors after the first
+	Apart       bool     // its text is unrelated to ours and is not merged
+}
+
+// Request is a device that asks to be let in.
+type Request struct {
+	Name        string
+	Fingerprint string
+}

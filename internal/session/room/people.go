@@ -1,0 +1,60 @@
+package room
+
+import (
+	"cmp"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
+	"github.com/esbt-edit/esbt-edit/p2p"
+)
+
+// join starts the room's network. Edits typed here have the given site.
+func (r *Room) join(site uint64, replica p2p.Replica, onChange func()) (err error) {
+	network := r.options.Network
+	if network.DeviceKey, err = store.DeviceKey(r.options.DataDir); err != nil {
+		return err
+	}
+	network.Site, network.Replica, network.Ledger, network.OnChange = site, replica, r.store, onChange
+	r.node, err = p2p.Start(network)
+	return err
+}
+
+// networkStatus is the part of Status that concerns the room and the people in it.
+func (r *Room) networkStatus() session.Status {
+	network := r.node.Status()
+	status := session.Status{
+		Room:        cmp.Or(r.options.Name, r.options.Network.Room),
+		Name:        r.options.Network.Name,
+		Fingerprint: network.Fingerprint,
+		Open:        r.options.Network.Open,
+		Link:        session.Link(network.Link),
+		Progress:    network.Progress,
+		Notice:      network.Notice,
+		Hint:        network.Hint,
+	}
+	for _, p := range network.Peers {
+		status.Peers = append(status.Peers, session.Peer{ID: p.ID, Name: p.Name, Fingerprint: p.Fingerprint, Cursor: (*session.Cursor)(p.Cursor), Apart: p.Apart})
+	}
+	for _, request := range network.Requests {
+		status.Requests = append(status.Requests, session.Request(request))
+	}
+	return status
+}
+
+// SetCursors shows the peers where I am.
+func (r *Room) SetCursors(c []session.Cursor) { r.node.SetCursor(c[0].Head, c[0].Tail) }
+
+// Author names whoever wrote with this site.
+func (r *Room) Author(site uint64) string {
+	if docsync.IsFileSite(site) {
+		return "a file"
+	}
+	return r.node.Author(site)
+}
+
+// Admit answers a device's request to be let in.
+func (r *Room) Admit(fingerprint string, yes bool) { r.node.Admit(fingerprint, yes) }
+
+// Invite returns the command that joins this room from another machine.
+func (r *Room) Invite() (string, error) { return r.node.Invite() }

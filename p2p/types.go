@@ -1,0 +1,49 @@
+package p2p
+
+import "github.com/esbt-edit/esbt-edit/crdt"
+
+// Status is what a Node knows of its room. Names in it come from peers.
+type Status struct {
+	Fingerprint string // this device's
+	Link        Link
+	Progress    float64 // of a catch-up, from 0 to 1
+	Peers       []Peer
+	Requests    []Request
+	Notice      string // advice, such as a wrong secret or whose yes is awaited
+	Hint        string // the command that reaches this Node, set while nobody has been found
+}
+
+// Cursor is a caret and the other end of its selection, equal when nothing is selected.
+type Cursor struct {
+	Head, Tail crdt.Anchor
+}
+
+// Link is the state of the room's connection.
+type Link int
+
+// The states of a Link.
+const (
+	Alone Link = iota
+	Connecting
+	CatchingUp
+	InStep
+)
+
+func (l Link) String() string {
+	return [...]string{"alone", "connecting", "catching up", "in step"}[l]
+}
+
+// Peer is another process in the room.
+type Peer struct {
+	ID          string // steady while that process runs
+	Name        string
+	Fingerprint string
+	Cursor      *Cursor // nil for a peer without a screen
+	Apart       bool    // its text is unrelated to ours and is not merged
+}
+
+// Request is a device that asks to be let in.
+type Request struct {
+	Name        string
+	Fingerprint string
+}
