@@ -133,7 +133,7 @@ func (r *rig) run(cmd tea.Cmd) {
 		}
 	case tea.QuitMsg:
 		r.quit = true
-	case outcome:
+	case outcome, addressed:
 		r.send(msg)
 	}
 }

@@ -22,20 +22,20 @@ var (
 type history struct {
 	checkpoints []session.Checkpoint
 	list        window
-	chosen      view
+	chosen      look
 	preview     preview
 	scroll      window
 	loading     bool
 }
 
-// A view is a way to look at one checkpoint.
-type view struct {
+// A look is a way to see one checkpoint.
+type look struct {
 	index int
 	diff  bool // what restoring it would change, instead of its text
 }
 
 type preview struct {
-	view
+	look
 	lines []string // nil until loaded
 }
 
@@ -62,7 +62,7 @@ func (m *model) openHistory() tea.Cmd {
 
 // load fetches the chosen preview, one at a time however fast the choice moves.
 func (h *history) load(m *model) tea.Cmd {
-	if h.loading || h.preview.lines != nil && h.preview.view == h.chosen {
+	if h.loading || h.preview.lines != nil && h.preview.look == h.chosen {
 		return nil
 	}
 	h.loading = true

@@ -21,15 +21,10 @@ type input struct {
 // holdInput makes keys wait, in order, until a matching releaseInput.
 func (m *model) holdInput() { m.input.waiting++ }
 
+// releaseInput is an outcome. Update then delivers the held keys, each to the buffer that has the focus by then.
 func (m *model) releaseInput() tea.Cmd {
 	m.input.waiting--
-	held := m.input.held
-	m.input.held = nil
-	var cmds []tea.Cmd
-	for _, msg := range held {
-		cmds = append(cmds, m.handleInput(msg))
-	}
-	return tea.Batch(cmds...)
+	return nil
 }
 
 func (m *model) handleInput(msg tea.Msg) tea.Cmd {

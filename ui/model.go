@@ -1,16 +1,13 @@
 package ui
 
 import (
-	"cmp"
 	"context"
-	"path/filepath"
 	"strings"
 	"time"
 
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/internal/cli/config"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/keymap"
@@ -20,32 +17,26 @@ import (
 // The first change after a pause is drawn at once.
 const remoteFrameGap = 4 * time.Millisecond
 
-// model is the whole screen. All its methods but Update, View and Init run under the session's lock.
+// model is the whole screen. All its methods but Update, View and Init run
+// inside within: under the lock of one buffer, which is the embedded view's.
 type model struct {
+	*view // at hand: the focused one, or the one that started a command that has now ended
+
 	ctx     context.Context
-	session session.Session
-	room    session.Shared // nil when editing alone
-	status  session.Status // as last drawn
-	doc     *crdt.Doc
-	editor  *editor.Editor
+	config  config.Config
 	keys    *keymap.Map
-	mouseOn bool
+	buffers []*buffer
+	panes   []*view // from left to right
+	focus   int     // the pane that takes the keys
 
 	display
-	area      textArea
-	sheet     sheet // takes the keys while it is open
-	message   span  // in place of the hint line until the next key
-	dismissed advice
-	frame     tea.View
+	sheet   sheet // takes the keys while it is open
+	message span  // in place of the hint line until the next key
+	frame   tea.View
 
-	input       input
-	pointer     pointer
-	peerCursors peerCursors
-	highlighter highlighter
-	search      search
-	clipboard   clipboard
-	saver       saver
-	told        session.Cursor // what the peers last heard
+	input     input
+	pointer   pointer
+	clipboard clipboard
 }
 
 // An outcome is the message of a finished command: what to do with its result.
@@ -56,51 +47,52 @@ func after(d time.Duration, o outcome) tea.Cmd {
 	return tea.Tick(d, func(time.Time) tea.Msg { return o })
 }
 
+// An addressed outcome goes back to the view that started its command, whichever has the keys by then.
+type addressed struct {
+	view *view
+	outcome
+}
+
+func (v *view) address(cmd tea.Cmd) tea.Cmd {
+	if cmd == nil {
+		return nil
+	}
+	return func() tea.Msg {
+		switch msg := cmd().(type) {
+		case outcome:
+			return addressed{v, msg}
+		case tea.BatchMsg:
+			for i := range msg {
+				msg[i] = v.address(msg[i])
+			}
+			return msg
+		default:
+			return msg
+		}
+	}
+}
+
 func newModel(ctx context.Context, s session.Session, options Options, getenv func(string) string) *model {
-	c := options.Config
-	if c.Keys == nil {
-		c = config.Default()
-	}
-	var m *model
-	s.Read(func(doc *crdt.Doc) { m = modelOn(ctx, s, doc, c, options, getenv) })
+	c := orDefault(options.Config)
+	m := &model{ctx: ctx, config: c, keys: c.Keys, display: newDisplay(c.Theme, getenv), clipboard: newClipboard(getenv)}
+	m.buffers = []*buffer{newBuffer(s, c)}
+	m.panes = []*view{m.buffers[0].views[0]}
+	m.within(m.focused(), func(m *model) tea.Cmd {
+		if options.Line > 0 {
+			m.goTo(options.Line, 1)
+		}
+		if strings.Contains(m.status.Encoding, "guessed") {
+			m.warn("Read as " + m.status.Encoding + "; --encoding names another")
+		}
+		return nil
+	})
 	return m
 }
 
-func modelOn(ctx context.Context, s session.Session, doc *crdt.Doc, c config.Config, options Options, getenv func(string) string) *model {
-	m := &model{
-		ctx: ctx, session: s, status: s.Status(), doc: doc, keys: c.Keys, mouseOn: c.Mouse,
-		display: newDisplay(c.Theme, getenv), clipboard: newClipboard(getenv),
-	}
-	m.room, _ = s.(session.Shared)
-	name := cmp.Or(m.status.File, m.status.Room)
-	m.editor = editor.New(m.doc, editor.Options{ReadOnly: m.status.ReadOnly, Indent: usualIndent(name)})
-	m.area = newTextArea(m.doc, m.editor, c)
-	m.highlighter = newHighlighter(name, c.Syntax)
-	if options.Line > 0 {
-		m.goTo(options.Line, 1)
-	}
-	if strings.Contains(m.status.Encoding, "guessed") {
-		m.warn("Read as " + m.status.Encoding + "; --encoding names another")
-	}
-	if m.room != nil {
-		m.room.SetCursors([]session.Cursor{m.told})
-	}
-	return m
-}
-
-// usualIndent is one level of indentation in a new file of this name, or "" for a tab.
-func usualIndent(name string) string {
-	switch strings.ToLower(filepath.Ext(name)) {
-	case ".yaml", ".yml", ".json", ".js", ".ts", ".rb":
-		return "  "
-	case ".py", ".rs":
-		return "    "
-	}
-	return ""
-}
+func (m *model) focused() *view { return m.panes[m.focus] }
 
 // Init implements tea.Model.
-func (m *model) Init() tea.Cmd { return tea.Batch(m.askBackground(), m.awaitChange(0)) }
+func (m *model) Init() tea.Cmd { return tea.Batch(m.askBackground(), m.address(m.awaitChange(0))) }
 
 func (m *model) awaitChange(pause time.Duration) tea.Cmd {
 	ctx, changed := m.ctx, m.session.Changed()
@@ -118,16 +110,32 @@ func (m *model) awaitChange(pause time.Duration) tea.Cmd {
 // Update implements tea.Model. It lets go of the lock before it draws, so that
 // an edit is on its way to the peers meanwhile.
 func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
-	handled := m.locked(func() tea.Cmd { return m.handle(msg) })
-	return m, tea.Batch(handled, m.locked(m.draw))
+	cmds := []tea.Cmd{m.deliver(msg)}
+	for m.input.waiting == 0 && len(m.input.held) > 0 {
+		next := m.input.held[0]
+		m.input.held = m.input.held[1:]
+		cmds = append(cmds, m.deliver(next))
+	}
+	return m, tea.Batch(append(cmds, m.within(m.focused(), (*model).draw))...)
 }
 
 // View implements tea.Model.
 func (m *model) View() tea.View { return m.frame }
 
-func (m *model) locked(f func() tea.Cmd) (cmd tea.Cmd) {
-	m.session.Edit(func(*crdt.Doc) { cmd = f() })
-	return cmd
+func (m *model) deliver(msg tea.Msg) tea.Cmd {
+	if a, ok := msg.(addressed); ok {
+		return m.within(a.view, a.outcome)
+	}
+	return m.within(m.focused(), func(m *model) tea.Cmd { return m.handle(msg) })
+}
+
+// within does work with a view at hand and its buffer locked. Calls must not
+// nest, since the documents of one room may share a lock.
+func (m *model) within(v *view, work outcome) (cmd tea.Cmd) {
+	m.view = v
+	v.session.Edit(func(*crdt.Doc) { cmd = work(m) })
+	m.view = m.focused()
+	return v.address(cmd)
 }
 
 func (m *model) handle(msg tea.Msg) tea.Cmd {
@@ -153,7 +161,7 @@ func (m *model) draw() tea.Cmd {
 	m.tellCursor()
 	m.peerCursors.update(m.doc, m.status)
 	m.frame = tea.View{AltScreen: true, KeyboardEnhancements: tea.KeyboardEnhancements{ReportAlternateKeys: true}}
-	if m.mouseOn {
+	if m.config.Mouse {
 		m.frame.MouseMode = tea.MouseModeCellMotion
 	}
 	if m.height == 0 {

@@ -67,7 +67,8 @@ func (m *model) press(at tea.Mouse) {
 	}
 	p.at, p.when, p.dragging = at, time.Now(), true
 	p.clicks++
-	m.sheet, m.message, m.peerCursors.following, m.input = nil, span{}, "", input{}
+	m.sheet, m.message, m.peerCursors.following = nil, span{}, ""
+	m.input.prefix, m.input.last, m.input.marking = "", "", false
 	_, tail := m.editor.Cursor()
 	from, to := m.unitAt(m.area.posAt(at.X, at.Y))
 	if at.Mod.Contains(tea.ModShift) {

@@ -24,6 +24,7 @@ type RoomEntry struct {
 	Name     string
 	Modified time.Time
 	Bytes    int64
+	Note     string // shown dim after the name
 }
 
 // PickRoom lets the user choose one of rooms, or name a new one that check
@@ -52,9 +53,7 @@ type picker struct {
 }
 
 func newPicker(rooms []RoomEntry, c config.Config, check func(string) error) *picker {
-	if c.Keys == nil {
-		c = config.Default()
-	}
+	c = orDefault(c)
 	rooms = slices.Clone(rooms)
 	slices.SortStableFunc(rooms, func(a, b RoomEntry) int { return b.Modified.Compare(a.Modified) })
 	return &picker{rooms: rooms, keys: c.Keys, check: check, now: time.Now(), field: newField("")}

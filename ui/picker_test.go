@@ -13,7 +13,10 @@ import (
 )
 
 func pickerAfter(width, height int, pressed ...string) *picker {
-	rooms := []RoomEntry{{"plan", time.Now().Add(-50 * time.Hour), 10}, {"plan\x1bb", time.Now().Add(-2 * time.Hour), 5000}}
+	rooms := []RoomEntry{
+		{Name: "plan", Modified: time.Now().Add(-50 * time.Hour), Bytes: 10},
+		{Name: "plan\x1bb", Modified: time.Now().Add(-2 * time.Hour), Bytes: 5000},
+	}
 	p := newPicker(rooms, config.Config{}, func(name string) error {
 		if name == "/" {
 			return errors.New("that is no name")
