@@ -54,7 +54,7 @@ type Config struct {
 
 	Open   bool   // accept anyone, as a guest
 	Secret string // accept whoever knows it, as a member
-	Invite string // a token from Node.Invite
+	Invite string // a token from Node.InviteToken
 
 	Replica  Replica
 	Ledger   Ledger

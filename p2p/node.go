@@ -25,7 +25,7 @@ import (
 )
 
 // Node is one process's place in a room. It is safe for concurrent use, and
-// only Invite and Close wait for the disk or the network.
+// only Invite, InviteToken and Close wait for the disk or the network.
 type Node struct {
 	cfg         Config
 	log         *slog.Logger
@@ -151,7 +151,12 @@ func (n *Node) open() (err error) {
 func (n *Node) Publish(d crdt.Delta) { n.outbox.addEdit(d) }
 
 // SetCursor shows peers our caret, and the other end of its selection.
-func (n *Node) SetCursor(head, tail crdt.Anchor) { n.outbox.setCursor(head, tail) }
+func (n *Node) SetCursor(head, tail crdt.Anchor) { n.SetCursors([]Cursor{{head, tail}}) }
+
+// SetCursors is SetCursor for several, with the main one first. Peers see at most the first 128.
+func (n *Node) SetCursors(cursors []Cursor) {
+	n.outbox.setCursors(slices.Clone(cursors[:min(len(cursors), wire.MaxCursors)]))
+}
 
 // Announce tells peers now that the Replica's lineage or version has changed other than by a published edit.
 func (n *Node) Announce() {
@@ -192,8 +197,25 @@ func (n *Node) Admit(fingerprint string, yes bool) {
 
 // Invite returns a command that lets another machine in, for at least 12 hours.
 func (n *Node) Invite() (command string, err error) {
-	if err := n.roster.Sync(); err != nil {
+	token, err := n.newToken()
+	if err != nil {
 		return "", err
+	}
+	return token.Command()
+}
+
+// InviteToken is Invite without the command around it, as Config.Invite takes it.
+func (n *Node) InviteToken() (string, error) {
+	token, err := n.newToken()
+	if err != nil {
+		return "", err
+	}
+	return token.Encode()
+}
+
+func (n *Node) newToken() (wire.Token, error) {
+	if err := n.roster.Sync(); err != nil {
+		return wire.Token{}, err
 	}
 	var invite roster.Invite
 	if last := n.invite.Load(); last != nil {
@@ -204,10 +226,7 @@ func (n *Node) Invite() (command string, err error) {
 		n.invite.Store(&invite)
 		n.revised.Raise()
 	}
-	if err := n.roster.Sync(); err != nil {
-		return "", err
-	}
-	return invite.Command(n.cfg.Room, lan.Addresses(n.bound))
+	return wire.Token{Room: n.cfg.Room, Secret: invite.Secret, Expires: invite.Expires, Addrs: lan.Addresses(n.bound)}, n.roster.Sync()
 }
 
 // Close gives peers a moment to fetch our last edits, and leaves the room.

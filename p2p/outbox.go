@@ -17,7 +17,7 @@ const (
 	// A cursor waits cursorDelay for the edit that moved it.
 	cursorDelay = 2 * time.Millisecond
 	cursorGap   = 20 * time.Millisecond
-	// maxTopicDelta leaves room in an update for a lineage and two anchors.
+	// maxTopicDelta leaves room in an update for a lineage and the cursors.
 	maxTopicDelta = 32 << 10
 )
 
@@ -31,7 +31,7 @@ type outbox struct {
 
 	mu      sync.Mutex
 	edits   []crdt.Delta
-	cursor  *Cursor
+	cursors []Cursor
 	moved   time.Time // zero once the cursor has been sent
 	profile time.Time // when the next is due
 	leaving bool
@@ -63,9 +63,10 @@ func (o *outbox) addEdit(d crdt.Delta) {
 	}
 }
 
-func (o *outbox) setCursor(head, tail crdt.Anchor) {
+func (o *outbox) setCursors(cursors []Cursor) {
 	o.change(func() {
-		if o.cursor = (&Cursor{Head: head, Tail: tail}); o.moved.IsZero() {
+		o.cursors = cursors
+		if o.moved.IsZero() {
 			o.moved = time.Now()
 		}
 	})
@@ -120,7 +121,7 @@ func (o *outbox) due() time.Time {
 func (o *outbox) flush() (left bool) {
 	n, now := o.node, time.Now()
 	o.mu.Lock()
-	edits, cursor, moved, beat := o.edits, o.cursor, !o.moved.IsZero(), !now.Add(beatInterval/4).Before(o.profile) // early, if it can ride along
+	edits, cursors, moved, beat := o.edits, o.cursors, !o.moved.IsZero(), !now.Add(beatInterval/4).Before(o.profile) // early, if it can ride along
 	u := wire.Update{Sender: o.sender, Leaving: o.leaving}
 	o.edits, o.moved = nil, time.Time{}
 	if beat {
@@ -143,8 +144,9 @@ func (o *outbox) flush() (left bool) {
 			n.beatNow.Raise()
 		}
 	}
-	if cursor != nil && (moved || beat) {
-		u.Head, u.Tail = encodeCursor(*cursor)
+	if len(cursors) > 0 && (moved || beat) {
+		u.Head, u.Tail = encodeCursor(cursors[0])
+		u.More = encodeMore(cursors[1:])
 	}
 	origin := n.origin()
 	u.Stamp, u.LineageSum = origin.Stamp, wire.Sum(origin.Lineage)
@@ -181,17 +183,4 @@ func encodeSmall(edits []crdt.Delta) []byte {
 		return nil
 	}
 	return data
-}
-
-// encodeCursor leaves tail empty when nothing is selected, and both nil if they do not fit.
-func encodeCursor(c Cursor) (head, tail []byte) {
-	head, headErr := c.Head.MarshalBinary()
-	tail, tailErr := c.Tail.MarshalBinary()
-	if headErr != nil || tailErr != nil || max(len(head), len(tail)) > wire.MaxAnchor {
-		return nil, nil
-	}
-	if bytes.Equal(head, tail) {
-		tail = nil
-	}
-	return head, tail
 }

@@ -1,7 +1,6 @@
 package p2p
 
 import (
-	"bytes"
 	"fmt"
 	"time"
 
@@ -31,9 +30,7 @@ type person struct {
 	lineageSum wire.Digest
 	apart      bool
 
-	cursor      *Cursor
-	head, tail  []byte
-	cursorStamp uint64
+	cursors peerCursors
 }
 
 func (n *Node) arrive(key wire.Digest, name, fingerprint string) *person {
@@ -128,26 +125,11 @@ func (n *Node) hearUpdate(u wire.Update) {
 			n.log.Debug("dropped an edit", "name", p.name, "cause", err)
 		}
 	}
-	if u.Head != nil && u.Stamp > p.cursorStamp {
-		p.moveCursor(u)
+	if u.Head != nil {
+		p.cursors.hear(u)
 	}
 	if u.Leaving {
 		p.leaving = true
 		n.forgetAbsent()
-	}
-}
-
-func (p *person) moveCursor(u wire.Update) {
-	p.cursorStamp = u.Stamp
-	if bytes.Equal(u.Head, p.head) && bytes.Equal(u.Tail, p.tail) && p.cursor != nil {
-		return
-	}
-	var c Cursor
-	err := c.Head.UnmarshalBinary(u.Head)
-	if c.Tail = c.Head; err == nil && len(u.Tail) > 0 {
-		err = c.Tail.UnmarshalBinary(u.Tail)
-	}
-	if err == nil {
-		p.cursor, p.head, p.tail = &c, u.Head, u.Tail
 	}
 }

@@ -286,7 +286,7 @@ func TestUnrelatedTextsStayApartUntilTheReplicaRelents(t *testing.T) {
 	ana.write("a")
 	ana.SetCursor(crdt.Anchor{}, crdt.Anchor{})
 	waitUntil(t, "ana's cursor, and so her edit, to arrive", func() bool {
-		return ask(bo.Node, func() bool { p := bo.people[ana.outbox.sender]; return p != nil && p.cursor != nil })
+		return ask(bo.Node, func() bool { p := bo.people[ana.outbox.sender]; return p != nil && p.cursors.first != nil })
 	})
 	bo.waitStatus("ana apart", func(s Status) bool {
 		return s.Link == Alone && len(s.Peers) == 1 && s.Peers[0].Apart && s.Peers[0].Cursor == nil

@@ -56,7 +56,7 @@ func (n *Node) peers() []Peer {
 	for _, p := range n.people {
 		shown := Peer{ID: p.id, Name: p.name, Fingerprint: p.fingerprint, Apart: p.apart || p.link != nil && p.link.apart()}
 		if !shown.Apart {
-			shown.Cursor = p.cursor
+			shown.Cursor, shown.more = p.cursors.first, p.cursors.more
 		}
 		peers = append(peers, shown)
 	}

@@ -40,6 +40,16 @@ type Peer struct {
 	Fingerprint string
 	Cursor      *Cursor // nil for a peer without a screen
 	Apart       bool    // its text is unrelated to ours and is not merged
+
+	more *[]Cursor // a pointer, so that a Peer can be compared
+}
+
+// MoreCursors returns the peer's cursors after the first. The slice is shared: do not change it.
+func (p Peer) MoreCursors() []Cursor {
+	if p.more == nil {
+		return nil
+	}
+	return *p.more
 }
 
 // Request is a device that asks to be let in.

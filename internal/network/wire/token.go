@@ -30,6 +30,15 @@ const (
 
 // Command returns the line that joins with this token.
 func (t Token) Command() (string, error) {
+	token, err := t.Encode()
+	if err != nil {
+		return "", err
+	}
+	return "esbt-edit --join " + token, nil
+}
+
+// Encode returns the token as one word.
+func (t Token) Encode() (string, error) {
 	var b cryptobyte.Builder
 	b.AddBytes(t.Secret)
 	b.AddUint48(uint64(t.Expires.Unix()))
@@ -42,7 +51,7 @@ func (t Token) Command() (string, error) {
 	if err != nil || len(token) > maxToken {
 		return "", errors.New("the room's name and addresses are too long for an invite")
 	}
-	return "esbt-edit --join " + token, nil
+	return token, nil
 }
 
 // ParseToken reads the last word of a Command. White space in it, as from a wrapped line, is ignored.

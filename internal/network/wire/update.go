@@ -17,6 +17,7 @@ type Update struct {
 	Profile    *Profile // in a heartbeat, and whenever the lineage changed
 	LineageSum Digest
 	Head, Tail []byte // the cursor's anchors
+	More       []byte // the cursors after the first; see AppendCursor
 	Delta      []byte
 	Leaving    bool
 }
@@ -32,6 +33,7 @@ const (
 	hasCursor
 	hasDelta
 	isLeaving
+	hasMore
 )
 
 // MaxAnchor is the longest anchor that an Update carries, in bytes.
@@ -45,7 +47,7 @@ func UpdateID(data []byte) string { return string(data[:min(len(data), updateIDB
 // Bytes encodes the update. It fails if a part is too long.
 func (u Update) Bytes() ([]byte, error) {
 	var flags uint8
-	for bit, set := range [...]bool{u.Profile != nil, u.Head != nil, u.Delta != nil, u.Leaving} {
+	for bit, set := range [...]bool{u.Profile != nil, u.Head != nil, u.Delta != nil, u.Leaving, u.More != nil} {
 		if set {
 			flags |= 1 << bit
 		}
@@ -70,6 +72,9 @@ func (u Update) Bytes() ([]byte, error) {
 	if u.Delta != nil {
 		b.AddUint64(uint64(u.LineageSum))
 		field(u.Delta)
+	}
+	if u.More != nil {
+		field(u.More) // last, where builds that know one cursor do not look
 	}
 	return b.Bytes()
 }
@@ -96,6 +101,9 @@ func ParseUpdate(data []byte) (Update, error) {
 	}
 	if ok && flags&hasDelta != 0 {
 		ok = s.ReadUint64((*uint64)(&u.LineageSum)) && field(&u.Delta, MaxUpdate)
+	}
+	if ok && flags&hasMore != 0 {
+		ok = field(&u.More, maxMoreBytes)
 	}
 	if !ok {
 		return Update{}, fmt.Errorf("%w on the topic", ErrMalformed)

@@ -130,8 +130,27 @@ func TestNamesAreClippedBetweenCharacters(t *testing.T) {
 	}
 }
 
+func withMoreCursors() Update {
+	u := sampleUpdate
+	u.More, _ = AppendCursor(nil, []byte("h2"), nil)
+	u.More, _ = AppendCursor(u.More, []byte("h3"), []byte("t3"))
+	return u
+}
+
+func TestMoreCursorsFollowAllThatOlderBuildsRead(t *testing.T) {
+	want, _ := sampleUpdate.Bytes()
+	want[updateIDBytes] |= 16
+	want = append(want, "\x00\x0e\x00\x02h2\x00\x00\x00\x02h3\x00\x02t3"...)
+	if got, err := withMoreCursors().Bytes(); !bytes.Equal(got, want) {
+		t.Errorf("got %q, %v", got, err)
+	}
+	if got, err := ParseUpdate(want); !reflect.DeepEqual(got, withMoreCursors()) {
+		t.Errorf("read %+v, %v", got, err)
+	}
+}
+
 func FuzzUpdate(f *testing.F) {
-	sample, _ := sampleUpdate.Bytes()
+	sample, _ := withMoreCursors().Bytes()
 	for end := range len(sample) + 1 {
 		f.Add(sample[:end])
 	}
@@ -139,6 +158,13 @@ func FuzzUpdate(f *testing.F) {
 		u, err := ParseUpdate(data)
 		if err != nil {
 			return
+		}
+		var more []byte
+		for head, tail := range Cursors(u.More) {
+			more, _ = AppendCursor(more, head, tail)
+		}
+		if !bytes.HasPrefix(u.More, more) {
+			t.Errorf("the cursors %q became %q", u.More, more)
 		}
 		again, err := u.Bytes()
 		if v, err2 := ParseUpdate(again); err != nil || err2 != nil || !reflect.DeepEqual(u, v) {

@@ -34,7 +34,11 @@ func (r *Room) networkStatus() session.Status {
 		Hint:        network.Hint,
 	}
 	for _, p := range network.Peers {
-		status.Peers = append(status.Peers, session.Peer{ID: p.ID, Name: p.Name, Fingerprint: p.Fingerprint, Cursor: (*session.Cursor)(p.Cursor), Apart: p.Apart})
+		peer := session.Peer{ID: p.ID, Name: p.Name, Fingerprint: p.Fingerprint, Cursor: (*session.Cursor)(p.Cursor), Apart: p.Apart}
+		for _, c := range p.MoreCursors() {
+			peer.More = append(peer.More, session.Cursor(c))
+		}
+		status.Peers = append(status.Peers, peer)
 	}
 	for _, request := range network.Requests {
 		status.Requests = append(status.Requests, session.Request(request))
@@ -43,7 +47,13 @@ func (r *Room) networkStatus() session.Status {
 }
 
 // SetCursors shows the peers where I am.
-func (r *Room) SetCursors(c []session.Cursor) { r.node.SetCursor(c[0].Head, c[0].Tail) }
+func (r *Room) SetCursors(cursors []session.Cursor) {
+	shown := make([]p2p.Cursor, len(cursors))
+	for i, c := range cursors {
+		shown[i] = p2p.Cursor(c)
+	}
+	r.node.SetCursors(shown)
+}
 
 // Author names whoever wrote with this site.
 func (r *Room) Author(site uint64) string {

@@ -1,0 +1,75 @@
+package p2p
+
+import (
+	"bytes"
+
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+)
+
+// peerCursors is where one person is. The pointers change only when a cursor
+// moves, so comparing two Peers tells whether to draw again.
+type peerCursors struct {
+	first *Cursor
+	more  *[]Cursor
+	last  wire.Update // the stamp and encoded cursors that they came from
+}
+
+func (c *peerCursors) hear(u wire.Update) {
+	if u.Stamp <= c.last.Stamp {
+		return
+	}
+	moved := !bytes.Equal(u.Head, c.last.Head) || !bytes.Equal(u.Tail, c.last.Tail) || !bytes.Equal(u.More, c.last.More)
+	c.last = wire.Update{Stamp: u.Stamp, Head: u.Head, Tail: u.Tail, More: u.More}
+	if !moved {
+		return
+	}
+	first, err := decodeCursor(u.Head, u.Tail)
+	if err != nil {
+		return
+	}
+	var more []Cursor
+	for head, tail := range wire.Cursors(u.More) {
+		if cursor, err := decodeCursor(head, tail); err == nil {
+			more = append(more, cursor)
+		}
+	}
+	c.first, c.more = &first, nil
+	if len(more) > 0 {
+		c.more = &more
+	}
+}
+
+// encodeCursor leaves tail empty when nothing is selected, and both nil if they do not fit.
+func encodeCursor(c Cursor) (head, tail []byte) {
+	head, headErr := c.Head.MarshalBinary()
+	tail, tailErr := c.Tail.MarshalBinary()
+	if headErr != nil || tailErr != nil || max(len(head), len(tail)) > wire.MaxAnchor {
+		return nil, nil
+	}
+	if bytes.Equal(head, tail) {
+		tail = nil
+	}
+	return head, tail
+}
+
+func decodeCursor(head, tail []byte) (c Cursor, err error) {
+	err = c.Head.UnmarshalBinary(head)
+	c.Tail = c.Head
+	if err == nil && len(tail) > 0 {
+		err = c.Tail.UnmarshalBinary(tail)
+	}
+	return c, err
+}
+
+// encodeMore takes cursors for as long as they fit.
+func encodeMore(cursors []Cursor) (more []byte) {
+	for _, c := range cursors {
+		head, tail := encodeCursor(c)
+		longer, fits := wire.AppendCursor(more, head, tail)
+		if head == nil || !fits {
+			break
+		}
+		more = longer
+	}
+	return more
+}
