@@ -27,6 +27,7 @@ type device struct {
 	home    string       // also the working directory
 	dataDir string       // where esbt-edit keeps rooms by default
 	host    *netlab.Host // nil: on this machine's loopback, with discovery off
+	program string       // the build that the next command runs
 	env     []string     // more variables; later ones win
 	screen  termtest.Options
 	logs    atomic.Int32
@@ -35,7 +36,7 @@ type device struct {
 // newDevice makes a device whose rooms listen on loopback and meet by --peer.
 func newDevice(t *testing.T, name string) *device {
 	home := t.TempDir()
-	d := &device{t: t, name: name, home: home, dataDir: filepath.Join(home, ".local/share/esbt-edit")}
+	d := &device{t: t, name: name, program: binary, home: home, dataDir: filepath.Join(home, ".local/share/esbt-edit")}
 	t.Cleanup(func() {
 		reports, _ := filepath.Glob(d.path(".race.*"))
 		for _, report := range reports {
@@ -83,13 +84,13 @@ func (d *device) command(args ...string) *exec.Cmd {
 	d.t.Helper()
 	var cmd *exec.Cmd
 	if d.host != nil {
-		cmd = d.host.Command(binary, args...)
+		cmd = d.host.Command(d.program, args...)
 	} else {
 		confined, err := parseCall(args).onLoopback()
 		if err != nil {
 			d.t.Fatalf("esbt-edit %q needs a device in a namespace: %v", args, err)
 		}
-		cmd = exec.Command(binary, confined...)
+		cmd = exec.Command(d.program, confined...)
 		netlab.DieWithParent(cmd)
 	}
 	cmd.Dir, cmd.Env = d.home, d.environ()

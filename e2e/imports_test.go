@@ -15,40 +15,73 @@ import (
 
 const module = "github.com/esbt-edit/esbt-edit/"
 
-// layers lists the program's packages from the bottom up. A package imports only from lower layers.
+// layers lists the program's parts from the bottom up. A part is one package, or with "/..." a folder
+// of them; the longest match counts. A package imports only from its own part and from lower layers.
 var layers = [][]string{
-	{"crdt", "keymap", "internal/background/crash", "internal/background/pulse", "internal/text/safetext", "ui/internal/syntax", "internal/network/transport", "internal/network/wire"},
-	{"internal/cli/config", "internal/text/glyph", "p2p/internal/gossip", "internal/network/lan", "internal/network/roster", "internal/session", "internal/text/textdiff"},
-	{"ui/internal/screen", "internal/disk/store", "internal/disk/textfile", "internal/text/textpos"},
-	{"editor", "internal/session/docsync", "ui/internal/layout", "internal/session/solo", "p2p"},
-	{"internal/session/room", "internal/cli/doctor", "ui"},
-	{"internal/cli"},
+	{"crdt", "keymap", "internal/background/..."},
+	{"internal/text/..."},
+	{"editor", "internal/disk/...", "internal/network/...", "internal/session"},
+	{"internal/cli/config", "internal/session/docsync/...", "p2p/internal/...", "ui/internal/..."},
+	{"p2p"},
+	{"internal/session/...", "ui"},
+	{"internal/cli/..."},
 	{"."},
 }
 
 // tooling is no part of the program, which therefore may not import it.
 var tooling = []string{"bench", "scripts", "e2e", "internal/testkit"}
 
-// forbidden holds what the layers alone would allow.
+// forbidden holds, by folder, what the layers alone would allow.
 var forbidden = map[string][]string{
-	"crdt":   {"os", "net", "time", "syscall"},
-	"editor": {"os", "net", "charm.land", module + "keymap"},
-	"ui":     {"github.com/libp2p", module + "internal/disk/store", module + "internal/disk/textfile", module + "p2p", module + "internal/session/solo"},
-	"p2p":    {"charm.land", module + "internal/disk/store"},
+	"crdt":                  {"os", "net", "time", "syscall"},
+	"editor":                {"os", "net", "charm.land", module + "keymap"},
+	"internal/text":         {"net", "charm.land", module + "keymap"},
+	"internal/session":      {"charm.land"},
+	"internal/session/solo": {"github.com/libp2p", module + "internal/network", module + "internal/disk/store", module + "p2p", module + "internal/session/room"},
+	"ui":                    {"github.com/libp2p", module + "internal/network", module + "internal/disk", module + "p2p"},
+	"p2p":                   {"charm.land", module + "internal/disk", module + "internal/session"},
 }
 
 func within(path string, roots []string) bool {
 	return slices.ContainsFunc(roots, func(root string) bool { return path == root || strings.HasPrefix(path, root+"/") })
 }
 
-func layerOf(pkg string) int {
-	return slices.IndexFunc(layers, func(layer []string) bool { return slices.Contains(layer, pkg) })
+// placeOf returns the part that holds a package, and its layer: -1 if there is none.
+func placeOf(pkg string) (part string, layer int) {
+	layer = -1
+	for i, parts := range layers {
+		if slices.Contains(parts, pkg) {
+			return pkg, i
+		}
+		for _, candidate := range parts {
+			folder, whole := strings.CutSuffix(candidate, "/...")
+			if whole && within(pkg, []string{folder}) && len(candidate) > len(part) {
+				part, layer = candidate, i
+			}
+		}
+	}
+	return part, layer
+}
+
+func mayImport(pkg, imported string) bool {
+	for folder, roots := range forbidden {
+		if within(pkg, []string{folder}) && within(imported, roots) {
+			return false
+		}
+	}
+	target, ours := strings.CutPrefix(imported, module)
+	if !ours {
+		return true
+	}
+	part, layer := placeOf(pkg)
+	targetPart, targetLayer := placeOf(target)
+	return targetLayer >= 0 && (targetPart == part || targetLayer < layer)
 }
 
 // repositoryFiles lists the files with a suffix, as paths from the repository's root.
 func repositoryFiles(t *testing.T, suffix string) (files []string) {
 	err := filepath.WalkDir("..", func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && slices.Contains([]string{".git", "testdata", "node_modules", "dist", "build"}, entry.Name()) {
+		if err == nil && entry.IsDir() && slices.Contains([]string{".git", "testdata", "node_modules", "dist", "build"}, entry.Name()) {
 			return fs.SkipDir
 		}
 		if strings.HasSuffix(path, suffix) {
@@ -69,7 +102,7 @@ func TestImportsPointOneWay(t *testing.T) {
 		if strings.HasSuffix(path, "_test.go") || within(pkg, tooling) {
 			continue
 		}
-		if layerOf(pkg) < 0 {
+		if _, layer := placeOf(pkg); layer < 0 {
 			t.Errorf("%s: give the package a place in layers", path)
 			continue
 		}
@@ -79,10 +112,36 @@ func TestImportsPointOneWay(t *testing.T) {
 		}
 		for _, spec := range file.Imports {
 			imported, _ := strconv.Unquote(spec.Path.Value)
-			target, ours := strings.CutPrefix(imported, module)
-			if within(imported, forbidden[pkg]) || ours && (within(target, tooling) || layerOf(target) >= layerOf(pkg)) {
+			if !mayImport(pkg, imported) {
 				t.Errorf("%s may not import %s", path, imported)
 			}
+		}
+	}
+}
+
+func TestImportRulesCoverNewPackages(t *testing.T) {
+	for _, c := range []struct {
+		pkg, imported string
+		allowed       bool
+	}{
+		{"internal/text/new", module + "internal/text/glyph", true},
+		{"internal/text/new", module + "editor", false},
+		{"internal/disk/new", module + "internal/text/new", true},
+		{"internal/disk/new", module + "internal/network/wire", false},
+		{"internal/disk/new", module + "internal/session", false},
+		{"internal/network/new", module + "p2p", false},
+		{"internal/session", module + "internal/disk/store", false},
+		{"internal/session/new", module + "p2p", true},
+		{"internal/session/new", module + "ui", false},
+		{"internal/session/docsync", module + "internal/session/room", false},
+		{"internal/session/solo", module + "p2p", false},
+		{"ui/internal/new", module + "internal/disk/textfile", false},
+		{"ui", module + "internal/session/solo", false},
+		{"internal/cli", module + "internal/testkit/netlab", false},
+		{"crdt", "os/exec", false},
+	} {
+		if got := mayImport(c.pkg, c.imported); got != c.allowed {
+			t.Errorf("may %s import %s: %v", c.pkg, c.imported, got)
 		}
 	}
 }

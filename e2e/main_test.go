@@ -20,26 +20,26 @@ var (
 // binary is the program under test. Run it through a device, which keeps it off the machine's network.
 var binary string
 
+// buildDir holds what the tests build, until they have all ended.
+var buildDir string
+
 func TestMain(m *testing.M) {
 	flag.Parse()
-	if binary = *prebuilt; binary != "" {
-		m.Run()
-		return
-	}
 	if err := buildAndRun(m); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
 }
 
-func buildAndRun(m *testing.M) error {
-	dir, err := os.MkdirTemp("", "esbt-e2e-")
-	if err != nil {
+func buildAndRun(m *testing.M) (err error) {
+	if buildDir, err = os.MkdirTemp("", "esbt-e2e-"); err != nil {
 		return err
 	}
-	defer func() { _ = os.RemoveAll(dir) }()
-	if binary, err = scenario.Build(dir, fmt.Sprint("-race=", *raceBinary)); err != nil {
-		return err
+	defer func() { _ = os.RemoveAll(buildDir) }()
+	if binary = *prebuilt; binary == "" {
+		if binary, err = scenario.Build(buildDir, fmt.Sprint("-race=", *raceBinary)); err != nil {
+			return err
+		}
 	}
 	m.Run()
 	return nil
