@@ -37,6 +37,9 @@ func New(doc *crdt.Doc, options Options) *Editor {
 	return &Editor{doc: doc, options: options, history: history{doc: doc}, revision: doc.Revision()}
 }
 
+// SetOptions changes the settings. The cursors and the undo history stay.
+func (e *Editor) SetOptions(options Options) { e.options = options }
+
 // Cursor returns the caret and the other end of the selection, equal if nothing is selected.
 func (e *Editor) Cursor() (head, tail int) {
 	if e.revision != e.doc.Revision() {

@@ -16,6 +16,9 @@ func (e *Editor) Undo() (bool, error) { return e.revert(&e.history.done, &e.hist
 // Redo takes back the last Undo.
 func (e *Editor) Redo() (bool, error) { return e.revert(&e.history.undone, &e.history.done) }
 
+// EndStep makes the next edit start an undo step of its own, as after a save or a pause.
+func (e *Editor) EndStep() { e.history.open = unjoined }
+
 func (e *Editor) revert(from, to *[]step) (bool, error) {
 	if e.options.ReadOnly {
 		return false, ErrReadOnly

@@ -20,10 +20,20 @@ var groups = []struct {
 		{"cancel", "deselect, hide advice", "esc", "ctrl+g, esc"},
 		{"suspend", "suspend to the shell", "alt+s", "ctrl+z"},
 	}},
+	{"Files", []row{
+		{"open", "open a file", "ctrl+o", "ctrl+x ctrl+f"},
+		{"save-as", "save as", "alt+w, ctrl+shift+s", "ctrl+x ctrl+w"},
+		{"next-buffer", "next open file", "alt+., ctrl+pgdown", "ctrl+x right, ctrl+x b, ctrl+pgdown"},
+		{"previous-buffer", "previous open file", "alt+,, ctrl+pgup", "ctrl+x left, ctrl+pgup"},
+		{"close-buffer", "close this file", "alt+q", "ctrl+x k"},
+		{"split", "two panes, or one", "alt+v", "ctrl+x 3"},
+		{"other-pane", "go to the other pane", "alt+o, f6", "ctrl+x o, f6"},
+	}},
 	{"Together", []row{
 		{"people", "people", "ctrl+p", "ctrl+x p"},
 		{"history", "browse the history", "alt+h", "ctrl+x v"},
 		{"toggle-authors", "colour by author", "alt+a", "ctrl+x a"},
+		{"review", "step through places changed on both sides", "alt+r", "ctrl+x c"},
 	}},
 	{"Editing", []row{
 		{"undo", "undo", "ctrl+z", "ctrl+_, ctrl+/, ctrl+x u"},
@@ -43,6 +53,21 @@ var groups = []struct {
 		{"delete-right", "delete right", "delete", "ctrl+d, delete"},
 		{"delete-word-left", "delete a word left", "ctrl+w, alt+backspace, ctrl+backspace", "alt+backspace, ctrl+backspace"},
 		{"delete-word-right", "delete a word right", "alt+d, ctrl+delete, alt+delete", ""},
+	}},
+	{"Code", []row{
+		{"toggle-comment", "comment or uncomment", "alt+/, ctrl+/, ctrl+_", "alt+/, alt+;"},
+		{"complete-word", "complete the word", "ctrl+t", ""},
+		{"matching-bracket", "go to the matching bracket", "ctrl+]", ""},
+		{"join-lines", "join lines", "alt+j", ""},
+		{"sort-lines", "sort lines", "alt+t, f9", "ctrl+x t, f9"},
+		{"upper-case", "upper case", "alt+u", "alt+u, ctrl+x ctrl+u"},
+		{"lower-case", "lower case", "alt+i", "alt+l, ctrl+x ctrl+l"},
+		{"pipe", "pipe through a shell command", "alt+|", ""},
+	}},
+	{"Cursors", []row{
+		{"add-cursor-at-match", "add a cursor at next match", "alt+c", "alt+n"},
+		{"add-cursor-above", "add a cursor above", "ctrl+alt+up, ctrl+shift+up", ""},
+		{"add-cursor-below", "add a cursor below", "ctrl+alt+down, ctrl+shift+down", ""},
 	}},
 	{"Finding", []row{
 		{"find", "find", "ctrl+f", "ctrl+s"},

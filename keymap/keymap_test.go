@@ -63,3 +63,25 @@ func TestLabel(t *testing.T) {
 		}
 	}
 }
+
+// A config may be older than an action whose default key it binds.
+func TestAUsersKeyWinsOverAnyDefault(t *testing.T) {
+	for _, preset := range []string{"default", "emacs"} {
+		defaults, _ := New(preset)
+		for _, e := range defaults.Entries() {
+			first, _, _ := strings.Cut(e.Keys()[0], " ")
+			for _, k := range []string{e.Keys()[0], first, first + " d"} {
+				m, _ := New(preset)
+				if err := m.Bind("centre", k); err != nil {
+					t.Fatal(err)
+				}
+				if action, _ := m.Lookup(k); action != "centre" {
+					t.Errorf("%s: %q runs %q", preset, k, action)
+				}
+				if action, _ := m.Lookup(first); k != first && action != "" {
+					t.Errorf("%s: %s hides %q", preset, action, k)
+				}
+			}
+		}
+	}
+}

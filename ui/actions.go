@@ -28,7 +28,10 @@ var edits = map[keymap.Action]func(*editor.Editor) error{
 }
 
 // roomActions mean nothing when editing alone.
-var roomActions = map[keymap.Action]bool{"people": true, "history": true, "toggle-authors": true}
+var roomActions = map[keymap.Action]bool{"people": true, "history": true, "toggle-authors": true, "review": true}
+
+// handlers performs the actions that live in files of their own. Each file adds to it in its init.
+var handlers = map[keymap.Action]func(*model) tea.Cmd{}
 
 func (m *model) perform(action keymap.Action) tea.Cmd {
 	if edit, ok := edits[action]; ok {
@@ -38,6 +41,9 @@ func (m *model) perform(action keymap.Action) tea.Cmd {
 	if roomActions[action] && m.room == nil {
 		m.warn("That needs a room: esbt-edit --room NAME FILE")
 		return nil
+	}
+	if handle, ok := handlers[action]; ok {
+		return handle(m)
 	}
 	if m.move(action) || m.adjustView(action) {
 		return nil
