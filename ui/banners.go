@@ -13,15 +13,16 @@ type advice struct{ notice, hint string }
 // first. A banner takes no keys: it names the one that leads to the answer.
 func (m *model) banners(limit int) []line {
 	s, t := m.status, m.theme
-	questions := m.textBanners()
+	questions := append(m.textBanners(), m.roomCalls()...)
 	if n := len(s.Requests); n == 1 {
 		questions = append(questions, m.question(shortName(s.Requests[0].Name)+" asks to join", "to answer"))
 	} else if n > 1 {
 		questions = append(questions, m.question(fmt.Sprintf("%d devices ask to join", n), "to answer"))
 	}
 	lines := append(m.paragraph(plain(s.Problem), t.problem, max(1, limit-len(questions))), questions...)
-	if p, ok := m.peerCursors.find(m.peerCursors.following); ok {
-		lines = append(lines, line{left: []span{plain(" Following " + p.Name + " until you press a key")}, fill: p.pens(t).tag})
+	if p := m.peerCursors.leader(); p.head >= 0 {
+		whom := p.Name + when(m.peerCursors.following == whoeverTypes, ", or whoever types,")
+		lines = append(lines, line{left: []span{plain(" Following " + whom + " until you press a key")}, fill: p.pens(t).tag})
 	}
 	if s.Notice != m.dismissed.notice {
 		lines = append(lines, m.paragraph(span{t.warning, s.Notice}, pen{}, min(3, limit-len(lines)))...)
@@ -30,6 +31,22 @@ func (m *model) banners(limit int) []line {
 		lines = append(lines, m.hintBanner(limit-len(lines))...)
 	}
 	return lines
+}
+
+// roomCalls tells someone who is in a private file that the room needs them.
+func (m *model) roomCalls() []line {
+	if !m.isPrivate(m.buffer) {
+		return nil
+	}
+	switch s := m.roomBuffer().status; {
+	case s.Problem != "":
+		return m.paragraph(plain(s.Room+": "+s.Problem), m.theme.problem, 1)
+	case len(s.Requests) > 0:
+		return []line{m.question(shortName(s.Requests[0].Name)+" asks to join "+s.Room, "to answer")}
+	case s.Question != nil:
+		return []line{m.question(s.Room+" has a question", "to answer")}
+	}
+	return nil
 }
 
 // question is one row, on which the key stays visible however narrow the screen.
@@ -49,7 +66,7 @@ func (m *model) hintBanner(limit int) []line {
 	if len(command) >= limit {
 		return m.paragraph(span{m.theme.dim, "Nobody found yet: see " + m.keyFor("people")}, pen{}, limit)
 	}
-	lead := lineOf(span{m.theme.dim, "Nobody found yet. On the other machine:"})
+	lead := lineOf(span{m.theme.dim, " Nobody found yet. On the other machine:"})
 	lead.right = []span{{m.theme.dim, " " + m.keyFor("cancel") + " hides this "}}
 	return append([]line{lead}, command...)
 }
@@ -57,7 +74,7 @@ func (m *model) hintBanner(limit int) []line {
 // welcome tells the only person in an empty room how someone else joins, in at most limit rows.
 func (m *model) welcome(limit int) []line {
 	s, dim := m.status, m.theme.dim
-	if m.room == nil || m.doc.Len() > 0 || len(s.Peers)+len(s.Requests) > 0 {
+	if m.room == nil || m.sideBySide() || m.doc.Len() > 0 || len(s.Peers)+len(s.Requests) > 0 {
 		return nil
 	}
 	join := "esbt-edit --room " + shellWord(s.Room) + when(s.Open, " --open")

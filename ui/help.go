@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"charm.land/bubbles/v2/key"
+
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
 
@@ -20,30 +22,67 @@ func (m *model) available() []keymap.Entry {
 	return slices.DeleteFunc(m.keys.Entries(), func(e keymap.Entry) bool { return m.room == nil && roomActions[e.Action] })
 }
 
-// helpLines lists every action with its keys, in as many columns as fit. No group is split.
+// plainKeys is the actions that anyone would expect of these keys.
+var plainKeys = map[keymap.Action]string{
+	"left": "left", "right": "right", "up": "up", "down": "down", "line-start": "home", "line-end": "end",
+	"page-up": "pgup", "page-down": "pgdown", "newline": "enter", "delete-left": "backspace", "delete-right": "delete",
+}
+
+// goesWithoutSaying reports whether an action has only its plain key, or is a motion's key with Shift.
+func (m *model) goesWithoutSaying(e keymap.Entry) bool {
+	keys := e.Keys()
+	if len(keys) == 0 {
+		return false
+	}
+	if motion, selects := strings.CutPrefix(string(e.Action), "select-"); selects && strings.Contains(keys[0], "shift+") {
+		return slices.Contains(m.keys.Entry(keymap.Action(motion)).Keys(), strings.Replace(keys[0], "shift+", "", 1))
+	}
+	alias := len(keys) > 1 && strings.HasPrefix(keys[1], "shift+") // for terminals that tell Shift-Enter from Enter
+	return keys[0] == plainKeys[e.Action] && (len(keys) == 1 || alias)
+}
+
+// helpGroups is the key map's groups, with one line in place of all that Shift selects.
+func (m *model) helpGroups() [][]keymap.Entry {
+	var groups [][]keymap.Entry
+	shiftIsTold := false
+	for _, e := range m.available() {
+		if m.goesWithoutSaying(e) {
+			if shiftIsTold || !strings.HasPrefix(string(e.Action), "select-") {
+				continue
+			}
+			shiftIsTold, e.Binding = true, key.NewBinding(key.WithHelp("Shift", "select with any motion"))
+		}
+		if n := len(groups); n == 0 || groups[n-1][0].Group != e.Group {
+			groups = append(groups, nil)
+		}
+		groups[len(groups)-1] = append(groups[len(groups)-1], e)
+	}
+	return groups
+}
+
+// helpLines lists the actions with their keys, in as many columns as fit. Each
+// group goes under the shortest column, so the first groups share the top rows.
 func (m *model) helpLines() []line {
-	columns := clamp(m.canvas.Columns/helpColumn, 1, 3)
-	width := m.canvas.Columns / columns
-	entries := m.available()
-	share := len(entries) / columns
+	columns := make([][][]span, clamp(m.canvas.Columns/helpColumn, 1, 4))
+	width := m.canvas.Columns / len(columns)
+	for _, group := range m.helpGroups() {
+		shortest := 0
+		for i := range columns {
+			if len(columns[i]) < len(columns[shortest]) {
+				shortest = i
+			}
+		}
+		columns[shortest] = append(columns[shortest], m.helpCells(group, width)...)
+	}
 	var lines []line
-	for column, y, placed := 0, 0, 0; placed < len(entries); {
-		group := entries[placed:]
-		if end := slices.IndexFunc(group, func(e keymap.Entry) bool { return e.Group != group[0].Group }); end >= 0 {
-			group = group[:end]
-		}
-		if column < columns-1 && placed+len(group)/2 > (column+1)*share {
-			column, y = column+1, 0
-		}
-		for _, cell := range m.helpCells(group, width) {
+	for i, cells := range columns {
+		for y, cell := range cells {
 			if y == len(lines) {
 				lines = append(lines, line{})
 			}
-			gap := column*width - widthOf(&m.canvas, lines[y].left)
+			gap := i*width - widthOf(&m.canvas, lines[y].left)
 			lines[y].left = append(append(lines[y].left, plain(strings.Repeat(" ", max(0, gap)))), cell...)
-			y++
 		}
-		placed += len(group)
 	}
 	return lines[:len(lines)-1]
 }
@@ -56,14 +95,15 @@ func (m *model) helpCells(group []keymap.Entry, width int) [][]span {
 	}
 	cells := [][]span{{{pen{Attr: bold}, " " + group[0].Group}}}
 	for _, e := range group {
-		keys := e.Help().Key
-		if len(e.Keys()) > 1 {
-			if both := keys + ", " + keymap.Label(e.Keys()[1]); len(both) <= keysWidth {
-				keys = both
-			}
+		first, second := e.Help().Key, ""
+		if keys := e.Keys(); len(keys) > 1 && len(first)+2+len(keymap.Label(keys[1])) <= keysWidth {
+			second = "  " + keymap.Label(keys[1])
 		}
-		keys = fmt.Sprintf(" %-*s ", keysWidth, keys)
-		cells = append(cells, []span{{m.theme.accent, keys}, plain(m.canvas.Shorten(e.Help().Desc, width-len(keys)))})
+		keys := []span{{m.theme.accent, " " + first}, {m.theme.dim, fmt.Sprintf("%-*s ", keysWidth-len(first), second)}}
+		for text := e.Help().Desc; text != ""; keys = []span{plain(strings.Repeat(" ", keysWidth+2))} {
+			size := m.canvas.Break(text, max(1, width-keysWidth-2))
+			cells, text = append(cells, append(keys, plain(strings.TrimRight(text[:size], " ")))), text[size:]
+		}
 	}
 	return append(cells, nil)
 }

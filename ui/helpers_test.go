@@ -85,6 +85,7 @@ type setup struct {
 	status        session.Status
 	alone         bool
 	line          int
+	files         Files
 	config        func(*config.Config)
 	env           map[string]string
 }
@@ -105,7 +106,7 @@ func start(t testing.TB, s setup) *rig {
 		s.config(&c)
 	}
 	r := &rig{TB: t, fakeRoom: room}
-	r.m = newModel(t.Context(), opened, Options{Config: c, Line: s.line}, func(name string) string { return s.env[name] })
+	r.m = newModel(t.Context(), []Document{{Session: opened, Line: s.line}}, s.files, c, func(name string) string { return s.env[name] })
 	r.send(tea.WindowSizeMsg{Width: cmp.Or(s.width, 40), Height: cmp.Or(s.height, 8)})
 	return r
 }
@@ -266,4 +267,11 @@ func (r *rig) style(x, y int) string {
 		return style.String()
 	}
 	return ""
+}
+
+func (r *rig) expectHidden(text string) {
+	r.Helper()
+	if screen := strings.Join(r.rows(), "\n|"); strings.Contains(screen, text) {
+		r.Fatalf("%q is on the screen\n|%s", text, screen)
+	}
 }

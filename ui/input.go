@@ -34,8 +34,12 @@ func (m *model) handleInput(msg tea.Msg) tea.Cmd {
 	}
 	switch msg := msg.(type) {
 	case tea.KeyPressMsg:
-		m.message, m.peerCursors.following = span{}, ""
-		return m.handleKey(msg)
+		m.message = span{}
+		cmd := m.handleKey(msg)
+		if m.area.wanted != stay { // the key moved the cursor, and the view goes there
+			m.peerCursors.following = ""
+		}
+		return cmd
 	case tea.PasteMsg:
 		m.message, m.peerCursors.following = span{}, ""
 		return m.paste(msg.Content)
@@ -82,7 +86,18 @@ func keyName(k tea.Key) string {
 	return k.Keystroke()
 }
 
+// keepsFollowing is the actions by which one leaves a pane to follow a peer.
+var keepsFollowing = map[keymap.Action]bool{"split": true, "other-pane": true, "palette": true, "help": true, "people": true}
+
 func (m *model) do(action keymap.Action) tea.Cmd {
+	if action == "people" && m.isPrivate(m.buffer) {
+		m.turnTo(m.roomBuffer())
+		m.next(func(m *model) tea.Cmd { return m.do(action) })
+		return nil
+	}
+	if !keepsFollowing[action] {
+		m.peerCursors.following = ""
+	}
 	cmd := m.perform(action)
 	m.input.last = action
 	return cmd

@@ -33,6 +33,12 @@ func widthOf(c *screen.Canvas, spans []span) int {
 }
 
 func (l line) draw(c *screen.Canvas) {
+	l.put(c)
+	c.EndRow()
+}
+
+// put draws the line from the canvas's column on, and leaves the row open.
+func (l line) put(c *screen.Canvas) {
 	if l.flows {
 		c.Flow()
 	}
@@ -48,7 +54,6 @@ func (l line) draw(c *screen.Canvas) {
 	if l.fill != (pen{}) {
 		c.Fill(l.fill, c.Columns)
 	}
-	c.EndRow()
 }
 
 // paragraph wraps text by words into at most limit rows, with a margin of one column.
@@ -65,10 +70,10 @@ func (d *display) paragraph(s span, fill pen, limit int) []line {
 	return lines
 }
 
-// command shows text whole, and so that selecting it in the terminal yields one line.
+// command shows text whole, after the usual margin, and so that selecting it in the terminal yields one line.
 func (d *display) command(text string) []line {
 	var lines []line
-	for text != "" {
+	for text = " " + text; text != ""; {
 		size := max(d.canvas.Fit(text, d.canvas.Columns), d.canvas.First(text, 0).Bytes)
 		lines = append(lines, line{left: []span{{d.theme.accent, text[:size]}}, flows: size < len(text)})
 		text = text[size:]

@@ -2,14 +2,14 @@ package ui
 
 import (
 	"context"
-	"strings"
+	"errors"
+	"slices"
 	"time"
 
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/cli/config"
-	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
 
@@ -17,14 +17,16 @@ import (
 // The first change after a pause is drawn at once.
 const remoteFrameGap = 4 * time.Millisecond
 
-// model is the whole screen. All its methods but Update, View and Init run
+// model is the whole screen. Its methods that read or change a text run
 // inside within: under the lock of one buffer, which is the embedded view's.
 type model struct {
 	*view // at hand: the focused one, or the one that started a command that has now ended
 
 	ctx     context.Context
-	config  config.Config
+	config  Config
 	keys    *keymap.Map
+	files   Files // nil if no others can be opened
+	colours *colours
 	buffers []*buffer
 	panes   []*view // from left to right
 	focus   int     // the pane that takes the keys
@@ -72,38 +74,45 @@ func (v *view) address(cmd tea.Cmd) tea.Cmd {
 	}
 }
 
-func newModel(ctx context.Context, s session.Session, options Options, getenv func(string) string) *model {
-	c := orDefault(options.Config)
-	m := &model{ctx: ctx, config: c, keys: c.Keys, display: newDisplay(c.Theme, getenv), clipboard: newClipboard(getenv)}
-	m.buffers = []*buffer{newBuffer(s, c)}
+func newModel(ctx context.Context, documents []Document, files Files, c Config, getenv func(string) string) *model {
+	c = orDefault(c)
+	m := &model{
+		ctx: ctx, config: c, keys: c.Keys, files: files, colours: &colours{},
+		display: newDisplay(c.Theme, getenv), clipboard: newClipboard(getenv),
+	}
+	for _, d := range documents {
+		m.buffers = append(m.buffers, newBuffer(d.Session, c, m.colours))
+	}
 	m.panes = []*view{m.buffers[0].views[0]}
-	m.within(m.focused(), func(m *model) tea.Cmd {
-		if options.Line > 0 {
-			m.goTo(options.Line, 1)
-		}
-		if strings.Contains(m.status.Encoding, "guessed") {
-			m.warn("Read as " + m.status.Encoding + "; --encoding names another")
-		}
-		return nil
-	})
+	for i, b := range slices.Backward(m.buffers) { // so that the message is about the first
+		m.within(b.views[0], func(m *model) tea.Cmd { m.arrive(documents[i]); return nil })
+	}
 	return m
 }
 
-func (m *model) focused() *view { return m.panes[m.focus] }
-
 // Init implements tea.Model.
-func (m *model) Init() tea.Cmd { return tea.Batch(m.askBackground(), m.address(m.awaitChange(0))) }
+func (m *model) Init() tea.Cmd {
+	cmds := []tea.Cmd{m.askBackground()}
+	for _, b := range m.buffers {
+		cmds = append(cmds, b.views[0].address(b.awaitChange(m.ctx, 0)))
+	}
+	return tea.Batch(cmds...)
+}
 
-func (m *model) awaitChange(pause time.Duration) tea.Cmd {
-	ctx, changed := m.ctx, m.session.Changed()
+func (b *buffer) awaitChange(ctx context.Context, pause time.Duration) tea.Cmd {
+	changed := b.session.Changed()
+	if changed == nil {
+		return nil
+	}
 	return func() tea.Msg {
 		time.Sleep(pause)
 		select {
 		case <-changed:
-			return outcome(func(m *model) tea.Cmd { return m.awaitChange(remoteFrameGap) })
+			return outcome(func(*model) tea.Cmd { return b.awaitChange(ctx, remoteFrameGap) })
+		case <-b.closed:
 		case <-ctx.Done():
-			return nil
 		}
+		return nil
 	}
 }
 
@@ -116,18 +125,38 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		m.input.held = m.input.held[1:]
 		cmds = append(cmds, m.deliver(next))
 	}
-	return m, tea.Batch(append(cmds, m.within(m.focused(), (*model).draw))...)
+	return m, tea.Batch(append(cmds, m.draw())...)
 }
 
 // View implements tea.Model.
 func (m *model) View() tea.View { return m.frame }
 
 func (m *model) deliver(msg tea.Msg) tea.Cmd {
-	if a, ok := msg.(addressed); ok {
-		return m.within(a.view, a.outcome)
+	to := addressed{m.focused(), func(m *model) tea.Cmd { return m.handle(msg) }}
+	switch msg := msg.(type) {
+	case addressed:
+		to = msg
+	case tea.MouseClickMsg:
+		to.view = m.paneAt(msg.X)
+	case tea.MouseWheelMsg:
+		if msg.Y < m.area.bottom() {
+			to.view = m.paneAt(msg.X)
+		}
 	}
-	return m.within(m.focused(), func(m *model) tea.Cmd { return m.handle(msg) })
+	if to.view.isClosed() {
+		return nil
+	}
+	return m.within(to.view, func(m *model) tea.Cmd {
+		cmd := to.outcome(m)
+		if m.buffer != m.focused().buffer { // no frame may come to read it, and its tab shows it
+			m.readStatus()
+		}
+		return cmd
+	})
 }
+
+// next does work before any further key, with the view that has the focus by then.
+func (m *model) next(work outcome) { m.input.held = slices.Insert(m.input.held, 0, tea.Msg(work)) }
 
 // within does work with a view at hand and its buffer locked. Calls must not
 // nest, since the documents of one room may share a lock.
@@ -147,77 +176,14 @@ func (m *model) handle(msg tea.Msg) tea.Cmd {
 	case tea.ClipboardMsg:
 		return m.terminalClipboard(msg.Content)
 	case tea.WindowSizeMsg:
-		if m.area.cursorRow >= 0 {
-			m.area.reveal(nearby)
+		for _, v := range m.panes {
+			if v.area.cursorRow >= 0 && v.peerCursors.following == "" {
+				v.area.reveal(nearby)
+			}
 		}
 	}
 	m.learn(msg)
 	return nil
-}
-
-// draw makes the frame, and starts the background work that it shows to be needed.
-func (m *model) draw() tea.Cmd {
-	m.status = m.session.Status()
-	m.tellCursor()
-	m.peerCursors.update(m.doc, m.status)
-	m.frame = tea.View{AltScreen: true, KeyboardEnhancements: tea.KeyboardEnhancements{ReportAlternateKeys: true}}
-	if m.config.Mouse {
-		m.frame.MouseMode = tea.MouseModeCellMotion
-	}
-	if m.height == 0 {
-		return nil
-	}
-	searching := m.search.refresh(m)
-	raised, hints := m.linesBelowText()
-	hasStatus := min(1, m.height-1)
-	m.area.layout.Method = m.canvas.Method
-	m.area.place(m.canvas.Columns, m.height-len(raised)-hasStatus-len(hints), m.peerCursors.followed())
-	if m.peerCursors.authors && m.sheet == nil && m.message.text == "" && len(hints) > 0 {
-		hints[0] = m.legend()
-	}
-	if hasStatus > 0 {
-		raised = append(raised, m.statusLine())
-	}
-
-	m.canvas.Reset()
-	m.drawText()
-	if m.sheet == nil {
-		m.frame.Cursor = m.area.caret()
-	}
-	for i, l := range append(raised, hints...) {
-		l.draw(&m.canvas)
-		if l.caret > 0 {
-			m.frame.Cursor = tea.NewCursor(min(l.caret, m.canvas.Columns-1), m.area.height+i)
-		}
-	}
-	m.frame.Content = m.canvas.String()
-	return tea.Batch(searching, m.highlighter.refresh(m.doc, m.area.rows))
-}
-
-// linesBelowText is what stands above the status line, a sheet or the banners,
-// and what stands below it. A tiny screen loses the hints first and the text last.
-func (m *model) linesBelowText() (raised, hints []line) {
-	hints = m.hintLines()
-	hints = hints[:clamp(m.height-2, 0, len(hints))]
-	room := max(1, m.height-1-len(hints))
-	if m.sheet != nil {
-		raised = m.sheet.lines(m, room)
-	} else {
-		room /= 2
-		raised = m.banners(room)
-	}
-	return raised[:min(len(raised), room)], hints
-}
-
-func (m *model) tellCursor() {
-	if m.room == nil {
-		return
-	}
-	head, tail := m.editor.Cursor()
-	if now := (session.Cursor{Head: m.doc.Anchor(head), Tail: m.doc.Anchor(tail)}); now != m.told {
-		m.told = now
-		m.room.SetCursors([]session.Cursor{now})
-	}
 }
 
 func (m *model) say(text string) { m.message = span{m.theme.good, text} }
@@ -226,7 +192,10 @@ func (m *model) warn(text string) { m.message = span{m.theme.warning, text} }
 
 // report shows an error, if there is one.
 func (m *model) report(err error) {
-	if err != nil {
+	switch {
+	case errors.Is(err, editor.ErrReadOnly) && m.status.Viewer:
+		m.message = span{m.theme.failure, "You are a viewer in this room: you can watch and copy, but not edit"}
+	case err != nil:
 		m.message = span{m.theme.failure, err.Error()}
 	}
 }

@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"slices"
 	"time"
 
 	tea "charm.land/bubbletea/v2"
@@ -30,8 +31,8 @@ func (m *model) handleMouse(msg tea.MouseMsg) tea.Cmd {
 	case tea.MouseWheelMsg:
 		return m.wheel(at)
 	case tea.MouseClickMsg:
-		if at.Button == tea.MouseLeft && at.Y < m.area.height {
-			m.press(at)
+		if at.Button == tea.MouseLeft && at.Y < m.area.bottom() {
+			m.click(at)
 		}
 	case tea.MouseMotionMsg:
 		if m.pointer.dragging {
@@ -51,13 +52,25 @@ func (m *model) wheel(at tea.Mouse) tea.Cmd {
 	switch {
 	case at.Button == tea.MouseWheelLeft || at.Button == tea.MouseWheelRight || at.Mod.Contains(tea.ModShift):
 		m.area.left = max(0, m.area.left+direction*wheelColumns)
-	case m.sheet != nil && at.Y >= m.area.height:
+	case m.sheet != nil && at.Y >= m.area.bottom():
 		return m.sheet.key(m, tea.KeyPressMsg{}, action)
 	default:
 		m.peerCursors.following = ""
 		m.area.scroll(direction * wheelRows)
 	}
 	return nil
+}
+
+// click gives the keys to the pane under the pointer.
+func (m *model) click(at tea.Mouse) {
+	if m.view != m.focused() {
+		m.focusOn(slices.Index(m.panes, m.view))
+	}
+	if at.Y < m.area.y {
+		m.show(m.tabAt(at.X))
+		return
+	}
+	m.press(at)
 }
 
 func (m *model) press(at tea.Mouse) {
@@ -81,7 +94,7 @@ func (m *model) press(at tea.Mouse) {
 
 // drag scrolls while the pointer is on the top row or under the text.
 func (m *model) drag(at tea.Mouse) {
-	if at.Y == 0 && m.pointer.at.Y > 0 {
+	if at.Y <= m.area.y && m.pointer.at.Y > m.area.y {
 		m.area.scroll(-1)
 	}
 	m.pointer.when = time.Time{} // a press after a drag is a first click

@@ -17,9 +17,10 @@ const maxNameColumns = 16
 // peerCursors is the other people as this frame shows them.
 type peerCursors struct {
 	present   []peer
-	colours   colours
-	following string // a peer's ID
-	authors   bool   // the text is coloured by author
+	colours   *colours // the same in every view
+	following string   // a peer's ID, or whoeverTypes
+	typists   typists
+	authors   bool // the text is coloured by author
 }
 
 type peer struct {
@@ -27,6 +28,7 @@ type peer struct {
 	colour     int
 	head, tail int // -1 without a cursor
 	line       int
+	more       []selection // its further cursors that are in view
 }
 
 func (p peer) pens(t *theme) personPens { return t.person(p.colour) }
@@ -38,8 +40,11 @@ func shortName(name string) string {
 	return glyph.Ruler{}.Shorten(cmp.Or(name, "someone"), maxNameColumns)
 }
 
-func (c *peerCursors) update(doc *crdt.Doc, status session.Status) {
+func (c *peerCursors) update(doc *crdt.Doc, status session.Status, room session.Shared) {
 	c.present = c.present[:0]
+	if room == nil {
+		return
+	}
 	c.colours.seat(status.Name, status.Peers)
 	for _, sp := range status.Peers {
 		p := peer{Peer: sp, colour: c.colours.ofPeer(sp.ID), head: -1, tail: -1}
@@ -50,8 +55,22 @@ func (c *peerCursors) update(doc *crdt.Doc, status session.Status) {
 		}
 		c.present = append(c.present, p)
 	}
-	if c.followed() < 0 {
+	if c.following == whoeverTypes {
+		c.typists.watch(doc, c.present, room)
+	} else if c.followed() < 0 {
 		c.following = ""
+	}
+}
+
+// locateMore finds the peers' further cursors in these rows. They come in the
+// order of the text, so that those out of sight need not be looked at.
+func (c *peerCursors) locateMore(doc *crdt.Doc, rows []layout.Row) {
+	for i, p := range c.present {
+		if p.head >= 0 {
+			c.present[i].more = inView(rows, len(p.More), func(n int) selection {
+				return selection{doc.Position(p.More[n].Head), doc.Position(p.More[n].Tail)}
+			})
+		}
 	}
 }
 
@@ -65,12 +84,6 @@ func (c *peerCursors) find(id string) (peer, bool) {
 
 func (c *peerCursors) anyoneAt(pos int) bool {
 	return slices.ContainsFunc(c.present, func(p peer) bool { return p.head == pos })
-}
-
-// followed is the position of the peer whom the view follows, or -1.
-func (c *peerCursors) followed() int {
-	p, _ := c.find(c.following)
-	return p.head
 }
 
 // tags names the peers whose cursors are in a row, from left to right.

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io/fs"
+	"slices"
 
 	tea "charm.land/bubbletea/v2"
 
@@ -11,21 +13,31 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
-// saver runs one save at a time, and remembers what was asked for meanwhile.
+// saver runs one save of a buffer at a time, and remembers what was asked for meanwhile.
 type saver struct {
-	busy, again, thenQuit bool
+	busy, again bool
+	then        outcome // goes on with quitting or closing, if the save succeeds
 }
 
-func (m *model) save(overwrite bool) tea.Cmd {
-	if m.status.ReadOnly && m.room == nil {
+func (m *model) save(overwrite bool) tea.Cmd { return m.saveThen(overwrite, nil) }
+
+func (m *model) saveThen(overwrite bool, then outcome) tea.Cmd {
+	switch {
+	case m.status.ReadOnly && m.room == nil:
 		m.report(editor.ErrReadOnly)
 		return nil
+	case m.status.File == "" && m.room == nil && m.files != nil:
+		return m.askForName(then)
+	}
+	if then != nil {
+		m.saver.then = then
 	}
 	if m.saver.busy {
 		m.saver.again = true
 		return nil
 	}
 	m.saver.busy = true
+	m.editor.EndStep()
 	s := m.session
 	return func() tea.Msg {
 		err := s.Save(overwrite)
@@ -37,42 +49,105 @@ func (m *model) saved(err error) tea.Cmd {
 	asked := m.saver
 	m.saver = saver{}
 	switch {
+	case err != nil && m.buffer != m.focused().buffer: // a question would take keys that are meant for another text
+		m.report(fmt.Errorf("%s is not saved: %w", m.title(), err))
 	case errors.Is(err, session.ErrChangedOnDisk):
-		m.sheet = &choice{
-			title: baseName(m.status.File) + " changed on disk",
-			text:  "Another program wrote it after it was read here. Overwrite that newer file?",
-			options: []option{
-				{sheetBinding("overwrite it", "y", "Y"), func(m *model) tea.Cmd { m.saver.thenQuit = asked.thenQuit; return m.save(true) }},
-				{sheetBinding("leave it", "n", "N"), func(m *model) tea.Cmd { m.warn("Not saved"); return nil }},
-			},
-		}
+		m.askToOverwrite(m.title()+" changed on disk", "Another program wrote it after it was read here. Overwrite that newer file?",
+			func(m *model) tea.Cmd { return m.saveThen(true, asked.then) })
 	case err != nil:
 		m.report(fmt.Errorf("not saved: %w", err))
 	case asked.again:
-		m.saver.thenQuit = asked.thenQuit
-		return m.save(false)
-	case asked.thenQuit:
-		return m.quit()
+		return m.saveThen(false, asked.then)
+	case asked.then != nil:
+		return asked.then(m)
 	default:
-		m.say("Saved " + cmp.Or(m.status.File, "the room"))
+		m.say("Saved " + cmp.Or(m.status.File, when(m.room != nil, "the room"), "the text"))
 	}
 	return nil
 }
 
-func (m *model) quit() tea.Cmd {
-	switch {
-	case m.saver.busy:
-		m.saver.thenQuit = true
-	case m.session.Status().Unsaved:
-		m.sheet = &choice{
-			title: "Save changes to " + baseName(m.status.File) + "?",
-			options: []option{
-				{sheetBinding("save and quit", "y", "Y"), func(m *model) tea.Cmd { m.saver.thenQuit = true; return m.save(false) }},
-				{sheetBinding("quit without saving", "n", "N"), func(*model) tea.Cmd { return tea.Quit }},
-			},
+func (m *model) askToOverwrite(title, text string, overwrite outcome) {
+	m.sheet = &choice{title: title, text: text, options: []option{
+		{sheetBinding("overwrite it", "y", "Y"), overwrite},
+		{sheetBinding("leave it", "n", "N"), func(m *model) tea.Cmd { m.warn("Not saved"); return nil }},
+	}}
+}
+
+// askForName is "save as". A room keeps its file, so there it writes a copy.
+func (m *model) askForName(then outcome) tea.Cmd {
+	label := "Save as:"
+	if m.room != nil {
+		label = "Save a copy as:"
+	}
+	return m.askForPath(label, "save", func(m *model, path string) tea.Cmd { return m.saveAs(path, false, then) })
+}
+
+// saveAs holds keys back, since the answer may be a question.
+func (m *model) saveAs(path string, overwrite bool, then outcome) tea.Cmd {
+	files, s, prompt := m.files, m.session, m.sheet
+	m.editor.EndStep()
+	m.holdInput()
+	return func() tea.Msg {
+		err := files.SaveAs(s, path, overwrite)
+		return outcome(func(m *model) (cmd tea.Cmd) {
+			m.sheet = nil
+			switch {
+			case errors.Is(err, fs.ErrExist):
+				m.askToOverwrite(baseName(path)+" exists", "Overwrite "+path+"?", func(m *model) tea.Cmd { return m.saveAs(path, true, then) })
+			case err != nil:
+				m.sheet = prompt
+				m.report(fmt.Errorf("not saved: %w", err))
+			case then != nil:
+				cmd = then(m)
+			default:
+				m.say("Saved " + when(m.room != nil, "a copy as ") + path)
+			}
+			return tea.Batch(cmd, m.releaseInput())
+		})
+	}
+}
+
+// askToSave shows a buffer and asks about its changes. verb is what is waiting: "quit" or "close".
+func (m *model) askToSave(b *buffer, verb string, afterSaving, without outcome) {
+	m.turnTo(b)
+	m.sheet = &choice{
+		title: "Save changes to " + b.title() + "?",
+		options: []option{
+			{sheetBinding("save and "+verb, "y", "Y"), func(m *model) tea.Cmd { return m.saveThen(false, afterSaving) }},
+			{sheetBinding(verb+" without saving", "n", "N"), without},
+		},
+	}
+}
+
+func (m *model) quit() tea.Cmd { return m.quitDropping(nil) }
+
+// A dropped text is one that the user chose not to save, as it was then.
+type dropped struct {
+	buffer   *buffer
+	revision uint64
+}
+
+// quitDropping asks about the next unsaved buffer, and quits when none is left.
+// Nothing is dropped before that, so Esc at any question keeps every text.
+func (m *model) quitDropping(given []dropped) tea.Cmd {
+	goOn := func(m *model) tea.Cmd { return m.quitDropping(given) }
+	var unsaved []*buffer
+	for _, b := range m.buffers {
+		if b.saver.busy {
+			b.saver.then = goOn
+			return nil
 		}
-	default:
+		if b.session.Status().Unsaved && !slices.Contains(given, dropped{b, b.revision}) {
+			unsaved = append(unsaved, b)
+		}
+	}
+	if len(unsaved) == 0 {
 		return tea.Quit
 	}
+	verb, next := "quit", unsaved[max(0, slices.Index(unsaved, m.focused().buffer))]
+	if len(unsaved) > 1 {
+		verb = "go on"
+	}
+	m.askToSave(next, verb, goOn, func(m *model) tea.Cmd { return m.quitDropping(append(given, dropped{m.buffer, m.revision})) })
 	return nil
 }

@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -32,18 +33,24 @@ func forms(p pen, texts ...string) *item {
 }
 
 // statusLine says as much as fits, giving up the least important first.
-func (m *model) statusLine() line {
+func (m *model) statusLine() (l line, namesHelp bool) {
 	s, t, c := m.status, m.theme, &m.canvas
 	strong := pen{Attr: bold}
 	file := forms(pen{}, s.File, baseName(s.File), c.Shorten(baseName(s.File), 16), "")
+	if s.File == "" {
+		file = forms(pen{}, c.Shorten(s.PeerFile, 40), c.Shorten(s.PeerFile, 28), c.Shorten(s.PeerFile, 16), "")
+	}
 	name := forms(strong, s.Room, c.Shorten(s.Room, 20), c.Shorten(s.Room, 8))
 	if m.room == nil {
-		name, file = forms(strong, s.File, baseName(s.File), c.Shorten(baseName(s.File), 12)), forms(pen{}, "")
+		name, file = forms(strong, cmp.Or(s.File, unnamed), m.title(), c.Shorten(m.title(), 12)), forms(pen{}, "")
 	}
 	unsaved := forms(t.barBusy, when(s.Unsaved, "modified"), when(s.Unsaved, "*"))
 	link, people := m.linkItem(), m.peopleItem()
 	open := forms(t.asking, when(s.Open, " open to anyone "), when(s.Open, " open "), when(s.Open, "open"))
 	readOnly := forms(t.barBusy, when(s.ReadOnly, "read-only"), when(s.ReadOnly, "RO"))
+	if s.Viewer {
+		readOnly = forms(t.barBusy, "viewer")
+	}
 	encoding := forms(pen{}, s.Encoding, c.Shorten(s.Encoding, 13), "")
 	position := m.positionItem()
 	help := forms(pen{}, m.keyFor("help")+" help", "")
@@ -68,7 +75,7 @@ func (m *model) statusLine() line {
 			it.shown++
 		}
 	}
-	return l
+	return l, help.shown == 0
 }
 
 func (m *model) joined(items []*item) line {
@@ -100,7 +107,7 @@ func (m *model) linkItem() *item {
 	link, progress := m.status.Link, m.status.Progress
 	switch {
 	case m.room == nil:
-		return forms(pen{}, "")
+		return forms(m.theme.barBusy, when(m.isPrivate(m.buffer), "private"))
 	case link == session.Alone:
 		return forms(pen{}, link.String())
 	case link == session.InStep:
@@ -141,19 +148,19 @@ func (m *model) positionItem() *item {
 }
 
 // hinted is the actions of the hint line, the most needed first.
-var hinted = []keymap.Action{"quit", "help", "people", "save", "palette", "find", "undo", "replace", "go-to-line"}
+var hinted = []keymap.Action{"quit", "help", "people", "save", "palette", "find", "open", "undo", "replace", "go-to-line"}
 
-// hintLines is the last message or, without one, as many of the keys that apply now as fit.
-func (m *model) hintLines() []line {
-	if m.message.text != "" {
-		return m.paragraph(m.message, pen{}, max(1, m.height/2))
+// hintLine is as many of the keys that apply now as fit. It leaves the help to the status line, if that names it.
+func (m *model) hintLine(helpIsNamed bool) line {
+	if m.peerCursors.authors && m.sheet == nil {
+		return m.legend()
 	}
 	var bindings []key.Binding
 	if m.sheet != nil {
 		bindings = m.sheet.hints(m)
 	} else {
 		for _, action := range hinted {
-			if m.room != nil || !roomActions[action] {
+			if applies := m.room != nil || !roomActions[action]; applies && (action != "help" || !helpIsNamed) {
 				bindings = append(bindings, m.keys.Entry(action).Binding)
 			}
 		}
@@ -166,5 +173,5 @@ func (m *model) hintLines() []line {
 			l.left, room = append(l.left, hint...), room-width
 		}
 	}
-	return []line{l}
+	return l
 }

@@ -44,6 +44,7 @@ type textArea struct {
 	wanted approach     // for the next place
 
 	// As last placed.
+	x, y                  int // on the screen
 	width, height, gutter int
 	rows                  []layout.Row
 	cursorRow             int // -1 if out of sight
@@ -90,6 +91,9 @@ func (a *textArea) place(width, height, follow int) {
 	}
 	a.wanted, a.cursorRow, a.revision = stay, a.rowOf(head), a.doc.Revision()
 }
+
+// bottom is the first row of the screen under the text.
+func (a *textArea) bottom() int { return a.y + a.height }
 
 func (a *textArea) layOut() {
 	a.rows = a.rows[:0]
@@ -176,6 +180,7 @@ func (a *textArea) moveRows(n int, extend bool) {
 
 // posAt is the position under a cell of the screen, which may lie outside the text area.
 func (a *textArea) posAt(x, y int) int {
+	x, y = x-a.x, y-a.y
 	top := a.topRow()
 	row := a.layout.Step(top, y)
 	if y > 0 && a.layout.Step(top, y-1).From == row.From { // below the end of the text
@@ -194,5 +199,5 @@ func (a *textArea) caret() *tea.Cursor {
 	if column < 0 || !a.layout.Wrap && column > a.layout.Width {
 		return nil
 	}
-	return tea.NewCursor(min(a.gutter+column, a.width-1), a.cursorRow)
+	return tea.NewCursor(a.x+min(a.gutter+column, a.width-1), a.y+a.cursorRow)
 }

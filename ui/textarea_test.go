@@ -34,7 +34,7 @@ func TestWrapByWordsOrScrollSideways(t *testing.T) {
 		|
 		|
 		| notes  alone         1:53  Ctrl-G help
-		| Ctrl-Q quit  Ctrl-G help  Ctrl-P people`)
+		| Ctrl-Q quit  Ctrl-P people  Ctrl-S save`)
 	r.expectCaret(28, 1)
 	r.press("alt+z")
 	r.expect(`

@@ -24,22 +24,7 @@ func (s strip) paint(from, to int, p pen) {
 	}
 }
 
-func (m *model) drawText() {
-	var pens []pen
-	welcome := m.welcome(m.area.height - 1)
-	for y := range m.area.height {
-		switch {
-		case y < len(m.area.rows):
-			pens = m.drawRow(y, pens)
-		case y <= len(welcome):
-			welcome[y-1].draw(&m.canvas)
-		default:
-			m.canvas.EndRow()
-		}
-	}
-}
-
-// drawRow draws one row of the text. It returns its scratch space for the next.
+// drawRow draws one row of the text, and leaves the row open. It returns its scratch space for the next.
 func (m *model) drawRow(y int, scratch []pen) []pen {
 	a, c, row := &m.area, &m.canvas, m.area.rows[y]
 	text, from, column := a.visiblePart(row)
@@ -51,7 +36,7 @@ func (m *model) drawRow(y int, scratch []pen) []pen {
 	tags := m.peerCursors.tags(row, m.theme)
 	tagsFit := len(tags) > 0 && a.layout.Width+1-max(0, a.layout.Column(row, row.To)-a.left) >= widthOf(c, tags)+1
 	m.drawGutter(y, !tagsFit)
-	c.Fill(pen{}, a.gutter+row.Indent+column-a.left) // also for a glyph that the left edge cuts
+	c.Fill(pen{}, a.x+a.gutter+row.Indent+column-a.left) // also for a glyph that the left edge cuts
 	pens := s.pens
 	for text != "" {
 		if glyph.IsASCII(text) {
@@ -88,7 +73,7 @@ func (m *model) drawRow(y int, scratch []pen) []pen {
 	if y == a.height-1 {
 		rest.right = append(rest.right, m.peerCursors.beyond(below, a.rows, m.theme)...)
 	}
-	rest.draw(c)
+	rest.put(c)
 	return s.pens
 }
 
@@ -130,10 +115,10 @@ func (m *model) drawGutter(y int, nameHere bool) {
 		if a.cursorRow >= 0 && row.Line == a.rows[a.cursorRow].Line {
 			p = pen{}
 		}
-		c.Fill(p, a.gutter-1-len(number))
+		c.Fill(p, a.x+a.gutter-1-len(number))
 		c.Text(p, number)
 	}
-	c.Fill(pen{}, a.gutter)
+	c.Fill(pen{}, a.x+a.gutter)
 }
 
 // decorate colours a strip, from the bottom layer up.
@@ -146,11 +131,13 @@ func (m *model) decorate(s strip, row layout.Row) {
 	}
 	for _, p := range m.peerCursors.present {
 		s.paint(min(p.head, p.tail), max(p.head, p.tail), p.pens(m.theme).selection)
+		s.paintSelections(p.more, p.pens(m.theme).selection)
 	}
 	m.search.paint(text, m.theme.match)
 	from, to := m.editor.Selection()
 	s.paint(from, to, m.theme.selection)
 	for _, p := range m.peerCursors.present {
 		s.paint(p.head, p.head+1, p.pens(m.theme).tag)
+		s.paintCarets(p.more, p.pens(m.theme).tag)
 	}
 }

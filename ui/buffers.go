@@ -1,0 +1,127 @@
+package ui
+
+import (
+	"slices"
+	"strings"
+
+	tea "charm.land/bubbletea/v2"
+)
+
+func init() {
+	handlers["open"] = (*model).askToOpen
+	handlers["save-as"] = func(m *model) tea.Cmd { return m.askForName(nil) }
+	handlers["next-buffer"] = func(m *model) tea.Cmd { return m.cycle(1) }
+	handlers["previous-buffer"] = func(m *model) tea.Cmd { return m.cycle(-1) }
+	handlers["close-buffer"] = (*model).closeBuffer
+	handlers["split"] = (*model).split
+	handlers["other-pane"] = (*model).otherPane
+	handlers["suspend"] = (*model).suspend
+}
+
+// add puts a new buffer at the end of the list, and starts to watch it.
+func (m *model) add(b *buffer) tea.Cmd {
+	m.buffers = append(m.buffers, b)
+	return b.views[0].address(b.awaitChange(m.ctx, 0))
+}
+
+// viewFor is the view in which a pane shows a buffer: the last used, unless the other pane has that.
+func (m *model) viewFor(pane int, b *buffer) *view {
+	switch {
+	case m.panes[pane].buffer == b:
+		return m.panes[pane]
+	case slices.Contains(m.panes, b.views[0]):
+		return b.views[1]
+	}
+	return b.views[0]
+}
+
+// show puts a buffer in the focused pane. The view at hand stays, since only its buffer is locked.
+func (m *model) show(b *buffer) {
+	m.panes[m.focus] = m.viewFor(m.focus, b)
+	m.focusOn(m.focus)
+}
+
+// turnTo gives the keys to a buffer, in the pane that shows it if one does.
+func (m *model) turnTo(b *buffer) {
+	if pane := slices.IndexFunc(m.panes, func(v *view) bool { return v.buffer == b }); pane >= 0 && m.focused().buffer != b {
+		m.focus = pane
+	}
+	m.show(b)
+}
+
+// arrive goes to the place that a document was opened at, and says what is odd about its file.
+func (m *model) arrive(d Document) {
+	if d.Line > 0 {
+		m.goTo(d.Line, d.Column)
+	}
+	if strings.Contains(m.status.Encoding, "guessed") {
+		m.warn("Read " + when(len(m.buffers) > 1, m.title()+" ") + "as " + m.status.Encoding + "; --encoding names another")
+	}
+}
+
+func (m *model) cycle(step int) tea.Cmd {
+	n := len(m.buffers)
+	if n == 1 {
+		m.warn("Nothing else is open. " + m.keyFor("open") + " opens a file.")
+	}
+	m.show(m.buffers[(slices.Index(m.buffers, m.buffer)+step+n)%n])
+	return nil
+}
+
+// roomBuffer is the first buffer that is shared, or nil.
+func (m *model) roomBuffer() *buffer {
+	if i := slices.IndexFunc(m.buffers, func(b *buffer) bool { return b.room != nil }); i >= 0 {
+		return m.buffers[i]
+	}
+	return nil
+}
+
+// isPrivate reports whether a buffer stands beside a room without being in it.
+func (m *model) isPrivate(b *buffer) bool { return b.room == nil && m.roomBuffer() != nil }
+
+// closeBuffer asks before it drops changes. Closing the last buffer is quitting.
+func (m *model) closeBuffer() tea.Cmd {
+	switch {
+	case m.focused().buffer != m.buffer: // the user moved on while it was being saved
+	case len(m.buffers) == 1:
+		return m.quit()
+	case m.saver.busy:
+		m.saver.then = (*model).closeBuffer
+	case m.session.Status().Unsaved:
+		m.askToSave(m.buffer, "close", (*model).closeBuffer, (*model).dropBuffer)
+	default:
+		return m.dropBuffer()
+	}
+	return nil
+}
+
+// dropBuffer holds keys back, so that none is typed into a text that is going.
+func (m *model) dropBuffer() tea.Cmd {
+	files, s := m.files, m.session
+	m.holdInput()
+	return func() tea.Msg {
+		err := files.Close(s)
+		return outcome(func(m *model) tea.Cmd {
+			if m.report(err); err == nil {
+				m.remove(m.buffer)
+			}
+			return m.releaseInput()
+		})
+	}
+}
+
+// remove gives the panes of a buffer to its neighbour in the list.
+func (m *model) remove(b *buffer) {
+	at := slices.Index(m.buffers, b)
+	m.buffers = slices.Delete(m.buffers, at, at+1)
+	close(b.closed)
+	for pane, v := range m.panes {
+		if v.buffer == b {
+			m.panes[pane] = m.viewFor(pane, m.buffers[max(0, at-1)])
+		}
+	}
+	m.focusOn(m.focus)
+	m.say("Closed " + b.title())
+}
+
+func (m *model) suspend() tea.Cmd { return tea.Suspend }

@@ -1,0 +1,81 @@
+package ui
+
+import (
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+)
+
+// whoeverTypes stands in peerCursors.following for the peer who is typing.
+const whoeverTypes = "\x00"
+
+// typistPatience is how long the view stays with a typist who pauses while another types.
+const typistPatience = 2 * time.Second
+
+// typists finds out who types. Nobody says so, but the character before a
+// typist's cursor is one that they have just written, or the last one has just gone.
+type typists struct {
+	current string // a peer's ID
+	since   time.Time
+	trails  map[string]trail // by ID
+}
+
+type trail struct {
+	before   crdt.Span // the character before the cursor
+	newest   uint64    // the highest counter of their own that was seen there
+	revision uint64    // of the text when before last changed
+}
+
+func (t *typists) watch(doc *crdt.Doc, present []peer, room session.People) {
+	trails := make(map[string]trail, len(present))
+	first := ""
+	for _, p := range present {
+		if p.head < 0 {
+			continue
+		}
+		was, known := t.trails[p.ID]
+		now, typed := was.moved(doc, p, room)
+		trails[p.ID] = now
+		if known && typed && (p.ID == t.current || time.Since(t.since) > typistPatience) {
+			t.current, t.since = p.ID, time.Now()
+		}
+		if first == "" {
+			first = p.ID
+		}
+	}
+	if _, here := trails[t.current]; !here {
+		t.current, t.since = first, time.Time{}
+	}
+	t.trails = trails
+}
+
+// moved follows a peer's cursor, and reports whether it moved by typing.
+func (was trail) moved(doc *crdt.Doc, p peer, room session.People) (now trail, typed bool) {
+	now = trail{newest: was.newest, revision: doc.Revision()}
+	if p.head > 0 {
+		now.before = doc.Spans(p.head-1, p.head)[0]
+	}
+	if now.before == was.before && was.revision != 0 {
+		return was, false
+	}
+	wrote := now.before.Len > 0 && now.before.Counter >= was.newest && shortName(room.Author(now.before.Site)) == p.Name
+	if wrote {
+		now.newest = now.before.Counter + 1
+	}
+	deleted := was.before.Len > 0 && len(doc.Locate(was.before)) == 0
+	return now, now.revision != was.revision && (wrote || deleted)
+}
+
+// leader is the peer whom the view follows. Without one, its head is -1.
+func (c *peerCursors) leader() peer {
+	id := c.following
+	if id == whoeverTypes {
+		id = c.typists.current
+	}
+	p, _ := c.find(id)
+	return p
+}
+
+// followed is the position that the view keeps in sight, or -1.
+func (c *peerCursors) followed() int { return c.leader().head }

@@ -1,0 +1,89 @@
+package ui
+
+import (
+	"slices"
+	"strings"
+
+	tea "charm.land/bubbletea/v2"
+)
+
+// draw makes the frame, and starts the background work that it shows to be
+// needed. Each pane is drawn under its own buffer's lock.
+func (m *model) draw() tea.Cmd {
+	m.frame = tea.View{AltScreen: true, KeyboardEnhancements: tea.KeyboardEnhancements{ReportAlternateKeys: true}}
+	if m.config.Mouse {
+		m.frame.MouseMode = tea.MouseModeCellMotion
+	}
+	var pictures [2]string
+	var footer string
+	cmd := m.within(m.focused(), func(m *model) (cmd tea.Cmd) {
+		m.look()
+		m.tellCursors()
+		if m.height > 0 {
+			pictures[m.focus], footer, cmd = m.drawFocused()
+		}
+		return cmd
+	})
+	panes := pictures[m.focus]
+	if height := m.area.bottom(); m.sideBySide() && height > 0 {
+		other := 1 - m.focus
+		cmd = tea.Batch(cmd, m.within(m.panes[other], func(m *model) (cmd tea.Cmd) {
+			m.look()
+			pictures[other], cmd = m.drawPane(height)
+			return cmd
+		}))
+		panes = besideEachOther(pictures[0], pictures[1])
+	}
+	m.frame.Content = strings.Join(slices.DeleteFunc([]string{panes, footer}, func(s string) bool { return s == "" }), "\n")
+	return cmd
+}
+
+// look brings the view at hand up to date with its session.
+func (m *model) look() {
+	m.readStatus()
+	m.peerCursors.update(m.doc, m.status, m.room)
+}
+
+// drawFocused draws the focused pane, and the footer: the lines under the panes, which are about that one.
+func (m *model) drawFocused() (pane, footer string, cmd tea.Cmd) {
+	searching := m.search.refresh(m)
+	raised, hints := m.linesBelowText()
+	hasStatus := min(1, m.height-1)
+	pane, cmd = m.drawPane(m.height - len(raised) - hasStatus - len(hints))
+	if m.sheet == nil {
+		m.frame.Cursor = m.area.caret()
+	}
+	if hasStatus > 0 {
+		status, namesHelp := m.statusLine()
+		raised = append(raised, status)
+		if m.message.text == "" && len(hints) > 0 {
+			hints[0] = m.hintLine(namesHelp)
+		}
+	}
+	m.canvas.Reset()
+	for i, l := range append(raised, hints...) {
+		l.draw(&m.canvas)
+		if l.caret > 0 {
+			m.frame.Cursor = tea.NewCursor(min(l.caret, m.canvas.Columns-1), m.area.bottom()+i)
+		}
+	}
+	return pane, m.canvas.String(), tea.Batch(searching, cmd)
+}
+
+// linesBelowText is what stands above the status line, a sheet or the banners, and what stands
+// below it, a message or a blank for the hints. A tiny screen loses the hints first and the text last.
+func (m *model) linesBelowText() (raised, hints []line) {
+	hints = []line{{}}
+	if m.message.text != "" {
+		hints = m.paragraph(m.message, pen{}, max(1, m.height/2))
+	}
+	hints = hints[:clamp(m.height-2, 0, len(hints))]
+	room := max(1, m.height-1-len(hints))
+	if m.sheet != nil {
+		raised = m.sheet.lines(m, room)
+	} else {
+		room /= 2
+		raised = m.banners(room)
+	}
+	return raised[:min(len(raised), room)], hints
+}

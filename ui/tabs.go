@@ -1,0 +1,97 @@
+package ui
+
+import (
+	"path/filepath"
+	"slices"
+	"strconv"
+)
+
+const maxTabColumns = 28
+
+// A tab is a buffer's name above a pane, and the column of the screen where it ends.
+type tab struct {
+	buffer *buffer
+	span
+	end int
+}
+
+// tabName adds the folder where two files have one name, and marks what a buffer needs or is.
+func (m *model) tabName(b *buffer) string {
+	name := b.title()
+	hasNamesake := slices.ContainsFunc(m.buffers, func(other *buffer) bool { return other != b && other.title() == name })
+	if folder := filepath.Dir(b.status.File); hasNamesake && folder != "." {
+		name = filepath.Join(filepath.Base(folder), name)
+	}
+	return " " + m.canvas.Shorten(name, maxTabColumns) + when(b.status.Unsaved, "*") + when(m.isPrivate(b), " (private)") + " "
+}
+
+// tabs is as many buffers as fit in the pane at hand around its own, between counts of the rest.
+func (m *model) tabs(width int) []tab {
+	const countColumns = len(" <99 ")
+	tabOf := func(i int) tab { return tab{buffer: m.buffers[i], span: plain(m.tabName(m.buffers[i]))} }
+	first := slices.Index(m.buffers, m.buffer)
+	last, own := first, tabOf(first)
+	own.pen = m.theme.selection
+	if m.view == m.focused() {
+		own.pen = m.theme.title
+	}
+	tabs, room := []tab{own}, width-m.canvas.Width(own.text)
+	fits := func(t tab, first, last int) bool {
+		need := m.canvas.Width(t.text) + countColumns*(min(1, first)+min(1, len(m.buffers)-1-last))
+		return need <= room
+	}
+	for grown := true; grown; {
+		grown = false
+		if first > 0 {
+			if t := tabOf(first - 1); fits(t, first-1, last) {
+				tabs, first, room, grown = slices.Insert(tabs, 0, t), first-1, room-m.canvas.Width(t.text), true
+			}
+		}
+		if last < len(m.buffers)-1 {
+			if t := tabOf(last + 1); fits(t, first, last+1) {
+				tabs, last, room, grown = append(tabs, t), last+1, room-m.canvas.Width(t.text), true
+			}
+		}
+	}
+	if first > 0 && room >= countColumns {
+		tabs = slices.Insert(tabs, 0, tab{buffer: m.buffers[first-1], span: plain(" ‹" + strconv.Itoa(first) + " ")})
+	}
+	if rest := len(m.buffers) - 1 - last; rest > 0 {
+		tabs = append(tabs, tab{buffer: m.buffers[last+1], span: plain(" " + strconv.Itoa(rest) + "› ")})
+	}
+	end := m.area.x
+	for i := range tabs {
+		end += m.canvas.Width(tabs[i].text)
+		tabs[i].end = end
+	}
+	return tabs
+}
+
+// followNote says whom a pane follows while the keys, and so the banners, are elsewhere.
+func (m *model) followNote() []span {
+	p := m.peerCursors.leader()
+	if p.head < 0 || m.view == m.focused() {
+		return nil
+	}
+	return []span{{p.pens(m.theme).tag, " following " + p.Name + " "}}
+}
+
+func (m *model) shownTabs() []tab { return m.tabs(m.area.width - widthOf(&m.canvas, m.followNote())) }
+
+func (m *model) tabLine() line {
+	l := line{fill: m.theme.bar, right: m.followNote()}
+	for _, t := range m.shownTabs() {
+		l.left = append(l.left, t.span)
+	}
+	return l
+}
+
+// tabAt is the buffer whose tab is at a column, or else the pane's own.
+func (m *model) tabAt(x int) *buffer {
+	for _, t := range m.shownTabs() {
+		if x < t.end {
+			return t.buffer
+		}
+	}
+	return m.buffer
+}
