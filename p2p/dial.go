@@ -35,9 +35,10 @@ const (
 type source int
 
 const (
-	named     source = iota // by the user, or their invite
-	loopback                // one of the room's ports on this machine
-	announced               // on the LAN
+	named      source = iota // by the user, or their invite
+	loopback                 // one of the room's ports on this machine
+	announced                // on the LAN
+	remembered               // it led into the room before
 )
 
 // target is somewhere that a peer may be. Nothing else is ever dialled.
@@ -45,6 +46,7 @@ type target struct {
 	source  source
 	addrs   []transport.Address
 	id      peer.ID   // who was there last, or ""
+	device  string    // the fingerprint of who was admitted there last, or ""
 	expires time.Time // unless named
 	next    time.Time
 	busy    bool
