@@ -1,103 +1,91 @@
 package editor
 
 import (
-	"fmt"
 	"strings"
+	"sync"
 	"unicode/utf8"
 
-	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/text/glyph"
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
+	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 )
 
-var errTooLarge = fmt.Errorf("the text would be larger than %d MiB", crdt.MaxSize>>20)
-
-// Type puts typed text in place of the selection. A word and the blanks after it are one undo step.
+// Type puts typed text in place of each selection. A word and the blanks after it are one undo step.
 func (e *Editor) Type(text string) error {
 	kind := typingWord
 	if strings.TrimSpace(text) == "" {
 		kind = typingBlanks
 	}
-	return e.put(kind, text)
+	text = valid(text)
+	return e.atEachCursor(kind, func(c Cursor) (Change, int) {
+		return e.outdentCloser(Change{c.from(), c.to(), text}), 0
+	})
 }
 
-// Paste puts text in place of the selection as it is, but for line ends, which
-// become "\n". It is one undo step.
+// Paste puts text in place of each selection as it is, but for line ends, which become "\n".
+// Several cursors share out a text that has one line for each. It is one undo step.
 func (e *Editor) Paste(text string) error {
-	return e.put(unjoined, strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n"))
+	text = valid(strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n"))
+	cursors := len(e.current())
+	shared := cursors > 1 && strings.Count(strings.TrimSuffix(text, "\n"), "\n")+1 == cursors
+	return e.atEachCursor(unjoined, func(c Cursor) (Change, int) {
+		own := text
+		if shared {
+			own, text, _ = strings.Cut(text, "\n")
+		}
+		return Change{c.from(), c.to(), own}, 0
+	})
 }
 
-func (e *Editor) put(kind editKind, text string) error {
-	text = strings.ToValidUTF8(text, string(utf8.RuneError))
-	return e.edit(kind, func() error { return e.replaceSelection(text) })
-}
+func valid(text string) string { return strings.ToValidUTF8(text, string(utf8.RuneError)) }
 
-// Delete removes the selection or, without one, what the motion crosses.
+// Delete removes each selection or, without one, what the motion crosses.
+// Left takes only the last mark of a glyph in scripts that are typed mark by mark, such as Thai.
 func (e *Editor) Delete(motion Motion) error {
-	from, to := e.Selection()
 	kind := unjoined
-	if from == to {
-		target := e.target(motion, from)
-		if motion == Left {
-			target = min(target, e.indentStopBefore(from))
-		}
-		if motion == Left || motion == Right {
-			kind = deleting
-		}
-		from, to = min(from, target), max(from, target)
+	if from, to := e.Selection(); from == to && (motion == Left || motion == Right) {
+		kind = deleting
 	}
-	return e.edit(kind, func() error { return e.replace(from, to, "") })
+	level := sync.OnceValue(e.indentLevel)
+	return e.atEachCursor(kind, func(c Cursor) (Change, int) {
+		switch {
+		case !c.empty():
+		case motion == Left:
+			c.Tail = min(e.erasedBefore(c.Head), e.indentStopBefore(c.Head, level))
+		default:
+			c.Tail = e.target(motion, c.Head)
+		}
+		return Change{From: c.from(), To: c.to()}, 0
+	})
+}
+
+func (e *Editor) erasedBefore(pos int) int {
+	start := textpos.Previous(e.doc, pos)
+	if pos-start > 1 && glyph.TypedInParts(e.doc.Slice(start, pos)) {
+		return pos - 1
+	}
+	return start
 }
 
 // SetText makes the document equal to text by changing only what differs, as one undo step.
 func (e *Editor) SetText(text string) error {
-	return e.edit(unjoined, func() error {
-		edits := textdiff.Edits(e.doc.String(), text)
-		for i := len(edits) - 1; i >= 0; i-- {
-			if err := e.replace(edits[i].Pos, edits[i].Pos+edits[i].Delete, edits[i].Insert); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+	var changes []Change
+	for _, d := range textdiff.Edits(e.doc.String(), text) {
+		changes = append(changes, Change{d.Pos, d.Pos + d.Delete, d.Insert})
+	}
+	return e.edit(plan{changes: changes, cursors: e.follow(changes, false)})
 }
 
-// edit runs change, which calls replace, as one undo step or as part of the open one.
-func (e *Editor) edit(kind editKind, change func() error) error {
-	if e.options.ReadOnly {
-		return ErrReadOnly
+// atEachCursor makes one change for each cursor, whose caret ends up so many code points back from the change's end.
+func (e *Editor) atEachCursor(kind editKind, changeFor func(Cursor) (change Change, back int)) error {
+	p := plan{kind: kind, cursors: e.Cursors()}
+	end, shift := 0, 0
+	for i, cursor := range p.cursors {
+		c, back := changeFor(cursor)
+		c.From, c.To = max(c.From, end), max(c.To, end) // two cursors may reach for the same word
+		end, shift = c.To, shift+c.growth()
+		p.changes = append(p.changes, c)
+		p.cursors[i] = Cursor{end + shift - back, end + shift - back}
 	}
-	e.history.begin(kind, e.history.cursorAt(e.Cursor()))
-	err := change()
-	e.setCursor(e.head, e.tail)
-	e.history.end(kind, e.history.cursorAt(e.head, e.tail))
-	return err
-}
-
-func (e *Editor) replaceSelection(text string) error {
-	from, to := min(e.head, e.tail), max(e.head, e.tail)
-	if err := e.replace(from, to, text); err != nil {
-		return err
-	}
-	e.head = from + utf8.RuneCountInString(text)
-	e.tail = e.head
-	return nil
-}
-
-// replace is the one way in which an edit changes the text. The cursor moves with it.
-func (e *Editor) replace(from, to int, text string) error {
-	if over := e.doc.Size() + len(text) - crdt.MaxSize; text != "" && over > 0 && over > len(e.doc.Slice(from, to)) {
-		return errTooLarge // before anything is deleted
-	}
-	if err := e.history.replace(from, to, text); err != nil {
-		return err
-	}
-	added := utf8.RuneCountInString(text)
-	for _, end := range []*int{&e.head, &e.tail} {
-		if *end >= to && *end > from {
-			*end += added - (to - from)
-		} else {
-			*end = min(*end, from)
-		}
-	}
-	return nil
+	return e.edit(p)
 }

@@ -56,7 +56,7 @@ func TestEachEditAndItsUndo(t *testing.T) {
 		after  string
 	}{
 		{"a" + family + "|b", del(Left), "a|b"},
-		{"मेरा|", del(Left), "मे|"},
+		{"मेरा|", del(Left), "मेर|"},
 		{"|🫤xyz", del(Right), "|xyz"},
 		{"one two|", del(WordLeft), "one |"},
 		{"one| two 3", del(WordRight), "one| 3"},

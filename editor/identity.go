@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 )
 
 // A deleted ID never comes back: Undo writes the text again under new IDs and
@@ -50,15 +51,7 @@ func (h *history) locate(ids ...crdt.Span) []crdt.Range {
 		}
 	}
 	slices.SortFunc(found, func(a, b crdt.Range) int { return cmp.Compare(a.From, b.From) })
-	joined := found[:0]
-	for _, r := range found {
-		if n := len(joined); n > 0 && joined[n-1].To >= r.From {
-			joined[n-1].To = max(joined[n-1].To, r.To)
-		} else {
-			joined = append(joined, r)
-		}
-	}
-	return joined
+	return textpos.Join(found, 0)
 }
 
 // revivals maps deleted IDs to the IDs under which they were written again.

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"unicode"
 
+	"github.com/esbt-edit/esbt-edit/internal/text/glyph"
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 )
 
@@ -22,34 +23,35 @@ const (
 	TextEnd
 )
 
-// Move moves the caret. With extend it selects what it crosses.
+// Move moves each caret. With extend it selects what it crosses.
 func (e *Editor) Move(motion Motion, extend bool) {
-	head, tail := e.Cursor()
-	from, to := e.Selection()
-	switch {
-	case extend:
-		e.Select(e.target(motion, head), tail)
-	case from < to && motion == Left:
-		e.Select(from, from)
-	case from < to && motion == Right:
-		e.Select(to, to)
-	default:
-		head = e.target(motion, head)
-		e.Select(head, head)
-	}
+	e.moveEach(func(c Cursor) Cursor {
+		switch {
+		case extend:
+			return Cursor{e.target(motion, c.Head), c.Tail}
+		case !c.empty() && motion == Left:
+			return Cursor{c.from(), c.from()}
+		case !c.empty() && motion == Right:
+			return Cursor{c.to(), c.to()}
+		}
+		head := e.target(motion, c.Head)
+		return Cursor{head, head}
+	})
 }
 
-// SelectWord selects the word, or the stretch of blanks or punctuation, at the caret.
+// SelectWord selects the word, or the stretch of blanks or punctuation, at each caret.
 func (e *Editor) SelectWord() {
-	pos, _ := e.Cursor()
-	if line := e.doc.LineOf(pos); pos == textpos.LineEnd(e.doc, line) {
-		if pos == e.doc.LineStart(line) {
-			return
+	e.moveEach(func(c Cursor) Cursor {
+		pos := c.Head
+		if pos == e.lineEnd(pos) {
+			if pos == e.lineStart(pos) {
+				return c
+			}
+			pos--
 		}
-		pos--
-	}
-	class := e.classAt(pos)
-	e.Select(e.skipRight(pos, class), e.skipLeft(pos, class))
+		class := e.classAt(pos)
+		return Cursor{e.skipRight(pos, class), e.skipLeft(pos, class)}
+	})
 }
 
 func (e *Editor) target(motion Motion, pos int) int {
@@ -63,13 +65,13 @@ func (e *Editor) target(motion Motion, pos int) int {
 	case WordRight:
 		return e.wordRight(pos)
 	case LineStart:
-		start := e.doc.LineStart(e.doc.LineOf(pos))
+		start := e.lineStart(pos)
 		if text := e.skipRight(start, blank); text != pos {
 			return text
 		}
 		return start
 	case LineEnd:
-		return textpos.LineEnd(e.doc, e.doc.LineOf(pos))
+		return e.lineEnd(pos)
 	case TextStart:
 		return 0
 	default:
@@ -109,7 +111,7 @@ func classOf(r rune) class {
 		return newline
 	case unicode.IsSpace(r):
 		return blank
-	case r == '_' || unicode.IsLetter(r) || unicode.IsNumber(r) || unicode.IsMark(r):
+	case glyph.InWord(r):
 		return letter
 	}
 	return symbol

@@ -1,12 +1,7 @@
 package editor
 
 import (
-	"errors"
-	"regexp"
-	"regexp/syntax"
 	"sort"
-	"strings"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
@@ -17,8 +12,11 @@ const maxMatches = 200_000
 
 // Query is what to look for. Case is ignored unless Text has a capital letter.
 type Query struct {
-	Text   string
-	Regexp bool // in Go's syntax, with ^ and $ at each line
+	Text string
+	// Regexp reads Text in Go's syntax, line by line as sed does: ^ and $ hold at each line,
+	// and a match takes in a newline only if the pattern names one, as \n or by (?s).
+	Regexp bool
+	Words  bool // a match neither starts nor ends inside a word
 }
 
 // Matches is what a search found in one state of the text. Its methods speak
@@ -27,81 +25,80 @@ type Matches struct {
 	doc, snapshot *crdt.Doc
 	revision      uint64
 	ranges        []crdt.Range // in the snapshot
+	more          bool
 
 	// For expanding $1 in a replacement.
-	pattern *regexp.Regexp
+	pattern *pattern
+	groups  []found
+}
+
+// found is a match as offsets in a text: its own two, then two for each group.
+type found struct {
 	text    string
-	groups  [][]int
+	offsets []int
 }
 
 // Search prepares a search of the text as it is now. The returned function
 // does the work, and may run on another goroutine while editing goes on.
 func (e *Editor) Search(q Query) (func() *Matches, error) {
+	return e.SearchIn(q, []crdt.Range{{To: e.doc.Len()}})
+}
+
+// SearchIn is Search within some ranges, which are in ascending order.
+func (e *Editor) SearchIn(q Query, within []crdt.Range) (func() *Matches, error) {
 	m := &Matches{doc: e.doc, revision: e.doc.Revision()}
 	if q.Regexp && q.Text != "" {
 		var err error
-		if m.pattern, err = compile(q.Text); err != nil {
+		if m.pattern, err = compile(q); err != nil {
 			return nil, err
 		}
 	}
 	m.snapshot = e.doc.Fork(0)
 	return func() *Matches {
-		switch {
-		case m.pattern != nil:
-			m.text = m.snapshot.String()
-			m.groups = m.pattern.FindAllStringSubmatchIndex(m.text, maxMatches)
-			m.ranges = toRanges(m.text, m.groups)
-		case q.Text != "":
-			m.ranges = findLiteral(m.snapshot.String(), q.Text)
+		for _, r := range within {
+			if q.Text != "" && !m.more {
+				m.search(q, r)
+			}
 		}
 		return m
 	}, nil
 }
 
-// escapes are the parts of a pattern whose capitals are not letters to find, such as \S and \p{Greek}.
-var escapes = regexp.MustCompile(`\\[pPx]\{[^}]*\}|\\[pP].|\\x..|\\.|\(\?P?<\w+>`)
-
-func compile(pattern string) (*regexp.Regexp, error) {
-	flags := "(?mi)"
-	if strings.ContainsFunc(escapes.ReplaceAllString(pattern, ""), unicode.IsUpper) {
-		flags = "(?m)"
+func (m *Matches) search(q Query, within crdt.Range) {
+	read := within
+	if m.pattern != nil && m.pattern.anchored { // the edge of a selection is not that of a line or a word
+		read = crdt.Range{From: max(0, within.From-1), To: within.To + 1}
 	}
-	re, err := regexp.Compile(flags + pattern)
-	if mistake := (*syntax.Error)(nil); errors.As(err, &mistake) {
-		return nil, errors.New(mistake.Code.String())
+	text := m.snapshot.Slice(read.From, read.To)
+	var all [][]int
+	edges := wordEdges{text, m.snapshot.Slice(read.From-1, read.From), m.snapshot.Slice(read.To, read.To+1)}
+	if limit := maxMatches - len(m.ranges); m.pattern != nil {
+		all = m.pattern.FindAllStringSubmatchIndex(text, limit)
+	} else {
+		edges.text = foldedLike(text, q.Text)
+		all = findLiteral(edges, q, limit)
 	}
-	return re, err
-}
-
-func findLiteral(text, want string) []crdt.Range {
-	if !strings.ContainsFunc(want, unicode.IsUpper) {
-		text = strings.ToLower(text) // maps code point to code point, so positions hold
-	}
-	var ranges []crdt.Range
-	for pos, length := 0, utf8.RuneCountInString(want); len(ranges) < maxMatches; pos += length {
-		before, after, found := strings.Cut(text, want)
-		if !found {
-			break
+	m.more = len(m.ranges)+len(all) == maxMatches
+	// As in sed, nothing follows the last newline, not even an empty line.
+	lineIsOver := within.To == 0 || m.snapshot.Slice(within.To-1, within.To) == "\n"
+	offset, pos := 0, read.From
+	for _, f := range all {
+		from := pos + utf8.RuneCountInString(edges.text[offset:f[0]])
+		offset, pos = f[1], from+utf8.RuneCountInString(edges.text[f[0]:f[1]])
+		outside := from < within.From || pos > within.To || from == within.To && lineIsOver
+		repeated := len(m.ranges) > 0 && m.ranges[len(m.ranges)-1].To == pos
+		if outside || repeated || q.Words && !edges.whole(f[0], f[1]) {
+			continue
 		}
-		text, pos = after, pos+utf8.RuneCountInString(before)
-		ranges = append(ranges, crdt.Range{From: pos, To: pos + length})
+		m.ranges = append(m.ranges, crdt.Range{From: from, To: pos})
+		if m.pattern != nil {
+			m.groups = append(m.groups, found{text, f})
+		}
 	}
-	return ranges
-}
-
-func toRanges(text string, groups [][]int) []crdt.Range {
-	ranges := make([]crdt.Range, len(groups))
-	offset, pos := 0, 0
-	for i, g := range groups {
-		from := pos + utf8.RuneCountInString(text[offset:g[0]])
-		offset, pos = g[1], from+utf8.RuneCountInString(text[g[0]:g[1]])
-		ranges[i] = crdt.Range{From: from, To: pos}
-	}
-	return ranges
 }
 
 // Count returns the number of matches, and whether the search stopped early because there were so many.
-func (m *Matches) Count() (n int, more bool) { return len(m.ranges), len(m.ranges) == maxMatches }
+func (m *Matches) Count() (n int, more bool) { return len(m.ranges), m.more }
 
 // Index returns the number of the first match that starts at or after pos, or the count if none does.
 func (m *Matches) Index(pos int) int {
@@ -121,39 +118,4 @@ func (m *Matches) At(i int) (r crdt.Range, intact bool) {
 	to := max(from, textpos.Behind(m.snapshot, old.To).In(m.doc))
 	intact = to-from == old.To-old.From && m.doc.Slice(from, to) == m.snapshot.Slice(old.From, old.To)
 	return crdt.Range{From: from, To: to}, intact
-}
-
-var templateEscapes = strings.NewReplacer(`\\`, `\`, `\n`, "\n", `\t`, "\t")
-
-// Replace replaces the matches numbered from first up to but not including
-// last, as one undo step, and returns how many it replaced. After a regular
-// expression, with may hold $1, ${name}, \n and \t.
-func (e *Editor) Replace(m *Matches, first, last int, with string) (int, error) {
-	if m.pattern != nil {
-		with = templateEscapes.Replace(with)
-	}
-	// Find them all before the first edit, while that is cheap.
-	targets := make([]crdt.Range, last-first)
-	intact := make([]bool, last-first)
-	for i := range targets {
-		targets[i], intact[i] = m.At(first + i)
-	}
-	replaced := 0
-	err := e.edit(unjoined, func() error {
-		for i := len(targets) - 1; i >= 0; i-- {
-			if !intact[i] {
-				continue
-			}
-			text := with
-			if m.pattern != nil {
-				text = string(m.pattern.ExpandString(nil, with, m.text, m.groups[first+i]))
-			}
-			if err := e.replace(targets[i].From, targets[i].To, text); err != nil {
-				return err
-			}
-			replaced++
-		}
-		return nil
-	})
-	return replaced, err
 }

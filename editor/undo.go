@@ -7,7 +7,10 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 )
 
-const maxSteps = 10_000
+const (
+	maxSteps    = 10_000
+	reportEvery = 1024 // changes to the document
+)
 
 // Undo takes back my last step, wherever peers have moved its text, and
 // leaves their edits alone. It reports whether there was one to take back.
@@ -20,23 +23,29 @@ func (e *Editor) Redo() (bool, error) { return e.revert(&e.history.undone, &e.hi
 func (e *Editor) EndStep() { e.history.open = unjoined }
 
 func (e *Editor) revert(from, to *[]step) (bool, error) {
-	if e.options.ReadOnly {
-		return false, ErrReadOnly
+	if err := e.refusal(); err != nil {
+		return false, err
 	}
-	h := &e.history
+	h := e.history
+	h.busy, h.open = true, unjoined
+	defer func() { h.busy = false }()
 	for len(*from) > 0 {
 		last := (*from)[len(*from)-1]
-		*from = slices.Delete(*from, len(*from)-1, len(*from))
 		h.current = step{before: last.after, after: last.before}
-		err := h.invert(last.changes)
+		cursors := e.remember()
+		if err := h.invert(last.changes, true); err != nil {
+			h.abandon()
+			e.restore(cursors)
+			if len(h.current.changes) > 0 {
+				*to = append(*to, h.current)
+			}
+			return false, err
+		}
+		*from = slices.Delete(*from, len(*from)-1, len(*from))
 		if len(h.current.changes) > 0 {
 			*to = append(*to, h.current)
-			e.Select(h.find(last.before.head), h.find(last.before.tail))
-			return true, err
-		}
-		if err != nil {
-			*from = append(*from, last)
-			return false, err
+			e.restore(last.before)
+			return true, nil
 		}
 		// Peers have removed all that this step wrote: go on to the one before.
 	}
@@ -63,13 +72,18 @@ type history struct {
 	done, undone []step
 	current      step
 	open         editKind // of the last step in done, while more may join it
+	author       *Editor  // of that step, which a twin's edits do not join
 	revived      revivals
+
+	busy       bool // current is being made
+	report     func(done, total int) bool
+	unreported int // changes to the document since report was last called
 }
 
 // A step is what one Undo takes back.
 type step struct {
 	changes       []change
-	before, after cursor
+	before, after places
 }
 
 // A change is an insertion of the characters ids, or, with text, their removal from a gap.
@@ -79,29 +93,49 @@ type change struct {
 	gap  gap
 }
 
-type cursor struct{ head, tail gap }
-
-func (h *history) cursorAt(head, tail int) cursor {
-	c := cursor{head: h.gapAt(head, head)}
-	if c.tail = c.head; tail != head {
-		c.tail = h.gapAt(tail, tail)
-	}
-	return c
+// places is where the cursors were.
+type places struct {
+	cursors []place
+	main    int
 }
 
-func (h *history) begin(kind editKind, at cursor) {
-	h.current = step{before: at}
-	if kind.joins(h.open) {
+type place struct{ head, tail gap }
+
+func (e *Editor) remember() places {
+	cursors := e.current()
+	p := places{make([]place, len(cursors)), e.main}
+	for i, c := range cursors {
+		head := e.history.gapAt(c.Head, c.Head)
+		p.cursors[i] = place{head, head}
+		if !c.empty() {
+			p.cursors[i].tail = e.history.gapAt(c.Tail, c.Tail)
+		}
+	}
+	return p
+}
+
+func (e *Editor) restore(p places) {
+	cursors := make([]Cursor, len(p.cursors))
+	for i, c := range p.cursors {
+		cursors[i] = Cursor{e.history.find(c.head), e.history.find(c.tail)}
+	}
+	e.setCursors(cursors, p.main)
+}
+
+func (h *history) begin(e *Editor, kind editKind) {
+	if kind.joins(h.open) && h.author == e {
 		h.current, h.done = h.done[len(h.done)-1], h.done[:len(h.done)-1]
+	} else {
+		h.current = step{before: e.remember()}
 	}
 }
 
-func (h *history) end(kind editKind, at cursor) {
+func (h *history) end(e *Editor, kind editKind) {
 	if len(h.current.changes) == 0 {
 		h.open = unjoined
 		return
 	}
-	h.current.after = at
+	h.current.after, h.author = e.remember(), e
 	if len(h.done) == maxSteps {
 		h.done[0] = step{}
 		h.done = h.done[1:]
@@ -111,6 +145,7 @@ func (h *history) end(kind editKind, at cursor) {
 
 // replace changes the document and records it in the current step.
 func (h *history) replace(from, to int, text string) error {
+	h.unreported++
 	if from < to {
 		removal := change{h.doc.Spans(from, to), h.doc.Slice(from, to), h.gapAt(from, to)}
 		if err := h.doc.Delete(from, to-from); err != nil {
@@ -129,10 +164,12 @@ func (h *history) insert(pos int, text string) ([]crdt.Span, error) {
 	if err := h.doc.Insert(pos, text); err != nil {
 		return nil, err
 	}
+	h.unreported++
 	ids := h.doc.Spans(pos, pos+utf8.RuneCountInString(text))
 	if n := len(h.current.changes); n > 0 && len(ids) == 1 && h.current.changes[n-1].text == "" {
 		earlier := h.current.changes[n-1].ids
-		if last := &earlier[len(earlier)-1]; last.Site == ids[0].Site && end(*last) == ids[0].Counter {
+		last := &earlier[len(earlier)-1]
+		if last.Site == ids[0].Site && end(*last) == ids[0].Counter && last.Len < reportEvery {
 			last.Len += ids[0].Len // a typed word is one change, not one for each key
 			return ids, nil
 		}
@@ -142,8 +179,11 @@ func (h *history) insert(pos int, text string) ([]crdt.Span, error) {
 }
 
 // invert does the opposite of changes, and records that in the current step.
-func (h *history) invert(changes []change) error {
-	for _, c := range slices.Backward(changes) {
+func (h *history) invert(changes []change, mayCancel bool) error {
+	for i, c := range slices.Backward(changes) {
+		if !h.goOn(len(changes)-1-i, len(changes)) && mayCancel {
+			return errCancelled
+		}
 		if c.text != "" {
 			ids, err := h.insert(h.find(c.gap), c.text)
 			if err != nil {
@@ -159,4 +199,24 @@ func (h *history) invert(changes []change) error {
 		}
 	}
 	return nil
+}
+
+// abandon takes back the current step, and leaves no trace of it in the history.
+func (h *history) abandon() {
+	made := h.current.changes
+	h.current.changes = nil
+	if h.invert(made, false) == nil { // or else what is left stays a step, for Undo to try again
+		h.current.changes = nil
+	} else {
+		h.current.changes = append(made, h.current.changes...)
+	}
+}
+
+// goOn reports progress if that is due, and says whether the edit is still wanted.
+func (h *history) goOn(done, total int) bool {
+	if h.report == nil || h.unreported < reportEvery {
+		return true
+	}
+	h.unreported = 0
+	return h.report(done, total)
 }

@@ -1,0 +1,181 @@
+package editor
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"unicode/utf8"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
+)
+
+var (
+	errTooLarge  = fmt.Errorf("the text would be larger than %d MiB", crdt.MaxSize>>20)
+	errCancelled = errors.New("cancelled")
+	errBusy      = errors.New("another edit is still under way")
+)
+
+// A Change puts Text in place of the code points [From, To).
+type Change struct {
+	From, To int
+	Text     string
+}
+
+// Apply makes changes, which are in ascending order and do not overlap, as one undo step. The
+// cursors move with the text. The positions are those of base: the document itself, or a Fork
+// made of it earlier. What was written since the fork stays, even within a changed range.
+func (e *Editor) Apply(base *crdt.Doc, changes []Change) error {
+	end := 0
+	for _, c := range changes {
+		if c.From < end || c.To < c.From || c.To > base.Len() {
+			return fmt.Errorf("the change of [%d, %d) is out of order or outside the text", c.From, c.To)
+		}
+		end = c.To
+	}
+	p := plan{changes: changes}
+	if base == e.doc || base.Version().Equal(e.doc.Version()) {
+		p.cursors = e.follow(changes, true)
+	} else {
+		p.base = base
+	}
+	return e.edit(p)
+}
+
+// OnProgress has report called now and then during an edit, Undo or Redo of very many changes.
+// Meanwhile the document may be read and merged into, but other edits are refused.
+// If report returns false, what was done so far is taken back, and the edit returns an error.
+func (e *Editor) OnProgress(report func(done, total int) (goOn bool)) { e.history.report = report }
+
+// A plan is an edit that has been worked out but not yet made.
+type plan struct {
+	kind    editKind
+	changes []Change
+	base    *crdt.Doc // the state that changes speak of, if that is not the present one
+	cursors []Cursor  // afterwards, unless peers get in between
+}
+
+func (e *Editor) refusal() error {
+	switch {
+	case e.options.ReadOnly:
+		return ErrReadOnly
+	case e.history.busy:
+		return errBusy
+	}
+	return nil
+}
+
+// edit is the one way in which an edit changes the text: as one undo step, or as part of the open one.
+func (e *Editor) edit(p plan) error {
+	if err := e.refusal(); err != nil {
+		return err
+	}
+	if !e.fits(p) {
+		return errTooLarge // before anything is deleted
+	}
+	h := e.history
+	h.busy = true
+	defer func() { h.busy = false }()
+	main := e.main
+	h.begin(e, p.kind)
+	undisturbed, err := e.change(p)
+	switch {
+	case err != nil && p.kind == unjoined:
+		h.abandon()
+		e.restore(h.current.before)
+	case err == nil && undisturbed:
+		e.setCursors(p.cursors, main)
+	}
+	h.end(e, p.kind)
+	return err
+}
+
+func (e *Editor) fits(p plan) bool {
+	over, base := e.doc.Size()-crdt.MaxSize, p.base
+	if base == nil {
+		base = e.doc
+	}
+	added := 0
+	for _, c := range p.changes {
+		added += len(c.Text)
+	}
+	if added == 0 {
+		return true
+	}
+	over += added
+	for i := 0; over > 0 && i < len(p.changes); i++ {
+		over -= len(base.Slice(p.changes[i].From, p.changes[i].To))
+	}
+	return over <= 0
+}
+
+// change makes a plan's changes, and reports whether nobody else's came before or between them.
+func (e *Editor) change(p plan) (undisturbed bool, err error) {
+	h := e.history
+	undisturbed = p.base == nil
+	// The changes of cursors are never interrupted, since only the plan knows where those end up.
+	long := h.report != nil && len(p.changes) > 2*MaxCursors
+	if long && undisturbed {
+		p.base = e.doc.Fork(0)
+	}
+	shift := 0
+	for i, c := range p.changes {
+		if long {
+			revision := e.doc.Revision()
+			if !h.goOn(i, len(p.changes)) {
+				return false, errCancelled
+			}
+			undisturbed = undisturbed && revision == e.doc.Revision()
+		}
+		if undisturbed {
+			err = h.replace(c.From+shift, c.To+shift, c.Text)
+			shift += c.growth()
+		} else {
+			err = h.replaceAsOf(p.base, c)
+		}
+		if err != nil {
+			return false, err
+		}
+	}
+	return undisturbed, nil
+}
+
+func (c Change) growth() int { return utf8.RuneCountInString(c.Text) - (c.To - c.From) }
+
+// replaceAsOf makes a change to an earlier state. It deletes only characters that were there.
+func (h *history) replaceAsOf(base *crdt.Doc, c Change) error {
+	for _, r := range slices.Backward(h.locate(base.Spans(c.From, c.To)...)) {
+		if err := h.replace(r.From, r.To, ""); err != nil {
+			return err
+		}
+	}
+	if c.Text == "" {
+		return nil
+	}
+	pos := textpos.Behind(base, c.From).In(h.doc)
+	return h.replace(pos, pos, c.Text)
+}
+
+// follow returns where the cursors will be after some changes. A selection takes in what is
+// inserted at its ends. A caret stays before what is inserted at it, unless it is pushed.
+func (e *Editor) follow(changes []Change, pushed bool) []Cursor {
+	next, shift := 0, 0
+	// moved must be asked in ascending order.
+	moved := func(pos int, pushed bool) int {
+		for ; next < len(changes); next++ {
+			c := changes[next]
+			if pos < c.To || pos == c.From && !pushed {
+				inside := max(0, pos-c.From)
+				return pos - inside + min(inside, utf8.RuneCountInString(c.Text)) + shift
+			}
+			shift += c.growth()
+		}
+		return pos + shift
+	}
+	cursors := e.Cursors()
+	for i, c := range cursors {
+		from := moved(c.from(), pushed && c.empty())
+		cursors[i] = c.spanning(from, moved(c.to(), pushed || !c.empty()))
+	}
+	return cursors
+}
