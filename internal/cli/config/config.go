@@ -2,7 +2,6 @@
 package config
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -15,6 +14,7 @@ import (
 	"github.com/adrg/xdg"
 	"github.com/pelletier/go-toml/v2"
 
+	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
 
@@ -28,6 +28,7 @@ type Config struct {
 	Name        string // "" if not set
 	Theme       string // "auto", "dark" or "light"
 	TabWidth    int
+	Indent      string // one level: a tab or some spaces, or "" to go by each text
 	Wrap        bool
 	LineNumbers bool
 	Syntax      bool
@@ -54,7 +55,11 @@ func Load(path string) (Config, error) {
 	if err != nil {
 		return Config{}, fmt.Errorf("cannot read the config: %w", err)
 	}
-	c, line, err := parse(bytes.TrimPrefix(data, []byte("\ufeff")))
+	file, err := textfile.Decode(path, data, "")
+	if err != nil { // its advice is --encoding, which is not for the config
+		return Config{}, fmt.Errorf("%s is not text in UTF-8, UTF-16 or Windows-1252: save it as UTF-8", path)
+	}
+	c, line, err := parse([]byte(file.Text))
 	if err != nil {
 		return Config{}, fmt.Errorf("%s, line %d: %w", path, line, err)
 	}
@@ -102,15 +107,17 @@ func (c *Config) set(s setting) error {
 	case "name":
 		return assign(&c.Name, s, "text in quotes")
 	case "theme":
-		if assign(&c.Theme, s, "") != nil || !slices.Contains([]string{"auto", "dark", "light"}, c.Theme) {
+		if c.Theme = s.word(); !slices.Contains([]string{"auto", "dark", "light"}, c.Theme) {
 			return errors.New(`theme must be "auto", "dark" or "light"`)
 		}
 	case "tab_width":
-		width, _ := s.value.(int64)
+		width := s.number()
 		if width < 1 || width > maxTabWidth {
 			return fmt.Errorf("tab_width must be a number from 1 to %d", maxTabWidth)
 		}
-		c.TabWidth = int(width)
+		c.TabWidth = width
+	case "indent":
+		return c.setIndent(s)
 	case "wrap":
 		return assign(&c.Wrap, s, "true or false")
 	case "line_numbers":
@@ -123,13 +130,27 @@ func (c *Config) set(s setting) error {
 		var preset string
 		err := assign(&preset, s, `"default" or "emacs"`)
 		if err == nil {
-			c.Keys, err = keymap.New(preset)
+			c.Keys, err = keymap.New(s.word())
 		}
 		return err
 	case "keys":
 		return errors.New(`keys is a table: write [keys], then lines like save = "ctrl+s"`)
 	default:
-		return fmt.Errorf("no setting %q: there are name, theme, tab_width, wrap, line_numbers, syntax, mouse, preset and [keys]", s.name)
+		return fmt.Errorf("no setting %q: there are name, theme, tab_width, indent, wrap, line_numbers, syntax, mouse, preset and [keys]", s.name)
+	}
+	return nil
+}
+
+func (c *Config) setIndent(s setting) error {
+	switch word, spaces := s.word(), s.number(); {
+	case word == "auto":
+		c.Indent = ""
+	case word == "tab" || word == "tabs":
+		c.Indent = "\t"
+	case spaces >= 1 && spaces <= maxTabWidth:
+		c.Indent = strings.Repeat(" ", spaces)
+	default:
+		return fmt.Errorf(`indent must be "auto", "tab" or a number of spaces from 1 to %d`, maxTabWidth)
 	}
 	return nil
 }

@@ -6,6 +6,10 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
 )
 
 func load(t *testing.T, text string) (Config, error) {
@@ -35,12 +39,56 @@ preset = "emacs"`)
 	}
 }
 
+func TestAConfigIsReadHoweverItWasSaved(t *testing.T) {
+	const text = "# café\nname = \"Zoë\"\ntheme = \"dark\"\n"
+	for name, to := range map[string]encoding.Encoding{
+		"UTF-8 with a mark": unicode.UTF8BOM,
+		"UTF-16LE":          unicode.UTF16(unicode.LittleEndian, unicode.UseBOM),
+		"UTF-16BE":          unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
+		"unmarked UTF-16":   unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM),
+		"Windows-1252":      charmap.Windows1252,
+	} {
+		for _, lineEnd := range []string{"\n", "\r\n", "\r"} {
+			raw, err := to.NewEncoder().String(strings.ReplaceAll(text, "\n", lineEnd))
+			if err != nil {
+				t.Fatal(err)
+			}
+			if c, err := load(t, raw); err != nil || c.Name != "Zoë" || c.Theme != "dark" {
+				t.Errorf("%s with %q: got %+v, %v", name, lineEnd, c, err)
+			}
+		}
+	}
+	if _, err := load(t, "name = \"\xcf\xf0\xe8\xe2\xe5\xf2\xe8\xea\""); err == nil || !strings.Contains(err.Error(), "save it as UTF-8") {
+		t.Errorf("another code page gave %v", err)
+	}
+}
+
+func TestCaseMattersOnlyInTheUsersName(t *testing.T) {
+	c, err := load(t, "Name = \"Ana\"\ntheme = \"Dark\"\nPRESET = \" Emacs\"\nindent = \"Tab\"\n[Keys]\nSave = \"F5\"")
+	if err != nil {
+		t.Fatal(err)
+	}
+	save, quit := c.Keys.Entry("save").Help().Key, c.Keys.Entry("quit").Help().Key
+	if c.Name != "Ana" || c.Theme != "dark" || c.Indent != "\t" || save != "F5" || quit != "Ctrl-X Ctrl-C" {
+		t.Errorf("got %+v, with save on %s and quit on %s", c, save, quit)
+	}
+}
+
+func TestIndent(t *testing.T) {
+	for value, want := range map[string]string{`"auto"`: "", `"tab"`: "\t", "2": "  ", `"4"`: "    "} {
+		if c, err := load(t, "indent = "+value); err != nil || c.Indent != want {
+			t.Errorf("%s gave %q, %v", value, c.Indent, err)
+		}
+	}
+}
+
 func TestAMistakeIsNamedWithItsLine(t *testing.T) {
 	for text, want := range map[string]string{
 		"wrap = true\nname = ana":                      "line 2: ",
 		"wrap = true\nwrap = false":                    "line 2: ",
 		"\n\ntabwidth = 2":                             `line 3: no setting "tabwidth"`,
 		"# mine\ntab_width = 0":                        "line 2: tab_width must be a number from 1 to 16",
+		"indent = 17":                                  "line 1: indent must be",
 		"wrap = \"yes\"":                               "line 1: wrap must be true or false",
 		"\ntheme = \"pink\"":                           "line 2: theme must be",
 		"\npreset = \"vi\"":                            `line 2: no key preset "vi"`,

@@ -2,7 +2,9 @@ package config
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
@@ -14,6 +16,21 @@ type setting struct {
 	name  string
 	value any // whatever the file holds
 	line  int
+}
+
+// word reads the value as one of a few names, in which case and outer blanks mean nothing. It is "" for other types.
+func (s setting) word() string {
+	text, _ := s.value.(string)
+	return strings.ToLower(strings.TrimSpace(text))
+}
+
+// number reads the value as a small whole number, in quotes or not. It is 0 for anything else.
+func (s setting) number() int {
+	n, err := strconv.ParseInt(strings.TrimSpace(fmt.Sprint(s.value)), 10, 16)
+	if err != nil {
+		return 0
+	}
+	return int(n)
 }
 
 // strings reads the value as one string or a list of them.
@@ -41,13 +58,13 @@ func settingsIn(data []byte) ([]setting, error) {
 	var settings []setting
 	for name, value := range top {
 		table, ok := value.(map[string]any)
-		if !ok || name != "keys" {
-			settings = append(settings, setting{name, value, lines[name]})
+		if !ok || !strings.EqualFold(name, "keys") {
+			settings = append(settings, setting{strings.ToLower(name), value, lines[name]})
 			continue
 		}
 		for action, keys := range table {
 			full := name + "." + action
-			settings = append(settings, setting{full, keys, cmp.Or(lines[full], lines[name])})
+			settings = append(settings, setting{strings.ToLower(full), keys, cmp.Or(lines[full], lines[name])})
 		}
 	}
 	slices.SortFunc(settings, func(a, b setting) int { return cmp.Or(a.line-b.line, strings.Compare(a.name, b.name)) })

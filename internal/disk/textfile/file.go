@@ -67,9 +67,23 @@ func Read(path, encoding string) (*File, error) {
 	if err != nil {
 		return nil, failure("read", path, err)
 	}
+	return Decode(path, raw, encoding)
+}
+
+// ReadStream is Read for a pipe, which errors call by the given name.
+func ReadStream(name string, stream io.Reader, encoding string) (*File, error) {
+	raw, err := io.ReadAll(io.LimitReader(stream, maxSize+1))
+	if err != nil {
+		return nil, failure("read", name, err)
+	}
+	return Decode(name, raw, encoding)
+}
+
+// Decode is Read for bytes at hand, which errors call by the given name.
+func Decode(name string, raw []byte, encoding string) (*File, error) {
 	f, err := decode(raw, encoding)
 	if _, ok := errors.AsType[unreadable](err); ok {
-		return nil, fmt.Errorf("%s is %w", path, err)
+		return nil, fmt.Errorf("%s is %w", name, err)
 	}
 	return f, err
 }
