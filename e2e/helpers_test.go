@@ -93,6 +93,10 @@ func (d *device) command(args ...string) *exec.Cmd {
 		cmd = exec.Command(d.program, confined...)
 		netlab.DieWithParent(cmd)
 	}
+	if cmd.SysProcAttr == nil {
+		cmd.SysProcAttr = new(syscall.SysProcAttr)
+	}
+	cmd.SysProcAttr.Setsid = true // or it would find the terminal that the tests run in
 	cmd.Dir, cmd.Env = d.home, d.environ()
 	return cmd
 }

@@ -7,6 +7,8 @@ import (
 	"io/fs"
 	"os"
 	"syscall"
+
+	"golang.org/x/sys/unix"
 )
 
 func hasOtherNames(_ *os.File, info fs.FileInfo) bool {
@@ -15,6 +17,12 @@ func hasOtherNames(_ *os.File, info fs.FileInfo) bool {
 
 func isPrivate(info fs.FileInfo) bool {
 	return int(info.Sys().(*syscall.Stat_t).Uid) == os.Geteuid() && info.Mode().Perm()&0o077 == 0
+}
+
+// deniesWriting asks without opening the file, which would look like a write to whoever watches it.
+func deniesWriting(path string) bool {
+	err := unix.Access(path, unix.W_OK)
+	return errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS)
 }
 
 // cannotReplace reports whether err rules out a rename but not a write in

@@ -16,6 +16,9 @@ func hasOtherNames(file *os.File, _ fs.FileInfo) bool {
 // isPrivate has no mode bits to go by: the folder's access list decides who can put a file there.
 func isPrivate(fs.FileInfo) bool { return true }
 
+// deniesWriting leaves the access list to the save itself.
+func deniesWriting(string) bool { return false }
+
 // cannotReplace reports whether err rules out a rename but not a write in
 // place, as when another program holds the file open.
 func cannotReplace(err error) bool {

@@ -14,7 +14,8 @@ import (
 // ErrChanged is Write's refusal when the file is no longer what the caller last saw.
 var ErrChanged = errors.New("the file changed on disk")
 
-var errReadOnly = errors.New("it is read-only")
+// ErrReadOnly is Write's refusal of a file whose permissions forbid writing.
+var ErrReadOnly = errors.New("it is read-only")
 
 const (
 	maxLinkHops = 40
@@ -28,20 +29,31 @@ const (
 // mode, owner and links. At the last moment it asks unchanged, which may be
 // nil, and returns ErrChanged on a no.
 func Write(path string, raw []byte, unchanged func() bool) error {
+	return writer{replace, 0o666}.save(path, raw, unchanged)
+}
+
+// A writer is one way to save.
+type writer struct {
+	// replace puts raw in place of an existing file, atomically.
+	replace func(target string, old fs.FileInfo, raw []byte, unchanged func() bool) error
+	newMode fs.FileMode
+}
+
+func (w writer) save(path string, raw []byte, unchanged func() bool) error {
 	if unchanged == nil {
 		unchanged = func() bool { return true }
 	}
-	err := write(resolve(path), raw, unchanged)
+	err := w.write(resolve(path), raw, unchanged)
 	if err == nil || errors.Is(err, ErrChanged) {
 		return err
 	}
 	return failure("save", path, err)
 }
 
-func write(target string, raw []byte, unchanged func() bool) error {
+func (w writer) write(target string, raw []byte, unchanged func() bool) error {
 	info, err := os.Stat(target)
 	if errors.Is(err, fs.ErrNotExist) {
-		err := replace(target, nil, raw, unchanged)
+		err := renameOver(target, w.newMode, nil, raw, unchanged)
 		if errors.Is(err, fs.ErrNotExist) {
 			return fmt.Errorf("the folder %s does not exist", filepath.Dir(target))
 		}
@@ -53,13 +65,12 @@ func write(target string, raw []byte, unchanged func() bool) error {
 	if err := checkRegular("it", info); err != nil {
 		return err
 	}
-	// A rename would get past the file's own permissions, and root gets past any.
-	if info.Mode().Perm()&0o222 == 0 {
-		return errReadOnly
+	if isProtected(target, info) {
+		return ErrReadOnly
 	}
 	file, err := os.OpenFile(target, os.O_WRONLY, 0)
 	if errors.Is(err, fs.ErrPermission) {
-		return errReadOnly
+		return ErrReadOnly
 	} else if err != nil {
 		return err
 	}
@@ -68,19 +79,31 @@ func write(target string, raw []byte, unchanged func() bool) error {
 		return err
 	}
 	if !linked {
-		if err := replace(target, info, raw, unchanged); !cannotReplace(err) {
+		if err := w.replace(target, info, raw, unchanged); !cannotReplace(err) {
 			return err
 		}
 	}
 	return overwrite(target, raw, unchanged)
 }
 
-// replace writes a new file beside the target and renames it into place. old is nil for a new file.
+// Protected reports whether there is a file at path that Write would refuse with ErrReadOnly.
+func Protected(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && isProtected(path, info)
+}
+
+// isProtected looks at the mode too: a rename would get past the file's own permissions, and root gets past any.
+func isProtected(path string, info fs.FileInfo) bool {
+	return info.Mode().Perm()&0o222 == 0 || deniesWriting(path)
+}
+
+// replace keeps the new file private until it has the old one's owner and mode.
 func replace(target string, old fs.FileInfo, raw []byte, unchanged func() bool) error {
-	mode := fs.FileMode(0o666)
-	if old != nil {
-		mode = 0o600
-	}
+	return renameOver(target, 0o600, old, raw, unchanged)
+}
+
+// renameOver writes a new file beside the target and renames it into place. old is nil for a new file.
+func renameOver(target string, mode fs.FileMode, old fs.FileInfo, raw []byte, unchanged func() bool) error {
 	temp, err := createTemp(target, mode)
 	if err != nil {
 		return err

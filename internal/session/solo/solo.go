@@ -3,38 +3,45 @@
 package solo
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
-// Session is one file open for editing.
+// Session is one file open for editing. Its locks are taken in the order that they stand in.
 type Session struct {
-	path, encoding, dataDir string
-	readOnly                bool
-	changed                 chan struct{}
+	encoding, dataDir string
+	readOnly          bool
+	changed           pulse.Signal
+	protected, closed atomic.Bool
+
+	diskMu    sync.Mutex     // held while the file is read or written
+	path      string         // "" for a text that has no file yet
+	file      *textfile.File // as last read or saved
+	newer     *textfile.File // what another program has made of it since, or nil
+	offered   bool           // newer has met unsaved edits, and is loaded only on request
+	warned    bool           // status.Notice is about what became of the file
+	stopWatch func()
 
 	docMu    sync.Mutex
 	doc      *crdt.Doc
-	saved    string // the text as last read or saved, under docMu
-	revision uint64 // of doc when status.Unsaved was worked out, under docMu
-
-	saveMu sync.Mutex
-	file   *textfile.File // as last read or saved, under saveMu
+	saved    string // the text that is safe in the file
+	revision uint64 // of doc when status.Unsaved was worked out
 
 	statusMu sync.Mutex
 	status   session.Status
 }
 
-var _ session.Session = (*Session)(nil)
+var _ session.Lone = (*Session)(nil)
 
 // Open reads the file at path, which need not exist yet. dataDir is where a
 // rescue copy goes if it cannot go beside the file.
@@ -50,9 +57,13 @@ func Open(path, encoding, dataDir string, readOnly bool) (*Session, error) {
 	if err != nil {
 		return nil, err
 	}
+	return newSession(path, file, encoding, dataDir, readOnly)
+}
+
+func newSession(path string, file *textfile.File, encoding, dataDir string, readOnly bool) (*Session, error) {
 	s := &Session{
 		path: path, encoding: encoding, dataDir: dataDir, readOnly: readOnly,
-		changed: make(chan struct{}, 1), doc: crdt.New(0), saved: file.Text, file: file,
+		changed: pulse.NewSignal(), doc: crdt.New(0), file: file, stopWatch: func() {},
 	}
 	if err := s.doc.Insert(0, file.Text); err != nil {
 		return nil, fmt.Errorf("cannot open %s: %w", path, err)
@@ -60,6 +71,13 @@ func Open(path, encoding, dataDir string, readOnly bool) (*Session, error) {
 	s.doc.Flush()
 	s.revision = s.doc.Revision()
 	s.status = session.Status{File: path, Encoding: file.Label(), ReadOnly: readOnly, Notice: s.rescueNotice()}
+	if path != "" || readOnly { // whoever only views a piped text has nothing to lose
+		s.saved = file.Text
+	}
+	s.status.Unsaved = s.saved != file.Text
+	if path != "" {
+		s.watch()
+	}
 	return s, nil
 }
 
@@ -103,7 +121,7 @@ func (s *Session) update(change func(*session.Status)) {
 	change(&s.status)
 }
 
-// Changed signals after a save.
+// Changed signals after a save, and when another program has changed the file.
 func (s *Session) Changed() <-chan struct{} { return s.changed }
 
 // Status describes the file.
@@ -119,71 +137,14 @@ func (s *Session) text() string {
 	return s.doc.String()
 }
 
-// Save writes the file. Unless told to overwrite, it returns
-// session.ErrChangedOnDisk if another program has changed the file's text.
-func (s *Session) Save(overwrite bool) error {
-	if s.readOnly {
-		return errors.New("the file was opened with --read-only")
-	}
-	s.saveMu.Lock()
-	defer s.saveMu.Unlock()
-	text := s.text()
-	base, unchanged := s.file, func() bool { return true }
-	if !overwrite {
-		var err error
-		if base, unchanged, err = s.checkDisk(text); err != nil {
-			return err
-		}
-	}
-	file, err := base.With(text)
-	if err != nil {
-		return fmt.Errorf("cannot save %s: %w", s.path, err)
-	}
-	if err := textfile.Write(s.path, file.Raw, unchanged); errors.Is(err, textfile.ErrChanged) {
-		return session.ErrChangedOnDisk
-	} else if err != nil {
-		return err
-	}
-	s.file = file
-	s.update(func(status *session.Status) { status.Encoding, status.Notice = file.Label(), "" })
-	s.docMu.Lock()
-	s.saved = text
-	s.compare() // the user may have typed on
-	s.docMu.Unlock()
-	select {
-	case s.changed <- struct{}{}:
-	default:
-	}
-	return nil
-}
-
-// checkDisk returns the file that a save builds on, and a test that the disk still holds it.
-func (s *Session) checkDisk(text string) (base *textfile.File, unchanged func() bool, err error) {
-	before, statErr := os.Stat(s.path)
-	unchanged = func() bool {
-		now, err := os.Stat(s.path)
-		return err != nil || before != nil && os.SameFile(before, now) && now.Size() == before.Size() && now.ModTime().Equal(before.ModTime())
-	}
-	if statErr != nil || !before.Mode().IsRegular() {
-		return s.file, unchanged, nil // no text there to lose; Write knows what else is wrong
-	}
-	if before.Size() == int64(len(s.file.Raw)) {
-		if raw, err := os.ReadFile(s.path); err == nil && bytes.Equal(raw, s.file.Raw) {
-			return s.file, unchanged, nil
-		}
-	}
-	// A file that was only converted to another encoding or line end is followed.
-	for _, encoding := range []string{s.encoding, ""} {
-		if disk, err := textfile.Read(s.path, encoding); err == nil && (disk.Text == s.file.Text || disk.Text == text) {
-			return disk, unchanged, nil
-		}
-	}
-	return nil, nil, session.ErrChangedOnDisk
-}
+// Protected reports whether the file's permissions rule out Save.
+func (s *Session) Protected() bool { return s.protected.Load() }
 
 // Close waits for a save that is under way. It saves nothing itself.
 func (s *Session) Close() error {
-	s.saveMu.Lock()
-	defer s.saveMu.Unlock()
+	s.diskMu.Lock()
+	defer s.diskMu.Unlock()
+	s.closed.Store(true)
+	s.stopWatch()
 	return nil
 }

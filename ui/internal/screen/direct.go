@@ -8,7 +8,21 @@ import (
 	"github.com/charmbracelet/x/ansi"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
+	"github.com/esbt-edit/esbt-edit/internal/terminal"
 )
+
+// CannotSuspend is the message that a model gets in answer to tea.Suspend when no shell could resume it.
+type CannotSuspend struct{}
+
+// RunOnTerminal is Run on the user's terminal, wherever the standard streams lead.
+func RunOnTerminal(ctx context.Context, model tea.Model) error {
+	t, err := terminal.Open()
+	if err != nil {
+		return err
+	}
+	defer t.Close()
+	return Run(ctx, model, t.In, t.Out)
+}
 
 // Run runs a full-screen model whose frames come from a Canvas, until it quits
 // or ctx ends. Signals are the caller's business.

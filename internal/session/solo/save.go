@@ -1,0 +1,152 @@
+package solo
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+)
+
+// Save writes the file. Unless told to overwrite, it returns
+// session.ErrChangedOnDisk if another program has changed the file's text.
+func (s *Session) Save(overwrite bool) error {
+	defer s.changed.Raise()
+	s.diskMu.Lock()
+	defer s.diskMu.Unlock()
+	return s.save(overwrite)
+}
+
+func (s *Session) save(overwrite bool) error {
+	if s.readOnly {
+		return errors.New("the file was opened with --read-only")
+	}
+	if s.path == "" {
+		return session.ErrUnnamed
+	}
+	text := s.text()
+	base, unchanged := s.file, func() bool { return true }
+	if !overwrite {
+		var err error
+		if base, unchanged, err = s.checkDisk(text); err != nil {
+			return err
+		}
+	}
+	return s.write(s.path, base, text, unchanged)
+}
+
+// SaveAs writes the text to path, in the present file's format, and makes that the session's file.
+func (s *Session) SaveAs(path string, overwrite bool) error {
+	if path == "" {
+		return errors.New("the file's name is empty")
+	}
+	defer s.changed.Raise()
+	s.diskMu.Lock()
+	defer s.diskMu.Unlock()
+	if s.path != "" && sameFile(path, s.path) {
+		return s.save(overwrite)
+	}
+	free := func() bool {
+		info, err := os.Stat(path)
+		return overwrite || err != nil || !info.Mode().IsRegular() // the write names what is wrong with a folder
+	}
+	if !free() {
+		return session.ErrExists
+	}
+	err := s.write(path, s.file, s.text(), free)
+	if errors.Is(err, session.ErrChangedOnDisk) {
+		return session.ErrExists
+	}
+	if err == nil && !s.closed.Load() {
+		s.watch()
+	}
+	return err
+}
+
+// write saves text at path in the format of base, and takes that file for the session's.
+func (s *Session) write(path string, base *textfile.File, text string, unchanged func() bool) error {
+	file, err := base.With(text)
+	if err != nil {
+		return fmt.Errorf("cannot save %s: %w", path, err)
+	}
+	err = textfile.WriteSameFile(path, file.Raw, s.modeFor(path), unchanged)
+	switch {
+	case errors.Is(err, textfile.ErrChanged):
+		return session.ErrChangedOnDisk
+	case errors.Is(err, textfile.ErrReadOnly):
+		return fmt.Errorf("cannot save %s: %w", path, session.ErrProtected)
+	case err != nil:
+		return err
+	}
+	s.path = path
+	s.protected.Store(false)
+	s.docMu.Lock()
+	defer s.docMu.Unlock()
+	s.adopt(file)
+	return nil
+}
+
+// modeFor is the mode of a file that a save creates: a copy of a private file is private too.
+func (s *Session) modeFor(path string) os.FileMode {
+	if info, err := os.Stat(s.path); err == nil && path != s.path {
+		return info.Mode().Perm() | 0o600
+	}
+	return 0o666
+}
+
+// adopt takes file for what the disk holds. It needs diskMu and docMu.
+func (s *Session) adopt(file *textfile.File) {
+	s.file, s.saved, s.newer, s.warned = file, file.Text, nil, false
+	s.update(func(status *session.Status) { status.File, status.Encoding, status.Notice = s.path, file.Label(), "" })
+	s.compare() // the user may have typed on
+}
+
+// checkDisk returns the file that a save builds on, and a test that the disk still holds it.
+func (s *Session) checkDisk(text string) (base *textfile.File, unchanged func() bool, err error) {
+	before, statErr := os.Stat(s.path)
+	unchanged = func() bool {
+		now, err := os.Stat(s.path)
+		return err != nil || before != nil && os.SameFile(before, now) && now.Size() == before.Size() && now.ModTime().Equal(before.ModTime())
+	}
+	if statErr != nil || !before.Mode().IsRegular() {
+		return s.file, unchanged, nil // no text there to lose; the write knows what else is wrong
+	}
+	disk, err := s.readDisk(text)
+	if err == nil && (disk.Text == s.file.Text || disk.Text == text) {
+		return disk, unchanged, nil
+	}
+	s.newer, s.offered = disk, true
+	return nil, nil, session.ErrChangedOnDisk
+}
+
+// readDisk returns the file as it is now. One that was only converted to
+// another encoding is recognised by its text: the last saved one, or mine.
+func (s *Session) readDisk(mine string) (*textfile.File, error) {
+	if textfile.Holds(s.path, s.file.Raw) {
+		return s.file, nil
+	}
+	known := func(file *textfile.File) bool {
+		return file != nil && (file.Text == s.file.Text || file.Text == mine)
+	}
+	disk, err := textfile.Read(s.path, s.encoding)
+	if s.encoding != "" && !known(disk) {
+		if detected, _ := textfile.Read(s.path, ""); known(detected) {
+			return detected, nil
+		}
+	}
+	return disk, err
+}
+
+// sameFile sees through links and spellings, also of a file that does not exist yet.
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	if errA == nil || errB == nil {
+		return os.SameFile(infoA, infoB)
+	}
+	folderA, _ := os.Stat(filepath.Dir(a))
+	folderB, _ := os.Stat(filepath.Dir(b))
+	return filepath.Base(a) == filepath.Base(b) && os.SameFile(folderA, folderB)
+}
