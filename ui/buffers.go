@@ -15,7 +15,6 @@ func init() {
 	handlers["close-buffer"] = (*model).closeBuffer
 	handlers["split"] = (*model).split
 	handlers["other-pane"] = (*model).otherPane
-	handlers["suspend"] = (*model).suspend
 }
 
 // add puts a new buffer at the end of the list, and starts to watch it.
@@ -53,6 +52,9 @@ func (m *model) turnTo(b *buffer) {
 func (m *model) arrive(d Document) {
 	if d.Line > 0 {
 		m.goTo(d.Line, d.Column)
+	}
+	if m.isProtected() && !m.status.ReadOnly {
+		m.warn(m.title() + " is read-only. " + m.keyFor("save-as") + " saves it under another name.")
 	}
 	if strings.Contains(m.status.Encoding, "guessed") {
 		m.warn("Read " + when(len(m.buffers) > 1, m.title()+" ") + "as " + m.status.Encoding + "; --encoding names another")
@@ -123,5 +125,3 @@ func (m *model) remove(b *buffer) {
 	m.focusOn(m.focus)
 	m.say("Closed " + b.title())
 }
-
-func (m *model) suspend() tea.Cmd { return tea.Suspend }

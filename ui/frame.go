@@ -18,7 +18,6 @@ func (m *model) draw() tea.Cmd {
 	var footer string
 	cmd := m.within(m.focused(), func(m *model) (cmd tea.Cmd) {
 		m.look()
-		m.tellCursors()
 		if m.height > 0 {
 			pictures[m.focus], footer, cmd = m.drawFocused()
 		}
@@ -41,6 +40,7 @@ func (m *model) draw() tea.Cmd {
 // look brings the view at hand up to date with its session.
 func (m *model) look() {
 	m.readStatus()
+	m.readCursors()
 	m.peerCursors.update(m.doc, m.status, m.room)
 }
 

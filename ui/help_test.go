@@ -19,7 +19,7 @@ func TestHelpListsEveryActionButThePlainKeys(t *testing.T) {
 		}
 	}
 	r.expectShown("select with any motion")
-	r.expectHidden("Left   ")
+	r.expectHidden(" Left ")
 	r.expectHidden("select left")
 }
 

@@ -25,7 +25,8 @@ type fakeRoom struct {
 	authors     map[uint64]string
 	checkpoints []session.Checkpoint
 	texts       map[int64]string
-	cursor      session.Cursor
+	cursor      session.Cursor // the main one
+	cursors     []session.Cursor
 }
 
 const invite = "esbt-edit --join esbt1_0123456789abcdefghijklmnopqrstuvwxyz0123456789abcdefghijklmnopqrstuvwxyz"
@@ -40,7 +41,7 @@ func (f *fakeRoom) Edit(change func(*crdt.Doc)) {
 func (f *fakeRoom) Read(look func(*crdt.Doc))               { f.Edit(look) }
 func (f *fakeRoom) Changed() <-chan struct{}                { return nil }
 func (f *fakeRoom) Status() session.Status                  { return f.status }
-func (f *fakeRoom) SetCursors(c []session.Cursor)           { f.cursor = c[0] }
+func (f *fakeRoom) SetCursors(c []session.Cursor)           { f.cursor, f.cursors = c[0], c }
 func (f *fakeRoom) Author(site uint64) string               { return f.authors[site] }
 func (f *fakeRoom) Invite() (string, error)                 { f.note("invite"); return invite, nil }
 func (f *fakeRoom) CheckpointText(id int64) (string, error) { f.note("read"); return f.texts[id], nil }
@@ -203,8 +204,10 @@ func (r *rig) peerAt(name string, head, tail int) {
 	r.refresh()
 }
 
-func (r *rig) rows() []string {
-	rows := strings.Split(ansi.Strip(r.m.View().Content), "\n")
+func (r *rig) rows() []string { return rowsOf(r.m.View()) }
+
+func rowsOf(v tea.View) []string {
+	rows := strings.Split(ansi.Strip(v.Content), "\n")
 	for i, row := range rows {
 		rows[i] = strings.TrimRight(row, " ")
 	}

@@ -6,6 +6,7 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 
+	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
@@ -22,7 +23,8 @@ type pointer struct {
 	when     time.Time
 	clicks   int // 1 selects by characters, 2 by words, 3 by lines
 	dragging bool
-	from, to textpos.Mark // what the press itself selected
+	from, to textpos.Mark      // what the press itself selected
+	others   [][2]textpos.Mark // the head and tail of each cursor that stays beside the new one
 }
 
 func (m *model) handleMouse(msg tea.MouseMsg) tea.Cmd {
@@ -83,13 +85,41 @@ func (m *model) press(at tea.Mouse) {
 	m.sheet, m.message, m.peerCursors.following = nil, span{}, ""
 	m.input.prefix, m.input.last, m.input.marking = "", "", false
 	_, tail := m.editor.Cursor()
-	from, to := m.unitAt(m.area.posAt(at.X, at.Y))
+	pos := m.area.posAt(at.X, at.Y)
+	if !m.keepOthers(pos, at.Mod&(tea.ModAlt|tea.ModCtrl) != 0) {
+		p.dragging, p.clicks = false, 0
+		return
+	}
+	from, to := m.unitAt(pos)
 	if at.Mod.Contains(tea.ModShift) {
 		from, to = tail, tail
 	}
 	p.from, p.to = textpos.Behind(m.doc, from), textpos.Behind(m.doc, to)
 	m.selectTo(at.X, at.Y)
 	m.area.reveal(stay)
+}
+
+// keepOthers notes the cursors that a press leaves. A first click that would add
+// one where there is one removes that instead, and then keepOthers returns false.
+func (m *model) keepOthers(pos int, adding bool) bool {
+	p := &m.pointer
+	if p.clicks > 1 {
+		return true
+	}
+	p.others = nil
+	if !adding {
+		return true
+	}
+	cursors := m.editor.Cursors()
+	at := slices.IndexFunc(cursors, func(c editor.Cursor) bool { return startOf(c) <= pos && pos <= endOf(c) })
+	if at >= 0 && len(cursors) > 1 {
+		m.editor.SetCursors(slices.Delete(cursors, at, at+1))
+		return false
+	}
+	for _, c := range cursors {
+		p.others = append(p.others, [2]textpos.Mark{textpos.Behind(m.doc, c.Head), textpos.Behind(m.doc, c.Tail)})
+	}
+	return true
 }
 
 // drag scrolls while the pointer is on the top row or under the text.
@@ -104,11 +134,16 @@ func (m *model) drag(at tea.Mouse) {
 
 func (m *model) selectTo(x, y int) {
 	first, last := m.pointer.from.In(m.doc), m.pointer.to.In(m.doc)
-	if from, to := m.unitAt(m.area.posAt(x, y)); from < first {
-		m.editor.Select(from, last)
-	} else {
-		m.editor.Select(max(to, last), first)
+	from, to := m.unitAt(m.area.posAt(x, y))
+	dragged := editor.Cursor{Head: max(to, last), Tail: first}
+	if from < first {
+		dragged = editor.Cursor{Head: from, Tail: last}
 	}
+	var cursors []editor.Cursor
+	for _, ends := range m.pointer.others {
+		cursors = append(cursors, editor.Cursor{Head: ends[0].In(m.doc), Tail: ends[1].In(m.doc)})
+	}
+	m.editor.SetCursors(append(cursors, dragged))
 }
 
 // unitAt selects and returns the place, word or line at pos, by the number of clicks.

@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/text/glyph"
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
@@ -28,7 +29,7 @@ type peer struct {
 	colour     int
 	head, tail int // -1 without a cursor
 	line       int
-	more       []selection // its further cursors that are in view
+	more       []editor.Cursor // its further cursors that are in view
 }
 
 func (p peer) pens(t *theme) personPens { return t.person(p.colour) }
@@ -67,9 +68,7 @@ func (c *peerCursors) update(doc *crdt.Doc, status session.Status, room session.
 func (c *peerCursors) locateMore(doc *crdt.Doc, rows []layout.Row) {
 	for i, p := range c.present {
 		if p.head >= 0 {
-			c.present[i].more = inView(rows, len(p.More), func(n int) selection {
-				return selection{doc.Position(p.More[n].Head), doc.Position(p.More[n].Tail)}
-			})
+			c.present[i].more = inView(rows, len(p.More), func(n int) editor.Cursor { return located(doc, p.More[n]) })
 		}
 	}
 }
@@ -80,10 +79,6 @@ func (c *peerCursors) find(id string) (peer, bool) {
 		return peer{head: -1}, false
 	}
 	return c.present[i], true
-}
-
-func (c *peerCursors) anyoneAt(pos int) bool {
-	return slices.ContainsFunc(c.present, func(p peer) bool { return p.head == pos })
 }
 
 // tags names the peers whose cursors are in a row, from left to right.

@@ -3,21 +3,19 @@ package ui
 import (
 	"context"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 	"time"
 
 	"charm.land/bubbles/v2/key"
 	tea "charm.land/bubbletea/v2"
-	"charm.land/lipgloss/v2"
-	"github.com/charmbracelet/x/ansi"
 
-	"github.com/esbt-edit/esbt-edit/internal/cli/config"
-	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/screen"
 )
 
-const pickerWidth = 60
+const pickerWidth = 72 // of the list, so that a room's age stays near its name
 
 // RoomEntry is a room that PickRoom offers.
 type RoomEntry struct {
@@ -27,15 +25,14 @@ type RoomEntry struct {
 	Note     string // shown dim after the name
 }
 
-// PickRoom lets the user choose one of rooms, or name a new one that check
-// accepts. It returns "" if the user left or ctx ended.
-func PickRoom(ctx context.Context, rooms []RoomEntry, c config.Config, check func(string) error) (string, error) {
-	p := newPicker(rooms, c, check)
-	_, err := tea.NewProgram(p, tea.WithContext(ctx), tea.WithoutSignalHandler()).Run()
-	if ctx.Err() != nil {
-		return "", nil
+// PickRoom lets the user choose one of rooms, or name a new one that check, if
+// not nil, accepts. It returns "" if the user left or ctx ended.
+func PickRoom(ctx context.Context, rooms []RoomEntry, c Config, check func(string) error) (string, error) {
+	p := newPicker(rooms, c, check, os.Getenv)
+	if err := screen.RunOnTerminal(ctx, p); err != nil || ctx.Err() != nil {
+		return "", err
 	}
-	return p.picked, err
+	return p.picked, nil
 }
 
 type picker struct {
@@ -44,19 +41,22 @@ type picker struct {
 	check func(string) error
 	now   time.Time
 
+	display
 	field
-	list          window
-	chosen        int
-	mistake       error
-	picked        string
-	width, height int
+	list    window
+	chosen  int
+	mistake error
+	picked  string
 }
 
-func newPicker(rooms []RoomEntry, c config.Config, check func(string) error) *picker {
+func newPicker(rooms []RoomEntry, c Config, check func(string) error, getenv func(string) string) *picker {
 	c = orDefault(c)
+	if check == nil {
+		check = func(string) error { return nil }
+	}
 	rooms = slices.Clone(rooms)
 	slices.SortStableFunc(rooms, func(a, b RoomEntry) int { return b.Modified.Compare(a.Modified) })
-	return &picker{rooms: rooms, keys: c.Keys, check: check, now: time.Now(), field: newField("")}
+	return &picker{rooms: rooms, keys: c.Keys, check: check, now: time.Now(), display: newDisplay(c.Theme, getenv), field: newField("")}
 }
 
 // offered is the rooms whose names hold what was typed, and then a new room of
@@ -79,19 +79,18 @@ func (p *picker) offered() []RoomEntry {
 }
 
 // Init implements tea.Model.
-func (p *picker) Init() tea.Cmd { return nil }
+func (p *picker) Init() tea.Cmd { return p.askBackground() }
 
 // Update implements tea.Model.
 func (p *picker) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	switch msg := msg.(type) {
-	case tea.WindowSizeMsg:
-		p.width, p.height = msg.Width, msg.Height
 	case tea.PasteMsg:
 		p.update(msg)
 		p.chosen, p.mistake = 0, nil
 	case tea.KeyPressMsg:
 		return p, p.key(msg)
 	}
+	p.learn(msg)
 	return p, nil
 }
 
@@ -115,51 +114,48 @@ func (p *picker) key(k tea.KeyPressMsg) tea.Cmd {
 	return nil
 }
 
-// View implements tea.Model. It keeps to colours that suit any background.
+// View implements tea.Model. It is laid out like the editor's panels.
 func (p *picker) View() tea.View {
 	view := tea.View{AltScreen: true}
-	if p.width == 0 {
+	if p.height == 0 {
 		return view
 	}
-	width := max(1, min(pickerWidth, p.width-4))
-	accent, dim := lipgloss.NewStyle().Bold(true).Foreground(lipgloss.Cyan), lipgloss.NewStyle().Faint(true)
-	typed := []rune(p.text())
-	prompt := "Room: " + safetext.Line(string(typed[:p.input.Position()]))
-	rows := []string{
-		accent.Render("esbt-edit") + dim.Render("  pick a room, or name one"),
-		ansi.Truncate("Room: "+safetext.Line(string(typed)), width, "…"),
-	}
-	foot := accent.Render("Enter") + dim.Render(" open  ") + accent.Render("↑↓") + dim.Render(" choose  ") + accent.Render("Esc") + dim.Render(" leave")
+	foot := []line{p.keyHints([]key.Binding{meaning(enterKey, "open"), meaning(scrollKey, "choose"), meaning(closeKey, "leave")})}
 	if p.mistake != nil {
-		foot = lipgloss.NewStyle().Foreground(lipgloss.Red).Width(width).Render(safetext.Line(p.mistake.Error()))
+		foot = p.paragraph(span{p.theme.failure, p.mistake.Error()}, pen{}, max(1, p.height/3))
 	}
-	offered := p.offered()
-	height := p.height - 4 - lipgloss.Height(foot)
+	offered, height := p.offered(), max(0, p.height-2-len(foot))
 	p.list.include(p.chosen, height)
 	from, to := p.list.fit(len(offered), height)
+	lines := []line{p.titleLine("Pick a room, or name one", p.list.position(len(offered))), p.line(&p.display, "Room:", span{}, true)}
 	for i := from; i < to; i++ {
-		rows = append(rows, p.row(offered[i], width, i == p.chosen))
+		lines = append(lines, (&model{display: p.display}).listed(p.row(offered[i]), i == p.chosen))
 	}
 	if len(offered) == 0 {
-		rows = append(rows, dim.Render("No rooms yet. Type a name for one."))
+		lines = append(lines, p.paragraph(span{p.theme.dim, "No rooms yet. Type a name for one."}, pen{}, height)...)
 	}
-	box := lipgloss.NewStyle().Border(lipgloss.RoundedBorder()).BorderForeground(lipgloss.BrightBlack).Padding(0, 1).Width(width + 4)
-	view.Content = box.Render(strings.Join(append(rows, foot), "\n"))
-	view.Cursor = tea.NewCursor(2+min(width-1, ansi.StringWidthWc(prompt)), 2)
+	lines = slices.Concat(lines, make([]line, max(0, p.height-len(lines)-len(foot))), foot)
+	p.canvas.Reset()
+	for y, l := range lines[:p.height] {
+		if l.draw(&p.canvas); l.caret > 0 {
+			view.Cursor = tea.NewCursor(min(l.caret, p.canvas.Columns-1), y)
+		}
+	}
+	view.Content = p.canvas.String()
 	return view
 }
 
-func (p *picker) row(r RoomEntry, width int, chosen bool) string {
-	note := "new room "
+func (p *picker) row(r RoomEntry) line {
+	facts := " new room "
 	if !r.Modified.IsZero() {
-		note = fmt.Sprintf("%s  %4d kB ", ago(p.now.Sub(r.Modified)), (r.Bytes+999)/1000)
+		facts = fmt.Sprintf(" %s  %4d kB ", ago(p.now.Sub(r.Modified)), (r.Bytes+999)/1000)
 	}
-	name := ansi.Truncate(safetext.Line(r.Name), max(1, width-len(note)-3), "…")
-	gap := strings.Repeat(" ", max(1, width-2-lipgloss.Width(name)-len(note)))
-	if chosen {
-		return lipgloss.NewStyle().Reverse(true).Render("▸ " + name + gap + note)
-	}
-	return "  " + name + gap + lipgloss.NewStyle().Faint(true).Render(note)
+	c := &p.canvas
+	room := max(1, min(pickerWidth, c.Columns)-len(facts)-3)
+	name := c.Shorten(r.Name, room)
+	note := when(r.Note != "" && room-c.Width(name) > 3, c.Shorten("  "+r.Note, max(1, room-c.Width(name))))
+	gap := strings.Repeat(" ", max(0, room-c.Width(name+note)))
+	return lineOf(plain(name), span{p.theme.dim, note + gap + facts})
 }
 
 func ago(d time.Duration) string {

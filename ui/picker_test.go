@@ -2,19 +2,20 @@ package ui
 
 import (
 	"errors"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	tea "charm.land/bubbletea/v2"
-	"github.com/charmbracelet/x/ansi"
 
 	"github.com/esbt-edit/esbt-edit/internal/cli/config"
+	"github.com/esbt-edit/esbt-edit/ui/internal/screen"
 )
 
 func pickerAfter(width, height int, pressed ...string) *picker {
 	rooms := []RoomEntry{
-		{Name: "plan", Modified: time.Now().Add(-50 * time.Hour), Bytes: 10},
+		{Name: "plan", Modified: time.Now().Add(-50 * time.Hour), Bytes: 10, Note: "ben's"},
 		{Name: "plan\x1bb", Modified: time.Now().Add(-2 * time.Hour), Bytes: 5000},
 	}
 	p := newPicker(rooms, config.Config{}, func(name string) error {
@@ -22,7 +23,7 @@ func pickerAfter(width, height int, pressed ...string) *picker {
 			return errors.New("that is no name")
 		}
 		return nil
-	})
+	}, func(string) string { return "" })
 	for _, msg := range append(keys(pressed...), tea.WindowSizeMsg{Width: width, Height: height}) {
 		p.Update(msg)
 	}
@@ -40,21 +41,35 @@ func TestPickerPicksOrNames(t *testing.T) {
 }
 
 func TestPickerScreen(t *testing.T) {
-	want := strings.TrimSpace(`
-╭──────────────────────────────────────╮
-│ esbt-edit  pick a room, or name one  │
-│ Room: pl                             │
-│ ▸ plan␛b       2 hours ago     5 kB  │
-│   plan          2 days ago     1 kB  │
-│   pl                       new room  │
-│ Enter open  ↑↓ choose  Esc leave     │
-╰──────────────────────────────────────╯`)
-	if got := ansi.Strip(pickerAfter(40, 10, "'pl").View().Content); got != want {
-		t.Errorf("got\n%s", got)
+	want := []string{
+		" Pick a room, or name one",
+		" Room: pl",
+		" ▸ plan␛b          2 hours ago     5 kB",
+		"   plan  ben's      2 days ago     1 kB",
+		"   pl                          new room",
+		"",
+		" Enter open  ↑↓ choose  Esc leave",
+	}
+	if got := rowsOf(pickerAfter(40, 7, "'pl").View()); !slices.Equal(got, want) {
+		t.Errorf("got\n%s", strings.Join(got, "\n"))
 	}
 	for size := 1; size < 12; size++ {
 		if pickerAfter(size, size, "'/", "enter").View().Content == "" {
 			t.Errorf("nothing is drawn at %dx%d", size, size)
+		}
+	}
+}
+
+func TestPickerHasTheEditorsTheme(t *testing.T) {
+	for name, theme := range map[string]*theme{"light": light, "dark": dark} {
+		c := config.Default()
+		c.Theme = name
+		p := newPicker(nil, c, nil, func(string) string { return "" })
+		p.Update(tea.WindowSizeMsg{Width: 40, Height: 7})
+		want := screen.Canvas{Columns: 40}
+		want.Text(theme.title, " Pick")
+		if title := want.String(); !strings.HasPrefix(p.View().Content, title) {
+			t.Errorf("%s: the frame %q does not start with %q", name, p.View().Content, title)
 		}
 	}
 }

@@ -78,5 +78,5 @@ func RunAll(ctx context.Context, documents []Document, files Files, c Config) er
 func run(ctx context.Context, documents []Document, files Files, c Config) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	return screen.Run(ctx, newModel(ctx, documents, files, c, os.Getenv), os.Stdin, os.Stdout)
+	return screen.RunOnTerminal(ctx, newModel(ctx, documents, files, c, os.Getenv))
 }

@@ -22,11 +22,11 @@ type saver struct {
 func (m *model) save(overwrite bool) tea.Cmd { return m.saveThen(overwrite, nil) }
 
 func (m *model) saveThen(overwrite bool, then outcome) tea.Cmd {
-	switch {
-	case m.status.ReadOnly && m.room == nil:
+	if m.status.ReadOnly && m.room == nil {
 		m.report(editor.ErrReadOnly)
 		return nil
-	case m.status.File == "" && m.room == nil && m.files != nil:
+	}
+	if m.status.File == "" && m.room == nil && m.files != nil { // at once, so that the keys that follow are the name
 		return m.askForName(then)
 	}
 	if then != nil {
@@ -38,10 +38,18 @@ func (m *model) saveThen(overwrite bool, then outcome) tea.Cmd {
 	}
 	m.saver.busy = true
 	m.editor.EndStep()
-	s := m.session
+	s, willAsk := m.session, m.isProtected()
+	if willAsk { // the keys that follow are a name, not text
+		m.holdInput()
+	}
 	return func() tea.Msg {
 		err := s.Save(overwrite)
-		return outcome(func(m *model) tea.Cmd { return m.saved(err) })
+		return outcome(func(m *model) tea.Cmd {
+			if willAsk {
+				m.releaseInput()
+			}
+			return m.saved(err)
+		})
 	}
 }
 
@@ -52,8 +60,16 @@ func (m *model) saved(err error) tea.Cmd {
 	case err != nil && m.buffer != m.focused().buffer: // a question would take keys that are meant for another text
 		m.report(fmt.Errorf("%s is not saved: %w", m.title(), err))
 	case errors.Is(err, session.ErrChangedOnDisk):
-		m.askToOverwrite(m.title()+" changed on disk", "Another program wrote it after it was read here. Overwrite that newer file?",
+		question := overwriteQuestion(m.title()+" changed on disk", "Another program wrote it after it was read here. Overwrite that newer file?",
 			func(m *model) tea.Cmd { return m.saveThen(true, asked.then) })
+		if _, ok := m.session.(session.Lone); ok {
+			load := func(m *model) tea.Cmd { return m.reload(true) }
+			question.options = append(question.options, option{sheetBinding("load it; "+m.keyFor("undo")+" brings your text back", "l", "L"), load})
+		}
+		m.sheet = question
+	case errors.Is(err, session.ErrProtected):
+		m.report(fmt.Errorf("not saved: %w", err))
+		return m.askForName(asked.then)
 	case err != nil:
 		m.report(fmt.Errorf("not saved: %w", err))
 	case asked.again:
@@ -66,8 +82,8 @@ func (m *model) saved(err error) tea.Cmd {
 	return nil
 }
 
-func (m *model) askToOverwrite(title, text string, overwrite outcome) {
-	m.sheet = &choice{title: title, text: text, options: []option{
+func overwriteQuestion(title, text string, overwrite outcome) *choice {
+	return &choice{title: title, text: text, options: []option{
 		{sheetBinding("overwrite it", "y", "Y"), overwrite},
 		{sheetBinding("leave it", "n", "N"), func(m *model) tea.Cmd { m.warn("Not saved"); return nil }},
 	}}
@@ -93,7 +109,7 @@ func (m *model) saveAs(path string, overwrite bool, then outcome) tea.Cmd {
 			m.sheet = nil
 			switch {
 			case errors.Is(err, fs.ErrExist):
-				m.askToOverwrite(baseName(path)+" exists", "Overwrite "+path+"?", func(m *model) tea.Cmd { return m.saveAs(path, true, then) })
+				m.sheet = overwriteQuestion(baseName(path)+" exists", "Overwrite "+path+"?", func(m *model) tea.Cmd { return m.saveAs(path, true, then) })
 			case err != nil:
 				m.sheet = prompt
 				m.report(fmt.Errorf("not saved: %w", err))

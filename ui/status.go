@@ -47,7 +47,8 @@ func (m *model) statusLine() (l line, namesHelp bool) {
 	unsaved := forms(t.barBusy, when(s.Unsaved, "modified"), when(s.Unsaved, "*"))
 	link, people := m.linkItem(), m.peopleItem()
 	open := forms(t.asking, when(s.Open, " open to anyone "), when(s.Open, " open "), when(s.Open, "open"))
-	readOnly := forms(t.barBusy, when(s.ReadOnly, "read-only"), when(s.ReadOnly, "RO"))
+	locked := s.ReadOnly || m.isProtected()
+	readOnly := forms(t.barBusy, when(locked, "read-only"), when(locked, "RO"))
 	if s.Viewer {
 		readOnly = forms(t.barBusy, "viewer")
 	}
@@ -141,6 +142,10 @@ func (m *model) positionItem() *item {
 	head, _ := m.editor.Cursor()
 	line := m.doc.LineOf(head)
 	position := fmt.Sprintf("%d:%d", line+1, head-m.doc.LineStart(line)+1)
+	if n := len(m.area.marks.cursors); n > 1 {
+		count := counted(n, "cursor")
+		return forms(pen{}, count+"  "+position, count, "")
+	}
 	if from, to := m.editor.Selection(); from < to {
 		return forms(pen{}, fmt.Sprintf("%d selected  %s", to-from, position), position, "")
 	}
@@ -165,11 +170,16 @@ func (m *model) hintLine(helpIsNamed bool) line {
 			}
 		}
 	}
+	return m.keyHints(bindings)
+}
+
+// keyHints is a line with as many of the keys as fit.
+func (d *display) keyHints(bindings []key.Binding) line {
 	var l line
-	room := m.canvas.Columns + 1
+	room := d.canvas.Columns + 1
 	for _, b := range bindings {
-		hint := []span{{m.theme.accent, " " + b.Help().Key}, {m.theme.dim, " " + b.Help().Desc}, plain(" ")}
-		if width := widthOf(&m.canvas, hint); b.Help().Key != "" && width <= room {
+		hint := []span{{d.theme.accent, " " + b.Help().Key}, {d.theme.dim, " " + b.Help().Desc}, plain(" ")}
+		if width := widthOf(&d.canvas, hint); b.Help().Key != "" && width <= room {
 			l.left, room = append(l.left, hint...), room-width
 		}
 	}

@@ -49,6 +49,7 @@ type textArea struct {
 	rows                  []layout.Row
 	cursorRow             int // -1 if out of sight
 	revision              uint64
+	marks                 marks
 }
 
 func newTextArea(doc *crdt.Doc, e *editor.Editor, c config.Config) textArea {

@@ -48,7 +48,7 @@ func (m *model) drawRow(y int, scratch []pen) []pen {
 		if g.StandIn {
 			p = p.Over(m.theme.warning)
 		}
-		if pos := s.to() - len(pens); text[0] == '\t' && m.peerCursors.anyoneAt(pos) {
+		if pos := s.to() - len(pens); text[0] == '\t' && m.caretAt(pos) {
 			c.ASCII(p, ' ') // a cursor takes one cell, however wide the tab
 			c.Text(pen{}, g.Shown[1:])
 		} else {
@@ -134,8 +134,11 @@ func (m *model) decorate(s strip, row layout.Row) {
 		s.paintSelections(p.more, p.pens(m.theme).selection)
 	}
 	m.search.paint(text, m.theme.match)
-	from, to := m.editor.Selection()
-	s.paint(from, to, m.theme.selection)
+	for _, pos := range m.area.marks.brackets {
+		text.paint(pos, pos+1, m.theme.bracket)
+	}
+	s.paintSelections(m.area.marks.cursors, m.theme.selection)
+	m.paintMyCarets(s)
 	for _, p := range m.peerCursors.present {
 		s.paint(p.head, p.head+1, p.pens(m.theme).tag)
 		s.paintCarets(p.more, p.pens(m.theme).tag)

@@ -12,7 +12,8 @@ type theme struct {
 	dim, accent, good, warning, failure pen // text on the terminal's background
 	bar, barGood, barBusy               pen // the status line
 	title, asking, problem              pen // whole rows
-	selection, match                    pen
+	selection, match, bracket           pen
+	caret, idleCaret                    pen // my further cursors; those of the pane without the keys
 	syntax                              [syntax.Kinds]pen
 	people                              []personPens
 }
@@ -51,7 +52,8 @@ var dark = &theme{
 	dim: fg(245), accent: with(fg(75), bold), good: fg(114), warning: fg(221), failure: with(fg(210), bold),
 	bar: on(252, 237), barGood: on(114, 237), barBusy: on(221, 237),
 	title: with(on(16, 110), bold), asking: on(16, 222), problem: on(231, 124),
-	selection: on(231, 25), match: with(on(16, 187), underline),
+	selection: on(231, 25), match: with(on(16, 187), underline), bracket: with(on(231, 240), bold),
+	caret: on(16, 250), idleCaret: on(254, 241),
 	syntax: [syntax.Kinds]pen{
 		syntax.Keyword: fg(176), syntax.Type: fg(80), syntax.Function: fg(75), syntax.String: fg(150),
 		syntax.Number: fg(215), syntax.Comment: fg(246), syntax.Heading: with(fg(75), bold),
@@ -67,7 +69,8 @@ var light = &theme{
 	dim: fg(243), accent: with(fg(25), bold), good: fg(28), warning: fg(130), failure: with(fg(160), bold),
 	bar: on(235, 253), barGood: on(22, 253), barBusy: on(130, 253),
 	title: with(on(231, 25), bold), asking: on(16, 222), problem: on(231, 160),
-	selection: on(16, 153), match: with(on(16, 228), underline),
+	selection: on(16, 153), match: with(on(16, 228), underline), bracket: with(on(16, 251), bold),
+	caret: on(231, 240), idleCaret: on(16, 250),
 	syntax: [syntax.Kinds]pen{
 		syntax.Keyword: fg(90), syntax.Type: fg(30), syntax.Function: fg(25), syntax.String: fg(28),
 		syntax.Number: fg(130), syntax.Comment: fg(243), syntax.Heading: with(fg(25), bold),
@@ -90,7 +93,8 @@ func sixteen(magenta, blue, red uint8) *theme {
 		dim: pen{Attr: faint}, accent: with(fg(blue), bold), good: fg(2), warning: with(fg(3), bold), failure: with(fg(red), bold),
 		bar: pen{Attr: reverse}, barGood: pen{Attr: reverse}, barBusy: on(0, 3),
 		title: with(on(15, 4), bold), asking: on(0, 3), problem: on(15, 1),
-		selection: pen{Attr: reverse}, match: with(on(0, 11), underline),
+		selection: pen{Attr: reverse}, match: with(on(0, 11), underline), bracket: pen{Attr: bold | underline},
+		caret: pen{Attr: reverse | underline}, idleCaret: pen{Attr: underline},
 		syntax: [syntax.Kinds]pen{
 			syntax.Keyword: fg(magenta), syntax.Type: fg(6), syntax.Function: fg(blue), syntax.String: fg(2),
 			syntax.Number: fg(3), syntax.Comment: {Attr: faint}, syntax.Heading: with(fg(blue), bold),
@@ -109,7 +113,8 @@ var monochrome = &theme{
 	dim: pen{Attr: faint}, accent: pen{Attr: bold}, warning: pen{Attr: bold}, failure: pen{Attr: bold},
 	bar: pen{Attr: reverse}, barGood: pen{Attr: reverse}, barBusy: pen{Attr: reverse | bold},
 	title: pen{Attr: reverse | bold}, asking: pen{Attr: bold}, problem: pen{Attr: reverse | bold},
-	selection: pen{Attr: reverse}, match: pen{Attr: underline | bold},
+	selection: pen{Attr: reverse}, match: pen{Attr: underline | bold}, bracket: pen{Attr: bold | underline},
+	caret: pen{Attr: reverse | underline}, idleCaret: pen{Attr: underline},
 	syntax: [syntax.Kinds]pen{
 		syntax.Keyword: {Attr: bold}, syntax.Comment: {Attr: faint}, syntax.Heading: {Attr: bold},
 		syntax.Emphasis: {Attr: italic}, syntax.Strong: {Attr: bold}, syntax.Added: {Attr: bold}, syntax.Removed: {Attr: faint},

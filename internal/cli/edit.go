@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
@@ -12,6 +14,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/cli/config"
 	"github.com/esbt-edit/esbt-edit/internal/session/room"
 	"github.com/esbt-edit/esbt-edit/internal/session/solo"
+	"github.com/esbt-edit/esbt-edit/internal/terminal"
 	"github.com/esbt-edit/esbt-edit/ui"
 )
 
@@ -25,7 +28,7 @@ type editCommand struct {
 func newEditCommand(g *globals) *cobra.Command {
 	e := &editCommand{globals: g}
 	cmd := &cobra.Command{
-		Use:   "esbt-edit [--room NAME] [+LINE] [FILE[:LINE]]",
+		Use:   "esbt-edit [--room NAME] [+LINE] [FILE[:LINE[:COLUMN]]]...",
 		Short: "Edit text together in a terminal, with no server and no account",
 		Long: `Edit text together in a terminal, with no server and no account.
 
@@ -34,6 +37,8 @@ Inside the editor, Ctrl-G shows the keys and Ctrl-Q quits.`,
 		Example: `  esbt-edit --room notes            edit together
   esbt-edit --room notes notes.md   the same, and keep notes.md equal to the room
   esbt-edit notes.md                edit alone, with no network
+  esbt-edit a.go:12:5 b.go          two files, the first at line 12, column 5
+  git diff | esbt-edit -            edit piped text
   esbt-edit                         pick one of your rooms`,
 		Args: cobra.ArbitraryArgs,
 		RunE: e.run,
@@ -45,14 +50,17 @@ Inside the editor, Ctrl-G shows the keys and Ctrl-Q quits.`,
 }
 
 func (e *editCommand) run(cmd *cobra.Command, args []string) error {
-	target, err := parseTarget(args)
+	targets, err := parseTargets(args)
 	if err != nil {
 		return err
 	}
 	if err := e.check(cmd, e.globals); err != nil {
 		return err
 	}
-	alone := e.room == "" && target.path != ""
+	if err := e.checkTargets(targets); err != nil {
+		return err
+	}
+	alone := e.room == "" && targets[0].path != ""
 	if flag := networkFlagGiven(cmd); alone && flag != "" {
 		return usagef("--%s needs --room NAME: a file on its own is edited with no network", flag)
 	}
@@ -60,58 +68,73 @@ func (e *editCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if err := needTerminal(); err != nil {
+	if err := terminal.Check(); err != nil {
 		return err
 	}
-	options := ui.Options{Config: settings, Line: target.line}
 	if alone {
-		return e.editAlone(cmd.Context(), target.path, options)
+		return e.editAlone(cmd.Context(), targets, settings)
 	}
 	if e.room == "" {
 		if e.room, err = e.pickRoom(cmd.Context(), settings); err != nil || e.room == "" {
 			return err
 		}
 	}
-	return e.editTogether(cmd.Context(), target.path, options)
+	return e.editTogether(cmd.Context(), targets[0], settings)
 }
 
-func needTerminal() error {
-	if !term.IsTerminal(int(os.Stdout.Fd())) {
-		return errors.New("output is not a terminal: use `esbt-edit cat` to print a room, or `esbt-edit serve` to run without a screen")
-	}
-	if !term.IsTerminal(int(os.Stdin.Fd())) {
-		return errors.New("input is not a terminal: to edit piped text, save it to a file and name that file")
+// checkTargets refuses the files that cannot go with the other arguments.
+func (e *editCommand) checkTargets(targets []target) error {
+	piped := slices.ContainsFunc(targets, func(t target) bool { return t.path == standardInput })
+	switch {
+	case e.room != "" && len(targets) > 1:
+		return usagef("a room keeps one file: got %q and %q (open the others from inside the editor)", targets[0].path, targets[1].path)
+	case e.room != "" && piped:
+		return usagef("a room cannot keep piped text: save it to a file and name that file")
+	case piped && term.IsTerminal(int(os.Stdin.Fd())):
+		return usagef("- stands for piped text, but nothing is piped in (a file of that name is ./-)")
 	}
 	return nil
 }
 
-func (e *editCommand) editAlone(ctx context.Context, path string, options ui.Options) error {
-	file, err := solo.Open(path, e.encoding, e.dataDir(), e.readOnly)
-	if err != nil {
-		return err
-	}
-	err = ui.Run(ctx, file, options)
-	if err == nil && ctx.Err() == nil {
-		return file.Close()
-	}
-	// Nobody chose to drop the text. The failure also tells git not to use the file.
-	if err == nil || ctx.Err() != nil {
-		err = context.Cause(ctx)
-	}
-	rescued, rescueErr := file.Rescue()
-	if rescued != "" {
-		err = fmt.Errorf("%w; the unsaved text is in %s", err, rescued)
-	}
-	return errors.Join(err, rescueErr, file.Close())
+func (e *editCommand) newFiles() *openFiles {
+	return &openFiles{lone: &solo.Files{Encoding: e.encoding, DataDir: e.dataDir(), ReadOnly: e.readOnly}}
 }
 
-func (e *editCommand) editTogether(ctx context.Context, path string, options ui.Options) error {
+func (e *editCommand) editAlone(ctx context.Context, targets []target, settings config.Config) error {
+	files := e.newFiles()
+	documents, err := files.openAll(targets)
+	if err != nil {
+		return errors.Join(err, files.lone.Close())
+	}
+	return show(ctx, documents, files, settings)
+}
+
+// show runs the screen. If it ends by no choice of the user's, every unsaved text is rescued.
+func show(ctx context.Context, documents []ui.Document, files *openFiles, settings config.Config) error {
+	err := ui.RunAll(ctx, documents, files, settings)
+	if err == nil && ctx.Err() == nil {
+		return files.lone.Close()
+	}
+	rescued, rescueErr := files.lone.Rescue()
+	if ctx.Err() != nil {
+		err = context.Cause(ctx) // the failure also tells git not to use the file
+		if files.room != nil && len(rescued) == 0 {
+			err = nil // a room has nothing unsaved, so a signal is just another way to quit
+		}
+	}
+	if len(rescued) > 0 {
+		err = fmt.Errorf("%w; the unsaved text is in %s", err, strings.Join(rescued, ", "))
+	}
+	return errors.Join(err, rescueErr, files.lone.Close())
+}
+
+func (e *editCommand) editTogether(ctx context.Context, t target, settings config.Config) error {
 	log, closeLog, err := e.openLog(nil)
 	if err != nil {
 		return err
 	}
 	defer closeLog()
-	roomOptions, err := e.roomOptions(e.globals, options.Config, path, log)
+	roomOptions, err := e.roomOptions(e.globals, settings, t.path, log)
 	if err != nil {
 		return err
 	}
@@ -120,8 +143,8 @@ func (e *editCommand) editTogether(ctx context.Context, path string, options ui.
 	if err != nil {
 		return err
 	}
-	if err = ui.Run(ctx, shared, options); ctx.Err() != nil {
-		err = nil // a room has nothing unsaved, so a signal is just another way to quit
-	}
+	files := e.newFiles()
+	files.room = shared
+	err = show(ctx, []ui.Document{t.in(shared)}, files, settings)
 	return errors.Join(err, shared.Close())
 }

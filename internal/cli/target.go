@@ -6,42 +6,67 @@ import (
 	"strconv"
 )
 
-// target is the file and line that the arguments name. Either may be absent.
+// standardInput is the name that stands for piped text.
+const standardInput = "-"
+
+// target is a file that the arguments name, and a place in it. Any part may be absent.
 type target struct {
-	path string
-	line int
+	path         string
+	line, column int
 }
 
 var (
-	plusLine = regexp.MustCompile(`^\+(\d+)$`)
+	plusLine = regexp.MustCompile(`^\+(\d+)(?::(\d+))?$`)
 	// Compilers print FILE:LINE:COLUMN: and people paste that.
-	fileColonLine = regexp.MustCompile(`^(.+?):(\d+)(?::\d+)?:?$`)
+	fileColonLine = regexp.MustCompile(`^(.+?):(\d+)(?::(\d+))?:?$`)
+	fileColonOnce = regexp.MustCompile(`^(.+):(\d+):?$`)
 )
 
-func parseTarget(args []string) (target, error) {
-	var t target
+// parseTargets returns at least one target. A +LINE is for the file after it, or else for the last.
+func parseTargets(args []string) ([]target, error) {
+	var targets []target
+	var place target
 	for _, arg := range args {
 		if match := plusLine.FindStringSubmatch(arg); match != nil {
-			t.line = lineNumber(match[1])
+			place = target{line: number(match[1]), column: number(match[2])}
 			continue
 		}
 		if arg == "" {
-			return target{}, usagef("the file's name is empty")
+			return nil, usagef("the file's name is empty")
 		}
-		if t.path != "" {
-			return target{}, usagef("one file at a time: got %q and %q (see esbt-edit --help)", t.path, arg)
-		}
-		t.path = arg
+		targets, place = append(targets, splitPlace(arg).orAt(place)), target{}
 	}
-	if match := fileColonLine.FindStringSubmatch(t.path); match != nil {
-		if _, err := os.Lstat(t.path); err != nil { // a file may really be called a:1
-			t.path, t.line = match[1], lineNumber(match[2])
-		}
+	if len(targets) == 0 {
+		return []target{place}, nil
 	}
-	return t, nil
+	targets[len(targets)-1] = targets[len(targets)-1].orAt(place)
+	return targets, nil
 }
 
-func lineNumber(digits string) int {
-	line, _ := strconv.ParseInt(digits, 10, 32) // too large a number gives the largest, which is the last line
-	return int(line)
+func (t target) orAt(place target) target {
+	if t.line == 0 {
+		t.line, t.column = place.line, place.column
+	}
+	return t
+}
+
+// splitPlace takes :LINE:COLUMN off a name, but not off a file that is really called a:1.
+func splitPlace(name string) target {
+	exists := func(path string) bool {
+		_, err := os.Lstat(path)
+		return err == nil
+	}
+	match := fileColonLine.FindStringSubmatch(name)
+	if match == nil || exists(name) {
+		return target{path: name}
+	}
+	if once := fileColonOnce.FindStringSubmatch(name); exists(once[1]) {
+		return target{path: once[1], line: number(once[2])}
+	}
+	return target{match[1], number(match[2]), number(match[3])}
+}
+
+func number(digits string) int {
+	n, _ := strconv.ParseInt(digits, 10, 32) // too large a number gives the largest, which is the last line
+	return int(n)
 }
