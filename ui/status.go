@@ -165,7 +165,7 @@ func (m *model) hintLine(helpIsNamed bool) line {
 		bindings = m.sheet.hints(m)
 	} else {
 		for _, action := range hinted {
-			if applies := m.room != nil || !roomActions[action]; applies && (action != "help" || !helpIsNamed) {
+			if m.applies(action) && (action != "help" || !helpIsNamed) {
 				bindings = append(bindings, m.keys.Entry(action).Binding)
 			}
 		}

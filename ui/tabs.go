@@ -31,7 +31,7 @@ func (m *model) tabs(width int) []tab {
 	tabOf := func(i int) tab { return tab{buffer: m.buffers[i], span: plain(m.tabName(m.buffers[i]))} }
 	first := slices.Index(m.buffers, m.buffer)
 	last, own := first, tabOf(first)
-	own.pen = m.theme.selection
+	own.pen = with(m.theme.idleCaret, bold)
 	if m.view == m.focused() {
 		own.pen = m.theme.title
 	}

@@ -75,7 +75,7 @@ func TestCursorsAreDrawnInTheRightCell(t *testing.T) {
 			}
 			r.send(tea.ModeReportMsg{Mode: ansi.ModeUnicodeCore, Value: ansi.ModeReset})
 		}
-		r.press("backspace")
+		r.press("home", "delete")
 		r.expectText(c.rest)
 	}
 }

@@ -53,7 +53,8 @@ type Layout struct {
 	revision    uint64
 }
 
-type blockID struct{ line, index int }
+// A blockID carries its line's start, which every caller knows, to spare a search of the document.
+type blockID struct{ line, start, index int }
 
 // New returns the layout of doc. Its Shape may be changed at any time.
 func New(doc *crdt.Doc, shape Shape) *Layout {
@@ -66,9 +67,10 @@ func (l *Layout) RowAt(pos int) Row {
 	line := l.doc.LineOf(pos)
 	// Seams only move back, so pos is in its nominal block or the next. At the
 	// very end of a line it may be in the one before.
-	index := max(0, pos-l.doc.LineStart(line)-1) / l.blockSize()
+	start := l.doc.LineStart(line)
+	index := max(0, pos-start-1) / l.blockSize()
 	for ; ; index++ {
-		for _, row := range l.block(blockID{line, index}) {
+		for _, row := range l.block(blockID{line, start, index}) {
 			if row.Holds(pos) {
 				return row
 			}
@@ -84,7 +86,7 @@ func (l *Layout) Next(row Row) (Row, bool) {
 	case row.To == l.doc.Len():
 		return row, false
 	}
-	return l.block(blockID{row.Line + 1, 0})[0], true
+	return l.block(blockID{row.Line + 1, row.To + 1, 0})[0], true
 }
 
 // Step returns the row n below, or above for a negative n, stopping at the ends of the text.
@@ -145,7 +147,7 @@ func (l *Layout) block(id blockID) []Row {
 }
 
 func (l *Layout) wrap(id blockID) []Row {
-	start, end := l.doc.LineStart(id.line), textpos.LineEnd(l.doc, id.line)
+	start, end := id.start, textpos.LineEnd(l.doc, id.line)
 	from, to := l.seam(start, end, id.index), l.seam(start, end, id.index+1)
 	var rows []Row
 	for text, indent := l.doc.Slice(from, to), 0; ; {
