@@ -83,14 +83,23 @@ func (m *model) isPrivate(b *buffer) bool { return b.room == nil && m.roomBuffer
 
 // closeBuffer asks before it drops changes. Closing the last buffer is quitting.
 func (m *model) closeBuffer() tea.Cmd {
+	b := m.buffer
+	again := func(m *model) tea.Cmd { // once no key is held back for work in this buffer
+		m.next(func(m *model) tea.Cmd {
+			if m.buffer != b { // the user moved on while it was being saved
+				return nil
+			}
+			return m.closeBuffer()
+		})
+		return nil
+	}
 	switch {
-	case m.focused().buffer != m.buffer: // the user moved on while it was being saved
 	case len(m.buffers) == 1:
 		return m.quit()
 	case m.saver.busy:
-		m.saver.then = (*model).closeBuffer
+		m.saver.then = again
 	case m.session.Status().Unsaved:
-		m.askToSave(m.buffer, "close", (*model).closeBuffer, (*model).dropBuffer)
+		m.askToSave(b, "close", again, (*model).dropBuffer)
 	default:
 		return m.dropBuffer()
 	}

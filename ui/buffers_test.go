@@ -134,6 +134,16 @@ func TestQuitAsksAboutEachAndDropsNothingUntilTheEnd(t *testing.T) {
 	r.expectCalls()
 }
 
+func TestAnswersTypedAheadNeverLandInAText(t *testing.T) {
+	r, files := withFiles(t, 40, "b.txt")
+	b := files.opened["b.txt"]
+	r.status.Unsaved, b.status.Unsaved = true, true
+	r.send(keys("ctrl+q", "'yy")...)
+	if r.expectCalls("save"); !r.quit || b.doc.String() != "bee" {
+		t.Errorf("quit is %v, and b.txt holds %q", r.quit, b.doc)
+	}
+}
+
 func TestCloseAsksAndTheLastOneQuits(t *testing.T) {
 	r, files := withFiles(t, 40, "b.txt")
 	files.opened["b.txt"].status.Unsaved = true
