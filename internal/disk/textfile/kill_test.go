@@ -24,7 +24,11 @@ func TestMain(m *testing.M) {
 		fmt.Print(".")
 		var err error
 		for i := 0; err == nil; i++ {
-			err = Write(path, texts[i%2], nil)
+			if os.Args[1] == "same" {
+				err = WriteSameFile(path, texts[i%2], 0o666, nil)
+			} else {
+				err = Write(path, texts[i%2], nil)
+			}
 		}
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
@@ -35,11 +39,12 @@ func TestMain(m *testing.M) {
 func TestKillsInTheMiddleOfSaving(t *testing.T) {
 	texts := versions()
 	plain := tempFile(t, string(texts[0]))
+	same := tempFile(t, string(texts[0]))
 	linked, _ := hardLinked(t, string(texts[0]))
 	r := rand.New(rand.NewPCG(1, 2))
-	for i := range 40 {
-		path := []string{plain, linked}[i%2]
-		victim := exec.Command(os.Args[0])
+	for i := range 60 {
+		path := []string{plain, linked, same}[i%3]
+		victim := exec.Command(os.Args[0], []string{"any", "any", "same"}[i%3])
 		victim.Env, victim.Stderr = append(os.Environ(), victimVariable+"="+path), os.Stderr
 		out, err := victim.StdoutPipe()
 		must(t, errors.Join(err, victim.Start()))

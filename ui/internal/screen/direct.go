@@ -5,6 +5,7 @@ import (
 	"os"
 
 	tea "charm.land/bubbletea/v2"
+	uv "github.com/charmbracelet/ultraviolet"
 	"github.com/charmbracelet/x/ansi"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
@@ -25,22 +26,31 @@ func RunOnTerminal(ctx context.Context, model tea.Model) error {
 }
 
 // Run runs a full-screen model whose frames come from a Canvas, until it quits
-// or ctx ends. Signals are the caller's business.
+// or ctx ends. Signals are the caller's business, but for those of job control.
 //
 // Bubble Tea's renderer writes only on a tick, at most 120 times a second, and
 // can be neither hurried nor replaced. So it is shown a blank view that never
 // changes, and goes on owning the terminal: raw mode, the alternate screen,
-// the mouse, resizing, suspending and restoring. A painter writes the real
+// the mouse, resizing and restoring. A painter writes the real
 // frames as soon as they exist.
 func Run(ctx context.Context, model tea.Model, in, out *os.File) error {
 	d := direct{model, &input{File: in}, newPainter(out)}
+	jobs := newJobs(ctx, d.input, d.painter)
 	stop := d.painter.start()
 	defer stop()
 	program := tea.NewProgram(d,
-		tea.WithContext(ctx), tea.WithInput(d.input), tea.WithOutput(d.painter), tea.WithoutSignalHandler(),
+		tea.WithContext(ctx), tea.WithInput(d.input), tea.WithOutput(d.painter), tea.WithoutSignalHandler(), tea.WithFilter(jobs.filter),
 		tea.WithFPS(120), // the first frame still waits for a tick, which opens the alternate screen
 	)
-	defer crash.OnPanic(program.Kill)()
+	d.input.send = func(event uv.Event) { go program.Send(event) }
+	defer jobs.start(program)()
+	if ctx.Err() != nil {
+		return nil
+	}
+	defer crash.OnPanic(func() {
+		program.Kill()
+		jobs.restoreLine()
+	})()
 	_, err := program.Run()
 	if ctx.Err() != nil {
 		return nil
@@ -60,7 +70,7 @@ func (d direct) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		d.painter.synchronized.Store(report.Value == ansi.ModeReset)
 	}
 	if paste, ok := msg.(tea.PasteMsg); ok && paste.Content == "" {
-		msg = tea.PasteMsg{Content: d.input.nextPaste()}
+		msg = tea.PasteMsg{Content: d.input.pastes.next()}
 	}
 	var cmd tea.Cmd
 	d.Model, cmd = d.Model.Update(msg)

@@ -9,6 +9,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -16,6 +17,7 @@ import (
 	"github.com/creack/pty"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
+	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 )
 
 // echo shows the last key above a screenful of dots, and panics on "!".
@@ -47,61 +49,107 @@ func ticked(ctx context.Context, tty *os.File) error {
 	return err
 }
 
-// start runs a program in a 120x40 terminal, and returns the terminal's other end once it has drawn.
-func start(t testing.TB, run runner) (*os.File, <-chan error) {
+// patience bounds every wait.
+const patience = 30 * time.Second
+
+// user is the far end of a program's terminal. It always reads, or a full terminal would block the program.
+type user struct {
+	*os.File
+	result <-chan error
+	wrote  pulse.Signal
+
+	mu     sync.Mutex
+	unseen []byte
+}
+
+// start runs a program in a 120x40 terminal, and returns once it has drawn.
+func start(t testing.TB, run runner) *user {
 	t.Helper()
-	user, tty, err := pty.Open()
+	far, tty, err := pty.Open()
 	if err == nil {
-		err = pty.Setsize(user, &pty.Winsize{Cols: 120, Rows: 40})
+		err = pty.Setsize(far, &pty.Winsize{Cols: 120, Rows: 40})
 	}
 	if err != nil {
 		t.Fatal(err)
 	}
 	result, ended := make(chan error, 1), make(chan struct{})
+	u := &user{File: far, result: result, wrote: pulse.NewSignal()}
+	go u.read()
 	go func() {
 		defer close(ended)
 		result <- run(t.Context(), tty)
 	}()
 	t.Cleanup(func() {
-		<-ended
-		_, _ = tty.Close(), user.Close()
+		select {
+		case <-ended:
+		case <-time.After(patience):
+			t.Error("the program did not end")
+		}
+		_, _ = tty.Close(), far.Close()
 	})
-	await(t, user, "#")
-	return user, result
+	u.await(t, "#")
+	return u
 }
 
-// await reads until the program has written want.
-func await(t testing.TB, user *os.File, want string) {
-	t.Helper()
-	var written []byte
-	for buf := make([]byte, 1<<14); !bytes.Contains(written, []byte(want)); {
-		n, err := user.Read(buf)
+func (u *user) read() {
+	for buf := make([]byte, 1<<14); ; {
+		n, err := u.Read(buf)
 		if err != nil {
-			t.Fatal(err)
+			return
 		}
-		written = append(written, buf[:n]...)
+		u.mu.Lock()
+		u.unseen = append(u.unseen, buf[:n]...)
+		u.mu.Unlock()
+		u.wrote.Raise()
 	}
+}
+
+// await waits until the program writes want, after what was last awaited.
+func (u *user) await(t testing.TB, want string) {
+	t.Helper()
+	for deadline := time.After(patience); !u.skipPast(want); {
+		select {
+		case <-u.wrote:
+		case <-deadline:
+			t.Fatalf("the program did not write %q", want)
+		}
+	}
+}
+
+func (u *user) skipPast(want string) bool {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	_, rest, found := bytes.Cut(u.unseen, []byte(want))
+	if found {
+		u.unseen = rest
+	}
+	return found
 }
 
 func TestAPanicRestoresTheTerminal(t *testing.T) {
-	user, result := start(t, painted)
+	user := start(t, painted)
 	if _, err := user.WriteString("!"); err != nil {
 		t.Fatal(err)
 	}
-	await(t, user, "\x1b[?1049l")
-	if err := <-result; err == nil {
-		t.Error("the panic was not reported")
+	user.await(t, "\x1b[?1049l")
+	select {
+	case err := <-user.result:
+		if err == nil {
+			t.Error("the panic was not reported")
+		}
+	case <-time.After(patience):
+		t.Error("the program outlived its panic")
 	}
 }
 
 func TestAPanicInTheBackgroundRestoresTheTerminal(t *testing.T) {
-	user, _ := start(t, painted)
+	user := start(t, painted)
 	var cause string
 	func() {
 		defer func() { cause, _ = recover().(string) }()
 		crash.Guarded(func() { panic("in the background") })()
 	}()
-	await(t, user, "\x1b[?1049l")
+	user.await(t, "\x1b[?1049l")
 	if cause != "in the background" {
 		t.Errorf("the panic went on as %q", cause)
 	}
@@ -111,7 +159,7 @@ func TestAPanicInTheBackgroundRestoresTheTerminal(t *testing.T) {
 func BenchmarkKeyToScreen(b *testing.B) {
 	for name, run := range map[string]runner{"tick": ticked, "painter": painted} {
 		b.Run(name, func(b *testing.B) {
-			user, _ := start(b, run)
+			user := start(b, run)
 			var delays []time.Duration
 			for b.Loop() {
 				time.Sleep(10*time.Millisecond + rand.N(10*time.Millisecond)) // fall anywhere between two ticks
@@ -119,7 +167,7 @@ func BenchmarkKeyToScreen(b *testing.B) {
 				if _, err := user.WriteString(key); err != nil {
 					b.Fatal(err)
 				}
-				await(b, user, key)
+				user.await(b, key)
 				delays = append(delays, time.Since(sent))
 			}
 			slices.Sort(delays)

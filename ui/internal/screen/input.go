@@ -1,97 +1,142 @@
 package screen
 
 import (
-	"bytes"
+	"cmp"
 	"os"
-	"sync"
-	"unicode/utf8"
+	"slices"
+	"sync/atomic"
+	"time"
 
+	uv "github.com/charmbracelet/ultraviolet"
 	"github.com/charmbracelet/x/ansi"
-
-	"github.com/esbt-edit/esbt-edit/crdt"
 )
 
 const (
-	pasteStart = ansi.BracketedPasteStart
-	pasteEnd   = ansi.BracketedPasteEnd
-	// maxPaste is where a paste is cut: still too large for a document when every CRLF has become LF.
-	maxPaste = 2*crdt.MaxSize + 2
+	// escapeWait is how long Esc waits to see whether it starts a sequence.
+	escapeWait = 50 * time.Millisecond
+	// stallLimit is how long a line may stall before what comes next is doubted to be a sequence's rest.
+	stallLimit = 2 * time.Second
+	// maxSequence bounds what is passed on as bytes. Only the clipboard's text is longer.
+	maxSequence = 128
 )
 
-// input is the terminal's input with the text of pastes taken out. Bubble Tea
-// decodes a paste as keys, which drops escape sequences and U+FFFD, and loses
-// text when the input stalls for 50 ms inside a character. So it gets an empty
-// paste in the right place, and the text waits here for that message.
+// input is the terminal's input in whole keys and sequences. Bubble Tea gives
+// up on a sequence after 50 ms, and takes the rest for typing.
 type input struct {
 	*os.File
+	send     func(uv.Event) // delivers what is too long for a Read
+	detached atomic.Bool    // the terminal's line settings are not Bubble Tea's to touch
 
-	held    []byte // the start of a character
-	matched int    // bytes of the next marker seen so far
-	pasting bool
-	text    []byte
-
-	mu     sync.Mutex
-	pastes []string
+	pastes   pastes
+	ready    []byte // what did not fit the last Read
+	begun    []byte // an unfinished key or sequence
+	guessed  []byte // what was last taken for a key, but may have begun a sequence
+	lastRead time.Time
 }
 
-// Read is called only when the terminal has input, and so never keeps anything complete for later.
-func (in *input) Read(p []byte) (int, error) {
-	n, err := in.File.Read(p[:len(p)-len(pasteEnd)-utf8.UTFMax])
-	return copy(p, in.filter(p[:n])), err
+// Fd is invalid while detached.
+func (in *input) Fd() uintptr {
+	if in.detached.Load() {
+		return ^uintptr(0)
+	}
+	return in.File.Fd()
 }
 
-func (in *input) filter(data []byte) []byte {
-	keys := in.held
+// Read is called only when the terminal has input, so what it keeps for later
+// waits for the next key. It therefore leaves room for what respelling adds.
+func (in *input) Read(p []byte) (n int, err error) {
+	if len(in.ready) == 0 {
+		n, err = in.File.Read(p[:len(p)*3/4])
+		in.ready = in.filter(p[:n], time.Now())
+		if in.undecided() && !readableWithin(in.File, escapeWait) {
+			in.ready = append(in.ready, in.guess()...)
+		}
+	}
+	n = copy(p, in.ready)
+	in.ready = in.ready[n:]
+	return n, err
+}
+
+func (in *input) undecided() bool { return alsoKeys[string(in.begun)] != "" }
+
+// guess takes what has begun for a key, since nothing has followed it.
+func (in *input) guess() string {
+	key := alsoKeys[string(in.begun)]
+	in.guessed, in.begun = in.begun, nil
+	return key
+}
+
+// filter returns the keys and sequences that data completes.
+func (in *input) filter(data []byte, now time.Time) (keys []byte) {
+	in.resume(data, now.Sub(in.lastRead) > stallLimit)
+	in.lastRead = now
 	for _, b := range data {
-		marker := pasteStart
-		if in.pasting {
-			marker = pasteEnd
-			if len(in.text) < maxPaste+len(pasteEnd) {
-				in.text = append(in.text, b)
+		if in.pastes.open {
+			if in.pastes.add(b) {
+				keys = append(keys, pasteStart+pasteEnd...)
 			}
-		} else {
-			keys = append(keys, b)
-		}
-		if b != marker[in.matched] {
-			in.matched = 0
-		}
-		if b == marker[in.matched] {
-			in.matched++
-		}
-		if in.matched < len(marker) {
 			continue
 		}
-		if in.pasting {
-			in.queue(string(in.text[:len(in.text)-len(pasteEnd)]))
-			keys = append(keys, pasteEnd...)
+		ending := endingOf(in.begun, b)
+		for ; ending == breaksIt; ending = endingOf(in.begun, b) {
+			keys = append(keys, in.abandon()...)
 		}
-		in.pasting, in.matched, in.text = !in.pasting, 0, nil
-	}
-	whole := len(keys)
-	for i := max(0, len(keys)-utf8.UTFMax+1); i < len(keys); i++ {
-		if !utf8.FullRune(keys[i:]) {
-			whole = i
-			break
+		if len(in.begun) < maxPaste || b < ' ' {
+			in.begun = append(in.begun, b)
+		}
+		if ending == ends {
+			keys = append(keys, in.finish()...)
 		}
 	}
-	in.held = bytes.Clone(keys[whole:])
-	return keys[:whole]
+	return keys
 }
 
-func (in *input) queue(text string) {
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	in.pastes = append(in.pastes, text)
+// abandon returns the key that an unfinished sequence stands for. Most fragments stand for none.
+func (in *input) abandon() string {
+	begun := string(in.begun)
+	if begun == "\x1b\x1b" { // the second may yet start something
+		in.begun = in.begun[1:]
+		return alsoKeys["\x1b"]
+	}
+	in.begun = nil
+	return alsoKeys[begun]
 }
 
-// nextPaste returns the oldest paste's text. There is none on Windows, where Bubble Tea reads the console itself.
-func (in *input) nextPaste() string {
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	if len(in.pastes) == 0 {
+// resume decides whether data goes on with what came before a pause.
+func (in *input) resume(data []byte, stalled bool) {
+	continues := func(start []byte) bool { return unmistakable.Match(slices.Concat(start, data)) }
+	switch {
+	case in.guessed != nil && !stalled && continues(in.guessed):
+		in.begun = in.guessed
+	case stalled && len(in.begun) > 0 && in.begun[0] == ansi.ESC && !finishes(in.begun, data):
+		in.begun = nil // its rest was lost, and must not swallow keys
+	}
+	in.guessed = nil
+}
+
+// finishes tells the rest of a sequence from a typed key, long after the sequence began.
+func finishes(begun, data []byte) bool {
+	if len(data) != 1 {
+		return true // keys come one at a time
+	}
+	return data[0] == '~' || data[0] == ansi.BEL || begun[len(begun)-1] == ansi.ESC
+}
+
+// finish returns what Bubble Tea should read for the key or sequence that has just ended.
+func (in *input) finish() string {
+	whole := string(in.begun)
+	in.begun = nil
+	switch {
+	case whole == pasteStart:
+		in.pastes.open = true
+		return ""
+	case whole == "\x1b"+pasteStart:
+		in.pastes.open = true
+		return alsoKeys["\x1b"]
+	case len(whole) > maxSequence:
+		_, event := new(uv.EventDecoder).Decode([]byte(whole))
+		in.send(event)
 		return ""
 	}
-	text := in.pastes[0]
-	in.pastes[0], in.pastes = "", in.pastes[1:]
-	return text
+	return cmp.Or(linuxKeys[whole], whole)
 }

@@ -31,6 +31,7 @@ type painter struct {
 	term.File
 	newest       atomic.Pointer[frame]
 	synchronized atomic.Bool // the terminal can show a frame all at once
+	muted        atomic.Bool // the terminal is another program's for good
 	wake         pulse.Signal
 
 	mu     sync.Mutex
@@ -86,7 +87,7 @@ func (p *painter) paint(foreign []byte) error {
 	if f := p.newest.Load(); p.active && f != nil && f.content != "" {
 		p.appendChanges(f)
 	}
-	if len(p.buf) == 0 {
+	if len(p.buf) == 0 || p.muted.Load() {
 		return nil
 	}
 	_, err := p.File.Write(p.buf)

@@ -1,0 +1,140 @@
+//go:build unix
+
+package screen
+
+import (
+	"context"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	tea "charm.land/bubbletea/v2"
+	"golang.org/x/term"
+
+	"github.com/esbt-edit/esbt-edit/internal/background/crash"
+	"github.com/esbt-edit/esbt-edit/internal/terminal"
+)
+
+// signalGrace lets a SIGTERM or SIGHUP take effect that came with the SIGCONT, as a shell's kill sends them.
+const signalGrace = 200 * time.Millisecond
+
+// jobs gives the terminal to the shell and takes it back, however the process
+// is stopped and continued. Bubble Tea knows only of its own suspending, and
+// then waits for a SIGCONT that never comes if there is no shell.
+type jobs struct {
+	ctx     context.Context
+	input   *input
+	painter *painter
+	program *tea.Program
+	signals chan os.Signal
+	line    *term.State // the line settings as the shell had them; nil if there is no terminal
+}
+
+// jobSignal is the message for a SIGTSTP or a SIGCONT from outside.
+type jobSignal struct{ os.Signal }
+
+func newJobs(ctx context.Context, in *input, out *painter) *jobs {
+	return &jobs{ctx: ctx, input: in, painter: out, signals: make(chan os.Signal, 2)}
+}
+
+// start returns once the process is in the foreground, or ctx has ended.
+func (j *jobs) start(program *tea.Program) (stop func()) {
+	j.program = program
+	j.awaitForeground()
+	j.line, _ = term.GetState(int(j.input.File.Fd()))
+	j.listen()
+	done := make(chan struct{})
+	go func() {
+		defer crash.Guard()
+		for {
+			select {
+			case s := <-j.signals:
+				program.Send(jobSignal{s})
+			case <-done:
+				return
+			}
+		}
+	}()
+	return func() {
+		signal.Stop(j.signals)
+		close(done)
+		j.restoreLine()
+	}
+}
+
+func (j *jobs) listen() { signal.Notify(j.signals, syscall.SIGTSTP, syscall.SIGCONT) }
+
+// filter runs in Bubble Tea's loop, which therefore rests while the terminal is away.
+func (j *jobs) filter(_ tea.Model, msg tea.Msg) tea.Msg {
+	switch msg {
+	case tea.SuspendMsg{}, jobSignal{syscall.SIGTSTP}:
+		if !terminal.HasShell() {
+			return CannotSuspend{}
+		}
+		signal.Stop(j.signals)
+		j.release()
+		j.restoreLine()
+		stopProcess(msg == tea.SuspendMsg{})
+	case jobSignal{syscall.SIGCONT}:
+		// A SIGSTOP gave no warning, and a shell may have reset anything since.
+		signal.Stop(j.signals)
+		j.release()
+	default:
+		return msg
+	}
+	j.awaitForeground()
+	if j.ctx.Err() != nil {
+		j.painter.muted.Store(true)
+		return nil
+	}
+	j.listen()
+	j.input.detached.Store(false)
+	_ = j.program.RestoreTerminal() // a terminal that has gone ends the program by SIGHUP
+	return tea.ResumeMsg{}
+}
+
+// release leaves the screen, but not raw mode: in the background that would
+// stop the process, and in the foreground it would garble the keys typed meanwhile.
+func (j *jobs) release() {
+	j.input.detached.Store(true)
+	_ = j.program.ReleaseTerminal() // it fails at the line settings, as it is meant to
+}
+
+// restoreLine has the last word, since after a SIGSTOP Bubble Tea may take raw mode for the shell's.
+func (j *jobs) restoreLine() {
+	if j.line != nil && terminal.InForeground(j.input.File) {
+		_ = term.Restore(int(j.input.File.Fd()), j.line) // fails only on a terminal that has gone
+	}
+}
+
+// awaitForeground stops the job as often as it is continued in the background,
+// as the system would for touching the terminal. Unlike that, it yields to ctx.
+func (j *jobs) awaitForeground() {
+	for !terminal.InForeground(j.input.File) {
+		select {
+		case <-j.ctx.Done():
+			return
+		case <-time.After(signalGrace):
+		}
+		if !terminal.InForeground(j.input.File) {
+			_ = syscall.Kill(0, syscall.SIGTTOU)
+		}
+	}
+}
+
+// stopProcess returns when the process is continued. With wholeJob it stops the
+// rest of its job too, such as the git that waits for it, as Ctrl-Z does.
+func stopProcess(wholeJob bool) {
+	continued := make(chan os.Signal, 1)
+	signal.Notify(continued, syscall.SIGCONT)
+	defer signal.Stop(continued)
+	if wholeJob {
+		signal.Ignore(syscall.SIGTSTP)
+		_ = syscall.Kill(0, syscall.SIGTSTP)
+	}
+	// SIGTSTP cannot stop a Go program that has once listened for it.
+	if syscall.Kill(os.Getpid(), syscall.SIGSTOP) == nil {
+		<-continued
+	}
+}

@@ -1,0 +1,62 @@
+package screen
+
+import (
+	"sync"
+
+	"github.com/charmbracelet/x/ansi"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+)
+
+const (
+	pasteStart = ansi.BracketedPasteStart
+	pasteEnd   = ansi.BracketedPasteEnd
+	// maxPaste is where a paste is cut: still too large for a document when every CRLF has become LF.
+	maxPaste = 2*crdt.MaxSize + 2
+)
+
+// pastes takes the text of pastes out of the input. Bubble Tea decodes a paste
+// as keys, which drops escape sequences and U+FFFD, and loses text when the
+// input stalls for 50 ms inside a character. So it gets an empty paste in the
+// right place, and the text waits here for that message.
+type pastes struct {
+	open    bool
+	text    []byte
+	matched int // bytes of pasteEnd seen so far
+
+	mu    sync.Mutex
+	queue []string
+}
+
+// add takes one byte of the open paste, and reports whether that ended it.
+func (p *pastes) add(b byte) bool {
+	if len(p.text) < maxPaste+len(pasteEnd) {
+		p.text = append(p.text, b)
+	}
+	if b != pasteEnd[p.matched] {
+		p.matched = 0
+	}
+	if b == pasteEnd[p.matched] {
+		p.matched++
+	}
+	if p.matched < len(pasteEnd) {
+		return false
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.queue = append(p.queue, string(p.text[:len(p.text)-len(pasteEnd)]))
+	p.open, p.text, p.matched = false, nil, 0
+	return true
+}
+
+// next returns the oldest paste's text. There is none on Windows, where Bubble Tea reads the console itself.
+func (p *pastes) next() string {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if len(p.queue) == 0 {
+		return ""
+	}
+	text := p.queue[0]
+	p.queue[0], p.queue = "", p.queue[1:]
+	return text
+}
