@@ -34,7 +34,7 @@ func TestWrongCallGetsOneClearLine(t *testing.T) {
 		{[]string{"--room", strings.Repeat("x", 5000)}, 2, "room"},
 		{[]string{"--room", "notes", "--encoding", "klingon"}, 2, "klingon"},
 		{[]string{"--open", "notes.txt"}, 2, "--open needs --room"},
-		{[]string{"a.txt", "b.txt"}, 2, "one file at a time"},
+		{[]string{"--room", "notes", "a.txt", "b.txt"}, 2, "a room keeps one file"},
 		{[]string{"serve"}, 2, "--room"},
 		{[]string{"serve", "--room", "notes", "a", "b"}, 2, "at most 1"},
 		{[]string{"--room", "notes"}, 1, "not a terminal"},

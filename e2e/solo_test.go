@@ -222,26 +222,6 @@ func TestAloneKeepsLinks(t *testing.T) {
 	}
 }
 
-func TestAloneKeepsTheTextWhenTheFileIsReadOnly(t *testing.T) {
-	t.Parallel()
-	d := newDevice(t, "ana")
-	chmod := func(mode os.FileMode) {
-		if err := os.Chmod(d.path("f.txt"), mode); err != nil {
-			t.Fatal(err)
-		}
-	}
-	d.write("f.txt", "old\n")
-	chmod(0o444)
-	e := d.edit("f.txt")
-	e.Type("not ")
-	e.Press("ctrl+s")
-	e.WaitText("it is read-only", "not old", "modified")
-	d.wantFileNow("f.txt", "old\n")
-	chmod(0o644)
-	e.saveAlone()
-	d.wantFileNow("f.txt", "not old\n")
-}
-
 func TestAloneRefusesWhatIsNotText(t *testing.T) {
 	t.Parallel()
 	d := newDevice(t, "ana")

@@ -18,7 +18,7 @@ func (s *Session) watch() {
 	s.protected.Store(textfile.Protected(s.path))
 	ctx, cancel := context.WithCancel(context.Background())
 	s.stopWatch = cancel
-	changes, err := textfile.Watch(ctx, s.path)
+	changes, err := textfile.Poll(ctx, s.path)
 	if err != nil {
 		return // a save still looks before it overwrites
 	}

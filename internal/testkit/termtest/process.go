@@ -8,10 +8,21 @@ import (
 	"time"
 
 	"github.com/charmbracelet/x/ansi"
+	"golang.org/x/sys/unix"
 )
 
 // Pid is the program's process ID.
 func (tm *Terminal) Pid() int { return tm.cmd.Process.Pid }
+
+// InForeground reports whether the program itself has the terminal, and not a job that it started.
+func (tm *Terminal) InForeground() bool {
+	var group int
+	err := tm.control(func(fd int) (err error) {
+		group, err = unix.IoctlGetInt(fd, unix.TIOCGPGRP)
+		return err
+	})
+	return err == nil && group == tm.Pid()
+}
 
 // Signal sends the program a signal.
 func (tm *Terminal) Signal(s os.Signal) {

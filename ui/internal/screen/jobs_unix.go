@@ -73,13 +73,17 @@ func (j *jobs) filter(_ tea.Model, msg tea.Msg) tea.Msg {
 			return CannotSuspend{}
 		}
 		signal.Stop(j.signals)
-		j.release()
+		_ = j.program.ReleaseTerminal() // fails only on a terminal that has gone
 		j.restoreLine()
+		j.detach(true)
 		stopProcess(msg == tea.SuspendMsg{})
 	case jobSignal{syscall.SIGCONT}:
-		// A SIGSTOP gave no warning, and a shell may have reset anything since.
+		// A SIGSTOP gave no warning, and a shell may have reset anything since. So leave
+		// and come back, but stay in raw mode: changing that in the background would stop
+		// the process, and in the foreground would garble the keys typed meanwhile.
 		signal.Stop(j.signals)
-		j.release()
+		j.detach(true)
+		_ = j.program.ReleaseTerminal() // fails at the line settings, as it is meant to
 	default:
 		return msg
 	}
@@ -89,16 +93,15 @@ func (j *jobs) filter(_ tea.Model, msg tea.Msg) tea.Msg {
 		return nil
 	}
 	j.listen()
-	j.input.detached.Store(false)
+	j.detach(false)
 	_ = j.program.RestoreTerminal() // a terminal that has gone ends the program by SIGHUP
 	return tea.ResumeMsg{}
 }
 
-// release leaves the screen, but not raw mode: in the background that would
-// stop the process, and in the foreground it would garble the keys typed meanwhile.
-func (j *jobs) release() {
-	j.input.detached.Store(true)
-	_ = j.program.ReleaseTerminal() // it fails at the line settings, as it is meant to
+// detach keeps Bubble Tea from the line settings, and from asking what the shell would get the answer to.
+func (j *jobs) detach(on bool) {
+	j.input.detached.Store(on)
+	j.painter.noQueries.Store(on)
 }
 
 // restoreLine has the last word, since after a SIGSTOP Bubble Tea may take raw mode for the shell's.

@@ -32,6 +32,7 @@ type painter struct {
 	newest       atomic.Pointer[frame]
 	synchronized atomic.Bool // the terminal can show a frame all at once
 	muted        atomic.Bool // the terminal is another program's for good
+	noQueries    atomic.Bool // nobody would read the answer
 	wake         pulse.Signal
 
 	mu     sync.Mutex
@@ -68,7 +69,11 @@ func (p *painter) show(f *frame) {
 
 // Write passes on Bubble Tea's rare output, and draws afresh over whatever it did.
 func (p *painter) Write(b []byte) (int, error) {
-	if err := p.paint(b); err != nil {
+	passed := b
+	if p.noQueries.Load() {
+		passed = bytes.TrimSuffix(b, []byte(ansi.RequestPrimaryDeviceAttributes))
+	}
+	if err := p.paint(passed); err != nil {
 		return 0, err
 	}
 	return len(b), nil
