@@ -115,6 +115,7 @@ func (n *Node) admit(l *link) {
 	l.person = n.arrive(wire.Sum([]byte(l.id)), l.hello.Name, l.fingerprint)
 	l.person.link, l.person.name, l.person.fingerprint = l, l.hello.Name, l.fingerprint
 	n.beat(l, n.snapshot(), true)
+	n.linked(l)
 }
 
 // hearSubscription compares versions once more, for the edits that were published before the peer listened.

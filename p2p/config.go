@@ -50,7 +50,7 @@ type Config struct {
 
 	Listen      []string // host:port or multiaddrs; by default the room's port on every interface
 	Peers       []string // likewise; dialled for as long as the Node runs
-	NoDiscovery bool
+	NoDiscovery bool     // contact only Peers and an invite's addresses: no mDNS, and no remembered address
 
 	Open   bool   // accept anyone, as a guest
 	Secret string // accept whoever knows it, as a member

@@ -80,6 +80,9 @@ func (n *Node) greet(conn network.Conn) error {
 		hello, err = n.readHello(s)
 	}
 	if err == nil {
+		err = n.expected(conn.RemotePeer(), hello)
+	}
+	if err == nil {
 		n.startLink(s, hello)
 	} else if !errors.As(err, new(mismatch)) && transport.Refuses(ctx, conn, wire.LinkProtocol) {
 		err = otherProtocol(0)

@@ -22,6 +22,7 @@ type state struct {
 	links   map[peer.ID]*link
 	people  map[wire.Digest]*person
 	targets map[string]*target
+	finding
 
 	records    int // the roster's length when it was last acted on
 	aloneSince time.Time

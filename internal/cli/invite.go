@@ -53,7 +53,7 @@ func printInvite(cmd *cobra.Command, r roomRoster, life time.Duration, addrs []s
 	}
 	if len(listening.Bound) == 0 {
 		port := uint16(lan.Ports(wire.RoomID(r.room))[0])
-		listening.Bound = append(listening.Bound, netip.AddrPortFrom(netip.IPv4Unspecified(), port))
+		listening.Bound = append(listening.Bound, netip.AddrPortFrom(netip.IPv4Unspecified(), port), netip.AddrPortFrom(netip.IPv6Unspecified(), port))
 	}
 	if len(addrs) == 0 {
 		addrs = lan.Addresses(listening.Bound)

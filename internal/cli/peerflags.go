@@ -32,7 +32,7 @@ func (p *peerFlags) addTo(cmd *cobra.Command) {
 	flags.StringVar(&p.name, "name", "", "the `NAME` that others see (default from the config, else your login)")
 	flags.StringArrayVar(&p.peers, "peer", nil, "also connect to `ADDR`, a host:port or a multiaddr; may be repeated")
 	flags.StringArrayVar(&p.listen, "listen", nil, "listen on `ADDR`, a host:port or a multiaddr; may be repeated")
-	flags.BoolVar(&p.noDiscovery, "no-discovery", false, "neither announce the room on the LAN nor look for it")
+	flags.BoolVar(&p.noDiscovery, "no-discovery", false, "contact only --peer and an invite's addresses: no mDNS, no remembered addresses")
 	flags.BoolVar(&p.open, "open", false, "let in anyone who names the room, while this runs")
 	flags.StringVar(&p.secretFile, "secret-file", "", "let in whoever knows the secret in `FILE` (or in $ESBT_SECRET)")
 	flags.StringVar(&p.join, "join", "", "join the room that an invite's `TOKEN` names")
