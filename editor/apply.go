@@ -33,7 +33,7 @@ func (e *Editor) Apply(base *crdt.Doc, changes []Change) error {
 		}
 		end = c.To
 	}
-	p := plan{changes: changes}
+	p := plan{changes: changes, keepsPlaces: true}
 	if base == e.doc || base.Version().Equal(e.doc.Version()) {
 		p.cursors = e.follow(changes, true)
 	} else {
@@ -53,6 +53,9 @@ type plan struct {
 	changes []Change
 	base    *crdt.Doc // the state that changes speak of, if that is not the present one
 	cursors []Cursor  // afterwards, unless peers get in between
+	// keepsPlaces writes each new text in front of the old one before that is deleted.
+	// A peer's cursor, or unseen typing, at the end of the old text then ends up after the new.
+	keepsPlaces bool
 }
 
 func (e *Editor) refusal() error {
@@ -118,20 +121,21 @@ func (e *Editor) change(p plan) (undisturbed bool, err error) {
 	if long && undisturbed {
 		p.base = e.doc.Fork(0)
 	}
-	shift := 0
-	for i, c := range p.changes {
+	for i, c := range slices.Backward(p.changes) {
 		if long {
 			revision := e.doc.Revision()
-			if !h.goOn(i, len(p.changes)) {
+			if !h.goOn(len(p.changes)-1-i, len(p.changes)) {
 				return false, errCancelled
 			}
 			undisturbed = undisturbed && revision == e.doc.Revision()
 		}
-		if undisturbed {
-			err = h.replace(c.From+shift, c.To+shift, c.Text)
-			shift += c.growth()
-		} else {
+		switch {
+		case !undisturbed:
 			err = h.replaceAsOf(p.base, c)
+		case p.keepsPlaces && e.doc.Size()+len(c.Text) <= crdt.MaxSize:
+			err = h.overwrite(c.From, c.Text, crdt.Range{From: c.From, To: c.To})
+		default:
+			err = h.replace(c.From, c.To, c.Text)
 		}
 		if err != nil {
 			return false, err
@@ -144,16 +148,24 @@ func (c Change) growth() int { return utf8.RuneCountInString(c.Text) - (c.To - c
 
 // replaceAsOf makes a change to an earlier state. It deletes only characters that were there.
 func (h *history) replaceAsOf(base *crdt.Doc, c Change) error {
-	for _, r := range slices.Backward(h.locate(base.Spans(c.From, c.To)...)) {
-		if err := h.replace(r.From, r.To, ""); err != nil {
+	if old := h.locate(base.Spans(c.From, c.To)...); len(old) > 0 {
+		return h.overwrite(old[0].From, c.Text, old...)
+	}
+	return h.overwrite(textpos.Behind(base, c.From).In(h.doc), c.Text)
+}
+
+// overwrite inserts text at pos, and then deletes ascending ranges that lay from there on.
+func (h *history) overwrite(pos int, text string, old ...crdt.Range) error {
+	if err := h.replace(pos, pos, text); err != nil {
+		return err
+	}
+	added := utf8.RuneCountInString(text)
+	for _, r := range slices.Backward(old) {
+		if err := h.replace(r.From+added, r.To+added, ""); err != nil {
 			return err
 		}
 	}
-	if c.Text == "" {
-		return nil
-	}
-	pos := textpos.Behind(base, c.From).In(h.doc)
-	return h.replace(pos, pos, c.Text)
+	return nil
 }
 
 // follow returns where the cursors will be after some changes. A selection takes in what is

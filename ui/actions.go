@@ -16,8 +16,6 @@ var motions = map[string]editor.Motion{
 
 var edits = map[keymap.Action]func(*editor.Editor) error{
 	"newline":           (*editor.Editor).Newline,
-	"indent":            (*editor.Editor).Indent,
-	"outdent":           (*editor.Editor).Outdent,
 	"duplicate-line":    (*editor.Editor).Duplicate,
 	"move-line-up":      func(e *editor.Editor) error { return e.MoveLines(true) },
 	"move-line-down":    func(e *editor.Editor) error { return e.MoveLines(false) },
@@ -49,10 +47,14 @@ func (m *model) perform(action keymap.Action) tea.Cmd {
 		return nil
 	}
 	switch action {
+	case "indent":
+		return m.runTask("Indenting", func(t *task) { t.edited(m.editor.Indent()) })
+	case "outdent":
+		return m.runTask("Outdenting", func(t *task) { t.edited(m.editor.Outdent()) })
 	case "undo":
-		m.revert(m.editor.Undo, "Nothing of yours to undo")
+		return m.revert("Undoing", m.editor.Undo, "Nothing of yours to undo")
 	case "redo":
-		m.revert(m.editor.Redo, "Nothing to redo")
+		return m.revert("Redoing", m.editor.Redo, "Nothing to redo")
 	case "select-all":
 		m.editor.Select(m.doc.Len(), 0)
 		m.area.reveal(stay)
@@ -106,15 +108,15 @@ func (m *model) move(action keymap.Action) bool {
 	page := max(1, m.area.height-1)
 	switch name {
 	case "up":
-		m.area.moveRows(-1, extend)
+		m.moveRows(-1, extend)
 	case "down":
-		m.area.moveRows(1, extend)
+		m.moveRows(1, extend)
 	case "page-up":
 		m.area.scroll(-page)
-		m.area.moveRows(-page, extend)
+		m.moveRows(-page, extend)
 	case "page-down":
 		m.area.scroll(page)
-		m.area.moveRows(page, extend)
+		m.moveRows(page, extend)
 	default:
 		return false
 	}
@@ -151,18 +153,15 @@ func (m *model) toggle(setting *bool, name string) {
 	}
 }
 
-func (m *model) revert(step func() (bool, error), nothing string) {
-	done, err := step()
-	if !done {
-		m.warn(nothing)
-	}
-	m.edited(err)
-	m.area.reveal(distant)
-}
-
-func (m *model) dropSelection() {
-	head, _ := m.editor.Cursor()
-	m.editor.Select(head, head)
+func (m *model) revert(title string, step func() (bool, error), nothing string) tea.Cmd {
+	return m.runTask(title, func(t *task) {
+		done, err := step()
+		if !done {
+			m.warn(nothing)
+		}
+		t.edited(err)
+		m.area.reveal(distant)
+	})
 }
 
 func (m *model) toggleMark() {
@@ -171,7 +170,8 @@ func (m *model) toggleMark() {
 }
 
 func (m *model) cancel() {
-	m.dropSelection()
+	head, _ := m.editor.Cursor()
+	m.editor.Select(head, head)
 	m.input.marking, m.search.marked = false, false
 	m.dismissed = advice{m.status.Notice, m.status.Hint}
 }

@@ -2,8 +2,6 @@ package ui
 
 import (
 	"cmp"
-	"path/filepath"
-	"strings"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/editor"
@@ -21,7 +19,7 @@ type buffer struct {
 	closed  chan struct{} // closed with the buffer
 
 	revision  uint64 // of doc, when status was read
-	named     string // the name that chose the colours and the indentation
+	style     style
 	search    search
 	saver     saver
 	dismissed advice
@@ -43,14 +41,11 @@ func newBuffer(s session.Session, c Config, people *colours) *buffer {
 	b.room, _ = s.(session.Shared)
 	s.Read(func(doc *crdt.Doc) {
 		b.doc, b.status = doc, statusOf(s)
-		b.named = b.languageName()
-		for i := range b.views {
-			e := editor.New(doc, editor.Options{ReadOnly: b.status.ReadOnly, Indent: usualIndent(b.named)})
-			b.views[i] = &view{
-				buffer: b, editor: e, area: newTextArea(doc, e, c),
-				highlighter: newHighlighter(b.named, c.Syntax), peerCursors: peerCursors{colours: people},
-			}
+		first := editor.New(doc, editor.Options{})
+		for i, e := range []*editor.Editor{first, first.Twin()} {
+			b.views[i] = &view{buffer: b, editor: e, area: newTextArea(doc, e, c), peerCursors: peerCursors{colours: people}}
 		}
+		b.followStatus(c)
 		if b.status.Viewer {
 			b.views[0].peerCursors.following = whoeverTypes
 		}
@@ -77,12 +72,8 @@ func (m *model) readStatus() {
 		m.peerCursors.following = ""
 		m.say("You may edit now")
 	}
-	if name := m.languageName(); name != m.named {
-		m.named = name
-		for _, v := range m.views {
-			v.highlighter = newHighlighter(name, m.config.Syntax)
-		}
-	}
+	m.followStatus(m.config)
+	m.tellOfStyle()
 }
 
 // languageName is the name whose ending tells the language. It may be a peer's word, so it is no path.
@@ -104,15 +95,4 @@ func (b *buffer) isClosed() bool {
 	default:
 		return false
 	}
-}
-
-// usualIndent is one level of indentation in a new file of this name, or "" for a tab.
-func usualIndent(name string) string {
-	switch strings.ToLower(filepath.Ext(name)) {
-	case ".yaml", ".yml", ".json", ".js", ".ts", ".rb":
-		return "  "
-	case ".py", ".rs":
-		return "    "
-	}
-	return ""
 }

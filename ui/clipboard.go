@@ -3,6 +3,7 @@ package ui
 import (
 	"fmt"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -10,6 +11,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 	desktop "github.com/atotto/clipboard"
 
+	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 	"github.com/esbt-edit/esbt-edit/keymap"
@@ -25,7 +27,8 @@ const (
 // and the desktop's own tools.
 type clipboard struct {
 	text       string
-	wholeLines bool // taken without a selection, so pasted above the cursor's line
+	pieces     []string // of text, one from each cursor
+	wholeLines bool     // taken without a selection, so pasted above the cursor's line
 	hasDesktop bool
 	lastWrite  chan struct{} // closed once the desktop has text; keeps its calls in order
 	askedAt    time.Time     // when the terminal was asked for its clipboard
@@ -41,7 +44,7 @@ func newClipboard(getenv func(string) string) clipboard {
 
 func (m *model) setClipboard(text string, wholeLines bool) tea.Cmd {
 	c := &m.clipboard
-	c.text, c.wholeLines = text, wholeLines
+	c.text, c.pieces, c.wholeLines = text, nil, wholeLines
 	var cmds []tea.Cmd
 	if len(text) <= maxTerminalCopy {
 		cmds = append(cmds, tea.SetClipboard(text))
@@ -63,38 +66,56 @@ func (m *model) setClipboard(text string, wholeLines bool) tea.Cmd {
 	return tea.Batch(cmds...)
 }
 
-// taken is the range that a copy or cut takes, and whether it stands for whole lines.
-func (m *model) taken(action keymap.Action) (from, to int, wholeLines bool) {
-	from, to = m.editor.Selection()
-	switch {
-	case action == "cut-line" || from == to && action != "cut-to-end":
-		from, to = m.editor.Lines()
-		return from, to, true
-	case from == to:
-		to = max(textpos.LineEnd(m.doc, m.doc.LineOf(from)), min(from+1, m.doc.Len()))
+// taken is the ranges that a copy or cut takes, and whether they stand for whole lines.
+func (m *model) taken(action keymap.Action) (ranges []crdt.Range, wholeLines bool) {
+	switch ranges = m.selections(); {
+	case action == "cut-line" || !m.hasSelection() && action != "cut-to-end":
+		ranges, wholeLines = m.selectedLines(), true
+		for i, r := range ranges {
+			ranges[i].To = min(r.To+1, m.doc.Len())
+		}
+	case !m.hasSelection():
+		for i, r := range ranges {
+			ranges[i].To = max(textpos.LineEnd(m.doc, m.doc.LineOf(r.From)), min(r.From+1, m.doc.Len()))
+		}
+		ranges = textpos.Join(ranges, -1)
 	}
-	return from, to, false
+	return slices.DeleteFunc(ranges, isEmpty), wholeLines
 }
 
-func (m *model) textToTake(from, to int, wholeLines bool) string {
-	text := m.doc.Slice(from, to)
-	return text + when(wholeLines && !strings.HasSuffix(text, "\n"), "\n")
+// take copies ranges, each to a line of its own, after some earlier text.
+func (m *model) take(earlier string, ranges []crdt.Range, wholeLines bool) tea.Cmd {
+	pieces := make([]string, len(ranges))
+	for i, r := range ranges {
+		pieces[i] = m.doc.Slice(r.From, r.To)
+		pieces[i] += when(wholeLines && !strings.HasSuffix(pieces[i], "\n"), "\n")
+	}
+	cmd := m.setClipboard(earlier+strings.Join(pieces, when(!wholeLines, "\n")), wholeLines)
+	if earlier == "" {
+		m.clipboard.pieces = pieces
+	}
+	return cmd
 }
 
 func (m *model) copySelection() tea.Cmd {
-	from, to, wholeLines := m.taken("copy")
-	if from == to {
+	ranges, wholeLines := m.taken("copy")
+	switch {
+	case len(ranges) == 0:
 		return nil
-	}
-	m.say("Copied " + counted(to-from, "character"))
-	if wholeLines {
+	case len(ranges) > 1 && wholeLines:
+		m.say("Copied " + counted(len(ranges), "line"))
+	case len(ranges) > 1:
+		m.say("Copied " + counted(len(ranges), "selection"))
+	case wholeLines:
 		m.say("Copied the line")
+	default:
+		m.say("Copied " + counted(ranges[0].To-ranges[0].From, "character"))
 	}
 	if m.input.marking {
 		m.input.marking = false
 		m.dropSelection()
 	}
-	return m.setClipboard(m.textToTake(from, to, wholeLines), wholeLines)
+	return m.take("", ranges, wholeLines)
 }
 
 // cut gathers the text of consecutive line cuts into one clipboard, as nano and emacs do.
@@ -103,17 +124,17 @@ func (m *model) cut(action keymap.Action) tea.Cmd {
 		m.report(editor.ErrReadOnly)
 		return nil
 	}
-	from, to, wholeLines := m.taken(action)
-	if from == to {
+	ranges, wholeLines := m.taken(action)
+	if len(ranges) == 0 {
 		return nil
 	}
-	text := m.textToTake(from, to, wholeLines)
-	if action != "cut" && m.input.last == action {
-		text = m.clipboard.text + text
+	cmd := m.take(when(action != "cut" && m.input.last == action, m.clipboard.text), ranges, wholeLines)
+	changes := make([]editor.Change, len(ranges))
+	for i, r := range ranges {
+		changes[i] = editor.Change{From: r.From, To: r.To}
 	}
-	m.editor.Select(to, from)
-	m.edited(m.editor.Delete(editor.Left))
-	return m.setClipboard(text, wholeLines)
+	m.edited(m.editor.Apply(m.doc, changes))
+	return cmd
 }
 
 func (m *model) pasteClipboard() tea.Cmd {
@@ -160,23 +181,44 @@ func (m *model) pasteFromDesktop() tea.Cmd {
 	})
 }
 
+// pasteCopied puts whole lines above each cursor's line, and gives several cursors each its own piece back.
 func (m *model) pasteCopied(text string) tea.Cmd {
-	head, tail := m.editor.Cursor()
-	if m.sheet != nil || m.status.ReadOnly || head != tail || !m.clipboard.wholeLines || text != m.clipboard.text {
+	c, places := &m.clipboard, m.selections()
+	above := c.wholeLines && !m.hasSelection()
+	if above {
+		places = m.selectedLines()
+	}
+	shared := len(places) > 1 && len(places) == len(c.pieces)
+	if m.sheet != nil || text != c.text || !above && !shared {
 		return m.paste(text)
 	}
-	start := m.doc.LineStart(m.doc.LineOf(head))
-	m.editor.Select(start, start)
-	cmd := m.paste(text)
-	end, _ := m.editor.Cursor()
-	m.editor.Select(end+head-start, end+head-start)
-	return cmd
+	changes := make([]editor.Change, len(places))
+	for i, r := range places {
+		changes[i] = editor.Change{From: r.From, To: r.To, Text: text}
+		if above {
+			changes[i].To = r.From
+		}
+		if shared {
+			changes[i].Text = c.pieces[i]
+		}
+	}
+	m.edited(m.editor.Apply(m.doc, changes))
+	ends := m.selections()
+	for i, r := range ends {
+		ends[i].From = r.To
+	}
+	m.selectRanges(ends)
+	m.input.last = ""
+	return nil
 }
 
-// paste puts text into the open sheet's field, or into the document.
+// paste puts text into the open sheet's field, or into the document. Only a search can use a final newline.
 func (m *model) paste(text string) tea.Cmd {
 	if t, ok := m.sheet.(pasteTarget); ok {
-		return t.typed(m, tea.PasteMsg{Content: strings.TrimRight(text, "\r\n")})
+		if _, finding := t.(*findBar); !finding {
+			text = strings.TrimRight(text, "\r\n")
+		}
+		return t.typed(m, tea.PasteMsg{Content: text})
 	}
 	if m.sheet == nil && text != "" {
 		m.edited(m.editor.Paste(text))

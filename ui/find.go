@@ -2,19 +2,29 @@ package ui
 
 import (
 	"fmt"
+	"regexp"
+	"slices"
 	"strings"
-	"unicode"
 
 	"charm.land/bubbles/v2/key"
 	tea "charm.land/bubbletea/v2"
 
+	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/editor"
+	"github.com/esbt-edit/esbt-edit/internal/text/glyph"
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
 
+// longestSuggestion is the most code points of a selection that start a search.
+const longestSuggestion = 1024
+
 var (
 	regexpKey     = sheetBinding("regexp", "alt+r", "ctrl+t")
+	wordsKey      = sheetBinding("words", "alt+w")
+	scopeKey      = sheetBinding("in selection", "alt+l")
+	cursorsKey    = sheetBinding("cursors", "alt+c", "alt+enter")
+	historyKeys   = key.NewBinding(key.WithKeys("alt+up", "alt+down", "ctrl+up", "ctrl+down"), key.WithHelp("Alt-↑↓", "history"))
 	replaceAllKey = sheetBinding("replace all", "alt+a")
 	otherFieldKey = sheetBinding("other field", "tab", "shift+tab")
 	matchKeys     = meaning(scrollKey, "matches")
@@ -24,6 +34,7 @@ var (
 type findBar struct {
 	find, with        field
 	replacing, onWith bool
+	mayBeScope        bool // the selection was suggested as the query, and is the scope if that is typed over
 }
 
 func (m *model) openFind(replacing bool) {
@@ -31,15 +42,35 @@ func (m *model) openFind(replacing bool) {
 		m.report(editor.ErrReadOnly)
 		return
 	}
-	s := &m.search
+	s, bar := &m.search, &findBar{replacing: replacing}
 	from, to := m.editor.Selection()
-	if from < to && to-from <= maxFieldRunes && !s.query.Regexp {
-		if text := m.doc.Slice(from, to); !strings.ContainsFunc(text, unicode.IsControl) && !strings.EqualFold(text, s.query.Text) {
-			s.query.Text = text
-		}
+	wasFound := slices.Equal(s.shown.in(m.doc), m.selections())
+	s.scope, s.query.scoped = markRanges(m.doc, slices.DeleteFunc(m.selections(), isEmpty)), false
+	text := m.doc.Slice(from, min(to, from+longestSuggestion+1))
+	isWord := strings.TrimLeftFunc(text, glyph.InWord) == ""
+	switch {
+	case from == to || wasFound && !isWord:
+	case to-from > longestSuggestion || strings.Contains(text, "\n"):
+		s.query.scoped = true
+	case s.query.Regexp:
+		s.query.Text, bar.mayBeScope = regexp.QuoteMeta(text), replacing && !isWord
+	default:
+		s.query.Text, bar.mayBeScope = text, replacing && !isWord
 	}
-	s.marked, s.origin, s.answered = true, textpos.Behind(m.doc, from), editor.Query{}
-	m.sheet = &findBar{find: newField(s.query.Text), with: newField(s.with), replacing: replacing}
+	s.marked, s.origin, s.answered = true, textpos.Behind(m.doc, from), request{}
+	bar.find, bar.with = newField(s.query.Text), newField(s.with)
+	m.sheet = bar
+}
+
+func (m *model) rememberSearch() {
+	m.input.queries.add(m.search.query.Text)
+	m.input.replacements.add(m.search.with)
+}
+
+// endSearch closes the bar. A scope goes with it, since nothing would show that there is one.
+func (m *model) endSearch() {
+	m.rememberSearch()
+	m.sheet, m.search.marked, m.search.query.scoped = nil, false, false
 }
 
 // findAgain goes on with the last search, with the bar open or not.
@@ -51,7 +82,8 @@ func (m *model) findAgain(d direction) tea.Cmd {
 		}
 		return nil
 	}
-	s.marked = true
+	s.marked, s.query.scoped = true, s.query.scoped && m.sheet != nil
+	m.rememberSearch()
 	return s.whenFresh(m, func(m *model) tea.Cmd {
 		s.step(m, d)
 		from, _ := m.editor.Selection()
@@ -70,6 +102,16 @@ func (f *findBar) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd
 	switch {
 	case key.Matches(k, regexpKey):
 		s.query.Regexp = !s.query.Regexp
+	case key.Matches(k, wordsKey):
+		s.query.Words = !s.query.Words
+	case key.Matches(k, scopeKey) && len(s.scope) == 0:
+		m.warn("Select the text to search in before you open this")
+	case key.Matches(k, scopeKey):
+		s.query.scoped, f.mayBeScope = !s.query.scoped, false
+	case key.Matches(k, cursorsKey) || action == "add-cursor-at-match":
+		return s.whenFresh(m, cursorsAtMatches)
+	case key.Matches(k, historyKeys):
+		f.recall(m, k.Code == tea.KeyUp)
 	case f.replacing && (key.Matches(k, replaceAllKey) || f.onWith && action == "replace"):
 		return s.whenFresh(m, replaceAll)
 	case f.replacing && (key.Matches(k, otherFieldKey) || enter && !f.onWith):
@@ -93,7 +135,7 @@ func (f *findBar) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd
 // close waits for the search of what was typed last, so that its match ends up selected.
 func (f *findBar) close(m *model) tea.Cmd {
 	done := func(m *model) tea.Cmd {
-		m.sheet, m.search.marked = nil, false
+		m.endSearch()
 		return nil
 	}
 	if m.search.answered == m.search.query {
@@ -106,9 +148,41 @@ func (f *findBar) typed(m *model, msg tea.Msg) tea.Cmd {
 	if f.onWith {
 		f.with.update(msg)
 	} else {
+		suggestion := f.find.doc
 		f.find.update(msg)
+		typedOver := f.find.doc != suggestion
+		m.search.query.scoped = m.search.query.scoped || f.mayBeScope && typedOver
 	}
 	m.search.query.Text, m.search.with = f.find.text(), f.with.text()
+	return nil
+}
+
+func (f *findBar) recall(m *model, earlier bool) {
+	if f.onWith {
+		f.with.recall(m.input.replacements, earlier)
+	} else {
+		f.find.recall(m.input.queries, earlier)
+	}
+	m.search.query.Text, m.search.with = f.find.text(), f.with.text()
+}
+
+func cursorsAtMatches(m *model) tea.Cmd {
+	s := &m.search
+	if s.count() > editor.MaxCursors {
+		m.report(errTooManyCursors)
+		return nil
+	}
+	var found []crdt.Range
+	for i := range s.count() {
+		if r, intact := s.matches.At(i); intact {
+			found = append(found, r)
+		}
+	}
+	if len(found) > 0 {
+		m.endSearch()
+		m.selectRanges(found)
+		m.area.reveal(distant)
+	}
 	return nil
 }
 
@@ -121,7 +195,10 @@ func replaceOne(m *model) tea.Cmd {
 		return nil
 	}
 	_, err := m.editor.Replace(s.matches, i, i+1, s.with)
-	m.edited(err)
+	if m.edited(err); err != nil {
+		return nil
+	}
+	m.rememberSearch()
 	m.dropSelection()
 	if s.count() > 1 {
 		s.selectMatch(m, i+1, forward)
@@ -136,12 +213,17 @@ func replaceAll(m *model) tea.Cmd {
 		return nil
 	}
 	count, more := s.matches.Count()
-	n, err := m.editor.Replace(s.matches, 0, count, s.with)
-	m.sheet, s.marked = nil, false
-	m.say("Replaced " + counted(n, "match") + when(more, ", which is the most at one time; more remain"))
-	m.dropSelection()
-	m.edited(err)
-	return nil
+	matches, scoped := s.matches, s.query.scoped
+	s.marked = false // or each slice of the work would start a search
+	return m.runTask("Replacing", func(t *task) {
+		n, err := m.editor.Replace(matches, 0, count, s.with)
+		if s.marked = true; !t.edited(err) {
+			return
+		}
+		m.endSearch()
+		m.say("Replaced " + counted(n, "match") + when(scoped, " in the selection") + when(more, ", which is the most at one time; more remain"))
+		m.dropSelection()
+	})
 }
 
 // tally says how the search went.
@@ -165,10 +247,8 @@ func (m *model) tally() span {
 }
 
 func (f *findBar) lines(m *model, _ int) []line {
-	label := "Find:"
-	if m.search.query.Regexp {
-		label = "Find regexp:"
-	}
+	q := m.search.query
+	label := "Find" + when(q.Regexp, " regexp") + when(q.Words, " whole words") + when(q.scoped, " in selection") + ":"
 	lines := []line{f.find.line(&m.display, label, m.tally(), !f.onWith)}
 	if f.replacing {
 		lines = append(lines, f.with.line(&m.display, "Replace with:", span{}, f.onWith))
@@ -176,12 +256,17 @@ func (f *findBar) lines(m *model, _ int) []line {
 	return lines
 }
 
-func (f *findBar) hints(*model) []key.Binding {
+func (f *findBar) hints(m *model) []key.Binding {
+	options := []key.Binding{regexpKey, wordsKey}
+	if len(m.search.scope) > 0 {
+		options = append(options, scopeKey)
+	}
+	options = append(options, historyKeys)
 	switch {
 	case f.onWith:
-		return []key.Binding{meaning(enterKey, "replace"), replaceAllKey, closeKey, meaning(scrollKey, "skip"), otherFieldKey, regexpKey}
+		return append([]key.Binding{meaning(enterKey, "replace"), replaceAllKey, closeKey, meaning(scrollKey, "skip"), otherFieldKey}, options...)
 	case f.replacing:
-		return []key.Binding{meaning(enterKey, "next field"), closeKey, regexpKey, matchKeys}
+		return slices.Concat([]key.Binding{meaning(enterKey, "next field"), closeKey}, options, []key.Binding{matchKeys})
 	}
-	return []key.Binding{meaning(enterKey, "next"), closeKey, regexpKey, matchKeys}
+	return slices.Concat([]key.Binding{meaning(enterKey, "next"), closeKey}, options, []key.Binding{matchKeys, cursorsKey})
 }

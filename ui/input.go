@@ -1,21 +1,36 @@
 package ui
 
 import (
-	"unicode"
+	"time"
 
+	"charm.land/bubbles/v2/key"
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
+
+// undoPause is the rest between two keys after which typing starts a new undo step.
+const undoPause = time.Second
 
 // input is what earlier keys mean for the next one.
 type input struct {
 	prefix  string        // the first of two keys
 	last    keymap.Action // "" after typing or the mouse
 	marking bool          // motions select
+	lastKey time.Time
+
+	// What a run of one action has in common.
+	completion completion
+	goals      map[int]int // the column that each caret aims for, by its position
+	column     int         // of the cursors being added above or below
+	wholeWords bool        // the cursors being added at matches began with a word
+
+	queries, replacements, commands entries
 
 	waiting int       // for this many commands whose results later keys depend on
 	held    []tea.Msg // the input that came meanwhile
+	// abort, if set, gives up what is waited for. It reports false while that is too young to be meant.
+	abort func() bool
 }
 
 // holdInput makes keys wait, in order, until a matching releaseInput.
@@ -29,7 +44,7 @@ func (m *model) releaseInput() tea.Cmd {
 
 func (m *model) handleInput(msg tea.Msg) tea.Cmd {
 	if m.input.waiting > 0 {
-		m.input.held = append(m.input.held, msg)
+		m.hold(msg)
 		return nil
 	}
 	switch msg := msg.(type) {
@@ -49,10 +64,34 @@ func (m *model) handleInput(msg tea.Msg) tea.Cmd {
 	return nil
 }
 
+// hold keeps input for later, except a key that cancels what it would wait for. Quit does both.
+func (m *model) hold(msg tea.Msg) {
+	if k, isKey := msg.(tea.KeyPressMsg); isKey && m.input.abort != nil {
+		k = onUSKeyboard(k)
+		action, _ := m.keys.Lookup(keyName(k.Key()))
+		cancels := action == "cancel" || key.Matches(k, closeKey)
+		if (cancels || action == "quit") && m.input.abort() && cancels {
+			return
+		}
+	}
+	m.input.held = append(m.input.held, msg)
+}
+
 func (m *model) handleKey(k tea.KeyPressMsg) tea.Cmd {
+	if time.Since(m.input.lastKey) > undoPause {
+		m.editor.EndStep()
+	}
+	m.input.lastKey = time.Now()
 	prefix := m.input.prefix
 	pressed := prefix + keyName(k.Key())
 	action, more := m.keys.Lookup(pressed)
+	if prefix != "" || !isTyping(k) {
+		k = onUSKeyboard(k)
+	}
+	if action == "" && !more { // or else the config names the key in its own script
+		pressed = prefix + keyName(k.Key())
+		action, more = m.keys.Lookup(pressed)
+	}
 	m.input.prefix = ""
 	switch {
 	case more:
@@ -64,26 +103,11 @@ func (m *model) handleKey(k tea.KeyPressMsg) tea.Cmd {
 		return m.sheetKey(k, action)
 	case action != "":
 		return m.do(action)
-	case k.Text != "" && k.Mod.Contains(tea.ModCtrl) == k.Mod.Contains(tea.ModAlt): // both are AltGr
+	case isTyping(k):
 		m.edited(m.editor.Type(k.Text))
 		m.input.last = ""
 	}
 	return nil
-}
-
-// keyName spells a key the same way whichever keyboard protocol the terminal speaks.
-func keyName(k tea.Key) string {
-	if k.Code <= unicode.MaxASCII {
-		k.BaseCode = 0 // the key's place on a US keyboard matters only in other scripts
-	}
-	if k.Mod.Contains(tea.ModShift) && k.ShiftedCode != 0 && !unicode.IsLetter(k.ShiftedCode) {
-		k.Code = k.ShiftedCode
-	}
-	if unicode.IsPunct(k.Code) || unicode.IsSymbol(k.Code) {
-		k.Mod &^= tea.ModShift // Alt-< is typed with Shift
-	}
-	k.Code = unicode.ToLower(k.Code)
-	return k.Keystroke()
 }
 
 // keepsFollowing is the actions by which one leaves a pane to follow a peer.

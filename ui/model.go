@@ -11,6 +11,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/screen"
 )
 
 // remoteFrameGap is the least time between two frames drawn for peers' changes.
@@ -108,7 +109,7 @@ func (b *buffer) awaitChange(ctx context.Context, pause time.Duration) tea.Cmd {
 		time.Sleep(pause)
 		select {
 		case <-changed:
-			return outcome(func(*model) tea.Cmd { return b.awaitChange(ctx, remoteFrameGap) })
+			return outcome(func(m *model) tea.Cmd { m.reload(false); return b.awaitChange(ctx, remoteFrameGap) })
 		case <-b.closed:
 		case <-ctx.Done():
 		}
@@ -175,6 +176,8 @@ func (m *model) handle(msg tea.Msg) tea.Cmd {
 		return m.handleInput(msg)
 	case tea.ClipboardMsg:
 		return m.terminalClipboard(msg.Content)
+	case screen.CannotSuspend:
+		m.warn("Cannot suspend: there is no shell to return to")
 	case tea.WindowSizeMsg:
 		for _, v := range m.panes {
 			if v.area.cursorRow >= 0 && v.peerCursors.following == "" {

@@ -82,13 +82,13 @@ func (p *palette) hints(*model) []key.Binding {
 }
 
 // listed makes l an entry of a list, marked if it is the chosen one.
-func (m *model) listed(l line, chosen bool) line {
+func (d *display) listed(l line, chosen bool) line {
 	mark := "   "
 	if chosen {
-		mark, l.fill = " ▸ ", m.theme.selection
+		mark, l.fill = " ▸ ", d.theme.selection
 		for _, spans := range [][]span{l.left, l.right} {
 			for i := range spans {
-				if spans[i].pen == m.theme.dim {
+				if spans[i].pen == d.theme.dim {
 					spans[i].pen = pen{}
 				}
 			}

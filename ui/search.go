@@ -5,26 +5,41 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 
+	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 )
 
-// searchRest is the pause before a search is repeated because the text changed.
-const searchRest = 100 * time.Millisecond
+const (
+	// searchRest is the pause before a search is repeated because the text changed.
+	searchRest = 100 * time.Millisecond
+	// slowSearch is how long keys wait for a search before Esc means to give it up.
+	slowSearch = 300 * time.Millisecond
+	largeText  = 1 << 20 // bytes from which a search may be slow enough to say so
+)
+
+// A request is what to look for, and whether only in the search's scope.
+type request struct {
+	editor.Query
+	scoped bool
+}
 
 // search keeps the matches of a query. They are found in the background, in a
 // snapshot, so that no size of text holds up a key.
 type search struct {
-	query  editor.Query
+	query  request
+	scope  markedRanges // what was selected when the bar opened
 	with   string
 	marked bool // the matches show, and are kept fresh
 	origin textpos.Mark
+	shown  markedRanges // the match that was selected last
 
 	matches  *editor.Matches // nil if none were asked for, or the query is faulty
 	mistake  error
-	answered editor.Query // what matches is for
+	answered request // what matches is for
 	revision uint64
 	busy     bool
+	started  int // how many searches were, so that one given up is known when it ends
 	resting  bool
 	waiting  outcome // a key's work that needs fresh matches; input is held until it is done
 }
@@ -36,7 +51,7 @@ func (s *search) refresh(m *model) tea.Cmd {
 	case s.waiting != nil || s.marked && s.answered != s.query:
 		return s.start(m)
 	case !s.marked:
-		s.matches, s.answered = nil, editor.Query{} // let go of the snapshot
+		s.matches, s.answered = nil, request{} // let go of the snapshot
 	case s.revision != m.doc.Revision() && s.query.Text != "" && !s.resting:
 		s.resting = true
 		return after(searchRest, func(m *model) tea.Cmd {
@@ -51,14 +66,23 @@ func (s *search) refresh(m *model) tea.Cmd {
 
 func (s *search) start(m *model) tea.Cmd {
 	query, revision := s.query, m.doc.Revision()
-	find, mistake := m.editor.Search(query)
+	within := []crdt.Range{{To: m.doc.Len()}}
+	if query.scoped {
+		within = s.scope.in(m.doc)
+	}
+	find, mistake := m.editor.SearchIn(query.Query, within)
 	s.busy = true
+	s.started++
+	number := s.started
 	return func() tea.Msg {
 		var matches *editor.Matches
 		if mistake == nil {
 			matches = find()
 		}
 		return outcome(func(m *model) tea.Cmd {
+			if number != s.started {
+				return nil
+			}
 			if s.busy = false; query != s.query {
 				return nil
 			}
@@ -78,6 +102,7 @@ func (s *search) resume(m *model) tea.Cmd {
 	if s.waiting = nil; work == nil {
 		return nil
 	}
+	m.input.abort, m.message = nil, span{}
 	return tea.Batch(work(m), m.releaseInput())
 }
 
@@ -88,7 +113,27 @@ func (s *search) whenFresh(m *model, work outcome) tea.Cmd {
 	}
 	s.waiting = work
 	m.holdInput()
+	since := time.Now()
+	m.input.abort = func() bool {
+		slow := time.Since(since) > slowSearch
+		if slow {
+			s.giveUp(m)
+		}
+		return slow
+	}
+	if m.doc.Size() > largeText {
+		m.say("Searching … Esc cancels")
+	}
 	return nil
+}
+
+// giveUp lets the keys through. The search itself cannot be stopped, and ends unheard.
+func (s *search) giveUp(m *model) {
+	s.started++
+	s.busy, s.marked, s.waiting, s.query.scoped = false, false, nil, false
+	m.sheet, m.input.abort = nil, nil
+	m.releaseInput()
+	m.warn("Search cancelled")
 }
 
 func (s *search) returnToOrigin(m *model) { m.jump(s.origin.In(m.doc)) }
@@ -135,6 +180,7 @@ func (s *search) selectMatch(m *model, i int, d direction) {
 		i = (i + n) % n
 		if r, intact := s.matches.At(i); intact {
 			m.editor.Select(r.To, r.From)
+			s.shown = markRanges(m.doc, []crdt.Range{r})
 			m.area.reveal(distant)
 			return
 		}

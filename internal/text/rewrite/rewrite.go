@@ -1,0 +1,65 @@
+// Package rewrite works out small edits that comment, join, sort or change the case of a text.
+// What an edit leaves alone keeps its authors, and the cursors that peers have in it.
+package rewrite
+
+import (
+	"strings"
+	"unicode/utf8"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
+)
+
+// A cut puts text in place of the bytes [from, to).
+type cut struct {
+	from, to int
+	text     string
+}
+
+// edits counts ascending cuts in code points.
+func edits(text string, cuts []cut) []textdiff.Edit {
+	all := make([]textdiff.Edit, len(cuts))
+	offset, pos := 0, 0
+	for i, c := range cuts {
+		pos += utf8.RuneCountInString(text[offset:c.from])
+		all[i] = textdiff.Edit{Pos: pos, Delete: utf8.RuneCountInString(text[c.from:c.to]), Insert: c.text}
+		offset, pos = c.to, pos+all[i].Delete
+	}
+	return all
+}
+
+// A line is one line of a text, and where it starts.
+type line struct {
+	start int
+	text  string
+}
+
+func (l line) end() int { return l.start + len(l.text) }
+
+func linesOf(text string) []line {
+	lines := make([]line, 0, strings.Count(text, "\n")+1)
+	start := 0
+	for s := range strings.SplitSeq(text, "\n") {
+		lines = append(lines, line{start, s})
+		start += len(s) + 1
+	}
+	return lines
+}
+
+const blanks = " \t\r"
+
+// Join makes one line of all, with one space in place of each break and the blanks around it.
+func Join(text string) []textdiff.Edit {
+	var cuts []cut
+	for done := 0; ; {
+		i := strings.IndexByte(text[done:], '\n')
+		if i < 0 {
+			return edits(text, cuts)
+		}
+		c := cut{from: done + len(strings.TrimRight(text[done:done+i], blanks))}
+		c.to = len(text) - len(strings.TrimLeft(text[done+i:], blanks+"\n"))
+		if c.from > 0 && c.to < len(text) {
+			c.text = " "
+		}
+		cuts, done = append(cuts, c), c.to
+	}
+}

@@ -1,0 +1,87 @@
+// Package indentation reads what .editorconfig files say about indenting a file.
+package indentation
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/editorconfig/editorconfig-core-go/v2"
+)
+
+const (
+	maxFileSize = 1 << 20
+	maxWidth    = 16
+	maxNumbers  = 10_000 // in the {1..9} ranges of one section's name, which the library spells out
+)
+
+// Settings is what was said. Each field is zero if nothing was.
+type Settings struct {
+	Tabs, Spaces   bool
+	Size, TabWidth int
+}
+
+// For returns the settings of the file at path, which need not exist.
+func For(path string) (s Settings, err error) {
+	defer func() {
+		if recover() != nil { // the library reads past the end of a name such as "a["
+			s, err = Settings{}, errors.New("a section of .editorconfig has a faulty name")
+		}
+	}()
+	config := editorconfig.Config{Parser: &guarded{}}
+	definition, _, err := config.LoadGraceful(path) // warnings are about values, and a bad one counts as unset
+	if err != nil {
+		return Settings{}, err
+	}
+	style := strings.ToLower(definition.Raw["indent_style"])
+	s = Settings{
+		Tabs: style == "tab", Spaces: style == "space",
+		Size: width(definition.Raw["indent_size"]), TabWidth: width(definition.Raw["tab_width"]),
+	}
+	if s.TabWidth == 0 {
+		s.TabWidth = s.Size
+	}
+	if s.Size == 0 && s.Spaces {
+		s.Size = s.TabWidth
+	}
+	return s, nil
+}
+
+func width(value string) int {
+	if n, err := strconv.Atoi(value); err == nil && n >= 1 && n <= maxWidth {
+		return n
+	}
+	return 0
+}
+
+// guarded refuses what would hang the library: a pipe, a huge file, a huge range.
+type guarded struct{ editorconfig.SimpleParser }
+
+func (g *guarded) ParseIniGraceful(path string) (*editorconfig.Editorconfig, error, error) {
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		return nil, nil, os.ErrNotExist // or in a folder that is closed to us: look further up
+	case !info.Mode().IsRegular() || info.Size() > maxFileSize:
+		return nil, nil, fmt.Errorf("%s is not a plain file of at most 1 MiB", path)
+	}
+	return g.SimpleParser.ParseIniGraceful(path)
+}
+
+var numberRange = regexp.MustCompile(`\{([+-]?\d+)\.\.([+-]?\d+)\}`)
+
+func (g *guarded) FnmatchCase(section, name string) (bool, error) {
+	numbers := 0.0
+	for _, ends := range numberRange.FindAllStringSubmatch(strings.ReplaceAll(section, `\`, ""), -1) {
+		from, _ := strconv.ParseFloat(ends[1], 64)
+		to, _ := strconv.ParseFloat(ends[2], 64)
+		numbers += max(0, to-from)
+	}
+	if numbers > maxNumbers {
+		return false, fmt.Errorf("a section's name has a range of more than %d numbers", maxNumbers)
+	}
+	return g.SimpleParser.FnmatchCase(section, name)
+}

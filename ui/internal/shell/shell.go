@@ -1,0 +1,66 @@
+// Package shell passes text through a command that the user typed.
+package shell
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"os/exec"
+	"strings"
+	"time"
+	"unicode/utf8"
+)
+
+const (
+	maxComplaint = 4 << 10
+	// lingering is how long a command's background children may keep its output open.
+	lingering = time.Second
+)
+
+// ErrTooMuch is for a command that prints more than it may.
+var ErrTooMuch = errors.New("the command printed more than a text can hold")
+
+// Filter runs command with input on its standard input, and returns at most limit bytes of output.
+// The input is never part of the command line. When ctx ends, so do the command and its children.
+func Filter(ctx context.Context, command, input string, limit int) (string, error) {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	output, complaint := &capped{limit: limit, full: stop}, &capped{limit: maxComplaint, full: func() {}}
+	cmd := shellCommand(ctx, command)
+	cmd.Stdin, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = strings.NewReader(input), output, complaint, lingering
+	err := cmd.Run()
+	switch {
+	case output.over:
+		return "", ErrTooMuch
+	case errors.Is(err, exec.ErrWaitDelay):
+		return "", errors.New("the command left a process behind that may still be printing")
+	case err != nil:
+		reason, _, _ := strings.Cut(strings.TrimSpace(complaint.kept.String()), "\n")
+		if reason == "" {
+			return "", fmt.Errorf("the command failed: %w", err)
+		}
+		return "", fmt.Errorf("the command failed (%w): %s", err, reason)
+	case !utf8.Valid(output.kept.Bytes()):
+		return "", errors.New("the command's output is not UTF-8")
+	}
+	return lineEnds(output.kept.String()), nil
+}
+
+// capped keeps the first bytes written to it, and calls full if there are more.
+type capped struct {
+	kept  bytes.Buffer
+	limit int
+	over  bool
+	full  func()
+}
+
+func (c *capped) Write(p []byte) (int, error) {
+	room := c.limit - c.kept.Len()
+	c.kept.Write(p[:min(len(p), room)])
+	if len(p) > room {
+		c.over = true
+		c.full()
+	}
+	return len(p), nil
+}

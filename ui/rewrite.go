@@ -1,0 +1,123 @@
+package ui
+
+import (
+	"slices"
+	"strings"
+
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/editor"
+	"github.com/esbt-edit/esbt-edit/internal/text/rewrite"
+	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
+	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
+)
+
+func init() {
+	handlers["toggle-comment"] = (*model).toggleComment
+	handlers["join-lines"] = (*model).joinLines
+	handlers["sort-lines"] = (*model).sortLines
+	handlers["upper-case"] = func(m *model) tea.Cmd { return m.changeCase(rewrite.Upper) }
+	handlers["lower-case"] = func(m *model) tea.Cmd { return m.changeCase(rewrite.Lower) }
+}
+
+// A rewriter works out the edits for each of some texts, away from the lock.
+type rewriter func(texts []string) ([][]textdiff.Edit, error)
+
+func oneByOne(edit func(string) []textdiff.Edit) rewriter {
+	return func(texts []string) ([][]textdiff.Edit, error) {
+		all := make([][]textdiff.Edit, len(texts))
+		for i, text := range texts {
+			all[i] = edit(text)
+		}
+		return all, nil
+	}
+}
+
+// rewrite changes ascending ranges as one undo step, and reports whether it did.
+func (t *task) rewrite(ranges []crdt.Range, edit rewriter) bool {
+	m := t.m
+	if m.status.ReadOnly {
+		return t.edited(editor.ErrReadOnly)
+	}
+	texts := make([]string, len(ranges))
+	for i, r := range ranges {
+		texts[i] = m.doc.Slice(r.From, r.To)
+	}
+	var changes []editor.Change
+	before, err := t.await(func() error {
+		all, err := edit(texts)
+		for i, edits := range all {
+			changes = slices.Grow(changes, len(edits))
+			for _, e := range edits {
+				from := ranges[i].From + e.Pos
+				changes = append(changes, editor.Change{From: from, To: from + e.Delete, Text: e.Insert})
+			}
+		}
+		return err
+	})
+	if err == nil {
+		err = m.editor.Apply(before, changes)
+	}
+	return t.edited(err)
+}
+
+func (m *model) selectedLines() []crdt.Range { return textpos.WholeLines(m.doc, m.selections()) }
+
+func (m *model) toggleComment() tea.Cmd {
+	marks, lines := rewrite.MarksOf(m.language()), m.selectedLines()
+	onBlankLines := !m.hasSelection() && !slices.ContainsFunc(lines, func(r crdt.Range) bool {
+		return strings.TrimSpace(m.doc.Slice(r.From, r.To)) != ""
+	})
+	return m.runTask("Commenting", func(t *task) {
+		done := t.rewrite(lines, func(texts []string) ([][]textdiff.Edit, error) { return marks.Toggle(texts), nil })
+		if done && onBlankLines { // the caret goes inside the new comment
+			m.editor.Move(editor.LineEnd, false)
+			for range marks.Closing() {
+				m.editor.Move(editor.Left, false)
+			}
+		}
+	})
+}
+
+// joinLines joins the selected lines, or a lone line with the next. A final newline stays.
+func (m *model) joinLines() tea.Cmd {
+	lines := m.selectedLines()
+	for i, r := range lines {
+		if line := m.doc.LineOf(r.From); line == m.doc.LineOf(r.To) && r.To+1 < m.doc.Len() {
+			lines[i].To = textpos.LineEnd(m.doc, line+1)
+		}
+	}
+	return m.runTask("Joining", func(t *task) { t.rewrite(textpos.Join(lines, 0), oneByOne(rewrite.Join)) })
+}
+
+// sortLines leaves the lines selected, since the old selection's ends have moved away with theirs.
+func (m *model) sortLines() tea.Cmd {
+	blocks := textpos.Join(m.selectedLines(), 1)
+	if !slices.ContainsFunc(blocks, func(r crdt.Range) bool { return m.doc.LineOf(r.From) < m.doc.LineOf(r.To) }) {
+		m.warn("Select the lines to sort")
+		return nil
+	}
+	return m.runTask("Sorting", func(t *task) {
+		if around := markRanges(m.doc, blocks); t.rewrite(blocks, oneByOne(rewrite.Sort)) {
+			m.selectRanges(around.in(m.doc))
+		}
+	})
+}
+
+// changeCase changes each selection or, without one, the word at the caret.
+func (m *model) changeCase(change func(string) []textdiff.Edit) tea.Cmd {
+	var ranges []crdt.Range
+	for _, r := range m.selections() {
+		if r.From == r.To {
+			r = textpos.Word(m.doc, r.From)
+		}
+		if n := len(ranges); n > 0 {
+			r.From = max(r.From, ranges[n-1].To)
+		}
+		if r.From < r.To {
+			ranges = append(ranges, r)
+		}
+	}
+	return m.runTask("Changing the case", func(t *task) { t.rewrite(ranges, oneByOne(change)) })
+}

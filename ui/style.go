@@ -1,0 +1,80 @@
+package ui
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/esbt-edit/esbt-edit/editor"
+	"github.com/esbt-edit/esbt-edit/internal/text/language"
+	"github.com/esbt-edit/esbt-edit/ui/internal/indentation"
+)
+
+// longestShebang is how much of a text's first line may tell its language.
+const longestShebang = 256
+
+// style is what follows from a buffer's name: its language, colours and indentation.
+type style struct {
+	known      bool
+	name, file string // what it was worked out for
+	options    editor.Options
+	mistake    error // in .editorconfig, until the user has been told
+}
+
+// followStatus brings a buffer's editors and colours into line with its status.
+func (b *buffer) followStatus(c Config) {
+	s := &b.style
+	if name := b.languageName(); !s.known || name != s.name || b.status.File != s.file {
+		*s = style{known: true, name: name, file: b.status.File}
+		var project indentation.Settings
+		if s.file != "" { // never a peer's name, which is no path of ours
+			project, s.mistake = indentation.For(s.file)
+		}
+		s.options = indentOptions(b.language(), project, c.Indent)
+		s.options.Name = cmp.Or(name, unnamed)
+		for _, v := range b.views {
+			v.highlighter = newHighlighter(name, c.Syntax)
+			v.area.layout.TabWidth = cmp.Or(project.TabWidth, c.TabWidth)
+		}
+	}
+	s.options.ReadOnly = b.status.ReadOnly
+	b.views[0].editor.SetOptions(s.options) // its twin shares them
+}
+
+// indentOptions lets the project's word count first, and then the user's.
+func indentOptions(l language.Language, project indentation.Settings, configured string) editor.Options {
+	spaces := strings.Repeat(" ", project.Size)
+	switch {
+	case project.Tabs:
+		return editor.Options{Indent: "\t", FixedIndent: true}
+	case project.Spaces && spaces != "":
+		return editor.Options{Indent: spaces, FixedIndent: true}
+	case project.Spaces:
+		return editor.Options{Indent: cmp.Or(strings.Trim(configured, "\t"), strings.Trim(l.Indent, "\t"), "    "), FixedIndent: true}
+	case spaces != "" && configured != "\t" && l.Tabs != language.TabsExpected: // a size alone does not rule out tabs
+		return editor.Options{Indent: spaces, FixedIndent: configured != ""}
+	}
+	return editor.Options{Indent: configured, FixedIndent: configured != ""}
+}
+
+// tellOfStyle names a mistake in .editorconfig, once.
+func (m *model) tellOfStyle() {
+	if m.style.mistake != nil {
+		m.warn(fmt.Sprintf("Ignored .editorconfig: %v", m.style.mistake))
+		m.style.mistake = nil
+	}
+}
+
+func (b *buffer) language() language.Language {
+	firstLine, _, _ := strings.Cut(b.doc.Slice(0, longestShebang), "\n")
+	return language.Of(b.style.name, firstLine)
+}
+
+// takeReload makes the text that of a file rewritten from outside, as one undo step, even if the user may not edit it.
+func (b *buffer) takeReload(text string) error {
+	e, writable := b.views[0].editor, b.style.options
+	writable.ReadOnly = false
+	e.SetOptions(writable)
+	defer e.SetOptions(b.style.options)
+	return e.SetText(text)
+}
