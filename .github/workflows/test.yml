@@ -15,6 +15,8 @@ jobs:
     timeout-minutes: 90
     steps:
       - uses: actions/checkout@v6
+        with:
+          fetch-depth: 0 # the compatibility tests build the released commit
       - uses: actions/setup-go@v6
         with:
           go-version-file: go.mod
