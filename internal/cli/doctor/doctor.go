@@ -55,8 +55,8 @@ func Examine(ctx context.Context, o Options, report func(Finding)) {
 	e.checkStore()
 	e.checkInterfaces()
 	e.checkPorts()
-	if !o.NoDiscovery && e.checkMulticast() {
-		e.checkDiscovery(ctx)
+	if networks := e.networks(ctx); !o.NoDiscovery && e.checkMulticast(networks) {
+		e.checkDiscovery(ctx, networks)
 	}
 	e.checkPeers(ctx, o.Peers)
 }

@@ -1,19 +1,14 @@
 package doctor
 
 import (
-	"bytes"
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
-	"net"
 	"net/netip"
 	"os"
 	"slices"
+	"sync"
 	"time"
-
-	"golang.org/x/net/dns/dnsmessage"
-	"golang.org/x/net/ipv4"
 
 	"github.com/esbt-edit/esbt-edit/internal/network/lan"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
@@ -28,82 +23,63 @@ const (
 	usePeer   = "Or do without discovery: start one side with --peer and the other's address."
 )
 
-var mdnsGroup = &net.UDPAddr{IP: net.IPv4(224, 0, 0, 251), Port: 5353}
+// networks lists the interfaces that an editor with these --listen addresses would discover on.
+func (e examination) networks(ctx context.Context) []lan.Interface {
+	var bound []netip.AddrPort
+	for _, address := range e.Listen {
+		if address.Host == "" {
+			return e.interfaces
+		}
+		resolved, _ := transport.Resolve(ctx, address) // checkPorts has reported it
+		for _, m := range resolved {
+			bound = append(bound, transport.AddrPort(m))
+		}
+	}
+	if len(e.Listen) == 0 {
+		return e.interfaces
+	}
+	return lan.Within(bound, e.interfaces)
+}
 
 // checkMulticast reports whether discovery has any interface to work on.
-func (e examination) checkMulticast() (usable bool) {
-	for _, iface := range e.interfaces {
-		if !iface.Multicast {
-			continue
+func (e examination) checkMulticast(networks []lan.Interface) (usable bool) {
+	for _, iface := range networks {
+		channels := iface.Channels()
+		failures := make([]error, len(channels))
+		var echoes sync.WaitGroup
+		for i, channel := range channels {
+			echoes.Go(func() { failures[i] = channel.Echo(echoTime) })
 		}
-		if !slices.ContainsFunc(iface.Prefixes, func(p netip.Prefix) bool { return p.Addr().Is4() }) {
-			usable = true // IPv6 alone, which only browsing tests
-			continue
+		echoes.Wait()
+		verdict := Problem
+		if slices.Contains(failures, nil) { // one IP version is enough for peers that have it too
+			usable, verdict = true, Note
 		}
-		switch err := echo(iface.Name); {
-		case err == nil:
-			usable = true
-			e.say(OK, "multicast", "this machine sends and accepts mDNS on "+iface.Name)
-		case errors.Is(err, os.ErrDeadlineExceeded):
-			e.say(Problem, "multicast", "this machine drops mDNS that arrives on "+iface.Name,
-				"Let UDP port 5353 in.", permissionAdvice(), usePeer)
-		default:
-			e.say(Problem, "multicast", fmt.Sprintf("cannot use mDNS on %s: %v", iface.Name, err), permissionAdvice(), usePeer)
+		for i, err := range failures {
+			switch {
+			case err == nil:
+				e.say(OK, "multicast", fmt.Sprintf("this machine sends and accepts mDNS on %s", channels[i]))
+			case errors.Is(err, os.ErrDeadlineExceeded):
+				e.say(verdict, "multicast", fmt.Sprintf("this machine drops mDNS that arrives on %s", channels[i]),
+					"Let UDP port 5353 in.", permissionAdvice(), usePeer)
+			case transport.InUse(err):
+				e.say(verdict, "multicast", fmt.Sprintf("cannot use mDNS on %s: another program has UDP port 5353, and does not share it", channels[i]), usePeer)
+			default:
+				e.say(verdict, "multicast", fmt.Sprintf("cannot use mDNS on %s: %v", channels[i], err), permissionAdvice(), usePeer)
+			}
 		}
 	}
 	return usable
 }
 
-// echo asks the mDNS group for a name that nobody has, and waits to hear its
-// own question. That copy passes the firewall just as a peer's packet would.
-func echo(name string) error {
-	iface, err := net.InterfaceByName(name)
-	if err != nil {
-		return err
-	}
-	in, err := net.ListenMulticastUDP("udp4", iface, mdnsGroup)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = in.Close() }()
-	question, err := (&dnsmessage.Message{Questions: []dnsmessage.Question{{
-		Name: dnsmessage.MustNewName(rand.Text() + "." + lan.Service + ".local."),
-		Type: dnsmessage.TypeTXT, Class: dnsmessage.ClassINET,
-	}}}).Pack()
-	if err != nil {
-		return err
-	}
-	if err := errors.Join(multicast(iface, question), in.SetReadDeadline(time.Now().Add(echoTime))); err != nil {
-		return err
-	}
-	for packet := make([]byte, 9000); ; {
-		if n, err := in.Read(packet); err != nil || bytes.Equal(packet[:n], question) {
-			return err
-		}
-	}
-}
-
-func multicast(iface *net.Interface, packet []byte) error {
-	out, err := net.ListenUDP("udp4", nil)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = out.Close() }()
-	if err := ipv4.NewPacketConn(out).SetMulticastInterface(iface); err != nil {
-		return err
-	}
-	_, err = out.WriteToUDP(packet, mdnsGroup)
-	return err
-}
-
-func (e examination) checkDiscovery(ctx context.Context) {
+func (e examination) checkDiscovery(ctx context.Context, networks []lan.Interface) {
 	var (
 		peers      []transport.Address
 		otherRooms int
 	)
 	browsing, cancel := context.WithTimeout(ctx, browseTime)
 	defer cancel()
-	err := lan.Browse(browsing, func(entry lan.Entry) {
+	err := lan.Browse(browsing, networks, func(entry lan.Entry) {
 		switch address := transport.At(entry.Addrs[0]); {
 		case e.isOwn(entry.Addrs[0].Addr()) || slices.Contains(peers, address):
 		case e.Room != "" && entry.Room != wire.RoomID(e.Room):
@@ -131,6 +107,6 @@ func (e examination) checkDiscovery(ctx context.Context) {
 
 func (e examination) isOwn(ip netip.Addr) bool {
 	return slices.ContainsFunc(e.interfaces, func(iface lan.Interface) bool {
-		return slices.ContainsFunc(iface.Prefixes, func(p netip.Prefix) bool { return p.Addr() == ip })
+		return slices.ContainsFunc(iface.Prefixes, func(p netip.Prefix) bool { return p.Addr() == ip.WithZone("") })
 	})
 }

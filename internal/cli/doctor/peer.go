@@ -54,7 +54,10 @@ func explain(err error) (cause string, advice []string) {
 	const guestWiFi = "Guest Wi-Fi keeps its clients apart: use a phone's hotspot, a VPN, or `esbt-edit serve` on a machine that both can reach."
 	lookUp, unnamed := errors.AsType[*net.DNSError](err)
 	op, failed := errors.AsType[*net.OpError](err)
+	zone, noInterface := errors.AsType[transport.ZoneError](err)
 	switch {
+	case noInterface:
+		return "cannot be dialled: " + zone.Error(), nil
 	case unnamed:
 		return "has no known IP address: " + lookUp.Err, []string{"Check the spelling, or give the IP address."}
 	// By its words, because Windows has numbers of its own.

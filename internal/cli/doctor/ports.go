@@ -31,35 +31,52 @@ func (e examination) checkInterfaces() {
 }
 
 func (e examination) checkPorts() {
-	if len(e.Listen) == 0 && e.Room != "" {
-		e.checkRoomPorts()
-		return
-	}
 	if len(e.Listen) == 0 {
-		if err := tryListening(transport.Address{TCP: true, QUIC: true}); err != nil {
+		noUDP, err := tryListening(transport.Address{TCP: true, QUIC: true})
+		if err != nil {
 			e.say(Problem, "ports", err.Error(), permissionAdvice())
 			return
 		}
-		e.say(OK, "ports", "TCP and UDP ports can be opened", "Add --room NAME to check that room's own.")
+		if noUDP != nil {
+			e.sayNoUDP(noUDP)
+		}
+		if e.Room != "" {
+			e.checkRoomPorts()
+		} else if noUDP == nil {
+			e.say(OK, "ports", "TCP and UDP ports can be opened", "Add --room NAME to check that room's own.")
+		}
 	}
 	for _, address := range e.Listen {
-		if err := tryListening(address); err != nil {
-			e.say(Problem, "ports", err.Error(), "End the program that has it, or give --listen another port or an address of this machine.")
-		} else {
+		switch noUDP, err := tryListening(address); {
+		case transport.InUse(err):
+			e.say(Problem, "ports", err.Error(), "End the program that has it, or give --listen another port.")
+		case err != nil:
+			e.say(Problem, "ports", err.Error(), "Give --listen an address of this machine, and a port that you may open.")
+		case noUDP != nil:
+			e.sayNoUDP(noUDP)
+			e.say(OK, "ports", address.String()+" is free for TCP")
+		default:
 			e.say(OK, "ports", address.String()+" is free")
 		}
 	}
 }
 
+func (e examination) sayNoUDP(cause error) {
+	e.say(Note, "ports", fmt.Sprintf("UDP cannot be opened: %v", cause), "An editor uses TCP alone, which is enough. A sandbox or a security policy may be the cause.")
+}
+
 func (e examination) checkRoomPorts() {
 	ports := lan.Ports(wire.RoomID(e.Room))
+	text := fmt.Sprintf("room %q uses TCP and UDP ports %d-%d", e.Room, ports[0], ports[len(ports)-1])
 	var taken []string
 	for _, port := range ports {
-		if tryListening(transport.Address{Port: uint16(port), TCP: true, QUIC: true}) != nil {
+		if _, err := tryListening(transport.Address{Port: uint16(port), TCP: true, QUIC: true}); transport.InUse(err) {
 			taken = append(taken, fmt.Sprint(port))
+		} else if err != nil {
+			e.say(Problem, "ports", fmt.Sprintf("%s, but %v", text, err), "Choose a port with --listen :PORT.")
+			return
 		}
 	}
-	text := fmt.Sprintf("room %q uses TCP and UDP ports %d-%d", e.Room, ports[0], ports[len(ports)-1])
 	if len(taken) == len(ports) {
 		e.say(Problem, "ports", text+", and all are taken", "Choose a port with --listen :PORT.")
 		return
@@ -76,11 +93,11 @@ func (e examination) checkRoomPorts() {
 }
 
 // tryListening opens the address just as an editor would, and closes it.
-func tryListening(address transport.Address) error {
+func tryListening(address transport.Address) (noUDP, err error) {
 	host, err := transport.New()
 	if err != nil {
-		return err
+		return nil, err
 	}
 	_, err = host.Listen(address)
-	return errors.Join(err, host.Close())
+	return host.NoUDP(), errors.Join(err, host.Close())
 }

@@ -5,8 +5,9 @@ import (
 	"cmp"
 	"net"
 	"net/netip"
+	"regexp"
 	"slices"
-	"strings"
+	"strconv"
 
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
@@ -43,10 +44,11 @@ func Interfaces() []Interface {
 		iface := Interface{Name: system.Name, Multicast: system.Flags&net.FlagMulticast != 0, system: system}
 		addrs, _ := system.Addrs()
 		for _, addr := range addrs {
-			if prefix, err := netip.ParsePrefix(addr.String()); err == nil && dialable(prefix.Addr()) {
+			if prefix, err := netip.ParsePrefix(addr.String()); err == nil && iface.dialable(prefix.Addr()) {
 				iface.Prefixes = append(iface.Prefixes, prefix)
 			}
 		}
+		slices.SortStableFunc(iface.Prefixes, func(a, b netip.Prefix) int { return compareAddrs(a.Addr(), b.Addr()) })
 		if len(iface.Prefixes) > 0 {
 			usable = append(usable, iface)
 		}
@@ -55,21 +57,94 @@ func Interfaces() []Interface {
 	return usable
 }
 
-// dialable leaves out IPv6 link-local addresses, which libp2p does not dial.
-func dialable(ip netip.Addr) bool {
-	return ip.IsGlobalUnicast() || ip.Is4() && ip.IsLinkLocalUnicast()
+var (
+	virtualName = regexp.MustCompile(`^(docker|br-|virbr|vmnet|vboxnet|vEthernet|podman|cni|lxc|lxd)`)
+	// A container's end of a bridge, and the links that macOS keeps for itself.
+	plumbingName = regexp.MustCompile(`^(veth[0-9a-f]{7,}|(awdl|llw|anpi|utun)\d+)$`)
+)
+
+// dialable leaves out the fe80:: address of an interface that leads to nobody: every interface has one.
+func (i Interface) dialable(ip netip.Addr) bool {
+	if needsZone(ip) {
+		return !plumbingName.MatchString(i.Name)
+	}
+	return ip.IsGlobalUnicast() || ip.IsLinkLocalUnicast()
+}
+
+// needsZone reports whether ip is an fe80:: address, which means something only together with an interface.
+func needsZone(ip netip.Addr) bool { return ip.Is6() && ip.IsLinkLocalUnicast() }
+
+// compareAddrs puts IPv4 first and fe80:: last.
+func compareAddrs(a, b netip.Addr) int {
+	rank := func(ip netip.Addr) int {
+		if needsZone(ip) {
+			return ip.BitLen() + 1
+		}
+		return ip.BitLen()
+	}
+	return cmp.Compare(rank(a), rank(b))
 }
 
 func (i Interface) remoteness() int {
-	for _, virtual := range []string{"docker", "br-", "virbr", "vmnet", "vboxnet", "vEthernet", "podman", "cni", "lxc", "lxd"} {
-		if strings.HasPrefix(i.Name, virtual) {
-			return 2
-		}
-	}
-	if i.system.Flags&net.FlagBroadcast == 0 { // a VPN
+	switch {
+	case virtualName.MatchString(i.Name):
+		return 3
+	case needsZone(i.Prefixes[0].Addr()): // a bare cable
+		return 2
+	case i.system.Flags&net.FlagBroadcast == 0: // a VPN
 		return 1
 	}
 	return 0
+}
+
+// onLink reports whether ip lies in one of the interface's subnets.
+func (i Interface) onLink(ip netip.Addr) bool {
+	return slices.ContainsFunc(i.Prefixes, func(p netip.Prefix) bool { return p.Contains(ip.WithZone("")) })
+}
+
+// portAt returns the port of the listener that covers one of the interface's addresses.
+func (i Interface) portAt(ip netip.Addr, bound []netip.AddrPort) (port uint16, ok bool) {
+	for _, at := range bound {
+		listener, zone := at.Addr().WithZone(""), at.Addr().Zone()
+		wildcard := listener.IsUnspecified() && listener.Is4() == ip.Is4()
+		sameZone := zone == "" || zone == i.Name || zone == strconv.Itoa(i.system.Index)
+		if wildcard || listener == ip && sameZone {
+			return at.Port(), true
+		}
+	}
+	return 0, false
+}
+
+// Within narrows interfaces to the subnets on which a process listens.
+func Within(bound []netip.AddrPort, ifaces []Interface) []Interface {
+	var within []Interface
+	for _, iface := range ifaces {
+		iface.Prefixes = slices.DeleteFunc(slices.Clone(iface.Prefixes), func(p netip.Prefix) bool {
+			_, listening := iface.portAt(p.Addr(), bound)
+			return !listening
+		})
+		if len(iface.Prefixes) > 0 {
+			within = append(within, iface)
+		}
+	}
+	return within
+}
+
+// Leads reports whether the way to ip leaves by a network on which a process
+// listens. This machine itself always counts.
+func Leads(bound []netip.AddrPort, ip netip.Addr) bool {
+	everywhere := slices.ContainsFunc(bound, func(at netip.AddrPort) bool { return at.Addr().IsUnspecified() })
+	if everywhere || ip.IsLoopback() {
+		return true
+	}
+	// Connecting a UDP socket sends nothing, but picks the route.
+	conn, err := net.DialUDP("udp", nil, net.UDPAddrFromAddrPort(netip.AddrPortFrom(ip, mdnsPort)))
+	if err != nil {
+		return slices.ContainsFunc(Within(bound, Interfaces()), func(i Interface) bool { return i.onLink(ip) })
+	}
+	defer func() { _ = conn.Close() }()
+	from := conn.LocalAddr().(*net.UDPAddr).AddrPort().Addr().Unmap().WithZone("")
+	return slices.ContainsFunc(bound, func(at netip.AddrPort) bool { return at.Addr().WithZone("") == from })
 }
 
 const maxAddrs = 6
@@ -77,20 +152,28 @@ const maxAddrs = 6
 // Reachable turns listening addresses into those that another machine would
 // dial, best first. With no network, that is loopback.
 func Reachable(bound []netip.AddrPort, ifaces []Interface) []netip.AddrPort {
-	var addrs []netip.AddrPort
+	var addrs, spare, wildcards []netip.AddrPort
 	for _, at := range bound {
-		if !at.Addr().IsUnspecified() {
-			addrs = append(addrs, at)
-			continue
+		if at.Addr().IsUnspecified() {
+			wildcards = append(wildcards, at)
+		} else { // our name for an interface means nothing to another machine
+			addrs = append(addrs, netip.AddrPortFrom(at.Addr().WithZone(""), at.Port()))
 		}
-		for _, iface := range ifaces {
-			for _, prefix := range iface.Prefixes {
-				if prefix.Addr().Is4() == at.Addr().Is4() {
-					addrs = append(addrs, netip.AddrPortFrom(prefix.Addr(), at.Port()))
-				}
+	}
+	for _, iface := range Within(wildcards, ifaces) {
+		for i, prefix := range iface.Prefixes {
+			port, _ := iface.portAt(prefix.Addr(), wildcards)
+			at := netip.AddrPortFrom(prefix.Addr(), port)
+			switch {
+			case i > 0 && needsZone(at.Addr()):
+			case i > 0 && iface.Prefixes[i-1].Addr().Is4() == at.Addr().Is4():
+				spare = append(spare, at) // or one interface's many addresses would crowd out the next's
+			default:
+				addrs = append(addrs, at)
 			}
 		}
 	}
+	addrs = append(addrs, spare...)
 	if len(addrs) == 0 && len(bound) > 0 {
 		loopback := netip.IPv6Loopback()
 		if bound[0].Addr().Is4() {
@@ -99,13 +182,6 @@ func Reachable(bound []netip.AddrPort, ifaces []Interface) []netip.AddrPort {
 		addrs = append(addrs, netip.AddrPortFrom(loopback, bound[0].Port()))
 	}
 	return addrs[:min(len(addrs), maxAddrs)]
-}
-
-// onLink reports whether ip lies in a subnet of this machine.
-func onLink(ip netip.Addr, ifaces []Interface) bool {
-	return slices.ContainsFunc(ifaces, func(iface Interface) bool {
-		return slices.ContainsFunc(iface.Prefixes, func(p netip.Prefix) bool { return p.Contains(ip) })
-	})
 }
 
 // Addresses is Reachable on the present interfaces, as host:port.

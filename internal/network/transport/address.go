@@ -1,6 +1,7 @@
 package transport
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net"
@@ -25,6 +26,22 @@ func At(at netip.AddrPort) Address {
 }
 
 func (a Address) String() string { return net.JoinHostPort(a.Host, strconv.Itoa(int(a.Port))) }
+
+// Spec is the text that ParseAddress reads back as a, transports included.
+func (a Address) Spec() string {
+	if a.TCP && a.QUIC {
+		return a.String()
+	}
+	host := "/dns/" + a.Host
+	if ip, err := netip.ParseAddr(a.Host); err == nil {
+		m := tcpAddr(netip.AddrPortFrom(ip, a.Port))
+		host = m[:len(m)-1].String()
+	}
+	if a.TCP {
+		return fmt.Sprintf("%s/tcp/%d", host, a.Port)
+	}
+	return fmt.Sprintf("%s/udp/%d/quic-v1", host, a.Port)
+}
 
 // ParseAddress reads host:port, which means both transports, or a multiaddr, which names one.
 func ParseAddress(s string) (Address, error) {
@@ -56,6 +73,10 @@ func parseMultiaddr(s string) (Address, error) {
 	if err != nil {
 		return Address{}, fmt.Errorf("%q is not an address: %w", s, err)
 	}
+	var zone string
+	if hasZone(m) && m[1].Code() == ma.P_IP6 {
+		zone, m = "%"+m[0].Value(), m[1:]
+	}
 	var shape []string
 	for _, part := range m {
 		// A peer ID lasts for one run of a process, so it is not held against the address.
@@ -65,7 +86,7 @@ func parseMultiaddr(s string) (Address, error) {
 	}
 	if len(shape) >= 2 {
 		rest := strings.Join(shape[1:], "/")
-		a := Address{Host: m[0].Value(), TCP: rest == "tcp", QUIC: rest == "udp/quic-v1"}
+		a := Address{Host: m[0].Value() + zone, TCP: rest == "tcp", QUIC: rest == "udp/quic-v1"}
 		port, err := strconv.ParseUint(m[1].Value(), 10, 16)
 		switch m[0].Code() {
 		case ma.P_IP4, ma.P_IP6, ma.P_DNS, ma.P_DNS4, ma.P_DNS6:
@@ -79,13 +100,18 @@ func parseMultiaddr(s string) (Address, error) {
 
 func (a Address) lookUp(ctx context.Context) ([]netip.Addr, error) {
 	if ip, err := netip.ParseAddr(a.Host); err == nil {
-		return []netip.Addr{ip.Unmap()}, nil
+		return withZones(ip.Unmap())
 	}
 	ips, err := net.DefaultResolver.LookupNetIP(ctx, "ip", a.Host)
-	for i := range ips {
-		ips[i] = ips[i].Unmap()
+	var all []netip.Addr
+	for _, ip := range ips {
+		zoned, zoneErr := withZones(ip.Unmap())
+		all, err = append(all, zoned...), cmp.Or(err, zoneErr)
 	}
-	return ips, err
+	if len(all) > 0 {
+		return all, nil
+	}
+	return nil, err
 }
 
 // Resolve lists what to dial for some addresses. It fails only if there is nothing.

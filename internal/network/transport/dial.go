@@ -33,7 +33,9 @@ func rank(addrs []ma.Multiaddr) []network.AddrDelay {
 
 // Dial connects to id at exactly these addresses, whatever failed before.
 func (h *Host) Dial(ctx context.Context, id peer.ID, addrs []ma.Multiaddr) (network.Conn, error) {
-	h.Peerstore().AddAddrs(id, addrs, peerstore.TempAddrTTL)
+	for _, addr := range addrs {
+		h.Peerstore().AddAddr(id, standIn(addr), peerstore.TempAddrTTL)
+	}
 	defer h.Peerstore().ClearAddrs(id)
 	h.swarm.Backoff().Clear(id)
 	return h.swarm.DialPeer(ctx, id)

@@ -44,6 +44,7 @@ type Host struct {
 	host.Host
 	swarm   *swarm.Swarm
 	closers []io.Closer
+	noUDP   error
 }
 
 // New returns a Host that does not listen yet.
@@ -110,7 +111,7 @@ func (h *Host) build() error {
 	// Or every stranger that ever connected would leave its key behind.
 	h.swarm.Notify(&network.NotifyBundle{DisconnectedF: func(_ network.Network, c network.Conn) { peers.RemovePeer(c.RemotePeer()) }})
 	h.Host = blankhost.NewBlankHost(h.swarm, blankhost.WithEventBus(bus))
-	return errors.Join(h.swarm.AddTransport(overTCP), h.swarm.AddTransport(impatient{overQUIC}))
+	return errors.Join(h.swarm.AddTransport(tcpTransport{overTCP}), h.swarm.AddTransport(quicTransport{overQUIC}))
 }
 
 func newTCP(key crypto.PrivKey, resources network.ResourceManager) (*tcp.TcpTransport, error) {
@@ -144,13 +145,15 @@ func newResourceManager() (network.ResourceManager, error) {
 		rcmgr.WithConnRateLimiters(&rate.Limiter{}))
 }
 
-// impatient gives up a QUIC dial as soon as a TCP one.
-type impatient struct{ coretransport.Transport }
+// quicTransport is libp2p's, with fe80:: addresses. It gives up a dial as soon as TCP does.
+type quicTransport struct{ coretransport.Transport }
 
-func (t impatient) Dial(ctx context.Context, addr ma.Multiaddr, id peer.ID) (coretransport.CapableConn, error) {
+func (t quicTransport) CanDial(addr ma.Multiaddr) bool { return t.Transport.CanDial(withoutZone(addr)) }
+
+func (t quicTransport) Dial(ctx context.Context, addr ma.Multiaddr, id peer.ID) (coretransport.CapableConn, error) {
 	ctx, cancel := context.WithTimeout(ctx, firstAnswerTimeout)
 	defer cancel()
-	return t.Transport.Dial(ctx, addr, id)
+	return t.Transport.Dial(ctx, realAddr(addr), id)
 }
 
 // Close ends every connection and frees the ports.

@@ -3,6 +3,7 @@ package netlab
 import (
 	"fmt"
 	"os/exec"
+	"strings"
 )
 
 // Host is one machine of a Lab.
@@ -76,6 +77,39 @@ func (h *Host) Unplug() {
 func (h *Host) Plug() {
 	h.lab.t.Helper()
 	h.lab.fabric.ip("link set " + h.cable + " up")
+}
+
+// SetAddresses replaces every address of eth0, its fe80:: one included. The host's IP is then "".
+func (h *Host) SetAddresses(prefixes ...string) {
+	h.lab.t.Helper()
+	h.IP = ""
+	commands := []string{silent("eth0"), "address flush dev eth0"}
+	for _, prefix := range prefixes {
+		commands = append(commands, addAddress(prefix, "eth0"))
+	}
+	h.ns.ip(commands...)
+}
+
+func addAddress(prefix, device string) string {
+	if strings.Contains(prefix, ":") {
+		return "address add " + prefix + " dev " + device + " nodad"
+	}
+	return "address add " + prefix + " dev " + device
+}
+
+// AddDeadEnd gives the host an interface that is up and leads to nobody, as docker0 often is.
+func (h *Host) AddDeadEnd(device, prefix string) {
+	h.lab.t.Helper()
+	far := h.cable + device
+	h.lab.fabric.ip("link add "+far+" type veth peer name "+device+" netns "+h.ns.name, silent(far), "link set "+far+" up")
+	h.ns.ip(addAddress(prefix, device), "link set "+device+" up")
+}
+
+// Tunnel joins two hosts by a second network, vpn0, which the LAN does not see.
+func (h *Host) Tunnel(prefix string, other *Host, otherPrefix string) {
+	h.lab.t.Helper()
+	h.ns.ip("link add vpn0 type veth peer name vpn0 netns "+other.ns.name, addAddress(prefix, "vpn0"), "link set vpn0 up")
+	other.ns.ip(addAddress(otherPrefix, "vpn0"), "link set vpn0 up")
 }
 
 // Isolate does what guest Wi-Fi does: isolated hosts reach all but each other.
