@@ -1,15 +1,16 @@
 package p2p
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"net/netip"
 	"slices"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
+	ma "github.com/multiformats/go-multiaddr"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
 	"github.com/esbt-edit/esbt-edit/internal/network/lan"
@@ -22,83 +23,15 @@ const (
 	wantLinks = 3
 	maxLinks  = 5
 
-	maxTargets    = 256
 	retryAfter    = 200 * time.Millisecond
 	retryMismatch = 5 * time.Second
-	promising     = time.Second     // an attempt younger than this counts as a link to come
-	settleIn      = 3 * time.Second // a newcomer's time to find links of its own
+	promising     = time.Second // an attempt younger than this counts as a link to come
 	sweepFor      = 3 * time.Second
-	rememberFor   = 10 * time.Minute
+	// An address that fails is dialled for this long. Neither end of a partition
+	// sees it heal, so one that led into the room gets longer.
+	retryFor     = 10 * time.Minute
+	retryPeerFor = time.Hour
 )
-
-// source is how we came by an address.
-type source int
-
-const (
-	named      source = iota // by the user, or their invite
-	loopback                 // one of the room's ports on this machine
-	announced                // on the LAN
-	remembered               // it led into the room before
-)
-
-// target is somewhere that a peer may be. Nothing else is ever dialled.
-type target struct {
-	source  source
-	addrs   []transport.Address
-	id      peer.ID   // who was there last, or ""
-	device  string    // the fingerprint of who was admitted there last, or ""
-	expires time.Time // unless named
-	next    time.Time
-	busy    bool
-	started time.Time // of the last attempt
-	linked  bool      // at some time
-	tried   bool
-	failed  bool
-}
-
-func (n *Node) addNamedTargets(addrs []string) error {
-	for _, s := range addrs {
-		addr, err := transport.ParsePeer(s)
-		if err != nil {
-			return err
-		}
-		n.targets[s] = &target{source: named, addrs: []transport.Address{addr}}
-	}
-	return nil
-}
-
-// addLoopbackTargets finds editors on this machine, which mDNS cannot with no
-// network. The later one looks, so a few seconds are enough.
-func (n *Node) addLoopbackTargets() {
-	for _, port := range lan.Ports(n.room) {
-		addr := transport.At(netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 0, 0, 1}), uint16(port)))
-		addr.QUIC = false
-		if n.targets[addr.String()] == nil {
-			n.targets[addr.String()] = &target{source: loopback, addrs: []transport.Address{addr}, expires: time.Now().Add(sweepFor)}
-		}
-	}
-}
-
-func (n *Node) announced(e lan.Entry) {
-	t := n.targets[string(e.ID)]
-	fresh := t == nil
-	if fresh && len(n.targets) >= maxTargets+len(n.cfg.Peers) {
-		return
-	}
-	if fresh {
-		t = &target{source: announced, id: e.ID}
-		n.targets[string(e.ID)] = t
-	}
-	t.addrs, t.expires = nil, time.Now().Add(rememberFor)
-	for _, at := range e.Addrs {
-		t.addrs = append(t.addrs, transport.At(at))
-	}
-	if fresh && n.admittedLinks() < wantLinks {
-		n.dial()
-	} else if fresh {
-		t.next = time.Now().Add(settleIn)
-	}
-}
 
 func (n *Node) lost(id peer.ID, cause error) {
 	wait := rand.N(retryAfter / 2)
@@ -107,7 +40,10 @@ func (n *Node) lost(id peer.ID, cause error) {
 	}
 	for _, t := range n.targets {
 		if t.id == id {
-			t.linked, t.next, t.expires = true, time.Now().Add(wait), time.Now().Add(rememberFor)
+			t.linked, t.since, t.next, t.expires = true, time.Now(), time.Now().Add(wait), time.Now().Add(retryFor)
+			if t.source == announced {
+				t.expires = time.Now().Add(announcedFor)
+			}
 			time.AfterFunc(wait, func() { n.post(n.dial) })
 		}
 	}
@@ -121,10 +57,10 @@ func (n *Node) dial() {
 	var due []*target
 	for key, t := range n.targets {
 		switch {
-		case t.busy && t.source != loopback && !t.failed && now.Sub(t.started) < promising:
+		case t.busy && t.source != loopback && !t.sweeping() && !t.failed && now.Sub(t.started) < promising:
 			wanted--
 		case t.busy || n.links[t.id] != nil || t.id == n.host.ID():
-		case t.source != named && now.After(t.expires):
+		case t.expired(now):
 			delete(n.targets, key)
 		case !now.Before(t.next):
 			due = append(due, t)
@@ -141,7 +77,7 @@ func (n *Node) dial() {
 		switch {
 		case t.busy:
 			continue
-		case t.source == loopback && t.id == "": // costs next to nothing
+		case t.sweeping():
 		case wanted > 0:
 			wanted--
 		case stray && !present && (t.source != announced || t.linked || ourTurn && n.admittedLinks() >= wantLinks):
@@ -155,18 +91,27 @@ func (n *Node) dial() {
 
 // attempt learns who is at a target and, if that is news, links to them.
 func (n *Node) attempt(first *target) {
-	group, addrs, id := []*target{first}, slices.Clone(first.addrs), first.id
+	group, id := []*target{first}, first.id
 	for _, t := range n.targets {
 		if id != "" && t.id == id && t != first && !t.busy {
-			group, addrs = append(group, t), append(addrs, t.addrs...)
+			group = append(group, t)
 		}
 	}
+	var addrs, recalled []transport.Address
 	for _, t := range group {
 		t.busy, t.started = true, time.Now()
+		if t.source == remembered {
+			recalled = append(recalled, t.addrs...)
+		} else {
+			addrs = append(addrs, t.addrs...)
+		}
 	}
 	n.workers.Go(func() {
 		defer crash.Guard()
-		err := n.reach(first, id, addrs)
+		resolved, err := n.resolve(addrs, recalled)
+		if err == nil {
+			err = n.reach(first, id, resolved)
+		}
 		n.post(func() {
 			for _, t := range group {
 				n.attempted(t, err)
@@ -175,11 +120,22 @@ func (n *Node) attempt(first *target) {
 	})
 }
 
-func (n *Node) reach(t *target, id peer.ID, addrs []transport.Address) error {
+// resolve keeps recalled addresses to the networks where we listen, since nobody has named them this time.
+func (n *Node) resolve(addrs, recalled []transport.Address) ([]ma.Multiaddr, error) {
 	resolved, err := transport.Resolve(n.ctx, addrs...)
-	if err != nil {
-		return err
+	more, moreErr := transport.Resolve(n.ctx, recalled...)
+	for _, addr := range more {
+		if lan.Leads(n.bound, transport.AddrPort(addr).Addr()) {
+			resolved = append(resolved, addr)
+		}
 	}
+	if len(resolved) == 0 {
+		return nil, cmp.Or(err, moreErr, errOtherNetwork)
+	}
+	return resolved, nil
+}
+
+func (n *Node) reach(t *target, id peer.ID, resolved []ma.Multiaddr) (err error) {
 	if id == "" {
 		if id, err = n.host.Identify(n.ctx, resolved); err != nil {
 			return err
@@ -203,32 +159,44 @@ func (n *Node) reach(t *target, id peer.ID, addrs []transport.Address) error {
 
 // identified reports whether the peer that turned out to be at t is worth a link.
 func (n *Node) identified(t *target, id peer.ID) bool {
-	for _, other := range n.targets {
-		if other.id == id && other.busy && !other.failed {
-			t.id = id
-			return false
-		}
+	if id == t.stranger {
+		return false
 	}
-	t.id = id
+	underWay := false
+	for _, other := range n.targets {
+		underWay = underWay || other.id == id && other.busy && !other.failed
+	}
+	t.id, t.stranger = id, ""
+	n.reached(t)
 	present := n.people[wire.Sum([]byte(id))] != nil
-	return id != n.host.ID() && n.links[id] == nil && (!present || n.admittedLinks() < wantLinks)
+	return !underWay && id != n.host.ID() && n.links[id] == nil && (!present || n.admittedLinks() < wantLinks)
 }
 
 func (n *Node) attempted(t *target, err error) {
 	now := time.Now()
-	t.busy, t.tried, t.failed, t.next = false, true, err != nil, now.Add(retryAfter)
-	var other mismatch
-	if _, replaced := transport.Replaced(err); replaced {
+	t.busy, t.tried, t.failed, t.next = false, true, err != nil, now.Add(t.retryGap(now))
+	_, replaced := transport.Replaced(err)
+	other, mismatched := errors.AsType[mismatch](err)
+	switch {
+	case replaced:
 		if t.source == announced {
 			t.expires = now // that process has ended
 		}
 		t.id, t.next, t.failed = "", now, false
-	} else if errors.As(err, &other) {
+	case mismatched:
 		t.next, t.failed = now.Add(retryMismatch), false
-		if t.source == named || other != errOtherRoom {
+		if t.source == remembered {
+			t.id, t.stranger = "", t.id
+		}
+		notForUs := other == errOtherRoom || other == errStranger
+		if t.source == named || t.given || !notForUs {
 			n.report(fmt.Sprintf("the peer at %s %s", t.addrs[0], other))
 		}
-	} else if err != nil && t.source != loopback {
+	case err != nil && t.source != loopback:
+		t.shortenLife(now)
+		if zone, ok := errors.AsType[transport.ZoneError](err); ok && t.source == named {
+			n.report(fmt.Sprintf("cannot reach %s: %s", t.addrs[0], zone))
+		}
 		n.log.Debug("cannot reach a peer", "addr", t.addrs[0], "cause", err)
 	}
 }

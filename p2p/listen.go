@@ -1,6 +1,7 @@
 package p2p
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
@@ -30,6 +31,9 @@ func (n *Node) listen() error {
 	for _, at := range n.bound {
 		n.log.Info("listening", "addr", at.String())
 	}
+	if cause := n.host.NoUDP(); cause != nil {
+		n.report(fmt.Sprintf("using TCP alone, since UDP cannot be opened: %v", cause))
+	}
 	return nil
 }
 
@@ -45,14 +49,20 @@ func (n *Node) listenAtDefault() (err error) {
 
 const ledgerInterval = 2 * pulse.Step
 
-// keepLedger does the Node's waiting for the disk: it stores the roster, picks
-// up what commands and other editors add, and leaves word of where we listen.
+// keepLedger does the Node's waiting for the disk: it stores the roster and the
+// addresses that worked, picks up what commands and other editors change,
+// and leaves word of where we listen.
 func (n *Node) keepLedger() {
 	defer n.noteListening(false, func(l roster.Listening) bool { return slices.Equal(l.Bound, n.bound) })
+	defer n.storeAddresses()
 	var failing bool
 	for round := 0; ; round++ {
 		if round%8 == 0 {
 			n.noteListening(true, func(l roster.Listening) bool { return !l.Running || round == 0 && !n.sparePort })
+		}
+		n.storeAddresses()
+		if round%4 == 0 {
+			n.loadAddresses()
 		}
 		before := n.roster.Len()
 		err := n.roster.Sync()
