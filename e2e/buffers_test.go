@@ -189,6 +189,24 @@ func TestWithNoFileThePeersFileNameIsShownAndGivesColours(t *testing.T) {
 	}
 }
 
+func TestAFileIsReloadedWhileAnotherIsShownAndAfterACommandThatRewritesIt(t *testing.T) {
+	t.Parallel()
+	d := newDevice(t, "ana")
+	d.write("a", "old a\n")
+	d.write("b", "old b\n")
+	e := d.edit("a", "b")
+	d.write("b", "new b\n")
+	e.WaitText("Reloaded b", "old a")
+	e.Press("alt+.")
+	e.WaitText("new b")
+	e.Press("ctrl+z")
+	e.WaitText("old b", "b*")
+
+	e.Press("alt+,", "ctrl+a", "alt+|")
+	e.Type("echo theirs > a; sleep 1; false\r")
+	e.WaitText("Reloaded a", "1 theirs")
+}
+
 func TestThePickerOpensARoom(t *testing.T) {
 	t.Parallel()
 	d := newDevice(t, "ana")

@@ -108,15 +108,16 @@ func (h *history) restore(m *model) tea.Cmd {
 	return func() tea.Msg {
 		text, err := room.CheckpointText(c.ID)
 		return outcome(func(m *model) tea.Cmd {
-			if err == nil {
-				err = m.editor.SetText(text)
+			m.releaseInput()
+			if m.report(err); err != nil {
+				return nil
 			}
-			if err == nil {
-				m.sheet = nil
-				m.say("Restored the text of " + timeOf(c) + ". " + m.keyFor("undo") + " takes that back.")
-			}
-			m.edited(err)
-			return m.releaseInput()
+			m.sheet = nil
+			return m.runTask("Restoring", func(t *task) {
+				if t.edited(m.editor.SetText(text)) {
+					m.say("Restored the text of " + timeOf(c) + ". " + m.keyFor("undo") + " takes that back.")
+				}
+			})
 		})
 	}
 }

@@ -21,7 +21,11 @@ func (m *model) reload(discard bool) tea.Cmd {
 	if !ok {
 		return nil
 	}
-	reloaded, err := lone.Reload(discard, m.editor.SetText)
+	if m.input.waiting > 0 { // an action may be in the middle of this text
+		m.input.held = append(m.input.held, addressed{m.view, func(m *model) tea.Cmd { return m.reload(discard) }})
+		return nil
+	}
+	reloaded, err := lone.Reload(discard, m.takeReload)
 	switch {
 	case err != nil:
 		m.report(fmt.Errorf("%s is not reloaded: %w", m.title(), err))

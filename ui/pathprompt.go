@@ -95,8 +95,8 @@ func (p *pathPrompt) complete(m *model) tea.Cmd {
 }
 
 func (p *pathPrompt) fill(m *model, text string) tea.Cmd {
-	p.field, p.chosen = newField(text), -1
-	p.fresh = false
+	p.set(text)
+	p.chosen = -1
 	return p.list(m, nil)
 }
 

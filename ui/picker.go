@@ -129,7 +129,7 @@ func (p *picker) View() tea.View {
 	from, to := p.list.fit(len(offered), height)
 	lines := []line{p.titleLine("Pick a room, or name one", p.list.position(len(offered))), p.line(&p.display, "Room:", span{}, true)}
 	for i := from; i < to; i++ {
-		lines = append(lines, (&model{display: p.display}).listed(p.row(offered[i]), i == p.chosen))
+		lines = append(lines, p.listed(p.row(offered[i]), i == p.chosen))
 	}
 	if len(offered) == 0 {
 		lines = append(lines, p.paragraph(span{p.theme.dim, "No rooms yet. Type a name for one."}, pen{}, height)...)

@@ -38,7 +38,8 @@ func (m *model) saveThen(overwrite bool, then outcome) tea.Cmd {
 	}
 	m.saver.busy = true
 	m.editor.EndStep()
-	s, willAsk := m.session, m.isProtected() || m.saver.then != nil
+	fileIsAmiss := m.room == nil && m.status.Notice != "" || m.isProtected()
+	s, willAsk := m.session, fileIsAmiss || m.saver.then != nil
 	if willAsk { // the keys that follow are for the next question, not for the text
 		m.holdInput()
 	}
