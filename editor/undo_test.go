@@ -68,9 +68,15 @@ func TestUndoSkipsWhatAPeerRemoved(t *testing.T) {
 }
 
 func randomEdit(t *testing.T, r *rand.Rand, e *Editor) {
-	switch r.IntN(12) {
+	switch r.IntN(14) {
 	case 0:
 		e.Select(r.IntN(e.doc.Len()+1), r.IntN(e.doc.Len()+1))
+	case 7:
+		pos := r.IntN(e.doc.Len() + 1)
+		e.SetCursors(append(e.Cursors(), Cursor{pos, pos + r.IntN(3)}))
+	case 8:
+		from := r.IntN(e.doc.Len() + 1)
+		must(t, e.Apply(e.doc, []Change{{from / 2, from / 2, "<"}, {from, min(from+2, e.doc.Len()), "ü"}}))
 	case 1:
 		e.Move(Motion(r.IntN(8)), false)
 	case 2, 3:
