@@ -12,7 +12,6 @@ import (
 	"strings"
 
 	"github.com/adrg/xdg"
-	"github.com/pelletier/go-toml/v2"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/keymap"
@@ -60,6 +59,9 @@ func Load(path string) (Config, error) {
 		return Config{}, fmt.Errorf("%s is not text in UTF-8, UTF-16 or Windows-1252: save it as UTF-8", path)
 	}
 	c, line, err := parse([]byte(file.Text))
+	if err != nil && strings.Contains(file.Label(), "guessed") {
+		err = fmt.Errorf("%w; the file was read as %s, so try saving it as UTF-8", err, file.Label())
+	}
 	if err != nil {
 		return Config{}, fmt.Errorf("%s, line %d: %w", path, line, err)
 	}
@@ -83,11 +85,8 @@ func read(path string) ([]byte, error) {
 func parse(data []byte) (Config, int, error) {
 	settings, err := settingsIn(data)
 	if err != nil {
-		line := 1
-		if syntax := (*toml.DecodeError)(nil); errors.As(err, &syntax) {
-			line, _ = syntax.Position()
-		}
-		return Config{}, line, errors.New(strings.TrimPrefix(err.Error(), "toml: "))
+		line, err := syntaxError(data, err)
+		return Config{}, line, err
 	}
 	c := Default()
 	var bindings []setting
