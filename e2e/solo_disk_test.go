@@ -51,7 +51,8 @@ func TestAloneReloadsAnUnmodifiedFileAsOneUndoStep(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			d := newDevice(t, "ana")
-			e := d.edit(d.write("f.txt", old))
+			d.write("f.txt", old)
+			e := d.edit("f.txt")
 			mustDo(t, rewrite(d))
 			if s := e.WaitText("first", "fourth", "Reloaded"); s.Contains("modified") {
 				t.Errorf("the reloaded text counts as modified\n%s", s.Framed())
@@ -80,7 +81,7 @@ func TestAloneNeverReloadsOverUnsavedEdits(t *testing.T) {
 	e.Type("my ")
 	e.WaitText("my old")
 	d.write("f.txt", "theirs\n")
-	e.WaitText("changed on disk", "my old", "modified")
+	e.WaitText("another program rewrote f.txt", "my old", "modified")
 	d.wantFileNow("f.txt", "theirs\n")
 	e.Press("ctrl+s")
 	e.WaitText("load it")

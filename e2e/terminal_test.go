@@ -11,6 +11,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/charmbracelet/x/ansi"
+
 	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
 )
 
@@ -36,6 +38,17 @@ func (e *editor) waitEditing(text string) {
 	e.WaitFor("the editor to show "+text, func(s termtest.Screen) bool { return s.Alternate && s.Contains(text) })
 }
 
+// waitAnswersRead waits until a new editor has read the terminal's answers to
+// its queries, which would otherwise land among what a test sends next.
+func (e *editor) waitAnswersRead() {
+	e.device.t.Helper()
+	e.WaitFor("the last query", func(termtest.Screen) bool { return strings.Contains(e.Output(), ansi.RequestBackgroundColor) })
+	e.Press("right")
+	e.WaitText("1:2")
+	e.Press("left")
+	e.WaitText("1:1")
+}
+
 // waitShell waits until the shell has the terminal, in line mode, and runs a command.
 func (e *editor) waitShell() {
 	e.device.t.Helper()
@@ -51,6 +64,7 @@ func (e *editor) startJob() int {
 	e.device.write("f.txt", "old\n")
 	e.Type(`sh -c 'echo $$ >pid; exec "$EDITOR" f.txt'` + "\n")
 	e.waitEditing("old")
+	e.waitAnswersRead()
 	pid, err := strconv.Atoi(strings.TrimSpace(contentOf(e.device.path("pid"))))
 	if err != nil {
 		e.device.t.Fatal(err)
@@ -221,6 +235,7 @@ func TestASequenceSplitByASlowLineIsNotTyped(t *testing.T) {
 		fmt.Fprintf(&text, "line %d.\n", n)
 	}
 	e := d.edit(d.write("f.txt", text.String()))
+	e.waitAnswersRead()
 	top := e.WaitText("line 0.").Row(0)
 	for _, cut := range []int{1, 2, 3, 7, len(wheel) - 1} {
 		e.Send(wheel[:cut])

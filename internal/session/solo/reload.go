@@ -92,7 +92,7 @@ func (s *Session) Reload(discard bool, setText func(string) error) (bool, error)
 	case !discard && (s.offered || !holds(s.doc, s.saved)):
 		// Not even once the edits are undone: a reload then would take away their redo.
 		s.offered = true
-		s.warn(filepath.Base(s.path) + " changed on disk; saving will ask which text to keep")
+		s.warn("another program rewrote " + filepath.Base(s.path) + "; saving will ask which text to keep")
 		return false, nil
 	}
 	if s.readOnly { // its editor refuses every edit, and has nothing to undo
