@@ -206,7 +206,7 @@ func TestEveryFrameFitsTheScreen(t *testing.T) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		r := start(t, setup{text: strings.Repeat("\tsome words マイクロ "+family+" and more\n\n", 8), status: session.Status{
 			Problem: when(seed%3 == 0, "the disk is full"), Hint: invite, Open: true, Encoding: "windows-1252 (guessed)",
-			Requests: []session.Request{{Name: "zed", Fingerprint: "cccc"}}, Question: &session.Question{Mine: "a", Theirs: "b"},
+			Requests: []session.Request{{Name: "zed", Fingerprint: "cccc"}}, Question: &session.Question{},
 		}})
 		r.checkpoints, r.texts = []session.Checkpoint{{}, {ID: 1}}, map[int64]string{1: "old\ttext\n"}
 		r.m.search.resting, r.m.highlighter.off = true, true // no pauses
