@@ -32,7 +32,7 @@ type editingCase struct {
 	want             string
 }
 
-// run plays a case in a lone file, and saves. Unless the case undoes something itself, one Ctrl-Z must then bring the text back.
+// run plays a case in a lone file beside some others, and saves. With oneStep, one Ctrl-Z must then bring the text back.
 func (c editingCase) run(t *testing.T, files map[string]string, oneStep bool) {
 	t.Run(c.name, func(t *testing.T) {
 		t.Parallel()
@@ -108,12 +108,13 @@ func TestEditingSequences(t *testing.T) {
 func TestEditingFollowsEditorconfigThenTheConfig(t *testing.T) {
 	t.Parallel()
 	files := map[string]string{
-		".editorconfig":                 "root = true\n[{*.c,Makefile}]\nindent_style = space\nindent_size = 2\n",
+		".editorconfig":                 "root = true\n[{*.c,Makefile}]\nindent_style = space\nindent_size = 2\n[*.md]\ntrim_trailing_whitespace = true\ninsert_final_newline = true\n",
 		".config/esbt-edit/config.toml": "indent = 3\n",
 	}
 	for _, c := range []editingCase{
 		{"new file", "a.c", "", []string{"tab"}, "  "},
 		{"config over the guess", "a.go", "{\n\ta\n", []string{"ctrl+end tab"}, "{\n\ta\n   "},
+		{"tidied on saving", "a.md", "a \nb", []string{"ctrl+end", "'c", "ctrl+s", "'d"}, "a\nbcd\n"},
 		{"make needs its tab", "Makefile", "", []string{"tab"}, "\t"},
 	} {
 		c.run(t, files, false)

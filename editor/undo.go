@@ -86,9 +86,13 @@ type step struct {
 	before, after places
 }
 
-// A change is an insertion of the characters ids, or, with text, their removal from a gap.
+// A change is an insertion of the characters ids, or their removal.
 type change struct {
-	ids  []crdt.Span
+	ids     []crdt.Span
+	removed *removal // nil for an insertion
+}
+
+type removal struct {
 	text string
 	gap  gap
 }
@@ -147,11 +151,11 @@ func (h *history) end(e *Editor, kind editKind) {
 func (h *history) replace(from, to int, text string) error {
 	h.unreported++
 	if from < to {
-		removal := change{h.doc.Spans(from, to), h.doc.Slice(from, to), h.gapAt(from, to)}
+		c := change{h.doc.Spans(from, to), &removal{h.doc.Slice(from, to), h.gapAt(from, to)}}
 		if err := h.doc.Delete(from, to-from); err != nil {
 			return err
 		}
-		h.current.changes = append(h.current.changes, removal)
+		h.record(c)
 	}
 	if text == "" {
 		return nil
@@ -166,7 +170,7 @@ func (h *history) insert(pos int, text string) ([]crdt.Span, error) {
 	}
 	h.unreported++
 	ids := h.doc.Spans(pos, pos+utf8.RuneCountInString(text))
-	if n := len(h.current.changes); n > 0 && len(ids) == 1 && h.current.changes[n-1].text == "" {
+	if n := len(h.current.changes); n > 0 && len(ids) == 1 && h.current.changes[n-1].removed == nil {
 		earlier := h.current.changes[n-1].ids
 		last := &earlier[len(earlier)-1]
 		if last.Site == ids[0].Site && end(*last) == ids[0].Counter && last.Len < reportEvery {
@@ -174,8 +178,17 @@ func (h *history) insert(pos int, text string) ([]crdt.Span, error) {
 			return ids, nil
 		}
 	}
-	h.current.changes = append(h.current.changes, change{ids: slices.Clone(ids)})
+	h.record(change{ids: slices.Clone(ids)})
 	return ids, nil
+}
+
+// record doubles the list when it is full: append's smaller steps would copy a long one many times over.
+func (h *history) record(c change) {
+	changes := h.current.changes
+	if len(changes) == cap(changes) {
+		changes = slices.Grow(changes, len(changes))
+	}
+	h.current.changes = append(changes, c)
 }
 
 // invert does the opposite of changes, and records that in the current step.
@@ -184,8 +197,8 @@ func (h *history) invert(changes []change, mayCancel bool) error {
 		if !h.goOn(len(changes)-1-i, len(changes)) && mayCancel {
 			return errCancelled
 		}
-		if c.text != "" {
-			ids, err := h.insert(h.find(c.gap), c.text)
+		if c.removed != nil {
+			ids, err := h.insert(h.find(c.removed.gap), c.removed.text)
 			if err != nil {
 				return err
 			}

@@ -214,10 +214,9 @@ func replaceAll(m *model) tea.Cmd {
 	}
 	count, more := s.matches.Count()
 	matches, scoped := s.matches, s.query.scoped
-	s.marked = false // or each slice of the work would start a search
 	return m.runTask("Replacing", func(t *task) {
 		n, err := m.editor.Replace(matches, 0, count, s.with)
-		if s.marked = true; !t.edited(err) {
+		if !t.edited(err) {
 			return
 		}
 		m.endSearch()

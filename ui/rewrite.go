@@ -48,11 +48,7 @@ func (t *task) rewrite(ranges []crdt.Range, edit rewriter) bool {
 	before, err := t.await(func() error {
 		all, err := edit(texts)
 		for i, edits := range all {
-			changes = slices.Grow(changes, len(edits))
-			for _, e := range edits {
-				from := ranges[i].From + e.Pos
-				changes = append(changes, editor.Change{From: from, To: from + e.Delete, Text: e.Insert})
-			}
+			changes = appendChanges(changes, ranges[i].From, edits)
 		}
 		return err
 	})
@@ -60,6 +56,15 @@ func (t *task) rewrite(ranges []crdt.Range, edit rewriter) bool {
 		err = m.editor.Apply(before, changes)
 	}
 	return t.edited(err)
+}
+
+// appendChanges adds the edits of a piece of text that starts at a position.
+func appendChanges(changes []editor.Change, start int, edits []textdiff.Edit) []editor.Change {
+	changes = slices.Grow(changes, len(edits))
+	for _, e := range edits {
+		changes = append(changes, editor.Change{From: start + e.Pos, To: start + e.Pos + e.Delete, Text: e.Insert})
+	}
+	return changes
 }
 
 func (m *model) selectedLines() []crdt.Range { return textpos.WholeLines(m.doc, m.selections()) }

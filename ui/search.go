@@ -46,8 +46,9 @@ type search struct {
 
 // refresh starts whatever search is due.
 func (s *search) refresh(m *model) tea.Cmd {
+	_, textIsChanging := m.sheet.(*task)
 	switch {
-	case s.busy:
+	case s.busy || textIsChanging:
 	case s.waiting != nil || s.marked && s.answered != s.query:
 		return s.start(m)
 	case !s.marked:

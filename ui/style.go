@@ -7,7 +7,8 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/internal/text/language"
-	"github.com/esbt-edit/esbt-edit/ui/internal/indentation"
+	"github.com/esbt-edit/esbt-edit/internal/text/rewrite"
+	"github.com/esbt-edit/esbt-edit/ui/internal/project"
 )
 
 // longestShebang is how much of a text's first line may tell its language.
@@ -17,6 +18,7 @@ const longestShebang = 256
 type style struct {
 	known      bool
 	name, file string // what it was worked out for
+	asked      project.Settings
 	options    editor.Options
 	mistake    error // in .editorconfig, until the user has been told
 }
@@ -26,15 +28,14 @@ func (b *buffer) followStatus(c Config) {
 	s := &b.style
 	if name := b.languageName(); !s.known || name != s.name || b.status.File != s.file {
 		*s = style{known: true, name: name, file: b.status.File}
-		var project indentation.Settings
 		if s.file != "" { // never a peer's name, which is no path of ours
-			project, s.mistake = indentation.For(s.file)
+			s.asked, s.mistake = project.For(s.file)
 		}
-		s.options = indentOptions(b.language(), project, c.Indent)
+		s.options = indentOptions(b.language(), s.asked, c.Indent)
 		s.options.Name = cmp.Or(name, unnamed)
 		for _, v := range b.views {
 			v.highlighter = newHighlighter(name, c.Syntax)
-			v.area.layout.TabWidth = cmp.Or(project.TabWidth, c.TabWidth)
+			v.area.layout.TabWidth = cmp.Or(s.asked.TabWidth, c.TabWidth)
 		}
 	}
 	s.options.ReadOnly = b.status.ReadOnly
@@ -42,19 +43,41 @@ func (b *buffer) followStatus(c Config) {
 }
 
 // indentOptions lets the project's word count first, and then the user's.
-func indentOptions(l language.Language, project indentation.Settings, configured string) editor.Options {
-	spaces := strings.Repeat(" ", project.Size)
+func indentOptions(l language.Language, asked project.Settings, configured string) editor.Options {
+	spaces := strings.Repeat(" ", asked.Size)
 	switch {
-	case project.Tabs:
+	case asked.Tabs:
 		return editor.Options{Indent: "\t", FixedIndent: true}
-	case project.Spaces && spaces != "":
+	case asked.Spaces && spaces != "":
 		return editor.Options{Indent: spaces, FixedIndent: true}
-	case project.Spaces:
+	case asked.Spaces:
 		return editor.Options{Indent: cmp.Or(strings.Trim(configured, "\t"), strings.Trim(l.Indent, "\t"), "    "), FixedIndent: true}
 	case spaces != "" && configured != "\t" && l.Tabs != language.TabsExpected: // a size alone does not rule out tabs
 		return editor.Options{Indent: spaces, FixedIndent: configured != ""}
 	}
 	return editor.Options{Indent: configured, FixedIndent: configured != ""}
+}
+
+// beforeSave ends the undo step, and tidies a lone file as .editorconfig asks, as a step of its own.
+// A room's text is left alone: the blank at the end of a line may be a peer's, in mid-sentence.
+func (m *model) beforeSave() {
+	m.editor.EndStep()
+	asked := m.style.asked
+	if m.room != nil || m.status.ReadOnly || !asked.TrimLines && !asked.FinalNewline {
+		return
+	}
+	edits := rewrite.Tidy(m.doc.String(), asked.TrimLines, asked.FinalNewline)
+	if len(edits) == 0 {
+		return
+	}
+	err := m.editor.Apply(m.doc, appendChanges(nil, 0, edits))
+	if m.report(err); err == nil && edits[len(edits)-1].Insert != "" { // no caret follows the new newline
+		cursors, end := m.cursorsMainLast(), m.doc.Len()-1
+		for i, c := range cursors {
+			cursors[i] = editor.Cursor{Head: min(c.Head, end), Tail: min(c.Tail, end)}
+		}
+		m.editor.SetCursors(cursors)
+	}
 }
 
 // tellOfStyle names a mistake in .editorconfig, once.

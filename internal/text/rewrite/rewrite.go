@@ -1,4 +1,4 @@
-// Package rewrite works out small edits that comment, join, sort or change the case of a text.
+// Package rewrite works out small edits that comment, join, sort, tidy or change the case of a text.
 // What an edit leaves alone keeps its authors, and the cursors that peers have in it.
 package rewrite
 
@@ -62,4 +62,22 @@ func Join(text string) []textdiff.Edit {
 		}
 		cuts, done = append(cuts, c), c.to
 	}
+}
+
+// Tidy takes the blanks from the ends of lines, and ends the last line with a newline, each if asked to.
+func Tidy(text string, trimLines, finalNewline bool) []textdiff.Edit {
+	var cuts []cut
+	for _, l := range linesOf(text) {
+		c := cut{from: l.end(), to: l.end()}
+		if trimLines {
+			c.from = l.start + len(strings.TrimRight(l.text, " \t"))
+		}
+		if finalNewline && c.to == len(text) && c.from > l.start {
+			c.text = "\n"
+		}
+		if c.from < c.to || c.text != "" {
+			cuts = append(cuts, c)
+		}
+	}
+	return edits(text, cuts)
 }

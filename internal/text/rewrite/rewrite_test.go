@@ -23,7 +23,8 @@ func applied(t *testing.T, text string, edits []textdiff.Edit) string {
 	return doc.String()
 }
 
-func TestJoinAndCase(t *testing.T) {
+func TestJoinTidyAndCase(t *testing.T) {
+	tidy := func(text string) []textdiff.Edit { return Tidy(text, true, true) }
 	for _, c := range []struct {
 		edit       func(string) []textdiff.Edit
 		text, want string
@@ -31,6 +32,9 @@ func TestJoinAndCase(t *testing.T) {
 		{Join, "  é \n\n\t b\nc", "  é b c"},
 		{Join, "a\n", "a"},
 		{Join, " \n b", "b"},
+		{tidy, "é \n\t\n b ", "é\n\n b\n"},
+		{tidy, "a\n ", "a\n"},
+		{tidy, "", ""},
 		{Upper, "straße été\n😀x", "STRASSE ÉTÉ\n😀X"},
 		{Lower, "ΟΔΟΣ Σ1 Aİ", "οδος σ1 ai̇"},
 		{Upper, strings.Repeat("ab ç\n", 50_000), strings.Repeat("AB Ç\n", 50_000)},

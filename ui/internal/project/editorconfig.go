@@ -1,5 +1,5 @@
-// Package indentation reads what .editorconfig files say about indenting a file.
-package indentation
+// Package project reads what .editorconfig files say about a file.
+package project
 
 import (
 	"errors"
@@ -22,6 +22,8 @@ const (
 type Settings struct {
 	Tabs, Spaces   bool
 	Size, TabWidth int
+
+	TrimLines, FinalNewline bool // on saving
 }
 
 // For returns the settings of the file at path, which need not exist.
@@ -36,10 +38,11 @@ func For(path string) (s Settings, err error) {
 	if err != nil {
 		return Settings{}, err
 	}
-	style := strings.ToLower(definition.Raw["indent_style"])
+	value := func(name string) string { return strings.ToLower(definition.Raw[name]) }
 	s = Settings{
-		Tabs: style == "tab", Spaces: style == "space",
-		Size: width(definition.Raw["indent_size"]), TabWidth: width(definition.Raw["tab_width"]),
+		Tabs: value("indent_style") == "tab", Spaces: value("indent_style") == "space",
+		Size: width(value("indent_size")), TabWidth: width(value("tab_width")),
+		TrimLines: value("trim_trailing_whitespace") == "true", FinalNewline: value("insert_final_newline") == "true",
 	}
 	if s.TabWidth == 0 {
 		s.TabWidth = s.Size

@@ -1,4 +1,4 @@
-package indentation
+package project
 
 import (
 	"os"
@@ -6,7 +6,7 @@ import (
 	"testing"
 )
 
-func project(t *testing.T, outer, inner string) (dir string) {
+func folders(t *testing.T, outer, inner string) (dir string) {
 	dir = filepath.Join(t.TempDir(), "src")
 	if err := os.Mkdir(dir, 0o755); err != nil {
 		t.Fatal(err)
@@ -20,7 +20,7 @@ func project(t *testing.T, outer, inner string) (dir string) {
 }
 
 func TestTheNearestWordCounts(t *testing.T) {
-	dir := project(t, "[*]\nindent_style = Space\nindent_size = 2\n[*.go]\nindent_style = tab\ntab_width = 8\n",
+	dir := folders(t, "[*]\nindent_style = Space\nindent_size = 2\n[*.go]\nindent_style = tab\ntab_width = 8\n",
 		"[*.{py,rs}]\nindent_size = 4\n[*.md]\nindent_style = unset\nindent_size = unset\n[*.h]\nindent_size = tab\ntab_width = 3\n[*.x]\nindent_size = 9999\n")
 	for name, want := range map[string]Settings{
 		"a.c":  {Spaces: true, Size: 2, TabWidth: 2},
@@ -38,7 +38,7 @@ func TestTheNearestWordCounts(t *testing.T) {
 
 func TestAFaultyFileIsAnError(t *testing.T) {
 	for _, text := range []string{"[*", "[a[]\nindent_size = 2", "[{1..99999999999}]\nindent_size = 2"} {
-		if _, err := For(filepath.Join(project(t, "", text), "a.c")); err == nil {
+		if _, err := For(filepath.Join(folders(t, "", text), "a.c")); err == nil {
 			t.Errorf("%q was accepted", text)
 		}
 	}
