@@ -37,7 +37,7 @@ func (m *model) saveThen(overwrite bool, then outcome) tea.Cmd {
 		return nil
 	}
 	m.saver.busy = true
-	m.editor.EndStep()
+	m.beforeSave()
 	fileIsAmiss := m.room == nil && m.status.Notice != "" || m.isProtected()
 	s, willAsk := m.session, fileIsAmiss || m.saver.then != nil
 	if willAsk { // the keys that follow are for the next question, not for the text
@@ -102,7 +102,7 @@ func (m *model) askForName(then outcome) tea.Cmd {
 // saveAs holds keys back, since the answer may be a question.
 func (m *model) saveAs(path string, overwrite bool, then outcome) tea.Cmd {
 	files, s, prompt := m.files, m.session, m.sheet
-	m.editor.EndStep()
+	m.beforeSave()
 	m.holdInput()
 	return func() tea.Msg {
 		err := files.SaveAs(s, path, overwrite)
