@@ -44,6 +44,9 @@ func (j *jobs) start(program *tea.Program) (stop func()) {
 	j.awaitForeground()
 	j.line, _ = term.GetState(int(j.input.File.Fd()))
 	j.listen()
+	// Bubble Tea listens only after its first frame, and misses a resize until then.
+	resized := make(chan os.Signal, 1)
+	signal.Notify(resized, syscall.SIGWINCH)
 	done := make(chan struct{})
 	go func() {
 		defer crash.Guard()
@@ -51,6 +54,8 @@ func (j *jobs) start(program *tea.Program) (stop func()) {
 			select {
 			case s := <-j.signals:
 				program.Send(jobSignal{s})
+			case <-resized:
+				program.Send(tea.RequestWindowSize())
 			case <-done:
 				return
 			}
@@ -58,6 +63,7 @@ func (j *jobs) start(program *tea.Program) (stop func()) {
 	}()
 	return func() {
 		signal.Stop(j.signals)
+		signal.Stop(resized)
 		close(done)
 		j.restoreLine()
 	}
@@ -67,6 +73,9 @@ func (j *jobs) listen() { signal.Notify(j.signals, syscall.SIGTSTP, syscall.SIGC
 
 // filter runs in Bubble Tea's loop, which therefore rests while the terminal is away.
 func (j *jobs) filter(_ tea.Model, msg tea.Msg) tea.Msg {
+	if size, ok := msg.(tea.WindowSizeMsg); ok && outdated(size, j.painter.Fd()) {
+		return nil // the newer size is on its way
+	}
 	switch msg {
 	case tea.SuspendMsg{}, jobSignal{syscall.SIGTSTP}:
 		if !terminal.HasShell() {
