@@ -239,3 +239,20 @@ func TestTheReleasedBuildMeetsThisOneByMDNS(t *testing.T) {
 		}
 	}
 }
+
+func TestAResponderThatDoesNotShareItsPortIsNamedAndOutlasted(t *testing.T) {
+	t.Parallel()
+	lab := netlab.New(t)
+	ana := newDeviceOn(t, lab.Host("ana"))
+	var holder net.PacketConn
+	ana.host.Do(func() (err error) {
+		holder, err = net.ListenPacket("udp", ":5353")
+		return err
+	})
+	t.Cleanup(func() { _ = holder.Close() })
+	ana.expectDiagnosis("", 1, `problem +multicast .*another program has UDP port 5353`)
+	a := ana.edit("--room", "notes", "--open")
+	a.waitLog("cannot use mDNS.*in use")
+	_ = holder.Close()
+	meet(t, a, editOn(t, lab.Host("ben")))
+}
