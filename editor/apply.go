@@ -26,12 +26,15 @@ type Change struct {
 // cursors move with the text. The positions are those of base: the document itself, or a Fork
 // made of it earlier. What was written since the fork stays, even within a changed range.
 func (e *Editor) Apply(base *crdt.Doc, changes []Change) error {
-	end := 0
+	end, added := 0, 0
 	for _, c := range changes {
 		if c.From < end || c.To < c.From || c.To > base.Len() {
 			return fmt.Errorf("the change of [%d, %d) is out of order or outside the text", c.From, c.To)
 		}
-		end = c.To
+		end, added = c.To, added+len(c.Text)
+		if added > crdt.MaxSize {
+			return errTooLarge
+		}
 	}
 	p := plan{changes: changes, keepsPlaces: true}
 	if base == e.doc || base.Version().Equal(e.doc.Version()) {

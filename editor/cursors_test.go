@@ -1,6 +1,7 @@
 package editor
 
 import (
+	"errors"
 	"slices"
 	"strings"
 	"testing"
@@ -120,4 +121,13 @@ func TestTwinsShareUndoButNotSteps(t *testing.T) {
 	must(t, twin.Type("b"))
 	once(t, e.Undo)
 	expect(t, twin, "a-|")
+}
+
+func TestAPasteThatFitsOnceButNotAtEveryCursorIsRefused(t *testing.T) {
+	text := strings.Repeat("a|", 100)
+	e := openMany(t, "", text)
+	if err := e.Paste(strings.Repeat("x", 1<<20)); !errors.Is(err, errTooLarge) {
+		t.Errorf("got %v", err)
+	}
+	expectCarets(t, e, text)
 }

@@ -1,10 +1,12 @@
 package editor
 
 import (
+	"cmp"
 	"strings"
 	"sync"
 	"unicode/utf8"
 
+	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/text/glyph"
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
@@ -28,6 +30,9 @@ func (e *Editor) Paste(text string) error {
 	text = valid(strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n"))
 	cursors := len(e.current())
 	shared := cursors > 1 && strings.Count(strings.TrimSuffix(text, "\n"), "\n")+1 == cursors
+	if !shared && len(text) > crdt.MaxSize/cursors { // before every copy of it is measured
+		return cmp.Or(e.refusal(), errTooLarge)
+	}
 	return e.atEachCursor(unjoined, func(c Cursor) (Change, int) {
 		own := text
 		if shared {

@@ -99,3 +99,23 @@ func BenchmarkActionsAt1000Cursors(b *testing.B) {
 		{"bracket", "down", "down", "end", "ctrl+]"}, {"complete", "ctrl+t"}, {"add", "alt+c", "alt+c"},
 	}, blockActions...))
 }
+
+// BenchmarkCodeKeys is Update plus View for the keys that look at the code around the cursor. Each case ends where it began.
+func BenchmarkCodeKeys(b *testing.B) {
+	for _, c := range [][]string{
+		{"beside_a_bracket", "left", "right"}, {"newline", "enter", "ctrl+z"}, {"closer", "enter", "'}", "ctrl+z", "ctrl+z"},
+		{"indent", "tab", "backspace"}, {"comment", "alt+/", "alt+/"}, {"down", "down", "up"},
+	} {
+		b.Run(c[0], func(b *testing.B) {
+			r := start(b, setup{text: program(10 << 20), width: 120, height: 40, status: session.Status{File: "f.go"}})
+			r.m.goTo(6*30_000+1, 1)
+			r.press("end")
+			pressed := keys(c[1:]...)
+			b.ReportAllocs()
+			for i := 0; b.Loop(); i++ {
+				r.m.Update(pressed[i%len(pressed)])
+				r.m.View()
+			}
+		})
+	}
+}

@@ -78,6 +78,7 @@ func TestReplacingOneByOneStaysInTheScope(t *testing.T) {
 }
 
 func TestEscGivesUpASlowSearch(t *testing.T) {
+	t.Parallel()
 	r := start(t, setup{text: "a"})
 	var searches []tea.Cmd
 	for _, msg := range keys("ctrl+f", "'a", "enter") {

@@ -33,7 +33,7 @@ func (p *pipeBar) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd
 	case action == "up" || action == "down":
 		p.recall(m.input.commands, action == "up")
 	case !key.Matches(k, enterKey):
-		p.update(k)
+		return p.typed(m, k)
 	case strings.TrimSpace(p.text()) == "":
 		m.sheet = nil
 	default:

@@ -14,7 +14,7 @@ const (
 	// searchRest is the pause before a search is repeated because the text changed.
 	searchRest = 100 * time.Millisecond
 	// slowSearch is how long keys wait for a search before Esc means to give it up.
-	slowSearch = 300 * time.Millisecond
+	slowSearch = time.Second
 	largeText  = 1 << 20 // bytes from which a search may be slow enough to say so
 )
 
