@@ -1,6 +1,7 @@
 package p2p
 
 import (
+	"bytes"
 	"cmp"
 	"net/netip"
 	"slices"
@@ -17,87 +18,95 @@ const (
 
 // judge decides what we make of a link's peer, tells it, and opens or closes the link.
 func (n *Node) judge(l *link) {
-	standing, how := n.standing(l)
-	if how != "" {
-		n.roster.Admit(l.fingerprint, l.hello.Name, how)
-	}
-	accepted := standing.Accepted() && l.theirs.Standing.Accepted()
-	if l.admitted() && !accepted {
-		n.drop(l, errShutOut)
+	n.heedWithdrawal(l)
+	ours := n.rule(l)
+	n.record(l, ours)
+	accepted := ours.standing.Accepted() && l.theirs.Standing.Accepted()
+	if l.admitted() && (!accepted || ours.view != l.viewer) {
+		n.drop(l, errShutOut) // a change of role gets a new link, so that nothing under way outlasts it
 		return
 	}
-	if standing != l.ours {
-		l.ours, l.shared = standing, 0
-		l.accepted.Store(standing.Accepted())
-		verdict := wire.Verdict{Standing: standing}
-		if invite := n.shownInvite(l); standing == wire.Member && invite.Usable(time.Now()) {
-			verdict.InviteProof = n.outward(l.conn).Prove(invite.Secret)
-		}
-		l.send(wire.Encode(verdict))
+	if ours.standing == wire.OnlyWatching && l.about != nil && l.about.Viewer {
+		n.metViewer(wire.Sum([]byte(l.id)), l.fingerprint)
+		n.drop(l, errCrowded)
+		return
+	}
+	changed := ours.standing != l.ours || ours.view != l.viewer
+	if changed {
+		l.ours, l.viewer, l.feed = ours.standing, ours.view, roster.Feed{}
+		l.accepted.Store(ours.standing.Accepted())
 		n.logStanding(l)
+	}
+	if changed || !l.admitted() {
+		n.sendVerdict(l, ours)
+	}
+	l.fellowJoiner = n.token.Secret != nil && l.hello.Invite == wire.InviteID(n.token.Secret) && n.roster.Sponsor() == ""
+	if l.asks() {
+		l.door = n.door(l)
+		n.logRequest(l, l.door)
 	}
 	if accepted && !l.admitted() {
 		n.admit(l)
 	}
 }
 
-// standing also returns how, if the peer has just earned a place on the member list.
-func (n *Node) standing(l *link) (wire.Standing, roster.How) {
-	known, inward, now := n.roster.Device(l.fingerprint).State, n.inward(l.conn), time.Now()
-	shown, mine := n.shownInvite(l), n.findInvite(wire.InviteID(n.token.Secret))
-	switch {
-	case l.fingerprint == n.fingerprint:
-		return wire.Member, ""
-	case known == roster.Removed:
-		return wire.Removed, ""
-	case known == roster.Member:
-		return wire.Member, ""
-	case inward.Proven(n.secretKey(), l.hello.SecretProof):
-		return wire.Member, roster.BySecret
-	case shown.Usable(now), mine.Usable(now) && inward.Proven(mine.Secret, l.theirs.InviteProof):
-		return wire.Member, roster.ByInvite
-	case n.cfg.Open:
-		return wire.Guest, ""
-	case shown.Secret != nil:
-		return wire.BadInvite, ""
-	case n.cfg.Secret != "" && l.hello.SecretProof != nil:
-		return wire.WrongSecret, ""
-	case known == roster.Refused:
-		return wire.Refused, ""
+// record puts on the list what a peer has earned, once a link.
+func (n *Node) record(l *link, ours ruling) {
+	if l.recorded || ours.earned == "" && !ours.promoted {
+		return
 	}
-	return wire.Asking, ""
+	l.recorded = true
+	if ours.promoted {
+		n.roster.Allow(l.fingerprint)
+		return
+	}
+	admission := n.admission(l, ours.earned)
+	admission.View = ours.view
+	n.roster.Admit(admission)
 }
 
-// findInvite prefers the roster's word, which knows of removals, to our own token's.
-func (n *Node) findInvite(id string) roster.Invite {
-	if invite, ok := n.roster.Invite(id); ok {
-		return invite
+// sendVerdict sends nothing if the peer has been told the same.
+func (n *Node) sendVerdict(l *link, ours ruling) {
+	verdict := wire.Verdict{Standing: ours.standing, View: ours.view, About: n.aboutFor(l, ours)}
+	invite := n.shownInvite(l)
+	honoured := (ours.standing == wire.Member || ours.view) && invite.Usable(time.Now())
+	// An older build would take any proof for a welcome.
+	explained := ours.standing == wire.BadInvite && l.about != nil
+	if honoured || explained {
+		verdict.InviteProof = n.outward(l.conn).Prove(invite.Secret)
 	}
-	if id == wire.InviteID(n.token.Secret) {
-		return roster.Invite{Secret: n.token.Secret, Expires: n.token.Expires}
+	if explained {
+		verdict.Removed = invite.VoidedBy[:min(len(invite.VoidedBy), wire.MaxRemoved)]
 	}
-	return roster.Invite{}
-}
-
-// shownInvite is the invite that a peer has proven it holds, usable or not.
-func (n *Node) shownInvite(l *link) roster.Invite {
-	if invite := n.findInvite(l.hello.Invite); n.inward(l.conn).Proven(invite.Secret, l.hello.InviteProof) {
-		return invite
+	if f := wire.Encode(verdict); !bytes.Equal(f.Body, l.told) {
+		l.told = f.Body
+		l.send(f)
 	}
-	return roster.Invite{}
 }
 
 func (n *Node) hearVerdict(l *link, verdict wire.Verdict) {
-	wasAsking := l.asks()
 	if verdict.Standing != l.theirs.Standing {
-		l.shared = 0
+		l.feed = roster.Feed{}
 	}
 	l.theirs = verdict
-	n.judge(l)
-	if l.asks() && !wasAsking {
-		n.log.Info("a device asks to join", "name", l.hello.Name, "device", l.fingerprint, "from", l.from)
+	if l.about != nil && verdict.About != nil {
+		l.about = verdict.About
 	}
+	n.judge(l)
 	n.shareRecords()
+}
+
+// logRequest tells whoever runs a server what a yes would do, and again if that changes.
+func (n *Node) logRequest(l *link, d door) {
+	if l.logged && l.loggedBrings == d.brings {
+		return
+	}
+	l.logged, l.loggedBrings = true, d.brings
+	log := n.log.With("name", l.hello.Name, "device", l.fingerprint, "from", l.from)
+	if d.brings != "" {
+		log = log.With("brings", d.brings, "gets", d.gets)
+	}
+	log.Info("a device asks to join")
 }
 
 func (n *Node) logStanding(l *link) {
@@ -109,10 +118,25 @@ func (n *Node) logStanding(l *link) {
 }
 
 func (n *Node) admit(l *link) {
-	l.port = n.topic.Attach(l.conn, func() { go n.post(func() { n.hearSubscription(l) }) }, l.fail)
+	key := wire.Sum([]byte(l.id))
+	var onlyPresence func(wire.Update)
+	if l.viewer {
+		onlyPresence = func(u wire.Update) { n.hearViewer(l, key, u) }
+	}
+	l.port = n.topic.Attach(l.conn, func() { go n.post(func() { n.hearSubscription(l) }) }, l.fail, onlyPresence)
 	close(l.opened)
 	n.outbox.heard.Store(true)
-	l.person = n.arrive(wire.Sum([]byte(l.id)), l.hello.Name, l.fingerprint)
+	l.person = n.arrive(key, l.hello.Name, l.fingerprint)
+	n.setRole(l.person, l.viewer)
+	state := n.roster.Device(l.fingerprint).State
+	if state == roster.Member && l.betweenMembers() || state == roster.Viewer && l.viewer {
+		admission := n.admission(l, roster.ByYes)
+		admission.View = l.viewer
+		n.roster.Admit(admission) // the list may lack its name, or its copy
+	}
+	if l.fingerprint == n.roster.WithdrawnBy() && (l.theirs.Standing == wire.Member || l.theirs.View) {
+		n.roster.Withdraw("")
+	}
 	l.person.link, l.person.name, l.person.fingerprint = l, l.hello.Name, l.fingerprint
 	n.beat(l, n.snapshot(), true)
 	n.linked(l)
@@ -121,7 +145,7 @@ func (n *Node) admit(l *link) {
 // hearSubscription compares versions once more, for the edits that were published before the peer listened.
 func (n *Node) hearSubscription(l *link) {
 	if n.links[l.id] == l {
-		l.subscribed = true
+		l.subscribed, n.audienceTold = true, time.Time{}
 		if len(n.people) < smallRoom {
 			n.outbox.introduce()
 		}
@@ -131,7 +155,7 @@ func (n *Node) hearSubscription(l *link) {
 
 // asks reports whether a yes from us could admit the link.
 func (l *link) asks() bool {
-	return l.ours == wire.Asking && (l.theirs.Standing.Accepted() || l.theirs.Standing == wire.Asking)
+	return l.ours == wire.Asking && !l.fellowJoiner && (l.theirs.Standing.Accepted() || l.theirs.Standing == wire.Asking)
 }
 
 // strangers lists the links that are not admitted: each address's oldest, then
@@ -162,6 +186,18 @@ func (n *Node) limitStrangers() {
 	if strangers := n.strangers(); len(strangers) > maxStrangers {
 		n.drop(strangers[len(strangers)-1], errCrowded)
 	}
+}
+
+// doors says for each Request what a yes to it would do. Of a device's several links, the one that it was listed for counts.
+func doors(strangers []*link, shown []Request) (doors map[string]door) {
+	for _, r := range shown {
+		l := strangers[slices.IndexFunc(strangers, func(l *link) bool { return l.fingerprint == r.Fingerprint && l.asks() })]
+		if doors == nil {
+			doors = map[string]door{}
+		}
+		doors[r.Fingerprint] = l.door
+	}
+	return doors
 }
 
 func requests(strangers []*link) []Request {

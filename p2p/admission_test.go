@@ -116,19 +116,24 @@ func TestAnInviteWorksAtAnyMemberUntilItExpires(t *testing.T) {
 	}
 	var fresh, stale roster.Invite
 	ana.command(func(r *roster.Roster) {
-		stale, fresh = r.NewInvite(time.Now().Add(-time.Hour)), r.NewInvite(time.Now().Add(time.Hour))
+		stale, fresh = r.NewInvite(time.Now().Add(-time.Hour), false), r.NewInvite(time.Now().Add(time.Hour), false)
 	})
 	at := func(e *editor, invite roster.Invite) option {
-		command, err := invite.Command(roomOf(t), []string{e.addr()})
+		command, err := invite.Token(roomOf(t), []string{e.addr()}).Command()
 		must(t, err)
 		return join(command)
 	}
 	start(t, "cy", at(bo, fresh)).waitText("hello")
 
-	cfg, _ := newDevice(t, "late").config(at(ana, stale))
-	if _, err := Start(cfg); err == nil || !strings.Contains(err.Error(), "expired on") {
-		t.Errorf("an expired invite: %v", err)
-	}
+	late := start(t, "late", at(ana, stale))
+	late.waitNotice("expired or was withdrawn")
+	late.wantOutside()
+
+	// To a joiner whose clock is a day ahead, a fresh token looks like this.
+	seemsExpired := fresh
+	seemsExpired.Expires = time.Now().Add(-23 * time.Hour)
+	start(t, "ahead", at(ana, seemsExpired)).waitText("hello")
+
 	stale.Expires = fresh.Expires
 	forger := start(t, "forger", at(ana, stale))
 	forger.waitNotice("expired or was withdrawn")

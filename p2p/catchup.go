@@ -191,7 +191,7 @@ func (n *Node) answer(l *link, s network.Stream) error {
 		}
 		d := l.unmixed
 		l.unmixed, l.answered = nil, true
-		if replica, takesNotes := n.cfg.Replica.(reconciler); takesNotes && request.Note != nil {
+		if replica, takesNotes := n.cfg.Replica.(reconciler); takesNotes && request.Note != nil && !l.viewer {
 			delta, note := replica.Answer(theirs, request.Note)
 			return &diff{from: theirs, delta: delta, origin: n.origin(), note: note}
 		}

@@ -76,7 +76,7 @@ func (n *Node) greet(conn network.Conn) error {
 	}
 	_ = s.SetDeadline(time.Now().Add(handshakeTimeout))
 	var hello wire.Hello
-	if err = n.sendHello(s); err == nil {
+	if err = n.sendHello(s, ""); err == nil {
 		hello, err = n.readHello(s)
 	}
 	if err == nil {
@@ -102,12 +102,13 @@ func (n *Node) welcome(s network.Stream) {
 		return
 	}
 	hello, err := n.readHello(s)
-	if errors.Is(err, errOtherRoom) {
+	fingerprint := wire.Fingerprint(hello.Device)
+	if errors.Is(err, errOtherRoom) || err == nil && fingerprint == n.fingerprint && n.isOurOtherRoom(hello) {
 		turnAway(s, wire.Verdict{Standing: wire.OtherRoom})
 		return
 	}
 	if err == nil {
-		err = n.sendHello(s)
+		err = n.sendHello(s, fingerprint)
 	}
 	if err != nil {
 		n.log.Debug("handshake failed", "from", from, "cause", err)
@@ -133,8 +134,12 @@ func (n *Node) inward(conn network.Conn) wire.Binding {
 	return wire.Binding{Room: n.room, From: conn.RemotePeer(), To: conn.LocalPeer()}
 }
 
-func (n *Node) sendHello(s network.Stream) error {
+func (n *Node) sendHello(s network.Stream, to string) error {
 	hello := n.outward(s.Conn()).Hello(n.cfg.Name, n.cfg.DeviceKey, n.secretKey(), n.token.Secret)
+	hello.About = ask(n, func() *wire.About { return n.aboutForStranger(to) })
+	if hello.About == nil {
+		return n.ctx.Err()
+	}
 	_, err := s.Write(wire.Encode(hello).Bytes())
 	return err
 }

@@ -22,7 +22,7 @@ func (n *Node) snapshot() snapshot {
 }
 
 func (n *Node) beatAll(urgent bool) {
-	if n.admittedLinks() == 0 {
+	if !n.linkedToAnyone() {
 		return
 	}
 	mine := n.snapshot()
@@ -49,6 +49,9 @@ func (n *Node) hearBeat(l *link, f wire.Frame) error {
 	if err := l.pace.hear(beat, mine, time.Now()); err != nil {
 		return fmt.Errorf("%w: %w", wire.ErrMalformed, err)
 	}
+	if l.viewer {
+		l.pace.goal = nil // whatever it has that we lack stays there
+	}
 	if l.pace.shouldReply() {
 		n.beat(l, mine, false)
 	}
@@ -64,7 +67,7 @@ func (l *link) apart() bool { return l.person.apart || l.pace.theyApart }
 // owesAnyone reports whether a peer that answers may still lack something of ours.
 func (n *Node) owesAnyone() bool {
 	for _, l := range n.links {
-		if l.admitted() && !l.apart() && l.pace.theyLag() && l.silence() < quietAfter {
+		if l.admitted() && !l.apart() && l.theyLag() && l.silence() < quietAfter {
 			return true
 		}
 	}

@@ -42,7 +42,7 @@ func (d device) fingerprint() string { return wire.Fingerprint(d.key.Public().(e
 // command changes the roster from outside the Node, as `members` and `invite` do.
 func (d device) command(change func(*roster.Roster)) {
 	d.t.Helper()
-	r, err := roster.Open(d.ledger, d.fingerprint())
+	r, err := roster.Open(d.ledger, roomOf(d.t), d.key)
 	must(d.t, err)
 	change(r)
 	must(d.t, r.Sync())

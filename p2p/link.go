@@ -16,6 +16,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
+	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/p2p/internal/gossip"
@@ -51,13 +52,23 @@ type link struct {
 	// The rest belongs to run.
 	ours       wire.Standing // what we make of the peer
 	theirs     wire.Verdict
+	about      *wire.About // the peer's room; nil for an older build
+	viewer     bool        // nothing is taken from it but its presence
+	told       []byte      // our last verdict
+	recorded   bool        // what it earned is on the list
 	person     *person
 	subscribed bool
-	shared     int // how much of the roster it has been sent
+	feed       roster.Feed
 	pace       pace
 	pull       *pull
 	answered   bool  // it has had a catch-up from us
 	unmixed    *diff // made for that first one
+
+	// While it waits for a yes.
+	door         door
+	fellowJoiner bool // it came with the same invite, and waits for a member as we do
+	logged       bool
+	loggedBrings string
 }
 
 func (l *link) admitted() bool { return l.person != nil }
@@ -65,6 +76,22 @@ func (l *link) admitted() bool { return l.person != nil }
 func (l *link) betweenMembers() bool {
 	return l.ours == wire.Member && l.theirs.Standing == wire.Member
 }
+
+// audience says which records the peer may have.
+func (l *link) audience() roster.Audience {
+	switch {
+	case l.viewer && l.about != nil:
+		return roster.ToViewer
+	case !l.betweenMembers():
+		return roster.ToGuest
+	case l.about == nil:
+		return roster.ToOlderBuild
+	}
+	return roster.ToMember
+}
+
+// theyLag reports whether the peer may still lack something of ours that it would take.
+func (l *link) theyLag() bool { return l.pace.theyLag() && !l.theirs.View }
 
 func (l *link) dialled() bool { return l.conn.Stat().Direction == network.DirOutbound }
 
@@ -105,7 +132,7 @@ func (n *Node) startLink(s network.Stream, hello wire.Hello) {
 	conn := s.Conn()
 	l := &link{
 		conn: conn, id: conn.RemotePeer(), from: transport.AddrPort(conn.RemoteMultiaddr()).Addr(),
-		hello: hello, fingerprint: wire.Fingerprint(hello.Device), since: time.Now(),
+		hello: hello, about: hello.About, fingerprint: wire.Fingerprint(hello.Device), since: time.Now(),
 		queue: make(chan wire.Frame, 64), opened: make(chan struct{}),
 	}
 	l.ctx, l.fail = context.WithCancelCause(n.ctx)
@@ -169,7 +196,7 @@ func (n *Node) handleFrame(l *link, f wire.Frame) error {
 	case f.Kind == wire.KindBeat:
 		return n.hearBeat(l, f)
 	case f.Kind == wire.KindRecords:
-		return n.roster.Import(f.Body, l.ours == wire.Member)
+		return n.hearRecords(l, f.Body)
 	}
 	return nil // a later version's frame
 }
@@ -212,9 +239,19 @@ func (n *Node) drop(l *link, cause error) {
 	}
 }
 
-func (n *Node) admittedLinks() (count int) {
+func (n *Node) linkedToAnyone() bool {
 	for _, l := range n.links {
 		if l.admitted() {
+			return true
+		}
+	}
+	return false
+}
+
+// admittedLinks counts those that can bring us edits, which a viewer's cannot.
+func (n *Node) admittedLinks() (count int) {
+	for _, l := range n.links {
+		if l.admitted() && !l.viewer {
 			count++
 		}
 	}

@@ -23,6 +23,7 @@ type state struct {
 	people  map[wire.Digest]*person
 	targets map[string]*target
 	finding
+	viewers
 
 	records    int // the roster's length when it was last acted on
 	aloneSince time.Time
@@ -73,6 +74,9 @@ func (n *Node) run() {
 			tick, nextBeat = pulse.After(pulse.Step), pulse.Next(now, beatInterval)
 		}
 		revised := n.followRoster()
+		if revised {
+			n.shareRecords()
+		}
 		n.publishStatus(revised)
 		if n.handedOver != nil && !n.owesAnyone() {
 			n.handedOver()
@@ -86,6 +90,7 @@ func (n *Node) tick(beat bool) {
 			n.drop(l, errSilent)
 		} else if beat && !l.admitted() {
 			l.send(wire.Frame{Kind: wire.KindPing})
+			n.judge(l) // our room may have got its first text
 		}
 	}
 	n.forgetAbsent()
@@ -95,6 +100,7 @@ func (n *Node) tick(beat bool) {
 		n.shedLink()
 		n.reviseHint()
 	}
+	n.tellAudience()
 	n.catchUp()
 	n.shareRecords()
 	n.dial()
@@ -116,11 +122,26 @@ func (n *Node) followRoster() (changed bool) {
 // device never learns its removal's ID. What does not fit waits for the next tick.
 func (n *Node) shareRecords() {
 	for _, l := range n.links {
-		for l.admitted() && l.shared < n.records && len(l.queue) < cap(l.queue)/2 {
-			var batch []byte
-			if batch, l.shared = n.roster.Export(l.shared, n.records, l.betweenMembers()); len(batch) > 0 {
-				l.send(wire.Frame{Kind: wire.KindRecords, Body: batch})
+		for l.admitted() && len(l.queue) < cap(l.queue)/2 {
+			batch := n.roster.Export(&l.feed, l.audience(), n.records)
+			if batch == nil {
+				break
 			}
+			l.send(wire.Frame{Kind: wire.KindRecords, Body: batch})
 		}
 	}
+}
+
+func (n *Node) hearRecords(l *link, batch []byte) error {
+	if l.viewer {
+		return nil
+	}
+	member := l.ours == wire.Member
+	if err := n.roster.Import(batch, l.fingerprint, member); err != nil {
+		return err
+	}
+	if member && l.about != nil {
+		n.roster.Adopt(l.about.Root)
+	}
+	return nil
 }

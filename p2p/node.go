@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/ed25519"
 	"errors"
-	"fmt"
 	"log/slog"
 	"net/netip"
 	"slices"
@@ -25,7 +24,7 @@ import (
 )
 
 // Node is one process's place in a room. It is safe for concurrent use, and
-// only Invite, InviteToken and Close wait for the disk or the network.
+// only making an invite and Close wait for the disk or the network.
 type Node struct {
 	cfg         Config
 	log         *slog.Logger
@@ -45,13 +44,13 @@ type Node struct {
 	workers sync.WaitGroup
 	closing func() error
 
-	stamps  atomic.Uint64
-	status  atomic.Pointer[Status]
-	invite  atomic.Pointer[roster.Invite]
-	events  chan func()
-	beatNow pulse.Signal // the version changed in a way that the topic does not carry
-	revised pulse.Signal // the roster changed
-	unsaved pulse.Signal // and is to be stored
+	stamps             atomic.Uint64
+	status             atomic.Pointer[Status]
+	invite, viewInvite atomic.Pointer[roster.Invite] // the last that we made
+	events             chan func()
+	beatNow            pulse.Signal // the version changed in a way that the topic does not carry
+	revised            pulse.Signal // the roster changed
+	unsaved            pulse.Signal // and is to be stored
 
 	state // belongs to the goroutine in run
 }
@@ -81,7 +80,7 @@ func Start(cfg Config) (*Node, error) {
 		return wire.Stretch(cfg.Secret, n.room)
 	})
 	var err error
-	if n.roster, err = roster.Open(cfg.Ledger, n.fingerprint); err != nil {
+	if n.roster, err = roster.Open(cfg.Ledger, cfg.Room, cfg.DeviceKey); err != nil {
 		return nil, err
 	}
 	if err := n.readInvite(); err != nil {
@@ -102,26 +101,6 @@ func Start(cfg Config) (*Node, error) {
 	return n, nil
 }
 
-func (n *Node) readInvite() (err error) {
-	if n.cfg.Invite == "" {
-		return nil
-	}
-	if n.token, err = wire.ParseToken(n.cfg.Invite); err != nil {
-		return err
-	}
-	if n.token.Room != n.cfg.Room {
-		return fmt.Errorf("the invite is for the room %q, not %q", n.token.Room, n.cfg.Room)
-	}
-	// A member who repeats the command that brought them in needs only its addresses.
-	joined := slices.ContainsFunc(n.roster.Devices(), func(d roster.Device) bool {
-		return d.State == roster.Member && d.Fingerprint != n.fingerprint
-	})
-	if !joined && !time.Now().Before(n.token.Expires) {
-		return fmt.Errorf("the invite expired on %s: ask for a new one", n.token.Expires.Format("2006-01-02 at 15:04"))
-	}
-	return nil
-}
-
 func (n *Node) open() (err error) {
 	if n.topic, err = gossip.Join(n.ctx, n.host); err != nil {
 		return err
@@ -130,8 +109,8 @@ func (n *Node) open() (err error) {
 	if err := n.listen(); err != nil {
 		return err
 	}
-	n.roster.Admit(n.fingerprint, n.cfg.Name, roster.BySelf)
-	n.status.Store(&Status{Fingerprint: n.fingerprint})
+	n.roster.Introduce(n.cfg.Name)
+	n.status.Store(&Status{Fingerprint: n.fingerprint, Viewer: n.roster.Watching()})
 	n.aloneSince = time.Now()
 	if !n.cfg.NoDiscovery {
 		n.addLoopbackTargets()
@@ -175,58 +154,22 @@ func (n *Node) Author(site uint64) string {
 	return n.roster.Author(site)
 }
 
-// Admit answers a Request, for good. It counts even if the device has just gone.
+// Admit answers a Request, for good. It counts even if the device has just gone. A viewer cannot say yes.
 func (n *Node) Admit(fingerprint string, yes bool) {
 	fingerprint, ok := wire.ParseFingerprint(fingerprint)
 	if !ok {
 		return
 	}
-	var name string
-	for _, r := range n.Status().Requests {
-		if r.Fingerprint == fingerprint {
-			name = r.Name
-		}
+	door, asks := n.Status().doors[fingerprint]
+	if !asks {
+		door.admission = roster.Admission{Fingerprint: fingerprint, How: roster.ByYes}
 	}
-	if yes {
-		n.roster.Admit(fingerprint, name, roster.ByYes)
-	} else {
-		n.roster.Refuse(fingerprint, name)
+	if !yes {
+		n.roster.Refuse(fingerprint, door.admission.Name)
+	} else if !n.roster.Watching() {
+		n.roster.Admit(door.admission)
 	}
 	n.revised.Raise()
-}
-
-// Invite returns a command that lets another machine in, for at least 12 hours.
-func (n *Node) Invite() (command string, err error) {
-	token, err := n.newToken()
-	if err != nil {
-		return "", err
-	}
-	return token.Command()
-}
-
-// InviteToken is Invite without the command around it, as Config.Invite takes it.
-func (n *Node) InviteToken() (string, error) {
-	token, err := n.newToken()
-	if err != nil {
-		return "", err
-	}
-	return token.Encode()
-}
-
-func (n *Node) newToken() (wire.Token, error) {
-	if err := n.roster.Sync(); err != nil {
-		return wire.Token{}, err
-	}
-	var invite roster.Invite
-	if last := n.invite.Load(); last != nil {
-		invite, _ = n.roster.Invite(wire.InviteID(last.Secret))
-	}
-	if !invite.Usable(time.Now().Add(roster.InviteLife / 2)) {
-		invite = n.roster.NewInvite(time.Now().Add(roster.InviteLife))
-		n.invite.Store(&invite)
-		n.revised.Raise()
-	}
-	return wire.Token{Room: n.cfg.Room, Secret: invite.Secret, Expires: invite.Expires, Addrs: lan.Addresses(n.bound)}, n.roster.Sync()
 }
 
 // Close gives peers a moment to fetch our last edits, and leaves the room.

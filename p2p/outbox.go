@@ -29,12 +29,13 @@ type outbox struct {
 	wake   pulse.Signal
 	left   chan struct{}
 
-	mu      sync.Mutex
-	edits   []crdt.Delta
-	cursors []Cursor
-	moved   time.Time // zero once the cursor has been sent
-	profile time.Time // when the next is due
-	leaving bool
+	mu       sync.Mutex
+	edits    []crdt.Delta
+	cursors  []Cursor
+	moved    time.Time // zero once the cursor has been sent
+	profile  time.Time // when the next is due
+	leaving  bool
+	audience []wire.Watcher // nil once sent
 
 	// The rest belongs to run.
 	lastEdit, lastCursor time.Time
@@ -70,6 +71,11 @@ func (o *outbox) setCursors(cursors []Cursor) {
 			o.moved = time.Now()
 		}
 	})
+}
+
+// setAudience sends a profile too, so that a newcomer knows whose viewers they are.
+func (o *outbox) setAudience(audience []wire.Watcher) {
+	o.change(func() { o.audience, o.profile = audience, time.Time{} })
 }
 
 func (o *outbox) introduce() { o.change(func() { o.profile = time.Time{} }) }
@@ -123,7 +129,8 @@ func (o *outbox) flush() (left bool) {
 	o.mu.Lock()
 	edits, cursors, moved, beat := o.edits, o.cursors, !o.moved.IsZero(), !now.Add(beatInterval/4).Before(o.profile) // early, if it can ride along
 	u := wire.Update{Sender: o.sender, Leaving: o.leaving}
-	o.edits, o.moved = nil, time.Time{}
+	audience := o.audience
+	o.edits, o.moved, o.audience = nil, time.Time{}, nil
 	if beat {
 		o.profile = pulse.Next(now.Add(beatInterval/4), beatInterval)
 	}
@@ -153,10 +160,17 @@ func (o *outbox) flush() (left bool) {
 	if beat || !bytes.Equal(origin.Lineage, o.lineage) {
 		u.Profile, o.lineage = &wire.Profile{Name: n.cfg.Name, Fingerprint: n.fingerprint, Lineage: origin.Lineage}, origin.Lineage
 	}
-	if err := n.topic.Publish(n.ctx, u); err != nil {
-		n.log.Debug("cannot publish", "cause", err)
+	o.publish(u)
+	if audience != nil { // on its own, since with a large edit it would not fit
+		o.publish(wire.Update{Sender: o.sender, Stamp: n.stamps.Add(1), Audience: audience})
 	}
 	return u.Leaving
+}
+
+func (o *outbox) publish(u wire.Update) {
+	if err := o.node.topic.Publish(o.node.ctx, u); err != nil {
+		o.node.log.Debug("cannot publish", "cause", err)
+	}
 }
 
 // nameSite waits for the first edit, so that a launch that only reads leaves no record.

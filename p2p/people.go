@@ -1,7 +1,6 @@
 package p2p
 
 import (
-	"fmt"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
@@ -25,6 +24,8 @@ type person struct {
 	link              *link
 	heard             time.Time // on the topic
 	leaving           bool
+	viewer            bool           // by its link to us
+	audience          []wire.Watcher // the viewers linked to it
 
 	origin     wire.Origin
 	lineageSum wire.Digest
@@ -36,15 +37,27 @@ type person struct {
 func (n *Node) arrive(key wire.Digest, name, fingerprint string) *person {
 	p := n.people[key]
 	if p == nil {
-		p = &person{id: fmt.Sprintf("%016x", key), name: name, fingerprint: fingerprint}
-		n.people[key] = p
+		p = &person{id: personID(key), name: name, fingerprint: fingerprint}
+		n.people[key], n.audienceTold = p, time.Time{}
 		n.log.Info("peer joined", "name", name, "device", fingerprint)
 	}
 	return p
 }
 
-// meet asks the Replica about a person's newest lineage.
+// setRole has the Replica forget a member that has become a viewer.
+func (n *Node) setRole(p *person, viewer bool) {
+	if viewer && p.origin.Lineage != nil {
+		n.cfg.Replica.Meet(p.id, p.name, nil)
+		p.origin, p.apart, p.audience = wire.Origin{}, false, nil
+	}
+	p.viewer = viewer
+}
+
+// meet asks the Replica about a person's newest lineage. A viewer's is kept from it, since a lineage can make it drop its text.
 func (n *Node) meet(p *person, theirs wire.Origin) (related bool) {
+	if p.viewer {
+		return true
+	}
 	if theirs.Stamp > p.origin.Stamp {
 		// Never nil, which would mean that the person has gone.
 		p.origin = wire.Origin{Stamp: theirs.Stamp, Lineage: append([]byte{}, theirs.Lineage...)}
@@ -72,17 +85,21 @@ func (n *Node) meetAll() {
 }
 
 func (n *Node) forgetAbsent() {
-	links := n.admittedLinks()
+	links, writers := n.admittedLinks(), 0
 	for key, p := range n.people {
-		if p.link == nil && (links == 0 || p.leaving || time.Since(p.heard) > goneAfter || n.shutOut(p.fingerprint)) {
+		if p.link == nil && (links == 0 || p.viewer || p.leaving || time.Since(p.heard) > goneAfter || n.notAWriter(p.fingerprint)) {
 			delete(n.people, key)
-			n.cfg.Replica.Meet(p.id, p.name, nil)
+			if !p.viewer {
+				n.cfg.Replica.Meet(p.id, p.name, nil)
+			}
 			n.log.Info("peer left", "name", p.name, "device", p.fingerprint)
+		} else if !p.viewer {
+			writers++
 		}
 	}
-	n.outbox.heard.Store(links > 0)
-	if len(n.people) >= smallRoom && n.handedOver == nil {
-		n.topic.SetLinger(min(time.Duration(len(n.people))*lingerEach, maxLinger))
+	n.outbox.heard.Store(n.linkedToAnyone())
+	if writers >= smallRoom && n.handedOver == nil {
+		n.topic.SetLinger(min(time.Duration(writers)*lingerEach, maxLinger))
 	} else {
 		n.topic.SetLinger(0)
 	}
@@ -90,6 +107,12 @@ func (n *Node) forgetAbsent() {
 
 func (n *Node) shutOut(fingerprint string) bool {
 	return fingerprint != n.fingerprint && n.roster.Device(fingerprint).State == roster.Removed
+}
+
+// notAWriter reports whether what the topic says in a device's name is to be ignored.
+func (n *Node) notAWriter(fingerprint string) bool {
+	state := n.roster.Device(fingerprint).State
+	return fingerprint != n.fingerprint && (state == roster.Removed || state == roster.Viewer)
 }
 
 func (n *Node) readTopic() {
@@ -104,7 +127,7 @@ func (n *Node) readTopic() {
 func (n *Node) hearUpdate(u wire.Update) {
 	p := n.people[u.Sender]
 	if u.Profile != nil {
-		if p == nil && !u.Leaving && u.Sender != n.outbox.sender && len(n.people) < maxPeople && !n.shutOut(u.Profile.Fingerprint) {
+		if p == nil && !u.Leaving && u.Sender != n.outbox.sender && len(n.people) < maxPeople && !n.notAWriter(u.Profile.Fingerprint) {
 			p = n.arrive(u.Sender, u.Profile.Name, u.Profile.Fingerprint)
 		}
 		if p != nil {
@@ -127,6 +150,12 @@ func (n *Node) hearUpdate(u wire.Update) {
 	}
 	if u.Head != nil {
 		p.cursors.hear(u)
+	}
+	if u.Audience != nil && !p.viewer {
+		p.audience = u.Audience
+		for _, w := range u.Audience {
+			n.metViewer(w.Sender, w.Fingerprint)
+		}
 	}
 	if u.Leaving {
 		p.leaving = true

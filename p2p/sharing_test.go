@@ -181,20 +181,6 @@ func TestAPeerReconnectsFiftyTimes(t *testing.T) {
 	}
 }
 
-// deadAddress accepts connections and never answers.
-func deadAddress(t *testing.T) string {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	must(t, err)
-	t.Cleanup(func() { _ = listener.Close() })
-	return fmt.Sprintf("/ip4/127.0.0.1/tcp/%d", listener.Addr().(*net.TCPAddr).Port)
-}
-
-func TestADeadFirstAddressDoesNotHoldUpTheNext(t *testing.T) {
-	t.Parallel()
-	ana := start(t, "ana", open, holding("hello"))
-	start(t, "bo", open, peerAt(deadAddress(t), deadAddress(t), deadAddress(t), deadAddress(t), ana.addr())).waitText("hello")
-}
-
 func TestANamedPeerIsFoundAgainAfterItsRestart(t *testing.T) {
 	t.Parallel()
 	// An address of its own, so that no other test takes the port meanwhile.

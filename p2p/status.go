@@ -3,6 +3,7 @@ package p2p
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -17,6 +18,8 @@ const (
 	troubleLife = 2 * retryMismatch
 )
 
+const badInvite = "the invite has expired or was withdrawn: ask for a new one"
+
 // trouble is a notice about a peer that has no link to hang it on.
 type trouble struct {
 	text string
@@ -28,6 +31,7 @@ func (n *Node) report(text string) { n.trouble = trouble{text, time.Now()} }
 func (n *Node) publishStatus(authorsChanged bool) {
 	strangers := n.strangers()
 	s := &Status{Fingerprint: n.fingerprint, Peers: n.peers(), Requests: requests(strangers), Notice: n.notice(strangers)}
+	s.Viewer, s.doors = n.roster.Watching(), doors(strangers, s.Requests)
 	s.Link, s.Progress = n.linkState()
 	if len(n.links) == 0 {
 		s.Hint = n.hint
@@ -42,7 +46,7 @@ func (n *Node) publishStatus(authorsChanged bool) {
 		n.log.Debug("link", "state", s.Link.String())
 	}
 	same := s.Link == old.Link && s.Progress == old.Progress && s.Notice == old.Notice && s.Hint == old.Hint &&
-		slices.Equal(s.Peers, old.Peers) && slices.Equal(s.Requests, old.Requests)
+		slices.Equal(s.Peers, old.Peers) && slices.Equal(s.Requests, old.Requests) && s.Viewer == old.Viewer && maps.Equal(s.doors, old.doors)
 	if (!same || authorsChanged) && n.cfg.OnChange != nil {
 		n.cfg.OnChange()
 	}
@@ -52,9 +56,10 @@ func (n *Node) peers() []Peer {
 	if len(n.people) == 0 {
 		return nil
 	}
-	peers := make([]Peer, 0, len(n.people))
+	peers := slices.Grow(n.othersViewers(), len(n.people))
 	for _, p := range n.people {
 		shown := Peer{ID: p.id, Name: p.name, Fingerprint: p.fingerprint, Apart: p.apart || p.link != nil && p.link.apart()}
+		shown.Viewer = p.viewer
 		if !shown.Apart {
 			shown.Cursor, shown.more = p.cursors.first, p.cursors.more
 		}
@@ -76,11 +81,14 @@ func (n *Node) linkState() (state Link, progress float64) {
 		case l.silence() > quietAfter:
 			waiting = true
 		case l.apart():
+		case l.viewer: // it can hold nobody up
+			has := l.pace.met && l.subscribed && !l.theyLag()
+			inStep, waiting = inStep || has, waiting || !has
 		case l.pull != nil:
 			lagging, progress = true, max(progress, l.pull.progress)
 		case !l.pace.met || !l.subscribed:
 			unsure = true
-		case l.pace.weLag(now) || l.pace.theyLag():
+		case l.pace.weLag(now) || l.theyLag():
 			lagging = true
 		default:
 			inStep = true
@@ -108,6 +116,9 @@ func (l *link) hopeful() bool {
 
 // notice heeds a stranger's word only while there is nobody better to listen to.
 func (n *Node) notice(strangers []*link) string {
+	if n.roster.WithdrawnBy() != "" {
+		return badInvite
+	}
 	alone := len(n.people) == 0
 	for _, l := range strangers {
 		if text := l.advice(); text != "" && (alone || l.ours.Accepted()) {
@@ -132,19 +143,26 @@ func (n *Node) notice(strangers []*link) string {
 	if len(unreached) == 0 {
 		return ""
 	}
-	return fmt.Sprintf("cannot reach %s; still trying", slices.Min(unreached))
+	text := fmt.Sprintf("cannot reach %s; still trying", slices.Min(unreached))
+	if n.token.Secret != nil && n.roster.Sponsor() == "" && time.Now().After(n.token.Expires) {
+		text += n.token.Expires.Format(". By this machine's clock the invite expired on 2006-01-02 at 15:04")
+	}
+	return text
 }
 
 func (l *link) advice() string {
 	name := cmp.Or(l.hello.Name, l.fingerprint)
 	switch theirs := l.theirs.Standing; {
-	case l.ours == wire.Refused || l.ours == wire.Removed:
+	case l.ours == wire.Refused || l.ours == wire.Removed || l.ours == wire.OtherRoom:
+	case l.ours == wire.OnlyWatching && theirs != wire.BadInvite && theirs != wire.Removed:
 	case theirs == wire.Removed:
 		return fmt.Sprintf("this device was removed from the room, says %s", name)
 	case theirs == wire.BadInvite:
-		return "the invite has expired or was withdrawn: ask for a new one"
+		return badInvite
 	case theirs == wire.WrongSecret || l.ours == wire.WrongSecret:
 		return fmt.Sprintf("wrong secret: %s has a different one", name)
+	case theirs == wire.OnlyWatching && l.ours == wire.Asking:
+		return fmt.Sprintf("%s is a viewer, and cannot let you in", name)
 	case theirs == wire.Refused:
 		return fmt.Sprintf("%s did not let you in", name)
 	case theirs == wire.Asking && l.ours.Accepted():

@@ -5,12 +5,21 @@ import "github.com/esbt-edit/esbt-edit/crdt"
 // Status is what a Node knows of its room. Names in it come from peers.
 type Status struct {
 	Fingerprint string // this device's
+	Viewer      bool   // the room lets this device watch, but takes no edits from it
 	Link        Link
 	Progress    float64 // of a catch-up, from 0 to 1
 	Peers       []Peer
 	Requests    []Request
 	Notice      string // advice, such as a wrong secret or whose yes is awaited
 	Hint        string // the command that reaches this Node, set while nobody has been found
+
+	doors map[string]door // by a Request's fingerprint
+}
+
+// Joining says in words what a yes to a Request would bring into this room, and what the other would get of it.
+// Both are "" if the device comes with nothing of its own.
+func (s Status) Joining(fingerprint string) (brings, gets string) {
+	return s.doors[fingerprint].brings, s.doors[fingerprint].gets
 }
 
 // Cursor is a caret and the other end of its selection, equal when nothing is selected.
@@ -40,6 +49,7 @@ type Peer struct {
 	Fingerprint string
 	Cursor      *Cursor // nil for a peer without a screen
 	Apart       bool    // its text is unrelated to ours and is not merged
+	Viewer      bool    // it may watch, but not edit
 
 	more *[]Cursor // a pointer, so that a Peer can be compared
 }

@@ -12,12 +12,16 @@ import (
 )
 
 var (
-	admitKey    = sheetBinding("let in", "y", "Y")
-	refuseKey   = sheetBinding("refuse", "n", "N")
-	jumpKey     = meaning(enterKey, "jump to")
-	followKey   = sheetBinding("follow", "f")
-	inviteKey   = sheetBinding("invite", "i")
-	copyHintKey = sheetBinding("copy the command", "c")
+	admitKey      = sheetBinding("let in", "y", "Y")
+	refuseKey     = sheetBinding("refuse", "n", "N")
+	viewKey       = sheetBinding("as a viewer", "v")
+	demoteKey     = sheetBinding("make a viewer", "v")
+	promoteKey    = sheetBinding("let edit", "e")
+	viewInviteKey = sheetBinding("invite a viewer", "w")
+	jumpKey       = meaning(enterKey, "jump to")
+	followKey     = sheetBinding("follow", "f")
+	inviteKey     = sheetBinding("invite", "i")
+	copyHintKey   = sheetBinding("copy the command", "c")
 )
 
 // unlocked makes a call that may need the session's lock. Keys wait for it, so that they see its effect.
@@ -68,8 +72,12 @@ func (p *people) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd 
 		p.chosen, p.settled, p.paged = all[at+step], true, false
 	case step != 0:
 		p.top, p.paged = p.top+step, true
-	case key.Matches(k, admitKey, refuseKey) && at >= 0 && !isPeer:
-		return p.answer(m, at, key.Matches(k, admitKey))
+	case key.Matches(k, admitKey, viewKey, promoteKey, inviteKey, viewInviteKey) && m.status.Viewer:
+		m.warn("Only a member can do that, and you are a viewer")
+	case key.Matches(k, admitKey, refuseKey, viewKey) && at >= 0 && !isPeer:
+		return p.answer(m, at, k)
+	case key.Matches(k, demoteKey, promoteKey) && isPeer:
+		return p.changeRole(m, peer, key.Matches(k, demoteKey))
 	case key.Matches(k, jumpKey, followKey) && isPeer && peer.head < 0:
 		m.warn(peer.Name + " has no cursor in this text")
 	case key.Matches(k, jumpKey) && isPeer:
@@ -78,7 +86,9 @@ func (p *people) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd 
 	case key.Matches(k, followKey) && isPeer:
 		m.sheet, m.peerCursors.following = nil, peer.ID
 	case key.Matches(k, inviteKey):
-		return p.invite(m)
+		return p.invite(m, m.room.Invite, "gets in")
+	case key.Matches(k, viewInviteKey):
+		return p.invite(m, m.room.InviteViewer, "may watch, but not edit,")
 	case key.Matches(k, copyHintKey) && m.status.Hint != "":
 		m.say("Copied the command")
 		return m.setClipboard(m.status.Hint, false)
@@ -87,12 +97,16 @@ func (p *people) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd 
 }
 
 // answer goes on to the next request, or after the last back to the text.
-func (p *people) answer(m *model, at int, yes bool) tea.Cmd {
+func (p *people) answer(m *model, at int, k tea.KeyPressMsg) tea.Cmd {
 	requests := m.status.Requests
 	r := requests[at]
-	if yes {
+	yes, view := key.Matches(k, admitKey), key.Matches(k, viewKey)
+	switch {
+	case yes:
 		m.say("You let " + shortName(r.Name) + " in")
-	} else {
+	case view:
+		m.say("You let " + shortName(r.Name) + " watch")
+	default:
 		m.say("You refused " + shortName(r.Name))
 	}
 	if len(requests) == 1 {
@@ -101,19 +115,40 @@ func (p *people) answer(m *model, at int, yes bool) tea.Cmd {
 		p.chosen = visitor{fingerprint: requests[(at+1)%len(requests)].Fingerprint}
 	}
 	room := m.room
+	if view {
+		return m.unlocked(func() { room.SetViewer(r.Fingerprint, true) })
+	}
 	return m.unlocked(func() { room.Admit(r.Fingerprint, yes) })
 }
 
-func (p *people) invite(m *model) tea.Cmd {
+// changeRole demotes or promotes a peer's device.
+func (p *people) changeRole(m *model, who peer, viewer bool) tea.Cmd {
+	switch {
+	case who.Fingerprint == m.status.Fingerprint:
+		m.warn("That is this device")
+		return nil
+	case who.Viewer == viewer:
+		return nil
+	case viewer:
+		m.say(who.Name + " is now a viewer, and earlier invites are void")
+	default:
+		m.say(who.Name + " may now edit")
+	}
+	// The peer leaves the list for a moment, and the choice must not fall to another.
+	p.settled = true
 	room := m.room
+	return m.unlocked(func() { room.SetViewer(who.Fingerprint, viewer) })
+}
+
+func (p *people) invite(m *model, newInvite func() (string, error), holder string) tea.Cmd {
 	return func() tea.Msg {
-		command, err := room.Invite()
+		command, err := newInvite()
 		return outcome(func(m *model) tea.Cmd {
 			if m.report(err); err != nil || m.sheet != p {
 				return nil
 			}
 			m.sheet = &pager{title: "Invite", content: func(m *model) []line {
-				advice := "Run this on the other machine. Whoever has it gets in until it expires. It was sent to your clipboard."
+				advice := "Run this on the other machine. Whoever has it " + holder + " until it expires. It was sent to your clipboard."
 				return append(m.command(command), m.paragraph(span{m.theme.dim, advice}, pen{}, unlimited)...)
 			}}
 			return m.setClipboard(command, false)
@@ -137,7 +172,7 @@ func (p *people) lines(m *model, height int) []line {
 		}
 		body = append(body, entry...)
 	}
-	me := line{left: []span{plain(shortName(s.Name)), {t.dim, " (you) "}}, right: []span{{t.dim, s.Fingerprint + " "}}}
+	me := line{left: []span{plain(shortName(s.Name)), {t.dim, " (you) " + when(s.Viewer, "viewer ")}}, right: []span{{t.dim, s.Fingerprint + " "}}}
 	body = append(body, m.listed(me, false))
 	if s.Hint != "" {
 		body = append(body, m.paragraph(span{t.dim, "Nobody found yet. On the other machine:"}, pen{}, unlimited)...)
@@ -164,7 +199,14 @@ func (m *model) requestLines(r session.Request, chosen bool) []line {
 	for _, device := range [][2]string{{"theirs", r.Fingerprint}, {"yours ", m.status.Fingerprint}} {
 		lines = append(lines, lineOf(span{m.theme.dim, "   " + device[0] + " "}, span{m.theme.accent, device[1]}))
 	}
-	return append(lines, m.paragraph(span{m.theme.dim, "  Their screen must show the same two."}, pen{}, 1)...)
+	lines = append(lines, m.paragraph(span{m.theme.dim, "  Their screen must show the same two."}, pen{}, 1)...)
+	if r.Brings != "" {
+		lines = append(lines, m.paragraph(span{m.theme.warning, "  A yes brings " + r.Brings + "."}, pen{}, unlimited)...)
+	}
+	if r.Gets != "" {
+		lines = append(lines, m.paragraph(span{m.theme.warning, "  It joins two rooms: theirs gets " + r.Gets + "."}, pen{}, unlimited)...)
+	}
+	return lines
 }
 
 func (m *model) peerLine(p peer) line {
@@ -172,6 +214,8 @@ func (m *model) peerLine(p peer) line {
 	switch {
 	case p.Apart:
 		where = " apart, with an unrelated text "
+	case p.Viewer:
+		where = " viewer "
 	case p.head < 0:
 		where = " no cursor "
 	}
@@ -182,18 +226,28 @@ func (m *model) peerLine(p peer) line {
 }
 
 func (p *people) hints(m *model) []key.Binding {
-	var hints []key.Binding
+	var hints, roles []key.Binding
+	peer, _ := m.peerCursors.find(p.chosen.peerID)
 	all := p.visitors(m)
 	switch {
 	case !slices.Contains(all, p.chosen):
 	case p.chosen.fingerprint != "":
 		hints = append(hints, admitKey, refuseKey)
+		roles = append(roles, viewKey)
+	case peer.Viewer:
+		hints, roles = append(hints, jumpKey, followKey), append(roles, promoteKey)
 	default:
-		hints = append(hints, jumpKey, followKey)
+		hints, roles = append(hints, jumpKey, followKey), append(roles, demoteKey)
 	}
-	hints = append(hints, inviteKey, closeKey)
+	if !m.status.Viewer {
+		hints = append(hints, inviteKey)
+	}
+	hints = append(hints, closeKey)
 	if m.status.Hint != "" {
 		hints = append(hints, copyHintKey)
+	}
+	if !m.status.Viewer {
+		hints = append(append(hints, roles...), viewInviteKey)
 	}
 	if len(all) > 0 {
 		hints = append(hints, meaning(scrollKey, "choose"))

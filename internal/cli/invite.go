@@ -19,13 +19,15 @@ func newInviteCommand(g *globals) *cobra.Command {
 	var (
 		life  time.Duration
 		addrs []string
+		view  bool
 	)
 	cmd := &cobra.Command{
 		Use:   "invite",
 		Short: "Print a command that lets another machine into a room",
 		Long: "Print one line to paste on another machine. It holds this machine's addresses and a random secret,\n" +
-			"and makes whoever runs it a member. It works until it expires or any member is removed.",
-		Example:           "  esbt-edit invite --room notes\n  esbt-edit invite --room notes --expires 15m --address notes.example.org:4000",
+			"and makes whoever runs it a member, or with --view a viewer. It works until it expires,\n" +
+			"or any device is removed or demoted.",
+		Example:           "  esbt-edit invite --room notes\n  esbt-edit invite --room notes --view\n  esbt-edit invite --room notes --expires 15m --address notes.example.org:4000",
 		Args:              cobra.NoArgs,
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -37,16 +39,17 @@ func newInviteCommand(g *globals) *cobra.Command {
 					return usagef("--address: %w", err)
 				}
 			}
-			return g.withRoster(func(r roomRoster) error { return printInvite(cmd, r, life, addrs) })
+			return g.changeRoster(func(r roomRoster) error { return printInvite(cmd, r, life, addrs, view) })
 		},
 	}
 	g.roomFlag(cmd)
 	cmd.Flags().DurationVar(&life, "expires", roster.InviteLife, "let it work for this `DURATION`")
 	cmd.Flags().StringArrayVar(&addrs, "address", nil, "name `ADDR` in place of this machine's own addresses; may be repeated")
+	cmd.Flags().BoolVar(&view, "view", false, "let them watch, but not edit")
 	return cmd
 }
 
-func printInvite(cmd *cobra.Command, r roomRoster, life time.Duration, addrs []string) error {
+func printInvite(cmd *cobra.Command, r roomRoster, life time.Duration, addrs []string, view bool) error {
 	listening, err := roster.ReadListening(r.ledger)
 	if err != nil {
 		return err
@@ -58,15 +61,19 @@ func printInvite(cmd *cobra.Command, r roomRoster, life time.Duration, addrs []s
 	if len(addrs) == 0 {
 		addrs = lan.Addresses(listening.Bound)
 	}
-	invite := r.NewInvite(time.Now().Add(life))
-	command, err := invite.Command(r.room, addrs)
+	invite := r.NewInvite(time.Now().Add(life), view)
+	command, err := invite.Token(r.room, addrs).Command()
 	if err != nil {
 		return err
 	}
 	if err := r.Sync(); err != nil {
 		return err
 	}
-	fmt.Fprintf(cmd.ErrOrStderr(), "Whoever runs this before %s can read and change the room:\n", localTime(invite.Expires))
+	rights := "read and change the room"
+	if view {
+		rights = "read the room, but not change it"
+	}
+	fmt.Fprintf(cmd.ErrOrStderr(), "Whoever runs this before %s can %s:\n", localTime(invite.Expires), rights)
 	if _, err := fmt.Fprintln(cmd.OutOrStdout(), command); err != nil {
 		return err
 	}

@@ -22,31 +22,51 @@ func init() { register(newMembersCommand) }
 // roomRoster is a stored room's roster, as this device sees it.
 type roomRoster struct {
 	*roster.Roster
-	ledger     roster.Ledger
-	room, self string
+	ledger roster.Ledger
+	room   string // its name on the network
 }
 
-// withRoster opens the room that --room names. A running editor picks up what use stores.
-func (g *globals) withRoster(use func(roomRoster) error) (err error) {
-	name, err := g.roomName()
+// rosterOpener is roster.Open or roster.Peek.
+type rosterOpener func(ledger roster.Ledger, room string, key ed25519.PrivateKey) (*roster.Roster, error)
+
+func (g *globals) rosterOf(stored *store.Store, open rosterOpener) (roomRoster, error) {
+	naming, err := roster.ReadNaming(stored)
 	if err != nil {
-		return err
+		return roomRoster{}, err
 	}
+	key, err := store.DeviceKey(g.dataDir())
+	if err != nil {
+		return roomRoster{}, err
+	}
+	name := cmp.Or(naming.Shared, stored.Name())
+	r, err := open(stored, name, key)
+	return roomRoster{r, stored, name}, err
+}
+
+// withRoster opens the room that --room names, to read its roster.
+func (g *globals) withRoster(use func(roomRoster) error) error { return g.useRoster(roster.Peek, use) }
+
+// changeRoster is withRoster for what only a member may do. A running editor picks up what change stores.
+func (g *globals) changeRoster(change func(roomRoster) error) error {
+	return g.useRoster(roster.Open, func(r roomRoster) error {
+		if r.Watching() {
+			return errors.New("this device is a viewer of the room: only a member can invite, allow or remove")
+		}
+		return change(r)
+	})
+}
+
+func (g *globals) useRoster(open rosterOpener, use func(roomRoster) error) (err error) {
 	stored, err := g.openStore()
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, stored.Close()) }()
-	key, err := store.DeviceKey(g.dataDir())
+	r, err := g.rosterOf(stored, open)
 	if err != nil {
 		return err
 	}
-	self := wire.Fingerprint(key.Public().(ed25519.PublicKey))
-	r, err := roster.Open(stored, self)
-	if err != nil {
-		return err
-	}
-	return use(roomRoster{r, stored, name, self})
+	return use(r)
 }
 
 func newMembersCommand(g *globals) *cobra.Command {
@@ -78,7 +98,7 @@ func printMembers(out io.Writer, r roomRoster) error {
 		by := cmp.Or(r.Device(d.By).Name, d.By)
 		how := "by " + by
 		switch {
-		case d.Fingerprint == r.self && d.State == roster.Member:
+		case d.Fingerprint == r.Self() && d.State != roster.Removed:
 			how = "this device"
 		case d.How == roster.BySelf:
 			how = ""
@@ -103,14 +123,14 @@ type memberJSON struct {
 func printMembersJSON(out io.Writer, r roomRoster) error {
 	entries := []memberJSON{}
 	for _, d := range r.Devices() {
-		entries = append(entries, memberJSON{d.Fingerprint, d.Name, d.State, d.Since.UTC(), d.By, d.Fingerprint == r.self})
+		entries = append(entries, memberJSON{d.Fingerprint, d.Name, d.State, d.Since.UTC(), d.By, d.Fingerprint == r.Self()})
 	}
 	return printJSON(out, entries)
 }
 
 func newMembersRemoveCommand(g *globals) *cobra.Command {
 	cmd := newDeviceCommand(g, func(r roomRoster, d roster.Device) (string, error) {
-		if d.Fingerprint == r.self {
+		if d.Fingerprint == r.Self() {
 			return "", usagef("that is this device: remove it from another member, or delete the room here with `esbt-edit rooms remove`")
 		}
 		if d.State == roster.Unknown {
@@ -130,17 +150,38 @@ func newMembersRemoveCommand(g *globals) *cobra.Command {
 }
 
 func newMembersAllowCommand(g *globals) *cobra.Command {
+	var view bool
 	cmd := newDeviceCommand(g, func(r roomRoster, d roster.Device) (string, error) {
-		if d.State == roster.Member {
-			return "%s is a member already.", nil
+		if view {
+			return allowViewer(r, d)
 		}
 		r.Allow(d.Fingerprint)
+		if d.State == roster.Member {
+			return "%s is a member already. If it next comes with another room of this name, the two are joined.", nil
+		}
 		return "%s is now a member.", nil
 	})
+	cmd.Flags().BoolVar(&view, "view", false, "let it watch, but not edit; this also demotes a member")
 	cmd.Use, cmd.Short = "allow DEVICE", "Say yes to a device, also one that was refused or removed"
-	cmd.Long = "Make a device a member. This is how to say yes for `esbt-edit serve`, which logs who asks.\n" +
+	cmd.Long = "Make a device a member. This is how to say yes for `esbt-edit serve`, which logs who asks and what they bring.\n" +
+		"It also promotes a viewer.\n" +
 		"DEVICE is a whole fingerprint, or the name of a device on the list."
 	return cmd
+}
+
+func allowViewer(r roomRoster, d roster.Device) (message string, err error) {
+	switch {
+	case d.Fingerprint == r.Self():
+		return "", usagef("that is this device: use --read-only to watch, or ask another member")
+	case d.State == roster.Viewer:
+		return "%s is a viewer already.", nil
+	}
+	r.AllowViewer(d.Fingerprint)
+	if d.State == roster.Member {
+		return "%s is now a viewer. Other members learn of it when they next meet this device.\n" +
+			"All earlier invites are void. If the room uses a shared secret, change it.", nil
+	}
+	return "%s is now a viewer.", nil
 }
 
 // newDeviceCommand runs change on one device, and prints its message, whose %s is that device.
@@ -149,7 +190,7 @@ func newDeviceCommand(g *globals, change func(roomRoster, roster.Device) (messag
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return g.withRoster(func(r roomRoster) error {
+			return g.changeRoster(func(r roomRoster) error {
 				d, err := r.find(args[0])
 				if err != nil {
 					return err

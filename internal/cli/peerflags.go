@@ -13,6 +13,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/cli/config"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/session/room"
 	"github.com/esbt-edit/esbt-edit/p2p"
 )
@@ -25,6 +26,10 @@ type peerFlags struct {
 	peers, listen                 []string
 	noDiscovery, open             bool
 	encoding, configPath, logFile string
+
+	// Set by check.
+	token  wire.Token
+	stderr io.Writer
 }
 
 func (p *peerFlags) addTo(cmd *cobra.Command) {
@@ -73,29 +78,50 @@ func (p *peerFlags) check(cmd *cobra.Command, g *globals) error {
 	if !cmd.Flags().Changed("join") {
 		return nil
 	}
-	invited, err := p2p.InviteRoom(p.join)
+	token, err := wire.ParseToken(p.join)
 	if err != nil {
 		return usagef("--join: %w", err)
 	}
-	if g.room != "" && g.room != invited {
-		return usagef("the invite is for room %q, not %q: leave out --room", invited, g.room)
+	if g.room != "" && g.room != token.Room {
+		if shared, _ := g.sharedName(); shared != token.Room {
+			return usagef("the invite is for room %q, not %q: leave out --room", token.Room, g.room)
+		}
 	}
-	g.room = invited
+	g.room, p.token, p.stderr = token.Room, token, cmd.ErrOrStderr()
 	return nil
 }
 
+// followInvite points --room at the room that the invite leads to.
+func (p *peerFlags) followInvite(g *globals, log *slog.Logger) (err error) {
+	if _, err := g.roomName(); err != nil {
+		return err
+	}
+	if g.room, err = g.roomForInvite(p.token, log); err == nil && g.room != p.token.Room {
+		fmt.Fprintf(p.stderr, "You have another room called %q, so this one is %q here. Come back to it with --room.\n", p.token.Room, g.room)
+	}
+	return err
+}
+
 func (p *peerFlags) roomOptions(g *globals, settings config.Config, path string, log *slog.Logger) (room.Options, error) {
+	secret, err := p.secret()
+	if err == nil && p.join != "" {
+		err = p.followInvite(g, log)
+	}
+	if err != nil {
+		return room.Options{}, err
+	}
 	name, err := g.roomName()
 	if err != nil {
 		return room.Options{}, err
 	}
-	secret, err := p.secret()
+	shared, err := g.sharedName()
 	return room.Options{
 		DataDir:  g.dataDir(),
+		Name:     name,
 		File:     path,
 		Encoding: p.encoding,
 		Network: p2p.Config{
-			Room:        name,
+			Room:        shared,
 			Name:        cmp.Or(p.name, settings.Name, loginName()),
 			Listen:      p.listen,
 			Peers:       p.peers,

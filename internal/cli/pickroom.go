@@ -10,13 +10,14 @@ import (
 )
 
 func (e *editCommand) pickRoom(ctx context.Context, settings config.Config) (string, error) {
-	rooms, err := store.List(e.dataDir())
+	stored, err := store.List(e.dataDir())
 	if err != nil {
 		return "", err
 	}
+	rooms := e.peekAtRooms(stored)
 	entries := make([]ui.RoomEntry, len(rooms))
 	for i, r := range rooms {
-		entries[i] = ui.RoomEntry{Name: safetext.Line(r.Name), Modified: r.Modified, Bytes: r.Bytes}
+		entries[i] = ui.RoomEntry{Name: safetext.Line(r.Name), Modified: r.Modified, Bytes: r.Bytes, Note: safetext.Line(r.note(rooms))}
 	}
 	return ui.PickRoom(ctx, entries, settings, func(name string) error {
 		_, err := store.CheckName(name)

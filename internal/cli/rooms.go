@@ -27,6 +27,8 @@ type roomJSON struct {
 	Bytes    int64     `json:"bytes"`
 	Open     bool      `json:"open"`
 	Path     string    `json:"path"`
+	SharedAs string    `json:"sharedAs"`           // its name on the network
+	Identity string    `json:"identity,omitempty"` // equal on its members' machines
 }
 
 func newRoomsListCommand(g *globals) *cobra.Command {
@@ -38,14 +40,18 @@ func newRoomsListCommand(g *globals) *cobra.Command {
 		Args:              cobra.NoArgs,
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			rooms, err := store.List(g.dataDir())
+			stored, err := store.List(g.dataDir())
 			if err != nil {
 				return err
 			}
+			rooms := g.peekAtRooms(stored)
 			if asJSON {
 				entries := make([]roomJSON, len(rooms))
 				for i, room := range rooms {
-					entries[i] = roomJSON{room.Name, room.Modified.UTC().Truncate(time.Second), room.Bytes, room.Open, room.Path}
+					entries[i] = roomJSON{room.Name, room.Modified.UTC().Truncate(time.Second), room.Bytes, room.Open, room.Path, room.shared, ""}
+					if room.roster != nil {
+						entries[i].Identity = room.roster.Identity()
+					}
 				}
 				return printJSON(cmd.OutOrStdout(), entries)
 			}
@@ -53,13 +59,17 @@ func newRoomsListCommand(g *globals) *cobra.Command {
 				fmt.Fprintln(cmd.ErrOrStderr(), "No rooms yet. Start one with: esbt-edit --room NAME")
 				return nil
 			}
-			rows := [][]string{{"ROOM", "CHANGED", "SIZE", "STATE"}}
+			rows := [][]string{{"ROOM", "CHANGED", "SIZE", "STATE", ""}}
 			for _, room := range rooms {
 				state := "closed"
 				if room.Open {
 					state = "open"
 				}
-				rows = append(rows, []string{room.Name, localTime(room.Modified), byteSize(room.Bytes), state})
+				note := room.note(rooms)
+				rows = append(rows, []string{room.Name, localTime(room.Modified), byteSize(room.Bytes), state, note})
+				if note != "" {
+					rows[0][4] = "WHICH"
+				}
 			}
 			return printColumns(cmd.OutOrStdout(), rows)
 		},

@@ -2,8 +2,8 @@ package session
 
 import "github.com/esbt-edit/esbt-edit/crdt"
 
-// People is the part of a room that concerns the others in it. Admit and Invite
-// belong in a tea.Cmd; the rest may be called with or without the session's lock.
+// People is the part of a room that concerns the others in it. Admit, SetViewer and
+// the invites belong in a tea.Cmd; the rest may be called with or without the session's lock.
 type People interface {
 	// SetCursors shows the peers where I am, with the main cursor first.
 	SetCursors([]Cursor)
@@ -13,6 +13,10 @@ type People interface {
 	Admit(fingerprint string, yes bool)
 	// Invite returns the command to paste on another machine.
 	Invite() (string, error)
+	// InviteViewer is Invite for a machine that may watch, but not edit.
+	InviteViewer() (string, error)
+	// SetViewer makes a device a viewer, or with false a member. It answers a Request too.
+	SetViewer(fingerprint string, viewer bool)
 }
 
 // Cursor is a caret and the other end of its selection, equal when nothing is selected.
@@ -43,10 +47,13 @@ type Peer struct {
 	Cursor      *Cursor  // nil for a peer without a screen
 	More        []Cursor // its cursors after the first
 	Apart       bool     // its text is unrelated to ours and is not merged
+	Viewer      bool     // it may watch, but not edit
 }
 
 // Request is a device that asks to be let in.
 type Request struct {
 	Name        string
 	Fingerprint string
+	// What a yes would bring into this room, and what the other room would get. Both are "" if it comes with nothing.
+	Brings, Gets string
 }

@@ -12,7 +12,8 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
-const maxNameLen = 100
+// MaxNameLen is the longest name of a room, in characters.
+const MaxNameLen = 100
 
 // CheckName returns a room's name in the one form that every machine uses for
 // it: composed (NFC), without the spaces around it.
@@ -21,8 +22,8 @@ func CheckName(room string) (string, error) {
 		return "", errors.New("the room name is not valid UTF-8")
 	}
 	name := norm.NFC.String(strings.TrimSpace(room))
-	if n := utf8.RuneCountInString(name); n > maxNameLen {
-		return "", fmt.Errorf("the room name has %d characters, and the limit is %d", n, maxNameLen)
+	if n := utf8.RuneCountInString(name); n > MaxNameLen {
+		return "", fmt.Errorf("the room name has %d characters, and the limit is %d", n, MaxNameLen)
 	}
 	visible := false
 	for _, r := range name {

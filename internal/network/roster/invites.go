@@ -1,7 +1,7 @@
 package roster
 
 import (
-	"crypto/rand"
+	"cmp"
 	"slices"
 	"time"
 
@@ -13,9 +13,11 @@ const InviteLife = 24 * time.Hour
 
 // Invite is a secret that admits whoever shows it.
 type Invite struct {
-	Secret  []byte
-	Expires time.Time
-	Void    bool // a device was removed after it was made
+	Secret   []byte
+	Expires  time.Time
+	View     bool     // it makes a viewer
+	Void     bool     // its maker had no right to, or had not heard of a removal
+	VoidedBy []string // the devices of those removals
 }
 
 // Usable reports whether the invite admits at this time.
@@ -23,34 +25,46 @@ func (i Invite) Usable(now time.Time) bool {
 	return len(i.Secret) > 0 && !i.Void && now.Before(i.Expires)
 }
 
+// Token returns the invite as it is pasted.
+func (i Invite) Token(room string, addrs []string) wire.Token {
+	return wire.Token{Room: room, Secret: i.Secret, Expires: i.Expires, Addrs: addrs, View: i.View}
+}
+
 // NewInvite makes an invite that every member will honour.
-func (r *Roster) NewInvite(expires time.Time) Invite {
+func (r *Roster) NewInvite(expires time.Time, view bool) Invite {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	record := Record{
-		Kind: KindInvite, By: r.self, Time: expires.Unix(),
-		Secret: make([]byte, wire.InviteSecretBytes), After: slices.Clone(r.removals),
-	}
-	rand.Read(record.Secret)
-	r.add(record)
-	return r.invite(record)
+	secret := wire.NewInviteSecret(cmp.Or(r.identity(), r.mark))
+	r.act(act{Record: Record{Kind: KindInvite, Time: expires.Unix(), Secret: secret, After: ids(r.list().inForce)}, View: view})
+	invite, _ := r.invite(wire.InviteID(secret))
+	return invite
 }
 
 // Invite looks one up by its wire.InviteID.
 func (r *Roster) Invite(id string) (Invite, bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	record, ok := r.invites[id]
-	return r.invite(record), ok
+	return r.invite(id)
+}
+
+// invite takes the best of the records of one secret, since several members may have been handed it unsigned.
+func (r *Roster) invite(id string) (invite Invite, known bool) {
+	for _, e := range r.invites[id] {
+		if invite = r.list().invite(e); !invite.Void {
+			break
+		}
+	}
+	return invite, invite.Secret != nil
 }
 
 // invite judges by what its maker had heard of, not by clocks, which differ between machines.
-func (r *Roster) invite(record Record) Invite {
-	unheard := func(removal string) bool { return !slices.Contains(record.After, removal) }
-	return Invite{record.Secret, time.Unix(record.Time, 0), slices.ContainsFunc(r.removals, unheard)}
-}
-
-// Command returns the line that joins a room with this invite.
-func (i Invite) Command(room string, addrs []string) (string, error) {
-	return wire.Token{Room: room, Secret: i.Secret, Expires: i.Expires, Addrs: addrs}.Command()
+func (l *list) invite(e *entry) Invite {
+	invite := Invite{Secret: e.Secret, Expires: time.Unix(e.Time, 0), View: e.View}
+	for _, removal := range l.inForce {
+		if !slices.Contains(e.After, removal.ID) && !slices.Contains(invite.VoidedBy, removal.Device) {
+			invite.VoidedBy = append(invite.VoidedBy, removal.Device)
+		}
+	}
+	invite.Void = !l.counts.has(e) || len(invite.VoidedBy) > 0
+	return invite
 }

@@ -3,6 +3,7 @@ package roster
 import (
 	"cmp"
 	"crypto/rand"
+	"maps"
 	"slices"
 	"time"
 )
@@ -10,10 +11,11 @@ import (
 // State is where a device stands.
 type State string
 
-// The states of a device. A removal outweighs membership, and that a refusal.
+// The states of a device. A refusal shows only for one that is otherwise unknown.
 const (
 	Unknown State = ""
 	Refused State = "refused"
+	Viewer  State = "viewer"
 	Member  State = "member"
 	Removed State = "removed"
 )
@@ -36,51 +38,24 @@ func (r *Roster) Device(fingerprint string) Device {
 }
 
 func (r *Roster) device(fingerprint string) Device {
-	d := Device{Fingerprint: fingerprint}
-	var named int64
-	weight, standing := 0, r.standingRemovals(fingerprint)
-	for _, record := range r.devices[fingerprint] {
-		if record.Name != "" && record.Time >= named {
-			d.Name, named = record.Name, record.Time
-		}
-		state, w := Refused, 1
-		switch {
-		case record.Kind == KindRemoval && slices.Contains(standing, record.ID):
-			state, w = Removed, 4
-		case record.Kind == KindRemoval:
-			continue
-		case record.Kind == KindMember && record.How != BySelf:
-			state, w = Member, 3
-		case record.Kind == KindMember:
-			state, w = Member, 2
-		}
-		if w > weight {
-			weight, d.State, d.Since, d.By, d.How = w, state, time.Unix(record.Time, 0), record.By, record.How
-		}
+	if d, listed := r.list().devices[fingerprint]; listed {
+		return d
 	}
-	return d
-}
-
-// standingRemovals lists the removals of a device that nobody has lifted.
-func (r *Roster) standingRemovals(fingerprint string) []string {
-	var ids []string
-	records := r.devices[fingerprint]
-	for _, removal := range records {
-		lifts := func(m Record) bool { return m.Kind == KindMember && slices.Contains(m.After, removal.ID) }
-		if removal.Kind == KindRemoval && !slices.ContainsFunc(records, lifts) {
-			ids = append(ids, removal.ID)
-		}
+	if no := r.answers[fingerprint]; no.Kind == KindRefusal {
+		return Device{Fingerprint: fingerprint, Name: no.Name, State: Refused, Since: time.Unix(no.Time, 0), By: no.By}
 	}
-	return ids
+	return Device{Fingerprint: fingerprint}
 }
 
 // Devices lists every device on record, by name.
 func (r *Roster) Devices() []Device {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	var all []Device
-	for fingerprint := range r.devices {
-		all = append(all, r.device(fingerprint))
+	all := slices.Collect(maps.Values(r.list().devices))
+	for fingerprint := range r.answers {
+		if d := r.device(fingerprint); d.State == Refused {
+			all = append(all, d)
+		}
 	}
 	slices.SortFunc(all, func(a, b Device) int {
 		return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.Fingerprint, b.Fingerprint))
@@ -88,37 +63,145 @@ func (r *Roster) Devices() []Device {
 	return all
 }
 
-// Admit makes a device a member, or renames one. It does not lift a removal.
-func (r *Roster) Admit(fingerprint, name string, how How) {
+// Introduce puts this device's name on record. The first time, that founds the room.
+func (r *Roster) Introduce(name string) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if d := r.device(fingerprint); d.State != Removed && (d.State != Member || d.Name != name) {
-		r.state(Record{Kind: KindMember, Device: fingerprint, Name: name, How: how})
+	if !r.introduced() || r.device(r.self).Name != name && r.device(r.self).State == Member {
+		r.introduce(name)
 	}
 }
 
-// Allow makes a device a member, even one that was removed.
+func (r *Roster) introduced() bool {
+	return slices.ContainsFunc(r.history.byDevice[r.self], func(e *entry) bool { return e.bySelf() && e.signer == r.self && e.In == r.mark })
+}
+
+func (r *Roster) introduce(name string) {
+	record := Record{Kind: KindMember, Device: r.self, Name: name, How: BySelf}
+	if !r.introduced() {
+		record.ID = r.mark
+	}
+	r.act(act{Record: record})
+}
+
+// Admission is a yes to a device that is at the door.
+type Admission struct {
+	Fingerprint, Name string
+	How               How
+	Mark              string // of the copy that it brings, unless it is an older build
+	View              bool
+	Joins             bool // this device is the newcomer of the two
+}
+
+// Admit makes a device a member or a viewer, and its copy a part of this room. It does not lift a removal.
+func (r *Roster) Admit(a Admission) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	known := r.device(a.Fingerprint)
+	// A viewer's own records are not taken, so one that was allowed by its fingerprint gets its name here.
+	namesViewer := a.View && known.Name == "" && a.Name != ""
+	switch {
+	case known.State == Removed || known.State == Viewer && !namesViewer:
+	case known.State == Member:
+		r.include(a)
+	case a.View:
+		r.act(act{Record: Record{Kind: KindMember, Device: a.Fingerprint, Name: a.Name, How: a.How}, View: true})
+	default:
+		r.act(act{Record: Record{Kind: KindMember, Device: a.Fingerprint, Name: a.Name, How: a.How}, Mark: a.Mark, Joins: a.Joins})
+	}
+}
+
+// Allow makes a device a member, even a viewer or one that was removed.
+// It is also a yes to the room that the device brings next.
 func (r *Roster) Allow(fingerprint string) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.state(Record{Kind: KindMember, Device: fingerprint, How: ByYes, After: r.standingRemovals(fingerprint)})
+	if r.device(fingerprint).State == Member {
+		r.note(Record{Kind: noteWelcome, Device: fingerprint})
+		return
+	}
+	r.act(act{Record: Record{Kind: KindMember, Device: fingerprint, How: ByYes, After: ids(r.list().standingRemovals(fingerprint))}})
 }
 
-// Refuse remembers, on this device alone, that a person said no.
+// AllowViewer makes a device a viewer. To demote a member voids every invite made so far, since it may hold any of them.
+func (r *Roster) AllowViewer(fingerprint string) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	l := r.list()
+	state := l.devices[fingerprint].State
+	wasMember := slices.ContainsFunc(l.counted(fingerprint), func(e *entry) bool { return e.Kind == KindMember && !e.View })
+	removals := slices.DeleteFunc(l.standingRemovals(fingerprint), func(e *entry) bool { return e.View })
+	if state != Viewer && wasMember {
+		r.act(act{Record: Record{Kind: KindRemoval, Device: fingerprint}, View: true})
+	}
+	if state == Unknown || state == Removed {
+		r.act(act{Record: Record{Kind: KindMember, Device: fingerprint, How: ByYes, After: ids(removals)}, View: true})
+	}
+}
+
+// Refuse remembers, on this device alone, that a person said no. To a member, that is a no to its other rooms.
 func (r *Roster) Refuse(fingerprint, name string) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.state(Record{Kind: KindRefusal, Device: fingerprint, Name: name})
+	r.note(Record{Kind: KindRefusal, Device: fingerprint, Name: name})
+}
+
+// Refuses reports whether the last answer that a person here gave to a device was no.
+func (r *Roster) Refuses(fingerprint string) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.answers[fingerprint].Kind == KindRefusal
 }
 
 // Remove shuts a device out, and voids every invite made so far, since it may hold any of them.
 func (r *Roster) Remove(fingerprint string) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.state(Record{Kind: KindRemoval, ID: rand.Text(), Device: fingerprint})
+	r.act(act{Record: Record{Kind: KindRemoval, Device: fingerprint}})
 }
 
-func (r *Roster) state(record Record) {
-	record.By, record.Time = r.self, time.Now().Unix()
-	r.add(record)
+// Earlier reports whether a became a member before b.
+func (r *Roster) Earlier(a, b string) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	ranks := r.list().ranks
+	return ranks.of(a).compare(ranks.of(b)) < 0
+}
+
+func ids(removals []*entry) (all []string) {
+	for _, e := range removals {
+		all = append(all, e.ID)
+	}
+	slices.Sort(all)
+	return slices.Compact(all)
+}
+
+// act signs and adds something that this device does now.
+func (r *Roster) act(a act) {
+	if !a.bySelf() && !r.introduced() {
+		r.introduce("")
+	}
+	now := r.now()
+	a.Time, a.Order = cmp.Or(a.Time, now.Unix()), r.nextOrder()
+	r.sign(a)
+}
+
+func (r *Roster) nextOrder() int64 {
+	return min(max(r.now().UnixMilli(), r.history.order+1), maxOrder)
+}
+
+func (r *Roster) sign(a act) {
+	a.In, a.Knew = r.mark, r.history.heads()
+	e, err := parseSigned(r.room, sign(r.room, r.key, a), false)
+	if err != nil {
+		r.failure = err
+		return
+	}
+	r.keep(e)
+}
+
+// note adds a record that stays on this machine. Its ID keeps it apart from an equal one of the same second.
+func (r *Roster) note(record Record) {
+	record.Format, record.By, record.Time, record.ID = format, r.self, r.now().Unix(), cmp.Or(record.ID, rand.Text())
+	r.keepUnsigned(record)
 }

@@ -8,7 +8,11 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
 
-const format = 1
+// The formats of a record. The first release reads only the unsigned one, and passes over the other.
+const (
+	format       = 1
+	signedFormat = 2
+)
 
 // Kind says what a Record states.
 type Kind string
@@ -18,8 +22,20 @@ const (
 	KindMember  Kind = "member"  // Device is let in, despite the removals in After
 	KindRemoval Kind = "removal" // Device is shut out, and every earlier invite is void
 	KindInvite  Kind = "invite"  // Secret admits until Time, while After lists every removal
-	KindAuthor  Kind = "author"  // Site is Name's
-	KindRefusal Kind = "refusal" // a person here said no to Device; never shared
+	KindAuthor  Kind = "author"  // Site is Name's; never signed
+	kindCopy    Kind = "copy"    // Device's copy with the act's Mark belongs to this room; always signed
+)
+
+// The kinds of note: an unsigned Record that never leaves this machine.
+const (
+	KindRefusal    Kind = "refusal"     // a person here said no to Device
+	noteWelcome    Kind = "welcome"     // a person here said yes to whichever room Device brings next
+	noteMark       Kind = "mark"        // ID is the mark of this copy
+	noteRoot       Kind = "root"        // the member list starts at Device's copy with the mark ID
+	noteTicket     Kind = "ticket"      // this room waits for, or came by, the invite ID
+	noteViewTicket Kind = "view-ticket" // likewise, as a viewer
+	noteWithdrawn  Kind = "withdrawn"   // Device said that the ticket was withdrawn
+	noteRestored   Kind = "restored"    // and that no longer matters
 )
 
 // Record is one lasting fact about a room. Records are only ever added, so
@@ -27,7 +43,7 @@ const (
 type Record struct {
 	Format int      `json:"v"`
 	Kind   Kind     `json:"kind"`
-	ID     string   `json:"id,omitempty"`     // of a removal; random, so that its target cannot lift it
+	ID     string   `json:"id,omitempty"`     // of a removal; or a copy's mark, in its device's first record
 	Device string   `json:"device,omitempty"` // a fingerprint
 	Name   string   `json:"name,omitempty"`
 	By     string   `json:"by,omitempty"`
@@ -54,11 +70,14 @@ const maxRecord = 64 << 10
 // errUnknown marks a record of a later version, which is passed over.
 var errUnknown = errors.New("unknown kind of record")
 
+var errSigned = errors.New("a signed record")
+
 func (r Record) bytes() []byte {
 	data, _ := json.Marshal(r) // these types always marshal
 	return data
 }
 
+// parseRecord reads an unsigned record. For a signed one the error is errSigned.
 func parseRecord(data []byte) (Record, error) {
 	var r Record
 	if len(data) > maxRecord {
@@ -67,24 +86,47 @@ func parseRecord(data []byte) (Record, error) {
 	if err := json.Unmarshal(data, &r); err != nil {
 		return r, fmt.Errorf("%w: %w", wire.ErrMalformed, err)
 	}
-	if r.Format != format {
+	switch {
+	case r.Format == signedFormat:
+		return r, errSigned
+	case r.Format != format || r.Kind == kindCopy:
 		return r, errUnknown
+	case r.Kind == KindAuthor:
+		r = Record{Format: format, Kind: KindAuthor, Site: r.Site, Name: r.Name}
 	}
-	device, ok := wire.ParseFingerprint(r.Device)
-	ok = ok && device == r.Device
+	return r, r.check()
+}
+
+func (r Record) check() error {
+	ok := isFingerprint(r.Device)
 	switch r.Kind {
-	case KindMember, KindRefusal:
+	case KindMember, KindRefusal, kindCopy, noteWelcome, noteRoot, noteWithdrawn:
 	case KindRemoval:
-		ok = ok && r.ID != "" && len(r.ID) <= 32
+		ok = ok && r.ID != ""
 	case KindInvite:
 		ok = len(r.Secret) == wire.InviteSecretBytes
 	case KindAuthor:
-		r, ok = Record{Format: format, Kind: KindAuthor, Site: r.Site, Name: r.Name}, r.Site != 0
+		ok = r.Site != 0
+	case noteMark, noteTicket, noteViewTicket, noteRestored:
+		ok = r.ID != ""
 	default:
-		return r, errUnknown
+		return errUnknown
 	}
-	if !ok || len(r.Name) > wire.MaxName {
-		return r, fmt.Errorf("%w: a bad %s record", wire.ErrMalformed, r.Kind)
+	if !ok || max(len(r.Name), len(r.By), len(r.How)) > wire.MaxName || len(r.ID) > wire.MaxMark {
+		return fmt.Errorf("%w: a bad %s record", wire.ErrMalformed, r.Kind)
 	}
-	return r, nil
+	return nil
 }
+
+func isFingerprint(s string) bool {
+	fingerprint, ok := wire.ParseFingerprint(s)
+	return ok && fingerprint == s
+}
+
+// aboutMembers reports whether the record is of a kind that needs a signature to count.
+func (r Record) aboutMembers() bool {
+	return r.Kind == KindMember || r.Kind == KindRemoval || r.Kind == KindInvite
+}
+
+// bySelf reports whether the record is a device's word about itself, which gives its name.
+func (r Record) bySelf() bool { return r.Kind == KindMember && r.How == BySelf }

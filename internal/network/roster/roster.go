@@ -1,143 +1,136 @@
-// Package roster keeps who belongs to a room: members, removals, invites, and the names of authors.
+// Package roster keeps who belongs to a room: its identity, members, viewers,
+// removals and invites, and the names of authors.
+//
+// Records are signed and only ever added, so two sets of them merge by union.
+// resolve.go decides which of them count.
 package roster
 
 import (
-	"bytes"
-	"crypto/rand"
-	"errors"
-	"fmt"
+	"cmp"
+	"crypto/ed25519"
 	"sync"
+	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
 
-// Ledger is where a Roster lasts. Other processes may write to it.
-type Ledger interface {
-	AddRecord(kind string, data []byte) error
-	Records(kind string) ([][]byte, error)
-	Setting(key string) ([]byte, error)
-	SetSetting(key string, value []byte) error
-}
-
-const (
-	ledgerKind = "roster"
-	stampKey   = "roster.stamp" // changes with every write, so that watching costs one small read
-
-	// Peers can add this many bytes of records of each kind, and no more.
-	maxBytesPerKind = 4 << 20
-	batchBytes      = 64 << 10
-)
-
-// Roster is safe for concurrent use. Only Open and Sync touch the Ledger.
+// Roster is safe for concurrent use. Only Open, Peek and Sync touch the Ledger.
 type Roster struct {
+	room   wire.Room
+	key    ed25519.PrivateKey
 	self   string
-	ledger Ledger
+	naming Naming
+	now    func() time.Time
 
-	syncing sync.Mutex
-	stamp   []byte
+	syncing  sync.Mutex
+	ledger   Ledger
+	readOnly bool
+	stamp    []byte
+	stored   map[string]bool // the lines in the ledger that are, or stand for, an older build's records
 
-	mu       sync.Mutex
-	log      []Record
-	known    map[string]bool
-	size     map[Kind]int
-	unsaved  []Record
-	devices  map[string][]Record
-	removals []string
-	invites  map[string]Record
+	mu      sync.Mutex
+	log     []item
+	unsaved [][]byte
+	known   map[string]bool // the lines of the log
+	size    map[Kind]int
+	spared  map[string]int
+	failure error // of signing, for Sync to report
+
+	history  history
+	resolved *list // nil once the history or the root has changed
+	byGist   map[string][]*entry
+	invites  map[string][]*entry
 	authors  map[uint64]string
+
+	// What the notes say.
+	mark        string
+	root        wire.Copy
+	answers     map[string]Record // the last yes or no to each device
+	ticket      Record
+	withdrawnBy string
 }
 
-// Open reads the roster, on behalf of the device with the fingerprint self.
-func Open(ledger Ledger, self string) (*Roster, error) {
-	r := &Roster{
-		self: self, ledger: ledger,
-		known: map[string]bool{}, size: map[Kind]int{}, devices: map[string][]Record{},
-		invites: map[string]Record{}, authors: map[uint64]string{},
-	}
-	return r, r.Sync()
+// item is a record as it is stored and sent.
+type item struct {
+	kind   Kind
+	signed bool
+	line   []byte
 }
 
-// Sync stores what was added here, and reads what other processes added.
-func (r *Roster) Sync() error {
-	r.syncing.Lock()
-	defer r.syncing.Unlock()
-	if err := errors.Join(r.save(), r.load()); err != nil {
-		return fmt.Errorf("the member list: %w", err)
-	}
-	return nil
-}
-
-func (r *Roster) save() error {
-	r.mu.Lock()
-	batch := r.unsaved
-	r.mu.Unlock()
-	if len(batch) == 0 {
-		return nil
-	}
-	for _, record := range batch {
-		if err := r.ledger.AddRecord(ledgerKind, record.bytes()); err != nil {
-			return err
-		}
-	}
-	if err := r.ledger.SetSetting(stampKey, []byte(rand.Text())); err != nil {
-		return err
-	}
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.unsaved = r.unsaved[len(batch):]
-	return nil
-}
-
-func (r *Roster) load() error {
-	stamp, err := r.ledger.Setting(stampKey)
-	if err != nil || r.stamp != nil && bytes.Equal(stamp, r.stamp) {
-		return err
-	}
-	stored, err := r.ledger.Records(ledgerKind)
-	if err != nil {
-		return err
-	}
-	r.stamp = append([]byte{}, stamp...)
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	for _, data := range stored {
-		if r.known[string(data)] {
-			continue
-		}
-		if record, err := parseRecord(data); err == nil {
-			r.index(record)
-		}
-	}
-	return nil
-}
-
-func (r *Roster) add(record Record) {
-	record.Format = format
-	if r.index(record) {
-		r.unsaved = append(r.unsaved, record)
+func newRoster(ledger Ledger, room string, key ed25519.PrivateKey) *Roster {
+	return &Roster{
+		room: wire.RoomID(room), key: key, self: wire.Fingerprint(key.Public().(ed25519.PublicKey)), now: time.Now,
+		ledger: ledger, stored: map[string]bool{},
+		known: map[string]bool{}, size: map[Kind]int{}, spared: map[string]int{},
+		history: newHistory(), byGist: map[string][]*entry{}, invites: map[string][]*entry{},
+		authors: map[uint64]string{}, answers: map[string]Record{},
 	}
 }
 
-func (r *Roster) index(record Record) (fresh bool) {
-	key := string(record.bytes())
-	if r.known[key] {
+// Self is this device's fingerprint.
+func (r *Roster) Self() string { return r.self }
+
+func (r *Roster) list() *list {
+	if r.resolved == nil {
+		r.resolved = newList(&r.history, cmp.Or(r.root, wire.Copy{Device: r.self, Mark: r.mark}))
+	}
+	return r.resolved
+}
+
+// keep adds a signed record, and has it stored.
+func (r *Roster) keep(e *entry) {
+	if r.index(e) {
+		r.unsaved = append(r.unsaved, e.line)
+	}
+}
+
+// keepUnsigned does the same for a note or an author's name.
+func (r *Roster) keepUnsigned(record Record) {
+	if r.indexUnsigned(record) {
+		r.unsaved = append(r.unsaved, record.bytes())
+	}
+}
+
+func (r *Roster) append(i item) {
+	r.log, r.known[string(i.line)] = append(r.log, i), true
+	r.size[budgetOf(i.kind)] += len(i.line)
+}
+
+func (r *Roster) index(e *entry) (fresh bool) {
+	if !r.history.add(e) {
 		return false
 	}
-	r.known[key] = true
-	r.size[record.Kind] += len(key)
-	r.log = append(r.log, record)
+	r.append(item{e.Kind, true, e.line})
+	r.resolved, r.byGist[e.gist()] = nil, append(r.byGist[e.gist()], e)
+	if e.Kind == KindInvite {
+		id := wire.InviteID(e.Secret)
+		r.invites[id] = append(r.invites[id], e)
+	}
+	// A yes is used up by the room that it lets in, and a no is undone by a later yes.
+	if e.copy() == (wire.Copy{Device: r.self, Mark: r.mark}) && !e.handedOver() && e.Kind != KindRemoval {
+		delete(r.answers, e.Device)
+	}
+	return true
+}
+
+func (r *Roster) indexUnsigned(record Record) (fresh bool) {
+	line := record.bytes()
+	if r.known[string(line)] {
+		return false
+	}
+	r.append(item{record.Kind, false, line})
 	switch record.Kind {
 	case KindAuthor:
-		if _, named := r.authors[record.Site]; !named {
-			r.authors[record.Site] = record.Name
-		}
-	case KindInvite:
-		r.invites[wire.InviteID(record.Secret)] = record
-	case KindRemoval:
-		r.removals = append(r.removals, record.ID)
-		fallthrough
+		r.authors[record.Site] = cmp.Or(r.authors[record.Site], record.Name)
+	case KindRefusal, noteWelcome:
+		r.answers[record.Device] = record
+	case noteRoot:
+		r.root, r.resolved = cmp.Or(r.root, wire.Copy{Device: record.Device, Mark: record.ID}), nil
+	case noteTicket, noteViewTicket:
+		r.ticket, r.withdrawnBy = record, ""
+	case noteWithdrawn, noteRestored:
+		r.withdrawnBy = record.Device
 	default:
-		r.devices[record.Device] = append(r.devices[record.Device], record)
 	}
 	return true
 }
@@ -149,52 +142,12 @@ func (r *Roster) Len() int {
 	return len(r.log)
 }
 
-// shared reports whether records of a kind pass over a link to a member, or else to a guest.
-func shared(kind Kind, member bool) bool {
-	return kind == KindAuthor || member && kind != KindRefusal
-}
-
-// Export returns, one a line, a batch of the records in [from, to) that
-// a peer may have, and the index to go on from.
-func (r *Roster) Export(from, to int, member bool) (batch []byte, next int) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	for next = from; next < to && len(batch) < batchBytes; next++ {
-		if record := r.log[next]; shared(record.Kind, member) {
-			batch = append(append(batch, record.bytes()...), '\n')
-		}
-	}
-	return batch, next
-}
-
-// Import adds a peer's batch, less the records that it may not write.
-func (r *Roster) Import(batch []byte, member bool) error {
-	if len(batch) > batchBytes+2*maxRecord {
-		return fmt.Errorf("%w: %d bytes of records", wire.ErrMalformed, len(batch))
-	}
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	for line := range bytes.SplitSeq(batch, []byte("\n")) {
-		if len(line) == 0 || r.known[string(line)] {
-			continue
-		}
-		record, err := parseRecord(line)
-		if errors.Is(err, wire.ErrMalformed) {
-			return err
-		}
-		if err == nil && shared(record.Kind, member) && r.size[record.Kind] < maxBytesPerKind {
-			r.add(record)
-		}
-	}
-	return nil
-}
-
 // NameSite records who types with a site.
 func (r *Roster) NameSite(site uint64, name string) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if site != 0 {
-		r.add(Record{Kind: KindAuthor, Site: site, Name: name})
+		r.keepUnsigned(Record{Format: format, Kind: KindAuthor, Site: site, Name: name})
 	}
 }
 

@@ -3,8 +3,8 @@ package roster
 import (
 	"bytes"
 	"errors"
+	"flag"
 	"fmt"
-	"math/rand/v2"
 	"os"
 	"strings"
 	"testing"
@@ -14,99 +14,109 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
 )
 
-const (
-	ana = "aaaa-aaaa-aaaa-aaaa-aaaa"
-	bo  = "bbbb-bbbb-bbbb-bbbb-bbbb"
-	eve = "eeee-eeee-eeee-eeee-eeee"
-)
+var writeFixture = flag.Bool("write-fixture", false, "write testdata/format-2.jsonl; a released format's fixture never changes")
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+func newLedger() *memroom.Ledger { return new(memroom.Ledger) }
 
-func open(t *testing.T, ledger Ledger, self string) *Roster {
-	r, err := Open(ledger, self)
+func ledgerOf(t testing.TB, path string) (*memroom.Ledger, [][]byte) {
+	file, err := os.ReadFile(path)
 	must(t, err)
-	return r
+	ledger, lines := newLedger(), bytes.Fields(file)
+	for _, line := range lines {
+		must(t, ledger.AddRecord(ledgerKind, line))
+	}
+	return ledger, lines
 }
 
-func tell(t *testing.T, from, to *Roster) {
-	for next := 0; next < from.Len(); {
-		var batch []byte
-		batch, next = from.Export(next, from.Len(), true)
-		must(t, to.Import(batch, true))
+func TestFormatTwoFixture(t *testing.T) {
+	const path, want = "testdata/format-2.jsonl", "ana:member bo:member vi:viewer xan:removed"
+	if *writeFixture {
+		all := room(t, "bo", "xan", "vi")
+		ana, bo, xan := all[0], all[1], all[2]
+		ana.Remove(xan.self)
+		ana.AllowViewer(all[3].self)
+		ana.NewInvite(time.Unix(1900000000, 0), true)
+		xan.Remove(ana.self)
+		xan.tell(bo)
+		ana.tell(bo)
+		must(t, bo.Sync())
+		lines, _ := bo.ledger.Records(ledgerKind)
+		must(t, os.WriteFile(path, append(bytes.Join(lines, []byte("\n")), '\n'), 0o644))
 	}
+	ledger, lines := ledgerOf(t, path)
+	bo := openOn(t, ledger, "bo")
+	wantList(want, bo)
+	for id := range bo.invites {
+		if invite, _ := bo.Invite(id); !invite.View || !invite.Usable(time.Unix(1899999999, 0)) || !bo.Named(invite.Token("notes", nil)) {
+			t.Errorf("the invite is %+v", invite)
+		}
+	}
+	if stored, _ := ledger.Records(ledgerKind); len(stored) != len(lines) || len(bo.invites) != 1 {
+		t.Errorf("%d records became %d, with %d invites", len(lines), len(stored), len(bo.invites))
+	}
+	cy := newDevice(t, "cy")
+	cy.Admit(Admission{Fingerprint: bo.self, Mark: bo.mark})
+	bo.tell(cy) // which checks the signatures
+	wantList(strings.Replace(want, "vi:", "cy:member vi:", 1), cy)
 }
 
-func TestFormatOneFixtureInAnyOrder(t *testing.T) {
-	file, err := os.ReadFile("testdata/format-1.jsonl")
-	must(t, err)
-	lines := bytes.Fields(file)
-	shared := string(bytes.Join(lines[:8], []byte("\n"))) + "\n"
-	random := rand.New(rand.NewPCG(1, 2))
-	for round := range 50 {
-		ledger := new(memroom.Ledger)
-		for _, line := range lines {
-			must(t, ledger.AddRecord("roster", line))
-		}
-		r := open(t, ledger, ana)
-		var got []string
-		for _, d := range r.Devices() {
-			got = append(got, fmt.Sprint(d.Fingerprint[:1], ":", d.Name, ":", d.State))
-		}
-		if want := "c::removed a:ana:member b:bo:member d:di:refused"; strings.Join(got, " ") != want {
-			t.Fatalf("got %v, want %s", got, want)
-		}
-		for secret, want := range map[byte]bool{1: false, 2: true, 3: false} {
-			invite, _ := r.Invite(wire.InviteID(bytes.Repeat([]byte{secret}, wire.InviteSecretBytes)))
-			if invite.Usable(time.Unix(1899999999, 0)) != want || invite.Usable(time.Unix(1900000000, 0)) {
-				t.Fatalf("invite %d: %+v", secret, invite)
-			}
-		}
-		if got := r.Author(1<<64 - 1); got != "ana" {
-			t.Fatalf("the author is %q", got)
-		}
-		if batch, _ := r.Export(0, r.Len(), true); round == 0 && string(batch) != shared {
-			t.Fatalf("members are sent:\n%s", batch)
-		}
-		random.Shuffle(len(lines), func(i, j int) { lines[i], lines[j] = lines[j], lines[i] })
+func TestAForgedOrOversizedRecordRefusesItsWholeBatch(t *testing.T) {
+	all := room(t, "bo")
+	ana, bo := all[0], all[1]
+	removal := act{Record: Record{Kind: KindRemoval, Device: ana.self}, In: bo.mark, Knew: bo.history.heads()}
+	with := func(change func(*act)) []byte {
+		a := removal
+		change(&a)
+		return sign(bo.room, bo.key, a)
 	}
+	good, before := sign(bo.room, bo.key, removal), ana.Len()
+	keyField := func(line []byte) []byte { return line[:bytes.Index(line, []byte(`"act"`))] }
+	for name, bad := range map[string][]byte{
+		"another target":   bytes.Replace(good, []byte(ana.self), []byte(bo.self), 1),
+		"another's key":    bytes.Replace(good, keyField(good), keyField(sign(ana.room, ana.key, removal)), 1),
+		"another room":     sign(wire.RoomID("other"), bo.key, removal),
+		"no signature":     []byte(`{"v":2,"act":{}}`),
+		"too long":         with(func(a *act) { a.After = []string{strings.Repeat("x", maxRecord)} }),
+		"too many parents": with(func(a *act) { a.Knew = make([]string, maxKnew+1) }),
+		"no device":        with(func(a *act) { a.Device = "ana" }),
+		"a long name":      with(func(a *act) { a.Name = strings.Repeat("x", wire.MaxName+1) }),
+		"an endless order": with(func(a *act) { a.Order = maxOrder + 1 }),
+	} {
+		if err := ana.Import(bytes.Join([][]byte{good, bad}, []byte("\n")), bo.self, true); !errors.Is(err, wire.ErrMalformed) || ana.Len() != before {
+			t.Fatalf("%s: %v, and %d new records", name, err, ana.Len()-before)
+		}
+	}
+	must(t, ana.Import(good, bo.self, false))
+	wantList("ana:member bo:member", ana)
+	must(t, ana.Import(good, bo.self, true))
+	wantList("ana:removed bo:member", ana)
 }
 
-func TestARemovalOutweighsWhatWasDoneWithoutKnowingOfIt(t *testing.T) {
-	here, there := open(t, new(memroom.Ledger), ana), open(t, new(memroom.Ledger), bo)
-	here.Remove(eve)
-	there.Allow(eve)
-	invite := there.NewInvite(time.Now().Add(time.Hour))
-	tell(t, here, there)
-	tell(t, there, here)
-	for _, r := range []*Roster{here, there} {
-		r.Admit(eve, "eve", BySecret)
-		if known, _ := r.Invite(wire.InviteID(invite.Secret)); r.Device(eve).State != Removed || !known.Void {
-			t.Fatalf("%+v, %+v", r.Device(eve), known)
-		}
-	}
-	there.Allow(eve)
-	if tell(t, there, here); here.Device(eve).State != Member {
-		t.Errorf("not let back in: %+v", here.Device(eve))
-	}
-}
-
-func TestPeersCannotFillTheDiskOrPlantARefusal(t *testing.T) {
-	r := open(t, new(memroom.Ledger), ana)
+func TestPeersCannotFillTheDiskPlantANoteOrCrowdOutARemoval(t *testing.T) {
+	all := room(t, "bo", "xan")
+	ana, bo, xan := all[0], all[1], all[2]
 	for site := range 50_000 {
-		must(t, r.Import(Record{Format: format, Kind: KindAuthor, Site: uint64(site + 1), Name: strings.Repeat("n", wire.MaxName)}.bytes(), false))
+		must(t, ana.Import(Record{Format: format, Kind: KindAuthor, Site: uint64(site + 1), Name: strings.Repeat("n", wire.MaxName)}.bytes(), xan.self, false))
 	}
-	if r.Author(1) == "" || r.Author(50_000) != "" {
-		t.Errorf("%d records were kept", r.Len())
+	if ana.Author(1) == "" || ana.Author(50_000) != "" {
+		t.Errorf("%d records were kept", ana.Len())
 	}
-	must(t, r.Import(Record{Format: format, Kind: KindRefusal, Device: bo}.bytes(), true))
-	must(t, r.Import(Record{Format: format, Kind: KindRemoval, ID: "x", Device: eve}.bytes(), true))
-	if r.Device(bo).State != Unknown || r.Device(eve).State != Removed {
-		t.Errorf("%+v", r.Devices())
+	for _, kind := range []Kind{KindRefusal, noteWelcome, noteRoot, noteWithdrawn} {
+		note := Record{Format: format, Kind: kind, ID: "x", Device: xan.self}
+		must(t, ana.Import(note.bytes(), xan.self, true))
+		must(t, ana.Import(sign(xan.room, xan.key, act{Record: note, In: xan.mark}), xan.self, true))
+	}
+	if len(ana.answers) > 0 || ana.WithdrawnBy() != "" || ana.list().root.Device != ana.self {
+		t.Errorf("a note was planted: %+v", ana.answers)
+	}
+	for i := range 200 {
+		junk := act{Record: Record{Kind: KindRemoval, Device: fingerprintOf("nobody"), After: []string{strings.Repeat("x", 60<<10)}}, In: xan.mark, Order: int64(i)}
+		must(t, ana.Import(sign(xan.room, xan.key, junk), xan.self, true))
+	}
+	bo.Remove(xan.self)
+	bo.tell(ana)
+	if kept := len(ana.history.removals); kept > 140 || ana.Device(xan.self).State != Removed {
+		t.Errorf("%d removals were kept, and the list is %s", kept, ana.summary())
 	}
 }
 
@@ -123,8 +133,9 @@ func (d *fullDisk) AddRecord(kind string, data []byte) error {
 }
 
 func TestARecordWaitsForTheDiskAndThenReachesOtherProcesses(t *testing.T) {
-	disk := &fullDisk{full: true}
-	writer, reader := open(t, disk, ana), open(t, disk, ana)
+	disk, eve := new(fullDisk), fingerprintOf("eve")
+	writer, reader := openOn(t, disk, "ana"), openOn(t, disk, "ana")
+	disk.full = true
 	writer.Remove(eve)
 	if err := writer.Sync(); err == nil || writer.Device(eve).State != Removed {
 		t.Fatalf("%v, %+v", err, writer.Device(eve))
@@ -136,10 +147,39 @@ func TestARecordWaitsForTheDiskAndThenReachesOtherProcesses(t *testing.T) {
 	}
 }
 
-func TestListeningFormatOne(t *testing.T) {
-	ledger := new(memroom.Ledger)
+func TestListeningAndNamingFormatOne(t *testing.T) {
+	ledger := newLedger()
 	must(t, ledger.SetSetting("listening", []byte(`{"v":1,"bound":["0.0.0.0:4000","[::]:4000"],"running":true}`)))
 	if got, err := ReadListening(ledger); err != nil || fmt.Sprint(got) != "{1 [0.0.0.0:4000 [::]:4000] true}" {
 		t.Errorf("%v, %v", got, err)
 	}
+	must(t, ledger.SetSetting("naming", []byte(`{"v":1,"shared":"notes","local":"notes-2"}`)))
+	if got, err := ReadNaming(ledger); err != nil || got != (Naming{1, "notes", "notes-2"}) {
+		t.Errorf("%v, %v", got, err)
+	}
+}
+
+// FuzzImport tries each input as a batch, and as an act under a member's true signature.
+func FuzzImport(f *testing.F) {
+	for _, path := range []string{"testdata/format-1.jsonl", "testdata/format-2.jsonl"} {
+		_, lines := ledgerOf(f, path)
+		for _, line := range lines {
+			f.Add(line)
+			if e, err := parseSigned(wire.RoomID("notes"), line, true); err == nil {
+				f.Add(e.line[bytes.Index(e.line, []byte(`"act":`))+6 : bytes.Index(e.line, []byte(`,"signature"`))])
+			}
+		}
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		ledger, _ := ledgerOf(t, "testdata/format-2.jsonl")
+		bo := openOn(t, ledger, "bo")
+		for _, batch := range [][]byte{data, signBytes(bo.room, keyOf("ana"), data)} {
+			before := bo.Len()
+			if err := bo.Import(batch, fingerprintOf("ana"), true); err != nil && bo.Len() != before {
+				t.Fatalf("refused with %v, but not whole", err)
+			}
+		}
+		must(t, bo.Sync())
+		wantList(bo.summary(), openOn(t, ledger, "bo"))
+	})
 }

@@ -73,6 +73,11 @@ func InviteID(secret []byte) string {
 	return hex.EncodeToString(hash("invite", secret)[:8])
 }
 
+// RecordHash is what a device signs to make a member record, and what names that record.
+func RecordHash(room Room, device ed25519.PublicKey, act []byte) []byte {
+	return hash("record", []byte(room), device, act)
+}
+
 // Binding is what a signature or proof is good for: one direction between two processes in one room.
 type Binding struct {
 	Room     Room

@@ -14,6 +14,7 @@ type Hello struct {
 	SecretProof []byte `json:"secretProof,omitempty"`
 	Invite      string `json:"invite,omitempty"`
 	InviteProof []byte `json:"inviteProof,omitempty"`
+	About       *About `json:"about,omitempty"`
 }
 
 // Standing is what one side of a link makes of the other.
@@ -28,6 +29,7 @@ const (
 	Removed       Standing = "removed"
 	WrongSecret   Standing = "wrong-secret"
 	BadInvite     Standing = "bad-invite"
+	OnlyWatching  Standing = "only-watching" // the sender is a viewer, and so lets nobody in
 	OtherRoom     Standing = "other-room"
 	OtherProtocol Standing = "other-protocol"
 )
@@ -40,6 +42,9 @@ type Verdict struct {
 	Standing    Standing `json:"standing"`
 	InviteProof []byte   `json:"inviteProof,omitempty"` // answers the other side's invite
 	Protocol    int      `json:"protocol,omitempty"`    // with OtherProtocol: the sender's
+	View        bool     `json:"view,omitempty"`        // with Guest: nothing but presence is taken from the other side
+	About       *About   `json:"about,omitempty"`
+	Removed     []string `json:"removed,omitempty"` // with BadInvite: the devices whose removal voided it
 }
 
 // Origin is a text's lineage. Of two from one process, the higher Stamp is the newer.
@@ -83,14 +88,17 @@ func (h Hello) check() error {
 	if len(h.Name) > MaxName {
 		return errors.New("the name is too long")
 	}
-	return nil
+	return h.About.check()
 }
 
 func (v Verdict) check() error {
 	if v.Standing == "" {
 		return errors.New("no standing")
 	}
-	return nil
+	if len(v.Removed) > MaxRemoved {
+		return errors.New("too many removed devices")
+	}
+	return v.About.check()
 }
 
 func (o Origin) check() error {

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"bytes"
+	"crypto/rand"
 	"encoding/base64"
 	"errors"
 	"strings"
@@ -16,16 +17,32 @@ type Token struct {
 	Secret  []byte
 	Expires time.Time
 	Addrs   []string
+	View    bool // it makes a viewer
 }
 
 // InviteSecretBytes is the length of an invite's secret.
 const InviteSecretBytes = 16
 
+// A plain token is one that every build reads. A rich one has typed fields in
+// place of bare addresses, and is for what the first release cannot do.
 const (
 	tokenFamily   = "esbt"
 	tokenPrefix   = tokenFamily + "1_"
+	richPrefix    = tokenFamily + "2_"
 	checksumBytes = 3
 	maxToken      = 8 << 10
+)
+
+// The fields of a rich token. A reader refuses one that it does not know, unless it is firstOptionalField or above.
+const (
+	addressField       = 1
+	viewField          = 2
+	firstOptionalField = 128
+)
+
+var (
+	errNewerToken   = errors.New("the invite was made by a newer esbt-edit: upgrade this one")
+	errDamagedToken = errors.New("the invite is damaged or cut short: copy the whole line again")
 )
 
 // Command returns the line that joins with this token.
@@ -37,38 +54,56 @@ func (t Token) Command() (string, error) {
 	return "esbt-edit --join " + token, nil
 }
 
-// Encode returns the token as one word.
+// Encode returns the token as one word, which is plain if it can be.
 func (t Token) Encode() (string, error) {
 	var b cryptobyte.Builder
 	b.AddBytes(t.Secret)
 	b.AddUint48(uint64(t.Expires.Unix()))
 	b.AddUint16LengthPrefixed(func(b *cryptobyte.Builder) { b.AddBytes([]byte(t.Room)) })
-	for _, addr := range t.Addrs {
-		b.AddUint8LengthPrefixed(func(b *cryptobyte.Builder) { b.AddBytes([]byte(addr)) })
+	prefix := tokenPrefix
+	if t.View {
+		prefix = richPrefix
+		t.addFields(&b)
+	} else {
+		for _, addr := range t.Addrs {
+			b.AddUint8LengthPrefixed(func(b *cryptobyte.Builder) { b.AddBytes([]byte(addr)) })
+		}
 	}
 	raw, err := b.Bytes()
-	token := tokenPrefix + base64.RawURLEncoding.EncodeToString(append(raw, checksum(raw)...))
+	token := prefix + base64.RawURLEncoding.EncodeToString(append(raw, checksum(raw)...))
 	if err != nil || len(token) > maxToken {
 		return "", errors.New("the room's name and addresses are too long for an invite")
 	}
 	return token, nil
 }
 
+func (t Token) addFields(b *cryptobyte.Builder) {
+	add := func(field uint8, value string) {
+		b.AddUint8(field)
+		b.AddUint16LengthPrefixed(func(b *cryptobyte.Builder) { b.AddBytes([]byte(value)) })
+	}
+	for _, addr := range t.Addrs {
+		add(addressField, addr)
+	}
+	if t.View {
+		add(viewField, "")
+	}
+}
+
 // ParseToken reads the last word of a Command. White space in it, as from a wrapped line, is ignored.
 func ParseToken(token string) (Token, error) {
 	token = strings.Join(strings.Fields(token), "")
-	encoded, ok := strings.CutPrefix(token, tokenPrefix)
-	if !ok {
+	rich := strings.HasPrefix(token, richPrefix)
+	if !rich && !strings.HasPrefix(token, tokenPrefix) {
 		if rest, ours := strings.CutPrefix(token, tokenFamily); ours && len(rest) > 1 && '2' <= rest[0] && rest[0] <= '9' {
-			return Token{}, errors.New("the invite was made by a newer esbt-edit: upgrade this one")
+			return Token{}, errNewerToken
 		}
-		return Token{}, errors.New("not an invite: one starts with " + tokenPrefix)
+		return Token{}, errors.New("not an invite: one starts with " + tokenPrefix + " or " + richPrefix)
 	}
-	damaged := errors.New("the invite is damaged or cut short: copy the whole line again")
-	raw, err := base64.RawURLEncoding.DecodeString(encoded)
+	raw, err := base64.RawURLEncoding.DecodeString(token[len(tokenPrefix):])
 	end := len(raw) - checksumBytes
 	if err != nil || len(token) > maxToken || end < 0 || !bytes.Equal(raw[end:], checksum(raw[:end])) {
-		return Token{}, damaged
+		return Token{}, errDamagedToken
 	}
 	var (
 		t       Token
@@ -77,16 +112,66 @@ func ParseToken(token string) (Token, error) {
 		s       = cryptobyte.String(raw[:end])
 	)
 	if !s.ReadBytes(&t.Secret, InviteSecretBytes) || !s.ReadUint48(&expires) || !s.ReadUint16LengthPrefixed(&field) {
-		return Token{}, damaged
+		return Token{}, errDamagedToken
 	}
 	t.Room, t.Expires = string(field), time.Unix(int64(expires), 0)
-	for !s.Empty() {
-		if !s.ReadUint8LengthPrefixed(&field) {
-			return Token{}, damaged
-		}
-		t.Addrs = append(t.Addrs, string(field))
+	if rich {
+		err = t.readFields(s)
+	} else {
+		err = t.readAddresses(s)
+	}
+	if err != nil {
+		return Token{}, err
 	}
 	return t, nil
 }
 
+func (t *Token) readAddresses(s cryptobyte.String) error {
+	for !s.Empty() {
+		var addr cryptobyte.String
+		if !s.ReadUint8LengthPrefixed(&addr) {
+			return errDamagedToken
+		}
+		t.Addrs = append(t.Addrs, string(addr))
+	}
+	return nil
+}
+
+func (t *Token) readFields(s cryptobyte.String) error {
+	for !s.Empty() {
+		var field uint8
+		var value cryptobyte.String
+		switch {
+		case !s.ReadUint8(&field) || !s.ReadUint16LengthPrefixed(&value):
+			return errDamagedToken
+		case field == addressField:
+			t.Addrs = append(t.Addrs, string(value))
+		case field == viewField:
+			t.View = true
+		case field < firstOptionalField:
+			return errNewerToken
+		}
+	}
+	return nil
+}
+
 func checksum(raw []byte) []byte { return hash("token", raw)[:checksumBytes] }
+
+// A plain token has no field for a room's identity, so the end of its secret is a hash of that and the rest.
+const randomSecretBytes = 12
+
+// NewInviteSecret draws the secret of an invite to the room with this mark.
+func NewInviteSecret(mark string) []byte {
+	secret := make([]byte, randomSecretBytes)
+	rand.Read(secret)
+	return append(secret, roomTag(secret, mark)...)
+}
+
+// Names reports whether the token claims to be for the room with this mark. Anyone can make that claim.
+func (t Token) Names(mark string) bool {
+	return len(t.Secret) == InviteSecretBytes && bytes.Equal(t.Secret[randomSecretBytes:], roomTag(t.Secret[:randomSecretBytes], mark))
+}
+
+func roomTag(random []byte, mark string) []byte {
+	return hash("room tag", random, []byte(mark))[:InviteSecretBytes-randomSecretBytes]
+}

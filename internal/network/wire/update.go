@@ -20,6 +20,7 @@ type Update struct {
 	More       []byte // the cursors after the first; see AppendCursor
 	Delta      []byte
 	Leaving    bool
+	Audience   []Watcher // every viewer linked to the sender; nil says nothing
 }
 
 // Profile introduces an Update's sender.
@@ -34,6 +35,7 @@ const (
 	hasDelta
 	isLeaving
 	hasMore
+	hasAudience
 )
 
 // MaxAnchor is the longest anchor that an Update carries, in bytes.
@@ -47,7 +49,7 @@ func UpdateID(data []byte) string { return string(data[:min(len(data), updateIDB
 // Bytes encodes the update. It fails if a part is too long.
 func (u Update) Bytes() ([]byte, error) {
 	var flags uint8
-	for bit, set := range [...]bool{u.Profile != nil, u.Head != nil, u.Delta != nil, u.Leaving, u.More != nil} {
+	for bit, set := range [...]bool{u.Profile != nil, u.Head != nil, u.Delta != nil, u.Leaving, u.More != nil, u.Audience != nil} {
 		if set {
 			flags |= 1 << bit
 		}
@@ -75,6 +77,9 @@ func (u Update) Bytes() ([]byte, error) {
 	}
 	if u.More != nil {
 		field(u.More) // last, where builds that know one cursor do not look
+	}
+	if u.Audience != nil {
+		addAudience(b, u.Audience)
 	}
 	return b.Bytes()
 }
@@ -104,6 +109,9 @@ func ParseUpdate(data []byte) (Update, error) {
 	}
 	if ok && flags&hasMore != 0 {
 		ok = field(&u.More, maxMoreBytes)
+	}
+	if ok && flags&hasAudience != 0 {
+		u.Audience, ok = readAudience(&s)
 	}
 	if !ok {
 		return Update{}, fmt.Errorf("%w on the topic", ErrMalformed)

@@ -34,7 +34,7 @@ func peerID(t *testing.T, b byte) peer.ID {
 }
 
 var (
-	sampleToken  = Token{"notes", seed(5)[:InviteSecretBytes], time.Unix(1800000000, 0), []string{"192.0.2.1:4000", "[2001:db8::1]:4000"}}
+	sampleToken  = Token{"notes", seed(5)[:InviteSecretBytes], time.Unix(1800000000, 0), []string{"192.0.2.1:4000", "[2001:db8::1]:4000"}, false}
 	sampleUpdate = Update{
 		Sender: 7, Stamp: 9, Profile: &Profile{"ana", "0000-1111-2222-3333-4444", []byte("lineage")},
 		LineageSum: Sum([]byte("lineage")), Head: []byte("head"), Tail: []byte("tail"), Delta: []byte("delta"), Leaving: true,
@@ -103,7 +103,7 @@ func TestADamagedTokenSaysSo(t *testing.T) {
 			t.Errorf("cut at %d: %v", end, err)
 		}
 	}
-	for given, want := range map[string]string{"": "not an invite", "esbt2_AAAA": "newer", token[:20] + "\n  " + token[20:]: "<nil>"} {
+	for given, want := range map[string]string{"": "not an invite", "esbt3_AAAA": "newer", token[:20] + "\n  " + token[20:]: "<nil>"} {
 		if _, err := ParseToken(given); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%q: got %v, want %s", given, err, want)
 		}

@@ -27,6 +27,7 @@ func (r *Room) networkStatus() session.Status {
 		Room:        cmp.Or(r.options.Name, r.options.Network.Room),
 		Name:        r.options.Network.Name,
 		Fingerprint: network.Fingerprint,
+		Viewer:      network.Viewer,
 		Open:        r.options.Network.Open,
 		Link:        session.Link(network.Link),
 		Progress:    network.Progress,
@@ -34,14 +35,15 @@ func (r *Room) networkStatus() session.Status {
 		Hint:        network.Hint,
 	}
 	for _, p := range network.Peers {
-		peer := session.Peer{ID: p.ID, Name: p.Name, Fingerprint: p.Fingerprint, Cursor: (*session.Cursor)(p.Cursor), Apart: p.Apart}
+		peer := session.Peer{ID: p.ID, Name: p.Name, Fingerprint: p.Fingerprint, Cursor: (*session.Cursor)(p.Cursor), Apart: p.Apart, Viewer: p.Viewer}
 		for _, c := range p.MoreCursors() {
 			peer.More = append(peer.More, session.Cursor(c))
 		}
 		status.Peers = append(status.Peers, peer)
 	}
 	for _, request := range network.Requests {
-		status.Requests = append(status.Requests, session.Request(request))
+		brings, gets := network.Joining(request.Fingerprint)
+		status.Requests = append(status.Requests, session.Request{Name: request.Name, Fingerprint: request.Fingerprint, Brings: brings, Gets: gets})
 	}
 	return status
 }
@@ -68,3 +70,9 @@ func (r *Room) Admit(fingerprint string, yes bool) { r.node.Admit(fingerprint, y
 
 // Invite returns the command that joins this room from another machine.
 func (r *Room) Invite() (string, error) { return r.node.Invite() }
+
+// InviteViewer is Invite for a machine that may watch, but not edit.
+func (r *Room) InviteViewer() (string, error) { return r.node.InviteViewer() }
+
+// SetViewer makes a device a viewer, or with false a member.
+func (r *Room) SetViewer(fingerprint string, viewer bool) { r.node.SetViewer(fingerprint, viewer) }

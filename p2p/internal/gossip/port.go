@@ -22,12 +22,14 @@ type Port struct {
 	alias      peer.ID
 	subscribed func()
 	fail       func(error)
+	divert     func(wire.Update)
 }
 
 // Attach lets a connection onto the topic. It calls subscribed once the peer
-// listens, and fail when the connection is of no more use. Neither may block.
-func (t *Topic) Attach(conn network.Conn, subscribed func(), fail func(error)) *Port {
-	p := &Port{t, conn, peer.ID(fmt.Sprint("link ", t.gate.aliases.Add(1))), sync.OnceFunc(subscribed), fail}
+// listens, and fail when the connection is of no more use. If divert is not nil,
+// it gets the peer's updates, and the topic sees nothing of them. None of the three may block.
+func (t *Topic) Attach(conn network.Conn, subscribed func(), fail func(error), divert func(wire.Update)) *Port {
+	p := &Port{t, conn, peer.ID(fmt.Sprint("link ", t.gate.aliases.Add(1))), sync.OnceFunc(subscribed), fail, divert}
 	t.gate.ports.Store(p.alias, p)
 	err := errors.Join(
 		t.router.AddDirectPeer(peer.AddrInfo{ID: p.alias}),

@@ -47,7 +47,7 @@ func Join(ctx context.Context, h host.Host) (*Topic, error) {
 		pubsub.WithGossipSubProtocols([]protocol.ID{wire.GossipProtocol},
 			func(f pubsub.GossipSubFeature, _ protocol.ID) bool { return f == pubsub.GossipSubFeatureMesh }),
 		pubsub.WithFloodPublish(true),
-		// Every hop is authenticated, and anyone admitted may write anything, so a signature would buy nothing.
+		// Every hop is authenticated, and whoever may write may write anything, so a signature would buy nothing.
 		pubsub.WithMessageSignaturePolicy(pubsub.StrictNoSign), pubsub.WithNoAuthor(),
 		pubsub.WithMessageIdFn(func(m *pb.Message) string { return wire.UpdateID(m.GetData()) }),
 		pubsub.WithSeenMessagesTTL(30*time.Second),
@@ -102,10 +102,18 @@ func (g *gate) inspect(from peer.ID, rpc *pubsub.RPC) error {
 		return errDetached
 	}
 	for _, m := range rpc.GetPublish() {
-		if _, err := wire.ParseUpdate(m.GetData()); err != nil {
+		u, err := wire.ParseUpdate(m.GetData())
+		if err != nil {
 			port.fail(err)
 			return err
 		}
+		if port.divert != nil {
+			port.divert(u)
+		}
+	}
+	if port.divert != nil {
+		// Before pubsub notes their IDs, or the peer could have it take a member's next message for a repeat.
+		rpc.Publish, rpc.Control = nil, nil
 	}
 	if len(rpc.GetSubscriptions()) > 0 {
 		port.subscribed()

@@ -1,0 +1,113 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/network/probe"
+	"github.com/esbt-edit/esbt-edit/internal/network/roster"
+	"github.com/esbt-edit/esbt-edit/internal/network/transport"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+)
+
+const probeTimeout = 1500 * time.Millisecond
+
+// roomForInvite returns the local name of the room that an invite leads to, and
+// makes that room if it needs a name of its own. An invite can claim to be for
+// any room, so the only ones that it is given are those that it cannot get into
+// (they have members, and accept no others on its word) and those with nothing in them.
+func (g *globals) roomForInvite(token wire.Token, log *slog.Logger) (string, error) {
+	stored, err := store.List(g.dataDir())
+	if err != nil {
+		return "", err
+	}
+	var namesakes []storedRoom
+	for _, room := range g.peekAtRooms(stored) {
+		if room.failure != nil && room.Name == token.Room {
+			return "", room.failure
+		}
+		if room.roster != nil && room.shared == token.Room {
+			namesakes = append(namesakes, room)
+		}
+	}
+	if name := knownRoom(namesakes, token, log); name != "" {
+		return name, nil
+	}
+	for _, room := range namesakes {
+		if !room.Open && g.isBlank(room) {
+			return room.Name, nil
+		}
+	}
+	name := freeName(token.Room, stored)
+	if name == token.Room {
+		return name, nil
+	}
+	second, err := store.Open(g.dataDir(), name)
+	if err != nil {
+		return "", err
+	}
+	return name, errors.Join(roster.Naming{Shared: token.Room, Local: name}.Write(second), second.Close())
+}
+
+// knownRoom returns the room that the invite is from, or has led to before, or "".
+func knownRoom(rooms []storedRoom, token wire.Token, log *slog.Logger) string {
+	for _, room := range rooms {
+		if _, held := room.roster.Invite(wire.InviteID(token.Secret)); held || room.roster.Expects(token) {
+			return room.Name
+		}
+	}
+	// A room that a withdrawn invite led to holds a removed device's word for who the members are.
+	joined := slices.DeleteFunc(slices.Clone(rooms), func(room storedRoom) bool {
+		return room.roster.About("").Members == 0 || room.roster.WithdrawnBy() != ""
+	})
+	for _, room := range joined {
+		if room.roster.Named(token) {
+			return room.Name
+		}
+	}
+	if len(joined) == 0 {
+		return ""
+	}
+	// An older build's invite does not say which room it is for, but such a build has only one of each name.
+	ctx, cancel := context.WithTimeout(context.Background(), probeTimeout)
+	defer cancel()
+	transport.LogTo(log)
+	hello, err := probe.Hello(ctx, token)
+	if err != nil {
+		return ""
+	}
+	inviter := wire.Fingerprint(hello.Device)
+	for _, room := range joined {
+		if room.roster.Device(inviter).State == roster.Member && (hello.About == nil || room.roster.SameRoom(inviter, *hello.About)) {
+			return room.Name
+		}
+	}
+	return ""
+}
+
+// isBlank reports whether a room never had text, members or invites. In doubt it has.
+func (g *globals) isBlank(room storedRoom) bool {
+	stored, err := store.OpenExisting(g.dataDir(), room.Name)
+	if err != nil {
+		return false
+	}
+	defer stored.Close() //nolint:errcheck // it was only read
+	doc, err := stored.Text().Load(0)
+	return err == nil && (crdt.Version{}).Contains(doc.Version()) && room.roster.About("").Blank()
+}
+
+// freeName returns name, or else name-2, name-3 and so on, cut to fit.
+func freeName(name string, taken []store.Info) string {
+	free := name
+	for number := 2; slices.ContainsFunc(taken, func(room store.Info) bool { return room.Name == free }); number++ {
+		suffix, stem := fmt.Sprint("-", number), []rune(name)
+		free = string(stem[:min(len(stem), store.MaxNameLen-len(suffix))]) + suffix
+	}
+	return free
+}

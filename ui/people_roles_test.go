@@ -1,0 +1,49 @@
+package ui
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/esbt-edit/esbt-edit/internal/session"
+)
+
+func (f *fakeRoom) InviteViewer() (string, error) { f.note("invite a viewer"); return invite, nil }
+
+func (f *fakeRoom) SetViewer(fingerprint string, viewer bool) {
+	f.note(fmt.Sprint("viewer ", fingerprint, " ", viewer))
+}
+
+func TestThePanelMakesPromotesAndInvitesViewers(t *testing.T) {
+	r := start(t, setup{text: "a", width: 100, height: 12, status: session.Status{
+		Requests: []session.Request{{Name: "cho", Fingerprint: "cccc"}},
+		Peers:    []session.Peer{{ID: "bob", Name: "bob", Fingerprint: "bbbb"}},
+	}})
+	r.press("ctrl+p", "'v")
+	r.status.Requests = nil
+	r.refresh()
+	r.press("ctrl+p", "'e", "'v")
+	r.status.Peers = []session.Peer{{ID: "bob", Name: "bob", Fingerprint: "bbbb", Viewer: true}}
+	r.refresh()
+	r.expectShown("bob  viewer")
+	r.press("'v", "'e", "'w")
+	r.expectShown("may watch, but not edit")
+	r.expectCalls("viewer cccc true", "viewer bbbb true", "viewer bbbb false", "invite a viewer")
+}
+
+func TestAViewersPanelChangesNobodysRole(t *testing.T) {
+	r := start(t, setup{text: "a", width: 100, status: session.Status{Viewer: true, Peers: []session.Peer{{ID: "bob", Name: "bob", Fingerprint: "bbbb"}}}})
+	r.press("ctrl+p")
+	r.expectShown("ana (you) viewer")
+	r.press("'v", "'i", "'w")
+	r.expectShown("Only a member")
+	r.expectCalls()
+}
+
+func TestARequestSaysWhatAYesWouldJoin(t *testing.T) {
+	request := session.Request{Name: "bob", Fingerprint: "bbbb", Brings: "bob's text; member \x1b[2Jcho", Gets: "your text"}
+	r := start(t, setup{text: "a", width: 80, height: 12, status: session.Status{Requests: []session.Request{request}}})
+	r.press("ctrl+p")
+	r.expectShown("A yes brings bob's text; member ")
+	r.expectShown("[2Jcho.")
+	r.expectShown("It joins two rooms: theirs gets your text.")
+}
