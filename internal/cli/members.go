@@ -50,9 +50,21 @@ func (g *globals) withRoster(use func(roomRoster) error) error { return g.useRos
 func (g *globals) changeRoster(change func(roomRoster) error) error {
 	return g.useRoster(roster.Open, func(r roomRoster) error {
 		if r.Watching() {
-			return errors.New("this device is a viewer of the room: only a member can invite, allow or remove")
+			return errViewer
 		}
 		return change(r)
+	})
+}
+
+var errViewer = errors.New("this device is a viewer of the room, and only a member can do that")
+
+// refuseViewer returns an error if this device may not change the room that --room names.
+func (g *globals) refuseViewer() error {
+	return g.withRoster(func(r roomRoster) error {
+		if r.Watching() {
+			return errViewer
+		}
+		return nil
 	})
 }
 

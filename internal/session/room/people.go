@@ -4,6 +4,8 @@ import (
 	"cmp"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/network/roster"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
 	"github.com/esbt-edit/esbt-edit/p2p"
@@ -18,6 +20,25 @@ func (r *Room) join(site uint64, replica p2p.Replica, onChange func()) (err erro
 	network.Site, network.Replica, network.Ledger, network.OnChange = site, replica, r.store, onChange
 	r.node, err = p2p.Start(network)
 	return err
+}
+
+// watching reports whether this device is a viewer of the room. Before join it waits for the disk.
+func (r *Room) watching() bool {
+	if r.node != nil {
+		return r.node.Status().Viewer
+	}
+	key, err := store.DeviceKey(r.options.DataDir)
+	if err != nil {
+		return false // join reports it
+	}
+	members, err := roster.Peek(r.store, r.options.Network.Room, key)
+	if err != nil {
+		return false // likewise
+	}
+	if token, err := wire.ParseToken(r.options.Network.Invite); err == nil {
+		members.Expect(token)
+	}
+	return members.Watching()
 }
 
 // networkStatus is the part of Status that concerns the room and the people in it.
