@@ -62,6 +62,7 @@ func (n *Node) dial() {
 		case t.busy || n.links[t.id] != nil || t.id == n.host.ID():
 		case t.expired(now):
 			delete(n.targets, key)
+		case n.needlessViewer(t.id):
 		case !now.Before(t.next):
 			due = append(due, t)
 		}
@@ -169,7 +170,8 @@ func (n *Node) identified(t *target, id peer.ID) bool {
 	t.id, t.stranger = id, ""
 	n.reached(t)
 	present := n.people[wire.Sum([]byte(id))] != nil
-	return !underWay && id != n.host.ID() && n.links[id] == nil && (!present || n.admittedLinks() < wantLinks)
+	needless := underWay || id == n.host.ID() || n.links[id] != nil || n.needlessViewer(id)
+	return !needless && (!present || n.admittedLinks() < wantLinks)
 }
 
 func (n *Node) attempted(t *target, err error) {

@@ -132,7 +132,7 @@ func (n *Node) expected(id peer.ID, hello wire.Hello) error {
 				return nil
 			}
 		}
-		if n.roster.Device(fingerprint).State == roster.Member {
+		if state := n.roster.Device(fingerprint).State; state == roster.Member || state == roster.Viewer {
 			return nil
 		}
 		return errStranger

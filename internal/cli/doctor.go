@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -35,6 +36,8 @@ It joins no room and repairs nothing. It exits with 1 if it finds a problem.`,
 				if options.Room, err = g.roomName(); err != nil {
 					return err
 				}
+				shared, _ := g.sharedName() // a store that cannot be read is a finding
+				options.SharedName = cmp.Or(shared, options.Room)
 			}
 			if options.Peers, err = parseAddresses("peer", peers); err != nil {
 				return err

@@ -34,6 +34,7 @@ type Finding struct {
 type Options struct {
 	DataDir       string
 	Room          string
+	SharedName    string // what the network calls Room
 	Peers, Listen []transport.Address
 	NoDiscovery   bool
 }

@@ -82,7 +82,7 @@ func (e examination) checkDiscovery(ctx context.Context, networks []lan.Interfac
 	err := lan.Browse(browsing, networks, func(entry lan.Entry) {
 		switch address := transport.At(entry.Addrs[0]); {
 		case e.isOwn(entry.Addrs[0].Addr()) || slices.Contains(peers, address):
-		case e.Room != "" && entry.Room != wire.RoomID(e.Room):
+		case e.Room != "" && entry.Room != wire.RoomID(e.SharedName):
 			otherRooms++
 		default:
 			peers = append(peers, address)
@@ -96,7 +96,7 @@ func (e examination) checkDiscovery(ctx context.Context, networks []lan.Interfac
 		peers = slices.DeleteFunc(peers, func(a transport.Address) bool { return slices.Contains(e.Peers, a) })
 		e.checkPeers(ctx, peers[:min(len(peers), maxProbed)])
 	case otherRooms > 0:
-		e.say(Note, "discovery", fmt.Sprintf("other machines have rooms open, but not %q", e.Room),
+		e.say(Note, "discovery", fmt.Sprintf("other machines have rooms open, but not %q", e.SharedName),
 			"The name must be the same on both, capitals included.")
 	default:
 		e.say(Note, "discovery", "no other machine announces an editor",

@@ -66,7 +66,7 @@ func (e examination) sayNoUDP(cause error) {
 }
 
 func (e examination) checkRoomPorts() {
-	ports := lan.Ports(wire.RoomID(e.Room))
+	ports := lan.Ports(wire.RoomID(e.SharedName))
 	text := fmt.Sprintf("room %q uses TCP and UDP ports %d-%d", e.Room, ports[0], ports[len(ports)-1])
 	var taken []string
 	for _, port := range ports {
