@@ -124,6 +124,27 @@ func TestPeersSeeEveryCursorAndTheReleasedBuildTheFirst(t *testing.T) {
 	old.WaitText("01-234-567-89")
 }
 
+func TestAViewerFollowsTheTypistAndIsToldWhyKeysDoNothing(t *testing.T) {
+	t.Parallel()
+	ana, vic := newDevice(t, "ana"), newDevice(t, "vic")
+	text := "top" + strings.Repeat("\n", 200)
+	ana.write("notes.md", text)
+	a := ana.edit("--room", "notes", "notes.md")
+	v := vic.edit(ana.inviteArgs("--view", "--address", a.addr())...)
+	v.WaitText("viewer", "top")
+	a.Press("ctrl+end")
+	a.Type("far below")
+	v.WaitText("Following ana", "far below")
+	v.Type("x")
+	v.WaitText("You are a viewer in this room")
+
+	ana.mustRun("members", "allow", "--room", "notes", "vic")
+	v.WaitText("You may edit now")
+	v.Press("ctrl+home")
+	v.Type("on ")
+	ana.waitText("notes", "on "+text+"far below")
+}
+
 func TestALateJoinerGetsTheTextFromAnyMember(t *testing.T) {
 	t.Parallel()
 	a := newDevice(t, "ana").edit("--room", "notes", "--open")

@@ -2,6 +2,7 @@ package ui
 
 import (
 	"os"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -92,4 +93,14 @@ func BenchmarkThousandCursors(b *testing.B) {
 		}
 		r.measure(b, keys("'x", "backspace")...)
 	})
+}
+
+// BenchmarkClass is one key in front of 256 viewers.
+func BenchmarkClass(b *testing.B) {
+	r := inTheMiddle(b, repeatedTo(goSource(b), 10<<10))
+	for i := range 256 {
+		r.peerAt(strconv.Itoa(i), 20*i, 20*i)
+		r.status.Peers[i].Viewer = true
+	}
+	r.measure(b, keys("'x", "backspace")...)
 }

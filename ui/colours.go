@@ -28,11 +28,18 @@ func (c *colours) seat(me string, peers []session.Peer) {
 		c.byName, c.byPeer = map[string]int{}, map[string]int{}
 	}
 	mine := c.ofName(me)
+	isNew := func(p session.Peer) bool {
+		_, seated := c.byPeer[p.ID]
+		return !seated
+	}
+	if len(peers) == len(c.byPeer) && !slices.ContainsFunc(peers, isNew) {
+		return
+	}
 	maps.DeleteFunc(c.byPeer, func(id string, _ int) bool {
 		return !slices.ContainsFunc(peers, func(p session.Peer) bool { return p.ID == id })
 	})
 	for _, p := range peers {
-		if _, seated := c.byPeer[p.ID]; seated {
+		if !isNew(p) {
 			continue
 		}
 		uses := usesIn(c.byPeer)

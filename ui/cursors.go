@@ -116,5 +116,5 @@ func (m *model) caretAt(pos int) bool {
 	isThere := func(p peer) bool { return p.head == pos || hasCaretAt(p.more, pos) }
 	mine := m.area.marks.cursors
 	drawn := len(mine) > 1 || m.view != m.focused()
-	return drawn && hasCaretAt(mine, pos) || slices.ContainsFunc(m.peerCursors.present, isThere)
+	return drawn && hasCaretAt(mine, pos) || slices.ContainsFunc(m.peerCursors.drawn, isThere)
 }

@@ -31,7 +31,7 @@ func (t *typists) watch(doc *crdt.Doc, present []peer, room session.People) {
 	trails := make(map[string]trail, len(present))
 	first := ""
 	for _, p := range present {
-		if p.head < 0 {
+		if p.head < 0 || p.Viewer {
 			continue
 		}
 		was, known := t.trails[p.ID]

@@ -99,3 +99,17 @@ func TestAViewerFollowsWhoeverTypesAndCannotEdit(t *testing.T) {
 	r.press("'b", "ctrl+z")
 	r.expectText("a" + before)
 }
+
+func TestViewersAreCountedAndShowOnlyWhatTheySelect(t *testing.T) {
+	r := start(t, setup{text: "one\ntwo\nthree", width: 70})
+	r.peerAt("bob", 0, 0)
+	r.peerAt("idle", 5, 5)
+	r.peerAt("asker", 10, 8)
+	r.status.Peers[1].Viewer, r.status.Peers[2].Viewer = true, true
+	r.refresh()
+	r.expect(`
+		|  1 one  ◂bob
+		|  2 two
+		|  3 three  ◂asker`)
+	r.expectShown(" bob  2 viewers")
+}

@@ -18,6 +18,7 @@ const maxNameColumns = 16
 // peerCursors is the other people as this frame shows them.
 type peerCursors struct {
 	present   []peer
+	drawn     []peer   // those whose cursors show in the text
 	colours   *colours // the same in every view
 	following string   // a peer's ID, or whoeverTypes
 	typists   typists
@@ -42,7 +43,7 @@ func shortName(name string) string {
 }
 
 func (c *peerCursors) update(doc *crdt.Doc, status session.Status, room session.Shared) {
-	c.present = c.present[:0]
+	c.present, c.drawn = c.present[:0], c.drawn[:0]
 	if room == nil {
 		return
 	}
@@ -50,14 +51,22 @@ func (c *peerCursors) update(doc *crdt.Doc, status session.Status, room session.
 	for _, sp := range status.Peers {
 		p := peer{Peer: sp, colour: c.colours.ofPeer(sp.ID), head: -1, tail: -1}
 		p.Name = shortName(sp.Name)
+		pointsAtText := sp.Cursor != nil && sp.Cursor.Head != sp.Cursor.Tail
+		isDrawn := !p.Viewer || pointsAtText || p.ID == c.following // a class of idle cursors would bury the text
 		if sp.Cursor != nil && !sp.Apart {
-			p.head, p.tail = textpos.Snap(doc, doc.Position(sp.Cursor.Head)), doc.Position(sp.Cursor.Tail)
-			p.line = doc.LineOf(p.head)
+			at := located(doc, *sp.Cursor)
+			p.head, p.tail, p.line = at.Head, at.Tail, doc.LineOf(at.Head)
+			if isDrawn {
+				p.head = textpos.Snap(doc, p.head)
+			}
 		}
 		c.present = append(c.present, p)
+		if isDrawn {
+			c.drawn = append(c.drawn, p)
+		}
 	}
 	if c.following == whoeverTypes {
-		c.typists.watch(doc, c.present, room)
+		c.typists.watch(doc, c.drawn, room)
 	} else if c.followed() < 0 {
 		c.following = ""
 	}
@@ -66,9 +75,9 @@ func (c *peerCursors) update(doc *crdt.Doc, status session.Status, room session.
 // locateMore finds the peers' further cursors in these rows. They come in the
 // order of the text, so that those out of sight need not be looked at.
 func (c *peerCursors) locateMore(doc *crdt.Doc, rows []layout.Row) {
-	for i, p := range c.present {
+	for i, p := range c.drawn {
 		if p.head >= 0 {
-			c.present[i].more = inView(rows, len(p.More), func(n int) editor.Cursor { return located(doc, p.More[n]) })
+			c.drawn[i].more = inView(rows, len(p.More), func(n int) editor.Cursor { return located(doc, p.More[n]) })
 		}
 	}
 }
@@ -84,7 +93,7 @@ func (c *peerCursors) find(id string) (peer, bool) {
 // tags names the peers whose cursors are in a row, from left to right.
 func (c *peerCursors) tags(row layout.Row, t *theme) []span {
 	var here []peer
-	for _, p := range c.present {
+	for _, p := range c.drawn {
 		if row.Holds(p.head) {
 			here = append(here, p)
 		}
@@ -121,7 +130,7 @@ func (p peer) side(rows []layout.Row) side {
 // beyond names the peers past one edge of the view, with their lines.
 func (c *peerCursors) beyond(edge side, rows []layout.Row, t *theme) []span {
 	var tags []span
-	for _, p := range c.present {
+	for _, p := range c.drawn {
 		if p.side(rows) == edge {
 			tags = append(tags, plain(" "), span{p.pens(t).tag, string(edge) + " " + p.Name + ":" + strconv.Itoa(p.line+1)})
 		}

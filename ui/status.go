@@ -121,18 +121,24 @@ func (m *model) linkItem() *item {
 	return forms(m.theme.barBusy, link.String())
 }
 
+// peopleItem names those who can edit, and counts the viewers.
 func (m *model) peopleItem() *item {
 	present := m.peerCursors.present
 	if len(present) == 0 {
 		return forms(pen{}, "")
 	}
 	var tags []span
-	for _, p := range present {
-		text := " " + p.Name + when(p.Apart, " (apart)") + string(p.side(m.area.rows)) + " "
-		tags = append(tags, span{p.pens(m.theme).tag, text}, plain(" "))
+	for _, p := range m.peerCursors.drawn {
+		if !p.Viewer {
+			text := " " + p.Name + when(p.Apart, " (apart)") + string(p.side(m.area.rows)) + " "
+			tags = append(tags, span{p.pens(m.theme).tag, text}, plain(" "))
+		}
+	}
+	if viewers := len(present) - len(tags)/2; viewers > 0 {
+		tags = append(tags, plain(counted(viewers, "viewer")), plain(" "))
 	}
 	few := tags[:len(tags)-1]
-	if len(present) > 3 {
+	if len(tags)/2 > 3 {
 		few = append(slices.Clone(tags[:4]), plain(fmt.Sprintf("+%d", len(present)-2)))
 	}
 	return &item{forms: [][]span{tags[:len(tags)-1], few, {plain(fmt.Sprintf("+%d", len(present)))}, nil}}

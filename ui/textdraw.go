@@ -105,10 +105,10 @@ func (m *model) drawGutter(y int, nameHere bool) {
 	if a.gutter == 0 {
 		return
 	}
-	here := slices.IndexFunc(m.peerCursors.present, func(p peer) bool { return row.Holds(p.head) })
+	here := slices.IndexFunc(m.peerCursors.drawn, func(p peer) bool { return row.Holds(p.head) })
 	switch {
 	case nameHere && here >= 0:
-		p := m.peerCursors.present[here]
+		p := m.peerCursors.drawn[here]
 		c.Text(p.pens(m.theme).tag, p.Name[:c.Fit(p.Name, a.gutter-1)])
 	case row.First:
 		number, p := strconv.Itoa(row.Line+1), m.theme.dim
@@ -129,7 +129,7 @@ func (m *model) decorate(s strip, row layout.Row) {
 	} else {
 		m.highlighter.paint(text, m.doc, row, m.theme)
 	}
-	for _, p := range m.peerCursors.present {
+	for _, p := range m.peerCursors.drawn {
 		s.paint(min(p.head, p.tail), max(p.head, p.tail), p.pens(m.theme).selection)
 		s.paintSelections(p.more, p.pens(m.theme).selection)
 	}
@@ -139,7 +139,7 @@ func (m *model) decorate(s strip, row layout.Row) {
 	}
 	s.paintSelections(m.area.marks.cursors, m.theme.selection)
 	m.paintMyCarets(s)
-	for _, p := range m.peerCursors.present {
+	for _, p := range m.peerCursors.drawn {
 		s.paint(p.head, p.head+1, p.pens(m.theme).tag)
 		s.paintCarets(p.more, p.pens(m.theme).tag)
 	}
