@@ -13,6 +13,7 @@ import (
 // readInvite leaves the expiry to the member, whose clock set it.
 func (n *Node) readInvite() (err error) {
 	if n.cfg.Invite == "" {
+		n.token = n.roster.Ticket(n.cfg.Room) // so that a member can still tell us if it was withdrawn
 		return nil
 	}
 	if n.token, err = wire.ParseToken(n.cfg.Invite); err != nil {

@@ -1,7 +1,7 @@
 //go:build linux
 
 // Command swarm measures rooms on a LAN of network namespaces: many peers
-// typing at once, joining, idling, and the time to recover from each fault.
+// typing at once, a class of viewers, joining, idling, and the time to recover from each fault.
 //
 //	sudo go run ./bench/swarm
 package main
@@ -21,8 +21,9 @@ import (
 
 var (
 	binary  = flag.String("binary", "", "measure the esbt-edit at this absolute `path` instead of building one")
-	only    = flag.String("only", "", "run only this `part`: scale, join, idle or faults")
+	only    = flag.String("only", "", "run only this `part`: scale, class, join, idle or faults")
 	sizes   = flag.String("peers", "2,10,50", "room `sizes` for scale")
+	viewers = flag.Int("viewers", 100, "how many watch one typist in class")
 	typing  = flag.Duration("typing", time.Minute, "how long the largest room types; the others type a quarter of it")
 	outage  = flag.Duration("outage", time.Minute, "how long the cable stays out")
 	trials  = flag.Int("trials", 5, "trials of each start and fault")
@@ -41,7 +42,7 @@ func main() {
 	}
 	scenario.Run(func(t scenario.T) {
 		fmt.Println(figures.Machine())
-		if *binary == "" && *only != "scale" {
+		if *binary == "" && *only != "scale" && *only != "class" {
 			var err error
 			*binary, err = scenario.Build(t.TempDir())
 			check(t, err)
@@ -49,7 +50,7 @@ func main() {
 		for _, part := range []struct {
 			name string
 			run  func(scenario.T)
-		}{{"scale", scale}, {"join", join}, {"idle", idle}, {"faults", faults}} {
+		}{{"scale", scale}, {"class", class}, {"join", join}, {"idle", idle}, {"faults", faults}} {
 			if *only == "" || *only == part.name {
 				fmt.Println()
 				part.run(t)

@@ -27,6 +27,15 @@ const keyInterval = 200 * time.Millisecond
 type plan struct {
 	Peers, Keys int
 	Start       time.Time
+	Class       bool // only the first peer types, and the others come with its Invite for viewers
+	Invite      string
+}
+
+func (p plan) typists() int {
+	if p.Class {
+		return 1
+	}
+	return p.Peers
 }
 
 // keyTime spreads the peers evenly. Both count from 1, as a site's counter does.
@@ -38,6 +47,8 @@ func (p plan) keyTime(peer, key int) time.Time {
 func siteOf(peer int) uint64 { return 1<<63 | uint64(peer) }
 
 type report struct {
+	Invite   string
+	Lapses   int       // how often, while keys were typed, it was seen not to be in step with everyone
 	Whole    time.Time // when the last edit arrived
 	Text     [sha256.Size]byte
 	CPU      time.Duration
@@ -107,21 +118,31 @@ func (ty *typist) join() error {
 	if err != nil {
 		return err
 	}
-	ty.node, err = p2p.Start(p2p.Config{
+	config := p2p.Config{
 		Room: "swarm", Name: fmt.Sprint("peer", ty.number), Site: siteOf(ty.number), DeviceKey: key,
 		Secret: "swarm", Replica: ty.replica, Ledger: new(memroom.Ledger),
-	})
-	if err != nil {
+	}
+	if ty.Class {
+		config.Secret, config.Invite = "", ty.Invite
+	}
+	if ty.node, err = p2p.Start(config); err != nil {
+		return err
+	}
+	if ty.Class && ty.number == 1 {
+		command, err := ty.node.InviteViewer()
+		ty.report.Invite = strings.TrimPrefix(command, "esbt-edit --join ")
 		return err
 	}
 	return await("the room", func() bool { return ty.number == 1 || ty.node.Status().Link == p2p.InStep })
 }
 
 func (ty *typist) meet() error {
-	return await("everyone", func() bool {
-		s := ty.node.Status()
-		return s.Link == p2p.InStep && len(s.Peers) == ty.Peers-1
-	})
+	return await("everyone", ty.withEveryone)
+}
+
+func (ty *typist) withEveryone() bool {
+	s := ty.node.Status()
+	return s.Link == p2p.InStep && len(s.Peers) == ty.Peers-1
 }
 
 func await(what string, ok func() bool) error {
@@ -142,6 +163,12 @@ func (ty *typist) typeAll() (err error) {
 		var cursor crdt.Anchor
 		for key := 1; key <= ty.Keys && err == nil; key++ {
 			time.Sleep(time.Until(ty.keyTime(ty.number, key)))
+			if !ty.withEveryone() {
+				ty.report.Lapses++
+			}
+			if ty.number > ty.typists() {
+				continue
+			}
 			edit := ty.replica.Use(func(doc *crdt.Doc) {
 				at := doc.Position(cursor)
 				if key%50 == 0 {
@@ -154,7 +181,7 @@ func (ty *typist) typeAll() (err error) {
 			ty.node.Publish(edit)
 		}
 		err = errors.Join(err, await("every key", func() (whole bool) {
-			ty.replica.Use(func(doc *crdt.Doc) { whole = doc.Len() == ty.Peers*ty.Keys })
+			ty.replica.Use(func(doc *crdt.Doc) { whole = doc.Len() == ty.typists()*ty.Keys })
 			return whole
 		}))
 	})
@@ -181,7 +208,11 @@ func (ty *typist) workOutDelays() error {
 			}
 		}
 	}
-	if want := (ty.Peers - 1) * ty.Keys; len(seen) != want {
+	want := ty.typists() * ty.Keys
+	if ty.number <= ty.typists() {
+		want -= ty.Keys
+	}
+	if len(seen) != want {
 		return fmt.Errorf("timed %d keys of %d", len(seen), want)
 	}
 	return nil

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -28,7 +29,7 @@ func scale(t scenario.T) {
 		if size < slices.Max(all) {
 			length /= 4
 		}
-		swarm(t, plan{Peers: size, Keys: int(length / keyInterval)})
+		printScale(swarm(t, plan{Peers: size, Keys: int(length / keyInterval)}))
 	}
 }
 
@@ -53,7 +54,14 @@ func startPeer(t scenario.T, host *netlab.Host, number int) peerProcess {
 	return peerProcess{cmd, orders, json.NewDecoder(answers)}
 }
 
-func swarm(t scenario.T, p plan) {
+// outcome is a finished run, in which all ended with one text.
+type outcome struct {
+	plan
+	gathered time.Duration
+	reports  []report
+}
+
+func swarm(t scenario.T, p plan) outcome {
 	lab := netlab.New(t)
 	var hosts []*netlab.Host
 	for i := range p.Peers {
@@ -75,6 +83,7 @@ func swarm(t scenario.T, p plan) {
 	began := time.Now()
 	for _, peer := range peers {
 		step(peer) // join, one by one: here every host's share of mDNS falls on the same cores
+		p.Invite = cmp.Or(p.Invite, reports[0].Invite)
 	}
 	step(peers...) // meet
 	gathered := time.Since(began)
@@ -84,15 +93,21 @@ func swarm(t scenario.T, p plan) {
 	for _, peer := range peers {
 		check(t, peer.cmd.Wait())
 	}
+	for _, r := range reports {
+		if r.Text != reports[0].Text {
+			t.Fatalf("the peers' texts differ")
+		}
+	}
+	return outcome{p, gathered, reports}
+}
 
+func printScale(o outcome) {
+	p, reports, gathered := o.plan, o.reports, o.gathered
 	var delays samples
 	var cpu time.Duration
 	var received int
 	lastKey, equal := p.keyTime(p.Peers, p.Keys), time.Time{}
 	for _, r := range reports {
-		if r.Text != reports[0].Text {
-			t.Fatalf("the peers' texts differ")
-		}
 		delays, cpu, received = append(delays, r.Delays...), cpu+r.CPU, received+r.Received
 		if r.Whole.After(equal) {
 			equal = r.Whole

@@ -61,6 +61,16 @@ func (r *Roster) Expects(token wire.Token) bool {
 	return token.Secret != nil && r.ticket.ID == wire.InviteID(token.Secret)
 }
 
+// Ticket returns the invite that this room came by, without addresses, for as long as it seems usable.
+func (r *Roster) Ticket(room string) wire.Token {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if invite, _ := r.invite(r.ticket.ID); invite.Usable(r.now()) {
+		return invite.Token(room, nil)
+	}
+	return wire.Token{}
+}
+
 // Named reports whether an invite claims to be for this room.
 func (r *Roster) Named(token wire.Token) bool {
 	r.mu.Lock()
