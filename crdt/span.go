@@ -52,3 +52,26 @@ func (d *Doc) Locate(s Span) []Range {
 	}
 	return joined
 }
+
+// Spans returns the IDs of the characters that d carries, and the IDs that it
+// ends: those of removed characters, and those of the deletes that removed them.
+func (d Delta) Spans() (inserted, deleted []Span) {
+	return d.covers.minus(d.deleted).spans(), d.deleted.spans()
+}
+
+// Lacks returns the parts of s that v does not hold.
+func (v Version) Lacks(s Span) []Span {
+	if s.Len <= 0 || s.Counter > maxCounter {
+		return nil
+	}
+	ids := idRange{s.Site, s.Counter, s.Counter + uint64(s.Len)}
+	return v.seen.from(ids).appendMissing(nil, ids).spans()
+}
+
+func (s idSet) spans() []Span {
+	spans := make([]Span, len(s))
+	for i, r := range s {
+		spans[i] = Span{r.site, r.from, int(r.to - r.from)}
+	}
+	return spans
+}
