@@ -1,0 +1,32 @@
+// Package filesite tells the sites of files' changes from those of people.
+package filesite
+
+import (
+	"encoding/binary"
+	"math/rand/v2"
+)
+
+// The top byte of a site says that it stands for a file's change.
+const (
+	tag   = 0xF1
+	shift = 56
+
+	// First and Last bound the sites of files.
+	First uint64 = tag << shift
+	Last  uint64 = First | (1<<shift - 1)
+)
+
+// Is reports whether a site's text came from a file, and was not typed in a room.
+func Is(site uint64) bool { return site>>shift == tag }
+
+// FromHash makes a file's site of a hash's first bytes.
+func FromHash(sum []byte) uint64 { return First | binary.BigEndian.Uint64(sum)>>8 }
+
+// ForTyping draws a site that is not a file's.
+func ForTyping() uint64 {
+	for {
+		if site := rand.Uint64(); site != 0 && !Is(site) {
+			return site
+		}
+	}
+}
