@@ -30,6 +30,7 @@ func (e *editor) choose(key string) {
 }
 
 func (e *editor) takeTheirs() { e.choose("t") }
+func (e *editor) keepMine()   { e.choose("m") }
 func (e *editor) keepBoth()   { e.choose("k") }
 func (e *editor) stayApart()  { e.choose("s") }
 
@@ -145,6 +146,7 @@ func TestOpeningAnotherFileInAStoredRoom(t *testing.T) {
 		room, file, backup string
 	}{
 		"take the room's": {(*editor).takeTheirs, "stored\n", "stored\n", "other\n"},
+		"keep mine":       {(*editor).keepMine, "other\n", "other\n", ""},
 		"keep both":       {(*editor).keepBoth, "stored\nother\n", "stored\nother\n", ""},
 		"stay apart":      {(*editor).stayApart, "stored\n", "other\n", ""},
 	} {
@@ -167,5 +169,21 @@ func TestOpeningAnotherFileInAStoredRoom(t *testing.T) {
 				t.Errorf("the room holds %q, the file %q and the backup %q", room, file, backup)
 			}
 		})
+	}
+}
+
+func TestKeepingMineReplacesTheirsWithABackup(t *testing.T) {
+	t.Parallel()
+	ana, ben := newDevice(t, "ana"), newDevice(t, "ben")
+	ana.write("f", "ana's text\n")
+	ben.write("f", "ben's text\n")
+	anas := ana.serve(keeping()...)
+	ben.serve(keeping("--peer", anas.addr())...)
+	anas.waitLog("Answer with: esbt-edit answer --room notes take-theirs, or keep-mine")
+	ana.mustRun("answer", "--room", "notes", "keep-mine")
+	settleOn(t, "ana's text\n", ana, ben)
+	ben.waitFile("f.backup", "ben's text\n")
+	if r := ana.run("answer", "--room", "notes", "keep-mine"); r.code != 1 || !strings.Contains(r.stderr, "no question") {
+		t.Errorf("a second answer gave %+v", r)
 	}
 }

@@ -1,53 +1,46 @@
 package ui
 
 import (
-	"fmt"
-
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
-var (
-	theirsKey = sheetBinding("take theirs", "t")
-	bothKey   = sheetBinding("keep both", "k")
-	apartKey  = sheetBinding("stay apart", "s")
-)
-
 // textBanners is a row for each thing about the text that waits for a person.
-func (m *model) textBanners() []line {
-	if m.status.Question == nil {
-		return nil
+func (m *model) textBanners() (lines []line) {
+	if q := m.status.Question; q != nil {
+		lines = append(lines, m.question(q.Title, "to choose"))
 	}
-	return []line{m.question("Two texts share no history", "to choose")}
+	if n := m.status.Places; n > 0 {
+		lines = append(lines, m.reviewBanner(n))
+	}
+	return lines
 }
 
-// openPeople asks about unrelated texts first, if that is open.
+// openPeople asks the room's question first, if one is open.
 func (m *model) openPeople() {
 	m.sheet = &people{}
 	if q := m.status.Question; q != nil {
-		m.sheet = m.unrelatedTexts(*q)
+		m.sheet = m.ask(*q)
 	}
 }
 
-func (m *model) unrelatedTexts(q session.Question) *choice {
-	answer := func(c session.Choice) outcome {
-		return func(m *model) tea.Cmd {
-			if now := m.status.Question; now == nil || *now != q {
-				m.warn("That question is no longer open")
-				return nil
+func (m *model) ask(q session.Question) *choice {
+	sheet := &choice{title: q.Title, text: q.Text}
+	for _, answer := range q.Answers {
+		sheet.options = append(sheet.options, option{sheetBinding(answer.Meaning, answer.Key), func(m *model) tea.Cmd {
+			room := m.room
+			m.holdInput()
+			return func() tea.Msg {
+				err := room.Resolve(q.ID, answer.Word)
+				return outcome(func(m *model) tea.Cmd {
+					m.report(err)
+					return m.releaseInput()
+				})
 			}
-			return m.unlocked(func() { m.room.Resolve(c) })
-		}
+		}})
 	}
-	return &choice{
-		title: "Two texts share no history",
-		text:  fmt.Sprintf("Yours: %s. Theirs: %s. Nothing is merged until one of you chooses.", q.Mine, q.Theirs),
-		options: []option{
-			{meaning(theirsKey, "take theirs; yours is backed up"), answer(session.TakeTheirs)},
-			{meaning(bothKey, "keep both, one after the other"), answer(session.KeepBoth)},
-			{apartKey, answer(session.StayApart)},
-			{sheetBinding("see the people first", "p"), func(m *model) tea.Cmd { m.sheet = &people{}; return nil }},
-		},
-	}
+	toPeople := option{sheetBinding("see the people first", "p"), func(m *model) tea.Cmd { m.sheet = &people{}; return nil }}
+	sheet.options = append(sheet.options, toPeople)
+	return sheet
 }

@@ -6,19 +6,55 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
-func (f *fakeRoom) Resolve(c session.Choice) {
-	f.note([]string{"stay apart", "take theirs", "keep both"}[c])
+func (f *fakeRoom) Resolve(question, word string) error {
+	f.note(question + " " + word)
 	f.status.Question = nil
+	return nil
 }
 
-func TestUnrelatedTextsBringAQuestion(t *testing.T) {
-	for answer, want := range map[string]string{"'t": "take theirs", "'k": "keep both", "'s": "stay apart"} {
-		r := start(t, setup{height: 10, status: session.Status{Question: &session.Question{Mine: "f.txt", Theirs: "bob's text"}}})
-		r.press("'tks")
+// Places has one for each of the first Status.Places lines.
+func (f *fakeRoom) Places() (places []session.Place) {
+	for line := range f.status.Places {
+		places = append(places, session.Place{
+			From: f.doc.Anchor(f.doc.LineStart(line)), To: f.doc.Anchor(f.doc.LineStart(line + 1)),
+			Sides: [2]session.Side{{Text: "mine\x1b[2J\n"}, {}},
+		})
+	}
+	return places
+}
+
+func (f *fakeRoom) Reviewed() {
+	f.note("reviewed")
+	f.status.Places = 0
+}
+
+func TestAQuestionTakesKeysOnlyOnceItIsOpened(t *testing.T) {
+	question := session.Question{ID: "q", Title: "Two texts share no history", Text: "Yours: f.txt.", Answers: []session.Answer{
+		{Word: "take-theirs", Key: "t", Meaning: "take theirs"}, {Word: "keep-mine", Key: "m", Meaning: "keep mine"},
+	}}
+	for answer, want := range map[string]string{"'t": "q take-theirs", "'m": "q keep-mine"} {
+		r := start(t, setup{height: 10, status: session.Status{Question: &question}})
+		r.press("'tm")
 		r.expectShown("Two texts share no history. Ctrl-P")
 		r.press("ctrl+p")
-		r.expectShown("Yours: f.txt. Theirs: bob's text.")
+		r.expectShown("Yours: f.txt.")
 		r.press(answer)
 		r.expectCalls(want)
 	}
+}
+
+func TestReviewStepsThroughThePlacesAndReplacesNone(t *testing.T) {
+	r := start(t, setup{height: 20, text: "one\ntwo\n", status: session.Status{Places: 2}})
+	r.expectShown("2 places changed on both sides. Alt-R")
+	r.press("alt+r")
+	r.expectShown("1 of 2")
+	r.expectShown("(nothing)")
+	r.press("enter")
+	r.expectShown("2 of 2")
+	r.press("esc", "'x")
+	r.expectShown("xtwo")
+	r.press("alt+r")
+	r.expectShown("2 of 2")
+	r.press("enter")
+	r.expectCalls("reviewed")
 }

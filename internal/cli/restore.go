@@ -24,6 +24,9 @@ func newRestoreCommand(g *globals) *cobra.Command {
 		Args:              checkpointArgs(1),
 		ValidArgsFunction: g.completeCheckpoint,
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := g.refuseViewer(); err != nil {
+				return err
+			}
 			return g.withText(func(room *store.Store, doc *crdt.Doc) error {
 				return restore(cmd.OutOrStdout(), room, doc, args[0])
 			})

@@ -50,7 +50,7 @@ func serve(cmd *cobra.Command, g *globals, flags *peerFlags, path string) error 
 	if err != nil {
 		return err
 	}
-	options.Unattended = true
+	options.Unattended, options.AnswerCommand = true, g.answerCommand(options)
 	shared, err := room.Open(options)
 	if err != nil {
 		return err

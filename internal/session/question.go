@@ -1,16 +1,30 @@
 package session
 
-// Question asks what to do about two texts that share no history.
+import "github.com/esbt-edit/esbt-edit/crdt"
+
+// Question is something about the text that only a person can decide.
 type Question struct {
-	Mine, Theirs string // what to call each text, such as "notes.txt" and "ana's text"
+	ID      string // the same for as long as the question is
+	Title   string
+	Text    string
+	Answers []Answer
 }
 
-// Choice answers a Question.
-type Choice int
+// Answer is one way to settle a Question.
+type Answer struct {
+	Word    string // that names it on the command line
+	Key     string // that chooses it on the screen
+	Meaning string
+}
 
-// The answers to a Question.
-const (
-	StayApart  Choice = iota
-	TakeTheirs        // mine is backed up first
-	KeepBoth
-)
+// Place is lines that two sides changed, each unknown to the other.
+type Place struct {
+	From, To crdt.Anchor
+	Sides    [2]Side // this machine's, then the other
+}
+
+// Side is how one side had a Place.
+type Side struct {
+	Text string
+	Site uint64 // that wrote its first new character; 0 if it only deleted
+}

@@ -31,13 +31,16 @@ type Session interface {
 	Save(overwrite bool) error
 }
 
-// Shared is a Session in a room. Resolve, Checkpoints and CheckpointText wait
+// Shared is a Session in a room. Its own methods may wait
 // for the disk: call them in a tea.Cmd, without the lock.
 type Shared interface {
 	Session
 	People
-	// Resolve answers Status.Question.
-	Resolve(Choice)
+	// Resolve answers the Question with this ID by the Word of one of its answers.
+	Resolve(question, word string) error
+	// Places lists what Status.Places counts, in the order of the text. Reviewed clears the list.
+	Places() []Place
+	Reviewed()
 	// Checkpoints lists the local history, newest first.
 	Checkpoints() ([]Checkpoint, error)
 	CheckpointText(id int64) (string, error)

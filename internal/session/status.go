@@ -3,13 +3,14 @@ package session
 // Status is everything about a session but its text. Any string in it may
 // come from a peer or a file, and must be made safe before it is drawn.
 type Status struct {
-	Room     string // "" when editing alone
-	File     string // "" in a room without a file
-	PeerFile string // in a room without a file, the name of one that a peer keeps
-	Encoding string // "" for plain UTF-8, else a name to show, such as "windows-1252 (guessed)"
-	Unsaved  bool   // alone only: the text differs from what was last saved
-	ReadOnly bool
-	Viewer   bool // the room lets this device watch, but not edit
+	Room       string // "" when editing alone
+	SharedName string // what the others call the room, if not Room
+	File       string // "" in a room without a file
+	PeerFile   string // in a room without a file, the name of one that a peer keeps
+	Encoding   string // "" for plain UTF-8, else a name to show, such as "windows-1252 (guessed)"
+	Unsaved    bool   // alone only: the text differs from what was last saved
+	ReadOnly   bool
+	Viewer     bool // the room lets this device watch, but not edit
 
 	Name        string // mine
 	Fingerprint string // this device's
@@ -19,6 +20,7 @@ type Status struct {
 	Peers       []Peer
 	Requests    []Request
 	Question    *Question
+	Places      int // changed on both sides, and not yet reviewed
 
 	Problem string // a lasting fault, such as a file that cannot be written; "" once it is over
 	Notice  string // advice from the network, such as a wrong secret or whose yes is awaited

@@ -13,6 +13,10 @@ import (
 // Those with any other reason guard against a loss, and are thinned later.
 const Periodic = "periodic"
 
+// BeforeFileChange is the reason of a guard that gives way to the other guards,
+// since another editor may bring one with every save.
+const BeforeFileChange = "before a file's change"
+
 // checkpoint is a row of the history.
 type checkpoint struct {
 	id     int64

@@ -35,13 +35,15 @@ func thin(all []checkpoint, now time.Time) []checkpoint {
 		start  int64
 		length time.Duration
 	}
-	var guards, others []checkpoint
+	var guards, slight, others []checkpoint
 	taken := map[period]bool{}
 	for i, c := range all {
 		at := time.UnixMilli(c.millis)
 		length := spacing(now.Sub(at))
 		p := period{at.Truncate(length).UnixMilli(), length}
 		switch {
+		case i > 0 && c.reason == BeforeFileChange && now.Sub(at) < guardLife:
+			slight = append(slight, c)
 		case i == 0 || c.reason != Periodic && now.Sub(at) < guardLife:
 			guards = append(guards, c)
 		case length == 0 || !taken[p]:
@@ -50,10 +52,8 @@ func thin(all []checkpoint, now time.Time) []checkpoint {
 		}
 	}
 	// A burst of guards must not push out all of the older history.
-	if spare := maxCheckpoints / 2; len(guards) > spare {
-		return slices.Concat(guards[:spare], others, guards[spare:])
-	}
-	return append(guards, others...)
+	spare, slightSpare := min(len(guards), maxCheckpoints/2), min(len(slight), maxCheckpoints/4)
+	return slices.Concat(guards[:spare], slight[:slightSpare], others, guards[spare:], slight[slightSpare:])
 }
 
 // fit keeps, in order of worth, each checkpoint that the limits have room

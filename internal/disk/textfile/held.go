@@ -1,48 +1,111 @@
 package textfile
 
 import (
+	"fmt"
+	"io/fs"
 	"os"
 	"runtime"
 )
 
-// Held is a file kept open across a save. A program that opened the file just
-// before the save's rename writes to the old one, which only this can still read.
+// Held is a file kept open across a save. A program that opened the file before
+// the save's rename goes on writing to the old one, which only this can still read.
 type Held struct {
 	file *os.File
 	path string
+	seen fs.FileInfo // when it was last read; nil if never
+	link string
 }
 
 // Hold opens the file at path, or returns nil. On Windows an open file cannot
 // be replaced, so there is nothing to catch.
-func Hold(path string) *Held {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || runtime.GOOS == "windows" {
+func Hold(path string) *Held { return hold(path, path) }
+
+func hold(name, path string) *Held {
+	if info, err := os.Stat(name); err != nil || !info.Mode().IsRegular() || runtime.GOOS == "windows" {
 		return nil
 	}
-	file, err := os.Open(path)
+	file, err := os.Open(name)
 	if err != nil {
 		return nil
 	}
-	return &Held{file, path}
+	return &Held{file: file, path: path}
 }
 
-// Release closes the file. If a save replaced it and it no longer holds was,
-// Release returns what it holds now. It does nothing on nil.
-func (h *Held) Release(was []byte, encoding string) *File {
+func linkName(path string, slot int) string { return sibling(resolve(path), fmt.Sprint("held", slot)) }
+
+// Link gives the file a hidden name, by which HoldLinked finds it after a restart. It must not have been replaced yet.
+func (h *Held) Link(slot int) error {
+	name := linkName(h.path, slot)
+	if err := os.Link(resolve(h.path), name); err != nil {
+		return err
+	}
+	h.link = name
+	return nil
+}
+
+// HoldLinked returns what Link left in a slot, or nil.
+func HoldLinked(path string, slot int) *Held {
+	h := hold(linkName(path, slot), path)
+	if h != nil {
+		h.link = linkName(path, slot)
+	}
+	return h
+}
+
+// Writers is whether another program has a file open for writing.
+type Writers int
+
+// What the system can tell of a file's writers.
+const (
+	MaybeWriters Writers = iota
+	NoWriters
+	SomeWriters
+)
+
+// Writers asks the system.
+func (h *Held) Writers() Writers { return writersOf(h.file) }
+
+// BeingWritten reports whether a program is known to have the file at path open for writing.
+func BeingWritten(path string) bool {
+	h := Hold(path)
 	if h == nil {
-		return nil
+		return false
 	}
-	defer func() { _ = h.file.Close() }()
+	defer h.Close()
+	return h.Writers() == SomeWriters
+}
+
+// Replaced reports whether the path now names another file, or none.
+func (h *Held) Replaced() bool {
 	held, err := h.file.Stat()
-	if named, _ := os.Stat(h.path); err != nil || os.SameFile(held, named) {
-		return nil
+	named, _ := os.Stat(h.path)
+	return err == nil && !os.SameFile(held, named)
+}
+
+// Changed returns what the file holds, unless that is was or has been returned before.
+func (h *Held) Changed(was []byte, encoding string) (*File, error) {
+	info, err := h.file.Stat()
+	if err != nil || h.seen != nil && h.seen.Size() == info.Size() && h.seen.ModTime().Equal(info.ModTime()) {
+		return nil, err
 	}
-	if holds(h.file, was) {
-		return nil
+	first := h.seen == nil
+	if h.seen = info; first && info.Size() == int64(len(was)) && holds(h.file, was) {
+		return nil, nil
 	}
-	raw := make([]byte, min(held.Size(), maxSize+1))
+	raw := make([]byte, min(info.Size(), maxSize+1))
 	if _, err := h.file.ReadAt(raw, 0); err != nil {
-		return nil
+		h.seen = nil
+		return nil, err
 	}
-	late, _ := decode(raw, encoding)
-	return late
+	return decode(raw, encoding)
+}
+
+// Close lets go of the file. A hidden name stays.
+func (h *Held) Close() { _ = h.file.Close() } // it was only read
+
+// Unlink removes the hidden name, if there is one.
+func (h *Held) Unlink() {
+	if h.link != "" {
+		_ = os.Remove(h.link) // if it stays, the next start reads it again and finds nothing new
+	}
 }

@@ -5,6 +5,7 @@ package textfile
 import (
 	"os"
 	"path/filepath"
+	"runtime"
 	"testing"
 )
 
@@ -19,15 +20,25 @@ func TestHeldCatchesAWriteToTheReplacedFile(t *testing.T) {
 	check(os.WriteFile(path, []byte("old\n"), 0o600))
 	appender, err := os.OpenFile(path, os.O_APPEND|os.O_WRONLY, 0)
 	check(err)
-	early, late := Hold(path), Hold(path)
-	check(Write(path, []byte("new\n"), nil))
-	if got := early.Release([]byte("old\n"), ""); got != nil {
-		t.Errorf("an untouched file gave %q", got.Text)
+	held := Hold(path)
+	check(Write(path, []byte("new\n"), func() bool { return held.Link(0) == nil }))
+	if got, err := held.Changed([]byte("old\n"), ""); got != nil || err != nil || !held.Replaced() {
+		t.Errorf("an untouched file gave %+v, %v", got, err)
 	}
+	if runtime.GOOS == "linux" && held.Writers() != SomeWriters {
+		t.Error("the appender went unnoticed")
+	}
+	held.Close()
+
 	_, err = appender.WriteString("late\n")
 	check(err)
 	check(appender.Close())
-	if got := late.Release([]byte("old\n"), ""); got == nil || got.Text != "old\nlate\n" {
-		t.Errorf("got %+v, want the late line", got)
+	held = HoldLinked(path, 0)
+	defer held.Close()
+	if got, _ := held.Changed(nil, ""); got == nil || got.Text != "old\nlate\n" || held.Writers() == SomeWriters {
+		t.Errorf("got %+v, want the late line and no writer", got)
+	}
+	if held.Unlink(); HoldLinked(path, 0) != nil {
+		t.Error("the hidden name stayed")
 	}
 }

@@ -1,11 +1,6 @@
-// Package docsync decides what happens to one shared document.
 package docsync
 
-// The top byte of a site says that it stands for a file's change, not for a person.
-const (
-	fileSiteTag   = 0xF1
-	fileSiteShift = 56
-)
+import "github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
 
 // IsFileSite reports whether a site's text came from a file, and was not typed in a room.
-func IsFileSite(site uint64) bool { return site>>fileSiteShift == fileSiteTag }
+func IsFileSite(site uint64) bool { return filesite.Is(site) }

@@ -3,210 +3,200 @@ package room
 import (
 	"context"
 	"errors"
-	"fmt"
-	"sync"
-	"time"
+	"io/fs"
+	"os"
 
-	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/background/crash"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
-	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
 )
 
-const (
-	// saveDelay gathers keys into one save, and leaves time to write a large file within the second.
-	saveDelay = 300 * time.Millisecond
-	// A file that is missing or empty may be in the middle of another program's save for this long.
-	saveGrace = 600 * time.Millisecond
-)
-
-var (
-	errStandby   = errors.New("another esbt-edit on this machine keeps it")
-	errUnsettled = errors.New("another program is still saving it")
-	errUnrelated = errors.New("it differs from the room's text and shares no history with it; open it in an editor in the room to choose")
-	errReadOnly  = errors.New("it differs from the room's text, and --read-only sends no edits")
-)
-
-// keeper keeps one file equal to the room, in both directions.
+// keeper does the reading and writing of a document's file, one job at a time.
 type keeper struct {
-	room     *Room
-	path     string // as the user gave it
-	encoding string
-	changed  pulse.Signal
-	answers  chan session.Choice
+	document        *document
+	path, canonical string // as the user gave it, and as the store knows it
+	encoding        string
+	record          *baseRecord
+	jobs            chan func() docsync.Event
 
-	mu        sync.Mutex
-	canonical string
-	claim     *claim      // nil while another process keeps the file
-	recent    []*crdt.Doc // the room's last states, meanwhile
-	record    *baseRecord
-	base      state          // what the file last matched; empty if it never did
-	file      *textfile.File // its bytes and format then
-	replaced  replaced       // by the last save
-	missing   bool           // the file is not there
-	suspect   time.Time      // since when it has been missing or emptied
-	declined  bool           // the answer about this file was "stay apart"
+	// The rest belongs to run.
+	claim    *claim         // nil while another process keeps the file
+	file     *textfile.File // its bytes and format when last read or written
+	missing  bool
+	git      gitWatch
+	replaced []*replacedFile
+	// fromOutside says that another program wrote the file after our last save, and so may still have it open.
+	fromOutside bool
 }
 
-func newKeeper(r *Room) *keeper {
-	return &keeper{
-		room:     r,
-		path:     r.options.File,
-		encoding: r.options.Encoding,
-		changed:  pulse.NewSignal(),
-		answers:  make(chan session.Choice, 1),
-		base:     emptyState(),
+func newKeeper(d *document, path, encoding string) (k *keeper, err error) {
+	// The machine waits for each job's result before it gives the next.
+	k = &keeper{document: d, path: path, encoding: encoding, missing: true, jobs: make(chan func() docsync.Event, 1)}
+	if k.canonical, err = canonicalPath(path); err != nil {
+		return nil, err
 	}
+	k.record = newBaseRecord(d.room.store, k.canonical)
+	k.git = gitWatch{room: d.room, path: k.canonical}
+	k.file, err = textfile.New(encoding)
+	return k, err
 }
 
-// open takes in the file as it is at the start. It fails only for a file that cannot be kept at all.
-func (k *keeper) open() (err error) {
-	if k.canonical, err = canonicalPath(k.path); err != nil {
-		return err
-	}
-	if k.file, err = textfile.New(k.encoding); err != nil {
-		return err
-	}
-	k.missing = true
-	k.changed.Raise()
-	err = k.read(true)
-	if errors.Is(err, errStandby) || errors.Is(err, errUnrelated) || errors.Is(err, errReadOnly) {
-		k.report(err)
-		return nil
-	}
-	return err
-}
-
-// textChanged asks for a save soon. It does nothing on nil.
-func (k *keeper) textChanged() {
-	if k != nil {
-		k.changed.Raise()
+func (k *keeper) perform(effect docsync.Effect) {
+	journal := k.document.room.journal
+	switch e := effect.(type) {
+	case docsync.StoreBase:
+		journal.add(entry{subject: baseLog + k.canonical, work: func() error { return k.record.commit(e.Base) }})
+	case docsync.StoreSaving:
+		journal.add(entry{subject: k.record.savingKey(), work: func() error { return k.record.prepare(e.State) }})
+	case docsync.Claim:
+		k.jobs <- k.takeClaim
+	case docsync.Look:
+		k.jobs <- func() docsync.Event { return k.look(e.Base) }
+	case docsync.Write:
+		k.jobs <- func() docsync.Event { return k.write(e) }
+	case docsync.BackUp:
+		k.jobs <- func() docsync.Event { return k.backUp(e.Text.Text()) }
 	}
 }
 
 func (k *keeper) run(ctx context.Context) {
-	defer crash.Guard()
+	defer k.release()
+	d := k.document
 	touched, err := textfile.Watch(ctx, k.path)
 	if err != nil {
-		k.room.notices.post(newsPost, "outside changes are noticed only when saving: "+err.Error())
+		d.room.notices.post(news, "outside changes are noticed only when saving: "+err.Error())
 	}
-	var due <-chan time.Time
-	saveIn := func(delay time.Duration) {
-		if due == nil {
-			due = time.After(delay)
-		}
-	}
-	for {
+	for tick := pulse.After(pulse.Step); ; {
 		select {
 		case <-ctx.Done():
 			return
-		case <-k.changed:
-			k.noteState()
-			saveIn(saveDelay)
+		case job := <-k.jobs:
+			result := job()
+			d.room.notices.post(encodingName, k.file.Label())
+			d.tell(result)
 		case <-touched:
-			if k.look(false) {
-				saveIn(saveDelay)
-			}
-		case choice := <-k.answers:
-			k.answer(choice)
-			saveIn(0)
-		case <-due:
-			due = nil
-			switch err := k.save(false); {
-			case errors.Is(err, errUnsettled), errors.Is(err, errStandby):
-				saveIn(saveDelay)
-			case err != nil:
-				saveIn(retryPause)
+			d.tell(docsync.Touched{})
+		case <-tick:
+			tick = pulse.After(pulse.Step)
+			k.readReplaced()
+			if k.git.wantsLook() {
+				d.tell(docsync.Touched{})
 			}
 		}
 	}
 }
 
-// look takes in an outside change, and reports whether there may be something to save.
-func (k *keeper) look(hurry bool) bool {
-	k.mu.Lock()
-	defer k.mu.Unlock()
-	before := k.file
-	err := k.read(hurry)
+func (k *keeper) takeClaim() docsync.Event {
+	claim, err := tryClaim(k.canonical)
 	if err != nil {
-		k.report(err)
+		return docsync.Claimed{Err: err}
 	}
-	return err != nil || k.file != before
+	result := docsync.Claimed{Standby: claim == nil}
+	if k.read() == nil && !k.missing {
+		result.Text = &k.file.Text
+	}
+	if claim == nil {
+		return result
+	}
+	// The last keeper may have stored edits that its base rests on.
+	if err := errors.Join(k.record.load(&result), k.document.readOtherProcesses(), k.git.load(), k.holdLinked()); err != nil {
+		claim.release()
+		return docsync.Claimed{Err: err}
+	}
+	k.claim = claim
+	k.document.room.journal.add(entry{work: k.record.dropUnshared})
+	return result
 }
 
-// save makes the file and the room equal.
-func (k *keeper) save(hurry bool) error {
-	k.mu.Lock()
-	defer k.mu.Unlock()
-	err := textfile.ErrChanged
-	for try := 0; try < 3 && errors.Is(err, textfile.ErrChanged); try++ {
-		if err = k.read(hurry); err == nil {
-			err = k.write()
-		}
+// read brings k.file up to date.
+func (k *keeper) read() error {
+	if k.unchanged() {
+		return nil
 	}
-	if errors.Is(err, textfile.ErrChanged) {
-		err = errUnsettled
+	file, err := textfile.Read(k.path, k.encoding)
+	if errors.Is(err, fs.ErrNotExist) {
+		k.missing = true
+		return nil
 	}
-	k.report(err)
+	if err == nil {
+		k.file, k.missing, k.fromOutside = file, false, true
+	}
 	return err
 }
 
-// saveNow is a person's save, which says why if it did not happen.
-func (k *keeper) saveNow() error {
-	err := k.save(true)
-	// The process that keeps the file writes it within the second.
-	for deadline := time.Now().Add(time.Second); errors.Is(err, errStandby) && time.Now().Before(deadline); {
-		if file, _ := textfile.Read(k.path, k.encoding); file != nil && file.Text == k.room.snapshot().text {
-			return nil
+// unchanged reports whether the disk still holds what was last read or written.
+func (k *keeper) unchanged() bool {
+	if !k.missing {
+		return textfile.Holds(k.path, k.file.Raw)
+	}
+	_, err := os.Stat(k.path)
+	return errors.Is(err, fs.ErrNotExist)
+}
+
+func (k *keeper) look(base *docsync.Snapshot) (seen docsync.Looked) {
+	k.readReplaced()
+	before := k.git.begin()
+	seen.Writing = textfile.BeingWritten(k.path)
+	if seen.Err = k.read(); seen.Err != nil {
+		return seen
+	}
+	if seen.Missing = k.missing; !k.missing {
+		seen.Change, seen.Err = base.ChangeTo(k.file.Text)
+	}
+	asExpected := seen.Change.Next == base
+	seen.Cause = k.git.cause(before, k.file, asExpected)
+	// What git's files say, and whether a writer is left, must be about what was read.
+	if !asExpected {
+		seen.Writing = seen.Writing || textfile.BeingWritten(k.path)
+		seen.Moving = !k.unchanged()
+	}
+	return seen
+}
+
+// write goes on when the store fails: the file is then the only copy of the new
+// text, and the next start takes that in as an outside change.
+func (k *keeper) write(w docsync.Write) docsync.Event {
+	next, err := k.file.With(w.State.Text())
+	if err != nil {
+		return docsync.Written{Err: err}
+	}
+	w.State.Digest()
+	_ = k.document.room.journal.sync() // it reports its own failure
+	var old *replacedFile
+	err = textfile.Write(k.path, next.Raw, func() bool {
+		if old == nil {
+			old = k.holdBeforeSave(w.Base)
 		}
-		time.Sleep(saveDelay / 4)
+		return !k.git.busy() && k.unchanged()
+	})
+	k.keepIfReplaced(old, err == nil)
+	if errors.Is(err, textfile.ErrChanged) {
+		return docsync.Written{Overtaken: true}
 	}
-	return k.explain(err)
-}
-
-func (k *keeper) explain(err error) error {
 	if err == nil {
-		return nil
+		k.file, k.missing, k.fromOutside = next, false, false
+		k.git.wrote(next)
 	}
-	return fmt.Errorf("%s is not saved: %w", k.path, err)
+	return docsync.Written{Err: err}
 }
 
-func (k *keeper) report(err error) {
-	var question, standby string
-	switch {
-	case errors.Is(err, errUnsettled):
-		return
-	case errors.Is(err, errStandby):
-		standby, err = fmt.Sprintf("%s: %v", k.path, err), nil
-	case errors.Is(err, errUnrelated) && !k.declined && !k.room.options.Unattended:
-		question, err = k.path, nil
+// backUp writes text beside the file, in the file's format if that can hold it.
+func (k *keeper) backUp(text string) docsync.Event {
+	raw := []byte(text)
+	if file, err := k.file.With(text); err == nil {
+		raw = file.Raw
 	}
-	notices := k.room.notices
-	notices.post(fileQuestion, question)
-	notices.post(standbyNotice, standby)
-	notices.post(encodingPost, k.file.Label())
-	notices.report(fileProblem, k.explain(err))
+	name, err := textfile.Backup(k.path, raw)
+	return docsync.BackedUp{Name: name, Err: err}
 }
 
-// close saves for the last time. A file that was left alone on purpose is no failure.
-func (k *keeper) close() error {
-	defer k.release()
-	err := k.save(true)
-	if err == nil && k.replaced.held != nil {
-		err = k.save(true) // for a write that crossed that save
-	}
-	if err == nil || errors.Is(err, errStandby) || errors.Is(err, errUnrelated) || errors.Is(err, errReadOnly) {
-		return nil
-	}
-	return fmt.Errorf("%w (the room keeps the text: `esbt-edit cat` prints it)", k.explain(err))
-}
-
-// release lets another process keep the file. It does nothing on nil.
+// release lets another process keep the file, once the store has all that it will need.
 func (k *keeper) release() {
-	if k != nil && k.claim != nil {
-		k.replaced.held.Release(k.replaced.raw, k.encoding)
+	for _, old := range k.replaced {
+		old.held.Close()
+	}
+	if k.claim != nil {
+		_ = k.document.room.journal.write() // Close reports a failure
 		k.claim.release()
-		k.claim = nil
 	}
 }

@@ -2,36 +2,34 @@ package room
 
 import (
 	"context"
-	"errors"
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/internal/background/crash"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
 )
 
 const (
-	flushInterval      = 400 * time.Millisecond // every other pulse
-	compactInterval    = 5 * time.Second
-	checkpointInterval = time.Minute
+	flushInterval   = 400 * time.Millisecond // every other pulse
+	compactInterval = 5 * time.Second
 )
 
 // maintain does the room's slow work, so that none of it delays a key on its way to the store.
 func (r *Room) maintain(ctx context.Context) {
-	defer crash.Guard()
 	tick := pulse.After(pulse.Step)
 	chores := []*chore{
-		{do: r.readOtherProcesses},
+		{do: r.text.readOtherProcesses},
 		{do: r.journal.syncIfNeeded, every: flushInterval},
-		{do: r.journal.compact, every: compactInterval},
-		{do: r.journal.checkpointIfChanged, every: checkpointInterval, last: time.Now()},
+		{do: r.text.compact, every: compactInterval},
+		{do: r.text.addPeriodicCheckpoint},
+		{do: r.askThroughStore},
 	}
+	viewer := r.watching()
 	for {
 		select {
 		case <-ctx.Done():
 			return
-		case choice := <-r.answers:
-			r.answer(choice)
-		case <-r.wake:
+		case <-r.networkChanged:
 		case now := <-tick:
 			tick = pulse.After(pulse.Step)
 			var problem error
@@ -41,11 +39,15 @@ func (r *Room) maintain(ctx context.Context) {
 				}
 			}
 			r.notices.report(storeProblem, problem)
-			r.notices.expireNews()
+			r.notices.expire()
 		}
-		r.negotiate()
-		if err := errors.Join(r.reunite(), r.layEndToEnd()); err != nil {
-			r.notices.post(newsPost, "the merged text may need tidying: "+err.Error())
+		network := r.networkStatus()
+		if network.Viewer != viewer {
+			viewer = network.Viewer
+			r.text.tell(docsync.RoleChanged{Viewer: viewer})
+		}
+		if network.Link == session.InStep {
+			r.text.tell(docsync.InStep{})
 		}
 	}
 }
@@ -63,29 +65,4 @@ func (c *chore) runIfDue(now time.Time) error {
 		c.last, c.err = now, c.do()
 	}
 	return c.err
-}
-
-// readOtherProcesses takes in what `restore` or another editor put in the store.
-func (r *Room) readOtherProcesses() error {
-	deltas, err := r.store.Text().ReadNew()
-	if err != nil || len(deltas) == 0 {
-		return err
-	}
-	// Read second, because a lineage is stored before the text that it describes.
-	stored, lineageErr := storedLineage(r.store)
-	for _, delta := range deltas {
-		r.mu.Lock()
-		r.lineage = r.lineage.with(stored)
-		revision := r.doc.Revision()
-		err := r.apply(entry{delta: delta, stored: true})
-		news := r.doc.Revision() != revision
-		r.mu.Unlock()
-		if err != nil {
-			return err
-		}
-		if news {
-			r.publish(delta)
-		}
-	}
-	return lineageErr
 }

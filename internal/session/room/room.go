@@ -1,9 +1,8 @@
-// Package room is one open room. It owns the document, and ties the store, the
-// network and the kept file to it.
+// Package room is one open room: its store, its network, and the document in it.
 //
-// One mutex guards the document and its lineage, and nothing waits for the disk
-// or the network while holding it. Three goroutines do the waiting: the journal
-// stores edits, the keeper keeps the file, and maintain does the rest.
+// It is a shell. The package docsync decides what happens to a document, and this
+// one does the waiting: the journal for the store, a keeper for a document's
+// file, and maintain for the rest.
 package room
 
 import (
@@ -12,12 +11,16 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"os"
 	"sync"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/background/crash"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
 	"github.com/esbt-edit/esbt-edit/p2p"
 )
 
@@ -26,7 +29,9 @@ type Options struct {
 	DataDir, Name  string // Name is what this machine calls the room; the default is Network.Room
 	File, Encoding string // the file to keep equal to the room, if any
 	ReadOnly       bool
-	Unattended     bool // nobody is there to answer a question
+	Unattended     bool // there is no screen
+	// AnswerCommand, with an answer's word after it, answers a question from the command line.
+	AnswerCommand string
 	// Network's Room, Name and Log serve the whole room. Open fills in its
 	// Site, DeviceKey, Replica, Ledger and OnChange.
 	Network p2p.Config
@@ -38,19 +43,15 @@ type Room struct {
 	log     *slog.Logger
 	store   *store.Store
 	journal *journal
-	keeper  *keeper // nil without a file
-	node    *p2p.Node
-	started chan struct{} // closed once node is set
 	notices *notices
+	asked   askedThroughStore
+	text    *document
+	screen  *Follower // nil if Unattended
 
-	mu       sync.Mutex
-	doc      *crdt.Doc
-	lineage  lineage
-	conflict conflict
-	reunion  *reunion // nil unless the file changed while no peer was in step
+	node           *p2p.Node
+	started        chan struct{} // closed once node is set
+	networkChanged pulse.Signal
 
-	wake    pulse.Signal // asks maintain for a round now
-	answers chan session.Choice
 	stop    context.CancelFunc
 	workers sync.WaitGroup
 }
@@ -64,104 +65,106 @@ func Open(options Options) (*Room, error) {
 		return nil, err
 	}
 	r := &Room{
-		options:  options,
-		log:      options.Network.Log,
-		store:    stored,
-		started:  make(chan struct{}),
-		notices:  newNotices(options.Network.Log),
-		doc:      crdt.New(typingSite()),
-		conflict: newConflict(),
-		wake:     pulse.NewSignal(),
-		answers:  make(chan session.Choice, 1),
+		options: options, log: options.Network.Log, store: stored, notices: newNotices(options.Network.Log),
+		started: make(chan struct{}), networkChanged: pulse.NewSignal(),
 	}
-	if err := r.start(); err != nil {
-		r.keeper.release()
+	r.journal = newJournal(stored, r.notices)
+	ctx, stop := context.WithCancel(context.Background())
+	r.stop = stop
+	if err := r.start(ctx); err != nil {
+		stop()
+		r.workers.Wait()
 		return nil, errors.Join(err, stored.Close())
 	}
 	return r, nil
 }
 
-func (r *Room) start() error {
-	deltas, err := r.store.Text().ReadNew()
-	if err != nil {
+func (r *Room) start(ctx context.Context) (err error) {
+	if r.text, err = openDocument(r); err != nil {
 		return err
 	}
-	if err := mergeAll(r.doc, deltas); err != nil {
-		return fmt.Errorf("%s is damaged: %w", r.store.Path(), err)
-	}
-	if r.lineage, err = storedLineage(r.store); err != nil {
-		return err
-	}
-	r.journal = newJournal(r.store, r.doc.Fork(0), r.notices)
+	begin := func(work func(context.Context)) { r.workers.Go(crash.Guarded(func() { work(ctx) })) }
+	begin(r.text.run)
+	begin(r.journal.run)
 	// The file comes before the network, so that peers meet the text with its lineage.
-	if r.options.File != "" {
-		r.keeper = newKeeper(r)
-		if err := r.keeper.open(); err != nil {
+	r.text.tell(docsync.RoleChanged{Viewer: r.watching()})
+	if r.text.keeper != nil {
+		begin(r.text.keeper.run)
+		r.text.await(func(m *docsync.Machine) (opened bool) {
+			opened, err = m.FileOpened()
+			return opened
+		})
+		if err != nil {
 			return err
 		}
 	}
-	err = r.join(r.doc.Site(), replica{r}, func() {
+	site := filesite.ForTyping()
+	if !r.options.Unattended {
+		r.screen = r.text.follow(site, r.notices.changed)
+	}
+	err = r.join(site, replica{r.text}, func() {
 		r.notices.changed.Raise()
-		r.wake.Raise()
+		r.networkChanged.Raise()
 	})
 	if err != nil {
 		return err
 	}
 	close(r.started)
-
-	ctx, stop := context.WithCancel(context.Background())
-	r.stop = stop
-	r.workers.Go(func() { r.journal.run(ctx) })
-	r.workers.Go(func() { r.maintain(ctx) })
-	if r.keeper != nil {
-		r.workers.Go(func() { r.keeper.run(ctx) })
-	}
+	r.networkChanged.Raise()
+	begin(r.maintain)
 	return nil
 }
 
 // Close leaves the room, with the store flushed and the file equal to it.
 func (r *Room) Close() error {
+	// A last outside change can still reach the peers. Whatever is wrong with the file, the second save meets it again.
+	_ = r.text.save(docsync.SaveAsked{}, 0)
+	networkErr := r.node.Close()
+	fileErr := r.text.save(docsync.Leaving{}, savePatience)
+	if _, onPurpose := errors.AsType[docsync.LeftAlone](fileErr); onPurpose {
+		fileErr = nil
+	} else if fileErr != nil {
+		fileErr = fmt.Errorf("%w (the room keeps the text: `esbt-edit cat` prints it)", fileErr)
+	} else {
+		_ = r.text.save(docsync.Leaving{}, 0) // for a write that crossed that save; it stays in the file if not
+	}
 	r.stop()
 	r.workers.Wait()
-	// A last outside change can still reach the peers. Whatever is wrong with
-	// the file, the save below meets it again.
-	if r.keeper != nil {
-		r.keeper.look(true)
-	}
-	errs := []error{r.node.Close(), r.journal.close()}
-	if r.keeper != nil {
-		errs = append(errs, r.keeper.close())
-	}
-	return errors.Join(append(errs, r.store.Close())...)
+	return errors.Join(networkErr, r.closeStore(), fileErr)
 }
 
-// Read calls look with the document.
-func (r *Room) Read(look func(*crdt.Doc)) { r.Edit(look) }
-
-// Edit calls change with the document, and hands its edits to the store and the peers.
-func (r *Room) Edit(change func(*crdt.Doc)) {
-	r.mu.Lock()
-	change(r.doc)
-	delta := r.doc.Flush()
-	if delta.Empty() {
-		r.mu.Unlock()
-		return
+// closeStore stores the rest. If it cannot, the text goes to a temporary file, which the error names.
+func (r *Room) closeStore() error {
+	if err := r.journal.sync(); err != nil {
+		return errors.Join(err, r.rescue(), r.store.Close())
 	}
-	if len(r.lineage.roots) == 0 {
-		r.inherit(lineage{roots: []uint64{r.doc.Site()}})
-	}
-	r.journal.add(entry{delta: delta})
-	r.mu.Unlock()
-	r.node.Publish(delta)
-	r.keeper.textChanged()
+	return errors.Join(r.withdrawQuestion(), r.text.addPeriodicCheckpoint(), r.text.compact(), r.store.Close())
 }
+
+func (r *Room) rescue() error {
+	file, err := os.CreateTemp("", "esbt-edit-rescue-*.txt")
+	if err == nil {
+		r.text.query(func(m *docsync.Machine) { _, err = file.WriteString(m.Fork(0).String()) })
+		err = errors.Join(err, file.Sync(), file.Close())
+	}
+	if err != nil {
+		return fmt.Errorf("a rescue copy failed too: %w", err)
+	}
+	return fmt.Errorf("the text is in %s", file.Name())
+}
+
+// Read calls look with the screen's copy of the document.
+func (r *Room) Read(look func(*crdt.Doc)) { r.screen.EditLatest(look) }
+
+// Edit calls change with the screen's copy, and hands its edits to the store and the peers.
+func (r *Room) Edit(change func(*crdt.Doc)) { r.screen.EditLatest(change) }
+
+// Follow gives one more reader its own copy of the document.
+func (r *Room) Follow() *Follower { return r.text.follow(filesite.ForTyping(), pulse.NewSignal()) }
 
 // Save flushes the store and writes the file now. A newer file is merged, never overwritten.
 func (r *Room) Save(bool) error {
-	if r.keeper == nil {
-		return r.journal.sync()
-	}
-	return errors.Join(r.keeper.saveNow(), r.journal.sync())
+	return errors.Join(r.text.save(docsync.SaveAsked{}, savePatience), r.journal.sync())
 }
 
 // Checkpoints lists the local history, newest first.
@@ -187,61 +190,14 @@ func (r *Room) network() *p2p.Node {
 	}
 }
 
-func (r *Room) inStep() bool {
-	node := r.network()
-	return node != nil && node.Status().Link == p2p.InStep
-}
-
-// announce tells the peers that the lineage changed. Call it without the lock.
 func (r *Room) announce() {
 	if node := r.network(); node != nil {
 		node.Announce()
 	}
 }
 
-// publish sends a delta made here. Call it without the lock.
 func (r *Room) publish(delta crdt.Delta) {
 	if node := r.network(); node != nil {
 		node.Publish(delta)
 	}
-}
-
-// snapshot returns a copy of the document that can be read at leisure.
-func (r *Room) snapshot() state { return stateOf(r.fork()) }
-
-func (r *Room) fork() *crdt.Doc {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return r.doc.Fork(0)
-}
-
-// apply merges an entry's delta and queues it for the store. The caller holds the lock.
-func (r *Room) apply(e entry) error {
-	if err := r.doc.Merge(e.delta); err != nil {
-		return err
-	}
-	r.journal.add(e)
-	r.notices.changed.Raise()
-	r.keeper.textChanged()
-	return nil
-}
-
-// commit applies and publishes an edit that was made on a snapshot.
-func (r *Room) commit(e entry) error {
-	r.mu.Lock()
-	err := r.apply(e)
-	r.mu.Unlock()
-	if err == nil {
-		r.publish(e.delta)
-	}
-	return err
-}
-
-func mergeAll(doc *crdt.Doc, deltas []crdt.Delta) error {
-	for _, delta := range deltas {
-		if err := doc.Merge(delta); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -2,123 +2,65 @@ package room
 
 import (
 	"cmp"
-	"log/slog"
-	"sync"
+	"fmt"
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
 )
-
-const newsLifetime = 15 * time.Second
 
 // Changed signals that the text or the status changed by no key of ours.
 func (r *Room) Changed() <-chan struct{} { return r.notices.changed }
 
 // Status gathers what the screen says about the room.
 func (r *Room) Status() session.Status {
-	status, posts := r.networkStatus(), r.notices.read()
-	status.File, status.Encoding, status.ReadOnly = r.options.File, posts[encodingPost], r.options.ReadOnly
-	status.Problem = cmp.Or(posts[writeProblem], posts[fileProblem], posts[recordProblem], posts[storeProblem])
-	status.Notice = cmp.Or(posts[newsPost], status.Notice, posts[apartNotice], posts[standbyNotice])
-	switch {
-	case posts[fileQuestion] != "":
-		status.Question = &session.Question{Mine: posts[fileQuestion], Theirs: "the room's text"}
-	case posts[peerQuestion] != "":
-		status.Question = &session.Question{Mine: cmp.Or(r.options.File, "your text"), Theirs: posts[peerQuestion]}
+	status, notices, text := r.networkStatus(), r.notices.read(), r.text.status.Load()
+	status.File, status.Encoding, status.ReadOnly = r.options.File, notices[encodingName], r.options.ReadOnly
+	status.PeerFile, status.Places, status.Question = text.PeerFile, text.Places, wordQuestion(text.Question)
+	if status.Room != r.options.Network.Room {
+		status.SharedName = r.options.Network.Room
 	}
+	status.Problem = cmp.Or(notices[writeProblem], notices[fileProblem], notices[storeProblem])
+	status.Notice = cmp.Or(notices[news], status.Notice, notices[removalNews], notices[lastingNotice])
 	return status
 }
 
-// Resolve answers Status.Question.
-func (r *Room) Resolve(choice session.Choice) {
-	answers, question := r.answers, peerQuestion
-	if r.notices.read()[fileQuestion] != "" {
-		answers, question = r.keeper.answers, fileQuestion
+func (r *Room) statusChanged(status docsync.Status) {
+	r.notices.report(fileProblem, r.text.explain(status.Problem))
+	r.notices.post(lastingNotice, status.Notice)
+	r.notices.post(openQuestion, r.questionForLog(status.Question))
+	r.notices.changed.Raise()
+}
+
+// tellRemoved tells the person here, if what a file's change removed was theirs.
+func (r *Room) tellRemoved(removed docsync.TellRemoved) {
+	mine := removed.Saved
+	for site, count := range removed.Typed {
+		// Before the network is up only this machine's own file can have done it, and it is worth a word whoever typed.
+		if node := r.network(); node == nil || node.Author(site) == r.options.Network.Name {
+			mine += count
+		}
 	}
-	r.notices.post(question, "")
-	select {
-	case answers <- choice:
-	default: // a second key before the first was acted on
-	}
-}
-
-// A noticeKind is one place on the notices. The problems and notices are logged when they change.
-type noticeKind int
-
-const (
-	writeProblem  noticeKind = iota // edits are not reaching the store
-	recordProblem                   // the file's base is not
-	storeProblem                    // anything else about the store
-	fileProblem
-	apartNotice
-	standbyNotice
-	newsPost // something that happened; it expires
-	encodingPost
-	fileQuestion // the file that differs from the room
-	peerQuestion // the text that differs from mine
-	noticeKinds
-)
-
-// notices is where the room's goroutines leave word for the screen. It has its
-// own lock, since the screen reads it both with and without the document's.
-type notices struct {
-	log     *slog.Logger
-	changed pulse.Signal
-
-	mu       sync.Mutex
-	posts    [noticeKinds]string
-	newsTime time.Time
-}
-
-func newNotices(log *slog.Logger) *notices {
-	return &notices{log: log, changed: pulse.NewSignal()}
-}
-
-func (b *notices) read() [noticeKinds]string {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.posts
-}
-
-// post replaces what a noticeKind says; "" takes it down.
-func (b *notices) post(t noticeKind, text string) {
-	b.mu.Lock()
-	same := b.posts[t] == text
-	b.posts[t] = text
-	if t == newsPost {
-		b.newsTime = time.Now()
-	}
-	b.mu.Unlock()
-	if same {
+	if mine == 0 {
 		return
 	}
-	b.changed.Raise()
-	switch {
-	case text == "":
-	case t <= fileProblem:
-		b.log.Error(text)
-	case t <= newsPost:
-		b.log.Warn(text)
-	case t == encodingPost:
-		b.log.Info("file encoding", "encoding", text)
+	plural := "s"
+	if mine == 1 {
+		plural = ""
 	}
+	r.notices.post(removalNews, fmt.Sprintf("at %s a file's change removed %d character%s that you wrote; the history has the text before it",
+		time.Now().Format(time.TimeOnly), mine, plural))
 }
 
-// report posts err under a noticeKind, or takes the noticeKind down if err is nil.
-func (b *notices) report(t noticeKind, err error) {
-	if err == nil {
-		b.post(t, "")
-	} else {
-		b.post(t, err.Error())
-	}
+// Places lists the places that were changed on both sides.
+func (r *Room) Places() (places []session.Place) {
+	r.text.query(func(m *docsync.Machine) {
+		for _, p := range m.Places() {
+			places = append(places, session.Place{From: p.From, To: p.To, Sides: [2]session.Side{session.Side(p.Sides[0]), session.Side(p.Sides[1])}})
+		}
+	})
+	return places
 }
 
-func (b *notices) expireNews() {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if b.posts[newsPost] != "" && time.Since(b.newsTime) > newsLifetime {
-		b.posts[newsPost] = ""
-		b.changed.Raise()
-	}
-}
+// Reviewed clears that list.
+func (r *Room) Reviewed() { r.text.tell(docsync.Reviewed{}) }

@@ -1,18 +1,18 @@
-package room
+package docsync
 
 import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 )
 
 const (
 	lineageFormat = 1
-	lineageRecord = "lineage"
+	maxFileName   = 255
 	maxRoots      = 64
 )
 
@@ -23,9 +23,10 @@ type lineage struct {
 	fromFile bool     // one of them is a file
 
 	// The rest describes one process at one moment, and is not stored.
-	blank    bool   // a typed text with nothing left in it
-	unshared uint64 // my site, while a reunion is pending
-	offer           // set only while an unrelated peer is present
+	blank   bool   // a typed text with nothing left in it
+	file    string // the name of the file that it keeps
+	insists bool   // a person chose to keep this text, in place of the one that it grants
+	offer          // set only while an unrelated peer is present
 }
 
 // offer is one side's part in settling two unrelated texts.
@@ -77,32 +78,51 @@ func (l lineage) with(theirs lineage) lineage {
 const (
 	fromFileFlag = 1 << iota
 	blankFlag
-	unsharedFlag
+	outranksFlag
 	offerFlag
+	insistsFlag
+	fileFlag
 )
 
-// encode writes a format byte, a flag byte, the count of roots, and then 64-bit
-// words: the roots, and what the flags announce. A reader ignores what follows.
-func (l lineage) encode() []byte {
-	var flags byte
-	words := slices.Clone(l.roots)
+// outranksAll tells the first release to leave doubles to us. It would otherwise
+// remove its copy of a change while we remove ours.
+const outranksAll = math.MaxUint64
+
+// encodeOrigins is the part that is stored.
+func (l lineage) encodeOrigins() []byte {
+	data := []byte{lineageFormat, 0, byte(len(l.roots))}
 	if l.fromFile {
-		flags |= fromFileFlag
+		data[1] = fromFileFlag
 	}
+	for _, root := range l.roots {
+		data = binary.BigEndian.AppendUint64(data, root)
+	}
+	return data
+}
+
+// encode writes a format byte, a flag byte, the count of roots, the roots, and
+// what the flags announce. A reader ignores what follows.
+func (l lineage) encode() []byte {
+	data := l.encodeOrigins()
+	add := func(flag byte, words ...uint64) {
+		data[1] |= flag
+		for _, word := range words {
+			data = binary.BigEndian.AppendUint64(data, word)
+		}
+	}
+	add(outranksFlag, outranksAll)
 	if l.blank {
-		flags |= blankFlag
-	}
-	if l.unshared != 0 {
-		flags |= unsharedFlag
-		words = append(words, l.unshared)
+		add(blankFlag)
 	}
 	if l.offer != (offer{}) {
-		flags |= offerFlag
-		words = append(words, l.digest, l.history, l.yield, l.grant)
+		add(offerFlag, l.digest, l.history, l.yield, l.grant)
 	}
-	data := []byte{lineageFormat, flags, byte(len(l.roots))}
-	for _, word := range words {
-		data = binary.BigEndian.AppendUint64(data, word)
+	if l.insists {
+		add(insistsFlag)
+	}
+	if l.file != "" && len(l.file) <= maxFileName {
+		add(fileFlag)
+		data = append(append(data, byte(len(l.file))), l.file...)
 	}
 	return data
 }
@@ -126,15 +146,20 @@ func decodeLineage(data []byte) (lineage, error) {
 		}
 		return value
 	}
-	l := lineage{fromFile: flags&fromFileFlag != 0, blank: flags&blankFlag != 0}
+	l := lineage{fromFile: flags&fromFileFlag != 0, blank: flags&blankFlag != 0, insists: flags&insistsFlag != 0}
 	for range rootCount {
 		l.roots = append(l.roots, word())
 	}
-	if flags&unsharedFlag != 0 {
-		l.unshared = word()
+	if flags&outranksFlag != 0 {
+		word()
 	}
 	if flags&offerFlag != 0 {
 		l.offer = offer{digest: word(), history: word(), yield: word(), grant: word()}
+	}
+	if flags&fileFlag != 0 {
+		if short = short || len(rest) == 0 || len(rest) <= int(rest[0]); !short {
+			l.file = string(rest[1:][:rest[0]])
+		}
 	}
 	if short || !slices.IsSorted(l.roots) || slices.Contains(l.roots, 0) {
 		return lineage{}, errBadLineage
@@ -142,19 +167,15 @@ func decodeLineage(data []byte) (lineage, error) {
 	return l, nil
 }
 
-// storedLineage joins the records of every process that has used the store.
-func storedLineage(s *store.Store) (lineage, error) {
-	records, err := s.Records(lineageRecord)
-	if err != nil {
-		return lineage{}, err
-	}
-	var all lineage
+// withStored adds the records of every process that has used the store.
+func (l lineage) withStored(records [][]byte) (lineage, error) {
+	all := l
 	for _, record := range records {
-		l, err := decodeLineage(record)
+		stored, err := decodeLineage(record)
 		if err != nil {
-			return lineage{}, fmt.Errorf("%s: %w", s.Path(), err)
+			return l, err
 		}
-		all = all.with(l)
+		all = all.with(stored)
 	}
 	return all, nil
 }

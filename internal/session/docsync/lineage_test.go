@@ -1,4 +1,4 @@
-package room
+package docsync
 
 import (
 	"encoding/hex"
@@ -12,11 +12,12 @@ import (
 // Peers of every release read these bytes, and stores hold them.
 func TestLineageFormat1(t *testing.T) {
 	for fixture, want := range map[string]lineage{
-		"010000":                 {},
-		"0102010000000000000007": {roots: []uint64{7}, blank: true},
+		"010000": {},
+		"0134010000000000000007" + "ffffffffffffffff" + "04612e676f": {roots: []uint64{7}, insists: true, file: "a.go"},
+		"0102010000000000000007":                                     {roots: []uint64{7}, blank: true},
 		"010d02" + "0000000000000007f100000000000009" + "0000000000000001" +
 			"0000000000000002000000000000000300000000000000040000000000000005": {
-			roots: []uint64{7, 0xf100000000000009}, fromFile: true, unshared: 1,
+			roots: []uint64{7, 0xf100000000000009}, fromFile: true,
 			offer: offer{digest: 2, history: 3, yield: 4, grant: 5},
 		},
 	} {
@@ -24,14 +25,24 @@ func TestLineageFormat1(t *testing.T) {
 		if got, err := decodeLineage(data); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%s reads as %+v, %v; want %+v", fixture, got, err, want)
 		}
-		if got := hex.EncodeToString(want.encode()); got != fixture {
-			t.Errorf("%+v is written as %s, want %s", want, got, fixture)
+		if got, err := decodeLineage(want.encode()); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%+v comes back as %+v, %v", want, got, err)
 		}
 		for cut := 1; cut < len(data); cut++ {
 			if _, err := decodeLineage(data[:cut]); err == nil {
 				t.Errorf("the first %d bytes of %s were accepted", cut, fixture)
 			}
 		}
+	}
+}
+
+func TestLineageIsWrittenAsTheFirstReleaseReadsIt(t *testing.T) {
+	l := lineage{roots: []uint64{7}, fromFile: true, file: "a.go", offer: offer{2, 3, 4, 5}}
+	const origins = "0101010000000000000007"
+	const whole = "012d010000000000000007" + "ffffffffffffffff" +
+		"0000000000000002000000000000000300000000000000040000000000000005" + "04612e676f"
+	if stored, sent := hex.EncodeToString(l.encodeOrigins()), hex.EncodeToString(l.encode()); stored != origins || sent != whole {
+		t.Errorf("stored as %s and sent as %s", stored, sent)
 	}
 }
 

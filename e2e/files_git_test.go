@@ -1,0 +1,241 @@
+//go:build unix
+
+package e2e
+
+import (
+	"os"
+	"os/exec"
+	"strings"
+	"testing"
+)
+
+// needProgram skips for a user who lacks it, and fails in CI.
+func needProgram(t *testing.T, name string) {
+	t.Helper()
+	if _, err := exec.LookPath(name); err != nil && os.Getenv("CI") == "" {
+		t.Skip(name + " is not installed")
+	} else if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// tryScript runs a script in the device's home folder.
+func (d *device) tryScript(script string) (string, error) {
+	cmd := exec.Command("sh", "-ec", script)
+	cmd.Dir = d.home
+	cmd.Env = append(d.environ(), "PATH="+os.Getenv("PATH"), "GIT_CONFIG_NOSYSTEM=1", "LC_ALL=C",
+		"GIT_AUTHOR_NAME="+d.name, "GIT_AUTHOR_EMAIL=a@example.org", "GIT_COMMITTER_NAME="+d.name, "GIT_COMMITTER_EMAIL=a@example.org")
+	output, err := cmd.CombinedOutput()
+	return string(output), err
+}
+
+func (d *device) script(script string) string {
+	d.t.Helper()
+	output, err := d.tryScript(script)
+	if err != nil {
+		d.t.Fatalf("%s: %s: %v\n%s", d.name, script, err, output)
+	}
+	return output
+}
+
+// twoClones returns two devices whose home folders are clones of one repository, with f committed.
+// More commands run at Ana's before the push.
+func twoClones(t *testing.T, text, more string) (ana, ben *device) {
+	t.Helper()
+	needProgram(t, "git")
+	ana, ben = newDevice(t, "ana"), newDevice(t, "ben")
+	origin := t.TempDir()
+	const start = "git init -qb main; echo '.*' > .git/info/exclude; git remote add origin "
+	ana.write("f", text)
+	ana.script("git init -qb main --bare '" + origin + "';" + start + "'" + origin + "'; git add f; git commit -qm start;" + more + "\ngit push -qu origin main")
+	ben.script(start + "'" + origin + "'; git fetch -q; git checkout -q main")
+	return ana, ben
+}
+
+const paused = "Paused: git"
+
+func TestPullingWhatAnAbsentPeerTypedCountsOnce(t *testing.T) {
+	t.Parallel()
+	const start = "one cat\ntwo\nthree\n"
+	for name, c := range map[string]struct {
+		keys   []string
+		pushed string
+		then   []string // typed after the push
+		want   string
+	}{
+		"a line":        {[]string{"end", "'\rnew"}, "one cat\nnew\ntwo\nthree\n", nil, ""},
+		"a letter":      {[]string{"end", "left", "backspace", "'u"}, "one cut\ntwo\nthree\n", nil, ""},
+		"a deletion":    {[]string{"down", "ctrl+k"}, "one cat\nthree\n", nil, ""},
+		"then extended": {[]string{"end", "'\rnew"}, "one cat\nnew\ntwo\nthree\n", []string{"down", "end", "'er"}, "one cat\nnewer\ntwo\nthree\n"},
+		"then removed":  {[]string{"end", "'\rnew"}, "one cat\nnew\ntwo\nthree\n", []string{"down", "ctrl+k"}, start},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			ana, ben := twoClones(t, start, "")
+			cai := newDevice(t, "cai")
+			cais := cai.serve(keeping()...)
+			ana.serve(keeping("--peer", cais.addr())...)
+			cai.waitFile("f", start)
+			ben.typeAlone(c.pushed, c.keys...)
+			ben.script("git commit -qam typed; git push -q")
+			want := c.pushed
+			if c.then != nil {
+				want = c.want
+				ben.typeAlone(want, c.then...)
+			}
+			ana.script("git pull -q")
+			cai.waitFile("f", c.pushed)
+			ben.serve(keeping("--peer", cais.addr())...)
+			settleOn(t, want, ana, ben, cai)
+		})
+	}
+}
+
+func TestASwitchAndBackLeavesAnAbsentPeersEditsStanding(t *testing.T) {
+	t.Parallel()
+	const start = "one\ntwo\nthree\nfour\nfive\n"
+	ana, ben := twoClones(t, start, "git switch -qc short; printf 'one\\nfive\\n' > f; git commit -qam short; git switch -q main")
+	cai := newDevice(t, "cai")
+	anas := ana.serve(keeping()...)
+	cai.serve(keeping("--peer", anas.addr())...)
+	cai.waitFile("f", start)
+	const want = "one\ntwo and more\nfour\nfive\n"
+	ben.typeAlone(want, "down", "end", "' and more", "down", "ctrl+k")
+	ana.script("git switch -q short")
+	anas.waitLog(paused + " changed f.*Answer with: esbt-edit answer --room notes share, or write-back")
+	if got := cai.text("notes"); got != start {
+		t.Errorf("cai has %q", got)
+	}
+	ana.script("git switch -q main")
+	ben.serve(keeping("--peer", anas.addr())...)
+	settleOn(t, want, ana, ben, cai)
+}
+
+// typedOverAStash returns Ben's editor, and Ana's, paused by a command that took his line out of her file.
+func typedOverAStash(t *testing.T, command string) (ana, ben *device, anas, bens *editor) {
+	t.Helper()
+	ana, ben = twoClones(t, "start\n", "")
+	anas = ana.edit(keeping()...)
+	bens = ben.edit(keeping("--peer", anas.addr())...)
+	bens.Type("typed\r")
+	ana.waitFile("f", "typed\nstart\n")
+	ana.script(command)
+	anas.WaitText(paused)
+	bens.Type("more\r")
+	anas.WaitText("more")
+	ana.waitFile("f", "start\n")
+	return ana, ben, anas, bens
+}
+
+func TestAStashAndItsPopLoseNothing(t *testing.T) {
+	t.Parallel()
+	for _, restart := range []bool{false, true} {
+		ana, ben, anas, bens := typedOverAStash(t, "git stash -q")
+		if restart {
+			anas.quit()
+			anas = ana.edit(keeping("--peer", bens.addr())...)
+			anas.WaitText(paused)
+		}
+		ana.script("git stash pop -q")
+		anas.WaitGone(paused)
+		settleOn(t, "typed\nmore\nstart\n", ana, ben)
+	}
+}
+
+func TestTheAnswersToAPause(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct{ command, key, want string }{
+		"share a reset":         {"git reset -q --hard", "s", "more\nstart\n"},
+		"write over a checkout": {"git checkout -q -- f", "w", "typed\nmore\nstart\n"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			ana, ben, anas, _ := typedOverAStash(t, c.command)
+			anas.choose(c.key)
+			settleOn(t, c.want, ana, ben)
+		})
+	}
+}
+
+func TestWhatGitDidWhileClosedPausesToo(t *testing.T) {
+	t.Parallel()
+	ana, _ := twoClones(t, "start\n", "")
+	ana.typeAlone("typed\nstart\n", "'typed\r")
+	ana.script("git stash -q")
+	ana.serve(keeping()...).waitLog(paused)
+	if got := ana.mustRun("answer", "--room", "notes"); !strings.Contains(got, "write-back") {
+		t.Errorf("the question reads %q", got)
+	}
+	if r := ana.run("answer", "--room", "notes", "keep-both"); r.code != 2 {
+		t.Errorf("an answer to another question gave %+v", r)
+	}
+	ana.mustRun("answer", "--room", "notes", "write-back")
+	ana.waitFile("f", "typed\nstart\n")
+}
+
+func TestAFileThatABranchLacksIsLeftAlone(t *testing.T) {
+	t.Parallel()
+	ana, ben := twoClones(t, "start\n", "git switch -qc without; git rm -q f; git commit -qm none; git switch -q main")
+	anas := ana.serve(keeping()...)
+	ben.serve(keeping("--peer", anas.addr())...)
+	ana.script("git switch -q without")
+	anas.waitLog(paused + " removed f")
+	appendTo(t, ben.path("f"), "more\n")
+	ana.waitText("notes", "start\nmore\n")
+	anas.stop() // which would have saved
+	ana.script("test ! -e f; git switch -q main")
+	ana.serve(keeping()...)
+	ana.waitFile("f", "start\nmore\n")
+}
+
+func TestCommitsAndAdditionsNeedNoQuestion(t *testing.T) {
+	t.Parallel()
+	ana, ben := twoClones(t, "one\ntwo\n", "git switch -qc longer; echo three >> f; git commit -qam longer; git switch -q main")
+	anas := ana.serve(keeping()...)
+	ben.serve(keeping("--peer", anas.addr())...)
+	ana.script("git switch -q longer")
+	ben.waitFile("f", "one\ntwo\nthree\n")
+	anas.stop()
+	anas = ana.serve(keeping("--peer", ben.serve("--room", "notes", "--open").addr())...)
+	ana.script("git switch -qc mine; printf 'one\\nthree\\n' > f; git commit -qam shorter")
+	ben.waitFile("f", "one\nthree\n")
+	if strings.Contains(anas.log(), paused) {
+		t.Error("ana was asked")
+	}
+}
+
+// recipe is the block of docs/files.md that has this line.
+func recipe(t *testing.T, line string) string {
+	t.Helper()
+	for _, block := range fencedBlock.FindAllString(contentOf("../docs/files.md"), -1) {
+		if strings.Contains(block, line) {
+			_, body, _ := strings.Cut(strings.TrimSuffix(strings.TrimSpace(block), "```"), "\n")
+			return body
+		}
+	}
+	t.Fatalf("docs/files.md has no block with %q", line)
+	return ""
+}
+
+func TestTheRecipeForOneRepository(t *testing.T) {
+	t.Parallel()
+	ana, ben := twoClones(t, "start\n", "")
+	e := ana.edit(keeping()...)
+	bens := ben.serve(keeping("--peer", e.addr())...)
+	e.Type("typed\r")
+	ana.waitFile("f", "typed\nstart\n")
+	ana.script(recipe(t, "git commit"))
+	e.Type("later\r")
+	ben.waitFile("f", "typed\nlater\nstart\n")
+	if output, err := ben.tryScript("git pull"); err == nil || !strings.Contains(output, "would be overwritten") {
+		t.Errorf("a plain pull gave %v\n%s", err, output)
+	}
+	ben.script(recipe(t, "git fetch"))
+	if diff := ben.script("git diff"); !strings.Contains(diff, "\n typed\n+later\n start\n") {
+		t.Errorf("after catching up, ben's changes are\n%s", diff)
+	}
+	settleOn(t, "typed\nlater\nstart\n", ben, ana)
+	if strings.Contains(bens.log(), paused) {
+		t.Error("ben was asked")
+	}
+}

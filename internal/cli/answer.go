@@ -1,0 +1,76 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/session/room"
+	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
+)
+
+func init() { register(newAnswerCommand) }
+
+func newAnswerCommand(g *globals) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "answer --room NAME [ANSWER]",
+		Short: "See or answer what an open room is asking",
+		Long: "Print the question that a running editor or `serve` has about its text, with the answers that\n" +
+			"it takes, or give one of them.",
+		Example: "  esbt-edit answer --room notes\n  esbt-edit answer --room notes keep-both",
+		Args:    cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			s, err := g.openStore()
+			if err != nil {
+				return err
+			}
+			return errors.Join(answer(cmd.Context(), cmd.OutOrStdout(), s, args), s.Close())
+		},
+	}
+	g.roomFlag(cmd)
+	return cmd
+}
+
+func answer(ctx context.Context, out io.Writer, s *store.Store, words []string) error {
+	q, err := room.OpenQuestion(s)
+	// A question reaches the log a moment before it reaches the store.
+	for deadline := time.Now().Add(time.Second); q == nil && err == nil && time.Now().Before(deadline); {
+		time.Sleep(20 * time.Millisecond)
+		q, err = room.OpenQuestion(s)
+	}
+	switch {
+	case err != nil:
+		return err
+	case q == nil && len(words) == 0:
+		fmt.Fprintln(out, "No question is open.")
+		return nil
+	case q == nil:
+		return fmt.Errorf("no question is open in room %q", s.Name())
+	case len(words) == 0:
+		fmt.Fprintf(out, "%s. %s\n", safetext.Line(q.Title), safetext.Line(q.Text))
+		for _, a := range q.Answers {
+			fmt.Fprintf(out, "  %-12s %s\n", safetext.Line(a.Word), safetext.Line(a.Meaning))
+		}
+		return nil
+	case !slices.ContainsFunc(q.Answers, func(a session.Answer) bool { return a.Word == words[0] }):
+		return usagef("%q is no answer to the open question: leave it out to see the answers", words[0])
+	}
+	return room.Answer(ctx, s, q.ID, words[0])
+}
+
+// answerCommand is how a log spells the command for a room.
+func (g *globals) answerCommand(options room.Options) string {
+	command := "esbt-edit answer --room " + safetext.ShellWord(cmp.Or(options.Name, options.Network.Room))
+	if g.dataDirFlag != "" {
+		command += " --data-dir " + safetext.ShellWord(g.dataDirFlag)
+	}
+	return command
+}

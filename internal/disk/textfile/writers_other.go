@@ -1,0 +1,7 @@
+//go:build !linux
+
+package textfile
+
+import "os"
+
+func writersOf(*os.File) Writers { return MaybeWriters }

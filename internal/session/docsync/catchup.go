@@ -1,0 +1,156 @@
+package docsync
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync/doubles"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
+)
+
+const (
+	// maxKept bounds the bytes of the passages in an answer. Without them a double stays, and is shown.
+	maxKept = 4 << 20
+	// maxNote keeps a note well inside a frame.
+	maxNote = 10 << 20
+)
+
+// askNote goes with the request for a catch-up, if the asker has edits that the other lacks.
+type askNote struct {
+	// Deleted has no text, only the IDs that the asker has deleted.
+	Deleted delta        `json:"deleted,omitzero"`
+	Changes []fileChange `json:"changes,omitempty"`
+}
+
+// answerNote goes with the catch-up. With it the asker knows both texts, as they are apart.
+type answerNote struct {
+	Version  version      `json:"version"`
+	Kept     []passage    `json:"kept,omitempty"` // what the asker has deleted, and the sender still has
+	Changes  []fileChange `json:"changes,omitempty"`
+	CaughtUp []uint64     `json:"caughtUp,omitempty"` // of the asker's changes
+	Places   []place      `json:"places,omitempty"`   // that the sender has already found between the two
+}
+
+type passage struct {
+	Site    uint64 `json:"site"`
+	Counter uint64 `json:"counter"`
+	First   anchor `json:"first"`
+	Text    string `json:"text"`
+}
+
+// AskNote goes with a request to the holder of theirs. It is nil while the
+// document is new, so that a large first catch-up can be merged as it comes.
+func (m *Machine) AskNote(theirs crdt.Version) []byte {
+	if m.doc.Version().Empty() {
+		return nil
+	}
+	var note askNote
+	if news := m.doc.Diff(theirs); !news.Empty() {
+		note.Changes = m.memory.changesIn(news, theirs)
+		textless := crdt.New(m.config.Site + 1)
+		if textless.Merge(news) == nil && textless.Delete(0, textless.Len()) == nil {
+			note.Deleted = delta{textless.Diff(crdt.Version{})}
+		}
+	}
+	if data := encode(note); data != nil && len(data) <= maxNote {
+		return data
+	}
+	return encode(askNote{})
+}
+
+// Answer returns what the holder of theirs lacks, and the reply to its note.
+func (m *Machine) Answer(theirs crdt.Version, asked []byte) (crdt.Delta, []byte) {
+	news := m.doc.Diff(theirs)
+	var ask askNote
+	if decode(asked, &ask) != nil || len(ask.Changes) > maxChanges {
+		ask = askNote{}
+	}
+	note := answerNote{
+		Version:  version{m.doc.Version()},
+		Changes:  m.memory.changesIn(news, theirs),
+		CaughtUp: m.memory.caughtUp(unseenChanges(ask.Changes, m.doc.Version()), theirs),
+		Places:   m.placesFor(theirs),
+	}
+	bare := encode(answerNote{Version: note.Version})
+	_, deleted := ask.Deleted.Spans()
+	size := 0
+	for _, p := range doubles.Passages(m.doc, deleted) {
+		if size += len(p.Text); size > maxKept {
+			break
+		}
+		note.Kept = append(note.Kept, passage{p.Site, p.Counter, anchor{p.First}, p.Text})
+	}
+	if data := encode(note); data != nil && len(data) <= maxNote {
+		return news, data
+	}
+	return news, bare
+}
+
+func unseenChanges(changes []fileChange, seen crdt.Version) []fileChange {
+	return slices.DeleteFunc(slices.Clone(changes), func(c fileChange) bool { return seen.HasSite(c.Site) })
+}
+
+// newFileSites returns the sites of the files' changes that a delta brings to the holder of seen.
+func newFileSites(d crdt.Delta, seen func() crdt.Version) (sites []uint64) {
+	inserted, deleted := d.Spans()
+	all := slices.DeleteFunc(append(inserted, deleted...), func(s crdt.Span) bool { return !filesite.Is(s.Site) })
+	if len(all) == 0 {
+		return nil
+	}
+	v := seen()
+	for _, span := range all {
+		if len(v.Lacks(span)) > 0 {
+			sites = append(sites, span.Site)
+		}
+	}
+	slices.Sort(sites)
+	return slices.Compact(sites)
+}
+
+// changesIn returns the records, as far as I have them, of the files' changes that news brings.
+func (mem *memory) changesIn(news crdt.Delta, theirs crdt.Version) (changes []fileChange) {
+	sites := newFileSites(news, func() crdt.Version { return theirs })
+	for _, change := range mem.changes {
+		if slices.Contains(sites, change.Site) {
+			change.Local, change.Order = false, 0
+			changes = append(changes, change)
+		}
+	}
+	return changes
+}
+
+func (e Received) happen(m *Machine) error {
+	return m.fromPeer(e.Lineage, e.Delta, func() error { return m.take(arrival{delta: e.Delta}) })
+}
+
+func (e CaughtUp) happen(m *Machine) error {
+	note := answerNote{Version: version{e.Theirs}}
+	if e.Note != nil {
+		if err := decode(e.Note, &note); err != nil {
+			return fmt.Errorf("a catch-up's note: %w", err)
+		}
+	}
+	a := arrival{delta: e.Delta, theirs: &note.Version.Version, caughtUp: note.CaughtUp, places: note.Places[:min(len(note.Places), maxPlaces)]}
+	for _, change := range note.Changes[:min(len(note.Changes), maxChanges)] {
+		change.Local = false
+		a.changes = append(a.changes, change)
+	}
+	for _, p := range note.Kept {
+		a.kept = append(a.kept, doubles.Passage{Span: crdt.Span{Site: p.Site, Counter: p.Counter}, First: p.First.Anchor, Text: p.Text})
+	}
+	return m.fromPeer(e.Lineage, e.Delta, func() error { return m.take(a) })
+}
+
+// fromPeer calls take, unless the edits belong to an unrelated text.
+func (m *Machine) fromPeer(encoded []byte, d crdt.Delta, take func() error) error {
+	theirs, err := decodeLineage(encoded)
+	if err != nil || d.Empty() {
+		return err
+	}
+	if !m.related(theirs) {
+		return m.giveWay(theirs, d)
+	}
+	m.inherit(theirs)
+	return take()
+}

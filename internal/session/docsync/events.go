@@ -1,0 +1,115 @@
+package docsync
+
+import "github.com/esbt-edit/esbt-edit/crdt"
+
+// An Event is something that happened to the document.
+type Event interface{ happen(*Machine) error }
+
+// Typed is edits made in an editor of this process.
+type Typed struct{ Delta crdt.Delta }
+
+// Received is a peer's edits, with the lineage that it had after making them.
+type Received struct {
+	Lineage []byte
+	Delta   crdt.Delta
+}
+
+// CaughtUp is all that a peer had and we lacked. Note is its reply to AskNote.
+// An older peer sends none, and had at least the version Theirs.
+type CaughtUp struct {
+	Lineage []byte
+	Delta   crdt.Delta
+	Theirs  crdt.Version
+	Note    []byte
+}
+
+// FoundInStore is what another process on this machine stored.
+type FoundInStore struct {
+	Lineages [][]byte
+	Delta    crdt.Delta
+}
+
+// Met is a peer's present lineage, or nil once it has gone.
+type Met struct {
+	Peer, Name string
+	Lineage    []byte
+}
+
+// InStep says that no linked peer is known to have anything more.
+type InStep struct{}
+
+// RoleChanged says whether the room now takes this device's edits.
+type RoleChanged struct{ Viewer bool }
+
+// Answered is a person's answer to the Question with this ID.
+type Answered struct {
+	Question string
+	Choice   Choice
+}
+
+// Reviewed says that a person has seen the Places.
+type Reviewed struct{}
+
+// Tick says only that time has passed. One is due at the Deadline.
+type Tick struct{}
+
+// SaveAsked wants the file written now, without waiting for another program's save to end.
+type SaveAsked struct{}
+
+// Leaving comes before the process ends.
+type Leaving struct{}
+
+// Touched says that the file may have changed.
+type Touched struct{}
+
+// Looked is the result of a Look.
+type Looked struct {
+	Err     error
+	Missing bool
+	Change  Change // from the Look's base to what the file holds
+	Cause   Cause  // of a change or a removal
+	Moving  bool   // it changed again while it was looked at
+	Writing bool   // another program has the file open for writing
+}
+
+// Cause is who changed a file.
+type Cause int
+
+// The causes of a change.
+const (
+	ByProgram  Cause = iota // anything but git
+	GitBusy                 // git is at work, and the file may not be final
+	GitBrought              // a pull, a merge or the like, into a file that had no changes of its own
+	GitMoved                // a switch, a stash, a reset or a checkout
+	GitRebasing
+)
+
+// Claimed is the result of a Claim.
+type Claimed struct {
+	Err error
+	// Standby says that another process keeps the file.
+	Standby bool
+	// Text is what the file holds, if it can be read.
+	Text *string
+	// Base is the stored state that the file last matched. Saving is the state
+	// that was being written to it when a process died, or nil.
+	Base, Saving *Snapshot
+	// KeptSince names another file that the room has kept after this one.
+	KeptSince string
+}
+
+// Written is the result of a Write.
+type Written struct {
+	Err error
+	// Overtaken says that nothing was written, since the file had changed.
+	Overtaken bool
+}
+
+// BackedUp is the result of a BackUp.
+type BackedUp struct {
+	Err  error
+	Name string
+}
+
+// WrittenLate is what a program wrote to a file that it had opened before a save replaced it.
+type WrittenLate struct{ Change Change }

@@ -1,0 +1,183 @@
+// Package docsync decides all that happens to one shared document: what is
+// merged, when its file is read and written, what counts as a double, when a
+// checkpoint is taken, and what a person is asked.
+//
+// A Machine takes events and the time, and returns effects. It does no I/O, reads
+// no clock and draws no random number that matters, so equal input gives equal
+// output, and the package simulator can drive it through any crossing of events.
+// The package room is the shell that carries the effects out.
+package docsync
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+)
+
+// Config is what does not change while a Machine runs.
+type Config struct {
+	// Site is for the few edits that the Machine makes on a person's word. Nothing else may use it.
+	Site uint64
+	// File is the kept file as the user named it, or "". FileKey names it in the store.
+	File, FileKey string
+	ReadOnly      bool
+}
+
+// Stored is what earlier runs left.
+type Stored struct {
+	Text     *crdt.Doc // the Machine takes it over
+	Lineages [][]byte
+	Notes    map[string][]byte
+}
+
+// Machine is one document's state. It is not safe for concurrent use.
+type Machine struct {
+	config Config
+	doc    *crdt.Doc
+	viewer bool
+
+	lineage  lineage
+	conflict conflict
+	peers    peers
+	history  history
+	memory   memory
+	places   []place
+	file     *keptFile // nil without one
+
+	now     time.Time
+	effects []Effect
+}
+
+// New returns a Machine whose first event should be a Tick.
+func New(config Config, stored Stored) (*Machine, error) {
+	m := &Machine{config: config, doc: stored.Text, conflict: newConflict(), peers: newPeers()}
+	var err error
+	if m.lineage, err = m.lineage.withStored(stored.Lineages); err != nil {
+		return nil, err
+	}
+	m.history.saved = m.doc.Revision()
+	m.memory = loadMemory(stored.Notes)
+	m.places = loadPlaces(stored.Notes[placesNote])
+	if config.File != "" {
+		m.file = newKeptFile(stored.Notes[m.pauseNote()] != nil)
+	}
+	return m, nil
+}
+
+// Step takes one event. An error means that the event was malformed, and was dropped.
+func (m *Machine) Step(now time.Time, event Event) ([]Effect, error) {
+	m.now, m.effects = now, nil
+	before := m.lineage
+	err := event.happen(m)
+	m.negotiate()
+	m.checkpointIfDue()
+	m.rememberIfDue()
+	m.tendFile()
+	if m.lineage.offer != before.offer || m.lineage.insists != before.insists {
+		m.emit(Announce{})
+	}
+	return m.effects, err
+}
+
+// Deadline is when the next Tick is due, or zero if none is.
+func (m *Machine) Deadline() time.Time {
+	due := earlier(m.history.due, m.memory.due)
+	if m.conflict.stale(m.doc) {
+		due = earlier(due, m.conflict.digestDue)
+	}
+	if f := m.file; f != nil && !f.busy {
+		due = earlier(due, f.due())
+	}
+	return due
+}
+
+func earlier(a, b time.Time) time.Time {
+	if a.IsZero() || !b.IsZero() && b.Before(a) {
+		return b
+	}
+	return a
+}
+
+// reached reports whether a time is set and has come.
+func (m *Machine) reached(due time.Time) bool { return !due.IsZero() && !m.now.Before(due) }
+
+func (m *Machine) emit(effects ...Effect) { m.effects = append(m.effects, effects...) }
+
+func (m *Machine) sendsEdits() bool { return !m.config.ReadOnly && !m.viewer }
+
+// Version is what the document has met.
+func (m *Machine) Version() crdt.Version { return m.doc.Version() }
+
+// Diff is what the holder of a version lacks.
+func (m *Machine) Diff(v crdt.Version) crdt.Delta { return m.doc.Diff(v) }
+
+// Fork returns a copy of the document that edits as site.
+func (m *Machine) Fork(site uint64) *crdt.Doc { return m.doc.Fork(site) }
+
+// Size is the length of the text in bytes.
+func (m *Machine) Size() int { return m.doc.Size() }
+
+func (m *Machine) snapshot() *Snapshot { return NewSnapshot(m.doc.Fork(0)) }
+
+// merge puts edits into the document, after any checkpoint that they call for.
+// A reason asks for one whatever they do.
+func (m *Machine) merge(delta crdt.Delta, reason Reason) error {
+	m.checkpointBefore(delta, reason)
+	if err := m.doc.Merge(delta); err != nil {
+		return err
+	}
+	m.history.due = cmp.Or(m.history.due, m.now.Add(checkpointInterval))
+	m.memory.due = cmp.Or(m.memory.due, m.now.Add(saveDelay))
+	m.file.roomChanged(m.now, delta)
+	return nil
+}
+
+// apply is merge for edits that are new to the store and to the editors here.
+func (m *Machine) apply(delta crdt.Delta, reason Reason) error {
+	if err := m.merge(delta, reason); err != nil {
+		return err
+	}
+	m.emit(StoreEdits{delta}, Show{delta})
+	return nil
+}
+
+func (e Typed) happen(m *Machine) error {
+	if len(m.lineage.roots) == 0 {
+		inserted, deleted := e.Delta.Spans()
+		for _, span := range append(inserted, deleted...) {
+			m.inherit(lineage{roots: []uint64{span.Site}})
+		}
+	}
+	if err := m.merge(e.Delta, ""); err != nil {
+		return err
+	}
+	m.emit(Publish{e.Delta}, StoreEdits{e.Delta})
+	return nil
+}
+
+func (e FoundInStore) happen(m *Machine) (err error) {
+	if m.lineage, err = m.lineage.withStored(e.Lineages); err != nil {
+		return err
+	}
+	revision := m.doc.Revision()
+	if err := m.merge(e.Delta, ""); err != nil {
+		return err
+	}
+	if m.emit(Show{e.Delta}); m.doc.Revision() != revision {
+		m.emit(Announce{})
+	}
+	return nil
+}
+
+func (e RoleChanged) happen(m *Machine) error {
+	m.viewer = e.Viewer
+	return Touched{}.happen(m)
+}
+
+func (Tick) happen(*Machine) error { return nil }
+
+func (Leaving) happen(m *Machine) error {
+	m.history.due, m.memory.due = m.now, m.now
+	return SaveAsked{}.happen(m)
+}

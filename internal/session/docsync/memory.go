@@ -1,0 +1,173 @@
+package docsync
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+)
+
+const (
+	maxStates = 256
+	// newestStates are kept however briefly they lasted.
+	newestStates = 64
+	maxChanges   = 64
+	// A text up to smallText bytes is hashed within a Step. A larger one is remembered only as its file is saved.
+	smallText = 256 << 10
+	// maxRemoved bounds the spans that a change's record lists.
+	maxRemoved = 4096
+
+	statePrefix  = "state:"
+	changePrefix = "change:"
+)
+
+// memory is what tells a file that has caught up from one that was edited. After
+// `git pull`, or with a data folder put back from a backup, a file holds a text
+// that the room has had. Its twin may be deleted by now, and only a hash is left.
+type memory struct {
+	states  []pastState  // oldest first
+	changes []fileChange // likewise
+	due     time.Time    // when to remember the present state
+}
+
+// pastState is a text that the document has held.
+type pastState struct {
+	Digest  uint64  `json:"digest"`
+	Version version `json:"version"`
+	Time    int64   `json:"time"` // in Unix milliseconds
+	slot    int
+}
+
+// fileChange is the record of one change to a file, here or at a peer. It travels with its edits.
+type fileChange struct {
+	Site   uint64 `json:"site"`
+	Digest uint64 `json:"digest,omitempty"` // of the file's new text; none for a correction
+	// The change was made on the version Base, or directly on the change Follows.
+	Base    version `json:"base,omitzero"`
+	Follows uint64  `json:"follows,omitempty"`
+	Removed spans   `json:"removed,omitempty"`
+	// Unlisted says that it removed more than Removed lists.
+	Unlisted bool `json:"unlisted,omitempty"`
+
+	Local bool  `json:"local,omitempty"` // to this machine's file; never sent
+	Order int64 `json:"order,omitempty"` // of arrival here
+	after crdt.Version
+}
+
+func loadMemory(notes map[string][]byte) (m memory) {
+	for key, value := range notes {
+		var state pastState
+		var change fileChange
+		switch {
+		case strings.HasPrefix(key, statePrefix) && decode(value, &state) == nil:
+			if _, err := fmt.Sscanf(key, statePrefix+"%d", &state.slot); err == nil {
+				m.states = append(m.states, state)
+			}
+		case strings.HasPrefix(key, changePrefix) && decode(value, &change) == nil:
+			m.changes = append(m.changes, change)
+		}
+	}
+	slices.SortFunc(m.states, func(a, b pastState) int { return cmp.Or(cmp.Compare(a.Time, b.Time), cmp.Compare(a.slot, b.slot)) })
+	slices.SortFunc(m.changes, func(a, b fileChange) int { return cmp.Or(cmp.Compare(a.Order, b.Order), cmp.Compare(a.Site, b.Site)) })
+	return m
+}
+
+func (m *Machine) rememberIfDue() {
+	if m.reached(m.memory.due) {
+		m.memory.due = time.Time{}
+		m.rememberIfSmall()
+	}
+}
+
+func (m *Machine) rememberIfSmall() {
+	if m.doc.Size() <= smallText {
+		m.remember(xxhash.Sum64String(m.doc.String()), m.doc.Version())
+	}
+}
+
+func (m *Machine) remember(digest uint64, v crdt.Version) {
+	states := m.memory.states
+	if v.Empty() || slices.ContainsFunc(states, func(s pastState) bool { return s.Digest == digest && s.Version.Equal(v) }) {
+		return
+	}
+	state := pastState{Digest: digest, Version: version{v}, Time: m.now.UnixMilli()}
+	for slices.ContainsFunc(states, func(s pastState) bool { return s.slot == state.slot }) {
+		state.slot++
+	}
+	if len(states) >= maxStates {
+		// People commit and copy a text while it rests, so the briefest state goes.
+		briefest, lasted := 0, func(i int) int64 { return states[i+1].Time - states[i].Time }
+		for i := range len(states) - newestStates {
+			if lasted(i) < lasted(briefest) {
+				briefest = i
+			}
+		}
+		state.slot, states = states[briefest].slot, slices.Delete(states, briefest, briefest+1)
+	}
+	m.memory.states = append(states, state)
+	m.emit(StoreNote{fmt.Sprint(statePrefix, state.slot), encode(state)})
+}
+
+// describe makes the record of a change to this machine's file.
+func (mem *memory) describe(c Change) fileChange {
+	record := fileChange{Site: c.site, Digest: c.Next.digest(), Removed: c.removed(), Local: !c.Base.version.Empty(), after: c.Next.version}
+	if len(record.Removed) > maxRemoved {
+		record.Removed, record.Unlisted = nil, true
+	}
+	if i := slices.IndexFunc(mem.changes, func(earlier fileChange) bool { return earlier.Local && earlier.after.Equal(c.Base.version) }); i >= 0 {
+		record.Follows = mem.changes[i].Site
+	}
+	record.Base = version{c.Base.version}
+	return record
+}
+
+func (m *Machine) recordChange(change fileChange) {
+	mem := &m.memory
+	if _, known := findChange(mem.changes, change.Site); known {
+		return
+	}
+	if change.Order = 1; len(mem.changes) > 0 {
+		change.Order = mem.changes[len(mem.changes)-1].Order + 1
+	}
+	mem.changes = append(mem.changes[max(0, len(mem.changes)+1-maxChanges):], change)
+	m.emit(StoreNote{fmt.Sprint(changePrefix, change.Order%maxChanges), encode(change)})
+}
+
+func findChange(changes []fileChange, site uint64) (fileChange, bool) {
+	if i := slices.IndexFunc(changes, func(c fileChange) bool { return c.Site == site }); i >= 0 {
+		return changes[i], true
+	}
+	return fileChange{}, false
+}
+
+// caughtUp returns the sites of those changes that only took a file forward to a
+// state of mine. Their holder, at the version theirs, has not reached that state.
+func (mem *memory) caughtUp(changes []fileChange, theirs crdt.Version) (sites []uint64) {
+	for _, last := range changes {
+		for _, state := range mem.states {
+			if state.Digest == last.Digest && !theirs.Contains(state.Version.Version) {
+				sites = append(sites, leadingTo(state, last, changes)...)
+			}
+		}
+	}
+	return sites
+}
+
+// leadingTo returns a change and those directly before it, back to one that was
+// made on a part of state. It returns nil if the file had edits that state lacks.
+func leadingTo(state pastState, change fileChange, changes []fileChange) (sites []uint64) {
+	for found := true; found && len(sites) < len(changes); change, found = findChange(changes, change.Follows) {
+		if change.Unlisted || change.Base.Empty() || state.Version.HasSite(change.Site) {
+			return nil
+		}
+		if sites = append(sites, change.Site); state.Version.Contains(change.Base.Version) {
+			return sites
+		}
+	}
+	return nil
+}

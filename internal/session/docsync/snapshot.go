@@ -1,0 +1,125 @@
+package docsync
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"io"
+	"sync"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
+)
+
+// Snapshot is a document that nobody edits any more. It is safe for concurrent
+// use, and works out its text when first asked, so that the shell can do the
+// slow part of a save or a comparison outside a Step.
+type Snapshot struct {
+	version crdt.Version
+	size    int
+
+	mu  sync.Mutex // even reading a Doc changes it
+	doc *crdt.Doc
+
+	text   func() string
+	digest func() uint64
+}
+
+// NewSnapshot takes over doc.
+func NewSnapshot(doc *crdt.Doc) *Snapshot {
+	s := &Snapshot{version: doc.Version(), size: doc.Size(), doc: doc}
+	s.text = sync.OnceValue(func() (text string) {
+		s.read(func(doc *crdt.Doc) { text = doc.String() })
+		return text
+	})
+	s.digest = sync.OnceValue(func() uint64 { return xxhash.Sum64String(s.Text()) })
+	return s
+}
+
+func emptySnapshot() *Snapshot { return NewSnapshot(crdt.New(0)) }
+
+func (s *Snapshot) read(look func(*crdt.Doc)) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	look(s.doc)
+}
+
+// Version is what the document had met.
+func (s *Snapshot) Version() crdt.Version { return s.version }
+
+// Size is the length of the text in bytes.
+func (s *Snapshot) Size() int { return s.size }
+
+// Text is the whole text.
+func (s *Snapshot) Text() string { return s.text() }
+
+// Digest is a quick hash of it.
+func (s *Snapshot) Digest() uint64 { return s.digest() }
+
+// Diff is what the holder of a version lacks.
+func (s *Snapshot) Diff(v crdt.Version) (delta crdt.Delta) {
+	s.read(func(doc *crdt.Doc) { delta = doc.Diff(v) })
+	return delta
+}
+
+// Change is a file's new text, as an edit of the state that the file last matched.
+type Change struct {
+	Base, Next *Snapshot // the same if the text is
+	site       uint64
+	delta      crdt.Delta
+}
+
+// ChangeTo works out the small edit that leads to text.
+func (s *Snapshot) ChangeTo(text string) (Change, error) {
+	if len(text) == s.size && text == s.Text() {
+		return Change{Base: s, Next: s}, nil
+	}
+	site, err := s.siteFor(text)
+	if err != nil {
+		return Change{}, err
+	}
+	var doc *crdt.Doc
+	s.read(func(base *crdt.Doc) { doc = base.Fork(site) })
+	if err := textdiff.Apply(doc, textdiff.Edits(s.Text(), text)); err != nil {
+		return Change{}, err
+	}
+	change := Change{Base: s, site: site, delta: doc.Flush(), Next: NewSnapshot(doc)}
+	change.Next.text = func() string { return text }
+	change.Next.digest()
+	return change, nil
+}
+
+// siteFor is the site that turns s into text. It is a hash of all that decides
+// the delta, so the same change made on two machines is one delta and counts once.
+func (s *Snapshot) siteFor(text string) (uint64, error) {
+	version, err := s.version.MarshalBinary()
+	if err != nil {
+		return 0, err
+	}
+	hash := sha256.New()
+	fmt.Fprintf(hash, "esbt-edit file change %d %d %d\n%s", textdiff.Version, crdt.AllocatorVersion, len(version), version)
+	_, _ = io.WriteString(hash, text) // a hash never fails
+	return filesite.FromHash(hash.Sum(nil)), nil
+}
+
+// removed returns the IDs of the characters that the change removes.
+func (c Change) removed() []crdt.Span {
+	_, deleted := c.delta.Spans()
+	var spans []crdt.Span
+	for _, span := range deleted {
+		if span.Site != c.site {
+			spans = append(spans, span)
+		}
+	}
+	return spans
+}
+
+// heldBy reports whether doc has the snapshot's text.
+func (s *Snapshot) heldBy(doc *crdt.Doc) bool {
+	if doc.Size() != s.size {
+		return false
+	}
+	return doc.Version().Equal(s.version) || doc.String() == s.Text()
+}
