@@ -44,7 +44,8 @@ type Peer struct {
 	ID          string // steady while that process runs
 	Name        string
 	Fingerprint string
-	Cursor      *Cursor  // nil for a peer without a screen
+	Path        string   // in a folder, of the file that it is in, or ""
+	Cursor      *Cursor  // nil for a peer without a screen, or in another file
 	More        []Cursor // its cursors after the first
 	Apart       bool     // its text is unrelated to ours and is not merged
 	Viewer      bool     // it may watch, but not edit

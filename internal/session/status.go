@@ -22,6 +22,14 @@ type Status struct {
 	Question    *Question
 	Places      int // changed on both sides, and not yet reviewed
 
+	// In a folder only.
+	Path    string // of this file in the folder, now: a rename changes it, and File with it
+	Gone    bool   // the file was removed; an edit of its text brings it back
+	Listing uint64 // changes whenever Tree.List would
+	Missed  int    // files that changed while I was away
+	Arrived int    // files that a first sync has brought
+	Awaited int    // and has yet to bring; 0 once it is over
+
 	Problem string // a lasting fault, such as a file that cannot be written; "" once it is over
 	Notice  string // advice from the network, such as a wrong secret or whose yes is awaited
 	Hint    string // the command that reaches this editor, set while nobody has been found
