@@ -73,13 +73,15 @@ func (n *Node) dial() {
 	rand.Shuffle(len(due), func(i, j int) { due[i], due[j] = due[j], due[i] })
 	slices.SortStableFunc(due, func(a, b *target) int { return a.next.Compare(b.next) })
 	stray, ourTurn := true, rand.N(1+2*len(n.people)) == 0
+	// To a viewer that has a member, anyone else is most often another viewer.
+	choosy := n.admittedLinks() > 0 && n.roster.Watching()
 	for _, t := range due {
 		present := n.people[wire.Sum([]byte(t.id))] != nil
 		switch {
 		case t.busy:
 			continue
 		case t.sweeping():
-		case wanted > 0:
+		case wanted > 0 && (present || !choosy):
 			wanted--
 		case stray && !present && (t.source != announced || t.linked || ourTurn && n.admittedLinks() >= wantLinks):
 			stray = false

@@ -105,10 +105,6 @@ func (n *Node) forgetAbsent() {
 	}
 }
 
-func (n *Node) shutOut(fingerprint string) bool {
-	return fingerprint != n.fingerprint && n.roster.Device(fingerprint).State == roster.Removed
-}
-
 // notAWriter reports whether what the topic says in a device's name is to be ignored.
 func (n *Node) notAWriter(fingerprint string) bool {
 	state := n.roster.Device(fingerprint).State

@@ -52,7 +52,7 @@ func (n *Node) tellAudience() {
 			audience = append(audience, wire.Watcher{Sender: key, Name: p.name, Fingerprint: p.fingerprint})
 		}
 	}
-	slices.SortFunc(audience, func(a, b wire.Watcher) int { return cmp.Compare(a.Sender, b.Sender) })
+	slices.SortFunc(audience, func(a, b wire.Watcher) int { return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.Sender, b.Sender)) })
 	if !slices.Equal(audience, n.audience) || len(audience) > 0 && time.Since(n.audienceTold) > audienceEvery {
 		n.audience, n.audienceTold = audience, time.Now()
 		n.outbox.setAudience(audience)
@@ -64,7 +64,7 @@ func (n *Node) othersViewers() (peers []Peer) {
 	listed := map[wire.Digest]bool{n.outbox.sender: true}
 	for _, p := range n.people {
 		for _, w := range p.audience {
-			if !listed[w.Sender] && n.people[w.Sender] == nil && len(listed) <= maxPeople && !n.shutOut(w.Fingerprint) {
+			if !listed[w.Sender] && n.people[w.Sender] == nil && len(listed) <= maxPeople {
 				listed[w.Sender] = true
 				peers = append(peers, Peer{ID: personID(w.Sender), Name: w.Name, Fingerprint: w.Fingerprint, Viewer: true})
 			}
