@@ -30,7 +30,7 @@ func (m *Machine) arrivalOf(c Change) arrival {
 
 // take merges an arrival, less its doubles. The two are stored as one.
 func (m *Machine) take(a arrival) error {
-	fileSites := newFileSites(a.delta, m.doc.Version)
+	fileSites := newFileSites(a.delta, m.Version)
 	outcome, err := m.settle(a, fileSites)
 	if err != nil {
 		return err
@@ -42,7 +42,7 @@ func (m *Machine) take(a arrival) error {
 	}
 	whole := a.delta
 	if !outcome.Correction.Empty() {
-		m.recordChange(fileChange{Site: outcome.Site})
+		m.recordChange(fileChange{Site: outcome.Site}.removing(outcome.Correction))
 		whole = crdt.Join(a.delta, outcome.Correction)
 	}
 	byFile := len(fileSites) > 0 || !outcome.Correction.Empty()
@@ -66,7 +66,7 @@ func (m *Machine) settle(a arrival, fileSites []uint64) (doubles.Outcome, error)
 	if a.theirs == nil || !m.sendsEdits() {
 		return doubles.Outcome{}, nil
 	}
-	mine, theirs := m.doc.Version(), *a.theirs
+	mine, theirs := m.Version(), *a.theirs
 	if theirs.Contains(mine) || mine.Contains(theirs) || !m.beganTogether(theirs) {
 		return doubles.Outcome{}, nil
 	}
@@ -86,7 +86,7 @@ func (m *Machine) settle(a arrival, fileSites []uint64) (doubles.Outcome, error)
 
 // beganTogether is false for two texts that a person chose to keep both of: those have no doubles.
 func (m *Machine) beganTogether(theirs crdt.Version) bool {
-	mine := m.doc.Version()
+	mine := m.Version()
 	return slices.ContainsFunc(m.lineage.roots, func(root uint64) bool { return mine.HasSite(root) && theirs.HasSite(root) })
 }
 
@@ -96,6 +96,9 @@ func (m *Machine) accountForRemovals(a arrival, fileSites []uint64) Reason {
 	var removed []crdt.Span
 	for _, site := range fileSites {
 		change, known := findChange(a.changes, site)
+		if known && change.Digest == 0 {
+			continue // a correction, or a person's answer
+		}
 		if !known || change.Unlisted {
 			_, removed = a.delta.Spans()
 			break

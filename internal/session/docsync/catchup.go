@@ -42,7 +42,7 @@ type passage struct {
 // AskNote goes with a request to the holder of theirs. It is nil while the
 // document is new, so that a large first catch-up can be merged as it comes.
 func (m *Machine) AskNote(theirs crdt.Version) []byte {
-	if m.doc.Version().Empty() {
+	if m.Version().Empty() {
 		return nil
 	}
 	var note askNote
@@ -67,9 +67,9 @@ func (m *Machine) Answer(theirs crdt.Version, asked []byte) (crdt.Delta, []byte)
 		ask = askNote{}
 	}
 	note := answerNote{
-		Version:  version{m.doc.Version()},
+		Version:  version{m.Version()},
 		Changes:  m.memory.changesIn(news, theirs),
-		CaughtUp: m.memory.caughtUp(unseenChanges(ask.Changes, m.doc.Version()), theirs),
+		CaughtUp: m.memory.caughtUp(unseenChanges(ask.Changes, m.Version()), theirs),
 		Places:   m.placesFor(theirs),
 	}
 	bare := encode(answerNote{Version: note.Version})

@@ -68,8 +68,12 @@ type Looked struct {
 	Missing bool
 	Change  Change // from the Look's base to what the file holds
 	Cause   Cause  // of a change or a removal
-	Moving  bool   // it changed again while it was looked at
-	Writing bool   // another program has the file open for writing
+	// Echo says that the file holds the save of an outside editor whose keys are in
+	// the room already, and so may be overwritten. Change is then only what
+	// another program has done to that save, and may be zero.
+	Echo    bool
+	Moving  bool // it changed again while it was looked at
+	Writing bool // another program has the file open for writing
 }
 
 // Cause is who changed a file.

@@ -32,7 +32,6 @@ type keptFile struct {
 	base    *Snapshot // what it last matched; empty if it never did
 	stored  *Snapshot // what the store has for base
 	missing bool
-	wanted  bool // it is missing, and a person has asked for it back
 
 	busy    bool      // the shell owes a result
 	lookAt  time.Time // when to look at it, which must come before any save; zero if there is no need
@@ -84,7 +83,7 @@ func (m *Machine) Unsaved() error {
 		return nil
 	case f.problem != nil:
 		return f.problem
-	case f.hold != notHeld:
+	case f.blocked():
 		return f.hold.reason()
 	case !f.lookAt.IsZero():
 		return ErrUnsettled
@@ -115,16 +114,16 @@ func (m *Machine) tendFile() {
 		f.lookAt = time.Time{}
 		start(Look{f.base})
 	case !f.lookAt.IsZero(), !f.hurried && !m.reached(f.saveAt):
-	case f.hold != notHeld:
+	case f.blocked():
 		f.saveAt, f.hurried = time.Time{}, false
-	case !f.missing && f.base.heldBy(m.doc):
+	case !f.missing && !f.expendable && f.base.heldBy(m.doc):
 		f.saveAt, f.hurried, f.problem = time.Time{}, false, nil
-		if !f.base.version.Equal(m.doc.Version()) {
+		if !f.base.version.Equal(m.Version()) {
 			m.matched(m.snapshot())
 		}
 	default:
 		f.saveAt, f.writing = time.Time{}, m.snapshot()
-		start(StoreSaving{f.writing}, Write{State: f.writing, Base: f.base})
+		start(StoreSaving{f.writing}, Write{State: f.writing, Base: cmp.Or(f.seen.Change.Next, f.base)})
 	}
 }
 
@@ -173,6 +172,8 @@ func (e Looked) happen(m *Machine) error {
 		f.problem = e.Err
 		m.lookAfter(retryPause)
 		return nil
+	case e.Echo && e.Change.Base == nil:
+		e.Change = Change{Base: f.base, Next: f.base}
 	case m.mayBeHalfWritten(e):
 		m.lookAfter(lookAgain)
 		return nil
@@ -187,6 +188,8 @@ func (e Looked) happen(m *Machine) error {
 	if err := m.takeIn(e); err != nil {
 		f.problem = err
 		m.lookAfter(retryPause)
+	} else if e.Echo && f.hold == notHeld {
+		f.expendable = true
 	}
 	return nil
 }
@@ -216,8 +219,10 @@ func (m *Machine) mayBeHalfWritten(seen Looked) bool {
 // takeIn acts on what the file holds.
 func (m *Machine) takeIn(seen Looked) error {
 	f, change := m.file, seen.Change
-	f.missing, f.wanted = seen.Missing, f.wanted && seen.Missing
+	f.missing = seen.Missing
 	switch {
+	case f.expendable && f.hold != notHeld && sameContent(f.seen, seen):
+		return nil
 	case seen.Missing:
 		m.sawNoFile(seen.Cause)
 		return nil
@@ -256,7 +261,7 @@ func (m *Machine) absorb(change Change) error {
 }
 
 func (m *Machine) mergeChange(change Change) error {
-	if change.delta.Empty() || m.doc.Version().Contains(change.Next.version) {
+	if change.delta.Empty() || m.Version().Contains(change.Next.version) {
 		return nil // a peer made the same change
 	}
 	if err := m.take(m.arrivalOf(change)); err != nil {
@@ -270,7 +275,7 @@ func (m *Machine) mergeChange(change Change) error {
 func (m *Machine) takeFirst(seen Looked) (err error) {
 	change := seen.Change
 	if m.doc.Len() > 0 {
-		if m.doc.Version().HasSite(change.site) { // the room began as this very text
+		if m.Version().HasSite(change.site) { // the room began as this very text
 			m.release()
 			m.matched(change.Next)
 		} else {
@@ -278,7 +283,7 @@ func (m *Machine) takeFirst(seen Looked) (err error) {
 		}
 		return nil
 	}
-	if !m.doc.Version().Empty() {
+	if !m.Version().Empty() {
 		if change, err = m.snapshot().ChangeTo(change.Next.Text()); err != nil {
 			return err
 		}
@@ -307,7 +312,8 @@ func (e Written) happen(m *Machine) error {
 	state := f.writing
 	f.busy, f.writing = false, nil
 	if e.Err == nil && !e.Overtaken {
-		f.base, f.missing, f.wanted, f.problem, f.overtaken = state, false, false, nil, 0
+		m.release()
+		f.base, f.missing, f.problem, f.overtaken = state, false, nil, 0
 		f.hurried = f.hurried && !f.lookAt.IsZero() // another save was asked for meanwhile
 		m.remember(state.digest(), state.version)
 	}

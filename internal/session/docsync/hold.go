@@ -41,10 +41,11 @@ func (h hold) reason() error {
 
 // held is the state of a file that waits for a person.
 type held struct {
-	hold     hold
-	seen     Looked // what it holds
-	pausedAt Looked // what git left at first
-	declined bool   // the answer was "stay apart"
+	hold       hold
+	seen       Looked // what it holds
+	pausedAt   Looked // what git left at first
+	expendable bool   // what it holds may be overwritten: a person said so, or it is an Echo
+	declined   bool   // the answer was "stay apart"
 	// wasPaused says that the store has a pause, which outlasts the process.
 	wasPaused bool
 	// keptSince names a file that the room has kept after this one, until this one is checked against the room.
@@ -62,8 +63,18 @@ func (m *Machine) holdBack(why hold, seen Looked) {
 		f.wasPaused = true
 		m.emit(StoreNote{m.pauseNote(), []byte("1")})
 	}
-	f.hold, f.seen = why, seen
+	f.hold, f.seen, f.expendable = why, seen, false
 }
+
+func sameContent(a, b Looked) bool {
+	if a.Missing || b.Missing {
+		return a.Missing == b.Missing
+	}
+	return a.Change.Next.Text() == b.Change.Next.Text()
+}
+
+// blocked reports whether the file may not be written.
+func (h held) blocked() bool { return h.hold != notHeld && !h.expendable }
 
 func (m *Machine) release() {
 	if m.file.wasPaused {
@@ -75,7 +86,7 @@ func (m *Machine) release() {
 // sawNoFile leaves a file that git removed alone. Any other removal is no edit: the next save brings the file back.
 func (m *Machine) sawNoFile(cause Cause) {
 	f := m.file
-	if byGit := cause != ByProgram || f.wasPaused; byGit && f.base.size > 0 && !f.wanted {
+	if byGit := cause != ByProgram || f.wasPaused; byGit && f.base.size > 0 {
 		m.holdBack(paused, Looked{Missing: true, Cause: cause})
 	} else {
 		m.release()
@@ -87,8 +98,7 @@ func (m *Machine) sawNoFile(cause Cause) {
 func (m *Machine) pausesFor(seen Looked) (bool, error) {
 	f := m.file
 	// A pull is known only once git has logged it, and a rebase once it has finished.
-	explained := f.hold == paused && seen.Cause == GitBrought &&
-		(f.pausedAt.Cause == GitRebasing || !f.pausedAt.Missing && f.pausedAt.Change.Next.digest() == seen.Change.Next.digest())
+	explained := f.hold == paused && seen.Cause == GitBrought && (f.pausedAt.Cause == GitRebasing || sameContent(f.pausedAt, seen))
 	byGit := seen.Cause == GitMoved || seen.Cause == GitRebasing || f.wasPaused && !explained
 	if !byGit {
 		return false, nil
@@ -130,7 +140,7 @@ func (m *Machine) mayBeAnotherText() bool {
 
 func (m *Machine) fileQuestion() *Question {
 	f := m.file
-	if f == nil || f.declined || f.afterBackup != nil || len(f.backups) > 0 {
+	if f == nil || f.declined || f.expendable || f.afterBackup != nil || len(f.backups) > 0 {
 		return nil
 	}
 	q := &Question{Mine: m.config.File, Theirs: "the room's text"}
@@ -150,16 +160,13 @@ func (m *Machine) fileQuestion() *Question {
 	return q
 }
 
-// answerFile acts on the file as it was last seen. If it has changed since, the
-// save is overtaken, and that change is taken like any other.
+// answerFile acts on the file as it was last seen. If it has changed since,
+// it is not overwritten, and the question may come again.
 func (m *Machine) answerFile(choice Choice) error {
 	f := m.file
 	seen, wasPaused := f.seen, f.hold == paused
-	// The file's text becomes the base without an edit, so that the next save replaces it.
 	overwrite := func() {
-		if m.release(); !seen.Missing {
-			m.matched(seen.Change.Next)
-		}
+		f.expendable = f.hold != notHeld && sameContent(f.seen, seen)
 		f.lookAt, f.saveAt = m.now, m.now
 	}
 	switch {
@@ -175,7 +182,6 @@ func (m *Machine) answerFile(choice Choice) error {
 		defer overwrite()
 		return m.rewrite(oneAfterTheOther(m.doc.String(), seen.Change.Next.Text()), "")
 	case seen.Missing:
-		f.wanted = true
 		overwrite()
 	case wasPaused && seen.Cause == GitMoved: // git has this version too
 		m.emit(StoreCheckpoint{beforeOverwritingGit, seen.Change.Next.Text})

@@ -33,9 +33,10 @@ type Stored struct {
 
 // Machine is one document's state. It is not safe for concurrent use.
 type Machine struct {
-	config Config
-	doc    *crdt.Doc
-	viewer bool
+	config  Config
+	doc     *crdt.Doc
+	version *crdt.Version // of doc, once it has been asked for
+	viewer  bool
 
 	lineage  lineage
 	conflict conflict
@@ -107,7 +108,12 @@ func (m *Machine) emit(effects ...Effect) { m.effects = append(m.effects, effect
 func (m *Machine) sendsEdits() bool { return !m.config.ReadOnly && !m.viewer }
 
 // Version is what the document has met.
-func (m *Machine) Version() crdt.Version { return m.doc.Version() }
+func (m *Machine) Version() crdt.Version {
+	if m.version == nil {
+		m.version = new(m.doc.Version())
+	}
+	return *m.version
+}
 
 // Diff is what the holder of a version lacks.
 func (m *Machine) Diff(v crdt.Version) crdt.Delta { return m.doc.Diff(v) }
@@ -124,6 +130,7 @@ func (m *Machine) snapshot() *Snapshot { return NewSnapshot(m.doc.Fork(0)) }
 // A reason asks for one whatever they do.
 func (m *Machine) merge(delta crdt.Delta, reason Reason) error {
 	m.checkpointBefore(delta, reason)
+	m.version = nil
 	if err := m.doc.Merge(delta); err != nil {
 		return err
 	}

@@ -86,7 +86,7 @@ func (m *Machine) rememberIfDue() {
 
 func (m *Machine) rememberIfSmall() {
 	if m.doc.Size() <= smallText {
-		m.remember(xxhash.Sum64String(m.doc.String()), m.doc.Version())
+		m.remember(xxhash.Sum64String(m.doc.String()), m.Version())
 	}
 }
 
@@ -115,15 +115,22 @@ func (m *Machine) remember(digest uint64, v crdt.Version) {
 
 // describe makes the record of a change to this machine's file.
 func (mem *memory) describe(c Change) fileChange {
-	record := fileChange{Site: c.site, Digest: c.Next.digest(), Removed: c.removed(), Local: !c.Base.version.Empty(), after: c.Next.version}
-	if len(record.Removed) > maxRemoved {
-		record.Removed, record.Unlisted = nil, true
-	}
+	record := fileChange{Site: c.site, Digest: c.Next.digest(), Local: !c.Base.version.Empty(), after: c.Next.version}
 	if i := slices.IndexFunc(mem.changes, func(earlier fileChange) bool { return earlier.Local && earlier.after.Equal(c.Base.version) }); i >= 0 {
 		record.Follows = mem.changes[i].Site
 	}
 	record.Base = version{c.Base.version}
-	return record
+	return record.removing(c.delta)
+}
+
+// removing fills in what the change's delta removes.
+func (c fileChange) removing(d crdt.Delta) fileChange {
+	_, deleted := d.Spans()
+	c.Removed = slices.DeleteFunc(deleted, func(span crdt.Span) bool { return span.Site == c.Site })
+	if len(c.Removed) > maxRemoved {
+		c.Removed, c.Unlisted = nil, true
+	}
+	return c
 }
 
 func (m *Machine) recordChange(change fileChange) {

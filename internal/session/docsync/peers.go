@@ -35,7 +35,7 @@ func (m *Machine) presentLineage() lineage {
 func (m *Machine) Together(peer string) bool { return m.peers.present[peer].together }
 
 func (m *Machine) related(theirs lineage) bool {
-	return m.presentLineage().mergesFreely(theirs, m.doc.Version)
+	return m.presentLineage().mergesFreely(theirs, m.Version)
 }
 
 // peerFile is the name of a file that a peer keeps of this text.

@@ -58,7 +58,7 @@ func (m *Machine) worthShowing(found []doubles.Place, a arrival) (places []place
 	if len(found) == 0 {
 		return nil
 	}
-	met := &[2]crdt.Version{m.doc.Version(), *a.theirs}
+	met := &[2]crdt.Version{m.Version(), *a.theirs}
 	for _, f := range found {
 		if f.ByFile || m.peers.returned {
 			places = append(places, place{

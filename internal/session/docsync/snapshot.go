@@ -104,18 +104,6 @@ func (s *Snapshot) siteFor(text string) (uint64, error) {
 	return filesite.FromHash(hash.Sum(nil)), nil
 }
 
-// removed returns the IDs of the characters that the change removes.
-func (c Change) removed() []crdt.Span {
-	_, deleted := c.delta.Spans()
-	var spans []crdt.Span
-	for _, span := range deleted {
-		if span.Site != c.site {
-			spans = append(spans, span)
-		}
-	}
-	return spans
-}
-
 // heldBy reports whether doc has the snapshot's text.
 func (s *Snapshot) heldBy(doc *crdt.Doc) bool {
 	if doc.Size() != s.size {

@@ -63,7 +63,7 @@ func (m *Machine) Status() Status {
 		status.PeerFile = m.peers.peerFile()
 	} else if status.Problem = f.problem; f.hold == onStandby {
 		status.Notice = cmp.Or(status.Notice, m.config.File+": "+ErrStandby.Error())
-	} else if f.hold != notHeld && m.fileQuestion() == nil && f.afterBackup == nil {
+	} else if f.blocked() && m.fileQuestion() == nil && f.afterBackup == nil {
 		status.Problem = f.hold.reason()
 	}
 	return status

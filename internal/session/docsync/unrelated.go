@@ -29,7 +29,7 @@ func (m *Machine) meet(peer, name string, theirs lineage) bool {
 		m.negotiate()
 		return givesWay(m.lineage, theirs) || givesWay(theirs, m.lineage)
 	}
-	if (m.lineage.fromFile || theirs.fromFile) && m.lineage.sharesHistory(theirs, m.doc.Version) {
+	if (m.lineage.fromFile || theirs.fromFile) && m.lineage.sharesHistory(theirs, m.Version) {
 		m.inherit(theirs)
 	}
 	if before, wasUnrelated := c.unrelated[peer]; wasUnrelated && differ(m.lineage, before.lineage) && !m.lineage.insists {
@@ -57,7 +57,7 @@ func (m *Machine) negotiate() {
 func (m *Machine) refreshDigest() {
 	c := &m.conflict
 	sum := sha256.Sum256([]byte(m.doc.String()))
-	version, _ := m.doc.Version().MarshalBinary() // only its length matters
+	version, _ := m.Version().MarshalBinary() // only its length matters
 	c.digested, c.hasDigest, c.digestDue = m.doc.Revision(), true, m.now.Add(digestPause)
 	m.lineage.digest, m.lineage.history = binary.BigEndian.Uint64(sum[:])|1, uint64(len(version))
 	if !c.chosen {
@@ -118,7 +118,7 @@ func (m *Machine) answerUnrelated(peer unrelatedPeer, choice Choice) {
 	case KeepMine:
 		m.lineage.grant, m.lineage.insists = peer.id(), true
 	case KeepBoth:
-		c.kept = new(m.doc.Version())
+		c.kept = new(m.Version())
 		m.inherit(peer.lineage)
 	}
 }

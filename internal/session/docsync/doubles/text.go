@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
@@ -83,12 +84,19 @@ func (t *text) undoCatchingUp() bool {
 	if slices.ContainsFunc(t.cells, wentOn) {
 		return false
 	}
-	for i, c := range t.cells {
-		if c.void && c.deleted {
-			t.add(int(c.pos), c.char)
-		} else if c.void && c.movable() {
-			t.cells[i].dropped = true
+	best := filesite.Last
+	for _, c := range t.cells {
+		if c.void && c.movable() {
+			best = min(best, c.site)
 		}
+	}
+	for i, c := range t.cells {
+		// Peers that do not know it to have caught up may meanwhile drop a twin that it outranks. A new copy outranks both.
+		outranked := c.movable() && !c.void && c.site > best
+		if outranked || c.void && c.deleted {
+			t.add(int(c.pos), c.char)
+		}
+		t.cells[i].dropped = outranked || c.void && c.movable()
 	}
 	return true
 }

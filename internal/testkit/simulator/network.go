@@ -1,0 +1,132 @@
+package simulator
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
+)
+
+type messageKind int
+
+const (
+	keys messageKind = iota
+	heartbeat
+	ask
+	answer
+)
+
+// message is on its way between two running peers, and may overtake any other.
+type message struct {
+	kind     messageKind
+	from, to int
+	stamp    int
+	lineage  []byte
+	version  crdt.Version
+	delta    crdt.Delta
+	note     []byte
+}
+
+func (p *peer) linkedTo(other *peer) bool {
+	return p != other && p.process != nil && other.process != nil && !p.cut[linkOf(p, other)]
+}
+
+func linkOf(a, b *peer) [2]int { return [2]int{min(a.index, b.index), max(a.index, b.index)} }
+
+func (p *peer) send(to *peer, m message) {
+	if p.linkedTo(to) {
+		p.stamp++
+		m.from, m.to, m.stamp, m.lineage = p.index, to.index, p.stamp, p.machine.Lineage()
+		p.inFlight = append(p.inFlight, m)
+	}
+}
+
+func (p *peer) broadcast(m message) {
+	for _, other := range p.peers {
+		p.send(other, m)
+	}
+}
+
+func (p *peer) beat() {
+	if p.process != nil {
+		p.broadcast(message{kind: heartbeat, version: p.machine.Version()})
+	}
+}
+
+// dropLink loses what is on its way, and has each side see the other go.
+func (p *peer) dropLink(other *peer) {
+	p.inFlight = slices.DeleteFunc(p.inFlight, func(m message) bool {
+		return linkOf(p.peers[m.from], p.peers[m.to]) == linkOf(p, other)
+	})
+	for _, pair := range [][2]*peer{{p, other}, {other, p}} {
+		stays, goes := pair[0], pair[1]
+		if stays.process != nil && stays.heard[goes.index].stamp > 0 {
+			delete(stays.heard, goes.index)
+			delete(stays.asking, goes.index)
+			stays.step(docsync.Met{Peer: fmt.Sprint(goes.index)})
+		}
+	}
+}
+
+func (p *peer) isolate() {
+	for _, other := range p.peers {
+		p.cut[linkOf(p, other)] = true
+		p.dropLink(other)
+	}
+}
+
+// deliver hands over some messages, mostly the oldest first.
+func (w *world) deliver(count int) {
+	for ; count > 0 && len(w.inFlight) > 0; count-- {
+		i := 0
+		if w.random.IntN(4) == 0 {
+			i = w.random.IntN(len(w.inFlight))
+		}
+		m := w.inFlight[i]
+		w.inFlight = slices.Delete(w.inFlight, i, i+1)
+		w.peers[m.to].receive(m)
+	}
+}
+
+// receive does what p2p does.
+func (p *peer) receive(m message) {
+	sender, id := p.peers[m.from], fmt.Sprint(m.from)
+	if m.stamp > p.heard[m.from].stamp {
+		p.heard[m.from] = m
+	}
+	p.step(docsync.Met{Peer: id, Name: id, Lineage: p.heard[m.from].lineage})
+	together, mine := p.machine.Together(id), p.machine.Version()
+	switch {
+	case m.kind == answer:
+		if p.asking[m.from] = false; !together {
+			return
+		}
+		if m.note == nil {
+			p.step(docsync.Received{Lineage: m.lineage, Delta: m.delta})
+		} else {
+			p.step(docsync.CaughtUp{Lineage: m.lineage, Delta: m.delta, Note: m.note})
+		}
+	case m.kind == ask && !together:
+		p.send(sender, message{kind: answer})
+	case m.kind == ask && m.note == nil:
+		p.send(sender, message{kind: answer, delta: p.machine.Diff(m.version)})
+	case m.kind == ask:
+		delta, note := p.machine.Answer(m.version, m.note)
+		p.send(sender, message{kind: answer, delta: delta, note: note})
+	case !together:
+	case m.kind == keys:
+		p.step(docsync.Received{Lineage: m.lineage, Delta: m.delta})
+	case !mine.Contains(m.version) && !p.asking[m.from]:
+		p.asking[m.from] = true
+		p.send(sender, message{kind: ask, version: mine, note: p.machine.AskNote(m.version)})
+	case p.inStep():
+		p.step(docsync.InStep{})
+	}
+}
+
+func (p *peer) inStep() bool {
+	return !slices.ContainsFunc(p.peers, func(other *peer) bool {
+		return p.linkedTo(other) && p.machine.Together(fmt.Sprint(other.index)) && !p.machine.Version().Equal(other.machine.Version())
+	})
+}
