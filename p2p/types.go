@@ -1,6 +1,10 @@
 package p2p
 
-import "github.com/esbt-edit/esbt-edit/crdt"
+import (
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+)
 
 // Status is what a Node knows of its room. Names in it come from peers.
 type Status struct {
@@ -50,6 +54,10 @@ type Peer struct {
 	Cursor      *Cursor // nil for a peer without a screen
 	Apart       bool    // its text is unrelated to ours and is not merged
 	Viewer      bool    // it may watch, but not edit
+
+	// Route is "LAN", "direct" or "relayed", or "" for a peer that is heard only through others.
+	Route     string
+	RoundTrip time.Duration // of that route; 0 until it is known
 
 	more *[]Cursor // a pointer, so that a Peer can be compared
 }

@@ -18,10 +18,18 @@ type Token struct {
 	Expires time.Time
 	Addrs   []string
 	View    bool // it makes a viewer
+	Folder  bool // the room is a folder
+
+	// The address of the room's relay, if it has one, and the key by which the room is found there.
+	Relay      string
+	MeetingKey []byte
 }
 
 // InviteSecretBytes is the length of an invite's secret.
 const InviteSecretBytes = 16
+
+// MeetingKeyBytes is the length of a Token's MeetingKey.
+const MeetingKeyBytes = 16
 
 // A plain token is one that every build reads. A rich one has typed fields in
 // place of bare addresses, and is for what the first release cannot do.
@@ -37,6 +45,8 @@ const (
 const (
 	addressField       = 1
 	viewField          = 2
+	folderField        = 3
+	relayField         = 4 // the meeting key, then the relay's address
 	firstOptionalField = 128
 )
 
@@ -61,7 +71,7 @@ func (t Token) Encode() (string, error) {
 	b.AddUint48(uint64(t.Expires.Unix()))
 	b.AddUint16LengthPrefixed(func(b *cryptobyte.Builder) { b.AddBytes([]byte(t.Room)) })
 	prefix := tokenPrefix
-	if t.View {
+	if t.View || t.Folder || t.Relay != "" {
 		prefix = richPrefix
 		t.addFields(&b)
 	} else {
@@ -87,6 +97,12 @@ func (t Token) addFields(b *cryptobyte.Builder) {
 	}
 	if t.View {
 		add(viewField, "")
+	}
+	if t.Folder {
+		add(folderField, "")
+	}
+	if t.Relay != "" {
+		add(relayField, string(t.MeetingKey)+t.Relay)
 	}
 }
 
@@ -148,6 +164,13 @@ func (t *Token) readFields(s cryptobyte.String) error {
 			t.Addrs = append(t.Addrs, string(value))
 		case field == viewField:
 			t.View = true
+		case field == folderField:
+			t.Folder = true
+		case field == relayField:
+			if !value.ReadBytes(&t.MeetingKey, MeetingKeyBytes) || value.Empty() {
+				return errDamagedToken
+			}
+			t.Relay = string(value)
 		case field < firstOptionalField:
 			return errNewerToken
 		}

@@ -34,7 +34,7 @@ func peerID(t *testing.T, b byte) peer.ID {
 }
 
 var (
-	sampleToken  = Token{"notes", seed(5)[:InviteSecretBytes], time.Unix(1800000000, 0), []string{"192.0.2.1:4000", "[2001:db8::1]:4000"}, false}
+	sampleToken  = Token{"notes", seed(5)[:InviteSecretBytes], time.Unix(1800000000, 0), []string{"192.0.2.1:4000", "[2001:db8::1]:4000"}, false, false, "", nil}
 	sampleUpdate = Update{
 		Sender: 7, Stamp: 9, Profile: &Profile{"ana", "0000-1111-2222-3333-4444", []byte("lineage")},
 		LineageSum: Sum([]byte("lineage")), Head: []byte("head"), Tail: []byte("tail"), Delta: []byte("delta"), Leaving: true,
