@@ -1,0 +1,163 @@
+package manifest
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io/fs"
+	"slices"
+	"strings"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+)
+
+// MaxPath is the longest path, in bytes.
+const MaxPath = 4096
+
+// ErrNoFile is the answer for an ID that the manifest has never met.
+var ErrNoFile = errors.New("no such file in the room")
+
+// checkPath asks only that the path is one. Whether it may be written is the receiver's own question.
+func checkPath(path string) error {
+	if len(path) > MaxPath || path == "." || !fs.ValidPath(path) || strings.ContainsRune(path, 0) {
+		return fmt.Errorf("%.80q is not a path inside a folder", path)
+	}
+	return nil
+}
+
+// Add enters a new text. Its ID follows from the path and the first content, so equal clones make equal entries.
+func (m *Manifest) Add(path string, mode Mode, content Hash) (ID, error) {
+	return m.add(Entry{Path: path, Mode: mode}, "text", content)
+}
+
+// AddBinary is Add for a file that travels whole.
+func (m *Manifest) AddBinary(path string, mode Mode, blob Blob) (ID, error) {
+	first := dot{binary.BigEndian.Uint64(blob.Hash[:]), 1}
+	return m.add(Entry{Path: path, Mode: mode, Binary: true, versions: []version{{first, blob}}, clock: []dot{first}}, "binary", blob.Hash)
+}
+
+func (m *Manifest) add(e Entry, kind string, content Hash) (ID, error) {
+	if err := checkPath(e.Path); err != nil {
+		return ID{}, err
+	}
+	for e.ID = derive(kind, content[:], e.Path); m.entries[e.ID] != nil; e.ID = derive("again", e.ID[:], "") {
+		old := m.entries[e.ID]
+		if old.Path == e.Path && !old.removed() && slices.Equal(old.versions, e.versions) {
+			return e.ID, nil // a peer has made the same file
+		}
+	}
+	m.change(e)
+	return e.ID, nil
+}
+
+// Rename moves a file. A file that is already at the path stays, and one of the two is set aside.
+func (m *Manifest) Rename(id ID, path string) error {
+	if err := checkPath(path); err != nil {
+		return err
+	}
+	m.pin(id)
+	e, known := m.Entry(id)
+	if !known {
+		return ErrNoFile
+	}
+	if e.Path != path {
+		e.Path, e.moves = path, next(e.moves)
+		m.change(e)
+	}
+	return nil
+}
+
+// SetMode changes a file's mode.
+func (m *Manifest) SetMode(id ID, mode Mode) {
+	if m.Holder(id) != id {
+		m.pin(id)
+	}
+	if e, known := m.Entry(id); known && e.Mode != mode {
+		e.Mode, e.modeChanges = mode, next(e.modeChanges)
+		m.change(e)
+	}
+}
+
+// Remove takes away a text, of which the remover held the version seen.
+func (m *Manifest) Remove(id ID, seen crdt.Version) {
+	m.pin(id)
+	m.remove(id, seen, ID{})
+}
+
+// Unite makes one of two rivals whose texts, at these versions, are equal.
+// The other comes back if it was edited meanwhile, or if a replica that knew only the first moves or removes that.
+func (m *Manifest) Unite(a, b ID, seenA, seenB crdt.Version) {
+	if order := compareIDs(a, b); order < 0 {
+		m.remove(b, seenB, a)
+	} else if order > 0 {
+		m.remove(a, seenA, b)
+	}
+}
+
+func (m *Manifest) remove(id ID, seen crdt.Version, into ID) {
+	e, known := m.Entry(id)
+	if !known || e.Binary {
+		return
+	}
+	encoded, _ := seen.MarshalBinary() // it cannot fail
+	e.life |= 1
+	e.removals = union(e.removals, []removal{{string(encoded), into}}, compareRemovals)
+	m.change(e)
+}
+
+// Edited brings back a removed text if its version now holds an edit that no remover had seen.
+// Whoever holds a text calls it when a removal arrives, and when an edit of a removed text does.
+func (m *Manifest) Edited(id ID, now crdt.Version) (revived bool) {
+	e := m.entries[id]
+	if e == nil || !e.removed() {
+		return false
+	}
+	for _, r := range e.removals {
+		var seen crdt.Version
+		if seen.UnmarshalBinary([]byte(r.seen)) == nil && seen.Contains(now) {
+			return false
+		}
+	}
+	m.Restore(id)
+	return !m.entries[id].removed()
+}
+
+// Restore brings back a removed text. For a binary, use SetBlob.
+func (m *Manifest) Restore(id ID) {
+	if e, known := m.Entry(id); known && e.removed() && next(e.life) != e.life {
+		e.life, e.removals = e.life+1, nil
+		m.change(e)
+	}
+}
+
+// SetBlob replaces the version of a binary whose hash is was. Any other version stays beside the new one.
+func (m *Manifest) SetBlob(id ID, was Hash, now Blob) {
+	e, isBinary := m.without(id, was)
+	if !isBinary {
+		return
+	}
+	mine := dot{m.site, 1}
+	if at := slices.IndexFunc(e.clock, func(d dot) bool { return d.site == m.site }); at >= 0 {
+		mine.n = next(e.clock[at].n)
+	}
+	e.versions = slices.DeleteFunc(e.versions, func(v version) bool { return v.dot == mine })
+	e.versions, e.clock = union(e.versions, []version{{mine, now}}, compareVersions), joinClocks(e.clock, []dot{mine})
+	m.change(e)
+}
+
+// RemoveBinary takes away the version of a binary whose hash is was. With any other version the file stays.
+func (m *Manifest) RemoveBinary(id ID, was Hash) {
+	if e, isBinary := m.without(id, was); isBinary {
+		m.change(e)
+	}
+}
+
+func (m *Manifest) without(id ID, was Hash) (e Entry, isBinary bool) {
+	// If the folder does not yet show the present arrangement, there is none to keep.
+	if f, _ := m.File(id); f.Blob.Hash == was || m.Holder(id) != id {
+		m.pin(id)
+	}
+	e, _ = m.Entry(id)
+	e.versions = slices.DeleteFunc(slices.Clone(e.versions), func(v version) bool { return v.Hash == was })
+	return e, e.Binary
+}
