@@ -152,6 +152,7 @@ func TestARemovedDevicesActsAreVoid(t *testing.T) {
 			meet(xan, cai, ":member ana:removed cai:member dee:member xan:member")
 			meet(dee, cai, right)
 			meet(cai, dee, right)
+			cai.useReleased().wantMembers("notes", ":removed "+right) // it has no word for void
 		})
 	}
 }

@@ -38,7 +38,7 @@ func (n *Node) arrive(key wire.Digest, name, fingerprint string) *person {
 	p := n.people[key]
 	if p == nil {
 		p = &person{id: personID(key), name: name, fingerprint: fingerprint}
-		n.people[key], n.audienceTold = p, time.Time{}
+		n.people[key], n.audienceTold, n.heardOf = p, time.Time{}, nil
 		n.log.Info("peer joined", "name", name, "device", fingerprint)
 	}
 	return p
@@ -48,7 +48,7 @@ func (n *Node) arrive(key wire.Digest, name, fingerprint string) *person {
 func (n *Node) setRole(p *person, viewer bool) {
 	if viewer && p.origin.Lineage != nil {
 		n.cfg.Replica.Meet(p.id, p.name, nil)
-		p.origin, p.apart, p.audience = wire.Origin{}, false, nil
+		p.origin, p.apart, p.audience, n.heardOf = wire.Origin{}, false, nil, nil
 	}
 	p.viewer = viewer
 }
@@ -89,6 +89,7 @@ func (n *Node) forgetAbsent() {
 	for key, p := range n.people {
 		if p.link == nil && (links == 0 || p.viewer || p.leaving || time.Since(p.heard) > goneAfter || n.notAWriter(p.fingerprint)) {
 			delete(n.people, key)
+			n.heardOf = nil
 			if !p.viewer {
 				n.cfg.Replica.Meet(p.id, p.name, nil)
 			}
@@ -148,7 +149,7 @@ func (n *Node) hearUpdate(u wire.Update) {
 		p.cursors.hear(u)
 	}
 	if u.Audience != nil && !p.viewer {
-		p.audience = u.Audience
+		p.audience, n.heardOf = u.Audience, nil
 		for _, w := range u.Audience {
 			n.metViewer(w.Sender, w.Fingerprint)
 		}

@@ -343,11 +343,3 @@ func TestStartRefusesWhatCannotWork(t *testing.T) {
 		}
 	}
 }
-
-func TestTheHintQuotesARoomForTheShell(t *testing.T) {
-	for room, want := range map[string]string{"notes": "notes", "заметки": "заметки", "my $notes": "'my $notes'", "it's": `'it'\''s'`} {
-		if got := shellWord(room); got != want {
-			t.Errorf("%s: got %s, want %s", room, got, want)
-		}
-	}
-}

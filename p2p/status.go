@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/network/lan"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
 const (
@@ -56,7 +56,7 @@ func (n *Node) peers() []Peer {
 	if len(n.people) == 0 {
 		return nil
 	}
-	peers := slices.Grow(n.othersViewers(), len(n.people))
+	peers := append(make([]Peer, 0, len(n.othersViewers())+len(n.people)), n.othersViewers()...)
 	for _, p := range n.people {
 		shown := Peer{ID: p.id, Name: p.name, Fingerprint: p.fingerprint, Apart: p.apart || p.link != nil && p.link.apart()}
 		shown.Viewer = p.viewer
@@ -179,15 +179,6 @@ func (n *Node) reviseHint() {
 	best := lan.Reachable(n.bound, lan.Interfaces())[0]
 	// Loopback is worth naming only to someone who chose to listen there.
 	if n.offline = best.Addr().IsLoopback() && !slices.Contains(n.bound, best); !n.offline {
-		n.hint = fmt.Sprintf("esbt-edit --room %s --peer %s", shellWord(n.cfg.Room), shellWord(best.String()))
+		n.hint = fmt.Sprintf("esbt-edit --room %s --peer %s", safetext.ShellWord(n.cfg.Room), safetext.ShellWord(best.String()))
 	}
-}
-
-var plainWord = regexp.MustCompile(`^[\pL\pM\pN_./:@+-]+$`)
-
-func shellWord(s string) string {
-	if plainWord.MatchString(s) {
-		return s
-	}
-	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
 }

@@ -26,6 +26,7 @@ type viewers struct {
 	audience     []wire.Watcher // as last told to the room
 	audienceTold time.Time      // zero if someone new has to hear it
 	viewersMet   map[wire.Digest]string
+	heardOf      []Peer // what othersViewers last found; nil once people or their audiences have changed
 }
 
 // hearViewer takes the presence out of an update that came over a viewer's link. It runs on the topic's goroutine.
@@ -52,7 +53,9 @@ func (n *Node) tellAudience() {
 			audience = append(audience, wire.Watcher{Sender: key, Name: p.name, Fingerprint: p.fingerprint})
 		}
 	}
-	slices.SortFunc(audience, func(a, b wire.Watcher) int { return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.Sender, b.Sender)) })
+	slices.SortFunc(audience, func(a, b wire.Watcher) int {
+		return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.Sender, b.Sender))
+	})
 	if !slices.Equal(audience, n.audience) || len(audience) > 0 && time.Since(n.audienceTold) > audienceEvery {
 		n.audience, n.audienceTold = audience, time.Now()
 		n.outbox.setAudience(audience)
@@ -60,7 +63,11 @@ func (n *Node) tellAudience() {
 }
 
 // othersViewers lists the viewers that we hear of only through the members that they are linked to.
-func (n *Node) othersViewers() (peers []Peer) {
+func (n *Node) othersViewers() []Peer {
+	if n.heardOf != nil {
+		return n.heardOf
+	}
+	peers := []Peer{}
 	listed := map[wire.Digest]bool{n.outbox.sender: true}
 	for _, p := range n.people {
 		for _, w := range p.audience {
@@ -70,6 +77,7 @@ func (n *Node) othersViewers() (peers []Peer) {
 			}
 		}
 	}
+	n.heardOf = peers
 	return peers
 }
 

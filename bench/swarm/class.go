@@ -14,9 +14,9 @@ func class(t scenario.T) {
 	if *viewers < 1 {
 		t.Fatalf("-viewers: %d is not a class", *viewers)
 	}
-	fmt.Println("One peer types 5 keys a second. The viewers join one by one with its invite, with mDNS on; processes are as for scale.")
+	fmt.Printf("One peer types 5 keys a second. The viewers join one by one with its invite (mDNS: %v); processes are as for scale.\n", *classMDNS)
 	fmt.Println("Five times a second, each checks that it is in step and sees everyone; a lapse is a check that failed.")
-	o := swarm(t, plan{Peers: *viewers + 1, Keys: int(*typing / keyInterval), Class: true})
+	o := swarm(t, plan{Peers: *viewers + 1, Keys: int(*typing / keyInterval), Class: true, NoDiscovery: !*classMDNS})
 	var delays samples
 	var viewersCPU time.Duration
 	lapses := o.reports[0].Lapses

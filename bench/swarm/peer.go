@@ -29,6 +29,7 @@ type plan struct {
 	Start       time.Time
 	Class       bool // only the first peer types, and the others come with its Invite for viewers
 	Invite      string
+	NoDiscovery bool
 }
 
 func (p plan) typists() int {
@@ -120,7 +121,7 @@ func (ty *typist) join() error {
 	}
 	config := p2p.Config{
 		Room: "swarm", Name: fmt.Sprint("peer", ty.number), Site: siteOf(ty.number), DeviceKey: key,
-		Secret: "swarm", Replica: ty.replica, Ledger: new(memroom.Ledger),
+		NoDiscovery: ty.NoDiscovery, Secret: "swarm", Replica: ty.replica, Ledger: new(memroom.Ledger),
 	}
 	if ty.Class {
 		config.Secret, config.Invite = "", ty.Invite

@@ -150,7 +150,9 @@ func TestMoreCursorsFollowAllThatOlderBuildsRead(t *testing.T) {
 }
 
 func FuzzUpdate(f *testing.F) {
-	sample, _ := withMoreCursors().Bytes()
+	full := withMoreCursors()
+	full.Audience = []Watcher{{8, "vi", "ff"}}
+	sample, _ := full.Bytes()
 	for end := range len(sample) + 1 {
 		f.Add(sample[:end])
 	}

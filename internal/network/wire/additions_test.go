@@ -1,0 +1,108 @@
+package wire
+
+import (
+	"encoding/base64"
+	"errors"
+	"reflect"
+	"strings"
+	"testing"
+)
+
+// recordedViewToken is sampleToken for a viewer. It never changes.
+const recordedViewToken = "esbt2_BQUFBQUFBQUFBQUFBQUFBQAAa0nSAAAFbm90ZXMBAA4xOTIuMC4yLjE6NDAwMAEAElsyMDAxOmRiODo6MV06NDAwMAIAACg7cQ"
+
+func sealed(prefix string, raw []byte) string {
+	return prefix + base64.RawURLEncoding.EncodeToString(append(raw[:len(raw):len(raw)], checksum(raw)...))
+}
+
+func unsealed(token string) []byte {
+	raw, _ := base64.RawURLEncoding.DecodeString(token[len(tokenPrefix):])
+	return raw[:len(raw)-checksumBytes]
+}
+
+func TestARichTokenSkipsOptionalFieldsAndRefusesOthers(t *testing.T) {
+	want := sampleToken
+	want.View = true
+	if got, err := want.Encode(); got != recordedViewToken {
+		t.Fatalf("written as %s, %v", got, err)
+	}
+	for more, wantErr := range map[string]error{"": nil, "\x80\x00\x01x": nil, "\x7f\x00\x01x": errNewerToken, "\x01\x00\x09x": errDamagedToken} {
+		got, err := ParseToken(sealed(richPrefix, append(unsealed(recordedViewToken), more...)))
+		if !errors.Is(err, wantErr) || err == nil && !reflect.DeepEqual(got, want) {
+			t.Errorf("with %q: %+v, %v", more, got, err)
+		}
+	}
+}
+
+func TestAnInviteNamesItsRoomOnly(t *testing.T) {
+	recorded := Token{Secret: []byte("twelve bytes\x87\x3b\x55\x80")}
+	fresh := Token{Secret: NewInviteSecret("mine")}
+	if !recorded.Names("mine") || !fresh.Names("mine") || fresh.Names("yours") || (Token{}).Names("") {
+		t.Errorf("the tag is %q", roomTag([]byte("twelve bytes"), "mine"))
+	}
+}
+
+func TestAnAudienceHasItsRecordedForm(t *testing.T) {
+	const recorded = "\x01\x00\x00\x00\x00\x00\x00\x00\x07\x00\x00\x00\x00\x00\x09\x20" + "\x00\x0e\x00\x00\x00\x00\x00\x00\x00\x08\x02vi\x02ff"
+	u := Update{Sender: 7, Stamp: 9, Audience: []Watcher{{8, "vi", "ff"}}}
+	if got, err := u.Bytes(); string(got) != recorded {
+		t.Errorf("written as %q, %v", got, err)
+	}
+	if got, err := ParseUpdate([]byte(recorded)); !reflect.DeepEqual(got, u) {
+		t.Errorf("read as %+v, %v", got, err)
+	}
+	u.Audience = make([]Watcher, MaxAudience+1)
+	tooMany, _ := u.Bytes()
+	if _, err := ParseUpdate(tooMany); !errors.Is(err, ErrMalformed) {
+		t.Errorf("too many viewers: %v", err)
+	}
+}
+
+const recordedVerdict = `{"standing":"guest","view":true,"about":{"mark":"M","marks":["F"],"second":true,"viewer":true,"text":true,"invites":true,` +
+	`"members":2,"removals":1,"names":["cy"],"root":{"device":"D","mark":"F"}},"removed":["X"]}`
+
+func TestAVerdictHasItsRecordedFormAndFitsAStrangersFrame(t *testing.T) {
+	about := About{"M", []string{"F"}, true, true, true, true, 2, 1, []string{"cy"}, Copy{"D", "F"}}
+	v := Verdict{Standing: Guest, View: true, About: &about, Removed: []string{"X"}}
+	if got := Encode(v).Body; string(got) != recordedVerdict {
+		t.Errorf("written as %s", got)
+	}
+	repeat := func(count int, s string, length int) []string {
+		return strings.Fields(strings.Repeat(strings.Repeat(s, length)+" ", count))
+	}
+	about.Marks, about.Names = repeat(MaxMarks, "M", MaxMark), repeat(MaxNames, "<", MaxName) // JSON spells < in six bytes
+	v.Removed, v.InviteProof = repeat(MaxRemoved, "f", 24), make([]byte, 32)
+	if size := len(Encode(v).Body); size > MaxStrangerFrame {
+		t.Errorf("the largest verdict has %d bytes", size)
+	}
+}
+
+func FuzzVerdict(f *testing.F) {
+	f.Add([]byte(recordedVerdict))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		v, err := Decode[Verdict](Frame{KindVerdict, data})
+		if err == nil && v.About != nil && (v.About.Mark == "" || len(v.About.Names) > MaxNames || v.About.Members < 0) {
+			t.Errorf("accepted %+v", v.About)
+		}
+	})
+}
+
+// FuzzToken puts a true checksum on its input, or it would never get past that.
+func FuzzToken(f *testing.F) {
+	plain, _ := sampleToken.Encode()
+	f.Add(unsealed(plain))
+	f.Add(unsealed(recordedViewToken))
+	f.Fuzz(func(t *testing.T, raw []byte) {
+		for _, prefix := range []string{tokenPrefix, richPrefix} {
+			token, err := ParseToken(sealed(prefix, raw))
+			if err != nil {
+				continue
+			}
+			if again, err := token.Encode(); err == nil {
+				if got, err := ParseToken(again); !reflect.DeepEqual(got, token) {
+					t.Errorf("%+v became %+v, %v", token, got, err)
+				}
+			}
+		}
+	})
+}
