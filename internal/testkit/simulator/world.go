@@ -144,6 +144,12 @@ var actions = []action{
 	{"pass", 6, true, func(p *peer) { p.pass(350 * time.Millisecond); p.pass(0) }},
 	{"start", 6, true, (*peer).start},
 	{"answer", 6, true, func(p *peer) { p.answer() }},
+	{"all answer", 3, true, func(p *peer) {
+		for _, each := range p.peers {
+			each.answer()
+			each.finishWork()
+		}
+	}},
 	{"save", 5, false, withFile(func(p *peer) { p.save(p.randomEdit(p.text()).on(p.text())) })},
 	{"format", 2, false, withFile(func(p *peer) { p.save(formatted(p.text())) })},
 	{"write slowly", 4, false, withFile((*peer).writeSlowly)},

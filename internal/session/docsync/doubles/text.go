@@ -71,16 +71,14 @@ func (t *text) changers(r cellRange) side {
 }
 
 // undoCatchingUp takes back a file's change that was no edit. It does not if that
-// side went on to write here, since the new text may lean on what would go.
+// side went on to edit here: it may have written on what would go, or removed its twin.
 func (t *text) undoCatchingUp() bool {
 	first := slices.IndexFunc(t.cells, func(c cell) bool { return c.void })
 	if first < 0 {
 		return false
 	}
 	caughtUp := t.cells[first].changer()
-	wentOn := func(c cell) bool {
-		return c.isNew() && c.side == caughtUp && !c.void || c.void && c.changer() != caughtUp
-	}
+	wentOn := func(c cell) bool { return c.isChange() && c.void != (c.changer() == caughtUp) }
 	if slices.ContainsFunc(t.cells, wentOn) {
 		return false
 	}

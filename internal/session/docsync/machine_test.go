@@ -1,0 +1,229 @@
+package docsync
+
+import (
+	"math/rand/v2"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
+)
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// rig is a Machine without a file, and an editor on it. The package simulator tests the rest.
+type rig struct {
+	testing.TB
+	*Machine
+	editor  *crdt.Doc
+	effects []Effect
+}
+
+func newRig(t testing.TB, site uint64, stored Stored) *rig {
+	if stored.Text == nil {
+		stored.Text = crdt.New(1)
+	}
+	m, err := New(Config{Site: site + 100}, stored)
+	must(t, err)
+	return &rig{TB: t, Machine: m, editor: m.Fork(site)}
+}
+
+func (r *rig) step(event Event) {
+	r.Helper()
+	effects, err := r.Step(time.Unix(1e9, 0), event)
+	must(r, err)
+	for _, effect := range effects {
+		if shown, ok := effect.(Show); ok {
+			must(r, r.editor.Merge(shown.Delta))
+		}
+	}
+	r.effects = append(r.effects, effects...)
+}
+
+func (r *rig) replace(pos, count int, text string) {
+	r.Helper()
+	must(r, r.editor.Delete(pos, count))
+	must(r, r.editor.Insert(pos, text))
+	r.step(Typed{r.editor.Flush()})
+}
+
+func (r *rig) fetchFrom(other *rig) {
+	r.Helper()
+	r.step(Met{Peer: "other", Lineage: other.Lineage()})
+	delta, note := other.Answer(r.Version(), r.AskNote(other.Version()))
+	r.step(CaughtUp{Lineage: other.Lineage(), Delta: delta, Note: note})
+}
+
+func TestWhenCheckpointsAreTaken(t *testing.T) {
+	page := strings.Repeat("012345678é", 100)
+	from := func(pos int) string { return string([]rune(page)[pos:]) }
+	type edit struct {
+		delete int // at the start
+		insert string
+	}
+	for _, c := range []struct {
+		name, start string
+		edits       []edit
+		want        []string
+	}{
+		{"typing and a typo", page, []edit{{0, "a"}, {1, ""}, {0, "b"}}, nil},
+		{"a cut of 100 characters", page, []edit{{0, "a"}, {100, ""}}, []string{"a" + page}},
+		{"all of a short text", "hello", []edit{{5, ""}}, []string{"hello"}},
+		{"a replacement", "hello", []edit{{5, "x"}}, []string{"hello"}},
+		{"a held Delete key", page, slices.Repeat([]edit{{1, ""}}, 300), []string{page}},
+		{"two cuts", page, []edit{{200, ""}, {200, ""}}, []string{page, from(200)}},
+		{"a paste over a letter, then its deletion", page, []edit{{1, from(800)}, {201, ""}}, []string{from(800) + from(1)}},
+		{"a replacement in pieces", "old", []edit{{0, strings.Repeat("n", largeInsertion)}, {0, strings.Repeat("m", largeInsertion)}}, []string{"old"}},
+	} {
+		r := newRig(t, 1, Stored{})
+		r.replace(0, 0, c.start)
+		for _, e := range c.edits {
+			r.replace(0, e.delete, e.insert)
+		}
+		var got []string
+		for _, effect := range r.effects {
+			if checkpoint, ok := effect.(StoreCheckpoint); ok {
+				got = append(got, checkpoint.Text())
+			}
+		}
+		if !slices.Equal(got, c.want) {
+			t.Errorf("%s: checkpoints %.40q, want %.40q", c.name, got, c.want)
+		}
+	}
+}
+
+// Two releases must agree on this, or the same file opened under each would count twice.
+func TestFileSiteIsSteady(t *testing.T) {
+	site, err := emptySnapshot().siteFor("x\n")
+	must(t, err)
+	if want := uint64(0xf106ba8ee59b9aa8); site != want {
+		t.Errorf("site %#x, want %#x", site, want)
+	}
+}
+
+func TestWhetherASaveCutShortHadReachedTheFile(t *testing.T) {
+	const before, saving = "one\n", "one\ntwo, typed by a peer\n"
+	old, err := emptySnapshot().ChangeTo(before)
+	must(t, err)
+	next, err := old.Next.ChangeTo(saving)
+	must(t, err)
+	for text, want := range map[string]bool{
+		before: false, saving: true, before + "x\n": false, "zero\n" + saving: true,
+		before + "two, typed by a program\n": false, // a yes would delete the peer's word
+	} {
+		if got := wasSaved(old.Next, next.Next, text); got != want {
+			t.Errorf("with %q on disk: %v", text, got)
+		}
+	}
+}
+
+func TestAReaderFollowsByPosition(t *testing.T) {
+	for seed := range uint64(300) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		writer, reader, plain := crdt.New(1), crdt.New(2), crdt.New(3)
+		var deltas []crdt.Delta
+		for range 12 {
+			for range 1 + random.IntN(4) {
+				pos := random.IntN(writer.Len() + 1)
+				must(t, writer.Delete(pos, random.IntN(min(4, writer.Len()-pos+1))))
+				must(t, writer.Insert(pos, string([]rune("aé😀\nxyz")[:random.IntN(7)])))
+			}
+			deltas = append(deltas, writer.Flush())
+		}
+		deltas = append(deltas, deltas[:3]...)
+		random.Shuffle(len(deltas), func(i, j int) { deltas[i], deltas[j] = deltas[j], deltas[i] })
+		for _, delta := range deltas {
+			edits, err := MergeByPosition(reader, delta)
+			must(t, err)
+			if must(t, textdiff.Apply(plain, edits)); plain.String() != reader.String() {
+				t.Fatalf("seed %d: the edits %v give %q, not %q", seed, edits, plain, reader)
+			}
+		}
+	}
+}
+
+// collided returns two machines that have changed one word apart.
+func collided(t testing.TB) (a, b *rig) {
+	a, b = newRig(t, 1, Stored{}), newRig(t, 2, Stored{})
+	a.replace(0, 0, "one two\n")
+	b.fetchFrom(a)
+	b.step(Met{Peer: "other"})
+	a.replace(4, 3, "2")
+	b.replace(0, 3, "1")
+	return a, b
+}
+
+func TestAPlaceReachesBothOfItsSidesAndNobodyElse(t *testing.T) {
+	a, b := collided(t)
+	a.fetchFrom(b)
+	b.fetchFrom(a)
+	newcomer := newRig(t, 3, Stored{})
+	newcomer.replace(0, 0, "x")
+	newcomer.fetchFrom(a)
+	for r, want := range map[*rig][]string{a: {"one 2\n", "1 two\n"}, b: {"1 two\n", "one 2\n"}} {
+		if places := r.Places(); len(places) != 1 || places[0].Sides[0].Text != want[0] || places[0].Sides[1].Text != want[1] {
+			t.Errorf("the places are %v, want one of %q", places, want)
+		}
+	}
+	for _, place := range newcomer.Places() {
+		if strings.Contains(place.Sides[0].Text+place.Sides[1].Text, "two") {
+			t.Errorf("a newcomer was sent deleted text: %v", place)
+		}
+	}
+}
+
+// The notes of format 1, as stored and as sent, each after its key.
+func TestNotesFormat1(t *testing.T) {
+	fixture, err := os.ReadFile("testdata/notes-1.txt")
+	must(t, err)
+	notes := map[string][]byte{}
+	for line := range strings.Lines(string(fixture)) {
+		key, value, _ := strings.Cut(strings.TrimSpace(line), " ")
+		notes[key] = []byte(value)
+	}
+	r := newRig(t, 9, Stored{Notes: notes})
+	if m := r.memory; len(m.states) != 1 || !m.states[0].Version.HasSite(1) || len(m.changes) != 1 || m.changes[0].Removed[0].Len != 3 {
+		t.Errorf("the memory reads as %+v", m)
+	}
+	if places := r.Places(); len(places) != 1 || places[0].Sides[1].Text != "1 two\n" {
+		t.Errorf("the places read as %v", places)
+	}
+	var ask askNote
+	var answer answerNote
+	must(t, decode(notes["ask"], &ask))
+	must(t, decode(notes["answer"], &answer))
+	if ask.Deleted.Empty() || !answer.Version.HasSite(2) || len(answer.Kept) != 1 || answer.Kept[0].Text != "two" {
+		t.Errorf("the notes read as %+v and %+v", ask, answer)
+	}
+}
+
+// Whatever a peer's note says, it deletes no typed text and stops nothing.
+func FuzzNotes(f *testing.F) {
+	a, b := collided(f)
+	ask := a.AskNote(b.Version())
+	_, answer := b.Answer(a.Version(), ask)
+	f.Add(ask)
+	f.Add(answer)
+	f.Add([]byte(`{"version":"AQAA","kept":[{"site":1,"first":"AQA=","text":"\ud800x"}],"changes":[{"site":5,"follows":5}],"caughtUp":[1,2]}`))
+	f.Fuzz(func(t *testing.T, note []byte) {
+		a, b := collided(t)
+		delta, _ := b.Answer(a.Version(), note)
+		a.step(Met{Peer: "other", Lineage: b.Lineage()})
+		if _, err := a.Step(time.Unix(1e9, 0), CaughtUp{Lineage: b.Lineage(), Delta: delta, Note: note}); err != nil {
+			return
+		}
+		for _, site := range []uint64{1, 2} {
+			if !slices.ContainsFunc(a.doc.Spans(0, a.doc.Len()), func(s crdt.Span) bool { return s.Site == site }) {
+				t.Errorf("site %d's text is gone from %q", site, a.doc)
+			}
+		}
+	})
+}

@@ -1,0 +1,69 @@
+package simulator
+
+import (
+	"encoding/json"
+	"flag"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+var putFaultsBack = flag.Bool("faults", false, "compile docsync with each of some faults, and expect the quick schedules to catch it")
+
+// faults are small changes to docsync, each like a way in which a kept file has gone wrong, or could.
+var faults = []struct{ name, file, sound, faulty string }{
+	{"a guess deletes a typed line", "doubles/windows.go", "byFile: filesite.Is(span.Site)", "byFile: true"},
+	{"a late write is lost", "file.go", "e.Change.Next.size == 0 ||", "true ||"},
+	{"two formatters double white space", "doubles/twins.go", "b.isNew() && !a.byFile && !b.byFile", "b.isNew() && a.byFile == b.byFile"},
+	{"only the file's own peer looks for doubles", "arrival.go", "a.theirs == nil ||", "a.theirs == nil || len(a.changes) == 0 || !a.changes[0].Local ||"},
+	{"a switch counts as an edit", "hold.go", "if !byGit {", "if !byGit || true {"},
+	{"a paused file is written", "hold.go", "h.hold != notHeld && !h.expendable", "h.hold != notHeld && h.hold != paused && !h.expendable"},
+	{"a file that git removed is written", "hold.go", "byGit && f.base.size > 0", "byGit && false"},
+	{"a stale save leaves no checkpoint", "arrival.go", "m.apply(whole, reason)", "m.apply(whole, reason[:0])"},
+	{"nobody is told of a stale save", "arrival.go", "len(news.Typed) > 0 || news.Saved > 0", "false"},
+	{"a restored backup revives a line", "memory.go", "state.Digest == last.Digest &&", "false &&"},
+	{"an earlier file is overwritten", "hold.go", "return len(lost) > 0", "return len(lost) < 0"},
+	{"a collision is not shown", "places.go", "f.ByFile || m.peers.returned", "m.peers.returned"},
+	{"a base is stored before its edits", "file.go", "m.emit(StoreBase{f.base})\n\t}\n}", "m.effects = append([]Effect{StoreBase{f.base}}, m.effects...)\n\t}\n}"},
+	{"both unrelated texts give way", "conflict.go", "one.yield == other.id() && other.grant == one.id()", "one.yield == other.id()"},
+}
+
+func TestEachFaultIsCaught(t *testing.T) {
+	if !*putFaultsBack {
+		t.Skip("it compiles once for each fault: run it with -faults")
+	}
+	for _, fault := range faults {
+		t.Run(fault.name, func(t *testing.T) {
+			t.Parallel()
+			path, err := filepath.Abs("../../session/docsync/" + fault.file)
+			check(t, err)
+			source, err := os.ReadFile(path)
+			check(t, err)
+			if strings.Count(string(source), fault.sound) != 1 {
+				t.Fatalf("%s no longer has %q exactly once", fault.file, fault.sound)
+			}
+			changed, overlay := filepath.Join(t.TempDir(), "changed.go"), filepath.Join(t.TempDir(), "overlay.json")
+			check(t, os.WriteFile(changed, []byte(strings.Replace(string(source), fault.sound, fault.faulty, 1)), 0o600))
+			mapping, err := json.Marshal(map[string]map[string]string{"Replace": {path: changed}})
+			check(t, err)
+			check(t, os.WriteFile(overlay, mapping, 0o600))
+
+			output, _ := exec.Command("go", "test", "-vet=off", "-overlay", overlay, "-run", "^TestThePromisesHold$", ".").CombinedOutput()
+			caught := regexp.MustCompile(`-seed \d+ -schedules 1: .{0,70}`).Find(output)
+			if caught == nil {
+				t.Fatalf("it went unnoticed:\n%s", output)
+			}
+			t.Logf("%s", caught)
+		})
+	}
+}
+
+func check(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
