@@ -179,6 +179,10 @@ func (n *Node) reviseHint() {
 	best := lan.Reachable(n.bound, lan.Interfaces())[0]
 	// Loopback is worth naming only to someone who chose to listen there.
 	if n.offline = best.Addr().IsLoopback() && !slices.Contains(n.bound, best); !n.offline {
-		n.hint = fmt.Sprintf("esbt-edit --room %s --peer %s", safetext.ShellWord(n.cfg.Room), safetext.ShellWord(best.String()))
+		address := best.String()
+		if best.Addr().Is6() { // a shell takes its brackets for a pattern
+			address = safetext.ShellWord(address)
+		}
+		n.hint = fmt.Sprintf("esbt-edit --room %s --peer %s", safetext.ShellWord(n.cfg.Room), address)
 	}
 }

@@ -20,7 +20,7 @@ func (r Record) gist() string {
 	case KindRemoval:
 		return fmt.Sprint(r.Kind, r.Device, r.ID)
 	case KindInvite:
-		return fmt.Sprint(r.Kind, r.Secret)
+		return fmt.Sprint(r.Kind, string(r.Secret))
 	default:
 		return fmt.Sprintf("%q", []string{string(r.Kind), r.Device, r.Name, r.By, string(r.How), fmt.Sprint(r.Time)})
 	}
