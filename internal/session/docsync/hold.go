@@ -183,7 +183,7 @@ func (m *Machine) answerFile(choice Choice) error {
 		return m.rewrite(oneAfterTheOther(m.doc.String(), seen.Change.Next.Text()), "")
 	case seen.Missing:
 		overwrite()
-	case wasPaused && seen.Cause == GitMoved: // git has this version too
+	case wasPaused && seen.Cause == GitMoved && sameContent(f.pausedAt, seen): // git has this version too
 		m.emit(StoreCheckpoint{beforeOverwritingGit, seen.Change.Next.Text})
 		overwrite()
 	default:

@@ -105,10 +105,11 @@ func (p *peer) mayBringBack() {
 	}
 }
 
-// restored notes that the file's lack of a word now reads as deleting it, and that git's deeds are forgotten.
+// restored notes that the file's lack of a word now reads as deleting it, and that git's old deeds look new.
 func (p *peer) restored() {
 	if p.away != nil || p.cause == docsync.GitMoved {
 		p.cause = docsync.GitMoved
+		p.movedByGit(func() {})
 	}
 	for _, word := range wordsOf(p.store.doc().String()).without(wordsOf(p.text())) {
 		p.required[word] = p.required[word] && (p.cause == docsync.GitMoved || wordsOf(p.store.bases[p.name].Text())[word] == 0)
