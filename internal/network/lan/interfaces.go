@@ -147,6 +147,11 @@ func Leads(bound []netip.AddrPort, ip netip.Addr) bool {
 	return slices.ContainsFunc(bound, func(at netip.AddrPort) bool { return at.Addr().WithZone("") == from })
 }
 
+// Nearby reports whether ip is private, or on one of this machine's own networks.
+func Nearby(ip netip.Addr) bool {
+	return !ip.IsGlobalUnicast() || ip.IsPrivate() || slices.ContainsFunc(Interfaces(), func(i Interface) bool { return i.onLink(ip) })
+}
+
 const maxAddrs = 6
 
 // Reachable turns listening addresses into those that another machine would

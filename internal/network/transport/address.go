@@ -130,7 +130,7 @@ func Resolve(ctx context.Context, addrs ...Address) ([]ma.Multiaddr, error) {
 				all = append(all, tcpAddr(netip.AddrPortFrom(ip, a.Port)))
 			}
 			if a.QUIC {
-				all = append(all, quicAddr(netip.AddrPortFrom(ip, a.Port)))
+				all = append(all, QUICAddr(netip.AddrPortFrom(ip, a.Port)))
 			}
 		}
 	}
@@ -145,16 +145,18 @@ func tcpAddr(at netip.AddrPort) ma.Multiaddr {
 	return m
 }
 
-func quicAddr(at netip.AddrPort) ma.Multiaddr {
+// QUICAddr is the multiaddr of QUIC at an IP and port.
+func QUICAddr(at netip.AddrPort) ma.Multiaddr {
 	m, _ := manet.FromNetAddr(net.UDPAddrFromAddrPort(at))
 	return m.Encapsulate(ma.StringCast("/quic-v1"))
 }
 
-func isQUIC(m ma.Multiaddr) bool { return m[len(m)-1].Code() == ma.P_QUIC_V1 }
+// IsQUIC reports whether a multiaddr is one of QUIC.
+func IsQUIC(m ma.Multiaddr) bool { return m[len(m)-1].Code() == ma.P_QUIC_V1 }
 
 // AddrPort returns the IP and port of a TCP or QUIC multiaddr.
 func AddrPort(m ma.Multiaddr) netip.AddrPort {
-	if isQUIC(m) {
+	if IsQUIC(m) {
 		m = m[:len(m)-1]
 	}
 	_, hostPort, _ := manet.DialArgs(m)

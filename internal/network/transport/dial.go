@@ -21,7 +21,7 @@ import (
 // loopback TCP has it: it costs less, and an ssh tunnel carries nothing else.
 func rank(addrs []ma.Multiaddr) []network.AddrDelay {
 	ranked := make([]network.AddrDelay, len(addrs))
-	preferred := func(addr ma.Multiaddr) bool { return isQUIC(addr) != manet.IsIPLoopback(addr) }
+	preferred := func(addr ma.Multiaddr) bool { return IsQUIC(addr) != manet.IsIPLoopback(addr) }
 	for i, addr := range addrs {
 		ranked[i].Addr = addr
 		if !preferred(addr) && slices.ContainsFunc(addrs, preferred) {
@@ -125,7 +125,7 @@ func Probe(ctx context.Context, a Address) []Reach {
 		start := time.Now()
 		_, err := h.Identify(ctx, addrs[i:i+1])
 		reaches[i] = Reach{"TCP", AddrPort(addr).String(), time.Since(start), err}
-		if isQUIC(addr) {
+		if IsQUIC(addr) {
 			reaches[i].Transport = "QUIC"
 		}
 	}

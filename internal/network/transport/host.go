@@ -1,11 +1,12 @@
 // Package transport builds a libp2p host that speaks TCP and QUIC and nothing
 // else. It has no identify, relay or NAT service, so it tells strangers
-// nothing and dials only what it is given.
+// nothing and dials only what it is given. Package relay adds to a second one.
 package transport
 
 import (
 	"context"
 	"crypto/rand"
+	"crypto/sha256"
 	"errors"
 	"io"
 	"time"
@@ -42,25 +43,45 @@ const (
 // Host is a libp2p host with a peer ID of its own.
 type Host struct {
 	host.Host
+	key     crypto.PrivKey
 	swarm   *swarm.Swarm
 	closers []io.Closer
 	noUDP   error
 }
 
+// Limits bounds what others can make a Host hold.
+type Limits struct {
+	Conns, ConnsPerAddress int // inbound
+	StreamsPerPeer         int // inbound
+	DialsPerAddress        int // a second, once ConnsPerAddress have come in a burst; 0 for no limit
+}
+
+// An editor's limits allow for an office behind one NAT. A rate would hold up a peer's return.
+var editorLimits = Limits{Conns: 256, ConnsPerAddress: 64, StreamsPerPeer: 16}
+
 // New returns a Host that does not listen yet.
 func New() (*Host, error) {
-	h := new(Host)
-	if err := h.build(); err != nil {
+	key, _, err := crypto.GenerateEd25519Key(rand.Reader)
+	if err != nil {
+		return nil, err
+	}
+	return NewAs(key, editorLimits)
+}
+
+// Twin returns a second Host with the same peer ID, and sockets and connections of its own.
+func (h *Host) Twin(limits Limits) (*Host, error) { return NewAs(h.key, limits) }
+
+// NewAs is New for a Host with a given key and limits.
+func NewAs(key crypto.PrivKey, limits Limits) (*Host, error) {
+	h := &Host{key: key}
+	if err := h.build(limits); err != nil {
 		return nil, errors.Join(err, h.Close())
 	}
 	return h, nil
 }
 
-func (h *Host) build() error {
-	key, _, err := crypto.GenerateEd25519Key(rand.Reader)
-	if err != nil {
-		return err
-	}
+func (h *Host) build(limits Limits) error {
+	key := h.key
 	id, err := peer.IDFromPrivateKey(key)
 	if err != nil {
 		return err
@@ -73,15 +94,19 @@ func (h *Host) build() error {
 	if err := errors.Join(peers.AddPrivKey(id, key), peers.AddPubKey(id, key.GetPublic())); err != nil {
 		return err
 	}
-	resources, err := newResourceManager()
+	resources, err := newResourceManager(limits)
 	if err != nil {
 		return err
 	}
 	h.closers = append(h.closers, resources)
 
-	var resetKey quic.StatelessResetKey
+	// It follows from the key, so that a restarted relay can tell its old connections at once that they are dead.
+	rawKey, err := key.Raw()
+	if err != nil {
+		return err
+	}
+	resetKey := quic.StatelessResetKey(sha256.Sum256(append([]byte("esbt-edit/1/reset"), rawKey...)))
 	var tokenKey quic.TokenGeneratorKey
-	rand.Read(resetKey[:])
 	rand.Read(tokenKey[:])
 	sockets, err := quicreuse.NewConnManager(resetKey, tokenKey)
 	if err != nil {
@@ -100,7 +125,7 @@ func (h *Host) build() error {
 	}
 	h.closers = append(h.closers, h.swarm)
 
-	overTCP, err := newTCP(key, resources)
+	overTCP, err := h.newTCP()
 	if err != nil {
 		return err
 	}
@@ -114,35 +139,44 @@ func (h *Host) build() error {
 	return errors.Join(h.swarm.AddTransport(tcpTransport{overTCP}), h.swarm.AddTransport(quicTransport{overQUIC}))
 }
 
-func newTCP(key crypto.PrivKey, resources network.ResourceManager) (*tcp.TcpTransport, error) {
+// Upgrader turns a byte stream into a connection, by Noise as guard wraps it, and yamux.
+func (h *Host) Upgrader(guard func(sec.SecureTransport) sec.SecureTransport) (coretransport.Upgrader, error) {
 	muxer := *yamux.DefaultTransport
 	muxer.MaxStreamWindowSize = 4 << 20
 	muxers := []upgrader.StreamMuxer{{ID: yamux.ID, Muxer: &muxer}}
-	security, err := noise.New(noise.ID, key, muxers)
+	security, err := noise.New(noise.ID, h.key, muxers)
 	if err != nil {
 		return nil, err
 	}
-	upgrade, err := upgrader.New([]sec.SecureTransport{security}, muxers, nil, resources, nil)
+	return upgrader.New([]sec.SecureTransport{guard(security)}, muxers, nil, h.swarm.ResourceManager(), nil)
+}
+
+func (h *Host) newTCP() (*tcp.TcpTransport, error) {
+	upgrade, err := h.Upgrader(func(plain sec.SecureTransport) sec.SecureTransport { return plain })
 	if err != nil {
 		return nil, err
 	}
 	// With port reuse, two processes could share a port unawares, and two dials that cross would both fail.
-	return tcp.NewTCPTransport(upgrade, resources, nil, tcp.DisableReuseport(), tcp.WithConnectionTimeout(firstAnswerTimeout))
+	return tcp.NewTCPTransport(upgrade, h.swarm.ResourceManager(), nil, tcp.DisableReuseport(), tcp.WithConnectionTimeout(firstAnswerTimeout))
 }
 
-func newResourceManager() (network.ResourceManager, error) {
+func newResourceManager(l Limits) (network.ResourceManager, error) {
 	limits := rcmgr.PartialLimitConfig{
-		System:      rcmgr.ResourceLimits{ConnsInbound: 256, Memory: 256 << 20},
-		PeerDefault: rcmgr.ResourceLimits{ConnsInbound: 8, StreamsInbound: 16, Memory: 16 << 20},
+		System:      rcmgr.ResourceLimits{ConnsInbound: rcmgr.LimitVal(l.Conns), Memory: rcmgr.LimitVal64(l.Conns) << 20},
+		PeerDefault: rcmgr.ResourceLimits{ConnsInbound: 8, StreamsInbound: rcmgr.LimitVal(l.StreamsPerPeer), Memory: rcmgr.LimitVal64(l.StreamsPerPeer) << 20},
 	}.Build(rcmgr.InfiniteLimits)
-	const perAddress = 64 // an office behind one NAT; libp2p's default is 8
+	dials := new(rate.Limiter)
+	if l.DialsPerAddress > 0 {
+		limit := rate.Limit{RPS: float64(l.DialsPerAddress), Burst: l.ConnsPerAddress}
+		dials.SubnetRateLimiter.IPv4SubnetLimits = []rate.SubnetLimit{{PrefixLength: 32, Limit: limit}}
+		dials.SubnetRateLimiter.IPv6SubnetLimits = []rate.SubnetLimit{{PrefixLength: 64, Limit: limit}}
+	}
 	return rcmgr.NewResourceManager(rcmgr.NewFixedLimiter(limits),
 		rcmgr.WithMetricsDisabled(),
 		rcmgr.WithLimitPerSubnet(
-			[]rcmgr.ConnLimitPerSubnet{{PrefixLength: 32, ConnCount: perAddress}},
-			[]rcmgr.ConnLimitPerSubnet{{PrefixLength: 64, ConnCount: perAddress}}),
-		// The default, one connection in 5 s from an address, would hold up a peer's return.
-		rcmgr.WithConnRateLimiters(&rate.Limiter{}))
+			[]rcmgr.ConnLimitPerSubnet{{PrefixLength: 32, ConnCount: l.ConnsPerAddress}},
+			[]rcmgr.ConnLimitPerSubnet{{PrefixLength: 64, ConnCount: l.ConnsPerAddress}}),
+		rcmgr.WithConnRateLimiters(dials))
 }
 
 // quicTransport is libp2p's, with fe80:: addresses. It gives up a dial as soon as TCP does.

@@ -93,7 +93,7 @@ func (h *Host) listenAt(a Address, at netip.AddrPort) (netip.AddrPort, error) {
 	if !a.QUIC || err != nil {
 		return at, err
 	}
-	switch err = open(quicAddr(at)); {
+	switch err = open(QUICAddr(at)); {
 	case err == nil:
 	case a.TCP && !InUse(err):
 		h.noUDP, err = systemCause(err), nil

@@ -1,0 +1,93 @@
+// Package relay lets editors behind routers reach each other, through a server that cannot read them.
+//
+// The server is libp2p's circuit relay v2 with a meeting service, at which editors that show the same tag learn
+// each other's peer IDs. A tag is the hash of a Key that the server never sees. Over a circuit, two editors run
+// Noise and then prove that Key to each other, before either says anything else. docs/relay.md has the details.
+package relay
+
+import (
+	"encoding/base32"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/libp2p/go-libp2p/core/crypto"
+	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/esbt-edit/esbt-edit/internal/network/transport"
+)
+
+const (
+	addressFamily  = "relay"
+	addressPrefix  = addressFamily + "1_"
+	publicKeyBytes = 32
+	secretBytes    = 13 // with the key, a whole number of base32 groups
+	maxAddress     = 1200
+)
+
+// MaxPlaces is the most hosts that an Address names.
+const MaxPlaces = 4
+
+var addressEncoding = base32.NewEncoding("abcdefghijklmnopqrstuvwxyz234567").WithPadding(base32.NoPadding)
+
+// Address says where a relay is, which key it must show, and the secret that it asks for.
+type Address struct {
+	Places    []transport.Address
+	publicKey [publicKeyBytes]byte
+	secret    [secretBytes]byte
+}
+
+// ParseAddress reads relay1_KEY@HOST:PORT, with further places after commas. Its errors never repeat the secret.
+func ParseAddress(s string) (Address, error) {
+	word, places, hasPlaces := strings.Cut(strings.Join(strings.Fields(s), ""), "@")
+	encoded, ours := strings.CutPrefix(word, addressPrefix)
+	if rest, related := strings.CutPrefix(word, addressFamily); related && len(rest) > 1 && '2' <= rest[0] && rest[0] <= '9' && rest[1] == '_' {
+		return Address{}, errors.New("that relay's address is from a newer esbt-edit: upgrade this one")
+	}
+	if !ours {
+		return Address{}, errors.New("not a relay's address: copy the whole first line that `esbt-edit relay` prints, " + addressPrefix + "KEY@HOST:PORT")
+	}
+	raw, err := addressEncoding.DecodeString(encoded)
+	if err != nil || len(raw) != publicKeyBytes+secretBytes || !hasPlaces || len(s) > maxAddress {
+		return Address{}, errors.New("the relay's address is damaged or cut short: copy the whole line again")
+	}
+	a := Address{publicKey: [publicKeyBytes]byte(raw), secret: [secretBytes]byte(raw[publicKeyBytes:])}
+	for place := range strings.SplitSeq(places, ",") {
+		at, err := ParsePlace(place)
+		if err != nil {
+			return Address{}, fmt.Errorf("in the relay's address, %w", err)
+		}
+		a.Places = append(a.Places, at)
+	}
+	if len(a.Places) > MaxPlaces {
+		return Address{}, fmt.Errorf("a relay's address has at most %d hosts", MaxPlaces)
+	}
+	return a, nil
+}
+
+// ParsePlace reads one HOST:PORT of an Address.
+func ParsePlace(s string) (transport.Address, error) {
+	if strings.ContainsAny(s, "/,@") {
+		return transport.Address{}, fmt.Errorf("%q is not a host and a port, such as relay.example.org:4000", s)
+	}
+	return transport.ParsePeer(s)
+}
+
+// Encode returns the text that ParseAddress reads. It holds the secret.
+func (a Address) Encode() string {
+	places := make([]string, len(a.Places))
+	for i, at := range a.Places {
+		places[i] = at.String()
+	}
+	return addressPrefix + addressEncoding.EncodeToString(append(a.publicKey[:], a.secret[:]...)) + "@" + strings.Join(places, ",")
+}
+
+// String names the relay without its secret, for logs and banners.
+func (a Address) String() string { return a.Places[0].String() }
+
+func (a Address) id() peer.ID {
+	// Neither fails for a key of this length.
+	key, _ := crypto.UnmarshalEd25519PublicKey(a.publicKey[:])
+	id, _ := peer.IDFromPublicKey(key)
+	return id
+}
