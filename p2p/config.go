@@ -1,6 +1,6 @@
 // Package p2p keeps the replicas of one room in step over libp2p.
 //
-// A Node finds peers on the LAN or at given addresses, admits the right ones,
+// A Node finds peers on the LAN, at given addresses or at a relay, admits the right ones,
 // sends edits and cursors on a GossipSub topic, and repairs whatever the topic
 // loses over direct streams. It holds no text: that is the Replica's job.
 // docs/protocol.md describes the wire, and docs/security.md what is protected.
@@ -50,7 +50,12 @@ type Config struct {
 
 	Listen      []string // host:port or multiaddrs; by default the room's port on every interface
 	Peers       []string // likewise; dialled for as long as the Node runs
-	NoDiscovery bool     // contact only Peers and an invite's addresses: no mDNS, and no remembered address
+	NoDiscovery bool     // contact only Peers, an invite's addresses and the relay: no mDNS, and no remembered address
+
+	// Relay is an address that `esbt-edit relay` printed, or "off". The Ledger remembers it, and invites carry it.
+	Relay string
+	// DefaultRelay is for a room that has none from Relay, an invite or the Ledger. It lasts only while it is given.
+	DefaultRelay string
 
 	Open   bool   // accept anyone, as a guest
 	Secret string // accept whoever knows it, as a member

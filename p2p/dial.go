@@ -56,10 +56,12 @@ func (n *Node) dial() {
 	now, wanted := time.Now(), wantLinks-n.admittedLinks()
 	var due []*target
 	for key, t := range n.targets {
+		// With a relay, the other addresses are mostly those of a far LAN, and must not hold it up.
+		likely := t.source != loopback && !t.sweeping() && !t.failed && (n.relay == nil || t.source == atRelay)
 		switch {
-		case t.busy && t.source != loopback && !t.sweeping() && !t.failed && now.Sub(t.started) < promising:
+		case t.busy && likely && now.Sub(t.started) < promising:
 			wanted--
-		case t.busy || n.links[t.id] != nil || t.id == n.host.ID():
+		case t.busy || n.hasLinkAsGood(t.id, t) || t.id == n.host.ID():
 		case t.expired(now):
 			delete(n.targets, key)
 		case n.needlessViewer(t.id):
@@ -80,7 +82,8 @@ func (n *Node) dial() {
 		switch {
 		case t.busy:
 			continue
-		case t.sweeping():
+		case t.sweeping() || n.links[t.id] != nil: // the latter would replace a link, not add one
+		case t.source == atRelay && n.admittedLinks() == 0 && !n.dialsThroughRelay():
 		case wanted > 0 && (present || !choosy):
 			wanted--
 		case stray && !present && (t.source != announced || t.linked || ourTurn && n.admittedLinks() >= wantLinks):
@@ -92,11 +95,21 @@ func (n *Node) dial() {
 	}
 }
 
+// hasLinkAsGood reports whether there is a link to id that one by way of t would not improve.
+func (n *Node) hasLinkAsGood(id peer.ID, t *target) bool {
+	l := n.links[id]
+	return l != nil && !l.improvedBy(t)
+}
+
 // attempt learns who is at a target and, if that is news, links to them.
 func (n *Node) attempt(first *target) {
+	if first.source == atRelay {
+		n.attemptThroughRelay(first)
+		return
+	}
 	group, id := []*target{first}, first.id
 	for _, t := range n.targets {
-		if id != "" && t.id == id && t != first && !t.busy {
+		if id != "" && t.id == id && t != first && !t.busy && t.source != atRelay {
 			group = append(group, t)
 		}
 	}
@@ -148,10 +161,18 @@ func (n *Node) reach(t *target, id peer.ID, resolved []ma.Multiaddr) (err error)
 		}
 	}
 	conn, err := n.host.Dial(n.ctx, id, resolved)
-	if err != nil || conn.Stat().Direction == network.DirInbound {
-		return err // a peer that dialled us also greets
+	if err != nil {
+		return err
 	}
-	if ask(n, func() bool { l := n.links[id]; return l != nil && l.conn == conn }) {
+	return n.linkOver(conn)
+}
+
+// linkOver greets on the connection that a dial has returned, which may be one that there was already.
+func (n *Node) linkOver(conn network.Conn) (err error) {
+	if conn.Stat().Direction == network.DirInbound {
+		return nil // a peer that dialled us also greets
+	}
+	if ask(n, func() bool { l := n.links[conn.RemotePeer()]; return l != nil && l.conn == conn }) {
 		return nil
 	}
 	if err = n.greet(conn); err != nil {
@@ -167,13 +188,13 @@ func (n *Node) identified(t *target, id peer.ID) bool {
 	}
 	underWay := false
 	for _, other := range n.targets {
-		underWay = underWay || other.id == id && other.busy && !other.failed
+		underWay = underWay || other.id == id && other.busy && !other.failed && other.source != atRelay
 	}
 	t.id, t.stranger = id, ""
 	n.reached(t)
 	present := n.people[wire.Sum([]byte(id))] != nil
-	needless := underWay || id == n.host.ID() || n.links[id] != nil || n.needlessViewer(id)
-	return !needless && (!present || n.admittedLinks() < wantLinks)
+	needless := underWay || id == n.host.ID() || n.hasLinkAsGood(id, t) || n.needlessViewer(id)
+	return !needless && (!present || n.admittedLinks() < wantLinks || n.links[id] != nil)
 }
 
 func (n *Node) attempted(t *target, err error) {
@@ -182,7 +203,7 @@ func (n *Node) attempted(t *target, err error) {
 	_, replaced := transport.Replaced(err)
 	other, mismatched := errors.AsType[mismatch](err)
 	switch {
-	case replaced:
+	case replaced && t.source != atRelay:
 		if t.source == announced {
 			t.expires = now // that process has ended
 		}

@@ -72,5 +72,5 @@ func (n *Node) newToken(view bool) (wire.Token, error) {
 		last.Store(&invite)
 		n.revised.Raise()
 	}
-	return invite.Token(n.cfg.Room, lan.Addresses(n.bound)), n.roster.Sync()
+	return n.stampRelay(invite.Token(n.cfg.Room, lan.Addresses(n.bound))), n.roster.Sync()
 }

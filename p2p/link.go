@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"net/netip"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -39,6 +38,9 @@ type link struct {
 	hello       wire.Hello
 	fingerprint string
 	since       time.Time
+	greeted     bool // by us
+	path        path
+	route       string // as in Peer
 
 	ctx      context.Context
 	fail     context.CancelCauseFunc
@@ -63,6 +65,9 @@ type link struct {
 	pull       *pull
 	answered   bool  // it has had a catch-up from us
 	unmixed    *diff // made for that first one
+	moved      bool  // it took over from an admitted link on another path
+	roundTrip  time.Duration
+	measured   time.Time
 
 	// While it waits for a yes.
 	door         door
@@ -93,7 +98,7 @@ func (l *link) audience() roster.Audience {
 // theyLag reports whether the peer may still lack something of ours that it would take.
 func (l *link) theyLag() bool { return l.pace.theyLag() && !l.theirs.View }
 
-func (l *link) dialled() bool { return l.conn.Stat().Direction == network.DirOutbound }
+func (l *link) dialled() bool { return l.greeted }
 
 func (l *link) silence() time.Duration { return time.Since(l.since) - time.Duration(l.heard.Load()) }
 
@@ -133,8 +138,9 @@ func (n *Node) startLink(s network.Stream, hello wire.Hello) {
 	l := &link{
 		conn: conn, id: conn.RemotePeer(), from: transport.AddrPort(conn.RemoteMultiaddr()).Addr(),
 		hello: hello, about: hello.About, fingerprint: wire.Fingerprint(hello.Device), since: time.Now(),
-		queue: make(chan wire.Frame, 64), opened: make(chan struct{}),
+		queue: make(chan wire.Frame, 64), opened: make(chan struct{}), greeted: s.Stat().Direction == network.DirOutbound,
 	}
+	n.choosePath(l)
 	l.ctx, l.fail = context.WithCancelCause(n.ctx)
 	n.post(func() { n.addLink(l) })
 	context.AfterFunc(l.ctx, func() {
@@ -201,13 +207,18 @@ func (n *Node) handleFrame(l *link, f wire.Frame) error {
 	return nil // a later version's frame
 }
 
-// addLink keeps one link to a process. Of two that one side dialled, it has
-// given up the older; of two that crossed, both keep the lower ID's.
+// addLink keeps one link to a process.
 func (n *Node) addLink(l *link) {
+	if l.path == relayed {
+		l.from = n.relayedFrom(l.id)
+	}
 	if old := n.links[l.id]; old != nil {
-		if old.dialled() != l.dialled() && old.dialled() == (n.host.ID() < l.id) {
+		if !n.supersedes(l, old) {
 			l.fail(errReplaced)
 			return
+		}
+		if l.moved = old.admitted() && l.path != old.path; l.moved {
+			n.log.Info("link moved", "name", l.hello.Name, "from", old.route, "to", l.route)
 		}
 		n.drop(old, errReplaced)
 	}
@@ -232,8 +243,7 @@ func (n *Node) drop(l *link, cause error) {
 		n.log.Debug("link closed", "name", l.hello.Name, "cause", cause)
 		l.port.Detach()
 		l.person.link = nil
-		// When two dials cross, the other connection is about to take over.
-		if !slices.ContainsFunc(n.host.Network().ConnsToPeer(l.id), func(c network.Conn) bool { return c != l.conn }) {
+		if !n.hasOtherConn(l) {
 			n.forgetAbsent()
 		}
 	}

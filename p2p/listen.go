@@ -57,6 +57,7 @@ func (n *Node) keepLedger() {
 	defer n.storeAddresses()
 	var failing bool
 	for round := 0; ; round++ {
+		n.reviseKeys()
 		if round%8 == 0 {
 			n.noteListening(true, func(l roster.Listening) bool { return !l.Running || round == 0 && !n.sparePort })
 		}

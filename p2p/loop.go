@@ -92,11 +92,15 @@ func (n *Node) tick(beat bool) {
 			l.send(wire.Frame{Kind: wire.KindPing})
 			n.judge(l) // our room may have got its first text
 		}
+		l.measure()
 	}
-	n.forgetAbsent()
+	if !n.moving() {
+		n.forgetAbsent()
+	}
 	if beat {
 		n.beatAll(false)
 		n.closeIdleConns()
+		n.closeIdleRelayConns()
 		n.shedLink()
 		n.reviseHint()
 	}
@@ -104,6 +108,7 @@ func (n *Node) tick(beat bool) {
 	n.catchUp()
 	n.shareRecords()
 	n.dial()
+	n.punch()
 }
 
 // followRoster judges every link anew.

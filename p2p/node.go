@@ -35,7 +35,8 @@ type Node struct {
 	roster      *roster.Roster
 	host        *transport.Host
 	bound       []netip.AddrPort
-	sparePort   bool // the room's first port was taken
+	sparePort   bool      // the room's first port was taken
+	relay       *relayUse // nil in a room without one
 	topic       *gossip.Topic
 	outbox      *outbox
 
@@ -86,6 +87,9 @@ func Start(cfg Config) (*Node, error) {
 	if err := n.readInvite(); err != nil {
 		return nil, err
 	}
+	if err := n.chooseRelay(); err != nil {
+		return nil, err
+	}
 	if err := n.addNamedTargets(slices.Concat(cfg.Peers, n.token.Addrs)); err != nil {
 		return nil, err
 	}
@@ -107,6 +111,9 @@ func (n *Node) open() (err error) {
 	}
 	n.handleStreams()
 	if err := n.listen(); err != nil {
+		return err
+	}
+	if err := n.openRelay(); err != nil {
 		return err
 	}
 	n.roster.Introduce(n.cfg.Name)
@@ -193,7 +200,7 @@ func (n *Node) close() error {
 	case <-time.After(farewell):
 	}
 	n.cancel()
-	err := n.host.Close()
+	err := errors.Join(n.host.Close(), n.closeRelay())
 	n.workers.Wait()
 	return errors.Join(err, n.roster.Sync())
 }

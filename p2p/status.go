@@ -60,6 +60,9 @@ func (n *Node) peers() []Peer {
 	for _, p := range n.people {
 		shown := Peer{ID: p.id, Name: p.name, Fingerprint: p.fingerprint, Apart: p.apart || p.link != nil && p.link.apart()}
 		shown.Viewer = p.viewer
+		if p.link != nil {
+			shown.Route, shown.RoundTrip = p.link.route, p.link.roundTrip
+		}
 		if !shown.Apart {
 			shown.Cursor, shown.more = p.cursors.first, p.cursors.more
 		}
@@ -95,8 +98,9 @@ func (n *Node) linkState() (state Link, progress float64) {
 		}
 	}
 	for _, t := range n.targets {
-		waiting = waiting || t.source == named && !t.tried
+		waiting = waiting || (t.source == named || t.source == atRelay && n.links[t.id] == nil) && !t.tried
 	}
+	waiting = waiting || n.awaitsRelay()
 	switch {
 	case lagging:
 		return CatchingUp, progress
@@ -128,15 +132,17 @@ func (n *Node) notice(strangers []*link) string {
 	if time.Since(n.trouble.at) < troubleLife {
 		return n.trouble.text
 	}
-	if len(n.links) > 0 {
-		return ""
-	}
-	if n.offline {
+	if n.offline && len(n.links) == 0 {
 		return "no network: your edits are kept, and merge when it is back"
+	}
+	if text := n.relayNotice(); text != "" || len(n.links) > 0 {
+		return text
 	}
 	var unreached []string
 	for _, t := range n.targets {
-		if t.source == named && t.failed {
+		// An invite with a relay is for someone far away, whom its other addresses are not expected to serve.
+		expected := n.token.Relay == "" || slices.ContainsFunc(n.cfg.Peers, func(s string) bool { return n.targets[s] == t })
+		if t.source == named && t.failed && expected {
 			unreached = append(unreached, t.addrs[0].String())
 		}
 	}

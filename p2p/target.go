@@ -18,6 +18,7 @@ const (
 	loopback                 // one of the room's ports on this machine
 	announced                // on the LAN
 	remembered               // it led into the room before
+	atRelay                  // listed there
 )
 
 // target is somewhere that a peer may be. Nothing else is ever dialled.
@@ -40,6 +41,12 @@ type target struct {
 	given    bool      // it was once named
 	since    time.Time // when we began to wait for it
 	stranger peer.ID   // who was there instead, and is not greeted again
+
+	// If atRelay:
+	ip        netip.Addr // where the relay sees it
+	punching  bool
+	punchGap  time.Duration
+	nextPunch time.Time
 }
 
 // sweeping reports whether t is a guess at which nobody has answered yet. Such
@@ -66,6 +73,9 @@ func (t *target) shortenLife(now time.Time) {
 // retryGap is the pause between two dials. At a remembered address it grows
 // with the wait, and far more where mDNS would tell us of the peer anyway.
 func (t *target) retryGap(now time.Time) time.Duration {
+	if t.source == atRelay && t.failed {
+		return 2 * retryAfter
+	}
 	if t.source != remembered {
 		return retryAfter
 	}
