@@ -8,7 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/esbt-edit/esbt-edit/internal/cli/config"
 	"github.com/esbt-edit/esbt-edit/internal/cli/doctor"
+	"github.com/esbt-edit/esbt-edit/internal/network/relay"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
@@ -19,12 +21,13 @@ func newDoctorCommand(g *globals) *cobra.Command {
 	var (
 		options       doctor.Options
 		peers, listen []string
+		relayFlag     string
 	)
 	cmd := &cobra.Command{
-		Use:   "doctor [--room NAME] [--peer ADDR]",
+		Use:   "doctor [--room NAME] [--peer ADDR] [--relay ADDRESS]",
 		Short: "Find out why peers do not meet or a room does not open",
 		Long: `Check the store, the network interfaces, the ports, multicast, the editors that
-the LAN announces and any given peer, and say what to do about each fault.
+the LAN announces, any given peer and the relay, and say what to do about each fault.
 
 It joins no room and repairs nothing. It exits with 1 if it finds a problem.`,
 		Example: `  esbt-edit doctor --room notes
@@ -45,14 +48,43 @@ It joins no room and repairs nothing. It exits with 1 if it finds a problem.`,
 			if options.Listen, err = parseAddresses("listen", listen); err != nil {
 				return err
 			}
+			if options.Relay, err = g.relayToExamine(cmd, relayFlag); err != nil {
+				return err
+			}
 			return examine(cmd.Context(), cmd.OutOrStdout(), options)
 		},
 	}
 	g.roomFlag(cmd)
 	cmd.Flags().StringArrayVar(&peers, "peer", nil, "check that an editor answers at `ADDR`; may be repeated")
 	cmd.Flags().StringArrayVar(&listen, "listen", nil, "check that `ADDR` is free to listen on; may be repeated")
+	cmd.Flags().StringVar(&relayFlag, "relay", "", "check the relay at `ADDRESS`, or with \"off\" none (default: the room's, else the config's)")
 	cmd.Flags().BoolVar(&options.NoDiscovery, "no-discovery", false, "send no multicast, and skip the checks that need it")
 	return cmd
+}
+
+// relayToExamine returns the relay that an editor would use, or nil.
+func (g *globals) relayToExamine(cmd *cobra.Command, flag string) (*relay.Address, error) {
+	var choice relay.Choice
+	if cmd.Flags().Changed("relay") {
+		if err := relay.CheckChoice(flag); err != nil {
+			return nil, usagef("--relay: %w", err)
+		}
+		choice.Address = flag
+	} else if cmd.Flags().Changed("room") {
+		if stored, err := g.openStore(); err == nil { // a store that cannot be read is a finding
+			choice, _ = relay.ReadChoice(stored)
+			_ = stored.Close()
+		}
+	}
+	settings, err := config.Load("")
+	if err != nil {
+		fmt.Fprintln(cmd.ErrOrStderr(), "Not using the config:", safetext.Line(err.Error()))
+	}
+	if choice = choice.Or(settings.Relay); !choice.InUse() {
+		return nil, nil
+	}
+	address, err := relay.ParseAddress(choice.Address)
+	return &address, err
 }
 
 func parseAddresses(flag string, values []string) ([]transport.Address, error) {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"net/netip"
 	"time"
@@ -8,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/esbt-edit/esbt-edit/internal/network/lan"
+	"github.com/esbt-edit/esbt-edit/internal/network/relay"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
@@ -17,14 +19,14 @@ func init() { register(newInviteCommand) }
 
 func newInviteCommand(g *globals) *cobra.Command {
 	var (
-		life  time.Duration
-		addrs []string
-		view  bool
+		life          time.Duration
+		addrs         []string
+		view, noRelay bool
 	)
 	cmd := &cobra.Command{
 		Use:   "invite",
 		Short: "Print a command that lets another machine into a room",
-		Long: "Print one line to paste on another machine. It holds this machine's addresses and a random secret,\n" +
+		Long: "Print one line to paste on another machine. It holds this machine's addresses, the room's relay and a random secret,\n" +
 			"and makes whoever runs it a member, or with --view a viewer. It works until it expires,\n" +
 			"or any device is removed or demoted.",
 		Example:           "  esbt-edit invite --room notes\n  esbt-edit invite --room notes --view\n  esbt-edit invite --room notes --expires 15m --address notes.example.org:4000",
@@ -39,17 +41,18 @@ func newInviteCommand(g *globals) *cobra.Command {
 					return usagef("--address: %w", err)
 				}
 			}
-			return g.changeRoster(func(r roomRoster) error { return printInvite(cmd, r, life, addrs, view) })
+			return g.changeRoster(func(r roomRoster) error { return printInvite(cmd, r, life, addrs, view, noRelay) })
 		},
 	}
 	g.roomFlag(cmd)
 	cmd.Flags().DurationVar(&life, "expires", roster.InviteLife, "let it work for this `DURATION`")
 	cmd.Flags().StringArrayVar(&addrs, "address", nil, "name `ADDR` in place of this machine's own addresses; may be repeated")
 	cmd.Flags().BoolVar(&view, "view", false, "let them watch, but not edit")
+	cmd.Flags().BoolVar(&noRelay, "no-relay", false, "leave out the room's relay, and so its secret")
 	return cmd
 }
 
-func printInvite(cmd *cobra.Command, r roomRoster, life time.Duration, addrs []string, view bool) error {
+func printInvite(cmd *cobra.Command, r roomRoster, life time.Duration, addrs []string, view, noRelay bool) error {
 	listening, err := roster.ReadListening(r.ledger)
 	if err != nil {
 		return err
@@ -62,7 +65,15 @@ func printInvite(cmd *cobra.Command, r roomRoster, life time.Duration, addrs []s
 		addrs = lan.Addresses(listening.Bound)
 	}
 	invite := r.NewInvite(time.Now().Add(life), view)
-	command, err := invite.Token(r.room, addrs).Command()
+	token := invite.Token(r.room, addrs)
+	if !noRelay {
+		choice, err := relay.ReadChoice(r.ledger)
+		if err != nil {
+			return err
+		}
+		choice.Stamp(&token, cmp.Or(r.Identity(), r.About("").Mark))
+	}
+	command, err := token.Command()
 	if err != nil {
 		return err
 	}

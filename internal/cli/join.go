@@ -71,7 +71,7 @@ func knownRoom(rooms []storedRoom, token wire.Token, log *slog.Logger) string {
 			return room.Name
 		}
 	}
-	if len(joined) == 0 {
+	if len(joined) == 0 || token.Relay != "" { // no older build makes such an invite
 		return ""
 	}
 	// An older build's invite does not say which room it is for, but such a build has only one of each name.

@@ -13,6 +13,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/cli/config"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
+	"github.com/esbt-edit/esbt-edit/internal/network/relay"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/session/room"
 	"github.com/esbt-edit/esbt-edit/p2p"
@@ -22,7 +23,7 @@ const maxSecretBytes = 4096
 
 // peerFlags are the flags that the editor and `serve` share.
 type peerFlags struct {
-	name, secretFile, join        string
+	name, secretFile, join, relay string
 	peers, listen                 []string
 	noDiscovery, open             bool
 	encoding, configPath, logFile string
@@ -37,7 +38,8 @@ func (p *peerFlags) addTo(cmd *cobra.Command) {
 	flags.StringVar(&p.name, "name", "", "the `NAME` that others see (default from the config, else your login)")
 	flags.StringArrayVar(&p.peers, "peer", nil, "also connect to `ADDR`, a host:port or a multiaddr; may be repeated")
 	flags.StringArrayVar(&p.listen, "listen", nil, "listen on `ADDR`, a host:port or a multiaddr; may be repeated")
-	flags.BoolVar(&p.noDiscovery, "no-discovery", false, "contact only --peer and an invite's addresses: no mDNS, no remembered addresses")
+	flags.StringVar(&p.relay, "relay", "", "meet through the relay at `ADDRESS`, or with \"off\" through none; the room remembers it")
+	flags.BoolVar(&p.noDiscovery, "no-discovery", false, "contact only --peer, an invite's addresses and the relay: no mDNS, no remembered addresses")
 	flags.BoolVar(&p.open, "open", false, "let in anyone who names the room, while this runs")
 	flags.StringVar(&p.secretFile, "secret-file", "", "let in whoever knows the secret in `FILE` (or in $ESBT_SECRET)")
 	flags.StringVar(&p.join, "join", "", "join the room that an invite's `TOKEN` names")
@@ -48,7 +50,7 @@ func (p *peerFlags) addTo(cmd *cobra.Command) {
 
 // networkFlagGiven names a flag on the command line that means nothing without a room.
 func networkFlagGiven(cmd *cobra.Command) string {
-	for _, name := range []string{"peer", "listen", "open", "secret-file"} {
+	for _, name := range []string{"peer", "listen", "relay", "open", "secret-file"} {
 		if cmd.Flags().Changed(name) {
 			return name
 		}
@@ -68,6 +70,11 @@ func (p *peerFlags) check(cmd *cobra.Command, g *globals) error {
 			}
 		}
 	}
+	if cmd.Flags().Changed("relay") {
+		if err := relay.CheckChoice(p.relay); err != nil {
+			return usagef("--relay: %w", err)
+		}
+	}
 	if cmd.Flags().Changed("room") {
 		name, err := g.roomName()
 		if err != nil {
@@ -79,6 +86,9 @@ func (p *peerFlags) check(cmd *cobra.Command, g *globals) error {
 		return nil
 	}
 	token, err := wire.ParseToken(p.join)
+	if err == nil && token.Relay != "" {
+		_, err = relay.ParseAddress(token.Relay)
+	}
 	if err != nil {
 		return usagef("--join: %w", err)
 	}
@@ -121,15 +131,17 @@ func (p *peerFlags) roomOptions(g *globals, settings config.Config, path string,
 		File:     path,
 		Encoding: p.encoding,
 		Network: p2p.Config{
-			Room:        shared,
-			Name:        cmp.Or(p.name, settings.Name, loginName()),
-			Listen:      p.listen,
-			Peers:       p.peers,
-			NoDiscovery: p.noDiscovery,
-			Open:        p.open,
-			Secret:      secret,
-			Invite:      p.join,
-			Log:         log,
+			Room:         shared,
+			Name:         cmp.Or(p.name, settings.Name, loginName()),
+			Listen:       p.listen,
+			Peers:        p.peers,
+			NoDiscovery:  p.noDiscovery,
+			Relay:        p.relay,
+			DefaultRelay: settings.Relay,
+			Open:         p.open,
+			Secret:       secret,
+			Invite:       p.join,
+			Log:          log,
 		},
 	}, err
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/adrg/xdg"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
+	"github.com/esbt-edit/esbt-edit/internal/network/relay"
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
 
@@ -25,6 +26,7 @@ const (
 // Config is the user's settings. Start from Default or Load.
 type Config struct {
 	Name        string // "" if not set
+	Relay       string // an address; "" if not set
 	Theme       string // "auto", "dark" or "light"
 	TabWidth    int
 	Indent      string // one level: a tab or some spaces, or "" to go by each text
@@ -105,6 +107,8 @@ func (c *Config) set(s setting) error {
 	switch s.name {
 	case "name":
 		return assign(&c.Name, s, "text in quotes")
+	case "relay":
+		return c.setRelay(s)
 	case "theme":
 		if c.Theme = s.word(); !slices.Contains([]string{"auto", "dark", "light"}, c.Theme) {
 			return errors.New(`theme must be "auto", "dark" or "light"`)
@@ -135,9 +139,21 @@ func (c *Config) set(s setting) error {
 	case "keys":
 		return errors.New(`keys is a table: write [keys], then lines like save = "ctrl+s"`)
 	default:
-		return fmt.Errorf("no setting %q: there are name, theme, tab_width, indent, wrap, line_numbers, syntax, mouse, preset and [keys]", s.name)
+		return fmt.Errorf("no setting %q: there are name, relay, theme, tab_width, indent, wrap, line_numbers, syntax, mouse, preset and [keys]", s.name)
 	}
 	return nil
+}
+
+func (c *Config) setRelay(s setting) error {
+	if err := assign(&c.Relay, s, "an address in quotes"); err != nil {
+		return err
+	}
+	if word := s.word(); word == "" || word == relay.Off {
+		c.Relay = ""
+		return nil
+	}
+	_, err := relay.ParseAddress(c.Relay)
+	return err
 }
 
 func (c *Config) setIndent(s setting) error {

@@ -1,6 +1,6 @@
 // Package doctor finds out why peers do not meet or a room does not open, and
 // says what to do. It contacts only the LAN's mDNS group, the peers that it
-// announces, and the peers that it is given.
+// announces, and the peers and the relay that it is given.
 package doctor
 
 import (
@@ -9,6 +9,7 @@ import (
 	"runtime"
 
 	"github.com/esbt-edit/esbt-edit/internal/network/lan"
+	"github.com/esbt-edit/esbt-edit/internal/network/relay"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 )
 
@@ -36,6 +37,7 @@ type Options struct {
 	Room          string
 	SharedName    string // what the network calls Room
 	Peers, Listen []transport.Address
+	Relay         *relay.Address
 	NoDiscovery   bool
 }
 
@@ -60,6 +62,7 @@ func Examine(ctx context.Context, o Options, report func(Finding)) {
 		e.checkDiscovery(ctx, networks)
 	}
 	e.checkPeers(ctx, o.Peers)
+	e.checkRelay(ctx)
 }
 
 func (e examination) say(verdict Verdict, topic, text string, advice ...string) {
