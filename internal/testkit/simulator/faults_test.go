@@ -28,7 +28,7 @@ var faults = []struct{ name, file, sound, faulty string }{
 	{"an earlier file is overwritten", "hold.go", "return len(lost) > 0", "return len(lost) < 0"},
 	{"a collision is not shown", "places.go", "f.ByFile || m.peers.returned", "m.peers.returned"},
 	{"a base is stored before its edits", "file.go", "m.emit(StoreBase{f.base})\n\t}\n}", "m.effects = append([]Effect{StoreBase{f.base}}, m.effects...)\n\t}\n}"},
-	{"both unrelated texts give way", "conflict.go", "one.yield == other.id() && other.grant == one.id()", "one.yield == other.id()"},
+	{"two who both take theirs wait for ever", "conflict.go", "mine.yield == s.id() && mine.id() < s.id()", "false"},
 }
 
 func TestEachFaultIsCaught(t *testing.T) {
