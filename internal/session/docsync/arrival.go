@@ -46,6 +46,9 @@ func (m *Machine) take(a arrival) error {
 		whole = crdt.Join(a.delta, outcome.Correction)
 	}
 	byFile := len(fileSites) > 0 || !outcome.Correction.Empty()
+	if byFile && a.theirs != nil {
+		m.fileChanges.latest = m.now
+	}
 	var reason Reason
 	if byFile && m.doc.Removes(whole) > 0 {
 		reason = m.accountForRemovals(a, fileSites)

@@ -3,6 +3,7 @@ package docsync
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync/doubles"
@@ -120,8 +121,33 @@ func (mem *memory) changesIn(news crdt.Delta, theirs crdt.Version) (changes []fi
 	return changes
 }
 
+// fileChanges tells whether a peer has met the same changes to files as I have.
+type fileChanges struct {
+	sum    uint64    // of their sites
+	latest time.Time // when one last came that a peer may lack
+}
+
+// staleKeys is longer than keys can wait in a stalled link before that is given up.
+const staleKeys = 10 * time.Second
+
+func (c *fileChanges) add(d crdt.Delta, seen func() crdt.Version) {
+	for _, site := range newFileSites(d, seen) {
+		if !seen().HasSite(site) {
+			c.sum += site
+		}
+	}
+}
+
+// Keys that were typed unaware of a file's change may be its twin. They are left
+// for the catch-up, which the change sets off anyway, and which can tell.
 func (e Received) happen(m *Machine) error {
-	return m.fromPeer(e.Lineage, e.Delta, func() error { return m.take(arrival{delta: e.Delta}) })
+	return m.fromPeer(e.Lineage, e.Delta, func(theirs lineage) error {
+		unaware := theirs.files != 0 && theirs.files != m.fileChanges.sum
+		if unaware && m.now.Sub(m.fileChanges.latest) < staleKeys {
+			return nil
+		}
+		return m.take(arrival{delta: e.Delta})
+	})
 }
 
 func (e CaughtUp) happen(m *Machine) error {
@@ -139,11 +165,11 @@ func (e CaughtUp) happen(m *Machine) error {
 	for _, p := range note.Kept {
 		a.kept = append(a.kept, doubles.Passage{Span: crdt.Span{Site: p.Site, Counter: p.Counter}, First: p.First.Anchor, Text: p.Text})
 	}
-	return m.fromPeer(e.Lineage, e.Delta, func() error { return m.take(a) })
+	return m.fromPeer(e.Lineage, e.Delta, func(lineage) error { return m.take(a) })
 }
 
 // fromPeer calls take, unless the edits belong to an unrelated text.
-func (m *Machine) fromPeer(encoded []byte, d crdt.Delta, take func() error) error {
+func (m *Machine) fromPeer(encoded []byte, d crdt.Delta, take func(theirs lineage) error) error {
 	theirs, err := decodeLineage(encoded)
 	if err != nil || d.Empty() {
 		return err
@@ -152,5 +178,5 @@ func (m *Machine) fromPeer(encoded []byte, d crdt.Delta, take func() error) erro
 		return m.giveWay(theirs, d)
 	}
 	m.inherit(theirs)
-	return take()
+	return take(theirs)
 }

@@ -25,6 +25,7 @@ type lineage struct {
 	// The rest describes one process at one moment, and is not stored.
 	blank   bool   // a typed text with nothing left in it
 	file    string // the name of the file that it keeps
+	files   uint64 // its fileChanges.sum; 0 if it does not say
 	insists bool   // a person chose to keep this text, in place of the one that it grants
 	offer          // set only while an unrelated peer is present
 }
@@ -82,6 +83,7 @@ const (
 	offerFlag
 	insistsFlag
 	fileFlag
+	filesFlag
 )
 
 // outranksAll tells the first release to leave doubles to us. It would otherwise
@@ -124,6 +126,9 @@ func (l lineage) encode() []byte {
 		add(fileFlag)
 		data = append(append(data, byte(len(l.file))), l.file...)
 	}
+	if l.files != 0 {
+		add(filesFlag, l.files)
+	}
 	return data
 }
 
@@ -158,8 +163,11 @@ func decodeLineage(data []byte) (lineage, error) {
 	}
 	if flags&fileFlag != 0 {
 		if short = short || len(rest) == 0 || len(rest) <= int(rest[0]); !short {
-			l.file = string(rest[1:][:rest[0]])
+			l.file, rest = string(rest[1:][:rest[0]]), rest[1:][rest[0]:]
 		}
+	}
+	if flags&filesFlag != 0 {
+		l.files = word()
 	}
 	if short || !slices.IsSorted(l.roots) || slices.Contains(l.roots, 0) {
 		return lineage{}, errBadLineage

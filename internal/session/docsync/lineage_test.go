@@ -13,8 +13,8 @@ import (
 func TestLineageFormat1(t *testing.T) {
 	for fixture, want := range map[string]lineage{
 		"010000": {},
-		"0134010000000000000007" + "ffffffffffffffff" + "04612e676f": {roots: []uint64{7}, insists: true, file: "a.go"},
-		"0102010000000000000007":                                     {roots: []uint64{7}, blank: true},
+		"0174010000000000000007" + "ffffffffffffffff" + "04612e676f" + "0000000000000006": {roots: []uint64{7}, insists: true, file: "a.go", files: 6},
+		"0102010000000000000007": {roots: []uint64{7}, blank: true},
 		"010d02" + "0000000000000007f100000000000009" + "0000000000000001" +
 			"0000000000000002000000000000000300000000000000040000000000000005": {
 			roots: []uint64{7, 0xf100000000000009}, fromFile: true,

@@ -38,13 +38,14 @@ type Machine struct {
 	version *crdt.Version // of doc, once it has been asked for
 	viewer  bool
 
-	lineage  lineage
-	conflict conflict
-	peers    peers
-	history  history
-	memory   memory
-	places   []place
-	file     *keptFile // nil without one
+	lineage     lineage
+	conflict    conflict
+	peers       peers
+	history     history
+	memory      memory
+	fileChanges fileChanges
+	places      []place
+	file        *keptFile // nil without one
 
 	now     time.Time
 	effects []Effect
@@ -57,6 +58,8 @@ func New(config Config, stored Stored) (*Machine, error) {
 	if m.lineage, err = m.lineage.withStored(stored.Lineages); err != nil {
 		return nil, err
 	}
+	m.fileChanges.sum = 1
+	m.fileChanges.add(m.doc.Diff(crdt.Version{}), func() crdt.Version { return crdt.Version{} })
 	m.history.saved = m.doc.Revision()
 	m.memory = loadMemory(stored.Notes)
 	m.places = loadPlaces(stored.Notes[placesNote])
@@ -130,6 +133,7 @@ func (m *Machine) snapshot() *Snapshot { return NewSnapshot(m.doc.Fork(0)) }
 // A reason asks for one whatever they do.
 func (m *Machine) merge(delta crdt.Delta, reason Reason) error {
 	m.checkpointBefore(delta, reason)
+	m.fileChanges.add(delta, m.Version)
 	m.version = nil
 	if err := m.doc.Merge(delta); err != nil {
 		return err

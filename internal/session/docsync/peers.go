@@ -25,6 +25,7 @@ func (m *Machine) Lineage() []byte { return m.presentLineage().encode() }
 func (m *Machine) presentLineage() lineage {
 	l := m.lineage
 	l.blank = !l.fromFile && m.doc.Len() == 0
+	l.files = m.fileChanges.sum
 	if m.config.File != "" {
 		l.file = filepath.Base(m.config.File)
 	}

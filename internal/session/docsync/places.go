@@ -97,10 +97,13 @@ func (m *Machine) addPlaces(places []place) {
 // cannot find them itself. Nobody else gets them, since they may hold deleted text.
 func (m *Machine) placesFor(theirs crdt.Version) (places []place) {
 	for _, p := range m.places {
-		if p.met != nil && theirs.Contains(p.met[1]) && !theirs.Contains(p.met[0]) {
-			p.Texts, p.Sites = [2]string{p.Texts[1], p.Texts[0]}, [2]uint64{p.Sites[1], p.Sites[0]}
-			places = append(places, p)
+		if p.met == nil || theirs.Contains(p.met[0]) == theirs.Contains(p.met[1]) {
+			continue
 		}
+		if theirs.Contains(p.met[1]) {
+			p.Texts, p.Sites = [2]string{p.Texts[1], p.Texts[0]}, [2]uint64{p.Sites[1], p.Sites[0]}
+		}
+		places = append(places, p)
 	}
 	return places
 }

@@ -39,7 +39,7 @@ func (s Schedule) String() string {
 // Generate returns the schedule of a seed.
 func Generate(seed uint64) Schedule {
 	random := rand.New(rand.NewPCG(seed, 0))
-	s := Schedule{Peers: 2 + random.IntN(4), Unrelated: seed%16 == 0}
+	s := Schedule{Peers: 2 + random.IntN(4), Unrelated: seed%8 == 0}
 	// Each schedule leaves some actions out, so that the others meet more often.
 	var menu []string
 	for _, a := range actions {
@@ -47,7 +47,11 @@ func Generate(seed uint64) Schedule {
 			menu = append(menu, slices.Repeat([]string{a.name}, a.weight)...)
 		}
 	}
-	for range 20 + random.IntN(80) {
+	length := 20 + random.IntN(80)
+	if s.Unrelated { // all that matters happens soon after they meet
+		s.Steps, length = []Step{{Action: "pass"}}, 1+random.IntN(30)
+	}
+	for range length {
 		s.Steps = append(s.Steps, Step{menu[random.IntN(len(menu))], random.IntN(s.Peers), uint64(random.IntN(1e6))})
 	}
 	return s

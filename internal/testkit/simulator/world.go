@@ -144,7 +144,7 @@ var actions = []action{
 	{"pass", 6, true, func(p *peer) { p.pass(350 * time.Millisecond); p.pass(0) }},
 	{"start", 6, true, (*peer).start},
 	{"answer", 6, true, func(p *peer) { p.answer() }},
-	{"all answer", 3, true, func(p *peer) {
+	{"all answer", 5, true, func(p *peer) {
 		for _, each := range p.peers {
 			each.answer()
 			each.finishWork()
