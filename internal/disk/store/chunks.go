@@ -80,11 +80,15 @@ func (c *chunk) compress() {
 
 // chunkSizes returns the size of every stored chunk.
 func chunkSizes(q querier) (map[chunkHash]int64, error) {
+	return chunkSizesOf(q, "SELECT hash, length(data) FROM chunks")
+}
+
+func chunkSizesOf(q querier, query string, args ...any) (map[chunkHash]int64, error) {
 	type entry struct {
 		hash []byte
 		size int64
 	}
-	entries, err := collect(q, func(e *entry) []any { return []any{&e.hash, &e.size} }, "SELECT hash, length(data) FROM chunks")
+	entries, err := collect(q, func(e *entry) []any { return []any{&e.hash, &e.size} }, query, args...)
 	sizes := make(map[chunkHash]int64, len(entries))
 	for _, e := range entries {
 		sizes[toHash(e.hash)] = e.size

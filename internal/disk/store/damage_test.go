@@ -58,7 +58,7 @@ func TestABadStoreIsReportedAndLeftAlone(t *testing.T) {
 		spoil func(t *testing.T, path string)
 		want  error
 	}{
-		{"a newer format", bySQL("PRAGMA user_version = 2"), ErrNewer},
+		{"a newer format", bySQL("PRAGMA user_version = 3"), ErrNewer},
 		{"another program's database", bySQL("PRAGMA application_id = 7"), ErrDamaged},
 		{"a changed edit", bySQL("UPDATE deltas SET data = unhex(hex(data) || '00')"), ErrDamaged},
 		{"a missing table", bySQL("DROP TABLE deltas"), ErrDamaged},

@@ -13,8 +13,12 @@ import (
 	sqlite3 "modernc.org/sqlite/lib"
 )
 
-// formatVersion is the schema that this build reads and writes.
-const formatVersion = 1
+// The schemas that this build reads and writes. A room of one text keeps the first, which every release reads.
+const (
+	textFormat    = 1
+	folderFormat  = 2
+	formatVersion = folderFormat
+)
 
 const applicationID = 0x45534254 // "ESBT"
 
@@ -80,7 +84,7 @@ func createDatabase(path string) error {
 		return err
 	}
 	_, err = db.Exec(fmt.Sprintf("BEGIN; %s PRAGMA application_id = %d; PRAGMA user_version = %d; COMMIT; PRAGMA journal_mode = WAL",
-		schema, applicationID, formatVersion))
+		schema, applicationID, textFormat))
 	return errors.Join(err, db.Close())
 }
 
@@ -110,6 +114,7 @@ func (s *Store) connect(readingWillDo bool) error {
 	case version > formatVersion:
 		return s.newer(fmt.Errorf("its format is %d, and this one reads %d", version, formatVersion))
 	}
+	s.isFolder.Store(version == folderFormat)
 	return nil
 }
 
@@ -162,6 +167,9 @@ func (s *Store) Check() error {
 		if _, err := s.Log(name).Load(0); err != nil {
 			return err
 		}
+	}
+	if s.IsFolder() {
+		return s.checkContents()
 	}
 	return s.checkChunks()
 }

@@ -28,7 +28,10 @@ type Store struct {
 	writing  sync.Mutex // spares our own writers SQLite's sleeping between tries
 	verified bool       // under writing
 	unsynced atomic.Bool
+	isFolder atomic.Bool
 	damage   atomic.Pointer[error]
+
+	contentQuery func() (*sql.Stmt, error) // a first sync runs it for every file
 
 	logsMu sync.Mutex
 	logs   map[string]*Log
@@ -65,6 +68,7 @@ func OpenExisting(dataDir, room string) (*Store, error) {
 
 func open(h home, create bool) (*Store, error) {
 	s := &Store{home: h, logs: map[string]*Log{}}
+	s.contentQuery = sync.OnceValues(func() (*sql.Stmt, error) { return s.db.Prepare("SELECT data FROM contents WHERE hash = ?") })
 	var err error
 	if s.inUse, err = h.lock(); err == nil {
 		err = s.inUse.RLock()
@@ -136,7 +140,8 @@ func (s *Store) write(change func(*sql.Tx) error) error {
 	if damage := s.damage.Load(); damage != nil {
 		return *damage
 	}
-	if !s.verified {
+	// Walking a folder's store would hold up each start. What it holds is checked as it is read.
+	if !s.verified && !s.IsFolder() {
 		if err := s.checkPages(); err != nil {
 			return err
 		}

@@ -1,0 +1,191 @@
+package store
+
+import (
+	"database/sql"
+	"fmt"
+	"hash/crc32"
+	"strings"
+)
+
+const folderSchema = `
+CREATE TABLE entries (
+	id   BLOB PRIMARY KEY,
+	crc  INTEGER NOT NULL,
+	data BLOB NOT NULL -- the manifest's entry
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE files (
+	id      BLOB PRIMARY KEY,
+	crc     INTEGER NOT NULL,
+	data    BLOB NOT NULL, -- what this device knows of the file
+	content BLOB NOT NULL  -- the hash of the content that it needs
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE contents (
+	id   INTEGER PRIMARY KEY,
+	hash BLOB NOT NULL UNIQUE, -- SHA-256
+	data BLOB NOT NULL         -- zstd
+) STRICT;
+
+CREATE TABLE states (
+	id      INTEGER PRIMARY KEY AUTOINCREMENT,
+	file    BLOB NOT NULL,
+	time    INTEGER NOT NULL, -- milliseconds since 1970
+	reason  TEXT NOT NULL,
+	path    TEXT NOT NULL,
+	flags   INTEGER NOT NULL,
+	chars   INTEGER NOT NULL,
+	content BLOB NOT NULL
+) STRICT;
+CREATE INDEX states_by_file ON states (file, id);
+`
+
+// FileID names a file of a folder for good.
+type FileID = [16]byte
+
+// IsFolder reports whether the room is a folder.
+func (s *Store) IsFolder() bool { return s.isFolder.Load() }
+
+// MakeFolder turns a room that never had text into a folder. Its members stay.
+func (s *Store) MakeFolder() error {
+	if s.IsFolder() {
+		return nil
+	}
+	hasText := false
+	err := s.write(func(tx *sql.Tx) error {
+		var format int
+		if err := tx.QueryRow("PRAGMA user_version").Scan(&format); err != nil || format == folderFormat {
+			return err
+		}
+		if err := tx.QueryRow("SELECT EXISTS (SELECT 1 FROM deltas WHERE log = 'text')").Scan(&hasText); err != nil || hasText {
+			return err
+		}
+		_, err := tx.Exec(fmt.Sprintf("%s PRAGMA user_version = %d", folderSchema, folderFormat))
+		return err
+	})
+	if hasText {
+		return fmt.Errorf("room %q is one text, not a folder: give the folder a room of another name", s.name)
+	}
+	s.isFolder.Store(err == nil)
+	return err
+}
+
+// Row is a manifest's entry, or a file's record with the content that it needs. A nil Data deletes it.
+type Row struct {
+	ID      FileID
+	Data    []byte
+	Content Hash
+}
+
+// Batch is changes to a folder that are stored together or not at all.
+type Batch struct {
+	// NewManifest first deletes every entry.
+	NewManifest bool
+	// Drop first deletes the logs, settings and records whose names start with one of these.
+	Drop           []string
+	Entries, Files []Row
+	Contents       []Content
+	States         []State
+	Settings       []Setting
+}
+
+// Apply stores a batch.
+func (s *Store) Apply(b Batch) error {
+	for i := range b.Contents {
+		b.Contents[i].pack() // before the transaction, which keeps every typist waiting
+	}
+	return s.write(func(tx *sql.Tx) error {
+		w := &batchWriter{tx: tx, statements: map[string]*sql.Stmt{}}
+		if b.NewManifest {
+			w.exec("DELETE FROM entries")
+		}
+		for _, prefix := range b.Drop {
+			for _, table := range [][2]string{{"deltas", "log"}, {"settings", "key"}, {"records", "kind"}} {
+				w.exec(fmt.Sprintf("DELETE FROM %s WHERE %s >= ?1 AND %[2]s < ?1 || char(1114111)", table[0], table[1]), prefix)
+			}
+		}
+		for _, c := range b.Contents {
+			w.exec("INSERT INTO contents (hash, data) VALUES (?, ?) ON CONFLICT DO NOTHING", c.Hash[:], notNil(c.Packed))
+		}
+		for _, row := range b.Entries {
+			w.exec("REPLACE INTO entries (id, crc, data) VALUES (?, ?, ?)", row.ID[:], crc32.Checksum(row.Data, castagnoli), row.Data)
+		}
+		for _, row := range b.Files {
+			if row.Data == nil {
+				w.exec("DELETE FROM files WHERE id = ?", row.ID[:])
+				continue
+			}
+			w.exec("REPLACE INTO files (id, crc, data, content) VALUES (?, ?, ?, ?)",
+				row.ID[:], crc32.Checksum(row.Data, castagnoli), row.Data, row.Content[:])
+		}
+		for _, state := range b.States {
+			w.addState(state)
+		}
+		if w.err != nil {
+			return w.err
+		}
+		return putSettings(tx, b.Settings...)
+	})
+}
+
+// batchWriter prepares each statement once, and does nothing after an error.
+type batchWriter struct {
+	tx         *sql.Tx
+	statements map[string]*sql.Stmt
+	err        error
+}
+
+func (w *batchWriter) exec(query string, args ...any) {
+	if w.err == nil && w.statements[query] == nil {
+		w.statements[query], w.err = w.tx.Prepare(query)
+	}
+	if w.err == nil {
+		_, w.err = w.statements[query].Exec(args...)
+	}
+}
+
+// Entries calls each with every entry of the manifest. The data is valid only during the call.
+func (s *Store) Entries(each func(id FileID, data []byte) error) error {
+	return s.eachRow("entries", each)
+}
+
+// Files is Entries for the files' records.
+func (s *Store) Files(each func(id FileID, data []byte) error) error { return s.eachRow("files", each) }
+
+func (s *Store) eachRow(table string, each func(FileID, []byte) error) error {
+	rows, err := s.db.Query("SELECT id, crc, data FROM " + table)
+	if err != nil {
+		return s.explain("read", err)
+	}
+	defer rows.Close() //nolint:errcheck // rows.Err reports the same
+	for rows.Next() {
+		var id, data sql.RawBytes
+		var crc int64
+		if rows.Scan(&id, &crc, &data) != nil || len(id) != len(FileID{}) || crc != int64(crc32.Checksum(data, castagnoli)) {
+			return s.damaged(fmt.Errorf("one of its %s fails its checksum", table))
+		}
+		if err := each(FileID(id), data); err != nil {
+			return s.damaged(err)
+		}
+	}
+	return s.explain("read", rows.Err())
+}
+
+// HasFiles reports whether the room is a folder that has ever had a file.
+func (s *Store) HasFiles() (has bool, err error) {
+	if s.IsFolder() {
+		err = s.db.QueryRow("SELECT EXISTS (SELECT 1 FROM entries)").Scan(&has)
+	}
+	return has, s.explain("read", err)
+}
+
+// ForgetLogs lets go of the handles of the logs whose names end in suffix.
+func (s *Store) ForgetLogs(suffix string) {
+	s.logsMu.Lock()
+	defer s.logsMu.Unlock()
+	for name := range s.logs {
+		if strings.HasSuffix(name, suffix) {
+			delete(s.logs, name)
+		}
+	}
+}

@@ -1,0 +1,143 @@
+package store
+
+import (
+	"database/sql"
+	"fmt"
+	"slices"
+	"time"
+)
+
+// Form is how a State's content is to be read, and what the file was then.
+type Form int
+
+// The bits of a Form.
+const (
+	Binary  Form = 1 << iota
+	Decoded      // the content is the text as UTF-8, and not a file's bytes
+	Executable
+	Removed
+)
+
+// State is a row of a folder's history: one file as it was. IDs rise with time across all files.
+type State struct {
+	ID      int64
+	File    FileID
+	Time    time.Time
+	Reason  string
+	Path    string
+	Form    Form
+	Chars   int  // or the bytes of a binary file
+	Content Hash // in a Batch, zero stands for that of the file's last State
+}
+
+func (w *batchWriter) addState(s State) {
+	const insert = "INSERT INTO states (file, time, reason, path, flags, chars, content) "
+	const last = " FROM states WHERE file = ?1 ORDER BY id DESC LIMIT 1"
+	args := []any{s.File[:], s.Time.UnixMilli(), s.Reason, s.Path, int(s.Form), s.Chars, s.Content[:]}
+	switch {
+	case s.Content == Hash{}:
+		w.exec(insert+"SELECT ?1, ?2, ?3, ?4, ?5 | flags & ?6, chars, content"+last, append(args[:5], int(Binary|Decoded))...)
+	case s.Reason == Periodic: // a repeat of the last is of no use
+		w.exec(insert+"SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7 WHERE ?7 IS NOT (SELECT content"+last+")", args...)
+	default:
+		w.exec(insert+"VALUES (?, ?, ?, ?, ?, ?, ?)", args...)
+	}
+}
+
+func (s *Store) states(condition string, args ...any) ([]State, error) {
+	type row struct {
+		State
+		file, content []byte
+		millis        int64
+	}
+	rows, err := collect(s.db, func(r *row) []any {
+		return []any{&r.ID, &r.file, &r.millis, &r.Reason, &r.Path, &r.Form, &r.Chars, &r.content}
+	}, "SELECT id, file, time, reason, path, flags, chars, content FROM states WHERE "+condition+" ORDER BY id DESC", args...)
+	states := make([]State, len(rows))
+	for i, r := range rows {
+		copy(r.File[:], r.file)
+		copy(r.Content[:], r.content)
+		r.Time = time.UnixMilli(r.millis)
+		states[i] = r.State
+	}
+	return states, s.explain("read", err)
+}
+
+// StatesOf lists one file's history, newest first.
+func (s *Store) StatesOf(file FileID) ([]State, error) { return s.states("file = ?", file[:]) }
+
+// StatesAt lists the history of every file that has had this path, newest first.
+func (s *Store) StatesAt(path string) ([]State, error) {
+	return s.states("file IN (SELECT file FROM states WHERE path = ?)", path)
+}
+
+// State returns one row of the history, or an error that is fs.ErrNotExist.
+func (s *Store) State(id int64) (State, error) {
+	found, err := s.states("id = ?", id)
+	if err == nil && len(found) == 0 {
+		err = notFound(fmt.Sprintf("room %q has no checkpoint %d (esbt-edit history lists them)", s.name, id))
+	}
+	if err != nil {
+		return State{}, err
+	}
+	return found[0], nil
+}
+
+// FolderAt returns each file's last state up to an ID, newest first, removed files included.
+func (s *Store) FolderAt(id int64) ([]State, error) {
+	return s.states("id IN (SELECT max(id) FROM states WHERE id <= ? GROUP BY file)", id)
+}
+
+// Moment is changes to a folder that came close together. Its ID is that of the last.
+type Moment struct {
+	ID           int64
+	Time         time.Time
+	Files        int
+	Path, Reason string // of the last
+}
+
+// Moments lists the history of the whole folder, newest first.
+func (s *Store) Moments() ([]Moment, error) {
+	const gap = time.Second
+	states, err := s.states("true")
+	var moments []Moment
+	files := map[FileID]bool{}
+	for i, state := range states {
+		if i == 0 || states[i-1].Time.Sub(state.Time) > gap || states[i-1].Reason != state.Reason {
+			moments = append(moments, Moment{ID: state.ID, Time: state.Time, Path: state.Path, Reason: state.Reason})
+			files = map[FileID]bool{}
+		}
+		files[state.File] = true
+		moments[len(moments)-1].Files = len(files)
+	}
+	return moments, err
+}
+
+// Thin drops the states of a file that their age or the limits rule out, and reports
+// whether there were any. The first stays, since it says when the file began.
+func (s *Store) Thin(file FileID, now time.Time) (thinned bool, err error) {
+	all, err := collect(s.db, (*checkpoint).fields,
+		"SELECT id, time, reason, chars, substr(content, 1, ?) FROM states WHERE file = ? ORDER BY id DESC", hashSize, file[:])
+	if err != nil || len(all) <= 2 {
+		return false, s.explain("read", err)
+	}
+	all = all[:len(all)-1]
+	sizes, err := chunkSizesOf(s.db, "SELECT hash, length(data) FROM contents WHERE hash IN (SELECT content FROM states WHERE file = ?)", file[:])
+	if err != nil {
+		return false, s.explain("read", err)
+	}
+	kept, _ := fit(thin(all, now), sizes, maxHistoryBytes)
+	dropped := slices.DeleteFunc(all, func(c checkpoint) bool { return kept[c.id] })
+	if len(dropped) == 0 {
+		return false, nil
+	}
+	return true, s.write(func(tx *sql.Tx) error {
+		for _, c := range dropped {
+			// Without the mark of a removal, the file would seem to have been there all along.
+			if _, err := tx.Exec("DELETE FROM states WHERE id = ? AND flags & ? = 0", c.id, int(Removed)); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
