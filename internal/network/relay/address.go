@@ -51,6 +51,9 @@ func ParseAddress(s string) (Address, error) {
 	if err != nil || len(raw) != publicKeyBytes+secretBytes || !hasPlaces || len(s) > maxAddress {
 		return Address{}, errors.New("the relay's address is damaged or cut short: copy the whole line again")
 	}
+	if strings.Contains(places, "@") {
+		return Address{}, errors.New("a relay's address has one @: was it pasted twice?")
+	}
 	a := Address{publicKey: [publicKeyBytes]byte(raw), secret: [secretBytes]byte(raw[publicKeyBytes:])}
 	for place := range strings.SplitSeq(places, ",") {
 		at, err := ParsePlace(place)
