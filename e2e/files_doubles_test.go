@@ -265,3 +265,20 @@ func TestAPeerWithoutAFileLearnsItsName(t *testing.T) {
 		t.Error("ana's folder was shown to ben")
 	}
 }
+
+func TestAnEditThatAPeerOnceTriedStillCounts(t *testing.T) {
+	t.Parallel()
+	ana, ben := keepersApart(t, "x = 1\n")
+	bens := ben.serve(keeping()...)
+	for _, text := range []string{"x = 7\n", "x = 1\n"} {
+		ben.write("f", text)
+		ben.waitText("notes", text)
+	}
+	bens.stop()
+	anas := ana.serve(keeping()...)
+	ana.write("f", "x = 7\n")
+	ana.waitText("notes", "x = 7\n")
+	bens = ben.serve(keeping("--peer", anas.addr())...)
+	agreeOn(t, "the 7", hasEach("7"), ana, ben)
+	bens.waitLog("changed on both sides")
+}

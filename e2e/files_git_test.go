@@ -239,3 +239,17 @@ func TestTheRecipeForOneRepository(t *testing.T) {
 		t.Error("ben was asked")
 	}
 }
+
+func TestAPullBetweenAStashAndItsPopEndsThePause(t *testing.T) {
+	t.Parallel()
+	const rest = "1\n2\n3\n4\n"
+	ana, ben := twoClones(t, rest+"old\n", "")
+	ana.typeAlone("typed\n"+rest+"old\n", "'typed\r")
+	anas := ana.serve(keeping()...)
+	ben.write("f", rest+"new\n")
+	ben.script("git commit -qam new; git push -q")
+	ana.script("git stash push -q f")
+	anas.waitLog(paused)
+	ana.script("git pull -q; git stash pop -q")
+	ana.waitText("notes", "typed\n"+rest+"new\n")
+}

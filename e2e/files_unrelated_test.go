@@ -187,3 +187,18 @@ func TestKeepingMineReplacesTheirsWithABackup(t *testing.T) {
 		t.Errorf("a second answer gave %+v", r)
 	}
 }
+
+func TestWhoeverWasAwayWhenTheirTextGaveWayGetsABackup(t *testing.T) {
+	t.Parallel()
+	ana, ben := keepersApart(t, "shared text\n")
+	dan := newDevice(t, "dan")
+	dan.write("f", "another\n")
+	anas := ana.serve(keeping()...)
+	dan.serve(keeping("--peer", anas.addr())...)
+	anas.waitLog("Answer with")
+	ana.mustRun("answer", "--room", "notes", "take-theirs")
+	ana.waitFile("f", "another\n")
+	ben.serve(keeping("--peer", anas.addr())...)
+	ben.waitFile("f", "another\n")
+	ben.waitFile("f.backup", "shared text\n")
+}

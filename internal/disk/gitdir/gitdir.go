@@ -15,6 +15,8 @@ const (
 	longestCheckout = 10 * time.Second
 	// A lock with content is about to become the index, or waits for a commit message.
 	longestFinish = time.Second
+	// maxRestored is the largest file that is compared with git's objects.
+	maxRestored = 64 << 20
 )
 
 // Repo is a work tree. It is not safe for concurrent use.
@@ -67,8 +69,10 @@ type stamp struct {
 
 func stampOf(info fs.FileInfo) stamp { return stamp{info.Size(), info.ModTime().UnixNano()} }
 
-func (r *Repo) stamp(name string) stamp {
-	info, err := os.Stat(filepath.Join(r.dir, name))
+func (r *Repo) stamp(name string) stamp { return stampAt(filepath.Join(r.dir, name)) }
+
+func stampAt(path string) stamp {
+	info, err := os.Stat(path)
 	if err != nil {
 		return stamp{}
 	}
@@ -76,10 +80,12 @@ func (r *Repo) stamp(name string) stamp {
 }
 
 // Activity changes whenever git has done something that a Mark records.
-type Activity struct{ index, log stamp }
+type Activity struct{ index, log, stashes stamp }
 
 // Activity is cheap enough to poll.
-func (r *Repo) Activity() Activity { return Activity{r.stamp("index"), r.stamp(headLog)} }
+func (r *Repo) Activity() Activity { return Activity{r.stamp("index"), r.stamp(headLog), r.stashes()} }
+
+func (r *Repo) stashes() stamp { return stampAt(filepath.Join(r.common, "logs", "refs", "stash")) }
 
 // Busy reports whether git is writing files now.
 func (r *Repo) Busy() bool {
@@ -90,16 +96,19 @@ func (r *Repo) Busy() bool {
 
 // Mark is where git stood when a file was last known to be as expected.
 type Mark struct {
-	Log     int64 `json:"log"` // the length of HEAD's log
-	Tracked bool  `json:"tracked"`
-	Clean   bool  `json:"clean"` // the file equalled the index
+	Log     int64  `json:"log"`     // the length of HEAD's log
+	Stashes int64  `json:"stashes"` // and of the stash's
+	Content string `json:"content"` // the ID that the index had for the file
+	Tracked bool   `json:"tracked"`
+	Clean   bool   `json:"clean"` // the file equalled the index
 }
 
 // Mark describes the present, in which the file at path holds raw.
 func (r *Repo) Mark(path string, raw []byte) Mark {
-	mark := Mark{Log: r.stamp(headLog).size}
+	mark := Mark{Log: r.stamp(headLog).size, Stashes: r.stashes().size}
 	if e, tracked := r.entry(path); tracked {
 		info, err := os.Stat(path)
+		mark.Content = e.id
 		mark.Tracked, mark.Clean = true, err == nil && (e.stamp == stampOf(info) || e.holds(raw))
 	}
 	return mark
@@ -114,46 +123,56 @@ const (
 	Brought       // new commits, as by a pull, into a file that had no changes of its own
 	Moved         // a switch, stash, reset, checkout or removal
 	Rebasing      // and it has not finished
+	Reworked      // it was stashed or reset, and has changed again since, as by the pop
 )
+
+const afterCleaning = Moved
 
 // Explain tells whether git caused a change to the file at path since a mark, which is nil if there is none.
 func (r *Repo) Explain(path string, since *Mark) Deed {
 	info, err := os.Stat(path)
 	exists := err == nil
 	e, tracked := r.entry(path)
-	wrote := exists && tracked && e.stamp == stampOf(info) && !r.justAdded(e, info)
+	wrote := exists && tracked && r.wrote(path, info, e, since)
 	removed := !exists && !tracked && since != nil && since.Tracked && r.index != nil
 	if since == nil || since.Log > r.stamp(headLog).size {
-		since = &Mark{Log: r.lastEntryStart(), Clean: true}
+		since = &Mark{Log: r.lastEntryStart(), Stashes: r.stashes().size, Clean: true}
 		if !wrote && exists {
 			return Nothing
 		}
 	}
-	log := r.entriesFrom(since.Log)
+	log, lock := r.entriesFrom(since.Log), r.stamp("index.lock")
+	rebasing := r.stamp("rebase-merge") != stamp{} || r.stamp("rebase-apply") != stamp{}
+	stillWriting := exists && tracked && lock != stamp{} && lock.size == 0
+	// Git logs a pull after it has written the files. A later write is another command's.
+	pulled := log.brought && (since.Clean || log.committed) && (removed || exists && r.stamp(headLog).modified >= info.ModTime().UnixNano())
 	switch {
-	case r.stamp("rebase-merge") != stamp{} || r.stamp("rebase-apply") != stamp{}:
-		if wrote || removed || log.brought || log.moved {
-			return Rebasing
-		}
-	case log.moved:
+	case rebasing && (wrote || removed || log.brought || log.moved):
+		return Rebasing
+	case log.moved, stillWriting, r.stashes().size > since.Stashes:
 		return Moved
-	case exists && r.stamp("index.lock").modified != 0 && r.stamp("index.lock").size == 0 && tracked:
-		return Moved
-	case (wrote || removed) && log.brought && (since.Clean || log.committed):
-		// Git logs a pull after it has written the files. A later write is another command's.
-		if removed || r.stamp(headLog).modified >= info.ModTime().UnixNano() {
-			return Brought
-		}
-		return Moved
-	case wrote || removed:
+	case (log.cleaned || log.brought && !pulled && !since.Clean && !log.committed) && exists && !wrote:
+		return afterCleaning
+	case pulled && !log.cleaned:
+		return Brought
+	case wrote, removed, log.cleaned:
 		return Moved
 	}
 	return Nothing
 }
 
-// justAdded tells `git add` from a checkout, both of which leave the index true
-// to the file. An added file's object is written after it, a checked-out one's before.
-func (r *Repo) justAdded(e entry, file fs.FileInfo) bool {
-	object, err := os.Stat(filepath.Join(r.common, "objects", e.id[:2], e.id[2:]))
-	return err == nil && !object.ModTime().Before(file.ModTime())
+// wrote reports whether git put the file's present content there.
+func (r *Repo) wrote(path string, file fs.FileInfo, e entry, since *Mark) bool {
+	// Both `git add` and a checkout leave the index true to the file. But an added
+	// file's object is written after it, and is new to the index.
+	if e.stamp == stampOf(file) {
+		stored, loose := r.looseSince(e.id)
+		return !loose || stored.Before(file.ModTime()) || since != nil && since.Content == e.id
+	}
+	// `git restore --source` leaves only a content that git had, and the trace of its lock.
+	if r.stamp(".").modified < file.ModTime().UnixNano() || file.Size() > maxRestored {
+		return false
+	}
+	raw, err := os.ReadFile(path)
+	return err == nil && r.hadBefore(blobID(raw, e.id), file.ModTime())
 }

@@ -6,7 +6,6 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
-	"fmt"
 	"os"
 	"path/filepath"
 	"time"
@@ -24,13 +23,7 @@ func (e entry) holds(raw []byte) bool {
 	if e.stamp.size != 0 && e.stamp.size != int64(len(raw)) {
 		return false
 	}
-	hash := sha256.New()
-	if len(e.id) == 2*sha1.Size {
-		hash = sha1.New()
-	}
-	fmt.Fprintf(hash, "blob %d\x00", len(raw))
-	hash.Write(raw)
-	return hex.EncodeToString(hash.Sum(nil)) == e.id
+	return blobID(raw, e.id) == e.id
 }
 
 func (r *Repo) entry(path string) (entry, bool) {

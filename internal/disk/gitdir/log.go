@@ -14,7 +14,12 @@ const (
 )
 
 // entries sums up some lines of HEAD's log.
-type entries struct{ moved, brought, committed bool }
+type entries struct {
+	moved     bool // HEAD went to another commit, other than by those below
+	cleaned   bool // a reset that left HEAD where it was, as a stash makes
+	brought   bool
+	committed bool
+}
 
 func (r *Repo) readLog(from int64) (text string, start int64) {
 	file, err := os.Open(filepath.Join(r.dir, headLog))
@@ -47,8 +52,8 @@ func (r *Repo) entriesFrom(offset int64) (found entries) {
 			found.committed = true
 		case "checkout":
 			found.moved = found.moved || ids[0] != ids[1] // a new branch changes no file
-		case "reset": // a stash is logged as one too
-			found.moved = true
+		case "reset":
+			found.moved, found.cleaned = found.moved || ids[0] != ids[1], true
 		case "pull", "merge", "rebase", "cherry-pick", "revert", "am":
 			found.brought = true
 		}

@@ -16,13 +16,14 @@ type arrival struct {
 	theirs   *crdt.Version // nil for keys, which come as they are typed
 	kept     []doubles.Passage
 	changes  []fileChange
+	late     bool     // from a writer on this machine, which is no other side
 	places   []place  // that they have found between us
 	caughtUp []uint64 // sites of my changes, by their word
 }
 
 // arrivalOf treats the file as one more peer, whose text is the change's result.
-func (m *Machine) arrivalOf(c Change) arrival {
-	a := arrival{delta: c.delta, theirs: &c.Next.version, changes: []fileChange{m.memory.describe(c)}}
+func (m *Machine) arrivalOf(c Change, how road) arrival {
+	a := arrival{delta: c.delta, theirs: &c.Next.version, changes: []fileChange{m.memory.describe(c, how)}, late: how == writtenLate}
 	_, deleted := m.doc.Diff(c.Next.version).Spans()
 	c.Next.read(func(doc *crdt.Doc) { a.kept = doubles.Passages(doc, deleted) })
 	return a
@@ -54,6 +55,7 @@ func (m *Machine) take(a arrival) error {
 		reason = m.accountForRemovals(a, fileSites)
 	}
 	places := m.worthShowing(outcome.Places, a)
+	m.backUpIfReplaced(whole)
 	if err := m.apply(whole, reason); err != nil {
 		return err
 	}
@@ -82,7 +84,9 @@ func (m *Machine) settle(a arrival, fileSites []uint64) (doubles.Outcome, error)
 	theirChanges := unseenChanges(a.changes, mine)
 	caughtUp := append(m.memory.caughtUp(theirChanges, theirs), a.caughtUp...)
 	for _, c := range append(m.memory.changesIn(myNews, theirs), theirChanges...) {
-		meeting.Changes = append(meeting.Changes, doubles.FileChange{Site: c.Site, Removed: c.Removed, CaughtUp: slices.Contains(caughtUp, c.Site)})
+		meeting.Changes = append(meeting.Changes, doubles.FileChange{
+			Site: c.Site, Removed: c.Removed, CaughtUp: slices.Contains(caughtUp, c.Site), MayBeEdit: c.Road != fromGit,
+		})
 	}
 	return doubles.Settle(meeting)
 }

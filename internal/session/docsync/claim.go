@@ -97,14 +97,10 @@ func wasSaved(base, saving *Snapshot, text string) bool {
 		return false
 	}
 	added, _ := saving.Diff(base.version).Spans()
-	var kept []crdt.Range
-	change.Next.read(func(doc *crdt.Doc) { kept = doubles.Locate(doc, added) })
 	missing := 0
 	for _, span := range added {
 		missing += span.Len
 	}
-	for _, r := range kept {
-		missing -= r.To - r.From
-	}
+	change.Next.read(func(doc *crdt.Doc) { missing -= charsIn(doubles.Locate(doc, added)) })
 	return len(added) > 0 && missing == 0
 }

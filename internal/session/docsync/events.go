@@ -86,6 +86,7 @@ const (
 	GitBrought              // a pull, a merge or the like, into a file that had no changes of its own
 	GitMoved                // a switch, a stash, a reset or a checkout
 	GitRebasing
+	GitReworked // a stash or a reset in place, and then another change, such as the pop
 )
 
 // Claimed is the result of a Claim.

@@ -114,6 +114,8 @@ func (m *Machine) tendFile() {
 		f.lookAt = time.Time{}
 		start(Look{f.base})
 	case !f.lookAt.IsZero(), !f.hurried && !m.reached(f.saveAt):
+	case f.blocked() && f.seen.Change.Next != nil && f.seen.Change.Next.heldBy(m.doc):
+		start(Look{f.base}) // the room has come to the file's text
 	case f.blocked():
 		f.saveAt, f.hurried = time.Time{}, false
 	case !f.missing && !f.expendable && f.base.heldBy(m.doc):
@@ -247,12 +249,18 @@ func (m *Machine) takeIn(seen Looked) error {
 	if pause, err := m.pausesFor(seen); err != nil || pause {
 		return err
 	}
-	return m.absorb(change)
+	switch {
+	case seen.Cause != ByProgram:
+		return m.absorb(change, fromGit)
+	case f.opening:
+		return m.absorb(change, whileClosed)
+	}
+	return m.absorb(change, edited)
 }
 
 // absorb merges the file's change into the room, and makes its result the base.
-func (m *Machine) absorb(change Change) error {
-	if err := m.mergeChange(change); err != nil {
+func (m *Machine) absorb(change Change, how road) error {
+	if err := m.mergeChange(change, how); err != nil {
 		return err
 	}
 	m.release()
@@ -260,11 +268,11 @@ func (m *Machine) absorb(change Change) error {
 	return nil
 }
 
-func (m *Machine) mergeChange(change Change) error {
+func (m *Machine) mergeChange(change Change, how road) error {
 	if change.delta.Empty() || m.Version().Contains(change.Next.version) {
 		return nil // a peer made the same change
 	}
-	if err := m.take(m.arrivalOf(change)); err != nil {
+	if err := m.take(m.arrivalOf(change, how)); err != nil {
 		return err
 	}
 	m.remember(change.Next.digest(), change.Next.version)
@@ -289,7 +297,7 @@ func (m *Machine) takeFirst(seen Looked) (err error) {
 		}
 	}
 	m.inherit(lineage{roots: []uint64{change.site}, fromFile: true})
-	return m.absorb(change)
+	return m.absorb(change, edited)
 }
 
 func (e WrittenLate) happen(m *Machine) error {
@@ -299,7 +307,7 @@ func (e WrittenLate) happen(m *Machine) error {
 	if len(m.lineage.roots) == 0 {
 		m.inherit(lineage{roots: []uint64{e.Change.site}, fromFile: true})
 	}
-	return m.mergeChange(e.Change)
+	return m.mergeChange(e.Change, writtenLate)
 }
 
 // writeError lasts until a save succeeds, or none is needed.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync/doubles"
@@ -41,11 +42,13 @@ func (h hold) reason() error {
 
 // held is the state of a file that waits for a person.
 type held struct {
-	hold       hold
-	seen       Looked // what it holds
-	pausedAt   Looked // what git left at first
-	expendable bool   // what it holds may be overwritten: a person said so, or it is an Echo
-	declined   bool   // the answer was "stay apart"
+	hold        hold
+	seen        Looked // what it holds
+	pausedAt    Looked // what git left at first
+	pausedSince time.Time
+	rebased     bool // a rebase has been under way during the pause
+	expendable  bool // what it holds may be overwritten: a person said so, or it is an Echo
+	declined    bool // the answer was "stay apart"
 	// wasPaused says that the store has a pause, which outlasts the process.
 	wasPaused bool
 	// keptSince names a file that the room has kept after this one, until this one is checked against the room.
@@ -57,8 +60,9 @@ func (m *Machine) pauseNote() string { return "paused:" + m.config.FileKey }
 func (m *Machine) holdBack(why hold, seen Looked) {
 	f := m.file
 	if why == paused && f.hold != paused {
-		f.pausedAt = seen
+		f.pausedAt, f.pausedSince = seen, m.now
 	}
+	f.rebased = f.rebased || seen.Cause == GitRebasing
 	if why == paused && !f.wasPaused {
 		f.wasPaused = true
 		m.emit(StoreNote{m.pauseNote(), []byte("1")})
@@ -97,10 +101,8 @@ func (m *Machine) sawNoFile(cause Cause) {
 // Whatever happens to it next happens to git's version, so the pause holds for that too.
 func (m *Machine) pausesFor(seen Looked) (bool, error) {
 	f := m.file
-	// A pull is known only once git has logged it, and a rebase once it has finished.
-	explained := f.hold == paused && seen.Cause == GitBrought && (f.pausedAt.Cause == GitRebasing || sameContent(f.pausedAt, seen))
-	byGit := seen.Cause == GitMoved || seen.Cause == GitRebasing || f.wasPaused && !explained
-	if !byGit {
+	byGit := f.wasPaused || seen.Cause == GitMoved || seen.Cause == GitRebasing || seen.Cause == GitReworked
+	if !byGit || f.hold == paused && m.pauseIsOver(seen) {
 		return false, nil
 	}
 	deletes, err := m.wouldDelete(seen.Change)
@@ -110,11 +112,38 @@ func (m *Machine) pausesFor(seen Looked) (bool, error) {
 	return deletes, err
 }
 
+// logDelay is how long after writing a file git may still be about to log a pull.
+const logDelay = 5 * time.Second
+
+// pauseIsOver reports whether what a paused file lacks now is only the work of a pull, or of its user.
+func (m *Machine) pauseIsOver(seen Looked) bool {
+	f := m.file
+	switch {
+	case seen.Cause == GitBrought:
+		return f.rebased || m.now.Sub(f.pausedSince) < logDelay
+	case seen.Cause != GitReworked || f.pausedAt.Missing || f.pausedAt.Cause != GitMoved:
+		return false
+	}
+	// After a stash, a pull and the pop, all that the stash took is back.
+	_, taken := f.pausedAt.Change.delta.Spans()
+	var before, now int
+	f.base.read(func(doc *crdt.Doc) { before = charsIn(doubles.Locate(doc, taken)) })
+	seen.Change.Next.read(func(doc *crdt.Doc) { now = charsIn(doubles.Locate(doc, taken)) })
+	return now == before
+}
+
+func charsIn(ranges []crdt.Range) (count int) {
+	for _, r := range ranges {
+		count += r.To - r.From
+	}
+	return count
+}
+
 func (m *Machine) wouldDelete(change Change) (bool, error) {
 	if m.doc.Removes(change.delta) == 0 {
 		return false, nil
 	}
-	outcome, err := m.settle(m.arrivalOf(change), []uint64{change.site})
+	outcome, err := m.settle(m.arrivalOf(change, edited), []uint64{change.site})
 	if err != nil {
 		return false, err
 	}
@@ -174,7 +203,7 @@ func (m *Machine) answerFile(choice Choice) error {
 		f.declined = true
 	case choice == KeepMine && wasPaused:
 		f.lookAt, f.saveAt = m.now, m.now
-		return m.absorb(seen.Change)
+		return m.absorb(seen.Change, edited)
 	case choice == KeepMine:
 		defer overwrite()
 		return m.rewrite(seen.Change.Next.Text(), beforeTakingAnother)

@@ -43,10 +43,23 @@ type pastState struct {
 	slot    int
 }
 
+// road is how a change came to a file.
+type road int
+
+const (
+	// edited is by a program, as we watched. If the room once had that text, two people had the same idea.
+	edited road = iota
+	// whileClosed may be an edit too, or one of our own saves that a restored store has forgotten.
+	whileClosed
+	fromGit
+	writtenLate
+)
+
 // fileChange is the record of one change to a file, here or at a peer. It travels with its edits.
 type fileChange struct {
 	Site   uint64 `json:"site"`
 	Digest uint64 `json:"digest,omitempty"` // of the file's new text; none for a correction
+	Road   road   `json:"road,omitempty"`
 	// The change was made on the version Base, or directly on the change Follows.
 	Base    version `json:"base,omitzero"`
 	Follows uint64  `json:"follows,omitempty"`
@@ -114,8 +127,8 @@ func (m *Machine) remember(digest uint64, v crdt.Version) {
 }
 
 // describe makes the record of a change to this machine's file.
-func (mem *memory) describe(c Change) fileChange {
-	record := fileChange{Site: c.site, Digest: c.Next.digest(), Local: !c.Base.version.Empty(), after: c.Next.version}
+func (mem *memory) describe(c Change, how road) fileChange {
+	record := fileChange{Site: c.site, Road: how, Digest: c.Next.digest(), Local: !c.Base.version.Empty(), after: c.Next.version}
 	if i := slices.IndexFunc(mem.changes, func(earlier fileChange) bool { return earlier.Local && earlier.after.Equal(c.Base.version) }); i >= 0 {
 		record.Follows = mem.changes[i].Site
 	}
@@ -156,6 +169,9 @@ func findChange(changes []fileChange, site uint64) (fileChange, bool) {
 // state of mine. Their holder, at the version theirs, has not reached that state.
 func (mem *memory) caughtUp(changes []fileChange, theirs crdt.Version) (sites []uint64) {
 	for _, last := range changes {
+		if last.Road != whileClosed && last.Road != fromGit {
+			continue
+		}
 		for _, state := range mem.states {
 			if state.Digest == last.Digest && !theirs.Contains(state.Version.Version) {
 				sites = append(sites, leadingTo(state, last, changes)...)

@@ -55,7 +55,7 @@ func (m *Machine) Places() []Place {
 
 // worthShowing leaves out where people typed in each other's sight. It comes before the merge.
 func (m *Machine) worthShowing(found []doubles.Place, a arrival) (places []place) {
-	if len(found) == 0 {
+	if len(found) == 0 || a.late {
 		return nil
 	}
 	met := &[2]crdt.Version{m.Version(), *a.theirs}

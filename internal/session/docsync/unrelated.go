@@ -156,6 +156,19 @@ func (m *Machine) giveWay(theirs lineage, first crdt.Delta) error {
 	return m.apply(crdt.Join(eraser.Flush(), first), beforeTakingAnother)
 }
 
+// backUpIfReplaced is for a peer that was away, or not asked, when its text gave way to another.
+func (m *Machine) backUpIfReplaced(d crdt.Delta) {
+	if 2*m.doc.Removes(d) <= m.doc.Len() {
+		return
+	}
+	inserted, _ := d.Spans()
+	mine := m.Version()
+	if slices.ContainsFunc(m.lineage.roots, func(root uint64) bool { return !mine.HasSite(root) }) && len(inserted) > 0 {
+		m.emit(Tell{"someone who shares your text took another in its place; the history has yours"})
+		m.backUp(m.snapshot(), func(error) {})
+	}
+}
+
 // layEndToEnd finishes "keep both". The merge alone may put one text in the
 // middle of the other, since both began in the same empty gap.
 func (m *Machine) layEndToEnd() error {

@@ -19,7 +19,7 @@ var faults = []struct{ name, file, sound, faulty string }{
 	{"a late write is lost", "file.go", "e.Change.Next.size == 0 ||", "true ||"},
 	{"two formatters double white space", "doubles/twins.go", "b.isNew() && !a.byFile && !b.byFile", "b.isNew() && a.byFile == b.byFile"},
 	{"only the file's own peer looks for doubles", "arrival.go", "a.theirs == nil ||", "a.theirs == nil || len(a.changes) == 0 || !a.changes[0].Local ||"},
-	{"a switch counts as an edit", "hold.go", "if !byGit {", "if !byGit || true {"},
+	{"a switch counts as an edit", "hold.go", "if !byGit ||", "if !byGit || true ||"},
 	{"a paused file is written", "hold.go", "h.hold != notHeld && !h.expendable", "h.hold != notHeld && h.hold != paused && !h.expendable"},
 	{"a file that git removed is written", "hold.go", "byGit && f.base.size > 0", "byGit && false"},
 	{"a stale save leaves no checkpoint", "arrival.go", "m.apply(whole, reason)", "m.apply(whole, reason[:0])"},

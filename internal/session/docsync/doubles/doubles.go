@@ -46,6 +46,8 @@ type FileChange struct {
 	Removed []crdt.Span
 	// CaughtUp says that it only brought the file to a state that the other side has been in.
 	CaughtUp bool
+	// MayBeEdit says that someone may instead have made that text anew, and should see it taken back.
+	MayBeEdit bool
 }
 
 // Passage is characters that are consecutive both in a text and in their IDs.

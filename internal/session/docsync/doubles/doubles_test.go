@@ -64,6 +64,8 @@ func gofmt(p *party) {
 
 func caughtUp(p *party) { p.changes[len(p.changes)-1].CaughtUp = true }
 
+func mayBeEdit(p *party) { p.changes[len(p.changes)-1].MayBeEdit = true }
+
 func (p *party) meet(other *party) (*crdt.Doc, Outcome) {
 	_, deleted := p.doc.Diff(crdt.Version{}).Spans()
 	arrival := other.doc.Diff(p.doc.Version())
@@ -174,14 +176,18 @@ func TestDifferentChangesBothStayAndAreShown(t *testing.T) {
 		a, b  []step
 		whole []string // each must be in the result
 	}{
-		"typed twice":        {"a\n", []step{typing("a\n", "", "x\n")}, []step{typing("a\n", "", "x\n")}, []string{"x\nx\n"}},
-		"a longer name":      {"a\n", []step{typing("a\n", "", "call Anna\n")}, []step{saving("a\ncall Ann\n")}, []string{"call Ann\n", "call Anna\n"}},
-		"a shorter name":     {"a\n", []step{typing("a\n", "", "call Ann\n")}, []step{saving("a\ncall Anna\n")}, []string{"call Ann\n", "call Anna\n"}},
-		"two functions":      {"a\n", []step{saving("a\n" + f)}, []step{saving("a\n" + g)}, []string{f, g}},
-		"two numbers":        {"modified: 5\n", []step{saving("modified: 17\n")}, []step{saving("modified: 1\n")}, []string{"17", "modified: 1"}},
-		"one line, 2 words":  {"a b c\n", []step{typing("", "a", "x")}, []step{typing("b ", "c", "y")}, []string{"x b y\n"}},
-		"edited and removed": {"a\nb c\nd\n", []step{typing("b", "", "ee")}, []step{saving("a\nd\n")}, []string{"ee"}},
-		"typed in the copy":  {"a\n", []step{typing("a\n", "", "f()\n")}, []step{saving("a\nf()\n"), typing("f(", "", "x")}, []string{"f()\n", "f(x)\n"}},
+		"typed twice":                        {"a\n", []step{typing("a\n", "", "x\n")}, []step{typing("a\n", "", "x\n")}, []string{"x\nx\n"}},
+		"a longer name":                      {"a\n", []step{typing("a\n", "", "call Anna\n")}, []step{saving("a\ncall Ann\n")}, []string{"call Ann\n", "call Anna\n"}},
+		"a shorter name":                     {"a\n", []step{typing("a\n", "", "call Ann\n")}, []step{saving("a\ncall Anna\n")}, []string{"call Ann\n", "call Anna\n"}},
+		"two functions":                      {"a\n", []step{saving("a\n" + f)}, []step{saving("a\n" + g)}, []string{f, g}},
+		"two numbers":                        {"modified: 5\n", []step{saving("modified: 17\n")}, []step{saving("modified: 1\n")}, []string{"17", "modified: 1"}},
+		"one line, 2 words":                  {"a b c\n", []step{typing("", "a", "x")}, []step{typing("b ", "c", "y")}, []string{"x b y\n"}},
+		"edited and removed":                 {"a\nb c\nd\n", []step{typing("b", "", "ee")}, []step{saving("a\nd\n")}, []string{"ee"}},
+		"retyped and removed":                {"a\n\tos\nb\n", []step{typing("\t", "os", "os")}, []step{saving("a\nb\n")}, []string{"os"}},
+		"indented in two ways":               {"if a:\n  b()\n", []step{saving("if a:\n    b()\n")}, []step{saving("if a:\n      b()\n")}, []string{" b()"}},
+		"added to a block that was indented": {"def f():\n  a()\n  b()\n", []step{saving("def f():\n    a()\n    b()\n")}, []step{typing("a()", "", "\n  c()")}, []string{"c()"}},
+		"perhaps the same idea":              {"a\nb\n", []step{typing("a\n", "", "x\n"), typing("", "x\n", "")}, []step{saving("a\nx\nb\n"), caughtUp, mayBeEdit}, []string{"a\nb\n"}},
+		"typed in the copy":                  {"a\n", []step{typing("a\n", "", "f()\n")}, []step{saving("a\nf()\n"), typing("f(", "", "x")}, []string{"f()\n", "f(x)\n"}},
 	} {
 		for salt := range 16 {
 			got, places := meeting(t, salt, c.start, c.a, c.b)

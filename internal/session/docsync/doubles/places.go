@@ -15,28 +15,56 @@ func (s stretch) mayBeDouble() bool {
 	})
 }
 
-// collisions returns the lines in which the two sides' changes touch, or that both reworded.
+// undoneEdits returns where taking a change back may have taken an edit with it.
+func (t *text) undoneEdits() (places []cellRange) {
+	for _, s := range t.stretches() {
+		if slices.ContainsFunc(s.own(), func(c cell) bool { return c.mayBeEdit }) && spell(s.own(), mine) != spell(s.own(), theirs) {
+			places = append(places, t.lines(s.cellRange))
+		}
+	}
+	return joinRanges(places)
+}
+
+// collisions returns the lines in which the two sides' changes touch, that both
+// reworded, or that one added next to a line that the other indented anew.
 func (t *text) collisions(unsettled []cellRange) (found []cellRange) {
-	var reworded [2][]cellRange
+	var reworded, added, indented [2][]cellRange
 	for _, r := range unsettled {
 		for _, change := range t.changesIn(r) {
-			var inked [2]bool
+			// Spaces within a line are a formatter's work. Line ends and indentation carry meaning.
+			var matters, inked [2]bool
 			for _, c := range t.cells[change.from:change.to] {
 				inked[c.changer()] = inked[c.changer()] || !c.blank()
+				matters[c.changer()] = inked[c.changer()] || matters[c.changer()] || c.char == '\n' || t.inIndentation(change.from)
 			}
-			// White space beside the other side's words is a formatter's work, and no collision.
-			if inked[mine] == inked[theirs] && t.changers(change) == both {
-				found = append(found, t.lines(change))
-				continue
+			lines, s := t.lines(change), mine
+			if matters[theirs] {
+				s = theirs
 			}
-			for s := range both {
-				if inked[s] && !t.isWholeLines(change) {
-					reworded[s] = append(reworded[s], t.lines(change))
-				}
+			switch {
+			case matters[mine] == matters[theirs] && t.changers(change) == both:
+				found = append(found, lines)
+			case inked[s] && t.isWholeLines(change):
+				added[s] = append(added[s], lines)
+			case inked[s]:
+				reworded[s] = append(reworded[s], lines)
+			case matters[s] && !t.isWholeLines(change):
+				indented[s] = append(indented[s], cellRange{max(0, lines.from-1), min(len(t.cells), lines.to+1)})
 			}
 		}
 	}
-	return append(found, overlaps(reworded[mine], reworded[theirs])...)
+	return slices.Concat(found, overlaps(reworded[mine], reworded[theirs]), overlaps(indented[mine], indented[theirs]),
+		overlaps(indented[mine], added[theirs]), overlaps(added[mine], indented[theirs]))
+}
+
+// inIndentation reports whether only white space stands before a cell in its line.
+func (t *text) inIndentation(index int) bool {
+	for _, c := range slices.Backward(t.cells[max(0, index-maxReach):index]) {
+		if c.char == '\n' || !c.blank() {
+			return c.char == '\n'
+		}
+	}
+	return true
 }
 
 // changesIn cuts a range at the characters that both sides have.

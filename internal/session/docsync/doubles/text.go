@@ -38,7 +38,7 @@ type cellRange struct{ from, to int }
 // settle corrects the window, and returns the places that a person should look at.
 func (t *text) settle() []cellRange {
 	if t.undoCatchingUp() {
-		return nil
+		return t.undoneEdits()
 	}
 	var doubtful, unsettled []cellRange
 	for _, s := range t.stretches() {

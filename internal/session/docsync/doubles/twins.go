@@ -130,15 +130,20 @@ func (s stretch) linesRecur(x side, paired []bool) bool {
 	return !counts || others[strings.TrimSpace(string(line))]
 }
 
-// oneSideHasAll reports whether at most one side has something here that the other lacks.
+// oneSideHasAll reports whether at most one side has something here that the other
+// lacks. A deeper indentation is not more of the same, but another choice.
 func (s stretch) oneSideHasAll() bool {
 	var further [2]bool
+	onlySpaces := true
 	for _, col := range s.columns {
 		if c := s.cells[col.only()]; !col.paired() && c.isChange() {
-			further[c.changer()] = true
+			further[c.changer()], onlySpaces = true, onlySpaces && (c.char == ' ' || c.char == '\t')
 		}
 	}
-	return !further[mine] || !further[theirs]
+	if further[mine] != further[theirs] {
+		return !onlySpaces || !s.inIndentation(s.from)
+	}
+	return !further[mine]
 }
 
 // winner is the side whose every paired new character outranks all of the other's, or else both.

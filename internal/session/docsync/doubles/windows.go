@@ -32,8 +32,13 @@ type origin struct {
 	side    side   // that has it
 	deleted bool   // by the other side, so that the merged text lacks it; otherwise it is new
 	byFile  bool   // a file's change inserted it, or deleted it
-	void    bool   // that change had only caught up
+	undoing
 }
+
+// undoing is whether that change is to be taken back, since it had only caught up.
+type undoing struct{ void, mayBeEdit bool }
+
+func (c FileChange) undoing() undoing { return undoing{c.CaughtUp, c.CaughtUp && c.MayBeEdit} }
 
 // changer is the side that inserted or deleted the character.
 func (o origin) changer() side {
@@ -66,9 +71,11 @@ func (m Meeting) pieces(merged *crdt.Doc) []piece {
 	pieces := removals.pieces(merged, mine, Passages(m.Mine, theirDeletes))
 	pieces = append(pieces, removals.pieces(merged, theirs, m.Kept)...)
 	insert := func(s side, span crdt.Span) {
-		void := slices.ContainsFunc(m.Changes, func(c FileChange) bool { return c.CaughtUp && c.Site == span.Site })
+		o := origin{site: span.Site, side: s, byFile: filesite.Is(span.Site)}
+		if i := slices.IndexFunc(m.Changes, func(c FileChange) bool { return c.Site == span.Site }); i >= 0 {
+			o.undoing = m.Changes[i].undoing()
+		}
 		for _, r := range merged.Locate(span) {
-			o := origin{site: span.Site, side: s, byFile: filesite.Is(span.Site), void: void}
 			pieces = append(pieces, piece{origin: o, pos: r.From, length: r.To - r.From})
 		}
 	}
@@ -108,13 +115,13 @@ type removals []removal
 
 type removal struct {
 	crdt.Span
-	void bool
+	undoing
 }
 
 func newRemovals(changes []FileChange) (list removals) {
 	for _, change := range changes {
 		for _, span := range change.Removed {
-			list = append(list, removal{span, change.CaughtUp})
+			list = append(list, removal{span, change.undoing()})
 		}
 	}
 	slices.SortFunc(list, func(a, b removal) int {
@@ -143,7 +150,7 @@ func (list removals) pieces(merged *crdt.Doc, has side, passages []Passage) (pie
 		pos, counter, start := merged.Position(passage.First), passage.Counter, 0
 		for offset, char := range passage.Text {
 			removal, byFile := list.find(passage.Site, counter)
-			o := origin{side: has, deleted: true, byFile: byFile, void: removal.void}
+			o := origin{side: has, deleted: true, byFile: byFile, undoing: removal.undoing}
 			if offset == 0 || pieces[len(pieces)-1].origin != o {
 				pieces, start = append(pieces, piece{origin: o, pos: pos}), offset
 			}
