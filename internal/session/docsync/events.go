@@ -71,7 +71,9 @@ type Looked struct {
 	// Echo says that the file holds the save of an outside editor whose keys are in
 	// the room already, and so may be overwritten. Change is then only what
 	// another program has done to that save, and may be zero.
-	Echo    bool
+	Echo bool
+	// Watched says that the change was made while this process ran, though the Machine may be newer.
+	Watched bool
 	Moving  bool // it changed again while it was looked at
 	Writing bool // another program has the file open for writing
 }

@@ -252,7 +252,7 @@ func (m *Machine) takeIn(seen Looked) error {
 	switch {
 	case seen.Cause != ByProgram:
 		return m.absorb(change, fromGit)
-	case f.opening:
+	case f.opening && !seen.Watched:
 		return m.absorb(change, whileClosed)
 	}
 	return m.absorb(change, edited)
