@@ -82,8 +82,10 @@ func TestTheConfigsRelayServesUntilARoomSaysOff(t *testing.T) {
 	r, ana := newDevice(t, "box").relay(), newDevice(t, "ana")
 	ana.write(".config/esbt-edit/config.toml", fmt.Sprintf("relay = %q\n", r.address))
 	ana.write("notes.txt", "hello\n")
+	ana.serveListed("--room", "notes", "--config", ana.write("empty.toml", "")).stop()
+	whileClosed := ana.farInvite("--view")
 	s := ana.serveListed("--room", "notes", "notes.txt")
-	newDevice(t, "ben").edit(ana.farInvite("--view")...).WaitText("hello", "in step")
+	newDevice(t, "ben").edit(whileClosed...).WaitText("hello", "in step")
 	if invite := ana.inviteArgs("--no-relay"); !strings.HasPrefix(invite[1], "esbt1_") {
 		t.Errorf("without the relay, the invite is %q", invite)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/esbt-edit/esbt-edit/internal/cli/config"
 	"github.com/esbt-edit/esbt-edit/internal/network/lan"
 	"github.com/esbt-edit/esbt-edit/internal/network/relay"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
@@ -67,7 +68,7 @@ func printInvite(cmd *cobra.Command, r roomRoster, life time.Duration, addrs []s
 	invite := r.NewInvite(time.Now().Add(life), view)
 	token := invite.Token(r.room, addrs)
 	if !noRelay {
-		choice, err := relay.ReadChoice(r.ledger)
+		choice, err := relayOf(r, listening.Running)
 		if err != nil {
 			return err
 		}
@@ -92,4 +93,17 @@ func printInvite(cmd *cobra.Command, r roomRoster, life time.Duration, addrs []s
 		fmt.Fprintln(cmd.ErrOrStderr(), "The room is not open on this machine. Open it, so that they find someone.")
 	}
 	return nil
+}
+
+// relayOf returns the relay that a room uses, or if it is closed the one that it will use.
+func relayOf(r roomRoster, running bool) (relay.Choice, error) {
+	choice, err := relay.ReadChoice(r.ledger)
+	if err != nil || running {
+		return choice, err
+	}
+	settings, err := config.Load("")
+	if err != nil {
+		return choice, nil // opening the room reports it
+	}
+	return choice.Or(settings.Relay), nil
 }

@@ -19,7 +19,7 @@ func init() { register(newRelayCommand) }
 
 const (
 	mostOfAnyLimit = 1 << 20
-	leastRate      = 16 // KiB a second
+	leastRate      = 64 // KiB a second: a Noise frame, of up to 64 KiB, must arrive before its link counts as silent
 )
 
 type relayFlags struct {
