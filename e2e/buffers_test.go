@@ -72,7 +72,7 @@ func TestAHangUpRescuesEachOpenFile(t *testing.T) {
 			d := newDevice(t, "ana")
 			e := d.edit(args...)
 			for _, file := range []string{"a", "b", "dropped"} {
-				e.answerPath("ctrl+o", file)
+				e.answerPath("ctrl+o", "./"+file)
 				e.Type("text of " + file)
 			}
 			e.Press("alt+q")

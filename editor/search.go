@@ -5,6 +5,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/text/match"
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 )
 
@@ -28,7 +29,7 @@ type Matches struct {
 	more          bool
 
 	// For expanding $1 in a replacement.
-	pattern *pattern
+	pattern *match.Pattern
 	groups  []found
 }
 
@@ -49,7 +50,7 @@ func (e *Editor) SearchIn(q Query, within []crdt.Range) (func() *Matches, error)
 	m := &Matches{doc: e.doc, revision: e.doc.Revision()}
 	if q.Regexp && q.Text != "" {
 		var err error
-		if m.pattern, err = compile(q); err != nil {
+		if m.pattern, err = match.Compile(match.Query(q)); err != nil {
 			return nil, err
 		}
 	}
@@ -66,28 +67,28 @@ func (e *Editor) SearchIn(q Query, within []crdt.Range) (func() *Matches, error)
 
 func (m *Matches) search(q Query, within crdt.Range) {
 	read := within
-	if m.pattern != nil && m.pattern.anchored { // the edge of a selection is not that of a line or a word
+	if m.pattern != nil && m.pattern.Anchored { // the edge of a selection is not that of a line or a word
 		read = crdt.Range{From: max(0, within.From-1), To: within.To + 1}
 	}
 	text := m.snapshot.Slice(read.From, read.To)
 	var all [][]int
-	edges := wordEdges{text, m.snapshot.Slice(read.From-1, read.From), m.snapshot.Slice(read.To, read.To+1)}
+	edges := match.Stretch{Text: text, Before: m.snapshot.Slice(read.From-1, read.From), After: m.snapshot.Slice(read.To, read.To+1)}
 	if limit := maxMatches - len(m.ranges); m.pattern != nil {
 		all = m.pattern.FindAllStringSubmatchIndex(text, limit)
 	} else {
-		edges.text = foldedLike(text, q.Text)
-		all = findLiteral(edges, q, limit)
+		edges.Text = match.FoldedLike(text, q.Text)
+		all = match.Literal(edges, match.Query(q), limit)
 	}
 	m.more = len(m.ranges)+len(all) == maxMatches
 	// As in sed, nothing follows the last newline, not even an empty line.
 	lineIsOver := within.To == 0 || m.snapshot.Slice(within.To-1, within.To) == "\n"
 	offset, pos := 0, read.From
 	for _, f := range all {
-		from := pos + utf8.RuneCountInString(edges.text[offset:f[0]])
-		offset, pos = f[1], from+utf8.RuneCountInString(edges.text[f[0]:f[1]])
+		from := pos + utf8.RuneCountInString(edges.Text[offset:f[0]])
+		offset, pos = f[1], from+utf8.RuneCountInString(edges.Text[f[0]:f[1]])
 		outside := from < within.From || pos > within.To || from == within.To && lineIsOver
 		repeated := len(m.ranges) > 0 && m.ranges[len(m.ranges)-1].To == pos
-		if outside || repeated || q.Words && !edges.whole(f[0], f[1]) {
+		if outside || repeated || q.Words && !edges.Whole(f[0], f[1]) {
 			continue
 		}
 		m.ranges = append(m.ranges, crdt.Range{From: from, To: pos})

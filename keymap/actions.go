@@ -35,6 +35,15 @@ var groups = []struct {
 		{"toggle-authors", "colour by author", "alt+a", "ctrl+x a"},
 		{"review", "step through places changed on both sides", "alt+r", "ctrl+x c"},
 	}},
+	{"Folder", []row{
+		{"search-folder", "search all files", "alt+g, ctrl+shift+f", "ctrl+x g"},
+		{"new-file", "new file", "alt+x n", "ctrl+x ctrl+n"},
+		{"rename-file", "rename this file", "alt+x r", "ctrl+x ctrl+r"},
+		{"remove-file", "remove this file", "alt+x d", "ctrl+x ctrl+d"},
+		{"missed-files", "changed while I was away", "alt+x c", "ctrl+x m"},
+		{"removed-files", "bring back a removed file", "alt+x b", "ctrl+x ctrl+b"},
+		{"folder-history", "the whole folder's history", "alt+x h", "ctrl+x ctrl+v"},
+	}},
 	{"Editing", []row{
 		{"undo", "undo", "ctrl+z", "ctrl+_, ctrl+/, ctrl+x u"},
 		{"redo", "redo", "ctrl+y, ctrl+shift+z", "alt+_, ctrl+x r"},

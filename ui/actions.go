@@ -25,19 +25,16 @@ var edits = map[keymap.Action]func(*editor.Editor) error{
 	"delete-word-right": func(e *editor.Editor) error { return e.Delete(editor.WordRight) },
 }
 
-// roomActions mean nothing when editing alone.
-var roomActions = map[keymap.Action]bool{"people": true, "history": true, "toggle-authors": true, "review": true}
-
 // handlers performs the actions that live in files of their own. Each file adds to it in its init.
 var handlers = map[keymap.Action]func(*model) tea.Cmd{}
 
 func (m *model) perform(action keymap.Action) tea.Cmd {
-	if edit, ok := edits[action]; ok {
-		m.edited(edit(m.editor))
+	if why := m.lacks(action); why != "" {
+		m.warn(why)
 		return nil
 	}
-	if roomActions[action] && m.room == nil {
-		m.warn("That needs a room: esbt-edit --room NAME FILE")
+	if edit, ok := edits[action]; ok {
+		m.edited(edit(m.editor))
 		return nil
 	}
 	if handle, ok := handlers[action]; ok {
@@ -83,6 +80,9 @@ func (m *model) perform(action keymap.Action) tea.Cmd {
 	case "people":
 		m.openPeople()
 	case "history":
+		if m.atHome() {
+			return m.openFolderHistory()
+		}
 		return m.openHistory()
 	case "save":
 		return m.save(false)
@@ -173,5 +173,5 @@ func (m *model) cancel() {
 	head, _ := m.editor.Cursor()
 	m.editor.Select(head, head)
 	m.input.marking, m.search.marked = false, false
-	m.dismissed = advice{m.status.Notice, m.status.Hint}
+	m.dismissed, m.missedSeen = advice{m.status.Notice, m.status.Hint}, m.status.Missed
 }

@@ -1,9 +1,12 @@
 package ui
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
-	"unicode"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
 // advice is the part of a status that Esc hides until it changes.
@@ -13,7 +16,7 @@ type advice struct{ notice, hint string }
 // first. A banner takes no keys: it names the one that leads to the answer.
 func (m *model) banners(limit int) []line {
 	s, t := m.status, m.theme
-	questions := append(m.textBanners(), m.roomCalls()...)
+	questions := slices.Concat(m.textBanners(), m.roomCalls())
 	if n := len(s.Requests); n == 1 {
 		questions = append(questions, m.question(shortName(s.Requests[0].Name)+" asks to join", "to answer"))
 	} else if n > 1 {
@@ -24,6 +27,7 @@ func (m *model) banners(limit int) []line {
 		whom := p.Name + when(m.peerCursors.following == whoeverTypes, ", or whoever types,")
 		lines = append(lines, line{left: []span{plain(" Following " + whom + " until you press a key")}, fill: p.pens(t).tag})
 	}
+	lines = append(lines, m.folderBanners()...)
 	if s.Notice != m.dismissed.notice {
 		lines = append(lines, m.paragraph(span{t.warning, s.Notice}, pen{}, min(3, limit-len(lines)))...)
 	}
@@ -73,37 +77,36 @@ func (m *model) hintBanner(limit int) []line {
 
 // welcome tells the only person in an empty room how someone else joins, in at most limit rows.
 func (m *model) welcome(limit int) []line {
-	s, dim := m.status, m.theme.dim
-	if m.room == nil || m.sideBySide() || m.doc.Len() > 0 || len(s.Peers)+len(s.Requests) > 0 {
+	s := m.status
+	if m.room == nil || m.folder != nil || m.sideBySide() || m.doc.Len() > 0 || len(s.Peers)+len(s.Requests) > 0 {
 		return nil
 	}
-	join := "esbt-edit --room " + shellWord(s.Room) + when(s.Open, " --open")
-	lines := m.paragraph(span{dim, "Someone on this network joins with"}, pen{}, unlimited)
-	lines = append(lines, m.paragraph(span{m.theme.accent, join}, pen{}, unlimited)...)
-	invite := m.paragraph(span{dim, "Or invite them: " + m.keyFor("people") + ", then " + inviteKey.Help().Key}, pen{}, unlimited)
+	lines, invite := m.howToJoin()
 	if len(lines) > limit {
 		return nil
 	}
 	if len(lines)+1+len(invite) <= limit {
 		lines = append(append(lines, line{}), invite...)
 	}
+	return m.inTheMiddle(lines, limit, m.canvas.Columns)
+}
+
+func (m *model) howToJoin() (join, invite []line) {
+	s, dim := m.status, m.theme.dim
+	command := "esbt-edit --room " + safetext.ShellWord(cmp.Or(s.SharedName, s.Room)) + when(s.Open, " --open") + when(m.folder != nil, " DIR/")
+	join = m.paragraph(span{dim, "Someone on this network joins with"}, pen{}, unlimited)
+	join = append(join, m.paragraph(span{m.theme.accent, command}, pen{}, unlimited)...)
+	return join, m.paragraph(span{dim, "Or invite them: " + m.keyFor("people") + ", then " + inviteKey.Help().Key}, pen{}, unlimited)
+}
+
+// inTheMiddle places a block of lines in an empty pane.
+func (m *model) inTheMiddle(lines []line, height, width int) []line {
 	widest := 0
 	for _, l := range lines {
 		widest = max(widest, widthOf(&m.canvas, l.left))
 	}
 	for i, l := range lines {
-		lines[i].left = append([]span{plain(strings.Repeat(" ", max(0, m.canvas.Columns-widest)/2))}, l.left...)
+		lines[i].left = append([]span{plain(strings.Repeat(" ", max(0, width-widest)/2))}, l.left...)
 	}
-	return append(make([]line, (limit-len(lines))/3), lines...)
-}
-
-// shellWord quotes s if a shell would not take it as one plain word.
-func shellWord(s string) string {
-	special := func(r rune) bool {
-		return !unicode.IsLetter(r) && !unicode.IsNumber(r) && !unicode.IsMark(r) && !strings.ContainsRune("-_./", r)
-	}
-	if !strings.ContainsFunc(s, special) {
-		return s
-	}
-	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
+	return append(make([]line, (height-len(lines))/3), lines...)
 }

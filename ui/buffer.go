@@ -24,6 +24,7 @@ type buffer struct {
 	saver     saver
 	dismissed advice
 	told      []session.Cursor // what the peers last heard
+	passing   bool             // opened only to follow a peer, and closed when they move on
 }
 
 // A view is a place in a buffer: the cursors, and the rows that a pane shows.
@@ -46,7 +47,7 @@ func newBuffer(s session.Session, c Config, people *colours) *buffer {
 			b.views[i] = &view{buffer: b, editor: e, area: newTextArea(doc, e, c), peerCursors: peerCursors{colours: people}}
 		}
 		b.followStatus(c)
-		if b.status.Viewer {
+		if b.status.Viewer && b.status.Path == "" { // a folder's file is opened to be looked at
 			b.views[0].peerCursors.following = whoeverTypes
 		}
 	})
@@ -72,18 +73,24 @@ func (m *model) readStatus() {
 		m.peerCursors.following = ""
 		m.say("You may edit now")
 	}
+	if was.Path != m.status.Path && m.buffer == m.focused().buffer {
+		m.say(was.Path + " is now " + m.status.Path)
+	}
 	m.followStatus(m.config)
 	m.tellOfStyle()
 }
 
 // languageName is the name whose ending tells the language. It may be a peer's word, so it is no path.
 func (b *buffer) languageName() string {
-	return cmp.Or(b.status.File, b.status.PeerFile, b.status.Room)
+	return cmp.Or(b.status.File, b.status.Path, b.status.PeerFile, b.status.Room)
 }
+
+// path is a buffer's place in its shared folder, or else its file.
+func (b *buffer) path() string { return cmp.Or(b.status.Path, b.status.File) }
 
 // title is the shortest name of a buffer.
 func (b *buffer) title() string {
-	return cmp.Or(baseName(b.status.File), b.status.PeerFile, b.status.Room, unnamed)
+	return cmp.Or(baseName(b.path()), b.status.PeerFile, b.status.Room, unnamed)
 }
 
 const unnamed = "(no name)"

@@ -8,7 +8,6 @@ import (
 )
 
 func init() {
-	handlers["open"] = (*model).askToOpen
 	handlers["save-as"] = func(m *model) tea.Cmd { return m.askForName(nil) }
 	handlers["next-buffer"] = func(m *model) tea.Cmd { return m.cycle(1) }
 	handlers["previous-buffer"] = func(m *model) tea.Cmd { return m.cycle(-1) }
@@ -70,10 +69,13 @@ func (m *model) cycle(step int) tea.Cmd {
 	return nil
 }
 
-// roomBuffer is the first buffer that is shared, or nil.
+// roomBuffer is the first buffer that is shared, or a shared folder's home, or nil.
 func (m *model) roomBuffer() *buffer {
 	if i := slices.IndexFunc(m.buffers, func(b *buffer) bool { return b.room != nil }); i >= 0 {
 		return m.buffers[i]
+	}
+	if m.folder != nil {
+		return m.home
 	}
 	return nil
 }
@@ -81,7 +83,7 @@ func (m *model) roomBuffer() *buffer {
 // isPrivate reports whether a buffer stands beside a room without being in it.
 func (m *model) isPrivate(b *buffer) bool { return b.room == nil && m.roomBuffer() != nil }
 
-// closeBuffer asks before it drops changes. Closing the last buffer is quitting.
+// closeBuffer asks before it drops changes. Closing the last buffer is quitting, except in a folder.
 func (m *model) closeBuffer() tea.Cmd {
 	b := m.buffer
 	again := func(m *model) tea.Cmd { // once no key is held back for work in this buffer
@@ -94,7 +96,7 @@ func (m *model) closeBuffer() tea.Cmd {
 		return nil
 	}
 	switch {
-	case len(m.buffers) == 1:
+	case len(m.buffers) == 1 && m.home == nil:
 		return m.quit()
 	case m.saver.busy:
 		m.saver.then = again
@@ -108,15 +110,31 @@ func (m *model) closeBuffer() tea.Cmd {
 
 // dropBuffer holds keys back, so that none is typed into a text that is going.
 func (m *model) dropBuffer() tea.Cmd {
-	files, s := m.files, m.session
+	return m.closeThen(m.buffer, func(m *model) tea.Cmd { m.say("Closed " + m.title()); return nil })
+}
+
+func (m *model) closeThen(b *buffer, then outcome) tea.Cmd {
+	release := m.files.Close
+	if b.room != nil && m.folder != nil {
+		release = m.folder.Release
+	}
+	return m.attempt(func() error { return release(b.session) }, func(m *model) tea.Cmd {
+		m.remove(b)
+		return then(m)
+	})
+}
+
+// attempt makes a call that may wait, and goes on unless it fails. Keys wait for it.
+func (m *model) attempt(call func() error, then outcome) tea.Cmd {
 	m.holdInput()
 	return func() tea.Msg {
-		err := files.Close(s)
+		err := call()
 		return outcome(func(m *model) tea.Cmd {
-			if m.report(err); err == nil {
-				m.remove(m.buffer)
+			m.releaseInput()
+			if m.report(err); err != nil {
+				return nil
 			}
-			return m.releaseInput()
+			return then(m)
 		})
 	}
 }
@@ -126,11 +144,17 @@ func (m *model) remove(b *buffer) {
 	at := slices.Index(m.buffers, b)
 	m.buffers = slices.Delete(m.buffers, at, at+1)
 	close(b.closed)
+	neighbour := m.home
+	if len(m.buffers) > 0 {
+		neighbour = m.buffers[max(0, at-1)]
+	}
+	hadKeys := m.focused().buffer == b
 	for pane, v := range m.panes {
 		if v.buffer == b {
-			m.panes[pane] = m.viewFor(pane, m.buffers[max(0, at-1)])
+			m.panes[pane] = m.viewFor(pane, neighbour)
 		}
 	}
-	m.focusOn(m.focus)
-	m.say("Closed " + b.title())
+	if m.listHome(); hadKeys {
+		m.focusOn(m.focus)
+	}
 }

@@ -29,7 +29,7 @@ func (m *model) draw() tea.Cmd {
 		cmd = tea.Batch(cmd, m.within(m.panes[other], func(m *model) (cmd tea.Cmd) {
 			m.look()
 			pictures[other], cmd = m.drawPane(height)
-			return cmd
+			return tea.Batch(cmd, m.pursue())
 		}))
 		panes = besideEachOther(pictures[0], pictures[1])
 	}
@@ -46,11 +46,11 @@ func (m *model) look() {
 
 // drawFocused draws the focused pane, and the footer: the lines under the panes, which are about that one.
 func (m *model) drawFocused() (pane, footer string, cmd tea.Cmd) {
-	searching := m.search.refresh(m)
+	background := tea.Batch(m.search.refresh(m), m.refreshSheet(), m.pursue())
 	raised, hints := m.linesBelowText()
 	hasStatus := min(1, m.height-1)
 	pane, cmd = m.drawPane(m.height - len(raised) - hasStatus - len(hints))
-	if m.sheet == nil {
+	if m.sheet == nil && !m.atHome() {
 		m.frame.Cursor = m.area.caret()
 	}
 	if hasStatus > 0 {
@@ -67,7 +67,7 @@ func (m *model) drawFocused() (pane, footer string, cmd tea.Cmd) {
 			m.frame.Cursor = tea.NewCursor(min(l.caret, m.canvas.Columns-1), m.area.bottom()+i)
 		}
 	}
-	return pane, m.canvas.String(), tea.Batch(searching, cmd)
+	return pane, m.canvas.String(), tea.Batch(background, cmd)
 }
 
 // linesBelowText is what stands above the status line, a sheet or the banners, and what stands

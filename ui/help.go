@@ -17,11 +17,6 @@ const (
 
 func newHelp() *pager { return &pager{title: "Keys", content: (*model).helpLines} }
 
-// applies reports whether an action means something here. The people panel also opens from a private file.
-func (m *model) applies(action keymap.Action) bool {
-	return m.room != nil || !roomActions[action] || action == "people" && m.isPrivate(m.buffer)
-}
-
 // available is the key map's entries that apply to this session.
 func (m *model) available() []keymap.Entry {
 	return slices.DeleteFunc(m.keys.Entries(), func(e keymap.Entry) bool { return !m.applies(e.Action) })

@@ -136,11 +136,11 @@ func (h *history) lines(m *model, height int) []line {
 		}
 		lines = append(lines, m.listed(l, from+i == h.chosen.index))
 	}
-	heading := "── Its text "
+	heading := "Its text"
 	if h.preview.diff {
-		heading = "── What restoring it changes "
+		heading = "What restoring it changes"
 	}
-	lines = append(lines, lineOf(span{m.theme.dim, heading + strings.Repeat("─", max(0, m.canvas.Columns-m.canvas.Width(heading)))}))
+	lines = append(lines, m.rule(heading))
 	from, to = h.scroll.fit(len(h.preview.lines), height-len(lines))
 	for _, text := range h.preview.lines[from:to] {
 		lines = append(lines, h.previewLine(m, text))

@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"slices"
 	"time"
 
 	"charm.land/bubbles/v2/key"
@@ -40,6 +41,38 @@ func (m *model) holdInput() { m.input.waiting++ }
 func (m *model) releaseInput() tea.Cmd {
 	m.input.waiting--
 	return nil
+}
+
+// longWait is how long keys wait for a file before Esc means to give it up.
+const longWait = time.Second
+
+// waitOrGiveUp holds keys back until stopWaiting. If that takes long, Esc ends the wait
+// instead, and drops the keys, which were meant for a file that did not come.
+func (m *model) waitOrGiveUp(giveUp func()) {
+	since := time.Now()
+	m.holdInput()
+	m.input.abort = func() bool {
+		long := time.Since(since) > longWait
+		if long {
+			m.input.held = slices.DeleteFunc(m.input.held, isInput)
+			m.stopWaiting()
+			giveUp()
+		}
+		return long
+	}
+}
+
+func (m *model) stopWaiting() {
+	m.input.abort = nil
+	m.releaseInput()
+}
+
+func isInput(msg tea.Msg) bool {
+	switch msg.(type) {
+	case tea.KeyPressMsg, tea.PasteMsg, tea.MouseMsg:
+		return true
+	}
+	return false
 }
 
 func (m *model) handleInput(msg tea.Msg) tea.Cmd {
@@ -103,6 +136,8 @@ func (m *model) handleKey(k tea.KeyPressMsg) tea.Cmd {
 		return m.sheetKey(k, action)
 	case action != "":
 		return m.do(action)
+	case isTyping(k) && m.atHome():
+		m.openFinder(k.Text)
 	case isTyping(k):
 		m.edited(m.editor.Type(k.Text))
 		m.input.last = ""

@@ -84,3 +84,9 @@ func (d *display) command(text string) []line {
 func (d *display) titleLine(title, note string) line {
 	return line{left: []span{plain(" " + title + " ")}, right: []span{plain(note + " ")}, fill: d.theme.title}
 }
+
+// rule is a heading in a line across the screen.
+func (d *display) rule(heading string) line {
+	heading = "── " + heading + " "
+	return lineOf(span{d.theme.dim, heading + strings.Repeat("─", max(0, d.canvas.Columns-d.canvas.Width(heading)))})
+}

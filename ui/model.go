@@ -32,6 +32,7 @@ type model struct {
 	panes   []*view // from left to right
 	focus   int     // the pane that takes the keys
 
+	workspace
 	display
 	sheet   sheet // takes the keys while it is open
 	message span  // in place of the hint line until the next key
@@ -84,9 +85,14 @@ func newModel(ctx context.Context, documents []Document, files Files, c Config, 
 	for _, d := range documents {
 		m.buffers = append(m.buffers, newBuffer(d.Session, c, m.colours))
 	}
+	m.enter(files, len(documents) == 0)
 	m.panes = []*view{m.buffers[0].views[0]}
-	for i, b := range slices.Backward(m.buffers) { // so that the message is about the first
-		m.within(b.views[0], func(m *model) tea.Cmd { m.arrive(documents[i]); return nil })
+	m.view = m.focused()
+	for i, d := range slices.Backward(documents) { // so that the message is about the first
+		m.within(m.buffers[i].views[0], func(m *model) tea.Cmd { m.arrive(d); return nil })
+	}
+	if m.atHome() && m.folder == nil { // a room's home shows first, since it may have something to ask
+		m.openFinder("")
 	}
 	return m
 }
@@ -96,6 +102,9 @@ func (m *model) Init() tea.Cmd {
 	cmds := []tea.Cmd{m.askBackground()}
 	for _, b := range m.buffers {
 		cmds = append(cmds, b.views[0].address(b.awaitChange(m.ctx, 0)))
+	}
+	if m.home != nil && !m.atHome() {
+		cmds = append(cmds, m.home.views[0].address(m.home.awaitChange(m.ctx, 0)))
 	}
 	return tea.Batch(cmds...)
 }
@@ -196,6 +205,8 @@ func (m *model) warn(text string) { m.message = span{m.theme.warning, text} }
 // report shows an error, if there is one.
 func (m *model) report(err error) {
 	switch {
+	case errors.Is(err, editor.ErrReadOnly) && m.atHome():
+		m.warn(m.noFileIsOpen())
 	case errors.Is(err, editor.ErrReadOnly) && m.status.Viewer:
 		m.message = span{m.theme.failure, "You are a viewer in this room: you can watch and copy, but not edit"}
 	case err != nil:

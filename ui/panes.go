@@ -18,6 +18,7 @@ func (m *model) focused() *view { return m.panes[m.focus] }
 // focusOn gives the keys to a pane.
 func (m *model) focusOn(pane int) {
 	m.focus = pane
+	m.listHome()
 	v := m.focused()
 	if v != v.views[0] {
 		v.views[0], v.views[1] = v, v.views[0]
@@ -104,6 +105,9 @@ func (m *model) drawPane(height int) (picture string, cmd tea.Cmd) {
 	columns := c.Columns
 	c.Reset()
 	welcome := m.welcome(a.height - 1)
+	if m.atHome() {
+		welcome = m.homeLines(a.height-1, to-from)
+	}
 	var pens []pen
 	for y := -a.y; y < a.height; y++ {
 		c.Columns = to

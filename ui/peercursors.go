@@ -30,6 +30,7 @@ type peer struct {
 	colour     int
 	head, tail int // -1 without a cursor
 	line       int
+	elsewhere  bool            // in another file of the folder
 	more       []editor.Cursor // its further cursors that are in view
 }
 
@@ -50,7 +51,7 @@ func (c *peerCursors) update(doc *crdt.Doc, status session.Status, room session.
 	c.colours.seat(status.Name, status.Peers)
 	for _, sp := range status.Peers {
 		p := peer{Peer: sp, colour: c.colours.ofPeer(sp.ID), head: -1, tail: -1}
-		p.Name = shortName(sp.Name)
+		p.Name, p.elsewhere = shortName(sp.Name), sp.Path != "" && sp.Path != status.Path
 		pointsAtText := sp.Cursor != nil && sp.Cursor.Head != sp.Cursor.Tail
 		isDrawn := !p.Viewer || pointsAtText || p.ID == c.following // a class of idle cursors would bury the text
 		if sp.Cursor != nil && !sp.Apart {
@@ -67,7 +68,7 @@ func (c *peerCursors) update(doc *crdt.Doc, status session.Status, room session.
 	}
 	if c.following == whoeverTypes {
 		c.typists.watch(doc, c.drawn, room)
-	} else if c.followed() < 0 {
+	} else if p := c.leader(); p.head < 0 && p.Path == "" {
 		c.following = ""
 	}
 }

@@ -3,6 +3,7 @@ package ui
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"charm.land/bubbles/v2/key"
 	tea "charm.land/bubbletea/v2"
@@ -78,7 +79,9 @@ func (p *people) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd 
 		return p.answer(m, at, k)
 	case key.Matches(k, demoteKey, promoteKey) && isPeer:
 		return p.changeRole(m, peer, key.Matches(k, demoteKey))
-	case key.Matches(k, jumpKey, followKey) && isPeer && peer.head < 0:
+	case key.Matches(k, jumpKey) && peer.elsewhere:
+		return m.visit(peer)
+	case key.Matches(k, jumpKey, followKey) && isPeer && peer.head < 0 && !peer.elsewhere:
 		m.warn(peer.Name + " has no cursor in this text")
 	case key.Matches(k, jumpKey) && isPeer:
 		m.sheet = nil
@@ -210,19 +213,39 @@ func (m *model) requestLines(r session.Request, chosen bool) []line {
 }
 
 func (m *model) peerLine(p peer) line {
+	path, dropped := m.tail(p.Path, m.canvas.Columns/3)
+	path = when(dropped > 0, "…") + path
 	where := fmt.Sprintf(" line %d ", p.line+1)
 	switch {
 	case p.Apart:
 		where = " apart, with an unrelated text "
 	case p.Viewer:
-		where = " viewer "
+		where = " viewer " + when(p.Path != "", "in "+path+" ")
+	case p.Path != "" && p.head >= 0:
+		where = fmt.Sprintf(" %s:%d ", path, p.line+1)
+	case p.Path != "":
+		where = " " + path + " "
+	case p.head < 0 && m.folder != nil:
+		where = " in no file "
 	case p.head < 0:
 		where = " no cursor "
 	}
 	return line{
-		left:  []span{{p.pens(m.theme).tag, " " + p.Name + " "}, {m.theme.dim, where}},
+		left:  []span{{p.pens(m.theme).tag, " " + p.Name + " "}, {m.theme.dim, where + routeOf(p.Peer)}},
 		right: []span{{m.theme.dim, p.Fingerprint + " "}},
 	}
+}
+
+func routeOf(p session.Peer) string {
+	switch {
+	case p.Route == "":
+		return ""
+	case p.RoundTrip == 0:
+		return " " + p.Route + " "
+	case p.RoundTrip < time.Millisecond:
+		return " " + p.Route + ", <1 ms "
+	}
+	return fmt.Sprintf(" %s, %d ms ", p.Route, p.RoundTrip.Milliseconds())
 }
 
 func (p *people) hints(m *model) []key.Binding {

@@ -69,7 +69,7 @@ func Run(ctx context.Context, s Session, options Options) error {
 // RunAll is Run for one or more documents, to which the user can add from files.
 // Those that are still open at the end are the caller's to close.
 func RunAll(ctx context.Context, documents []Document, files Files, c Config) error {
-	if len(documents) == 0 || files == nil {
+	if files == nil || len(documents) == 0 && treeOf(files) == nil {
 		return errors.New("ui.RunAll needs a document and files")
 	}
 	return run(ctx, documents, files, c)

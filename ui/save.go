@@ -78,7 +78,7 @@ func (m *model) saved(err error) tea.Cmd {
 	case asked.then != nil:
 		return asked.then(m)
 	default:
-		m.say("Saved " + cmp.Or(m.status.File, when(m.room != nil, "the room"), "the text"))
+		m.say("Saved " + cmp.Or(m.path(), when(m.room != nil, "the room"), "the text"))
 	}
 	return nil
 }

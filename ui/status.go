@@ -36,8 +36,8 @@ func forms(p pen, texts ...string) *item {
 func (m *model) statusLine() (l line, namesHelp bool) {
 	s, t, c := m.status, m.theme, &m.canvas
 	strong := pen{Attr: bold}
-	file := forms(pen{}, s.File, baseName(s.File), c.Shorten(baseName(s.File), 16), "")
-	if s.File == "" {
+	file := forms(pen{}, m.path(), baseName(m.path()), c.Shorten(baseName(m.path()), 16), "")
+	if m.path() == "" {
 		file = forms(pen{}, c.Shorten(s.PeerFile, 40), c.Shorten(s.PeerFile, 28), c.Shorten(s.PeerFile, 16), "")
 	}
 	name := forms(strong, s.Room, c.Shorten(s.Room, 20), c.Shorten(s.Room, 8))
@@ -47,7 +47,7 @@ func (m *model) statusLine() (l line, namesHelp bool) {
 	unsaved := forms(t.barBusy, when(s.Unsaved, "modified"), when(s.Unsaved, "*"))
 	link, people := m.linkItem(), m.peopleItem()
 	open := forms(t.asking, when(s.Open, " open to anyone "), when(s.Open, " open "), when(s.Open, "open"))
-	locked := s.ReadOnly || m.isProtected()
+	locked := s.ReadOnly && !m.atHome() || m.isProtected()
 	readOnly := forms(t.barBusy, when(locked, "read-only"), when(locked, "RO"))
 	if s.Viewer {
 		readOnly = forms(t.barBusy, "viewer")
@@ -106,7 +106,10 @@ func baseName(path string) string { return when(path != "", filepath.Base(path))
 
 func (m *model) linkItem() *item {
 	link, progress := m.status.Link, m.status.Progress
-	switch {
+	switch arrived, all := m.status.Arrived, m.status.Arrived+m.status.Awaited; {
+	case arrived < all && link != session.Alone:
+		count, percent := fmt.Sprintf("%d of %d files", arrived, all), 100*arrived/all
+		return forms(m.theme.barBusy, "syncing "+progressBar(percent)+" "+count, "syncing "+count, fmt.Sprintf("syncing %d%%", percent))
 	case m.room == nil:
 		return forms(m.theme.barBusy, when(m.isPrivate(m.buffer), "private"))
 	case link == session.Alone:
@@ -115,10 +118,13 @@ func (m *model) linkItem() *item {
 		return forms(m.theme.barGood, link.String())
 	case link == session.CatchingUp && progress > 0:
 		percent := clamp(int(progress*100), 0, 100)
-		bar := strings.Repeat("█", percent/10) + strings.Repeat("░", 10-percent/10)
-		return forms(m.theme.barBusy, fmt.Sprintf("%s %s %d%%", link, bar, percent), fmt.Sprintf("%s %d%%", link, percent), link.String())
+		return forms(m.theme.barBusy, fmt.Sprintf("%s %s %d%%", link, progressBar(percent), percent), fmt.Sprintf("%s %d%%", link, percent), link.String())
 	}
 	return forms(m.theme.barBusy, link.String())
+}
+
+func progressBar(percent int) string {
+	return strings.Repeat("█", percent/10) + strings.Repeat("░", 10-percent/10)
 }
 
 // peopleItem names those who can edit, and counts the viewers.
@@ -130,7 +136,7 @@ func (m *model) peopleItem() *item {
 	var tags []span
 	for _, p := range m.peerCursors.drawn {
 		if !p.Viewer {
-			text := " " + p.Name + when(p.Apart, " (apart)") + string(p.side(m.area.rows)) + " "
+			text := " " + p.Name + when(p.Apart, " (apart)") + string(p.side(m.area.rows)) + when(p.elsewhere, ": "+m.canvas.Shorten(baseName(p.Path), maxNameColumns)) + " "
 			tags = append(tags, span{p.pens(m.theme).tag, text}, plain(" "))
 		}
 	}
@@ -145,6 +151,9 @@ func (m *model) peopleItem() *item {
 }
 
 func (m *model) positionItem() *item {
+	if m.atHome() {
+		return forms(pen{}, "")
+	}
 	head, _ := m.editor.Cursor()
 	line := m.doc.LineOf(head)
 	position := fmt.Sprintf("%d:%d", line+1, head-m.doc.LineStart(line)+1)
@@ -159,7 +168,7 @@ func (m *model) positionItem() *item {
 }
 
 // hinted is the actions of the hint line, the most needed first.
-var hinted = []keymap.Action{"quit", "help", "people", "save", "palette", "find", "open", "undo", "replace", "go-to-line"}
+var hinted = []keymap.Action{"quit", "help", "people", "save", "palette", "find", "open", "search-folder", "undo", "replace", "go-to-line"}
 
 // hintLine is as many of the keys that apply now as fit. It leaves the help to the status line, if that names it.
 func (m *model) hintLine(helpIsNamed bool) line {

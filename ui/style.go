@@ -7,8 +7,8 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/internal/text/language"
+	"github.com/esbt-edit/esbt-edit/internal/text/project"
 	"github.com/esbt-edit/esbt-edit/internal/text/rewrite"
-	"github.com/esbt-edit/esbt-edit/ui/internal/project"
 )
 
 // longestShebang is how much of a text's first line may tell its language.

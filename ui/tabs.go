@@ -19,10 +19,10 @@ type tab struct {
 func (m *model) tabName(b *buffer) string {
 	name := b.title()
 	hasNamesake := slices.ContainsFunc(m.buffers, func(other *buffer) bool { return other != b && other.title() == name })
-	if folder := filepath.Dir(b.status.File); hasNamesake && folder != "." {
+	if folder := filepath.Dir(b.path()); hasNamesake && folder != "." {
 		name = filepath.Join(filepath.Base(folder), name)
 	}
-	return " " + m.canvas.Shorten(name, maxTabColumns) + when(b.status.Unsaved, "*") + when(m.isPrivate(b), " (private)") + " "
+	return " " + m.canvas.Shorten(name, maxTabColumns) + when(b.status.Unsaved, "*") + when(m.isPrivate(b), " (private)") + when(b.status.Gone, " (removed)") + " "
 }
 
 // tabs is as many buffers as fit in the pane at hand around its own, between counts of the rest.

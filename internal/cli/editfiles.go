@@ -6,7 +6,6 @@ import (
 	"io/fs"
 	"os"
 	"slices"
-	"sync"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
@@ -15,21 +14,29 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui"
 )
 
-// openFiles is the ui.Files of one editor. Every file but the one that a room keeps is edited alone.
+// openFiles is the ui.Files of one editor. Every file but those that a room keeps is edited alone.
 type openFiles struct {
 	lone *solo.Files
-	room session.Session // nil without one
-
-	mu     sync.Mutex
-	opened []session.Session
+	room session.Session // of one text, or nil
+	tree session.Tree    // a session.Folder if it is shared; nil beside a room of one text
 }
 
-// at returns the open session of the file at path, or nil.
+// Tree is the folder that the editor finds and searches in.
+func (f *openFiles) Tree() session.Tree { return f.tree }
+
+// shared reports whether the editor is in a room.
+func (f *openFiles) shared() bool {
+	_, isFolder := f.tree.(session.Folder)
+	return isFolder || f.room != nil
+}
+
+// at returns the open session of the file at path, or nil. It does not know those of a shared folder.
 func (f *openFiles) at(path string) session.Session {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	for _, s := range append([]session.Session{f.room}, f.opened...) {
-		if s != nil && sameFile(s.Status().File, path) {
+	if f.room != nil && sameFile(f.room.Status().File, path) {
+		return f.room
+	}
+	for _, s := range f.lone.All() {
+		if sameFile(s.Status().File, path) {
 			return s
 		}
 	}
@@ -38,37 +45,44 @@ func (f *openFiles) at(path string) session.Session {
 
 // Open implements ui.Files.
 func (f *openFiles) Open(typed string) (ui.Document, error) {
-	return f.open(splitPlace(withHome(typed)))
+	return f.open(splitPlace(f.resolve(typed)))
 }
 
 func (f *openFiles) open(t target) (ui.Document, error) {
 	if s := f.at(t.path); s != nil {
 		return t.in(s), nil
 	}
-	s, err := f.lone.Open(t.path)
-	return f.keep(t, s, err)
-}
-
-func (f *openFiles) keep(t target, s *solo.Session, err error) (ui.Document, error) {
-	if err != nil {
-		return ui.Document{}, err
+	if path, inside := f.inSharedFolder(t.path); inside {
+		s, err := f.tree.Open(path)
+		if errors.Is(err, fs.ErrNotExist) {
+			if err = f.tree.Create(path); err == nil {
+				s, err = f.tree.Open(path)
+			}
+		}
+		if !errors.Is(err, session.ErrPrivate) {
+			return t.in(s), err
+		}
 	}
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	f.opened = append(f.opened, s)
-	return t.in(s), nil
+	s, err := f.lone.Open(t.path)
+	return t.in(s), err
 }
 
 func (t target) in(s session.Session) ui.Document {
 	return ui.Document{Session: s, Line: t.line, Column: t.column}
 }
 
-// openAll opens the files of the command line, each once.
+// openAll opens the files of the command line, each once. Alone, a folder among them is
+// the one to find files in; without one, that is the folder around the first file.
 func (f *openFiles) openAll(targets []target) (documents []ui.Document, err error) {
 	piped := false
 	for _, t := range targets {
 		var d ui.Document
 		switch {
+		case isFolder(t.path) && f.tree == nil && !f.shared():
+			f.tree = f.lone.Tree(t.path)
+			continue
+		case isFolder(t.path) && f.tree != nil && sameFile(t.path, f.tree.Root()):
+			continue
 		case t.path != standardInput:
 			d, err = f.open(t)
 		case piped:
@@ -76,7 +90,7 @@ func (f *openFiles) openAll(targets []target) (documents []ui.Document, err erro
 		default:
 			piped = true
 			s, failure := f.lone.OpenStream(os.Stdin)
-			d, err = f.keep(t, s, failure)
+			d, err = t.in(s), failure
 		}
 		if err != nil {
 			return nil, err
@@ -84,6 +98,9 @@ func (f *openFiles) openAll(targets []target) (documents []ui.Document, err erro
 		if !slices.ContainsFunc(documents, func(earlier ui.Document) bool { return earlier.Session == d.Session }) {
 			documents = append(documents, d)
 		}
+	}
+	if f.tree == nil && !f.shared() {
+		f.tree = f.lone.Tree(folderAround(targets[0].path))
 	}
 	return documents, nil
 }
@@ -94,30 +111,30 @@ func (f *openFiles) Close(s ui.Session) error {
 	if !ok {
 		return errors.New("the room's text stays open until you quit")
 	}
-	f.mu.Lock()
-	f.opened = slices.DeleteFunc(f.opened, func(other session.Session) bool { return other == s })
-	f.mu.Unlock()
 	return lone.Close()
 }
 
 // SaveAs implements ui.Files. It never writes a file that another buffer has,
 // least of all the room's, which would send a private text to the peers.
 func (f *openFiles) SaveAs(s ui.Session, path string, overwrite bool) error {
-	path = withHome(path)
+	path = f.resolve(path)
 	holder := f.at(path)
+	_, inSharedFolder := f.inSharedFolder(path)
 	lone, isLone := s.(session.Lone)
 	switch {
 	case holder != nil && holder != s && holder == f.room:
 		return fmt.Errorf("%s is the room's file, which the peers get: choose another name", path)
 	case holder != nil && holder != s:
 		return fmt.Errorf("%s is open here: close it first, or choose another name", path)
+	case isLone && holder == nil && inSharedFolder:
+		return fmt.Errorf("%s is in the shared folder, which the peers get: choose a name outside it", path)
 	case isLone:
 		err := lone.SaveAs(path, overwrite)
 		if errors.Is(err, session.ErrExists) || errors.Is(err, session.ErrChangedOnDisk) {
 			return fs.ErrExist
 		}
 		return err
-	case holder == s:
+	case sameFile(s.Status().File, path):
 		return s.Save(overwrite)
 	}
 	return writeCopy(s, path, overwrite)

@@ -4,6 +4,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
 // withHome reads a leading ~/ as a shell would, for a path that was typed in the editor.
@@ -13,6 +15,42 @@ func withHome(path string) string {
 		return path
 	}
 	return home + path[1:]
+}
+
+// resolve reads a path that was typed in the editor, where it starts from the editor's folder.
+func (f *openFiles) resolve(typed string) string {
+	path := withHome(typed)
+	if f.tree == nil || f.tree.Root() == "" || f.tree.Root() == "." || filepath.IsAbs(path) {
+		return path
+	}
+	return strings.TrimSuffix(f.tree.Root(), string(filepath.Separator)) + string(filepath.Separator) + strings.TrimPrefix(path, "./")
+}
+
+// inSharedFolder returns the path by which the shared folder would know a file, past any links.
+func (f *openFiles) inSharedFolder(path string) (string, bool) {
+	folder, ok := f.tree.(session.Folder)
+	if !ok || folder.Root() == "" {
+		return "", false
+	}
+	return pathUnder(folder.Root(), path)
+}
+
+func pathUnder(folder, path string) (string, bool) {
+	inner, err := filepath.Rel(futurePath(folder), futurePath(path))
+	return filepath.ToSlash(inner), err == nil && filepath.IsLocal(inner)
+}
+
+// folderAround is the working folder if a file is under it, and else the file's own.
+func folderAround(path string) string {
+	if _, under := pathUnder(".", path); under {
+		return "."
+	}
+	return filepath.Dir(path)
+}
+
+func isFolder(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir()
 }
 
 // sameFile reports whether two paths lead to one file, which need not exist yet.
@@ -53,21 +91,16 @@ func futurePath(path string) string {
 }
 
 // Complete lists the paths that start with prefix. Hidden files show once their dot is typed.
-func (*openFiles) Complete(prefix string) []string {
+func (f *openFiles) Complete(prefix string) []string {
 	folder, start := filepath.Split(prefix)
-	entries, _ := os.ReadDir(withHome(folder) + ".") // opening names what is wrong with a folder
+	entries, _ := os.ReadDir(f.resolve(folder) + ".") // opening names what is wrong with a folder
 	var paths []string
 	for _, entry := range entries {
 		name := entry.Name()
 		if !strings.HasPrefix(name, start) || start == "" && name[0] == '.' {
 			continue
 		}
-		isFolder := entry.IsDir()
-		if entry.Type()&os.ModeSymlink != 0 {
-			info, err := os.Stat(withHome(folder) + name)
-			isFolder = err == nil && info.IsDir()
-		}
-		if isFolder {
+		if entry.IsDir() || entry.Type()&os.ModeSymlink != 0 && isFolder(f.resolve(folder)+name) {
 			name += string(filepath.Separator)
 		}
 		paths = append(paths, folder+name)

@@ -1,6 +1,10 @@
 package session
 
-import "github.com/esbt-edit/esbt-edit/crdt"
+import (
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+)
 
 // People is the part of a room that concerns the others in it. Admit, SetViewer and
 // the invites belong in a tea.Cmd; the rest may be called with or without the session's lock.
@@ -49,6 +53,9 @@ type Peer struct {
 	More        []Cursor // its cursors after the first
 	Apart       bool     // its text is unrelated to ours and is not merged
 	Viewer      bool     // it may watch, but not edit
+	// Route is "LAN", "direct" or "relayed", or "" for a peer that is heard only through others.
+	Route     string
+	RoundTrip time.Duration // of that route; 0 until it is known
 }
 
 // Request is a device that asks to be let in.

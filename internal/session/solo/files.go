@@ -26,12 +26,33 @@ func (f *Files) Open(path string) (*Session, error) {
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	for _, s := range f.stillOpen() {
-		if name := s.Status().File; name != "" && sameFile(name, path) {
-			return s, nil
-		}
+	if s := f.at(path); s != nil {
+		return s, nil
 	}
 	return f.add(Open(path, f.Encoding, f.DataDir, f.ReadOnly))
+}
+
+// At returns the open session of the file at path, or nil.
+func (f *Files) At(path string) *Session {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.at(path)
+}
+
+func (f *Files) at(path string) *Session {
+	for _, s := range f.stillOpen() {
+		if name := s.Status().File; name != "" && sameFile(name, path) {
+			return s
+		}
+	}
+	return nil
+}
+
+// All returns the open sessions.
+func (f *Files) All() []*Session {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return slices.Clone(f.stillOpen())
 }
 
 // OpenStream reads piped text to its end, as a session that has no file until SaveAs.

@@ -1,4 +1,5 @@
-package editor
+// Package match finds a query in a string, the same way for one text and for a folder.
+package match
 
 import (
 	"cmp"
@@ -12,15 +13,23 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/glyph"
 )
 
-type pattern struct {
+// Query is editor.Query.
+type Query struct {
+	Text          string
+	Regexp, Words bool
+}
+
+// Pattern is a query's regular expression.
+type Pattern struct {
 	*regexp.Regexp
-	anchored bool // it asks what lies beside a match, as ^ and \b do
+	Anchored bool // it asks what lies beside a match, as ^ and \b do
 }
 
 // escapes are the parts of a pattern whose capitals are not letters to find, such as \S and \p{Greek}.
 var escapes = regexp.MustCompile(`\\[pPx]\{[^}]*\}|\\[pP].|\\x..|\\.|\(\?P?<\w+>`)
 
-func compile(q Query) (*pattern, error) {
+// Compile reads a query as a regular expression. Its error is short enough for a prompt.
+func Compile(q Query) (*Pattern, error) {
 	flags := "(?mi)"
 	if strings.ContainsFunc(escapes.ReplaceAllString(q.Text, ""), unicode.IsUpper) {
 		flags = "(?m)"
@@ -31,7 +40,7 @@ func compile(q Query) (*pattern, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	p := &pattern{}
+	p := &Pattern{}
 	p.inspect(tree, strings.Contains(q.Text, `\n`) || strings.Contains(q.Text, "\n") || strings.Contains(q.Text, "(?s"))
 	if p.Regexp, err = regexp.Compile(tree.String()); err != nil {
 		return nil, err
@@ -43,10 +52,10 @@ func compile(q Query) (*pattern, error) {
 }
 
 // inspect notes anchors and, unless the pattern spans lines, takes the newline out of classes such as \s and [^,].
-func (p *pattern) inspect(node *syntax.Regexp, spansLines bool) {
+func (p *Pattern) inspect(node *syntax.Regexp, spansLines bool) {
 	switch node.Op {
 	case syntax.OpBeginLine, syntax.OpEndLine, syntax.OpBeginText, syntax.OpEndText, syntax.OpWordBoundary, syntax.OpNoWordBoundary:
-		p.anchored = true
+		p.Anchored = true
 	case syntax.OpCharClass:
 		if !spansLines {
 			node.Rune = withoutNewline(node.Rune)
@@ -72,23 +81,24 @@ func withoutNewline(class []rune) []rune {
 	return kept
 }
 
-// foldedLike puts text in lower case if want has no capital. That maps code point to code point, so positions hold.
-func foldedLike(text, want string) string {
+// FoldedLike puts text in lower case if want has no capital. That maps code point to code point, so positions hold.
+func FoldedLike(text, want string) string {
 	if strings.ContainsFunc(want, unicode.IsUpper) {
 		return text
 	}
 	return strings.ToLower(text)
 }
 
-func findLiteral(in wordEdges, q Query, limit int) [][]int {
+// Literal returns the offsets of the first matches of a query that is no regular expression.
+func Literal(in Stretch, q Query, limit int) [][]int {
 	var all [][]int
 	for offset := 0; len(all) < limit; {
-		i := strings.Index(in.text[offset:], q.Text)
+		i := strings.Index(in.Text[offset:], q.Text)
 		if i < 0 {
 			break
 		}
 		from, to := offset+i, offset+i+len(q.Text)
-		if q.Words && !in.whole(from, to) {
+		if q.Words && !in.Whole(from, to) {
 			offset = from + 1
 			continue
 		}
@@ -97,13 +107,14 @@ func findLiteral(in wordEdges, q Query, limit int) [][]int {
 	return all
 }
 
-// wordEdges is a stretch of text with the code point on either side of it.
-type wordEdges struct{ text, before, after string }
+// Stretch is some text with the code point on either side of it.
+type Stretch struct{ Text, Before, After string }
 
-func (w wordEdges) whole(from, to int) bool { return from < to && !w.inWord(from) && !w.inWord(to) }
+// Whole reports whether a match neither starts nor ends inside a word.
+func (w Stretch) Whole(from, to int) bool { return from < to && !w.inWord(from) && !w.inWord(to) }
 
-func (w wordEdges) inWord(offset int) bool {
-	left, _ := utf8.DecodeLastRuneInString(cmp.Or(w.text[:offset], w.before))
-	right, _ := utf8.DecodeRuneInString(cmp.Or(w.text[offset:], w.after))
+func (w Stretch) inWord(offset int) bool {
+	left, _ := utf8.DecodeLastRuneInString(cmp.Or(w.Text[:offset], w.Before))
+	right, _ := utf8.DecodeRuneInString(cmp.Or(w.Text[offset:], w.After))
 	return glyph.InWord(left) && glyph.InWord(right)
 }

@@ -1,0 +1,293 @@
+package ui
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"charm.land/bubbles/v2/key"
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/rank"
+)
+
+// listingRest is the pause between two listings of a folder that keeps changing.
+const listingRest = 300 * time.Millisecond
+
+// A listing is the tree's files at one time. It is never changed.
+type listing struct {
+	entries []session.Entry
+	paths   []string
+	missed  map[string]bool
+	failure error // which may have left some files listed
+}
+
+// finder opens a file by a few letters of its path. It lists and ranks in the background.
+type finder struct {
+	field
+	browser
+	moved bool // the user chose an entry, which then stays chosen as files come and go
+
+	current, listing bool   // current: listed since the finder opened
+	revision         uint64 // the Status.Listing that was last asked about
+
+	ranking bool
+	of      *listing // what found is for
+	query   string
+	found   []int
+
+	waiting outcome // a key's work that needs the answer to all that was typed
+}
+
+func (m *model) openFinder(typed string) {
+	f := &finder{}
+	f.set(typed)
+	m.sheet = f
+}
+
+var placeSuffix = regexp.MustCompile(`^(.+?):(\d+)(?::(\d*))?:?$`)
+
+// asked splits what was typed into a name and the place of main.go:12:5.
+func (f *finder) asked() (name string, line, column int) {
+	parts := placeSuffix.FindStringSubmatch(f.text())
+	if parts == nil {
+		return strings.TrimSuffix(f.text(), ":"), 0, 0
+	}
+	line, _ = strconv.Atoi(parts[2])
+	column, _ = strconv.Atoi(parts[3])
+	return parts[1], line, column
+}
+
+func (f *finder) isSettled(m *model) bool {
+	name, _, _ := f.asked()
+	return f.current && f.of != nil && f.query == name && (f.of == m.lastListing || f.listing)
+}
+
+func (f *finder) refresh(ctx context.Context, m *model) tea.Cmd {
+	cmds := []tea.Cmd{f.list(ctx, m), f.rank(m)}
+	if e, ok := f.entry(); ok {
+		texts := m.texts()
+		cmds = append(cmds, f.glance.want(m, sight{id: fmt.Sprint(e.Awaited), name: e.Path}, func() (string, error) {
+			if e.Awaited {
+				return "", errors.New("yet to arrive: Enter fetches it first")
+			}
+			return texts.of(e.Path)
+		}))
+	}
+	return tea.Batch(cmds...)
+}
+
+func (f *finder) list(ctx context.Context, m *model) tea.Cmd {
+	revision := m.status.Listing
+	if m.folder != nil {
+		revision = m.home.status.Listing
+	}
+	if f.listing || f.current && f.revision == revision {
+		return nil
+	}
+	f.listing, f.revision = true, revision
+	texts, folder, again := m.texts(), m.folder, f.current
+	return func() tea.Msg {
+		if again {
+			time.Sleep(listingRest)
+		}
+		l := &listing{missed: map[string]bool{}}
+		l.entries, l.failure = texts.list(ctx)
+		for _, e := range l.entries {
+			l.paths = append(l.paths, e.Path)
+		}
+		if folder != nil {
+			for _, c := range folder.Missed() {
+				l.missed[c.Path] = true
+			}
+		}
+		return outcome(func(m *model) tea.Cmd {
+			if ctx.Err() == nil {
+				m.lastListing, f.listing, f.current = l, false, true
+			}
+			return nil
+		})
+	}
+}
+
+func (f *finder) rank(m *model) tea.Cmd {
+	l := m.lastListing
+	name, _, _ := f.asked()
+	if f.ranking || l == nil || f.of == l && f.query == name {
+		return nil
+	}
+	f.ranking = true
+	first := m.pathsInUse()
+	return func() tea.Msg {
+		found := rank.Paths(name, l.paths)
+		if strings.TrimSpace(name) == "" {
+			found = l.withFirst(first, found)
+		}
+		return outcome(func(m *model) tea.Cmd {
+			was, _ := f.entry()
+			f.ranking, f.of, f.query, f.found, f.chosen = false, l, name, found, 0
+			if f.moved {
+				f.chosen = max(0, slices.IndexFunc(found, func(i int) bool { return l.paths[i] == was.Path }))
+			}
+			if work := f.waiting; work != nil && f.isSettled(m) {
+				f.waiting = nil
+				m.stopWaiting()
+				return work(m)
+			}
+			return nil
+		})
+	}
+}
+
+// pathsInUse is where the others are, and then my other open files.
+func (m *model) pathsInUse() (paths []string) {
+	for _, p := range m.peerCursors.present {
+		paths = append(paths, when(p.elsewhere, p.Path))
+	}
+	for _, b := range slices.Backward(m.buffers) {
+		paths = append(paths, when(b != m.buffer, m.pathInTree(b)))
+	}
+	return paths
+}
+
+// withFirst moves some paths to the top of a list of all.
+func (l *listing) withFirst(paths []string, all []int) []int {
+	var top []int
+	for _, path := range paths {
+		if i, ok := slices.BinarySearch(l.paths, path); ok && !slices.Contains(top, i) {
+			top = append(top, i)
+		}
+	}
+	return append(top, slices.DeleteFunc(all, func(i int) bool { return slices.Contains(top, i) })...)
+}
+
+func (f *finder) entry() (session.Entry, bool) {
+	if f.chosen < 0 || f.chosen >= len(f.found) {
+		return session.Entry{}, false
+	}
+	return f.of.entries[f.found[f.chosen]], true
+}
+
+// whenSettled holds keys back until the list answers what was typed, so that typing ahead chooses the same file.
+func (f *finder) whenSettled(m *model, work outcome) tea.Cmd {
+	if f.isSettled(m) {
+		return work(m)
+	}
+	f.waiting = work
+	m.waitOrGiveUp(func() { f.waiting, m.sheet = nil, nil })
+	return nil
+}
+
+func (f *finder) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
+	switch step := stepOf(action, f.height); {
+	case step != 0:
+		return f.whenSettled(m, func(*model) tea.Cmd {
+			f.chosen, f.moved = clamp(f.chosen+step, 0, len(f.found)-1), true
+			return nil
+		})
+	case key.Matches(k, enterKey):
+		return f.whenSettled(m, f.open)
+	case action == "new-file":
+		return m.askToCreate(f.text())
+	case action == "rename-file" || action == "remove-file":
+		return f.whenSettled(m, func(m *model) tea.Cmd {
+			e, _ := f.entry()
+			return fileActions[action](m, e.Path)
+		})
+	case action == "search-folder":
+		return m.do(action)
+	}
+	return f.typed(m, k)
+}
+
+// open takes a name that fits no file as the path of a new one. In a shared folder it asks first.
+func (f *finder) open(m *model) tea.Cmd {
+	e, ok := f.entry()
+	name, line, column := f.asked()
+	switch {
+	case ok:
+		return m.openInTree(e.Path, func(m *model) tea.Cmd {
+			if line > 0 {
+				m.goTo(line, column)
+			}
+			return nil
+		})
+	case m.folder != nil:
+		return m.askToCreate(name)
+	case name == "":
+		return nil
+	}
+	return m.open(f.text())
+}
+
+// typed hands over to the prompt for paths once the text starts like one.
+func (f *finder) typed(m *model, msg tea.Msg) tea.Cmd {
+	was := f.text()
+	f.update(msg)
+	text := f.text()
+	f.moved = f.moved && text == was
+	first, _, hasSlash := strings.Cut(filepath.ToSlash(text), "/")
+	if !filepath.IsAbs(text) && (!hasSlash || !slices.Contains([]string{"", ".", "..", "~"}, first)) {
+		return nil
+	}
+	m.askToOpen()
+	return m.sheet.(*pathPrompt).fill(m, text)
+}
+
+func (f *finder) lines(m *model, height int) []line {
+	count, note := "", span{m.theme.dim, "…"}
+	if f.of != nil {
+		count, note = fmt.Sprintf("%d of %d", len(f.found), len(f.of.entries)), span{}
+	}
+	switch {
+	case f.of != nil && f.of.failure != nil:
+		note = span{m.theme.warning, f.of.failure.Error()}
+	case f.isSettled(m) && len(f.found) == 0:
+		note = span{m.theme.warning, cmp.Or(when(f.query != "", "no such file: Enter starts it"), "no files yet")}
+	}
+	head := []line{m.titleLine("Files", count), f.line(&m.display, "Open:", note, true)}
+	return f.browser.lines(m, height, head, len(f.found), func(i int) line { return f.row(m, f.of.entries[f.found[i]]) })
+}
+
+func (f *finder) row(m *model, e session.Entry) line {
+	t := m.theme
+	var notes []span
+	for _, p := range m.peerCursors.present {
+		if p.Path == e.Path && len(notes) < 6 {
+			notes = append(notes, plain(" "), span{p.pens(t).tag, " " + p.Name + " "})
+		}
+	}
+	state := cmp.Or(e.HeldBack, when(e.Awaited, "yet to arrive"), when(f.of.missed[e.Path], "changed"), when(e.Binary, "binary"))
+	notes = append(notes, span{t.dim, " " + m.canvas.Shorten(state, m.canvas.Columns/3) + when(state != "", " ")})
+	path, dropped := m.tail(e.Path, m.canvas.Columns-5-widthOf(&m.canvas, notes))
+	letters, name := rank.Letters(f.query, e.Path), strings.LastIndexByte(e.Path, '/')+1
+	spans := inPens(path, func(offset int) pen {
+		switch offset += dropped; {
+		case slices.Contains(letters, offset):
+			return pen{Attr: bold | underline}
+		case offset < name:
+			return t.dim
+		}
+		return pen{}
+	})
+	return line{left: append([]span{{t.dim, when(dropped > 0, "…")}}, spans...), right: notes}
+}
+
+func (f *finder) hints(m *model) []key.Binding {
+	hint := func(action keymap.Action, help string) key.Binding {
+		return meaning(m.keys.Entry(action).Binding, help)
+	}
+	return []key.Binding{
+		meaning(enterKey, "open"), closeKey, hint("new-file", "new"), hint("rename-file", "rename"), hint("remove-file", "remove"),
+		key.NewBinding(key.WithHelp("./", "by path")), meaning(scrollKey, "choose"),
+	}
+}

@@ -1,0 +1,202 @@
+package ui
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"charm.land/bubbles/v2/key"
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/keymap"
+)
+
+func init() {
+	handlers["missed-files"] = (*model).openMissed
+	handlers["removed-files"] = (*model).openRemoved
+	handlers["folder-history"] = (*model).openFolderHistory
+}
+
+// A catalogue is a fixed list to choose from, above a glance at the chosen record.
+type catalogue struct {
+	browser
+	title, verb string
+	records     []record
+	options     []option
+}
+
+type record struct {
+	text, note string
+	sight
+	read   func() (string, error) // on another goroutine
+	choose outcome
+}
+
+// openCatalogue holds keys back while the records load, or those meant for it would land in the text.
+func (m *model) openCatalogue(c *catalogue, ifEmpty string, load func() ([]record, error)) tea.Cmd {
+	return m.attempt(func() (err error) { c.records, err = load(); return err }, func(m *model) tea.Cmd {
+		if len(c.records) == 0 {
+			m.say(ifEmpty)
+		} else {
+			m.sheet = c
+		}
+		return nil
+	})
+}
+
+func (c *catalogue) refresh(_ context.Context, m *model) tea.Cmd {
+	return c.glance.want(m, c.records[c.chosen].sight, c.records[c.chosen].read)
+}
+
+func (c *catalogue) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
+	c.chosen = clamp(c.chosen+stepOf(action, c.height), 0, len(c.records)-1)
+	if key.Matches(k, enterKey) {
+		return c.records[c.chosen].choose(m)
+	}
+	return (&choice{options: c.options}).key(m, k, action)
+}
+
+func (c *catalogue) lines(m *model, height int) []line {
+	head := []line{m.titleLine(c.title, fmt.Sprintf("%d of %d", c.chosen+1, len(c.records)))}
+	return c.browser.lines(m, height, head, len(c.records), func(i int) line {
+		r := c.records[i]
+		note := " " + m.canvas.Shorten(r.note, m.canvas.Columns/2) + " "
+		text, dropped := m.tail(r.text, m.canvas.Columns-4-m.canvas.Width(note))
+		return line{left: []span{plain(when(dropped > 0, "…") + text)}, right: []span{{m.theme.dim, note}}}
+	})
+}
+
+func (c *catalogue) hints(*model) []key.Binding {
+	hints := []key.Binding{meaning(enterKey, c.verb), closeKey}
+	for _, o := range c.options {
+		hints = append(hints, o.Binding)
+	}
+	return append(hints, meaning(scrollKey, "choose"))
+}
+
+func by(name string) string { return when(name != "", " by "+shortName(name)) }
+
+func (m *model) openMissed() tea.Cmd {
+	folder := m.folder
+	seen := option{sheetBinding("done with all", "d"), func(m *model) tea.Cmd { return m.unlocked(folder.Seen) }}
+	c := &catalogue{title: "Changed while you were away", verb: "open", options: []option{seen}}
+	return m.openCatalogue(c, "No file changed while you were away", func() (records []record, _ error) {
+		for _, change := range folder.Missed() {
+			r := record{
+				text: change.Path, note: change.Kind.String() + by(change.By) + when(change.From != "", " from "+change.From),
+				sight:  sight{name: change.Path},
+				read:   func() (string, error) { return folder.Text(change.Path) },
+				choose: func(m *model) tea.Cmd { return m.openInTree(change.Path, nil) },
+			}
+			if change.Kind == session.Removed {
+				r.read = func() (string, error) {
+					return "", errors.New("removed: Enter lists the files that can be brought back")
+				}
+				r.choose = (*model).openRemoved
+			}
+			records = append(records, r)
+		}
+		return records, nil
+	})
+}
+
+func (m *model) openRemoved() tea.Cmd {
+	folder := m.folder
+	return m.openCatalogue(&catalogue{title: "Removed files", verb: "bring back"}, "No file has been removed", func() (records []record, _ error) {
+		removed, err := folder.Removed()
+		for _, file := range removed {
+			records = append(records, record{
+				text: file.Path, note: timeOf(session.Checkpoint{Time: file.Time}) + by(file.By),
+				sight:  sight{id: file.ID, name: file.Path},
+				read:   func() (string, error) { return folder.RemovedText(file.ID) },
+				choose: func(m *model) tea.Cmd { return m.bringBack(file.ID) },
+			})
+		}
+		return records, err
+	})
+}
+
+func (m *model) bringBack(id string) tea.Cmd {
+	if !m.mayChangeFiles() {
+		return nil
+	}
+	folder, path, isText := m.folder, "", false
+	return m.attempt(func() (err error) {
+		if path, err = folder.BringBack(id); err == nil {
+			_, unreadable := folder.Text(path)
+			isText = unreadable == nil
+		}
+		return err
+	}, func(m *model) tea.Cmd {
+		m.sheet = nil
+		if m.say("Brought back " + path); !isText {
+			return nil
+		}
+		return m.openInTree(path, nil)
+	})
+}
+
+func (m *model) openFolderHistory() tea.Cmd {
+	folder := m.folder
+	c := &catalogue{title: "The whole folder's history", verb: "restore"}
+	return m.openCatalogue(c, "No checkpoints yet: they are taken as the files change", func() (records []record, _ error) {
+		checkpoints, err := folder.Checkpoints()
+		for _, checkpoint := range checkpoints {
+			records = append(records, record{
+				text:  timeOf(checkpoint) + "  " + checkpoint.Reason,
+				sight: sight{id: strconv.FormatInt(checkpoint.ID, 10), name: "What restoring it changes"},
+				read: func() (string, error) {
+					changes, err := folder.WouldRestore(checkpoint.ID)
+					if err == nil && len(changes) == 0 {
+						err = errors.New("nothing: the folder is the same now")
+					}
+					return describe(changes), err
+				},
+				choose: func(m *model) tea.Cmd { return m.askToRestore(checkpoint) },
+			})
+		}
+		return records, err
+	})
+}
+
+func describe(changes []session.Change) string {
+	var text strings.Builder
+	for _, c := range changes {
+		path := strings.ReplaceAll(when(c.From != "", c.From+" → ")+c.Path, "\n", "␊") // a name must not pass for a line
+		fmt.Fprintf(&text, "%-8s %s\n", c.Kind, path)
+	}
+	return text.String()
+}
+
+// askToRestore asks, since no undo takes back a change to many files.
+func (m *model) askToRestore(c session.Checkpoint) tea.Cmd {
+	if !m.mayChangeFiles() {
+		return nil
+	}
+	folder := m.folder
+	restore := func(m *model) tea.Cmd {
+		return m.attempt(func() error { return folder.Restore(c.ID) }, func(m *model) tea.Cmd {
+			m.say("Restored the folder of " + timeOf(c) + ". " + m.keyFor("folder-history") + " has the state before that.")
+			return nil
+		})
+	}
+	var changes []session.Change
+	return m.attempt(func() (err error) { changes, err = folder.WouldRestore(c.ID); return err }, func(m *model) tea.Cmd {
+		if len(changes) == 0 {
+			m.say("The folder is the same now")
+			return nil
+		}
+		m.sheet = &choice{
+			title: "Restore the folder of " + timeOf(c) + "?",
+			text:  "That changes " + counted(len(changes), "file") + " for everyone in the room. The present state stays in the history.",
+			options: []option{
+				{sheetBinding("restore it", "y", "Y"), restore},
+				{sheetBinding("leave it", "n", "N"), func(*model) tea.Cmd { return nil }},
+			},
+		}
+		return nil
+	})
+}

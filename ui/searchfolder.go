@@ -1,0 +1,234 @@
+package ui
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"charm.land/bubbles/v2/key"
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/esbt-edit/esbt-edit/editor"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/text/match"
+	"github.com/esbt-edit/esbt-edit/keymap"
+)
+
+const (
+	mostHits = 10_000
+	// searchSlice is how long a search of the folder runs before it shows what it has found.
+	searchSlice = 40 * time.Millisecond
+)
+
+func init() { handlers["search-folder"] = (*model).openFolderSearch }
+
+type hit struct {
+	path string
+	match.Hit
+}
+
+// folderSearch lists the lines of all files that match, as they are found.
+type folderSearch struct {
+	field
+	browser
+	query editor.Query
+
+	run     *searchRun
+	resume  *hit // the hit that was last jumped to, chosen again when it is found
+	waiting bool // Enter came before the first hit
+}
+
+// A searchRun is the search for one query. Its commands follow each other, so none shares it.
+type searchRun struct {
+	query editor.Query
+	stop  context.CancelFunc
+
+	hits    []hit
+	read    int // files
+	total   int
+	awaited int // files that could not be searched, since they have yet to arrive
+	failure error
+	done    bool
+}
+
+// openFolderSearch suggests the selection, or else the last query.
+func (m *model) openFolderSearch() tea.Cmd {
+	s := &folderSearch{}
+	if last := m.lastSearch; last != nil {
+		s.query, s.resume = last.query, last.resume
+	}
+	from, to := m.editor.Selection()
+	isLastHit := s.resume != nil && s.resume.Match == m.doc.Slice(from, min(to, from+longestSuggestion))
+	if text := m.doc.Slice(from, min(to, from+longestSuggestion)); text != "" && !isLastHit && !strings.Contains(text, "\n") {
+		s.query, s.resume = editor.Query{Text: text}, nil
+	}
+	s.field = newField(s.query.Text)
+	m.sheet, m.lastSearch = s, s
+	return nil
+}
+
+func (s *folderSearch) refresh(ctx context.Context, m *model) tea.Cmd {
+	if s.run == nil || s.run.query != s.query {
+		return s.start(ctx, m)
+	}
+	if s.chosen < 0 || s.chosen >= len(s.run.hits) {
+		return nil
+	}
+	h, texts := s.run.hits[s.chosen], m.texts()
+	return s.glance.want(m, sight{name: h.path, line: h.Line + 1}, func() (string, error) { return texts.of(h.path) })
+}
+
+func (s *folderSearch) start(ctx context.Context, m *model) tea.Cmd {
+	if s.run != nil {
+		s.run.stop()
+	}
+	run := &searchRun{query: s.query}
+	ctx, run.stop = context.WithCancel(ctx)
+	s.run, s.chosen = run, 0
+	find, mistake := match.Lines(match.Query(s.query))
+	if run.failure, run.done = mistake, mistake != nil || s.query.Text == ""; run.done {
+		return s.goOn(m)
+	}
+	texts := m.texts()
+	return func() tea.Msg {
+		entries, err := texts.list(ctx)
+		return outcome(func(*model) tea.Cmd {
+			run.total, run.failure = len(entries), err
+			return s.searchOn(ctx, run, entries, func(path string, limit int) []match.Hit {
+				text, _ := texts.of(path) // one that is binary, or gone by now, has no hits
+				return find(text, limit)
+			})
+		})
+	}
+}
+
+// searchOn searches files for one slice of time, and then goes on with the rest.
+func (s *folderSearch) searchOn(ctx context.Context, run *searchRun, left []session.Entry, find func(path string, limit int) []match.Hit) tea.Cmd {
+	room := mostHits - len(run.hits)
+	return func() tea.Msg {
+		var found []hit
+		awaited := 0
+		for began := time.Now(); len(left) > 0 && len(found) < room && ctx.Err() == nil && time.Since(began) < searchSlice; left = left[1:] {
+			if e := left[0]; e.Awaited {
+				awaited++
+			} else if !e.Binary {
+				for _, h := range find(e.Path, room-len(found)) {
+					found = append(found, hit{e.Path, h})
+				}
+			}
+		}
+		return outcome(func(m *model) tea.Cmd {
+			if ctx.Err() != nil {
+				return nil
+			}
+			if i := slices.IndexFunc(found, s.isResumed); i >= 0 {
+				s.chosen, s.resume = len(run.hits)+i, nil
+			}
+			run.hits, run.read, run.awaited = append(run.hits, found...), run.total-len(left), run.awaited+awaited
+			if run.done = len(left) == 0 || len(run.hits) == mostHits; run.done {
+				return s.goOn(m)
+			}
+			return tea.Batch(s.goOn(m), s.searchOn(ctx, run, left, find))
+		})
+	}
+}
+
+func (s *folderSearch) isResumed(h hit) bool {
+	return s.resume != nil && h.path == s.resume.path && h.Line >= s.resume.Line
+}
+
+func (s *folderSearch) hasAnswer() bool {
+	return s.run != nil && s.run.query == s.query && (s.run.done || len(s.run.hits) > 0)
+}
+
+// goOn does the work of an Enter that had to wait, once it can.
+func (s *folderSearch) goOn(m *model) tea.Cmd {
+	if !s.waiting || !s.hasAnswer() {
+		return nil
+	}
+	s.waiting = false
+	m.stopWaiting()
+	return s.jump(m)
+}
+
+func (s *folderSearch) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
+	switch step := stepOf(action, s.height); {
+	case step != 0:
+		s.chosen, s.resume = max(0, s.chosen+step), nil
+	case key.Matches(k, regexpKey):
+		s.query.Regexp = !s.query.Regexp
+	case key.Matches(k, wordsKey):
+		s.query.Words = !s.query.Words
+	case key.Matches(k, enterKey) && s.hasAnswer():
+		return s.jump(m)
+	case key.Matches(k, enterKey) && s.query.Text != "":
+		s.waiting = true
+		m.waitOrGiveUp(func() { s.waiting, m.sheet = false, nil })
+	default:
+		return s.typed(m, k)
+	}
+	return nil
+}
+
+func (s *folderSearch) typed(_ *model, msg tea.Msg) tea.Cmd {
+	if s.update(msg); s.text() != s.query.Text {
+		s.query.Text, s.resume = s.text(), nil
+	}
+	return nil
+}
+
+// jump selects the hit, and makes its query that of the file's own search.
+func (s *folderSearch) jump(m *model) tea.Cmd {
+	if len(s.run.hits) == 0 {
+		return nil
+	}
+	h, query := s.run.hits[clamp(s.chosen, 0, len(s.run.hits)-1)], s.query
+	s.resume = &h
+	return m.openInTree(h.path, func(m *model) tea.Cmd {
+		m.goTo(h.Line+1, h.Column+1)
+		if from, _ := m.editor.Cursor(); strings.HasPrefix(m.doc.Slice(from, from+h.Length), h.Match) { // unless it has changed since
+			m.editor.Select(min(from+h.Length, m.doc.Len()), from)
+		}
+		m.search.query = request{Query: query}
+		return nil
+	})
+}
+
+func (s *folderSearch) tally(t *theme) span {
+	run := s.run
+	switch {
+	case run.query.Text == "":
+		return span{}
+	case run.failure != nil && len(run.hits) == 0:
+		return span{t.failure, run.failure.Error()}
+	case !run.done:
+		return span{t.dim, fmt.Sprintf("%d so far, in %d of %d files", len(run.hits), run.read, run.total)}
+	}
+	lacking := when(run.awaited > 0, "; "+counted(run.awaited, "file")+" yet to arrive")
+	if run.failure != nil {
+		lacking += "; " + run.failure.Error()
+	}
+	if len(run.hits) == 0 {
+		return span{t.warning, "no matches" + lacking}
+	}
+	return plain(when(len(run.hits) == mostHits, "the first ") + counted(len(run.hits), "line") + lacking)
+}
+
+func (s *folderSearch) lines(m *model, height int) []line {
+	label := "Search" + when(s.query.Regexp, " regexp") + when(s.query.Words, " whole words") + ":"
+	head := []line{m.titleLine("Search all files", s.position(len(s.run.hits))), s.line(&m.display, label, s.tally(m.theme), true)}
+	return s.browser.lines(m, height, head, len(s.run.hits), func(i int) line {
+		h, spaced := s.run.hits[i], func(text string) string { return strings.ReplaceAll(text, "\t", " ") }
+		path, dropped := m.tail(h.path+":"+strconv.Itoa(h.Line+1), m.canvas.Columns*2/5)
+		before, cut := m.tail(spaced(strings.TrimLeft(h.Before, " \t")), m.canvas.Columns/3)
+		return lineOf(span{m.theme.dim, when(dropped > 0, "…") + path + "  "}, plain(when(cut > 0, "…")+before),
+			span{m.theme.match, spaced(h.Match)}, plain(spaced(h.After)))
+	})
+}
+
+func (s *folderSearch) hints(*model) []key.Binding {
+	return []key.Binding{meaning(enterKey, "go there"), closeKey, regexpKey, wordsKey, meaning(scrollKey, "choose")}
+}

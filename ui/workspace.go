@@ -1,0 +1,156 @@
+package ui
+
+import (
+	"cmp"
+	"context"
+	"path/filepath"
+	"slices"
+
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/keymap"
+)
+
+// workspace is the folder whose files the editor can find and search. Beside a room of one text there is none.
+type workspace struct {
+	tree   session.Tree
+	folder session.Folder // the tree, if it is shared
+	// home stands in a pane when no file does. It is nil if the editor was started
+	// on files, and among the buffers only while a pane shows it.
+	home *buffer
+
+	lastListing *listing // to show until a fresh one comes
+	lastSearch  *folderSearch
+	missedSeen  int // Status.Missed when Esc hid its banner
+
+	working  liveSheet
+	stopWork context.CancelFunc
+	workCtx  context.Context
+}
+
+// treeOf asks the program's own Files for their folder. Those of an embedding program have none.
+func treeOf(files Files) session.Tree {
+	if f, ok := files.(interface{ Tree() session.Tree }); ok {
+		return f.Tree()
+	}
+	return nil
+}
+
+// enter takes the folder of files, and starts at home if no document is open.
+func (m *model) enter(files Files, empty bool) {
+	m.tree = treeOf(files)
+	m.folder, _ = m.tree.(session.Folder)
+	if empty || m.folder != nil {
+		m.home = newHome(m.tree, m.config, m.colours)
+	}
+	if empty {
+		m.buffers = append(m.buffers, m.home)
+	}
+}
+
+// A liveSheet has work going on in the background. Its context ends when the sheet closes.
+type liveSheet interface {
+	sheet
+	// refresh comes before each frame, and starts whatever work is due.
+	refresh(ctx context.Context, m *model) tea.Cmd
+}
+
+func (m *model) refreshSheet() tea.Cmd {
+	live, _ := m.sheet.(liveSheet)
+	if live != m.working {
+		if m.working != nil {
+			m.stopWork()
+		}
+		if m.working = live; live != nil {
+			m.workCtx, m.stopWork = context.WithCancel(m.ctx)
+		}
+	}
+	if live == nil {
+		return nil
+	}
+	return live.refresh(m.workCtx, m)
+}
+
+// pathInTree is where a buffer's file is in the tree, or "" if it is not there.
+func (m *model) pathInTree(b *buffer) string {
+	if b.room != nil || b == m.home || b.status.File == "" || m.tree.Root() == "" {
+		return b.status.Path
+	}
+	root, _ := filepath.Abs(m.tree.Root())
+	file, _ := filepath.Abs(b.status.File)
+	path, err := filepath.Rel(root, file)
+	return when(err == nil && filepath.IsLocal(path), filepath.ToSlash(path))
+}
+
+// bufferAt is the open buffer of a path in the tree, or nil.
+func (m *model) bufferAt(path string) *buffer {
+	if i := slices.IndexFunc(m.buffers, func(b *buffer) bool { return m.pathInTree(b) == path }); i >= 0 {
+		return m.buffers[i]
+	}
+	return nil
+}
+
+// texts reads the tree's files from any goroutine. What is typed in a lone file counts, saved or not.
+type texts struct {
+	tree session.Tree
+	lone map[string]session.Session
+}
+
+func (m *model) texts() texts {
+	t := texts{m.tree, map[string]session.Session{}}
+	for _, b := range m.buffers {
+		if path := m.pathInTree(b); path != "" && b.room == nil {
+			t.lone[path] = b.session
+		}
+	}
+	return t
+}
+
+func (t texts) of(path string) (string, error) {
+	if s := t.lone[path]; s != nil {
+		return textOf(s), nil
+	}
+	return t.tree.Text(path)
+}
+
+// list adds the open files that the tree does not know, such as one that has yet to be saved.
+func (t texts) list(ctx context.Context) ([]session.Entry, error) {
+	entries, err := t.tree.List(ctx)
+	for path := range t.lone {
+		at, known := slices.BinarySearchFunc(entries, path, func(e session.Entry, path string) int { return cmp.Compare(e.Path, path) })
+		if !known {
+			entries = slices.Insert(entries, at, session.Entry{Path: path})
+		}
+	}
+	return entries, err
+}
+
+// What an action needs, if more than a text.
+var (
+	roomActions   = []keymap.Action{"people", "history", "toggle-authors", "review"}
+	treeActions   = []keymap.Action{"search-folder", "new-file", "rename-file", "remove-file"}
+	folderActions = []keymap.Action{"missed-files", "removed-files", "folder-history"}
+	// filelessActions work at home, as do the folderActions.
+	filelessActions = []keymap.Action{
+		"help", "palette", "quit", "cancel", "suspend", "open", "next-buffer", "previous-buffer", "split", "other-pane",
+		"people", "history", "search-folder", "new-file",
+	}
+)
+
+// lacks says why an action means nothing here, or is "". The people panel also opens from a private file.
+func (m *model) lacks(action keymap.Action) string {
+	switch ofFolder := slices.Contains(folderActions, action); {
+	case ofFolder && m.folder == nil:
+		return "That needs a shared folder: esbt-edit --room NAME DIR"
+	case m.tree == nil && slices.Contains(treeActions, action):
+		return "That needs a folder: esbt-edit DIR"
+	case m.room == nil && slices.Contains(roomActions, action) && (action != "people" || !m.isPrivate(m.buffer)):
+		return "That needs a room: esbt-edit --room NAME FILE"
+	case m.atHome() && !ofFolder && !slices.Contains(filelessActions, action):
+		return m.noFileIsOpen()
+	}
+	return ""
+}
+
+func (m *model) applies(action keymap.Action) bool { return m.lacks(action) == "" }
