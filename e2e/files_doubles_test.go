@@ -269,16 +269,12 @@ func TestAPeerWithoutAFileLearnsItsName(t *testing.T) {
 func TestAnEditThatAPeerOnceTriedStillCounts(t *testing.T) {
 	t.Parallel()
 	ana, ben := keepersApart(t, "x = 1\n")
-	bens := ben.serve(keeping()...)
-	for _, text := range []string{"x = 7\n", "x = 1\n"} {
-		ben.write("f", text)
-		ben.waitText("notes", text)
-	}
-	bens.stop()
+	ben.typeAlone("x = 7\n", "end", "backspace", "'7")
+	ben.typeAlone("x = 1\n", "end", "backspace", "'1")
 	anas := ana.serve(keeping()...)
 	ana.write("f", "x = 7\n")
 	ana.waitText("notes", "x = 7\n")
-	bens = ben.serve(keeping("--peer", anas.addr())...)
+	bens := ben.serve(keeping("--peer", anas.addr())...)
 	agreeOn(t, "the 7", hasEach("7"), ana, ben)
 	bens.waitLog("changed on both sides")
 }

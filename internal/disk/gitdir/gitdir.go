@@ -80,12 +80,26 @@ func stampAt(path string) stamp {
 }
 
 // Activity changes whenever git has done something that a Mark records.
-type Activity struct{ index, log, stashes stamp }
+type Activity struct {
+	index, log stamp
+	stashes    int64
+}
 
 // Activity is cheap enough to poll.
-func (r *Repo) Activity() Activity { return Activity{r.stamp("index"), r.stamp(headLog), r.stashes()} }
+func (r *Repo) Activity() Activity {
+	return Activity{r.stamp("index"), r.stamp(headLog), r.settledStashes()}
+}
 
 func (r *Repo) stashes() stamp { return stampAt(filepath.Join(r.common, "logs", "refs", "stash")) }
+
+// settledStashes is the length of the stash's log, short of an entry that is new. Git logs a stash before it cleans the files.
+func (r *Repo) settledStashes() int64 {
+	log := r.stashes()
+	if log.size > 0 && time.Since(time.Unix(0, log.modified)).Abs() < longestFinish {
+		return log.size - 1
+	}
+	return log.size
+}
 
 // Busy reports whether git is writing files now.
 func (r *Repo) Busy() bool {
@@ -105,7 +119,7 @@ type Mark struct {
 
 // Mark describes the present, in which the file at path holds raw.
 func (r *Repo) Mark(path string, raw []byte) Mark {
-	mark := Mark{Log: r.stamp(headLog).size, Stashes: r.stashes().size}
+	mark := Mark{Log: r.stamp(headLog).size, Stashes: r.settledStashes()}
 	if e, tracked := r.entry(path); tracked {
 		info, err := os.Stat(path)
 		mark.Content = e.id

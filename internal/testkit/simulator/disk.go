@@ -15,10 +15,11 @@ type disk struct {
 	buffer   *string // another editor's, as it was read
 	backups  []string
 
-	head    int // the commit that is checked out
-	cause   docsync.Cause
-	away    *string // what the file held before git took it elsewhere
-	guarded bool    // git has removed it, and nobody has asked for it back
+	head      int // the commit that is checked out
+	cause     docsync.Cause
+	away      *string // what the file held before git took it elsewhere
+	askedBack bool
+	guarded   bool // git has removed it, and nobody has asked for it back
 }
 
 // inode is a file's content, which outlasts its name for whoever has it open.
@@ -68,7 +69,7 @@ func (p *peer) write(w docsync.Write) {
 	}
 	p.logf("  %d saves", p.index)
 	p.file, p.touched = &inode{w.State.Text()}, true
-	p.looked, p.cause = p.content(), docsync.ByProgram
+	p.looked, p.cause, p.askedBack = p.content(), docsync.ByProgram, false
 	p.step(docsync.Written{})
 }
 
@@ -161,7 +162,7 @@ func (p *peer) moveAway() {
 		switch kind := p.random.IntN(4); kind {
 		case 0:
 			p.put("", false)
-			p.file, p.guarded = nil, p.store.bases[p.name] != nil
+			p.file, p.guarded = nil, p.store.bases[p.name] != nil && !p.askedBack
 		case 1:
 			p.put(p.commits[p.head], false)
 		default:

@@ -85,8 +85,11 @@ func (w *world) everywhere() words {
 
 // mayLose excuses the words of which a mishap takes the last copy.
 func (p *peer) mayLose(mishap func()) {
-	before := p.everywhere()
+	before, kept := p.everywhere(), wordsOf(p.store.checkpoints...)
 	mishap()
+	for _, word := range kept.without(wordsOf(p.store.checkpoints...)) {
+		p.required[word] = p.required[word] && !p.backedUp[word]
+	}
 	for _, word := range before.without(p.everywhere()) {
 		p.required[word] = false
 	}
@@ -107,7 +110,7 @@ func (p *peer) mayBringBack() {
 
 // restored notes that the file's lack of a word now reads as deleting it, and that git's old deeds look new.
 func (p *peer) restored() {
-	if p.away != nil || p.cause == docsync.GitMoved {
+	if p.away != nil || p.cause == docsync.GitMoved || p.store.notes["paused:"+p.name] != nil {
 		p.cause = docsync.GitMoved
 		p.movedByGit(func() {})
 	}
@@ -146,7 +149,7 @@ func (p *peer) answered(kind docsync.QuestionKind, choice docsync.Choice) {
 			p.backedUp[word], p.twoRoads[word] = true, true
 		}
 	}
-	p.guarded = false
+	p.guarded, p.askedBack = false, kind == docsync.GitRemovedFile
 }
 
 // checkStep looks at one step that changed the text.

@@ -112,8 +112,8 @@ func (p *peer) step(event docsync.Event) {
 		switch e := effect.(type) {
 		case docsync.Show:
 			if before == nil {
-before = p.screen.Fork(1)
-}
+				before = p.screen.Fork(1)
+			}
 			must(p.screen.Merge(e.Delta))
 		case docsync.Publish:
 			p.broadcast(message{kind: keys, delta: e.Delta})
