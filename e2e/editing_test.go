@@ -175,7 +175,7 @@ func TestEditingReadOnlyChangesNothing(t *testing.T) {
 	bob.waitRows("  1 keep")
 	bob.Paste("no")
 	bob.Press("ctrl+a", "ctrl+c", "ctrl+x", "ctrl+v", "ctrl+k", "ctrl+z", "backspace", "x")
-	bob.WaitText("the text is read-only")
+	bob.WaitText("The text is read-only")
 	bob.quit()
 	ana.Type("!")
 	d.waitText("notes", "keep!")

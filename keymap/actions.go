@@ -41,7 +41,7 @@ var groups = []struct {
 		{"rename-file", "rename this file", "alt+x r", "ctrl+x ctrl+r"},
 		{"remove-file", "remove this file", "alt+x d", "ctrl+x ctrl+d"},
 		{"missed-files", "changed while I was away", "alt+x c", "ctrl+x m"},
-		{"removed-files", "bring back a removed file", "alt+x b", "ctrl+x ctrl+b"},
+		{"removed-files", "bring back a removed file", "alt+x b", "ctrl+x ctrl+y"},
 		{"folder-history", "the whole folder's history", "alt+x h", "ctrl+x ctrl+v"},
 	}},
 	{"Editing", []row{

@@ -92,7 +92,7 @@ func TestReadOnlyChangesNothing(t *testing.T) {
 		r.send(tea.PasteMsg{Content: "x"})
 		r.expectText("one\ntwo")
 	}
-	r.expectShown("the text is read-only")
+	r.expectShown("The text is read-only")
 }
 
 func TestAPeerHearsWhereTheCursorIs(t *testing.T) {

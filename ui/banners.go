@@ -93,10 +93,14 @@ func (m *model) welcome(limit int) []line {
 
 func (m *model) howToJoin() (join, invite []line) {
 	s, dim := m.status, m.theme.dim
+	byInvite := m.keyFor("people") + ", then " + inviteKey.Help().Key
+	if s.Unlisted {
+		return m.paragraph(span{dim, "To invite someone: " + byInvite}, pen{}, unlimited), nil
+	}
 	command := "esbt-edit --room " + safetext.ShellWord(cmp.Or(s.SharedName, s.Room)) + when(s.Open, " --open") + when(m.folder != nil, " DIR/")
 	join = m.paragraph(span{dim, "Someone on this network joins with"}, pen{}, unlimited)
 	join = append(join, m.paragraph(span{m.theme.accent, command}, pen{}, unlimited)...)
-	return join, m.paragraph(span{dim, "Or invite them: " + m.keyFor("people") + ", then " + inviteKey.Help().Key}, pen{}, unlimited)
+	return join, m.paragraph(span{dim, "Or invite them: " + byInvite}, pen{}, unlimited)
 }
 
 // inTheMiddle places a block of lines in an empty pane.

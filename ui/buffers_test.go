@@ -105,7 +105,7 @@ func TestOpenCompletesAndOpensOnce(t *testing.T) {
 	r.expect(`| a.txt  long-two.txt`)
 	r.press("ctrl+o", "'absent", "enter")
 	r.expectShown("Open: absent")
-	r.expectShown("cannot open absent")
+	r.expectShown("Cannot open absent")
 }
 
 func TestTabsKeepTheShownOneInSight(t *testing.T) {

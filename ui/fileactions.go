@@ -82,7 +82,7 @@ func (m *model) mayChangeFiles() bool {
 	case s.Viewer:
 		m.warn("Only a member can do that, and you are a viewer")
 	case s.ReadOnly && (m.folder != nil || !m.atHome()):
-		m.warn(editor.ErrReadOnly.Error())
+		m.warn(sentence(editor.ErrReadOnly.Error()))
 	default:
 		return true
 	}
@@ -90,10 +90,15 @@ func (m *model) mayChangeFiles() bool {
 }
 
 func (m *model) mayChange(path string) bool {
-	if path == "" {
+	switch b := m.bufferAt(path); {
+	case path == "":
 		m.warn("That needs a file of this folder")
+	case b != nil && m.isPrivate(b):
+		m.warn(path + " is private, so the room cannot rename or remove it")
+	default:
+		return m.mayChangeFiles()
 	}
-	return path != "" && m.mayChangeFiles()
+	return false
 }
 
 func (m *model) askToCreate(start string) tea.Cmd {
@@ -151,7 +156,7 @@ func (m *model) removeFile(path string) tea.Cmd {
 		if b == nil {
 			return done(m)
 		}
-		if m.home == nil { // this may be the last buffer
+		if m.home == nil && len(m.buffers) == 1 {
 			m.home = newHome(tree, m.config, m.colours)
 		}
 		return m.closeThen(b, done)

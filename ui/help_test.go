@@ -9,8 +9,8 @@ import (
 )
 
 func TestHelpListsEveryActionButThePlainKeys(t *testing.T) {
-	r := start(t, setup{width: 150, height: 80})
-	r.press("f1")
+	r, _ := inFolder(t, 150, 80)
+	r.press("ctrl+o", "'main", "enter", "f1")
 	for _, e := range r.m.keys.Entries() {
 		_, plain := plainKeys[e.Action]
 		if shifted := strings.HasPrefix(string(e.Action), "select-") && e.Action != "select-all"; !plain && !shifted {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 	"time"
 
 	tea "charm.land/bubbletea/v2"
@@ -210,8 +211,16 @@ func (m *model) report(err error) {
 	case errors.Is(err, editor.ErrReadOnly) && m.status.Viewer:
 		m.message = span{m.theme.failure, "You are a viewer in this room: you can watch and copy, but not edit"}
 	case err != nil:
-		m.message = span{m.theme.failure, err.Error()}
+		m.message = span{m.theme.failure, sentence(err.Error())}
 	}
+}
+
+// sentence starts an error with a capital, as the editor's own messages do. It leaves alone what may be a file's name.
+func sentence(text string) string {
+	if first, _, _ := strings.Cut(text, " "); slices.Contains([]string{"cannot", "not", "the", "that", "this"}, first) {
+		return strings.ToUpper(text[:1]) + text[1:]
+	}
+	return text
 }
 
 // keyFor is how to reach an action, for use in a sentence.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"slices"
+	"strings"
 
 	tea "charm.land/bubbletea/v2"
 
@@ -69,10 +70,10 @@ func (m *model) saved(err error) tea.Cmd {
 		}
 		m.sheet = question
 	case errors.Is(err, session.ErrProtected):
-		m.report(fmt.Errorf("not saved: %w", err))
+		m.report(notSaved(err))
 		return m.askForName(asked.then)
 	case err != nil:
-		m.report(fmt.Errorf("not saved: %w", err))
+		m.report(notSaved(err))
 	case asked.again:
 		return m.saveThen(false, asked.then)
 	case asked.then != nil:
@@ -81,6 +82,14 @@ func (m *model) saved(err error) tea.Cmd {
 		m.say("Saved " + cmp.Or(m.path(), when(m.room != nil, "the room"), "the text"))
 	}
 	return nil
+}
+
+// notSaved says that a save failed, unless the error does.
+func notSaved(err error) error {
+	if strings.HasPrefix(err.Error(), "cannot save ") {
+		return err
+	}
+	return fmt.Errorf("not saved: %w", err)
 }
 
 func overwriteQuestion(title, text string, overwrite outcome) *choice {
@@ -113,7 +122,7 @@ func (m *model) saveAs(path string, overwrite bool, then outcome) tea.Cmd {
 				m.sheet = overwriteQuestion(baseName(path)+" exists", "Overwrite "+path+"?", func(m *model) tea.Cmd { return m.saveAs(path, true, then) })
 			case err != nil:
 				m.sheet = prompt
-				m.report(fmt.Errorf("not saved: %w", err))
+				m.report(notSaved(err))
 			case then != nil:
 				cmd = then(m)
 			default:

@@ -36,7 +36,7 @@ func TestQuitWaitsForASaveAndStaysIfItFails(t *testing.T) {
 	r := unsavedFile(t)
 	r.saveErr = errors.New("the disk is full, so free some space and save again")
 	r.send(keys("ctrl+s", "ctrl+q")...)
-	r.expectShown("not saved: the disk is full, so free\n| some space and save again")
+	r.expectShown("Not saved: the disk is full, so free\n| some space and save again")
 	if r.saveErr = nil; r.quit {
 		t.Fatal("it quit with the text unsaved")
 	}

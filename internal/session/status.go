@@ -15,6 +15,7 @@ type Status struct {
 	Name        string // mine
 	Fingerprint string // this device's
 	Open        bool   // anyone is let in
+	Unlisted    bool   // discovery is off, so the room's name alone leads nobody here
 	Link        Link
 	Progress    float64 // of a catch-up, from 0 to 1
 	Peers       []Peer

@@ -15,6 +15,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/text/project"
 )
 
 // Session is one file open for editing. Its locks are taken in the order that they stand in.
@@ -54,10 +55,22 @@ func Open(path, encoding, dataDir string, readOnly bool) (*Session, error) {
 		}
 		file, err = textfile.New(encoding)
 	}
+	if err == nil && len(file.Raw) == 0 {
+		file = asProjectAsks(path, file, encoding)
+	}
 	if err != nil {
 		return nil, err
 	}
 	return newSession(path, file, encoding, dataDir, readOnly)
+}
+
+// asProjectAsks gives a new or empty file the line end of .editorconfig, and its charset unless the user named one.
+func asProjectAsks(path string, empty *textfile.File, encoding string) *textfile.File {
+	asked, _ := project.For(path) // the editor tells of a mistake in it
+	if encoding != "" {
+		asked.Charset = ""
+	}
+	return empty.Spelled(asked.Charset, asked.LineEnd)
 }
 
 func newSession(path string, file *textfile.File, encoding, dataDir string, readOnly bool) (*Session, error) {

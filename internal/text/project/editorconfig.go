@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -24,6 +25,8 @@ type Settings struct {
 	Size, TabWidth int
 
 	TrimLines, FinalNewline bool // on saving
+
+	LineEnd, Charset string // for a new file; the charset by its name in .editorconfig
 }
 
 // For returns the settings of the file at path, which need not exist.
@@ -43,6 +46,10 @@ func For(path string) (s Settings, err error) {
 		Tabs: value("indent_style") == "tab", Spaces: value("indent_style") == "space",
 		Size: width(value("indent_size")), TabWidth: width(value("tab_width")),
 		TrimLines: value("trim_trailing_whitespace") == "true", FinalNewline: value("insert_final_newline") == "true",
+	}
+	s.LineEnd = map[string]string{"lf": "\n", "crlf": "\r\n", "cr": "\r"}[value("end_of_line")]
+	if charset := value("charset"); slices.Contains([]string{"latin1", "utf-8", "utf-8-bom", "utf-16be", "utf-16le"}, charset) {
+		s.Charset = charset
 	}
 	if s.TabWidth == 0 {
 		s.TabWidth = s.Size
