@@ -98,7 +98,7 @@ func (n *Node) linkState() (state Link, progress float64) {
 		}
 	}
 	for _, t := range n.targets {
-		waiting = waiting || (t.source == named || t.source == atRelay && n.links[t.id] == nil) && !t.tried
+		waiting = waiting || !t.tried && (t.source == named || t.source == atRelay && t.busy)
 	}
 	waiting = waiting || n.awaitsRelay()
 	switch {
@@ -132,11 +132,11 @@ func (n *Node) notice(strangers []*link) string {
 	if time.Since(n.trouble.at) < troubleLife {
 		return n.trouble.text
 	}
-	if n.offline && len(n.links) == 0 {
-		return "no network: your edits are kept, and merge when it is back"
-	}
 	if text := n.relayNotice(); text != "" || len(n.links) > 0 {
 		return text
+	}
+	if n.offline {
+		return "no network: your edits are kept, and merge when it is back"
 	}
 	var unreached []string
 	for _, t := range n.targets {

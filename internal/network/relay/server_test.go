@@ -72,6 +72,24 @@ func TestKeysTypedWhileALinkMovesArriveOnce(t *testing.T) {
 	ben.waitText(typed)
 }
 
+func TestEachNewcomerCanInviteTheNextAndAllMeetWithoutTheFounder(t *testing.T) {
+	t.Parallel()
+	_, address := startServer(t, relay.DefaultLimits, false)
+	founder := startMember(t, p2p.Config{Room: room, Name: "founder", Relay: address.Encode()})
+	founder.typeText("first")
+	var others []member
+	for last := founder; len(others) < 5; others = append(others, last) {
+		last = startMember(t, p2p.Config{Room: room, Name: fmt.Sprint("member", len(others)), Invite: last.farInvite()})
+		last.waitText("first")
+	}
+	must(t, founder.Close())
+	others[0].typeText(" second")
+	for _, m := range others {
+		m.waitText("first second")
+		waitFor(t, "everyone", func() bool { return len(m.Status().Peers) == len(others)-1 })
+	}
+}
+
 func TestAnotherProgramIsNotTakenForARelay(t *testing.T) {
 	t.Parallel()
 	id := relay.NewIdentity()

@@ -92,6 +92,8 @@ func FuzzToken(f *testing.F) {
 	plain, _ := sampleToken.Encode()
 	f.Add(unsealed(plain))
 	f.Add(unsealed(recordedViewToken))
+	relayed, _ := Token{Secret: sampleToken.Secret, Relay: "an address", MeetingKey: make([]byte, MeetingKeyBytes)}.Encode()
+	f.Add(unsealed(relayed))
 	f.Fuzz(func(t *testing.T, raw []byte) {
 		for _, prefix := range []string{tokenPrefix, richPrefix} {
 			token, err := ParseToken(sealed(prefix, raw))
