@@ -18,6 +18,10 @@ const (
 
 // judge decides what we make of a link's peer, tells it, and opens or closes the link.
 func (n *Node) judge(l *link) {
+	if !n.mayShareKind(l) {
+		n.drop(l, errOtherKind)
+		return
+	}
 	n.heedWithdrawal(l)
 	ours := n.rule(l)
 	n.record(l, ours)
@@ -45,7 +49,9 @@ func (n *Node) judge(l *link) {
 		l.door = n.door(l)
 		n.logRequest(l, l.door)
 	}
-	if accepted && !l.admitted() {
+	if accepted && !n.sameKind(l) {
+		n.learnKind()
+	} else if accepted && !l.admitted() {
 		n.admit(l)
 	}
 }
@@ -124,6 +130,7 @@ func (n *Node) admit(l *link) {
 		onlyPresence = func(u wire.Update) { n.hearViewer(l, key, u) }
 	}
 	l.port = n.topic.Attach(l.conn, func() { go n.post(func() { n.hearSubscription(l) }) }, l.fail, onlyPresence)
+	n.linkFolder(l)
 	close(l.opened)
 	n.outbox.heard.Store(true)
 	l.person = n.arrive(key, l.hello.Name, l.fingerprint)

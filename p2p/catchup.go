@@ -53,7 +53,14 @@ func (n *Node) diff(from crdt.Version) *diff {
 }
 
 // catchUp starts a fetch if we lag. It asks one peer at a time, since the others mostly have the same.
+// A folder fetches for itself, and only tells us how it stands.
 func (n *Node) catchUp() {
+	if n.folder != nil {
+		for _, l := range n.links {
+			l.pull, l.pace.goal = l.folder.reported.Load(), nil
+		}
+		return
+	}
 	now := time.Now()
 	var lagging []*link
 	var busy bool

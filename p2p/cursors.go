@@ -14,18 +14,18 @@ type peerCursors struct {
 	last  wire.Update // the stamp and encoded cursors that they came from
 }
 
-func (c *peerCursors) hear(u wire.Update) {
+func (c *peerCursors) hear(u wire.Update) (moved bool) {
 	if u.Stamp <= c.last.Stamp {
-		return
+		return false
 	}
-	moved := !bytes.Equal(u.Head, c.last.Head) || !bytes.Equal(u.Tail, c.last.Tail) || !bytes.Equal(u.More, c.last.More)
-	c.last = wire.Update{Stamp: u.Stamp, Head: u.Head, Tail: u.Tail, More: u.More}
+	moved = u.Place != c.last.Place || !bytes.Equal(u.Head, c.last.Head) || !bytes.Equal(u.Tail, c.last.Tail) || !bytes.Equal(u.More, c.last.More)
+	c.last = wire.Update{Stamp: u.Stamp, Head: u.Head, Tail: u.Tail, More: u.More, Place: u.Place}
 	if !moved {
-		return
+		return false
 	}
 	first, err := decodeCursor(u.Head, u.Tail)
 	if err != nil {
-		return
+		return false
 	}
 	var more []Cursor
 	for head, tail := range wire.Cursors(u.More) {
@@ -37,6 +37,7 @@ func (c *peerCursors) hear(u wire.Update) {
 	if len(more) > 0 {
 		c.more = &more
 	}
+	return true
 }
 
 // encodeCursor leaves tail empty when nothing is selected, and both nil if they do not fit.

@@ -38,7 +38,12 @@ func (n *Node) handleStreams() {
 	anyVersion := func(id protocol.ID) bool { return strings.HasPrefix(string(id), wire.LinkPrefix) }
 	n.host.SetStreamHandlerMatch(wire.LinkProtocol, anyVersion, n.welcome)
 	n.host.SetStreamHandler(wire.GossipProtocol, n.admittedOnly(func(l *link, s network.Stream) { l.port.Serve(s) }))
-	n.host.SetStreamHandler(wire.CatchUpProtocol, n.admittedOnly(n.serveCatchUp))
+	if n.folder == nil {
+		n.host.SetStreamHandler(wire.CatchUpProtocol, n.admittedOnly(n.serveCatchUp))
+		return
+	}
+	n.host.SetStreamHandler(wire.FolderCatchUpProtocol, n.admittedOnly(n.folder.serve))
+	n.workers.Go(n.folder.outlastAnswers)
 }
 
 // admittedOnly guards every stream but the link's own. The peer may have seen
@@ -70,7 +75,7 @@ func (n *Node) admittedOnly(handle func(*link, network.Stream)) network.StreamHa
 func (n *Node) greet(conn network.Conn) error {
 	ctx, cancel := context.WithTimeout(n.ctx, handshakeTimeout)
 	defer cancel()
-	s, err := transport.OpenStream(ctx, conn, wire.LinkProtocol)
+	s, err := transport.OpenStream(ctx, conn, n.linkProtocol())
 	if err != nil {
 		return err
 	}
@@ -84,7 +89,7 @@ func (n *Node) greet(conn network.Conn) error {
 	}
 	if err == nil {
 		n.startLink(s, hello)
-	} else if !errors.As(err, new(mismatch)) && transport.Refuses(ctx, conn, wire.LinkProtocol) {
+	} else if !errors.As(err, new(mismatch)) && transport.Refuses(ctx, conn, n.linkProtocol()) {
 		err = otherProtocol(0)
 	}
 	return err
@@ -95,7 +100,7 @@ func (n *Node) welcome(s network.Stream) {
 	defer crash.Guard()
 	_ = s.SetDeadline(time.Now().Add(handshakeTimeout))
 	from := transport.AddrPort(s.Conn().RemoteMultiaddr()).Addr()
-	if s.Protocol() != wire.LinkProtocol {
+	if s.Protocol() != wire.LinkProtocol && s.Protocol() != wire.FolderLinkProtocol {
 		theirs, _ := strconv.Atoi(strings.TrimPrefix(string(s.Protocol()), wire.LinkPrefix))
 		n.post(func() { n.report(fmt.Sprintf("the peer at %s %s", from, otherProtocol(theirs))) })
 		turnAway(s, wire.Verdict{Standing: wire.OtherProtocol, Protocol: wire.Protocol})
@@ -108,6 +113,11 @@ func (n *Node) welcome(s network.Stream) {
 		return
 	}
 	if err == nil {
+		if refusal, cause := n.refuseKind(s.Protocol(), hello); cause != "" {
+			n.post(func() { n.report(fmt.Sprintf("the peer at %s %s", from, cause)) })
+			turnAway(s, refusal)
+			return
+		}
 		err = n.sendHello(s, fingerprint)
 	}
 	if err != nil {
@@ -151,8 +161,13 @@ func (n *Node) readHello(s network.Stream) (wire.Hello, error) {
 		return wire.Hello{}, err
 	}
 	if refusal, err := wire.Decode[wire.Verdict](f); err == nil {
-		if refusal.Standing == wire.OtherRoom {
+		switch {
+		case refusal.Standing == wire.OtherRoom:
 			return wire.Hello{}, errOtherRoom
+		case refusal.Standing == wire.OtherKind:
+			return wire.Hello{}, n.otherKind()
+		case n.folder != nil && refusal.Protocol == wire.Protocol:
+			return wire.Hello{}, errNoFolders
 		}
 		return wire.Hello{}, otherProtocol(refusal.Protocol)
 	}

@@ -67,7 +67,10 @@ func (l *link) apart() bool { return l.person.apart || l.pace.theyApart }
 // owesAnyone reports whether a peer that answers may still lack something of ours.
 func (n *Node) owesAnyone() bool {
 	for _, l := range n.links {
-		if l.admitted() && !l.apart() && l.theyLag() && l.silence() < quietAfter {
+		if !l.admitted() || l.apart() || l.silence() >= quietAfter {
+			continue
+		}
+		if l.theyLag() || n.folder != nil && !l.theirs.View && n.folder.engine.Owes(l.folder.peer) {
 			return true
 		}
 	}

@@ -22,6 +22,9 @@ func (n *Node) readInvite() (err error) {
 	if n.token.Room != n.cfg.Room {
 		return fmt.Errorf("the invite is for the room %q, not %q", n.token.Room, n.cfg.Room)
 	}
+	if n.token.Folder && n.folder == nil && !n.undecided() {
+		return fmt.Errorf("the invite is for a folder, and here the room %q is one text", n.cfg.Room)
+	}
 	n.roster.Expect(n.token)
 	if local := n.roster.LocalName(); local != "" {
 		n.report(fmt.Sprintf("this room is called %s here, since you have another %s", local, n.cfg.Room))
@@ -72,5 +75,7 @@ func (n *Node) newToken(view bool) (wire.Token, error) {
 		last.Store(&invite)
 		n.revised.Raise()
 	}
-	return n.stampRelay(invite.Token(n.cfg.Room, lan.Addresses(n.bound))), n.roster.Sync()
+	token := invite.Token(n.cfg.Room, lan.Addresses(n.bound))
+	token.Folder = n.folder != nil
+	return n.stampRelay(token), n.roster.Sync()
 }

@@ -50,6 +50,7 @@ type link struct {
 	accepted atomic.Bool   // by us
 	port     *gossip.Port
 	serving  sync.Mutex
+	folder   folderLink
 
 	// The rest belongs to run.
 	ours       wire.Standing // what we make of the peer
@@ -240,6 +241,7 @@ func (n *Node) drop(l *link, cause error) {
 		n.log.Warn("cut off a peer", "device", l.fingerprint, "from", l.from, "cause", cause)
 	}
 	if l.admitted() {
+		n.unlinkFolder(l)
 		n.log.Debug("link closed", "name", l.hello.Name, "cause", cause)
 		l.port.Detach()
 		l.person.link = nil

@@ -39,6 +39,8 @@ type Node struct {
 	relay       *relayUse // nil in a room without one
 	topic       *gossip.Topic
 	outbox      *outbox
+	folder      *folder // nil in a room of one text
+	foundFolder sync.Once
 
 	ctx     context.Context
 	cancel  context.CancelFunc
@@ -84,6 +86,7 @@ func Start(cfg Config) (*Node, error) {
 	if n.roster, err = roster.Open(cfg.Ledger, cfg.Room, cfg.DeviceKey); err != nil {
 		return nil, err
 	}
+	n.folder = newFolder(n)
 	if err := n.readInvite(); err != nil {
 		return nil, err
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
 
@@ -19,6 +20,8 @@ const (
 	cursorGap   = 20 * time.Millisecond
 	// maxTopicDelta leaves room in an update for a lineage and the cursors.
 	maxTopicDelta = 32 << 10
+	// A change to more files at once, as by a checkout, is left to the catch-up.
+	maxTopicChanges = 64
 )
 
 // outbox gathers what we have to say on the topic.
@@ -30,7 +33,9 @@ type outbox struct {
 	left   chan struct{}
 
 	mu       sync.Mutex
-	edits    []crdt.Delta
+	edits    map[docnet.ID][]crdt.Delta // one text has the zero ID
+	notes    [][]byte
+	place    docnet.ID // of the cursors
 	cursors  []Cursor
 	moved    time.Time // zero once the cursor has been sent
 	profile  time.Time // when the next is due
@@ -54,19 +59,34 @@ func (o *outbox) change(f func()) {
 	o.wake.Raise()
 }
 
-func (o *outbox) addEdit(d crdt.Delta) {
+func (o *outbox) addEdit(d crdt.Delta) { o.addEditOf(docnet.ID{}, d) }
+
+func (o *outbox) addEditOf(doc docnet.ID, d crdt.Delta) {
 	if !d.Empty() {
 		o.change(func() {
+			if o.edits == nil {
+				o.edits = map[docnet.ID][]crdt.Delta{}
+			}
 			if !o.leaving {
-				o.edits = append(o.edits, d)
+				o.edits[doc] = append(o.edits[doc], d)
 			}
 		})
 	}
 }
 
-func (o *outbox) setCursors(cursors []Cursor) {
+func (o *outbox) addNote(note []byte) {
 	o.change(func() {
-		o.cursors = cursors
+		if !o.leaving {
+			o.notes = append(o.notes, note)
+		}
+	})
+}
+
+func (o *outbox) setCursors(cursors []Cursor) { o.setCursorsIn(docnet.ID{}, cursors) }
+
+func (o *outbox) setCursorsIn(place docnet.ID, cursors []Cursor) {
+	o.change(func() {
+		o.place, o.cursors = place, cursors
 		if o.moved.IsZero() {
 			o.moved = time.Now()
 		}
@@ -116,7 +136,7 @@ func (o *outbox) due() time.Time {
 		sooner(time.Time{})
 	}
 	crowdGap := 2 * o.node.topic.Linger() // in a large room, everyone repeats what we say
-	if len(o.edits) > 0 {
+	if len(o.edits)+len(o.notes) > 0 {
 		sooner(o.lastEdit.Add(max(editGap, crowdGap)))
 	} else if !o.moved.IsZero() {
 		sooner(o.moved.Add(max(cursorDelay, o.lastCursor.Add(max(cursorGap, crowdGap)).Sub(o.moved))))
@@ -128,15 +148,15 @@ func (o *outbox) flush() (left bool) {
 	n, now := o.node, time.Now()
 	o.mu.Lock()
 	edits, cursors, moved, beat := o.edits, o.cursors, !o.moved.IsZero(), !now.Add(beatInterval/4).Before(o.profile) // early, if it can ride along
-	u := wire.Update{Sender: o.sender, Leaving: o.leaving}
-	audience := o.audience
-	o.edits, o.moved, o.audience = nil, time.Time{}, nil
+	u := wire.Update{Sender: o.sender, Leaving: o.leaving, Place: o.place}
+	audience, notes := o.audience, o.notes
+	o.edits, o.notes, o.moved, o.audience = nil, nil, time.Time{}, nil
 	if beat {
 		o.profile = pulse.Next(now.Add(beatInterval/4), beatInterval)
 	}
 	o.mu.Unlock()
 
-	if len(edits) > 0 {
+	if len(edits)+len(notes) > 0 {
 		o.lastEdit = now
 		defer o.nameSite()
 	}
@@ -146,9 +166,16 @@ func (o *outbox) flush() (left bool) {
 	if !o.heard.Load() {
 		return u.Leaving
 	}
-	if len(edits) > 0 {
-		if u.Delta = encodeSmall(edits); u.Delta == nil {
-			n.beatNow.Raise()
+	changes, whole := encodeChanges(edits, notes)
+	if !whole {
+		n.beatNow.Raise()
+	}
+	for i, change := range changes {
+		if i == len(changes)-1 { // with the cursors, and the state that follows from them all
+			u.Doc, u.Delta, u.Note = change.Doc, change.Delta, change.Note
+		} else {
+			change.Sender, change.Stamp = o.sender, n.stamps.Add(1)
+			o.publish(change)
 		}
 	}
 	if len(cursors) > 0 && (moved || beat) {
@@ -180,6 +207,24 @@ func (o *outbox) nameSite() {
 		n.roster.NameSite(n.cfg.Site, n.cfg.Name)
 		n.revised.Raise()
 	}
+}
+
+// encodeChanges makes an update of each note and of each document's edits, but leaves out what the topic cannot carry.
+func encodeChanges(edits map[docnet.ID][]crdt.Delta, notes [][]byte) (changes []wire.Update, whole bool) {
+	if len(edits)+len(notes) > maxTopicChanges {
+		return nil, false
+	}
+	for _, note := range notes {
+		if len(note) <= maxTopicDelta {
+			changes = append(changes, wire.Update{Note: note})
+		}
+	}
+	for doc, deltas := range edits {
+		if data := encodeSmall(deltas); data != nil {
+			changes = append(changes, wire.Update{Doc: doc, Delta: data})
+		}
+	}
+	return changes, len(changes) == len(edits)+len(notes)
 }
 
 // encodeSmall returns nil for edits too large for the topic.

@@ -89,6 +89,9 @@ func (n *Node) forgetAbsent() {
 	for key, p := range n.people {
 		if p.link == nil && (links == 0 || p.viewer || p.leaving || time.Since(p.heard) > goneAfter || n.notAWriter(p.fingerprint)) {
 			delete(n.people, key)
+			if n.folder != nil {
+				n.folder.places.Delete(p.id)
+			}
 			n.heardOf = nil
 			if !p.viewer {
 				n.cfg.Replica.Meet(p.id, p.name, nil)
@@ -135,7 +138,9 @@ func (n *Node) hearUpdate(u wire.Update) {
 		return
 	}
 	p.heard = time.Now()
-	if u.Delta != nil && !p.apart && p.origin.Lineage != nil && u.LineageSum == p.lineageSum {
+	if n.folder != nil {
+		n.folder.hear(p, u)
+	} else if u.Delta != nil && !p.apart && p.origin.Lineage != nil && u.LineageSum == p.lineageSum {
 		var d crdt.Delta
 		err := d.UnmarshalBinary(u.Delta)
 		if err == nil {
@@ -145,8 +150,8 @@ func (n *Node) hearUpdate(u wire.Update) {
 			n.log.Debug("dropped an edit", "name", p.name, "cause", err)
 		}
 	}
-	if u.Head != nil {
-		p.cursors.hear(u)
+	if u.Head != nil && p.cursors.hear(u) && n.folder != nil {
+		n.folder.moved(p)
 	}
 	if u.Audience != nil && !p.viewer {
 		p.audience, n.heardOf = u.Audience, nil

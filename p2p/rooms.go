@@ -14,6 +14,10 @@ import (
 func (n *Node) about(to string) wire.About {
 	about := n.roster.About(to)
 	about.Text = !(crdt.Version{}).Contains(n.cfg.Replica.Version())
+	about.Undecided = n.undecided()
+	if n.folder != nil {
+		about.Folder, about.Text = true, !n.folder.engine.Empty()
+	}
 	return about
 }
 
@@ -89,7 +93,9 @@ func (n *Node) door(l *link) door {
 // contents puts a room in words, such as "bo's text; members cy, di and 2 more; 1 removal".
 func contents(room wire.About, whose string) string {
 	var parts []string
-	if room.Text {
+	if room.Text && room.Folder {
+		parts = append(parts, whose+" files")
+	} else if room.Text {
 		parts = append(parts, whose+" text")
 	}
 	names := strings.Join(room.Names, ", ")

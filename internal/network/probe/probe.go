@@ -6,6 +6,8 @@ import (
 	"crypto/ed25519"
 	"errors"
 
+	"github.com/libp2p/go-libp2p/core/protocol"
+
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
@@ -35,7 +37,11 @@ func Hello(ctx context.Context, token wire.Token) (wire.Hello, error) {
 	if err != nil {
 		return wire.Hello{}, err
 	}
-	s, err := transport.OpenStream(ctx, conn, wire.LinkProtocol)
+	link := protocol.ID(wire.LinkProtocol)
+	if token.Folder {
+		link = wire.FolderLinkProtocol
+	}
+	s, err := transport.OpenStream(ctx, conn, link)
 	if err != nil {
 		return wire.Hello{}, err
 	}

@@ -21,6 +21,9 @@ type About struct {
 	Second bool     `json:"second,omitempty"` // its device has another room of this name
 	Viewer bool     `json:"viewer,omitempty"` // it only watches
 
+	Folder    bool `json:"folder,omitempty"`
+	Undecided bool `json:"undecided,omitempty"` // it would become a folder if an accepted peer has one
+
 	Text     bool `json:"text,omitempty"`
 	Invites  bool `json:"invites,omitempty"`
 	Members  int  `json:"members,omitempty"` // besides the sender

@@ -58,11 +58,29 @@ func TestAnAudienceHasItsRecordedForm(t *testing.T) {
 	}
 }
 
+func TestAFoldersMessagesHaveTheirRecordedForm(t *testing.T) {
+	const recorded = "\x01\x00\x00\x00\x00\x00\x00\x00\x07\x00\x00\x00\x00\x00\x09\x40" + "the delta's doc.the cursor's doc\x00\x04note"
+	u := Update{Sender: 7, Stamp: 9, Doc: [16]byte([]byte("the delta's doc.")), Place: [16]byte([]byte("the cursor's doc")), Note: []byte("note")}
+	if got, err := u.Bytes(); string(got) != recorded {
+		t.Errorf("written as %q, %v", got, err)
+	}
+	if got, err := ParseUpdate([]byte(recorded)); !reflect.DeepEqual(got, u) {
+		t.Errorf("read as %+v, %v", got, err)
+	}
+	got := Encode(Verdict{Standing: OtherKind, About: &About{Mark: "M", Folder: true, Undecided: true}}).Body
+	if string(got) != `{"standing":"other-kind","about":{"mark":"M","folder":true,"undecided":true}}` {
+		t.Errorf("written as %s", got)
+	}
+}
+
 const recordedVerdict = `{"standing":"guest","view":true,"about":{"mark":"M","marks":["F"],"second":true,"viewer":true,"text":true,"invites":true,` +
 	`"members":2,"removals":1,"names":["cy"],"root":{"device":"D","mark":"F"}},"removed":["X"]}`
 
 func TestAVerdictHasItsRecordedFormAndFitsAStrangersFrame(t *testing.T) {
-	about := About{"M", []string{"F"}, true, true, true, true, 2, 1, []string{"cy"}, Copy{"D", "F"}}
+	about := About{
+		Mark: "M", Marks: []string{"F"}, Second: true, Viewer: true, Text: true, Invites: true,
+		Members: 2, Removals: 1, Names: []string{"cy"}, Root: Copy{"D", "F"},
+	}
 	v := Verdict{Standing: Guest, View: true, About: &about, Removed: []string{"X"}}
 	if got := Encode(v).Body; string(got) != recordedVerdict {
 		t.Errorf("written as %s", got)
@@ -71,6 +89,7 @@ func TestAVerdictHasItsRecordedFormAndFitsAStrangersFrame(t *testing.T) {
 		return strings.Fields(strings.Repeat(strings.Repeat(s, length)+" ", count))
 	}
 	about.Marks, about.Names = repeat(MaxMarks, "M", MaxMark), repeat(MaxNames, "<", MaxName) // JSON spells < in six bytes
+	about.Folder, about.Undecided = true, true
 	v.Removed, v.InviteProof = repeat(MaxRemoved, "f", 24), make([]byte, 32)
 	if size := len(Encode(v).Body); size > MaxStrangerFrame {
 		t.Errorf("the largest verdict has %d bytes", size)

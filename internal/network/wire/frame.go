@@ -20,6 +20,13 @@ const (
 	CatchUpProtocol = "/esbt-edit/catch-up/1"
 )
 
+// A folder's link has a number of its own, which a build that knows only one text takes for a newer protocol.
+const (
+	FolderProtocol        = 3
+	FolderLinkProtocol    = LinkPrefix + "3"
+	FolderCatchUpProtocol = "/esbt-edit/folder/1"
+)
+
 // Limits, in bytes.
 const (
 	MaxStrangerFrame = 4 << 10  // before admission
@@ -45,6 +52,10 @@ const (
 	KindAsk     Kind = 'A'
 	KindAnswer  Kind = 'N'
 	KindPiece   Kind = 'P'
+
+	// A folder's catch-up is a request, any number of pieces, and an end. Their bodies are the room's own.
+	KindRequest Kind = 'Q'
+	KindEnd     Kind = 'E'
 )
 
 // Frame is one message on a stream: a kind, a 32-bit length and a body.

@@ -20,7 +20,7 @@ type Hello struct {
 // Standing is what one side of a link makes of the other.
 type Standing string
 
-// The standings. The last two come in place of a Hello, and end the link.
+// The standings. The last three come in place of a Hello, and end the link.
 const (
 	Member        Standing = "member"
 	Guest         Standing = "guest"
@@ -31,6 +31,7 @@ const (
 	BadInvite     Standing = "bad-invite"
 	OnlyWatching  Standing = "only-watching" // the sender is a viewer, and so lets nobody in
 	OtherRoom     Standing = "other-room"
+	OtherKind     Standing = "other-kind" // one has a folder, the other one text
 	OtherProtocol Standing = "other-protocol"
 )
 

@@ -21,6 +21,10 @@ type Update struct {
 	Delta      []byte
 	Leaving    bool
 	Audience   []Watcher // every viewer linked to the sender; nil says nothing
+
+	// In a folder.
+	Doc, Place [16]byte // the documents of the Delta, and of the cursors
+	Note       []byte   // a change to the list of files
 }
 
 // Profile introduces an Update's sender.
@@ -36,6 +40,7 @@ const (
 	isLeaving
 	hasMore
 	hasAudience
+	inFolder
 )
 
 // MaxAnchor is the longest anchor that an Update carries, in bytes.
@@ -49,7 +54,8 @@ func UpdateID(data []byte) string { return string(data[:min(len(data), updateIDB
 // Bytes encodes the update. It fails if a part is too long.
 func (u Update) Bytes() ([]byte, error) {
 	var flags uint8
-	for bit, set := range [...]bool{u.Profile != nil, u.Head != nil, u.Delta != nil, u.Leaving, u.More != nil, u.Audience != nil} {
+	folder := u.Doc != [16]byte{} || u.Place != [16]byte{} || u.Note != nil
+	for bit, set := range [...]bool{u.Profile != nil, u.Head != nil, u.Delta != nil, u.Leaving, u.More != nil, u.Audience != nil, folder} {
 		if set {
 			flags |= 1 << bit
 		}
@@ -80,6 +86,11 @@ func (u Update) Bytes() ([]byte, error) {
 	}
 	if u.Audience != nil {
 		addAudience(b, u.Audience)
+	}
+	if folder {
+		b.AddBytes(u.Doc[:])
+		b.AddBytes(u.Place[:])
+		field(u.Note)
 	}
 	return b.Bytes()
 }
@@ -112,6 +123,9 @@ func ParseUpdate(data []byte) (Update, error) {
 	}
 	if ok && flags&hasAudience != 0 {
 		u.Audience, ok = readAudience(&s)
+	}
+	if ok && flags&inFolder != 0 {
+		ok = s.CopyBytes(u.Doc[:]) && s.CopyBytes(u.Place[:]) && field(&u.Note, MaxUpdate)
 	}
 	if !ok {
 		return Update{}, fmt.Errorf("%w on the topic", ErrMalformed)

@@ -152,6 +152,7 @@ func TestMoreCursorsFollowAllThatOlderBuildsRead(t *testing.T) {
 func FuzzUpdate(f *testing.F) {
 	full := withMoreCursors()
 	full.Audience = []Watcher{{8, "vi", "ff"}}
+	full.Doc[0], full.Place[0], full.Note = 1, 2, []byte("note")
 	sample, _ := full.Bytes()
 	for end := range len(sample) + 1 {
 		f.Add(sample[:end])
