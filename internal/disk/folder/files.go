@@ -1,0 +1,282 @@
+package folder
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"syscall"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
+)
+
+// Stat describes a file. The error is a *Held, ErrGone, or wraps fs.ErrNotExist.
+func (f *Folder) Stat(path string) (File, error) {
+	p, file, _, err := f.admit(path, isHere)
+	held, _ := errors.AsType[*Held](err)
+	if err == nil && p.info == nil || held != nil && held.Cause == InTheWay {
+		if err = f.present(); err == nil {
+			err = failure("find", path, fs.ErrNotExist)
+		}
+	}
+	return file, err
+}
+
+// Read returns a file's bytes, or ErrChanged if it is being written.
+func (f *Folder) Read(path string) ([]byte, File, error) {
+	file, err := f.Stat(path)
+	if err != nil {
+		return nil, File{}, err
+	}
+	raw, err := f.read(file)
+	if err != nil {
+		return nil, File{}, failure("read", path, err)
+	}
+	if cause := f.memory.Load().contentCause(path, raw); cause != 0 {
+		return nil, File{}, &Held{Path: path, Cause: cause}
+	}
+	return raw, file, nil
+}
+
+// read makes sure that what it has read is the very file that was checked.
+func (f *Folder) read(file File) ([]byte, error) {
+	opened, err := os.OpenFile(f.abs(file.Path), os.O_RDONLY|syscall.O_NONBLOCK, 0) // it may have become a pipe
+	if err != nil {
+		return nil, err
+	}
+	defer opened.Close() //nolint:errcheck // only read
+	raw := make([]byte, file.Size)
+	_, err = io.ReadFull(opened, raw)
+	if info, statErr := opened.Stat(); statErr == nil && stampOf(info) != file.Stamp {
+		return nil, ErrChanged
+	}
+	return raw, err
+}
+
+// Write saves a peer's version of a file whose Stamp is still was, and otherwise returns ErrChanged.
+// With the zero Stamp it makes a new file and its folders, which are durable only after Sync.
+func (f *Folder) Write(path string, raw []byte, mode Mode, was Stamp) (File, error) {
+	if cause := f.memory.Load().contentCause(path, raw); cause != 0 {
+		return File{}, &Held{Path: path, Cause: cause}
+	}
+	p, err := f.prepare(path, arrivalOf(mode.Tracked), was)
+	if err != nil {
+		return File{}, err
+	}
+	var written fs.FileInfo
+	err = f.changeRules(map[string][]byte{path: raw}, func() (err error) {
+		written, err = f.write(path, p.info, raw, mode.Executable)
+		return err
+	})
+	if err != nil {
+		if p.info == nil {
+			_ = f.vacate(path) // the first error is the one to report
+		}
+		return File{}, failure("write", path, err)
+	}
+	_, tracked := f.memory.Load().judge(p.rules, path, false, p.inherited)
+	file := fileOf(path, written, tracked)
+	file.Size = int64(len(raw)) // so that another program's write meanwhile shows
+	return file, nil
+}
+
+func (f *Folder) write(path string, old fs.FileInfo, raw []byte, executable bool) (fs.FileInfo, error) {
+	dir, name := split(path)
+	parent, err := f.enter(dir)
+	if err != nil {
+		return nil, err
+	}
+	defer parent.Close() //nolint:errcheck // nothing is buffered
+	if old == nil {
+		err = f.create(parent, path, raw, executable)
+	} else {
+		unchanged := func() bool {
+			info, err := parent.Lstat(name)
+			return err == nil && stampOf(info) == stampOf(old)
+		}
+		if err = textfile.ReplaceIn(parent, name, old, raw, unchanged); err == nil {
+			setExecutable(parent, name, old, executable)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	return parent.Lstat(name)
+}
+
+func (f *Folder) create(parent *os.Root, path string, raw []byte, executable bool) error {
+	_, name := split(path)
+	err := textfile.CreateIn(parent, name, raw, withExecutable(0o666, executable))
+	if errors.Is(err, syscall.EINVAL) || errors.Is(err, syscall.EILSEQ) {
+		return &Held{Path: path, Cause: BadName}
+	} else if err != nil {
+		return err
+	}
+	// HFS+ stores another Unicode form, which the next scan would take for a rename.
+	if !isASCII(name) {
+		if info, err := parent.Lstat(name); err == nil && f.spelledOtherwise(path, info) {
+			return errors.Join(&Held{Path: path, Cause: BadName}, parent.Remove(name))
+		}
+	}
+	f.needsSync(path)
+	return nil
+}
+
+// prepare checks a path that is about to be changed.
+func (f *Folder) prepare(path string, how arrival, was Stamp) (place, error) {
+	if err := f.present(); err != nil {
+		return place{}, err
+	}
+	p, file, exception, err := f.admit(path, how)
+	if held, ok := errors.AsType[*Held](err); ok && held.Cause == InTheWay && held.Path == path && how != isHere && f.removeEmpty(path) {
+		p, file, exception, err = f.admit(path, how)
+	}
+	switch {
+	case err != nil:
+	case file.Stamp != was:
+		err = ErrChanged
+	case exception:
+		err = f.remember(func(m *memory) { m.Received = with(m.Received, path) })
+	}
+	return p, err
+}
+
+// enter opens a folder, and makes it if need be.
+func (f *Folder) enter(dir string) (*os.Root, error) {
+	root, err := os.OpenRoot(f.dir)
+	if err != nil || dir == "" {
+		return root, err
+	}
+	defer root.Close() //nolint:errcheck // nothing is buffered
+	inner, err := root.OpenRoot(dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		if err = root.MkdirAll(dir, 0o777); err == nil {
+			return root.OpenRoot(dir)
+		}
+	}
+	return inner, err
+}
+
+func (f *Folder) inRoot(do func(*os.Root) error) error {
+	root, err := os.OpenRoot(f.dir)
+	if err != nil {
+		return err
+	}
+	return errors.Join(do(root), root.Close())
+}
+
+// Rename moves a file whose Stamp is still was, and never onto another.
+func (f *Folder) Rename(from, to string, was Stamp) (File, error) {
+	old, err := f.prepare(from, isHere, was)
+	if err != nil {
+		return File{}, err
+	} else if old.info == nil {
+		return File{}, ErrChanged
+	}
+	_, tracked := f.memory.Load().judge(old.rules, from, false, old.inherited)
+	_, err = f.prepare(to, arrivalOf(tracked), Stamp{})
+	held, _ := errors.AsType[*Held](err)
+	respelled := held != nil && held.Cause == OtherSpelling && held.Path == to && stampAt(f.abs(to)) == was
+	if err != nil && !respelled {
+		return File{}, err
+	}
+	next := map[string][]byte{from: nil}
+	if f.setsRules(to) {
+		if next[to], err = readRegular(f.abs(from), MaxFileBytes); err != nil {
+			return File{}, failure("read", from, err)
+		}
+	}
+	err = f.changeRules(next, func() error {
+		return f.inRoot(func(root *os.Root) error {
+			if dir, _ := split(to); dir != "" {
+				if err := root.MkdirAll(dir, 0o777); err != nil {
+					return err
+				}
+			}
+			if respelled {
+				return root.Rename(from, to)
+			}
+			return textfile.MoveIn(root, from, to)
+		})
+	})
+	if err != nil {
+		return File{}, failure("rename", from, err)
+	}
+	f.needsSync(to)
+	info, err := f.lstat(f.abs(to))
+	if err = errors.Join(err, f.vacate(from)); err != nil {
+		return File{}, failure("rename", from, err)
+	}
+	file := fileOf(to, info, tracked)
+	file.Size, file.Modified = was.Size, was.Modified // so that a write meanwhile shows
+	return file, nil
+}
+
+// Remove deletes a file whose Stamp is still was, and the folders that this leaves empty.
+func (f *Folder) Remove(path string, was Stamp) error {
+	p, err := f.prepare(path, isHere, was)
+	if err != nil || p.info == nil {
+		return err
+	}
+	err = f.changeRules(map[string][]byte{path: nil}, func() error {
+		return f.inRoot(func(root *os.Root) error { return root.Remove(path) })
+	})
+	if err == nil {
+		err = f.vacate(path)
+	}
+	return failure("remove", path, err)
+}
+
+// vacate clears up where a file was. A file of ours that takes its place must not inherit its exception.
+func (f *Folder) vacate(path string) error {
+	_ = f.inRoot(func(root *os.Root) (err error) {
+		for dir, _ := split(path); dir != "" && err == nil; dir, _ = split(dir) {
+			err = root.Remove(dir + "/") // it fails at the first that is not empty
+		}
+		return err
+	})
+	if !has(f.memory.Load().Received, path) {
+		return nil
+	}
+	return f.remember(func(m *memory) { m.Received = without(m.Received, path) })
+}
+
+// removeEmpty makes way for a file, if only empty folders have its path.
+func (f *Folder) removeEmpty(dir string) bool {
+	entries, err := readDir(f.abs(dir))
+	for _, entry := range entries {
+		if !entry.IsDir() || nameCause(entry.Name(), true) != 0 || !f.removeEmpty(dir+"/"+entry.Name()) {
+			return false
+		}
+	}
+	return err == nil && f.inRoot(func(root *os.Root) error { return root.Remove(dir + "/") }) == nil
+}
+
+// SetExecutable changes a file's executable bit, where the file system has one.
+func (f *Folder) SetExecutable(path string, on bool) (File, error) {
+	p, _, _, err := f.admit(path, isHere)
+	if err = errors.Join(f.present(), err); err == nil && p.info != nil {
+		err = f.inRoot(func(root *os.Root) error {
+			setExecutable(root, path, p.info, on)
+			return nil
+		})
+	}
+	if err != nil {
+		return File{}, failure("change", path, err)
+	}
+	return f.Stat(path)
+}
+
+func setExecutable(root *os.Root, path string, info fs.FileInfo, on bool) {
+	if HasExecutableBit && (info.Mode()&0o100 != 0) != on {
+		_ = root.Chmod(path, withExecutable(info.Mode().Perm(), on)) // FAT has no such bit; the File tells what came of it
+	}
+}
+
+// withExecutable lets those run a file who may read it.
+func withExecutable(mode fs.FileMode, on bool) fs.FileMode {
+	if on {
+		return mode | mode&0o444>>2
+	}
+	return mode &^ 0o111
+}

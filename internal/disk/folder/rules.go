@@ -1,0 +1,234 @@
+package folder
+
+import (
+	"bytes"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"syscall"
+	"time"
+
+	"github.com/git-pkgs/gitignore"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/gitdir"
+)
+
+const (
+	maxRulesBytes = 1 << 20
+	// rulesLast spares a burst of writes from reading the same rules for each file.
+	rulesLast = 200 * time.Millisecond
+)
+
+// rulebook reads each folder's rules once.
+type rulebook struct {
+	folder   *Folder
+	made     time.Time
+	supposed map[string][]byte // by absolute path: what to take a file to hold, whatever it does
+
+	mu    sync.Mutex
+	byDir map[string]*rules
+}
+
+func (f *Folder) newRulebook() *rulebook {
+	return &rulebook{folder: f, made: time.Now(), byDir: map[string]*rules{}}
+}
+
+func (f *Folder) recentRules() *rulebook {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.recent == nil || time.Since(f.recent.made) > rulesLast {
+		f.recent = f.newRulebook()
+	}
+	return f.recent
+}
+
+func (f *Folder) forgetRules() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.recent = nil
+}
+
+// rules are those in force inside one folder.
+type rules struct {
+	git, esbt  patterns
+	tracked    func() []string // in git's terms, sorted; nil outside a repository
+	unreadable bool
+}
+
+// patterns are ignore files, the weakest first. Their paths start where git's do, which may be above or below our top.
+type patterns struct {
+	above, below string // to put before our paths, and to take off them
+	ignoreCase   bool
+	files        []patternFile
+	matcher      *gitignore.Matcher
+}
+
+type patternFile struct {
+	dir string
+	raw []byte
+}
+
+func (p *patterns) theirs(path string) string { return p.above + strings.TrimPrefix(path, p.below) }
+
+func (p *patterns) add(dir string, raw []byte) {
+	if len(raw) == 0 {
+		return
+	}
+	if p.ignoreCase {
+		dir, raw = strings.ToLower(dir), bytes.ToLower(raw)
+	}
+	p.files = append(slices.Clip(p.files), patternFile{strings.TrimSuffix(dir, "/"), raw})
+	p.matcher = gitignore.New("") // with a folder's name it would run git
+	for _, file := range p.files {
+		p.matcher.AddPatterns(file.raw, file.dir)
+	}
+}
+
+func (p *patterns) match(path string, isFolder bool) bool {
+	if p.matcher == nil {
+		return false
+	}
+	if path = p.theirs(path); p.ignoreCase {
+		path = strings.ToLower(path)
+	}
+	return p.matcher.MatchPath(path, isFolder)
+}
+
+// tracks reports whether git tracks a file, or anything in a folder.
+func (r *rules) tracks(path string, isFolder bool) bool {
+	if r.tracked == nil {
+		return false
+	}
+	paths, theirs := r.tracked(), r.git.theirs(path)
+	_, found := slices.BinarySearch(paths, theirs)
+	return found || isFolder && hasUnder(paths, theirs)
+}
+
+func hasUnder(sorted []string, dir string) bool {
+	at, _ := slices.BinarySearch(sorted, dir+"/")
+	return at < len(sorted) && within(sorted[at], dir)
+}
+
+// in returns a folder's rules. The folder need not exist.
+func (b *rulebook) in(dir string) *rules {
+	b.mu.Lock()
+	known := b.byDir[dir]
+	b.mu.Unlock()
+	if known != nil {
+		return known
+	}
+	var above *rules
+	if parent, _ := split(dir); dir != "" {
+		above = b.in(parent)
+	}
+	r := b.read(above, dir, func(string) bool { return true })
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.byDir[dir] = r
+	return r
+}
+
+// read adds a folder's own rules to those above it, which are nil at the top. mayHave saves looking for what a listing lacks.
+func (b *rulebook) read(above *rules, dir string, mayHave func(name string) bool) *rules {
+	var r rules
+	if above == nil {
+		b.startGit(&r, dir)
+	} else if r = *above; mayHave(".git") && stampAt(b.folder.abs(dir+"/.git")) != (Stamp{}) {
+		b.startGit(&r, dir)
+	}
+	for name, to := range map[string]*patterns{gitIgnore: &r.git, esbtIgnore: &r.esbt} {
+		if mayHave(name) {
+			raw, err := b.readRules(b.folder.abs(join(dir, name)))
+			r.unreadable = r.unreadable || err != nil
+			to.add(to.theirs(strings.TrimPrefix(dir+"/", "/")), raw)
+		}
+	}
+	return &r
+}
+
+// startGit finds the repository of our top, or starts afresh in a nested one, as git does.
+func (b *rulebook) startGit(r *rules, dir string) {
+	here := b.folder.abs(dir)
+	layout := gitdir.Layout{Root: here}
+	if repo := gitdir.Find(filepath.Join(here, gitIgnore)); repo != nil {
+		layout = repo.Layout()
+	}
+	if dir != "" && (layout.Root != here || r.git.match(dir, true) && !r.tracks(dir, false)) {
+		return
+	}
+	b.enterRepo(r, dir, layout)
+	// A folder that its repository ignores as a whole is no part of it.
+	if r.git.above != "" && r.git.matcher != nil && r.git.matcher.Match(r.git.above) {
+		b.enterRepo(r, dir, gitdir.Layout{Root: here})
+	}
+}
+
+func (b *rulebook) enterRepo(r *rules, dir string, layout gitdir.Layout) {
+	settings := b.gitSettings(layout.Config)
+	r.git, r.tracked = patterns{below: strings.TrimPrefix(dir+"/", "/"), ignoreCase: settings.ignoreCase}, nil
+	add := func(abs string) {
+		raw, err := b.readOutside(abs)
+		r.unreadable = r.unreadable || err != nil
+		r.git.add(r.git.above, raw)
+	}
+	for _, file := range settings.excludes {
+		add(resolve(layout.Root, file))
+	}
+	if layout.Index == "" {
+		return
+	}
+	r.tracked = sync.OnceValue(func() []string { return b.folder.outside.tracked(layout) })
+	add(layout.Exclude)
+	if down, err := filepath.Rel(layout.Root, b.folder.abs(dir)); err == nil && down != "." {
+		for name := range strings.SplitSeq(filepath.ToSlash(down), "/") {
+			add(filepath.Join(layout.Root, r.git.above, gitIgnore))
+			r.git.above += name + "/"
+		}
+	}
+}
+
+// readOutside reads one of git's own files, which may be a link. As for git, one that is out of reach is empty.
+func (b *rulebook) readOutside(abs string) ([]byte, error) {
+	b.folder.outside.note(abs)
+	real, err := filepath.EvalSymlinks(abs)
+	if err != nil {
+		return b.supposed[abs], nil
+	}
+	b.folder.outside.note(real)
+	return b.readRules(real)
+}
+
+// readRules gives nothing for what is missing or is not a regular file.
+func (b *rulebook) readRules(abs string) ([]byte, error) {
+	if raw, supposed := b.supposed[abs]; supposed {
+		return raw, nil
+	}
+	raw, err := readRegular(abs, maxRulesBytes)
+	if isMissing(err) || errors.Is(err, errNotRegular) {
+		return nil, nil
+	}
+	return raw, err
+}
+
+var errNotRegular = errors.New("it is not a regular file")
+
+func isMissing(err error) bool {
+	return errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR)
+}
+
+func readRegular(abs string, limit int64) ([]byte, error) {
+	info, err := os.Lstat(abs)
+	switch {
+	case err != nil:
+		return nil, err
+	case !info.Mode().IsRegular():
+		return nil, errNotRegular
+	case info.Size() > limit:
+		return nil, syscall.EFBIG
+	}
+	return os.ReadFile(abs)
+}

@@ -1,0 +1,78 @@
+package folder
+
+import (
+	"io/fs"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+const maxListings = 64
+
+// names is a folder's listing, sorted.
+type names struct {
+	stamp Stamp
+	list  []string
+}
+
+// spelledOtherwise reports whether the file that was found at a path really has another name, which this file system takes for the same.
+func (f *Folder) spelledOtherwise(path string, found fs.FileInfo) bool {
+	dir, name := split(path)
+	folds := strings.Contains(name, "~") || // it may be a short name
+		slices.ContainsFunc([]string{strings.ToUpper(name), strings.ToLower(name), norm.NFC.String(name), norm.NFD.String(name)}, func(other string) bool {
+			if other == name {
+				return false
+			}
+			info, err := f.lstat(f.abs(join(dir, other)))
+			return err == nil && os.SameFile(info, found)
+		})
+	if !folds {
+		return false
+	}
+	_, listed := slices.BinarySearch(f.namesIn(dir), name)
+	return !listed
+}
+
+func (f *Folder) namesIn(dir string) []string {
+	stamp := stampAt(f.abs(dir))
+	f.mu.Lock()
+	known := f.listings[dir]
+	f.mu.Unlock()
+	if known.stamp == stamp {
+		return known.list
+	}
+	fresh := stamp.Racy(time.Now())
+	list, _ := readNames(f.abs(dir)) // with none, the name is held back
+	if !fresh {
+		f.mu.Lock()
+		defer f.mu.Unlock()
+		if len(f.listings) >= maxListings {
+			clear(f.listings)
+		}
+		f.listings[dir] = names{stamp, list}
+	}
+	return list
+}
+
+func readNames(dir string) ([]string, error) {
+	file, err := os.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close() //nolint:errcheck // only read
+	list, err := file.Readdirnames(-1)
+	slices.Sort(list)
+	return list, err
+}
+
+// stampAt follows links, and is zero for what is not there.
+func stampAt(abs string) Stamp {
+	info, err := os.Stat(abs)
+	if err != nil {
+		return Stamp{}
+	}
+	return stampOf(info)
+}

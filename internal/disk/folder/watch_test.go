@@ -1,0 +1,77 @@
+//go:build unix
+
+package folder
+
+import (
+	"maps"
+	"runtime"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+)
+
+// follow keeps a list of files from the watcher's word alone, until it is what a whole scan finds.
+func (p *project) follow(w *Watcher, known map[string]File) {
+	p.t.Helper()
+	unwatched := must(Open(p.dir, Options{}))
+	want := map[string]File{}
+	for _, file := range must(unwatched.Scan(p.t.Context())).Files {
+		want[file.Path] = file
+	}
+	for !maps.Equal(known, want) {
+		select {
+		case <-w.C:
+		case <-time.After(30 * time.Second):
+			p.t.Fatalf("want %v\n got %v", want, known)
+		}
+		paths, all := w.Take()
+		if all {
+			paths = []string{""}
+		}
+		for _, dir := range paths {
+			maps.DeleteFunc(known, func(path string, _ File) bool { return within(path, dir) })
+			for _, file := range must(p.Scan(p.t.Context(), dir)).Files {
+				known[file.Path] = file
+			}
+		}
+	}
+}
+
+func TestTheWatcherMissesNothing(t *testing.T) {
+	t.Parallel()
+	for _, way := range []string{"events", "polling", "out of watches"} {
+		t.Run(way, func(t *testing.T) {
+			t.Parallel()
+			if way != "polling" && runtime.GOOS != "linux" {
+				t.Skip("this system is always polled")
+			}
+			p := newProject(t, "put a d/e/b out/x out/y; echo out > .gitignore; git init -q")
+			var w *Watcher
+			if way == "polling" {
+				w = p.watch(t.Context(), nil, "")
+			} else {
+				w = p.Watch(t.Context())
+			}
+			if way == "out of watches" {
+				w.add = func(abs string) error {
+					if strings.HasSuffix(abs, "/e") {
+						return syscall.ENOSPC
+					}
+					return w.events.Add(abs)
+				}
+			}
+			known := map[string]File{}
+			w.report("")
+			for _, script := range []string{
+				"", "echo more >> d/e/b", "put new/deep/c; rm a", "mv d moved", "put moved/e/later", "git add -f out/x", ": > .gitignore", "chmod +x out/y",
+			} {
+				p.sh(script)
+				p.follow(w, known)
+			}
+			if strings.Contains(w.Notice(), "max_user_watches") != (way == "out of watches") {
+				t.Errorf("the notice is %q", w.Notice())
+			}
+		})
+	}
+}
