@@ -109,10 +109,21 @@ func loneColumns(r rune) int {
 	return int(known - 1)
 }
 
+// knownWide reports whether s starts with a rune of three bytes that loneColumns has found to
+// take two columns. It spares Chinese, Japanese and Korean text the general decoder.
+func knownWide(s string) bool {
+	isThreeBytes := len(s) >= 3 && s[0]&0xf0 == 0xe0 && s[1]&0xc0 == 0x80 && s[2]&0xc0 == 0x80
+	return isThreeBytes && lone[uint16(s[0])<<12|uint16(s[1]&0x3f)<<6|uint16(s[2]&0x3f)].Load() == 2+1
+}
+
 // Width is the number of columns that s takes.
 func (r Ruler) Width(s string) int {
 	columns := 0
 	for s != "" {
+		if IsASCII(s) {
+			s, columns = s[1:], columns+1
+			continue
+		}
 		g := r.First(s, columns)
 		s, columns = s[g.Bytes:], columns+g.Columns
 	}
@@ -123,6 +134,10 @@ func (r Ruler) Width(s string) int {
 func (r Ruler) Fit(s string, width int) int {
 	size := 0
 	for column := 0; size < len(s); {
+		if column < width && IsASCII(s[size:]) {
+			size, column = size+1, column+1
+			continue
+		}
 		g := r.First(s[size:], column)
 		if column += g.Columns; column > width {
 			break
@@ -146,8 +161,12 @@ func (r Ruler) Break(s string, width int) int {
 	size, column, lastGap, worded := 0, 0, 0, false
 	for size < len(s) {
 		bytes, columns := 1, 1
-		if !IsASCII(s[size:]) {
-			g := r.First(s[size:], column)
+		switch rest := s[size:]; {
+		case IsASCII(rest):
+		case knownWide(rest) && knownWide(rest[3:]):
+			bytes, columns = 3, 2
+		default:
+			g := r.First(rest, column)
 			bytes, columns = g.Bytes, g.Columns
 		}
 		blank := s[size] == ' ' || s[size] == '\t'

@@ -3,6 +3,7 @@ package rank
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -15,6 +16,9 @@ const (
 	longestFuzzy = 24
 	mostFuzzy    = 1 << 12 // its score is cut here, so that the kinds of fit below come first
 
+	// Where more paths than this fit, only the shortest go to the matcher. The rest rank by length.
+	mostWeighed = 5000
+
 	inName     = 1 << 14 // the letters are all in the file's own name
 	inOnePiece = 1 << 15
 	wholeName  = 1 << 16
@@ -24,16 +28,24 @@ const (
 // Paths returns the indexes of the paths that hold the letters of each word of the query in order, the best first.
 func Paths(query string, paths []string) []int {
 	type scored struct{ index, score int }
-	var found []scored
 	words := strings.Fields(strings.ToLower(query))
-nextPath:
+	var candidates, lengths []int
 	for i, path := range paths {
-		total := 0
+		if !slices.ContainsFunc(words, func(word string) bool { return !mayHold(path, word) }) {
+			candidates, lengths = append(candidates, i), append(lengths, len(path))
+		}
+	}
+	longestWeighed := math.MaxInt
+	if isASCII := utf8.RuneCountInString(query) == len(query); isASCII && len(candidates) > mostWeighed {
+		slices.Sort(lengths)
+		longestWeighed = lengths[mostWeighed] - 1
+	}
+	found := make([]scored, 0, len(candidates))
+nextPath:
+	for _, i := range candidates {
+		path, total := paths[i], 0
 		for _, word := range words {
-			if !mayHold(path, word) {
-				continue nextPath
-			}
-			score, _, fits := fit(word, path)
+			score, _, fits := fit(word, path, len(path) <= longestWeighed)
 			if !fits {
 				continue nextPath
 			}
@@ -52,10 +64,10 @@ nextPath:
 	return indexes
 }
 
-// Letters returns the offsets of the bytes of path at which the query's letters start.
+// Letters returns the offsets in path of the query's letters.
 func Letters(query, path string) (offsets []int) {
 	for word := range strings.FieldsSeq(strings.ToLower(query)) {
-		_, letters, _ := fit(word, path)
+		_, letters, _ := fit(word, path, true)
 		offsets = append(offsets, letters...)
 	}
 	return offsets
@@ -68,7 +80,7 @@ func mayHold(path, word string) bool {
 		if letter >= utf8.RuneSelf {
 			continue
 		}
-		for at < len(path) && path[at]|0x20 != letter|0x20 {
+		for at < len(path) && lowerASCII(path[at]) != letter {
 			at++
 		}
 		if at++; at > len(path) {
@@ -78,12 +90,26 @@ func mayHold(path, word string) bool {
 	return true
 }
 
-// fit takes a word in lower case.
-func fit(word, path string) (score int, letters []int, fits bool) {
+func lowerASCII(b byte) byte {
+	if 'A' <= b && b <= 'Z' {
+		return b + 'a' - 'A'
+	}
+	return b
+}
+
+func rough(path string, isInName bool) int {
+	if isInName {
+		return inName - mostFuzzy - len(path)
+	}
+	return -mostFuzzy - len(path)
+}
+
+// fit takes a word in lower case. Unless told to weigh, it is rough and names no letters.
+func fit(word, path string, weigh bool) (score int, letters []int, fits bool) {
 	name := strings.LastIndexByte(path, '/') + 1
 	lower := strings.ToLower(path)
 	if at := strings.LastIndex(lower, word); at >= 0 && len(lower) == len(path) {
-		for i := range word {
+		for i := 0; weigh && i < len(word); i++ {
 			letters = append(letters, at+i)
 		}
 		return pieceScore(word, lower, at, name), letters, true
@@ -94,6 +120,9 @@ func fit(word, path string) (score int, letters []int, fits bool) {
 	for _, from := range []int{name, 0} {
 		if !mayHold(path[from:], word) {
 			continue
+		}
+		if !weigh {
+			return rough(path, from == name), nil, true
 		}
 		for _, m := range fuzzy.FindNoSort(word, []string{path[from:]}) {
 			for i := range m.MatchedIndexes {

@@ -22,6 +22,13 @@ func TestTheBestPathComesFirst(t *testing.T) {
 	}
 }
 
+func TestNoPathIsLeftOutOfAVeryLongList(t *testing.T) {
+	paths := append(slices.Repeat([]string{"a/x/b.go"}, 2*mostWeighed), "b/a.go", "a/very/long/way/to/ab.go")
+	if found := Paths("ab", paths); len(found) != len(paths)-1 || found[0] != len(paths)-1 {
+		t.Errorf("found %d of %d, first %s", len(found), len(paths), paths[found[0]])
+	}
+}
+
 func TestLettersAreOffsetsInThePath(t *testing.T) {
 	if got := Letters("mg", "é/main.go"); !slices.Equal(got, []int{3, 8}) {
 		t.Errorf("got %v", got)

@@ -96,6 +96,11 @@ func (c *Canvas) Column() int { return c.column }
 // Text draws as much of s as fits.
 func (c *Canvas) Text(pen Pen, s string) {
 	for s != "" && c.column < c.Columns {
+		if glyph.IsASCII(s) {
+			c.ASCII(pen, s[0])
+			s = s[1:]
+			continue
+		}
 		g := c.First(s, 0)
 		c.Glyph(pen, g)
 		s = s[g.Bytes:]
