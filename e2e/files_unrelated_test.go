@@ -202,3 +202,22 @@ func TestWhoeverWasAwayWhenTheirTextGaveWayGetsABackup(t *testing.T) {
 	ben.waitFile("f", "another\n")
 	ben.waitFile("f.backup", "shared text\n")
 }
+
+func TestWhatAViewerWroteInPrivateIsSharedOnlyOnAWord(t *testing.T) {
+	t.Parallel()
+	ana, ben := newDevice(t, "ana"), newDevice(t, "ben")
+	ana.write("f", "lesson\n")
+	ana.serve("--room", "notes", "f")
+	invite := strings.Fields(ana.mustRun("invite", "--room", "notes", "--view"))
+	bens := ben.serve("--join", invite[len(invite)-1], "f")
+	ben.waitFile("f", "lesson\n")
+	appendTo(t, ben.path("f"), "my notes\n")
+	bens.waitLog("Answer with: .* take-theirs, or stay-apart")
+	ana.mustRun("members", "allow", "ben", "--room", "notes")
+	bens.waitLog("Answer with: .* or keep-mine")
+	if got := ben.text("notes"); got != "lesson\n" {
+		t.Fatalf("ben's room has %q", got)
+	}
+	ben.mustRun("answer", "--room", "notes", "keep-mine")
+	ana.waitFile("f", "lesson\nmy notes\n")
+}

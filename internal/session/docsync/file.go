@@ -240,7 +240,7 @@ func (m *Machine) takeIn(seen Looked) error {
 	case change.Next == f.base:
 		m.release()
 		return nil
-	case !m.sendsEdits():
+	case !m.sendsEdits(), f.hold == notSent: // what was written in private is shared only on a word
 		m.holdBack(notSent, seen)
 		return nil
 	case f.base.version.Empty():

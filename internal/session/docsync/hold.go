@@ -35,7 +35,7 @@ func (h hold) reason() error {
 	return [...]LeftAlone{
 		onStandby: ErrStandby,
 		unrelated: "it differs from the room's text and shares no history with it",
-		notSent:   "it differs from the room's text, and this editor may only watch",
+		notSent:   "it was changed while this editor could only watch",
 		paused:    "git changed it, so it is paused until it is back as it was, or you answer",
 	}[h]
 }
@@ -176,8 +176,9 @@ func (m *Machine) fileQuestion() *Question {
 	switch {
 	case f.hold == unrelated && !m.config.ReadOnly:
 		q.Kind, q.Choices = UnrelatedFile, m.unrelatedChoices()
-	case f.hold == notSent && m.viewer:
-		q.Kind, q.Choices = UnrelatedFile, m.unrelatedChoices()
+	case f.hold == notSent && !m.config.ReadOnly:
+		q.Kind, q.Choices = ChangedAsViewer, m.unrelatedChoices()
+		q.Choices = slices.DeleteFunc(q.Choices, func(c Choice) bool { return c == KeepBoth })
 	case f.hold == paused && f.seen.Missing:
 		q.Kind, q.Choices = GitRemovedFile, []Choice{TakeTheirs}
 	case f.hold == paused:
@@ -201,7 +202,7 @@ func (m *Machine) answerFile(choice Choice) error {
 	switch {
 	case choice == StayApart:
 		f.declined = true
-	case choice == KeepMine && wasPaused:
+	case choice == KeepMine && (wasPaused || f.hold == notSent && !f.base.version.Empty()):
 		f.lookAt, f.saveAt = m.now, m.now
 		return m.absorb(seen.Change, edited)
 	case choice == KeepMine:

@@ -183,6 +183,9 @@ func (e FoundInStore) happen(m *Machine) (err error) {
 
 func (e RoleChanged) happen(m *Machine) error {
 	m.viewer = e.Viewer
+	if m.file != nil {
+		m.file.declined = false // the answers have changed
+	}
 	return Touched{}.happen(m)
 }
 

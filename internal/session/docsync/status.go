@@ -40,6 +40,7 @@ const (
 	UnrelatedFile
 	GitChangedFile
 	GitRemovedFile
+	ChangedAsViewer
 )
 
 // Choice answers a Question.
