@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/esbt-edit/esbt-edit/internal/cli/config"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/network/lan"
 	"github.com/esbt-edit/esbt-edit/internal/network/relay"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
@@ -67,6 +68,9 @@ func printInvite(cmd *cobra.Command, r roomRoster, life time.Duration, addrs []s
 	}
 	invite := r.NewInvite(time.Now().Add(life), view)
 	token := invite.Token(r.room, addrs)
+	if stored, ok := r.ledger.(*store.Store); ok {
+		token.Folder = stored.IsFolder()
+	}
 	if !noRelay {
 		choice, err := relayOf(r, listening.Running)
 		if err != nil {
