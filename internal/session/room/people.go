@@ -57,6 +57,7 @@ func (r *Room) networkStatus() session.Status {
 	}
 	for _, p := range network.Peers {
 		peer := session.Peer{ID: p.ID, Name: p.Name, Fingerprint: p.Fingerprint, Cursor: (*session.Cursor)(p.Cursor), Apart: p.Apart, Viewer: p.Viewer}
+		peer.Route, peer.RoundTrip = p.Route, p.RoundTrip
 		for _, c := range p.MoreCursors() {
 			peer.More = append(peer.More, session.Cursor(c))
 		}
