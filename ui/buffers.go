@@ -110,7 +110,7 @@ func (m *model) closeBuffer() tea.Cmd {
 
 // dropBuffer holds keys back, so that none is typed into a text that is going.
 func (m *model) dropBuffer() tea.Cmd {
-	return m.closeThen(m.buffer, func(m *model) tea.Cmd { m.say("Closed " + m.title()); return nil })
+	return m.closeThen(m.buffer, saying("Closed "+m.title()))
 }
 
 func (m *model) closeThen(b *buffer, then outcome) tea.Cmd {

@@ -48,7 +48,7 @@ func (p *namePrompt) key(m *model, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {
 	typed := filepath.ToSlash(p.text())
 	switch {
 	case !key.Matches(k, enterKey):
-		p.update(k)
+		return p.typed(m, k)
 	case typed == "" || strings.HasSuffix(typed, "/"):
 		m.warn("Type the file's name")
 	case !filepath.IsLocal(typed):
@@ -151,7 +151,7 @@ func (m *model) askToRemove(path string) tea.Cmd {
 
 func (m *model) removeFile(path string) tea.Cmd {
 	tree, b := m.tree, m.bufferAt(path)
-	done := func(m *model) tea.Cmd { m.say("Removed " + path); return nil }
+	done := saying("Removed " + path)
 	return m.attempt(func() error { return tree.Remove(path) }, func(m *model) tea.Cmd {
 		if b == nil {
 			return done(m)

@@ -201,6 +201,8 @@ func (m *model) handle(msg tea.Msg) tea.Cmd {
 
 func (m *model) say(text string) { m.message = span{m.theme.good, text} }
 
+func saying(text string) outcome { return func(m *model) tea.Cmd { m.say(text); return nil } }
+
 func (m *model) warn(text string) { m.message = span{m.theme.warning, text} }
 
 // report shows an error, if there is one.

@@ -89,9 +89,9 @@ func (p *people) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd 
 	case key.Matches(k, followKey) && isPeer:
 		m.sheet, m.peerCursors.following = nil, peer.ID
 	case key.Matches(k, inviteKey):
-		return p.invite(m, m.room.Invite, "gets in")
+		return p.invite(m.room.Invite, "gets in")
 	case key.Matches(k, viewInviteKey):
-		return p.invite(m, m.room.InviteViewer, "may watch, but not edit,")
+		return p.invite(m.room.InviteViewer, "may watch, but not edit,")
 	case key.Matches(k, copyHintKey) && m.status.Hint != "":
 		m.say("Copied the command")
 		return m.setClipboard(m.status.Hint, false)
@@ -143,7 +143,7 @@ func (p *people) changeRole(m *model, who peer, viewer bool) tea.Cmd {
 	return m.unlocked(func() { room.SetViewer(who.Fingerprint, viewer) })
 }
 
-func (p *people) invite(m *model, newInvite func() (string, error), holder string) tea.Cmd {
+func (p *people) invite(newInvite func() (string, error), holder string) tea.Cmd {
 	return func() tea.Msg {
 		command, err := newInvite()
 		return outcome(func(m *model) tea.Cmd {
