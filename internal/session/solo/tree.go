@@ -8,9 +8,13 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
+
+// mostListed bounds the time and memory that a home folder or a whole disk would take.
+const mostListed = 200_000
 
 // tree is a folder whose files are edited alone. Nothing is written in it unasked.
 type tree struct {
@@ -26,7 +30,10 @@ func (t tree) Root() string { return t.root }
 func (t tree) onDisk(path string) string { return filepath.Join(t.root, filepath.FromSlash(path)) }
 
 func (t tree) List(ctx context.Context) ([]session.Entry, error) {
-	paths, err := listFolder(ctx, t.root)
+	paths, err := folder.List(ctx, t.root, mostListed)
+	if len(paths) >= mostListed {
+		err = fmt.Errorf("only the first %d files are listed", mostListed)
+	}
 	entries := make([]session.Entry, len(paths))
 	for i, path := range paths {
 		entries[i].Path = path
