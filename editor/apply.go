@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
@@ -13,6 +14,7 @@ import (
 var (
 	errTooLarge  = fmt.Errorf("the text would be larger than %d MiB", crdt.MaxSize>>20)
 	errCancelled = errors.New("cancelled")
+	errChanged   = errors.New("nothing changed: someone else edited this text meanwhile, so try again")
 	errBusy      = errors.New("another edit is still under way")
 )
 
@@ -25,6 +27,8 @@ type Change struct {
 // Apply makes changes, which are in ascending order and do not overlap, as one undo step. The
 // cursors move with the text. The positions are those of base: the document itself, or a Fork
 // made of it earlier. What was written since the fork stays, even within a changed range.
+// Apply refuses, and changes nothing, if text in or beside a change has been deleted since,
+// or if something was written into lines that a change removes.
 func (e *Editor) Apply(base *crdt.Doc, changes []Change) error {
 	end, added := 0, 0
 	for _, c := range changes {
@@ -36,13 +40,31 @@ func (e *Editor) Apply(base *crdt.Doc, changes []Change) error {
 			return errTooLarge
 		}
 	}
-	p := plan{changes: changes, keepsPlaces: true}
+	p := plan{changes: byWholeLines(base, changes), keepsPlaces: true}
 	if base == e.doc || base.Version().Equal(e.doc.Version()) {
 		p.cursors = e.follow(changes, true)
 	} else {
 		p.base = base
 	}
 	return e.edit(p)
+}
+
+// byWholeLines gives the same text as changes, but takes each line with the newline after it, not the one before.
+// That is how people cut lines, so a peer who cuts one later takes all or nothing of a moved line.
+func byWholeLines(base *crdt.Doc, changes []Change) []Change {
+	copied := false
+	for i, c := range changes {
+		touchesNext := i+1 < len(changes) && changes[i+1].From == c.To
+		writesLines := c.Text == "" || c.Text[0] == '\n'
+		if len(changes) == 1 || touchesNext || !writesLines || base.Slice(c.From, c.From+1) != "\n" || base.Slice(c.To, c.To+1) != "\n" {
+			continue
+		}
+		if !copied {
+			changes, copied = slices.Clone(changes), true
+		}
+		changes[i] = Change{c.From + 1, c.To + 1, strings.TrimPrefix(c.Text+"\n", "\n")}
+	}
+	return changes
 }
 
 // OnProgress has report called now and then during an edit, Undo or Redo of very many changes.
@@ -59,6 +81,8 @@ type plan struct {
 	// keepsPlaces writes each new text in front of the old one before that is deleted.
 	// A peer's cursor, or unseen typing, at the end of the old text then ends up after the new.
 	keepsPlaces bool
+	// separate says that no change depends on another, so one whose text a peer has removed is just left out.
+	separate bool
 }
 
 func (e *Editor) refusal() error {
@@ -124,6 +148,11 @@ func (e *Editor) change(p plan) (undisturbed bool, err error) {
 	if long && undisturbed {
 		p.base = e.doc.Fork(0)
 	}
+	for i := 0; !undisturbed && !long && i < len(p.changes); i++ {
+		if h.clashes(p, i) {
+			return false, errChanged
+		}
+	}
 	for i, c := range slices.Backward(p.changes) {
 		if long {
 			revision := e.doc.Revision()
@@ -133,6 +162,10 @@ func (e *Editor) change(p plan) (undisturbed bool, err error) {
 			undisturbed = undisturbed && revision == e.doc.Revision()
 		}
 		switch {
+		case !undisturbed && p.separate && h.outdated(p.base, c):
+			h.unreported++
+		case !undisturbed && !p.separate && long && h.clashes(p, i):
+			err = errChanged
 		case !undisturbed:
 			err = h.replaceAsOf(p.base, c)
 		case p.keepsPlaces && e.doc.Size()+len(c.Text) <= crdt.MaxSize:
@@ -159,12 +192,13 @@ func (h *history) replaceAsOf(base *crdt.Doc, c Change) error {
 
 // overwrite inserts text at pos, and then deletes ascending ranges that lay from there on.
 func (h *history) overwrite(pos int, text string, old ...crdt.Range) error {
-	if err := h.replace(pos, pos, text); err != nil {
+	h.sides = 0
+	if _, err := h.insert(pos, text, len(old) == 0); err != nil {
 		return err
 	}
 	added := utf8.RuneCountInString(text)
 	for _, r := range slices.Backward(old) {
-		if err := h.replace(r.From+added, r.To+added, ""); err != nil {
+		if err := h.remove(r.From+added, r.To+added); err != nil {
 			return err
 		}
 	}

@@ -75,18 +75,25 @@ func (e *Editor) current() []Cursor {
 		return e.cursors
 	}
 	e.revision = e.doc.Revision()
-	collided := false
+	collided, followed := false, false
 	for i, m := range e.marks {
 		c := Cursor{Head: m.head.In(e.doc)}
 		c.Tail = c.Head
 		if m.tail != m.head {
 			c.Tail = m.tail.In(e.doc)
 		}
+		if i < len(e.lines.held) {
+			marked := c
+			c = e.lines.follow(e.doc, i, c)
+			followed = followed || c != marked
+		}
 		e.cursors[i] = c
 		collided = collided || i > 0 && overlap(e.cursors[i-1], c)
 	}
-	if collided {
+	if collided || followed {
 		e.setCursors(e.cursors, e.main)
+	} else {
+		e.lines.hold(e.doc, e.cursors, false)
 	}
 	return e.cursors
 }
@@ -119,8 +126,14 @@ func (e *Editor) setCursors(cursors []Cursor, main int) {
 		}
 	}
 	for _, c := range e.cursors {
-		e.marks = append(e.marks, cursorMarks{e.mark(c.Head, c.Tail), e.mark(c.Tail, c.Head)})
+		head := e.mark(c.Head, c.Tail)
+		tail := head
+		if !c.empty() {
+			tail = e.mark(c.Tail, c.Head)
+		}
+		e.marks = append(e.marks, cursorMarks{head, tail})
 	}
+	e.lines.hold(e.doc, e.cursors, e.history.busy)
 }
 
 // mark holds one end of a selection so that what a peer types at its edge stays outside it.

@@ -19,9 +19,13 @@ func (e *Editor) Type(text string) error {
 		kind = typingBlanks
 	}
 	text = valid(text)
-	return e.atEachCursor(kind, func(c Cursor) (Change, int) {
+	err := e.atEachCursor(kind, func(c Cursor) (Change, int) {
 		return e.outdentCloser(Change{c.from(), c.to(), text}), 0
 	})
+	if err != nil || text != ":" {
+		return err
+	}
+	return e.outdentClauses()
 }
 
 // Paste puts text in place of each selection as it is, but for line ends, which become "\n".

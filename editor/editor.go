@@ -25,7 +25,8 @@ type Options struct {
 	// FixedIndent makes Indent hold whatever style the text shows.
 	FixedIndent bool
 	// Name is a file's name, from which the language is told. With one, Newline
-	// indents after an opening bracket, and typing the closing one outdents.
+	// indents after an opening bracket, and typing the closing one, or the colon
+	// of a clause such as "else:", outdents.
 	Name string
 }
 
@@ -37,6 +38,7 @@ type Editor struct {
 
 	cursors  []Cursor // in the order of the text, as of revision
 	marks    []cursorMarks
+	lines    cursorLines
 	main     int
 	revision uint64
 }

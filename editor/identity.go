@@ -3,6 +3,7 @@ package editor
 import (
 	"cmp"
 	"slices"
+	"sort"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
@@ -19,27 +20,100 @@ type gap struct {
 }
 
 // gapAt describes the gap that is left when a range, which may be empty, is removed.
-func (h *history) gapAt(from, to int) gap {
-	g := gap{anchor: h.doc.Anchor(min(from+1, to))}
-	if from > 0 {
-		g.left = h.doc.Spans(from-1, from)[0]
-	}
-	if to < h.doc.Len() {
-		g.right = h.doc.Spans(to, to+1)[0]
-	}
-	return g
+func gapAt(doc *crdt.Doc, from, to int) gap {
+	return gap{doc.Anchor(min(from+1, to)), idAt(doc, from-1), idAt(doc, to)}
 }
 
-func (h *history) find(g gap) int {
-	pos := h.doc.Position(g.anchor)
-	for _, right := range h.locate(g.right) {
-		pos = min(pos, right.From)
+// idAt is empty outside the text.
+func idAt(doc *crdt.Doc, pos int) crdt.Span {
+	if pos < 0 || pos >= doc.Len() {
+		return crdt.Span{}
 	}
-	for _, left := range h.locate(g.left) {
-		pos = max(pos, left.To)
+	return doc.Spans(pos, pos+1)[0]
+}
+
+func (h *history) find(g gap) int { return h.findFrom(g, g.anchor) }
+
+// findFrom is find for text that first stood at an older anchor than its gap's.
+func (h *history) findFrom(g gap, first crdt.Anchor) int {
+	left, right := h.locate(g.left), h.locate(g.right)
+	leftGone, rightGone := g.left.Len > 0 && len(left) == 0, g.right.Len > 0 && len(right) == 0
+	switch {
+	case rightGone && len(left) > 0:
+		return left[0].To
+	case leftGone && len(right) > 0:
+		return right[0].From
+	}
+	pos := h.doc.Position(g.anchor)
+	if leftGone || rightGone {
+		return h.amongRevived(pos, first)
+	}
+	for _, r := range right {
+		pos = min(pos, r.From)
+	}
+	for _, l := range left {
+		pos = max(pos, l.To)
 	}
 	return pos
 }
+
+// amongRevived corrects the position of a gap without neighbours. The new weights
+// of revived text beside it say nothing about their order, but the first ones do.
+func (h *history) amongRevived(pos int, own crdt.Anchor) int {
+	for {
+		o, ok := h.origins.of(idAt(h.doc, pos-1))
+		if !ok || !own.Before(o.anchor) {
+			break
+		}
+		pos = h.doc.Locate(o.now)[0].From
+	}
+	for {
+		o, ok := h.origins.of(idAt(h.doc, pos))
+		if !ok || !o.anchor.Before(own) {
+			return pos
+		}
+		pos = slices.MaxFunc(h.doc.Locate(o.now), byStart).To
+	}
+}
+
+// origins holds where revived text first stood, in the order of its new counters.
+type origins []origin
+
+type origin struct {
+	now    crdt.Span
+	anchor crdt.Anchor
+}
+
+func (o origins) of(id crdt.Span) (origin, bool) {
+	i := sort.Search(len(o), func(i int) bool { return end(o[i].now) > id.Counter })
+	if id.Len == 0 || i == len(o) || o[i].now.Site != id.Site || o[i].now.Counter > id.Counter {
+		return origin{}, false
+	}
+	return o[i], true
+}
+
+// originsOf returns where the characters ids, which lie from pos on, first stood.
+func (h *history) originsOf(pos int, ids []crdt.Span) []origin {
+	all := make([]origin, 0, len(ids))
+	for _, id := range ids {
+		for id.Len > 0 {
+			own := origin{now: id}
+			if o, ok := h.origins.of(id); ok {
+				own.now.Len, own.anchor = min(id.Len, int(end(o.now)-id.Counter)), o.anchor
+			} else {
+				own.anchor = h.doc.Anchor(pos + 1)
+			}
+			all, pos = append(all, own), pos+own.now.Len
+			id.Counter, id.Len = end(own.now), id.Len-own.now.Len
+		}
+	}
+	return all
+}
+
+func byStart(a, b crdt.Range) int { return cmp.Compare(a.From, b.From) }
+
+// gone reports whether none of these characters is left, in any revival.
+func (h *history) gone(ids ...crdt.Span) bool { return len(h.locate(ids...)) == 0 }
 
 // locate returns where these characters, or their revivals, are now, in order.
 func (h *history) locate(ids ...crdt.Span) []crdt.Range {
@@ -50,7 +124,7 @@ func (h *history) locate(ids ...crdt.Span) []crdt.Range {
 			queue = h.revived.appendSuccessors(queue, queue[0])
 		}
 	}
-	slices.SortFunc(found, func(a, b crdt.Range) int { return cmp.Compare(a.From, b.From) })
+	slices.SortFunc(found, byStart)
 	return textpos.Join(found, 0)
 }
 

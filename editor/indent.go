@@ -61,7 +61,7 @@ func (e *Editor) atEachLineStart(changeFor func(line string) (removed int, added
 			start += utf8.RuneCountInString(line) + 1
 		}
 	}
-	return e.edit(plan{changes: changes, cursors: e.follow(changes, false)})
+	return e.edit(plan{changes: changes, cursors: e.follow(changes, false), separate: true})
 }
 
 // indentStopBefore is where Backspace goes in indentation made of spaces. Elsewhere it is pos.

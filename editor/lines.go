@@ -46,6 +46,7 @@ func (e *Editor) MoveLines(up bool) error {
 			shifts[i] = end - b.To
 		}
 	}
+	p.changes = byWholeLines(e.doc, p.changes)
 	p.cursors = e.shifted(blocks, shifts)
 	return e.edit(p)
 }
@@ -74,6 +75,9 @@ func (e *Editor) Newline() error {
 		}
 		before := e.doc.Slice(max(start, from-longestLine), from)
 		opener := l.Opener(before)
+		if e.options.Name != "" && l.EndsBlock(before) && to == e.lineEnd(to) {
+			indent = strings.TrimSuffix(indent, level())
+		}
 		if e.options.Name == "" || opener == 0 {
 			return Change{from, to, "\n" + indent}, 0
 		}

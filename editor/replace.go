@@ -38,7 +38,7 @@ func (e *Editor) Replace(m *Matches, first, last int, with string) (int, error) 
 		}
 		changes = append(changes, c)
 	}
-	if err := e.edit(plan{changes: changes, cursors: e.follow(changes, false)}); err != nil {
+	if err := e.edit(plan{changes: changes, cursors: e.follow(changes, false), separate: true}); err != nil {
 		return 0, err
 	}
 	return len(changes), nil

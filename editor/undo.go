@@ -2,6 +2,7 @@ package editor
 
 import (
 	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
@@ -13,7 +14,8 @@ const (
 )
 
 // Undo takes back my last step, wherever peers have moved its text, and
-// leaves their edits alone. It reports whether there was one to take back.
+// leaves their edits alone: what they removed does not return in an older form.
+// It reports whether there was one to take back.
 func (e *Editor) Undo() (bool, error) { return e.revert(&e.history.done, &e.history.undone) }
 
 // Redo takes back the last Undo.
@@ -74,6 +76,8 @@ type history struct {
 	open         editKind // of the last step in done, while more may join it
 	author       *Editor  // of that step, which a twin's edits do not join
 	revived      revivals
+	origins      origins
+	sides        int // changes recorded since the present replacement began
 
 	busy       bool // current is being made
 	report     func(done, total int) bool
@@ -89,12 +93,15 @@ type step struct {
 // A change is an insertion of the characters ids, or their removal.
 type change struct {
 	ids     []crdt.Span
+	text    string   // of an insertion, only if it holds a newline
 	removed *removal // nil for an insertion
+	paired  bool     // it belongs to the same replacement as the change before
 }
 
 type removal struct {
-	text string
-	gap  gap
+	gap     gap
+	line    lineOfPiece
+	origins []origin // of each stretch of the text
 }
 
 // places is where the cursors were.
@@ -109,10 +116,10 @@ func (e *Editor) remember() places {
 	cursors := e.current()
 	p := places{make([]place, len(cursors)), e.main}
 	for i, c := range cursors {
-		head := e.history.gapAt(c.Head, c.Head)
+		head := gapAt(e.doc, c.Head, c.Head)
 		p.cursors[i] = place{head, head}
 		if !c.empty() {
-			p.cursors[i].tail = e.history.gapAt(c.Tail, c.Tail)
+			p.cursors[i].tail = gapAt(e.doc, c.Tail, c.Tail)
 		}
 	}
 	return p
@@ -149,37 +156,66 @@ func (h *history) end(e *Editor, kind editKind) {
 
 // replace changes the document and records it in the current step.
 func (h *history) replace(from, to int, text string) error {
-	h.unreported++
-	if from < to {
-		c := change{h.doc.Spans(from, to), &removal{h.doc.Slice(from, to), h.gapAt(from, to)}}
-		if err := h.doc.Delete(from, to-from); err != nil {
-			return err
-		}
-		h.record(c)
+	h.sides = 0
+	if err := h.remove(from, to); err != nil {
+		return err
 	}
-	if text == "" {
-		return nil
-	}
-	_, err := h.insert(from, text)
+	_, err := h.insert(from, text, from == to)
 	return err
 }
 
-func (h *history) insert(pos int, text string) ([]crdt.Span, error) {
+func (h *history) remove(from, to int) error {
+	if from == to {
+		return nil
+	}
+	h.unreported++
+	c := change{ids: h.doc.Spans(from, to), text: h.doc.Slice(from, to), removed: &removal{gap: gapAt(h.doc, from, to)}}
+	c.removed.origins = h.originsOf(from, c.ids)
+	if !strings.Contains(c.text, "\n") {
+		c.removed.line = lineAround(h.doc, from, to)
+	}
+	if err := h.doc.Delete(from, to-from); err != nil {
+		return err
+	}
+	h.record(c)
+	return nil
+}
+
+// insert writes text, which is alone if it replaces nothing.
+func (h *history) insert(pos int, text string, alone bool) ([]crdt.Span, error) {
+	h.unreported++
+	if text == "" {
+		return nil, nil
+	}
 	if err := h.doc.Insert(pos, text); err != nil {
 		return nil, err
 	}
-	h.unreported++
 	ids := h.doc.Spans(pos, pos+utf8.RuneCountInString(text))
-	if n := len(h.current.changes); n > 0 && len(ids) == 1 && h.current.changes[n-1].removed == nil {
-		earlier := h.current.changes[n-1].ids
-		last := &earlier[len(earlier)-1]
-		if last.Site == ids[0].Site && end(*last) == ids[0].Counter && last.Len < reportEvery {
-			last.Len += ids[0].Len // a typed word is one change, not one for each key
-			return ids, nil
-		}
+	switch {
+	case strings.Contains(text, "\n"):
+		h.record(change{ids: slices.Clone(ids), text: text})
+	case !alone || len(ids) > 1 || !h.extendLast(pos, ids[0]):
+		h.record(change{ids: slices.Clone(ids)})
 	}
-	h.record(change{ids: slices.Clone(ids)})
 	return ids, nil
+}
+
+// extendLast adds an insertion to the one before if it can, so that a typed word is one change and not one for each key.
+func (h *history) extendLast(pos int, id crdt.Span) bool {
+	if len(h.current.changes) == 0 {
+		return false
+	}
+	c := h.current.changes[len(h.current.changes)-1]
+	last := &c.ids[len(c.ids)-1]
+	consecutive := last.Site == id.Site && end(*last) == id.Counter
+	if c.removed != nil || c.text != "" || !consecutive || last.Len >= reportEvery {
+		return false
+	}
+	if c.paired && idAt(h.doc, pos-1) != (crdt.Span{Site: id.Site, Counter: id.Counter - 1, Len: 1}) {
+		return false // text elsewhere is no part of that replacement
+	}
+	last.Len += id.Len
+	return true
 }
 
 // record doubles the list when it is full: append's smaller steps would copy a long one many times over.
@@ -188,30 +224,9 @@ func (h *history) record(c change) {
 	if len(changes) == cap(changes) {
 		changes = slices.Grow(changes, len(changes))
 	}
+	c.paired = h.sides > 0
+	h.sides++
 	h.current.changes = append(changes, c)
-}
-
-// invert does the opposite of changes, and records that in the current step.
-func (h *history) invert(changes []change, mayCancel bool) error {
-	for i, c := range slices.Backward(changes) {
-		if !h.goOn(len(changes)-1-i, len(changes)) && mayCancel {
-			return errCancelled
-		}
-		if c.removed != nil {
-			ids, err := h.insert(h.find(c.removed.gap), c.removed.text)
-			if err != nil {
-				return err
-			}
-			h.revived.add(c.ids, ids)
-			continue
-		}
-		for _, r := range slices.Backward(h.locate(c.ids...)) {
-			if err := h.replace(r.From, r.To, ""); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
 }
 
 // abandon takes back the current step, and leaves no trace of it in the history.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/editor"
+	"github.com/esbt-edit/esbt-edit/internal/text/rewrite"
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 	"github.com/esbt-edit/esbt-edit/keymap"
 	"github.com/esbt-edit/esbt-edit/ui/internal/shell"
@@ -74,7 +75,7 @@ func (m *model) pipe(command string) tea.Cmd {
 				if !strings.HasSuffix(text, "\n") { // most commands end their output with one, whatever they were given
 					output = strings.TrimSuffix(output, "\n")
 				}
-				all[i], room = textdiff.Edits(text, output), room-len(output)
+				all[i], room = rewrite.Into(text, output), room-len(output)
 			}
 			return all, nil
 		})

@@ -75,7 +75,7 @@ func (m *model) toggleComment() tea.Cmd {
 		return strings.TrimSpace(m.doc.Slice(r.From, r.To)) != ""
 	})
 	return m.runTask("Commenting", func(t *task) {
-		done := t.rewrite(lines, func(texts []string) ([][]textdiff.Edit, error) { return marks.Toggle(texts), nil })
+		done := t.rewrite(lines, marks.Toggle)
 		if done && onBlankLines { // the caret goes inside the new comment
 			m.editor.Move(editor.LineEnd, false)
 			for range marks.Closing() {
@@ -87,13 +87,13 @@ func (m *model) toggleComment() tea.Cmd {
 
 // joinLines joins the selected lines, or a lone line with the next. A final newline stays.
 func (m *model) joinLines() tea.Cmd {
-	lines := m.selectedLines()
+	marks, lines := rewrite.MarksOf(m.language()), m.selectedLines()
 	for i, r := range lines {
 		if line := m.doc.LineOf(r.From); line == m.doc.LineOf(r.To) && r.To+1 < m.doc.Len() {
 			lines[i].To = textpos.LineEnd(m.doc, line+1)
 		}
 	}
-	return m.runTask("Joining", func(t *task) { t.rewrite(textpos.Join(lines, 0), oneByOne(rewrite.Join)) })
+	return m.runTask("Joining", func(t *task) { t.rewrite(textpos.Join(lines, 0), oneByOne(marks.Join)) })
 }
 
 // sortLines leaves the lines selected, since the old selection's ends have moved away with theirs.

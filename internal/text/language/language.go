@@ -15,6 +15,8 @@ type Language struct {
 	Indent      string // the usual level of indentation; "" if there is none
 	Tabs        Tabs
 	Colon       bool // a colon at the end of a line opens a block
+	Offside     bool // a block ends where its indentation does
+	FlushCases  bool // the cases of a switch stand under the switch itself
 }
 
 // Tabs is what a language thinks of indenting with tabs.

@@ -17,7 +17,7 @@ func script(comment, indent string) Language {
 
 // byName holds extensions, whole file names in lower case, and interpreters after a "!".
 var byName = index(map[string]Language{
-	".go go.mod go.work": {Comment: "//", Open: "/*", Close: "*/", Quotes: "\"'`", Indent: "\t", Tabs: TabsExpected, Colon: true},
+	".go go.mod go.work": {Comment: "//", Open: "/*", Close: "*/", Quotes: "\"'`", Indent: "\t", Tabs: TabsExpected, Colon: true, FlushCases: true},
 
 	".c .h .cc .cpp .cxx .hh .hpp .hxx .m .mm .ino .cu .glsl .d":            likeC("\t", `"'`),
 	".java .cs .kt .kts .swift .groovy .gradle .php .sol jenkinsfile !php":  likeC(four, `"'`),
@@ -25,9 +25,9 @@ var byName = index(map[string]Language{
 	".dart .scala .proto .scss .less .dot .jsonnet":                         likeC(two, `"'`),
 	".rs .zig .v .sv .fs": likeC(four, `"`),
 
-	".py .pyi .pyw .pyx .bzl .bazel .star sconstruct !python": {Comment: "#", Quotes: `"'`, Indent: four, Colon: true},
-	".nim":       {Comment: "#", Quotes: `"`, Indent: two, Tabs: TabsForbidden, Colon: true},
-	".gd":        {Comment: "#", Quotes: `"'`, Indent: "\t", Colon: true},
+	".py .pyi .pyw .pyx .bzl .bazel .star sconstruct !python": {Comment: "#", Quotes: `"'`, Indent: four, Colon: true, Offside: true},
+	".nim":       {Comment: "#", Quotes: `"`, Indent: two, Tabs: TabsForbidden, Colon: true, Offside: true},
+	".gd":        {Comment: "#", Quotes: `"'`, Indent: "\t", Colon: true, Offside: true},
 	".yaml .yml": {Comment: "#", Quotes: `"'`, Indent: two, Tabs: TabsForbidden, Colon: true},
 
 	"makefile gnumakefile .mk .mak .make !make": {Comment: "#", Quotes: `"'`, Indent: "\t", Tabs: TabsRequired, Colon: true},

@@ -1,6 +1,8 @@
 package rewrite
 
 import (
+	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -24,7 +26,8 @@ func MarksOf(l language.Language) Marks {
 
 // Toggle returns the edits for each of some blocks of lines. If every line that is
 // not blank is a comment, they uncomment it. Otherwise they comment them all.
-func (m Marks) Toggle(blocks []string) [][]textdiff.Edit {
+// It refuses to put one enclosed comment inside another, which would end it early.
+func (m Marks) Toggle(blocks []string) ([][]textdiff.Edit, error) {
 	written := make([][]line, len(blocks))
 	commented, empty := true, true
 	for i, text := range blocks {
@@ -39,11 +42,13 @@ func (m Marks) Toggle(blocks []string) [][]textdiff.Edit {
 			all[i] = edits(text, m.comment(linesOf(text)[:1]))
 		case commented:
 			all[i] = edits(text, m.uncomment(written[i]))
+		case m.close != "" && (strings.Contains(text, m.open) || strings.Contains(text, m.close)):
+			return nil, fmt.Errorf("cannot comment this: it holds a comment, and %s %s does not nest", m.open, m.close)
 		default:
 			all[i] = edits(text, m.comment(written[i]))
 		}
 	}
-	return all
+	return all, nil
 }
 
 // Closing is what follows the text of a comment.
@@ -54,10 +59,20 @@ func (m Marks) Closing() string {
 	return " " + m.close
 }
 
+// meaningful is what, straight after a mark, makes more than a comment of it: "#!", "///", "##", "//go:build".
+var meaningful = regexp.MustCompile(`^([!/#*;%:|+=<@'"\[-]|[a-z]+:[a-z])`)
+
+// enclose reports whether a line is one plain comment.
 func (m Marks) enclose(text string) bool {
 	rest, opens := strings.CutPrefix(strings.Trim(text, blanks), m.open)
-	isLongerWord := m.open == "REM" && rest != "" && rest[0] != ' '
-	return opens && !isLongerWord && strings.HasSuffix(rest, m.close)
+	if !opens {
+		return false
+	}
+	if rest != "" && rest[0] != ' ' && (m.open == "REM" || meaningful.MatchString(rest)) {
+		return false
+	}
+	inside, closes := strings.CutSuffix(rest, m.close)
+	return m.close == "" || closes && !strings.Contains(inside, m.close)
 }
 
 // comment puts the marks in one column: that of the least indented line.

@@ -47,23 +47,6 @@ func linesOf(text string) []line {
 
 const blanks = " \t\r"
 
-// Join makes one line of all, with one space in place of each break and the blanks around it.
-func Join(text string) []textdiff.Edit {
-	var cuts []cut
-	for done := 0; ; {
-		i := strings.IndexByte(text[done:], '\n')
-		if i < 0 {
-			return edits(text, cuts)
-		}
-		c := cut{from: done + len(strings.TrimRight(text[done:done+i], blanks))}
-		c.to = len(text) - len(strings.TrimLeft(text[done+i:], blanks+"\n"))
-		if c.from > 0 && c.to < len(text) {
-			c.text = " "
-		}
-		cuts, done = append(cuts, c), c.to
-	}
-}
-
 // Tidy takes the blanks from the ends of lines, and ends the last line with a newline, each if asked to.
 func Tidy(text string, trimLines, finalNewline bool) []textdiff.Edit {
 	var cuts []cut

@@ -13,6 +13,34 @@ import (
 func Sort(text string) []textdiff.Edit {
 	sorted := linesOf(text)
 	slices.SortFunc(sorted, func(a, b line) int { return cmp.Or(strings.Compare(a.text, b.text), a.start-b.start) })
+	return arrange(text, sorted)
+}
+
+// Into turns one text into another. If that only orders or drops its lines, they move
+// whole as in Sort: a diff would build them from each other's words.
+func Into(text, wanted string) []textdiff.Edit {
+	body, ended := strings.CutSuffix(text, "\n")
+	wantedBody, wantedEnded := strings.CutSuffix(wanted, "\n")
+	if ended != wantedEnded {
+		return textdiff.Edits(text, wanted)
+	}
+	unused := map[string][]line{}
+	for _, l := range linesOf(body) {
+		unused[l.text] = append(unused[l.text], l)
+	}
+	var order []line
+	for s := range strings.SplitSeq(wantedBody, "\n") {
+		same := unused[s]
+		if len(same) == 0 {
+			return textdiff.Edits(text, wanted)
+		}
+		order, unused[s] = append(order, same[0]), same[1:]
+	}
+	return arrange(body, order)
+}
+
+// arrange leaves some of a text's lines, at least one, in a new order.
+func arrange(text string, sorted []line) []textdiff.Edit {
 	var cuts []cut
 	from, next := 0, 0 // after the last line that stayed: in the text, and in sorted
 	for _, stays := range longestInOrder(sorted) {

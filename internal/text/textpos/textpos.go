@@ -23,6 +23,9 @@ func Next(doc *crdt.Doc, pos int) int {
 	if pos >= doc.Len() {
 		return doc.Len()
 	}
+	if plainPair(doc, pos) {
+		return pos + 1
+	}
 	return pos + glyph.Ruler{}.First(doc.Slice(pos, min(pos+glyph.MaxBytes, doc.Len())), 0).Runes
 }
 
@@ -30,6 +33,9 @@ func Next(doc *crdt.Doc, pos int) int {
 func Previous(doc *crdt.Doc, pos int) int {
 	if pos <= 0 {
 		return 0
+	}
+	if plainPair(doc, pos-2) {
+		return pos - 1
 	}
 	start := max(0, pos-2*glyph.MaxBytes)
 	text := doc.Slice(start, pos)
@@ -43,6 +49,12 @@ func Previous(doc *crdt.Doc, pos int) int {
 		}
 		text, start = text[g.Bytes:], start+g.Runes
 	}
+}
+
+// plainPair reports whether the two code points from pos on are ASCII, and sure to be a glyph each.
+func plainPair(doc *crdt.Doc, pos int) bool {
+	s := doc.Slice(max(0, pos), pos+2)
+	return len(s) == 2 && s[0] < utf8.RuneSelf && s[0] != '\r'
 }
 
 // Snap moves pos back to the start of the glyph that it is in.

@@ -43,9 +43,14 @@ func Filter(ctx context.Context, command, input string, limit int) (string, erro
 		return "", fmt.Errorf("the command failed (%w): %s", err, reason)
 	case !utf8.Valid(output.kept.Bytes()):
 		return "", errors.New("the command's output is not UTF-8")
+	case strings.Contains(input, "\r"): // then a CR is part of the text, and no line end
+		return output.kept.String(), nil
 	}
-	return lineEnds(output.kept.String()), nil
+	return lineEnds.Replace(output.kept.String()), nil
 }
+
+// lineEnds gives the only line end that a document has. A file gets its own back when it is saved.
+var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 
 // capped keeps the first bytes written to it, and calls full if there are more.
 type capped struct {

@@ -15,6 +15,8 @@ func TestFilter(t *testing.T) {
 		{"echo a; echo warning >&2", "", "a\n", ""},
 		{"echo half; echo why >&2; exit 3", "", "", "(exit status 3): why"},
 		{`printf '\377'`, "", "", "not UTF-8"},
+		{`printf 'a\r\nb\rc\n'`, "", "a\nb\nc\n", ""},
+		{"cat", "a\rb", "a\rb", ""},
 		{"yes", "", "", ErrTooMuch.Error()},
 	} {
 		output, err := Filter(t.Context(), c.command, c.input, 100)

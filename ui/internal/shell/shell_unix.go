@@ -17,5 +17,3 @@ func shellCommand(ctx context.Context, command string) *exec.Cmd {
 	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
 	return cmd
 }
-
-func lineEnds(output string) string { return output }

@@ -6,7 +6,6 @@ import (
 	"os"
 	"os/exec"
 	"strconv"
-	"strings"
 	"syscall"
 
 	"golang.org/x/sys/windows"
@@ -24,5 +23,3 @@ func shellCommand(ctx context.Context, command string) *exec.Cmd {
 	}
 	return cmd
 }
-
-func lineEnds(output string) string { return strings.ReplaceAll(output, "\r\n", "\n") }
