@@ -1,0 +1,58 @@
+package buffer
+
+import (
+	"slices"
+	"time"
+)
+
+const (
+	// saveTime is how long after its buffer has moved on an editor may still write the old text.
+	saveTime = 3 * time.Second
+	// applyTime is the same, counted from an edit of ours that the editor has not confirmed.
+	// Neither is for ever, since a formatter too may bring a file back to an earlier text.
+	applyTime = 30 * time.Second
+	// Remembered is the longest that a text counts as an editor's own, from the last message.
+	Remembered = applyTime
+)
+
+// past is the way back from the view through the texts that the editor may yet save, newest last.
+type past []pastText
+
+type pastText struct {
+	undo    change // leads to this text from the next
+	savedBy time.Time
+}
+
+func (p *past) add(undo change, savedBy time.Time) {
+	// The file is looked at some time after it was written, so a text is kept well past its time.
+	for len(*p) > 0 && savedBy.Sub((*p)[0].savedBy) > 2*Remembered {
+		(*p)[0], *p = pastText{}, (*p)[1:]
+	}
+	*p = append(*p, pastText{undo, savedBy})
+}
+
+// confirm forgets the newest texts, which the editor never held, and notes that it has left all the others.
+func (p *past) confirm(dropped int, savedBy time.Time) {
+	*p = (*p)[:max(0, len(*p)-dropped)]
+	for i := len(*p) - 1; i >= 0 && (*p)[i].savedBy.After(savedBy); i-- {
+		(*p)[i].savedBy = savedBy
+	}
+}
+
+// Saved reports whether a file's text is this editor's own save, made at the given time.
+// Saves come in order, so after a yes the earlier texts no longer count.
+func (b *Buffer) Saved(text string, written time.Time) bool {
+	if b.habits.NeverSaves {
+		return false
+	}
+	held := b.view.Fork(0)
+	for i := len(b.past); ; i-- {
+		if held.Size() == len(text) && held.String() == text {
+			b.past = slices.Delete(b.past, 0, i)
+			return true
+		}
+		if i == 0 || b.past[i-1].savedBy.Before(written) || apply(held, b.past[i-1].undo) != nil {
+			return false
+		}
+	}
+}

@@ -1,0 +1,45 @@
+package plugin
+
+import (
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
+)
+
+// FileID names a file for as long as it lives, across renames.
+type FileID string
+
+// Room is what outside editors need of a folder room. Paths have slashes, and start at its root.
+type Room interface {
+	// Follow gives one editor its own copy of a file, which is made with content if the
+	// room has none. It calls changed, which never waits, when the copy has something to catch up with.
+	// The error says why the file is not shared.
+	Follow(path, content string, changed func()) (Document, error)
+	// ReadOnly reports whether the room takes no edits from this device.
+	ReadOnly() bool
+	// People lists those whose cursors to show, but for this Server's own editors.
+	People() []Person
+	// Read calls look with a file's present path and text, unless the file is gone.
+	Read(file FileID, look func(path string, text *crdt.Doc))
+	// ShowEditors tells everyone of this Server's editors, in place of the earlier list.
+	ShowEditors([]Person)
+}
+
+// Document is one editor's copy of a file. It changes only in Next and Edit.
+type Document interface {
+	ID() FileID
+	// Next catches up, and returns what that did as edits of the text before.
+	Next() ([]textdiff.Edit, error)
+	// Edit calls change with the copy, and hands on the edits that it made.
+	Edit(change func(*crdt.Doc))
+	// Shared says why edits would no longer reach the room, if so.
+	Shared() error
+	Close()
+}
+
+// Person is somebody's editor. File is "" while it is in none.
+type Person struct {
+	ID, Name string
+	File     FileID
+	Cursors  []session.Cursor
+}

@@ -1,0 +1,152 @@
+// Package plugin lets outside editors take part in a folder room, through Teamtype's plug-ins.
+//
+// The plug-in starts `esbt-edit client`, which relays its messages over a socket
+// to the process that keeps the folder. There a Server gives each editor its own
+// copy of each file that it opens, so that none waits for another.
+package plugin
+
+import (
+	"context"
+	"fmt"
+	"net"
+	"slices"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/background/crash"
+	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/session/plugin/buffer"
+	"github.com/esbt-edit/esbt-edit/internal/session/plugin/protocol"
+	"github.com/esbt-edit/esbt-edit/internal/session/plugin/socket"
+)
+
+const (
+	// MaxEditors is how many one process serves at a time.
+	MaxEditors = 32
+	// lastKeys is how long a Server that is ending goes on reading what was typed before.
+	lastKeys = time.Second
+)
+
+// kinds holds the editors that a client may name.
+var kinds = map[string]kind{
+	"nvim":   {"Neovim", buffer.Habits{NeverSaves: true, KeepsReturns: true}},
+	"vscode": {title: "VS Code"},
+	"emacs":  {title: "Emacs"},
+}
+
+type kind struct {
+	title  string
+	habits buffer.Habits
+}
+
+// Server serves the outside editors of one folder.
+type Server struct {
+	room       Room
+	root, user string
+	saves      saves
+
+	showing sync.Mutex // keeps the calls of ShowEditors in order
+	mu      sync.Mutex
+	editors []*editor
+	lastID  int
+}
+
+// NewServer returns a Server for the folder at root, an absolute path. User is the name of the person at this machine.
+func NewServer(room Room, root, user string) *Server {
+	return &Server{room: room, root: root, user: user}
+}
+
+// Run serves on the folder's socket until ctx ends, and then until the editors' last edits are in the room.
+func (s *Server) Run(ctx context.Context, listener *socket.Listener) {
+	var serving sync.WaitGroup
+	defer serving.Wait()
+	defer context.AfterFunc(ctx, listener.Close)()
+	for {
+		link, err := listener.Accept()
+		if err != nil {
+			return
+		}
+		serving.Go(crash.Guarded(func() {
+			defer context.AfterFunc(ctx, func() {
+				_ = link.CloseRead() // on Linux, what has arrived can still be read
+				_ = link.SetReadDeadline(time.Now().Add(lastKeys))
+			})()
+			s.serve(link)
+		}))
+	}
+}
+
+func (s *Server) serve(link net.Conn) {
+	defer link.Close()
+	var e *editor
+	err := socket.Welcome(link, s.root, func(editorKind string) (err error) {
+		e, err = s.admit(editorKind)
+		return err
+	})
+	if e != nil {
+		defer s.dismiss(e)
+	}
+	if err == nil {
+		protocol.Serve(link, e, e.wake)
+	}
+}
+
+func (s *Server) admit(editorKind string) (*editor, error) {
+	defer s.showEditors()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if len(s.editors) == MaxEditors {
+		return nil, fmt.Errorf("%d editors are connected already, which is the limit", MaxEditors)
+	}
+	known, ok := kinds[editorKind]
+	if !ok {
+		known.title = "editor"
+	}
+	s.lastID++
+	e := &editor{
+		server: s, id: strconv.Itoa(s.lastID), habits: known.habits, wake: pulse.NewSignal(),
+		files: map[string]*file{}, shown: map[string]shownCursor{}, rootAsSpelled: s.root,
+	}
+	e.person = Person{ID: e.id, Name: fmt.Sprintf("%s (%s)", s.user, known.title)}
+	e.reminder = time.AfterFunc(cursorRefresh, e.wake.Raise)
+	s.editors = append(s.editors, e)
+	return e, nil
+}
+
+func (s *Server) dismiss(e *editor) {
+	e.reminder.Stop()
+	for path := range e.files {
+		e.closeFile(path)
+	}
+	s.mu.Lock()
+	s.editors = slices.DeleteFunc(s.editors, func(other *editor) bool { return other == e })
+	s.mu.Unlock()
+	s.showEditors()
+}
+
+// Changed tells the Server that people, their cursors or the files' names have changed. It never waits.
+func (s *Server) Changed() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, e := range s.editors {
+		e.wake.Raise()
+	}
+}
+
+// Editors lists the connected editors, oldest first.
+func (s *Server) Editors() (people []Person) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, e := range s.editors {
+		people = append(people, e.person)
+	}
+	return people
+}
+
+func (s *Server) showEditors() {
+	s.showing.Lock()
+	defer s.showing.Unlock()
+	s.room.ShowEditors(s.Editors())
+	s.Changed()
+}
