@@ -2,6 +2,7 @@ package p2p
 
 import (
 	"bytes"
+	"cmp"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -41,6 +42,7 @@ type outbox struct {
 	profile  time.Time // when the next is due
 	leaving  bool
 	audience []wire.Watcher // nil once sent
+	editors  []wire.Editor  // nil until there has been one
 
 	// The rest belongs to run.
 	lastEdit, lastCursor time.Time
@@ -86,11 +88,12 @@ func (o *outbox) setCursors(cursors []Cursor) { o.setCursorsIn(docnet.ID{}, curs
 
 func (o *outbox) setCursorsIn(place docnet.ID, cursors []Cursor) {
 	o.change(func() {
-		o.place, o.cursors = place, cursors
-		if o.moved.IsZero() {
-			o.moved = time.Now()
-		}
+		o.place, o.cursors, o.moved = place, cursors, cmp.Or(o.moved, time.Now())
 	})
+}
+
+func (o *outbox) setEditors(editors []wire.Editor) {
+	o.change(func() { o.editors, o.moved = editors, cmp.Or(o.moved, time.Now()) })
 }
 
 // setAudience sends a profile too, so that a newcomer knows whose viewers they are.
@@ -149,7 +152,7 @@ func (o *outbox) flush() (left bool) {
 	o.mu.Lock()
 	edits, cursors, moved, beat := o.edits, o.cursors, !o.moved.IsZero(), !now.Add(beatInterval/4).Before(o.profile) // early, if it can ride along
 	u := wire.Update{Sender: o.sender, Leaving: o.leaving, Place: o.place}
-	audience, notes := o.audience, o.notes
+	audience, notes, editors := o.audience, o.notes, o.editors
 	o.edits, o.notes, o.moved, o.audience = nil, nil, time.Time{}, nil
 	if beat {
 		o.profile = pulse.Next(now.Add(beatInterval/4), beatInterval)
@@ -190,6 +193,9 @@ func (o *outbox) flush() (left bool) {
 	o.publish(u)
 	if audience != nil { // on its own, since with a large edit it would not fit
 		o.publish(wire.Update{Sender: o.sender, Stamp: n.stamps.Add(1), Audience: audience})
+	}
+	if editors != nil && (moved || beat) { // likewise
+		o.publish(wire.Update{Sender: o.sender, Stamp: n.stamps.Add(1), Editors: editors})
 	}
 	return u.Leaving
 }

@@ -32,6 +32,7 @@ type person struct {
 	apart      bool
 
 	cursors peerCursors
+	editors outsideEditors
 }
 
 func (n *Node) arrive(key wire.Digest, name, fingerprint string) *person {
@@ -91,6 +92,7 @@ func (n *Node) forgetAbsent() {
 			delete(n.people, key)
 			if n.folder != nil {
 				n.folder.places.Delete(p.id)
+				n.folder.forgetPlaces(p.editors.peers)
 			}
 			n.heardOf = nil
 			if !p.viewer {
@@ -152,6 +154,9 @@ func (n *Node) hearUpdate(u wire.Update) {
 	}
 	if u.Head != nil && p.cursors.hear(u) && n.folder != nil {
 		n.folder.moved(p)
+	}
+	if u.Editors != nil && n.folder != nil {
+		n.folder.hearEditors(p, u)
 	}
 	if u.Audience != nil && !p.viewer {
 		p.audience, n.heardOf = u.Audience, nil

@@ -66,7 +66,7 @@ func (n *Node) peers() []Peer {
 		if !shown.Apart {
 			shown.Cursor, shown.more = p.cursors.first, p.cursors.more
 		}
-		peers = append(peers, shown)
+		peers = p.editors.appendTo(append(peers, shown), shown)
 	}
 	slices.SortFunc(peers, func(a, b Peer) int { return cmp.Or(strings.Compare(a.Name, b.Name), strings.Compare(a.ID, b.ID)) })
 	return peers

@@ -34,7 +34,7 @@ func (n *Node) hearViewer(l *link, sender wire.Digest, u wire.Update) {
 	if u.Sender != sender {
 		return
 	}
-	presence := wire.Update{Sender: sender, Stamp: u.Stamp, Head: u.Head, Tail: u.Tail, More: u.More, Place: u.Place}
+	presence := wire.Update{Sender: sender, Stamp: u.Stamp, Head: u.Head, Tail: u.Tail, More: u.More, Place: u.Place, Editors: u.Editors}
 	select {
 	case n.events <- func() {
 		if n.links[l.id] == l {

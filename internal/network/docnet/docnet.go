@@ -72,6 +72,15 @@ type Net interface {
 	SetCursors(doc ID, cursors []Cursor)
 	// Place says the same of a peer.
 	Place(peerID string) (Place, bool)
+	// SetEditors lists our outside editors, in place of the earlier list. Each is one more peer to the others.
+	SetEditors([]Editor)
+}
+
+// Editor is an outside editor that takes part through this process.
+type Editor struct {
+	ID   uint32
+	Name string
+	Place
 }
 
 // Cursor is a caret and the other end of its selection.

@@ -25,6 +25,7 @@ type Update struct {
 	// In a folder.
 	Doc, Place [16]byte // the documents of the Delta, and of the cursors
 	Note       []byte   // a change to the list of files
+	Editors    []Editor // every outside editor of the sender's; nil says nothing
 }
 
 // Profile introduces an Update's sender.
@@ -41,6 +42,7 @@ const (
 	hasMore
 	hasAudience
 	inFolder
+	hasEditors
 )
 
 // MaxAnchor is the longest anchor that an Update carries, in bytes.
@@ -55,7 +57,7 @@ func UpdateID(data []byte) string { return string(data[:min(len(data), updateIDB
 func (u Update) Bytes() ([]byte, error) {
 	var flags uint8
 	folder := u.Doc != [16]byte{} || u.Place != [16]byte{} || u.Note != nil
-	for bit, set := range [...]bool{u.Profile != nil, u.Head != nil, u.Delta != nil, u.Leaving, u.More != nil, u.Audience != nil, folder} {
+	for bit, set := range [...]bool{u.Profile != nil, u.Head != nil, u.Delta != nil, u.Leaving, u.More != nil, u.Audience != nil, folder, u.Editors != nil} {
 		if set {
 			flags |= 1 << bit
 		}
@@ -92,6 +94,9 @@ func (u Update) Bytes() ([]byte, error) {
 		b.AddBytes(u.Place[:])
 		field(u.Note)
 	}
+	if u.Editors != nil {
+		addEditors(b, u.Editors)
+	}
 	return b.Bytes()
 }
 
@@ -126,6 +131,9 @@ func ParseUpdate(data []byte) (Update, error) {
 	}
 	if ok && flags&inFolder != 0 {
 		ok = s.CopyBytes(u.Doc[:]) && s.CopyBytes(u.Place[:]) && field(&u.Note, MaxUpdate)
+	}
+	if ok && flags&hasEditors != 0 {
+		u.Editors, ok = readEditors(&s)
 	}
 	if !ok {
 		return Update{}, fmt.Errorf("%w on the topic", ErrMalformed)

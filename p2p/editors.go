@@ -1,0 +1,86 @@
+package p2p
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+
+	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+)
+
+// outsideEditors is the editors, such as Neovim, that take part through one person's process.
+type outsideEditors struct {
+	stamp uint64
+	heard []wire.Editor
+	peers []Peer // made anew only when heard changes, so that comparing them tells whether to draw again
+}
+
+func (f *folder) SetEditors(editors []docnet.Editor) {
+	list := make([]wire.Editor, min(len(editors), wire.MaxEditors))
+	for i := range list {
+		e := editors[i]
+		list[i] = wire.Editor{ID: e.ID, Name: wire.ClipName(e.Name), Place: e.Doc}
+		for _, c := range e.Cursors {
+			head, tail := encodeCursor(Cursor(c))
+			longer, fits := wire.AppendCursor(list[i].Cursors, head, tail)
+			if head == nil || !fits || len(longer) > wire.MaxEditorCursors {
+				break
+			}
+			list[i].Cursors = longer
+		}
+	}
+	f.node.outbox.setEditors(list)
+}
+
+func (f *folder) hearEditors(p *person, u wire.Update) {
+	old := p.editors
+	if u.Stamp <= old.stamp {
+		return
+	}
+	p.editors.stamp = u.Stamp
+	if slices.EqualFunc(old.heard, u.Editors, sameEditor) {
+		return
+	}
+	p.editors.heard, p.editors.peers = u.Editors, nil
+	for _, e := range u.Editors {
+		peer, place := Peer{ID: fmt.Sprint(p.id, "/", e.ID), Name: e.Name}, docnet.Place{Doc: e.Place}
+		var cursors []Cursor
+		for head, tail := range wire.Cursors(e.Cursors) {
+			if cursor, err := decodeCursor(head, tail); err == nil {
+				cursors, place.Cursors = append(cursors, cursor), append(place.Cursors, docnet.Cursor(cursor))
+			}
+		}
+		if len(cursors) > 0 {
+			peer.Cursor, peer.more = &cursors[0], new(cursors[1:])
+		}
+		f.places.Store(peer.ID, place)
+		p.editors.peers = append(p.editors.peers, peer)
+	}
+	f.forgetPlaces(slices.DeleteFunc(old.peers, func(was Peer) bool {
+		return slices.ContainsFunc(p.editors.peers, func(is Peer) bool { return is.ID == was.ID })
+	}))
+}
+
+func (f *folder) forgetPlaces(peers []Peer) {
+	for _, peer := range peers {
+		f.places.Delete(peer.ID)
+	}
+}
+
+func sameEditor(a, b wire.Editor) bool {
+	return a.ID == b.ID && a.Name == b.Name && a.Place == b.Place && bytes.Equal(a.Cursors, b.Cursors)
+}
+
+// appendTo lists the editors with the device, role and route of their process.
+func (o *outsideEditors) appendTo(peers []Peer, process Peer) []Peer {
+	if process.Apart {
+		return peers
+	}
+	for _, editor := range o.peers {
+		shown := process
+		shown.ID, shown.Name, shown.Cursor, shown.more = editor.ID, editor.Name, editor.Cursor, editor.more
+		peers = append(peers, shown)
+	}
+	return peers
+}
