@@ -1,0 +1,104 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"os/exec"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/session/plugin/socket"
+	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
+)
+
+func init() { register(newClientCommand) }
+
+func newClientCommand(*globals) *cobra.Command {
+	var setup, editor string
+	cmd := &cobra.Command{
+		Use:   "client",
+		Short: "Connect Neovim, VS Code or Emacs to a shared folder",
+		Long: `Connect Teamtype's plug-in for Neovim, VS Code or Emacs to a shared folder.
+
+The plug-in starts this command, and talks JSON-RPC on its input and output. It
+reaches the editor or the serve that keeps the nearest shared folder above it.`,
+		Example: "  esbt-edit client --setup nvim",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			for flag, name := range map[string]string{"setup": setup, "editor": editor} {
+				if cmd.Flags().Changed(flag) && setups[name] == "" {
+					return usagef("--%s takes nvim, vscode or emacs, not %q", flag, name)
+				}
+			}
+			if setup != "" {
+				_, err := io.WriteString(cmd.OutOrStdout(), setupLines(setup))
+				return err
+			}
+			return runClient(cmd, editor)
+		},
+	}
+	cmd.Flags().StringVar(&setup, "setup", "", "print the lines to paste into the settings of `EDITOR`: nvim, vscode or emacs")
+	cmd.Flags().StringVar(&editor, "editor", "", "say which `EDITOR` started this command (the lines of --setup do)")
+	return cmd
+}
+
+func runClient(cmd *cobra.Command, editor string) error {
+	here, err := os.Getwd()
+	if err != nil {
+		return err
+	}
+	root, _, shared := folder.FindRoot(here)
+	if !shared {
+		// Emacs has one command for all folders, and those of a real Teamtype must go on working.
+		if teamtype, err := exec.LookPath("teamtype"); editor == "emacs" && err == nil {
+			theirs := exec.CommandContext(cmd.Context(), teamtype, "client")
+			theirs.Stdin, theirs.Stdout, theirs.Stderr = cmd.InOrStdin(), cmd.OutOrStdout(), cmd.ErrOrStderr()
+			return theirs.Run()
+		}
+		return fmt.Errorf("%s is in no shared folder: at the top of your project, start `esbt-edit serve --room NAME .`", here)
+	}
+	if editor == "" {
+		editor = parentEditor()
+	}
+	link, err := socket.Dial(root, editor)
+	if errors.Is(err, socket.ErrNobody) {
+		return fmt.Errorf("nothing keeps %s now: start `esbt-edit serve --room NAME %s`, or `esbt-edit` in that folder, and open the file again",
+			root, safetext.ShellWord(root))
+	}
+	if err != nil {
+		return err
+	}
+	defer link.Close()
+	relayEditor(cmd.Context(), cmd.InOrStdin(), cmd.OutOrStdout(), link)
+	// However that ended, the code is 0. Neovim then locks its buffers; after any other it lets typing go nowhere.
+	return nil
+}
+
+// relayEditor copies both ways, until the room has gone or has answered all that the editor sent.
+func relayEditor(ctx context.Context, in io.Reader, out io.Writer, link *net.UnixConn) {
+	go func() {
+		_, _ = io.Copy(link, in)
+		_ = link.CloseWrite()
+	}()
+	ended := make(chan struct{})
+	go func() {
+		defer close(ended)
+		_, _ = io.Copy(out, link)
+	}()
+	select {
+	case <-ended:
+	case <-ctx.Done():
+	}
+}
+
+// parentEditor recognises a Neovim whose settings leave out --editor, where the system has /proc.
+func parentEditor() string {
+	name, _ := os.ReadFile(fmt.Sprintf("/proc/%d/comm", os.Getppid()))
+	return strings.TrimSpace(string(name))
+}
