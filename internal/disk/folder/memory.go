@@ -141,9 +141,7 @@ func (f *Folder) keepPrivate(top string, after *rulebook) error {
 		dir, _ := split(held.Path)
 		r := after.in(dir)
 		cause, _ := before.memory.judge(r, held.Path, held.Folder, 0)
-		// Git may track files in a folder that only git still ignores.
-		stillHeld := cause != 0 && !(held.Folder && cause == IgnoredByGit && r.tracks(held.Path, true))
-		if !stillHeld {
+		if cause == 0 || held.Folder && before.memory.hasExceptions(r, held.Path, cause) {
 			unsent, _ := f.unsent(held.Path, held.Folder)
 			private = append(private, unsent...)
 		}

@@ -1,0 +1,94 @@
+//go:build linux
+
+package main
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync"
+	"syscall"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
+)
+
+type process struct {
+	pid  int
+	stop func()
+}
+
+func (p *pair) command(side int, program string, args ...string) *exec.Cmd {
+	cmd := p.host.Command(program, args...)
+	cmd.Dir, cmd.Env = p.folder(side), scenario.Environ(fmt.Sprint("user", side), p.homes[side])
+	return cmd
+}
+
+// background fails the run if the program ends before it is stopped.
+func (b *bench) background(cmd *exec.Cmd) process {
+	var output strings.Builder
+	cmd.Stdout, cmd.Stderr = &output, &output
+	b.check(cmd.Start())
+	stopping, ended := make(chan struct{}), make(chan struct{})
+	go func() {
+		err := cmd.Wait()
+		close(ended)
+		select {
+		case <-stopping:
+		default:
+			b.t.Fatalf("%v ended: %v\n%s", cmd.Args, err, &output)
+		}
+	}()
+	stop := sync.OnceFunc(func() {
+		close(stopping)
+		_ = cmd.Process.Signal(syscall.SIGTERM) // it may have ended
+		<-ended
+	})
+	b.t.Cleanup(stop)
+	return process{cmd.Process.Pid, stop}
+}
+
+func (b *bench) peakMB(p process) float64 {
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.pid))
+	b.check(err)
+	_, rest, _ := strings.Cut(string(status), "VmHWM:")
+	var kibibytes float64
+	_, err = fmt.Sscan(rest, &kibibytes)
+	b.check(err)
+	return kibibytes * 1024 / 1e6
+}
+
+// cpuTime adds up the threads' own clocks, since the process's counts in hundredths of a second.
+func (b *bench) cpuTime(p process) (total time.Duration) {
+	threads, err := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/schedstat", p.pid))
+	if err != nil || len(threads) == 0 {
+		b.t.Fatalf("process %d has no schedstat", p.pid)
+	}
+	for _, thread := range threads {
+		var nanoseconds int64
+		raw, _ := os.ReadFile(thread) // it may just have ended
+		_, _ = fmt.Sscan(string(raw), &nanoseconds)
+		total += time.Duration(nanoseconds)
+	}
+	return total
+}
+
+func (b *bench) idlePercent(sides [2]process, span time.Duration) (percent [2]float64) {
+	before := [2]time.Duration{b.cpuTime(sides[0]), b.cpuTime(sides[1])}
+	time.Sleep(span)
+	for i, side := range sides {
+		percent[i] = 100 * float64(b.cpuTime(side)-before[i]) / float64(span)
+	}
+	return percent
+}
+
+// waitUntilQuiet lets the work after a sync finish, for up to a minute. A program that never rests shows that in its idle figure.
+func (b *bench) waitUntilQuiet(sides []process) {
+	for range 20 {
+		if busy := b.idlePercent([2]process(sides), 3*time.Second); max(busy[0], busy[1]) < 3 {
+			return
+		}
+	}
+}
