@@ -41,8 +41,12 @@ func newAnswerCommand(g *globals) *cobra.Command {
 
 func answer(ctx context.Context, out io.Writer, s *store.Store, words []string) error {
 	q, err := room.OpenQuestion(s)
+	takes := func(word string) bool {
+		return slices.ContainsFunc(q.Answers, func(a session.Answer) bool { return a.Word == word })
+	}
+	found := func() bool { return q != nil && (len(words) == 0 || takes(words[0])) }
 	// A question reaches the log a moment before it reaches the store.
-	for deadline := time.Now().Add(time.Second); q == nil && err == nil && time.Now().Before(deadline); {
+	for deadline := time.Now().Add(time.Second); !found() && err == nil && time.Now().Before(deadline); {
 		time.Sleep(20 * time.Millisecond)
 		q, err = room.OpenQuestion(s)
 	}
@@ -60,7 +64,7 @@ func answer(ctx context.Context, out io.Writer, s *store.Store, words []string) 
 			fmt.Fprintf(out, "  %-12s %s\n", safetext.Line(a.Word), safetext.Line(a.Meaning))
 		}
 		return nil
-	case !slices.ContainsFunc(q.Answers, func(a session.Answer) bool { return a.Word == words[0] }):
+	case !takes(words[0]):
 		return usagef("%q is no answer to the open question: leave it out to see the answers", words[0])
 	}
 	return room.Answer(ctx, s, q.ID, words[0])

@@ -186,7 +186,7 @@ func (m *Machine) fileQuestion() *Question {
 	default:
 		return nil
 	}
-	q.ID = fmt.Sprint("file ", q.Kind)
+	q.ID = fmt.Sprint("file ", q.Kind, q.Choices)
 	return q
 }
 
