@@ -31,8 +31,7 @@ type askedThroughStore struct {
 	renewAt time.Time
 }
 
-func (r *Room) askThroughStore() error {
-	q := wordQuestion(r.text.status.Load().Question)
+func (r *common) askThroughStore(q *session.Question, resolve func(question, word string) error) error {
 	if q == nil {
 		return r.withdrawQuestion()
 	}
@@ -49,13 +48,13 @@ func (r *Room) askThroughStore() error {
 	}
 	answer, err := r.store.Setting(answerKey)
 	if word, id, _ := strings.Cut(string(answer), " "); err == nil && id == q.ID {
-		r.text.warn(r.Resolve(id, word))
+		r.warn(resolve(id, word))
 		return errors.Join(r.withdrawQuestion(), r.store.SetSetting(answerKey, nil))
 	}
 	return err
 }
 
-func (r *Room) withdrawQuestion() error {
+func (r *common) withdrawQuestion() error {
 	if r.asked.id == "" {
 		return nil
 	}

@@ -1,8 +1,6 @@
 package room
 
 import (
-	"strings"
-
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
@@ -34,18 +32,16 @@ func newBaseRecord(s *store.Store, path string) *baseRecord {
 
 func (b *baseRecord) savingKey() string { return "saving:" + b.path }
 
-// load fills in what the store knows of the file.
-func (b *baseRecord) load(claimed *docsync.Claimed) error {
+// load fills in what the store knows of the file. If that is nothing, first is the base, unless it is nil.
+func (b *baseRecord) load(claimed *docsync.Claimed, first *docsync.Snapshot) error {
 	doc, err := b.base.Load(0)
 	if err != nil {
 		return err
 	}
 	claimed.Base, b.stored = docsync.NewSnapshot(doc), doc.Version()
-	latest, err := b.store.LatestLog(baseLog)
-	if err != nil {
-		return err
+	if b.stored.Empty() && first != nil {
+		claimed.Base = first
 	}
-	claimed.KeptSince = strings.TrimPrefix(latest, baseLog)
 	relation, err := b.store.Setting(b.savingKey())
 	if err != nil || relation == nil {
 		return err

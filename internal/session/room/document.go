@@ -18,15 +18,28 @@ import (
 
 const (
 	lineageRecord = "lineage"
-	notePrefix    = "sync:"
+	textLog       = "text"
 	// savePatience is how long a save that a person asked for waits for another program's.
 	savePatience = 2 * time.Second
 )
 
+// owner is a Room, or a folder's part in one of its texts. Only addCheckpoint may wait.
+type owner interface {
+	publish(crdt.Delta)
+	announce()
+	statusChanged(docsync.Status)
+	stepped()
+	addCheckpoint(docsync.StoreCheckpoint) error
+	// where is words to add to a notice, such as " to main.go".
+	where() string
+}
+
 // document is the shell around one docsync.Machine. It turns what happens into
 // events, and hands each effect to whoever waits for the disk or the network.
 type document struct {
-	room   *Room
+	room   *common
+	owner  owner
+	suffix string
 	log    *store.Log
 	keeper *keeper // nil without a file
 
@@ -36,6 +49,7 @@ type document struct {
 	stepped   *sync.Cond
 	timer     *time.Timer
 	deadline  time.Time
+	origin    *origin // nil unless the store has yet to get the text's first state
 	status    atomic.Pointer[docsync.Status]
 
 	typedMu sync.Mutex
@@ -52,26 +66,26 @@ type typing struct {
 	delta crdt.Delta
 }
 
-func openDocument(r *Room) (*document, error) {
-	d := &document{room: r, log: r.store.Text(), wake: pulse.NewSignal(), timer: time.NewTimer(time.Hour)}
+// newDocument returns one that has yet to be loaded and started. The suffix ends its names in the store.
+func newDocument(room *common, o owner, suffix string) *document {
+	d := &document{room: room, owner: o, suffix: suffix, log: room.store.Log(textLog + suffix), wake: pulse.NewSignal(), timer: time.NewTimer(time.Hour)}
 	d.stepped = sync.NewCond(&d.mu)
-	stored, err := d.load()
-	if err != nil {
-		return nil, err
-	}
-	config := docsync.Config{Site: filesite.ForTyping(), File: r.options.File, ReadOnly: r.options.ReadOnly}
-	if config.File != "" {
-		if d.keeper, err = newKeeper(d, config.File, r.options.Encoding); err != nil {
-			return nil, err
-		}
-		config.FileKey = d.keeper.canonical
+	d.status.Store(&docsync.Status{})
+	return d
+}
+
+func (d *document) start(stored docsync.Stored) (err error) {
+	config := docsync.Config{Site: filesite.ForTyping(), ReadOnly: d.room.options.ReadOnly}
+	if d.keeper != nil {
+		config.File, config.FileKey = d.keeper.path, d.keeper.key
 	}
 	if d.machine, err = docsync.New(config, stored); err != nil {
-		return nil, fmt.Errorf("%s: %w", r.store.Path(), err)
+		return fmt.Errorf("%s: %w", d.room.store.Path(), err)
 	}
-	d.status.Store(&docsync.Status{})
-	return d, nil
+	return nil
 }
+
+func notePrefix(suffix string) string { return "sync" + suffix + ":" }
 
 func (d *document) load() (docsync.Stored, error) {
 	s := d.room.store
@@ -85,14 +99,14 @@ func (d *document) load() (docsync.Stored, error) {
 			return stored, fmt.Errorf("%s is damaged: %w", s.Path(), err)
 		}
 	}
-	notes, err := s.Settings(notePrefix)
+	notes, err := s.Settings(notePrefix(d.suffix))
 	if err != nil {
 		return stored, err
 	}
 	for _, note := range notes {
-		stored.Notes[strings.TrimPrefix(note.Key, notePrefix)] = note.Value
+		stored.Notes[strings.TrimPrefix(note.Key, notePrefix(d.suffix))] = note.Value
 	}
-	stored.Lineages, err = s.Records(lineageRecord)
+	stored.Lineages, err = s.Records(lineageRecord + d.suffix)
 	return stored, err
 }
 
@@ -140,11 +154,7 @@ func (d *document) step(event docsync.Event) (err error) {
 // tell is step for a caller that has nobody to return an error to.
 func (d *document) tell(event docsync.Event) { d.warn(d.step(event)) }
 
-func (d *document) warn(err error) {
-	if err != nil {
-		d.room.notices.post(news, err.Error())
-	}
-}
+func (d *document) warn(err error) { d.room.warn(err) }
 
 func (d *document) stepLocked(event docsync.Event) error {
 	effects, err := d.machine.Step(time.Now(), event)
@@ -157,9 +167,10 @@ func (d *document) stepLocked(event docsync.Event) error {
 	}
 	if status := d.machine.Status(); !status.Equal(*d.status.Load()) {
 		d.status.Store(&status)
-		d.room.statusChanged(status)
+		d.owner.statusChanged(status)
 	}
 	d.stepped.Broadcast()
+	d.owner.stepped()
 	return err
 }
 
@@ -181,35 +192,55 @@ func (d *document) perform(effect docsync.Effect) {
 			f.receive(e.Delta)
 		}
 	case docsync.Publish:
-		r.publish(e.Delta)
+		d.owner.publish(e.Delta)
 	case docsync.Announce:
-		r.announce()
+		d.owner.announce()
 	case docsync.Tell:
 		r.notices.post(news, e.News)
 	case docsync.TellRemoved:
-		r.tellRemoved(e)
+		r.tellRemoved(e, d.owner.where())
 	case docsync.TellPlace:
-		r.log.Warn("changed on both sides", "line", e.Line, "here", e.Texts[0], "there", e.Texts[1])
+		r.log.Warn("changed on both sides"+d.owner.where(), "line", e.Line, "here", e.Texts[0], "there", e.Texts[1])
 	case docsync.StoreEdits:
-		d.uncompacted.Store(true)
-		r.journal.add(entry{log: d.log, deltas: []crdt.Delta{e.Delta}})
+		d.storeEdits(e.Delta)
 	case docsync.StoreNote:
-		r.journal.add(entry{log: d.log, settings: []store.Setting{{Key: notePrefix + e.Key, Value: e.Value}}})
+		r.journal.add(entry{log: d.log, settings: []store.Setting{{Key: notePrefix(d.suffix) + e.Key, Value: e.Value}}})
 	case docsync.StoreLineage:
-		r.journal.add(entry{work: func() error { return r.store.AddRecord(lineageRecord, e.Lineage) }})
+		d.storeLineage(e.Lineage)
 	case docsync.StoreCheckpoint:
 		if e.Reason == docsync.Periodic { // it guards nothing, so no key need wait behind it
 			d.periodic.Store(&e)
 		} else {
-			r.journal.add(entry{work: func() error { return d.addCheckpoint(e) }})
+			r.journal.add(entry{work: func() error { return d.owner.addCheckpoint(e) }})
 		}
 	default:
 		d.keeper.perform(effect)
 	}
 }
 
-func (d *document) addCheckpoint(c docsync.StoreCheckpoint) error {
-	return d.room.store.AddCheckpoint(string(c.Reason), c.Text())
+// origin is the state that a folder's text begins in. Until the text is edited, the store has only the file's bytes.
+type origin struct {
+	state   *docsync.Snapshot
+	lineage []byte
+}
+
+func (d *document) storeEdits(delta crdt.Delta) {
+	deltas := []crdt.Delta{delta}
+	if first := d.origin; first != nil {
+		if d.machine.Version().Equal(first.state.Version()) {
+			return
+		}
+		d.origin, deltas = nil, append(deltas, first.state.Diff(crdt.Version{}))
+		if first.lineage != nil {
+			d.storeLineage(first.lineage)
+		}
+	}
+	d.uncompacted.Store(true)
+	d.room.journal.add(entry{log: d.log, deltas: deltas})
+}
+
+func (d *document) storeLineage(lineage []byte) {
+	d.room.journal.add(entry{work: func() error { return d.room.store.AddRecord(lineageRecord+d.suffix, lineage) }})
 }
 
 func (d *document) addPeriodicCheckpoint() error {
@@ -217,7 +248,7 @@ func (d *document) addPeriodicCheckpoint() error {
 	if c == nil {
 		return nil
 	}
-	err := d.addCheckpoint(*c)
+	err := d.owner.addCheckpoint(*c)
 	if err != nil {
 		d.periodic.CompareAndSwap(nil, c)
 	}
@@ -273,5 +304,5 @@ func (d *document) explain(err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("%s is not saved: %w", d.keeper.path, err)
+	return fmt.Errorf("%s is not saved: %w", d.keeper.disk.name(), err)
 }

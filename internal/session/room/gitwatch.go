@@ -1,34 +1,50 @@
 package room
 
 import (
-	"encoding/json"
+	"sync"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/gitdir"
-	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
 )
 
+// repository is a work tree that several keepers may ask, so that its index is read once.
+type repository struct {
+	mu sync.Mutex
+	*gitdir.Repo
+}
+
+// findRepository returns nil if the file is in no work tree.
+func findRepository(path string) *repository {
+	if repo := gitdir.Find(path); repo != nil {
+		return &repository{Repo: repo}
+	}
+	return nil
+}
+
+func (r *repository) Mark(path string, raw []byte) gitdir.Mark {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.Repo.Mark(path, raw)
+}
+
+func (r *repository) Explain(path string, since *gitdir.Mark) gitdir.Deed {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.Repo.Explain(path, since)
+}
+
 // gitWatch follows the repository around a kept file, if there is one.
 type gitWatch struct {
-	room *Room
-	path string
-	repo *gitdir.Repo
-	seen gitdir.Activity // at the last look
+	find  func() *repository // may return nil
+	store func(gitdir.Mark)  // may be nil
+	path  string
+	repo  *repository
+	seen  gitdir.Activity // at the last look
 
 	mark    *gitdir.Mark   // where git stood when the file last matched the room
 	strayed *textfile.File // what it held at the last look, if that did not
 	recheck bool           // the room may have taken that in since
-}
-
-func (g *gitWatch) key() string { return "git:" + g.path }
-
-func (g *gitWatch) load() error {
-	stored, err := g.room.store.Setting(g.key())
-	if json.Unmarshal(stored, &g.mark) != nil {
-		g.mark = nil
-	}
-	return err
 }
 
 func (g *gitWatch) busy() bool { return g.repo != nil && g.repo.Busy() }
@@ -41,7 +57,7 @@ func (g *gitWatch) wantsLook() bool {
 // begin comes before the file is read. It reports whether git is at work.
 func (g *gitWatch) begin() (busy bool) {
 	if g.repo == nil {
-		g.repo = gitdir.Find(g.path)
+		g.repo = g.find()
 	}
 	if g.repo != nil {
 		g.seen, g.recheck = g.repo.Activity(), false
@@ -71,7 +87,7 @@ func (g *gitWatch) cause(wasBusy bool, file *textfile.File, asExpected bool) doc
 	}
 	return [...]docsync.Cause{
 		gitdir.Nothing: docsync.ByProgram, gitdir.Brought: docsync.GitBrought,
-		gitdir.Moved: docsync.GitMoved, gitdir.Rebasing: docsync.GitRebasing,
+		gitdir.Moved: docsync.GitMoved, gitdir.Rebasing: docsync.GitRebasing, gitdir.Reworked: docsync.GitReworked,
 	}[deed]
 }
 
@@ -88,7 +104,7 @@ func (g *gitWatch) setMark(mark gitdir.Mark) {
 	if g.strayed = nil; g.mark != nil && *g.mark == mark {
 		return
 	}
-	g.mark = &mark
-	encoded, _ := json.Marshal(mark) // a struct of plain values
-	g.room.journal.add(entry{log: g.room.store.Text(), settings: []store.Setting{{Key: g.key(), Value: encoded}}})
+	if g.mark = &mark; g.store != nil {
+		g.store(mark)
+	}
 }

@@ -5,22 +5,43 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"sync/atomic"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
 )
 
+// keptFile is how a keeper gets at its file, which stands alone or in a shared folder. Only name is for other goroutines.
+type keptFile interface {
+	name() string
+	// reach sets the keeper's path and its gitWatch's, which hold until leave is called.
+	reach() (leave func(), err error)
+	// watch may return nil, if the document is told of changes in another way.
+	watch(context.Context) <-chan struct{}
+	claim() docsync.Claimed
+	release()
+	read() (*textfile.File, error)
+	write(raw []byte, unchanged func() bool) error
+	backUp(raw []byte) (name string, err error)
+	// saw is told of each look, and may correct its result.
+	saw(*docsync.Looked)
+}
+
 // keeper does the reading and writing of a document's file, one job at a time.
 type keeper struct {
-	document        *document
-	path, canonical string // as the user gave it, and as the store knows it
-	encoding        string
-	record          *baseRecord
-	jobs            chan func() docsync.Event
+	document *document
+	disk     keptFile
+	key      string // what the store calls the file
+	encoding string
+	record   *baseRecord
+	jobs     chan func() docsync.Event
+
+	label   atomic.Pointer[string] // of the file's encoding
+	holding atomic.Bool            // it has replaced files
 
 	// The rest belongs to run.
-	claim    *claim         // nil while another process keeps the file
+	path     string
 	file     *textfile.File // its bytes and format when last read or written
 	missing  bool
 	git      gitWatch
@@ -29,31 +50,40 @@ type keeper struct {
 	fromOutside bool
 }
 
-func newKeeper(d *document, path, encoding string) (k *keeper, err error) {
+// newKeeper returns one that has yet to be given its disk.
+func newKeeper(d *document, path, key string) (k *keeper, err error) {
 	// The machine waits for each job's result before it gives the next.
-	k = &keeper{document: d, path: path, encoding: encoding, missing: true, jobs: make(chan func() docsync.Event, 1)}
-	if k.canonical, err = canonicalPath(path); err != nil {
-		return nil, err
-	}
-	k.record = newBaseRecord(d.room.store, k.canonical)
-	k.git = gitWatch{room: d.room, path: k.canonical}
-	k.file, err = textfile.New(encoding)
+	k = &keeper{document: d, path: path, key: key, encoding: d.room.options.Encoding, missing: true, jobs: make(chan func() docsync.Event, 1)}
+	k.record = newBaseRecord(d.room.store, key)
+	k.file, err = textfile.New(k.encoding)
 	return k, err
+}
+
+// reaching runs a job with the file within reach, and otherwise returns what failed makes of the error.
+func (k *keeper) reaching(job func() docsync.Event, failed func(error) docsync.Event) {
+	k.jobs <- func() docsync.Event {
+		leave, err := k.disk.reach()
+		if err != nil {
+			return failed(err)
+		}
+		defer leave()
+		return job()
+	}
 }
 
 func (k *keeper) perform(effect docsync.Effect) {
 	journal := k.document.room.journal
 	switch e := effect.(type) {
 	case docsync.StoreBase:
-		journal.add(entry{subject: baseLog + k.canonical, work: func() error { return k.record.commit(e.Base) }})
+		journal.add(entry{subject: baseLog + k.key, work: func() error { return k.record.commit(e.Base) }})
 	case docsync.StoreSaving:
 		journal.add(entry{subject: k.record.savingKey(), work: func() error { return k.record.prepare(e.State) }})
 	case docsync.Claim:
-		k.jobs <- k.takeClaim
+		k.reaching(k.takeClaim, func(err error) docsync.Event { return docsync.Claimed{Err: err} })
 	case docsync.Look:
-		k.jobs <- func() docsync.Event { return k.look(e.Base) }
+		k.reaching(func() docsync.Event { return k.look(e.Base) }, func(err error) docsync.Event { return docsync.Looked{Err: err} })
 	case docsync.Write:
-		k.jobs <- func() docsync.Event { return k.write(e) }
+		k.reaching(func() docsync.Event { return k.write(e) }, func(error) docsync.Event { return docsync.Written{Overtaken: true} })
 	case docsync.BackUp:
 		k.jobs <- func() docsync.Event { return k.backUp(e.Text.Text()) }
 	}
@@ -62,23 +92,22 @@ func (k *keeper) perform(effect docsync.Effect) {
 func (k *keeper) run(ctx context.Context) {
 	defer k.release()
 	d := k.document
-	touched, err := textfile.Watch(ctx, k.path)
-	if err != nil {
-		d.room.notices.post(news, "outside changes are noticed only when saving: "+err.Error())
-	}
+	touched := k.disk.watch(ctx)
 	for tick := pulse.After(pulse.Step); ; {
 		select {
 		case <-ctx.Done():
 			return
 		case job := <-k.jobs:
 			result := job()
-			d.room.notices.post(encodingName, k.file.Label())
+			k.label.Store(new(k.file.Label()))
+			k.holding.Store(len(k.replaced) > 0)
 			d.tell(result)
 		case <-touched:
 			d.tell(docsync.Touched{})
 		case <-tick:
 			tick = pulse.After(pulse.Step)
 			k.readReplaced()
+			k.holding.Store(len(k.replaced) > 0)
 			if k.git.wantsLook() {
 				d.tell(docsync.Touched{})
 			}
@@ -86,34 +115,14 @@ func (k *keeper) run(ctx context.Context) {
 	}
 }
 
-func (k *keeper) takeClaim() docsync.Event {
-	claim, err := tryClaim(k.canonical)
-	if err != nil {
-		return docsync.Claimed{Err: err}
-	}
-	result := docsync.Claimed{Standby: claim == nil}
-	if k.read() == nil && !k.missing {
-		result.Text = &k.file.Text
-	}
-	if claim == nil {
-		return result
-	}
-	// The last keeper may have stored edits that its base rests on.
-	if err := errors.Join(k.record.load(&result), k.document.readOtherProcesses(), k.git.load(), k.holdLinked()); err != nil {
-		claim.release()
-		return docsync.Claimed{Err: err}
-	}
-	k.claim = claim
-	k.document.room.journal.add(entry{work: k.record.dropUnshared})
-	return result
-}
+func (k *keeper) takeClaim() docsync.Event { return k.disk.claim() }
 
 // read brings k.file up to date.
 func (k *keeper) read() error {
 	if k.unchanged() {
 		return nil
 	}
-	file, err := textfile.Read(k.path, k.encoding)
+	file, err := k.disk.read()
 	if errors.Is(err, fs.ErrNotExist) {
 		k.missing = true
 		return nil
@@ -134,6 +143,7 @@ func (k *keeper) unchanged() bool {
 }
 
 func (k *keeper) look(base *docsync.Snapshot) (seen docsync.Looked) {
+	defer k.disk.saw(&seen)
 	k.readReplaced()
 	before := k.git.begin()
 	seen.Writing = textfile.BeingWritten(k.path)
@@ -163,7 +173,7 @@ func (k *keeper) write(w docsync.Write) docsync.Event {
 	w.State.Digest()
 	_ = k.document.room.journal.sync() // it reports its own failure
 	var old *replacedFile
-	err = textfile.Write(k.path, next.Raw, func() bool {
+	err = k.disk.write(next.Raw, func() bool {
 		if old == nil {
 			old = k.holdBeforeSave(w.Base)
 		}
@@ -186,17 +196,13 @@ func (k *keeper) backUp(text string) docsync.Event {
 	if file, err := k.file.With(text); err == nil {
 		raw = file.Raw
 	}
-	name, err := textfile.Backup(k.path, raw)
+	name, err := k.disk.backUp(raw)
 	return docsync.BackedUp{Name: name, Err: err}
 }
 
-// release lets another process keep the file, once the store has all that it will need.
 func (k *keeper) release() {
 	for _, old := range k.replaced {
 		old.held.Close()
 	}
-	if k.claim != nil {
-		_ = k.document.room.journal.write() // Close reports a failure
-		k.claim.release()
-	}
+	k.disk.release()
 }

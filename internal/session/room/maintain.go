@@ -22,7 +22,7 @@ func (r *Room) maintain(ctx context.Context) {
 		{do: r.journal.syncIfNeeded, every: flushInterval},
 		{do: r.text.compact, every: compactInterval},
 		{do: r.text.addPeriodicCheckpoint},
-		{do: r.askThroughStore},
+		{do: func() error { return r.askThroughStore(wordQuestion(r.text.status.Load().Question), r.Resolve) }},
 	}
 	viewer := r.watching()
 	for {
@@ -32,14 +32,7 @@ func (r *Room) maintain(ctx context.Context) {
 		case <-r.networkChanged:
 		case now := <-tick:
 			tick = pulse.After(pulse.Step)
-			var problem error
-			for _, c := range chores {
-				if err := c.runIfDue(now); problem == nil {
-					problem = err
-				}
-			}
-			r.notices.report(storeProblem, problem)
-			r.notices.expire()
+			r.doChores(chores, now)
 		}
 		network := r.networkStatus()
 		if network.Viewer != viewer {
@@ -50,6 +43,17 @@ func (r *Room) maintain(ctx context.Context) {
 			r.text.tell(docsync.InStep{})
 		}
 	}
+}
+
+func (r *common) doChores(chores []*chore, now time.Time) {
+	var problem error
+	for _, c := range chores {
+		if err := c.runIfDue(now); problem == nil {
+			problem = err
+		}
+	}
+	r.notices.report(storeProblem, problem)
+	r.notices.expire()
 }
 
 // chore is work that recurs. Its error stands until it has run again.

@@ -12,18 +12,22 @@ import (
 )
 
 // join starts the room's network. Edits typed here have the given site.
-func (r *Room) join(site uint64, replica p2p.Replica, onChange func()) (err error) {
+func (r *common) join(site uint64, replica p2p.Replica) (err error) {
 	network := r.options.Network
 	if network.DeviceKey, err = store.DeviceKey(r.options.DataDir); err != nil {
 		return err
 	}
-	network.Site, network.Replica, network.Ledger, network.OnChange = site, replica, r.store, onChange
-	r.node, err = p2p.Start(network)
-	return err
+	network.Site, network.Replica, network.Ledger, network.OnChange = site, replica, r.store, r.networkStirred
+	if r.node, err = p2p.Start(network); err != nil {
+		return err
+	}
+	close(r.started)
+	r.networkChanged.Raise()
+	return nil
 }
 
 // watching reports whether this device is a viewer of the room. Before join it waits for the disk.
-func (r *Room) watching() bool {
+func (r *common) watching() bool {
 	if r.node != nil {
 		return r.node.Status().Viewer
 	}
@@ -42,7 +46,7 @@ func (r *Room) watching() bool {
 }
 
 // networkStatus is the part of Status that concerns the room and the people in it.
-func (r *Room) networkStatus() session.Status {
+func (r *common) networkStatus() session.Status {
 	network := r.node.Status()
 	status := session.Status{
 		Room:        cmp.Or(r.options.Name, r.options.Network.Room),
@@ -80,7 +84,7 @@ func (r *Room) SetCursors(cursors []session.Cursor) {
 }
 
 // Author names whoever wrote with this site.
-func (r *Room) Author(site uint64) string {
+func (r *common) Author(site uint64) string {
 	if docsync.IsFileSite(site) {
 		return "a file"
 	}
@@ -88,13 +92,13 @@ func (r *Room) Author(site uint64) string {
 }
 
 // Admit answers a device's request to be let in.
-func (r *Room) Admit(fingerprint string, yes bool) { r.node.Admit(fingerprint, yes) }
+func (r *common) Admit(fingerprint string, yes bool) { r.node.Admit(fingerprint, yes) }
 
 // Invite returns the command that joins this room from another machine.
-func (r *Room) Invite() (string, error) { return r.node.Invite() }
+func (r *common) Invite() (string, error) { return r.node.Invite() }
 
 // InviteViewer is Invite for a machine that may watch, but not edit.
-func (r *Room) InviteViewer() (string, error) { return r.node.InviteViewer() }
+func (r *common) InviteViewer() (string, error) { return r.node.InviteViewer() }
 
 // SetViewer makes a device a viewer, or with false a member.
-func (r *Room) SetViewer(fingerprint string, viewer bool) { r.node.SetViewer(fingerprint, viewer) }
+func (r *common) SetViewer(fingerprint string, viewer bool) { r.node.SetViewer(fingerprint, viewer) }

@@ -57,6 +57,10 @@ func (r *Room) questionForLog(q *docsync.Question) string {
 	case docsync.UnrelatedFile:
 		lead = q.Mine + " is not saved: it differs from the room's text and shares no history with it."
 	}
+	return r.withAnswerCommand(lead, worded)
+}
+
+func (r *common) withAnswerCommand(lead string, worded *session.Question) string {
 	words := make([]string, len(worded.Answers))
 	for i, answer := range worded.Answers {
 		words[i] = answer.Word

@@ -33,7 +33,7 @@ type replacedFile struct {
 }
 
 func (k *keeper) heldLog(slot int) *store.Log {
-	return k.document.room.store.Log(fmt.Sprintf("held:%d:%s", slot, k.canonical))
+	return k.document.room.store.Log(fmt.Sprintf("held:%d:%s", slot, k.key))
 }
 
 // storeHeldBase stores, after the edits that lead to it, what a linked file last matched.

@@ -6,7 +6,14 @@ import (
 )
 
 // replica is a document as the network sees it.
-type replica struct{ *document }
+type replica struct {
+	*document
+	of *Room
+}
+
+func (r replica) Undecided() bool { return r.keeper == nil && r.Version().Empty() }
+
+func (r replica) FoundFolder() { r.of.foundFolder.Raise() }
 
 func (r replica) Version() (v crdt.Version) {
 	r.query(func(m *docsync.Machine) { v = m.Version() })

@@ -1,23 +1,18 @@
-// Package room is one open room: its store, its network, and the document in it.
+// Package room is one open room: its store, its network, and the text or folder in it.
 //
 // It is a shell. The package docsync decides what happens to a document, and this
 // one does the waiting: the journal for the store, a keeper for a document's
-// file, and maintain for the rest.
+// file, and maintain for the rest. A Folder has such a document for each file
+// that is open or changing, and leaves its own decisions to foldersync.
 package room
 
 import (
-	"cmp"
-	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"os"
-	"sync"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/background/crash"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
-	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
@@ -28,6 +23,7 @@ import (
 type Options struct {
 	DataDir, Name  string // Name is what this machine calls the room; the default is Network.Room
 	File, Encoding string // the file to keep equal to the room, if any
+	Dir            string // for OpenFolder: the folder on disk, if any
 	ReadOnly       bool
 	Unattended     bool // there is no screen
 	// AnswerCommand, with an answer's word after it, answers a question from the command line.
@@ -37,59 +33,46 @@ type Options struct {
 	Network p2p.Config
 }
 
-// Room is an open room.
+// Room is an open room of one text.
 type Room struct {
-	options Options
-	log     *slog.Logger
-	store   *store.Store
-	journal *journal
-	notices *notices
-	asked   askedThroughStore
-	text    *document
-	screen  *Follower // nil if Unattended
+	*common
+	text   *document
+	screen *Follower // nil if Unattended
 
-	node           *p2p.Node
-	started        chan struct{} // closed once node is set
-	networkChanged pulse.Signal
-
-	stop    context.CancelFunc
-	workers sync.WaitGroup
+	foundFolder pulse.Signal
 }
 
 var _ session.Shared = (*Room)(nil)
 
 // Open loads the room, takes in the file and starts listening. It does not wait for peers.
 func Open(options Options) (*Room, error) {
-	stored, err := store.Open(options.DataDir, cmp.Or(options.Name, options.Network.Room))
+	c, err := openCommon(options)
 	if err != nil {
 		return nil, err
 	}
-	r := &Room{
-		options: options, log: options.Network.Log, store: stored, notices: newNotices(options.Network.Log),
-		started: make(chan struct{}), networkChanged: pulse.NewSignal(),
-	}
-	r.journal = newJournal(stored, r.notices)
-	ctx, stop := context.WithCancel(context.Background())
-	r.stop = stop
-	if err := r.start(ctx); err != nil {
-		stop()
-		r.workers.Wait()
-		return nil, errors.Join(err, stored.Close())
+	r := &Room{common: c, foundFolder: pulse.NewSignal()}
+	if err := r.start(); err != nil {
+		return nil, c.abandon(err)
 	}
 	return r, nil
 }
 
-func (r *Room) start(ctx context.Context) (err error) {
-	if r.text, err = openDocument(r); err != nil {
+// FoundFolder signals that the room, which is empty and has no file here, is a folder at a peer. Close it, and use OpenFolder.
+func (r *Room) FoundFolder() <-chan struct{} { return r.foundFolder }
+
+func (r *Room) start() (err error) {
+	if r.store.IsFolder() {
+		return fmt.Errorf("room %q is a folder, not one text", r.store.Name())
+	}
+	if r.text, err = r.openText(); err != nil {
 		return err
 	}
-	begin := func(work func(context.Context)) { r.workers.Go(crash.Guarded(func() { work(ctx) })) }
-	begin(r.text.run)
-	begin(r.journal.run)
+	r.begin(r.text.run)
+	r.begin(r.journal.run)
 	// The file comes before the network, so that peers meet the text with its lineage.
 	r.text.tell(docsync.RoleChanged{Viewer: r.watching()})
 	if r.text.keeper != nil {
-		begin(r.text.keeper.run)
+		r.begin(r.text.keeper.run)
 		r.text.await(func(m *docsync.Machine) (opened bool) {
 			opened, err = m.FileOpened()
 			return opened
@@ -102,16 +85,10 @@ func (r *Room) start(ctx context.Context) (err error) {
 	if !r.options.Unattended {
 		r.screen = r.text.follow(site, r.notices.changed)
 	}
-	err = r.join(site, replica{r.text}, func() {
-		r.notices.changed.Raise()
-		r.networkChanged.Raise()
-	})
-	if err != nil {
+	if err := r.join(site, replica{r.text, r}); err != nil {
 		return err
 	}
-	close(r.started)
-	r.networkChanged.Raise()
-	begin(r.maintain)
+	r.begin(r.maintain)
 	return nil
 }
 
@@ -180,24 +157,35 @@ func (r *Room) Checkpoints() ([]session.Checkpoint, error) {
 // CheckpointText returns the text of one checkpoint.
 func (r *Room) CheckpointText(id int64) (string, error) { return r.store.CheckpointText(id) }
 
-// network returns the node, or nil while the room is still opening.
-func (r *Room) network() *p2p.Node {
-	select {
-	case <-r.started:
-		return r.node
-	default:
-		return nil
+func (r *Room) openText() (d *document, err error) {
+	d = newDocument(r.common, r, "")
+	stored, err := d.load()
+	if err != nil {
+		return nil, err
 	}
-}
-
-func (r *Room) announce() {
-	if node := r.network(); node != nil {
-		node.Announce()
+	if r.options.File != "" {
+		canonical, err := canonicalPath(r.options.File)
+		if err != nil {
+			return nil, err
+		}
+		if d.keeper, err = newKeeper(d, r.options.File, canonical); err != nil {
+			return nil, err
+		}
+		d.keeper.disk = &loneFile{keeper: d.keeper}
 	}
+	return d, d.start(stored)
 }
 
 func (r *Room) publish(delta crdt.Delta) {
 	if node := r.network(); node != nil {
 		node.Publish(delta)
 	}
+}
+
+func (*Room) stepped() {}
+
+func (*Room) where() string { return "" }
+
+func (r *Room) addCheckpoint(c docsync.StoreCheckpoint) error {
+	return r.store.AddCheckpoint(string(c.Reason), c.Text())
 }

@@ -1,7 +1,6 @@
 package room
 
 import (
-	"cmp"
 	"fmt"
 	"time"
 
@@ -14,14 +13,9 @@ func (r *Room) Changed() <-chan struct{} { return r.notices.changed }
 
 // Status gathers what the screen says about the room.
 func (r *Room) Status() session.Status {
-	status, notices, text := r.networkStatus(), r.notices.read(), r.text.status.Load()
-	status.File, status.Encoding, status.ReadOnly = r.options.File, notices[encodingName], r.options.ReadOnly
+	status, text := r.status(), r.text.status.Load()
+	status.File, status.Encoding = r.options.File, r.notices.read()[encodingName]
 	status.PeerFile, status.Places, status.Question = text.PeerFile, text.Places, wordQuestion(text.Question)
-	if status.Room != r.options.Network.Room {
-		status.SharedName = r.options.Network.Room
-	}
-	status.Problem = cmp.Or(notices[writeProblem], notices[fileProblem], notices[storeProblem])
-	status.Notice = cmp.Or(notices[news], status.Notice, notices[removalNews], notices[lastingNotice])
 	return status
 }
 
@@ -33,7 +27,7 @@ func (r *Room) statusChanged(status docsync.Status) {
 }
 
 // tellRemoved tells the person here, if what a file's change removed was theirs.
-func (r *Room) tellRemoved(removed docsync.TellRemoved) {
+func (r *common) tellRemoved(removed docsync.TellRemoved, where string) {
 	mine := removed.Saved
 	for site, count := range removed.Typed {
 		// Before the network is up only this machine's own file can have done it, and it is worth a word whoever typed.
@@ -48,13 +42,15 @@ func (r *Room) tellRemoved(removed docsync.TellRemoved) {
 	if mine == 1 {
 		plural = ""
 	}
-	r.notices.post(removalNews, fmt.Sprintf("at %s a file's change removed %d character%s that you wrote; the history has the text before it",
-		time.Now().Format(time.TimeOnly), mine, plural))
+	r.notices.post(removalNews, fmt.Sprintf("at %s a file's change%s removed %d character%s that you wrote; the history has the text before it",
+		time.Now().Format(time.TimeOnly), where, mine, plural))
 }
 
 // Places lists the places that were changed on both sides.
-func (r *Room) Places() (places []session.Place) {
-	r.text.query(func(m *docsync.Machine) {
+func (r *Room) Places() []session.Place { return r.text.places() }
+
+func (d *document) places() (places []session.Place) {
+	d.query(func(m *docsync.Machine) {
 		for _, p := range m.Places() {
 			places = append(places, session.Place{From: p.From, To: p.To, Sides: [2]session.Side{session.Side(p.Sides[0]), session.Side(p.Sides[1])}})
 		}

@@ -1,0 +1,98 @@
+package room
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+
+	"github.com/esbt-edit/esbt-edit/internal/background/crash"
+	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/p2p"
+)
+
+// common is what a room of one text and a folder both have.
+type common struct {
+	options Options
+	log     *slog.Logger
+	store   *store.Store
+	journal *journal
+	notices *notices
+	asked   askedThroughStore
+
+	node           *p2p.Node
+	started        chan struct{} // closed once node is set
+	networkChanged pulse.Signal
+
+	ctx     context.Context
+	stop    context.CancelFunc
+	workers sync.WaitGroup
+}
+
+func openCommon(options Options) (*common, error) {
+	stored, err := store.Open(options.DataDir, cmp.Or(options.Name, options.Network.Room))
+	if err != nil {
+		return nil, err
+	}
+	r := &common{
+		options: options, log: options.Network.Log, store: stored, notices: newNotices(options.Network.Log),
+		started: make(chan struct{}), networkChanged: pulse.NewSignal(),
+	}
+	r.journal = newJournal(stored, r.notices)
+	r.ctx, r.stop = context.WithCancel(context.Background())
+	return r, nil
+}
+
+// abandon undoes a start that failed.
+func (r *common) abandon(cause error) error {
+	r.stop()
+	r.workers.Wait()
+	return errors.Join(cause, r.store.Close())
+}
+
+// begin runs work until the room stops.
+func (r *common) begin(work func(context.Context)) {
+	r.workers.Go(crash.Guarded(func() { work(r.ctx) }))
+}
+
+func (r *common) warn(err error) {
+	if err != nil {
+		r.notices.post(news, err.Error())
+	}
+}
+
+// status is the part of Status that concerns no text.
+func (r *common) status() session.Status {
+	status, notices := r.networkStatus(), r.notices.read()
+	if status.Room != r.options.Network.Room {
+		status.SharedName = r.options.Network.Room
+	}
+	status.ReadOnly, status.Unlisted = r.options.ReadOnly, r.options.Network.NoDiscovery
+	status.Problem = cmp.Or(notices[writeProblem], notices[fileProblem], notices[storeProblem])
+	status.Notice = cmp.Or(notices[news], status.Notice, notices[removalNews], notices[lastingNotice])
+	return status
+}
+
+// network returns the node, or nil while the room is still opening.
+func (r *common) network() *p2p.Node {
+	select {
+	case <-r.started:
+		return r.node
+	default:
+		return nil
+	}
+}
+
+func (r *common) networkStirred() {
+	r.notices.changed.Raise()
+	r.networkChanged.Raise()
+}
+
+func (r *common) announce() {
+	if node := r.network(); node != nil {
+		node.Announce()
+	}
+}

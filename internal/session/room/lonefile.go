@@ -1,0 +1,95 @@
+package room
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"strings"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/gitdir"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
+)
+
+// loneFile is the file of a room of one text. The keeper's key is its canonical path.
+type loneFile struct {
+	keeper *keeper
+	held   *claim // nil while another process keeps the file
+}
+
+func (l *loneFile) name() string { return l.keeper.path }
+
+func (*loneFile) reach() (func(), error) { return func() {}, nil }
+
+func (l *loneFile) watch(ctx context.Context) <-chan struct{} {
+	touched, err := textfile.Watch(ctx, l.keeper.path)
+	if err != nil {
+		l.keeper.document.room.notices.post(news, "outside changes are noticed only when saving: "+err.Error())
+	}
+	return touched
+}
+
+func (l *loneFile) claim() docsync.Claimed {
+	k, room := l.keeper, l.keeper.document.room
+	held, err := tryClaim(k.key)
+	if err != nil {
+		return docsync.Claimed{Err: err}
+	}
+	result := docsync.Claimed{Standby: held == nil}
+	if k.read() == nil && !k.missing {
+		result.Text = &k.file.Text
+	}
+	if l.saw(nil); held == nil {
+		return result
+	}
+	latest, err := room.store.LatestLog(baseLog)
+	result.KeptSince = strings.TrimPrefix(latest, baseLog)
+	// The last keeper may have stored edits that its base rests on.
+	if err := errors.Join(err, k.record.load(&result, nil), k.document.readOtherProcesses(), l.watchGit(), k.holdLinked()); err != nil {
+		held.release()
+		return docsync.Claimed{Err: err}
+	}
+	l.held = held
+	room.journal.add(entry{work: k.record.dropUnshared})
+	return result
+}
+
+func (l *loneFile) watchGit() error {
+	k, room, key := l.keeper, l.keeper.document.room, "git:"+l.keeper.key
+	k.git = gitWatch{
+		path: k.key,
+		find: func() *repository { return findRepository(k.key) },
+		store: func(mark gitdir.Mark) {
+			encoded, _ := json.Marshal(mark) // a struct of plain values
+			room.journal.add(entry{log: k.document.log, settings: []store.Setting{{Key: key, Value: encoded}}})
+		},
+	}
+	stored, err := room.store.Setting(key)
+	if json.Unmarshal(stored, &k.git.mark) != nil {
+		k.git.mark = nil
+	}
+	return err
+}
+
+// release lets another process keep the file, once the store has all that it will need.
+func (l *loneFile) release() {
+	if l.held != nil {
+		_ = l.keeper.document.room.journal.write() // Close reports a failure
+		l.held.release()
+	}
+}
+
+func (l *loneFile) read() (*textfile.File, error) {
+	return textfile.Read(l.keeper.path, l.keeper.encoding)
+}
+
+func (l *loneFile) write(raw []byte, unchanged func() bool) error {
+	return textfile.Write(l.keeper.path, raw, unchanged)
+}
+
+func (l *loneFile) backUp(raw []byte) (string, error) { return textfile.Backup(l.keeper.path, raw) }
+
+func (l *loneFile) saw(*docsync.Looked) {
+	l.keeper.document.room.notices.post(encodingName, l.keeper.file.Label())
+}
