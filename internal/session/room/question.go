@@ -34,6 +34,9 @@ func wordQuestion(q *docsync.Question) *session.Question {
 		worded.Title, worded.Text = "Paused: git changed "+q.Mine, "Taking that change would delete text from the room."+paused
 	case docsync.GitRemovedFile:
 		worded.Title, worded.Text = "Paused: git removed "+q.Mine, "The room keeps its text."+paused
+	case docsync.ChangedAsViewer:
+		worded.Title, answers = q.Mine+" differs from the room", unrelatedAnswers
+		worded.Text = "It was changed while this device could only watch. Nothing is merged or written until you choose."
 	default:
 		worded.Title, answers = "Two texts share no history", unrelatedAnswers
 		worded.Text = fmt.Sprintf("Yours: %s. Theirs: %s. Nothing is merged until one of you chooses.", q.Mine, q.Theirs)
