@@ -93,6 +93,9 @@ func (m *model) welcome(limit int) []line {
 
 func (m *model) howToJoin() (join, invite []line) {
 	s, dim := m.status, m.theme.dim
+	if s.Viewer {
+		return m.paragraph(span{dim, "You are a viewer: waiting for a member to come"}, pen{}, unlimited), nil
+	}
 	byInvite := m.keyFor("people") + ", then " + inviteKey.Help().Key
 	if s.Unlisted {
 		return m.paragraph(span{dim, "To invite someone: " + byInvite}, pen{}, unlimited), nil
