@@ -7,8 +7,8 @@ import (
 )
 
 const (
-	// pollFor is what a tick spends on folders, and again on files: together 0.5% of a core, however many there are.
-	pollFor = tickEvery / 400
+	// pollFor is what a tick spends on folders, and again on files: together a third of 1% of a core, however many there are.
+	pollFor = tickEvery / 600
 	maxBusy = 32
 )
 

@@ -24,7 +24,7 @@ import (
 const (
 	tickEvery = 500 * time.Millisecond
 	// rescanEvery catches what sends no event: a write by another hard link, or on a network drive.
-	rescanEvery = 2 * time.Minute
+	rescanEvery = 5 * time.Minute
 	// Changes are told together once all have rested, so that both halves of a rename are in one scan.
 	settleFor = 40 * time.Millisecond
 	// settleEmptyFor is longer, since a missing or empty file is usually about to be written.
