@@ -205,7 +205,7 @@ func (m *Machine) mayBeHalfWritten(seen Looked) bool {
 		return true
 	case seen.Moving: // a log never rests, and must be taken in some time
 		grace = saveGrace
-	case f.hurried, f.opening && !seen.Writing:
+	case f.hurried, f.hold == paused, f.opening && !seen.Writing:
 	case seen.Missing && !f.missing:
 		grace = saveGrace
 	case seen.Missing:

@@ -85,7 +85,15 @@ func (w *world) everywhere() words {
 
 // mayLose excuses the words of which a mishap takes the last copy.
 func (p *peer) mayLose(mishap func()) {
-	before, kept := p.everywhere(), wordsOf(p.store.checkpoints...)
+	checkpoints := slices.Clone(p.store.checkpoints)
+	if p.process != nil {
+		for _, effect := range p.pending {
+			if e, isCheckpoint := effect.(docsync.StoreCheckpoint); isCheckpoint {
+				checkpoints = append(checkpoints, e.Text())
+			}
+		}
+	}
+	before, kept := p.everywhere(), wordsOf(checkpoints...)
 	mishap()
 	for _, word := range kept.without(wordsOf(p.store.checkpoints...)) {
 		p.required[word] = p.required[word] && !p.backedUp[word]

@@ -65,7 +65,7 @@ func (w *world) pass(d time.Duration) {
 
 // rest lets time pass until the peers that run have nothing left to do.
 func (w *world) rest() {
-	for quiet, rounds := 0, 0; quiet < 2; rounds++ {
+	for quiet, rounds := 0, 0; quiet < 3; rounds++ {
 		length := w.trace.Len()
 		w.pass(700 * time.Millisecond)
 		if quiet++; w.trace.Len() != length || slices.ContainsFunc(w.peers, (*peer).hasWork) {
@@ -104,7 +104,7 @@ func (w *world) settleAndCheck() string {
 		if p.screen.String() != text || p.text() != text || p.store.doc().String() != text {
 			fail("peer 0 has %q, but peer %d has %q, with %q in its file", text, p.index, p.screen, p.text())
 		}
-		p.away, p.backup = nil, nil
+		p.away, p.backup, p.cause = nil, nil, docsync.ByProgram
 	}
 	w.checkText(text)
 	w.oracle, w.settledWord = newOracle(text), firstWord+w.lastWord

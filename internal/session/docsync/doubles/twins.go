@@ -103,7 +103,11 @@ func (s stretch) isRepeated(x side) bool {
 			found, inked, worded = true, inked || !c.blank(), worded || unicode.IsLetter(c.char) || unicode.IsNumber(c.char)
 		}
 	}
-	return found && (!inked || worded && s.linesRecur(x, paired))
+	if !inked { // among two sides' different words, a shared space or line end is chance
+		further := s.further()
+		return found && !further[x]
+	}
+	return worded && s.linesRecur(x, paired)
 }
 
 // linesRecur reports whether each line in which x's new text is paired is also a line of the other side, however indented.
@@ -130,20 +134,27 @@ func (s stretch) linesRecur(x side, paired []bool) bool {
 	return !counts || others[strings.TrimSpace(string(line))]
 }
 
-// oneSideHasAll reports whether at most one side has something here that the other
-// lacks. A deeper indentation is not more of the same, but another choice.
-func (s stretch) oneSideHasAll() bool {
-	var further [2]bool
-	onlySpaces := true
+// further tells, for each side, whether it changed something here that the other did not.
+func (s stretch) further() (further [2]bool) {
 	for _, col := range s.columns {
 		if c := s.cells[col.only()]; !col.paired() && c.isChange() {
-			further[c.changer()], onlySpaces = true, onlySpaces && (c.char == ' ' || c.char == '\t')
+			further[c.changer()] = true
 		}
 	}
-	if further[mine] != further[theirs] {
-		return !onlySpaces || !s.inIndentation(s.from)
+	return further
+}
+
+// oneSideHasAll reports whether at most one side went further. A deeper
+// indentation is not more of the same, but another choice.
+func (s stretch) oneSideHasAll() bool {
+	further := s.further()
+	if further[mine] == further[theirs] {
+		return !further[mine]
 	}
-	return !further[mine]
+	return !s.inIndentation(s.from) || slices.ContainsFunc(s.columns, func(col column) bool {
+		char := s.cells[col.only()].char
+		return !col.paired() && char != ' ' && char != '\t'
+	})
 }
 
 // winner is the side whose every paired new character outranks all of the other's, or else both.
