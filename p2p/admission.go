@@ -22,7 +22,9 @@ func (n *Node) judge(l *link) {
 		n.drop(l, errOtherKind)
 		return
 	}
+	n.noteText()
 	n.heedWithdrawal(l)
+	n.heedRemoval(l)
 	ours := n.rule(l)
 	n.record(l, ours)
 	accepted := ours.standing.Accepted() && l.theirs.Standing.Accepted()
@@ -41,13 +43,20 @@ func (n *Node) judge(l *link) {
 		l.accepted.Store(ours.standing.Accepted())
 		n.logStanding(l)
 	}
-	if changed || !l.admitted() {
+	if l.hearing.open = n.wouldHear(l, ours); l.hearing.open {
+		l.hearing.offered.Store(true)
+	}
+	if changed || !l.admitted() || len(n.cutOffFor(l).Devices) > 0 {
 		n.sendVerdict(l, ours)
 	}
+	n.plead(l)
 	l.fellowJoiner = n.token.Secret != nil && l.hello.Invite == wire.InviteID(n.token.Secret) && n.roster.Sponsor() == ""
+	l.hearing.awaited = l.awaitsPlea()
 	if l.asks() {
 		l.door = n.door(l)
 		n.logRequest(l, l.door)
+	} else {
+		l.logged = false
 	}
 	if accepted && !n.sameKind(l) {
 		n.learnKind()
@@ -61,6 +70,9 @@ func (n *Node) record(l *link, ours ruling) {
 	if l.recorded || ours.earned == "" && !ours.promoted {
 		return
 	}
+	if ours.earned == roster.ByYes && !l.theirs.Standing.Accepted() {
+		return // until the other side's yes, ours may still lapse
+	}
 	l.recorded = true
 	if ours.promoted {
 		n.roster.Allow(l.fingerprint)
@@ -73,7 +85,7 @@ func (n *Node) record(l *link, ours ruling) {
 
 // sendVerdict sends nothing if the peer has been told the same.
 func (n *Node) sendVerdict(l *link, ours ruling) {
-	verdict := wire.Verdict{Standing: ours.standing, View: ours.view, About: n.aboutFor(l, ours)}
+	verdict := wire.Verdict{Standing: ours.standing, View: ours.view, About: n.aboutFor(l, ours), Hears: l.hearing.open, CutOff: n.cutOffFor(l)}
 	invite := n.shownInvite(l)
 	honoured := (ours.standing == wire.Member || ours.view) && invite.Usable(time.Now())
 	// An older build would take any proof for a welcome.
@@ -104,20 +116,23 @@ func (n *Node) hearVerdict(l *link, verdict wire.Verdict) {
 
 // logRequest tells whoever runs a server what a yes would do, and again if that changes.
 func (n *Node) logRequest(l *link, d door) {
-	if l.logged && l.loggedBrings == d.brings {
+	if l.logged && l.loggedBrings == d.brings+d.gets {
 		return
 	}
-	l.logged, l.loggedBrings = true, d.brings
+	l.logged, l.loggedBrings = true, d.brings+d.gets
 	log := n.log.With("name", l.hello.Name, "device", l.fingerprint, "from", l.from)
 	if d.brings != "" {
-		log = log.With("brings", d.brings, "gets", d.gets)
+		log = log.With("brings", d.brings)
+	}
+	if d.gets != "" {
+		log = log.With("gets", d.gets)
 	}
 	log.Info("a device asks to join")
 }
 
 func (n *Node) logStanding(l *link) {
 	switch l.ours {
-	case wire.WrongSecret, wire.BadInvite, wire.Removed:
+	case wire.WrongSecret, wire.BadInvite, wire.Removed, wire.OwnRoom:
 		n.log.Warn("turned a device away", "name", l.hello.Name, "device", l.fingerprint, "why", string(l.ours))
 	default:
 	}
@@ -136,10 +151,13 @@ func (n *Node) admit(l *link) {
 	l.person = n.arrive(key, l.hello.Name, l.fingerprint)
 	n.setRole(l.person, l.viewer)
 	state := n.roster.Device(l.fingerprint).State
-	if state == roster.Member && l.betweenMembers() || state == roster.Viewer && l.viewer {
+	if state == roster.Member && l.ours == wire.Member || state == roster.Viewer && l.viewer {
 		admission := n.admission(l, roster.ByYes)
 		admission.View = l.viewer
 		n.roster.Admit(admission) // the list may lack its name, or its copy
+	}
+	if l.theirs.Standing == wire.Guest && !l.theirs.View && l.about != nil && len(l.about.Marks) > 0 {
+		n.roster.Visit(l.about.Marks[0])
 	}
 	if l.fingerprint == n.roster.WithdrawnBy() && (l.theirs.Standing == wire.Member || l.theirs.View) {
 		n.roster.Withdraw("")
@@ -162,7 +180,7 @@ func (n *Node) hearSubscription(l *link) {
 
 // asks reports whether a yes from us could admit the link.
 func (l *link) asks() bool {
-	return l.ours == wire.Asking && !l.fellowJoiner && (l.theirs.Standing.Accepted() || l.theirs.Standing == wire.Asking)
+	return l.ours == wire.Asking && !l.fellowJoiner && !l.hearing.awaited && (l.theirs.Standing.Accepted() || l.theirs.Standing == wire.Asking)
 }
 
 // strangers lists the links that are not admitted: each address's oldest, then

@@ -71,6 +71,7 @@ type link struct {
 	measured   time.Time
 
 	// While it waits for a yes.
+	hearing      hearing
 	door         door
 	fellowJoiner bool // it came with the same invite, and waits for a member as we do
 	logged       bool
@@ -114,6 +115,9 @@ func (l *link) send(f wire.Frame) {
 func (l *link) frameLimit() int {
 	if l.accepted.Load() {
 		return wire.MaxFrame
+	}
+	if l.hearing.offered.Load() {
+		return wire.MaxPlea
 	}
 	return wire.MaxStrangerFrame
 }
@@ -198,6 +202,8 @@ func (n *Node) handleFrame(l *link, f wire.Frame) error {
 			return err
 		}
 		n.hearVerdict(l, verdict)
+	case f.Kind == wire.KindPlea:
+		return n.hearPlea(l, f.Body)
 	case !l.admitted():
 		return fmt.Errorf("%w: frame %q before admission", wire.ErrMalformed, f.Kind)
 	case f.Kind == wire.KindBeat:

@@ -30,7 +30,8 @@ type state struct {
 	hint       string
 	offline    bool // alone, and with no address but loopback
 	trouble    trouble
-	handedOver func() // set by Close
+	cutOff     wire.CutOff // as a member told us, for those whom we let in
+	handedOver func()      // set by Close
 }
 
 // post has run call f, unless the Node stops first.
@@ -104,6 +105,7 @@ func (n *Node) tick(beat bool) {
 		n.shedLink()
 		n.reviseHint()
 	}
+	n.noteText()
 	n.tellAudience()
 	n.catchUp()
 	n.shareRecords()

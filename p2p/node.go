@@ -177,7 +177,7 @@ func (n *Node) Admit(fingerprint string, yes bool) {
 	if !yes {
 		n.roster.Refuse(fingerprint, door.admission.Name)
 	} else if !n.roster.Watching() {
-		n.roster.Admit(door.admission)
+		n.agree(door)
 	}
 	n.revised.Raise()
 }

@@ -3,6 +3,7 @@ package p2p
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
@@ -13,18 +14,28 @@ import (
 // about describes our room, leaving out the device that it is described to.
 func (n *Node) about(to string) wire.About {
 	about := n.roster.About(to)
-	about.Text = !(crdt.Version{}).Contains(n.cfg.Replica.Version())
-	about.Undecided = n.undecided()
-	if n.folder != nil {
-		about.Folder, about.Text = true, !n.folder.engine.Empty()
-	}
+	about.Text, about.Folder, about.Undecided = n.hasText(), n.folder != nil, n.undecided()
 	return about
+}
+
+func (n *Node) hasText() bool {
+	if n.folder != nil {
+		return !n.folder.engine.Empty()
+	}
+	return !(crdt.Version{}).Contains(n.cfg.Replica.Version())
+}
+
+// noteText tells the roster of the room's first text, which no earlier yes covers.
+func (n *Node) noteText() {
+	if !n.roster.HasText() && n.hasText() {
+		n.roster.NoteText()
+	}
 }
 
 // aboutForStranger is all that goes in a hello.
 func (n *Node) aboutForStranger(to string) *wire.About {
 	about := n.about(to)
-	about.Names, about.Root = nil, wire.Copy{}
+	about.Names, about.Removes, about.Root = nil, nil, wire.Copy{}
 	return &about
 }
 
@@ -40,7 +51,7 @@ func (n *Node) aboutFor(l *link, ours ruling) *wire.About {
 	awaitsYes := l.theirs.Standing == wire.Asking || ours.standing == wire.Asking
 	couldJoinRooms := ours.standing == wire.Member || ours.standing == wire.Asking && !l.about.Blank()
 	if !awaitsYes || !couldJoinRooms {
-		about.Names = nil
+		about.Names, about.Removes = nil, nil
 	}
 	return &about
 }
@@ -60,8 +71,10 @@ func (n *Node) isNewcomer(l *link) bool {
 	switch {
 	case n.answersOurInvite(l):
 		return true
-	case !mine.Solitary() || !n.roster.Awaits(l.fingerprint) || n.shownInvite(l).Secret != nil:
+	case !mine.Solitary() || n.roster.Met(l.fingerprint) || n.shownInvite(l).Secret != nil:
 		return false
+	case l.theirs.View:
+		return true
 	case l.about == nil:
 		return mine.Blank() && l.dialled()
 	}
@@ -72,10 +85,31 @@ func (n *Node) isNewcomer(l *link) bool {
 type door struct {
 	admission    roster.Admission
 	brings, gets string
+	shown        shownRoom
+}
+
+// shownRoom is the part of a peer's About that a yes is bound to. Unlike an About, it can be compared.
+type shownRoom struct {
+	mark              string // "" for an older build
+	text, invites     bool
+	members, removals int
+}
+
+// agree is a person's yes at a door.
+func (n *Node) agree(d door) {
+	n.noteText()
+	if s := d.shown; s.mark != "" {
+		n.roster.Agree(d.admission, &wire.About{Mark: s.mark, Text: s.text, Invites: s.invites, Members: s.members, Removals: s.removals})
+	} else {
+		n.roster.Agree(d.admission, nil)
+	}
 }
 
 func (n *Node) door(l *link) door {
 	d, mine := door{admission: n.admission(l, roster.ByYes)}, n.about(l.fingerprint)
+	if a := l.about; a != nil {
+		d.shown = shownRoom{a.Mark, a.Text, a.Invites, a.Members, a.Removals}
+	}
 	switch {
 	case l.about == nil && !mine.Blank():
 		d.brings = "any text and members of its room (an older esbt-edit does not say)"
@@ -83,11 +117,29 @@ func (n *Node) door(l *link) door {
 		return d
 	default:
 		d.brings = contents(*l.about, cmp.Or(l.hello.Name, l.fingerprint)+"'s")
+		if lost := n.losses(*l.about); len(lost) > 0 {
+			d.brings += ", and shuts out or demotes your " + plural(len(lost), "member") + " " + strings.Join(lost, ", ")
+		}
+		if l.about.Removals > len(l.about.Removes) && len(l.about.Removes) == wire.MaxRemoves {
+			d.brings += ", and may shut out other members of yours"
+		}
+		// Anyone can claim it, so the person still hears what the device would get.
+		if n.inSameRoom(l) {
+			d.brings += n.sameRoomStory(l) + "; it gets " + cmp.Or(contents(mine, "your"), "what is typed here")
+			return d
+		}
 	}
 	if d.brings != "" {
 		d.gets = contents(mine, "your")
 	}
 	return d
+}
+
+func (n *Node) sameRoomStory(l *link) string {
+	if slices.Contains(n.cutOffFor(l).Devices, l.fingerprint) {
+		return ". It was let into this same room by a device that had been removed"
+	}
+	return ". It says that this is the same room, and that it was let in while you were away"
 }
 
 // contents puts a room in words, such as "bo's text; members cy, di and 2 more; 1 removal".
@@ -119,9 +171,11 @@ func contents(room wire.About, whose string) string {
 	return strings.Join(parts, "; ")
 }
 
-func counted(count int, noun string) string {
+func counted(count int, noun string) string { return fmt.Sprint(count, " ", plural(count, noun)) }
+
+func plural(count int, noun string) string {
 	if count != 1 {
 		noun += "s"
 	}
-	return fmt.Sprint(count, " ", noun)
+	return noun
 }

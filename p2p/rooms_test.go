@@ -84,11 +84,13 @@ func TestAJoinerDropsARemovedDeviceOnceAMemberSaysThatTheInviteIsVoid(t *testing
 	ana.command(func(r *roster.Roster) { r.Remove(xan.device.fingerprint()) })
 	xan.waitNotice("removed")
 
-	// It meets the removed device first.
+	// It meets the removed device first, while no member is there to pass it a word.
+	must(t, ana.Close())
 	nu := start(t, "nu", join(invite))
 	nu.waitWith("xan")
 	waitUntil(t, "nu on xan's list", nu.roster.Settled)
 	must(t, nu.Close())
+	ana = ana.again()
 	nu = nu.again(dial(xan), dial(ana))
 	nu.waitNotice("withdrawn")
 	nu.waitWith()

@@ -21,6 +21,7 @@ func (n *Node) rule(l *link) ruling {
 	own, known := l.fingerprint == n.fingerprint, n.roster.Device(l.fingerprint).State
 	shown, watching := n.shownInvite(l), n.roster.Watching()
 	invited := shown.Usable(time.Now())
+	agreedToView, agreed := n.roster.Agreed(l.fingerprint, l.about)
 	switch {
 	case own && n.isOurOtherTerminal(l):
 		return ruling{standing: wire.Member}
@@ -35,15 +36,19 @@ func (n *Node) rule(l *link) ruling {
 	case known == roster.Viewer && invited && !shown.View:
 		return ruling{standing: wire.Member, promoted: true}
 	case known == roster.Viewer:
-		return ruling{standing: wire.Guest, view: true}
+		return n.asViewer(l, "")
 	case !own && known == roster.Member && n.bringsNoOtherRoom(l):
 		return ruling{standing: wire.Member}
-	case n.answersOurInvite(l) && n.awaitsInviter():
+	case l.theirs.Standing.Accepted() && n.answersOurInvite(l) && n.awaitsInviter():
 		return ruling{standing: wire.Member, earned: roster.ByInvite}
 	case watching:
 		return ruling{standing: wire.OnlyWatching}
 	case invited && shown.View && known != roster.Member:
-		return ruling{standing: wire.Guest, view: true, earned: roster.ByInvite}
+		return n.asViewer(l, roster.ByInvite)
+	case agreed && agreedToView && known != roster.Member:
+		return n.asViewer(l, roster.ByYes)
+	case agreed && !agreedToView:
+		return ruling{standing: wire.Member, earned: roster.ByYes}
 	case n.inward(l.conn).Proven(n.secretKey(), l.hello.SecretProof):
 		return ruling{standing: wire.Member, earned: roster.BySecret}
 	case invited && (n.inSameRoom(l) || l.about.Solitary()):
@@ -58,6 +63,15 @@ func (n *Node) rule(l *link) ruling {
 		return ruling{standing: wire.Refused}
 	}
 	return ruling{standing: wire.Asking}
+}
+
+// asViewer turns away a viewer that comes with a room of its own. Either that room
+// would stop being its user's, or it would carry our text to members of its own.
+func (n *Node) asViewer(l *link, earned roster.How) ruling {
+	if l.admitted() || n.inSameRoom(l) || l.about.Blank() || l.about.Viewer {
+		return ruling{standing: wire.Guest, view: true, earned: earned}
+	}
+	return ruling{standing: wire.OwnRoom}
 }
 
 // inSameRoom takes an older build's room for ours, since it has only one of each name.
@@ -113,7 +127,8 @@ func (n *Node) answersOurInvite(l *link) bool {
 // we hold a member's record of it, our clock has no say in whether it has expired.
 func (n *Node) awaitsInviter() bool {
 	invite, known := n.roster.Invite(wire.InviteID(n.token.Secret))
-	return !n.roster.Settled() && n.roster.WithdrawnBy() == "" && (!known || invite.Usable(time.Now()))
+	stillForIt := n.roster.CameByInvite() || n.roster.About("").Solitary()
+	return stillForIt && !n.roster.Settled() && n.roster.WithdrawnBy() == "" && (!known || invite.Usable(time.Now()))
 }
 
 // distrusts holds off whoever a withdrawn invite led us to, and whoever they vouched for.

@@ -18,8 +18,6 @@ const (
 	troubleLife = 2 * retryMismatch
 )
 
-const badInvite = "the invite has expired or was withdrawn: ask for a new one"
-
 // trouble is a notice about a peer that has no link to hang it on.
 type trouble struct {
 	text string
@@ -33,9 +31,9 @@ func (n *Node) publishStatus(authorsChanged bool) {
 	s := &Status{Fingerprint: n.fingerprint, Peers: n.peers(), Requests: requests(strangers), Notice: n.notice(strangers)}
 	s.Viewer, s.doors = n.roster.Watching(), doors(strangers, s.Requests)
 	s.Link, s.Progress = n.linkState()
-	if len(n.links) == 0 {
+	if len(n.links) == 0 && !s.Viewer { // a viewer can let nobody in
 		s.Hint = n.hint
-	} else {
+	} else if len(n.links) > 0 {
 		n.aloneSince, n.hint, n.offline = time.Now(), "", false
 	}
 	old := n.status.Swap(s)
@@ -120,12 +118,12 @@ func (l *link) hopeful() bool {
 
 // notice heeds a stranger's word only while there is nobody better to listen to.
 func (n *Node) notice(strangers []*link) string {
-	if n.roster.WithdrawnBy() != "" {
-		return badInvite
+	if text := n.withdrawal(); text != "" {
+		return text
 	}
 	alone := len(n.people) == 0
 	for _, l := range strangers {
-		if text := l.advice(); text != "" && (alone || l.ours.Accepted()) {
+		if text := l.advice(); text != "" && (alone || l.ours.Accepted() || l.ours == wire.OwnRoom) {
 			return text
 		}
 	}
@@ -154,27 +152,6 @@ func (n *Node) notice(strangers []*link) string {
 		text += n.token.Expires.Format(". By this machine's clock the invite expired on 2006-01-02 at 15:04")
 	}
 	return text
-}
-
-func (l *link) advice() string {
-	name := cmp.Or(l.hello.Name, l.fingerprint)
-	switch theirs := l.theirs.Standing; {
-	case l.ours == wire.Refused || l.ours == wire.Removed || l.ours == wire.OtherRoom:
-	case l.ours == wire.OnlyWatching && theirs != wire.BadInvite && theirs != wire.Removed:
-	case theirs == wire.Removed:
-		return fmt.Sprintf("this device was removed from the room, says %s", name)
-	case theirs == wire.BadInvite:
-		return badInvite
-	case theirs == wire.WrongSecret || l.ours == wire.WrongSecret:
-		return fmt.Sprintf("wrong secret: %s has a different one", name)
-	case theirs == wire.OnlyWatching && l.ours == wire.Asking:
-		return fmt.Sprintf("%s is a viewer, and cannot let you in", name)
-	case theirs == wire.Refused:
-		return fmt.Sprintf("%s did not let you in", name)
-	case theirs == wire.Asking && l.ours.Accepted():
-		return fmt.Sprintf("waiting for %s to let you in", name)
-	}
-	return ""
 }
 
 func (n *Node) reviseHint() {

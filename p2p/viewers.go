@@ -108,21 +108,22 @@ func (n *Node) needlessViewer(id peer.ID) bool {
 	return n.roster.Watching()
 }
 
-// SetViewer makes a device a viewer, or with false a member. It answers a Request too. A viewer cannot do either.
+// SetViewer makes a device a viewer, or with false a member. It answers a Request too. A viewer cannot do either,
+// nor can a device that has been told of its removal.
 func (n *Node) SetViewer(fingerprint string, viewer bool) {
 	fingerprint, ok := wire.ParseFingerprint(fingerprint)
-	if !ok || fingerprint == n.fingerprint || n.roster.Watching() {
+	if !ok || fingerprint == n.fingerprint || n.roster.Watching() || n.roster.TurnedAwayBy() != "" {
 		return
 	}
 	door, asks := n.Status().doors[fingerprint]
 	switch state := n.roster.Device(fingerprint).State; {
 	case viewer && asks && state != roster.Member:
 		door.admission.View = true
-		n.roster.Admit(door.admission)
+		n.agree(door)
 	case viewer:
 		n.roster.AllowViewer(fingerprint)
 	case asks:
-		n.roster.Admit(door.admission)
+		n.agree(door)
 	case state != roster.Member:
 		n.roster.Allow(fingerprint)
 	}

@@ -40,7 +40,7 @@ func (g *globals) roomForInvite(token wire.Token, log *slog.Logger) (string, err
 		return name, nil
 	}
 	for _, room := range namesakes {
-		if !room.Open && g.isBlank(room) {
+		if (!room.Open || room.roster.Expects(token)) && g.isBlank(room) {
 			return room.Name, nil
 		}
 	}
@@ -55,10 +55,10 @@ func (g *globals) roomForInvite(token wire.Token, log *slog.Logger) (string, err
 	return name, errors.Join(roster.Naming{Shared: token.Room, Local: name}.Write(second), second.Close())
 }
 
-// knownRoom returns the room that the invite is from, or has led to before, or "".
+// knownRoom returns the room that the invite is from, or that got in by it before, or "".
 func knownRoom(rooms []storedRoom, token wire.Token, log *slog.Logger) string {
 	for _, room := range rooms {
-		if _, held := room.roster.Invite(wire.InviteID(token.Secret)); held || room.roster.Expects(token) {
+		if _, held := room.roster.Invite(wire.InviteID(token.Secret)); held || room.roster.Expects(token) && room.roster.CameByInvite() {
 			return room.Name
 		}
 	}
@@ -93,13 +93,32 @@ func knownRoom(rooms []storedRoom, token wire.Token, log *slog.Logger) string {
 
 // isBlank reports whether a room never had text, members or invites. In doubt it has.
 func (g *globals) isBlank(room storedRoom) bool {
-	stored, err := store.OpenExisting(g.dataDir(), room.Name)
+	has, err := g.hasText(room.Name)
+	return err == nil && !has && !room.roster.HasText() && room.roster.About("").Blank()
+}
+
+// hasText reports whether a stored room ever had text.
+func (g *globals) hasText(name string) (bool, error) {
+	stored, err := store.OpenExisting(g.dataDir(), name)
 	if err != nil {
-		return false
+		return false, err
 	}
 	defer stored.Close() //nolint:errcheck // it was only read
 	doc, err := stored.Text().Load(0)
-	return err == nil && (crdt.Version{}).Contains(doc.Version()) && room.roster.About("").Blank()
+	return err == nil && !(crdt.Version{}).Contains(doc.Version()), err
+}
+
+// secondRoomNews says why an invite's room has another name here.
+func (g *globals) secondRoomNews(token wire.Token) string {
+	news := fmt.Sprintf("You have another room called %q, so this one is %q here. Come back to it with --room.\n", token.Room, g.room)
+	stored, _ := store.List(g.dataDir()) // roomForInvite has just read it
+	for _, room := range g.peekAtRooms(stored) {
+		if room.roster != nil && room.Name != g.room && room.shared == token.Room && slices.ContainsFunc(room.roster.CopyOf(), token.Names) {
+			news += fmt.Sprintf("%q is an old copy of this room, from when you were not a member. It is kept apart: "+
+				"take what you need from it, then delete it with `esbt-edit rooms remove`.\n", room.Name)
+		}
+	}
+	return news
 }
 
 // freeName returns name, or else name-2, name-3 and so on, cut to fit.

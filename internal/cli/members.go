@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"time"
 
@@ -151,6 +152,9 @@ func newMembersRemoveCommand(g *globals) *cobra.Command {
 		if d.State == roster.Removed {
 			return "%s was removed already.", nil
 		}
+		if err := r.refuseRemoved(); err != nil {
+			return "", err
+		}
 		r.Remove(d.Fingerprint)
 		return "Removed %s. Other members learn of it when they next meet this device.\n" +
 			"All earlier invites are void. If the room uses a shared secret, change it.", nil
@@ -161,17 +165,40 @@ func newMembersRemoveCommand(g *globals) *cobra.Command {
 	return cmd
 }
 
+// refuseRemoved keeps a device that knows of its removal from answering it with one of its own.
+func (r roomRoster) refuseRemoved() error {
+	if by := r.TurnedAwayBy(); by != "" {
+		return fmt.Errorf("this device was removed from the room, says %s, and only a member can do that", describeDevice(r.Device(by)))
+	}
+	return nil
+}
+
+// agree says yes to a device that is neither removed nor a viewer, and returns what there is to add about that.
+func (r roomRoster) agree(d roster.Device, view bool) (caveat string) {
+	r.Agree(roster.Admission{Fingerprint: d.Fingerprint, How: roster.ByYes, View: view}, nil)
+	if r.HasText() {
+		return ""
+	}
+	return "\nThe room is empty. If it gets text or members before that device joins, you are asked again."
+}
+
 func newMembersAllowCommand(g *globals) *cobra.Command {
 	var view bool
 	cmd := newDeviceCommand(g, func(r roomRoster, d roster.Device) (string, error) {
-		if view {
+		if has, _ := g.hasText(cmp.Or(r.LocalName(), r.room)); has {
+			r.NoteText()
+		}
+		d = r.Device(d.Fingerprint) // a yes that still waits is given anew
+		switch {
+		case view:
 			return allowViewer(r, d)
+		case d.State == roster.Member:
+			return "%s is a member already. If it next comes with another room of this name, the two are joined." + r.agree(d, false), nil
+		case d.State == roster.Removed || d.State == roster.Viewer:
+			r.Allow(d.Fingerprint)
+			return "%s is now a member.", nil
 		}
-		r.Allow(d.Fingerprint)
-		if d.State == roster.Member {
-			return "%s is a member already. If it next comes with another room of this name, the two are joined.", nil
-		}
-		return "%s is now a member.", nil
+		return "%s is now a member." + r.agree(d, false), nil
 	})
 	cmd.Flags().BoolVar(&view, "view", false, "let it watch, but not edit; this also demotes a member")
 	cmd.Use, cmd.Short = "allow DEVICE", "Say yes to a device, also one that was refused or removed"
@@ -187,13 +214,21 @@ func allowViewer(r roomRoster, d roster.Device) (message string, err error) {
 		return "", usagef("that is this device: use --read-only to watch, or ask another member")
 	case d.State == roster.Viewer:
 		return "%s is a viewer already.", nil
+	case d.State == roster.Unknown || d.State == roster.Refused:
+		return "%s is now a viewer." + r.agree(d, true), nil
+	}
+	if err := r.refuseRemoved(); err != nil {
+		return "", err
+	}
+	message = "%s is now a viewer."
+	if d.State == roster.Member {
+		message += " Other members learn of it when they next meet this device.\nAll earlier invites are void."
+		if slices.ContainsFunc(r.Devices(), func(d roster.Device) bool { return d.How == roster.BySecret }) {
+			message += " Change the room's shared secret: with it, a new key gets in as a member."
+		}
 	}
 	r.AllowViewer(d.Fingerprint)
-	if d.State == roster.Member {
-		return "%s is now a viewer. Other members learn of it when they next meet this device.\n" +
-			"All earlier invites are void. If the room uses a shared secret, change it.", nil
-	}
-	return "%s is now a viewer.", nil
+	return message, nil
 }
 
 // newDeviceCommand runs change on one device, and prints its message, whose %s is that device.
@@ -232,6 +267,10 @@ func describeDevice(d roster.Device) string {
 // find lets a whole fingerprint win, since a peer may pick any name.
 func (r roomRoster) find(given string) (roster.Device, error) {
 	if fingerprint, ok := wire.ParseFingerprint(given); ok {
+		listed := r.Devices()
+		if i := slices.IndexFunc(listed, func(d roster.Device) bool { return d.Fingerprint == fingerprint }); i >= 0 {
+			return listed[i], nil
+		}
 		return r.Device(fingerprint), nil
 	}
 	const shortestPrefix = 4

@@ -107,7 +107,7 @@ func (p *peerFlags) followInvite(g *globals, log *slog.Logger) (err error) {
 		return err
 	}
 	if g.room, err = g.roomForInvite(p.token, log); err == nil && g.room != p.token.Room {
-		fmt.Fprintf(p.stderr, "You have another room called %q, so this one is %q here. Come back to it with --room.\n", p.token.Room, g.room)
+		fmt.Fprint(p.stderr, g.secondRoomNews(p.token))
 	}
 	return err
 }

@@ -59,10 +59,27 @@ func (g *globals) peekAt(room *storedRoom) (err error) {
 	return err
 }
 
-// note tells a room from its namesakes, and is "" for one that has none.
+// note says what the name of a room does not, or is "".
 func (room storedRoom) note(all []storedRoom) string {
+	if room.roster == nil {
+		return ""
+	}
+	notes := []string{room.company(all)}
+	for _, other := range all {
+		if other.roster != nil && other.Name != room.Name && other.roster.WithdrawnBy() == "" && slices.Contains(room.roster.CopyOf(), other.roster.Identity()) {
+			notes[0] = "old copy of " + other.Name
+		}
+	}
+	if room.roster.Watching() {
+		notes = append(notes, "you only watch")
+	}
+	return strings.TrimPrefix(strings.Join(notes, "; "), "; ")
+}
+
+// company tells a room from its namesakes, and is "" for one that has none.
+func (room storedRoom) company(all []storedRoom) string {
 	namesake := func(other storedRoom) bool { return other.Name != room.Name && other.shared == room.shared }
-	if room.roster == nil || room.shared == room.Name && !slices.ContainsFunc(all, namesake) {
+	if room.shared == room.Name && !slices.ContainsFunc(all, namesake) {
 		return ""
 	}
 	about := room.roster.About("")

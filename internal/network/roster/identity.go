@@ -46,6 +46,10 @@ func (r *Roster) About(butFor string) wire.About {
 		Second: r.naming.Local != "", Viewer: r.watching(), Invites: len(r.invites) > 0,
 	}
 	for _, d := range l.devices {
+		shutOut := d.State == Removed || d.State == Viewer && len(l.standingRemovals(d.Fingerprint)) > 0
+		if shutOut && d.Fingerprint != r.self {
+			about.Removes = append(about.Removes, wire.Stub(d.Fingerprint))
+		}
 		switch {
 		case d.Fingerprint == r.self || d.Fingerprint == butFor:
 		case d.State == Removed:
@@ -55,6 +59,8 @@ func (r *Roster) About(butFor string) wire.About {
 			about.Names = append(about.Names, d.label())
 		}
 	}
+	slices.Sort(about.Removes)
+	about.Removes = about.Removes[:min(len(about.Removes), wire.MaxRemoves)]
 	slices.Sort(about.Names)
 	about.Names = about.Names[:min(len(about.Names), wire.MaxNames)]
 	return about
@@ -74,16 +80,27 @@ func (r *Roster) SameRoom(fingerprint string, theirs wire.About) bool {
 	defer r.mu.Unlock()
 	l := r.list()
 	ours := func(mark string) bool { return mark == r.mark || slices.Contains(l.identity, mark) }
-	agreed := func(e *entry) bool { return e.Mark == theirs.Mark && l.counts.has(e) }
+	agreed := func(e *entry) bool { return e.Mark == theirs.Mark && !e.Bare && l.counts.has(e) }
 	return ours(theirs.Mark) || slices.ContainsFunc(theirs.Marks, ours) || slices.ContainsFunc(l.byDevice[fingerprint], agreed)
 }
 
 // Awaits reports whether a yes to a member stands for whichever room it brings, since none came with it yet.
+// A yes that was given here is left to Agreed.
 func (r *Roster) Awaits(fingerprint string) bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	came := func(e *entry) bool { return e.Mark != "" || e.bySelf() }
-	return r.answers[fingerprint].Kind == noteWelcome || !slices.ContainsFunc(r.list().counted(fingerprint), came)
+	return r.answers[fingerprint].Kind != noteWelcome && !r.met(fingerprint)
+}
+
+// Met reports whether a device has come with a room yet.
+func (r *Roster) Met(fingerprint string) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.met(fingerprint)
+}
+
+func (r *Roster) met(fingerprint string) bool {
+	return slices.ContainsFunc(r.list().counted(fingerprint), func(e *entry) bool { return e.Mark != "" || e.bySelf() })
 }
 
 // include vouches that a member's copy belongs to this room, so that the records made in it count.
@@ -95,7 +112,7 @@ func (r *Roster) include(a Admission) {
 	}
 	// Another's admission is not enough: it may turn out void, though the device has a second one that names no copy.
 	vouches := func(e *entry) bool {
-		return e.Mark == mark && l.counts.has(e) && (e.Kind == kindCopy || e.signer == r.self)
+		return e.Mark == mark && !e.Bare && l.counts.has(e) && (e.Kind == kindCopy || e.signer == r.self)
 	}
 	if !slices.ContainsFunc(l.byDevice[fingerprint], vouches) {
 		r.act(act{Record: Record{Kind: kindCopy, Device: fingerprint}, Mark: mark, Joins: a.Joins})

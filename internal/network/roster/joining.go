@@ -52,6 +52,38 @@ func (r *Roster) Expect(token wire.Token) {
 	if !met && r.ticket.ID != ticket.ID {
 		r.note(ticket)
 	}
+	r.expecting = r.ticket.ID == ticket.ID
+}
+
+// CameByInvite reports whether the invite that Expect was last given has let this room in. Until then the room is its user's own.
+func (r *Roster) CameByInvite() bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.cameByInvite()
+}
+
+func (r *Roster) cameByInvite() bool {
+	return slices.ContainsFunc(r.history.byActor[r.self], func(e *entry) bool { return e.Joins && e.How == ByInvite && e.In == r.mark })
+}
+
+// Visit remembers the identity of a room that this one is a guest of. It grants nothing.
+func (r *Roster) Visit(identity string) {
+	const maxVisits = 64
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if identity != "" && !slices.Contains(r.visited, identity) && len(r.visited) < maxVisits {
+		r.note(Record{Kind: noteVisit, ID: identity})
+	}
+}
+
+// CopyOf returns the identities of the rooms that this one has had text from without being in them.
+func (r *Roster) CopyOf() []string {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.withdrawnBy != "" {
+		return slices.Concat(r.visited, r.list().identity)
+	}
+	return slices.Clone(r.visited)
 }
 
 // Expects reports whether this is the room that Expect was last given the invite for.
@@ -97,7 +129,7 @@ func (r *Roster) Watching() bool {
 }
 
 func (r *Roster) watching() bool {
-	return r.device(r.self).State == Viewer || r.ticket.Kind == noteViewTicket && !r.settled()
+	return r.device(r.self).State == Viewer || r.ticket.Kind == noteViewTicket && !r.settled() && (r.expecting || r.cameByInvite())
 }
 
 // Sponsor returns the member through which this device joined, or "".

@@ -105,6 +105,7 @@ func (l *list) describe(fingerprint string) Device {
 	}
 	if heaviest == newcomersWord {
 		d.By, d.How = fingerprint, BySelf // it was there first
+		d.Since = time.Unix(l.counted(fingerprint)[0].Time, 0)
 	}
 	return d
 }

@@ -47,7 +47,7 @@ func (r *Roster) device(fingerprint string) Device {
 	return Device{Fingerprint: fingerprint}
 }
 
-// Devices lists every device on record, by name.
+// Devices lists every device on record, and those for which a yes waits, by name.
 func (r *Roster) Devices() []Device {
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -55,6 +55,8 @@ func (r *Roster) Devices() []Device {
 	for fingerprint := range r.answers {
 		if d := r.device(fingerprint); d.State == Refused {
 			all = append(all, d)
+		} else if promised, ok := r.promised(fingerprint); ok && d.State == Unknown {
+			all = append(all, promised)
 		}
 	}
 	slices.SortFunc(all, func(a, b Device) int {
@@ -97,6 +99,10 @@ type Admission struct {
 func (r *Roster) Admit(a Admission) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	r.admit(a, false)
+}
+
+func (r *Roster) admit(a Admission, bare bool) {
 	known := r.device(a.Fingerprint)
 	// A viewer's own records are not taken, so one that was allowed by its fingerprint gets its name here.
 	namesViewer := a.View && known.Name == "" && a.Name != ""
@@ -107,17 +113,17 @@ func (r *Roster) Admit(a Admission) {
 	case a.View:
 		r.act(act{Record: Record{Kind: KindMember, Device: a.Fingerprint, Name: a.Name, How: a.How}, View: true})
 	default:
-		r.act(act{Record: Record{Kind: KindMember, Device: a.Fingerprint, Name: a.Name, How: a.How}, Mark: a.Mark, Joins: a.Joins})
+		r.act(act{Record: Record{Kind: KindMember, Device: a.Fingerprint, Name: a.Name, How: a.How}, Mark: a.Mark, Joins: a.Joins, Bare: bare})
 	}
 }
 
 // Allow makes a device a member, even a viewer or one that was removed.
-// It is also a yes to the room that the device brings next.
+// It is also a yes to the room that the device brings next, whatever this one has by then; Agree is more careful.
 func (r *Roster) Allow(fingerprint string) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.device(fingerprint).State == Member {
-		r.note(Record{Kind: noteWelcome, Device: fingerprint})
+		r.note(Record{Kind: noteWelcome, Device: fingerprint, Scope: &scope{Ours: r.extent(fingerprint)}})
 		return
 	}
 	r.act(act{Record: Record{Kind: KindMember, Device: fingerprint, How: ByYes, After: ids(r.list().standingRemovals(fingerprint))}})

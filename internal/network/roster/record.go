@@ -29,7 +29,11 @@ const (
 // The kinds of note: an unsigned Record that never leaves this machine.
 const (
 	KindRefusal    Kind = "refusal"     // a person here said no to Device
-	noteWelcome    Kind = "welcome"     // a person here said yes to whichever room Device brings next
+	noteWelcome    Kind = "welcome"     // a person here said yes to Device, as far as Scope goes
+	noteText       Kind = "text"        // the room has had text
+	noteVisit      Kind = "visit"       // this copy was a guest of the room with the identity ID
+	noteHeardOut   Kind = "heard-out"   // Device has pleaded against the removal ID, and lost
+	noteTurnedAway Kind = "turned-away" // Device said that this one was removed; with none, that no longer holds
 	noteMark       Kind = "mark"        // ID is the mark of this copy
 	noteRoot       Kind = "root"        // the member list starts at Device's copy with the mark ID
 	noteTicket     Kind = "ticket"      // this room waits for, or came by, the invite ID
@@ -52,6 +56,7 @@ type Record struct {
 	Secret []byte   `json:"secret,omitempty"`
 	Site   uint64   `json:"site,omitempty,string"`
 	After  []string `json:"after,omitempty"`
+	Scope  *scope   `json:"scope,omitempty"` // in a note
 }
 
 // How is the way a device became a member.
@@ -100,14 +105,14 @@ func parseRecord(data []byte) (Record, error) {
 func (r Record) check() error {
 	ok := isFingerprint(r.Device)
 	switch r.Kind {
-	case KindMember, KindRefusal, kindCopy, noteWelcome, noteRoot, noteWithdrawn:
+	case KindMember, KindRefusal, kindCopy, noteWelcome, noteRoot, noteWithdrawn, noteHeardOut:
 	case KindRemoval:
 		ok = ok && r.ID != ""
 	case KindInvite:
 		ok = len(r.Secret) == wire.InviteSecretBytes
 	case KindAuthor:
 		ok = r.Site != 0
-	case noteMark, noteTicket, noteViewTicket, noteRestored:
+	case noteMark, noteTicket, noteViewTicket, noteRestored, noteText, noteVisit, noteTurnedAway:
 		ok = r.ID != ""
 	default:
 		return errUnknown

@@ -47,7 +47,12 @@ type Roster struct {
 	root        wire.Copy
 	answers     map[string]Record // the last yes or no to each device
 	ticket      Record
+	expecting   bool // this process was given the ticket's invite
 	withdrawnBy string
+	hasText     bool
+	visited     []string
+	heardOut    map[string]bool // by a removal's ID
+	turnedAway  Record
 }
 
 // item is a record as it is stored and sent.
@@ -63,7 +68,7 @@ func newRoster(ledger Ledger, room string, key ed25519.PrivateKey) *Roster {
 		ledger: ledger, stored: map[string]bool{},
 		known: map[string]bool{}, size: map[Kind]int{}, spared: map[string]int{},
 		history: newHistory(), byGist: map[string][]*entry{}, invites: map[string][]*entry{},
-		authors: map[uint64]string{}, answers: map[string]Record{},
+		authors: map[uint64]string{}, answers: map[string]Record{}, heardOut: map[string]bool{},
 	}
 }
 
@@ -130,6 +135,14 @@ func (r *Roster) indexUnsigned(record Record) (fresh bool) {
 		r.ticket, r.withdrawnBy = record, ""
 	case noteWithdrawn, noteRestored:
 		r.withdrawnBy = record.Device
+	case noteText:
+		r.hasText = true
+	case noteVisit:
+		r.visited = append(r.visited, record.ID)
+	case noteHeardOut:
+		r.heardOut[record.ID] = true
+	case noteTurnedAway:
+		r.turnedAway = record
 	default:
 	}
 	return true

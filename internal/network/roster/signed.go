@@ -28,6 +28,7 @@ type act struct {
 	Mark  string `json:"mark,omitempty"`  // of the copy that Device brings
 	View  bool   `json:"view,omitempty"`  // an admission, a removal or an invite that leaves a viewer
 	Joins bool   `json:"joins,omitempty"` // the signer came to Device's room as a newcomer
+	Bare  bool   `json:"bare,omitempty"`  // a yes to that copy only while it has nothing of its own
 
 	From  string `json:"from,omitempty"`  // the device that handed this over, unsigned
 	Spent bool   `json:"spent,omitempty"` // a removal that was handed over already lifted

@@ -29,8 +29,9 @@ const (
 
 // Limits, in bytes.
 const (
-	MaxStrangerFrame = 4 << 10  // before admission
-	MaxFrame         = 16 << 20 // the deleted IDs of a delta cannot be split
+	MaxStrangerFrame = 4 << 10   // before admission
+	MaxPlea          = 256 << 10 // likewise, once the verdict has offered to hear one
+	MaxFrame         = 16 << 20  // the deleted IDs of a delta cannot be split
 	MaxCatchUp       = 256 << 20
 	MaxLineage       = 2 << 10
 	MaxUpdate        = 64 << 10
@@ -49,6 +50,7 @@ const (
 	KindPing    Kind = '.'
 	KindBeat    Kind = 'B'
 	KindRecords Kind = 'R'
+	KindPlea    Kind = 'L'
 	KindAsk     Kind = 'A'
 	KindAnswer  Kind = 'N'
 	KindPiece   Kind = 'P'

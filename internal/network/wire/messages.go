@@ -30,6 +30,7 @@ const (
 	WrongSecret   Standing = "wrong-secret"
 	BadInvite     Standing = "bad-invite"
 	OnlyWatching  Standing = "only-watching" // the sender is a viewer, and so lets nobody in
+	OwnRoom       Standing = "own-room"      // the other side may only watch, but comes with a room of its own
 	OtherRoom     Standing = "other-room"
 	OtherKind     Standing = "other-kind" // one has a folder, the other one text
 	OtherProtocol Standing = "other-protocol"
@@ -46,6 +47,8 @@ type Verdict struct {
 	View        bool     `json:"view,omitempty"`        // with Guest: nothing but presence is taken from the other side
 	About       *About   `json:"about,omitempty"`
 	Removed     []string `json:"removed,omitempty"` // with BadInvite: the devices whose removal voided it
+	Hears       bool     `json:"hears,omitempty"`   // the other side may send a plea
+	CutOff      CutOff   `json:"cutOff,omitzero"`
 }
 
 // Origin is a text's lineage. Of two from one process, the higher Stamp is the newer.
@@ -99,7 +102,7 @@ func (v Verdict) check() error {
 	if len(v.Removed) > MaxRemoved {
 		return errors.New("too many removed devices")
 	}
-	return v.About.check()
+	return errors.Join(v.CutOff.check(), v.About.check())
 }
 
 func (o Origin) check() error {
