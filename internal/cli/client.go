@@ -74,7 +74,7 @@ func runClient(cmd *cobra.Command, editor string) error {
 	if err != nil {
 		return err
 	}
-	defer link.Close()
+	defer func() { _ = link.Close() }()
 	relayEditor(cmd.Context(), cmd.InOrStdin(), cmd.OutOrStdout(), link)
 	// However that ended, the code is 0. Neovim then locks its buffers; after any other it lets typing go nowhere.
 	return nil

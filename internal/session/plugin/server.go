@@ -78,7 +78,7 @@ func (s *Server) Run(ctx context.Context, listener *socket.Listener) {
 }
 
 func (s *Server) serve(link net.Conn) {
-	defer link.Close()
+	defer func() { _ = link.Close() }()
 	var e *editor
 	err := socket.Welcome(link, s.root, func(editorKind string) (err error) {
 		e, err = s.admit(editorKind)

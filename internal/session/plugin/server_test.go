@@ -194,7 +194,7 @@ func TestAnEditorThatStopsReadingHoldsUpNobody(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer stuck.Close()
+	defer func() { _ = stuck.Close() }()
 	e, _ := r.connect("nvim")
 	b := e.Open(r.uri("a.txt"), strings.Repeat("a long line\n", 200_000))
 	_, _ = fmt.Fprint(stuck, plugmodel.Frame(fmt.Sprintf(`{"method":"open","params":{"uri":%q,"content":""}}`, b.URI)))

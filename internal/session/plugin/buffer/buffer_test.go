@@ -289,3 +289,9 @@ func TestWhichTextsAreTheEditorsOwnSaves(t *testing.T) {
 	p = newPair(t, "a\n", "b\n", true, neovimHabits)
 	expect("a\n", 0, false)
 }
+
+func TestCarryOver(t *testing.T) {
+	if got := CarryOver("é  = 1\nb = 2\nc  = 3\n", "é = 1\nb = 2\nc = 3\n", "new\né  = 1\nb = 20\nc  = 3\n"); got != "new\né = 1\nb = 20\nc = 3\n" {
+		t.Errorf("got %q", got)
+	}
+}

@@ -2,7 +2,10 @@ package buffer
 
 import (
 	"slices"
+	"strings"
 	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
 const (
@@ -55,4 +58,16 @@ func (b *Buffer) Saved(text string, written time.Time) bool {
 			return false
 		}
 	}
+}
+
+// CarryOver returns the present text with what another program has changed in an earlier save.
+func CarryOver(save, changed, present string) string {
+	edits, _ := transform(textdiff.Edits(save, changed), textdiff.Edits(save, present))
+	var result strings.Builder
+	text, at := []rune(present), 0
+	for _, e := range edits {
+		result.WriteString(string(text[at:e.Pos]) + e.Insert)
+		at = e.Pos + e.Delete
+	}
+	return result.String() + string(text[at:])
 }

@@ -59,7 +59,7 @@ func listenAt(path string) (*Listener, error) {
 	if err := lock.Lock(); err != nil {
 		return nil, err
 	}
-	defer lock.Close()
+	defer func() { _ = lock.Close() }()
 	if link, err := net.Dial("unix", path); err == nil {
 		_ = link.Close()
 		return nil, ErrTaken

@@ -21,7 +21,7 @@ func must(t *testing.T, err error) {
 
 // newHome returns a short path at which there is nothing yet.
 func newHome(t *testing.T) string {
-	dir, err := os.MkdirTemp("/tmp", "sock")
+	dir, err := os.MkdirTemp("/tmp", "sock") //nolint:usetesting // a socket's path has room for about 100 bytes
 	must(t, err)
 	t.Cleanup(func() { _ = os.RemoveAll(dir) })
 	return filepath.Join(dir, "home")
