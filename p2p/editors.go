@@ -33,6 +33,11 @@ func (f *folder) SetEditors(editors []docnet.Editor) {
 	f.node.outbox.setEditors(list)
 }
 
+func (f *folder) NameSite(site uint64) {
+	f.node.roster.NameSite(site, f.node.cfg.Name)
+	f.node.revised.Raise()
+}
+
 func (f *folder) hearEditors(p *person, u wire.Update) {
 	old := p.editors
 	if u.Stamp <= old.stamp {

@@ -74,6 +74,8 @@ type Net interface {
 	Place(peerID string) (Place, bool)
 	// SetEditors lists our outside editors, in place of the earlier list. Each is one more peer to the others.
 	SetEditors([]Editor)
+	// NameSite tells the room, through the store, that this user types with one more site.
+	NameSite(site uint64)
 }
 
 // Editor is an outside editor that takes part through this process.

@@ -49,7 +49,7 @@ func (e *editor) Open(open protocol.Open) error {
 		return fmt.Errorf("%s is not shared: it is larger than %d MiB", path, crdt.MaxSize>>20)
 	}
 	e.closeFile(path)
-	document, err := e.server.room.Follow(path, buffer.Normalise(open.Content), e.wake.Raise)
+	document, err := e.server.room.Follow(path, buffer.Normalise(open.Content), e.wake)
 	if err != nil {
 		return fmt.Errorf("%s is not shared: %w", path, err)
 	}

@@ -42,7 +42,8 @@ func FuzzEditor(f *testing.F) {
 	f.Fuzz(func(t *testing.T, messages, raw string) {
 		r := &memoryRoom{t: t, texts: map[FileID]*crdt.Doc{}}
 		r.peer("a", "shared\ntext")
-		server := NewServer(r, root, "ada")
+		server := NewServer(r, "ada")
+		server.root = root
 		e, _ := server.admit("")
 		var input strings.Builder
 		for body := range strings.Lines(strings.ReplaceAll(messages, "ROOT", root)) {

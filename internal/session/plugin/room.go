@@ -2,6 +2,7 @@ package plugin
 
 import (
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
@@ -12,9 +13,9 @@ type FileID string
 // Room is what outside editors need of a folder room. Paths have slashes, and start at its root.
 type Room interface {
 	// Follow gives one editor its own copy of a file, which is made with content if the
-	// room has none. It calls changed, which never waits, when the copy has something to catch up with.
+	// room has none. It raises changed when the copy has something to catch up with.
 	// The error says why the file is not shared.
-	Follow(path, content string, changed func()) (Document, error)
+	Follow(path, content string, changed pulse.Signal) (Document, error)
 	// ReadOnly reports whether the room takes no edits from this device.
 	ReadOnly() bool
 	// People lists those whose cursors to show, but for this Server's own editors.

@@ -1,7 +1,6 @@
 package plugin
 
 import (
-	"context"
 	"errors"
 	"slices"
 	"strings"
@@ -9,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
 	"github.com/esbt-edit/esbt-edit/internal/session/plugin/socket"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/plugmodel"
@@ -31,18 +31,12 @@ type memoryRoom struct {
 
 func newRoom(t *testing.T) *memoryRoom {
 	r := &memoryRoom{t: t, root: t.TempDir(), texts: map[FileID]*crdt.Doc{}}
-	r.server = NewServer(r, r.root, "ada")
+	r.server = NewServer(r, "ada")
 	listener, err := socket.Listen(r.root)
 	if err != nil {
 		t.Fatal(err)
 	}
-	ctx, cancel := context.WithCancel(context.Background())
-	var running sync.WaitGroup
-	running.Go(func() { r.server.Run(ctx, listener) })
-	r.stop = func() {
-		cancel()
-		running.Wait()
-	}
+	r.stop = r.server.Start(r.root, listener)
 	t.Cleanup(r.stop)
 	return r
 }
@@ -72,7 +66,7 @@ func (r *memoryRoom) text(path FileID) (text string) {
 	return text
 }
 
-func (r *memoryRoom) Follow(path, content string, changed func()) (Document, error) {
+func (r *memoryRoom) Follow(path, content string, changed pulse.Signal) (Document, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if strings.HasPrefix(path, ".env") {
@@ -115,7 +109,7 @@ type memoryCopy struct {
 	id      FileID
 	doc     *crdt.Doc
 	inbox   []crdt.Delta
-	changed func()
+	changed pulse.Signal
 }
 
 func (c *memoryCopy) ID() FileID    { return c.id }
@@ -138,7 +132,7 @@ func (c *memoryCopy) Edit(change func(*crdt.Doc)) {
 		for _, other := range c.room.copies {
 			if other != c && other.id == c.id {
 				other.inbox = append(other.inbox, delta)
-				other.changed()
+				other.changed.Raise()
 			}
 		}
 	})
@@ -154,7 +148,7 @@ func (c *memoryCopy) Close() {
 type peer struct{ Document }
 
 func (r *memoryRoom) peer(path, content string) peer {
-	document, err := r.Follow(path, content, func() {})
+	document, err := r.Follow(path, content, pulse.NewSignal())
 	if err != nil {
 		r.t.Fatal(err)
 	}

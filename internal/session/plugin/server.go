@@ -52,13 +52,22 @@ type Server struct {
 	lastID  int
 }
 
-// NewServer returns a Server for the folder at root, an absolute path. User is the name of the person at this machine.
-func NewServer(room Room, root, user string) *Server {
-	return &Server{room: room, root: root, user: user}
+// NewServer returns a Server that has yet to Start. User is the name of the person at this machine.
+func NewServer(room Room, user string) *Server { return &Server{room: room, user: user} }
+
+// Start serves the folder at root, an absolute path, on its socket. Once stop returns, the editors' last edits are in the room.
+func (s *Server) Start(root string, listener *socket.Listener) (stop func()) {
+	s.root = root
+	ctx, cancel := context.WithCancel(context.Background())
+	var running sync.WaitGroup
+	running.Go(crash.Guarded(func() { s.accept(ctx, listener) }))
+	return func() {
+		cancel()
+		running.Wait()
+	}
 }
 
-// Run serves on the folder's socket until ctx ends, and then until the editors' last edits are in the room.
-func (s *Server) Run(ctx context.Context, listener *socket.Listener) {
+func (s *Server) accept(ctx context.Context, listener *socket.Listener) {
 	var serving sync.WaitGroup
 	defer serving.Wait()
 	defer context.AfterFunc(ctx, listener.Close)()
