@@ -96,7 +96,7 @@ func (n *Node) sendVerdict(l *link, ours ruling) {
 	if explained {
 		verdict.Removed = invite.VoidedBy[:min(len(invite.VoidedBy), wire.MaxRemoved)]
 	}
-	if f := wire.Encode(verdict); !bytes.Equal(f.Body, l.told) {
+	if f := wire.Encode(verdict.Fitted()); !bytes.Equal(f.Body, l.told) {
 		l.told = f.Body
 		l.send(f)
 	}

@@ -51,20 +51,26 @@ func (r *Roster) HearPlea(plea []byte, from string) (wire.CutOff, error) {
 		}
 		return wire.CutOff{}, nil
 	}
+	cut := after.cutOff(from)
 	for _, removal := range before.standingRemovals(from) {
-		if !r.heardOut[removal.ID] {
-			r.note(Record{Kind: noteHeardOut, Device: from, ID: removal.ID})
+		if !r.heardOut(removal) {
+			r.act(act{Record: Record{Kind: kindHeardOut, Device: from, ID: removal.ID}})
 		}
 	}
-	return after.cutOff(from), nil
+	return cut, nil
+}
+
+// heardOut reports whether a member has heard a plea against this removal, so that its device knows of it.
+func (r *Roster) heardOut(removal *entry) bool {
+	return slices.ContainsFunc(r.history.entries, func(e *entry) bool {
+		return e.Kind == kindHeardOut && e.ID == removal.ID && (e.signer == r.self || r.list().counts.has(e))
+	})
 }
 
 // evidence leaves out what a device may have signed in answer to its removal, and all that strangers signed.
 func (r *Roster) evidence(got []parsed) (evidence []*entry) {
 	l := r.list()
-	heardOut := func(device string) bool {
-		return slices.ContainsFunc(l.standingRemovals(device), func(removal *entry) bool { return r.heardOut[removal.ID] })
-	}
+	heardOut := func(device string) bool { return slices.ContainsFunc(l.standingRemovals(device), r.heardOut) }
 	bySigner := map[string][]*entry{}
 	for _, p := range got {
 		e := p.signed

@@ -19,11 +19,12 @@ type Kind string
 
 // The kinds of Record.
 const (
-	KindMember  Kind = "member"  // Device is let in, despite the removals in After
-	KindRemoval Kind = "removal" // Device is shut out, and every earlier invite is void
-	KindInvite  Kind = "invite"  // Secret admits until Time, while After lists every removal
-	KindAuthor  Kind = "author"  // Site is Name's; never signed
-	kindCopy    Kind = "copy"    // Device's copy with the act's Mark belongs to this room; always signed
+	KindMember   Kind = "member"    // Device is let in, despite the removals in After
+	KindRemoval  Kind = "removal"   // Device is shut out, and every earlier invite is void
+	KindInvite   Kind = "invite"    // Secret admits until Time, while After lists every removal
+	KindAuthor   Kind = "author"    // Site is Name's; never signed
+	kindCopy     Kind = "copy"      // Device's copy with the act's Mark belongs to this room; always signed
+	kindHeardOut Kind = "heard-out" // Device has pleaded against the removal ID, and lost; always signed
 )
 
 // The kinds of note: an unsigned Record that never leaves this machine.
@@ -32,7 +33,6 @@ const (
 	noteWelcome    Kind = "welcome"     // a person here said yes to Device, as far as Scope goes
 	noteText       Kind = "text"        // the room has had text
 	noteVisit      Kind = "visit"       // this copy was a guest of the room with the identity ID
-	noteHeardOut   Kind = "heard-out"   // Device has pleaded against the removal ID, and lost
 	noteTurnedAway Kind = "turned-away" // Device said that this one was removed; with none, that no longer holds
 	noteMark       Kind = "mark"        // ID is the mark of this copy
 	noteRoot       Kind = "root"        // the member list starts at Device's copy with the mark ID
@@ -94,7 +94,7 @@ func parseRecord(data []byte) (Record, error) {
 	switch {
 	case r.Format == signedFormat:
 		return r, errSigned
-	case r.Format != format || r.Kind == kindCopy:
+	case r.Format != format || r.Kind == kindCopy || r.Kind == kindHeardOut:
 		return r, errUnknown
 	case r.Kind == KindAuthor:
 		r = Record{Format: format, Kind: KindAuthor, Site: r.Site, Name: r.Name}
@@ -105,7 +105,7 @@ func parseRecord(data []byte) (Record, error) {
 func (r Record) check() error {
 	ok := isFingerprint(r.Device)
 	switch r.Kind {
-	case KindMember, KindRefusal, kindCopy, noteWelcome, noteRoot, noteWithdrawn, noteHeardOut:
+	case KindMember, KindRefusal, kindCopy, noteWelcome, noteRoot, noteWithdrawn, kindHeardOut:
 	case KindRemoval:
 		ok = ok && r.ID != ""
 	case KindInvite:

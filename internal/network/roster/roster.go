@@ -51,7 +51,6 @@ type Roster struct {
 	withdrawnBy string
 	hasText     bool
 	visited     []string
-	heardOut    map[string]bool // by a removal's ID
 	turnedAway  Record
 }
 
@@ -68,7 +67,7 @@ func newRoster(ledger Ledger, room string, key ed25519.PrivateKey) *Roster {
 		ledger: ledger, stored: map[string]bool{},
 		known: map[string]bool{}, size: map[Kind]int{}, spared: map[string]int{},
 		history: newHistory(), byGist: map[string][]*entry{}, invites: map[string][]*entry{},
-		authors: map[uint64]string{}, answers: map[string]Record{}, heardOut: map[string]bool{},
+		authors: map[uint64]string{}, answers: map[string]Record{},
 	}
 }
 
@@ -139,8 +138,6 @@ func (r *Roster) indexUnsigned(record Record) (fresh bool) {
 		r.hasText = true
 	case noteVisit:
 		r.visited = append(r.visited, record.ID)
-	case noteHeardOut:
-		r.heardOut[record.ID] = true
 	case noteTurnedAway:
 		r.turnedAway = record
 	default:

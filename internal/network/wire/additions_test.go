@@ -91,12 +91,28 @@ func TestAVerdictHasItsRecordedFormAndFitsAStrangersFrame(t *testing.T) {
 	about.Marks, about.Names = repeat(MaxMarks, "M", MaxMark), repeat(MaxNames, "<", MaxName) // JSON spells < in six bytes
 	about.Folder, about.Undecided = true, true
 	v.Removed, v.InviteProof = repeat(MaxRemoved, "f", 24), make([]byte, 32)
-	if size := len(Encode(v).Body); size > MaxStrangerFrame {
+	about.Removes, v.Hears = repeat(MaxRemoves, "f", stubBytes), true
+	v.CutOff = CutOff{Removed: v.Removed[0], Devices: v.Removed, Says: v.Removed[0]}
+	if size := len(Encode(v.Fitted()).Body); size > MaxStrangerFrame {
 		t.Errorf("the largest verdict has %d bytes", size)
 	}
 }
 
+const recordedRefusal = `{"standing":"own-room","about":{"mark":"M","removes":["0000-1111"]},"hears":true,` +
+	`"cutOff":{"removed":"0000-1111-2222-3333-4444","devices":["5555-6666-7777-8888-9999"],"says":"aaaa-bbbb-cccc-dddd-eeee"}}`
+
+func TestARefusalHasItsRecordedForm(t *testing.T) {
+	v, err := Decode[Verdict](Frame{KindVerdict, []byte(recordedRefusal)})
+	if err != nil || string(Encode(v).Body) != recordedRefusal || v.Standing != OwnRoom || !v.About.HasRemoved(v.CutOff.Removed) {
+		t.Errorf("read as %+v, %v", v, err)
+	}
+	if _, err := Decode[Verdict](Frame{KindVerdict, []byte(strings.Replace(recordedRefusal, "aaaa", "zzzz", 1))}); !errors.Is(err, ErrMalformed) {
+		t.Errorf("a bad fingerprint: %v", err)
+	}
+}
+
 func FuzzVerdict(f *testing.F) {
+	f.Add([]byte(recordedRefusal))
 	f.Add([]byte(recordedVerdict))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		v, err := Decode[Verdict](Frame{KindVerdict, data})

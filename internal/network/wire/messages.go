@@ -51,6 +51,15 @@ type Verdict struct {
 	CutOff      CutOff   `json:"cutOff,omitzero"`
 }
 
+// Fitted leaves out the members' names if the verdict is too long for a stranger's frame with them.
+func (v Verdict) Fitted() Verdict {
+	if v.About != nil && len(v.About.Names) > 0 && len(Encode(v).Body) > MaxStrangerFrame {
+		about := *v.About
+		about.Names, v.About = nil, &about
+	}
+	return v
+}
+
 // Origin is a text's lineage. Of two from one process, the higher Stamp is the newer.
 type Origin struct {
 	Stamp   uint64 `json:"stamp"`
