@@ -140,8 +140,6 @@ const (
 	Reworked      // it was stashed or reset, and has changed again since, as by the pop
 )
 
-const afterCleaning = Moved
-
 // Explain tells whether git caused a change to the file at path since a mark, which is nil if there is none.
 func (r *Repo) Explain(path string, since *Mark) Deed {
 	info, err := os.Stat(path)
@@ -160,13 +158,15 @@ func (r *Repo) Explain(path string, since *Mark) Deed {
 	stillWriting := exists && tracked && lock != stamp{} && lock.size == 0
 	// Git logs a pull after it has written the files. A later write is another command's.
 	pulled := log.brought && (since.Clean || log.committed) && (removed || exists && r.stamp(headLog).modified >= info.ModTime().UnixNano())
+	// A pull needs a clean file, so after one the file's own changes must have gone somewhere.
+	cleaned := log.cleaned || log.brought && !since.Clean && !log.committed && since.Content != e.id
 	switch {
 	case rebasing && (wrote || removed || log.brought || log.moved):
 		return Rebasing
 	case log.moved, stillWriting, r.stashes().size > since.Stashes:
 		return Moved
-	case (log.cleaned || log.brought && !pulled && !since.Clean && !log.committed) && exists && !wrote:
-		return afterCleaning
+	case cleaned && exists && !wrote:
+		return Reworked
 	case pulled && !log.cleaned:
 		return Brought
 	case wrote, removed, log.cleaned:

@@ -55,7 +55,7 @@ func TestWhatGitDidToAFile(t *testing.T) {
 		{dirty, "git stash push -q sub/f", Moved},
 		{dirty + "; git add .", "git restore --source=HEAD sub/f", Moved},
 		{"git gc -q; tick", "git restore --source=ahead sub/f", Moved},
-		{dirty, "git stash -q; git stash pop -q", afterCleaning},
+		{dirty, "git stash -q; git stash pop -q", Reworked},
 		{"echo mine >> a; git commit -qam mine", "git pull -q --rebase . ahead", Brought},
 		{dirty, "git reset -q --hard", Moved},
 		{dirty, "git restore sub/f", Moved},

@@ -96,13 +96,16 @@ func Run(s Schedule) (trace string, err error) {
 }
 
 // Shrink returns a failing schedule from which no step can be left out.
-func Shrink(s Schedule) Schedule {
+func Shrink(s Schedule) Schedule { return ShrinkWith(s, Run) }
+
+// ShrinkWith is Shrink for any way to run a schedule.
+func ShrinkWith(s Schedule, run func(Schedule) (string, error)) Schedule {
 	for size := len(s.Steps) / 2; size >= 1; {
 		shrunk := false
 		for from := 0; from < len(s.Steps); {
 			shorter := s
 			shorter.Steps = slices.Delete(slices.Clone(s.Steps), from, min(from+size, len(s.Steps)))
-			if _, err := Run(shorter); err != nil {
+			if _, err := run(shorter); err != nil {
 				s, shrunk = shorter, true
 			} else {
 				from += size
