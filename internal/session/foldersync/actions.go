@@ -1,0 +1,202 @@
+package foldersync
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
+)
+
+// errNotNow is a refusal that passes by itself.
+var errNotNow = errors.New("it is changing")
+
+// refusal is why the disk does not have a file as the room does.
+type refusal struct {
+	err        error
+	lasting    bool // a rule says so, and not a fault
+	byDocument bool // and not by an Action
+	due        bool // another try may be made; until one succeeds the refusal is shown
+}
+
+func (m *Machine) refuse(f *File, err error) {
+	_, lasting := errors.AsType[*folder.Held](err)
+	m.refused[f.ID] = refusal{err: err, lasting: lasting}
+	m.listing++
+	switch {
+	case errors.Is(err, errNotNow):
+		m.retryAt = earlier(m.retryAt, m.now.Add(soon))
+	case !lasting:
+		m.retryAt = earlier(m.retryAt, m.now.Add(retryPause))
+	}
+}
+
+// retryLasting tries again, in a while, what a rule refused: the survey may have come of a change to the rules.
+func (m *Machine) retryLasting() {
+	if len(m.refused) > 0 {
+		m.retryAt, m.rulesMayDiffer = earlier(m.retryAt, m.now.Add(retryPause)), true
+	}
+}
+
+func (m *Machine) retryIfDue() {
+	if !m.reached(m.retryAt) {
+		return
+	}
+	for _, path := range m.later {
+		if m.surveyAll = m.surveyAll || path == ""; path != "" {
+			m.toSurvey.add(path)
+		}
+	}
+	for _, id := range sortedIDs(m.refused) {
+		if r := m.refused[id]; !r.lasting || m.rulesMayDiffer {
+			r.due, m.files[id].asked = true, m.files[id].asked && m.files[id].loaded
+			m.refused[id] = r
+			m.toReview.add(id)
+		}
+	}
+	m.retryAt, m.later, m.rulesMayDiffer = time.Time{}, nil, false
+}
+
+// waits reports whether a file's last refusal is too recent for another try.
+func (m *Machine) waits(f *File) bool {
+	r, isRefused := m.refused[f.ID]
+	return isRefused && !r.due
+}
+
+func (m *Machine) unblock() {
+	for _, id := range m.blocked.sorted() {
+		m.toReview.add(id)
+	}
+	clear(m.blocked)
+}
+
+// actionFor returns the next step that makes the disk hold a file as the room does.
+func (m *Machine) actionFor(f *File) (a Action, needed bool) {
+	want, present := m.manifest.File(f.ID)
+	a = Action{ID: f.ID, From: f.Path, To: want.Path, Was: f.Stamp, Mode: want.Mode, Content: f.Content}
+	if m.waits(f) && !m.refused[f.ID].byDocument || f.Path != "" && !m.reachable(f) {
+		return a, false
+	}
+	whole := want.Binary || f.untouched() && !f.loaded
+	switch {
+	case f.Wanted && f.Stamp == (folder.Stamp{}) && (!present || f.Path != want.Path):
+		m.unplace(f) // it was never made
+		return a, false
+	case !present:
+		a.Verb = Delete
+		return a, f.Path != "" && f.Doomed && !f.Unread && f.Hold == NotHeld
+	case f.Path == "" && whole:
+		return a, f.Have && m.isFree(f, want)
+	case f.Path == "":
+		a.Verb = Reserve
+		return a, f.Have && m.isFree(f, want)
+	case f.Path != want.Path:
+		a.Verb = Move
+		if m.standsInCircle(f) {
+			a.To = fmt.Sprintf("%s.moving-%.8s", f.Path, f.ID)
+			return a, true
+		}
+		return a, m.isFree(f, want)
+	case want.Binary && f.Hash != want.Blob.Hash, f.Wanted && f.Stamp != (folder.Stamp{}):
+		return a, f.Have
+	}
+	a.Verb = SetMode
+	return a, f.Executable != want.Executable && !f.Wanted && !f.modeless
+}
+
+// isFree reports whether a file may go to its path now, and otherwise has it reviewed when that may have changed.
+func (m *Machine) isFree(f *File, want manifest.File) bool {
+	_, hasStray := m.strays[want.Path]
+	// A text is not set aside for a rival that may prove equal.
+	rival, _ := m.manifest.At(want.Wanted)
+	_, rivalAwaited := m.awaited[rival.ID]
+	free := m.placed[want.Path] == nil && !hasStray && !rivalAwaited
+	m.blocked.put(f.ID, !free)
+	return free
+}
+
+// standsInCircle reports whether files wait for each other's paths, as after a swap.
+func (m *Machine) standsInCircle(f *File) bool {
+	for next, steps := f, 0; steps < len(m.placed); steps++ {
+		want, present := m.manifest.File(next.ID)
+		holder := m.placed[want.Path]
+		if !present || holder == nil || holder == next {
+			return false
+		}
+		if next = holder; next == f {
+			return true
+		}
+	}
+	return false
+}
+
+func (m *Machine) nextAct() Job {
+	var job Act
+	for m.toAct.len() > 0 && len(job.Actions) < batchFiles {
+		id := m.toAct.take()
+		if f := m.files[id]; f != nil {
+			if action, needed := m.actionFor(f); needed {
+				job.Actions = append(job.Actions, action)
+			}
+		}
+	}
+	if m.acting = len(job.Actions); m.acting == 0 {
+		return nil
+	}
+	return job
+}
+
+func (e Acted) happen(m *Machine) error {
+	m.busy, m.acting = false, 0
+	for _, o := range e.Outcomes {
+		f := m.files[o.ID]
+		delete(m.refused, o.ID)
+		switch {
+		case errors.Is(o.Err, folder.ErrChanged), errors.Is(o.Err, folder.ErrGone), errors.Is(o.Err, fs.ErrExist), errors.Is(o.Err, fs.ErrNotExist):
+			m.refuse(f, errNotNow)
+			for _, path := range [...]string{o.From, o.To} {
+				if path != "" {
+					m.toSurvey.add(path)
+				}
+			}
+		case o.Err != nil:
+			m.refuse(f, o.Err)
+		case o.Verb == Delete:
+			m.unplace(f)
+		case o.Verb == Reserve:
+			m.place(f, folder.File{Path: o.To}, Hash{})
+			f.Wanted, f.asked = true, false
+		case o.Verb == Put:
+			m.place(f, o.File, o.Content)
+			if f.FromSeed, f.Wanted = f.Seeded, false; f.loaded {
+				m.touch(f)
+			}
+		default:
+			m.place(f, o.File, f.Hash)
+			f.modeless = f.modeless || o.Verb == SetMode && o.File.Executable != o.Mode.Executable
+			if f.loaded {
+				m.touch(f)
+			}
+			m.unblock()
+		}
+	}
+	return nil
+}
+
+func (m *Machine) nextRecall() Job {
+	var job Recall
+	for m.toRecall.len() > 0 {
+		if want, present := m.manifest.File(m.toRecall.take()); present {
+			m.files[want.ID].recalled = want.Blob.Hash
+			job.Files = append(job.Files, want)
+		}
+	}
+	return job
+}
+
+func (e Recalled) happen(m *Machine) error {
+	m.busy = false
+	return Arrived{m.state.Lineage, e.Arrivals}.happen(m)
+}

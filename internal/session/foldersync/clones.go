@@ -1,0 +1,283 @@
+package foldersync
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"maps"
+	"slices"
+
+	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
+)
+
+// meetings decides what becomes of two folders that share no lineage.
+//
+// The junior of the two gives up its manifest for the senior's, after a question
+// if their files differ. Only the junior is asked, so no two answers can cross.
+type meetings struct {
+	peers    map[string]peer
+	offer    *offer // that waits for an answer
+	taking   *offer // and for its Prepare
+	declined map[uint64]bool
+}
+
+type peer struct {
+	name string
+	Standing
+}
+
+// offer is a senior folder, and how this one differs from it.
+type offer struct {
+	peer        peer
+	entries     []manifest.Entry
+	manifest    *manifest.Manifest
+	texts       map[ID]Description
+	differences []Difference
+	choice      Choice
+	unload      set
+}
+
+// Difference is a path at which two clones differ.
+type Difference struct {
+	Path         string
+	Mine, Theirs bool // who has a file there
+}
+
+func newMeetings() meetings { return meetings{peers: map[string]peer{}, declined: map[uint64]bool{}} }
+
+func (e Met) happen(m *Machine) error {
+	if e.Standing == nil {
+		delete(m.peers, e.Peer)
+	} else {
+		m.peers[e.Peer] = peer{e.Name, *e.Standing}
+	}
+	present := func(lineage uint64) bool {
+		return slices.ContainsFunc(slices.Collect(maps.Values(m.peers)), func(p peer) bool { return p.Lineage == lineage })
+	}
+	if !m.state.Shared && present(m.state.Lineage) {
+		m.changeState().Shared = true
+	}
+	if m.offer != nil && !present(m.offer.peer.Lineage) {
+		m.offer = nil
+	}
+	return nil
+}
+
+// Junior reports whether an unrelated folder is present that outranks this one, which then shows no stranger its files.
+func (m *Machine) Junior() bool {
+	for _, p := range m.peers {
+		if p.Lineage != 0 && p.Lineage != m.state.Lineage && outranks(p.Standing, m.Standing()) {
+			return true
+		}
+	}
+	return false
+}
+
+// outranks reports whether a's manifest stays when it meets b's. A folder only
+// ever rises, so two that know each other's past never both think themselves junior.
+func outranks(a, b Standing) bool {
+	rank := func(s Standing) (rank int) {
+		if s.Entries != 0 {
+			rank += 2
+		}
+		if s.Shared {
+			rank++
+		}
+		return rank
+	}
+	return cmp.Or(rank(a)-rank(b), cmp.Compare(b.Born, a.Born), cmp.Compare(b.Lineage, a.Lineage)) > 0
+}
+
+// WantsOffer reports whether to fetch a peer's whole listing, for Offered.
+func (m *Machine) WantsOffer(theirs Standing) bool {
+	mine := m.Standing()
+	unrelated := mine.Lineage != 0 && theirs.Lineage != 0 && mine.Lineage != theirs.Lineage
+	comparable := theirs.Awaited == 0 || mine.Entries == 0
+	return unrelated && comparable && !m.declined[theirs.Lineage] && m.taking == nil && (m.config.Viewer || outranks(theirs, mine))
+}
+
+func (e Offered) happen(m *Machine) error {
+	p := m.peers[e.Peer]
+	if p.Lineage != e.Lineage || !m.WantsOffer(p.Standing) {
+		return nil
+	}
+	o := &offer{peer: p, entries: e.Entries, manifest: manifest.New(m.config.Site), texts: make(map[ID]Description, len(e.Texts))}
+	o.manifest.Merge(e.Entries...)
+	for _, text := range e.Texts {
+		o.texts[text.ID] = text
+	}
+	if m.offer, o.differences = o, m.differences(o); len(o.differences) == 0 {
+		m.offer, m.taking = nil, o
+	}
+	return nil
+}
+
+// likeness is how a file of mine relates to the senior folder.
+type likeness int
+
+const (
+	onlyMine likeness = iota
+	sameFile          // they have had it as it is, under its ID
+	sameSeed          // theirs of that path began as these bytes
+	sameText          // or has this text now
+	different
+)
+
+// compare also returns their file at my file's path.
+func (m *Machine) compare(o *offer, mine manifest.File) (likeness, manifest.File) {
+	f := m.files[mine.ID]
+	theirs, present := o.manifest.At(mine.Path)
+	_, known := o.manifest.Entry(mine.ID)
+	text := o.texts[theirs.ID]
+	equal := mine.Binary && theirs.Blob == mine.Blob || !mine.Binary && f.Text == text.Text && f.Text != Hash{}
+	switch {
+	case known && f.untouched(), theirs.ID == mine.ID && equal:
+		return sameFile, theirs
+	case !present:
+		return onlyMine, theirs
+	case mine.Binary && equal, f.untouched() && (f.Content == text.Seed || equal && text.Version.Empty()):
+		return sameSeed, theirs
+	case equal:
+		return sameText, theirs
+	}
+	return different, theirs
+}
+
+func (m *Machine) differences(o *offer) (list []Difference) {
+	if m.manifest.Len() == 0 {
+		return nil
+	}
+	for mine := range m.manifest.Files() {
+		if like, _ := m.compare(o, mine); like == onlyMine || like == different {
+			list = append(list, Difference{mine.Path, true, like == different})
+		}
+	}
+	for theirs := range o.manifest.Files() {
+		_, atPath := m.manifest.At(theirs.Path)
+		if f := m.files[theirs.ID]; !atPath && (f == nil || f.Listed == "" || !f.untouched()) {
+			list = append(list, Difference{theirs.Path, false, true})
+		}
+	}
+	slices.SortFunc(list, func(a, b Difference) int { return cmp.Compare(a.Path, b.Path) })
+	return list
+}
+
+// keeps reports whether a file's record and document stay as they are.
+func (m *Machine) keeps(o *offer, id ID) bool {
+	mine, present := m.manifest.File(id)
+	if !present {
+		return false
+	}
+	like, theirs := m.compare(o, mine)
+	return like == sameFile || o.choice == KeepMine && theirs.ID == id && !mine.Binary
+}
+
+func (m *Machine) unloading(id ID) bool {
+	if m.taking == nil {
+		return m.remake
+	}
+	_, listed := m.taking.unload[id]
+	return listed
+}
+
+func (m *Machine) prepareToTake() Job {
+	o := m.taking
+	o.unload = set{}
+	var job Prepare
+	for _, id := range sortedIDs(m.files) {
+		if m.keeps(o, id) {
+			continue
+		}
+		o.unload.put(id, true)
+		job.Unload = append(job.Unload, id)
+		if mine, present := m.manifest.File(id); present && o.choice == TakeTheirs && m.reachable(m.files[id]) {
+			if like, _ := m.compare(o, mine); like == onlyMine || like == different {
+				job.BackUp = append(job.BackUp, m.files[id].Path)
+			}
+		}
+	}
+	return job
+}
+
+func (e Prepared) happen(m *Machine) error {
+	o := m.taking
+	if m.busy, m.taking = false, nil; e.Err != nil {
+		m.declined[o.peer.Lineage] = true
+		m.emit(Tell{"your files stay apart, since they could not be backed up: " + e.Err.Error()})
+		return nil
+	}
+	if e.Backup != "" {
+		m.emit(Tell{"your files that differed are backed up in " + e.Backup})
+	}
+	m.adopt(o)
+	return nil
+}
+
+// adopt takes the senior's manifest, and gives each file on disk to the entry of its path.
+func (m *Machine) adopt(o *offer) {
+	var heirs []File
+	for _, id := range o.unload.sorted() {
+		f := m.files[id]
+		if mine, present := m.manifest.File(id); present {
+			heirs = append(heirs, m.heirOf(o, mine))
+		}
+		if !f.Version.Empty() || f.Awake {
+			m.store.Dropped = append(m.store.Dropped, id)
+		}
+		m.keepHistory(f, manifest.File{}, false)
+		m.unplace(f)
+		delete(m.files, id)
+		delete(m.refused, id)
+	}
+	m.manifest = manifest.New(m.config.Site)
+	m.manifest.Merge(o.entries...)
+	for _, heir := range heirs {
+		if heir.ID == (ID{}) || m.files[heir.ID] != nil {
+			continue // the survey finds it, as a new file
+		}
+		f := &heir
+		if m.files[f.ID] = f; f.Path != "" {
+			m.placed[f.Path] = f
+		}
+		if want, _ := m.manifest.File(f.ID); f.Have {
+			f.Listed = want.Path
+			m.store.History = append(m.store.History, Past{
+				ID: f.ID, Reason: Created, Path: want.Path, Executable: want.Executable,
+				Content: Content{Hash: f.Content, Binary: want.Binary, Chars: int(f.Stamp.Size)},
+			})
+		}
+		m.change(f)
+	}
+	state := m.changeState()
+	state.Lineage, state.Born, state.Shared, m.store.NewManifest = o.peer.Lineage, o.peer.Born, true, true
+	m.surveyAll = m.config.OnDisk
+	clear(m.strays)
+}
+
+// heirOf returns the record that takes over a file of mine, or a zero one.
+func (m *Machine) heirOf(o *offer, mine manifest.File) File {
+	f := m.files[mine.ID]
+	like, theirs := m.compare(o, mine)
+	place := Place{Path: f.Path, Stamp: f.Stamp, Hash: f.Hash, Executable: f.Executable}
+	switch {
+	case like == sameSeed && (f.Hash == f.Content || f.Path == ""):
+		place.FromSeed = f.Seeded
+		return File{ID: theirs.ID, Have: true, Content: f.Content, Seeded: f.Seeded, Text: f.Text, Place: place}
+	case !m.reachable(f):
+		return File{}
+	case o.choice == TakeTheirs && (like == onlyMine || like == different):
+		place.Doomed = true
+		unknown := sha256.Sum256(f.ID[:]) // an ID that no manifest has
+		return File{ID: ID(unknown[:]), Place: place}
+	case like == onlyMine, mine.Binary != theirs.Binary:
+		return File{}
+	case mine.Binary && o.choice == KeepMine:
+		place.Stamp.Changed, place.Hash = 0, theirs.Blob.Hash // as if theirs had been here, and was then changed
+		return File{ID: theirs.ID, Place: place}
+	case mine.Binary:
+		return File{}
+	case like == different && o.choice == KeepMine:
+		place.Answer = KeepMine
+	}
+	place.Unread = true
+	return File{ID: theirs.ID, Place: place}
+}

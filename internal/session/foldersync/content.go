@@ -1,0 +1,62 @@
+package foldersync
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
+)
+
+// MaxBinary is the size of the largest file that is shared although it is no text.
+const MaxBinary = 16 << 20
+
+// Content is the bytes of a file, with what the Machine needs to know of them.
+type Content struct {
+	Raw, Packed []byte // either will do for the store
+	Hash        Hash
+	Text        Hash // of the decoded text
+	Binary      bool
+	Size        int64
+	Chars       int // or the bytes of a binary
+}
+
+// Describe does the slow part of taking in a file, outside a Step.
+func Describe(raw []byte) (Content, error) {
+	c := Content{Raw: raw, Hash: sha256.Sum256(raw), Size: int64(len(raw)), Chars: len(raw)}
+	plain := utf8.Valid(raw) && bytes.IndexByte(raw, 0) < 0 && bytes.IndexByte(raw, '\r') < 0 && !bytes.HasPrefix(raw, []byte("\uFEFF"))
+	if plain {
+		c.Text, c.Chars = c.Hash, utf8.RuneCount(raw)
+		return c, nil
+	}
+	if file, err := textfile.Decode("", raw, ""); err == nil {
+		c.Text, c.Chars = sha256.Sum256([]byte(file.Text)), utf8.RuneCountInString(file.Text)
+		return c, nil
+	}
+	if c.Binary = true; len(raw) > MaxBinary {
+		return c, fmt.Errorf("it is binary, and larger than %d MiB", MaxBinary>>20)
+	}
+	return c, nil
+}
+
+// Resembles reports whether the lines that two texts share make up most of each.
+func Resembles(a, b string) bool {
+	lines, shared := map[string]int{}, 0
+	for line := range strings.Lines(a) {
+		lines[line]++
+	}
+	for line := range strings.Lines(b) {
+		if lines[line] > 0 {
+			lines[line]--
+			shared += len(line)
+		}
+	}
+	return shared > 0 && 2*shared >= max(len(a), len(b))
+}
+
+// Torn reports whether found is what a power cut leaves of a file that was being given the bytes whole.
+func Torn(found, whole []byte) bool {
+	return len(found) <= len(whole) && bytes.HasPrefix(whole, bytes.TrimRight(found, "\x00"))
+}

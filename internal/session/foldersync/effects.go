@@ -1,0 +1,138 @@
+package foldersync
+
+import (
+	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
+)
+
+// An Effect is something for the shell to do.
+type Effect interface{ effect() }
+
+// Store is one transaction. It must be stored before any later Job changes the disk.
+type Store struct {
+	// First of all these go: the manifest, whole documents, and every document's base.
+	NewManifest bool
+	Dropped     []ID
+	DropBases   bool
+
+	State     *State
+	Entries   []manifest.Entry
+	Files     []File
+	Forgotten []ID
+	Contents  []Content
+	History   []Past
+}
+
+func (s Store) empty() bool {
+	return s.State == nil && len(s.Entries)+len(s.Files)+len(s.Forgotten)+len(s.Contents)+len(s.History) == 0
+}
+
+// Past is a row of the history. Without a Content it has that of the row before.
+type Past struct {
+	ID                  ID
+	Reason, Path        string
+	Executable, Removed bool
+	Content             Content
+}
+
+// Share sends the peers entries that were changed here.
+type Share struct{ Entries []manifest.Entry }
+
+// Wake loads a text's document, and has it look at its file. Reports follow.
+type Wake struct {
+	ID     ID
+	Round  int
+	Answer Choice // for the question that it may have
+}
+
+// Tell is news for the person here.
+type Tell struct{ News string }
+
+// TellOffer says what the first share is about to offer.
+type TellOffer struct {
+	Files int
+	Bytes int64
+}
+
+// A Job is work on the disk. The Machine waits for its result before it gives the next.
+type Job interface {
+	Effect
+	job()
+}
+
+// Survey lists what is at or under some paths, or with none the whole folder.
+type Survey struct{ Paths []string }
+
+// Read reads files.
+type Read struct{ Readings []Reading }
+
+// Reading is a file to read, with what to find out about it.
+type Reading struct {
+	Path   string
+	New    bool // no record has it
+	AskGit bool
+	Like   []ID // texts that have gone missing, and that it may be
+	Whole  Hash // the content that was to be written there, or zero
+}
+
+// Confirm checks that files are missing, and who removed them.
+type Confirm struct{ Paths []string }
+
+// Act changes the disk. Whatever succeeds must outlast a power cut before the result is given.
+type Act struct{ Actions []Action }
+
+// Action is one change. It fails unless the file has the stamp Was, or with a zero one does not exist.
+type Action struct {
+	Verb     Verb
+	ID       ID
+	From, To string
+	Was      folder.Stamp
+	Mode     manifest.Mode
+	Content  Hash
+}
+
+// Verb is the kind of an Action.
+type Verb int
+
+// The verbs.
+const (
+	Put     Verb = iota // Content at To
+	Reserve             // only check that a file may be made at To
+	Move
+	Delete
+	SetMode
+)
+
+// Recall looks in the store for the bytes of binaries.
+type Recall struct{ Files []manifest.File }
+
+// Prepare comes before another folder's manifest is taken. It saves and unloads some
+// documents, and then copies some files to a place outside the folder.
+type Prepare struct {
+	Unload []ID
+	BackUp []string
+}
+
+// Remake unloads every document, and makes and marks the folder that was gone.
+type Remake struct{}
+
+func (Store) effect()     {}
+func (Share) effect()     {}
+func (Wake) effect()      {}
+func (Tell) effect()      {}
+func (TellOffer) effect() {}
+func (Survey) effect()    {}
+func (Read) effect()      {}
+func (Confirm) effect()   {}
+func (Act) effect()       {}
+func (Recall) effect()    {}
+func (Prepare) effect()   {}
+func (Remake) effect()    {}
+
+func (Survey) job()  {}
+func (Read) job()    {}
+func (Confirm) job() {}
+func (Act) job()     {}
+func (Recall) job()  {}
+func (Prepare) job() {}
+func (Remake) job()  {}

@@ -1,0 +1,298 @@
+package foldersync
+
+import (
+	"errors"
+	"io/fs"
+	"maps"
+	"path"
+	"slices"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
+)
+
+// fewMissing is how many missing texts a new file is compared with, if nothing points to one of them.
+const fewMissing = 4
+
+// stray is a file on disk that belongs to no record.
+type stray struct {
+	file  folder.File
+	why   strayKind
+	cause string
+}
+
+type strayKind int
+
+const (
+	unreadable    strayKind = iota + 1
+	awaitsContent           // the room has a file of this path, which has yet to arrive
+	addedByGit              // in a switch or the like, which may yet be paused
+	notShared               // by a device that sends nothing, or by a person's answer
+)
+
+func (m *Machine) leaveStray(file folder.File, why strayKind, cause string) {
+	m.strays[file.Path] = stray{file, why, cause}
+	m.listing++
+}
+
+func (m *Machine) readStraysAgain(which func(stray) bool) {
+	for _, path := range slices.Sorted(maps.Keys(m.strays)) {
+		if s := m.strays[path]; which(s) {
+			delete(m.strays, path)
+			m.seen[path] = s.file
+			m.newFiles.add(path)
+		}
+	}
+}
+
+// gitMayPause reports whether a file is paused, or may be in a moment.
+func (m *Machine) gitMayPause() bool {
+	return len(m.unread)+len(m.missing) > 0 || m.changedFiles.len() > 0 || len(m.holding(GitChanged, GitRemoved)) > 0
+}
+
+// releaseGitAdditions shares the files that git added, once it is clear that it deleted nothing.
+func (m *Machine) releaseGitAdditions() {
+	if len(m.strays) > 0 && m.gitAdded && !m.busy && !m.gitMayPause() {
+		m.gitAdded = false
+		m.readStraysAgain(func(s stray) bool { return s.why == addedByGit })
+	}
+}
+
+// nextRead takes changed files first, since what git did to those decides about the new ones.
+func (m *Machine) nextRead() Job {
+	from := &m.changedFiles
+	if from.len() == 0 {
+		from = &m.newFiles
+	}
+	askGit, lost := m.gitMayPause(), m.lostFiles()
+	var job Read
+	for size := int64(0); from.len() > 0 && len(job.Readings) < batchFiles && size < batchBytes; {
+		reading := Reading{Path: from.take()}
+		file := m.seen[reading.Path]
+		delete(m.seen, reading.Path)
+		if size += file.Stamp.Size; m.placed[reading.Path] == nil {
+			reading.New, reading.AskGit, reading.Like = true, askGit, lost.like(file)
+			if want, wanted := m.manifest.At(reading.Path); wanted && m.record(want.ID).Path == "" {
+				reading.Whole = m.files[want.ID].Content
+			}
+		}
+		job.Readings = append(job.Readings, reading)
+	}
+	return job
+}
+
+// lostFiles indexes the missing files, to recognise them under new names.
+type lostFiles struct {
+	all     []*File
+	byInode map[uint64]*File
+	byHash  map[Hash][]*File
+	byName  map[string][]*File
+}
+
+func (m *Machine) lostFiles() lostFiles {
+	lost := lostFiles{byInode: map[uint64]*File{}, byHash: map[Hash][]*File{}, byName: map[string][]*File{}}
+	for _, id := range sortedIDs(m.missing) {
+		if _, present := m.manifest.File(id); present && m.Sends() {
+			f := m.files[id]
+			lost.all, lost.byInode[f.Stamp.Inode] = append(lost.all, f), f
+			lost.byHash[f.Hash] = append(lost.byHash[f.Hash], f)
+			lost.byName[path.Base(f.Path)] = append(lost.byName[path.Base(f.Path)], f)
+		}
+	}
+	return lost
+}
+
+// like lists the texts that a new file may be, moved and then edited.
+func (lost lostFiles) like(file folder.File) (ids []ID) {
+	candidates := lost.byName[path.Base(file.Path)]
+	if len(lost.all) <= fewMissing {
+		candidates = lost.all
+	}
+	candidates = candidates[:min(len(candidates), fewMissing)]
+	if f := lost.byInode[file.Stamp.Inode]; f != nil && f.Stamp.Modified == file.Stamp.Modified {
+		return nil // it was only moved
+	} else if f != nil {
+		ids = append(ids, f.ID)
+	}
+	for _, f := range candidates {
+		ids = append(ids, f.ID)
+	}
+	return ids
+}
+
+// movedFrom returns the missing file that a new one is, or nil. An inode alone
+// proves nothing, since a file system gives a removed file's to the next new one.
+func (m *Machine) movedFrom(lost lostFiles, found Finding) *File {
+	isLost := func(f *File) bool {
+		_, isMissing := m.missing[f.ID]
+		return isMissing
+	}
+	same := lost.byInode[found.File.Stamp.Inode]
+	if same != nil && isLost(same) && same.Hash == found.Content.Hash {
+		return same
+	}
+	var equal *File
+	for _, f := range lost.byHash[found.Content.Hash] {
+		better := equal == nil || path.Base(f.Path) == path.Base(found.Path) && path.Base(equal.Path) != path.Base(found.Path)
+		if isLost(f) && found.Content.Size > 0 && better {
+			equal = f
+		}
+	}
+	if equal == nil && found.Resembled != nil && isLost(m.record(*found.Resembled)) {
+		return m.files[*found.Resembled]
+	}
+	return equal
+}
+
+func (e WasRead) happen(m *Machine) error {
+	m.busy = false
+	lost := m.lostFiles()
+	for _, found := range e.Findings {
+		f := m.placed[found.Path]
+		switch {
+		case errors.Is(found.Err, fs.ErrNotExist), errors.Is(found.Err, folder.ErrChanged), errors.Is(found.Err, folder.ErrGone):
+			m.surveyLater(found.Path, soon)
+			continue
+		case found.Err != nil && f != nil:
+			f.barred = causeOf(found.Err)
+			m.listing++
+			continue
+		case found.Err != nil:
+			m.leaveStray(folder.File{Path: found.Path}, unreadable, causeOf(found.Err))
+			continue
+		case found.Racy:
+			found.File.Stamp.Changed = 0 // so that the next survey has it read again
+			m.surveyLater(found.Path, retryPause)
+		}
+		if f == nil {
+			if f = m.movedFrom(lost, found); f != nil && m.manifest.Rename(f.ID, found.Path) == nil {
+				m.place(f, folder.File{Path: found.Path, Executable: f.Executable}, f.Hash)
+			}
+		}
+		if f == nil || !m.takeChanged(f, found) {
+			m.takeNew(found)
+		}
+	}
+	return nil
+}
+
+func modeOf(file folder.File) manifest.Mode {
+	return manifest.Mode{Executable: file.Executable, Tracked: file.Tracked}
+}
+
+func blobOf(c Content) manifest.Blob { return manifest.Blob{Hash: c.Hash, Size: c.Size} }
+
+// takeChanged acts on the new bytes of a known file. It returns false if they are another file's from now on.
+func (m *Machine) takeChanged(f *File, found Finding) bool {
+	entry, known := m.manifest.Entry(m.manifest.Holder(f.ID))
+	was, changed := f.Hash, f.Hash != found.Content.Hash
+	if changed && !f.Wanted && (!known || entry.Binary != found.Content.Binary || entry.Binary && !m.Sends()) {
+		if m.Sends() {
+			m.removeFromRoom(f)
+		}
+		m.unplace(f)
+		return false
+	}
+	if mode := modeOf(found.File); found.File.Executable != f.Executable && m.Sends() && !f.Wanted {
+		m.manifest.SetMode(f.ID, mode)
+	}
+	m.place(f, found.File, found.Content.Hash)
+	switch {
+	case !changed:
+	case entry.Binary:
+		m.manifest.SetBlob(f.ID, was, blobOf(found.Content))
+		m.gain(f, found.Content, f.Path, modeOf(found.File))
+	default:
+		f.Wanted, f.Doomed = false, false
+		m.touch(f)
+	}
+	return true
+}
+
+// takeNew acts on a file that no record has.
+func (m *Machine) takeNew(found Finding) {
+	if want, wanted := m.manifest.At(found.Path); wanted && m.record(want.ID).Path == "" && m.recognise(m.files[want.ID], want, found) {
+		return
+	}
+	unshared, wasAsked := m.state.Unshared[found.Path]
+	switch {
+	case !m.Sends():
+		m.leaveStray(found.File, notShared, "this device only watches")
+	case wasAsked && unshared.Size == found.File.Stamp.Size && unshared.Modified == found.File.Stamp.Modified:
+		m.leaveStray(found.File, notShared, "git brought it, and you chose not to share that change")
+	case found.ByGit && found.AskGit:
+		m.gitAdded = true
+		m.leaveStray(found.File, addedByGit, "git brought it, with a change that is paused")
+	default:
+		f, err := m.add(found.Path, modeOf(found.File), found.Content)
+		if err != nil {
+			m.leaveStray(found.File, notShared, err.Error())
+			return
+		}
+		if f.Path != "" { // the room has this very file, and the disk has it at another path too
+			m.toSurvey.add(f.Path)
+			m.unplace(f)
+		}
+		m.placeSeed(f, found)
+	}
+}
+
+func (m *Machine) placeSeed(f *File, found Finding) {
+	m.place(f, found.File, found.Content.Hash)
+	if f.FromSeed = f.Seeded; !found.Content.Binary && (f.loaded || !f.untouched()) {
+		m.touch(f)
+	}
+}
+
+// recognise reports whether a new file is the one that the room has at its path, and then deals with it.
+func (m *Machine) recognise(f *File, want manifest.File, found Finding) bool {
+	c := found.Content
+	switch {
+	case want.Binary && c.Hash == want.Blob.Hash:
+		if !f.Have {
+			m.gain(f, c, want.Path, want.Mode)
+		}
+		m.place(f, found.File, c.Hash)
+	case !f.Have:
+		m.leaveStray(found.File, awaitsContent, "the room has a file of this name, which has yet to arrive")
+	case found.Whole != f.Content: // it arrived during the reading
+		m.newFiles.add(found.Path)
+	case f.Seeded && c.Hash == f.Content, f.untouched() && c.Text == f.Text:
+		m.placeSeed(f, found)
+	case found.Torn && (want.Binary || f.untouched()) && (m.Sends() || c.Size == 0):
+		m.place(f, found.File, c.Hash)
+		f.Wanted = !want.Binary // put is due, as it is for a binary with another hash
+	case !want.Binary && !c.Binary && (c.Text == f.Text || m.state.Binding || !m.Sends()):
+		m.place(f, found.File, c.Hash)
+		m.touch(f)
+	default:
+		return false
+	}
+	return true
+}
+
+// add enters a new file in the manifest.
+func (m *Machine) add(path string, mode manifest.Mode, c Content) (*File, error) {
+	var id ID
+	var err error
+	if c.Binary {
+		id, err = m.manifest.AddBinary(path, mode, blobOf(c))
+	} else {
+		id, err = m.manifest.Add(path, mode, c.Text)
+	}
+	if err != nil {
+		return nil, err
+	}
+	f := m.record(id)
+	if !f.Have {
+		m.gain(f, c, path, mode)
+	}
+	return f, nil
+}
+
+func causeOf(err error) string {
+	if held, isHeld := errors.AsType[*folder.Held](err); isHeld {
+		return held.Cause.String()
+	}
+	return err.Error()
+}

@@ -1,0 +1,146 @@
+package foldersync
+
+import (
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
+)
+
+const (
+	// This many removals are a mass removal. So are fewer, from severalFiles on, that take most of the folder.
+	manyFiles    = 10
+	severalFiles = 3
+	// Removals count together until there has been none for this long.
+	removalWindow = 10 * time.Second
+)
+
+// removals guards against losing many files at once.
+type removals struct {
+	unwanted set // on disk, and removed by a peer; nobody here has agreed yet
+	removeAt time.Time
+	recent   int // agreed to since recentAt
+	recentAt time.Time
+	tooMany  bool
+}
+
+func (m *Machine) noteUnwanted(f *File, present bool) {
+	if present && f.Doomed {
+		f.Doomed, m.changed[f.ID] = false, struct{}{}
+	}
+	_, known := m.unwanted[f.ID]
+	unwanted := !present && f.Path != "" && !f.Doomed
+	if m.unwanted.put(f.ID, unwanted); unwanted && !known {
+		m.removeAt = m.now.Add(soon)
+	}
+}
+
+func (m *Machine) decideRemovals() {
+	if m.removeAt = (time.Time{}); m.now.Sub(m.recentAt) > removalWindow {
+		m.recent = 0
+	}
+	count := m.recent + len(m.unwanted)
+	m.tooMany = len(m.unwanted) > 0 && (count >= manyFiles || count >= severalFiles && 2*count > m.recent+len(m.placed))
+	if !m.tooMany {
+		m.recent, m.recentAt = count, m.now
+		m.doomUnwanted()
+	}
+}
+
+func (m *Machine) doomUnwanted() {
+	for _, id := range m.unwanted.sorted() {
+		m.files[id].Doomed = true // if a crash forgets this, it is decided again
+		m.toAct.add(id)
+	}
+	m.unwanted, m.tooMany = set{}, false
+}
+
+// keepUnwanted undoes the removals, for everyone.
+func (m *Machine) keepUnwanted() {
+	for _, id := range m.unwanted.sorted() {
+		f := m.files[id]
+		switch entry, known := m.manifest.Entry(id); {
+		case !known: // a binary's concurrent version, which is a new file now
+			m.toSurvey.add(f.Path)
+			m.unplace(f)
+		case entry.Binary:
+			m.manifest.SetBlob(id, Hash{}, manifest.Blob{Hash: f.Hash, Size: f.Stamp.Size})
+		default:
+			m.manifest.Restore(id)
+		}
+	}
+	m.tooMany = false
+}
+
+func (m *Machine) nextConfirm() Job {
+	m.confirmAt = time.Time{}
+	var job Confirm
+	for _, id := range sortedIDs(m.missing) {
+		job.Paths = append(job.Paths, m.files[id].Path)
+	}
+	if len(job.Paths) == 0 {
+		return nil
+	}
+	return job
+}
+
+// emptied reports whether every file has gone, as from a drive that is not mounted.
+func (m *Machine) emptied() bool {
+	if len(m.missing) < 2 || len(m.missing) < len(m.placed) {
+		return false
+	}
+	for id, confirmed := range m.missing {
+		if _, present := m.manifest.File(id); present && confirmed && m.files[id].Hold != GitRemoved {
+			return true
+		}
+	}
+	return false
+}
+
+func (e Confirmed) happen(m *Machine) error {
+	if m.busy = false; e.Err != nil || !m.confirmAt.IsZero() {
+		m.confirmAt = m.now.Add(missingGrace)
+		m.surveyAll = m.surveyAll || e.Err != nil
+		return nil
+	}
+	for _, id := range sortedIDs(m.missing) {
+		f := m.files[id]
+		byGit, isMissing := e.ByGit[f.Path]
+		if _, present := m.manifest.File(id); !isMissing {
+			delete(m.missing, id)
+			m.toSurvey.add(f.Path)
+			m.toReview.add(id)
+		} else if m.missing[id] = true; present && m.Sends() && (byGit || f.Hold == GitChanged) {
+			f.Hold = GitRemoved
+			m.change(f)
+		}
+	}
+	if !m.emptied() {
+		m.acceptMissing(m.Sends(), func(f *File) bool {
+			_, present := m.manifest.File(f.ID)
+			return f.Hold != GitRemoved || !present
+		})
+	}
+	return nil
+}
+
+// acceptMissing ends the wait for files that are missing. Unless their removal is shared, they are written again.
+func (m *Machine) acceptMissing(share bool, which func(*File) bool) {
+	for _, id := range sortedIDs(m.missing) {
+		if f := m.files[id]; m.missing[id] && which(f) {
+			if share {
+				m.removeFromRoom(f)
+			}
+			m.unplace(f)
+		}
+	}
+}
+
+// removeFromRoom removes what the disk last held of a file. Anything newer brings the file back.
+func (m *Machine) removeFromRoom(f *File) {
+	want, present := m.manifest.File(f.ID)
+	if present && want.Binary {
+		m.manifest.RemoveBinary(f.ID, f.Hash)
+	} else if present {
+		m.manifest.Remove(f.ID, f.Saved)
+	}
+}

@@ -1,0 +1,295 @@
+package foldersync
+
+import (
+	"errors"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+)
+
+const (
+	// A file that is missing may be in the middle of a save, or of a move, for this long.
+	missingGrace = 600 * time.Millisecond
+	soon         = 300 * time.Millisecond
+	retryPause   = 2 * time.Second
+	// A job holds this much at most, so that memory stays small and nothing waits long behind it.
+	batchFiles = 512
+	batchBytes = 4 << 20
+)
+
+// disk is the Machine's view of the folder on disk, and the work that is due there.
+type disk struct {
+	placed  map[string]*File
+	strays  map[string]stray       // files that belong to no record
+	held    map[string]folder.Held // what the rules keep at home
+	missing map[ID]bool            // true once confirmed, while a question waits
+	refused map[ID]refusal
+	blocked set // their place is taken, for now
+
+	surveyed, gone bool
+	gitAdded       bool // some of the strays are addedByGit
+	rulesMayDiffer bool
+	leftDiffering  bool // a person chose to leave the files that differ as they are
+	problem        error
+
+	busy                   bool // the shell owes a result
+	surveyAll, remake      bool
+	toSurvey               queue[string]
+	changedFiles, newFiles queue[string]
+	seen                   map[string]folder.File // of the paths in those two
+	toAct, toRecall        queue[ID]
+	acting                 int      // the actions of the job under way
+	later                  []string // to survey at retryAt
+	confirmAt, retryAt     time.Time
+}
+
+func newDisk(present bool) disk {
+	return disk{
+		placed: map[string]*File{}, strays: map[string]stray{}, held: map[string]folder.Held{}, missing: map[ID]bool{},
+		refused: map[ID]refusal{}, blocked: set{}, seen: map[string]folder.File{}, surveyAll: present,
+	}
+}
+
+// tendDisk starts the next job, if the last is done. What changed here is learnt before anything is written.
+func (m *Machine) tendDisk() {
+	for !m.busy {
+		job, more := m.nextJob()
+		if job != nil {
+			m.busy = true
+			m.emit(job)
+		} else if !more {
+			return
+		}
+	}
+}
+
+// nextJob may come up with nothing although there is more to try.
+func (m *Machine) nextJob() (job Job, more bool) {
+	switch {
+	case m.remake:
+		return Remake{}, true
+	case m.surveyAll:
+		m.surveyAll, m.toSurvey = false, queue[string]{}
+		return Survey{}, true
+	case m.gone:
+		return nil, false
+	case m.config.OnDisk && !m.surveyed:
+		return nil, false
+	case m.toSurvey.len() > 0:
+		paths := m.toSurvey.order
+		m.toSurvey = queue[string]{}
+		return Survey{paths}, true
+	case m.changedFiles.len()+m.newFiles.len() > 0:
+		return m.nextRead(), true
+	case m.reached(m.confirmAt):
+		return m.nextConfirm(), true
+	case m.taking != nil:
+		return m.prepareToTake(), true
+	case m.toRecall.len() > 0:
+		return m.nextRecall(), true
+	case m.reached(m.removeAt):
+		m.decideRemovals()
+		return nil, true
+	case m.toAct.len() > 0:
+		return m.nextAct(), true
+	}
+	return nil, false
+}
+
+func (e Touched) happen(m *Machine) error {
+	if !m.config.OnDisk {
+		return nil
+	}
+	m.surveyAll = m.surveyAll || len(e.Paths) == 0
+	for _, path := range e.Paths {
+		m.toSurvey.add(path)
+	}
+	return nil
+}
+
+// surveyLater looks at a path again after a pause; "" stands for the whole folder.
+func (m *Machine) surveyLater(path string, pause time.Duration) {
+	m.later, m.retryAt = append(m.later, path), earlier(m.retryAt, m.now.Add(pause))
+}
+
+func (e Surveyed) happen(m *Machine) error {
+	m.busy = false
+	if m.problem = e.Err; e.Err != nil {
+		if m.gone = errors.Is(e.Err, folder.ErrGone); m.gone {
+			m.problem = nil
+		}
+		m.surveyLater("", retryPause/2)
+		return nil
+	}
+	if !m.surveyed || m.gone {
+		m.firstSurvey(e.Listing)
+	}
+	listed := make(map[string]bool, len(e.Listing.Files))
+	for _, file := range e.Listing.Files {
+		listed[file.Path] = true
+		delete(m.held, file.Path)
+		m.sawFile(file)
+	}
+	if len(e.Paths) == 0 || slices.ContainsFunc(e.Paths, func(path string) bool { return !listed[path] }) {
+		covers := covering(e.Paths)
+		m.sawNone(e.Listing, func(path string) bool { return !listed[path] && covers(path) })
+	}
+	m.retryLasting()
+	m.unblock()
+	return nil
+}
+
+func (m *Machine) firstSurvey(listing folder.Listing) {
+	if !m.state.Offered && m.Sends() && len(listing.Files) > 0 {
+		m.emit(TellOffer{len(listing.Files), listing.Bytes})
+	}
+	m.surveyed, m.gone = true, false
+	for _, id := range sortedIDs(m.files) {
+		m.toReview.add(id)
+	}
+}
+
+// covering returns a test for being at or under one of some paths. With none, every path passes.
+func covering(paths []string) func(string) bool {
+	roots := make(map[string]bool, len(paths))
+	for _, path := range paths {
+		roots[path] = true
+	}
+	return func(path string) bool {
+		for len(roots) > 0 && !roots[path] {
+			slash := strings.LastIndexByte(path, '/')
+			if slash < 0 {
+				return roots["."]
+			}
+			path = path[:slash]
+		}
+		return true
+	}
+}
+
+func (m *Machine) sawFile(file folder.File) {
+	f := m.placed[file.Path]
+	if f == nil {
+		if s, known := m.strays[file.Path]; !known || s.file != file || s.why == unreadable {
+			m.seen[file.Path] = file
+			m.newFiles.add(file.Path)
+		}
+		return
+	}
+	if !m.reachable(f) || f.Hold == GitRemoved {
+		m.found(f)
+	}
+	if file.Stamp != f.Stamp {
+		m.seen[file.Path] = file
+		m.changedFiles.add(file.Path)
+	}
+}
+
+// found ends a file's absence.
+func (m *Machine) found(f *File) {
+	delete(m.missing, f.ID)
+	if f.barred = ""; f.Hold == GitRemoved {
+		f.Hold = NotHeld
+	}
+	m.listing++
+	m.change(f)
+}
+
+// sawNone deals with what was known and was not listed.
+func (m *Machine) sawNone(listing folder.Listing, absent func(path string) bool) {
+	before := len(m.strays) + len(m.held)
+	maps.DeleteFunc(m.strays, func(path string, _ stray) bool { return absent(path) })
+	maps.DeleteFunc(m.held, func(path string, _ folder.Held) bool { return absent(path) })
+	for _, held := range listing.Held {
+		m.held[held.Path] = held
+	}
+	if len(m.strays)+len(m.held) != before {
+		m.listing++
+	}
+	var gone []string
+	for path, f := range m.placed {
+		if !f.Wanted && absent(path) {
+			gone = append(gone, path)
+		}
+	}
+	slices.Sort(gone)
+	for _, path := range gone {
+		f := m.placed[path]
+		if held, isHeld := m.heldAt(path); isHeld { // not shared any more from here, but not removed for the others
+			f.barred = held.Cause.String()
+			m.listing++
+		} else if _, known := m.missing[f.ID]; !known {
+			f.barred, m.missing[f.ID], m.confirmAt = "", false, m.now.Add(missingGrace)
+		}
+	}
+}
+
+func (m *Machine) heldAt(path string) (folder.Held, bool) {
+	for {
+		held, isHeld := m.held[path]
+		slash := strings.LastIndexByte(path, '/')
+		if isHeld || slash < 0 {
+			return held, isHeld
+		}
+		path = path[:slash]
+	}
+}
+
+// finishScan notes when every file that was found has been read.
+func (m *Machine) finishScan() {
+	awaitsContent := func() bool {
+		for _, s := range m.strays {
+			if s.why == awaitsContent {
+				return true
+			}
+		}
+		return false
+	}
+	if !m.surveyed || m.busy || m.surveyAll || m.newFiles.len() > 0 {
+		return
+	}
+	if !m.state.Offered {
+		m.changeState().Offered = true
+	}
+	if m.state.Binding && !awaitsContent() {
+		m.changeState().Binding = false
+	}
+}
+
+func (m *Machine) place(f *File, file folder.File, hash Hash) {
+	delete(m.placed, f.Path)
+	delete(m.strays, file.Path)
+	delete(m.refused, f.ID)
+	f.Path, f.Stamp, f.Hash, f.Executable = file.Path, file.Stamp, hash, file.Executable
+	m.placed[f.Path] = f
+	m.found(f)
+}
+
+func (m *Machine) unplace(f *File) {
+	delete(m.placed, f.Path)
+	f.Place, f.asked = Place{}, false
+	m.found(f)
+	m.unblock()
+}
+
+func (Rehomed) happen(m *Machine) error {
+	for _, id := range sortedIDs(m.files) {
+		if f := m.files[id]; f.Path != "" {
+			m.unplace(f)
+		}
+	}
+	m.disk = newDisk(true)
+	m.store.DropBases, m.changeState().Binding = true, true
+	return nil
+}
+
+func (e Remade) happen(m *Machine) error {
+	if m.busy, m.remake = false, false; e.Err != nil {
+		m.emit(Tell{e.Err.Error()})
+		return nil
+	}
+	return Rehomed{}.happen(m)
+}
