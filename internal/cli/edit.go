@@ -28,18 +28,19 @@ type editCommand struct {
 func newEditCommand(g *globals) *cobra.Command {
 	e := &editCommand{globals: g}
 	cmd := &cobra.Command{
-		Use:   "esbt-edit [--room NAME] [+LINE] [FILE[:LINE[:COLUMN]]]...",
+		Use:   "esbt-edit [--room NAME] [DIR] [+LINE] [FILE[:LINE[:COLUMN]]]...",
 		Short: "Edit text together in a terminal, with no server and no account",
 		Long: `Edit text together in a terminal, with no server and no account.
 
-Everyone on the LAN who names the same room, and is let in, edits one document.
+Everyone on the LAN who names the same room, and is let in, edits one text or folder.
 Inside the editor, Ctrl-G shows the keys and Ctrl-Q quits.`,
 		Example: `  esbt-edit --room notes            edit together
   esbt-edit --room notes notes.md   the same, and keep notes.md equal to the room
+  esbt-edit --room app .            share this folder, or join into it
   esbt-edit notes.md                edit alone, with no network
   esbt-edit a.go:12:5 b.go          two files, the first at line 12, column 5
   git diff | esbt-edit -            edit piped text
-  esbt-edit                         pick one of your rooms`,
+  esbt-edit                         return to this folder's room, or pick one`,
 		Args: cobra.ArbitraryArgs,
 		RunE: e.run,
 	}
@@ -75,19 +76,22 @@ func (e *editCommand) run(cmd *cobra.Command, args []string) error {
 		return e.editAlone(cmd.Context(), targets, settings)
 	}
 	if e.room == "" {
+		e.room, targets[0].path = e.roomAround(".")
+	}
+	if e.room == "" {
 		if e.room, err = e.pickRoom(cmd.Context(), settings); err != nil || e.room == "" {
 			return err
 		}
 	}
-	return e.editTogether(cmd.Context(), targets[0], settings)
+	return e.editTogether(cmd.Context(), targets, settings)
 }
 
 // checkTargets refuses the files that cannot go with the other arguments.
 func (e *editCommand) checkTargets(targets []target) error {
 	piped := slices.ContainsFunc(targets, func(t target) bool { return t.path == standardInput })
 	switch {
-	case e.room != "" && len(targets) > 1:
-		return usagef("a room keeps one file: got %q and %q (open the others from inside the editor)", targets[0].path, targets[1].path)
+	case e.room != "" && len(targets) > 1 && !namesFolder(targets[0].path) && !e.isFolderRoom():
+		return usagef("a room keeps one file: got %q and %q (open the others from inside the editor, or share their folder)", targets[0].path, targets[1].path)
 	case e.room != "" && piped:
 		return usagef("a room cannot keep piped text: save it to a file and name that file")
 	case piped && term.IsTerminal(int(os.Stdin.Fd())):
@@ -128,23 +132,60 @@ func show(ctx context.Context, documents []ui.Document, files *openFiles, settin
 	return errors.Join(err, rescueErr, files.lone.Close())
 }
 
-func (e *editCommand) editTogether(ctx context.Context, t target, settings config.Config) error {
+func (e *editCommand) editTogether(ctx context.Context, targets []target, settings config.Config) error {
 	log, closeLog, err := e.openLog(nil)
 	if err != nil {
 		return err
 	}
 	defer closeLog()
-	roomOptions, err := e.roomOptions(e.globals, settings, t.path, log)
+	roomOptions, err := e.roomOptions(e.globals, settings, targets[0].path, log)
 	if err != nil {
 		return err
 	}
 	roomOptions.ReadOnly = e.readOnly
-	shared, err := room.Open(roomOptions)
+	asFolder, err := e.folderOptions(e.globals, &roomOptions, targets)
+	if err == nil && !asFolder {
+		asFolder, err = e.editText(ctx, roomOptions, targets[0], settings)
+	}
+	if err == nil && asFolder {
+		err = e.editFolder(ctx, roomOptions, targets, settings)
+	}
+	return err
+}
+
+// editText ends early if the room turns out to be a folder.
+func (e *editCommand) editText(ctx context.Context, options room.Options, t target, settings config.Config) (isFolder bool, err error) {
+	shared, err := room.Open(options)
+	if err != nil {
+		return false, err
+	}
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	go func() {
+		select {
+		case <-ctx.Done():
+		case <-shared.FoundFolder():
+			stop(errFoundFolder)
+		}
+	}()
+	files := e.newFiles()
+	files.room = shared
+	err = show(ctx, []ui.Document{t.in(shared)}, files, settings)
+	return errors.Is(context.Cause(ctx), errFoundFolder), errors.Join(err, shared.Close())
+}
+
+var errFoundFolder = errors.New("the room is a folder: open it again")
+
+func (e *editCommand) editFolder(ctx context.Context, options room.Options, targets []target, settings config.Config) error {
+	shared, err := room.OpenFolder(options)
 	if err != nil {
 		return err
 	}
 	files := e.newFiles()
-	files.room = shared
-	err = show(ctx, []ui.Document{t.in(shared)}, files, settings)
+	files.tree = shared
+	documents, err := files.openAll(slices.DeleteFunc(targets, func(t target) bool { return t.path == "" || t.path == options.Dir }))
+	if err == nil {
+		err = show(ctx, documents, files, settings)
+	}
 	return errors.Join(err, shared.Close())
 }

@@ -2,12 +2,12 @@ package cli
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
@@ -15,9 +15,10 @@ func init() { register(newHistoryCommand) }
 
 func newHistoryCommand(g *globals) *cobra.Command {
 	cmd := newHistoryListCommand(g)
-	cmd.Use, cmd.Aliases, cmd.Short = "history --room NAME", nil, "List, show or compare a room's checkpoints"
+	cmd.Use, cmd.Aliases, cmd.Short = "history --room NAME [PATH]", nil, "List, show or compare a room's checkpoints"
 	cmd.Long = "Checkpoints are earlier states of a room's text. They are taken over time and before a large\n" +
-		"deletion, thinned with age, and never leave this machine. esbt-edit restore brings one back."
+		"deletion, thinned with age, and never leave this machine. esbt-edit restore brings one back.\n" +
+		"A folder has checkpoints as a whole, and with PATH those of one file."
 	cmd.Example = "  esbt-edit history --room notes\n  esbt-edit history show --room notes 12\n  esbt-edit history diff --room notes 12"
 	cmd.AddCommand(newHistoryListCommand(g), newHistoryShowCommand(g), newHistoryDiffCommand(g))
 	return cmd
@@ -34,14 +35,14 @@ type checkpointJSON struct {
 func newHistoryListCommand(g *globals) *cobra.Command {
 	var asJSON bool
 	cmd := &cobra.Command{
-		Use:               "list --room NAME",
+		Use:               "list --room NAME [PATH]",
 		Aliases:           []string{"ls"},
 		Short:             "List the checkpoints, newest first",
-		Args:              cobra.NoArgs,
-		ValidArgsFunction: cobra.NoFileCompletions,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			return g.withStore(func(room *store.Store) error {
-				checkpoints, err := room.Checkpoints()
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: g.completePath,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return g.withSubject(args, func(s subject) error {
+				checkpoints, err := s.checkpoints()
 				if err != nil {
 					return err
 				}
@@ -53,12 +54,17 @@ func newHistoryListCommand(g *globals) *cobra.Command {
 					return printJSON(cmd.OutOrStdout(), entries)
 				}
 				if len(checkpoints) == 0 {
-					fmt.Fprintf(cmd.ErrOrStderr(), "Room %q has no checkpoints yet.\n", room.Name())
+					fmt.Fprintf(cmd.ErrOrStderr(), "Room %q has no checkpoints yet.\n", s.store.Name())
 					return nil
 				}
 				rows := [][]string{{"ID", "TAKEN", "CHARACTERS", "REASON"}}
 				for _, c := range checkpoints {
 					rows = append(rows, []string{fmt.Sprint(c.ID), localTime(c.Time), fmt.Sprint(c.Chars), c.Reason})
+				}
+				if s.isWholeFolder() {
+					for i, row := range rows {
+						rows[i] = slices.Delete(row, 2, 3)
+					}
 				}
 				return printColumns(cmd.OutOrStdout(), rows)
 			})
@@ -71,13 +77,13 @@ func newHistoryListCommand(g *globals) *cobra.Command {
 
 func newHistoryShowCommand(g *globals) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:               "show --room NAME ID",
+		Use:               "show --room NAME ID [PATH]",
 		Short:             "Print a checkpoint's text",
 		Args:              checkpointArgs(1),
 		ValidArgsFunction: g.completeCheckpoint,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return g.withStore(func(room *store.Store) error {
-				text, err := checkpointText(room, args[0])
+			return g.withSubject(args[1:], func(s subject) error {
+				text, err := s.textAt(args[0])
 				if err != nil {
 					return err
 				}
@@ -91,17 +97,18 @@ func newHistoryShowCommand(g *globals) *cobra.Command {
 
 func newHistoryDiffCommand(g *globals) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:               "diff --room NAME ID [ID]",
+		Use:               "diff --room NAME ID [ID] [PATH]",
 		Short:             "Show what changed from a checkpoint to the present text, or to another checkpoint",
 		Args:              checkpointArgs(2),
 		ValidArgsFunction: g.completeCheckpoint,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return g.withStore(func(room *store.Store) error {
-				old, err := checkpointText(room, args[0])
+			ids, paths := splitCheckpointArgs(args, 2)
+			return g.withSubject(paths, func(s subject) error {
+				old, err := s.textAt(ids[0])
 				if err != nil {
 					return err
 				}
-				newName, new, err := laterText(room, args[1:])
+				newName, new, err := laterText(s, ids[1:])
 				if err != nil {
 					return err
 				}
@@ -114,31 +121,37 @@ func newHistoryDiffCommand(g *globals) *cobra.Command {
 }
 
 // laterText is the checkpoint that ids names, or without one the present text.
-func laterText(room *store.Store, ids []string) (name, text string, err error) {
+func laterText(s subject, ids []string) (name, text string, err error) {
 	if len(ids) > 0 {
-		text, err = checkpointText(room, ids[0])
+		text, err = s.textAt(ids[0])
 		return "checkpoint-" + ids[0], text, err
 	}
-	doc, err := room.Text().Load(0)
-	if err != nil {
-		return "", "", err
-	}
-	return "now", doc.String(), nil
+	text, err = s.present()
+	return "now", text, err
 }
 
-// checkpointArgs accepts from one checkpoint ID up to most.
+// checkpointArgs accepts from one checkpoint ID up to most, and then a path.
 func checkpointArgs(most int) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
 		if len(args) == 0 {
 			return usagef("name a checkpoint by its ID, which esbt-edit history lists")
 		}
-		for _, arg := range args {
-			if _, err := parseCheckpointID(arg); err != nil {
-				return err
-			}
+		if _, err := parseCheckpointID(args[0]); err != nil {
+			return err
 		}
-		return cobra.MaximumNArgs(most)(cmd, args)
+		ids, _ := splitCheckpointArgs(args, most)
+		return cobra.MaximumNArgs(len(ids)+1)(cmd, args)
 	}
+}
+
+func splitCheckpointArgs(args []string, most int) (ids, paths []string) {
+	n := 1
+	for ; n < min(most, len(args)); n++ {
+		if _, err := parseCheckpointID(args[n]); err != nil {
+			break
+		}
+	}
+	return args[:n], args[n:]
 }
 
 func parseCheckpointID(arg string) (int64, error) {
@@ -149,19 +162,11 @@ func parseCheckpointID(arg string) (int64, error) {
 	return id, nil
 }
 
-func checkpointText(room *store.Store, arg string) (string, error) {
-	id, err := parseCheckpointID(arg)
-	if err != nil {
-		return "", err
-	}
-	return room.CheckpointText(id)
-}
-
 func (g *globals) completeCheckpoint(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
 	var choices []string
 	// A shell has nowhere to show the error.
-	_ = g.withStore(func(room *store.Store) error {
-		checkpoints, err := room.Checkpoints()
+	_ = g.withSubject(nil, func(s subject) error {
+		checkpoints, err := s.checkpoints()
 		for _, c := range checkpoints {
 			choices = append(choices, cobra.CompletionWithDesc(fmt.Sprint(c.ID), localTime(c.Time)))
 		}

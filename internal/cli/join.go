@@ -104,6 +104,9 @@ func (g *globals) hasText(name string) (bool, error) {
 		return false, err
 	}
 	defer stored.Close() //nolint:errcheck // it was only read
+	if stored.IsFolder() {
+		return stored.HasFiles()
+	}
 	doc, err := stored.Text().Load(0)
 	return err == nil && !(crdt.Version{}).Contains(doc.Version()), err
 }

@@ -6,8 +6,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
@@ -15,11 +13,12 @@ func init() { register(newRestoreCommand) }
 
 func newRestoreCommand(g *globals) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "restore --room NAME ID",
+		Use:   "restore --room NAME ID [PATH]",
 		Short: "Bring back the text of a checkpoint",
 		Long: "Change a room's text back to a checkpoint's, by an ordinary edit. It reaches the peers at once\n" +
 			"if the room is open on this machine, and otherwise when it next is. The present text becomes\n" +
-			"a checkpoint first, so a restore can itself be taken back.",
+			"a checkpoint first, so a restore can itself be taken back. In a folder, every file goes\n" +
+			"back to that time, or with PATH one.",
 		Example:           "  esbt-edit history --room notes\n  esbt-edit restore --room notes 12",
 		Args:              checkpointArgs(1),
 		ValidArgsFunction: g.completeCheckpoint,
@@ -27,8 +26,11 @@ func newRestoreCommand(g *globals) *cobra.Command {
 			if err := g.refuseViewer(); err != nil {
 				return err
 			}
-			return g.withText(func(room *store.Store, doc *crdt.Doc) error {
-				return restore(cmd.OutOrStdout(), room, doc, args[0])
+			return g.withSubject(args[1:], func(s subject) error {
+				if s.folder != nil {
+					return g.restoreFolder(cmd, s, args[0])
+				}
+				return restore(cmd.OutOrStdout(), s, args[0])
 			})
 		},
 	}
@@ -36,8 +38,13 @@ func newRestoreCommand(g *globals) *cobra.Command {
 	return cmd
 }
 
-func restore(out io.Writer, room *store.Store, doc *crdt.Doc, id string) error {
-	wanted, err := checkpointText(room, id)
+func restore(out io.Writer, s subject, id string) error {
+	room := s.store
+	doc, err := s.document()
+	if err != nil {
+		return err
+	}
+	wanted, err := s.textAt(id)
 	if err != nil {
 		return err
 	}

@@ -29,6 +29,8 @@ type roomJSON struct {
 	Path     string    `json:"path"`
 	SharedAs string    `json:"sharedAs"`           // its name on the network
 	Identity string    `json:"identity,omitempty"` // equal on its members' machines
+	Folder   bool      `json:"folder,omitempty"`
+	Root     string    `json:"root,omitempty"` // of a folder, on this machine
 }
 
 func newRoomsListCommand(g *globals) *cobra.Command {
@@ -48,7 +50,10 @@ func newRoomsListCommand(g *globals) *cobra.Command {
 			if asJSON {
 				entries := make([]roomJSON, len(rooms))
 				for i, room := range rooms {
-					entries[i] = roomJSON{room.Name, room.Modified.UTC().Truncate(time.Second), room.Bytes, room.Open, room.Path, room.shared, ""}
+					entries[i] = roomJSON{room.Name, room.Modified.UTC().Truncate(time.Second), room.Bytes, room.Open, room.Path, room.shared, "", room.folder != nil, ""}
+					if room.folder != nil {
+						entries[i].Root = room.folder.Root
+					}
 					if room.roster != nil {
 						entries[i].Identity = room.roster.Identity()
 					}

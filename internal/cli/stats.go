@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 )
 
 func init() { register(newStatsCommand) }
@@ -33,15 +32,19 @@ type roomStats struct {
 func newStatsCommand(g *globals) *cobra.Command {
 	var asJSON bool
 	cmd := &cobra.Command{
-		Use:   "stats --room NAME",
+		Use:   "stats --room NAME [PATH]",
 		Short: "Print the size and shape of a room's document",
 		Long: "Print a room's characters, runs and sites, the depths of its paths, how many weights need each\n" +
-			"layer, and its bytes: those of the encoded document, and those on disk with the history.",
-		Args:              cobra.NoArgs,
-		ValidArgsFunction: cobra.NoFileCompletions,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			return g.withText(func(room *store.Store, doc *crdt.Doc) error {
-				stats, err := measureRoom(room, doc)
+			"layer, and its bytes: those of the encoded document, and those on disk with the history.\n" +
+			"For a folder, print its totals, or with PATH the same of one text.",
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: g.completePath,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return g.withSubject(args, func(s subject) error {
+				if s.isWholeFolder() {
+					return printFolderStats(cmd.OutOrStdout(), s, asJSON)
+				}
+				stats, err := measureRoom(s)
 				if err != nil {
 					return err
 				}
@@ -57,13 +60,17 @@ func newStatsCommand(g *globals) *cobra.Command {
 	return cmd
 }
 
-func measureRoom(room *store.Store, doc *crdt.Doc) (roomStats, error) {
+func measureRoom(s subject) (roomStats, error) {
+	doc, err := s.document()
+	if err != nil {
+		return roomStats{}, err
+	}
 	shape := doc.Stats()
 	stats := roomStats{
 		Characters: shape.Characters, TextBytes: doc.Size(), Runs: shape.Runs, Sites: shape.Sites,
 		MeanDepth: shape.MeanDepth, MaxDepth: shape.MaxDepth,
 		FractionLayer: shape.FractionLayer, SequenceLayer: shape.SequenceLayer, PathLayer: shape.PathLayer,
-		StoredBytes: room.Bytes(),
+		StoredBytes: s.store.Bytes(),
 	}
 	for _, piece := range doc.Diff(crdt.Version{}).Split(crdt.MaxSize) {
 		data, err := piece.MarshalBinary()
@@ -72,7 +79,7 @@ func measureRoom(room *store.Store, doc *crdt.Doc) (roomStats, error) {
 		}
 		stats.DocumentBytes += int64(len(data))
 	}
-	checkpoints, err := room.Checkpoints()
+	checkpoints, err := s.checkpoints()
 	stats.Checkpoints = len(checkpoints)
 	return stats, err
 }

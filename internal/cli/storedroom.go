@@ -10,6 +10,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
+	"github.com/esbt-edit/esbt-edit/internal/session/room"
 )
 
 // sharedName is what the network calls the room that --room names. It differs for a room that was joined while its name was taken.
@@ -33,6 +34,7 @@ type storedRoom struct {
 	store.Info
 	shared  string         // its name on the network
 	roster  *roster.Roster // nil with a failure
+	folder  *room.Home     // nil for one text
 	failure error          // why it cannot be read
 }
 
@@ -46,15 +48,19 @@ func (g *globals) peekAtRooms(infos []store.Info) []storedRoom {
 	return rooms
 }
 
-func (g *globals) peekAt(room *storedRoom) (err error) {
-	stored, err := store.OpenExisting(g.dataDir(), room.Name)
+func (g *globals) peekAt(found *storedRoom) (err error) {
+	stored, err := store.OpenExisting(g.dataDir(), found.Name)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, stored.Close()) }()
 	r, err := g.rosterOf(stored, roster.Peek)
 	if err == nil {
-		room.shared, room.roster = r.room, r.Roster
+		found.shared, found.roster = r.room, r.Roster
+	}
+	if err == nil && stored.IsFolder() {
+		found.folder = &room.Home{}
+		*found.folder, err = room.HomeOf(stored)
 	}
 	return err
 }
@@ -69,6 +75,9 @@ func (room storedRoom) note(all []storedRoom) string {
 		if other.roster != nil && other.Name != room.Name && other.roster.WithdrawnBy() == "" && slices.Contains(room.roster.CopyOf(), other.roster.Identity()) {
 			notes[0] = "old copy of " + other.Name
 		}
+	}
+	if room.folder != nil {
+		notes = append(notes, strings.TrimSpace("folder "+room.folder.Root))
 	}
 	if room.roster.Watching() {
 		notes = append(notes, "you only watch")

@@ -83,6 +83,12 @@ func (s *Store) State(id int64) (State, error) {
 	return found[0], nil
 }
 
+// LastState is the highest ID in the history.
+func (s *Store) LastState() (id int64, err error) {
+	err = s.db.QueryRow("SELECT coalesce(max(id), 0) FROM states").Scan(&id)
+	return id, s.explain("read", err)
+}
+
 // FolderAt returns each file's last state up to an ID, newest first, removed files included.
 func (s *Store) FolderAt(id int64) ([]State, error) {
 	return s.states("id IN (SELECT max(id) FROM states WHERE id <= ? GROUP BY file)", id)

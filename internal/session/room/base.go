@@ -6,7 +6,10 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
 )
 
-const baseLog = "file:"
+const (
+	baseLog   = "file:"
+	savingLog = "saving:"
+)
 
 // How the state that a save is writing relates to the stored base.
 const (
@@ -27,10 +30,10 @@ type baseRecord struct {
 }
 
 func newBaseRecord(s *store.Store, path string) *baseRecord {
-	return &baseRecord{store: s, path: path, base: s.Log(baseLog + path), saving: s.Log("saving:" + path)}
+	return &baseRecord{store: s, path: path, base: s.Log(baseLog + path), saving: s.Log(savingLog + path)}
 }
 
-func (b *baseRecord) savingKey() string { return "saving:" + b.path }
+func (b *baseRecord) savingKey() string { return savingLog + b.path }
 
 // load fills in what the store knows of the file. If that is nothing, first is the base, unless it is nil.
 func (b *baseRecord) load(claimed *docsync.Claimed, first *docsync.Snapshot) error {

@@ -1,0 +1,149 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/session/room"
+	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
+)
+
+// namesFolder reports whether a path is a folder, or by its last slash is to become one.
+func namesFolder(path string) bool {
+	return path != "" && (isFolder(path) || os.IsPathSeparator(path[len(path)-1]))
+}
+
+// storedHome reports whether the room that --room names is a folder, and where that was last.
+func (g *globals) storedHome() (home room.Home, isFolder bool) {
+	// Opening the room reports whatever is wrong with it.
+	_ = g.withStore(func(stored *store.Store) (err error) {
+		isFolder = stored.IsFolder()
+		home, err = room.HomeOf(stored)
+		return err
+	})
+	return home, isFolder
+}
+
+func (g *globals) isFolderRoom() bool {
+	_, isFolder := g.storedHome()
+	return isFolder
+}
+
+// folderOptions reports whether the room is to be opened as a folder, and then says which in the options.
+func (p *peerFlags) folderOptions(g *globals, options *room.Options, targets []target) (bool, error) {
+	path := targets[0].path
+	home, isFolderRoom := g.storedHome()
+	if !isFolderRoom && !p.token.Folder && !namesFolder(path) {
+		return false, nil
+	}
+	if p.encoding != "" {
+		return true, usagef("--encoding is for one file: in a folder, each file's own is detected")
+	}
+	options.File, options.Dir = "", path
+	if path == "" || namesFolder(path) {
+		return true, nil
+	}
+	inside, err := filepath.Rel(home.Root, futurePath(path))
+	if err == nil && filepath.IsLocal(inside) && inside != "." && home.IsThere() {
+		options.Dir = home.Root
+	} else if _, err := os.Lstat(path); err == nil {
+		return true, usagef("room %q is a folder, and %s is a file outside it: name a folder", g.room, path)
+	}
+	return true, nil
+}
+
+// roomAround returns the room of the shared folder that holds dir, and that folder. Both are "" if there is none.
+func (g *globals) roomAround(dir string) (name, root string) {
+	root, marker, marked := folder.FindRoot(dir)
+	if !marked {
+		return "", ""
+	}
+	stored, _ := store.List(g.dataDir()) // the picker reports it
+	for _, r := range g.peekAtRooms(stored) {
+		// A copy of a shared folder is not that folder, but one that was moved is.
+		if r.folder != nil && r.folder.Marker == marker && (r.folder.Root == root || !r.folder.IsThere()) {
+			return r.Name, root
+		}
+	}
+	return "", ""
+}
+
+func (g *globals) carry(cmd *cobra.Command, stored *store.Store, order room.Order) (room.Outcome, error) {
+	shared, err := g.sharedName()
+	if err != nil {
+		return room.Outcome{}, err
+	}
+	return room.Carry(cmd.Context(), stored, g.dataDir(), shared, order)
+}
+
+func (g *globals) restoreFolder(cmd *cobra.Command, s subject, arg string) error {
+	id, err := parseCheckpointID(arg)
+	if err == nil {
+		_, err = s.store.State(id)
+	}
+	if err != nil {
+		return err
+	}
+	outcome, err := g.carry(cmd, s.store, room.Order{Restore: id, Path: s.path})
+	out := cmd.OutOrStdout()
+	for _, change := range outcome.Changes {
+		fmt.Fprintf(out, "%-8s %s\n", change.Kind, safetext.Line(change.Path))
+	}
+	switch {
+	case err != nil:
+	case len(outcome.Changes) == 0:
+		fmt.Fprintf(out, "Nothing differs from checkpoint %d.\n", id)
+	default:
+		fmt.Fprintf(out, "Restored checkpoint %d. The folder before that is checkpoint %d.\n", id, outcome.Before)
+	}
+	return err
+}
+
+// folderStats is what stats prints of a whole folder.
+type folderStats struct {
+	Files       int   `json:"files"`
+	Binary      int   `json:"binary_files"`
+	Awaited     int   `json:"awaited_files"`
+	HeldBack    int   `json:"held_back"`
+	Checkpoints int   `json:"checkpoints"`
+	StoredBytes int64 `json:"stored_bytes"`
+}
+
+func printFolderStats(out io.Writer, s subject, asJSON bool) error {
+	entries, err := s.folder.List()
+	if err != nil {
+		return err
+	}
+	checkpoints, err := s.checkpoints()
+	if err != nil {
+		return err
+	}
+	stats := folderStats{Checkpoints: len(checkpoints), StoredBytes: s.store.Bytes()}
+	for _, entry := range entries {
+		if entry.HeldBack != "" {
+			stats.HeldBack++
+			continue
+		}
+		if stats.Files++; entry.Binary {
+			stats.Binary++
+		}
+		if entry.Awaited {
+			stats.Awaited++
+		}
+	}
+	if asJSON {
+		return printJSON(out, stats)
+	}
+	return printColumns(out, [][]string{
+		{"files", fmt.Sprintf("%d (%d binary, %d yet to arrive)", stats.Files, stats.Binary, stats.Awaited)},
+		{"held back", fmt.Sprint(stats.HeldBack)},
+		{"checkpoints", fmt.Sprint(stats.Checkpoints)},
+		{"stored", fmt.Sprint(stats.StoredBytes, " bytes")},
+	})
+}

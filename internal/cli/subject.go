@@ -1,0 +1,135 @@
+package cli
+
+import (
+	"fmt"
+	"path"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/session/room"
+)
+
+// subject is what a command is about: a room's one text, a whole folder, or one file of that.
+type subject struct {
+	store  *store.Store
+	folder *room.StoredFolder // nil for one text
+	path   string
+}
+
+// withSubject runs use on the room that --room names, or on its file at the path, if there is one in paths.
+func (g *globals) withSubject(paths []string, use func(subject) error) error {
+	return g.withStore(func(stored *store.Store) (err error) {
+		s := subject{store: stored}
+		if !stored.IsFolder() && len(paths) > 0 {
+			return usagef("room %q is one text, so %q names nothing in it", stored.Name(), paths[0])
+		}
+		if stored.IsFolder() {
+			if s.folder, err = room.ReadFolder(stored); err != nil {
+				return err
+			}
+		}
+		if len(paths) > 0 {
+			s.path = pathInRoom(stored, paths[0])
+		}
+		return use(s)
+	})
+}
+
+// pathInRoom reads a path as `files` lists it, or as an absolute one.
+func pathInRoom(stored *store.Store, given string) string {
+	if home, _ := room.HomeOf(stored); home.Root != "" && filepath.IsAbs(given) { // opening the room reports damage
+		if inside, err := filepath.Rel(home.Root, futurePath(given)); err == nil {
+			given = inside
+		}
+	}
+	return path.Clean(filepath.ToSlash(given))
+}
+
+func (s subject) isWholeFolder() bool { return s.folder != nil && s.path == "" }
+
+func (s subject) needsPath() error {
+	return usagef("room %q is a folder: name one of its files, which esbt-edit files lists", s.store.Name())
+}
+
+func (s subject) document() (*crdt.Doc, error) {
+	if s.folder == nil {
+		return s.store.Text().Load(0)
+	}
+	return s.folder.Document(s.path)
+}
+
+func (s subject) present() (string, error) {
+	switch {
+	case s.isWholeFolder():
+		return "", s.needsPath()
+	case s.folder != nil:
+		return s.folder.Content(s.path)
+	}
+	doc, err := s.document()
+	if err != nil {
+		return "", err
+	}
+	return doc.String(), nil
+}
+
+func (s subject) checkpoints() (list []session.Checkpoint, err error) {
+	if s.isWholeFolder() {
+		return room.FolderCheckpoints(s.store)
+	}
+	if s.folder != nil {
+		states, err := s.folder.History(s.path)
+		return room.CheckpointsOf(states), err
+	}
+	stored, err := s.store.Checkpoints()
+	for _, checkpoint := range stored {
+		list = append(list, session.Checkpoint(checkpoint))
+	}
+	return list, err
+}
+
+// textAt is the text of a checkpoint.
+func (s subject) textAt(arg string) (string, error) {
+	id, err := parseCheckpointID(arg)
+	switch {
+	case err != nil:
+		return "", err
+	case s.folder == nil:
+		return s.store.CheckpointText(id)
+	case s.path == "":
+		return "", s.needsPath()
+	}
+	if _, err := s.store.State(id); err != nil {
+		return "", err
+	}
+	states, err := s.folder.History(s.path)
+	if err != nil {
+		return "", err
+	}
+	for _, state := range states {
+		if state.ID <= id {
+			return room.StateContent(s.store, state)
+		}
+	}
+	return "", fmt.Errorf("%s did not exist at checkpoint %d", s.path, id)
+}
+
+func (g *globals) completePath(*cobra.Command, []string, string) (paths []string, _ cobra.ShellCompDirective) {
+	// A shell has nowhere to show the error.
+	_ = g.withSubject(nil, func(s subject) error {
+		if s.folder == nil {
+			return nil
+		}
+		entries, err := s.folder.List()
+		for _, entry := range entries {
+			if entry.HeldBack == "" {
+				paths = append(paths, entry.Path)
+			}
+		}
+		return err
+	})
+	return paths, cobra.ShellCompDirectiveNoFileComp
+}

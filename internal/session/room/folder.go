@@ -1,0 +1,311 @@
+package room
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
+)
+
+// ErrFolderOpen refuses a second process on a folder's room.
+var ErrFolderOpen = errors.New("it is open in another esbt-edit on this machine, and a folder is kept by one at a time")
+
+// Folder is an open room of many files: the shell around one foldersync.Machine.
+//
+// Its locks come in this order: texts.loading, home.moving, mu. A document's lock also comes before mu.
+type Folder struct {
+	*common
+	site   uint64 // of what is typed on the screen, in any file
+	claims []*claim
+	home   *home // nil if the files are only in the store
+	texts  *texts
+	peers  *folderPeers
+	open   openFiles
+
+	mu      sync.Mutex // never held over I/O
+	machine *foldersync.Machine
+	timer   *time.Timer
+	jobs    chan foldersync.Job
+	shown   atomic.Pointer[folderStatus]
+
+	changed pulse.Signal
+	thinned atomic.Bool // the history has let go of contents
+}
+
+type folderStatus struct {
+	foldersync.Status
+	question *session.Question
+	standing foldersync.Standing
+}
+
+var _ session.Folder = (*Folder)(nil)
+
+// OpenFolder loads the room, starts to scan Options.Dir and starts listening. It waits for neither.
+func OpenFolder(options Options) (*Folder, error) {
+	f, err := openFolder(options)
+	if err != nil {
+		return nil, err
+	}
+	if err := f.join(f.site, docnet.Folder(f.peers)); err != nil {
+		return nil, f.abandon(err)
+	}
+	f.begin(f.maintain)
+	f.begin(f.peers.announceChanges)
+	return f, nil
+}
+
+// openFolder is OpenFolder with no network.
+func openFolder(options Options) (*Folder, error) {
+	if err := checkFolder(options); err != nil {
+		return nil, err
+	}
+	c, err := openCommon(options)
+	if err != nil {
+		return nil, err
+	}
+	f := &Folder{common: c, site: filesite.ForTyping(), timer: time.NewTimer(time.Hour), jobs: make(chan foldersync.Job, 1), changed: pulse.NewSignal()}
+	f.texts, f.peers = newTexts(f), newFolderPeers(f)
+	f.shown.Store(&folderStatus{})
+	if err := f.start(); err != nil {
+		return nil, f.abandon(err)
+	}
+	return f, nil
+}
+
+func (f *Folder) abandon(cause error) error {
+	defer f.releaseClaims()
+	return f.common.abandon(cause)
+}
+
+func (f *Folder) claim(path, what string) error {
+	canonical, err := canonicalPath(path)
+	if err != nil {
+		return err
+	}
+	held, err := tryClaim(canonical)
+	if held != nil {
+		f.claims = append(f.claims, held)
+	} else if err == nil {
+		err = fmt.Errorf("%s: %w", what, ErrFolderOpen)
+	}
+	return err
+}
+
+func (f *Folder) releaseClaims() {
+	for _, held := range f.claims {
+		held.release()
+	}
+}
+
+func (f *Folder) start() error {
+	if err := f.store.MakeFolder(); err != nil {
+		return err
+	}
+	if err := f.claim(f.store.Path(), fmt.Sprintf("room %q", f.store.Name())); err != nil {
+		return err
+	}
+	stored, err := loadFolder(f.store)
+	if err != nil {
+		return err
+	}
+	var first foldersync.Event = foldersync.Tick{}
+	if f.options.Dir != "" {
+		if f.home, first, err = openHome(f, stored.Files); err != nil {
+			return err
+		}
+	}
+	config := foldersync.Config{Site: filesite.ForTyping(), OnDisk: f.home != nil, ReadOnly: f.options.ReadOnly, Viewer: f.watching()}
+	f.texts.viewer.Store(config.Viewer)
+	f.machine = foldersync.New(config, stored)
+	if err := f.step(first); err != nil {
+		return err
+	}
+	f.begin(f.journal.run)
+	f.begin(f.work)
+	f.begin(f.texts.tend)
+	f.begin(f.run)
+	return nil
+}
+
+// run feeds the machine the passing of time, and tells the screens of changes.
+func (f *Folder) run(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-f.timer.C:
+			f.tell(foldersync.Tick{})
+		case <-f.notices.changed:
+			f.changed.Raise()
+			f.open.raiseAll()
+		}
+	}
+}
+
+// query calls look with the machine.
+func (f *Folder) query(look func(*foldersync.Machine)) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	look(f.machine)
+}
+
+func (f *Folder) tell(event foldersync.Event) { f.warn(f.step(event)) }
+
+func (f *Folder) step(event foldersync.Event) error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	m := f.machine
+	effects, err := m.Step(time.Now(), event)
+	status := &folderStatus{m.Status(), wordFolderQuestion(m.Question(), f.Root()), m.Standing()}
+	before := f.shown.Swap(status)
+	for _, effect := range effects {
+		f.perform(effect)
+	}
+	if deadline := m.Deadline(); !deadline.IsZero() {
+		f.timer.Reset(time.Until(deadline))
+	}
+	if status.standing != before.standing || before.Unwritten > 0 && status.Unwritten == 0 {
+		f.peers.standingChanged()
+	}
+	if status.Status != before.Status || !sameQuestion(status.question, before.question) {
+		f.statusChanged(status)
+	}
+	return err
+}
+
+// perform starts an effect, and never waits.
+func (f *Folder) perform(effect foldersync.Effect) {
+	switch e := effect.(type) {
+	case foldersync.Store:
+		batch := batchOf(e, time.Now())
+		f.journal.add(entry{work: func() error { return f.apply(batch) }})
+	case foldersync.Share:
+		f.peers.share(e.Entries)
+	case foldersync.Wake:
+		f.texts.wake(e)
+	case foldersync.Tell:
+		f.notices.post(news, e.News)
+	case foldersync.TellOffer:
+		f.notices.post(news, fmt.Sprintf("offering %s (%.1f MB) to the room; `esbt-edit files` lists them", count(e.Files, "file"), float64(e.Bytes)/1e6))
+	case foldersync.Job:
+		f.jobs <- e
+	}
+}
+
+// apply stores a batch, and thins the history of the files that it adds to.
+func (f *Folder) apply(batch store.Batch) error {
+	if err := f.store.Apply(batch); err != nil {
+		return err
+	}
+	for _, state := range batch.States {
+		if state.Reason != foldersync.Created && state.Content != (store.Hash{}) {
+			if thinned, _ := f.store.Thin(state.File, state.Time); thinned { // a failure leaves more history, and the next write reports it
+				f.thinned.Store(true)
+			}
+		}
+	}
+	return nil
+}
+
+func (f *Folder) statusChanged(status *folderStatus) {
+	f.notices.post(fileProblem, status.Problem)
+	f.notices.post(lastingNotice, status.Notice)
+	logged := ""
+	if q := status.question; q != nil {
+		logged = f.withAnswerCommand(q.Title+". "+q.Text, q)
+	}
+	f.notices.post(openQuestion, logged)
+	f.notices.changed.Raise()
+}
+
+func (f *Folder) maintain(ctx context.Context) {
+	const sweepInterval = 10 * time.Minute
+	var listed uint64
+	chores := []*chore{
+		{do: f.journal.syncIfNeeded, every: flushInterval},
+		{do: func() error { return f.askThroughStore(f.shown.Load().question, f.Resolve) }},
+		{do: f.takeOrder, every: flushInterval},
+		{do: func() error { return f.storeHeldBack(&listed) }, every: time.Second},
+		{do: func() error { return whenSet(&f.thinned, f.store.DropUnused) }, every: sweepInterval},
+	}
+	for tick := pulse.After(pulse.Step); ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-f.networkChanged:
+		case now := <-tick:
+			tick = pulse.After(pulse.Step)
+			f.doChores(chores, now)
+		}
+		if viewer := f.node.Status().Viewer; viewer != f.texts.viewer.Swap(viewer) {
+			f.texts.roleChanged(viewer)
+			f.tell(foldersync.RoleChanged{Viewer: viewer})
+		}
+	}
+}
+
+// storeHeldBack keeps what is held back where `esbt-edit files` can read it.
+func (f *Folder) storeHeldBack(listed *uint64) error {
+	status := f.shown.Load()
+	if f.home == nil || status.Listing == *listed || !status.Settled {
+		return nil
+	}
+	var held []session.Entry
+	f.query(func(m *foldersync.Machine) { held = m.HeldBack() })
+	encoded, _ := json.Marshal(held) // plain values
+	if stored, err := f.store.Setting(heldBackKey); err != nil || string(stored) != string(encoded) {
+		if err := f.store.SetSetting(heldBackKey, encoded); err != nil {
+			return err
+		}
+	}
+	*listed = status.Listing
+	return nil
+}
+
+// settle waits, for a time, until the disk and the room are equal.
+func (f *Folder) settle(patience time.Duration) {
+	for deadline := time.Now().Add(patience); time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
+		if f.texts.reportAll(); f.shown.Load().Settled {
+			return
+		}
+	}
+}
+
+// Close leaves the room, with the store flushed and the folder equal to it.
+func (f *Folder) Close() error {
+	defer f.releaseClaims()
+	// A last outside change can still reach the peers.
+	f.tell(foldersync.Touched{})
+	f.settle(savePatience)
+	var networkErr error
+	if node := f.network(); node != nil {
+		node.Announce()
+		networkErr = node.Close()
+	}
+	f.peers.wait()
+	f.settle(savePatience)
+	fileErr := f.texts.close()
+	f.stop()
+	f.workers.Wait()
+	if err := f.journal.sync(); err != nil {
+		return errors.Join(networkErr, err, f.texts.rescue(), f.store.Close())
+	}
+	return errors.Join(networkErr, fileErr, f.withdrawQuestion(), f.storeHeldBack(new(uint64)), whenSet(&f.thinned, f.store.DropUnused), f.store.Close())
+}
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
+}

@@ -1,0 +1,239 @@
+package room
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
+	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
+	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
+)
+
+// work does the machine's jobs, one at a time.
+func (f *Folder) work(ctx context.Context) {
+	watching := false
+	for tick := pulse.After(pulse.Step); ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-tick:
+			if tick = pulse.After(pulse.Step); f.home != nil {
+				f.home.git.advance(f.shown.Load().Settled)
+			}
+		case job := <-f.jobs:
+			// The store has all that came before, and no backlog grows in memory while it fails.
+			for f.journal.write() != nil && ctx.Err() == nil {
+				time.Sleep(retryPause / 4)
+			}
+			if f.home != nil && !watching && (f.home.disk.Load() != nil || f.home.comeBack()) {
+				watching = true
+				f.home.watch(f.home.disk.Load())
+				f.warn(f.home.record())
+			}
+			f.do(ctx, job)
+		}
+	}
+}
+
+func (f *Folder) do(ctx context.Context, job foldersync.Job) {
+	switch job := job.(type) {
+	case foldersync.Survey:
+		f.tell(f.home.survey(ctx, job))
+	case foldersync.Read:
+		f.tell(f.home.readAll(job))
+	case foldersync.Confirm:
+		f.tell(f.home.confirm(ctx, job))
+	case foldersync.Act:
+		f.home.actAll(job)
+	case foldersync.Recall:
+		f.tell(f.recall(job))
+	case foldersync.Prepare:
+		f.texts.retire(func(id manifest.ID) bool { return slices.Contains(job.Unload, id) })
+		var result foldersync.Prepared
+		if len(job.BackUp) > 0 {
+			result.Backup, result.Err = f.home.backUp(job.BackUp)
+		}
+		f.tell(result)
+	case foldersync.Remake:
+		f.texts.retire(func(manifest.ID) bool { return true })
+		err := f.home.mark(true)
+		if f.tell(foldersync.Remade{Err: err}); err == nil {
+			f.journal.add(entry{work: f.home.record})
+		}
+	}
+}
+
+func (h *home) survey(ctx context.Context, job foldersync.Survey) foldersync.Surveyed {
+	result := foldersync.Surveyed{Survey: job}
+	disk, err := h.reach()
+	if result.Err = err; err != nil {
+		return result
+	}
+	h.git.awaitRest(ctx)
+	result.Listing, result.Err = disk.Scan(ctx, job.Paths...)
+	if errors.Is(result.Err, folder.ErrGone) && h.comeBack() {
+		result.Paths = nil
+		result.Listing, result.Err = disk.Scan(ctx)
+	}
+	return result
+}
+
+func (h *home) readAll(job foldersync.Read) (result foldersync.WasRead) {
+	disk := h.disk.Load()
+	for _, reading := range job.Readings {
+		found := foldersync.Finding{Reading: reading}
+		var raw []byte
+		if raw, found.File, found.Err = disk.Read(reading.Path); found.Err == nil {
+			found.Racy = found.File.Racy(time.Now())
+			found.Content, found.Err = foldersync.Describe(raw)
+		}
+		if found.Err == nil {
+			h.examine(&found)
+		}
+		result.Findings = append(result.Findings, found)
+	}
+	return result
+}
+
+// examine answers what the machine asked about a new file.
+func (h *home) examine(found *foldersync.Finding) {
+	c := found.Content
+	// A program that has just made a file has yet to give it the bytes that show its kind and its encoding.
+	if young := time.Since(time.Unix(0, found.File.Modified)).Abs() < time.Second; found.New && young {
+		if c.Size == 0 || textfile.BeingWritten(h.abs(found.Path)) {
+			found.Err = folder.ErrChanged
+			return
+		}
+	}
+	found.ByGit = found.AskGit && h.git.moved(h.abs(found.Path))
+	if found.Whole != (manifest.Hash{}) && found.Whole != c.Hash {
+		whole, err := h.folder.store.Content(found.Whole)
+		found.Torn = err == nil && foldersync.Torn(c.Raw, whole)
+	}
+	if len(found.Like) == 0 || c.Binary {
+		return
+	}
+	file, err := textfile.Decode(found.Path, c.Raw, "")
+	for _, id := range found.Like {
+		if text, textErr := h.folder.textOf(id); err == nil && textErr == nil && foldersync.Resembles(text, file.Text) {
+			found.Resembled = &id
+			return
+		}
+	}
+}
+
+func (h *home) confirm(ctx context.Context, job foldersync.Confirm) foldersync.Confirmed {
+	h.git.awaitRest(ctx)
+	result := foldersync.Confirmed{ByGit: map[string]bool{}}
+	listing, err := h.disk.Load().Scan(ctx, job.Paths...)
+	if result.Err = err; err != nil {
+		return result
+	}
+	for _, path := range job.Paths {
+		if !listing.Holds(path) {
+			result.ByGit[path] = h.git.moved(h.abs(path))
+		}
+	}
+	for _, file := range listing.Files {
+		delete(result.ByGit, file.Path)
+	}
+	return result
+}
+
+func (h *home) actAll(job foldersync.Act) {
+	f, disk := h.folder, h.disk.Load()
+	// After a power cut the store knows of all that is on disk, and the disk has all that the store says it has.
+	err := f.journal.sync()
+	if slices.ContainsFunc(job.Actions, func(a foldersync.Action) bool { return a.From != "" }) {
+		h.moving.Lock()
+		defer h.moving.Unlock()
+	}
+	outcomes := make([]foldersync.Outcome, len(job.Actions))
+	for i, a := range job.Actions {
+		if outcomes[i] = (foldersync.Outcome{Action: a, Err: err}); err == nil {
+			outcomes[i].File, outcomes[i].Err = h.act(disk, a)
+		}
+	}
+	f.warn(disk.Sync())
+	f.tell(foldersync.Acted{Outcomes: outcomes})
+}
+
+func (h *home) act(disk *folder.Folder, a foldersync.Action) (folder.File, error) {
+	switch a.Verb {
+	case foldersync.Put:
+		raw, err := h.folder.store.Content(a.Content)
+		if err != nil {
+			return folder.File{}, err
+		}
+		return disk.Write(a.To, raw, folder.Mode(a.Mode), a.Was)
+	case foldersync.Reserve:
+		if err := disk.Check(a.To, a.Mode.Tracked); err != nil {
+			return folder.File{}, err
+		}
+		if _, err := os.Lstat(h.abs(a.To)); err == nil {
+			return folder.File{}, fs.ErrExist
+		}
+		return folder.File{}, nil
+	case foldersync.Move:
+		return disk.Rename(a.From, a.To, a.Was)
+	case foldersync.Delete:
+		return folder.File{}, disk.Remove(a.From, a.Was)
+	}
+	// The result's stamp is believed, so it must not hide a change to the bytes.
+	if file, err := disk.Stat(a.From); err != nil || file.Stamp != a.Was {
+		return file, errors.Join(err, folder.ErrChanged)
+	}
+	return disk.SetExecutable(a.From, a.Mode.Executable)
+}
+
+func (f *Folder) recall(job foldersync.Recall) (result foldersync.Recalled) {
+	for _, want := range job.Files {
+		if packed, err := f.store.Packed(want.Blob.Hash); err == nil { // or else a peer has it
+			content := foldersync.Content{Packed: packed, Hash: want.Blob.Hash, Binary: true, Size: want.Blob.Size, Chars: int(want.Blob.Size)}
+			result.Arrivals = append(result.Arrivals, foldersync.Arrival{ID: want.ID, Content: content})
+		}
+	}
+	return result
+}
+
+// newBackup makes a folder for copies. It is outside the shared one, and outlasts the room.
+func (f *Folder) newBackup() (string, error) {
+	backups := filepath.Join(f.options.DataDir, "backups")
+	if err := os.MkdirAll(backups, 0o700); err != nil {
+		return "", err
+	}
+	return os.MkdirTemp(backups, time.Now().Format("2006-01-02-150405-"))
+}
+
+func writeBackup(dir, path string, raw []byte) (name string, err error) {
+	if name, err = filepath.Localize(path); err != nil {
+		return "", fmt.Errorf("%s: %w", path, err)
+	}
+	name = filepath.Join(dir, name)
+	if err := os.MkdirAll(filepath.Dir(name), 0o700); err != nil {
+		return "", err
+	}
+	return name, textfile.Write(name, raw, nil)
+}
+
+func (h *home) backUp(paths []string) (string, error) {
+	dir, err := h.folder.newBackup()
+	for _, path := range paths {
+		var raw []byte
+		if err == nil {
+			raw, _, err = h.disk.Load().Read(path)
+		}
+		if err == nil {
+			_, err = writeBackup(dir, path, raw)
+		}
+	}
+	return dir, err
+}

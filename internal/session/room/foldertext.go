@@ -1,0 +1,251 @@
+package room
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"io/fs"
+	"sync"
+	"sync/atomic"
+	"time"
+	"unicode/utf8"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/background/crash"
+	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
+	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
+	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
+)
+
+// errAway is a keeper's answer while its file is missing or held back. What that means is the folder's to decide.
+var errAway = errors.New("it is not on disk just now")
+
+// text is one of a folder's texts while its document is in memory. It is that document's owner and keptFile.
+type text struct {
+	*document
+	folder  *Folder
+	id      manifest.ID
+	first   *docsync.Snapshot // nil unless it came as a file's bytes
+	stop    context.CancelFunc
+	workers sync.WaitGroup
+
+	whole   atomic.Bool // it is not waiting for its first catch-up
+	stirred atomic.Bool // the machine has stepped since the last report
+	retired atomic.Bool
+
+	users    int // under texts.mu, as is lastUsed
+	lastUsed time.Time
+
+	// These belong to whoever holds texts.tending.
+	asked     foldersync.Wake
+	reported  foldersync.Report
+	changedAt time.Time
+	hashed    bool // reported.Text is true to reported.Version
+	edited    bool // since it was loaded
+
+	// These belong to the keeper.
+	file foldersync.File
+	mode manifest.Mode
+}
+
+// loadText comes after the machine has been told.
+func loadText(f *Folder, file foldersync.File) (*text, error) {
+	t := &text{folder: f, id: file.ID, lastUsed: time.Now(), changedAt: time.Now()}
+	t.document = newDocument(f.common, t, suffixOf(file.ID))
+	t.reported.Version, t.hashed = file.Version, file.Text != manifest.Hash{}
+	stored, err := t.load()
+	if err != nil {
+		return nil, err
+	}
+	spelt, err := spelling(f.store, file)
+	if err != nil {
+		return nil, err
+	}
+	if untouched := stored.Text.Version().Empty(); file.Seeded && (untouched || file.FromSeed || file.Path == "") {
+		var lineage []byte
+		if t.first, lineage, err = docsync.Import(spelt.Text); err != nil {
+			return nil, err
+		}
+		if untouched {
+			t.origin, stored.Text = &origin{t.first, lineage}, t.first.Fork(0)
+			stored.Lineages = append(stored.Lineages, lineage)
+		}
+	}
+	t.whole.Store(file.Have || !stored.Text.Version().Empty())
+	if f.home != nil {
+		if t.keeper, err = newKeeper(t.document, f.home.abs(file.Path), file.ID.String()); err != nil {
+			return nil, err
+		}
+		t.keeper.disk, t.keeper.file, t.keeper.encoding = t, spelt, ""
+	}
+	if err := t.start(stored); err != nil {
+		return nil, err
+	}
+	ctx, stop := context.WithCancel(context.Background())
+	t.stop = stop
+	t.workers.Go(crash.Guarded(func() { t.run(ctx) }))
+	t.tell(docsync.RoleChanged{Viewer: f.texts.viewer.Load()})
+	if t.keeper != nil {
+		t.workers.Go(crash.Guarded(func() { t.keeper.run(ctx) }))
+	}
+	return t, nil
+}
+
+// entry returns the file as the room has it, or last had it.
+func (t *text) entry() (want manifest.File, present bool) {
+	t.folder.query(func(m *foldersync.Machine) {
+		if want, present = m.Manifest().File(t.id); !present {
+			entry, _ := m.Manifest().Entry(t.id)
+			want.Path, want.Mode = entry.Path, entry.Mode
+		}
+	})
+	return want, present
+}
+
+func (t *text) publish(delta crdt.Delta) { t.folder.peers.publish(t.id, delta) }
+
+// announce has nothing to do: the next report changes the folder's standing.
+func (*text) announce() {}
+
+func (t *text) statusChanged(docsync.Status) { t.folder.notices.changed.Raise() }
+
+func (t *text) stepped() {
+	if !t.stirred.Swap(true) {
+		t.folder.texts.stirred.Raise()
+	}
+}
+
+func (t *text) where() string { return " in " + t.name() }
+
+func (t *text) addCheckpoint(c docsync.StoreCheckpoint) error {
+	raw := []byte(c.Text())
+	want, present := t.entry()
+	hash := sha256.Sum256(raw)
+	return t.folder.apply(store.Batch{Contents: []store.Content{{Hash: hash, Raw: raw}}, States: []store.State{{
+		File: t.id, Time: time.Now(), Reason: string(c.Reason), Path: want.Path, Chars: utf8.RuneCount(raw), Content: hash,
+		Form: store.Decoded | formIf(want.Executable, store.Executable) | formIf(!present, store.Removed),
+	}}})
+}
+
+// checkpoint adds the present text to the history, after all that waits for the store.
+func (t *text) checkpoint(reason docsync.Reason) {
+	now := t.snapshot()
+	t.periodic.Store(nil)
+	t.room.journal.add(entry{work: func() error { return t.addCheckpoint(docsync.StoreCheckpoint{Reason: reason, Text: now.Text}) }})
+}
+
+func (t *text) snapshot() (now *docsync.Snapshot) {
+	t.query(func(m *docsync.Machine) { now = docsync.NewSnapshot(m.Fork(0)) })
+	return now
+}
+
+func (t *text) name() string {
+	want, _ := t.entry()
+	return want.Path
+}
+
+func (t *text) reach() (func(), error) {
+	h, k := t.folder.home, t.keeper
+	h.moving.RLock()
+	reachable := false
+	t.folder.query(func(m *foldersync.Machine) {
+		want, _ := m.Manifest().File(t.id)
+		t.file, _ = m.File(t.id)
+		t.mode, reachable = want.Mode, m.Reachable(t.id)
+	})
+	if reachable && !t.file.Wanted {
+		_, err := h.disk.Load().Stat(t.file.Path)
+		reachable = err == nil
+	}
+	if !reachable || !t.whole.Load() {
+		h.moving.RUnlock()
+		return nil, errAway
+	}
+	k.path = h.abs(t.file.Path)
+	k.git.path = k.path
+	return h.moving.RUnlock, nil
+}
+
+func (*text) watch(context.Context) <-chan struct{} { return nil }
+
+func (t *text) claim() (result docsync.Claimed) {
+	k, git := t.keeper, t.folder.home.git
+	if t.file.Wanted && !t.file.Seeded { // its spelling came after it was loaded
+		if spelt, err := spelling(t.room.store, t.file); err == nil {
+			k.file = spelt
+		}
+	}
+	if k.read() == nil && !k.missing {
+		result.Text = &k.file.Text
+	}
+	k.git.find = func() *repository {
+		repo, _ := git.around(k.path)
+		return repo
+	}
+	_, k.git.mark = git.around(k.path)
+	var base *docsync.Snapshot
+	if t.file.FromSeed {
+		base = t.first
+	}
+	result.Err = errors.Join(k.record.load(&result, base), k.holdLinked())
+	return result
+}
+
+func (*text) release() {}
+
+func (t *text) read() (*textfile.File, error) {
+	raw, _, err := t.folder.home.disk.Load().Read(t.file.Path)
+	if errors.Is(err, fs.ErrNotExist) && t.file.Wanted {
+		return nil, err
+	} else if err != nil {
+		return nil, awayIfPassing(err)
+	}
+	return textfile.Decode(t.file.Path, raw, "")
+}
+
+func awayIfPassing(err error) error {
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, folder.ErrChanged) || errors.Is(err, folder.ErrGone) {
+		return errAway
+	}
+	return err
+}
+
+func (t *text) write(raw []byte, unchanged func() bool) error {
+	disk := t.folder.home.disk.Load()
+	was, err := disk.Stat(t.file.Path)
+	if err != nil && !t.file.Wanted || !unchanged() {
+		return textfile.ErrChanged
+	}
+	mode := folder.Mode(t.mode)
+	if err == nil {
+		mode.Executable = was.Executable // a change of mode is the folder's to make
+	}
+	file, err := disk.Write(t.file.Path, raw, mode, was.Stamp)
+	if err == nil && t.file.Wanted {
+		err = disk.Sync()
+	}
+	if err == nil {
+		t.folder.tell(foldersync.Kept{ID: t.id, File: file, Hash: sha256.Sum256(raw)})
+	}
+	return err
+}
+
+func (t *text) backUp(raw []byte) (string, error) {
+	dir, err := t.folder.newBackup()
+	if err != nil {
+		return "", err
+	}
+	return writeBackup(dir, t.name(), raw)
+}
+
+func (t *text) saw(seen *docsync.Looked) {
+	if seen.Missing && !t.file.Wanted {
+		*seen = docsync.Looked{Err: errAway}
+	} else if seen.Missing {
+		seen.Cause = docsync.ByProgram
+	}
+	seen.Watched = t.folder.texts.caughtUp.Load()
+}
