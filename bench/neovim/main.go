@@ -75,6 +75,8 @@ func startPair(t scenario.T, ada, bob *netlab.Host, plugin string, kilobytes int
 	serve.WaitText("listening")
 
 	peer := start(bob, t.TempDir(), *binary, "--room", room, "--open", ".")
+	peer.WaitText("in step")
+	peer.Press("ctrl+o")
 	peer.WaitText("sample.txt")
 	peer.Press("enter")
 	peer.WaitText("total += value", "in step")
