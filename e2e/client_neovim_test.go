@@ -141,6 +141,7 @@ func TestRealNeovimFollowsIsRefusedAndLocks(t *testing.T) {
 	nvim.Send(":e app/.env\r")
 	nvim.WaitText(".env is not shared")
 	nvim.Send("Asecret\x1c\x0e:w\r")
+	nvim.WaitText("written")
 	ada.waitFile("app/.env", "KEY=secret\n")
 
 	nvim.Send(":b first\r")

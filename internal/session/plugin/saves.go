@@ -3,8 +3,10 @@ package plugin
 import (
 	"sync"
 	"time"
+	"unicode/utf8"
 
 	"github.com/esbt-edit/esbt-edit/internal/session/plugin/buffer"
+	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
 // editLag is how far a save may overtake the edit that it holds, which comes through two pipes.
@@ -63,6 +65,12 @@ func (s *saves) writers(id FileID, written time.Time) (files []*file, edited <-c
 	return files, s.next
 }
 
+// MaySave reports whether an editor that writes files had this one open at some time.
+func (s *Server) MaySave(id FileID, at time.Time) bool {
+	files, _ := s.saves.writers(id, at)
+	return len(files) > 0
+}
+
 // IsSave reports whether a file's text, written at the given time, is only an outside editor's
 // own save. The room has all of that from its edits, and may have moved on.
 // Before a no, it waits a moment for the edits of an editor that has the file open.
@@ -88,4 +96,33 @@ func (s *Server) IsSave(id FileID, text string, written time.Time) bool {
 			return false
 		}
 	}
+}
+
+// MadeFrom returns the text that another program had before it wrote text. That is
+// onDisk, the last that was seen there, unless a save that was never seen is more like it.
+func (s *Server) MadeFrom(id FileID, text, onDisk string, written time.Time) string {
+	var unseen []string
+	files, _ := s.saves.writers(id, written)
+	for _, f := range files {
+		f.mu.Lock()
+		unseen = append(unseen, f.buffer.Since(onDisk)...)
+		f.mu.Unlock()
+	}
+	if len(unseen) == 0 {
+		return onDisk
+	}
+	nearest, least := onDisk, distance(onDisk, text)
+	for _, save := range unseen {
+		if d := distance(save, text); d < least {
+			nearest, least = save, d
+		}
+	}
+	return nearest
+}
+
+func distance(a, b string) (size int) {
+	for _, e := range textdiff.Edits(a, b) {
+		size += e.Delete + utf8.RuneCountInString(e.Insert)
+	}
+	return size
 }

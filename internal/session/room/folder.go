@@ -25,12 +25,13 @@ var ErrFolderOpen = errors.New("it is open in another esbt-edit on this machine,
 // Its locks come in this order: texts.loading, home.moving, mu. A document's lock also comes before mu.
 type Folder struct {
 	*common
-	site   uint64 // of what is typed on the screen, in any file
-	claims []*claim
-	home   *home // nil if the files are only in the store
-	texts  *texts
-	peers  *folderPeers
-	open   openFiles
+	site    uint64 // of what is typed on the screen, in any file
+	claims  []*claim
+	home    *home // nil if the files are only in the store
+	texts   *texts
+	peers   *folderPeers
+	open    openFiles
+	outside *outside
 
 	mu      sync.Mutex // never held over I/O
 	machine *foldersync.Machine
@@ -56,11 +57,14 @@ func OpenFolder(options Options) (*Folder, error) {
 	if err != nil {
 		return nil, err
 	}
+	serveEditors := f.outside.listen()
 	if err := f.join(f.site, docnet.Folder(f.peers)); err != nil {
+		f.outside.stop()
 		return nil, f.abandon(err)
 	}
 	f.begin(f.maintain)
 	f.begin(f.peers.announceChanges)
+	serveEditors()
 	return f, nil
 }
 
@@ -74,7 +78,7 @@ func openFolder(options Options) (*Folder, error) {
 		return nil, err
 	}
 	f := &Folder{common: c, site: filesite.ForTyping(), timer: time.NewTimer(time.Hour), jobs: make(chan foldersync.Job, 1), changed: pulse.NewSignal()}
-	f.texts, f.peers = newTexts(f), newFolderPeers(f)
+	f.texts, f.peers, f.outside = newTexts(f), newFolderPeers(f), newOutside(f)
 	f.shown.Store(&folderStatus{})
 	if err := f.start(); err != nil {
 		return nil, f.abandon(err)
@@ -148,6 +152,7 @@ func (f *Folder) run(ctx context.Context) {
 		case <-f.notices.changed:
 			f.changed.Raise()
 			f.open.raiseAll()
+			f.outside.server.Changed()
 		}
 	}
 }
@@ -284,6 +289,7 @@ func (f *Folder) settle(patience time.Duration) {
 // Close leaves the room, with the store flushed and the folder equal to it.
 func (f *Folder) Close() error {
 	defer f.releaseClaims()
+	f.outside.stop()
 	// A last outside change can still reach the peers.
 	f.tell(foldersync.Touched{})
 	f.settle(savePatience)

@@ -80,6 +80,7 @@ func loadText(f *Folder, file foldersync.File) (*text, error) {
 			return nil, err
 		}
 		t.keeper.disk, t.keeper.file, t.keeper.encoding = t, spelt, ""
+		t.keeper.editors, t.keeper.fileID = f.outside.server, fileID(t.id)
 	}
 	if err := t.start(stored); err != nil {
 		return nil, err

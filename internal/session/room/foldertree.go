@@ -38,9 +38,10 @@ func (f *Folder) statusIn(id manifest.ID) session.Status {
 	status, shown := f.status(), f.shown.Load()
 	status.Question, status.Listing, status.Missed = shown.question, shown.Listing, shown.Missed
 	status.Arrived, status.Awaited = shown.Arrived, shown.Awaited
+	f.outside.addTo(&status)
 	for i := range status.Peers {
 		peer := &status.Peers[i]
-		place, isSomewhere := (*f.peers.net.Load()).Place(peer.ID)
+		place, isSomewhere := f.outside.place(peer.ID)
 		if peer.Cursor, peer.More = nil, nil; !isSomewhere {
 			continue
 		}
@@ -74,6 +75,7 @@ func (f *Folder) setCursors(id manifest.ID, cursors []session.Cursor) {
 		shown[i] = docnet.Cursor(c)
 	}
 	(*f.peers.net.Load()).SetCursors(id, shown)
+	f.outside.screenMoved(docnet.Place{Doc: id, Cursors: shown})
 }
 
 // List returns the files, and what is held back.

@@ -48,6 +48,7 @@ type keeper struct {
 	replaced []*replacedFile
 	// fromOutside says that another program wrote the file after our last save, and so may still have it open.
 	fromOutside bool
+	echoes
 }
 
 // newKeeper returns one that has yet to be given its disk.
@@ -160,6 +161,7 @@ func (k *keeper) look(base *docsync.Snapshot) (seen docsync.Looked) {
 		seen.Writing = seen.Writing || textfile.BeingWritten(k.path)
 		seen.Moving = !k.unchanged()
 	}
+	k.spareEcho(base, &seen)
 	return seen
 }
 
@@ -172,6 +174,9 @@ func (k *keeper) write(w docsync.Write) docsync.Event {
 	}
 	w.State.Digest()
 	_ = k.document.room.journal.sync() // it reports its own failure
+	if k.stillEchoes(next) {
+		return docsync.Written{}
+	}
 	var old *replacedFile
 	err = k.disk.write(next.Raw, func() bool {
 		if old == nil {
@@ -184,7 +189,7 @@ func (k *keeper) write(w docsync.Write) docsync.Event {
 		return docsync.Written{Overtaken: true}
 	}
 	if err == nil {
-		k.file, k.missing, k.fromOutside = next, false, false
+		k.file, k.missing, k.fromOutside, k.echo = next, false, false, nil
 		k.git.wrote(next)
 	}
 	return docsync.Written{Err: err}

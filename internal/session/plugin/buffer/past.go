@@ -60,6 +60,19 @@ func (b *Buffer) Saved(text string, written time.Time) bool {
 	}
 }
 
+// Since returns the buffer's newest few texts, back to but without one that the disk has held.
+func (b *Buffer) Since(onDisk string) (texts []string) {
+	const most = 8
+	held := b.view.Fork(0)
+	for i := len(b.past); len(texts) < most && held.String() != onDisk; i-- {
+		texts = append(texts, held.String())
+		if i == 0 || apply(held, b.past[i-1].undo) != nil {
+			break
+		}
+	}
+	return texts
+}
+
 // CarryOver returns the present text with what another program has changed in an earlier save.
 func CarryOver(save, changed, present string) string {
 	edits, _ := transform(textdiff.Edits(save, changed), textdiff.Edits(save, present))

@@ -1,0 +1,83 @@
+package room
+
+import (
+	"bytes"
+	"os"
+	"sync"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
+	"github.com/esbt-edit/esbt-edit/internal/session/plugin"
+	"github.com/esbt-edit/esbt-edit/internal/session/plugin/buffer"
+)
+
+// echoes is what a keeper knows of outside editors' saves.
+type echoes struct {
+	editors    *plugin.Server // nil where there can be none
+	fileID     plugin.FileID
+	echo       *textfile.File // what the disk holds, if the room has all of it by other ways
+	echoLogged sync.Once
+}
+
+// stillEchoes reports whether an editor has saved these very bytes. Writing them again would make it warn of a newer file.
+func (k *keeper) stillEchoes(next *textfile.File) bool {
+	if k.echo == nil || !bytes.Equal(next.Raw, k.file.Raw) || !k.unchanged() {
+		return false
+	}
+	k.echo = nil
+	return true
+}
+
+// spareEcho corrects a look that found an outside editor's own save, whose keys the room has already.
+//
+// Such a save may be behind the room. If a formatter rewrites it before we do, only
+// what the formatter changed in it counts, or the peers' newer keys would be undone.
+func (k *keeper) spareEcho(base *docsync.Snapshot, seen *docsync.Looked) {
+	if k.editors == nil || seen.Err != nil || seen.Cause == docsync.GitBusy {
+		return
+	}
+	info, err := os.Stat(k.path)
+	if err != nil || seen.Missing {
+		return
+	}
+	if seen.Change.Next == base || seen.Cause != docsync.ByProgram {
+		k.echo = nil
+		return
+	}
+	text := k.file.Text
+	switch {
+	case k.echo != nil && k.echo.Text == text:
+	case k.editors.IsSave(k.fileID, text, info.ModTime()):
+		k.echoLogged.Do(func() { k.document.room.log.Info("an outside editor's saves count as no edits", "file", k.disk.name()) })
+	case k.echo == nil && !k.editors.MaySave(k.fileID, info.ModTime()):
+		return
+	case !k.unchanged(): // IsSave has waited, and the next look will see more
+		seen.Change, seen.Moving = docsync.Change{Base: base, Next: base}, true
+		return
+	case seen.Writing || text == "": // it may be half written
+		return
+	default:
+		onDisk := base.Text()
+		if k.echo != nil {
+			onDisk = k.echo.Text
+		}
+		save := k.editors.MadeFrom(k.fileID, text, onDisk, info.ModTime())
+		if k.echo == nil && save == onDisk {
+			return
+		}
+		if seen.Err = k.carryOver(save, text); seen.Err != nil {
+			return
+		}
+	}
+	k.echo, seen.Echo, seen.Change = k.file, true, docsync.Change{}
+}
+
+func (k *keeper) carryOver(save, changed string) error {
+	var present *docsync.Snapshot
+	k.document.query(func(m *docsync.Machine) { present = docsync.NewSnapshot(m.Fork(0)) })
+	change, err := present.ChangeTo(buffer.CarryOver(save, changed, present.Text()))
+	if err != nil {
+		return err
+	}
+	return k.document.step(docsync.WrittenLate{Change: change})
+}
