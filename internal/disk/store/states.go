@@ -36,7 +36,7 @@ func (w *batchWriter) addState(s State) {
 	args := []any{s.File[:], s.Time.UnixMilli(), s.Reason, s.Path, int(s.Form), s.Chars, s.Content[:]}
 	switch {
 	case s.Content == Hash{}:
-		w.exec(insert+"SELECT ?1, ?2, ?3, ?4, ?5 | flags & ?6, chars, content"+last, append(args[:5], int(Binary|Decoded))...)
+		w.exec(insert+"SELECT ?1, ?2, ?3, ?4, ?5 | (flags & ?6), chars, content"+last, append(args[:5], int(Binary|Decoded))...)
 	case s.Reason == Periodic: // a repeat of the last is of no use
 		w.exec(insert+"SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7 WHERE ?7 IS NOT (SELECT content"+last+")", args...)
 	default:

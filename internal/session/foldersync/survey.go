@@ -200,13 +200,13 @@ func (m *Machine) found(f *File) {
 
 // sawNone deals with what was known and was not listed.
 func (m *Machine) sawNone(listing folder.Listing, absent func(path string) bool) {
-	before := len(m.strays) + len(m.held)
+	straysBefore, heldBefore := len(m.strays), maps.Clone(m.held)
 	maps.DeleteFunc(m.strays, func(path string, _ stray) bool { return absent(path) })
 	maps.DeleteFunc(m.held, func(path string, _ folder.Held) bool { return absent(path) })
 	for _, held := range listing.Held {
 		m.held[held.Path] = held
 	}
-	if len(m.strays)+len(m.held) != before {
+	if len(m.strays) != straysBefore || !maps.Equal(m.held, heldBefore) {
 		m.listing++
 	}
 	var gone []string

@@ -201,7 +201,7 @@ func (f *Folder) perform(effect foldersync.Effect) {
 	case foldersync.Tell:
 		f.notices.post(news, e.News)
 	case foldersync.TellOffer:
-		f.notices.post(news, fmt.Sprintf("offering %s (%.1f MB) to the room; `esbt-edit files` lists them", count(e.Files, "file"), float64(e.Bytes)/1e6))
+		f.notices.post(news, fmt.Sprintf("offering %s (%s) to the room; `esbt-edit files` lists them", count(e.Files, "file"), size(e.Bytes)))
 	case foldersync.Job:
 		f.jobs <- e
 	}
@@ -314,4 +314,11 @@ func count(n int, noun string) string {
 		noun += "s"
 	}
 	return fmt.Sprint(n, " ", noun)
+}
+
+func size(bytes int64) string {
+	if bytes < 1e6 {
+		return count(int(bytes), "byte")
+	}
+	return fmt.Sprintf("%.1f MB", float64(bytes)/1e6)
 }
