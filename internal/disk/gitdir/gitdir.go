@@ -165,7 +165,7 @@ func (r *Repo) Explain(path string, since *Mark) Deed {
 		return Rebasing
 	case log.moved, stillWriting, r.stashes().size > since.Stashes:
 		return Moved
-	case cleaned && exists && !wrote:
+	case cleaned && exists && e.stamp != stampOf(info):
 		return Reworked
 	case pulled && !log.cleaned:
 		return Brought
