@@ -80,7 +80,9 @@ func (r *Roster) SameRoom(fingerprint string, theirs wire.About) bool {
 	defer r.mu.Unlock()
 	l := r.list()
 	ours := func(mark string) bool { return mark == r.mark || slices.Contains(l.identity, mark) }
-	agreed := func(e *entry) bool { return e.Mark == theirs.Mark && !e.Bare && l.counts.has(e) }
+	// A newcomer opens its folder only once a yes has told it the room's kind, so its files do not undo that yes.
+	stillNewcomer := theirs.Folder && theirs.Solitary()
+	agreed := func(e *entry) bool { return e.Mark == theirs.Mark && (!e.Bare || stillNewcomer) && l.counts.has(e) }
 	return ours(theirs.Mark) || slices.ContainsFunc(theirs.Marks, ours) || slices.ContainsFunc(l.byDevice[fingerprint], agreed)
 }
 
