@@ -24,7 +24,7 @@ func (*bench) newEsbt(p *pair) tool { return &esbt{pair: p, target: "."} }
 
 func (e *esbt) start(side int, screen bool) process {
 	address := func(side int) string { return fmt.Sprint("127.0.0.1:", 23001+side) }
-	args := []string{"--room", "app", "--secret", "bench", "--no-discovery", "--listen", address(side), "--peer", address(1 - side), e.target}
+	args := []string{"--room", "app", "--no-discovery", "--listen", address(side), "--peer", address(1 - side), e.target}
 	if !screen {
 		return e.background(e.command(side, *binary, append([]string{"serve"}, args...)...))
 	}

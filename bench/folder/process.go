@@ -23,6 +23,7 @@ type process struct {
 func (p *pair) command(side int, program string, args ...string) *exec.Cmd {
 	cmd := p.host.Command(program, args...)
 	cmd.Dir, cmd.Env = p.folder(side), scenario.Environ(fmt.Sprint("user", side), p.homes[side])
+	cmd.Env = append(cmd.Env, "ESBT_SECRET=a secret for the benchmark")
 	return cmd
 }
 
