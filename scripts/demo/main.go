@@ -7,6 +7,7 @@
 package main
 
 import (
+	"errors"
 	"flag"
 	"os"
 	"path/filepath"
@@ -19,23 +20,17 @@ import (
 )
 
 const (
-	columns, rows = 56, 16
-	file          = "greet.go"
-	command       = "esbt-edit --room greet " + file
+	columns, rows = 56, 18
+	command       = "esbt-edit --room app ."
 )
 
-const program = `package main
-
-import "fmt"
-
-func greet(name string) string {
-
+// project is what ana has. ben starts with nothing.
+var project = map[string]string{
+	"go.mod":         "module app\n",
+	"README.md":      "# app\n\nIt greets you.\n",
+	"main.go":        "package main\n\nimport \"app/greet\"\n\nfunc main() {\n\n}\n",
+	"greet/greet.go": "package greet\n\n// Hello greets someone by name.\nfunc Hello(name string) string {\n\n}\n",
 }
-
-func main() {
-
-}
-`
 
 func main() {
 	out := flag.String("o", "docs/demo.svg", "write the animation to this `file`")
@@ -46,7 +41,7 @@ func main() {
 			t.Fatalf("%v", err)
 		}
 		lab := netlab.New(t)
-		ana, ben := open(t, lab.Host("ana"), binary), open(t, lab.Host("ben"), binary)
+		ana, ben := open(t, lab.Host("ana"), binary, project), open(t, lab.Host("ben"), binary, nil)
 		stop := record(pane{"ana$ " + command, ana}, pane{"ben$ " + command, ben})
 		letEachOtherIn(ana, ben)
 		writeTogether(ana, ben)
@@ -56,15 +51,20 @@ func main() {
 	})
 }
 
-func open(t scenario.T, host *netlab.Host, binary string) *termtest.Terminal {
-	cmd := host.Command(binary, "--room", "greet", file)
-	cmd.Dir = t.TempDir()
-	cmd.Env = scenario.Environ(host.Name, cmd.Dir)
-	if err := os.WriteFile(filepath.Join(cmd.Dir, file), []byte(program), 0o644); err != nil {
+func open(t scenario.T, host *netlab.Host, binary string, files map[string]string) *termtest.Terminal {
+	home := t.TempDir()
+	cmd := host.Command(binary, "--room", "app", ".")
+	cmd.Dir, cmd.Env = filepath.Join(home, "app"), scenario.Environ(host.Name, home)
+	err := os.Mkdir(cmd.Dir, 0o755)
+	for name, text := range files {
+		path := filepath.Join(cmd.Dir, name)
+		err = errors.Join(err, os.MkdirAll(filepath.Dir(path), 0o755), os.WriteFile(path, []byte(text), 0o644))
+	}
+	if err != nil {
 		t.Fatalf("%v", err)
 	}
 	tm := termtest.Start(t, cmd, termtest.Options{Width: columns, Height: rows})
-	tm.WaitText("func main")
+	tm.WaitText("open a file")
 	return tm
 }
 
@@ -87,19 +87,33 @@ func letEachOtherIn(ana, ben *termtest.Terminal) {
 func writeTogether(ana, ben *termtest.Terminal) {
 	var both sync.WaitGroup
 	both.Go(func() {
-		press(ana, "down", 5)
-		write(ana, "\treturn \"Hello, \" + name + \"!\"", 120*time.Millisecond)
+		find(ana, "greet")
+		press(ana, "down", 4)
+		write(ana, "\treturn \"Hello, \" + name", 130*time.Millisecond)
 	})
 	both.Go(func() {
-		press(ben, "down", 9)
-		write(ben, "\tfmt.Println(greet(\"world\"))", 100*time.Millisecond)
-		press(ben, "left", 3)
-		press(ben, "shift+left", 5)
+		find(ben, "main")
+		press(ben, "down", 5)
+		write(ben, "\tprintln(greet.Hello(\"world\"))", 90*time.Millisecond)
 	})
 	both.Wait()
-	ana.WaitText(`greet("world")`)
-	ben.WaitText(`name + "!"`)
+	time.Sleep(600 * time.Millisecond)
+	find(ben, "gr")
+	ben.WaitText(`+ name`)
+	press(ben, "down", 4)
+	press(ben, "end", 1)
+	write(ben, ` + "!"`, 150*time.Millisecond)
+	ana.WaitText(`name + "!"`)
 	time.Sleep(300 * time.Millisecond)
+}
+
+func find(tm *termtest.Terminal, letters string) {
+	tm.Press("ctrl+o")
+	time.Sleep(700 * time.Millisecond)
+	write(tm, letters, 150*time.Millisecond)
+	time.Sleep(900 * time.Millisecond)
+	tm.Press("enter")
+	tm.WaitGone("Open:")
 }
 
 func press(tm *termtest.Terminal, key string, times int) {
