@@ -1,0 +1,213 @@
+//go:build unix
+
+package e2e
+
+import (
+	"bytes"
+	"context"
+	"crypto/ed25519"
+	"crypto/sha256"
+	"encoding/json"
+	"os"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"syscall"
+	"testing"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
+	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
+	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
+	"github.com/esbt-edit/esbt-edit/p2p"
+)
+
+func TestWhatStaysAtHomeIsListedAndNotSent(t *testing.T) {
+	t.Parallel()
+	ana := scriptedSharer(t, "ana", `git init -q; put a out/x out/tracked notes mine.local .env id_rsa .a.swp sub/.HG/x ../outside
+		echo out/ > .gitignore; echo notes > .esbtignore; echo '*.local' > .git/info/exclude; git add -f out/tracked
+		echo '-----BEGIN OPENSSH PRIVATE KEY-----' > deploy; ln -s ../outside link; ln -s .. up`)
+	ben := scriptedSharer(t, "ben", "")
+	ana.start()
+	ana.waitLog(`offering 4 files`)
+	ben.join(ana)
+	want := named("a", "out/tracked").with(".gitignore", "out/\n").with(".esbtignore", "notes\n")
+	ben.waitFolder(want)
+	for path, cause := range map[string]string{
+		".git": "version control", "sub/.HG": "version control", "out/x": "git ignores", "mine.local": "git ignores", "notes": ".esbtignore",
+		".env": "secret", "id_rsa": "secret", "deploy": "secret", ".a.swp": "swap", "link": "symbolic link", "up": "symbolic link",
+	} {
+		ana.waitHeld(path, cause)
+	}
+	ana.inApp("echo more >> .env; put out/later")
+	ana.roundTrip(ben)
+	ben.wantFolder(want)
+	if got := ana.inApp("git status --porcelain; cat .esbt/id"); strings.Contains(got, ".esbt/") || strings.Contains(got, "app") {
+		t.Errorf("git sees the marker, or it names the room:\n%s", got)
+	}
+
+	// Each side has its own say about such a file.
+	ana.mustRun("files", "--room", "app", "--share", ".env")
+	ben.waitHeld(".env", "secret")
+	ben.wantFolder(want)
+	ben.mustRun("files", "--room", "app", "--share", ".env")
+	ben.waitFolder(want.with(".env", ".env\nmore\n"))
+}
+
+func TestAPeersEditOfAnIgnoreFileSendsNothingPrivate(t *testing.T) {
+	t.Parallel()
+	for name, script := range map[string]string{
+		"emptied": ": > .gitignore", "removed": "rm .gitignore", "renamed": "mv .gitignore old", "negated": "echo '!*' > d/.gitignore",
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			ana, ben := scriptedPair(t, "put d/a; echo private > .gitignore")
+			ana.inApp("put d/private")
+			ana.waitHeld("d/private", "git ignores")
+			ben.inApp(script)
+			want := ben.files()
+			ana.waitFolder(want.with("d/private", "d/private\n"))
+			ana.waitHeld("d/private", "was ignored here")
+			whileApart(ana, ben, "echo more >> d/private", "")
+			ana.roundTrip(ben)
+			ben.wantFolder(want)
+		})
+	}
+}
+
+func TestMyOwnEditOfAnIgnoreFileCounts(t *testing.T) {
+	t.Parallel()
+	ana, ben := scriptedPair(t, "put a; echo later > .gitignore")
+	ana.inApp("put later")
+	ana.waitHeld("later", "git ignores")
+	ana.inApp("echo a > .gitignore")
+	want := named("a", "later").with(".gitignore", "a\n") // to ignore a file is not to remove it
+	ben.waitFolder(want)
+	ana.roundTrip(ben)
+	ben.wantFolder(want)
+}
+
+func TestOnlyMyOwnMarkerLeadsBackToARoom(t *testing.T) {
+	t.Parallel()
+	ana, ben := scriptedPair(t, "put d/inner")
+	ben.stop()
+	ben.inApp("cp -a . ../copy")
+	plainly := func(dir string) *termtest.Terminal {
+		cmd := ben.command("--peer", ana.addr())
+		cmd.Dir = ben.path(dir)
+		return termtest.Start(t, cmd, termtest.Options{})
+	}
+	back := plainly("app/d")
+	back.WaitText("in step")
+	back.Signal(syscall.SIGTERM)
+	back.Wait()
+	plainly("copy").WaitText("Pick a room")
+}
+
+func TestAHomeFolderOrAHugeOneIsRefused(t *testing.T) {
+	t.Parallel()
+	ana := scriptedSharer(t, "ana", "truncate -s 16M $(seq 257)")
+	for dir, cause := range map[string]string{".": "home folder", "app": "too large"} {
+		if r := ana.run("serve", "--room", "app", dir); r.code == 0 || !strings.Contains(r.stderr, cause) {
+			t.Errorf("sharing %s: %+v", dir, r)
+		}
+		if _, err := os.Stat(ana.path(dir + "/.esbt")); err == nil {
+			t.Errorf("%s was marked", dir)
+		}
+	}
+}
+
+const theirText = "theirs\n"
+
+// anyPaths is a folder's peer that joins whatever it meets, and offers the same text under paths of the test's choice.
+type anyPaths struct {
+	docnet.Net
+	lineage atomic.Uint64
+}
+
+func (p *anyPaths) Attach(net docnet.Net)            { p.Net = net }
+func (*anyPaths) Empty() bool                        { return true }
+func (*anyPaths) Linked(*docnet.Peer)                {}
+func (*anyPaths) Unlinked(*docnet.Peer)              {}
+func (*anyPaths) Edit(string, docnet.ID, crdt.Delta) {}
+func (*anyPaths) Note(string, []byte)                {}
+func (*anyPaths) Owes(*docnet.Peer) bool             { return false }
+
+func (p *anyPaths) State() []byte {
+	state, _ := json.Marshal(foldersync.Standing{Lineage: p.lineage.Load()})
+	return state
+}
+
+func (p *anyPaths) Meet(_, _ string, state []byte) bool {
+	var theirs foldersync.Standing
+	if json.Unmarshal(state, &theirs) == nil {
+		p.lineage.Store(theirs.Lineage)
+	}
+	return true
+}
+
+// Answer sends the text for a request of whole files, and else two empty listings.
+func (p *anyPaths) Answer(_ context.Context, _ *docnet.Peer, request []byte, send func([]byte) error) error {
+	if request[1] != 'W' {
+		return send([]byte{0, 0})
+	}
+	packed := store.Pack([]byte(theirText))
+	return send(slices.Concat([]byte{byte(1 + len(packed)), 'w'}, packed))
+}
+
+// offer gets past the manifest's own checks, by changing a harmless path once it is encoded.
+func (p *anyPaths) offer(path string, tracked bool) {
+	m, harmless := manifest.New(1), strings.Repeat("~", len(path))
+	_, _ = m.Add(harmless, manifest.Mode{Executable: true, Tracked: tracked}, sha256.Sum256([]byte(theirText)))
+	entry := m.Take().Entries[0]
+	copy(entry.ID[:], path)
+	p.PublishNote(bytes.Replace(manifest.Encode(entry), []byte(harmless), []byte(path), 1))
+}
+
+func TestAPeerCannotWriteToAnyPathThatItLikes(t *testing.T) {
+	t.Parallel()
+	ana := scriptedSharer(t, "ana", `git init -q; put a .env out/x ../outside/x; echo out > .gitignore; ln -s .git inward; ln -s ../outside outward; ln -s ../outside/x link`)
+	const untouched = "find .git .esbt ../outside -type f | sort | xargs cksum; ls .."
+	ana.start()
+	ana.waitHeld("link", "symbolic link")
+	want, before := ana.files(), ana.inApp(untouched)
+
+	peer := new(anyPaths)
+	_, key, _ := ed25519.GenerateKey(nil)
+	node, err := p2p.Start(p2p.Config{
+		Room: "app", Name: "eve", DeviceKey: key, Secret: strings.TrimPrefix(ana.env[0], "ESBT_SECRET="), NoDiscovery: true, Listen: []string{"127.0.0.1:0"}, Peers: []string{ana.addr()},
+		Replica: docnet.Folder(peer), Ledger: new(memroom.Ledger),
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = node.Close() }()
+	arrives := func(path string) {
+		eventually(t, func() error {
+			peer.offer(path, false)
+			_, err := os.Stat(ana.path("app/" + path))
+			return err
+		})
+	}
+	arrives("first")
+	for _, path := range []string{
+		"../outside/new", "../new", ana.path("outside/new"), "d/../../new", "a//b", "a\x00b", "\x1b[2J", strings.Repeat("n", 300),
+		".git/hooks/pre-commit", ".git/config", ".GIT/x", ".git./x", "git~1/x", ".g\u200cit/x", "d/.git", ".hg/hgrc", ".esbt/id", ".esbt/new",
+		".env", ".envrc", ".ssh/authorized_keys", "out/x", "out/new", "inward/hooks/post-merge", "outward/new", "outward/x", "link", ".GITIGNORE",
+	} {
+		peer.offer(path, true)
+	}
+	arrives("last")
+	ana.waitHeld(".git/hooks/pre-commit", "version control")
+	ana.stop()
+	ana.wantFolder(want.with("first", theirText).with("last", theirText))
+	if after := ana.inApp(untouched); after != before {
+		t.Errorf("outside the shared files: %s", mismatch(after, before))
+	}
+	if output := ana.mustRun("files", "--room", "app") + ana.log(); strings.Contains(output, "\x1b") {
+		t.Errorf("a peer's path reaches the terminal: %q", output)
+	}
+}
