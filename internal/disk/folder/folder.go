@@ -78,6 +78,7 @@ type Folder struct {
 	options Options
 	lstat   func(string) (fs.FileInfo, error) // a test's may fold names
 	id      atomic.Pointer[string]            // the marker's, once there has been one
+	marker  atomic.Pointer[Stamp]             // of its file, when that last held the ID
 	memory  atomic.Pointer[memory]
 	watcher atomic.Pointer[Watcher]
 	outside outside

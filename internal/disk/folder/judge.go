@@ -96,7 +96,7 @@ func (f *Folder) locate(b *rulebook, path string) (p place, err error) {
 			return hold(BadName)
 		case err != nil && !isMissing(err):
 			return hold(Unreadable)
-		case exists && f.spelledOtherwise(at, p.info):
+		case exists && b.spelledOtherwise(at, p.info):
 			return hold(OtherSpelling)
 		case exists && kindCause(p.info) == Link:
 			return hold(Link)

@@ -85,12 +85,20 @@ func (f *Folder) writeMarker(id string) error {
 
 // present returns ErrGone unless the folder is the one that was opened.
 func (f *Folder) present() error {
-	if known := f.id.Load(); known != nil {
-		if id, _ := readMarker(f.dir); id != *known {
+	known := f.id.Load()
+	if known == nil {
+		if info, err := os.Lstat(f.dir); err != nil || !info.IsDir() {
 			return ErrGone
 		}
-	} else if info, err := os.Lstat(f.dir); err != nil || !info.IsDir() {
+		return nil
+	}
+	stamp := stampAt(f.abs(markerFile))
+	if last := f.marker.Load(); last != nil && *last == stamp {
+		return nil
+	}
+	if id, _ := readMarker(f.dir); id != *known {
 		return ErrGone
 	}
+	f.marker.Store(&stamp)
 	return nil
 }

@@ -29,6 +29,8 @@ type rulebook struct {
 	made     time.Time
 	supposed map[string][]byte // by absolute path: what to take a file to hold, whatever it does
 
+	spelled sync.Map // the folders that were found to have the very names that were asked for
+
 	mu    sync.Mutex
 	byDir map[string]*rules
 }

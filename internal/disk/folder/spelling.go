@@ -36,6 +36,18 @@ func (f *Folder) spelledOtherwise(path string, found fs.FileInfo) bool {
 	return !listed
 }
 
+// spelledOtherwise looks at each folder once.
+func (b *rulebook) spelledOtherwise(path string, found fs.FileInfo) bool {
+	if _, known := b.spelled.Load(path); known && found.IsDir() {
+		return false
+	}
+	otherwise := b.folder.spelledOtherwise(path, found)
+	if !otherwise && found.IsDir() {
+		b.spelled.Store(path, true)
+	}
+	return otherwise
+}
+
 func (f *Folder) namesIn(dir string) []string {
 	stamp := stampAt(f.abs(dir))
 	f.mu.Lock()
