@@ -137,11 +137,12 @@ func TestRealNeovimFollowsIsRefusedAndLocks(t *testing.T) {
 	screen.WaitText("second.txt")
 	screen.Type("second\n")
 	nvim.WaitText("the second")
+	screen.Type("open: ") // once Neovim shows this, the plug-in is done with that buffer
+	nvim.WaitText("open: the second")
 
 	nvim.Send(":e app/.env\r")
 	nvim.WaitText(".env is not shared")
 	nvim.Send("Asecret\x1c\x0e:w\r")
-	nvim.WaitText("written")
 	ada.waitFile("app/.env", "KEY=secret\n")
 
 	nvim.Send(":b first\r")

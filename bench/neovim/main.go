@@ -78,7 +78,7 @@ func startPair(t scenario.T, ada, bob *netlab.Host, plugin string, kilobytes int
 	peer.WaitText("in step")
 	peer.Press("ctrl+o")
 	peer.WaitText("sample.txt")
-	peer.Press("enter")
+	peer.Type("sample\n")
 	peer.WaitText("total += value", "in step")
 
 	setup, err := exec.Command(*binary, "client", "--setup", "nvim").Output()

@@ -56,6 +56,8 @@ func (k *keeper) spareEcho(base *docsync.Snapshot, seen *docsync.Looked) {
 		return
 	case seen.Writing || text == "": // it may be half written
 		return
+	case k.awaitsAnswer(): // what git or a stranger's text put there must stay out of the room
+		return
 	default:
 		onDisk := base.Text()
 		if k.echo != nil {
@@ -70,6 +72,12 @@ func (k *keeper) spareEcho(base *docsync.Snapshot, seen *docsync.Looked) {
 		}
 	}
 	k.echo, seen.Echo, seen.Change = k.file, true, docsync.Change{}
+}
+
+func (k *keeper) awaitsAnswer() bool {
+	var state docsync.FileState
+	k.document.query(func(m *docsync.Machine) { state = m.FileState() })
+	return state.Paused || state.Differs
 }
 
 func (k *keeper) carryOver(save, changed string) error {
