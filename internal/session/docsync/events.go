@@ -5,6 +5,11 @@ import "github.com/esbt-edit/esbt-edit/crdt"
 // An Event is something that happened to the document.
 type Event interface{ happen(*Machine) error }
 
+var _ = []Event{
+	Typed{}, Received{}, CaughtUp{}, FoundInStore{}, Met{}, InStep{}, RoleChanged{}, Answered{}, Reviewed{}, Tick{},
+	SaveAsked{}, Leaving{}, Touched{}, Looked{}, Claimed{}, Written{}, BackedUp{}, WrittenLate{},
+}
+
 // Typed is edits made in an editor of this process.
 type Typed struct{ Delta crdt.Delta }
 

@@ -66,7 +66,7 @@ func newKeptFile(paused bool) *keptFile {
 func (f *keptFile) roomChanged(now time.Time, d crdt.Delta) {
 	if f != nil {
 		f.saveAt = earlier(f.saveAt, now.Add(saveDelay))
-		f.standby.note(d)
+		f.note(d)
 	}
 }
 

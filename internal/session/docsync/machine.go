@@ -163,7 +163,7 @@ func (e Typed) happen(m *Machine) error {
 	if err := m.merge(e.Delta, ""); err != nil {
 		return err
 	}
-	m.emit(Publish{e.Delta}, StoreEdits{e.Delta})
+	m.emit(Publish(e), StoreEdits(e))
 	return nil
 }
 
