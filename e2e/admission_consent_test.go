@@ -11,9 +11,9 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
 
-func (d *device) allow(other *device, flags ...string) string {
+func (d *device) allow(other *device, flags ...string) {
 	d.t.Helper()
-	return d.mustRun(append([]string{"members", "allow", other.ownFingerprint(), "--room", "notes"}, flags...)...)
+	d.mustRun(append([]string{"members", "allow", other.ownFingerprint(), "--room", "notes"}, flags...)...)
 }
 
 func (d *device) wantRooms(pattern string) {
