@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"path"
+	"strings"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
@@ -95,7 +97,7 @@ func (m *Machine) actionFor(f *File) (a Action, needed bool) {
 	case f.Path != want.Path:
 		a.Verb = Move
 		if m.standsInCircle(f) {
-			a.To = fmt.Sprintf("%s.moving-%.8s", f.Path, f.ID)
+			a.To = fmt.Sprintf("%s.moving-%.8s", path.Base(f.Path), f.ID) // at the top, since its folder may be what is in the way
 			return a, true
 		}
 		return a, m.isFree(f, want)
@@ -117,19 +119,41 @@ func (m *Machine) isFree(f *File, want manifest.File) bool {
 	return free
 }
 
-// standsInCircle reports whether files wait for each other's paths, as after a swap.
+// standsInCircle reports whether files wait for each other's paths, as after a swap, or when lib becomes lib/main.
 func (m *Machine) standsInCircle(f *File) bool {
-	for next, steps := f, 0; steps < len(m.placed); steps++ {
-		want, present := m.manifest.File(next.ID)
-		holder := m.placed[want.Path]
-		if !present || holder == nil || holder == next {
-			return false
-		}
-		if next = holder; next == f {
-			return true
+	met := set{}
+	for waiting := []*File{f}; len(waiting) > 0; waiting = waiting[1:] {
+		for _, holder := range m.inTheWayOf(waiting[0]) {
+			if holder == f {
+				return true
+			}
+			if _, known := met[holder.ID]; !known {
+				met.put(holder.ID, true)
+				waiting = append(waiting, holder)
+			}
 		}
 	}
 	return false
+}
+
+// inTheWayOf lists the files that must go before one can move to its path.
+func (m *Machine) inTheWayOf(f *File) (holders []*File) {
+	want, present := m.manifest.File(f.ID)
+	if !present || want.Path == f.Path {
+		return nil
+	}
+	if holder := m.placed[want.Path]; holder != nil {
+		return []*File{holder}
+	}
+	if held, isHeld := errors.AsType[*folder.Held](m.refused[f.ID].err); !isHeld || held.Cause != folder.InTheWay {
+		return nil
+	}
+	for at, holder := range m.placed {
+		if strings.HasPrefix(at, want.Path+"/") || strings.HasPrefix(want.Path, at+"/") {
+			holders = append(holders, holder)
+		}
+	}
+	return holders
 }
 
 func (m *Machine) nextAct() Job {
@@ -162,7 +186,9 @@ func (e Acted) happen(m *Machine) error {
 				}
 			}
 		case o.Err != nil:
-			m.refuse(f, o.Err)
+			if m.refuse(f, o.Err); o.Verb == Move && m.standsInCircle(f) {
+				m.retryLasting()
+			}
 		case o.Verb == Delete:
 			m.unplace(f)
 		case o.Verb == Reserve:

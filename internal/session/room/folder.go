@@ -195,7 +195,8 @@ func (f *Folder) perform(effect foldersync.Effect) {
 		batch := batchOf(e, time.Now())
 		f.journal.add(entry{work: func() error { return f.apply(batch) }})
 	case foldersync.Share:
-		f.peers.share(e.Entries)
+		// Only once it is stored: after a kill, the peers would wait for ever for a file that nobody has.
+		f.journal.add(entry{work: func() error { f.peers.share(e.Entries); return nil }})
 	case foldersync.Wake:
 		f.texts.wake(e)
 	case foldersync.Tell:

@@ -236,6 +236,7 @@ func (p *folderPeers) describe(list []byte) (answer message, err error) {
 			answer = append(answer, encodeDescription(text))
 		}
 	})
+	_ = p.folder.journal.write() // no peer hears of a file that a kill could take; it reports its own failure
 	return answer, err
 }
 
