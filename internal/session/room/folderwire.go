@@ -66,9 +66,13 @@ func decodeMessage(data []byte, fields int) (m message, err error) {
 // A request's first field is its kind, the lineage of the folder that is asked, and the asker's.
 const headBytes = 1 + 8 + 8
 
+func requestHead(kind byte, asked, asker uint64) []byte {
+	return binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64([]byte{kind}, asked), asker)
+}
+
 // ask returns the answer's fields, of which there are at least so many.
 func (l *folderLink) ask(ctx context.Context, kind byte, lineage uint64, request message, fields int) (message, error) {
-	head := binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64([]byte{kind}, lineage), l.folder.shown.Load().standing.Lineage)
+	head := requestHead(kind, lineage, l.folder.shown.Load().standing.Lineage)
 	var pieces [][]byte
 	size := 0
 	err := l.peer.Ask(ctx, append(message{head}, request...).encode(), func(piece []byte) error {
