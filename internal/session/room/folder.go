@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
-	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
@@ -206,21 +205,6 @@ func (f *Folder) perform(effect foldersync.Effect) {
 	case foldersync.Job:
 		f.jobs <- e
 	}
-}
-
-// apply stores a batch, and thins the history of the files that it adds to.
-func (f *Folder) apply(batch store.Batch) error {
-	if err := f.store.Apply(batch); err != nil {
-		return err
-	}
-	for _, state := range batch.States {
-		if state.Reason != foldersync.Created && state.Content != (store.Hash{}) {
-			if thinned, _ := f.store.Thin(state.File, state.Time); thinned { // a failure leaves more history, and the next write reports it
-				f.thinned.Store(true)
-			}
-		}
-	}
-	return nil
 }
 
 func (f *Folder) statusChanged(status *folderStatus) {

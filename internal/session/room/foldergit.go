@@ -54,9 +54,9 @@ func (g *folderGit) around(path string) (*repository, *gitdir.Mark) {
 	if dir != g.root || g.repos[dir] == nil || g.mark.Activity == "" {
 		return g.repos[dir], nil
 	}
-	// Git pulls into no file that has changes of its own, and removes none without writing its index.
+	// Git pulls into no file that has changes of its own. It does not count as tracked, so that `git rm` is a removal like any other.
 	mark := g.mark.Mark
-	mark.Clean, mark.Tracked = true, g.mark.Activity != fmt.Sprint(g.repos[dir].Activity())
+	mark.Clean = true
 	return g.repos[dir], &mark
 }
 

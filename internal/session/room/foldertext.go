@@ -8,7 +8,6 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
-	"unicode/utf8"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
@@ -122,13 +121,9 @@ func (t *text) stepped() {
 func (t *text) where() string { return " in " + t.name() }
 
 func (t *text) addCheckpoint(c docsync.StoreCheckpoint) error {
-	raw := []byte(c.Text())
 	want, present := t.entry()
-	hash := sha256.Sum256(raw)
-	return t.folder.apply(store.Batch{Contents: []store.Content{{Hash: hash, Raw: raw}}, States: []store.State{{
-		File: t.id, Time: time.Now(), Reason: string(c.Reason), Path: want.Path, Chars: utf8.RuneCount(raw), Content: hash,
-		Form: store.Decoded | formIf(want.Executable, store.Executable) | formIf(!present, store.Removed),
-	}}})
+	form := formIf(want.Executable, store.Executable) | formIf(!present, store.Removed)
+	return t.folder.addText(store.State{File: t.id, Time: time.Now(), Reason: string(c.Reason), Path: want.Path, Form: form}, c.Text())
 }
 
 // checkpoint adds the present text to the history, after all that waits for the store.
