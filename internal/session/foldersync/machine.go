@@ -51,6 +51,8 @@ type State struct {
 	Offered bool   `json:"offered,omitempty"` // the first scan is over
 	// Binding says that the disk's files are yet to be matched with the room's of the same paths.
 	Binding bool `json:"binding,omitempty"`
+	// Emptied says that every file has gone at once, and nobody has answered. A file that comes since does not end that.
+	Emptied bool `json:"emptied,omitempty"`
 	// Unshared holds the files that git brought and a person chose not to share, for as long as they do not change.
 	Unshared map[string]folder.Stamp `json:"unshared,omitempty"`
 }

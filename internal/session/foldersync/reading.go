@@ -160,6 +160,10 @@ func (e WasRead) happen(m *Machine) error {
 		case found.Err != nil:
 			m.leaveStray(folder.File{Path: found.Path}, unreadable, causeOf(found.Err))
 			continue
+		case f == nil && len(found.Like) == 0 && len(lost.like(found.File)) > 0: // it seemed only moved, and has changed since
+			m.seen[found.Path] = found.File
+			m.newFiles.add(found.Path)
+			continue
 		case found.Racy:
 			found.File.Stamp.Changed = 0 // so that the next survey has it read again
 			m.surveyLater(found.Path, retryPause)
@@ -197,8 +201,14 @@ func (m *Machine) takeChanged(f *File, found Finding) bool {
 		m.manifest.SetMode(f.ID, mode)
 	}
 	m.place(f, found.File, found.Content.Hash)
+	want, _ := m.manifest.File(f.ID)
 	switch {
 	case !changed:
+	case entry.Binary && want.Blob.Hash == found.Content.Hash:
+		// It was written here before a crash. As a person's change it would take away the version that it displaced.
+		if !f.Have {
+			m.gain(f, found.Content, f.Path, want.Mode)
+		}
 	case entry.Binary:
 		m.manifest.SetBlob(f.ID, was, blobOf(found.Content))
 		m.gain(f, found.Content, f.Path, modeOf(found.File))

@@ -83,9 +83,11 @@ func (m *Machine) nextConfirm() Job {
 	return job
 }
 
+func (m *Machine) allMissing() bool { return len(m.missing) >= 2 && len(m.missing) >= len(m.placed) }
+
 // emptied reports whether every file has gone, as from a drive that is not mounted.
 func (m *Machine) emptied() bool {
-	if len(m.missing) < 2 || len(m.missing) < len(m.placed) {
+	if !m.state.Emptied && !m.allMissing() {
 		return false
 	}
 	for id, confirmed := range m.missing {
@@ -114,13 +116,25 @@ func (e Confirmed) happen(m *Machine) error {
 			m.change(f)
 		}
 	}
-	if !m.emptied() {
-		m.acceptMissing(m.Sends(), func(f *File) bool {
-			_, present := m.manifest.File(f.ID)
-			return f.Hold != GitRemoved || !present
-		})
+	if m.emptied() {
+		m.changeState().Emptied = true
+		return nil
 	}
+	m.acceptMissing(m.Sends(), func(f *File) bool {
+		_, present := m.manifest.File(f.ID)
+		return f.Hold != GitRemoved || !present
+	})
 	return nil
+}
+
+// endEmptied notes that the question about an emptied folder is answered, or has no files left.
+func (m *Machine) endEmptied() {
+	if m.state.Emptied && m.confirmAt.IsZero() && !m.emptied() {
+		m.changeState().Emptied = false
+		if len(m.missing) > 0 {
+			m.confirmAt = m.now
+		}
+	}
 }
 
 // acceptMissing ends the wait for files that are missing. Unless their removal is shared, they are written again.

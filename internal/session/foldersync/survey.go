@@ -93,7 +93,7 @@ func (m *Machine) nextJob() (job Job, more bool) {
 	case m.reached(m.removeAt):
 		m.decideRemovals()
 		return nil, true
-	case m.toAct.len() > 0:
+	case m.toAct.len() > 0 && (m.confirmAt.IsZero() || !m.allMissing()): // a new file would hide that the folder was emptied
 		return m.nextAct(), true
 	}
 	return nil, false
@@ -251,6 +251,7 @@ func (m *Machine) finishScan() {
 	if !m.surveyed || m.busy || m.surveyAll || m.newFiles.len() > 0 {
 		return
 	}
+	m.endEmptied()
 	if !m.state.Offered {
 		m.changeState().Offered = true
 	}
