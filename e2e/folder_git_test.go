@@ -1,0 +1,120 @@
+//go:build unix
+
+package e2e
+
+import (
+	"regexp"
+	"testing"
+)
+
+// clonedPair returns two devices in step, whose folders are clones with a second branch.
+func clonedPair(t *testing.T) (ana, ben *sharer, onMain, onOther project) {
+	t.Parallel()
+	needProgram(t, "git")
+	onMain = project{"a.txt": "one\ntwo\nthree\n", "b.txt": "bee\nbuzz\n", "c.txt": "sea\n"}
+	onOther = project{"a.txt": "one\n", "b.txt": "bee\n", "d.txt": "only on the other branch\n"}
+	ana, ben = newSharer(t, "ana", onMain), newSharer(t, "ben", nil)
+	ana.script(`cd app; git init -qb main; git add .; git commit -qm start; git switch -qc other
+		echo one > a.txt; echo bee > b.txt; git rm -q c.txt; echo only on the other branch > d.txt; git add .; git commit -qm other; git switch -q main`)
+	ben.script("git clone -q '" + ana.at(".") + "' app")
+	ben.join(ana.start()).waitLog(`in step`)
+	ben.roundTrip(ana)
+	return ana, ben, onMain, onOther
+}
+
+func TestFolderPausesOnceForAllThatGitChanged(t *testing.T) {
+	ana, ben, onMain, onOther := clonedPair(t)
+	ana.script("cd app; git switch -q other")
+	ana.waitOutput("answer", "git changed 3 files", "a.txt, b.txt, c.txt")
+	ben.roundTrip(ana)
+	ben.must(ben.differsFrom(onMain))
+
+	ana.script("cd app; git switch -q main")
+	ana.waitOutput("answer", "No question")
+	ana.roundTrip(ben)
+	ben.must(ben.differsFrom(onMain))
+
+	ana.script("cd app; git switch -q other")
+	ana.waitOutput("answer", "git changed 3 files")
+	ana.stop()
+	ana.join(ben).answer("share", "git changed 3 files")
+	ben.waitFolder(onOther)
+	ben.neverAsked()
+}
+
+func TestFolderWritesBackOverGit(t *testing.T) {
+	ana, ben, onMain, onOther := clonedPair(t)
+	ana.stop()
+	ana.script("cd app; git switch -q other")
+	ana.join(ben).answer("write-back", "git changed 3 files")
+	ana.waitFolder(onMain.with("d.txt", onOther["d.txt"]))
+	ana.waitOutput("files", "you chose not to share")
+	ana.roundTrip(ben)
+	ben.must(ben.differsFrom(onMain))
+}
+
+func TestFolderCountsAPulledChangeOnce(t *testing.T) {
+	ana, ben, files, _ := clonedPair(t)
+	ben.stop()
+	files = files.with("a.txt", "one\nand a half\ntwo\nthree\n")
+	ana.put(files)
+	ana.waitOutput("cat a.txt", "and a half")
+	files = files.with("a.txt", files["a.txt"]+"four\n", "new.txt", "new\n", "c.txt", absent)
+	ana.put(files)
+	ana.script("cd app; rm c.txt; git add -A; git commit -qm more")
+	ana.waitOutput("cat a.txt", "four")
+	ben.script("cd app; git pull -q")
+	ben.join(ana).waitLog(`in step`)
+	ben.roundTrip(ana)
+	for _, s := range []*sharer{ana, ben} {
+		s.waitFolder(files)
+		s.neverAsked()
+	}
+}
+
+func TestFolderGoesBackToAnEarlierTime(t *testing.T) {
+	first := sampleProject()
+	ana, ben := sharedPair(t, first)
+	start := regexp.MustCompile(`(?m)^(\d+) .*5 files: created`).FindStringSubmatch(ana.waitOutput("history", "5 files"))[1]
+	later := first.with("main.go", "package other\n", "logo.png", "\x00new", "new.txt", "new\n", "go.mod", absent, "lib/sum.go", absent, "sum.go", first["lib/sum.go"])
+	ben.script(`cd app; mv lib/sum.go .; rm go.mod`)
+	ben.put(later)
+	ana.waitFolder(later)
+	if old := ana.mustRun("history", "show", "--room", "app", start, "main.go"); old != first["main.go"] {
+		t.Errorf("main.go was %q", old)
+	}
+
+	undo := regexp.MustCompile(`before that is checkpoint (\d+)`).FindStringSubmatch(ana.mustRun("restore", "--room", "app", start))[1]
+	ben.waitFolder(first)
+	ana.stop()
+	ana.mustRun("restore", "--room", "app", undo)
+	ana.must(ana.differsFrom(later))
+	ana.mustRun("restore", "--room", "app", start, "main.go")
+	ana.join(ben)
+	ben.waitFolder(later.with("main.go", first["main.go"]))
+}
+
+func TestFolderThatIsReadOnlySendsNothing(t *testing.T) {
+	t.Parallel()
+	files := sampleProject()
+	ana := newSharer(t, "ana", files).start()
+	ben := newSharer(t, "ben", project{"mine.txt": "private\n"})
+	screen := ben.edit("--room", "app", "app", "--read-only", "--peer", ana.addr())
+	ben.waitFolder(files.with("mine.txt", "private\n"))
+	ben.script(`cd app; echo changed > main.go; rm go.mod`)
+	ben.waitOutput("files", "differs from the room's", "only watches")
+	ben.waitFile("app/go.mod", files["go.mod"])
+	screen.quit()
+	ana.stop()
+	ana.must(ana.differsFrom(files))
+	ben.waitFile("app/main.go", "changed\n")
+}
+
+func TestFolderLogsLinesThatBothSidesChanged(t *testing.T) {
+	ana, ben := sharedPair(t, project{"a.txt": "one\nlimit = 1\nthree\n"})
+	apart(ana, ben, func() {
+		ana.write("app/a.txt", "one\nlimit = 20\nthree\n")
+		ana.waitOutput("cat a.txt", "20")
+	}, func() { ben.write("app/a.txt", "one\nlimit = 300\nthree\n") })
+	ben.waitLog(`changed on both sides in a.txt.* line=2`)
+}
