@@ -53,6 +53,8 @@ type State struct {
 	Binding bool `json:"binding,omitempty"`
 	// Emptied says that every file has gone at once, and nobody has answered. A file that comes since does not end that.
 	Emptied bool `json:"emptied,omitempty"`
+	// AddedByGit holds the files that git brought with a change that is paused.
+	AddedByGit map[string]bool `json:"addedByGit,omitempty"`
 	// Unshared holds the files that git brought and a person chose not to share, for as long as they do not change.
 	Unshared map[string]folder.Stamp `json:"unshared,omitempty"`
 }
@@ -114,7 +116,7 @@ func (m *Machine) Step(now time.Time, event Event) ([]Effect, error) {
 		m.arrived = 0
 	}
 	m.finishScan()
-	m.releaseGitAdditions()
+	m.followPause()
 	m.tendDisk()
 
 	var first []Effect
@@ -157,7 +159,7 @@ func (m *Machine) takeStore() Store {
 	m.changed = set{}
 	if m.store.State != nil {
 		state := m.state
-		state.Unshared = maps.Clone(state.Unshared)
+		state.AddedByGit, state.Unshared = maps.Clone(state.AddedByGit), maps.Clone(state.Unshared)
 		m.store.State = &state
 	}
 	store := m.store

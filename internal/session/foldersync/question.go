@@ -74,7 +74,7 @@ func (m *Machine) Question() *Question {
 			q.Choices = q.Choices[:1]
 		}
 		q.Choices = append(q.Choices, StayApart)
-	case len(paused) > 0:
+	case len(paused) > 0 && m.askAboutGit:
 		q.Kind, files = GitPaused, paused
 	case m.tooMany && len(m.unwanted) > 0:
 		q.Kind = ManyRemoved

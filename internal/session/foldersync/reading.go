@@ -50,10 +50,12 @@ func (m *Machine) gitMayPause() bool {
 	return len(m.unread)+len(m.missing) > 0 || m.changedFiles.len() > 0 || len(m.holding(GitChanged, GitRemoved)) > 0
 }
 
-// releaseGitAdditions shares the files that git added, once it is clear that it deleted nothing.
-func (m *Machine) releaseGitAdditions() {
-	if len(m.strays) > 0 && m.gitAdded && !m.busy && !m.gitMayPause() {
-		m.gitAdded = false
+// followPause asks about git's change once all of it is known, and shares the files that git added once it is clear that it deleted nothing.
+func (m *Machine) followPause() {
+	known := m.surveyed && !m.busy && m.toSurvey.len()+m.changedFiles.len()+m.newFiles.len()+len(m.unread) == 0 && m.confirmAt.IsZero()
+	m.askAboutGit = (m.askAboutGit || known) && len(m.holding(GitChanged, GitRemoved)) > 0
+	if len(m.state.AddedByGit) > 0 && known && !m.gitMayPause() {
+		m.changeState().AddedByGit = nil
 		m.readStraysAgain(func(s stray) bool { return s.why == addedByGit })
 	}
 }
@@ -230,8 +232,11 @@ func (m *Machine) takeNew(found Finding) {
 		m.leaveStray(found.File, notShared, "this device only watches")
 	case wasAsked && unshared.Size == found.File.Stamp.Size && unshared.Modified == found.File.Stamp.Modified:
 		m.leaveStray(found.File, notShared, "git brought it, and you chose not to share that change")
-	case found.ByGit && found.AskGit:
-		m.gitAdded = true
+	case found.AskGit && (found.ByGit || m.state.AddedByGit[found.Path]):
+		if m.changeState().AddedByGit == nil {
+			m.state.AddedByGit = map[string]bool{}
+		}
+		m.state.AddedByGit[found.Path] = true
 		m.leaveStray(found.File, addedByGit, "git brought it, with a change that is paused")
 	default:
 		f, err := m.add(found.Path, modeOf(found.File), found.Content)

@@ -30,7 +30,7 @@ type disk struct {
 	blocked set // their place is taken, for now
 
 	surveyed, gone bool
-	gitAdded       bool // some of the strays are addedByGit
+	askAboutGit    bool // all that git did is known, so one question can cover it
 	rulesMayDiffer bool
 	leftDiffering  bool // a person chose to leave the files that differ as they are
 	problem        error
