@@ -30,6 +30,7 @@ const (
 type relayUse struct {
 	address relay.Address
 	client  *relay.Client
+	own     bool // the room's, and not merely the config's
 
 	choice, stored relay.Choice // belong to keepLedger
 	state          relay.State  // belongs to run
@@ -49,7 +50,7 @@ func (n *Node) chooseRelay() error {
 	if n.cfg.Relay != "" {
 		choice.Address, choice.Default = n.cfg.Relay, false
 	}
-	use := &relayUse{choice: choice, stored: stored}
+	use := &relayUse{own: !choice.Default, choice: choice, stored: stored}
 	if choice.InUse() {
 		if use.address, err = relay.ParseAddress(choice.Address); err != nil {
 			return err
@@ -246,6 +247,11 @@ func (n *Node) relayedFrom(id peer.ID) netip.Addr {
 // awaitsRelay reports whether the first attempt at the relay is still under way.
 func (n *Node) awaitsRelay() bool {
 	return n.relay != nil && !n.relay.state.Ready && n.relay.state.Trouble == ""
+}
+
+// expectsPeopleFromAfar reports whether the room was given a relay, and that is not known to fail.
+func (n *Node) expectsPeopleFromAfar() bool {
+	return n.relay != nil && n.relay.own && n.relay.state.Trouble == ""
 }
 
 func (n *Node) relayNotice() string {

@@ -156,7 +156,8 @@ func (n *Node) notice(strangers []*link) string {
 
 func (n *Node) reviseHint() {
 	n.hint, n.offline = "", false
-	if len(n.links) > 0 || time.Since(n.aloneSince) <= hintAfter {
+	// The hint names an address on this network, which nobody behind another router can reach.
+	if len(n.links) > 0 || time.Since(n.aloneSince) <= hintAfter || n.expectsPeopleFromAfar() {
 		return
 	}
 	best := lan.Reachable(n.bound, lan.Interfaces())[0]
