@@ -116,7 +116,10 @@ func (f *relayFlags) run(cmd *cobra.Command, g *globals) (err error) {
 	}
 	log.Info("limits", "rooms", f.limits.Rooms, "connections", f.limits.Connections,
 		"per_address", f.limits.ConnectionsPerAddress, "per_room", relay.MaxRoomSize, "kib_per_second", f.rate)
-	if private {
+	onlyLoopback := !slices.ContainsFunc(bound, func(at netip.AddrPort) bool { return !at.Addr().IsLoopback() })
+	if private && onlyLoopback {
+		log.Warn("only this machine can reach a relay on loopback: for others, give --listen :PORT")
+	} else if private {
 		log.Warn("this machine has no public address: if a router forwards the port to it, name that with --address")
 	}
 	if slices.ContainsFunc(listen, func(a transport.Address) bool { return a.Port == 0 }) {

@@ -9,6 +9,7 @@ import (
 	"encoding/base32"
 	"errors"
 	"fmt"
+	"net/netip"
 	"strings"
 
 	"github.com/libp2p/go-libp2p/core/crypto"
@@ -70,10 +71,17 @@ func ParseAddress(s string) (Address, error) {
 
 // ParsePlace reads one HOST:PORT of an Address.
 func ParsePlace(s string) (transport.Address, error) {
-	if strings.ContainsAny(s, "/,@") {
+	if strings.Contains(s, "@") {
+		return transport.Address{}, errors.New("give only the host and the port, which follow the @")
+	}
+	if strings.ContainsAny(s, "/,") {
 		return transport.Address{}, fmt.Errorf("%q is not a host and a port, such as relay.example.org:4000", s)
 	}
-	return transport.ParsePeer(s)
+	place, err := transport.ParsePeer(s)
+	if ip, notIP := netip.ParseAddr(place.Host); err == nil && notIP == nil && ip.IsUnspecified() {
+		return transport.Address{}, fmt.Errorf("%s names no machine: write the IP address or name by which others reach the relay", place)
+	}
+	return place, err
 }
 
 // Encode returns the text that ParseAddress reads. It holds the secret.

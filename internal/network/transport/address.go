@@ -3,6 +3,7 @@ package transport
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"net"
 	"net/netip"
@@ -47,6 +48,10 @@ func (a Address) Spec() string {
 func ParseAddress(s string) (Address, error) {
 	if strings.HasPrefix(s, "/") {
 		return parseMultiaddr(s)
+	}
+	// Taken for a host's name, a relay's secret would go into banners, logs and invites.
+	if strings.Contains(s, "@") {
+		return Address{}, errors.New("a host:port has no @: if that is a relay's address, give it to --relay")
 	}
 	host, port, err := net.SplitHostPort(s)
 	if err != nil || strings.ContainsFunc(host, func(r rune) bool { return r <= ' ' || r == '/' || r > '~' }) {
