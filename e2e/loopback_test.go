@@ -13,6 +13,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/esbt-edit/esbt-edit/internal/cli"
+	"github.com/esbt-edit/esbt-edit/internal/network/relay"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/p2p"
 )
 
@@ -58,27 +60,55 @@ func (c call) onLoopback() ([]string, error) {
 	if c.cmd.Name() == "doctor" && c.err == nil && !flags.Changed("help") {
 		return nil, errors.New("doctor sends multicast")
 	}
-	if !c.startsRoom() {
+	isRelay := c.cmd.Name() == "relay"
+	if !isRelay && !c.startsRoom() {
 		return c.args, nil
 	}
 	if off, _ := flags.GetBool("no-discovery"); flags.Changed("no-discovery") && !off {
 		return nil, errors.New("discovery is on")
 	}
-	listen, _ := flags.GetStringArray("listen")
+	var listen []string
+	if flags.Changed("listen") { // the relay's default is every interface
+		listen, _ = flags.GetStringArray("listen")
+	}
 	peers, _ := flags.GetStringArray("peer")
-	for _, address := range slices.Concat(listen, peers) {
+	for _, address := range slices.Concat(listen, peers, c.relayPlaces()) {
 		if p2p.CheckAddress(address) == nil && !loopbackAddress.MatchString(address) {
 			return nil, fmt.Errorf("%s is not on loopback", address)
 		}
 	}
-	if len(listen) > 0 {
-		return c.with("--no-discovery"), nil
+	var confining []string
+	if !isRelay {
+		confining = append(confining, "--no-discovery")
 	}
-	return c.with("--no-discovery", "--listen", "127.0.0.1:0"), nil
+	if len(listen) == 0 {
+		confining = append(confining, "--listen", "127.0.0.1:0")
+	}
+	return c.with(confining...), nil
+}
+
+// relayPlaces lists the hosts of the relays that --relay and --join name.
+func (c call) relayPlaces() (places []string) {
+	given, _ := c.cmd.Flags().GetString("relay")
+	invite, _ := c.cmd.Flags().GetString("join")
+	token, _ := wire.ParseToken(invite)
+	for _, text := range []string{given, token.Relay} {
+		address, _ := relay.ParseAddress(text) // the program refuses a bad one
+		for _, place := range address.Places {
+			places = append(places, place.String())
+		}
+	}
+	return places
 }
 
 func TestDevicesOutsideANamespaceStayOnLoopback(t *testing.T) {
 	const confined, refused = "--no-discovery --listen 127.0.0.1:0", "refused"
+	key := "relay1_" + strings.Repeat("a", 72)
+	near, far := key+"@127.0.0.1:7", key+"@127.0.0.1:7,203.0.113.1:7"
+	farInvite, err := wire.Token{Room: "x", Secret: make([]byte, 16), Relay: far, MeetingKey: make([]byte, wire.MeetingKeyBytes)}.Command()
+	if err != nil {
+		t.Fatal(err)
+	}
 	for line, want := range map[string]string{
 		"":                                confined,
 		"+3":                              confined + " +3",
@@ -92,6 +122,16 @@ func TestDevicesOutsideANamespaceStayOnLoopback(t *testing.T) {
 		"-r x --listen 0.0.0.0:7":         refused,
 		"serve -r x --peer 10.77.0.1:7":   refused,
 		"serve -r x --no-discovery=false": refused,
+
+		"relay":                                    "relay --listen 127.0.0.1:0",
+		"--data-dir d relay --max-rooms 1":         "relay --listen 127.0.0.1:0 --data-dir d --max-rooms 1",
+		"relay --listen 127.0.0.1:7":               "relay --listen 127.0.0.1:7",
+		"relay --listen :4000":                     refused,
+		"relay --listen [::1]:7 --listen [::]:7":   refused,
+		"-r x --relay off":                         confined + " -r x --relay off",
+		"-r x --relay " + near:                     confined + " -r x --relay " + near,
+		"-r x --relay " + far:                      refused,
+		strings.TrimPrefix(farInvite, "esbt-edit"): refused,
 	} {
 		args, err := parseCall(strings.Fields(line)).onLoopback()
 		got := strings.Join(args, " ")

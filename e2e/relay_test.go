@@ -5,9 +5,9 @@ package e2e
 import (
 	"fmt"
 	"os"
-	"slices"
 	"strings"
 	"testing"
+	"time"
 )
 
 // relayServer is a running `esbt-edit relay`.
@@ -19,9 +19,6 @@ type relayServer struct {
 // relay starts a relay, on loopback unless the device is in a namespace, and waits for its address.
 func (d *device) relay(args ...string) relayServer {
 	d.t.Helper()
-	if d.host == nil && !slices.Contains(args, "--listen") {
-		args = append(args, "--listen", "127.0.0.1:0")
-	}
 	s := &server{d.newLog(), d.command(append([]string{"relay"}, args...)...), make(chan struct{})}
 	stdout, err := os.Create(s.logPath + ".out")
 	if err != nil {
@@ -163,6 +160,8 @@ func TestAWrongCallOfTheRelayNamesItsCause(t *testing.T) {
 	t.Parallel()
 	d := newDevice(t, "box")
 	r := d.relay()
+	r.waitLog("only this machine can reach a relay on loopback")
+	key, _, _ := strings.Cut(r.address, "@")
 	for _, c := range []struct {
 		args []string
 		code int
@@ -172,10 +171,60 @@ func TestAWrongCallOfTheRelayNamesItsCause(t *testing.T) {
 		{[]string{"serve", "--room", "notes", "--relay", r.address[:40]}, 2, "cut short"},
 		{[]string{"relay", "--listen", "127.0.0.1:0", "--max-rooms", "0"}, 2, "--max-rooms must be from 1"},
 		{[]string{"relay", "--listen", "127.0.0.1:0", "--address", "nowhere"}, 2, "--address"},
+		{[]string{"serve", "--room", "notes", "--peer", r.address}, 2, "give it to --relay"},
+		{[]string{"invite", "--room", "notes", "--address", r.address}, 2, "give it to --relay"},
+		{[]string{"relay", "--address", r.address}, 2, "only the host and the port"},
+		{[]string{"relay", "--address", "0.0.0.0:4000"}, 2, "0.0.0.0:4000 names no machine"},
+		{[]string{"relay", "--address", "[::]:4000"}, 2, "names no machine"},
 		{[]string{"relay", "--listen", r.addr()}, 1, "in use"},
 	} {
-		if got := d.run(c.args...); got.code != c.code || !strings.Contains(got.stderr, c.want) || got.stdout != "" {
+		if got := d.run(c.args...); got.code != c.code || !strings.Contains(got.stderr, c.want) || got.stdout != "" || strings.Contains(got.stderr, key) {
 			t.Errorf("%q: got %+v, want %d and %q", c.args, got, c.code, c.want)
 		}
+	}
+}
+
+func TestARoomWithARelaySuggestsALocalAddressOnlyWhileTheRelayFails(t *testing.T) {
+	t.Parallel()
+	const hint = "Nobody found yet"
+	r, ana, ben := newDevice(t, "box").relay(), newDevice(t, "ana"), newDevice(t, "ben")
+	ana.write("notes.txt", "hello\n")
+	a := ana.edit("--room", "notes", "--relay", r.address, "notes.txt")
+	a.WaitText("hello", "alone")
+
+	// Ben starts later, so once he has his hint, Ana's is due too.
+	ben.write(".config/esbt-edit/config.toml", fmt.Sprintf("relay = %q\n", r.address))
+	ben.write("notes.txt", "hello\n")
+	ben.edit("--room", "notes", "notes.txt").WaitText(hint)
+	a.Type("again ")
+	a.WaitText("again")
+	if screen := a.Screen(); strings.Contains(screen.String(), hint) {
+		t.Errorf("Ana is told to have others dial her own network:\n%s", screen.Framed())
+	}
+	r.stop()
+	a.WaitText("is not running", hint)
+}
+
+func TestAnExpiredInviteAndARemovedDeviceAreTurnedAwayThroughTheRelay(t *testing.T) {
+	t.Parallel()
+	r, ana, ben := newDevice(t, "box").relay(), newDevice(t, "ana"), newDevice(t, "ben")
+	a := ana.edit("--room", "notes", "--relay", r.address)
+	a.Type("before ")
+	brief, expiry := ana.farInvite("--expires", "1s"), time.Now().Add(2*time.Second)
+	b := ben.edit(ana.farInvite()...)
+	b.WaitText("before", "in step")
+
+	time.Sleep(time.Until(expiry)) // the condition is the time itself
+	late := newDevice(t, "cy")
+	late.edit(brief...).WaitText("the invite has expired")
+
+	ana.mustRun("members", "remove", "ben", "--room", "notes")
+	b.WaitText("this device was removed")
+	a.Type("after")
+	ana.waitText("notes", "before after")
+	b.quit()
+	ben.edit("--room", "notes").WaitText("this device was removed")
+	if bens, cys := ben.text("notes"), late.text("notes"); bens != "before " || cys != "" {
+		t.Errorf("Ben has %q, and Cy %q", bens, cys)
 	}
 }
