@@ -75,6 +75,11 @@ func (m *Machine) Junior() bool {
 // outranks reports whether a's manifest stays when it meets b's. A folder only
 // ever rises, so two that know each other's past never both think themselves junior.
 func outranks(a, b Standing) bool {
+	// Nobody takes a folder that awaits files, and one that has left its lineage will never send them.
+	stranded := func(s, by Standing) bool { return s.Awaited > 0 && s.Lineage == by.Left }
+	if stranded(a, b) != stranded(b, a) {
+		return stranded(b, a)
+	}
 	rank := func(s Standing) (rank int) {
 		if s.Entries != 0 {
 			rank += 2
@@ -130,7 +135,7 @@ func (m *Machine) compare(o *offer, mine manifest.File) (likeness, manifest.File
 	text := o.texts[theirs.ID]
 	equal := mine.Binary && theirs.Blob == mine.Blob || !mine.Binary && f.Text == text.Text && f.Text != Hash{}
 	switch {
-	case known && f.untouched(), theirs.ID == mine.ID && equal:
+	case known && (f.untouched() || !f.Have && f.Path == ""), theirs.ID == mine.ID && equal:
 		return sameFile, theirs
 	case !present:
 		return onlyMine, theirs
@@ -248,6 +253,7 @@ func (m *Machine) adopt(o *offer) {
 		m.change(f)
 	}
 	state := m.changeState()
+	state.Left = state.Lineage
 	state.Lineage, state.Born, state.Shared, m.store.NewManifest = o.peer.Lineage, o.peer.Born, true, true
 	m.surveyAll = m.config.OnDisk
 	clear(m.strays)

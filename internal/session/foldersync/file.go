@@ -33,6 +33,7 @@ type File struct {
 	round         int    // counts that asking
 	barred        string // why the file on disk is left alone
 	modeless      bool   // its file system does not keep the executable bit
+	united        bool   // with a rival, once in this run
 	recalled      Hash   // the version of a binary that the store was last searched for
 }
 

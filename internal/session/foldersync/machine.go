@@ -47,6 +47,7 @@ type State struct {
 	// Lineage is equal for folders whose manifests may be merged. Born is when it began, in Unix milliseconds.
 	Lineage uint64 `json:"lineage"`
 	Born    int64  `json:"born"`
+	Left    uint64 `json:"left,omitempty"`    // the lineage that it gave up for this one
 	Shared  bool   `json:"shared,omitempty"`  // another device has had this lineage
 	Offered bool   `json:"offered,omitempty"` // the first scan is over
 	// Binding says that the disk's files are yet to be matched with the room's of the same paths.
@@ -112,6 +113,7 @@ func (m *Machine) Step(now time.Time, event Event) ([]Effect, error) {
 	err := event.happen(m)
 	m.retryIfDue()
 	shared := m.settle()
+	m.releaseAwaitingStrays()
 	if len(m.awaited) == 0 {
 		m.arrived = 0
 	}

@@ -14,6 +14,8 @@ var (
 	ErrWatching       = errors.New("this device only watches")
 )
 
+var errTaking = errors.New("this folder is being matched with a peer's: try again in a moment")
+
 type noFile struct{}
 
 func (noFile) Error() string        { return "the room has no such file" }
@@ -26,6 +28,8 @@ func (m *Machine) mayMake(path string) error {
 	switch {
 	case !m.Sends():
 		return ErrWatching
+	case m.taking != nil: // the manifest that would have it is about to be replaced
+		return errTaking
 	case taken || hasStray:
 		return fmt.Errorf("%s: %w", path, fs.ErrExist)
 	}

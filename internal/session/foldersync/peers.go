@@ -18,6 +18,7 @@ type Standing struct {
 	Entries uint64 `json:"entries"` // the root of the manifest's sums; 0 if it never had a file
 	Texts   uint64 `json:"texts"`   // and of the edited texts'
 	Awaited int    `json:"awaited,omitempty"`
+	Left    uint64 `json:"left,omitempty"` // the lineage that it gave up
 }
 
 // Description is what a folder holds of one text.
@@ -33,7 +34,7 @@ func (m *Machine) Standing() Standing {
 	if !m.state.Offered {
 		return Standing{}
 	}
-	return Standing{m.state.Lineage, m.state.Born, m.state.Shared, m.manifest.Sums().Root(), m.versions.Root(), len(m.awaited)}
+	return Standing{m.state.Lineage, m.state.Born, m.state.Shared, m.manifest.Sums().Root(), m.versions.Root(), len(m.awaited), m.state.Left}
 }
 
 // Sums returns the sums of the manifest's entries, and of the edited texts' versions. Only read them.

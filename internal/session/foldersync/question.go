@@ -59,7 +59,7 @@ func (m *Machine) Question() *Question {
 	q := &Question{Choices: []Choice{TakeTheirs, KeepMine}}
 	var files []*File
 	switch paused, differing := m.holding(GitChanged, GitRemoved), m.holding(Differs); {
-	case m.remake, m.taking != nil:
+	case m.remake, m.taking != nil && !m.gone:
 		return nil
 	case m.gone:
 		q.Kind, q.Choices = FolderGone, q.Choices[:1]

@@ -45,6 +45,17 @@ func (m *Machine) readStraysAgain(which func(stray) bool) {
 	}
 }
 
+// releaseAwaitingStrays takes up the files that waited for one of the room's, which has since left their path.
+func (m *Machine) releaseAwaitingStrays() {
+	if len(m.store.Entries) == 0 {
+		return
+	}
+	m.readStraysAgain(func(s stray) bool {
+		want, wanted := m.manifest.At(s.file.Path)
+		return s.why == awaitsContent && (!wanted || m.files[want.ID].Have)
+	})
+}
+
 // gitMayPause reports whether a file is paused, or may be in a moment.
 func (m *Machine) gitMayPause() bool {
 	return len(m.unread)+len(m.missing) > 0 || m.changedFiles.len() > 0 || len(m.holding(GitChanged, GitRemoved)) > 0
@@ -77,6 +88,8 @@ func (m *Machine) nextRead() Job {
 			if want, wanted := m.manifest.At(reading.Path); wanted && m.record(want.ID).Path == "" {
 				reading.Whole = m.files[want.ID].Content
 			}
+		} else if f := m.placed[reading.Path]; f.Wanted && f.Stamp == (folder.Stamp{}) {
+			reading.Like = []ID{f.ID}
 		}
 		job.Readings = append(job.Readings, reading)
 	}
@@ -170,6 +183,10 @@ func (e WasRead) happen(m *Machine) error {
 			found.File.Stamp.Changed = 0 // so that the next survey has it read again
 			m.surveyLater(found.Path, retryPause)
 		}
+		if f != nil && forestalls(found, f) {
+			m.unplace(f)
+			f = nil
+		}
 		if f == nil {
 			if f = m.movedFrom(lost, found); f != nil && m.manifest.Rename(f.ID, found.Path) == nil {
 				m.place(f, folder.File{Path: found.Path, Executable: f.Executable}, f.Hash)
@@ -180,6 +197,12 @@ func (e WasRead) happen(m *Machine) error {
 		}
 	}
 	return nil
+}
+
+// forestalls reports whether another file has come to the path where a text's document was about to make its own.
+func forestalls(found Finding, f *File) bool {
+	unmade := f.Wanted && slices.Contains(found.Like, f.ID)
+	return unmade && found.Content.Size > 0 && (found.Content.Binary || found.Content.Text != f.Text && found.Resembled == nil)
 }
 
 func modeOf(file folder.File) manifest.Mode {

@@ -116,12 +116,13 @@ func (m *Machine) uniteRivals() {
 			b := m.files[rival.ID]
 			equal := slices.IndexFunc(rivals[:i], func(earlier manifest.File) bool {
 				a := m.files[earlier.ID]
-				return known(a) && known(b) && a.Text == b.Text
+				// One that comes back has an edit, which can be fetched only while it is there.
+				return known(a) && known(b) && a.Text == b.Text && (!a.united || !b.united)
 			})
 			if equal >= 0 {
 				a := m.files[rivals[equal].ID]
 				m.manifest.Unite(a.ID, b.ID, a.Version, b.Version)
-				b.Doomed = b.Path != ""
+				a.united, b.united, b.Doomed = true, true, b.Path != ""
 				m.change(b)
 			}
 		}

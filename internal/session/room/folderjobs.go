@@ -231,7 +231,9 @@ func (h *home) backUp(paths []string) (string, error) {
 		if err == nil {
 			raw, _, err = h.disk.Load().Read(path)
 		}
-		if err == nil {
+		if errors.Is(err, fs.ErrNotExist) { // removed since the answer, which is no reason to stay apart
+			err = nil
+		} else if err == nil {
 			_, err = writeBackup(dir, path, raw)
 		}
 	}

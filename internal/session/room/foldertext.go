@@ -152,9 +152,9 @@ func (t *text) reach() (func(), error) {
 		t.file, _ = m.File(t.id)
 		t.mode, reachable = want.Mode, m.Reachable(t.id)
 	})
-	if reachable && !t.file.Wanted {
+	if reachable { // what stands where the file has yet to be made is the folder's to judge first
 		_, err := h.disk.Load().Stat(t.file.Path)
-		reachable = err == nil
+		reachable = (err == nil) != t.file.Wanted
 	}
 	if !reachable || !t.whole.Load() {
 		h.moving.RUnlock()
