@@ -1,0 +1,188 @@
+package foldersim
+
+import (
+	"errors"
+	"io/fs"
+	"slices"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
+	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
+)
+
+// finish gives the machine a job's result as a later piece of work, so that much can happen in between.
+func (p *peer) finish(result foldersync.Event) {
+	p.job = func() {
+		p.job, p.moving = nil, false
+		p.tell(result)
+	}
+}
+
+func (p *peer) do(job foldersync.Job) {
+	switch job := job.(type) {
+	case foldersync.Survey:
+		listing, err := p.scan(job.Paths)
+		p.finish(foldersync.Surveyed{Survey: job, Listing: listing, Err: err})
+	case foldersync.Read:
+		var result foldersync.WasRead
+		for _, reading := range job.Readings {
+			result.Findings = append(result.Findings, p.read(reading))
+		}
+		p.finish(result)
+	case foldersync.Confirm:
+		p.finish(p.confirm(job))
+	case foldersync.Act:
+		p.moving = slices.ContainsFunc(job.Actions, func(a foldersync.Action) bool { return a.From != "" })
+		p.actOnNext(job.Actions, nil)
+	case foldersync.Recall:
+		var result foldersync.Recalled
+		for _, want := range job.Files {
+			if content, has := p.store.contents[want.Blob.Hash]; has {
+				result.Arrivals = append(result.Arrivals, foldersync.Arrival{ID: want.ID, Content: describe(content)})
+			}
+		}
+		p.finish(result)
+	case foldersync.Prepare:
+		p.finish(p.prepare(job))
+	case foldersync.Remake:
+		p.retire(sortedIDs(p.texts))
+		for _, file := range p.unmounted { // what only the lost drive had is not the room's to keep
+			p.release(p.onlyOnDisk(file.content))
+		}
+		for _, file := range p.files { // it has come back since the answer, and is matched by paths alone
+			p.blurred[titleOf(file.content)] = true
+		}
+		p.unmounted = nil
+		p.finish(foldersync.Remade{})
+	default:
+		fail("an unknown job: %T", job)
+	}
+}
+
+// onlyOnDisk returns the words of some content that none of the room's files has here.
+func (p *peer) onlyOnDisk(content string) string {
+	words := wordsOf(content)
+	for _, id := range sortedIDs(p.store.records) {
+		if _, present := p.machine.Manifest().File(id); present {
+			text, _ := p.textOf(id)
+			words = slices.DeleteFunc(words, func(word rune) bool { return slices.Contains([]rune(text), word) })
+		}
+	}
+	return string(words)
+}
+
+func (p *peer) read(reading foldersync.Reading) foldersync.Finding {
+	found := foldersync.Finding{Reading: reading}
+	if found.File, found.Err = p.stat(reading.Path); found.Err != nil {
+		return found
+	}
+	content := p.files[reading.Path].content
+	found.Content, found.Racy = describe(content), found.File.Racy(p.now)
+	if whole, has := p.store.contents[found.Whole]; has && whole != content {
+		found.Torn = foldersync.Torn([]byte(content), []byte(whole))
+	}
+	i := slices.IndexFunc(found.Like, func(id manifest.ID) bool {
+		text, has := p.textOf(id)
+		return has && !found.Content.Binary && foldersync.Resembles(text, content)
+	})
+	if i >= 0 {
+		found.Resembled = &found.Like[i]
+	}
+	return found
+}
+
+func (p *peer) confirm(job foldersync.Confirm) foldersync.Confirmed {
+	if p.unmounted != nil {
+		return foldersync.Confirmed{Err: folder.ErrGone}
+	}
+	result := foldersync.Confirmed{ByGit: map[string]bool{}}
+	for _, path := range job.Paths {
+		if p.files[path] == nil {
+			result.ByGit[path] = false
+		}
+	}
+	return result
+}
+
+func (p *peer) prepare(job foldersync.Prepare) foldersync.Prepared {
+	p.retire(job.Unload)
+	if p.unmounted != nil && len(job.BackUp) > 0 {
+		p.apart = true
+		return foldersync.Prepared{Err: folder.ErrGone}
+	}
+	for _, id := range job.Unload { // a text that is not on disk just now stays only in the history
+		if file, _ := p.machine.File(id); p.files[file.Path] == nil {
+			text, _ := p.textOf(id)
+			p.release(text)
+		}
+	}
+	for _, path := range job.BackUp {
+		if file := p.files[path]; file != nil {
+			p.release(file.content)
+			file.agreed = true
+		}
+	}
+	return foldersync.Prepared{}
+}
+
+// actOnNext carries out one action, so that a crash can fall between any two.
+func (p *peer) actOnNext(actions []foldersync.Action, done []foldersync.Outcome) {
+	if len(actions) == 0 {
+		p.finish(foldersync.Acted{Outcomes: done})
+		return
+	}
+	a := actions[0]
+	outcome := foldersync.Outcome{Action: a, Err: p.act(a)}
+	if path := a.To; outcome.Err == nil && a.Verb != foldersync.Reserve {
+		if a.Verb == foldersync.SetMode {
+			path = a.From
+		}
+		outcome.File, _ = p.stat(path)
+	}
+	p.job = func() { p.actOnNext(actions[1:], append(done, outcome)) }
+}
+
+func (p *peer) act(a foldersync.Action) error {
+	switch a.Verb {
+	case foldersync.Put:
+		return p.write(a.To, p.store.content(a.Content), a.Mode.Executable, a.Was)
+	case foldersync.Reserve:
+		if p.files[a.To] != nil {
+			return fs.ErrExist
+		}
+		return p.check(a.To, folder.Stamp{})
+	}
+	if _, err := p.stat(a.From); a.Verb == foldersync.Delete && errors.Is(err, fs.ErrNotExist) {
+		return folder.ErrChanged
+	} else if err != nil {
+		return err
+	}
+	if err := p.check(a.From, a.Was); err != nil {
+		return err
+	}
+	switch a.Verb {
+	case foldersync.Move:
+		if err := p.check(a.To, folder.Stamp{}); err != nil {
+			return err
+		}
+		p.move(a.From, a.To)
+	case foldersync.Delete:
+		p.checkDeletion(p.files[a.From])
+		p.unlink(a.From)
+	default:
+		p.chmod(a.From, a.Mode.Executable)
+	}
+	return nil
+}
+
+func (p *peer) write(path, content string, executable bool, was folder.Stamp) error {
+	err := p.check(path, was)
+	if err == nil {
+		p.put(path, content, false)
+		if was == (folder.Stamp{}) {
+			p.made = append(p.made, titleOf(content))
+		}
+		p.files[path].executable = executable
+	}
+	return err
+}

@@ -1,0 +1,119 @@
+package foldersim
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"errors"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
+	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
+)
+
+var (
+	errAway   = errors.New("it is not on disk just now")
+	errBinary = errors.New("it is binary")
+)
+
+// keeper reads and writes a document's file.
+type keeper struct {
+	task    func() // the next piece of the document's job
+	reaches bool   // that piece is at the file
+	last    *inode // what was last read or written; nil if the file was missing
+}
+
+// begin does a document's job as one piece of work, and gives the result as another.
+func (t *text) begin(job docsync.Effect) {
+	do := func() {
+		result := t.doAtFile(job)
+		t.reaches, t.task = false, func() {
+			t.task = nil
+			t.stepDoc(result)
+		}
+	}
+	t.reaches, t.task = true, do
+	if _, writes := job.(docsync.Write); writes {
+		t.task = t.stored(&t.task, do)
+	}
+}
+
+func (t *text) doAtFile(job docsync.Effect) docsync.Event {
+	file, _ := t.machine.File(t.id)
+	_, err := t.stat(file.Path)
+	reachable := t.whole && t.machine.Reachable(t.id) && (err == nil) != file.Wanted
+	switch job := job.(type) {
+	case docsync.Claim:
+		if !reachable {
+			return docsync.Claimed{Err: errAway}
+		}
+		return t.claim(file)
+	case docsync.Look:
+		if !reachable {
+			return docsync.Looked{Err: errAway}
+		}
+		return t.look(file, job.Base)
+	case docsync.Write:
+		if !reachable {
+			return docsync.Written{Overtaken: true}
+		}
+		return t.save(file, job.State.Text())
+	case docsync.BackUp:
+		t.release(job.Text.Text())
+	}
+	return docsync.BackedUp{Name: "a backup"}
+}
+
+func (t *text) readFile(path string) error {
+	file := t.files[path]
+	switch {
+	case t.unmounted != nil:
+		return errAway
+	case file != nil && isBinary(file.content):
+		return errBinary
+	}
+	t.last = file
+	return nil
+}
+
+func (t *text) claim(file foldersync.File) docsync.Claimed {
+	stored := t.store.text(t.id)
+	result := docsync.Claimed{Base: cmp.Or(stored.base, docsync.NewSnapshot(crdt.New(0))), Saving: stored.saving}
+	if result.Base.Version().Empty() && file.FromSeed && t.first != nil {
+		result.Base = t.first
+	}
+	if t.readFile(file.Path) == nil && t.last != nil {
+		result.Text = new(t.last.content)
+	}
+	return result
+}
+
+func (t *text) look(file foldersync.File, base *docsync.Snapshot) docsync.Looked {
+	seen := docsync.Looked{Err: t.readFile(file.Path), Watched: t.caughtUp}
+	if seen.Err != nil {
+		return seen
+	}
+	if seen.Missing = t.last == nil; !seen.Missing {
+		seen.Change, seen.Err = base.ChangeTo(t.last.content)
+	}
+	return seen
+}
+
+func (t *text) save(file foldersync.File, content string) docsync.Written {
+	now := t.files[file.Path]
+	if (now == nil) != (t.last == nil) || now != nil && now.content != t.last.content {
+		return docsync.Written{Overtaken: true}
+	}
+	want, _ := t.machine.Manifest().File(t.id)
+	was := folder.File{Executable: want.Executable}
+	if now != nil {
+		was, _ = t.stat(file.Path)
+	}
+	if err := t.write(file.Path, content, was.Executable, was.Stamp); err != nil {
+		return docsync.Written{Err: err}
+	}
+	t.last = t.files[file.Path]
+	written, _ := t.stat(file.Path)
+	t.tell(foldersync.Kept{ID: t.id, File: written, Hash: sha256.Sum256([]byte(content))})
+	return docsync.Written{}
+}
