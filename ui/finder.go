@@ -159,7 +159,7 @@ func (m *model) pathsInUse() (paths []string) {
 	return paths
 }
 
-// withFirst moves some paths to the top of a list of all.
+// withFirst moves some paths to the top of a list of all, and what is held back to its end.
 func (l *listing) withFirst(paths []string, all []int) []int {
 	var top []int
 	for _, path := range paths {
@@ -167,7 +167,17 @@ func (l *listing) withFirst(paths []string, all []int) []int {
 			top = append(top, i)
 		}
 	}
-	return append(top, slices.DeleteFunc(all, func(i int) bool { return slices.Contains(top, i) })...)
+	var shared, heldBack []int
+	for _, i := range all {
+		switch {
+		case slices.Contains(top, i):
+		case l.entries[i].HeldBack != "":
+			heldBack = append(heldBack, i)
+		default:
+			shared = append(shared, i)
+		}
+	}
+	return slices.Concat(top, shared, heldBack)
 }
 
 func (f *finder) entry() (session.Entry, bool) {
