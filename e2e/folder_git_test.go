@@ -118,3 +118,31 @@ func TestFolderLogsLinesThatBothSidesChanged(t *testing.T) {
 	}, func() { ben.write("app/a.txt", "one\nlimit = 300\nthree\n") })
 	ben.waitLog(`changed on both sides in a.txt.* line=2`)
 }
+
+func TestFolderKeepsPrivateWhatASwitchCeasesToIgnore(t *testing.T) {
+	for _, when := range []string{"open", "closed"} {
+		t.Run(when, func(t *testing.T) {
+			t.Parallel()
+			needProgram(t, "git")
+			files := project{".gitignore": "*.log\n", "a.txt": "a\n"}
+			ana := newSharer(t, "ana", files)
+			ana.script(`cd app; git init -qb main; git add .; git commit -qm start; git switch -qc other
+				printf 'secret.cfg\nout/\n' >> .gitignore; git commit -qam more; mkdir out; echo private | tee secret.cfg out/built`)
+			ben := newSharer(t, "ben", nil).join(ana.start())
+			ben.waitFolder(files.with(".gitignore", "*.log\nsecret.cfg\nout/\n"))
+			if when == "closed" {
+				ana.stop()
+			}
+			ana.script("cd app; git switch -q main")
+			if when == "closed" {
+				ana.join(ben)
+			}
+			ana.answer("share", ".gitignore")
+			ben.waitFile("app/.gitignore", files[".gitignore"])
+			ana.roundTrip(ben)
+			ben.must(ben.differsFrom(files))
+			ana.mustRun("files", "--room", "app", "--share", "secret.cfg")
+			ben.waitFolder(files.with("secret.cfg", "private\n"))
+		})
+	}
+}

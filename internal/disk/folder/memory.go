@@ -175,3 +175,13 @@ func (f *Folder) unsent(path string, isFolder bool) (paths []string, all bool) {
 	}
 	return paths, false
 }
+
+// KeepPrivate goes on holding back files and folders that git's change of the rules has ceased to ignore.
+func (f *Folder) KeepPrivate(held ...Held) error {
+	var private []string
+	for _, h := range held {
+		unsent, _ := f.unsent(h.Path, h.Folder)
+		private = append(private, unsent...)
+	}
+	return f.remember(func(m *memory) { m.Private = with(m.Private, private...) })
+}

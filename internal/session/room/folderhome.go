@@ -37,11 +37,12 @@ func (h Home) IsThere() bool {
 
 // home is the folder on disk.
 type home struct {
-	folder *Folder
-	root   string
-	marker string // belongs to the worker
-	disk   atomic.Pointer[folder.Folder]
-	git    *folderGit
+	folder  *Folder
+	root    string
+	marker  string          // belongs to the worker
+	ignored map[string]bool // likewise: what the last scans ignored, and whether each is a folder
+	disk    atomic.Pointer[folder.Folder]
+	git     *folderGit
 	// moving is held while a file is moved or removed, and read-held while a keeper is at its file.
 	moving sync.RWMutex
 }
@@ -84,7 +85,10 @@ func openHome(f *Folder, files []*foldersync.File) (*home, foldersync.Event, err
 	if err := f.claim(root, f.options.Dir); err != nil {
 		return nil, nil, err
 	}
-	h := &home{folder: f, root: root, marker: was.Marker}
+	h := &home{folder: f, root: root, marker: was.Marker, ignored: map[string]bool{}}
+	if err := readSetting(f.store, ignoredKey, &h.ignored); err != nil {
+		return nil, nil, err
+	}
 	if h.git, err = newFolderGit(f, root); err != nil {
 		return nil, nil, err
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
 	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
@@ -78,17 +79,19 @@ func (h *home) survey(ctx context.Context, job foldersync.Survey) foldersync.Sur
 		return result
 	}
 	h.git.awaitRest(ctx)
-	result.Listing, result.Err = disk.Scan(ctx, job.Paths...)
+	result.Listing, result.Err = h.scan(ctx, disk, job.Paths)
 	if errors.Is(result.Err, folder.ErrGone) && h.comeBack() {
 		result.Paths = nil
-		result.Listing, result.Err = disk.Scan(ctx)
+		result.Listing, result.Err = h.scan(ctx, disk, nil)
 	}
 	return result
 }
 
 func (h *home) readAll(job foldersync.Read) (result foldersync.WasRead) {
 	disk := h.disk.Load()
-	for _, reading := range job.Readings {
+	result.Findings = make([]foldersync.Finding, len(job.Readings))
+	_ = inParallel(len(job.Readings), func(i int) error { // each finding has its own error
+		reading := job.Readings[i]
 		found := foldersync.Finding{Reading: reading}
 		var raw []byte
 		if raw, found.File, found.Err = disk.Read(reading.Path); found.Err == nil {
@@ -98,8 +101,12 @@ func (h *home) readAll(job foldersync.Read) (result foldersync.WasRead) {
 		if found.Err == nil {
 			h.examine(&found)
 		}
-		result.Findings = append(result.Findings, found)
-	}
+		if found.Err == nil && found.New {
+			found.Content.Raw, found.Content.Packed = nil, store.Pack(raw)
+		}
+		result.Findings[i] = found
+		return nil
+	})
 	return result
 }
 
@@ -157,10 +164,19 @@ func (h *home) actAll(job foldersync.Act) {
 		defer h.moving.Unlock()
 	}
 	outcomes := make([]foldersync.Outcome, len(job.Actions))
-	for i, a := range job.Actions {
-		if outcomes[i] = (foldersync.Outcome{Action: a, Err: err}); err == nil {
-			outcomes[i].File, outcomes[i].Err = h.act(disk, a)
+	act := func(i int) error {
+		if outcomes[i] = (foldersync.Outcome{Action: job.Actions[i], Err: err}); err == nil {
+			outcomes[i].File, outcomes[i].Err = h.act(disk, job.Actions[i])
 		}
+		return nil
+	}
+	// Only new files that set no rules are independent of each other.
+	if slices.ContainsFunc(job.Actions, func(a foldersync.Action) bool { return a.From != "" || folder.IsIgnoreFile(a.To) }) {
+		for i := range job.Actions {
+			_ = act(i) // each outcome has its own error
+		}
+	} else {
+		_ = inParallel(len(job.Actions), act) // likewise
 	}
 	f.warn(disk.Sync())
 	f.tell(foldersync.Acted{Outcomes: outcomes})

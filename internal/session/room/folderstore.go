@@ -24,6 +24,7 @@ const (
 	rulesKey    = "folder:rules"
 	gitKey      = "folder:git"
 	heldBackKey = "folder:held-back"
+	ignoredKey  = "folder:ignored"
 	orderKey    = "folder:order"
 	outcomeKey  = "folder:outcome"
 )
