@@ -211,7 +211,7 @@ func (m *Machine) sawNone(listing folder.Listing, absent func(path string) bool)
 	}
 	var gone []string
 	for path, f := range m.placed {
-		if !f.Wanted && absent(path) {
+		if (!f.Wanted || f.Stamp != folder.Stamp{}) && absent(path) { // a torn file is wanted too, but has been there
 			gone = append(gone, path)
 		}
 	}
