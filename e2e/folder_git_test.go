@@ -146,3 +146,22 @@ func TestFolderKeepsPrivateWhatASwitchCeasesToIgnore(t *testing.T) {
 		})
 	}
 }
+
+func TestFolderKeepsMyRulesAfterAPeerTookThemAway(t *testing.T) {
+	files := project{".gitignore": "*.o\n", "sub/a.c": "a\n"}
+	ana, ben := sharedPair(t, files)
+	files = files.with(".gitignore", "*.log\n")
+	ben.put(files)
+	ana.waitFolder(files)
+	ana.script("cd app; echo x > sub/x.o; mv sub sub2")
+	ana.waitOutput("files", "sub2/x.o  (it was ignored here")
+	ben.write("app/bens.o", "ben\n")
+	ana.waitFile("app/bens.o", "ben\n")
+	ana.roundTrip(ben)
+	ben.waitFolder(files.with("sub/a.c", absent, "sub2/a.c", "a\n", "bens.o", "ben\n"))
+
+	ana.write("app/.gitignore", "# none\n")
+	ben.waitFile("app/sub2/x.o", "x\n")
+	ben.write("app/bens.log", "private\n")
+	ben.waitOutput("files", "bens.log  (it was ignored here")
+}

@@ -31,7 +31,7 @@ func (m *memory) judge(r *rules, path string, isFolder bool, inherited Cause) (c
 		return IgnoredByEsbt, false
 	}
 	received := !isFolder && has(m.Received, path)
-	if !received && (inherited == KeptPrivate || has(m.Private, path)) {
+	if !received && (inherited == KeptPrivate || has(m.Private, path) || m.formerlyIgnored(r, path, isFolder)) {
 		return KeptPrivate, false
 	}
 	if !r.git.match(path, isFolder) {

@@ -16,6 +16,9 @@ type memory struct {
 	Shared   []string `json:"shared,omitempty"`   // by name
 	Received []string `json:"received,omitempty"` // peers' files that stand where ours would be held back
 	Private  []string `json:"private,omitempty"`  // files and folders that were ignored until a peer changed the rules
+
+	Former map[string]formerRules `json:"former,omitempty"` // by the ignore file's path
+	Lifted []string               `json:"lifted,omitempty"` // folders shared by name, in which those do not count
 }
 
 func readMemory(raw []byte) (*memory, error) {
@@ -79,13 +82,13 @@ func (f *Folder) Share(path string) error {
 	if cause, _ := new(memory).judge(p.rules, path, true, p.inherited); cause != 0 {
 		return fmt.Errorf("%w; name the files in it one by one", &Held{path, cause, true})
 	}
-	return f.remember(func(m *memory) { m.Private = without(m.Private, path) })
+	return f.remember(func(m *memory) { m.Private, m.Lifted = without(m.Private, path), with(m.Lifted, path) })
 }
 
 // Unshare takes back Share for a file, or for all in a folder.
 func (f *Folder) Unshare(path string) error {
 	defer f.rescan(path)
-	return f.remember(func(m *memory) { m.Shared = without(m.Shared, path) })
+	return f.remember(func(m *memory) { m.Shared, m.Lifted = without(m.Shared, path), without(m.Lifted, path) })
 }
 
 func (f *Folder) rescan(path string) {
@@ -124,7 +127,14 @@ func (f *Folder) changeRules(next map[string][]byte, change func() error) error 
 	if err := f.keepPrivate(top, after); err != nil {
 		return err
 	}
-	return change()
+	before := f.memory.Load().Former
+	if err := f.noteFormer(next); err != nil {
+		return err
+	}
+	if err := change(); err != nil {
+		return errors.Join(err, f.remember(func(m *memory) { m.Former = before }))
+	}
+	return nil
 }
 
 func (f *Folder) keepPrivate(top string, after *rulebook) error {

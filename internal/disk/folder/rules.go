@@ -29,6 +29,9 @@ type rulebook struct {
 	made     time.Time
 	supposed map[string][]byte // by absolute path: what to take a file to hold, whatever it does
 
+	formerOnce sync.Once
+	former     *rulebook
+
 	spelled sync.Map // the folders that were found to have the very names that were asked for
 
 	mu    sync.Mutex
@@ -59,6 +62,7 @@ type rules struct {
 	git, esbt  patterns
 	tracked    func() []string // in git's terms, sorted; nil outside a repository
 	unreadable bool
+	former     *rules // as I had them before the room changed them; nil if it has not
 }
 
 // patterns are ignore files, the weakest first. Their paths start where git's do, which may be above or below our top.
@@ -148,6 +152,9 @@ func (b *rulebook) read(above *rules, dir string, mayHave func(name string) bool
 			r.unreadable = r.unreadable || err != nil
 			to.add(to.theirs(strings.TrimPrefix(dir+"/", "/")), raw)
 		}
+	}
+	if former := b.formerBook(); former != nil {
+		r.former = former.in(dir)
 	}
 	return &r
 }

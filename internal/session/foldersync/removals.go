@@ -1,6 +1,8 @@
 package foldersync
 
 import (
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
@@ -42,7 +44,18 @@ func (m *Machine) decideRemovals() {
 	m.tooMany = len(m.unwanted) > 0 && (count >= manyFiles || count >= severalFiles && 2*count > m.recent+len(m.placed))
 	if !m.tooMany {
 		m.recent, m.recentAt = count, m.now
+		m.tellUnwanted()
 		m.doomUnwanted()
+	}
+}
+
+func (m *Machine) tellUnwanted() {
+	var paths []string
+	for id := range m.unwanted {
+		paths = append(paths, m.files[id].Path)
+	}
+	if slices.Sort(paths); len(paths) > 0 {
+		m.emit(Tell{"a peer removed " + strings.Join(paths, ", ") + "; the history can bring that back"})
 	}
 }
 

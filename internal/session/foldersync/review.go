@@ -181,6 +181,9 @@ func (e Report) happen(m *Machine) error {
 		m.gained(f)
 	}
 	if e.Looked && e.Round == f.round && f.Path != "" && (f.asked || !f.Unread) && f.Hold != GitRemoved {
+		if f.Hold != e.Hold {
+			m.listing++
+		}
 		f.Saved, f.Hold, f.Unread, f.Answer = e.Saved, e.Hold, false, NoChoice
 		f.asked = f.asked && f.Wanted
 	}
