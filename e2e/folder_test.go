@@ -276,6 +276,7 @@ func TestFolderFirstSyncResumesAfterAKill(t *testing.T) {
 	if last := "many/9/989.txt"; contentOf(ben.at(last)) == "" {
 		ben.write("app/"+last, files[last][:12])
 	}
+	ben.write("app/many/0/.0.txt.esbt-part", "left by a kill")
 	ben.join(ana).waitFolder(files)
 	ben.roundTrip(ana)
 	ana.must(ana.differsFrom(files))

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"slices"
+	"strings"
 	"syscall"
 )
 
@@ -55,4 +57,18 @@ func syncFile(abs string, flag int) error {
 		return err
 	}
 	return errors.Join(file.Sync(), file.Close())
+}
+
+// Sweep removes the working files that a killed write has left, and takes them out of the listing. No write may be under way.
+func (f *Folder) Sweep(listing *Listing) {
+	root, err := os.OpenRoot(f.dir)
+	if err != nil {
+		return // they do no harm
+	}
+	defer root.Close() //nolint:errcheck // nothing is buffered
+	listing.Held = slices.DeleteFunc(listing.Held, func(held Held) bool {
+		_, name := split(held.Path)
+		isPart := !held.Folder && strings.HasPrefix(name, ".") && strings.HasSuffix(name, ".esbt-part")
+		return isPart && root.Remove(held.Path) == nil
+	})
 }

@@ -40,6 +40,7 @@ type home struct {
 	folder  *Folder
 	root    string
 	marker  string          // belongs to the worker
+	swept   bool            // likewise
 	ignored map[string]bool // likewise: what the last scans ignored, and whether each is a folder
 	disk    atomic.Pointer[folder.Folder]
 	git     *folderGit

@@ -28,6 +28,10 @@ func (h *home) scan(ctx context.Context, disk *folder.Folder, paths []string) (f
 			return listing, err
 		}
 	}
+	if !h.swept { // nothing is written before the first scan
+		h.swept = true
+		disk.Sweep(&listing)
+	}
 	ignored := maps.Clone(h.ignored)
 	maps.DeleteFunc(ignored, func(held string, _ bool) bool {
 		return len(paths) == 0 || slices.ContainsFunc(paths, func(top string) bool { return strings.HasPrefix(held+"/", top+"/") })
