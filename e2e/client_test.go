@@ -10,6 +10,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"os/exec"
+	"regexp"
 	"slices"
 	"strings"
 	"syscall"
@@ -259,6 +260,29 @@ func TestAnOutsideEditorIsRefusedWhatStaysAtHome(t *testing.T) {
 		if r := ada.run("cat", "--room", "app", name); strings.Contains(r.stdout, "private") {
 			t.Errorf("the room has %s", name)
 		}
+	}
+}
+
+func TestAnOpenFileThatComesToBeIgnoredRefusesItsEdits(t *testing.T) {
+	t.Parallel()
+	ada := newDevice(t, "ada")
+	ada.write("app/s.txt", "shared\n")
+	ada.serveApp()
+	e := ada.outsideEditor("nvim", "app")
+	b := e.open("app/s.txt")
+	ada.write("app/.gitignore", "s.txt\n")
+	eventually(t, func() error {
+		if listed := ada.mustRun("files", "--room", "app"); !regexp.MustCompile(`s\.txt.*ignore`).MatchString(listed) {
+			return fmt.Errorf("s.txt is not held back:\n%s", listed)
+		}
+		return nil
+	})
+	edit := b.Change(plugmodel.Splice{Text: "private "})
+	if refusal := e.Call(protocol.MethodEdit, edit); !strings.Contains(refusal, "no longer shared") {
+		t.Errorf("the edit was answered with %q", refusal)
+	}
+	if text := ada.mustRun("cat", "--room", "app", "s.txt"); text != "shared\n" {
+		t.Errorf("the room has %q", text)
 	}
 }
 

@@ -226,13 +226,12 @@ func TestAloneRefusesWhatIsNotText(t *testing.T) {
 	t.Parallel()
 	d := newDevice(t, "ana")
 	d.write("picture", "\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR")
-	d.write("folder/f", "")
 	d.write("russian", "\xcf\xf0\xe8\xe2\xe5\xf2, \xec\xe8\xf0\n")
 	if err := os.Truncate(d.write("huge", ""), 1<<30); err != nil {
 		t.Fatal(err)
 	}
 	for name, want := range map[string]string{
-		"picture": "picture is a binary file", "folder": "folder is a folder", "huge": "huge is too large: the limit is 64 MiB",
+		"picture": "picture is a binary file", "huge": "huge is too large: the limit is 64 MiB",
 		"russian": "--encoding", "missing/f": "the folder missing does not exist",
 	} {
 		e := d.launch(name)

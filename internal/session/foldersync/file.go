@@ -144,3 +144,6 @@ func DecodeFile(id ID, data []byte) (*File, error) {
 	f.Saved, savedErr = decodeVersion(fields[4])
 	return f, errors.Join(versionErr, savedErr)
 }
+
+// Barred says why the file on disk is left alone, as when it has come to be ignored, or is "".
+func (f *File) Barred() string { return f.barred }

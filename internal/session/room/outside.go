@@ -241,6 +241,12 @@ func (c *outsideCopy) Shared() error {
 	if c.text.retired.Load() {
 		return errors.New("its text was replaced by the room's")
 	}
+	// Neovim leaves the saving to us, so it must hear at once that its file is no longer written.
+	var file foldersync.File
+	c.outside.folder.query(func(m *foldersync.Machine) { file, _ = m.File(c.text.id) })
+	if cause := file.Barred(); cause != "" {
+		return errors.New(cause)
+	}
 	return nil
 }
 
