@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -26,7 +27,7 @@ func TestFolderFollowsEveryKindOfChange(t *testing.T) {
 	ben.waitFolder(files)
 	eventually(t, func() error {
 		if info, err := os.Stat(ben.at("main.go")); err != nil || info.Mode()&0o100 == 0 {
-			return fmt.Errorf("main.go is not executable (%v)", err)
+			return errors.Join(errors.New("main.go is not executable"), err)
 		}
 		return nil
 	})

@@ -9,6 +9,12 @@ import (
 // An Event is something that happened to the folder.
 type Event interface{ happen(*Machine) error }
 
+var _ = []Event{
+	Tick{}, RoleChanged{}, Touched{}, Surveyed{}, WasRead{}, Confirmed{}, Acted{}, Recalled{}, Prepared{}, Rehomed{}, Remade{},
+	Met{}, Offered{}, Heard{}, Arrived{}, Spelt{}, Loaded{}, Report{}, Kept{},
+	Create{}, Rename{}, Remove{}, BringBack{}, Replace{}, ShareByName{}, Seen{}, Answered{},
+}
+
 // Tick says only that time has passed. One is due at the Deadline.
 type Tick struct{}
 

@@ -83,7 +83,7 @@ func (m *Machine) nextRead() Job {
 		reading := Reading{Path: from.take()}
 		file := m.seen[reading.Path]
 		delete(m.seen, reading.Path)
-		if size += file.Stamp.Size; m.placed[reading.Path] == nil {
+		if size += file.Size; m.placed[reading.Path] == nil {
 			reading.New, reading.AskGit, reading.Like = true, askGit, lost.like(file)
 			if want, wanted := m.manifest.At(reading.Path); wanted && m.record(want.ID).Path == "" {
 				reading.Whole = m.files[want.ID].Content
@@ -124,7 +124,7 @@ func (lost lostFiles) like(file folder.File) (ids []ID) {
 		candidates = lost.all
 	}
 	candidates = candidates[:min(len(candidates), fewMissing)]
-	if f := lost.byInode[file.Stamp.Inode]; f != nil && f.Stamp.Modified == file.Stamp.Modified {
+	if f := lost.byInode[file.Inode]; f != nil && f.Stamp.Modified == file.Modified {
 		return nil // it was only moved
 	} else if f != nil {
 		ids = append(ids, f.ID)
@@ -142,7 +142,7 @@ func (m *Machine) movedFrom(lost lostFiles, found Finding) *File {
 		_, isMissing := m.missing[f.ID]
 		return isMissing
 	}
-	same := lost.byInode[found.File.Stamp.Inode]
+	same := lost.byInode[found.File.Inode]
 	if same != nil && isLost(same) && same.Hash == found.Content.Hash {
 		return same
 	}
@@ -180,7 +180,7 @@ func (e WasRead) happen(m *Machine) error {
 			m.newFiles.add(found.Path)
 			continue
 		case found.Racy:
-			found.File.Stamp.Changed = 0 // so that the next survey has it read again
+			found.File.Changed = 0 // so that the next survey has it read again
 			m.surveyLater(found.Path, retryPause)
 		}
 		if f != nil && forestalls(found, f) {
@@ -253,7 +253,7 @@ func (m *Machine) takeNew(found Finding) {
 	switch {
 	case !m.Sends():
 		m.leaveStray(found.File, notShared, "this device only watches")
-	case wasAsked && unshared.Size == found.File.Stamp.Size && unshared.Modified == found.File.Stamp.Modified:
+	case wasAsked && unshared.Size == found.File.Size && unshared.Modified == found.File.Modified:
 		m.leaveStray(found.File, notShared, "git brought it, and you chose not to share that change")
 	case found.AskGit && (found.ByGit || m.state.AddedByGit[found.Path]):
 		if m.changeState().AddedByGit == nil {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"strings"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
@@ -15,7 +14,7 @@ import (
 // so that `esbt-edit answer` needs nothing but the data folder.
 const (
 	questionKey = "question"
-	answerKey   = "answer" // the word, a space, and the question's ID
+	answerKey   = "answer"
 	// questionLife is how long a question stands unless it is renewed, as it is not after a crash.
 	questionLife = 4 * time.Second
 )
@@ -23,6 +22,12 @@ const (
 type storedQuestion struct {
 	session.Question
 	Until time.Time
+}
+
+// storedAnswer expires, so that one left by a killed command settles no later question.
+type storedAnswer struct {
+	Question, Word string
+	Until          time.Time
 }
 
 // askedThroughStore is the question that this process has put there.
@@ -40,15 +45,13 @@ func (r *common) askThroughStore(q *session.Question, resolve func(question, wor
 		if err != nil {
 			return err
 		}
-		if q.ID != r.asked.id { // no earlier answer was meant for it
-			err = r.store.SetSetting(answerKey, nil)
-		}
 		r.asked = askedThroughStore{q.ID, now.Add(questionLife / 2)}
-		return errors.Join(err, r.store.SetSetting(questionKey, encoded))
+		return r.store.SetSetting(questionKey, encoded)
 	}
-	answer, err := r.store.Setting(answerKey)
-	if word, id, _ := strings.Cut(string(answer), " "); err == nil && id == q.ID {
-		r.warn(resolve(id, word))
+	encoded, err := r.store.Setting(answerKey)
+	var answer storedAnswer
+	if err == nil && json.Unmarshal(encoded, &answer) == nil && answer.Question == q.ID && time.Now().Before(answer.Until) {
+		r.warn(resolve(answer.Question, answer.Word))
 		return errors.Join(r.withdrawQuestion(), r.store.SetSetting(answerKey, nil))
 	}
 	return err
@@ -74,10 +77,15 @@ func OpenQuestion(s *store.Store) (*session.Question, error) {
 
 // Answer hands an answer to that process, and waits until it has acted on it.
 func Answer(ctx context.Context, s *store.Store, question, word string) error {
-	if err := s.SetSetting(answerKey, []byte(word+" "+question)); err != nil {
+	answer := storedAnswer{question, word, time.Now().Add(2 * questionLife)}
+	encoded, err := json.Marshal(answer)
+	if err == nil {
+		err = s.SetSetting(answerKey, encoded)
+	}
+	if err != nil {
 		return err
 	}
-	for deadline := time.Now().Add(2 * questionLife); ctx.Err() == nil && time.Now().Before(deadline); time.Sleep(20 * time.Millisecond) {
+	for ; ctx.Err() == nil && time.Now().Before(answer.Until); time.Sleep(20 * time.Millisecond) {
 		if waiting, err := s.Setting(answerKey); err != nil || waiting == nil {
 			return err
 		}

@@ -52,10 +52,10 @@ func makeFixture(t *testing.T) {
 	must(t, errors.Join(os.RemoveAll(filepath.Join(fixture, "locks")), os.Remove(filepath.Join(fixture, "device.key"))))
 }
 
-func openFixture(t testing.TB, dir string) *Folder {
+func openFixture(t testing.TB) *Folder {
 	dataDir := t.TempDir()
 	must(t, os.CopyFS(dataDir, os.DirFS(fixture)))
-	f := offline(t, dataDir, dir)
+	f := offline(t, dataDir, "")
 	t.Cleanup(func() { must(t, f.Close()) })
 	return f
 }
@@ -64,7 +64,7 @@ func TestReadsAFolderOfFormat2(t *testing.T) {
 	if *writeFixture {
 		makeFixture(t)
 	}
-	f := openFixture(t, "")
+	f := openFixture(t)
 	must(t, f.store.Check())
 	list, _ := f.List(t.Context())
 	if want := []session.Entry{{Path: "dos.txt"}, {Path: "lib/new.go"}, {Path: "logo.png", Binary: true}}; !slices.Equal(list, want) {
@@ -85,7 +85,7 @@ func TestReadsAFolderOfFormat2(t *testing.T) {
 
 // Peers send only the bytes of an untouched text, so every build must make the same document of them.
 func TestTheImportOfATextIsThatOfTheFixture(t *testing.T) {
-	f := openFixture(t, "")
+	f := openFixture(t)
 	_, file, _ := f.at("lib/new.go")
 	stored, err := f.store.Log(textLog + suffixOf(file.ID)).Load(0)
 	must(t, err)
@@ -112,7 +112,7 @@ func requestTo(f *Folder, kind byte, fields ...[]byte) []byte {
 }
 
 func TestAnswersKeepTheirForm(t *testing.T) {
-	f := openFixture(t, "")
+	f := openFixture(t)
 	dos, _, _ := f.at("dos.txt")
 	edited, _, _ := f.at("lib/new.go")
 	removed, _ := f.store.StatesAt("gone.txt")
@@ -128,7 +128,7 @@ func TestAnswersKeepTheirForm(t *testing.T) {
 }
 
 func FuzzAnswer(z *testing.F) {
-	f := openFixture(z, "")
+	f := openFixture(z)
 	edited, _, _ := f.at("lib/new.go")
 	summary := new(manifest.Sums).Summary()
 	z.Add(requestTo(f, askCompare, summary, summary))

@@ -57,14 +57,14 @@ func (f *Folder) do(ctx context.Context, job foldersync.Job) {
 	case foldersync.Recall:
 		f.tell(f.recall(job))
 	case foldersync.Prepare:
-		f.texts.retire(func(id manifest.ID) bool { return slices.Contains(job.Unload, id) })
+		f.warn(f.texts.retire(func(id manifest.ID) bool { return slices.Contains(job.Unload, id) }))
 		var result foldersync.Prepared
 		if len(job.BackUp) > 0 {
 			result.Backup, result.Err = f.home.backUp(job.BackUp)
 		}
 		f.tell(result)
 	case foldersync.Remake:
-		f.texts.retire(func(manifest.ID) bool { return true })
+		f.warn(f.texts.retire(func(manifest.ID) bool { return true }))
 		err := f.home.mark(true)
 		if f.tell(foldersync.Remade{Err: err}); err == nil {
 			f.journal.add(entry{work: f.home.record})

@@ -23,7 +23,7 @@ var actions = []action{
 	{"work", 12, func(p *peer) { p.work(1 + p.random.IntN(20)) }},
 	{"deliver", 8, func(p *peer) { p.connect(); p.deliver(1 + p.random.IntN(12)) }},
 	{"wait", 6, func(p *peer) { p.now = p.now.Add(moment); p.work(p.random.IntN(20)) }},
-	{"pass", 8, func(p *peer) { p.pass(moment) }},
+	{"pass", 8, func(p *peer) { p.pass() }},
 	{"rest", 2, func(p *peer) { p.rest() }},
 	{"start", 6, (*peer).start},
 	{"answer", 6, func(p *peer) { p.answer(foldersync.TakeTheirs, foldersync.KeepMine) }},

@@ -132,8 +132,8 @@ func (c *cast) disturb() {
 	if clear(c.cut); c.random.IntN(2) == 0 {
 		pick(c.world, c.peers).fuse = 1 + c.random.IntN(40)
 	}
-	c.pass(moment)
-	c.pass(moment)
+	c.pass()
+	c.pass()
 }
 
 // change edits a file on disk or in the editor, and returns what it then holds.

@@ -177,7 +177,7 @@ func (t *text) storeEdits(delta crdt.Delta) {
 }
 
 func (t *text) addReady(pieces []func()) []func() {
-	if t.task != nil && !(t.moving && t.reaches) {
+	if t.task != nil && (!t.moving || !t.reaches) {
 		pieces = append(pieces, t.task)
 	}
 	if t.reached(t.doc.Deadline()) {

@@ -76,8 +76,8 @@ func (w *world) begin(s simulator.Schedule) {
 }
 
 // pass lets time go by, with every disk and link keeping up.
-func (w *world) pass(d time.Duration) {
-	w.now = w.now.Add(d)
+func (w *world) pass() {
+	w.now = w.now.Add(moment)
 	w.connect()
 	for rounds, busy := 0, true; busy; rounds++ {
 		busy = w.deliver(1 + w.random.IntN(8))
@@ -94,7 +94,7 @@ func (w *world) pass(d time.Duration) {
 func (w *world) rest() {
 	for quiet, rounds := 0, 0; time.Duration(quiet)*moment < restFor+2*moment; rounds++ {
 		length := w.trace.Len()
-		w.pass(moment)
+		w.pass()
 		if quiet++; w.trace.Len() != length {
 			quiet = 0
 		}
