@@ -16,7 +16,7 @@ func TestABadStoreIsNamedAndNeverOverwritten(t *testing.T) {
 	for want, spoil := range map[string]func(database []byte) []byte{
 		"newer esbt-edit": func(database []byte) []byte {
 			const userVersionLastByte = 63 // in SQLite's file header
-			database[userVersionLastByte]++
+			database[userVersionLastByte] = 99 // 2 is a folder's
 			return database
 		},
 		"damaged": func(database []byte) []byte { return database[:len(database)/2] },

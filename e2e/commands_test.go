@@ -200,7 +200,7 @@ func TestStoreCommandsRefuseWrongCalls(t *testing.T) {
 		{"rooms remove", 2, "name the room"},
 		{"rooms remove other", 1, `no room "other"`},
 		{"history show --room notes", 2, "name a checkpoint"},
-		{"history diff --room notes 1 2 3", 2, "at most 2"},
+		{"history diff --room notes 1 2 3", 2, `"3" names nothing`},
 		{"restore --room notes yesterday", 2, `"yesterday" is not a checkpoint's ID`},
 		{"restore --room notes 99", 1, "no checkpoint 99"},
 	} {

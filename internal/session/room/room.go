@@ -39,6 +39,8 @@ type Room struct {
 	text   *document
 	screen *Follower // nil if Unattended
 
+	fileOpened bool // under the lock of text
+
 	foundFolder pulse.Signal
 }
 
@@ -74,7 +76,10 @@ func (r *Room) start() (err error) {
 	if r.text.keeper != nil {
 		r.begin(r.text.keeper.run)
 		r.text.await(func(m *docsync.Machine) (opened bool) {
-			opened, err = m.FileOpened()
+			if opened, err = m.FileOpened(); opened && err == nil {
+				r.fileOpened = true
+				r.statusChanged(m.Status())
+			}
 			return opened
 		})
 		if err != nil {

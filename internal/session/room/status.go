@@ -20,7 +20,9 @@ func (r *Room) Status() session.Status {
 }
 
 func (r *Room) statusChanged(status docsync.Status) {
-	r.notices.report(fileProblem, r.text.explain(status.Problem))
+	if r.fileOpened { // a file that cannot be kept at all is Open's error
+		r.notices.report(fileProblem, r.text.explain(status.Problem))
+	}
 	r.notices.post(lastingNotice, status.Notice)
 	r.notices.post(openQuestion, r.questionForLog(status.Question))
 	r.notices.changed.Raise()
