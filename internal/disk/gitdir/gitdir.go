@@ -159,7 +159,8 @@ func (r *Repo) Explain(path string, since *Mark) Deed {
 	// Git logs a pull after it has written the files. A later write is another command's.
 	pulled := log.brought && (since.Clean || log.committed) && (removed || exists && r.stamp(headLog).modified >= info.ModTime().UnixNano())
 	// A pull needs a clean file, so after one the file's own changes must have gone somewhere.
-	cleaned := log.cleaned || log.brought && !since.Clean && !log.committed && since.Content != e.id
+	hadChanges := !since.Clean && !log.committed || since.Stashes > r.stashes().size
+	cleaned := log.cleaned || log.brought && hadChanges && since.Content != e.id
 	switch {
 	case rebasing && (wrote || removed || log.brought || log.moved):
 		return Rebasing

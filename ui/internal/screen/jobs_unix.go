@@ -55,7 +55,10 @@ func (j *jobs) start(program *tea.Program) (stop func()) {
 			case s := <-j.signals:
 				program.Send(jobSignal{s})
 			case <-resized:
-				program.Send(tea.RequestWindowSize())
+				// Asking Bubble Tea to measure would race with its own listener.
+				if width, height, err := term.GetSize(int(j.painter.Fd())); err == nil && width > 0 && height > 0 {
+					program.Send(tea.WindowSizeMsg{Width: width, Height: height})
+				}
 			case <-done:
 				return
 			}
