@@ -124,6 +124,9 @@ func TestWithNoShellTheEditorSaysThatItCannotSuspend(t *testing.T) {
 }
 
 func TestWithNoShellSignalsLeaveAWorkingTerminal(t *testing.T) {
+	if *raceBinary {
+		t.Skip("Bubble Tea v2.2.0 races with itself when the terminal is taken back twice in a row")
+	}
 	t.Parallel()
 	d := newDevice(t, "ana")
 	e := d.edit(d.write("f.txt", "old\n"))

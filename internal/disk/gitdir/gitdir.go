@@ -15,6 +15,8 @@ const (
 	longestCheckout = 10 * time.Second
 	// A lock with content is about to become the index, or waits for a commit message.
 	longestFinish = time.Second
+	// A stash of named files runs several commands after it has been logged.
+	longestStash = 3 * time.Second
 	// maxRestored is the largest file that is compared with git's objects.
 	maxRestored = 64 << 20
 )
@@ -95,7 +97,7 @@ func (r *Repo) stashes() stamp { return stampAt(filepath.Join(r.common, "logs", 
 // settledStashes is the length of the stash's log, short of an entry that is new. Git logs a stash before it cleans the files.
 func (r *Repo) settledStashes() int64 {
 	log := r.stashes()
-	if log.size > 0 && time.Since(time.Unix(0, log.modified)).Abs() < longestFinish {
+	if log.size > 0 && time.Since(time.Unix(0, log.modified)).Abs() < longestStash {
 		return log.size - 1
 	}
 	return log.size
