@@ -15,7 +15,7 @@ func TestABadStoreIsNamedAndNeverOverwritten(t *testing.T) {
 	t.Parallel()
 	for want, spoil := range map[string]func(database []byte) []byte{
 		"newer esbt-edit": func(database []byte) []byte {
-			const userVersionLastByte = 63 // in SQLite's file header
+			const userVersionLastByte = 63     // in SQLite's file header
 			database[userVersionLastByte] = 99 // 2 is a folder's
 			return database
 		},
