@@ -7,7 +7,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/session"
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
 	"github.com/esbt-edit/esbt-edit/p2p"
 )
 
@@ -85,7 +85,7 @@ func (r *Room) SetCursors(cursors []session.Cursor) {
 
 // Author names whoever wrote with this site.
 func (r *common) Author(site uint64) string {
-	if docsync.IsFileSite(site) {
+	if filesite.Is(site) {
 		return "a file"
 	}
 	return r.node.Author(site)
