@@ -2,6 +2,7 @@ package p2p
 
 import (
 	"fmt"
+	"log/slog"
 	"net/netip"
 	"strings"
 	"testing"
@@ -138,6 +139,22 @@ func TestAnInviteWorksAtAnyMemberUntilItExpires(t *testing.T) {
 	forger := start(t, "forger", at(ana, stale))
 	forger.waitNotice("expired or was withdrawn")
 	forger.wantOutside()
+}
+
+func TestAnInviteThatACommandHasJustMadeNeedsNoYes(t *testing.T) {
+	t.Parallel()
+	logged := new(lockedBuffer)
+	ana := start(t, "ana", holding("hello"), func(c *Config) { c.Log = slog.New(slog.NewTextHandler(logged, nil)) })
+	for _, name := range []string{"bo", "cy", "di"} {
+		var invite roster.Invite
+		ana.command(func(r *roster.Roster) { invite = r.NewInvite(time.Now().Add(time.Hour), false) })
+		command, err := invite.Token(roomOf(t), []string{ana.addr()}).Command()
+		must(t, err)
+		start(t, name, join(command)).waitText("hello")
+	}
+	if log := logged.String(); strings.Contains(log, "asks to join") {
+		t.Errorf("ana is asked about someone whom she invited:\n%s", log)
+	}
 }
 
 func TestARemovalReachesEveryoneAndOutlastsEveryOldWayIn(t *testing.T) {

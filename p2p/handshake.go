@@ -107,6 +107,9 @@ func (n *Node) welcome(s network.Stream) {
 		return
 	}
 	hello, err := n.readHello(s)
+	if err == nil {
+		n.lookForInvite(hello.Invite)
+	}
 	fingerprint := wire.Fingerprint(hello.Device)
 	if errors.Is(err, errOtherRoom) || err == nil && fingerprint == n.fingerprint && n.isOurOtherRoom(hello) {
 		turnAway(s, wire.Verdict{Standing: wire.OtherRoom})

@@ -1,6 +1,7 @@
 package p2p
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
@@ -56,6 +57,7 @@ func (n *Node) keepLedger() {
 	defer n.noteListening(false, func(l roster.Listening) bool { return slices.Equal(l.Bound, n.bound) })
 	defer n.storeAddresses()
 	var failing bool
+	var waiting chan<- struct{}
 	for round := 0; ; round++ {
 		n.reviseKeys()
 		if round%8 == 0 {
@@ -74,12 +76,37 @@ func (n *Node) keepLedger() {
 		if n.roster.Len() != before {
 			n.revised.Raise()
 		}
+		if waiting != nil {
+			close(waiting)
+			waiting = nil
+		}
 		select {
 		case <-n.ctx.Done():
 			return
 		case <-pulse.After(ledgerInterval):
 		case <-n.unsaved:
+		case waiting = <-n.reread:
 		}
+	}
+}
+
+// lookForInvite rereads the ledger for an invite that we do not know, since
+// `esbt-edit invite` may have stored it a moment ago. Its holder would
+// otherwise be put to both users as a stranger.
+func (n *Node) lookForInvite(id string) {
+	if _, known := n.roster.Invite(id); known || id == "" {
+		return
+	}
+	ctx, cancel := context.WithTimeout(n.ctx, settleFor)
+	defer cancel()
+	read := make(chan struct{})
+	select {
+	case n.reread <- read:
+	case <-ctx.Done():
+	}
+	select {
+	case <-read:
+	case <-ctx.Done():
 	}
 }
 

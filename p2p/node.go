@@ -51,9 +51,10 @@ type Node struct {
 	status             atomic.Pointer[Status]
 	invite, viewInvite atomic.Pointer[roster.Invite] // the last that we made
 	events             chan func()
-	beatNow            pulse.Signal // the version changed in a way that the topic does not carry
-	revised            pulse.Signal // the roster changed
-	unsaved            pulse.Signal // and is to be stored
+	beatNow            pulse.Signal         // the version changed in a way that the topic does not carry
+	revised            pulse.Signal         // the roster changed
+	unsaved            pulse.Signal         // and is to be stored
+	reread             chan chan<- struct{} // each is closed once the ledger has been read again
 
 	state // belongs to the goroutine in run
 }
@@ -72,7 +73,8 @@ func Start(cfg Config) (*Node, error) {
 		cfg: cfg, log: cfg.Log, room: wire.RoomID(cfg.Room),
 		fingerprint: wire.Fingerprint(cfg.DeviceKey.Public().(ed25519.PublicKey)),
 		events:      make(chan func(), 64), beatNow: pulse.NewSignal(), revised: pulse.NewSignal(), unsaved: pulse.NewSignal(),
-		state: state{links: map[peer.ID]*link{}, people: map[wire.Digest]*person{}, targets: map[string]*target{}},
+		reread: make(chan chan<- struct{}),
+		state:  state{links: map[peer.ID]*link{}, people: map[wire.Digest]*person{}, targets: map[string]*target{}},
 	}
 	n.closing = sync.OnceValue(n.close)
 	n.outbox = newOutbox(n)
