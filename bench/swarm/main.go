@@ -29,7 +29,7 @@ var (
 	outage    = flag.Duration("outage", time.Minute, "how long the cable stays out")
 	trials    = flag.Int("trials", 5, "trials of each start and fault")
 	asPeer    = flag.Int("peer", 0, "internal: be this peer of a scale run, counted from 1")
-	profile   = flag.String("cpuprofile", "", "write each peer's CPU profile of a scale run to `prefix` and its number")
+	profile   = flag.String("cpuprofile", "", "write each peer's CPU profile, of the typing in a scale run, to `prefix` and its number")
 )
 
 func main() {

@@ -89,16 +89,6 @@ type typist struct {
 // bePeer takes a step for each plan on standard input, and answers each with its report.
 func bePeer(number int) error {
 	ty := &typist{number: number, replica: &timed{Replica: memroom.NewReplica(siteOf(number))}}
-	if *profile != "" {
-		file, err := os.Create(fmt.Sprint(*profile, number))
-		if err != nil {
-			return err
-		}
-		if err := pprof.StartCPUProfile(file); err != nil {
-			return err
-		}
-		defer pprof.StopCPUProfile()
-	}
 	orders, answers := json.NewDecoder(os.Stdin), json.NewEncoder(os.Stdout)
 	for _, step := range []func() error{ty.join, ty.meet, ty.typeAll, ty.workOutDelays} {
 		if err := orders.Decode(&ty.plan); err != nil {
@@ -157,6 +147,16 @@ func await(what string, ok func() bool) error {
 
 // typeAll types words, and moves somewhere else after every 50 keys.
 func (ty *typist) typeAll() (err error) {
+	if *profile != "" {
+		file, err := os.Create(fmt.Sprint(*profile, ty.number))
+		if err != nil {
+			return err
+		}
+		if err := pprof.StartCPUProfile(file); err != nil {
+			return err
+		}
+		defer pprof.StopCPUProfile()
+	}
 	time.Sleep(time.Until(ty.Start))
 	random := rand.New(rand.NewPCG(1, uint64(ty.number)))
 	before := bytesReceived()
