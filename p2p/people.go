@@ -10,7 +10,7 @@ import (
 
 const (
 	maxPeople = 256
-	// Past smallRoom, links gather messages for lingerEach per person, since a
+	// Past smallRoom, links gather messages for up to lingerEach per person, since a
 	// packet costs far more than what is in it. So a larger room sends fewer.
 	smallRoom  = 8
 	lingerEach = 3 * time.Millisecond

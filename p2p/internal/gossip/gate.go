@@ -31,7 +31,7 @@ type gate struct {
 	handler  network.StreamHandler
 	ports    sync.Map // alias to *Port
 	aliases  atomic.Uint64
-	linger   atomic.Int64
+	linger   linger
 }
 
 func newGate(h host.Host) (*gate, error) {

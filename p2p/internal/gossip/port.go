@@ -91,7 +91,9 @@ func (s *stream) Write(data []byte) (int, error) {
 	}
 	if first {
 		// All links send at the same instants, so that the process wakes once for them.
-		time.AfterFunc(time.Until(pulse.Next(time.Now(), linger)), func() {
+		due := pulse.Next(time.Now(), linger)
+		time.AfterFunc(time.Until(due), func() {
+			s.port.topic.gate.linger.woke(due, time.Now())
 			s.mu.Lock()
 			defer s.mu.Unlock()
 			if err := s.flush(); err != nil {

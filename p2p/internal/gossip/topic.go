@@ -90,10 +90,10 @@ func (t *Topic) Next(ctx context.Context) (wire.Update, error) {
 }
 
 // SetLinger lets a busy link gather messages for up to d, to send them in one packet.
-func (t *Topic) SetLinger(d time.Duration) { t.gate.linger.Store(int64(d)) }
+func (t *Topic) SetLinger(d time.Duration) { t.gate.linger.setLongest(d) }
 
-// Linger returns what SetLinger last set.
-func (t *Topic) Linger() time.Duration { return time.Duration(t.gate.linger.Load()) }
+// Linger is how long links now gather: less than SetLinger allows, while there is CPU to spare.
+func (t *Topic) Linger() time.Duration { return t.gate.linger.length() }
 
 // inspect stops a malformed update at its first hop, and hangs up on the sender.
 func (g *gate) inspect(from peer.ID, rpc *pubsub.RPC) error {
