@@ -7,6 +7,9 @@ import (
 	"flag"
 	"fmt"
 	"os"
+	"os/signal"
+	"runtime"
+	"syscall"
 	"testing"
 
 	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
@@ -24,7 +27,12 @@ var binary string
 var buildDir string
 
 func TestMain(m *testing.M) {
+	// Most tests mostly wait, so one to a core would leave the machine idle. -parallel still overrides this.
+	_ = flag.Set("test.parallel", fmt.Sprint(3*runtime.GOMAXPROCS(0)))
 	flag.Parse()
+	if signal.Ignored(syscall.SIGHUP) { // under nohup, which the editors would inherit
+		signal.Notify(make(chan os.Signal, 1), syscall.SIGHUP)
+	}
 	if err := buildAndRun(m); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
