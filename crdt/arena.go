@@ -5,14 +5,29 @@ import "strings"
 const (
 	minBlock = 4 * maxPiece
 	maxBlock = 64 * maxPiece
+
+	// shareFrom is the size from which an empty document shares the text that it is given.
+	shareFrom = maxBlock
+
+	// Joining two pieces may mean copying them. So many bytes may be copied for
+	// each edit, and so many at once; past that the pieces stay apart.
+	copyEach, copyBurst = 32, 16 * maxPiece
+
+	// One edit moves so many bytes of a sweep, a node counting for sweepNode more than its text.
+	sweepStep, sweepNode = 512 * maxPiece, 128
 )
 
 // An arena holds a document's text in blocks that are only appended to. So a
 // key allocates nothing, and deltas and forks share the text as plain strings.
 type arena struct {
 	block strings.Builder
-	held  int // bytes of all blocks since the last compaction
+	held  int   // bytes of all blocks since the last sweep began
+	sweep *node // the next to be moved, while a sweep is under way
+
+	paidBy uint64 // the revision by which the edits will have paid for all copying
 }
+
+func (a *arena) room() int { return a.block.Cap() - a.block.Len() }
 
 // store returns a copy of a piece of text.
 func (a *arena) store(text string) string {
@@ -20,10 +35,24 @@ func (a *arena) store(text string) string {
 	return a.extend(0, text)
 }
 
-// join returns head+tail, without copying head if the block ends with it.
-func (a *arena) join(head, tail string) string {
-	if len(tail) > a.block.Cap()-a.block.Len() || !strings.HasSuffix(a.block.String(), head) {
-		a.reserve(len(head) + len(tail))
+// endsWith reports whether more bytes can follow head where it is.
+func (a *arena) endsWith(head string, more int) bool {
+	return more <= a.room() && strings.HasSuffix(a.block.String(), head)
+}
+
+// join returns head+tail, or nothing if too much has been copied lately.
+func (a *arena) join(head, tail string, revision uint64) string {
+	copied := len(tail)
+	inPlace := a.endsWith(head, len(tail))
+	if !inPlace {
+		copied += len(head)
+	}
+	paidBy := max(a.paidBy, revision) + uint64(copied/copyEach)
+	if paidBy-revision > copyBurst/copyEach {
+		return ""
+	}
+	if a.paidBy = paidBy; !inPlace {
+		a.reserve(copied)
 		a.block.WriteString(head)
 	}
 	return a.extend(len(head), tail)
@@ -32,37 +61,41 @@ func (a *arena) join(head, tail string) string {
 // extend appends tail to the block, and returns it with the head bytes before it.
 func (a *arena) extend(head int, tail string) string {
 	start := a.block.Len() - head
-	if len(tail) == 1 {
-		a.block.WriteByte(tail[0])
-	} else {
-		a.block.WriteString(tail)
-	}
+	a.block.WriteString(tail)
+	return a.block.String()[start:]
+}
+
+func (a *arena) extendByte(head int, tail byte) string {
+	start := a.block.Len() - head
+	a.block.WriteByte(tail)
 	return a.block.String()[start:]
 }
 
 func (a *arena) reserve(size int) {
-	if size > a.block.Cap()-a.block.Len() {
-		a.newBlock(min(max(a.held/16, minBlock), maxBlock))
+	if size > a.room() {
+		a.block.Reset()
+		a.block.Grow(min(max(a.held/16, minBlock), maxBlock))
+		a.held += a.block.Cap()
 	}
 }
 
-func (a *arena) newBlock(size int) {
-	a.block.Reset()
-	a.block.Grow(size)
-	a.held += a.block.Cap()
-}
-
-// sweep lets go of deleted text once it is a third of what is held, by moving the rest.
-func (a *arena) sweep(t *tree) {
-	if a.held > t.bytes+t.bytes/2+4*minBlock {
-		a.compact(t)
+// tidy lets go of deleted text once it is a third of what is held, by moving the rest.
+func (a *arena) tidy(t *tree) {
+	if a.sweep != nil || a.held > t.bytes+t.bytes/2+4*minBlock {
+		a.move(t)
 	}
 }
 
-func (a *arena) compact(t *tree) {
-	a.held = 0
-	a.newBlock(t.bytes)
-	for n := t.after(nil); n != nil; n = n.next() {
-		n.text = a.extend(0, n.text)
+// move begins a sweep or goes on with one. It stops after sweepStep, so that no edit waits for a large text.
+func (a *arena) move(t *tree) {
+	n := a.sweep
+	if n == nil {
+		n, a.held = t.after(nil), 0
+		a.block.Reset()
 	}
+	for budget := sweepStep; n != nil && budget > 0; n = n.next() {
+		n.text = a.store(n.text)
+		budget -= len(n.text) + sweepNode
+	}
+	a.sweep = n
 }

@@ -1,7 +1,5 @@
 package crdt
 
-import "math/bits"
-
 // This file keeps the tree red-black: the root is black, a red node has no red
 // child, and every way down from a node meets as many black nodes.
 
@@ -12,26 +10,6 @@ func (n *node) child(left bool) *node {
 		return n.left
 	}
 	return n.right
-}
-
-// build makes an empty tree hold nodes, which are in order.
-func (t *tree) build(nodes []*node) {
-	t.root = t.subtree(nodes, nil, bits.Len(uint(len(nodes)+1))-1)
-}
-
-// subtree halves nodes evenly, so that the first blacks levels are full. What lies below them is red.
-func (t *tree) subtree(nodes []*node, parent *node, blacks int) *node {
-	if len(nodes) == 0 {
-		return nil
-	}
-	mid, chars, lines := len(nodes)/2, t.chars, t.lines
-	n := nodes[mid]
-	n.parent, n.red = parent, blacks == 0
-	n.left = t.subtree(nodes[:mid], n, blacks-1)
-	n.leftChars, n.leftLines = t.chars-chars, t.lines-lines
-	t.chars, t.lines, t.bytes = t.chars+int(n.chars), t.lines+int(n.lines), t.bytes+len(n.text)
-	n.right = t.subtree(nodes[mid+1:], n, blacks-1)
-	return n
 }
 
 // insertAfter links n, which has no text yet, after prev, or first if prev is nil.
@@ -50,14 +28,27 @@ func (t *tree) splitOff(n, tail *node) {
 
 func (t *tree) link(prev, n *node) {
 	t.settle()
+	next := t.after(prev)
 	switch {
-	case t.root == nil:
-		t.root = n
 	case prev != nil && prev.right == nil:
 		prev.right, n.parent = n, prev
+	case next != nil:
+		next.left, n.parent = n, next
 	default:
-		n.parent = t.after(prev)
-		n.parent.left = n
+		t.root = n
+	}
+	chain(prev, n)
+	chain(n, next)
+	t.nodes++
+}
+
+// chain makes neighbours of two nodes, either of which may be nil.
+func chain(n, next *node) {
+	if n != nil {
+		n.later = next
+	}
+	if next != nil {
+		next.earlier = n
 	}
 }
 
@@ -126,7 +117,7 @@ func (t *tree) replace(old, n *node) {
 	}
 }
 
-// remove unlinks n. Every other node keeps its address.
+// remove unlinks and empties n. Every other node keeps its address.
 func (t *tree) remove(n *node) {
 	t.setText(n, "", -int(n.chars), -int(n.lines))
 	t.settle()
@@ -134,7 +125,7 @@ func (t *tree) remove(n *node) {
 	// n's successor, which then takes n's place and colour.
 	leaving := n
 	if n.left != nil && n.right != nil {
-		leaving = n.right.leftmost()
+		leaving = n.next()
 		leaving.addAbove(n, -int(leaving.chars), -int(leaving.lines))
 	}
 	orphan, parent, wasRed := leaving.child(leaving.left != nil), leaving.parent, leaving.red
@@ -154,6 +145,9 @@ func (t *tree) remove(n *node) {
 	if !wasRed {
 		t.restoreBlack(orphan, parent)
 	}
+	chain(n.earlier, n.later)
+	t.nodes--
+	t.recycle(n)
 }
 
 // restoreBlack repairs a tree in which the ways through n, a child of parent, lack one black node.

@@ -31,13 +31,30 @@ func carried(runs []run) (idSet, bool) {
 	return newIDSet(ids)
 }
 
+// oneRun returns the delta of a key, in one allocation.
+func oneRun(r run) Delta {
+	both := &struct {
+		runs   [1]run
+		covers [1]idRange
+	}{[1]run{r}, [1]idRange{r.ids()}}
+	return Delta{runs: both.runs[:], covers: both.covers[:]}
+}
+
 // Flush returns the local edits made since the last Flush.
 func (d *Doc) Flush() Delta {
-	d.unflushed.add(idRange{d.alloc.site, d.flushed, d.counter})
-	d.flushed = d.counter
+	made, inserted := idRange{d.alloc.site, d.flushed, d.counter}, d.inserted
+	d.flushed, d.inserted = d.counter, false
+	onlyMade := len(d.unflushed.ranges) == 0 && len(d.withdrawn.ranges) == 0 && inserted
+	if n := d.finger; onlyMade && n != nil && n.holds(made.site, made.from) && made.to <= n.end() {
+		return oneRun(nodeSlice{n, int(made.from - n.c), int(made.to - n.c)}.run())
+	}
+	d.unflushed.add(made)
 	covers := d.unflushed.take().minus(d.withdrawn.take())
+	if !inserted {
+		return Delta{covers: covers, deleted: covers}
+	}
 	var runs []run
-	for part := range d.sites.liveIn(covers...) {
+	for part := range d.index().liveIn(covers...) {
 		runs = append(runs, part.run())
 	}
 	live, _ := carried(runs)
@@ -59,19 +76,25 @@ func (d *Doc) Diff(v Version) Delta {
 		return Delta{}
 	}
 	var runs []run
-	var lacking idSet
-	for n := d.tree.after(nil); n != nil; n = n.next() {
+	var lacking, live idSet
+	var had idRange // the part of v that held the last node, and often holds the next
+	for n := d.tree.first(); n != nil; n = n.next() {
 		r := n.whole()
-		lacking = v.seen.from(r.ids()).appendMissing(lacking[:0], r.ids())
+		ids := r.ids()
+		if live = live.extended(ids); had.contains(ids) {
+			continue
+		}
+		rest := v.seen.from(ids)
+		if len(rest) > 0 {
+			had = rest[0]
+		}
+		lacking = rest.appendMissing(lacking[:0], ids)
 		for _, ids := range lacking {
 			r.take(int(ids.from - r.c))
 			runs = append(runs, r.take(int(ids.to-ids.from)))
 		}
 	}
-	var live idSet
-	for part := range d.sites.liveIn(seen...) {
-		live = live.extended(part.ids())
-	}
+	live, _ = newIDSet(live)
 	deleted := seen.minus(live)
 	known := live.minus(live.minus(v.seen))
 	return Delta{runs, seen.minus(known), deleted}

@@ -19,6 +19,7 @@ type Doc struct {
 	// The next Flush covers the counters since flushed and all in unflushed, less those withdrawn.
 	flushed              uint64
 	unflushed, withdrawn idBag
+	inserted             bool // whether any of that may be live text
 
 	// Edits cluster, so the node last edited and its neighbours are tried before the tree is searched.
 	finger      *node
@@ -26,7 +27,10 @@ type Doc struct {
 	typingAt    int // where an insert would extend the finger's run, or nowhere
 }
 
-const nowhere = math.MinInt / 2
+const (
+	nowhere     = math.MinInt / 2
+	fingerReach = 4 // nodes that are tried, from the finger on
+)
 
 // New returns an empty document. No two replicas that edit may share a site, nor
 // may a replica reuse one after it has lost edits. Site 0 draws a random one,
@@ -46,8 +50,8 @@ func (d *Doc) takeSite(site uint64) {
 	d.unflushed.add(idRange{d.alloc.site, d.flushed, d.counter})
 	for {
 		d.counter = 1
-		if s := d.sites.all[site]; s != nil && s.seen.last() != nil {
-			d.counter = s.seen.last().value
+		if s := d.sites.all[site]; s != nil && s.last != nil {
+			d.counter = s.last.value
 		}
 		// Only a forged delta can use up a site's counters. Editing must outlive it.
 		if site != 0 && d.counter < maxCounter/2 {
@@ -64,11 +68,14 @@ func (d *Doc) Fork(site uint64) *Doc {
 	f := New(site)
 	f.alloc.options = d.alloc.options
 	f.arena.held = d.arena.held
-	var runs []run
-	for n := d.tree.after(nil); n != nil; n = n.next() {
-		runs = append(runs, n.whole())
+	if d.arena.sweep != nil {
+		f.arena.held += 2 * d.tree.bytes // the old blocks, which f has to sweep too
 	}
-	f.fill(runs)
+	b := f.tree.builder(d.tree.nodes)
+	for n := d.tree.first(); n != nil; n = n.next() {
+		b.addNode(n.lane, n.c, n.text, int(n.chars), int(n.lines))
+	}
+	b.finish()
 	for _, r := range d.sites.seen() {
 		f.sites.of(r.site).see(r.from, r.to)
 	}
@@ -84,6 +91,9 @@ func (d *Doc) Revision() uint64 { return d.revision }
 
 // Insert puts text, which must be valid UTF-8, before the code point at pos.
 func (d *Doc) Insert(pos int, text string) error {
+	if pos > 0 && pos == d.typingAt && d.typeKey(text) {
+		return nil
+	}
 	switch {
 	case pos < 0 || pos > d.tree.chars:
 		return fmt.Errorf("insert at %d is out of range: the text has %d characters", pos, d.tree.chars)
@@ -107,9 +117,24 @@ func (d *Doc) Insert(pos int, text string) error {
 	} else if err := d.insertInGap(pos, text, chars); err != nil {
 		return err
 	}
-	d.fingerStart = pos + chars - int(d.finger.chars)
+	d.fingerStart, d.inserted = pos+chars-int(d.finger.chars), true
 	d.spend(to)
 	return nil
+}
+
+// typeKey is Insert for the commonest edit: one ASCII character that extends the
+// finger's node where it lies in the arena. It declines anything else.
+func (d *Doc) typeKey(key string) bool {
+	n, c := d.finger, d.counter
+	isKey := len(key) == 1 && key[0] < utf8.RuneSelf && d.tree.bytes < MaxSize
+	if !isKey || n.end() != c || len(n.text) == maxPiece || !d.arena.endsWith(n.text, 1) || !d.alloc.typesOn(c, c+1) {
+		return false
+	}
+	d.tree.setText(n, d.arena.extendByte(len(n.text), key[0]), 1, countLines(key))
+	d.typingAt++
+	d.inserted = true
+	d.spend(c + 1)
+	return true
 }
 
 // insertInGap chooses the weights of an insert, and leaves the finger on its last node.
@@ -197,20 +222,25 @@ func (d *Doc) spend(next uint64) {
 	d.sites.of(d.alloc.site).see(d.counter, next)
 	d.counter = next
 	d.revision++
-	d.arena.sweep(&d.tree)
+	d.arena.tidy(&d.tree)
 }
 
 // at returns the node that holds a position below Len, and the offset in it.
 func (d *Doc) at(pos int) (*node, int) {
-	if n := d.finger; n != nil {
-		switch offset := pos - d.fingerStart; {
-		case uint(offset) < uint(n.chars):
-			return n, offset
-		case offset == int(n.chars):
-			return n.next(), 0
-		case offset == -1:
+	n, offset := d.finger, pos-d.fingerStart
+	if n == nil || d.fingerStart == nowhere {
+		return d.tree.at(pos)
+	}
+	for range fingerReach {
+		switch {
+		case offset < 0:
 			n = n.prev()
-			return n, int(n.chars) - 1
+			offset += int(n.chars)
+		case offset >= int(n.chars):
+			offset -= int(n.chars)
+			n = n.next()
+		default:
+			return n, offset
 		}
 	}
 	return d.tree.at(pos)

@@ -3,6 +3,7 @@ package crdt
 import (
 	"bytes"
 	"errors"
+	"io"
 	"math"
 	"slices"
 	"strings"
@@ -160,6 +161,61 @@ func TestDeletedTextIsLetGo(t *testing.T) {
 		if d.arena.held > 5*minBlock || strings.Contains(d.arena.block.String(), "secret") {
 			t.Errorf("%d bytes of text are held", d.arena.held)
 		}
+	}
+}
+
+// A large text is swept over many edits, and they may remove the very node that is next.
+func TestALargeTextIsSweptInSteps(t *testing.T) {
+	rng := seeded(1)
+	text := strings.Repeat("0123456789abcde\n", 8*sweepStep/16)
+	d := New(1)
+	if used := allocated(func() { check(t, d.Insert(0, text)) }); used > uint64(len(text)/4) {
+		t.Errorf("the first insert of %d bytes took %d more", len(text), used)
+	}
+	check(t, d.Delete(0, len(text)/2))
+	want, edits := text[len(text)/2:], 0
+	for ; d.arena.sweep != nil; edits++ {
+		pos, n := d.tree.start(d.arena.sweep)-rng.IntN(3), 1+rng.IntN(2*maxPiece)
+		n = min(n, d.Len()-pos)
+		check(t, d.Delete(pos, n))
+		want = want[:pos] + want[pos+n:]
+	}
+	wantText(t, d, want)
+	if edits < 3 || d.arena.held < d.Size() || d.arena.held > d.Size()+d.Size()/8 {
+		t.Errorf("after %d edits, %d bytes are held for %d", edits, d.arena.held, d.Size())
+	}
+}
+
+func TestTypingByTurnsCopiesLittle(t *testing.T) {
+	const keys = 5000
+	a, b, reader := threeSites(t, "|")
+	var deltas []Delta
+	for i := range keys {
+		check(t, errors.Join(a.Insert(i, "a"), b.Insert(i+1, "b")))
+		deltas = append(deltas, a.Flush(), b.Flush())
+	}
+	used := allocated(func() {
+		for _, delta := range deltas {
+			check(t, reader.Merge(delta))
+		}
+	})
+	wantText(t, reader, strings.Repeat("a", keys)+"|"+strings.Repeat("b", keys))
+	if each := used / (2 * keys); each > 4*copyEach || reader.tree.nodes > keys/8 {
+		t.Errorf("a key took %d bytes, and all took %d nodes", each, reader.tree.nodes)
+	}
+}
+
+func TestWriteTo(t *testing.T) {
+	d := New(1)
+	check(t, errors.Join(d.Insert(0, randomText(seeded(1), 3000)), d.Insert(7, "inside")))
+	var out strings.Builder
+	if size, err := d.WriteTo(&out); err != nil || int(size) != d.Size() || out.String() != d.String() {
+		t.Errorf("wrote %d of %d bytes: %v", size, d.Size(), err)
+	}
+	r, w := io.Pipe()
+	check(t, r.Close())
+	if size, err := d.WriteTo(w); size != 0 || !errors.Is(err, io.ErrClosedPipe) {
+		t.Errorf("a closed pipe took %d bytes, and gave %v", size, err)
 	}
 }
 

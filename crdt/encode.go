@@ -14,10 +14,7 @@ func (d Delta) MarshalBinary() ([]byte, error) {
 	if len(d.covers) < len(d.deleted) {
 		ranges, flags = d.covers, flagCovers
 	}
-	textSize := 0
-	for i := range d.runs {
-		textSize += len(d.runs[i].text)
-	}
+	textSize := textSize(d.runs)
 	if textSize > maxExpanded {
 		return nil, errExpanded
 	}

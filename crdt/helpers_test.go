@@ -113,12 +113,17 @@ func checkInvariants(t testing.TB, d *Doc) {
 		t.Fatalf("totals are %d, %d and %d bytes; the nodes hold %d, %d and %d",
 			d.Len(), d.Lines()-1, d.Size(), chars, lines, len(d.String()))
 	}
-	nodes, last, seen := 0, begin, d.sites.seen()
+	settled := tree{root: d.tree.root}
+	nodes, start, last, seen := 0, 0, begin, d.sites.seen()
 	for n := d.tree.after(nil); n != nil; n = n.next() {
 		if !last.less(n.weight(0)) || !n.weight(0).less(end) {
 			t.Fatalf("%v is not after %v", n.weight(0), last)
 		}
-		if d.sites.all[n.lane.site].firstLive(n.c, n.end()) != (nodeSlice{n, 0, int(n.chars)}) {
+		if next := n.next(); next != nil && next.prev() != n || settled.start(n) != start {
+			t.Fatalf("%q is chained out of the tree's order", n.text)
+		}
+		start += int(n.chars)
+		if d.sites.indexed && d.sites.all[n.lane.site].firstLive(n.c, n.end()) != (nodeSlice{n, 0, int(n.chars)}) {
 			t.Fatalf("the index does not find %q", n.text)
 		}
 		if r := n.whole(); !seen.from(r.ids()).contains(idSet{r.ids()}) {
@@ -126,12 +131,15 @@ func checkInvariants(t testing.TB, d *Doc) {
 		}
 		nodes, last = nodes+1, weight{n.lane, n.end() - 1}
 	}
+	if nodes != d.tree.nodes {
+		t.Fatalf("%d nodes are counted as %d", nodes, d.tree.nodes)
+	}
 	for _, site := range d.sites.all {
 		for _, block := range site.live.blocks {
 			nodes -= len(block)
 		}
 	}
-	if nodes != 0 {
+	if d.sites.indexed && nodes != 0 {
 		t.Fatalf("the tree has %d nodes more than the index", nodes)
 	}
 	for i, r := range seen {

@@ -7,6 +7,10 @@ type idRange struct{ site, from, to uint64 }
 
 func (r *idRange) has(w weight) bool { return r.from <= w.c && w.c < r.to && w.lane.site == r.site }
 
+func (r idRange) contains(s idRange) bool {
+	return r.site == s.site && r.from <= s.from && s.to <= r.to
+}
+
 // endsBefore reports whether r lies wholly before s, in order of site and counter.
 func (r idRange) endsBefore(s idRange) bool {
 	return r.site < s.site || r.site == s.site && r.to <= s.from
@@ -34,7 +38,7 @@ func newIDSet(ranges []idRange) (set idSet, repeats bool) {
 	return set, repeats
 }
 
-// extended appends r, which must lie after all of s.
+// extended appends r, or joins it to the last range. That gives a set only if r lies after all of s.
 func (s idSet) extended(r idRange) idSet {
 	if n := len(s); n > 0 && s[n-1].site == r.site && s[n-1].to == r.from {
 		s[n-1].to = r.to
@@ -100,6 +104,9 @@ type idBag struct {
 func (b *idBag) add(r idRange) {
 	if r.from >= r.to {
 		return
+	}
+	if b.ranges == nil {
+		b.ranges = make([]idRange, 0, 2) // a delete is two ranges
 	}
 	if b.ranges = append(b.ranges, r); len(b.ranges) > 2*b.tidied+32 {
 		set, _ := newIDSet(b.ranges)

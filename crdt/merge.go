@@ -11,8 +11,10 @@ func (d *Doc) Merge(delta Delta) error {
 func (d *Doc) merge(delta Delta) {
 	if len(d.sites.all) == 0 && len(delta.runs) > 1 {
 		d.changing()
-		d.fill(delta.runs)
-		d.arena.compact(&d.tree)
+		size := textSize(delta.runs)
+		if d.fill(delta.runs, size); size < shareFrom {
+			d.arena.move(&d.tree) // a little text may be scattered over another document's blocks
+		}
 	} else {
 		for _, ids := range delta.deleted {
 			d.removeIDs(ids)
@@ -29,13 +31,13 @@ func (d *Doc) merge(delta Delta) {
 	if overtaken {
 		d.takeSite(d.alloc.site)
 	}
-	d.arena.sweep(&d.tree)
+	d.arena.tidy(&d.tree)
 }
 
 // Removes returns how many of d's characters merging a delta would remove.
 func (d *Doc) Removes(delta Delta) int {
 	count := 0
-	for part := range d.sites.liveIn(delta.deleted...) {
+	for part := range d.index().liveIn(delta.deleted...) {
 		count += part.to - part.from
 	}
 	return count
@@ -49,8 +51,11 @@ func (d *Doc) changing() {
 
 func (d *Doc) removeIDs(ids idRange) {
 	site := d.sites.of(ids.site)
-	for ids.from < ids.to {
-		part := site.firstLive(ids.from, ids.to)
+	if site.last == nil {
+		return
+	}
+	for ids.to = min(ids.to, site.last.value); ids.from < ids.to; {
+		part := d.firstLive(site, ids)
 		if part.node == nil {
 			return
 		}
@@ -67,6 +72,15 @@ func (d *Doc) removeIDs(ids idRange) {
 	}
 }
 
+// firstLive returns the first live characters among ids, with a nil node if there are none.
+func (d *Doc) firstLive(site *siteIDs, ids idRange) nodeSlice {
+	if n := d.finger; n != nil && n.holds(ids.site, ids.from) {
+		return nodeSlice{n, int(ids.from - n.c), int(min(ids.to, n.end()) - n.c)}
+	}
+	d.index()
+	return site.firstLive(ids.from, ids.to)
+}
+
 func (d *Doc) addUnseen(r *run) {
 	site := d.sites.of(r.lane.site)
 	for c, text := r.c, r.text; text != ""; {
@@ -74,28 +88,35 @@ func (d *Doc) addUnseen(r *run) {
 		if from == to {
 			return
 		}
-		text = text[skipChars(text, int(from-c)):]
+		if from > c {
+			text = text[skipChars(text, int(from-c)):]
+		}
 		size := len(text)
 		if to < r.end() {
 			size = skipChars(text, int(to-from))
 		}
-		d.place(weight{r.lane, from}, text[:size], int(to-from))
+		d.place(site, weight{r.lane, from}, text[:size], int(to-from))
 		c, text = to, text[size:]
 	}
 }
 
 // place adds a run of unseen characters, around any that came before it and lie inside it.
-func (d *Doc) place(w weight, text string, chars int) {
+func (d *Doc) place(site *siteIDs, w weight, text string, chars int) {
 	d.changing()
 	for chars > 0 {
-		prev, next, room := d.openGap(w)
+		prev, next, room := d.openGap(site, w)
 		count, size := chars, len(text)
 		if room < w.c+uint64(chars) {
 			count = int(room - w.c)
 			size = skipChars(text, count)
 		}
-		w.lane = adopt(w.lane, prev, next)
+		if prev != nil && prev.lane.hash == w.lane.hash {
+			w.lane = prev.lane
+		} else {
+			w.lane = adopt(w.lane, prev, next)
+		}
 		d.finger = d.addText(prev, w, text[:size], count)
+		site.finger = d.finger
 		d.rejoin(d.finger, next)
 		w.c, text, chars = w.c+uint64(count), text[size:], chars-count
 	}
@@ -103,17 +124,55 @@ func (d *Doc) place(w weight, text string, chars int) {
 
 // openGap returns the nodes on either side of w, splitting one if need be, and
 // the first c of w's lane that lies past that gap.
-func (d *Doc) openGap(w weight) (prev, next *node, room uint64) {
-	if prev = d.finger; prev != nil && prev.charsBefore(w) == int(prev.chars) {
-		next = prev.next()
-		if room = roomBefore(next, w.lane); room > w.c {
-			return prev, next, room
-		}
+func (d *Doc) openGap(site *siteIDs, w weight) (prev, next *node, room uint64) {
+	prev = site.finger
+	if room = d.gapAt(prev, w); room == 0 && d.finger != prev {
+		prev = d.finger
+		room = d.gapAt(prev, w)
+	}
+	if room == 0 {
+		prev = d.parentOf(w)
+		room = d.gapAt(prev, w)
+	}
+	if room > 0 {
+		return prev, prev.next(), room
 	}
 	prev, count := d.tree.before(w)
 	d.split(prev, count)
 	next = d.tree.after(prev)
 	return prev, next, roomBefore(next, w.lane)
+}
+
+// gapAt tries a guess: if w lies in n or just after it, it makes n end there and returns the room. Otherwise it returns 0.
+func (d *Doc) gapAt(n *node, w weight) uint64 {
+	if n == nil || n.chars == 0 {
+		return 0
+	}
+	count := n.charsBefore(w)
+	if count == 0 {
+		return 0
+	}
+	if count < int(n.chars) {
+		d.split(n, count)
+	}
+	if room := roomBefore(n.next(), w.lane); room > w.c {
+		return room
+	}
+	return 0
+}
+
+// parentOf guesses by ID at the node that w was typed into. It may return any node, or nil.
+func (d *Doc) parentOf(w weight) *node {
+	parent := w.lane.prefix()
+	if !d.sites.indexed || parent.lane == nil || parent.c == infinity {
+		return nil
+	}
+	if site := d.sites.all[parent.lane.site]; site != nil {
+		if e := site.live.at(site.live.seek(parent.c)); e != nil {
+			return e.value
+		}
+	}
+	return nil
 }
 
 func roomBefore(next *node, l *lane) uint64 {

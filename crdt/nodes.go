@@ -10,8 +10,13 @@ func (n *node) absorbs(w weight, text string) bool {
 // addText puts a run after prev, or first if prev is nil, and returns the node in which it ends.
 func (d *Doc) addText(prev *node, first weight, text string, chars int) *node {
 	if prev != nil && prev.absorbs(first, text) {
-		d.tree.setText(prev, d.arena.join(prev.text, text), chars, countLines(text))
-		return prev
+		if joined := d.arena.join(prev.text, text, d.revision); joined != "" {
+			d.tree.setText(prev, joined, chars, countLines(text))
+			return prev
+		}
+	}
+	if len(text) >= shareFrom && d.tree.chars == 0 {
+		return d.fill([]run{{first.lane, first.c, text, chars}}, len(text))
 	}
 	for len(text) > maxPiece {
 		piece := headBytes(text, maxPiece)
@@ -23,7 +28,8 @@ func (d *Doc) addText(prev *node, first weight, text string, chars int) *node {
 }
 
 func (d *Doc) addNode(prev *node, first weight, text string, chars int) *node {
-	n := &node{lane: first.lane, c: first.c}
+	n := d.tree.newNode()
+	n.lane, n.c = first.lane, first.c
 	d.tree.insertAfter(prev, n)
 	d.tree.setText(n, d.arena.store(text), chars, countLines(text))
 	d.sites.add(n)
@@ -31,26 +37,23 @@ func (d *Doc) addNode(prev *node, first weight, text string, chars int) *node {
 }
 
 func (d *Doc) removeNode(n *node) {
+	if d.arena.sweep == n {
+		d.arena.sweep = n.next()
+	}
 	d.sites.remove(n)
 	d.tree.remove(n)
 }
 
-// fill gives an empty document its runs, sharing their text. It is several times as quick as adding each.
-func (d *Doc) fill(runs []run) {
-	nodes := make([]*node, 0, len(runs))
+// fill gives a document with no text its runs, and returns the last node. It
+// shares their text, which keeps so many bytes in memory.
+func (d *Doc) fill(runs []run, held int) *node {
+	b := d.tree.builder(len(runs) + held/maxPiece)
 	for i := range runs {
-		r := &runs[i]
-		for c, text := r.c, r.text; text != ""; {
-			piece := headBytes(text, maxPiece)
-			n := &node{lane: r.lane, c: c, text: piece, chars: uint16(r.chars), lines: uint16(countLines(piece))}
-			if len(piece) < len(r.text) {
-				n.chars = uint16(countChars(piece))
-			}
-			nodes, c, text = append(nodes, n), n.end(), text[len(piece):]
-		}
+		b.add(runs[i])
 	}
-	d.tree.build(nodes)
-	d.sites.index(nodes)
+	d.arena.held += held
+	d.sites.indexed = false
+	return b.finish()
 }
 
 // split makes offset the end of n, which may be nil, so that text can go there.
@@ -60,7 +63,8 @@ func (d *Doc) split(n *node, offset int) {
 	if n == nil || offset == int(n.chars) {
 		return
 	}
-	tail := &node{lane: n.lane, c: n.c + uint64(offset), text: n.text[n.byteOffset(offset):], chars: n.chars - uint16(offset)}
+	tail := d.tree.newNode()
+	tail.lane, tail.c, tail.text, tail.chars = n.lane, n.c+uint64(offset), n.text[n.byteOffset(offset):], n.chars-uint16(offset)
 	if n.lines > 0 {
 		tail.lines = uint16(countLines(tail.text))
 	}
@@ -70,10 +74,13 @@ func (d *Doc) split(n *node, offset int) {
 
 // rejoin undoes a split, if next continues n. Either may be nil.
 func (d *Doc) rejoin(n, next *node) {
-	if n != nil && next != nil && n.absorbs(next.weight(0), next.text) {
-		text, chars, lines := next.text, int(next.chars), int(next.lines)
+	if n == nil || next == nil || !n.absorbs(next.weight(0), next.text) {
+		return
+	}
+	if joined := d.arena.join(n.text, next.text, d.revision); joined != "" {
+		chars, lines := int(next.chars), int(next.lines)
 		d.removeNode(next)
-		d.tree.setText(n, d.arena.join(n.text, text), chars, lines)
+		d.tree.setText(n, joined, chars, lines)
 	}
 }
 
@@ -94,7 +101,7 @@ func (d *Doc) erase(part nodeSlice) {
 	if part.from == 0 {
 		kept = n.text[to:]
 		n.c += uint64(part.to)
-	} else {
+	} else if part.to < int(n.chars) {
 		d.split(n, part.to)
 	}
 	d.tree.setText(n, kept, part.from-part.to, -countLines(gone))

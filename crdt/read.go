@@ -1,6 +1,7 @@
 package crdt
 
 import (
+	"io"
 	"iter"
 	"strings"
 )
@@ -19,6 +20,18 @@ func (d *Doc) String() string {
 		b.WriteString(n.text)
 	}
 	return b.String()
+}
+
+// WriteTo implements io.WriterTo. It writes the text in short pieces, and never holds a copy of it all.
+func (d *Doc) WriteTo(w io.Writer) (int64, error) {
+	var written int64
+	for n := d.tree.first(); n != nil; n = n.next() {
+		size, err := io.WriteString(w, n.text)
+		if written += int64(size); err != nil {
+			return written, err
+		}
+	}
+	return written, nil
 }
 
 // Slice returns the code points [from, to), as far as the text has them.

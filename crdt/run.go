@@ -36,6 +36,14 @@ func (r *run) takeText(text string, chars int) run {
 	return head
 }
 
+func textSize(runs []run) int {
+	size := 0
+	for i := range runs {
+		size += len(runs[i].text)
+	}
+	return size
+}
+
 func (s nodeSlice) ids() idRange {
 	return idRange{s.lane.site, s.c + uint64(s.from), s.c + uint64(s.to)}
 }

@@ -11,17 +11,26 @@ type siteIDs struct {
 	site uint64
 	// seen maps the start of each range of counters met to its end. Ranges never touch.
 	seen sortedMap[uint64]
+	last *entry[uint64] // of seen, or nil
 	// live maps to each node from the c that it began with. That key stays when
 	// the node's first characters go, since deleted IDs never come back.
 	live sortedMap[*node]
+	// finger is where the site's last merged text went. The node may since have been removed, or used again.
+	finger *node
 }
 
 // see adds the counters [from, to) to those met.
 func (s *siteIDs) see(from, to uint64) {
-	if last := s.seen.last(); last != nil && last.value == from {
-		last.value = to
-		return
+	if s.last != nil && s.last.value == from {
+		s.last.value = to
+	} else {
+		s.seeApart(from, to)
 	}
+}
+
+// seeApart is see for counters that do not simply follow the last.
+func (s *siteIDs) seeApart(from, to uint64) {
+	defer func() { s.last = s.seen.last() }()
 	at := s.seen.seek(from)
 	e := s.seen.at(at)
 	if e != nil && e.value < from {
@@ -45,6 +54,9 @@ func (s *siteIDs) see(from, to uint64) {
 
 // firstUnseen returns the first stretch of [from, to) that was not met. It is empty if there is none.
 func (s *siteIDs) firstUnseen(from, to uint64) (uint64, uint64) {
+	if s.last == nil || s.last.value <= from {
+		return from, to
+	}
 	at := s.seen.seek(from)
 	e := s.seen.at(at)
 	if e != nil && e.key <= from {
@@ -91,33 +103,55 @@ func (s *siteIDs) firstLive(from, to uint64) nodeSlice {
 type siteTable struct {
 	all    map[uint64]*siteIDs
 	recent *siteIDs
+	// indexed tells whether the sites' live maps are kept. They are made on first need, which typing is not.
+	indexed bool
 }
 
 // of returns a site's entry, adding it if need be.
 func (t *siteTable) of(site uint64) *siteIDs {
 	if t.recent == nil || t.recent.site != site {
-		if t.recent = t.all[site]; t.recent == nil {
-			t.recent = &siteIDs{site: site}
-			t.all[site] = t.recent
-		}
+		t.find(site)
 	}
 	return t.recent
 }
 
-func (t *siteTable) add(n *node) { t.of(n.lane.site).live.insert(n.c, n) }
-
-func (t *siteTable) remove(n *node) {
-	live := &t.of(n.lane.site).live
-	live.remove(live.seek(n.c))
+func (t *siteTable) find(site uint64) {
+	if t.recent = t.all[site]; t.recent == nil {
+		t.recent = &siteIDs{site: site}
+		t.all[site] = t.recent
+	}
 }
 
-// index fills an empty index. It adds the nodes in order of ID, so that each is an append.
-func (t *siteTable) index(nodes []*node) {
-	order := make([]idRange, len(nodes))
-	for i, n := range nodes {
-		order[i] = idRange{site: n.lane.site, from: n.c, to: uint64(i)} // to only carries the index
+func (t *siteTable) add(n *node) {
+	if t.indexed {
+		t.of(n.lane.site).live.insert(n.c, n)
+	}
+}
+
+func (t *siteTable) remove(n *node) {
+	if t.indexed {
+		live := &t.of(n.lane.site).live
+		live.remove(live.seek(n.c))
+	}
+}
+
+// index returns the sites with their live maps, and makes those if need be.
+func (d *Doc) index() *siteTable {
+	if !d.sites.indexed {
+		d.sites.addAll(&d.tree)
+	}
+	return &d.sites
+}
+
+// addAll adds the nodes in order of ID, so that each is an append.
+func (t *siteTable) addAll(text *tree) {
+	nodes, order := make([]*node, 0, text.nodes), make([]idRange, 0, text.nodes)
+	for n := text.first(); n != nil; n = n.next() {
+		order = append(order, idRange{site: n.lane.site, from: n.c, to: uint64(len(nodes))}) // to only carries the index
+		nodes = append(nodes, n)
 	}
 	sortRanges(order)
+	t.indexed = true
 	for _, id := range order {
 		t.add(nodes[id.to])
 	}

@@ -37,7 +37,7 @@ func (d *Doc) Locate(s Span) []Range {
 		return nil
 	}
 	var found []Range
-	for part := range d.sites.liveIn(idRange{s.Site, s.Counter, s.Counter + uint64(s.Len)}) {
+	for part := range d.index().liveIn(idRange{s.Site, s.Counter, s.Counter + uint64(s.Len)}) {
 		start := d.tree.start(part.node)
 		found = append(found, Range{start + part.from, start + part.to})
 	}

@@ -6,7 +6,8 @@ const maxPiece = 1024
 // A node is a run, or a piece of a long one: characters of one lane with consecutive c.
 type node struct {
 	left, right, parent *node
-	leftChars           int // in the left subtree
+	earlier, later      *node // its neighbours in the text
+	leftChars           int   // in the left subtree
 	leftLines           int
 	lane                *lane
 	c                   uint64 // of the first character
@@ -19,6 +20,9 @@ func (n *node) weight(offset int) weight { return weight{n.lane, n.c + uint64(of
 
 // end returns the c just after n's last.
 func (n *node) end() uint64 { return n.c + uint64(n.chars) }
+
+// holds reports whether n has the character with an ID.
+func (n *node) holds(site, c uint64) bool { return c-n.c < uint64(n.chars) && n.lane.site == site }
 
 // weightBefore returns the weight of the character before n's offset, in n or not.
 func (n *node) weightBefore(offset int) weight {
@@ -44,46 +48,41 @@ func (n *node) byteOffset(offset int) int {
 	return skipChars(n.text, offset)
 }
 
-func (n *node) leftmost() *node {
-	for n.left != nil {
-		n = n.left
-	}
-	return n
-}
-
-func (n *node) next() *node {
-	if n.right != nil {
-		return n.right.leftmost()
-	}
-	for n.parent != nil && n.parent.right == n {
-		n = n.parent
-	}
-	return n.parent
-}
-
-func (n *node) prev() *node {
-	if n.left != nil {
-		for n = n.left; n.right != nil; {
-			n = n.right
-		}
-		return n
-	}
-	for n.parent != nil && n.parent.left == n {
-		n = n.parent
-	}
-	return n.parent
-}
+func (n *node) next() *node { return n.later }
+func (n *node) prev() *node { return n.earlier }
 
 // A tree is a red-black tree of nodes in weight order. No node is empty, and
 // each knows the code points and newlines of its left subtree.
 type tree struct {
 	root                *node
 	chars, lines, bytes int
+	nodes               int
 
 	// The sums above the node last changed are corrected only when they are next
 	// needed, so that a word costs one walk to the root, not one for each key.
 	changed              *node
 	owedChars, owedLines int
+
+	spare  *node // removed nodes to use again, chained by later
+	spares int
+}
+
+const maxSpares = 16
+
+func (t *tree) newNode() *node {
+	n := t.spare
+	if n == nil {
+		return new(node)
+	}
+	t.spare, t.spares, n.later = n.later, t.spares-1, nil
+	return n
+}
+
+// recycle empties a removed node, so that a slab or a finger that keeps it keeps nothing else.
+func (t *tree) recycle(n *node) {
+	if *n = (node{}); t.spares < maxSpares {
+		t.spare, t.spares, n.later = n, t.spares+1, t.spare
+	}
 }
 
 // settle makes every sum right. Call it before reading one, or changing the tree's shape.
@@ -96,13 +95,18 @@ func (t *tree) settle() {
 
 // after returns the node that follows n, or the first if n is nil.
 func (t *tree) after(n *node) *node {
-	switch {
-	case n != nil:
+	if n != nil {
 		return n.next()
-	case t.root != nil:
-		return t.root.leftmost()
 	}
-	return nil
+	return t.first()
+}
+
+func (t *tree) first() *node {
+	n := t.root
+	for n != nil && n.left != nil {
+		n = n.left
+	}
+	return n
 }
 
 // at returns the node that holds a position below t.chars, and the offset in it.

@@ -1,0 +1,72 @@
+package crdt
+
+import "math/bits"
+
+// slabNodes is how many nodes a builder allocates at once. One live node keeps them all in memory.
+const slabNodes = 64
+
+// A builder fills an empty tree with runs that come in order. It is several times as quick as adding each.
+type builder struct {
+	tree        *tree
+	slab        []node
+	first, last *node
+	count       int
+	expected    int
+}
+
+func (t *tree) builder(nodes int) builder { return builder{tree: t, expected: nodes} }
+
+// add cuts r into nodes, which share its text.
+func (b *builder) add(r run) {
+	for len(r.text) > maxPiece {
+		b.add(r.takeBytes(maxPiece))
+	}
+	b.addNode(r.lane, r.c, r.text, r.chars, countLines(r.text))
+}
+
+func (b *builder) addNode(l *lane, c uint64, text string, chars, lines int) {
+	if len(b.slab) == 0 {
+		b.slab = make([]node, min(max(b.expected-b.count, 1), slabNodes))
+	}
+	n := &b.slab[0]
+	n.lane, n.c, n.text, n.chars, n.lines, n.earlier = l, c, text, uint16(chars), uint16(lines), b.last
+	if b.last == nil {
+		b.first = n
+	} else {
+		b.last.later = n
+	}
+	b.slab, b.last = b.slab[1:], n
+	b.count++
+}
+
+// finish makes the tree, and returns its last node.
+func (b *builder) finish() *node {
+	*b.tree = tree{nodes: b.count}
+	if b.count > 0 {
+		b.tree.root = b.subtree(b.count, bits.Len(uint(b.count+1))-1)
+	}
+	return b.last
+}
+
+// subtree takes the next count nodes and halves them evenly, so that the first
+// blacks levels are full. What lies below them is red.
+func (b *builder) subtree(count, blacks int) *node {
+	t := b.tree
+	chars, lines := t.chars, t.lines
+	var left *node
+	if count > 1 {
+		left = b.subtree(count/2, blacks-1)
+	}
+	n := b.first
+	b.first = n.later
+	n.red, n.leftChars, n.leftLines = blacks == 0, t.chars-chars, t.lines-lines
+	t.chars, t.lines, t.bytes = t.chars+int(n.chars), t.lines+int(n.lines), t.bytes+len(n.text)
+	if left != nil {
+		n.left, left.parent = left, n
+	}
+	if count > 2 {
+		n.right = b.subtree((count-1)/2, blacks-1)
+		n.right.parent = n
+	}
+	return n
+}
