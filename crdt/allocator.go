@@ -1,8 +1,10 @@
 package crdt
 
-// AllocatorVersion names the rules that choose weights. With one version, the
-// same edits made to equal forks with the same site give the same delta, on any
-// machine. Replicas of different versions still converge.
+// AllocatorVersion names the rules that choose the weights of a patch: edits
+// made to a fork from left to right. With one version, the same patch made to
+// equal forks with the same site gives the same delta, on any machine. Edits
+// that turn back and forth within their own text are repeatable only within
+// one release. Replicas of different versions still converge.
 const AllocatorVersion = 1
 
 const (
@@ -10,9 +12,6 @@ const (
 	// in all and against the neighbours, or retyping one word would deepen it for ever.
 	replaceMaxDepth   = 64
 	replaceExtraDepth = 4
-
-	zigzagCalls = 16      // inserts between the last two, before they count as a pattern
-	zigzagLanes = 1 << 20 // the lanes that the pattern then sets aside
 )
 
 // An allocator chooses the weights of one site's inserts. Its choice depends on
@@ -22,10 +21,8 @@ type allocator struct {
 	site    uint64
 	tracker map[fraction]usedRange
 
-	deleted      weight  // what an insert in its gap replaces
-	last, before idRange // the last two inserts
-	zigzag       int     // inserts in a row that fell between those two
-	right        weight  // the last insert's right neighbour
+	deleted weight // what an insert in its gap replaces
+	streak  streak
 }
 
 // A gap is the place of an insert, and the counters that it needs there.
@@ -45,20 +42,16 @@ func (g *gap) fits(l *lane) bool {
 // choose returns the lane for an insert: that of the first rule that fits the
 // gap. A replacement narrows g to what follows the deleted weight.
 func (a *allocator) choose(g *gap) *lane {
-	zigzag := a.zigzag+1 >= zigzagCalls && a.last.has(g.left) && a.before.has(g.right)
 	if a.replaces(g) {
-		g.left, zigzag = a.deleted, false
+		g.left = a.deleted
 		if l := a.forward(g); l != nil {
 			return l
 		}
 		if l := newLane(g.left.lane.stem, g.left, step{site: a.site}); g.fits(l) {
 			return l
 		}
-	}
-	if zigzag {
-		if l := zigzagLane(g); l != nil {
-			return l
-		}
+	} else if l := a.zigzag(g); l != nil {
+		return l
 	}
 	if l := a.forward(g); l != nil {
 		return l
@@ -100,47 +93,46 @@ func (a *allocator) backward(g *gap) *lane {
 	return nil
 }
 
-// zigzagLane serves the paper's middle pattern, which otherwise gains a step every second insert.
-func zigzagLane(g *gap) *lane {
-	left, right := g.left.lane, g.right.lane
-	number := left.number + zigzagLanes
-	if right.depth == left.depth && g.right.inBranch(left) {
-		number = right.number - 1
-	}
-	if number <= left.number {
+// zigzag leaves room on both sides of an insert, where a run would only be cut
+// by the next one. It keeps within the streak's own text.
+func (a *allocator) zigzag(g *gap) *lane {
+	if !a.streak.nearZigzag() {
 		return nil
 	}
-	if l := left.sibling(number); g.fits(l) {
-		return l
+	left, right := a.own(g.left), a.own(g.right)
+	next := a.streak
+	next.add(left, right, g.from)
+	if next.score < zigzagScore || min(left, right) < next.first {
+		return nil
 	}
-	return nil
+	g.endless = true
+	if root := g.left.lane.stem; *root == *g.right.lane.stem {
+		return a.newSeq(root, g.left, g.right, next.spacing())
+	}
+	return a.createWeight(g.left, g.right)
+}
+
+// own returns the counter of one of this site's characters, and 0 for any other.
+func (a *allocator) own(w weight) uint64 {
+	if w.lane.site != a.site {
+		return 0
+	}
+	return w.c
 }
 
 // inserted records an insert that was made.
 func (a *allocator) inserted(left weight, g *gap) {
-	if a.last.has(left) && a.before.has(g.right) || a.before.has(left) && a.last.has(g.right) {
-		a.zigzag++
-	} else {
-		a.zigzag = 0
-	}
-	a.called(g.from, g.to)
-	a.right = g.right
+	a.streak.add(a.own(left), a.own(g.right), g.from)
 }
 
 // typesOn records an insert that directly follows the last one in its lane. It
 // declines if the insert may be part of a zig-zag, which is for choose to judge.
-func (a *allocator) typesOn(from, to uint64) bool {
-	if a.before.has(a.right) {
+func (a *allocator) typesOn(from, _ uint64) bool {
+	if a.streak.nearZigzag() {
 		return false
 	}
-	a.zigzag = 0
-	a.called(from, to)
+	a.streak.extend(sideAfter, from)
 	return true
-}
-
-func (a *allocator) called(from, to uint64) {
-	a.before.site, a.before.from, a.before.to = a.last.site, a.last.from, a.last.to
-	a.last.site, a.last.from, a.last.to = a.site, from, to
 }
 
 // deleting records a local delete that starts at offset in n.

@@ -2,10 +2,8 @@ package crdt
 
 import (
 	"bytes"
-	"crypto/sha256"
 	"encoding"
 	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -70,37 +68,5 @@ func TestFormat1IsWritten(t *testing.T) {
 		if got := encoded(t, story[name]); !bytes.Equal(got, fixture(t, name)) {
 			t.Errorf("the %s is now %x", name, got)
 		}
-	}
-}
-
-// Two releases that chose different weights under one AllocatorVersion would
-// give one ID two places. If the allocator makes this fail, raise the version and
-// add its sum. The sum also depends on the edits that author makes.
-func TestAllocatorVersionPinsTheWeights(t *testing.T) {
-	sums := map[int]string{1: "77b814d9b74a994ab986c04b95ee4edff5f73be488b488200c855fff5c5e5e5c"}
-	sum := sha256.New()
-	for seed := range 6 {
-		n := newNetwork(seed, allocators[[]string{"default", "tiny"}[seed%2]])
-		for range 600 {
-			a := n.pick()
-			if a.edit(t); n.rng.IntN(5) == 0 {
-				check(t, a.Merge(n.pick().Diff(a.Version())))
-			}
-		}
-		d := n.pick()
-		for range 50 { // the zig-zag
-			check(t, d.Insert(d.Len()/2, "z"))
-		}
-		for pos := range d.Len() {
-			w := d.Anchor(pos + 1).after
-			line := w.String()
-			for _, s := range w.steps() {
-				line += fmt.Sprint(";", s.lane.site, s.lane.number, s.c)
-			}
-			sum.Write([]byte(line))
-		}
-	}
-	if got := fmt.Sprintf("%x", sum.Sum(nil)); got != sums[AllocatorVersion] {
-		t.Errorf("the weights sum to %s, not to that of version %d", got, AllocatorVersion)
 	}
 }

@@ -116,7 +116,7 @@ func TestPaperTableOfDepths(t *testing.T) {
 	}{
 		{1000, 32, []Option{WithoutRuns()}},
 		{10_000, 323, []Option{WithoutRuns()}},
-		{10_000, 9, nil},
+		{10_000, 4, nil},
 	} {
 		d := New(1, c.opts...)
 		for range c.inserts {

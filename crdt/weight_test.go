@@ -74,6 +74,9 @@ func TestEveryGapHasRoom(t *testing.T) {
 		if a.deleted.lane != nil && a.deleted.lane.stem.f.p*a.deleted.lane.stem.f.q == 0 {
 			continue // under a sentinel
 		}
+		if rng.IntN(2) == 0 {
+			a.streak = streak{first: 1, last: maxCounter, score: maxScore, turns: rng.Int64N(3) * maxCounted / 2, straights: rng.Int64N(3)}
+		}
 		l := a.choose(new(g))
 		first, last := weight{l, g.from}, weight{l, g.to - 1}
 		if l.site != 2 || plainCompare(g.left, first) >= 0 || plainCompare(last, g.right) >= 0 {
