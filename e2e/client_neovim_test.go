@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"regexp"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/esbt-edit/esbt-edit/internal/session/plugin/protocol"
@@ -34,12 +35,12 @@ func neovimPlugin(t *testing.T) string {
 	return plugin
 }
 
-func (d *device) neovim(plugin, file string) realNeovim {
+func (d *device) neovim(plugin string, more ...string) realNeovim {
 	args, statePath, err := neovim.Prepare(d.t.TempDir(), plugin, d.mustRun("client", "--setup", "nvim"))
 	if err != nil {
 		d.t.Fatal(err)
 	}
-	cmd := exec.Command("nvim", append(args, file)...)
+	cmd := exec.Command("nvim", append(args, more...)...)
 	cmd.Dir, cmd.Env = d.home, d.environ()
 	n := realNeovim{termtest.Start(d.t, cmd, termtest.Options{Width: 200, Height: 40}), d.t, statePath}
 	n.WaitText("Connected")
@@ -148,4 +149,86 @@ func TestRealNeovimFollowsIsRefusedAndLocks(t *testing.T) {
 	nvim.Send(":b first\r")
 	room.kill()
 	nvim.wait("a locked buffer", func(state neovim.State) bool { return !state.Modifiable && strings.HasSuffix(state.Name, "first.txt") })
+}
+
+func TestRealNeovimSavesBeforeItsOpenIsAnswered(t *testing.T) {
+	plugin := neovimPlugin(t)
+	ada := newDevice(t, "ada")
+	ada.write("app/first.txt", "first\n")
+	ada.write("app/old.txt", "old\n")
+	ada.write("app/empty.txt", "")
+	room := ada.serveApp()
+	nvim := ada.neovim(plugin, "app/first.txt")
+	nvim.Send("A!\x1c\x0e")
+	ada.waitFile("app/first.txt", "first!\n")
+	for _, c := range []struct{ name, saved, later string }{
+		{"new.txt", "saved\n", ""}, {"newer.txt", "saved\n", " and more"}, {"old.txt", "oldsaved\n", " and more"}, {"empty.txt", "saved\n", ""},
+	} {
+		room.signal(syscall.SIGSTOP)
+		nvim.Send(":e app/" + c.name + "\rAsaved\x1c\x0e:w\rA" + c.later + "\x1c\x0e")
+		nvim.state()
+		ada.waitFile("app/"+c.name, c.saved)
+		room.signal(syscall.SIGCONT)
+		nvim.wait("the answer", func(state neovim.State) bool { return state.Followed })
+		nvim.Send("I>\x1c\x0e")
+		want := ">" + strings.TrimSuffix(c.saved, "\n") + c.later
+		eventually(t, func() error {
+			text, state := contentOf(ada.path("app/"+c.name)), nvim.state()
+			if strings.TrimSuffix(text, "\n") != want || strings.TrimSuffix(state.Text, "\n") != want {
+				return fmt.Errorf("%s holds %q, and Neovim has %#v", c.name, text, state)
+			}
+			return nil
+		})
+	}
+}
+
+func TestRealNeovimWritesWhatTheRoomDoesNot(t *testing.T) {
+	plugin := neovimPlugin(t)
+	ada := newDevice(t, "ada")
+	ada.write("app/a.txt", "one\ntwo\n")
+	ada.write("app/latin.txt", "caf\xe9 cr\xe8me\n")
+	ada.write("app/.env", "KEY=\n")
+	room := ada.serveApp()
+	followed := func(name string) func(neovim.State) bool {
+		return func(state neovim.State) bool { return state.Followed && strings.HasSuffix(state.Name, name) }
+	}
+
+	// The answer for a.txt makes the plug-in turn off :w in the current buffer, which is the refused one.
+	split := ada.neovim(plugin, "-O", "app/.env", "app/a.txt")
+	split.wait("the answer", followed(".env"))
+	split.Send("Asecret\x1c\x0e:w\r")
+	ada.waitFile("app/.env", "KEY=secret\n")
+
+	nvim := ada.neovim(plugin, "app/a.txt")
+	nvim.wait("the answer", followed("a.txt"))
+	nvim.Send("A!\x1c\x0e:w\r:w a\\ copy\r:2w part\r:1w >> part\r")
+	ada.waitFile("a copy", "one!\ntwo\n")
+	ada.waitFile("part", "two\none!\n")
+	ada.waitFile("app/a.txt", "one!\ntwo\n")
+	nvim.Send("u\x12:w\r")
+	if state := nvim.state(); strings.Contains(state.Messages, "a.txt\"") {
+		t.Errorf("Neovim wrote the shared file itself: %s", state.Messages)
+	}
+
+	nvim.Send(":saveas app/b.txt\r")
+	nvim.wait("the new file", followed("b.txt"))
+	nvim.Send("ggIonly here: \x1c\x0e")
+	ada.waitFile("app/b.txt", "only here: one!\ntwo\n")
+	ada.waitShared("a.txt", "one!\ntwo\n")
+
+	nvim.Send(":e app/latin.txt\r")
+	nvim.wait("the answer", followed("latin.txt"))
+	nvim.Send("A世\x1c\x0e")
+	nvim.WaitText("esbt-edit: not saved, but the room has your keys")
+	nvim.Send("$x")
+	nvim.WaitGone("esbt-edit: not saved")
+
+	nvim.Send(":b a.txt\rggA")
+	nvim.state()
+	room.stop()
+	nvim.wait("a locked buffer", func(state neovim.State) bool { return !state.Modifiable })
+	nvim.Send(" late\x1c\x0e")
+	held := nvim.state().Text
+	nvim.Send(":w rescued\r")
+	ada.waitFile("rescued", held)
 }

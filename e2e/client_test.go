@@ -24,9 +24,9 @@ import (
 // outsideEditor is the model of a plug-in on a real `esbt-edit client`.
 type outsideEditor struct {
 	*plugmodel.Editor
-	device *device
-	cmd    *exec.Cmd
-	stdin  io.Closer
+	device        *device
+	cmd           *exec.Cmd
+	stdin, stdout io.Closer
 }
 
 // outsideEditor starts a client in a folder of the home folder.
@@ -40,7 +40,7 @@ func (d *device) outsideEditor(kind, dir string) *outsideEditor {
 		d.t.Fatal(err, errIn, errOut)
 	}
 	d.t.Cleanup(func() { _, _ = cmd.Process.Kill(), cmd.Wait() })
-	e := &outsideEditor{plugmodel.Connect(d.t, stdout, stdin), d, cmd, stdin}
+	e := &outsideEditor{plugmodel.Connect(d.t, stdout, stdin), d, cmd, stdin, stdout}
 	e.Neovim = kind == "nvim"
 	return e
 }
@@ -76,6 +76,15 @@ func (d *device) editApp(peer, name string) *editor {
 	e.WaitText(name)
 	e.Type(name + "\n")
 	return e
+}
+
+func (d *device) gitInApp(args ...string) {
+	d.t.Helper()
+	cmd := exec.Command("git", append([]string{"-c", "user.name=ada", "-c", "user.email=ada@example.org"}, args...)...)
+	cmd.Dir, cmd.Env = d.path("app"), d.environ()
+	if output, err := cmd.CombinedOutput(); err != nil {
+		d.t.Fatalf("git %q: %v\n%s", args, err, output)
+	}
 }
 
 func TestAnOutsideEditorTakesPartLikeAnyoneElse(t *testing.T) {
@@ -218,14 +227,7 @@ func TestAFormatterOnAStaleSaveUndoesNobodysKey(t *testing.T) {
 func TestGitWritesAFileThatAnOutsideEditorHasOpen(t *testing.T) {
 	t.Parallel()
 	ada := newDevice(t, "ada")
-	git := func(args ...string) {
-		t.Helper()
-		cmd := exec.Command("git", append([]string{"-c", "user.name=ada", "-c", "user.email=ada@example.org"}, args...)...)
-		cmd.Dir, cmd.Env = ada.path("app"), ada.environ()
-		if output, err := cmd.CombinedOutput(); err != nil {
-			t.Fatalf("git %q: %v\n%s", args, err, output)
-		}
-	}
+	git := ada.gitInApp
 	ada.write("app/a.txt", "one\n")
 	git("init", "-b", "main")
 	git("add", ".")
@@ -359,7 +361,7 @@ func TestTheClientsExitCodes(t *testing.T) {
 		if code := e.exitCode(); code != 0 || contentOf(ada.path("app/a.txt")) != want {
 			t.Errorf("after %v the client exited with %d, and the file holds %q", signal, code, contentOf(ada.path("app/a.txt")))
 		}
-		wantAdvice("nothing keeps")
+		wantAdvice("`esbt-edit serve --room app " + ada.path("app") + "`")
 	}
 }
 

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,7 +9,10 @@ import (
 	"net"
 	"os"
 	"os/exec"
+	"os/signal"
 	"strings"
+	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -19,7 +23,7 @@ import (
 
 func init() { register(newClientCommand) }
 
-func newClientCommand(*globals) *cobra.Command {
+func newClientCommand(g *globals) *cobra.Command {
 	var setup, editor string
 	cmd := &cobra.Command{
 		Use:   "client",
@@ -40,7 +44,7 @@ reaches the editor or the serve that keeps the nearest shared folder above it.`,
 				_, err := io.WriteString(cmd.OutOrStdout(), setupLines(setup))
 				return err
 			}
-			return runClient(cmd, editor)
+			return g.runClient(cmd, editor)
 		},
 	}
 	cmd.Flags().StringVar(&setup, "setup", "", "print the lines to paste into the settings of `EDITOR`: nvim, vscode or emacs")
@@ -48,7 +52,7 @@ reaches the editor or the serve that keeps the nearest shared folder above it.`,
 	return cmd
 }
 
-func runClient(cmd *cobra.Command, editor string) error {
+func (g *globals) runClient(cmd *cobra.Command, editor string) error {
 	here, err := os.Getwd()
 	if err != nil {
 		return err
@@ -68,8 +72,7 @@ func runClient(cmd *cobra.Command, editor string) error {
 	}
 	link, err := socket.Dial(root, editor)
 	if errors.Is(err, socket.ErrNobody) {
-		return fmt.Errorf("nothing keeps %s now: start `esbt-edit serve --room NAME %s`, or `esbt-edit` in that folder, and open the file again",
-			root, safetext.ShellWord(root))
+		return fmt.Errorf("nothing keeps %s now: start `%s`, or `esbt-edit` in that folder, and open the file again", root, g.serveCommand(root))
 	}
 	if err != nil {
 		return err
@@ -80,8 +83,21 @@ func runClient(cmd *cobra.Command, editor string) error {
 	return nil
 }
 
+// serveCommand has a placeholder only for a folder whose room is not in this data folder.
+func (g *globals) serveCommand(root string) string {
+	name, _ := g.roomAround(root)
+	command := "esbt-edit serve --room " + safetext.ShellWord(cmp.Or(name, "NAME"))
+	if g.dataDirFlag != "" {
+		command += " --data-dir " + safetext.ShellWord(g.dataDirFlag)
+	}
+	return command + " " + safetext.ShellWord(root)
+}
+
 // relayEditor copies both ways, until the room has gone or has answered all that the editor sent.
+// An editor that quits, or whose terminal closes, may leave its last keys in our input.
 func relayEditor(ctx context.Context, in io.Reader, out io.Writer, link *net.UnixConn) {
+	const lastKeys = 2 * time.Second
+	signal.Ignore(syscall.SIGPIPE) // or an answer to an editor that has gone would end this process
 	go func() {
 		_, _ = io.Copy(link, in)
 		_ = link.CloseWrite()
@@ -90,10 +106,15 @@ func relayEditor(ctx context.Context, in io.Reader, out io.Writer, link *net.Uni
 	go func() {
 		defer close(ended)
 		_, _ = io.Copy(out, link)
+		_, _ = io.Copy(io.Discard, link)
 	}()
 	select {
 	case <-ended:
 	case <-ctx.Done():
+		select {
+		case <-ended:
+		case <-time.After(lastKeys):
+		}
 	}
 }
 

@@ -15,6 +15,24 @@ require("teamtype").config("esbt-edit", {
   root_markers = ".esbt",
 })
 require("teamtype").enable("esbt-edit")
+
+-- The plug-in makes every :write do nothing, without a word. This brings back
+-- :w NAME and :saveas, and a plain :w in a buffer that esbt-edit does not save.
+vim.api.nvim_create_autocmd("CursorMoved", { callback = function()
+  if vim.b.esbt_edit or #vim.api.nvim_get_autocmds({ event = "FileAppendCmd", buffer = vim.fn.bufnr() }) == 0 then return end
+  vim.b.esbt_edit = vim.api.nvim_buf_get_name(0)
+  for event, form in pairs({ BufWriteCmd = "write!", FileWriteCmd = "'[,']write!", FileAppendCmd = "'[,']write! >>" }) do
+    vim.api.nvim_create_autocmd(event, { buffer = 0, callback = function(write)
+      local own, target = vim.b.esbt_edit, vim.fn.fnameescape(write.match)
+      if write.match == own and vim.bo.modifiable and not vim.bo.modified then return end
+      vim.cmd("noautocmd " .. form:gsub("!", (vim.v.cmdbang == 1 and "!" or "") .. vim.v.cmdarg) .. " " .. target)
+      if vim.api.nvim_buf_get_name(0) ~= own then -- after :saveas, this buffer is still the shared file
+        vim.cmd("noautocmd keepalt file " .. vim.fn.fnameescape(own))
+        vim.schedule(function() vim.cmd("hide edit " .. target) end)
+      end
+    end })
+  end
+end })
 `,
 	"vscode": `// Install the Teamtype extension, and add to your user settings.json:
 "teamtype.configs": {

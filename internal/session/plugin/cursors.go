@@ -41,7 +41,10 @@ func (e *editor) Cursor(cursor protocol.Cursor) error {
 	})
 	f.mu.Unlock()
 	e.moveTo(f.document.ID(), cursors)
-	return nil
+	if len(cursor.Ranges) > 0 {
+		f.caretLine = cursor.Ranges[0].End.Line
+	}
+	return f.warnOnce()
 }
 
 func (e *editor) moveTo(file FileID, cursors []session.Cursor) {
@@ -70,19 +73,26 @@ func (e *editor) showAgain(file FileID) {
 
 func (e *editor) sendCursors(out protocol.Sender) {
 	now, present := time.Now(), map[string]bool{}
+	show := func(message protocol.Cursor, file FileID) {
+		before := e.shown[message.UserID]
+		present[message.UserID] = true
+		same := before.message.URI == message.URI && before.message.Name == message.Name && slices.Equal(before.message.Ranges, message.Ranges)
+		if !same || now.Sub(before.sent) >= cursorRefresh {
+			out.SendCursor(message)
+			e.shown[message.UserID] = shownCursor{message, file, now}
+		}
+	}
 	for _, person := range append(e.server.Editors(), e.server.room.People()...) {
 		if person.ID == e.id || len(person.Cursors) == 0 {
 			continue
 		}
-		message, before := e.describe(person), e.shown[person.ID]
-		if message.URI == "" {
-			continue
+		if message := e.describe(person); message.URI != "" {
+			show(message, person.File)
 		}
-		present[person.ID] = true
-		same := before.message.URI == message.URI && before.message.Name == message.Name && slices.Equal(before.message.Ranges, message.Ranges)
-		if !same || now.Sub(before.sent) >= cursorRefresh {
-			out.SendCursor(message)
-			e.shown[person.ID] = shownCursor{message, person.File, now}
+	}
+	for _, f := range e.files {
+		if label, warns := f.warningLabel(); warns {
+			show(label, f.document.ID())
 		}
 	}
 	for id, shown := range e.shown {

@@ -31,12 +31,16 @@ type editor struct {
 
 // file is one file that an editor has open.
 type file struct {
-	uri      string // as the editor spelled it, since some compare strings
-	document Document
-	diverged error // why its edits are refused until it is opened again
+	uri         string // as the editor spelled it, since some compare strings
+	document    Document
+	seldomSaves bool
+	diverged    error // why its edits are refused until it is opened again
+	caretLine   int
+	told        string // the last warning that was given as an error
 
-	mu     sync.Mutex // whoever looks at the disk reads buffer too
-	buffer *buffer.Buffer
+	mu       sync.Mutex // whoever looks at the disk reads buffer too
+	buffer   *buffer.Buffer
+	unjudged <-chan struct{} // of the last write that buffer heard of, until its next edit
 }
 
 // Open follows a file, or starts anew with one that is open.
@@ -53,16 +57,15 @@ func (e *editor) Open(open protocol.Open) error {
 	if err != nil {
 		return fmt.Errorf("%s is not shared: %w", path, err)
 	}
-	f := &file{uri: open.URI, document: document}
+	f := &file{uri: open.URI, document: document, seldomSaves: e.habits.SeldomSaves}
 	document.Edit(func(doc *crdt.Doc) { f.buffer, err = buffer.New(open.Content, doc.String(), e.habits) })
 	if err != nil {
 		document.Close()
 		return fmt.Errorf("%s is not shared: %w", path, err)
 	}
 	e.files[path], e.rootAsSpelled = f, root
-	if !e.habits.NeverSaves {
-		e.server.saves.opened(f)
-	}
+	e.server.saves.opened(f)
+	f.recallLastWrite()
 	e.showAgain(document.ID())
 	return nil
 }
@@ -125,6 +128,9 @@ func (f *file) take(edit protocol.Edit, readOnly bool) error {
 	defer f.mu.Unlock()
 	if readOnly {
 		return f.buffer.Refuse(time.Now(), edit)
+	}
+	if err := f.awaitWrites(); err != nil {
+		return err
 	}
 	edits, err := f.buffer.Edit(time.Now(), edit)
 	if err == nil {

@@ -27,6 +27,7 @@ type memoryRoom struct {
 	copies        []*memoryCopy
 	people, shown []Person
 	readOnly      bool
+	unsaved       string
 }
 
 func newRoom(t *testing.T) *memoryRoom {
@@ -114,6 +115,13 @@ type memoryCopy struct {
 
 func (c *memoryCopy) ID() FileID    { return c.id }
 func (c *memoryCopy) Shared() error { return nil }
+
+func (c *memoryCopy) LastWrite() *Write { return nil }
+
+func (c *memoryCopy) Unsaved() (cause string) {
+	c.room.with(func() { cause = c.room.unsaved })
+	return cause
+}
 
 func (c *memoryCopy) Next() ([]textdiff.Edit, error) {
 	var deltas []crdt.Delta

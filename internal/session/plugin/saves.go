@@ -1,18 +1,17 @@
 package plugin
 
 import (
+	"slices"
 	"sync"
 	"time"
-	"unicode/utf8"
 
 	"github.com/esbt-edit/esbt-edit/internal/session/plugin/buffer"
-	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
-// editLag is how far a save may overtake the edit that it holds, which comes through two pipes.
+// editLag is how long a write waits for the edits that would show it to be a save, so that nobody sees those twice even for a moment.
 const editLag = 500 * time.Millisecond
 
-// saves knows the buffers of the editors that write files themselves.
+// saves knows the buffers that a file may have been saved from.
 type saves struct {
 	mu    sync.Mutex
 	files map[*file]time.Time // when each was closed, or zero: its last save may be seen after that
@@ -65,37 +64,86 @@ func (s *saves) writers(id FileID, written time.Time) (files []*file, edited <-c
 	return files, s.next
 }
 
-// MaySave reports whether an editor that writes files had this one open at some time.
+// Write is what another program has put in a file.
+type Write struct {
+	Text string
+	At   time.Time
+	// Judged is closed once the room has taken it in, or has decided not to for now.
+	Judged <-chan struct{}
+}
+
+// MaySave reports whether an editor had this file open at some time.
 func (s *Server) MaySave(id FileID, at time.Time) bool {
 	files, _ := s.saves.writers(id, at)
 	return len(files) > 0
 }
 
-// IsSave reports whether a file's text, written at the given time, is only an outside editor's
-// own save. The room has all of that from its edits, and may have moved on.
-// Before a no, it waits a moment for the edits of an editor that has the file open.
-func (s *Server) IsSave(id FileID, text string, written time.Time) bool {
-	patience := time.NewTimer(min(editLag, time.Until(written.Add(editLag))))
+// IsSave reports whether a write over onDisk is only an outside editor's own save.
+// The room has all of that from its edits, and may have moved on.
+//
+// Before a no, it waits a moment for the edits of an editor that saves often. After a no
+// the room may take the write in, and keys that come later still are not taken again.
+func (s *Server) IsSave(id FileID, w Write, onDisk string) bool {
+	patience := time.NewTimer(min(editLag, time.Until(w.At.Add(editLag))))
 	defer patience.Stop()
-	for {
-		files, edited := s.saves.writers(id, written)
-		for _, f := range files {
-			f.mu.Lock()
-			saved := f.buffer.Saved(text, written)
-			f.mu.Unlock()
-			if saved {
-				return true
-			}
+	for waits := true; ; {
+		files, edited := s.saves.writers(id, w.At)
+		waits = waits && slices.ContainsFunc(files, func(f *file) bool { return !f.seldomSaves })
+		if slices.ContainsFunc(files, func(f *file) bool { return f.saved(w, onDisk, !waits) }) {
+			return true
 		}
-		if len(files) == 0 {
+		if !waits {
 			return false
 		}
 		select {
 		case <-edited:
 		case <-patience.C:
-			return false
+			waits = false
 		}
 	}
+}
+
+// saved reports whether a write is known to be this buffer's. If the no is final, no edit can slip in before the buffer hears of it.
+func (f *file) saved(w Write, onDisk string, final bool) bool {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	saved := f.buffer.Saved(w.Text, onDisk, w.At)
+	if !saved && final {
+		f.written(w)
+	}
+	return saved
+}
+
+// written needs mu.
+func (f *file) written(w Write) {
+	f.buffer.Written(w.Text)
+	f.unjudged = w.Judged
+}
+
+// recallLastWrite is for a file that has just been opened, whose save may have overtaken the open.
+func (f *file) recallLastWrite() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if w := f.document.LastWrite(); w != nil && time.Since(w.At) < buffer.Remembered {
+		f.written(*w)
+	}
+}
+
+// awaitWrites brings into the buffer what the room made of the writes that it has heard of. It needs mu, and lets go of it meanwhile.
+func (f *file) awaitWrites() error {
+	for f.unjudged != nil {
+		judged := f.unjudged
+		f.unjudged = nil
+		f.mu.Unlock()
+		<-judged
+		edits, err := f.document.Next()
+		f.mu.Lock()
+		if err != nil {
+			return err
+		}
+		f.buffer.Changed(edits)
+	}
+	return nil
 }
 
 // MadeFrom returns the text that another program had before it wrote text. That is
@@ -111,18 +159,11 @@ func (s *Server) MadeFrom(id FileID, text, onDisk string, written time.Time) str
 	if len(unseen) == 0 {
 		return onDisk
 	}
-	nearest, least := onDisk, distance(onDisk, text)
+	nearest, least := onDisk, buffer.Distance(onDisk, text)
 	for _, save := range unseen {
-		if d := distance(save, text); d < least {
+		if d := buffer.Distance(save, text); d < least {
 			nearest, least = save, d
 		}
 	}
 	return nearest
-}
-
-func distance(a, b string) (size int) {
-	for _, e := range textdiff.Edits(a, b) {
-		size += e.Delete + utf8.RuneCountInString(e.Insert)
-	}
-	return size
 }

@@ -273,8 +273,11 @@ func TestASaveIsKnownEvenAheadOfItsEditOrAfterTheEditorHasGone(t *testing.T) {
 	e, hangUp := r.connect("vscode")
 	b := e.Open(r.uri("a.txt"), "a\n")
 	edit := b.Change(plugmodel.Splice{Text: "b"})
+	isSave := func(id FileID, text string, at time.Time) bool {
+		return r.server.IsSave(id, Write{Text: text, At: at}, "a\n")
+	}
 	verdict := make(chan bool)
-	go func() { verdict <- r.server.IsSave("a.txt", "ba\n", time.Now()) }()
+	go func() { verdict <- isSave("a.txt", "ba\n", time.Now()) }()
 	e.Send(protocol.MethodEdit, edit)
 	if !<-verdict {
 		t.Error("a save that overtook its edit counts as a change")
@@ -284,11 +287,30 @@ func TestASaveIsKnownEvenAheadOfItsEditOrAfterTheEditorHasGone(t *testing.T) {
 	for len(r.server.Editors()) > 0 {
 		time.Sleep(time.Millisecond)
 	}
-	if !r.server.IsSave("a.txt", "ba\n", written) {
+	if !isSave("a.txt", "ba\n", written) {
 		t.Error("a last save counts as a change")
 	}
-	if r.server.IsSave("a.txt", "ba\n", written.Add(time.Minute)) || r.server.IsSave("a.txt", "b a\n", written) || r.server.IsSave("b.txt", "ba\n", written) {
+	if isSave("a.txt", "ba\n", written.Add(time.Minute)) || isSave("a.txt", "b a\n", written) || isSave("b.txt", "ba\n", written) {
 		t.Error("another program's write counts as a save")
+	}
+}
+
+func TestAWarningShowsAsALabelAndOnceAsAnError(t *testing.T) {
+	r := newRoom(t)
+	e, _ := r.connect("nvim")
+	b := e.Open(r.uri("a.txt"), "one\ntwo\n")
+	e.Select(b, 6, 6)
+	const shown = "esbt-edit: the disk is full"
+	for range 2 {
+		r.with(func() { r.unsaved = "the disk is full" })
+		r.server.Changed()
+		e.WaitCursor(shown, b.URI, plugmodel.Caret(1, 0))
+		e.Type(b, 0, 0, "x")
+		wantRefusal(t, e.Call(protocol.MethodCursor, protocol.Cursor{URI: b.URI, Ranges: []protocol.Range{plugmodel.Caret(9, 0)}}), "the disk is full")
+		e.Select(b, 6, 6)
+		r.with(func() { r.unsaved = "" })
+		r.server.Changed()
+		e.WaitCursor(shown, b.URI)
 	}
 }
 

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"os"
 	"sync"
+	"sync/atomic"
+	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
@@ -17,6 +19,7 @@ type echoes struct {
 	fileID     plugin.FileID
 	echo       *textfile.File // what the disk holds, if the room has all of it by other ways
 	echoLogged sync.Once
+	lastWrite  atomic.Pointer[plugin.Write] // for an editor whose open is still on its way
 }
 
 // stillEchoes reports whether an editor has saved these very bytes. Writing them again would make it warn of a newer file.
@@ -40,14 +43,18 @@ func (k *keeper) spareEcho(base *docsync.Snapshot, seen *docsync.Looked) {
 	if err != nil || seen.Missing {
 		return
 	}
+	write := k.noteWrite(info.ModTime(), seen.Cause)
 	if seen.Change.Next == base || seen.Cause != docsync.ByProgram {
 		k.echo = nil
 		return
 	}
-	text := k.file.Text
+	text, onDisk := write.Text, base.Text()
+	if k.echo != nil {
+		onDisk = k.echo.Text
+	}
 	switch {
 	case k.echo != nil && k.echo.Text == text:
-	case k.editors.IsSave(k.fileID, text, info.ModTime()):
+	case k.editors.IsSave(k.fileID, write, onDisk):
 		k.echoLogged.Do(func() { k.document.room.log.Info("an outside editor's saves count as no edits", "file", k.disk.name()) })
 	case k.echo == nil && !k.editors.MaySave(k.fileID, info.ModTime()):
 		return
@@ -59,10 +66,6 @@ func (k *keeper) spareEcho(base *docsync.Snapshot, seen *docsync.Looked) {
 	case k.awaitsAnswer(): // what git or a stranger's text put there must stay out of the room
 		return
 	default:
-		onDisk := base.Text()
-		if k.echo != nil {
-			onDisk = k.echo.Text
-		}
 		save := k.editors.MadeFrom(k.fileID, text, onDisk, info.ModTime())
 		if k.echo == nil && save == onDisk {
 			return
@@ -72,6 +75,20 @@ func (k *keeper) spareEcho(base *docsync.Snapshot, seen *docsync.Looked) {
 		}
 	}
 	k.echo, seen.Echo, seen.Change = k.file, true, docsync.Change{}
+}
+
+// noteWrite describes what this look has read, and keeps it for a while if an editor may have saved it.
+func (k *keeper) noteWrite(at time.Time, cause docsync.Cause) plugin.Write {
+	judged := make(chan struct{})
+	k.afterLook = func() { close(judged) }
+	write := plugin.Write{Text: k.file.Text, At: at, Judged: judged}
+	if k.fromOutside && cause == docsync.ByProgram {
+		k.lastWrite.Store(&write)
+	}
+	if last := k.lastWrite.Load(); last != nil && time.Since(last.At) > buffer.Remembered {
+		k.lastWrite.Store(nil)
+	}
+	return write
 }
 
 func (k *keeper) awaitsAnswer() bool {

@@ -48,6 +48,7 @@ type keeper struct {
 	replaced []*replacedFile
 	// fromOutside says that another program wrote the file after our last save, and so may still have it open.
 	fromOutside bool
+	afterLook   func() // to call once the machine has the result of the look under way, or nil
 	echoes
 }
 
@@ -103,6 +104,10 @@ func (k *keeper) run(ctx context.Context) {
 			k.label.Store(new(k.file.Label()))
 			k.holding.Store(len(k.replaced) > 0)
 			d.tell(result)
+			if k.afterLook != nil {
+				k.afterLook()
+				k.afterLook = nil
+			}
 		case <-touched:
 			d.tell(docsync.Touched{})
 		case <-tick:

@@ -3,7 +3,6 @@ package room
 import (
 	"errors"
 	"fmt"
-	"io/fs"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
@@ -80,7 +80,7 @@ func (o *outside) Follow(path, content string, changed pulse.Signal) (plugin.Doc
 	f := o.folder
 	id, err := f.findText(path)
 	if errors.Is(err, foldersync.ErrNoFile) {
-		if err = f.CreateWith(path, content); err == nil || errors.Is(err, fs.ErrExist) {
+		if err = o.create(path, content); err == nil || errors.Is(err, folder.ErrChanged) {
 			id, err = f.findText(path)
 		}
 	}
@@ -100,6 +100,21 @@ func (o *outside) Follow(path, content string, changed pulse.Signal) (plugin.Doc
 	}
 	c.Follower = t.follow(c.site, changed)
 	return c, nil
+}
+
+// create makes a file on disk, where the scan finds it. Made in the room first, it and a quick save would be two files of one name.
+func (o *outside) create(path, content string) error {
+	if o.ReadOnly() {
+		return foldersync.ErrWatching
+	}
+	disk, err := o.folder.home.reach()
+	if err != nil {
+		return err
+	}
+	if _, err := disk.Write(path, []byte(content), folder.Mode{}, folder.Stamp{}); err != nil {
+		return err
+	}
+	return disk.Sync()
 }
 
 // takeSite gives a copy a site that no other copy of its text has, and reports whether that is new.
@@ -225,36 +240,4 @@ func (o *outside) place(id string) (docnet.Place, bool) {
 		}
 	}
 	return docnet.Place{}, false
-}
-
-// outsideCopy is a plugin.Document. It keeps its text in memory.
-type outsideCopy struct {
-	*Follower
-	outside *outside
-	text    *text
-	site    uint64
-}
-
-func (c *outsideCopy) ID() plugin.FileID { return fileID(c.text.id) }
-
-func (c *outsideCopy) Shared() error {
-	if c.text.retired.Load() {
-		return errors.New("its text was replaced by the room's")
-	}
-	// Neovim leaves the saving to us, so it must hear at once that its file is no longer written.
-	var file foldersync.File
-	c.outside.folder.query(func(m *foldersync.Machine) { file, _ = m.File(c.text.id) })
-	if cause := file.Barred(); cause != "" {
-		return errors.New(cause)
-	}
-	return nil
-}
-
-func (c *outsideCopy) Close() {
-	o := c.outside
-	c.Follower.Close()
-	o.folder.texts.done(c.text)
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	o.copies = slices.DeleteFunc(o.copies, func(other *outsideCopy) bool { return other == c })
 }

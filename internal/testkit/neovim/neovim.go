@@ -16,6 +16,7 @@ vim.o.swapfile, vim.o.shortmess, vim.o.cmdheight, vim.o.ttimeoutlen = false, "ao
 vim.keymap.set({ "n", "i", "v" }, "<F5>", function()
   local text = table.concat(vim.api.nvim_buf_get_lines(0, 0, -1, true), "\n") .. (vim.bo.eol and "\n" or "")
   local state = { Text = text, Name = vim.fn.expand("%%:p"), Modifiable = vim.bo.modifiable, Messages = vim.fn.execute("messages") }
+  state.Followed = #vim.api.nvim_get_autocmds({ event = "BufWriteCmd", buffer = vim.fn.bufnr() }) > 0
   local file = io.open(%[1]q .. ".new", "w")
   file:write(vim.json.encode(state))
   file:close()
@@ -27,6 +28,7 @@ end)
 type State struct {
 	Text, Name, Messages string
 	Modifiable           bool
+	Followed             bool // the plug-in has had the answer to an open while this buffer was the current one
 }
 
 // Plugin returns the plug-in's folder, or says what is missing.

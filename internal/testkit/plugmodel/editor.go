@@ -104,9 +104,17 @@ func (e *Editor) Answer(id string) Message {
 // Open opens a file that must be shared. As in Neovim, an edit that came before the answer would be an error.
 func (e *Editor) Open(uri, content string) *Buffer {
 	e.t.Helper()
+	return e.OpenWhile(uri, content, func() {})
+}
+
+// OpenWhile is Open for an editor that does something, such as a save, before it reads the answer.
+func (e *Editor) OpenWhile(uri, content string, meanwhile func()) *Buffer {
+	e.t.Helper()
 	b := NewBuffer(uri, content, e.Neovim)
-	if refusal := e.Call(protocol.MethodOpen, protocol.Open{URI: uri, Content: b.Content()}); refusal != "" {
-		e.t.Fatalf("opening %s: %s", uri, refusal)
+	e.Send(protocol.MethodOpen, protocol.Open{URI: uri, Content: b.Content()})
+	meanwhile()
+	if answer := e.Answer(fmt.Sprint(e.lastID)); answer.Error != nil {
+		e.t.Fatalf("opening %s: %s", uri, answer.Error.Message)
 	}
 	e.buffers[uri] = b
 	return b

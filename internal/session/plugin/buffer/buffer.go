@@ -27,7 +27,7 @@ const returnMark = "␍"
 
 // Habits is what is known of an editor. The zero value suits any.
 type Habits struct {
-	NeverSaves   bool // it does not write a file that it follows
+	SeldomSaves  bool // its plug-in turns saving off, though late, and not in every buffer
 	KeepsReturns bool // a CR that it sends is a character in its buffer, even before a LF
 }
 
@@ -42,6 +42,7 @@ type Buffer struct {
 	pending             queue
 	unsent              change // after Outgoing, at most the deletion of the final newline
 	past                past
+	writes              []write
 }
 
 // Normalise returns a buffer's content as shared text.
@@ -64,7 +65,12 @@ func New(content, shared string, habits Habits) (*Buffer, error) {
 }
 
 // Changed takes edits that others made in the shared text.
-func (b *Buffer) Changed(edits []textdiff.Edit) { b.unsent = compose(b.unsent, edits) }
+func (b *Buffer) Changed(edits []textdiff.Edit) {
+	b.unsent = compose(b.unsent, edits)
+	for i, w := range b.writes {
+		b.writes[i].undo, _ = transform(w.undo, edits)
+	}
+}
 
 // Outgoing returns the edits to send now, without their URI. Each has one range, which is all that some editors can take.
 func (b *Buffer) Outgoing(now time.Time) (messages []protocol.Edit, err error) {
@@ -80,7 +86,8 @@ func (b *Buffer) Outgoing(now time.Time) (messages []protocol.Edit, err error) {
 		}
 		messages = append(messages, protocol.Edit{Revision: b.received, Delta: []protocol.Replacement{part}})
 		b.pending.push(e)
-		if err := b.changeView(change{e}, now.Add(applyTime)); err != nil {
+		b.past.add(pastText{undo: invert(b.view, change{e}), savedBy: now.Add(applyTime)})
+		if err := apply(b.view, change{e}); err != nil {
 			return nil, err
 		}
 	}
@@ -91,19 +98,23 @@ func (b *Buffer) Outgoing(now time.Time) (messages []protocol.Edit, err error) {
 	return messages, nil
 }
 
-func (b *Buffer) changeView(c change, savedBy time.Time) error {
-	if !b.habits.NeverSaves {
-		b.past.add(invert(b.view, c), savedBy)
-	}
-	return apply(b.view, c)
-}
-
 // Edit takes an edit of the editor's, and returns it as edits of the shared text.
 func (b *Buffer) Edit(now time.Time, edit protocol.Edit) ([]textdiff.Edit, error) {
 	typed, dropped, err := b.read(now, edit)
 	if err != nil {
 		return nil, err
 	}
+	var edits change
+	if crosses := len(dropped)+len(b.unsent) > 0; crosses && len(b.writes) > 0 {
+		edits, err = b.editAfterWrites(typed, dropped)
+	} else {
+		edits, b.writes = b.merge(typed, dropped), nil
+	}
+	return edits, errors.Join(err, b.advance(now, typed, dropped))
+}
+
+// merge returns what was typed as a change of the shared text, and leaves in unsent what the editor then lacks.
+func (b *Buffer) merge(typed, dropped change) change {
 	// A newline that only the buffer has becomes everyone's once a person builds on it.
 	var newline change
 	afterDropped, droppedAfter := transform(typed, dropped)
@@ -111,9 +122,15 @@ func (b *Buffer) Edit(now time.Time, edit protocol.Edit) ([]textdiff.Edit, error
 		newline, b.unsent = change{{Pos: b.view.Len() - 1, Insert: "\n"}}, nil
 	}
 	shared, unsentAfter := transform(afterDropped, b.unsent)
-	stray := strayReturns(shared)
-	b.unsent = compose(compose(droppedAfter, unsentAfter), stray)
-	return compose(compose(newline, shared), stray), b.advance(now, typed, dropped)
+	b.unsent = compose(droppedAfter, unsentAfter)
+	return compose(newline, b.dropStrayReturns(shared))
+}
+
+// dropStrayReturns keeps each CR of a typed CR LF out of the shared text, and has the editor delete it.
+func (b *Buffer) dropStrayReturns(typed change) change {
+	stray := strayReturns(typed)
+	b.unsent = compose(b.unsent, stray)
+	return compose(typed, stray)
 }
 
 // Refuse takes an edit that must stay out of the shared text. Outgoing takes it back.
@@ -122,7 +139,7 @@ func (b *Buffer) Refuse(now time.Time, edit protocol.Edit) error {
 	if err != nil {
 		return err
 	}
-	b.unsent = compose(compose(invert(b.shadow, typed), dropped), b.unsent)
+	b.unsent, b.writes = compose(compose(invert(b.shadow, typed), dropped), b.unsent), nil
 	return b.advance(now, typed, dropped)
 }
 
@@ -148,6 +165,7 @@ func (b *Buffer) read(now time.Time, edit protocol.Edit) (typed, dropped change,
 		return nil, nil, err
 	}
 	b.confirmed, b.received = edit.Revision, b.received+1
+	b.keepUnseenWrites(edit.Revision)
 	b.past.confirm(len(sent)-applied, now.Add(saveTime))
 	return typed, composeAll(sent[applied:]), nil
 }
@@ -157,7 +175,8 @@ func (b *Buffer) advance(now time.Time, typed, dropped change) error {
 	if len(dropped) > 0 {
 		b.view = b.shadow.Fork(0)
 	}
-	err := errors.Join(apply(b.shadow, typed), b.changeView(typed, now.Add(saveTime)))
+	b.addPast(now, typed)
+	err := errors.Join(apply(b.shadow, typed), apply(b.view, typed))
 	b.finalNewline = b.finalNewline && endsInNewline(b.shadow)
 	return err
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
-var neovimHabits = Habits{NeverSaves: true, KeepsReturns: true}
+var neovimHabits = Habits{SeldomSaves: true, KeepsReturns: true}
 
 // pair is a Buffer and the model of its editor, with the messages on their way between them.
 type pair struct {
@@ -254,8 +254,9 @@ func TestAWatcherCostsAFewBytesAKey(t *testing.T) {
 	p := newPair(t, "\n", "\n", true, neovimHabits)
 	for i := range keys {
 		p.peerTypes(at(i, i, "x"))
+		p.now = p.now.Add(time.Second)
 	}
-	if size := len(p.ours.pending.data); size > 6*keys || len(p.ours.past) > 0 {
+	if size := len(p.ours.pending.data); size > 6*keys || len(p.ours.past) > 61 {
 		t.Errorf("%d bytes and %d past texts", size, len(p.ours.past))
 	}
 	p.editorTypes(at(0, 0, "y"))
@@ -269,7 +270,7 @@ func TestWhichTextsAreTheEditorsOwnSaves(t *testing.T) {
 	p := newPair(t, "a\r\n", "a\n", false, Habits{})
 	expect := func(text string, after time.Duration, want bool) {
 		t.Helper()
-		if got := p.ours.Saved(text, p.now.Add(after)); got != want {
+		if got := p.ours.Saved(text, "a\n", p.now.Add(after)); got != want {
 			t.Errorf("%q, %v later: %v", text, after, got)
 		}
 	}

@@ -24,14 +24,16 @@ type past []pastText
 type pastText struct {
 	undo    change // leads to this text from the next
 	savedBy time.Time
+	// Until gatheredBy, the editor may have saved texts between this and the next that it never sent.
+	gatheredBy time.Time
 }
 
-func (p *past) add(undo change, savedBy time.Time) {
+func (p *past) add(left pastText) {
 	// The file is looked at some time after it was written, so a text is kept well past its time.
-	for len(*p) > 0 && savedBy.Sub((*p)[0].savedBy) > 2*Remembered {
+	for len(*p) > 0 && left.savedBy.Sub((*p)[0].savedBy) > 2*Remembered {
 		(*p)[0], *p = pastText{}, (*p)[1:]
 	}
-	*p = append(*p, pastText{undo, savedBy})
+	*p = append(*p, left)
 }
 
 // confirm forgets the newest texts, which the editor never held, and notes that it has left all the others.
@@ -42,20 +44,27 @@ func (p *past) confirm(dropped int, savedBy time.Time) {
 	}
 }
 
-// Saved reports whether a file's text is this editor's own save, made at the given time.
+// Saved reports whether a file's text is this editor's own save, made at the given time over onDisk.
 // Saves come in order, so after a yes the earlier texts no longer count.
-func (b *Buffer) Saved(text string, written time.Time) bool {
-	if b.habits.NeverSaves {
-		return false
-	}
+func (b *Buffer) Saved(text, onDisk string, written time.Time) bool {
 	held := b.view.Fork(0)
 	for i := len(b.past); ; i-- {
+		if b.habits.SeldomSaves && holdsLines(held, onDisk) {
+			return false // a step back from there is more likely a formatter's
+		}
 		if held.Size() == len(text) && held.String() == text {
 			b.past = slices.Delete(b.past, 0, i)
 			return true
 		}
-		if i == 0 || b.past[i-1].savedBy.Before(written) || apply(held, b.past[i-1].undo) != nil {
+		if i == 0 || b.past[i-1].savedBy.Before(written) {
 			return false
+		}
+		next := held.Fork(0)
+		if apply(held, b.past[i-1].undo) != nil {
+			return false
+		}
+		if !written.After(b.past[i-1].gatheredBy) && onTheWay(held.String(), text, next.String()) {
+			return true
 		}
 	}
 }
@@ -64,7 +73,7 @@ func (b *Buffer) Saved(text string, written time.Time) bool {
 func (b *Buffer) Since(onDisk string) (texts []string) {
 	const most = 8
 	held := b.view.Fork(0)
-	for i := len(b.past); len(texts) < most && held.String() != onDisk; i-- {
+	for i := len(b.past); len(texts) < most && !holdsLines(held, onDisk); i-- {
 		texts = append(texts, held.String())
 		if i == 0 || apply(held, b.past[i-1].undo) != nil {
 			break

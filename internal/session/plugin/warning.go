@@ -1,0 +1,45 @@
+package plugin
+
+import (
+	"errors"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/session/plugin/buffer"
+	"github.com/esbt-edit/esbt-edit/internal/session/plugin/protocol"
+	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
+)
+
+// The protocol has no message for a person, but an editor shows two kinds of text: a cursor's name, and an error.
+
+// warning says why what is typed in this file does not reach the disk, or is "".
+func (f *file) warning() string {
+	if f.diverged != nil {
+		return safetext.Line(f.diverged.Error())
+	}
+	return safetext.Line(f.document.Unsaved())
+}
+
+// warningLabel is a cursor on the editor's own line, named by the warning. It needs no key to appear.
+func (f *file) warningLabel() (label protocol.Cursor, warns bool) {
+	warning := f.warning()
+	if warning == "" {
+		f.told = ""
+		return label, false
+	}
+	var at protocol.Position
+	f.document.Edit(func(doc *crdt.Doc) {
+		at = buffer.PositionIn(doc, doc.LineStart(max(0, min(f.caretLine, doc.Lines()-1))))
+	})
+	return protocol.Cursor{UserID: "warning " + f.uri, Name: "esbt-edit: " + warning, URI: f.uri, Ranges: []protocol.Range{{Start: at, End: at}}}, true
+}
+
+// warnOnce returns a new warning as an error, since a long line pushes the label off the screen.
+// It answers a cursor, for an error to an edit would say that the edit was refused.
+func (f *file) warnOnce() error {
+	warning := f.warning()
+	if warning == "" || warning == f.told {
+		return nil
+	}
+	f.told = warning
+	return errors.New(warning)
+}
