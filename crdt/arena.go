@@ -1,6 +1,9 @@
 package crdt
 
-import "strings"
+import (
+	"strings"
+	"unsafe"
+)
 
 const (
 	minBlock = 4 * maxPiece
@@ -15,6 +18,8 @@ const (
 
 	// One edit moves so many bytes of a sweep, a node counting for sweepNode more than its text.
 	sweepStep, sweepNode = 512 * maxPiece, 128
+	// sweepSlack is the deleted bytes that may be held for each node, since nodes are what makes a sweep slow.
+	sweepSlack = 16
 )
 
 // An arena holds a document's text in blocks that are only appended to. So a
@@ -37,7 +42,8 @@ func (a *arena) store(text string) string {
 
 // endsWith reports whether more bytes can follow head where it is.
 func (a *arena) endsWith(head string, more int) bool {
-	return more <= a.room() && strings.HasSuffix(a.block.String(), head)
+	start := a.block.Len() - len(head)
+	return more <= a.room() && start >= 0 && unsafe.StringData(a.block.String()[start:]) == unsafe.StringData(head)
 }
 
 // join returns head+tail, or nothing if too much has been copied lately.
@@ -81,7 +87,7 @@ func (a *arena) reserve(size int) {
 
 // tidy lets go of deleted text once it is a third of what is held, by moving the rest.
 func (a *arena) tidy(t *tree) {
-	if a.sweep != nil || a.held > t.bytes+t.bytes/2+4*minBlock {
+	if a.sweep != nil || a.held > t.bytes+t.bytes/2+t.nodes*sweepSlack+4*minBlock {
 		a.move(t)
 	}
 }
@@ -92,6 +98,7 @@ func (a *arena) move(t *tree) {
 	if n == nil {
 		n, a.held = t.after(nil), 0
 		a.block.Reset()
+		t.spare, t.spares = nil, 0
 	}
 	for budget := sweepStep; n != nil && budget > 0; n = n.next() {
 		n.text = a.store(n.text)

@@ -12,6 +12,7 @@ type Doc struct {
 	tree     tree
 	arena    arena
 	sites    siteTable
+	own      *siteIDs // once the site has edited
 	alloc    allocator
 	counter  uint64 // the next c
 	revision uint64
@@ -59,7 +60,7 @@ func (d *Doc) takeSite(site uint64) {
 		}
 		site = rand.Uint64()
 	}
-	d.alloc.site, d.flushed, d.typingAt = site, d.counter, nowhere
+	d.alloc.site, d.own, d.flushed, d.typingAt = site, nil, d.counter, nowhere
 }
 
 // Fork returns an independent copy that edits as site (0 draws a random one),
@@ -127,13 +128,14 @@ func (d *Doc) Insert(pos int, text string) error {
 func (d *Doc) typeKey(key string) bool {
 	n, c := d.finger, d.counter
 	isKey := len(key) == 1 && key[0] < utf8.RuneSelf && d.tree.bytes < MaxSize
-	if !isKey || n.end() != c || len(n.text) == maxPiece || !d.arena.endsWith(n.text, 1) || !d.alloc.typesOn(c, c+1) {
+	extends := n.end() == c && len(n.text) < maxPiece && d.arena.endsWith(n.text, 1) && d.arena.sweep == nil
+	if !isKey || !extends || !d.alloc.typesOn(c, c+1) {
 		return false
 	}
 	d.tree.setText(n, d.arena.extendByte(len(n.text), key[0]), 1, countLines(key))
+	d.own.last.value, d.counter, d.inserted = c+1, c+1, true
 	d.typingAt++
-	d.inserted = true
-	d.spend(c + 1)
+	d.revision++
 	return true
 }
 
@@ -219,7 +221,10 @@ func (d *Doc) Delete(pos, n int) error {
 
 // spend ends a local edit, which took the counters up to next.
 func (d *Doc) spend(next uint64) {
-	d.sites.of(d.alloc.site).see(d.counter, next)
+	if d.own == nil {
+		d.own = d.sites.of(d.alloc.site)
+	}
+	d.own.see(d.counter, next)
 	d.counter = next
 	d.revision++
 	d.arena.tidy(&d.tree)

@@ -67,16 +67,22 @@ type tree struct {
 	spares int
 }
 
-const maxSpares = 16
-
+// newNode returns an empty node. They are allocated a few at a time.
 func (t *tree) newNode() *node {
-	n := t.spare
-	if n == nil {
-		return new(node)
+	if t.spare == nil {
+		slab := new([8]node)
+		for i := range len(slab) - 1 {
+			slab[i].later = &slab[i+1]
+		}
+		t.spare, t.spares = &slab[0], len(slab)
 	}
+	n := t.spare
 	t.spare, t.spares, n.later = n.later, t.spares-1, nil
 	return n
 }
+
+// maxSpares bounds the nodes that wait to be used again. A sweep drops them all.
+const maxSpares = 1024
 
 // recycle empties a removed node, so that a slab or a finger that keeps it keeps nothing else.
 func (t *tree) recycle(n *node) {
