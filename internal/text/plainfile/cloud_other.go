@@ -1,0 +1,7 @@
+//go:build !windows
+
+package plainfile
+
+import "io/fs"
+
+func isInCloud(fs.FileInfo) bool { return false }
