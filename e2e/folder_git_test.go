@@ -141,8 +141,11 @@ func TestFolderKeepsPrivateWhatASwitchCeasesToIgnore(t *testing.T) {
 			ben.waitFile("app/.gitignore", files[".gitignore"])
 			ana.roundTrip(ben)
 			ben.must(ben.differsFrom(files))
-			ana.mustRun("files", "--room", "app", "--share", "secret.cfg")
-			ben.waitFolder(files.with("secret.cfg", "private\n"))
+			ana.script("cd app; mv out built; cp secret.cfg saved; rm secret.cfg")
+			ana.roundTrip(ben)
+			ben.must(ben.differsFrom(files))
+			ana.mustRun("files", "--room", "app", "--share", "saved")
+			ben.waitFolder(files.with("saved", "private\n"))
 		})
 	}
 }
@@ -160,7 +163,7 @@ func TestFolderKeepsMyRulesAfterAPeerTookThemAway(t *testing.T) {
 	ana.roundTrip(ben)
 	ben.waitFolder(files.with("sub/a.c", absent, "sub2/a.c", "a\n", "bens.o", "ben\n"))
 
-	ana.write("app/.gitignore", "# none\n")
+	ana.write("app/.gitignore", "!*.o\n")
 	ben.waitFile("app/sub2/x.o", "x\n")
 	ben.write("app/bens.log", "private\n")
 	ben.waitOutput("files", "bens.log  (it was ignored here")

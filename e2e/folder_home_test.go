@@ -211,3 +211,28 @@ func TestAPeerCannotWriteToAnyPathThatItLikes(t *testing.T) {
 		t.Errorf("a peer's path reaches the terminal: %q", output)
 	}
 }
+
+func TestWhatITypeInAnIgnoreFileCountsOnceISave(t *testing.T) {
+	t.Parallel()
+	ana := scriptedSharer(t, "ana", `put a mine theirs; printf 'mine\ntheirs\n' > .gitignore`)
+	ben := newSharer(t, "ben", nil).start()
+	screen := ana.edit("--room", "app", "app", "--peer", ben.addr())
+	want := named("a").with(".gitignore", "mine\ntheirs\n")
+	ben.waitFolder(want)
+	screen.Press("ctrl+o")
+	screen.Type(".gitignore")
+	screen.WaitText("theirs")
+	screen.Press("enter")
+	ben.inApp("echo mine > .gitignore")
+	ana.waitHeld("theirs", "was ignored here")
+	ben.roundTrip(ana)
+
+	screen.Type("#")
+	screen.WaitText("until you save it")
+	ana.waitHeld("mine", "was ignored here")
+	screen.Press("ctrl+s")
+	want = want.with(".gitignore", "#mine\n", "mine", "mine\n")
+	ben.waitFolder(want)
+	ana.roundTrip(ben)
+	ben.wantFolder(want)
+}

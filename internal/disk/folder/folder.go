@@ -50,6 +50,11 @@ func (s Stamp) Racy(now time.Time) bool {
 	return now.Sub(time.Unix(0, max(s.Modified, s.Changed))).Abs() < tick
 }
 
+// MovedTo reports whether a later Stamp is of the same file, to which at most a move has happened.
+func (s Stamp) MovedTo(later Stamp) bool {
+	return s.Inode == later.Inode && s.Size == later.Size && s.Modified == later.Modified
+}
+
 // File is a file that may travel.
 type File struct {
 	Path string
@@ -69,6 +74,10 @@ type Options struct {
 	Remember func([]byte) error
 	// InRoom reports whether the file on this disk has been sent or received. It must not call the Folder.
 	InRoom func(path string) bool
+	// WasInRoom is the same for a file that has been moved since.
+	WasInRoom func(Stamp) bool
+	// Foreign reports whether another program's change to an ignore file is not a person's here, as git's is not.
+	Foreign func(path string) bool
 }
 
 // Folder is safe for concurrent use, but for two writes to one path.
@@ -83,7 +92,7 @@ type Folder struct {
 	watcher atomic.Pointer[Watcher]
 	outside outside
 
-	// ruling is held while a peer's change to the ignore rules is under way, and read-held by scans.
+	// ruling is held while a change to the ignore rules is taken in, and read-held by scans.
 	ruling      sync.RWMutex
 	remembering sync.Mutex
 

@@ -41,7 +41,7 @@ func (c Cause) String() string {
 		"it may hold a secret",
 		"git ignores it",
 		".esbtignore ignores it",
-		"it was ignored here until a change came through the room",
+		"it was ignored here until a peer or git changed the rules, or it comes from such a file",
 	}[c]
 }
 

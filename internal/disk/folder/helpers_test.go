@@ -53,6 +53,7 @@ type project struct {
 	t      testing.TB
 	stored []byte
 	inRoom map[string]bool
+	byGit  bool // who changes the ignore files on disk
 }
 
 func newProject(t testing.TB, script string) *project {
@@ -70,6 +71,7 @@ func (p *project) open(dir string) {
 		Memory:   p.stored,
 		Remember: func(raw []byte) error { p.stored = raw; return nil },
 		InRoom:   func(path string) bool { return p.inRoom[path] },
+		Foreign:  func(string) bool { return p.byGit },
 	}))
 }
 

@@ -1,10 +1,10 @@
 package folder
 
 import (
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 )
 
@@ -15,10 +15,14 @@ type memory struct {
 	Format   int      `json:"format"`
 	Shared   []string `json:"shared,omitempty"`   // by name
 	Received []string `json:"received,omitempty"` // peers' files that stand where ours would be held back
-	Private  []string `json:"private,omitempty"`  // files and folders that were ignored until a peer changed the rules
 
-	Former map[string]formerRules `json:"former,omitempty"` // by the ignore file's path
-	Lifted []string               `json:"lifted,omitempty"` // folders shared by name, in which those do not count
+	Private []string         `json:"private,omitempty"` // files and folders that were ignored until a foreign change of the rules
+	Traces  map[string]trace `json:"traces,omitempty"`  // of those, and of the files in those
+
+	Surveyed bool              `json:"surveyed,omitempty"` // Rules has all that there were at some time
+	Rules    map[string][]byte `json:"rules,omitempty"`    // each ignore file as it was last seen
+	Former   map[string][]byte `json:"former,omitempty"`   // and as I had it, if that differs
+	Lifted   []string          `json:"lifted,omitempty"`   // folders shared by name, in which those do not count
 }
 
 func readMemory(raw []byte) (*memory, error) {
@@ -49,6 +53,16 @@ func without(sorted []string, dir string) []string {
 	return slices.DeleteFunc(slices.Clone(sorted), func(path string) bool { return within(path, dir) })
 }
 
+// withValue returns a copy in which a path has a value, or with keep false has none.
+func withValue(byPath map[string][]byte, path string, value []byte, keep bool) map[string][]byte {
+	next := map[string][]byte{}
+	maps.Copy(next, byPath)
+	if next[path] = value; !keep {
+		delete(next, path)
+	}
+	return next
+}
+
 // remember stores a change before it takes effect.
 func (f *Folder) remember(change func(*memory)) error {
 	f.remembering.Lock()
@@ -66,7 +80,7 @@ func (f *Folder) remember(change func(*memory)) error {
 }
 
 // Share lets a file travel that would be held back by default. It need not exist yet.
-// For a folder it only lifts what was kept private when a peer changed the rules.
+// For a folder it only lifts what was kept private when a peer or git changed the rules.
 func (f *Folder) Share(path string) error {
 	p, err := f.locate(f.newRulebook(), path)
 	if err != nil {
@@ -95,103 +109,4 @@ func (f *Folder) rescan(path string) {
 	if w := f.watcher.Load(); w != nil {
 		w.report(path)
 	}
-}
-
-func (f *Folder) setsRules(path string) bool { return IsIgnoreFile(path) || f.outside.has(f.abs(path)) }
-
-// changeRules runs a peer's change to some files, whose contents it leaves as in next. If any
-// of them holds rules, whatever would cease to be ignored is first remembered as private.
-func (f *Folder) changeRules(next map[string][]byte, change func() error) error {
-	after, top, affected := f.newRulebook(), "", 0
-	for path, raw := range next {
-		if !f.setsRules(path) {
-			continue
-		}
-		if len(raw) > maxRulesBytes {
-			return &Held{Path: path, Cause: TooLarge}
-		}
-		if affected++; affected == 1 {
-			after.supposed = map[string][]byte{}
-		}
-		after.supposed[f.abs(path)] = raw
-		if top, _ = split(path); affected > 1 || !IsIgnoreFile(path) {
-			top = ""
-		}
-	}
-	if affected == 0 {
-		return change()
-	}
-	f.ruling.Lock()
-	defer f.ruling.Unlock()
-	defer f.forgetRules()
-	if err := f.keepPrivate(top, after); err != nil {
-		return err
-	}
-	before := f.memory.Load().Former
-	if err := f.noteFormer(next); err != nil {
-		return err
-	}
-	if err := change(); err != nil {
-		return errors.Join(err, f.remember(func(m *memory) { m.Former = before }))
-	}
-	return nil
-}
-
-func (f *Folder) keepPrivate(top string, after *rulebook) error {
-	before := f.newScan(context.Background())
-	before.heldOnly = true
-	if err := before.path(top); err != nil {
-		return err
-	}
-	var private []string
-	for _, held := range before.Held {
-		if held.Cause != IgnoredByGit && held.Cause != IgnoredByEsbt && held.Cause != Unreadable {
-			continue
-		}
-		dir, _ := split(held.Path)
-		r := after.in(dir)
-		cause, _ := before.memory.judge(r, held.Path, held.Folder, 0)
-		if cause == 0 || held.Folder && before.memory.hasExceptions(r, held.Path, cause) {
-			unsent, _ := f.unsent(held.Path, held.Folder)
-			private = append(private, unsent...)
-		}
-	}
-	if len(private) == 0 {
-		return nil
-	}
-	return f.remember(func(m *memory) { m.Private = with(m.Private, private...) })
-}
-
-// unsent lists what the room does not have, at or under a path. A rule that is being typed may ignore
-// the whole project for a moment, and that must not make it private.
-func (f *Folder) unsent(path string, isFolder bool) (paths []string, all bool) {
-	if f.options.InRoom == nil {
-		return []string{path}, true
-	}
-	if !isFolder {
-		if f.options.InRoom(path) {
-			return nil, false
-		}
-		return []string{path}, true
-	}
-	entries, _ := readDir(f.abs(path)) // what cannot be listed stays private as a whole
-	all = true
-	for _, entry := range entries {
-		under, allUnder := f.unsent(path+"/"+entry.Name(), entry.IsDir())
-		paths, all = append(paths, under...), all && allUnder
-	}
-	if all {
-		return []string{path}, true
-	}
-	return paths, false
-}
-
-// KeepPrivate goes on holding back files and folders that git's change of the rules has ceased to ignore.
-func (f *Folder) KeepPrivate(held ...Held) error {
-	var private []string
-	for _, h := range held {
-		unsent, _ := f.unsent(h.Path, h.Folder)
-		private = append(private, unsent...)
-	}
-	return f.remember(func(m *memory) { m.Private = with(m.Private, private...) })
 }

@@ -27,7 +27,8 @@ const (
 type rulebook struct {
 	folder   *Folder
 	made     time.Time
-	supposed map[string][]byte // by absolute path: what to take a file to hold, whatever it does
+	supposed map[string][]byte   // by absolute path: what to take a file to hold, whatever it does
+	found    map[string][][]byte // in a scan's: what each ignore file held whenever it was read
 
 	formerOnce sync.Once
 	former     *rulebook
@@ -62,7 +63,7 @@ type rules struct {
 	git, esbt  patterns
 	tracked    func() []string // in git's terms, sorted; nil outside a repository
 	unreadable bool
-	former     *rules // as I had them before the room changed them; nil if it has not
+	former     *rules // as I had them before a foreign change; nil if there was none
 }
 
 // patterns are ignore files, the weakest first. Their paths start where git's do, which may be above or below our top.
@@ -147,8 +148,9 @@ func (b *rulebook) read(above *rules, dir string, mayHave func(name string) bool
 		b.startGit(&r, dir)
 	}
 	for name, to := range map[string]*patterns{gitIgnore: &r.git, esbtIgnore: &r.esbt} {
-		if mayHave(name) {
-			raw, err := b.readRules(b.folder.abs(join(dir, name)))
+		abs := b.folder.abs(join(dir, name))
+		if b.supposed[abs] != nil || mayHave(name) {
+			raw, err := b.readRules(abs)
 			r.unreadable = r.unreadable || err != nil
 			to.add(to.theirs(strings.TrimPrefix(dir+"/", "/")), raw)
 		}
@@ -218,7 +220,13 @@ func (b *rulebook) readRules(abs string) ([]byte, error) {
 	}
 	raw, err := readRegular(abs, maxRulesBytes)
 	if isMissing(err) || errors.Is(err, errNotRegular) {
-		return nil, nil
+		raw, err = nil, nil
+	}
+	if b.found != nil && err == nil && IsIgnoreFile(filepath.Base(abs)) {
+		if path, err := filepath.Rel(b.folder.dir, abs); err == nil {
+			path = filepath.ToSlash(path)
+			b.found[path] = append(b.found[path], raw)
+		}
 	}
 	return raw, err
 }

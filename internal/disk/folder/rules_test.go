@@ -128,14 +128,16 @@ func TestAPeersChangeOfTheRulesSendsNothingPrivate(t *testing.T) {
 
 func TestMemoryFormat1(t *testing.T) {
 	t.Parallel()
-	const recorded = `{"format":1,"shared":[".env"],"received":["out/x"],"private":["out"]}`
-	p := newProject(t, "put .env out/x out/y")
+	const recorded = `{"format":1,"shared":[".env"],"received":["out/x"],"private":["gone","out"],` +
+		`"traces":{"gone":{"inode":1,"born":2,"size":3,"modified":4,"lines":[[4,43536197]]}},` +
+		`"surveyed":true,"rules":{".gitignore":"YQo="},"former":{".gitignore":"Ygo="},"lifted":["d"]}`
+	p := newProject(t, "put .env out/x out/y a b d/b; echo a > .gitignore; echo gone > copy")
 	p.stored = []byte(recorded)
 	p.open(p.dir)
-	p.want(".env out/x")
 	if must(0, p.Share(".env")); string(p.stored) != recorded {
 		t.Errorf("written as %s", p.stored)
 	}
+	p.want(".env .gitignore d/b out/x")
 }
 
 var hostile = []string{

@@ -27,29 +27,64 @@ func (l Listing) Holds(path string) bool {
 	return false
 }
 
-// Scan lists the whole folder, or what is at and under some paths. It reads only ignore files, and small files that may be keys.
+// Scan lists the whole folder, or what is at and under some paths. It reads only ignore
+// files, small files that may be keys, and new files that may be copies of private ones.
 func (f *Folder) Scan(ctx context.Context, paths ...string) (Listing, error) {
+	if len(paths) == 0 {
+		paths = []string{""}
+	}
+	for {
+		s, err := f.scan(ctx, paths)
+		if err != nil {
+			return Listing{}, err
+		}
+		outdated, err := f.learnFrom(s, paths)
+		if err != nil {
+			return Listing{}, err
+		} else if !outdated {
+			return s.Listing, nil
+		}
+	}
+}
+
+// learnFrom remembers what a scan shows of the rules and of private files, and reports whether that changes what it would list.
+func (f *Folder) learnFrom(s *scan, paths []string) (outdated bool, err error) {
+	f.ruling.Lock()
+	defer f.ruling.Unlock()
+	changed := s.changedRules(paths)
+	if len(changed) > 0 {
+		defer f.forgetRules()
+		if err := f.noticeRules(changed); err != nil || s.memory.Surveyed {
+			return true, err
+		}
+	}
+	if !s.memory.Surveyed && slices.Contains(paths, "") {
+		if err := f.remember(func(m *memory) { m.Surveyed = true }); err != nil {
+			return false, err
+		}
+	}
+	return f.followPrivate(s, paths)
+}
+
+func (f *Folder) scan(ctx context.Context, paths []string) (*scan, error) {
 	f.ruling.RLock()
 	defer f.ruling.RUnlock()
 	f.forgetRules()
 	s := f.newScan(ctx)
-	s.watcher = f.watcher.Load()
-	if len(paths) == 0 {
-		paths = []string{""}
-	}
+	s.watcher, s.book.found = f.watcher.Load(), map[string][][]byte{}
 	for _, path := range outermost(paths) {
 		if err := s.path(path); err != nil {
-			return Listing{}, err
+			return nil, err
 		}
 	}
 	// Last, since the files would seem removed if the folder went away meanwhile.
 	if err := f.present(); err != nil {
-		return Listing{}, err
+		return nil, err
 	}
 	slices.SortFunc(s.Files, func(a, b File) int { return strings.Compare(a.Path, b.Path) })
 	slices.SortFunc(s.Held, func(a, b Held) int { return strings.Compare(a.Path, b.Path) })
 	s.Held = slices.Compact(s.Held)
-	return s.Listing, nil
+	return s, nil
 }
 
 // List returns up to limit paths in any folder, for a person who works alone: all but what is ignored or is no file to edit.

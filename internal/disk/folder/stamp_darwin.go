@@ -11,3 +11,7 @@ func stampOf(info fs.FileInfo) Stamp {
 }
 
 func syncAll(string) error { return syscall.Sync() }
+
+func bornAt(_ string, info fs.FileInfo) int64 {
+	return info.Sys().(*syscall.Stat_t).Birthtimespec.Nano()
+}

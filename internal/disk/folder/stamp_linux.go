@@ -22,3 +22,12 @@ func syncAll(dir string) error {
 	defer file.Close() //nolint:errcheck // only read
 	return unix.Syncfs(int(file.Fd()))
 }
+
+// bornAt is when a file was made, in Unix nanoseconds, or 0 if that is not known.
+func bornAt(abs string, _ fs.FileInfo) int64 {
+	var stat unix.Statx_t
+	if unix.Statx(unix.AT_FDCWD, abs, unix.AT_SYMLINK_NOFOLLOW, unix.STATX_BTIME, &stat) != nil || stat.Mask&unix.STATX_BTIME == 0 {
+		return 0
+	}
+	return stat.Btime.Sec*1e9 + int64(stat.Btime.Nsec)
+}

@@ -12,3 +12,5 @@ func stampOf(info fs.FileInfo) Stamp {
 }
 
 func syncAll(string) error { return errors.ErrUnsupported }
+
+func bornAt(string, fs.FileInfo) int64 { return 0 }

@@ -83,6 +83,16 @@ func (m *Machine) Manifest() *manifest.Manifest { return m.manifest }
 // Placed reports whether a file of the room is at a path on disk.
 func (m *Machine) Placed(path string) bool { return m.placed[path] != nil }
 
+// WasPlaced reports whether a stamp is that of one of the room's files, but for a move.
+func (m *Machine) WasPlaced(stamp folder.Stamp) bool {
+	for _, f := range m.placed {
+		if f.Stamp.MovedTo(stamp) {
+			return true
+		}
+	}
+	return false
+}
+
 // WhyUnshared is the cause for a file on disk that the rules allow, but that is not shared, or "".
 func (m *Machine) WhyUnshared(path string) string { return m.strays[path].cause }
 

@@ -113,7 +113,7 @@ func (o *openFile) Save(bool) error {
 		o.text.folder.settle(savePatience)
 		err = o.text.save(docsync.SaveAsked{}, savePatience)
 	}
-	return errors.Join(err, o.journal.sync())
+	return errors.Join(err, o.text.adoptRules(), o.journal.sync())
 }
 
 func (o *openFile) Checkpoints() ([]session.Checkpoint, error) {

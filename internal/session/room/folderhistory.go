@@ -293,6 +293,7 @@ func (f *Folder) restoreFile(step restoration, checkpoint int64) (err error) {
 	follower := t.follow(filesite.ForTyping(), pulse.NewSignal())
 	follower.EditLatest(func(doc *crdt.Doc) { err = textdiff.Apply(doc, textdiff.Edits(doc.String(), old)) })
 	follower.Close()
+	t.query(func(m *docsync.Machine) { t.foreign = m.Version() }) // nobody has read the rules that this may bring back
 	t.checkpoint(docsync.Reason(fmt.Sprint("restored to ", checkpoint)))
 	return err
 }

@@ -37,13 +37,12 @@ func (h Home) IsThere() bool {
 
 // home is the folder on disk.
 type home struct {
-	folder  *Folder
-	root    string
-	marker  string          // belongs to the worker
-	swept   bool            // likewise
-	ignored map[string]bool // likewise: what the last scans ignored, and whether each is a folder
-	disk    atomic.Pointer[folder.Folder]
-	git     *folderGit
+	folder *Folder
+	root   string
+	marker string // belongs to the worker
+	swept  bool   // likewise
+	disk   atomic.Pointer[folder.Folder]
+	git    *folderGit
 	// moving is held while a file is moved or removed, and read-held while a keeper is at its file.
 	moving sync.RWMutex
 }
@@ -86,10 +85,7 @@ func openHome(f *Folder, files []*foldersync.File) (*home, foldersync.Event, err
 	if err := f.claim(root, f.options.Dir); err != nil {
 		return nil, nil, err
 	}
-	h := &home{folder: f, root: root, marker: was.Marker, ignored: map[string]bool{}}
-	if err := readSetting(f.store, ignoredKey, &h.ignored); err != nil {
-		return nil, nil, err
-	}
+	h := &home{folder: f, root: root, marker: was.Marker}
 	if h.git, err = newFolderGit(f, root); err != nil {
 		return nil, nil, err
 	}
@@ -134,6 +130,11 @@ func (h *home) mark(another bool) error {
 				f.query(func(m *foldersync.Machine) { placed = m.Placed(path) })
 				return placed
 			},
+			WasInRoom: func(stamp folder.Stamp) (placed bool) {
+				f.query(func(m *foldersync.Machine) { placed = m.WasPlaced(stamp) })
+				return placed
+			},
+			Foreign: h.foreignRules,
 		})
 		if err != nil {
 			return err

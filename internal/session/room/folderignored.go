@@ -1,88 +1,71 @@
 package room
 
 import (
-	"context"
-	"maps"
-	"os"
-	"path"
-	"slices"
-	"strings"
-
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 	"github.com/esbt-edit/esbt-edit/internal/disk/gitdir"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
 	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
 )
 
-// scan lists some paths, or with none the folder. A switch or a pull can bring ignore
-// rules that no longer cover a private file, and only a person here may share that.
-func (h *home) scan(ctx context.Context, disk *folder.Folder, paths []string) (folder.Listing, error) {
-	listing, err := disk.Scan(ctx, paths...)
-	if err != nil {
-		return listing, err
-	}
-	if exposed := h.exposedByGit(listing); len(exposed) > 0 {
-		if err := disk.KeepPrivate(exposed...); err != nil {
-			return folder.Listing{}, err
-		}
-		if listing, err = disk.Scan(ctx, paths...); err != nil {
-			return listing, err
-		}
-	}
-	if !h.swept { // nothing is written before the first scan
-		h.swept = true
-		disk.Sweep(&listing)
-	}
-	ignored := maps.Clone(h.ignored)
-	maps.DeleteFunc(ignored, func(held string, _ bool) bool {
-		return len(paths) == 0 || slices.ContainsFunc(paths, func(top string) bool { return strings.HasPrefix(held+"/", top+"/") })
-	})
-	for _, held := range listing.Held {
-		if held.Cause == folder.IgnoredByGit || held.Cause == folder.IgnoredByEsbt {
-			ignored[held.Path] = held.Folder
-		}
-	}
-	if !maps.Equal(ignored, h.ignored) {
-		h.ignored = ignored
-		h.folder.journal.add(entry{subject: ignoredKey, work: func() error {
-			return h.folder.store.SetSetting(ignoredKey, settingOf(ignoredKey, ignored).Value)
-		}})
-	}
-	return listing, nil
-}
-
-// exposedByGit returns what was ignored at the last scan, and is listed now because of git.
-func (h *home) exposedByGit(listing folder.Listing) (exposed []folder.Held) {
-	checked := map[string]bool{}
-	for _, file := range listing.Files {
-		for at := file.Path; at != "." && len(h.ignored) > 0; at = path.Dir(at) {
-			isFolder, wasIgnored := h.ignored[at]
-			if !wasIgnored || checked[at] || file.Tracked {
-				continue
-			}
-			if checked[at] = true; h.gitChangedRulesFor(at) {
-				exposed = append(exposed, folder.Held{Path: at, Folder: isFolder})
-			}
-		}
-	}
-	return exposed
-}
-
-func (h *home) gitChangedRulesFor(file string) bool {
-	for dir := file; dir != "."; {
-		dir = path.Dir(dir)
-		for _, name := range [...]string{".gitignore", ".esbtignore"} {
-			rules := path.Join(dir, name)
-			_, err := os.Lstat(h.abs(rules))
-			known := err == nil
-			h.folder.query(func(m *foldersync.Machine) { known = known || m.Placed(rules) })
-			repo, since := h.git.around(h.abs(rules))
-			if since != nil {
-				since.Tracked = true // or its removal by a pull would not count
-			}
-			if known && repo != nil && repo.Explain(h.abs(rules), since) != gitdir.Nothing {
+// foreignRules reports whether git changed an ignore file, or an editor saved a peer's edit of it. Only a person here may share what was ignored.
+func (h *home) foreignRules(path string) bool {
+	if want, _, present := h.folder.at(path); present {
+		if t := h.folder.texts.use(want.ID); t != nil {
+			defer h.folder.texts.done(t)
+			if t.hasUnsavedForeign() {
 				return true
 			}
 		}
 	}
-	return false
+	repo, since := h.git.around(h.abs(path))
+	if since != nil {
+		since.Tracked = true // or its removal by a pull would not count
+	}
+	return repo != nil && repo.Explain(h.abs(path), since) != gitdir.Nothing
+}
+
+// typedRules is an ignore file before and after some saves that held nothing but what was typed here.
+type typedRules struct {
+	path          string
+	before, after []byte
+}
+
+// takeForeign runs a step that brings edits which nobody typed here.
+func (t *text) takeForeign(step func(*docsync.Machine)) {
+	t.query(func(m *docsync.Machine) {
+		before := m.Version()
+		if step(m); !m.Version().Equal(before) {
+			t.foreign = m.Version()
+		}
+	})
+}
+
+func (t *text) hasUnsavedForeign() (unsaved bool) {
+	t.query(func(m *docsync.Machine) {
+		unsaved = !t.savedAtLoad.Contains(t.foreign) && !m.FileState().Base.Contains(t.foreign)
+	})
+	return unsaved
+}
+
+// wroteRules is told of each save of an ignore file. It lifts nothing yet, since a rule that is being retyped is gone for a moment.
+func (t *text) wroteRules(before, after []byte, foreign bool) {
+	if foreign || t.file.Hold != foldersync.NotHeld || t.file.Wanted {
+		t.typedRules.Store(nil)
+		return
+	}
+	typed := &typedRules{t.file.Path, before, after}
+	if earlier := t.typedRules.Load(); earlier != nil && earlier.path == typed.path && string(earlier.after) == string(before) {
+		typed.before = earlier.before
+	}
+	if t.typedRules.Store(typed); folder.Lifts(typed.before, after) && !folder.Lifts(typed.before, before) {
+		t.room.notices.post(news, "what "+typed.path+" no longer ignores stays private until you save it or quit")
+	}
+}
+
+// adoptRules comes when a person is done with what was typed.
+func (t *text) adoptRules() error {
+	if typed := t.typedRules.Swap(nil); typed != nil {
+		return t.folder.home.disk.Load().Adopt(typed.path, typed.before, typed.after)
+	}
+	return nil
 }

@@ -79,10 +79,14 @@ func (h *home) survey(ctx context.Context, job foldersync.Survey) foldersync.Sur
 		return result
 	}
 	h.git.awaitRest(ctx)
-	result.Listing, result.Err = h.scan(ctx, disk, job.Paths)
+	result.Listing, result.Err = disk.Scan(ctx, job.Paths...)
 	if errors.Is(result.Err, folder.ErrGone) && h.comeBack() {
 		result.Paths = nil
-		result.Listing, result.Err = h.scan(ctx, disk, nil)
+		result.Listing, result.Err = disk.Scan(ctx)
+	}
+	if result.Err == nil && !h.swept { // nothing is written before the first scan
+		h.swept = true
+		disk.Sweep(&result.Listing)
 	}
 	return result
 }

@@ -230,7 +230,7 @@ func (l *folderLink) fetchEdits(lineage uint64, id manifest.ID, theirs crdt.Vers
 		f.tell(foldersync.Spelt{ID: id, Content: content})
 	}
 	caughtUp.Delta = crdt.Join(pieces...)
-	t.query(func(m *docsync.Machine) {
+	t.takeForeign(func(m *docsync.Machine) {
 		if m.Version().Empty() {
 			caughtUp.Lineage = answer[0]
 		}

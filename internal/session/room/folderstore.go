@@ -24,7 +24,6 @@ const (
 	rulesKey    = "folder:rules"
 	gitKey      = "folder:git"
 	heldBackKey = "folder:held-back"
-	ignoredKey  = "folder:ignored"
 	orderKey    = "folder:order"
 	outcomeKey  = "folder:outcome"
 )

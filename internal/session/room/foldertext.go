@@ -35,6 +35,10 @@ type text struct {
 	stirred atomic.Bool // the machine has stepped since the last report
 	retired atomic.Bool
 
+	typedRules  atomic.Pointer[typedRules]
+	savedAtLoad crdt.Version
+	foreign     crdt.Version // under the document's lock: the version just after the last edit that was not typed here
+
 	users    int // under texts.mu, as is lastUsed
 	lastUsed time.Time
 
@@ -72,6 +76,9 @@ func loadText(f *Folder, file foldersync.File) (*text, error) {
 			t.origin, stored.Text = &origin{t.first, lineage}, t.first.Fork(0)
 			stored.Lineages = append(stored.Lineages, lineage)
 		}
+	}
+	if t.origin == nil {
+		t.savedAtLoad, t.foreign = file.Saved, stored.Text.Version()
 	}
 	t.whole.Store(file.Have || !stored.Text.Version().Empty())
 	if f.home != nil {
@@ -219,7 +226,11 @@ func (t *text) write(raw []byte, unchanged func() bool) error {
 	if err == nil {
 		mode.Executable = was.Executable // a change of mode is the folder's to make
 	}
+	foreign := folder.IsIgnoreFile(t.file.Path) && t.hasUnsavedForeign()
 	file, err := disk.Write(t.file.Path, raw, mode, was.Stamp)
+	if err == nil && folder.IsIgnoreFile(t.file.Path) {
+		t.wroteRules(t.keeper.file.Raw, raw, foreign)
+	}
 	if err == nil && t.file.Wanted {
 		err = disk.Sync()
 	}

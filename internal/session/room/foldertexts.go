@@ -170,7 +170,7 @@ func (ts *texts) receive(id manifest.ID, delta crdt.Delta) {
 // receive gives no lineage: in a folder, texts of one ID are related.
 func (t *text) receive(delta crdt.Delta) {
 	if t.whole.Load() {
-		t.tell(docsync.Received{Delta: delta})
+		t.takeForeign(func(*docsync.Machine) { t.warn(t.stepLocked(docsync.Received{Delta: delta})) })
 	}
 }
 
@@ -324,6 +324,7 @@ func (ts *texts) unload(t *text, force bool) {
 	t.stop()
 	t.workers.Wait()
 	t.timer.Stop()
+	ts.folder.warn(t.adoptRules())
 	if t.report(true); t.edited {
 		t.checkpoint(docsync.Periodic)
 		ts.folder.journal.add(entry{work: t.compact})
