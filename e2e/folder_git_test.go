@@ -3,7 +3,9 @@
 package e2e
 
 import (
+	"errors"
 	"regexp"
+	"strings"
 	"testing"
 )
 
@@ -39,6 +41,12 @@ func TestFolderPausesOnceForAllThatGitChanged(t *testing.T) {
 	ana.stop()
 	ana.join(ben).answer("share", "git changed 3 files")
 	ben.waitFolder(onOther)
+	eventually(t, func() error {
+		if list := ana.mustRun("files", "--room", "app"); strings.Contains(list, "paused") {
+			return errors.New(list)
+		}
+		return nil
+	})
 	ben.neverAsked()
 }
 
@@ -167,4 +175,16 @@ func TestFolderKeepsMyRulesAfterAPeerTookThemAway(t *testing.T) {
 	ben.waitFile("app/sub2/x.o", "x\n")
 	ben.write("app/bens.log", "private\n")
 	ben.waitOutput("files", "bens.log  (it was ignored here")
+}
+
+func TestFolderAsksBeforeGitCleanRemovesAPeersFile(t *testing.T) {
+	ana, ben, files, _ := clonedPair(t)
+	files = files.with("new/bens.txt", "not yet committed\n")
+	ben.put(files)
+	ana.waitFolder(files)
+	ana.script("cd app; git clean -qfd")
+	ana.answer("write-back", "new/bens.txt")
+	ana.waitFolder(files)
+	ben.must(ben.differsFrom(files))
+	ben.neverAsked()
 }

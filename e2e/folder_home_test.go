@@ -236,3 +236,21 @@ func TestWhatITypeInAnIgnoreFileCountsOnceISave(t *testing.T) {
 	ana.roundTrip(ben)
 	ben.wantFolder(want)
 }
+
+func TestATextThatOutgrowsTheLimitLosesNothingAndSaysSo(t *testing.T) {
+	t.Parallel()
+	ana, ben := scriptedPair(t, "put a")
+	ana.inApp("yes | head -c 17000000 >> a")
+	ana.waitLog(`a is no longer kept in step.*16 MiB`)
+	ana.waitHeld("a", "too large")
+	ben.inApp("printf 'first\\na\\n' > a")
+	ana.waitOutput("cat a", "first\n")
+	ana.roundTrip(ben)
+	if size := strings.TrimSpace(ana.inApp("wc -c < a")); size != "17000002" {
+		t.Fatalf("the file has %s bytes", size)
+	}
+	ana.inApp("head -n 2 a > ../short; mv ../short a")
+	for _, s := range []*sharer{ana, ben} {
+		s.waitFolder(project{"a": "first\na\ny\n"})
+	}
+}

@@ -56,6 +56,9 @@ func (f *Folder) read(file File) ([]byte, error) {
 // Write saves a peer's version of a file whose Stamp is still was, and otherwise returns ErrChanged.
 // With the zero Stamp it makes a new file and its folders, which are durable only after Sync.
 func (f *Folder) Write(path string, raw []byte, mode Mode, was Stamp) (File, error) {
+	if len(raw) > MaxFileBytes { // no later write could reach it
+		return File{}, &Held{Path: path, Cause: TooLarge}
+	}
 	if cause := f.memory.Load().contentCause(path, raw); cause != 0 {
 		return File{}, &Held{Path: path, Cause: cause}
 	}

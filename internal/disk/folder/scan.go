@@ -17,6 +17,15 @@ type Listing struct {
 	Bytes int64 // of the Files
 }
 
+// At returns the file of a path.
+func (l Listing) At(path string) (File, bool) {
+	at, found := slices.BinarySearchFunc(l.Files, path, func(f File, path string) int { return strings.Compare(f.Path, path) })
+	if !found {
+		return File{}, false
+	}
+	return l.Files[at], true
+}
+
 // Holds reports whether a path is held back, or lies under one that is. Such a file has not been removed.
 func (l Listing) Holds(path string) bool {
 	for ; path != ""; path, _ = split(path) {

@@ -15,7 +15,8 @@ const (
 	longestCheckout = 10 * time.Second
 	// A lock with content is about to become the index, or waits for a commit message.
 	longestFinish = time.Second
-	// A stash of named files runs several commands after it has been logged.
+	// A stash of named files runs several commands after it has been logged. For this long no mark passes it, so that
+	// it counts even if the file is changed again. A slower one is known by what it leaves.
 	longestStash = 3 * time.Second
 	// maxRestored is the largest file that is compared with git's objects.
 	maxRestored = 64 << 20
@@ -29,6 +30,7 @@ type Repo struct {
 
 	index      map[string]entry // nil if it cannot be read
 	indexStamp stamp
+	dropped    map[string]bool // the names that the index has been seen to lose
 }
 
 // Find returns the work tree that holds a file, or nil. The path must be absolute.
@@ -39,7 +41,7 @@ func Find(path string) *Repo {
 			dir = resolve(root, named)
 		}
 		if _, err := os.Stat(filepath.Join(dir, "HEAD")); err == nil {
-			return &Repo{root: root, dir: dir, common: resolve(dir, firstLine(filepath.Join(dir, "commondir")))}
+			return &Repo{root: root, dir: dir, dropped: map[string]bool{}, common: resolve(dir, firstLine(filepath.Join(dir, "commondir")))}
 		}
 		if filepath.Dir(root) == root {
 			return nil
@@ -172,7 +174,7 @@ func (r *Repo) Explain(path string, since *Mark) Deed {
 		return Reworked
 	case pulled && !log.cleaned:
 		return Brought
-	case wrote, removed, log.cleaned:
+	case wrote, removed, log.cleaned, !exists && !tracked && r.stashRemoved(path):
 		return Moved
 	}
 	return Nothing
@@ -184,7 +186,9 @@ func (r *Repo) wrote(path string, file fs.FileInfo, e entry, since *Mark) bool {
 	// file's object is written after it, and is new to the index.
 	if e.stamp == stampOf(file) {
 		stored, loose := r.looseSince(e.id)
-		return !loose || stored.Before(file.ModTime()) || since != nil && since.Content == e.id
+		// A stash stores the old content again, however long after its entry in the log. That leaves the object's folder as it was.
+		restored := r.stashIsLatest() && stampAt(filepath.Join(r.common, "objects", e.id[:2])).modified < file.ModTime().UnixNano()
+		return !loose || stored.Before(file.ModTime()) || restored || since != nil && since.Content == e.id
 	}
 	// `git restore --source` leaves only a content that git had, and the trace of its lock.
 	if r.stamp(".").modified < file.ModTime().UnixNano() || file.Size() > maxRestored {

@@ -111,3 +111,22 @@ func FuzzIndex(f *testing.F) {
 		}
 	})
 }
+
+// A mark may be taken at any point of a slow stash, so the commands that git runs are run one by one here.
+func TestAStashOfNamedFilesIsKnownHoweverSlow(t *testing.T) {
+	t.Parallel()
+	for _, name := range []string{"sub/f", "sub/new"} {
+		dir := filepath.Join(t.TempDir(), "work")
+		shell(t, filepath.Dir(dir), "git init -qb main work; cd work;"+history+"; echo mine > "+name+"; git add .; git stash store $(git stash create); tick")
+		path := filepath.Join(dir, name)
+		repo := Find(path)
+		mark := Mark{Log: repo.stamp(headLog).size, Stashes: repo.stashes().size, Clean: true}
+		if got := repo.Explain(path, &mark); got != Nothing {
+			t.Errorf("%s, before the stash has cleaned it: deed %d", name, got)
+		}
+		shell(t, dir, "git diff-index -p --cached --binary HEAD | git apply --index -R")
+		if got := repo.Explain(path, &mark); got != Moved {
+			t.Errorf("%s: deed %d", name, got)
+		}
+	}
+}

@@ -29,8 +29,14 @@ func (e entry) holds(raw []byte) bool {
 func (r *Repo) entry(path string) (entry, bool) {
 	if now := r.stamp("index"); now != r.indexStamp {
 		data, _ := os.ReadFile(filepath.Join(r.dir, "index")) // without it, only the log speaks
+		before := r.index
 		if r.index, r.indexStamp = parseIndex(data, sha1.Size), now; r.index == nil {
 			r.index = parseIndex(data, sha256.Size)
+		}
+		for name := range before {
+			if _, stays := r.index[name]; !stays {
+				r.dropped[name] = true
+			}
 		}
 	}
 	name, err := filepath.Rel(r.root, path)

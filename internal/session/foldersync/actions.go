@@ -97,7 +97,7 @@ func (m *Machine) actionFor(f *File) (a Action, needed bool) {
 	case f.Path != want.Path:
 		a.Verb = Move
 		if m.standsInCircle(f) {
-			a.To = fmt.Sprintf("%s.moving-%.8s", path.Base(f.Path), f.ID) // at the top, since its folder may be what is in the way
+			a.To = passingPath(f)
 			return a, true
 		}
 		return a, m.isFree(f, want)
@@ -107,6 +107,9 @@ func (m *Machine) actionFor(f *File) (a Action, needed bool) {
 	a.Verb = SetMode
 	return a, f.Executable != want.Executable && !f.Wanted && !f.modeless
 }
+
+// passingPath is where a file steps aside to. It is at the top, since the file's folder may be what is in the way.
+func passingPath(f *File) string { return fmt.Sprintf("%s.moving-%.8s", path.Base(f.Path), f.ID) }
 
 // isFree reports whether a file may go to its path now, and otherwise has it reviewed when that may have changed.
 func (m *Machine) isFree(f *File, want manifest.File) bool {
@@ -169,11 +172,13 @@ func (m *Machine) nextAct() Job {
 	if m.acting = len(job.Actions); m.acting == 0 {
 		return nil
 	}
+	m.notePuts(job)
 	return job
 }
 
 func (e Acted) happen(m *Machine) error {
 	m.busy, m.acting = false, 0
+	m.forgetPuts()
 	for _, o := range e.Outcomes {
 		f := m.files[o.ID]
 		delete(m.refused, o.ID)
@@ -196,7 +201,7 @@ func (e Acted) happen(m *Machine) error {
 			f.Wanted, f.asked = true, false
 		case o.Verb == Put:
 			m.place(f, o.File, o.Content)
-			if f.FromSeed, f.Wanted = f.Seeded, false; f.loaded {
+			if f.FromSeed, f.Wanted, f.Written = f.Seeded, false, true; f.loaded {
 				m.touch(f)
 			}
 		default:

@@ -213,6 +213,12 @@ func (e Prepared) happen(m *Machine) error {
 	if e.Backup != "" {
 		m.emit(Tell{"your files that differed are backed up in " + e.Backup})
 	}
+	for _, c := range e.Copies { // the answer covers a change that had yet to be read
+		if f := m.placed[c.File.Path]; f != nil && f.Hash != c.Hash {
+			f.Stamp, f.Hash = c.File.Stamp, c.Hash
+			f.Stamp.Changed = 0 // so that it is read again
+		}
+	}
 	m.adopt(o)
 	return nil
 }

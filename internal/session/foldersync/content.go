@@ -56,7 +56,26 @@ func Resembles(a, b string) bool {
 	return shared > 0 && 2*shared >= max(len(a), len(b))
 }
 
-// Torn reports whether found is what a power cut leaves of a file that was being given the bytes whole.
-func Torn(found, whole []byte) bool {
-	return len(found) <= len(whole) && bytes.HasPrefix(whole, bytes.TrimRight(found, "\x00"))
+// Part says whether a file is a beginning of the bytes that it was to have, and how it came to be.
+type Part int
+
+// The kinds of Part.
+const (
+	NoPart    Part = iota
+	Torn           // as by a power cut, which ends it with a block or with zeros
+	Shortened      // by whole lines, as by a person
+)
+
+// PartOf compares what was found with the whole.
+func PartOf(found, whole []byte) Part {
+	const block = 512
+	switch {
+	case len(found) > len(whole), !bytes.HasPrefix(whole, bytes.TrimRight(found, "\x00")):
+		return NoPart
+	case len(found)%block == 0, len(found) == len(whole), found[len(found)-1] == 0:
+		return Torn
+	case found[len(found)-1] == '\n', whole[len(found)] == '\n', whole[len(found)] == '\r':
+		return Shortened
+	}
+	return Torn
 }

@@ -76,7 +76,10 @@ type Reading struct {
 }
 
 // Confirm checks that files are missing, and who removed them.
-type Confirm struct{ Paths []string }
+type Confirm struct {
+	Paths   []string
+	Written map[string]bool // those that the room has written here
+}
 
 // Act changes the disk. Whatever succeeds must outlast a power cut before the result is given.
 type Act struct{ Actions []Action }

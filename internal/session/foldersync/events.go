@@ -42,14 +42,14 @@ type Finding struct {
 	Err     error
 	Racy    bool // the file may change again and keep its stamp
 	ByGit   bool // a switch, a stash, a reset or a rebase made it
-	// Resembled is the first of Like whose text is mostly this one's, and Torn says that this is a part of Whole.
+	// Resembled is the first of Like whose text is mostly this one's.
 	Resembled *ID
-	Torn      bool
+	Part      Part // of Whole
 }
 
 // Confirmed is the result of a Confirm, for the paths that are still missing.
 type Confirmed struct {
-	ByGit map[string]bool // true if a switch, a stash, a reset or a rebase removed it
+	ByGit map[string]bool // true if a switch, a stash, a reset, a rebase or a clean removed it
 	Err   error
 }
 
@@ -69,7 +69,14 @@ type Recalled struct{ Arrivals []Arrival }
 // Prepared is the result of a Prepare.
 type Prepared struct {
 	Backup string // where the copies are
+	Copies []Copy
 	Err    error
+}
+
+// Copy is a file as it was when it was backed up.
+type Copy struct {
+	File folder.File
+	Hash Hash
 }
 
 // Remade is the result of a Remake.

@@ -47,6 +47,7 @@ type Place struct {
 	Saved      crdt.Version // the state of the text that they last matched
 	Unread     bool         // its document has yet to take them in
 	Wanted     bool         // its document has yet to make the file
+	Written    bool         // by the room, so it may hold what nobody here has anywhere else
 	Doomed     bool         // a person here has agreed to its removal
 	Hold       Hold
 	Answer     Choice // for its document's question, once that is asked
@@ -71,7 +72,10 @@ func (f *File) miss(kind session.ChangeKind) {
 	}
 }
 
-const recordFormat = 1
+const (
+	recordFormat = 1
+	writtenFlag  = 1 // in a last byte, which is left out if it is 0
+)
 
 var errBadRecord = errors.New("a file's record is malformed")
 
@@ -93,6 +97,9 @@ func (f *File) Encode() []byte {
 	data = append(append(append(data, f.Content[:]...), f.Text[:]...), f.Hash[:]...)
 	for _, field := range [...][]byte{[]byte(f.Path), []byte(f.Listed), []byte(f.MissedFrom), encodeVersion(f.Version), encodeVersion(f.Saved)} {
 		data = append(binary.AppendUvarint(data, uint64(len(field))), field...)
+	}
+	if f.Written {
+		data = append(data, writtenFlag)
 	}
 	return data
 }
@@ -135,6 +142,7 @@ func DecodeFile(id ID, data []byte) (*File, error) {
 		}
 		fields[i], data = data[size:][:length], data[size:][length:]
 	}
+	f.Written = len(data) > 0 && data[0]&writtenFlag != 0
 	f.Path, f.MissedFrom = string(fields[0]), string(fields[2])
 	if f.Listed = f.Path; !bytes.Equal(fields[0], fields[1]) {
 		f.Listed = string(fields[1])

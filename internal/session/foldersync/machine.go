@@ -54,6 +54,8 @@ type State struct {
 	Binding bool `json:"binding,omitempty"`
 	// Emptied says that every file has gone at once, and nobody has answered. A file that comes since does not end that.
 	Emptied bool `json:"emptied,omitempty"`
+	// Putting holds the new files of the Act that is under way, in case a kill takes its result.
+	Putting []string `json:"putting,omitempty"`
 	// AddedByGit holds the files that git brought with a change that is paused.
 	AddedByGit map[string]bool `json:"addedByGit,omitempty"`
 	// Unshared holds the files that git brought and a person chose not to share, for as long as they do not change.

@@ -86,9 +86,11 @@ func (m *Machine) nextRead() Job {
 		if size += file.Size; m.placed[reading.Path] == nil {
 			reading.New, reading.AskGit, reading.Like = true, askGit, lost.like(file)
 			if want, wanted := m.manifest.At(reading.Path); wanted && m.record(want.ID).Path == "" {
-				reading.Whole = m.files[want.ID].Content
+				if reading.Whole = m.files[want.ID].Content; m.mayHavePut(reading.Path) {
+					reading.Like = append([]ID{want.ID}, reading.Like...)
+				}
 			}
-		} else if f := m.placed[reading.Path]; f.Wanted && f.Stamp == (folder.Stamp{}) {
+		} else if f := m.placed[reading.Path]; f.Wanted && f.Stamp == (folder.Stamp{}) || lost.movedTo(file) != nil {
 			reading.Like = []ID{f.ID}
 		}
 		job.Readings = append(job.Readings, reading)
@@ -115,6 +117,14 @@ func (m *Machine) lostFiles() lostFiles {
 		}
 	}
 	return lost
+}
+
+// movedTo returns the missing file that has only been moved to become this one, or nil.
+func (lost lostFiles) movedTo(file folder.File) *File {
+	if f := lost.byInode[file.Inode]; f != nil && f.Stamp.MovedTo(file.Stamp) {
+		return f
+	}
+	return nil
 }
 
 // like lists the texts that a new file may be, moved and then edited.
@@ -187,6 +197,11 @@ func (e WasRead) happen(m *Machine) error {
 			m.unplace(f)
 			f = nil
 		}
+		if f != nil && m.displaces(lost, found, f) {
+			m.removeFromRoom(f)
+			m.unplace(f)
+			f = nil
+		}
 		if f == nil {
 			if f = m.movedFrom(lost, found); f != nil && m.manifest.Rename(f.ID, found.Path) == nil {
 				m.place(f, folder.File{Path: found.Path, Executable: f.Executable}, f.Hash)
@@ -205,6 +220,17 @@ func forestalls(found Finding, f *File) bool {
 	return unmade && found.Content.Size > 0 && (found.Content.Binary || found.Content.Text != f.Text && found.Resembled == nil)
 }
 
+// displaces reports whether another of the room's files was moved onto this one. One that resembles it is how a program saves it.
+func (m *Machine) displaces(lost lostFiles, found Finding, f *File) bool {
+	other := lost.movedTo(found.File)
+	if other == nil || other.Hash != found.Content.Hash || f.Hash == found.Content.Hash {
+		return false
+	}
+	_, stillMissing := m.missing[other.ID]
+	wasCompared := slices.Contains(found.Like, f.ID)
+	return stillMissing && wasCompared && found.Resembled == nil && !f.Wanted && f.Hold == NotHeld
+}
+
 func modeOf(file folder.File) manifest.Mode {
 	return manifest.Mode{Executable: file.Executable, Tracked: file.Tracked}
 }
@@ -218,6 +244,9 @@ func (m *Machine) takeChanged(f *File, found Finding) bool {
 	if changed && !f.Wanted && (!known || entry.Binary != found.Content.Binary || entry.Binary && !m.Sends()) {
 		if m.Sends() {
 			m.removeFromRoom(f)
+		}
+		if !known && f.Doomed { // it was to give way to theirs, and the answer did not cover this save
+			m.changeState().Binding = true
 		}
 		m.unplace(f)
 		return false
@@ -297,7 +326,11 @@ func (m *Machine) recognise(f *File, want manifest.File, found Finding) bool {
 		m.newFiles.add(found.Path)
 	case f.Seeded && c.Hash == f.Content, f.untouched() && c.Text == f.Text:
 		m.placeSeed(f, found)
-	case found.Torn && (want.Binary || f.untouched()) && (m.Sends() || c.Size == 0):
+	case m.editedAfterPut(f, found):
+		m.place(f, found.File, c.Hash)
+		f.FromSeed, f.Written = true, true
+		m.touch(f)
+	case found.Part != NoPart && (want.Binary || f.untouched()) && (m.Sends() || c.Size == 0):
 		m.place(f, found.File, c.Hash)
 		f.Wanted = !want.Binary // put is due, as it is for a binary with another hash
 	case !want.Binary && !c.Binary && (c.Text == f.Text || m.state.Binding || !m.Sends()):

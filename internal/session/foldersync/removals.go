@@ -86,9 +86,10 @@ func (m *Machine) keepUnwanted() {
 
 func (m *Machine) nextConfirm() Job {
 	m.confirmAt = time.Time{}
-	var job Confirm
+	job := Confirm{Written: map[string]bool{}}
 	for _, id := range sortedIDs(m.missing) {
-		job.Paths = append(job.Paths, m.files[id].Path)
+		f := m.files[id]
+		job.Paths, job.Written[f.Path] = append(job.Paths, f.Path), f.Written
 	}
 	if len(job.Paths) == 0 {
 		return nil
@@ -126,6 +127,7 @@ func (e Confirmed) happen(m *Machine) error {
 			m.toReview.add(id)
 		} else if m.missing[id] = true; present && m.Sends() && (byGit || f.Hold == GitChanged) {
 			f.Hold = GitRemoved
+			m.listing++
 			m.change(f)
 		}
 	}

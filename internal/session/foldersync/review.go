@@ -183,6 +183,7 @@ func (e Report) happen(m *Machine) error {
 	if e.Looked && e.Round == f.round && f.Path != "" && (f.asked || !f.Unread) && f.Hold != GitRemoved {
 		if f.Hold != e.Hold {
 			m.listing++
+			m.change(f) // for `esbt-edit files`, which reads the store
 		}
 		f.Saved, f.Hold, f.Unread, f.Answer = e.Saved, e.Hold, false, NoChoice
 		f.asked = f.asked && f.Wanted
@@ -208,7 +209,7 @@ func (e Report) happen(m *Machine) error {
 func (e Kept) happen(m *Machine) error {
 	if f := m.files[e.ID]; f != nil && f.Path == e.File.Path {
 		f.asked = f.asked && f.Unread
-		f.Stamp, f.Hash, f.Executable, f.Wanted = e.File.Stamp, e.Hash, e.File.Executable, false
+		f.Stamp, f.Hash, f.Executable, f.Wanted, f.Written = e.File.Stamp, e.Hash, e.File.Executable, false, true
 		m.change(f)
 	}
 	return nil

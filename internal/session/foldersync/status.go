@@ -33,7 +33,9 @@ func (m *Machine) Status() Status {
 	var first *File
 	faults := 0
 	for id, r := range m.refused {
-		if f := m.files[id]; !r.lasting && !errors.Is(r.err, errNotNow) {
+		held, _ := errors.AsType[*folder.Held](r.err)
+		outgrown := r.byDocument && held != nil && held.Cause == folder.TooLarge
+		if f := m.files[id]; outgrown || !r.lasting && !errors.Is(r.err, errNotNow) {
 			if faults++; first == nil || f.Listed < first.Listed {
 				first = f
 			}

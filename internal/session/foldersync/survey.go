@@ -31,6 +31,7 @@ type disk struct {
 
 	surveyed, gone bool
 	askAboutGit    bool // all that git did is known, so one question can cover it
+	allSeen        bool // the whole folder was surveyed after the last file had been missing for a while
 	rulesMayDiffer bool
 	leftDiffering  bool // a person chose to leave the files that differ as they are
 	problem        error
@@ -84,6 +85,9 @@ func (m *Machine) nextJob() (job Job, more bool) {
 		return Survey{paths}, true
 	case m.changedFiles.len()+m.newFiles.len() > 0:
 		return m.nextRead(), true
+	case m.reached(m.confirmAt) && !m.allSeen: // the watcher may be late with the rest of an `rm -r`
+		m.allSeen = true
+		return Survey{}, true
 	case m.reached(m.confirmAt):
 		return m.nextConfirm(), true
 	case m.taking != nil:
@@ -147,6 +151,7 @@ func (m *Machine) firstSurvey(listing folder.Listing) {
 		m.emit(TellOffer{len(listing.Files), listing.Bytes})
 	}
 	m.surveyed, m.gone = true, false
+	m.finishMoves(listing)
 	for _, id := range sortedIDs(m.files) {
 		m.toReview.add(id)
 	}
@@ -219,10 +224,13 @@ func (m *Machine) sawNone(listing folder.Listing, absent func(path string) bool)
 	for _, path := range gone {
 		f := m.placed[path]
 		if held, isHeld := m.heldAt(path); isHeld { // not shared any more from here, but not removed for the others
+			if f.barred == "" && held.Cause == folder.TooLarge {
+				m.emit(Tell{f.Path + " is no longer kept in step, since it is " + held.Cause.String()})
+			}
 			f.barred = held.Cause.String()
 			m.listing++
 		} else if _, known := m.missing[f.ID]; !known {
-			f.barred, m.missing[f.ID], m.confirmAt = "", false, m.now.Add(missingGrace)
+			f.barred, m.missing[f.ID], m.confirmAt, m.allSeen = "", false, m.now.Add(missingGrace), false
 		}
 	}
 }
@@ -252,6 +260,7 @@ func (m *Machine) finishScan() {
 		return
 	}
 	m.endEmptied()
+	m.forgetPuts()
 	if !m.state.Offered {
 		m.changeState().Offered = true
 	}

@@ -223,7 +223,7 @@ func (f *Folder) maintain(ctx context.Context) {
 	var listed uint64
 	chores := []*chore{
 		{do: f.journal.syncIfNeeded, every: flushInterval},
-		{do: func() error { return f.askThroughStore(f.shown.Load().question, f.Resolve) }},
+		{do: func() error { return f.askThroughStore(f.shown.Load().question, f.resolveForCommand) }},
 		{do: f.takeOrder, every: flushInterval},
 		{do: func() error { return f.storeHeldBack(&listed) }, every: time.Second},
 		{do: func() error { return whenSet(&f.thinned, f.store.DropUnused) }, every: sweepInterval},

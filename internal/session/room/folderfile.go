@@ -92,6 +92,10 @@ func (o *openFile) Status() session.Status {
 	status := t.folder.statusIn(t.id)
 	want, present := t.entry()
 	status.Path, status.Gone, status.Places = want.Path, !present, t.status.Load().Places
+	var file foldersync.File
+	if t.folder.query(func(m *foldersync.Machine) { file, _ = m.File(t.id) }); file.Barred() != "" {
+		status.Problem = "the room keeps this text, but its file here is left alone: " + file.Barred()
+	}
 	if t.retired.Load() {
 		status.Path, status.Gone, status.ReadOnly = o.path, true, true
 		status.Problem = "this text was replaced by the room's: open the file again"

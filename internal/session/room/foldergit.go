@@ -20,6 +20,7 @@ const gitSettles = 500 * time.Millisecond
 type folderGit struct {
 	folder *Folder
 	root   string
+	runs   *gitdir.Runs // of the whole folder's repository; it belongs to the worker
 
 	mu      sync.Mutex
 	repos   map[string]*repository // by their roots; that of the whole folder under its own
@@ -75,6 +76,27 @@ func (g *folderGit) moved(path string) bool {
 	return deed != gitdir.Nothing && deed != gitdir.Brought
 }
 
+// cleaned reports whether `git clean` may be what removed a file.
+func (g *folderGit) cleaned(path string) bool {
+	repo, since := g.around(path)
+	if repo == nil {
+		return false
+	}
+	lastRun := time.Now()
+	if g.runs != nil && repo == g.main() {
+		lastRun = g.runs.Last()
+	}
+	repo.mu.Lock()
+	defer repo.mu.Unlock()
+	return repo.MayHaveCleaned(path, since, lastRun)
+}
+
+func (g *folderGit) close() {
+	if g.runs != nil {
+		g.runs.Close()
+	}
+}
+
 // awaitRest waits while git is writing files.
 func (g *folderGit) awaitRest(ctx context.Context) {
 	for repo := g.main(); repo != nil && repo.Busy() && ctx.Err() == nil; {
@@ -90,6 +112,10 @@ func (g *folderGit) advance(settled bool) {
 	if repo == nil {
 		return
 	}
+	if g.runs == nil {
+		g.runs = repo.WatchRuns()
+	}
+	g.runs.Last()
 	activity := fmt.Sprint(repo.Activity())
 	g.mu.Lock()
 	defer g.mu.Unlock()

@@ -2,6 +2,7 @@ package room
 
 import (
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -21,6 +22,9 @@ import (
 // work does the machine's jobs, one at a time.
 func (f *Folder) work(ctx context.Context) {
 	watching := false
+	if f.home != nil {
+		defer f.home.git.close()
+	}
 	for tick := pulse.After(pulse.Step); ; {
 		select {
 		case <-ctx.Done():
@@ -60,7 +64,7 @@ func (f *Folder) do(ctx context.Context, job foldersync.Job) {
 		f.warn(f.texts.retire(func(id manifest.ID) bool { return slices.Contains(job.Unload, id) }))
 		var result foldersync.Prepared
 		if len(job.BackUp) > 0 {
-			result.Backup, result.Err = f.home.backUp(job.BackUp)
+			result = f.home.backUp(job.BackUp)
 		}
 		f.tell(result)
 	case foldersync.Remake:
@@ -126,8 +130,9 @@ func (h *home) examine(found *foldersync.Finding) {
 	}
 	found.ByGit = found.AskGit && h.git.moved(h.abs(found.Path))
 	if found.Whole != (manifest.Hash{}) && found.Whole != c.Hash {
-		whole, err := h.folder.store.Content(found.Whole)
-		found.Torn = err == nil && foldersync.Torn(c.Raw, whole)
+		if whole, err := h.folder.store.Content(found.Whole); err == nil {
+			found.Part = foldersync.PartOf(c.Raw, whole)
+		}
 	}
 	if len(found.Like) == 0 || c.Binary {
 		return
@@ -150,7 +155,7 @@ func (h *home) confirm(ctx context.Context, job foldersync.Confirm) foldersync.C
 	}
 	for _, path := range job.Paths {
 		if !listing.Holds(path) {
-			result.ByGit[path] = h.git.moved(h.abs(path))
+			result.ByGit[path] = h.git.moved(h.abs(path)) || job.Written[path] && h.git.cleaned(h.abs(path))
 		}
 	}
 	for _, file := range listing.Files {
@@ -244,18 +249,21 @@ func writeBackup(dir, path string, raw []byte) (name string, err error) {
 	return name, textfile.Write(name, raw, nil)
 }
 
-func (h *home) backUp(paths []string) (string, error) {
-	dir, err := h.folder.newBackup()
-	for _, path := range paths {
-		var raw []byte
-		if err == nil {
-			raw, _, err = h.disk.Load().Read(path)
-		}
-		if errors.Is(err, fs.ErrNotExist) { // removed since the answer, which is no reason to stay apart
-			err = nil
-		} else if err == nil {
-			_, err = writeBackup(dir, path, raw)
-		}
+func (h *home) backUp(paths []string) (result foldersync.Prepared) {
+	if result.Backup, result.Err = h.folder.newBackup(); result.Err != nil {
+		return result
 	}
-	return dir, err
+	for _, path := range paths {
+		raw, file, err := h.disk.Load().Read(path)
+		if errors.Is(err, fs.ErrNotExist) { // removed since the answer, which is no reason to stay apart
+			continue
+		} else if err == nil {
+			_, err = writeBackup(result.Backup, path, raw)
+		}
+		if result.Err = err; err != nil {
+			break
+		}
+		result.Copies = append(result.Copies, foldersync.Copy{File: file, Hash: sha256.Sum256(raw)})
+	}
+	return result
 }

@@ -1,6 +1,7 @@
 package room
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -112,4 +113,14 @@ func (f *Folder) Resolve(question, word string) error {
 		}
 	}
 	return foldersync.ErrNotAsked
+}
+
+// resolveForCommand returns once the next command would find the result in the store.
+func (f *Folder) resolveForCommand(question, word string) error {
+	if err := f.Resolve(question, word); err != nil {
+		return err
+	}
+	f.settle(savePatience / 2)
+	f.warn(errors.Join(f.journal.write(), f.storeHeldBack(new(uint64))))
+	return nil
 }

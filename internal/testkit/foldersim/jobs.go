@@ -79,7 +79,7 @@ func (p *peer) read(reading foldersync.Reading) foldersync.Finding {
 	content := p.files[reading.Path].content
 	found.Content, found.Racy = describe(content), found.File.Racy(p.now)
 	if whole, has := p.store.contents[found.Whole]; has && whole != content {
-		found.Torn = foldersync.Torn([]byte(content), []byte(whole))
+		found.Part = foldersync.PartOf([]byte(content), []byte(whole))
 	}
 	i := slices.IndexFunc(found.Like, func(id manifest.ID) bool {
 		text, has := p.textOf(id)
@@ -116,13 +116,16 @@ func (p *peer) prepare(job foldersync.Prepare) foldersync.Prepared {
 			p.release(text)
 		}
 	}
+	var result foldersync.Prepared
 	for _, path := range job.BackUp {
 		if file := p.files[path]; file != nil {
 			p.release(file.content)
 			file.agreed = true
+			copied, _ := p.stat(path)
+			result.Copies = append(result.Copies, foldersync.Copy{File: copied, Hash: describe(file.content).Hash})
 		}
 	}
-	return foldersync.Prepared{}
+	return result
 }
 
 // actOnNext carries out one action, so that a crash can fall between any two.

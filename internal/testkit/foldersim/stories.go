@@ -39,6 +39,12 @@ var stories = []story{
 			c.want[strings.Replace(path, "/", "-moved/", 1)] = c.change(c.b, path)
 		}
 	}},
+	{"an edit follows a move onto another file", func(c *cast) {
+		c.a.isolate()
+		c.a.mv(c.x, c.y)
+		delete(c.want, c.x)
+		c.want[c.y] = c.change(c.b, c.x)
+	}},
 	{"a removed file stays only if it was edited", func(c *cast) {
 		c.a.isolate()
 		edited := pick(c.world, []string{c.x, c.z})
