@@ -28,24 +28,42 @@ func (f *Folder) Read(path string) ([]byte, File, error) {
 	if err != nil {
 		return nil, File{}, err
 	}
-	raw, err := f.read(file)
-	if err != nil {
-		return nil, File{}, failure("read", path, err)
+	return f.readChecked(file, nil)
+}
+
+// ReadListed is Read for a file that a scan has just listed. While it has that stamp, the way to it need not be walked again.
+// The bytes may be put in buffer.
+func (f *Folder) ReadListed(listed File, buffer []byte) ([]byte, File, error) {
+	if listed.Inode != 0 && f.memory.Load().allows(f.recentRules(), listed) {
+		if raw, file, err := f.readChecked(listed, buffer); err == nil {
+			return raw, file, nil
+		}
 	}
-	if cause := f.memory.Load().contentCause(path, raw); cause != 0 {
-		return nil, File{}, &Held{Path: path, Cause: cause}
+	return f.Read(listed.Path)
+}
+
+func (f *Folder) readChecked(file File, buffer []byte) ([]byte, File, error) {
+	raw, err := f.read(file, buffer)
+	if err != nil {
+		return nil, File{}, failure("read", file.Path, err)
+	}
+	if cause := f.memory.Load().contentCause(file.Path, raw); cause != 0 {
+		return nil, File{}, &Held{Path: file.Path, Cause: cause}
 	}
 	return raw, file, nil
 }
 
 // read makes sure that what it has read is the very file that was checked.
-func (f *Folder) read(file File) ([]byte, error) {
+func (f *Folder) read(file File, buffer []byte) ([]byte, error) {
 	opened, err := os.OpenFile(f.abs(file.Path), os.O_RDONLY|syscall.O_NONBLOCK, 0) // it may have become a pipe
 	if err != nil {
 		return nil, err
 	}
 	defer opened.Close() //nolint:errcheck // only read
-	raw := make([]byte, file.Size)
+	if buffer == nil || int64(cap(buffer)) < file.Size {
+		buffer = make([]byte, file.Size)
+	}
+	raw := buffer[:file.Size]
 	_, err = io.ReadFull(opened, raw)
 	if info, statErr := opened.Stat(); statErr == nil && stampOf(info) != file.Stamp {
 		return nil, ErrChanged

@@ -86,7 +86,10 @@ func (p *project) want(paths string) {
 	var got []string
 	for _, file := range listing.Files {
 		got, p.inRoom[file.Path] = append(got, file.Path), true
-		_, read, err := p.Read(file.Path)
+		_, read, err := p.ReadListed(file, nil)
+		if _, again, _ := p.Read(file.Path); again != read {
+			p.t.Errorf("%v is read as %v too", read, again)
+		}
 		if alone := must(p.Scan(p.t.Context(), file.Path)).Files; read != file || len(alone) != 1 || alone[0] != file {
 			p.t.Errorf("%v is read as %v, %v, and scanned alone as %v", file, read, err, alone)
 		}

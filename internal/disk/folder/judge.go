@@ -43,6 +43,20 @@ func (m *memory) judge(r *rules, path string, isFolder bool, inherited Cause) (c
 	return IgnoredByGit, false
 }
 
+// allows reports whether the rules still say of a listed file what they said.
+func (m *memory) allows(b *rulebook, listed File) bool {
+	var inherited Cause
+	dir := ""
+	for at, char := range []byte(listed.Path) {
+		if char == '/' {
+			inherited, _ = m.judge(b.in(dir), listed.Path[:at], true, inherited)
+			dir = listed.Path[:at]
+		}
+	}
+	cause, tracked := m.judge(b.in(dir), listed.Path, false, inherited)
+	return cause == 0 && tracked == listed.Tracked
+}
+
 // hasExceptions reports whether a folder that is held back has something in it that may not be.
 func (m *memory) hasExceptions(r *rules, dir string, cause Cause) bool {
 	return cause.YieldsToName() && (hasUnder(m.Shared, dir) || hasUnder(m.Received, dir) || cause == IgnoredByGit && r.tracks(dir, true))

@@ -74,3 +74,16 @@ func TestMyEditOfTheRulesCountsForTheLinesThatItChanges(t *testing.T) {
 	must(0, p.Adopt(".gitignore", []byte("!a\n"), []byte(typed)))
 	p.want(".gitignore a b c d/a d/b")
 }
+
+func TestAListedFileIsNotReadOnceItIsIgnoredOrALink(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, "put d/a e/b c ../outside/b")
+	listing := p.scan()
+	p.sh("echo d > .gitignore; rm -r e c; ln -s ../outside e; ln -s ../outside/b c")
+	p.forgetRules()
+	for _, file := range listing.Files {
+		if raw, _, err := p.ReadListed(file, nil); causeOf(err) == 0 {
+			t.Errorf("%s was read as %q, %v", file.Path, raw, err)
+		}
+	}
+}

@@ -41,7 +41,15 @@ func (c *Content) pack() {
 }
 
 // Pack compresses a content.
-func Pack(raw []byte) []byte { return packer().EncodeAll(raw, []byte{}) }
+func Pack(raw []byte) []byte {
+	room := packingRoom.Get().(*[]byte)
+	defer packingRoom.Put(room)
+	*room = packer().EncodeAll(raw, (*room)[:0])
+	return append([]byte{}, *room...)
+}
+
+// packingRoom lets a result be no larger than it needs. The encoder's own has the size of its input.
+var packingRoom = sync.Pool{New: func() any { return new([]byte) }}
 
 // Unpack undoes Pack. It refuses a result larger than the largest text.
 func Unpack(packed []byte) ([]byte, error) { return unpacker().DecodeAll(packed, nil) }

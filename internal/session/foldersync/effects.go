@@ -69,7 +69,8 @@ type Read struct{ Readings []Reading }
 // Reading is a file to read, with what to find out about it.
 type Reading struct {
 	Path   string
-	New    bool // no record has it
+	Listed folder.File // as the survey saw it, or zero
+	New    bool        // no record has it
 	AskGit bool
 	Like   []ID // texts that have gone missing, and that it may be
 	Whole  Hash // the content that was to be written there, or zero

@@ -73,15 +73,16 @@ func (m *Machine) followPause() {
 
 // nextRead takes changed files first, since what git did to those decides about the new ones.
 func (m *Machine) nextRead() Job {
-	from := &m.changedFiles
+	from, most := &m.changedFiles, int64(batchBytes)
 	if from.len() == 0 {
-		from = &m.newFiles
+		from, most = &m.newFiles, newBatchBytes
 	}
 	askGit, lost := m.gitMayPause(), m.lostFiles()
 	var job Read
-	for size := int64(0); from.len() > 0 && len(job.Readings) < batchFiles && size < batchBytes; {
+	for size := int64(0); from.len() > 0 && len(job.Readings) < batchFiles && size < most; {
 		reading := Reading{Path: from.take()}
 		file := m.seen[reading.Path]
+		reading.Listed = file
 		delete(m.seen, reading.Path)
 		if size += file.Size; m.placed[reading.Path] == nil {
 			reading.New, reading.AskGit, reading.Like = true, askGit, lost.like(file)

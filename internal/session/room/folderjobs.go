@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
@@ -95,27 +96,40 @@ func (h *home) survey(ctx context.Context, job foldersync.Survey) foldersync.Sur
 	return result
 }
 
+// readingRoom holds the bytes of a new file until they are compressed.
+var readingRoom = sync.Pool{New: func() any { return new([1 << 20]byte) }}
+
 func (h *home) readAll(job foldersync.Read) (result foldersync.WasRead) {
-	disk := h.disk.Load()
 	result.Findings = make([]foldersync.Finding, len(job.Readings))
 	_ = inParallel(len(job.Readings), func(i int) error { // each finding has its own error
-		reading := job.Readings[i]
-		found := foldersync.Finding{Reading: reading}
-		var raw []byte
-		if raw, found.File, found.Err = disk.Read(reading.Path); found.Err == nil {
-			found.Racy = found.File.Racy(time.Now())
-			found.Content, found.Err = foldersync.Describe(raw)
-		}
-		if found.Err == nil {
-			h.examine(&found)
-		}
-		if found.Err == nil && found.New {
-			found.Content.Raw, found.Content.Packed = nil, store.Pack(raw)
-		}
-		result.Findings[i] = found
+		result.Findings[i] = h.read(job.Readings[i])
 		return nil
 	})
 	return result
+}
+
+func (h *home) read(reading foldersync.Reading) foldersync.Finding {
+	var raw []byte
+	if reading.New {
+		room := readingRoom.Get().(*[1 << 20]byte)
+		defer readingRoom.Put(room)
+		raw = room[:]
+	}
+	found := foldersync.Finding{Reading: reading}
+	reading.Listed.Path = reading.Path
+	if raw, found.File, found.Err = h.disk.Load().ReadListed(reading.Listed, raw); found.Err == nil {
+		found.Racy = found.File.Racy(time.Now())
+		found.Content, found.Err = foldersync.Describe(raw)
+	}
+	if found.Err == nil {
+		h.examine(&found)
+	}
+	if reading.New {
+		if found.Content.Raw = nil; found.Err == nil {
+			found.Content.Packed = store.Pack(raw)
+		}
+	}
+	return found
 }
 
 // examine answers what the machine asked about a new file.
