@@ -16,6 +16,22 @@ type builder struct {
 
 func (t *tree) builder(nodes int) builder { return builder{tree: t, expected: nodes} }
 
+// build makes the nodes of a loaded text, if that has yet to be done. Call it before reading the root.
+func (t *tree) build() {
+	if t.unbuilt != nil {
+		t.fill(t.unbuilt.allRuns(), t.bytes)
+	}
+}
+
+// fill makes the tree hold runs, which have so many bytes, and returns its last node.
+func (t *tree) fill(runs []run, size int) *node {
+	b := t.builder(len(runs) + size/maxPiece)
+	for i := range runs {
+		b.add(runs[i])
+	}
+	return b.finish()
+}
+
 // add cuts r into nodes, which share its text.
 func (b *builder) add(r run) {
 	for len(r.text) > maxPiece {

@@ -1,7 +1,6 @@
 package crdt
 
 import (
-	"bytes"
 	"encoding/binary"
 	"slices"
 	"sync"
@@ -9,15 +8,15 @@ import (
 	"github.com/klauspost/compress/zstd"
 )
 
-// chunkSize is how much of a column is compressed at a time, and so the most
-// that a decoder allocates ahead of what has really expanded.
+// chunkSize is how much of a column is compressed at a time, and so the least that a decoder must hold of it.
 const chunkSize = 256 << 10
 
-// Between these sizes a delta is probably a saved document, and worth a thorough
-// compressor. Its tables are too large for less, and it is too slow for more.
+// Between these sizes a delta with many runs is probably a saved document, and worth
+// a thorough compressor. Its tables are too large for less, and it is too slow for more.
 const (
 	thoroughFrom = 4 << 10
 	thoroughTo   = 2 << 20
+	thoroughRuns = 64
 )
 
 // The coders start no goroutines, and their tables are let go when idle.
@@ -38,7 +37,7 @@ func compressorPool(level zstd.EncoderLevel) *sync.Pool {
 	}}
 }
 
-// must is for constructors that fail only on wrong options.
+// must is for calls that fail only on wrong options, or on bytes that have already been checked.
 func must[T any](value T, err error) T {
 	if err != nil {
 		panic(err)
@@ -48,9 +47,9 @@ func must[T any](value T, err error) T {
 
 // appendColumns appends to a header the size of each column, and then their chunks, each
 // after its stored size. A chunk that zstd does not shrink is stored as it is.
-func appendColumns(out []byte, columns [][]byte) ([]byte, error) {
+func appendColumns(out []byte, columns *[columnCount][]byte) ([]byte, error) {
 	total := len(out)
-	for _, col := range columns {
+	for _, col := range columns[colShapes:] {
 		out = binary.AppendUvarint(out, uint64(len(col)))
 		total += len(col)
 	}
@@ -58,13 +57,13 @@ func appendColumns(out []byte, columns [][]byte) ([]byte, error) {
 		return nil, errExpanded
 	}
 	compressors := quickCompressors
-	if thoroughFrom <= total && total <= thoroughTo {
+	if thoroughFrom <= total && total <= thoroughTo && len(columns[colShapes]) >= thoroughRuns {
 		compressors = thoroughCompressors
 	}
 	compressor := compressors.Get().(*zstd.Encoder)
 	defer compressors.Put(compressor)
 	var packed []byte
-	for _, col := range columns {
+	for _, col := range columns[colShapes:] {
 		for chunk := range slices.Chunk(col, chunkSize) {
 			if len(chunk) > plainText {
 				if packed = compressor.EncodeAll(chunk, packed[:0]); len(packed) < len(chunk) {
@@ -77,44 +76,66 @@ func appendColumns(out []byte, columns [][]byte) ([]byte, error) {
 	return out, nil
 }
 
-// expandColumns undoes appendColumns, once the header has been read.
-func (d *decoder) expandColumns() {
-	var sizes [columnCount]int
-	total := d.columns[colHeader].read
+// findColumns reads the sizes that appendColumns wrote, and finds each column's chunks. It returns the sum of the sizes.
+func (d *decoder) findColumns() (columns [columnCount]stream, total int) {
+	header := &d.columns[colHeader]
+	headerSize := header.read
 	for col := colShapes; col < columnCount; col++ {
-		sizes[col] = int(min(d.uvarint(colHeader), maxExpanded+1))
-		total += sizes[col]
+		columns[col].toCome = int(min(d.uvarint(colHeader), maxExpanded+1))
+		total += columns[col].toCome
 	}
-	if total > maxExpanded {
+	if headerSize+total > maxExpanded {
 		d.fail(errExpanded)
 	}
-	expander := expanders.Get().(*zstd.Decoder)
-	defer expanders.Put(expander)
-	d.separate = true
-	for col, size := range sizes {
-		var chunks [][]byte
-		for ; size > 0 && d.err == nil; size -= chunkSize {
-			chunks = append(chunks, d.chunk(expander, min(size, chunkSize)))
+	for col := range columns {
+		start := header.read
+		for size := columns[col].toCome; size > 0 && d.err == nil; size -= chunkSize {
+			d.bytes(d.backed(d.uvarint(colHeader), colHeader))
 		}
-		if len(chunks) == 1 {
-			d.columns[col].data = chunks[0]
-		} else if len(chunks) > 1 && d.err == nil {
-			d.columns[col].data = bytes.Join(chunks, nil)
-		}
+		columns[col].chunks = header.data[start:header.read]
 	}
+	if header.left() > 0 {
+		d.fail(errSurplus)
+	}
+	return columns, total
 }
 
-func (d *decoder) chunk(expander *zstd.Decoder, size int) []byte {
-	stored := d.bytes(colHeader, d.backed(d.uvarint(colHeader), colHeader))
-	if len(stored) == size || d.err != nil {
-		return stored
+// chunkSlack is room after a chunk, which lets zstd copy in whole words.
+const chunkSlack = 16
+
+// expand brings all of a column into its data.
+func (d *decoder) expand(s *stream) {
+	if s.toCome > 0 {
+		s.data = make([]byte, 0, s.toCome+chunkSlack)
 	}
-	// The spare bytes let zstd copy in whole words.
-	chunk, err := expander.DecodeAll(stored, make([]byte, 0, size+16))
-	if err != nil {
-		d.fail(malformed("zstd: " + err.Error()))
-	} else if len(chunk) != size {
-		d.fail(malformed("a chunk is not of its stated size"))
+	for s.toCome > 0 && d.err == nil {
+		d.refill(s)
 	}
-	return chunk
+	s.chunks = nil
+}
+
+// refill drops what has been read, and expands the next chunk. If there is none, the decoder fails.
+func (d *decoder) refill(s *stream) bool {
+	if s.toCome == 0 {
+		d.fail(errTruncated)
+	}
+	if d.err != nil {
+		return false
+	}
+	storedSize, width := binary.Uvarint(s.chunks) // findColumns has checked it
+	chunk, size := s.chunks[width:][:storedSize], min(s.toCome, chunkSize)
+	s.chunks, s.toCome = s.chunks[width+len(chunk):], s.toCome-size
+	s.data, s.read = slices.Grow(append(s.data[:0], s.rest()...), size+chunkSlack), 0
+	if len(chunk) != size {
+		expander := expanders.Get().(*zstd.Decoder)
+		defer expanders.Put(expander)
+		var err error
+		if chunk, err = expander.DecodeAll(chunk, s.data[len(s.data):][:0:size+chunkSlack]); err != nil {
+			d.fail(malformed("zstd: " + err.Error()))
+		} else if len(chunk) != size {
+			d.fail(malformed("a chunk is not of its stated size"))
+		}
+	}
+	s.data = append(s.data, chunk...)
+	return d.err == nil
 }

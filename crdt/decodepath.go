@@ -1,68 +1,126 @@
 package crdt
 
+import "cmp"
+
 var (
 	errCounter = malformed("a counter is 0 or near overflow")
 	errSite    = malformed("a site is not in the table")
 )
 
+// A level is a whole step of a path.
+type level struct {
+	step
+	c uint64
+}
+
+func (l *level) compare(m *level) int {
+	switch {
+	case l.digit != m.digit:
+		return cmp.Compare(l.digit, m.digit)
+	case l.site != m.site:
+		return cmp.Compare(l.site, m.site)
+	case l.number != m.number:
+		return cmp.Compare(l.number, m.number)
+	}
+	return cmp.Compare(l.c, m.c)
+}
+
 // path reads the weight of a character.
 func (d *decoder) path() weight {
+	if d.scanPath(); d.err != nil {
+		return weight{}
+	}
+	return weight{d.lane(), d.levels[len(d.levels)-1].c}
+}
+
+// scanPath reads a path into d.levels, and checks that it does not lie before
+// the last one. It makes no lanes, so a document can be checked without building it.
+func (d *decoder) scanPath() {
 	shape := d.byte(colShapes)
 	dropped, added := d.shapeHalf(shape>>4), d.shapeHalf(shape&15)
-	kept := -dropped
-	if d.last.lane != nil {
-		kept += d.last.lane.depth
-	}
+	before := len(d.levels)
+	kept := before - dropped
 	switch {
 	case kept+added > maxDepth:
 		d.fail(errDepth)
-	case kept < 0 || kept+added == 0 || int(added) > d.steps:
+	case kept < 0 || kept+added == 0 || added > d.steps:
 		d.fail(malformed("a path does not follow from the one before"))
 	}
 	if d.err != nil {
-		return weight{}
+		return
 	}
 
-	var w weight
-	var root *stem
-	if kept == 0 {
-		if s := d.stem(); d.recent[0] != nil && *d.recent[0].stem == s {
-			root = d.recent[0].stem
-		} else {
-			root = new(s)
-		}
+	order := 1 // against the last path; 0 for as long as they agree
+	if kept > 0 {
+		order = d.advance(&d.levels[kept-1])
 	} else {
-		w = d.advance(d.last.cut(kept))
-		root = w.lane.stem
-	}
-	for depth := kept; depth < kept+added; depth++ {
-		s, c := d.step()
-		recent := &d.recent[uint32(depth)%uint32(len(d.recent))]
-		if l := *recent; l == nil || l.prefix() != w || l.stem != root || (step{l.digit, l.site, l.number}) != s {
-			*recent = newLane(root, w, s)
+		root := d.stem()
+		if before > 0 {
+			order = root.compare(&d.root)
 		}
-		w = weight{*recent, c}
+		d.root = root
 	}
-	d.steps -= int(added)
-	if w.c == 0 || w.c == infinity {
+	for depth := kept; depth < kept+added && d.err == nil; depth++ {
+		if depth >= before {
+			d.levels = append(d.levels, level{})
+		}
+		if l := &d.levels[depth]; order == 0 && depth < before {
+			old := *l
+			d.step(l)
+			order = l.compare(&old)
+		} else {
+			d.step(l)
+		}
+	}
+	if d.err != nil {
+		return
+	}
+	d.levels, d.made, d.steps = d.levels[:kept+added], min(d.made, kept), d.steps-added
+	if c := d.levels[kept+added-1].c; c == 0 || c == infinity {
 		d.fail(malformed("a path does not end in an ID"))
 	}
-	d.last = w
-	return w
+	if isPrefix := order == 0 && kept+added < before; order < 0 || isPrefix {
+		d.fail(malformed("runs are out of order"))
+	}
 }
 
-func (d *decoder) shapeHalf(half byte) int32 {
-	if half < shapeEscape {
-		return int32(half)
+// lane returns the lane of the path last scanned.
+func (d *decoder) lane() *lane {
+	var root *stem
+	var prefix weight
+	if len(d.lanes) > 0 && *d.lanes[0].stem == d.root {
+		root = d.lanes[0].stem
+	} else {
+		root = new(d.root)
 	}
-	return shapeEscape + int32(min(d.uvarint(colRare), maxDepth))
+	if d.made > 0 {
+		prefix = weight{d.lanes[d.made-1], d.levels[d.made-1].c}
+	}
+	for depth := d.made; depth < len(d.levels); depth++ {
+		s := d.levels[depth].step
+		if depth == len(d.lanes) {
+			d.lanes = append(d.lanes, nil)
+		}
+		if l := d.lanes[depth]; l == nil || l.prefix() != prefix || l.stem != root || (step{l.digit, l.site, l.number}) != s {
+			d.lanes[depth] = newLane(root, prefix, s)
+		}
+		prefix = weight{d.lanes[depth], d.levels[depth].c}
+	}
+	d.made = len(d.levels)
+	return prefix.lane
+}
+
+func (d *decoder) shapeHalf(half byte) int {
+	if half < shapeEscape {
+		return int(half)
+	}
+	return shapeEscape + int(min(d.uvarint(colRare), maxDepth))
 }
 
 func (d *decoder) stem() stem {
 	p := d.uvarint(colRare)
-	if p == 0 && d.last.lane != nil {
-		last := d.last.lane.stem
-		return stem{last.f, last.sn + unzigzag(d.uvarint(colRare))}
+	if p == 0 && len(d.levels) > 0 {
+		return stem{d.root.f, d.root.sn + unzigzag(d.uvarint(colRare))}
 	}
 	q := d.uvarint(colRare)
 	switch {
@@ -76,30 +134,31 @@ func (d *decoder) stem() stem {
 	return stem{fraction{uint32(p), uint32(q)}, unzigzag(d.uvarint(colRare))}
 }
 
-// advance reads how far the path has moved on in the last lane that it keeps.
-func (d *decoder) advance(w weight) weight {
-	code := d.uvarint(colAdvances)
+// advance reads how far the path has moved on in the last step that it keeps. It returns 1 if at all, and otherwise 0.
+func (d *decoder) advance(l *level) int {
+	code, before := d.uvarint(colAdvances), l.c
 	switch {
-	case w.lane.site == 0 && code != 1:
+	case l.site == 0 && code != 1:
 		d.fail(errZeroStep)
 	case code == 0:
-		w.c = infinity
-	case code > maxCounter || w.c+code > maxCounter:
+		l.c = infinity
+	case code > maxCounter || l.c+code > maxCounter:
 		d.fail(errCounter)
 	default:
-		w.c += code - 1
+		l.c += code - 1
 	}
-	return w
+	return int(min(l.c-before, 1))
 }
 
 // errZeroStep keeps the zero step the least of all, which is what leaves room in every gap.
 var errZeroStep = malformed("a step of site 0 is not zero")
 
-func (d *decoder) step() (s step, c uint64) {
+func (d *decoder) step(l *level) {
+	*l = level{}
 	tag, advance := d.uvarint(colSteps), uint64(0)
-	if tag&stepUsual != 0 {
-		s.digit, advance, tag = usualDigit, tag>>1, stepUsual
-	} else if s.digit = mirror(uint32(tag >> stepFlagBits)); tag>>stepFlagBits > maxDigit {
+	if d.usual = tag&stepUsual != 0; d.usual {
+		l.digit, advance, tag = usualDigit, tag>>1, stepUsual
+	} else if l.digit = mirror(uint32(tag >> stepFlagBits)); tag>>stepFlagBits > maxDigit {
 		d.fail(malformed("a digit past the base"))
 	}
 	if tag&stepSite != 0 {
@@ -108,21 +167,22 @@ func (d *decoder) step() (s step, c uint64) {
 			if tag != stepSite {
 				d.fail(errZeroStep)
 			}
-			return step{}, 0
+			return
 		}
 		d.site = int(min(index-1, uint64(len(d.sites))))
 	}
 	if d.site >= len(d.sites) {
 		d.fail(errSite)
-		return step{}, 0
+		return
 	}
 	site := &d.sites[d.site]
-	s.site = site.site
+	l.site = site.site
 	if tag&stepNumber != 0 {
-		s.number = unzigzag(d.uvarint(colRare))
+		l.number = unzigzag(d.uvarint(colRare))
 	}
 	if tag&stepInfinite != 0 {
-		return s, infinity
+		l.c = infinity
+		return
 	}
 	if tag != stepUsual {
 		advance = uint64(unzigzag(d.uvarint(colCounters)))
@@ -130,5 +190,5 @@ func (d *decoder) step() (s step, c uint64) {
 	if site.c += advance; site.c == 0 || site.c >= maxCounter {
 		d.fail(errCounter)
 	}
-	return s, site.c
+	l.c = site.c
 }

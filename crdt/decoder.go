@@ -10,28 +10,31 @@ import (
 // A decoder mirrors an encoder. It keeps its first error, and what it returns after that is of no use.
 type decoder struct {
 	columns  [columnCount]stream
-	separate bool
+	separate column // a mask: all ones, or 0 if every field is in the header's stream
 	err      error
 
 	sites []siteCounter
 	site  int
 
-	last  weight
-	steps int // that the header promised, and have yet to come
+	// The last path, up to the end of its run.
+	root   stem
+	levels []level
+	usual  bool // whether its last step had the short form
+	steps  int  // that the header promised, and have yet to come
 
-	// recent is the lanes last read at each depth, by this decoder in any message.
-	// One key's path is nearly always the last one's, and then costs no allocation.
-	recent [32]*lane
+	// lanes is the lanes last made at each depth, by this decoder in any message.
+	// One key's path is nearly the last one's, and then costs few allocations.
+	lanes []*lane
+	made  int // how many of them are the last path's
+
+	ascii int // bytes of text ahead that are known to be ASCII
+	key   lastKey
 }
+
+// keptLevels bounds the sites and the steps that an idle decoder has room for.
+const keptLevels = 64
 
 var decoders = sync.Pool{New: func() any { return new(decoder) }}
-
-type stream struct {
-	data []byte
-	read int
-}
-
-func (s *stream) rest() []byte { return s.data[s.read:] }
 
 func (d *decoder) fail(err error) {
 	if d.err == nil {
@@ -42,86 +45,39 @@ func (d *decoder) fail(err error) {
 // openDecoder reads the format number. Call release when done.
 func openDecoder(data []byte) *decoder {
 	d := decoders.Get().(*decoder)
+	d.open(data)
+	return d
+}
+
+func (d *decoder) open(data []byte) {
 	d.columns[colHeader].data = data
 	if v := d.byte(colHeader); v > format {
 		d.fail(fmt.Errorf("%w (%d; this release reads %d)", ErrNewerFormat, v, format))
 	} else if v != format {
 		d.fail(malformed("no format number"))
 	}
-	return d
 }
 
 func (d *decoder) release() {
-	if d.separate || cap(d.sites) > len(d.recent) {
+	if d.separate != 0 || max(cap(d.sites), cap(d.levels)) > keptLevels {
 		*d = decoder{}
 	}
-	d.columns[colHeader], d.err, d.sites, d.site, d.last, d.steps = stream{}, nil, d.sites[:0], 0, weight{}, 0
+	header, text := &d.columns[colHeader], &d.columns[colText]
+	header.data, header.read, text.data, text.read = nil, 0, nil, 0
+	d.err, d.sites = nil, d.sites[:0]
+	d.site, d.levels, d.steps, d.made, d.ascii = 0, d.levels[:0], 0, 0, 0
 	decoders.Put(d)
 }
 
 func (d *decoder) close() error {
-	left := d.steps + len(d.columns[colHeader].rest())
-	for col := colHeader + 1; d.separate && col < columnCount; col++ {
-		left += len(d.columns[col].rest())
+	left := d.steps + d.columns[colHeader].left()
+	for col := colHeader + 1; d.separate != 0 && col < columnCount; col++ {
+		left += d.columns[col].left()
 	}
 	if left > 0 && d.err == nil {
-		return malformed("there is more than the header counts")
+		return errSurplus
 	}
 	return d.err
-}
-
-func (d *decoder) column(col column) *stream {
-	if !d.separate {
-		col = colHeader
-	}
-	return &d.columns[col]
-}
-
-func (d *decoder) bytes(col column, n int) []byte {
-	s := d.column(col)
-	if n > len(s.rest()) {
-		d.fail(errTruncated)
-		return nil
-	}
-	s.read += n
-	return s.data[s.read-n : s.read]
-}
-
-func (d *decoder) byte(col column) byte {
-	if b := d.bytes(col, 1); b != nil {
-		return b[0]
-	}
-	return 0
-}
-
-func (d *decoder) uvarint(col column) uint64 {
-	s := d.column(col)
-	var n uint64
-	for i, shift := s.read, uint(0); i < len(s.data); i, shift = i+1, shift+7 {
-		b := s.data[i]
-		if shift == 63 && b > 1 {
-			d.fail(malformed("a number overflows"))
-			return 0
-		}
-		n |= uint64(b&0x7f) << (shift & 63)
-		if b < 0x80 {
-			s.read = i + 1
-			return n
-		}
-	}
-	d.fail(errTruncated)
-	return 0
-}
-
-// backed returns a count if a column has a byte for each, so that no mere claim causes an allocation.
-func (d *decoder) backed(count uint64, col column) int {
-	if count > uint64(len(d.column(col).rest())) {
-		d.fail(errTruncated)
-	}
-	if d.err != nil {
-		return 0
-	}
-	return int(count)
 }
 
 func (d *decoder) count(things string) uint64 {
@@ -134,8 +90,7 @@ func (d *decoder) count(things string) uint64 {
 }
 
 func (d *decoder) siteTable() {
-	count := d.backed(d.uvarint(colHeader), colHeader)
-	table := d.bytes(colHeader, 8*count)
+	table := d.bytes(8 * d.backed(d.uvarint(colHeader), colHeader))
 	for d.sites = slices.Grow(d.sites, len(table)/8); len(table) > 0; table = table[8:] {
 		site := binary.LittleEndian.Uint64(table)
 		if site == 0 {
@@ -143,4 +98,30 @@ func (d *decoder) siteTable() {
 		}
 		d.sites = append(d.sites, siteCounter{site: site})
 	}
+}
+
+// A header is a delta's flags and counts.
+type header struct {
+	flags               byte
+	runs, ranges, steps int
+	textSize            int
+	textSizeAt          int // where that number is
+}
+
+func (d *decoder) header() header {
+	h := header{flags: d.byte(colHeader), runs: 1}
+	if h.flags&^flagsKnown != 0 {
+		d.fail(malformed("unknown flags"))
+	}
+	d.siteTable()
+	if h.flags&flagOneRun == 0 {
+		h.runs, h.ranges = int(d.count("runs")), int(d.count("ranges"))
+	}
+	if h.runs > 0 {
+		h.steps = int(d.count("steps"))
+		h.textSizeAt = d.columns[colHeader].read
+		h.textSize = int(min(d.uvarint(colHeader), maxExpanded+1))
+	}
+	d.steps = h.steps
+	return h
 }

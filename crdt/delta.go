@@ -8,13 +8,26 @@ type Delta struct {
 	runs    []run // in weight order; no ID twice
 	covers  idSet // the IDs of runs, and deleted
 	deleted idSet // removed characters, and the deletes that removed them
+
+	packed *packedDelta // in place of those, if the delta was decoded from columns
+}
+
+// unpacked returns d with its runs and sets.
+func (d Delta) unpacked() Delta {
+	if d.packed != nil {
+		return d.packed.delta()
+	}
+	return d
 }
 
 // Empty reports whether d holds no edit.
-func (d Delta) Empty() bool { return len(d.covers) == 0 }
+func (d Delta) Empty() bool { return len(d.covers) == 0 && d.packed == nil }
 
 // Len returns how many code points d carries. A delta that only deletes has none.
 func (d Delta) Len() int {
+	if d.packed != nil {
+		return d.packed.chars
+	}
 	chars := 0
 	for i := range d.runs {
 		chars += d.runs[i].chars
@@ -64,7 +77,7 @@ func (d *Doc) Flush() Delta {
 		}
 		return 1
 	})
-	return Delta{runs, covers, covers.minus(live)}
+	return Delta{runs: runs, covers: covers, deleted: covers.minus(live)}
 }
 
 // Diff returns what a holder of v lacks. The zero Version gives the whole
@@ -97,7 +110,7 @@ func (d *Doc) Diff(v Version) Delta {
 	live, _ = newIDSet(live)
 	deleted := seen.minus(live)
 	known := live.minus(live.minus(v.seen))
-	return Delta{runs, seen.minus(known), deleted}
+	return Delta{runs: runs, covers: seen.minus(known), deleted: deleted}
 }
 
 // Join returns one delta that has the effect of all those given. Text that one

@@ -25,4 +25,7 @@
 // the text past [MaxSize]; a path of more than 65,536 steps; an encoded delta of
 // more than 80 MiB decompressed, or of more than 2²⁰ runs, steps or ranges.
 // [Delta.Split] cuts any delta into pieces that are within them.
+//
+// Decoding takes memory in proportion to the bytes given, but merging takes what
+// the text needs, however well it compressed. Use a [PieceDecoder] to bound that too.
 package crdt

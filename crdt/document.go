@@ -72,6 +72,7 @@ func (d *Doc) Fork(site uint64) *Doc {
 	if d.arena.sweep != nil {
 		f.arena.held += 2 * d.tree.bytes // the old blocks, which f has to sweep too
 	}
+	d.tree.build()
 	b := f.tree.builder(d.tree.nodes)
 	for n := d.tree.first(); n != nil; n = n.next() {
 		b.addNode(n.lane, n.c, n.text, int(n.chars), int(n.lines))

@@ -10,6 +10,7 @@ const (
 
 // MarshalBinary implements encoding.BinaryMarshaler. It refuses a delta past the limits: see Split.
 func (d Delta) MarshalBinary() ([]byte, error) {
+	d = d.unpacked()
 	ranges, flags := d.deleted, byte(0)
 	if len(d.covers) < len(d.deleted) {
 		ranges, flags = d.covers, flagCovers
@@ -48,7 +49,7 @@ func (d Delta) MarshalBinary() ([]byte, error) {
 	if flags&flagColumns == 0 {
 		return e.appendPlain([]byte{format, flags}, counts...), nil
 	}
-	return appendColumns(e.appendHeader([]byte{format, flags}, counts...), e.columns[colShapes:])
+	return appendColumns(e.appendHeader([]byte{format, flags}, counts...), &e.columns)
 }
 
 // An encoder writes paths and ranges, each as its difference from the one before.

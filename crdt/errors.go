@@ -31,6 +31,7 @@ var (
 	errDepth       = fmt.Errorf("%w: a path of more than %d steps", ErrLimit, maxDepth)
 	errExpanded    = fmt.Errorf("%w: a delta of more than %d MiB", ErrLimit, maxExpanded>>20)
 	errTruncated   = malformed("it ends too soon")
+	errSurplus     = malformed("there is more than the header counts")
 )
 
 func malformed(cause string) error { return fmt.Errorf("%w: %s", ErrMalformed, cause) }

@@ -14,6 +14,8 @@ func seedDeltas(f *testing.F) [][]byte {
 			seeds = append(seeds, encoded(f, n.pick().Diff(Version{})))
 		}
 	}
+	// Columns that are too short to be compressed.
+	seeds = append(seeds, encoded(f, regularRuns(plainItems+1)), encoded(f, regularDeletes(plainItems+1)), encoded(f, n.authors[0].Diff(n.authors[1].Version())))
 	for _, m := range n.messages {
 		seeds = append(seeds, encoded(f, m))
 	}
@@ -31,6 +33,9 @@ func FuzzDecode(f *testing.F) {
 		var delta Delta
 		if delta.UnmarshalBinary(data) == nil && !bytes.Equal(encoded(t, delta), encoded(t, sent(t, delta))) {
 			t.Error("a delta changed on its way")
+		}
+		if len(data) > 1 && data[1]&flagColumns == 0 {
+			sameWithoutMemory(t, data)
 		}
 		var version, again Version
 		if version.UnmarshalBinary(data) == nil {
@@ -50,6 +55,32 @@ func FuzzDecode(f *testing.F) {
 	})
 }
 
+// sameWithoutMemory checks that what a decoder remembers of the last key changes nothing.
+func sameWithoutMemory(t *testing.T, data []byte) {
+	var first, second Delta
+	d := new(decoder)
+	d.open(data)
+	if d.delta(d.header(), &first) != nil {
+		return
+	}
+	for i := range min(len(data), 64) {
+		for _, change := range []byte{1, 2, 0x80} {
+			next := bytes.Clone(data)
+			next[len(next)-1-i] ^= change
+			r, ok := d.key.again(next)
+			if !ok {
+				continue
+			}
+			fresh := new(decoder)
+			fresh.open(next)
+			check(t, fresh.delta(fresh.header(), &second))
+			if !bytes.Equal(encoded(t, oneRun(r)), encoded(t, second)) || r.chars != second.Len() {
+				t.Fatalf("%x is read differently after %x", next, data)
+			}
+		}
+	}
+}
+
 // FuzzMerge merges whatever decodes. Nothing may break or be merged in part, and
 // the document must stay one that can be edited, saved and sent.
 func FuzzMerge(f *testing.F) {
@@ -62,21 +93,21 @@ func FuzzMerge(f *testing.F) {
 		if a.UnmarshalBinary(first) != nil || b.UnmarshalBinary(second) != nil || a.Len()+b.Len() > 10_000 {
 			return
 		}
-		site := uint64(1)
+		site, aIDs, bIDs := uint64(1), a.unpacked(), b.unpacked()
 		if !b.Empty() && seed%2 == 0 {
-			site = b.covers[0].site // a delta may claim our own IDs
+			site = bIDs.covers[0].site // a delta may claim our own IDs
 		}
 		d, reversed := &author{Doc: New(site), rng: seeded(seed)}, New(2)
 		check(t, d.Merge(a))
-		want := d.Len() - d.Removes(b) + count(carriedSet(b).minus(a.covers))
+		want := d.Len() - d.Removes(b) + count(carriedSet(bIDs).minus(aIDs.covers))
 		check(t, d.Merge(b))
 		checkInvariants(t, d.Doc)
-		if d.Len() != want || !d.Version().Contains(Version{b.covers}) {
+		if d.Len() != want || !d.Version().Contains(Version{bIDs.covers}) {
 			t.Fatalf("a partial merge: %d characters, want %d", d.Len(), want)
 		}
 		deliver(t, reversed, b, a, b)
 		// Only deltas that give one ID to two characters may depend on their order.
-		if ids := carriedSet(a); count(ids.minus(carriedSet(b))) == count(ids) {
+		if ids := carriedSet(aIDs); count(ids.minus(carriedSet(bIDs))) == count(ids) {
 			wantText(t, reversed, d.String())
 		}
 

@@ -24,7 +24,12 @@ func newIDSet(ranges []idRange) (set idSet, repeats bool) {
 	if len(ranges) < 2 {
 		return ranges, false
 	}
-	sortRanges(ranges)
+	sortRanges(ranges, nil)
+	return joinSorted(ranges)
+}
+
+// joinSorted is newIDSet for one or more ranges that are in order.
+func joinSorted(ranges []idRange) (set idSet, repeats bool) {
 	set = ranges[:1]
 	for _, r := range ranges[1:] {
 		last := &set[len(set)-1]

@@ -10,7 +10,8 @@ const radixFrom = 128
 
 // sortRanges orders ranges by site and first counter. Loading a document sorts
 // all its runs so, and a comparison sort would be a third of that work.
-func sortRanges(ranges []idRange) {
+// It uses scratch if that is long enough.
+func sortRanges(ranges, scratch []idRange) {
 	if len(ranges) < radixFrom {
 		slices.SortFunc(ranges, func(a, b idRange) int {
 			if a.site != b.site {
@@ -25,7 +26,7 @@ func sortRanges(ranges []idRange) {
 		varying.site |= r.site ^ ranges[0].site
 		varying.from |= r.from ^ ranges[0].from
 	}
-	in, out := ranges, make([]idRange, len(ranges))
+	in, out := ranges, slices.Grow(scratch[:0], len(ranges))[:len(ranges)]
 	for place := range uint(16) {
 		if varying.keyByte(place) == 0 {
 			continue

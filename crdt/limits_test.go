@@ -26,7 +26,7 @@ func message(fields ...any) []byte {
 
 // packed builds a delta in columns.
 func packed(t testing.TB, columns [columnCount][]byte) []byte {
-	data, err := appendColumns(message(format, flagColumns, string(columns[colHeader])), columns[colShapes:])
+	data, err := appendColumns(message(format, flagColumns, string(columns[colHeader])), &columns)
 	check(t, err)
 	return data
 }

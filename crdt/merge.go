@@ -9,7 +9,12 @@ func (d *Doc) Merge(delta Delta) error {
 }
 
 func (d *Doc) merge(delta Delta) {
-	if len(d.sites.all) == 0 && len(delta.runs) > 1 {
+	isNew := len(d.sites.all) == 0
+	if isNew && delta.packed != nil {
+		d.load(delta.packed)
+		return
+	}
+	if delta = delta.unpacked(); isNew && len(delta.runs) > 1 {
 		d.changing()
 		size := textSize(delta.runs)
 		if d.fill(delta.runs, size); size < shareFrom {
@@ -34,10 +39,23 @@ func (d *Doc) merge(delta Delta) {
 	d.arena.tidy(&d.tree)
 }
 
+// load is merge for a document that has met nothing. The tree is left until it is needed.
+func (d *Doc) load(p *packedDelta) {
+	if p.chars > 0 {
+		d.changing()
+		d.tree = tree{unbuilt: p, chars: p.chars, bytes: p.textSize, nodes: p.runs}
+		d.arena.held, d.sites.indexed = p.textSize, false
+	}
+	p.eachCovered(func(ids idRange) { d.sites.of(ids.site).see(ids.from, ids.to) })
+	if d.sites.all[d.alloc.site] != nil {
+		d.takeSite(d.alloc.site)
+	}
+}
+
 // Removes returns how many of d's characters merging a delta would remove.
 func (d *Doc) Removes(delta Delta) int {
 	count := 0
-	for part := range d.index().liveIn(delta.deleted...) {
+	for part := range d.index().liveIn(delta.unpacked().deleted...) {
 		count += part.to - part.from
 	}
 	return count

@@ -44,16 +44,11 @@ func (d *Doc) removeNode(n *node) {
 	d.tree.remove(n)
 }
 
-// fill gives a document with no text its runs, and returns the last node. It
-// shares their text, which keeps so many bytes in memory.
-func (d *Doc) fill(runs []run, held int) *node {
-	b := d.tree.builder(len(runs) + held/maxPiece)
-	for i := range runs {
-		b.add(runs[i])
-	}
-	d.arena.held += held
+// fill gives a document with no text its runs, and returns the last node. It shares their text, of so many bytes.
+func (d *Doc) fill(runs []run, size int) *node {
+	d.arena.held += size
 	d.sites.indexed = false
-	return b.finish()
+	return d.tree.fill(runs, size)
 }
 
 // split makes offset the end of n, which may be nil, so that text can go there.

@@ -14,6 +14,9 @@ func (d *Doc) Size() int { return d.tree.bytes }
 
 // String returns the whole text.
 func (d *Doc) String() string {
+	if d.tree.unbuilt != nil {
+		return d.tree.unbuilt.text()
+	}
 	var b strings.Builder
 	b.Grow(d.tree.bytes)
 	for n := d.tree.after(nil); n != nil; n = n.next() {
@@ -64,7 +67,10 @@ func (d *Doc) parts(from, to int) iter.Seq[nodeSlice] {
 }
 
 // Lines returns the number of newlines, plus one.
-func (d *Doc) Lines() int { return d.tree.lines + 1 }
+func (d *Doc) Lines() int {
+	d.tree.build()
+	return d.tree.lines + 1
+}
 
 // LineStart returns the position at which a line starts, counting lines from 0.
 // Past the last line it returns Len.
@@ -72,6 +78,7 @@ func (d *Doc) LineStart(line int) int {
 	if line <= 0 {
 		return 0
 	}
+	d.tree.build()
 	d.tree.settle()
 	pos := 0
 	for n := d.tree.root; n != nil; {
@@ -97,6 +104,7 @@ func (d *Doc) LineStart(line int) int {
 
 // LineOf returns the line that holds a position: the number of newlines before it.
 func (d *Doc) LineOf(pos int) int {
+	d.tree.build()
 	d.tree.settle()
 	line := 0
 	for n := d.tree.root; n != nil && pos > 0; {

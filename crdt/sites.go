@@ -150,7 +150,7 @@ func (t *siteTable) addAll(text *tree) {
 		order = append(order, idRange{site: n.lane.site, from: n.c, to: uint64(len(nodes))}) // to only carries the index
 		nodes = append(nodes, n)
 	}
-	sortRanges(order)
+	sortRanges(order, nil)
 	t.indexed = true
 	for _, id := range order {
 		t.add(nodes[id.to])

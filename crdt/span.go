@@ -56,6 +56,7 @@ func (d *Doc) Locate(s Span) []Range {
 // Spans returns the IDs of the characters that d carries, and the IDs that it
 // ends: those of removed characters, and those of the deletes that removed them.
 func (d Delta) Spans() (inserted, deleted []Span) {
+	d = d.unpacked()
 	return d.covers.minus(d.deleted).spans(), d.deleted.spans()
 }
 

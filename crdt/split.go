@@ -24,6 +24,7 @@ func (d Delta) Split(maxBytes int) []Delta {
 	if d.Empty() {
 		return nil
 	}
+	d = d.unpacked()
 	maxBytes = min(max(maxBytes, 0), MaxSize)
 	groups, lastSize := splitRuns(d.runs, maxBytes)
 	ranges := min(len(d.covers), len(d.deleted))
@@ -41,6 +42,9 @@ func (d Delta) Split(maxBytes int) []Delta {
 	return pieces
 }
 
+// leastPiece is the room that a piece always has, if its first path has so many steps.
+func leastPiece(steps int) int { return headerBytes + 2*(runBytes+steps*stepBytes) }
+
 // splitRuns also returns a bound on the encoded size of the last group.
 func splitRuns(runs []run, maxBytes int) (groups [][]run, size int) {
 	var group []run
@@ -50,7 +54,7 @@ func splitRuns(runs []run, maxBytes int) (groups [][]run, size int) {
 			fresh := int(r.lane.depth)
 			if len(group) == 0 {
 				size, steps = headerBytes, 0
-				budget = max(maxBytes, headerBytes+2*(runBytes+fresh*stepBytes))
+				budget = max(maxBytes, leastPiece(fresh))
 			} else if shared := r.lane.common(group[len(group)-1].lane); shared != nil {
 				fresh -= int(shared.depth)
 			}

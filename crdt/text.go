@@ -1,9 +1,11 @@
 package crdt
 
 import (
+	"encoding/binary"
 	"math/bits"
 	"strings"
 	"unicode/utf8"
+	"unsafe"
 )
 
 // countChars returns the code points of valid UTF-8.
@@ -27,6 +29,24 @@ func continuationBytes(s string) int {
 		uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
 	return bits.OnesCount64(w &^ (w << 1) & 0x8080808080808080)
 }
+
+// asciiBytes returns how many bytes at the start of text are ASCII.
+func asciiBytes(text []byte) int {
+	i := 0
+	for i+8 <= len(text) && binary.LittleEndian.Uint64(text[i:])&0x8080808080808080 == 0 {
+		i += 8
+	}
+	for i < len(text) && text[i] < utf8.RuneSelf {
+		i++
+	}
+	return i
+}
+
+// asString shares text, which must not change while the string is in use.
+func asString(text []byte) string { return unsafe.String(unsafe.SliceData(text), len(text)) }
+
+// asBytes shares text, for reading only.
+func asBytes(text string) []byte { return unsafe.Slice(unsafe.StringData(text), len(text)) }
 
 // skipChars returns the bytes that the first n code points of valid UTF-8 take.
 func skipChars(s string, n int) int {

@@ -63,6 +63,8 @@ type tree struct {
 	changed              *node
 	owedChars, owedLines int
 
+	unbuilt *packedDelta // the text, until a node is first needed
+
 	spare  *node // removed nodes to use again, chained by later
 	spares int
 }
@@ -108,6 +110,7 @@ func (t *tree) after(n *node) *node {
 }
 
 func (t *tree) first() *node {
+	t.build()
 	n := t.root
 	for n != nil && n.left != nil {
 		n = n.left
@@ -117,6 +120,7 @@ func (t *tree) first() *node {
 
 // at returns the node that holds a position below t.chars, and the offset in it.
 func (t *tree) at(pos int) (*node, int) {
+	t.build()
 	t.settle()
 	for n := t.root; ; {
 		if pos < n.leftChars {
@@ -146,6 +150,7 @@ func (t *tree) start(n *node) int {
 
 // before returns the last node with characters before w, or nil, and how many it has.
 func (t *tree) before(w weight) (last *node, count int) {
+	t.build()
 	for n := t.root; n != nil; {
 		k := n.charsBefore(w)
 		if k == 0 {
