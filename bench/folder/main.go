@@ -25,8 +25,8 @@ var (
 	parts  = flag.String("parts", "source,keys,growth", "which tables to make")
 	tools  = flag.String("tools", "esbt-edit,syncthing,rsync", "which programs to compare")
 	sizes  = flag.String("sizes", "1000,10000,100000", "numbers of files for the growth")
-	idle   = flag.Duration("idle", 30*time.Second, "how long to measure an idle process")
-	keys   = flag.Int("keys", 150, "keys to time")
+	idle   = flag.Duration("idle", 8*time.Second, "how long to measure an idle process")
+	keys   = flag.Int("keys", 100, "keys to time")
 	docs   = flag.String("docs", "", "also write the tables into figures.md in this `folder`")
 )
 
@@ -39,8 +39,9 @@ type tool interface {
 }
 
 type bench struct {
-	t    scenario.T
-	host *netlab.Host
+	t      scenario.T
+	host   *netlab.Host
+	source tree // Go's, once it has been read
 }
 
 func (b *bench) check(err error) {
@@ -58,7 +59,7 @@ type result struct {
 func main() {
 	flag.Parse()
 	scenario.Run(func(t scenario.T) {
-		b := &bench{t, netlab.New(t).LoopbackHost("bench")}
+		b := &bench{t: t, host: netlab.New(t).LoopbackHost("bench")}
 		if *binary == "" {
 			var err error
 			*binary, err = scenario.Build(t.TempDir())
@@ -123,6 +124,7 @@ func (b *bench) growth() []string {
 }
 
 func (b *bench) measure(source tree, newTool func(*pair) tool) (r result) {
+	began := time.Now()
 	p := b.newPair(source, false)
 	syncer, started := newTool(p), time.Now()
 	sides := [2]process{syncer.start(0, false), syncer.start(1, false)}
@@ -140,9 +142,8 @@ func (b *bench) measure(source tree, newTool func(*pair) tool) (r result) {
 	sides[1] = syncer.start(1, true)
 	syncer.waitInStep(1)
 	r.restart = time.Since(started).Seconds()
-	p.remove(sides[:]...)
 
-	p = b.newPair(source, true)
+	p.forget(sides[:]...)
 	syncer, started = newTool(p), time.Now()
 	sides = [2]process{syncer.start(0, true), syncer.start(1, true)}
 	syncer.waitInStep(0)
@@ -151,6 +152,7 @@ func (b *bench) measure(source tree, newTool func(*pair) tool) (r result) {
 	b.verify(source, p.folder(0))
 	b.verify(source, p.folder(1))
 	p.remove(sides[:]...)
+	b.t.Logf("%d files took %.0f s in all", len(source.files), time.Since(began).Seconds())
 	return r
 }
 

@@ -85,10 +85,10 @@ func (b *bench) idlePercent(sides [2]process, span time.Duration) (percent [2]fl
 	return percent
 }
 
-// waitUntilQuiet lets the work after a sync finish, for up to a minute. A program that never rests shows that in its idle figure.
+// waitUntilQuiet lets the work after a sync finish, for up to 20 s. A program that never rests shows that in its idle figure.
 func (b *bench) waitUntilQuiet(sides []process) {
 	for range 20 {
-		if busy := b.idlePercent([2]process(sides), 3*time.Second); max(busy[0], busy[1]) < 3 {
+		if busy := b.idlePercent([2]process(sides), time.Second); max(busy[0], busy[1]) < 3 {
 			return
 		}
 	}

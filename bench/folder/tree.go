@@ -18,7 +18,7 @@ import (
 )
 
 const (
-	patience       = 20 * time.Minute
+	patience       = 5 * time.Minute
 	generatedBytes = 2000
 )
 
@@ -43,6 +43,9 @@ func (t tree) String() string {
 
 // goSource leaves out what esbt-edit would hold back, so that each program gets the same files.
 func (b *bench) goSource() tree {
+	if b.source.files != nil {
+		return b.source
+	}
 	source, err := folder.Open(filepath.Join(build.Default.GOROOT, "src"), folder.Options{})
 	b.check(err)
 	listing, err := source.Scan(context.Background())
@@ -56,6 +59,7 @@ func (b *bench) goSource() tree {
 		}
 	}
 	t.name = fmt.Sprintf("Go's `src`, less %d paths that stay at home", len(listing.Held))
+	b.source = t
 	return t
 }
 
@@ -96,6 +100,27 @@ func (b *bench) newPair(source tree, both bool) *pair {
 	}
 	syscall.Sync() // so that no program's fsync pays for the copy
 	return p
+}
+
+// forget leaves two equal clones that no program has seen.
+func (p *pair) forget(running ...process) {
+	for _, side := range running {
+		side.stop()
+	}
+	for side, home := range p.homes {
+		entries, err := os.ReadDir(home)
+		p.check(err)
+		traces := []string{filepath.Join(p.folder(side), ".esbt"), filepath.Join(p.folder(side), ".stfolder")}
+		for _, entry := range entries {
+			traces = append(traces, filepath.Join(home, entry.Name()))
+		}
+		for _, path := range traces {
+			if path != p.folder(side) {
+				p.check(os.RemoveAll(path))
+			}
+		}
+	}
+	syscall.Sync()
 }
 
 func (p *pair) remove(running ...process) {

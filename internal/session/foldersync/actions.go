@@ -161,7 +161,7 @@ func (m *Machine) inTheWayOf(f *File) (holders []*File) {
 
 func (m *Machine) nextAct() Job {
 	var job Act
-	for m.toAct.len() > 0 && len(job.Actions) < batchFiles {
+	for m.toAct.len() > 0 && len(job.Actions) < actFiles {
 		id := m.toAct.take()
 		if f := m.files[id]; f != nil {
 			if action, needed := m.actionFor(f); needed {

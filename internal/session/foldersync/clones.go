@@ -100,9 +100,21 @@ func (m *Machine) WantsOffer(theirs Standing) bool {
 	return unrelated && comparable && !m.declined[theirs.Lineage] && m.taking == nil && (m.config.Viewer || outranks(theirs, mine))
 }
 
+// Alike reports whether two folders hold the very same untouched files, so that no listing is needed to compare them.
+func Alike(a, b Standing) bool {
+	return a.Entries != 0 && a.Entries == b.Entries && a.Texts|b.Texts == 0 && a.Awaited+b.Awaited == 0
+}
+
 func (e Offered) happen(m *Machine) error {
 	p := m.peers[e.Peer]
 	if p.Lineage != e.Lineage || !m.WantsOffer(p.Standing) {
+		return nil
+	}
+	if e.Entries == nil && Alike(m.Standing(), p.Standing) {
+		m.offer = nil
+		m.takeLineage(p)
+		return nil
+	} else if e.Entries == nil && p.Entries != 0 { // one of the two has changed since
 		return nil
 	}
 	o := &offer{peer: p, entries: e.Entries, manifest: manifest.New(m.config.Site), texts: make(map[ID]Description, len(e.Texts))}
@@ -258,11 +270,15 @@ func (m *Machine) adopt(o *offer) {
 		}
 		m.change(f)
 	}
+	m.takeLineage(o.peer)
+	m.store.NewManifest, m.surveyAll = true, m.config.OnDisk
+	clear(m.strays)
+}
+
+func (m *Machine) takeLineage(p peer) {
 	state := m.changeState()
 	state.Left = state.Lineage
-	state.Lineage, state.Born, state.Shared, m.store.NewManifest = o.peer.Lineage, o.peer.Born, true, true
-	m.surveyAll = m.config.OnDisk
-	clear(m.strays)
+	state.Lineage, state.Born, state.Shared = p.Lineage, p.Born, true
 }
 
 // heirOf returns the record that takes over a file of mine, or a zero one.

@@ -3,7 +3,9 @@ package foldersync
 import (
 	"bytes"
 	"crypto/sha256"
+	"encoding/binary"
 	"fmt"
+	"math/bits"
 	"strings"
 	"unicode/utf8"
 
@@ -28,7 +30,7 @@ func Describe(raw []byte) (Content, error) {
 	c := Content{Raw: raw, Hash: sha256.Sum256(raw), Size: int64(len(raw)), Chars: len(raw)}
 	plain := utf8.Valid(raw) && bytes.IndexByte(raw, 0) < 0 && bytes.IndexByte(raw, '\r') < 0 && !bytes.HasPrefix(raw, []byte("\uFEFF"))
 	if plain {
-		c.Text, c.Chars = c.Hash, utf8.RuneCount(raw)
+		c.Text, c.Chars = c.Hash, countChars(raw)
 		return c, nil
 	}
 	if file, err := textfile.Decode("", raw, ""); err == nil {
@@ -39,6 +41,21 @@ func Describe(raw []byte) (Content, error) {
 		return c, fmt.Errorf("it is binary, and larger than %d MiB", MaxBinary>>20)
 	}
 	return c, nil
+}
+
+// countChars counts valid UTF-8 eight bytes at a time, by leaving out the bytes that continue a character.
+func countChars(raw []byte) int {
+	chars := len(raw)
+	for ; len(raw) >= 8; raw = raw[8:] {
+		word := binary.LittleEndian.Uint64(raw)
+		chars -= bits.OnesCount64(word &^ (word << 1) & 0x8080808080808080)
+	}
+	for _, b := range raw {
+		if !utf8.RuneStart(b) {
+			chars--
+		}
+	}
+	return chars
 }
 
 // Resembles reports whether the lines that two texts share make up most of each.

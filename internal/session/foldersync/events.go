@@ -143,7 +143,7 @@ type Spelt struct {
 	Content Content
 }
 
-// Offered is the whole listing of a peer whose folder is senior to this one, and unrelated.
+// Offered is the whole listing of a peer whose folder is senior to this one, and unrelated. If the two are Alike, it has no Entries.
 type Offered struct {
 	Peer    string
 	Lineage uint64

@@ -15,11 +15,12 @@ const (
 	missingGrace = 600 * time.Millisecond
 	soon         = 300 * time.Millisecond
 	retryPause   = 2 * time.Second
-	// A job holds this much at most, so that memory stays small and nothing waits long behind it.
-	// But each costs the store a page for nearly every file in it, since IDs are random, until it has as many files as there are pages.
+	// A job holds this much at most, so that memory stays small and nothing waits long behind it. Smaller
+	// ones would cost more, since IDs are random, and so each rewrites a page of the store for nearly every file.
+	actFiles      = 1024
 	batchFiles    = 4096
 	batchBytes    = 4 << 20
-	newBatchBytes = 24 << 20 // new files are compressed as they are read
+	newBatchBytes = 16 << 20 // new files are compressed as they are read
 )
 
 // disk is the Machine's view of the folder on disk, and the work that is due there.

@@ -182,25 +182,30 @@ func (h *home) actAll(job foldersync.Act) {
 	f, disk := h.folder, h.disk.Load()
 	// After a power cut the store knows of all that is on disk, and the disk has all that the store says it has.
 	err := f.journal.sync()
-	if slices.ContainsFunc(job.Actions, func(a foldersync.Action) bool { return a.From != "" }) {
+	moves := slices.ContainsFunc(job.Actions, func(a foldersync.Action) bool { return a.From != "" })
+	if moves {
 		h.moving.Lock()
 		defer h.moving.Unlock()
 	}
 	outcomes := make([]foldersync.Outcome, len(job.Actions))
-	act := func(i int) error {
+	act := func(i int) {
 		if outcomes[i] = (foldersync.Outcome{Action: job.Actions[i], Err: err}); err == nil {
 			outcomes[i].File, outcomes[i].Err = h.act(disk, job.Actions[i])
 		}
-		return nil
 	}
 	// Only new files that set no rules are independent of each other.
-	if slices.ContainsFunc(job.Actions, func(a foldersync.Action) bool { return a.From != "" || folder.IsIgnoreFile(a.To) }) {
-		for i := range job.Actions {
-			_ = act(i) // each outcome has its own error
+	var independent []int
+	for i, a := range job.Actions {
+		if moves || folder.IsIgnoreFile(a.To) {
+			act(i)
+		} else {
+			independent = append(independent, i)
 		}
-	} else {
-		_ = inParallel(len(job.Actions), act) // likewise
 	}
+	_ = inParallel(len(independent), func(i int) error { // each outcome has its own error
+		act(independent[i])
+		return nil
+	})
 	f.warn(disk.Sync())
 	f.tell(foldersync.Acted{Outcomes: outcomes})
 }

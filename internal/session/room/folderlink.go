@@ -81,6 +81,8 @@ func (l *folderLink) keepComparing() {
 		l.folder.query(func(m *foldersync.Machine) { wantsOffer = m.WantsOffer(theirs) })
 		switch {
 		case last == [2]foldersync.Standing{mine, theirs}:
+		case wantsOffer && foldersync.Alike(mine, theirs):
+			l.folder.tell(foldersync.Offered{Peer: l.peer.ID, Lineage: theirs.Lineage})
 		case wantsOffer:
 			err = l.fetchOffer(theirs, mine.Entries != 0)
 		case !related(mine, theirs):

@@ -16,6 +16,8 @@ func (l *link) compare() {
 		return
 	}
 	switch away := !l.compared; {
+	case l.machine.WantsOffer(theirs) && foldersync.Alike(mine, theirs):
+		l.tell(foldersync.Offered{Peer: l.name(), Lineage: theirs.Lineage})
 	case l.machine.WantsOffer(theirs):
 		none := &manifest.Sums{}
 		l.differences([2]*manifest.Sums{none, none}, func(entries []manifest.Entry, texts []foldersync.Description) {
