@@ -2,8 +2,9 @@ package crdt
 
 import (
 	"cmp"
-	"hash/maphash"
 	"math"
+	"math/bits"
+	"math/rand/v2"
 	"slices"
 )
 
@@ -82,8 +83,8 @@ type weight struct {
 }
 
 var (
-	// hashSeed is secret, so that no peer can aim for a collision.
-	hashSeed = maphash.MakeSeed()
+	// hashKeys are secret, so that no peer can aim for a collision.
+	hashKeys = [...]uint64{rand.Uint64(), rand.Uint64(), rand.Uint64(), rand.Uint64(), rand.Uint64(), rand.Uint64()}
 
 	begin = weight{lane: newLane(&stem{f: fraction{0, 1}}, weight{}, step{})}
 	end   = weight{lane: newLane(&stem{f: fraction{1, 0}}, weight{}, step{})}
@@ -93,12 +94,21 @@ var (
 func newLane(root *stem, prefix weight, s step) *lane {
 	l := &lane{stem: root, parentC: prefix.c, digit: s.digit, site: s.site, number: s.number}
 	l.link(prefix.lane)
-	key := [5]uint64{uint64(root.f.p)<<32 | uint64(root.f.q), uint64(root.sn), uint64(l.depth)<<32 | uint64(s.digit), s.site, uint64(s.number)}
+	above, c := uint64(root.f.p)<<32|uint64(root.f.q), uint64(root.sn)
 	if prefix.lane != nil {
-		key[0], key[1] = prefix.lane.hash, prefix.c
+		above, c = prefix.lane.hash, prefix.c
 	}
-	l.hash = maphash.Comparable(hashSeed, key)
+	k := &hashKeys
+	owner := mix(s.site^k[0], uint64(s.number)^k[1])
+	place := mix(above^k[2], c^k[3])
+	l.hash = mix(place^k[4], owner^k[5]^(uint64(l.depth)<<32|uint64(s.digit)))
 	return l
+}
+
+// mix folds the 128-bit product of two keyed words.
+func mix(a, b uint64) uint64 {
+	high, low := bits.Mul64(a, b)
+	return high ^ low
 }
 
 func (l *lane) link(parent *lane) {

@@ -108,3 +108,27 @@ func TestTinyBoundsReachEveryLayer(t *testing.T) {
 		}
 	}
 }
+
+// Equal hashes stand for equal lanes, so no field may be lost in the mixing.
+func TestLanesThatDifferHashApart(t *testing.T) {
+	const values = 5
+	seen := map[uint64]bool{}
+	add := func(l *lane) {
+		if seen[l.hash] {
+			t.Fatalf("%v shares its hash", weight{l, 1})
+		}
+		seen[l.hash] = true
+	}
+	for i := range values * values * values * values * values * values {
+		var v [6]uint32
+		for j := range v {
+			v[j], i = uint32(i%values), i/values
+		}
+		s := step{v[0], uint64(v[1]), int64(v[2]) - 2}
+		top := newLane(&stem{fraction{v[3], v[4]}, int64(v[5]) - 2}, weight{}, s)
+		add(top)
+		for _, c := range []uint64{0, 1, 2, infinity} {
+			add(newLane(top.stem, weight{top, c}, s))
+		}
+	}
+}
