@@ -4,7 +4,9 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -27,53 +29,69 @@ type benchCase struct {
 	typists int  // further peers, typing five keys a second within view
 }
 
+func (c benchCase) name() string { return c.title + ", " + c.source.label }
+
 type bench struct {
 	t     scenario.T
 	hosts []*netlab.Host
 }
 
+func (b *bench) check(err error) {
+	if err != nil {
+		b.t.Fatalf("%v", err)
+	}
+}
+
+// editor is a running program, and the file that it may have been given.
+type editor struct {
+	*termtest.Terminal
+	file    string
+	started time.Time
+}
+
 // start runs a program on a host as a new user, whose sample.go holds text.
-func (b *bench) start(host int, text, program string, args ...string) (tm *termtest.Terminal, started time.Time) {
+func (b *bench) start(host int, text, program string, args ...string) editor {
 	cmd := b.hosts[host].Command(cmp.Or(program, *binary), args...)
 	cmd.Dir = b.t.TempDir()
 	cmd.Env = scenario.Environ(b.hosts[host].Name, cmd.Dir)
-	if err := os.WriteFile(filepath.Join(cmd.Dir, "sample.go"), []byte(text), 0o644); err != nil {
-		b.t.Fatalf("%v", err)
-	}
-	started = time.Now()
-	return termtest.Start(b.t, cmd, termtest.Options{Width: 120, Height: 40}), started
+	file, err := os.Create(filepath.Join(cmd.Dir, "sample.go"))
+	b.check(err)
+	_, err = file.WriteString(text)
+	b.check(errors.Join(err, file.Sync(), file.Close())) // or an editor's first sync would pay for this write
+	started := time.Now()
+	return editor{termtest.Start(b.t, cmd, termtest.Options{Width: 120, Height: 40}), file.Name(), started}
 }
 
-func kill(terminals ...*termtest.Terminal) {
-	for _, tm := range terminals {
-		tm.Signal(syscall.SIGKILL)
-		tm.Wait()
+func kill(editors ...editor) {
+	for _, e := range editors {
+		e.Signal(syscall.SIGKILL)
+		e.Wait()
 	}
 }
 
 // measure returns the case's cells of the table.
-func (b *bench) measure(c benchCase) string {
+func (b *bench) measure(c benchCase) []float64 {
 	text, line := c.source.generate()
-	open := func(host, line int) (*termtest.Terminal, time.Duration) {
+	var firstFrames samples
+	open := func(host, line int) editor {
 		args := []string{fmt.Sprint("+", line), "sample.go"}
 		if c.room {
 			args = append(args, "--room", "bench", "--open")
 		}
-		tm, started := b.start(host, text, c.program, args...)
-		return tm, tm.WaitText("total += value").Time.Sub(started)
+		e := b.start(host, text, c.program, args...)
+		if shown := e.WaitText("total += value").Time; host == 0 {
+			firstFrames = append(firstFrames, shown.Sub(e.started))
+		}
+		return e
 	}
-	var firstFrames samples
-	for range *starts {
-		tm, took := open(0, line)
-		firstFrames = append(firstFrames, took)
-		kill(tm)
+	for n := 1; n < *starts && c.source != huge; n++ {
+		kill(open(0, line))
 	}
 
-	own, _ := open(0, line)
-	all := []*termtest.Terminal{own}
+	own := open(0, line)
+	all := []editor{own}
 	if c.room {
-		watcher, _ := open(1, line-3)
-		all = append(all, watcher)
+		all = append(all, open(1, line-3))
 	}
 	screens := len(all)
 	for i := range c.typists {
@@ -81,28 +99,46 @@ func (b *bench) measure(c benchCase) string {
 	}
 	defer kill(all...)
 	if c.room {
-		for _, tm := range all {
-			tm.WaitText("in step")
+		for _, e := range all {
+			e.WaitText("in step")
 		}
 	}
-	defer keepTyping(all[screens:])()
-	time.Sleep(2 * time.Second) // colours and caches settle, as they have before a person's first key
-
-	delays := timeKeys(all[:screens])
-	toPeer := ""
-	if c.room {
-		toPeer = delays[1].String()
-	}
-	if c.typists > 0 && strings.Count(own.Screen().String(), "◂") < c.typists {
+	stopTyping := keepTyping(all[screens:])
+	own.WaitFor("colours", coloured)
+	time.Sleep(2 * time.Second) // caches settle, as they have before a person's first key
+	delays := append(timeKeys(all[:screens]), nil)
+	stopTyping()
+	if strings.Count(own.Screen().String(), "◂") < c.typists {
 		b.t.Fatalf("the typists are not within view\n%s", own.Screen().Framed())
 	}
-	return fmt.Sprintf("%v | %s | %.0f | %.0f | %s", delays[0], toPeer, firstFrames.percentile(50), b.residentMB(own), coloured(own.Screen()))
+
+	b.deleteAndSave(own, len(text))
+	newcomerPeak := math.NaN()
+	if c.room {
+		newcomer := b.joinAt(len(b.hosts)-1, line)
+		newcomerPeak = b.peakMB(newcomer)
+		kill(newcomer)
+	}
+	return []float64{
+		delays[0].percentile(50), delays[0].percentile(99), delays[0].percentile(100), delays[1].percentile(50), delays[1].percentile(99),
+		firstFrames.percentile(50), b.peakMB(own), newcomerPeak,
+	}
+}
+
+// deleteAndSave removes enough lines for a room to take a checkpoint, and waits until the file has shrunk.
+func (b *bench) deleteAndSave(e editor, size int) {
+	e.Press(slices.Repeat([]string{"shift+down"}, 30)...)
+	e.Press("backspace", "ctrl+s")
+	e.WaitFor("the save", func(termtest.Screen) bool {
+		info, err := os.Stat(e.file)
+		return err == nil && int(info.Size()) < size && int(info.Size()) > size-2000
+	})
 }
 
 // joinAt starts a typist. It keeps no file, which spares the measured editors'
 // cores some of the work that a real peer would do on its own machine.
-func (b *bench) joinAt(host, line int) *termtest.Terminal {
-	tm, _ := b.start(host, "", "", "--room", "bench", "--open")
+func (b *bench) joinAt(host, line int) editor {
+	tm := b.start(host, "", "", "--room", "bench", "--open")
 	tm.WaitText("package sample", "in step")
 	tm.Press("ctrl+l")
 	tm.Type(fmt.Sprintln(line))
@@ -111,12 +147,12 @@ func (b *bench) joinAt(host, line int) *termtest.Terminal {
 }
 
 // timeKeys types into the first terminal and times each key's arrival on all of them.
-func timeKeys(terminals []*termtest.Terminal) []samples {
+func timeKeys(terminals []editor) []samples {
 	const word = "_abcdefghijklmnopqrstuvwx" // nothing else on the screen has an underscore
 	delays := make([]samples, len(terminals))
 	for n := range *keys {
 		// Uneven pauses keep the keys from falling in step with a frame clock.
-		time.Sleep(30*time.Millisecond + rand.N(30*time.Millisecond))
+		time.Sleep(15*time.Millisecond + rand.N(20*time.Millisecond))
 		typed := word[:n%len(word)+1]
 		var watchers sync.WaitGroup
 		pressed := time.Now()
@@ -135,7 +171,7 @@ func timeKeys(terminals []*termtest.Terminal) []samples {
 	return delays
 }
 
-func keepTyping(terminals []*termtest.Terminal) (stop func()) {
+func keepTyping(terminals []editor) (stop func()) {
 	done := make(chan struct{})
 	var typists sync.WaitGroup
 	for _, tm := range terminals {
@@ -158,47 +194,40 @@ func keepTyping(terminals []*termtest.Terminal) (stop func()) {
 
 // firstText times how long a newcomer waits for the text of an editor that is already running.
 func (b *bench) firstText() (times samples) {
-	for n := range 2 * *starts {
+	for n := range *starts {
 		args := []string{"--room", fmt.Sprint("meeting", n), "--open"}
-		first, _ := b.start(0, marker, "", append(args, "sample.go")...)
+		first := b.start(0, marker, "", append(args, "sample.go")...)
 		first.WaitText(marker)
 		time.Sleep(time.Second + rand.N(time.Second)) // past its own first announcements
-		second, started := b.start(1, "", "", args...)
-		times = append(times, second.WaitText(marker).Time.Sub(started))
+		second := b.start(1, "", "", args...)
+		times = append(times, second.WaitText(marker).Time.Sub(second.started))
 		kill(first, second)
 	}
 	return times
 }
 
-func (b *bench) residentMB(tm *termtest.Terminal) float64 {
-	var size, resident int
-	statm, err := os.ReadFile(fmt.Sprintf("/proc/%d/statm", tm.Pid()))
-	if err == nil {
-		_, err = fmt.Sscan(string(statm), &size, &resident)
-	}
-	if err != nil {
-		b.t.Fatalf("reading resident memory: %v", err)
-	}
-	return float64(resident*os.Getpagesize()) / 1e6
+func (b *bench) peakMB(e editor) float64 {
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", e.Pid()))
+	b.check(err)
+	_, rest, _ := strings.Cut(string(status), "VmHWM:")
+	var kibibytes float64
+	_, err = fmt.Sscan(rest, &kibibytes)
+	b.check(err)
+	return kibibytes * 1024 / 1e6
 }
 
-// coloured says whether a keyword is drawn unlike the name after it.
-func coloured(s termtest.Screen) string {
+// coloured reports whether a keyword is drawn unlike the name after it.
+func coloured(s termtest.Screen) bool {
 	x, y, ok := s.Find("return total")
-	if ok && !s.Cells[y][x].Style.Equal(&s.Cells[y][x+len("return ")].Style) {
-		return "on"
-	}
-	return "off"
+	return ok && !s.Cells[y][x].Style.Equal(&s.Cells[y][x+len("return ")].Style)
 }
 
 type samples []time.Duration
 
-// percentile is in milliseconds.
+// percentile is the least time, in milliseconds, that p in a hundred do not exceed. It is NaN without samples.
 func (s samples) percentile(p int) float64 {
-	sorted := slices.Sorted(slices.Values(s))
-	return sorted[min(len(s)*p/100, len(s)-1)].Seconds() * 1000
-}
-
-func (s samples) String() string {
-	return fmt.Sprintf("%.1f / %.1f", s.percentile(50), s.percentile(99))
+	if len(s) == 0 {
+		return math.NaN()
+	}
+	return slices.Sorted(slices.Values(s))[(len(s)*p+99)/100-1].Seconds() * 1000
 }
