@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"strings"
 	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 const (
@@ -122,7 +124,7 @@ type Mark struct {
 }
 
 // Mark describes the present, in which the file at path holds raw.
-func (r *Repo) Mark(path string, raw []byte) Mark {
+func (r *Repo) Mark(path string, raw rope.Text) Mark {
 	mark := Mark{Log: r.stamp(headLog).size, Stashes: r.settledStashes()}
 	if e, tracked := r.entry(path); tracked {
 		info, err := os.Stat(path)
@@ -195,5 +197,5 @@ func (r *Repo) wrote(path string, file fs.FileInfo, e entry, since *Mark) bool {
 		return false
 	}
 	raw, err := os.ReadFile(path)
-	return err == nil && r.hadBefore(blobID(raw, e.id), file.ModTime())
+	return err == nil && r.hadBefore(blobID(rope.Share(raw), e.id), file.ModTime())
 }

@@ -7,6 +7,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"testing"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 // shell runs a script with the real git, in a folder of its own.
@@ -80,7 +82,7 @@ func TestWhatGitDidToAFile(t *testing.T) {
 				shell(t, dir, setup+"; cd ../work;"+c.before)
 				repo := Find(path)
 				raw, _ := os.ReadFile(path)
-				mark := repo.Mark(path, raw)
+				mark := repo.Mark(path, rope.Share(raw))
 				shell(t, dir, c.after)
 				if got := repo.Explain(path, &mark); got != c.want || repo.Busy() {
 					t.Errorf("%s, then %s: deed %d, want %d", c.before, c.after, got, c.want)

@@ -9,6 +9,8 @@ import (
 	"os"
 	"path/filepath"
 	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 // entry is what the index knows of a file.
@@ -18,9 +20,9 @@ type entry struct {
 }
 
 // holds reports whether raw is the entry's content.
-func (e entry) holds(raw []byte) bool {
+func (e entry) holds(raw rope.Text) bool {
 	// Git sets the size to 0 where it does not know it.
-	if e.stamp.size != 0 && e.stamp.size != int64(len(raw)) {
+	if e.stamp.size != 0 && e.stamp.size != int64(raw.Size()) {
 		return false
 	}
 	return blobID(raw, e.id) == e.id

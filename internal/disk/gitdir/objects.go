@@ -11,16 +11,18 @@ import (
 	"path/filepath"
 	"sort"
 	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 // blobID is the name that git gives to a content, in a repository whose IDs are like sample.
-func blobID(raw []byte, sample string) string {
+func blobID(raw rope.Text, sample string) string {
 	hash := sha256.New()
 	if len(sample) == 2*sha1.Size {
 		hash = sha1.New()
 	}
-	fmt.Fprintf(hash, "blob %d\x00", len(raw))
-	hash.Write(raw)
+	fmt.Fprintf(hash, "blob %d\x00", raw.Size())
+	_, _ = raw.WriteTo(hash) // a hash never fails
 	return hex.EncodeToString(hash.Sum(nil))
 }
 

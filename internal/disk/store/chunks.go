@@ -33,7 +33,7 @@ func hashChunk(text []byte) chunkHash {
 
 type chunk struct {
 	hash       chunkHash
-	text       []byte
+	text       string
 	compressed []byte // nil until needed
 }
 
@@ -46,14 +46,16 @@ var gear = func() (table [256]uint64) {
 	return table
 }()
 
-func cutChunks(text []byte) []chunk {
+func cutChunks(text string) []chunk {
 	var chunks []chunk
+	var buffer []byte // for one chunk at a time, so that a large text is not copied whole
 	for len(text) > 0 {
 		n, limit := min(len(text), minChunk), min(len(text), maxChunk)
 		for rolling := ^uint64(0); n < limit && rolling>>(64-cutBits) != 0; n++ {
 			rolling = rolling<<1 + gear[text[n]]
 		}
-		chunks = append(chunks, chunk{hash: hashChunk(text[:n]), text: text[:n]})
+		buffer = append(buffer[:0], text[:n]...)
+		chunks = append(chunks, chunk{hash: hashChunk(buffer), text: text[:n]})
 		text = text[n:]
 	}
 	return chunks
@@ -74,7 +76,7 @@ var (
 
 func (c *chunk) compress() {
 	if c.compressed == nil {
-		c.compressed = compressor().EncodeAll(c.text, nil)
+		c.compressed = compressor().EncodeAll([]byte(c.text), nil)
 	}
 }
 

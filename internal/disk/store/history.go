@@ -40,7 +40,7 @@ func (s *Store) addCheckpoint(reason, text string, now time.Time, maxBytes int64
 	if text == "" {
 		return nil
 	}
-	chunks := cutChunks([]byte(text))
+	chunks := cutChunks(text)
 	var hashes []byte
 	for _, c := range chunks {
 		hashes = append(hashes, c.hash[:]...)

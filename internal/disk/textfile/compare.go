@@ -5,12 +5,15 @@ import (
 	"errors"
 	"io"
 	"os"
+	"slices"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 // Holds reports whether the file at path has exactly these bytes.
-func Holds(path string, raw []byte) bool {
+func Holds(path string, raw rope.Text) bool {
 	before, err := os.Stat(path)
-	if err != nil || !before.Mode().IsRegular() || before.Size() != int64(len(raw)) {
+	if err != nil || !before.Mode().IsRegular() || before.Size() != int64(raw.Size()) {
 		return false
 	}
 	file, err := os.Open(path)
@@ -24,14 +27,14 @@ func Holds(path string, raw []byte) bool {
 	return same && err == nil && os.SameFile(before, after) && after.Size() == before.Size() && after.ModTime().Equal(before.ModTime())
 }
 
-// holds compares in pieces: a fresh copy of a large file at every save would keep the collector busy.
-func holds(file io.Reader, raw []byte) bool {
-	piece := make([]byte, min(len(raw)+1, 64<<10))
-	for {
-		n, err := file.Read(piece)
-		var same bool
-		if raw, same = bytes.CutPrefix(raw, piece[:n]); !same || err != nil {
-			return same && len(raw) == 0 && errors.Is(err, io.EOF)
+func holds(file io.Reader, raw rope.Text) bool {
+	var read []byte
+	for block := range raw.Blocks() {
+		read = slices.Grow(read[:0], len(block))[:len(block)]
+		if _, err := io.ReadFull(file, read); err != nil || !bytes.Equal(read, block) {
+			return false
 		}
 	}
+	_, err := io.ReadFull(file, make([]byte, 1))
+	return errors.Is(err, io.EOF)
 }

@@ -5,6 +5,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 func TestHolds(t *testing.T) {
@@ -16,7 +18,7 @@ func TestHolds(t *testing.T) {
 			t.Fatal(err)
 		}
 		for _, asked := range texts {
-			got, streamed := Holds(path, []byte(asked)), holds(strings.NewReader(onDisk), []byte(asked))
+			got, streamed := Holds(path, rope.Text{asked}), holds(strings.NewReader(onDisk), rope.Text{asked})
 			if want := asked == onDisk; got != want || streamed != want {
 				t.Errorf("%d bytes on disk, %d asked: got %v and %v", len(onDisk), len(asked), got, streamed)
 			}

@@ -11,8 +11,11 @@ import (
 	"io/fs"
 	"os"
 	"strings"
+	"unicode/utf8"
+	"unsafe"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 // maxSize bounds both a file and its text.
@@ -21,7 +24,7 @@ const maxSize = crdt.MaxSize
 // File is one state of a file. It is never changed once made.
 type File struct {
 	Text string // UTF-8, with "\n" for every line end
-	Raw  []byte // the bytes on disk
+	Raw  []byte // the bytes on disk; where they equal Text, the two share their memory
 
 	format
 	quirks []quirk
@@ -79,7 +82,7 @@ func ReadStream(name string, stream io.Reader, encoding string) (*File, error) {
 	return Decode(name, raw, encoding)
 }
 
-// Decode is Read for bytes at hand, which errors call by the given name.
+// Decode is Read for bytes at hand, which errors call by the given name. Nobody may change them afterwards.
 func Decode(name string, raw []byte, encoding string) (*File, error) {
 	f, err := decode(raw, encoding)
 	if _, ok := errors.AsType[unreadable](err); ok {
@@ -123,7 +126,10 @@ func decode(raw []byte, encoding string) (*File, error) {
 	if f.marked {
 		raw = bytes.TrimPrefix(raw, []byte(f.charset.mark))
 	}
-	text, quirks := f.charset.decode(raw)
+	text, quirks := rope.Share(raw).String(), []quirk(nil)
+	if f.charset != utf8Charset || !utf8.Valid(raw) {
+		text, quirks = f.charset.decode(raw)
+	}
 	if !f.named && strings.Contains(text, "\x00") {
 		return nil, binaryWithNUL(text)
 	}
@@ -148,6 +154,15 @@ func (f *File) Label() string {
 	return ""
 }
 
+// Verbatim reports whether With would succeed for text, and give its very bytes.
+func (f *File) Verbatim(text rope.Text) bool {
+	plain := f.charset == utf8Charset && !f.marked && f.lineEnd == "\n" && len(f.quirks) == 0
+	return plain && text.Size() <= maxSize && (f.named || !text.HasByte(0))
+}
+
+// Emptied returns an empty file in this file's format.
+func (f *File) Emptied() *File { return &File{format: f.format} }
+
 // With returns the file that holds text in this file's format. The bytes of
 // what did not change are as they were.
 func (f *File) With(text string) (*File, error) {
@@ -156,6 +171,9 @@ func (f *File) With(text string) (*File, error) {
 	}
 	if at := strings.IndexByte(text, 0); at >= 0 && !f.named {
 		return nil, fmt.Errorf("line %d has a NUL character, which would make the file binary: delete it", lineAt(text, at))
+	}
+	if f.Verbatim(rope.Text{text}) {
+		return &File{Text: text, Raw: unsafe.Slice(unsafe.StringData(text), len(text)), format: f.format}, nil
 	}
 	next := &File{Text: text, format: f.format, quirks: carryQuirks(f.quirks, f.Text, text)}
 	var err error

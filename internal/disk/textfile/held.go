@@ -5,6 +5,8 @@ import (
 	"io/fs"
 	"os"
 	"runtime"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 // Held is a file kept open across a save. A program that opened the file before
@@ -83,13 +85,13 @@ func (h *Held) Replaced() bool {
 }
 
 // Changed returns what the file holds, unless that is was or has been returned before.
-func (h *Held) Changed(was []byte, encoding string) (*File, error) {
+func (h *Held) Changed(was rope.Text, encoding string) (*File, error) {
 	info, err := h.file.Stat()
 	if err != nil || h.seen != nil && h.seen.Size() == info.Size() && h.seen.ModTime().Equal(info.ModTime()) {
 		return nil, err
 	}
 	first := h.seen == nil
-	if h.seen = info; first && info.Size() == int64(len(was)) && holds(h.file, was) {
+	if h.seen = info; first && info.Size() == int64(was.Size()) && holds(h.file, was) {
 		return nil, nil
 	}
 	raw := make([]byte, min(info.Size(), maxSize+1))

@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"runtime"
 	"testing"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 func TestHeldCatchesAWriteToTheReplacedFile(t *testing.T) {
@@ -22,7 +24,7 @@ func TestHeldCatchesAWriteToTheReplacedFile(t *testing.T) {
 	check(err)
 	held := Hold(path)
 	check(Write(path, []byte("new\n"), func() bool { return held.Link(0) == nil }))
-	if got, err := held.Changed([]byte("old\n"), ""); got != nil || err != nil || !held.Replaced() {
+	if got, err := held.Changed(rope.Text{"old\n"}, ""); got != nil || err != nil || !held.Replaced() {
 		t.Errorf("an untouched file gave %+v, %v", got, err)
 	}
 	if runtime.GOOS == "linux" && held.Writers() != SomeWriters {

@@ -4,6 +4,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 // WriteSameFile is Write, but a program that holds the file open, as crontab
@@ -12,7 +14,7 @@ import (
 func WriteSameFile(path string, raw []byte, newMode fs.FileMode, unchanged func() bool) error {
 	// A link left by a crash would make the file look hard-linked.
 	_ = os.Remove(sibling(resolve(path), asideRole))
-	return writer{replaceAndReturn, newMode}.save(path, raw, unchanged)
+	return writer{replaceAndReturn, newMode}.save(path, rope.Share(raw), unchanged)
 }
 
 const asideRole = "aside"
@@ -24,17 +26,17 @@ const asideRole = "aside"
 //  2. a new file with the new text takes its first name, as in any save;
 //  3. the file is rewritten, aside;
 //  4. it takes its name back.
-func replaceAndReturn(target string, old fs.FileInfo, raw []byte, unchanged func() bool) error {
+func replaceAndReturn(target string, old fs.FileInfo, raw rope.Text, unchanged func() bool) error {
 	aside := sibling(target, asideRole)
 	if os.Link(target, aside) != nil { // not every file system has hard links
-		return overwrite(target, raw, unchanged)
+		return overwrite(target, raw.Bytes(), unchanged)
 	}
 	defer func() { _ = os.Remove(aside) }()
 	if err := replace(target, old, raw, unchanged); err != nil {
 		return err
 	}
 	// The text is saved. What fails from here on leaves the stand-in in place.
-	if rewrite(aside, old.Mode(), raw) && Holds(target, raw) && os.Rename(aside, target) == nil {
+	if rewrite(aside, old.Mode(), raw.Bytes()) && Holds(target, raw) && os.Rename(aside, target) == nil {
 		syncFolder(filepath.Dir(target))
 	}
 	return nil

@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"strings"
 	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 // ErrChanged is Write's refusal when the file is no longer what the caller last saw.
@@ -29,17 +31,22 @@ const (
 // mode, owner and links. At the last moment it asks unchanged, which may be
 // nil, and returns ErrChanged on a no.
 func Write(path string, raw []byte, unchanged func() bool) error {
+	return WritePieces(path, rope.Share(raw), unchanged)
+}
+
+// WritePieces is Write for bytes that are not in one piece.
+func WritePieces(path string, raw rope.Text, unchanged func() bool) error {
 	return writer{replace, 0o666}.save(path, raw, unchanged)
 }
 
 // A writer is one way to save.
 type writer struct {
 	// replace puts raw in place of an existing file, atomically.
-	replace func(target string, old fs.FileInfo, raw []byte, unchanged func() bool) error
+	replace func(target string, old fs.FileInfo, raw rope.Text, unchanged func() bool) error
 	newMode fs.FileMode
 }
 
-func (w writer) save(path string, raw []byte, unchanged func() bool) error {
+func (w writer) save(path string, raw rope.Text, unchanged func() bool) error {
 	if unchanged == nil {
 		unchanged = func() bool { return true }
 	}
@@ -50,7 +57,7 @@ func (w writer) save(path string, raw []byte, unchanged func() bool) error {
 	return failure("save", path, err)
 }
 
-func (w writer) write(target string, raw []byte, unchanged func() bool) error {
+func (w writer) write(target string, raw rope.Text, unchanged func() bool) error {
 	info, err := os.Stat(target)
 	if errors.Is(err, fs.ErrNotExist) {
 		err := renameOver(target, w.newMode, nil, raw, unchanged)
@@ -83,7 +90,7 @@ func (w writer) write(target string, raw []byte, unchanged func() bool) error {
 			return err
 		}
 	}
-	return overwrite(target, raw, unchanged)
+	return overwrite(target, raw.Bytes(), unchanged)
 }
 
 // Protected reports whether there is a file at path that Write would refuse with ErrReadOnly.
@@ -98,17 +105,17 @@ func isProtected(path string, info fs.FileInfo) bool {
 }
 
 // replace keeps the new file private until it has the old one's owner and mode.
-func replace(target string, old fs.FileInfo, raw []byte, unchanged func() bool) error {
+func replace(target string, old fs.FileInfo, raw rope.Text, unchanged func() bool) error {
 	return renameOver(target, 0o600, old, raw, unchanged)
 }
 
 // renameOver writes a new file beside the target and renames it into place. old is nil for a new file.
-func renameOver(target string, mode fs.FileMode, old fs.FileInfo, raw []byte, unchanged func() bool) error {
+func renameOver(target string, mode fs.FileMode, old fs.FileInfo, raw rope.Text, unchanged func() bool) error {
 	temp, err := createTemp(target, mode)
 	if err != nil {
 		return err
 	}
-	_, err = temp.Write(raw)
+	_, err = raw.WriteTo(temp)
 	if err == nil && old != nil {
 		err = copyAttributes(temp, target, old)
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync/doubles"
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 // maxTrail is how many deltas the file of another process may lag behind the room.
@@ -32,7 +33,7 @@ func (s *standby) note(d crdt.Delta) {
 func (s *standby) find(text string) (found *Snapshot) {
 	doc, skipped := s.trailed.Fork(0), 0
 	for i := 0; ; i++ {
-		if doc.Size() == len(text) && doc.String() == text {
+		if doc.Size() == len(text) && rope.Of(doc).Equal(rope.Text{text}) {
 			s.trailed, skipped, found = doc.Fork(0), i, NewSnapshot(doc.Fork(0))
 		}
 		if i == len(s.trail) {
@@ -89,8 +90,8 @@ func (m *Machine) SavedElsewhere() bool { return m.file.base.heldBy(m.doc) }
 // save added, and a wrong no only brings that text twice, which the rule against
 // doubles mends. So the answer is yes only if all of that text is in the file.
 func wasSaved(base, saving *Snapshot, text string) bool {
-	if text == saving.Text() || text == base.Text() {
-		return text == saving.Text()
+	if saved := saving.is(text); saved || base.is(text) {
+		return saved
 	}
 	change, err := saving.ChangeTo(text)
 	if err != nil {

@@ -74,7 +74,7 @@ func sameContent(a, b Looked) bool {
 	if a.Missing || b.Missing {
 		return a.Missing == b.Missing
 	}
-	return a.Change.Next.Text() == b.Change.Next.Text()
+	return a.Change.Next.Pieces().Equal(b.Change.Next.Pieces())
 }
 
 // blocked reports whether the file may not be written.

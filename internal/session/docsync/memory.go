@@ -7,9 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/cespare/xxhash/v2"
-
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 const (
@@ -99,7 +98,7 @@ func (m *Machine) rememberIfDue() {
 
 func (m *Machine) rememberIfSmall() {
 	if m.doc.Size() <= smallText {
-		m.remember(xxhash.Sum64String(m.doc.String()), m.Version())
+		m.remember(digestOf(rope.Of(m.doc)), m.Version())
 	}
 }
 

@@ -3,18 +3,18 @@ package docsync
 import (
 	"crypto/sha256"
 	"fmt"
-	"io"
 	"sync"
 
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
 // Snapshot is a document that nobody edits any more. It is safe for concurrent
-// use, and works out its text when first asked, so that the shell can do the
+// use, and gathers its text when first asked, so that the shell can do the
 // slow part of a save or a comparison outside a Step.
 type Snapshot struct {
 	version crdt.Version
@@ -23,19 +23,27 @@ type Snapshot struct {
 	mu  sync.Mutex // even reading a Doc changes it
 	doc *crdt.Doc
 
-	text   func() string
+	pieces func() rope.Text
 	digest func() uint64
 }
 
 // NewSnapshot takes over doc.
 func NewSnapshot(doc *crdt.Doc) *Snapshot {
 	s := &Snapshot{version: doc.Version(), size: doc.Size(), doc: doc}
-	s.text = sync.OnceValue(func() (text string) {
-		s.read(func(doc *crdt.Doc) { text = doc.String() })
+	s.pieces = sync.OnceValue(func() (text rope.Text) {
+		s.read(func(doc *crdt.Doc) { text = rope.Of(doc) })
 		return text
 	})
-	s.digest = sync.OnceValue(func() uint64 { return xxhash.Sum64String(s.Text()) })
+	s.digest = sync.OnceValue(func() uint64 { return digestOf(s.Pieces()) })
 	return s
+}
+
+func digestOf(text rope.Text) uint64 {
+	hash := xxhash.New()
+	for _, piece := range text {
+		_, _ = hash.WriteString(piece) // a hash never fails
+	}
+	return hash.Sum64()
 }
 
 func emptySnapshot() *Snapshot { return NewSnapshot(crdt.New(0)) }
@@ -52,8 +60,15 @@ func (s *Snapshot) Version() crdt.Version { return s.version }
 // Size is the length of the text in bytes.
 func (s *Snapshot) Size() int { return s.size }
 
-// Text is the whole text.
-func (s *Snapshot) Text() string { return s.text() }
+// Pieces is the whole text, in the document's own memory.
+func (s *Snapshot) Pieces() rope.Text { return s.pieces() }
+
+// Text is the whole text, as a rule in a fresh copy.
+func (s *Snapshot) Text() string { return s.Pieces().String() }
+
+func (s *Snapshot) is(text string) bool {
+	return len(text) == s.size && s.Pieces().Equal(rope.Text{text})
+}
 
 // Digest is a quick hash of it.
 func (s *Snapshot) Digest() uint64 { return s.digest() }
@@ -73,7 +88,7 @@ type Change struct {
 
 // ChangeTo works out the small edit that leads to text.
 func (s *Snapshot) ChangeTo(text string) (Change, error) {
-	if len(text) == s.size && text == s.Text() {
+	if s.is(text) {
 		return Change{Base: s, Next: s}, nil
 	}
 	site, err := s.siteFor(text)
@@ -86,7 +101,7 @@ func (s *Snapshot) ChangeTo(text string) (Change, error) {
 		return Change{}, err
 	}
 	change := Change{Base: s, site: site, delta: doc.Flush(), Next: NewSnapshot(doc)}
-	change.Next.text = func() string { return text }
+	change.Next.pieces = func() rope.Text { return rope.Text{text} }
 	change.Next.digest()
 	return change, nil
 }
@@ -100,7 +115,7 @@ func (s *Snapshot) siteFor(text string) (uint64, error) {
 	}
 	hash := sha256.New()
 	fmt.Fprintf(hash, "esbt-edit file change %d %d %d\n%s", textdiff.Version, crdt.AllocatorVersion, len(version), version)
-	_, _ = io.WriteString(hash, text) // a hash never fails
+	_, _ = rope.Text{text}.WriteTo(hash) // a hash never fails
 	return filesite.FromHash(hash.Sum(nil)), nil
 }
 
@@ -109,5 +124,5 @@ func (s *Snapshot) heldBy(doc *crdt.Doc) bool {
 	if doc.Size() != s.size {
 		return false
 	}
-	return doc.Version().Equal(s.version) || doc.String() == s.Text()
+	return doc.Version().Equal(s.version) || rope.Of(doc).Equal(s.Pieces())
 }

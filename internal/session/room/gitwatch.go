@@ -6,6 +6,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/disk/gitdir"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 // repository is a work tree that several keepers may ask, so that its index is read once.
@@ -22,7 +23,7 @@ func findRepository(path string) *repository {
 	return nil
 }
 
-func (r *repository) Mark(path string, raw []byte) gitdir.Mark {
+func (r *repository) Mark(path string, raw rope.Text) gitdir.Mark {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return r.Repo.Mark(path, raw)
@@ -66,14 +67,14 @@ func (g *gitWatch) begin() (busy bool) {
 }
 
 // cause comes after it, and tells who made the file differ from what was expected.
-func (g *gitWatch) cause(wasBusy bool, file *textfile.File, asExpected bool) docsync.Cause {
+func (g *gitWatch) cause(wasBusy bool, file *textfile.File, raw rope.Text, asExpected bool) docsync.Cause {
 	if g.repo == nil {
 		return docsync.ByProgram
 	}
 	var deed gitdir.Deed
 	var mark gitdir.Mark
 	if asExpected {
-		mark = g.repo.Mark(g.path, file.Raw)
+		mark = g.repo.Mark(g.path, raw)
 	} else {
 		deed = g.repo.Explain(g.path, g.mark)
 	}
@@ -92,9 +93,9 @@ func (g *gitWatch) cause(wasBusy bool, file *textfile.File, asExpected bool) doc
 }
 
 // wrote is told of our own saves, after which the file may have changes that git lacks.
-func (g *gitWatch) wrote(file *textfile.File) {
+func (g *gitWatch) wrote(raw rope.Text) {
 	if g.repo != nil && g.mark != nil {
-		mark := g.repo.Mark(g.path, file.Raw)
+		mark := g.repo.Mark(g.path, raw)
 		mark.Log = g.mark.Log // only a look shows that git has left the file alone since
 		g.setMark(mark)
 	}

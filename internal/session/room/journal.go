@@ -35,6 +35,7 @@ type journal struct {
 	store   *store.Store
 	notices *notices
 	added   pulse.Signal
+	edited  pulse.Signal // what was added has edits
 
 	queueMu sync.Mutex
 	queue   []entry
@@ -44,7 +45,7 @@ type journal struct {
 }
 
 func newJournal(s *store.Store, n *notices) *journal {
-	return &journal{store: s, notices: n, added: pulse.NewSignal()}
+	return &journal{store: s, notices: n, added: pulse.NewSignal(), edited: pulse.NewSignal()}
 }
 
 func (j *journal) add(e entry) {
@@ -59,6 +60,9 @@ func (j *journal) add(e entry) {
 	} else {
 		j.queue = append(j.queue, e)
 	}
+	if len(e.deltas) > 0 {
+		j.edited.Raise()
+	}
 	j.added.Raise()
 }
 
@@ -69,15 +73,22 @@ func (j *journal) run(ctx context.Context) {
 			return
 		case <-j.added:
 		}
-		pause := writePause
+		pause, hurry := writePause, j.edited
+		select {
+		case <-j.edited:
+			hurry = nil // only edits make the next edit wait
+		default:
+		}
 		if j.write() != nil {
-			pause = retryPause
+			pause, hurry = retryPause, nil
 			j.added.Raise()
 		}
 		select {
 		case <-ctx.Done():
 			return
 		case <-time.After(pause):
+		case <-hurry:
+			j.edited.Raise()
 		}
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 // keptFile is how a keeper gets at its file, which stands alone or in a shared folder. Only name is for other goroutines.
@@ -28,6 +29,11 @@ type keptFile interface {
 	saw(*docsync.Looked)
 }
 
+// A streamedFile can be written straight from a document's pieces.
+type streamedFile interface {
+	writePieces(raw rope.Text, unchanged func() bool) error
+}
+
 // keeper does the reading and writing of a document's file, one job at a time.
 type keeper struct {
 	document *document
@@ -41,8 +47,11 @@ type keeper struct {
 	holding atomic.Bool            // it has replaced files
 
 	// The rest belongs to run.
-	path     string
-	file     *textfile.File // its bytes and format when last read or written
+	path string
+	file *textfile.File // its bytes and format when last read or written
+	// verbatim, if set, is a state whose text is those very bytes. Then file is empty and
+	// tells only the format, so that the text is in memory once. It needs a streamedFile.
+	verbatim *docsync.Snapshot
 	missing  bool
 	git      gitWatch
 	replaced []*replacedFile
@@ -134,15 +143,44 @@ func (k *keeper) read() error {
 		return nil
 	}
 	if err == nil {
-		k.file, k.missing, k.fromOutside = file, false, true
+		k.file, k.verbatim, k.missing, k.fromOutside = file, nil, false, true
 	}
 	return err
+}
+
+// raw is the bytes that were last read or written.
+func (k *keeper) raw() rope.Text {
+	if k.verbatim != nil {
+		return k.verbatim.Pieces()
+	}
+	return rope.Share(k.file.Raw)
+}
+
+// changeFrom compares what was last read or written with base.
+func (k *keeper) changeFrom(base *docsync.Snapshot) (docsync.Change, error) {
+	if k.verbatim == base {
+		return docsync.Change{Base: base, Next: base}, nil
+	}
+	if k.verbatim != nil {
+		return base.ChangeTo(k.verbatim.Text())
+	}
+	change, err := base.ChangeTo(k.file.Text)
+	if change.Next == base && k.streams(base) {
+		k.file, k.verbatim = k.file.Emptied(), base
+	}
+	return change, err
+}
+
+// streams reports whether a state can stand for the bytes of the file that holds it.
+func (k *keeper) streams(state *docsync.Snapshot) bool {
+	_, can := k.disk.(streamedFile)
+	return can && k.editors == nil && k.file.Verbatim(state.Pieces())
 }
 
 // unchanged reports whether the disk still holds what was last read or written.
 func (k *keeper) unchanged() bool {
 	if !k.missing {
-		return textfile.Holds(k.path, k.file.Raw)
+		return textfile.Holds(k.path, k.raw())
 	}
 	_, err := os.Stat(k.path)
 	return errors.Is(err, fs.ErrNotExist)
@@ -157,10 +195,10 @@ func (k *keeper) look(base *docsync.Snapshot) (seen docsync.Looked) {
 		return seen
 	}
 	if seen.Missing = k.missing; !k.missing {
-		seen.Change, seen.Err = base.ChangeTo(k.file.Text)
+		seen.Change, seen.Err = k.changeFrom(base)
 	}
 	asExpected := seen.Change.Next == base
-	seen.Cause = k.git.cause(before, k.file, asExpected)
+	seen.Cause = k.git.cause(before, k.file, k.raw(), asExpected)
 	// What git's files say, and whether a writer is left, must be about what was read.
 	if !asExpected {
 		seen.Writing = seen.Writing || textfile.BeingWritten(k.path)
@@ -173,7 +211,7 @@ func (k *keeper) look(base *docsync.Snapshot) (seen docsync.Looked) {
 // write goes on when the store fails: the file is then the only copy of the new
 // text, and the next start takes that in as an outside change.
 func (k *keeper) write(w docsync.Write) docsync.Event {
-	next, err := k.file.With(w.State.Text())
+	next, verbatim, err := k.spell(w.State)
 	if err != nil {
 		return docsync.Written{Err: err}
 	}
@@ -183,21 +221,35 @@ func (k *keeper) write(w docsync.Write) docsync.Event {
 		return docsync.Written{}
 	}
 	var old *replacedFile
-	err = k.disk.write(next.Raw, func() bool {
+	unchanged := func() bool {
 		if old == nil {
 			old = k.holdBeforeSave(w.Base)
 		}
 		return !k.git.busy() && k.unchanged()
-	})
+	}
+	if verbatim != nil {
+		err = k.disk.(streamedFile).writePieces(verbatim.Pieces(), unchanged)
+	} else {
+		err = k.disk.write(next.Raw, unchanged)
+	}
 	k.keepIfReplaced(old, err == nil)
 	if errors.Is(err, textfile.ErrChanged) {
 		return docsync.Written{Overtaken: true}
 	}
 	if err == nil {
-		k.file, k.missing, k.fromOutside, k.echo = next, false, false, nil
-		k.git.wrote(next)
+		k.file, k.verbatim, k.missing, k.fromOutside, k.echo = next, verbatim, false, false, nil
+		k.git.wrote(k.raw())
 	}
 	return docsync.Written{Err: err}
+}
+
+// spell returns what k.file and k.verbatim will be once state is written.
+func (k *keeper) spell(state *docsync.Snapshot) (*textfile.File, *docsync.Snapshot, error) {
+	if k.streams(state) {
+		return k.file.Emptied(), state, nil
+	}
+	file, err := k.file.With(state.Text())
+	return file, nil, err
 }
 
 // backUp writes text beside the file, in the file's format if that can hold it.

@@ -10,6 +10,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 // loneFile is the file of a room of one text. The keeper's key is its canonical path.
@@ -86,6 +87,10 @@ func (l *loneFile) read() (*textfile.File, error) {
 
 func (l *loneFile) write(raw []byte, unchanged func() bool) error {
 	return textfile.Write(l.keeper.path, raw, unchanged)
+}
+
+func (l *loneFile) writePieces(raw rope.Text, unchanged func() bool) error {
+	return textfile.WritePieces(l.keeper.path, raw, unchanged)
 }
 
 func (l *loneFile) backUp(raw []byte) (string, error) { return textfile.Backup(l.keeper.path, raw) }

@@ -9,6 +9,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 const (
@@ -25,7 +26,7 @@ const (
 // replacedFile is the file as it was before a save, for as long as a program may still write to it.
 type replacedFile struct {
 	held    *textfile.Held
-	raw     []byte
+	raw     rope.Text
 	base    *docsync.Snapshot
 	since   time.Time
 	written bool // by another program, before or after the save
@@ -54,7 +55,7 @@ func (k *keeper) holdBeforeSave(base *docsync.Snapshot) *replacedFile {
 	if held == nil {
 		return nil
 	}
-	old := &replacedFile{held: held, raw: k.file.Raw, base: base, since: time.Now(), written: k.fromOutside, slot: noSlot}
+	old := &replacedFile{held: held, raw: k.raw(), base: base, since: time.Now(), written: k.fromOutside, slot: noSlot}
 	if held.Writers() != textfile.SomeWriters {
 		return old
 	}

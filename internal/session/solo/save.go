@@ -8,6 +8,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 // Save writes the file. Unless told to overwrite, it returns
@@ -124,7 +125,7 @@ func (s *Session) checkDisk(text string) (base *textfile.File, unchanged func() 
 // readDisk returns the file as it is now. One that was only converted to
 // another encoding is recognised by its text: the last saved one, or mine.
 func (s *Session) readDisk(mine string) (*textfile.File, error) {
-	if textfile.Holds(s.path, s.file.Raw) {
+	if textfile.Holds(s.path, rope.Share(s.file.Raw)) {
 		return s.file, nil
 	}
 	known := func(file *textfile.File) bool {

@@ -16,6 +16,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/text/project"
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 // Session is one file open for editing. Its locks are taken in the order that they stand in.
@@ -111,21 +112,12 @@ func (s *Session) Edit(change func(*crdt.Doc)) {
 // compare brings status.Unsaved up to date. Undoing back to the saved text counts as saved.
 func (s *Session) compare() {
 	s.revision = s.doc.Revision()
-	unsaved := s.doc.Size() != len(s.saved) || !holds(s.doc, s.saved)
+	unsaved := !holds(s.doc, s.saved)
 	s.update(func(status *session.Status) { status.Unsaved = unsaved })
 }
 
-// holds compares piece by piece, to stop at the first difference without copying the whole document.
 func holds(doc *crdt.Doc, text string) bool {
-	const step = 64 << 10
-	for pos := 0; pos < doc.Len(); pos += step {
-		piece := doc.Slice(pos, min(pos+step, doc.Len()))
-		if len(piece) > len(text) || piece != text[:len(piece)] {
-			return false
-		}
-		text = text[len(piece):]
-	}
-	return text == ""
+	return doc.Size() == len(text) && rope.Of(doc).Equal(rope.Text{text})
 }
 
 func (s *Session) update(change func(*session.Status)) {

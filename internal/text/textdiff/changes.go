@@ -84,6 +84,9 @@ func (p pair) changedLines(hash func(string) uint32) []Change {
 		tail = len(after)
 	}
 	middle := Change{0, len(p.old), 0, len(p.new)}.shrink(head, tail)
+	if middle.oldLen() == 0 || middle.newLen() == 0 {
+		return []Change{middle}
+	}
 	return p.compare(middle, lineLen, hash, &p.lines)
 }
 

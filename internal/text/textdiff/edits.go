@@ -75,9 +75,13 @@ func Apply(doc *crdt.Doc, edits []Edit) error {
 // readableChanges is Changes without the chance matches, such as a space or
 // "the", that would cut a rewritten passage into crumbs.
 func (p pair) readableChanges() []Change {
+	changes := p.changes()
+	if len(changes) == 1 {
+		return changes
+	}
 	var kept []Change
 	var weights []int
-	for _, c := range p.changes() {
+	for _, c := range changes {
 		old, new := p.sides(c)
 		weight := max(inked(old), inked(new))
 		for last := len(kept) - 1; last >= 0; last-- {
