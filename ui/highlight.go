@@ -21,6 +21,12 @@ const (
 	// took, which bounds its share of a core however fast people type.
 	restFactor = 10
 	leastRest  = 30 * time.Millisecond
+	// Patched colours are lexed afresh once edits have paused for calmFactor
+	// times as long as that takes, or after maxCalms such spans in any case.
+	calmFactor = 25
+	maxCalms   = 20
+	// A stretch of up to this many code points is read in one piece.
+	readAtOnce = 64 << 10
 )
 
 // highlighter keeps the syntax colours of the lines around the view, lexed in the background.
@@ -33,6 +39,10 @@ type highlighter struct {
 	rest        time.Duration
 	revision    uint64 // of the text last lexed
 	first, last int    // the lines for which the colours are good
+
+	calm     time.Duration
+	watching bool // for edits to pause
+	afresh   bool // the next lexing is no patch
 
 	line  int // the wrapped line being painted, and its kinds
 	kinds []syntax.Kind
@@ -63,10 +73,7 @@ func (h *highlighter) lex(doc *crdt.Doc, rows []layout.Row) tea.Cmd {
 	top, bottom := rows[0], rows[len(rows)-1]
 	first := doc.LineOf(max(0, doc.LineStart(top.Line)-lookBehind))
 	last := doc.LineOf(min(doc.Len(), textpos.LineEnd(doc, bottom.Line)+lookAhead))
-	lines := make([]string, 0, last-first+1)
-	for n := first; n <= last; n++ {
-		lines = append(lines, colourable(doc, n))
-	}
+	lines := colourableLines(doc, first, last)
 	h.busy, h.revision, h.first, h.last = true, doc.Revision(), 0, last
 	if first > 0 {
 		skip := restingPoint(lines[:(top.Line-first)/2])
@@ -76,21 +83,62 @@ func (h *highlighter) lex(doc *crdt.Doc, rows []layout.Row) tea.Cmd {
 	if last == doc.Lines()-1 {
 		h.last = unlimited
 	}
-	if h.colours != nil && h.colours.MoveTo(first, lines) { // the edit was elsewhere
+	old, language := h.colours, h.language
+	if h.afresh {
+		old, h.afresh = nil, false
+	}
+	if old != nil && old.MoveTo(first, lines) { // the edit was elsewhere
 		h.busy = false
 		return nil
 	}
-	language := h.language
 	return func() tea.Msg {
 		began := time.Now()
-		colours := language.Lex(first, lines)
+		colours, patched := language.Patch(old, first, lines)
+		if !patched {
+			colours = language.Lex(first, lines)
+		}
 		took := time.Since(began)
 		return outcome(func(*model) tea.Cmd {
 			h.colours, h.off, h.busy = colours, colours == nil, false
 			h.rest = max(leastRest, restFactor*took)
+			if !patched {
+				h.calm = calmFactor * took
+			} else if !h.watching {
+				return h.awaitCalm(maxCalms)
+			}
 			return nil
 		})
 	}
+}
+
+// awaitCalm has everything lexed again, since a patch cannot see a comment that ends far from its start.
+func (h *highlighter) awaitCalm(tries int) tea.Cmd {
+	h.watching = true
+	revision := h.revision
+	return after(h.calm, func(m *model) tea.Cmd {
+		if m.doc.Revision() != revision && tries > 1 {
+			return h.awaitCalm(tries - 1)
+		}
+		h.watching, h.afresh, h.last = false, true, -1
+		return nil
+	})
+}
+
+func colourableLines(doc *crdt.Doc, first, last int) (lines []string) {
+	from, to := doc.LineStart(first), textpos.LineEnd(doc, last)
+	if to-from > readAtOnce {
+		for n := first; n <= last; n++ {
+			lines = append(lines, colourable(doc, n))
+		}
+		return lines
+	}
+	lines = strings.Split(doc.Slice(from, to), "\n")
+	for i, line := range lines {
+		if len(line) > longestColoured && utf8.RuneCountInString(line) > longestColoured {
+			lines[i] = ""
+		}
+	}
+	return lines
 }
 
 func colourable(doc *crdt.Doc, line int) string {

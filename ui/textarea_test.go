@@ -164,6 +164,16 @@ func TestHostileTextAndNamesAreShownAsMarks(t *testing.T) {
 	}
 }
 
+func TestACommentClosedFarFromItsStartIsColouredOnceTypingPauses(t *testing.T) {
+	r := start(t, setup{text: "/* a\n" + strings.Repeat("var b\n", 10) + "c", status: session.Status{File: "f.go"}, line: 12})
+	y := r.m.area.cursorRow - 1
+	keyword := r.style(6, y)
+	r.send(tea.PasteMsg{Content: "*/"})
+	if comment := r.style(6, y); keyword == "" || comment == "" || comment == keyword {
+		t.Errorf("the keyword was %q, and in the comment is %q", keyword, comment)
+	}
+}
+
 func TestSyntaxColoursComeAfterTheKey(t *testing.T) {
 	r := start(t, setup{text: strings.Repeat("//"+strings.Repeat(" words", 50)+"\n\n", 5000) + "/* a\nb */ var", status: session.Status{File: "f.go"}, line: 10002})
 	y := r.m.area.cursorRow

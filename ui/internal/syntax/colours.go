@@ -15,10 +15,17 @@ type Colours struct {
 }
 
 func newColours(first int, lines []string, kinds []Kind) *Colours {
-	c := &Colours{first, lines, make([][]Kind, len(lines)), make(map[string]int, len(lines))}
+	byLine := make([][]Kind, len(lines))
 	for i, line := range lines {
 		n := utf8.RuneCountInString(line)
-		c.kinds[i], kinds = kinds[:n], kinds[n+1:]
+		byLine[i], kinds = kinds[:n], kinds[n+1:]
+	}
+	return coloursByLine(first, lines, byLine)
+}
+
+func coloursByLine(first int, lines []string, kinds [][]Kind) *Colours {
+	c := &Colours{first, lines, kinds, make(map[string]int, len(lines))}
+	for i, line := range lines {
 		c.byText[line] = i
 	}
 	return c

@@ -1,6 +1,10 @@
 package syntax
 
-import "testing"
+import (
+	"slices"
+	"strings"
+	"testing"
+)
 
 func letters(kinds []Kind) string {
 	text := make([]byte, len(kinds))
@@ -24,6 +28,32 @@ func TestColoursFollowTheTextUntilItIsLexedAgain(t *testing.T) {
 	} {
 		if got := letters(colours.Line(c.line, c.text)); got != c.want {
 			t.Errorf("%q is %s, want %s", c.text, got, c.want)
+		}
+	}
+}
+
+func TestAPatchEqualsLexingAfreshOrIsRefused(t *testing.T) {
+	language := ForName("f.go")
+	code := slices.Repeat([]string{`var a = "x" // y`}, 30)
+	lines := slices.Concat(code, []string{"/*"}, slices.Repeat([]string{"if 1"}, 20), []string{"*/"}, code)
+	old := language.Lex(0, lines)
+	for _, c := range []struct {
+		from, to int
+		with     string
+		patches  bool
+	}{
+		{10, 11, "return 12", true},
+		{0, 1, "if\nelse", true},
+		{70, 82, "", true},
+		{40, 41, "if 2", false}, // inside the comment
+		{30, 31, "", false},     // its start
+		{51, 52, "*/ if", false},
+		{0, 60, "", false},
+	} {
+		edited := slices.Concat(lines[:c.from], strings.Split(c.with, "\n"), lines[c.to:])
+		got, patched := language.Patch(old, 0, edited)
+		if patched != c.patches || patched && !sameKinds(got.kinds, language.Lex(0, edited).kinds) {
+			t.Errorf("%+v: patched is %v, or the colours are wrong", c, patched)
 		}
 	}
 }
