@@ -34,13 +34,13 @@ func RunOnTerminal(ctx context.Context, model tea.Model) error {
 // the mouse, resizing and restoring. A painter writes the real
 // frames as soon as they exist.
 func Run(ctx context.Context, model tea.Model, in, out *os.File) error {
-	d := direct{model, &input{File: in}, newPainter(out)}
+	d := direct{Model: model, input: &input{File: in}, painter: newPainter(out)}
 	jobs := newJobs(ctx, d.input, d.painter)
 	stop := d.painter.start()
 	defer stop()
 	program := tea.NewProgram(d,
 		tea.WithContext(ctx), tea.WithInput(d.input), tea.WithOutput(d.painter), tea.WithoutSignalHandler(), tea.WithFilter(jobs.filter),
-		tea.WithFPS(120), // the first frame still waits for a tick, which opens the alternate screen
+		tea.WithFPS(120), // for questions to the terminal, and the return from a suspension
 	)
 	d.input.send = func(event uv.Event) { go program.Send(event) }
 	defer jobs.start(program)()
@@ -49,6 +49,7 @@ func Run(ctx context.Context, model tea.Model, in, out *os.File) error {
 	}
 	defer crash.OnPanic(func() {
 		program.Kill()
+		d.painter.undoOpen()
 		jobs.restoreLine()
 	})()
 	_, err := program.Run()
@@ -63,6 +64,8 @@ type direct struct {
 	tea.Model
 	input   *input
 	painter *painter
+	// knowsColours says that the model has been told which colours the terminal has.
+	knowsColours bool
 }
 
 func (d direct) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
@@ -72,14 +75,27 @@ func (d direct) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	if paste, ok := msg.(tea.PasteMsg); ok && paste.Content == "" {
 		msg = tea.PasteMsg{Content: d.input.pastes.next()}
 	}
+	if _, ok := msg.(tea.ColorProfileMsg); ok {
+		d.knowsColours = true
+	}
+	panicked := true
+	defer func() {
+		if panicked { // Bubble Tea is about to print it, and it must not go with the alternate screen
+			d.painter.undoOpen()
+		}
+	}()
 	var cmd tea.Cmd
 	d.Model, cmd = d.Model.Update(msg)
+	panicked = false
 	return d, cmd
 }
 
 func (d direct) View() tea.View {
 	view := d.Model.View()
 	d.painter.show(&frame{view.Content, view.Cursor})
+	if d.knowsColours && view.Content != "" {
+		d.painter.open(view.MouseMode == tea.MouseModeCellMotion)
+	}
 	view.Content, view.Cursor, view.AltScreen = " ", nil, true
 	return view
 }

@@ -33,10 +33,12 @@ type painter struct {
 	synchronized atomic.Bool // the terminal can show a frame all at once
 	muted        atomic.Bool // the terminal is another program's for good
 	noQueries    atomic.Bool // nobody would read the answer
+	opened       atomic.Bool // the alternate screen has been up
 	wake         pulse.Signal
 
 	mu     sync.Mutex
 	active bool // the alternate screen is up
+	ahead  bool // we put it up, and Bubble Tea has yet to
 	rows   []string
 	cursor string
 	buf    []byte
@@ -59,7 +61,40 @@ func (p *painter) start() (stop func()) {
 			}
 		}
 	}()
-	return func() { close(done) }
+	return func() {
+		close(done)
+		p.undoOpen()
+	}
+}
+
+// open puts the alternate screen up for the first frame, which would otherwise wait for Bubble Tea's
+// first tick. Whoever sees that frame may paste or click, so those modes come with it.
+func (p *painter) open(mouse bool) {
+	if p.opened.Load() { // without the lock, which a slow terminal holds
+		return
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.opened.Load() {
+		return
+	}
+	modes := ansi.SetModeAltScreenSaveCursor + ansi.EraseEntireScreen + ansi.SetModeBracketedPaste
+	if mouse {
+		modes += ansi.SetModeMouseButtonEvent + ansi.SetModeMouseExtSgr
+	}
+	_ = p.paintLocked([]byte(modes)) // as in start
+	p.ahead = true
+}
+
+// undoOpen is for a program that ends before that tick, when Bubble Tea knows of nothing to restore.
+func (p *painter) undoOpen() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.ahead {
+		p.ahead = false
+		_ = p.paintLocked([]byte(ansi.ResetModeMouseButtonEvent + ansi.ResetModeMouseExtSgr + ansi.ResetModeBracketedPaste +
+			ansi.ResetModeAltScreenSaveCursor + ansi.ShowCursor))
+	}
 }
 
 func (p *painter) show(f *frame) {
@@ -82,11 +117,19 @@ func (p *painter) Write(b []byte) (int, error) {
 func (p *painter) paint(foreign []byte) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	return p.paintLocked(foreign)
+}
+
+func (p *painter) paintLocked(foreign []byte) error {
 	p.buf = append(p.buf[:0], foreign...)
 	if len(foreign) > 0 {
 		entered := bytes.LastIndex(foreign, []byte(ansi.SetModeAltScreenSaveCursor))
 		left := bytes.LastIndex(foreign, []byte(ansi.ResetModeAltScreenSaveCursor))
+		if p.ahead && entered >= 0 { // a second time, some terminals would forget where the shell's cursor was
+			p.buf, p.ahead = slices.Delete(p.buf, entered, entered+len(ansi.SetModeAltScreenSaveCursor)), false
+		}
 		p.active = entered > left || p.active && left < 0
+		p.opened.CompareAndSwap(false, p.active)
 		p.rows, p.cursor = nil, ""
 	}
 	if f := p.newest.Load(); p.active && f != nil && f.content != "" {

@@ -42,6 +42,28 @@ func TestPainterWritesOnlyChangedRowsAndOnlyOnItsOwnScreen(t *testing.T) {
 	}
 }
 
+func TestTheScreenIsEnteredAndLeftOnceWhoeverIsFirst(t *testing.T) {
+	const enter, leave = ansi.SetModeAltScreenSaveCursor, ansi.ResetModeAltScreenSaveCursor
+	for _, steps := range []string{"open", "open enter leave", "enter open leave", "open enter leave open"} {
+		out := &recorder{}
+		p := newPainter(out)
+		p.show(&frame{content: "text"})
+		for step := range strings.FieldsSeq(steps) {
+			if step == "open" {
+				p.open(true)
+			} else if err := p.paint([]byte(map[string]string{"enter": enter, "leave": leave}[step])); err != nil {
+				t.Fatal(err)
+			}
+		}
+		p.undoOpen()
+		_, inside, _ := strings.Cut(out.written, enter)
+		inside, after, left := strings.Cut(inside, leave)
+		if !left || !strings.Contains(inside, "text") || strings.Contains(inside, enter) || strings.Contains(after, "1049") {
+			t.Errorf("%s wrote %q", steps, out.written)
+		}
+	}
+}
+
 func TestCanvasClipsRowsAndDisarmsText(t *testing.T) {
 	c := Canvas{Columns: 5}
 	c.Text(Pen{Fg: Index(9), Bg: Index(200), Attr: Bold}, "\x1b\n語語")
