@@ -33,7 +33,14 @@ type common struct {
 }
 
 func openCommon(options Options) (*common, error) {
-	stored, err := store.Open(options.DataDir, cmp.Or(options.Name, options.Network.Room))
+	name := cmp.Or(options.Name, options.Network.Room)
+	// Both may wait for the disk. A failure of the key is reported when it is asked for again.
+	var key sync.WaitGroup
+	defer key.Wait()
+	if _, err := store.CheckName(name); err == nil {
+		key.Go(func() { _, _ = store.DeviceKey(options.DataDir) })
+	}
+	stored, err := store.Open(options.DataDir, name)
 	if err != nil {
 		return nil, err
 	}
