@@ -12,6 +12,8 @@ import (
 	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 // charset is an encoding without shift states: any piece of a text encodes by itself.
@@ -122,10 +124,10 @@ func (c *charset) decode(raw []byte) (string, []quirk) {
 	return text.String(), quirks
 }
 
-// decodeUTF8 reads a stray byte as Windows-1252, which is where most come from.
+// decodeUTF8 reads a stray byte as Windows-1252, which is where most come from. Valid text shares raw's memory.
 func decodeUTF8(raw []byte) (string, []quirk) {
 	if utf8.Valid(raw) {
-		return string(raw), nil
+		return rope.Share(raw).String(), nil
 	}
 	var text strings.Builder
 	var quirks []quirk

@@ -11,7 +11,6 @@ import (
 	"io/fs"
 	"os"
 	"strings"
-	"unicode/utf8"
 	"unsafe"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
@@ -70,7 +69,7 @@ func Read(path, encoding string) (*File, error) {
 	if err != nil {
 		return nil, failure("read", path, err)
 	}
-	return Decode(path, raw, encoding)
+	return decodeOwned(path, raw, encoding)
 }
 
 // ReadStream is Read for a pipe, which errors call by the given name.
@@ -79,11 +78,16 @@ func ReadStream(name string, stream io.Reader, encoding string) (*File, error) {
 	if err != nil {
 		return nil, failure("read", name, err)
 	}
-	return Decode(name, raw, encoding)
+	return decodeOwned(name, raw, encoding)
 }
 
-// Decode is Read for bytes at hand, which errors call by the given name. Nobody may change them afterwards.
+// Decode is Read for bytes at hand, which errors call by the given name.
 func Decode(name string, raw []byte, encoding string) (*File, error) {
+	return decodeOwned(name, bytes.Clone(raw), encoding)
+}
+
+// decodeOwned takes over raw, whose memory the text may share.
+func decodeOwned(name string, raw []byte, encoding string) (*File, error) {
 	f, err := decode(raw, encoding)
 	if _, ok := errors.AsType[unreadable](err); ok {
 		return nil, fmt.Errorf("%s is %w", name, err)
@@ -126,10 +130,7 @@ func decode(raw []byte, encoding string) (*File, error) {
 	if f.marked {
 		raw = bytes.TrimPrefix(raw, []byte(f.charset.mark))
 	}
-	text, quirks := rope.Share(raw).String(), []quirk(nil)
-	if f.charset != utf8Charset || !utf8.Valid(raw) {
-		text, quirks = f.charset.decode(raw)
-	}
+	text, quirks := f.charset.decode(raw)
 	if !f.named && strings.Contains(text, "\x00") {
 		return nil, binaryWithNUL(text)
 	}

@@ -245,3 +245,12 @@ func Benchmark10MB(b *testing.B) {
 		})
 	}
 }
+
+func TestADecodedFileOutlastsItsCallersBuffer(t *testing.T) {
+	buffer := []byte("text\n")
+	f, err := Decode("f", buffer, "")
+	must(t, err)
+	if clear(buffer); f.Text != "text\n" || string(f.Raw) != "text\n" {
+		t.Errorf("the file became %q, %q", f.Text, f.Raw)
+	}
+}
