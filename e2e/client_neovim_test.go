@@ -201,25 +201,34 @@ func TestRealNeovimWritesWhatTheRoomDoesNot(t *testing.T) {
 
 	nvim := ada.neovim(plugin, "app/a.txt")
 	nvim.wait("the answer", followed("a.txt"))
-	nvim.Send("A!\x1c\x0e:w\r:w a\\ copy\r:2w part\r:1w >> part\r")
+	nvim.Send("A!\x1c\x0e:w\r:call writefile(readfile('app/a.txt'), 'after w')\r:w a\\ copy\r:2w part\r:1w >> part\r")
 	ada.waitFile("a copy", "one!\ntwo\n")
 	ada.waitFile("part", "two\none!\n")
-	ada.waitFile("app/a.txt", "one!\ntwo\n")
+	ada.waitFile("after w", "one!\ntwo\n")
 	nvim.Send("u\x12:w\r")
 	if state := nvim.state(); strings.Contains(state.Messages, "a.txt\"") {
 		t.Errorf("Neovim wrote the shared file itself: %s", state.Messages)
 	}
 
-	nvim.Send(":saveas app/b.txt\r")
-	nvim.wait("the new file", followed("b.txt"))
-	nvim.Send("ggIonly here: \x1c\x0e")
+	nvim.Send(":saveas app/b.txt\rggIonly here: \x1c\x0e")
 	ada.waitFile("app/b.txt", "only here: one!\ntwo\n")
+	split.Send(":wincmd l\r")
+	split.WaitText("one!")
+	split.Send(":saveas app/.env.local\rggIprivate: \x1c\x0e:w\r") // the plug-in has left this buffer's :w alone
+	ada.waitFile("app/.env.local", "private: one!\ntwo\n")
 	ada.waitShared("a.txt", "one!\ntwo\n")
+
+	nvim.Send(":enew\rinamed\x1c\x0e:w app/late.txt\r")
+	nvim.wait("the answer", followed("late.txt"))
+	nvim.Send("A late\x1c\x0e")
+	ada.waitFile("app/late.txt", "named late\n")
 
 	nvim.Send(":e app/latin.txt\r")
 	nvim.wait("the answer", followed("latin.txt"))
 	nvim.Send("A世\x1c\x0e")
 	nvim.WaitText("esbt-edit: not saved, but the room has your keys")
+	nvim.Send(":w\r")
+	nvim.WaitText("the disk may not have this text")
 	nvim.Send("$x")
 	nvim.WaitGone("esbt-edit: not saved")
 
@@ -227,8 +236,11 @@ func TestRealNeovimWritesWhatTheRoomDoesNot(t *testing.T) {
 	nvim.state()
 	room.stop()
 	nvim.wait("a locked buffer", func(state neovim.State) bool { return !state.Modifiable })
+	nvim.WaitText("esbt-edit has stopped")
 	nvim.Send(" late\x1c\x0e")
 	held := nvim.state().Text
+	nvim.Send(":q\r")
+	nvim.WaitText("No write since last change")
 	nvim.Send(":w rescued\r")
 	ada.waitFile("rescued", held)
 }
