@@ -302,6 +302,7 @@ func TestAViewersOutsideEditorOnlyWatches(t *testing.T) {
 	if refusal := viewer.Call(protocol.MethodEdit, b.Change(plugmodel.Splice{Text: "mine "})); !strings.Contains(refusal, "watch") {
 		t.Errorf("the edit is answered by %q", refusal)
 	}
+	viewer.waitWarning(b, "you may watch")
 	if refusal := viewer.Call(protocol.MethodOpen, protocol.Open{URI: viewer.uri("app/new.txt"), Content: "mine"}); refusal == "" {
 		t.Error("a viewer made a file")
 	}
@@ -326,10 +327,13 @@ func TestAnOpenFileThatIsRenamedOrRemovedLosesNoTyping(t *testing.T) {
 	}
 	ada.waitFile("app/here", "moved\n")
 	e.Until("the removal", func() bool { return contentOf(ada.path("app/removed")) == "" })
+	e.waitWarning(moved, "is now here")
+	label := e.waitWarning(removed, "was removed")
 	e.Type(moved, 0, 0, "still ")
 	e.Type(removed, 0, 0, "not ")
 	bob.waitFile("app/here", "still moved\n")
 	bob.waitFile("app/removed", "not removed\n")
+	e.WaitCursor(label, removed.URI)
 }
 
 func TestTheClientsExitCodes(t *testing.T) {

@@ -34,7 +34,9 @@ type file struct {
 	uri         string // as the editor spelled it, since some compare strings
 	document    Document
 	seldomSaves bool
-	diverged    error // why its edits are refused until it is opened again
+	diverged    error  // why its edits are refused until it is opened again
+	openedAs    string // its path in the room
+	refused     bool   // its last edit, as a viewer's
 	caretLine   int
 	told        string // the last warning that was given as an error
 
@@ -58,6 +60,7 @@ func (e *editor) Open(open protocol.Open) error {
 		return fmt.Errorf("%s is not shared: %w", path, err)
 	}
 	f := &file{uri: open.URI, document: document, seldomSaves: e.habits.SeldomSaves}
+	f.openedAs, _ = document.Path()
 	document.Edit(func(doc *crdt.Doc) { f.buffer, err = buffer.New(open.Content, doc.String(), e.habits) })
 	if err != nil {
 		document.Close()
@@ -117,6 +120,7 @@ func (e *editor) Edit(edit protocol.Edit) error {
 		return f.diverge(path, err)
 	}
 	e.server.saves.edited()
+	f.refused = readOnly
 	if readOnly && len(edit.Delta) > 0 {
 		return errReadOnly
 	}

@@ -29,6 +29,8 @@ type Room interface {
 // Document is one editor's copy of a file. It changes only in Next and Edit.
 type Document interface {
 	ID() FileID
+	// Path is where the file is now, unless it was removed.
+	Path() (path string, present bool)
 	// Next catches up, and returns what that did as edits of the text before.
 	Next() ([]textdiff.Edit, error)
 	// Edit calls change with the copy, and hands on the edits that it made.

@@ -116,6 +116,8 @@ type memoryCopy struct {
 func (c *memoryCopy) ID() FileID    { return c.id }
 func (c *memoryCopy) Shared() error { return nil }
 
+func (c *memoryCopy) Path() (string, bool) { return string(c.id), true }
+
 func (c *memoryCopy) LastWrite() *Write { return nil }
 
 func (c *memoryCopy) Unsaved() (cause string) {

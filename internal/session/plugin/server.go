@@ -117,10 +117,19 @@ func (s *Server) admit(editorKind string) (*editor, error) {
 		server: s, id: strconv.Itoa(s.lastID), habits: known.habits, wake: pulse.NewSignal(),
 		files: map[string]*file{}, shown: map[string]shownCursor{}, rootAsSpelled: s.root,
 	}
-	e.person = Person{ID: e.id, Name: fmt.Sprintf("%s (%s)", s.user, known.title)}
+	e.person = Person{ID: e.id, Name: s.freeName(known.title)}
 	e.reminder = time.AfterFunc(cursorRefresh, e.wake.Raise)
 	s.editors = append(s.editors, e)
 	return e, nil
+}
+
+// freeName numbers a second editor of one kind, so that people can tell the two apart.
+func (s *Server) freeName(title string) string {
+	name := fmt.Sprintf("%s (%s)", s.user, title)
+	for n := 2; slices.ContainsFunc(s.editors, func(e *editor) bool { return e.person.Name == name }); n++ {
+		name = fmt.Sprintf("%s (%s %d)", s.user, title, n)
+	}
+	return name
 }
 
 func (s *Server) dismiss(e *editor) {

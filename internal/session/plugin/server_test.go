@@ -91,6 +91,17 @@ func TestOpening(t *testing.T) {
 	}
 }
 
+func TestEditorsOfOneKindAreNumbered(t *testing.T) {
+	r := newRoom(t)
+	watcher, _ := r.connect("emacs")
+	b := watcher.Open(r.uri("a.txt"), "text\n")
+	for _, name := range []string{"ada (Neovim)", "ada (Neovim 2)", "ada (Neovim 3)"} {
+		e, _ := r.connect("nvim")
+		e.Select(e.Open(b.URI, "text\n"), 1, 1)
+		watcher.WaitCursor(name, b.URI, plugmodel.Caret(0, 1))
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	r := newRoom(t)
 	e, _ := r.connect("emacs")

@@ -19,11 +19,26 @@ func (f *file) warning() string {
 	return safetext.Line(f.document.Unsaved())
 }
 
-// warningLabel is a cursor on the editor's own line, named by the warning. It needs no key to appear.
+// remark is a state that loses no key, but that the editor would not show, or is "".
+func (f *file) remark() string {
+	switch path, present := f.document.Path(); {
+	case f.refused:
+		return errReadOnly.Error()
+	case !present:
+		return "this file was removed; an edit brings it back"
+	case path != f.openedAs:
+		return "this file is now " + safetext.Line(path) + ", and your keys go there; open that instead"
+	}
+	return ""
+}
+
+// warningLabel is a cursor on the editor's own line, named by the warning or the remark. It needs no key to appear.
 func (f *file) warningLabel() (label protocol.Cursor, warns bool) {
 	warning := f.warning()
 	if warning == "" {
-		f.told = ""
+		f.told, warning = "", f.remark()
+	}
+	if warning == "" {
 		return label, false
 	}
 	var at protocol.Position

@@ -20,6 +20,8 @@ type outsideCopy struct {
 
 func (c *outsideCopy) ID() plugin.FileID { return fileID(c.text.id) }
 
+func (c *outsideCopy) Path() (string, bool) { return c.outside.folder.PathOf(c.text.id) }
+
 func (c *outsideCopy) Shared() error {
 	if c.text.retired.Load() {
 		return errors.New("its text was replaced by the room's")
