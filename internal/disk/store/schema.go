@@ -64,12 +64,15 @@ CREATE TABLE chunks (
 const sharedOptions = "mode=rw&_txlock=immediate&_busy_timeout=20000&_pragma=synchronous(NORMAL)" +
 	"&_pragma=wal_autocheckpoint(256)&_pragma=journal_size_limit(1048576)&_pragma=trusted_schema(OFF)"
 
+// fullFlush matters on macOS, where a plain fsync leaves the data in the drive's cache. Go's own Sync does the same.
+const fullFlush = "&_pragma=fullfsync(ON)&_pragma=checkpoint_fullfsync(ON)"
+
 func openDatabase(path, options string) (*sql.DB, error) {
 	path, err := filepath.Abs(path)
 	if err != nil {
 		return nil, err
 	}
-	uri := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: options}
+	uri := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: options + fullFlush}
 	return sql.Open("sqlite", uri.String())
 }
 
