@@ -3,6 +3,8 @@
 package e2e
 
 import (
+	"database/sql"
+	"errors"
 	"fmt"
 	"net"
 	"net/http"
@@ -101,4 +103,22 @@ func TestDoctorWithoutANetworkChecksTheStore(t *testing.T) {
 	if contentOf(databases[0]) != damage {
 		t.Error("doctor wrote to the damaged store")
 	}
+}
+
+func TestDoctorChecksAFolder(t *testing.T) {
+	t.Parallel()
+	ana := &sharer{device: newDeviceOn(t, netlab.New(t).LoopbackHost("ana"))}
+	ana.put(sampleProject())
+	ana.start().waitOutput("stats", "5 (1 binary")
+	ana.expectDiagnosis("--room app", 0, `room "app" is sound`, `ok +folder .*keeps .*/app`)
+	ana.stop()
+	ana.must(os.RemoveAll(ana.at(".")))
+	ana.expectDiagnosis("--room app", 0, `note +folder .*/app, which is gone`)
+
+	databases, _ := filepath.Glob(ana.dataDir + "/rooms/*/*.db")
+	db, err := sql.Open("sqlite", databases[0])
+	ana.must(err)
+	_, err = db.Exec("UPDATE contents SET data = x'00' WHERE id = 1")
+	ana.must(errors.Join(err, db.Close()))
+	ana.expectDiagnosis("--room app", 1, `problem +store .*damaged.*checksum`)
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/session/room"
 )
 
 func (e examination) checkStore() {
@@ -33,8 +34,8 @@ func (e examination) checkStore() {
 			e.say(OK, "store", fmt.Sprintf("room %q is not stored here yet", e.Room))
 		}
 	}
-	for _, room := range rooms {
-		e.checkRoom(room)
+	for _, info := range rooms {
+		e.checkRoom(info)
 	}
 }
 
@@ -63,14 +64,24 @@ func (e examination) checkKey() {
 	e.say(OK, "store", "this device's fingerprint is "+wire.Fingerprint(key.Public().(ed25519.PublicKey)))
 }
 
-func (e examination) checkRoom(room store.Info) {
-	s, err := store.OpenExisting(e.DataDir, room.Name)
+func (e examination) checkRoom(info store.Info) {
+	var home room.Home
+	s, err := store.OpenExisting(e.DataDir, info.Name)
 	if err == nil {
-		err = errors.Join(s.Check(), s.Close())
+		if err = s.Check(); err == nil && s.IsFolder() {
+			home, err = room.HomeOf(s)
+		}
+		err = errors.Join(err, s.Close())
 	}
 	if err != nil {
 		e.say(Problem, "store", err.Error()) // the store's errors name the way out
 		return
 	}
-	e.say(OK, "store", fmt.Sprintf("room %q is sound", room.Name))
+	e.say(OK, "store", fmt.Sprintf("room %q is sound", info.Name))
+	if home.IsThere() {
+		e.say(OK, "folder", fmt.Sprintf("room %q keeps %s", info.Name, home.Root))
+	} else if home.Root != "" {
+		e.say(Note, "folder", fmt.Sprintf("room %q kept %s, which is gone or has lost its .esbt", info.Name, home.Root),
+			"The room has every file. Open it with the folder where that is now, or with a new one.")
+	}
 }
