@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"syscall"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
 )
 
 // judge says why a path stays at home under the rules of its folder, if it does. It looks at no file.
@@ -69,7 +71,7 @@ func kindCause(info fs.FileInfo) Cause {
 		return Link
 	case info.IsDir():
 		return 0
-	case !info.Mode().IsRegular():
+	case !plainfile.Is(info):
 		return Special
 	case info.Size() > MaxFileBytes:
 		return TooLarge

@@ -15,6 +15,7 @@ import (
 	"github.com/git-pkgs/gitignore"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/gitdir"
+	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
 )
 
 const (
@@ -242,7 +243,7 @@ func readRegular(abs string, limit int64) ([]byte, error) {
 	switch {
 	case err != nil:
 		return nil, err
-	case !info.Mode().IsRegular():
+	case !plainfile.Is(info):
 		return nil, errNotRegular
 	case info.Size() > limit:
 		return nil, syscall.EFBIG

@@ -8,6 +8,8 @@ import (
 	"os"
 	"slices"
 	"strings"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
 )
 
 // Listing is what a scan found, each list sorted by path.
@@ -221,7 +223,7 @@ func (s *scan) addFile(path string, entry fs.DirEntry, tracked bool) error {
 		return fmt.Errorf("%w: it has over %d files that are not ignored; list some in %s", ErrTooLarge, s.limit, esbtIgnore)
 	}
 	if s.alone {
-		if entry.Type().IsRegular() {
+		if plainfile.IsEntry(entry) {
 			s.Files = append(s.Files, File{Path: path})
 		}
 		return nil

@@ -19,6 +19,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
 )
 
 const (
@@ -253,7 +254,7 @@ func (w *Watcher) hasSettled() bool {
 	}
 	for path, isNew := range w.dirty {
 		info, err := os.Lstat(w.folder.abs(path))
-		if err != nil && !isNew || err == nil && info.Mode().IsRegular() && info.Size() == 0 {
+		if err != nil && !isNew || err == nil && plainfile.Is(info) && info.Size() == 0 {
 			return false
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
 	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
@@ -60,7 +61,7 @@ func resolve(folder, path string) string {
 
 // firstLine is "" for anything but a small regular file.
 func firstLine(path string) string {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || info.Size() > 4096 {
+	if info, err := os.Stat(path); err != nil || !plainfile.Is(info) || info.Size() > 4096 {
 		return ""
 	}
 	content, _ := os.ReadFile(path) // unreadable is as good as absent
