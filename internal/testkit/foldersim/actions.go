@@ -262,6 +262,8 @@ func (p *peer) answer(wanted ...foldersync.Choice) {
 	for _, d := range q.Differences {
 		if file := p.files[d.Path]; file != nil && choice == foldersync.KeepMine {
 			p.blurred[titleOf(file.content)] = true // clones are matched by paths alone
+		} else if file != nil && !d.Theirs {
+			p.unrecorded[titleOf(file.content)] = true // if it is saved after its backup it is new, although they may have it elsewhere
 		}
 		for _, other := range p.peers {
 			if file := other.files[d.Path]; file != nil && other != p && d.Mine && choice == foldersync.KeepMine {

@@ -93,6 +93,23 @@ func TestTakingTheirsCoversASaveThatWasNotYetRead(t *testing.T) {
 	})
 }
 
+func TestASaveAfterTheBackupIsAskedAbout(t *testing.T) {
+	play(t, simulator.Schedule{Peers: 3, Unrelated: true}, func(a, b *peer, _ map[string]string) {
+		b.edit("a")
+		b.rest()
+		b.answer(foldersync.TakeTheirs)
+		for !b.files["a"].agreed {
+			b.work(1)
+		}
+		b.put("a", b.files["a"].content+"saved later\n", true)
+		b.rest()
+		if q := b.machine.Question(); q == nil || q.Kind != foldersync.FilesDiffer {
+			fail("the question is %+v", q)
+		}
+		b.answer(foldersync.TakeTheirs)
+	})
+}
+
 func TestASaveByWayOfASharedFileIsAnEdit(t *testing.T) {
 	play(t, simulator.Schedule{}, func(a, b *peer, want map[string]string) {
 		a.create("a.tmp", want["a"]+"last\n")
