@@ -28,20 +28,29 @@ func NewPieceDecoder(mine, theirs Version, maxBytes int) *PieceDecoder {
 }
 
 // Decode is [Delta.UnmarshalBinary] for the next piece.
-func (p *PieceDecoder) Decode(data []byte) (Delta, error) {
+func (p *PieceDecoder) Decode(data []byte) (piece Delta, err error) {
+	var ranges uint64
+	if len(data) > 1 && data[1]&flagColumns != 0 { // only columns are compressed
+		if ranges, err = p.admit(data); err != nil {
+			return Delta{}, err
+		}
+	}
+	if err = piece.UnmarshalBinary(data); err == nil {
+		p.gaps += uint64(piece.Len()) - ranges
+	}
+	return piece, err
+}
+
+// admit judges a piece by its header. It returns how many ranges it has beyond those that any piece may.
+func (p *PieceDecoder) admit(data []byte) (ranges uint64, err error) {
 	d := openDecoder(data)
 	defer d.release()
 	h := d.header()
 	backed := max(int64(p.maxBytes), maxRatio*int64(len(data)))
 	size := int64(headerBytes + h.runs*runBytes + h.steps*stepBytes + h.textSize)
-	ranges := uint64(max(int64(h.ranges)-backed/rangeBytes, 0)) // beyond those that any piece may have
+	ranges = uint64(max(int64(h.ranges)-backed/rangeBytes, 0))
 	if size > max(backed, int64(leastPiece(min(h.steps, maxDepth)))) || ranges > p.gaps {
 		d.fail(errPiece)
 	}
-	var piece Delta
-	err := d.delta(h, &piece)
-	if err == nil {
-		p.gaps += uint64(piece.Len()) - ranges
-	}
-	return piece, err
+	return ranges, d.err
 }

@@ -87,7 +87,7 @@ func (n *Node) catchUp() {
 			}
 			n.workers.Go(func() {
 				defer crash.Guard()
-				pieces, err := n.fetch(l, goal.version, wire.Ask{Origin: mine.Origin, Version: mine.encoded})
+				pieces, err := n.fetch(l, mine.version, goal.version, wire.Ask{Origin: mine.Origin, Version: mine.encoded})
 				n.post(func() { n.fetched(l, goal, pieces, err) })
 			})
 		}
@@ -109,7 +109,7 @@ func (n *Node) fetched(l *link, g *goal, pieces int, err error) {
 
 func maxFrame() int { return wire.MaxFrame }
 
-func (n *Node) fetch(l *link, theirs crdt.Version, request wire.Ask) (pieces int, err error) {
+func (n *Node) fetch(l *link, mine, theirs crdt.Version, request wire.Ask) (pieces int, err error) {
 	replica, takesNotes := n.cfg.Replica.(reconciler)
 	if takesNotes {
 		request.Note = replica.AskNote(theirs)
@@ -134,6 +134,7 @@ func (n *Node) fetch(l *link, theirs crdt.Version, request wire.Ask) (pieces int
 		return 0, errApart
 	}
 	var gathered []crdt.Delta
+	decoder := crdt.NewPieceDecoder(mine, theirs, pieceBytes)
 	for total := 0; pieces < answer.Pieces; pieces++ {
 		if err := l.ctx.Err(); err != nil {
 			return pieces, err
@@ -144,8 +145,8 @@ func (n *Node) fetch(l *link, theirs crdt.Version, request wire.Ask) (pieces int
 		if total += len(f.Body); f.Kind != wire.KindPiece || total > wire.MaxCatchUp {
 			return pieces, fmt.Errorf("%w: a catch-up that is too long, or not of pieces", wire.ErrMalformed)
 		}
-		var piece crdt.Delta
-		if err := piece.UnmarshalBinary(f.Body); err != nil {
+		piece, err := decoder.Decode(f.Body)
+		if err != nil {
 			return pieces, fmt.Errorf("%w: %w", wire.ErrMalformed, err)
 		}
 		if request.Note != nil {

@@ -82,8 +82,8 @@ func (f *folder) hear(p *person, u wire.Update) {
 	if u.Delta == nil {
 		return
 	}
-	var d crdt.Delta
-	if err := d.UnmarshalBinary(u.Delta); err != nil {
+	d, err := decodeSmall(u.Delta)
+	if err != nil {
 		f.node.log.Debug("dropped an edit", "name", p.name, "cause", err)
 		return
 	}

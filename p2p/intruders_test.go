@@ -16,6 +16,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/traces"
 )
 
 // topicMessage is GossipSub's framing of a subscription and one message.
@@ -204,6 +205,10 @@ func TestABadMessageCutsOffItsSenderAndEditingGoesOn(t *testing.T) {
 		}},
 		{"a garbled piece", true, func(eve *impostor) {
 			lure(eve, func(s network.Stream) { _, _ = s.Write(wire.Frame{Kind: wire.KindPiece, Body: junk}.Bytes()) })
+		}},
+		{"a few bytes that hold many pieces' worth", true, func(eve *impostor) {
+			dense := encoded(t, traces.Thinned(30_000).Diff(crdt.Version{}))
+			lure(eve, func(s network.Stream) { _, _ = s.Write(wire.Frame{Kind: wire.KindPiece, Body: dense}.Bytes()) })
 		}},
 		{"an endless piece", true, func(eve *impostor) {
 			lure(eve, func(s network.Stream) { _, _ = s.Write(header(wire.KindPiece, 1<<31)) })

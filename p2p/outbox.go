@@ -21,6 +21,8 @@ const (
 	cursorGap   = 20 * time.Millisecond
 	// maxTopicDelta leaves room in an update for a lineage and the cursors.
 	maxTopicDelta = 32 << 10
+	// topicPieces is how many pieces' worth that delta may hold, however well it compressed.
+	topicPieces = 2
 	// A change to more files at once, as by a checkout, is left to the catch-up.
 	maxTopicChanges = 64
 )
@@ -240,12 +242,19 @@ func encodeSmall(edits []crdt.Delta) []byte {
 		d = crdt.Join(edits...)
 	}
 	// Splitting is far cheaper than compressing a large paste in vain.
-	if len(d.Split(pieceBytes)) > 2 {
+	if len(d.Split(pieceBytes)) > topicPieces {
 		return nil
 	}
 	data, err := d.MarshalBinary()
-	if err != nil || len(data) > maxTopicDelta {
-		return nil
+	if err == nil && len(data) <= maxTopicDelta {
+		if _, err = decodeSmall(data); err == nil { // very many deleted IDs fit in few bytes, and would be dropped
+			return data
+		}
 	}
-	return data
+	return nil
+}
+
+// decodeSmall refuses, before it is expanded, a delta that holds more than the topic may carry.
+func decodeSmall(data []byte) (crdt.Delta, error) {
+	return crdt.NewPieceDecoder(crdt.Version{}, crdt.Version{}, topicPieces*pieceBytes).Decode(data)
 }

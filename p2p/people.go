@@ -3,7 +3,6 @@ package p2p
 import (
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
@@ -143,8 +142,7 @@ func (n *Node) hearUpdate(u wire.Update) {
 	if n.folder != nil {
 		n.folder.hear(p, u)
 	} else if u.Delta != nil && !p.apart && p.origin.Lineage != nil && u.LineageSum == p.lineageSum {
-		var d crdt.Delta
-		err := d.UnmarshalBinary(u.Delta)
+		d, err := decodeSmall(u.Delta)
 		if err == nil {
 			err = n.cfg.Replica.Merge(p.origin.Lineage, d)
 		}

@@ -15,12 +15,14 @@ const (
 	maxKept = 4 << 20
 	// maxNote keeps a note well inside a frame.
 	maxNote = 10 << 20
+	// freeDeleted is how much an ask's deleted IDs may expand to, beyond what the two versions account for.
+	freeDeleted = 256 << 10
 )
 
 // askNote goes with the request for a catch-up, if the asker has edits that the other lacks.
 type askNote struct {
-	// Deleted has no text, only the IDs that the asker has deleted.
-	Deleted delta        `json:"deleted,omitzero"`
+	// Deleted is an encoded delta with no text, only the IDs that the asker has deleted.
+	Deleted []byte       `json:"deleted,omitempty"`
 	Changes []fileChange `json:"changes,omitempty"`
 }
 
@@ -47,14 +49,17 @@ func (m *Machine) AskNote(theirs crdt.Version) []byte {
 		return nil
 	}
 	var note askNote
+	var err error
 	if news := m.doc.Diff(theirs); !news.Empty() {
 		note.Changes = m.memory.changesIn(news, theirs)
 		textless := crdt.New(m.config.Site + 1)
 		if textless.Merge(news) == nil && textless.Delete(0, textless.Len()) == nil {
-			note.Deleted = delta{textless.Diff(crdt.Version{})}
+			if note.Deleted, err = textless.Diff(crdt.Version{}).MarshalBinary(); err != nil {
+				return encode(askNote{})
+			}
 		}
 	}
-	if data := encode(note); data != nil && len(data) <= maxNote {
+	if data := encode(note); len(data) <= maxNote {
 		return data
 	}
 	return encode(askNote{})
@@ -63,10 +68,7 @@ func (m *Machine) AskNote(theirs crdt.Version) []byte {
 // Answer returns what the holder of theirs lacks, and the reply to its note.
 func (m *Machine) Answer(theirs crdt.Version, asked []byte) (crdt.Delta, []byte) {
 	news := m.doc.Diff(theirs)
-	var ask askNote
-	if decode(asked, &ask) != nil || len(ask.Changes) > maxChanges {
-		ask = askNote{}
-	}
+	ask, deleted := m.readAsk(theirs, asked)
 	note := answerNote{
 		Version:  version{m.Version()},
 		Changes:  m.memory.changesIn(news, theirs),
@@ -74,7 +76,6 @@ func (m *Machine) Answer(theirs crdt.Version, asked []byte) (crdt.Delta, []byte)
 		Places:   m.placesFor(theirs),
 	}
 	bare := encode(answerNote{Version: note.Version})
-	_, deleted := ask.Deleted.Spans()
 	size := 0
 	for _, p := range doubles.Passages(m.doc, deleted) {
 		if size += len(p.Text); size > maxKept {
@@ -82,10 +83,25 @@ func (m *Machine) Answer(theirs crdt.Version, asked []byte) (crdt.Delta, []byte)
 		}
 		note.Kept = append(note.Kept, passage{p.Site, p.Counter, anchor{p.First}, p.Text})
 	}
-	if data := encode(note); data != nil && len(data) <= maxNote {
+	if data := encode(note); len(data) <= maxNote {
 		return news, data
 	}
 	return news, bare
+}
+
+// readAsk returns a note and the IDs that it calls deleted. A note that is bad or past a limit counts as empty.
+func (m *Machine) readAsk(theirs crdt.Version, asked []byte) (ask askNote, deleted []crdt.Span) {
+	if decode(asked, &ask) != nil || len(ask.Changes) > maxChanges {
+		return askNote{}, nil
+	}
+	if len(ask.Deleted) > 0 {
+		textless, err := crdt.NewPieceDecoder(m.Version(), theirs, freeDeleted).Decode(ask.Deleted)
+		if err != nil {
+			return askNote{}, nil
+		}
+		_, deleted = textless.Spans()
+	}
+	return ask, deleted
 }
 
 func unseenChanges(changes []fileChange, seen crdt.Version) []fileChange {

@@ -16,10 +16,7 @@ type note interface {
 }
 
 func encode[N note](n N) []byte {
-	data, err := json.Marshal(n)
-	if err != nil {
-		return nil // a delta past its limits; the catch-up then goes without a note
-	}
+	data, _ := json.Marshal(n) // none of a note's values can fail
 	return data
 }
 
@@ -29,7 +26,6 @@ func decode[N note](data []byte, n *N) error { return json.Unmarshal(data, n) }
 type (
 	version struct{ crdt.Version }
 	anchor  struct{ crdt.Anchor }
-	delta   struct{ crdt.Delta }
 	// spans are three unsigned varints each: site, counter and length.
 	spans []crdt.Span
 )
@@ -39,9 +35,6 @@ func (v *version) UnmarshalText(text []byte) error { return fromBase64(text, &v.
 func (v version) IsZero() bool                     { return v.Empty() }
 func (a anchor) MarshalText() ([]byte, error)      { return toBase64(a.Anchor) }
 func (a *anchor) UnmarshalText(text []byte) error  { return fromBase64(text, &a.Anchor) }
-func (d delta) MarshalText() ([]byte, error)       { return toBase64(d.Delta) }
-func (d *delta) UnmarshalText(text []byte) error   { return fromBase64(text, &d.Delta) }
-func (d delta) IsZero() bool                       { return d.Empty() }
 func (s spans) MarshalText() ([]byte, error)       { return toBase64(s) }
 func (s *spans) UnmarshalText(text []byte) error   { return fromBase64(text, s) }
 

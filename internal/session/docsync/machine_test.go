@@ -196,11 +196,10 @@ func TestNotesFormat1(t *testing.T) {
 	if places := r.Places(); len(places) != 1 || places[0].Sides[1].Text != "1 two\n" {
 		t.Errorf("the places read as %v", places)
 	}
-	var ask askNote
+	ask, deleted := r.readAsk(crdt.Version{}, notes["ask"])
 	var answer answerNote
-	must(t, decode(notes["ask"], &ask))
 	must(t, decode(notes["answer"], &answer))
-	if ask.Deleted.Empty() || !answer.Version.HasSite(2) || len(answer.Kept) != 1 || answer.Kept[0].Text != "two" {
+	if len(deleted) == 0 || !answer.Version.HasSite(2) || len(answer.Kept) != 1 || answer.Kept[0].Text != "two" {
 		t.Errorf("the notes read as %+v and %+v", ask, answer)
 	}
 }

@@ -209,9 +209,10 @@ func (l *folderLink) fetchEdits(lineage uint64, id manifest.ID, theirs crdt.Vers
 		return err
 	}
 	defer f.texts.done(t)
-	request := message{id[:], nil, nil}
-	t.query(func(m *docsync.Machine) { request[1], request[2] = encodeVersion(m.Version()), m.AskNote(theirs) })
-	answer, err := l.ask(l.ctx, askEdits, lineage, request, 4)
+	var mine crdt.Version
+	var note []byte
+	t.query(func(m *docsync.Machine) { mine, note = m.Version(), m.AskNote(theirs) })
+	answer, err := l.ask(l.ctx, askEdits, lineage, message{id[:], encodeVersion(mine), note}, 4)
 	if err != nil {
 		return err
 	}
@@ -222,16 +223,12 @@ func (l *folderLink) fetchEdits(lineage uint64, id manifest.ID, theirs crdt.Vers
 	if len(answer[2]) > 0 {
 		caughtUp.Note = answer[2]
 	}
-	pieces := make([]crdt.Delta, len(answer)-4)
-	for i := range pieces {
-		if err := pieces[i].UnmarshalBinary(answer[4+i]); err != nil {
-			return errors.Join(docnet.ErrMalformed, err)
-		}
+	if caughtUp.Delta, err = decodePieces(answer[4:], mine, caughtUp.Theirs); err != nil {
+		return err
 	}
 	if content, err := unpack(answer[3]); err == nil && !t.whole.Load() && len(answer[3]) > 0 {
 		f.tell(foldersync.Spelt{ID: id, Content: content})
 	}
-	caughtUp.Delta = crdt.Join(pieces...)
 	t.takeForeign(func(m *docsync.Machine) {
 		if m.Version().Empty() {
 			caughtUp.Lineage = answer[0]

@@ -3,6 +3,7 @@ package room
 import (
 	"context"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -114,6 +115,17 @@ func decodeVersion(data []byte) (v crdt.Version, err error) {
 		return v, malformed("a version")
 	}
 	return v, nil
+}
+
+// decodePieces returns what the holder of theirs sent in answer to mine.
+func decodePieces(encoded message, mine, theirs crdt.Version) (_ crdt.Delta, err error) {
+	decoder, pieces := crdt.NewPieceDecoder(mine, theirs, pieceBytes), make([]crdt.Delta, len(encoded))
+	for i, data := range encoded {
+		if pieces[i], err = decoder.Decode(data); err != nil {
+			return crdt.Delta{}, errors.Join(docnet.ErrMalformed, err)
+		}
+	}
+	return crdt.Join(pieces...), nil
 }
 
 func encodeDescription(d foldersync.Description) []byte {
