@@ -41,27 +41,25 @@ func TestASaveThatOvertakesItsOpenCountsOnce(t *testing.T) {
 	t.Parallel()
 	ada := newDevice(t, "ada")
 	ada.serveApp()
-	for _, kind := range []string{"nvim", "vscode"} {
-		e := ada.outsideEditor(kind, "app")
-		for _, taken := range []string{"before the open", "before the edit", "at any time"} {
-			name := kind + " " + taken
-			save := func(when string) {
-				if when == taken {
-					ada.write("app/"+name, "saved\n")
-				}
-				if when == taken && when != "at any time" {
-					ada.waitShared(name, "saved\n")
-				}
+	e := ada.outsideEditor("nvim", "app") // VS Code never reports what is typed before the answer
+	for _, taken := range []string{"before the open", "before the edit", "at any time"} {
+		name := taken + ".txt"
+		save := func(when string) {
+			if when == taken {
+				ada.write("app/"+name, "saved\n")
 			}
-			save("before the open")
-			b := e.OpenWhile(e.uri("app/"+name), "\n", func() { save("at any time") })
-			save("before the edit")
-			e.Type(b, 0, 0, "saved, and more")
-			ada.waitFile("app/"+name, "saved, and more\n")
-			e.Select(b, 0, 0)
-			e.Type(b, 0, 0, "!")
-			ada.waitFile("app/"+name, "!saved, and more\n")
+			if when == taken && when != "at any time" {
+				ada.waitShared(name, "saved\n")
+			}
 		}
+		save("before the open")
+		b := e.OpenWhile(e.uri("app/"+name), "\n", func() { save("at any time") })
+		save("before the edit")
+		e.Type(b, 0, 0, "saved, and more")
+		ada.waitFile("app/"+name, "saved, and more\n")
+		e.Select(b, 0, 0)
+		e.Type(b, 0, 0, "!")
+		ada.waitFile("app/"+name, "!saved, and more\n")
 	}
 }
 
@@ -124,7 +122,7 @@ func TestAPausedFileWarnsItsOutsideEditorAndStaysOutOfTheRoom(t *testing.T) {
 		t.Errorf("the next cursor is answered by %q", refusal)
 	}
 	code.Type(b, 0, 0, typed)
-	ada.write("app/a.txt", typed+committed) // more like the buffer than like the disk, as a formatter's work on a save would be
+	ada.write("app/a.txt", typed+committed)            // more like the buffer than like the disk, as a formatter's work on a save would be
 	ada.outsideEditor("nvim", "app").open("app/a.txt") // an open waits for a look at the file
 	if code.Select(b, 0, 0); b.Text() != typed+mine {
 		t.Fatalf("the buffer has %q", b.Text())

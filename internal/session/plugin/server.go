@@ -30,7 +30,7 @@ const (
 
 // kinds holds the editors that a client may name.
 var kinds = map[string]kind{
-	"nvim":   {"Neovim", buffer.Habits{SeldomSaves: true, KeepsReturns: true}},
+	"nvim":   {"Neovim", buffer.Habits{SeldomSaves: true, KeepsReturns: true, GathersKeys: true}},
 	"vscode": {title: "VS Code"},
 	"emacs":  {title: "Emacs"},
 }

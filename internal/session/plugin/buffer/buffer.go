@@ -29,6 +29,7 @@ const returnMark = "␍"
 type Habits struct {
 	SeldomSaves  bool // its plug-in turns saving off, though late, and not in every buffer
 	KeepsReturns bool // a CR that it sends is a character in its buffer, even before a LF
+	GathersKeys  bool // it sends all that was typed before the answer to its open as one edit
 }
 
 // Buffer is one open file of one editor. After an error it is of no more use.

@@ -14,7 +14,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
-var neovimHabits = Habits{SeldomSaves: true, KeepsReturns: true}
+var neovimHabits = Habits{SeldomSaves: true, KeepsReturns: true, GathersKeys: true}
 
 // pair is a Buffer and the model of its editor, with the messages on their way between them.
 type pair struct {

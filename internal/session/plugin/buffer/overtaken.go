@@ -57,7 +57,7 @@ func (b *Buffer) editAfterWrites(typed, dropped change) (change, error) {
 		return nil, err
 	}
 	for i, w := range slices.Backward(b.writes) {
-		if !holdsLines(held, w.text) && !(b.isFirstEdit() && onTheWay(b.shadow.String(), w.text, held.String())) {
+		if !holdsLines(held, w.text) && !(b.mayBeGathered() && onTheWay(b.shadow.String(), w.text, held.String())) {
 			continue
 		}
 		untyped, err := changed(shared, w.undo)
@@ -82,14 +82,15 @@ func (b *Buffer) editAfterWrites(typed, dropped change) (change, error) {
 	return edits, nil
 }
 
-// isFirstEdit reports whether the edit just read may be many keys in one, with saves among them:
-// Neovim sends all that was typed before the answer to its open as one edit.
-func (b *Buffer) isFirstEdit() bool { return b.received == 1 && b.confirmed == 0 }
+// mayBeGathered reports whether the edit just read may be many keys in one, with saves among them.
+func (b *Buffer) mayBeGathered() bool {
+	return b.habits.GathersKeys && b.received == 1 && b.confirmed == 0
+}
 
 // addPast notes the text that the view is about to leave for an edit of the editor's.
 func (b *Buffer) addPast(now time.Time, typed change) {
 	left := pastText{undo: invert(b.view, typed), savedBy: now.Add(saveTime)}
-	if b.isFirstEdit() {
+	if b.mayBeGathered() {
 		left.gatheredBy = now
 	}
 	b.past.add(left)

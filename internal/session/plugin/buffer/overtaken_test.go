@@ -24,8 +24,6 @@ func TestKeysThatComeAfterTheirSaveCountOnce(t *testing.T) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			random := rand.New(rand.NewPCG(seed, 0))
 			p := newPair(t, top+"mine\n", top+"mine\n", false, Habits{})
-			p.editorTypes() // so that no key is the first edit, which has a test of its own
-			p.settle()
 			onDisk, peers := p.editor.Text(), ""
 			for key := range 12 {
 				end := len([]rune(p.editor.Text())) - 1
@@ -77,6 +75,16 @@ func TestASaveAmongTheKeysOfAFirstEdit(t *testing.T) {
 				t.Error("what was written after the edit is taken for a save among its keys")
 			}
 		})
+	}
+}
+
+// A file's time is coarse, so a write that follows an edit may seem to be before it.
+func TestOnlyAnEditorThatGathersKeysSavesAmongThem(t *testing.T) {
+	p := newPair(t, "old\nline\n", "old\nline\n", false, Habits{})
+	p.editorTypes(at(0, 0, "typed at length, "))
+	p.settle()
+	if p.ours.Saved("typed at length, old\n", "old\nline\n", p.now) {
+		t.Error("another program's removal of a line is taken for a save")
 	}
 }
 
