@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"time"
 
 	"github.com/fsnotify/fsnotify"
@@ -28,6 +29,10 @@ const (
 // has come to rest, by whatever way of saving and also by our own. The file
 // need not exist. Watching ends with ctx; the channel is never closed.
 func Watch(ctx context.Context, path string) (<-chan struct{}, error) {
+	// Elsewhere fsnotify uses kqueue, which holds every entry of the folder open, until no descriptor is left for a save.
+	if runtime.GOOS != "linux" && runtime.GOOS != "windows" {
+		return Poll(ctx, path)
+	}
 	// Without events, as when the system's watches are used up, polling does it all.
 	events, _ := fsnotify.NewWatcher()
 	return watch(ctx, path, events)
