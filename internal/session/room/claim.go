@@ -8,8 +8,11 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
+	"strings"
 
 	"github.com/gofrs/flock"
+	"golang.org/x/text/unicode/norm"
 )
 
 // claim is the right to keep one file, held by one process on the machine. Two
@@ -23,7 +26,7 @@ func tryClaim(path string) (*claim, error) {
 	if _, err := os.Stat(dir); err != nil || runtime.GOOS == "windows" {
 		dir = os.TempDir()
 	}
-	sum := sha256.Sum256([]byte(path))
+	sum := sha256.Sum256([]byte(commonSpelling(path)))
 	name := filepath.Join(dir, fmt.Sprintf("esbt-edit-%x.lock", sum[:12]))
 
 	// Creating and opening are apart, so that a link planted there is never written through.
@@ -52,6 +55,48 @@ func tryClaim(path string) (*claim, error) {
 func (c *claim) release() {
 	_ = os.Remove(c.lock.Path()) // a lock file left behind is harmless
 	_ = c.lock.Close()
+}
+
+// commonSpelling is the same for all the spellings of a path that its file systems take for one, such as Notes.md and notes.md.
+// It asks each folder, since every system can mount both kinds.
+func commonSpelling(path string) string {
+	dir, name := filepath.Dir(path), filepath.Base(path)
+	if dir == path {
+		return strings.ToLower(path) // a drive's letter
+	}
+	lowered := func(name string) string { return norm.NFC.String(strings.ToLower(name)) }
+	for _, respell := range []func(string) string{lowered, norm.NFC.String} {
+		if other := respell(name); other == name || isRespelled(dir, name, respell) {
+			name = other
+			break
+		}
+	}
+	return filepath.Join(commonSpelling(dir), name)
+}
+
+// isRespelled reports whether a folder takes a name and its other spelling for one.
+func isRespelled(dir, name string, respell func(string) string) bool {
+	info, err := os.Lstat(filepath.Join(dir, name))
+	if err != nil { // a new file needs a stand-in, which differs from its other spelling in the same ways
+		pattern := ".esbt-*-A"
+		if !norm.NFC.IsNormalString(name) {
+			pattern += "\u0301"
+		}
+		standIn, err := os.CreateTemp(dir, pattern)
+		if err != nil {
+			return false
+		}
+		defer func() { _, _ = standIn.Close(), os.Remove(standIn.Name()) }()
+		_, err = os.Lstat(filepath.Join(dir, respell(filepath.Base(standIn.Name()))))
+		return err == nil
+	}
+	other, err := os.Lstat(filepath.Join(dir, respell(name)))
+	if err != nil || os.SameFile(info, other) {
+		return err == nil
+	}
+	// They are two files, or its keeper has just saved it.
+	entries, _ := os.ReadDir(dir)
+	return len(slices.DeleteFunc(entries, func(e fs.DirEntry) bool { return e.Name() != name && e.Name() != respell(name) })) < 2
 }
 
 // canonicalPath is one name for a file however it was reached, even before it exists.
