@@ -11,6 +11,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/session/solo"
+	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
 	"github.com/esbt-edit/esbt-edit/ui"
 )
 
@@ -146,7 +147,7 @@ func writeCopy(s session.Session, path string, overwrite bool) error {
 	s.Read(func(doc *crdt.Doc) { text = doc.String() })
 	free := func() bool {
 		info, err := os.Stat(path)
-		return overwrite || err != nil || !info.Mode().IsRegular() // the write names what is wrong with a folder
+		return overwrite || err != nil || !plainfile.Is(info) // the write names what is wrong with a folder
 	}
 	if !free() {
 		return fs.ErrExist

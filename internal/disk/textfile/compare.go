@@ -7,13 +7,14 @@ import (
 	"os"
 	"slices"
 
+	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
 	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 // Holds reports whether the file at path has exactly these bytes.
 func Holds(path string, raw rope.Text) bool {
 	before, err := os.Stat(path)
-	if err != nil || !before.Mode().IsRegular() || before.Size() != int64(raw.Size()) {
+	if err != nil || !plainfile.Is(before) || before.Size() != int64(raw.Size()) {
 		return false
 	}
 	file, err := os.Open(path)

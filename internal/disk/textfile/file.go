@@ -14,6 +14,7 @@ import (
 	"unsafe"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
 	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
@@ -101,7 +102,7 @@ func checkRegular(path string, info fs.FileInfo) error {
 	switch {
 	case info.IsDir():
 		return fmt.Errorf("%s is a folder, not a file", path)
-	case !info.Mode().IsRegular():
+	case !plainfile.Is(info):
 		return fmt.Errorf("%s is a device, pipe or socket, not a file", path)
 	}
 	return nil

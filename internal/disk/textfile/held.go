@@ -6,6 +6,7 @@ import (
 	"os"
 	"runtime"
 
+	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
 	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
@@ -23,7 +24,7 @@ type Held struct {
 func Hold(path string) *Held { return hold(path, path) }
 
 func hold(name, path string) *Held {
-	if info, err := os.Stat(name); err != nil || !info.Mode().IsRegular() || runtime.GOOS == "windows" {
+	if info, err := os.Stat(name); err != nil || !plainfile.Is(info) || runtime.GOOS == "windows" {
 		return nil
 	}
 	file, err := os.Open(name)

@@ -6,6 +6,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
 )
 
 // overwrite saves within the file itself, for when a rename would break a
@@ -119,7 +121,7 @@ func finishInterrupted(path string) error {
 func readVersion(target, role string) ([]byte, bool) {
 	name := sibling(target, role)
 	info, err := os.Lstat(name)
-	if err != nil || !info.Mode().IsRegular() || info.Size() > maxSize || !isPrivate(info) {
+	if err != nil || !plainfile.Is(info) || info.Size() > maxSize || !isPrivate(info) {
 		return nil, false
 	}
 	raw, err := os.ReadFile(name)

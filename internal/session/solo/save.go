@@ -8,6 +8,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
 	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
@@ -51,7 +52,7 @@ func (s *Session) SaveAs(path string, overwrite bool) error {
 	}
 	free := func() bool {
 		info, err := os.Stat(path)
-		return overwrite || err != nil || !info.Mode().IsRegular() // the write names what is wrong with a folder
+		return overwrite || err != nil || !plainfile.Is(info) // the write names what is wrong with a folder
 	}
 	if !free() {
 		return session.ErrExists
@@ -111,7 +112,7 @@ func (s *Session) checkDisk(text string) (base *textfile.File, unchanged func() 
 		now, err := os.Stat(s.path)
 		return err != nil || before != nil && os.SameFile(before, now) && now.Size() == before.Size() && now.ModTime().Equal(before.ModTime())
 	}
-	if statErr != nil || !before.Mode().IsRegular() {
+	if statErr != nil || !plainfile.Is(before) {
 		return s.file, unchanged, nil // no text there to lose; the write knows what else is wrong
 	}
 	disk, err := s.readDisk(text)

@@ -11,6 +11,8 @@ import (
 	"strings"
 
 	"github.com/editorconfig/editorconfig-core-go/v2"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
 )
 
 const (
@@ -75,7 +77,7 @@ func (g *guarded) ParseIniGraceful(path string) (*editorconfig.Editorconfig, err
 	switch {
 	case err != nil:
 		return nil, nil, os.ErrNotExist // or in a folder that is closed to us: look further up
-	case !info.Mode().IsRegular() || info.Size() > maxFileSize:
+	case !plainfile.Is(info) || info.Size() > maxFileSize:
 		return nil, nil, fmt.Errorf("%s is not a plain file of at most 1 MiB", path)
 	}
 	return g.SimpleParser.ParseIniGraceful(path)
