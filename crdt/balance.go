@@ -37,6 +37,9 @@ func (t *tree) link(prev, n *node) {
 	default:
 		t.root = n
 	}
+	if prev == nil {
+		t.head = n
+	}
 	chain(prev, n)
 	chain(n, next)
 	t.nodes++
@@ -144,6 +147,9 @@ func (t *tree) remove(n *node) {
 	}
 	if !wasRed {
 		t.restoreBlack(orphan, parent)
+	}
+	if n == t.head {
+		t.head = n.later
 	}
 	chain(n.earlier, n.later)
 	t.nodes--

@@ -234,7 +234,7 @@ func (d *Doc) spend(next uint64) {
 // at returns the node that holds a position below Len, and the offset in it.
 func (d *Doc) at(pos int) (*node, int) {
 	n, offset := d.finger, pos-d.fingerStart
-	if n == nil || d.fingerStart == nowhere {
+	if n == nil || d.fingerStart == nowhere || d.isFar(offset) {
 		return d.tree.at(pos)
 	}
 	for range fingerReach {
@@ -250,4 +250,9 @@ func (d *Doc) at(pos int) (*node, int) {
 		}
 	}
 	return d.tree.at(pos)
+}
+
+// isFar reports whether an offset from the finger passes many more nodes of the mean size than are tried.
+func (d *Doc) isFar(offset int) bool {
+	return max(-offset, offset-int(d.finger.chars))*d.tree.nodes > 4*fingerReach*d.tree.chars
 }

@@ -108,6 +108,9 @@ func checkInvariants(t testing.TB, d *Doc) {
 		n.addAbove(nil, d.tree.owedChars, d.tree.owedLines)
 		defer n.addAbove(nil, -d.tree.owedChars, -d.tree.owedLines)
 	}
+	if n := d.tree.first(); n != nil && (n.prev() != nil || n.chars == 0) {
+		t.Fatal("the tree's head is not its first node")
+	}
 	_, chars, lines := checkSubtree(t, d.tree.root, nil)
 	if chars != d.Len() || lines+1 != d.Lines() || len(d.String()) != d.Size() {
 		t.Fatalf("totals are %d, %d and %d bytes; the nodes hold %d, %d and %d",

@@ -143,50 +143,53 @@ func (d *Doc) place(site *siteIDs, w weight, text string, chars int) {
 // openGap returns the nodes on either side of w, splitting one if need be, and
 // the first c of w's lane that lies past that gap.
 func (d *Doc) openGap(site *siteIDs, w weight) (prev, next *node, room uint64) {
-	prev = site.finger
-	if room = d.gapAt(prev, w); room == 0 && d.finger != prev {
-		prev = d.finger
-		room = d.gapAt(prev, w)
+	if prev, next, room = d.gapBeside(site.finger, w); room > 0 {
+		return prev, next, room
 	}
-	if room == 0 {
-		prev = d.parentOf(w)
-		room = d.gapAt(prev, w)
+	var count int
+	if parent := d.parentOf(w); parent != nil {
+		if prev, next, room = d.gapBeside(parent, w); room > 0 {
+			return prev, next, room
+		}
+		prev, count = beforeFrom(parent.next(), w)
+	} else {
+		if prev, next, room = d.gapBeside(d.finger, w); room > 0 {
+			return prev, next, room
+		}
+		prev, count = d.tree.before(w)
 	}
-	if room > 0 {
-		return prev, prev.next(), room
-	}
-	prev, count := d.tree.before(w)
 	d.split(prev, count)
 	next = d.tree.after(prev)
 	return prev, next, roomBefore(next, w.lane)
 }
 
-// gapAt tries a guess: if w lies in n or just after it, it makes n end there and returns the room. Otherwise it returns 0.
-func (d *Doc) gapAt(n *node, w weight) uint64 {
+// gapBeside tries a guess. It is openGap if w lies in n or next to it, and otherwise returns no room.
+func (d *Doc) gapBeside(n *node, w weight) (prev, next *node, room uint64) {
 	if n == nil || n.chars == 0 {
-		return 0
+		return nil, nil, 0
 	}
 	count := n.charsBefore(w)
 	if count == 0 {
-		return 0
+		if prev = n.prev(); prev != nil && prev.charsBefore(w) < int(prev.chars) {
+			return nil, nil, 0
+		}
+		return prev, n, roomBefore(n, w.lane)
 	}
-	if count < int(n.chars) {
-		d.split(n, count)
+	d.split(n, count)
+	if room = roomBefore(n.next(), w.lane); room <= w.c {
+		return nil, nil, 0
 	}
-	if room := roomBefore(n.next(), w.lane); room > w.c {
-		return room
-	}
-	return 0
+	return n, n.next(), room
 }
 
-// parentOf guesses by ID at the node that w was typed into. It may return any node, or nil.
+// parentOf finds by ID the node that w was typed into, or an earlier one of its lane. It may return nil.
 func (d *Doc) parentOf(w weight) *node {
 	parent := w.lane.prefix()
-	if !d.sites.indexed || parent.lane == nil || parent.c == infinity {
+	if !d.sites.indexed || parent.lane == nil {
 		return nil
 	}
 	if site := d.sites.all[parent.lane.site]; site != nil {
-		if e := site.live.at(site.live.seek(parent.c)); e != nil {
+		if e := site.live.at(site.live.seek(parent.c)); e != nil && e.value.c <= parent.c && e.value.lane.hash == parent.lane.hash {
 			return e.value
 		}
 	}

@@ -49,7 +49,8 @@ func (s *siteIDs) seeApart(from, to uint64) {
 		to = max(to, swallowed.value)
 	}
 	e = s.seen.at(at)
-	e.key, e.value = min(e.key, from), max(e.value, to)
+	e.value = max(e.value, to)
+	s.seen.lower(at, min(e.key, from))
 }
 
 // firstUnseen returns the first stretch of [from, to) that was not met. It is empty if there is none.

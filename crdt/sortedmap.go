@@ -8,6 +8,7 @@ const blockEntries = 64
 // moves few of them. No block is empty.
 type sortedMap[V any] struct {
 	blocks [][]entry[V]
+	firsts []uint64 // each block's first key, so that a search reads only the block that it needs
 }
 
 type entry[V any] struct {
@@ -24,20 +25,26 @@ func (m *sortedMap[V]) seek(key uint64) slot {
 		return slot{}
 	}
 	b := len(m.blocks) - 1
-	if m.blocks[b][0].key > key { // most look-ups are for recent counters
+	block := m.blocks[b]
+	i := len(block) - 1
+	if m.firsts[b] > key && b > 0 { // most look-ups are for recent counters
 		low := 0
 		for b-low > 1 {
-			if mid := (low + b) / 2; m.blocks[mid][0].key <= key {
+			if mid := (low + b) / 2; m.firsts[mid] <= key {
 				low = mid
 			} else {
 				b = mid
 			}
 		}
-		b = low
+		b, block = low, m.blocks[low]
+		// Begin where the key would be if the block's were evenly spread.
+		first := m.firsts[b]
+		i = min(int(float64(max(key, first)-first)/float64(m.firsts[b+1]-first)*float64(len(block))), len(block)-1)
+		for i+1 < len(block) && block[i+1].key <= key {
+			i++
+		}
 	}
-	block := m.blocks[b]
-	i := len(block) - 1
-	for i >= 8 && block[i-8].key > key {
+	for i >= 8 && block[i].key > key && block[i-8].key > key {
 		i -= 8
 	}
 	for i > 0 && block[i].key > key {
@@ -74,7 +81,7 @@ func (m *sortedMap[V]) last() *entry[V] {
 func (m *sortedMap[V]) insert(key uint64, value V) {
 	e := entry[V]{key, value}
 	if len(m.blocks) == 0 {
-		m.blocks = [][]entry[V]{{e}}
+		m.blocks, m.firsts = [][]entry[V]{{e}}, []uint64{key}
 		return
 	}
 	if last := &m.blocks[len(m.blocks)-1]; (*last)[len(*last)-1].key < key {
@@ -82,6 +89,7 @@ func (m *sortedMap[V]) insert(key uint64, value V) {
 			*last = append(*last, e)
 		} else {
 			m.blocks = append(m.blocks, append(make([]entry[V], 0, blockEntries), e))
+			m.firsts = append(m.firsts, key)
 		}
 		return
 	}
@@ -93,6 +101,7 @@ func (m *sortedMap[V]) insert(key uint64, value V) {
 		const half = blockEntries / 2
 		m.blocks[s.block] = block[:half]
 		m.blocks = slices.Insert(m.blocks, s.block+1, append(make([]entry[V], 0, blockEntries), block[half:]...))
+		m.firsts = slices.Insert(m.firsts, s.block+1, block[half].key)
 		clear(block[half:])
 		if s.index > half {
 			s = slot{s.block + 1, s.index - half}
@@ -101,7 +110,14 @@ func (m *sortedMap[V]) insert(key uint64, value V) {
 	block := append(m.blocks[s.block], e)
 	copy(block[s.index+1:], block[s.index:])
 	block[s.index] = e
-	m.blocks[s.block] = block
+	m.blocks[s.block], m.firsts[s.block] = block, block[0].key
+}
+
+// lower lowers an entry's key, which must stay above the one before.
+func (m *sortedMap[V]) lower(s slot, key uint64) {
+	if m.at(s).key = key; s.index == 0 {
+		m.firsts[s.block] = key
+	}
 }
 
 // remove deletes an entry, gives back memory, and returns the slot of the next entry.
@@ -109,7 +125,11 @@ func (m *sortedMap[V]) remove(s slot) slot {
 	block := slices.Delete(m.blocks[s.block], s.index, s.index+1)
 	if len(block) == 0 {
 		m.blocks = shrunk(slices.Delete(m.blocks, s.block, s.block+1))
+		m.firsts = shrunk(slices.Delete(m.firsts, s.block, s.block+1))
 		return slot{s.block, 0}
+	}
+	if s.index == 0 {
+		m.firsts[s.block] = block[0].key
 	}
 	m.blocks[s.block] = shrunk(block)
 	if s.index == len(block) {

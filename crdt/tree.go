@@ -4,16 +4,20 @@ package crdt
 const maxPiece = 1024
 
 // A node is a run, or a piece of a long one: characters of one lane with consecutive c.
+// Each group of fields is 32 bytes, so a search by position reads one cache line a level.
 type node struct {
-	left, right, parent *node
-	earlier, later      *node // its neighbours in the text
-	leftChars           int   // in the left subtree
-	leftLines           int
-	lane                *lane
-	c                   uint64 // of the first character
-	text                string
-	chars, lines        uint16 // code points and newlines of text
-	red                 bool
+	left, right  *node
+	leftChars    int    // in the left subtree
+	chars, lines uint16 // code points and newlines of text
+	red          bool
+
+	parent    *node
+	leftLines int
+	lane      *lane
+	c         uint64 // of the first character
+
+	earlier, later *node // its neighbours in the text
+	text           string
 }
 
 func (n *node) weight(offset int) weight { return weight{n.lane, n.c + uint64(offset)} }
@@ -54,7 +58,7 @@ func (n *node) prev() *node { return n.earlier }
 // A tree is a red-black tree of nodes in weight order. No node is empty, and
 // each knows the code points and newlines of its left subtree.
 type tree struct {
-	root                *node
+	root, head          *node // head is the first in the text, once it is known
 	chars, lines, bytes int
 	nodes               int
 
@@ -72,7 +76,7 @@ type tree struct {
 // newNode returns an empty node. They are allocated a few at a time.
 func (t *tree) newNode() *node {
 	if t.spare == nil {
-		slab := new([8]node)
+		slab := new([5]node) // the most that Go allocates without a header, which would waste room and shift them
 		for i := range len(slab) - 1 {
 			slab[i].later = &slab[i+1]
 		}
@@ -110,12 +114,13 @@ func (t *tree) after(n *node) *node {
 }
 
 func (t *tree) first() *node {
-	t.build()
-	n := t.root
-	for n != nil && n.left != nil {
-		n = n.left
+	if t.head == nil {
+		t.build()
+		for n := t.root; n != nil; n = n.left {
+			t.head = n
+		}
 	}
-	return n
+	return t.head
 }
 
 // at returns the node that holds a position below t.chars, and the offset in it.
@@ -151,7 +156,25 @@ func (t *tree) start(n *node) int {
 // before returns the last node with characters before w, or nil, and how many it has.
 func (t *tree) before(w weight) (last *node, count int) {
 	t.build()
-	for n := t.root; n != nil; {
+	return t.root.before(w, nil, 0)
+}
+
+// beforeFrom is before, given a node that begins before w. It takes O(log d) comparisons if w is d nodes on.
+func beforeFrom(last *node, w weight) (*node, int) {
+	for n := last; n.parent != nil; n = n.parent {
+		if p := n.parent; p.left == n {
+			if p.charsBefore(w) == 0 {
+				break
+			}
+			last = p
+		}
+	}
+	return last.right.before(w, last, last.charsBefore(w))
+}
+
+// before searches n's subtree. If all of that lies after w, it returns the node and the count that it was given.
+func (n *node) before(w weight, last *node, count int) (*node, int) {
+	for n != nil {
 		k := n.charsBefore(w)
 		if k == 0 {
 			n = n.left

@@ -24,7 +24,7 @@ func newESBT(runs bool) func(int) replica[crdt.Delta] {
 }
 
 func (e *esbt) insert(pos int, char byte) crdt.Delta {
-	must(e.doc.Insert(pos, string(rune(char))))
+	must(e.doc.Insert(pos, string([]byte{char})))
 	return e.doc.Flush()
 }
 
