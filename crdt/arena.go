@@ -1,7 +1,7 @@
 package crdt
 
 import (
-	"strings"
+	"slices"
 	"unsafe"
 )
 
@@ -25,14 +25,15 @@ const (
 // An arena holds a document's text in blocks that are only appended to. So a
 // key allocates nothing, and deltas and forks share the text as plain strings.
 type arena struct {
-	block strings.Builder
+	block []byte
+	used  int   // bytes of the block; they never change again
 	held  int   // bytes of all blocks since the last sweep began
 	sweep *node // the next to be moved, while a sweep is under way
 
 	paidBy uint64 // the revision by which the edits will have paid for all copying
 }
 
-func (a *arena) room() int { return a.block.Cap() - a.block.Len() }
+func (a *arena) room() int { return len(a.block) - a.used }
 
 // store returns a copy of a piece of text.
 func (a *arena) store(text string) string {
@@ -42,8 +43,8 @@ func (a *arena) store(text string) string {
 
 // endsWith reports whether more bytes can follow head where it is.
 func (a *arena) endsWith(head string, more int) bool {
-	start := a.block.Len() - len(head)
-	return more <= a.room() && start >= 0 && unsafe.StringData(a.block.String()[start:]) == unsafe.StringData(head)
+	start := a.used - len(head)
+	return more <= a.room() && start >= 0 && &a.block[start] == unsafe.StringData(head)
 }
 
 // join returns head+tail, or nothing if too much has been copied lately.
@@ -59,29 +60,30 @@ func (a *arena) join(head, tail string, revision uint64) string {
 	}
 	if a.paidBy = paidBy; !inPlace {
 		a.reserve(copied)
-		a.block.WriteString(head)
+		a.extend(0, head)
 	}
 	return a.extend(len(head), tail)
 }
 
 // extend appends tail to the block, and returns it with the head bytes before it.
 func (a *arena) extend(head int, tail string) string {
-	start := a.block.Len() - head
-	a.block.WriteString(tail)
-	return a.block.String()[start:]
+	start := a.used - head
+	a.used += copy(a.block[a.used:], tail)
+	return asString(a.block[start:a.used])
 }
 
-func (a *arena) extendByte(head int, tail byte) string {
-	start := a.block.Len() - head
-	a.block.WriteByte(tail)
-	return a.block.String()[start:]
+// extendByte is extend for a head that the block ends with.
+func (a *arena) extendByte(head string, tail byte) string {
+	a.block[a.used] = tail
+	a.used++
+	return unsafe.String(unsafe.StringData(head), len(head)+1)
 }
 
 func (a *arena) reserve(size int) {
 	if size > a.room() {
-		a.block.Reset()
-		a.block.Grow(min(max(a.held/16, minBlock), maxBlock))
-		a.held += a.block.Cap()
+		a.block, a.used = slices.Grow([]byte(nil), min(max(a.held/16, minBlock), maxBlock)), 0
+		a.block = a.block[:cap(a.block)]
+		a.held += len(a.block)
 	}
 }
 
@@ -96,8 +98,7 @@ func (a *arena) tidy(t *tree) {
 func (a *arena) move(t *tree) {
 	n := a.sweep
 	if n == nil {
-		n, a.held = t.after(nil), 0
-		a.block.Reset()
+		n, a.block, a.used, a.held = t.after(nil), nil, 0, 0
 		t.spare, t.spares = nil, 0
 	}
 	for budget := sweepStep; n != nil && budget > 0; n = n.next() {

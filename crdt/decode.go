@@ -17,9 +17,8 @@ var (
 // that compressed well is expanded only when it is used: see [PieceDecoder].
 func (d *Delta) UnmarshalBinary(data []byte) error {
 	dec := decoders.Get().(*decoder)
-	if r, ok := dec.key.again(data); ok {
+	if dec.key.again(data, d) {
 		decoders.Put(dec)
-		*d = oneRun(r)
 		return nil
 	}
 	defer dec.release()

@@ -1,6 +1,9 @@
 package crdt
 
-import "cmp"
+import (
+	"cmp"
+	"slices"
+)
 
 var (
 	errCounter = malformed("a counter is 0 or near overflow")
@@ -60,10 +63,14 @@ func (d *decoder) scanPath() {
 		}
 		d.root = root
 	}
+	if more := kept + added - before; more > 0 {
+		d.levels = slices.Grow(d.levels, d.backed(uint64(more), colSteps))
+	}
+	if d.err != nil {
+		return
+	}
+	d.levels = d.levels[:kept+added]
 	for depth := kept; depth < kept+added && d.err == nil; depth++ {
-		if depth >= before {
-			d.levels = append(d.levels, level{})
-		}
 		if l := &d.levels[depth]; order == 0 && depth < before {
 			old := *l
 			d.step(l)
@@ -75,7 +82,7 @@ func (d *decoder) scanPath() {
 	if d.err != nil {
 		return
 	}
-	d.levels, d.made, d.steps = d.levels[:kept+added], min(d.made, kept), d.steps-added
+	d.made, d.steps = min(d.made, kept), d.steps-added
 	if c := d.levels[kept+added-1].c; c == 0 || c == infinity {
 		d.fail(malformed("a path does not end in an ID"))
 	}
@@ -96,11 +103,11 @@ func (d *decoder) lane() *lane {
 	if d.made > 0 {
 		prefix = weight{d.lanes[d.made-1], d.levels[d.made-1].c}
 	}
+	if more := len(d.levels) - len(d.lanes); more > 0 {
+		d.lanes = append(d.lanes, make([]*lane, more)...)
+	}
 	for depth := d.made; depth < len(d.levels); depth++ {
 		s := d.levels[depth].step
-		if depth == len(d.lanes) {
-			d.lanes = append(d.lanes, nil)
-		}
 		if l := d.lanes[depth]; l == nil || l.prefix() != prefix || l.stem != root || (step{l.digit, l.site, l.number}) != s {
 			d.lanes[depth] = newLane(root, prefix, s)
 		}

@@ -9,26 +9,31 @@ type Delta struct {
 	covers  idSet // the IDs of runs, and deleted
 	deleted idSet // removed characters, and the deletes that removed them
 
-	packed *packedDelta // in place of those, if the delta was decoded from columns
+	// Either of these stands in place of those three.
+	key    run          // one run and nothing else, as a key makes, which so needs no allocation
+	packed *packedDelta // what was decoded from columns
 }
 
 // unpacked returns d with its runs and sets.
 func (d Delta) unpacked() Delta {
-	if d.packed != nil {
+	switch {
+	case d.key.lane != nil:
+		return Delta{runs: []run{d.key}, covers: idSet{d.key.ids()}}
+	case d.packed != nil:
 		return d.packed.delta()
 	}
 	return d
 }
 
 // Empty reports whether d holds no edit.
-func (d Delta) Empty() bool { return len(d.covers) == 0 && d.packed == nil }
+func (d Delta) Empty() bool { return len(d.covers) == 0 && d.key.lane == nil && d.packed == nil }
 
 // Len returns how many code points d carries. A delta that only deletes has none.
 func (d Delta) Len() int {
 	if d.packed != nil {
 		return d.packed.chars
 	}
-	chars := 0
+	chars := d.key.chars
 	for i := range d.runs {
 		chars += d.runs[i].chars
 	}
@@ -44,14 +49,8 @@ func carried(runs []run) (idSet, bool) {
 	return newIDSet(ids)
 }
 
-// oneRun returns the delta of a key, in one allocation.
-func oneRun(r run) Delta {
-	both := &struct {
-		runs   [1]run
-		covers [1]idRange
-	}{[1]run{r}, [1]idRange{r.ids()}}
-	return Delta{runs: both.runs[:], covers: both.covers[:]}
-}
+// oneRun returns the delta of a key.
+func oneRun(r run) Delta { return Delta{key: r} }
 
 // Flush returns the local edits made since the last Flush.
 func (d *Doc) Flush() Delta {
@@ -120,8 +119,8 @@ func Join(deltas ...Delta) Delta {
 		return deltas[0]
 	}
 	d := New(0)
-	for _, delta := range deltas {
-		d.merge(delta)
+	for i := range deltas {
+		d.merge(&deltas[i])
 	}
 	return d.Diff(Version{})
 }

@@ -93,9 +93,32 @@ func (d *Doc) Revision() uint64 { return d.revision }
 
 // Insert puts text, which must be valid UTF-8, before the code point at pos.
 func (d *Doc) Insert(pos int, text string) error {
-	if pos > 0 && pos == d.typingAt && d.typeKey(text) {
-		return nil
+	// The commonest edit is the next key of a word.
+	n, c := d.finger, d.counter
+	if pos != d.typingAt || pos <= 0 || n.end() != c || !d.takesKey(n, text) || d.tree.bytes >= MaxSize || !d.alloc.typesOn(c, c+1) {
+		return d.insert(pos, text)
 	}
+	d.addKey(n, text[0])
+	d.own.last.value, d.counter, d.inserted = c+1, c+1, true
+	d.typingAt++
+	d.revision++
+	return nil
+}
+
+// takesKey reports whether text is one ASCII character, and can extend n where it lies in the arena.
+func (d *Doc) takesKey(n *node, text string) bool {
+	return len(text) == 1 && text[0] < utf8.RuneSelf && len(n.text) < maxPiece && d.arena.endsWith(n.text, 1) && d.arena.sweep == nil
+}
+
+func (d *Doc) addKey(n *node, key byte) {
+	lines := 0
+	if key == '\n' {
+		lines = 1
+	}
+	d.tree.setText(n, d.arena.extendByte(n.text, key), 1, lines)
+}
+
+func (d *Doc) insert(pos int, text string) error {
 	switch {
 	case pos < 0 || pos > d.tree.chars:
 		return fmt.Errorf("insert at %d is out of range: the text has %d characters", pos, d.tree.chars)
@@ -122,22 +145,6 @@ func (d *Doc) Insert(pos int, text string) error {
 	d.fingerStart, d.inserted = pos+chars-int(d.finger.chars), true
 	d.spend(to)
 	return nil
-}
-
-// typeKey is Insert for the commonest edit: one ASCII character that extends the
-// finger's node where it lies in the arena. It declines anything else.
-func (d *Doc) typeKey(key string) bool {
-	n, c := d.finger, d.counter
-	isKey := len(key) == 1 && key[0] < utf8.RuneSelf && d.tree.bytes < MaxSize
-	extends := n.end() == c && len(n.text) < maxPiece && d.arena.endsWith(n.text, 1) && d.arena.sweep == nil
-	if !isKey || !extends || !d.alloc.typesOn(c, c+1) {
-		return false
-	}
-	d.tree.setText(n, d.arena.extendByte(len(n.text), key[0]), 1, countLines(key))
-	d.own.last.value, d.counter, d.inserted = c+1, c+1, true
-	d.typingAt++
-	d.revision++
-	return true
 }
 
 // insertInGap chooses the weights of an insert, and leaves the finger on its last node.

@@ -158,7 +158,7 @@ func TestDeletedTextIsLetGo(t *testing.T) {
 		if len(saved) > 40 || bytes.Contains(saved, []byte("sec")) || d.Stats().Runs != 1 {
 			t.Errorf("the saved document is %q", saved)
 		}
-		if d.arena.held > 5*minBlock || strings.Contains(d.arena.block.String(), "secret") {
+		if d.arena.held > 5*minBlock || strings.Contains(string(d.arena.block), "secret") {
 			t.Errorf("%d bytes of text are held", d.arena.held)
 		}
 	}

@@ -67,14 +67,13 @@ func sameWithoutMemory(t *testing.T, data []byte) {
 		for _, change := range []byte{1, 2, 0x80} {
 			next := bytes.Clone(data)
 			next[len(next)-1-i] ^= change
-			r, ok := d.key.again(next)
-			if !ok {
+			if !d.key.again(next, &first) {
 				continue
 			}
 			fresh := new(decoder)
 			fresh.open(next)
 			check(t, fresh.delta(fresh.header(), &second))
-			if !bytes.Equal(encoded(t, oneRun(r)), encoded(t, second)) || r.chars != second.Len() {
+			if !bytes.Equal(encoded(t, first), encoded(t, second)) || first.Len() != second.Len() {
 				t.Fatalf("%x is read differently after %x", next, data)
 			}
 		}

@@ -36,28 +36,33 @@ func (k *lastKey) difference(number uint64) uint64 {
 	return uint64(unzigzag(number))
 }
 
-// again decodes a delta that differs from the last only so. It declines any other, and any that is not sound.
-func (k *lastKey) again(data []byte) (r run, ok bool) {
+// again decodes into out a delta that differs from the last only so. It declines any other, and any that is not sound.
+func (k *lastKey) again(data []byte, out *Delta) bool {
 	rest, same := bytes.CutPrefix(data, k.header)
 	if !same || k.lane == nil || len(rest) == 0 {
-		return run{}, false
+		return false
 	}
 	size := int(rest[0])
 	if size == 0 || size >= 0x80 || size >= len(rest) {
-		return run{}, false
+		return false
 	}
 	text := rest[1 : 1+size]
 	rest, same = bytes.CutPrefix(rest[1+size:], k.path)
 	number, width := binary.Uvarint(rest)
 	if !same || width <= 0 || width < len(rest) || k.usual && number&stepUsual == 0 {
-		return run{}, false
+		return false
 	}
-	r = run{k.lane, k.base + k.difference(number), string(text), 1}
+	c, chars := k.base+k.difference(number), 1
 	if size > 1 || text[0] >= utf8.RuneSelf {
 		if !utf8.Valid(text) {
-			return run{}, false
+			return false
 		}
-		r.chars = countChars(r.text)
+		chars = countChars(asString(text))
 	}
-	return r, r.c > 0 && r.c < maxCounter && r.end() <= maxCounter
+	if c == 0 || c > maxCounter-uint64(chars) {
+		return false
+	}
+	*out = Delta{}
+	out.key.lane, out.key.c, out.key.text, out.key.chars = k.lane, c, string(text), chars
+	return true
 }

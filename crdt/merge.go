@@ -4,17 +4,46 @@ package crdt
 // nothing, and in this release always succeeds: a Delta is checked when it is
 // decoded, and none is refused for the size of its result.
 func (d *Doc) Merge(delta Delta) error {
-	d.merge(delta)
+	d.merge(&delta)
 	return nil
 }
 
-func (d *Doc) merge(delta Delta) {
-	isNew := len(d.sites.all) == 0
-	if isNew && delta.packed != nil {
+func (d *Doc) merge(delta *Delta) {
+	switch key := &delta.key; {
+	case key.lane != nil && d.mergeKey(key):
+		return
+	case key.lane != nil:
+		d.addUnseen(key)
+		d.meet(key.ids())
+	case delta.packed == nil:
+		d.mergeRuns(delta)
+	case len(d.sites.all) == 0:
 		d.load(delta.packed)
 		return
+	default:
+		d.mergeRuns(new(delta.unpacked()))
 	}
-	if delta = delta.unpacked(); isNew && len(delta.runs) > 1 {
+	d.arena.tidy(&d.tree)
+}
+
+// mergeKey is merge for the commonest delta: the next key of another site's word. It declines anything else.
+func (d *Doc) mergeKey(key *run) bool {
+	site := d.sites.of(key.lane.site)
+	n := site.finger
+	if n == nil || n.chars == 0 || n.end() != key.c || site.last.value != key.c || site.site == d.alloc.site {
+		return false
+	}
+	if n.lane.hash != key.lane.hash || !d.takesKey(n, key.text) || roomBefore(n.next(), n.lane) <= key.c {
+		return false
+	}
+	d.changing()
+	d.addKey(n, key.text[0])
+	d.finger, site.last.value = n, key.c+1
+	return true
+}
+
+func (d *Doc) mergeRuns(delta *Delta) {
+	if len(delta.runs) > 1 && len(d.sites.all) == 0 {
 		d.changing()
 		size := textSize(delta.runs)
 		if d.fill(delta.runs, size); size < shareFrom {
@@ -28,15 +57,19 @@ func (d *Doc) merge(delta Delta) {
 			d.addUnseen(&delta.runs[i])
 		}
 	}
+	d.meet(delta.covers...)
+}
+
+// meet adds IDs to the version. If some are the site's own and yet to be used, it goes on after them.
+func (d *Doc) meet(covers ...idRange) {
 	overtaken := false
-	for _, ids := range delta.covers {
+	for _, ids := range covers {
 		d.sites.of(ids.site).see(ids.from, ids.to)
 		overtaken = overtaken || ids.site == d.alloc.site && ids.to > d.counter
 	}
 	if overtaken {
 		d.takeSite(d.alloc.site)
 	}
-	d.arena.tidy(&d.tree)
 }
 
 // load is merge for a document that has met nothing. The tree is left until it is needed.

@@ -9,6 +9,9 @@ import (
 // Columns are kept expanded if they take no more than expandedAnyway, plus expandedEach for each byte received.
 const expandedAnyway, expandedEach = 2 * chunkSize, 16
 
+// marksEach is how many IDs a check may mark, for each range that it might hold instead.
+const marksEach = 64
+
 // A packedDelta is a delta in columns that has been checked and not yet built.
 // Checking needs little memory however many runs there are, and reading the text needs no runs.
 type packedDelta struct {
@@ -73,6 +76,14 @@ func (p *packedDelta) rewind(d *decoder) *decoder {
 
 // check reads all of p, and notes its length and, if they have no more ranges than keep, the IDs that it covers.
 func (p *packedDelta) check(keep int) (err error) {
+	if p.flags&flagCovers != 0 && p.ranges <= keep {
+		d := p.rewind(new(decoder))
+		covers := d.ranges(p.ranges)
+		if marks := newIDMarks(covers, marksEach*uint64(p.window)); marks != nil {
+			p.covers = covers
+			return p.checkByMarks(d, marks)
+		}
+	}
 	complete := true
 	p.chars, err = p.scan(func(r idRange) {
 		if complete = complete && len(p.covers) < keep; complete {
@@ -83,6 +94,17 @@ func (p *packedDelta) check(keep int) (err error) {
 		p.covers = nil
 	}
 	return err
+}
+
+// checkByMarks is check for the usual saved document, which lists all the IDs that it covers. The ranges have been read.
+func (p *packedDelta) checkByMarks(d *decoder, marks *idMarks) error {
+	for left := d.backed(uint64(p.runs), colShapes); left > 0 && d.err == nil; left-- {
+		if ids, _ := d.scanRun(left == 1); d.err == nil {
+			d.err = marks.mark(ids)
+			p.chars += int(ids.to - ids.from)
+		}
+	}
+	return d.close()
 }
 
 // eachCovered visits the IDs that p covers, in order.

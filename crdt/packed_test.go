@@ -86,6 +86,7 @@ func TestWhatCompressesWellOpensWhole(t *testing.T) {
 		"deletes of the unmet": {holes, ""},
 		"the deepest path":     {deepRuns(9, 100), strings.Repeat("x", 100)},
 	} {
+		c.delta = c.delta.unpacked()
 		version := Version{c.delta.covers}
 		whole, inPieces := New(1), New(2)
 		deliver(t, whole, c.delta)
@@ -158,6 +159,10 @@ func TestAWindowOfIDsFindsEveryFault(t *testing.T) {
 		_, err := p.scan(func(r idRange) { got = got.extended(r) })
 		if (err == nil) != (wantErr == nil) || err == nil && !slices.Equal(got, want) {
 			t.Fatalf("seed %d gave %v and %v, want %v and %v", seed, got, err, want, wantErr)
+		}
+		p.window = minWindow // room to mark the IDs
+		if err := p.check(len(want) + len(ranges)); (err == nil) != (wantErr == nil) || err == nil && !slices.Equal(p.covers, want) {
+			t.Fatalf("seed %d was checked as %v and %v, want %v and %v", seed, p.covers, err, want, wantErr)
 		}
 		if err != nil {
 			refused++
