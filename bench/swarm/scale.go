@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"runtime"
 	"slices"
 	"time"
 
@@ -21,8 +22,8 @@ func scale(t scenario.T) {
 	fmt.Println("Each peer is a process on its own host, with one thread and its document in memory. They join one by one, by mDNS.")
 	fmt.Println("Each types 5 keys a second and moves its cursor. Bytes are Ethernet frames received.")
 	fmt.Println("\n| Peers | Typing, s | All joined, s | Delay: median, ms | 99th percentile, ms | Equal after the last key, ms |" +
-		" Received per peer, KB/s | Per edit, bytes | CPU per peer, % of a core | Per edit, µs |")
-	fmt.Println("|---|---|---|---|---|---|---|---|---|---|")
+		" Received per peer, KB/s | Per edit, bytes | CPU per peer, % of a core | Per edit, µs | All peers, % of the machine |")
+	fmt.Println("|---|---|---|---|---|---|---|---|---|---|---|")
 	all := roomSizes(t)
 	for _, size := range all {
 		length := *typing
@@ -115,7 +116,8 @@ func printScale(o outcome) {
 	}
 	seconds, edits := (time.Duration(p.Keys) * keyInterval).Seconds(), float64(len(delays))
 	peerSeconds := seconds * float64(p.Peers)
-	fmt.Printf("| %d | %.0f | %.1f | %.1f | %.1f | %.0f | %.1f | %.0f | %.2f | %.0f |\n", p.Peers, seconds, gathered.Seconds(),
+	fmt.Printf("| %d | %.0f | %.1f | %.1f | %.1f | %.0f | %.1f | %.0f | %.2f | %.0f | %.0f |\n", p.Peers, seconds, gathered.Seconds(),
 		figures.Milliseconds(delays.percentile(50)), figures.Milliseconds(delays.percentile(99)), figures.Milliseconds(equal.Sub(lastKey)),
-		float64(received)/1e3/peerSeconds, float64(received)/edits, 100*cpu.Seconds()/peerSeconds, 1e6*cpu.Seconds()/edits)
+		float64(received)/1e3/peerSeconds, float64(received)/edits, 100*cpu.Seconds()/peerSeconds, 1e6*cpu.Seconds()/edits,
+		100*cpu.Seconds()/seconds/float64(runtime.NumCPU()))
 }
