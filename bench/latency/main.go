@@ -1,17 +1,20 @@
 //go:build linux
 
-// Command latency times keys on their way to the screen, in a pty beside micro
-// and nano, and to a peer's screen across a LAN of network namespaces. It also
-// measures the first frame and the peak of memory.
+// Command latency times keys on their way to the screen, in a pty beside micro,
+// and to a peer's screen across a LAN of network namespaces. It also measures
+// the first frame and the peak of memory.
 //
 //	sudo go run ./bench/latency -docs docs
 package main
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
+	"math"
 	"os/exec"
 	"regexp"
+	"slices"
 
 	"github.com/esbt-edit/esbt-edit/bench/internal/figures"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/netlab"
@@ -20,31 +23,32 @@ import (
 
 var (
 	binary = flag.String("binary", "", "time the esbt-edit at this absolute `path` instead of building one")
-	docs   = flag.String("docs", "", "also write the table into figures.md in this `folder`")
-	keys   = flag.Int("keys", 300, "keys to time in each case")
-	starts = flag.Int("starts", 5, "starts to time in each case")
+	docs   = flag.String("docs", "", "also write the tables into figures.md in this `folder`")
+	keys   = flag.Int("keys", 500, "keys to time in each case; with 0, only the starts are timed")
+	starts = flag.Int("starts", 21, "starts to time on a small file; a large one gets fewer")
 	only   = flag.String("only", "", "run only the cases whose name matches this `pattern`")
 )
 
 var (
-	small  = source{"10 KB", 10e3}
-	medium = source{"100 KB", 100e3}
-	large  = source{"10 MB", 10e6}
-	huge   = source{"60 MB", 60e6}
+	small  = newSource("10 KB", 10e3, 1)
+	medium = newSource("100 KB", 100e3, 1)
+	large  = newSource("10 MB", 10e6, 5)
+	huge   = newSource("60 MB", 60e6, 10)
 )
 
+func inMicro(s *source) benchCase { return benchCase{title: "micro", program: "micro", source: s} }
+func alone(s *source) benchCase   { return benchCase{title: "esbt-edit alone", source: s} }
+func inRoom(s *source) benchCase  { return benchCase{title: "in a room of two", source: s, room: true} }
+
+func amongTypists(s *source) benchCase {
+	return benchCase{title: "while five more type", source: s, room: true, typists: 5}
+}
+
 var cases = []benchCase{
-	{title: "nano", program: "nano", source: large},
-	{title: "micro", program: "micro", source: small},
-	{title: "micro", program: "micro", source: large},
-	{title: "micro", program: "micro", source: huge},
-	{title: "esbt-edit alone", source: small},
-	{title: "esbt-edit alone", source: large},
-	{title: "in a room of two", source: small, room: true},
-	{title: "in a room of two", source: large, room: true},
-	{title: "in a room of two", source: huge, room: true},
-	{title: "while five more type", source: medium, room: true, typists: 5},
-	{title: "while five more type", source: large, room: true, typists: 5},
+	inMicro(small), alone(small), inRoom(small),
+	inMicro(large), alone(large), inRoom(large),
+	inMicro(huge), inRoom(huge),
+	amongTypists(medium), amongTypists(large),
 }
 
 func main() {
@@ -52,6 +56,8 @@ func main() {
 	scenario.Run(func(t scenario.T) {
 		b := &bench{t: t}
 		wanted, err := regexp.Compile(*only)
+		b.check(err)
+		_, err = exec.LookPath("micro")
 		b.check(err)
 		if *binary == "" {
 			*binary, err = scenario.Build(t.TempDir())
@@ -61,28 +67,44 @@ func main() {
 		for i := range 8 {
 			b.hosts = append(b.hosts, lab.Host(fmt.Sprint("peer", i)))
 		}
-		table := figures.Table{{
-			"Editor and file", "Key, median", "99th percentile", "Slowest", "To a peer, median", "99th percentile",
-			"First frame", "Peak MB", "A newcomer's peak MB",
-		}}
+		cases = slices.DeleteFunc(cases, func(c benchCase) bool { return !wanted.MatchString(c.name()) })
+		started, results := b.timeStarts(cases), map[benchCase]result{}
 		for _, c := range cases {
-			if !wanted.MatchString(c.name()) {
-				continue
+			var r result
+			if *keys > 0 {
+				r = b.measure(c)
 			}
-			if _, err := exec.LookPath(c.program); c.program != "" && err != nil {
-				t.Logf("leaving out %s: it is not installed", c.program)
-				continue
-			}
-			table.Add(c.name(), b.measure(c)...)
+			r.starts = started[c]
+			results[c] = r
 		}
 		b.check(figures.Page{Docs: *docs}.Section("editor", fmt.Sprintf(
-			"Milliseconds from each of %d keys to the screen, and the median of %d starts as a new user (one start for %s). "+
-				"The peak is resident memory through opening, typing, a large deletion, saving and, in a room, a newcomer's catch-up.",
-			*keys, *starts, huge.label), table.String()))
-		if wanted.MatchString("first text") {
-			times := b.firstText()
-			fmt.Printf("Second start to the first editor's text on its screen, by mDNS: median %.0f ms, worst %.0f ms of %d.\n",
-				times.percentile(50), times.percentile(100), len(times))
-		}
+			"Times are in milliseconds: of %d keys in each row, and the median of %d starts (fewer on the large files).", *keys, *starts),
+			table(results).String(), goals(results).String()))
 	})
 }
+
+func table(results map[benchCase]result) figures.Table {
+	t := figures.Table{{
+		"Editor and file", "First frame", "Key, median", "99th percentile", "Slowest", "To a peer, median", "99th percentile",
+		"Peak MB", "A newcomer's peak MB",
+	}}
+	for _, c := range cases {
+		r := results[c]
+		t.Add(c.name(), r.starts.percentile(50), r.keys.percentile(50), r.keys.percentile(99), r.keys.percentile(100),
+			r.keysAtPeer.percentile(50), r.keysAtPeer.percentile(99), measured(r.peak), measured(r.newcomerPeak))
+	}
+	return t
+}
+
+func goals(r map[benchCase]result) figures.Table {
+	t := figures.Table{{"In a room of two", "Measured", "Goal, at most"}}
+	t.Add("First frame at 10 KB, times micro's", r[inRoom(small)].starts.percentile(50)/r[inMicro(small)].starts.percentile(50), 0.8)
+	t.Add("99th-percentile key at 10 MB, times micro's", r[inRoom(large)].keys.percentile(99)/r[inMicro(large)].keys.percentile(99), 1)
+	t.Add("Peak at 10 MB, MB", measured(r[inRoom(large)].peak), 110)
+	t.Add("Slowest key at 60 MB, ms", r[inRoom(huge)].keys.percentile(100), 20)
+	t.Add("Peak at 60 MB, MB", measured(r[inRoom(huge)].peak), 400)
+	return t
+}
+
+// measured turns a size that nobody filled in into the table's dash.
+func measured(size float64) float64 { return cmp.Or(size, math.NaN()) }

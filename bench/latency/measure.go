@@ -10,6 +10,8 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"runtime"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"sync"
@@ -24,7 +26,7 @@ import (
 type benchCase struct {
 	title   string
 	program string // "" for esbt-edit
-	source  source
+	source  *source
 	room    bool // with a second editor that watches
 	typists int  // further peers, typing five keys a second within view
 }
@@ -69,29 +71,47 @@ func kill(editors ...editor) {
 	}
 }
 
-// measure returns the case's cells of the table.
-func (b *bench) measure(c benchCase) []float64 {
+// open starts a case's editor, so many lines above the one that is typed on, and times its first frame.
+func (b *bench) open(c benchCase, host, above int) (editor, time.Duration) {
 	text, line := c.source.generate()
-	var firstFrames samples
-	open := func(host, line int) editor {
-		args := []string{fmt.Sprint("+", line), "sample.go"}
-		if c.room {
-			args = append(args, "--room", "bench", "--open")
-		}
-		e := b.start(host, text, c.program, args...)
-		if shown := e.WaitText("total += value").Time; host == 0 {
-			firstFrames = append(firstFrames, shown.Sub(e.started))
-		}
-		return e
+	args := []string{fmt.Sprint("+", line-above), "sample.go"}
+	if c.room {
+		args = append(args, "--room", "bench", "--open")
 	}
-	for n := 1; n < *starts && c.source != huge; n++ {
-		kill(open(0, line))
-	}
+	e := b.start(host, text, c.program, args...)
+	return e, e.Arrival("total += value").Sub(e.started)
+}
 
-	own := open(0, line)
+// timeStarts takes the cases by turns, so that a change in the machine's speed falls on all alike.
+func (b *bench) timeStarts(cases []benchCase) map[benchCase]samples {
+	times := map[benchCase]samples{}
+	for n := range *starts {
+		for _, c := range cases {
+			if c.typists == 0 && n%c.source.startEvery == 0 {
+				e, took := b.open(c, 0, 0)
+				times[c] = append(times[c], took)
+				kill(e)
+				b.check(os.RemoveAll(filepath.Dir(e.file)))
+			}
+		}
+	}
+	return times
+}
+
+// result is what one case measured. Sizes are in MB.
+type result struct {
+	starts, keys, keysAtPeer samples
+	peak, newcomerPeak       float64
+}
+
+// measure fills in all but the starts.
+func (b *bench) measure(c benchCase) result {
+	text, line := c.source.generate()
+	own, _ := b.open(c, 0, 0)
 	all := []editor{own}
 	if c.room {
-		all = append(all, open(1, line-3))
+		peer, _ := b.open(c, 1, 3)
+		all = append(all, peer)
 	}
 	screens := len(all)
 	for i := range c.typists {
@@ -113,16 +133,13 @@ func (b *bench) measure(c benchCase) []float64 {
 	}
 
 	b.deleteAndSave(own, len(text))
-	newcomerPeak := math.NaN()
+	var newcomerPeak float64
 	if c.room {
 		newcomer := b.joinAt(len(b.hosts)-1, line)
 		newcomerPeak = b.peakMB(newcomer)
 		kill(newcomer)
 	}
-	return []float64{
-		delays[0].percentile(50), delays[0].percentile(99), delays[0].percentile(100), delays[1].percentile(50), delays[1].percentile(99),
-		firstFrames.percentile(50), b.peakMB(own), newcomerPeak,
-	}
+	return result{keys: delays[0], keysAtPeer: delays[1], peak: b.peakMB(own), newcomerPeak: newcomerPeak}
 }
 
 // deleteAndSave removes enough lines for a room to take a checkpoint, and waits until the file has shrunk.
@@ -150,15 +167,17 @@ func (b *bench) joinAt(host, line int) editor {
 func timeKeys(terminals []editor) []samples {
 	const word = "_abcdefghijklmnopqrstuvwx" // nothing else on the screen has an underscore
 	delays := make([]samples, len(terminals))
+	runtime.GC() // now, and not while a key is on its way
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	for n := range *keys {
 		// Uneven pauses keep the keys from falling in step with a frame clock.
-		time.Sleep(15*time.Millisecond + rand.N(20*time.Millisecond))
+		time.Sleep(10*time.Millisecond + rand.N(20*time.Millisecond))
 		typed := word[:n%len(word)+1]
 		var watchers sync.WaitGroup
 		pressed := time.Now()
 		terminals[0].Type(typed[len(typed)-1:])
 		for i, tm := range terminals {
-			watchers.Go(func() { delays[i] = append(delays[i], tm.WaitText(typed).Time.Sub(pressed)) })
+			watchers.Go(func() { delays[i] = append(delays[i], tm.Arrival(typed).Sub(pressed)) })
 		}
 		watchers.Wait()
 		if typed == word {
@@ -190,20 +209,6 @@ func keepTyping(terminals []editor) (stop func()) {
 		close(done)
 		typists.Wait()
 	}
-}
-
-// firstText times how long a newcomer waits for the text of an editor that is already running.
-func (b *bench) firstText() (times samples) {
-	for n := range *starts {
-		args := []string{"--room", fmt.Sprint("meeting", n), "--open"}
-		first := b.start(0, marker, "", append(args, "sample.go")...)
-		first.WaitText(marker)
-		time.Sleep(time.Second + rand.N(time.Second)) // past its own first announcements
-		second := b.start(1, "", "", args...)
-		times = append(times, second.WaitText(marker).Time.Sub(second.started))
-		kill(first, second)
-	}
-	return times
 }
 
 func (b *bench) peakMB(e editor) float64 {

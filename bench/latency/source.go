@@ -5,23 +5,29 @@ package main
 import (
 	"fmt"
 	"strings"
+	"sync"
 )
 
 // marker is the line above the one that is typed on.
 const marker = "// Type below."
 
-// source is a Go file of about that many bytes.
+// source is a Go file of about the size that its label says.
 type source struct {
-	label string
-	bytes int
+	label      string
+	startEvery int // rounds of starts, to save time on a large file
+	generate   func() (text string, line int)
+}
+
+func newSource(label string, size, startEvery int) *source {
+	return &source{label, startEvery, sync.OnceValues(func() (string, int) { return generate(size) })}
 }
 
 // generate returns the text and the number of the empty line under the marker, in its middle.
-func (s source) generate() (text string, line int) {
+func generate(size int) (text string, line int) {
 	var code strings.Builder
 	code.WriteString("package sample\n\n")
-	for n := 0; code.Len() < s.bytes; n++ {
-		if line == 0 && code.Len() >= s.bytes/2 {
+	for n := 0; code.Len() < size; n++ {
+		if line == 0 && code.Len() >= size/2 {
 			code.WriteString(marker + "\n")
 			line = strings.Count(code.String(), "\n") + 1
 			code.WriteString("\n\n")
