@@ -50,6 +50,38 @@ func TestFolderPausesOnceForAllThatGitChanged(t *testing.T) {
 	ben.neverAsked()
 }
 
+func TestFolderCombinesTwoClonesUncommittedWork(t *testing.T) {
+	t.Parallel()
+	needProgram(t, "git")
+	committed := project{"ana.txt": "one\n", "ben.txt": "two\n", "both.txt": "three\n"}
+	ana, ben := newSharer(t, "ana", committed), newSharer(t, "ben", nil)
+	ana.script("cd app; git init -qb main; git add .; git commit -qm start")
+	ben.script("git clone -q '" + ana.at(".") + "' app; cd app; echo ben | tee -a ben.txt both.txt > new.txt")
+	ana.script("cd app; echo ana | tee -a ana.txt both.txt")
+	ben.join(ana.start()).answer("combine", "ana.txt, ben.txt, both.txt")
+
+	want := project{"ana.txt": "one\nana\n", "ben.txt": "two\nben\n", "both.txt": "three\nana\n", "new.txt": "ben\n"}
+	ana.waitFolder(want)
+	ben.waitFolder(want.with("both.txt", "three\nben\n"))
+	ben.answer("take-theirs", "Different from the room: 1 file", "both.txt")
+	ben.waitFolder(want)
+	ana.neverAsked()
+}
+
+func TestFolderTakesASwapOfCommittedFilesForNoDeedOfGit(t *testing.T) {
+	t.Parallel()
+	needProgram(t, "git")
+	const shared = "package util\n\nimport \"fmt\"\n\n"
+	files := project{"add.go": shared + "// add\n", "sub.go": shared + "// subtract\n"}
+	ana := newSharer(t, "ana", files)
+	ana.script("cd app; git init -qb main; git add .; git commit -qm start; touch -t 200101010000 .git/objects/??/*; touch -t 200201010000 *.go; git status")
+	ben := newSharer(t, "ben", nil).join(ana.start())
+	ben.waitFolder(files)
+	ana.script("cd app; mv sub.go tmp; mv add.go sub.go; mv tmp add.go")
+	ben.waitFolder(project{"add.go": files["sub.go"], "sub.go": files["add.go"]})
+	ana.neverAsked()
+}
+
 func TestFolderWritesBackOverGit(t *testing.T) {
 	ana, ben, onMain, onOther := clonedPair(t)
 	ana.stop()

@@ -5,6 +5,7 @@
 package folder
 
 import (
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -66,15 +67,21 @@ type File struct {
 // Mode is what a peer says of a file besides its bytes.
 type Mode struct{ Executable, Tracked bool }
 
+// Known is a file as the room last read or wrote it.
+type Known struct {
+	Stamp Stamp
+	Hash  [sha256.Size]byte
+}
+
 // Options are all optional.
 type Options struct {
 	// Memory is what Remember was last given: the paths shared by name, and those kept private.
 	Memory []byte
 	// Remember must have stored its argument durably when it returns.
 	Remember func([]byte) error
-	// InRoom reports whether the file on this disk has been sent or received. It must not call the Folder.
-	InRoom func(path string) bool
-	// WasInRoom is the same for a file that has been moved since.
+	// InRoom reports whether a file on this disk has been sent or received, and how it was then. It must not call the Folder.
+	InRoom func(path string) (Known, bool)
+	// WasInRoom recognises such a file when it has been moved since.
 	WasInRoom func(Stamp) bool
 	// Foreign reports whether another program's change to an ignore file is not a person's here, as git's is not.
 	Foreign func(path string) bool
@@ -95,6 +102,7 @@ type Folder struct {
 	// ruling is held while a change to the ignore rules is taken in, and read-held by scans.
 	ruling      sync.RWMutex
 	remembering sync.Mutex
+	unstored    atomic.Bool // memory has newer traces of held files than the store
 
 	mu       sync.Mutex
 	recent   *rulebook
@@ -160,7 +168,12 @@ func (f *Folder) holdsHome() bool {
 func (f *Folder) Dir() string { return f.dir }
 
 // Close makes the last writes durable.
-func (f *Folder) Close() error { return f.Sync() }
+func (f *Folder) Close() error {
+	if f.unstored.Load() {
+		return errors.Join(f.Sync(), f.remember(func(*memory) {}))
+	}
+	return f.Sync()
+}
 
 func (f *Folder) abs(path string) string {
 	if path == "" {

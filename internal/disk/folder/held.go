@@ -41,7 +41,7 @@ func (c Cause) String() string {
 		"it may hold a secret",
 		"git ignores it",
 		".esbtignore ignores it",
-		"it was ignored here until a peer or git changed the rules, or it comes from such a file",
+		"it was ignored here until a peer or git changed the rules, or it comes from a private file",
 	}[c]
 }
 

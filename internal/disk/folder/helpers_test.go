@@ -1,8 +1,7 @@
-//go:build unix
-
 package folder
 
 import (
+	"crypto/sha256"
 	"errors"
 	"os"
 	"os/exec"
@@ -52,15 +51,17 @@ type project struct {
 	*Folder
 	t      testing.TB
 	stored []byte
-	inRoom map[string]bool
+	inRoom map[string]Known
 	byGit  bool // who changes the ignore files on disk
 }
 
 func newProject(t testing.TB, script string) *project {
-	p := &project{t: t, inRoom: map[string]bool{}}
+	p := &project{t: t, inRoom: map[string]Known{}}
 	dir := filepath.Join(t.TempDir(), "app")
 	must(0, os.Mkdir(dir, 0o755))
-	shell(t, dir, script)
+	if script != "" {
+		shell(t, dir, script)
+	}
 	p.open(dir)
 	must(p.Mark())
 	return p
@@ -70,7 +71,7 @@ func (p *project) open(dir string) {
 	p.Folder = must(Open(dir, Options{
 		Memory:   p.stored,
 		Remember: func(raw []byte) error { p.stored = raw; return nil },
-		InRoom:   func(path string) bool { return p.inRoom[path] },
+		InRoom:   func(path string) (Known, bool) { known, sent := p.inRoom[path]; return known, sent },
 		Foreign:  func(string) bool { return p.byGit },
 	}))
 }
@@ -85,8 +86,8 @@ func (p *project) want(paths string) {
 	listing := p.scan()
 	var got []string
 	for _, file := range listing.Files {
-		got, p.inRoom[file.Path] = append(got, file.Path), true
-		_, read, err := p.ReadListed(file, nil)
+		raw, read, err := p.ReadListed(file, nil)
+		got, p.inRoom[file.Path] = append(got, file.Path), Known{file.Stamp, sha256.Sum256(raw)}
 		if _, again, _ := p.Read(file.Path); again != read {
 			p.t.Errorf("%v is read as %v too", read, again)
 		}

@@ -18,6 +18,7 @@ type memory struct {
 
 	Private []string         `json:"private,omitempty"` // files and folders that were ignored until a foreign change of the rules
 	Traces  map[string]trace `json:"traces,omitempty"`  // of those, and of the files in those
+	Held    map[string]trace `json:"held,omitempty"`    // of what is secret or ignored now
 
 	Surveyed bool              `json:"surveyed,omitempty"` // Rules has all that there were at some time
 	Rules    map[string][]byte `json:"rules,omitempty"`    // each ignore file as it was last seen
@@ -76,7 +77,18 @@ func (f *Folder) remember(change func(*memory)) error {
 		}
 	}
 	f.memory.Store(&m)
+	f.unstored.Store(false)
 	return nil
+}
+
+// rememberLater leaves the storing of a change to the next one, or to Close.
+func (f *Folder) rememberLater(change func(*memory)) {
+	f.remembering.Lock()
+	defer f.remembering.Unlock()
+	m := *f.memory.Load()
+	change(&m)
+	f.memory.Store(&m)
+	f.unstored.Store(true)
 }
 
 // Share lets a file travel that would be held back by default. It need not exist yet.

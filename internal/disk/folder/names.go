@@ -104,7 +104,7 @@ func nameCause(name string, isFolder bool) Cause {
 func isSecretName(folded string) bool {
 	extension := path.Ext(folded)
 	switch extension {
-	case ".key", ".p12", ".pfx", ".ppk", ".jks", ".keystore", ".netrc":
+	case ".env", ".key", ".p12", ".pfx", ".ppk", ".jks", ".keystore", ".netrc":
 		return true
 	}
 	for _, prefix := range [...]string{".env", "id_rsa", "id_dsa", "id_ecdsa", "id_ed25519"} {
@@ -134,6 +134,15 @@ const maxKeyBytes = 32 << 10
 
 var keyHeader = regexp.MustCompile(`(?m)^-----BEGIN [A-Z0-9 ]*PRIVATE KEY( BLOCK)?-----`)
 
+// keyAmongText is a header on a line of its own, with the start of a key's body.
+var keyAmongText = regexp.MustCompile(`(?m)^[ \t]*-----BEGIN [A-Z0-9 ]*PRIVATE KEY( BLOCK)?-----\s+(\S+: .*\s+)*[A-Za-z0-9+/]{16}`)
+
+// dataExtensions are those of notes and settings, where a key is in use rather than quoted.
+var dataExtensions = []string{
+	"", ".txt", ".out", ".bak", ".old", ".crt", ".cer", ".asc", ".ovpn",
+	".yml", ".yaml", ".toml", ".ini", ".conf", ".cfg", ".config", ".xml", ".properties", ".tfvars",
+}
+
 // mayBeKey picks the files that a scan looks into. Read looks into all.
 func mayBeKey(name string, size int64) bool {
 	name = strings.ToLower(name)
@@ -149,6 +158,9 @@ func isKey(name string, raw []byte) bool {
 	}
 	if bytes.HasPrefix(bytes.TrimSpace(raw), []byte("-----BEGIN ")) || strings.EqualFold(path.Ext(name), ".pem") {
 		return keyHeader.Match(raw)
+	}
+	if slices.Contains(dataExtensions, strings.ToLower(path.Ext(name))) {
+		return bytes.Contains(raw, []byte("PRIVATE KEY")) && keyAmongText.Match(raw)
 	}
 	isJSON := strings.EqualFold(path.Ext(name), ".json") // a cloud's service account
 	return isJSON && bytes.Contains(raw, []byte(`"private_key": "-----BEGIN PRIVATE KEY-----`))

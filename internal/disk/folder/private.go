@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"hash/crc32"
 	"io/fs"
 	"maps"
@@ -62,7 +63,7 @@ func (f *Folder) unsent(path string, isFolder bool) (paths []string, all bool) {
 		return []string{path}, true
 	}
 	if !isFolder {
-		if f.options.InRoom(path) {
+		if f.isSent(path) {
 			return nil, false
 		}
 		return []string{path}, true
@@ -77,6 +78,27 @@ func (f *Folder) unsent(path string, isFolder bool) (paths []string, all bool) {
 		return []string{path}, true
 	}
 	return paths, false
+}
+
+// isSent reports whether the room has a file as it is now. One that came to be ignored may have been given a secret since.
+func (f *Folder) isSent(path string) bool {
+	known, inRoom := f.options.InRoom(path)
+	if !inRoom {
+		return false
+	}
+	if info, err := os.Lstat(f.abs(path)); err == nil && stampOf(info) == known.Stamp {
+		return true
+	}
+	raw, err := readRegular(f.abs(path), MaxFileBytes)
+	return err == nil && sha256.Sum256(raw) == known.Hash
+}
+
+func (f *Folder) isNew(path string) bool {
+	if f.options.InRoom == nil {
+		return true
+	}
+	_, inRoom := f.options.InRoom(path)
+	return !inRoom
 }
 
 func (f *Folder) keepPrivate(m *memory, paths []string) {
@@ -147,7 +169,7 @@ func (f *Folder) traceFolder(traces map[string]trace, top string) {
 
 func linesOf(raw []byte) (lines []tracedLine) {
 	for line := range bytes.Lines(raw) {
-		if line = bytes.TrimSpace(line); len(line) > 0 {
+		if line = bytes.TrimSpace(line); len(line) > 0 && !bytes.HasPrefix(line, []byte("-----")) { // all keys share their first and last
 			lines = append(lines, tracedLine{uint32(len(line)), crc32.ChecksumIEEE(line)})
 		}
 	}
@@ -169,6 +191,12 @@ func (t trace) is(other trace) bool {
 	return t.Inode == other.Inode && (t.Born != 0 && t.Born == other.Born || t.Modified == other.Modified && t.Size == other.Size)
 }
 
+// mayBeCopiedAs spares most new files from being read.
+func (t trace) mayBeCopiedAs(file File) bool {
+	const slack = 256
+	return file.Size >= t.Size/2-slack && file.Size <= 2*t.Size+slack
+}
+
 // isIn reports whether some lines hold at least half of what is known of a text.
 func (t trace) isIn(lines []tracedLine) bool {
 	var all, found uint32
@@ -183,9 +211,10 @@ func (t trace) isIn(lines []tracedLine) bool {
 
 // followPrivate holds back the new files of a scan that are private ones, moved or copied. It reports whether there were any.
 func (f *Folder) followPrivate(s *scan, paths []string) (found bool, err error) {
+	held, err := f.traceHeld(s, paths)
 	m := f.memory.Load()
-	if len(m.Private)+len(m.Traces) == 0 {
-		return false, nil
+	if err != nil || len(m.Private)+len(m.Traces)+len(held) == 0 {
+		return false, err
 	}
 	search := privateSearch{folder: f, byInode: map[uint64][]trace{}, folders: map[string]bool{}}
 	for path, t := range m.Traces {
@@ -193,11 +222,16 @@ func (f *Folder) followPrivate(s *scan, paths []string) (found bool, err error) 
 			search.add(t)
 		}
 	}
+	for _, t := range held {
+		search.add(t)
+	}
 	var heirs []string
 	for _, file := range s.Files {
-		if isNew := !has(m.Shared, file.Path) && (f.options.InRoom == nil || !f.options.InRoom(file.Path)); isNew {
-			heirs = append(heirs, search.heirsOf(file)...)
+		if has(m.Shared, file.Path) || !f.isNew(file.Path) {
+			continue
 		}
+		dir, _ := split(file.Path)
+		heirs = append(heirs, search.heirsOf(file, func() bool { return s.book.in(dir).tracks(file.Path, false) })...)
 	}
 	heirs = slices.DeleteFunc(heirs, func(path string) bool { return has(m.Private, path) })
 	scanned := slices.DeleteFunc(slices.Clone(m.Private), func(path string) bool { return !touches(paths, path) })
@@ -222,6 +256,9 @@ func (s *privateSearch) add(t trace) {
 }
 
 func (s *privateSearch) wasMovedTo(path string) bool {
+	if len(s.byInode) == 0 {
+		return false
+	}
 	info, err := os.Lstat(s.folder.abs(path))
 	if err != nil || len(s.byInode[stampOf(info).Inode]) == 0 {
 		return false
@@ -231,7 +268,8 @@ func (s *privateSearch) wasMovedTo(path string) bool {
 }
 
 // heirsOf returns what is to be private because of a new file: itself, or a folder that it is in.
-func (s *privateSearch) heirsOf(file File) []string {
+// What git tracks is meant for others, however much its text resembles a private one.
+func (s *privateSearch) heirsOf(file File, isTracked func() bool) []string {
 	f := s.folder
 	for dir, _ := split(file.Path); dir != "" && !s.folders[dir]; dir, _ = split(dir) {
 		if s.folders[dir] = true; s.wasMovedTo(dir) {
@@ -239,11 +277,11 @@ func (s *privateSearch) heirsOf(file File) []string {
 			return unsent
 		}
 	}
-	private := s.wasMovedTo(file.Path)
-	if !private && len(s.texts) > 0 {
+	private := len(s.byInode[file.Inode]) > 0 && s.wasMovedTo(file.Path)
+	if !private && slices.ContainsFunc(s.texts, func(t trace) bool { return t.mayBeCopiedAs(file) }) && !isTracked() {
 		raw, _ := readRegular(f.abs(file.Path), maxTracedBytes) // Read tells of any failure
 		lines := linesOf(raw)
-		private = slices.ContainsFunc(s.texts, func(t trace) bool { return t.isIn(lines) })
+		private = slices.ContainsFunc(s.texts, func(t trace) bool { return t.mayBeCopiedAs(file) && t.isIn(lines) })
 	}
 	// To hold back a shared file that was moved would remove it for the others.
 	if private && (f.options.WasInRoom == nil || !f.options.WasInRoom(file.Stamp)) {

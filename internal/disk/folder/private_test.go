@@ -87,3 +87,58 @@ func TestAListedFileIsNotReadOnceItIsIgnoredOrALink(t *testing.T) {
 		}
 	}
 }
+
+func TestASharedFileThatChangedWhileIgnoredStaysPrivate(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, "put d/changed d/touched; echo out > .gitignore")
+	p.want(".gitignore d/changed d/touched")
+	must(0, p.receive(".gitignore", "d\n"))
+	p.sh("echo secret > d/changed; touch -t 200101010000 d/touched")
+	p.want(".gitignore")
+	must(0, p.receive(".gitignore", "\n"))
+	p.want(".gitignore d/touched")
+}
+
+func TestWhatIsSecretOrIgnoredStaysPrivateUnderAnyName(t *testing.T) {
+	t.Parallel()
+	for _, script := range []string{
+		"mv .env env.off", "cp .env env.bak", "cp d/a.cfg d/a.bak", "sed -i.bak s/secret/other/ d/a.cfg", "mv d/a.cfg b", "mv d/out d/old",
+		"echo TOKEN=a new secret > .env.new; cp .env.new b",
+	} {
+		for _, restart := range []bool{false, true} {
+			p := newProject(t, withSecrets+"; echo KEY=secret > .env")
+			if p.want(".gitignore d/code"); restart {
+				p.open(p.dir)
+			}
+			p.sh(script + "; put new")
+			p.want(".gitignore d/code new")
+		}
+	}
+}
+
+func TestALookalikeOfAnIgnoredFileTravelsIfGitTracksItOrIShareIt(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, withSecrets+"; git init -q; cp d/a.cfg example; git add example; cp d/a.cfg copy; echo true | tee flag.cfg > flag")
+	p.want(".gitignore d/code example flag")
+	must(0, p.Share("copy"))
+	p.want(".gitignore copy d/code example flag")
+	p.sh("echo '*.cfg' > .gitignore")
+	p.want(".gitignore copy d/code d/out/secret d/out/sub/secret example flag")
+}
+
+func TestAKeyAmongNotesOrSettingsIsHeldAndOneInCodeIsNot(t *testing.T) {
+	t.Parallel()
+	const key = "-----BEGIN RSA PRIVATE KEY-----\nMIIEowIBAAKCAQEAmadeupmadeup\n-----END RSA PRIVATE KEY-----\n"
+	for name, text := range map[string]string{
+		"exported":    "Bag Attributes\n" + key,
+		"out.txt":     "Bag Attributes\r\n" + strings.Replace(key, "\n", "\r\nProc-Type: 4,ENCRYPTED\r\n\r\n", 1),
+		"values.yaml": "key: |\n  " + strings.ReplaceAll(key, "\n", "\n  "),
+	} {
+		if !isKey(name, []byte(text)) || isKey("key_test.go", []byte(text)) {
+			t.Errorf("%q is not told apart as %s and as code", text, name)
+		}
+	}
+	if isKey("README", []byte("A key begins with\n-----BEGIN RSA PRIVATE KEY-----\nand goes on.\n")) {
+		t.Error("a mention of the header is taken for a key")
+	}
+}

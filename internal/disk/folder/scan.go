@@ -21,11 +21,15 @@ type Listing struct {
 
 // At returns the file of a path.
 func (l Listing) At(path string) (File, bool) {
-	at, found := slices.BinarySearchFunc(l.Files, path, func(f File, path string) int { return strings.Compare(f.Path, path) })
+	at, found := l.search(path)
 	if !found {
 		return File{}, false
 	}
 	return l.Files[at], true
+}
+
+func (l Listing) search(path string) (at int, found bool) {
+	return slices.BinarySearchFunc(l.Files, path, func(f File, path string) int { return strings.Compare(f.Path, path) })
 }
 
 // Holds reports whether a path is held back, or lies under one that is. Such a file has not been removed.

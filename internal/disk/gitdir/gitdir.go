@@ -194,7 +194,7 @@ func (r *Repo) wrote(path string, file fs.FileInfo, e entry, since *Mark) bool {
 		return !loose || stored.Before(file.ModTime()) || restored || since != nil && since.Content == e.id
 	}
 	// `git restore --source` leaves only a content that git had, and the trace of its lock.
-	if r.stamp(".").modified < file.ModTime().UnixNano() || file.Size() > maxRestored {
+	if r.stamp(".").modified < file.ModTime().UnixNano() || file.Size() > maxRestored || wasMoved(path) {
 		return false
 	}
 	raw, err := os.ReadFile(path)

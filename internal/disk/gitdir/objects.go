@@ -26,6 +26,12 @@ func blobID(raw rope.Text, sample string) string {
 	return hex.EncodeToString(hash.Sum(nil))
 }
 
+// Has reports whether the repository holds a content of a file that it tracks.
+func (r *Repo) Has(path string, raw rope.Text) bool {
+	e, tracked := r.entry(path)
+	return tracked && r.hadBefore(blobID(raw, e.id), time.Now())
+}
+
 // looseSince returns when an object was last written, or stored again, outside any pack.
 func (r *Repo) looseSince(id string) (time.Time, bool) {
 	object, err := os.Stat(filepath.Join(r.common, "objects", id[:2], id[2:]))

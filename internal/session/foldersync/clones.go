@@ -36,6 +36,8 @@ type offer struct {
 	unload      set
 }
 
+func (o *offer) keepsMine() bool { return o.choice == KeepMine || o.choice == Combine }
+
 // Difference is a path at which two clones differ.
 type Difference struct {
 	Path         string
@@ -185,7 +187,7 @@ func (m *Machine) keeps(o *offer, id ID) bool {
 		return false
 	}
 	like, theirs := m.compare(o, mine)
-	return like == sameFile || o.choice == KeepMine && theirs.ID == id && !mine.Binary
+	return like == sameFile || o.keepsMine() && theirs.ID == id && !mine.Binary
 }
 
 func (m *Machine) unloading(id ID) bool {
@@ -303,8 +305,8 @@ func (m *Machine) heirOf(o *offer, mine manifest.File) File {
 		return File{ID: theirs.ID, Place: place}
 	case mine.Binary:
 		return File{}
-	case like == different && o.choice == KeepMine:
-		place.Answer = KeepMine
+	case like == different && o.keepsMine():
+		place.Answer = o.choice
 	}
 	place.Unread = true
 	return File{ID: theirs.ID, Place: place}

@@ -35,11 +35,13 @@ const (
 type Choice uint8
 
 // The answers. TakeTheirs makes the disk as the room has it, and KeepMine makes the room as the disk has it.
+// Combine leaves each text that differs to git's evidence, or else to a question of its own.
 const (
 	NoChoice Choice = iota
 	TakeTheirs
 	KeepMine
 	StayApart
+	Combine
 )
 
 // ErrNotAsked refuses an answer to a question that is not open, or does not offer it.
@@ -72,6 +74,8 @@ func (m *Machine) Question() *Question {
 		q.Kind, q.Peer, q.Differences = ClonesDiffer, m.offer.peer.name, m.offer.differences
 		if !m.config.OnDisk {
 			q.Choices = q.Choices[:1]
+		} else if m.Sends() {
+			q.Choices = slices.Insert(q.Choices, 0, Combine)
 		}
 		q.Choices = append(q.Choices, StayApart)
 	case len(paused) > 0 && m.askAboutGit:

@@ -82,8 +82,13 @@ func (m *Machine) Reachable(id ID) bool {
 // Manifest is the room's list of files. Only read it.
 func (m *Machine) Manifest() *manifest.Manifest { return m.manifest }
 
-// Placed reports whether a file of the room is at a path on disk.
-func (m *Machine) Placed(path string) bool { return m.placed[path] != nil }
+// Placed reports whether a file of the room is at a path on disk, and how it was last seen.
+func (m *Machine) Placed(path string) (folder.Known, bool) {
+	if f := m.placed[path]; f != nil {
+		return folder.Known{Stamp: f.Stamp, Hash: f.Hash}, true
+	}
+	return folder.Known{}, false
+}
 
 // WasPlaced reports whether a stamp is that of one of the room's files, but for a move.
 func (m *Machine) WasPlaced(stamp folder.Stamp) bool {
@@ -162,8 +167,11 @@ func (m *Machine) Missed() (changes []session.Change) {
 	for id := range m.missed {
 		f := m.files[id]
 		entry, _ := m.manifest.Entry(id)
-		want, _ := m.manifest.File(id)
-		changes = append(changes, session.Change{Path: cmp.Or(want.Path, entry.Path), Kind: session.ChangeKind(f.Missed - 1), From: f.MissedFrom})
+		change := session.Change{Path: entry.Path, Kind: session.Removed}
+		if want, present := m.manifest.File(id); present {
+			change = session.Change{Path: want.Path, Kind: session.ChangeKind(f.Missed - 1), From: f.MissedFrom}
+		}
+		changes = append(changes, change)
 	}
 	slices.SortFunc(changes, func(a, b session.Change) int { return cmp.Compare(a.Path, b.Path) })
 	return changes

@@ -2,6 +2,7 @@ package foldersync
 
 import (
 	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -211,8 +212,11 @@ func (m *Machine) sawNone(listing folder.Listing, absent func(path string) bool)
 	straysBefore, heldBefore := len(m.strays), maps.Clone(m.held)
 	maps.DeleteFunc(m.strays, func(path string, _ stray) bool { return absent(path) })
 	maps.DeleteFunc(m.held, func(path string, _ folder.Held) bool { return absent(path) })
+	var private, barred []string
 	for _, held := range listing.Held {
-		m.held[held.Path] = held
+		if m.held[held.Path] = held; held.Cause == folder.KeptPrivate && heldBefore[held.Path] != held {
+			private = append(private, held.Path)
+		}
 	}
 	if len(m.strays) != straysBefore || !maps.Equal(m.held, heldBefore) {
 		m.listing++
@@ -227,8 +231,8 @@ func (m *Machine) sawNone(listing folder.Listing, absent func(path string) bool)
 	for _, path := range gone {
 		f := m.placed[path]
 		if held, isHeld := m.heldAt(path); isHeld { // not shared any more from here, but not removed for the others
-			if f.barred == "" && held.Cause == folder.TooLarge {
-				m.emit(Tell{f.Path + " is no longer kept in step, since it is " + held.Cause.String()})
+			if f.barred == "" && held.Cause != folder.KeptPrivate {
+				barred = append(barred, path)
 			}
 			f.barred = held.Cause.String()
 			m.listing++
@@ -236,6 +240,21 @@ func (m *Machine) sawNone(listing folder.Listing, absent func(path string) bool)
 			f.barred, m.missing[f.ID], m.confirmAt, m.allSeen = "", false, m.now.Add(missingGrace), false
 		}
 	}
+	m.tellHeld(barred, "no longer kept in step")
+	m.tellHeld(private, "kept private, until `esbt-edit files --share`")
+}
+
+// tellHeld gives one notice for many paths, with the cause of the first.
+func (m *Machine) tellHeld(paths []string, state string) {
+	if len(paths) == 0 {
+		return
+	}
+	subject := paths[0] + " is"
+	if len(paths) > 1 {
+		subject = fmt.Sprintf("%s and %d more are", paths[0], len(paths)-1)
+	}
+	held, _ := m.heldAt(paths[0])
+	m.emit(Tell{fmt.Sprintf("%s %s: %s", subject, state, held.Cause)})
 }
 
 func (m *Machine) heldAt(path string) (folder.Held, bool) {

@@ -288,6 +288,9 @@ func (f *Folder) Close() error {
 	fileErr := f.texts.close()
 	f.stop()
 	f.workers.Wait()
+	if f.home != nil {
+		fileErr = errors.Join(fileErr, f.home.close())
+	}
 	if err := f.journal.sync(); err != nil {
 		return errors.Join(networkErr, err, f.texts.rescue(), f.store.Close())
 	}

@@ -10,6 +10,9 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/gitdir"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
+	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 // gitSettles is how long after git's work its changes have all been noticed.
@@ -89,6 +92,32 @@ func (g *folderGit) cleaned(path string) bool {
 	repo.mu.Lock()
 	defer repo.mu.Unlock()
 	return repo.MayHaveCleaned(path, since, lastRun)
+}
+
+// chooseByGit decides between a file and the room's text for it. If git holds just one of them, that one can give way with no loss.
+func (t *text) chooseByGit(path string) foldersync.Choice {
+	h := t.folder.home
+	repo, _ := h.git.around(h.abs(path))
+	raw, _, err := h.disk.Load().Read(path)
+	if err != nil || repo == nil {
+		return foldersync.NoChoice
+	}
+	file, err := textfile.Decode(path, raw, "")
+	if err == nil {
+		file, err = file.With(t.snapshot().Text())
+	}
+	if err != nil {
+		return foldersync.NoChoice
+	}
+	repo.mu.Lock()
+	defer repo.mu.Unlock()
+	switch mine, theirs := repo.Has(h.abs(path), rope.Share(raw)), repo.Has(h.abs(path), rope.Share(file.Raw)); {
+	case mine == theirs:
+		return foldersync.NoChoice
+	case mine:
+		return foldersync.TakeTheirs
+	}
+	return foldersync.KeepMine
 }
 
 func (g *folderGit) close() {

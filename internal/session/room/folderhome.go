@@ -126,9 +126,9 @@ func (h *home) mark(another bool) error {
 		disk, err := folder.Open(h.root, folder.Options{
 			Memory:   memory,
 			Remember: func(data []byte) error { return errors.Join(f.store.SetSetting(rulesKey, data), f.store.Sync()) },
-			InRoom: func(path string) (placed bool) {
-				f.query(func(m *foldersync.Machine) { placed = m.Placed(path) })
-				return placed
+			InRoom: func(path string) (known folder.Known, placed bool) {
+				f.query(func(m *foldersync.Machine) { known, placed = m.Placed(path) })
+				return known, placed
 			},
 			WasInRoom: func(stamp folder.Stamp) (placed bool) {
 				f.query(func(m *foldersync.Machine) { placed = m.WasPlaced(stamp) })
@@ -197,4 +197,11 @@ func (h *home) watch(disk *folder.Folder) {
 			}
 		}
 	})
+}
+
+func (h *home) close() error {
+	if disk := h.disk.Load(); disk != nil {
+		return disk.Close()
+	}
+	return nil
 }

@@ -23,7 +23,8 @@ var (
 		},
 		foldersync.ClonesDiffer: {
 			foldersync.TakeTheirs: takeTheir, foldersync.StayApart: stayApart,
-			foldersync.KeepMine: {Word: "offer-mine", Key: "m", Meaning: "offer mine, for everyone; their history keeps theirs, and nothing is removed"},
+			foldersync.Combine:  {Word: "combine", Key: "c", Meaning: "keep what each has not committed; ask about a file that both changed"},
+			foldersync.KeepMine: {Word: "offer-mine", Key: "m", Meaning: "mine replace theirs, uncommitted work too; their history keeps that"},
 		},
 		foldersync.GitPaused: {
 			foldersync.TakeTheirs: writeBack,

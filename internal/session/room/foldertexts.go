@@ -295,6 +295,9 @@ func (t *text) answer(q *docsync.Question) bool {
 	}
 	var file foldersync.File
 	t.folder.query(func(m *foldersync.Machine) { file, _ = m.File(t.id) })
+	if given == foldersync.Combine {
+		given = t.chooseByGit(file.Path)
+	}
 	var choice docsync.Choice
 	switch {
 	case given == foldersync.TakeTheirs, q.Kind == docsync.GitRemovedFile:
