@@ -27,6 +27,7 @@ type input struct {
 	send     func(uv.Event) // delivers what is too long for a Read
 	detached atomic.Bool    // the terminal's line settings are not Bubble Tea's to touch
 
+	device   device
 	pastes   pastes
 	ready    []byte // what did not fit the last Read
 	begun    []byte // an unfinished key or sequence
@@ -39,15 +40,16 @@ func (in *input) Fd() uintptr {
 	if in.detached.Load() {
 		return ^uintptr(0)
 	}
-	return in.File.Fd()
+	return handleOf(in.File)
 }
 
 // Read is called only when the terminal has input, so what it keeps for later
 // waits for the next key. It therefore leaves room for what respelling adds.
 func (in *input) Read(p []byte) (n int, err error) {
 	if len(in.ready) == 0 {
-		n, err = in.File.Read(p[:len(p)*3/4])
-		in.ready = in.filter(p[:n], time.Now())
+		var typed, reports []byte
+		typed, reports, err = in.readDevice(p[:len(p)*3/4])
+		in.ready = append(in.filter(typed, time.Now()), reports...)
 		if in.undecided() && !readableWithin(in.File, escapeWait) {
 			in.ready = append(in.ready, in.guess()...)
 		}

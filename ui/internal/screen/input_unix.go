@@ -10,6 +10,16 @@ import (
 	"golang.org/x/sys/unix"
 )
 
+// device has nothing to keep, since a terminal's input is bytes already.
+type device struct{}
+
+func handleOf(file *os.File) uintptr { return file.Fd() }
+
+func (in *input) readDevice(room []byte) (typed, reports []byte, err error) {
+	n, err := in.File.Read(room)
+	return room[:n], nil, err
+}
+
 // readableWithin uses select, since macOS cannot poll a terminal.
 func readableWithin(file *os.File, wait time.Duration) bool {
 	fd, deadline := int(file.Fd()), time.Now().Add(wait)

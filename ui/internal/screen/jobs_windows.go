@@ -6,12 +6,12 @@ import (
 	tea "charm.land/bubbletea/v2"
 )
 
-// jobs has nothing to do on Windows, which has no job control.
-type jobs struct{}
+// jobs only ends the reading of keys, since Windows has no job control.
+type jobs struct{ input *input }
 
-func newJobs(context.Context, *input, *painter) *jobs { return &jobs{} }
+func newJobs(_ context.Context, in *input, _ *painter) *jobs { return &jobs{in} }
 
-func (*jobs) start(*tea.Program) (stop func()) { return func() {} }
+func (j *jobs) start(*tea.Program) (stop func()) { return func() { j.input.detached.Store(true) } }
 
 func (*jobs) filter(_ tea.Model, msg tea.Msg) tea.Msg {
 	if _, ok := msg.(tea.SuspendMsg); ok {

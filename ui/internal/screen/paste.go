@@ -49,7 +49,7 @@ func (p *pastes) add(b byte) bool {
 	return true
 }
 
-// next returns the oldest paste's text. There is none on Windows, where Bubble Tea reads the console itself.
+// next returns the oldest paste's text.
 func (p *pastes) next() string {
 	p.mu.Lock()
 	defer p.mu.Unlock()
