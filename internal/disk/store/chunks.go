@@ -8,6 +8,8 @@ import (
 	"sync"
 
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/esbt-edit/esbt-edit/internal/background/pace"
 )
 
 // A checkpoint is cut where its content says so, not at fixed offsets. An edit
@@ -49,7 +51,9 @@ var gear = func() (table [256]uint64) {
 func cutChunks(text string) []chunk {
 	var chunks []chunk
 	var buffer []byte // for one chunk at a time, so that a large text is not copied whole
+	var work pace.Work
 	for len(text) > 0 {
+		work.GiveWay()
 		n, limit := min(len(text), minChunk), min(len(text), maxChunk)
 		for rolling := ^uint64(0); n < limit && rolling>>(64-cutBits) != 0; n++ {
 			rolling = rolling<<1 + gear[text[n]]

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"time"
 	"unicode/utf8"
+
+	"github.com/esbt-edit/esbt-edit/internal/background/pace"
 )
 
 // Periodic is the reason of a checkpoint taken only because time passed.
@@ -50,8 +52,10 @@ func (s *Store) addCheckpoint(reason, text string, now time.Time, maxBytes int64
 	if err != nil {
 		return s.explain("read", err)
 	}
+	var work pace.Work
 	for i, c := range chunks {
 		if _, ok := stored[c.hash]; !ok {
+			work.GiveWay()
 			chunks[i].compress()
 		}
 	}

@@ -18,9 +18,8 @@ func TestHolds(t *testing.T) {
 			t.Fatal(err)
 		}
 		for _, asked := range texts {
-			got, streamed := Holds(path, rope.Text{asked}), holds(strings.NewReader(onDisk), rope.Text{asked})
-			if want := asked == onDisk; got != want || streamed != want {
-				t.Errorf("%d bytes on disk, %d asked: got %v and %v", len(onDisk), len(asked), got, streamed)
+			if got := Holds(path, rope.Text{asked}); got != (asked == onDisk) {
+				t.Errorf("%d bytes on disk, %d asked: got %v", len(onDisk), len(asked), got)
 			}
 		}
 	}

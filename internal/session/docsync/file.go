@@ -11,6 +11,8 @@ import (
 const (
 	// saveDelay gathers keys into one save, and leaves time to write a large file within the second.
 	saveDelay = 300 * time.Millisecond
+	// While keys keep coming, a large file waits up to so long for each byte: 0.7 s at 10 MB.
+	busyDelay = 70 * time.Nanosecond
 	// A file that is missing or empty may be in the middle of another program's save for this long.
 	saveGrace = 600 * time.Millisecond
 	// writerGrace is the same for one that is cut short while a program still has it open.
@@ -36,6 +38,7 @@ type keptFile struct {
 	busy    bool      // the shell owes a result
 	lookAt  time.Time // when to look at it, which must come before any save; zero if there is no need
 	saveAt  time.Time
+	changed time.Time // when the room last did
 	writing *Snapshot // the state of the Write under way
 	suspect time.Time // since when it has looked half written
 
@@ -65,7 +68,7 @@ func newKeptFile(paused bool) *keptFile {
 // roomChanged asks for a save soon. It does nothing on nil.
 func (f *keptFile) roomChanged(now time.Time, d crdt.Delta) {
 	if f != nil {
-		f.saveAt = earlier(f.saveAt, now.Add(saveDelay))
+		f.saveAt, f.changed = earlier(f.saveAt, now.Add(saveDelay)), now
 		f.note(d)
 	}
 }
@@ -113,7 +116,7 @@ func (m *Machine) tendFile() {
 	case m.reached(f.lookAt):
 		f.lookAt = time.Time{}
 		start(Look{f.base})
-	case !f.lookAt.IsZero(), !f.hurried && !m.reached(f.saveAt):
+	case !f.lookAt.IsZero(), !f.hurried && !m.reached(f.saveDue()):
 	case f.blocked() && f.seen.Change.Next != nil && f.seen.Change.Next.heldBy(m.doc):
 		start(Look{f.base}) // the room has come to the file's text
 	case f.blocked():
@@ -130,7 +133,16 @@ func (m *Machine) tendFile() {
 }
 
 // due is when the file next needs work.
-func (f *keptFile) due() time.Time { return cmp.Or(f.lookAt, f.saveAt) }
+func (f *keptFile) due() time.Time { return cmp.Or(f.lookAt, f.saveDue()) }
+
+// saveDue is saveAt, put off for a large file until the typing pauses.
+func (f *keptFile) saveDue() time.Time {
+	if f.saveAt.IsZero() {
+		return f.saveAt
+	}
+	untilPause := f.changed.Add(saveDelay).Sub(f.saveAt)
+	return f.saveAt.Add(max(0, min(untilPause, time.Duration(f.base.size)*busyDelay-saveDelay)))
+}
 
 // lookAfter gives up on the present save, to try again after a look.
 func (m *Machine) lookAfter(pause time.Duration) {

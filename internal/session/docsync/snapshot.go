@@ -40,9 +40,7 @@ func NewSnapshot(doc *crdt.Doc) *Snapshot {
 
 func digestOf(text rope.Text) uint64 {
 	hash := xxhash.New()
-	for _, piece := range text {
-		_, _ = hash.WriteString(piece) // a hash never fails
-	}
+	_, _ = text.WriteTo(hash) // a hash never fails
 	return hash.Sum64()
 }
 

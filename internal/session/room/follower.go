@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/background/pace"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
@@ -40,6 +41,7 @@ func (f *Follower) Close() {
 }
 
 func (f *Follower) receive(delta crdt.Delta) {
+	pace.Typed()
 	f.inboxMu.Lock()
 	f.inbox = append(f.inbox, delta)
 	f.inboxMu.Unlock()
@@ -69,6 +71,7 @@ func (f *Follower) Edit(change func(*crdt.Doc)) {
 	defer f.docMu.Unlock()
 	change(f.doc)
 	if delta := f.doc.Flush(); !delta.Empty() {
+		pace.Typed()
 		d := f.document
 		d.typedMu.Lock()
 		d.typed = append(d.typed, typing{f, delta})

@@ -1,17 +1,18 @@
 // Package rope handles a text in the pieces that a document holds it in.
 //
-// A large text is saved three times a second. A fresh copy each time would double
+// A large text is saved again and again. A fresh copy each time would double
 // the memory, and the collector would stop every key until that copy was done.
 package rope
 
 import (
+	"errors"
 	"io"
-	"iter"
-	"slices"
 	"strings"
+	"sync"
 	"unsafe"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/background/pace"
 )
 
 // blockSize is large enough to repay a system call, and small enough to stay in a core's cache.
@@ -54,15 +55,20 @@ func (t Text) String() string { return strings.Join(t, "") }
 // Bytes returns a copy.
 func (t Text) Bytes() []byte {
 	raw := make([]byte, 0, t.Size())
-	for block := range t.Blocks() {
-		raw = append(raw, block...)
+	for piece := range t.paced {
+		raw = append(raw, piece...)
 	}
 	return raw
 }
 
 // HasByte reports whether b is in the text.
 func (t Text) HasByte(b byte) bool {
-	return slices.ContainsFunc(t, func(piece string) bool { return strings.IndexByte(piece, b) >= 0 })
+	for piece := range t.paced {
+		if strings.IndexByte(piece, b) >= 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // Equal reports whether two texts have the same bytes, wherever they are cut.
@@ -86,34 +92,73 @@ func (t Text) Equal(other Text) bool {
 	return true
 }
 
-// Blocks yields the text through one buffer, which each block overwrites. None is empty.
-func (t Text) Blocks() iter.Seq[[]byte] {
-	return func(yield func([]byte) bool) {
-		block, used := make([]byte, min(t.Size(), blockSize)), 0
-		for _, piece := range t {
-			for piece != "" {
-				n := copy(block[used:], piece)
-				if piece, used = piece[n:], used+n; used < len(block) {
-					continue
-				}
-				if used = 0; !yield(block) {
-					return
-				}
+// paced yields the text in pieces no larger than a block, and gives way to typing between them.
+func (t Text) paced(yield func(string) bool) {
+	var work pace.Work
+	done := 0
+	for _, piece := range t {
+		for piece != "" {
+			n := min(len(piece), blockSize)
+			if !yield(piece[:n]) {
+				return
 			}
-		}
-		if used > 0 {
-			yield(block[:used])
+			if piece, done = piece[n:], done+n; done >= blockSize {
+				done = 0
+				work.GiveWay()
+			}
 		}
 	}
 }
 
-// WriteTo implements io.WriterTo.
-func (t Text) WriteTo(w io.Writer) (written int64, err error) {
-	for block := range t.Blocks() {
-		n, err := w.Write(block)
-		if written += int64(n); err != nil {
-			return written, err
+var blocks = sync.Pool{New: func() any { return new([blockSize]byte) }}
+
+// Matches reports whether r holds exactly the text.
+func (t Text) Matches(r io.Reader) bool {
+	block := blocks.Get().(*[blockSize]byte)
+	defer blocks.Put(block)
+	var unread []byte
+	for piece := range t.paced {
+		for piece != "" {
+			if len(unread) == 0 {
+				n, err := io.ReadAtLeast(r, block[:], 1)
+				if unread = block[:n]; err != nil {
+					return false
+				}
+			}
+			n := min(len(piece), len(unread))
+			if piece[:n] != string(unread[:n]) {
+				return false
+			}
+			piece, unread = piece[n:], unread[n:]
 		}
 	}
-	return written, nil
+	_, err := io.ReadAtLeast(r, block[:], 1)
+	return len(unread) == 0 && errors.Is(err, io.EOF)
+}
+
+// WriteTo implements io.WriterTo. It writes whole blocks.
+func (t Text) WriteTo(w io.Writer) (written int64, err error) {
+	block := blocks.Get().(*[blockSize]byte)
+	defer blocks.Put(block)
+	used := 0
+	flush := func() error {
+		n, err := w.Write(block[:used])
+		written, used = written+int64(n), 0
+		return err
+	}
+	for piece := range t.paced {
+		for piece != "" {
+			n := copy(block[used:], piece)
+			if piece, used = piece[n:], used+n; used < blockSize {
+				continue
+			}
+			if err := flush(); err != nil {
+				return written, err
+			}
+		}
+	}
+	if used > 0 {
+		err = flush()
+	}
+	return written, err
 }

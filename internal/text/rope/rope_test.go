@@ -2,9 +2,11 @@ package rope
 
 import (
 	"bytes"
+	"io"
 	"math/rand/v2"
 	"strings"
 	"testing"
+	"testing/iotest"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 )
@@ -34,9 +36,14 @@ func TestPiecesReadAsTheirWhole(t *testing.T) {
 		if !text.Equal(cutUp(random, want)) || text.Equal(Text{want, "x"}) || text.HasByte(0) {
 			t.Errorf("%d bytes are unequal to themselves, equal to more, or have a NUL", size)
 		}
+		if !text.Matches(iotest.HalfReader(strings.NewReader(want))) || text.Matches(strings.NewReader(want+"x")) ||
+			text.Matches(io.MultiReader(strings.NewReader(want), iotest.ErrReader(io.ErrClosedPipe))) {
+			t.Errorf("%d bytes do not match themselves, or match more, or a reader that fails", size)
+		}
 		if size > 0 {
 			raw[random.IntN(size)] = 0
-			if changed := cutUp(random, string(raw)); text.Equal(changed) || !changed.HasByte(0) {
+			if changed := cutUp(random, string(raw)); text.Equal(changed) || !changed.HasByte(0) ||
+				text.Matches(bytes.NewReader(raw)) || text.Matches(strings.NewReader(want[:size-1])) {
 				t.Errorf("a changed byte among %d went unnoticed", size)
 			}
 		}
