@@ -34,7 +34,7 @@ type comparison struct {
 
 func main() {
 	tracesDir := flag.String("traces", "../shared/traces", "the `folder` of *.json.gz traces")
-	peersDir := flag.String("peers", "../shared/peers", "the `folder` with peers.mjs and its package.json")
+	peersDir := flag.String("peers", "", "a `folder` with another peers.mjs and package.json than those built in")
 	with := flag.String("with", "dt,loro,yjs,automerge", "the `peers` to run; empty for none")
 	docs := flag.String("docs", "", "rewrite the tables and charts in this `folder`")
 	flag.Parse()
@@ -61,27 +61,25 @@ func run(tracesDir, peersDir string, peers []string, page figures.Page) error {
 
 	c := comparison{libraries: append([]string{ours}, peers...), results: map[string][]result{}}
 	shapes := figures.Table{{"Trace", "Edits", "Characters", "Runs", "Mean steps", "Most steps", "In the path layer, %"}}
+	messages := newMessageTable()
 	for _, file := range files {
-		r, trace, err := measureOurs(file, &shapes)
+		rec, err := record(file)
 		if err != nil {
 			return err
 		}
-		if trace == "" {
+		rec.addShape(&shapes)
+		if rec.Concurrent() { // the peers' script cannot replay it
 			continue
 		}
-		c.traces, c.results[ours] = append(c.traces, trace), append(c.results[ours], r)
-		for _, peer := range peers {
-			log.Printf("%s on %s", names[peer], trace)
-			if r, err = measurePeer(peersDir, peer, file); err != nil {
-				return err
-			}
-			c.results[peer] = append(c.results[peer], r)
-		}
-		if err := c.rematch(peersDir, file); err != nil {
+		messages.add(rec.Name, rec.messages)
+		if err := c.add(rec, peersDir); err != nil {
 			return err
 		}
 	}
 	if err := c.publish(page, fmt.Sprintf("Measured on %s.", machine)); err != nil {
+		return err
+	}
+	if err := page.Section("peers-messages", figures.Table(messages).String()); err != nil {
 		return err
 	}
 	if err := page.Section("peers-shapes", shapes.String()); err != nil {
@@ -90,27 +88,44 @@ func run(tracesDir, peersDir string, peers []string, page figures.Page) error {
 	return page.Section("peers-scale", scaleTable().String(), churnTable().String())
 }
 
-// rematch times ESBT and its closest rival on the last trace again, by turns. A
-// shared machine's speed drifts by more than the gap between them on a small trace.
-func (c comparison) rematch(peersDir, file string) error {
-	const rival, rounds = "dt", 3
-	if c.results[rival] == nil {
-		return nil
+// Ours and its closest rivals are timed in several rounds, by turns. A shared
+// machine's speed drifts by more than the gap between them on a small trace.
+const rounds = 3
+
+// rivals says which measures are repeated: all of diamond-types', and Loro's load.
+var rivals = map[string]string{"dt": "", "loro": "load"}
+
+// add measures every library on a trace.
+func (c *comparison) add(rec *recording, peersDir string) error {
+	last := len(c.traces)
+	c.traces = append(c.traces, rec.Name)
+	for _, library := range c.libraries {
+		log.Printf("%s on %s", names[library], rec.Name)
+		r, err := rec.measure(library, peersDir, "")
+		if err != nil {
+			return err
+		}
+		c.results[library] = append(c.results[library], r)
 	}
-	last := len(c.traces) - 1
-	for range rounds {
-		mine, _, err := measureOurs(file, new(figures.Table))
-		if err != nil {
-			return err
+	for range rounds - 1 {
+		for _, library := range c.libraries {
+			if only, isRival := rivals[library]; isRival || library == ours {
+				again, err := rec.measure(library, peersDir, only)
+				if err != nil {
+					return err
+				}
+				c.results[library][last].keepQuickest(again)
+			}
 		}
-		theirs, err := measurePeer(peersDir, rival, file)
-		if err != nil {
-			return err
-		}
-		c.results[ours][last].keepQuickest(mine)
-		c.results[rival][last].keepQuickest(theirs)
 	}
 	return nil
+}
+
+func (rec *recording) measure(library, peersDir, only string) (result, error) {
+	if library == ours {
+		return rec.measureOurs(), nil
+	}
+	return measurePeer(peersDir, library, rec.file, only)
 }
 
 func (r *result) keepQuickest(again result) {

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"embed"
 	"encoding/json"
 	"fmt"
+	"io/fs"
 	"math"
 	"os"
 	"os/exec"
@@ -12,8 +14,15 @@ import (
 
 var names = map[string]string{ours: "ESBT", "dt": "diamond-types", "loro": "Loro", "yjs": "Yjs", "automerge": "Automerge"}
 
-// installPeers installs the npm packages in a temporary copy of dir. It also returns Node's release.
+//go:embed peers.mjs package.json
+var ownScript embed.FS
+
+// installPeers installs the npm packages in a temporary copy of dir, or of our own script if dir is empty. It also returns Node's release.
 func installPeers(dir string) (copied, release string, err error) {
+	script := fs.FS(ownScript)
+	if dir != "" {
+		script = os.DirFS(dir)
+	}
 	version, err := exec.Command("node", "--version").Output()
 	if err != nil {
 		return "", "", fmt.Errorf("the peers need Node.js: %w", err)
@@ -21,14 +30,14 @@ func installPeers(dir string) (copied, release string, err error) {
 	if copied, err = os.MkdirTemp("", "esbt-peers"); err != nil {
 		return "", "", err
 	}
-	if err = os.CopyFS(copied, os.DirFS(dir)); err == nil {
-		install := exec.Command("npm", "install", "--silent", "--no-audit", "--no-fund", "--ignore-scripts")
+	if err = os.CopyFS(copied, script); err == nil {
+		install := exec.Command("npm", "install", "--silent", "--prefer-offline", "--no-audit", "--no-fund", "--ignore-scripts")
 		install.Dir, install.Stderr = copied, os.Stderr
 		err = install.Run()
 	}
 	if err != nil {
 		_ = os.RemoveAll(copied)
-		return "", "", fmt.Errorf("installing the peers from %s: %w", dir, err)
+		return "", "", fmt.Errorf("installing the peers with npm: %w", err)
 	}
 	return copied, "Node.js " + strings.TrimSpace(string(version)), nil
 }
@@ -47,10 +56,11 @@ type peerReport struct {
 	}
 }
 
-func measurePeer(dir, peer, trace string) (result, error) {
+// measurePeer takes every measure, or with only set to "load" that one.
+func measurePeer(dir, peer, trace, only string) (result, error) {
 	cmd := exec.Command("node", filepath.Join(dir, "peers.mjs"), peer, trace)
 	// In seconds: when to start no further run of a measure, and when to abandon one run.
-	cmd.Env, cmd.Stderr = append(os.Environ(), fmt.Sprint("RUNS=", runs), "BUDGET=3", "LIMIT=20", "MSGLIMIT=5"), os.Stderr
+	cmd.Env, cmd.Stderr = append(os.Environ(), fmt.Sprint("RUNS=", runs), "BUDGET=1", "LIMIT=20", "MSGLIMIT=5", "ONLY="+only), os.Stderr
 	out, err := cmd.Output()
 	var report peerReport
 	if err == nil {

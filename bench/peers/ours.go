@@ -29,30 +29,43 @@ func save(d *crdt.Doc) []byte {
 	return data
 }
 
-// measureOurs adds a trace's row to shapes. It returns no name for a concurrent
-// trace, which the peers' script cannot replay.
-func measureOurs(file string, shapes *figures.Table) (r result, name string, err error) {
+// A recording is a trace, and what typing it gave.
+type recording struct {
+	*traces.Trace
+	file     string
+	stats    crdt.Stats
+	messages [][]byte
+	saved    []byte
+}
+
+func record(file string) (*recording, error) {
 	trace, err := traces.Load(file)
 	if err != nil {
-		return r, "", err
+		return nil, err
 	}
 	typed, messages, err := trace.Replay(func(agent int) uint64 { return site + uint64(agent) })
 	if err != nil {
-		return r, "", err
+		return nil, err
 	}
-	s, patches, saved := typed.Stats(), trace.Patches(), save(typed)
-	shapes.Add(trace.Name, float64(len(patches)), float64(s.Characters), float64(s.Runs),
-		s.MeanDepth, float64(s.MaxDepth), 100*float64(s.PathLayer)/float64(s.Characters))
-	verify := func(how, text string) {
-		if text != trace.EndContent {
-			must(fmt.Errorf("%s does not end in its recorded text when %s", trace.Name, how))
-		}
-	}
-	verify("sent", typed.String())
-	if trace.Concurrent() {
-		return r, "", nil
-	}
+	rec := &recording{trace, file, typed.Stats(), messages, save(typed)}
+	rec.verify("sent", typed.String())
+	return rec, nil
+}
 
+func (rec *recording) verify(how, text string) {
+	if text != rec.EndContent {
+		must(fmt.Errorf("%s does not end in its recorded text when %s", rec.Name, how))
+	}
+}
+
+func (rec *recording) addShape(shapes *figures.Table) {
+	s := rec.stats
+	shapes.Add(rec.Name, float64(len(rec.messages)), float64(s.Characters), float64(s.Runs),
+		s.MeanDepth, float64(s.MaxDepth), 100*float64(s.PathLayer)/float64(s.Characters))
+}
+
+func (rec *recording) measureOurs() (r result) {
+	patches, messages, saved, verify := rec.Patches(), rec.messages, rec.saved, rec.verify
 	var d *crdt.Doc
 	replay := func() *crdt.Doc {
 		d := crdt.New(site)
@@ -81,5 +94,5 @@ func measureOurs(file string, shapes *figures.Table) (r result, name string, err
 	for _, m := range messages {
 		r.message += float64(len(m)) / float64(len(messages))
 	}
-	return r, trace.Name, nil
+	return r
 }
