@@ -1,5 +1,5 @@
 // Command paper repeats the experiments of the ESBT paper: its workloads beside
-// Logoot and LSEQ, and its tables of base and depth.
+// Logoot and LSEQ, its tables of base and depth, and a sweep of Dmax.
 package main
 
 import (
@@ -12,11 +12,16 @@ import (
 
 func main() {
 	docs := flag.String("docs", "", "rewrite the tables and charts in this `folder`")
+	tracesDir := flag.String("traces", "../shared/traces", "the `folder` of *.json.gz traces")
+	onlyDmax := flag.Bool("dmax", false, "only sweep Dmax")
 	flag.Parse()
 	log.SetFlags(0)
 	page := figures.Page{Docs: *docs}
-	must(publishWorkloads(page, fmt.Sprintf("Measured on %s.", figures.Machine())))
-	must(publishDepths(page))
+	if !*onlyDmax {
+		must(publishWorkloads(page, fmt.Sprintf("Measured on %s.", figures.Machine())))
+		must(publishDepths(page))
+	}
+	must(publishDmax(page, *tracesDir))
 }
 
 func must(err error) {

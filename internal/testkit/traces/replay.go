@@ -9,14 +9,14 @@ import (
 
 // Replay types the trace on a replica per agent, whose site it asks for. It
 // returns the replica that made the last edit, and one encoded message per patch.
-func (t *Trace) Replay(site func(agent int) uint64) (*crdt.Doc, [][]byte, error) {
+func (t *Trace) Replay(site func(agent int) uint64, opts ...crdt.Option) (*crdt.Doc, [][]byte, error) {
 	replicas := map[int]*replica{}
 	sent := make([][][]byte, len(t.Txns))
 	last := crdt.New(site(0))
 	for i, txn := range t.Txns {
 		r := replicas[txn.Agent]
 		if r == nil {
-			r = &replica{crdt.New(site(txn.Agent)), make([]bool, len(t.Txns))}
+			r = &replica{crdt.New(site(txn.Agent), opts...), make([]bool, len(t.Txns))}
 			replicas[txn.Agent] = r
 		}
 		for _, earlier := range r.lacking(t, txn.Parents) {
