@@ -1,4 +1,7 @@
 // Package syntax works out the colours of a stretch of lines with chroma.
+//
+// It uses chroma's v3, though that is an alpha. Version 2 parses the header of every
+// grammar at each start, which was a third of the time to the first frame.
 package syntax
 
 import (
@@ -8,8 +11,8 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/alecthomas/chroma/v2"
-	"github.com/alecthomas/chroma/v2/lexers"
+	"github.com/alecthomas/chroma/v3"
+	"github.com/alecthomas/chroma/v3/lexers"
 )
 
 // Kind is what a piece of source text is.
@@ -67,12 +70,15 @@ func (l Language) Lex(first int, lines []string) (colours *Colours) {
 	kinds := make([]Kind, utf8.RuneCountInString(text))
 	colours = newColours(first, lines, kinds)
 	defer func() { _ = recover() }() // chroma panics on a faulty grammar; the rest stays plain
-	next, err := lexer.Tokenise(&chroma.TokeniseOptions{State: "root"}, text)
+	tokens, err := lexer.Tokenise(&chroma.TokeniseOptions{State: "root"}, text)
 	if err != nil {
 		return colours
 	}
 	deadline := time.Now().Add(patience)
-	for token := next(); token != chroma.EOF && time.Now().Before(deadline); token = next() {
+	for token := range tokens {
+		if time.Now().After(deadline) {
+			break
+		}
 		n, kind := min(utf8.RuneCountInString(token.Value), len(kinds)), kindOf(token.Type)
 		for i := range n {
 			kinds[i] = kind
