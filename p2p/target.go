@@ -2,6 +2,7 @@ package p2p
 
 import (
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/peer"
@@ -106,7 +107,8 @@ func (n *Node) addLoopbackTargets() {
 	for _, port := range lan.Ports(n.room) {
 		addr := transport.At(netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 0, 0, 1}), uint16(port)))
 		addr.QUIC = false
-		if n.targets[addr.String()] == nil {
+		ours := len(n.cfg.Listen) == 0 && slices.Contains(n.bound, netip.AddrPortFrom(netip.IPv4Unspecified(), uint16(port)))
+		if !ours && n.targets[addr.String()] == nil {
 			n.targets[addr.String()] = &target{source: loopback, addrs: []transport.Address{addr}, expires: time.Now().Add(sweepFor)}
 		}
 	}
