@@ -13,15 +13,22 @@ import (
 const sweptEdits = 10_000
 
 // dmaxBits are the widths of the fractions that are tried, beside the default's 31.
-var dmaxBits = []int{1, 2, 4, 8, 16, 24}
+var dmaxBits = []int{1, 4, 8, 16}
 
 // sizes are the bytes of a history: of a message per edit, of the saved document, and of its identifiers as the paper counts them.
 type sizes [3]int
 
-// A history makes its edits with an option.
+// A history makes its edits with runs, or with a weight per element.
 type history struct {
 	name string
-	play func(...crdt.Option) sizes
+	play func(runs bool, options ...crdt.Option) sizes
+}
+
+func allocating(runs bool, options []crdt.Option) []crdt.Option {
+	if runs {
+		return options
+	}
+	return append(options, crdt.WithoutRuns())
 }
 
 func measureSizes(e *esbt, sent int) sizes {
@@ -31,8 +38,8 @@ func measureSizes(e *esbt, sent int) sizes {
 }
 
 func traceHistory(trace *traces.Trace) history {
-	return history{trace.Name, func(opt ...crdt.Option) sizes {
-		doc, messages, err := trace.Replay(func(agent int) uint64 { return uint64(1 + agent) }, opt...)
+	return history{trace.Name, func(runs bool, options ...crdt.Option) sizes {
+		doc, messages, err := trace.Replay(func(agent int) uint64 { return uint64(1 + agent) }, allocating(runs, options)...)
 		must(err)
 		if doc.String() != trace.EndContent {
 			log.Fatalf("%s did not end in its recorded text", trace.Name)
@@ -41,7 +48,7 @@ func traceHistory(trace *traces.Trace) history {
 		for _, m := range messages {
 			sent += len(m)
 		}
-		return measureSizes(&esbt{doc, true}, sent)
+		return measureSizes(&esbt{doc, runs}, sent)
 	}}
 }
 
@@ -59,10 +66,10 @@ func (r *receiver) apply(delta crdt.Delta) {
 }
 
 func workloadHistory(w workload) history {
-	return history{w.pattern + ", " + mix(w.deletes), func(opt ...crdt.Option) sizes {
+	return history{w.pattern + ", " + mix(w.deletes), func(runs bool, options ...crdt.Option) sizes {
 		var all []*receiver
 		play(w, sweptEdits, func(site int) replica[crdt.Delta] {
-			all = append(all, &receiver{esbt: &esbt{crdt.New(uint64(site), opt...), true}})
+			all = append(all, &receiver{esbt: &esbt{crdt.New(uint64(site), allocating(runs, options)...), runs}})
 			return all[len(all)-1]
 		})
 		return measureSizes(all[0].esbt, all[0].bytes)
@@ -81,24 +88,31 @@ func publishDmax(page figures.Page, tracesDir string) error {
 		if err != nil {
 			return err
 		}
-		histories = append(histories, traceHistory(trace))
+		if !trace.Concurrent() { // without runs its writers' words would be shuffled
+			histories = append(histories, traceHistory(trace))
+		}
 	}
 	for _, deletes := range []bool{false, true} {
 		for _, pattern := range patterns {
 			histories = append(histories, workloadHistory(workload{pattern, deletes}))
 		}
 	}
-	table := figures.Table{{"Change in bytes, %: sent / saved / identifiers"}}
+	table := figures.Table{{"Change in bytes sent / saved / of identifiers, %", "With runs: the best Dmax"}}
 	for _, bits := range dmaxBits {
-		table[0] = append(table[0], fmt.Sprint("Dmax ", 1<<bits))
+		table[0] = append(table[0], fmt.Sprint("Without: Dmax ", 1<<bits))
 	}
 	for _, h := range histories {
 		log.Printf("Dmax on %s", h.name)
-		row, usual := []string{h.name}, h.play()
+		withRuns, without := h.play(true), h.play(false)
+		best, cells := withRuns, []string(nil)
 		for _, bits := range dmaxBits {
-			row = append(row, h.play(crdt.WithDmax(1<<bits)).against(usual))
+			dmax := crdt.WithDmax(1 << bits)
+			for i, size := range h.play(true, dmax) {
+				best[i] = min(best[i], size)
+			}
+			cells = append(cells, h.play(false, dmax).against(without))
 		}
-		table = append(table, row)
+		table = append(table, append([]string{h.name, best.against(withRuns)}, cells...))
 	}
 	return page.Section("paper-dmax", table.String())
 }

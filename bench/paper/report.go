@@ -22,7 +22,7 @@ type algorithm struct {
 func playing[M any](name string, newReplica func(int) replica[M]) algorithm {
 	return algorithm{name, func(w workload, edits int) outcome {
 		best := play(w, edits, newReplica)
-		for run := 1; run < 3 && best.time < time.Second/2; run++ {
+		for run := 1; run < 3 && best.time < time.Second/2 || run < 9 && best.time < time.Second/5; run++ {
 			best.time = min(best.time, play(w, edits, newReplica).time)
 		}
 		return best

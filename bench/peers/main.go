@@ -60,7 +60,7 @@ func run(tracesDir, peersDir string, peers []string, page figures.Page) error {
 	}
 
 	c := comparison{libraries: append([]string{ours}, peers...), results: map[string][]result{}}
-	shapes := figures.Table{{"Trace", "Edits", "Characters", "Runs", "Mean steps", "Most steps", "In the path layer, %"}}
+	shapes := figures.Table{{"Trace", "Edits", "Characters", "Runs", "Mean steps", "Most steps", "In the path layer, %", "Load and a first key, ms"}}
 	messages := newMessageTable()
 	for _, file := range files {
 		rec, err := record(file)

@@ -60,8 +60,13 @@ func (rec *recording) verify(how, text string) {
 
 func (rec *recording) addShape(shapes *figures.Table) {
 	s := rec.stats
+	firstKey := figures.Best(runs, func() { // which builds the tree
+		loaded := crdt.New(1)
+		must(traces.Merge(loaded, [][]byte{rec.saved}))
+		must(loaded.Insert(loaded.Len()/2, "x"))
+	})
 	shapes.Add(rec.Name, float64(len(rec.messages)), float64(s.Characters), float64(s.Runs),
-		s.MeanDepth, float64(s.MaxDepth), 100*float64(s.PathLayer)/float64(s.Characters))
+		s.MeanDepth, float64(s.MaxDepth), 100*float64(s.PathLayer)/float64(s.Characters), figures.Milliseconds(firstKey))
 }
 
 func (rec *recording) measureOurs() (r result) {
