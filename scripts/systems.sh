@@ -4,7 +4,8 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 system=${1:-}
-windows_tests=(internal/disk/{store,textfile,folder} internal/session/{solo,room} internal/text/plainfile ui/internal/screen)
+windows_tests=(crdt editor keymap ui/internal/screen internal/disk/{store,textfile,folder} internal/session/{solo,room}
+	internal/text/{glyph,language,match,plainfile,project,rewrite,rope,safetext,textdiff,textpos})
 
 build_for_windows() {
 	# Go needs this function, which Wine 8 lacks.

@@ -28,3 +28,29 @@ jobs:
       - name: Lint, cross-compile and test
         # Network namespaces need root.
         run: sudo --preserve-env env "PATH=$PATH" bash .ci/run
+
+  # The tests in a terminal and in network namespaces are Linux's.
+  other-systems:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [macos-latest, windows-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 30
+    defaults:
+      run:
+        shell: bash
+    steps:
+      - run: git config --global core.autocrlf false # the fixtures are compared byte for byte
+      - uses: actions/checkout@v6
+      - uses: actions/setup-go@v6
+        with:
+          go-version-file: go.mod
+      - run: go vet ./...
+      - run: go run . --version
+      - name: Test the editor, the store, files and folders
+        env:
+          CI: "" # a test that needs the traces or a Linux tool may skip here
+        run: >-
+          go test -short ./crdt ./editor ./keymap ./ui/internal/screen ./internal/text/...
+          ./internal/disk/store ./internal/disk/textfile ./internal/disk/folder ./internal/session/solo ./internal/session/room

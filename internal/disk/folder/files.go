@@ -215,7 +215,7 @@ func (f *Folder) Rename(from, to string, was Stamp) (File, error) {
 				}
 			}
 			if respelled {
-				return root.Rename(from, to)
+				return f.respell(root, from, to)
 			}
 			return textfile.MoveIn(root, from, to)
 		})

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 )
 
 const maxListings = 64
@@ -46,6 +48,23 @@ func (b *rulebook) spelledOtherwise(path string, found fs.FileInfo) bool {
 		b.spelled.Store(path, true)
 	}
 	return otherwise
+}
+
+// respell renames a file to another spelling of its name. Some file systems take that for no change, and need a
+// name in between. It is an ordinary one, so that a crash there leaves a file that was moved.
+func (f *Folder) respell(root *os.Root, from, to string) error {
+	if err := root.Rename(from, to); err != nil {
+		return err
+	}
+	dir, name := split(to)
+	if listed, err := readNames(f.abs(dir)); err != nil || slices.Contains(listed, name) {
+		return err
+	}
+	between := to + ".renaming"
+	if err := textfile.MoveIn(root, from, between); err != nil {
+		return err
+	}
+	return textfile.MoveIn(root, between, to)
 }
 
 func (f *Folder) namesIn(dir string) []string {

@@ -17,13 +17,14 @@ import (
 // A damaged key is never replaced: the device would lose its place in every room.
 func DeviceKey(dataDir string) (ed25519.PrivateKey, error) {
 	path := filepath.Join(dataDir, "device.key")
-	text, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		if text, err = createDeviceKey(path); err != nil {
+	text, unread := os.ReadFile(path)
+	if unread != nil { // on Windows, also while another editor is putting it in place
+		var err error
+		if text, err = createDeviceKey(path); err != nil && errors.Is(unread, fs.ErrNotExist) {
 			return nil, fmt.Errorf("cannot write this device's key: %w", err)
+		} else if err != nil {
+			return nil, fmt.Errorf("cannot read this device's key: %w", unread)
 		}
-	} else if err != nil {
-		return nil, fmt.Errorf("cannot read this device's key: %w", err)
 	}
 	if block, _ := pem.Decode(text); block != nil {
 		parsed, _ := x509.ParsePKCS8PrivateKey(block.Bytes)
@@ -34,6 +35,7 @@ func DeviceKey(dataDir string) (ed25519.PrivateKey, error) {
 	return nil, fmt.Errorf("this device's key is %w: move %s aside to get a new one, which your rooms must admit again", ErrDamaged, path)
 }
 
+// createDeviceKey waits for any other process that is making the key, and makes one only if there is none.
 func createDeviceKey(path string) ([]byte, error) {
 	locks := filepath.Join(filepath.Dir(path), "locks")
 	if err := os.MkdirAll(locks, folderMode); err != nil {
