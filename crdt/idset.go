@@ -5,8 +5,6 @@ import "sort"
 // An idRange is the counters [from, to) of a site.
 type idRange struct{ site, from, to uint64 }
 
-func (r *idRange) has(w weight) bool { return r.from <= w.c && w.c < r.to && w.lane.site == r.site }
-
 func (r idRange) contains(s idRange) bool {
 	return r.site == s.site && r.from <= s.from && s.to <= r.to
 }

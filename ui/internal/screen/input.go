@@ -48,7 +48,7 @@ func (in *input) Fd() uintptr {
 func (in *input) Read(p []byte) (n int, err error) {
 	if len(in.ready) == 0 {
 		var typed, reports []byte
-		typed, reports, err = in.readDevice(p[:len(p)*3/4])
+		typed, reports, err = in.device.read(in, p[:len(p)*3/4])
 		in.ready = append(in.filter(typed, time.Now()), reports...)
 		if in.undecided() && !readableWithin(in.File, escapeWait) {
 			in.ready = append(in.ready, in.guess()...)

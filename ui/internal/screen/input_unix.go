@@ -15,7 +15,7 @@ type device struct{}
 
 func handleOf(file *os.File) uintptr { return file.Fd() }
 
-func (in *input) readDevice(room []byte) (typed, reports []byte, err error) {
+func (*device) read(in *input, room []byte) (typed, reports []byte, err error) {
 	n, err := in.File.Read(room)
 	return room[:n], nil, err
 }

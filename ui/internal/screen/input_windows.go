@@ -42,9 +42,9 @@ type device struct {
 	size windows.Coord
 }
 
-// readDevice returns what was typed, and reports of the window, which must not land inside a paste.
+// read returns what was typed, and reports of the window, which must not land inside a paste.
 // Nothing can cancel it, so it ends by itself once detached, and leaves the next key to the next reader.
-func (in *input) readDevice(room []byte) (typed, reports []byte, err error) {
+func (d *device) read(in *input, room []byte) (typed, reports []byte, err error) {
 	handle := windows.Handle(in.File.Fd())
 	var mode, count uint32
 	if windows.GetConsoleMode(handle, &mode) != nil {
@@ -65,7 +65,7 @@ func (in *input) readDevice(room []byte) (typed, reports []byte, err error) {
 	if err := console.ReadConsoleInput(handle, &records[0], uint32(len(records)), &count); err != nil {
 		return nil, nil, err
 	}
-	typed, reports = in.device.decode(records[:count])
+	typed, reports = d.decode(records[:count])
 	return typed, reports, nil
 }
 

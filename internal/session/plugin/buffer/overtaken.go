@@ -57,7 +57,7 @@ func (b *Buffer) editAfterWrites(typed, dropped change) (change, error) {
 		return nil, err
 	}
 	for i, w := range slices.Backward(b.writes) {
-		if !holdsLines(held, w.text) && !(b.mayBeGathered() && onTheWay(b.shadow.String(), w.text, held.String())) {
+		if !holdsLines(held, w.text) && (!b.mayBeGathered() || !onTheWay(b.shadow.String(), w.text, held.String())) {
 			continue
 		}
 		untyped, err := changed(shared, w.undo)
