@@ -9,7 +9,7 @@ import (
 
 const testPiece = 256 << 10
 
-// docs/protocol.md states these bounds.
+// docs/algorithm.md states these bounds.
 func TestTheDensestPiecesTakeBoundedMemoryToMerge(t *testing.T) {
 	const runs = (testPiece - headerBytes - stepBytes) / (runBytes + 1)
 	for name, c := range map[string]struct {
@@ -28,6 +28,7 @@ func TestTheDensestPiecesTakeBoundedMemoryToMerge(t *testing.T) {
 			piece, err := NewPieceDecoder(Version{}, Version{}, testPiece).Decode(data)
 			check(t, errors.Join(err, d.Merge(piece)))
 		})
+		t.Logf("%s: %d bytes took %d", name, len(data), used)
 		if used > c.bound || d.Len() != len("mine")+c.densest.Len() {
 			t.Errorf("%d bytes of %s took %d, and gave %d characters", len(data), name, used, d.Len())
 		}
