@@ -9,7 +9,7 @@ import (
 
 const testPiece = 256 << 10
 
-// docs/algorithm.md states these bounds.
+// docs/protocol.md states these bounds.
 func TestTheDensestPiecesTakeBoundedMemoryToMerge(t *testing.T) {
 	const runs = (testPiece - headerBytes - stepBytes) / (runBytes + 1)
 	for name, c := range map[string]struct {

@@ -22,7 +22,7 @@ import (
 var (
 	binary    = flag.String("binary", "", "measure the esbt-edit at this absolute `path` instead of building one")
 	only      = flag.String("only", "", "run only this `part`: scale, class, join, idle or faults")
-	sizes     = flag.String("peers", "2,10,50", "room `sizes` for scale")
+	sizes     = flag.String("peers", "2,10,30,50", "room `sizes` for scale")
 	viewers   = flag.Int("viewers", 100, "how many watch one typist in class")
 	classMDNS = flag.Bool("class-mdns", false, "leave mDNS on in class; every host's share of it then falls on this machine's cores")
 	typing    = flag.Duration("typing", time.Minute, "how long the largest room types; the others type a quarter of it")

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"crypto/ed25519"
 	"crypto/sha256"
 	"encoding/json"
@@ -26,6 +27,7 @@ const keyInterval = 200 * time.Millisecond
 // plan tells every peer when each of them types each key.
 type plan struct {
 	Peers, Keys int
+	Typists     int // 0 for all
 	Start       time.Time
 	Class       bool // only the first peer types, and the others come with its Invite for viewers
 	Invite      string
@@ -36,7 +38,7 @@ func (p plan) typists() int {
 	if p.Class {
 		return 1
 	}
-	return p.Peers
+	return cmp.Or(p.Typists, p.Peers)
 }
 
 // keyTime spreads the peers evenly. Both count from 1, as a site's counter does.

@@ -20,10 +20,10 @@ import (
 
 func scale(t scenario.T) {
 	fmt.Println("Each peer is a process on its own host, with one thread and its document in memory. They join one by one, by mDNS.")
-	fmt.Println("Each types 5 keys a second and moves its cursor. Bytes are Ethernet frames received.")
-	fmt.Println("\n| Peers | Typing, s | All joined, s | Delay: median, ms | 99th percentile, ms | Equal after the last key, ms |" +
+	fmt.Println("Each typist types 5 keys a second and moves its cursor. Bytes are Ethernet frames received.")
+	fmt.Println("\n| Peers | Typists | Typing, s | All joined, s | Delay: median, ms | 99th percentile, ms | Equal after the last key, ms |" +
 		" Received per peer, KB/s | Per edit, bytes | CPU per peer, % of a core | Per edit, µs | All peers, % of the machine |")
-	fmt.Println("|---|---|---|---|---|---|---|---|---|---|---|")
+	fmt.Println("|---|---|---|---|---|---|---|---|---|---|---|---|")
 	all := roomSizes(t)
 	for _, size := range all {
 		length := *typing
@@ -31,6 +31,10 @@ func scale(t scenario.T) {
 			length /= 4
 		}
 		printScale(swarm(t, plan{Peers: size, Keys: int(length / keyInterval)}))
+	}
+	// The same links and hops with less work tell the network's share of the delay from that of the cores.
+	if size := slices.Max(all); size >= 20 {
+		printScale(swarm(t, plan{Peers: size, Typists: size / 5, Keys: int(*typing / 4 / keyInterval)}))
 	}
 }
 
@@ -107,7 +111,7 @@ func printScale(o outcome) {
 	var delays samples
 	var cpu time.Duration
 	var received int
-	lastKey, equal := p.keyTime(p.Peers, p.Keys), time.Time{}
+	lastKey, equal := p.keyTime(p.typists(), p.Keys), time.Time{}
 	for _, r := range reports {
 		delays, cpu, received = append(delays, r.Delays...), cpu+r.CPU, received+r.Received
 		if r.Whole.After(equal) {
@@ -116,7 +120,7 @@ func printScale(o outcome) {
 	}
 	seconds, edits := (time.Duration(p.Keys) * keyInterval).Seconds(), float64(len(delays))
 	peerSeconds := seconds * float64(p.Peers)
-	fmt.Printf("| %d | %.0f | %.1f | %.1f | %.1f | %.0f | %.1f | %.0f | %.2f | %.0f | %.0f |\n", p.Peers, seconds, gathered.Seconds(),
+	fmt.Printf("| %d | %d | %.0f | %.1f | %.1f | %.1f | %.0f | %.1f | %.0f | %.2f | %.0f | %.0f |\n", p.Peers, p.typists(), seconds, gathered.Seconds(),
 		figures.Milliseconds(delays.percentile(50)), figures.Milliseconds(delays.percentile(99)), figures.Milliseconds(equal.Sub(lastKey)),
 		float64(received)/1e3/peerSeconds, float64(received)/edits, 100*cpu.Seconds()/peerSeconds, 1e6*cpu.Seconds()/edits,
 		100*cpu.Seconds()/seconds/float64(runtime.NumCPU()))
