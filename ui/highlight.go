@@ -8,6 +8,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/text/language"
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 	"github.com/esbt-edit/esbt-edit/ui/internal/layout"
 	"github.com/esbt-edit/esbt-edit/ui/internal/syntax"
@@ -83,7 +84,7 @@ func (h *highlighter) lex(doc *crdt.Doc, rows []layout.Row) tea.Cmd {
 	if last == doc.Lines()-1 {
 		h.last = unlimited
 	}
-	old, language := h.colours, h.language
+	old, grammar := h.colours, h.language.OrScript(language.Interpreter(colourable(doc, 0)))
 	if h.afresh {
 		old, h.afresh = nil, false
 	}
@@ -93,9 +94,9 @@ func (h *highlighter) lex(doc *crdt.Doc, rows []layout.Row) tea.Cmd {
 	}
 	return func() tea.Msg {
 		began := time.Now()
-		colours, patched := language.Patch(old, first, lines)
+		colours, patched := grammar.Patch(old, first, lines)
 		if !patched {
-			colours = language.Lex(first, lines)
+			colours = grammar.Lex(first, lines)
 		}
 		took := time.Since(began)
 		return outcome(func(*model) tea.Cmd {

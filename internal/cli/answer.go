@@ -25,8 +25,9 @@ func newAnswerCommand(g *globals) *cobra.Command {
 		Short: "See or answer what an open room is asking",
 		Long: "Print the question that a running editor or `serve` has about its text, with the answers that\n" +
 			"it takes, or give one of them.",
-		Example: "  esbt-edit answer --room notes\n  esbt-edit answer --room notes keep-both",
-		Args:    cobra.MaximumNArgs(1),
+		Example:           "  esbt-edit answer --room notes\n  esbt-edit answer --room notes keep-both",
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: g.completeAnswer,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			s, err := g.openStore()
 			if err != nil {
@@ -37,6 +38,18 @@ func newAnswerCommand(g *globals) *cobra.Command {
 	}
 	g.roomFlag(cmd)
 	return cmd
+}
+
+func (g *globals) completeAnswer(*cobra.Command, []string, string) (words []string, _ cobra.ShellCompDirective) {
+	if s, err := g.openStore(); err == nil {
+		defer s.Close() //nolint:errcheck // it was only read
+		if q, _ := room.OpenQuestion(s); q != nil {
+			for _, a := range q.Answers {
+				words = append(words, a.Word)
+			}
+		}
+	}
+	return words, cobra.ShellCompDirectiveNoFileComp
 }
 
 func answer(ctx context.Context, out io.Writer, s *store.Store, words []string) error {

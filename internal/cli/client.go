@@ -6,10 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"net"
 	"os"
 	"os/exec"
 	"os/signal"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -49,6 +51,7 @@ reaches the editor or the serve that keeps the nearest shared folder above it.`,
 	}
 	cmd.Flags().StringVar(&setup, "setup", "", "print the lines to paste into the settings of `EDITOR`: nvim, vscode or emacs")
 	cmd.Flags().StringVar(&editor, "editor", "", "say which `EDITOR` started this command (the lines of --setup do)")
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("setup", cobra.FixedCompletions(slices.Sorted(maps.Keys(setups)), cobra.ShellCompDirectiveNoFileComp)))
 	return cmd
 }
 

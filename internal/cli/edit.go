@@ -43,6 +43,8 @@ Inside the editor, Ctrl-G shows the keys and Ctrl-Q quits.`,
   esbt-edit                         return to this folder's room, or pick one`,
 		Args: cobra.ArbitraryArgs,
 		RunE: e.run,
+		// Without this, cobra completes only the commands' names.
+		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveDefault),
 	}
 	g.roomFlag(cmd)
 	e.addTo(cmd)

@@ -39,7 +39,7 @@ func Of(name, firstLine string) Language {
 	if stem == "makefile" || stem == "dockerfile" { // as in Makefile.am
 		keys = append(keys, stem)
 	}
-	for _, key := range append(keys, interpreter(firstLine)) {
+	for _, key := range append(keys, "!"+Interpreter(firstLine)) {
 		if l, ok := byName[key]; ok {
 			return l
 		}
@@ -47,15 +47,15 @@ func Of(name, firstLine string) Language {
 	return Language{}
 }
 
-// interpreter turns "#!/usr/bin/env python3" into "!python".
-func interpreter(line string) string {
+// Interpreter turns "#!/usr/bin/env python3" into "python", and any other line into "".
+func Interpreter(line string) string {
 	command, ok := strings.CutPrefix(line, "#!")
 	if !ok {
 		return ""
 	}
 	for word := range strings.FieldsSeq(command) {
 		if program := path.Base(word); program != "env" && program[0] != '-' {
-			return "!" + strings.TrimRight(program, "0123456789.")
+			return strings.TrimRight(program, "0123456789.")
 		}
 	}
 	return ""

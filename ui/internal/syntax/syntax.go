@@ -5,6 +5,7 @@
 package syntax
 
 import (
+	"cmp"
 	"path/filepath"
 	"strings"
 	"sync"
@@ -57,6 +58,16 @@ func ForName(name string) Language {
 		}
 		return lexer
 	})}
+}
+
+// OrScript falls back on the language of an interpreter, such as "python".
+func (l Language) OrScript(interpreter string) Language {
+	return Language{func() chroma.Lexer {
+		if lexer := l.lexer(); lexer != nil || interpreter == "" {
+			return lexer
+		}
+		return lexers.Get(cmp.Or(map[string]string{"node": "js", "dash": "sh"}[interpreter], interpreter))
+	}}
 }
 
 // Lex colours lines, the first of which has the number first. It returns nil

@@ -65,3 +65,15 @@ func TestAnUnknownNameHasNoColours(t *testing.T) {
 		}
 	}
 }
+
+func TestAScriptWithNoExtensionHasItsInterpretersColours(t *testing.T) {
+	for interpreter, want := range map[string]string{"bash": "kk.ccc", "python": "kk.ccc", "node": "kk....", "": "", "unknown": ""} {
+		var got string
+		if colours := ForName("run").OrScript(interpreter).Lex(0, []string{"if # a"}); colours != nil {
+			got = letters(colours.Line(0, "if # a"))
+		}
+		if got != want {
+			t.Errorf("%q gives %q, want %q", interpreter, got, want)
+		}
+	}
+}
