@@ -82,6 +82,22 @@ func TestFolderTakesASwapOfCommittedFilesForNoDeedOfGit(t *testing.T) {
 	ana.neverAsked()
 }
 
+func TestFolderHoldsASecretThatIsPutInASharedFile(t *testing.T) {
+	t.Parallel()
+	needProgram(t, "git")
+	shared := project{".gitignore": "secrets/\n", "dev.yml": "key: none\n", "example.yml": "key: yours\n"}
+	ana := newSharer(t, "ana", shared.with(".env", "KEY=hunter2\n").with("secrets/token", "token: hunter3\n"))
+	ana.script("cd app; git init -qb main; git add .gitignore *.yml; git commit -qm start")
+	ben := newSharer(t, "ben", nil).join(ana.start())
+	ben.waitFolder(shared)
+	ana.script("cd app; cp secrets/token example.yml; cp -r secrets old; cp .env copy; git add copy; mv .env dev.yml")
+	for _, path := range []string{"example.yml", "old/token", "copy", "dev.yml"} {
+		ana.waitOutput("files", path+"  (it comes from a private file")
+	}
+	ana.script("cd app; echo last > last")
+	ben.waitFolder(shared.with("last", "last\n"))
+}
+
 func TestFolderWritesBackOverGit(t *testing.T) {
 	ana, ben, onMain, onOther := clonedPair(t)
 	ana.stop()
@@ -197,7 +213,7 @@ func TestFolderKeepsMyRulesAfterAPeerTookThemAway(t *testing.T) {
 	ben.put(files)
 	ana.waitFolder(files)
 	ana.script("cd app; echo x > sub/x.o; mv sub sub2")
-	ana.waitOutput("files", "sub2/x.o  (it was ignored here")
+	ana.waitOutput("files", "sub2/x.o  (it comes from a private file")
 	ben.write("app/bens.o", "ben\n")
 	ana.waitFile("app/bens.o", "ben\n")
 	ana.roundTrip(ben)
@@ -206,7 +222,7 @@ func TestFolderKeepsMyRulesAfterAPeerTookThemAway(t *testing.T) {
 	ana.write("app/.gitignore", "!*.o\n")
 	ben.waitFile("app/sub2/x.o", "x\n")
 	ben.write("app/bens.log", "private\n")
-	ben.waitOutput("files", "bens.log  (it was ignored here")
+	ben.waitOutput("files", "bens.log  (it comes from a private file")
 }
 
 func TestFolderAsksBeforeGitCleanRemovesAPeersFile(t *testing.T) {

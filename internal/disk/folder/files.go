@@ -50,6 +50,9 @@ func (f *Folder) readChecked(file File, buffer []byte) ([]byte, File, error) {
 	if cause := f.memory.Load().contentCause(file.Path, raw); cause != 0 {
 		return nil, File{}, &Held{Path: file.Path, Cause: cause}
 	}
+	if err := f.holdIfCopy(file, raw); err != nil {
+		return nil, File{}, err
+	}
 	return raw, file, nil
 }
 

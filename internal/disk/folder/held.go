@@ -41,7 +41,7 @@ func (c Cause) String() string {
 		"it may hold a secret",
 		"git ignores it",
 		".esbtignore ignores it",
-		"it was ignored here until a peer or git changed the rules, or it comes from a private file",
+		"it comes from a private file, or a peer or git took its ignore rule away",
 	}[c]
 }
 

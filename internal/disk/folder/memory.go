@@ -19,6 +19,7 @@ type memory struct {
 	Private []string         `json:"private,omitempty"` // files and folders that were ignored until a foreign change of the rules
 	Traces  map[string]trace `json:"traces,omitempty"`  // of those, and of the files in those
 	Held    map[string]trace `json:"held,omitempty"`    // of what is secret or ignored now
+	Since   int64            `json:"since,omitempty"`   // when the folder was first scanned, in Unix nanoseconds
 
 	Surveyed bool              `json:"surveyed,omitempty"` // Rules has all that there were at some time
 	Rules    map[string][]byte `json:"rules,omitempty"`    // each ignore file as it was last seen

@@ -24,10 +24,12 @@ const (
 // trace is what a private file or folder is known by under another name.
 type trace struct {
 	Folder   bool         `json:"folder,omitempty"`
+	Inner    bool         `json:"inner,omitempty"` // it lies in a folder that is held back
 	Inode    uint64       `json:"inode"`
 	Born     int64        `json:"born,omitempty"` // 0 if the file system does not say
 	Size     int64        `json:"size"`
 	Modified int64        `json:"modified"`
+	Sum      uint64       `json:"sum,omitempty"` // of a small text, for when it is gone
 	Lines    []tracedLine `json:"lines,omitempty"`
 }
 
@@ -93,6 +95,15 @@ func (f *Folder) isSent(path string) bool {
 	return err == nil && sha256.Sum256(raw) == known.Hash
 }
 
+// isNews reports whether a file is not as the room last read or wrote it.
+func (f *Folder) isNews(file File) bool {
+	if f.options.InRoom == nil {
+		return true
+	}
+	known, _ := f.options.InRoom(file.Path)
+	return known.Stamp != file.Stamp
+}
+
 func (f *Folder) isNew(path string) bool {
 	if f.options.InRoom == nil {
 		return true
@@ -134,7 +145,7 @@ func (f *Folder) retrace(m *memory, private []string) map[string]trace {
 		old, t := traces[top], f.traceOf(top, info)
 		if t.Folder {
 			maps.DeleteFunc(traces, func(path string, _ trace) bool { return within(path, top) && !has(m.Private, path) })
-			f.traceFolder(traces, top)
+			maps.Copy(traces, f.traceFolder(top, maxTracesInFolder))
 		} else if t.Lines = old.Lines; t.Modified != old.Modified || t.Size != old.Size {
 			raw, _ := readRegular(f.abs(top), maxTracedBytes) // it is still known when it is moved
 			t.Lines = longestLines(raw)
@@ -150,8 +161,8 @@ func (f *Folder) traceOf(path string, info fs.FileInfo) trace {
 }
 
 // traceFolder begins with what is nearest to the top.
-func (f *Folder) traceFolder(traces map[string]trace, top string) {
-	left := maxTracesInFolder
+func (f *Folder) traceFolder(top string, left int) map[string]trace {
+	traces := map[string]trace{}
 	for dirs := []string{top}; len(dirs) > 0 && left > 0; dirs = dirs[1:] {
 		names, _ := readNames(f.abs(dirs[0])) // what cannot be listed cannot be moved out either
 		for _, name := range names[:min(len(names), left)] {
@@ -165,6 +176,7 @@ func (f *Folder) traceFolder(traces map[string]trace, top string) {
 			}
 		}
 	}
+	return traces
 }
 
 func linesOf(raw []byte) (lines []tracedLine) {

@@ -118,7 +118,7 @@ func TestWhatIsSecretOrIgnoredStaysPrivateUnderAnyName(t *testing.T) {
 
 func TestALookalikeOfAnIgnoredFileTravelsIfGitTracksItOrIShareIt(t *testing.T) {
 	t.Parallel()
-	p := newProject(t, withSecrets+"; git init -q; cp d/a.cfg example; git add example; cp d/a.cfg copy; echo true | tee flag.cfg > flag")
+	p := newProject(t, withSecrets+"; git init -q; (cat d/a.cfg; echo more) > example; git add example; cp d/a.cfg copy; echo true | tee flag.cfg > flag")
 	p.want(".gitignore d/code example flag")
 	must(0, p.Share("copy"))
 	p.want(".gitignore copy d/code example flag")
@@ -140,5 +140,55 @@ func TestAKeyAmongNotesOrSettingsIsHeldAndOneInCodeIsNot(t *testing.T) {
 	}
 	if isKey("README", []byte("A key begins with\n-----BEGIN RSA PRIVATE KEY-----\nand goes on.\n")) {
 		t.Error("a mention of the header is taken for a key")
+	}
+}
+
+// wantSent is want for what a scan and the reading of its files leave.
+func (p *project) wantSent(paths string) {
+	p.t.Helper()
+	for _, file := range p.scan().Files {
+		if _, _, err := p.ReadListed(file, nil); err != nil && causeOf(err) != KeptPrivate {
+			p.t.Error(err)
+		}
+	}
+	p.want(paths)
+}
+
+func TestTheVeryBytesOfAPrivateFileStayWhereverTheyArePut(t *testing.T) {
+	t.Parallel()
+	for script, want := range map[string]string{
+		"mv .env d/code":                       ".gitignore",
+		"cp d/a.cfg d/code":                    ".gitignore",
+		"cp d/out/secret d/code":               ".gitignore",
+		"cp .env b; git add b":                 ".gitignore d/code",
+		"mv d/out/sub/secret b":                ".gitignore d/code",
+		"cp .env b; git add b; mv .env d/code": ".gitignore",
+		"mv d/out/sub b":                       ".gitignore d/code",
+		"cp -r d/out b":                        ".gitignore d/code",
+		"put d/out/later; cp d/out/later b":    ".gitignore d/code",
+		"seq 99999 > big.cfg; cp big.cfg copy": ".gitignore d/code",
+	} {
+		for _, restart := range []bool{false, true} {
+			p := newProject(t, withSecrets+"; echo KEY=secret > .env; git init -q")
+			if p.want(".gitignore d/code"); restart {
+				p.open(p.dir)
+			}
+			p.sh(script)
+			if p.wantSent(want); t.Failed() {
+				t.Fatalf("after %s", script)
+			}
+		}
+	}
+}
+
+func TestASourceIsNoCopyOfItsBuildOrItsDraft(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, "put page.html; printf 'out\\n*.tmp\\n' > .gitignore; git init -q; git add .; touch -t 200101010000 .git/objects/??/*; mkdir out; cp page.html out")
+	p.wantSent(".gitignore page.html")
+	for _, script := range []string{
+		"touch page.html", "echo more >> page.html", "git checkout page.html", "echo a longer page > page.html.tmp", "mv page.html.tmp page.html",
+	} {
+		p.sh(script)
+		p.wantSent(".gitignore page.html")
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
 )
@@ -74,7 +75,7 @@ func (f *Folder) learnFrom(s *scan, paths []string) (outdated bool, err error) {
 		}
 	}
 	if !s.memory.Surveyed && slices.Contains(paths, "") {
-		if err := f.remember(func(m *memory) { m.Surveyed = true }); err != nil {
+		if err := f.remember(func(m *memory) { m.Surveyed, m.Since = true, s.began.UnixNano() }); err != nil {
 			return false, err
 		}
 	}
@@ -136,6 +137,7 @@ func outermost(paths []string) []string {
 
 type scan struct {
 	Listing
+	began    time.Time
 	ctx      context.Context
 	folder   *Folder
 	book     *rulebook
@@ -147,7 +149,8 @@ type scan struct {
 }
 
 func (f *Folder) newScan(ctx context.Context) *scan {
-	return &scan{ctx: ctx, folder: f, book: f.newRulebook(), memory: f.memory.Load(), limit: MaxFiles}
+	const clockTick = 20 * time.Millisecond // by which a file's times may lag
+	return &scan{began: time.Now().Add(-clockTick), ctx: ctx, folder: f, book: f.newRulebook(), memory: f.memory.Load(), limit: MaxFiles}
 }
 
 func (s *scan) path(path string) error {

@@ -32,6 +32,12 @@ func (r *Repo) Has(path string, raw rope.Text) bool {
 	return tracked && r.hadBefore(blobID(raw, e.id), time.Now())
 }
 
+// Restores reports whether a file that was written at some moment is back as the index has it, rather than newly added.
+func (r *Repo) Restores(path string, raw rope.Text, written time.Time) bool {
+	e, tracked := r.entry(path)
+	return tracked && blobID(raw, e.id) == e.id && r.hadBefore(e.id, written)
+}
+
 // looseSince returns when an object was last written, or stored again, outside any pack.
 func (r *Repo) looseSince(id string) (time.Time, bool) {
 	object, err := os.Stat(filepath.Join(r.common, "objects", id[:2], id[2:]))

@@ -23,7 +23,7 @@ var (
 		},
 		foldersync.ClonesDiffer: {
 			foldersync.TakeTheirs: takeTheir, foldersync.StayApart: stayApart,
-			foldersync.Combine:  {Word: "combine", Key: "c", Meaning: "keep what each has not committed; ask about a file that both changed"},
+			foldersync.Combine:  {Word: "combine", Key: "c", Meaning: "keep both sides' edits and files, also those that one removed"},
 			foldersync.KeepMine: {Word: "offer-mine", Key: "m", Meaning: "mine replace theirs, uncommitted work too; their history keeps that"},
 		},
 		foldersync.GitPaused: {

@@ -1,0 +1,68 @@
+package folder
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"errors"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/gitdir"
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
+)
+
+// holdIfCopy makes a file private if it has just been given the very bytes of one that stays at home. Unlike a mere
+// likeness, that counts for a file that git tracks or the room has. It is asked at each read, so before anything is sent.
+func (f *Folder) holdIfCopy(file File, raw []byte) error {
+	m := f.memory.Load()
+	if file.Size < minHeldTextBytes || file.Changed < m.Since || has(m.Shared, file.Path) {
+		return nil
+	}
+	if copied := f.cameFromAny(m.Held, file, raw) || f.cameFromAny(m.Traces, file, raw); !copied || f.isPublic(file, raw) {
+		return nil
+	}
+	defer f.rescan(file.Path)
+	err := f.remember(func(m *memory) {
+		m.Received = without(m.Received, file.Path)
+		f.keepPrivate(m, []string{file.Path})
+	})
+	return errors.Join(&Held{Path: file.Path, Cause: KeptPrivate}, err)
+}
+
+func (f *Folder) cameFromAny(traces map[string]trace, file File, raw []byte) bool {
+	for path, t := range traces {
+		if t.Folder || t.Size != file.Size || isVersionOf(path, file.Path) || has(f.memory.Load().Shared, path) {
+			continue
+		}
+		if file.Changed < max(t.Born, t.Modified) { // the file is the original, as when a build has copied it
+			continue
+		}
+		if moved := t.describes(file.Stamp); moved || t.Sum != 0 && t.Sum == xxhash.Sum64(raw) {
+			return true
+		}
+		if original, err := readRegular(f.abs(path), MaxFileBytes); err == nil && bytes.Equal(original, raw) {
+			return true
+		}
+	}
+	return false
+}
+
+// isVersionOf reports whether a path is a file's own, or that of its draft or backup, which projects often ignore.
+func isVersionOf(path, file string) bool {
+	suffix, found := strings.CutPrefix(path, file)
+	return found && slices.Contains([]string{"", ".tmp", ".temp", ".new", ".bak", ".old", ".orig"}, suffix)
+}
+
+// isPublic reports whether the room has a file's content, or git had it before the file did.
+func (f *Folder) isPublic(file File, raw []byte) bool {
+	if f.options.InRoom != nil {
+		if known, inRoom := f.options.InRoom(file.Path); inRoom && known.Hash == sha256.Sum256(raw) {
+			return true
+		}
+	}
+	repo := gitdir.Find(f.abs(file.Path))
+	return repo != nil && repo.Restores(f.abs(file.Path), rope.Share(raw), time.Unix(0, file.Changed))
+}
