@@ -207,13 +207,14 @@ func TestWithoutUDPTCPDoesAloneAndTheCauseIsNamed(t *testing.T) {
 			lab := netlab.New(t)
 			ana, ben := newDeviceOn(t, lab.Host("ana")), lab.Host("ben")
 			b := editOn(t, ben, "--peer", ana.host.IP+":29976")
-			netlab.DenyUDP(t, cause)
-			ana.expectDiagnosis("--room notes --no-discovery", 0, `note +ports +UDP cannot be opened: `+regexp.QuoteMeta(cause.Error()), `ok +ports .*29983\n`)
+			netlab.WithoutUDP(t, cause, func() {
+				ana.expectDiagnosis("--room notes --no-discovery", 0, `note +ports +UDP cannot be opened: `+regexp.QuoteMeta(cause.Error()), `ok +ports .*29983\n`)
 
-			a := ana.edit("--room", "notes", "--open")
-			a.waitLog("TCP alone.*" + cause.Error())
-			meet(t, a, b)
-			ana.serve("--room", "other", "--listen", ":4000").waitLog("TCP alone")
+				a := ana.edit("--room", "notes", "--open")
+				a.waitLog("TCP alone.*" + cause.Error())
+				meet(t, a, b)
+				ana.serve("--room", "other", "--listen", ":4000").waitLog("TCP alone")
+			})
 		})
 	}
 }

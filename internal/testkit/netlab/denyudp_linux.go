@@ -10,12 +10,29 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
 )
 
-// DenyUDP makes opening a UDP socket fail with cause, as a sandbox does, in
-// every program that the calling goroutine starts from now on. The filter is on
-// that goroutine's thread, which ends with it.
-func DenyUDP(t scenario.T, cause syscall.Errno) {
+// WithoutUDP runs steps. In every program that they start, opening a UDP socket fails with cause, as in a sandbox.
+func WithoutUDP(t scenario.T, cause syscall.Errno, steps func()) {
+	returned := make(chan bool)
+	go func() {
+		runtime.LockOSThread()
+		ok := false
+		defer func() {
+			returned <- ok
+			// The filter cannot be taken off this thread. Nor may the thread end: that would
+			// kill each program that it ever started with DieWithParent, other tests' too.
+			select {}
+		}()
+		denyUDP(t, cause)
+		steps()
+		ok = true
+	}()
+	if !<-returned {
+		runtime.Goexit() // the steps have failed or skipped the scenario
+	}
+}
+
+func denyUDP(t scenario.T, cause syscall.Errno) {
 	t.Helper()
-	runtime.LockOSThread()
 	const call, socketType = 0, 24 // offsets in seccomp_data, on a little-endian machine
 	filter := []unix.SockFilter{
 		{Code: unix.BPF_LD | unix.BPF_W | unix.BPF_ABS, K: call},

@@ -10,7 +10,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// DieWithParent keeps cmd from outliving a test that crashes or times out.
+// DieWithParent keeps cmd from outliving a test that crashes or times out. Linux ties it to the
+// thread that starts it, so no goroutine of that process may end while it is locked to a thread.
 func DieWithParent(cmd *exec.Cmd) {
 	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 }
