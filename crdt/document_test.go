@@ -200,7 +200,8 @@ func TestTypingByTurnsCopiesLittle(t *testing.T) {
 		}
 	})
 	wantText(t, reader, strings.Repeat("a", keys)+"|"+strings.Repeat("b", keys))
-	if each := used / (2 * keys); each > 4*copyEach || reader.tree.nodes > keys/8 {
+	// The race detector allocates each block twice. Copying a piece for every key would take over 500 bytes.
+	if each := used / (2 * keys); each > 6*copyEach || reader.tree.nodes > keys/8 {
 		t.Errorf("a key took %d bytes, and all took %d nodes", each, reader.tree.nodes)
 	}
 }
