@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"os"
 	"slices"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -27,6 +28,7 @@ type input struct {
 	send     func(uv.Event) // delivers what is too long for a Read
 	detached atomic.Bool    // the terminal's line settings are not Bubble Tea's to touch
 
+	reading  sync.Mutex // on its way out, Bubble Tea starts a second reader without waiting for the first
 	device   device
 	pastes   pastes
 	ready    []byte // what did not fit the last Read
@@ -46,6 +48,8 @@ func (in *input) Fd() uintptr {
 // Read is called only when the terminal has input, so what it keeps for later
 // waits for the next key. It therefore leaves room for what respelling adds.
 func (in *input) Read(p []byte) (n int, err error) {
+	in.reading.Lock()
+	defer in.reading.Unlock()
 	if len(in.ready) == 0 {
 		var typed, reports []byte
 		typed, reports, err = in.device.read(in, p[:len(p)*3/4])
