@@ -133,6 +133,13 @@ func TestSearchSelectsAHitAndReturnsToIt(t *testing.T) {
 	r.expectShown("missing closing )")
 }
 
+func TestAChoiceMadeBeforeTheHitsArriveHolds(t *testing.T) {
+	r, _ := inFolder(t, 60, 20)
+	r.press("alt+g")
+	r.send(keys("'greet", "down", "enter")...) // the search runs only after them all
+	r.expectShown("5 selected  3:11")
+}
+
 func TestFollowingGoesAcrossFilesAndClosesThoseItPassed(t *testing.T) {
 	r, folder := inFolder(t, 60, 20)
 	benGoesTo := func(path string) {

@@ -38,7 +38,7 @@ type folderSearch struct {
 
 	run     *searchRun
 	resume  *hit // the hit that was last jumped to, chosen again when it is found
-	waiting bool // Enter came before the first hit
+	waiting bool // Enter came before the chosen hit
 }
 
 // A searchRun is the search for one query. Its commands follow each other, so none shares it.
@@ -141,7 +141,7 @@ func (s *folderSearch) isResumed(h hit) bool {
 }
 
 func (s *folderSearch) hasAnswer() bool {
-	return s.run != nil && s.run.query == s.query && (s.run.done || len(s.run.hits) > 0)
+	return s.run != nil && s.run.query == s.query && (s.run.done || len(s.run.hits) > s.chosen)
 }
 
 // goOn does the work of an Enter that had to wait, once it can.
@@ -220,6 +220,9 @@ func (s *folderSearch) tally(t *theme) span {
 func (s *folderSearch) lines(m *model, height int) []line {
 	label := "Search" + when(s.query.Regexp, " regexp") + when(s.query.Words, " whole words") + ":"
 	head := []line{m.titleLine("Search all files", s.position(len(s.run.hits))), s.line(&m.display, label, s.tally(m.theme), true)}
+	if !s.run.done { // the list would pull back a choice that is ahead of the hits so far
+		defer func(chosen int) { s.chosen = chosen }(s.chosen)
+	}
 	return s.browser.lines(m, height, head, len(s.run.hits), func(i int) line {
 		h, spaced := s.run.hits[i], func(text string) string { return strings.ReplaceAll(text, "\t", " ") }
 		path, dropped := m.tail(h.path+":"+strconv.Itoa(h.Line+1), m.canvas.Columns*2/5)
