@@ -76,7 +76,7 @@ func (c *crashCourse) round() {
 	e := c.start()
 	for range c.random.IntN(8) {
 		e.Type(c.mark("v"))
-		c.peer.Type(c.mark("p"))
+		c.peer.Paste(c.mark("p")) // as one edit: until a catch-up, the halves of two marks could read as a third
 		c.pause(15 * time.Millisecond)
 	}
 	moment := c.random.IntN(6)

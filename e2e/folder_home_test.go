@@ -240,7 +240,7 @@ func TestWhatITypeInAnIgnoreFileCountsOnceISave(t *testing.T) {
 func TestATextThatOutgrowsTheLimitLosesNothingAndSaysSo(t *testing.T) {
 	t.Parallel()
 	ana, ben := scriptedPair(t, "put a")
-	ana.inApp("yes | head -c 17000000 >> a")
+	ana.inApp("yes | head -c 17000000 | cat a - > ../long; mv ../long a") // at once, or a scan might meet it half grown
 	ana.waitLog(`a is no longer kept in step.*16 MiB`)
 	ana.waitHeld("a", "too large")
 	ben.inApp("printf 'first\\na\\n' > a")

@@ -205,7 +205,8 @@ func TestFolderBinaries(t *testing.T) {
 	if both := files["logo.png"] + files[aside]; both != "\x00ana\x00ben" && both != "\x00ben\x00ana" {
 		t.Errorf("the two versions are %q", both)
 	}
-	ana.write("app/more.bin", string(random)+"x")
+	ana.write("more.bin", string(random)+"x") // elsewhere, since a scan might meet it while it is still small enough
+	ana.script("mv more.bin app")
 	if listed := ana.waitOutput("files", "more.bin"); !regexp.MustCompile(`held back +more.bin .*16 MiB`).MatchString(listed) {
 		t.Errorf("files lists:\n%s", listed)
 	}
