@@ -44,7 +44,18 @@ type crashCourse struct {
 }
 
 // crashMark is typed once each, so that text lost or doubled shows.
-var crashMark = regexp.MustCompile(`<[vp]\d+>`)
+var crashMark = regexp.MustCompile(`<[vp](\d+)-(\d+)>`)
+
+// marksIn skips a mark whose two numbers differ. A kill may take keys from the middle of the last
+// one, which were neither stored nor sent, and what is left could read as another.
+func marksIn(text string) (marks []string) {
+	for _, found := range crashMark.FindAllStringSubmatch(text, -1) {
+		if found[1] == found[2] {
+			marks = append(marks, found[0])
+		}
+	}
+	return marks
+}
 
 func newCrashCourse(t *testing.T, seed uint64) *crashCourse {
 	c := &crashCourse{t: t, random: rand.New(rand.NewPCG(seed, 1)), victim: newDevice(t, "victim"), friend: newDevice(t, "friend")}
@@ -64,7 +75,7 @@ func (c *crashCourse) start() *editor {
 
 func (c *crashCourse) mark(typist string) string {
 	c.marks++
-	return fmt.Sprintf("<%s%d>\n", typist, c.marks)
+	return fmt.Sprintf("<%s%d-%[2]d>\n", typist, c.marks)
 }
 
 // pause lets a random moment pass; it waits for nothing.
@@ -76,7 +87,7 @@ func (c *crashCourse) round() {
 	e := c.start()
 	for range c.random.IntN(8) {
 		e.Type(c.mark("v"))
-		c.peer.Paste(c.mark("p")) // as one edit: until a catch-up, the halves of two marks could read as a third
+		c.peer.Type(c.mark("p"))
 		c.pause(15 * time.Millisecond)
 	}
 	moment := c.random.IntN(6)
@@ -177,13 +188,13 @@ func (c *crashCourse) wantWhole(what, text, earlier string) {
 		c.t.Fatalf("%s is not whole: %s", what, excerpt(text))
 	}
 	found := map[string]bool{}
-	for _, mark := range crashMark.FindAllString(text, -1) {
+	for _, mark := range marksIn(text) {
 		if found[mark] {
 			c.t.Fatalf("%s has %s twice: %s", what, mark, excerpt(text))
 		}
 		found[mark] = true
 	}
-	for _, mark := range crashMark.FindAllString(earlier, -1) {
+	for _, mark := range marksIn(earlier) {
 		if !found[mark] {
 			c.t.Fatalf("%s lost %s: %s", what, mark, excerpt(text))
 		}
