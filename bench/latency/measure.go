@@ -79,7 +79,7 @@ func (b *bench) open(c benchCase, host, above int) (editor, time.Duration) {
 		args = append(args, "--room", "bench", "--open")
 	}
 	e := b.start(host, text, c.program, args...)
-	return e, e.Arrival("total += value").Sub(e.started)
+	return e, e.Delay(e.started, "total += value")
 }
 
 // timeStarts takes the cases by turns, so that a change in the machine's speed falls on all alike.
@@ -177,7 +177,7 @@ func timeKeys(terminals []editor) []samples {
 		pressed := time.Now()
 		terminals[0].Type(typed[len(typed)-1:])
 		for i, tm := range terminals {
-			watchers.Go(func() { delays[i] = append(delays[i], tm.Arrival(typed).Sub(pressed)) })
+			watchers.Go(func() { delays[i] = append(delays[i], tm.Delay(pressed, typed)) })
 		}
 		watchers.Wait()
 		if typed == word {
