@@ -18,10 +18,10 @@ const (
 	longestColoured = 2000     // code points; a longer line stays plain
 	lookBehind      = 12 << 10 // code points before the view in which a comment or string may have begun
 	lookAhead       = 3 << 10
-	// After an edit, lexing first rests this many times as long as it last
-	// took, which bounds its share of a core however fast people type.
+	// Lexing rests this many times as long as it last took, which bounds its share of a core however fast people type.
 	restFactor = 10
-	leastRest  = 30 * time.Millisecond
+	// afterEdit is long enough for an edit to be shown, sent and stored, and ends well before the next key.
+	afterEdit = 5 * time.Millisecond
 	// Patched colours are lexed afresh once edits have paused for calmFactor
 	// times as long as that takes, or after maxCalms such spans in any case.
 	calmFactor = 25
@@ -37,7 +37,7 @@ type highlighter struct {
 	colours  *syntax.Colours
 
 	busy        bool
-	rest        time.Duration
+	restsUntil  time.Time
 	revision    uint64 // of the text last lexed
 	first, last int    // the lines for which the colours are good
 
@@ -62,7 +62,7 @@ func (h *highlighter) refresh(doc *crdt.Doc, rows []layout.Row) tea.Cmd {
 		return h.lex(doc, rows)
 	case h.revision != doc.Revision():
 		h.busy = true
-		return after(h.rest, func(m *model) tea.Cmd {
+		return after(max(afterEdit, time.Until(h.restsUntil)), func(m *model) tea.Cmd {
 			h.busy, h.last = false, -1 // the frame that follows starts the lexing
 			return nil
 		})
@@ -101,7 +101,7 @@ func (h *highlighter) lex(doc *crdt.Doc, rows []layout.Row) tea.Cmd {
 		took := time.Since(began)
 		return outcome(func(*model) tea.Cmd {
 			h.colours, h.off, h.busy = colours, colours == nil, false
-			h.rest = max(leastRest, restFactor*took)
+			h.restsUntil = time.Now().Add(restFactor * took)
 			if !patched {
 				h.calm = calmFactor * took
 			} else if !h.watching {

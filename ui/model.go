@@ -127,8 +127,7 @@ func (b *buffer) awaitChange(ctx context.Context, pause time.Duration) tea.Cmd {
 	}
 }
 
-// Update implements tea.Model. It lets go of the lock before it draws, so that
-// an edit is on its way to the peers meanwhile.
+// Update implements tea.Model.
 func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	cmds := []tea.Cmd{m.deliver(msg)}
 	for m.input.waiting == 0 && len(m.input.held) > 0 {

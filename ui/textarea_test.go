@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+	"time"
 
 	tea "charm.land/bubbletea/v2"
 	"github.com/charmbracelet/x/ansi"
@@ -181,7 +182,7 @@ func TestSyntaxColoursComeAfterTheKey(t *testing.T) {
 	if comment == "" || keyword == "" || comment == keyword || r.m.highlighter.first < 5000 {
 		t.Fatalf("the comment is %q and the keyword %q, lexed from line %d", comment, keyword, r.m.highlighter.first)
 	}
-	r.m.highlighter.rest = 0
+	r.m.highlighter.restsUntil = time.Time{}
 	lexed := r.m.highlighter.colours
 	if r.peerReplaces(0, 1, "\n/"); r.m.highlighter.colours != lexed || r.style(6, y) != comment {
 		t.Error("an edit far away had the view lexed again, or changed its colours")

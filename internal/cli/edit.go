@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/esbt-edit/esbt-edit/internal/background/pace"
 	"github.com/esbt-edit/esbt-edit/internal/cli/config"
 	"github.com/esbt-edit/esbt-edit/internal/session/room"
 	"github.com/esbt-edit/esbt-edit/internal/session/solo"
@@ -74,6 +75,7 @@ func (e *editCommand) run(cmd *cobra.Command, args []string) error {
 	if err := terminal.Check(); err != nil {
 		return err
 	}
+	pace.SpareThreads()
 	if alone {
 		return e.editAlone(cmd.Context(), targets, settings)
 	}

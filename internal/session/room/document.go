@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/background/pace"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
@@ -117,6 +118,7 @@ func (d *document) run(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-d.wake:
+			pace.AwaitFrame()
 			d.query(func(*docsync.Machine) {})
 		case <-d.timer.C:
 			d.mu.Lock()

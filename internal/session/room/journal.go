@@ -14,8 +14,10 @@ import (
 )
 
 const (
+	// headStart lets an edit reach the screens, here and at a peer, before SQLite takes a core for it.
+	headStart = 2 * time.Millisecond
 	// writePause gathers a burst into one transaction, well inside the 50 ms that a key may take to reach the disk.
-	writePause = 10 * time.Millisecond
+	writePause = 10*time.Millisecond - headStart
 	retryPause = time.Second
 )
 
@@ -76,6 +78,7 @@ func (j *journal) run(ctx context.Context) {
 		pause, hurry := writePause, j.edited
 		select {
 		case <-j.edited:
+			time.Sleep(headStart)
 			hurry = nil // only edits make the next edit wait
 		default:
 		}

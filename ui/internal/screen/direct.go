@@ -9,6 +9,7 @@ import (
 	"github.com/charmbracelet/x/ansi"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
+	"github.com/esbt-edit/esbt-edit/internal/background/pace"
 	"github.com/esbt-edit/esbt-edit/internal/terminal"
 )
 
@@ -78,6 +79,7 @@ func (d direct) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	if _, ok := msg.(tea.ColorProfileMsg); ok {
 		d.knowsColours = true
 	}
+	pace.Drawing()
 	panicked := true
 	defer func() {
 		if panicked { // Bubble Tea is about to print it, and it must not go with the alternate screen

@@ -12,6 +12,7 @@ import (
 	"github.com/charmbracelet/x/term"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
+	"github.com/esbt-edit/esbt-edit/internal/background/pace"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 )
 
@@ -56,6 +57,7 @@ func (p *painter) start() (stop func()) {
 			select {
 			case <-p.wake:
 				_ = p.paint(nil) // a terminal that has gone ends the program through its input
+				pace.Drawn()
 			case <-done:
 				return
 			}
