@@ -157,7 +157,7 @@ func (e *editCommand) editTogether(ctx context.Context, targets []target, settin
 	return err
 }
 
-// editText ends early if the room turns out to be a folder.
+// editText ends early if the room turns out to be a folder, or its network cannot start.
 func (e *editCommand) editText(ctx context.Context, options room.Options, t target, settings config.Config) (isFolder bool, err error) {
 	shared, err := room.Open(options)
 	if err != nil {
@@ -170,6 +170,8 @@ func (e *editCommand) editText(ctx context.Context, options room.Options, t targ
 		case <-ctx.Done():
 		case <-shared.FoundFolder():
 			stop(errFoundFolder)
+		case <-shared.Failed():
+			stop(errNoNetwork)
 		}
 	}()
 	files := e.newFiles()
@@ -178,7 +180,10 @@ func (e *editCommand) editText(ctx context.Context, options room.Options, t targ
 	return errors.Is(context.Cause(ctx), errFoundFolder), errors.Join(err, shared.Close())
 }
 
-var errFoundFolder = errors.New("the room is a folder: open it again")
+var (
+	errFoundFolder = errors.New("the room is a folder: open it again")
+	errNoNetwork   = errors.New("the network could not start")
+)
 
 func (e *editCommand) editFolder(ctx context.Context, options room.Options, targets []target, settings config.Config) error {
 	shared, err := room.OpenFolder(options)

@@ -24,8 +24,10 @@ type common struct {
 	asked   askedThroughStore
 
 	node           *p2p.Node
-	started        chan struct{} // closed once node is set
+	joinErr        error
+	joined         chan struct{} // closed once node or joinErr is set
 	networkChanged pulse.Signal
+	beganAsViewer  bool
 
 	ctx     context.Context
 	stop    context.CancelFunc
@@ -46,7 +48,7 @@ func openCommon(options Options) (*common, error) {
 	}
 	r := &common{
 		options: options, log: options.Network.Log, store: stored, notices: newNotices(options.Network.Log),
-		started: make(chan struct{}), networkChanged: pulse.NewSignal(),
+		joined: make(chan struct{}), networkChanged: pulse.NewSignal(),
 	}
 	r.journal = newJournal(stored, r.notices)
 	r.ctx, r.stop = context.WithCancel(context.Background())
@@ -83,10 +85,10 @@ func (r *common) status() session.Status {
 	return status
 }
 
-// network returns the node, or nil while the room is still opening.
+// network returns the node, or nil until it has started.
 func (r *common) network() *p2p.Node {
 	select {
-	case <-r.started:
+	case <-r.joined:
 		return r.node
 	default:
 		return nil

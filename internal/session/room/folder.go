@@ -127,7 +127,8 @@ func (f *Folder) start() error {
 			return err
 		}
 	}
-	config := foldersync.Config{Site: filesite.ForTyping(), OnDisk: f.home != nil, ReadOnly: f.options.ReadOnly, Viewer: f.watching()}
+	f.beganAsViewer, _ = f.isViewer() // join meets the same error
+	config := foldersync.Config{Site: filesite.ForTyping(), OnDisk: f.home != nil, ReadOnly: f.options.ReadOnly, Viewer: f.beganAsViewer}
 	f.texts.viewer.Store(config.Viewer)
 	f.machine = foldersync.New(config, stored)
 	if err := f.step(first); err != nil {

@@ -24,7 +24,7 @@ func (r *Room) maintain(ctx context.Context) {
 		{do: r.text.addPeriodicCheckpoint},
 		{do: func() error { return r.askThroughStore(wordQuestion(r.text.status.Load().Question), r.Resolve) }},
 	}
-	viewer := r.watching()
+	viewer := r.beganAsViewer
 	for {
 		select {
 		case <-ctx.Done():

@@ -13,41 +13,48 @@ import (
 
 // join starts the room's network. Edits typed here have the given site.
 func (r *common) join(site uint64, replica p2p.Replica) (err error) {
+	defer func() {
+		r.joinErr = err
+		close(r.joined)
+		r.networkStirred()
+	}()
 	network := r.options.Network
 	if network.DeviceKey, err = store.DeviceKey(r.options.DataDir); err != nil {
 		return err
 	}
 	network.Site, network.Replica, network.Ledger, network.OnChange = site, replica, r.store, r.networkStirred
-	if r.node, err = p2p.Start(network); err != nil {
-		return err
-	}
-	close(r.started)
-	r.networkChanged.Raise()
-	return nil
+	r.node, err = p2p.Start(network)
+	return err
 }
 
-// watching reports whether this device is a viewer of the room. Before join it waits for the disk.
-func (r *common) watching() bool {
-	if r.node != nil {
-		return r.node.Status().Viewer
-	}
+// awaitJoin returns once join has, with its error.
+func (r *common) awaitJoin() error {
+	<-r.joined
+	return r.joinErr
+}
+
+// isViewer asks the store, since the network has yet to start.
+func (r *common) isViewer() (bool, error) {
 	key, err := store.DeviceKey(r.options.DataDir)
 	if err != nil {
-		return false // join reports it
+		return false, err
 	}
 	members, err := roster.Peek(r.store, r.options.Network.Room, key)
 	if err != nil {
-		return false // likewise
+		return false, err
 	}
 	if token, err := wire.ParseToken(r.options.Network.Invite); err == nil {
 		members.Expect(token)
 	}
-	return members.Watching()
+	return members.Watching(), nil
 }
 
 // networkStatus is the part of Status that concerns the room and the people in it.
 func (r *common) networkStatus() session.Status {
-	network := r.node.Status()
+	network := p2p.Status{Viewer: r.beganAsViewer}
+	if node := r.network(); node != nil {
+		network = node.Status()
+	}
 	status := session.Status{
 		Room:        cmp.Or(r.options.Name, r.options.Network.Room),
 		Name:        r.options.Network.Name,
@@ -74,31 +81,40 @@ func (r *common) networkStatus() session.Status {
 	return status
 }
 
-// SetCursors shows the peers where I am.
-func (r *Room) SetCursors(cursors []session.Cursor) {
-	shown := make([]p2p.Cursor, len(cursors))
-	for i, c := range cursors {
-		shown[i] = p2p.Cursor(c)
-	}
-	r.node.SetCursors(shown)
-}
-
-// Author names whoever wrote with this site.
+// Author names whoever wrote with this site, or returns "".
 func (r *common) Author(site uint64) string {
 	if filesite.Is(site) {
 		return "a file"
 	}
-	return r.node.Author(site)
+	if node := r.network(); node != nil {
+		return node.Author(site)
+	}
+	return ""
 }
 
 // Admit answers a device's request to be let in.
-func (r *common) Admit(fingerprint string, yes bool) { r.node.Admit(fingerprint, yes) }
-
-// Invite returns the command that joins this room from another machine.
-func (r *common) Invite() (string, error) { return r.node.Invite() }
-
-// InviteViewer is Invite for a machine that may watch, but not edit.
-func (r *common) InviteViewer() (string, error) { return r.node.InviteViewer() }
+func (r *common) Admit(fingerprint string, yes bool) {
+	if node := r.network(); node != nil {
+		node.Admit(fingerprint, yes)
+	}
+}
 
 // SetViewer makes a device a viewer, or with false a member.
-func (r *common) SetViewer(fingerprint string, viewer bool) { r.node.SetViewer(fingerprint, viewer) }
+func (r *common) SetViewer(fingerprint string, viewer bool) {
+	if node := r.network(); node != nil {
+		node.SetViewer(fingerprint, viewer)
+	}
+}
+
+// Invite returns the command that joins this room from another machine.
+func (r *common) Invite() (string, error) { return r.invite((*p2p.Node).Invite) }
+
+// InviteViewer is Invite for a machine that may watch, but not edit.
+func (r *common) InviteViewer() (string, error) { return r.invite((*p2p.Node).InviteViewer) }
+
+func (r *common) invite(from func(*p2p.Node) (string, error)) (string, error) {
+	if err := r.awaitJoin(); err != nil {
+		return "", err
+	}
+	return from(r.node)
+}

@@ -41,18 +41,19 @@ type Room struct {
 
 	fileOpened bool // under the lock of text
 
-	foundFolder pulse.Signal
+	early               earlyCalls
+	foundFolder, failed pulse.Signal
 }
 
 var _ session.Shared = (*Room)(nil)
 
-// Open loads the room, takes in the file and starts listening. It does not wait for peers.
+// Open loads the room, takes in the file and starts the network. It does not wait for peers.
 func Open(options Options) (*Room, error) {
 	c, err := openCommon(options)
 	if err != nil {
 		return nil, err
 	}
-	r := &Room{common: c, foundFolder: pulse.NewSignal()}
+	r := &Room{common: c, foundFolder: pulse.NewSignal(), failed: pulse.NewSignal()}
 	if err := r.start(); err != nil {
 		return nil, c.abandon(err)
 	}
@@ -72,7 +73,10 @@ func (r *Room) start() (err error) {
 	r.begin(r.text.run)
 	r.begin(r.journal.run)
 	// The file comes before the network, so that peers meet the text with its lineage.
-	r.text.tell(docsync.RoleChanged{Viewer: r.watching()})
+	if r.beganAsViewer, err = r.isViewer(); err != nil {
+		return err
+	}
+	r.text.tell(docsync.RoleChanged{Viewer: r.beganAsViewer})
 	if r.text.keeper != nil {
 		r.begin(r.text.keeper.run)
 		r.text.await(func(m *docsync.Machine) (opened bool) {
@@ -90,18 +94,14 @@ func (r *Room) start() (err error) {
 	if !r.options.Unattended {
 		r.screen = r.text.follow(site, r.notices.changed)
 	}
-	if err := r.join(site, replica{r.text, r}); err != nil {
-		return err
-	}
-	r.begin(r.maintain)
-	return nil
+	return r.connect(site)
 }
 
 // Close leaves the room, with the store flushed and the file equal to it.
 func (r *Room) Close() error {
 	// A last outside change can still reach the peers. Whatever is wrong with the file, the second save meets it again.
 	_ = r.text.save(docsync.SaveAsked{}, 0)
-	networkErr := r.node.Close()
+	networkErr := r.disconnect()
 	fileErr := r.text.save(docsync.Leaving{}, savePatience)
 	if _, onPurpose := errors.AsType[docsync.LeftAlone](fileErr); onPurpose {
 		fileErr = nil
@@ -179,12 +179,6 @@ func (r *Room) openText() (d *document, err error) {
 		d.keeper.disk = &loneFile{keeper: d.keeper}
 	}
 	return d, d.start(stored)
-}
-
-func (r *Room) publish(delta crdt.Delta) {
-	if node := r.network(); node != nil {
-		node.Publish(delta)
-	}
 }
 
 func (*Room) stepped() {}
