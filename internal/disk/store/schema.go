@@ -77,17 +77,22 @@ func openDatabase(path, options string) (*sql.DB, error) {
 }
 
 // createDatabase makes an empty store at path, which nobody else knows of yet.
-func createDatabase(path string) error {
+func createDatabase(path string) (err error) {
 	// SQLite would make the file readable by all. Its other files take this one's mode.
-	if err := os.WriteFile(path, nil, fileMode); err != nil {
-		return err
-	}
-	db, err := openDatabase(path, "mode=rw&_pragma=auto_vacuum(FULL)&_pragma=journal_mode(MEMORY)")
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, fileMode)
 	if err != nil {
 		return err
 	}
-	_, err = db.Exec(fmt.Sprintf("BEGIN; %s PRAGMA application_id = %d; PRAGMA user_version = %d; COMMIT; PRAGMA journal_mode = WAL",
-		schema, applicationID, textFormat))
+	// One sync at the end does for SQLite's several, since a draft that is cut short is never used.
+	defer func() { err = errors.Join(err, file.Sync(), file.Close()) }()
+	db, err := openDatabase(path, "mode=rw")
+	if err != nil {
+		return err
+	}
+	// Among the options the driver would sort these pragmas, and auto_vacuum would write before the others held.
+	_, err = db.Exec(fmt.Sprintf(`PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY; PRAGMA auto_vacuum = FULL;
+		BEGIN; %s PRAGMA application_id = %d; PRAGMA user_version = %d; COMMIT;
+		PRAGMA journal_mode = WAL`, schema, applicationID, textFormat))
 	return errors.Join(err, db.Close())
 }
 
