@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/text/lazy"
 )
 
 // Replace replaces the matches numbered from first up to but not including last, as one undo
@@ -73,14 +74,14 @@ type piece struct {
 }
 
 var (
-	templateSyntax  = regexp.MustCompile(`\\[\\nt$]|\$\$|\$\{[^}]*\}?|\$[0-9]+|\$[\pL_][\pL\pN_]*`)
+	templateSyntax  = lazy.Regexp(`\\[\\nt$]|\$\$|\$\{[^}]*\}?|\$[0-9]+|\$[\pL_][\pL\pN_]*`)
 	templateEscapes = map[string]string{`\\`: `\`, `\n`: "\n", `\t`: "\t", `\$`: "$", "$$": "$"}
 )
 
 func parseTemplate(with string, re *regexp.Regexp) (template, error) {
 	var t template
 	end := 0
-	for _, at := range templateSyntax.FindAllStringIndex(with, -1) {
+	for _, at := range templateSyntax().FindAllStringIndex(with, -1) {
 		text, token := with[end:at[0]], with[at[0]:at[1]]
 		end = at[1]
 		if escaped, ok := templateEscapes[token]; ok {

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -16,6 +15,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/text/lazy"
 	"github.com/esbt-edit/esbt-edit/keymap"
 	"github.com/esbt-edit/esbt-edit/ui/internal/rank"
 )
@@ -54,11 +54,11 @@ func (m *model) openFinder(typed string) {
 	m.sheet = f
 }
 
-var placeSuffix = regexp.MustCompile(`^(.+?):(\d+)(?::(\d*))?:?$`)
+var placeSuffix = lazy.Regexp(`^(.+?):(\d+)(?::(\d*))?:?$`)
 
 // asked splits what was typed into a name and the place of main.go:12:5.
 func (f *finder) asked() (name string, line, column int) {
-	parts := placeSuffix.FindStringSubmatch(f.text())
+	parts := placeSuffix().FindStringSubmatch(f.text())
 	if parts == nil {
 		return strings.TrimSuffix(f.text(), ":"), 0, 0
 	}

@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"sync"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/gitdir"
+	"github.com/esbt-edit/esbt-edit/internal/text/lazy"
 )
 
 const maxIncludeDepth = 10
@@ -96,7 +96,7 @@ func (b *rulebook) gitSettings(repoConfig string) gitSettings {
 	return s
 }
 
-var configLine = regexp.MustCompile(`^\s*(?:\[\s*([\w.-]+)[^\]]*\])?\s*(?:([\w-]+)\s*(?:=\s*((?:"(?:[^"\\]|\\.)*"|[^"#;])*))?)?`)
+var configLine = lazy.Regexp(`^\s*(?:\[\s*([\w.-]+)[^\]]*\])?\s*(?:([\w-]+)\s*(?:=\s*((?:"(?:[^"\\]|\\.)*"|[^"#;])*))?)?`)
 
 func (b *rulebook) readConfig(s *gitSettings, file string, depth int, conditional bool) {
 	if file == "" || depth > maxIncludeDepth {
@@ -105,7 +105,7 @@ func (b *rulebook) readConfig(s *gitSettings, file string, depth int, conditiona
 	raw, _ := b.readOutside(file) // git, too, goes on without it
 	var section string
 	for line := range strings.Lines(string(raw)) {
-		parts := configLine.FindStringSubmatch(line)
+		parts := configLine().FindStringSubmatch(line)
 		section = cmp.Or(strings.ToLower(parts[1]), section)
 		value := strings.NewReplacer(`\\`, `\`, `\"`, `"`, `"`, "").Replace(strings.TrimSpace(parts[3]))
 		if rest, inHome := strings.CutPrefix(value, "~/"); inHome {

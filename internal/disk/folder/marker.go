@@ -6,8 +6,9 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/lazy"
 )
 
 // The marker holds only a random ID. Which room that means is in the data folder, so a cloned repository cannot choose one.
@@ -16,7 +17,7 @@ const (
 	markerFile   = markerFolder + "/id"
 )
 
-var markerID = regexp.MustCompile(`^[A-Z2-7]{26,64}$`)
+var markerID = lazy.Regexp(`^[A-Z2-7]{26,64}$`)
 
 func readMarker(dir string) (id string, ok bool) {
 	if info, err := os.Lstat(filepath.Join(dir, markerFolder)); err != nil || !info.IsDir() {
@@ -24,7 +25,7 @@ func readMarker(dir string) (id string, ok bool) {
 	}
 	raw, _ := readRegular(filepath.Join(dir, markerFile), 128) // unreadable is as good as absent
 	id = strings.TrimSpace(string(raw))
-	return id, markerID.MatchString(id)
+	return id, markerID().MatchString(id)
 }
 
 // FindRoot returns the nearest marked folder at or above dir, and its ID.

@@ -3,7 +3,6 @@ package folder
 import (
 	"bytes"
 	"path"
-	"regexp"
 	"runtime"
 	"slices"
 	"strings"
@@ -11,6 +10,8 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/lazy"
 )
 
 const (
@@ -70,7 +71,7 @@ func reservedName(name string) Cause {
 	return 0
 }
 
-var deviceName = regexp.MustCompile(`(?i)^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|$)`)
+var deviceName = lazy.Regexp(`(?i)^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|$)`)
 
 // holdable reports whether a system can have a file of this name, and a terminal can show it.
 func holdable(name, system string) bool {
@@ -78,7 +79,7 @@ func holdable(name, system string) bool {
 		return false
 	}
 	return system != "windows" ||
-		!strings.ContainsAny(name, `<>:"\|?*`) && strings.TrimRight(name, ". ") == name && !deviceName.MatchString(name)
+		!strings.ContainsAny(name, `<>:"\|?*`) && strings.TrimRight(name, ". ") == name && !deviceName().MatchString(name)
 }
 
 // nameCause judges one part of a path by its name alone.
@@ -116,7 +117,7 @@ func isSecretName(folded string) bool {
 }
 
 var (
-	vimSwap = regexp.MustCompile(`^\..*\.s[uvw][a-z]$|^\.sw[a-p]$|\.sw[nop]$`)
+	vimSwap = lazy.Regexp(`^\..*\.s[uvw][a-z]$|^\.sw[a-p]$|\.sw[nop]$`)
 )
 
 func isWorkingFile(folded string) bool {
@@ -126,16 +127,16 @@ func isWorkingFile(folded string) bool {
 		hasPrefix("#") && hasSuffix("#") ||
 		slices.ContainsFunc([]string{".#", ".~lock.", "~$", ".goutputstream-", ".nfs0", ".fuse_hidden"}, hasPrefix) ||
 		slices.ContainsFunc([]string{"~", ".kate-swp", "___jb_tmp___", "___jb_old___", ".crswap"}, hasSuffix) ||
-		strings.Contains(folded, ".s") && vimSwap.MatchString(folded) && !hasSuffix(".svg")
+		strings.Contains(folded, ".s") && vimSwap().MatchString(folded) && !hasSuffix(".svg")
 }
 
 // A private key has no fixed name, so small files are also known by their content.
 const maxKeyBytes = 32 << 10
 
-var keyHeader = regexp.MustCompile(`(?m)^-----BEGIN [A-Z0-9 ]*PRIVATE KEY( BLOCK)?-----`)
+var keyHeader = lazy.Regexp(`(?m)^-----BEGIN [A-Z0-9 ]*PRIVATE KEY( BLOCK)?-----`)
 
 // keyAmongText is a header on a line of its own, with the start of a key's body.
-var keyAmongText = regexp.MustCompile(`(?m)^[ \t]*-----BEGIN [A-Z0-9 ]*PRIVATE KEY( BLOCK)?-----\s+(\S+: .*\s+)*[A-Za-z0-9+/]{16}`)
+var keyAmongText = lazy.Regexp(`(?m)^[ \t]*-----BEGIN [A-Z0-9 ]*PRIVATE KEY( BLOCK)?-----\s+(\S+: .*\s+)*[A-Za-z0-9+/]{16}`)
 
 // dataExtensions are those of notes and settings, where a key is in use rather than quoted.
 var dataExtensions = []string{
@@ -157,10 +158,10 @@ func isKey(name string, raw []byte) bool {
 		return false
 	}
 	if bytes.HasPrefix(bytes.TrimSpace(raw), []byte("-----BEGIN ")) || strings.EqualFold(path.Ext(name), ".pem") {
-		return keyHeader.Match(raw)
+		return keyHeader().Match(raw)
 	}
 	if slices.Contains(dataExtensions, strings.ToLower(path.Ext(name))) {
-		return bytes.Contains(raw, []byte("PRIVATE KEY")) && keyAmongText.Match(raw)
+		return bytes.Contains(raw, []byte("PRIVATE KEY")) && keyAmongText().Match(raw)
 	}
 	isJSON := strings.EqualFold(path.Ext(name), ".json") // a cloud's service account
 	return isJSON && bytes.Contains(raw, []byte(`"private_key": "-----BEGIN PRIVATE KEY-----`))

@@ -5,11 +5,11 @@ import (
 	"cmp"
 	"net"
 	"net/netip"
-	"regexp"
 	"slices"
 	"strconv"
 
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/text/lazy"
 )
 
 // Ports lists a room's default ports, in the order they are tried. They follow
@@ -58,15 +58,15 @@ func Interfaces() []Interface {
 }
 
 var (
-	virtualName = regexp.MustCompile(`^(docker|br-|virbr|vmnet|vboxnet|vEthernet|podman|cni|lxc|lxd)`)
+	virtualName = lazy.Regexp(`^(docker|br-|virbr|vmnet|vboxnet|vEthernet|podman|cni|lxc|lxd)`)
 	// A container's end of a bridge, and the links that macOS keeps for itself.
-	plumbingName = regexp.MustCompile(`^(veth[0-9a-f]{7,}|(awdl|llw|anpi|utun)\d+)$`)
+	plumbingName = lazy.Regexp(`^(veth[0-9a-f]{7,}|(awdl|llw|anpi|utun)\d+)$`)
 )
 
 // dialable leaves out the fe80:: address of an interface that leads to nobody: every interface has one.
 func (i Interface) dialable(ip netip.Addr) bool {
 	if needsZone(ip) {
-		return !plumbingName.MatchString(i.Name)
+		return !plumbingName().MatchString(i.Name)
 	}
 	return ip.IsGlobalUnicast() || ip.IsLinkLocalUnicast()
 }
@@ -87,7 +87,7 @@ func compareAddrs(a, b netip.Addr) int {
 
 func (i Interface) remoteness() int {
 	switch {
-	case virtualName.MatchString(i.Name):
+	case virtualName().MatchString(i.Name):
 		return 3
 	case needsZone(i.Prefixes[0].Addr()): // a bare cable
 		return 2

@@ -11,6 +11,7 @@ import (
 	"github.com/miekg/dns"
 
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/text/lazy"
 )
 
 const (
@@ -86,7 +87,7 @@ func unpack(packet []byte, from netip.AddrPort) *dns.Msg {
 }
 
 // instancePattern keeps out names that we could not repeat in a query.
-var instancePattern = regexp.MustCompile(`(?i)^[a-z0-9-]{1,63}\.` + regexp.QuoteMeta(serviceName) + `$`)
+var instancePattern = lazy.Regexp(`(?i)^[a-z0-9-]{1,63}\.` + regexp.QuoteMeta(serviceName) + `$`)
 
 // sighting is an Entry with the name and lifetime under which it was announced.
 type sighting struct {
@@ -105,7 +106,7 @@ func sightings(m *dns.Msg, iface Interface) []sighting {
 	var all []sighting
 	for _, record := range byName[serviceName] {
 		ptr, ok := record.(*dns.PTR)
-		if !ok || !instancePattern.MatchString(ptr.Ptr) {
+		if !ok || !instancePattern().MatchString(ptr.Ptr) {
 			continue
 		}
 		s := sighting{Entry{Via: iface.Name}, strings.ToLower(ptr.Ptr), ptr.Hdr.Ttl}

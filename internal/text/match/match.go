@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/esbt-edit/esbt-edit/internal/text/glyph"
+	"github.com/esbt-edit/esbt-edit/internal/text/lazy"
 )
 
 // Query is editor.Query.
@@ -26,12 +27,12 @@ type Pattern struct {
 }
 
 // escapes are the parts of a pattern whose capitals are not letters to find, such as \S and \p{Greek}.
-var escapes = regexp.MustCompile(`\\[pPx]\{[^}]*\}|\\[pP].|\\x..|\\.|\(\?P?<\w+>`)
+var escapes = lazy.Regexp(`\\[pPx]\{[^}]*\}|\\[pP].|\\x..|\\.|\(\?P?<\w+>`)
 
 // Compile reads a query as a regular expression. Its error is short enough for a prompt.
 func Compile(q Query) (*Pattern, error) {
 	flags := "(?mi)"
-	if strings.ContainsFunc(escapes.ReplaceAllString(q.Text, ""), unicode.IsUpper) {
+	if strings.ContainsFunc(escapes().ReplaceAllString(q.Text, ""), unicode.IsUpper) {
 		flags = "(?m)"
 	}
 	tree, err := syntax.Parse(flags+q.Text, syntax.Perl)

@@ -5,13 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/editorconfig/editorconfig-core-go/v2"
 
+	"github.com/esbt-edit/esbt-edit/internal/text/lazy"
 	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
 )
 
@@ -83,11 +83,11 @@ func (g *guarded) ParseIniGraceful(path string) (*editorconfig.Editorconfig, err
 	return g.SimpleParser.ParseIniGraceful(path)
 }
 
-var numberRange = regexp.MustCompile(`\{([+-]?\d+)\.\.([+-]?\d+)\}`)
+var numberRange = lazy.Regexp(`\{([+-]?\d+)\.\.([+-]?\d+)\}`)
 
 func (g *guarded) FnmatchCase(section, name string) (bool, error) {
 	numbers := 0.0
-	for _, ends := range numberRange.FindAllStringSubmatch(strings.ReplaceAll(section, `\`, ""), -1) {
+	for _, ends := range numberRange().FindAllStringSubmatch(strings.ReplaceAll(section, `\`, ""), -1) {
 		from, _ := strconv.ParseFloat(ends[1], 64)
 		to, _ := strconv.ParseFloat(ends[2], 64)
 		numbers += max(0, to-from)

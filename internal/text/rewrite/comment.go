@@ -2,11 +2,11 @@ package rewrite
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/esbt-edit/esbt-edit/internal/text/language"
+	"github.com/esbt-edit/esbt-edit/internal/text/lazy"
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
@@ -60,7 +60,7 @@ func (m Marks) Closing() string {
 }
 
 // meaningful is what, straight after a mark, makes more than a comment of it: "#!", "///", "##", "//go:build".
-var meaningful = regexp.MustCompile(`^([!/#*;%:|+=<@'"\[-]|[a-z]+:[a-z])`)
+var meaningful = lazy.Regexp(`^([!/#*;%:|+=<@'"\[-]|[a-z]+:[a-z])`)
 
 // enclose reports whether a line is one plain comment.
 func (m Marks) enclose(text string) bool {
@@ -68,7 +68,7 @@ func (m Marks) enclose(text string) bool {
 	if !opens {
 		return false
 	}
-	if rest != "" && rest[0] != ' ' && (m.open == "REM" || meaningful.MatchString(rest)) {
+	if rest != "" && rest[0] != ' ' && (m.open == "REM" || meaningful().MatchString(rest)) {
 		return false
 	}
 	inside, closes := strings.CutSuffix(rest, m.close)

@@ -110,7 +110,7 @@ func (in *input) abandon() string {
 
 // resume decides whether data goes on with what came before a pause.
 func (in *input) resume(data []byte, stalled bool) {
-	continues := func(start []byte) bool { return unmistakable.Match(slices.Concat(start, data)) }
+	continues := func(start []byte) bool { return unmistakable().Match(slices.Concat(start, data)) }
 	switch {
 	case in.guessed != nil && !stalled && continues(in.guessed):
 		in.begun = in.guessed

@@ -2,10 +2,11 @@ package screen
 
 import (
 	"bytes"
-	"regexp"
 	"unicode/utf8"
 
 	"github.com/charmbracelet/x/ansi"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/lazy"
 )
 
 // alsoKeys are the starts of sequences that are whole keys too, each with
@@ -32,7 +33,7 @@ var linuxKeys = map[string]string{
 // unmistakable matches input that starts with a sequence as terminals really
 // send them. It tells the late rest of one from typing: after Esc, "[A" is the
 // rest of an arrow key, but "[a link]" and "OPEN" are text.
-var unmistakable = regexp.MustCompile(`^\x1b(` +
+var unmistakable = lazy.Regexp(`^\x1b(` +
 	`\[[<?]\d|\[\d+[;:]\d|\[\d+~|\[\d+u(\x1b|$)|\](52|1[01]);|` +
 	`(\[[A-DFHZ]|\[\[[A-E]|O[A-DFHP-S]|\[<|\[\d+;)(\x1b|$))`)
 
