@@ -21,15 +21,25 @@ type allocator struct {
 	site    uint64
 	tracker map[fraction]usedRange
 
-	deleted weight // what an insert in its gap replaces
-	streak  streak
+	deleted   weight  // what an insert in its gap replaces
+	deletedAt margins // as they were just after that delete
+	streak    streak
+}
+
+// The margins of a place are the code points before and after it.
+type margins struct{ before, after int }
+
+// mayBeAtDeleted spares a comparison of weights. Only inserts have come since the delete, so its margins can only have grown.
+func (a *allocator) mayBeAtDeleted(at margins) bool {
+	return a.deleted.lane != nil && at.before >= a.deletedAt.before && at.after >= a.deletedAt.after
 }
 
 // A gap is the place of an insert, and the counters that it needs there.
 type gap struct {
 	left, right weight
-	from, to    uint64
-	endless     bool // the lane chosen for it can be typed on for ever
+	margins
+	from, to uint64
+	endless  bool // the lane chosen for it can be typed on for ever
 }
 
 // fits reports whether the insert can go in l. If so it notes whether the lane has room for more.
@@ -66,7 +76,7 @@ func (a *allocator) choose(g *gap) *lane {
 // replaces reports whether the insert takes the place of text just deleted, and
 // so must keep that text's side of whatever peers type next to it.
 func (a *allocator) replaces(g *gap) bool {
-	if a.deleted.lane == nil {
+	if !a.mayBeAtDeleted(g.margins) {
 		return false
 	}
 	limit := min(replaceMaxDepth, max(g.left.lane.depth, g.right.lane.depth)+replaceExtraDepth)
@@ -135,11 +145,11 @@ func (a *allocator) typesOn(from, _ uint64) bool {
 	return true
 }
 
-// deleting records a local delete that starts at offset in n.
-func (a *allocator) deleting(n *node, offset int) {
+// deleting records a local delete of count code points, which starts at offset in n.
+func (a *allocator) deleting(n *node, offset, count int, at margins) {
 	first := n.weight(offset)
-	if a.deleted.lane != nil && a.deleted.less(first) && n.weightBefore(offset).less(a.deleted) {
-		return
+	if !a.mayBeAtDeleted(at) || !a.deleted.less(first) || !n.weightBefore(offset).less(a.deleted) {
+		a.deleted = first
 	}
-	a.deleted = first
+	a.deletedAt = margins{at.before, at.after - count}
 }

@@ -72,11 +72,10 @@ func (a *arena) extend(head int, tail string) string {
 	return asString(a.block[start:a.used])
 }
 
-// extendByte is extend for a head that the block ends with.
-func (a *arena) extendByte(head string, tail byte) string {
-	a.block[a.used] = tail
+// addByte appends to the block, which must have room.
+func (a *arena) addByte(b byte) {
+	a.block[a.used] = b
 	a.used++
-	return unsafe.String(unsafe.StringData(head), len(head)+1)
 }
 
 func (a *arena) reserve(size int) {
@@ -102,8 +101,8 @@ func (a *arena) move(t *tree) {
 		t.spare, t.spares = nil, 0
 	}
 	for budget := sweepStep; n != nil && budget > 0; n = n.next() {
-		n.text = a.store(n.text)
-		budget -= len(n.text) + sweepNode
+		n.hold(a.store(n.text()), 0, 0)
+		budget -= n.size() + sweepNode
 	}
 	a.sweep = n
 }

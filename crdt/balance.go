@@ -3,8 +3,6 @@ package crdt
 // This file keeps the tree red-black: the root is black, a red node has no red
 // child, and every way down from a node meets as many black nodes.
 
-func (n *node) isRed() bool { return n != nil && n.red }
-
 func (n *node) child(left bool) *node {
 	if left {
 		return n.left
@@ -21,48 +19,36 @@ func (t *tree) insertAfter(prev, n *node) {
 // splitOff moves the end of n's text into tail, a new node that holds it already.
 func (t *tree) splitOff(n, tail *node) {
 	t.link(n, tail)
-	n.text, n.chars, n.lines = n.text[:len(n.text)-len(tail.text)], n.chars-tail.chars, n.lines-tail.lines
-	tail.addAbove(n, int(tail.chars), int(tail.lines)) // it is below n, so nothing changes above
+	n.hold(n.text()[:n.size()-tail.size()], -tail.chars(), -tail.lines())
+	tail.addAbove(n, tail.chars(), tail.lines()) // it is below n, so nothing changes above
 	t.restoreRed(tail)
 }
 
 func (t *tree) link(prev, n *node) {
 	t.settle()
-	next := t.after(prev)
-	switch {
-	case prev != nil && prev.right == nil:
+	if prev != nil && prev.right == nil {
 		prev.right, n.parent = n, prev
-	case next != nil:
+	} else if next := t.after(prev); next != nil {
 		next.left, n.parent = n, next
-	default:
+	} else {
 		t.root = n
 	}
 	if prev == nil {
 		t.head = n
 	}
-	chain(prev, n)
-	chain(n, next)
 	t.nodes++
-}
-
-// chain makes neighbours of two nodes, either of which may be nil.
-func chain(n, next *node) {
-	if n != nil {
-		n.later = next
-	}
-	if next != nil {
-		next.earlier = n
-	}
 }
 
 // restoreRed colours a new leaf, and repairs a red parent.
 func (t *tree) restoreRed(n *node) {
-	n.red = true
+	n.setRed(true)
 	for n.parent.isRed() {
 		parent, grand := n.parent, n.parent.parent
 		onLeft := grand.left == parent
 		if uncle := grand.child(!onLeft); uncle.isRed() {
-			parent.red, uncle.red, grand.red = false, false, true
+			parent.setRed(false)
+			uncle.setRed(false)
+			grand.setRed(true)
 			n = grand
 			continue
 		}
@@ -71,10 +57,11 @@ func (t *tree) restoreRed(n *node) {
 			parent = n
 		}
 		t.raise(parent)
-		parent.red, grand.red = false, true
+		parent.setRed(false)
+		grand.setRed(true)
 		break
 	}
-	t.root.red = false
+	t.root.setRed(false)
 }
 
 // raise rotates n into its parent's place.
@@ -91,13 +78,11 @@ func (t *tree) raise(n *node) {
 	if p.left == n {
 		b = n.right
 		p.left, n.right = b, p
-		p.leftChars -= n.leftChars + int(n.chars)
-		p.leftLines -= n.leftLines + int(n.lines)
+		p.addLeft(-n.leftChars()-n.chars(), -n.leftLines()-n.lines())
 	} else {
 		b = n.left
 		p.right, n.left = b, p
-		n.leftChars += p.leftChars + int(p.chars)
-		n.leftLines += p.leftLines + int(p.lines)
+		n.addLeft(p.leftChars()+p.chars(), p.leftLines()+p.lines())
 	}
 	p.parent = n
 	if b != nil {
@@ -122,21 +107,25 @@ func (t *tree) replace(old, n *node) {
 
 // remove unlinks and empties n. Every other node keeps its address.
 func (t *tree) remove(n *node) {
-	t.setText(n, "", -int(n.chars), -int(n.lines))
+	t.setText(n, "", -n.chars(), -n.lines())
 	t.settle()
+	if n == t.head {
+		t.head = n.next()
+	}
 	// A node with at most one child leaves its place to that orphan: n, or else
 	// n's successor, which then takes n's place and colour.
 	leaving := n
 	if n.left != nil && n.right != nil {
 		leaving = n.next()
-		leaving.addAbove(n, -int(leaving.chars), -int(leaving.lines))
+		leaving.addAbove(n, -leaving.chars(), -leaving.lines())
 	}
-	orphan, parent, wasRed := leaving.child(leaving.left != nil), leaving.parent, leaving.red
+	orphan, parent, wasRed := leaving.child(leaving.left != nil), leaving.parent, leaving.isRed()
 	t.replace(leaving, orphan)
 	if leaving != n {
 		t.replace(n, leaving)
-		leaving.left, leaving.right, leaving.red = n.left, n.right, n.red
-		leaving.leftChars, leaving.leftLines = n.leftChars, n.leftLines
+		leaving.left, leaving.right = n.left, n.right
+		leaving.setRed(n.isRed())
+		leaving.addLeft(n.leftChars(), n.leftLines()) // it had no left subtree
 		leaving.left.parent = leaving
 		if leaving.right != nil {
 			leaving.right.parent = leaving
@@ -148,10 +137,6 @@ func (t *tree) remove(n *node) {
 	if !wasRed {
 		t.restoreBlack(orphan, parent)
 	}
-	if n == t.head {
-		t.head = n.later
-	}
-	chain(n.earlier, n.later)
 	t.nodes--
 	t.recycle(n)
 }
@@ -161,14 +146,15 @@ func (t *tree) restoreBlack(n, parent *node) {
 	for parent != nil && !n.isRed() {
 		onLeft := parent.left == n
 		sibling := parent.child(!onLeft)
-		if sibling.red {
-			sibling.red, parent.red = false, true
+		if sibling.isRed() {
+			sibling.setRed(false)
+			parent.setRed(true)
 			t.raise(sibling)
 			sibling = parent.child(!onLeft)
 		}
 		near, far := sibling.child(onLeft), sibling.child(!onLeft)
 		if !near.isRed() && !far.isRed() {
-			sibling.red = true
+			sibling.setRed(true)
 			n, parent = parent, parent.parent
 			continue
 		}
@@ -176,11 +162,13 @@ func (t *tree) restoreBlack(n, parent *node) {
 			t.raise(near)
 			sibling, far = near, sibling
 		}
-		sibling.red, parent.red, far.red = parent.red, false, false
+		sibling.setRed(parent.isRed())
+		parent.setRed(false)
+		far.setRed(false)
 		t.raise(sibling)
 		return
 	}
 	if n != nil {
-		n.red = false
+		n.setRed(false)
 	}
 }

@@ -2,14 +2,11 @@ package crdt
 
 import "math/bits"
 
-// slabNodes is how many nodes a builder allocates at once. One live node keeps them all in memory.
-const slabNodes = 64
-
 // A builder fills an empty tree with runs that come in order. It is several times as quick as adding each.
 type builder struct {
 	tree        *tree
 	slab        []node
-	first, last *node
+	first, last *node // until finish, the nodes are chained by right
 	count       int
 	expected    int
 }
@@ -45,11 +42,12 @@ func (b *builder) addNode(l *lane, c uint64, text string, chars, lines int) {
 		b.slab = make([]node, min(max(b.expected-b.count, 1), slabNodes))
 	}
 	n := &b.slab[0]
-	n.lane, n.c, n.text, n.chars, n.lines, n.earlier = l, c, text, uint16(chars), uint16(lines), b.last
+	n.lane, n.c = l, c
+	n.hold(text, chars, lines)
 	if b.last == nil {
 		b.first = n
 	} else {
-		b.last.later = n
+		b.last.right = n
 	}
 	b.slab, b.last = b.slab[1:], n
 	b.count++
@@ -74,9 +72,10 @@ func (b *builder) subtree(count, blacks int) *node {
 		left = b.subtree(count/2, blacks-1)
 	}
 	n := b.first
-	b.first = n.later
-	n.red, n.leftChars, n.leftLines = blacks == 0, t.chars-chars, t.lines-lines
-	t.chars, t.lines, t.bytes = t.chars+int(n.chars), t.lines+int(n.lines), t.bytes+len(n.text)
+	b.first, n.right = n.right, nil
+	n.setRed(blacks == 0)
+	n.addLeft(t.chars-chars, t.lines-lines)
+	t.chars, t.lines, t.bytes = t.chars+n.chars(), t.lines+n.lines(), t.bytes+n.size()
 	if left != nil {
 		n.left, left.parent = left, n
 	}

@@ -54,6 +54,7 @@ func oneRun(r run) Delta { return Delta{key: r} }
 
 // Flush returns the local edits made since the last Flush.
 func (d *Doc) Flush() Delta {
+	d.tree.settle() // while the nodes above the edit are still in the cache
 	made, inserted := idRange{d.alloc.site, d.flushed, d.counter}, d.inserted
 	d.flushed, d.inserted = d.counter, false
 	onlyMade := len(d.unflushed.ranges) == 0 && len(d.withdrawn.ranges) == 0 && inserted

@@ -82,8 +82,8 @@ func TestKeysOutOfOrderRejoin(t *testing.T) {
 	seeded(1).Shuffle(len(keys), func(i, j int) { keys[i], keys[j] = keys[j], keys[i] })
 	deliver(t, b, keys...)
 	wantText(t, b, a.String())
-	if b.tree.root.chars != 500 {
-		t.Errorf("the root has %d of one run's 500 characters", b.tree.root.chars)
+	if b.tree.root.chars() != 500 {
+		t.Errorf("the root has %d of one run's 500 characters", b.tree.root.chars())
 	}
 }
 

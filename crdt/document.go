@@ -75,7 +75,7 @@ func (d *Doc) Fork(site uint64) *Doc {
 	d.tree.build()
 	b := f.tree.builder(d.tree.nodes)
 	for n := d.tree.first(); n != nil; n = n.next() {
-		b.addNode(n.lane, n.c, n.text, int(n.chars), int(n.lines))
+		b.addNode(n.lane, n.c, n.text(), n.chars(), n.lines())
 	}
 	b.finish()
 	for _, r := range d.sites.seen() {
@@ -95,7 +95,7 @@ func (d *Doc) Revision() uint64 { return d.revision }
 func (d *Doc) Insert(pos int, text string) error {
 	// The commonest edit is the next key of a word.
 	n, c := d.finger, d.counter
-	if pos != d.typingAt || pos <= 0 || n.end() != c || !d.takesKey(n, text) || d.tree.bytes >= MaxSize || !d.alloc.typesOn(c, c+1) {
+	if pos != d.typingAt || pos <= 0 || n.end() != c || !isKey(text) || !d.takesKey(n) || d.tree.bytes >= MaxSize || !d.alloc.typesOn(c, c+1) {
 		return d.insert(pos, text)
 	}
 	d.addKey(n, text[0])
@@ -105,9 +105,12 @@ func (d *Doc) Insert(pos int, text string) error {
 	return nil
 }
 
-// takesKey reports whether text is one ASCII character, and can extend n where it lies in the arena.
-func (d *Doc) takesKey(n *node, text string) bool {
-	return len(text) == 1 && text[0] < utf8.RuneSelf && len(n.text) < maxPiece && d.arena.endsWith(n.text, 1) && d.arena.sweep == nil
+// isKey reports whether text is one ASCII character.
+func isKey(text string) bool { return len(text) == 1 && text[0] < utf8.RuneSelf }
+
+// takesKey reports whether one more byte can extend n where it lies in the arena.
+func (d *Doc) takesKey(n *node) bool {
+	return n.size() < maxPiece && d.arena.endsWith(n.text(), 1) && d.arena.sweep == nil
 }
 
 func (d *Doc) addKey(n *node, key byte) {
@@ -115,7 +118,12 @@ func (d *Doc) addKey(n *node, key byte) {
 	if key == '\n' {
 		lines = 1
 	}
-	d.tree.setText(n, d.arena.extendByte(n.text, key), 1, lines)
+	d.arena.addByte(key)
+	n.grow(1, 1, lines)
+	if d.tree.changed != n { // spares the call
+		d.tree.turnTo(n)
+	}
+	d.tree.owe(1, 1, lines)
 }
 
 func (d *Doc) insert(pos int, text string) error {
@@ -128,7 +136,7 @@ func (d *Doc) insert(pos int, text string) error {
 		return errTextSize
 	}
 	chars := 1
-	if len(text) > 1 || text[0] >= utf8.RuneSelf {
+	if !isKey(text) {
 		if !utf8.ValidString(text) {
 			return errInvalidUTF8
 		}
@@ -142,14 +150,14 @@ func (d *Doc) insert(pos int, text string) error {
 	} else if err := d.insertInGap(pos, text, chars); err != nil {
 		return err
 	}
-	d.fingerStart, d.inserted = pos+chars-int(d.finger.chars), true
+	d.fingerStart, d.inserted = pos+chars-d.finger.chars(), true
 	d.spend(to)
 	return nil
 }
 
 // insertInGap chooses the weights of an insert, and leaves the finger on its last node.
 func (d *Doc) insertInGap(pos int, text string, chars int) error {
-	g := gap{left: begin, right: end, from: d.counter, to: d.counter + uint64(chars)}
+	g := gap{left: begin, right: end, margins: margins{pos, d.tree.chars - pos}, from: d.counter, to: d.counter + uint64(chars)}
 	var prev *node
 	var offset int
 	if pos > 0 {
@@ -157,7 +165,7 @@ func (d *Doc) insertInGap(pos int, text string, chars int) error {
 		g.left = prev.weight(offset)
 		offset++
 	}
-	if prev != nil && offset < int(prev.chars) {
+	if prev != nil && offset < prev.chars() {
 		g.right = prev.weight(offset)
 	} else if next := d.tree.after(prev); next != nil {
 		g.right = next.weight(0)
@@ -209,10 +217,10 @@ func (d *Doc) Delete(pos, n int) error {
 		return nil
 	}
 	first, offset := d.at(pos)
-	d.alloc.deleting(first, offset)
+	d.alloc.deleting(first, offset, n, margins{pos, d.tree.chars - pos})
 	d.finger, d.fingerStart, d.typingAt = first, pos-offset, nowhere
 	for {
-		part := nodeSlice{first, offset, min(offset+n, int(first.chars))}
+		part := nodeSlice{first, offset, min(offset+n, first.chars())}
 		if ids := part.ids(); ids.site != d.alloc.site || ids.from < d.flushed {
 			d.unflushed.add(ids)
 		}
@@ -248,9 +256,9 @@ func (d *Doc) at(pos int) (*node, int) {
 		switch {
 		case offset < 0:
 			n = n.prev()
-			offset += int(n.chars)
-		case offset >= int(n.chars):
-			offset -= int(n.chars)
+			offset += n.chars()
+		case offset >= n.chars():
+			offset -= n.chars()
 			n = n.next()
 		default:
 			return n, offset
@@ -261,5 +269,5 @@ func (d *Doc) at(pos int) (*node, int) {
 
 // isFar reports whether an offset from the finger passes many more nodes of the mean size than are tried.
 func (d *Doc) isFar(offset int) bool {
-	return max(-offset, offset-int(d.finger.chars))*d.tree.nodes > 4*fingerReach*d.tree.chars
+	return max(-offset, offset-d.finger.chars())*d.tree.nodes > 4*fingerReach*d.tree.chars
 }

@@ -108,7 +108,7 @@ func checkInvariants(t testing.TB, d *Doc) {
 		n.addAbove(nil, d.tree.owedChars, d.tree.owedLines)
 		defer n.addAbove(nil, -d.tree.owedChars, -d.tree.owedLines)
 	}
-	if n := d.tree.first(); n != nil && (n.prev() != nil || n.chars == 0) {
+	if n := d.tree.first(); n != nil && (n.prev() != nil || n.chars() == 0) {
 		t.Fatal("the tree's head is not its first node")
 	}
 	_, chars, lines := checkSubtree(t, d.tree.root, nil)
@@ -123,14 +123,14 @@ func checkInvariants(t testing.TB, d *Doc) {
 			t.Fatalf("%v is not after %v", n.weight(0), last)
 		}
 		if next := n.next(); next != nil && next.prev() != n || settled.start(n) != start {
-			t.Fatalf("%q is chained out of the tree's order", n.text)
+			t.Fatalf("%q is out of step with its neighbours", n.text())
 		}
-		start += int(n.chars)
-		if d.sites.indexed && d.sites.all[n.lane.site].firstLive(n.c, n.end()) != (nodeSlice{n, 0, int(n.chars)}) {
-			t.Fatalf("the index does not find %q", n.text)
+		start += n.chars()
+		if d.sites.indexed && d.sites.all[n.lane.site].firstLive(n.c, n.end()) != (nodeSlice{n, 0, n.chars()}) {
+			t.Fatalf("the index does not find %q", n.text())
 		}
 		if r := n.whole(); !seen.from(r.ids()).contains(idSet{r.ids()}) {
-			t.Fatalf("%q is live but not seen", n.text)
+			t.Fatalf("%q is live but not seen", n.text())
 		}
 		nodes, last = nodes+1, weight{n.lane, n.end() - 1}
 	}
@@ -160,20 +160,20 @@ func checkSubtree(t testing.TB, n, parent *node) (blacks, chars, lines int) {
 	rightBlacks, rightChars, rightLines := checkSubtree(t, n.right, n)
 	switch {
 	case n.parent != parent:
-		t.Fatalf("%q has the wrong parent", n.text)
-	case n.red && parent.isRed():
-		t.Fatalf("%q and its parent are both red", n.text)
+		t.Fatalf("%q has the wrong parent", n.text())
+	case n.isRed() && parent.isRed():
+		t.Fatalf("%q and its parent are both red", n.text())
 	case blacks != rightBlacks:
-		t.Fatalf("%q has black heights %d and %d", n.text, blacks, rightBlacks)
-	case n.leftChars != chars || n.leftLines != lines:
-		t.Fatalf("%q has the wrong sums", n.text)
-	case n.text == "" || len(n.text) > maxPiece || !utf8.ValidString(n.text):
-		t.Fatalf("%q is no piece of text", n.text)
-	case int(n.chars) != utf8.RuneCountInString(n.text) || int(n.lines) != strings.Count(n.text, "\n"):
-		t.Fatalf("%q has the wrong counts", n.text)
+		t.Fatalf("%q has black heights %d and %d", n.text(), blacks, rightBlacks)
+	case n.leftChars() != chars || n.leftLines() != lines:
+		t.Fatalf("%q has the wrong sums", n.text())
+	case n.text() == "" || n.size() > maxPiece || !utf8.ValidString(n.text()):
+		t.Fatalf("%q is no piece of text", n.text())
+	case n.chars() != utf8.RuneCountInString(n.text()) || n.lines() != strings.Count(n.text(), "\n"):
+		t.Fatalf("%q has the wrong counts", n.text())
 	}
-	if !n.red {
+	if !n.isRed() {
 		blacks++
 	}
-	return blacks, chars + int(n.chars) + rightChars, lines + int(n.lines) + rightLines
+	return blacks, chars + n.chars() + rightChars, lines + n.lines() + rightLines
 }

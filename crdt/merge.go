@@ -1,5 +1,12 @@
 package crdt
 
+const (
+	// After maxJumps inserts in a row that were far from a site's last, that place is no longer tried first.
+	maxJumps = 4
+	// forebearReach is how many steps of a path are looked up by ID before the tree is searched.
+	forebearReach = 3
+)
+
 // Merge applies a delta, from any replica and in any order. It is all or
 // nothing, and in this release always succeeds: a Delta is checked when it is
 // decoded, and none is refused for the size of its result.
@@ -30,10 +37,10 @@ func (d *Doc) merge(delta *Delta) {
 func (d *Doc) mergeKey(key *run) bool {
 	site := d.sites.of(key.lane.site)
 	n := site.finger
-	if n == nil || n.chars == 0 || n.end() != key.c || site.last.value != key.c || site.site == d.alloc.site {
+	if n == nil || n.chars() == 0 || n.end() != key.c || site.last.value != key.c || site.site == d.alloc.site {
 		return false
 	}
-	if n.lane.hash != key.lane.hash || !d.takesKey(n, key.text) || roomBefore(n.next(), n.lane) <= key.c {
+	if n.lane.hash != key.lane.hash || !isKey(key.text) || !d.takesKey(n) || roomBefore(n.next(), n.lane) <= key.c {
 		return false
 	}
 	d.changing()
@@ -161,6 +168,9 @@ func (d *Doc) place(site *siteIDs, w weight, text string, chars int) {
 			count = int(room - w.c)
 			size = skipChars(text, count)
 		}
+		if prev == site.finger {
+			site.jumps = 0
+		}
 		if prev != nil && prev.lane.hash == w.lane.hash {
 			w.lane = prev.lane
 		} else {
@@ -176,11 +186,15 @@ func (d *Doc) place(site *siteIDs, w weight, text string, chars int) {
 // openGap returns the nodes on either side of w, splitting one if need be, and
 // the first c of w's lane that lies past that gap.
 func (d *Doc) openGap(site *siteIDs, w weight) (prev, next *node, room uint64) {
-	if prev, next, room = d.gapBeside(site.finger, w); room > 0 {
-		return prev, next, room
+	if site.jumps < maxJumps {
+		if prev, next, room = d.gapBeside(site.finger, w); room > 0 {
+			site.jumps = 0
+			return prev, next, room
+		}
+		site.jumps++
 	}
 	var count int
-	if parent := d.parentOf(w); parent != nil {
+	if parent := d.forebear(w); parent != nil {
 		if prev, next, room = d.gapBeside(parent, w); room > 0 {
 			return prev, next, room
 		}
@@ -198,12 +212,12 @@ func (d *Doc) openGap(site *siteIDs, w weight) (prev, next *node, room uint64) {
 
 // gapBeside tries a guess. It is openGap if w lies in n or next to it, and otherwise returns no room.
 func (d *Doc) gapBeside(n *node, w weight) (prev, next *node, room uint64) {
-	if n == nil || n.chars == 0 {
+	if n == nil || n.chars() == 0 {
 		return nil, nil, 0
 	}
 	count := n.charsBefore(w)
 	if count == 0 {
-		if prev = n.prev(); prev != nil && prev.charsBefore(w) < int(prev.chars) {
+		if prev = n.prev(); prev != nil && prev.charsBefore(w) < prev.chars() {
 			return nil, nil, 0
 		}
 		return prev, n, roomBefore(n, w.lane)
@@ -215,15 +229,18 @@ func (d *Doc) gapBeside(n *node, w weight) (prev, next *node, room uint64) {
 	return n, n.next(), room
 }
 
-// parentOf finds by ID the node that w was typed into, or an earlier one of its lane. It may return nil.
-func (d *Doc) parentOf(w weight) *node {
-	parent := w.lane.prefix()
-	if !d.sites.indexed || parent.lane == nil {
-		return nil
-	}
-	if site := d.sites.all[parent.lane.site]; site != nil {
-		if e := site.live.at(site.live.seek(parent.c)); e != nil && e.value.c <= parent.c && e.value.lane.hash == parent.lane.hash {
-			return e.value
+// forebear finds by ID a node shortly before w: the one that it was typed into, or an earlier one of that lane.
+// If those are deleted it tries the lanes above. It may return nil.
+func (d *Doc) forebear(w weight) *node {
+	sites := d.index()
+	for range forebearReach {
+		if w = w.lane.prefix(); w.lane == nil {
+			break
+		}
+		if site := sites.known(w.lane.site); site != nil {
+			if e := site.live.at(site.live.seek(w.c)); e != nil && e.value.c <= w.c && e.value.lane.hash == w.lane.hash {
+				return e.value
+			}
 		}
 	}
 	return nil

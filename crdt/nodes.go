@@ -4,13 +4,13 @@ package crdt
 
 // absorbs reports whether text that starts at w continues n's run, and fits in its node.
 func (n *node) absorbs(w weight, text string) bool {
-	return n.end() == w.c && n.lane.hash == w.lane.hash && len(n.text)+len(text) <= maxPiece
+	return n.end() == w.c && n.lane.hash == w.lane.hash && n.size()+len(text) <= maxPiece
 }
 
 // addText puts a run after prev, or first if prev is nil, and returns the node in which it ends.
 func (d *Doc) addText(prev *node, first weight, text string, chars int) *node {
 	if prev != nil && prev.absorbs(first, text) {
-		if joined := d.arena.join(prev.text, text, d.revision); joined != "" {
+		if joined := d.arena.join(prev.text(), text, d.revision); joined != "" {
 			d.tree.setText(prev, joined, chars, countLines(text))
 			return prev
 		}
@@ -55,25 +55,26 @@ func (d *Doc) fill(runs []run, size int) *node {
 //
 //	c=7 "hello"   →   c=7 "he"   c=9 "llo"
 func (d *Doc) split(n *node, offset int) {
-	if n == nil || offset == int(n.chars) {
+	if n == nil || offset == n.chars() {
 		return
 	}
-	tail := d.tree.newNode()
-	tail.lane, tail.c, tail.text, tail.chars = n.lane, n.c+uint64(offset), n.text[n.byteOffset(offset):], n.chars-uint16(offset)
-	if n.lines > 0 {
-		tail.lines = uint16(countLines(tail.text))
+	tail, text, lines := d.tree.newNode(), n.text()[n.byteOffset(offset):], 0
+	if n.lines() > 0 {
+		lines = countLines(text)
 	}
+	tail.lane, tail.c = n.lane, n.c+uint64(offset)
+	tail.hold(text, n.chars()-offset, lines)
 	d.tree.splitOff(n, tail)
 	d.sites.add(tail)
 }
 
 // rejoin undoes a split, if next continues n. Either may be nil.
 func (d *Doc) rejoin(n, next *node) {
-	if n == nil || next == nil || !n.absorbs(next.weight(0), next.text) {
+	if n == nil || next == nil || !n.absorbs(next.weight(0), next.text()) {
 		return
 	}
-	if joined := d.arena.join(n.text, next.text, d.revision); joined != "" {
-		chars, lines := int(next.chars), int(next.lines)
+	if joined := d.arena.join(n.text(), next.text(), d.revision); joined != "" {
+		chars, lines := next.chars(), next.lines()
 		d.removeNode(next)
 		d.tree.setText(n, joined, chars, lines)
 	}
@@ -82,21 +83,21 @@ func (d *Doc) rejoin(n, next *node) {
 // erase removes part of the finger's node. If that is all of it, the finger moves to the node before.
 func (d *Doc) erase(part nodeSlice) {
 	n := part.node
-	if part.to-part.from == int(n.chars) {
+	if part.to-part.from == n.chars() {
 		prev, next := n.prev(), n.next()
 		d.removeNode(n)
 		if d.finger = prev; prev != nil && d.fingerStart != nowhere {
-			d.fingerStart -= int(prev.chars)
+			d.fingerStart -= prev.chars()
 		}
 		d.rejoin(prev, next)
 		return
 	}
 	from, to := n.byteOffset(part.from), n.byteOffset(part.to)
-	gone, kept := n.text[from:to], n.text[:from]
+	gone, kept := n.text()[from:to], n.text()[:from]
 	if part.from == 0 {
-		kept = n.text[to:]
+		kept = n.text()[to:]
 		n.c += uint64(part.to)
-	} else if part.to < int(n.chars) {
+	} else if part.to < n.chars() {
 		d.split(n, part.to)
 	}
 	d.tree.setText(n, kept, part.from-part.to, -countLines(gone))

@@ -20,7 +20,7 @@ func (d *Doc) String() string {
 	var b strings.Builder
 	b.Grow(d.tree.bytes)
 	for n := d.tree.after(nil); n != nil; n = n.next() {
-		b.WriteString(n.text)
+		b.WriteString(n.text())
 	}
 	return b.String()
 }
@@ -29,7 +29,7 @@ func (d *Doc) String() string {
 func (d *Doc) WriteTo(w io.Writer) (int64, error) {
 	var written int64
 	for n := d.tree.first(); n != nil; n = n.next() {
-		size, err := io.WriteString(w, n.text)
+		size, err := io.WriteString(w, n.text())
 		if written += int64(size); err != nil {
 			return written, err
 		}
@@ -57,7 +57,7 @@ func (d *Doc) parts(from, to int) iter.Seq[nodeSlice] {
 			return
 		}
 		for n, offset := d.at(d.clamp(from)); left > 0; n, offset = n.next(), 0 {
-			count := min(left, int(n.chars)-offset)
+			count := min(left, n.chars()-offset)
 			if !yield(nodeSlice{n, offset, offset + count}) {
 				return
 			}
@@ -82,21 +82,21 @@ func (d *Doc) LineStart(line int) int {
 	d.tree.settle()
 	pos := 0
 	for n := d.tree.root; n != nil; {
-		if line <= n.leftLines {
+		if line <= n.leftLines() {
 			n = n.left
 			continue
 		}
-		line -= n.leftLines
-		pos += n.leftChars
-		if line <= int(n.lines) {
+		line -= n.leftLines()
+		pos += n.leftChars()
+		if line <= n.lines() {
 			size := 0
 			for range line {
-				size += strings.IndexByte(n.text[size:], '\n') + 1
+				size += strings.IndexByte(n.text()[size:], '\n') + 1
 			}
-			return pos + countChars(n.text[:size])
+			return pos + countChars(n.text()[:size])
 		}
-		line -= int(n.lines)
-		pos += int(n.chars)
+		line -= n.lines()
+		pos += n.chars()
 		n = n.right
 	}
 	return pos
@@ -108,17 +108,17 @@ func (d *Doc) LineOf(pos int) int {
 	d.tree.settle()
 	line := 0
 	for n := d.tree.root; n != nil && pos > 0; {
-		if pos < n.leftChars {
+		if pos < n.leftChars() {
 			n = n.left
 			continue
 		}
-		pos -= n.leftChars
-		line += n.leftLines
-		if pos < int(n.chars) {
-			return line + countLines(n.text[:n.byteOffset(pos)])
+		pos -= n.leftChars()
+		line += n.leftLines()
+		if pos < n.chars() {
+			return line + countLines(n.text()[:n.byteOffset(pos)])
 		}
-		pos -= int(n.chars)
-		line += int(n.lines)
+		pos -= n.chars()
+		line += n.lines()
 		n = n.right
 	}
 	return line

@@ -49,7 +49,7 @@ func (s nodeSlice) ids() idRange {
 }
 
 func (s nodeSlice) run() run {
-	return run{s.lane, s.c + uint64(s.from), s.text[s.byteOffset(s.from):s.byteOffset(s.to)], s.to - s.from}
+	return run{s.lane, s.c + uint64(s.from), s.text()[s.byteOffset(s.from):s.byteOffset(s.to)], s.to - s.from}
 }
 
-func (n *node) whole() run { return run{n.lane, n.c, n.text, int(n.chars)} }
+func (n *node) whole() run { return run{n.lane, n.c, n.text(), n.chars()} }

@@ -17,6 +17,7 @@ type siteIDs struct {
 	live sortedMap[*node]
 	// finger is where the site's last merged text went. The node may since have been removed, or used again.
 	finger *node
+	jumps  int // its inserts in a row that were not at the finger
 }
 
 // see adds the counters [from, to) to those met.
@@ -114,6 +115,14 @@ func (t *siteTable) of(site uint64) *siteIDs {
 		t.find(site)
 	}
 	return t.recent
+}
+
+// known returns a site's entry, or nil.
+func (t *siteTable) known(site uint64) *siteIDs {
+	if t.recent != nil && t.recent.site == site {
+		return t.recent
+	}
+	return t.all[site]
 }
 
 func (t *siteTable) find(site uint64) {

@@ -20,7 +20,7 @@ func (d *Doc) Stats() Stats {
 	steps := 0
 	var prev *node
 	for n := d.tree.after(nil); n != nil; prev, n = n, n.next() {
-		chars, depth := int(n.chars), int(n.lane.depth)
+		chars, depth := n.chars(), int(n.lane.depth)
 		if prev == nil || prev.end() != n.c || prev.lane.hash != n.lane.hash {
 			s.Runs++
 			s.RunSteps += depth

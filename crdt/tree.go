@@ -1,60 +1,5 @@
 package crdt
 
-// maxPiece bounds a node's bytes, so that an edit inside a huge paste costs what it costs anywhere.
-const maxPiece = 1024
-
-// A node is a run, or a piece of a long one: characters of one lane with consecutive c.
-// Each group of fields is 32 bytes, so a search by position reads one cache line a level.
-type node struct {
-	left, right  *node
-	leftChars    int    // in the left subtree
-	chars, lines uint16 // code points and newlines of text
-	red          bool
-
-	parent    *node
-	leftLines int
-	lane      *lane
-	c         uint64 // of the first character
-
-	earlier, later *node // its neighbours in the text
-	text           string
-}
-
-func (n *node) weight(offset int) weight { return weight{n.lane, n.c + uint64(offset)} }
-
-// end returns the c just after n's last.
-func (n *node) end() uint64 { return n.c + uint64(n.chars) }
-
-// holds reports whether n has the character with an ID.
-func (n *node) holds(site, c uint64) bool { return c-n.c < uint64(n.chars) && n.lane.site == site }
-
-// weightBefore returns the weight of the character before n's offset, in n or not.
-func (n *node) weightBefore(offset int) weight {
-	if offset > 0 {
-		return n.weight(offset - 1)
-	}
-	if p := n.prev(); p != nil {
-		return weight{p.lane, p.end() - 1}
-	}
-	return begin
-}
-
-// charsBefore returns how many of n's characters lie before w.
-func (n *node) charsBefore(w weight) int {
-	return int(min(max(n.lane.rank(w), n.c), n.end()) - n.c)
-}
-
-// byteOffset converts an offset in code points.
-func (n *node) byteOffset(offset int) int {
-	if int(n.chars) == len(n.text) {
-		return offset
-	}
-	return skipChars(n.text, offset)
-}
-
-func (n *node) next() *node { return n.later }
-func (n *node) prev() *node { return n.earlier }
-
 // A tree is a red-black tree of nodes in weight order. No node is empty, and
 // each knows the code points and newlines of its left subtree.
 type tree struct {
@@ -69,21 +14,24 @@ type tree struct {
 
 	unbuilt *packedDelta // the text, until a node is first needed
 
-	spare  *node // removed nodes to use again, chained by later
+	spare  *node // removed nodes to use again, chained by right
 	spares int
 }
 
-// newNode returns an empty node. They are allocated a few at a time.
+// slabNodes are allocated at once. With more, Go would put a header before them and shift them off their cache lines.
+const slabNodes = 8
+
+// newNode returns an empty node.
 func (t *tree) newNode() *node {
 	if t.spare == nil {
-		slab := new([5]node) // the most that Go allocates without a header, which would waste room and shift them
+		slab := new([slabNodes]node)
 		for i := range len(slab) - 1 {
-			slab[i].later = &slab[i+1]
+			slab[i].right = &slab[i+1]
 		}
 		t.spare, t.spares = &slab[0], len(slab)
 	}
 	n := t.spare
-	t.spare, t.spares, n.later = n.later, t.spares-1, nil
+	t.spare, t.spares, n.right = n.right, t.spares-1, nil
 	return n
 }
 
@@ -93,7 +41,7 @@ const maxSpares = 1024
 // recycle empties a removed node, so that a slab or a finger that keeps it keeps nothing else.
 func (t *tree) recycle(n *node) {
 	if *n = (node{}); t.spares < maxSpares {
-		t.spare, t.spares, n.later = n, t.spares+1, t.spare
+		t.spare, t.spares, n.right = n, t.spares+1, t.spare
 	}
 }
 
@@ -128,15 +76,15 @@ func (t *tree) at(pos int) (*node, int) {
 	t.build()
 	t.settle()
 	for n := t.root; ; {
-		if pos < n.leftChars {
+		if pos < n.leftChars() {
 			n = n.left
 			continue
 		}
-		pos -= n.leftChars
-		if pos < int(n.chars) {
+		pos -= n.leftChars()
+		if pos < n.chars() {
 			return n, pos
 		}
-		pos -= int(n.chars)
+		pos -= n.chars()
 		n = n.right
 	}
 }
@@ -144,10 +92,10 @@ func (t *tree) at(pos int) (*node, int) {
 // start returns the position of n's first character.
 func (t *tree) start(n *node) int {
 	t.settle()
-	pos := n.leftChars
+	pos := n.leftChars()
 	for ; n.parent != nil; n = n.parent {
 		if p := n.parent; p.right == n {
-			pos += p.leftChars + int(p.chars)
+			pos += p.leftChars() + p.chars()
 		}
 	}
 	return pos
@@ -181,7 +129,7 @@ func (n *node) before(w weight, last *node, count int) (*node, int) {
 			continue
 		}
 		last, count = n, k
-		if k < int(n.chars) {
+		if k < n.chars() {
 			break
 		}
 		n = n.right
@@ -191,16 +139,24 @@ func (n *node) before(w weight, last *node, count int) (*node, int) {
 
 // setText gives n a text that has so many more code points and newlines.
 func (t *tree) setText(n *node, text string, chars, lines int) {
-	t.bytes += len(text) - len(n.text)
-	t.chars += chars
-	t.lines += lines
-	n.text = text
-	n.chars += uint16(chars)
-	n.lines += uint16(lines)
+	t.turnTo(n)
+	t.owe(len(text)-n.size(), chars, lines)
+	n.hold(text, chars, lines)
+}
+
+// turnTo makes n the node that is being changed.
+func (t *tree) turnTo(n *node) {
 	if t.changed != n {
 		t.settle()
 		t.changed = n
 	}
+}
+
+// owe notes by how much the node that is being changed has grown.
+func (t *tree) owe(bytes, chars, lines int) {
+	t.bytes += bytes
+	t.chars += chars
+	t.lines += lines
 	t.owedChars += chars
 	t.owedLines += lines
 }
@@ -212,7 +168,6 @@ func (n *node) addAbove(top *node, chars, lines int) {
 		if p.left == n {
 			mask = -1
 		}
-		p.leftChars += chars & mask
-		p.leftLines += lines & mask
+		p.addLeft(chars&mask, lines&mask)
 	}
 }
