@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"log"
+	"math"
 	"slices"
 	"time"
 
@@ -20,13 +21,7 @@ type algorithm struct {
 }
 
 func playing[M any](name string, newReplica func(int) replica[M]) algorithm {
-	return algorithm{name, func(w workload, edits int) outcome {
-		best := play(w, edits, newReplica)
-		for run := 1; run < 3 && best.time < time.Second/2 || run < 9 && best.time < time.Second/5; run++ {
-			best.time = min(best.time, play(w, edits, newReplica).time)
-		}
-		return best
-	}}
+	return algorithm{name, func(w workload, edits int) outcome { return play(w, edits, newReplica) }}
 }
 
 var algorithms = []algorithm{
@@ -65,16 +60,38 @@ func playAll() outcomes {
 		for _, pattern := range patterns {
 			w := workload{pattern, deletes}
 			log.Printf("%s, %s", pattern, mix(deletes))
-			for _, a := range algorithms {
-				var row []outcome
-				for _, edits := range editCounts {
-					row = append(row, a.play(w, edits))
+			all[w] = make([][]outcome, len(algorithms))
+			for _, edits := range editCounts {
+				for i, o := range race(w, edits) {
+					all[w][i] = append(all[w][i], o)
 				}
-				all[w] = append(all[w], row)
 			}
 		}
 	}
 	return all
+}
+
+// rounds is how often each algorithm plays, unless its best time is twice the fastest.
+const rounds = 21
+
+// race returns each algorithm's outcome with its median time. They play by turns, so that a change
+// in the machine's speed falls on all alike.
+func race(w workload, edits int) []outcome {
+	results, times := make([]outcome, len(algorithms)), make([][]time.Duration, len(algorithms))
+	fastest := time.Duration(math.MaxInt64)
+	for round := range rounds {
+		for i, a := range algorithms {
+			if round == 0 || slices.Min(times[i]) < 2*fastest {
+				results[i] = a.play(w, edits)
+				times[i], fastest = append(times[i], results[i].time), min(fastest, results[i].time)
+			}
+		}
+	}
+	for i := range results {
+		slices.Sort(times[i])
+		results[i].time = times[i][len(times[i])/2]
+	}
+	return results
 }
 
 func mix(deletes bool) string {
