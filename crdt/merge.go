@@ -37,7 +37,7 @@ func (d *Doc) merge(delta *Delta) {
 func (d *Doc) mergeKey(key *run) bool {
 	site := d.sites.of(key.lane.site)
 	n := site.finger
-	if n == nil || n.chars() == 0 || n.end() != key.c || site.last.value != key.c || site.site == d.alloc.site {
+	if n == nil || site.jumps == maxJumps || n.chars() == 0 || n.end() != key.c || site.last.value != key.c || site.site == d.alloc.site {
 		return false
 	}
 	if n.lane.hash != key.lane.hash || !isKey(key.text) || !d.takesKey(n) || roomBefore(n.next(), n.lane) <= key.c {
