@@ -72,7 +72,7 @@ func playAll() outcomes {
 }
 
 // rounds is how often each algorithm plays, unless its best time is twice the fastest.
-const rounds = 21
+const rounds = 15
 
 // race returns each algorithm's outcome with its median time. They play by turns, so that a change
 // in the machine's speed falls on all alike.
