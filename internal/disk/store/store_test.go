@@ -176,3 +176,13 @@ func TestEverythingIsPrivate(t *testing.T) {
 		t.Errorf("saw only %q", seen)
 	}
 }
+
+func TestANewStoreShrinksAndLetsOthersReadWhileItWrites(t *testing.T) {
+	s := openRoom(t, t.TempDir())
+	for pragma, want := range map[string]string{"auto_vacuum": "1", "journal_mode": "wal"} {
+		var got string
+		if must(t, s.db.QueryRow("PRAGMA "+pragma).Scan(&got)); got != want {
+			t.Errorf("%s is %s, want %s", pragma, got, want)
+		}
+	}
+}
