@@ -10,10 +10,10 @@ import (
 	"runtime/debug"
 	"strings"
 	"syscall"
-	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/esbt-edit/esbt-edit/internal/background/pace"
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
@@ -29,7 +29,7 @@ func register(newCommand func(*globals) *cobra.Command) {
 
 // Main runs the command line and returns the exit code: 0, 1 for a failure, 2 for a wrong call.
 func Main() int {
-	delayCollector()
+	pace.Collector()
 	signals := []os.Signal{syscall.SIGINT, syscall.SIGTERM}
 	if !signal.Ignored(syscall.SIGHUP) { // listening for it would undo nohup
 		signals = append(signals, syscall.SIGHUP)
@@ -45,12 +45,6 @@ func Main() int {
 		return 2
 	}
 	return 1
-}
-
-// delayCollector spares the start a collection, which would hold up the first frame by some milliseconds.
-func delayCollector() {
-	usual := debug.SetGCPercent(400)
-	time.AfterFunc(50*time.Millisecond, func() { debug.SetGCPercent(usual) })
 }
 
 // NewRoot builds the whole command tree.
