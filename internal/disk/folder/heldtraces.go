@@ -59,7 +59,7 @@ func (f *Folder) traceHeld(s *scan, paths []string) ([]trace, error) {
 	}
 
 	// Ignored folders are not watched, so they are looked into whenever something may have come out of one.
-	if whole || slices.ContainsFunc(s.Files, f.isNews) {
+	if whole || slices.ContainsFunc(s.Files, f.hasChanged) {
 		changed = f.traceInner(next) || changed
 	}
 

@@ -95,8 +95,8 @@ func (f *Folder) isSent(path string) bool {
 	return err == nil && sha256.Sum256(raw) == known.Hash
 }
 
-// isNews reports whether a file is not as the room last read or wrote it.
-func (f *Folder) isNews(file File) bool {
+// hasChanged reports whether a file is not as the room last read or wrote it.
+func (f *Folder) hasChanged(file File) bool {
 	if f.options.InRoom == nil {
 		return true
 	}
