@@ -223,21 +223,21 @@ func (d *Doc) gapBeside(n *node, w weight) (prev, next *node, room uint64) {
 		return prev, n, roomBefore(n, w.lane)
 	}
 	d.split(n, count)
-	if room = roomBefore(n.next(), w.lane); room <= w.c {
+	next = n.next()
+	if room = roomBefore(next, w.lane); room <= w.c {
 		return nil, nil, 0
 	}
-	return n, n.next(), room
+	return n, next, room
 }
 
 // forebear finds by ID a node shortly before w: the one that it was typed into, or an earlier one of that lane.
 // If those are deleted it tries the lanes above. It may return nil.
 func (d *Doc) forebear(w weight) *node {
-	sites := d.index()
 	for range forebearReach {
 		if w = w.lane.prefix(); w.lane == nil {
 			break
 		}
-		if site := sites.known(w.lane.site); site != nil {
+		if site := d.index().known(w.lane.site); site != nil {
 			if e := site.live.at(site.live.seek(w.c)); e != nil && e.value.c <= w.c && e.value.lane.hash == w.lane.hash {
 				return e.value
 			}
