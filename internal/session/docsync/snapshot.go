@@ -89,13 +89,14 @@ func (s *Snapshot) ChangeTo(text string) (Change, error) {
 	if s.is(text) {
 		return Change{Base: s, Next: s}, nil
 	}
-	site, err := s.siteFor(text)
+	edits, rules := textdiff.VersionedEdits(s.Text(), text)
+	site, err := s.siteFor(text, rules)
 	if err != nil {
 		return Change{}, err
 	}
 	var doc *crdt.Doc
 	s.read(func(base *crdt.Doc) { doc = base.Fork(site) })
-	if err := textdiff.Apply(doc, textdiff.Edits(s.Text(), text)); err != nil {
+	if err := textdiff.Apply(doc, edits); err != nil {
 		return Change{}, err
 	}
 	change := Change{Base: s, site: site, delta: doc.Flush(), Next: NewSnapshot(doc)}
@@ -106,13 +107,13 @@ func (s *Snapshot) ChangeTo(text string) (Change, error) {
 
 // siteFor is the site that turns s into text. It is a hash of all that decides
 // the delta, so the same change made on two machines is one delta and counts once.
-func (s *Snapshot) siteFor(text string) (uint64, error) {
+func (s *Snapshot) siteFor(text string, rules textdiff.Version) (uint64, error) {
 	version, err := s.version.MarshalBinary()
 	if err != nil {
 		return 0, err
 	}
 	hash := sha256.New()
-	fmt.Fprintf(hash, "esbt-edit file change %d %d %d\n%s", textdiff.Version, crdt.AllocatorVersion, len(version), version)
+	fmt.Fprintf(hash, "esbt-edit file change %d %d %d\n%s", rules, crdt.AllocatorVersion, len(version), version)
 	_, _ = rope.Text{text}.WriteTo(hash) // a hash never fails
 	return filesite.FromHash(hash.Sum(nil)), nil
 }

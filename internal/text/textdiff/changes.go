@@ -33,9 +33,14 @@ func (c Change) shrink(head, tail int) Change {
 func Changes(old, new string) []Change { return newBudget().pair(old, new).changes() }
 
 // budget is the steps that are left to one call of this package.
-type budget struct{ lines, words matcher }
+type budget struct {
+	lines, words matcher
+	renumbered   bool // some tokens had to be matched again, after two shared a hash
+}
 
-func newBudget() *budget { return &budget{matcher{steps: lineSteps}, matcher{steps: wordSteps}} }
+func newBudget() *budget {
+	return &budget{lines: matcher{steps: lineSteps}, words: matcher{steps: wordSteps}}
+}
 
 func (b *budget) pair(old, new string) pair { return pair{old, new, b} }
 
@@ -49,7 +54,7 @@ func (p pair) changes() []Change {
 	var changes []Change
 	// Lines and words are matched without their white space, so that a
 	// formatter leaves each paired with itself.
-	for _, block := range p.joinBlocks(p.changedLines(hashInk)) {
+	for _, block := range p.joinBlocks(p.changedLines(ink)) {
 		for _, c := range p.changedWords(block) {
 			c = c.shrink(p.commonWords(c), 0)
 			if n := len(changes); n > 0 && changes[n-1].OldTo == c.OldFrom {
@@ -73,7 +78,7 @@ func (p pair) sides(c Change) (old, new string) {
 }
 
 // changedLines returns the blocks of whole lines that differ.
-func (p pair) changedLines(hash func(string) uint32) []Change {
+func (p pair) changedLines(by likeness) []Change {
 	head, tail := commonEnds(p.old, p.new)
 	if head == len(p.old) && head == len(p.new) {
 		return nil
@@ -87,7 +92,7 @@ func (p pair) changedLines(hash func(string) uint32) []Change {
 	if middle.oldLen() == 0 || middle.newLen() == 0 {
 		return []Change{middle}
 	}
-	return p.compare(middle, lineLen, hash, &p.lines)
+	return p.compare(middle, lineLen, by, &p.lines)
 }
 
 func startsLine(s string, offset int) bool { return offset == 0 || s[offset-1] == '\n' }
@@ -113,7 +118,7 @@ func (p pair) joinBlocks(blocks []Change) []Change {
 
 func (p pair) sameInk(c Change) bool {
 	old, new := p.sides(c)
-	return hashInk(old) == hashInk(new)
+	return ink.hash(old) == ink.hash(new)
 }
 
 func (p pair) changedWords(block Change) []Change {
@@ -121,7 +126,7 @@ func (p pair) changedWords(block Change) []Change {
 	if block.oldLen() == 0 || block.newLen() == 0 || block.oldLen()+block.newLen() > maxWordBlock || p.words.steps <= 0 {
 		return []Change{block}
 	}
-	return p.compare(block, wordLen, hashInk, &p.words)
+	return p.compare(block, wordLen, ink, &p.words)
 }
 
 // commonWords measures the whole words that both sides start with.
@@ -153,9 +158,15 @@ func (p pair) narrow(c Change) Change {
 }
 
 // compare cuts both sides of a block into tokens and returns those that differ.
-func (p pair) compare(block Change, tokenLen func(string) int, hash func(string) uint32, m *matcher) []Change {
+func (p pair) compare(block Change, tokenLen func(string) int, by likeness, m *matcher) []Change {
 	old, new := p.sides(block)
-	a, b := cut(old, tokenLen, hash), cut(new, tokenLen, hash)
+	a, b, steps := cut(old, tokenLen, by), cut(new, tokenLen, by), m.steps
+	runs := m.match(a.hashes, b.hashes)
+	if by.mistaken(a, b, runs) { // one false match can pair all that follows it wrongly
+		by.renumber(a, b)
+		m.steps, p.renumbered = steps, true
+		runs = m.match(a.hashes, b.hashes)
+	}
 	var changes []Change
 	add := func(i, iEnd, j, jEnd int) {
 		if i < iEnd || j < jEnd {
@@ -166,10 +177,10 @@ func (p pair) compare(block Change, tokenLen func(string) int, hash func(string)
 		}
 	}
 	i, j := 0, 0
-	for _, run := range m.match(a.hashes, b.hashes) {
+	for _, run := range runs {
 		add(i, run.a, j, run.b)
 		for i, j = run.a, run.b; i < run.a+run.n; i, j = i+1, j+1 {
-			// Equal hashes are only a hint.
+			// Tokens that are alike may still differ in white space.
 			if a.token(i) != b.token(j) {
 				add(i, i+1, j, j+1)
 			}

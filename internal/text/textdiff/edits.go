@@ -15,8 +15,15 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 )
 
-// Version changes whenever Edits gives another result for some input.
-const Version = 1
+// A Version names the rules that gave some edits. A result keeps the oldest version that
+// gives it, so that different releases still take one change to a file for the same.
+type Version int
+
+const (
+	firstVersion Version = 1
+	// renumberedVersion no longer trusts a hash that has paired two unlike tokens.
+	renumberedVersion Version = 2
+)
 
 const (
 	// maxEdits keeps the delta of one diff well inside the limits of its encoding.
@@ -33,8 +40,14 @@ type Edit struct {
 
 // Edits returns the edits that turn old into new, in ascending order and apart from each other.
 func Edits(old, new string) []Edit {
-	changes := limitCount(newBudget().pair(old, new).readableChanges(), maxEdits)
-	var edits []Edit
+	edits, _ := VersionedEdits(old, new)
+	return edits
+}
+
+// VersionedEdits is Edits, with the version under which they never change.
+func VersionedEdits(old, new string) (edits []Edit, version Version) {
+	p := newBudget().pair(old, new)
+	changes := limitCount(p.readableChanges(), maxEdits)
 	offset, pos := 0, 0
 	for _, c := range changes {
 		pos += utf8.RuneCountInString(old[offset:c.OldFrom])
@@ -42,7 +55,10 @@ func Edits(old, new string) []Edit {
 		edits = append(edits, Edit{Pos: pos, Delete: deleted, Insert: new[c.NewFrom:c.NewTo]})
 		offset, pos = c.OldTo, pos+deleted
 	}
-	return edits
+	if p.renumbered {
+		return edits, renumberedVersion
+	}
+	return edits, firstVersion
 }
 
 // Apply makes the edits in doc, which must hold the old text. Edits that do

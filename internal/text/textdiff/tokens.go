@@ -12,12 +12,12 @@ type tokens struct {
 	starts []uint32 // one more than hashes: the last is the end of the text
 }
 
-func cut(text string, tokenLen func(string) int, hash func(string) uint32) tokens {
+func cut(text string, tokenLen func(string) int, by likeness) tokens {
 	guess := min(len(text)/8, 1<<18) + 2
 	t := tokens{text: text, hashes: make([]uint32, 0, guess), starts: make([]uint32, 1, guess)}
 	for at := 0; at < len(text); {
 		end := at + tokenLen(text[at:])
-		t.hashes = append(t.hashes, hash(text[at:end]))
+		t.hashes = append(t.hashes, by.hash(text[at:end]))
 		t.starts = append(t.starts, uint32(end))
 		at = end
 	}
@@ -94,26 +94,4 @@ func hasWord(s string) bool {
 		}
 	}
 	return false
-}
-
-// FNV-1a, written out because hash/fnv would allocate for every token.
-const fnvOffset, fnvPrime = 2166136261, 16777619
-
-func hashBytes(s string) uint32 {
-	h := uint32(fnvOffset)
-	for i := range len(s) {
-		h = (h ^ uint32(s[i])) * fnvPrime
-	}
-	return h
-}
-
-// hashInk ignores white space.
-func hashInk(s string) uint32 {
-	h := uint32(fnvOffset)
-	for i := range len(s) {
-		if s[i] > ' ' {
-			h = (h ^ uint32(s[i])) * fnvPrime
-		}
-	}
-	return h
 }
