@@ -15,6 +15,8 @@ const (
 	largeDeletion = 100
 	// A replacement of this size may come in pieces, with its deletions last.
 	largeInsertion = 32 << 10
+	// A long edit, such as replacing every match, comes in slices. Each deletes in so many places, and follows the last so soon.
+	slicePlaces, slicePause = 20, 10 * time.Second
 )
 
 // Reason is why a checkpoint was taken, as the history shows it.
@@ -41,6 +43,10 @@ type history struct {
 	guarded bool // the streak has its checkpoint
 	growing bool // the last delta was a large insertion
 
+	// The slices of a long edit share the checkpoint before the first.
+	sliced      crdt.Version // of that checkpoint
+	slicedUntil time.Time
+
 	saved uint64    // the document's revision at the last periodic checkpoint
 	due   time.Time // of the next
 }
@@ -62,11 +68,13 @@ func (m *Machine) checkpointBefore(delta crdt.Delta, reason Reason) {
 	if removes > 0 && h.removed == 0 {
 		m.rememberIfSmall() // what is deleted now may yet come back by another road
 	}
-	mayBeLarge := reason == "" || reason == BeforeFileChange
+	mayBeLarge, inPieces := reason == "" || reason == BeforeFileChange, h.growing
 	if mayBeLarge && !h.guarded && isLarge(h.removed+removes, m.doc.Len()+h.removed) {
+		if reason == "" && m.isLaterSlice(delta) {
+			return
+		}
 		reason = beforeDeletion
 	}
-	inPieces := h.growing
 	if h.growing = delta.Len() >= largeInsertion; h.growing && !inPieces && reason == "" {
 		reason = beforeInsertion
 	}
@@ -85,6 +93,22 @@ func (m *Machine) checkpointBefore(delta crdt.Delta, reason Reason) {
 			h.streak = append(h.streak, cut{r.From, m.doc.Slice(r.From, r.To)})
 		}
 	}
+}
+
+// isLaterSlice reports whether a large deletion goes on with a long edit, and removes only text that
+// the edit's checkpoint holds. If not, the caller takes a checkpoint, with which such an edit may begin.
+func (m *Machine) isLaterSlice(delta crdt.Delta) bool {
+	h := &m.history
+	_, deleted := delta.Spans()
+	if len(doubles.Locate(m.doc, deleted)) < slicePlaces {
+		return false
+	}
+	hasNewerText := func(s crdt.Span) bool { return len(doubles.Locate(m.doc, h.sliced.Lacks(s))) > 0 }
+	later := m.now.Before(h.slicedUntil) && len(h.streak) == 0 && !slices.ContainsFunc(deleted, hasNewerText)
+	if h.slicedUntil = m.now.Add(slicePause); !later {
+		h.sliced = m.Version()
+	}
+	return later
 }
 
 func withCutsUndone(text string, cuts []cut) string {

@@ -88,24 +88,46 @@ func TestWhenCheckpointsAreTaken(t *testing.T) {
 		for _, e := range c.edits {
 			r.replace(0, e.delete, e.insert)
 		}
-		var got []string
-		for _, effect := range r.effects {
-			if checkpoint, ok := effect.(StoreCheckpoint); ok {
-				got = append(got, checkpoint.Text())
-			}
-		}
-		if !slices.Equal(got, c.want) {
+		if got := r.checkpoints(); !slices.Equal(got, c.want) {
 			t.Errorf("%s: checkpoints %.40q, want %.40q", c.name, got, c.want)
 		}
 	}
 }
 
+func (r *rig) checkpoints() (texts []string) {
+	for _, effect := range r.effects {
+		if checkpoint, ok := effect.(StoreCheckpoint); ok {
+			texts = append(texts, checkpoint.Text())
+		}
+	}
+	return texts
+}
+
+func TestTheSlicesOfALongEditShareACheckpointThatHoldsAllTheyRemove(t *testing.T) {
+	const lines, slice = 200, 50
+	page := func(word string) string { return strings.Repeat(word+" stays\n", lines) }
+	r := newRig(t, 1, Stored{})
+	r.replace(0, 0, page("old"))
+	for _, word := range []string{"new", "odd"} {
+		for line := range lines {
+			pos := line * len(page(word)) / lines
+			must(t, textdiff.Apply(r.editor, []textdiff.Edit{{Pos: pos, Delete: len(word), Insert: word}}))
+			if (line+1)%slice == 0 {
+				r.step(Typed{r.editor.Flush()})
+			}
+		}
+	}
+	if got, want := r.checkpoints(), []string{page("old"), page("new")}; !slices.Equal(got, want) {
+		t.Errorf("checkpoints %.40q, want %.40q", got, want)
+	}
+}
+
 // Two releases must agree on this, or the same file opened under each would count twice.
 func TestFileSiteIsSteady(t *testing.T) {
-	site, err := emptySnapshot().siteFor("x\n")
+	change, err := emptySnapshot().ChangeTo("x\n")
 	must(t, err)
-	if want := uint64(0xf106ba8ee59b9aa8); site != want {
-		t.Errorf("site %#x, want %#x", site, want)
+	if want := uint64(0xf106ba8ee59b9aa8); change.site != want {
+		t.Errorf("site %#x, want %#x", change.site, want)
 	}
 }
 
