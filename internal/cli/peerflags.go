@@ -14,6 +14,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/cli/config"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/network/relay"
+	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/session/room"
 	"github.com/esbt-edit/esbt-edit/p2p"
@@ -63,11 +64,14 @@ func (p *peerFlags) check(cmd *cobra.Command, g *globals) error {
 	if err := textfile.CheckEncoding(p.encoding); err != nil {
 		return usagef("--encoding: %w", err)
 	}
-	for flag, addresses := range map[string][]string{"peer": p.peers, "listen": p.listen} {
-		for _, address := range addresses {
-			if err := p2p.CheckAddress(address); err != nil {
-				return usagef("--%s: %w", flag, err)
-			}
+	for _, address := range p.peers {
+		if _, err := transport.ParsePeer(address); err != nil {
+			return usagef("--peer: %w", err)
+		}
+	}
+	for _, address := range p.listen {
+		if err := p2p.CheckAddress(address); err != nil {
+			return usagef("--listen: %w", err)
 		}
 	}
 	if cmd.Flags().Changed("relay") {

@@ -64,7 +64,7 @@ func (s *Store) MakeFolder() error {
 		return err
 	})
 	if hasText {
-		return fmt.Errorf("room %q is one text, not a folder: give the folder a room of another name", s.name)
+		return fmt.Errorf("room %q is one text, not a folder: give the folder a room of another name, or save the text with `esbt-edit cat` and free the name with `esbt-edit rooms remove`", s.name)
 	}
 	s.isFolder.Store(err == nil)
 	return err
