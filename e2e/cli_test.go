@@ -35,6 +35,7 @@ func TestWrongCallGetsOneClearLine(t *testing.T) {
 		{[]string{"--room", "notes", "--encoding", "klingon"}, 2, "klingon"},
 		{[]string{"--open", "notes.txt"}, 2, "--open needs --room"},
 		{[]string{"--room", "notes", "a.txt", "b.txt"}, 2, "a room keeps one file"},
+		{[]string{"--room", "notes", "--peer", "127.0.0.1:0"}, 2, "--peer: cannot dial"},
 		{[]string{"serve"}, 2, "--room"},
 		{[]string{"serve", "--room", "notes", "a", "b"}, 2, "at most 1"},
 		{[]string{"--room", "notes"}, 1, "not a terminal"},

@@ -37,8 +37,9 @@ func fitCollector(current int) {
 	runtime.AddCleanup(new(*byte), fitCollector, percent)
 }
 
-// garbagePercent allows as much garbage as a collection has to scan, as a share of the live heap.
+// garbagePercent allows as much garbage as there are objects with pointers, as a share of the live heap.
+// A collection scans about half of such an object.
 func garbagePercent(live, scanned uint64) int {
-	percent := 100 * max(scanned, leastGarbage) / max(live, 1)
+	percent := 100 * max(2*scanned, leastGarbage) / max(live, 1)
 	return int(min(100, (percent/percentStep+1)*percentStep))
 }

@@ -12,7 +12,7 @@ func TestGarbageGrowsWithPointersAndNotWithText(t *testing.T) {
 		"a small room":                {6 * mb, 4 * mb, 100},
 		"a large text":                {70 * mb, 8 * mb, 30},
 		"a huge heap of text":         {4000 * mb, 8 * mb, 10},
-		"a folder of many files":      {120 * mb, 110 * mb, 100},
+		"a folder of many files":      {120 * mb, 70 * mb, 100},
 	} {
 		if got := garbagePercent(c.live, c.scanned); got != c.want {
 			t.Errorf("%s: %d%%, want %d%%", name, got, c.want)
