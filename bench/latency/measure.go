@@ -124,6 +124,10 @@ func (b *bench) measure(c benchCase) result {
 		}
 	}
 	stopTyping := keepTyping(all[screens:])
+	// micro colours a file from its top, which on the largest can outlast one wait.
+	for began := time.Now(); !coloured(own.Screen()) && time.Since(began) < 3*time.Minute; {
+		time.Sleep(100 * time.Millisecond)
+	}
 	own.WaitFor("colours", coloured)
 	time.Sleep(2 * time.Second) // caches settle, as they have before a person's first key
 	delays := append(timeKeys(all[:screens]), nil)
