@@ -86,12 +86,12 @@ func main() {
 func table(results map[benchCase]result) figures.Table {
 	t := figures.Table{{
 		"Editor and file", "First frame", "Key, median", "99th percentile", "Slowest", "To a peer, median", "99th percentile",
-		"Peak MB", "A newcomer's peak MB",
+		"Peak MB", "A newcomer's peak MB", "Stolen by the host",
 	}}
 	for _, c := range cases {
 		r := results[c]
 		t.Add(c.name(), r.starts.percentile(50), r.keys.percentile(50), r.keys.percentile(99), r.keys.percentile(100),
-			r.keysAtPeer.percentile(50), r.keysAtPeer.percentile(99), measured(r.peak), measured(r.newcomerPeak))
+			r.keysAtPeer.percentile(50), r.keysAtPeer.percentile(99), measured(r.peak), measured(r.newcomerPeak), float64(r.stolen.Milliseconds()))
 	}
 	return t
 }

@@ -13,6 +13,7 @@ import (
 	"runtime"
 	"runtime/debug"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"syscall"
@@ -102,6 +103,7 @@ func (b *bench) timeStarts(cases []benchCase) map[benchCase]samples {
 type result struct {
 	starts, keys, keysAtPeer samples
 	peak, newcomerPeak       float64
+	stolen                   time.Duration // while the keys were timed
 }
 
 // measure fills in all but the starts.
@@ -130,7 +132,9 @@ func (b *bench) measure(c benchCase) result {
 	}
 	own.WaitFor("colours", coloured)
 	time.Sleep(2 * time.Second) // caches settle, as they have before a person's first key
+	stolenBefore := b.stolen()
 	delays := append(timeKeys(all[:screens]), nil)
+	stolen := b.stolen() - stolenBefore
 	stopTyping()
 	if strings.Count(own.Screen().String(), "◂") < c.typists {
 		b.t.Fatalf("the typists are not within view\n%s", own.Screen().Framed())
@@ -143,7 +147,7 @@ func (b *bench) measure(c benchCase) result {
 		newcomerPeak = b.peakMB(newcomer)
 		kill(newcomer)
 	}
-	return result{keys: delays[0], keysAtPeer: delays[1], peak: b.peakMB(own), newcomerPeak: newcomerPeak}
+	return result{keys: delays[0], keysAtPeer: delays[1], peak: b.peakMB(own), newcomerPeak: newcomerPeak, stolen: stolen}
 }
 
 // deleteAndSave removes enough lines for a room to take a checkpoint, and waits until the file has shrunk.
@@ -223,6 +227,16 @@ func (b *bench) peakMB(e editor) float64 {
 	_, err = fmt.Sscan(rest, &kibibytes)
 	b.check(err)
 	return kibibytes * 1024 / 1e6
+}
+
+// stolen is the time for which a virtual machine's host has kept its cores from it. Any key can fall in such a gap.
+func (b *bench) stolen() time.Duration {
+	const stealField, tick = 8, 10 * time.Millisecond
+	stat, err := os.ReadFile("/proc/stat")
+	b.check(err)
+	ticks, err := strconv.Atoi(strings.Fields(string(stat))[stealField])
+	b.check(err)
+	return time.Duration(ticks) * tick
 }
 
 // coloured reports whether a keyword is drawn unlike the name after it.
