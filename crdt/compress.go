@@ -100,8 +100,8 @@ func (d *decoder) findColumns() (columns [columnCount]stream, total int) {
 	return columns, total
 }
 
-// chunkSlack is room after a chunk, which lets zstd copy in whole words.
-const chunkSlack = 16
+// chunkSlack is room after a chunk. Given 32 bytes or more, zstd copies in whole blocks, which is quicker.
+const chunkSlack = 64
 
 // expand brings all of a column into its data.
 func (d *decoder) expand(s *stream) {
