@@ -63,8 +63,8 @@ func (d *decoder) scanPath() {
 		}
 		d.root = root
 	}
-	if kept+added > cap(d.levels) {
-		d.levels = slices.Grow(d.levels, d.backed(uint64(kept+added-before), colSteps))
+	if more := kept + added - before; more > 0 {
+		d.levels = slices.Grow(d.levels, d.backed(uint64(more), colSteps))
 	}
 	if d.err != nil {
 		return
