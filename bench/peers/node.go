@@ -60,7 +60,7 @@ type peerReport struct {
 func measurePeer(dir, peer, trace, only string) (result, error) {
 	cmd := exec.Command("node", filepath.Join(dir, "peers.mjs"), peer, trace)
 	// In seconds: when to start no further run of a measure, and when to abandon one run.
-	cmd.Env, cmd.Stderr = append(os.Environ(), fmt.Sprint("RUNS=", runs), "BUDGET=1", "LIMIT=20", "MSGLIMIT=5", "ONLY="+only), os.Stderr
+	cmd.Env, cmd.Stderr = append(os.Environ(), fmt.Sprint("RUNS=", runs), "BUDGET=1", "LIMIT=20", "MSGLIMIT=12", "ONLY="+only), os.Stderr
 	out, err := cmd.Output()
 	var report peerReport
 	if err == nil {
