@@ -66,7 +66,7 @@ func (r *receiver) apply(delta crdt.Delta) {
 }
 
 func workloadHistory(w workload) history {
-	return history{w.pattern + ", " + mix(w.deletes), func(runs bool, options ...crdt.Option) sizes {
+	return history{w.String(), func(runs bool, options ...crdt.Option) sizes {
 		var all []*receiver
 		play(w, sweptEdits, func(site int) replica[crdt.Delta] {
 			all = append(all, &receiver{esbt: &esbt{crdt.New(uint64(site), allocating(runs, options)...), runs}})
@@ -92,10 +92,8 @@ func publishDmax(page figures.Page, tracesDir string) error {
 			histories = append(histories, traceHistory(trace))
 		}
 	}
-	for _, deletes := range []bool{false, true} {
-		for _, pattern := range patterns {
-			histories = append(histories, workloadHistory(workload{pattern, deletes}))
-		}
+	for _, w := range workloads() {
+		histories = append(histories, workloadHistory(w))
 	}
 	table := figures.Table{{"Change in bytes sent / saved / of identifiers, %", "With runs: the best Dmax"}}
 	for _, bits := range dmaxBits {

@@ -24,9 +24,12 @@ func playing[M any](name string, newReplica func(int) replica[M]) algorithm {
 	return algorithm{name, func(w workload, edits int) outcome { return play(w, edits, newReplica) }}
 }
 
-var algorithms = []algorithm{
+var algorithms = append([]algorithm{
 	playing("ESBT, runs", newESBT(true)),
 	playing("ESBT, a weight per element", newESBT(false)),
+}, baselines...)
+
+var baselines = []algorithm{
 	playing("Logoot", logoot.newReplica),
 	playing("LSEQ boundary", lseqBoundary.newReplica),
 	playing("LSEQ random", lseqRandom.newReplica),
@@ -56,15 +59,12 @@ type outcomes map[workload][][]outcome
 
 func playAll() outcomes {
 	all := outcomes{}
-	for _, deletes := range []bool{false, true} {
-		for _, pattern := range patterns {
-			w := workload{pattern, deletes}
-			log.Printf("%s, %s", pattern, mix(deletes))
-			all[w] = make([][]outcome, len(algorithms))
-			for _, edits := range editCounts {
-				for i, o := range race(w, edits) {
-					all[w][i] = append(all[w][i], o)
-				}
+	for _, w := range workloads() {
+		log.Print(w)
+		all[w] = make([][]outcome, len(algorithms))
+		for _, edits := range editCounts {
+			for i, o := range race(w, edits) {
+				all[w][i] = append(all[w][i], o)
 			}
 		}
 	}
@@ -94,13 +94,6 @@ func race(w workload, edits int) []outcome {
 	return results
 }
 
-func mix(deletes bool) string {
-	if deletes {
-		return "80/20"
-	}
-	return "all inserts"
-}
-
 func publishWorkloads(page figures.Page, machine string) error {
 	all, paragraphs := playAll(), []string{machine}
 	for _, m := range measures {
@@ -109,7 +102,7 @@ func publishWorkloads(page figures.Page, machine string) error {
 		}
 		paragraphs = append(paragraphs, m.table(all, false).String(), m.table(all, true).String())
 	}
-	return page.Section("paper-workloads", paragraphs...)
+	return page.Section("paper-workloads", append(paragraphs, duels(all).String())...)
 }
 
 // table shows the most edits, and for the middle also the fewest, which is as far as the paper goes.
@@ -136,18 +129,16 @@ func (m measure) chart(all outcomes) figures.Chart {
 	for _, edits := range editCounts {
 		chart.X = append(chart.X, fmt.Sprintf("%dk", edits/1000))
 	}
-	for _, deletes := range []bool{false, true} {
-		for _, pattern := range patterns {
-			panel := figures.Panel{Title: fmt.Sprintf("%s, %s: %s", pattern, mix(deletes), m.unit)}
-			for _, row := range all[workload{pattern, deletes}] {
-				var values []float64
-				for _, o := range row {
-					values = append(values, m.of(o))
-				}
-				panel.Values = append(panel.Values, values)
+	for _, w := range workloads() {
+		panel := figures.Panel{Title: fmt.Sprintf("%s: %s", w, m.unit)}
+		for _, row := range all[w] {
+			var values []float64
+			for _, o := range row {
+				values = append(values, m.of(o))
 			}
-			chart.Panels = append(chart.Panels, panel)
+			panel.Values = append(panel.Values, values)
 		}
+		chart.Panels = append(chart.Panels, panel)
 	}
 	return chart
 }

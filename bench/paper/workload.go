@@ -25,6 +25,24 @@ type workload struct {
 	deletes bool // every fifth edit, at a random place
 }
 
+func workloads() (all []workload) {
+	for _, deletes := range []bool{false, true} {
+		for _, pattern := range patterns {
+			all = append(all, workload{pattern, deletes})
+		}
+	}
+	return all
+}
+
+func (w workload) String() string { return w.pattern + ", " + mix(w.deletes) }
+
+func mix(deletes bool) string {
+	if deletes {
+		return "80/20"
+	}
+	return "all inserts"
+}
+
 func (w workload) position(rng *rand.Rand, length int) int {
 	switch w.pattern {
 	case "beginning":
