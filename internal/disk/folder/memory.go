@@ -112,6 +112,9 @@ func (f *Folder) Share(path string) error {
 	return f.remember(func(m *memory) { m.Private, m.Lifted = without(m.Private, path), with(m.Lifted, path) })
 }
 
+// SharesByName reports whether Share holds for a file.
+func (f *Folder) SharesByName(path string) bool { return has(f.memory.Load().Shared, path) }
+
 // Unshare takes back Share for a file, or for all in a folder.
 func (f *Folder) Unshare(path string) error {
 	defer f.rescan(path)

@@ -130,8 +130,8 @@ func isWorkingFile(folded string) bool {
 		strings.Contains(folded, ".s") && vimSwap().MatchString(folded) && !hasSuffix(".svg")
 }
 
-// A private key has no fixed name, so small files are also known by their content.
-const maxKeyBytes = 32 << 10
+// MaxKeyBytes is the size up to which a file is looked into, since a private key has no fixed name.
+const MaxKeyBytes = 32 << 10
 
 var keyHeader = lazy.Regexp(`(?m)^-----BEGIN [A-Z0-9 ]*PRIVATE KEY( BLOCK)?-----`)
 
@@ -149,12 +149,12 @@ func mayBeKey(name string, size int64) bool {
 	name = strings.ToLower(name)
 	extension := path.Ext(name)
 	suspect := extension == "" || extension == ".pem" || extension == ".p8" || extension == ".asc" || strings.Contains(name, "key")
-	return suspect && size > 0 && size <= maxKeyBytes
+	return suspect && size > 0 && size <= MaxKeyBytes
 }
 
-// isKey lets source code through that merely quotes a key.
-func isKey(name string, raw []byte) bool {
-	if len(raw) > maxKeyBytes {
+// IsKey reports whether a file holds a private key. It lets source code through that merely quotes one.
+func IsKey(name string, raw []byte) bool {
+	if len(raw) > MaxKeyBytes {
 		return false
 	}
 	if bytes.HasPrefix(bytes.TrimSpace(raw), []byte("-----BEGIN ")) || strings.EqualFold(path.Ext(name), ".pem") {

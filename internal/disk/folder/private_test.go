@@ -134,11 +134,11 @@ func TestAKeyAmongNotesOrSettingsIsHeldAndOneInCodeIsNot(t *testing.T) {
 		"out.txt":     "Bag Attributes\r\n" + strings.Replace(key, "\n", "\r\nProc-Type: 4,ENCRYPTED\r\n\r\n", 1),
 		"values.yaml": "key: |\n  " + strings.ReplaceAll(key, "\n", "\n  "),
 	} {
-		if !isKey(name, []byte(text)) || isKey("key_test.go", []byte(text)) {
+		if !IsKey(name, []byte(text)) || IsKey("key_test.go", []byte(text)) {
 			t.Errorf("%q is not told apart as %s and as code", text, name)
 		}
 	}
-	if isKey("README", []byte("A key begins with\n-----BEGIN RSA PRIVATE KEY-----\nand goes on.\n")) {
+	if IsKey("README", []byte("A key begins with\n-----BEGIN RSA PRIVATE KEY-----\nand goes on.\n")) {
 		t.Error("a mention of the header is taken for a key")
 	}
 }

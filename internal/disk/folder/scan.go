@@ -245,7 +245,7 @@ func (s *scan) addFile(path string, entry fs.DirEntry, tracked bool) error {
 		cause = kindCause(info)
 	}
 	if cause == 0 && mayBeKey(entry.Name(), info.Size()) {
-		raw, _ := readRegular(s.folder.abs(path), maxKeyBytes) // Read tells of any failure
+		raw, _ := readRegular(s.folder.abs(path), MaxKeyBytes) // Read tells of any failure
 		cause = s.memory.contentCause(path, raw)
 	}
 	if cause != 0 {
@@ -260,7 +260,7 @@ func (s *scan) addFile(path string, entry fs.DirEntry, tracked bool) error {
 }
 
 func (m *memory) contentCause(path string, raw []byte) Cause {
-	if isKey(path, raw) && !has(m.Shared, path) {
+	if IsKey(path, raw) && !has(m.Shared, path) {
 		return Secret
 	}
 	return 0

@@ -127,6 +127,14 @@ func (m *Machine) Fork(site uint64) *crdt.Doc { return m.doc.Fork(site) }
 // Size is the length of the text in bytes.
 func (m *Machine) Size() int { return m.doc.Size() }
 
+// Text returns a copy of the text.
+func (m *Machine) Text() string { return m.doc.String() }
+
+// LenAfter is the code points that the text would have after new edits.
+func (m *Machine) LenAfter(delta crdt.Delta) int {
+	return m.doc.Len() + delta.Len() - m.doc.Removes(delta)
+}
+
 func (m *Machine) snapshot() *Snapshot { return NewSnapshot(m.doc.Fork(0)) }
 
 // merge puts edits into the document, after any checkpoint that they call for.

@@ -37,7 +37,7 @@ type Document interface {
 	Edit(change func(*crdt.Doc))
 	// Shared says why edits would no longer reach the room, if so.
 	Shared() error
-	// Unsaved says, in a line for a person, why edits reach the room but not the disk, or is "".
+	// Unsaved says, in a line for a person, why edits do not reach the disk, or is "".
 	Unsaved() string
 	// LastWrite is the latest that the file had from another program, or nil.
 	LastWrite() *Write

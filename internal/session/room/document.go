@@ -26,6 +26,8 @@ const (
 
 // owner is a Room, or a folder's part in one of its texts. Only addCheckpoint may wait.
 type owner interface {
+	// vet comes before the machine sees what was typed here. If it takes that back, the typist is yet to be shown so.
+	vet(m *docsync.Machine, typed crdt.Delta) (allowed crdt.Delta, takenBack bool)
 	publish(crdt.Delta)
 	announce()
 	statusChanged(docsync.Status)
@@ -138,10 +140,11 @@ func (d *document) query(f func(*docsync.Machine)) {
 	d.typed = nil
 	d.typedMu.Unlock()
 	for _, t := range typed {
-		d.warn(d.stepLocked(docsync.Typed{Delta: t.delta}))
-		for _, other := range d.followers {
-			if other != t.by {
-				other.receive(t.delta)
+		delta, takenBack := d.owner.vet(d.machine, t.delta)
+		d.warn(d.stepLocked(docsync.Typed{Delta: delta}))
+		for _, follower := range d.followers {
+			if follower != t.by || takenBack {
+				follower.receive(delta)
 			}
 		}
 	}

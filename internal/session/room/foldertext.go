@@ -35,6 +35,7 @@ type text struct {
 	stirred atomic.Bool // the machine has stepped since the last report
 	retired atomic.Bool
 
+	keyGuard    keyGuard // under the document's lock, but for its refusal
 	typedRules  atomic.Pointer[typedRules]
 	savedAtLoad crdt.Version
 	foreign     crdt.Version // under the document's lock: the version just after the last edit that was not typed here

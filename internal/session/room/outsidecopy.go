@@ -36,6 +36,9 @@ func (c *outsideCopy) Shared() error {
 }
 
 func (c *outsideCopy) Unsaved() string {
+	if refusal := c.text.keyGuard.refusal.Load(); refusal != nil {
+		return *refusal
+	}
 	const lead = "not saved, but the room has your keys: "
 	status := c.text.status.Load()
 	if q := status.Question; q != nil {

@@ -126,7 +126,7 @@ func (r *Room) closeStore() error {
 func (r *Room) rescue() error {
 	file, err := os.CreateTemp("", "esbt-edit-rescue-*.txt")
 	if err == nil {
-		r.text.query(func(m *docsync.Machine) { _, err = file.WriteString(m.Fork(0).String()) })
+		r.text.query(func(m *docsync.Machine) { _, err = file.WriteString(m.Text()) })
 		err = errors.Join(err, file.Sync(), file.Close())
 	}
 	if err != nil {
@@ -180,6 +180,9 @@ func (r *Room) openText() (d *document, err error) {
 	}
 	return d, d.start(stored)
 }
+
+// vet allows everything: a room of one text holds nothing back.
+func (*Room) vet(_ *docsync.Machine, typed crdt.Delta) (crdt.Delta, bool) { return typed, false }
 
 func (*Room) stepped() {}
 
