@@ -94,6 +94,15 @@ func (s *Store) FolderAt(id int64) ([]State, error) {
 	return s.states("id IN (SELECT max(id) FROM states WHERE id <= ? GROUP BY file)", id)
 }
 
+// CheckWhole refuses an ID in the middle of one change to several files: the folder never was as FolderAt has it there.
+func (s *Store) CheckWhole(id int64) error {
+	next, err := s.states("id = (SELECT min(id) FROM states WHERE id > ?1) AND (time, reason) = (SELECT time, reason FROM states WHERE id = ?1)", id)
+	if err == nil && len(next) > 0 {
+		err = fmt.Errorf("checkpoint %d is of one file: name that file too, or take one that `esbt-edit history` lists for the whole folder", id)
+	}
+	return err
+}
+
 // Moment is changes to a folder that came close together. Its ID is that of the last.
 type Moment struct {
 	ID           int64

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
@@ -174,6 +175,9 @@ func (f *Folder) planRestore(id int64, only string) (plan []restoration, err err
 
 func (f *Folder) statesToRestore(id int64, only string) ([]store.State, error) {
 	if only == "" {
+		if err := f.store.CheckWhole(id); err != nil {
+			return nil, err
+		}
 		states, err := f.store.FolderAt(id)
 		return slices.DeleteFunc(states, func(s store.State) bool { return s.Form&store.Removed != 0 }), err
 	}
@@ -240,6 +244,12 @@ func (f *Folder) restore(id int64, only string) (changes []session.Change, befor
 	plan, err := f.planRestore(id, only)
 	if err != nil {
 		return nil, 0, err
+	}
+	for _, step := range plan {
+		now := store.State{File: step.now.ID, Time: time.Now(), Path: step.now.Path, Form: formIf(step.now.Executable, store.Executable)}
+		if err := f.keepText(now); err != nil {
+			return nil, 0, err
+		}
 	}
 	if before, err = f.store.LastState(); err != nil {
 		return nil, 0, err

@@ -5,7 +5,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
 	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
 )
 
@@ -13,7 +12,7 @@ import (
 func (f *Folder) apply(batch store.Batch) error {
 	for _, state := range batch.States {
 		if state.Form&store.Removed != 0 && state.Content == (store.Hash{}) {
-			if err := f.keepLastText(state); err != nil {
+			if err := f.keepText(state); err != nil {
 				return err
 			}
 		}
@@ -31,19 +30,27 @@ func (f *Folder) apply(batch store.Batch) error {
 	return nil
 }
 
-// keepLastText comes before the mark of a removal, since the history lags behind a document that is in memory.
-func (f *Folder) keepLastText(removal store.State) error {
-	t := f.texts.use(removal.File)
-	if t == nil {
-		return nil
+// keepText adds a file's present text to the history, before something takes it away. The history
+// lags behind a document that is in memory, and behind one that was when the process was killed.
+func (f *Folder) keepText(state store.State) error {
+	var file foldersync.File
+	if f.query(func(m *foldersync.Machine) { file, _ = m.File(state.File) }); file.Version.Empty() && !file.Awake {
+		return nil // it is a binary or untouched, and so is as the history has it
 	}
-	defer f.texts.done(t)
-	text, touched := t.snapshot(), false
-	if t.query(func(*docsync.Machine) { touched = t.origin == nil }); !touched || !t.whole.Load() {
-		return nil
+	var text string
+	if t := f.texts.use(file.ID); t != nil {
+		defer f.texts.done(t)
+		if !t.isTouched() {
+			return nil
+		}
+		text = t.snapshot().Text()
+	} else if stored, err := storedText(f.store, file); err == nil {
+		text = stored
+	} else {
+		return nil // there is nothing to keep, and the journal would try again for ever
 	}
-	removal.Reason, removal.Form = store.Periodic, removal.Form&^store.Removed
-	return f.addText(removal, text.Text())
+	state.Reason, state.Form = store.Periodic, state.Form&^store.Removed
+	return f.addText(state, text)
 }
 
 // addText adds a state with this text to the history.

@@ -141,6 +141,12 @@ func (t *text) checkpoint(reason docsync.Reason) {
 	t.room.journal.add(entry{work: func() error { return t.addCheckpoint(docsync.StoreCheckpoint{Reason: reason, Text: now.Text}) }})
 }
 
+// isTouched reports whether the text has arrived, and is more than the bytes that it began as.
+func (t *text) isTouched() (touched bool) {
+	t.query(func(*docsync.Machine) { touched = t.origin == nil })
+	return touched && t.whole.Load()
+}
+
 func (t *text) snapshot() (now *docsync.Snapshot) {
 	t.query(func(m *docsync.Machine) { now = docsync.NewSnapshot(m.Fork(0)) })
 	return now

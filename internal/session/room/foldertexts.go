@@ -89,16 +89,21 @@ func (ts *texts) load(id manifest.ID) (*text, error) {
 	}
 	f := ts.folder
 	_ = f.journal.write() // it reports its own failure; and no document leaves memory while it fails
+	var file foldersync.File
+	f.query(func(m *foldersync.Machine) { file, _ = m.File(id) })
+	wasKilled := file.Awake // with its document in memory
 	if err := f.step(foldersync.Loaded{ID: id}); err != nil {
 		return nil, err
 	}
-	var file foldersync.File
 	f.query(func(m *foldersync.Machine) { file, _ = m.File(id) })
 	t, err := loadText(f, file)
 	if err != nil {
 		f.store.ForgetLogs(suffixOf(id))
 		f.tell(foldersync.Report{ID: id, Version: file.Version, Problem: err, Unloaded: true})
 		return nil, err
+	}
+	if wasKilled && t.isTouched() {
+		t.checkpoint(docsync.Periodic)
 	}
 	ts.mu.Lock()
 	defer ts.mu.Unlock()
