@@ -18,10 +18,12 @@ func TestChangesMadeApartAllCount(t *testing.T) {
 		anas, bens string
 		want       project
 	}{
-		"an edit follows a folder":     {"mv d e", "echo more >> d/b", named("a").with("e/b", "d/b\nmore\n").with("e/c", "d/c\n")},
-		"an edit outlasts a removal":   {"rm -r d", "echo more >> d/b", named("a").with("d/b", "d/b\nmore\n")},
-		"equal moved files become one": {"mv twin new", "mv a new", named("d/b", "d/c").with("new", "a\n")},
-		"a file becomes a folder":      {"rm a; put a/x", "rm -r d; put d", named("a/x", "d")},
+		"an edit follows a folder":        {"mv d e", "echo more >> d/b", named("a").with("e/b", "d/b\nmore\n").with("e/c", "d/c\n")},
+		"and a file whose path is reused": {"mv a old; echo new > a", "echo more >> a", named("d/b", "d/c").with("old", "a\nmore\n", "a", "new\n")},
+		"but no backup":                   {"sed -i.bak s/b/c/ d/b", "echo more >> d/b", named("a", "d/c").with("d/b", "d/c\nmore\n", "d/b.bak", "d/b\n")},
+		"an edit outlasts a removal":      {"rm -r d", "echo more >> d/b", named("a").with("d/b", "d/b\nmore\n")},
+		"equal moved files become one":    {"mv twin new", "mv a new", named("d/b", "d/c").with("new", "a\n")},
+		"a file becomes a folder":         {"rm a; put a/x", "rm -r d; put d", named("a/x", "d")},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

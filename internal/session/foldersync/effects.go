@@ -72,8 +72,9 @@ type Reading struct {
 	Listed folder.File // as the survey saw it, or zero
 	New    bool        // no record has it
 	AskGit bool
-	Like   []ID // texts that have gone missing, and that it may be
-	Whole  Hash // the content that was to be written there, or zero
+	Like   []ID   // texts that have gone missing, and that it may be
+	Former string // a new path that has the inode which was here
+	Whole  Hash   // the content that was to be written there, or zero
 }
 
 // Confirm checks that files are missing, and who removed them.

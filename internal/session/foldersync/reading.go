@@ -4,15 +4,12 @@ import (
 	"errors"
 	"io/fs"
 	"maps"
-	"path"
 	"slices"
+	"sync"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
 )
-
-// fewMissing is how many missing texts a new file is compared with, if nothing points to one of them.
-const fewMissing = 4
 
 // stray is a file on disk that belongs to no record.
 type stray struct {
@@ -77,7 +74,7 @@ func (m *Machine) nextRead() Job {
 	if from.len() == 0 {
 		from, most = &m.newFiles, newBatchBytes
 	}
-	askGit, lost := m.gitMayPause(), m.lostFiles()
+	askGit, lost, newByInode := m.gitMayPause(), m.lostFiles(), sync.OnceValue(m.newByInode)
 	var job Read
 	for size := int64(0); from.len() > 0 && len(job.Readings) < batchFiles && size < most; {
 		reading := Reading{Path: from.take()}
@@ -91,83 +88,18 @@ func (m *Machine) nextRead() Job {
 					reading.Like = append([]ID{want.ID}, reading.Like...)
 				}
 			}
-		} else if f := m.placed[reading.Path]; f.Wanted && f.Stamp == (folder.Stamp{}) || lost.movedTo(file) != nil {
-			reading.Like = []ID{f.ID}
+		} else {
+			f := m.placed[reading.Path]
+			if f.Stamp.Inode != file.Inode {
+				reading.Former = newByInode()[f.Stamp.Inode]
+			}
+			if f.Wanted && f.Stamp == (folder.Stamp{}) || lost.movedTo(file) != nil || m.wentTo(f, reading.Former) {
+				reading.Like = []ID{f.ID}
+			}
 		}
 		job.Readings = append(job.Readings, reading)
 	}
 	return job
-}
-
-// lostFiles indexes the missing files, to recognise them under new names.
-type lostFiles struct {
-	all     []*File
-	byInode map[uint64]*File
-	byHash  map[Hash][]*File
-	byName  map[string][]*File
-}
-
-func (m *Machine) lostFiles() lostFiles {
-	lost := lostFiles{byInode: map[uint64]*File{}, byHash: map[Hash][]*File{}, byName: map[string][]*File{}}
-	for _, id := range sortedIDs(m.missing) {
-		if _, present := m.manifest.File(id); present && m.Sends() {
-			f := m.files[id]
-			lost.all, lost.byInode[f.Stamp.Inode] = append(lost.all, f), f
-			lost.byHash[f.Hash] = append(lost.byHash[f.Hash], f)
-			lost.byName[path.Base(f.Path)] = append(lost.byName[path.Base(f.Path)], f)
-		}
-	}
-	return lost
-}
-
-// movedTo returns the missing file that has only been moved to become this one, or nil.
-func (lost lostFiles) movedTo(file folder.File) *File {
-	if f := lost.byInode[file.Inode]; f != nil && f.Stamp.MovedTo(file.Stamp) {
-		return f
-	}
-	return nil
-}
-
-// like lists the texts that a new file may be, moved and then edited.
-func (lost lostFiles) like(file folder.File) (ids []ID) {
-	candidates := lost.byName[path.Base(file.Path)]
-	if len(lost.all) <= fewMissing {
-		candidates = lost.all
-	}
-	candidates = candidates[:min(len(candidates), fewMissing)]
-	if f := lost.byInode[file.Inode]; f != nil && f.Stamp.Modified == file.Modified {
-		return nil // it was only moved
-	} else if f != nil {
-		ids = append(ids, f.ID)
-	}
-	for _, f := range candidates {
-		ids = append(ids, f.ID)
-	}
-	return ids
-}
-
-// movedFrom returns the missing file that a new one is, or nil. An inode alone
-// proves nothing, since a file system gives a removed file's to the next new one.
-func (m *Machine) movedFrom(lost lostFiles, found Finding) *File {
-	isLost := func(f *File) bool {
-		_, isMissing := m.missing[f.ID]
-		return isMissing
-	}
-	same := lost.byInode[found.File.Inode]
-	if same != nil && isLost(same) && same.Hash == found.Content.Hash {
-		return same
-	}
-	var equal *File
-	for _, f := range lost.byHash[found.Content.Hash] {
-		better := equal == nil || path.Base(f.Path) == path.Base(found.Path) && path.Base(equal.Path) != path.Base(found.Path)
-		if isLost(f) && found.Content.Size > 0 && better {
-			equal = f
-		}
-	}
-	if equal == nil && found.Resembled != nil && isLost(m.record(*found.Resembled)) {
-		return m.files[*found.Resembled]
-	}
-	return equal
 }
 
 func (e WasRead) happen(m *Machine) error {
@@ -198,6 +130,9 @@ func (e WasRead) happen(m *Machine) error {
 			m.unplace(f)
 			f = nil
 		}
+		if f != nil && m.followAway(f, found) {
+			f = nil
+		}
 		if f != nil && m.displaces(lost, found, f) {
 			m.removeFromRoom(f)
 			m.unplace(f)
@@ -219,17 +154,6 @@ func (e WasRead) happen(m *Machine) error {
 func forestalls(found Finding, f *File) bool {
 	unmade := f.Wanted && slices.Contains(found.Like, f.ID)
 	return unmade && found.Content.Size > 0 && (found.Content.Binary || found.Content.Text != f.Text && found.Resembled == nil)
-}
-
-// displaces reports whether another of the room's files was moved onto this one. One that resembles it is how a program saves it.
-func (m *Machine) displaces(lost lostFiles, found Finding, f *File) bool {
-	other := lost.movedTo(found.File)
-	if other == nil || other.Hash != found.Content.Hash || f.Hash == found.Content.Hash {
-		return false
-	}
-	_, stillMissing := m.missing[other.ID]
-	wasCompared := slices.Contains(found.Like, f.ID)
-	return stillMissing && wasCompared && found.Resembled == nil && !f.Wanted && f.Hold == NotHeld
 }
 
 func modeOf(file folder.File) manifest.Mode {
