@@ -14,14 +14,18 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
-// holdIfCopy makes a file private if it has just been given the very bytes of one that stays at home. Unlike a mere
-// likeness, that counts for a file that git tracks or the room has. It is asked at each read, so before anything is sent.
+// leastQuoted keeps a line such as DEBUG=true from passing for a secret.
+const leastQuoted = 24
+
+// holdIfCopy makes a file private if it has just been given the very bytes of one that stays at home, even if git tracks it
+// or the room has it, or if it is new and quotes a secret. It is asked at each read, so before anything is sent.
 func (f *Folder) holdIfCopy(file File, raw []byte) error {
 	m := f.memory.Load()
 	if file.Size < minHeldTextBytes || file.Changed < m.Since || has(m.Shared, file.Path) {
 		return nil
 	}
-	if copied := f.cameFromAny(m.Held, file, raw) || f.cameFromAny(m.Traces, file, raw); !copied || f.isPublic(file, raw) {
+	copied := f.cameFromAny(m.Held, file, raw) || f.cameFromAny(m.Traces, file, raw) || f.quotesSecret(m, file, raw)
+	if !copied || f.isPublic(file, raw) {
 		return nil
 	}
 	defer f.rescan(file.Path)
@@ -48,6 +52,43 @@ func (f *Folder) cameFromAny(traces map[string]trace, file File, raw []byte) boo
 		}
 	}
 	return false
+}
+
+// quotesSecret reports whether a new file, such as a script or an archive, has half of a secret's longest lines anywhere in it.
+func (f *Folder) quotesSecret(m *memory, file File, raw []byte) bool {
+	if dir, _ := split(file.Path); !f.isNew(file.Path) || f.recentRules().in(dir).tracks(file.Path, false) {
+		return false
+	}
+	for path, t := range m.Held {
+		if len(t.Lines) == 0 || has(m.Shared, path) || file.Changed < max(t.Born, t.Modified) {
+			continue
+		}
+		all, found := 0, 0
+		for line := range bytes.Lines(f.readSecret(path, t)) {
+			if line = bytes.TrimSpace(line); slices.Contains(t.Lines, traceLine(line)) {
+				if all += len(line); bytes.Contains(raw, line) {
+					found += len(line)
+				}
+			}
+		}
+		if found >= leastQuoted && 2*found >= all {
+			return f.options.WasInRoom == nil || !f.options.WasInRoom(file.Stamp) // to hold a moved file would remove it for the others
+		}
+	}
+	return false
+}
+
+// readSecret returns nothing for a file that is merely ignored, or that has gone.
+func (f *Folder) readSecret(path string, t trace) (raw []byte) {
+	_, name := split(path)
+	byName := nameCause(name, false) == Secret
+	if byName || mayBeKey(name, t.Size) {
+		raw, _ = readRegular(f.abs(path), maxHeldTextBytes)
+	}
+	if byName || IsKey(name, raw) {
+		return raw
+	}
+	return nil
 }
 
 // isVersionOf reports whether a path is a file's own, or that of its draft or backup, which projects often ignore.

@@ -11,7 +11,7 @@ import (
 
 // Only I can make a private file travel. So every change to an ignore file is taken as mine or as foreign, which is
 // a peer's or git's. After a foreign one, what was ignored becomes private, and the rules as I had them go on
-// holding for new files. One of mine counts for the lines that it changes, in the former rules too.
+// holding for new files. One of mine counts for the lines that it changes, in the former rules too, unless it looks like a slip.
 
 func (f *Folder) setsRules(path string) bool { return IsIgnoreFile(path) || f.outside.has(f.abs(path)) }
 
@@ -79,7 +79,7 @@ func (f *Folder) noticeRules(paths []string) error {
 		raw, err := book.readRules(f.rulesAt(path))
 		switch {
 		case err != nil, !IsIgnoreFile(path), bytes.Equal(raw, known.Rules[path]):
-		case known.Surveyed && f.options.Foreign != nil && f.options.Foreign(path):
+		case known.Surveyed && f.options.Foreign != nil && f.options.Foreign(path), f.isSlip(path, known.Rules[path], raw):
 			foreign[path], was[path] = raw, known.Rules[path]
 		default:
 			mine[path] = raw
@@ -100,6 +100,15 @@ func (f *Folder) noticeRules(paths []string) error {
 			}
 		}
 	})
+}
+
+// isSlip reports whether an ignore file has gone from its folder, or lost all of several rules at once, as by > in place of >>.
+func (f *Folder) isSlip(path string, before, after []byte) bool {
+	rules, file := len(with(ruleLines(before))), f.rulesAt(path)
+	if stampAt(file) == (Stamp{}) {
+		return rules > 0 && stampAt(filepath.Dir(file)) != Stamp{}
+	}
+	return rules > 1 && len(with(linesOnlyIn(before, after))) == rules
 }
 
 // formerOfMoved keeps a foreign ignore file from becoming mine when I move or copy it.

@@ -41,7 +41,7 @@ func (c Cause) String() string {
 		"it may hold a secret",
 		"git ignores it",
 		".esbtignore ignores it",
-		"it comes from a private file, or a peer or git took its ignore rule away",
+		"it comes from a private file, or a change took its ignore rule away",
 	}[c]
 }
 

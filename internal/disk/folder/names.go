@@ -1,7 +1,6 @@
 package folder
 
 import (
-	"bytes"
 	"path"
 	"runtime"
 	"slices"
@@ -128,41 +127,4 @@ func isWorkingFile(folded string) bool {
 		slices.ContainsFunc([]string{".#", ".~lock.", "~$", ".goutputstream-", ".nfs0", ".fuse_hidden"}, hasPrefix) ||
 		slices.ContainsFunc([]string{"~", ".kate-swp", "___jb_tmp___", "___jb_old___", ".crswap"}, hasSuffix) ||
 		strings.Contains(folded, ".s") && vimSwap().MatchString(folded) && !hasSuffix(".svg")
-}
-
-// MaxKeyBytes is the size up to which a file is looked into, since a private key has no fixed name.
-const MaxKeyBytes = 32 << 10
-
-var keyHeader = lazy.Regexp(`(?m)^-----BEGIN [A-Z0-9 ]*PRIVATE KEY( BLOCK)?-----`)
-
-// keyAmongText is a header on a line of its own, with the start of a key's body.
-var keyAmongText = lazy.Regexp(`(?m)^[ \t]*-----BEGIN [A-Z0-9 ]*PRIVATE KEY( BLOCK)?-----\s+(\S+: .*\s+)*[A-Za-z0-9+/]{16}`)
-
-// dataExtensions are those of notes and settings, where a key is in use rather than quoted.
-var dataExtensions = []string{
-	"", ".txt", ".out", ".bak", ".old", ".crt", ".cer", ".asc", ".ovpn",
-	".yml", ".yaml", ".toml", ".ini", ".conf", ".cfg", ".config", ".xml", ".properties", ".tfvars",
-}
-
-// mayBeKey picks the files that a scan looks into. Read looks into all.
-func mayBeKey(name string, size int64) bool {
-	name = strings.ToLower(name)
-	extension := path.Ext(name)
-	suspect := extension == "" || extension == ".pem" || extension == ".p8" || extension == ".asc" || strings.Contains(name, "key")
-	return suspect && size > 0 && size <= MaxKeyBytes
-}
-
-// IsKey reports whether a file holds a private key. It lets source code through that merely quotes one.
-func IsKey(name string, raw []byte) bool {
-	if len(raw) > MaxKeyBytes {
-		return false
-	}
-	if bytes.HasPrefix(bytes.TrimSpace(raw), []byte("-----BEGIN ")) || strings.EqualFold(path.Ext(name), ".pem") {
-		return keyHeader().Match(raw)
-	}
-	if slices.Contains(dataExtensions, strings.ToLower(path.Ext(name))) {
-		return bytes.Contains(raw, []byte("PRIVATE KEY")) && keyAmongText().Match(raw)
-	}
-	isJSON := strings.EqualFold(path.Ext(name), ".json") // a cloud's service account
-	return isJSON && bytes.Contains(raw, []byte(`"private_key": "-----BEGIN PRIVATE KEY-----`))
 }

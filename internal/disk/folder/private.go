@@ -179,10 +179,14 @@ func (f *Folder) traceFolder(top string, left int) map[string]trace {
 	return traces
 }
 
+func traceLine(line []byte) tracedLine {
+	return tracedLine{uint32(len(line)), crc32.ChecksumIEEE(line)}
+}
+
 func linesOf(raw []byte) (lines []tracedLine) {
 	for line := range bytes.Lines(raw) {
 		if line = bytes.TrimSpace(line); len(line) > 0 && !bytes.HasPrefix(line, []byte("-----")) { // all keys share their first and last
-			lines = append(lines, tracedLine{uint32(len(line)), crc32.ChecksumIEEE(line)})
+			lines = append(lines, traceLine(line))
 		}
 	}
 	slices.SortFunc(lines, longerFirst)

@@ -3,6 +3,11 @@
 package folder
 
 import (
+	"crypto/ecdsa"
+	"crypto/elliptic"
+	"crypto/rand"
+	"crypto/rsa"
+	"crypto/x509"
 	"slices"
 	"strings"
 	"testing"
@@ -190,5 +195,66 @@ func TestASourceIsNoCopyOfItsBuildOrItsDraft(t *testing.T) {
 	} {
 		p.sh(script)
 		p.wantSent(".gitignore page.html")
+	}
+}
+
+func TestASlipWithAnIgnoreFileSendsNothing(t *testing.T) {
+	t.Parallel()
+	for _, script := range []string{"mv .gitignore old", "rm .gitignore", "echo dist > .gitignore", ": > .gitignore"} {
+		for _, restart := range []bool{false, true} {
+			p := newProject(t, withSecrets)
+			if p.want(".gitignore d/code"); restart {
+				p.open(p.dir)
+			}
+			p.sh(script)
+			p.wantNoSecret()
+			p.sh("echo another secret > d/new.cfg")
+			p.wantNoSecret()
+			p.sh("rm -f old; printf '*.cfg\\nout/\\n' > .gitignore")
+			p.want(".gitignore d/code")
+			p.sh("echo '*.cfg' > .gitignore")
+			if p.want(".gitignore d/code d/out/secret d/out/sub/secret"); t.Failed() {
+				t.Fatalf("after %s", script)
+			}
+		}
+	}
+}
+
+func TestANewFileThatQuotesASecretStays(t *testing.T) {
+	t.Parallel()
+	for script, want := range map[string]string{
+		"sed 's/^/export /' .env > env.sh":             "code",
+		"tar cf backup.tar .env code":                  "code",
+		"(seq 9999; cat .env) > notes":                 "code",
+		"echo 'set DEBUG=true to see more' > notes":    "code notes",
+		"sed 's/^/# /' .env > sample; git add sample":  "code sample",
+		"sed 's/=.*/=/' .env > names; echo x >> names": "code names",
+	} {
+		p := newProject(t, `put code; printf 'DEBUG=true\nTOKEN=a secret that is long enough\n' > .env; git init -q`)
+		p.want("code")
+		p.sh(script)
+		if p.wantSent(want); t.Failed() {
+			t.Fatalf("after %s", script)
+		}
+	}
+}
+
+func TestABinaryKeyIsKnownByItsShape(t *testing.T) {
+	small, large := must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader)), must(rsa.GenerateKey(rand.Reader, 1024))
+	for name, c := range map[string]struct {
+		raw   []byte
+		isKey bool
+	}{
+		"PKCS #8":       {must(x509.MarshalPKCS8PrivateKey(small)), true},
+		"elliptic":      {must(x509.MarshalECPrivateKey(small)), true},
+		"RSA":           {x509.MarshalPKCS1PrivateKey(large), true},
+		"a public key":  {must(x509.MarshalPKIXPublicKey(small.Public())), false},
+		"a public RSA":  {x509.MarshalPKCS1PublicKey(&large.PublicKey), false},
+		"a certificate": {must(x509.CreateCertificate(rand.Reader, &x509.Certificate{}, &x509.Certificate{}, small.Public(), small)), false},
+		"text":          {[]byte("0 1 2\n"), false},
+	} {
+		if IsKey("server.bin", c.raw) != c.isKey {
+			t.Errorf("%s: want %v", name, c.isKey)
+		}
 	}
 }
