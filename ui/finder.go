@@ -262,7 +262,8 @@ func (f *finder) lines(m *model, height int) []line {
 	case f.of != nil && f.of.failure != nil:
 		note = span{m.theme.warning, f.of.failure.Error()}
 	case f.isSettled(m) && len(f.found) == 0:
-		note = span{m.theme.warning, cmp.Or(when(f.query != "", "no such file: Enter starts it"), "no files yet")}
+		enter := cmp.Or(when(m.folder != nil, "Enter twice"), "Enter") // a room asks first
+		note = span{m.theme.warning, cmp.Or(when(f.query != "", "no such file: "+enter+" starts it"), "no files yet")}
 	}
 	head := []line{m.titleLine("Files", count), f.line(&m.display, "Open:", note, true)}
 	return f.browser.lines(m, height, head, len(f.found), func(i int) line { return f.row(m, f.of.entries[f.found[i]]) })

@@ -224,3 +224,10 @@ func BenchmarkFinder(b *testing.B) {
 	})
 	b.Run("key", func(b *testing.B) { r.measure(b, keys("'7", "backspace")...) })
 }
+
+func TestAFolderThatIsOnlyInTheStoreSaysSo(t *testing.T) {
+	r, _ := inFolder(t, 70, 20)
+	r.expectShown("not on your disk")
+	r.press("ctrl+o", "'main", "enter", "'x", "ctrl+s")
+	r.expectShown("Saved in the room only")
+}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
 
@@ -58,6 +59,9 @@ func textOf(s session.Session) (text string) {
 
 func (m *model) atHome() bool { return m.buffer == m.home }
 
+// keepsNoFolder reports whether the room's files are only in its store.
+func (m *model) keepsNoFolder() bool { return m.folder != nil && m.folder.Root() == "" }
+
 func (m *model) noFileIsOpen() string { return "No file is open. " + m.keyFor("open") + " finds one." }
 
 // listHome keeps the home among the buffers for just as long as a pane shows it.
@@ -80,6 +84,10 @@ func (m *model) homeLines(height, width int) []line {
 		}
 	}
 	lines = append(lines, line{})
+	if m.keepsNoFolder() {
+		command := "esbt-edit --room " + safetext.ShellWord(m.status.Room) + " DIR/"
+		lines = append(lines, lineOf(span{m.theme.warning, " The files are not on your disk. For that:"}), lineOf(span{m.theme.accent, " " + command}), line{})
+	}
 	for _, p := range m.peerCursors.drawn {
 		if p.Path != "" {
 			lines = append(lines, lineOf(plain(" "), span{p.pens(m.theme).tag, " " + p.Name + " "}, span{m.theme.dim, " is in "}, plain(p.Path)))

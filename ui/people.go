@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"time"
@@ -48,6 +49,15 @@ type people struct {
 	chosen  visitor
 	settled bool // chosen was a request, or the user picked it
 	paged   bool // the view was scrolled away from the chosen entry
+	// answering: the last key answered a request. A yes to one member settles the others' too, and then the panel is done.
+	answering bool
+}
+
+func (p *people) refresh(_ context.Context, m *model) tea.Cmd {
+	if p.answering && len(m.status.Requests) == 0 {
+		m.sheet = nil
+	}
+	return nil
 }
 
 func (p *people) visitors(m *model) []visitor {
@@ -68,7 +78,10 @@ func (p *people) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd 
 	all := p.visitors(m)
 	at := slices.Index(all, p.chosen)
 	peer, isPeer := m.peerCursors.find(p.chosen.peerID)
+	p.answering = false
 	switch step := stepOf(action, p.height-1); {
+	case action == "people":
+		m.openPeople()
 	case (action == "up" || action == "down") && at+step >= 0 && at+step < len(all):
 		p.chosen, p.settled, p.paged = all[at+step], true, false
 	case step != 0:
@@ -115,7 +128,7 @@ func (p *people) answer(m *model, at int, k tea.KeyPressMsg) tea.Cmd {
 	if len(requests) == 1 {
 		m.sheet = nil
 	} else {
-		p.chosen = visitor{fingerprint: requests[(at+1)%len(requests)].Fingerprint}
+		p.chosen, p.answering = visitor{fingerprint: requests[(at+1)%len(requests)].Fingerprint}, true
 	}
 	room := m.room
 	if view {
@@ -151,7 +164,7 @@ func (p *people) invite(newInvite func() (string, error), holder string) tea.Cmd
 				return nil
 			}
 			m.sheet = &pager{title: "Invite", content: func(m *model) []line {
-				advice := "Run this on the other machine. Whoever has it " + holder + " until it expires. It was sent to your clipboard."
+				advice := "Run this on the other machine" + when(m.folder != nil, ", with a new DIR/ added, or . in a clone") + ". Whoever has it " + holder + " until it expires. It was sent to your clipboard."
 				return append(m.command(command), m.paragraph(span{m.theme.dim, advice}, pen{}, unlimited)...)
 			}}
 			return m.setClipboard(command, false)
@@ -177,6 +190,9 @@ func (p *people) lines(m *model, height int) []line {
 	}
 	me := line{left: []span{plain(shortName(s.Name)), {t.dim, " (you) " + when(s.Viewer, "viewer ")}}, right: []span{{t.dim, s.Fingerprint + " "}}}
 	body = append(body, m.listed(me, false))
+	if s.Question != nil {
+		body = append(body, m.question(s.Question.Title, "to choose"))
+	}
 	if s.Hint != "" {
 		body = append(body, m.paragraph(span{t.dim, "Nobody found yet. On the other machine:"}, pen{}, unlimited)...)
 		body = append(body, m.command(s.Hint)...)
@@ -217,6 +233,8 @@ func (m *model) peerLine(p peer) line {
 	path = when(dropped > 0, "…") + path
 	where := fmt.Sprintf(" line %d ", p.line+1)
 	switch {
+	case p.Apart && m.folder != nil:
+		where = " apart, with a folder that differs "
 	case p.Apart:
 		where = " apart, with an unrelated text "
 	case p.Viewer:

@@ -192,3 +192,14 @@ func TestHistoryPreviewsAndRestores(t *testing.T) {
 	r.press("ctrl+z")
 	r.expectText("now\n")
 }
+
+func TestThePanelClosesOnceAYesHasSettledEveryRequest(t *testing.T) {
+	requests := []session.Request{{Name: "ana", Fingerprint: "aaaa"}, {Name: "bob", Fingerprint: "bbbb"}}
+	r := start(t, setup{height: 14, status: session.Status{Requests: requests}})
+	r.press("ctrl+p", "'y")
+	r.expectShown("bob asks to join")
+	r.status.Requests = nil
+	r.refresh()
+	r.press("'typed")
+	r.expectText("typed")
+}

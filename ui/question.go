@@ -1,6 +1,8 @@
 package ui
 
 import (
+	"context"
+
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
@@ -25,8 +27,24 @@ func (m *model) openPeople() {
 	}
 }
 
-func (m *model) ask(q session.Question) *choice {
-	sheet := &choice{title: q.Title, text: q.Text}
+// roomQuestion is a choice that a peer or a command may settle while it is shown.
+type roomQuestion struct {
+	choice
+	id string
+}
+
+// refresh leaves a sheet up, since a key that is on its way to an answer must not land in the text.
+func (r *roomQuestion) refresh(_ context.Context, m *model) tea.Cmd {
+	if q := m.status.Question; q == nil || q.ID != r.id {
+		m.sheet = &pager{title: r.title, content: func(m *model) []line {
+			return m.paragraph(plain("That question is no longer open."), pen{}, unlimited)
+		}}
+	}
+	return nil
+}
+
+func (m *model) ask(q session.Question) *roomQuestion {
+	sheet := &roomQuestion{choice{title: q.Title, text: q.Text}, q.ID}
 	for _, answer := range q.Answers {
 		sheet.options = append(sheet.options, option{sheetBinding(answer.Meaning, answer.Key), func(m *model) tea.Cmd {
 			room := m.room

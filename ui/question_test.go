@@ -58,3 +58,18 @@ func TestReviewStepsThroughThePlacesAndReplacesNone(t *testing.T) {
 	r.press("enter")
 	r.expectCalls("reviewed")
 }
+
+func TestAQuestionThatIsSettledElsewhereSaysSoAndTakesNoKey(t *testing.T) {
+	question := session.Question{ID: "q", Title: "Paused", Answers: []session.Answer{{Word: "remove", Key: "r", Meaning: "remove them"}}}
+	r := start(t, setup{height: 10, status: session.Status{Question: &question}})
+	r.press("ctrl+p", "'p")
+	r.expectShown("Paused. Ctrl-P")
+	r.press("ctrl+p")
+	r.expectShown("remove them")
+	r.status.Question = nil
+	r.refresh()
+	r.expectShown("no longer open")
+	r.press("'r")
+	r.expectCalls()
+	r.expectText("")
+}

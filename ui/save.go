@@ -78,6 +78,8 @@ func (m *model) saved(err error) tea.Cmd {
 		return m.saveThen(false, asked.then)
 	case asked.then != nil:
 		return asked.then(m)
+	case m.room != nil && m.keepsNoFolder():
+		m.say("Saved in the room only: no folder is kept on this machine")
 	default:
 		m.say("Saved " + cmp.Or(m.path(), when(m.room != nil, "the room"), "the text"))
 	}
@@ -86,7 +88,7 @@ func (m *model) saved(err error) tea.Cmd {
 
 // notSaved says that a save failed, unless the error does.
 func notSaved(err error) error {
-	if strings.HasPrefix(err.Error(), "cannot save ") {
+	if strings.HasPrefix(err.Error(), "cannot save ") || strings.Contains(err.Error(), " is not saved: ") {
 		return err
 	}
 	return fmt.Errorf("not saved: %w", err)
