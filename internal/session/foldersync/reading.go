@@ -203,6 +203,10 @@ func (m *Machine) takeNew(found Finding) {
 	if want, wanted := m.manifest.At(found.Path); wanted && m.record(want.ID).Path == "" && m.recognise(m.files[want.ID], want, found) {
 		return
 	}
+	if f := m.putBeforeMove(found); f != nil {
+		m.placeSeed(f, found)
+		return
+	}
 	unshared, wasAsked := m.state.Unshared[found.Path]
 	switch {
 	case !m.Sends():

@@ -67,3 +67,17 @@ func (m *Machine) editedAfterPut(f *File, found Finding) bool {
 	resembles := found.Resembled != nil && *found.Resembled == f.ID
 	return m.mayHavePut(found.Path) && f.Seeded && (found.Part == Shortened || found.Part == NoPart && resembles)
 }
+
+// putBeforeMove returns the text that was written to a path here, if the room has since given it another.
+func (m *Machine) putBeforeMove(found Finding) *File {
+	if !m.mayHavePut(found.Path) || found.Content.Size == 0 {
+		return nil
+	}
+	for _, id := range sortedIDs(m.files) {
+		f := m.files[id]
+		if _, present := m.manifest.File(id); present && f.Path == "" && f.Seeded && f.Content == found.Content.Hash {
+			return f
+		}
+	}
+	return nil
+}
