@@ -302,3 +302,25 @@ func TestFolderWithNoDirectoryOnlyStoresAndPassesOn(t *testing.T) {
 	hub.stop()
 	hub.start().waitFolder(files)
 }
+
+func TestCommandsInsideASharedFolderFindItsRoom(t *testing.T) {
+	t.Parallel()
+	ana := scriptedSharer(t, "ana", "put a d/b").start()
+	ana.waitOutput("files", "d/b")
+	inside := func(args ...string) string {
+		cmd := ana.command(args...)
+		cmd.Dir = ana.at("d")
+		output, _ := cmd.CombinedOutput()
+		return string(output)
+	}
+	for command, want := range map[string]string{
+		"files": "d/b", "cat d/b": "d/b\n", "history": "2 files", "answer": "No question", "invite": "add a new DIR/",
+		"cat --room= a": "name a room", "rooms remove": "name the room", "serve": "kept by one at a time",
+	} {
+		if got := inside(strings.Fields(command)...); !strings.Contains(got, want) {
+			t.Errorf("%s printed %q, want %q", command, got, want)
+		}
+	}
+	ana.stop()
+	ana.serve("--room", "apq", "app").waitLog(`room ..app.. shares this folder already`)
+}

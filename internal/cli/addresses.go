@@ -29,7 +29,7 @@ func newAddressesCommand(g *globals) *cobra.Command {
 			return g.withRoster(func(r roomRoster) error { return printAddresses(cmd.OutOrStdout(), r, asJSON) })
 		},
 	}
-	g.roomFlag(cmd)
+	g.roomOrFolderFlag(cmd)
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	cmd.AddCommand(newAddressesForgetCommand(g))
 	return cmd
@@ -90,7 +90,7 @@ func newAddressesForgetCommand(g *globals) *cobra.Command {
 			return g.withRoster(func(r roomRoster) error { return forgetAddresses(cmd.OutOrStdout(), r, places) })
 		},
 	}
-	g.roomFlag(cmd)
+	g.roomOrFolderFlag(cmd)
 	cmd.Flags().BoolVar(&all, "all", false, "forget every address")
 	return cmd
 }

@@ -21,7 +21,7 @@ func init() { register(newAnswerCommand) }
 
 func newAnswerCommand(g *globals) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "answer --room NAME [ANSWER]",
+		Use:   "answer [--room NAME] [ANSWER]",
 		Short: "See or answer what an open room is asking",
 		Long: "Print the question that a running editor or `serve` has about its text, with the answers that\n" +
 			"it takes, or give one of them.",
@@ -36,7 +36,7 @@ func newAnswerCommand(g *globals) *cobra.Command {
 			return errors.Join(answer(cmd.Context(), cmd.OutOrStdout(), s, args), s.Close())
 		},
 	}
-	g.roomFlag(cmd)
+	g.roomOrFolderFlag(cmd)
 	return cmd
 }
 

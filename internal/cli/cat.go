@@ -12,7 +12,7 @@ func init() { register(newCatCommand) }
 
 func newCatCommand(g *globals) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "cat --room NAME [PATH]",
+		Use:   "cat [--room NAME] [PATH]",
 		Short: "Print a room's text, or a file of its folder",
 		Long: "Print the text that this machine has stored for a room, also while an editor has it open.\n" +
 			"A pipe or a file gets the exact text, as UTF-8. A terminal is shown marks for control characters.",
@@ -29,7 +29,7 @@ func newCatCommand(g *globals) *cobra.Command {
 			})
 		},
 	}
-	g.roomFlag(cmd)
+	g.roomOrFolderFlag(cmd)
 	return cmd
 }
 

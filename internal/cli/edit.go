@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
@@ -177,7 +179,17 @@ func (e *editCommand) editText(ctx context.Context, options room.Options, t targ
 	files := e.newFiles()
 	files.room = shared
 	err = show(ctx, []ui.Document{t.in(shared)}, files, settings)
-	return errors.Is(context.Cause(ctx), errFoundFolder), errors.Join(err, shared.Close())
+	return errors.Is(context.Cause(ctx), errFoundFolder), errors.Join(err, closeAloud(shared))
+}
+
+// closeAloud says what a slow close is waiting for, so that nobody kills it.
+func closeAloud(shared io.Closer) error {
+	defer time.AfterFunc(time.Second, func() {
+		if term.IsTerminal(int(os.Stderr.Fd())) {
+			fmt.Fprintln(os.Stderr, "Saving and sending the last changes…")
+		}
+	}).Stop()
+	return shared.Close()
 }
 
 var (
@@ -196,5 +208,5 @@ func (e *editCommand) editFolder(ctx context.Context, options room.Options, targ
 	if err == nil {
 		err = show(ctx, documents, files, settings)
 	}
-	return errors.Join(err, shared.Close())
+	return errors.Join(err, closeAloud(shared))
 }

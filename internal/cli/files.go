@@ -21,7 +21,7 @@ func newFilesCommand(g *globals) *cobra.Command {
 	var asJSON bool
 	var order room.Order
 	cmd := &cobra.Command{
-		Use:   "files --room NAME",
+		Use:   "files [--room NAME]",
 		Short: "List a folder's files, and what is held back and why",
 		Long: "List the files of a room that is a folder. What is held back is as of the folder's last scan,\n" +
 			"which is the present while an editor has it open. Paths start at the top of the folder.",
@@ -46,7 +46,7 @@ func newFilesCommand(g *globals) *cobra.Command {
 			})
 		},
 	}
-	g.roomFlag(cmd)
+	g.roomOrFolderFlag(cmd)
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	cmd.Flags().StringArrayVar(&order.Share, "share", nil, "send and accept the file at `PATH` although it is held back by default; may be repeated")
 	cmd.Flags().StringArrayVar(&order.Unshare, "unshare", nil, "take back --share for `PATH`; the peers keep what they have")

@@ -46,6 +46,9 @@ func (p *peerFlags) folderOptions(g *globals, options *room.Options, targets []t
 		return true, usagef("--encoding is for one file: in a folder, each file's own is detected")
 	}
 	options.File, options.Dir = "", path
+	if namesFolder(path) && home.Root == "" {
+		options.OtherRoom, _ = g.roomAround(path)
+	}
 	if path == "" || namesFolder(path) {
 		return true, nil
 	}
@@ -59,6 +62,7 @@ func (p *peerFlags) folderOptions(g *globals, options *room.Options, targets []t
 }
 
 // roomAround returns the room of the shared folder that holds dir, and that folder. Both are "" if there is none.
+// Of several rooms it takes the one that is open, or else the one last changed.
 func (g *globals) roomAround(dir string) (name, root string) {
 	root, marker, marked := folder.FindRoot(dir)
 	if !marked {
@@ -67,11 +71,15 @@ func (g *globals) roomAround(dir string) (name, root string) {
 	stored, _ := store.List(g.dataDir()) // the picker reports it
 	for _, r := range g.peekAtRooms(stored) {
 		// A copy of a shared folder is not that folder, but one that was moved is.
-		if r.folder != nil && r.folder.Marker == marker && (r.folder.Root == root || !r.folder.IsThere()) {
-			return r.Name, root
+		hasIt := r.folder != nil && r.folder.Marker == marker && (r.folder.Root == root || !r.folder.IsThere())
+		if hasIt && (name == "" || r.Open) {
+			name = r.Name
 		}
 	}
-	return "", ""
+	if name == "" {
+		return "", ""
+	}
+	return name, root
 }
 
 func (g *globals) carry(cmd *cobra.Command, stored *store.Store, order room.Order) (room.Outcome, error) {

@@ -28,6 +28,17 @@ func (g *globals) roomFlag(cmd *cobra.Command) {
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("room", g.completeRoom))
 }
 
+// roomOrFolderFlag is roomFlag for a command that, inside a shared folder, is about that folder's room.
+func (g *globals) roomOrFolderFlag(cmd *cobra.Command) {
+	g.roomFlag(cmd)
+	cmd.Flag("room").Usage += " (default: that of the shared folder that you are in)"
+	cmd.PreRun = func(cmd *cobra.Command, _ []string) {
+		if !cmd.Flags().Changed("room") { // an empty one may be a script's unset variable
+			g.room, _ = g.roomAround(".")
+		}
+	}
+}
+
 func (g *globals) completeRoom(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
 	rooms, _ := store.List(g.dataDir()) // a shell has nowhere to show the error
 	names := make([]string, len(rooms))

@@ -35,7 +35,7 @@ type checkpointJSON struct {
 func newHistoryListCommand(g *globals) *cobra.Command {
 	var asJSON bool
 	cmd := &cobra.Command{
-		Use:               "list --room NAME [PATH]",
+		Use:               "list [--room NAME] [PATH]",
 		Aliases:           []string{"ls"},
 		Short:             "List the checkpoints, newest first",
 		Args:              cobra.MaximumNArgs(1),
@@ -70,14 +70,14 @@ func newHistoryListCommand(g *globals) *cobra.Command {
 			})
 		},
 	}
-	g.roomFlag(cmd)
+	g.roomOrFolderFlag(cmd)
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	return cmd
 }
 
 func newHistoryShowCommand(g *globals) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:               "show --room NAME ID [PATH]",
+		Use:               "show [--room NAME] ID [PATH]",
 		Short:             "Print a checkpoint's text",
 		Args:              checkpointArgs(1),
 		ValidArgsFunction: g.completeCheckpoint,
@@ -91,13 +91,13 @@ func newHistoryShowCommand(g *globals) *cobra.Command {
 			})
 		},
 	}
-	g.roomFlag(cmd)
+	g.roomOrFolderFlag(cmd)
 	return cmd
 }
 
 func newHistoryDiffCommand(g *globals) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:               "diff --room NAME ID [ID] [PATH]",
+		Use:               "diff [--room NAME] ID [ID] [PATH]",
 		Short:             "Show what changed from a checkpoint to the present text, or to another checkpoint",
 		Args:              checkpointArgs(2),
 		ValidArgsFunction: g.completeCheckpoint,
@@ -116,7 +116,7 @@ func newHistoryDiffCommand(g *globals) *cobra.Command {
 			})
 		},
 	}
-	g.roomFlag(cmd)
+	g.roomOrFolderFlag(cmd)
 	return cmd
 }
 

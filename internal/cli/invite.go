@@ -46,7 +46,7 @@ func newInviteCommand(g *globals) *cobra.Command {
 			return g.changeRoster(func(r roomRoster) error { return printInvite(cmd, r, life, addrs, view, noRelay) })
 		},
 	}
-	g.roomFlag(cmd)
+	g.roomOrFolderFlag(cmd)
 	cmd.Flags().DurationVar(&life, "expires", roster.InviteLife, "let it work for this `DURATION`")
 	cmd.Flags().StringArrayVar(&addrs, "address", nil, "name `ADDR` in place of this machine's own addresses; may be repeated")
 	cmd.Flags().BoolVar(&view, "view", false, "let them watch, but not edit")
@@ -92,6 +92,9 @@ func printInvite(cmd *cobra.Command, r roomRoster, life time.Duration, addrs []s
 	fmt.Fprintf(cmd.ErrOrStderr(), "Whoever runs this before %s can %s:\n", localTime(invite.Expires), rights)
 	if _, err := fmt.Fprintln(cmd.OutOrStdout(), command); err != nil {
 		return err
+	}
+	if token.Folder {
+		fmt.Fprintf(cmd.ErrOrStderr(), "The room %q is a folder. To have its files on disk, they add a new DIR/ to that line, or . in their own clone.\n", r.room)
 	}
 	if !listening.Running {
 		fmt.Fprintln(cmd.ErrOrStderr(), "The room is not open on this machine. Open it, so that they find someone.")

@@ -99,7 +99,7 @@ func newMembersCommand(g *globals) *cobra.Command {
 			})
 		},
 	}
-	g.roomFlag(cmd)
+	g.roomOrFolderFlag(cmd)
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	cmd.AddCommand(newMembersRemoveCommand(g), newMembersAllowCommand(g))
 	return cmd
@@ -253,7 +253,7 @@ func newDeviceCommand(g *globals, change func(roomRoster, roster.Device) (messag
 			})
 		},
 	}
-	g.roomFlag(cmd)
+	g.roomOrFolderFlag(cmd)
 	return cmd
 }
 

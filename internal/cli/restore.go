@@ -13,7 +13,7 @@ func init() { register(newRestoreCommand) }
 
 func newRestoreCommand(g *globals) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "restore --room NAME ID [PATH]",
+		Use:   "restore [--room NAME] ID [PATH]",
 		Short: "Bring back the text of a checkpoint",
 		Long: "Change a room's text back to a checkpoint's, by an ordinary edit. It reaches the peers at once\n" +
 			"if the room is open on this machine, and otherwise when it next is. The present text becomes\n" +
@@ -34,7 +34,7 @@ func newRestoreCommand(g *globals) *cobra.Command {
 			})
 		},
 	}
-	g.roomFlag(cmd)
+	g.roomOrFolderFlag(cmd)
 	return cmd
 }
 

@@ -20,12 +20,15 @@ func newServeCommand(g *globals) *cobra.Command {
 
 Use it for an always-on copy, as a go-between for peers that cannot reach each
 other, or to keep FILE or DIR equal to the room while you use another editor. It
-lets in known members and whoever has the secret or an invite.`,
+lets in known members and whoever has the secret or an invite. Inside a shared
+folder it needs neither NAME nor DIR.`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			path := ""
 			if len(args) == 1 {
 				path = args[0]
+			} else if !cmd.Flags().Changed("room") && !cmd.Flags().Changed("join") {
+				g.room, path = g.roomAround(".")
 			}
 			return serve(cmd, g, &flags, path)
 		},

@@ -32,7 +32,7 @@ type roomStats struct {
 func newStatsCommand(g *globals) *cobra.Command {
 	var asJSON bool
 	cmd := &cobra.Command{
-		Use:   "stats --room NAME [PATH]",
+		Use:   "stats [--room NAME] [PATH]",
 		Short: "Print the size and shape of a room's document",
 		Long: "Print a room's characters, runs and sites, the depths of its paths, how many weights need each\n" +
 			"layer, and its bytes: those of the encoded document, and those on disk with the history.\n" +
@@ -55,7 +55,7 @@ func newStatsCommand(g *globals) *cobra.Command {
 			})
 		},
 	}
-	g.roomFlag(cmd)
+	g.roomOrFolderFlag(cmd)
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	return cmd
 }

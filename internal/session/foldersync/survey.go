@@ -249,12 +249,12 @@ func (m *Machine) tellHeld(paths []string, state string) {
 	if len(paths) == 0 {
 		return
 	}
-	subject := paths[0] + " is"
-	if len(paths) > 1 {
-		subject = fmt.Sprintf("%s and %d more are", paths[0], len(paths)-1)
-	}
 	held, _ := m.heldAt(paths[0])
-	m.emit(Tell{fmt.Sprintf("%s %s: %s", subject, state, held.Cause)})
+	news := fmt.Sprintf("%s is %s: %s", paths[0], state, held.Cause)
+	if len(paths) > 1 {
+		news += fmt.Sprintf(" (likewise %d more)", len(paths)-1)
+	}
+	m.emit(Tell{news})
 }
 
 func (m *Machine) heldAt(path string) (folder.Held, bool) {

@@ -17,7 +17,7 @@ import (
 )
 
 // ErrFolderOpen refuses a second process on a folder's room.
-var ErrFolderOpen = errors.New("it is open in another esbt-edit on this machine, and a folder is kept by one at a time")
+var ErrFolderOpen = errors.New("it is open in another esbt-edit on this machine, and a folder is kept by one at a time: stop that one, or take part through it from another editor (esbt-edit client --help)")
 
 // Folder is an open room of many files: the shell around one foldersync.Machine.
 //
@@ -202,7 +202,11 @@ func (f *Folder) perform(effect foldersync.Effect) {
 	case foldersync.Tell:
 		f.notices.post(news, e.News)
 	case foldersync.TellOffer:
-		f.notices.post(news, fmt.Sprintf("offering %s (%s) to the room; `esbt-edit files` lists them", count(e.Files, "file"), size(e.Bytes)))
+		offer := fmt.Sprintf("offering %s (%s) to the room; `esbt-edit files` lists them", count(e.Files, "file"), size(e.Bytes))
+		if other := f.options.OtherRoom; other != "" {
+			offer = fmt.Sprintf("room %q shares this folder already, and %q is a new one; %s", other, f.store.Name(), offer)
+		}
+		f.notices.post(news, offer)
 	case foldersync.Job:
 		f.jobs <- e
 	}

@@ -24,6 +24,7 @@ type Options struct {
 	DataDir, Name  string // Name is what this machine calls the room; the default is Network.Room
 	File, Encoding string // the file to keep equal to the room, if any
 	Dir            string // for OpenFolder: the folder on disk, if any
+	OtherRoom      string // one that already shares Dir, which the first offer points out
 	ReadOnly       bool
 	Unattended     bool // there is no screen
 	// AnswerCommand, with an answer's word after it, answers a question from the command line.
