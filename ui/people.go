@@ -53,6 +53,8 @@ type people struct {
 	answering bool
 }
 
+var _ liveSheet = (*people)(nil)
+
 func (p *people) refresh(_ context.Context, m *model) tea.Cmd {
 	if p.answering && len(m.status.Requests) == 0 {
 		m.sheet = nil

@@ -33,6 +33,8 @@ type roomQuestion struct {
 	id string
 }
 
+var _ liveSheet = (*roomQuestion)(nil)
+
 // refresh leaves a sheet up, since a key that is on its way to an answer must not land in the text.
 func (r *roomQuestion) refresh(_ context.Context, m *model) tea.Cmd {
 	if q := m.status.Question; q == nil || q.ID != r.id {
