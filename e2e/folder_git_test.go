@@ -3,10 +3,14 @@
 package e2e
 
 import (
+	"context"
 	"errors"
+	"os"
 	"regexp"
 	"strings"
+	"sync"
 	"testing"
+	"time"
 )
 
 // clonedPair returns two devices in step, whose folders are clones with a second branch.
@@ -48,6 +52,25 @@ func TestFolderPausesOnceForAllThatGitChanged(t *testing.T) {
 		return nil
 	})
 	ben.neverAsked()
+}
+
+func TestFolderTakesAPullThatTheWatcherReportsLate(t *testing.T) {
+	ana, ben, _, onOther := clonedPair(t)
+	ana.script("cd app; touch busy")
+	ben.waitFile("app/busy", "")
+	// A file that never rests keeps the watcher quiet for as long as it ever is.
+	ctx, stop := context.WithCancel(t.Context())
+	var toucher sync.WaitGroup
+	defer toucher.Wait()
+	defer stop()
+	toucher.Go(func() {
+		for ; ctx.Err() == nil; time.Sleep(10 * time.Millisecond) {
+			_ = os.Truncate(ana.at("busy"), 0)
+		}
+	})
+	ana.script("cd app; git merge -q other")
+	ben.waitFolder(onOther.with("busy", ""))
+	ana.neverAsked()
 }
 
 func TestFolderCombinesTwoClonesUncommittedWork(t *testing.T) {

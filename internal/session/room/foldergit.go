@@ -1,6 +1,7 @@
 package room
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -133,13 +134,14 @@ func (g *folderGit) awaitRest(ctx context.Context) {
 	}
 }
 
-// advance moves the mark, once all that git did has been taken in or paused.
-func (g *folderGit) advance(settled bool) {
+// advance moves the mark, once all that git did has been taken in or paused. When git has logged something
+// it asks for a scan: the watcher may be late, and a pull that the mark has passed looks like a checkout.
+func (g *folderGit) advance(settled bool) (scan bool) {
 	g.mu.Lock()
 	repo := g.repos[g.root]
 	g.mu.Unlock()
 	if repo == nil {
-		return
+		return false
 	}
 	if g.runs == nil {
 		g.runs = repo.WatchRuns()
@@ -154,10 +156,13 @@ func (g *folderGit) advance(settled bool) {
 	}
 	switch {
 	case now != g.next || repo.Busy():
+		last := cmp.Or(g.next, g.mark)
+		scan = now.Log != last.Log || now.Stashes != last.Stashes
 		g.next, g.nextDue = now, time.Now().Add(gitSettles)
 	case now != g.mark && settled && time.Now().After(g.nextDue):
 		g.mark = now
 		batch := store.Batch{Settings: []store.Setting{settingOf(gitKey, now)}}
 		g.folder.journal.add(entry{work: func() error { return g.folder.store.Apply(batch) }})
 	}
+	return scan
 }

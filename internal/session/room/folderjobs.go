@@ -31,8 +31,8 @@ func (f *Folder) work(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-tick:
-			if tick = pulse.After(pulse.Step); f.home != nil {
-				f.home.git.advance(f.shown.Load().Settled)
+			if tick = pulse.After(pulse.Step); f.home != nil && f.home.git.advance(f.shown.Load().Settled) {
+				f.tell(foldersync.Touched{})
 			}
 		case job := <-f.jobs:
 			// The store has all that came before, and no backlog grows in memory while it fails.
