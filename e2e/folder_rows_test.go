@@ -113,6 +113,17 @@ func TestAFolderThatWentWhileClosedRemovesNothing(t *testing.T) {
 	}
 }
 
+// A kill during write-back leaves such a folder.
+func TestAFolderThatWasMarkedAnewRemovesNothing(t *testing.T) {
+	t.Parallel()
+	ana, ben := scriptedPair(t, "put a d/b")
+	ben.stop()
+	ben.inApp("rm -r a d; echo " + strings.Repeat("A", 26) + " > .esbt/id; put new")
+	ben.join(ana).waitFolder(named("a", "d/b", "new"))
+	ben.roundTrip(ana)
+	ana.wantFolder(named("a", "d/b", "new"))
+}
+
 func TestBytesAndModesSurviveEditsAndLimits(t *testing.T) {
 	t.Parallel()
 	ana, ben := scriptedSharer(t, "ana", "put run; chmod +x run; head -c 16777216 /dev/urandom > largest; truncate -s 16777217 larger"), scriptedSharer(t, "ben", "")

@@ -21,6 +21,10 @@ func (m *Machine) review(id ID) {
 	if !present && m.Sends() && m.manifest.Edited(id, f.Version) {
 		return // it has an edit that the remover had not seen; the manifest brings it up for review again
 	}
+	if !present && !f.Have && f.Unread && !f.loaded { // the text that my file was to be compared with will never come
+		m.toSurvey.add(f.Path)
+		m.unplace(f)
+	}
 	if present && want.Binary {
 		f.Have = f.Content == want.Blob.Hash
 		if !f.Have && f.recalled != want.Blob.Hash {
@@ -99,6 +103,7 @@ func (m *Machine) gain(f *File, c Content, path string, mode manifest.Mode) {
 // gained takes up what had to wait for a file's content.
 func (m *Machine) gained(f *File) {
 	m.listing++
+	m.awaited.put(f.ID, false) // now, since what it blocked may be reviewed before it
 	if want, present := m.manifest.File(f.ID); present && m.strays[want.Path].why == awaitsContent {
 		m.newFiles.add(want.Path)
 	}

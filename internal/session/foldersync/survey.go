@@ -302,6 +302,7 @@ func (m *Machine) place(f *File, file folder.File, hash Hash) {
 
 func (m *Machine) unplace(f *File) {
 	delete(m.placed, f.Path)
+	delete(m.refused, f.ID)
 	f.Place, f.asked = Place{}, false
 	m.found(f)
 	m.unblock()

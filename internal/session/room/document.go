@@ -230,11 +230,13 @@ type origin struct {
 }
 
 func (d *document) storeEdits(delta crdt.Delta) {
-	deltas := []crdt.Delta{delta}
+	if d.origin == nil || !d.machine.Version().Equal(d.origin.state.Version()) {
+		d.storeWithOrigin(delta)
+	}
+}
+
+func (d *document) storeWithOrigin(deltas ...crdt.Delta) {
 	if first := d.origin; first != nil {
-		if d.machine.Version().Equal(first.state.Version()) {
-			return
-		}
 		d.origin, deltas = nil, append(deltas, first.state.Diff(crdt.Version{}))
 		if first.lineage != nil {
 			d.storeLineage(first.lineage)

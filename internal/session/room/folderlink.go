@@ -239,6 +239,10 @@ func (l *folderLink) fetchEdits(lineage uint64, id manifest.ID, theirs crdt.Vers
 		if err = t.stepLocked(caughtUp); away {
 			t.warn(errors.Join(t.stepLocked(docsync.Met{Peer: l.peer.ID}), t.stepLocked(docsync.InStep{})))
 		}
+		// A peer can have a text as a document although nobody has edited it. Ours must then be one too, or the two never stand equal.
+		if t.origin != nil && !theirs.Empty() && err == nil {
+			t.storeWithOrigin()
+		}
 	})
 	t.whole.CompareAndSwap(false, err == nil)
 	return err

@@ -97,7 +97,9 @@ func (l *link) fetchEdits(r *round, lineage uint64, id manifest.ID, theirs crdt.
 		i := slices.Index(l.using, t)
 		l.using = slices.Delete(l.using, i, i+1)
 		if t.users, t.lastUsed = t.users-1, l.now; answered && l.texts[id] == t {
-			t.catchUp(l.name(), reply, away)
+			if t.catchUp(l.name(), reply, away); t.unstored && !theirs.Empty() {
+				t.storeWithOrigin(crdt.Delta{})
+			}
 		}
 	})
 }

@@ -52,7 +52,7 @@ func (p *peer) do(job foldersync.Job) {
 		for _, file := range p.files { // it has come back since the answer, and is matched by paths alone
 			p.blurred[titleOf(file.content)] = true
 		}
-		p.unmounted = nil
+		p.unmounted, p.store.homeless = nil, true
 		p.finish(foldersync.Remade{})
 	default:
 		fail("an unknown job: %T", job)

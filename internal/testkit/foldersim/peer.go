@@ -41,7 +41,11 @@ func (p *peer) start() {
 	if p.process == nil {
 		machine := foldersync.New(foldersync.Config{Site: p.newSite(), OnDisk: true}, p.store.load())
 		p.process = &process{machine: machine, texts: map[manifest.ID]*text{}, errands: map[manifest.ID]*errand{}}
-		p.tell(foldersync.Tick{})
+		if p.store.homeless {
+			p.tell(foldersync.Rehomed{})
+		} else {
+			p.tell(foldersync.Tick{})
+		}
 	}
 }
 

@@ -16,6 +16,7 @@ type store struct {
 	entries, records map[manifest.ID][]byte
 	contents         map[manifest.Hash]string
 	texts            map[manifest.ID]*storedText
+	homeless         bool // the folder was made anew, and the records may still be about the old one
 }
 
 type storedText struct {
@@ -55,6 +56,7 @@ func (s *store) apply(e foldersync.Store) {
 		delete(s.texts, id)
 	}
 	if e.DropBases {
+		s.homeless = false
 		for _, text := range s.texts {
 			text.base, text.saving = nil, nil
 		}

@@ -166,10 +166,13 @@ func (t *text) storeLineage(lineage []byte) {
 }
 
 func (t *text) storeEdits(delta crdt.Delta) {
+	if !t.unstored || !t.doc.Version().Equal(t.first.Version()) {
+		t.storeWithOrigin(delta)
+	}
+}
+
+func (t *text) storeWithOrigin(delta crdt.Delta) {
 	if t.unstored {
-		if t.doc.Version().Equal(t.first.Version()) {
-			return
-		}
 		t.unstored, delta = false, crdt.Join(delta, t.first.Diff(crdt.Version{}))
 		t.storeLineage(t.firstLineage)
 	}
