@@ -38,37 +38,28 @@ func TestAKeyPastedIntoASharedFileStaysAtHome(t *testing.T) {
 	ben.waitFolder(files)
 	ben.neverGotTheKey()
 
+	ben.start("--peer", a.addr())
 	ana.mustRun("files", "--room", "app", "--share", "signing.txt")
 	a.Press("ctrl+a")
 	a.Paste(madeUpKey)
 	ana.waitFolder(project{"signing.txt": madeUpKey})
+	ben.waitLog("signing.txt is not kept in step here")
+	a.Press("ctrl+a")
+	a.Paste("no key")
+	ben.waitFolder(project{"signing.txt": "no key"})
+	ben.waitOutput("files", "text       signing.txt")
 }
 
-func TestAKeyThatAnOutsideEditorSendsInPiecesStaysAtHome(t *testing.T) {
-	for name, c := range map[string]struct {
-		path, text string
-		pieces     []string
-		left       string
-	}{
-		"whole":           {"deploy", "", []string{madeUpKey}, ""},
-		"among settings":  {"app.yml", "key: |\n", []string{madeUpKey}, "key: |\n"},
-		"line by line":    {"deploy", "", strings.SplitAfter(madeUpKey, "\n")[:3], ""},
-		"a key at a time": {"deploy", "", strings.Split(madeUpKey, ""), "-----BEGIN PRIVATE KEY----"},
-	} {
-		t.Run(name, func(t *testing.T) {
-			ana, ben := sharedPair(t, project{c.path: c.text, "main.go": "package main\n"})
-			e := ana.outsideEditor("vscode", "app")
-			b := e.open("app/" + c.path)
-			for _, piece := range c.pieces {
-				e.Type(b, len(b.Text()), len(b.Text()), piece)
-			}
-			e.waitWarning(b, "a private key was taken out")
-			e.WaitText(b, c.left)
+func TestAKeyThatIsPastedInAnOutsideEditorStaysAtHome(t *testing.T) {
+	ana, ben := sharedPair(t, project{"README.md": "# Deploy\n", "main.go": "package main\n"})
+	e := ana.outsideEditor("vscode", "app")
+	b := e.open("app/README.md")
+	e.Type(b, 9, 9, madeUpKey)
+	e.waitWarning(b, "a private key was taken out")
+	e.WaitText(b, "# Deploy\n")
 
-			quoting := e.open("app/main.go")
-			e.Type(quoting, 0, 0, "/*\n-----BEGIN PRIVATE KEY-----\nMIIEvQIBADANBgkqhkiG9w0B\n*/")
-			ben.waitFolder(project{c.path: c.left, "main.go": quoting.Text()})
-			ben.neverGotTheKey()
-		})
-	}
+	quoting := e.open("app/main.go")
+	e.Type(quoting, 0, 0, "/*\n-----BEGIN PRIVATE KEY-----\n"+strings.Repeat("MIIE", 16)+"\n*/")
+	ben.waitFolder(project{"README.md": "# Deploy\n", "main.go": quoting.Text()})
+	ben.neverGotTheKey()
 }

@@ -99,11 +99,14 @@ func isVersionOf(path, file string) bool {
 
 // isPublic reports whether the room has a file's content, or git had it before the file did.
 func (f *Folder) isPublic(file File, raw []byte) bool {
-	if f.options.InRoom != nil {
-		if known, inRoom := f.options.InRoom(file.Path); inRoom && known.Hash == sha256.Sum256(raw) {
-			return true
-		}
+	if f.roomHas(raw) {
+		return true
 	}
 	repo := gitdir.Find(f.abs(file.Path))
 	return repo != nil && repo.Restores(f.abs(file.Path), rope.Share(raw), time.Unix(0, file.Changed))
+}
+
+// roomHas reports whether some shared file has these bytes, as when a build has copied it into an ignored folder.
+func (f *Folder) roomHas(raw []byte) bool {
+	return f.options.RoomHas != nil && f.options.RoomHas(sha256.Sum256(raw))
 }

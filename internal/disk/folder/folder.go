@@ -83,6 +83,8 @@ type Options struct {
 	InRoom func(path string) (Known, bool)
 	// WasInRoom recognises such a file when it has been moved since.
 	WasInRoom func(Stamp) bool
+	// RoomHas reports whether any such file had the bytes of this SHA-256.
+	RoomHas func([sha256.Size]byte) bool
 	// Foreign reports whether another program's change to an ignore file is not a person's here, as git's is not.
 	Foreign func(path string) bool
 }

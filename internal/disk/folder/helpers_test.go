@@ -3,9 +3,11 @@ package folder
 import (
 	"crypto/sha256"
 	"errors"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -72,7 +74,10 @@ func (p *project) open(dir string) {
 		Memory:   p.stored,
 		Remember: func(raw []byte) error { p.stored = raw; return nil },
 		InRoom:   func(path string) (Known, bool) { known, sent := p.inRoom[path]; return known, sent },
-		Foreign:  func(string) bool { return p.byGit },
+		RoomHas: func(hash [sha256.Size]byte) bool {
+			return slices.ContainsFunc(slices.Collect(maps.Values(p.inRoom)), func(known Known) bool { return known.Hash == hash })
+		},
+		Foreign: func(string) bool { return p.byGit },
 	}))
 }
 

@@ -26,6 +26,34 @@ var dataExtensions = []string{
 	".yml", ".yaml", ".toml", ".ini", ".conf", ".cfg", ".config", ".xml", ".properties", ".tfvars",
 }
 
+// keyOpening is a header anywhere, and what may stand between it and the body when a key is quoted or escaped.
+const keyOpening = `-----BEGIN [A-Z0-9 ]*PRIVATE KEY( BLOCK)?-----(\s|\\+[nr]|[>#])+`
+
+var (
+	// realKey has a full line of body, which an example seldom has.
+	realKey = lazy.Regexp(keyOpening + `(\S+: .*\s+)*[A-Za-z0-9+/]{60}`)
+	// keyStart stops before the first secret byte.
+	keyStart = lazy.Regexp(keyOpening + `[A-Za-z0-9+/:-]{8}`)
+)
+
+// sourceExtensions are those of programs, whose keys are nearly always made for their tests.
+var sourceExtensions = []string{
+	".c", ".cc", ".clj", ".cpp", ".cs", ".cxx", ".dart", ".erl", ".ex", ".exs", ".go", ".h", ".hpp", ".hs", ".java", ".js", ".cjs", ".mjs", ".jsx",
+	".kt", ".lua", ".m", ".ml", ".php", ".pl", ".py", ".rb", ".rs", ".scala", ".swift", ".ts", ".tsx", ".zig",
+}
+
+func isSource(name string) bool {
+	return slices.Contains(sourceExtensions, strings.ToLower(path.Ext(name)))
+}
+
+// KeysBegun counts the keys in a file, however little of their bodies it has. In source code it counts none.
+func KeysBegun(name string, raw []byte) int {
+	if isSource(name) {
+		return 0
+	}
+	return len(keyStart().FindAllIndex(raw, -1))
+}
+
 // mayBeKey picks the files that a scan looks into. Read looks into all.
 func mayBeKey(name string, size int64) bool {
 	name = strings.ToLower(name)
@@ -42,14 +70,16 @@ func IsKey(name string, raw []byte) bool {
 	if isBinaryKey(raw) {
 		return true
 	}
-	if bytes.HasPrefix(bytes.TrimSpace(raw), []byte("-----BEGIN ")) || strings.EqualFold(path.Ext(name), ".pem") {
-		return keyHeader().Match(raw)
+	if !bytes.Contains(raw, []byte("PRIVATE KEY")) {
+		return false
 	}
-	if slices.Contains(dataExtensions, strings.ToLower(path.Ext(name))) {
-		return bytes.Contains(raw, []byte("PRIVATE KEY")) && keyAmongText().Match(raw)
+	switch extension := strings.ToLower(path.Ext(name)); {
+	case (extension == ".pem" || bytes.HasPrefix(bytes.TrimSpace(raw), []byte("-----BEGIN "))) && keyHeader().Match(raw),
+		slices.Contains(dataExtensions, extension) && keyAmongText().Match(raw),
+		extension == ".json" && bytes.Contains(raw, []byte(`"private_key": "-----BEGIN PRIVATE KEY-----`)): // a cloud's service account
+		return true
 	}
-	isJSON := strings.EqualFold(path.Ext(name), ".json") // a cloud's service account
-	return isJSON && bytes.Contains(raw, []byte(`"private_key": "-----BEGIN PRIVATE KEY-----`))
+	return !isSource(name) && realKey().Match(raw)
 }
 
 // binaryKeyShapes are the fields that follow the version in PKCS #8, in an RSA key and in an elliptic one.

@@ -297,7 +297,7 @@ func (s *privateSearch) heirsOf(file File, isTracked func() bool) []string {
 	if !private && slices.ContainsFunc(s.texts, func(t trace) bool { return t.mayBeCopiedAs(file) }) && !isTracked() {
 		raw, _ := readRegular(f.abs(file.Path), maxTracedBytes) // Read tells of any failure
 		lines := linesOf(raw)
-		private = slices.ContainsFunc(s.texts, func(t trace) bool { return t.mayBeCopiedAs(file) && t.isIn(lines) })
+		private = slices.ContainsFunc(s.texts, func(t trace) bool { return t.mayBeCopiedAs(file) && t.isIn(lines) }) && !f.roomHas(raw)
 	}
 	// To hold back a shared file that was moved would remove it for the others.
 	if private && (f.options.WasInRoom == nil || !f.options.WasInRoom(file.Stamp)) {

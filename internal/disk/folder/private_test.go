@@ -9,6 +9,7 @@ import (
 	"crypto/rsa"
 	"crypto/x509"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -143,6 +144,14 @@ func TestAKeyAmongNotesOrSettingsIsHeldAndOneInCodeIsNot(t *testing.T) {
 			t.Errorf("%q is not told apart as %s and as code", text, name)
 		}
 	}
+	real := strings.Replace(key, "madeup", strings.Repeat("madeup", 7), 1)
+	for name, text := range map[string]string{
+		"DEPLOY.md": "# Deploy\n" + real, "run.sh": "KEY='" + real + "'", "account.json": `{"private_key":` + strconv.Quote(real) + "}",
+	} {
+		if !IsKey(name, []byte(text)) || IsKey("key_test.go", []byte(text)) || IsKey(name, []byte("For example:\n"+key)) {
+			t.Errorf("%q is not told apart as %s, as code, and from an example", text, name)
+		}
+	}
 	if IsKey("README", []byte("A key begins with\n-----BEGIN RSA PRIVATE KEY-----\nand goes on.\n")) {
 		t.Error("a mention of the header is taken for a key")
 	}
@@ -190,6 +199,11 @@ func TestASourceIsNoCopyOfItsBuildOrItsDraft(t *testing.T) {
 	t.Parallel()
 	p := newProject(t, "put page.html; printf 'out\\n*.tmp\\n' > .gitignore; git init -q; git add .; touch -t 200101010000 .git/objects/??/*; mkdir out; cp page.html out")
 	p.wantSent(".gitignore page.html")
+	p.sh("cp page.html page.html.tmp")
+	p.wantSent(".gitignore page.html")
+	p.sh("cp page.html second.html")
+	p.wantSent(".gitignore page.html second.html")
+	p.sh("rm second.html page.html.tmp")
 	for _, script := range []string{
 		"touch page.html", "echo more >> page.html", "git checkout page.html", "echo a longer page > page.html.tmp", "mv page.html.tmp page.html",
 	} {

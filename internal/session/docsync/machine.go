@@ -127,13 +127,8 @@ func (m *Machine) Fork(site uint64) *crdt.Doc { return m.doc.Fork(site) }
 // Size is the length of the text in bytes.
 func (m *Machine) Size() int { return m.doc.Size() }
 
-// Text returns a copy of the text.
-func (m *Machine) Text() string { return m.doc.String() }
-
-// LenAfter is the code points that the text would have after new edits.
-func (m *Machine) LenAfter(delta crdt.Delta) int {
-	return m.doc.Len() + delta.Len() - m.doc.Removes(delta)
-}
+// Read calls look with the document, which it must neither change nor keep.
+func (m *Machine) Read(look func(*crdt.Doc)) { look(m.doc) }
 
 func (m *Machine) snapshot() *Snapshot { return NewSnapshot(m.doc.Fork(0)) }
 

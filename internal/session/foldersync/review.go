@@ -1,6 +1,7 @@
 package foldersync
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/cespare/xxhash/v2"
@@ -197,6 +198,7 @@ func (e Report) happen(m *Machine) error {
 		m.refuseForDocument(f, e.Problem)
 	} else if e.Looked && m.refused[f.ID].byDocument {
 		delete(m.refused, f.ID)
+		m.listing++
 	}
 	if !e.Unloaded {
 		m.toReview.add(f.ID) // Awake stands for all that is not stored yet
@@ -221,8 +223,16 @@ func (e Kept) happen(m *Machine) error {
 }
 
 func (m *Machine) refuseForDocument(f *File, err error) {
+	if isSecret(err) && !isSecret(m.refused[f.ID].err) {
+		m.emit(Tell{f.Path + " is not kept in step here while it holds a private key; `esbt-edit files --share` allows that"})
+	}
 	m.refuse(f, err)
 	r := m.refused[f.ID]
 	r.byDocument = true
 	m.refused[f.ID] = r
+}
+
+func isSecret(err error) bool {
+	held, isHeld := errors.AsType[*folder.Held](err)
+	return isHeld && held.Cause == folder.Secret
 }

@@ -100,6 +100,16 @@ func (m *Machine) WasPlaced(stamp folder.Stamp) bool {
 	return false
 }
 
+// HasPlaced reports whether one of the room's files was last read or written as some bytes.
+func (m *Machine) HasPlaced(hash Hash) bool {
+	for _, f := range m.placed {
+		if f.Hash == hash {
+			return true
+		}
+	}
+	return false
+}
+
 // WhyUnshared is the cause for a file on disk that the rules allow, but that is not shared, or "".
 func (m *Machine) WhyUnshared(path string) string { return m.strays[path].cause }
 

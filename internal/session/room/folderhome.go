@@ -2,6 +2,7 @@ package room
 
 import (
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -132,6 +133,10 @@ func (h *home) mark(another bool) error {
 			},
 			WasInRoom: func(stamp folder.Stamp) (placed bool) {
 				f.query(func(m *foldersync.Machine) { placed = m.WasPlaced(stamp) })
+				return placed
+			},
+			RoomHas: func(hash [sha256.Size]byte) (placed bool) {
+				f.query(func(m *foldersync.Machine) { placed = m.HasPlaced(hash) })
 				return placed
 			},
 			Foreign: h.foreignRules,

@@ -183,7 +183,7 @@ func (f *StoredFolder) List() ([]session.Entry, error) {
 func (f *StoredFolder) file(path string) (want manifest.File, file foldersync.File, err error) {
 	want, present := f.machine.Manifest().At(path)
 	if file, _ = f.machine.File(want.ID); !present {
-		err = fmt.Errorf("%s: %w (esbt-edit files lists them)", path, foldersync.ErrNoFile)
+		err = fmt.Errorf("%s: %w (paths start at the top of the folder; esbt-edit files lists them)", path, foldersync.ErrNoFile)
 	} else if !file.Have {
 		err = fmt.Errorf("%s: %w", path, errAwaited)
 	}
@@ -238,7 +238,7 @@ func historyOf(s *store.Store, want manifest.File, path string) ([]store.State, 
 	present := want.Path != ""
 	states = slices.DeleteFunc(states, func(state store.State) bool { return present && state.File != want.ID && state.Path != path })
 	if err == nil && len(states) == 0 && !present {
-		err = fmt.Errorf("%s: %w, and never had (esbt-edit files lists them)", path, foldersync.ErrNoFile)
+		err = fmt.Errorf("%s: %w, and never had (paths start at the top of the folder; esbt-edit files lists them)", path, foldersync.ErrNoFile)
 	}
 	return states, err
 }

@@ -15,8 +15,10 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
 	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
 	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
+	"github.com/esbt-edit/esbt-edit/internal/session/room/keyguard"
 )
 
 // errAway is a keeper's answer while its file is missing or held back. What that means is the folder's to decide.
@@ -35,7 +37,8 @@ type text struct {
 	stirred atomic.Bool // the machine has stepped since the last report
 	retired atomic.Bool
 
-	keyGuard    keyGuard // under the document's lock, but for its refusal
+	keyGuard    keyguard.Guard // under the document's lock
+	keyRefusal  atomic.Pointer[string]
 	typedRules  atomic.Pointer[typedRules]
 	savedAtLoad crdt.Version
 	foreign     crdt.Version // under the document's lock: the version just after the last edit that was not typed here
@@ -59,6 +62,7 @@ type text struct {
 func loadText(f *Folder, file foldersync.File) (*text, error) {
 	t := &text{folder: f, id: file.ID, lastUsed: time.Now(), changedAt: time.Now()}
 	t.document = newDocument(f.common, t, suffixOf(file.ID))
+	t.keyGuard = keyguard.Guard{Site: filesite.ForTyping(), Path: t.guardedPath}
 	t.reported.Version, t.hashed = file.Version, file.Text != manifest.Hash{}
 	stored, err := t.load()
 	if err != nil {

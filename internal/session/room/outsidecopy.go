@@ -36,7 +36,7 @@ func (c *outsideCopy) Shared() error {
 }
 
 func (c *outsideCopy) Unsaved() string {
-	if refusal := c.text.keyGuard.refusal.Load(); refusal != nil {
+	if refusal := c.text.keyRefusal.Load(); refusal != nil {
 		return *refusal
 	}
 	const lead = "not saved, but the room has your keys: "

@@ -127,7 +127,7 @@ func (r *Room) closeStore() error {
 func (r *Room) rescue() error {
 	file, err := os.CreateTemp("", "esbt-edit-rescue-*.txt")
 	if err == nil {
-		r.text.query(func(m *docsync.Machine) { _, err = file.WriteString(m.Text()) })
+		r.text.query(func(m *docsync.Machine) { _, err = file.WriteString(m.Fork(0).String()) })
 		err = errors.Join(err, file.Sync(), file.Close())
 	}
 	if err != nil {
