@@ -164,12 +164,13 @@ func (m *Machine) acceptMissing(share bool, which func(*File) bool) {
 	}
 }
 
-// removeFromRoom removes what the disk last held of a file. Anything newer brings the file back.
+// removeFromRoom removes what the disk last held of a file. Anything newer brings the file back,
+// and so does a text that only had the path of my file, and was yet to be compared with it.
 func (m *Machine) removeFromRoom(f *File) {
 	want, present := m.manifest.File(f.ID)
 	if present && want.Binary {
 		m.manifest.RemoveBinary(f.ID, f.Hash)
-	} else if present {
+	} else if heldIt := f.FromSeed || f.Written || !f.Saved.Empty(); present && heldIt {
 		m.manifest.Remove(f.ID, f.Saved)
 	}
 }
