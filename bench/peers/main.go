@@ -90,10 +90,16 @@ func run(tracesDir, peersDir string, peers []string, page figures.Page) error {
 
 // Ours and its closest rivals are timed in several rounds, by turns. A shared
 // machine's speed drifts by more than the gap between them on a small trace.
-const rounds = 3
+// A round of loads lasts only some milliseconds, so it takes more of those to meet the machine at its best.
+const rounds, loadRounds = 3, 12
 
-// rivals says which measures are repeated: all of diamond-types', and Loro's load.
-var rivals = map[string]string{"dt": "", "loro": "load"}
+// repeated reports whether a library plays in a later round, and then names its only measure, or "" for all.
+func repeated(library string, round int) (only string, plays bool) {
+	if round < rounds && (library == ours || library == "dt") {
+		return "", true
+	}
+	return "load", library == ours || library == "loro"
+}
 
 // add measures every library on a trace.
 func (c *comparison) add(rec *recording, peersDir string) error {
@@ -107,9 +113,9 @@ func (c *comparison) add(rec *recording, peersDir string) error {
 		}
 		c.results[library] = append(c.results[library], r)
 	}
-	for range rounds - 1 {
+	for round := 1; round < loadRounds; round++ {
 		for _, library := range c.libraries {
-			if only, isRival := rivals[library]; isRival || library == ours {
+			if only, plays := repeated(library, round); plays {
 				again, err := rec.measure(library, peersDir, only)
 				if err != nil {
 					return err
@@ -122,7 +128,11 @@ func (c *comparison) add(rec *recording, peersDir string) error {
 }
 
 func (rec *recording) measure(library, peersDir, only string) (result, error) {
-	if library == ours {
+	if library == ours && only == "load" {
+		r := unmeasured()
+		r.load = rec.measureLoad()
+		return r, nil
+	} else if library == ours {
 		return rec.measureOurs(), nil
 	}
 	return measurePeer(peersDir, library, rec.file, only)

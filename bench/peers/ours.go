@@ -86,13 +86,7 @@ func (rec *recording) measureOurs() (r result) {
 		must(traces.Merge(d, messages))
 	}))
 	verify("merged", d.String())
-	var text string
-	r.load = figures.Milliseconds(figures.Best(runs, func() {
-		loaded := crdt.New(1)
-		must(traces.Merge(loaded, [][]byte{saved}))
-		text = loaded.String()
-	}))
-	verify("loaded", text)
+	r.load = rec.measureLoad()
 
 	_, held := figures.Held(replay)
 	r.held, r.saved = float64(held)/1000, float64(len(saved))/1000
@@ -100,4 +94,15 @@ func (rec *recording) measureOurs() (r result) {
 		r.message += float64(len(m)) / float64(len(messages))
 	}
 	return r
+}
+
+func (rec *recording) measureLoad() (milliseconds float64) {
+	var text string
+	took := figures.Best(runs, func() {
+		loaded := crdt.New(1)
+		must(traces.Merge(loaded, [][]byte{rec.saved}))
+		text = loaded.String()
+	})
+	rec.verify("loaded", text)
+	return figures.Milliseconds(took)
 }
