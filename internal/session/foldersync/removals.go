@@ -168,9 +168,10 @@ func (m *Machine) acceptMissing(share bool, which func(*File) bool) {
 // and so does a text that only had the path of my file, and was yet to be compared with it.
 func (m *Machine) removeFromRoom(f *File) {
 	want, present := m.manifest.File(f.ID)
+	heldIt := f.FromSeed || f.Written || !f.Saved.Empty()
 	if present && want.Binary {
 		m.manifest.RemoveBinary(f.ID, f.Hash)
-	} else if heldIt := f.FromSeed || f.Written || !f.Saved.Empty(); present && heldIt {
+	} else if present && heldIt {
 		m.manifest.Remove(f.ID, f.Saved)
 	}
 }

@@ -256,7 +256,7 @@ func (p *peer) answer(wanted ...foldersync.Choice) {
 	p.logf("  %d answers question %d about %v%v with %d", p.index, q.Kind, q.Paths, q.Differences, choice)
 	for _, path := range q.Paths {
 		if file := p.files[path]; file != nil && q.Kind == foldersync.ManyRemoved && choice == foldersync.TakeTheirs {
-			file.agreed = true
+			file.agreed, p.unasked = true, nil // the count starts again after a yes
 		}
 	}
 	for _, d := range q.Differences {
