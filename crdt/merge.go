@@ -223,7 +223,7 @@ func (d *Doc) gapBeside(n *node, w weight) (prev, next *node, room uint64) {
 		return prev, n, roomBefore(n, w.lane)
 	}
 	d.split(n, count)
-	next = n.next()
+	next = n.nextForInsert()
 	if room = roomBefore(next, w.lane); room <= w.c {
 		return nil, nil, 0
 	}
@@ -238,8 +238,12 @@ func (d *Doc) forebear(w weight) *node {
 			break
 		}
 		if site := d.index().known(w.lane.site); site != nil {
-			if e := site.live.at(site.live.seek(w.c)); e != nil && e.value.c <= w.c && e.value.lane.hash == w.lane.hash {
-				return e.value
+			if e := site.live.at(site.live.seek(w.c)); e != nil {
+				n := e.value
+				n.prefetchAround()
+				if n.c <= w.c && n.lane.hash == w.lane.hash {
+					return n
+				}
 			}
 		}
 	}

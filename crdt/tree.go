@@ -56,7 +56,7 @@ func (t *tree) settle() {
 // after returns the node that follows n, or the first if n is nil.
 func (t *tree) after(n *node) *node {
 	if n != nil {
-		return n.next()
+		return n.nextForInsert()
 	}
 	return t.first()
 }
@@ -76,6 +76,7 @@ func (t *tree) at(pos int) (*node, int) {
 	t.build()
 	t.settle()
 	for n := t.root; ; {
+		n.prefetchBelow()
 		if pos < n.leftChars() {
 			n = n.left
 			continue
