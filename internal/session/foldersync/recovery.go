@@ -1,6 +1,7 @@
 package foldersync
 
 import (
+	"bytes"
 	"slices"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
@@ -73,11 +74,14 @@ func (m *Machine) putBeforeMove(found Finding) *File {
 	if !m.mayHavePut(found.Path) || found.Content.Size == 0 {
 		return nil
 	}
-	for _, id := range sortedIDs(m.files) {
-		f := m.files[id]
-		if _, present := m.manifest.File(id); present && f.Path == "" && f.Seeded && f.Content == found.Content.Hash {
-			return f
+	var first *File // by ID, so that the choice does not hang on the map's order
+	for id, f := range m.files {
+		if f.Path != "" || !f.Seeded || f.Content != found.Content.Hash {
+			continue
+		}
+		if _, present := m.manifest.File(id); present && (first == nil || bytes.Compare(id[:], first.ID[:]) < 0) {
+			first = f
 		}
 	}
-	return nil
+	return first
 }
