@@ -9,6 +9,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 )
 
 // about describes our room, leaving out the device that it is described to.
@@ -118,7 +119,7 @@ func (n *Node) door(l *link) door {
 	default:
 		d.brings = contents(*l.about, cmp.Or(l.hello.Name, l.fingerprint)+"'s")
 		if lost := n.losses(*l.about); len(lost) > 0 {
-			d.brings += ", and shuts out or demotes your " + plural(len(lost), "member") + " " + strings.Join(lost, ", ")
+			d.brings += ", and shuts out or demotes your " + noun.For(len(lost), "member") + " " + strings.Join(lost, ", ")
 		}
 		if l.about.Removals > len(l.about.Removes) && len(l.about.Removes) == wire.MaxRemoves {
 			d.brings += ", and may shut out other members of yours"
@@ -154,7 +155,7 @@ func contents(room wire.About, whose string) string {
 	switch unnamed := room.Members - len(room.Names); {
 	case room.Members == 0:
 	case names == "":
-		parts = append(parts, counted(room.Members, "member"))
+		parts = append(parts, noun.Count(room.Members, "member"))
 	case unnamed > 0:
 		parts = append(parts, fmt.Sprintf("members %s and %d more", names, unnamed))
 	case room.Members == 1:
@@ -163,19 +164,10 @@ func contents(room wire.About, whose string) string {
 		parts = append(parts, "members "+names)
 	}
 	if room.Removals > 0 {
-		parts = append(parts, counted(room.Removals, "removal"))
+		parts = append(parts, noun.Count(room.Removals, "removal"))
 	}
 	if room.Invites {
 		parts = append(parts, whose+" invites")
 	}
 	return strings.Join(parts, "; ")
-}
-
-func counted(count int, noun string) string { return fmt.Sprint(count, " ", plural(count, noun)) }
-
-func plural(count int, noun string) string {
-	if count != 1 {
-		noun += "s"
-	}
-	return noun
 }

@@ -1,7 +1,6 @@
 package ui
 
 import (
-	"fmt"
 	"runtime"
 	"slices"
 	"strings"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/editor"
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
@@ -103,13 +103,13 @@ func (m *model) copySelection() tea.Cmd {
 	case len(ranges) == 0:
 		return nil
 	case len(ranges) > 1 && wholeLines:
-		m.say("Copied " + counted(len(ranges), "line"))
+		m.say("Copied " + noun.Count(len(ranges), "line"))
 	case len(ranges) > 1:
-		m.say("Copied " + counted(len(ranges), "selection"))
+		m.say("Copied " + noun.Count(len(ranges), "selection"))
 	case wholeLines:
 		m.say("Copied the line")
 	default:
-		m.say("Copied " + counted(ranges[0].To-ranges[0].From, "character"))
+		m.say("Copied " + noun.Count(ranges[0].To-ranges[0].From, "character"))
 	}
 	if m.input.marking {
 		m.input.marking = false
@@ -225,14 +225,4 @@ func (m *model) paste(text string) tea.Cmd {
 		m.input.last = ""
 	}
 	return nil
-}
-
-func counted(n int, noun string) string {
-	switch {
-	case n == 1:
-		return "1 " + noun
-	case strings.HasSuffix(noun, "ch"):
-		return fmt.Sprintf("%d %ses", n, noun)
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }

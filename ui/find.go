@@ -12,6 +12,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/internal/text/glyph"
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
@@ -220,7 +221,7 @@ func replaceAll(m *model) tea.Cmd {
 			return
 		}
 		m.endSearch()
-		m.say("Replaced " + counted(n, "match") + when(scoped, " in the selection") + when(more, ", which is the most at one time; more remain"))
+		m.say("Replaced " + noun.Count(n, "match") + when(scoped, " in the selection") + when(more, ", which is the most at one time; more remain"))
 		m.dropSelection()
 	})
 }
@@ -242,7 +243,7 @@ func (m *model) tally() span {
 	if i := s.current(m); i >= 0 {
 		return plain(fmt.Sprintf("%d of %d%s", i+1, n, when(more, "+")))
 	}
-	return plain(when(more, "over ") + counted(n, "match"))
+	return plain(when(more, "over ") + noun.Count(n, "match"))
 }
 
 func (f *findBar) lines(m *model, _ int) []line {

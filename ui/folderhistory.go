@@ -11,6 +11,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
 
@@ -191,7 +192,7 @@ func (m *model) askToRestore(c session.Checkpoint) tea.Cmd {
 		}
 		m.sheet = &choice{
 			title: "Restore the folder of " + timeOf(c) + "?",
-			text:  "That changes " + counted(len(changes), "file") + " for everyone in the room. The present state stays in the history.",
+			text:  "That changes " + noun.Count(len(changes), "file") + " for everyone in the room. The present state stays in the history.",
 			options: []option{
 				{sheetBinding("restore it", "y", "Y"), restore},
 				{sheetBinding("leave it", "n", "N"), func(*model) tea.Cmd { return nil }},

@@ -8,6 +8,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
@@ -132,7 +133,7 @@ func (h *history) lines(m *model, height int) []line {
 	for i, c := range h.checkpoints[from:to] {
 		l := line{
 			left:  []span{plain(timeOf(c) + "  " + c.Reason)},
-			right: []span{{m.theme.dim, " " + counted(c.Chars, "character") + " "}},
+			right: []span{{m.theme.dim, " " + noun.Count(c.Chars, "character") + " "}},
 		}
 		lines = append(lines, m.listed(l, from+i == h.chosen.index))
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
@@ -108,7 +109,7 @@ func (m *model) folderBanners() (lines []line) {
 		lines = m.paragraph(plain(text), m.theme.asking, 2)
 	}
 	if n := m.status.Missed; n > m.missedSeen {
-		text := " " + counted(n, "file") + " changed while you were away. "
+		text := " " + noun.Count(n, "file") + " changed while you were away. "
 		lines = append(lines, lineOf(span{m.theme.warning, text}, span{m.theme.accent, m.keyFor("missed-files")}, span{m.theme.dim, " lists them"}))
 	}
 	return lines

@@ -11,6 +11,7 @@ import (
 	"charm.land/bubbles/v2/key"
 	tea "charm.land/bubbletea/v2"
 
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/keymap"
 	"github.com/esbt-edit/esbt-edit/ui/internal/screen"
 )
@@ -165,7 +166,7 @@ func ago(d time.Duration) string {
 	case d < time.Hour:
 		return fmt.Sprintf("%d min ago", int(d.Minutes()))
 	case d < 24*time.Hour:
-		return counted(int(d.Hours()), "hour") + " ago"
+		return noun.Count(int(d.Hours()), "hour") + " ago"
 	}
-	return counted(int(d.Hours()/24), "day") + " ago"
+	return noun.Count(int(d.Hours()/24), "day") + " ago"
 }

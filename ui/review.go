@@ -9,6 +9,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
 
@@ -28,7 +29,7 @@ type review struct {
 }
 
 func (m *model) reviewBanner(places int) line {
-	text := " " + counted(places, "place") + " changed on both sides. "
+	text := " " + noun.Count(places, "place") + " changed on both sides. "
 	return line{left: []span{plain(text), {pen{Attr: bold}, m.keyFor("review")}, plain(" to review ")}, fill: m.theme.asking}
 }
 
@@ -64,7 +65,7 @@ func (r *review) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd 
 	switch {
 	case key.Matches(k, reviewedKey), forward && r.at == len(r.places)-1:
 		m.sheet = nil
-		m.say("Reviewed " + counted(len(r.places), "place"))
+		m.say("Reviewed " + noun.Count(len(r.places), "place"))
 		return m.unlocked(m.room.Reviewed)
 	case forward:
 		r.show(m, r.at+1)
@@ -84,7 +85,7 @@ func (r *review) lines(m *model, height int) []line {
 		if side.Text == "" {
 			text, colour = []string{"(nothing)"}, m.theme.dim
 		} else if len(text) > rows {
-			text = append(text[:rows-1:rows-1], text[rows-1]+" … and "+counted(len(text)-rows, "more line"))
+			text = append(text[:rows-1:rows-1], text[rows-1]+" … and "+noun.Count(len(text)-rows, "more line"))
 		}
 		for _, row := range text {
 			row = strings.ReplaceAll(m.canvas.Shorten(row, m.canvas.Columns), "\t", strings.Repeat(" ", m.area.layout.TabWidth))

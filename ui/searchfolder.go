@@ -14,6 +14,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/text/match"
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
 
@@ -207,14 +208,14 @@ func (s *folderSearch) tally(t *theme) span {
 	case !run.done:
 		return span{t.dim, fmt.Sprintf("%d so far, in %d of %d files", len(run.hits), run.read, run.total)}
 	}
-	lacking := when(run.awaited > 0, "; "+counted(run.awaited, "file")+" yet to arrive")
+	lacking := when(run.awaited > 0, "; "+noun.Count(run.awaited, "file")+" yet to arrive")
 	if run.failure != nil {
 		lacking += "; " + run.failure.Error()
 	}
 	if len(run.hits) == 0 {
 		return span{t.warning, "no matches" + lacking}
 	}
-	return plain(when(len(run.hits) == mostHits, "the first ") + counted(len(run.hits), "line") + lacking)
+	return plain(when(len(run.hits) == mostHits, "the first ") + noun.Count(len(run.hits), "line") + lacking)
 }
 
 func (s *folderSearch) lines(m *model, height int) []line {

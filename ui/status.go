@@ -10,6 +10,7 @@ import (
 	"charm.land/bubbles/v2/key"
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
 
@@ -141,7 +142,7 @@ func (m *model) peopleItem() *item {
 		}
 	}
 	if viewers := len(present) - len(tags)/2; viewers > 0 {
-		tags = append(tags, plain(counted(viewers, "viewer")), plain(" "))
+		tags = append(tags, plain(noun.Count(viewers, "viewer")), plain(" "))
 	}
 	few := tags[:len(tags)-1]
 	if len(tags)/2 > 3 {
@@ -158,7 +159,7 @@ func (m *model) positionItem() *item {
 	line := m.doc.LineOf(head)
 	position := fmt.Sprintf("%d:%d", line+1, head-m.doc.LineStart(line)+1)
 	if n := len(m.area.marks.cursors); n > 1 {
-		count := counted(n, "cursor")
+		count := noun.Count(n, "cursor")
 		return forms(pen{}, count+"  "+position, count, "")
 	}
 	if from, to := m.editor.Selection(); from < to {

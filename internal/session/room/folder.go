@@ -14,6 +14,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
 	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 )
 
 // ErrFolderOpen refuses a second process on a folder's room.
@@ -202,7 +203,7 @@ func (f *Folder) perform(effect foldersync.Effect) {
 	case foldersync.Tell:
 		f.notices.post(news, e.News)
 	case foldersync.TellOffer:
-		offer := fmt.Sprintf("offering %s (%s) to the room; `esbt-edit files` lists them", count(e.Files, "file"), size(e.Bytes))
+		offer := fmt.Sprintf("offering %s (%s) to the room; `esbt-edit files` lists them", noun.Count(e.Files, "file"), size(e.Bytes))
 		if other := f.options.OtherRoom; other != "" {
 			offer = fmt.Sprintf("room %q shares this folder already, and %q is a new one; %s", other, f.store.Name(), offer)
 		}
@@ -302,16 +303,9 @@ func (f *Folder) Close() error {
 	return errors.Join(networkErr, fileErr, f.withdrawQuestion(), f.storeHeldBack(new(uint64)), whenSet(&f.thinned, f.store.DropUnused), f.store.Close())
 }
 
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprint(n, " ", noun)
-}
-
 func size(bytes int64) string {
 	if bytes < 1e6 {
-		return count(int(bytes), "byte")
+		return noun.Count(int(bytes), "byte")
 	}
 	return fmt.Sprintf("%.1f MB", float64(bytes)/1e6)
 }

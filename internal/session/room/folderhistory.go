@@ -20,6 +20,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
 	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
 	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
@@ -30,7 +31,7 @@ func FolderCheckpoints(s *store.Store) ([]session.Checkpoint, error) {
 	for i, moment := range moments {
 		what := moment.Path
 		if moment.Files > 1 {
-			what = count(moment.Files, "file")
+			what = noun.Count(moment.Files, "file")
 		}
 		list[i] = session.Checkpoint{ID: moment.ID, Time: moment.Time, Reason: what + ": " + moment.Reason}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 )
 
 var (
@@ -46,7 +47,7 @@ func wordFolderQuestion(q *foldersync.Question, root string) *session.Question {
 	if q == nil {
 		return nil
 	}
-	worded, files := &session.Question{ID: q.ID}, count(len(q.Paths), "file")
+	worded, files := &session.Question{ID: q.ID}, noun.Count(len(q.Paths), "file")
 	const until = " until it is back as it was, or until you choose."
 	switch q.Kind {
 	case foldersync.FolderGone:

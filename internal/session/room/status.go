@@ -6,6 +6,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 )
 
 // Changed signals that the text or the status changed by no key of ours.
@@ -40,12 +41,8 @@ func (r *common) tellRemoved(removed docsync.TellRemoved, where string) {
 	if mine == 0 {
 		return
 	}
-	plural := "s"
-	if mine == 1 {
-		plural = ""
-	}
-	r.notices.post(removalNews, fmt.Sprintf("at %s a file's change%s removed %d character%s that you wrote; the history has the text before it",
-		time.Now().Format(time.TimeOnly), where, mine, plural))
+	r.notices.post(removalNews, fmt.Sprintf("at %s a file's change%s removed %s that you wrote; the history has the text before it",
+		time.Now().Format(time.TimeOnly), where, noun.Count(mine, "character")))
 }
 
 // Places lists the places that were changed on both sides.
