@@ -21,7 +21,7 @@ func init() { register(newInviteCommand) }
 
 func newInviteCommand(g *globals) *cobra.Command {
 	var (
-		life          time.Duration
+		life          = roster.InviteLife
 		addrs         []string
 		view, noRelay bool
 	)
@@ -47,7 +47,7 @@ func newInviteCommand(g *globals) *cobra.Command {
 		},
 	}
 	g.roomOrFolderFlag(cmd)
-	cmd.Flags().DurationVar(&life, "expires", roster.InviteLife, "let it work for this `DURATION`")
+	cmd.Flags().Var((*lifetime)(&life), "expires", "let it work for this `DURATION`, such as 30m or 2d")
 	cmd.Flags().StringArrayVar(&addrs, "address", nil, "name `ADDR` in place of this machine's own addresses; may be repeated")
 	cmd.Flags().BoolVar(&view, "view", false, "let them watch, but not edit")
 	cmd.Flags().BoolVar(&noRelay, "no-relay", false, "leave out the room's relay, and so its secret")
