@@ -55,6 +55,9 @@ func TestWhatStaysAtHomeIsListedAndNotSent(t *testing.T) {
 	ben.wantFolder(want)
 	ben.mustRun("files", "--room", "app", "--share", ".env")
 	ben.waitFolder(want.with(".env", ".env\nmore\n"))
+	if r := ana.run("files", "--room", "app", "--share", ".emv"); r.code != 0 || !strings.Contains(r.stderr, ".emv is not here") {
+		t.Errorf("sharing a mistyped name: %+v", r)
+	}
 }
 
 func TestAPeersEditOfAnIgnoreFileSendsNothingPrivate(t *testing.T) {

@@ -1,10 +1,15 @@
 package cli
 
 import (
+	"fmt"
+	"os"
+	"path/filepath"
+
 	"github.com/spf13/cobra"
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/session/room"
+	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
 func init() { register(newFilesCommand) }
@@ -41,8 +46,10 @@ func newFilesCommand(g *globals) *cobra.Command {
 						paths[i] = pathInRoom(s.store, path)
 					}
 				}
-				_, err := g.carry(cmd, s.store, order)
-				return err
+				if _, err := g.carry(cmd, s.store, order); err != nil {
+					return err
+				}
+				return noteAbsent(cmd, s, order.Share)
 			})
 		},
 	}
@@ -51,6 +58,17 @@ func newFilesCommand(g *globals) *cobra.Command {
 	cmd.Flags().StringArrayVar(&order.Share, "share", nil, "send and accept the file at `PATH` although it is held back by default; may be repeated")
 	cmd.Flags().StringArrayVar(&order.Unshare, "unshare", nil, "take back --share for `PATH`; the peers keep what they have")
 	return cmd
+}
+
+// noteAbsent points out a path that may be mistyped. It is no error, since a file may be shared before it is made.
+func noteAbsent(cmd *cobra.Command, s subject, paths []string) error {
+	home, err := room.HomeOf(s.store)
+	for _, path := range paths {
+		if _, missing := os.Lstat(filepath.Join(home.Root, path)); err == nil && missing != nil {
+			fmt.Fprintf(cmd.ErrOrStderr(), "%s is not here now. It is shared if you or a peer make it.\n", safetext.Line(path))
+		}
+	}
+	return err
 }
 
 func listFiles(cmd *cobra.Command, s subject, asJSON bool) error {

@@ -12,8 +12,11 @@ import (
 // Only I can make a private file travel. So every change to an ignore file is taken as mine or as foreign, which is
 // a peer's or git's. After a foreign one, what was ignored becomes private, and the rules as I had them go on
 // holding for new files. One of mine counts for the lines that it changes, in the former rules too, unless it looks like a slip.
+// So does any rule that goes from git's own lists, which people change with no thought of a room.
 
 func (f *Folder) setsRules(path string) bool { return IsIgnoreFile(path) || f.outside.has(f.abs(path)) }
+
+func isRemembered(path string) bool { return IsIgnoreFile(path) || isGitList(path) }
 
 // rulesAt is abs for an ignore file, which may be in a folder above ours.
 func (f *Folder) rulesAt(path string) string { return filepath.Join(f.dir, filepath.FromSlash(path)) }
@@ -60,7 +63,7 @@ func (s *scan) changedRules(paths []string) (changed []string) {
 	for path := range s.memory.Rules {
 		dir, _ := split(path)
 		if _, wasRead := s.book.found[path]; !wasRead && (!filepath.IsLocal(path) || touches(paths, dir)) {
-			_, _ = s.book.readRules(s.folder.rulesAt(path)) // one that cannot be read holds all back
+			_, _ = s.book.readRemembered(path) // one that cannot be read holds all back
 		}
 	}
 	for path, versions := range s.book.found {
@@ -74,18 +77,22 @@ func (s *scan) changedRules(paths []string) (changed []string) {
 // noticeRules takes in what other programs did to some ignore files. It needs ruling.
 func (f *Folder) noticeRules(paths []string) error {
 	known, book := f.memory.Load(), f.newRulebook()
+	book.found = map[string][][]byte{}
 	mine, foreign, was := map[string][]byte{}, map[string][]byte{}, map[string][]byte{}
 	for _, path := range paths {
-		raw, err := book.readRules(f.rulesAt(path))
+		raw, err := book.readRemembered(path)
 		switch {
-		case err != nil, !IsIgnoreFile(path), bytes.Equal(raw, known.Rules[path]):
-		case known.Surveyed && f.options.Foreign != nil && f.options.Foreign(path), f.isSlip(path, known.Rules[path], raw):
+		case err != nil, !isRemembered(path), bytes.Equal(raw, known.Rules[path]):
+		case known.Surveyed && IsIgnoreFile(path) && f.options.Foreign != nil && f.options.Foreign(path), f.isSlip(path, known.Rules[path], raw):
 			foreign[path], was[path] = raw, known.Rules[path]
 		default:
 			mine[path] = raw
 		}
 	}
 	if err := f.present(); err != nil { // or its rules would seem removed
+		return err
+	}
+	if err := f.keepUncovered(book, paths); err != nil {
 		return err
 	}
 	if err := f.takeForeign(f.supposing(was), foreign); err != nil || len(mine) == 0 {
@@ -105,8 +112,8 @@ func (f *Folder) noticeRules(paths []string) error {
 // isSlip reports whether an ignore file has gone from its folder, or lost all of several rules at once, as by > in place of >>.
 func (f *Folder) isSlip(path string, before, after []byte) bool {
 	rules, file := len(with(ruleLines(before))), f.rulesAt(path)
-	if stampAt(file) == (Stamp{}) {
-		return rules > 0 && stampAt(filepath.Dir(file)) != Stamp{}
+	if isGitList(path) || stampAt(file) == (Stamp{}) {
+		return rules > 0 && (len(after) == 0 || Lifts(before, after)) && stampAt(filepath.Dir(file)) != Stamp{}
 	}
 	return rules > 1 && len(with(linesOnlyIn(before, after))) == rules
 }
@@ -127,7 +134,7 @@ func (f *Folder) takeForeign(before *rulebook, next map[string][]byte) error {
 		return nil
 	}
 	top := ""
-	if path := slices.Min(slices.Collect(maps.Keys(next))); len(next) == 1 && IsIgnoreFile(path) && filepath.IsLocal(path) {
+	if path := slices.Min(slices.Collect(maps.Keys(next))); len(next) == 1 && isRemembered(path) && filepath.IsLocal(path) {
 		top, _ = split(path)
 	}
 	exposed, err := f.exposed(top, before, f.supposing(next))
@@ -139,7 +146,7 @@ func (f *Folder) takeForeign(before *rulebook, next map[string][]byte) error {
 		for path, raw := range next {
 			former, known := m.Former[path]
 			switch {
-			case !IsIgnoreFile(path):
+			case !isRemembered(path):
 				continue
 			case known:
 			case len(m.Rules[path]) == 0 && !bytes.Contains(raw, []byte("!")):
@@ -163,6 +170,9 @@ func (f *Folder) takeMine(m *memory, path string, before, after []byte) {
 		former = after
 	}
 	m.setRules(path, after, former)
+	if isGitList(path) { // it may be made of a shared file, which a peer has changed
+		return
+	}
 
 	lifting := slices.DeleteFunc(removed, func(line string) bool { return line[0] == '!' })
 	for _, line := range added {

@@ -22,8 +22,8 @@ type outside struct {
 }
 
 type index struct {
-	stamp Stamp
-	paths []string
+	stamp   Stamp
+	tracked gitdir.Tracked
 }
 
 func (o *outside) note(abs string) Stamp {
@@ -58,19 +58,19 @@ func (o *outside) changed() (changed bool) {
 	return changed
 }
 
-// tracked lists a work tree's index, sorted.
-func (o *outside) tracked(layout gitdir.Layout) []string {
+// tracked lists a work tree's index.
+func (o *outside) tracked(layout gitdir.Layout) gitdir.Tracked {
 	stamp := o.note(layout.Index)
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if o.indexes[layout.Index].stamp != stamp {
-		var paths []string
+		var tracked gitdir.Tracked
 		if repo := gitdir.Find(filepath.Join(layout.Root, gitIgnore)); repo != nil {
-			paths = repo.TrackedPaths()
+			tracked = repo.Tracked()
 		}
-		o.indexes[layout.Index] = index{stamp, paths}
+		o.indexes[layout.Index] = index{stamp, tracked}
 	}
-	return o.indexes[layout.Index].paths
+	return o.indexes[layout.Index].tracked
 }
 
 // gitSettings are the two that bear on what git ignores.

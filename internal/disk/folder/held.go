@@ -22,6 +22,7 @@ const (
 	IgnoredByGit
 	IgnoredByEsbt
 	KeptPrivate
+	OverlookedByGit
 )
 
 func (c Cause) String() string {
@@ -42,6 +43,7 @@ func (c Cause) String() string {
 		"git ignores it",
 		".esbtignore ignores it",
 		"it comes from a private file, or a change took its ignore rule away",
+		"git overlooks it, by skip-worktree or assume-unchanged",
 	}[c]
 }
 

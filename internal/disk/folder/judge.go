@@ -31,6 +31,8 @@ func (m *memory) judge(r *rules, path string, isFolder bool, inherited Cause) (c
 		return Secret, false
 	case r.esbt.match(path, isFolder):
 		return IgnoredByEsbt, false
+	case !isFolder && r.overlooks(path):
+		return OverlookedByGit, false
 	}
 	received := !isFolder && has(m.Received, path)
 	if !received && (inherited == KeptPrivate || has(m.Private, path) || m.formerlyIgnored(r, path, isFolder)) {

@@ -22,7 +22,7 @@ type memory struct {
 	Since   int64            `json:"since,omitempty"`   // when the folder was first scanned, in Unix nanoseconds
 
 	Surveyed bool              `json:"surveyed,omitempty"` // Rules has all that there were at some time
-	Rules    map[string][]byte `json:"rules,omitempty"`    // each ignore file as it was last seen
+	Rules    map[string][]byte `json:"rules,omitempty"`    // each ignore file, and each of git's lists, as it was last seen
 	Former   map[string][]byte `json:"former,omitempty"`   // and as I had it, if that differs
 	Lifted   []string          `json:"lifted,omitempty"`   // folders shared by name, in which those do not count
 }
@@ -117,6 +117,9 @@ func (f *Folder) SharesByName(path string) bool { return has(f.memory.Load().Sha
 
 // Unshare takes back Share for a file, or for all in a folder.
 func (f *Folder) Unshare(path string) error {
+	if m := f.memory.Load(); !slices.ContainsFunc(slices.Concat(m.Shared, m.Lifted), func(shared string) bool { return within(shared, path) }) {
+		return fmt.Errorf("%q was not shared by name, so nothing changes; to keep a file at home, list it in %s", path, esbtIgnore)
+	}
 	defer f.rescan(path)
 	return f.remember(func(m *memory) { m.Shared, m.Lifted = without(m.Shared, path), without(m.Lifted, path) })
 }

@@ -112,7 +112,7 @@ func isSecretName(folded string) bool {
 			return prefix == ".env" || extension == "" || extension == ".old" || extension == ".bak"
 		}
 	}
-	return folded == ".git-credentials"
+	return slices.Contains([]string{".git-credentials", "_netrc", ".npmrc", ".pypirc", ".pgpass", ".my.cnf"}, folded)
 }
 
 var (

@@ -3,6 +3,7 @@ package folder
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -62,7 +63,7 @@ func (f *Folder) forgetRules() {
 // rules are those in force inside one folder.
 type rules struct {
 	git, esbt  patterns
-	tracked    func() []string // in git's terms, sorted; nil outside a repository
+	tracked    func() gitdir.Tracked // nil outside a repository
 	unreadable bool
 	former     *rules // as I had them before a foreign change; nil if there was none
 }
@@ -111,9 +112,14 @@ func (r *rules) tracks(path string, isFolder bool) bool {
 	if r.tracked == nil {
 		return false
 	}
-	paths, theirs := r.tracked(), r.git.theirs(path)
+	paths, theirs := r.tracked().Paths, r.git.theirs(path)
 	_, found := slices.BinarySearch(paths, theirs)
 	return found || isFolder && hasUnder(paths, theirs)
+}
+
+// overlooks reports whether git was told not to look at a tracked file, as people do with one that they have put a password in.
+func (r *rules) overlooks(path string) bool {
+	return r.tracked != nil && len(r.tracked().Overlooked) > 0 && has(r.tracked().Overlooked, r.git.theirs(path))
 }
 
 func hasUnder(sorted []string, dir string) bool {
@@ -143,10 +149,12 @@ func (b *rulebook) in(dir string) *rules {
 // read adds a folder's own rules to those above it, which are nil at the top. mayHave saves looking for what a listing lacks.
 func (b *rulebook) read(above *rules, dir string, mayHave func(name string) bool) *rules {
 	var r rules
-	if above == nil {
-		b.startGit(&r, dir)
-	} else if r = *above; mayHave(".git") && stampAt(b.folder.abs(dir+"/.git")) != (Stamp{}) {
-		b.startGit(&r, dir)
+	if above != nil {
+		r = *above
+	}
+	mayBeTop := above == nil || mayHave(".git") && stampAt(b.folder.abs(dir+"/.git")) != (Stamp{})
+	if !mayBeTop || !b.startGit(&r, dir) {
+		b.supposeLists(&r, dir)
 	}
 	for name, to := range map[string]*patterns{gitIgnore: &r.git, esbtIgnore: &r.esbt} {
 		abs := b.folder.abs(join(dir, name))
@@ -162,45 +170,60 @@ func (b *rulebook) read(above *rules, dir string, mayHave func(name string) bool
 	return &r
 }
 
-// startGit finds the repository of our top, or starts afresh in a nested one, as git does.
-func (b *rulebook) startGit(r *rules, dir string) {
+// startGit finds the repository of our top, or starts afresh in a nested one, as git does. It reports whether it did either.
+func (b *rulebook) startGit(r *rules, dir string) bool {
 	here := b.folder.abs(dir)
 	layout := gitdir.Layout{Root: here}
 	if repo := gitdir.Find(filepath.Join(here, gitIgnore)); repo != nil {
 		layout = repo.Layout()
 	}
 	if dir != "" && (layout.Root != here || r.git.match(dir, true) && !r.tracks(dir, false)) {
-		return
+		return false
 	}
-	b.enterRepo(r, dir, layout)
+	lists := b.enterRepo(r, dir, layout)
 	// A folder that its repository ignores as a whole is no part of it.
 	if r.git.above != "" && r.git.matcher != nil && r.git.matcher.Match(r.git.above) {
-		b.enterRepo(r, dir, gitdir.Layout{Root: here})
+		lists = b.enterRepo(r, dir, gitdir.Layout{Root: here})
 	}
+	b.noteLists(dir, lists)
+	return true
 }
 
-func (b *rulebook) enterRepo(r *rules, dir string, layout gitdir.Layout) {
+func (b *rulebook) enterRepo(r *rules, dir string, layout gitdir.Layout) gitLists {
 	settings := b.gitSettings(layout.Config)
 	r.git, r.tracked = patterns{below: strings.TrimPrefix(dir+"/", "/"), ignoreCase: settings.ignoreCase}, nil
-	add := func(abs string) {
-		raw, err := b.readOutside(abs)
+	add := func(raw []byte, err error) {
 		r.unreadable = r.unreadable || err != nil
 		r.git.add(r.git.above, raw)
 	}
+	files, lists := map[string][]string{}, gitLists{}
 	for _, file := range settings.excludes {
-		add(resolve(layout.Root, file))
+		files[globalList] = append(files[globalList], resolve(layout.Root, file))
+	}
+	if layout.Index != "" {
+		files[excludeList] = []string{layout.Exclude}
+	}
+	for _, name := range gitListNames {
+		raw, err := b.readList(join(dir, name), files[name])
+		if add(raw, err); err == nil {
+			lists[name] = raw
+		}
 	}
 	if layout.Index == "" {
-		return
+		return lists
 	}
-	r.tracked = sync.OnceValue(func() []string { return b.folder.outside.tracked(layout) })
-	add(layout.Exclude)
-	if down, err := filepath.Rel(layout.Root, b.folder.abs(dir)); err == nil && down != "." {
+	r.tracked = sync.OnceValue(func() gitdir.Tracked { return b.folder.outside.tracked(layout) })
+	down, err := filepath.Rel(layout.Root, b.folder.abs(dir))
+	if raw, readable := lists[excludeList]; readable { // a comment, so that the list changes when the repository does
+		lists[excludeList] = fmt.Appendf(slices.Clip(raw), "# %q\n", down)
+	}
+	if err == nil && down != "." {
 		for name := range strings.SplitSeq(filepath.ToSlash(down), "/") {
-			add(filepath.Join(layout.Root, r.git.above, gitIgnore))
+			add(b.readOutside(filepath.Join(layout.Root, r.git.above, gitIgnore)))
 			r.git.above += name + "/"
 		}
 	}
+	return lists
 }
 
 // readOutside reads one of git's own files, which may be a link. As for git, one that is out of reach is empty.

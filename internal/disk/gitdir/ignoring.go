@@ -16,8 +16,21 @@ func (r *Repo) Layout() Layout {
 	return Layout{r.root, filepath.Join(r.dir, "index"), filepath.Join(r.common, "config"), filepath.Join(r.common, "info", "exclude")}
 }
 
-// TrackedPaths lists the index, sorted, as slash-separated paths from the root.
-func (r *Repo) TrackedPaths() []string {
+// Tracked has sorted, slash-separated paths from the root.
+type Tracked struct {
+	Paths      []string
+	Overlooked []string // those marked skip-worktree or assume-unchanged
+}
+
+// Tracked lists the index.
+func (r *Repo) Tracked() Tracked {
 	r.entry(r.root) // reads the index if it has changed
-	return slices.Sorted(maps.Keys(r.index))
+	tracked := Tracked{Paths: slices.Sorted(maps.Keys(r.index))}
+	for path, e := range r.index {
+		if e.overlooked {
+			tracked.Overlooked = append(tracked.Overlooked, path)
+		}
+	}
+	slices.Sort(tracked.Overlooked)
+	return tracked
 }

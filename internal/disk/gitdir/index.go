@@ -17,6 +17,8 @@ import (
 type entry struct {
 	id    string // of its content, in hex
 	stamp stamp  // when git last wrote or checked it
+
+	overlooked bool // git is not to look for changes
 }
 
 // holds reports whether raw is the entry's content.
@@ -51,7 +53,9 @@ func (r *Repo) entry(path string) (entry, bool) {
 func parseIndex(data []byte, idSize int) map[string]entry {
 	const (
 		header, statSize = 12, 40
+		assumeValid      = 0x8000
 		extendedFlag     = 0x4000
+		skipWorktree     = 0x4000 // among the extended flags
 		nameLength       = 0x0fff
 	)
 	number := binary.BigEndian.Uint32
@@ -66,7 +70,9 @@ func parseIndex(data []byte, idSize int) map[string]entry {
 			return nil
 		}
 		flags := binary.BigEndian.Uint16(rest[at-2:])
+		overlooked := flags&assumeValid != 0
 		if flags&extendedFlag != 0 {
+			overlooked = overlooked || binary.BigEndian.Uint16(rest[at:])&skipWorktree != 0
 			at += 2
 		}
 		shared := 0
@@ -85,7 +91,7 @@ func parseIndex(data []byte, idSize int) map[string]entry {
 			return nil
 		}
 		modified := time.Unix(int64(number(rest[8:])), int64(number(rest[12:])))
-		index[name] = entry{hex.EncodeToString(rest[statSize:][:idSize]), stamp{int64(number(rest[36:])), modified.UnixNano()}}
+		index[name] = entry{hex.EncodeToString(rest[statSize:][:idSize]), stamp{int64(number(rest[36:])), modified.UnixNano()}, overlooked}
 		rest = rest[at:]
 	}
 	return index
