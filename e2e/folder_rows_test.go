@@ -67,6 +67,8 @@ func TestOfTwoFilesAtOnePathBothStay(t *testing.T) {
 			if aside < 0 {
 				t.Fatalf("no name says so: %q", paths)
 			}
+			ana.waitLog("so one is kept as " + regexp.QuoteMeta(paths[aside]))
+			ben.waitLog("so one is kept as " + regexp.QuoteMeta(paths[aside]))
 			ben.inApp("mv " + paths[aside] + " kept")
 			files["kept"] = files[paths[aside]]
 			delete(files, paths[aside])
@@ -119,7 +121,7 @@ func TestAFolderThatWasMarkedAnewRemovesNothing(t *testing.T) {
 	ana, ben := scriptedPair(t, "put a d/b")
 	ben.stop()
 	ben.inApp("rm -r a d; echo " + strings.Repeat("A", 26) + " > .esbt/id; put new")
-	ben.join(ana).waitFolder(named("a", "d/b", "new"))
+	ben.start("--peer", ana.addr(), "--add-files").waitFolder(named("a", "d/b", "new"))
 	ben.roundTrip(ana)
 	ana.wantFolder(named("a", "d/b", "new"))
 }

@@ -213,7 +213,21 @@ func (e Acted) happen(m *Machine) error {
 			m.unblock()
 		}
 	}
+	m.tellSetAside(e.Outcomes)
 	return nil
+}
+
+// tellSetAside gives one notice for the files that have just got a name of their own, since two wanted one.
+func (m *Machine) tellSetAside(outcomes []Outcome) {
+	var aside []manifest.File
+	for _, o := range outcomes {
+		if want, _ := m.manifest.File(o.ID); o.Err == nil && want.Wanted != "" && o.To == want.Path && o.From != o.To {
+			aside = append(aside, want)
+		}
+	}
+	if len(aside) > 0 {
+		m.emit(Tell{fmt.Sprintf("both sides made %s, so one is kept as %s%s", aside[0].Wanted, aside[0].Path, likewise(len(aside)-1))})
+	}
 }
 
 func (m *Machine) nextRecall() Job {

@@ -250,11 +250,14 @@ func (m *Machine) tellHeld(paths []string, state string) {
 		return
 	}
 	held, _ := m.heldAt(paths[0])
-	news := fmt.Sprintf("%s is %s: %s", paths[0], state, held.Cause)
-	if len(paths) > 1 {
-		news += fmt.Sprintf(" (likewise %d more)", len(paths)-1)
+	m.emit(Tell{fmt.Sprintf("%s is %s: %s%s", paths[0], state, held.Cause, likewise(len(paths)-1))})
+}
+
+func likewise(more int) string {
+	if more == 0 {
+		return ""
 	}
-	m.emit(Tell{news})
+	return fmt.Sprintf(" (likewise %d more)", more)
 }
 
 func (m *Machine) heldAt(path string) (folder.Held, bool) {

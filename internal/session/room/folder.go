@@ -122,16 +122,16 @@ func (f *Folder) start() error {
 	if err != nil {
 		return err
 	}
+	f.beganAsViewer, _ = f.isViewer() // join meets the same error
+	config := foldersync.Config{Site: filesite.ForTyping(), OnDisk: f.options.Dir != "", ReadOnly: f.options.ReadOnly, Viewer: f.beganAsViewer}
+	f.texts.viewer.Store(config.Viewer)
+	f.machine = foldersync.New(config, stored)
 	var first foldersync.Event = foldersync.Tick{}
-	if f.options.Dir != "" {
+	if config.OnDisk {
 		if f.home, first, err = openHome(f, stored.Files); err != nil {
 			return err
 		}
 	}
-	f.beganAsViewer, _ = f.isViewer() // join meets the same error
-	config := foldersync.Config{Site: filesite.ForTyping(), OnDisk: f.home != nil, ReadOnly: f.options.ReadOnly, Viewer: f.beganAsViewer}
-	f.texts.viewer.Store(config.Viewer)
-	f.machine = foldersync.New(config, stored)
 	if err := f.step(first); err != nil {
 		return err
 	}

@@ -98,10 +98,15 @@ func openHome(f *Folder, files []*foldersync.File) (*home, foldersync.Event, err
 		return h, foldersync.Tick{}, h.mark(false)
 	case root == was.Root && placed && len(entries) == 0:
 		return h, foldersync.Tick{}, nil // as a drive that is not mounted; the survey finds it gone
-	case placed:
-		return h, foldersync.Rehomed{}, h.mark(true)
+	case !h.hasPast(was):
+		return h, foldersync.Tick{}, h.mark(false)
 	}
-	return h, foldersync.Tick{}, h.mark(false)
+	if !f.options.AddFiles {
+		if err := h.refuseExtraFiles(was); err != nil {
+			return nil, nil, err
+		}
+	}
+	return h, foldersync.Rehomed{}, h.mark(true)
 }
 
 // holdsUnchanged tells a folder that has only lost its marker, as to `git clean -x`, from another in its place.

@@ -69,8 +69,11 @@ func (f *Folder) do(ctx context.Context, job foldersync.Job) {
 		}
 		f.tell(result)
 	case foldersync.Remake:
-		f.warn(f.texts.retire(func(manifest.ID) bool { return true }))
-		err := f.home.mark(true)
+		err := f.home.refuseExtraFiles(Home{})
+		if err == nil {
+			f.warn(f.texts.retire(func(manifest.ID) bool { return true }))
+			err = f.home.mark(true)
+		}
 		if f.tell(foldersync.Remade{Err: err}); err == nil {
 			f.journal.add(entry{work: f.home.record})
 		}

@@ -24,7 +24,7 @@ var (
 		},
 		foldersync.ClonesDiffer: {
 			foldersync.TakeTheirs: takeTheir, foldersync.StayApart: stayApart,
-			foldersync.Combine:  {Word: "combine", Key: "c", Meaning: "keep both sides' edits and files, also those that one removed"},
+			foldersync.Combine:  {Word: "combine", Key: "c", Meaning: "keep both sides' edits and files; a text that both changed is asked about"},
 			foldersync.KeepMine: {Word: "offer-mine", Key: "m", Meaning: "mine replace theirs, uncommitted work too; their history keeps that"},
 		},
 		foldersync.GitPaused: {
