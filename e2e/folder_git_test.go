@@ -259,3 +259,23 @@ func TestFolderAsksBeforeGitCleanRemovesAPeersFile(t *testing.T) {
 	ben.must(ben.differsFrom(files))
 	ben.neverAsked()
 }
+
+func TestASparseCheckoutRemovesNothingForThePeers(t *testing.T) {
+	t.Parallel()
+	for _, index := range []string{"--no-sparse-index", "--sparse-index"} {
+		t.Run(index, func(t *testing.T) {
+			t.Parallel()
+			ana, ben := scriptedPair(t, "git init -q; put a in/b out/c; git add .; git -c user.name=ana -c user.email=ana@example.org commit -qm first")
+			ana.inApp("git sparse-checkout set --cone " + index + " in")
+			ana.waitHeld("out/c", "git overlooks")
+			ben.inApp("echo more >> out/c")
+			ana.waitOutput("cat out/c", "more")
+			ana.roundTrip(ben)
+			want := named("a", "in/b").with("out/c", "out/c\nmore\n")
+			ben.wantFolder(want)
+			ana.inApp("git sparse-checkout disable")
+			ana.waitFolder(want)
+			ben.wantFolder(want)
+		})
+	}
+}

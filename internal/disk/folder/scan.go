@@ -93,6 +93,7 @@ func (f *Folder) scan(ctx context.Context, paths []string) (*scan, error) {
 			return nil, err
 		}
 	}
+	s.holdSparse(paths)
 	// Last, since the files would seem removed if the folder went away meanwhile.
 	if err := f.present(); err != nil {
 		return nil, err
@@ -168,6 +169,21 @@ func (s *scan) path(path string) error {
 		return nil
 	}
 	return s.visit(p.rules, path, fs.FileInfoToDirEntry(p.info), p.inherited)
+}
+
+// holdSparse lists the room's files that a sparse checkout has left out, or they would seem removed.
+func (s *scan) holdSparse(paths []string) {
+	r := s.book.in("")
+	if r.tracked == nil {
+		return
+	}
+	for _, theirs := range r.tracked().Overlooked {
+		path, ours := strings.CutPrefix(theirs, r.git.above)
+		path, isFolder := strings.CutSuffix(path, "/") // a sparse index has whole folders
+		if ours && touches(paths, path) && (isFolder || !s.folder.isNew(path)) && stampAt(s.folder.abs(path)) == (Stamp{}) {
+			s.Held = append(s.Held, Held{path, OverlookedByGit, isFolder})
+		}
+	}
 }
 
 func readDir(abs string) ([]fs.DirEntry, error) {

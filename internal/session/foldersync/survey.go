@@ -234,7 +234,9 @@ func (m *Machine) sawNone(listing folder.Listing, absent func(path string) bool)
 			if f.barred == "" && held.Cause != folder.KeptPrivate {
 				barred = append(barred, path)
 			}
-			f.barred = held.Cause.String()
+			if f.barred = held.Cause.String(); !m.missing[f.ID] { // it may have seemed missing a moment ago
+				delete(m.missing, f.ID)
+			}
 			m.listing++
 		} else if _, known := m.missing[f.ID]; !known {
 			f.barred, m.missing[f.ID], m.confirmAt, m.allSeen = "", false, m.now.Add(missingGrace), false
