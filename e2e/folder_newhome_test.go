@@ -3,7 +3,6 @@
 package e2e
 
 import (
-	"os"
 	"strings"
 	"testing"
 
@@ -15,10 +14,14 @@ func TestARoomNamedInTheWrongFolderSendsAndWritesNothing(t *testing.T) {
 	ana, ben := scriptedPair(t, "put a d/b")
 	ben.stop()
 	ben.inApp("put ../other/diary ../other/a ../other/ignored; echo ignored > ../other/.esbtignore")
-	for dir, extra := range map[string]string{"other": "2 files that the room lacks: .esbtignore, diary.", "app/d": "1 file that the room lacks: b."} {
+	ben.inApp("put ../secrets/.env; mkdir ../empty")
+	ben.mustRun("files", "--room", "app", "--share", ".env")
+	for dir, extra := range map[string]string{
+		"other": "2 files that the room lacks: .esbtignore, diary.", "app/d": "lacks: b.", "secrets": "lacks: .env.", "empty": "the room's 2 files",
+	} {
 		before := ben.inApp("ls -RA ../" + dir)
 		r := ben.run("serve", "--room", "app", dir, "--peer", ana.addr())
-		if r.code == 0 || !strings.Contains(r.stderr, extra) || !strings.Contains(r.stderr, "own folder is") || !strings.Contains(r.stderr, "--add-files") {
+		if r.code == 0 || !strings.Contains(r.stderr, extra) || !strings.Contains(r.stderr, "whose folder is") || !strings.Contains(r.stderr, "--move-here") {
 			t.Errorf("in %s: %+v", dir, r)
 		}
 		if after := ben.inApp("ls -RA ../" + dir); after != before {
@@ -35,7 +38,7 @@ func TestARoomNamedInTheWrongFolderSendsAndWritesNothing(t *testing.T) {
 	ben.neverAsked()
 }
 
-func TestARoomMovesToAnotherFolder(t *testing.T) {
+func TestARoomWhoseFolderIsGoneMovesToAnother(t *testing.T) {
 	t.Parallel()
 	for name, c := range map[string]struct {
 		script string
@@ -44,16 +47,16 @@ func TestARoomMovesToAnotherFolder(t *testing.T) {
 	}{
 		"empty":           {"", nil, named("a", "d/b")},
 		"a part of it":    {"put a", nil, named("a", "d/b")},
-		"with more files": {"put a new", []string{"--add-files"}, named("a", "d/b", "new")},
+		"with more files": {"put a new", []string{"--move-here"}, named("a", "d/b", "new")},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			ana, ben := scriptedPair(t, "put a d/b")
 			ben.stop()
-			ben.server = ben.serve("--room", "app", "first/") // so that app is another folder than the room's
+			ben.server = ben.serve("--room", "app", "first/", "--move-here") // so that app is another folder than the room's
 			ben.waitFile("first/d/b", "d/b\n")
 			ben.stop()
-			ben.must(os.RemoveAll(ben.at(".")))
+			ben.inApp("rm -r ../app ../first")
 			ben.put(nil)
 			ben.inApp(c.script)
 			ben.start(append(c.flags, "--peer", ana.addr())...).waitFolder(c.want)
@@ -91,4 +94,42 @@ func TestWritingBackIntoAnotherProjectIsRefused(t *testing.T) {
 	ben.waitFolder(named("a"))
 	ben.roundTrip(ana)
 	ana.wantFolder(named("a"))
+}
+
+func TestARoomStartedInTheWrongFolderIsToldHowToStartAfresh(t *testing.T) {
+	t.Parallel()
+	ana := scriptedSharer(t, "ana", "put diary ../right/code").start()
+	ana.waitOutput("files", "diary")
+	ana.stop()
+	if r := ana.run("serve", "--room", "app", "right"); !strings.Contains(r.stderr, "`esbt-edit rooms remove app`") {
+		t.Errorf("%+v", r)
+	}
+}
+
+func TestAnOldCopyOfTheFolderUndoesNothing(t *testing.T) {
+	t.Parallel()
+	ana, ben := scriptedPair(t, "put a b")
+	ben.inApp("cp -a . ../backup; put ../backup/diary")
+	ana.inApp("echo more >> a; put new")
+	want := named("b", "new").with("a", "a\nmore\n")
+	ben.waitFolder(want)
+	ben.stop()
+	ben.inApp("cd ..; mv app away; mv backup app")
+	if r := ben.run("serve", "--room", "app", "app"); r.code == 0 || !strings.Contains(r.stderr, "lacks: diary.") {
+		t.Fatalf("%+v", r)
+	}
+	ben.inApp("rm diary")
+	ben.join(ana).waitFile("app/new", "new\n")
+	ben.roundTrip(ana)
+	ana.wantFolder(want)
+}
+
+func TestARenamedFolderIsStillTheRooms(t *testing.T) {
+	t.Parallel()
+	ana, ben := scriptedPair(t, "put a b")
+	ben.stop()
+	ben.inApp("echo more >> a; rm b; put new; cd ..; mv app renamed")
+	ben.server = ben.serve("--room", "app", "renamed", "--peer", ana.addr())
+	ana.waitFolder(named("new").with("a", "a\nmore\n"))
+	ben.neverAsked()
 }

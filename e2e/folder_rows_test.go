@@ -121,7 +121,7 @@ func TestAFolderThatWasMarkedAnewRemovesNothing(t *testing.T) {
 	ana, ben := scriptedPair(t, "put a d/b")
 	ben.stop()
 	ben.inApp("rm -r a d; echo " + strings.Repeat("A", 26) + " > .esbt/id; put new")
-	ben.start("--peer", ana.addr(), "--add-files").waitFolder(named("a", "d/b", "new"))
+	ben.start("--peer", ana.addr(), "--move-here").waitFolder(named("a", "d/b", "new"))
 	ben.roundTrip(ana)
 	ana.wantFolder(named("a", "d/b", "new"))
 }

@@ -45,7 +45,7 @@ func (p *peerFlags) folderOptions(g *globals, options *room.Options, targets []t
 	if p.encoding != "" {
 		return true, usagef("--encoding is for one file: in a folder, each file's own is detected")
 	}
-	options.File, options.Dir, options.AddFiles = "", path, p.addFiles
+	options.File, options.Dir, options.MoveHere = "", path, p.moveHere
 	if namesFolder(path) && home.Root == "" {
 		options.OtherRoom, _ = g.roomAround(path)
 	}

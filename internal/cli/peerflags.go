@@ -26,7 +26,7 @@ const maxSecretBytes = 4096
 type peerFlags struct {
 	name, secretFile, join, relay string
 	peers, listen                 []string
-	noDiscovery, open, addFiles   bool
+	noDiscovery, open, moveHere   bool
 	encoding, configPath, logFile string
 
 	// Set by check.
@@ -44,7 +44,7 @@ func (p *peerFlags) addTo(cmd *cobra.Command) {
 	flags.BoolVar(&p.open, "open", false, "let in anyone who names the room, while this runs")
 	flags.StringVar(&p.secretFile, "secret-file", "", "let in whoever knows the secret in `FILE` (or in $ESBT_SECRET)")
 	flags.StringVar(&p.join, "join", "", "join the room that an invite's `TOKEN` names")
-	flags.BoolVar(&p.addFiles, "add-files", false, "when moving a room to another folder, share the files there that the room lacks")
+	flags.BoolVar(&p.moveHere, "move-here", false, "keep the room in this folder from now on, and share the files here that it lacks")
 	flags.StringVar(&p.encoding, "encoding", "", "read and write FILE in this `ENCODING`, such as utf-16le or windows-1251 (default: detect)")
 	flags.StringVar(&p.configPath, "config", "", "read settings from `FILE` (default $XDG_CONFIG_HOME/esbt-edit/config.toml)")
 	flags.StringVar(&p.logFile, "log-file", "", "append a log to `FILE`")
@@ -52,7 +52,7 @@ func (p *peerFlags) addTo(cmd *cobra.Command) {
 
 // networkFlagGiven names a flag on the command line that means nothing without a room.
 func networkFlagGiven(cmd *cobra.Command) string {
-	for _, name := range []string{"peer", "listen", "relay", "open", "secret-file", "add-files"} {
+	for _, name := range []string{"peer", "listen", "relay", "open", "secret-file", "move-here"} {
 		if cmd.Flags().Changed(name) {
 			return name
 		}

@@ -42,6 +42,9 @@ type Stamp struct {
 	Inode             uint64
 }
 
+// IsAt reports whether the very file of a Stamp is at an absolute path, unchanged.
+func (s Stamp) IsAt(abs string) bool { return s != Stamp{} && s == stampAt(abs) }
+
 // Racy reports whether the file could still change without its Stamp doing so, as file systems have coarse clocks.
 func (s Stamp) Racy(now time.Time) bool {
 	tick := 20 * time.Millisecond

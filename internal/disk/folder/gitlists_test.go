@@ -70,9 +70,35 @@ func TestAFileThatGitOverlooksStays(t *testing.T) {
 		if cause := causeOf(p.receive("d/settings", "theirs")); cause != OverlookedByGit {
 			t.Errorf("%s: a peer's write gives %q", mark, cause)
 		}
-		p.sh("git update-index --no-" + mark + " d/settings")
+		must(0, p.Share("d/settings"))
 		p.want("code d/settings")
 	}
+}
+
+func TestAFileThatGitOverlookedStaysWhenItIsCopiedOrTheMarkGoes(t *testing.T) {
+	t.Parallel()
+	for _, script := range []string{
+		"cp conf mine", "mv conf old", "sed -i.bak s/user/name/ conf", "rm -rf .git", "git update-index --no-skip-worktree conf",
+	} {
+		for _, restart := range []bool{false, true} {
+			p := newProject(t, "git init -q; put code; echo 'user = me' > conf; git add .")
+			p.want("code conf")
+			p.sh("git update-index --skip-worktree conf; echo 'password = a long secret' >> conf")
+			if p.want("code"); restart {
+				p.open(p.dir)
+			}
+			p.sh(script)
+			if p.want("code"); t.Failed() {
+				t.Fatalf("after %s", script)
+			}
+		}
+	}
+	p := newProject(t, "git init -q; put conf; git add .")
+	p.want("conf")
+	p.sh("git update-index --assume-unchanged conf")
+	p.want("")
+	p.sh("git update-index --no-assume-unchanged conf")
+	p.want("conf") // it was not changed meanwhile
 }
 
 func TestOnlyWhatWasSharedByNameCanBeUnshared(t *testing.T) {

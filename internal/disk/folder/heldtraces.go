@@ -41,21 +41,23 @@ func (f *Folder) traceHeld(s *scan, paths []string) ([]trace, error) {
 	for _, held := range s.Held {
 		was, known := next[held.Path]
 		ignored := held.Cause == IgnoredByGit || held.Cause == IgnoredByEsbt
-		if held.Cause != Secret && (!ignored || !known && len(next) >= maxHeldTraces+2*maxInnerTraces) {
+		secret := held.Cause == Secret || held.Cause == OverlookedByGit
+		if !secret && (!ignored || !known && len(next) >= maxHeldTraces+2*maxInnerTraces) {
 			continue
 		}
 		info, err := os.Lstat(f.abs(held.Path))
-		if err != nil || known && !was.Inner && was.describes(stampOf(info)) {
+		if err != nil || known && !was.Inner && was.Overlooked == (held.Cause == OverlookedByGit) && was.describes(stampOf(info)) {
 			continue
 		}
 		t := f.traceOf(held.Path, info)
+		t.Overlooked = held.Cause == OverlookedByGit
 		if raw, _ := readRegular(f.abs(held.Path), maxHeldTextBytes); len(raw) >= minHeldTextBytes && bytes.IndexByte(raw, 0) < 0 {
 			t.Lines, t.Sum = longestLines(raw), xxhash.Sum64(raw)
 		}
 		if known {
 			replaced = append(replaced, was)
 		}
-		next[held.Path], changed, newSecret = t, true, newSecret || held.Cause == Secret
+		next[held.Path], changed, newSecret = t, true, newSecret || secret
 	}
 
 	// Ignored folders are not watched, so they are looked into whenever something may have come out of one.
@@ -70,6 +72,22 @@ func (f *Folder) traceHeld(s *scan, paths []string) ([]trace, error) {
 		f.rememberLater(change)
 	}
 	return slices.AppendSeq(replaced, maps.Values(next)), err
+}
+
+// keepOverlooked holds back a scan's files that git overlooked until now, unless the room has them as they are. It reports whether there were any.
+func (f *Folder) keepOverlooked(s *scan) (found bool, err error) {
+	m := f.memory.Load()
+	var exposed []string
+	for path, t := range m.Held {
+		if t.Overlooked && !has(m.Shared, path) && !has(m.Private, path) && s.lists(path) {
+			unsent, _ := f.unsent(path, false)
+			exposed = append(exposed, unsent...)
+		}
+	}
+	if len(exposed) == 0 {
+		return false, nil
+	}
+	return true, f.remember(func(m *memory) { f.keepPrivate(m, exposed) })
 }
 
 // traceInner adds what is in the held folders, those nearest to the top first. It reports whether that was news.

@@ -1,6 +1,7 @@
 package folder
 
 import (
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"io/fs"
@@ -26,6 +27,16 @@ func readMarker(dir string) (id string, ok bool) {
 	raw, _ := readRegular(filepath.Join(dir, markerFile), 128) // unreadable is as good as absent
 	id = strings.TrimSpace(string(raw))
 	return id, markerID().MatchString(id)
+}
+
+// MarkedAt is when a folder's marker was made, in Unix nanoseconds, or 0 if it has none or the system does not say.
+func MarkedAt(dir string) int64 {
+	marker := filepath.Join(dir, markerFile)
+	info, err := os.Lstat(marker)
+	if err != nil {
+		return 0
+	}
+	return cmp.Or(bornAt(marker, info), stampOf(info).Changed)
 }
 
 // FindRoot returns the nearest marked folder at or above dir, and its ID.

@@ -23,14 +23,15 @@ const (
 
 // trace is what a private file or folder is known by under another name.
 type trace struct {
-	Folder   bool         `json:"folder,omitempty"`
-	Inner    bool         `json:"inner,omitempty"` // it lies in a folder that is held back
-	Inode    uint64       `json:"inode"`
-	Born     int64        `json:"born,omitempty"` // 0 if the file system does not say
-	Size     int64        `json:"size"`
-	Modified int64        `json:"modified"`
-	Sum      uint64       `json:"sum,omitempty"` // of a small text, for when it is gone
-	Lines    []tracedLine `json:"lines,omitempty"`
+	Folder     bool         `json:"folder,omitempty"`
+	Inner      bool         `json:"inner,omitempty"`      // it lies in a folder that is held back
+	Overlooked bool         `json:"overlooked,omitempty"` // by git, which may end that unasked
+	Inode      uint64       `json:"inode"`
+	Born       int64        `json:"born,omitempty"` // 0 if the file system does not say
+	Size       int64        `json:"size"`
+	Modified   int64        `json:"modified"`
+	Sum        uint64       `json:"sum,omitempty"` // of a small text, for when it is gone
+	Lines      []tracedLine `json:"lines,omitempty"`
 }
 
 // tracedLine is a line's length and its checksum.
@@ -227,6 +228,9 @@ func (t trace) isIn(lines []tracedLine) bool {
 
 // followPrivate holds back the new files of a scan that are private ones, moved or copied. It reports whether there were any.
 func (f *Folder) followPrivate(s *scan, paths []string) (found bool, err error) {
+	if found, err := f.keepOverlooked(s); found || err != nil {
+		return found, err
+	}
 	held, err := f.traceHeld(s, paths)
 	m := f.memory.Load()
 	if err != nil || len(m.Private)+len(m.Traces)+len(held) == 0 {

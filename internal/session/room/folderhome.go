@@ -21,7 +21,8 @@ import (
 // Home is where a room's files are on this machine.
 type Home struct {
 	Root   string `json:"root"`
-	Marker string `json:"marker"` // the ID in Root's .esbt
+	Marker string `json:"marker"`           // the ID in Root's .esbt
+	Marked int64  `json:"marked,omitempty"` // when that was written, which a copy does not keep
 }
 
 // HomeOf returns a folder room's home, which is zero if it never had one.
@@ -91,18 +92,19 @@ func openHome(f *Folder, files []*foldersync.File) (*home, foldersync.Event, err
 		return nil, nil, err
 	}
 	placed := slices.ContainsFunc(files, func(file *foldersync.File) bool { return file.Path != "" })
-	moved := Home{root, was.Marker}.IsThere() && (root == was.Root || !was.IsThere())
+	moved := Home{Root: root, Marker: was.Marker}.IsThere() && (root == was.Root || !was.IsThere())
+	same := moved || root == was.Root && slices.ContainsFunc(files, h.holdsUnchanged)
 	entries, _ := os.ReadDir(root) // marking reports what is wrong
 	switch {
-	case moved, root == was.Root && slices.ContainsFunc(files, h.holdsUnchanged):
+	case same && !h.isCopy(was, files):
 		return h, foldersync.Tick{}, h.mark(false)
 	case root == was.Root && placed && len(entries) == 0:
 		return h, foldersync.Tick{}, nil // as a drive that is not mounted; the survey finds it gone
 	case !h.hasPast(was):
 		return h, foldersync.Tick{}, h.mark(false)
 	}
-	if !f.options.AddFiles {
-		if err := h.refuseExtraFiles(was); err != nil {
+	if !f.options.MoveHere {
+		if err := h.refuseMove(was); err != nil {
 			return nil, nil, err
 		}
 	}
@@ -159,7 +161,7 @@ func (h *home) mark(another bool) error {
 }
 
 func (h *home) record() error {
-	setting := settingOf(homeKey, Home{h.root, h.marker})
+	setting := settingOf(homeKey, Home{h.root, h.marker, folder.MarkedAt(h.root)})
 	return h.folder.store.SetSetting(setting.Key, setting.Value)
 }
 
@@ -175,7 +177,7 @@ func (h *home) reach() (*folder.Folder, error) {
 func (h *home) comeBack() bool {
 	var files []*foldersync.File
 	h.folder.query(func(m *foldersync.Machine) { files = m.SomePlaced() })
-	if (Home{h.root, h.marker}).IsThere() {
+	if (Home{Root: h.root, Marker: h.marker}).IsThere() {
 		return h.mark(false) == nil
 	}
 	if !slices.ContainsFunc(files, h.holdsUnchanged) {

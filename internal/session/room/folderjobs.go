@@ -69,7 +69,7 @@ func (f *Folder) do(ctx context.Context, job foldersync.Job) {
 		}
 		f.tell(result)
 	case foldersync.Remake:
-		err := f.home.refuseExtraFiles(Home{})
+		err := f.home.refuseMove(Home{})
 		if err == nil {
 			f.warn(f.texts.retire(func(manifest.ID) bool { return true }))
 			err = f.home.mark(true)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"slices"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
@@ -18,20 +19,37 @@ func (h *home) hasPast(was Home) (past bool) {
 	return past || was.Root != ""
 }
 
-// refuseExtraFiles comes before a folder that is new to the room is touched. Naming a room in
-// the wrong folder is an easy slip, and the members would have all of it within a second.
-func (h *home) refuseExtraFiles(was Home) error {
+// isCopy tells a backup from the folder itself. All that has happened since the backup would count as undone.
+func (h *home) isCopy(was Home, files []*foldersync.File) bool {
+	untouched := func(file *foldersync.File) bool { return file.Path != "" && file.Stamp.IsAt(h.abs(file.Path)) }
+	return was.Marked != 0 && was.Marked != folder.MarkedAt(h.root) && !slices.ContainsFunc(files, untouched)
+}
+
+// refuseMove comes before a folder that is new to the room is touched. Naming a room in the
+// wrong folder is an easy slip, and the members would have all of it within a second.
+func (h *home) refuseMove(was Home) error {
 	extra, err := h.extraFiles()
-	if err != nil || len(extra) == 0 {
+	elsewhere := was.Root != h.root && was.IsThere()
+	if err != nil || len(extra) == 0 && !elsewhere {
 		return err
 	}
-	name, wayBack := h.folder.store.Name(), ""
-	if was.Root != h.root && was.IsThere() {
-		wayBack = "The room's own folder is " + safetext.Line(was.Root) + ". "
+	var files int
+	var shared bool
+	h.folder.query(func(m *foldersync.Machine) { files, shared = m.Manifest().Len(), m.Standing().Shared })
+	name := h.folder.store.Name()
+	text, effect := fmt.Sprintf("%s is new to room %q", h.root, name), "writes the room's "+noun.Count(files, "file")+" here"
+	if elsewhere {
+		text += ", whose folder is " + was.Root
 	}
-	return fmt.Errorf("%s is new to room %q, and has %s that the room lacks: %s. Nothing was sent or written. %s"+
-		"For another project, choose another room. To keep the room in this folder and share those files too, start with --add-files",
-		safetext.Line(h.root), name, noun.Count(len(extra), "file"), safetext.Line(some(extra)), wayBack)
+	if len(extra) > 0 {
+		text += fmt.Sprintf(". It has %s that the room lacks: %s", noun.Count(len(extra), "file"), some(extra))
+		effect += ", and shares yours"
+	}
+	text += ". Nothing was sent or written. For another project, choose another room"
+	if !shared {
+		text += ", or clear this one, whose files no peer has had: `esbt-edit rooms remove " + safetext.ShellWord(name) + "`"
+	}
+	return errors.New(safetext.Line(text + ". To keep the room here from now on, start with --move-here, which " + effect))
 }
 
 // extraFiles lists what the folder would bring to the room under new paths.
@@ -39,7 +57,11 @@ func (h *home) extraFiles() (paths []string, err error) {
 	if _, err := os.Stat(h.root); errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	}
-	disk, err := folder.Open(h.root, folder.Options{})
+	memory, err := h.folder.store.Setting(rulesKey) // for what is shared by name
+	if err != nil {
+		return nil, err
+	}
+	disk, err := folder.Open(h.root, folder.Options{Memory: memory})
 	if err != nil {
 		return nil, err
 	}

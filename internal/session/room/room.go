@@ -25,7 +25,7 @@ type Options struct {
 	File, Encoding string // the file to keep equal to the room, if any
 	Dir            string // for OpenFolder: the folder on disk, if any
 	OtherRoom      string // one that already shares Dir, which the first offer points out
-	AddFiles       bool   // if Dir is new to the room, it may have files that the room lacks
+	MoveHere       bool   // Dir may be new to the room, and have files that the room lacks
 	ReadOnly       bool
 	Unattended     bool // there is no screen
 	// AnswerCommand, with an answer's word after it, answers a question from the command line.
