@@ -9,7 +9,7 @@ import (
 )
 
 var (
-	schedules = flag.Uint64("schedules", 1000, "how many schedules to run")
+	schedules = flag.Uint64("schedules", 2000, "how many schedules to run")
 	firstSeed = flag.Uint64("seed", 1, "the seed of the first")
 	failures  = flag.Int64("failures", 1, "how many failing schedules to shrink and show")
 )
