@@ -1,15 +1,10 @@
 package foldersim
 
 import (
-	"encoding/json"
-	"errors"
 	"flag"
-	"os"
-	"os/exec"
-	"path/filepath"
-	"regexp"
-	"strings"
 	"testing"
+
+	"github.com/esbt-edit/esbt-edit/internal/testkit/mutant"
 )
 
 var putFaultsIn = flag.Bool("faults", false, "compile foldersync with each of some faults, and expect the quick schedules to catch it")
@@ -28,24 +23,7 @@ func TestEachFaultIsCaught(t *testing.T) {
 	}
 	for _, fault := range faults {
 		t.Run(fault.name, func(t *testing.T) {
-			path, _ := filepath.Abs("../../session/foldersync/" + fault.file) // the reading fails if this does
-			source, err := os.ReadFile(path)
-			if err != nil || strings.Count(string(source), fault.sound) != 1 {
-				t.Fatalf("%s no longer has %q exactly once: %v", fault.file, fault.sound, err)
-			}
-			changed, overlay := filepath.Join(t.TempDir(), "changed.go"), filepath.Join(t.TempDir(), "overlay.json")
-			mapping, err := json.Marshal(map[string]map[string]string{"Replace": {path: changed}})
-			faulty := strings.Replace(string(source), fault.sound, fault.faulty, 1)
-			if err := errors.Join(err, os.WriteFile(changed, []byte(faulty), 0o600), os.WriteFile(overlay, mapping, 0o600)); err != nil {
-				t.Fatal(err)
-			}
-
-			output, _ := exec.Command("go", "test", "-vet=off", "-overlay", overlay, "-run", "^TestThePromisesHold$", ".", "-failures", "0").CombinedOutput()
-			caught := regexp.MustCompile(`-seed \d+ -schedules 1: .{0,90}`).FindAll(output, -1)
-			if caught == nil {
-				t.Fatalf("it went unnoticed:\n%s", output)
-			}
-			t.Logf("%d schedules fail, as %s", len(caught), caught[0])
+			mutant.WantCaught(t, "../../session/foldersync/"+fault.file, fault.sound, fault.faulty, "-failures", "0")
 		})
 	}
 }

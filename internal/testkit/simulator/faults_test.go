@@ -1,14 +1,10 @@
 package simulator
 
 import (
-	"encoding/json"
 	"flag"
-	"os"
-	"os/exec"
-	"path/filepath"
-	"regexp"
-	"strings"
 	"testing"
+
+	"github.com/esbt-edit/esbt-edit/internal/testkit/mutant"
 )
 
 var putFaultsBack = flag.Bool("faults", false, "compile docsync with each of some faults, and expect the quick schedules to catch it")
@@ -38,32 +34,7 @@ func TestEachFaultIsCaught(t *testing.T) {
 	for _, fault := range faults {
 		t.Run(fault.name, func(t *testing.T) {
 			t.Parallel()
-			path, err := filepath.Abs("../../session/docsync/" + fault.file)
-			check(t, err)
-			source, err := os.ReadFile(path)
-			check(t, err)
-			if strings.Count(string(source), fault.sound) != 1 {
-				t.Fatalf("%s no longer has %q exactly once", fault.file, fault.sound)
-			}
-			changed, overlay := filepath.Join(t.TempDir(), "changed.go"), filepath.Join(t.TempDir(), "overlay.json")
-			check(t, os.WriteFile(changed, []byte(strings.Replace(string(source), fault.sound, fault.faulty, 1)), 0o600))
-			mapping, err := json.Marshal(map[string]map[string]string{"Replace": {path: changed}})
-			check(t, err)
-			check(t, os.WriteFile(overlay, mapping, 0o600))
-
-			output, _ := exec.Command("go", "test", "-vet=off", "-overlay", overlay, "-run", "^TestThePromisesHold$", ".").CombinedOutput()
-			caught := regexp.MustCompile(`-seed \d+ -schedules 1: .{0,70}`).Find(output)
-			if caught == nil {
-				t.Fatalf("it went unnoticed:\n%s", output)
-			}
-			t.Logf("%s", caught)
+			mutant.WantCaught(t, "../../session/docsync/"+fault.file, fault.sound, fault.faulty)
 		})
-	}
-}
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
 	}
 }
