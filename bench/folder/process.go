@@ -12,6 +12,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/esbt-edit/esbt-edit/bench/internal/figures"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
 )
 
@@ -52,13 +53,9 @@ func (b *bench) background(cmd *exec.Cmd) process {
 }
 
 func (b *bench) peakMB(p process) float64 {
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.pid))
+	peak, err := figures.PeakMB(p.pid)
 	b.check(err)
-	_, rest, _ := strings.Cut(string(status), "VmHWM:")
-	var kibibytes float64
-	_, err = fmt.Sscan(rest, &kibibytes)
-	b.check(err)
-	return kibibytes * 1024 / 1e6
+	return peak
 }
 
 // cpuTime adds up the threads' own clocks, since the process's counts in hundredths of a second.

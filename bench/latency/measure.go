@@ -19,6 +19,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/esbt-edit/esbt-edit/bench/internal/figures"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/netlab"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
@@ -220,13 +221,9 @@ func keepTyping(terminals []editor) (stop func()) {
 }
 
 func (b *bench) peakMB(e editor) float64 {
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", e.Pid()))
+	peak, err := figures.PeakMB(e.Pid())
 	b.check(err)
-	_, rest, _ := strings.Cut(string(status), "VmHWM:")
-	var kibibytes float64
-	_, err = fmt.Sscan(rest, &kibibytes)
-	b.check(err)
-	return kibibytes * 1024 / 1e6
+	return peak
 }
 
 // stolen is the time for which a virtual machine's host has kept its cores from it. Any key can fall in such a gap.
