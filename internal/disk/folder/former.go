@@ -12,7 +12,7 @@ import (
 // Only I can make a private file travel. So every change to an ignore file is taken as mine or as foreign, which is
 // a peer's or git's. After a foreign one, what was ignored becomes private, and the rules as I had them go on
 // holding for new files. One of mine counts for the lines that it changes, in the former rules too, unless it looks like a slip.
-// So does any rule that goes from git's own lists, which people change with no thought of a room.
+// Any rule that goes from git's own lists is taken for a slip, since people change those with no thought of a room.
 
 func (f *Folder) setsRules(path string) bool { return IsIgnoreFile(path) || f.outside.has(f.abs(path)) }
 
@@ -113,7 +113,7 @@ func (f *Folder) noticeRules(paths []string) error {
 func (f *Folder) isSlip(path string, before, after []byte) bool {
 	rules, file := len(with(ruleLines(before))), f.rulesAt(path)
 	if isGitList(path) || stampAt(file) == (Stamp{}) {
-		return rules > 0 && (len(after) == 0 || Lifts(before, after)) && stampAt(filepath.Dir(file)) != Stamp{}
+		return rules > 0 && Lifts(before, after) && stampAt(filepath.Dir(file)) != Stamp{}
 	}
 	return rules > 1 && len(with(linesOnlyIn(before, after))) == rules
 }

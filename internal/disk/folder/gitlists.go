@@ -87,19 +87,16 @@ func (f *Folder) keepUncovered(now *rulebook, changed []string) error {
 	if !slices.ContainsFunc(changed, isGitList) {
 		return nil
 	}
-	var uncovered []string
+	uncovered := map[string]trace{}
 	for path, t := range f.memory.Load().Held {
 		if t.Inner || stampAt(f.abs(path)) == (Stamp{}) {
 			continue
 		}
 		dir, _ := split(path)
 		if cause, _ := new(memory).judge(now.in(dir), path, t.Folder, 0); cause == 0 {
-			unsent, _ := f.unsent(path, t.Folder)
-			uncovered = append(uncovered, unsent...)
+			uncovered[path] = t
 		}
 	}
-	if len(uncovered) == 0 {
-		return nil
-	}
-	return f.remember(func(m *memory) { f.keepPrivate(m, uncovered) })
+	_, err := f.keepUnsent(uncovered)
+	return err
 }

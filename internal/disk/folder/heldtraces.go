@@ -77,17 +77,13 @@ func (f *Folder) traceHeld(s *scan, paths []string) ([]trace, error) {
 // keepOverlooked holds back a scan's files that git overlooked until now, unless the room has them as they are. It reports whether there were any.
 func (f *Folder) keepOverlooked(s *scan) (found bool, err error) {
 	m := f.memory.Load()
-	var exposed []string
+	exposed := map[string]trace{}
 	for path, t := range m.Held {
 		if t.Overlooked && !has(m.Shared, path) && !has(m.Private, path) && s.lists(path) {
-			unsent, _ := f.unsent(path, false)
-			exposed = append(exposed, unsent...)
+			exposed[path] = t
 		}
 	}
-	if len(exposed) == 0 {
-		return false, nil
-	}
-	return true, f.remember(func(m *memory) { f.keepPrivate(m, exposed) })
+	return f.keepUnsent(exposed)
 }
 
 // traceInner adds what is in the held folders, those nearest to the top first. It reports whether that was news.

@@ -113,6 +113,19 @@ func (f *Folder) isNew(path string) bool {
 	return !inRoom
 }
 
+// keepUnsent makes private what the room does not have of some traced paths. It reports whether there was any.
+func (f *Folder) keepUnsent(traced map[string]trace) (found bool, err error) {
+	var paths []string
+	for path, t := range traced {
+		unsent, _ := f.unsent(path, t.Folder)
+		paths = append(paths, unsent...)
+	}
+	if len(paths) == 0 {
+		return false, nil
+	}
+	return true, f.remember(func(m *memory) { f.keepPrivate(m, paths) })
+}
+
 func (f *Folder) keepPrivate(m *memory, paths []string) {
 	m.Private = with(m.Private, paths...)
 	m.Traces = f.retrace(m, paths)

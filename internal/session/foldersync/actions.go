@@ -148,7 +148,7 @@ func (m *Machine) inTheWayOf(f *File) (holders []*File) {
 	if holder := m.placed[want.Path]; holder != nil {
 		return []*File{holder}
 	}
-	if held, isHeld := errors.AsType[*folder.Held](m.refused[f.ID].err); !isHeld || held.Cause != folder.InTheWay {
+	if !isHeldFor(m.refused[f.ID].err, folder.InTheWay) {
 		return nil
 	}
 	for at, holder := range m.placed {

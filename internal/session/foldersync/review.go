@@ -223,7 +223,7 @@ func (e Kept) happen(m *Machine) error {
 }
 
 func (m *Machine) refuseForDocument(f *File, err error) {
-	if isSecret(err) && !isSecret(m.refused[f.ID].err) {
+	if isHeldFor(err, folder.Secret) && !isHeldFor(m.refused[f.ID].err, folder.Secret) {
 		m.emit(Tell{f.Path + " is not kept in step here while it holds a private key; `esbt-edit files --share` allows that"})
 	}
 	m.refuse(f, err)
@@ -232,7 +232,7 @@ func (m *Machine) refuseForDocument(f *File, err error) {
 	m.refused[f.ID] = r
 }
 
-func isSecret(err error) bool {
+func isHeldFor(err error, cause folder.Cause) bool {
 	held, isHeld := errors.AsType[*folder.Held](err)
-	return isHeld && held.Cause == folder.Secret
+	return isHeld && held.Cause == cause
 }

@@ -33,8 +33,7 @@ func (m *Machine) Status() Status {
 	var first *File
 	faults := 0
 	for id, r := range m.refused {
-		held, _ := errors.AsType[*folder.Held](r.err)
-		outgrown := r.byDocument && held != nil && held.Cause == folder.TooLarge
+		outgrown := r.byDocument && isHeldFor(r.err, folder.TooLarge)
 		if f := m.files[id]; outgrown || !r.lasting && !errors.Is(r.err, errNotNow) {
 			if faults++; first == nil || f.Listed < first.Listed {
 				first = f
