@@ -167,11 +167,12 @@ func (e Received) happen(m *Machine) error {
 }
 
 func (e CaughtUp) happen(m *Machine) error {
-	note := answerNote{Version: version{e.Theirs}}
-	if e.Note != nil {
-		if err := decode(e.Note, &note); err != nil {
-			return fmt.Errorf("a catch-up's note: %w", err)
-		}
+	if e.Note == nil {
+		return m.fromPeer(e.Lineage, e.Delta, func(lineage) error { return m.take(arrival{delta: e.Delta}) })
+	}
+	var note answerNote
+	if err := decode(e.Note, &note); err != nil {
+		return fmt.Errorf("a catch-up's note: %w", err)
 	}
 	a := arrival{delta: e.Delta, theirs: &note.Version.Version, caughtUp: note.CaughtUp, places: note.Places[:min(len(note.Places), maxPlaces)]}
 	for _, change := range note.Changes[:min(len(note.Changes), maxChanges)] {

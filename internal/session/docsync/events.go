@@ -20,11 +20,10 @@ type Received struct {
 }
 
 // CaughtUp is all that a peer had and we lacked. Note is its reply to AskNote.
-// An older peer sends none, and had at least the version Theirs.
+// A viewer gets none, nor does an empty document: neither has edits of its own to merge.
 type CaughtUp struct {
 	Lineage []byte
 	Delta   crdt.Delta
-	Theirs  crdt.Version
 	Note    []byte
 }
 

@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
@@ -79,16 +78,11 @@ func (l lineage) with(theirs lineage) lineage {
 const (
 	fromFileFlag = 1 << iota
 	blankFlag
-	outranksFlag
 	offerFlag
 	insistsFlag
 	fileFlag
 	filesFlag
 )
-
-// outranksAll tells the first release to leave doubles to us. It would otherwise
-// remove its copy of a change while we remove ours.
-const outranksAll = math.MaxUint64
 
 // encodeOrigins is the part that is stored.
 func (l lineage) encodeOrigins() []byte {
@@ -112,7 +106,6 @@ func (l lineage) encode() []byte {
 			data = binary.BigEndian.AppendUint64(data, word)
 		}
 	}
-	add(outranksFlag, outranksAll)
 	if l.blank {
 		add(blankFlag)
 	}
@@ -154,9 +147,6 @@ func decodeLineage(data []byte) (lineage, error) {
 	l := lineage{fromFile: flags&fromFileFlag != 0, blank: flags&blankFlag != 0, insists: flags&insistsFlag != 0}
 	for range rootCount {
 		l.roots = append(l.roots, word())
-	}
-	if flags&outranksFlag != 0 {
-		word()
 	}
 	if flags&offerFlag != 0 {
 		l.offer = offer{digest: word(), history: word(), yield: word(), grant: word()}

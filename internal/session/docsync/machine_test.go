@@ -122,7 +122,7 @@ func TestTheSlicesOfALongEditShareACheckpointThatHoldsAllTheyRemove(t *testing.T
 	}
 }
 
-// Two releases must agree on this, or the same file opened under each would count twice.
+// A store names its imported files by this, and would not know them again under another.
 func TestFileSiteIsSteady(t *testing.T) {
 	change, err := emptySnapshot().ChangeTo("x\n")
 	must(t, err)

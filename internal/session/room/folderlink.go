@@ -217,13 +217,14 @@ func (l *folderLink) fetchEdits(lineage uint64, id manifest.ID, theirs crdt.Vers
 		return err
 	}
 	caughtUp := docsync.CaughtUp{}
-	if caughtUp.Theirs, err = decodeVersion(answer[1]); err != nil {
+	answered, err := decodeVersion(answer[1])
+	if err != nil {
 		return err
 	}
 	if len(answer[2]) > 0 {
 		caughtUp.Note = answer[2]
 	}
-	if caughtUp.Delta, err = decodePieces(answer[4:], mine, caughtUp.Theirs); err != nil {
+	if caughtUp.Delta, err = decodePieces(answer[4:], mine, answered); err != nil {
 		return err
 	}
 	if content, err := unpack(answer[3]); err == nil && !t.whole.Load() && len(answer[3]) > 0 {

@@ -54,6 +54,6 @@ func (r replica) Answer(theirs crdt.Version, asked []byte) (delta crdt.Delta, no
 	return delta, note
 }
 
-func (r replica) Reconcile(lineage []byte, theirs crdt.Version, delta crdt.Delta, note []byte) error {
-	return r.step(docsync.CaughtUp{Lineage: lineage, Theirs: theirs, Delta: delta, Note: note})
+func (r replica) Reconcile(lineage []byte, _ crdt.Version, delta crdt.Delta, note []byte) error {
+	return r.step(docsync.CaughtUp{Lineage: lineage, Delta: delta, Note: note})
 }

@@ -88,7 +88,7 @@ func (l *link) fetchEdits(r *round, lineage uint64, id manifest.ID, theirs crdt.
 			return false
 		}
 		doc := far.texts[id].doc
-		reply = docsync.CaughtUp{Lineage: doc.Lineage(), Delta: doc.Diff(mine), Theirs: doc.Version()}
+		reply = docsync.CaughtUp{Lineage: doc.Lineage(), Delta: doc.Diff(mine)}
 		if len(note) > 0 {
 			reply.Delta, reply.Note = doc.Answer(mine, note)
 		}
