@@ -33,7 +33,7 @@ var groups = []struct {
 		{"people", "people", "ctrl+p", "ctrl+x p"},
 		{"history", "browse the history", "alt+h", "ctrl+x v"},
 		{"toggle-authors", "colour by author", "alt+a", "ctrl+x a"},
-		{"review", "step through places changed on both sides", "alt+r", "ctrl+x c"},
+		{"review", "step through conflicts", "alt+r", "ctrl+x c"},
 	}},
 	{"Folder", []row{
 		{"search-folder", "search all files", "alt+g, ctrl+shift+f", "ctrl+x g"},

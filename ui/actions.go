@@ -173,5 +173,6 @@ func (m *model) cancel() {
 	head, _ := m.editor.Cursor()
 	m.editor.Select(head, head)
 	m.input.marking, m.search.marked = false, false
+	m.conflicts.hide()
 	m.dismissed, m.missedSeen = advice{m.status.Notice, m.status.Hint}, m.status.Missed
 }

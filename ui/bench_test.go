@@ -52,6 +52,7 @@ func BenchmarkKey(b *testing.B) {
 		{"10MB", repeatedTo(source, 10<<20), 0, false},
 		{"10MB_five_peers", repeatedTo(source, 10<<20), 5, false},
 		{"10MB_two_panes", repeatedTo(source, 10<<20), 0, true},
+		{"10MB_of_conflicts", repeatedTo(conflictOf("ana", "ben")+source[:500]+"\n", 10<<20), 0, false},
 		{"300KB_line", repeatedTo(`f("a", 1); `, 300<<10), 0, false},
 		{"300KB_line_Japanese", repeatedTo("マイクロは端末のエディタです。", 300<<10), 0, false},
 	} {

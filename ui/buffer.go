@@ -21,6 +21,7 @@ type buffer struct {
 	revision  uint64 // of doc, when status was read
 	style     style
 	search    search
+	conflicts conflicts
 	saver     saver
 	dismissed advice
 	told      []session.Cursor // what the peers last heard

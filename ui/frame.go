@@ -17,19 +17,19 @@ func (m *model) draw() tea.Cmd {
 	var pictures [2]string
 	var footer string
 	cmd := m.within(m.focused(), func(m *model) (cmd tea.Cmd) {
-		m.look()
+		due := m.look()
 		if m.height > 0 {
 			pictures[m.focus], footer, cmd = m.drawFocused()
 		}
-		return cmd
+		return tea.Batch(due, cmd)
 	})
 	panes := pictures[m.focus]
 	if height := m.area.bottom(); m.sideBySide() && height > 0 {
 		other := 1 - m.focus
 		cmd = tea.Batch(cmd, m.within(m.panes[other], func(m *model) (cmd tea.Cmd) {
-			m.look()
+			due := m.look()
 			pictures[other], cmd = m.drawPane(height)
-			return tea.Batch(cmd, m.pursue())
+			return tea.Batch(due, cmd, m.pursue())
 		}))
 		panes = besideEachOther(pictures[0], pictures[1])
 	}
@@ -38,10 +38,12 @@ func (m *model) draw() tea.Cmd {
 }
 
 // look brings the view at hand up to date with its session.
-func (m *model) look() {
+func (m *model) look() tea.Cmd {
 	m.readStatus()
 	m.readCursors()
 	m.peerCursors.update(m.doc, m.status, m.room)
+	m.conflicts.kept.check(m)
+	return m.conflicts.refresh(m.doc)
 }
 
 // drawFocused draws the focused pane, and the footer: the lines under the panes, which are about that one.

@@ -96,6 +96,7 @@ func (m *model) drawPane(height int) (picture string, cmd tea.Cmd) {
 	a.x, a.y, a.layout.Method = from, min(m.tabRows(), height), c.Method
 	a.place(to-from, height-a.y, m.peerCursors.followed())
 	m.peerCursors.locateMore(m.doc, a.rows)
+	m.conflicts.locate(m.doc, a.rows)
 	if m.view == m.focused() {
 		if own, partner, ok := m.matchedBrackets(); ok {
 			a.marks.brackets = []int{own, partner}

@@ -16,7 +16,7 @@ func (m *model) textBanners() (lines []line) {
 	if n := m.status.Places; n > 0 {
 		lines = append(lines, m.reviewBanner(n))
 	}
-	return lines
+	return append(lines, m.conflictBanners()...)
 }
 
 // openPeople asks the room's question first, if one is open.

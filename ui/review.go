@@ -13,8 +13,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
 
-func init() { handlers["review"] = (*model).openReview }
-
 var (
 	nextPlaceKey     = sheetBinding("next", "enter", "n", "down", "ctrl+j")
 	previousPlaceKey = sheetBinding("previous", "p", "up")

@@ -29,6 +29,7 @@ const (
 	nearby           // as little as keeps the margin
 	distant          // to the middle, if it is out of sight
 	centred
+	atTop // so that as much as possible of what follows is in sight
 )
 
 // textArea decides which rows of the document are on the screen.
@@ -134,6 +135,8 @@ func (a *textArea) show(pos int, how approach) {
 	switch {
 	case how == centred || how == distant && at < 0:
 		want = (a.height - 1) / 2
+	case how == atTop:
+		want = min(1, a.height-1)
 	case at < 0 && pos > a.rows[0].From:
 		want = a.height - 1 - margin
 	}

@@ -31,12 +31,13 @@ func (m *model) drawRow(y int, scratch []pen) []pen {
 	runes := utf8.RuneCountInString(text)
 	s := strip{from, slices.Grow(scratch[:0], runes+1)[:runes+1]}
 	clear(s.pens)
-	m.decorate(s, row)
+	tint := m.conflictPen(row)
+	m.decorate(s, row, tint)
 
 	tags := m.peerCursors.tags(row, m.theme)
 	tagsFit := len(tags) > 0 && a.layout.Width+1-max(0, a.layout.Column(row, row.To)-a.left) >= widthOf(c, tags)+1
 	m.drawGutter(y, !tagsFit)
-	c.Fill(pen{}, a.x+a.gutter+row.Indent+column-a.left) // also for a glyph that the left edge cuts
+	c.Fill(pen{Bg: tint.Bg}, a.x+a.gutter+row.Indent+column-a.left) // also for a glyph that the left edge cuts
 	pens := s.pens
 	for text != "" {
 		if glyph.IsASCII(text) {
@@ -50,7 +51,7 @@ func (m *model) drawRow(y int, scratch []pen) []pen {
 		}
 		if pos := s.to() - len(pens); text[0] == '\t' && m.caretAt(pos) {
 			c.ASCII(p, ' ') // a cursor takes one cell, however wide the tab
-			c.Text(pen{}, g.Shown[1:])
+			c.Text(pen{Bg: tint.Bg}, g.Shown[1:])
 		} else {
 			c.Glyph(p, g)
 		}
@@ -63,7 +64,7 @@ func (m *model) drawRow(y int, scratch []pen) []pen {
 	case row.Last && column >= a.left && (pens[0] != pen{} || tagsFit):
 		c.ASCII(pens[0], ' ')
 	}
-	var rest line
+	rest := line{fill: pen{Bg: tint.Bg}}
 	if tagsFit {
 		rest.left = tags
 	}
@@ -122,12 +123,16 @@ func (m *model) drawGutter(y int, nameHere bool) {
 }
 
 // decorate colours a strip, from the bottom layer up.
-func (m *model) decorate(s strip, row layout.Row) {
+func (m *model) decorate(s strip, row layout.Row, tint pen) {
 	text := strip{s.from, s.pens[:len(s.pens)-1]}
 	if m.peerCursors.authors {
 		m.paintAuthors(text)
 	} else {
 		m.highlighter.paint(text, m.doc, row, m.theme)
+	}
+	if tint != (pen{}) {
+		text.paint(text.from, text.to(), tint)
+		s.paint(text.to(), s.to(), pen{Bg: tint.Bg})
 	}
 	for _, p := range m.peerCursors.drawn {
 		s.paint(min(p.head, p.tail), max(p.head, p.tail), p.pens(m.theme).selection)

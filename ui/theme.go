@@ -14,8 +14,14 @@ type theme struct {
 	title, asking, problem              pen // whole rows
 	selection, match, bracket           pen
 	caret, idleCaret                    pen // my further cursors; those of the pane without the keys
+	conflict                            conflictPens
 	syntax                              [syntax.Kinds]pen
 	people                              []personPens
+}
+
+// conflictPens lie over the syntax colours.
+type conflictPens struct {
+	marker, mine, theirs pen
 }
 
 type personPens struct {
@@ -54,6 +60,7 @@ var dark = &theme{
 	title: with(on(16, 110), bold), asking: on(16, 222), problem: on(231, 124),
 	selection: on(231, 25), match: with(on(16, 187), underline), bracket: with(on(231, 240), bold),
 	caret: on(16, 250), idleCaret: on(254, 241),
+	conflict: conflictPens{with(on(221, 238), bold), bg(22), bg(17)},
 	syntax: [syntax.Kinds]pen{
 		syntax.Keyword: fg(176), syntax.Type: fg(80), syntax.Function: fg(75), syntax.String: fg(150),
 		syntax.Number: fg(215), syntax.Comment: fg(246), syntax.Heading: with(fg(75), bold),
@@ -71,6 +78,7 @@ var light = &theme{
 	title: with(on(231, 25), bold), asking: on(16, 222), problem: on(231, 160),
 	selection: on(16, 153), match: with(on(16, 228), underline), bracket: with(on(16, 251), bold),
 	caret: on(231, 240), idleCaret: on(16, 250),
+	conflict: conflictPens{with(on(130, 254), bold), bg(194), bg(189)},
 	syntax: [syntax.Kinds]pen{
 		syntax.Keyword: fg(90), syntax.Type: fg(30), syntax.Function: fg(25), syntax.String: fg(28),
 		syntax.Number: fg(130), syntax.Comment: fg(243), syntax.Heading: with(fg(25), bold),
@@ -95,6 +103,7 @@ func sixteen(magenta, blue, red uint8) *theme {
 		title: with(on(15, 4), bold), asking: on(0, 3), problem: on(15, 1),
 		selection: pen{Attr: reverse}, match: with(on(0, 11), underline), bracket: pen{Attr: bold | underline},
 		caret: pen{Attr: reverse | underline}, idleCaret: pen{Attr: underline},
+		conflict: conflictPens{on(0, 3), fg(2), fg(blue)},
 		syntax: [syntax.Kinds]pen{
 			syntax.Keyword: fg(magenta), syntax.Type: fg(6), syntax.Function: fg(blue), syntax.String: fg(2),
 			syntax.Number: fg(3), syntax.Comment: {Attr: faint}, syntax.Heading: with(fg(blue), bold),
@@ -115,6 +124,7 @@ var monochrome = &theme{
 	title: pen{Attr: reverse | bold}, asking: pen{Attr: bold}, problem: pen{Attr: reverse | bold},
 	selection: pen{Attr: reverse}, match: pen{Attr: underline | bold}, bracket: pen{Attr: bold | underline},
 	caret: pen{Attr: reverse | underline}, idleCaret: pen{Attr: underline},
+	conflict: conflictPens{marker: pen{Attr: bold | underline}, theirs: pen{Attr: italic}},
 	syntax: [syntax.Kinds]pen{
 		syntax.Keyword: {Attr: bold}, syntax.Comment: {Attr: faint}, syntax.Heading: {Attr: bold},
 		syntax.Emphasis: {Attr: italic}, syntax.Strong: {Attr: bold}, syntax.Added: {Attr: bold}, syntax.Removed: {Attr: faint},

@@ -128,7 +128,7 @@ func (t texts) list(ctx context.Context) ([]session.Entry, error) {
 
 // What an action needs, if more than a text.
 var (
-	roomActions   = []keymap.Action{"people", "history", "toggle-authors", "review"}
+	roomActions   = []keymap.Action{"people", "history", "toggle-authors"}
 	treeActions   = []keymap.Action{"search-folder", "new-file", "rename-file", "remove-file"}
 	folderActions = []keymap.Action{"missed-files", "removed-files", "folder-history"}
 	// filelessActions work at home, as do the folderActions.

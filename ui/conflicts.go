@@ -1,0 +1,125 @@
+package ui
+
+import (
+	"slices"
+	"time"
+
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
+	"github.com/esbt-edit/esbt-edit/ui/internal/conflict"
+	"github.com/esbt-edit/esbt-edit/ui/internal/layout"
+)
+
+const (
+	// scannedAtOnce is the most bytes that are searched for conflicts within a frame.
+	scannedAtOnce = 16 << 10
+	// restPerByte is the wait before a larger text that has changed is searched again, in the background: a second for 10 MB.
+	restPerByte = 100 * time.Nanosecond
+)
+
+// conflicts is those of one buffer. Between two searches they follow the text by their markers.
+type conflicts struct {
+	found     []conflict.Conflict
+	searched  bool
+	revision  uint64 // of the text that was searched
+	busy      bool
+	overtaken bool // a key has changed found since the snapshot that is being searched
+	hidden    int  // how many there were when Esc hid their banner
+	kept      keptLines
+
+	shown []conflict.Layout // in the pane that is being drawn
+}
+
+func (c *conflicts) fresh(doc *crdt.Doc) bool { return c.searched && c.revision == doc.Revision() }
+
+// update searches the text now, if it has changed.
+func (c *conflicts) update(doc *crdt.Doc) {
+	if !c.fresh(doc) {
+		c.found, c.searched, c.revision = conflict.Find(doc), true, doc.Revision()
+		c.overtaken = true
+	}
+}
+
+// refresh starts whatever search is due.
+func (c *conflicts) refresh(doc *crdt.Doc) tea.Cmd {
+	c.hidden = min(c.hidden, len(c.found))
+	switch {
+	case doc.Size() <= scannedAtOnce:
+		c.update(doc)
+		return nil
+	case c.busy || c.fresh(doc):
+		return nil
+	}
+	c.busy = true
+	rest := time.Duration(doc.Size()) * restPerByte
+	if !c.searched {
+		rest = 0
+	}
+	return after(rest, func(m *model) tea.Cmd {
+		snapshot, revision := m.doc.Fork(0), m.doc.Revision()
+		c.overtaken = false
+		return func() tea.Msg {
+			found := conflict.Find(snapshot)
+			return outcome(func(*model) tea.Cmd {
+				c.busy = false
+				if !c.overtaken {
+					c.found, c.searched, c.revision = found, true, revision
+				}
+				return nil
+			})
+		}
+	})
+}
+
+// locate finds the conflicts that some rows show.
+func (c *conflicts) locate(doc *crdt.Doc, rows []layout.Row) {
+	c.shown = c.shown[:0]
+	if len(c.found) == 0 || len(rows) == 0 {
+		return
+	}
+	for _, next := range c.found[conflict.Index(c.found, doc, rows[0].From):] {
+		if next.From(doc) > rows[len(rows)-1].To {
+			return
+		}
+		if l, stands := next.In(doc); stands {
+			c.shown = append(c.shown, l)
+		}
+	}
+}
+
+// conflictPen is the tint of a row, if it is part of a conflict.
+func (m *model) conflictPen(row layout.Row) pen {
+	holds := func(r crdt.Range) bool { return r.From <= row.From && row.From < r.To }
+	for _, l := range m.conflicts.shown {
+		mine, pens := l.Mine(m.status.Name), m.theme.conflict
+		switch {
+		case slices.ContainsFunc(l.Markers, holds):
+			return pens.marker
+		case l.Clear && holds(l.Sides[mine]):
+			return pens.mine
+		case l.Clear && holds(l.Sides[1-mine]):
+			return pens.theirs
+		case l.Clear && holds(l.Whole):
+			return m.theme.dim
+		}
+	}
+	return pen{}
+}
+
+func (m *model) conflictBanners() []line {
+	text, purpose := noun.Count(len(m.conflicts.found), "conflict"), "to resolve"
+	switch {
+	case m.conflicts.kept.lost != nil:
+		text, purpose = "Someone removed the lines that you kept", "puts them back"
+	case len(m.conflicts.found) <= m.conflicts.hidden:
+		return nil
+	case m.status.ReadOnly:
+		purpose = "to see"
+	}
+	return []line{{left: []span{plain(" " + text + ". "), {pen{Attr: bold}, m.keyFor("review")}, plain(" " + purpose + " ")}, fill: m.theme.asking}}
+}
+
+// hide drops the banner until there are more conflicts.
+func (c *conflicts) hide() { c.hidden, c.kept = len(c.found), keptLines{} }
