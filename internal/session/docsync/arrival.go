@@ -8,13 +8,14 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync/doubles"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/text/passage"
 )
 
 // arrival is edits from a peer or from the file, with what is known of where they were made.
 type arrival struct {
 	delta    crdt.Delta
 	theirs   *crdt.Version // nil for keys, which come as they are typed
-	kept     []doubles.Passage
+	kept     []passage.Passage
 	changes  []fileChange
 	late     bool     // from a writer on this machine, which is no other side
 	places   []place  // that they have found between us
@@ -25,7 +26,7 @@ type arrival struct {
 func (m *Machine) arrivalOf(c Change, how road) arrival {
 	a := arrival{delta: c.delta, theirs: &c.Next.version, changes: []fileChange{m.memory.describe(c, how)}, late: how == writtenLate}
 	_, deleted := m.doc.Diff(c.Next.version).Spans()
-	c.Next.read(func(doc *crdt.Doc) { a.kept = doubles.Passages(doc, deleted) })
+	c.Next.read(func(doc *crdt.Doc) { a.kept = passage.In(doc, deleted) })
 	return a
 }
 
@@ -114,7 +115,7 @@ func (m *Machine) accountForRemovals(a arrival, fileSites []uint64) Reason {
 	}
 	fromHere := slices.ContainsFunc(a.changes, func(c fileChange) bool { return c.Local })
 	reason, news := BeforeFileChange, TellRemoved{Typed: map[uint64]int{}}
-	for _, p := range doubles.Passages(m.doc, removed) {
+	for _, p := range passage.In(m.doc, removed) {
 		if !filesite.Is(p.Site) {
 			reason = beforeTypedTextWent
 		}

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync/doubles"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/text/passage"
 )
 
 const (
@@ -29,13 +29,13 @@ type askNote struct {
 // answerNote goes with the catch-up. With it the asker knows both texts, as they are apart.
 type answerNote struct {
 	Version  version      `json:"version"`
-	Kept     []passage    `json:"kept,omitempty"` // what the asker has deleted, and the sender still has
+	Kept     []keptText   `json:"kept,omitempty"` // what the asker has deleted, and the sender still has
 	Changes  []fileChange `json:"changes,omitempty"`
 	CaughtUp []uint64     `json:"caughtUp,omitempty"` // of the asker's changes
 	Places   []place      `json:"places,omitempty"`   // that the sender has already found between the two
 }
 
-type passage struct {
+type keptText struct {
 	Site    uint64 `json:"site"`
 	Counter uint64 `json:"counter"`
 	First   anchor `json:"first"`
@@ -77,11 +77,11 @@ func (m *Machine) Answer(theirs crdt.Version, asked []byte) (crdt.Delta, []byte)
 	}
 	bare := encode(answerNote{Version: note.Version})
 	size := 0
-	for _, p := range doubles.Passages(m.doc, deleted) {
+	for _, p := range passage.In(m.doc, deleted) {
 		if size += len(p.Text); size > maxKept {
 			break
 		}
-		note.Kept = append(note.Kept, passage{p.Site, p.Counter, anchor{p.First}, p.Text})
+		note.Kept = append(note.Kept, keptText{p.Site, p.Counter, anchor{p.First}, p.Text})
 	}
 	if data := encode(note); len(data) <= maxNote {
 		return news, data
@@ -180,7 +180,7 @@ func (e CaughtUp) happen(m *Machine) error {
 		a.changes = append(a.changes, change)
 	}
 	for _, p := range note.Kept {
-		a.kept = append(a.kept, doubles.Passage{Span: crdt.Span{Site: p.Site, Counter: p.Counter}, First: p.First.Anchor, Text: p.Text})
+		a.kept = append(a.kept, passage.Passage{Span: crdt.Span{Site: p.Site, Counter: p.Counter}, First: p.First.Anchor, Text: p.Text})
 	}
 	return m.fromPeer(e.Lineage, e.Delta, func(lineage) error { return m.take(a) })
 }

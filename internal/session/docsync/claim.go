@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync/doubles"
+	"github.com/esbt-edit/esbt-edit/internal/text/passage"
 	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
@@ -102,6 +102,6 @@ func wasSaved(base, saving *Snapshot, text string) bool {
 	for _, span := range added {
 		missing += span.Len
 	}
-	change.Next.read(func(doc *crdt.Doc) { missing -= charsIn(doubles.Locate(doc, added)) })
+	change.Next.read(func(doc *crdt.Doc) { missing -= charsIn(passage.Locate(doc, added)) })
 	return len(added) > 0 && missing == 0
 }

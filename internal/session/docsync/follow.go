@@ -2,7 +2,7 @@ package docsync
 
 import (
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync/doubles"
+	"github.com/esbt-edit/esbt-edit/internal/text/passage"
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
@@ -10,7 +10,7 @@ import (
 // text, ascending and apart. It is for a reader that knows positions and no IDs.
 func MergeByPosition(doc *crdt.Doc, d crdt.Delta) ([]textdiff.Edit, error) {
 	inserted, deleted := d.Spans()
-	removed, seen := doubles.Locate(doc, deleted), doc.Version()
+	removed, seen := passage.Locate(doc, deleted), doc.Version()
 	var unseen []crdt.Span
 	for _, span := range inserted {
 		unseen = append(unseen, seen.Lacks(span)...)
@@ -18,7 +18,7 @@ func MergeByPosition(doc *crdt.Doc, d crdt.Delta) ([]textdiff.Edit, error) {
 	if err := doc.Merge(d); err != nil {
 		return nil, err
 	}
-	added := doubles.Locate(doc, unseen)
+	added := passage.Locate(doc, unseen)
 
 	var edits []textdiff.Edit
 	add := func(e textdiff.Edit) {

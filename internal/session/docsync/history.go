@@ -6,7 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync/doubles"
+	"github.com/esbt-edit/esbt-edit/internal/text/passage"
 )
 
 const (
@@ -89,7 +89,7 @@ func (m *Machine) checkpointBefore(delta crdt.Delta, reason Reason) {
 	}
 	if h.removed += removes; !h.guarded {
 		_, deleted := delta.Spans()
-		for _, r := range slices.Backward(doubles.Locate(m.doc, deleted)) {
+		for _, r := range slices.Backward(passage.Locate(m.doc, deleted)) {
 			h.streak = append(h.streak, cut{r.From, m.doc.Slice(r.From, r.To)})
 		}
 	}
@@ -100,10 +100,10 @@ func (m *Machine) checkpointBefore(delta crdt.Delta, reason Reason) {
 func (m *Machine) isLaterSlice(delta crdt.Delta) bool {
 	h := &m.history
 	_, deleted := delta.Spans()
-	if len(doubles.Locate(m.doc, deleted)) < slicePlaces {
+	if len(passage.Locate(m.doc, deleted)) < slicePlaces {
 		return false
 	}
-	hasNewerText := func(s crdt.Span) bool { return len(doubles.Locate(m.doc, h.sliced.Lacks(s))) > 0 }
+	hasNewerText := func(s crdt.Span) bool { return len(passage.Locate(m.doc, h.sliced.Lacks(s))) > 0 }
 	later := m.now.Before(h.slicedUntil) && len(h.streak) == 0 && !slices.ContainsFunc(deleted, hasNewerText)
 	if h.slicedUntil = m.now.Add(slicePause); !later {
 		h.sliced = m.Version()

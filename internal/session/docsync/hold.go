@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync/doubles"
+	"github.com/esbt-edit/esbt-edit/internal/text/passage"
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
@@ -127,8 +127,8 @@ func (m *Machine) pauseIsOver(seen Looked) bool {
 	// After a stash, a pull and the pop, all that the stash took is back.
 	_, taken := f.pausedAt.Change.delta.Spans()
 	var before, now int
-	f.base.read(func(doc *crdt.Doc) { before = charsIn(doubles.Locate(doc, taken)) })
-	seen.Change.Next.read(func(doc *crdt.Doc) { now = charsIn(doubles.Locate(doc, taken)) })
+	f.base.read(func(doc *crdt.Doc) { before = charsIn(passage.Locate(doc, taken)) })
+	seen.Change.Next.read(func(doc *crdt.Doc) { now = charsIn(passage.Locate(doc, taken)) })
 	return now == before
 }
 
@@ -163,7 +163,7 @@ func (m *Machine) mayBeAnotherText() bool {
 	}
 	_, deleted := m.doc.Diff(f.base.version).Spans()
 	var lost []crdt.Range
-	f.base.read(func(doc *crdt.Doc) { lost = doubles.Locate(doc, deleted) })
+	f.base.read(func(doc *crdt.Doc) { lost = passage.Locate(doc, deleted) })
 	return len(lost) > 0
 }
 

@@ -18,14 +18,13 @@
 package doubles
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
-	"slices"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/text/passage"
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
@@ -35,7 +34,7 @@ type Meeting struct {
 	Arrival crdt.Delta
 	Theirs  crdt.Version
 	// Kept is the text that they still have and I have deleted, in order.
-	Kept []Passage
+	Kept []passage.Passage
 	// Changes describes the file changes of either side that the other lacks, as far as they are known.
 	Changes []FileChange
 }
@@ -48,13 +47,6 @@ type FileChange struct {
 	CaughtUp bool
 	// MayBeEdit says that someone may instead have made that text anew, and should see it taken back.
 	MayBeEdit bool
-}
-
-// Passage is characters that are consecutive both in a text and in their IDs.
-type Passage struct {
-	crdt.Span
-	First crdt.Anchor // of its first character
-	Text  string
 }
 
 // Place is lines that both sides changed, and not in the same way.
@@ -75,29 +67,6 @@ type Outcome struct {
 	Correction crdt.Delta
 	Site       uint64 // of the correction
 	Places     []Place
-}
-
-// Passages returns those of the given characters that doc has, in the order of its text.
-func Passages(doc *crdt.Doc, ids []crdt.Span) []Passage {
-	var passages []Passage
-	for _, r := range Locate(doc, ids) {
-		pos := r.From
-		for _, span := range doc.Spans(r.From, r.To) {
-			passages = append(passages, Passage{span, doc.Anchor(pos + 1), doc.Slice(pos, pos+span.Len)})
-			pos += span.Len
-		}
-	}
-	return passages
-}
-
-// Locate returns where doc has any of the given characters, in ascending order.
-func Locate(doc *crdt.Doc, ids []crdt.Span) []crdt.Range {
-	var ranges []crdt.Range
-	for _, span := range ids {
-		ranges = append(ranges, doc.Locate(span)...)
-	}
-	slices.SortFunc(ranges, func(a, b crdt.Range) int { return cmp.Compare(a.From, b.From) })
-	return ranges
 }
 
 // Settle compares the two sides. Either side of one meeting gets the same correction.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/text/passage"
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
@@ -70,7 +71,7 @@ func (p *party) meet(other *party) (*crdt.Doc, Outcome) {
 	_, deleted := p.doc.Diff(crdt.Version{}).Spans()
 	arrival := other.doc.Diff(p.doc.Version())
 	outcome, err := Settle(Meeting{
-		Mine: p.doc, Arrival: arrival, Theirs: other.doc.Version(), Kept: Passages(other.doc, deleted),
+		Mine: p.doc, Arrival: arrival, Theirs: other.doc.Version(), Kept: passage.In(other.doc, deleted),
 		Changes: append(p.changes[:len(p.changes):len(p.changes)], other.changes...),
 	})
 	p.must(err)

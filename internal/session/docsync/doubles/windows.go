@@ -7,6 +7,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/text/passage"
 )
 
 const (
@@ -68,7 +69,7 @@ func (m Meeting) pieces(merged *crdt.Doc) []piece {
 	theirInserts, theirDeletes := m.Arrival.Spans()
 	removals := newRemovals(m.Changes)
 	// Deleted pieces go first, since they lie before the character at their position.
-	pieces := removals.pieces(merged, mine, Passages(m.Mine, theirDeletes))
+	pieces := removals.pieces(merged, mine, passage.In(m.Mine, theirDeletes))
 	pieces = append(pieces, removals.pieces(merged, theirs, m.Kept)...)
 	insert := func(s side, span crdt.Span) {
 		o := origin{site: span.Site, side: s, byFile: filesite.Is(span.Site)}
@@ -145,17 +146,17 @@ func (list removals) find(site, counter uint64) (removal, bool) {
 }
 
 // pieces cuts the passages that only one side still has by what removed them.
-func (list removals) pieces(merged *crdt.Doc, has side, passages []Passage) (pieces []piece) {
-	for _, passage := range passages {
-		pos, counter, start := merged.Position(passage.First), passage.Counter, 0
-		for offset, char := range passage.Text {
-			removal, byFile := list.find(passage.Site, counter)
+func (list removals) pieces(merged *crdt.Doc, has side, passages []passage.Passage) (pieces []piece) {
+	for _, p := range passages {
+		pos, counter, start := merged.Position(p.First), p.Counter, 0
+		for offset, char := range p.Text {
+			removal, byFile := list.find(p.Site, counter)
 			o := origin{side: has, deleted: true, byFile: byFile, undoing: removal.undoing}
 			if offset == 0 || pieces[len(pieces)-1].origin != o {
 				pieces, start = append(pieces, piece{origin: o, pos: pos}), offset
 			}
 			last := &pieces[len(pieces)-1]
-			last.length, last.text = last.length+1, passage.Text[start:offset+utf8.RuneLen(char)]
+			last.length, last.text = last.length+1, p.Text[start:offset+utf8.RuneLen(char)]
 			counter++
 		}
 	}

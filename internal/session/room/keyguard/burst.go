@@ -6,7 +6,7 @@ import (
 	"sort"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync/doubles"
+	"github.com/esbt-edit/esbt-edit/internal/text/passage"
 )
 
 // A burst is some edits that can be undone together, around whatever peers have done meanwhile.
@@ -30,7 +30,7 @@ func (b *burst) add(doc *crdt.Doc, edit crdt.Delta) {
 			deleted[i].Len = int(min(uint64(span.Len), first-min(first, span.Counter)))
 		}
 	}
-	for _, r := range doubles.Locate(doc, deleted) {
+	for _, r := range passage.Locate(doc, deleted) {
 		b.cuts = append(b.cuts, cut{doc.Anchor(r.From), doc.Slice(r.From, r.To)})
 	}
 	for _, span := range inserted {
@@ -46,7 +46,7 @@ func (b *burst) indexOf(site uint64) int {
 
 // undo edits a document that has the burst. Its positions come from that document, so no edit can fail.
 func (b *burst) undo(doc *crdt.Doc) {
-	for _, r := range slices.Backward(doubles.Locate(doc, b.inserted)) {
+	for _, r := range slices.Backward(passage.Locate(doc, b.inserted)) {
 		_ = doc.Delete(r.From, r.To-r.From)
 	}
 	sort.SliceStable(b.cuts, func(i, j int) bool { return b.cuts[i].after.Before(b.cuts[j].after) })
