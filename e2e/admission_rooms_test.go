@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 )
@@ -45,49 +44,44 @@ func (d *device) inviteTo(at interface{ addr() string }, flags ...string) []stri
 
 func TestAnInviteToATakenNameMakesASecondRoom(t *testing.T) {
 	t.Parallel()
-	for build, newInviter := range map[string]func(*testing.T, string) *device{"current": newDevice, "released": releasedDevice} {
-		t.Run(build, func(t *testing.T) {
-			t.Parallel()
-			ana, ben, zed := newInviter(t, "ana"), newDevice(t, "ben"), newDevice(t, "zed")
-			private := ben.found("ben's diary\n")
-			zed.serve(ben.inviteTo(private)...)
-			zed.waitText("notes", "ben's diary\n")
-			ben.mustRun("members", "remove", "zed", "--room", "notes")
+	ana, ben, zed := newDevice(t, "ana"), newDevice(t, "ben"), newDevice(t, "zed")
+	private := ben.found("ben's diary\n")
+	zed.serve(ben.inviteTo(private)...)
+	zed.waitText("notes", "ben's diary\n")
+	ben.mustRun("members", "remove", "zed", "--room", "notes")
 
-			a := ana.found("ana's plan\n")
-			invite := ana.inviteTo(a)
-			b := ben.edit(append(invite, "--peer", private.addr())...)
-			b.WaitText("ana's plan", "notes-2", "in step")
-			b.Type("ben: ")
-			ana.waitFile("notes.txt", "ben: ana's plan\n")
-			b.quit()
-			b.WaitText(`this one is "notes-2" here`)
+	a := ana.found("ana's plan\n")
+	invite := ana.inviteTo(a)
+	b := ben.edit(append(invite, "--peer", private.addr())...)
+	b.WaitText("ana's plan", "notes-2", "in step")
+	b.Type("ben: ")
+	ana.waitFile("notes.txt", "ben: ana's plan\n")
+	b.quit()
+	b.WaitText(`this one is "notes-2" here`)
 
-			// The same invite, a new one and the local name all lead back.
-			for i, args := range [][]string{invite, ana.inviteTo(a), {"--room", "notes-2", "--peer", a.addr()}} {
-				b = ben.edit(args...)
-				b.WaitText("notes-2", "in step")
-				b.Type("+")
-				ana.waitFile("notes.txt", strings.Repeat("+", i+1)+"ben: ana's plan\n")
-				b.quit()
-			}
-			ana.wantMembers("notes", "ana:member ben:member")
-			ben.wantMembers("notes-2", "ana:member ben:member")
-			ben.wantMembers("notes", "ben:member zed:removed")
-			ben.waitText("notes", "ben's diary\n")
-			rooms := ben.mustRun("rooms")
-			if !regexp.MustCompile(`(?m)^notes-2 .* with ana; shared as notes$`).MatchString(rooms) || strings.Count(rooms, "\n") != 3 {
-				t.Errorf("rooms printed:\n%s", rooms)
-			}
-			ben.edit().WaitText("with ana", "only you")
-
-			// An invite made in the second room is for the shared name.
-			s := ben.serve("--room", "notes-2")
-			cai := newInviter(t, "cai")
-			cai.serve(strings.Fields(ben.mustRun("invite", "--room", "notes-2", "--address", s.addr()))[1:]...)
-			cai.waitText("notes", "+++ben: ana's plan\n")
-		})
+	// The same invite, a new one and the local name all lead back.
+	for i, args := range [][]string{invite, ana.inviteTo(a), {"--room", "notes-2", "--peer", a.addr()}} {
+		b = ben.edit(args...)
+		b.WaitText("notes-2", "in step")
+		b.Type("+")
+		ana.waitFile("notes.txt", strings.Repeat("+", i+1)+"ben: ana's plan\n")
+		b.quit()
 	}
+	ana.wantMembers("notes", "ana:member ben:member")
+	ben.wantMembers("notes-2", "ana:member ben:member")
+	ben.wantMembers("notes", "ben:member zed:removed")
+	ben.waitText("notes", "ben's diary\n")
+	rooms := ben.mustRun("rooms")
+	if !regexp.MustCompile(`(?m)^notes-2 .* with ana; shared as notes$`).MatchString(rooms) || strings.Count(rooms, "\n") != 3 {
+		t.Errorf("rooms printed:\n%s", rooms)
+	}
+	ben.edit().WaitText("with ana", "only you")
+
+	// An invite made in the second room is for the shared name.
+	s := ben.serve("--room", "notes-2")
+	cai := newDevice(t, "cai")
+	cai.serve(strings.Fields(ben.mustRun("invite", "--room", "notes-2", "--address", s.addr()))[1:]...)
+	cai.waitText("notes", "+++ben: ana's plan\n")
 }
 
 func TestBothPeopleSeeWhatAYesWouldJoin(t *testing.T) {
@@ -113,14 +107,14 @@ func TestBothPeopleSeeWhatAYesWouldJoin(t *testing.T) {
 
 func TestARemovedDevicesActsAreVoid(t *testing.T) {
 	t.Parallel()
-	for name, c := range map[string]struct{ xanReleased, migrated bool }{"current": {}, "xan is released": {xanReleased: true}, "migrated": {migrated: true}} {
+	for name, migrated := range map[string]bool{"current": false, "migrated": true} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			ana, xan, cai, dee := newDevice(t, "ana"), newDevice(t, "xan"), newDevice(t, "cai"), newDevice(t, "dee")
 			all := []*device{ana, xan, cai, dee}
 			for _, d := range all {
-				if c.migrated || c.xanReleased && d == xan {
-					d.useReleased()
+				if migrated {
+					d.use(firstRelease)
 				}
 			}
 			running := []*server{ana.found("hello\n")}
@@ -132,9 +126,8 @@ func TestARemovedDevicesActsAreVoid(t *testing.T) {
 				d.wantMembers("notes", "ana:member cai:member dee:member xan:member")
 			}
 			for i, d := range all {
-				if running[i].stop(); c.migrated {
-					d.useCurrent()
-				}
+				running[i].stop()
+				d.useCurrent()
 			}
 			meet := func(one, other *device, want string) {
 				t.Helper()
@@ -152,41 +145,32 @@ func TestARemovedDevicesActsAreVoid(t *testing.T) {
 			meet(xan, cai, ":member ana:removed cai:member dee:member xan:member")
 			meet(dee, cai, right)
 			meet(cai, dee, right)
-			cai.useReleased().wantMembers("notes", ":removed "+right) // it has no word for void
 		})
 	}
 }
 
 func TestAVoidedInviteLinksToNobody(t *testing.T) {
 	t.Parallel()
-	for build, newMember := range map[string]func(*testing.T, string) *device{"current": newDevice, "released": releasedDevice} {
-		t.Run(build, func(t *testing.T) {
-			t.Parallel()
-			ana, xan, nia := newMember(t, "ana"), newDevice(t, "xan"), newDevice(t, "nia")
-			a := ana.found("hello\n")
-			invite := ana.inviteTo(a)
-			x := xan.serve(invite...)
-			xan.wantMembers("notes", "ana:member xan:member")
-			ana.mustRun("members", "remove", "xan", "--room", "notes")
-			x.waitLog("removed from the room")
+	ana, xan, nia := newDevice(t, "ana"), newDevice(t, "xan"), newDevice(t, "nia")
+	a := ana.found("hello\n")
+	invite := ana.inviteTo(a)
+	x := xan.serve(invite...)
+	xan.wantMembers("notes", "ana:member xan:member")
+	ana.mustRun("members", "remove", "xan", "--room", "notes")
+	x.waitLog("removed from the room")
 
-			n := nia.edit(append(invite, "--peer", x.addr())...)
-			n.WaitText("expired or was withdrawn", "alone")
-			n.quit()
-			nia.edit(ana.inviteTo(a)...).WaitText("hello", "in step")
-		})
-	}
+	n := nia.edit(append(invite, "--peer", x.addr())...)
+	n.WaitText("expired or was withdrawn", "alone")
+	n.quit()
+	nia.edit(ana.inviteTo(a)...).WaitText("hello", "in step")
 }
 
 func TestAViewerWatchesUntilItIsPromoted(t *testing.T) {
 	t.Parallel()
-	ana, vic, old := newDevice(t, "ana"), newDevice(t, "vic"), releasedDevice(t, "old")
+	ana, vic := newDevice(t, "ana"), newDevice(t, "vic")
 	a := ana.edit("--room", "notes")
 	a.Type("lesson")
 	view := ana.inviteTo(a, "--view")
-	if r := old.run(append([]string{"serve"}, view...)...); r.code == 0 || !strings.Contains(r.stderr, "newer esbt-edit") {
-		t.Errorf("the released build takes a viewer's invite: %+v", r)
-	}
 	v := vic.edit(view...)
 	v.WaitText("lesson", "in step")
 	v.Type("graffiti")
@@ -206,37 +190,4 @@ func TestAViewerWatchesUntilItIsPromoted(t *testing.T) {
 	v.Press("ctrl+end")
 	v.Type("!")
 	ana.waitText("notes", "lesson!")
-}
-
-func TestAReleasedMemberServesBesideAViewerAndCanBeMadeOne(t *testing.T) {
-	t.Parallel()
-	ana, old, pat, vic := newDevice(t, "ana"), releasedDevice(t, "old"), releasedDevice(t, "pat"), newDevice(t, "vic")
-	a := ana.found("lesson\n")
-	o := old.edit(ana.inviteTo(a)...)
-	p := pat.serve(ana.inviteTo(a)...)
-	vic.serve(append(ana.inviteTo(a, "--view"), "--peer", o.addr())...)
-	o.WaitText("lesson")
-	o.Type("old: ")
-	vic.waitText("notes", "old: lesson\n")
-	old.wantMembers("notes", "ana:member old:member pat:member")
-	if strings.Contains(o.log(), "asks to join") {
-		t.Error("the released member is asked to let the viewer in")
-	}
-
-	// It does not know that it is a viewer, and types on.
-	ana.mustRun("members", "allow", "old", "--view", "--room", "notes")
-	pat.wantMembers("notes", "ana:member old:removed pat:member")
-	o.Type("graffiti ")
-	ana.write("notes.txt", "old: lesson\nmore\n")
-	o.WaitText("graffiti", "more")
-	o.quit()
-	old.serve("--room", "notes", "--peer", p.addr()).waitLog("removed from the room")
-	for _, d := range []*device{ana, pat, vic} {
-		d.waitText("notes", "old: lesson\nmore\n")
-	}
-	ana.mustRun("members", "allow", "old", "--room", "notes")
-	pat.waitMembers("old, back in", func(m listedMember) bool { return m.Name == "old" && m.State == "member" })
-	if slices.ContainsFunc(pat.memberList(), func(m listedMember) bool { return m.Name == "vic" }) {
-		t.Error("the released build has the viewer on its list")
-	}
 }

@@ -4,6 +4,7 @@ package e2e
 
 import (
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -22,12 +23,13 @@ func (d *device) storedCheckpoints() (list []string) {
 	return list
 }
 
-func TestAReleasedStoreOpensWhole(t *testing.T) {
-	t.Parallel()
+func TestAReleasedStoreOpensWhole(t *testing.T) { forEachRelease(t, testReleasedStore) }
+
+func testReleasedStore(t *testing.T, r release) {
 	for how, end := range map[string]func(*server){"closed": (*server).stop, "killed": (*server).kill} {
 		t.Run(how, func(t *testing.T) {
 			t.Parallel()
-			box, ana, eve := releasedDevice(t, "box"), releasedDevice(t, "ana"), releasedDevice(t, "eve")
+			box, ana, eve := r.device(t, "box"), r.device(t, "ana"), r.device(t, "eve")
 			box.serve("--room", "notes", box.write("notes.txt", "draft\r\n")).stop()
 			s := box.serveListed("--room", "notes", box.write("notes.txt", "one é\r\ntwo\r\n"))
 			invite := box.inviteArgs()
@@ -80,78 +82,71 @@ func TestAReleasedStoreOpensWhole(t *testing.T) {
 	}
 }
 
-// bothWays runs a test with each of its two devices on the released build in turn.
-func bothWays(t *testing.T, test func(t *testing.T, ana, ben *device)) {
-	t.Parallel()
-	t.Run("ana released", func(t *testing.T) {
-		t.Parallel()
-		test(t, releasedDevice(t, "ana"), newDevice(t, "ben"))
-	})
-	t.Run("ben released", func(t *testing.T) {
-		t.Parallel()
-		test(t, newDevice(t, "ana"), releasedDevice(t, "ben"))
-	})
-}
-
-func TestBothBuildsEditTogetherByInvite(t *testing.T) {
-	bothWays(t, func(t *testing.T, ana, ben *device) {
-		a := ana.edit("--room", "notes")
-		a.Type("before\n")
-		ana.waitText("notes", "before\n")
-		ana.ownFingerprint()
-		b := ben.edit(ana.inviteArgs()...)
-		b.WaitText("before", "ana", "in step")
-		b.Press("ctrl+end")
-		b.Type("from ben ")
-		a.WaitText("from ben", "in step")
-		a.Press("ctrl+home")
-		a.Type("マ ")
-		ben.waitText("notes", "マ before\nfrom ben ")
-		ana.waitText("notes", "マ before\nfrom ben ")
-
-		ana.mustRun("members", "remove", "ben", "--room", "notes")
-		b.WaitText("removed from the room")
-	})
-}
-
-func TestBothBuildsLetEachOtherInWithAYes(t *testing.T) {
-	bothWays(t, func(t *testing.T, ana, ben *device) {
-		a := ana.edit("--room", "notes")
-		b := ben.edit("--room", "notes", "--peer", a.addr())
-		b.Type("hello")
-		a.sayYesTo("ben")
-		b.sayYesTo("ana")
-		a.WaitText("hello", "in step")
-	})
-}
-
-func TestBothBuildsKeepTheirFilesEqual(t *testing.T) {
-	bothWays(t, func(t *testing.T, ana, ben *device) {
-		const middle = "one\ntwo\nthree\n"
-		both := func(want string) {
-			ana.waitFile("notes.txt", want)
-			ben.waitFile("notes.txt", want)
+func TestAReleasedPeerIsToldToUpgradeAndNothingPasses(t *testing.T) {
+	forEachRelease(t, func(t *testing.T, r release) {
+		kept := []string{"notes/file.txt"}
+		if r.name == secondRelease.name {
+			kept = append(kept, "notes")
 		}
-		for _, d := range []*device{ana, ben} {
-			d.env = []string{"ESBT_SECRET=sesame"}
-			d.write("notes.txt", middle)
+		for _, path := range kept {
+			for _, dialler := range []string{"old", "new"} {
+				t.Run(path+", "+dialler+" dials", func(t *testing.T) {
+					t.Parallel()
+					meetAcrossProtocols(t, r, path, dialler)
+				})
+			}
 		}
-		a := ana.serve("--room", "notes", "notes.txt")
-		b := ben.serve("--room", "notes", "--peer", a.addr(), "notes.txt")
-		ana.write("notes.txt", "ana's\n"+middle)
-		both("ana's\n" + middle)
-		ben.write("notes.txt", "ana's\n"+middle+"ben's\n")
-		both("ana's\n" + middle + "ben's\n")
+	})
+}
 
-		// One change made on both machines, as by git pull, counts once.
-		b.stop()
-		const pulled = "ana's\none\npulled\ntwo\nthree\nben's\n"
-		ana.write("notes.txt", pulled)
-		ana.waitText("notes", pulled)
-		ben.write("notes.txt", pulled)
-		ben.serve("--room", "notes", "--peer", a.addr(), "notes.txt")
-		ben.waitText("notes", pulled)
-		ben.write("notes.txt", pulled+"last\n")
-		both(pulled + "last\n")
+// meetAcrossProtocols has two members of a room meet again after one has upgraded, and both have changed the text.
+func meetAcrossProtocols(t *testing.T, r release, path, dialler string) {
+	const file = "notes/file.txt"
+	old, upgraded := r.device(t, "old"), r.device(t, "new")
+	old.env, upgraded.env = []string{"ESBT_SECRET=sesame"}, []string{"ESBT_SECRET=sesame"}
+	meet := func() map[string]*server {
+		listens, dials := old, upgraded
+		if dialler == "old" {
+			listens, dials = upgraded, old
+		}
+		first := listens.serve("--room", "notes", path)
+		return map[string]*server{listens.name: first, dials.name: dials.serve("--room", "notes", "--peer", first.addr(), path)}
+	}
+	old.write(file, "both\n")
+	mustDo(t, os.Mkdir(upgraded.path("notes"), 0o755))
+	running := meet()
+	upgraded.waitFile(file, "both\n")
+	for _, s := range running {
+		s.device.wantMembers("notes", "new:member old:member")
+	}
+	for _, s := range running {
+		s.stop()
+		s.device.write(file, "both\n"+s.device.name+"\n")
+	}
+
+	upgraded.useCurrent()
+	running = meet()
+	running["old"].waitLog("newer protocol.*upgrade esbt-edit here")
+	running["new"].waitLog("older protocol.*upgrade esbt-edit there")
+	for _, s := range running {
+		s.stop()
+		s.device.waitFile(file, "both\n"+s.device.name+"\n")
+		s.device.wantMembers("notes", "new:member old:member")
+	}
+
+	stranger := r.device(t, "stranger")
+	got := stranger.run(append([]string{"serve"}, upgraded.inviteArgs()...)...)
+	if _, err := os.Stat(stranger.dataDir); err == nil || !strings.Contains(got.stderr, "newer esbt-edit: upgrade") {
+		t.Errorf("with a new invite: %+v, and its data folder: %v", got, err)
+	}
+
+	old.useCurrent()
+	meet()
+	eventually(t, func() error {
+		ours, theirs := contentOf(upgraded.path(file)), contentOf(old.path(file))
+		if ours != theirs || !strings.Contains(ours, "old\n") || !strings.Contains(ours, "new\n") {
+			return fmt.Errorf("once both have upgraded, they have %q and %q", ours, theirs)
+		}
+		return nil
 	})
 }

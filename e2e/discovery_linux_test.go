@@ -219,28 +219,6 @@ func TestWithoutUDPTCPDoesAloneAndTheCauseIsNamed(t *testing.T) {
 	}
 }
 
-// A wall on one side leaves only the other direction, so each build must both find and be found.
-func TestTheReleasedBuildMeetsThisOneByMDNS(t *testing.T) {
-	t.Parallel()
-	for _, first := range []string{"old", "new"} {
-		for _, walled := range []string{"old", "new"} {
-			t.Run(first+" first and "+walled+" dials", func(t *testing.T) {
-				t.Parallel()
-				lab := netlab.New(t)
-				witness := startResponder(t, lab.Host("witness"))
-				devices := map[string]*device{"old": newDeviceOn(t, lab.Host("old")).useReleased(), "new": newDeviceOn(t, lab.Host("new"))}
-				devices[walled].host.RefuseInbound(true)
-				a := devices[first].edit("--room", "notes", "--open")
-				witness.waitFor(t, 3, messagesFrom(a.device.host.IP, false))
-				delete(devices, first)
-				for _, second := range devices {
-					meet(t, a, second.edit("--room", "notes", "--open"))
-				}
-			})
-		}
-	}
-}
-
 func TestAResponderThatDoesNotShareItsPortIsNamedAndOutlasted(t *testing.T) {
 	t.Parallel()
 	lab := netlab.New(t)

@@ -182,7 +182,7 @@ func TestAPeerCannotWriteToAnyPathThatItLikes(t *testing.T) {
 	_, key, _ := ed25519.GenerateKey(nil)
 	node, err := p2p.Start(p2p.Config{
 		Room: "app", Name: "eve", DeviceKey: key, Secret: strings.TrimPrefix(ana.env[0], "ESBT_SECRET="), NoDiscovery: true, Listen: []string{"127.0.0.1:0"}, Peers: []string{ana.addr()},
-		Replica: docnet.Folder(peer), Ledger: new(memroom.Ledger),
+		Folder: peer, Ledger: new(memroom.Ledger),
 	})
 	if err != nil {
 		t.Fatal(err)

@@ -201,36 +201,30 @@ func (c *sharer) folderToken(flags ...string) string {
 
 func TestAFolderAndOneTextRefuseEachOther(t *testing.T) {
 	t.Parallel()
-	for _, build := range []string{"released", "current"} {
-		for _, dialler := range []string{"folder", "text"} {
-			t.Run(build+", the "+dialler+" dials", func(t *testing.T) {
-				t.Parallel()
-				ana, ben := scriptedSharer(t, "ana", "put a"), newDevice(t, "ben")
-				ben.env = ana.env
-				ben.write("f", "text\n")
-				anasNotice, bensNotice := "has one text in this room", "has a folder in this room"
-				if build == "released" {
-					ben.useReleased()
-					anasNotice, bensNotice = "older esbt-edit, which cannot share a folder", "upgrade esbt-edit here"
-				}
-				var bens *server
-				if dialler == "folder" {
-					bens = ben.serve("--room", "app", "f")
-					ana.start("--peer", bens.addr())
-				} else {
-					ana.start()
-					bens = ben.serve("--room", "app", "--peer", ana.addr(), "f")
-				}
-				ana.waitLog(anasNotice)
-				bens.waitLog(bensNotice)
-				if r := ben.run("serve", "--join", ana.folderToken(), "f"); r.code == 0 || !strings.Contains(r.stderr, "upgrade") && !strings.Contains(r.stderr, "folder") {
-					t.Errorf("with the invite: %+v", r)
-				}
-				bens.stop()
-				ana.wantFolder(named("a"))
-				ben.waitFile("f", "text\n")
-				ben.waitText("app", "text\n")
-			})
-		}
+	for _, dialler := range []string{"folder", "text"} {
+		t.Run("the "+dialler+" dials", func(t *testing.T) {
+			t.Parallel()
+			ana, ben := scriptedSharer(t, "ana", "put a"), newDevice(t, "ben")
+			ben.env = ana.env
+			ben.write("f", "text\n")
+			anasNotice, bensNotice := "has one text in this room", "has a folder in this room"
+			var bens *server
+			if dialler == "folder" {
+				bens = ben.serve("--room", "app", "f")
+				ana.start("--peer", bens.addr())
+			} else {
+				ana.start()
+				bens = ben.serve("--room", "app", "--peer", ana.addr(), "f")
+			}
+			ana.waitLog(anasNotice)
+			bens.waitLog(bensNotice)
+			if r := ben.run("serve", "--join", ana.folderToken(), "f"); r.code == 0 || !strings.Contains(r.stderr, "folder") {
+				t.Errorf("with the invite: %+v", r)
+			}
+			bens.stop()
+			ana.wantFolder(named("a"))
+			ben.waitFile("f", "text\n")
+			ben.waitText("app", "text\n")
+		})
 	}
 }

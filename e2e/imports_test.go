@@ -20,7 +20,8 @@ const module = "github.com/esbt-edit/esbt-edit/"
 var layers = [][]string{
 	{"crdt", "keymap", "internal/background/...", "internal/terminal"},
 	{"internal/text/..."},
-	{"editor", "internal/disk/...", "internal/network/...", "internal/session"},
+	{"internal/session"},
+	{"editor", "internal/disk/...", "internal/network/..."},
 	{"internal/cli/config", "internal/session/docsync/...", "p2p/internal/...", "ui/internal/..."},
 	{"p2p"},
 	{"internal/session/...", "ui"},
@@ -34,12 +35,13 @@ var tooling = []string{"bench", "scripts", "e2e", "internal/testkit"}
 // forbidden holds, by folder, what the layers alone would allow.
 var forbidden = map[string][]string{
 	"crdt":                  {"os", "net", "time", "syscall"},
-	"editor":                {"os", "net", "charm.land", module + "keymap"},
+	"editor":                {"os", "net", "charm.land", module + "keymap", module + "internal/session"},
+	"internal/disk":         {module + "internal/session"},
 	"internal/text":         {"net", "charm.land", module + "keymap"},
 	"internal/session":      {"charm.land"},
 	"internal/session/solo": {"github.com/libp2p", module + "internal/network", module + "internal/disk/store", module + "p2p", module + "internal/session/room"},
 	"ui":                    {"github.com/libp2p", module + "internal/network", module + "internal/disk", module + "p2p"},
-	"p2p":                   {"charm.land", module + "internal/disk", module + "internal/session"},
+	"p2p":                   {"charm.land", module + "internal/disk", module + "internal/session/docsync"},
 }
 
 func within(path string, roots []string) bool {

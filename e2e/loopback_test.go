@@ -105,7 +105,7 @@ func TestDevicesOutsideANamespaceStayOnLoopback(t *testing.T) {
 	const confined, refused = "--no-discovery --listen 127.0.0.1:0", "refused"
 	key := "relay1_" + strings.Repeat("a", 72)
 	near, far := key+"@127.0.0.1:7", key+"@127.0.0.1:7,203.0.113.1:7"
-	farInvite, err := wire.Token{Room: "x", Secret: make([]byte, 16), Relay: far, MeetingKey: make([]byte, wire.MeetingKeyBytes)}.Command()
+	farInvite, err := wire.Token{Room: "x", Secret: make([]byte, 16), Relay: far, MeetingKey: make([]byte, wire.MeetingKeyBytes)}.Encode()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -123,15 +123,15 @@ func TestDevicesOutsideANamespaceStayOnLoopback(t *testing.T) {
 		"serve -r x --peer 10.77.0.1:7":   refused,
 		"serve -r x --no-discovery=false": refused,
 
-		"relay":                                    "relay --listen 127.0.0.1:0",
-		"--data-dir d relay --max-rooms 1":         "relay --listen 127.0.0.1:0 --data-dir d --max-rooms 1",
-		"relay --listen 127.0.0.1:7":               "relay --listen 127.0.0.1:7",
-		"relay --listen :4000":                     refused,
-		"relay --listen [::1]:7 --listen [::]:7":   refused,
-		"-r x --relay off":                         confined + " -r x --relay off",
-		"-r x --relay " + near:                     confined + " -r x --relay " + near,
-		"-r x --relay " + far:                      refused,
-		strings.TrimPrefix(farInvite, "esbt-edit"): refused,
+		"relay":                                  "relay --listen 127.0.0.1:0",
+		"--data-dir d relay --max-rooms 1":       "relay --listen 127.0.0.1:0 --data-dir d --max-rooms 1",
+		"relay --listen 127.0.0.1:7":             "relay --listen 127.0.0.1:7",
+		"relay --listen :4000":                   refused,
+		"relay --listen [::1]:7 --listen [::]:7": refused,
+		"-r x --relay off":                       confined + " -r x --relay off",
+		"-r x --relay " + near:                   confined + " -r x --relay " + near,
+		"-r x --relay " + far:                    refused,
+		"--join " + farInvite:                    refused,
 	} {
 		args, err := parseCall(strings.Fields(line)).onLoopback()
 		got := strings.Join(args, " ")

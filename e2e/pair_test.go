@@ -97,11 +97,10 @@ func TestAPeersCursorIsDrawnWhereItIs(t *testing.T) {
 	}
 }
 
-func TestPeersSeeEveryCursorAndTheReleasedBuildTheFirst(t *testing.T) {
+func TestPeersSeeEveryCursor(t *testing.T) {
 	t.Parallel()
 	a := newDevice(t, "ana").edit("--room", "notes", "--open")
 	b := newDevice(t, "ben").edit("--room", "notes", "--open", "--peer", a.addr())
-	old := releasedDevice(t, "cai").edit("--room", "notes", "--open", "--peer", a.addr())
 	a.Type("\n\n0123456789")
 	x, y, _ := a.WaitText("0123456789").Find("0123456789")
 	a.Click(x+2, y, 1)
@@ -109,7 +108,7 @@ func TestPeersSeeEveryCursorAndTheReleasedBuildTheFirst(t *testing.T) {
 		const altClick = "\x1b[<8;%[1]d;%[2]dM\x1b[<8;%[1]d;%[2]dm"
 		a.Send(fmt.Sprintf(altClick, x+column+1, y+1))
 	}
-	for e, want := range map[*editor][]int{a: {2, 8}, b: {2, 5, 8}, old: {5}} { // the terminal draws ana's own at 5
+	for e, want := range map[*editor][]int{a: {2, 8}, b: {2, 5, 8}} { // the terminal draws ana's own at 5
 		e.WaitFor(fmt.Sprint("cursors on ", want), func(s termtest.Screen) bool {
 			var marked []int
 			for i, cell := range s.Cells[y][x : x+10] {
@@ -121,7 +120,7 @@ func TestPeersSeeEveryCursorAndTheReleasedBuildTheFirst(t *testing.T) {
 		})
 	}
 	a.Type("-")
-	old.WaitText("01-234-567-89")
+	b.WaitText("01-234-567-89")
 }
 
 func TestAViewerFollowsTheTypistAndIsToldWhyKeysDoNothing(t *testing.T) {

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
 
 // relayServer is a running `esbt-edit relay`.
@@ -83,14 +85,14 @@ func TestTheConfigsRelayServesUntilARoomSaysOff(t *testing.T) {
 	whileClosed := ana.farInvite("--view")
 	s := ana.serveListed("--room", "notes", "notes.txt")
 	newDevice(t, "ben").edit(whileClosed...).WaitText("hello", "in step")
-	if invite := ana.inviteArgs("--no-relay"); !strings.HasPrefix(invite[1], "esbt1_") {
+	if invite := ana.inviteArgs("--no-relay"); relayIn(t, invite) != "" {
 		t.Errorf("without the relay, the invite is %q", invite)
 	}
 	s.stop()
 
 	ana.serveListed("--room", "notes", "--relay", "off").stop()
 	s = ana.serveListed("--room", "notes")
-	if invite := ana.inviteArgs(); !strings.HasPrefix(invite[1], "esbt1_") {
+	if invite := ana.inviteArgs(); relayIn(t, invite) != "" {
 		t.Errorf("with the relay off, the invite is %q", invite)
 	}
 	s.stop()
@@ -114,19 +116,6 @@ func TestASecretOrOpenMeetsAtTheRelayWithoutAnInvite(t *testing.T) {
 	waitMerged(t, editors[:2], "secret")
 	waitMerged(t, editors[2:], "open")
 	r.waitLog("rooms=3 connections=5") // a name alone is no room in common
-}
-
-func TestTheReleasedBuildRefusesAnInviteWithARelay(t *testing.T) {
-	t.Parallel()
-	r, ana, old := newDevice(t, "box").relay(), newDevice(t, "ana"), releasedDevice(t, "ben")
-	ana.serveListed("--room", "notes", "--relay", r.address)
-	got := old.run(append([]string{"serve"}, ana.inviteArgs()...)...)
-	if got.code != 2 || !strings.Contains(got.stderr, "newer esbt-edit") {
-		t.Errorf("got %+v", got)
-	}
-	if _, err := os.Stat(old.dataDir); err == nil {
-		t.Error("it stored something")
-	}
 }
 
 func TestAWrongDeadOrFullRelayGetsABannerAndEditingGoesOn(t *testing.T) {
@@ -227,4 +216,11 @@ func TestAnExpiredInviteAndARemovedDeviceAreTurnedAwayThroughTheRelay(t *testing
 	if bens, cys := ben.text("notes"), late.text("notes"); bens != "before " || cys != "" {
 		t.Errorf("Ben has %q, and Cy %q", bens, cys)
 	}
+}
+
+// relayIn returns the relay that an invite's arguments carry, or "".
+func relayIn(t *testing.T, invite []string) string {
+	token, err := wire.ParseToken(invite[1])
+	mustDo(t, err)
+	return token.Relay
 }

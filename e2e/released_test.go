@@ -16,31 +16,78 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
 )
 
-// releasedCommit is the release whose API, stores and protocol must keep working.
-const releasedCommit = "86d74306ebb946d76148880db903070510223c8d"
-
-var errNoHistory = errors.New("the released commit is not in this copy's git history; use a full clone, or `git fetch --unshallow`")
-
-// releasedDevice makes a device that runs the released build.
-func releasedDevice(t *testing.T, name string) *device {
-	t.Helper()
-	return newDevice(t, name).useReleased()
+// release is a commit whose documented use must keep working, and whose stores must open.
+type release struct {
+	name           string
+	source, binary func() (path string, err error)
 }
 
-// useReleased makes the device's later commands run the released build, on the same home folder.
-func (d *device) useReleased() *device {
+var (
+	firstRelease  = newRelease("86d74306ebb946d76148880db903070510223c8d") // has no folders
+	secondRelease = newRelease("23df190708201beac9af871efdf38c5a78227322")
+)
+
+var errNoHistory = errors.New("a released commit is not in this copy's git history; use a full clone, or `git fetch --unshallow`")
+
+// newRelease takes a commit from the history, and builds it, when that is first needed.
+func newRelease(commit string) release {
+	r := release{name: commit[:7]}
+	r.source = sync.OnceValues(func() (string, error) {
+		if _, err := runTool("..", "git", "cat-file", "-e", commit+"^{commit}"); err != nil {
+			return "", fmt.Errorf("%w (%w)", errNoHistory, err)
+		}
+		source := filepath.Join(buildDir, r.name)
+		if _, err := runTool("..", "git", "archive", "--prefix="+r.name+"/", "-o", source+".tar", commit); err != nil {
+			return "", err
+		}
+		_, err := runTool(buildDir, "tar", "-xf", source+".tar")
+		return source, err
+	})
+	r.binary = sync.OnceValues(func() (string, error) {
+		if builds := os.Getenv("ESBT_RELEASED"); builds != "" {
+			return filepath.Abs(filepath.Join(builds, "esbt-"+r.name))
+		}
+		source, err := r.source()
+		if err != nil {
+			return "", err
+		}
+		_, err = runTool(source, "go", "build", "-buildvcs=false", "-ldflags=-w", "-o", "esbt-edit", ".")
+		return filepath.Join(source, "esbt-edit"), err
+	})
+	return r
+}
+
+// forEachRelease runs a test for both, side by side.
+func forEachRelease(t *testing.T, test func(*testing.T, release)) {
+	t.Parallel()
+	for _, r := range []release{firstRelease, secondRelease} {
+		t.Run(r.name, func(t *testing.T) {
+			t.Parallel()
+			test(t, r)
+		})
+	}
+}
+
+// device makes one that runs the release.
+func (r release) device(t *testing.T, name string) *device {
+	t.Helper()
+	return newDevice(t, name).use(r)
+}
+
+// use makes the device's later commands run a release, on the same home folder.
+func (d *device) use(r release) *device {
 	d.t.Helper()
-	d.program = needReleased(d.t, releasedBinary)
+	d.program = needReleased(d.t, r.binary)
 	return d
 }
 
-// useCurrent undoes useReleased, as an upgrade does.
+// useCurrent undoes use, as an upgrade does.
 func (d *device) useCurrent() *device {
 	d.program = binary
 	return d
 }
 
-// needReleased returns the path that releasedSource or releasedBinary gives, or ends the test.
+// needReleased returns the path of a release's source or binary, or ends the test.
 func needReleased(t *testing.T, get func() (string, error)) string {
 	t.Helper()
 	path, err := get()
@@ -52,30 +99,6 @@ func needReleased(t *testing.T, get func() (string, error)) string {
 	}
 	return path
 }
-
-var releasedSource = sync.OnceValues(func() (string, error) {
-	if _, err := runTool("..", "git", "cat-file", "-e", releasedCommit+"^{commit}"); err != nil {
-		return "", fmt.Errorf("%w (%w)", errNoHistory, err)
-	}
-	source, archive := filepath.Join(buildDir, "released"), filepath.Join(buildDir, "released.tar")
-	if _, err := runTool("..", "git", "archive", "--prefix=released/", "-o", archive, releasedCommit); err != nil {
-		return "", err
-	}
-	_, err := runTool(buildDir, "tar", "-xf", archive)
-	return source, err
-})
-
-var releasedBinary = sync.OnceValues(func() (string, error) {
-	if path := os.Getenv("ESBT_RELEASED"); path != "" {
-		return filepath.Abs(path)
-	}
-	source, err := releasedSource()
-	if err != nil {
-		return "", err
-	}
-	_, err = runTool(source, "go", "build", "-buildvcs=false", "-ldflags=-w", "-o", "esbt-edit", ".")
-	return filepath.Join(source, "esbt-edit"), err
-})
 
 // runTool runs a tool in a folder and returns what it prints.
 func runTool(dir string, args ...string) (string, error) {

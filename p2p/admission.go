@@ -9,6 +9,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
 const (
@@ -18,7 +19,7 @@ const (
 
 // judge decides what we make of a link's peer, tells it, and opens or closes the link.
 func (n *Node) judge(l *link) {
-	if !n.mayShareKind(l) {
+	if !n.mayShareKind(l.about) {
 		n.drop(l, errOtherKind)
 		return
 	}
@@ -32,7 +33,7 @@ func (n *Node) judge(l *link) {
 		n.drop(l, errShutOut) // a change of role gets a new link, so that nothing under way outlasts it
 		return
 	}
-	if ours.standing == wire.OnlyWatching && l.about != nil && l.about.Viewer {
+	if ours.standing == wire.OnlyWatching && l.about.Viewer {
 		n.metViewer(wire.Sum([]byte(l.id)), l.fingerprint)
 		n.drop(l, errCrowded)
 		return
@@ -88,8 +89,7 @@ func (n *Node) sendVerdict(l *link, ours ruling) {
 	verdict := wire.Verdict{Standing: ours.standing, View: ours.view, About: n.aboutFor(l, ours), Hears: l.hearing.open, CutOff: n.cutOffFor(l)}
 	invite := n.shownInvite(l)
 	honoured := (ours.standing == wire.Member || ours.view) && invite.Usable(time.Now())
-	// An older build would take any proof for a welcome.
-	explained := ours.standing == wire.BadInvite && l.about != nil
+	explained := ours.standing == wire.BadInvite
 	if honoured || explained {
 		verdict.InviteProof = n.outward(l.conn).Prove(invite.Secret)
 	}
@@ -107,8 +107,8 @@ func (n *Node) hearVerdict(l *link, verdict wire.Verdict) {
 		l.feed = roster.Feed{}
 	}
 	l.theirs = verdict
-	if l.about != nil && verdict.About != nil {
-		l.about = verdict.About
+	if verdict.About != nil {
+		l.about = *verdict.About
 	}
 	n.judge(l)
 	n.shareRecords()
@@ -156,7 +156,7 @@ func (n *Node) admit(l *link) {
 		admission.View = l.viewer
 		n.roster.Admit(admission) // the list may lack its name, or its copy
 	}
-	if l.theirs.Standing == wire.Guest && !l.theirs.View && l.about != nil && len(l.about.Marks) > 0 {
+	if l.theirs.Standing == wire.Guest && !l.theirs.View && len(l.about.Marks) > 0 {
 		n.roster.Visit(l.about.Marks[0])
 	}
 	if l.fingerprint == n.roster.WithdrawnBy() && (l.theirs.Standing == wire.Member || l.theirs.View) {
@@ -214,7 +214,7 @@ func (n *Node) limitStrangers() {
 }
 
 // doors says for each Request what a yes to it would do. Of a device's several links, the one that it was listed for counts.
-func doors(strangers []*link, shown []Request) (doors map[string]door) {
+func doors(strangers []*link, shown []session.Request) (doors map[string]door) {
 	for _, r := range shown {
 		l := strangers[slices.IndexFunc(strangers, func(l *link) bool { return l.fingerprint == r.Fingerprint && l.asks() })]
 		if doors == nil {
@@ -225,12 +225,12 @@ func doors(strangers []*link, shown []Request) (doors map[string]door) {
 	return doors
 }
 
-func requests(strangers []*link) []Request {
-	var shown []Request
+func requests(strangers []*link) []session.Request {
+	var shown []session.Request
 	for _, l := range strangers {
-		listed := slices.ContainsFunc(shown, func(r Request) bool { return r.Fingerprint == l.fingerprint })
+		listed := slices.ContainsFunc(shown, func(r session.Request) bool { return r.Fingerprint == l.fingerprint })
 		if l.asks() && !listed && len(shown) < maxRequests {
-			shown = append(shown, Request{Name: l.hello.Name, Fingerprint: l.fingerprint})
+			shown = append(shown, session.Request{Name: l.hello.Name, Fingerprint: l.fingerprint, Brings: l.door.brings, Gets: l.door.gets})
 		}
 	}
 	return shown

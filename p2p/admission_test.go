@@ -112,15 +112,12 @@ func TestOpenAddsNobodyAndSharesNoMembers(t *testing.T) {
 func TestAnInviteWorksAtAnyMemberUntilItExpires(t *testing.T) {
 	t.Parallel()
 	ana, bo := pair(t, holding("hello"))
-	if first, second := ana.invitation(), ana.invitation(); first != second {
-		t.Error("each look at the invite makes a new one")
-	}
 	var fresh, stale roster.Invite
 	ana.command(func(r *roster.Roster) {
 		stale, fresh = r.NewInvite(time.Now().Add(-time.Hour), false), r.NewInvite(time.Now().Add(time.Hour), false)
 	})
 	at := func(e *editor, invite roster.Invite) option {
-		command, err := invite.Token(roomOf(t), []string{e.addr()}).Command()
+		command, err := invite.Token(roomOf(t), []string{e.addr()}).Encode()
 		must(t, err)
 		return join(command)
 	}
@@ -148,7 +145,7 @@ func TestAnInviteThatACommandHasJustMadeNeedsNoYes(t *testing.T) {
 	for _, name := range []string{"bo", "cy", "di"} {
 		var invite roster.Invite
 		ana.command(func(r *roster.Roster) { invite = r.NewInvite(time.Now().Add(time.Hour), false) })
-		command, err := invite.Token(roomOf(t), []string{ana.addr()}).Command()
+		command, err := invite.Token(roomOf(t), []string{ana.addr()}).Encode()
 		must(t, err)
 		start(t, name, join(command)).waitText("hello")
 	}
@@ -177,10 +174,10 @@ func TestARemovalReachesEveryoneAndOutlastsEveryOldWayIn(t *testing.T) {
 
 	// bo came with the very same invite, and still runs with it.
 	for _, e := range []*editor{ana, bo} {
-		token, err := wire.ParseToken(strings.Fields(command)[2])
+		token, err := wire.ParseToken(command)
 		must(t, err)
 		token.Addrs = []string{e.addr()}
-		old, err := token.Command()
+		old, err := token.Encode()
 		must(t, err)
 		disguised := start(t, "eve with a new key", join(old))
 		disguised.waitNotice("expired or was withdrawn")

@@ -22,34 +22,10 @@ const (
 
 var errApart = errors.New("the texts are apart")
 
-// A reconciler is a Replica that takes a catch-up in one piece, and swaps a note
-// with its sender, so that it can tell which edits each side made unknown to the other.
-type reconciler interface {
-	// AskNote goes with an ask to the holder of theirs. With nil the catch-up comes through Merge.
-	AskNote(theirs crdt.Version) []byte
-	// Answer is Diff, with a reply to the asker's note.
-	Answer(theirs crdt.Version, note []byte) (crdt.Delta, []byte)
-	// Reconcile is Merge for a whole catch-up. A peer that sends no notes had at least the version theirs.
-	Reconcile(lineage []byte, theirs crdt.Version, d crdt.Delta, note []byte) error
-}
-
 // pull is a fetch under way.
 type pull struct {
 	progress float64
 	moved    time.Time
-}
-
-// diff is what the holder of a version lacks.
-type diff struct {
-	from   crdt.Version
-	delta  crdt.Delta
-	origin wire.Origin
-	note   []byte
-}
-
-func (n *Node) diff(from crdt.Version) *diff {
-	delta := n.cfg.Replica.Diff(from)
-	return &diff{from: from, delta: delta, origin: n.origin()}
 }
 
 // catchUp starts a fetch if we lag. It asks one peer at a time, since the others mostly have the same.
@@ -81,10 +57,6 @@ func (n *Node) catchUp() {
 		if !busy && !l.apart() && l.pace.shouldFetch(now) {
 			busy, l.pull = true, &pull{moved: now}
 			goal := l.pace.goal
-			// At a first meeting each side gets the other's text as it was, not mixed with its own.
-			if !l.answered && l.unmixed == nil && !goal.version.Contains(mine.version) {
-				l.unmixed = n.diff(goal.version)
-			}
 			n.workers.Go(func() {
 				defer crash.Guard()
 				pieces, err := n.fetch(l, mine.version, goal.version, wire.Ask{Origin: mine.Origin, Version: mine.encoded})
@@ -110,10 +82,8 @@ func (n *Node) fetched(l *link, g *goal, pieces int, err error) {
 func maxFrame() int { return wire.MaxFrame }
 
 func (n *Node) fetch(l *link, mine, theirs crdt.Version, request wire.Ask) (pieces int, err error) {
-	replica, takesNotes := n.cfg.Replica.(reconciler)
-	if takesNotes {
-		request.Note = replica.AskNote(theirs)
-	}
+	replica := n.cfg.Replica
+	request.Note = replica.AskNote(theirs)
 	s, err := transport.OpenStream(l.ctx, l.conn, wire.CatchUpProtocol)
 	if err != nil {
 		return 0, err
@@ -151,7 +121,7 @@ func (n *Node) fetch(l *link, mine, theirs crdt.Version, request wire.Ask) (piec
 		}
 		if request.Note != nil {
 			gathered = append(gathered, piece)
-		} else if err := n.cfg.Replica.Merge(answer.Lineage, piece); err != nil {
+		} else if err := replica.Merge(answer.Lineage, piece); err != nil {
 			return pieces, err
 		}
 		progress := float64(pieces+1) / float64(answer.Pieces)
@@ -193,26 +163,24 @@ func (n *Node) answer(l *link, s network.Stream) error {
 	if err := theirs.UnmarshalBinary(request.Version); err != nil {
 		return fmt.Errorf("%w: %w", wire.ErrMalformed, err)
 	}
-	d := ask(n, func() *diff {
+	var delta crdt.Delta
+	answer := ask(n, func() *wire.Answer {
 		if !n.meetAgain(l, request.Origin) {
 			return nil
 		}
-		d := l.unmixed
-		l.unmixed, l.answered = nil, true
-		if replica, takesNotes := n.cfg.Replica.(reconciler); takesNotes && request.Note != nil && !l.viewer {
-			delta, note := replica.Answer(theirs, request.Note)
-			return &diff{from: theirs, delta: delta, origin: n.origin(), note: note}
+		if l.viewer {
+			request.Note = request.Note[:0] // none stays none, and nothing is taken from one
 		}
-		if d == nil || !theirs.Contains(d.from) {
-			d = n.diff(theirs)
-		}
-		return d
+		var note []byte
+		delta, note = n.cfg.Replica.Answer(theirs, request.Note)
+		return &wire.Answer{Origin: n.origin(), Note: note}
 	})
-	if d == nil {
+	if answer == nil {
 		return errApart
 	}
-	pieces := d.delta.Split(pieceBytes)
-	if err := writeFrame(s, wire.Encode(wire.Answer{Origin: d.origin, Pieces: len(pieces), Note: d.note})); err != nil {
+	pieces := delta.Split(pieceBytes)
+	answer.Pieces = len(pieces)
+	if err := writeFrame(s, wire.Encode(*answer)); err != nil {
 		return err
 	}
 	for _, piece := range pieces {

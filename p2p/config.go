@@ -14,15 +14,14 @@ import (
 	"log/slog"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
-	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
 
 // Replica is the document that a Node keeps in step. Its methods are called
 // from several goroutines, never under a lock that a Node method needs.
 type Replica interface {
 	Version() crdt.Version
-	Diff(crdt.Version) crdt.Delta
 	// Lineage says where the text came from, in at most 2 KB that a Node does not read.
 	Lineage() []byte
 	// Meet is told each admitted peer's lineage, again and again, and nil once
@@ -30,6 +29,20 @@ type Replica interface {
 	Meet(peerID, name string, lineage []byte) bool
 	// Merge gets a delta with the lineage that its sender had after making it.
 	Merge(lineage []byte, d crdt.Delta) error
+
+	// A catch-up swaps two notes, from which a Replica can tell which edits each side made unknown to the other.
+
+	// AskNote goes with an ask to the holder of theirs. With nil the catch-up comes through Merge, piece by piece.
+	AskNote(theirs crdt.Version) []byte
+	// Answer returns what the holder of theirs lacks, and a reply unless the note is nil.
+	Answer(theirs crdt.Version, note []byte) (crdt.Delta, []byte)
+	// Reconcile is Merge for a whole catch-up, with that reply.
+	Reconcile(lineage []byte, theirs crdt.Version, d crdt.Delta, note []byte) error
+
+	// Undecided reports whether the room may yet turn out to be a folder: it is empty, and has no file.
+	Undecided() bool
+	// FoundFolder is called once, when a peer with a folder and we have accepted each other. Nothing has been exchanged.
+	FoundFolder()
 }
 
 // Ledger stores a room's members, invites and author names. Other processes may write to it.
@@ -41,7 +54,7 @@ type Ledger interface {
 	SetSetting(key string, value []byte) error
 }
 
-// Config describes a Node. Room, DeviceKey, Replica and Ledger are required.
+// Config describes a Node. Room, DeviceKey, Ledger, and one of Replica and Folder are required.
 type Config struct {
 	Room      string
 	Name      string // the user's, shown to peers
@@ -59,9 +72,10 @@ type Config struct {
 
 	Open   bool   // accept anyone, as a guest
 	Secret string // accept whoever knows it, as a member
-	Invite string // a token from Node.InviteToken
+	Invite string // a token from Node.Invite
 
-	Replica  Replica
+	Replica  Replica // of a room of one text
+	Folder   docnet.Engine
 	Ledger   Ledger
 	Log      *slog.Logger // may be nil
 	OnChange func()       // called when Status or Author would answer differently; may be nil
@@ -71,10 +85,4 @@ type Config struct {
 func CheckAddress(addr string) error {
 	_, err := transport.ParseAddress(addr)
 	return err
-}
-
-// InviteRoom returns the name of the room that an invite's token is for.
-func InviteRoom(token string) (room string, err error) {
-	t, err := wire.ParseToken(token)
-	return t.Room, err
 }

@@ -4,13 +4,14 @@ import (
 	"bytes"
 
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
-// peerCursors is where one person is. The pointers change only when a cursor
-// moves, so comparing two Peers tells whether to draw again.
+// peerCursors is where one person is. The first pointer changes only when a cursor
+// moves, so samePeer tells whether to draw again.
 type peerCursors struct {
-	first *Cursor
-	more  *[]Cursor
+	first *session.Cursor
+	more  []session.Cursor
 	last  wire.Update // the stamp and encoded cursors that they came from
 }
 
@@ -27,21 +28,18 @@ func (c *peerCursors) hear(u wire.Update) (moved bool) {
 	if err != nil {
 		return false
 	}
-	var more []Cursor
+	var more []session.Cursor
 	for head, tail := range wire.Cursors(u.More) {
 		if cursor, err := decodeCursor(head, tail); err == nil {
 			more = append(more, cursor)
 		}
 	}
-	c.first, c.more = &first, nil
-	if len(more) > 0 {
-		c.more = &more
-	}
+	c.first, c.more = &first, more
 	return true
 }
 
 // encodeCursor leaves tail empty when nothing is selected, and both nil if they do not fit.
-func encodeCursor(c Cursor) (head, tail []byte) {
+func encodeCursor(c session.Cursor) (head, tail []byte) {
 	head, headErr := c.Head.MarshalBinary()
 	tail, tailErr := c.Tail.MarshalBinary()
 	if headErr != nil || tailErr != nil || max(len(head), len(tail)) > wire.MaxAnchor {
@@ -53,7 +51,7 @@ func encodeCursor(c Cursor) (head, tail []byte) {
 	return head, tail
 }
 
-func decodeCursor(head, tail []byte) (c Cursor, err error) {
+func decodeCursor(head, tail []byte) (c session.Cursor, err error) {
 	err = c.Head.UnmarshalBinary(head)
 	c.Tail = c.Head
 	if err == nil && len(tail) > 0 {
@@ -63,7 +61,7 @@ func decodeCursor(head, tail []byte) (c Cursor, err error) {
 }
 
 // encodeMore takes cursors for as long as they fit.
-func encodeMore(cursors []Cursor) (more []byte) {
+func encodeMore(cursors []session.Cursor) (more []byte) {
 	for _, c := range cursors {
 		head, tail := encodeCursor(c)
 		longer, fits := wire.AppendCursor(more, head, tail)

@@ -7,13 +7,14 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
 // outsideEditors is the editors, such as Neovim, that take part through one person's process.
 type outsideEditors struct {
 	stamp uint64
 	heard []wire.Editor
-	peers []Peer // made anew only when heard changes, so that comparing them tells whether to draw again
+	peers []session.Peer // made anew only when heard changes, so that comparing them tells whether to draw again
 }
 
 func (f *folder) SetEditors(editors []docnet.Editor) {
@@ -22,7 +23,7 @@ func (f *folder) SetEditors(editors []docnet.Editor) {
 		e := editors[i]
 		list[i] = wire.Editor{ID: e.ID, Name: wire.ClipName(e.Name), Place: e.Doc}
 		for _, c := range e.Cursors {
-			head, tail := encodeCursor(Cursor(c))
+			head, tail := encodeCursor(c)
 			longer, fits := wire.AppendCursor(list[i].Cursors, head, tail)
 			if head == nil || !fits || len(longer) > wire.MaxEditorCursors {
 				break
@@ -49,25 +50,24 @@ func (f *folder) hearEditors(p *person, u wire.Update) {
 	}
 	p.editors.heard, p.editors.peers = u.Editors, nil
 	for _, e := range u.Editors {
-		peer, place := Peer{ID: fmt.Sprint(p.id, "/", e.ID), Name: e.Name}, docnet.Place{Doc: e.Place}
-		var cursors []Cursor
+		peer, place := session.Peer{ID: fmt.Sprint(p.id, "/", e.ID), Name: e.Name}, docnet.Place{Doc: e.Place}
 		for head, tail := range wire.Cursors(e.Cursors) {
 			if cursor, err := decodeCursor(head, tail); err == nil {
-				cursors, place.Cursors = append(cursors, cursor), append(place.Cursors, docnet.Cursor(cursor))
+				place.Cursors = append(place.Cursors, cursor)
 			}
 		}
-		if len(cursors) > 0 {
-			peer.Cursor, peer.more = &cursors[0], new(cursors[1:])
+		if len(place.Cursors) > 0 {
+			peer.Cursor, peer.More = &place.Cursors[0], place.Cursors[1:]
 		}
 		f.places.Store(peer.ID, place)
 		p.editors.peers = append(p.editors.peers, peer)
 	}
-	f.forgetPlaces(slices.DeleteFunc(old.peers, func(was Peer) bool {
-		return slices.ContainsFunc(p.editors.peers, func(is Peer) bool { return is.ID == was.ID })
+	f.forgetPlaces(slices.DeleteFunc(old.peers, func(was session.Peer) bool {
+		return slices.ContainsFunc(p.editors.peers, func(is session.Peer) bool { return is.ID == was.ID })
 	}))
 }
 
-func (f *folder) forgetPlaces(peers []Peer) {
+func (f *folder) forgetPlaces(peers []session.Peer) {
 	for _, peer := range peers {
 		f.places.Delete(peer.ID)
 	}
@@ -78,13 +78,13 @@ func sameEditor(a, b wire.Editor) bool {
 }
 
 // appendTo lists the editors with the device, role and route of their process.
-func (o *outsideEditors) appendTo(peers []Peer, process Peer) []Peer {
+func (o *outsideEditors) appendTo(peers []session.Peer, process session.Peer) []session.Peer {
 	if process.Apart {
 		return peers
 	}
 	for _, editor := range o.peers {
 		shown := process
-		shown.ID, shown.Name, shown.Cursor, shown.more = editor.ID, editor.Name, editor.Cursor, editor.more
+		shown.ID, shown.Name, shown.Cursor, shown.More = editor.ID, editor.Name, editor.Cursor, editor.More
 		peers = append(peers, shown)
 	}
 	return peers

@@ -14,6 +14,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
 // maxAsks leaves room, within a peer's 16 streams, for the link, the topic, and streams that are ending.
@@ -30,11 +31,10 @@ type folder struct {
 
 // newFolder returns nil for a room of one text.
 func newFolder(n *Node) *folder {
-	replica, isFolder := n.cfg.Replica.(docnet.Replica)
-	if !isFolder {
+	if n.cfg.Folder == nil {
 		return nil
 	}
-	f := &folder{node: n, engine: replica.Engine}
+	f := &folder{node: n, engine: n.cfg.Folder}
 	f.engine.Attach(f)
 	return f
 }
@@ -43,13 +43,10 @@ func (f *folder) Publish(doc docnet.ID, d crdt.Delta) { f.node.outbox.addEditOf(
 
 func (f *folder) PublishNote(note []byte) { f.node.outbox.addNote(slices.Clone(note)) }
 
-func (f *folder) SetCursors(doc docnet.ID, cursors []docnet.Cursor) {
-	ours := make([]Cursor, min(len(cursors), wire.MaxCursors))
-	for i := range ours {
-		ours[i] = Cursor(cursors[i])
-	}
+func (f *folder) SetCursors(doc docnet.ID, cursors []session.Cursor) {
+	ours := slices.Clone(cursors[:min(len(cursors), wire.MaxCursors)])
 	if len(ours) == 0 { // the place travels with a cursor
-		ours = []Cursor{{}}
+		ours = []session.Cursor{{}}
 	}
 	f.node.outbox.setCursorsIn(doc, ours)
 }
@@ -62,13 +59,8 @@ func (f *folder) Place(peerID string) (docnet.Place, bool) {
 
 // moved records a person's new cursors.
 func (f *folder) moved(p *person) {
-	place := docnet.Place{Doc: p.cursors.last.Place, Cursors: []docnet.Cursor{docnet.Cursor(*p.cursors.first)}}
-	if p.cursors.more != nil {
-		for _, c := range *p.cursors.more {
-			place.Cursors = append(place.Cursors, docnet.Cursor(c))
-		}
-	}
-	f.places.Store(p.id, place)
+	cursors := append([]session.Cursor{*p.cursors.first}, p.cursors.more...)
+	f.places.Store(p.id, docnet.Place{Doc: p.cursors.last.Place, Cursors: cursors})
 }
 
 // hear passes on the changes in an update.

@@ -7,12 +7,15 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
 )
 
 // engine writes down what it hears, and answers a request with that request three times.
@@ -25,7 +28,7 @@ type engine struct {
 
 func newEngine() *engine { return &engine{peers: map[string]*docnet.Peer{}} }
 
-func (e *engine) option(c *Config) { c.Replica = docnet.Folder(e) }
+func (e *engine) option(c *Config) { c.Replica, c.Folder = nil, e }
 
 func (e *engine) locked(f func()) {
 	e.mu.Lock()
@@ -93,7 +96,7 @@ func TestAFolderCarriesKeysPlacesAndAnswers(t *testing.T) {
 	t.Parallel()
 	anas, bos := newEngine(), newEngine()
 	ana := start(t, "ana", anas.option)
-	token, err := ana.InviteToken()
+	token, err := ana.Invite(false)
 	must(t, err)
 	if parsed, _ := wire.ParseToken(token); !parsed.Folder {
 		t.Error("the invite does not say that it is for a folder")
@@ -105,7 +108,7 @@ func TestAFolderCarriesKeysPlacesAndAnswers(t *testing.T) {
 	bo := start(t, "bo", bos.option, join(token))
 	toBo, toAna := anas.peer(t, "bo"), bos.peer(t, "ana")
 	toAna.Report(false, 0.5)
-	bo.waitStatus("progress", func(s Status) bool { return s.Link == CatchingUp && s.Progress == 0.5 })
+	bo.waitStatus("progress", func(s Status) bool { return s.Link == session.CatchingUp && s.Progress == 0.5 })
 	toAna.Report(true, 0)
 	toBo.Report(true, 0)
 	bo.waitWith("ana")
@@ -141,7 +144,7 @@ func TestAViewerOfAFolderIsOnlySeen(t *testing.T) {
 	t.Parallel()
 	anas, vis := newEngine(), newEngine()
 	ana := start(t, "ana", anas.option)
-	invitation, err := ana.InviteViewer()
+	invitation, err := ana.Invite(true)
 	must(t, err)
 	start(t, "vi", vis.option, join(invitation))
 	toVi := anas.peer(t, "vi")
@@ -173,10 +176,19 @@ func TestAFolderAndOneTextRefuseEachOther(t *testing.T) {
 	}
 }
 
+// newcomer is a room whose kind is still open.
+type newcomer struct {
+	*memroom.Replica
+	foundFolder atomic.Bool
+}
+
+func (n *newcomer) Undecided() bool { return n.Version().Empty() }
+func (n *newcomer) FoundFolder()    { n.foundFolder.Store(true) }
+
 func TestANewcomerLearnsTheKindFromAnAcceptedPeer(t *testing.T) {
 	t.Parallel()
 	for _, kind := range []string{"a folder that listens", "a folder that dials", "one text"} {
-		scout, anas, bos := docnet.NewScout(), newEngine(), newEngine()
+		scout, anas, bos := &newcomer{Replica: memroom.NewReplica(0)}, newEngine(), newEngine()
 		scouting := func(c *Config) { c.Replica = scout }
 		var ana, bo *editor
 		switch kind {
@@ -192,17 +204,17 @@ func TestANewcomerLearnsTheKindFromAnAcceptedPeer(t *testing.T) {
 		}
 		ana.answerRequest(bo, true)
 		bo.waitStatus("a request", func(s Status) bool { return len(s.Requests) > 0 })
-		if scout.IsFolder() {
+		if scout.foundFolder.Load() {
 			t.Fatal("a stranger set the kind")
 		}
 		bo.answerRequest(ana, true)
-		<-scout.Learnt()
-		if scout.IsFolder() != (kind != "one text") {
-			t.Fatalf("with %s, folder is %v", kind, scout.IsFolder())
+		if kind == "one text" {
+			waitUntil(t, "the text", func() bool { return scout.String() == "text" && !scout.foundFolder.Load() })
+			continue
 		}
-		if must(t, bo.Close()); scout.IsFolder() {
-			bo.again(bos.option, dial(ana))
-			bos.peer(t, "ana") // with no second question
-		}
+		waitUntil(t, "word of the folder", scout.foundFolder.Load)
+		must(t, bo.Close())
+		bo.again(bos.option, dial(ana))
+		bos.peer(t, "ana") // with no second question
 	}
 }

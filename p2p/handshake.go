@@ -31,6 +31,9 @@ func otherProtocol(theirs int) mismatch {
 	if theirs > wire.Protocol {
 		return mismatch(fmt.Sprintf("speaks a newer protocol (%d, not %d): upgrade esbt-edit here", theirs, wire.Protocol))
 	}
+	if theirs > 0 {
+		return mismatch(fmt.Sprintf("speaks an older protocol (%d, not %d): upgrade esbt-edit there", theirs, wire.Protocol))
+	}
 	return "speaks another protocol: it is a newer esbt-edit, or another program"
 }
 
@@ -75,7 +78,7 @@ func (n *Node) admittedOnly(handle func(*link, network.Stream)) network.StreamHa
 func (n *Node) greet(conn network.Conn) error {
 	ctx, cancel := context.WithTimeout(n.ctx, handshakeTimeout)
 	defer cancel()
-	s, err := transport.OpenStream(ctx, conn, n.linkProtocol())
+	s, err := transport.OpenStream(ctx, conn, wire.LinkProtocol)
 	if err != nil {
 		return err
 	}
@@ -89,7 +92,7 @@ func (n *Node) greet(conn network.Conn) error {
 	}
 	if err == nil {
 		n.startLink(s, hello)
-	} else if !errors.As(err, new(mismatch)) && transport.Refuses(ctx, conn, n.linkProtocol()) {
+	} else if !errors.As(err, new(mismatch)) && transport.Refuses(ctx, conn, wire.LinkProtocol) {
 		err = otherProtocol(0)
 	}
 	return err
@@ -100,7 +103,7 @@ func (n *Node) welcome(s network.Stream) {
 	defer crash.Guard()
 	_ = s.SetDeadline(time.Now().Add(handshakeTimeout))
 	from := transport.AddrPort(s.Conn().RemoteMultiaddr()).Addr()
-	if s.Protocol() != wire.LinkProtocol && s.Protocol() != wire.FolderLinkProtocol {
+	if s.Protocol() != wire.LinkProtocol {
 		theirs, _ := strconv.Atoi(strings.TrimPrefix(string(s.Protocol()), wire.LinkPrefix))
 		n.post(func() { n.report(fmt.Sprintf("the peer at %s %s", from, otherProtocol(theirs))) })
 		turnAway(s, wire.Verdict{Standing: wire.OtherProtocol, Protocol: wire.Protocol})
@@ -115,12 +118,12 @@ func (n *Node) welcome(s network.Stream) {
 		turnAway(s, wire.Verdict{Standing: wire.OtherRoom})
 		return
 	}
+	if err == nil && !ask(n, func() bool { return n.mayShareKind(hello.About) }) {
+		n.post(func() { n.report(fmt.Sprintf("the peer at %s %s", from, n.otherKind())) })
+		turnAway(s, wire.Verdict{Standing: wire.OtherKind})
+		return
+	}
 	if err == nil {
-		if refusal, cause := n.refuseKind(s.Protocol(), hello); cause != "" {
-			n.post(func() { n.report(fmt.Sprintf("the peer at %s %s", from, cause)) })
-			turnAway(s, refusal)
-			return
-		}
 		err = n.sendHello(s, fingerprint)
 	}
 	if err != nil {
@@ -149,9 +152,9 @@ func (n *Node) inward(conn network.Conn) wire.Binding {
 
 func (n *Node) sendHello(s network.Stream, to string) error {
 	hello := n.outward(s.Conn()).Hello(n.cfg.Name, n.cfg.DeviceKey, n.secretKey(), n.token.Secret)
-	hello.About = ask(n, func() *wire.About { return n.aboutForStranger(to) })
-	if hello.About == nil {
-		return n.ctx.Err()
+	hello.About = ask(n, func() wire.About { return n.aboutForStranger(to) })
+	if err := n.ctx.Err(); err != nil {
+		return err
 	}
 	_, err := s.Write(wire.Encode(hello).Bytes())
 	return err
@@ -164,15 +167,14 @@ func (n *Node) readHello(s network.Stream) (wire.Hello, error) {
 		return wire.Hello{}, err
 	}
 	if refusal, err := wire.Decode[wire.Verdict](f); err == nil {
-		switch {
-		case refusal.Standing == wire.OtherRoom:
+		switch refusal.Standing {
+		case wire.OtherRoom:
 			return wire.Hello{}, errOtherRoom
-		case refusal.Standing == wire.OtherKind:
+		case wire.OtherKind:
 			return wire.Hello{}, n.otherKind()
-		case n.folder != nil && refusal.Protocol == wire.Protocol:
-			return wire.Hello{}, errNoFolders
+		default:
+			return wire.Hello{}, otherProtocol(refusal.Protocol)
 		}
-		return wire.Hello{}, otherProtocol(refusal.Protocol)
 	}
 	hello, err := wire.Decode[wire.Hello](f)
 	switch {

@@ -4,16 +4,24 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
 
 // origin is our lineage now. Read it after making whatever it travels with.
 func (n *Node) origin() wire.Origin {
-	return wire.Origin{Stamp: n.stamps.Add(1), Lineage: n.cfg.Replica.Lineage()}
+	stamp := n.stamps.Add(1)
+	if n.folder != nil {
+		return wire.Origin{Stamp: stamp, Lineage: n.folder.engine.State()}
+	}
+	return wire.Origin{Stamp: stamp, Lineage: n.cfg.Replica.Lineage()}
 }
 
 func (n *Node) snapshot() snapshot {
-	version := n.cfg.Replica.Version()
+	var version crdt.Version // a folder's is empty
+	if n.folder == nil {
+		version = n.cfg.Replica.Version()
+	}
 	encoded, err := version.MarshalBinary()
 	if err != nil {
 		n.log.Error("cannot encode the version", "cause", err)

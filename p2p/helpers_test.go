@@ -15,6 +15,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
 )
 
@@ -68,8 +69,8 @@ func listenAt(addr string) option  { return func(c *Config) { c.Listen = []strin
 func peerAt(addr ...string) option { return func(c *Config) { c.Peers = append(c.Peers, addr...) } }
 func dial(e *editor) option        { return peerAt(e.addr()) }
 
-func join(command string) option {
-	return func(c *Config) { c.Invite = strings.TrimPrefix(command, "esbt-edit --join ") }
+func join(token string) option {
+	return func(c *Config) { c.Invite = token }
 }
 
 func holding(text string) option {
@@ -130,9 +131,9 @@ func (e *editor) addr() string { return e.bound[0].String() }
 
 func (e *editor) invitation() string {
 	e.t.Helper()
-	command, err := e.Invite()
+	token, err := e.Invite(false)
 	must(e.t, err)
-	return command
+	return token
 }
 
 // edit appends text, and tells nobody.
@@ -165,12 +166,12 @@ func (e *editor) waitStatus(what string, ok func(Status) bool) {
 // waitWith waits until exactly these people are present, and in step. With none, it waits to be alone.
 func (e *editor) waitWith(names ...string) {
 	e.t.Helper()
-	want := InStep
+	want := session.InStep
 	if len(names) == 0 {
-		want = Alone
+		want = session.Alone
 	}
 	e.waitStatus(fmt.Sprint(want, names), func(s Status) bool {
-		return s.Link == want && slices.EqualFunc(s.Peers, names, func(p Peer, name string) bool { return p.Name == name })
+		return s.Link == want && slices.EqualFunc(s.Peers, names, func(p session.Peer, name string) bool { return p.Name == name })
 	})
 }
 
@@ -181,9 +182,18 @@ func (e *editor) waitNotice(part string) {
 
 func (e *editor) answerRequest(from *editor, yes bool) {
 	e.t.Helper()
-	request := Request{Name: from.name, Fingerprint: from.device.fingerprint()}
-	e.waitStatus("a request", func(s Status) bool { return slices.Contains(s.Requests, request) })
-	e.Admit(request.Fingerprint, yes)
+	e.Admit(e.waitRequest(from).Fingerprint, yes)
+}
+
+func (e *editor) waitRequest(from *editor) (request session.Request) {
+	e.t.Helper()
+	e.waitStatus("a request", func(s Status) bool {
+		return slices.ContainsFunc(s.Requests, func(r session.Request) bool {
+			request = r
+			return r.Name == from.name && r.Fingerprint == from.device.fingerprint()
+		})
+	})
+	return request
 }
 
 func (e *editor) wantOutside() {

@@ -46,7 +46,13 @@ func (i *impostor) open(id protocol.ID) network.Stream {
 	return s
 }
 
-func (i *impostor) hello() wire.Hello { return i.binding.Hello(i.name, i.key, nil, nil) }
+func (i *impostor) hello() wire.Hello { return i.helloWith(nil, nil) }
+
+func (i *impostor) helloWith(secretKey, invite []byte) wire.Hello {
+	hello := i.binding.Hello(i.name, i.key, secretKey, invite)
+	hello.About.Mark = "its own"
+	return hello
+}
 
 // greet says hello, accepts the Node whatever it thinks, and returns its verdict: "" if it hung up.
 func (i *impostor) greet(hello wire.Hello) wire.Standing {

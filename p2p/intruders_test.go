@@ -16,6 +16,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/traces"
 )
 
@@ -91,7 +92,7 @@ func TestOnlyAnAdmittedPeerReadsOrWrites(t *testing.T) {
 
 	// The same moves work once admitted, so it was the guard that stopped them.
 	friend := watch(newImpostor(t, ana))
-	friend.greet(friend.binding.Hello("friend", friend.key, ana.secretKey(), nil))
+	friend.greet(friend.helloWith(ana.secretKey(), nil))
 	if got := friend.tryEveryRoad(); !bytes.Contains(got, []byte("private!")) {
 		t.Errorf("a member read %q", got)
 	}
@@ -103,6 +104,7 @@ func TestAProofIsGoodForOneLinkOnly(t *testing.T) {
 	ana, bo := pair(t, secret("sesame"))
 	key, invite := ana.secretKey(), bo.token.Secret
 	bos := wire.Binding{Room: ana.room, From: bo.host.ID(), To: ana.host.ID()}.Hello("bo", bo.key, key, invite)
+	bos.About.Mark = "bo's"
 	for name, c := range map[string]struct {
 		forge func(eve *impostor, h *wire.Hello)
 		want  wire.Standing
@@ -218,7 +220,7 @@ func TestABadMessageCutsOffItsSenderAndEditingGoesOn(t *testing.T) {
 	for round, c := range cases {
 		t.Log(c.name)
 		eve := newImpostor(t, ana)
-		if c.admitted && eve.greet(eve.binding.Hello("eve", eve.key, ana.secretKey(), nil)) != wire.Member {
+		if c.admitted && eve.greet(eve.helloWith(ana.secretKey(), nil)) != wire.Member {
 			t.Fatal("not admitted")
 		}
 		bo.write("x")
@@ -240,7 +242,7 @@ func TestAPeerThatFallsSilentIsGone(t *testing.T) {
 	eve.link = eve.open(wire.LinkProtocol)
 	eve.send(wire.Encode(eve.hello()))
 	eve.send(wire.Encode(wire.Verdict{Standing: wire.Guest}))
-	ana.waitStatus("eve, not yet compared", func(s Status) bool { return len(s.Peers) == 1 && s.Link == Connecting })
+	ana.waitStatus("eve, not yet compared", func(s Status) bool { return len(s.Peers) == 1 && s.Link == session.Connecting })
 	ana.waitWith()
 }
 
@@ -254,7 +256,7 @@ func TestALongCatchUpShowsItsProgress(t *testing.T) {
 	})
 	eve.greet(eve.hello())
 	eve.send(wire.Encode(wire.Beat{Origin: wire.Origin{Stamp: 1}, Urgent: true, Version: encoded(t, doc.Version())}))
-	ana.waitStatus("a quarter", func(s Status) bool { return s.Link == CatchingUp && s.Progress == 0.25 })
+	ana.waitStatus("a quarter", func(s Status) bool { return s.Link == session.CatchingUp && s.Progress == 0.25 })
 
 	// The stalled fetch holds up no other.
 	start(t, "bo", open, dial(ana), holding("bo's"))
@@ -265,14 +267,14 @@ func TestANewerProtocolIsNamedOnBothSides(t *testing.T) {
 	t.Parallel()
 	ana := start(t, "ana", open)
 	eve := newImpostor(t, ana)
-	s := eve.open(wire.LinkPrefix + "2")
-	_, _ = s.Write([]byte("whatever version 2 says"))
+	s := eve.open(wire.LinkPrefix + "9")
+	_, _ = s.Write([]byte("whatever version 9 says"))
 	f, err := eve.await(s, wire.KindVerdict)
 	must(t, err)
-	if got := string(f.Body); got != `{"standing":"other-protocol","protocol":1}` {
+	if got := string(f.Body); got != `{"standing":"other-protocol","protocol":4}` {
 		t.Errorf("the newer peer is told %s", got)
 	}
-	ana.waitNotice("newer protocol (2, not 1): upgrade")
+	ana.waitNotice("newer protocol (9, not 4): upgrade")
 
 	di := start(t, "di", open)
 	newer, version := newImpostor(t, di), encoded(t, crdt.Version{})
@@ -286,7 +288,7 @@ func TestANewerProtocolIsNamedOnBothSides(t *testing.T) {
 	start(t, "bo", peerAt(bound[0].String())).waitNotice("a newer esbt-edit, or another program")
 	eve.host.SetStreamHandler(wire.LinkProtocol, func(s network.Stream) {
 		_ = s.SetDeadline(time.Now().Add(patience))
-		turnAway(s, wire.Verdict{Standing: wire.OtherProtocol, Protocol: 3})
+		turnAway(s, wire.Verdict{Standing: wire.OtherProtocol, Protocol: 8})
 	})
-	start(t, "cy", peerAt(bound[0].String())).waitNotice("newer protocol (3, not 1)")
+	start(t, "cy", peerAt(bound[0].String())).waitNotice("newer protocol (8, not 4)")
 }

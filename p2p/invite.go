@@ -32,50 +32,20 @@ func (n *Node) readInvite() (err error) {
 	return nil
 }
 
-// Invite returns a command that lets another machine in, for at least 12 hours.
-func (n *Node) Invite() (command string, err error) { return n.inviteCommand(false) }
-
-// InviteViewer is Invite for a machine that may watch, but not edit.
-func (n *Node) InviteViewer() (command string, err error) { return n.inviteCommand(true) }
-
-// InviteToken is Invite without the command around it, as Config.Invite takes it.
-func (n *Node) InviteToken() (string, error) {
-	token, err := n.newToken(false)
-	if err != nil {
-		return "", err
-	}
-	return token.Encode()
-}
-
-func (n *Node) inviteCommand(view bool) (string, error) {
-	token, err := n.newToken(view)
-	if err != nil {
-		return "", err
-	}
-	return token.Command()
-}
-
-func (n *Node) newToken(view bool) (wire.Token, error) {
+// Invite makes a token, as Config.Invite takes it, that lets another machine in. With view it may watch, but not edit.
+func (n *Node) Invite(view bool) (string, error) {
 	if err := n.roster.Sync(); err != nil {
-		return wire.Token{}, err
+		return "", err
 	}
 	if n.roster.Watching() {
-		return wire.Token{}, errors.New("a viewer cannot invite anyone: ask a member")
+		return "", errors.New("a viewer cannot invite anyone: ask a member")
 	}
-	last := &n.invite
-	if view {
-		last = &n.viewInvite
-	}
-	var invite roster.Invite
-	if made := last.Load(); made != nil {
-		invite, _ = n.roster.Invite(wire.InviteID(made.Secret))
-	}
-	if !invite.Usable(time.Now().Add(roster.InviteLife / 2)) {
-		invite = n.roster.NewInvite(time.Now().Add(roster.InviteLife), view)
-		last.Store(&invite)
-		n.revised.Raise()
+	invite := n.roster.NewInvite(time.Now().Add(roster.InviteLife), view)
+	n.revised.Raise()
+	if err := n.roster.Sync(); err != nil {
+		return "", err
 	}
 	token := invite.Token(n.cfg.Room, lan.Addresses(n.bound))
 	token.Folder = n.folder != nil
-	return n.stampRelay(token), n.roster.Sync()
+	return n.stampRelay(token).Encode()
 }

@@ -3,9 +3,6 @@ package p2p
 import (
 	"errors"
 
-	"github.com/libp2p/go-libp2p/core/protocol"
-
-	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
 
@@ -16,22 +13,11 @@ import (
 const (
 	errIsFolder  = mismatch("has a folder in this room, and here it is one text: use another room name")
 	errIsOneText = mismatch("has one text in this room, and here it is a folder: use another room name")
-	errNoFolders = mismatch("runs an older esbt-edit, which cannot share a folder: upgrade it there")
 )
 
 var errOtherKind = errors.New("one has a folder, the other one text")
 
-func (n *Node) linkProtocol() protocol.ID {
-	if n.folder != nil {
-		return wire.FolderLinkProtocol
-	}
-	return wire.LinkProtocol
-}
-
-func (n *Node) undecided() bool {
-	newcomer, ok := n.cfg.Replica.(docnet.Newcomer)
-	return ok && newcomer.Undecided()
-}
+func (n *Node) undecided() bool { return n.folder == nil && n.cfg.Replica.Undecided() }
 
 // otherKind is what we say of a peer whose room is not of our kind.
 func (n *Node) otherKind() mismatch {
@@ -41,31 +27,19 @@ func (n *Node) otherKind() mismatch {
 	return errIsFolder
 }
 
-// refuseKind returns the verdict that turns a dialler away and the cause to show here, or "" if it may go on.
-func (n *Node) refuseKind(dialled protocol.ID, hello wire.Hello) (wire.Verdict, mismatch) {
-	switch {
-	case dialled == n.linkProtocol():
-		return wire.Verdict{}, ""
-	case n.folder != nil && hello.About == nil: // in words that it knows
-		return wire.Verdict{Standing: wire.OtherProtocol, Protocol: wire.FolderProtocol}, errNoFolders
-	case n.folder != nil && hello.About.Undecided, n.folder == nil && ask(n, n.undecided):
-		return wire.Verdict{}, ""
+func (n *Node) sameKind(l *link) bool { return (n.folder != nil) == l.hello.About.Folder }
+
+// mayShareKind reports whether a peer's room is of our kind, or one of the two may still change.
+func (n *Node) mayShareKind(theirs wire.About) bool {
+	if n.folder != nil {
+		return theirs.Folder || theirs.Undecided
 	}
-	return wire.Verdict{Standing: wire.OtherKind}, n.otherKind()
-}
-
-func (n *Node) sameKind(l *link) bool {
-	return (n.folder != nil) == (l.hello.About != nil && l.hello.About.Folder)
-}
-
-// mayShareKind reports whether the link's two rooms are of one kind, or one of them may still change.
-func (n *Node) mayShareKind(l *link) bool {
-	return n.sameKind(l) || n.undecided() || n.folder != nil && l.about != nil && l.about.Undecided
+	return !theirs.Folder || n.undecided()
 }
 
 // learnKind takes the place of admission on a link between the two kinds.
 func (n *Node) learnKind() {
-	if newcomer, ok := n.cfg.Replica.(docnet.Newcomer); ok {
-		n.foundFolder.Do(newcomer.FoundFolder)
+	if n.folder == nil {
+		n.foundFolder.Do(n.cfg.Replica.FoundFolder)
 	}
 }

@@ -55,18 +55,16 @@ type link struct {
 	// The rest belongs to run.
 	ours       wire.Standing // what we make of the peer
 	theirs     wire.Verdict
-	about      *wire.About // the peer's room; nil for an older build
-	viewer     bool        // nothing is taken from it but its presence
-	told       []byte      // our last verdict
-	recorded   bool        // what it earned is on the list
+	about      wire.About // the peer's room
+	viewer     bool       // nothing is taken from it but its presence
+	told       []byte     // our last verdict
+	recorded   bool       // what it earned is on the list
 	person     *person
 	subscribed bool
 	feed       roster.Feed
 	pace       pace
 	pull       *pull
-	answered   bool  // it has had a catch-up from us
-	unmixed    *diff // made for that first one
-	moved      bool  // it took over from an admitted link on another path
+	moved      bool // it took over from an admitted link on another path
 	roundTrip  time.Duration
 	measured   time.Time
 
@@ -87,12 +85,10 @@ func (l *link) betweenMembers() bool {
 // audience says which records the peer may have.
 func (l *link) audience() roster.Audience {
 	switch {
-	case l.viewer && l.about != nil:
+	case l.viewer:
 		return roster.ToViewer
 	case !l.betweenMembers():
 		return roster.ToGuest
-	case l.about == nil:
-		return roster.ToOlderBuild
 	}
 	return roster.ToMember
 }

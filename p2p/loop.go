@@ -147,7 +147,7 @@ func (n *Node) hearRecords(l *link, batch []byte) error {
 	if err := n.roster.Import(batch, l.fingerprint, member); err != nil {
 		return err
 	}
-	if member && l.about != nil {
+	if member {
 		n.roster.Adopt(l.about.Root)
 	}
 	return nil

@@ -20,6 +20,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/p2p/internal/gossip"
 )
 
@@ -47,22 +48,21 @@ type Node struct {
 	workers sync.WaitGroup
 	closing func() error
 
-	stamps             atomic.Uint64
-	status             atomic.Pointer[Status]
-	invite, viewInvite atomic.Pointer[roster.Invite] // the last that we made
-	events             chan func()
-	beatNow            pulse.Signal         // the version changed in a way that the topic does not carry
-	revised            pulse.Signal         // the roster changed
-	unsaved            pulse.Signal         // and is to be stored
-	reread             chan chan<- struct{} // each is closed once the ledger has been read again
+	stamps  atomic.Uint64
+	status  atomic.Pointer[Status]
+	events  chan func()
+	beatNow pulse.Signal         // the version changed in a way that the topic does not carry
+	revised pulse.Signal         // the roster changed
+	unsaved pulse.Signal         // and is to be stored
+	reread  chan chan<- struct{} // each is closed once the ledger has been read again
 
 	state // belongs to the goroutine in run
 }
 
 // Start joins a room. It returns as soon as it listens.
 func Start(cfg Config) (*Node, error) {
-	if cfg.Room == "" || len(cfg.DeviceKey) != ed25519.PrivateKeySize || cfg.Replica == nil || cfg.Ledger == nil {
-		return nil, errors.New("p2p: a Config needs a Room, a DeviceKey, a Replica and a Ledger")
+	if cfg.Room == "" || len(cfg.DeviceKey) != ed25519.PrivateKeySize || (cfg.Replica == nil) == (cfg.Folder == nil) || cfg.Ledger == nil {
+		return nil, errors.New("p2p: a Config needs a Room, a DeviceKey, a Ledger, and either a Replica or a Folder")
 	}
 	if cfg.Log == nil {
 		cfg.Log = slog.New(slog.DiscardHandler)
@@ -141,11 +141,8 @@ func (n *Node) open() (err error) {
 // Publish sends local edits to the room.
 func (n *Node) Publish(d crdt.Delta) { n.outbox.addEdit(d) }
 
-// SetCursor shows peers our caret, and the other end of its selection.
-func (n *Node) SetCursor(head, tail crdt.Anchor) { n.SetCursors([]Cursor{{head, tail}}) }
-
-// SetCursors is SetCursor for several, with the main one first. Peers see at most the first 128.
-func (n *Node) SetCursors(cursors []Cursor) {
+// SetCursors shows peers where we are, with the main cursor first. They see at most the first 128.
+func (n *Node) SetCursors(cursors []session.Cursor) {
 	n.outbox.setCursors(slices.Clone(cursors[:min(len(cursors), wire.MaxCursors)]))
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
 const (
@@ -39,7 +40,7 @@ type outbox struct {
 	edits    map[docnet.ID][]crdt.Delta // one text has the zero ID
 	notes    [][]byte
 	place    docnet.ID // of the cursors
-	cursors  []Cursor
+	cursors  []session.Cursor
 	moved    time.Time // zero once the cursor has been sent
 	profile  time.Time // when the next is due
 	leaving  bool
@@ -86,9 +87,9 @@ func (o *outbox) addNote(note []byte) {
 	})
 }
 
-func (o *outbox) setCursors(cursors []Cursor) { o.setCursorsIn(docnet.ID{}, cursors) }
+func (o *outbox) setCursors(cursors []session.Cursor) { o.setCursorsIn(docnet.ID{}, cursors) }
 
-func (o *outbox) setCursorsIn(place docnet.ID, cursors []Cursor) {
+func (o *outbox) setCursorsIn(place docnet.ID, cursors []session.Cursor) {
 	o.change(func() {
 		o.place, o.cursors, o.moved = place, cursors, cmp.Or(o.moved, time.Now())
 	})

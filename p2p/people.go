@@ -47,10 +47,18 @@ func (n *Node) arrive(key wire.Digest, name, fingerprint string) *person {
 // setRole has the Replica forget a member that has become a viewer.
 func (n *Node) setRole(p *person, viewer bool) {
 	if viewer && p.origin.Lineage != nil {
-		n.cfg.Replica.Meet(p.id, p.name, nil)
+		n.tellOfLineage(p.id, p.name, nil)
 		p.origin, p.apart, p.audience, n.heardOf = wire.Origin{}, false, nil, nil
 	}
 	p.viewer = viewer
+}
+
+// tellOfLineage is Meet, for whichever kind of room this is.
+func (n *Node) tellOfLineage(peerID, name string, lineage []byte) (related bool) {
+	if n.folder != nil {
+		return n.folder.engine.Meet(peerID, name, lineage)
+	}
+	return n.cfg.Replica.Meet(peerID, name, lineage)
 }
 
 // meet asks the Replica about a person's newest lineage. A viewer's is kept from it, since a lineage can make it drop its text.
@@ -66,10 +74,9 @@ func (n *Node) meet(p *person, theirs wire.Origin) (related bool) {
 	if p.origin.Lineage == nil {
 		return false
 	}
-	apart := !n.cfg.Replica.Meet(p.id, p.name, p.origin.Lineage)
+	apart := !n.tellOfLineage(p.id, p.name, p.origin.Lineage)
 	if apart != p.apart {
 		if p.apart = apart; p.link != nil {
-			p.link.unmixed = nil
 			n.beat(p.link, n.snapshot(), true)
 		}
 	}
@@ -95,7 +102,7 @@ func (n *Node) forgetAbsent() {
 			}
 			n.heardOf = nil
 			if !p.viewer {
-				n.cfg.Replica.Meet(p.id, p.name, nil)
+				n.tellOfLineage(p.id, p.name, nil)
 			}
 			n.log.Info("peer left", "name", p.name, "device", p.fingerprint)
 		} else if !p.viewer {

@@ -31,18 +31,18 @@ type hearing struct {
 
 // wouldHear reports whether records that we lack could give the peer a better standing.
 func (n *Node) wouldHear(l *link, ours ruling) bool {
-	if l.about == nil || l.fingerprint == n.fingerprint || ours.standing == wire.Member {
+	if l.fingerprint == n.fingerprint || ours.standing == wire.Member {
 		return false
 	}
 	knowsItsPlace := ours.view && l.about.Viewer
-	return !knowsItsPlace && n.roster.Device(l.fingerprint).State != roster.Member && n.roster.SameRoom(l.fingerprint, *l.about)
+	return !knowsItsPlace && n.roster.Device(l.fingerprint).State != roster.Member && n.roster.SameRoom(l.fingerprint, l.about)
 }
 
 // plead shows our records to a member who would get them anyway, if it accepted us.
 func (n *Node) plead(l *link) {
 	h := &l.hearing
 	due := h.pleadedAt != n.roster.Len() && time.Since(h.pleaded) >= pleaEvery
-	if !l.theirs.Hears || !due || l.ours != wire.Member || l.about == nil || l.theirs.View && n.roster.Watching() {
+	if !l.theirs.Hears || !due || l.ours != wire.Member || l.theirs.View && n.roster.Watching() {
 		return
 	}
 	if n.roster.Device(l.fingerprint).State == roster.Member && n.inSameRoom(l) {

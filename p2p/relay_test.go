@@ -20,7 +20,7 @@ func TestAFolderIsLinkedThroughARelayAndAgainOnceTheLinkHasMoved(t *testing.T) {
 
 	anas, bos := newEngine(), newEngine()
 	ana := start(t, "ana", anas.option, func(c *Config) { c.Relay = identity.Address([]transport.Address{transport.At(bound[0])}).Encode() })
-	text, err := ana.InviteToken()
+	text, err := ana.Invite(false)
 	must(t, err)
 	token, err := wire.ParseToken(text)
 	must(t, err)

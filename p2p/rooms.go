@@ -34,17 +34,14 @@ func (n *Node) noteText() {
 }
 
 // aboutForStranger is all that goes in a hello.
-func (n *Node) aboutForStranger(to string) *wire.About {
+func (n *Node) aboutForStranger(to string) wire.About {
 	about := n.about(to)
 	about.Names, about.Removes, about.Root = nil, nil, wire.Copy{}
-	return &about
+	return about
 }
 
 // aboutFor adds what this peer needs: our root once it is accepted, and names while a person there may have to say yes.
 func (n *Node) aboutFor(l *link, ours ruling) *wire.About {
-	if l.about == nil {
-		return nil
-	}
 	about := n.about(l.fingerprint)
 	if ours.standing != wire.Member && !ours.view {
 		about.Root = wire.Copy{}
@@ -59,11 +56,7 @@ func (n *Node) aboutFor(l *link, ours ruling) *wire.About {
 
 // admission is the record that a yes to this peer makes.
 func (n *Node) admission(l *link, how roster.How) roster.Admission {
-	a := roster.Admission{Fingerprint: l.fingerprint, Name: l.hello.Name, How: how, Joins: n.isNewcomer(l)}
-	if l.about != nil {
-		a.Mark = l.about.Mark
-	}
-	return a
+	return roster.Admission{Fingerprint: l.fingerprint, Name: l.hello.Name, How: how, Mark: l.about.Mark, Joins: n.isNewcomer(l)}
 }
 
 // isNewcomer reports whether we come to the peer's room, rather than it to ours, or two equal rooms together.
@@ -76,8 +69,6 @@ func (n *Node) isNewcomer(l *link) bool {
 		return false
 	case l.theirs.View:
 		return true
-	case l.about == nil:
-		return mine.Blank() && l.dialled()
 	}
 	return !l.about.Solitary() || mine.Blank() && !l.about.Blank()
 }
@@ -86,52 +77,33 @@ func (n *Node) isNewcomer(l *link) bool {
 type door struct {
 	admission    roster.Admission
 	brings, gets string
-	shown        shownRoom
-}
-
-// shownRoom is the part of a peer's About that a yes is bound to. Unlike an About, it can be compared.
-type shownRoom struct {
-	mark              string // "" for an older build
-	text, invites     bool
-	members, removals int
+	shown        *wire.About // the room that the yes is bound to; nil if the device is not there
 }
 
 // agree is a person's yes at a door.
 func (n *Node) agree(d door) {
 	n.noteText()
-	if s := d.shown; s.mark != "" {
-		n.roster.Agree(d.admission, &wire.About{Mark: s.mark, Text: s.text, Invites: s.invites, Members: s.members, Removals: s.removals})
-	} else {
-		n.roster.Agree(d.admission, nil)
-	}
+	n.roster.Agree(d.admission, d.shown)
 }
 
 func (n *Node) door(l *link) door {
-	d, mine := door{admission: n.admission(l, roster.ByYes)}, n.about(l.fingerprint)
-	if a := l.about; a != nil {
-		d.shown = shownRoom{a.Mark, a.Text, a.Invites, a.Members, a.Removals}
-	}
-	switch {
-	case l.about == nil && !mine.Blank():
-		d.brings = "any text and members of its room (an older esbt-edit does not say)"
-	case l.about == nil || l.about.Blank():
+	d := door{admission: n.admission(l, roster.ByYes), shown: new(l.about)}
+	if l.about.Blank() {
 		return d
-	default:
-		d.brings = contents(*l.about, cmp.Or(l.hello.Name, l.fingerprint)+"'s")
-		if lost := n.losses(*l.about); len(lost) > 0 {
-			d.brings += ", and shuts out or demotes your " + noun.For(len(lost), "member") + " " + strings.Join(lost, ", ")
-		}
-		if l.about.Removals > len(l.about.Removes) && len(l.about.Removes) == wire.MaxRemoves {
-			d.brings += ", and may shut out other members of yours"
-		}
-		// Anyone can claim it, so the person still hears what the device would get.
-		if n.inSameRoom(l) {
-			d.brings += n.sameRoomStory(l) + "; it gets " + cmp.Or(contents(mine, "your"), "what is typed here")
-			return d
-		}
 	}
-	if d.brings != "" {
-		d.gets = contents(mine, "your")
+	d.brings = contents(l.about, cmp.Or(l.hello.Name, l.fingerprint)+"'s")
+	if lost := n.losses(l.about); len(lost) > 0 {
+		d.brings += ", and shuts out or demotes your " + noun.For(len(lost), "member") + " " + strings.Join(lost, ", ")
+	}
+	if l.about.Removals > len(l.about.Removes) && len(l.about.Removes) == wire.MaxRemoves {
+		d.brings += ", and may shut out other members of yours"
+	}
+	ours := contents(n.about(l.fingerprint), "your")
+	if n.inSameRoom(l) {
+		// Anyone can claim it, so the person still hears what the device would get.
+		d.brings += n.sameRoomStory(l) + "; it gets " + cmp.Or(ours, "what is typed here")
+	} else {
+		d.gets = ours
 	}
 	return d
 }

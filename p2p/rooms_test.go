@@ -1,11 +1,12 @@
 package p2p
 
 import (
-	"strings"
+	"slices"
 	"testing"
 
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
 )
 
@@ -18,8 +19,7 @@ func (d device) otherRoom() device {
 func (e *editor) waitJoining(from *editor, brings, gets string) {
 	e.t.Helper()
 	e.waitStatus("a request that brings "+brings, func(s Status) bool {
-		b, g := s.Joining(from.device.fingerprint())
-		return b == brings && g == gets
+		return slices.Contains(s.Requests, session.Request{Name: from.name, Fingerprint: from.device.fingerprint(), Brings: brings, Gets: gets})
 	})
 }
 
@@ -78,7 +78,7 @@ func TestAJoinerDropsARemovedDeviceOnceAMemberSaysThatTheInviteIsVoid(t *testing
 	xan.waitText("hello")
 	waitUntil(t, "xan on the list", xan.roster.Settled)
 	invite := xan.invitation()
-	token, err := wire.ParseToken(strings.Fields(invite)[2])
+	token, err := wire.ParseToken(invite)
 	must(t, err)
 	waitUntil(t, "the invite at ana", func() bool { _, known := ana.roster.Invite(wire.InviteID(token.Secret)); return known })
 	ana.command(func(r *roster.Roster) { r.Remove(xan.device.fingerprint()) })
@@ -111,7 +111,7 @@ func TestAJoinerDropsARemovedDeviceOnceAMemberSaysThatTheInviteIsVoid(t *testing
 
 	// Another meets the member first.
 	token.Addrs = []string{ana.addr()}
-	atAna, err := token.Command()
+	atAna, err := token.Encode()
 	must(t, err)
 	late := start(t, "late", join(atAna))
 	waitUntil(t, "ana's word", func() bool { return late.roster.WithdrawnBy() != "" })

@@ -8,11 +8,11 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"sync/atomic"
 	"testing"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
 )
 
@@ -56,7 +56,7 @@ func TestEditsAndCursorsPassThroughAMemberBetweenTwoPeers(t *testing.T) {
 	bo.waitWith("ana", "hub")
 
 	ana.tell(bo, "hello")
-	ana.replica.Use(func(doc *crdt.Doc) { ana.SetCursor(doc.Anchor(4), doc.Anchor(1)) })
+	ana.replica.Use(func(doc *crdt.Doc) { ana.SetCursors([]session.Cursor{{Head: doc.Anchor(4), Tail: doc.Anchor(1)}}) })
 	bo.waitStatus("ana's cursor", func(s Status) bool { return s.Peers[0].Cursor != nil })
 	bo.replica.Use(func(doc *crdt.Doc) {
 		if c := bo.Status().Peers[0].Cursor; doc.Position(c.Head) != 4 || doc.Position(c.Tail) != 1 {
@@ -270,12 +270,12 @@ func TestUnrelatedTextsStayApartUntilTheReplicaRelents(t *testing.T) {
 	ana := start(t, "ana", open, holding("aa"), with(one))
 	bo := start(t, "bo", open, holding("bb"), with(two), dial(ana))
 	ana.write("a")
-	ana.SetCursor(crdt.Anchor{}, crdt.Anchor{})
+	ana.SetCursors([]session.Cursor{{}})
 	waitUntil(t, "ana's cursor, and so her edit, to arrive", func() bool {
 		return ask(bo.Node, func() bool { p := bo.people[ana.outbox.sender]; return p != nil && p.cursors.first != nil })
 	})
 	bo.waitStatus("ana apart", func(s Status) bool {
-		return s.Link == Alone && len(s.Peers) == 1 && s.Peers[0].Apart && s.Peers[0].Cursor == nil
+		return s.Link == session.Alone && len(s.Peers) == 1 && s.Peers[0].Apart && s.Peers[0].Cursor == nil
 	})
 	ana.waitText("aaa")
 	bo.waitText("bb")
@@ -292,37 +292,6 @@ func TestUnrelatedTextsStayApartUntilTheReplicaRelents(t *testing.T) {
 	defer one.mu.Unlock()
 	if !one.gone {
 		t.Error("ana's replica was not told that bo left")
-	}
-}
-
-// orderly notes whether its first Merge came before its first Diff.
-type orderly struct {
-	Replica
-	diffed, mixed atomic.Bool
-}
-
-func (o *orderly) Merge(lineage []byte, d crdt.Delta) error {
-	o.mixed.CompareAndSwap(false, !o.diffed.Load())
-	return o.Replica.Merge(lineage, d)
-}
-
-func (o *orderly) Diff(v crdt.Version) crdt.Delta {
-	defer o.diffed.Store(true)
-	return o.Replica.Diff(v)
-}
-
-func TestAtAMeetingEachSideDiffsBeforeItMerges(t *testing.T) {
-	t.Parallel()
-	for range 10 {
-		var sides [2]orderly
-		with := func(o *orderly) option { return func(c *Config) { o.Replica, c.Replica = c.Replica, o } }
-		ana := start(t, "ana", open, holding("a"), with(&sides[0]))
-		bo := start(t, "bo", open, holding("b"), with(&sides[1]), dial(ana))
-		waitEqual(t, 2, ana, bo)
-		must(t, errors.Join(bo.Close(), ana.Close()))
-		if sides[0].mixed.Load() || sides[1].mixed.Load() {
-			t.Fatal("a side merged first")
-		}
 	}
 }
 

@@ -31,7 +31,7 @@ func (n *Node) rule(l *link) ruling {
 		return ruling{standing: wire.Removed}
 	case n.distrusts(l, known):
 		return ruling{standing: wire.Refused}
-	case watching && (known == roster.Viewer || l.about == nil):
+	case watching && known == roster.Viewer:
 		return ruling{standing: wire.OnlyWatching}
 	case known == roster.Viewer && invited && !shown.View:
 		return ruling{standing: wire.Member, promoted: true}
@@ -74,9 +74,8 @@ func (n *Node) asViewer(l *link, earned roster.How) ruling {
 	return ruling{standing: wire.OwnRoom}
 }
 
-// inSameRoom takes an older build's room for ours, since it has only one of each name.
 func (n *Node) inSameRoom(l *link) bool {
-	return l.about == nil || l.admitted() && l.ours == wire.Member || n.roster.SameRoom(l.fingerprint, *l.about)
+	return l.admitted() && l.ours == wire.Member || n.roster.SameRoom(l.fingerprint, l.about)
 }
 
 // bringsNoOtherRoom reports whether a member comes with nothing that still needs a yes.
@@ -101,12 +100,9 @@ func (n *Node) isOurOtherTerminal(l *link) bool {
 // isOurOtherRoom reports whether a hello with our own key is from the room that a second one was made to keep apart from.
 func (n *Node) isOurOtherRoom(hello wire.Hello) bool {
 	second := n.roster.LocalName() != ""
-	if hello.About == nil {
-		return second
-	}
 	_, hasOurInvite := n.roster.Invite(hello.Invite)
 	mayBeInviter := slices.ContainsFunc(hello.About.Marks, n.token.Names)
-	return (second || hello.About.Second) && !hasOurInvite && !mayBeInviter && !n.roster.SameRoom(n.fingerprint, *hello.About)
+	return (second || hello.About.Second) && !hasOurInvite && !mayBeInviter && !n.roster.SameRoom(n.fingerprint, hello.About)
 }
 
 // shownInvite is the invite that a peer has proven it holds, usable or not.
@@ -145,9 +141,7 @@ func (n *Node) heedWithdrawal(l *link) {
 	}
 	sponsor, known := n.roster.Sponsor(), n.roster.Device(l.fingerprint).State
 	var credible bool
-	if l.about == nil { // it proves nothing, and does not say whether the invite merely expired
-		credible = known == roster.Member && time.Now().Before(n.token.Expires)
-	} else if sponsor == "" {
+	if sponsor == "" {
 		credible = n.answersOurInvite(l) && len(l.theirs.Removed) > 0
 	} else {
 		outranked := known == roster.Viewer || known == roster.Removed && !n.roster.Earlier(l.fingerprint, sponsor)

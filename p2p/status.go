@@ -3,13 +3,13 @@ package p2p
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/network/lan"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
@@ -44,35 +44,43 @@ func (n *Node) publishStatus(authorsChanged bool) {
 		n.log.Debug("link", "state", s.Link.String())
 	}
 	same := s.Link == old.Link && s.Progress == old.Progress && s.Notice == old.Notice && s.Hint == old.Hint &&
-		slices.Equal(s.Peers, old.Peers) && slices.Equal(s.Requests, old.Requests) && s.Viewer == old.Viewer && maps.Equal(s.doors, old.doors)
+		slices.EqualFunc(s.Peers, old.Peers, samePeer) && slices.Equal(s.Requests, old.Requests) && s.Viewer == old.Viewer
 	if (!same || authorsChanged) && n.cfg.OnChange != nil {
 		n.cfg.OnChange()
 	}
 }
 
-func (n *Node) peers() []Peer {
+// samePeer leaves out More, since the pointer to the first cursor changes whenever any of them moves.
+func samePeer(a, b session.Peer) bool {
+	return a.ID == b.ID && a.Name == b.Name && a.Fingerprint == b.Fingerprint && a.Cursor == b.Cursor &&
+		a.Apart == b.Apart && a.Viewer == b.Viewer && a.Route == b.Route && a.RoundTrip == b.RoundTrip
+}
+
+func (n *Node) peers() []session.Peer {
 	if len(n.people) == 0 {
 		return nil
 	}
-	peers := append(make([]Peer, 0, len(n.othersViewers())+len(n.people)), n.othersViewers()...)
+	peers := append(make([]session.Peer, 0, len(n.othersViewers())+len(n.people)), n.othersViewers()...)
 	for _, p := range n.people {
-		shown := Peer{ID: p.id, Name: p.name, Fingerprint: p.fingerprint, Apart: p.apart || p.link != nil && p.link.apart()}
+		shown := session.Peer{ID: p.id, Name: p.name, Fingerprint: p.fingerprint, Apart: p.apart || p.link != nil && p.link.apart()}
 		shown.Viewer = p.viewer
 		if p.link != nil {
 			shown.Route, shown.RoundTrip = p.link.route, p.link.roundTrip
 		}
 		if !shown.Apart {
-			shown.Cursor, shown.more = p.cursors.first, p.cursors.more
+			shown.Cursor, shown.More = p.cursors.first, p.cursors.more
 		}
 		peers = p.editors.appendTo(append(peers, shown), shown)
 	}
-	slices.SortFunc(peers, func(a, b Peer) int { return cmp.Or(strings.Compare(a.Name, b.Name), strings.Compare(a.ID, b.ID)) })
+	slices.SortFunc(peers, func(a, b session.Peer) int {
+		return cmp.Or(strings.Compare(a.Name, b.Name), strings.Compare(a.ID, b.ID))
+	})
 	return peers
 }
 
 // linkState says InStep only if no link that answers has a known gap, either
 // way, and every admitted link has been compared.
-func (n *Node) linkState() (state Link, progress float64) {
+func (n *Node) linkState() (state session.Link, progress float64) {
 	var waiting, unsure, lagging, inStep bool
 	now := time.Now()
 	for _, l := range n.links {
@@ -101,13 +109,13 @@ func (n *Node) linkState() (state Link, progress float64) {
 	waiting = waiting || n.awaitsRelay()
 	switch {
 	case lagging:
-		return CatchingUp, progress
+		return session.CatchingUp, progress
 	case inStep && !unsure:
-		return InStep, 0
+		return session.InStep, 0
 	case waiting || unsure:
-		return Connecting, 0
+		return session.Connecting, 0
 	}
-	return Alone, 0
+	return session.Alone, 0
 }
 
 // hopeful reports whether nobody has said no.

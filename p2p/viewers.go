@@ -10,6 +10,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
 // A viewer carries nothing for others, so each is linked to members only. Were
@@ -26,7 +27,7 @@ type viewers struct {
 	audience     []wire.Watcher // as last told to the room
 	audienceTold time.Time      // zero if someone new has to hear it
 	viewersMet   map[wire.Digest]string
-	heardOf      []Peer // what othersViewers last found; nil once people or their audiences have changed
+	heardOf      []session.Peer // what othersViewers last found; nil once people or their audiences have changed
 }
 
 // hearViewer takes the presence out of an update that came over a viewer's link. It runs on the topic's goroutine.
@@ -63,17 +64,17 @@ func (n *Node) tellAudience() {
 }
 
 // othersViewers lists the viewers that we hear of only through the members that they are linked to.
-func (n *Node) othersViewers() []Peer {
+func (n *Node) othersViewers() []session.Peer {
 	if n.heardOf != nil {
 		return n.heardOf
 	}
-	peers := []Peer{}
+	peers := []session.Peer{}
 	listed := map[wire.Digest]bool{n.outbox.sender: true}
 	for _, p := range n.people {
 		for _, w := range p.audience {
 			if !listed[w.Sender] && n.people[w.Sender] == nil && len(listed) <= maxPeople {
 				listed[w.Sender] = true
-				peers = append(peers, Peer{ID: personID(w.Sender), Name: w.Name, Fingerprint: w.Fingerprint, Viewer: true})
+				peers = append(peers, session.Peer{ID: personID(w.Sender), Name: w.Name, Fingerprint: w.Fingerprint, Viewer: true})
 			}
 		}
 	}

@@ -13,11 +13,12 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
 func (e *editor) viewInvitation() string {
 	e.t.Helper()
-	command, err := e.InviteViewer()
+	command, err := e.Invite(true)
 	must(e.t, err)
 	return command
 }
@@ -26,8 +27,8 @@ func (e *editor) viewInvitation() string {
 func (e *editor) waitViewers(names ...string) {
 	e.t.Helper()
 	e.waitStatus("the viewers "+strings.Join(names, " "), func(s Status) bool {
-		viewers := slices.DeleteFunc(slices.Clone(s.Peers), func(p Peer) bool { return !p.Viewer })
-		return slices.EqualFunc(viewers, names, func(p Peer, name string) bool { return p.Name == name })
+		viewers := slices.DeleteFunc(slices.Clone(s.Peers), func(p session.Peer) bool { return !p.Viewer })
+		return slices.EqualFunc(viewers, names, func(p session.Peer, name string) bool { return p.Name == name })
 	})
 }
 
@@ -45,7 +46,7 @@ func TestViewersFollowTheTextAndAreShownToEveryone(t *testing.T) {
 	bo.waitViewers("vi", "wu")
 	vi.waitViewers("wu")
 	wu.waitWith("ana", "bo", "vi")
-	if _, err := vi.Invite(); err == nil {
+	if _, err := vi.Invite(false); err == nil {
 		t.Error("a viewer made an invite")
 	}
 	if _, known := vi.roster.Invite(wire.InviteID(bo.token.Secret)); known {
@@ -77,7 +78,7 @@ func TestAViewerIsPromotedAndDemotedWhileItRuns(t *testing.T) {
 
 	invite := vi.invitation()
 	waitUntil(t, "vi's invite at ana", func() bool {
-		token, _ := wire.ParseToken(strings.Fields(invite)[2])
+		token, _ := wire.ParseToken(invite)
 		known, _ := ana.roster.Invite(wire.InviteID(token.Secret))
 		return known.Secret != nil && !known.Void
 	})
@@ -88,7 +89,7 @@ func TestAViewerIsPromotedAndDemotedWhileItRuns(t *testing.T) {
 
 	// A member's invite promotes too.
 	must(t, vi.Close())
-	vi.again(join(ana.invitation())).waitStatus("a member again", func(s Status) bool { return !s.Viewer && s.Link == InStep })
+	vi.again(join(ana.invitation())).waitStatus("a member again", func(s Status) bool { return !s.Viewer && s.Link == session.InStep })
 }
 
 // wary counts what a viewer must never get to a Replica.
@@ -106,9 +107,11 @@ func (w *wary) Meet(_, _ string, lineage []byte) bool {
 
 func (w *wary) AskNote(crdt.Version) []byte { return nil }
 
-func (w *wary) Answer(theirs crdt.Version, _ []byte) (crdt.Delta, []byte) {
-	w.reached.Add(1)
-	return w.Diff(theirs), nil
+func (w *wary) Answer(theirs crdt.Version, note []byte) (crdt.Delta, []byte) {
+	if len(note) > 0 {
+		w.reached.Add(1)
+	}
+	return w.Replica.Answer(theirs, nil)
 }
 
 func (w *wary) Reconcile([]byte, crdt.Version, crdt.Delta, []byte) error { return nil }
@@ -117,11 +120,11 @@ func TestNothingButPresenceIsTakenFromAViewerThatIgnoresItsRole(t *testing.T) {
 	t.Parallel()
 	guard := new(wary)
 	ana, bo := pair(t, holding("hello"), func(c *Config) { guard.Replica, c.Replica = c.Replica, guard })
-	token, err := wire.ParseToken(strings.Fields(ana.viewInvitation())[2])
+	token, err := wire.ParseToken(ana.viewInvitation())
 	must(t, err)
 	eve, doc := newImpostor(t, ana), graffiti(t)
 	eve.host.SetStreamHandler(wire.CatchUpProtocol, func(network.Stream) { guard.reached.Add(1) })
-	if got := eve.greet(eve.binding.Hello("eve", eve.key, nil, token.Secret)); got != wire.Guest {
+	if got := eve.greet(eve.helloWith(nil, token.Secret)); got != wire.Guest {
 		t.Fatalf("the verdict is %q", got)
 	}
 	offer := wire.Origin{Stamp: 1, Lineage: []byte("give way")}

@@ -20,7 +20,7 @@ type fakeFiles struct {
 	opened map[string]*fakeRoom
 }
 
-type loneSession struct{ Session }
+type loneSession struct{ session.Session }
 
 func folderOf(disk map[string]string) *fakeFiles { return &fakeFiles{disk, map[string]*fakeRoom{}} }
 
@@ -36,12 +36,12 @@ func (f *fakeFiles) Open(path string) (Document, error) {
 	return Document{Session: loneSession{f.opened[path]}}, nil
 }
 
-func (f *fakeFiles) Close(s Session) error {
+func (f *fakeFiles) Close(s session.Session) error {
 	delete(f.opened, s.Status().File)
 	return nil
 }
 
-func (f *fakeFiles) SaveAs(s Session, path string, overwrite bool) error {
+func (f *fakeFiles) SaveAs(s session.Session, path string, overwrite bool) error {
 	if _, exists := f.disk[path]; exists && !overwrite {
 		return fs.ErrExist
 	}

@@ -49,7 +49,7 @@ func (f *fakeFolder) Missed() []session.Change         { return f.missed }
 func (f *fakeFolder) Text(path string) (string, error) { return f.disk[path], nil }
 func (f *fakeFolder) Create(path string) error         { f.disk[path] = ""; return nil }
 func (f *fakeFolder) Remove(path string) error         { delete(f.disk, path); return nil }
-func (f *fakeFolder) Release(s Session) error          { delete(f.opened, s.Status().Path); return nil }
+func (f *fakeFolder) Release(s session.Session) error  { delete(f.opened, s.Status().Path); return nil }
 
 func (f *fakeFolder) List(context.Context) (entries []session.Entry, _ error) {
 	for _, path := range slices.Sorted(maps.Keys(f.disk)) {
@@ -58,7 +58,7 @@ func (f *fakeFolder) List(context.Context) (entries []session.Entry, _ error) {
 	return entries, nil
 }
 
-func (f *fakeFolder) Open(path string) (Session, error) {
+func (f *fakeFolder) Open(path string) (session.Session, error) {
 	text, ok := f.disk[path]
 	if !ok {
 		return nil, fs.ErrNotExist

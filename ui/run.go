@@ -13,15 +13,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui/internal/screen"
 )
 
-// Session is one open document, which a program that embeds the editor implements.
-type Session = session.Session
-
-// Status is what a Session says of itself. A lone text needs only File and Unsaved.
-type Status = session.Status
-
-// ErrChangedOnDisk, returned by Session.Save, makes the editor ask whether to overwrite.
-var ErrChangedOnDisk = session.ErrChangedOnDisk
-
 // Config is the settings of the config file. One without Keys stands for DefaultConfig.
 type Config = config.Config
 
@@ -43,7 +34,7 @@ type Options struct {
 
 // Document is a Session, and the place where its cursor starts.
 type Document struct {
-	Session      Session
+	Session      session.Session
 	Line, Column int // counted from 1; 0 is the start
 }
 
@@ -53,16 +44,16 @@ type Files interface {
 	// Open takes a path as the user typed it. For a file that is open, it returns the same Session again.
 	Open(path string) (Document, error)
 	// Close drops a Session with any unsaved text. After an error it stays open.
-	Close(Session) error
+	Close(session.Session) error
 	// SaveAs writes the text of a Session to a path. Without overwrite, it returns fs.ErrExist if a file is there.
-	SaveAs(s Session, path string, overwrite bool) error
+	SaveAs(s session.Session, path string, overwrite bool) error
 	// Complete lists the paths that start with prefix. A folder's ends in a separator.
 	Complete(prefix string) []string
 }
 
 // Run edits s on the terminal until the user quits or ctx ends; both return nil.
 // The terminal is restored in either case, and after a panic.
-func Run(ctx context.Context, s Session, options Options) error {
+func Run(ctx context.Context, s session.Session, options Options) error {
 	return run(ctx, []Document{{Session: s, Line: options.Line}}, nil, options.Config)
 }
 

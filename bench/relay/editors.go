@@ -55,7 +55,7 @@ type room struct{ typist, watcher *editor }
 
 func startRoom(t scenario.T, address string) room {
 	typist := startEditor(t, p2p.Config{Name: "ana", Relay: address})
-	invite, err := typist.node.InviteToken()
+	invite, err := typist.node.Invite(false)
 	must(t, err)
 	token, err := wire.ParseToken(invite)
 	must(t, err)

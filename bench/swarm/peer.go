@@ -18,6 +18,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/bench/internal/figures"
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
 	"github.com/esbt-edit/esbt-edit/p2p"
 )
@@ -122,11 +123,10 @@ func (ty *typist) join() error {
 		return err
 	}
 	if ty.Class && ty.number == 1 {
-		command, err := ty.node.InviteViewer()
-		ty.report.Invite = strings.TrimPrefix(command, "esbt-edit --join ")
+		ty.report.Invite, err = ty.node.Invite(true)
 		return err
 	}
-	return await("the room", func() bool { return ty.number == 1 || ty.node.Status().Link == p2p.InStep })
+	return await("the room", func() bool { return ty.number == 1 || ty.node.Status().Link == session.InStep })
 }
 
 func (ty *typist) meet() error {
@@ -135,7 +135,7 @@ func (ty *typist) meet() error {
 
 func (ty *typist) withEveryone() bool {
 	s := ty.node.Status()
-	return s.Link == p2p.InStep && len(s.Peers) == ty.Peers-1
+	return s.Link == session.InStep && len(s.Peers) == ty.Peers-1
 }
 
 func await(what string, ok func() bool) error {
@@ -180,7 +180,7 @@ func (ty *typist) typeAll() (err error) {
 				err = doc.Insert(at, string("etaoin shrdlu"[random.IntN(13)]))
 				cursor = doc.Anchor(at + 1)
 			})
-			ty.node.SetCursor(cursor, cursor)
+			ty.node.SetCursors([]session.Cursor{{Head: cursor, Tail: cursor}})
 			ty.node.Publish(edit)
 		}
 		err = errors.Join(err, await("every key", func() (whole bool) {

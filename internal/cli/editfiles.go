@@ -107,7 +107,7 @@ func (f *openFiles) openAll(targets []target) (documents []ui.Document, err erro
 }
 
 // Close implements ui.Files.
-func (f *openFiles) Close(s ui.Session) error {
+func (f *openFiles) Close(s session.Session) error {
 	lone, ok := s.(session.Lone)
 	if !ok {
 		return errors.New("the room's text stays open until you quit")
@@ -117,7 +117,7 @@ func (f *openFiles) Close(s ui.Session) error {
 
 // SaveAs implements ui.Files. It never writes a file that another buffer has,
 // least of all the room's, which would send a private text to the peers.
-func (f *openFiles) SaveAs(s ui.Session, path string, overwrite bool) error {
+func (f *openFiles) SaveAs(s session.Session, path string, overwrite bool) error {
 	path = f.resolve(path)
 	holder := f.at(path)
 	_, inSharedFolder := f.inSharedFolder(path)

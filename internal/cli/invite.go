@@ -78,7 +78,7 @@ func printInvite(cmd *cobra.Command, r roomRoster, life time.Duration, addrs []s
 		}
 		choice.Stamp(&token, cmp.Or(r.Identity(), r.About("").Mark))
 	}
-	command, err := token.Command()
+	encoded, err := token.Encode()
 	if err != nil {
 		return err
 	}
@@ -90,7 +90,7 @@ func printInvite(cmd *cobra.Command, r roomRoster, life time.Duration, addrs []s
 		rights = "read the room, but not change it"
 	}
 	fmt.Fprintf(cmd.ErrOrStderr(), "Whoever runs this before %s can %s:\n", localTime(invite.Expires), rights)
-	if _, err := fmt.Fprintln(cmd.OutOrStdout(), command); err != nil {
+	if _, err := fmt.Fprintln(cmd.OutOrStdout(), wire.JoinCommand+encoded); err != nil {
 		return err
 	}
 	if token.Folder {

@@ -1,28 +1,21 @@
 package cli
 
 import (
-	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"slices"
-	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
-	"github.com/esbt-edit/esbt-edit/internal/network/probe"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
-	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
-
-const probeTimeout = 1500 * time.Millisecond
 
 // roomForInvite returns the local name of the room that an invite leads to, and
 // makes that room if it needs a name of its own. An invite can claim to be for
 // any room, so the only ones that it is given are those that it cannot get into
 // (they have members, and accept no others on its word) and those with nothing in them.
-func (g *globals) roomForInvite(token wire.Token, log *slog.Logger) (string, error) {
+func (g *globals) roomForInvite(token wire.Token) (string, error) {
 	stored, err := store.List(g.dataDir())
 	if err != nil {
 		return "", err
@@ -36,7 +29,7 @@ func (g *globals) roomForInvite(token wire.Token, log *slog.Logger) (string, err
 			namesakes = append(namesakes, room)
 		}
 	}
-	if name := knownRoom(namesakes, token, log); name != "" {
+	if name := knownRoom(namesakes, token); name != "" {
 		return name, nil
 	}
 	for _, room := range namesakes {
@@ -56,7 +49,7 @@ func (g *globals) roomForInvite(token wire.Token, log *slog.Logger) (string, err
 }
 
 // knownRoom returns the room that the invite is from, or that got in by it before, or "".
-func knownRoom(rooms []storedRoom, token wire.Token, log *slog.Logger) string {
+func knownRoom(rooms []storedRoom, token wire.Token) string {
 	for _, room := range rooms {
 		if _, held := room.roster.Invite(wire.InviteID(token.Secret)); held || room.roster.Expects(token) && room.roster.CameByInvite() {
 			return room.Name
@@ -68,23 +61,6 @@ func knownRoom(rooms []storedRoom, token wire.Token, log *slog.Logger) string {
 	})
 	for _, room := range joined {
 		if room.roster.Named(token) {
-			return room.Name
-		}
-	}
-	if len(joined) == 0 || token.Relay != "" { // no older build makes such an invite
-		return ""
-	}
-	// An older build's invite does not say which room it is for, but such a build has only one of each name.
-	ctx, cancel := context.WithTimeout(context.Background(), probeTimeout)
-	defer cancel()
-	transport.LogTo(log)
-	hello, err := probe.Hello(ctx, token)
-	if err != nil {
-		return ""
-	}
-	inviter := wire.Fingerprint(hello.Device)
-	for _, room := range joined {
-		if room.roster.Device(inviter).State == roster.Member && (hello.About == nil || room.roster.SameRoom(inviter, *hello.About)) {
 			return room.Name
 		}
 	}

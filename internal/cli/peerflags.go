@@ -107,11 +107,11 @@ func (p *peerFlags) check(cmd *cobra.Command, g *globals) error {
 }
 
 // followInvite points --room at the room that the invite leads to.
-func (p *peerFlags) followInvite(g *globals, log *slog.Logger) (err error) {
+func (p *peerFlags) followInvite(g *globals) (err error) {
 	if _, err := g.roomName(); err != nil {
 		return err
 	}
-	if g.room, err = g.roomForInvite(p.token, log); err == nil && g.room != p.token.Room {
+	if g.room, err = g.roomForInvite(p.token); err == nil && g.room != p.token.Room {
 		fmt.Fprint(p.stderr, g.secondRoomNews(p.token))
 	}
 	return err
@@ -120,7 +120,7 @@ func (p *peerFlags) followInvite(g *globals, log *slog.Logger) (err error) {
 func (p *peerFlags) roomOptions(g *globals, settings config.Config, path string, log *slog.Logger) (room.Options, error) {
 	secret, err := p.secret()
 	if err == nil && p.join != "" {
-		err = p.followInvite(g, log)
+		err = p.followInvite(g)
 	}
 	if err != nil {
 		return room.Options{}, err

@@ -11,6 +11,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
 // ID names a document. The zero ID is none.
@@ -69,7 +70,7 @@ type Net interface {
 	Publish(doc ID, d crdt.Delta)
 	PublishNote(note []byte)
 	// SetCursors says which document we are in, and where.
-	SetCursors(doc ID, cursors []Cursor)
+	SetCursors(doc ID, cursors []session.Cursor)
 	// Place says the same of a peer.
 	Place(peerID string) (Place, bool)
 	// SetEditors lists our outside editors, in place of the earlier list. Each is one more peer to the others.
@@ -85,13 +86,8 @@ type Editor struct {
 	Place
 }
 
-// Cursor is a caret and the other end of its selection.
-type Cursor struct {
-	Head, Tail crdt.Anchor
-}
-
 // Place is where someone is. The slice is shared: do not change it.
 type Place struct {
 	Doc     ID
-	Cursors []Cursor
+	Cursors []session.Cursor
 }

@@ -44,7 +44,7 @@ func pointer(name, target string, ttl uint32) *dns.PTR {
 }
 
 // response holds all of e's records. They always travel together, since they
-// are few, and the first release reads an entry from a single message.
+// are few, and an entry is read from a single message.
 func (e Entry) response() *dns.Msg {
 	instance, host := instanceName(e.ID), label(e.ID)+".local."
 	unique := func(name string, kind uint16, ttl uint32) dns.RR_Header {

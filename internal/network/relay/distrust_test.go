@@ -72,6 +72,7 @@ func greets(t *testing.T, conn network.Conn) bool {
 	_, device, err := ed25519.GenerateKey(nil)
 	must(t, err)
 	hello := wire.Binding{Room: wire.RoomID(room), From: conn.LocalPeer(), To: conn.RemotePeer()}.Hello("ana", device, nil, nil)
+	hello.About.Mark = "its own"
 	_, _ = s.Write(wire.Encode(hello).Bytes())
 	_, err = wire.ReadFrame(s, func() int { return wire.MaxStrangerFrame })
 	return err == nil
@@ -150,7 +151,7 @@ func TestAStrangersInviteCannotGiveARoomARelay(t *testing.T) {
 	server, address := startServer(t, relay.DefaultLimits, true)
 	ledger := new(memroom.Ledger)
 	ana := startMember(t, p2p.Config{Room: room, Name: "ana", Ledger: ledger})
-	near, err := ana.InviteToken()
+	near, err := ana.Invite(false)
 	must(t, err)
 	startMember(t, p2p.Config{Room: room, Name: "ben", Invite: near})
 	waitFor(t, "Ben", func() bool { return ana.route() == "LAN" })

@@ -111,7 +111,7 @@ func startMember(t *testing.T, cfg p2p.Config) member {
 
 // farInvite leaves out the member's own addresses, so that only the relay leads to it.
 func (m member) farInvite() string {
-	text, err := m.InviteToken()
+	text, err := m.Invite(false)
 	must(m.t, err)
 	token, err := wire.ParseToken(text)
 	must(m.t, err)

@@ -22,17 +22,14 @@ type Audience int
 
 // The audiences. All are sent the names of authors.
 const (
-	ToGuest      Audience = iota
-	ToViewer              // also the signed records, but for invites
-	ToMember              // also the invites
-	ToOlderBuild          // a member, which gets the list unsigned
+	ToGuest  Audience = iota
+	ToViewer          // also the signed records, but for invites
+	ToMember          // also the invites
 )
 
 // Feed is how much of the roster one link has been sent. Its zero value is nothing.
 type Feed struct {
-	next     int             // in the log
-	unsigned map[string]bool // the lines that an older build has
-	through  int             // the Len at which it had them all
+	next int // in the log
 }
 
 // Export returns, one a line, the next batch of records for a peer, or nil. It returns nil too unless
@@ -43,29 +40,10 @@ func (r *Roster) Export(feed *Feed, to Audience, judged int) (batch []byte) {
 	if judged != len(r.log) {
 		return nil
 	}
-	if to == ToOlderBuild && feed.through < judged {
-		if batch = r.exportUnsigned(feed); batch != nil {
-			return batch
-		}
-		feed.through = judged
-	}
 	for ; feed.next < judged && len(batch) < batchBytes; feed.next++ {
 		item := r.log[feed.next]
 		if item.kind == KindAuthor || item.signed && (to == ToMember || to == ToViewer && item.kind != KindInvite) {
 			batch = append(append(batch, item.line...), '\n')
-		}
-	}
-	return batch
-}
-
-func (r *Roster) exportUnsigned(feed *Feed) (batch []byte) {
-	if feed.unsigned == nil {
-		feed.unsigned = map[string]bool{}
-	}
-	for _, record := range r.list().unsigned() {
-		if line := record.bytes(); !feed.unsigned[string(line)] && len(batch) < batchBytes && len(line) <= maxRecord {
-			feed.unsigned[string(line)] = true
-			batch = append(append(batch, line...), '\n')
 		}
 	}
 	return batch
@@ -83,7 +61,6 @@ func (r *Roster) Import(batch []byte, from string, member bool) error {
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	var handedOver []Record
 	for _, p := range got {
 		switch {
 		case p.signed != nil:
@@ -94,12 +71,8 @@ func (r *Roster) Import(batch []byte, from string, member bool) error {
 			if r.hasRoomFor(KindAuthor, from) {
 				r.keepUnsigned(p.record)
 			}
-		case member && p.record.aboutMembers():
-			handedOver = append(handedOver, p.record)
 		}
 	}
-	r.takeUnsigned(handedOver, from)
-	r.failure = nil // a peer's record that is too long to sign is only left out
 	return nil
 }
 

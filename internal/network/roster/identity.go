@@ -12,7 +12,7 @@ import (
 // record. Copies that have swapped records so hold each other's marks, and are
 // one room. The room's identity is the mark of its earliest member.
 
-// markOf returns the mark in a device's record about itself. An older build's has none, and stands for one.
+// markOf returns the mark in a device's record about itself. The first release's has none, and stands for one.
 func markOf(record Record) string {
 	if record.ID != "" {
 		return record.ID

@@ -22,11 +22,8 @@ const (
 	stampKey   = "roster.stamp" // changes with every write, so that watching costs one small read
 )
 
-// derivedPrefix starts a stored line that is only there for an older build that opens the same store, which ignores the field.
-var derivedPrefix = []byte(`{"derived":true,`)
-
 // Open reads the roster of a room, by its name on the network, on behalf of the device with this key.
-// It signs what an older build stored.
+// It signs what the first release stored.
 func Open(ledger Ledger, room string, key ed25519.PrivateKey) (*Roster, error) {
 	r := newRoster(ledger, room, key)
 	return r, r.open()
@@ -89,12 +86,6 @@ func (r *Roster) save() error {
 		r.mu.Unlock()
 		return failure
 	}
-	var derived []string
-	for _, record := range r.list().unsigned() {
-		if line := record.bytes(); !r.stored[string(line)] {
-			derived, batch = append(derived, string(line)), append(batch, slices.Concat(derivedPrefix, line[1:]))
-		}
-	}
 	r.mu.Unlock()
 	for _, line := range batch {
 		if err := r.ledger.AddRecord(ledgerKind, line); err != nil {
@@ -103,9 +94,6 @@ func (r *Roster) save() error {
 	}
 	if err := r.ledger.SetSetting(stampKey, []byte(rand.Text())); err != nil {
 		return err
-	}
-	for _, line := range derived {
-		r.stored[line] = true
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -123,14 +111,7 @@ func (r *Roster) load() error {
 		return err
 	}
 	r.stamp = append([]byte{}, stamp...)
-	var lines [][]byte
-	for _, line := range stored {
-		if rest, derived := bytes.CutPrefix(line, derivedPrefix); derived {
-			r.stored["{"+string(rest)] = true
-		} else if !r.stored[string(line)] {
-			lines = append(lines, line)
-		}
-	}
+	lines := slices.DeleteFunc(stored, func(line []byte) bool { return bytes.HasPrefix(line, derivedPrefix) })
 	got, err := r.parse(lines, false)
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -140,11 +121,11 @@ func (r *Roster) load() error {
 		case p.signed != nil:
 			r.index(p.signed)
 		case p.record.aboutMembers():
-			older, r.stored[string(p.record.bytes())] = append(older, p.record), true
+			older, r.known[string(p.record.bytes())] = append(older, p.record), true
 		default:
 			r.indexUnsigned(p.record)
 		}
 	}
-	r.takeUnsigned(older, r.self)
+	r.signStored(older)
 	return err
 }

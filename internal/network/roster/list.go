@@ -109,9 +109,3 @@ func (l *list) describe(fingerprint string) Device {
 	}
 	return d
 }
-
-// voidedOnly reports whether all that ever admitted a device is void.
-func (l *list) voidedOnly(fingerprint string) bool {
-	admits := func(e *entry) bool { return e.Kind == KindMember }
-	return l.devices[fingerprint].State == Unknown && slices.ContainsFunc(l.byDevice[fingerprint], admits)
-}

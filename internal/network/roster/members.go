@@ -90,7 +90,7 @@ func (r *Roster) introduce(name string) {
 type Admission struct {
 	Fingerprint, Name string
 	How               How
-	Mark              string // of the copy that it brings, unless it is an older build
+	Mark              string // of the copy that it brings
 	View              bool
 	Joins             bool // this device is the newcomer of the two
 }

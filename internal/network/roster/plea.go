@@ -77,7 +77,7 @@ func (r *Roster) evidence(got []parsed) (evidence []*entry) {
 		if e == nil || e.Kind == KindInvite {
 			continue
 		}
-		// An older build lets a device that knows of its removal go on removing others.
+		// The first release let a device that knew of its removal go on removing others.
 		if e.Kind != KindRemoval || !e.handedOver() && !heardOut(e.signer) {
 			bySigner[e.signer] = append(bySigner[e.signer], e)
 		}

@@ -8,7 +8,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
 
-// The formats of a record. The first release reads only the unsigned one, and passes over the other.
+// The formats of a record. Notes and authors' names are unsigned.
 const (
 	format       = 1
 	signedFormat = 2

@@ -27,7 +27,7 @@ func (r resolver) resolve() set {
 	}
 	rejected := r.newSet()
 	for _, e := range r.removals {
-		// A signed removal may come back unsigned through an older build. The original decides.
+		// A signed removal may have come back unsigned through the first release. The original decides.
 		rejected[e.index] = e.handedOver() && r.byHash[e.ID] != nil
 	}
 	var sure []*entry // the removals known to count

@@ -26,12 +26,11 @@ type Roster struct {
 	ledger   Ledger
 	readOnly bool
 	stamp    []byte
-	stored   map[string]bool // the lines in the ledger that are, or stand for, an older build's records
 
 	mu      sync.Mutex
 	log     []item
 	unsaved [][]byte
-	known   map[string]bool // the lines of the log
+	known   map[string]bool // the lines of the log, and the unsigned ones that they stand for
 	size    map[Kind]int
 	spared  map[string]int
 	failure error // of signing, for Sync to report
@@ -64,8 +63,8 @@ type item struct {
 func newRoster(ledger Ledger, room string, key ed25519.PrivateKey) *Roster {
 	return &Roster{
 		room: wire.RoomID(room), key: key, self: wire.Fingerprint(key.Public().(ed25519.PublicKey)), now: time.Now,
-		ledger: ledger, stored: map[string]bool{},
-		known: map[string]bool{}, size: map[Kind]int{}, spared: map[string]int{},
+		ledger: ledger,
+		known:  map[string]bool{}, size: map[Kind]int{}, spared: map[string]int{},
 		history: newHistory(), byGist: map[string][]*entry{}, invites: map[string][]*entry{},
 		authors: map[uint64]string{}, answers: map[string]Record{},
 	}

@@ -30,7 +30,7 @@ type act struct {
 	Joins bool   `json:"joins,omitempty"` // the signer came to Device's room as a newcomer
 	Bare  bool   `json:"bare,omitempty"`  // a yes to that copy only while it has nothing of its own
 
-	From  string `json:"from,omitempty"`  // the device that handed this over, unsigned
+	From  string `json:"from,omitempty"`  // the device that held this unsigned, as the first release made it
 	Spent bool   `json:"spent,omitempty"` // a removal that was handed over already lifted
 }
 

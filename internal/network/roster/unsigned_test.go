@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"math/rand/v2"
-	"slices"
-	"strings"
 	"testing"
 	"time"
 
@@ -81,49 +79,10 @@ func TestStoresThatSharedMembersAreOneRoomWithOneFounder(t *testing.T) {
 	wantList("ana:member cy:member di:member xan:removed", ana, cy, di)
 }
 
-func TestAnUnsignedRecordIsTheActOfWhoeverHandedItOver(t *testing.T) {
-	all := room(t, "cy", "di")
-	ana, cy, di := all[0], all[1], all[2]
-	xan, pat := fingerprintOf("xan"), fingerprintOf("pat")
-	ana.Admit(Admission{Fingerprint: xan, Name: "xan", How: ByInvite})
-	ana.Admit(Admission{Fingerprint: pat, Name: "pat", How: ByInvite})
-	must(t, ana.Import(olderRecord(KindMember, "xan", "xan", BySelf, 1), xan, true))
-	ana.tell(cy)
-	ana.Remove(xan)
-	ana.tell(di)
-
-	// It says that they are cy's acts, but it is xan who hands them over.
-	forged := [][]byte{olderRecord(KindMember, "key", "cy", ByYes, 5), olderRecord(KindRemoval, "ana", "xan", "", 5)}
-	must(t, cy.Import(bytes.Join(forged, []byte("\n")), xan, true))
-	must(t, cy.Import(olderRecord(KindMember, "friend", "pat", ByYes, 6), pat, true))
-	toldEarlier := cy.batches(ToOlderBuild)
-	cy.swap(di)
-	const want = "ana:member cy:member di:member friend:member pat:member xan:removed"
-	wantList(want, cy, di)
-
-	// An older build echoes all that it was ever sent. That revives nothing.
-	toldLater, before := di.batches(ToOlderBuild), di.Len()
-	for _, batch := range slices.Concat(toldEarlier, toldLater) {
-		must(t, di.Import(batch, pat, true))
-	}
-	if wantList(want, di); di.Len() != before {
-		t.Errorf("the echo added %d records", di.Len()-before)
-	}
-	for _, correction := range []string{`"id":"void-` + fingerprintOf("key"), `"after":["by-xan"]`} {
-		if !strings.Contains(string(bytes.Join(toldLater, nil)), correction) {
-			t.Errorf("the older build is not sent %s", correction)
-		}
-	}
-}
-
-func TestAnOlderBuildHearsOfNoViewerAndCannotPromoteOneUnawares(t *testing.T) {
-	ana, pat, vi := newDevice(t, "ana"), fingerprintOf("pat"), fingerprintOf("vi")
-	ana.Admit(Admission{Fingerprint: pat, Name: "pat", How: ByInvite})
-	ana.Admit(Admission{Fingerprint: vi, Name: "vi", How: ByInvite, View: true})
-	ana.NewInvite(time.Now().Add(time.Hour), true)
-	if sent := bytes.Join(ana.batches(ToOlderBuild), nil); bytes.Contains(sent, []byte(vi)) || bytes.Contains(sent, []byte(`"secret"`)) {
-		t.Errorf("it is sent:\n%s", sent)
-	}
-	must(t, ana.Import(olderRecord(KindMember, "vi", "pat", BySecret, 7), pat, true))
-	wantList("ana:member pat:member vi:viewer", ana)
+func TestAPeersUnsignedRecordCountsForNothing(t *testing.T) {
+	all := room(t, "xan")
+	ana, xan := all[0], all[1]
+	must(t, ana.Import(olderRecord(KindMember, "key", "xan", ByYes, 5), xan.self, true))
+	must(t, ana.Import(olderRecord(KindRemoval, "ana", "xan", "", 5), xan.self, true))
+	wantList("ana:member xan:member", ana)
 }

@@ -81,11 +81,11 @@ func (r *Roster) Agree(a Admission, theirs *wire.About) {
 	r.note(Record{Kind: noteWelcome, Device: a.Fingerprint, Name: a.Name, Scope: &said})
 }
 
-// Agreed reports whether a yes to a device waits to be used, and still covers both rooms. theirs is nil for an older build.
-func (r *Roster) Agreed(fingerprint string, theirs *wire.About) (view, ok bool) {
+// Agreed reports whether a yes to a device waits to be used, and still covers both rooms.
+func (r *Roster) Agreed(fingerprint string, theirs wire.About) (view, ok bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return r.agreed(fingerprint, theirs)
+	return r.agreed(fingerprint, &theirs)
 }
 
 func (r *Roster) agreed(fingerprint string, theirs *wire.About) (view, ok bool) {

@@ -26,7 +26,7 @@ func TestAYesLapsesWhenEitherRoomOutgrowsIt(t *testing.T) {
 		ana.NoteText()
 		ana.Agree(Admission{Fingerprint: bo, How: ByYes}, &shown)
 		c.since(ana)
-		if _, holds := ana.Agreed(bo, &c.theirs); holds != c.holds || ana.Device(bo).State != Unknown {
+		if _, holds := ana.Agreed(bo, c.theirs); holds != c.holds || ana.Device(bo).State != Unknown {
 			t.Errorf("%s: holds is %v, and bo is %q", name, holds, ana.Device(bo).State)
 		}
 	}
@@ -43,7 +43,7 @@ func TestNotesOfFormatOneStayReadable(t *testing.T) {
 		must(t, ledger.AddRecord(ledgerKind, []byte(strings.ReplaceAll(line, "BO", bo))))
 	}
 	ana := openOn(t, ledger, "ana")
-	view, ok := ana.Agreed(bo, &wire.About{Mark: "M", Members: 1})
+	view, ok := ana.Agreed(bo, wire.About{Mark: "M", Members: 1})
 	if !view || !ok || !ana.HasText() || ana.TurnedAwayBy() != bo || strings.Join(ana.CopyOf(), " ") != "ROOM" {
 		t.Errorf("read as %v, %v, %+v", view, ok, ana.Roster)
 	}

@@ -15,7 +15,6 @@ const (
 )
 
 // About says which room a process is in, and what joining it with another would bring.
-// A peer that sends none is a build from before rooms had an identity, which knows only unsigned records.
 type About struct {
 	Mark   string   `json:"mark"`             // of the sender's own copy of the room
 	Marks  []string `json:"marks,omitempty"`  // of the earliest copies that it has merged with

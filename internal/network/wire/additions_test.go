@@ -8,7 +8,8 @@ import (
 	"testing"
 )
 
-// recordedViewToken is sampleToken for a viewer. It never changes.
+// sampleToken as the first release made it, and for a viewer as the second did.
+const recordedFirstToken = "esbt1_BQUFBQUFBQUFBQUFBQUFBQAAa0nSAAAFbm90ZXMOMTkyLjAuMi4xOjQwMDASWzIwMDE6ZGI4OjoxXTo0MDAwNhRy"
 const recordedViewToken = "esbt2_BQUFBQUFBQUFBQUFBQUFBQAAa0nSAAAFbm90ZXMBAA4xOTIuMC4yLjE6NDAwMAEAElsyMDAxOmRiODo6MV06NDAwMAIAACg7cQ"
 
 func sealed(prefix string, raw []byte) string {
@@ -20,17 +21,23 @@ func unsealed(token string) []byte {
 	return raw[:len(raw)-checksumBytes]
 }
 
-func TestARichTokenSkipsOptionalFieldsAndRefusesOthers(t *testing.T) {
+func TestATokenSkipsOptionalFieldsAndRefusesOthers(t *testing.T) {
 	want := sampleToken
 	want.View = true
-	if got, err := want.Encode(); got != recordedViewToken {
+	if got, err := want.Encode(); got != tokenPrefix+strings.TrimPrefix(recordedViewToken, secondPrefix) {
 		t.Fatalf("written as %s, %v", got, err)
 	}
 	for more, wantErr := range map[string]error{"": nil, "\x80\x00\x01x": nil, "\x7f\x00\x01x": errNewerToken, "\x01\x00\x09x": errDamagedToken} {
-		got, err := ParseToken(sealed(richPrefix, append(unsealed(recordedViewToken), more...)))
+		got, err := ParseToken(sealed(secondPrefix, append(unsealed(recordedViewToken), more...)))
 		if !errors.Is(err, wantErr) || err == nil && !reflect.DeepEqual(got, want) {
 			t.Errorf("with %q: %+v, %v", more, got, err)
 		}
+	}
+}
+
+func TestTheFirstReleasesTokenIsStillRead(t *testing.T) {
+	if got, err := ParseToken(recordedFirstToken); !reflect.DeepEqual(got, sampleToken) {
+		t.Errorf("read as %+v, %v", got, err)
 	}
 }
 
@@ -43,7 +50,7 @@ func TestAnInviteNamesItsRoomOnly(t *testing.T) {
 }
 
 func TestAnAudienceHasItsRecordedForm(t *testing.T) {
-	const recorded = "\x01\x00\x00\x00\x00\x00\x00\x00\x07\x00\x00\x00\x00\x00\x09\x20" + "\x00\x0e\x00\x00\x00\x00\x00\x00\x00\x08\x02vi\x02ff"
+	const recorded = "\x04\x00\x00\x00\x00\x00\x00\x00\x07\x00\x00\x00\x00\x00\x09\x20" + "\x00\x0e\x00\x00\x00\x00\x00\x00\x00\x08\x02vi\x02ff"
 	u := Update{Sender: 7, Stamp: 9, Audience: []Watcher{{8, "vi", "ff"}}}
 	if got, err := u.Bytes(); string(got) != recorded {
 		t.Errorf("written as %q, %v", got, err)
@@ -59,7 +66,7 @@ func TestAnAudienceHasItsRecordedForm(t *testing.T) {
 }
 
 func TestAFoldersMessagesHaveTheirRecordedForm(t *testing.T) {
-	const recorded = "\x01\x00\x00\x00\x00\x00\x00\x00\x07\x00\x00\x00\x00\x00\x09\x40" + "the delta's doc.the cursor's doc\x00\x04note"
+	const recorded = "\x04\x00\x00\x00\x00\x00\x00\x00\x07\x00\x00\x00\x00\x00\x09\x40" + "the delta's doc.the cursor's doc\x00\x04note"
 	u := Update{Sender: 7, Stamp: 9, Doc: [16]byte([]byte("the delta's doc.")), Place: [16]byte([]byte("the cursor's doc")), Note: []byte("note")}
 	if got, err := u.Bytes(); string(got) != recorded {
 		t.Errorf("written as %q, %v", got, err)
@@ -124,13 +131,12 @@ func FuzzVerdict(f *testing.F) {
 
 // FuzzToken puts a true checksum on its input, or it would never get past that.
 func FuzzToken(f *testing.F) {
-	plain, _ := sampleToken.Encode()
-	f.Add(unsealed(plain))
+	f.Add(unsealed(recordedFirstToken))
 	f.Add(unsealed(recordedViewToken))
 	relayed, _ := Token{Secret: sampleToken.Secret, Relay: "an address", MeetingKey: make([]byte, MeetingKeyBytes)}.Encode()
 	f.Add(unsealed(relayed))
 	f.Fuzz(func(t *testing.T, raw []byte) {
-		for _, prefix := range []string{tokenPrefix, richPrefix} {
+		for _, prefix := range []string{tokenPrefix, firstPrefix} {
 			token, err := ParseToken(sealed(prefix, raw))
 			if err != nil {
 				continue

@@ -9,21 +9,15 @@ import (
 	"io"
 )
 
-// Protocol is the version of everything in this package.
-const Protocol = 1
+// Protocol is the version of everything in this package. Peers that differ in it exchange nothing but that number.
+const Protocol = 4
 
 // The libp2p protocols of a room.
 const (
-	LinkPrefix      = "/esbt-edit/link/"
-	LinkProtocol    = LinkPrefix + "1"
-	GossipProtocol  = "/esbt-edit/gossip/1"
-	CatchUpProtocol = "/esbt-edit/catch-up/1"
-)
-
-// A folder's link has a number of its own, which a build that knows only one text takes for a newer protocol.
-const (
-	FolderProtocol        = 3
-	FolderLinkProtocol    = LinkPrefix + "3"
+	LinkPrefix            = "/esbt-edit/link/"
+	LinkProtocol          = LinkPrefix + "4"
+	GossipProtocol        = "/esbt-edit/gossip/1"
+	CatchUpProtocol       = "/esbt-edit/catch-up/1"
 	FolderCatchUpProtocol = "/esbt-edit/folder/1"
 )
 

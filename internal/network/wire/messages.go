@@ -14,7 +14,7 @@ type Hello struct {
 	SecretProof []byte `json:"secretProof,omitempty"`
 	Invite      string `json:"invite,omitempty"`
 	InviteProof []byte `json:"inviteProof,omitempty"`
-	About       *About `json:"about,omitempty"`
+	About       About  `json:"about"`
 }
 
 // Standing is what one side of a link makes of the other.

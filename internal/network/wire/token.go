@@ -31,17 +31,20 @@ const InviteSecretBytes = 16
 // MeetingKeyBytes is the length of a Token's MeetingKey.
 const MeetingKeyBytes = 16
 
-// A plain token is one that every build reads. A rich one has typed fields in
-// place of bare addresses, and is for what the first release cannot do.
+// JoinCommand, and then a token, is the line to paste.
+const JoinCommand = "esbt-edit --join "
+
+// A token starts with its format. The earlier two are still read, since a service's command line may hold one.
 const (
 	tokenFamily   = "esbt"
-	tokenPrefix   = tokenFamily + "1_"
-	richPrefix    = tokenFamily + "2_"
+	firstPrefix   = tokenFamily + "1_" // bare addresses in place of fields
+	secondPrefix  = tokenFamily + "2_"
+	tokenPrefix   = tokenFamily + "3_"
 	checksumBytes = 3
 	maxToken      = 8 << 10
 )
 
-// The fields of a rich token. A reader refuses one that it does not know, unless it is firstOptionalField or above.
+// The fields of a token. A reader refuses one that it does not know, unless it is firstOptionalField or above.
 const (
 	addressField       = 1
 	viewField          = 2
@@ -55,32 +58,15 @@ var (
 	errDamagedToken = errors.New("the invite is damaged or cut short: copy the whole line again")
 )
 
-// Command returns the line that joins with this token.
-func (t Token) Command() (string, error) {
-	token, err := t.Encode()
-	if err != nil {
-		return "", err
-	}
-	return "esbt-edit --join " + token, nil
-}
-
-// Encode returns the token as one word, which is plain if it can be.
+// Encode returns the token as one word.
 func (t Token) Encode() (string, error) {
 	var b cryptobyte.Builder
 	b.AddBytes(t.Secret)
 	b.AddUint48(uint64(t.Expires.Unix()))
 	b.AddUint16LengthPrefixed(func(b *cryptobyte.Builder) { b.AddBytes([]byte(t.Room)) })
-	prefix := tokenPrefix
-	if t.View || t.Folder || t.Relay != "" {
-		prefix = richPrefix
-		t.addFields(&b)
-	} else {
-		for _, addr := range t.Addrs {
-			b.AddUint8LengthPrefixed(func(b *cryptobyte.Builder) { b.AddBytes([]byte(addr)) })
-		}
-	}
+	t.addFields(&b)
 	raw, err := b.Bytes()
-	token := prefix + base64.RawURLEncoding.EncodeToString(append(raw, checksum(raw)...))
+	token := tokenPrefix + base64.RawURLEncoding.EncodeToString(append(raw, checksum(raw)...))
 	if err != nil || len(token) > maxToken {
 		return "", errors.New("the room's name and addresses are too long for an invite")
 	}
@@ -106,15 +92,15 @@ func (t Token) addFields(b *cryptobyte.Builder) {
 	}
 }
 
-// ParseToken reads the last word of a Command. White space in it, as from a wrapped line, is ignored.
+// ParseToken reads what Encode returns. White space in it, as from a wrapped line, is ignored.
 func ParseToken(token string) (Token, error) {
 	token = strings.Join(strings.Fields(token), "")
-	rich := strings.HasPrefix(token, richPrefix)
-	if !rich && !strings.HasPrefix(token, tokenPrefix) {
-		if rest, ours := strings.CutPrefix(token, tokenFamily); ours && len(rest) > 1 && '2' <= rest[0] && rest[0] <= '9' {
+	prefix := token[:min(len(token), len(tokenPrefix))]
+	if prefix != tokenPrefix && prefix != secondPrefix && prefix != firstPrefix {
+		if rest, ours := strings.CutPrefix(token, tokenFamily); ours && len(rest) > 1 && '4' <= rest[0] && rest[0] <= '9' {
 			return Token{}, errNewerToken
 		}
-		return Token{}, errors.New("not an invite: one starts with " + tokenPrefix + " or " + richPrefix)
+		return Token{}, errors.New("not an invite: one starts with " + tokenPrefix)
 	}
 	raw, err := base64.RawURLEncoding.DecodeString(token[len(tokenPrefix):])
 	end := len(raw) - checksumBytes
@@ -131,10 +117,10 @@ func ParseToken(token string) (Token, error) {
 		return Token{}, errDamagedToken
 	}
 	t.Room, t.Expires = string(field), time.Unix(int64(expires), 0)
-	if rich {
-		err = t.readFields(s)
-	} else {
+	if prefix == firstPrefix {
 		err = t.readAddresses(s)
+	} else {
+		err = t.readFields(s)
 	}
 	if err != nil {
 		return Token{}, err
@@ -180,7 +166,7 @@ func (t *Token) readFields(s cryptobyte.String) error {
 
 func checksum(raw []byte) []byte { return hash("token", raw)[:checksumBytes] }
 
-// A plain token has no field for a room's identity, so the end of its secret is a hash of that and the rest.
+// The end of a secret is a hash of its random part and the room's identity.
 const randomSecretBytes = 12
 
 // NewInviteSecret draws the secret of an invite to the room with this mark.

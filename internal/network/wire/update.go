@@ -84,7 +84,7 @@ func (u Update) Bytes() ([]byte, error) {
 		field(u.Delta)
 	}
 	if u.More != nil {
-		field(u.More) // last, where builds that know one cursor do not look
+		field(u.More)
 	}
 	if u.Audience != nil {
 		addAudience(b, u.Audience)

@@ -41,31 +41,35 @@ var (
 	}
 )
 
-// TestProtocolOneFixture holds this code to a recorded exchange. If it fails, released peers would not understand us.
-func TestProtocolOneFixture(t *testing.T) {
+// A change to the recorded exchange needs a new Protocol. The room's ID and the fingerprint are stored, and never change.
+func TestTheRecordedExchange(t *testing.T) {
 	room := RoomID("notes")
 	anaKey, boKey := ed25519.NewKeyFromSeed(seed(1)), ed25519.NewKeyFromSeed(seed(2))
 	ana, bo := Binding{room, peerID(t, 3), peerID(t, 4)}, Binding{room, peerID(t, 4), peerID(t, 3)}
 	secret, origin := Stretch("sesame", room), Origin{1, []byte("lineage")}
-	command, err := sampleToken.Command()
+	token, err := sampleToken.Encode()
 	update, err2 := sampleUpdate.Bytes()
 	if err := errors.Join(err, err2); err != nil {
 		t.Fatal(err)
 	}
 	frame := func(m Message) string { return string(Encode(m).Bytes()) }
+	greeting := func(h Hello) string {
+		h.About.Mark = "M"
+		return frame(h)
+	}
 	written := [][2]string{
 		{"room", string(room)},
 		{"fingerprint", Fingerprint(anaKey.Public().(ed25519.PublicKey))},
-		{"invite", command},
-		{"dialler-hello", frame(ana.Hello("ana", anaKey, secret, sampleToken.Secret))},
-		{"listener-hello", frame(bo.Hello("bo", boKey, secret, nil))},
+		{"invite", token},
+		{"dialler-hello", greeting(ana.Hello("ana", anaKey, secret, sampleToken.Secret))},
+		{"listener-hello", greeting(bo.Hello("bo", boKey, secret, nil))},
 		{"verdict", frame(Verdict{Standing: Member, InviteProof: bo.Prove(sampleToken.Secret)})},
 		{"beat", frame(Beat{Origin: origin, Digest: Sum([]byte("version")), Version: []byte("version"), Urgent: true, Has: 3, Apart: true, Links: 2})},
 		{"ask", frame(Ask{Origin: origin, Version: []byte("version")})},
 		{"answer", frame(Answer{Origin: origin, Pieces: 2})},
 		{"update", hex.EncodeToString(update)},
 	}
-	file, err := os.ReadFile("testdata/protocol-1.txt")
+	file, err := os.ReadFile("testdata/protocol.txt")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -86,7 +90,7 @@ func TestProtocolOneFixture(t *testing.T) {
 		!ana.Proven(secret, hello.SecretProof) || !ana.Proven(sampleToken.Secret, hello.InviteProof) {
 		t.Errorf("the recorded hello is not accepted: %v, %v", err, err2)
 	}
-	if got, err := ParseToken(strings.TrimPrefix(recorded["invite"], "esbt-edit --join ")); !reflect.DeepEqual(got, sampleToken) {
+	if got, err := ParseToken(recorded["invite"]); !reflect.DeepEqual(got, sampleToken) {
 		t.Errorf("the recorded invite reads %+v, %v", got, err)
 	}
 	raw, _ := hex.DecodeString(recorded["update"])
@@ -96,14 +100,13 @@ func TestProtocolOneFixture(t *testing.T) {
 }
 
 func TestADamagedTokenSaysSo(t *testing.T) {
-	command, _ := sampleToken.Command()
-	token := strings.Fields(command)[2]
+	token, _ := sampleToken.Encode()
 	for end := len(tokenPrefix); end < len(token); end++ {
 		if _, err := ParseToken(token[:end]); err == nil || !strings.Contains(err.Error(), "cut short") {
 			t.Errorf("cut at %d: %v", end, err)
 		}
 	}
-	for given, want := range map[string]string{"": "not an invite", "esbt3_AAAA": "newer", token[:20] + "\n  " + token[20:]: "<nil>"} {
+	for given, want := range map[string]string{"": "not an invite", "esbt4_AAAA": "newer", token[:20] + "\n  " + token[20:]: "<nil>"} {
 		if _, err := ParseToken(given); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%q: got %v, want %s", given, err, want)
 		}
@@ -137,7 +140,7 @@ func withMoreCursors() Update {
 	return u
 }
 
-func TestMoreCursorsFollowAllThatOlderBuildsRead(t *testing.T) {
+func TestMoreCursorsHaveTheirRecordedForm(t *testing.T) {
 	want, _ := sampleUpdate.Bytes()
 	want[updateIDBytes] |= 16
 	want = append(want, "\x00\x0e\x00\x02h2\x00\x00\x00\x02h3\x00\x02t3"...)

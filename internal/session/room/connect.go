@@ -2,6 +2,7 @@ package room
 
 import (
 	"context"
+	"slices"
 	"sync"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
@@ -13,7 +14,7 @@ import (
 // where an address or an invite may well be refused: that error should not follow a flash of the screen.
 func (r *Room) connect(site uint64) error {
 	r.begin(func(context.Context) {
-		if r.join(site, replica{r.text, r}) != nil {
+		if r.join(site, replica{r.text, r}, nil) != nil {
 			r.failed.Raise()
 			return
 		}
@@ -40,10 +41,7 @@ func (r *Room) disconnect() error {
 
 // SetCursors shows the peers where I am.
 func (r *Room) SetCursors(cursors []session.Cursor) {
-	shown := make([]p2p.Cursor, len(cursors))
-	for i, c := range cursors {
-		shown[i] = p2p.Cursor(c)
-	}
+	shown := slices.Clone(cursors)
 	r.early.do(func(node *p2p.Node) { node.SetCursors(shown) })
 }
 

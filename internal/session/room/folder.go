@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
-	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
 	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
@@ -58,7 +57,7 @@ func OpenFolder(options Options) (*Folder, error) {
 		return nil, err
 	}
 	serveEditors := f.outside.listen()
-	if err := f.join(f.site, docnet.Folder(f.peers)); err != nil {
+	if err := f.join(f.site, nil, f.peers); err != nil {
 		f.outside.stop()
 		return nil, f.abandon(err)
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
@@ -70,12 +71,8 @@ func (f *Folder) PathOf(id manifest.ID) (path string, present bool) {
 func (f *Folder) SetCursors([]session.Cursor) { f.setCursors(manifest.ID{}, nil) }
 
 func (f *Folder) setCursors(id manifest.ID, cursors []session.Cursor) {
-	shown := make([]docnet.Cursor, len(cursors))
-	for i, c := range cursors {
-		shown[i] = docnet.Cursor(c)
-	}
-	(*f.peers.net.Load()).SetCursors(id, shown)
-	f.outside.screenMoved(docnet.Place{Doc: id, Cursors: shown})
+	(*f.peers.net.Load()).SetCursors(id, cursors)
+	f.outside.screenMoved(docnet.Place{Doc: id, Cursors: slices.Clone(cursors)})
 }
 
 // List returns the files, and what is held back.

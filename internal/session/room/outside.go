@@ -138,13 +138,10 @@ func (o *outside) ReadOnly() bool { return o.folder.options.ReadOnly || o.folder
 func (o *outside) People() (people []plugin.Person) {
 	occupied := map[manifest.ID]bool{}
 	add := func(id, name string, place docnet.Place) {
-		person := plugin.Person{ID: id, Name: name, File: fileID(place.Doc)}
-		for _, c := range place.Cursors {
-			person.Cursors = append(person.Cursors, session.Cursor(c))
-		}
+		person := plugin.Person{ID: id, Name: name, File: fileID(place.Doc), Cursors: place.Cursors}
 		people, occupied[place.Doc] = append(people, person), true
 	}
-	selects := func(c docnet.Cursor) bool { return c.Head != c.Tail }
+	selects := func(c session.Cursor) bool { return c.Head != c.Tail }
 	for _, peer := range o.folder.node.Status().Peers {
 		// As on the screen, a viewer shows only while pointing at some text.
 		if place, _ := o.net().Place(peer.ID); !peer.Apart && (!peer.Viewer || slices.ContainsFunc(place.Cursors, selects)) {
@@ -196,10 +193,7 @@ func (o *outside) ShowEditors(people []plugin.Person) {
 	editors := make([]docnet.Editor, len(people))
 	for i, p := range people {
 		number, _ := strconv.ParseUint(p.ID, 10, 32)
-		editors[i] = docnet.Editor{ID: uint32(number), Name: p.Name, Place: docnet.Place{Doc: manifestID(p.File)}}
-		for _, c := range p.Cursors {
-			editors[i].Cursors = append(editors[i].Cursors, docnet.Cursor(c))
-		}
+		editors[i] = docnet.Editor{ID: uint32(number), Name: p.Name, Place: docnet.Place{Doc: manifestID(p.File), Cursors: slices.Clone(p.Cursors)}}
 	}
 	o.mu.Lock()
 	o.editors = editors

@@ -2,8 +2,10 @@ package room
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/session"
@@ -11,8 +13,8 @@ import (
 	"github.com/esbt-edit/esbt-edit/p2p"
 )
 
-// join starts the room's network. Edits typed here have the given site.
-func (r *common) join(site uint64, replica p2p.Replica) (err error) {
+// join starts the room's network, for one text or else a folder. Edits typed here have the given site.
+func (r *common) join(site uint64, replica p2p.Replica, folder docnet.Engine) (err error) {
 	defer func() {
 		r.joinErr = err
 		close(r.joined)
@@ -22,7 +24,8 @@ func (r *common) join(site uint64, replica p2p.Replica) (err error) {
 	if network.DeviceKey, err = store.DeviceKey(r.options.DataDir); err != nil {
 		return err
 	}
-	network.Site, network.Replica, network.Ledger, network.OnChange = site, replica, r.store, r.networkStirred
+	network.Replica, network.Folder = replica, folder
+	network.Site, network.Ledger, network.OnChange = site, r.store, r.networkStirred
 	r.node, err = p2p.Start(network)
 	return err
 }
@@ -55,30 +58,19 @@ func (r *common) networkStatus() session.Status {
 	if node := r.network(); node != nil {
 		network = node.Status()
 	}
-	status := session.Status{
+	return session.Status{
 		Room:        cmp.Or(r.options.Name, r.options.Network.Room),
 		Name:        r.options.Network.Name,
 		Fingerprint: network.Fingerprint,
 		Viewer:      network.Viewer,
 		Open:        r.options.Network.Open,
-		Link:        session.Link(network.Link),
+		Link:        network.Link,
 		Progress:    network.Progress,
 		Notice:      network.Notice,
 		Hint:        network.Hint,
+		Peers:       slices.Clone(network.Peers),
+		Requests:    network.Requests,
 	}
-	for _, p := range network.Peers {
-		peer := session.Peer{ID: p.ID, Name: p.Name, Fingerprint: p.Fingerprint, Cursor: (*session.Cursor)(p.Cursor), Apart: p.Apart, Viewer: p.Viewer}
-		peer.Route, peer.RoundTrip = p.Route, p.RoundTrip
-		for _, c := range p.MoreCursors() {
-			peer.More = append(peer.More, session.Cursor(c))
-		}
-		status.Peers = append(status.Peers, peer)
-	}
-	for _, request := range network.Requests {
-		brings, gets := network.Joining(request.Fingerprint)
-		status.Requests = append(status.Requests, session.Request{Name: request.Name, Fingerprint: request.Fingerprint, Brings: brings, Gets: gets})
-	}
-	return status
 }
 
 // Author names whoever wrote with this site, or returns "".
@@ -107,14 +99,15 @@ func (r *common) SetViewer(fingerprint string, viewer bool) {
 }
 
 // Invite returns the command that joins this room from another machine.
-func (r *common) Invite() (string, error) { return r.invite((*p2p.Node).Invite) }
+func (r *common) Invite() (string, error) { return r.invite(false) }
 
 // InviteViewer is Invite for a machine that may watch, but not edit.
-func (r *common) InviteViewer() (string, error) { return r.invite((*p2p.Node).InviteViewer) }
+func (r *common) InviteViewer() (string, error) { return r.invite(true) }
 
-func (r *common) invite(from func(*p2p.Node) (string, error)) (string, error) {
+func (r *common) invite(view bool) (string, error) {
 	if err := r.awaitJoin(); err != nil {
 		return "", err
 	}
-	return from(r.node)
+	token, err := r.node.Invite(view)
+	return wire.JoinCommand + token, err
 }

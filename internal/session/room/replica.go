@@ -20,11 +20,6 @@ func (r replica) Version() (v crdt.Version) {
 	return v
 }
 
-func (r replica) Diff(v crdt.Version) (delta crdt.Delta) {
-	r.query(func(m *docsync.Machine) { delta = m.Diff(v) })
-	return delta
-}
-
 func (r replica) Lineage() (lineage []byte) {
 	r.query(func(m *docsync.Machine) { lineage = m.Lineage() })
 	return lineage
@@ -50,7 +45,13 @@ func (r replica) AskNote(theirs crdt.Version) (note []byte) {
 }
 
 func (r replica) Answer(theirs crdt.Version, asked []byte) (delta crdt.Delta, note []byte) {
-	r.query(func(m *docsync.Machine) { delta, note = m.Answer(theirs, asked) })
+	r.query(func(m *docsync.Machine) {
+		if asked == nil {
+			delta = m.Diff(theirs)
+		} else {
+			delta, note = m.Answer(theirs, asked)
+		}
+	})
 	return delta, note
 }
 

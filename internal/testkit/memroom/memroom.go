@@ -37,10 +37,20 @@ func (r *Replica) Version() (v crdt.Version) {
 	return v
 }
 
-func (r *Replica) Diff(v crdt.Version) (d crdt.Delta) {
-	r.Use(func(doc *crdt.Doc) { d = doc.Diff(v) })
-	return d
+func (r *Replica) AskNote(crdt.Version) []byte { return nil }
+
+func (r *Replica) Answer(theirs crdt.Version, _ []byte) (d crdt.Delta, note []byte) {
+	r.Use(func(doc *crdt.Doc) { d = doc.Diff(theirs) })
+	return d, nil
 }
+
+func (r *Replica) Reconcile(lineage []byte, _ crdt.Version, d crdt.Delta, _ []byte) error {
+	return r.Merge(lineage, d)
+}
+
+func (r *Replica) Undecided() bool { return false }
+
+func (r *Replica) FoundFolder() {}
 
 func (r *Replica) Merge(_ []byte, d crdt.Delta) (err error) {
 	r.Use(func(doc *crdt.Doc) { err = doc.Merge(d) })
