@@ -11,7 +11,7 @@ import (
 func closedRoom(list string, founder *device, others ...*device) {
 	founder.t.Helper()
 	running := []*server{founder.found("hello\n")}
-	invite := founder.inviteTo(running[0])
+	invite := founder.inviteTo(running[0], "--uses", "9")
 	for _, d := range others {
 		running = append(running, d.serve(invite...))
 		d.waitText("notes", "hello\n")

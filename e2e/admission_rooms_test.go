@@ -118,9 +118,8 @@ func TestARemovedDevicesActsAreVoid(t *testing.T) {
 				}
 			}
 			running := []*server{ana.found("hello\n")}
-			invite := ana.inviteTo(running[0])
 			for _, d := range all[1:] {
-				running = append(running, d.serve(invite...))
+				running = append(running, d.serve(ana.inviteTo(running[0])...))
 			}
 			for _, d := range all {
 				d.wantMembers("notes", "ana:member cai:member dee:member xan:member")
@@ -153,7 +152,7 @@ func TestAVoidedInviteLinksToNobody(t *testing.T) {
 	t.Parallel()
 	ana, xan, nia := newDevice(t, "ana"), newDevice(t, "xan"), newDevice(t, "nia")
 	a := ana.found("hello\n")
-	invite := ana.inviteTo(a)
+	invite := ana.inviteTo(a, "--uses", "2")
 	x := xan.serve(invite...)
 	xan.wantMembers("notes", "ana:member xan:member")
 	ana.mustRun("members", "remove", "xan", "--room", "notes")

@@ -132,7 +132,7 @@ func TestAnInviteAdmitsUntilItsHolderIsRemoved(t *testing.T) {
 	box, ana, eve := newDevice(t, "box"), newDevice(t, "ana"), newDevice(t, "eve")
 	box.write("notes.txt", "hello\n")
 	box.serveListed("--room", "notes", "notes.txt")
-	invite := box.inviteArgs()
+	invite := box.inviteArgs("--uses", "3")
 	a, e := ana.edit(invite...), eve.edit(invite...)
 	a.WaitText("hello", "eve")
 	e.WaitText("hello", "ana")
@@ -142,6 +142,7 @@ func TestAnInviteAdmitsUntilItsHolderIsRemoved(t *testing.T) {
 		t.Errorf("remove printed %q", out)
 	}
 	e.WaitText("removed from the room", "alone")
+	a.Press("ctrl+p", "esc")
 	a.WaitGone("eve")
 	a.Type("private ")
 	box.waitFile("notes.txt", "private hello\n")
@@ -169,6 +170,12 @@ func TestInviteAndMembersRefuseWrongCalls(t *testing.T) {
 		{"invite --room notes --expires 0s", "--expires", 2},
 		{"invite --room notes --address nonsense", "host:port", 2},
 		{"invite --room notes", "not open on this machine", 0},
+		{"invite --room notes --uses 0", "at least 1", 2},
+		{"invite --room notes --uses 2 --view", "any number", 2},
+		{"invite --room notes --list --view", "call of its own", 2},
+		{"invite --room notes --json", "--list", 2},
+		{"invite --room notes --revoke 1234", `no invite "1234"`, 1},
+		{"invite --room notes --revoke=", `no invite ""`, 1},
 		{"members remove --room notes", "1 arg", 2},
 		{"members remove box --room notes", "this device", 2},
 		{"members remove nobody --room notes", `no device "nobody"`, 1},

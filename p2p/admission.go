@@ -52,6 +52,7 @@ func (n *Node) judge(l *link) {
 	}
 	n.plead(l)
 	l.fellowJoiner = n.token.Secret != nil && l.hello.Invite == wire.InviteID(n.token.Secret) && n.roster.Sponsor() == ""
+	l.inviteUsed = l.theirs.Standing == wire.Asking && n.answersOurInvite(l) && n.awaitsInviter()
 	l.hearing.awaited = l.awaitsPlea()
 	if l.asks() {
 		l.door = n.door(l)
@@ -76,11 +77,11 @@ func (n *Node) record(l *link, ours ruling) {
 	}
 	l.recorded = true
 	if ours.promoted {
-		n.roster.Allow(l.fingerprint)
+		n.roster.Promote(l.fingerprint, ours.invite)
 		return
 	}
 	admission := n.admission(l, ours.earned)
-	admission.View = ours.view
+	admission.View, admission.Invite = ours.view, ours.invite
 	n.roster.Admit(admission)
 }
 
@@ -88,9 +89,9 @@ func (n *Node) record(l *link, ours ruling) {
 func (n *Node) sendVerdict(l *link, ours ruling) {
 	verdict := wire.Verdict{Standing: ours.standing, View: ours.view, About: n.aboutFor(l, ours), Hears: l.hearing.open, CutOff: n.cutOffFor(l)}
 	invite := n.shownInvite(l)
-	honoured := (ours.standing == wire.Member || ours.view) && invite.Usable(time.Now())
+	honoured := (ours.standing == wire.Member || ours.view) && invite.Valid(time.Now())
 	explained := ours.standing == wire.BadInvite
-	if honoured || explained {
+	if honoured || explained || n.usedBefore(l) != nil {
 		verdict.InviteProof = n.outward(l.conn).Prove(invite.Secret)
 	}
 	if explained {
@@ -126,6 +127,9 @@ func (n *Node) logRequest(l *link, d door) {
 	}
 	if d.gets != "" {
 		log = log.With("gets", d.gets)
+	}
+	if d.inviteUsedBy != "" {
+		log = log.With("invite_used_by", d.inviteUsedBy)
 	}
 	log.Info("a device asks to join")
 }
@@ -180,7 +184,7 @@ func (n *Node) hearSubscription(l *link) {
 
 // asks reports whether a yes from us could admit the link.
 func (l *link) asks() bool {
-	return l.ours == wire.Asking && !l.fellowJoiner && !l.hearing.awaited && (l.theirs.Standing.Accepted() || l.theirs.Standing == wire.Asking)
+	return l.ours == wire.Asking && !l.fellowJoiner && !l.inviteUsed && !l.hearing.awaited && (l.theirs.Standing.Accepted() || l.theirs.Standing == wire.Asking)
 }
 
 // strangers lists the links that are not admitted: each address's oldest, then
@@ -230,7 +234,7 @@ func requests(strangers []*link) []session.Request {
 	for _, l := range strangers {
 		listed := slices.ContainsFunc(shown, func(r session.Request) bool { return r.Fingerprint == l.fingerprint })
 		if l.asks() && !listed && len(shown) < maxRequests {
-			shown = append(shown, session.Request{Name: l.hello.Name, Fingerprint: l.fingerprint, Brings: l.door.brings, Gets: l.door.gets})
+			shown = append(shown, session.Request{Name: l.hello.Name, Fingerprint: l.fingerprint, Brings: l.door.brings, Gets: l.door.gets, InviteUsedBy: l.door.inviteUsedBy})
 		}
 	}
 	return shown

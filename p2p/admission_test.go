@@ -114,7 +114,7 @@ func TestAnInviteWorksAtAnyMemberUntilItExpires(t *testing.T) {
 	ana, bo := pair(t, holding("hello"))
 	var fresh, stale roster.Invite
 	ana.command(func(r *roster.Roster) {
-		stale, fresh = r.NewInvite(time.Now().Add(-time.Hour), false), r.NewInvite(time.Now().Add(time.Hour), false)
+		stale, fresh = r.NewInvite(time.Now().Add(-time.Hour), 1), r.NewInvite(time.Now().Add(time.Hour), 2)
 	})
 	at := func(e *editor, invite roster.Invite) option {
 		command, err := invite.Token(roomOf(t), []string{e.addr()}).Encode()
@@ -144,7 +144,7 @@ func TestAnInviteThatACommandHasJustMadeNeedsNoYes(t *testing.T) {
 	ana := start(t, "ana", holding("hello"), func(c *Config) { c.Log = slog.New(slog.NewTextHandler(logged, nil)) })
 	for _, name := range []string{"bo", "cy", "di"} {
 		var invite roster.Invite
-		ana.command(func(r *roster.Roster) { invite = r.NewInvite(time.Now().Add(time.Hour), false) })
+		ana.command(func(r *roster.Roster) { invite = r.NewInvite(time.Now().Add(time.Hour), 1) })
 		command, err := invite.Token(roomOf(t), []string{ana.addr()}).Encode()
 		must(t, err)
 		start(t, name, join(command)).waitText("hello")
@@ -172,7 +172,6 @@ func TestARemovalReachesEveryoneAndOutlastsEveryOldWayIn(t *testing.T) {
 	eve.waitText("vandal")
 	must(t, eve.Close())
 
-	// bo came with the very same invite, and still runs with it.
 	for _, e := range []*editor{ana, bo} {
 		token, err := wire.ParseToken(command)
 		must(t, err)

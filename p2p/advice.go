@@ -43,6 +43,8 @@ func (l *link) advice() string {
 		return fmt.Sprintf("%s is a viewer, and cannot let you in", name)
 	case theirs == wire.Refused:
 		return fmt.Sprintf("%s did not let you in", name)
+	case l.inviteUsed:
+		return fmt.Sprintf("the invite was used already: waiting for %s to let you in", name)
 	case theirs == wire.Asking && l.ours.Accepted() && (!l.settling() || l.hello.Invite == ""):
 		return fmt.Sprintf("waiting for %s to let you in", name)
 	}

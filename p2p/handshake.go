@@ -91,6 +91,7 @@ func (n *Node) greet(conn network.Conn) error {
 		err = n.expected(conn.RemotePeer(), hello)
 	}
 	if err == nil {
+		n.lookForInvite(hello.Invite)
 		n.startLink(s, hello)
 	} else if !errors.As(err, new(mismatch)) && transport.Refuses(ctx, conn, wire.LinkProtocol) {
 		err = otherProtocol(0)

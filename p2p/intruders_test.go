@@ -102,7 +102,9 @@ func TestOnlyAnAdmittedPeerReadsOrWrites(t *testing.T) {
 func TestAProofIsGoodForOneLinkOnly(t *testing.T) {
 	t.Parallel()
 	ana, bo := pair(t, secret("sesame"))
-	key, invite := ana.secretKey(), bo.token.Secret
+	token, err := wire.ParseToken(ana.invitation())
+	must(t, err)
+	key, invite := ana.secretKey(), token.Secret
 	bos := wire.Binding{Room: ana.room, From: bo.host.ID(), To: ana.host.ID()}.Hello("bo", bo.key, key, invite)
 	bos.About.Mark = "bo's"
 	for name, c := range map[string]struct {

@@ -1,13 +1,16 @@
 package p2p
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/network/lan"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
 // readInvite leaves the expiry to the member, whose clock set it.
@@ -32,7 +35,7 @@ func (n *Node) readInvite() (err error) {
 	return nil
 }
 
-// Invite makes a token, as Config.Invite takes it, that lets another machine in. With view it may watch, but not edit.
+// Invite makes a token, as Config.Invite takes it, that lets one device in. With view it lets any number watch.
 func (n *Node) Invite(view bool) (string, error) {
 	if err := n.roster.Sync(); err != nil {
 		return "", err
@@ -40,7 +43,11 @@ func (n *Node) Invite(view bool) (string, error) {
 	if n.roster.Watching() {
 		return "", errors.New("a viewer cannot invite anyone: ask a member")
 	}
-	invite := n.roster.NewInvite(time.Now().Add(roster.InviteLife), view)
+	uses := 1
+	if view {
+		uses = roster.ForViewers
+	}
+	invite := n.roster.NewInvite(time.Now().Add(roster.InviteLife), uses)
 	n.revised.Raise()
 	if err := n.roster.Sync(); err != nil {
 		return "", err
@@ -48,4 +55,36 @@ func (n *Node) Invite(view bool) (string, error) {
 	token := invite.Token(n.cfg.Room, lan.Addresses(n.bound))
 	token.Folder = n.folder != nil
 	return n.stampRelay(token).Encode()
+}
+
+// Revoke ends the invite with this ID, for every member.
+func (n *Node) Revoke(id string) {
+	if _, known := n.roster.Invite(id); known {
+		n.roster.Revoke(id)
+		n.revised.Raise()
+	}
+}
+
+// MarkRead takes an Arrival off the Status, for good.
+func (n *Node) MarkRead(id string) {
+	n.roster.MarkRead(id)
+	n.revised.Raise()
+}
+
+// followInvites lists the invites that are still open and who has come by one, and logs each of those once.
+func (n *Node) followInvites() {
+	logged := n.arrivals
+	n.invites, n.arrivals = nil, nil
+	for _, i := range n.roster.Invites() {
+		if !i.UsedUp() {
+			n.invites = append(n.invites, session.Invite{ID: i.ID, By: n.roster.Names(i.By)[0], Expires: i.Expires, View: i.View, Left: i.Uses - len(i.UsedBy)})
+		}
+	}
+	for _, a := range n.roster.Arrivals() {
+		arrival := session.Arrival{ID: a.ID, Name: cmp.Or(a.Name, a.Fingerprint), Fingerprint: a.Fingerprint, Viewer: a.State == roster.Viewer}
+		n.arrivals = append(n.arrivals, arrival)
+		if !slices.ContainsFunc(logged, func(old session.Arrival) bool { return old.ID == a.ID }) {
+			n.log.Info("a device came in by an invite", "name", a.Name, "device", a.Fingerprint, "state", string(a.State))
+		}
+	}
 }

@@ -72,6 +72,7 @@ type link struct {
 	hearing      hearing
 	door         door
 	fellowJoiner bool // it came with the same invite, and waits for a member as we do
+	inviteUsed   bool // it says that ours is used up, so only its yes is missing
 	logged       bool
 	loggedBrings string
 }

@@ -90,11 +90,10 @@ func (n *Node) keepLedger() {
 	}
 }
 
-// lookForInvite rereads the ledger for an invite that we do not know, since
-// `esbt-edit invite` may have stored it a moment ago. Its holder would
-// otherwise be put to both users as a stranger.
+// lookForInvite rereads the ledger when a peer shows an invite, since
+// `esbt-edit invite` may have made or revoked it a moment ago.
 func (n *Node) lookForInvite(id string) {
-	if _, known := n.roster.Invite(id); known || id == "" {
+	if id == "" {
 		return
 	}
 	ctx, cancel := context.WithTimeout(n.ctx, settleFor)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
 const (
@@ -26,6 +27,8 @@ type state struct {
 	viewers
 
 	records    int // the roster's length when it was last acted on
+	invites    []session.Invite
+	arrivals   []session.Arrival
 	aloneSince time.Time
 	hint       string
 	offline    bool // alone, and with no address but loopback
@@ -121,6 +124,9 @@ func (n *Node) followRoster() (changed bool) {
 		for _, l := range n.links {
 			n.judge(l)
 		}
+	}
+	if changed {
+		n.followInvites()
 	}
 	return changed
 }

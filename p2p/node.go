@@ -25,7 +25,7 @@ import (
 )
 
 // Node is one process's place in a room. It is safe for concurrent use, and
-// only making an invite and Close wait for the disk or the network.
+// only Invite, Remove and Close wait for the disk or the network.
 type Node struct {
 	cfg         Config
 	log         *slog.Logger

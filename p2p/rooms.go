@@ -77,6 +77,7 @@ func (n *Node) isNewcomer(l *link) bool {
 type door struct {
 	admission    roster.Admission
 	brings, gets string
+	inviteUsedBy string
 	shown        *wire.About // the room that the yes is bound to; nil if the device is not there
 }
 
@@ -87,7 +88,7 @@ func (n *Node) agree(d door) {
 }
 
 func (n *Node) door(l *link) door {
-	d := door{admission: n.admission(l, roster.ByYes), shown: new(l.about)}
+	d := door{admission: n.admission(l, roster.ByYes), shown: new(l.about), inviteUsedBy: strings.Join(n.usedBefore(l), ", ")}
 	if l.about.Blank() {
 		return d
 	}

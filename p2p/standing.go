@@ -13,6 +13,7 @@ type ruling struct {
 	standing wire.Standing
 	view     bool       // with Guest: it is a viewer
 	earned   roster.How // it has just earned a place on the list
+	invite   string     // the ID of the one by which it did
 	promoted bool       // it was a viewer until it showed a member's invite
 }
 
@@ -20,7 +21,7 @@ type ruling struct {
 func (n *Node) rule(l *link) ruling {
 	own, known := l.fingerprint == n.fingerprint, n.roster.Device(l.fingerprint).State
 	shown, watching := n.shownInvite(l), n.roster.Watching()
-	invited := shown.Usable(time.Now())
+	invited := shown.Admits(l.fingerprint, time.Now())
 	agreedToView, agreed := n.roster.Agreed(l.fingerprint, l.about)
 	switch {
 	case own && n.isOurOtherTerminal(l):
@@ -34,28 +35,28 @@ func (n *Node) rule(l *link) ruling {
 	case watching && known == roster.Viewer:
 		return ruling{standing: wire.OnlyWatching}
 	case known == roster.Viewer && invited && !shown.View:
-		return ruling{standing: wire.Member, promoted: true}
+		return ruling{standing: wire.Member, promoted: true, invite: shown.ID}
 	case known == roster.Viewer:
-		return n.asViewer(l, "")
+		return n.asViewer(l, ruling{})
 	case !own && known == roster.Member && n.bringsNoOtherRoom(l):
 		return ruling{standing: wire.Member}
 	case l.theirs.Standing.Accepted() && n.answersOurInvite(l) && n.awaitsInviter():
-		return ruling{standing: wire.Member, earned: roster.ByInvite}
+		return ruling{standing: wire.Member, earned: roster.ByInvite, invite: wire.InviteID(n.token.Secret)}
 	case watching:
 		return ruling{standing: wire.OnlyWatching}
 	case invited && shown.View && known != roster.Member:
-		return n.asViewer(l, roster.ByInvite)
+		return n.asViewer(l, ruling{earned: roster.ByInvite, invite: shown.ID})
 	case agreed && agreedToView && known != roster.Member:
-		return n.asViewer(l, roster.ByYes)
+		return n.asViewer(l, ruling{earned: roster.ByYes})
 	case agreed && !agreedToView:
 		return ruling{standing: wire.Member, earned: roster.ByYes}
 	case n.inward(l.conn).Proven(n.secretKey(), l.hello.SecretProof):
 		return ruling{standing: wire.Member, earned: roster.BySecret}
 	case invited && (n.inSameRoom(l) || l.about.Solitary()):
-		return ruling{standing: wire.Member, earned: roster.ByInvite}
+		return ruling{standing: wire.Member, earned: roster.ByInvite, invite: shown.ID}
 	case n.cfg.Open:
 		return ruling{standing: wire.Guest}
-	case shown.Secret != nil && !invited:
+	case shown.Secret != nil && !shown.Valid(time.Now()):
 		return ruling{standing: wire.BadInvite}
 	case n.cfg.Secret != "" && l.hello.SecretProof != nil:
 		return ruling{standing: wire.WrongSecret}
@@ -67,9 +68,9 @@ func (n *Node) rule(l *link) ruling {
 
 // asViewer turns away a viewer that comes with a room of its own. Either that room
 // would stop being its user's, or it would carry our text to members of its own.
-func (n *Node) asViewer(l *link, earned roster.How) ruling {
+func (n *Node) asViewer(l *link, how ruling) ruling {
 	if l.admitted() || n.inSameRoom(l) || l.about.Blank() || l.about.Viewer {
-		return ruling{standing: wire.Guest, view: true, earned: earned}
+		return ruling{standing: wire.Guest, view: true, earned: how.earned, invite: how.invite}
 	}
 	return ruling{standing: wire.OwnRoom}
 }
@@ -114,6 +115,15 @@ func (n *Node) shownInvite(l *link) roster.Invite {
 	return roster.Invite{}
 }
 
+// usedBefore names those who used up the invite that a peer shows, if that is why it has to ask.
+func (n *Node) usedBefore(l *link) []string {
+	invite := n.shownInvite(l)
+	if l.ours != wire.Asking || invite.Secret == nil || invite.Admits(l.fingerprint, time.Now()) {
+		return nil
+	}
+	return n.roster.Names(invite.UsedBy...)
+}
+
 // answersOurInvite reports whether the peer has proven the invite that this room came with.
 func (n *Node) answersOurInvite(l *link) bool {
 	return n.inward(l.conn).Proven(n.token.Secret, l.theirs.InviteProof) && n.roster.Expects(n.token)
@@ -124,7 +134,7 @@ func (n *Node) answersOurInvite(l *link) bool {
 func (n *Node) awaitsInviter() bool {
 	invite, known := n.roster.Invite(wire.InviteID(n.token.Secret))
 	stillForIt := n.roster.CameByInvite() || n.roster.About("").Solitary()
-	return stillForIt && !n.roster.Settled() && n.roster.WithdrawnBy() == "" && (!known || invite.Usable(time.Now()))
+	return stillForIt && !n.roster.Settled() && n.roster.WithdrawnBy() == "" && (!known || invite.Valid(time.Now()))
 }
 
 // distrusts holds off whoever a withdrawn invite led us to, and whoever they vouched for.

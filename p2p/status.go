@@ -26,10 +26,11 @@ type trouble struct {
 
 func (n *Node) report(text string) { n.trouble = trouble{text, time.Now()} }
 
-func (n *Node) publishStatus(authorsChanged bool) {
+func (n *Node) publishStatus(rosterChanged bool) {
 	strangers := n.strangers()
 	s := &Status{Fingerprint: n.fingerprint, Peers: n.peers(), Requests: requests(strangers), Notice: n.notice(strangers)}
 	s.Viewer, s.doors = n.roster.Watching(), doors(strangers, s.Requests)
+	s.Invites, s.Arrivals = n.invites, n.arrivals
 	s.Link, s.Progress = n.linkState()
 	if len(n.links) == 0 && !s.Viewer { // a viewer can let nobody in
 		s.Hint = n.hint
@@ -45,7 +46,7 @@ func (n *Node) publishStatus(authorsChanged bool) {
 	}
 	same := s.Link == old.Link && s.Progress == old.Progress && s.Notice == old.Notice && s.Hint == old.Hint &&
 		slices.EqualFunc(s.Peers, old.Peers, samePeer) && slices.Equal(s.Requests, old.Requests) && s.Viewer == old.Viewer
-	if (!same || authorsChanged) && n.cfg.OnChange != nil {
+	if (!same || rosterChanged) && n.cfg.OnChange != nil {
 		n.cfg.OnChange()
 	}
 }

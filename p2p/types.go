@@ -10,6 +10,8 @@ type Status struct {
 	Progress    float64 // of a catch-up, from 0 to 1
 	Peers       []session.Peer
 	Requests    []session.Request
+	Invites     []session.Invite
+	Arrivals    []session.Arrival
 	Notice      string // advice, such as a wrong secret or whose yes is awaited
 	Hint        string // the command that reaches this Node, set while nobody has been found
 

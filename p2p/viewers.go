@@ -2,6 +2,7 @@ package p2p
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -109,11 +110,38 @@ func (n *Node) needlessViewer(id peer.ID) bool {
 	return n.roster.Watching()
 }
 
+// mayChange says why this device cannot remove another, or change its role.
+func (n *Node) mayChange(fingerprint string) error {
+	switch {
+	case fingerprint == n.fingerprint:
+		return errors.New("that is this device")
+	case n.roster.Watching():
+		return errors.New("this device is a viewer, and only a member can do that")
+	case n.roster.TurnedAwayBy() != "":
+		return errors.New("this device was removed from the room, and only a member can do that")
+	}
+	return nil
+}
+
+// Remove shuts a device out for every member, and voids every invite made so far.
+func (n *Node) Remove(fingerprint string) error {
+	fingerprint, ok := wire.ParseFingerprint(fingerprint)
+	if !ok {
+		return errors.New("that is no device's fingerprint")
+	}
+	if err := n.mayChange(fingerprint); err != nil {
+		return err
+	}
+	n.roster.Remove(fingerprint)
+	n.revised.Raise()
+	return n.roster.Sync()
+}
+
 // SetViewer makes a device a viewer, or with false a member. It answers a Request too. A viewer cannot do either,
 // nor can a device that has been told of its removal.
 func (n *Node) SetViewer(fingerprint string, viewer bool) {
 	fingerprint, ok := wire.ParseFingerprint(fingerprint)
-	if !ok || fingerprint == n.fingerprint || n.roster.Watching() || n.roster.TurnedAwayBy() != "" {
+	if !ok || n.mayChange(fingerprint) != nil {
 		return
 	}
 	door, asks := n.Status().doors[fingerprint]

@@ -22,6 +22,7 @@ func (m *model) banners(limit int) []line {
 	} else if n > 1 {
 		questions = append(questions, m.question(fmt.Sprintf("%d devices ask to join", n), "to answer"))
 	}
+	questions = append(questions, m.arrivalBanner()...)
 	lines := append(m.paragraph(plain(s.Problem), t.problem, max(1, limit-len(questions))), questions...)
 	if p := m.peerCursors.leader(); p.head >= 0 {
 		whom := p.Name + when(m.peerCursors.following == whoeverTypes, ", or whoever types,")

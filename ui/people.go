@@ -23,6 +23,9 @@ var (
 	jumpKey       = meaning(enterKey, "jump to")
 	followKey     = sheetBinding("follow", "f")
 	inviteKey     = sheetBinding("invite", "i")
+	handoutKey    = sheetBinding("see what they get", "s")
+	removeKey     = sheetBinding("remove", "x")
+	revokeKey     = meaning(removeKey, "revoke")
 	copyHintKey   = sheetBinding("copy the command", "c")
 )
 
@@ -35,10 +38,12 @@ func (m *model) unlocked(call func()) tea.Cmd {
 	}
 }
 
-// A visitor is an entry of the people panel: a device that asks to join, or a peer.
+// A visitor is an entry of the people panel: a device that asks to join, one that came by an invite, a peer, or an open invite.
 type visitor struct {
 	fingerprint string // of a request
+	arrival     session.Arrival
 	peerID      string
+	inviteID    string
 }
 
 // people is the panel of who is here and who asks to be.
@@ -51,6 +56,7 @@ type people struct {
 	paged   bool // the view was scrolled away from the chosen entry
 	// answering: the last key answered a request. A yes to one member settles the others' too, and then the panel is done.
 	answering bool
+	arrivals  []session.Arrival // read since the panel opened
 }
 
 var _ liveSheet = (*people)(nil)
@@ -58,8 +64,9 @@ var _ liveSheet = (*people)(nil)
 func (p *people) refresh(_ context.Context, m *model) tea.Cmd {
 	if p.answering && len(m.status.Requests) == 0 {
 		m.sheet = nil
+		return nil
 	}
-	return nil
+	return p.readArrivals(m)
 }
 
 func (p *people) visitors(m *model) []visitor {
@@ -67,11 +74,18 @@ func (p *people) visitors(m *model) []visitor {
 	for _, r := range m.status.Requests {
 		all = append(all, visitor{fingerprint: r.Fingerprint})
 	}
+	for _, a := range p.arrivals {
+		all = append(all, visitor{arrival: a})
+	}
 	for _, peer := range m.peerCursors.present {
 		all = append(all, visitor{peerID: peer.ID})
 	}
+	for _, invite := range m.openInvites() {
+		all = append(all, visitor{inviteID: invite.ID})
+	}
 	if !p.settled && len(all) > 0 {
-		p.chosen, p.settled = all[0], all[0].fingerprint != ""
+		present := slices.IndexFunc(all, func(v visitor) bool { return v.fingerprint != "" || v.peerID != "" })
+		p.chosen, p.settled = all[max(0, present)], all[0].fingerprint != ""
 	}
 	return all
 }
@@ -80,6 +94,7 @@ func (p *people) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd 
 	all := p.visitors(m)
 	at := slices.Index(all, p.chosen)
 	peer, isPeer := m.peerCursors.find(p.chosen.peerID)
+	isRequest := at >= 0 && p.chosen.fingerprint != ""
 	p.answering = false
 	switch step := stepOf(action, p.height-1); {
 	case action == "people":
@@ -88,10 +103,18 @@ func (p *people) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd 
 		p.chosen, p.settled, p.paged = all[at+step], true, false
 	case step != 0:
 		p.top, p.paged = p.top+step, true
-	case key.Matches(k, admitKey, viewKey, promoteKey, inviteKey, viewInviteKey) && m.status.Viewer:
+	case key.Matches(k, admitKey, viewKey, promoteKey, inviteKey, viewInviteKey, removeKey) && m.status.Viewer:
 		m.warn("Only a member can do that, and you are a viewer")
-	case key.Matches(k, admitKey, refuseKey, viewKey) && at >= 0 && !isPeer:
+	case key.Matches(k, admitKey, refuseKey, viewKey) && isRequest:
 		return p.answer(m, at, k)
+	case key.Matches(k, handoutKey) && isRequest:
+		return p.showHandout(m, m.status.Requests[at])
+	case key.Matches(k, revokeKey) && at >= 0 && p.chosen.inviteID != "":
+		return p.revoke(m)
+	case key.Matches(k, removeKey) && isPeer:
+		m.askToRemoveDevice(peer.Name, peer.Fingerprint)
+	case key.Matches(k, removeKey) && p.chosen.arrival.ID != "":
+		m.askToRemoveDevice(p.chosen.arrival.Name, p.chosen.arrival.Fingerprint)
 	case key.Matches(k, demoteKey, promoteKey) && isPeer:
 		return p.changeRole(m, peer, key.Matches(k, demoteKey))
 	case key.Matches(k, jumpKey) && peer.elsewhere:
@@ -104,9 +127,9 @@ func (p *people) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd 
 	case key.Matches(k, followKey) && isPeer:
 		m.sheet, m.peerCursors.following = nil, peer.ID
 	case key.Matches(k, inviteKey):
-		return p.invite(m.room.Invite, "gets in")
+		return p.invite(m.room.Invite, "It lets one device in,")
 	case key.Matches(k, viewInviteKey):
-		return p.invite(m.room.InviteViewer, "may watch, but not edit,")
+		return p.invite(m.room.InviteViewer, "Whoever has it may watch, but not edit,")
 	case key.Matches(k, copyHintKey) && m.status.Hint != "":
 		m.say("Copied the command")
 		return m.setClipboard(m.status.Hint, false)
@@ -158,32 +181,22 @@ func (p *people) changeRole(m *model, who peer, viewer bool) tea.Cmd {
 	return m.unlocked(func() { room.SetViewer(who.Fingerprint, viewer) })
 }
 
-func (p *people) invite(newInvite func() (string, error), holder string) tea.Cmd {
-	return func() tea.Msg {
-		command, err := newInvite()
-		return outcome(func(m *model) tea.Cmd {
-			if m.report(err); err != nil || m.sheet != p {
-				return nil
-			}
-			m.sheet = &pager{title: "Invite", content: func(m *model) []line {
-				advice := "Run this on the other machine" + when(m.folder != nil, ", with a new DIR/ added, or . in a clone") + ". Whoever has it " + holder + " until it expires. It was sent to your clipboard."
-				return append(m.command(command), m.paragraph(span{m.theme.dim, advice}, pen{}, unlimited)...)
-			}}
-			return m.setClipboard(command, false)
-		})
-	}
-}
-
 func (p *people) lines(m *model, height int) []line {
 	s, t := m.status, m.theme
 	var body []line
 	first, last := 0, 0 // the chosen entry's rows
 	for i, v := range p.visitors(m) {
 		var entry []line
-		if i < len(s.Requests) {
+		switch {
+		case v.fingerprint != "":
 			entry = m.requestLines(s.Requests[i], v == p.chosen)
-		} else {
-			entry = []line{m.listed(m.peerLine(m.peerCursors.present[i-len(s.Requests)]), v == p.chosen)}
+		case v.arrival.ID != "":
+			entry = []line{m.listed(m.arrivalLine(v.arrival), v == p.chosen)}
+		case v.inviteID != "":
+			invite := s.Invites[slices.IndexFunc(s.Invites, func(i session.Invite) bool { return i.ID == v.inviteID })]
+			entry = []line{m.listed(m.inviteLine(invite), v == p.chosen)}
+		default:
+			entry = []line{m.listed(m.peerLine(m.peerCursors.present[i-len(s.Requests)-len(p.arrivals)]), v == p.chosen)}
 		}
 		if v == p.chosen {
 			first, last = len(body), len(body)+len(entry)-1
@@ -221,6 +234,9 @@ func (m *model) requestLines(r session.Request, chosen bool) []line {
 		lines = append(lines, lineOf(span{m.theme.dim, "   " + device[0] + " "}, span{m.theme.accent, device[1]}))
 	}
 	lines = append(lines, m.paragraph(span{m.theme.dim, "  Their screen must show the same two."}, pen{}, 1)...)
+	if r.InviteUsedBy != "" {
+		lines = append(lines, m.paragraph(span{m.theme.warning, "  Its invite was used already, by " + r.InviteUsedBy + "."}, pen{}, unlimited)...)
+	}
 	if r.Brings != "" {
 		lines = append(lines, m.paragraph(span{m.theme.warning, "  A yes brings " + r.Brings + "."}, pen{}, unlimited)...)
 	}
@@ -276,11 +292,15 @@ func (p *people) hints(m *model) []key.Binding {
 	case !slices.Contains(all, p.chosen):
 	case p.chosen.fingerprint != "":
 		hints = append(hints, admitKey, refuseKey)
-		roles = append(roles, viewKey)
+		roles = append(roles, handoutKey, viewKey)
+	case p.chosen.inviteID != "":
+		hints = append(hints, revokeKey)
+	case p.chosen.arrival.ID != "":
+		roles = append(roles, removeKey)
 	case peer.Viewer:
-		hints, roles = append(hints, jumpKey, followKey), append(roles, promoteKey)
+		hints, roles = append(hints, jumpKey, followKey), append(roles, promoteKey, removeKey)
 	default:
-		hints, roles = append(hints, jumpKey, followKey), append(roles, demoteKey)
+		hints, roles = append(hints, jumpKey, followKey), append(roles, demoteKey, removeKey)
 	}
 	if !m.status.Viewer {
 		hints = append(hints, inviteKey)

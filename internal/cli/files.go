@@ -78,7 +78,7 @@ func listFiles(cmd *cobra.Command, s subject, asJSON bool) error {
 	}
 	list, rows := make([]fileJSON, len(entries)), make([][]string, len(entries))
 	for i, entry := range entries {
-		list[i], rows[i] = fileJSON(entry), []string{stateOf(entry), entry.Path}
+		list[i], rows[i] = fileJSON{entry.Path, entry.Binary, entry.Awaited, entry.HeldBack}, []string{stateOf(entry), entry.Path}
 		if entry.HeldBack != "" {
 			rows[i][1] += "  (" + entry.HeldBack + ")"
 		}

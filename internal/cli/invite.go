@@ -3,7 +3,10 @@ package cli
 import (
 	"cmp"
 	"fmt"
+	"io"
 	"net/netip"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -15,46 +18,124 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
+	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
 func init() { register(newInviteCommand) }
 
+type inviteFlags struct {
+	life                        time.Duration
+	uses                        int
+	addrs                       []string
+	revoke                      string
+	view, noRelay, list, asJSON bool
+}
+
 func newInviteCommand(g *globals) *cobra.Command {
-	var (
-		life          = roster.InviteLife
-		addrs         []string
-		view, noRelay bool
-	)
+	f := inviteFlags{life: roster.InviteLife}
 	cmd := &cobra.Command{
 		Use:   "invite",
 		Short: "Print a command that lets another machine into a room",
-		Long: "Print one line to paste on another machine. It holds this machine's addresses, the room's relay and a random secret,\n" +
-			"and makes whoever runs it a member, or with --view a viewer. It works until it expires,\n" +
-			"or any device is removed or demoted.",
-		Example:           "  esbt-edit invite --room notes\n  esbt-edit invite --room notes --view\n  esbt-edit invite --room notes --expires 15m --address notes.example.org:4000",
+		Long: "Print one line to paste on another machine. It holds this machine's addresses, the room's relay and a random secret.\n" +
+			"It makes one device a member, or with --view any number of them viewers. It works until it expires\n" +
+			"or is revoked, or any device is removed or demoted.",
+		Example: "  esbt-edit invite --room notes\n  esbt-edit invite --room notes --view\n" +
+			"  esbt-edit invite --room notes --uses 3 --expires 15m --address notes.example.org:4000\n  esbt-edit invite --room notes --list",
 		Args:              cobra.NoArgs,
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if life < time.Second {
-				return usagef("--expires must be at least 1s, as in 30m or 48h")
+			if err := f.check(cmd); err != nil {
+				return err
 			}
-			for _, addr := range addrs {
-				if _, err := transport.ParsePeer(addr); err != nil {
-					return usagef("--address: %w", err)
-				}
+			switch {
+			case f.list:
+				return g.withRoster(func(r roomRoster) error { return listInvites(cmd.OutOrStdout(), r, f.asJSON) })
+			case cmd.Flags().Changed("revoke"):
+				return g.changeRoster(func(r roomRoster) error { return revokeInvite(cmd.OutOrStdout(), r, f.revoke) })
 			}
-			return g.changeRoster(func(r roomRoster) error { return printInvite(cmd, r, life, addrs, view, noRelay) })
+			return g.changeRoster(func(r roomRoster) error { return printInvite(cmd, r, f) })
 		},
 	}
 	g.roomOrFolderFlag(cmd)
-	cmd.Flags().Var((*lifetime)(&life), "expires", "let it work for this `DURATION`, such as 30m or 2d")
-	cmd.Flags().StringArrayVar(&addrs, "address", nil, "name `ADDR` in place of this machine's own addresses; may be repeated")
-	cmd.Flags().BoolVar(&view, "view", false, "let them watch, but not edit")
-	cmd.Flags().BoolVar(&noRelay, "no-relay", false, "leave out the room's relay, and so its secret")
+	flags := cmd.Flags()
+	flags.Var((*lifetime)(&f.life), "expires", "let it work for this `DURATION`, such as 30m or 2d")
+	flags.IntVar(&f.uses, "uses", 1, "let `N` devices in")
+	flags.StringArrayVar(&f.addrs, "address", nil, "name `ADDR` in place of this machine's own addresses; may be repeated")
+	flags.BoolVar(&f.view, "view", false, "let any number watch, but not edit")
+	flags.BoolVar(&f.noRelay, "no-relay", false, "leave out the room's relay")
+	flags.BoolVar(&f.list, "list", false, "list the invites that have not ended, and who came by each")
+	flags.BoolVar(&f.asJSON, "json", false, "with --list, print JSON")
+	flags.StringVar(&f.revoke, "revoke", "", "end the invite with this `ID`")
 	return cmd
 }
 
-func printInvite(cmd *cobra.Command, r roomRoster, life time.Duration, addrs []string, view, noRelay bool) error {
+func (f inviteFlags) check(cmd *cobra.Command) error {
+	given := cmd.Flags().Changed
+	makesOne := slices.ContainsFunc([]string{"expires", "uses", "address", "view", "no-relay"}, given)
+	switch {
+	case f.list && given("revoke"), makesOne && (f.list || given("revoke")):
+		return usagef("make an invite, --list them or --revoke one: each is a call of its own")
+	case f.asJSON && !f.list:
+		return usagef("--json goes with --list")
+	case f.view && given("uses"):
+		return usagef("an invite to watch lets any number in: leave out --uses")
+	case f.uses < 1:
+		return usagef("--uses must be at least 1")
+	case f.life < time.Second:
+		return usagef("--expires must be at least 1s, as in 30m or 48h")
+	}
+	for _, addr := range f.addrs {
+		if _, err := transport.ParsePeer(addr); err != nil {
+			return usagef("--address: %w", err)
+		}
+	}
+	return nil
+}
+
+// inviteJSON is one entry of invite --list --json.
+type inviteJSON struct {
+	ID      string    `json:"id"`
+	By      string    `json:"by"`
+	Expires time.Time `json:"expires"`
+	View    bool      `json:"view"`
+	Uses    int       `json:"uses,omitempty"` // none for an invite to watch
+	UsedBy  []string  `json:"usedBy"`
+}
+
+func listInvites(out io.Writer, r roomRoster, asJSON bool) error {
+	entries, rows := []inviteJSON{}, [][]string{{"ID", "BY", "ENDS", "ADMITS", "USED BY"}}
+	for _, i := range r.Invites() {
+		entry, admits := inviteJSON{i.ID, i.By, i.Expires.UTC(), i.View, 0, append([]string{}, i.UsedBy...)}, "viewers"
+		if !i.View {
+			entry.Uses, admits = i.Uses, fmt.Sprintf("%d more of %d", max(0, i.Uses-len(i.UsedBy)), i.Uses)
+		}
+		entries = append(entries, entry)
+		rows = append(rows, []string{i.ID, r.Names(i.By)[0], localTime(i.Expires), admits, strings.Join(r.Names(i.UsedBy...), ", ")})
+	}
+	if asJSON {
+		return printJSON(out, entries)
+	}
+	return printColumns(out, rows)
+}
+
+func revokeInvite(out io.Writer, r roomRoster, id string) error {
+	invite, known := r.Invite(id)
+	if !known {
+		return fmt.Errorf("no invite %q in this room (esbt-edit invite --list shows them)", id)
+	}
+	r.Revoke(id)
+	if err := r.Sync(); err != nil {
+		return err
+	}
+	fmt.Fprintf(out, "Revoked %s. Other members learn of it when they next meet this device.\n", id)
+	if len(invite.UsedBy) > 0 {
+		fmt.Fprintf(out, "Whoever came by it stays until you run `esbt-edit members remove`: %s.\n", safetext.Line(strings.Join(r.Names(invite.UsedBy...), ", ")))
+	}
+	return nil
+}
+
+func printInvite(cmd *cobra.Command, r roomRoster, f inviteFlags) error {
 	listening, err := roster.ReadListening(r.ledger)
 	if err != nil {
 		return err
@@ -63,15 +144,21 @@ func printInvite(cmd *cobra.Command, r roomRoster, life time.Duration, addrs []s
 		port := uint16(lan.Ports(wire.RoomID(r.room))[0])
 		listening.Bound = append(listening.Bound, netip.AddrPortFrom(netip.IPv4Unspecified(), port), netip.AddrPortFrom(netip.IPv6Unspecified(), port))
 	}
-	if len(addrs) == 0 {
-		addrs = lan.Addresses(listening.Bound)
+	if len(f.addrs) == 0 {
+		f.addrs = lan.Addresses(listening.Bound)
 	}
-	invite := r.NewInvite(time.Now().Add(life), view)
-	token := invite.Token(r.room, addrs)
+	who, rights := "The first "+noun.Count(f.uses, "device")+" to run", "read and change the room"
+	if f.view {
+		f.uses, who, rights = roster.ForViewers, "Whoever runs", "read the room, but not change it"
+	} else if f.uses == 1 {
+		who = "The first device to run"
+	}
+	invite := r.NewInvite(time.Now().Add(f.life), f.uses)
+	token := invite.Token(r.room, f.addrs)
 	if stored, ok := r.ledger.(*store.Store); ok {
 		token.Folder = stored.IsFolder()
 	}
-	if !noRelay {
+	if !f.noRelay {
 		choice, err := relayOf(r, listening.Running)
 		if err != nil {
 			return err
@@ -85,11 +172,7 @@ func printInvite(cmd *cobra.Command, r roomRoster, life time.Duration, addrs []s
 	if err := r.Sync(); err != nil {
 		return err
 	}
-	rights := "read and change the room"
-	if view {
-		rights = "read the room, but not change it"
-	}
-	fmt.Fprintf(cmd.ErrOrStderr(), "Whoever runs this before %s can %s:\n", localTime(invite.Expires), rights)
+	fmt.Fprintf(cmd.ErrOrStderr(), "%s this before %s can %s:\n", who, localTime(invite.Expires), rights)
 	if _, err := fmt.Fprintln(cmd.OutOrStdout(), wire.JoinCommand+encoded); err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 )
 
 func init() { register(newRoomsCommand) }
@@ -71,7 +72,7 @@ func newRoomsListCommand(g *globals) *cobra.Command {
 					state = "open"
 				}
 				note := room.note(rooms)
-				rows = append(rows, []string{room.Name, localTime(room.Modified), byteSize(room.Bytes), state, note})
+				rows = append(rows, []string{room.Name, localTime(room.Modified), noun.Bytes(room.Bytes), state, note})
 				if note != "" {
 					rows[0][4] = "WHICH"
 				}

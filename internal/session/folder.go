@@ -41,6 +41,8 @@ type Entry struct {
 	Path     string
 	Binary   bool   // if that is known
 	Awaited  bool   // a first sync has yet to bring it; Open and Text fetch it first
+	Shared   bool   // it is one of the room's files, which a newcomer gets
+	Size     int64  // in bytes; 0 for a text that is only in the store
 	HeldBack string // why it is not shared or not written here, or ""
 }
 

@@ -6,8 +6,8 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 )
 
-// People is the part of a room that concerns the others in it. Admit, SetViewer and
-// the invites belong in a tea.Cmd; the rest may be called with or without the session's lock.
+// People is the part of a room that concerns the others in it. SetCursors and Author may be
+// called with or without the session's lock; the rest belong in a tea.Cmd.
 type People interface {
 	// SetCursors shows the peers where I am, with the main cursor first.
 	SetCursors([]Cursor)
@@ -15,12 +15,18 @@ type People interface {
 	Author(site uint64) string
 	// Admit answers the Request with this fingerprint.
 	Admit(fingerprint string, yes bool)
-	// Invite returns the command to paste on another machine.
+	// Invite returns the command to paste on one other machine.
 	Invite() (string, error)
-	// InviteViewer is Invite for a machine that may watch, but not edit.
+	// InviteViewer is Invite for any number of machines that may watch, but not edit.
 	InviteViewer() (string, error)
 	// SetViewer makes a device a viewer, or with false a member. It answers a Request too.
 	SetViewer(fingerprint string, viewer bool)
+	// RemoveDevice shuts a device out, for every member.
+	RemoveDevice(fingerprint string) error
+	// Revoke ends the Invite with this ID.
+	Revoke(id string)
+	// MarkRead takes the Arrival with this ID off the Status.
+	MarkRead(id string)
 }
 
 // Cursor is a caret and the other end of its selection, equal when nothing is selected.
@@ -64,4 +70,22 @@ type Request struct {
 	Fingerprint string
 	// What a yes would bring into this room, and what the other room would get. Both are "" if it comes with nothing.
 	Brings, Gets string
+	InviteUsedBy string // who used up the invite that it came with, or ""
+}
+
+// Invite is one that can still let someone in, until it expires.
+type Invite struct {
+	ID      string
+	By      string // a name
+	Expires time.Time
+	View    bool // it lets any number watch
+	Left    int  // or else this many more devices edit
+}
+
+// Arrival is a device that came in by an invite.
+type Arrival struct {
+	ID          string
+	Name        string
+	Fingerprint string
+	Viewer      bool
 }

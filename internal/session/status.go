@@ -20,6 +20,8 @@ type Status struct {
 	Progress    float64 // of a catch-up, from 0 to 1
 	Peers       []Peer
 	Requests    []Request
+	Invites     []Invite
+	Arrivals    []Arrival // that nobody here has read of
 	Question    *Question
 	Places      int // changed on both sides, and not yet reviewed
 

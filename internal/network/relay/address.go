@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+	"slices"
 	"strings"
 
 	"github.com/libp2p/go-libp2p/core/crypto"
@@ -21,6 +22,7 @@ import (
 const (
 	addressFamily  = "relay"
 	addressPrefix  = addressFamily + "1_"
+	passPrefix     = addressFamily + "2_"
 	publicKeyBytes = 32
 	secretBytes    = 13 // with the key, a whole number of base32 groups
 	maxAddress     = 1200
@@ -32,30 +34,39 @@ const MaxPlaces = 4
 var addressEncoding = base32.NewEncoding("abcdefghijklmnopqrstuvwxyz234567").WithPadding(base32.NoPadding)
 
 // Address says where a relay is, which key it must show, and the secret that it asks for.
+// A pass is an Address whose secret is good for one room only.
 type Address struct {
 	Places    []transport.Address
 	publicKey [publicKeyBytes]byte
 	secret    [secretBytes]byte
+	pass      []byte // the tag of that room, or nil
 }
 
 // ParseAddress reads relay1_KEY@HOST:PORT, with further places after commas. Its errors never repeat the secret.
 func ParseAddress(s string) (Address, error) {
 	word, places, hasPlaces := strings.Cut(strings.Join(strings.Fields(s), ""), "@")
 	encoded, ours := strings.CutPrefix(word, addressPrefix)
-	if rest, related := strings.CutPrefix(word, addressFamily); related && len(rest) > 1 && '2' <= rest[0] && rest[0] <= '9' && rest[1] == '_' {
+	size := publicKeyBytes + secretBytes
+	if rest, isPass := strings.CutPrefix(word, passPrefix); isPass {
+		encoded, ours, size = rest, true, size+tagBytes
+	}
+	if rest, related := strings.CutPrefix(word, addressFamily); related && len(rest) > 1 && '3' <= rest[0] && rest[0] <= '9' && rest[1] == '_' {
 		return Address{}, errors.New("that relay's address is from a newer esbt-edit: upgrade this one")
 	}
 	if !ours {
 		return Address{}, errors.New("not a relay's address: copy the whole first line that `esbt-edit relay` prints, " + addressPrefix + "KEY@HOST:PORT")
 	}
 	raw, err := addressEncoding.DecodeString(encoded)
-	if err != nil || len(raw) != publicKeyBytes+secretBytes || !hasPlaces || len(s) > maxAddress {
+	if err != nil || len(raw) != size || !hasPlaces || len(s) > maxAddress {
 		return Address{}, errors.New("the relay's address is damaged or cut short: copy the whole line again")
 	}
 	if strings.Contains(places, "@") {
 		return Address{}, errors.New("a relay's address has one @: was it pasted twice?")
 	}
 	a := Address{publicKey: [publicKeyBytes]byte(raw), secret: [secretBytes]byte(raw[publicKeyBytes:])}
+	if size > publicKeyBytes+secretBytes {
+		a.pass = raw[publicKeyBytes+secretBytes:]
+	}
 	for place := range strings.SplitSeq(places, ",") {
 		at, err := ParsePlace(place)
 		if err != nil {
@@ -90,7 +101,25 @@ func (a Address) Encode() string {
 	for i, at := range a.Places {
 		places[i] = at.String()
 	}
-	return addressPrefix + addressEncoding.EncodeToString(append(a.publicKey[:], a.secret[:]...)) + "@" + strings.Join(places, ",")
+	prefix := addressPrefix
+	if a.pass != nil {
+		prefix = passPrefix
+	}
+	return prefix + addressEncoding.EncodeToString(slices.Concat(a.publicKey[:], a.secret[:], a.pass)) + "@" + strings.Join(places, ",")
+}
+
+// passFor returns a pass to the room of this Key. A pass can only be handed on as it is.
+func (a Address) passFor(key Key) Address {
+	if a.pass == nil {
+		a.pass = key.tag()
+		a.secret = [secretBytes]byte(passSecret(a.secret[:], a.pass))
+	}
+	return a
+}
+
+// passSecret lets a relay check a pass without having stored it.
+func passSecret(secret, tag []byte) []byte {
+	return Key(secret).sign("pass/" + string(tag))[:secretBytes]
 }
 
 // String names the relay without its secret, for logs and banners.

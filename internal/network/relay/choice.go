@@ -86,10 +86,11 @@ func (c Choice) With(key Key) Choice {
 	return c
 }
 
-// Stamp makes an invite carry the relay, if there is one, of the room with this identity.
+// Stamp makes an invite carry a pass to the relay, if there is one, of the room with this identity.
 func (c Choice) Stamp(token *wire.Token, identity string) {
-	if c.InUse() {
-		token.Relay, token.MeetingKey = c.Address, RoomKey(identity)
+	if address, err := ParseAddress(c.Address); err == nil {
+		token.MeetingKey = RoomKey(identity)
+		token.Relay = address.passFor(token.MeetingKey).Encode()
 	}
 }
 

@@ -38,7 +38,7 @@ func sampleToken() wire.Token {
 func sampleMessages() (asked, answered []byte) {
 	var q, r bytes.Buffer
 	a := sampleAddress()
-	_ = request{a.secret[:], [][]byte{RoomKey("mark").tag()}}.write(&q)
+	_ = request{Secret: a.secret[:], Tags: [][]byte{RoomKey("mark").tag()}}.write(&q)
 	_ = reply{Seen: netip.MustParseAddrPort("192.0.2.1:50000"), Peers: []Peer{{a.id(), netip.MustParseAddr("192.0.2.2")}}}.write(&r)
 	return q.Bytes(), r.Bytes()
 }
@@ -67,7 +67,7 @@ func TestFormatOneFixture(t *testing.T) {
 func TestABadAddressNamesItsFaultButNotItsSecret(t *testing.T) {
 	key, _, _ := strings.Cut(sampleAddress().Encode(), "@")
 	for text, want := range map[string]string{
-		"": "not a relay's", "example.org:4000": "not a relay's", "relay2_abc@host:1": "newer", key: "cut short", key[:50] + "@host:1": "cut short",
+		"": "not a relay's", "example.org:4000": "not a relay's", "relay3_abc@host:1": "newer", "relay2_" + key[7:] + "@host:1": "cut short", key: "cut short", key[:50] + "@host:1": "cut short",
 		key + "@": "not an address", key + "@host": "not an address", key + "@:4000": "needs a host", key + "@host:99999": "port",
 		key + "@/ip4/192.0.2.1/tcp/1": "not a host and a port", key + "@a:1,b:1,c:1,d:1,e:1": "at most 4", key + "@a:1," + key + "@a:1": "one @",
 	} {
@@ -112,6 +112,7 @@ func TestAPunchGoesOnlyWhereTheRelaySeesThePeer(t *testing.T) {
 
 func FuzzParseAddress(f *testing.F) {
 	f.Add(sampleAddress().Encode())
+	f.Add(sampleToken().Relay)
 	f.Fuzz(func(t *testing.T, s string) {
 		a, err := ParseAddress(s)
 		if err != nil {

@@ -84,7 +84,7 @@ func (id Identity) create(path string) error {
 // Address is the address of this relay at these places. Any past the fourth are left out.
 func (id Identity) Address(places []transport.Address) Address {
 	public := ed25519.NewKeyFromSeed(id.Seed).Public().(ed25519.PublicKey)
-	return Address{places[:min(len(places), MaxPlaces)], [publicKeyBytes]byte(public), [secretBytes]byte(id.Secret)}
+	return Address{Places: places[:min(len(places), MaxPlaces)], publicKey: [publicKeyBytes]byte(public), secret: [secretBytes]byte(id.Secret)}
 }
 
 func (id Identity) privateKey() (crypto.PrivKey, error) {

@@ -25,6 +25,7 @@ import (
 // editor is a connection that has shown the secret.
 type editor struct {
 	conn            network.Conn
+	pass            []byte // a tag that it always has, so that all who hold one pass are one room
 	bytes, circuits *rate.Limiter
 	sent            atomic.Int64
 	due             pulse.Signal // a reply
@@ -85,11 +86,15 @@ func (s *Server) turnAway(stream network.Stream, why refusal) {
 }
 
 func (s *Server) enter(conn network.Conn, first request) (*editor, error) {
-	if subtle.ConstantTimeCompare(first.Secret, s.secret) != 1 {
+	secret := s.secret
+	if len(first.Pass) > 0 {
+		secret = passSecret(secret, first.Pass)
+	}
+	if subtle.ConstantTimeCompare(first.Secret, secret) != 1 {
 		return nil, wrongSecret
 	}
 	e := &editor{
-		conn: conn, seen: transport.Remote(conn), due: pulse.NewSignal(),
+		conn: conn, pass: first.Pass, seen: transport.Remote(conn), due: pulse.NewSignal(),
 		bytes:    rate.NewLimiter(rate.Limit(s.limits.BytesPerSecond), s.limits.BytesPerSecond),
 		circuits: rate.NewLimiter(circuitsPerSecond, circuitsPerEditor),
 	}
@@ -160,6 +165,9 @@ func (s *Server) update(e *editor, r request) error {
 // retag moves an editor to the room of these tags. After an error it is in none.
 func (s *Server) retag(e *editor, tags [][]byte) error {
 	s.untag(e)
+	if len(e.pass) > 0 {
+		tags = append(tags, e.pass)
+	}
 	e.tags, e.stale = tags, true
 	e.due.Raise()
 	if len(tags) == 0 {

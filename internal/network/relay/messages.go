@@ -31,6 +31,7 @@ const (
 // request is what an editor sends on its meeting stream. An empty one is a ping.
 type request struct {
 	Secret []byte   `json:"secret,omitempty"` // in the first
+	Pass   []byte   `json:"pass,omitempty"`   // likewise, if the secret is only for the room with this tag
 	Tags   [][]byte `json:"tags,omitempty"`   // in the first, and when they change
 }
 
@@ -62,7 +63,7 @@ const (
 func (r refusal) Error() string {
 	switch r {
 	case wrongSecret:
-		return "refuses the secret in its address: ask for the address again"
+		return "refuses the secret in its address: ask for the address again, or have the relay upgraded"
 	case tooManyRooms:
 		return "is full: it has reached its limit of rooms"
 	case tooManyEditors:
@@ -88,7 +89,7 @@ func writeJSON[M request | reply](w io.Writer, kind wire.Kind, m M) error {
 
 func readRequest(from io.Reader) (request, error) {
 	r, err := readJSON[request](from, kindRequest, maxRequest)
-	if len(r.Tags) > maxKeys || slices.ContainsFunc(r.Tags, func(tag []byte) bool { return len(tag) != tagBytes }) {
+	if len(r.Tags) > maxKeys || len(r.Pass) != 0 && len(r.Pass) != tagBytes || slices.ContainsFunc(r.Tags, func(tag []byte) bool { return len(tag) != tagBytes }) {
 		return request{}, fmt.Errorf("%w: too many tags, or one of the wrong length", wire.ErrMalformed)
 	}
 	return r, err

@@ -16,7 +16,7 @@ type Report struct {
 	Seen      netip.AddrPort // and where the relay saw them come from
 }
 
-// Probe shows a relay its secret, over QUIC if that works. It names no room.
+// Probe shows a relay its secret, over QUIC if that works. It names no room, but for that of a pass.
 func Probe(ctx context.Context, a Address) (Report, error) {
 	h, err := transport.New()
 	if err != nil {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/network/relay"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/p2p"
 )
 
@@ -100,5 +101,35 @@ func TestAnotherProgramIsNotTakenForARelay(t *testing.T) {
 	must(t, err)
 	if state := visit(t, id.Address([]transport.Address{transport.At(bound[0])}), relay.RoomKey("one")).state(); !strings.Contains(state.Trouble, "another key") {
 		t.Errorf("got %+v", state)
+	}
+}
+
+func TestAnInvitesHolderTakesUpOneRoomAtMost(t *testing.T) {
+	t.Parallel()
+	limits := relay.DefaultLimits
+	limits.Rooms = 2
+	_, address := startServer(t, limits, true)
+	ana := startMember(t, p2p.Config{Room: room, Name: "ana", Relay: address.Encode()})
+	token, err := wire.ParseToken(ana.farInvite())
+	must(t, err)
+	pass, err := relay.ParseAddress(token.Relay)
+	must(t, err)
+	for _, name := range []string{"one", "two", "three"} {
+		if state := visit(t, pass, relay.RoomKey(name)).state(); !state.Ready {
+			t.Fatalf("with the pass: %+v", state)
+		}
+	}
+	if state := visit(t, address, relay.RoomKey("someone else's")).state(); !state.Ready {
+		t.Errorf("the relay has no room left: %+v", state)
+	}
+
+	// The pass with another room's tag, and its secret alone.
+	key, place, _ := strings.Cut(strings.TrimPrefix(token.Relay, "relay2_"), "@")
+	for _, text := range []string{"relay2_" + key[:72] + strings.Repeat("a", len(key)-72), "relay1_" + key[:72]} {
+		altered, err := relay.ParseAddress(text + "@" + place)
+		must(t, err)
+		if state := visit(t, altered, relay.RoomKey("one")).state(); !strings.Contains(state.Trouble, "refuses the secret") {
+			t.Errorf("with an altered pass: %+v", state)
+		}
 	}
 }

@@ -130,7 +130,7 @@ func openMeeting(ctx context.Context, h *transport.Host, a Address, p preference
 	defer cancel()
 	if m.Stream, err = transport.OpenStream(ctx, conn, meetProtocol); err == nil {
 		_ = m.SetDeadline(time.Now().Add(relaySilence))
-		err = request{Secret: a.secret[:], Tags: tags}.write(m)
+		err = request{Secret: a.secret[:], Pass: a.pass, Tags: tags}.write(m)
 	}
 	if err == nil {
 		m.first, err = readReply(m)

@@ -97,7 +97,7 @@ func (r *Roster) Expects(token wire.Token) bool {
 func (r *Roster) Ticket(room string) wire.Token {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if invite, _ := r.invite(r.ticket.ID); invite.Usable(r.now()) {
+	if invite, _ := r.invite(r.ticket.ID); invite.Valid(r.now()) {
 		return invite.Token(room, nil)
 	}
 	return wire.Token{}

@@ -47,6 +47,14 @@ func (r *Roster) device(fingerprint string) Device {
 	return Device{Fingerprint: fingerprint}
 }
 
+// Names returns each device's name, or else its fingerprint.
+func (r *Roster) Names(fingerprints ...string) (names []string) {
+	for _, fingerprint := range fingerprints {
+		names = append(names, r.Device(fingerprint).label())
+	}
+	return names
+}
+
 // Devices lists every device on record, and those for which a yes waits, by name.
 func (r *Roster) Devices() []Device {
 	r.mu.Lock()
@@ -91,6 +99,7 @@ type Admission struct {
 	Fingerprint, Name string
 	How               How
 	Mark              string // of the copy that it brings
+	Invite            string // the ID of the one that it came by, if any
 	View              bool
 	Joins             bool // this device is the newcomer of the two
 }
@@ -111,9 +120,9 @@ func (r *Roster) admit(a Admission, bare bool) {
 	case known.State == Member:
 		r.include(a)
 	case a.View:
-		r.act(act{Record: Record{Kind: KindMember, Device: a.Fingerprint, Name: a.Name, How: a.How}, View: true})
+		r.act(act{Record: Record{Kind: KindMember, Device: a.Fingerprint, Name: a.Name, How: a.How}, Invite: a.Invite, View: true})
 	default:
-		r.act(act{Record: Record{Kind: KindMember, Device: a.Fingerprint, Name: a.Name, How: a.How}, Mark: a.Mark, Joins: a.Joins, Bare: bare})
+		r.act(act{Record: Record{Kind: KindMember, Device: a.Fingerprint, Name: a.Name, How: a.How}, Invite: a.Invite, Mark: a.Mark, Joins: a.Joins, Bare: bare})
 	}
 }
 
@@ -127,6 +136,13 @@ func (r *Roster) Allow(fingerprint string) {
 		return
 	}
 	r.act(act{Record: Record{Kind: KindMember, Device: fingerprint, How: ByYes, After: ids(r.list().standingRemovals(fingerprint))}})
+}
+
+// Promote makes a viewer a member, by the invite with this ID.
+func (r *Roster) Promote(fingerprint, invite string) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.act(act{Record: Record{Kind: KindMember, Device: fingerprint, How: ByInvite, After: ids(r.list().standingRemovals(fingerprint))}, Invite: invite})
 }
 
 // AllowViewer makes a device a viewer. To demote a member voids every invite made so far, since it may hold any of them.

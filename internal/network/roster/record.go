@@ -19,12 +19,13 @@ type Kind string
 
 // The kinds of Record.
 const (
-	KindMember   Kind = "member"    // Device is let in, despite the removals in After
-	KindRemoval  Kind = "removal"   // Device is shut out, and every earlier invite is void
-	KindInvite   Kind = "invite"    // Secret admits until Time, while After lists every removal
-	KindAuthor   Kind = "author"    // Site is Name's; never signed
-	kindCopy     Kind = "copy"      // Device's copy with the act's Mark belongs to this room; always signed
-	kindHeardOut Kind = "heard-out" // Device has pleaded against the removal ID, and lost; always signed
+	KindMember     Kind = "member"     // Device is let in, despite the removals in After
+	KindRemoval    Kind = "removal"    // Device is shut out, and every earlier invite is void
+	KindInvite     Kind = "invite"     // Secret admits until Time, while After lists every removal
+	kindRevocation Kind = "revocation" // the invite ID admits nobody any more; always signed
+	KindAuthor     Kind = "author"     // Site is Name's; never signed
+	kindCopy       Kind = "copy"       // Device's copy with the act's Mark belongs to this room; always signed
+	kindHeardOut   Kind = "heard-out"  // Device has pleaded against the removal ID, and lost; always signed
 )
 
 // The kinds of note: an unsigned Record that never leaves this machine.
@@ -40,6 +41,7 @@ const (
 	noteViewTicket Kind = "view-ticket" // likewise, as a viewer
 	noteWithdrawn  Kind = "withdrawn"   // Device said that the ticket was withdrawn
 	noteRestored   Kind = "restored"    // and that no longer matters
+	noteRead       Kind = "read"        // a person here has read of the Arrival ID
 )
 
 // Record is one lasting fact about a room. Records are only ever added, so
@@ -94,7 +96,7 @@ func parseRecord(data []byte) (Record, error) {
 	switch {
 	case r.Format == signedFormat:
 		return r, errSigned
-	case r.Format != format || r.Kind == kindCopy || r.Kind == kindHeardOut:
+	case r.Format != format || r.Kind == kindCopy || r.Kind == kindHeardOut || r.Kind == kindRevocation:
 		return r, errUnknown
 	case r.Kind == KindAuthor:
 		r = Record{Format: format, Kind: KindAuthor, Site: r.Site, Name: r.Name}
@@ -112,7 +114,7 @@ func (r Record) check() error {
 		ok = len(r.Secret) == wire.InviteSecretBytes
 	case KindAuthor:
 		ok = r.Site != 0
-	case noteMark, noteTicket, noteViewTicket, noteRestored, noteText, noteVisit, noteTurnedAway:
+	case noteMark, noteTicket, noteViewTicket, noteRestored, noteText, noteVisit, noteTurnedAway, noteRead, kindRevocation:
 		ok = r.ID != ""
 	default:
 		return errUnknown

@@ -22,7 +22,7 @@ func TestWhatARemovedDeviceDidUnknownToItsRemovalIsVoid(t *testing.T) {
 	xan.Remove(ana.self)
 	key := xan.lets("key")
 	key.Remove(di.self)
-	invite := xan.NewInvite(time.Now().Add(time.Hour), false)
+	invite := xan.NewInvite(time.Now().Add(time.Hour), 1)
 	key.tell(xan)
 	xan.tell(cy)
 	wantList("ana:removed cy:member di:removed key:member old:member xan:member", cy)
@@ -134,7 +134,7 @@ func TestARemovalOutweighsAYesThatDidNotKnowOfIt(t *testing.T) {
 	ana, bo, eve := all[0], all[1], fingerprintOf("eve")
 	ana.Remove(eve)
 	bo.Allow(eve)
-	invite := bo.NewInvite(time.Now().Add(time.Hour), false)
+	invite := bo.NewInvite(time.Now().Add(time.Hour), 1)
 	ana.swap(bo)
 	for _, d := range all {
 		d.Admit(Admission{Fingerprint: eve, How: BySecret})
@@ -151,7 +151,7 @@ func TestARemovalOutweighsAYesThatDidNotKnowOfIt(t *testing.T) {
 func TestAViewersActsCountForNothingUntilItIsPromoted(t *testing.T) {
 	all := room(t, "bo", "vi")
 	ana, bo, vi := all[0], all[1], all[2]
-	invite := ana.NewInvite(time.Now().Add(time.Hour), false)
+	invite := ana.NewInvite(time.Now().Add(time.Hour), 1)
 	ana.AllowViewer(vi.self)
 	ana.tell(vi)
 	vi.Allow(vi.self)

@@ -51,6 +51,7 @@ type Roster struct {
 	hasText     bool
 	visited     []string
 	turnedAway  Record
+	read        map[string]bool // the IDs of Arrivals
 }
 
 // item is a record as it is stored and sent.
@@ -66,7 +67,7 @@ func newRoster(ledger Ledger, room string, key ed25519.PrivateKey) *Roster {
 		ledger: ledger,
 		known:  map[string]bool{}, size: map[Kind]int{}, spared: map[string]int{},
 		history: newHistory(), byGist: map[string][]*entry{}, invites: map[string][]*entry{},
-		authors: map[uint64]string{}, answers: map[string]Record{},
+		authors: map[uint64]string{}, answers: map[string]Record{}, read: map[string]bool{},
 	}
 }
 
@@ -133,6 +134,8 @@ func (r *Roster) indexUnsigned(record Record) (fresh bool) {
 		r.ticket, r.withdrawnBy = record, ""
 	case noteWithdrawn, noteRestored:
 		r.withdrawnBy = record.Device
+	case noteRead:
+		r.read[record.ID] = true
 	case noteText:
 		r.hasText = true
 	case noteVisit:

@@ -35,7 +35,7 @@ func TestFormatTwoFixture(t *testing.T) {
 		ana, bo, xan := all[0], all[1], all[2]
 		ana.Remove(xan.self)
 		ana.AllowViewer(all[3].self)
-		ana.NewInvite(time.Unix(1900000000, 0), true)
+		ana.NewInvite(time.Unix(1900000000, 0), ForViewers)
 		xan.Remove(ana.self)
 		xan.tell(bo)
 		ana.tell(bo)
@@ -47,7 +47,7 @@ func TestFormatTwoFixture(t *testing.T) {
 	bo := openOn(t, ledger, "bo")
 	wantList(want, bo)
 	for id := range bo.invites {
-		if invite, _ := bo.Invite(id); !invite.View || !invite.Usable(time.Unix(1899999999, 0)) || !bo.Named(invite.Token("notes", nil)) {
+		if invite, _ := bo.Invite(id); !invite.View || !invite.Valid(time.Unix(1899999999, 0)) || !bo.Named(invite.Token("notes", nil)) {
 			t.Errorf("the invite is %+v", invite)
 		}
 	}

@@ -30,6 +30,9 @@ type act struct {
 	Joins bool   `json:"joins,omitempty"` // the signer came to Device's room as a newcomer
 	Bare  bool   `json:"bare,omitempty"`  // a yes to that copy only while it has nothing of its own
 
+	Uses   int    `json:"uses,omitempty"`   // how many devices a member's invite admits; the releases stored none
+	Invite string `json:"invite,omitempty"` // the ID of the one that an admission came by
+
 	From  string `json:"from,omitempty"`  // the device that held this unsigned, as the first release made it
 	Spent bool   `json:"spent,omitempty"` // a removal that was handed over already lifted
 }

@@ -27,7 +27,7 @@ func TestAnOlderBuildsStoreOpensWithItsListInAnyOrder(t *testing.T) {
 		}
 		for secret, want := range map[byte]bool{1: false, 2: true, 3: false} {
 			invite, _ := again.Invite(wire.InviteID(bytes.Repeat([]byte{secret}, wire.InviteSecretBytes)))
-			if invite.Usable(time.Unix(1899999999, 0)) != want || invite.Usable(time.Unix(1900000000, 0)) {
+			if invite.Valid(time.Unix(1899999999, 0)) != want || invite.Valid(time.Unix(1900000000, 0)) {
 				t.Fatalf("invite %d: %+v", secret, invite)
 			}
 		}
@@ -65,7 +65,7 @@ func TestStoresThatSharedMembersAreOneRoomWithOneFounder(t *testing.T) {
 		all = append(all, d)
 	}
 	ana, xan, cy, di := all[0], all[1], all[2], all[3]
-	if !cy.SameRoom(di.self, di.About("")) || cy.Identity() != di.Identity() || !cy.Named(di.NewInvite(time.Now(), false).Token("notes", nil)) {
+	if !cy.SameRoom(di.self, di.About("")) || cy.Identity() != di.Identity() || !cy.Named(di.NewInvite(time.Now(), 1).Token("notes", nil)) {
 		t.Fatal("they are two rooms")
 	}
 	ana.Remove(xan.self)

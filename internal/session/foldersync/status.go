@@ -133,7 +133,8 @@ func (m *Machine) list(all bool) (entries []session.Entry) {
 	for want := range m.manifest.Files() {
 		f := m.files[want.ID]
 		if cause := m.heldBack(f, want); all || cause != "" {
-			entries = append(entries, session.Entry{Path: want.Path, Binary: want.Binary, Awaited: !f.Have, HeldBack: cause})
+			size := cmp.Or(want.Blob.Size, f.Stamp.Size)
+			entries = append(entries, session.Entry{Path: want.Path, Binary: want.Binary, Awaited: !f.Have, Shared: true, Size: size, HeldBack: cause})
 		}
 	}
 	add := func(path, suffix, cause string) {

@@ -70,6 +70,8 @@ func (r *common) networkStatus() session.Status {
 		Hint:        network.Hint,
 		Peers:       slices.Clone(network.Peers),
 		Requests:    network.Requests,
+		Invites:     network.Invites,
+		Arrivals:    network.Arrivals,
 	}
 }
 
@@ -95,6 +97,28 @@ func (r *common) Admit(fingerprint string, yes bool) {
 func (r *common) SetViewer(fingerprint string, viewer bool) {
 	if node := r.network(); node != nil {
 		node.SetViewer(fingerprint, viewer)
+	}
+}
+
+// RemoveDevice shuts a device out.
+func (r *common) RemoveDevice(fingerprint string) error {
+	if err := r.awaitJoin(); err != nil {
+		return err
+	}
+	return r.node.Remove(fingerprint)
+}
+
+// Revoke ends an invite.
+func (r *common) Revoke(id string) {
+	if node := r.network(); node != nil {
+		node.Revoke(id)
+	}
+}
+
+// MarkRead takes an arrival off the status.
+func (r *common) MarkRead(id string) {
+	if node := r.network(); node != nil {
+		node.MarkRead(id)
 	}
 }
 

@@ -2,6 +2,7 @@
 package noun
 
 import (
+	"fmt"
 	"strconv"
 	"strings"
 )
@@ -18,4 +19,15 @@ func For(n int, singular string) string {
 		return singular + "es"
 	}
 	return singular + "s"
+}
+
+// Bytes gives a size, such as "12 kB".
+func Bytes(n int64) string {
+	switch {
+	case n < 1000:
+		return fmt.Sprintf("%d B", n)
+	case n < 999_500:
+		return fmt.Sprintf("%.0f kB", float64(n)/1e3)
+	}
+	return fmt.Sprintf("%.1f MB", float64(n)/1e6)
 }

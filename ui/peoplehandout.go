@@ -1,0 +1,72 @@
+package ui
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"charm.land/bubbles/v2/key"
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
+	"github.com/esbt-edit/esbt-edit/keymap"
+)
+
+// A handout shows what a device that asks to join would get.
+type handout struct {
+	pager
+	panel *people // to go back to
+}
+
+func (h *handout) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
+	cmd := h.pager.key(m, k, action)
+	if m.sheet == nil || key.Matches(k, handoutKey) {
+		m.sheet = h.panel
+	}
+	return cmd
+}
+
+func (h *handout) hints(m *model) []key.Binding {
+	return append([]key.Binding{meaning(enterKey, "back")}, h.pager.hints(m)...)
+}
+
+func (p *people) showHandout(m *model, r session.Request) tea.Cmd {
+	show := func(m *model, total string, files []session.Entry) {
+		var lines []line
+		for _, f := range files {
+			lines = append(lines, line{left: []span{plain("  " + f.Path + " ")}, right: []span{{m.theme.dim, noun.Bytes(f.Size) + " "}}})
+		}
+		m.sheet = &handout{pager{title: shortName(r.Name) + " would get " + total, content: func(*model) []line { return lines }}, p}
+	}
+	if m.folder == nil {
+		show(m, "this text", []session.Entry{{Path: cmp.Or(m.status.File, m.status.Room), Size: int64(m.doc.Size())}})
+		return nil
+	}
+	ctx, folder := m.ctx, m.folder
+	return func() tea.Msg {
+		files, size, err := sharedFiles(ctx, folder)
+		return outcome(func(m *model) tea.Cmd {
+			if m.report(err); err == nil && m.sheet == p {
+				show(m, fmt.Sprintf("%s, %s", noun.Count(len(files), "file"), noun.Bytes(size)), files)
+			}
+			return nil
+		})
+	}
+}
+
+// sharedFiles waits for the disk.
+func sharedFiles(ctx context.Context, folder session.Folder) (files []session.Entry, size int64, err error) {
+	entries, err := folder.List(ctx)
+	for _, e := range entries {
+		if !e.Shared {
+			continue
+		}
+		if e.Size == 0 && !e.Binary && !e.Awaited {
+			text, _ := folder.Text(e.Path) // one that has just gone has no size
+			e.Size = int64(len(text))
+		}
+		files, size = append(files, e), size+e.Size
+	}
+	return files, size, err
+}
