@@ -3,10 +3,8 @@
 package e2e
 
 import (
-	"encoding/json"
 	"fmt"
 	"math/rand/v2"
-	"os"
 	"os/exec"
 	"regexp"
 	"strings"
@@ -18,22 +16,9 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
 )
 
-// realNeovim is Neovim in a terminal, set up as `client --setup nvim` says.
-type realNeovim struct {
-	*termtest.Terminal
-	t         *testing.T
-	statePath string
-}
+type realNeovim = realEditor[neovim.State]
 
-// neovimPlugin skips even in CI, since the plug-in is not ours to fetch.
-func neovimPlugin(t *testing.T) string {
-	plugin, err := neovim.Plugin()
-	if err != nil {
-		t.Skip(err)
-	}
-	t.Parallel()
-	return plugin
-}
+func neovimPlugin(t *testing.T) string { return fetchedPlugin(t, neovim.Plugin) }
 
 func (d *device) neovim(plugin string, more ...string) realNeovim {
 	args, statePath, err := neovim.Prepare(d.t.TempDir(), plugin, d.mustRun("client", "--setup", "nvim"))
@@ -45,30 +30,6 @@ func (d *device) neovim(plugin string, more ...string) realNeovim {
 	n := realNeovim{termtest.Start(d.t, cmd, termtest.Options{Width: 200, Height: 40}), d.t, statePath}
 	n.WaitText("Connected")
 	return n
-}
-
-// state returns once Neovim has taken all the keys before.
-func (n realNeovim) state() (state neovim.State) {
-	n.t.Helper()
-	_ = os.Remove(n.statePath)
-	n.Press("f5")
-	eventually(n.t, func() error {
-		if err := json.Unmarshal([]byte(contentOf(n.statePath)), &state); err != nil {
-			return fmt.Errorf("Neovim does not answer\n%s", n.Screen().Framed())
-		}
-		return nil
-	})
-	return state
-}
-
-func (n realNeovim) wait(what string, done func(neovim.State) bool) {
-	n.t.Helper()
-	eventually(n.t, func() error {
-		if state := n.state(); !done(state) {
-			return fmt.Errorf("waiting for %s, Neovim has %#v", what, state)
-		}
-		return nil
-	})
 }
 
 func TestRealNeovimWithRandomCrossingEdits(t *testing.T) {

@@ -31,14 +31,14 @@ type editor struct {
 
 // file is one file that an editor has open.
 type file struct {
-	uri         string // as the editor spelled it, since some compare strings
-	document    Document
-	seldomSaves bool
-	diverged    error  // why its edits are refused until it is opened again
-	openedAs    string // its path in the room
-	refused     bool   // its last edit, as a viewer's
-	caretLine   int
-	told        string // the last warning that was given as an error
+	uri       string // as the editor spelled it, since some compare strings
+	document  Document
+	habits    buffer.Habits
+	diverged  error  // why its edits are refused until it is opened again
+	openedAs  string // its path in the room
+	refused   bool   // its last edit, as a viewer's
+	caretLine int
+	told      string // the last warning that was given as an error
 
 	mu       sync.Mutex // whoever looks at the disk reads buffer too
 	buffer   *buffer.Buffer
@@ -59,9 +59,13 @@ func (e *editor) Open(open protocol.Open) error {
 	if err != nil {
 		return fmt.Errorf("%s is not shared: %w", path, err)
 	}
-	f := &file{uri: open.URI, document: document, seldomSaves: e.habits.SeldomSaves}
+	habits := e.habits
+	if open.Length != nil {
+		habits.NeedsSetup, habits.KeepsReturns = false, true
+	}
+	f := &file{uri: open.URI, document: document, habits: habits}
 	f.openedAs, _ = document.Path()
-	document.Edit(func(doc *crdt.Doc) { f.buffer, err = buffer.New(open.Content, doc.String(), e.habits) })
+	document.Edit(func(doc *crdt.Doc) { f.buffer, err = buffer.New(open.Content, doc.String(), habits) })
 	if err != nil {
 		document.Close()
 		return fmt.Errorf("%s is not shared: %w", path, err)

@@ -88,7 +88,7 @@ func (s *Server) IsSave(id FileID, w Write, onDisk string) bool {
 	defer patience.Stop()
 	for waits := true; ; {
 		files, edited := s.saves.writers(id, w.At)
-		waits = waits && slices.ContainsFunc(files, func(f *file) bool { return !f.seldomSaves })
+		waits = waits && slices.ContainsFunc(files, func(f *file) bool { return !f.habits.SeldomSaves })
 		if slices.ContainsFunc(files, func(f *file) bool { return f.saved(w, onDisk, !waits) }) {
 			return true
 		}

@@ -32,7 +32,7 @@ const (
 var kinds = map[string]kind{
 	"nvim":   {"Neovim", buffer.Habits{SeldomSaves: true, KeepsReturns: true, GathersKeys: true}},
 	"vscode": {title: "VS Code"},
-	"emacs":  {title: "Emacs"},
+	"emacs":  {"Emacs", buffer.Habits{NeedsSetup: true}},
 }
 
 type kind struct {

@@ -28,6 +28,8 @@ func (f *file) remark() string {
 		return "this file was removed; an edit brings it back"
 	case path != f.openedAs:
 		return "this file is now " + safetext.Line(path) + ", and your keys go there; open that instead"
+	case f.habits.NeedsSetup:
+		return "M-c and M-q garble the others' text: paste all the lines of `esbt-edit client --setup emacs` into init.el"
 	}
 	return ""
 }

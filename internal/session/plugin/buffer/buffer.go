@@ -30,6 +30,7 @@ type Habits struct {
 	SeldomSaves  bool // its plug-in turns saving off, though late, and not in every buffer
 	KeepsReturns bool // a CR that it sends is a character in its buffer, even before a LF
 	GathersKeys  bool // it sends all that was typed before the answer to its open as one edit
+	NeedsSetup   bool // without our lines in its settings, which state the buffer's length, it reports some edits wrongly
 }
 
 // Buffer is one open file of one editor. After an error it is of no more use.
@@ -164,6 +165,9 @@ func (b *Buffer) read(now time.Time, edit protocol.Edit) (typed, dropped change,
 	}
 	if typed, err = readDelta(b.shadow, edit.Delta, normalise); err != nil {
 		return nil, nil, err
+	}
+	if length := b.shadow.Len() + growth(typed); edit.Length != nil && *edit.Length != length {
+		return nil, nil, fmt.Errorf("the buffer has %d characters, and should have %d", *edit.Length, length)
 	}
 	b.confirmed, b.received = edit.Revision, b.received+1
 	b.keepUnseenWrites(edit.Revision)

@@ -30,6 +30,14 @@ func invert(text *crdt.Doc, c change) change {
 	return undo
 }
 
+// growth is how many code points longer a change makes a text.
+func growth(c change) (chars int) {
+	for _, e := range c {
+		chars += utf8.RuneCountInString(e.Insert) - e.Delete
+	}
+	return chars
+}
+
 // PositionIn returns the line and the character of an offset.
 func PositionIn(text *crdt.Doc, offset int) protocol.Position {
 	line := text.LineOf(offset)
@@ -80,12 +88,16 @@ func readDelta(text *crdt.Doc, delta []protocol.Replacement, normalise func(stri
 }
 
 // narrow keeps what a replacement of whole lines leaves as it was. An editor's
-// formatter may send the whole text, and others are typing in it.
+// formatter may send the whole text, and others are typing in it. Emacs sends text whose colour alone has changed.
 func narrow(text *crdt.Doc, e textdiff.Edit) change {
-	if e.Delete == 0 || !strings.Contains(e.Insert, "\n") {
+	if e.Delete == 0 || e.Insert == "" {
 		return change{e}
 	}
-	parts := textdiff.Edits(text.Slice(e.Pos, e.Pos+e.Delete), e.Insert)
+	old := text.Slice(e.Pos, e.Pos+e.Delete)
+	if old != e.Insert && !strings.Contains(e.Insert, "\n") {
+		return change{e}
+	}
+	parts := textdiff.Edits(old, e.Insert)
 	for i := range parts {
 		parts[i].Pos += e.Pos
 	}

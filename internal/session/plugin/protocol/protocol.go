@@ -38,6 +38,7 @@ type Replacement struct {
 type Open struct {
 	URI     string `json:"uri"`
 	Content string `json:"content"`
+	Length  *int   `json:"length,omitempty"` // as in Edit
 }
 
 // Close ends what Open began.
@@ -50,6 +51,8 @@ type Edit struct {
 	URI      string        `json:"uri"`
 	Revision int           `json:"revision"`
 	Delta    []Replacement `json:"delta"`
+	// Length is the buffer's afterwards, in code points. It is no part of Teamtype's protocol: our lines for Emacs add it.
+	Length *int `json:"length,omitempty"`
 }
 
 // Cursor is all of one person's carets and selections. An editor leaves out UserID and Name.
