@@ -199,7 +199,7 @@ func TestCarriageReturns(t *testing.T) {
 		p.must(err)
 		sent, err := b.Outgoing(p.now)
 		p.must(err)
-		if got := fmt.Sprint(sent); got != "[{ 0 [{{{0 1} {0 2}} }]}]" {
+		if got := fmt.Sprint(sent); got != "[{ 0 [{{{0 1} {0 2}} }] <nil>}]" {
 			t.Errorf("a buffer with mixed line ends is sent %s", got)
 		}
 		shared, err := b.Edit(p.now, protocol.Edit{Revision: 1, Delta: []protocol.Replacement{{Text: "x\r\n"}}})
