@@ -23,10 +23,12 @@ func (d *device) storedCheckpoints() (list []string) {
 	return list
 }
 
+var endings = map[string]func(*server){"closed": (*server).stop, "killed": (*server).kill}
+
 func TestAReleasedStoreOpensWhole(t *testing.T) { forEachRelease(t, testReleasedStore) }
 
 func testReleasedStore(t *testing.T, r release) {
-	for how, end := range map[string]func(*server){"closed": (*server).stop, "killed": (*server).kill} {
+	for how, end := range endings {
 		t.Run(how, func(t *testing.T) {
 			t.Parallel()
 			box, ana, eve := r.device(t, "box"), r.device(t, "ana"), r.device(t, "eve")
@@ -48,8 +50,11 @@ func testReleasedStore(t *testing.T, r release) {
 			if len(history) == 0 || len(members) != 3 {
 				t.Fatalf("the release stored only %q and %+v", history, members)
 			}
+			commands := []string{"rooms", "members --room notes", "history --room notes", "stats --room notes"}
+			fields := box.jsonFields(commands...)
 
 			box.useCurrent()
+			wantAllKept(t, fields, box.jsonFields(commands...), "members[].self bool")
 			wantWhole := func(when string) {
 				now := box.storedCheckpoints()
 				for _, checkpoint := range history {
@@ -80,6 +85,29 @@ func testReleasedStore(t *testing.T, r release) {
 			wantWhole("after it")
 		})
 	}
+}
+
+func TestAReleasedInviteAdmitsOneDeviceIfNobodyHasUsedIt(t *testing.T) {
+	forEachRelease(t, func(t *testing.T, r release) {
+		for _, used := range []bool{false, true} {
+			ana, ben, eve := r.device(t, "ana"), r.device(t, "ben"), newDevice(t, "eve")
+			a := ana.found("plan\n")
+			invite := ana.inviteTo(a)
+			if used {
+				b := ben.serve(invite...)
+				ben.waitText("notes", "plan\n")
+				b.stop()
+			}
+			a.stop()
+			a = ana.useCurrent().serve("--room", "notes", "notes.txt")
+			invite = append(invite, "--peer", a.addr())
+			ben.useCurrent().serve(invite...)
+			ana.write("notes.txt", "plan\nmore\n")
+			ben.waitText("notes", "plan\nmore\n")
+			eve.serve(invite...).waitLog("the invite was used already")
+			ana.wantMembers("notes", "ana:member ben:member")
+		}
+	})
 }
 
 func TestAReleasedPeerIsToldToUpgradeAndNothingPasses(t *testing.T) {
