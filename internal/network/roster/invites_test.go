@@ -54,6 +54,19 @@ func TestUsesAndRevocationsReachEveryMember(t *testing.T) {
 	}
 }
 
+func TestOneInviteUsedAtTwoMembersWhoAreApartShowsBothOnceTheyMeet(t *testing.T) {
+	all := room(t, "bo")
+	ana, bo := all[0], all[1]
+	invite := ana.NewInvite(farOff, 1)
+	ana.tell(bo)
+	ana.comesBy(invite, "cy")
+	bo.comesBy(invite, "eve")
+	ana.swap(bo)
+	if got := ana.Invites(); len(got[0].UsedBy) != 2 || ana.unread() != "cy eve " || bo.unread() != "eve cy " || bo.honours(invite, "di") {
+		t.Errorf("%+v; ana is told of %q, and bo of %q", got, ana.unread(), bo.unread())
+	}
+}
+
 func TestInvitesFixture(t *testing.T) {
 	const path = "testdata/format-2-invites.jsonl"
 	if *writeFixture {

@@ -86,3 +86,12 @@ func TestAPeersUnsignedRecordCountsForNothing(t *testing.T) {
 	must(t, ana.Import(olderRecord(KindRemoval, "ana", "xan", "", 5), xan.self, true))
 	wantList("ana:member xan:member", ana)
 }
+
+// The second release stored this beside members on the first, one of whom was removed and went on handing records over.
+func TestAStoreOfAMixedRoomKeepsItsList(t *testing.T) {
+	ledger, lines := ledgerOf(t, "testdata/format-2-mixed.jsonl")
+	wantList("ana:member cy:member di:member friend:member pat:member xan:removed", openOn(t, ledger, "di"))
+	if stored, _ := ledger.Records(ledgerKind); len(stored) != len(lines) {
+		t.Errorf("%d records became %d", len(lines), len(stored))
+	}
+}

@@ -51,9 +51,9 @@ func (f *Folder) statusIn(id manifest.ID) session.Status {
 			switch {
 			case place.Doc != id:
 			case peer.Cursor == nil:
-				peer.Cursor = new(session.Cursor(cursor))
+				peer.Cursor = new(cursor)
 			default:
-				peer.More = append(peer.More, session.Cursor(cursor))
+				peer.More = append(peer.More, cursor)
 			}
 		}
 	}
