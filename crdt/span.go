@@ -60,6 +60,12 @@ func (d Delta) Spans() (inserted, deleted []Span) {
 	return d.covers.minus(d.deleted).spans(), d.deleted.spans()
 }
 
+// Deletions returns the part of d that ends IDs, without its text.
+func (d Delta) Deletions() Delta {
+	d = d.unpacked()
+	return Delta{covers: d.deleted, deleted: d.deleted}
+}
+
 // Lacks returns the parts of s that v does not hold.
 func (v Version) Lacks(s Span) []Span {
 	if s.Len <= 0 || s.Counter > maxCounter {

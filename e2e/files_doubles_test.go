@@ -69,16 +69,8 @@ func TestTypedLinesThatLookAlikeBothStay(t *testing.T) {
 	appendTo(t, ana.path("f"), "5\n")
 	ana.typeAlone("1\ncall Ann\n2\n3\n4\n5\n", "down", "'call Ann\r")
 	ben.typeAlone("1\ncall Anna\n2\n3\n4\n", "down", "'call Anna\r")
-	e := ana.edit(keeping()...)
-	ben.serve(keeping("--peer", e.addr())...)
+	ben.serve(keeping("--peer", ana.serve(keeping()...).addr())...)
 	agreeOn(t, "both lines", hasEach("call Ann\n", "call Anna\n", "5\n"), ana, ben)
-
-	e.WaitText("1 place changed on both sides")
-	e.Press("alt+r")
-	e.WaitText("■ ana")
-	e.WaitText("■ ben")
-	e.Press("enter")
-	e.WaitGone("place changed on both sides")
 }
 
 func TestAWriterThatKeepsTheFileOpenIsHeard(t *testing.T) {
@@ -236,7 +228,7 @@ func TestAFileThatTheRoomHasLeftIsNotOverwritten(t *testing.T) {
 	ana.waitFile("week1.md.backup", "the first week\n")
 }
 
-func TestAPlaceChangedByBothFilesIsShownOnBothSides(t *testing.T) {
+func TestALineChangedInBothFilesIsAConflictOnBothSides(t *testing.T) {
 	t.Parallel()
 	ana, ben := newDevice(t, "ana"), newDevice(t, "ben")
 	ana.write("f", "modified: 5\ntext\n")
@@ -249,10 +241,8 @@ func TestAPlaceChangedByBothFilesIsShownOnBothSides(t *testing.T) {
 	ben.write("f", "modified: 18\ntext\n")
 	bens = ben.serve(keeping("--peer", e.addr())...)
 	bens.waitLog(`changed on both sides.*line=1 here="modified: 18.*there="modified: 17`)
-	e.WaitText("1 place changed on both sides")
-	e.Press("alt+r")
-	e.WaitText("   modified: 17")
-	e.WaitText("   modified: 18")
+	agreeOn(t, "a conflict", isConflictOf("", "modified: 17\n", "modified: 18\n", "text\n"), ana, ben)
+	e.WaitText("1 conflict")
 }
 
 func TestAPeerWithoutAFileLearnsItsName(t *testing.T) {

@@ -1,36 +1,42 @@
 package docsync
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync/doubles"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync/threeway"
 	"github.com/esbt-edit/esbt-edit/internal/text/passage"
 )
 
 // arrival is edits from a peer or from the file, with what is known of where they were made.
 type arrival struct {
-	delta    crdt.Delta
-	theirs   *crdt.Version // nil for keys, which come as they are typed
-	kept     []passage.Passage
-	changes  []fileChange
-	late     bool     // from a writer on this machine, which is no other side
-	places   []place  // that they have found between us
-	caughtUp []uint64 // sites of my changes, by their word
+	delta   crdt.Delta
+	theirs  *crdt.Version // nil for keys, which come as they are typed
+	kept    []passage.Passage
+	changes []fileChange
+	late    bool // from a writer on this machine, which is no other side
+
+	// The rest is by a peer's word.
+	name     string
+	apart    bool // I lack edits that it has had for long
+	findings []threeway.Finding
+	caughtUp []uint64 // sites of my changes
 }
 
 // arrivalOf treats the file as one more peer, whose text is the change's result.
 func (m *Machine) arrivalOf(c Change, how road) arrival {
 	a := arrival{delta: c.delta, theirs: &c.Next.version, changes: []fileChange{m.memory.describe(c, how)}, late: how == writtenLate}
+	a.name, a.changes[0].By = m.config.Name, m.config.Name
 	_, deleted := m.doc.Diff(c.Next.version).Spans()
 	c.Next.read(func(doc *crdt.Doc) { a.kept = passage.In(doc, deleted) })
 	return a
 }
 
-// take merges an arrival, less its doubles. The two are stored as one.
+// take merges an arrival with its correction. The two are stored as one.
 func (m *Machine) take(a arrival) error {
 	fileSites := newFileSites(a.delta, m.Version)
 	outcome, err := m.settle(a, fileSites)
@@ -55,41 +61,65 @@ func (m *Machine) take(a arrival) error {
 	if byFile && m.doc.Removes(whole) > 0 {
 		reason = m.accountForRemovals(a, fileSites)
 	}
-	places := m.worthShowing(outcome.Places, a)
 	m.backUpIfReplaced(whole)
+	if a.theirs != nil {
+		m.tellFindings(outcome.Findings, a.findings, m.Version(), *a.theirs)
+	}
 	if err := m.apply(whole, reason); err != nil {
 		return err
 	}
-	m.addPlaces(append(places, a.places...))
+	if m.file != nil && m.file.opening && slices.ContainsFunc(a.changes, fileChange.madeUnwatched) {
+		m.recent = nil
+	}
 	if byFile {
 		m.emit(Announce{})
 	}
 	return nil
 }
 
-// settle applies the rule against doubles, if each side has changes that the other had not seen.
-func (m *Machine) settle(a arrival, fileSites []uint64) (doubles.Outcome, error) {
-	if a.theirs == nil || !m.sendsEdits() {
-		return doubles.Outcome{}, nil
+// settle merges by lines, if each side has changes that the other had not seen.
+func (m *Machine) settle(a arrival, fileSites []uint64) (threeway.Outcome, error) {
+	if !m.diverged(a) {
+		return threeway.Outcome{}, nil
 	}
 	mine, theirs := m.Version(), *a.theirs
-	if theirs.Contains(mine) || mine.Contains(theirs) || !m.beganTogether(theirs) {
-		return doubles.Outcome{}, nil
-	}
 	myNews := m.doc.Diff(theirs)
-	mySites := newFileSites(myNews, func() crdt.Version { return theirs })
-	if len(fileSites)+len(mySites) == 0 && !m.peers.returned {
-		return doubles.Outcome{}, nil // keys that crossed while people watched each other type
+	meeting := threeway.Meeting{
+		Mine: m.doc, Arrival: a.delta, Theirs: theirs, Kept: a.kept,
+		File: cmp.Or(m.config.File, m.peers.peerFile()), Names: [2]string{m.config.Name, a.name},
 	}
-	meeting := doubles.Meeting{Mine: m.doc, Arrival: a.delta, Theirs: theirs, Kept: a.kept}
+	switch {
+	case a.late:
+		meeting.Distance = threeway.OneMachine
+	case a.apart || m.apartFrom(theirs):
+		meeting.Distance = threeway.Apart
+	case len(fileSites)+len(newFileSites(myNews, func() crdt.Version { return theirs })) == 0:
+		return threeway.Outcome{}, nil // keys that crossed while people watched each other type
+	}
 	theirChanges := unseenChanges(a.changes, mine)
 	caughtUp := append(m.memory.caughtUp(theirChanges, theirs), a.caughtUp...)
-	for _, c := range append(m.memory.changesIn(myNews, theirs), theirChanges...) {
-		meeting.Changes = append(meeting.Changes, doubles.FileChange{
-			Site: c.Site, Removed: c.Removed, CaughtUp: slices.Contains(caughtUp, c.Site), MayBeEdit: c.Road != fromGit,
+	changes := append(m.memory.changesIn(myNews, theirs), theirChanges...)
+	for _, c := range changes {
+		meeting.Changes = append(meeting.Changes, threeway.FileChange{
+			Site: c.Site, Base: c.Base.Version, Removed: c.Removed, IsCorrection: c.Digest == 0,
+			CaughtUp: slices.Contains(caughtUp, c.Site), MayBeEdit: c.Road != fromGit,
 		})
 	}
-	return doubles.Settle(meeting)
+	meeting.Author = func(site uint64) string {
+		if change, _ := findChange(changes, site); filesite.Is(site) || m.config.Author == nil {
+			return change.By
+		}
+		return m.config.Author(site)
+	}
+	return threeway.Settle(meeting)
+}
+
+// diverged reports whether an arrival may need a correction from here.
+func (m *Machine) diverged(a arrival) bool {
+	if a.theirs == nil || !m.sendsEdits() {
+		return false
+	}
+	return !a.theirs.Contains(m.Version()) && !m.Version().Contains(*a.theirs) && m.beganTogether(*a.theirs)
 }
 
 // beganTogether is false for two texts that a person chose to keep both of: those have no doubles.

@@ -4,35 +4,63 @@ import (
 	"fmt"
 	"slices"
 	"time"
+	"unicode/utf8"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync/threeway"
 	"github.com/esbt-edit/esbt-edit/internal/text/passage"
 )
 
 const (
-	// maxKept bounds the bytes of the passages in an answer. Without them a double stays, and is shown.
+	// maxKept bounds the bytes of the passages in an answer. Those left out count as deleted by both.
 	maxKept = 4 << 20
 	// maxNote keeps a note well inside a frame.
 	maxNote = 10 << 20
 	// freeDeleted is how much an ask's deleted IDs may expand to, beyond what the two versions account for.
 	freeDeleted = 256 << 10
+	// maxOutdated is how many answers in a row may be dropped, so that a busy file cannot keep all of them out.
+	maxOutdated = 16
 )
+
+// isOutdated reports whether I cannot spell the sender's text from its answer. That has the text only of what I
+// had deleted when I asked, and more may have gone since. My version has then changed, and so I ask again.
+func (m *Machine) isOutdated(note answerNote, a arrival) bool {
+	if note.Asked == m.merges || note.Length == 0 || !m.diverged(a) {
+		return false
+	}
+	length := m.doc.Len() - m.doc.Diff(*a.theirs).Len() - m.doc.Removes(a.delta)
+	sent, _ := a.delta.Spans()
+	for _, span := range sent {
+		for _, unseen := range m.Version().Lacks(span) {
+			length += unseen.Len
+		}
+	}
+	for _, p := range a.kept {
+		length += utf8.RuneCountInString(p.Text)
+	}
+	return length != note.Length
+}
 
 // askNote goes with the request for a catch-up, if the asker has edits that the other lacks.
 type askNote struct {
 	// Deleted is an encoded delta with no text, only the IDs that the asker has deleted.
 	Deleted []byte       `json:"deleted,omitempty"`
 	Changes []fileChange `json:"changes,omitempty"`
+	Asked   int          `json:"asked,omitempty"` // the asker's count of merges
 }
 
 // answerNote goes with the catch-up. With it the asker knows both texts, as they are apart.
 type answerNote struct {
-	Version  version      `json:"version"`
-	Kept     []keptText   `json:"kept,omitempty"` // what the asker has deleted, and the sender still has
-	Changes  []fileChange `json:"changes,omitempty"`
-	CaughtUp []uint64     `json:"caughtUp,omitempty"` // of the asker's changes
-	Places   []place      `json:"places,omitempty"`   // that the sender has already found between the two
+	Version  version            `json:"version"`
+	Kept     []keptText         `json:"kept,omitempty"` // what the asker has deleted, and the sender still has
+	Changes  []fileChange       `json:"changes,omitempty"`
+	CaughtUp []uint64           `json:"caughtUp,omitempty"` // of the asker's changes
+	Findings []threeway.Finding `json:"findings,omitempty"` // that the sender has already made between the two
+	Name     string             `json:"name,omitempty"`
+	Apart    bool               `json:"apart,omitempty"`  // the asker lacks edits that the sender has had for long
+	Asked    int                `json:"asked,omitempty"`  // as in the ask
+	Length   int                `json:"length,omitempty"` // of the sender's text, unless Kept is cut short
 }
 
 type keptText struct {
@@ -48,21 +76,21 @@ func (m *Machine) AskNote(theirs crdt.Version) []byte {
 	if m.Version().Empty() {
 		return nil
 	}
-	var note askNote
+	note := askNote{Asked: m.merges}
+	bare := encode(note)
 	var err error
 	if news := m.doc.Diff(theirs); !news.Empty() {
 		note.Changes = m.memory.changesIn(news, theirs)
-		textless := crdt.New(m.config.Site + 1)
-		if textless.Merge(news) == nil && textless.Delete(0, textless.Len()) == nil {
-			if note.Deleted, err = textless.Diff(crdt.Version{}).MarshalBinary(); err != nil {
-				return encode(askNote{})
+		if deletions := news.Deletions(); !deletions.Empty() {
+			if note.Deleted, err = deletions.MarshalBinary(); err != nil {
+				return bare
 			}
 		}
 	}
 	if data := encode(note); len(data) <= maxNote {
 		return data
 	}
-	return encode(askNote{})
+	return bare
 }
 
 // Answer returns what the holder of theirs lacks, and the reply to its note.
@@ -73,12 +101,17 @@ func (m *Machine) Answer(theirs crdt.Version, asked []byte) (crdt.Delta, []byte)
 		Version:  version{m.Version()},
 		Changes:  m.memory.changesIn(news, theirs),
 		CaughtUp: m.memory.caughtUp(unseenChanges(ask.Changes, m.Version()), theirs),
-		Places:   m.placesFor(theirs),
+		Findings: m.findingsFor(theirs),
+		Name:     m.config.Name,
+		Apart:    m.apartFrom(theirs),
+		Asked:    ask.Asked,
+		Length:   m.doc.Len(),
 	}
-	bare := encode(answerNote{Version: note.Version})
+	bare := encode(answerNote{Version: note.Version, Name: note.Name, Apart: note.Apart})
 	size := 0
 	for _, p := range passage.In(m.doc, deleted) {
 		if size += len(p.Text); size > maxKept {
+			note.Length = 0
 			break
 		}
 		note.Kept = append(note.Kept, keptText{p.Site, p.Counter, anchor{p.First}, p.Text})
@@ -174,7 +207,7 @@ func (e CaughtUp) happen(m *Machine) error {
 	if err := decode(e.Note, &note); err != nil {
 		return fmt.Errorf("a catch-up's note: %w", err)
 	}
-	a := arrival{delta: e.Delta, theirs: &note.Version.Version, caughtUp: note.CaughtUp, places: note.Places[:min(len(note.Places), maxPlaces)]}
+	a := arrival{delta: e.Delta, theirs: &note.Version.Version, name: note.Name, apart: note.Apart, findings: note.Findings, caughtUp: note.CaughtUp}
 	for _, change := range note.Changes[:min(len(note.Changes), maxChanges)] {
 		change.Local = false
 		a.changes = append(a.changes, change)
@@ -182,6 +215,11 @@ func (e CaughtUp) happen(m *Machine) error {
 	for _, p := range note.Kept {
 		a.kept = append(a.kept, passage.Passage{Span: crdt.Span{Site: p.Site, Counter: p.Counter}, First: p.First.Anchor, Text: p.Text})
 	}
+	if m.outdated < maxOutdated && m.isOutdated(note, a) {
+		m.outdated++
+		return nil
+	}
+	m.outdated = 0
 	return m.fromPeer(e.Lineage, e.Delta, func(lineage) error { return m.take(a) })
 }
 

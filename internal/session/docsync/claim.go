@@ -87,8 +87,8 @@ func (m *Machine) SavedElsewhere() bool { return m.file.base.heldBy(m.doc) }
 // wasSaved reports whether a save that a crash cut short had reached the file.
 //
 // The file may have been edited since. A wrong yes would delete the text that the
-// save added, and a wrong no only brings that text twice, which the rule against
-// doubles mends. So the answer is yes only if all of that text is in the file.
+// save added, and a wrong no only brings that text twice, which the merge
+// by lines mends. So the answer is yes only if all of that text is in the file.
 func wasSaved(base, saving *Snapshot, text string) bool {
 	if saved := saving.is(text); saved || base.is(text) {
 		return saved

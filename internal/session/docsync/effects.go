@@ -1,6 +1,9 @@
 package docsync
 
-import "github.com/esbt-edit/esbt-edit/crdt"
+import (
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync/threeway"
+)
 
 // An Effect is something for the shell to do.
 //
@@ -29,11 +32,8 @@ type TellRemoved struct {
 	Saved int
 }
 
-// TellPlace reports a new Place, with each side's text.
-type TellPlace struct {
-	Line  int // counted from 1
-	Texts [2]string
-}
+// TellPlace reports lines that two sides changed, each unknown to the other.
+type TellPlace threeway.Finding
 
 // StoreEdits adds to the room's text, in one transaction.
 type StoreEdits struct{ Delta crdt.Delta }

@@ -6,7 +6,7 @@ import "github.com/esbt-edit/esbt-edit/crdt"
 type Event interface{ happen(*Machine) error }
 
 var _ = []Event{
-	Typed{}, Received{}, CaughtUp{}, FoundInStore{}, Met{}, InStep{}, RoleChanged{}, Answered{}, Reviewed{}, Tick{},
+	Typed{}, Received{}, CaughtUp{}, FoundInStore{}, Met{}, InStep{}, RoleChanged{}, Answered{}, Tick{},
 	SaveAsked{}, Leaving{}, Touched{}, Looked{}, Claimed{}, Written{}, BackedUp{}, WrittenLate{},
 }
 
@@ -50,9 +50,6 @@ type Answered struct {
 	Question string
 	Choice   Choice
 }
-
-// Reviewed says that a person has seen the Places.
-type Reviewed struct{}
 
 // Tick says only that time has passed. One is due at the Deadline.
 type Tick struct{}

@@ -1,5 +1,5 @@
 // Package docsync decides all that happens to one shared document: what is
-// merged, when its file is read and written, what counts as a double, when a
+// merged, when its file is read and written, what is a conflict, when a
 // checkpoint is taken, and what a person is asked.
 //
 // A Machine takes events and the time, and returns effects. It does no I/O, reads
@@ -22,6 +22,10 @@ type Config struct {
 	// File is the kept file as the user named it, or "". FileKey names it in the store.
 	File, FileKey string
 	ReadOnly      bool
+	// Name is the person's here. Author, which may be nil, names whoever typed with a site, or returns "".
+	// They label the versions in a conflict.
+	Name   string
+	Author func(site uint64) string
 }
 
 // Stored is what earlier runs left.
@@ -38,14 +42,18 @@ type Machine struct {
 	version *crdt.Version // of doc, once it has been asked for
 	viewer  bool
 
-	lineage     lineage
-	conflict    conflict
-	peers       peers
-	history     history
-	memory      memory
-	fileChanges fileChanges
-	places      []place
-	file        *keptFile // nil without one
+	lineage      lineage
+	conflict     conflict
+	peers        peers
+	history      history
+	memory       memory
+	fileChanges  fileChanges
+	recent       recent
+	merges       int // since the start
+	outdated     int // answers dropped in a row
+	findings     []finding
+	storedPlaces []byte    // until the first step
+	file         *keptFile // nil without one
 
 	now     time.Time
 	effects []Effect
@@ -62,7 +70,7 @@ func New(config Config, stored Stored) (*Machine, error) {
 	m.fileChanges.add(m.doc.Diff(crdt.Version{}), func() crdt.Version { return crdt.Version{} })
 	m.history.saved = m.doc.Revision()
 	m.memory = loadMemory(stored.Notes)
-	m.places = loadPlaces(stored.Notes[placesNote])
+	m.storedPlaces = stored.Notes[placesNote]
 	if config.File != "" {
 		m.file = newKeptFile(stored.Notes[m.pauseNote()] != nil)
 	}
@@ -73,6 +81,8 @@ func New(config Config, stored Stored) (*Machine, error) {
 func (m *Machine) Step(now time.Time, event Event) ([]Effect, error) {
 	m.now, m.effects = now, nil
 	before := m.lineage
+	m.ageEdits()
+	m.tellStoredPlaces()
 	err := event.happen(m)
 	m.negotiate()
 	m.checkpointIfDue()
@@ -86,7 +96,7 @@ func (m *Machine) Step(now time.Time, event Event) ([]Effect, error) {
 
 // Deadline is when the next Tick is due, or zero if none is.
 func (m *Machine) Deadline() time.Time {
-	due := earlier(m.history.due, m.memory.due)
+	due := earlier(earlier(m.history.due, m.memory.due), m.recent.due())
 	if m.conflict.stale(m.doc) {
 		due = earlier(due, m.conflict.digestDue)
 	}
@@ -137,7 +147,9 @@ func (m *Machine) snapshot() *Snapshot { return NewSnapshot(m.doc.Fork(0)) }
 func (m *Machine) merge(delta crdt.Delta, reason Reason) error {
 	m.checkpointBefore(delta, reason)
 	m.fileChanges.add(delta, m.Version)
+	m.recent.note(m.now, m.Version)
 	m.version = nil
+	m.merges++
 	if err := m.doc.Merge(delta); err != nil {
 		return err
 	}

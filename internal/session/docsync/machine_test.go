@@ -1,6 +1,7 @@
 package docsync
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"os"
 	"slices"
@@ -25,20 +26,21 @@ type rig struct {
 	*Machine
 	editor  *crdt.Doc
 	effects []Effect
+	passed  time.Duration
 }
 
 func newRig(t testing.TB, site uint64, stored Stored) *rig {
 	if stored.Text == nil {
 		stored.Text = crdt.New(1)
 	}
-	m, err := New(Config{Site: site + 100}, stored)
+	m, err := New(Config{Site: site + 100, Name: fmt.Sprint("person", site)}, stored)
 	must(t, err)
 	return &rig{TB: t, Machine: m, editor: m.Fork(site)}
 }
 
 func (r *rig) step(event Event) {
 	r.Helper()
-	effects, err := r.Step(time.Unix(1e9, 0), event)
+	effects, err := r.Step(time.Unix(1e9, 0).Add(r.passed), event)
 	must(r, err)
 	for _, effect := range effects {
 		if shown, ok := effect.(Show); ok {
@@ -179,26 +181,52 @@ func collided(t testing.TB) (a, b *rig) {
 	b.fetchFrom(a)
 	b.step(Met{Peer: "other"})
 	a.replace(4, 3, "2")
-	b.replace(0, 3, "1")
+	b.replace(4, 3, "zwei")
+	a.passed, b.passed = time.Hour, time.Hour
+	a.step(Tick{})
+	b.step(Tick{})
 	return a, b
 }
 
-func TestAPlaceReachesBothOfItsSidesAndNobodyElse(t *testing.T) {
+func (r *rig) places() (places []TellPlace) {
+	for _, effect := range r.effects {
+		if place, ok := effect.(TellPlace); ok {
+			places = append(places, place)
+		}
+	}
+	return places
+}
+
+func TestAConflictIsReportedToBothOfItsSidesAndNobodyElse(t *testing.T) {
 	a, b := collided(t)
 	a.fetchFrom(b)
 	b.fetchFrom(a)
 	newcomer := newRig(t, 3, Stored{})
 	newcomer.replace(0, 0, "x")
 	newcomer.fetchFrom(a)
-	for r, want := range map[*rig][]string{a: {"one 2\n", "1 two\n"}, b: {"1 two\n", "one 2\n"}} {
-		if places := r.Places(); len(places) != 1 || places[0].Sides[0].Text != want[0] || places[0].Sides[1].Text != want[1] {
+	for r, want := range map[*rig][2]string{a: {"one 2\n", "one zwei\n"}, b: {"one zwei\n", "one 2\n"}} {
+		if places := r.places(); len(places) != 1 || places[0].Texts != want {
 			t.Errorf("the places are %v, want one of %q", places, want)
 		}
-	}
-	for _, place := range newcomer.Places() {
-		if strings.Contains(place.Sides[0].Text+place.Sides[1].Text, "two") {
-			t.Errorf("a newcomer was sent deleted text: %v", place)
+		if got, want := r.editor.String(), "<<<<<<< person1\none 2\n=======\none zwei\n>>>>>>> person2\n"; got != want {
+			t.Errorf("got %q, want %q", got, want)
 		}
+	}
+	if places := newcomer.places(); len(places) > 0 {
+		t.Errorf("a newcomer was sent %v", places)
+	}
+}
+
+func TestAnAnswerThatLacksWhatIHaveSinceDeletedIsAskedForAgain(t *testing.T) {
+	a, b := collided(t)
+	delta, note := b.Answer(a.Version(), a.AskNote(b.Version()))
+	a.replace(0, 4, "")
+	a.step(CaughtUp{Lineage: b.Lineage(), Delta: delta, Note: note})
+	if got := a.editor.String(); got != "2\n" {
+		t.Errorf("the outdated answer made %q", got)
+	}
+	if a.fetchFrom(b); !strings.Contains(a.editor.String(), "\none zwei\n") {
+		t.Errorf("the next one made %q", a.editor)
 	}
 }
 
@@ -215,8 +243,14 @@ func TestNotesFormat1(t *testing.T) {
 	if m := r.memory; len(m.states) != 1 || !m.states[0].Version.HasSite(1) || len(m.changes) != 1 || m.changes[0].Removed[0].Len != 3 {
 		t.Errorf("the memory reads as %+v", m)
 	}
-	if places := r.Places(); len(places) != 1 || places[0].Sides[1].Text != "1 two\n" {
-		t.Errorf("the places read as %v", places)
+	r.step(Tick{})
+	r.step(Tick{})
+	removed := func(e Effect) bool {
+		note, ok := e.(StoreNote)
+		return ok && note.Key == placesNote && note.Value == nil
+	}
+	if places := r.places(); len(places) != 1 || places[0].Texts[1] != "1 two\n" || !slices.ContainsFunc(r.effects, removed) {
+		t.Errorf("the stored places are told as %v, and must then be removed", places)
 	}
 	ask, deleted := r.readAsk(crdt.Version{}, notes["ask"])
 	var answer answerNote
@@ -226,7 +260,7 @@ func TestNotesFormat1(t *testing.T) {
 	}
 }
 
-// Whatever a peer's note says, it deletes no typed text and stops nothing.
+// Whatever a peer's note says, it deletes no text of mine and stops nothing.
 func FuzzNotes(f *testing.F) {
 	a, b := collided(f)
 	ask := a.AskNote(b.Version())
@@ -241,10 +275,8 @@ func FuzzNotes(f *testing.F) {
 		if _, err := a.Step(time.Unix(1e9, 0), CaughtUp{Lineage: b.Lineage(), Delta: delta, Note: note}); err != nil {
 			return
 		}
-		for _, site := range []uint64{1, 2} {
-			if !slices.ContainsFunc(a.doc.Spans(0, a.doc.Len()), func(s crdt.Span) bool { return s.Site == site }) {
-				t.Errorf("site %d's text is gone from %q", site, a.doc)
-			}
+		if !strings.Contains(a.doc.String(), "2") {
+			t.Errorf("what I typed is gone from %q", a.doc)
 		}
 	})
 }

@@ -59,6 +59,7 @@ type fileChange struct {
 	Site   uint64 `json:"site"`
 	Digest uint64 `json:"digest,omitempty"` // of the file's new text; none for a correction
 	Road   road   `json:"road,omitempty"`
+	By     string `json:"by,omitempty"` // whose file it was
 	// The change was made on the version Base, or directly on the change Follows.
 	Base    version `json:"base,omitzero"`
 	Follows uint64  `json:"follows,omitempty"`
@@ -70,6 +71,9 @@ type fileChange struct {
 	Order int64 `json:"order,omitempty"` // of arrival here
 	after crdt.Version
 }
+
+// madeUnwatched reports whether a change that is found here at the start may be of any age.
+func (c fileChange) madeUnwatched() bool { return c.Local && c.Road != edited }
 
 func loadMemory(notes map[string][]byte) (m memory) {
 	for key, value := range notes {

@@ -8,8 +8,7 @@ import (
 
 // peers is who is present.
 type peers struct {
-	present  map[string]presence // by peer ID
-	returned bool                // someone came, and we have not been in step since
+	present map[string]presence // by peer ID
 }
 
 type presence struct {
@@ -56,16 +55,11 @@ func (e Met) happen(m *Machine) error {
 		delete(m.conflict.unrelated, e.Peer)
 		return err
 	}
-	_, known := m.peers.present[e.Peer]
-	m.peers.returned = m.peers.returned || !known
 	m.peers.present[e.Peer] = presence{theirs.file, m.meet(e.Peer, e.Name, theirs)}
 	return nil
 }
 
-func (InStep) happen(m *Machine) error {
-	m.peers.returned = false
-	return m.layEndToEnd()
-}
+func (InStep) happen(m *Machine) error { return m.layEndToEnd() }
 
 // inherit adds their origins to mine, here and in the store.
 func (m *Machine) inherit(theirs lineage) {

@@ -12,13 +12,12 @@ type Status struct {
 	Question *Question
 	Problem  error  // why the file is not kept equal to the room
 	Notice   string // a lasting state that is no fault
-	Places   int
 	PeerFile string // the name of a file that a peer keeps; it is the peer's text, not a path
 }
 
 // Equal reports whether a person would see no difference.
 func (s Status) Equal(t Status) bool {
-	return s.Notice == t.Notice && s.Places == t.Places && s.PeerFile == t.PeerFile &&
+	return s.Notice == t.Notice && s.PeerFile == t.PeerFile &&
 		reflect.DeepEqual(s.Question, t.Question) && reflect.DeepEqual(s.Problem, t.Problem)
 }
 
@@ -56,7 +55,7 @@ const (
 
 // Status describes the present state.
 func (m *Machine) Status() Status {
-	status := Status{Question: m.fileQuestion(), Notice: m.unrelatedNotice(), Places: len(m.places)}
+	status := Status{Question: m.fileQuestion(), Notice: m.unrelatedNotice()}
 	if status.Question == nil {
 		status.Question, _ = m.unrelatedQuestion()
 	}

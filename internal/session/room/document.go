@@ -78,7 +78,7 @@ func newDocument(room *common, o owner, suffix string) *document {
 }
 
 func (d *document) start(stored docsync.Stored) (err error) {
-	config := docsync.Config{Site: filesite.ForTyping(), ReadOnly: d.room.options.ReadOnly}
+	config := docsync.Config{Site: filesite.ForTyping(), ReadOnly: d.room.options.ReadOnly, Name: d.room.options.Network.Name, Author: d.room.Author}
 	if d.keeper != nil {
 		config.File, config.FileKey = d.keeper.path, d.keeper.key
 	}
@@ -205,7 +205,7 @@ func (d *document) perform(effect docsync.Effect) {
 	case docsync.TellRemoved:
 		r.tellRemoved(e, d.owner.where())
 	case docsync.TellPlace:
-		r.log.Warn("changed on both sides"+d.owner.where(), "line", e.Line, "here", e.Texts[0], "there", e.Texts[1])
+		r.tellPlace(e, d.owner.where())
 	case docsync.StoreEdits:
 		d.storeEdits(e.Delta)
 	case docsync.StoreNote:

@@ -80,8 +80,8 @@ var _ session.Shared = (*openFile)(nil)
 func (o *openFile) Read(look func(*crdt.Doc))   { o.screen.EditLatest(look) }
 func (o *openFile) Edit(change func(*crdt.Doc)) { o.screen.EditLatest(change) }
 func (o *openFile) Changed() <-chan struct{}    { return o.screen.Changed() }
-func (o *openFile) Places() []session.Place     { return o.text.places() }
-func (o *openFile) Reviewed()                   { o.text.tell(docsync.Reviewed{}) }
+func (o *openFile) Places() []session.Place     { return nil }
+func (o *openFile) Reviewed()                   {}
 
 func (o *openFile) SetCursors(cursors []session.Cursor) { o.text.folder.setCursors(o.text.id, cursors) }
 
@@ -91,7 +91,7 @@ func (o *openFile) Status() session.Status {
 	t := o.text
 	status := t.folder.statusIn(t.id)
 	want, present := t.entry()
-	status.Path, status.Gone, status.Places = want.Path, !present, t.status.Load().Places
+	status.Path, status.Gone = want.Path, !present
 	var file foldersync.File
 	if t.folder.query(func(m *foldersync.Machine) { file, _ = m.File(t.id) }); file.Barred() != "" {
 		status.Problem = "the room keeps this text, but its file here is left alone: " + file.Barred()

@@ -6,6 +6,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync/threeway"
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 )
 
@@ -16,7 +17,7 @@ func (r *Room) Changed() <-chan struct{} { return r.notices.changed }
 func (r *Room) Status() session.Status {
 	status, text := r.status(), r.text.status.Load()
 	status.File, status.Encoding = r.options.File, r.notices.read()[encodingName]
-	status.PeerFile, status.Places, status.Question = text.PeerFile, text.Places, wordQuestion(text.Question)
+	status.PeerFile, status.Question = text.PeerFile, wordQuestion(text.Question)
 	return status
 }
 
@@ -45,17 +46,21 @@ func (r *common) tellRemoved(removed docsync.TellRemoved, where string) {
 		time.Now().Format(time.TimeOnly), where, noun.Count(mine, "character")))
 }
 
-// Places lists the places that were changed on both sides.
-func (r *Room) Places() []session.Place { return r.text.places() }
-
-func (d *document) places() (places []session.Place) {
-	d.query(func(m *docsync.Machine) {
-		for _, p := range m.Places() {
-			places = append(places, session.Place{From: p.From, To: p.To, Sides: [2]session.Side{session.Side(p.Sides[0]), session.Side(p.Sides[1])}})
-		}
-	})
-	return places
+// tellPlace logs lines that both sides changed. Markers speak for themselves, and the rest needs a notice too.
+func (r *common) tellPlace(place docsync.TellPlace, where string) {
+	r.log.Warn("changed on both sides"+where, "line", place.Line, "here", place.Texts[0], "there", place.Texts[1])
+	switch place.Kind {
+	case threeway.Reindented:
+		r.notices.post(removalNews, fmt.Sprintf("check the indentation of line %d%s: one of you added it while the other indented its block anew", place.Line, where))
+	case threeway.Alike:
+		r.notices.post(removalNews, fmt.Sprintf("check line %d%s: two of you added much the same there, and both stay", place.Line, where))
+	case threeway.PerhapsAnEdit:
+		r.notices.post(removalNews, fmt.Sprintf("line %d%s follows the room: a closed file had been changed to a text that the room once had. The history has that text", place.Line, where))
+	}
 }
 
-// Reviewed clears that list.
-func (r *Room) Reviewed() { r.text.tell(docsync.Reviewed{}) }
+// Places is empty: conflicts stand in the text.
+func (r *Room) Places() []session.Place { return nil }
+
+// Reviewed does nothing.
+func (r *Room) Reviewed() {}

@@ -11,10 +11,10 @@ var putFaultsBack = flag.Bool("faults", false, "compile docsync with each of som
 
 // faults are small changes to docsync, each like a way in which a kept file has gone wrong, or could.
 var faults = []struct{ name, file, sound, faulty string }{
-	{"a guess deletes a typed line", "doubles/windows.go", "byFile: filesite.Is(span.Site)", "byFile: true"},
+	{"a conflict loses a version", "threeway/conflict.go", "m.take(second.lines...)", "m.take()"},
 	{"a late write is lost", "file.go", "e.Change.Next.size == 0 ||", "true ||"},
-	{"two formatters double white space", "doubles/twins.go", "b.isNew() && !a.byFile && !b.byFile", "b.isNew() && a.byFile == b.byFile"},
-	{"only the file's own peer looks for doubles", "arrival.go", "a.theirs == nil ||", "a.theirs == nil || len(a.changes) == 0 || !a.changes[0].Local ||"},
+	{"a change by two roads counts twice", "threeway/twins.go", "len(t.pairs) == 0 ||", "true ||"},
+	{"only the file's own peer merges by lines", "arrival.go", "a.theirs == nil ||", "a.theirs == nil || len(a.changes) == 0 || !a.changes[0].Local ||"},
 	{"a switch counts as an edit", "hold.go", "if !byGit ||", "if !byGit || true ||"},
 	{"a paused file is written", "hold.go", "h.hold != notHeld && !h.expendable", "h.hold != notHeld && h.hold != paused && !h.expendable"},
 	{"a file that git removed is written", "hold.go", "byGit && f.base.size > 0", "byGit && false"},
@@ -22,7 +22,7 @@ var faults = []struct{ name, file, sound, faulty string }{
 	{"nobody is told of a stale save", "arrival.go", "len(news.Typed) > 0 || news.Saved > 0", "false"},
 	{"a restored backup revives a line", "memory.go", "state.Digest == last.Digest &&", "false &&"},
 	{"an earlier file is overwritten", "hold.go", "return len(lost) > 0", "return len(lost) < 0"},
-	{"a collision is not shown", "places.go", "f.ByFile || m.peers.returned", "m.peers.returned"},
+	{"two files never conflict", "threeway/merger.go", "byFile(left) && byFile(right)", "byFile(left) && false"},
 	{"a base is stored before its edits", "file.go", "m.emit(StoreBase{f.base})\n\t}\n}", "m.effects = append([]Effect{StoreBase{f.base}}, m.effects...)\n\t}\n}"},
 	{"two who both take theirs wait for ever", "conflict.go", "mine.yield == s.id() && mine.id() < s.id()", "false"},
 }

@@ -7,7 +7,6 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
 )
 
 // oracle knows what must become of each word, from what people and programs did. It never asks the machine.
@@ -185,24 +184,17 @@ func (p *peer) checkStep(event docsync.Event, effects []docsync.Effect, before *
 			fail("a file's change removed %c, and peer %d, who typed it, was not told", word, p.index)
 		}
 	}
-	if e, isCatchUp := event.(docsync.CaughtUp); isCatchUp && !p.unrelated {
-		must(before.Merge(e.Delta))
-		if !slices.Equal(typedSpans(before), typedSpans(p.screen)) {
-			fail("peer %d changed typed text on a guess: %q became %q", p.index, before, p.screen)
-		}
-	}
 }
 
-// typedSpans lists each typed character's ID.
-func typedSpans(doc *crdt.Doc) (ids []crdt.Span) {
-	for _, span := range doc.Spans(0, doc.Len()) {
-		for i := range span.Len {
-			if !filesite.Is(span.Site) {
-				ids = append(ids, crdt.Span{Site: span.Site, Counter: span.Counter + uint64(i)})
-			}
+// onAChangedLine reports whether a word shares its line with a new one. A line that one changes while another deletes it stays whole.
+func (o *oracle) onAChangedLine(word rune, text string) bool {
+	isNew := func(other rune) bool { return o.twoRoads[other] || o.before[other] == 0 && other > word }
+	for line := range strings.Lines(text) {
+		if others := wordsOf(line); others[word] > 0 && slices.ContainsFunc(others.without(nil), isNew) {
+			return true
 		}
 	}
-	return ids
+	return false
 }
 
 // checkText looks at the text on which all have settled.
@@ -220,7 +212,7 @@ func (w *world) checkText(text string) {
 			fail("%c is lost from %q", word, text)
 		case final[word] > max(1, w.before[word]) && !shown:
 			fail("%c is doubled in %q, and the place was not shown", word, text)
-		case w.deleted[word] && final[word] > 0 && w.before[word] < 2 && !w.twoRoads[word] && !w.uncertain && !shown:
+		case w.deleted[word] && final[word] > 0 && w.before[word] < 2 && !w.twoRoads[word] && !w.uncertain && !shown && !w.onAChangedLine(word, text):
 			fail("%c was deleted, and is back in %q", word, text)
 		}
 	}

@@ -67,14 +67,17 @@ func (p *peer) newSite() uint64 {
 	}
 }
 
+func (p *peer) person() string { return [...]string{"ana", "ben", "cy", "dee", "eli"}[p.index] }
+
 func (p *peer) start() {
 	if p.process != nil {
 		return
 	}
-	config := docsync.Config{Site: p.newSite(), File: p.name, FileKey: p.name}
+	config := docsync.Config{Site: p.newSite(), File: p.name, FileKey: p.name, Name: p.person(), Author: func(site uint64) string { return p.authors[site] }}
 	machine, err := docsync.New(config, docsync.Stored{Text: p.store.doc(), Lineages: p.store.lineages, Notes: p.store.notes})
 	must(err)
 	p.process = &process{machine: machine, screen: machine.Fork(p.newSite()), heard: map[int]message{}, asking: map[int]bool{}}
+	p.authors[p.screen.Site()] = p.person()
 	p.step(docsync.Tick{})
 	for opened := false; !opened; opened, _ = machine.FileOpened() {
 		p.work(1)

@@ -3,7 +3,8 @@
 // restored backups and crashes, and holds it to the promises of docs/files.md.
 //
 // Every word of the text is one character that is written only once, so the
-// oracle can tell at a glance what was lost, doubled or revived.
+// oracle can tell at a glance what was lost, doubled or revived. The tests of
+// merges use the same peers with real code, and git as the reference.
 package simulator
 
 import (
@@ -18,6 +19,8 @@ type Schedule struct {
 	Peers     int
 	Unrelated bool // each peer starts with a file of its own
 	Steps     []Step
+
+	file, text string // what all begin with, if not words in a file of notes
 }
 
 // Step is one action. Its numbers pick among whatever is possible when it runs, so any step can be left out.
@@ -70,28 +73,33 @@ func must(err error) {
 
 // Run returns a trace of what happened, and the first promise that was broken.
 func Run(s Schedule) (trace string, err error) {
-	var w *world
+	return play(s, func(w *world) {
+		for _, step := range s.Steps {
+			w.random = rand.New(rand.NewPCG(step.Seed, 1))
+			w.logf("%s at %d", step.Action, step.Peer)
+			i := slices.IndexFunc(actions, func(a action) bool { return a.name == step.Action })
+			actions[i].do(w.peers[step.Peer])
+		}
+		w.random = rand.New(rand.NewPCG(0, 2))
+		w.settleAndCheck()
+	})
+}
+
+// play begins the world of a schedule, and has do act in it until a promise is broken.
+func play(s Schedule, do func(*world)) (trace string, err error) {
+	w := &world{}
 	defer func() {
-		if trace = w.trace.String(); err == nil {
-			switch cause := recover().(type) {
-			case nil:
-			case violation:
-				err = cause.error
-			default:
-				panic(cause)
-			}
+		trace = w.trace.String()
+		switch cause := recover().(type) {
+		case nil:
+		case violation:
+			err = cause.error
+		default:
+			panic(cause)
 		}
 	}()
-	w = &world{}
 	w.begin(s)
-	for _, step := range s.Steps {
-		w.random = rand.New(rand.NewPCG(step.Seed, 1))
-		w.logf("%s at %d", step.Action, step.Peer)
-		i := slices.IndexFunc(actions, func(a action) bool { return a.name == step.Action })
-		actions[i].do(w.peers[step.Peer])
-	}
-	w.random = rand.New(rand.NewPCG(0, 2))
-	w.settleAndCheck()
+	do(w)
 	return "", nil
 }
 

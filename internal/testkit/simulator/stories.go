@@ -88,8 +88,11 @@ func collidingStory(a *peer) {
 		if !slices.ContainsFunc(p.shown, func(s shownPlace) bool {
 			return s.at == p.index && strings.Contains(s.text, mine) && strings.Contains(s.text, theirs)
 		}) {
-			fail("peer %d was not shown the place that both files changed", p.index)
+			fail("peer %d was not told of the line that both files changed", p.index)
 		}
+	}
+	if text := a.settleAndCheck(); strings.Count(text, mine) != 1 || strings.Count(text, theirs) != 1 || strings.Count(text, "=======\n") <= strings.Count(before, "=======\n") {
+		fail("%q has no new conflict between %s and %s", text, mine, theirs)
 	}
 }
 

@@ -1,6 +1,7 @@
 package simulator
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -24,6 +25,7 @@ type world struct {
 	settledWord rune // the last that was written before the peers last settled
 	unrelated   bool
 	sites       uint64
+	authors     map[uint64]string // by site
 	trace       strings.Builder
 }
 
@@ -31,11 +33,12 @@ func (w *world) logf(format string, args ...any) { fmt.Fprintf(&w.trace, format+
 
 func (w *world) begin(s Schedule) {
 	w.now, w.random = time.Unix(1e9, 0), rand.New(rand.NewPCG(0, 0))
-	w.cut, w.commits = map[[2]int]bool{}, []string{w.firstText()}
+	w.cut, w.commits = map[[2]int]bool{}, []string{cmp.Or(s.text, w.firstText())}
+	w.authors = map[uint64]string{}
 	w.oracle, w.unrelated = newOracle(w.commits[0]), s.Unrelated
 	for i := range s.Peers {
 		p := &peer{world: w, index: i, store: store{notes: map[string][]byte{}, bases: map[string]*docsync.Snapshot{}}}
-		p.name, p.file = "notes", &inode{w.commits[0]}
+		p.name, p.file = cmp.Or(s.file, "notes"), &inode{w.commits[0]}
 		if s.Unrelated && i%2 == 1 {
 			p.file.text = w.newWord() + "\n" + w.newWord() + "\n"
 			p.saved("", p.file.text)

@@ -1,0 +1,230 @@
+package threeway
+
+import (
+	"slices"
+	"strings"
+)
+
+// lines cuts a text at its line ends, but a whole conflict counts as one line, so that no merge can break its markers up.
+func (t *text) lines() (lines []excerpt) {
+	for from := 0; from < len(t.all); {
+		line := t.lineAt(from)
+		if versions, to := t.conflictAt(from); versions != nil {
+			line.to = to
+		}
+		lines, from = append(lines, line), line.to
+	}
+	return lines
+}
+
+func (t *text) lineAt(from int) excerpt {
+	return excerpt{t, from, from + strings.IndexByte(t.all[from:], '\n') + 1}
+}
+
+// likeness is the same for lines that differ only in white space, and for conflicts between the same versions.
+func likeness(line excerpt) string {
+	if !isConflict(line) {
+		return line.ink()
+	}
+	versions, _ := line.conflictAt(line.from)
+	var inks []string
+	for _, v := range versions {
+		inks = append(inks, v.ink())
+	}
+	slices.Sort(inks)
+	return strings.Join(inks, "\n")
+}
+
+// mergeByInk merges lines that both sides changed. Git would call them a conflict.
+// Compared without their white space, most lines that a formatter touched are unchanged.
+func (m *merger) mergeByInk(lines [3][]excerpt, exact region) {
+	for _, r := range exact.orSmaller(compare(lines, likeness)).split(touches) {
+		switch {
+		case r.hunks == nil:
+			for line := range r.singly {
+				m.mergeLayout(of(line, lines))
+			}
+		case r.changedByBoth() && (m.countTwinsOnce(r, lines) || m.keepOpposedChoices(r, lines)):
+		default:
+			for _, part := range r.split(overlaps) {
+				m.mergeHunks(part, lines)
+			}
+		}
+	}
+}
+
+// mergeHunks merges one hunk, or some that change the same lines or add at the same place.
+func (m *merger) mergeHunks(r region, all [3][]excerpt) {
+	lines := of(r, all)
+	texts := m.join(lines)
+	layoutOnly := func(s side) bool { return len(lines[base]) > 0 && texts[s].ink() == texts[base].ink() }
+	movedAway := func(s side) bool { // by a correction, which is nobody's opinion of the other side's change
+		return len(lines[s]) == 0 && texts[base].has(func(c cut) bool { return c.byCorrection() && isInked(c) }) &&
+			!texts[base].has(func(c cut) bool { return !c.in[s] && !c.byCorrection() && isInked(c) })
+	}
+	replaces := func(s side) bool {
+		c, found := texts[s].firstNew()
+		return found && c.afterDelete && c.seam && isInked(c)
+	}
+	switch {
+	case !r.changedByBoth():
+		m.watchIndentation(r, all)
+		m.mergeLayout(lines)
+	case layoutOnly(left) || layoutOnly(right):
+		m.mergeLayout(lines)
+	case movedAway(left) || movedAway(right):
+		m.takeBoth(texts[left], texts[right])
+	case texts[base].ink() == "" && !(replaces(left) && replaces(right) && m.mayConflict(texts)) && !sharesVersion(lines):
+		m.watchLikeness(texts)
+		m.takeBoth(texts[left], texts[right])
+	case !hasConflict(lines) && m.addWithin(r, all):
+	default:
+		m.mergeOrConflict(lines)
+	}
+}
+
+// mergeLayout is for lines in which at most one side changed more than white space, labels or the order of versions.
+func (m *merger) mergeLayout(lines [3][]excerpt) {
+	texts := m.join(lines)
+	unchanged := func(s side) bool {
+		return texts[s].ink() == texts[base].ink() || slices.EqualFunc(lines[s], lines[base], func(a, b excerpt) bool { return likeness(a) == likeness(b) })
+	}
+	switch {
+	case m.takePlainly(texts):
+	case !hasConflict(lines):
+		m.mergeWords(texts)
+	case unchanged(left) && unchanged(right):
+		m.take(better(texts[left], texts[right]))
+	case unchanged(left):
+		m.take(texts[right])
+	default:
+		m.take(texts[left])
+	}
+}
+
+func (m *merger) takeBoth(a, b excerpt) {
+	if order(b) < order(a) {
+		a, b = b, a
+	}
+	m.take(a, b)
+}
+
+// mergeOrConflict is for lines that both sides changed.
+func (m *merger) mergeOrConflict(lines [3][]excerpt) {
+	switch texts := m.join(lines); {
+	case m.mergeWithinConflict(lines):
+	case hasConflict(lines):
+		m.conflict(lines)
+	case !m.mayConflict(texts):
+		m.mergeWithoutMarkers(lines)
+	case !m.mergeCleanly(texts):
+		m.conflict(lines)
+	}
+}
+
+// mergeWithoutMarkers merges by words or characters. But keys in a line that is gone on the other side
+// would end up in its neighbour, so such a line stays whole.
+func (m *merger) mergeWithoutMarkers(lines [3][]excerpt) {
+	start := len(m.result)
+	if m.mergeWords(m.join(lines)) {
+		return
+	}
+	isWritten := func(line excerpt) bool { return line.has(func(c cut) bool { return isNew(c) && isInked(c) }) }
+	isShared := func(line excerpt) bool {
+		return line.has(func(c cut) bool { return c.in[left] && c.in[right] && isInked(c) })
+	}
+	for s := range base {
+		written := slices.DeleteFunc(slices.Clone(lines[s]), func(line excerpt) bool { return !isWritten(line) })
+		goneThere := func(c cut) bool { return !c.in[s] && c.in[s.other()] && isInked(c) }
+		if texts := m.join(lines); len(written) > 0 && !slices.ContainsFunc(written, isShared) && !texts[base].has(goneThere) {
+			m.result = m.result[:start]
+			if order(texts[s.other()]) < order(written[0]) {
+				m.take(append(slices.Clone(lines[s.other()]), written...)...)
+			} else {
+				m.take(append(written, lines[s.other()]...)...)
+			}
+			return
+		}
+	}
+}
+
+// addWithin puts lines that one side added among those that the other changed, if each of these still has its place.
+func (m *merger) addWithin(r region, all [3][]excerpt) bool {
+	outer, added := r.hunks[0], r.hunks[1:]
+	if outer.onlyAdds() || slices.ContainsFunc(added, func(h hunk) bool { return !h.onlyAdds() }) {
+		return false
+	}
+	if outer.NewTo-outer.NewFrom != outer.OldTo-outer.OldFrom && m.mayConflict(m.join(of(r, all))) {
+		return false
+	}
+	taken := outer.NewFrom
+	for _, h := range added {
+		upTo := min(outer.NewTo, outer.NewFrom+h.OldFrom-outer.OldFrom)
+		m.take(all[outer.by][taken:upTo]...)
+		m.take(all[h.by][h.NewFrom:h.NewTo]...)
+		taken = upTo
+	}
+	m.take(all[outer.by][taken:outer.NewTo]...)
+	return true
+}
+
+// keepOpposedChoices is for two who resolved a conflict in opposite ways. Both deleted the markers, so
+// all that shows is that each deleted what the other kept, with a seam between. Neither version may go.
+func (m *merger) keepOpposedChoices(r region, all [3][]excerpt) bool {
+	lines := of(r, all)
+	texts := m.join(lines)
+	if len(r.hunks) != 2 || overlaps(r.hunks[0], r.hunks[1]) || !m.mayConflict(texts) ||
+		slices.ContainsFunc(r.hunks, func(h hunk) bool { return h.NewTo > h.NewFrom }) {
+		return false
+	}
+	second := all[base][r.hunks[1].OldFrom]
+	second.to = second.from + 1
+	if !second.has(func(c cut) bool { return c.seam && c.from == 0 }) || texts[base].has(cut.byCorrection) || texts[left].ink() == "" || texts[right].ink() == "" {
+		return false
+	}
+	m.conflict(lines)
+	return true
+}
+
+// watchLikeness reports lines that both added at one place, if a file's may be an earlier or later form of the other's.
+func (m *merger) watchLikeness(texts [3]excerpt) {
+	fromFile := func(c cut) bool { return isNew(c) && c.byFile() }
+	if m.distance == OneMachine || !texts[left].has(fromFile) && !texts[right].has(fromFile) {
+		return
+	}
+	isRare := func(word string) bool {
+		return strings.Count(m.texts[left].all, word) == 1 && strings.Count(m.texts[right].all, word) == 1
+	}
+	theirs := texts[right].String()
+	words := strings.FieldsFunc(texts[left].String(), func(r rune) bool { return !isWordCharacter(r) })
+	if slices.ContainsFunc(words[:min(len(words), maxCompared)], func(word string) bool { return strings.Contains(theirs, word) && isRare(word) }) {
+		m.report(Alike, texts)
+	}
+}
+
+// maxCompared bounds the words that watchLikeness looks for.
+const maxCompared = 50
+
+// watchIndentation reports lines that were added at the depth of a neighbour which the other side indented anew.
+func (m *merger) watchIndentation(r region, all [3][]excerpt) {
+	h := r.hunks[0]
+	if !h.onlyAdds() || all[h.by][h.NewFrom].ink() == "" {
+		return
+	}
+	indentation := func(line excerpt) string {
+		return strings.TrimSuffix(line.String(), strings.TrimLeft(line.String(), " \t"))
+	}
+	added, theirs := indentation(all[h.by][h.NewFrom]), all[h.by.other()]
+	for _, offset := range []int{-1, 0} {
+		was, is := r.from[base]+offset, r.from[h.by.other()]+offset
+		if min(was, is) < 0 || was >= len(all[base]) || is >= len(theirs) || theirs[is].ink() != all[base][was].ink() {
+			continue
+		}
+		if indentation(all[base][was]) == added && indentation(theirs[is]) != added {
+			texts := m.join(of(r, all))
+			texts[h.by.other()] = theirs[is]
+			m.report(Reindented, texts)
+			return
+		}
+	}
+}

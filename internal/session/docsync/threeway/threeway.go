@@ -1,0 +1,173 @@
+// Package threeway turns the merge of characters that the CRDT makes into a merge of lines.
+//
+// When two sides meet that each lack something of the other's, the IDs tell what
+// both texts are, and what they had in common. Those three are merged much as git
+// would, and one correction takes the CRDT's text to that result:
+//
+//	base       limit = ⏎            what both deleted is not known
+//	mine       limit = 250⏎
+//	theirs     limit = 300⏎
+//	the CRDT   limit = 300250⏎
+//	corrected  <<<<<<< ben⏎ limit = 300⏎ =======⏎ limit = 250⏎ >>>>>>> ana⏎
+//
+// Either side of a meeting makes the very same correction. Different meetings may
+// make different ones, which both insert or both delete a text. A correction is
+// an edit like any other, so when those meet, the same rule counts them once.
+package threeway
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/text/passage"
+	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
+)
+
+// Meeting is some edits about to be merged, and what is known of the side that sends them.
+type Meeting struct {
+	Mine    *crdt.Doc // it is not changed
+	Arrival crdt.Delta
+	Theirs  crdt.Version
+	// Kept is the text that they still have and I have deleted, in order.
+	Kept []passage.Passage
+	// Changes describes the file changes of either side that the other lacks, as far as they are known.
+	Changes []FileChange
+
+	Distance Distance
+	File     string // its name tells code from prose; it may be ""
+	// Author names whoever edited with a site, or returns "". Names, mine and then theirs, stand in for that.
+	Author func(site uint64) string
+	Names  [2]string
+}
+
+// Distance is how far apart the two sides worked. It decides what may be a conflict.
+type Distance int
+
+const (
+	// InTouch is within a short drop. Only two files' changes conflict, and typing alone is left to the CRDT.
+	InTouch Distance = iota
+	// Apart is any longer.
+	Apart
+	// OneMachine is a program that still writes to an older copy of my file. Nothing conflicts.
+	OneMachine
+)
+
+// FileChange is what one change to a file did.
+type FileChange struct {
+	Site    uint64
+	Base    crdt.Version // that it was made on; empty if that is not known
+	Removed []crdt.Span
+	// IsCorrection says that it is the outcome of an earlier Meeting.
+	IsCorrection bool
+	// CaughtUp says that it only brought the file to a state that the other side has been in, which is then the base.
+	CaughtUp bool
+	// MayBeEdit says that someone may instead have made that text anew, and should hear of it.
+	MayBeEdit bool
+}
+
+// Outcome is what a Meeting needs beyond the merge.
+type Outcome struct {
+	Correction crdt.Delta
+	Site       uint64 // of the correction
+	Findings   []Finding
+}
+
+// Finding is a place that a person should look at.
+type Finding struct {
+	Kind  FindingKind `json:"kind"`
+	Line  int         `json:"line"`  // in the corrected text, counted from 1
+	Texts [2]string   `json:"texts"` // mine, then theirs
+}
+
+// FindingKind is why.
+type FindingKind int
+
+// The kinds of Finding.
+const (
+	Conflict      FindingKind = iota // it stands between markers
+	Reindented                       // one side added a line to a block that the other indented anew
+	Alike                            // both added lines that differ, but may be meant as one
+	PerhapsAnEdit                    // a change that counted as catching up gave way
+	Unreviewed                       // an earlier release had listed it
+)
+
+// Settle compares the two sides.
+func Settle(meeting Meeting) (Outcome, error) {
+	merged := meeting.Mine.Fork(0)
+	if err := merged.Merge(meeting.Arrival); err != nil {
+		return Outcome{}, err
+	}
+	// The sides are numbered by their versions, so that nothing depends on which is mine.
+	myBytes, myErr := meeting.Mine.Version().MarshalBinary()
+	theirBytes, theirErr := meeting.Theirs.MarshalBinary()
+	if err := errors.Join(myErr, theirErr); err != nil {
+		return Outcome{}, err
+	}
+	mine := left
+	if bytes.Compare(myBytes, theirBytes) > 0 {
+		mine = right
+	}
+	changed := meeting.changedPieces(merged, mine)
+	m := meeting.merge(merged, changed, mine)
+	if m == nil {
+		return Outcome{}, nil
+	}
+	// Two corrections may each have removed a copy in favour of the one that the other removed. What they
+	// removed then counts as new on the side that has it, which at worst keeps a line twice.
+	moved := func(p *piece) bool { return !p.live && p.byCorrection() }
+	if slices.ContainsFunc(changed, moved) && m.shortfall() > 0 {
+		for _, p := range changed {
+			p.in[base] = p.in[base] && !moved(p)
+		}
+		if again := meeting.merge(merged, changed, mine); again.shortfall() < m.shortfall() {
+			m = again
+		}
+	}
+	outcome := Outcome{Findings: m.findingsFor(mine)}
+	edits := m.editsTo(m.result)
+	if len(edits) == 0 {
+		return outcome, nil
+	}
+	site, err := correctingSite(merged.Version(), edits)
+	if err != nil {
+		return Outcome{}, err
+	}
+	corrected := merged.Fork(site)
+	if err := textdiff.Apply(corrected, edits); err != nil {
+		return Outcome{}, err
+	}
+	outcome.Correction, outcome.Site = corrected.Flush(), site
+	return outcome, nil
+}
+
+// merge returns nil if there is nothing to merge.
+func (meeting Meeting) merge(merged *crdt.Doc, changed []*piece, mine side) *merger {
+	kind := kindOf(meeting.File)
+	w := newWeave(merged, changed, kind == generated)
+	if w == nil {
+		return nil
+	}
+	m := &merger{weave: w, distance: meeting.Distance, kind: kind, authorOf: meeting.Author}
+	m.names[mine], m.names[mine.other()] = meeting.Names[0], meeting.Names[1]
+	m.mergeAll()
+	return m
+}
+
+// correctingSite is the same wherever the same correction is made.
+func correctingSite(merged crdt.Version, edits []textdiff.Edit) (uint64, error) {
+	version, err := merged.MarshalBinary()
+	if err != nil {
+		return 0, err
+	}
+	hash := sha256.New()
+	fmt.Fprintf(hash, "esbt-edit correction %d %d\n%s", crdt.AllocatorVersion, len(version), version)
+	for _, e := range edits {
+		fmt.Fprintf(hash, "%d %d %d\n%s", e.Pos, e.Delete, len(e.Insert), e.Insert)
+	}
+	return filesite.FromHash(hash.Sum(nil)), nil
+}

@@ -1,0 +1,340 @@
+package simulator
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
+)
+
+// longAbsence is more than a short drop.
+const longAbsence = time.Minute
+
+// apart has each peer work alone, and returns the text on which they settle after they meet again.
+func apart(file, start string, seed uint64, work ...func(*peer)) (text, trace string, err error) {
+	trace, err = play(Schedule{Peers: len(work), file: file, text: start}, func(w *world) {
+		w.rest()
+		w.random = rand.New(rand.NewPCG(seed, 3))
+		for i, p := range w.peers {
+			p.isolate()
+			work[i](p)
+		}
+		w.rest()
+		w.pass(longAbsence)
+		text = w.meetAgain()
+	})
+	return text, trace, err
+}
+
+// meetAgain is settleAndCheck for a text of any words.
+func (w *world) meetAgain() string {
+	w.oracle = newOracle("")
+	return w.settleAndCheck()
+}
+
+func saves(text string) func(*peer) { return func(p *peer) { p.put(text, false) } }
+
+// types makes the smallest edits, as a person would.
+func types(text string) func(*peer) {
+	return func(p *peer) {
+		for _, e := range slices.Backward(textdiff.Edits(p.screen.String(), text)) {
+			p.typeEdit(edit{e.Pos, e.Delete, e.Insert})
+		}
+	}
+}
+
+func needGit(t *testing.T) {
+	if _, err := exec.LookPath("git"); err != nil && os.Getenv("CI") == "true" {
+		t.Fatal(err)
+	} else if err != nil {
+		t.Skip("git is the reference, and is not installed")
+	}
+}
+
+// gitMerge returns what git makes of two changes, and whether that is without a conflict.
+func gitMerge(t *testing.T, dir, start, ours, theirs string) (text string, clean bool) {
+	t.Helper()
+	for name, text := range map[string]string{"base": start, "ours": ours, "theirs": theirs} {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	command := exec.Command("git", "merge-file", "--stdout", "ours", "base", "theirs")
+	command.Dir = dir
+	out, err := command.Output()
+	if exit, ended := errors.AsType[*exec.ExitError](err); err != nil && (!ended || exit.ExitCode() > 127) {
+		t.Fatal(err)
+	}
+	return string(out), err == nil
+}
+
+var markerLine = regexp.MustCompile(`^(<{7,} (ana|ben|cy|dee|eli|\(above\))|={7,}|>{7,} (ana|ben|cy|dee|eli))$`)
+
+func hasMarkers(text string) bool { return strings.Contains(text, "<<<<<<< ") }
+
+// madeUp returns the parts of a text that are in no source, leaving out markers. Parts is how to cut a text.
+func madeUp(text string, parts func(string) []string, sources ...string) (strange []string) {
+	known := map[string]bool{}
+	for _, source := range sources {
+		for _, part := range parts(source) {
+			known[part] = true
+		}
+	}
+	plain := slices.DeleteFunc(linesOf(text), markerLine.MatchString)
+	return slices.DeleteFunc(parts(strings.Join(plain, "\n")), func(part string) bool { return known[part] })
+}
+
+func linesOf(text string) []string { return strings.Split(text, "\n") }
+
+// linesByInk is linesOf without white space, since a formatter's work merges with any other.
+func linesByInk(text string) []string {
+	lines := linesOf(text)
+	for i, line := range lines {
+		lines[i] = strings.Join(strings.Fields(line), "")
+	}
+	return lines
+}
+
+// coder changes real code at random, and remembers what it did.
+type coder struct {
+	*peer
+	added   []string // lines, some of them blank or repeats
+	changed map[int]string
+	origins []int // of each present line, its number at the start, or -1
+	text    string
+}
+
+func (c *coder) apply(e edit) {
+	if c.text = e.on(c.text); c.random.IntN(2) == 0 {
+		c.typeEdit(e)
+	} else {
+		c.put(c.text, false)
+	}
+	c.rest()
+}
+
+var wordPattern = regexp.MustCompile(`\w+`)
+
+// work makes some changes near each other's, so that they often meet.
+func (c *coder) work(near int, addsOnly bool) {
+	c.text, c.changed = c.screen.String(), map[int]string{}
+	for line := range c.screen.Lines() {
+		c.origins = append(c.origins, line)
+	}
+	for i := range 1 + c.random.IntN(3) {
+		lines := strings.SplitAfter(c.text, "\n")
+		at := min(len(lines)-2, near+c.random.IntN(12))
+		start, kind := len(strings.Join(lines[:at], "")), c.random.IntN(4)
+		own := fmt.Sprint(c.person(), i)
+		words := wordPattern.FindAllStringIndex(lines[at], -1)
+		switch {
+		case !addsOnly && kind == 0 && c.origins[at] >= 0:
+			c.changed[c.origins[at]], c.origins = "", slices.Delete(c.origins, at, at+1)
+			c.apply(edit{start, len(lines[at]), ""})
+		case !addsOnly && kind == 1 && c.origins[at] >= 0 && len(words) > 0:
+			word := words[c.random.IntN(len(words))]
+			c.changed[c.origins[at]] = strings.TrimSuffix(lines[at][:word[0]]+own+lines[at][word[1]:], "\n")
+			c.apply(edit{start + word[0], word[1] - word[0], own})
+		default:
+			line := []string{"\n", lines[at], lines[c.random.IntN(len(lines)-1)], "\t// " + own + "\n"}[c.random.IntN(4)]
+			c.added, c.origins = append(c.added, strings.TrimSuffix(line, "\n")), slices.Insert(c.origins, at, -1)
+			if start > 0 && c.random.IntN(2) == 0 { // Enter at the end of the line above
+				c.apply(edit{start - 1, 0, "\n" + strings.TrimSuffix(line, "\n")})
+			} else {
+				c.apply(edit{start, 0, line})
+			}
+		}
+	}
+}
+
+func count(lines []string, line string) (n int) {
+	for _, each := range lines {
+		if each == line {
+			n++
+		}
+	}
+	return n
+}
+
+// checkMerge holds the merge of some coders' work to the rules of docs/merging.md.
+func checkMerge(start, merged string, coders []*coder, addsOnly bool) error {
+	lines, sources := linesOf(merged), []string{start}
+	for _, c := range coders {
+		sources = append(sources, c.text)
+	}
+	if strange := madeUp(merged, linesOf, sources...); len(strange) > 0 {
+		return fmt.Errorf("nobody wrote %q", strange)
+	}
+	var markers string
+	var outside []string
+	for _, line := range lines {
+		if markerLine.MatchString(line) {
+			markers += line[:1]
+		} else if len(markers)%3 == 0 {
+			outside = append(outside, line)
+		}
+	}
+	// Several versions in a conflict may have a line in common.
+	isThere := func(line string, times int) bool {
+		return count(lines, line) == times || count(lines, line) > times && count(outside, line) < times
+	}
+	if strings.ReplaceAll(markers, "<=>", "") != "" {
+		return fmt.Errorf("the markers come as %s", markers)
+	}
+	for i, c := range coders {
+		for _, line := range c.added {
+			if n := count(lines, line); addsOnly && n < count(linesOf(c.text), line) || strings.Contains(line, "// "+c.person()) && !isThere(line, count(linesOf(c.text), line)) {
+				return fmt.Errorf("%s added %q, which is there %d times", c.person(), line, n)
+			}
+		}
+		for number, line := range c.changed {
+			if line == "" {
+				continue
+			}
+			if n := count(lines, line); !isThere(line, count(linesOf(c.text), line)) {
+				return fmt.Errorf("%s's %q is there %d times", c.person(), line, n)
+			}
+			for _, other := range coders[:i] {
+				// To repeat a line and change one copy is also just to add a line.
+				repeats := slices.Contains(slices.Concat(c.added, other.added), linesOf(start)[number])
+				if other.changed[number] != "" && !repeats && markers == "" {
+					return fmt.Errorf("%s and %s both changed line %d, and there are no markers", c.person(), other.person(), number+1)
+				}
+			}
+		}
+	}
+	return nil
+}
+
+var quoted = regexp.MustCompile(`"(?:[^"\\]|\\.)*"$`)
+
+// changesIn shortens each text in a trace to the lines in which it differs from the start.
+func changesIn(trace, start string) string {
+	lines := linesOf(trace)
+	for i, line := range lines {
+		lines[i] = quoted.ReplaceAllStringFunc(line, func(literal string) string {
+			text, _ := strconv.Unquote(literal)
+			isContext := func(line string) bool { return line == "" || line[0] == ' ' }
+			return fmt.Sprintf("%q", slices.DeleteFunc(linesOf(textdiff.Unified("", "", start, text)), isContext))
+		})
+	}
+	return strings.Join(lines, "\n")
+}
+
+func TestRealCodeThatWasChangedApartMergesByTheRules(t *testing.T) {
+	needGit(t)
+	data, err := os.ReadFile("testdata/code.txt")
+	if err != nil {
+		t.Fatal(err)
+	}
+	start, dir := string(data), t.TempDir()
+	var cleanInGit, unlikeGit, failed int
+	for seed := *firstSeed; seed < *firstSeed+*schedules/4 && failed < int(*failures); seed++ {
+		near, addsOnly := int(seed*7)%strings.Count(start, "\n"), seed%3 == 0
+		coders := make([]*coder, []int{2, 2, 3, 4}[seed%4])
+		var work []func(*peer)
+		for i := range coders {
+			work = append(work, func(p *peer) {
+				coders[i] = &coder{peer: p}
+				coders[i].work(near, addsOnly)
+			})
+		}
+		merged, trace, err := apart("code.go", start, seed, work...)
+		if err == nil {
+			err = checkMerge(start, merged, coders, addsOnly)
+		}
+		if err == nil && len(coders) == 2 {
+			if want, clean := gitMerge(t, dir, start, coders[0].text, coders[1].text); clean {
+				if cleanInGit++; merged != want {
+					unlikeGit++
+					t.Logf("-seed %d: unlike git's merge:\n%s", seed, textdiff.Unified("git", "ours", want, merged))
+				}
+			}
+		}
+		if err != nil {
+			failed++
+			t.Errorf("-seed %d -schedules 4: %v\n%s", seed, err, changesIn(trace, start))
+		}
+	}
+	// Among repeated lines two diffs can both be right.
+	if t.Logf("%d of the %d merges that are clean in git differ from it", unlikeGit, cleanInGit); 100*unlikeGit > cleanInGit {
+		t.Fail()
+	}
+}
+
+// A program appends the same line again and again, through the file's name or a descriptor that it keeps open.
+func TestTypingBesideALogKeepsEveryLine(t *testing.T) {
+	for seed := range uint64(60) {
+		line, ticks, notes := []string{"tick\n", "\n", "ok ok\n"}[seed%3], 3, 0
+		_, err := play(Schedule{Peers: 2, file: "run.log", text: "notes\n" + strings.Repeat(line, ticks)}, func(w *world) {
+			w.rest()
+			w.random = rand.New(rand.NewPCG(seed, 4))
+			logger, typist := w.peers[0], w.peers[1]
+			if seed%2 == 0 {
+				logger.writer = logger.file
+			}
+			for range 60 {
+				switch w.random.IntN(4) {
+				case 0:
+					if ticks++; logger.writer != nil {
+						logger.writer.text += line
+						logger.touched = true
+					} else {
+						logger.put(logger.text()+line, true)
+					}
+				case 1:
+					notes++
+					typist.typeEdit(edit{typist.screen.Len(), 0, fmt.Sprintf("note %d\n", notes)})
+				case 2:
+					logger.tick()
+					logger.work(1 + w.random.IntN(6))
+					w.deliver(w.random.IntN(4))
+				default:
+					w.pass(200 * time.Millisecond)
+				}
+			}
+			w.rest()
+			text := w.meetAgain()
+			lines := slices.Collect(strings.Lines(text))
+			if count(lines, line) != ticks || len(lines) != 1+ticks+notes || strings.Count(text, "\nnote ") != notes {
+				fail("%d lines %q and %d notes became %q", ticks, line, notes, text)
+			}
+		})
+		if err != nil {
+			t.Errorf("seed %d: %v", seed, err)
+		}
+	}
+}
+
+func TestKeysInTouchOrInAShortDropMergeByCharacters(t *testing.T) {
+	for absence, wantMarkers := range map[time.Duration]bool{0: false, 20 * time.Second: false, longAbsence: true} {
+		_, err := play(Schedule{Peers: 3, file: "a.go", text: "x = 1\n\nend\n"}, func(w *world) {
+			w.rest()
+			w.pass(time.Hour)
+			ana, ben, cy := w.peers[0], w.peers[1], w.peers[2]
+			ben.isolate()
+			types("x = 2\n\nend\n")(ana)
+			types("x = 3\n\nend\n")(ben)
+			saves("x = 1\n\nthe end\n")(cy)
+			w.pass(0)
+			w.pass(absence)
+			text := w.meetAgain()
+			if byCharacters := text == "x = 23\n\nthe end\n" || text == "x = 32\n\nthe end\n"; hasMarkers(text) != wantMarkers || byCharacters == wantMarkers {
+				fail("got %q", text)
+			}
+		})
+		if err != nil {
+			t.Errorf("after %v: %v", absence, err)
+		}
+	}
+}
