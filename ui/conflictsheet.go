@@ -35,14 +35,12 @@ func (m *model) review() tea.Cmd {
 		return nil
 	}
 	m.conflicts.update(m.doc)
-	switch head, _ := m.editor.Cursor(); {
-	case len(m.conflicts.found) > 0:
-		m.showConflict(conflict.Index(m.conflicts.found, m.doc, head))
-	case m.status.Places > 0:
-		return m.openReview()
-	default:
+	if len(m.conflicts.found) == 0 {
 		m.say("No conflicts")
+		return nil
 	}
+	head, _ := m.editor.Cursor()
+	m.showConflict(conflict.Index(m.conflicts.found, m.doc, head))
 	return nil
 }
 

@@ -13,9 +13,6 @@ func (m *model) textBanners() (lines []line) {
 	if q := m.status.Question; q != nil {
 		lines = append(lines, m.question(q.Title, "to choose"))
 	}
-	if n := m.status.Places; n > 0 {
-		lines = append(lines, m.reviewBanner(n))
-	}
 	return append(lines, m.conflictBanners()...)
 }
 

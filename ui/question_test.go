@@ -43,22 +43,6 @@ func TestAQuestionTakesKeysOnlyOnceItIsOpened(t *testing.T) {
 	}
 }
 
-func TestReviewStepsThroughThePlacesAndReplacesNone(t *testing.T) {
-	r := start(t, setup{height: 20, text: "one\ntwo\n", status: session.Status{Places: 2}})
-	r.expectShown("2 places changed on both sides. Alt-R")
-	r.press("alt+r")
-	r.expectShown("1 of 2")
-	r.expectShown("(nothing)")
-	r.press("enter")
-	r.expectShown("2 of 2")
-	r.press("esc", "'x")
-	r.expectShown("xtwo")
-	r.press("alt+r")
-	r.expectShown("2 of 2")
-	r.press("enter")
-	r.expectCalls("reviewed")
-}
-
 func TestAQuestionThatIsSettledElsewhereSaysSoAndTakesNoKey(t *testing.T) {
 	question := session.Question{ID: "q", Title: "Paused", Answers: []session.Answer{{Word: "remove", Key: "r", Meaning: "remove them"}}}
 	r := start(t, setup{height: 10, status: session.Status{Question: &question}})
