@@ -33,13 +33,11 @@ type sharedHome struct {
 func (h sharedHome) Changed() <-chan struct{}    { return h.Folder.Changed() }
 func (h sharedHome) SetCursors([]session.Cursor) { h.Folder.SetCursors(nil) }
 
-func (sharedHome) Places() []session.Place              { return nil }
-func (sharedHome) Reviewed()                            {}
 func (sharedHome) CheckpointText(int64) (string, error) { return "", nil }
 
 func (h sharedHome) Status() session.Status {
 	status := h.Folder.Status()
-	status.File, status.Path, status.Places, status.ReadOnly = "", "", 0, true
+	status.File, status.Path, status.ReadOnly = "", "", true
 	return status
 }
 

@@ -12,22 +12,6 @@ func (f *fakeRoom) Resolve(question, word string) error {
 	return nil
 }
 
-// Places has one for each of the first Status.Places lines.
-func (f *fakeRoom) Places() (places []session.Place) {
-	for line := range f.status.Places {
-		places = append(places, session.Place{
-			From: f.doc.Anchor(f.doc.LineStart(line)), To: f.doc.Anchor(f.doc.LineStart(line + 1)),
-			Sides: [2]session.Side{{Text: "mine\x1b[2J\n"}, {}},
-		})
-	}
-	return places
-}
-
-func (f *fakeRoom) Reviewed() {
-	f.note("reviewed")
-	f.status.Places = 0
-}
-
 func TestAQuestionTakesKeysOnlyOnceItIsOpened(t *testing.T) {
 	question := session.Question{ID: "q", Title: "Two texts share no history", Text: "Yours: f.txt.", Answers: []session.Answer{
 		{Word: "take-theirs", Key: "t", Meaning: "take theirs"}, {Word: "keep-mine", Key: "m", Meaning: "keep mine"},

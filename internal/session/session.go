@@ -38,9 +38,6 @@ type Shared interface {
 	People
 	// Resolve answers the Question with this ID by the Word of one of its answers.
 	Resolve(question, word string) error
-	// Places lists what Status.Places counts, in the order of the text. Reviewed clears the list.
-	Places() []Place
-	Reviewed()
 	// Checkpoints lists the local history, newest first.
 	Checkpoints() ([]Checkpoint, error)
 	CheckpointText(id int64) (string, error)

@@ -23,7 +23,6 @@ type Status struct {
 	Invites     []Invite
 	Arrivals    []Arrival // that nobody here has read of
 	Question    *Question
-	Places      int // changed on both sides, and not yet reviewed
 
 	// In a folder only.
 	Path    string // of this file in the folder, now: a rename changes it, and File with it

@@ -80,8 +80,6 @@ var _ session.Shared = (*openFile)(nil)
 func (o *openFile) Read(look func(*crdt.Doc))   { o.screen.EditLatest(look) }
 func (o *openFile) Edit(change func(*crdt.Doc)) { o.screen.EditLatest(change) }
 func (o *openFile) Changed() <-chan struct{}    { return o.screen.Changed() }
-func (o *openFile) Places() []session.Place     { return nil }
-func (o *openFile) Reviewed()                   {}
 
 func (o *openFile) SetCursors(cursors []session.Cursor) { o.text.folder.setCursors(o.text.id, cursors) }
 

@@ -58,9 +58,3 @@ func (r *common) tellPlace(place docsync.TellPlace, where string) {
 		r.notices.post(removalNews, fmt.Sprintf("line %d%s follows the room: a closed file had been changed to a text that the room once had. The history has that text", place.Line, where))
 	}
 }
-
-// Places is empty: conflicts stand in the text.
-func (r *Room) Places() []session.Place { return nil }
-
-// Reviewed does nothing.
-func (r *Room) Reviewed() {}
