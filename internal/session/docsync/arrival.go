@@ -91,8 +91,10 @@ func (m *Machine) settle(a arrival, fileSites []uint64) (threeway.Outcome, error
 	switch {
 	case a.late:
 		meeting.Distance = threeway.OneMachine
-	case a.apart || m.apartFrom(theirs):
+	case a.apart && m.apartFrom(theirs):
 		meeting.Distance = threeway.Apart
+	case a.apart || m.apartFrom(theirs):
+		meeting.Distance = threeway.OneAway
 	case len(fileSites)+len(newFileSites(myNews, func() crdt.Version { return theirs })) == 0:
 		return threeway.Outcome{}, nil // keys that crossed while people watched each other type
 	}

@@ -255,7 +255,7 @@ func (m *merger) author(texts [3]excerpt, s side) string {
 		c, found = texts[base].find(func(c cut) bool { return !c.in[s] && c.changer != 0 })
 	}
 	name := m.names[s]
-	if found && m.authorOf != nil {
+	if found {
 		name = cmp.Or(m.authorOf(c.changer), name)
 	}
 	name = strings.TrimSpace(safetext.Line(name))

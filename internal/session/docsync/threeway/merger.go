@@ -77,7 +77,7 @@ func (r region) singly(yield func(region) bool) {
 
 // mergeBlock merges the regions that the bytes [from, to) of the CRDT's merge stand for.
 func (m *merger) mergeBlock(regions []region, pieces []*piece, from, to int) {
-	if m.distance != Apart && !slices.ContainsFunc(pieces, (*piece).byFile) {
+	if !slices.ContainsFunc(pieces, (*piece).byFile) && (!m.distance.isLong() || m.distance == OneAway && m.haveOneTypist(pieces)) {
 		m.keep(from, to)
 		return
 	}
@@ -98,6 +98,19 @@ func (m *merger) mergeBlock(regions []region, pieces []*piece, from, to int) {
 			from += len(m.result[i].text)
 		}
 	}
+}
+
+// haveOneTypist reports whether both sides typed here, and all of it under one name.
+func (m *merger) haveOneTypist(pieces []*piece) bool {
+	var typedOn [2]bool
+	names := map[string]bool{}
+	for _, p := range pieces {
+		if p.typed() {
+			typedOn[left], typedOn[right] = typedOn[left] || p.in[left], typedOn[right] || p.in[right]
+			names[m.authorOf(p.changer)] = true
+		}
+	}
+	return typedOn[left] && typedOn[right] && len(names) == 1 && !names[""]
 }
 
 // join returns each side's consecutive lines as one excerpt.
@@ -168,7 +181,7 @@ func (m *merger) mayConflict(texts [3]excerpt) bool {
 		return texts[s].has(func(c cut) bool { return isNew(c) && c.byFile() && isInked(c) }) ||
 			texts[base].has(func(c cut) bool { return !c.in[s] && c.byFile() && isInked(c) })
 	}
-	return m.distance == Apart || m.distance == InTouch && byFile(left) && byFile(right)
+	return m.distance.isLong() || m.distance == InTouch && byFile(left) && byFile(right)
 }
 
 // shortfall counts the lines of which the result has fewer copies than either side.

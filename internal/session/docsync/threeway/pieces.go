@@ -63,7 +63,7 @@ func (meeting Meeting) changedPieces(merged *crdt.Doc, mine side) []*piece {
 	for _, span := range sent {
 		theirInserts = append(theirInserts, myVersion.Lacks(span)...)
 	}
-	if meeting.Distance == Apart {
+	if meeting.Distance.isLong() {
 		myInserts, theirInserts = withStrayKeys(myInserts, myVersion), withStrayKeys(theirInserts, meeting.Theirs)
 	}
 	removed := newRemovals(meeting.Changes)

@@ -51,11 +51,16 @@ type Distance int
 const (
 	// InTouch is within a short drop. Only two files' changes conflict, and typing alone is left to the CRDT.
 	InTouch Distance = iota
-	// Apart is any longer.
+	// OneAway is longer on one side only. It is as Apart, except that one person's keys do not conflict:
+	// after a crash, a peer may have the last of those, and the person's own store not.
+	OneAway
+	// Apart is longer on both.
 	Apart
 	// OneMachine is a program that still writes to an older copy of my file. Nothing conflicts.
 	OneMachine
 )
+
+func (d Distance) isLong() bool { return d == OneAway || d == Apart }
 
 // FileChange is what one change to a file did.
 type FileChange struct {

@@ -125,6 +125,9 @@ func (p *party) fetch(other *party, s setting) (*party, []Finding) {
 	outcome, err := Settle(Meeting{
 		Mine: p.doc, Arrival: arrival, Theirs: other.doc.Version(), Kept: passage.In(other.doc, deleted), Changes: unseen,
 		Distance: s.distance, File: s.file, Names: [2]string{p.name, other.name},
+		Author: func(site uint64) string {
+			return map[uint64]string{p.doc.Site(): p.name, other.doc.Site(): other.name}[site]
+		},
 	})
 	p.must(err)
 	p.must(after.doc.Merge(outcome.Correction))
@@ -393,6 +396,20 @@ func TestKeysThatOvertookTheCatchUpMakeNothingUp(t *testing.T) {
 	ana.must(ana.doc.Merge(ben.doc.Flush()))
 	if got, _ := meet(ana, ben, codeApart); got != "a\n// why\nx = 2\n" {
 		t.Errorf("got %q", got)
+	}
+}
+
+func TestOnePersonsKeysAroundACrashAreNoConflict(t *testing.T) {
+	both := parties(t, 0, "a\n", typing("a", "", "b"), typing("a", "", "c"))
+	for _, c := range []struct {
+		name     string
+		distance Distance
+		want     bool
+	}{{"ana", OneAway, false}, {"ana", Apart, true}, {"ben", OneAway, true}} {
+		both[1].name = c.name
+		if got, _ := meet(both[0], both[1], setting{"", c.distance}); strings.Contains(got, "=======") != c.want {
+			t.Errorf("%+v: got %q", c, got)
+		}
 	}
 }
 
