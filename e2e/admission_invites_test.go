@@ -138,7 +138,7 @@ func TestOneKeyListsTheFilesThatANewcomerWouldGet(t *testing.T) {
 	ana.write("app/logo.png", "\x89PNG\x00\x01\x02")
 	ana.write("app/.env", "TOKEN=1\n")
 	ana.commitAll("app")
-	a := ana.edit("--room", "app", "app")
+	a := ana.edit("--room", "app", "--share-all", "app")
 	(&sharer{device: ana}).waitOutput("files", "main.go", "logo.png")
 	newDevice(t, "ben").serve("--room", "app", "--peer", a.addr())
 	a.WaitText("ben asks to join")

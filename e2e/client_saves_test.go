@@ -102,48 +102,19 @@ func TestTheLastKeysOfAnEditorThatHasQuitArrive(t *testing.T) {
 	ada.waitFile("app/a.txt", b.Text())
 }
 
-func TestAPausedFileWarnsItsOutsideEditorAndStaysOutOfTheRoom(t *testing.T) {
+func TestAPausedFileWarnsItsOutsideEditor(t *testing.T) {
 	t.Parallel()
-	ada := newDevice(t, "ada")
-	const committed, mine = "one\n", "one\nwork that git does not have\n"
-	ada.write("app/a.txt", committed)
-	ada.gitInApp("init", "-b", "main")
-	ada.gitInApp("add", ".")
-	ada.gitInApp("commit", "-m", "one")
-	ada.write("app/a.txt", mine)
-	ada.serveApp()
-	code := ada.outsideEditor("vscode", "app")
-	b := code.open("app/a.txt")
-	ada.gitInApp("restore", "a.txt") // it leaves no trace by which a later write would count as git's
-	label := code.waitWarning(b, "git paused it; see `esbt-edit answer --room app`")
-
-	const typed = "typed during the pause, at some length\n"
-	if refusal := code.Call(protocol.MethodCursor, protocol.Cursor{URI: b.URI, Ranges: []protocol.Range{}}); !strings.Contains(refusal, "git paused it") {
-		t.Errorf("the next cursor is answered by %q", refusal)
+	ana, ben := twoRepositories(t, "")
+	ben.appendAndWait(ana, "f", "ben")
+	code := ana.outsideEditor("vscode", "app")
+	b := code.open("app/f")
+	ana.inApp("git restore f")
+	label := code.waitWarning(b, "it is paused; see `esbt-edit answer --room app`")
+	if refusal := ana.outsideEditor("nvim", "app").tryOpen("app/f"); !strings.Contains(refusal, "is paused") {
+		t.Errorf("an open is answered by %q", refusal)
 	}
-	code.Type(b, 0, 0, typed)
-	ada.write("app/a.txt", typed+committed)            // more like the buffer than like the disk, as a formatter's work on a save would be
-	ada.outsideEditor("nvim", "app").open("app/a.txt") // an open waits for a look at the file
-	if code.Select(b, 0, 0); b.Text() != typed+mine {
-		t.Fatalf("the buffer has %q", b.Text())
-	}
-
-	ada.mustRun("answer", "--room", "app", "write-back")
-	ada.waitFile("app/a.txt", typed+mine)
+	ana.answer("write-back")
 	code.WaitCursor(label, b.URI)
-}
-
-func TestACharacterThatTheFileCannotHoldWarnsItsOutsideEditor(t *testing.T) {
-	t.Parallel()
-	ada := newDevice(t, "ada")
-	ada.write("app/a.txt", "caf\xe9 cr\xe8me\n")
-	ada.serveApp()
-	e := ada.outsideEditor("nvim", "app")
-	b := e.Open(e.uri("app/a.txt"), "café crème\n")
-	e.Type(b, 0, 0, "😀 à ")
-	label := e.waitWarning(b, "😀")
-	ada.waitShared("a.txt", b.Text())
-	e.Type(b, 0, 2, "")
-	ada.waitFile("app/a.txt", "\xe0 caf\xe9 cr\xe8me\n")
-	e.WaitCursor(label, b.URI)
+	code.Type(b, 0, 0, "typed ")
+	ben.waitFile("app/f", "typed one\ntwo\nthree\nben\n")
 }

@@ -64,7 +64,7 @@ func (d *device) serveApp(args ...string) *server {
 	if err := os.MkdirAll(d.path("app"), 0o755); err != nil {
 		d.t.Fatal(err)
 	}
-	return d.serve(append([]string{"--room", "app", "--open", "app"}, args...)...)
+	return d.serve(append([]string{"--room", "app", "--open", "--share-all", "app"}, args...)...)
 }
 
 // editApp joins the room of the folder app, and opens one of its files.
@@ -224,6 +224,11 @@ func TestAFormatterOnAStaleSaveUndoesNobodysKey(t *testing.T) {
 	ada.waitFile("app/a.txt", mine.Text())
 }
 
+// tryOpen returns the refusal.
+func (e *outsideEditor) tryOpen(name string) string {
+	return e.Call(protocol.MethodOpen, protocol.Open{URI: e.uri(name), Content: contentOf(e.device.path(name))})
+}
+
 func TestGitWritesAFileThatAnOutsideEditorHasOpen(t *testing.T) {
 	t.Parallel()
 	ada := newDevice(t, "ada")
@@ -283,8 +288,8 @@ func TestAnOpenFileThatComesToBeIgnoredRefusesItsEdits(t *testing.T) {
 	if refusal := e.Call(protocol.MethodEdit, edit); !strings.Contains(refusal, "no longer shared") {
 		t.Errorf("the edit was answered with %q", refusal)
 	}
-	if text := ada.mustRun("cat", "--room", "app", "s.txt"); text != "shared\n" {
-		t.Errorf("the room has %q", text)
+	if r := ada.run("cat", "--room", "app", "s.txt"); r.code == 0 {
+		t.Errorf("the room has %q", r.stdout)
 	}
 }
 
@@ -292,7 +297,7 @@ func TestAViewersOutsideEditorOnlyWatches(t *testing.T) {
 	t.Parallel()
 	ada, bob := newDevice(t, "ada"), newDevice(t, "bob")
 	ada.write("app/a.txt", "text\n")
-	ada.serve("--room", "app", "app")
+	ada.serve("--room", "app", "--share-all", "app")
 	invite := strings.Fields(ada.mustRun("invite", "--room", "app", "--view"))
 	token := invite[slices.Index(invite, "--join")+1]
 	bob.serve("--join", strings.Trim(token, "'"), "app/")

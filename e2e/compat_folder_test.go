@@ -16,6 +16,7 @@ func releasedFolder(t *testing.T, at relayServer) (ana, ben *sharer, shared proj
 		git add .; git -c user.name=ana -c user.email=ana@example.org commit -qm first; put untracked.txt .env.example
 		echo "TOKEN=`+privateLine+`" > .env; echo "1 `+privateLine+`" > debug.log; echo "OTHER=2 `+privateLine+`" > .env.local`)
 	ben = newSharer(t, "ben", nil)
+	ana.sharesAll, ben.sharesAll = false, false
 	ana.use(secondRelease)
 	ben.use(secondRelease)
 	ana.start("--relay", at.address)

@@ -19,12 +19,16 @@ func needProgram(t *testing.T, name string) {
 	}
 }
 
+// scriptEnviron tells version control who the person is.
+func (d *device) scriptEnviron() []string {
+	env := append(d.environ(), "GIT_CONFIG_NOSYSTEM=1", "LC_ALL=C", "HGUSER="+d.name, "JJ_USER="+d.name, "JJ_EMAIL=a@example.org")
+	return append(env, "GIT_AUTHOR_NAME="+d.name, "GIT_AUTHOR_EMAIL=a@example.org", "GIT_COMMITTER_NAME="+d.name, "GIT_COMMITTER_EMAIL=a@example.org")
+}
+
 // tryScript runs a script in the device's home folder.
 func (d *device) tryScript(script string) (string, error) {
 	cmd := exec.Command("sh", "-ec", script)
-	cmd.Dir = d.home
-	cmd.Env = append(d.environ(), "PATH="+os.Getenv("PATH"), "GIT_CONFIG_NOSYSTEM=1", "LC_ALL=C",
-		"GIT_AUTHOR_NAME="+d.name, "GIT_AUTHOR_EMAIL=a@example.org", "GIT_COMMITTER_NAME="+d.name, "GIT_COMMITTER_EMAIL=a@example.org")
+	cmd.Dir, cmd.Env = d.home, d.scriptEnviron()
 	output, err := cmd.CombinedOutput()
 	return string(output), err
 }
@@ -52,7 +56,7 @@ func twoClones(t *testing.T, text, more string) (ana, ben *device) {
 	return ana, ben
 }
 
-const paused = "Paused: git"
+const paused = "Paused: f"
 
 func TestPullingWhatAnAbsentPeerTypedCountsOnce(t *testing.T) {
 	t.Parallel()
@@ -102,7 +106,7 @@ func TestASwitchAndBackLeavesAnAbsentPeersEditsStanding(t *testing.T) {
 	const want = "one\ntwo and more\nfour\nfive\n"
 	ben.typeAlone(want, "down", "end", "' and more", "down", "ctrl+k")
 	ana.script("git switch -q short")
-	anas.waitLog(paused + " changed f.*Answer with: esbt-edit answer --room notes share, or write-back")
+	anas.waitLog("You switched to short. The room is on main.*Answer with: esbt-edit answer --room notes stay-apart, or share")
 	if got := cai.text("notes"); got != start {
 		t.Errorf("cai has %q", got)
 	}
@@ -157,10 +161,21 @@ func TestTheAnswersToAPause(t *testing.T) {
 	}
 }
 
+// withBensLine returns two clones whose rooms are closed, and whose files begin with a line that Ben typed.
+func withBensLine(t *testing.T, text string) (ana, ben *device) {
+	ana, ben = twoClones(t, text, "")
+	bens := ben.edit(keeping()...)
+	anas := ana.serve(keeping("--peer", bens.addr())...)
+	bens.Type("typed\r")
+	ana.waitFile("f", "typed\n"+text)
+	anas.stop()
+	bens.quit()
+	return ana, ben
+}
+
 func TestWhatGitDidWhileClosedPausesToo(t *testing.T) {
 	t.Parallel()
-	ana, _ := twoClones(t, "start\n", "")
-	ana.typeAlone("typed\nstart\n", "'typed\r")
+	ana, _ := withBensLine(t, "start\n")
 	ana.script("git stash -q")
 	ana.serve(keeping()...).waitLog(paused)
 	if got := ana.mustRun("answer", "--room", "notes"); !strings.Contains(got, "write-back") {
@@ -179,7 +194,7 @@ func TestAFileThatABranchLacksIsLeftAlone(t *testing.T) {
 	anas := ana.serve(keeping()...)
 	ben.serve(keeping("--peer", anas.addr())...)
 	ana.script("git switch -q without")
-	anas.waitLog(paused + " removed f")
+	anas.waitLog("You switched to without")
 	appendTo(t, ben.path("f"), "more\n")
 	ana.waitText("notes", "start\nmore\n")
 	anas.stop() // which would have saved
@@ -188,18 +203,35 @@ func TestAFileThatABranchLacksIsLeftAlone(t *testing.T) {
 	ana.waitFile("f", "start\nmore\n")
 }
 
-func TestCommitsAndAdditionsNeedNoQuestion(t *testing.T) {
+func TestAFileTakesItsRoomAlongToAnotherBranch(t *testing.T) {
+	t.Parallel()
+	ana, ben := twoClones(t, "one\n", "git switch -qc longer; echo two >> f; git commit -qam longer; git switch -q main")
+	anas := ana.edit(keeping()...)
+	ben.serve(keeping("--peer", anas.addr())...)
+	ana.script("git switch -q longer")
+	anas.WaitText("You switched to longer")
+	anas.choose("k")
+	anas.WaitText("it is paused: you switched to longer")
+	anas.quit()
+	ben.waitText("notes", "one\n")
+	anas = ana.edit(keeping("--peer", ben.serve("--room", "notes", "--open").addr())...)
+	anas.WaitText("You switched to longer")
+	anas.choose("s")
+	ben.waitFile("f", "one\ntwo\n")
+}
+
+func TestAMergeANewBranchAndACommitNeedNoQuestion(t *testing.T) {
 	t.Parallel()
 	ana, ben := twoClones(t, "one\ntwo\n", "git switch -qc longer; echo three >> f; git commit -qam longer; git switch -q main")
 	anas := ana.serve(keeping()...)
 	ben.serve(keeping("--peer", anas.addr())...)
-	ana.script("git switch -q longer")
+	ana.script("git merge -q longer")
 	ben.waitFile("f", "one\ntwo\nthree\n")
 	anas.stop()
 	anas = ana.serve(keeping("--peer", ben.serve("--room", "notes", "--open").addr())...)
 	ana.script("git switch -qc mine; printf 'one\\nthree\\n' > f; git commit -qam shorter")
 	ben.waitFile("f", "one\nthree\n")
-	if strings.Contains(anas.log(), paused) {
+	if strings.Contains(anas.log(), "Answer with") {
 		t.Error("ana was asked")
 	}
 }
@@ -243,8 +275,7 @@ func TestTheRecipeForOneRepository(t *testing.T) {
 func TestAPullBetweenAStashAndItsPopEndsThePause(t *testing.T) {
 	t.Parallel()
 	const rest = "1\n2\n3\n4\n"
-	ana, ben := twoClones(t, rest+"old\n", "")
-	ana.typeAlone("typed\n"+rest+"old\n", "'typed\r")
+	ana, ben := withBensLine(t, rest+"old\n")
 	anas := ana.serve(keeping()...)
 	ben.write("f", rest+"new\n")
 	ben.script("git commit -qam new; git push -q")

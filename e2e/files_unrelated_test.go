@@ -25,7 +25,7 @@ func twoQuestions(t *testing.T) (ana, ben *device, anas, bens *editor) {
 
 func (e *editor) choose(key string) {
 	e.Press("ctrl+p")
-	e.WaitText("Nothing is merged")
+	e.WaitText("see the people first")
 	e.Type(key)
 }
 
@@ -63,7 +63,7 @@ func TestBothTakingTheirsKeepsOneText(t *testing.T) {
 	ana, ben, anas, bens := twoQuestions(t)
 	for _, e := range []*editor{anas, bens} {
 		e.Press("ctrl+p")
-		e.WaitText("Nothing is merged")
+		e.WaitText("see the people first")
 	}
 	anas.Type("t")
 	bens.Type("t")

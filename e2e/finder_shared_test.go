@@ -15,7 +15,7 @@ func pairOnProject(t *testing.T) (ana, ben *device, a, b *editor) {
 	t.Helper()
 	ana, ben = newDevice(t, "ana"), newDevice(t, "ben")
 	ana.writeProject()
-	a = ana.edit("--room", "app", "--open", "app")
+	a = ana.edit("--room", "app", "--open", "--share-all", "app")
 	b = ben.edit("--room", "app", "--open", "--peer", a.addr(), "app/")
 	for _, name := range []string{"app/go.mod", "app/main.go", "app/greet/greet.go"} {
 		ben.waitFile(name, contentOf(ana.path(name)))

@@ -4,10 +4,8 @@ package e2e
 
 import (
 	"context"
-	"errors"
 	"os"
 	"regexp"
-	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -26,32 +24,6 @@ func clonedPair(t *testing.T) (ana, ben *sharer, onMain, onOther project) {
 	ben.join(ana.start()).waitLog(`in step`)
 	ben.roundTrip(ana)
 	return ana, ben, onMain, onOther
-}
-
-func TestFolderPausesOnceForAllThatGitChanged(t *testing.T) {
-	ana, ben, onMain, onOther := clonedPair(t)
-	ana.script("cd app; git switch -q other")
-	ana.waitOutput("answer", "git changed 3 files", "a.txt, b.txt, c.txt")
-	ben.roundTrip(ana)
-	ben.must(ben.differsFrom(onMain))
-
-	ana.script("cd app; git switch -q main")
-	ana.waitOutput("answer", "No question")
-	ana.roundTrip(ben)
-	ben.must(ben.differsFrom(onMain))
-
-	ana.script("cd app; git switch -q other")
-	ana.waitOutput("answer", "git changed 3 files")
-	ana.stop()
-	ana.join(ben).answer("share", "git changed 3 files")
-	ben.waitFolder(onOther)
-	eventually(t, func() error {
-		if list := ana.mustRun("files", "--room", "app"); strings.Contains(list, "paused") {
-			return errors.New(list)
-		}
-		return nil
-	})
-	ben.neverAsked()
 }
 
 func TestFolderTakesAPullThatTheWatcherReportsLate(t *testing.T) {
@@ -103,33 +75,6 @@ func TestFolderTakesASwapOfCommittedFilesForNoDeedOfGit(t *testing.T) {
 	ana.script("cd app; mv sub.go tmp; mv add.go sub.go; mv tmp add.go")
 	ben.waitFolder(project{"add.go": files["sub.go"], "sub.go": files["add.go"]})
 	ana.neverAsked()
-}
-
-func TestFolderHoldsASecretThatIsPutInASharedFile(t *testing.T) {
-	t.Parallel()
-	needProgram(t, "git")
-	shared := project{".gitignore": "secrets/\n", "dev.yml": "key: none\n", "example.yml": "key: yours\n"}
-	ana := newSharer(t, "ana", shared.with(".env", "KEY=hunter2\n").with("secrets/token", "token: hunter3\n"))
-	ana.script("cd app; git init -qb main; git add .gitignore *.yml; git commit -qm start")
-	ben := newSharer(t, "ben", nil).join(ana.start())
-	ben.waitFolder(shared)
-	ana.script("cd app; cp secrets/token example.yml; cp -r secrets old; cp .env copy; git add copy; mv .env dev.yml")
-	for _, path := range []string{"example.yml", "old/token", "copy", "dev.yml"} {
-		ana.waitOutput("files", path+"  (it comes from a private file")
-	}
-	ana.script("cd app; echo last > last")
-	ben.waitFolder(shared.with("last", "last\n"))
-}
-
-func TestFolderWritesBackOverGit(t *testing.T) {
-	ana, ben, onMain, onOther := clonedPair(t)
-	ana.stop()
-	ana.script("cd app; git switch -q other")
-	ana.join(ben).answer("write-back", "git changed 3 files")
-	ana.waitFolder(onMain.with("d.txt", onOther["d.txt"]))
-	ana.waitOutput("files", "you chose not to share")
-	ana.roundTrip(ben)
-	ben.must(ben.differsFrom(onMain))
 }
 
 func TestFolderCountsAPulledChangeOnce(t *testing.T) {
@@ -198,68 +143,6 @@ func TestFolderLogsLinesThatBothSidesChanged(t *testing.T) {
 	ben.waitLog(`changed on both sides in a.txt.* line=2`)
 }
 
-func TestFolderKeepsPrivateWhatASwitchCeasesToIgnore(t *testing.T) {
-	for _, when := range []string{"open", "closed"} {
-		t.Run(when, func(t *testing.T) {
-			t.Parallel()
-			needProgram(t, "git")
-			files := project{".gitignore": "*.log\n", "a.txt": "a\n"}
-			ana := newSharer(t, "ana", files)
-			ana.script(`cd app; git init -qb main; git add .; git commit -qm start; git switch -qc other
-				printf 'secret.cfg\nout/\n' >> .gitignore; git commit -qam more; mkdir out; echo private | tee secret.cfg out/built`)
-			ben := newSharer(t, "ben", nil).join(ana.start())
-			ben.waitFolder(files.with(".gitignore", "*.log\nsecret.cfg\nout/\n"))
-			if when == "closed" {
-				ana.stop()
-			}
-			ana.script("cd app; git switch -q main")
-			if when == "closed" {
-				ana.join(ben)
-			}
-			ana.answer("share", ".gitignore")
-			ben.waitFile("app/.gitignore", files[".gitignore"])
-			ana.roundTrip(ben)
-			ben.must(ben.differsFrom(files))
-			ana.script("cd app; mv out built; cp secret.cfg saved; rm secret.cfg")
-			ana.roundTrip(ben)
-			ben.must(ben.differsFrom(files))
-			ana.mustRun("files", "--room", "app", "--share", "saved")
-			ben.waitFolder(files.with("saved", "private\n"))
-		})
-	}
-}
-
-func TestFolderKeepsMyRulesAfterAPeerTookThemAway(t *testing.T) {
-	files := project{".gitignore": "*.o\n", "sub/a.c": "a\n"}
-	ana, ben := sharedPair(t, files)
-	files = files.with(".gitignore", "*.log\n")
-	ben.put(files)
-	ana.waitFolder(files)
-	ana.script("cd app; echo x > sub/x.o; mv sub sub2")
-	ana.waitOutput("files", "sub2/x.o  (it comes from a private file")
-	ben.write("app/bens.o", "ben\n")
-	ana.waitFile("app/bens.o", "ben\n")
-	ana.roundTrip(ben)
-	ben.waitFolder(files.with("sub/a.c", absent, "sub2/a.c", "a\n", "bens.o", "ben\n"))
-
-	ana.write("app/.gitignore", "!*.o\n")
-	ben.waitFile("app/sub2/x.o", "x\n")
-	ben.write("app/bens.log", "private\n")
-	ben.waitOutput("files", "bens.log  (it comes from a private file")
-}
-
-func TestFolderAsksBeforeGitCleanRemovesAPeersFile(t *testing.T) {
-	ana, ben, files, _ := clonedPair(t)
-	files = files.with("new/bens.txt", "not yet committed\n")
-	ben.put(files)
-	ana.waitFolder(files)
-	ana.script("cd app; git clean -qfd")
-	ana.answer("write-back", "new/bens.txt")
-	ana.waitFolder(files)
-	ben.must(ben.differsFrom(files))
-	ben.neverAsked()
-}
-
 func TestASparseCheckoutRemovesNothingForThePeers(t *testing.T) {
 	t.Parallel()
 	for _, index := range []string{"--no-sparse-index", "--sparse-index"} {
@@ -267,7 +150,7 @@ func TestASparseCheckoutRemovesNothingForThePeers(t *testing.T) {
 			t.Parallel()
 			ana, ben := scriptedPair(t, "git init -q; put a in/b out/c; git add .; git -c user.name=ana -c user.email=ana@example.org commit -qm first")
 			ana.inApp("git sparse-checkout set --cone " + index + " in")
-			ana.waitHeld("out/c", "git overlooks")
+			ana.waitHeld("out/c", "has not checked it out")
 			ben.inApp("echo more >> out/c")
 			ana.waitOutput("cat out/c", "more")
 			ana.roundTrip(ben)

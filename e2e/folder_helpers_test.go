@@ -6,6 +6,7 @@ import (
 	"database/sql"
 	"fmt"
 	"io/fs"
+	"iter"
 	"maps"
 	"os"
 	"path/filepath"
@@ -13,6 +14,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 )
 
@@ -40,16 +42,35 @@ func (p project) with(pathsAndContents ...string) project {
 	return next
 }
 
+func (p project) sorted() iter.Seq2[string, string] {
+	return func(yield func(path, content string) bool) {
+		for _, path := range slices.Sorted(maps.Keys(p)) {
+			if !yield(path, p[path]) {
+				return
+			}
+		}
+	}
+}
+
+// numbers is what `seq` prints.
+func numbers(first, last int) (text string) {
+	for n := first; n <= last; n++ {
+		text += fmt.Sprintln(n)
+	}
+	return text
+}
+
 const absent = "(absent)"
 
 // sharer is a device with the folder app, in the room app.
 type sharer struct {
 	*device
 	*server
+	sharesAll bool // it starts with --share-all, so that a test need not choose each file
 }
 
 func newSharer(t *testing.T, name string, files project) *sharer {
-	s := &sharer{device: newDevice(t, name)}
+	s := &sharer{device: newDevice(t, name), sharesAll: true}
 	s.env = append(s.env, "ESBT_SECRET=a secret that the test's devices share")
 	s.put(files)
 	return s
@@ -74,6 +95,9 @@ func (s *sharer) at(path string) string { return s.path("app/" + path) }
 // start serves the folder.
 func (s *sharer) start(more ...string) *sharer {
 	s.t.Helper()
+	if s.sharesAll {
+		more = append(more, "--share-all")
+	}
 	s.server = s.serve(append([]string{"--room", "app", "app"}, more...)...)
 	return s
 }
@@ -93,7 +117,7 @@ func sharedPair(t *testing.T, files project) (ana, ben *sharer) {
 func (s *sharer) files() project {
 	files := project{}
 	_ = fs.WalkDir(os.DirFS(s.at(".")), ".", func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && (path == ".esbt" || path == ".git") {
+		if err == nil && (entry.IsDir() && slices.Contains([]string{".esbt", ".git", ".jj", ".hg"}, path)) {
 			return fs.SkipDir
 		}
 		if err == nil && !entry.IsDir() {
@@ -150,7 +174,9 @@ func (s *sharer) answer(word string, about ...string) {
 func (s *sharer) roundTrip(other *sharer) {
 	s.t.Helper()
 	name := fmt.Sprint("probe", s.logs.Add(1))
-	s.write("app/"+name, name)
+	if s.write("app/"+name, name); !s.sharesAll {
+		s.share(name)
+	}
 	other.waitFile("app/"+name, name)
 	s.must(os.Remove(s.at(name)))
 	eventually(s.t, func() error {
@@ -204,6 +230,10 @@ func (s *sharer) storedContents() (all string) {
 		s.must(rows.Scan(&data))
 		raw, _ := store.Unpack(data) // an edit is not packed
 		all += string(data) + string(raw)
+		var edits crdt.Delta
+		if text := crdt.New(0); edits.UnmarshalBinary(data) == nil && text.Merge(edits) == nil { // a long one is compressed
+			all += text.String()
+		}
 	}
 	s.must(rows.Err())
 	return all

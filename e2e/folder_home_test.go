@@ -37,7 +37,7 @@ func TestWhatStaysAtHomeIsListedAndNotSent(t *testing.T) {
 	want := named("a", "out/tracked").with(".gitignore", "out/\n").with(".esbtignore", "notes\n")
 	ben.waitFolder(want)
 	for path, cause := range map[string]string{
-		".git": "version control", "sub/.HG": "version control", "out/x": "git ignores", "mine.local": "git ignores", "notes": ".esbtignore",
+		".git": "version control", "sub/.HG": "version control", "out/x": "version control ignores", "mine.local": "version control ignores", "notes": ".esbtignore",
 		".env": "secret", "id_rsa": "secret", "deploy": "secret", ".a.swp": "swap", "link": "symbolic link", "up": "symbolic link",
 	} {
 		ana.waitHeld(path, cause)
@@ -69,11 +69,11 @@ func TestAPeersEditOfAnIgnoreFileSendsNothingPrivate(t *testing.T) {
 			t.Parallel()
 			ana, ben := scriptedPair(t, "put d/a; echo private > .gitignore")
 			ana.inApp("put d/private")
-			ana.waitHeld("d/private", "git ignores")
+			ana.waitHeld("d/private", "version control ignores")
 			ben.inApp(script)
 			want := ben.files()
 			ana.waitFolder(want.with("d/private", "d/private\n"))
-			ana.waitHeld("d/private", "took its ignore rule away")
+			ana.waitHeld("d/private", "waits for your yes")
 			whileApart(ana, ben, "echo more >> d/private", "")
 			ana.roundTrip(ben)
 			ben.wantFolder(want)
@@ -81,16 +81,14 @@ func TestAPeersEditOfAnIgnoreFileSendsNothingPrivate(t *testing.T) {
 	}
 }
 
-func TestMyOwnEditOfAnIgnoreFileCounts(t *testing.T) {
+func TestToIgnoreASharedFileIsNotToRemoveIt(t *testing.T) {
 	t.Parallel()
-	ana, ben := scriptedPair(t, "put a; echo later > .gitignore")
-	ana.inApp("put later")
-	ana.waitHeld("later", "git ignores")
+	ana, ben := scriptedPair(t, "put a")
 	ana.inApp("echo a > .gitignore")
-	want := named("a", "later").with(".gitignore", "a\n") // to ignore a file is not to remove it
-	ben.waitFolder(want)
+	ana.waitHeld("a", "version control ignores")
+	ana.inApp("rm a")
 	ana.roundTrip(ben)
-	ben.wantFolder(want)
+	ben.wantFolder(named("a").with(".gitignore", "a\n"))
 }
 
 func TestOnlyMyOwnMarkerLeadsBackToARoom(t *testing.T) {
@@ -213,31 +211,6 @@ func TestAPeerCannotWriteToAnyPathThatItLikes(t *testing.T) {
 	if output := ana.mustRun("files", "--room", "app") + ana.log(); strings.Contains(output, "\x1b") {
 		t.Errorf("a peer's path reaches the terminal: %q", output)
 	}
-}
-
-func TestWhatITypeInAnIgnoreFileCountsOnceISave(t *testing.T) {
-	t.Parallel()
-	ana := scriptedSharer(t, "ana", `put a mine theirs; printf 'mine\ntheirs\n' > .gitignore`)
-	ben := newSharer(t, "ben", nil).start()
-	screen := ana.edit("--room", "app", "app", "--peer", ben.addr())
-	want := named("a").with(".gitignore", "mine\ntheirs\n")
-	ben.waitFolder(want)
-	screen.Press("ctrl+o")
-	screen.Type(".gitignore")
-	screen.WaitText("theirs")
-	screen.Press("enter")
-	ben.inApp("echo mine > .gitignore")
-	ana.waitHeld("theirs", "took its ignore rule away")
-	ben.roundTrip(ana)
-
-	screen.Type("#")
-	screen.WaitText("until you save it")
-	ana.waitHeld("mine", "took its ignore rule away")
-	screen.Press("ctrl+s")
-	want = want.with(".gitignore", "#mine\n", "mine", "mine\n")
-	ben.waitFolder(want)
-	ana.roundTrip(ben)
-	ben.wantFolder(want)
 }
 
 func TestATextThatOutgrowsTheLimitLosesNothingAndSaysSo(t *testing.T) {

@@ -24,7 +24,7 @@ func TestAKeyPastedIntoASharedFileStaysAtHome(t *testing.T) {
 	t.Parallel()
 	files := project{"signing.txt": "to be replaced\n"}
 	ana := newSharer(t, "ana", files)
-	a := ana.edit("--room", "app", "app", "app/signing.txt")
+	a := ana.edit("--room", "app", "app", "app/signing.txt", "--share-all")
 	ben := newSharer(t, "ben", nil).start("--peer", a.addr())
 	ben.waitFolder(files)
 
@@ -60,6 +60,8 @@ func TestAKeyThatIsPastedInAnOutsideEditorStaysAtHome(t *testing.T) {
 
 	quoting := e.open("app/main.go")
 	e.Type(quoting, 0, 0, "/*\n-----BEGIN PRIVATE KEY-----\n"+strings.Repeat("MIIE", 16)+"\n*/")
-	ben.waitFolder(project{"README.md": "# Deploy\n", "main.go": quoting.Text()})
+	e.waitWarning(quoting, "a private key was taken out")
+	ana.roundTrip(ben)
+	ben.wantFolder(project{"README.md": "# Deploy\n", "main.go": "package main\n"})
 	ben.neverGotTheKey()
 }

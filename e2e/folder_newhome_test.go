@@ -129,7 +129,7 @@ func TestARenamedFolderIsStillTheRooms(t *testing.T) {
 	ana, ben := scriptedPair(t, "put a b")
 	ben.stop()
 	ben.inApp("echo more >> a; rm b; put new; cd ..; mv app renamed")
-	ben.server = ben.serve("--room", "app", "renamed", "--peer", ana.addr())
+	ben.server = ben.serve("--room", "app", "renamed", "--share-all", "--peer", ana.addr())
 	ana.waitFolder(named("new").with("a", "a\nmore\n"))
 	ben.neverAsked()
 }

@@ -179,7 +179,7 @@ func TestAnInviteBringsAFolderAndAViewerChangesNothing(t *testing.T) {
 	ana, ben, vi := scriptedSharer(t, "ana", "put a d/b"), scriptedSharer(t, "ben", ""), scriptedSharer(t, "vi", "")
 	ana.env, ben.env, vi.env = nil, nil, nil // no secret
 	ana.start()
-	ben.server = ben.serve("--join", ana.folderToken(), "app")
+	ben.server = ben.serve("--join", ana.folderToken(), "--share-all", "app")
 	vi.server = vi.serve("--join", ana.folderToken("--view"), "app")
 	vi.waitFolder(named("a", "d/b"))
 	vi.inApp("echo mine >> a; put new; rm d/b")

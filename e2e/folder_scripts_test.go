@@ -31,7 +31,7 @@ func scriptedPair(t *testing.T, script string) (ana, ben *sharer) {
 func (s *sharer) inApp(script string) string {
 	s.t.Helper()
 	cmd := exec.Command("sh", "-ec", `put() { for f; do mkdir -p "$(dirname "$f")"; echo "$f" > "$f"; done; }; `+script)
-	cmd.Dir, cmd.Env = s.at("."), s.environ()
+	cmd.Dir, cmd.Env = s.at("."), s.scriptEnviron()
 	output, err := cmd.CombinedOutput()
 	if err != nil {
 		s.t.Fatalf("%s: %v\n%s", script, err, output)

@@ -98,12 +98,12 @@ func TestFolderEqualClonesMeetUnasked(t *testing.T) {
 func TestFolderClonesThatDiffer(t *testing.T) {
 	theirs := sampleProject().with("theirs.txt", "theirs\n")
 	mine := sampleProject().with("mine.txt", "mine\n", "main.go", "package main // mine\n", "logo.png", "\x00mine")
-	for word, want := range map[string]project{"take-theirs": theirs, "offer-mine": mine.with("theirs.txt", "theirs\n"), "stay-apart": nil} {
+	for word, want := range map[string]project{"take-theirs": theirs, "offer-mine": mine, "stay-apart": nil} {
 		t.Run(word, func(t *testing.T) {
 			t.Parallel()
 			ana := newSharer(t, "ana", theirs).start()
 			ben := newSharer(t, "ben", mine).join(ana)
-			ben.waitOutput("answer", "Different: logo.png, main.go.", "Only yours: mine.txt.", "Only theirs: theirs.txt.")
+			ben.waitOutput("answer", "Different: logo.png, main.go.", "Only yours: mine.txt (5 B).", "Only theirs: theirs.txt.")
 			ben.must(ben.differsFrom(mine))
 			ben.answer(word)
 			if want == nil {
@@ -112,6 +112,15 @@ func TestFolderClonesThatDiffer(t *testing.T) {
 				ana.stop()
 				ben.must(ben.differsFrom(mine))
 				ana.must(ana.differsFrom(theirs))
+				return
+			}
+			if word == "offer-mine" { // of a binary both stay
+				ana.answer("take-theirs", "ben offers", "main.go")
+				ana.waitFile("app/main.go", mine["main.go"])
+				files, aside := setAside(ana, ben, "logo.conflict-*.png")
+				if files["logo.png"] == files[aside] || files["mine.txt"] == "" || files["theirs.txt"] == "" {
+					t.Errorf("the files are %q", files)
+				}
 				return
 			}
 			ben.waitFolder(want)

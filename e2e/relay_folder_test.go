@@ -12,13 +12,13 @@ import (
 // Ben's router cannot be punched, so every byte crosses the relay.
 func TestAnInviteBringsAFolderThroughTheRelay(t *testing.T) {
 	h := newTwoHomes(t, netlab.RandomPorts)
-	ana, ben := &sharer{device: newDeviceOn(t, h.ana.Host)}, &sharer{device: newDeviceOn(t, h.ben.Host)}
+	ana, ben := &sharer{device: newDeviceOn(t, h.ana.Host), sharesAll: true}, &sharer{device: newDeviceOn(t, h.ben.Host)}
 	files := sampleProject().with("large.bin", strings.Repeat("\x00binary", 100_000))
 	ana.put(files)
 	ana.start("--relay", h.relay.address).waitLog("reached the relay")
 	pasted := strings.Fields(ana.mustRun("invite", "--room", "app"))
 	ben.put(nil)
-	ben.server = ben.serve("--join", pasted[2], "app")
+	ben.server = ben.serve("--join", pasted[2], "--share-all", "app")
 	ben.waitFolder(files)
 
 	files = files.with("main.go", files["main.go"]+"// ben\n", "docs/new.md", "new\n")

@@ -40,6 +40,7 @@ var groups = []struct {
 		{"new-file", "new file", "alt+x n", "ctrl+x ctrl+n"},
 		{"rename-file", "rename this file", "alt+x r", "ctrl+x ctrl+r"},
 		{"remove-file", "remove this file", "alt+x d", "ctrl+x ctrl+d"},
+		{"waiting-files", "files that wait for a yes", "alt+y", "ctrl+x y"},
 		{"missed-files", "changed while I was away", "alt+x c", "ctrl+x m"},
 		{"removed-files", "bring back a removed file", "alt+x b", "ctrl+x ctrl+y"},
 		{"folder-history", "the whole folder's history", "alt+x h", "ctrl+x ctrl+v"},

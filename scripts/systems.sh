@@ -74,7 +74,7 @@ await() {
 	for _ in {1..300}; do eval "$1" &>/dev/null && echo "ok: $1" && return || sleep 0.2; done
 	echo "FAILED: $1" && tail -n 20 ./*.log && exit 1
 }
-serve=(serve --room app --open --no-discovery)
+serve=(serve --room app --open --share-all --no-discovery)
 mkdir -p ours/src theirs
 printf 'one 😀\r\ntwo\r\n' >ours/src/é.txt
 head -c 300000 /dev/urandom >ours/binary

@@ -50,6 +50,8 @@ func (m *model) roomCalls() []line {
 		return []line{m.question(shortName(s.Requests[0].Name)+" asks to join "+s.Room, "to answer")}
 	case s.Question != nil:
 		return []line{m.question(s.Room+" has a question", "to answer")}
+	case s.Waiting != "":
+		return []line{m.waitingBanner(s.Waiting)}
 	}
 	return nil
 }

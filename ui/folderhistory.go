@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -192,7 +193,7 @@ func (m *model) askToRestore(c session.Checkpoint) tea.Cmd {
 		}
 		m.sheet = &choice{
 			title: "Restore the folder of " + timeOf(c) + "?",
-			text:  "That changes " + noun.Count(len(changes), "file") + " for everyone in the room. The present state stays in the history.",
+			text:  "That changes " + noun.Count(len(changes), "file") + " for everyone in the room. " + cmp.Or(session.WhoseWork(changes), "The present state stays in the history."),
 			options: []option{
 				{sheetBinding("restore it", "y", "Y"), restore},
 				{sheetBinding("leave it", "n", "N"), func(*model) tea.Cmd { return nil }},

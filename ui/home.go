@@ -106,6 +106,9 @@ func (m *model) folderBanners() (lines []line) {
 		text := "This file was removed. Typing in it brings it back, and " + m.keyFor("close-buffer") + " closes it."
 		lines = m.paragraph(plain(text), m.theme.asking, 2)
 	}
+	if m.status.Waiting != "" {
+		lines = append(lines, m.waitingBanner(m.status.Waiting))
+	}
 	if n := m.status.Missed; n > m.missedSeen {
 		text := " " + noun.Count(n, "file") + " changed while you were away. "
 		lines = append(lines, lineOf(span{m.theme.warning, text}, span{m.theme.accent, m.keyFor("missed-files")}, span{m.theme.dim, " lists them"}))

@@ -57,6 +57,9 @@ func (m *model) ask(q session.Question) *roomQuestion {
 			}
 		}})
 	}
+	if q.AboutWaiting {
+		sheet.options = append(sheet.options, option{sheetBinding("see the list, and choose from it", "l"), (*model).openWaiting})
+	}
 	toPeople := option{sheetBinding("see the people first", "p"), func(m *model) tea.Cmd { m.sheet = &people{}; return nil }}
 	sheet.options = append(sheet.options, toPeople)
 	return sheet

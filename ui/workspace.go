@@ -130,7 +130,7 @@ func (t texts) list(ctx context.Context) ([]session.Entry, error) {
 var (
 	roomActions   = []keymap.Action{"people", "history", "toggle-authors"}
 	treeActions   = []keymap.Action{"search-folder", "new-file", "rename-file", "remove-file"}
-	folderActions = []keymap.Action{"missed-files", "removed-files", "folder-history"}
+	folderActions = []keymap.Action{"waiting-files", "missed-files", "removed-files", "folder-history"}
 	// filelessActions work at home, as do the folderActions.
 	filelessActions = []keymap.Action{
 		"help", "palette", "quit", "cancel", "suspend", "open", "next-buffer", "previous-buffer", "split", "other-pane",

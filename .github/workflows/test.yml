@@ -20,6 +20,7 @@ jobs:
       - uses: actions/setup-go@v6
         with:
           go-version-file: go.mod
+      - uses: mamba-org/setup-micromamba@v2
       - name: Fetch the editing traces
         run: |
           git clone --depth 1 https://github.com/josephg/editing-traces "$RUNNER_TEMP/traces"

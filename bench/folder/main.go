@@ -163,7 +163,7 @@ func (b *bench) rsync(source tree) result {
 	defer p.remove()
 	run := func(flags string) float64 {
 		started := time.Now()
-		b.check(b.host.Command("rsync", flags, p.folder(0)+"/", p.folder(1)).Run())
+		b.check(b.host.Command("rsync", flags, "--exclude=/.git", p.folder(0)+"/", p.folder(1)).Run())
 		return time.Since(started).Seconds()
 	}
 	r := result{first: run("-a"), restart: run("-a"), clones: run("-ac"), peak: none, idle: none}

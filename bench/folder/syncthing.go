@@ -72,6 +72,7 @@ func (s *syncthing) configure(side int) {
 	folder = strings.NewReplacer(`id=""`, `id="app"`, `path="~"`, `path="`+s.folder(side)+`"`, "</folder>", `<device id="`+s.devices[1-side]+`"/></folder>`).Replace(folder)
 	replace("<gui ", folder+peer+"<gui ")
 	s.check(os.WriteFile(path, []byte(config), 0o600))
+	s.check(os.WriteFile(filepath.Join(s.folder(side), ".stignore"), []byte("/.git\n"), 0o600))
 }
 
 func (s *syncthing) start(side int, _ bool) process {

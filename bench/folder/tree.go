@@ -15,6 +15,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/bench/internal/figures"
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
 )
 
 const (
@@ -76,7 +77,7 @@ func (b *bench) generated(count int) (t tree) {
 	return t
 }
 
-// pair is two users' homes, each with a folder to share.
+// pair is two users' homes, each with a folder to share. One that has files is a git repository.
 type pair struct {
 	*bench
 	homes [2]string
@@ -97,6 +98,7 @@ func (b *bench) newPair(source tree, both bool) *pair {
 			b.check(os.MkdirAll(filepath.Dir(path), 0o755))
 			b.check(os.WriteFile(path, f.raw, 0o644))
 		}
+		scenario.Commit(b.t, p.folder(side))
 	}
 	syscall.Sync() // so that no program's fsync pays for the copy
 	return p
@@ -110,7 +112,7 @@ func (p *pair) forget(running ...process) {
 	for side, home := range p.homes {
 		entries, err := os.ReadDir(home)
 		p.check(err)
-		traces := []string{filepath.Join(p.folder(side), ".esbt"), filepath.Join(p.folder(side), ".stfolder")}
+		traces := []string{filepath.Join(p.folder(side), ".esbt"), filepath.Join(p.folder(side), ".stfolder"), filepath.Join(p.folder(side), ".stignore")}
 		for _, entry := range entries {
 			traces = append(traces, filepath.Join(home, entry.Name()))
 		}
@@ -120,6 +122,7 @@ func (p *pair) forget(running ...process) {
 			}
 		}
 	}
+	scenario.Commit(p.t, p.folder(1))
 	syscall.Sync()
 }
 

@@ -71,10 +71,10 @@ func startPair(t scenario.T, ada, bob *netlab.Host, plugin string, kilobytes int
 	home := t.TempDir()
 	must(t, os.Mkdir(filepath.Join(home, "app"), 0o755))
 	must(t, os.WriteFile(filepath.Join(home, "app", "sample.txt"), []byte("\n"+strings.Repeat(line, kilobytes*1000/len(line))), 0o644))
-	serve := start(ada, home, *binary, "serve", "--room", room, "--open", ".")
+	serve := start(ada, home, *binary, "serve", "--room", room, "--open", "--share-all", ".")
 	serve.WaitText("listening")
 
-	peer := start(bob, t.TempDir(), *binary, "--room", room, "--open", ".")
+	peer := start(bob, t.TempDir(), *binary, "--room", room, "--open", "--share-all", ".")
 	peer.WaitText("in step")
 	peer.Press("ctrl+o")
 	peer.WaitText("sample.txt")

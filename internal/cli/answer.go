@@ -72,7 +72,7 @@ func answer(ctx context.Context, out io.Writer, s *store.Store, words []string) 
 	case q == nil:
 		return fmt.Errorf("no question is open in room %q", s.Name())
 	case len(words) == 0:
-		fmt.Fprintf(out, "%s. %s\n", safetext.Line(q.Title), safetext.Line(q.Text))
+		fmt.Fprintln(out, safetext.Line(q.String()))
 		for _, a := range q.Answers {
 			fmt.Fprintf(out, "  %-12s %s\n", safetext.Line(a.Word), safetext.Line(a.Meaning))
 		}

@@ -30,7 +30,7 @@ func newFilesCommand(g *globals) *cobra.Command {
 		Short: "List a folder's files, and what is held back and why",
 		Long: "List the files of a room that is a folder. What is held back is as of the folder's last scan,\n" +
 			"which is the present while an editor has it open. Paths start at the top of the folder.",
-		Example:           "  esbt-edit files --room app\n  esbt-edit files --room app --share .env.example",
+		Example:           "  esbt-edit files --room app\n  esbt-edit files --room app --share util.go\n  esbt-edit files --room app --share .",
 		Args:              cobra.NoArgs,
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -55,8 +55,8 @@ func newFilesCommand(g *globals) *cobra.Command {
 	}
 	g.roomOrFolderFlag(cmd)
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
-	cmd.Flags().StringArrayVar(&order.Share, "share", nil, "send and accept the file at `PATH` although it is held back by default; may be repeated")
-	cmd.Flags().StringArrayVar(&order.Unshare, "unshare", nil, "take back --share for `PATH`; the peers keep what they have")
+	cmd.Flags().StringArrayVar(&order.Share, "share", nil, "say yes to the file at `PATH`, or to all that wait in that folder; may be repeated")
+	cmd.Flags().StringArrayVar(&order.Unshare, "unshare", nil, "keep `PATH` at home until --share; the peers keep what they have")
 	return cmd
 }
 

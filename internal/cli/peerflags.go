@@ -27,6 +27,7 @@ type peerFlags struct {
 	name, secretFile, join, relay string
 	peers, listen                 []string
 	noDiscovery, open, moveHere   bool
+	shareAll                      bool
 	encoding, configPath, logFile string
 
 	// Set by check.
@@ -44,7 +45,8 @@ func (p *peerFlags) addTo(cmd *cobra.Command) {
 	flags.BoolVar(&p.open, "open", false, "let in anyone who names the room, while this runs")
 	flags.StringVar(&p.secretFile, "secret-file", "", "let in whoever knows the secret in `FILE` (or in $ESBT_SECRET)")
 	flags.StringVar(&p.join, "join", "", "join the room that an invite's `TOKEN` names")
-	flags.BoolVar(&p.moveHere, "move-here", false, "keep the room in this folder from now on, and share the files here that it lacks")
+	flags.BoolVar(&p.moveHere, "move-here", false, "keep the room in this folder from now on")
+	flags.BoolVar(&p.shareAll, "share-all", false, "while this runs, share every file of the folder that is not ignored or held back, tracked or not")
 	flags.StringVar(&p.encoding, "encoding", "", "read and write FILE in this `ENCODING`, such as utf-16le or windows-1251 (default: detect)")
 	flags.StringVar(&p.configPath, "config", "", "read settings from `FILE` (default $XDG_CONFIG_HOME/esbt-edit/config.toml)")
 	flags.StringVar(&p.logFile, "log-file", "", "append a log to `FILE`")
@@ -52,7 +54,7 @@ func (p *peerFlags) addTo(cmd *cobra.Command) {
 
 // networkFlagGiven names a flag on the command line that means nothing without a room.
 func networkFlagGiven(cmd *cobra.Command) string {
-	for _, name := range []string{"peer", "listen", "relay", "open", "secret-file", "move-here"} {
+	for _, name := range []string{"peer", "listen", "relay", "open", "secret-file", "move-here", "share-all"} {
 		if cmd.Flags().Changed(name) {
 			return name
 		}
@@ -135,6 +137,7 @@ func (p *peerFlags) roomOptions(g *globals, settings config.Config, path string,
 		Name:     name,
 		File:     path,
 		Encoding: p.encoding,
+		ShareAll: p.shareAll,
 		Network: p2p.Config{
 			Room:         shared,
 			Name:         cmp.Or(p.name, settings.Name, loginName()),

@@ -3,11 +3,13 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"io"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/session/room"
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 )
 
@@ -90,6 +92,7 @@ func newRoomsRemoveCommand(g *globals) *cobra.Command {
 		Aliases: []string{"rm"},
 		Short:   "Delete this machine's copy of rooms",
 		Long: "Delete this machine's copy of a room for good: its text, history and member list.\n" +
+			"Text that is in no file is first saved under backups/ in the data folder.\n" +
 			"Files and other machines' copies stay. A room that is open is refused.",
 		ValidArgsFunction: g.completeRoom,
 		RunE: func(cmd *cobra.Command, names []string) error {
@@ -107,15 +110,33 @@ func newRoomsRemoveCommand(g *globals) *cobra.Command {
 			}
 			var failures []error
 			for _, name := range names {
-				if err := store.Remove(g.dataDir(), name); err != nil {
-					failures = append(failures, err)
-				} else {
-					fmt.Fprintf(cmd.OutOrStdout(), "Removed room %q.\n", name)
-				}
+				failures = append(failures, g.removeRoom(cmd.OutOrStdout(), name))
 			}
 			return errors.Join(failures...)
 		},
 	}
 	g.roomFlag(cmd)
 	return cmd
+}
+
+func (g *globals) removeRoom(out io.Writer, name string) error {
+	stored, err := store.List(g.dataDir())
+	for _, info := range stored {
+		if info.Name != name {
+			continue
+		} else if info.Open {
+			return fmt.Errorf("room %q is %w: close it first", name, store.ErrInUse)
+		}
+		var backup string
+		if backup, err = room.SaveUnfiled(g.dataDir(), info); backup != "" && err == nil {
+			fmt.Fprintf(out, "What was in no file is saved in %s.\n", backup)
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("room %q stays, since its text could not be saved: %w", name, err)
+	}
+	if err = store.Remove(g.dataDir(), name); err == nil {
+		fmt.Fprintf(out, "Removed room %q.\n", name)
+	}
+	return err
 }

@@ -3,7 +3,11 @@ package session
 import (
 	"context"
 	"errors"
+	"slices"
+	"strings"
 	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 )
 
 // ErrPrivate is a Folder's answer for a path that stays at home. The editor then edits that file alone.
@@ -59,6 +63,12 @@ type Folder interface {
 	Status() Status
 	Resolve(question, word string) error
 
+	// Waiting lists what Status.Waiting tells of, in the order of their paths. Text shows each.
+	Waiting() []Waiting
+	// Share says yes to some that wait to leave, and Accept to one that waits to be written, if it still has this text.
+	Share(paths ...string) error
+	Accept(path, text string) error
+
 	// Missed lists what Status.Missed counts: the files that others changed while I
 	// was away, in the order of their paths. Opening a file takes it off, and Seen clears the list.
 	Missed() []Change
@@ -79,12 +89,36 @@ type Folder interface {
 	Restore(id int64) error
 }
 
+// Waiting is a file that needs a yes: mine to be shared, or a peer's to be written where my tools would run it.
+type Waiting struct {
+	Path     string
+	Size     int64 // of mine
+	Arriving bool
+}
+
 // Change is what happened, or would happen, to one file.
 type Change struct {
 	Path string
 	Kind ChangeKind
 	From string // the earlier path of a renamed file
 	By   string // a name, or "" if unknown
+	// Takes names the others whose text a restore would remove.
+	Takes []string
+}
+
+// WhoseWork says in a sentence whose text a restore would remove, or is "".
+func WhoseWork(changes []Change) string {
+	var names, paths []string
+	for _, c := range changes {
+		if len(c.Takes) > 0 {
+			names, paths = append(names, c.Takes...), append(paths, c.Path)
+		}
+	}
+	if len(paths) == 0 {
+		return ""
+	}
+	slices.Sort(names)
+	return "That removes work of " + strings.Join(slices.Compact(names), " and ") + " from " + noun.Some(paths) + ". They are told, and the history keeps it."
 }
 
 // ChangeKind is the kind of a Change.

@@ -28,6 +28,7 @@ type Status struct {
 	Path    string // of this file in the folder, now: a rename changes it, and File with it
 	Gone    bool   // the file was removed; an edit of its text brings it back
 	Listing uint64 // changes whenever Tree.List would
+	Waiting string // a line about the files that wait for a yes, or ""
 	Missed  int    // files that changed while I was away
 	Arrived int    // files that a first sync has brought
 	Awaited int    // and has yet to bring; 0 once it is over

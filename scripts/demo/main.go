@@ -63,6 +63,9 @@ func open(t scenario.T, host *netlab.Host, binary string, files map[string]strin
 	if err != nil {
 		t.Fatalf("%v", err)
 	}
+	if files != nil {
+		scenario.Commit(t, cmd.Dir)
+	}
 	tm := termtest.Start(t, cmd, termtest.Options{Width: columns, Height: rows})
 	tm.WaitText("open a file")
 	return tm

@@ -1,10 +1,12 @@
 package folder
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"syscall"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
@@ -50,9 +52,6 @@ func (f *Folder) readChecked(file File, buffer []byte) ([]byte, File, error) {
 	if cause := f.memory.Load().contentCause(file.Path, raw); cause != 0 {
 		return nil, File{}, &Held{Path: file.Path, Cause: cause}
 	}
-	if err := f.holdIfCopy(file, raw); err != nil {
-		return nil, File{}, err
-	}
 	return raw, file, nil
 }
 
@@ -87,21 +86,27 @@ func (f *Folder) Write(path string, raw []byte, mode Mode, was Stamp) (File, err
 	if err != nil {
 		return File{}, err
 	}
-	var written fs.FileInfo
-	err = f.changeRules(map[string][]byte{path: raw}, func() (err error) {
-		written, err = f.write(path, p.info, raw, mode.Executable)
-		return err
-	})
+	if p.info != nil && !p.rules.keepsModes() {
+		mode.Executable = p.info.Mode()&0o100 != 0
+	}
+	written, err := f.write(path, p.info, raw, mode.Executable)
+	f.changedRules(path)
 	if err != nil {
 		if p.info == nil {
 			_ = f.vacate(path) // the first error is the one to report
 		}
 		return File{}, failure("write", path, err)
 	}
-	_, tracked := f.memory.Load().judge(p.rules, path, false, p.inherited)
-	file := fileOf(path, written, tracked)
+	_, forced := f.memory.Load().judge(p.rules, path, false, p.inherited)
+	file := f.fileOf(p.rules, path, written, forced)
 	file.Size = int64(len(raw)) // so that another program's write meanwhile shows
 	return file, nil
+}
+
+func (f *Folder) changedRules(paths ...string) {
+	if slices.ContainsFunc(paths, IsIgnoreFile) {
+		f.forgetRules()
+	}
 }
 
 func (f *Folder) write(path string, old fs.FileInfo, raw []byte, executable bool) (fs.FileInfo, error) {
@@ -159,6 +164,8 @@ func (f *Folder) prepare(path string, how arrival, was Stamp) (place, error) {
 	case err != nil:
 	case file.Stamp != was:
 		err = ErrChanged
+	case p.info != nil && f.isOpenDatabase(path):
+		err = errDatabaseOpen
 	case exception:
 		err = f.remember(func(m *memory) { m.Received = with(m.Received, path) })
 	}
@@ -198,31 +205,22 @@ func (f *Folder) Rename(from, to string, was Stamp) (File, error) {
 		return File{}, ErrChanged
 	}
 	_, tracked := f.memory.Load().judge(old.rules, from, false, old.inherited)
-	_, err = f.prepare(to, arrivalOf(tracked), Stamp{})
+	p, err := f.prepare(to, arrivalOf(tracked), Stamp{})
 	held, _ := errors.AsType[*Held](err)
 	respelled := held != nil && held.Cause == OtherSpelling && held.Path == to && stampAt(f.abs(to)) == was
 	if err != nil && !respelled {
 		return File{}, err
 	}
-	next := map[string][]byte{from: nil}
-	if f.setsRules(to) {
-		if next[to], err = readRegular(f.abs(from), MaxFileBytes); err != nil {
-			return File{}, failure("read", from, err)
+	err = f.inRoot(func(root *os.Root) error {
+		if err := makeFoldersLike(root, to, from); err != nil {
+			return err
 		}
-	}
-	err = f.changeRules(next, func() error {
-		return f.inRoot(func(root *os.Root) error {
-			if dir, _ := split(to); dir != "" {
-				if err := root.MkdirAll(dir, 0o777); err != nil {
-					return err
-				}
-			}
-			if respelled {
-				return f.respell(root, from, to)
-			}
-			return textfile.MoveIn(root, from, to)
-		})
+		if respelled {
+			return f.respell(root, from, to)
+		}
+		return textfile.MoveIn(root, from, to)
 	})
+	f.changedRules(from, to)
 	if err != nil {
 		return File{}, failure("rename", from, err)
 	}
@@ -231,9 +229,31 @@ func (f *Folder) Rename(from, to string, was Stamp) (File, error) {
 	if err = errors.Join(err, f.vacate(from)); err != nil {
 		return File{}, failure("rename", from, err)
 	}
-	file := fileOf(to, info, tracked)
+	file := f.fileOf(p.rules, to, info, tracked)
 	file.Size, file.Modified = was.Size, was.Modified // so that a write meanwhile shows
 	return file, nil
+}
+
+// makeFoldersLike makes the folders above a path. Each takes the mode of the one that the file leaves at that
+// height, since a renamed folder arrives as the moves of its files.
+func makeFoldersLike(root *os.Root, to, from string) error {
+	dir, _ := split(to)
+	if _, err := root.Lstat(cmp.Or(dir, ".")); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	model, _ := split(from)
+	if err := makeFoldersLike(root, dir, model); err != nil {
+		return err
+	}
+	like, err := root.Lstat(model)
+	if err != nil || Within(dir, model) {
+		return root.Mkdir(dir, 0o777)
+	}
+	if err := root.Mkdir(dir, like.Mode().Perm()); err != nil {
+		return err
+	}
+	_ = root.Chmod(dir, like.Mode()&(fs.ModePerm|fs.ModeSetgid)) // past the umask, where the file system has modes
+	return nil
 }
 
 // Remove deletes a file whose Stamp is still was, and the folders that this leaves empty.
@@ -242,10 +262,8 @@ func (f *Folder) Remove(path string, was Stamp) error {
 	if err != nil || p.info == nil {
 		return err
 	}
-	err = f.changeRules(map[string][]byte{path: nil}, func() error {
-		return f.inRoot(func(root *os.Root) error { return root.Remove(path) })
-	})
-	if err == nil {
+	err = f.inRoot(func(root *os.Root) error { return root.Remove(path) })
+	if f.changedRules(path); err == nil {
 		err = f.vacate(path)
 	}
 	return failure("remove", path, err)
@@ -267,7 +285,7 @@ func (f *Folder) vacate(path string) error {
 
 // removeEmpty makes way for a file, if only empty folders have its path.
 func (f *Folder) removeEmpty(dir string) bool {
-	entries, err := readDir(f.abs(dir))
+	entries, _, err := readDir(f.abs(dir))
 	for _, entry := range entries {
 		if !entry.IsDir() || nameCause(entry.Name(), true) != 0 || !f.removeEmpty(dir+"/"+entry.Name()) {
 			return false
@@ -279,7 +297,7 @@ func (f *Folder) removeEmpty(dir string) bool {
 // SetExecutable changes a file's executable bit, where the file system has one.
 func (f *Folder) SetExecutable(path string, on bool) (File, error) {
 	p, _, _, err := f.admit(path, isHere)
-	if err = errors.Join(f.present(), err); err == nil && p.info != nil {
+	if err = errors.Join(f.present(), err); err == nil && p.info != nil && p.rules.keepsModes() {
 		err = f.inRoot(func(root *os.Root) error {
 			setExecutable(root, path, p.info, on)
 			return nil

@@ -5,7 +5,6 @@
 package folder
 
 import (
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -31,6 +30,8 @@ var (
 	ErrChanged = textfile.ErrChanged
 	// ErrGone means that the folder or its marker has vanished, which says nothing about its files.
 	ErrGone = errors.New("the folder is gone, or is no longer the one that was shared")
+	// ErrNoRules is the refusal to go on without an ignore file, which never counts as empty.
+	ErrNoRules = errors.New("nothing is shared until this is mended")
 	// ErrTooLarge is the refusal of a folder past MaxFiles or MaxBytes.
 	ErrTooLarge = errors.New("the folder is too large to share")
 )
@@ -59,37 +60,39 @@ func (s Stamp) MovedTo(later Stamp) bool {
 	return s.Inode == later.Inode && s.Size == later.Size && s.Modified == later.Modified
 }
 
-// File is a file that may travel.
+// File is a file that nothing holds back. It travels if it is chosen.
 type File struct {
 	Path string
 	Stamp
 	Executable bool
-	Tracked    bool // git tracks it, although an ignore rule matches
+	Tracked    bool // version control tracks it, although an ignore rule matches
+	Choice     Choice
 }
+
+// Choice is what has chosen a file for sharing.
+type Choice uint8
+
+// The choices, from the weakest to the strongest.
+const (
+	Unchosen Choice = iota
+	ByShareAll
+	ByTracking
+	ByName
+)
 
 // Mode is what a peer says of a file besides its bytes.
 type Mode struct{ Executable, Tracked bool }
 
-// Known is a file as the room last read or wrote it.
-type Known struct {
-	Stamp Stamp
-	Hash  [sha256.Size]byte
-}
-
 // Options are all optional.
 type Options struct {
-	// Memory is what Remember was last given: the paths shared by name, and those kept private.
+	// Memory is what Remember was last given: the paths shared by name, those kept private, and the room's branch.
 	Memory []byte
 	// Remember must have stored its argument durably when it returns.
 	Remember func([]byte) error
-	// InRoom reports whether a file on this disk has been sent or received, and how it was then. It must not call the Folder.
-	InRoom func(path string) (Known, bool)
-	// WasInRoom recognises such a file when it has been moved since.
-	WasInRoom func(Stamp) bool
-	// RoomHas reports whether any such file had the bytes of this SHA-256.
-	RoomHas func([sha256.Size]byte) bool
-	// Foreign reports whether another program's change to an ignore file is not a person's here, as git's is not.
-	Foreign func(path string) bool
+	// ShareAll chooses every file that nothing holds back.
+	ShareAll bool
+	// Placed reports whether a file on this disk is the room's, and PlacedUnder whether any in a folder is. They must not call the Folder.
+	Placed, PlacedUnder func(path string) bool
 }
 
 // Folder is safe for concurrent use, but for two writes to one path.
@@ -102,15 +105,14 @@ type Folder struct {
 	marker  atomic.Pointer[Stamp]             // of its file, when that last held the ID
 	memory  atomic.Pointer[memory]
 	watcher atomic.Pointer[Watcher]
-	outside outside
+	trees   trees
+	mounts  mounts
 
-	// ruling is held while a change to the ignore rules is taken in, and read-held by scans.
-	ruling      sync.RWMutex
 	remembering sync.Mutex
-	unstored    atomic.Bool // memory has newer traces of held files than the store
 
 	mu       sync.Mutex
 	recent   *rulebook
+	verdicts map[string]Cause // of version control, against the paths that it was asked about
 	listings map[string]names
 	unsynced []string
 }
@@ -150,7 +152,8 @@ func open(dir string, options Options) (*Folder, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &Folder{dir: real, options: options, lstat: os.Lstat, listings: map[string]names{}}
+	f := &Folder{dir: real, options: options, lstat: os.Lstat, listings: map[string]names{}, verdicts: map[string]Cause{}}
+	f.trees.byDir = map[string]*tree{}
 	f.memory.Store(remembered)
 	return f, nil
 }
@@ -172,12 +175,18 @@ func (f *Folder) holdsHome() bool {
 // Dir is the folder's absolute path, with no links in it.
 func (f *Folder) Dir() string { return f.dir }
 
-// Close makes the last writes durable.
-func (f *Folder) Close() error {
-	if f.unstored.Load() {
-		return errors.Join(f.Sync(), f.remember(func(*memory) {}))
+func (f *Folder) isFolder(path string) bool {
+	info, err := os.Lstat(f.abs(path))
+	return err == nil && info.IsDir()
+}
+
+// Born is when a file was made, in Unix nanoseconds, or 0 if that is not known.
+func (f *Folder) Born(path string) int64 {
+	info, err := os.Lstat(f.abs(path))
+	if err != nil {
+		return 0
 	}
-	return f.Sync()
+	return bornAt(f.abs(path), info)
 }
 
 func (f *Folder) abs(path string) string {
@@ -200,8 +209,8 @@ func join(dir, name string) string {
 	return dir + "/" + name
 }
 
-// within reports whether path is dir, or lies under it.
-func within(path, dir string) bool {
+// Within reports whether path is dir, or lies under it.
+func Within(path, dir string) bool {
 	return dir == "" || strings.HasPrefix(path, dir) && (len(path) == len(dir) || path[len(dir)] == '/')
 }
 

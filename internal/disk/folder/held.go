@@ -9,6 +9,8 @@ type Cause uint8
 const (
 	VersionControl Cause = iota + 1
 	Reserved
+	DatabaseLog
+	StandIn
 	BadPath
 	BadName
 	OtherSpelling
@@ -17,12 +19,15 @@ const (
 	InTheWay
 	TooLarge
 	Unreadable
+	NotCheckedOut
+	RunsByItself
 	WorkingFile
 	Secret
-	IgnoredByGit
+	Ignored
 	IgnoredByEsbt
 	KeptPrivate
-	OverlookedByGit
+	Marked
+	Filtered
 )
 
 func (c Cause) String() string {
@@ -30,31 +35,37 @@ func (c Cause) String() string {
 		"shared",
 		"version control's own files",
 		"esbt-edit's or another sharing tool's own files",
+		"a database's working file",
+		"an LFS pointer or a locked git-crypt file, not the real one",
 		"not a path inside the folder",
 		"a name that cannot be used here",
 		"a name here differs from it only in case or Unicode form",
 		"a symbolic link",
 		"not a regular file",
 		"a file here has a folder's name, or a folder a file's",
-		"too large: the limit is 16 MiB, and 1 MiB for an ignore file",
-		"it or its ignore rules cannot be read",
+		"too large: the limit is 16 MiB",
+		"it cannot be read",
+		"git has not checked it out here",
+		"your tools would run it unasked, so a peer's version waits for your yes",
 		"an editor's swap, backup or lock file",
 		"it may hold a secret",
-		"git ignores it",
+		"version control ignores it",
 		".esbtignore ignores it",
-		"it comes from a private file, or a change took its ignore rule away",
+		"it is kept private",
 		"git overlooks it, by skip-worktree or assume-unchanged",
+		"git filters it, as for git-crypt",
 	}[c]
 }
 
-// YieldsToName reports whether Share overrides the cause.
+// YieldsToName reports whether Share overrides the cause. Those are the causes that keep a file private.
 func (c Cause) YieldsToName() bool { return c >= WorkingFile }
 
 // Held is a path that is neither sent nor written.
 type Held struct {
-	Path   string
-	Cause  Cause
-	Folder bool // with all that is in it
+	Path    string
+	Cause   Cause
+	Folder  bool // with all that is in it
+	Tracked bool // so it would be chosen, but for the cause
 }
 
 func (h *Held) Error() string { return fmt.Sprintf("%q is held back: %s", h.Path, h.Cause) }

@@ -1,13 +1,10 @@
 package folder
 
 import (
-	"crypto/sha256"
 	"errors"
-	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 )
@@ -53,12 +50,10 @@ type project struct {
 	*Folder
 	t      testing.TB
 	stored []byte
-	inRoom map[string]Known
-	byGit  bool // who changes the ignore files on disk
 }
 
 func newProject(t testing.TB, script string) *project {
-	p := &project{t: t, inRoom: map[string]Known{}}
+	p := &project{t: t}
 	dir := filepath.Join(t.TempDir(), "app")
 	must(0, os.Mkdir(dir, 0o755))
 	if script != "" {
@@ -73,11 +68,6 @@ func (p *project) open(dir string) {
 	p.Folder = must(Open(dir, Options{
 		Memory:   p.stored,
 		Remember: func(raw []byte) error { p.stored = raw; return nil },
-		InRoom:   func(path string) (Known, bool) { known, sent := p.inRoom[path]; return known, sent },
-		RoomHas: func(hash [sha256.Size]byte) bool {
-			return slices.ContainsFunc(slices.Collect(maps.Values(p.inRoom)), func(known Known) bool { return known.Hash == hash })
-		},
-		Foreign: func(string) bool { return p.byGit },
 	}))
 }
 
@@ -85,14 +75,17 @@ func (p *project) sh(script string) string { p.t.Helper(); return shell(p.t, p.d
 
 func (p *project) scan() Listing { return must(p.Scan(p.t.Context())) }
 
-// want checks which files travel, and that a scan, a read and a scan of one path agree on each.
+// want checks which files nothing holds back, and that a scan, a read and a scan of one path agree on each.
 func (p *project) want(paths string) {
 	p.t.Helper()
 	listing := p.scan()
 	var got []string
 	for _, file := range listing.Files {
-		raw, read, err := p.ReadListed(file, nil)
-		got, p.inRoom[file.Path] = append(got, file.Path), Known{file.Stamp, sha256.Sum256(raw)}
+		_, read, err := p.ReadListed(file, nil)
+		if causeOf(err) != 0 { // by its content
+			continue
+		}
+		got = append(got, file.Path)
 		if _, again, _ := p.Read(file.Path); again != read {
 			p.t.Errorf("%v is read as %v too", read, again)
 		}

@@ -1,6 +1,7 @@
 package folder
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"runtime"
@@ -13,7 +14,8 @@ import (
 
 // judge says why a path stays at home under the rules of its folder, if it does. It looks at no file.
 // The folders above it must have passed as far as sharing by name cannot help; inherited is what else they gave.
-func (m *memory) judge(r *rules, path string, isFolder bool, inherited Cause) (cause Cause, tracked bool) {
+// A forced file travels although a .gitignore matches it.
+func (m *memory) judge(r *rules, path string, isFolder bool, inherited Cause) (cause Cause, forced bool) {
 	_, name := split(path)
 	cause = nameCause(name, isFolder)
 	switch {
@@ -21,8 +23,6 @@ func (m *memory) judge(r *rules, path string, isFolder bool, inherited Cause) (c
 		return cause, false
 	case len(path) > maxPath:
 		return BadName, false
-	case r.unreadable:
-		return Unreadable, false
 	case !isFolder && has(m.Shared, path):
 		return 0, false
 	case cause != 0:
@@ -31,20 +31,20 @@ func (m *memory) judge(r *rules, path string, isFolder bool, inherited Cause) (c
 		return Secret, false
 	case r.esbt.match(path, isFolder):
 		return IgnoredByEsbt, false
-	case !isFolder && r.overlooks(path):
-		return OverlookedByGit, false
+	case !isFolder && r.tree.marks(path):
+		return Marked, false
 	}
 	received := !isFolder && has(m.Received, path)
-	if !received && (inherited == KeptPrivate || has(m.Private, path) || m.formerlyIgnored(r, path, isFolder)) {
+	if !received && (inherited == KeptPrivate || has(m.Private, path)) {
 		return KeptPrivate, false
 	}
 	if !r.git.match(path, isFolder) {
 		return 0, false
 	}
-	if !isFolder && (received || r.tracks(path, false)) {
+	if !isFolder && (received || r.tree.tracks(path, false)) {
 		return 0, true
 	}
-	return IgnoredByGit, false
+	return Ignored, false
 }
 
 // allows reports whether the rules still say of a listed file what they said.
@@ -57,13 +57,14 @@ func (m *memory) allows(b *rulebook, listed File) bool {
 			dir = listed.Path[:at]
 		}
 	}
-	cause, tracked := m.judge(b.in(dir), listed.Path, false, inherited)
-	return cause == 0 && tracked == listed.Tracked
+	r := b.in(dir)
+	cause, forced := m.judge(r, listed.Path, false, inherited)
+	return cause == 0 && forced == listed.Tracked && r.unreadable == nil
 }
 
 // hasExceptions reports whether a folder that is held back has something in it that may not be.
 func (m *memory) hasExceptions(r *rules, dir string, cause Cause) bool {
-	return cause.YieldsToName() && (hasUnder(m.Shared, dir) || hasUnder(m.Received, dir) || cause == IgnoredByGit && r.tracks(dir, true))
+	return cause.YieldsToName() && (hasUnder(m.Shared, dir) || hasUnder(m.Received, dir) || cause == Ignored && r.tree.tracks(dir, true))
 }
 
 // kindCause judges what stands at a path.
@@ -100,11 +101,16 @@ func (f *Folder) locate(b *rulebook, path string) (p place, err error) {
 	for name := range strings.SplitSeq(path, "/") {
 		at := join(dir, name)
 		isFolder := len(at) < len(path)
-		hold := func(cause Cause) (place, error) { return p, &Held{at, cause, isFolder} }
+		hold := func(cause Cause) (place, error) { return p, &Held{Path: at, Cause: cause, Folder: isFolder} }
 		if cause := nameCause(name, isFolder); cause != 0 && !cause.YieldsToName() {
 			return hold(cause)
 		}
 		p.rules, p.info = b.in(dir), nil
+		if err := cmp.Or(p.rules.away, p.rules.unreadable); err != nil {
+			return p, err
+		} else if p.rules.closed != 0 {
+			return p, &Held{Path: dir, Cause: p.rules.closed, Folder: true}
+		}
 		if exists {
 			p.info, err = f.lstat(f.abs(at))
 			exists = err == nil
@@ -142,12 +148,13 @@ func (f *Folder) admit(path string, how arrival) (p place, file File, exception 
 	if p, err = f.locate(f.recentRules(), path); err != nil {
 		return p, file, false, err
 	}
-	cause, tracked := f.memory.Load().judge(p.rules, path, false, p.inherited)
+	cause, forced := f.memory.Load().judge(p.rules, path, false, p.inherited)
+	cause = cmp.Or(cause, f.verdictOn(path), f.siblingCause(path))
 	if p.info == nil && how != isHere {
 		// With no repository here, only the sender's can tell what git would ignore.
-		believed := how == vouched && p.rules.tracked == nil
+		believed := how == vouched && p.rules.tree == nil
 		intoPrivateFolder := cause == KeptPrivate && !has(f.memory.Load().Private, path) && !p.rules.git.match(path, false)
-		if believed && (cause == 0 || cause == IgnoredByGit) || intoPrivateFolder {
+		if believed && (cause == 0 || cause == Ignored) || intoPrivateFolder {
 			cause, exception = 0, true
 		}
 	}
@@ -155,7 +162,7 @@ func (f *Folder) admit(path string, how arrival) (p place, file File, exception 
 		if cause = kindCause(p.info); p.info.IsDir() {
 			cause = InTheWay
 		}
-		file = fileOf(path, p.info, tracked)
+		file = f.fileOf(p.rules, path, p.info, forced)
 	}
 	if cause != 0 {
 		return p, File{}, false, &Held{Path: path, Cause: cause}
@@ -166,9 +173,24 @@ func (f *Folder) admit(path string, how arrival) (p place, file File, exception 
 // HasExecutableBit reports whether File.Executable says anything on this system.
 const HasExecutableBit = runtime.GOOS != "windows"
 
-func fileOf(path string, info fs.FileInfo, tracked bool) File {
-	return File{path, stampOf(info), info.Mode()&0o100 != 0, tracked}
+func (f *Folder) fileOf(r *rules, path string, info fs.FileInfo, forced bool) File {
+	file := File{Path: path, Stamp: stampOf(info), Executable: info.Mode()&0o100 != 0, Tracked: forced}
+	if t := r.tree; t != nil && t.files.Executable != nil {
+		file.Executable = t.files.Executable[t.theirs(path)]
+	}
+	switch t := r.tree; {
+	case f.SharesByName(path):
+		file.Choice = ByName
+	case t.tracks(path, false) && t.chooses:
+		file.Choice = ByTracking
+	case f.options.ShareAll && (t == nil || t.failure == nil): // or it is not known what is ignored
+		file.Choice = ByShareAll
+	}
+	return file
 }
+
+// keepsModes reports whether the executable bits on disk mean anything.
+func (r *rules) keepsModes() bool { return r.tree == nil || r.tree.files.Executable == nil }
 
 func arrivalOf(tracked bool) arrival {
 	if tracked {

@@ -4,40 +4,35 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/vcs"
 )
 
-const memoryFormat = 1
+// memoryFormat 1 had the same three lists, no places, and more that is no longer read.
+const memoryFormat = 2
 
-// memory is what the ignore files do not say. Its lists are sorted, and a Folder replaces it whole.
+// memory is what neither the ignore files nor version control say. Its lists are sorted, and a Folder replaces it whole.
 type memory struct {
 	Format   int      `json:"format"`
 	Shared   []string `json:"shared,omitempty"`   // by name
 	Received []string `json:"received,omitempty"` // peers' files that stand where ours would be held back
+	Private  []string `json:"private,omitempty"`  // files and folders that stay at home until they are shared by name
 
-	Private []string         `json:"private,omitempty"` // files and folders that were ignored until a foreign change of the rules
-	Traces  map[string]trace `json:"traces,omitempty"`  // of those, and of the files in those
-	Held    map[string]trace `json:"held,omitempty"`    // of what is secret or ignored now
-	Since   int64            `json:"since,omitempty"`   // when the folder was first scanned, in Unix nanoseconds
-
-	Surveyed bool              `json:"surveyed,omitempty"` // Rules has all that there were at some time
-	Rules    map[string][]byte `json:"rules,omitempty"`    // each ignore file, and each of git's lists, as it was last seen
-	Former   map[string][]byte `json:"former,omitempty"`   // and as I had it, if that differs
-	Lifted   []string          `json:"lifted,omitempty"`   // folders shared by name, in which those do not count
+	Places map[string]vcs.Place `json:"places,omitempty"` // where the room is, in each work tree
 }
 
 func readMemory(raw []byte) (*memory, error) {
-	m := &memory{Format: memoryFormat}
-	if len(raw) == 0 {
-		return m, nil
+	m := &memory{}
+	if len(raw) > 0 {
+		if err := json.Unmarshal(raw, m); err != nil {
+			return nil, fmt.Errorf("the list of private files is damaged: %w", err)
+		}
 	}
-	if err := json.Unmarshal(raw, m); err != nil {
-		return nil, fmt.Errorf("the list of private files is damaged: %w", err)
-	}
-	if m.Format != memoryFormat {
+	if m.Format > memoryFormat {
 		return nil, errors.New("the list of private files is from a newer esbt-edit: upgrade this one")
 	}
+	m.Format = memoryFormat
 	return m, nil
 }
 
@@ -46,23 +41,18 @@ func has(sorted []string, path string) bool {
 	return found
 }
 
+func hasUnder(sorted []string, dir string) bool {
+	at, _ := slices.BinarySearch(sorted, dir+"/")
+	return at < len(sorted) && Within(sorted[at], dir)
+}
+
 func with(sorted []string, paths ...string) []string {
 	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(sorted, paths))))
 }
 
 // without drops a path and all under it.
 func without(sorted []string, dir string) []string {
-	return slices.DeleteFunc(slices.Clone(sorted), func(path string) bool { return within(path, dir) })
-}
-
-// withValue returns a copy in which a path has a value, or with keep false has none.
-func withValue(byPath map[string][]byte, path string, value []byte, keep bool) map[string][]byte {
-	next := map[string][]byte{}
-	maps.Copy(next, byPath)
-	if next[path] = value; !keep {
-		delete(next, path)
-	}
-	return next
+	return slices.DeleteFunc(slices.Clone(sorted), func(path string) bool { return Within(path, dir) })
 }
 
 // remember stores a change before it takes effect.
@@ -78,54 +68,60 @@ func (f *Folder) remember(change func(*memory)) error {
 		}
 	}
 	f.memory.Store(&m)
-	f.unstored.Store(false)
 	return nil
 }
 
-// rememberLater leaves the storing of a change to the next one, or to Close.
-func (f *Folder) rememberLater(change func(*memory)) {
-	f.remembering.Lock()
-	defer f.remembering.Unlock()
-	m := *f.memory.Load()
-	change(&m)
-	f.memory.Store(&m)
-	f.unstored.Store(true)
+// MayShare says why Share would fail, if it would. The path "." is the whole folder.
+func (f *Folder) MayShare(path string) error {
+	if path == "." {
+		return nil
+	}
+	p, err := f.locate(f.newRulebook(), path)
+	switch {
+	case err != nil || p.info == nil:
+		return err
+	case kindCause(p.info) != 0:
+		return &Held{Path: path, Cause: kindCause(p.info)}
+	case !p.info.IsDir():
+		return nil
+	}
+	if cause, _ := new(memory).judge(p.rules, path, true, p.inherited); cause != 0 && cause != KeptPrivate {
+		return fmt.Errorf("%w; name the files in it one by one", &Held{Path: path, Cause: cause})
+	}
+	return nil
 }
 
-// Share lets a file travel that would be held back by default. It need not exist yet.
-// For a folder it only lifts what was kept private when a peer or git changed the rules.
+// Share chooses a file, and lifts what holds it back. It need not exist yet. For a folder it only takes back Unshare.
 func (f *Folder) Share(path string) error {
-	p, err := f.locate(f.newRulebook(), path)
-	if err != nil {
+	if err := f.MayShare(path); err != nil {
 		return err
 	}
-	defer f.rescan(path)
-	if p.info != nil && kindCause(p.info) != 0 {
-		return &Held{Path: path, Cause: kindCause(p.info)}
-	}
-	if p.info == nil || !p.info.IsDir() {
-		return f.remember(func(m *memory) { m.Shared = with(m.Shared, path) })
-	}
-	if cause, _ := new(memory).judge(p.rules, path, true, p.inherited); cause != 0 {
-		return fmt.Errorf("%w; name the files in it one by one", &Held{path, cause, true})
-	}
-	return f.remember(func(m *memory) { m.Private, m.Lifted = without(m.Private, path), with(m.Lifted, path) })
+	isFolder := f.isFolder(path)
+	return f.remember(func(m *memory) {
+		if m.Private = without(m.Private, path); !isFolder {
+			m.Shared = with(m.Shared, path)
+		}
+	})
 }
 
 // SharesByName reports whether Share holds for a file.
 func (f *Folder) SharesByName(path string) bool { return has(f.memory.Load().Shared, path) }
 
-// Unshare takes back Share for a file, or for all in a folder.
-func (f *Folder) Unshare(path string) error {
-	if m := f.memory.Load(); !slices.ContainsFunc(slices.Concat(m.Shared, m.Lifted), func(shared string) bool { return within(shared, path) }) {
-		return fmt.Errorf("%q was not shared by name, so nothing changes; to keep a file at home, list it in %s", path, esbtIgnore)
+// MayUnshare refuses a path that is likely to be mistyped.
+func (f *Folder) MayUnshare(path string) error {
+	p, err := f.locate(f.newRulebook(), path)
+	if err == nil && p.info == nil && !f.SharesByName(path) {
+		return fmt.Errorf("%q is neither here nor shared by name, so nothing changes", path)
 	}
-	defer f.rescan(path)
-	return f.remember(func(m *memory) { m.Shared, m.Lifted = without(m.Shared, path), without(m.Lifted, path) })
+	return err
 }
 
-func (f *Folder) rescan(path string) {
-	if w := f.watcher.Load(); w != nil {
-		w.report(path)
+// Unshare keeps a file, or all in a folder, at home until it is shared by name.
+func (f *Folder) Unshare(path string) error {
+	if err := f.MayUnshare(path); err != nil {
+		return err
 	}
+	return f.remember(func(m *memory) {
+		m.Shared, m.Received, m.Private = without(m.Shared, path), without(m.Received, path), with(m.Private, path)
+	})
 }

@@ -21,10 +21,10 @@ const (
 	esbtIgnore = ".esbtignore"
 )
 
-// IsIgnoreFile reports whether the file at a path holds ignore rules.
+// IsIgnoreFile reports whether the file at a path holds rules that bear on the files beside it.
 func IsIgnoreFile(path string) bool {
 	_, name := split(path)
-	return name == gitIgnore || name == esbtIgnore
+	return name == gitIgnore || name == esbtIgnore || name == ".hgignore" || name == ".gitattributes"
 }
 
 func isASCII(s string) bool {
@@ -93,12 +93,24 @@ func nameCause(name string, isFolder bool) Cause {
 		return BadName
 	}
 	switch folded := fold(name); {
+	case isFolder && strings.HasSuffix(folded, ".git"):
+		return VersionControl
+	case !isFolder && isOurCopy(folded):
+		return Reserved
+	case !isFolder && strings.Contains(databaseOf(folded), "."):
+		return DatabaseLog
 	case isFolder && slices.Contains([]string{".ssh", ".gnupg", ".aws", ".env", ".envs"}, folded), !isFolder && isSecretName(folded):
 		return Secret
 	case !isFolder && isWorkingFile(folded):
 		return WorkingFile
 	}
 	return 0
+}
+
+// isOurCopy knows the names that textfile.CopyName makes for a rescue and a backup.
+func isOurCopy(folded string) bool {
+	kind, number, _ := strings.Cut(path.Ext(folded), "-")
+	return (kind == ".rescue" || kind == ".backup") && strings.Trim(number, "0123456789") == ""
 }
 
 func isSecretName(folded string) bool {

@@ -46,14 +46,10 @@ func TestAFilesLifeOnThisSystem(t *testing.T) {
 func TestWhatStaysAtHomeOnThisSystem(t *testing.T) {
 	t.Parallel()
 	p := newProject(t, "")
-	for _, path := range []string{"d/code", "d/.env", "d/out/x", "d/a.log", "d/.hg/x"} {
+	for _, path := range []string{"d/code", "d/.env", "d/out/x", "d/a.log", "d/.svn/x"} {
 		p.put(path, "private, but for the code: "+path)
 	}
 	p.put(".gitignore", "out/\r\n*.log\r\n")
-	p.want(".gitignore d/code")
-	must(0, p.receive(".gitignore", ""))
-	p.open(p.dir)
-	must(0, os.Rename(p.abs("d/a.log"), p.abs("moved")))
 	p.want(".gitignore d/code")
 }
 
@@ -93,7 +89,7 @@ func TestWatchingOnThisSystem(t *testing.T) {
 			t.Fatal("the new file was not reported")
 		}
 		paths, all := w.Take()
-		if all || slices.ContainsFunc(paths, func(dir string) bool { return within("d/new", dir) }) {
+		if all || slices.ContainsFunc(paths, func(dir string) bool { return Within("d/new", dir) }) {
 			return
 		}
 	}

@@ -1,12 +1,11 @@
 package folder
 
 import (
-	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -15,7 +14,7 @@ import (
 
 	"github.com/git-pkgs/gitignore"
 
-	"github.com/esbt-edit/esbt-edit/internal/disk/gitdir"
+	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
 )
 
@@ -27,14 +26,8 @@ const (
 
 // rulebook reads each folder's rules once.
 type rulebook struct {
-	folder   *Folder
-	made     time.Time
-	supposed map[string][]byte   // by absolute path: what to take a file to hold, whatever it does
-	found    map[string][][]byte // in a scan's: what each ignore file held whenever it was read
-
-	formerOnce sync.Once
-	former     *rulebook
-
+	folder  *Folder
+	made    time.Time
 	spelled sync.Map // the folders that were found to have the very names that were asked for
 
 	mu    sync.Mutex
@@ -61,19 +54,21 @@ func (f *Folder) forgetRules() {
 }
 
 // rules are those in force inside one folder.
+//
+// The .gitignore files are matched here, since they also count where there is no repository.
+// What they let through, version control is asked about.
 type rules struct {
 	git, esbt  patterns
-	tracked    func() gitdir.Tracked // nil outside a repository
-	unreadable bool
-	former     *rules // as I had them before a foreign change; nil if there was none
+	tree       *tree // nil outside a repository
+	away       error // why a work tree's files cannot be believed
+	unreadable error // why the rules are not known
+	closed     Cause // why nothing in the folder is shared, whatever its name
 }
 
-// patterns are ignore files, the weakest first. Their paths start where git's do, which may be above or below our top.
+// patterns are ignore files, the weakest first.
 type patterns struct {
-	above, below string // to put before our paths, and to take off them
-	ignoreCase   bool
-	files        []patternFile
-	matcher      *gitignore.Matcher
+	files   []patternFile
+	matcher *gitignore.Matcher
 }
 
 type patternFile struct {
@@ -81,16 +76,11 @@ type patternFile struct {
 	raw []byte
 }
 
-func (p *patterns) theirs(path string) string { return p.above + strings.TrimPrefix(path, p.below) }
-
 func (p *patterns) add(dir string, raw []byte) {
 	if len(raw) == 0 {
 		return
 	}
-	if p.ignoreCase {
-		dir, raw = strings.ToLower(dir), bytes.ToLower(raw)
-	}
-	p.files = append(slices.Clip(p.files), patternFile{strings.TrimSuffix(dir, "/"), raw})
+	p.files = append(slices.Clip(p.files), patternFile{dir, raw})
 	p.matcher = gitignore.New("") // with a folder's name it would run git
 	for _, file := range p.files {
 		p.matcher.AddPatterns(file.raw, file.dir)
@@ -98,33 +88,7 @@ func (p *patterns) add(dir string, raw []byte) {
 }
 
 func (p *patterns) match(path string, isFolder bool) bool {
-	if p.matcher == nil {
-		return false
-	}
-	if path = p.theirs(path); p.ignoreCase {
-		path = strings.ToLower(path)
-	}
-	return p.matcher.MatchPath(path, isFolder)
-}
-
-// tracks reports whether git tracks a file, or anything in a folder.
-func (r *rules) tracks(path string, isFolder bool) bool {
-	if r.tracked == nil {
-		return false
-	}
-	paths, theirs := r.tracked().Paths, r.git.theirs(path)
-	_, found := slices.BinarySearch(paths, theirs)
-	return found || isFolder && hasUnder(paths, theirs)
-}
-
-// overlooks reports whether git was told not to look at a tracked file, as people do with one that they have put a password in.
-func (r *rules) overlooks(path string) bool {
-	return r.tracked != nil && len(r.tracked().Overlooked) > 0 && has(r.tracked().Overlooked, r.git.theirs(path))
-}
-
-func hasUnder(sorted []string, dir string) bool {
-	at, _ := slices.BinarySearch(sorted, dir+"/")
-	return at < len(sorted) && within(sorted[at], dir)
+	return p.matcher != nil && p.matcher.MatchPath(path, isFolder)
 }
 
 // in returns a folder's rules. The folder need not exist.
@@ -135,124 +99,73 @@ func (b *rulebook) in(dir string) *rules {
 	if known != nil {
 		return known
 	}
-	var above *rules
+	above := &rules{}
 	if parent, _ := split(dir); dir != "" {
 		above = b.in(parent)
 	}
-	r := b.read(above, dir, func(string) bool { return true })
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	b.byDir[dir] = r
-	return r
+	return b.read(above, dir, func(name string) bool {
+		_, err := os.Lstat(b.folder.abs(join(dir, name)))
+		return !isMissing(err)
+	})
 }
 
-// read adds a folder's own rules to those above it, which are nil at the top. mayHave saves looking for what a listing lacks.
-func (b *rulebook) read(above *rules, dir string, mayHave func(name string) bool) *rules {
-	var r rules
-	if above != nil {
-		r = *above
-	}
-	mayBeTop := above == nil || mayHave(".git") && stampAt(b.folder.abs(dir+"/.git")) != (Stamp{})
-	if !mayBeTop || !b.startGit(&r, dir) {
-		b.supposeLists(&r, dir)
-	}
-	for name, to := range map[string]*patterns{gitIgnore: &r.git, esbtIgnore: &r.esbt} {
-		abs := b.folder.abs(join(dir, name))
-		if b.supposed[abs] != nil || mayHave(name) {
-			raw, err := b.readRules(abs)
-			r.unreadable = r.unreadable || err != nil
-			to.add(to.theirs(strings.TrimPrefix(dir+"/", "/")), raw)
+// repositoryShapes are the entries by which version control's own folder is known under any name.
+var repositoryShapes = [][]string{
+	{"HEAD", "objects"}, {"HEAD", "refs"}, {"HEAD", "commondir"}, {"requires", "store"}, {"working_copy", "repo"}, {"wc.db", "pristine"},
+}
+
+// read adds a folder's own rules to those above it.
+func (b *rulebook) read(above *rules, dir string, holds func(name string) bool) *rules {
+	r := *above
+	isTop := holds(".git") || holds(".jj") || holds(".hg")
+	switch {
+	case slices.ContainsFunc(repositoryShapes, func(shape []string) bool { return holds(shape[0]) && holds(shape[1]) }):
+		r.closed = VersionControl
+	case !isTop && above.tree.submodule(dir) != "" && dir != "":
+		r.closed = NotCheckedOut
+	case dir == "" || isTop && (!r.git.match(dir, true) || r.tree.tracks(dir, true)):
+		t, away := b.folder.treeAt(dir, above.tree)
+		if r.away = cmp.Or(r.away, away); t != nil {
+			r.tree, r.git = t, patterns{} // as git does, it starts afresh in a nested repository
 		}
 	}
-	if former := b.formerBook(); former != nil {
-		r.former = former.in(dir)
+	for name, to := range map[string]*patterns{gitIgnore: &r.git, esbtIgnore: &r.esbt} {
+		if holds(name) {
+			raw, err := readRules(b.folder.abs(join(dir, name)))
+			if to.add(dir, raw); err != nil {
+				r.unreadable = fmt.Errorf("%w: %w", ErrNoRules, failure("read", join(dir, name), err))
+			}
+		}
 	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.byDir[dir] = &r
 	return &r
 }
 
-// startGit finds the repository of our top, or starts afresh in a nested one, as git does. It reports whether it did either.
-func (b *rulebook) startGit(r *rules, dir string) bool {
-	here := b.folder.abs(dir)
-	layout := gitdir.Layout{Root: here}
-	if repo := gitdir.Find(filepath.Join(here, gitIgnore)); repo != nil {
-		layout = repo.Layout()
+// readRules follows a link. Git's file is taken as git takes it, and ours as any text.
+func readRules(abs string) ([]byte, error) {
+	info, err := os.Stat(abs)
+	isGits := strings.HasSuffix(abs, gitIgnore)
+	switch {
+	case isGits && (isMissing(err) || err == nil && !plainfile.Is(info)):
+		return nil, nil
+	case err != nil:
+		return nil, err
+	case !plainfile.Is(info):
+		return nil, errNotRegular
+	case info.Size() > maxRulesBytes:
+		return nil, errors.New("it is larger than 1 MiB")
 	}
-	if dir != "" && (layout.Root != here || r.git.match(dir, true) && !r.tracks(dir, false)) {
-		return false
+	raw, err := os.ReadFile(abs)
+	if err != nil || isGits {
+		return raw, err
 	}
-	lists := b.enterRepo(r, dir, layout)
-	// A folder that its repository ignores as a whole is no part of it.
-	if r.git.above != "" && r.git.matcher != nil && r.git.matcher.Match(r.git.above) {
-		lists = b.enterRepo(r, dir, gitdir.Layout{Root: here})
-	}
-	b.noteLists(dir, lists)
-	return true
-}
-
-func (b *rulebook) enterRepo(r *rules, dir string, layout gitdir.Layout) gitLists {
-	settings := b.gitSettings(layout.Config)
-	r.git, r.tracked = patterns{below: strings.TrimPrefix(dir+"/", "/"), ignoreCase: settings.ignoreCase}, nil
-	add := func(raw []byte, err error) {
-		r.unreadable = r.unreadable || err != nil
-		r.git.add(r.git.above, raw)
-	}
-	files, lists := map[string][]string{}, gitLists{}
-	for _, file := range settings.excludes {
-		files[globalList] = append(files[globalList], resolve(layout.Root, file))
-	}
-	if layout.Index != "" {
-		files[excludeList] = []string{layout.Exclude}
-	}
-	for _, name := range gitListNames {
-		raw, err := b.readList(join(dir, name), files[name])
-		if add(raw, err); err == nil {
-			lists[name] = raw
-		}
-	}
-	if layout.Index == "" {
-		return lists
-	}
-	r.tracked = sync.OnceValue(func() gitdir.Tracked { return b.folder.outside.tracked(layout) })
-	down, err := filepath.Rel(layout.Root, b.folder.abs(dir))
-	if raw, readable := lists[excludeList]; readable { // a comment, so that the list changes when the repository does
-		lists[excludeList] = fmt.Appendf(slices.Clip(raw), "# %q\n", down)
-	}
-	if err == nil && down != "." {
-		for name := range strings.SplitSeq(filepath.ToSlash(down), "/") {
-			add(b.readOutside(filepath.Join(layout.Root, r.git.above, gitIgnore)))
-			r.git.above += name + "/"
-		}
-	}
-	return lists
-}
-
-// readOutside reads one of git's own files, which may be a link. As for git, one that is out of reach is empty.
-func (b *rulebook) readOutside(abs string) ([]byte, error) {
-	b.folder.outside.note(abs)
-	real, err := filepath.EvalSymlinks(abs)
+	file, err := textfile.Decode(esbtIgnore, raw, "")
 	if err != nil {
-		return b.supposed[abs], nil
+		return nil, err
 	}
-	b.folder.outside.note(real)
-	return b.readRules(real)
-}
-
-// readRules gives nothing for what is missing or is not a regular file.
-func (b *rulebook) readRules(abs string) ([]byte, error) {
-	if raw, supposed := b.supposed[abs]; supposed {
-		return raw, nil
-	}
-	raw, err := readRegular(abs, maxRulesBytes)
-	if isMissing(err) || errors.Is(err, errNotRegular) {
-		raw, err = nil, nil
-	}
-	if b.found != nil && err == nil && IsIgnoreFile(filepath.Base(abs)) {
-		if path, err := filepath.Rel(b.folder.dir, abs); err == nil {
-			path = filepath.ToSlash(path)
-			b.found[path] = append(b.found[path], raw)
-		}
-	}
-	return raw, err
+	return []byte(strings.ReplaceAll(file.Text, "\r", "\n")), nil
 }
 
 var errNotRegular = errors.New("it is not a regular file")

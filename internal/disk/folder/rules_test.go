@@ -14,7 +14,7 @@ import (
 
 func TestWhatStaysAtHomeAndWhy(t *testing.T) {
 	t.Parallel()
-	p := newProject(t, `put main.go id_rsa.pub .logo.svg .git/HEAD sub/.hg/x .teamtype/key .env .env.local id_ed25519 tls.key .ssh/config \
+	p := newProject(t, `put main.go id_rsa.pub .logo.svg .git/HEAD sub/.svn/x .teamtype/key .env .env.local id_ed25519 tls.key .ssh/config \
 		.main.go.swp main.go~ '#x#' 4913 .x.esbt-tmp0 out/x notes
 		echo out/ > .gitignore; echo notes > .esbtignore; ln -s main.go link; ln -s .. up; mkfifo pipe; truncate -s 17M big
 		echo '-----BEGIN OPENSSH PRIVATE KEY-----' > deploy; echo '-----BEGIN CERTIFICATE-----' > cert.pem
@@ -22,8 +22,8 @@ func TestWhatStaysAtHomeAndWhy(t *testing.T) {
 	p.want(".esbtignore .gitignore .logo.svg cert.pem id_rsa.pub key_test.go main.go")
 	listing := p.scan()
 	for cause, paths := range map[Cause]string{
-		VersionControl: ".git sub/.hg", Reserved: ".esbt .teamtype .x.esbt-tmp0", Secret: ".env .env.local id_ed25519 tls.key .ssh deploy",
-		WorkingFile: ".main.go.swp main.go~ #x# 4913", IgnoredByGit: "out", IgnoredByEsbt: "notes", Link: "link up", Special: "pipe", TooLarge: "big",
+		VersionControl: ".git sub/.svn", Reserved: ".esbt .teamtype .x.esbt-tmp0", Secret: ".env .env.local id_ed25519 tls.key .ssh",
+		WorkingFile: ".main.go.swp main.go~ #x# 4913", Ignored: "out", IgnoredByEsbt: "notes", Link: "link up", Special: "pipe", TooLarge: "big",
 	} {
 		for path := range strings.FieldsSeq(paths) {
 			if !slices.ContainsFunc(listing.Held, func(h Held) bool { return h.Path == path && h.Cause == cause }) || !listing.Holds(path+"/x") {
@@ -39,10 +39,10 @@ func TestWhatStaysAtHomeAndWhy(t *testing.T) {
 			t.Errorf("%s was shared", path)
 		}
 	}
-	must(0, p.Unshare("notes"))
+	must(0, errors.Join(p.Unshare("notes"), p.Unshare("cert.pem")))
 	p.sh("put out/y .ssh/other")
 	p.open(p.dir)
-	p.want(".env .esbtignore .gitignore .logo.svg .ssh/config cert.pem deploy id_rsa.pub key_test.go main.go out/x")
+	p.want(".env .esbtignore .gitignore .logo.svg .ssh/config deploy id_rsa.pub key_test.go main.go out/x")
 }
 
 func TestItIgnoresWhatGitDoes(t *testing.T) {
@@ -77,7 +77,7 @@ func TestATrackedFileThatARuleMatchesArrives(t *testing.T) {
 	plain := newProject(t, `echo gen/ > .gitignore; put gen/mine`)
 	must(plain.Write("gen/x", nil, Mode{Tracked: true}, Stamp{}))
 	plain.want(".gitignore gen/x")
-	if causeOf(plain.Check("gen/mine", true)) != IgnoredByGit || causeOf(plain.Check("gen/y", false)) != IgnoredByGit || causeOf(sender.Check("gen/y", true)) != IgnoredByGit {
+	if causeOf(plain.Check("gen/mine", true)) != Ignored || causeOf(plain.Check("gen/y", false)) != Ignored || causeOf(sender.Check("gen/y", true)) != Ignored {
 		t.Error("a peer's word outweighed what is known here")
 	}
 	must(0, plain.Remove("gen/x", plain.stamp("gen/x")))
@@ -85,59 +85,104 @@ func TestATrackedFileThatARuleMatchesArrives(t *testing.T) {
 	plain.want(".gitignore")
 }
 
-func TestAPeersChangeOfTheRulesSendsNothingPrivate(t *testing.T) {
-	t.Parallel()
-	for name, change := range map[string]func(*project) error{
-		"emptied":  func(p *project) error { return p.receive(".gitignore", "") },
-		"negated":  func(p *project) error { return p.receive("d/.gitignore", "!*") },
-		"removed":  func(p *project) error { return p.Remove(".gitignore", p.stamp(".gitignore")) },
-		"moved":    func(p *project) error { _, err := p.Rename(".gitignore", "x", p.stamp(".gitignore")); return err },
-		"moved in": func(p *project) error { _, err := p.Rename("all", "d/.gitignore", p.stamp("all")); return err },
-		"esbt's":   func(p *project) error { return p.receive(".esbtignore", "") },
-		"git's":    func(p *project) error { return p.receive("excludes", "") },
-		"in steps": func(p *project) error {
-			return errors.Join(p.receive(".gitignore", "d/"), p.receive(".gitignore", "*\n!.gitignore"), p.receive(".gitignore", ""))
-		},
-	} {
-		t.Run(name, func(t *testing.T) {
-			p := newProject(t, `put d/code d/secret d/out/secret d/secret2 d/secret3; printf 'secret\nout/\n' > .gitignore; echo secret2 > .esbtignore
-				echo '!*' > all; echo secret3 > excludes; git init -q; git config core.excludesFile excludes`)
-			p.want(".esbtignore .gitignore all d/code excludes")
-			must(0, change(p))
-			p.open(p.dir)
-			p.sh("put d/new d/out/secret4")
-			shared := p.scan().Files
-			if slices.ContainsFunc(shared, func(f File) bool { return strings.Contains(f.Path, "secret") }) {
-				t.Errorf("sent %v", shared)
-			}
-			must(p.Stat("d/code"))
-			must(p.Stat("d/new"))
-		})
-	}
-	p := newProject(t, `put out/mine a.log b.tmp; printf 'out\n*.log\n*.tmp' > .gitignore`)
-	must(0, p.receive(".gitignore", "*.tmp"))
-	must(0, p.receive("out/theirs", ""))
-	if causeOf(p.receive("out/mine", "")) != KeptPrivate {
-		t.Error("a peer wrote to a private file")
-	}
-	p.want(".gitignore out/theirs")
-	must(0, errors.Join(p.Share("out"), p.Share("a.log")))
-	p.sh(": > .gitignore")
-	p.want(".gitignore a.log b.tmp out/mine out/theirs")
-}
-
 func TestMemoryFormat1(t *testing.T) {
 	t.Parallel()
-	const recorded = `{"format":1,"shared":[".env"],"received":["out/x"],"private":["gone","out"],` +
-		`"traces":{"gone":{"inode":1,"born":2,"size":3,"modified":4,"lines":[[4,43536197]]}},` +
-		`"surveyed":true,"rules":{".gitignore":"YQo="},"former":{".gitignore":"Ygo="},"lifted":["d"]}`
-	p := newProject(t, "put .env out/x out/y a b d/b; echo a > .gitignore; echo gone > copy")
-	p.stored = []byte(recorded)
+	p := newProject(t, "put .env out/x out/y a copy; echo a > .gitignore")
+	p.stored = must(os.ReadFile("testdata/memory-1.json"))
 	p.open(p.dir)
-	if must(0, p.Share(".env")); string(p.stored) != recorded {
-		t.Errorf("written as %s", p.stored)
+	p.want(".env .gitignore out/x")
+	must(0, p.Share("copy"))
+	p.open(p.dir)
+	p.want(".env .gitignore copy out/x")
+}
+
+func TestMemoryFormat2(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, "put .env kept a; git init -qb other")
+	p.stored = must(os.ReadFile("testdata/memory-2.json"))
+	p.open(p.dir)
+	if _, err := p.Scan(t.Context()); err == nil || !strings.Contains(err.Error(), "you switched to other, and the room is on main") {
+		t.Fatal(err)
 	}
-	p.want(".env .gitignore d/b out/x")
+	p.sh("git symbolic-ref HEAD refs/heads/main")
+	p.want(".env a")
+}
+
+func TestOurIgnoreFileIsObeyedInAnyFormOrStopsTheSharing(t *testing.T) {
+	t.Parallel()
+	for name, script := range map[string]string{
+		"UTF-16": `printf '\377\376x\0\r\0\n\0y\0' > .esbtignore`, "UTF-16 with no mark": `printf 'x\0\n\0y\0\n\0' > .esbtignore`,
+		"CR": `printf 'x\ry\r' > .esbtignore`, "a mark": `printf '\357\273\277x\r\ny' > .esbtignore`, "Latin-1": `printf '#caf\351\nx\ny' > .esbtignore`,
+		"a link": `printf 'x\ny\n' > ../rules; ln -s ../rules .esbtignore`,
+	} {
+		listing := newProject(t, "put x y z;"+script).scan()
+		if _, listed := listing.At("z"); !listed || !listing.Holds("x") || !listing.Holds("y") {
+			t.Errorf("%s: %v", name, listing)
+		}
+	}
+	for _, script := range []string{"ln -s gone d/.esbtignore", "mkdir d/.esbtignore", "head -c 99 /dev/zero > d/.esbtignore", "yes | head -c 2000000 > d/.esbtignore"} {
+		p := newProject(t, "put d/x;"+script)
+		_, scanned := p.Scan(t.Context())
+		if _, _, read := p.Read("d/x"); !errors.Is(scanned, ErrNoRules) || !errors.Is(read, ErrNoRules) || !strings.Contains(scanned.Error(), "d/.esbtignore") {
+			t.Errorf("%s: %v, %v", script, scanned, read)
+		}
+	}
+}
+
+func TestWhatIsNeverSharedOrWritten(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, `git init -q --bare .bare; git init -q --bare backup.git; git init -q x; mv x/.git renamed; put old/requires old/store/data
+		put dev.db dev.db-wal dev.db-shm places places-journal my-journal a.txt.backup a.txt.rescue-2
+		echo 'version https://git-lfs.github.com/spec/v1' > big.psd; printf '\0GITCRYPT\0x' > locked.yml`)
+	p.want("dev.db my-journal places")
+	for _, path := range []string{".bare/config", ".bare/hooks/update", "backup.git/config", "new.git/config", "renamed/config", "other.db-wal", "places-shm", "b.backup"} {
+		if p.Share(path) == nil && p.receive(path, "x") == nil {
+			t.Errorf("%s was written", path)
+		}
+	}
+	for path, content := range map[string]string{"new/HEAD": "ref: refs/heads/main\n", "dev.db": "version https://git-lfs.github.com/spec/v1\n"} {
+		if causeOf(p.receive(path, content)) == 0 {
+			t.Errorf("%s was written", path)
+		}
+	}
+}
+
+func TestAPrivateKeyIsKnownInAnyText(t *testing.T) {
+	t.Parallel()
+	block := "-----BEGIN RSA PRIVATE KEY-----\n" + strings.Repeat("MadeUp00", 8) + "\n-----END RSA PRIVATE KEY-----\n"
+	wide := "\xff\xfe" + strings.Join(strings.Split("a\n"+block, ""), "\x00") + "\x00"
+	for _, text := range []string{block, "const key = `" + block + "`", strings.Repeat("filler\n", 20000) + block, `"` + strings.ReplaceAll(block, "\n", `\n`), wide} {
+		if !HasKey([]byte(text)) {
+			t.Errorf("no key in %.60q", text)
+		}
+	}
+	if HasKey([]byte("as in:\n-----BEGIN PRIVATE KEY-----\n...\n")) {
+		t.Error("an example is a key")
+	}
+}
+
+func TestARenamedFolderKeepsItsMode(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, "put closed/open/a top; chmod 700 closed; chmod 755 closed/open")
+	must(p.Rename("closed/open/a", "other/open/a", p.stamp("closed/open/a")))
+	if got := p.sh("ls -ld other other/open | cut -c1-10"); got != "drwx------ drwxr-xr-x" {
+		t.Error(got)
+	}
+}
+
+func TestWhatWouldRunByItself(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, `git init -q; put scripts/check scripts/other; ln -s ../../scripts/check .git/hooks/pre-commit
+		git config include.path ../team.gitconfig; git config core.fsmonitor ./tools/monitor; git init -q sub; git -C sub config core.hooksPath hooks`)
+	p.scan()
+	for path, want := range map[string]bool{
+		".vscode/tasks.json": true, "web/.VSCode/Tasks.json": true, ".husky/pre-commit": true, "scripts/check": true, "team.gitconfig": true, "tools/monitor": true,
+		"sub/hooks/post-merge": true, "hooks/post-merge": false, "scripts/other": false, "Makefile": false,
+	} {
+		if p.RunsByItself(path) != want {
+			t.Errorf("%s: want %v", path, want)
+		}
+	}
 }
 
 var hostile = []string{

@@ -1,6 +1,7 @@
 package folder
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,7 +9,6 @@ import (
 	"os"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
 )
@@ -17,20 +17,17 @@ import (
 type Listing struct {
 	Files []File
 	Held  []Held
-	Bytes int64 // of the Files
+	// Unasked says why version control could not tell what it tracks, if so.
+	Unasked error
 }
 
 // At returns the file of a path.
 func (l Listing) At(path string) (File, bool) {
-	at, found := l.search(path)
+	at, found := slices.BinarySearchFunc(l.Files, path, func(f File, path string) int { return strings.Compare(f.Path, path) })
 	if !found {
 		return File{}, false
 	}
 	return l.Files[at], true
-}
-
-func (l Listing) search(path string) (at int, found bool) {
-	return slices.BinarySearchFunc(l.Files, path, func(f File, path string) int { return strings.Compare(f.Path, path) })
 }
 
 // Holds reports whether a path is held back, or lies under one that is. Such a file has not been removed.
@@ -43,65 +40,30 @@ func (l Listing) Holds(path string) bool {
 	return false
 }
 
-// Scan lists the whole folder, or what is at and under some paths. It reads only ignore
-// files, small files that may be keys, and new files that may be copies of private ones.
+// Scan lists the whole folder, or what is at and under some paths. It reads only ignore files. It fails as Steadily does.
 func (f *Folder) Scan(ctx context.Context, paths ...string) (Listing, error) {
-	if len(paths) == 0 {
-		paths = []string{""}
-	}
-	for {
-		s, err := f.scan(ctx, paths)
-		if err != nil {
-			return Listing{}, err
-		}
-		outdated, err := f.learnFrom(s, paths)
-		if err != nil {
-			return Listing{}, err
-		} else if !outdated {
-			return s.Listing, nil
-		}
-	}
-}
-
-// learnFrom remembers what a scan shows of the rules and of private files, and reports whether that changes what it would list.
-func (f *Folder) learnFrom(s *scan, paths []string) (outdated bool, err error) {
-	f.ruling.Lock()
-	defer f.ruling.Unlock()
-	changed := s.changedRules(paths)
-	if len(changed) > 0 {
-		defer f.forgetRules()
-		if err := f.noticeRules(changed); err != nil || s.memory.Surveyed {
-			return true, err
-		}
-	}
-	if !s.memory.Surveyed && slices.Contains(paths, "") {
-		if err := f.remember(func(m *memory) { m.Surveyed, m.Since = true, s.began.UnixNano() }); err != nil {
-			return false, err
-		}
-	}
-	return f.followPrivate(s, paths)
-}
-
-func (f *Folder) scan(ctx context.Context, paths []string) (*scan, error) {
-	f.ruling.RLock()
-	defer f.ruling.RUnlock()
-	f.forgetRules()
-	s := f.newScan(ctx)
-	s.watcher, s.book.found = f.watcher.Load(), map[string][][]byte{}
-	for _, path := range outermost(paths) {
-		if err := s.path(path); err != nil {
-			return nil, err
-		}
-	}
-	s.holdSparse(paths)
-	// Last, since the files would seem removed if the folder went away meanwhile.
 	if err := f.present(); err != nil {
-		return nil, err
+		return Listing{}, err
+	}
+	var s *scan
+	var scanErr error
+	err := f.Steadily(func() {
+		if f.forgetRules(); len(paths) == 0 || slices.Contains(paths, "") {
+			paths = []string{""}
+			f.trees.beginScan()
+		}
+		s = f.newScan(ctx)
+		s.watcher = f.watcher.Load()
+		scanErr = s.run(outermost(paths))
+	})
+	// Last, since the files would seem removed if the folder went away meanwhile.
+	if err := cmp.Or(f.present(), err, scanErr); err != nil {
+		return Listing{}, err
 	}
 	slices.SortFunc(s.Files, func(a, b File) int { return strings.Compare(a.Path, b.Path) })
 	slices.SortFunc(s.Held, func(a, b Held) int { return strings.Compare(a.Path, b.Path) })
 	s.Held = slices.Compact(s.Held)
-	return s, nil
+	return s.Listing, nil
 }
 
 // List returns up to limit paths in any folder, for a person who works alone: all but what is ignored or is no file to edit.
@@ -112,7 +74,7 @@ func List(ctx context.Context, dir string, limit int) ([]string, error) {
 	}
 	s := f.newScan(ctx)
 	s.limit, s.alone = limit, true
-	if err := s.path(""); err != nil && !errors.Is(err, ErrTooLarge) {
+	if err := s.run([]string{""}); err != nil && !errors.Is(err, ErrTooLarge) {
 		return nil, err
 	}
 	paths := make([]string, len(s.Files))
@@ -138,25 +100,74 @@ func outermost(paths []string) []string {
 
 type scan struct {
 	Listing
-	began    time.Time
-	ctx      context.Context
-	folder   *Folder
-	book     *rulebook
-	memory   *memory
-	watcher  *Watcher // or nil
-	limit    int
-	heldOnly bool // only the rules' verdicts are wanted
-	alone    bool // only names are wanted, secrets included
+	ctx     context.Context
+	folder  *Folder
+	book    *rulebook
+	memory  *memory
+	watcher *Watcher // or nil
+	limit   int
+	alone   bool // only names are wanted, secrets included
+
+	bytes   int64
+	unsure  []string // folders that version control may ignore, and that have not been entered
+	entered map[*tree]bool
 }
 
 func (f *Folder) newScan(ctx context.Context) *scan {
-	const clockTick = 20 * time.Millisecond // by which a file's times may lag
-	return &scan{began: time.Now().Add(-clockTick), ctx: ctx, folder: f, book: f.newRulebook(), memory: f.memory.Load(), limit: MaxFiles}
+	return &scan{ctx: ctx, folder: f, book: f.newRulebook(), memory: f.memory.Load(), limit: MaxFiles, entered: map[*tree]bool{}}
+}
+
+// run asks version control about the untracked folders a level at a time, and about all files at the end.
+func (s *scan) run(paths []string) error {
+	for _, path := range paths {
+		if err := s.path(path); err != nil {
+			return err
+		}
+	}
+	for len(s.unsure) > 0 {
+		dirs := s.unsure
+		s.unsure = nil
+		if err := s.folder.ask(s.book, dirs, true); err != nil {
+			return err
+		}
+		for _, dir := range dirs {
+			parent, _ := split(dir)
+			if cause := s.folder.verdictOn(dir); cause != 0 {
+				s.hold(s.book.in(parent), dir, cause, true)
+			} else if err := s.walk(s.book.in(parent), dir, 0); err != nil {
+				return err
+			}
+		}
+	}
+	s.holdSparse(paths)
+	return s.askAboutFiles()
+}
+
+func (s *scan) askAboutFiles() error {
+	paths := make([]string, len(s.Files))
+	for i, file := range s.Files {
+		paths[i] = file.Path
+	}
+	err := s.folder.ask(s.book, paths, false)
+	s.Files = slices.DeleteFunc(s.Files, func(file File) bool {
+		cause := s.folder.verdictOn(file.Path)
+		if cause == 0 || s.alone && cause == Filtered {
+			return false
+		}
+		dir, _ := split(file.Path)
+		s.hold(s.book.in(dir), file.Path, cause, false)
+		return true
+	})
+	return err
+}
+
+func (s *scan) hold(r *rules, path string, cause Cause, isFolder bool) {
+	s.Held = append(s.Held, Held{path, cause, isFolder, r.tree.tracks(path, isFolder)})
 }
 
 func (s *scan) path(path string) error {
 	if path == "" {
-		return s.walk(nil, "", 0)
+		return s.walk(&rules{}, "", 0)
 	}
 	p, err := s.folder.locate(s.book, path)
 	if held, ok := errors.AsType[*Held](err); ok {
@@ -164,35 +175,44 @@ func (s *scan) path(path string) error {
 			s.Held = append(s.Held, *held)
 		}
 		return nil
+	} else if err != nil {
+		return err
 	}
-	if p.info == nil {
+	if s.enter(p.rules.tree); p.info == nil {
 		return nil
 	}
 	return s.visit(p.rules, path, fs.FileInfoToDirEntry(p.info), p.inherited)
 }
 
+func (s *scan) enter(t *tree) {
+	if t != nil {
+		s.entered[t], s.Unasked = true, cmp.Or(s.Unasked, t.failure)
+	}
+}
+
 // holdSparse lists the room's files that a sparse checkout has left out, or they would seem removed.
 func (s *scan) holdSparse(paths []string) {
-	r := s.book.in("")
-	if r.tracked == nil {
-		return
-	}
-	for _, theirs := range r.tracked().Overlooked {
-		path, ours := strings.CutPrefix(theirs, r.git.above)
-		path, isFolder := strings.CutSuffix(path, "/") // a sparse index has whole folders
-		if ours && touches(paths, path) && (isFolder || !s.folder.isNew(path)) && stampAt(s.folder.abs(path)) == (Stamp{}) {
-			s.Held = append(s.Held, Held{path, OverlookedByGit, isFolder})
+	for t := range s.entered {
+		for _, theirs := range t.files.Marked {
+			path, ours := t.ours(theirs)
+			wanted := ours && slices.ContainsFunc(paths, func(dir string) bool { return Within(path, dir) })
+			if wanted && s.folder.options.Placed != nil && s.folder.options.Placed(path) && stampAt(s.folder.abs(path)) == (Stamp{}) {
+				s.Held = append(s.Held, Held{Path: path, Cause: NotCheckedOut})
+			}
 		}
 	}
 }
 
-func readDir(abs string) ([]fs.DirEntry, error) {
+func readDir(abs string) (entries []fs.DirEntry, info fs.FileInfo, err error) {
 	file, err := os.Open(abs)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	defer file.Close() //nolint:errcheck // only read
-	return file.ReadDir(-1)
+	if info, err = file.Stat(); err == nil {
+		entries, err = file.ReadDir(-1)
+	}
+	return entries, info, err
 }
 
 func (s *scan) walk(above *rules, dir string, inherited Cause) error {
@@ -200,7 +220,7 @@ func (s *scan) walk(above *rules, dir string, inherited Cause) error {
 		return err
 	}
 	s.watcher.addFolder(dir) // before the listing, so that nothing falls between the two
-	entries, err := readDir(s.folder.abs(dir))
+	entries, info, err := readDir(s.folder.abs(dir))
 	switch {
 	case err == nil:
 	case dir == "" && isMissing(err):
@@ -210,12 +230,23 @@ func (s *scan) walk(above *rules, dir string, inherited Cause) error {
 	case isMissing(err):
 		return nil
 	default:
-		s.Held = append(s.Held, Held{dir, Unreadable, true})
+		s.hold(above, dir, Unreadable, true)
 		return nil
 	}
+	s.folder.mounts.note(dir, info, len(entries) > 0)
 	r := s.book.read(above, dir, func(name string) bool {
-		return slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return strings.EqualFold(e.Name(), name) })
+		return slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == name })
 	})
+	switch err := cmp.Or(r.away, r.unreadable); {
+	case err != nil && !s.alone:
+		return err
+	case r.closed != 0 && dir == "":
+		return fmt.Errorf("%s is not shared: %s", s.folder.dir, r.closed)
+	case r.closed != 0:
+		s.hold(above, dir, r.closed, true)
+		return nil
+	}
+	s.enter(r.tree)
 	for _, entry := range entries {
 		if err := s.visit(r, join(dir, entry.Name()), entry, inherited); err != nil {
 			return err
@@ -225,23 +256,24 @@ func (s *scan) walk(above *rules, dir string, inherited Cause) error {
 }
 
 func (s *scan) visit(r *rules, path string, entry fs.DirEntry, inherited Cause) error {
-	cause, tracked := s.memory.judge(r, path, entry.IsDir(), inherited)
-	if s.alone && cause == Secret && !entry.IsDir() && !r.git.match(path, false) {
+	cause, forced := s.memory.judge(r, path, entry.IsDir(), inherited)
+	if s.alone && !entry.IsDir() && (cause == Secret || cause == Marked) && !r.git.match(path, false) {
 		cause = 0
 	}
 	switch {
+	case !entry.IsDir() && cause == 0:
+		return s.addFile(r, path, entry, forced)
+	case entry.IsDir() && cause == 0 && r.tree != nil && !s.memory.hasExceptions(r, path, Ignored):
+		s.unsure = append(s.unsure, path)
 	case entry.IsDir() && (cause == 0 || s.memory.hasExceptions(r, path, cause)):
 		return s.walk(r, path, cause)
-	case cause == 0 && s.heldOnly:
-		return nil
-	case cause == 0:
-		return s.addFile(path, entry, tracked)
+	default:
+		s.hold(r, path, cause, entry.IsDir())
 	}
-	s.Held = append(s.Held, Held{path, cause, entry.IsDir()})
 	return nil
 }
 
-func (s *scan) addFile(path string, entry fs.DirEntry, tracked bool) error {
+func (s *scan) addFile(r *rules, path string, entry fs.DirEntry, forced bool) error {
 	if len(s.Files) >= s.limit {
 		return fmt.Errorf("%w: it has over %d files that are not ignored; list some in %s", ErrTooLarge, s.limit, esbtIgnore)
 	}
@@ -258,26 +290,18 @@ func (s *scan) addFile(path string, entry fs.DirEntry, tracked bool) error {
 	cause := Unreadable
 	if err == nil {
 		s.watcher.addFile(path, info)
-		cause = kindCause(info)
-	}
-	if cause == 0 && mayBeKey(entry.Name(), info.Size()) {
-		raw, _ := readRegular(s.folder.abs(path), MaxKeyBytes) // Read tells of any failure
-		cause = s.memory.contentCause(path, raw)
+		cause = cmp.Or(kindCause(info), s.folder.siblingCause(path))
 	}
 	if cause != 0 {
-		s.Held = append(s.Held, Held{Path: path, Cause: cause})
+		s.hold(r, path, cause, false)
 		return nil
 	}
-	s.Files = append(s.Files, fileOf(path, info, tracked))
-	if s.Bytes += info.Size(); s.Bytes > MaxBytes {
+	file := s.folder.fileOf(r, path, info, forced)
+	if s.Files = append(s.Files, file); file.Choice != Unchosen || r.tree == nil || r.tree.failure != nil {
+		s.bytes += info.Size()
+	}
+	if s.bytes > MaxBytes {
 		return fmt.Errorf("%w: it has over %d GiB that are not ignored; list some in %s", ErrTooLarge, MaxBytes>>30, esbtIgnore)
 	}
 	return nil
-}
-
-func (m *memory) contentCause(path string, raw []byte) Cause {
-	if IsKey(path, raw) && !has(m.Shared, path) {
-		return Secret
-	}
-	return 0
 }

@@ -1,6 +1,7 @@
 package folder
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -19,6 +20,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/disk/vcs"
 	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
 )
 
@@ -150,7 +152,7 @@ func (w *Watcher) run(ctx context.Context, source *fsnotify.Watcher) {
 		defer source.Close() //nolint:errcheck // nothing was written through it
 		events, faults = source.Events, source.Errors
 	}
-	tick, rescan := pulse.After(tickEvery), pulse.After(rescanEvery)
+	step, tick, rescan := pulse.After(pulse.Step), pulse.After(tickEvery), pulse.After(rescanEvery)
 	var settled <-chan time.Time
 	wasPresent := w.folder.present() == nil
 	for {
@@ -171,10 +173,15 @@ func (w *Watcher) run(ctx context.Context, source *fsnotify.Watcher) {
 		case <-rescan:
 			rescan = pulse.After(rescanEvery)
 			w.stir("", false)
+		case <-step:
+			step = pulse.After(pulse.Step)
+			if w.folder.trees.stirred() {
+				w.report("")
+			}
 		case <-tick:
 			tick = pulse.After(tickEvery)
 			isPresent := w.folder.present() == nil
-			if w.folder.outside.changed() || isPresent != wasPresent {
+			if isPresent != wasPresent {
 				w.stir("", false)
 			}
 			wasPresent = isPresent
@@ -200,13 +207,14 @@ func (w *Watcher) hear(event fsnotify.Event) {
 		w.unwatch(path)
 	}
 	dir, name := split(path)
-	if name == ".git" && event.Op != fsnotify.Chmod {
+	if vcs.MarksTop(name) && event.Op != fsnotify.Chmod {
 		w.stir(dir, false)
 	}
 	// A log that is ignored must not keep the rest from settling.
 	cause := reservedName(name)
 	if event.Op == fsnotify.Write && !IsIgnoreFile(path) {
 		cause, _ = w.folder.memory.Load().judge(w.folder.recentRules().in(dir), path, false, 0)
+		cause = cmp.Or(cause, w.folder.verdictOn(path))
 	}
 	if cause == 0 {
 		w.stir(path, event.Has(fsnotify.Create))
@@ -221,7 +229,7 @@ func (w *Watcher) unwatch(dir string) {
 		return
 	}
 	for path := range w.watched {
-		if within(path, dir) {
+		if Within(path, dir) {
 			_ = w.events.Remove(w.folder.abs(path)) // it may have ended by itself
 			delete(w.watched, path)
 		}

@@ -30,7 +30,7 @@ func (p *project) follow(w *Watcher, known map[string]File) {
 			paths = []string{""}
 		}
 		for _, dir := range paths {
-			maps.DeleteFunc(known, func(path string, _ File) bool { return within(path, dir) })
+			maps.DeleteFunc(known, func(path string, _ File) bool { return Within(path, dir) })
 			for _, file := range must(p.Scan(p.t.Context(), dir)).Files {
 				known[file.Path] = file
 			}

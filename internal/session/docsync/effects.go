@@ -63,7 +63,11 @@ type StoreSaving struct{ State *Snapshot }
 type Claim struct{}
 
 // Look reads the file and compares it with Base. Its result is Looked.
-type Look struct{ Base *Snapshot }
+type Look struct {
+	Base   *Snapshot
+	Own    Own
+	Paused bool // so whatever has happened to it since happened to a text that lacks someone's work
+}
 
 // Write replaces the file, unless it has changed since the last Look. Its result
 // is Written. A later write to the old file is a change from Base, for WrittenLate.

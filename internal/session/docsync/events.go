@@ -68,7 +68,13 @@ type Looked struct {
 	Err     error
 	Missing bool
 	Change  Change // from the Look's base to what the file holds
-	Cause   Cause  // of a change or a removal
+	// TakesWork says that the change would remove someone else's uncommitted text, and that nobody can be known
+	// to have seen that. For a missing file, it says that version control may have removed it.
+	TakesWork bool
+	Versioned bool // version control has just put the file's text there, and keeps it
+	Busy      bool // version control was at work, so the rest says nothing
+	// Stranger says that the file only has the path of the room's text, and has never held it.
+	Stranger bool
 	// Echo says that the file holds the save of an outside editor whose keys are in
 	// the room already, and so may be overwritten. Change is then only what
 	// another program has done to that save, and may be zero.
@@ -78,19 +84,6 @@ type Looked struct {
 	Moving  bool // it changed again while it was looked at
 	Writing bool // another program has the file open for writing
 }
-
-// Cause is who changed a file.
-type Cause int
-
-// The causes of a change.
-const (
-	ByProgram  Cause = iota // anything but git
-	GitBusy                 // git is at work, and the file may not be final
-	GitBrought              // a pull, a merge or the like, into a file that had no changes of its own
-	GitMoved                // a switch, a stash, a reset or a checkout
-	GitRebasing
-	GitReworked // a stash or a reset in place, and then another change, such as the pop
-)
 
 // Claimed is the result of a Claim.
 type Claimed struct {

@@ -58,10 +58,10 @@ type backup struct {
 	then func(error)
 }
 
-func newKeptFile(paused bool) *keptFile {
+func newKeptFile(wasPaused, wasPrivate bool) *keptFile {
 	f := &keptFile{base: emptySnapshot(), lookAt: time.Unix(1, 0), opening: true}
 	f.stored = f.base
-	f.wasPaused = paused
+	f.wasPaused, f.wasPrivate = wasPaused, wasPrivate
 	return f
 }
 
@@ -115,10 +115,10 @@ func (m *Machine) tendFile() {
 		start(Claim{})
 	case m.reached(f.lookAt):
 		f.lookAt = time.Time{}
-		start(Look{f.base})
+		start(Look{f.base, m.Own(), f.wasPaused})
 	case !f.lookAt.IsZero(), !f.hurried && !m.reached(f.saveDue()):
 	case f.blocked() && f.seen.Change.Next != nil && f.seen.Change.Next.heldBy(m.doc):
-		start(Look{f.base}) // the room has come to the file's text
+		start(Look{f.base, m.Own(), f.wasPaused}) // the room has come to the file's text
 	case f.blocked():
 		f.saveAt, f.hurried = time.Time{}, false
 	case !f.missing && !f.expendable && f.base.heldBy(m.doc):
@@ -186,6 +186,9 @@ func (e Looked) happen(m *Machine) error {
 		f.problem = e.Err
 		m.lookAfter(retryPause)
 		return nil
+	case e.Busy:
+		m.lookAfter(lookAgain)
+		return nil
 	case e.Echo && e.Change.Base == nil:
 		e.Change = Change{Base: f.base, Next: f.base}
 	case m.mayBeHalfWritten(e):
@@ -213,8 +216,6 @@ func (m *Machine) mayBeHalfWritten(seen Looked) bool {
 	f := m.file
 	var grace time.Duration
 	switch {
-	case seen.Cause == GitBusy:
-		return true
 	case seen.Moving: // a log never rests, and must be taken in some time
 		grace = saveGrace
 	case f.hurried, f.hold == paused, f.opening && !seen.Writing:
@@ -238,7 +239,7 @@ func (m *Machine) takeIn(seen Looked) error {
 	case f.expendable && f.hold != notHeld && sameContent(f.seen, seen):
 		return nil
 	case seen.Missing:
-		m.sawNoFile(seen.Cause)
+		m.sawNoFile(seen)
 		return nil
 	case change.Next.heldBy(m.doc):
 		m.release()
@@ -252,17 +253,15 @@ func (m *Machine) takeIn(seen Looked) error {
 	case change.Next == f.base:
 		m.release()
 		return nil
-	case !m.sendsEdits(), f.hold == notSent: // what was written in private is shared only on a word
+	case !m.sendsEdits(), f.wasPrivate: // what was written in private is shared only on a word
 		m.holdBack(notSent, seen)
 		return nil
 	case f.base.version.Empty():
 		return m.takeFirst(seen)
-	}
-	if pause, err := m.pausesFor(seen); err != nil || pause {
-		return err
-	}
-	switch {
-	case seen.Cause != ByProgram:
+	case seen.TakesWork && m.doc.Removes(change.delta) > 0:
+		m.holdBack(paused, seen)
+		return nil
+	case seen.Versioned:
 		return m.absorb(change, fromGit)
 	case f.opening && !seen.Watched:
 		return m.absorb(change, whileClosed)
@@ -275,6 +274,7 @@ func (m *Machine) absorb(change Change, how road) error {
 	if err := m.mergeChange(change, how); err != nil {
 		return err
 	}
+	m.addOwn(change.site)
 	m.release()
 	m.matched(change.Next)
 	return nil
@@ -294,7 +294,7 @@ func (m *Machine) mergeChange(change Change, how road) error {
 // takeFirst takes in a file that has never matched the room.
 func (m *Machine) takeFirst(seen Looked) (err error) {
 	change := seen.Change
-	if m.doc.Len() > 0 {
+	if m.doc.Len() > 0 || seen.Stranger {
 		if m.Version().HasSite(change.site) { // the room began as this very text
 			m.release()
 			m.matched(change.Next)
@@ -319,6 +319,7 @@ func (e WrittenLate) happen(m *Machine) error {
 	if len(m.lineage.roots) == 0 {
 		m.inherit(lineage{roots: []uint64{e.Change.site}, fromFile: true})
 	}
+	m.addOwn(e.Change.site)
 	return m.mergeChange(e.Change, writtenLate)
 }
 

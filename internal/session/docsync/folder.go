@@ -27,6 +27,14 @@ type FileState struct {
 	Paused, Differs bool
 }
 
+// HeldText is what the file holds while a question about it is open.
+func (m *Machine) HeldText() string {
+	if next := m.file.seen.Change.Next; next != nil {
+		return next.Text()
+	}
+	return ""
+}
+
 // FileState describes the kept file. Without one there is nothing to wait for.
 func (m *Machine) FileState() FileState {
 	f := m.file

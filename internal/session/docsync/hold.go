@@ -1,15 +1,12 @@
 package docsync
 
 import (
-	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
-	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/text/passage"
-	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
 // hold is why a file is neither taken into the room nor written.
@@ -20,7 +17,7 @@ const (
 	onStandby      // another process keeps it
 	unrelated      // it shares no history with the room
 	notSent        // it was changed, and this device sends no edits
-	paused         // git changed it, and taking that would delete text
+	paused         // taking it in would remove someone else's uncommitted text
 )
 
 // LeftAlone is the error of a file that is not saved on purpose.
@@ -36,36 +33,31 @@ func (h hold) reason() error {
 		onStandby: ErrStandby,
 		unrelated: "it differs from the room's text and shares no history with it",
 		notSent:   "it was changed while this editor could only watch",
-		paused:    "git changed it, so it is paused until it is back as it was, or you answer",
+		paused:    "it lacks work that is not committed, so it is paused until it is back as it was, or you answer",
 	}[h]
 }
 
 // held is the state of a file that waits for a person.
 type held struct {
-	hold        hold
-	seen        Looked // what it holds
-	pausedAt    Looked // what git left at first
-	pausedSince time.Time
-	rebased     bool // a rebase has been under way during the pause
-	expendable  bool // what it holds may be overwritten: a person said so, or it is an Echo
-	declined    bool // the answer was "stay apart"
-	// wasPaused says that the store has a pause, which outlasts the process.
-	wasPaused bool
+	hold       hold
+	seen       Looked // what it holds
+	expendable bool   // what it holds may be overwritten: a person said so, or it is an Echo
+	declined   bool   // the answer was "stay apart"
+	// These say that the store has the hold paused or notSent, which outlast the process.
+	wasPaused, wasPrivate bool
 	// keptSince names a file that the room has kept after this one, until this one is checked against the room.
 	keptSince string
 }
 
-func (m *Machine) pauseNote() string { return "paused:" + m.config.FileKey }
+func (m *Machine) holdNote(why hold) string {
+	return map[hold]string{paused: "paused:", notSent: "private:"}[why] + m.config.FileKey
+}
 
 func (m *Machine) holdBack(why hold, seen Looked) {
 	f := m.file
-	if why == paused && f.hold != paused {
-		f.pausedAt, f.pausedSince = seen, m.now
-	}
-	f.rebased = f.rebased || seen.Cause == GitRebasing
-	if why == paused && !f.wasPaused {
-		f.wasPaused = true
-		m.emit(StoreNote{m.pauseNote(), []byte("1")})
+	if stored := map[hold]*bool{paused: &f.wasPaused, notSent: &f.wasPrivate}[why]; stored != nil && !*stored {
+		*stored = true
+		m.emit(StoreNote{m.holdNote(why), []byte("1")})
 	}
 	f.hold, f.seen, f.expendable = why, seen, false
 }
@@ -82,54 +74,21 @@ func (h held) blocked() bool { return h.hold != notHeld && !h.expendable }
 
 func (m *Machine) release() {
 	if m.file.wasPaused {
-		m.emit(StoreNote{Key: m.pauseNote()})
+		m.emit(StoreNote{Key: m.holdNote(paused)})
+	}
+	if m.file.wasPrivate {
+		m.emit(StoreNote{Key: m.holdNote(notSent)})
 	}
 	m.file.held = held{}
 }
 
-// sawNoFile leaves a file that git removed alone. Any other removal is no edit: the next save brings the file back.
-func (m *Machine) sawNoFile(cause Cause) {
-	f := m.file
-	if byGit := cause != ByProgram || f.wasPaused; byGit && f.base.size > 0 {
-		m.holdBack(paused, Looked{Missing: true, Cause: cause})
+// sawNoFile leaves a file that version control removed alone. Any other removal is no edit: the next save brings the file back.
+func (m *Machine) sawNoFile(seen Looked) {
+	if f := m.file; (seen.TakesWork || f.wasPaused) && f.base.size > 0 {
+		m.holdBack(paused, seen)
 	} else {
 		m.release()
 	}
-}
-
-// pausesFor pauses the file if git changed it, and that would delete text from the room.
-// Whatever happens to it next happens to git's version, so the pause holds for that too.
-func (m *Machine) pausesFor(seen Looked) (bool, error) {
-	f := m.file
-	byGit := f.wasPaused || seen.Cause == GitMoved || seen.Cause == GitRebasing || seen.Cause == GitReworked
-	if !byGit || f.hold == paused && m.pauseIsOver(seen) {
-		return false, nil
-	}
-	deletes, err := m.wouldDelete(seen.Change)
-	if deletes {
-		m.holdBack(paused, seen)
-	}
-	return deletes, err
-}
-
-// logDelay is how long after writing a file git may still be about to log a pull.
-const logDelay = 5 * time.Second
-
-// pauseIsOver reports whether what a paused file lacks now is only the work of a pull, or of its user.
-func (m *Machine) pauseIsOver(seen Looked) bool {
-	f := m.file
-	switch {
-	case seen.Cause == GitBrought:
-		return f.rebased || m.now.Sub(f.pausedSince) < logDelay
-	case seen.Cause != GitReworked || f.pausedAt.Missing || f.pausedAt.Cause != GitMoved:
-		return false
-	}
-	// After a stash, a pull and the pop, all that the stash took is back.
-	_, taken := f.pausedAt.Change.delta.Spans()
-	var before, now int
-	f.base.read(func(doc *crdt.Doc) { before = charsIn(passage.Locate(doc, taken)) })
-	seen.Change.Next.read(func(doc *crdt.Doc) { now = charsIn(passage.Locate(doc, taken)) })
-	return now == before
 }
 
 func charsIn(ranges []crdt.Range) (count int) {
@@ -137,22 +96,6 @@ func charsIn(ranges []crdt.Range) (count int) {
 		count += r.To - r.From
 	}
 	return count
-}
-
-func (m *Machine) wouldDelete(change Change) (bool, error) {
-	if m.doc.Removes(change.delta) == 0 {
-		return false, nil
-	}
-	outcome, err := m.settle(m.arrivalOf(change, edited), []uint64{change.site})
-	if err != nil {
-		return false, err
-	}
-	result := m.doc.Fork(0)
-	if err := errors.Join(result.Merge(change.delta), result.Merge(outcome.Correction)); err != nil {
-		return false, err
-	}
-	removes := func(c textdiff.Change) bool { return c.OldTo > c.OldFrom }
-	return slices.ContainsFunc(textdiff.Changes(m.doc.String(), result.String()), removes), nil
 }
 
 // mayBeAnotherText reports whether the room has moved on to another file, and no longer has all of this one.
@@ -180,9 +123,9 @@ func (m *Machine) fileQuestion() *Question {
 		q.Kind, q.Choices = ChangedAsViewer, m.unrelatedChoices()
 		q.Choices = slices.DeleteFunc(q.Choices, func(c Choice) bool { return c == KeepBoth })
 	case f.hold == paused && f.seen.Missing:
-		q.Kind, q.Choices = GitRemovedFile, []Choice{TakeTheirs}
+		q.Kind, q.Choices = FileRemoved, []Choice{TakeTheirs}
 	case f.hold == paused:
-		q.Kind, q.Choices = GitChangedFile, []Choice{KeepMine, TakeTheirs}
+		q.Kind, q.Choices = FileLostText, []Choice{TakeTheirs, KeepMine}
 	default:
 		return nil
 	}
@@ -213,7 +156,7 @@ func (m *Machine) answerFile(choice Choice) error {
 		return m.rewrite(oneAfterTheOther(m.doc.String(), seen.Change.Next.Text()), "")
 	case seen.Missing:
 		overwrite()
-	case wasPaused && seen.Cause == GitMoved && sameContent(f.pausedAt, seen): // git has this version too
+	case wasPaused && seen.Versioned:
 		m.emit(StoreCheckpoint{beforeOverwritingGit, seen.Change.Next.Text})
 		overwrite()
 	default:

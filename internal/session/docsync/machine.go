@@ -22,6 +22,7 @@ type Config struct {
 	// File is the kept file as the user named it, or "". FileKey names it in the store.
 	File, FileKey string
 	ReadOnly      bool
+	Brought       bool // the text began as this machine's file, although no event said so
 	// Name is the person's here. Author, which may be nil, names whoever typed with a site, or returns "".
 	// They label the versions in a conflict.
 	Name   string
@@ -52,7 +53,8 @@ type Machine struct {
 	merges       int // since the start
 	outdated     int // answers dropped in a row
 	findings     []finding
-	storedPlaces []byte    // until the first step
+	storedPlaces []byte // until the first step
+	own          Own
 	file         *keptFile // nil without one
 
 	now     time.Time
@@ -71,8 +73,8 @@ func New(config Config, stored Stored) (*Machine, error) {
 	m.history.saved = m.doc.Revision()
 	m.memory = loadMemory(stored.Notes)
 	m.storedPlaces = stored.Notes[placesNote]
-	if config.File != "" {
-		m.file = newKeptFile(stored.Notes[m.pauseNote()] != nil)
+	if m.own = loadOwn(stored.Notes[ownNote]); config.File != "" {
+		m.file = newKeptFile(stored.Notes[m.holdNote(paused)] != nil, stored.Notes[m.holdNote(notSent)] != nil)
 	}
 	return m, nil
 }
@@ -179,6 +181,9 @@ func (e Typed) happen(m *Machine) error {
 		return err
 	}
 	m.emit(Publish(e), StoreEdits(e))
+	if inserted, _ := e.Delta.Spans(); len(inserted) > 0 {
+		m.addOwn(inserted[0].Site)
+	}
 	return nil
 }
 

@@ -37,15 +37,15 @@ type QuestionKind int
 const (
 	UnrelatedTexts QuestionKind = iota
 	UnrelatedFile
-	GitChangedFile
-	GitRemovedFile
+	FileLostText
+	FileRemoved
 	ChangedAsViewer
 )
 
 // Choice answers a Question.
 type Choice int
 
-// The answers. To a question about git, KeepMine shares its change, and TakeTheirs writes the room's text back.
+// The answers. About a file that lost text, KeepMine shares its change, and TakeTheirs writes the room's text back.
 const (
 	StayApart Choice = iota
 	TakeTheirs

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/disk/vcs"
 	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
 )
 
@@ -78,7 +79,7 @@ func (m *Machine) unblock() {
 func (m *Machine) actionFor(f *File) (a Action, needed bool) {
 	want, present := m.manifest.File(f.ID)
 	a = Action{ID: f.ID, From: f.Path, To: want.Path, Was: f.Stamp, Mode: want.Mode, Content: f.Content}
-	if m.waits(f) && !m.refused[f.ID].byDocument || f.Path != "" && !m.reachable(f) {
+	if m.waits(f) && !m.refused[f.ID].byDocument || f.Path != "" && !m.reachable(f) || want.Binary && f.Hold != NotHeld {
 		return a, false
 	}
 	whole := want.Binary || f.untouched() && !f.loaded
@@ -183,7 +184,7 @@ func (e Acted) happen(m *Machine) error {
 		f := m.files[o.ID]
 		delete(m.refused, o.ID)
 		switch {
-		case errors.Is(o.Err, folder.ErrChanged), errors.Is(o.Err, folder.ErrGone), errors.Is(o.Err, fs.ErrExist), errors.Is(o.Err, fs.ErrNotExist):
+		case errors.Is(o.Err, folder.ErrChanged), errors.Is(o.Err, folder.ErrGone), errors.Is(o.Err, fs.ErrExist), errors.Is(o.Err, fs.ErrNotExist), errors.Is(o.Err, vcs.ErrBusy), isElsewhere(o.Err):
 			m.refuse(f, errNotNow)
 			for _, path := range [...]string{o.From, o.To} {
 				if path != "" {

@@ -41,7 +41,8 @@ func (o *offer) keepsMine() bool { return o.choice == KeepMine || o.choice == Co
 // Difference is a path at which two clones differ.
 type Difference struct {
 	Path         string
-	Mine, Theirs bool // who has a file there
+	Mine, Theirs bool  // who has a file there
+	Size         int64 // of mine
 }
 
 func newMeetings() meetings { return meetings{peers: map[string]peer{}, declined: map[uint64]bool{}} }
@@ -52,16 +53,25 @@ func (e Met) happen(m *Machine) error {
 	} else {
 		m.peers[e.Peer] = peer{e.Name, *e.Standing}
 	}
+	m.followOffers(e.Peer, m.peers[e.Peer])
+	m.followRestore(m.peers[e.Peer])
 	present := func(lineage uint64) bool {
 		return slices.ContainsFunc(slices.Collect(maps.Values(m.peers)), func(p peer) bool { return p.Lineage == lineage })
 	}
 	if !m.state.Shared && present(m.state.Lineage) {
-		m.changeState().Shared = true
+		m.changeState().Shared, m.state.Joining = true, false
 	}
 	if m.offer != nil && !present(m.offer.peer.Lineage) {
 		m.offer = nil
 	}
 	return nil
+}
+
+func (m *Machine) followRestore(p peer) {
+	if p.Lineage == m.state.Lineage && p.Restored > m.state.HeardRestored {
+		m.changeState().HeardRestored = p.Restored
+		m.emit(TellRestored{p.name})
+	}
 }
 
 // Junior reports whether an unrelated folder is present that outranks this one, which then shows no stranger its files.
@@ -83,6 +93,9 @@ func outranks(a, b Standing) bool {
 		return stranded(b, a)
 	}
 	rank := func(s Standing) (rank int) {
+		if !s.Joining {
+			rank += 4
+		}
 		if s.Entries != 0 {
 			rank += 2
 		}
@@ -167,13 +180,13 @@ func (m *Machine) differences(o *offer) (list []Difference) {
 	}
 	for mine := range m.manifest.Files() {
 		if like, _ := m.compare(o, mine); like == onlyMine || like == different {
-			list = append(list, Difference{mine.Path, true, like == different})
+			list = append(list, Difference{mine.Path, true, like == different, m.files[mine.ID].Stamp.Size})
 		}
 	}
 	for theirs := range o.manifest.Files() {
 		_, atPath := m.manifest.At(theirs.Path)
 		if f := m.files[theirs.ID]; !atPath && (f == nil || f.Listed == "" || !f.untouched()) {
-			list = append(list, Difference{theirs.Path, false, true})
+			list = append(list, Difference{Path: theirs.Path, Theirs: true})
 		}
 	}
 	slices.SortFunc(list, func(a, b Difference) int { return cmp.Compare(a.Path, b.Path) })
@@ -243,7 +256,10 @@ func (m *Machine) adopt(o *offer) {
 	for _, id := range o.unload.sorted() {
 		f := m.files[id]
 		if mine, present := m.manifest.File(id); present {
-			heirs = append(heirs, m.heirOf(o, mine))
+			heir := m.heirOf(o, mine)
+			if heirs = append(heirs, heir); heir.ID == (ID{}) && o.keepsMine() && m.reachable(f) {
+				m.chosen[f.Path] = true
+			}
 		}
 		if !f.Version.Empty() || f.Awake {
 			m.store.Dropped = append(m.store.Dropped, id)
@@ -274,6 +290,7 @@ func (m *Machine) adopt(o *offer) {
 	}
 	m.takeLineage(o.peer)
 	m.store.NewManifest, m.surveyAll = true, m.config.OnDisk
+	m.state.Binding = m.state.Binding || len(m.strays) > 0
 	clear(m.strays)
 }
 
@@ -281,6 +298,7 @@ func (m *Machine) takeLineage(p peer) {
 	state := m.changeState()
 	state.Left = state.Lineage
 	state.Lineage, state.Born, state.Shared = p.Lineage, p.Born, true
+	state.Joining, state.HeardRestored = false, p.Restored
 }
 
 // heirOf returns the record that takes over a file of mine, or a zero one.
@@ -291,7 +309,7 @@ func (m *Machine) heirOf(o *offer, mine manifest.File) File {
 	switch {
 	case like == sameSeed && (f.Hash == f.Content || f.Path == ""):
 		place.FromSeed = f.Seeded
-		return File{ID: theirs.ID, Have: true, Content: f.Content, Seeded: f.Seeded, Text: f.Text, Place: place}
+		return File{ID: theirs.ID, Have: true, Brought: f.Brought, Content: f.Content, Seeded: f.Seeded, Text: f.Text, Place: place}
 	case !m.reachable(f):
 		return File{}
 	case o.choice == TakeTheirs && (like == onlyMine || like == different):
@@ -300,9 +318,6 @@ func (m *Machine) heirOf(o *offer, mine manifest.File) File {
 		return File{ID: ID(unknown[:]), Place: place}
 	case like == onlyMine, mine.Binary != theirs.Binary:
 		return File{}
-	case mine.Binary && o.choice == KeepMine:
-		place.Stamp.Changed, place.Hash = 0, theirs.Blob.Hash // as if theirs had been here, and was then changed
-		return File{ID: theirs.ID, Place: place}
 	case mine.Binary:
 		return File{}
 	case like == different && o.keepsMine():

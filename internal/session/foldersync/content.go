@@ -25,6 +25,9 @@ type Content struct {
 	Chars       int // or the bytes of a binary
 }
 
+// HashOf names some bytes.
+func HashOf(raw []byte) Hash { return sha256.Sum256(raw) }
+
 // Describe does the slow part of taking in a file, outside a Step.
 func Describe(raw []byte) (Content, error) {
 	c := Content{Raw: raw, Hash: sha256.Sum256(raw), Size: int64(len(raw)), Chars: len(raw)}

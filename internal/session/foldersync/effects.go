@@ -2,6 +2,7 @@ package foldersync
 
 import (
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/disk/vcs"
 	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
 )
 
@@ -48,11 +49,17 @@ type Wake struct {
 // Tell is news for the person here.
 type Tell struct{ News string }
 
+// TellRestored says that a peer took files back to an earlier time.
+type TellRestored struct{ By string }
+
 // TellOffer says what the first share is about to offer.
 type TellOffer struct {
 	Files int
 	Bytes int64
 }
+
+// TakeOffer changes some texts to those that a peer has offered.
+type TakeOffer struct{ Texts map[ID]string }
 
 // A Job is work on the disk. The Machine waits for its result before it gives the next.
 type Job interface {
@@ -71,17 +78,15 @@ type Reading struct {
 	Path   string
 	Listed folder.File // as the survey saw it, or zero
 	New    bool        // no record has it
-	AskGit bool
-	Like   []ID   // texts that have gone missing, and that it may be
-	Former string // a new path that has the inode which was here
-	Whole  Hash   // the content that was to be written there, or zero
+	Like   []ID        // texts that have gone missing, and that it may be
+	Former string      // a new path that has the inode which was here
+	Whole  Hash        // the content that was to be written there, or zero
+	Was    Hash        // the binary that the room wrote there, or zero
+	BackUp bool        // it is about to be overwritten
 }
 
-// Confirm checks that files are missing, and who removed them.
-type Confirm struct {
-	Paths   []string
-	Written map[string]bool // those that the room has written here
-}
+// Confirm checks that files are missing, and whether their removal needs a yes.
+type Confirm struct{ Files []File }
 
 // Act changes the disk. Whatever succeeds must outlast a power cut before the result is given.
 type Act struct{ Actions []Action }
@@ -121,23 +126,30 @@ type Prepare struct {
 // Remake unloads every document, and makes and marks the folder that was gone.
 type Remake struct{}
 
-func (Store) effect()     {}
-func (Share) effect()     {}
-func (Wake) effect()      {}
-func (Tell) effect()      {}
-func (TellOffer) effect() {}
-func (Survey) effect()    {}
-func (Read) effect()      {}
-func (Confirm) effect()   {}
-func (Act) effect()       {}
-func (Recall) effect()    {}
-func (Prepare) effect()   {}
-func (Remake) effect()    {}
+// TakeAlong makes the branch that the folder is on the room's.
+type TakeAlong struct{ To *vcs.Elsewhere }
 
-func (Survey) job()  {}
-func (Read) job()    {}
-func (Confirm) job() {}
-func (Act) job()     {}
-func (Recall) job()  {}
-func (Prepare) job() {}
-func (Remake) job()  {}
+func (TakeOffer) effect()    {}
+func (TakeAlong) effect()    {}
+func (TellRestored) effect() {}
+func (Store) effect()        {}
+func (Share) effect()        {}
+func (Wake) effect()         {}
+func (Tell) effect()         {}
+func (TellOffer) effect()    {}
+func (Survey) effect()       {}
+func (Read) effect()         {}
+func (Confirm) effect()      {}
+func (Act) effect()          {}
+func (Recall) effect()       {}
+func (Prepare) effect()      {}
+func (Remake) effect()       {}
+
+func (Survey) job()    {}
+func (Read) job()      {}
+func (Confirm) job()   {}
+func (Act) job()       {}
+func (Recall) job()    {}
+func (Prepare) job()   {}
+func (Remake) job()    {}
+func (TakeAlong) job() {}

@@ -10,9 +10,9 @@ import (
 type Event interface{ happen(*Machine) error }
 
 var _ = []Event{
-	Tick{}, RoleChanged{}, Touched{}, Surveyed{}, WasRead{}, Confirmed{}, Acted{}, Recalled{}, Prepared{}, Rehomed{}, Remade{},
-	Met{}, Offered{}, Heard{}, Arrived{}, Spelt{}, Loaded{}, Report{}, Kept{},
-	Create{}, Rename{}, Remove{}, BringBack{}, Replace{}, ShareByName{}, Seen{}, Answered{},
+	Tick{}, RoleChanged{}, Touched{}, Surveyed{}, WasRead{}, Confirmed{}, Acted{}, Recalled{}, Prepared{}, Rehomed{}, Remade{}, TookAlong{},
+	Met{}, Offered{}, OfferMade{}, Heard{}, Arrived{}, Spelt{}, Loaded{}, Report{}, Kept{},
+	Create{}, Rename{}, Remove{}, BringBack{}, Replace{}, Restored{}, Choose{}, Expect{}, Accepted{}, Seen{}, Answered{},
 }
 
 // Tick says only that time has passed. One is due at the Deadline.
@@ -28,7 +28,7 @@ type Touched struct{ Paths []string }
 type Surveyed struct {
 	Survey
 	Listing folder.Listing
-	Err     error // folder.ErrGone if the folder is
+	Err     error // folder.ErrGone if the folder is, or a *vcs.Elsewhere
 }
 
 // WasRead is the result of a Read.
@@ -40,8 +40,10 @@ type Finding struct {
 	File    folder.File
 	Content Content
 	Err     error
-	Racy    bool // the file may change again and keep its stamp
-	ByGit   bool // a switch, a stash, a reset or a rebase made it
+	Racy    bool  // the file may change again and keep its stamp
+	Born    int64 // when a new file was made, in Unix nanoseconds, or 0
+	// TakesWork says that it replaces someone else's uncommitted version of a binary, and that nobody can be known to have seen that.
+	TakesWork bool
 	// Resembled is the first of Like whose text is mostly this one's.
 	Resembled *ID
 	Part      Part // of Whole
@@ -49,8 +51,8 @@ type Finding struct {
 
 // Confirmed is the result of a Confirm, for the paths that are still missing.
 type Confirmed struct {
-	ByGit map[string]bool // true if a switch, a stash, a reset, a rebase or a clean removed it
-	Err   error
+	Asks map[string]bool // true if it had someone else's uncommitted work, or its drive may not be mounted
+	Err  error
 }
 
 // Acted is the result of an Act.
@@ -82,6 +84,9 @@ type Copy struct {
 // Remade is the result of a Remake.
 type Remade struct{ Err error }
 
+// TookAlong is the result of a TakeAlong.
+type TookAlong struct{ Err error }
+
 // Rehomed says that the folder on disk is not the one that the records describe. No document may be in memory.
 type Rehomed struct{}
 
@@ -100,6 +105,8 @@ type Report struct {
 	Hold   Hold
 	// Problem is why the file cannot be kept equal to the text.
 	Problem error
+	// Offer is the text of the file, if a person has just offered that in place of the room's.
+	Offer *string
 	// Unloaded says that the document has now left memory, with all of it on its way to the store.
 	Unloaded bool
 }
@@ -151,6 +158,13 @@ type Offered struct {
 	Texts   []Description
 }
 
+// OfferMade is the texts that a peer of this lineage offers in place of the room's.
+type OfferMade struct {
+	Peer  string
+	ID    uint64
+	Texts map[ID]string
+}
+
 // Answered is a person's answer to the Question with this ID.
 type Answered struct {
 	Question string
@@ -190,5 +204,14 @@ type Replace struct {
 	Blob       Content
 }
 
-// ShareByName takes back the choice not to share a file that git brought.
-type ShareByName struct{ Path string }
+// Restored says that a person here has taken files back to an earlier time, of which the peers are to be told.
+type Restored struct{}
+
+// Choose is a person's yes to the files that wait at or under some paths, or with none to all.
+type Choose struct{ Paths []string }
+
+// Expect chooses a file that a person is about to make on disk.
+type Expect struct{ Path string }
+
+// Accepted says that a person has agreed to a write that was refused.
+type Accepted struct{}

@@ -21,6 +21,7 @@ type File struct {
 	Text    Hash         // of the present text; zero if that is not known
 	Version crdt.Version // empty while the text is untouched, and so has no document in the store
 	Awake   bool         // its document is in memory, so after a crash Version may be out of date
+	Brought bool         // it came to the room from this disk, or was here already
 	Listed  string       // the path at which the history last has it; "" once removed
 
 	Place
@@ -29,12 +30,13 @@ type File struct {
 	Missed     uint8
 	MissedFrom string
 
-	loaded, asked bool   // its document is in memory; and knows that it has to look
-	round         int    // counts that asking
-	barred        string // why the file on disk is left alone
-	modeless      bool   // its file system does not keep the executable bit
-	united        bool   // with a rival, once in this run
-	recalled      Hash   // the version of a binary that the store was last searched for
+	loaded, asked bool        // its document is in memory; and knows that it has to look
+	round         int         // counts that asking
+	barred        string      // why the file on disk is left alone
+	waiting       folder.File // as which it waits for a yes
+	modeless      bool        // its file system does not keep the executable bit
+	united        bool        // with a rival, once in this run
+	recalled      Hash        // the version of a binary that the store was last searched for
 }
 
 // Place is a file on this disk.
@@ -58,13 +60,16 @@ type Hold uint8
 
 // The holds.
 const (
-	NotHeld    Hold = iota
-	GitChanged      // and taking that would delete text
-	GitRemoved
-	Differs // from the room's text, with no history in common or no right to send
+	NotHeld  Hold = iota
+	LostText      // that is someone else's, and not committed
+	LostFile      // likewise, or with a drive that may not be mounted
+	Differs       // from the room's text, with no history in common or no right to send
 )
 
 func (f *File) untouched() bool { return f.Seeded && f.Version.Empty() }
+
+// HeldRoomsText reports whether the file on disk descends from the room's text, and does not merely have its path.
+func (f *File) HeldRoomsText() bool { return f.FromSeed || f.Written || !f.Saved.Empty() }
 
 func (f *File) miss(kind session.ChangeKind) {
 	if f.Missed == 0 || kind != session.Edited {
@@ -72,10 +77,7 @@ func (f *File) miss(kind session.ChangeKind) {
 	}
 }
 
-const (
-	recordFormat = 1
-	writtenFlag  = 1 // in a last byte, which is left out if it is 0
-)
+const recordFormat = 1
 
 var errBadRecord = errors.New("a file's record is malformed")
 
@@ -83,14 +85,27 @@ func (f *File) flags() []*bool {
 	return []*bool{&f.Have, &f.Seeded, &f.Awake, &f.Executable, &f.FromSeed, &f.Unread, &f.Wanted, &f.Doomed}
 }
 
-// Encode returns the record's stored form, which docs/store.md describes.
-func (f *File) Encode() []byte {
-	data := append(make([]byte, 0, 256), recordFormat, 0, byte(f.Hold), byte(f.Answer), f.Missed)
-	for i, flag := range f.flags() {
+// lastFlags are in a last byte, which is left out if it is 0.
+func (f *File) lastFlags() []*bool { return []*bool{&f.Written, &f.Brought} }
+
+func packFlags(flags []*bool) (bits byte) {
+	for i, flag := range flags {
 		if *flag {
-			data[1] |= 1 << i
+			bits |= 1 << i
 		}
 	}
+	return bits
+}
+
+func unpackFlags(flags []*bool, bits byte) {
+	for i, flag := range flags {
+		*flag = bits&(1<<i) != 0
+	}
+}
+
+// Encode returns the record's stored form, which docs/store.md describes.
+func (f *File) Encode() []byte {
+	data := append(make([]byte, 0, 256), recordFormat, packFlags(f.flags()), byte(f.Hold), byte(f.Answer), f.Missed)
 	for _, n := range [...]uint64{uint64(f.Stamp.Size), uint64(f.Stamp.Modified), uint64(f.Stamp.Changed), f.Stamp.Inode} {
 		data = binary.BigEndian.AppendUint64(data, n)
 	}
@@ -98,8 +113,8 @@ func (f *File) Encode() []byte {
 	for _, field := range [...][]byte{[]byte(f.Path), []byte(f.Listed), []byte(f.MissedFrom), encodeVersion(f.Version), encodeVersion(f.Saved)} {
 		data = append(binary.AppendUvarint(data, uint64(len(field))), field...)
 	}
-	if f.Written {
-		data = append(data, writtenFlag)
+	if bits := packFlags(f.lastFlags()); bits != 0 {
+		data = append(data, bits)
 	}
 	return data
 }
@@ -125,9 +140,7 @@ func DecodeFile(id ID, data []byte) (*File, error) {
 		return nil, errBadRecord
 	}
 	f := &File{ID: id, Missed: data[4], Place: Place{Hold: Hold(data[2]), Answer: Choice(data[3])}}
-	for i, flag := range f.flags() {
-		*flag = data[1]&(1<<i) != 0
-	}
+	unpackFlags(f.flags(), data[1])
 	word := func(i int) uint64 { return binary.BigEndian.Uint64(data[5+8*i:]) }
 	f.Stamp = folder.Stamp{Size: int64(word(0)), Modified: int64(word(1)), Changed: int64(word(2)), Inode: word(3)}
 	data = data[5+4*8:]
@@ -142,7 +155,9 @@ func DecodeFile(id ID, data []byte) (*File, error) {
 		}
 		fields[i], data = data[size:][:length], data[size:][length:]
 	}
-	f.Written = len(data) > 0 && data[0]&writtenFlag != 0
+	if len(data) > 0 {
+		unpackFlags(f.lastFlags(), data[0])
+	}
 	f.Path, f.MissedFrom = string(fields[0]), string(fields[2])
 	if f.Listed = f.Path; !bytes.Equal(fields[0], fields[1]) {
 		f.Listed = string(fields[1])

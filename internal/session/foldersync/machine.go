@@ -33,6 +33,7 @@ type Config struct {
 	OnDisk   bool   // false if the files are only in the store
 	ReadOnly bool
 	Viewer   bool // until a RoleChanged says otherwise
+	Invited  bool // it comes to join a room, and not to offer one
 }
 
 // Stored is what earlier runs left. The Machine takes it over.
@@ -56,10 +57,17 @@ type State struct {
 	Emptied bool `json:"emptied,omitempty"`
 	// Putting holds the new files of the Act that is under way, in case a kill takes its result.
 	Putting []string `json:"putting,omitempty"`
-	// AddedByGit holds the files that git brought with a change that is paused.
-	AddedByGit map[string]bool `json:"addedByGit,omitempty"`
-	// Unshared holds the files that git brought and a person chose not to share, for as long as they do not change.
-	Unshared map[string]folder.Stamp `json:"unshared,omitempty"`
+	// Joining says that it came by an invite, and shows its files to nobody until a person has seen how they differ from the room's.
+	Joining bool `json:"joining,omitempty"`
+	// Withheld holds the files and folders that wait for a yes, whatever else chooses them.
+	Withheld map[string]bool `json:"withheld,omitempty"`
+	// Restored is when this device last restored the folder, and HeardRestored when a peer did, in Unix milliseconds.
+	Restored      int64 `json:"restored,omitempty"`
+	HeardRestored int64 `json:"heardRestored,omitempty"`
+
+	// Older stores have these in place of Withheld. They are only read.
+	AddedByGit map[string]bool         `json:"addedByGit,omitempty"`
+	Unshared   map[string]folder.Stamp `json:"unshared,omitempty"`
 }
 
 // Machine is one folder's state. It is not safe for concurrent use.
@@ -75,8 +83,10 @@ type Machine struct {
 	listing                         uint64
 
 	disk
+	away
 	removals
 	meetings
+	offers
 
 	now      time.Time
 	toReview queue[ID]
@@ -90,8 +100,12 @@ func New(config Config, stored Stored) *Machine {
 	m := &Machine{
 		config: config, state: stored.State, manifest: manifest.New(config.Site), files: make(map[ID]*File, len(stored.Files)),
 		awaited: set{}, missed: set{}, asking: set{}, unread: set{}, changed: set{},
-		disk: newDisk(config.OnDisk), removals: removals{unwanted: set{}}, meetings: newMeetings(),
+		disk: newDisk(config.OnDisk), removals: removals{unwanted: set{}}, meetings: newMeetings(), offers: offers{offered: map[ID]string{}},
 	}
+	for _, path := range slices.AppendSeq(slices.Collect(maps.Keys(m.state.AddedByGit)), maps.Keys(m.state.Unshared)) {
+		m.withhold(path)
+	}
+	m.state.AddedByGit, m.state.Unshared = nil, nil
 	m.manifest.Merge(stored.Entries...)
 	for _, id := range m.manifest.Take().Files {
 		m.toReview.add(id)
@@ -109,7 +123,7 @@ func New(config Config, stored Stored) *Machine {
 func (m *Machine) Step(now time.Time, event Event) ([]Effect, error) {
 	m.now, m.effects, m.store = now, nil, Store{}
 	if m.state.Lineage == 0 {
-		m.state = State{Lineage: m.config.Site, Born: now.UnixMilli(), Offered: !m.config.OnDisk}
+		m.state = State{Lineage: m.config.Site, Born: now.UnixMilli(), Offered: !m.config.OnDisk, Joining: m.config.Invited}
 		m.store.State = &m.state
 	}
 	err := event.happen(m)
@@ -121,7 +135,13 @@ func (m *Machine) Step(now time.Time, event Event) ([]Effect, error) {
 	}
 	m.finishScan()
 	m.followPause()
-	m.tendDisk()
+	if m.tendDisk(); !m.busy { // the last files may have needed no reading
+		m.finishScan()
+		m.followPause()
+	}
+	if m.surveyed && !m.gone && m.settled() {
+		m.sight = Watched
+	}
 
 	var first []Effect
 	if store := m.takeStore(); !store.empty() {
@@ -163,7 +183,7 @@ func (m *Machine) takeStore() Store {
 	m.changed = set{}
 	if m.store.State != nil {
 		state := m.state
-		state.AddedByGit, state.Unshared = maps.Clone(state.AddedByGit), maps.Clone(state.Unshared)
+		state.Withheld = maps.Clone(state.Withheld)
 		m.store.State = &state
 	}
 	store := m.store

@@ -24,7 +24,7 @@ type lostFiles struct {
 func (m *Machine) lostFiles() lostFiles {
 	lost := lostFiles{byInode: map[uint64]*File{}, byHash: map[Hash][]*File{}, byName: map[string][]*File{}}
 	for _, id := range sortedIDs(m.missing) {
-		if _, present := m.manifest.File(id); present && m.Sends() {
+		if _, present := m.manifest.File(id); present && m.Sends() && !m.Withholds(id) {
 			f := m.files[id]
 			lost.all, lost.byInode[f.Stamp.Inode] = append(lost.all, f), f
 			lost.byHash[f.Hash] = append(lost.byHash[f.Hash], f)
@@ -78,10 +78,15 @@ func (m *Machine) movedFrom(lost lostFiles, found Finding) *File {
 			equal = f
 		}
 	}
-	if equal == nil && found.Resembled != nil && isLost(m.record(*found.Resembled)) {
-		return m.files[*found.Resembled]
+	if equal != nil || found.Resembled == nil || !isLost(m.record(*found.Resembled)) {
+		return equal
 	}
-	return equal
+	// Other bytes may be a private copy's, so likeness counts only for a chosen file, or the very one that was here before.
+	f := m.files[*found.Resembled]
+	if m.isChosen(found.File) || f == same && found.Born != 0 && found.Born <= f.Stamp.Changed {
+		return f
+	}
+	return nil
 }
 
 // displaces reports whether another of the room's files was moved onto this one. One that resembles it is how a program saves it.
@@ -110,7 +115,7 @@ func (m *Machine) wentTo(f *File, path string) bool {
 		return false
 	}
 	_, taken := m.manifest.At(path)
-	return !taken && m.placed[path] == nil && !f.Wanted && f.Hold == NotHeld && m.Sends()
+	return !taken && m.placed[path] == nil && !f.Wanted && f.Hold == NotHeld && m.Sends() && f.barred == ""
 }
 
 // followAway takes a text to where it was moved, if another has its path now. One that resembles it is how a program saves it.

@@ -113,10 +113,9 @@ func (e Replace) happen(m *Machine) error {
 	return nil
 }
 
-func (e ShareByName) happen(m *Machine) error {
-	delete(m.changeState().Unshared, e.Path)
-	delete(m.strays, e.Path)
-	return Touched{}.happen(m)
+func (Restored) happen(m *Machine) error {
+	m.changeState().Restored = m.now.UnixMilli()
+	return nil
 }
 
 func (e Seen) happen(m *Machine) error {

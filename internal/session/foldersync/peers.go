@@ -12,13 +12,18 @@ import (
 
 // Standing is what a folder tells its peers with every heartbeat.
 type Standing struct {
-	Lineage uint64 `json:"lineage"` // 0 until the first scan is over
-	Born    int64  `json:"born"`
-	Shared  bool   `json:"shared,omitempty"`
-	Entries uint64 `json:"entries"` // the root of the manifest's sums; 0 if it never had a file
-	Texts   uint64 `json:"texts"`   // and of the edited texts'
-	Awaited int    `json:"awaited,omitempty"`
-	Left    uint64 `json:"left,omitempty"` // the lineage that it gave up
+	Lineage  uint64 `json:"lineage"` // 0 until it is known what may leave
+	Born     int64  `json:"born"`
+	Shared   bool   `json:"shared,omitempty"`
+	Entries  uint64 `json:"entries"` // the root of the manifest's sums; 0 if it never had a file
+	Texts    uint64 `json:"texts"`   // and of the edited texts'
+	Awaited  int    `json:"awaited,omitempty"`
+	Left     uint64 `json:"left,omitempty"` // the lineage that it gave up
+	Joining  bool   `json:"joining,omitempty"`
+	Withheld int    `json:"withheld,omitempty"` // files that it has, and sends nobody
+	Offer    uint64 `json:"offer,omitempty"`    // of texts in place of the room's
+	Declined uint64 `json:"declined,omitempty"` // the last of a peer's offers that it declined
+	Restored int64  `json:"restored,omitempty"`
 }
 
 // Description is what a folder holds of one text.
@@ -31,20 +36,24 @@ type Description struct {
 
 // Standing is what to tell the peers now.
 func (m *Machine) Standing() Standing {
-	if !m.state.Offered {
+	if !m.state.Offered || m.config.OnDisk && (!m.looked || m.rulesUnknown) {
 		return Standing{}
 	}
-	return Standing{m.state.Lineage, m.state.Born, m.state.Shared, m.manifest.Sums().Root(), m.versions.Root(), len(m.awaited), m.state.Left}
+	return Standing{
+		Lineage: m.state.Lineage, Born: m.state.Born, Shared: m.state.Shared, Left: m.state.Left, Joining: m.state.Joining,
+		Entries: m.manifest.Sums().Root(), Texts: m.versions.Root(), Awaited: len(m.awaited), Withheld: m.countWithheld(),
+		Offer: m.standingOffer(), Declined: m.answered, Restored: m.state.Restored,
+	}
 }
 
 // Sums returns the sums of the manifest's entries, and of the edited texts' versions. Only read them.
 func (m *Machine) Sums() [2]*manifest.Sums { return [2]*manifest.Sums{m.manifest.Sums(), &m.versions} }
 
-// Describe tells a peer of some files. It says nothing of the text of a removed one.
+// Describe tells a peer of some files. It says nothing of the text of a removed or a withheld one.
 func (m *Machine) Describe(ids []ID) (entries []manifest.Entry, texts []Description) {
 	for _, id := range ids {
 		want, present := m.manifest.File(id)
-		if f := m.files[id]; present && !want.Binary && f.Have {
+		if f := m.files[id]; present && !want.Binary && f.Have && !m.Withholds(id) {
 			texts = append(texts, Description{ID: id, Version: f.Version, Text: f.Text})
 			if f.Seeded {
 				texts[len(texts)-1].Seed = f.Content
@@ -81,7 +90,7 @@ func (m *Machine) Awaited() []manifest.File {
 // An edited text has none, since its first bytes hold what was deleted since.
 func (m *Machine) Whole(id ID) (hash Hash, isWhole, has bool) {
 	want, present := m.manifest.File(id)
-	if !present || !m.files[id].Have {
+	if !present || !m.files[id].Have || m.Withholds(id) {
 		return Hash{}, false, false
 	}
 	f := m.files[id]

@@ -5,7 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/disk/vcs"
+	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
 // Question is something that only a person can decide, for all the files that it concerns.
@@ -14,7 +15,9 @@ type Question struct {
 	Kind        QuestionKind
 	Peer        string
 	Paths       []string
-	Differences []Difference // in place of Paths, for ClonesDiffer
+	Differences []Difference      // in place of Paths, for ClonesDiffer
+	Waiting     []session.Waiting // and for FirstShare
+	Elsewhere   *vcs.Elsewhere
 	Choices     []Choice
 }
 
@@ -26,9 +29,12 @@ const (
 	FolderGone QuestionKind = iota
 	FolderEmptied
 	ClonesDiffer
-	GitPaused
+	WorkWouldGo
 	ManyRemoved
 	FilesDiffer
+	FolderElsewhere
+	FirstShare
+	OfferArrived
 )
 
 // Choice answers a Question.
@@ -60,11 +66,15 @@ func (m *Machine) holding(holds ...Hold) (files []*File) {
 func (m *Machine) Question() *Question {
 	q := &Question{Choices: []Choice{TakeTheirs, KeepMine}}
 	var files []*File
-	switch paused, differing := m.holding(GitChanged, GitRemoved), m.holding(Differs); {
-	case m.remake, m.taking != nil && !m.gone:
+	switch paused, differing := m.holding(LostText, LostFile), m.holding(Differs); {
+	case m.remake, m.following, m.staying, m.taking != nil && !m.gone:
 		return nil
+	case m.elsewhere != nil:
+		return m.askElsewhere()
 	case m.gone:
 		q.Kind, q.Choices = FolderGone, q.Choices[:1]
+	case m.asksBeforeFirstShare():
+		q.Kind, q.Waiting, q.Choices = FirstShare, m.Waiting(), []Choice{KeepMine, StayApart}
 	case m.emptied():
 		q.Kind = FolderEmptied
 		for id := range m.missing {
@@ -78,13 +88,15 @@ func (m *Machine) Question() *Question {
 			q.Choices = slices.Insert(q.Choices, 0, Combine)
 		}
 		q.Choices = append(q.Choices, StayApart)
-	case len(paused) > 0 && m.askAboutGit:
-		q.Kind, files = GitPaused, paused
+	case len(paused) > 0 && m.askAboutLoss:
+		q.Kind, files = WorkWouldGo, paused
 	case m.tooMany && len(m.unwanted) > 0:
 		q.Kind = ManyRemoved
 		for id := range m.unwanted {
 			files = append(files, m.files[id])
 		}
+	case m.incoming != nil:
+		q.Kind, q.Peer, q.Paths, q.Choices = OfferArrived, m.peers[m.incoming.Peer].name, m.offeredPaths(), []Choice{StayApart, TakeTheirs}
 	case len(differing) > 0 && !m.config.ReadOnly && !m.leftDiffering:
 		q.Kind, files, q.Choices = FilesDiffer, differing, append(q.Choices, StayApart)
 	default:
@@ -101,12 +113,31 @@ func (m *Machine) Question() *Question {
 	return q
 }
 
+// askElsewhere puts first what cannot remove anything. Sharing a conflict cannot, since what it would take is asked about.
+func (m *Machine) askElsewhere() *Question {
+	q := &Question{Kind: FolderElsewhere, Elsewhere: m.elsewhere, Choices: []Choice{StayApart, KeepMine}}
+	if m.elsewhere.Now.Underway != "" {
+		slices.Reverse(q.Choices)
+	}
+	q.ID = fmt.Sprint("folder ", q.Kind, m.elsewhere.Now.ID, m.elsewhere.Now.Underway)
+	return q
+}
+
 func (e Answered) happen(m *Machine) error {
 	q := m.Question()
 	if q == nil || q.ID != e.Question || !slices.Contains(q.Choices, e.Choice) {
 		return ErrNotAsked
 	}
 	switch {
+	case q.Kind == FolderElsewhere:
+		m.staying, m.following = e.Choice == StayApart, e.Choice == KeepMine
+	case q.Kind == FirstShare && e.Choice == KeepMine:
+		m.changeState().Joining = false // a person has seen what it brings
+		return Choose{}.happen(m)
+	case q.Kind == FirstShare:
+		m.changeState().Offered = true
+	case q.Kind == OfferArrived:
+		m.answerOffer(e.Choice)
 	case q.Kind == FolderGone:
 		m.remake = true
 	case q.Kind == FolderEmptied:
@@ -116,8 +147,8 @@ func (e Answered) happen(m *Machine) error {
 	case q.Kind == ClonesDiffer:
 		m.offer.choice = e.Choice
 		m.offer, m.taking = nil, m.offer
-	case q.Kind == GitPaused:
-		m.answerGit(e.Choice)
+	case q.Kind == WorkWouldGo:
+		m.answerLoss(e.Choice)
 	case q.Kind == ManyRemoved && e.Choice == KeepMine:
 		m.keepUnwanted()
 	case q.Kind == ManyRemoved:
@@ -135,23 +166,16 @@ func (e Answered) happen(m *Machine) error {
 func (m *Machine) passOn(choice Choice, hold Hold) {
 	for _, f := range m.holding(hold) {
 		f.Answer = choice
-		m.touch(f)
+		if want, _ := m.manifest.File(f.ID); want.Binary {
+			m.change(f)
+			m.toSurvey.add(f.Path)
+		} else {
+			m.touch(f)
+		}
 	}
 }
 
-func (m *Machine) answerGit(choice Choice) {
-	m.passOn(choice, GitChanged)
-	m.acceptMissing(choice == KeepMine, func(f *File) bool { return f.Hold == GitRemoved })
-	if choice == KeepMine {
-		return
-	}
-	for path, s := range m.strays {
-		if s.why != addedByGit {
-			continue
-		}
-		if m.changeState().Unshared == nil {
-			m.state.Unshared = map[string]folder.Stamp{}
-		}
-		m.state.Unshared[path] = s.file.Stamp
-	}
+func (m *Machine) answerLoss(choice Choice) {
+	m.passOn(choice, LostText)
+	m.acceptMissing(choice == KeepMine, func(f *File) bool { return f.Hold == LostFile })
 }

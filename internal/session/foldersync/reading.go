@@ -23,8 +23,8 @@ type strayKind int
 const (
 	unreadable    strayKind = iota + 1
 	awaitsContent           // the room has a file of this path, which has yet to arrive
-	addedByGit              // in a switch or the like, which may yet be paused
-	notShared               // by a device that sends nothing, or by a person's answer
+	waiting                 // for a yes
+	notShared               // by a device that sends nothing, or since the manifest cannot have it
 )
 
 func (m *Machine) leaveStray(file folder.File, why strayKind, cause string) {
@@ -53,36 +53,37 @@ func (m *Machine) releaseAwaitingStrays() {
 	})
 }
 
-// gitMayPause reports whether a file is paused, or may be in a moment.
-func (m *Machine) gitMayPause() bool {
-	return len(m.unread)+len(m.missing) > 0 || m.changedFiles.len() > 0 || len(m.holding(GitChanged, GitRemoved)) > 0
-}
-
-// followPause asks about git's change once all of it is known, and shares the files that git added once it is clear that it deleted nothing.
+// followPause asks about the files that lost work once all are known.
 func (m *Machine) followPause() {
 	known := m.surveyed && !m.busy && m.toSurvey.len()+m.changedFiles.len()+m.newFiles.len()+len(m.unread) == 0 && m.confirmAt.IsZero()
-	m.askAboutGit = (m.askAboutGit || known) && len(m.holding(GitChanged, GitRemoved)) > 0
-	if len(m.state.AddedByGit) > 0 && known && !m.gitMayPause() {
-		m.changeState().AddedByGit = nil
-		m.readStraysAgain(func(s stray) bool { return s.why == addedByGit })
-	}
+	m.askAboutLoss = (m.askAboutLoss || known) && len(m.holding(LostText, LostFile)) > 0
 }
 
-// nextRead takes changed files first, since what git did to those decides about the new ones.
+// needsReading reports whether a new file may leave, or may be one of the room's.
+func (m *Machine) needsReading(file folder.File, lost lostFiles) bool {
+	_, wanted := m.manifest.At(file.Path)
+	return wanted || m.Sends() && m.isChosen(file) || len(lost.all) > 0 || m.mayHavePut(file.Path)
+}
+
+// nextRead takes changed files first, since one of those may have moved to a new path.
 func (m *Machine) nextRead() Job {
 	from, most := &m.changedFiles, int64(batchBytes)
 	if from.len() == 0 {
 		from, most = &m.newFiles, newBatchBytes
 	}
-	askGit, lost, newByInode := m.gitMayPause(), m.lostFiles(), sync.OnceValue(m.newByInode)
+	lost, newByInode := m.lostFiles(), sync.OnceValue(m.newByInode)
 	var job Read
 	for size := int64(0); from.len() > 0 && len(job.Readings) < batchFiles && size < most; {
 		reading := Reading{Path: from.take()}
 		file := m.seen[reading.Path]
 		reading.Listed = file
 		delete(m.seen, reading.Path)
+		if m.placed[reading.Path] == nil && file.Path != "" && !m.needsReading(file, lost) {
+			m.leaveUnchosen(file)
+			continue
+		}
 		if size += file.Size; m.placed[reading.Path] == nil {
-			reading.New, reading.AskGit, reading.Like = true, askGit, lost.like(file)
+			reading.New, reading.Like = true, lost.like(file)
 			if want, wanted := m.manifest.At(reading.Path); wanted && m.record(want.ID).Path == "" {
 				if reading.Whole = m.files[want.ID].Content; m.mayHavePut(reading.Path) {
 					reading.Like = append([]ID{want.ID}, reading.Like...)
@@ -90,6 +91,11 @@ func (m *Machine) nextRead() Job {
 			}
 		} else {
 			f := m.placed[reading.Path]
+			if want, _ := m.manifest.File(f.ID); want.Binary && f.Written && f.Answer == NoChoice {
+				reading.Was = f.Hash
+			} else {
+				reading.BackUp = want.Binary && f.Answer == TakeTheirs
+			}
 			if f.Stamp.Inode != file.Inode {
 				reading.Former = newByInode()[f.Stamp.Inode]
 			}
@@ -98,6 +104,9 @@ func (m *Machine) nextRead() Job {
 			}
 		}
 		job.Readings = append(job.Readings, reading)
+	}
+	if len(job.Readings) == 0 {
+		return nil
 	}
 	return job
 }
@@ -112,11 +121,14 @@ func (e WasRead) happen(m *Machine) error {
 			m.surveyLater(found.Path, soon)
 			continue
 		case found.Err != nil && f != nil:
-			f.barred = causeOf(found.Err)
-			m.listing++
+			m.cannotRead(f, found)
 			continue
 		case found.Err != nil:
 			m.leaveStray(folder.File{Path: found.Path}, unreadable, causeOf(found.Err))
+			continue
+		case f != nil && m.Withholds(f.ID) && f.Hash != found.Content.Hash:
+			f.barred, f.waiting = waitsAsChanged, found.File
+			m.listing++
 			continue
 		case f == nil && len(found.Like) == 0 && len(lost.like(found.File)) > 0: // it seemed only moved, and has changed since
 			m.seen[found.Path] = found.File
@@ -150,6 +162,18 @@ func (e WasRead) happen(m *Machine) error {
 	return nil
 }
 
+func (m *Machine) cannotRead(f *File, found Finding) {
+	if held, isHeld := errors.AsType[*folder.Held](found.Err); isHeld {
+		m.bar(f, held.Cause)
+	} else {
+		f.barred = found.Err.Error()
+		m.listing++
+	}
+	if f.Path == "" {
+		m.leaveStray(folder.File{Path: found.Path}, unreadable, causeOf(found.Err))
+	}
+}
+
 // forestalls reports whether another file has come to the path where a text's document was about to make its own.
 func forestalls(found Finding, f *File) bool {
 	unmade := f.Wanted && slices.Contains(found.Like, f.ID)
@@ -166,6 +190,22 @@ func blobOf(c Content) manifest.Blob { return manifest.Blob{Hash: c.Hash, Size: 
 func (m *Machine) takeChanged(f *File, found Finding) bool {
 	entry, known := m.manifest.Entry(m.manifest.Holder(f.ID))
 	was, changed := f.Hash, f.Hash != found.Content.Hash
+	if entry.Binary {
+		answer := f.Answer
+		if f.Answer, f.Hold = NoChoice, NotHeld; changed && found.TakesWork && m.Sends() {
+			f.Hold = LostText
+		}
+		m.listing++
+		if m.change(f); f.Hold != NotHeld {
+			return true
+		} else if answer == TakeTheirs {
+			m.place(f, found.File, found.Content.Hash) // so the room's is written over it
+			return true
+		}
+	}
+	if changed {
+		m.setOffered(f, nil)
+	}
 	if changed && !f.Wanted && (!known || entry.Binary != found.Content.Binary || entry.Binary && !m.Sends()) {
 		if m.Sends() {
 			m.removeFromRoom(f)
@@ -173,7 +213,7 @@ func (m *Machine) takeChanged(f *File, found Finding) bool {
 		if !known && f.Doomed { // it was to give way to theirs, and the answer did not cover this save
 			m.changeState().Binding = true
 		}
-		m.unplace(f)
+		m.readAsNew(f)
 		return false
 	}
 	if mode := modeOf(found.File); found.File.Executable != f.Executable && m.Sends() && !f.Wanted {
@@ -191,6 +231,7 @@ func (m *Machine) takeChanged(f *File, found Finding) bool {
 	case entry.Binary:
 		m.manifest.SetBlob(f.ID, was, blobOf(found.Content))
 		m.gain(f, found.Content, f.Path, modeOf(found.File))
+		f.Written = false
 	default:
 		f.Wanted, f.Doomed = false, false
 		m.touch(f)
@@ -207,33 +248,23 @@ func (m *Machine) takeNew(found Finding) {
 		m.placeSeed(f, found)
 		return
 	}
-	unshared, wasAsked := m.state.Unshared[found.Path]
-	switch {
-	case !m.Sends():
-		m.leaveStray(found.File, notShared, "this device only watches")
-	case wasAsked && unshared.Size == found.File.Size && unshared.Modified == found.File.Modified:
-		m.leaveStray(found.File, notShared, "git brought it, and you chose not to share that change")
-	case found.AskGit && (found.ByGit || m.state.AddedByGit[found.Path]):
-		if m.changeState().AddedByGit == nil {
-			m.state.AddedByGit = map[string]bool{}
-		}
-		m.state.AddedByGit[found.Path] = true
-		m.leaveStray(found.File, addedByGit, "git brought it, with a change that is paused")
-	default:
-		f, err := m.add(found.Path, modeOf(found.File), found.Content)
-		if err != nil {
-			m.leaveStray(found.File, notShared, err.Error())
-			return
-		}
-		if f.Path != "" { // the room has this very file, and the disk has it at another path too
-			m.toSurvey.add(f.Path)
-			m.unplace(f)
-		}
-		m.placeSeed(f, found)
+	if !m.Sends() || !m.isChosen(found.File) {
+		m.leaveUnchosen(found.File)
+		return
 	}
+	f, err := m.add(found.Path, modeOf(found.File), found.Content)
+	if err != nil {
+		m.leaveStray(found.File, notShared, err.Error())
+		return
+	}
+	if f.Path != "" { // the room has this very file, and the disk has it at another path too
+		m.readAsNew(f)
+	}
+	m.placeSeed(f, found)
 }
 
 func (m *Machine) placeSeed(f *File, found Finding) {
+	f.Brought = !m.mayHavePut(found.Path)
 	m.place(f, found.File, found.Content.Hash)
 	if f.FromSeed = f.Seeded; !found.Content.Binary && (f.loaded || !f.untouched()) {
 		m.touch(f)

@@ -73,8 +73,7 @@ func (m *Machine) keepUnwanted() {
 		f := m.files[id]
 		switch entry, known := m.manifest.Entry(id); {
 		case !known: // a binary's concurrent version, which is a new file now
-			m.toSurvey.add(f.Path)
-			m.unplace(f)
+			m.readAsNew(f)
 		case entry.Binary:
 			m.manifest.SetBlob(id, Hash{}, manifest.Blob{Hash: f.Hash, Size: f.Stamp.Size})
 		default:
@@ -86,12 +85,11 @@ func (m *Machine) keepUnwanted() {
 
 func (m *Machine) nextConfirm() Job {
 	m.confirmAt = time.Time{}
-	job := Confirm{Written: map[string]bool{}}
+	var job Confirm
 	for _, id := range sortedIDs(m.missing) {
-		f := m.files[id]
-		job.Paths, job.Written[f.Path] = append(job.Paths, f.Path), f.Written
+		job.Files = append(job.Files, *m.files[id])
 	}
-	if len(job.Paths) == 0 {
+	if len(job.Files) == 0 {
 		return nil
 	}
 	return job
@@ -105,7 +103,7 @@ func (m *Machine) emptied() bool {
 		return false
 	}
 	for id, confirmed := range m.missing {
-		if _, present := m.manifest.File(id); present && confirmed && m.files[id].Hold != GitRemoved {
+		if _, present := m.manifest.File(id); present && confirmed && m.files[id].Hold != LostFile {
 			return true
 		}
 	}
@@ -120,13 +118,13 @@ func (e Confirmed) happen(m *Machine) error {
 	}
 	for _, id := range sortedIDs(m.missing) {
 		f := m.files[id]
-		byGit, isMissing := e.ByGit[f.Path]
+		asks, isMissing := e.Asks[f.Path]
 		if _, present := m.manifest.File(id); !isMissing {
 			delete(m.missing, id)
 			m.toSurvey.add(f.Path)
 			m.toReview.add(id)
-		} else if m.missing[id] = true; present && m.Sends() && (byGit || f.Hold == GitChanged) {
-			f.Hold = GitRemoved
+		} else if m.missing[id] = true; present && m.Sends() && !m.Withholds(id) && (asks || f.Hold == LostText) {
+			f.Hold = LostFile
 			m.listing++
 			m.change(f)
 		}
@@ -137,7 +135,7 @@ func (e Confirmed) happen(m *Machine) error {
 	}
 	m.acceptMissing(m.Sends(), func(f *File) bool {
 		_, present := m.manifest.File(f.ID)
-		return f.Hold != GitRemoved || !present
+		return f.Hold != LostFile || !present
 	})
 	return nil
 }
@@ -156,7 +154,7 @@ func (m *Machine) endEmptied() {
 func (m *Machine) acceptMissing(share bool, which func(*File) bool) {
 	for _, id := range sortedIDs(m.missing) {
 		if f := m.files[id]; m.missing[id] && which(f) {
-			if share {
+			if share && !m.Withholds(id) {
 				m.removeFromRoom(f)
 			}
 			m.unplace(f)
@@ -168,10 +166,9 @@ func (m *Machine) acceptMissing(share bool, which func(*File) bool) {
 // and so does a text that only had the path of my file, and was yet to be compared with it.
 func (m *Machine) removeFromRoom(f *File) {
 	want, present := m.manifest.File(f.ID)
-	heldIt := f.FromSeed || f.Written || !f.Saved.Empty()
 	if present && want.Binary {
 		m.manifest.RemoveBinary(f.ID, f.Hash)
-	} else if present && heldIt {
+	} else if present && f.HeldRoomsText() {
 		m.manifest.Remove(f.ID, f.Saved)
 	}
 }

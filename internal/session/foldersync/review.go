@@ -19,12 +19,11 @@ func (m *Machine) review(id ID) {
 		return
 	}
 	f = m.record(id)
-	if !present && m.Sends() && m.manifest.Edited(id, f.Version) {
+	if !present && m.Sends() && !m.Withholds(id) && m.manifest.Edited(id, f.Version) {
 		return // it has an edit that the remover had not seen; the manifest brings it up for review again
 	}
 	if !present && !f.Have && f.Unread && !f.loaded { // the text that my file was to be compared with will never come
-		m.toSurvey.add(f.Path)
-		m.unplace(f)
+		m.readAsNew(f)
 	}
 	if present && want.Binary {
 		f.Have = f.Content == want.Blob.Hash
@@ -56,7 +55,11 @@ func (m *Machine) index(f *File, present bool) {
 	}
 	m.awaited.put(f.ID, present && !f.Have)
 	m.missed.put(f.ID, f.Missed != 0)
-	m.asking.put(f.ID, m.config.OnDisk && f.Hold != NotHeld && f.Answer == NoChoice)
+	if f.Hold != Differs {
+		m.setOffered(f, nil)
+	}
+	_, isOffered := m.offered[f.ID]
+	m.asking.put(f.ID, m.config.OnDisk && f.Hold != NotHeld && f.Answer == NoChoice && !isOffered)
 	m.unread.put(f.ID, f.Unread && f.asked && m.reachable(f))
 	if f.Path == "" {
 		delete(m.unwanted, f.ID)
@@ -186,13 +189,16 @@ func (e Report) happen(m *Machine) error {
 		m.arrived++
 		m.gained(f)
 	}
-	if e.Looked && e.Round == f.round && f.Path != "" && (f.asked || !f.Unread) && f.Hold != GitRemoved {
+	if e.Looked && e.Round == f.round && f.Path != "" && (f.asked || !f.Unread) && f.Hold != LostFile {
 		if f.Hold != e.Hold {
 			m.listing++
 			m.change(f) // for `esbt-edit files`, which reads the store
 		}
 		f.Saved, f.Hold, f.Unread, f.Answer = e.Saved, e.Hold, false, NoChoice
 		f.asked = f.asked && f.Wanted
+		if e.Offer != nil {
+			m.setOffered(f, e.Offer)
+		}
 	}
 	if e.Problem != nil && f.Path != "" {
 		m.refuseForDocument(f, e.Problem)

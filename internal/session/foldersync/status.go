@@ -19,6 +19,8 @@ type Status struct {
 	Listing                  uint64 // changes whenever List would
 	Missed, Arrived, Awaited int
 	Unwritten                int // files that are in the store, and on their way to the disk
+	Sight                    Sight
+	Paused                   string // why the whole folder is neither read nor written, or ""
 	// Settled says that the disk is as the room wants it, as far as it can be, and that nothing is under way.
 	Settled bool
 }
@@ -26,7 +28,15 @@ type Status struct {
 // Status describes the present state.
 func (m *Machine) Status() Status {
 	status := Status{Listing: m.listing, Missed: len(m.missed), Arrived: m.arrived, Awaited: len(m.awaited), Notice: m.apartNotice()}
-	status.Settled = !m.busy && len(m.unread) == 0 && m.confirmAt.IsZero() && m.removeAt.IsZero()
+	status.Settled, status.Sight = m.settled(), m.sight
+	if m.elsewhere != nil {
+		status.Paused = "the folder is paused: " + m.elsewhere.Error()
+	}
+	if m.staying {
+		status.Notice = status.Paused
+	} else if m.unasked != nil {
+		status.Notice = "nothing counts as tracked, since " + m.unasked.Error()
+	}
 	if !m.gone {
 		status.Unwritten = m.toAct.len() + m.acting
 	}
@@ -49,6 +59,10 @@ func (m *Machine) Status() Status {
 		status.Problem = fmt.Sprintf("%s and other files are not saved, but the room keeps them: %v", first.Listed, m.refused[first.ID].err)
 	}
 	return status
+}
+
+func (m *Machine) settled() bool {
+	return !m.busy && len(m.unread) == 0 && m.confirmAt.IsZero() && m.removeAt.IsZero()
 }
 
 func (m *Machine) apartNotice() string {
@@ -81,28 +95,13 @@ func (m *Machine) Reachable(id ID) bool {
 // Manifest is the room's list of files. Only read it.
 func (m *Machine) Manifest() *manifest.Manifest { return m.manifest }
 
-// Placed reports whether a file of the room is at a path on disk, and how it was last seen.
-func (m *Machine) Placed(path string) (folder.Known, bool) {
-	if f := m.placed[path]; f != nil {
-		return folder.Known{Stamp: f.Stamp, Hash: f.Hash}, true
-	}
-	return folder.Known{}, false
-}
+// Placed reports whether a file of the room is at a path on disk.
+func (m *Machine) Placed(path string) bool { return m.placed[path] != nil }
 
-// WasPlaced reports whether a stamp is that of one of the room's files, but for a move.
-func (m *Machine) WasPlaced(stamp folder.Stamp) bool {
-	for _, f := range m.placed {
-		if f.Stamp.MovedTo(stamp) {
-			return true
-		}
-	}
-	return false
-}
-
-// HasPlaced reports whether one of the room's files was last read or written as some bytes.
-func (m *Machine) HasPlaced(hash Hash) bool {
-	for _, f := range m.placed {
-		if f.Hash == hash {
+// PlacedUnder reports whether any is in a folder.
+func (m *Machine) PlacedUnder(dir string) bool {
+	for path := range m.placed {
+		if folder.Within(path, dir) {
 			return true
 		}
 	}
@@ -110,7 +109,9 @@ func (m *Machine) HasPlaced(hash Hash) bool {
 }
 
 // WhyUnshared is the cause for a file on disk that the rules allow, but that is not shared, or "".
-func (m *Machine) WhyUnshared(path string) string { return m.strays[path].cause }
+func (m *Machine) WhyUnshared(path string) (cause string, waitsForYes bool) {
+	return m.strays[path].cause, m.strays[path].why == waiting
+}
 
 // SomePlaced returns copies of a few records of files on disk.
 func (m *Machine) SomePlaced() (files []*File) {
@@ -134,7 +135,7 @@ func (m *Machine) list(all bool) (entries []session.Entry) {
 		f := m.files[want.ID]
 		if cause := m.heldBack(f, want); all || cause != "" {
 			size := cmp.Or(want.Blob.Size, f.Stamp.Size)
-			entries = append(entries, session.Entry{Path: want.Path, Binary: want.Binary, Awaited: !f.Have, Shared: true, Size: size, HeldBack: cause})
+			entries = append(entries, session.Entry{Path: want.Path, Binary: want.Binary, Awaited: !f.Have, Shared: !m.Withholds(want.ID), Size: size, HeldBack: cause})
 		}
 	}
 	add := func(path, suffix, cause string) {
@@ -149,7 +150,7 @@ func (m *Machine) list(all bool) (entries []session.Entry) {
 		add(path, "", s.cause)
 	}
 	for path := range m.seen {
-		if _, isStray := m.strays[path]; all && !isStray && m.placed[path] == nil {
+		if _, isStray := m.strays[path]; all && !isStray && m.placed[path] == nil && m.isChosen(m.seen[path]) {
 			add(path, "", "")
 		}
 	}
@@ -159,7 +160,12 @@ func (m *Machine) list(all bool) (entries []session.Entry) {
 
 func (m *Machine) heldBack(f *File, want manifest.File) string {
 	r, isRefused := m.refused[f.ID]
+	_, isOffered := m.offered[f.ID]
 	switch {
+	case m.Withholds(f.ID):
+		return cmp.Or(f.barred, folder.KeptPrivate.String())
+	case isOffered:
+		return "you have offered your version, which waits for a peer's yes"
 	case isRefused && !errors.Is(r.err, errNotNow):
 		return causeOf(r.err)
 	case f.barred != "":
@@ -168,7 +174,7 @@ func (m *Machine) heldBack(f *File, want manifest.File) string {
 		return m.strays[want.Path].cause
 	}
 	return [...]string{
-		GitChanged: "paused, since git changed it", GitRemoved: "paused, since git removed it", Differs: "the file here differs from the room's",
+		LostText: "paused, since it lacks work that is not committed", LostFile: "paused, since it is missing", Differs: "the file here differs from the room's",
 	}[min(f.Hold, Differs)]
 }
 

@@ -1,6 +1,7 @@
 package foldersync
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -9,6 +10,7 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/disk/vcs"
 )
 
 const (
@@ -29,16 +31,20 @@ type disk struct {
 	placed  map[string]*File
 	strays  map[string]stray       // files that belong to no record
 	held    map[string]folder.Held // what the rules keep at home
+	chosen  map[string]bool        // by a person, and yet to be read
 	missing map[ID]bool            // true once confirmed, while a question waits
 	refused map[ID]refusal
 	blocked set // their place is taken, for now
 
 	surveyed, gone bool
-	askAboutGit    bool // all that git did is known, so one question can cover it
+	looked         bool // a survey has had a result
+	rulesUnknown   bool // and the last could not read an ignore file
+	askAboutLoss   bool // all that was lost is known, so one question can cover it
 	allSeen        bool // the whole folder was surveyed after the last file had been missing for a while
 	rulesMayDiffer bool
 	leftDiffering  bool // a person chose to leave the files that differ as they are
 	problem        error
+	unasked        error // why version control gives no answer
 
 	busy                   bool // the shell owes a result
 	surveyAll, remake      bool
@@ -53,7 +59,7 @@ type disk struct {
 
 func newDisk(present bool) disk {
 	return disk{
-		placed: map[string]*File{}, strays: map[string]stray{}, held: map[string]folder.Held{}, missing: map[ID]bool{},
+		placed: map[string]*File{}, strays: map[string]stray{}, held: map[string]folder.Held{}, missing: map[ID]bool{}, chosen: map[string]bool{},
 		refused: map[ID]refusal{}, blocked: set{}, seen: map[string]folder.File{}, surveyAll: present,
 	}
 }
@@ -76,6 +82,9 @@ func (m *Machine) nextJob() (job Job, more bool) {
 	switch {
 	case m.remake:
 		return Remake{}, true
+	case m.following:
+		m.following = false
+		return TakeAlong{m.elsewhere}, true
 	case m.surveyAll:
 		m.surveyAll, m.toSurvey = false, queue[string]{}
 		return Survey{}, true
@@ -125,14 +134,28 @@ func (m *Machine) surveyLater(path string, pause time.Duration) {
 
 func (e Surveyed) happen(m *Machine) error {
 	m.busy = false
+	if errors.Is(e.Err, folder.ErrChanged) { // version control came in between
+		m.surveyAll = true
+		return nil
+	}
+	wasGone := m.gone
+	elsewhere, _ := errors.AsType[*vcs.Elsewhere](e.Err)
+	m.gone, m.following = elsewhere != nil || errors.Is(e.Err, folder.ErrGone), m.following && elsewhere != nil
+	m.looked, m.rulesUnknown = m.looked || e.Err == nil || m.gone, errors.Is(e.Err, folder.ErrNoRules)
+	m.wentElsewhere(elsewhere)
 	if m.problem = e.Err; e.Err != nil {
-		if m.gone = errors.Is(e.Err, folder.ErrGone); m.gone {
+		if m.gone {
 			m.problem = nil
 		}
 		m.surveyLater("", retryPause/2)
 		return nil
 	}
-	if !m.surveyed || m.gone {
+	covers := covering(e.Paths)
+	m.noteHolds(e.Listing, covers)
+	if len(e.Paths) == 0 {
+		m.unasked = e.Listing.Unasked
+	}
+	if !m.surveyed || wasGone {
 		m.firstSurvey(e.Listing)
 	}
 	listed := make(map[string]bool, len(e.Listing.Files))
@@ -142,8 +165,10 @@ func (e Surveyed) happen(m *Machine) error {
 		m.sawFile(file)
 	}
 	if len(e.Paths) == 0 || slices.ContainsFunc(e.Paths, func(path string) bool { return !listed[path] }) {
-		covers := covering(e.Paths)
 		m.sawNone(e.Listing, func(path string) bool { return !listed[path] && covers(path) })
+	}
+	for _, f := range m.holding(LostFile) { // a drive comes back with no event
+		m.surveyLater(f.Path, retryPause)
 	}
 	m.retryLasting()
 	m.unblock()
@@ -151,10 +176,7 @@ func (e Surveyed) happen(m *Machine) error {
 }
 
 func (m *Machine) firstSurvey(listing folder.Listing) {
-	if !m.state.Offered && m.Sends() && len(listing.Files) > 0 {
-		m.emit(TellOffer{len(listing.Files), listing.Bytes})
-	}
-	m.surveyed, m.gone = true, false
+	m.surveyed = true
 	m.finishMoves(listing)
 	for _, id := range sortedIDs(m.files) {
 		m.toReview.add(id)
@@ -188,7 +210,15 @@ func (m *Machine) sawFile(file folder.File) {
 		}
 		return
 	}
-	if !m.reachable(f) || f.Hold == GitRemoved {
+	if file.Choice == folder.ByName || file.Stamp == f.Stamp {
+		m.release(f.Path)
+	}
+	if m.Withholds(f.ID) { // it stays barred until its bytes are known to be the room's
+		if delete(m.missing, f.ID); f.waiting == file {
+			return
+		}
+		f.barred = cmp.Or(f.barred, folder.KeptPrivate.String())
+	} else if !m.reachable(f) || f.Hold == LostFile {
 		m.found(f)
 	}
 	if file.Stamp != f.Stamp {
@@ -200,7 +230,7 @@ func (m *Machine) sawFile(file folder.File) {
 // found ends a file's absence.
 func (m *Machine) found(f *File) {
 	delete(m.missing, f.ID)
-	if f.barred = ""; f.Hold == GitRemoved {
+	if f.barred, f.waiting = "", (folder.File{}); f.Hold == LostFile {
 		f.Hold = NotHeld
 	}
 	m.listing++
@@ -212,16 +242,14 @@ func (m *Machine) sawNone(listing folder.Listing, absent func(path string) bool)
 	straysBefore, heldBefore := len(m.strays), maps.Clone(m.held)
 	maps.DeleteFunc(m.strays, func(path string, _ stray) bool { return absent(path) })
 	maps.DeleteFunc(m.held, func(path string, _ folder.Held) bool { return absent(path) })
-	var private, barred []string
+	maps.DeleteFunc(m.chosen, func(path string, _ bool) bool { return listing.Holds(path) })
 	for _, held := range listing.Held {
-		if m.held[held.Path] = held; held.Cause == folder.KeptPrivate && heldBefore[held.Path] != held {
-			private = append(private, held.Path)
-		}
+		m.held[held.Path] = held
 	}
 	if len(m.strays) != straysBefore || !maps.Equal(m.held, heldBefore) {
 		m.listing++
 	}
-	var gone []string
+	var gone, barred []string
 	for path, f := range m.placed {
 		if (!f.Wanted || f.Stamp != folder.Stamp{}) && absent(path) { // a torn file is wanted too, but has been there
 			gone = append(gone, path)
@@ -231,28 +259,25 @@ func (m *Machine) sawNone(listing folder.Listing, absent func(path string) bool)
 	for _, path := range gone {
 		f := m.placed[path]
 		if held, isHeld := m.heldAt(path); isHeld { // not shared any more from here, but not removed for the others
-			if f.barred == "" && held.Cause != folder.KeptPrivate {
+			if f.barred == "" {
 				barred = append(barred, path)
 			}
-			if f.barred = held.Cause.String(); !m.missing[f.ID] { // it may have seemed missing a moment ago
+			if !m.missing[f.ID] { // it may have seemed missing a moment ago
 				delete(m.missing, f.ID)
 			}
-			m.listing++
+			m.bar(f, held.Cause)
 		} else if _, known := m.missing[f.ID]; !known {
 			f.barred, m.missing[f.ID], m.confirmAt, m.allSeen = "", false, m.now.Add(missingGrace), false
 		}
 	}
-	m.tellHeld(barred, "no longer kept in step")
-	m.tellHeld(private, "kept private, until `esbt-edit files --share`")
-}
-
-// tellHeld gives one notice for many paths, with the cause of the first.
-func (m *Machine) tellHeld(paths []string, state string) {
-	if len(paths) == 0 {
-		return
+	if len(barred) > 0 {
+		held, _ := m.heldAt(barred[0])
+		m.emit(Tell{fmt.Sprintf("%s is no longer kept in step: %s%s", barred[0], held.Cause, likewise(len(barred)-1))})
 	}
-	held, _ := m.heldAt(paths[0])
-	m.emit(Tell{fmt.Sprintf("%s is %s: %s%s", paths[0], state, held.Cause, likewise(len(paths)-1))})
+	if len(gone) > len(barred) {
+		lost := m.lostFiles()
+		m.readStraysAgain(func(s stray) bool { return s.why == waiting && lost.movedTo(s.file) != nil })
+	}
 }
 
 func likewise(more int) string {
@@ -273,6 +298,10 @@ func (m *Machine) heldAt(path string) (folder.Held, bool) {
 	}
 }
 
+func (m *Machine) scanned() bool {
+	return m.surveyed && !m.busy && !m.surveyAll && m.newFiles.len()+m.toSurvey.len() == 0
+}
+
 // finishScan notes when every file that was found has been read.
 func (m *Machine) finishScan() {
 	awaitsContent := func() bool {
@@ -283,22 +312,35 @@ func (m *Machine) finishScan() {
 		}
 		return false
 	}
-	if !m.surveyed || m.busy || m.surveyAll || m.newFiles.len() > 0 {
+	if !m.scanned() {
 		return
 	}
 	m.endEmptied()
 	m.forgetPuts()
-	if !m.state.Offered {
+	if !m.state.Offered && !m.asksBeforeFirstShare() {
 		m.changeState().Offered = true
+		m.tellOffer()
 	}
 	if m.state.Binding && !awaitsContent() {
 		m.changeState().Binding = false
 	}
 }
 
+func (m *Machine) tellOffer() {
+	offer := TellOffer{Files: len(m.placed)}
+	for _, f := range m.placed {
+		offer.Bytes += f.Stamp.Size
+	}
+	if offer.Files > 0 && !m.state.Joining {
+		m.emit(offer)
+	}
+}
+
 func (m *Machine) place(f *File, file folder.File, hash Hash) {
 	delete(m.placed, f.Path)
 	delete(m.strays, file.Path)
+	delete(m.chosen, file.Path)
+	m.release(file.Path)
 	delete(m.refused, f.ID)
 	f.Path, f.Stamp, f.Hash, f.Executable = file.Path, file.Stamp, hash, file.Executable
 	m.placed[f.Path] = f
@@ -319,7 +361,7 @@ func (Rehomed) happen(m *Machine) error {
 			m.unplace(f)
 		}
 	}
-	m.disk = newDisk(true)
+	m.disk, m.away = newDisk(true), away{}
 	m.store.DropBases, m.changeState().Binding = true, true
 	return nil
 }

@@ -52,6 +52,7 @@ type document struct {
 	stepped   *sync.Cond
 	timer     *time.Timer
 	deadline  time.Time
+	brought   bool    // the text began as this machine's file
 	origin    *origin // nil unless the store has yet to get the text's first state
 	status    atomic.Pointer[docsync.Status]
 
@@ -78,7 +79,10 @@ func newDocument(room *common, o owner, suffix string) *document {
 }
 
 func (d *document) start(stored docsync.Stored) (err error) {
-	config := docsync.Config{Site: filesite.ForTyping(), ReadOnly: d.room.options.ReadOnly, Name: d.room.options.Network.Name, Author: d.room.Author}
+	config := docsync.Config{
+		Site: filesite.ForTyping(), ReadOnly: d.room.options.ReadOnly, Brought: d.brought,
+		Name: d.room.options.Network.Name, Author: d.room.Author,
+	}
 	if d.keeper != nil {
 		config.File, config.FileKey = d.keeper.path, d.keeper.key
 	}

@@ -36,15 +36,15 @@ func (k *keeper) stillEchoes(next *textfile.File) bool {
 // Such a save may be behind the room. If a formatter rewrites it before we do, only
 // what the formatter changed in it counts, or the peers' newer keys would be undone.
 func (k *keeper) spareEcho(base *docsync.Snapshot, seen *docsync.Looked) {
-	if k.editors == nil || seen.Err != nil || seen.Cause == docsync.GitBusy {
+	if k.editors == nil || seen.Err != nil {
 		return
 	}
 	info, err := os.Stat(k.path)
 	if err != nil || seen.Missing {
 		return
 	}
-	write := k.noteWrite(info.ModTime(), seen.Cause)
-	if seen.Change.Next == base || seen.Cause != docsync.ByProgram {
+	write := k.noteWrite(info.ModTime(), seen.TakesWork)
+	if seen.Change.Next == base || seen.TakesWork {
 		k.echo = nil
 		return
 	}
@@ -78,11 +78,11 @@ func (k *keeper) spareEcho(base *docsync.Snapshot, seen *docsync.Looked) {
 }
 
 // noteWrite describes what this look has read, and keeps it for a while if an editor may have saved it.
-func (k *keeper) noteWrite(at time.Time, cause docsync.Cause) plugin.Write {
+func (k *keeper) noteWrite(at time.Time, takesWork bool) plugin.Write {
 	judged := make(chan struct{})
 	k.afterLook = func() { close(judged) }
 	write := plugin.Write{Text: k.file.Text, At: at, Judged: judged}
-	if k.fromOutside && cause == docsync.ByProgram {
+	if k.fromOutside && !takesWork {
 		k.lastWrite.Store(&write)
 	}
 	if last := k.lastWrite.Load(); last != nil && time.Since(last.At) > buffer.Remembered {

@@ -32,11 +32,12 @@ type Folder struct {
 	open    openFiles
 	outside *outside
 
-	mu      sync.Mutex // never held over I/O
-	machine *foldersync.Machine
-	timer   *time.Timer
-	jobs    chan foldersync.Job
-	shown   atomic.Pointer[folderStatus]
+	mu          sync.Mutex // never held over I/O
+	machine     *foldersync.Machine
+	timer       *time.Timer
+	jobs        chan foldersync.Job
+	waitingAsOf uint64 // the listing that shown.waiting is about
+	shown       atomic.Pointer[folderStatus]
 
 	changed pulse.Signal
 	thinned atomic.Bool // the history has let go of contents
@@ -46,6 +47,7 @@ type folderStatus struct {
 	foldersync.Status
 	question *session.Question
 	standing foldersync.Standing
+	waiting  string // a line about the files that wait for a yes
 }
 
 var _ session.Folder = (*Folder)(nil)
@@ -123,6 +125,7 @@ func (f *Folder) start() error {
 	}
 	f.beganAsViewer, _ = f.isViewer() // join meets the same error
 	config := foldersync.Config{Site: filesite.ForTyping(), OnDisk: f.options.Dir != "", ReadOnly: f.options.ReadOnly, Viewer: f.beganAsViewer}
+	config.Invited = f.options.Network.Invite != "" && !f.options.ShareAll
 	f.texts.viewer.Store(config.Viewer)
 	f.machine = foldersync.New(config, stored)
 	var first foldersync.Event = foldersync.Tick{}
@@ -171,8 +174,15 @@ func (f *Folder) step(event foldersync.Event) error {
 	defer f.mu.Unlock()
 	m := f.machine
 	effects, err := m.Step(time.Now(), event)
-	status := &folderStatus{m.Status(), wordFolderQuestion(m.Question(), f.Root()), m.Standing()}
-	before := f.shown.Swap(status)
+	before := f.shown.Load()
+	status := &folderStatus{m.Status(), f.wordQuestion(m.Question()), m.Standing(), before.waiting}
+	if status.Settled && status.Listing != f.waitingAsOf && status.standing.Lineage != 0 { // until then a question lists them
+		var logged string
+		status.waiting, logged = f.wordWaiting(m.Waiting())
+		f.waitingAsOf = status.Listing
+		f.notices.post(waitingFiles, logged)
+	}
+	f.shown.Store(status)
 	for _, effect := range effects {
 		f.perform(effect)
 	}
@@ -201,15 +211,23 @@ func (f *Folder) perform(effect foldersync.Effect) {
 		f.texts.wake(e)
 	case foldersync.Tell:
 		f.notices.post(news, e.News)
+	case foldersync.TellRestored:
+		f.notices.post(removalNews, e.By+" restored files to an earlier time; your history has them as they were before")
+	case foldersync.TakeOffer:
+		f.takeOffer(e)
 	case foldersync.TellOffer:
-		offer := fmt.Sprintf("offering %s (%s) to the room; `esbt-edit files` lists them", noun.Count(e.Files, "file"), size(e.Bytes))
-		if other := f.options.OtherRoom; other != "" {
-			offer = fmt.Sprintf("room %q shares this folder already, and %q is a new one; %s", other, f.store.Name(), offer)
-		}
-		f.notices.post(news, offer)
+		f.notices.post(news, fmt.Sprintf("%soffering %s (%s) to the room; `esbt-edit files` lists them", f.otherRoom(), noun.Count(e.Files, "file"), noun.Bytes(e.Bytes)))
 	case foldersync.Job:
 		f.jobs <- e
 	}
+}
+
+// otherRoom leads the first offer, in case the room's name was mistyped.
+func (f *Folder) otherRoom() string {
+	if f.options.OtherRoom == "" {
+		return ""
+	}
+	return fmt.Sprintf("room %q shares this folder already, and %q is a new one; ", f.options.OtherRoom, f.store.Name())
 }
 
 func (f *Folder) statusChanged(status *folderStatus) {
@@ -217,7 +235,7 @@ func (f *Folder) statusChanged(status *folderStatus) {
 	f.notices.post(lastingNotice, status.Notice)
 	logged := ""
 	if q := status.question; q != nil {
-		logged = f.withAnswerCommand(q.Title+". "+q.Text, q)
+		logged = f.withAnswerCommand(q.String(), q)
 	}
 	f.notices.post(openQuestion, logged)
 	f.notices.changed.Raise()
@@ -242,7 +260,12 @@ func (f *Folder) maintain(ctx context.Context) {
 			tick = pulse.After(pulse.Step)
 			f.doChores(chores, now)
 		}
-		if viewer := f.node.Status().Viewer; viewer != f.texts.viewer.Swap(viewer) {
+		if viewer := f.node.Status().Viewer; viewer != f.texts.viewer.Load() {
+			if !viewer { // what is in the folder by now was written in private
+				f.tell(foldersync.Touched{})
+				f.settle(scanPatience)
+			}
+			f.texts.viewer.Store(viewer)
 			f.texts.roleChanged(viewer)
 			f.tell(foldersync.RoleChanged{Viewer: viewer})
 		}
@@ -300,11 +323,4 @@ func (f *Folder) Close() error {
 		return errors.Join(networkErr, err, f.texts.rescue(), f.store.Close())
 	}
 	return errors.Join(networkErr, fileErr, f.withdrawQuestion(), f.storeHeldBack(new(uint64)), whenSet(&f.thinned, f.store.DropUnused), f.store.Close())
-}
-
-func size(bytes int64) string {
-	if bytes < 1e6 {
-		return noun.Count(int(bytes), "byte")
-	}
-	return fmt.Sprintf("%.1f MB", float64(bytes)/1e6)
 }

@@ -67,7 +67,7 @@ func TestReadsAFolderOfFormat2(t *testing.T) {
 	f := openFixture(t)
 	must(t, f.store.Check())
 	list, _ := f.List(t.Context())
-	if want := []session.Entry{{Path: "dos.txt"}, {Path: "lib/new.go"}, {Path: "logo.png", Binary: true}}; !slices.Equal(list, want) {
+	if want := []session.Entry{{Path: "dos.txt", Shared: true}, {Path: "lib/new.go", Shared: true}, {Path: "logo.png", Binary: true, Shared: true, Size: 2}}; !slices.Equal(list, want) {
 		t.Errorf("it lists %v", list)
 	}
 	removed, err := f.Removed()

@@ -91,7 +91,9 @@ func (o *openFile) Status() session.Status {
 	want, present := t.entry()
 	status.Path, status.Gone = want.Path, !present
 	var file foldersync.File
-	if t.folder.query(func(m *foldersync.Machine) { file, _ = m.File(t.id) }); file.Barred() != "" {
+	if t.folder.query(func(m *foldersync.Machine) { file, _ = m.File(t.id) }); t.folder.withholds(t.id) {
+		status.Problem, status.ReadOnly = "this file is no longer shared; close it and open it again to edit it alone", true
+	} else if file.Barred() != "" {
 		status.Problem = "the room keeps this text, but its file here is left alone: " + file.Barred()
 	}
 	if t.retired.Load() {
@@ -110,12 +112,15 @@ func (o *openFile) Save(bool) error {
 	if o.text.retired.Load() {
 		return o.journal.sync()
 	}
+	if paused := o.text.folder.shown.Load().Paused; paused != "" {
+		return errors.Join(o.text.explain(errors.New(paused)), o.journal.sync())
+	}
 	err := o.text.save(docsync.SaveAsked{}, savePatience)
 	if errors.Is(err, errAway) { // it may be on its way there
 		o.text.folder.settle(savePatience)
 		err = o.text.save(docsync.SaveAsked{}, savePatience)
 	}
-	return errors.Join(err, o.text.adoptRules(), o.journal.sync())
+	return errors.Join(err, o.journal.sync())
 }
 
 func (o *openFile) Checkpoints() ([]session.Checkpoint, error) {

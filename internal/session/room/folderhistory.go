@@ -212,9 +212,42 @@ func (f *Folder) isAsItWas(now manifest.File, then store.State) (bool, error) {
 }
 
 // WouldRestore lists what Restore would do now.
-func (f *Folder) WouldRestore(id int64) ([]session.Change, error) {
-	plan, err := f.planRestore(id, "")
+func (f *Folder) WouldRestore(id int64) ([]session.Change, error) { return f.previewRestore(id, "") }
+
+func (f *Folder) previewRestore(id int64, only string) ([]session.Change, error) {
+	plan, err := f.planRestore(id, only)
+	for i := 0; i < len(plan) && err == nil; i++ {
+		plan[i].Takes, err = f.whoseWork(plan[i])
+	}
 	return changesOf(plan), err
+}
+
+// whoseWork names the others whose work a step removes. Of a change to a peer's file, only that is known.
+func (f *Folder) whoseWork(step restoration) (names []string, err error) {
+	const unknown = "a peer"
+	_, file, present := f.at(step.now.Path)
+	if !present || step.now.Binary {
+		if present && file.Written && file.Content != step.then.Content {
+			names = []string{unknown}
+		}
+		return names, nil
+	}
+	old := ""
+	if step.Kind != session.Removed {
+		if old, err = StateContent(f.store, step.then); err != nil {
+			return nil, err
+		}
+	}
+	taken, err := f.wouldTake(file.ID, old)
+	for _, site := range taken.Sites {
+		if name := f.Author(site); name != "" && !filesite.Is(site) {
+			names = append(names, name)
+		} else {
+			names = append(names, unknown)
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names), err
 }
 
 func changesOf(plan []restoration) (changes []session.Change) {
@@ -271,6 +304,9 @@ func (f *Folder) restore(id int64, only string) (changes []session.Change, befor
 			err = errors.Join(err, f.restoreFile(step, id))
 		}
 	}
+	if len(plan) > 0 {
+		f.tell(foldersync.Restored{})
+	}
 	f.settle(savePatience)
 	return changesOf(plan), before, errors.Join(err, f.journal.sync())
 }
@@ -293,6 +329,11 @@ func (f *Folder) restoreFile(step restoration, checkpoint int64) (err error) {
 	if now, nowErr := f.textOf(id); err != nil || nowErr != nil || now == old {
 		return errors.Join(err, nowErr)
 	}
+	return f.rewrite(id, old, docsync.Reason(fmt.Sprint("restored to ", checkpoint)))
+}
+
+// rewrite changes a text on a person's word, with the history keeping it as it was and as it becomes.
+func (f *Folder) rewrite(id manifest.ID, text string, reason docsync.Reason) error {
 	if err := f.texts.awaitRoom(f.ctx, id); err != nil {
 		return err
 	}
@@ -301,10 +342,11 @@ func (f *Folder) restoreFile(step restoration, checkpoint int64) (err error) {
 		return err
 	}
 	defer f.texts.done(t)
+	t.checkpoint(docsync.Periodic)
 	follower := t.follow(filesite.ForTyping(), pulse.NewSignal())
-	follower.EditLatest(func(doc *crdt.Doc) { err = textdiff.Apply(doc, textdiff.Edits(doc.String(), old)) })
+	follower.EditLatest(func(doc *crdt.Doc) { err = textdiff.Apply(doc, textdiff.Edits(doc.String(), text)) })
 	follower.Close()
-	t.query(func(m *docsync.Machine) { t.foreign = m.Version() }) // nobody has read the rules that this may bring back
-	t.checkpoint(docsync.Reason(fmt.Sprint("restored to ", checkpoint)))
+	t.query(func(m *docsync.Machine) { t.foreign = m.Version() }) // nobody here has read it, should it run by itself
+	t.checkpoint(reason)
 	return err
 }

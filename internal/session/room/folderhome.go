@@ -2,7 +2,6 @@ package room
 
 import (
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -39,12 +38,12 @@ func (h Home) IsThere() bool {
 
 // home is the folder on disk.
 type home struct {
-	folder *Folder
-	root   string
-	marker string // belongs to the worker
-	swept  bool   // likewise
-	disk   atomic.Pointer[folder.Folder]
-	git    *folderGit
+	folder   *Folder
+	root     string
+	marker   string // belongs to the worker
+	swept    bool   // likewise
+	disk     atomic.Pointer[folder.Folder]
+	consents consents
 	// moving is held while a file is moved or removed, and read-held while a keeper is at its file.
 	moving sync.RWMutex
 }
@@ -54,7 +53,7 @@ func checkFolder(options Options) error {
 	if _, err := os.Stat(options.Dir); options.Dir == "" || errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}
-	disk, err := folder.Open(options.Dir, folder.Options{})
+	disk, err := folder.Open(options.Dir, folder.Options{ShareAll: options.ShareAll})
 	if err != nil {
 		return err
 	}
@@ -88,9 +87,6 @@ func openHome(f *Folder, files []*foldersync.File) (*home, foldersync.Event, err
 		return nil, nil, err
 	}
 	h := &home{folder: f, root: root, marker: was.Marker}
-	if h.git, err = newFolderGit(f, root); err != nil {
-		return nil, nil, err
-	}
 	placed := slices.ContainsFunc(files, func(file *foldersync.File) bool { return file.Path != "" })
 	moved := Home{Root: root, Marker: was.Marker}.IsThere() && (root == was.Root || !was.IsThere())
 	same := moved || root == was.Root && slices.ContainsFunc(files, h.holdsUnchanged)
@@ -134,19 +130,15 @@ func (h *home) mark(another bool) error {
 		disk, err := folder.Open(h.root, folder.Options{
 			Memory:   memory,
 			Remember: func(data []byte) error { return errors.Join(f.store.SetSetting(rulesKey, data), f.store.Sync()) },
-			InRoom: func(path string) (known folder.Known, placed bool) {
-				f.query(func(m *foldersync.Machine) { known, placed = m.Placed(path) })
-				return known, placed
-			},
-			WasInRoom: func(stamp folder.Stamp) (placed bool) {
-				f.query(func(m *foldersync.Machine) { placed = m.WasPlaced(stamp) })
+			ShareAll: f.options.ShareAll,
+			Placed: func(path string) (placed bool) {
+				f.query(func(m *foldersync.Machine) { placed = m.Placed(path) })
 				return placed
 			},
-			RoomHas: func(hash [sha256.Size]byte) (placed bool) {
-				f.query(func(m *foldersync.Machine) { placed = m.HasPlaced(hash) })
+			PlacedUnder: func(dir string) (placed bool) {
+				f.query(func(m *foldersync.Machine) { placed = m.PlacedUnder(dir) })
 				return placed
 			},
-			Foreign: h.foreignRules,
 		})
 		if err != nil {
 			return err
@@ -155,7 +147,7 @@ func (h *home) mark(another bool) error {
 	}
 	marker, err := h.disk.Load().Mark()
 	if h.marker = marker; err != nil || another {
-		return errors.Join(err, f.store.SetSetting(homeKey, nil))
+		return errors.Join(err, f.store.SetSetting(homeKey, nil), h.disk.Load().ForgetBranches())
 	}
 	return h.record()
 }
@@ -213,7 +205,7 @@ func (h *home) watch(disk *folder.Folder) {
 
 func (h *home) close() error {
 	if disk := h.disk.Load(); disk != nil {
-		return disk.Close()
+		return disk.Sync()
 	}
 	return nil
 }

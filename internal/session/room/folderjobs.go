@@ -12,7 +12,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
@@ -23,17 +22,10 @@ import (
 // work does the machine's jobs, one at a time.
 func (f *Folder) work(ctx context.Context) {
 	watching := false
-	if f.home != nil {
-		defer f.home.git.close()
-	}
-	for tick := pulse.After(pulse.Step); ; {
+	for {
 		select {
 		case <-ctx.Done():
 			return
-		case <-tick:
-			if tick = pulse.After(pulse.Step); f.home != nil && f.home.git.advance(f.shown.Load().Settled) {
-				f.tell(foldersync.Touched{})
-			}
 		case job := <-f.jobs:
 			// The store has all that came before, and no backlog grows in memory while it fails.
 			for f.journal.write() != nil && ctx.Err() == nil {
@@ -68,6 +60,8 @@ func (f *Folder) do(ctx context.Context, job foldersync.Job) {
 			result = f.home.backUp(job.BackUp)
 		}
 		f.tell(result)
+	case foldersync.TakeAlong:
+		f.tell(foldersync.TookAlong{Err: f.home.disk.Load().TakeRoomAlong(job.To)})
 	case foldersync.Remake:
 		err := f.home.refuseMove(Home{})
 		if err == nil {
@@ -86,7 +80,6 @@ func (h *home) survey(ctx context.Context, job foldersync.Survey) foldersync.Sur
 	if result.Err = err; err != nil {
 		return result
 	}
-	h.git.awaitRest(ctx)
 	result.Listing, result.Err = disk.Scan(ctx, job.Paths...)
 	if errors.Is(result.Err, folder.ErrGone) && h.comeBack() {
 		result.Paths = nil
@@ -104,10 +97,15 @@ var readingRoom = sync.Pool{New: func() any { return new([1 << 20]byte) }}
 
 func (h *home) readAll(job foldersync.Read) (result foldersync.WasRead) {
 	result.Findings = make([]foldersync.Finding, len(job.Readings))
-	_ = inParallel(len(job.Readings), func(i int) error { // each finding has its own error
-		result.Findings[i] = h.read(job.Readings[i])
-		return nil
+	err := h.disk.Load().Steadily(func() {
+		_ = inParallel(len(job.Readings), func(i int) error { // each finding has its own error
+			result.Findings[i] = h.read(job.Readings[i])
+			return nil
+		})
 	})
+	for i := 0; err != nil && i < len(job.Readings); i++ { // they may be another branch's
+		result.Findings[i] = foldersync.Finding{Reading: job.Readings[i], Err: folder.ErrChanged}
+	}
 	return result
 }
 
@@ -145,7 +143,12 @@ func (h *home) examine(found *foldersync.Finding) {
 			return
 		}
 	}
-	found.ByGit = found.AskGit && h.git.moved(h.abs(found.Path))
+	if found.TakesWork = h.replacesWork(*found); found.BackUp {
+		saved := h.backUp([]string{found.Path})
+		if found.Err = saved.Err; saved.Err == nil {
+			h.folder.notices.post(news, "your "+found.Path+" is backed up in "+saved.Backup)
+		}
+	}
 	if found.Whole != (manifest.Hash{}) && found.Whole != c.Hash {
 		if whole, err := h.folder.store.Content(found.Whole); err == nil {
 			found.Part = foldersync.PartOf(c.Raw, whole)
@@ -154,6 +157,7 @@ func (h *home) examine(found *foldersync.Finding) {
 	if len(found.Like) == 0 || c.Binary {
 		return
 	}
+	found.Born = h.disk.Load().Born(found.Path)
 	file, err := textfile.Decode(found.Path, c.Raw, "")
 	for _, id := range found.Like {
 		if text, textErr := h.folder.textOf(id); err == nil && textErr == nil && foldersync.Resembles(text, file.Text) {
@@ -164,27 +168,35 @@ func (h *home) examine(found *foldersync.Finding) {
 }
 
 func (h *home) confirm(ctx context.Context, job foldersync.Confirm) foldersync.Confirmed {
-	h.git.awaitRest(ctx)
-	result := foldersync.Confirmed{ByGit: map[string]bool{}}
-	listing, err := h.disk.Load().Scan(ctx, job.Paths...)
-	if result.Err = err; err != nil {
-		return result
+	disk, result := h.disk.Load(), foldersync.Confirmed{Asks: map[string]bool{}}
+	paths := make([]string, len(job.Files))
+	for i, file := range job.Files {
+		paths[i] = file.Path
 	}
-	for _, path := range job.Paths {
-		if !listing.Holds(path) {
-			result.ByGit[path] = h.git.moved(h.abs(path)) || job.Written[path] && h.git.cleaned(h.abs(path))
+	var scanErr error
+	err := disk.Steadily(func() {
+		var listing folder.Listing
+		listing, scanErr = disk.Scan(ctx, paths...)
+		for _, file := range job.Files {
+			if _, isBack := listing.At(file.Path); scanErr == nil && !isBack && !listing.Holds(file.Path) {
+				result.Asks[file.Path] = file.Hold == foldersync.LostFile || h.removalAsks(file)
+			}
 		}
-	}
-	for _, file := range listing.Files {
-		delete(result.ByGit, file.Path)
-	}
+	})
+	result.Err = errors.Join(err, scanErr)
 	return result
 }
 
 func (h *home) actAll(job foldersync.Act) {
 	f, disk := h.folder, h.disk.Load()
+	var paths []string
+	for _, a := range job.Actions {
+		if a.To != a.From && a.To != "" {
+			paths = append(paths, a.To)
+		}
+	}
 	// After a power cut the store knows of all that is on disk, and the disk has all that the store says it has.
-	err := f.journal.sync()
+	err := errors.Join(f.journal.sync(), disk.Steadily(func() {}), disk.Expect(paths...))
 	moves := slices.ContainsFunc(job.Actions, func(a foldersync.Action) bool { return a.From != "" })
 	if moves {
 		h.moving.Lock()
@@ -214,6 +226,11 @@ func (h *home) actAll(job foldersync.Act) {
 }
 
 func (h *home) act(disk *folder.Folder, a foldersync.Action) (folder.File, error) {
+	if a.Verb != foldersync.Reserve && a.Verb != foldersync.Delete {
+		if err := h.mayRun(a.ID, a.To, func() (foldersync.Hash, error) { return h.folder.presentHash(a.ID) }); err != nil {
+			return folder.File{}, err
+		}
+	}
 	switch a.Verb {
 	case foldersync.Put:
 		raw, err := h.folder.store.Content(a.Content)
@@ -252,8 +269,8 @@ func (f *Folder) recall(job foldersync.Recall) (result foldersync.Recalled) {
 }
 
 // newBackup makes a folder for copies. It is outside the shared one, and outlasts the room.
-func (f *Folder) newBackup() (string, error) {
-	backups := filepath.Join(f.options.DataDir, "backups")
+func newBackup(dataDir string) (string, error) {
+	backups := filepath.Join(dataDir, "backups")
 	if err := os.MkdirAll(backups, 0o700); err != nil {
 		return "", err
 	}
@@ -272,7 +289,7 @@ func writeBackup(dir, path string, raw []byte) (name string, err error) {
 }
 
 func (h *home) backUp(paths []string) (result foldersync.Prepared) {
-	if result.Backup, result.Err = h.folder.newBackup(); result.Err != nil {
+	if result.Backup, result.Err = newBackup(h.folder.options.DataDir); result.Err != nil {
 		return result
 	}
 	for _, path := range paths {

@@ -67,7 +67,7 @@ func (l *folderLink) report() {
 	status, theirs := l.folder.shown.Load(), l.folder.peers.theirs(l.peer.ID)
 	mine := status.standing
 	apart := mine.Lineage != 0 && theirs.Lineage != 0 && mine.Lineage != theirs.Lineage && mine.Entries != 0
-	inStep := apart || l.compared.Load() && mine.Awaited <= theirs.Awaited && status.Unwritten == 0
+	inStep := apart || l.compared.Load() && mine.Awaited <= theirs.Awaited+theirs.Withheld && status.Unwritten == 0
 	if inStep && !apart && !l.wasInStep.Swap(true) {
 		l.folder.log.Info("the folder is in step", "with", l.peer.Name)
 	}
@@ -92,6 +92,9 @@ func (l *folderLink) keepComparing() {
 				err = l.compare(theirs.Lineage)
 			}
 			l.compared.CompareAndSwap(false, err == nil)
+			if err == nil && theirs.Offer != 0 && theirs.Offer != last[1].Offer {
+				err = l.fetchOfferedTexts(theirs.Lineage)
+			}
 		}
 		if err == nil {
 			last = [2]foldersync.Standing{mine, theirs}

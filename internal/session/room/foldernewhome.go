@@ -42,8 +42,8 @@ func (h *home) refuseMove(was Home) error {
 		text += ", whose folder is " + was.Root
 	}
 	if len(extra) > 0 {
-		text += fmt.Sprintf(". It has %s that the room lacks: %s", noun.Count(len(extra), "file"), some(extra))
-		effect += ", and shares yours"
+		text += fmt.Sprintf(". It has %s that the room lacks: %s", noun.Count(len(extra), "file"), noun.Some(extra))
+		effect += ", and shares those of yours that are tracked or that you choose"
 	}
 	text += ". Nothing was sent or written. For another project, choose another room"
 	if !shared {
@@ -63,6 +63,9 @@ func (h *home) extraFiles() (paths []string, err error) {
 	}
 	disk, err := folder.Open(h.root, folder.Options{Memory: memory})
 	if err != nil {
+		return nil, err
+	}
+	if err := disk.ForgetBranches(); err != nil {
 		return nil, err
 	}
 	listing, err := disk.Scan(h.folder.ctx)

@@ -9,13 +9,13 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/session"
-	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
 )
 
 // Order is a command's change to a folder. A process that has the folder open takes it from the store, as it does an answer.
 type Order struct {
 	Restore        int64  // the checkpoint to go back to
 	Path           string // with Restore, the only file that does
+	Preview        bool   // only say what the restore would change
 	Share, Unshare []string
 
 	ID    string
@@ -84,7 +84,10 @@ func (f *Folder) takeOrder() error {
 func (f *Folder) carry(order Order) Outcome {
 	outcome := Outcome{ID: order.ID}
 	var err error
-	if order.Restore != 0 {
+	if order.Preview {
+		f.settle(savePatience)
+		outcome.Changes, err = f.previewRestore(order.Restore, order.Path)
+	} else if order.Restore != 0 {
 		outcome.Changes, outcome.Before, err = f.restore(order.Restore, order.Path)
 	} else {
 		err = f.shareByName(order.Share, order.Unshare)
@@ -93,19 +96,4 @@ func (f *Folder) carry(order Order) Outcome {
 		outcome.Failure = err.Error()
 	}
 	return outcome
-}
-
-func (f *Folder) shareByName(share, unshare []string) (err error) {
-	if f.home == nil || f.home.disk.Load() == nil {
-		return errors.New("the room has no folder on this machine just now")
-	}
-	disk := f.home.disk.Load()
-	for _, path := range share {
-		err = errors.Join(err, disk.Share(path), f.step(foldersync.ShareByName{Path: path}))
-	}
-	for _, path := range unshare {
-		err = errors.Join(err, disk.Unshare(path), f.step(foldersync.Touched{}))
-	}
-	f.settle(savePatience)
-	return errors.Join(err, f.journal.write(), f.storeHeldBack(new(uint64)))
 }

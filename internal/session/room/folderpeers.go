@@ -150,7 +150,7 @@ func (p *folderPeers) announceChanges(ctx context.Context) {
 }
 
 func (p *folderPeers) publish(id manifest.ID, delta crdt.Delta) {
-	if net := p.net.Load(); net != nil {
+	if net := p.net.Load(); net != nil && !p.folder.withholds(id) {
 		(*net).Publish(id, delta)
 	}
 }
@@ -174,7 +174,7 @@ func (p *folderPeers) Note(peer string, note []byte) {
 
 func (p *folderPeers) Owes(peer *docnet.Peer) bool {
 	mine, theirs := p.mine(), p.theirs(peer.ID)
-	return related(mine, theirs) && (mine.Entries != theirs.Entries || mine.Texts != theirs.Texts || theirs.Awaited > mine.Awaited)
+	return related(mine, theirs) && (mine.Entries != theirs.Entries || mine.Texts != theirs.Texts || theirs.Awaited > mine.Awaited+mine.Withheld)
 }
 
 func (p *folderPeers) Answer(_ context.Context, from *docnet.Peer, data []byte, send func([]byte) error) error {
@@ -204,6 +204,8 @@ func (p *folderPeers) Answer(_ context.Context, from *docnet.Peer, data []byte, 
 		answer, err = p.whole(request[0])
 	case askEdits:
 		answer, err = p.edits(request, from.Viewer)
+	case askOffer:
+		answer = p.offer()
 	default:
 		err = errors.New("a request of a newer esbt-edit")
 	}
@@ -272,7 +274,7 @@ func (p *folderPeers) edits(request message, viewer bool) (message, error) {
 	}
 	var file foldersync.File
 	f.query(func(m *foldersync.Machine) {
-		if want, present := m.Manifest().File(id); present && !want.Binary {
+		if want, present := m.Manifest().File(id); present && !want.Binary && !m.Withholds(id) {
 			file, _ = m.File(id)
 		}
 	})

@@ -2,10 +2,10 @@ package room
 
 import (
 	"errors"
-	"fmt"
+	"path/filepath"
 	"slices"
-	"strings"
 
+	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
@@ -25,11 +25,11 @@ var (
 		foldersync.ClonesDiffer: {
 			foldersync.TakeTheirs: takeTheir, foldersync.StayApart: stayApart,
 			foldersync.Combine:  {Word: "combine", Key: "c", Meaning: "keep both sides' edits and files; a text that both changed is asked about"},
-			foldersync.KeepMine: {Word: "offer-mine", Key: "m", Meaning: "mine replace theirs, uncommitted work too; their history keeps that"},
+			foldersync.KeepMine: {Word: "offer-mine", Key: "m", Meaning: "offer mine in place of theirs; they are asked"},
 		},
-		foldersync.GitPaused: {
+		foldersync.WorkWouldGo: {
 			foldersync.TakeTheirs: writeBack,
-			foldersync.KeepMine:   {Word: "share", Key: "s", Meaning: "share git's change with everyone"},
+			foldersync.KeepMine:   {Word: "share", Key: "s", Meaning: "share the change; the history keeps what it removes"},
 		},
 		foldersync.ManyRemoved: {
 			foldersync.TakeTheirs: {Word: "remove", Key: "r", Meaning: "remove them here too; the history keeps them"},
@@ -37,15 +37,32 @@ var (
 		},
 		foldersync.FilesDiffer: {
 			foldersync.TakeTheirs: takeTheir, foldersync.StayApart: stayApart,
-			foldersync.KeepMine: {Word: "offer-mine", Key: "m", Meaning: "offer mine, for everyone; the history keeps the room's"},
+			foldersync.KeepMine: {Word: "offer-mine", Key: "m", Meaning: "offer mine in place of the room's; the others are asked"},
 		},
+		foldersync.FirstShare: {
+			foldersync.KeepMine:  {Word: "share", Key: "s", Meaning: "share them all"},
+			foldersync.StayApart: {Word: "keep-back", Key: "k", Meaning: "share none for now, and choose from the list later"},
+		},
+		foldersync.OfferArrived: {
+			foldersync.StayApart:  {Word: "keep", Key: "k", Meaning: "keep the room's"},
+			foldersync.TakeTheirs: {Word: "take-theirs", Key: "t", Meaning: "take the offer, for everyone; the history keeps the room's"},
+		},
+		foldersync.FolderElsewhere: {foldersync.StayApart: {Word: stayWord}, foldersync.KeepMine: {Word: alongWord}}, // wordElsewhere says the rest
 	}
 )
 
-// wordFolderQuestion returns nil for nil.
-func wordFolderQuestion(q *foldersync.Question, root string) *session.Question {
+// wordQuestion returns nil for nil.
+func (f *Folder) wordQuestion(q *foldersync.Question) *session.Question {
+	root := f.Root()
 	if q == nil {
 		return nil
+	}
+	if q.Kind == foldersync.FolderElsewhere {
+		worded := wordElsewhere(q.Elsewhere, "this folder")
+		if worded.ID = q.ID; q.Elsewhere.Root != root && folder.Within(filepath.ToSlash(q.Elsewhere.Root), filepath.ToSlash(root)) {
+			worded.Text = "That is in " + q.Elsewhere.Root + ". " + worded.Text
+		}
+		return worded
 	}
 	worded, files := &session.Question{ID: q.ID}, noun.Count(len(q.Paths), "file")
 	const until = " until it is back as it was, or until you choose."
@@ -53,16 +70,29 @@ func wordFolderQuestion(q *foldersync.Question, root string) *session.Question {
 	case foldersync.FolderGone:
 		worded.Title, worded.Text = "Paused: the folder is gone", root+" is missing, or is not the folder that was shared. Nothing is removed or written"+until
 	case foldersync.FolderEmptied:
-		worded.Title, worded.Text = "Paused: the folder is empty", "It has lost "+files+": "+some(q.Paths)+". Nothing is removed for the others"+until
+		worded.Title, worded.Text = "Paused: the folder is empty", "It has lost "+files+": "+noun.Some(q.Paths)+". Nothing is removed for the others"+until
 	case foldersync.ClonesDiffer:
 		worded.Title, worded.Text = "Your folder differs from "+q.Peer+"'s", wordDifferences(q.Differences)+"Nothing is sent or written until you choose."
-	case foldersync.GitPaused:
-		worded.Title = "Paused: git changed " + files
-		worded.Text = "Taking that change would delete text from the room: " + some(q.Paths) + ". Each is neither merged nor written" + until
+	case foldersync.WorkWouldGo:
+		worded.Title = "Paused: " + files + " lost others' work"
+		worded.Text = noun.Some(q.Paths) + ": text that is not committed is gone, as after a stash or a restore, or with a drive that is not mounted. " +
+			"Each is neither merged nor written" + until
+	case foldersync.FirstShare:
+		var sized []string
+		var total int64
+		for _, w := range q.Waiting {
+			sized, total = append(sized, w.Path+" ("+noun.Bytes(w.Size)+")"), total+w.Size
+		}
+		worded.AboutWaiting = true
+		worded.Title = "Share " + noun.Count(len(sized), "file") + " (" + noun.Bytes(total) + ")?"
+		worded.Text = f.otherRoom() + "Version control tracks none of them: " + noun.Some(sized) + ". Nothing is sent or written until you choose."
+	case foldersync.OfferArrived:
+		worded.Title = q.Peer + " offers another version of " + files
+		worded.Text = "It would replace the room's text, uncommitted work too: " + noun.Some(q.Paths) + "."
 	case foldersync.ManyRemoved:
-		worded.Title, worded.Text = "Paused: a peer removed "+files, "They stay here until you choose: "+some(q.Paths)+"."
+		worded.Title, worded.Text = "Paused: a peer removed "+files, "They stay here until you choose: "+noun.Some(q.Paths)+"."
 	case foldersync.FilesDiffer:
-		worded.Title, worded.Text = "Different from the room: "+files, "Each is neither merged nor written until you choose: "+some(q.Paths)+"."
+		worded.Title, worded.Text = "Different from the room: "+files, "Each is neither merged nor written until you choose: "+noun.Some(q.Paths)+"."
 	}
 	for _, choice := range q.Choices {
 		worded.Answers = append(worded.Answers, folderAnswers[q.Kind][choice])
@@ -78,23 +108,16 @@ func wordDifferences(differences []foldersync.Difference) (text string) {
 		var paths []string
 		for _, d := range differences {
 			if d.Mine == kind.mine && d.Theirs == kind.theirs {
-				paths = append(paths, d.Path)
+				if paths = append(paths, d.Path); !d.Theirs {
+					paths[len(paths)-1] += " (" + noun.Bytes(d.Size) + ")"
+				}
 			}
 		}
 		if len(paths) > 0 {
-			text += kind.label + ": " + some(paths) + ". "
+			text += kind.label + ": " + noun.Some(paths) + ". "
 		}
 	}
 	return text
-}
-
-// some names the first few paths.
-func some(paths []string) string {
-	const few = 8
-	if len(paths) <= few {
-		return strings.Join(paths, ", ")
-	}
-	return fmt.Sprintf("%s and %d more", strings.Join(paths[:few], ", "), len(paths)-few)
 }
 
 func sameQuestion(a, b *session.Question) bool {

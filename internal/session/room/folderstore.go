@@ -22,7 +22,6 @@ const (
 	stateKey    = "folder:state"
 	homeKey     = "folder:home"
 	rulesKey    = "folder:rules"
-	gitKey      = "folder:git"
 	heldBackKey = "folder:held-back"
 	orderKey    = "folder:order"
 	outcomeKey  = "folder:outcome"
@@ -74,7 +73,7 @@ func batchOf(e foldersync.Store, now time.Time) store.Batch {
 		b.Drop = append(b.Drop, textLog+suffix, notePrefix(suffix), lineageRecord+suffix, baseLog+id.String(), savingLog+id.String())
 	}
 	if e.DropBases {
-		b.Drop = append(b.Drop, baseLog, savingLog, gitKey)
+		b.Drop = append(b.Drop, baseLog, savingLog)
 	}
 	if e.State != nil {
 		b.Settings = append(b.Settings, settingOf(stateKey, e.State))
@@ -184,6 +183,8 @@ func (f *StoredFolder) file(path string) (want manifest.File, file foldersync.Fi
 	want, present := f.machine.Manifest().At(path)
 	if file, _ = f.machine.File(want.ID); !present {
 		err = fmt.Errorf("%s: %w (paths start at the top of the folder; esbt-edit files lists them)", path, foldersync.ErrNoFile)
+	} else if f.machine.Withholds(want.ID) {
+		err = fmt.Errorf("%s is held back here; esbt-edit files says why", path)
 	} else if !file.Have {
 		err = fmt.Errorf("%s: %w", path, errAwaited)
 	}
@@ -196,6 +197,10 @@ func (f *StoredFolder) Content(path string) (string, error) {
 	if err != nil {
 		return "", err
 	}
+	return f.contentOf(want, file)
+}
+
+func (f *StoredFolder) contentOf(want manifest.File, file foldersync.File) (string, error) {
 	if want.Binary {
 		raw, err := f.store.Content(file.Content)
 		return string(raw), err

@@ -33,13 +33,12 @@ type text struct {
 	stop    context.CancelFunc
 	workers sync.WaitGroup
 
-	whole   atomic.Bool // it is not waiting for its first catch-up
-	stirred atomic.Bool // the machine has stepped since the last report
-	retired atomic.Bool
+	whole      atomic.Bool // it is not waiting for its first catch-up
+	unreported atomic.Bool // the machine has stepped since the last report
+	retired    atomic.Bool
 
 	keyGuard    keyguard.Guard // under the document's lock
 	keyRefusal  atomic.Pointer[string]
-	typedRules  atomic.Pointer[typedRules]
 	savedAtLoad crdt.Version
 	foreign     crdt.Version // under the document's lock: the version just after the last edit that was not typed here
 
@@ -63,6 +62,7 @@ func loadText(f *Folder, file foldersync.File) (*text, error) {
 	t := &text{folder: f, id: file.ID, lastUsed: time.Now(), changedAt: time.Now()}
 	t.document = newDocument(f.common, t, suffixOf(file.ID))
 	t.keyGuard = keyguard.Guard{Site: filesite.ForTyping(), Path: t.guardedPath}
+	t.brought = file.Brought
 	t.reported.Version, t.hashed = file.Version, file.Text != manifest.Hash{}
 	stored, err := t.load()
 	if err != nil {
@@ -106,16 +106,18 @@ func loadText(f *Folder, file foldersync.File) (*text, error) {
 	return t, nil
 }
 
-// entry returns the file as the room has it, or last had it.
-func (t *text) entry() (want manifest.File, present bool) {
-	t.folder.query(func(m *foldersync.Machine) {
-		if want, present = m.Manifest().File(t.id); !present {
-			entry, _ := m.Manifest().Entry(t.id)
-			want.Path, want.Mode = entry.Path, entry.Mode
+// entryOf returns a file as the room has it, or last had it.
+func (f *Folder) entryOf(id manifest.ID) (want manifest.File, present bool) {
+	f.query(func(m *foldersync.Machine) {
+		if want, present = m.Manifest().File(id); !present {
+			entry, _ := m.Manifest().Entry(id)
+			want.Path, want.Mode, want.Binary = entry.Path, entry.Mode, entry.Binary
 		}
 	})
 	return want, present
 }
+
+func (t *text) entry() (manifest.File, bool) { return t.folder.entryOf(t.id) }
 
 func (t *text) publish(delta crdt.Delta) { t.folder.peers.publish(t.id, delta) }
 
@@ -125,7 +127,7 @@ func (*text) announce() {}
 func (t *text) statusChanged(docsync.Status) { t.folder.notices.changed.Raise() }
 
 func (t *text) stepped() {
-	if !t.stirred.Swap(true) {
+	if !t.unreported.Swap(true) {
 		t.folder.texts.stirred.Raise()
 	}
 }
@@ -179,14 +181,13 @@ func (t *text) reach() (func(), error) {
 		return nil, errAway
 	}
 	k.path = h.abs(t.file.Path)
-	k.git.path = k.path
 	return h.moving.RUnlock, nil
 }
 
 func (*text) watch(context.Context) <-chan struct{} { return nil }
 
 func (t *text) claim() (result docsync.Claimed) {
-	k, git := t.keeper, t.folder.home.git
+	k := t.keeper
 	if t.file.Wanted && !t.file.Seeded { // its spelling came after it was loaded
 		if spelt, err := spelling(t.room.store, t.file); err == nil {
 			k.file = spelt
@@ -195,11 +196,6 @@ func (t *text) claim() (result docsync.Claimed) {
 	if k.read() == nil && !k.missing {
 		result.Text = &k.file.Text
 	}
-	k.git.find = func() *repository {
-		repo, _ := git.around(k.path)
-		return repo
-	}
-	_, k.git.mark = git.around(k.path)
 	var base *docsync.Snapshot
 	if t.file.FromSeed {
 		base = t.first
@@ -237,11 +233,15 @@ func (t *text) write(raw []byte, unchanged func() bool) error {
 	if err == nil {
 		mode.Executable = was.Executable // a change of mode is the folder's to make
 	}
-	foreign := folder.IsIgnoreFile(t.file.Path) && t.hasUnsavedForeign()
-	file, err := disk.Write(t.file.Path, raw, mode, was.Stamp)
-	if err == nil && folder.IsIgnoreFile(t.file.Path) {
-		t.wroteRules(t.keeper.file.Raw, raw, foreign)
+	if t.hasUnsavedForeign() {
+		if err := t.folder.home.mayRun(t.id, t.file.Path, func() (foldersync.Hash, error) {
+			content, err := foldersync.Describe(raw)
+			return content.Text, err
+		}); err != nil {
+			return err
+		}
 	}
+	file, err := disk.Write(t.file.Path, raw, mode, was.Stamp)
 	if err == nil && t.file.Wanted {
 		err = disk.Sync()
 	}
@@ -252,7 +252,7 @@ func (t *text) write(raw []byte, unchanged func() bool) error {
 }
 
 func (t *text) backUp(raw []byte) (string, error) {
-	dir, err := t.folder.newBackup()
+	dir, err := newBackup(t.room.options.DataDir)
 	if err != nil {
 		return "", err
 	}
@@ -262,8 +262,32 @@ func (t *text) backUp(raw []byte) (string, error) {
 func (t *text) saw(seen *docsync.Looked) {
 	if seen.Missing && !t.file.Wanted {
 		*seen = docsync.Looked{Err: errAway}
-	} else if seen.Missing {
-		seen.Cause = docsync.ByProgram
 	}
-	seen.Watched = t.folder.texts.caughtUp.Load()
+	seen.Stranger = !t.file.HeldRoomsText() && !seen.Missing && seen.Change.Next != nil && seen.Change.Next.Size() > 0
+}
+
+func (t *text) steadily(do func()) error { return t.folder.home.disk.Load().Steadily(do) }
+
+func (t *text) versioned(*docsync.Snapshot) (versioned, foldersync.Sight) {
+	return t.folder.home.versioned(t.file.Path), t.folder.shown.Load().Sight
+}
+
+// stirred is the folder's to notice.
+func (*text) stirred() bool { return false }
+
+// takeForeign runs a step that brings edits which nobody typed here.
+func (t *text) takeForeign(step func(*docsync.Machine)) {
+	t.query(func(m *docsync.Machine) {
+		before := m.Version()
+		if step(m); !m.Version().Equal(before) {
+			t.foreign = m.Version()
+		}
+	})
+}
+
+func (t *text) hasUnsavedForeign() (unsaved bool) {
+	t.query(func(m *docsync.Machine) {
+		unsaved = !t.savedAtLoad.Contains(t.foreign) && !m.FileState().Base.Contains(t.foreign)
+	})
+	return unsaved || t.file.Wanted
 }

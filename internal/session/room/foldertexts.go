@@ -14,6 +14,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
 	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
 	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
@@ -33,10 +34,9 @@ const (
 
 // texts holds the documents of a folder that are open or changing.
 type texts struct {
-	folder   *Folder
-	stirred  pulse.Signal
-	viewer   atomic.Bool
-	caughtUp atomic.Bool // with what happened to the folder while no process kept it
+	folder  *Folder
+	stirred pulse.Signal
+	viewer  atomic.Bool
 
 	tending sync.Mutex // comes before loading
 	loading sync.Mutex // held while a document comes or goes
@@ -183,7 +183,7 @@ func (t *text) receive(delta crdt.Delta) {
 func (ts *texts) tend(ctx context.Context) {
 	for {
 		var tick <-chan time.Time
-		if len(ts.all()) > 0 || !ts.caughtUp.Load() {
+		if len(ts.all()) > 0 {
 			tick = pulse.After(pulse.Step)
 		}
 		select {
@@ -213,9 +213,6 @@ func (ts *texts) reportAll() {
 		} else if time.Since(t.changedAt) > restFor {
 			ts.folder.warn(t.compact())
 		}
-	}
-	if ts.folder.shown.Load().Settled {
-		ts.caughtUp.Store(true)
 	}
 }
 
@@ -252,7 +249,7 @@ func (ts *texts) runErrands() (crowded bool) {
 
 // report tells the folder of any change, and reports whether the document has nothing left to do.
 func (t *text) report(unloaded bool) (atRest bool) {
-	t.stirred.Store(false)
+	t.unreported.Store(false)
 	r := foldersync.Report{ID: t.id, Round: t.asked.Round, Unloaded: unloaded}
 	var state docsync.FileState
 	var status docsync.Status
@@ -269,11 +266,11 @@ func (t *text) report(unloaded bool) (atRest bool) {
 			now = docsync.NewSnapshot(m.Fork(0))
 		}
 	})
-	if !unloaded && state.Looked && t.answer(status.Question) {
+	if !unloaded && state.Looked && t.answer(status.Question, &r) {
 		return false
 	}
 	if r.Looked = state.Looked; state.Paused {
-		r.Hold = foldersync.GitChanged
+		r.Hold = foldersync.LostText
 	} else if state.Differs {
 		r.Hold = foldersync.Differs
 	}
@@ -286,14 +283,15 @@ func (t *text) report(unloaded bool) (atRest bool) {
 	was := t.reported
 	same := was.Looked == r.Looked && was.Round == r.Round && was.Hold == r.Hold && was.Version.Equal(r.Version) &&
 		was.Saved.Equal(r.Saved) && fmt.Sprint(was.Problem) == fmt.Sprint(r.Problem)
-	if t.reported = r; !same || now != nil || unloaded || was.ID != r.ID {
+	if t.reported = r; !same || now != nil || r.Offer != nil || unloaded || was.ID != r.ID {
 		t.folder.tell(r)
 	}
 	return (state.Rests || status.Problem != nil) && (t.keeper == nil || !t.keeper.holding.Load())
 }
 
 // answer gives a document's question the answer that the folder has for it, and reports whether there was one.
-func (t *text) answer(q *docsync.Question) bool {
+// Where the answer would replace what a peer may have written, the report offers the file's text instead.
+func (t *text) answer(q *docsync.Question, r *foldersync.Report) bool {
 	given := t.asked.Answer
 	if t.asked.Answer = foldersync.NoChoice; q == nil {
 		return false
@@ -302,10 +300,13 @@ func (t *text) answer(q *docsync.Question) bool {
 	t.folder.query(func(m *foldersync.Machine) { file, _ = m.File(t.id) })
 	if given == foldersync.Combine {
 		given = t.chooseByGit(file.Path)
+	} else if given == foldersync.KeepMine && q.Kind == docsync.UnrelatedFile && t.folder.shown.Load().standing.Shared {
+		t.query(func(m *docsync.Machine) { r.Offer = new(m.HeldText()) })
+		return false
 	}
 	var choice docsync.Choice
 	switch {
-	case given == foldersync.TakeTheirs, q.Kind == docsync.GitRemovedFile:
+	case given == foldersync.TakeTheirs, q.Kind == docsync.FileRemoved:
 		choice = docsync.TakeTheirs
 	case given == foldersync.KeepMine:
 		choice = docsync.KeepMine
@@ -332,7 +333,6 @@ func (ts *texts) unload(t *text, force bool) {
 	t.stop()
 	t.workers.Wait()
 	t.timer.Stop()
-	ts.folder.warn(t.adoptRules())
 	if t.report(true); t.edited {
 		t.checkpoint(docsync.Periodic)
 		ts.folder.journal.add(entry{work: t.compact})
@@ -349,7 +349,11 @@ func (ts *texts) retire(which func(manifest.ID) bool) (failures error) {
 			continue
 		}
 		err := t.save(docsync.Leaving{}, savePatience)
-		if _, onPurpose := errors.AsType[docsync.LeftAlone](err); err != nil && !onPurpose && !errors.Is(err, errAway) {
+		_, onPurpose := errors.AsType[docsync.LeftAlone](err)
+		if held, isHeld := errors.AsType[*folder.Held](err); isHeld && held.Cause == folder.RunsByItself {
+			onPurpose = true
+		}
+		if err != nil && !onPurpose && !errors.Is(err, errAway) {
 			failures = errors.Join(failures, fmt.Errorf("%w (the room keeps the text: `esbt-edit cat` prints it)", err))
 		}
 		ts.unload(t, true)

@@ -1,6 +1,7 @@
 package room
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
+	"github.com/esbt-edit/esbt-edit/internal/disk/vcs"
 	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
@@ -38,7 +40,7 @@ func (f *Folder) Status() session.Status { return f.statusIn(manifest.ID{}) }
 func (f *Folder) statusIn(id manifest.ID) session.Status {
 	status, shown := f.status(), f.shown.Load()
 	status.Question, status.Listing, status.Missed = shown.question, shown.Listing, shown.Missed
-	status.Arrived, status.Awaited = shown.Arrived, shown.Awaited
+	status.Arrived, status.Awaited, status.Waiting = shown.Arrived, shown.Awaited, shown.waiting
 	f.outside.addTo(&status)
 	for i := range status.Peers {
 		peer := &status.Peers[i]
@@ -89,6 +91,11 @@ func (f *Folder) at(path string) (want manifest.File, file foldersync.File, pres
 	return want, file, present
 }
 
+func (f *Folder) withholds(id manifest.ID) (withheld bool) {
+	f.query(func(m *foldersync.Machine) { withheld = m.Withholds(id) })
+	return withheld
+}
+
 // private returns an error that is session.ErrPrivate if a path stays at home.
 func (f *Folder) private(path string) error {
 	if !fs.ValidPath(path) {
@@ -102,10 +109,12 @@ func (f *Folder) private(path string) error {
 		_, err = disk.Stat(path)
 	}
 	if errors.Is(err, fs.ErrNotExist) {
-		err = disk.Check(path, false)
+		err = errors.Join(disk.Expect(path), disk.Check(path, false))
 	}
 	if held, isHeld := errors.AsType[*folder.Held](err); isHeld {
 		return fmt.Errorf("%s: %w: %s", path, session.ErrPrivate, held.Cause)
+	} else if _, isAway := errors.AsType[*vcs.Elsewhere](err); isAway || errors.Is(err, folder.ErrNoRules) {
+		return fmt.Errorf("%s: %w: %w", path, session.ErrPrivate, err)
 	}
 	return err
 }
@@ -114,8 +123,11 @@ func (f *Folder) private(path string) error {
 func (f *Folder) find(path string) (manifest.File, error) {
 	for deadline, told := time.Now().Add(scanPatience), false; ; time.Sleep(10 * time.Millisecond) {
 		want, file, present := f.at(path)
+		if present && f.withholds(want.ID) {
+			return want, fmt.Errorf("%s: %w: %s", path, session.ErrPrivate, cmp.Or(file.Barred(), folder.KeptPrivate.String()))
+		}
 		if present && file.Path == "" && f.onDisk(path) { // what is here under that name may be private
-			if err := f.private(path); err != nil {
+			if err := errors.Join(f.private(path), f.whyUnshared(path, true)); err != nil {
 				return want, err
 			}
 		}
@@ -125,9 +137,8 @@ func (f *Folder) find(path string) (manifest.File, error) {
 		if err := f.private(path); err != nil {
 			return want, err
 		}
-		var cause string
-		if f.query(func(m *foldersync.Machine) { cause = m.WhyUnshared(path) }); cause != "" {
-			return want, fmt.Errorf("%s: %w: %s", path, session.ErrPrivate, cause)
+		if err := f.whyUnshared(path, false); err != nil {
+			return want, err
 		}
 		if !f.onDisk(path) || time.Now().After(deadline) {
 			return want, fmt.Errorf("%s: %w", path, foldersync.ErrNoFile)
@@ -137,6 +148,16 @@ func (f *Folder) find(path string) (manifest.File, error) {
 			f.tell(foldersync.Touched{Paths: []string{path}})
 		}
 	}
+}
+
+// whyUnshared returns an error that is session.ErrPrivate for a file that no rule holds back, and that is not shared all the same.
+func (f *Folder) whyUnshared(path string, onlyIfWaiting bool) error {
+	var cause string
+	var waits bool
+	if f.query(func(m *foldersync.Machine) { cause, waits = m.WhyUnshared(path) }); cause == "" || onlyIfWaiting && !waits {
+		return nil
+	}
+	return fmt.Errorf("%s: %w: %s", path, session.ErrPrivate, cause)
 }
 
 func (f *Folder) onDisk(path string) bool {
@@ -173,7 +194,8 @@ func (f *Folder) findText(path string) (manifest.ID, error) {
 
 // Text returns a file's present text without loading its document.
 func (f *Folder) Text(path string) (string, error) {
-	if _, _, present := f.at(path); !present && fs.ValidPath(path) && f.onDisk(path) {
+	want, _, present := f.at(path)
+	if (!present || f.withholds(want.ID) || f.whyUnshared(path, true) != nil) && fs.ValidPath(path) && f.onDisk(path) {
 		file, err := textfile.Read(f.home.abs(path), "")
 		if err != nil {
 			return "", err

@@ -14,12 +14,13 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
 )
 
-// What one folder asks of another. docs/folders.md describes each.
+// What one folder asks of another. docs/protocol.md describes each.
 const (
 	askCompare  = 'C'
 	askDescribe = 'D'
 	askWhole    = 'W'
 	askEdits    = 'E'
+	askOffer    = 'O'
 )
 
 // How a file stands in the answer to askWhole.

@@ -10,13 +10,14 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
+	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
 	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 // keptFile is how a keeper gets at its file, which stands alone or in a shared folder. Only name is for other goroutines.
 type keptFile interface {
 	name() string
-	// reach sets the keeper's path and its gitWatch's, which hold until leave is called.
+	// reach sets the keeper's path, which holds until leave is called.
 	reach() (leave func(), err error)
 	// watch may return nil, if the document is told of changes in another way.
 	watch(context.Context) <-chan struct{}
@@ -25,6 +26,12 @@ type keptFile interface {
 	read() (*textfile.File, error)
 	write(raw []byte, unchanged func() bool) error
 	backUp(raw []byte) (name string, err error)
+	// steadily runs do while version control rests where the room is, and fails as folder.Folder's does.
+	steadily(do func()) error
+	// versioned comes within steadily. The sight is that of a change from base.
+	versioned(base *docsync.Snapshot) (versioned, foldersync.Sight)
+	// stirred reports whether version control has done something that no look has taken in.
+	stirred() bool
 	// saw is told of each look, and may correct its result.
 	saw(*docsync.Looked)
 }
@@ -53,7 +60,6 @@ type keeper struct {
 	// tells only the format, so that the text is in memory once. It needs a streamedFile.
 	verbatim *docsync.Snapshot
 	missing  bool
-	git      gitWatch
 	replaced []*replacedFile
 	// fromOutside says that another program wrote the file after our last save, and so may still have it open.
 	fromOutside bool
@@ -92,9 +98,9 @@ func (k *keeper) perform(effect docsync.Effect) {
 	case docsync.Claim:
 		k.reaching(k.takeClaim, func(err error) docsync.Event { return docsync.Claimed{Err: err} })
 	case docsync.Look:
-		k.reaching(func() docsync.Event { return k.look(e.Base) }, func(err error) docsync.Event { return docsync.Looked{Err: err} })
+		k.reaching(func() docsync.Event { return k.look(e) }, func(err error) docsync.Event { return docsync.Looked{Err: err} })
 	case docsync.Write:
-		k.reaching(func() docsync.Event { return k.write(e) }, func(error) docsync.Event { return docsync.Written{Overtaken: true} })
+		k.reaching(func() docsync.Event { return k.writeSteadily(e) }, func(error) docsync.Event { return docsync.Written{Overtaken: true} })
 	case docsync.BackUp:
 		k.jobs <- func() docsync.Event { return k.backUp(e.Text.Text()) }
 	}
@@ -123,7 +129,7 @@ func (k *keeper) run(ctx context.Context) {
 			tick = pulse.After(pulse.Step)
 			k.readReplaced()
 			k.holding.Store(len(k.replaced) > 0)
-			if k.git.wantsLook() {
+			if k.disk.stirred() {
 				d.tell(docsync.Touched{})
 			}
 		}
@@ -186,26 +192,45 @@ func (k *keeper) unchanged() bool {
 	return errors.Is(err, fs.ErrNotExist)
 }
 
-func (k *keeper) look(base *docsync.Snapshot) (seen docsync.Looked) {
+func (k *keeper) look(l docsync.Look) (seen docsync.Looked) {
 	defer k.disk.saw(&seen)
 	k.readReplaced()
-	before := k.git.begin()
-	seen.Writing = textfile.BeingWritten(k.path)
+	if err := k.disk.steadily(func() { seen = k.compare(l) }); err != nil {
+		return unsteadyLook(err)
+	}
+	k.spareEcho(l.Base, &seen)
+	return seen
+}
+
+func (k *keeper) compare(l docsync.Look) (seen docsync.Looked) {
+	file, sight := k.disk.versioned(l.Base)
+	if l.Paused && sight == foldersync.Watched {
+		sight = foldersync.Unwatched
+	}
+	seen.Watched, seen.Writing = sight == foldersync.Watched, textfile.BeingWritten(k.path)
 	if seen.Err = k.read(); seen.Err != nil {
 		return seen
 	}
 	if seen.Missing = k.missing; !k.missing {
-		seen.Change, seen.Err = k.changeFrom(base)
+		seen.Change, seen.Err = k.changeFrom(l.Base)
 	}
-	asExpected := seen.Change.Next == base
-	seen.Cause = k.git.cause(before, k.file, k.raw(), asExpected)
-	// What git's files say, and whether a writer is left, must be about what was read.
-	if !asExpected {
-		seen.Writing = seen.Writing || textfile.BeingWritten(k.path)
-		seen.Moving = !k.unchanged()
+	if seen.Err != nil || seen.Change.Next == l.Base {
+		return seen
 	}
-	k.spareEcho(base, &seen)
+	if !k.missing && !l.Base.Version().Empty() {
+		file.judge(&seen, k.path, k.raw(), l.Own, sight)
+	}
+	// Whether a writer is left must be about what was read.
+	seen.Writing = seen.Writing || textfile.BeingWritten(k.path)
+	seen.Moving = !k.unchanged()
 	return seen
+}
+
+// writeSteadily leaves it to the next look to say why a file cannot be written now.
+func (k *keeper) writeSteadily(w docsync.Write) (written docsync.Event) {
+	written = docsync.Written{Overtaken: true}
+	_ = k.disk.steadily(func() { written = k.write(w) })
+	return written
 }
 
 // write goes on when the store fails: the file is then the only copy of the new
@@ -225,7 +250,7 @@ func (k *keeper) write(w docsync.Write) docsync.Event {
 		if old == nil {
 			old = k.holdBeforeSave(w.Base)
 		}
-		return !k.git.busy() && k.unchanged()
+		return k.unchanged()
 	}
 	if verbatim != nil {
 		err = k.disk.(streamedFile).writePieces(verbatim.Pieces(), unchanged)
@@ -238,7 +263,6 @@ func (k *keeper) write(w docsync.Write) docsync.Event {
 	}
 	if err == nil {
 		k.file, k.verbatim, k.missing, k.fromOutside, k.echo = next, verbatim, false, false, nil
-		k.git.wrote(k.raw())
 	}
 	return docsync.Written{Err: err}
 }

@@ -2,12 +2,9 @@ package room
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"strings"
 
-	"github.com/esbt-edit/esbt-edit/internal/disk/gitdir"
-	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
 	"github.com/esbt-edit/esbt-edit/internal/text/rope"
@@ -15,6 +12,7 @@ import (
 
 // loneFile is the file of a room of one text. The keeper's key is its canonical path.
 type loneFile struct {
+	*loneBranch
 	keeper *keeper
 	held   *claim // nil while another process keeps the file
 }
@@ -41,36 +39,19 @@ func (l *loneFile) claim() docsync.Claimed {
 	if k.read() == nil && !k.missing {
 		result.Text = &k.file.Text
 	}
-	if l.saw(nil); held == nil {
+	if l.tellEncoding(); held == nil {
 		return result
 	}
 	latest, err := room.store.LatestLog(baseLog)
 	result.KeptSince = strings.TrimPrefix(latest, baseLog)
 	// The last keeper may have stored edits that its base rests on.
-	if err := errors.Join(err, k.record.load(&result, nil), k.document.readOtherProcesses(), l.watchGit(), k.holdLinked()); err != nil {
+	if err := errors.Join(err, k.record.load(&result, nil), k.document.readOtherProcesses(), k.holdLinked()); err != nil {
 		held.release()
 		return docsync.Claimed{Err: err}
 	}
 	l.held = held
 	room.journal.add(entry{work: k.record.dropUnshared})
 	return result
-}
-
-func (l *loneFile) watchGit() error {
-	k, room, key := l.keeper, l.keeper.document.room, "git:"+l.keeper.key
-	k.git = gitWatch{
-		path: k.key,
-		find: func() *repository { return findRepository(k.key) },
-		store: func(mark gitdir.Mark) {
-			encoded, _ := json.Marshal(mark) // a struct of plain values
-			room.journal.add(entry{log: k.document.log, settings: []store.Setting{{Key: key, Value: encoded}}})
-		},
-	}
-	stored, err := room.store.Setting(key)
-	if json.Unmarshal(stored, &k.git.mark) != nil {
-		k.git.mark = nil
-	}
-	return err
 }
 
 // release lets another process keep the file, once the store has all that it will need.
@@ -95,6 +76,11 @@ func (l *loneFile) writePieces(raw rope.Text, unchanged func() bool) error {
 
 func (l *loneFile) backUp(raw []byte) (string, error) { return textfile.Backup(l.keeper.path, raw) }
 
-func (l *loneFile) saw(*docsync.Looked) {
+func (l *loneFile) saw(seen *docsync.Looked) {
+	l.loneBranch.saw(seen)
+	l.tellEncoding()
+}
+
+func (l *loneFile) tellEncoding() {
 	l.keeper.document.room.notices.post(encodingName, l.keeper.file.Label())
 }

@@ -22,7 +22,7 @@ func (r *Room) maintain(ctx context.Context) {
 		{do: r.journal.syncIfNeeded, every: flushInterval},
 		{do: r.text.compact, every: compactInterval},
 		{do: r.text.addPeriodicCheckpoint},
-		{do: func() error { return r.askThroughStore(wordQuestion(r.text.status.Load().Question), r.Resolve) }},
+		{do: func() error { return r.askThroughStore(r.question(*r.text.status.Load()), r.Resolve) }},
 	}
 	viewer := r.beganAsViewer
 	for {
@@ -36,7 +36,9 @@ func (r *Room) maintain(ctx context.Context) {
 		}
 		network := r.networkStatus()
 		if network.Viewer != viewer {
-			viewer = network.Viewer
+			if viewer = network.Viewer; !viewer { // what is in the file by now was written in private
+				_ = r.text.save(docsync.SaveAsked{}, 0)
+			}
 			r.text.tell(docsync.RoleChanged{Viewer: viewer})
 		}
 		if network.Link == session.InStep {

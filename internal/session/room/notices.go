@@ -19,6 +19,7 @@ const (
 	news        // something that happened
 	removalNews // a file's change removed text that was written here
 	openQuestion
+	waitingFiles
 	encodingName
 	noticeKinds
 )

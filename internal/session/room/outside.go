@@ -95,6 +95,10 @@ func (o *outside) Follow(path, content string, changed pulse.Signal) (plugin.Doc
 	t.tell(docsync.Touched{})
 	t.await(func(m *docsync.Machine) bool { return !m.FileBusy() })
 	c := &outsideCopy{outside: o, text: t}
+	if err := c.Shared(); err != nil {
+		f.texts.done(t)
+		return nil, err
+	}
 	if o.takeSite(c) && !o.ReadOnly() {
 		o.net().NameSite(c.site)
 	}
@@ -109,6 +113,9 @@ func (o *outside) create(path, content string) error {
 	}
 	disk, err := o.folder.home.reach()
 	if err != nil {
+		return err
+	}
+	if err := o.folder.step(foldersync.Expect{Path: path}); err != nil {
 		return err
 	}
 	if _, err := disk.Write(path, []byte(content), folder.Mode{}, folder.Stamp{}); err != nil {
@@ -180,7 +187,7 @@ func (o *outside) watchOnly(wanted map[manifest.ID]bool) {
 	o.watchMu.Lock()
 	defer o.watchMu.Unlock()
 	for id, c := range o.watched {
-		if !wanted[id] || c.Shared() != nil {
+		if !wanted[id] || c.text.retired.Load() {
 			c.Close()
 			delete(o.watched, id)
 		} else {

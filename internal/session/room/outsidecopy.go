@@ -5,9 +5,12 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
 	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
 	"github.com/esbt-edit/esbt-edit/internal/session/plugin"
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
 // outsideCopy is a plugin.Document. It keeps its text in memory.
@@ -16,6 +19,7 @@ type outsideCopy struct {
 	outside *outside
 	text    *text
 	site    uint64
+	judged  folder.Stamp // of the file, when it last was found to take nobody's work
 }
 
 func (c *outsideCopy) ID() plugin.FileID { return fileID(c.text.id) }
@@ -31,8 +35,56 @@ func (c *outsideCopy) Shared() error {
 	c.outside.folder.query(func(m *foldersync.Machine) { file, _ = m.File(c.text.id) })
 	if cause := file.Barred(); cause != "" {
 		return errors.New(cause)
+	} else if c.outside.folder.withholds(c.text.id) {
+		return errors.New(folder.KeptPrivate.String())
 	}
-	return nil
+	return c.mayBeReload(file)
+}
+
+// mayBeReload refuses an edit while the file holds what must stay out of the room. An editor that loads it again reports that as typing.
+func (c *outsideCopy) mayBeReload(file foldersync.File) error {
+	h, t := c.outside.folder.home, c.text
+	var state docsync.FileState
+	var own docsync.Own
+	t.query(func(m *docsync.Machine) { state, own = m.FileState(), m.Own() })
+	if state.Paused {
+		return errLostWork
+	}
+	takesWork := false
+	err := h.disk.Load().Steadily(func() {
+		if now, err := h.disk.Load().Stat(file.Path); err == nil && now.Stamp != file.Stamp && now.Stamp != c.judged {
+			if takesWork = c.fileTakesWork(file.Path, own); !takesWork {
+				c.judged = now.Stamp
+			}
+		}
+	})
+	switch {
+	case errors.Is(err, folder.ErrChanged):
+		return c.mayBeReload(file)
+	case takesWork:
+		return errLostWork
+	}
+	return err
+}
+
+var errLostWork = errors.New("its file lost work that is not committed, and is paused")
+
+// fileTakesWork does not wait for the keeper's look, which may itself be waiting for this editor's keys.
+func (c *outsideCopy) fileTakesWork(path string, own docsync.Own) bool {
+	h := c.outside.folder.home
+	v := h.versioned(path)
+	if v.view == nil {
+		return false
+	}
+	file, err := textfile.Read(h.abs(path), "")
+	var seen docsync.Looked
+	if err == nil {
+		seen.Change, err = c.text.snapshot().ChangeTo(file.Text)
+	}
+	if err == nil {
+		v.judge(&seen, h.abs(path), rope.Share(file.Raw), own, foldersync.Watched)
+	}
+	return seen.TakesWork
 }
 
 func (c *outsideCopy) Unsaved() string {
@@ -43,8 +95,8 @@ func (c *outsideCopy) Unsaved() string {
 	status := c.text.status.Load()
 	if q := status.Question; q != nil {
 		cause := "the file differs from the room's"
-		if q.Kind == docsync.GitChangedFile || q.Kind == docsync.GitRemovedFile {
-			cause = "git paused it"
+		if q.Kind == docsync.FileLostText || q.Kind == docsync.FileRemoved {
+			cause = "it is paused"
 		}
 		return lead + cause + "; see `" + cmp.Or(c.text.room.options.AnswerCommand, "esbt-edit answer") + "`"
 	}

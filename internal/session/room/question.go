@@ -2,11 +2,14 @@ package room
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"strings"
 
+	"github.com/esbt-edit/esbt-edit/internal/disk/vcs"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 )
 
 var (
@@ -16,9 +19,9 @@ var (
 		docsync.KeepBoth:   {Word: "keep-both", Key: "k", Meaning: "keep both, one after the other"},
 		docsync.StayApart:  {Word: "stay-apart", Key: "s", Meaning: "stay apart"},
 	}
-	gitAnswers = map[docsync.Choice]session.Answer{
-		docsync.KeepMine:   {Word: "share", Key: "s", Meaning: "share git's change with everyone"},
-		docsync.TakeTheirs: {Word: "write-back", Key: "w", Meaning: "write the room's text back to the file"},
+	lossAnswers = map[docsync.Choice]session.Answer{
+		docsync.KeepMine:   {Word: "share", Key: "s", Meaning: "share the change; the history keeps what it removes"},
+		docsync.TakeTheirs: {Word: "write-back", Key: "w", Meaning: "write the room's text back; nothing is lost"},
 	}
 )
 
@@ -27,13 +30,13 @@ func wordQuestion(q *docsync.Question) *session.Question {
 	if q == nil {
 		return nil
 	}
-	worded, answers := &session.Question{ID: q.ID}, gitAnswers
-	const paused = " Nothing is merged or written until it is back as it was, as after a stash pop or a switch back, or until you choose."
+	worded, answers := &session.Question{ID: q.ID}, lossAnswers
+	const paused = " Nothing is merged or written until it is back as it was, as after a stash pop, or until you choose."
 	switch q.Kind {
-	case docsync.GitChangedFile:
-		worded.Title, worded.Text = "Paused: git changed "+q.Mine, "Taking that change would delete text from the room."+paused
-	case docsync.GitRemovedFile:
-		worded.Title, worded.Text = "Paused: git removed "+q.Mine, "The room keeps its text."+paused
+	case docsync.FileLostText:
+		worded.Title, worded.Text = "Paused: "+q.Mine+" lost uncommitted work", "It lacks text that someone else wrote, as after a stash or a restore."+paused
+	case docsync.FileRemoved:
+		worded.Title, worded.Text = "Paused: "+q.Mine+" is gone", "Version control may have removed it. The room keeps its text."+paused
 	case docsync.ChangedAsViewer:
 		worded.Title, answers = q.Mine+" differs from the room", unrelatedAnswers
 		worded.Text = "It was changed while this device could only watch. Nothing is merged or written until you choose."
@@ -47,13 +50,58 @@ func wordQuestion(q *docsync.Question) *session.Question {
 	return worded
 }
 
-// questionForLog is a question with the command that answers it.
-func (r *Room) questionForLog(q *docsync.Question) string {
-	if q == nil {
-		return ""
+// wordElsewhere asks about a work tree that is not where the room is. What is paused is the folder, or one file.
+func wordElsewhere(e *vcs.Elsewhere, paused string) *session.Question {
+	stay := session.Answer{Word: stayWord, Key: "k", Meaning: "keep it paused"}
+	along := session.Answer{Word: alongWord, Key: "s", Meaning: "take the room along: everyone gets " + e.Now.Name + ", and the history keeps what it lacks"}
+	q := &session.Question{ID: fmt.Sprint("elsewhere ", e.Now.ID, e.Now.Underway), Answers: []session.Answer{stay, along}}
+	until := "you go back"
+	switch {
+	case e.Failure != nil:
+		q.Title, q.Text, until = "Paused: the branch is not known", "It may no longer be "+e.Room.Name+", since "+e.Failure.Error()+". ", "that is mended"
+		q.Answers[1].Meaning = "go on sharing all the same"
+	case e.IsSwitch():
+		q.Title = "You switched to " + e.Now.Name + ". The room is on " + e.Room.Name
+	default:
+		q.Title, until = "Paused: "+e.Error(), "it is finished or aborted"
+		if along.Meaning = "work on it together"; len(e.Now.Conflicts) > 0 {
+			q.Text = "It is in " + noun.Some(e.Now.Conflicts) + ". "
+		}
+		q.Answers = []session.Answer{along, stay}
 	}
-	worded := wordQuestion(q)
-	lead := worded.Title + ". " + worded.Text
+	q.Text += "Nothing of " + paused + " is sent or written until " + until + "."
+	return q
+}
+
+const stayWord, alongWord = "stay-apart", "share"
+
+// elsewhere returns the pause of the file's branch, unless a person has chosen to leave it so.
+func (r *Room) elsewhere(status docsync.Status) *vcs.Elsewhere {
+	e, _ := errors.AsType[*vcs.Elsewhere](status.Problem)
+	if stays := r.staying.Load(); stays != nil && e != nil && e.Same(stays) {
+		return nil
+	}
+	r.staying.Store(nil)
+	return e
+}
+
+// question returns nil if none is open.
+func (r *Room) question(status docsync.Status) *session.Question {
+	if e := r.elsewhere(status); e != nil {
+		return wordElsewhere(e, r.options.File)
+	}
+	return wordQuestion(status.Question)
+}
+
+// questionForLog is a question with the command that answers it.
+func (r *Room) questionForLog(status docsync.Status) string {
+	q, worded := status.Question, r.question(status)
+	if worded == nil {
+		return ""
+	} else if q == nil || q.ID != worded.ID {
+		return r.withAnswerCommand(worded.String(), worded)
+	}
+	lead := worded.String()
 	switch q.Kind {
 	case docsync.UnrelatedTexts:
 		lead = "staying apart from " + q.Peer + ": the two texts differ and share no history."
@@ -73,7 +121,17 @@ func (r *common) withAnswerCommand(lead string, worded *session.Question) string
 
 // Resolve answers Status.Question.
 func (r *Room) Resolve(question, word string) error {
-	if q := r.text.status.Load().Question; q != nil {
+	status := *r.text.status.Load()
+	switch e := r.elsewhere(status); {
+	case e == nil || question != r.question(status).ID:
+	case word == stayWord:
+		r.staying.Store(e)
+		r.text.query(func(*docsync.Machine) { r.statusChanged(status) })
+		return nil
+	case word == alongWord:
+		return errors.Join(r.branch.takeRoomAlong(e), r.text.step(docsync.Touched{}))
+	}
+	if q := status.Question; q != nil {
 		for i, answer := range wordQuestion(q).Answers {
 			if answer.Word == word {
 				return r.text.step(docsync.Answered{Question: question, Choice: q.Choices[i]})

@@ -10,9 +10,11 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"sync/atomic"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/disk/vcs"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
@@ -26,6 +28,7 @@ type Options struct {
 	Dir            string // for OpenFolder: the folder on disk, if any
 	OtherRoom      string // one that already shares Dir, which the first offer points out
 	MoveHere       bool   // Dir may be new to the room, and have files that the room lacks
+	ShareAll       bool   // a standing yes to every file of Dir that nothing holds back
 	ReadOnly       bool
 	Unattended     bool // there is no screen
 	// AnswerCommand, with an answer's word after it, answers a question from the command line.
@@ -40,6 +43,9 @@ type Room struct {
 	*common
 	text   *document
 	screen *Follower // nil if Unattended
+
+	branch  *loneBranch                   // nil without a file
+	staying atomic.Pointer[vcs.Elsewhere] // a pause that a person chose to leave as it is
 
 	fileOpened bool // under the lock of text
 
@@ -82,7 +88,10 @@ func (r *Room) start() (err error) {
 	if r.text.keeper != nil {
 		r.begin(r.text.keeper.run)
 		r.text.await(func(m *docsync.Machine) (opened bool) {
-			if opened, err = m.FileOpened(); opened && err == nil {
+			if opened, err = m.FileOpened(); errors.Is(err, errPaused) {
+				err = nil
+			}
+			if opened && err == nil {
 				r.fileOpened = true
 				r.statusChanged(m.Status())
 			}
@@ -178,7 +187,8 @@ func (r *Room) openText() (d *document, err error) {
 		if d.keeper, err = newKeeper(d, r.options.File, canonical); err != nil {
 			return nil, err
 		}
-		d.keeper.disk = &loneFile{keeper: d.keeper}
+		r.branch = &loneBranch{store: r.store, path: canonical}
+		d.keeper.disk = &loneFile{loneBranch: r.branch, keeper: d.keeper}
 	}
 	return d, d.start(stored)
 }

@@ -17,16 +17,18 @@ func (r *Room) Changed() <-chan struct{} { return r.notices.changed }
 func (r *Room) Status() session.Status {
 	status, text := r.status(), r.text.status.Load()
 	status.File, status.Encoding = r.options.File, r.notices.read()[encodingName]
-	status.PeerFile, status.Question = text.PeerFile, wordQuestion(text.Question)
+	status.PeerFile, status.Question = text.PeerFile, r.question(*text)
 	return status
 }
 
 func (r *Room) statusChanged(status docsync.Status) {
-	if r.fileOpened { // a file that cannot be kept at all is Open's error
+	if r.elsewhere(status) != nil {
+		r.notices.report(fileProblem, nil) // the question says it
+	} else if r.fileOpened { // a file that cannot be kept at all is Open's error
 		r.notices.report(fileProblem, r.text.explain(status.Problem))
 	}
 	r.notices.post(lastingNotice, status.Notice)
-	r.notices.post(openQuestion, r.questionForLog(status.Question))
+	r.notices.post(openQuestion, r.questionForLog(status))
 	r.notices.changed.Raise()
 }
 

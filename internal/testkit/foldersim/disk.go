@@ -57,7 +57,7 @@ func (d *disk) stat(path string) (folder.File, error) {
 	case file == nil:
 		return folder.File{}, fs.ErrNotExist
 	default:
-		return folder.File{Path: path, Stamp: file.stamp, Executable: file.executable}, nil
+		return folder.File{Path: path, Stamp: file.stamp, Executable: file.executable, Choice: folder.ByShareAll}, nil
 	}
 }
 
@@ -68,7 +68,7 @@ func (d *disk) scan(roots []string) (listing folder.Listing, err error) {
 	for _, path := range d.paths() {
 		if len(roots) == 0 || slices.ContainsFunc(roots, func(root string) bool { return under(path, root) }) {
 			file, _ := d.stat(path)
-			listing.Files, listing.Bytes = append(listing.Files, file), listing.Bytes+file.Size
+			listing.Files = append(listing.Files, file)
 		}
 	}
 	return listing, nil

@@ -95,10 +95,10 @@ func (p *peer) confirm(job foldersync.Confirm) foldersync.Confirmed {
 	if p.unmounted != nil {
 		return foldersync.Confirmed{Err: folder.ErrGone}
 	}
-	result := foldersync.Confirmed{ByGit: map[string]bool{}}
-	for _, path := range job.Paths {
-		if p.files[path] == nil {
-			result.ByGit[path] = false
+	result := foldersync.Confirmed{Asks: map[string]bool{}}
+	for _, file := range job.Files {
+		if p.files[file.Path] == nil {
+			result.Asks[file.Path] = false
 		}
 	}
 	return result

@@ -89,7 +89,7 @@ func (t *text) claim(file foldersync.File) docsync.Claimed {
 }
 
 func (t *text) look(file foldersync.File, base *docsync.Snapshot) docsync.Looked {
-	seen := docsync.Looked{Err: t.readFile(file.Path), Watched: t.caughtUp}
+	seen := docsync.Looked{Err: t.readFile(file.Path), Watched: t.machine.Status().Sight == foldersync.Watched}
 	if seen.Err != nil {
 		return seen
 	}

@@ -27,10 +27,9 @@ type process struct {
 	touched []string // the watcher has yet to say so
 	links   [4]*link
 
-	texts    map[manifest.ID]*text
-	errands  map[manifest.ID]*errand
-	apart    bool // from another folder, until the next start
-	caughtUp bool // with what happened while no process ran
+	texts   map[manifest.ID]*text
+	errands map[manifest.ID]*errand
+	apart   bool // from another folder, until the next start
 
 	made    []string    // the titles of the files that it put on disk
 	typed   string      // every word that was typed in it
@@ -126,7 +125,7 @@ func (p *peer) work(count int) (worked bool) {
 		}
 		pick(p.world, ready)()
 		p.now = p.now.Add(time.Millisecond / 4)
-		worked, p.caughtUp = true, p.caughtUp || p.machine.Status().Settled
+		worked = true
 		if p.fuse--; p.fuse == 0 {
 			p.crash()
 		}

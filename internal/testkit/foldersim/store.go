@@ -82,7 +82,7 @@ func (s *store) apply(e foldersync.Store) {
 
 func (s *store) load() foldersync.Stored {
 	stored := foldersync.Stored{State: s.state}
-	stored.State.Unshared = maps.Clone(s.state.Unshared)
+	stored.State.Withheld = maps.Clone(s.state.Withheld)
 	for _, id := range sortedIDs(s.entries) {
 		stored.Entries = append(stored.Entries, decode(s.entries[id])...)
 	}

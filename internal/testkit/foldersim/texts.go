@@ -213,7 +213,7 @@ func (t *text) report(unloaded bool) {
 		return
 	}
 	if state.Paused {
-		r.Hold = foldersync.GitChanged
+		r.Hold = foldersync.LostText
 	} else if state.Differs {
 		r.Hold = foldersync.Differs
 	}
@@ -244,7 +244,7 @@ func (t *text) passOnAnswer(q *docsync.Question) bool {
 	if given == foldersync.KeepMine {
 		choice = docsync.KeepMine
 		t.release(t.doc.Fork(0).String()) // the person chose the file over this text
-	} else if given != foldersync.TakeTheirs && q.Kind != docsync.GitRemovedFile {
+	} else if given != foldersync.TakeTheirs && q.Kind != docsync.FileRemoved {
 		return false
 	}
 	t.stepDoc(docsync.Answered{Question: q.ID, Choice: choice})

@@ -16,11 +16,20 @@ type disk struct {
 	backups  []string
 
 	head      int // the commit that is checked out
-	cause     docsync.Cause
+	cause     cause
 	away      *string // what the file held before git took it elsewhere
 	askedBack bool
 	guarded   bool // git has removed it, and nobody has asked for it back
 }
+
+// cause is who last changed a file.
+type cause int
+
+const (
+	byProgram cause = iota
+	byPull
+	byPutBack // a stash or a restore; all that it removes counts as someone else's, and as not committed
+)
 
 // inode is a file's content, which outlasts its name for whoever has it open.
 type inode struct{ text string }
@@ -44,15 +53,17 @@ func (p *peer) text() string {
 	return p.file.text
 }
 
-func (p *peer) look(base *docsync.Snapshot) {
+func (p *peer) look(l docsync.Look) {
 	p.readReplaced()
-	seen := docsync.Looked{Missing: p.file == nil, Cause: p.cause, Writing: p.file != nil && p.writer == p.file}
+	seen := docsync.Looked{Missing: p.file == nil, Writing: p.file != nil && p.writer == p.file}
 	if p.looked = p.content(); p.file != nil {
-		seen.Change, seen.Err = base.ChangeTo(p.file.text)
+		seen.Change, seen.Err = l.Base.ChangeTo(p.file.text)
 	}
-	if seen.Change.Next == base {
-		p.cause, seen.Cause = docsync.ByProgram, docsync.ByProgram
+	if seen.Change.Next == l.Base {
+		p.cause = byProgram
 	}
+	seen.Versioned = p.cause != byProgram
+	seen.TakesWork = (p.cause == byPutBack || l.Paused) && (seen.Missing || seen.Change.Takes(nil).Any())
 	p.step(seen)
 }
 
@@ -69,7 +80,7 @@ func (p *peer) write(w docsync.Write) {
 	}
 	p.logf("  %d saves", p.index)
 	p.file, p.touched = &inode{w.State.Text()}, true
-	p.looked, p.cause, p.askedBack = p.content(), docsync.ByProgram, false
+	p.looked, p.cause, p.askedBack = p.content(), byProgram, false
 	p.step(docsync.Written{})
 }
 
@@ -146,8 +157,8 @@ func (p *peer) pull() {
 	if p.head = len(p.commits) - 1; clean && p.file.text != p.commits[p.head] {
 		p.saved(p.text(), p.commits[p.head])
 		p.put(p.commits[p.head], false)
-		if p.cause == docsync.ByProgram {
-			p.cause = docsync.GitBrought
+		if p.cause == byProgram {
+			p.cause = byPull
 		}
 	}
 }
@@ -157,7 +168,7 @@ func (p *peer) moveAway() {
 	if p.file == nil || p.away != nil {
 		return
 	}
-	p.away, p.cause = p.content(), docsync.GitMoved
+	p.away, p.cause = p.content(), byPutBack
 	p.movedByGit(func() {
 		switch kind := p.random.IntN(4); kind {
 		case 0:
@@ -180,6 +191,6 @@ func (p *peer) moveAway() {
 func (p *peer) moveBack() {
 	if p.away != nil {
 		p.movedByGit(func() { p.put(*p.away, false) })
-		p.away, p.cause = nil, docsync.GitMoved
+		p.away, p.cause = nil, byPutBack
 	}
 }

@@ -62,7 +62,7 @@ func (p *peer) saved(before, after string) {
 			p.twoRoads[word] = true
 		} else {
 			p.required[word], p.written[word] = true, true
-			p.backedUp[word] = p.cause == docsync.GitMoved
+			p.backedUp[word] = p.cause == byPutBack
 		}
 	}
 }
@@ -117,12 +117,12 @@ func (p *peer) mayBringBack() {
 
 // restored notes that the file's lack of a word now reads as deleting it, and that git's old deeds look new.
 func (p *peer) restored() {
-	if p.away != nil || p.cause == docsync.GitMoved || p.store.notes["paused:"+p.name] != nil {
-		p.cause = docsync.GitMoved
+	if p.away != nil || p.cause == byPutBack || p.store.notes["paused:"+p.name] != nil {
+		p.cause = byPutBack
 		p.movedByGit(func() {})
 	}
 	for _, word := range wordsOf(p.store.doc().String()).without(wordsOf(p.text())) {
-		p.required[word] = p.required[word] && (p.cause == docsync.GitMoved || wordsOf(p.store.bases[p.name].Text())[word] == 0)
+		p.required[word] = p.required[word] && (p.cause == byPutBack || wordsOf(p.store.bases[p.name].Text())[word] == 0)
 	}
 }
 
@@ -143,7 +143,7 @@ func (p *peer) movedByGit(move func()) {
 
 func (p *peer) answered(kind docsync.QuestionKind, choice docsync.Choice) {
 	switch {
-	case kind == docsync.GitChangedFile && choice == docsync.KeepMine:
+	case kind == docsync.FileLostText && choice == docsync.KeepMine:
 		seen := ""
 		if p.looked != nil {
 			seen = *p.looked
@@ -156,7 +156,7 @@ func (p *peer) answered(kind docsync.QuestionKind, choice docsync.Choice) {
 			p.backedUp[word], p.twoRoads[word] = true, true
 		}
 	}
-	p.guarded, p.askedBack = false, kind == docsync.GitRemovedFile
+	p.guarded, p.askedBack = false, kind == docsync.FileRemoved
 }
 
 // checkStep looks at one step that changed the text.

@@ -181,7 +181,7 @@ func (p *peer) work(count int) {
 			base := cmp.Or(s.bases[p.name], docsync.NewSnapshot(crdt.New(1)))
 			p.step(docsync.Claimed{Text: p.content(), Base: base, Saving: s.saving, KeptSince: s.lastKept})
 		case docsync.Look:
-			p.look(e.Base)
+			p.look(e)
 		case docsync.Write:
 			p.write(e)
 		case docsync.BackUp:

@@ -3,8 +3,6 @@ package simulator
 import (
 	"slices"
 	"strings"
-
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
 )
 
 // A story has one right result. It starts from whatever the schedule has made of
@@ -41,7 +39,7 @@ func pulledStory(a *peer) {
 	}
 	a.saved(before, pushed)
 	a.put(pushed, false)
-	a.cause = docsync.GitBrought
+	a.cause = byPull
 	a.rest()
 	a.expect(b.text())
 }

@@ -107,7 +107,7 @@ func (w *world) settleAndCheck() string {
 		if p.screen.String() != text || p.text() != text || p.store.doc().String() != text {
 			fail("peer 0 has %q, but peer %d has %q, with %q in its file", text, p.index, p.screen, p.text())
 		}
-		p.away, p.backup, p.cause = nil, nil, docsync.ByProgram
+		p.away, p.backup, p.cause = nil, nil, byProgram
 	}
 	w.checkText(text)
 	w.oracle, w.settledWord = newOracle(text), firstWord+w.lastWord

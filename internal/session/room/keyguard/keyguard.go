@@ -11,8 +11,8 @@ import (
 
 const (
 	keyBegins, keyEnds = "-----BEGIN ", "-----END "
-	// A shorter edit cannot bring the whole first line of a key.
-	leastKeyEdit = len("PRIVATE KEY-----")
+	// smallText is the size up to which a text is searched at every key. In a larger one, only what was just typed is.
+	smallText = 32 << 10
 
 	// Some terminals and editors hand on a paste piece by piece. Edits closer together than burstGap
 	// are taken for one, and the rest of a refused one is expected until none has come for pastePause.
@@ -26,6 +26,7 @@ type Guard struct {
 	Path func() string
 
 	burst    burst
+	lately   string    // the end of all that was typed
 	last     time.Time // of the last edit
 	refusing bool      // the rest of a paste
 }
@@ -39,7 +40,7 @@ func (g *Guard) Vet(now time.Time, doc *crdt.Doc, typed crdt.Delta) (allowed crd
 		g.burst = burst{}
 	}
 	g.burst.add(doc, typed)
-	if !g.refusing && !mayBringKey(doc, typed) {
+	if !g.refusing && !g.mayBringKey(doc, typed) {
 		return typed, false
 	}
 	edited := doc.Fork(g.Site)
@@ -58,14 +59,16 @@ func (g *Guard) Vet(now time.Time, doc *crdt.Doc, typed crdt.Delta) (allowed crd
 }
 
 // mayBringKey spares ordinary typing a copy of the document.
-func mayBringKey(doc *crdt.Doc, typed crdt.Delta) bool {
-	switch added := typed.Len(); {
-	case added == 0 || added > folder.MaxKeyBytes:
+func (g *Guard) mayBringKey(doc *crdt.Doc, typed crdt.Delta) bool {
+	if typed.Len() == 0 {
 		return false
-	case added >= leastKeyEdit:
-		return doc.Len()+added-doc.Removes(typed) <= folder.MaxKeyBytes
 	}
-	return doc.Size() <= folder.MaxKeyBytes && strings.Contains(doc.String(), keyBegins)
+	const lookBack = 256
+	added := crdt.New(g.Site)
+	_ = added.Merge(typed) // it cannot fail
+	lately := g.lately + added.String()
+	g.lately = strings.Clone(lately[max(0, len(lately)-lookBack):])
+	return strings.Contains(lately, folder.KeyWords) || doc.Size() <= smallText && strings.Contains(doc.String(), keyBegins)
 }
 
 // bringsKey cannot wait to see more of a key that is not whole, since each piece is sent as it comes.
@@ -74,6 +77,6 @@ func bringsKey(path, before, after string, whole bool) bool {
 		return false
 	}
 	was, is := []byte(before), []byte(after)
-	begun := folder.KeysBegun(path, is) > folder.KeysBegun(path, was)
-	return folder.IsKey(path, is) && (begun || !folder.IsKey(path, was)) || begun && !whole
+	begun := folder.KeysBegun(is) > folder.KeysBegun(was)
+	return folder.HasKey(is) && (begun || !folder.HasKey(was)) || begun && !whole
 }

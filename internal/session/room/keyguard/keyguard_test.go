@@ -65,7 +65,7 @@ func TestAPastedKeyLeavesTheTextAsItWas(t *testing.T) {
 		"whole": {key}, "by lines": strings.SplitAfter(key, "\n")[:3], "by keys": strings.Split("before\n"+key+"after\n", ""),
 		"escaped": {`"` + strings.ReplaceAll(key, "\n", `\n`) + `"`}, "with no end": {key[:70]},
 	} {
-		for _, path := range []string{"deploy", "README.md", "values.yml", "account.json", "run.sh", "main.tf"} {
+		for _, path := range []string{"deploy", "README.md", "values.yml", "account.json", "run.sh", "key_test.go"} {
 			for _, place := range [][2]int{{0, 0}, {0, len(text)}, {4, 4}, {9, 9}, {2, 12}, {len(text), len(text)}} {
 				t.Run(name+" in "+path, func(t *testing.T) {
 					r := newRig(t, path, text)
@@ -96,7 +96,7 @@ func TestWhatAPeerTypesDuringAPasteStays(t *testing.T) {
 
 func TestWhatIsNoKeyHereIsAllowed(t *testing.T) {
 	for _, c := range []struct{ path, pasted string }{
-		{"key_test.go", key}, {"", key}, {"README.md", example},
+		{"", key}, {"README.md", example},
 		{"README.md", strings.ReplaceAll(key, "EC PRIVATE KEY", "CERTIFICATE")},
 	} {
 		r := newRig(t, c.path, "first\n")
@@ -111,4 +111,15 @@ func TestASecondKeyIsRefusedBesideAPeers(t *testing.T) {
 	before := r.room.String()
 	r.paste(0, 0, key)
 	r.want(before)
+}
+
+func TestAKeyIsRefusedInALargeText(t *testing.T) {
+	text := strings.Repeat("a line of filler\n", 4000)
+	for _, pieces := range [][]string{{key}, strings.Split(key, "")} {
+		r := newRig(t, "large.txt", text)
+		r.paste(17, 17, pieces...)
+		if r.want(text); r.leaked {
+			t.Error("some of the key was sent first")
+		}
+	}
 }

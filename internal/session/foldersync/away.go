@@ -1,0 +1,57 @@
+package foldersync
+
+import (
+	"errors"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/vcs"
+)
+
+// Sight says how the changes that are now being found came about, which decides whether one may take others' uncommitted text.
+type Sight uint8
+
+// The kinds of Sight.
+const (
+	Unwatched Sight = iota // while no process ran, or the folder was away: each such change asks
+	Watched                // only version control's ask
+	Agreed                 // a person has taken the room along to them: none asks
+)
+
+// away is the pause of a folder that is on another branch than the room, or in a stopped rebase or merge.
+type away struct {
+	elsewhere *vcs.Elsewhere
+	staying   bool // a person chose to leave it so
+	following bool // or to take the room along, and the shell has yet to be told
+	sight     Sight
+}
+
+func isElsewhere(err error) bool {
+	_, is := errors.AsType[*vcs.Elsewhere](err)
+	return is
+}
+
+func (m *Machine) wentElsewhere(now *vcs.Elsewhere) {
+	m.staying = m.staying && now != nil && m.elsewhere != nil && now.Same(m.elsewhere)
+	if m.elsewhere = now; m.gone {
+		m.sight = Unwatched
+	}
+}
+
+func (e TookAlong) happen(m *Machine) error {
+	if m.busy, m.surveyAll = false, true; e.Err != nil {
+		m.emit(Tell{e.Err.Error()})
+		return nil
+	}
+	was := m.elsewhere
+	if m.elsewhere, m.gone, m.surveyed = nil, false, false; !was.IsSwitch() {
+		return nil
+	}
+	m.sight = Agreed
+	for _, f := range m.holding(LostText, LostFile) {
+		if f.Hold == LostFile {
+			delete(m.missing, f.ID)
+		}
+		f.Hold = NotHeld
+		m.touch(f)
+	}
+	return nil
+}
