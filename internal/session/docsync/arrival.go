@@ -22,7 +22,8 @@ type arrival struct {
 
 	// The rest is by a peer's word.
 	name     string
-	apart    bool // I lack edits that it has had for long
+	apart    bool              // I lack edits that it has had for long
+	typists  map[uint64]string // by site
 	findings []threeway.Finding
 	caughtUp []uint64 // sites of my changes
 }
@@ -93,8 +94,10 @@ func (m *Machine) settle(a arrival, fileSites []uint64) (threeway.Outcome, error
 		meeting.Distance = threeway.OneMachine
 	case a.apart && m.apartFrom(theirs):
 		meeting.Distance = threeway.Apart
-	case a.apart || m.apartFrom(theirs):
-		meeting.Distance = threeway.OneAway
+	case a.apart:
+		meeting.Distance = threeway.TheyWereAway
+	case m.apartFrom(theirs):
+		meeting.Distance = threeway.IWasAway
 	case len(fileSites)+len(newFileSites(myNews, func() crdt.Version { return theirs })) == 0:
 		return threeway.Outcome{}, nil // keys that crossed while people watched each other type
 	}
@@ -108,12 +111,18 @@ func (m *Machine) settle(a arrival, fileSites []uint64) (threeway.Outcome, error
 		})
 	}
 	meeting.Author = func(site uint64) string {
-		if change, _ := findChange(changes, site); filesite.Is(site) || m.config.Author == nil {
-			return change.By
-		}
-		return m.config.Author(site)
+		change, _ := findChange(changes, site)
+		return cmp.Or(change.By, m.typist(site), a.typists[site])
 	}
 	return threeway.Settle(meeting)
+}
+
+// typist names whoever typed with a site, or returns "".
+func (m *Machine) typist(site uint64) string {
+	if m.config.Author == nil || filesite.Is(site) {
+		return ""
+	}
+	return m.config.Author(site)
 }
 
 // diverged reports whether an arrival may need a correction from here.

@@ -58,9 +58,10 @@ type answerNote struct {
 	CaughtUp []uint64           `json:"caughtUp,omitempty"` // of the asker's changes
 	Findings []threeway.Finding `json:"findings,omitempty"` // that the sender has already made between the two
 	Name     string             `json:"name,omitempty"`
-	Apart    bool               `json:"apart,omitempty"`  // the asker lacks edits that the sender has had for long
-	Asked    int                `json:"asked,omitempty"`  // as in the ask
-	Length   int                `json:"length,omitempty"` // of the sender's text, unless Kept is cut short
+	Typists  map[uint64]string  `json:"typists,omitempty"` // of the edits sent, since the member list may come later
+	Apart    bool               `json:"apart,omitempty"`   // the asker lacks edits that the sender has had for long
+	Asked    int                `json:"asked,omitempty"`   // as in the ask
+	Length   int                `json:"length,omitempty"`  // of the sender's text, unless Kept is cut short
 }
 
 type keptText struct {
@@ -108,6 +109,13 @@ func (m *Machine) Answer(theirs crdt.Version, asked []byte) (crdt.Delta, []byte)
 		Length:   m.doc.Len(),
 	}
 	bare := encode(answerNote{Version: note.Version, Name: note.Name, Apart: note.Apart})
+	sent, _ := news.Spans()
+	note.Typists = map[uint64]string{}
+	for _, span := range slices.CompactFunc(sent, func(a, b crdt.Span) bool { return a.Site == b.Site }) {
+		if name := m.typist(span.Site); name != "" {
+			note.Typists[span.Site] = name
+		}
+	}
 	size := 0
 	for _, p := range passage.In(m.doc, deleted) {
 		if size += len(p.Text); size > maxKept {
@@ -207,7 +215,7 @@ func (e CaughtUp) happen(m *Machine) error {
 	if err := decode(e.Note, &note); err != nil {
 		return fmt.Errorf("a catch-up's note: %w", err)
 	}
-	a := arrival{delta: e.Delta, theirs: &note.Version.Version, name: note.Name, apart: note.Apart, findings: note.Findings, caughtUp: note.CaughtUp}
+	a := arrival{delta: e.Delta, theirs: &note.Version.Version, name: note.Name, typists: note.Typists, apart: note.Apart, findings: note.Findings, caughtUp: note.CaughtUp}
 	for _, change := range note.Changes[:min(len(note.Changes), maxChanges)] {
 		change.Local = false
 		a.changes = append(a.changes, change)

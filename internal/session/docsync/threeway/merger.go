@@ -14,6 +14,7 @@ type merger struct {
 	kind     fileKind
 	authorOf func(site uint64) string
 	names    [2]string
+	mine     side
 
 	lines    [3][]excerpt
 	counts   [2]map[string]int // of each side's lines, by their ink; made when first needed
@@ -77,7 +78,7 @@ func (r region) singly(yield func(region) bool) {
 
 // mergeBlock merges the regions that the bytes [from, to) of the CRDT's merge stand for.
 func (m *merger) mergeBlock(regions []region, pieces []*piece, from, to int) {
-	if !slices.ContainsFunc(pieces, (*piece).byFile) && (!m.distance.isLong() || m.distance == OneAway && m.haveOneTypist(pieces)) {
+	if !slices.ContainsFunc(pieces, (*piece).byFile) && (!m.distance.isLong() || m.haveOneTypist(pieces)) {
 		m.keep(from, to)
 		return
 	}
@@ -100,17 +101,20 @@ func (m *merger) mergeBlock(regions []region, pieces []*piece, from, to int) {
 	}
 }
 
-// haveOneTypist reports whether both sides typed here, and all of it under one name.
+// haveOneTypist reports whether both sides typed here, and as far as is known only the one person who was away.
 func (m *merger) haveOneTypist(pieces []*piece) bool {
+	away, oneWasAway := map[Distance]side{IWasAway: m.mine, TheyWereAway: m.mine.other()}[m.distance]
 	var typedOn [2]bool
-	names := map[string]bool{}
 	for _, p := range pieces {
-		if p.typed() {
-			typedOn[left], typedOn[right] = typedOn[left] || p.in[left], typedOn[right] || p.in[right]
-			names[m.authorOf(p.changer)] = true
+		if !p.typed() {
+			continue
 		}
+		if name := m.authorOf(p.changer); name != "" && name != m.names[away] {
+			return false
+		}
+		typedOn[left], typedOn[right] = typedOn[left] || p.in[left], typedOn[right] || p.in[right]
 	}
-	return typedOn[left] && typedOn[right] && len(names) == 1 && !names[""]
+	return oneWasAway && typedOn[left] && typedOn[right]
 }
 
 // join returns each side's consecutive lines as one excerpt.
@@ -206,13 +210,13 @@ func (m *merger) report(kind FindingKind, texts [3]excerpt) {
 	m.findings = append(m.findings, finding{kind, len(m.result), [2]string{texts[left].String(), texts[right].String()}})
 }
 
-func (m *merger) findingsFor(mine side) (list []Finding) {
+func (m *merger) found() (list []Finding) {
 	line, counted := m.line+1, 0
 	for _, f := range m.findings {
 		for ; counted < f.run; counted++ {
 			line += strings.Count(m.result[counted].text, "\n")
 		}
-		list = append(list, Finding{f.kind, line, [2]string{f.texts[mine], f.texts[mine.other()]}})
+		list = append(list, Finding{f.kind, line, [2]string{f.texts[m.mine], f.texts[m.mine.other()]}})
 	}
 	return list
 }

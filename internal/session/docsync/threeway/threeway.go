@@ -51,16 +51,17 @@ type Distance int
 const (
 	// InTouch is within a short drop. Only two files' changes conflict, and typing alone is left to the CRDT.
 	InTouch Distance = iota
-	// OneAway is longer on one side only. It is as Apart, except that one person's keys do not conflict:
-	// after a crash, a peer may have the last of those, and the person's own store not.
-	OneAway
+	// IWasAway and TheyWereAway are longer on one side only. They are as Apart, except that one person's
+	// keys do not conflict: after a crash, a peer may have the last of those, and the person's own store not.
+	IWasAway
+	TheyWereAway
 	// Apart is longer on both.
 	Apart
 	// OneMachine is a program that still writes to an older copy of my file. Nothing conflicts.
 	OneMachine
 )
 
-func (d Distance) isLong() bool { return d == OneAway || d == Apart }
+func (d Distance) isLong() bool { return d != InTouch && d != OneMachine }
 
 // FileChange is what one change to a file did.
 type FileChange struct {
@@ -133,7 +134,7 @@ func Settle(meeting Meeting) (Outcome, error) {
 			m = again
 		}
 	}
-	outcome := Outcome{Findings: m.findingsFor(mine)}
+	outcome := Outcome{Findings: m.found()}
 	edits := m.editsTo(m.result)
 	if len(edits) == 0 {
 		return outcome, nil
@@ -157,7 +158,7 @@ func (meeting Meeting) merge(merged *crdt.Doc, changed []*piece, mine side) *mer
 	if w == nil {
 		return nil
 	}
-	m := &merger{weave: w, distance: meeting.Distance, kind: kind, authorOf: meeting.Author}
+	m := &merger{weave: w, distance: meeting.Distance, kind: kind, authorOf: meeting.Author, mine: mine}
 	m.names[mine], m.names[mine.other()] = meeting.Names[0], meeting.Names[1]
 	m.mergeAll()
 	return m

@@ -1,6 +1,7 @@
 package threeway
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"go/format"
@@ -141,6 +142,7 @@ func (p *party) fetch(other *party, s setting) (*party, []Finding) {
 func meet(a, b *party, s setting) (string, []Finding) {
 	a.Helper()
 	mine, findings := a.fetch(b, s)
+	s.distance = cmp.Or(map[Distance]Distance{IWasAway: TheyWereAway, TheyWereAway: IWasAway}[s.distance], s.distance)
 	theirs, _ := b.fetch(a, s)
 	if !mine.doc.Version().Equal(theirs.doc.Version()) {
 		a.Errorf("the sides correct differently: %q and %q", mine.doc, theirs.doc)
@@ -405,7 +407,7 @@ func TestOnePersonsKeysAroundACrashAreNoConflict(t *testing.T) {
 		name     string
 		distance Distance
 		want     bool
-	}{{"ana", OneAway, false}, {"ana", Apart, true}, {"ben", OneAway, true}} {
+	}{{"ana", IWasAway, false}, {"ana", Apart, true}, {"ben", IWasAway, true}, {"ben", TheyWereAway, true}} {
 		both[1].name = c.name
 		if got, _ := meet(both[0], both[1], setting{"", c.distance}); strings.Contains(got, "=======") != c.want {
 			t.Errorf("%+v: got %q", c, got)
