@@ -2,7 +2,6 @@ package threeway
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"strings"
 
@@ -28,14 +27,6 @@ func (v version) ink() string {
 		ink.WriteString(line.ink())
 	}
 	return ink.String()
-}
-
-func (v version) order() int {
-	first := math.MaxInt
-	for _, line := range v.lines {
-		first = min(first, order(line))
-	}
-	return first
 }
 
 // marker returns the length and the label of a marker made of a sign, or 0 for any other line.
@@ -234,7 +225,7 @@ func (m *merger) versions(lines [3][]excerpt) (all []version) {
 			}
 		}
 	}
-	slices.SortStableFunc(all, func(a, b version) int { return cmp.Compare(a.order(), b.order()) })
+	slices.SortStableFunc(all, func(a, b version) int { return cmp.Compare(orderOf(a.lines), orderOf(b.lines)) })
 	return all
 }
 

@@ -73,10 +73,10 @@ func (m *merger) mergeHunks(r region, all [3][]excerpt) {
 	case layoutOnly(left) || layoutOnly(right):
 		m.mergeLayout(lines)
 	case movedAway(left) || movedAway(right):
-		m.takeBoth(texts[left], texts[right])
+		m.takeBoth(lines[left], lines[right])
 	case texts[base].ink() == "" && !(replaces(left) && replaces(right) && m.mayConflict(texts)) && !sharesVersion(lines):
 		m.watchLikeness(texts)
-		m.takeBoth(texts[left], texts[right])
+		m.takeBoth(lines[left], lines[right])
 	case !hasConflict(lines) && m.addWithin(r, all):
 	default:
 		m.mergeOrConflict(lines)
@@ -102,11 +102,22 @@ func (m *merger) mergeLayout(lines [3][]excerpt) {
 	}
 }
 
-func (m *merger) takeBoth(a, b excerpt) {
-	if order(b) < order(a) {
-		a, b = b, a
+// takeBoth takes lines that two sides added at one place, one side's after the other's. If both
+// typed, the lines stay in the CRDT's order instead, since undo cannot follow a line that is moved.
+func (m *merger) takeBoth(a, b []excerpt) {
+	isTyped := func(line excerpt) bool { return line.has(cut.typed) }
+	mayAlternate := slices.ContainsFunc(a, isTyped) && slices.ContainsFunc(b, isTyped)
+	for len(a) > 0 && len(b) > 0 {
+		if orderOf(b) < orderOf(a) {
+			a, b = b, a
+		}
+		if !mayAlternate {
+			break
+		}
+		m.take(a[0])
+		a = a[1:]
 	}
-	m.take(a, b)
+	m.take(slices.Concat(a, b)...)
 }
 
 // mergeOrConflict is for lines that both sides changed.
@@ -138,11 +149,7 @@ func (m *merger) mergeWithoutMarkers(lines [3][]excerpt) {
 		goneThere := func(c cut) bool { return !c.in[s] && c.in[s.other()] && isInked(c) }
 		if texts := m.join(lines); len(written) > 0 && !slices.ContainsFunc(written, isShared) && !texts[base].has(goneThere) {
 			m.result = m.result[:start]
-			if order(texts[s.other()]) < order(written[0]) {
-				m.take(append(slices.Clone(lines[s.other()]), written...)...)
-			} else {
-				m.take(append(written, lines[s.other()]...)...)
-			}
+			m.takeBoth(lines[s.other()], written)
 			return
 		}
 	}

@@ -179,6 +179,16 @@ func order(e excerpt) int {
 	return math.MaxInt
 }
 
+// orderOf is order for lines.
+func orderOf(lines []excerpt) int {
+	for _, line := range lines {
+		if place := order(line); place != math.MaxInt {
+			return place
+		}
+	}
+	return math.MaxInt
+}
+
 // mayConflict reports whether markers are allowed here.
 func (m *merger) mayConflict(texts [3]excerpt) bool {
 	byFile := func(s side) bool {

@@ -63,9 +63,7 @@ func (meeting Meeting) changedPieces(merged *crdt.Doc, mine side) []*piece {
 	for _, span := range sent {
 		theirInserts = append(theirInserts, myVersion.Lacks(span)...)
 	}
-	if meeting.Distance.isLong() {
-		myInserts, theirInserts = withStrayKeys(myInserts, myVersion), withStrayKeys(theirInserts, meeting.Theirs)
-	}
+	myInserts, theirInserts = withStrayKeys(myInserts, myVersion, theirInserts, meeting.Theirs)
 	removed := newRemovals(meeting.Changes)
 	pieces := append(removed.pieces(merged, mine, passage.In(meeting.Mine, theirDeletes)), removed.pieces(merged, mine.other(), meeting.Kept)...)
 	var gaps []int
@@ -94,24 +92,36 @@ func (meeting Meeting) changedPieces(merged *crdt.Doc, mine side) []*piece {
 	})
 }
 
-// withStrayKeys adds to a side's insertions all that their sites typed later. The first keys after
-// a return can overtake the catch-up, and are no part of the other's text while what led to them is missing.
-func withStrayKeys(inserts []crdt.Span, has crdt.Version) (all []crdt.Span) {
-	for len(inserts) > 0 {
-		count := 1
-		for count < len(inserts) && inserts[count].Site == inserts[0].Site {
-			count++
+// withStrayKeys gives all that a site wrote late to the side that has more of its beginning. The first keys after
+// a return can overtake the catch-up, and are no part of a text while those that led to them are missing.
+func withStrayKeys(mine []crdt.Span, myVersion crdt.Version, theirs []crdt.Span, theirVersion crdt.Version) (_, _ []crdt.Span) {
+	firstGap := func(v crdt.Version, site uint64) uint64 {
+		if gaps := v.Lacks(crdt.Span{Site: site, Counter: 1, Len: math.MaxInt32}); len(gaps) > 0 {
+			return gaps[0].Counter
 		}
-		onwards := crdt.Span{Site: inserts[0].Site, Counter: inserts[0].Counter, Len: math.MaxInt32}
-		if beyond := has.Lacks(onwards); len(beyond) == 1 && beyond[0].Counter > onwards.Counter {
-			onwards.Len = int(beyond[0].Counter - onwards.Counter)
-			all = append(all, onwards)
-		} else {
-			all = append(all, inserts[:count]...)
-		}
-		inserts = inserts[count:]
+		return math.MaxInt32
 	}
-	return all
+	var inserts [2][]crdt.Span
+	given := map[uint64]bool{}
+	for has, spans := range [2][]crdt.Span{mine, theirs} {
+		for _, span := range spans {
+			if given[span.Site] {
+				continue
+			}
+			myGap, theirGap := firstGap(myVersion, span.Site), firstGap(theirVersion, span.Site)
+			given[span.Site] = myGap != theirGap
+			onwards := crdt.Span{Site: span.Site, Counter: min(myGap, theirGap), Len: math.MaxInt32}
+			switch {
+			case myGap > theirGap:
+				inserts[0] = append(inserts[0], onwards)
+			case myGap < theirGap:
+				inserts[1] = append(inserts[1], onwards)
+			default:
+				inserts[has] = append(inserts[has], span)
+			}
+		}
+	}
+	return inserts[0], inserts[1]
 }
 
 // inserted returns a side's new text, cut at the positions where deleted text was.

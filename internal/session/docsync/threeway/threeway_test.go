@@ -399,6 +399,18 @@ func TestKeysThatOvertookTheCatchUpMakeNothingUp(t *testing.T) {
 	if got, _ := meet(ana, ben, codeApart); got != "a\n// why\nx = 2\n" {
 		t.Errorf("got %q", got)
 	}
+
+	// A key can also be newer than the answer.
+	both = parties(t, 0, "a\nx = 1\n", typing("", "", "// hers\n"), typing("x = ", "", "2"))
+	ana, ben = both[0], both[1]
+	answered := *ben
+	answered.doc = ben.doc.Fork(0)
+	ben.doc.Flush()
+	typing("x = 2", "", "3")(ben)
+	ana.must(ana.doc.Merge(ben.doc.Flush()))
+	if after, _ := ana.fetch(&answered, codeApart); after.doc.String() != "// hers\na\nx = 231\n" {
+		t.Errorf("got %q", after.doc)
+	}
 }
 
 func TestOnePersonsKeysAroundACrashAreNoConflict(t *testing.T) {

@@ -45,11 +45,7 @@ func (m *merger) countTwinsOnce(r region, all [3][]excerpt) bool {
 	m.dropCrossedTwins(t, differences)
 	var at [2]int
 	for _, pair := range append(t.pairs, [2]int{len(added[left]), len(added[right])}) {
-		first, second := added[left][at[left]:pair[left]], added[right][at[right]:pair[right]]
-		if len(first) > 0 && len(second) > 0 && order(second[0]) < order(first[0]) {
-			first, second = second, first
-		}
-		m.take(slices.Concat(first, second)...)
+		m.takeBoth(added[left][at[left]:pair[left]], added[right][at[right]:pair[right]])
 		if pair[left] < len(added[left]) {
 			m.take(better(added[left][pair[left]], added[right][pair[right]]))
 		}
