@@ -61,10 +61,14 @@ func newCrashCourse(t *testing.T, seed uint64) *crashCourse {
 	c := &crashCourse{t: t, random: rand.New(rand.NewPCG(seed, 1)), victim: newDevice(t, "victim"), friend: newDevice(t, "friend")}
 	c.wayOut = 50 * time.Millisecond
 	c.tail = "\n" + strings.Repeat("a line that makes each save take a while\n", 3000) + "the end\n"
-	c.victim.write("notes.txt", c.tail)
+	// The two are often apart, and would conflict if they typed in one line.
+	start := "\nthe friend types below\n" + c.tail
+	c.victim.write("notes.txt", start)
 	c.peer = c.friend.edit("--room", "notes", "--open")
 	e := c.start()
-	c.friend.waitText("notes", c.tail)
+	c.friend.waitText("notes", start)
+	c.peer.WaitText("the friend types below")
+	c.peer.Press("ctrl+home", "down", "down")
 	e.quit()
 	return c
 }
