@@ -118,3 +118,32 @@ func TestAPausedFileWarnsItsOutsideEditor(t *testing.T) {
 	code.Type(b, 0, 0, "typed ")
 	ben.waitFile("app/f", "typed one\ntwo\nthree\nben\n")
 }
+
+// VS Code's plug-in fails to report a key that comes while it applies an edit, but saves it.
+func TestAKeyThatVSCodeSavedButNeverSentCountsOnce(t *testing.T) {
+	t.Parallel()
+	ada := newDevice(t, "ada")
+	ada.write("app/a.txt", "one\ntwo\n")
+	ada.serveApp()
+	code, other := ada.outsideEditor("vscode", "app"), ada.outsideEditor("nvim", "app")
+	mine, theirs := code.open("app/a.txt"), other.open("app/a.txt")
+	loseKey := func(key plugmodel.Splice) {
+		code.Type(mine, 0, 0, ">")
+		mine.ChangeUnreported(key)
+		ada.write("app/a.txt", mine.Content())
+		other.WaitText(theirs, mine.Text())
+	}
+
+	loseKey(plugmodel.Splice{From: 2, To: 3})
+	other.Type(theirs, 7, 7, "!")
+	code.WaitText(mine, ">oe\ntwo!\n")
+
+	loseKey(plugmodel.Splice{From: 4, To: 5}) // it joins two lines, which no edit can repeat safely
+	code.waitWarning(mine, "a.txt is no longer shared")
+	if refusal := code.Call(protocol.MethodEdit, mine.Change(plugmodel.Splice{Text: "x"})); !strings.Contains(refusal, "no longer shared") {
+		t.Errorf("the next key is answered by %q", refusal)
+	}
+	if ada.waitShared("a.txt", ">>oetwo!\n"); mine.Text() != "x>>oetwo!\n" {
+		t.Errorf("the buffer has %q", mine.Text())
+	}
+}

@@ -38,7 +38,9 @@ type file struct {
 	openedAs  string // its path in the room
 	refused   bool   // its last edit, as a viewer's
 	caretLine int
-	told      string // the last warning that was given as an error
+	wake      pulse.Signal // its editor's
+	alarm     *time.Timer  // raises that when the buffer is due
+	told      string       // the last warning that was given as an error
 
 	mu       sync.Mutex // whoever looks at the disk reads buffer too
 	buffer   *buffer.Buffer
@@ -63,7 +65,7 @@ func (e *editor) Open(open protocol.Open) error {
 	if open.Length != nil {
 		habits.NeedsSetup, habits.KeepsReturns = false, true
 	}
-	f := &file{uri: open.URI, document: document, habits: habits}
+	f := &file{uri: open.URI, document: document, habits: habits, wake: e.wake}
 	f.openedAs, _ = document.Path()
 	document.Edit(func(doc *crdt.Doc) { f.buffer, err = buffer.New(open.Content, doc.String(), habits) })
 	if err != nil {
@@ -117,11 +119,11 @@ func (e *editor) Edit(edit protocol.Edit) error {
 		return f.diverged
 	}
 	if err := f.document.Shared(); err != nil {
-		return f.diverge(path, err)
+		return e.giveUp(path, f, err)
 	}
 	readOnly := e.server.room.ReadOnly()
 	if err := f.take(edit, readOnly); err != nil {
-		return f.diverge(path, err)
+		return e.giveUp(path, f, err)
 	}
 	e.server.saves.edited()
 	f.refused = readOnly
@@ -150,13 +152,15 @@ func (f *file) take(edit protocol.Edit, readOnly bool) error {
 // Unreadable gives up on a file, since its later edits rest on the one that was lost.
 func (e *editor) Unreadable(uri string, cause error) error {
 	if path, f := e.find(uri); f != nil {
-		return f.diverge(path, cause)
+		return e.giveUp(path, f, cause)
 	}
 	return cause
 }
 
-func (f *file) diverge(path string, cause error) error {
+// giveUp refuses a file's edits from now on. Its saves count as any other program's.
+func (e *editor) giveUp(path string, f *file, cause error) error {
 	if f.diverged == nil {
+		e.server.saves.closed(f)
 		f.diverged = fmt.Errorf("%s is no longer shared (%w): copy what you have typed since, then close it and open it again", path, cause)
 	}
 	return f.diverged
@@ -167,7 +171,7 @@ func (e *editor) Update(out protocol.Sender) {
 	for path, f := range e.files {
 		edits, err := f.catchUp()
 		if err != nil {
-			_ = f.diverge(path, err) // the next edit is told
+			_ = e.giveUp(path, f, err) // the next edit is told
 		}
 		for _, edit := range edits {
 			edit.URI = f.uri
@@ -188,5 +192,12 @@ func (f *file) catchUp() ([]protocol.Edit, error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.buffer.Changed(edits)
-	return f.buffer.Outgoing(time.Now())
+	messages, err := f.buffer.Outgoing(time.Now())
+	if f.alarm != nil {
+		f.alarm.Stop()
+	}
+	if due := f.buffer.Due(); !due.IsZero() {
+		f.alarm = time.AfterFunc(time.Until(due), f.wake.Raise)
+	}
+	return messages, err
 }

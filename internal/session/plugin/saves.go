@@ -30,7 +30,7 @@ func (s *saves) opened(f *file) {
 func (s *saves) closed(f *file) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if _, known := s.files[f]; known {
+	if closed, known := s.files[f]; known && closed.IsZero() {
 		s.files[f] = time.Now()
 		time.AfterFunc(buffer.Remembered, func() {
 			s.mu.Lock()
@@ -68,6 +68,8 @@ func (s *saves) writers(id FileID, written time.Time) (files []*file, edited <-c
 type Write struct {
 	Text string
 	At   time.Time
+	// Replaced says that it is a new file under the old name, which VS Code's saves never are.
+	Replaced bool
 	// Judged is closed once the room has taken it in, or has decided not to for now.
 	Judged <-chan struct{}
 }
@@ -76,6 +78,17 @@ type Write struct {
 func (s *Server) MaySave(id FileID, at time.Time) bool {
 	files, _ := s.saves.writers(id, at)
 	return len(files) > 0
+}
+
+// WillSave reports whether an editor is about to write this file with the room's latest edits.
+func (s *Server) WillSave(id FileID) bool {
+	now := time.Now()
+	files, _ := s.saves.writers(id, now.Add(editLag)) // only those that are open
+	return slices.ContainsFunc(files, func(f *file) bool {
+		f.mu.Lock()
+		defer f.mu.Unlock()
+		return f.buffer.WillSave(now)
+	})
 }
 
 // IsSave reports whether a write over onDisk is only an outside editor's own save.
@@ -111,7 +124,24 @@ func (f *file) saved(w Write, onDisk string, final bool) bool {
 	if !saved && final {
 		f.written(w)
 	}
+	if saved {
+		f.wake.Raise() // it may be ready for more
+	}
 	return saved
+}
+
+// Doubt says that the room takes in a write that was no known save. It may yet be that of a buffer that has come to differ.
+func (s *Server) Doubt(id FileID, w Write) {
+	if w.Replaced {
+		return
+	}
+	files, _ := s.saves.writers(id, w.At)
+	for _, f := range files {
+		f.mu.Lock()
+		f.buffer.Doubt(w.Text, w.At)
+		f.mu.Unlock()
+		f.wake.Raise()
+	}
 }
 
 // written needs mu.

@@ -31,7 +31,7 @@ const (
 // kinds holds the editors that a client may name.
 var kinds = map[string]kind{
 	"nvim":   {"Neovim", buffer.Habits{SeldomSaves: true, KeepsReturns: true, GathersKeys: true}},
-	"vscode": {title: "VS Code"},
+	"vscode": {"VS Code", buffer.Habits{SavesEachEdit: true}},
 	"emacs":  {"Emacs", buffer.Habits{NeedsSetup: true}},
 }
 

@@ -19,7 +19,24 @@ type echoes struct {
 	fileID     plugin.FileID
 	echo       *textfile.File // what the disk holds, if the room has all of it by other ways
 	echoLogged sync.Once
+	identity   os.FileInfo                  // of the file that was last taken in or written
 	lastWrite  atomic.Pointer[plugin.Write] // for an editor whose open is still on its way
+}
+
+// leavesSaving reports whether an editor is about to save, and would take a write of ours for a conflict.
+func (k *keeper) leavesSaving() bool { return k.editors != nil && k.editors.WillSave(k.fileID) }
+
+// noteIdentity follows a write of ours.
+func (k *keeper) noteIdentity() {
+	if k.editors != nil {
+		k.identity, _ = os.Stat(k.path)
+	}
+}
+
+// inPlace reports whether a file still has its name, so that only a write into it can have changed the text.
+func (k *keeper) inPlace(file os.FileInfo) bool {
+	now, err := os.Stat(k.path)
+	return err == nil && os.SameFile(file, now)
 }
 
 // stillEchoes reports whether an editor has saved these very bytes. Writing them again would make it warn of a newer file.
@@ -43,7 +60,12 @@ func (k *keeper) spareEcho(base *docsync.Snapshot, seen *docsync.Looked) {
 	if err != nil || seen.Missing {
 		return
 	}
-	write := k.noteWrite(info.ModTime(), seen.TakesWork)
+	write := k.noteWrite(info, seen.TakesWork)
+	defer func() {
+		if !seen.Moving {
+			k.identity = info
+		}
+	}()
 	if seen.Change.Next == base || seen.TakesWork {
 		k.echo = nil
 		return
@@ -58,7 +80,8 @@ func (k *keeper) spareEcho(base *docsync.Snapshot, seen *docsync.Looked) {
 		k.echoLogged.Do(func() { k.document.room.log.Info("an outside editor's saves count as no edits", "file", k.disk.name()) })
 	case k.echo == nil && !k.editors.MaySave(k.fileID, info.ModTime()):
 		return
-	case !k.unchanged(): // IsSave has waited, and the next look will see more
+	case !k.unchanged() && (!write.Replaced || !k.inPlace(info)):
+		// IsSave has waited, and the next look will see more. Only what an editor's save has covered would be lost.
 		seen.Change, seen.Moving = docsync.Change{Base: base, Next: base}, true
 		return
 	case seen.Writing || text == "": // it may be half written
@@ -67,7 +90,8 @@ func (k *keeper) spareEcho(base *docsync.Snapshot, seen *docsync.Looked) {
 		return
 	default:
 		save := k.editors.MadeFrom(k.fileID, text, onDisk, info.ModTime())
-		if k.echo == nil && save == onDisk {
+		k.editors.Doubt(k.fileID, write)
+		if k.echo == nil && save == onDisk && k.unchanged() {
 			return
 		}
 		if seen.Err = k.carryOver(save, text); seen.Err != nil {
@@ -78,10 +102,10 @@ func (k *keeper) spareEcho(base *docsync.Snapshot, seen *docsync.Looked) {
 }
 
 // noteWrite describes what this look has read, and keeps it for a while if an editor may have saved it.
-func (k *keeper) noteWrite(at time.Time, takesWork bool) plugin.Write {
+func (k *keeper) noteWrite(info os.FileInfo, takesWork bool) plugin.Write {
 	judged := make(chan struct{})
 	k.afterLook = func() { close(judged) }
-	write := plugin.Write{Text: k.file.Text, At: at, Judged: judged}
+	write := plugin.Write{Text: k.file.Text, At: info.ModTime(), Replaced: k.identity != nil && !os.SameFile(k.identity, info), Judged: judged}
 	if k.fromOutside && !takesWork {
 		k.lastWrite.Store(&write)
 	}

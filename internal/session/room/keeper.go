@@ -236,6 +236,9 @@ func (k *keeper) writeSteadily(w docsync.Write) (written docsync.Event) {
 // write goes on when the store fails: the file is then the only copy of the new
 // text, and the next start takes that in as an outside change.
 func (k *keeper) write(w docsync.Write) docsync.Event {
+	if k.leavesSaving() {
+		return docsync.Written{Overtaken: true}
+	}
 	next, verbatim, err := k.spell(w.State)
 	if err != nil {
 		return docsync.Written{Err: err}
@@ -263,6 +266,7 @@ func (k *keeper) write(w docsync.Write) docsync.Event {
 	}
 	if err == nil {
 		k.file, k.verbatim, k.missing, k.fromOutside, k.echo = next, verbatim, false, false, nil
+		k.noteIdentity()
 	}
 	return docsync.Written{Err: err}
 }

@@ -18,7 +18,7 @@ type Buffer struct {
 	Dropped int // edits that crossed one of ours
 
 	text          []rune // with LF alone
-	crlf          bool
+	crlf, neovim  bool
 	fixedNewline  bool // as in Neovim: it ends in a newline that no edit may touch
 	sent, applied int
 }
@@ -26,7 +26,7 @@ type Buffer struct {
 // NewBuffer returns the buffer of a Neovim, or else of a VS Code.
 func NewBuffer(uri, content string, neovim bool) *Buffer {
 	return &Buffer{
-		URI: uri, text: []rune(strings.ReplaceAll(content, "\r\n", "\n")),
+		URI: uri, neovim: neovim, text: []rune(strings.ReplaceAll(content, "\r\n", "\n")),
 		crlf: !neovim && strings.Contains(content, "\r\n"), fixedNewline: neovim && strings.HasSuffix(content, "\n"),
 	}
 }
@@ -78,10 +78,19 @@ func (b *Buffer) Receive(edit protocol.Edit) error {
 		b.Dropped++
 		return nil
 	}
-	if len(edit.Delta) != 1 {
+	if len(edit.Delta) > 1 && b.neovim {
 		return fmt.Errorf("an edit has %d ranges", len(edit.Delta))
 	}
-	part := edit.Delta[0]
+	b.applied++
+	for _, part := range slices.Backward(edit.Delta) {
+		if err := b.replace(part); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (b *Buffer) replace(part protocol.Replacement) error {
 	from, errFrom := b.offset(part.Range.Start)
 	to, errTo := b.offset(part.Range.End)
 	text := strings.ReplaceAll(part.Text, "\r\n", "\n")
@@ -93,7 +102,7 @@ func (b *Buffer) Receive(edit protocol.Edit) error {
 	case strings.Contains(text, "\r") || b.withLineEnds(text) != part.Text:
 		return fmt.Errorf("%q has the wrong line ends", part.Text)
 	}
-	b.text, b.applied = slices.Replace(b.text, from, to, []rune(text)...), b.applied+1
+	b.text = slices.Replace(b.text, from, to, []rune(text)...)
 	return nil
 }
 
@@ -113,6 +122,11 @@ func (b *Buffer) Change(splices ...Splice) protocol.Edit {
 	}
 	b.sent++
 	return edit
+}
+
+// ChangeUnreported makes a splice that the plug-in fails to send.
+func (b *Buffer) ChangeUnreported(s Splice) {
+	b.text = slices.Replace(b.text, s.From, s.To, []rune(s.Text)...)
 }
 
 // RandomChange makes up to three splices, or none, as VS Code does after it failed to apply an edit.

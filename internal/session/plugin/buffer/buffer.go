@@ -27,10 +27,11 @@ const returnMark = "␍"
 
 // Habits is what is known of an editor. The zero value suits any.
 type Habits struct {
-	SeldomSaves  bool // its plug-in turns saving off, though late, and not in every buffer
-	KeepsReturns bool // a CR that it sends is a character in its buffer, even before a LF
-	GathersKeys  bool // it sends all that was typed before the answer to its open as one edit
-	NeedsSetup   bool // without our lines in its settings, which state the buffer's length, it reports some edits wrongly
+	SeldomSaves   bool // its plug-in turns saving off, though late, and not in every buffer
+	KeepsReturns  bool // a CR that it sends is a character in its buffer, even before a LF
+	GathersKeys   bool // it sends all that was typed before the answer to its open as one edit
+	SavesEachEdit bool // and applies ours in the background: see check
+	NeedsSetup    bool // without our lines in its settings, which state the buffer's length, it reports some edits wrongly
 }
 
 // Buffer is one open file of one editor. After an error it is of no more use.
@@ -45,6 +46,7 @@ type Buffer struct {
 	unsent              change // after Outgoing, at most the deletion of the final newline
 	past                past
 	writes              []write
+	check
 }
 
 // Normalise returns a buffer's content as shared text.
@@ -58,7 +60,8 @@ func New(content, shared string, habits Habits) (*Buffer, error) {
 	if crlf {
 		content = Normalise(content)
 	}
-	b := &Buffer{habits: habits, crlf: crlf, finalNewline: strings.HasSuffix(content, "\n"), shadow: crdt.New(0)}
+	b := &Buffer{habits: habits, crlf: crlf, shadow: crdt.New(0)}
+	b.finalNewline = strings.HasSuffix(content, "\n") && !habits.SavesEachEdit // whose saves must equal the room's text
 	if err := apply(b.shadow, change{{Insert: content}}); err != nil {
 		return nil, err
 	}
@@ -74,30 +77,57 @@ func (b *Buffer) Changed(edits []textdiff.Edit) {
 	}
 }
 
-// Outgoing returns the edits to send now, without their URI. Each has one range, which is all that some editors can take.
+// Outgoing returns the edits to send now, without their URI.
 func (b *Buffer) Outgoing(now time.Time) (messages []protocol.Edit, err error) {
+	switch {
+	case now.Before(b.readyAt):
+		return nil, nil
+	case b.doubted != nil:
+		return b.restore(now)
+	}
 	edits, extra := b.unsent, false
 	if b.finalNewline {
 		edits, extra = spareFinalNewline(b.view, edits)
 	}
-	for _, e := range slices.Backward(edits) { // from the end, so that none shifts the next
-		e.Insert = strings.ReplaceAll(e.Insert, "\r", returnMark)
-		part := protocol.Replacement{Range: protocol.Range{Start: PositionIn(b.view, e.Pos), End: PositionIn(b.view, e.Pos+e.Delete)}, Text: e.Insert}
-		if b.crlf {
-			part.Text = strings.ReplaceAll(part.Text, "\n", "\r\n")
-		}
-		messages = append(messages, protocol.Edit{Revision: b.received, Delta: []protocol.Replacement{part}})
-		b.pending.push(e)
-		b.past.add(pastText{undo: invert(b.view, change{e}), savedBy: now.Add(applyTime)})
-		if err := apply(b.view, change{e}); err != nil {
+	// Some editors can take only one range in an edit, and one can take only one edit at a time.
+	ranges := 1
+	if b.habits.SavesEachEdit {
+		ranges = len(edits)
+	}
+	for end := len(edits); end > 0; end -= ranges { // from the end, so that none shifts the next
+		message, err := b.send(now, slices.Clone(edits[end-ranges:end]))
+		if err != nil {
 			return nil, err
 		}
+		messages = append(messages, message)
 	}
 	b.unsent = nil
 	if extra {
 		b.unsent = change{{Pos: b.view.Len() - 1, Delete: 1}}
 	}
 	return messages, nil
+}
+
+// send makes a change in the view, and returns the message for it.
+func (b *Buffer) send(now time.Time, c change) (protocol.Edit, error) {
+	message := protocol.Edit{Revision: b.received}
+	for i, e := range c {
+		c[i].Insert = strings.ReplaceAll(e.Insert, "\r", returnMark)
+		where := protocol.Range{Start: PositionIn(b.view, e.Pos), End: PositionIn(b.view, e.Pos+e.Delete)}
+		message.Delta = append(message.Delta, protocol.Replacement{Range: where, Text: b.spelled(c[i].Insert)})
+	}
+	b.pending.push(c)
+	b.past.add(pastText{undo: invert(b.view, c), savedBy: now.Add(applyTime)})
+	b.edited(now, now.Add(readyTime))
+	return message, apply(b.view, c)
+}
+
+// spelled gives a text the buffer's line ends.
+func (b *Buffer) spelled(text string) string {
+	if b.crlf {
+		return strings.ReplaceAll(text, "\n", "\r\n")
+	}
+	return text
 }
 
 // Edit takes an edit of the editor's, and returns it as edits of the shared text.
@@ -155,6 +185,12 @@ func (b *Buffer) read(now time.Time, edit protocol.Edit) (typed, dropped change,
 	if edit.Revision < b.confirmed || edit.Revision > b.confirmed+b.pending.len {
 		return nil, nil, fmt.Errorf("revision %d is impossible: it must be from %d to %d", edit.Revision, b.confirmed, b.confirmed+b.pending.len)
 	}
+	if b.unchecked(now) {
+		return nil, nil, errUnchecked
+	}
+	if b.pending.len > 0 {
+		b.crossed(now)
+	}
 	sent, applied := b.pending.takeAll(), edit.Revision-b.confirmed
 	if err := apply(b.shadow, composeAll(sent[:applied])); err != nil {
 		return nil, nil, err
@@ -170,6 +206,9 @@ func (b *Buffer) read(now time.Time, edit protocol.Edit) (typed, dropped change,
 		return nil, nil, fmt.Errorf("the buffer has %d characters, and should have %d", *edit.Length, length)
 	}
 	b.confirmed, b.received = edit.Revision, b.received+1
+	if err := b.settleDoubt(typed); err != nil {
+		return nil, nil, err
+	}
 	b.keepUnseenWrites(edit.Revision)
 	b.past.confirm(len(sent)-applied, now.Add(saveTime))
 	return typed, composeAll(sent[applied:]), nil
@@ -181,6 +220,7 @@ func (b *Buffer) advance(now time.Time, typed, dropped change) error {
 		b.view = b.shadow.Fork(0)
 	}
 	b.addPast(now, typed)
+	b.edited(now, time.Time{})
 	err := errors.Join(apply(b.shadow, typed), apply(b.view, typed))
 	b.finalNewline = b.finalNewline && endsInNewline(b.shadow)
 	return err

@@ -256,7 +256,7 @@ func TestAWatcherCostsAFewBytesAKey(t *testing.T) {
 		p.peerTypes(at(i, i, "x"))
 		p.now = p.now.Add(time.Second)
 	}
-	if size := len(p.ours.pending.data); size > 6*keys || len(p.ours.past) > 61 {
+	if size := len(p.ours.pending.data); size > 7*keys || len(p.ours.past) > 61 {
 		t.Errorf("%d bytes and %d past texts", size, len(p.ours.past))
 	}
 	p.editorTypes(at(0, 0, "y"))

@@ -121,10 +121,13 @@ func compose(first, second change) change {
 	}
 }
 
-// composeAll joins edits that each follow the one before. Halving keeps it quick for a long list.
-func composeAll(sequence []textdiff.Edit) change {
-	if len(sequence) <= 1 {
-		return sequence
+// composeAll joins changes that each follow the one before. Halving keeps it quick for a long list.
+func composeAll(sequence []change) change {
+	switch len(sequence) {
+	case 0:
+		return nil
+	case 1:
+		return sequence[0]
 	}
 	half := len(sequence) / 2
 	return compose(composeAll(sequence[:half]), composeAll(sequence[half:]))

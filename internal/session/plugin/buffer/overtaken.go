@@ -34,6 +34,7 @@ type write struct {
 // Written says that the room may take in a file's text as another program's change.
 // If it does, Changed must have that before the next Edit.
 func (b *Buffer) Written(text string) {
+	b.usesDisk = true
 	b.writes = append(b.writes, write{text: text, before: b.view.Fork(0), sent: b.confirmed + b.pending.len})
 	b.writes = slices.Delete(b.writes, 0, max(0, len(b.writes)-maxWrites))
 }

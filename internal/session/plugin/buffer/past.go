@@ -54,6 +54,7 @@ func (b *Buffer) Saved(text, onDisk string, written time.Time) bool {
 		}
 		if held.Size() == len(text) && held.String() == text {
 			b.past = slices.Delete(b.past, 0, i)
+			b.sawSave(written)
 			return true
 		}
 		if i == 0 || b.past[i-1].savedBy.Before(written) {
