@@ -24,6 +24,7 @@ type tool interface {
 	files() (*Files, error)
 	ignored(paths []string) ([]string, error)
 	filtered(paths []string) ([]string, error)
+	conversion(path string) (Conversion, error)
 	committed(path string, at Place) ([][]byte, error)
 	stores(path string, content []byte) (bool, error)
 }

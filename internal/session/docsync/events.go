@@ -79,6 +79,8 @@ type Looked struct {
 	// the room already, and so may be overwritten. Change is then only what
 	// another program has done to that save, and may be zero.
 	Echo bool
+	// Misspelt says that the file is to be written even if it has the room's text, with other line ends or in another encoding.
+	Misspelt bool
 	// Watched says that the change was made while this process ran, though the Machine may be newer.
 	Watched bool
 	Moving  bool // it changed again while it was looked at

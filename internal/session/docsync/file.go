@@ -205,7 +205,7 @@ func (e Looked) happen(m *Machine) error {
 	if err := m.takeIn(e); err != nil {
 		f.problem = err
 		m.lookAfter(retryPause)
-	} else if e.Echo && f.hold == notHeld {
+	} else if (e.Echo || e.Misspelt) && f.hold == notHeld {
 		f.expendable = true
 	}
 	return nil

@@ -11,7 +11,7 @@ type Event interface{ happen(*Machine) error }
 
 var _ = []Event{
 	Tick{}, RoleChanged{}, Touched{}, Surveyed{}, WasRead{}, Confirmed{}, Acted{}, Recalled{}, Prepared{}, Rehomed{}, Remade{}, TookAlong{},
-	Met{}, Offered{}, OfferMade{}, Heard{}, Arrived{}, Spelt{}, Loaded{}, Report{}, Kept{},
+	Met{}, Offered{}, OfferMade{}, Heard{}, Arrived{}, Spelt{}, Loaded{}, Report{}, Kept{}, Respelt{},
 	Create{}, Rename{}, Remove{}, BringBack{}, Replace{}, Restored{}, Choose{}, Expect{}, Accepted{}, Seen{}, Answered{},
 }
 

@@ -36,6 +36,7 @@ type File struct {
 	waiting       folder.File // as which it waits for a yes
 	modeless      bool        // its file system does not keep the executable bit
 	united        bool        // with a rival, once in this run
+	formWoken     uint64      // the sum of the room's form that its document was last woken for
 	recalled      Hash        // the version of a binary that the store was last searched for
 }
 
@@ -53,6 +54,7 @@ type Place struct {
 	Doomed     bool         // a person here has agreed to its removal
 	Hold       Hold
 	Answer     Choice // for its document's question, once that is asked
+	Spelling   Spelling
 }
 
 // Hold is why a file on disk is neither shared nor written.
@@ -85,8 +87,8 @@ func (f *File) flags() []*bool {
 	return []*bool{&f.Have, &f.Seeded, &f.Awake, &f.Executable, &f.FromSeed, &f.Unread, &f.Wanted, &f.Doomed}
 }
 
-// lastFlags are in a last byte, which is left out if it is 0.
-func (f *File) lastFlags() []*bool { return []*bool{&f.Written, &f.Brought} }
+// lastFlags are in a last byte, which is left out if it is 0 and no Spelling follows.
+func (f *File) lastFlags() []*bool { return []*bool{&f.Written, &f.Brought, &f.Spelling.AsContent} }
 
 func packFlags(flags []*bool) (bits byte) {
 	for i, flag := range flags {
@@ -113,10 +115,10 @@ func (f *File) Encode() []byte {
 	for _, field := range [...][]byte{[]byte(f.Path), []byte(f.Listed), []byte(f.MissedFrom), encodeVersion(f.Version), encodeVersion(f.Saved)} {
 		data = append(binary.AppendUvarint(data, uint64(len(field))), field...)
 	}
-	if bits := packFlags(f.lastFlags()); bits != 0 {
+	if bits := packFlags(f.lastFlags()); bits != 0 || f.Spelling != (Spelling{}) {
 		data = append(data, bits)
 	}
-	return data
+	return f.Spelling.append(data)
 }
 
 func encodeVersion(v crdt.Version) (data []byte) {
@@ -157,6 +159,9 @@ func DecodeFile(id ID, data []byte) (*File, error) {
 	}
 	if len(data) > 0 {
 		unpackFlags(f.lastFlags(), data[0])
+		if err := f.Spelling.decode(data[1:]); err != nil {
+			return nil, err
+		}
 	}
 	f.Path, f.MissedFrom = string(fields[0]), string(fields[2])
 	if f.Listed = f.Path; !bytes.Equal(fields[0], fields[1]) {

@@ -15,3 +15,12 @@ func TestARecordKeepsItsForm(t *testing.T) {
 		t.Errorf("%+v, %v", f, err)
 	}
 }
+
+func TestARecordKeepsItsSpelling(t *testing.T) {
+	recorded := "0101000000" + strings.Repeat("00", 4*8+3*32) + "01610161000000" + "00" + "0000000000000001" + "0000000000000002" + hex.EncodeToString([]byte("utf-8 \r\n"))
+	data, _ := hex.DecodeString(recorded)
+	f, err := DecodeFile(ID{}, data)
+	if err != nil || f.Spelling.Format.LineEnd != "\r\n" || f.Spelling.Followed != 2 || hex.EncodeToString(f.Encode()) != recorded {
+		t.Errorf("%+v, %v", f, err)
+	}
+}

@@ -219,6 +219,7 @@ func (m *Machine) takeChanged(f *File, found Finding) bool {
 	if mode := modeOf(found.File); found.File.Executable != f.Executable && m.Sends() && !f.Wanted {
 		m.manifest.SetMode(f.ID, mode)
 	}
+	f.Spelling.AsContent = !entry.Binary && f.SpeltAsContent()
 	m.place(f, found.File, found.Content.Hash)
 	want, _ := m.manifest.File(f.ID)
 	switch {

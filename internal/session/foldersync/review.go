@@ -33,6 +33,7 @@ func (m *Machine) review(id ID) {
 	}
 	m.index(f, present)
 	m.keepHistory(f, want, present)
+	m.wakeForForm(f)
 	m.wakeIfNeeded(f, want, present)
 	if m.config.OnDisk {
 		m.noteUnwanted(f, present)

@@ -14,6 +14,9 @@ import (
 // MaxPath is the longest path, in bytes.
 const MaxPath = 4096
 
+// MaxForm is the longest Form, in bytes.
+const MaxForm = 256 << 10
+
 // ErrNoFile is the answer for an ID that the manifest has never met.
 var ErrNoFile = errors.New("no such file in the room")
 
@@ -74,6 +77,14 @@ func (m *Manifest) SetMode(id ID, mode Mode) {
 	}
 	if e, known := m.Entry(id); known && e.Mode != mode {
 		e.Mode, e.modeChanges = mode, next(e.modeChanges)
+		m.change(e)
+	}
+}
+
+// SetForm changes how a text is spelt.
+func (m *Manifest) SetForm(id ID, form string) {
+	if e, known := m.Entry(id); known && e.Form != form && len(form) <= MaxForm {
+		e.Form, e.formChanges = form, next(e.formChanges)
 		m.change(e)
 	}
 }

@@ -13,6 +13,7 @@ import (
 const (
 	format    = 1
 	binaryBit = 4
+	formBit   = 8
 	// maxListed bounds an entry's removals, versions and clock, whose join takes quadratic time.
 	maxListed = 1 << 14
 )
@@ -34,6 +35,9 @@ func (e *Entry) append(data []byte) []byte {
 	if e.Binary {
 		flags |= binaryBit
 	}
+	if e.formChanges > 0 {
+		flags |= formBit
+	}
 	data = appendString(append(append(data, e.ID[:]...), flags), e.Path)
 	for _, n := range [...]uint64{e.moves, e.modeChanges, e.life, uint64(len(e.removals)), uint64(len(e.clock)), uint64(len(e.versions))} {
 		data = binary.AppendUvarint(data, n)
@@ -46,6 +50,9 @@ func (e *Entry) append(data []byte) []byte {
 	}
 	for _, v := range e.versions {
 		data = binary.AppendUvarint(append(v.append(data), v.Hash[:]...), uint64(v.Size))
+	}
+	if e.formChanges > 0 {
+		data = appendString(binary.AppendUvarint(data, e.formChanges), e.Form)
 	}
 	return data
 }
@@ -112,7 +119,7 @@ func (r *reader) entry() (e Entry) {
 	var flags [1]byte
 	r.fill(e.ID[:])
 	r.fill(flags[:])
-	r.failed = r.failed || flags[0] >= 2*binaryBit
+	r.failed = r.failed || flags[0] >= 2*formBit
 	e.Mode, e.Binary = Mode{Executable: flags[0]&1 != 0, Tracked: flags[0]&2 != 0}, flags[0]&binaryBit != 0
 	e.Path = r.string()
 	e.moves, e.modeChanges, e.life = r.number(math.MaxUint64), r.number(math.MaxUint64), r.number(math.MaxUint64)
@@ -130,6 +137,10 @@ func (r *reader) entry() (e Entry) {
 		r.fill(v.Hash[:])
 		v.Size = int64(r.number(math.MaxInt64))
 		e.versions = append(e.versions, v)
+	}
+	if flags[0]&formBit != 0 {
+		e.formChanges, e.Form = r.number(math.MaxUint64), r.string()
+		r.failed = r.failed || e.formChanges == 0 || len(e.Form) > MaxForm
 	}
 	return e
 }

@@ -48,8 +48,9 @@ type Entry struct {
 	Path   string // the one that it asks for; a File has the one that it gets
 	Mode   Mode
 	Binary bool
+	Form   string // how programs have spelt a text, as package form encodes it; "" until one changes that
 
-	moves, modeChanges uint64 // the higher count wins, and then the higher value
+	moves, modeChanges, formChanges uint64 // the higher count wins, and then the higher value
 
 	// A text is removed while life is odd. Each removal and each return adds one.
 	life     uint64
@@ -106,6 +107,9 @@ func join(a, b Entry) Entry {
 	}
 	if cmp.Or(cmp.Compare(b.modeChanges, a.modeChanges), cmp.Compare(b.Mode.bits(), a.Mode.bits())) > 0 {
 		e.Mode, e.modeChanges = b.Mode, b.modeChanges
+	}
+	if cmp.Or(cmp.Compare(b.formChanges, a.formChanges), cmp.Compare(b.Form, a.Form)) > 0 {
+		e.Form, e.formChanges = b.Form, b.formChanges
 	}
 	if b.life > a.life {
 		e.life, e.removals = b.life, b.removals

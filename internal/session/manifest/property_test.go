@@ -77,6 +77,7 @@ func TestReplicasConvergeAndKeepWhatNobodyRemoved(t *testing.T) {
 					rename(r.Manifest, f.ID, path)
 				case action == 4:
 					r.SetMode(f.ID, Mode{Executable: !f.Executable})
+					r.SetForm(f.ID, path)
 				case action == 5 && f.Binary:
 					r.RemoveBinary(f.ID, f.Blob.Hash)
 					blobs[f.Blob] = false
@@ -148,6 +149,14 @@ func TestFormat1(t *testing.T) {
 	loaded.Merge(must(Decode(must(hex.DecodeString(strings.Fields(recorded)[0]))))...)
 	if !slices.Equal(sorted(loaded), sorted(m)) {
 		t.Error(sorted(loaded))
+	}
+}
+
+func TestAnEntryWithAFormKeepsItsBytes(t *testing.T) {
+	// The byte 1, an ID, the flag 8, the path, six counts, and the form after its own count.
+	recorded := must(hex.DecodeString("01" + strings.Repeat("00", 16) + "08" + "0161" + "000000000000" + "03" + "027b7d"))
+	if entries := must(Decode(recorded)); entries[0].Form != "{}" || !bytes.Equal(Encode(entries...), recorded) {
+		t.Errorf("%+v", entries)
 	}
 }
 

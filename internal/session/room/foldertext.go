@@ -92,6 +92,7 @@ func loadText(f *Folder, file foldersync.File) (*text, error) {
 		}
 		t.keeper.disk, t.keeper.file, t.keeper.encoding = t, spelt, ""
 		t.keeper.editors, t.keeper.fileID = f.outside.server, fileID(t.id)
+		t.keeper.speller = &speller{text: t}
 	}
 	if err := t.start(stored); err != nil {
 		return nil, err
@@ -264,6 +265,7 @@ func (t *text) saw(seen *docsync.Looked) {
 		*seen = docsync.Looked{Err: errAway}
 	}
 	seen.Stranger = !t.file.HeldRoomsText() && !seen.Missing && seen.Change.Next != nil && seen.Change.Next.Size() > 0
+	t.keeper.speller.saw(seen)
 }
 
 func (t *text) steadily(do func()) error { return t.folder.home.disk.Load().Steadily(do) }

@@ -63,7 +63,8 @@ type keeper struct {
 	replaced []*replacedFile
 	// fromOutside says that another program wrote the file after our last save, and so may still have it open.
 	fromOutside bool
-	afterLook   func() // to call once the machine has the result of the look under way, or nil
+	afterLook   func()   // to call once the machine has the result of the look under way, or nil
+	speller     *speller // nil outside a folder
 	echoes
 }
 
@@ -119,6 +120,7 @@ func (k *keeper) run(ctx context.Context) {
 			k.label.Store(new(k.file.Label()))
 			k.holding.Store(len(k.replaced) > 0)
 			d.tell(result)
+			k.speller.judged()
 			if k.afterLook != nil {
 				k.afterLook()
 				k.afterLook = nil
@@ -267,6 +269,7 @@ func (k *keeper) write(w docsync.Write) docsync.Event {
 	if err == nil {
 		k.file, k.verbatim, k.missing, k.fromOutside, k.echo = next, verbatim, false, false, nil
 		k.noteIdentity()
+		k.speller.wrote(w.State)
 	}
 	return docsync.Written{Err: err}
 }
@@ -275,6 +278,10 @@ func (k *keeper) write(w docsync.Write) docsync.Event {
 func (k *keeper) spell(state *docsync.Snapshot) (*textfile.File, *docsync.Snapshot, error) {
 	if k.streams(state) {
 		return k.file.Emptied(), state, nil
+	}
+	if k.speller != nil {
+		file, err := k.speller.spell(state)
+		return file, nil, err
 	}
 	file, err := k.file.With(state.Text())
 	return file, nil, err
