@@ -51,12 +51,15 @@ func (r *common) tellRemoved(removed docsync.TellRemoved, where string) {
 // tellPlace logs lines that both sides changed. Markers speak for themselves, and the rest needs a notice too.
 func (r *common) tellPlace(place docsync.TellPlace, where string) {
 	r.log.Warn("changed on both sides"+where, "line", place.Line, "here", place.Texts[0], "there", place.Texts[1])
-	switch place.Kind {
-	case threeway.Reindented:
-		r.notices.post(removalNews, fmt.Sprintf("check the indentation of line %d%s: one of you added it while the other indented its block anew", place.Line, where))
-	case threeway.Alike:
-		r.notices.post(removalNews, fmt.Sprintf("check line %d%s: two of you added much the same there, and both stay", place.Line, where))
-	case threeway.PerhapsAnEdit:
-		r.notices.post(removalNews, fmt.Sprintf("line %d%s follows the room: a closed file had been changed to a text that the room once had. The history has that text", place.Line, where))
+	if doubt, found := doubts[place.Kind]; found {
+		r.notices.post(removalNews, fmt.Sprintf("check line %d%s: %s", place.Line, where, doubt))
 	}
+}
+
+var doubts = map[threeway.FindingKind]string{
+	threeway.Reindented:    "one of you added it while another indented its block anew",
+	threeway.Alike:         "two of you added much the same there, and both stay",
+	threeway.Revived:       "one of you changed it while another removed it, so it stays",
+	threeway.PerhapsAnEdit: "a closed file was changed to a text that the room once had, and now follows the room; the history has that text",
+	threeway.Unreviewed:    "it was changed on both sides before the upgrade, and nobody has reviewed it",
 }

@@ -17,9 +17,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
-// longAbsence is more than a short drop.
-const longAbsence = time.Minute
-
 // apart has each peer work alone, and returns the text on which they settle after they meet again.
 func apart(file, start string, seed uint64, work ...func(*peer)) (text, trace string, err error) {
 	trace, err = play(Schedule{Peers: len(work), file: file, text: start}, func(w *world) {

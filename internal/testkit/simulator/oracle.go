@@ -186,17 +186,6 @@ func (p *peer) checkStep(event docsync.Event, effects []docsync.Effect, before *
 	}
 }
 
-// onAChangedLine reports whether a word shares its line with a new one. A line that one changes while another deletes it stays whole.
-func (o *oracle) onAChangedLine(word rune, text string) bool {
-	isNew := func(other rune) bool { return o.twoRoads[other] || o.before[other] == 0 && other > word }
-	for line := range strings.Lines(text) {
-		if others := wordsOf(line); others[word] > 0 && slices.ContainsFunc(others.without(nil), isNew) {
-			return true
-		}
-	}
-	return false
-}
-
 // checkText looks at the text on which all have settled.
 func (w *world) checkText(text string) {
 	final := wordsOf(text)
@@ -212,7 +201,7 @@ func (w *world) checkText(text string) {
 			fail("%c is lost from %q", word, text)
 		case final[word] > max(1, w.before[word]) && !shown:
 			fail("%c is doubled in %q, and the place was not shown", word, text)
-		case w.deleted[word] && final[word] > 0 && w.before[word] < 2 && !w.twoRoads[word] && !w.uncertain && !shown && !w.onAChangedLine(word, text):
+		case w.deleted[word] && final[word] > 0 && w.before[word] < 2 && !w.twoRoads[word] && !w.uncertain && !shown:
 			fail("%c was deleted, and is back in %q", word, text)
 		}
 	}

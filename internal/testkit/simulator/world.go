@@ -11,6 +11,9 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
 )
 
+// longAbsence is more than a short drop.
+const longAbsence = time.Minute
+
 // world is the peers, the network between them and their shared repository.
 type world struct {
 	peers    []*peer
@@ -145,6 +148,7 @@ var actions = []action{
 	{"deliver", 12, true, func(p *peer) { p.deliver(1 + p.random.IntN(12)) }},
 	{"wait", 8, true, func(p *peer) { p.now = p.now.Add(350 * time.Millisecond); p.tick(); p.beat() }},
 	{"pass", 6, true, func(p *peer) { p.pass(350 * time.Millisecond); p.pass(0) }},
+	{"long wait", 1, false, func(p *peer) { p.pass(longAbsence) }},
 	{"start", 6, true, (*peer).start},
 	{"answer", 6, true, func(p *peer) { p.answer() }},
 	{"all answer", 5, true, func(p *peer) {

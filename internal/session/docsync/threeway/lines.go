@@ -149,6 +149,7 @@ func (m *merger) mergeWithoutMarkers(lines [3][]excerpt) {
 		goneThere := func(c cut) bool { return !c.in[s] && c.in[s.other()] && isInked(c) }
 		if texts := m.join(lines); len(written) > 0 && !slices.ContainsFunc(written, isShared) && !texts[base].has(goneThere) {
 			m.result = m.result[:start]
+			m.report(Revived, texts)
 			m.takeBoth(lines[s.other()], written)
 			return
 		}

@@ -10,11 +10,12 @@ import (
 // merger works out the text that a meeting should end with.
 type merger struct {
 	*weave
-	distance Distance
-	kind     fileKind
-	authorOf func(site uint64) string
-	names    [2]string
-	mine     side
+	distance    Distance
+	kind        fileKind
+	authorOf    func(site uint64) string
+	names       [2]string
+	keepsCopies bool // nothing is surplus
+	mine        side
 
 	lines    [3][]excerpt
 	counts   [2]map[string]int // of each side's lines, by their ink; made when first needed

@@ -98,6 +98,7 @@ const (
 	Conflict      FindingKind = iota // it stands between markers
 	Reindented                       // one side added a line to a block that the other indented anew
 	Alike                            // both added lines that differ, but may be meant as one
+	Revived                          // a line stays that one changed while the other removed it
 	PerhapsAnEdit                    // a change that counted as catching up gave way
 	Unreviewed                       // an earlier release had listed it
 )
@@ -118,21 +119,9 @@ func Settle(meeting Meeting) (Outcome, error) {
 	if bytes.Compare(myBytes, theirBytes) > 0 {
 		mine = right
 	}
-	changed := meeting.changedPieces(merged, mine)
-	m := meeting.merge(merged, changed, mine)
+	m := meeting.mergeLosingLeast(merged, mine)
 	if m == nil {
 		return Outcome{}, nil
-	}
-	// Two corrections may each have removed a copy in favour of the one that the other removed. What they
-	// removed then counts as new on the side that has it, which at worst keeps a line twice.
-	moved := func(p *piece) bool { return !p.live && p.byCorrection() }
-	if slices.ContainsFunc(changed, moved) && m.shortfall() > 0 {
-		for _, p := range changed {
-			p.in[base] = p.in[base] && !moved(p)
-		}
-		if again := meeting.merge(merged, changed, mine); again.shortfall() < m.shortfall() {
-			m = again
-		}
 	}
 	outcome := Outcome{Findings: m.found()}
 	edits := m.editsTo(m.result)
@@ -151,17 +140,41 @@ func Settle(meeting Meeting) (Outcome, error) {
 	return outcome, nil
 }
 
-// merge returns nil if there is nothing to merge.
-func (meeting Meeting) merge(merged *crdt.Doc, changed []*piece, mine side) *merger {
-	kind := kindOf(meeting.File)
-	w := newWeave(merged, changed, kind == generated)
-	if w == nil {
-		return nil
+// mergeLosingLeast returns nil if there is nothing to merge.
+//
+// A copy may be removed in favour of another that goes too, above all by two corrections that were unknown to each
+// other. So if a line that both sides have is missing, it tries again with more caution, which at worst keeps one twice.
+func (meeting Meeting) mergeLosingLeast(merged *crdt.Doc, mine side) *merger {
+	changed, kind := meeting.changedPieces(merged, mine), kindOf(meeting.File)
+	merge := func(keepsCopies bool) *merger {
+		w := newWeave(merged, changed, kind == generated)
+		if w == nil {
+			return nil
+		}
+		m := &merger{weave: w, distance: meeting.Distance, kind: kind, authorOf: meeting.Author, mine: mine, keepsCopies: keepsCopies}
+		m.names[mine], m.names[mine.other()] = meeting.Names[0], meeting.Names[1]
+		m.mergeAll()
+		return m
 	}
-	m := &merger{weave: w, distance: meeting.Distance, kind: kind, authorOf: meeting.Author, mine: mine}
-	m.names[mine], m.names[mine.other()] = meeting.Names[0], meeting.Names[1]
-	m.mergeAll()
-	return m
+	moved := func(p *piece) bool { return !p.live && p.byCorrection() }
+	best := merge(false)
+	if best == nil || best.surplus == nil && !slices.ContainsFunc(changed, moved) {
+		return best
+	}
+	missing := best.shortfall()
+	for _, keepsCopies := range []bool{false, true} {
+		if missing == 0 {
+			break
+		}
+		for _, p := range changed { // what a correction removed counts as new on the side that has it
+			p.in[base] = p.in[base] && !moved(p)
+		}
+		again := merge(keepsCopies)
+		if count := again.shortfall(); count < missing {
+			best, missing = again, count
+		}
+	}
+	return best
 }
 
 // correctingSite is the same wherever the same correction is made.

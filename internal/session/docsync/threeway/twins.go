@@ -134,7 +134,7 @@ func (m *merger) dropLesser(a, b excerpt) {
 	if better(a, b) == a {
 		a = b
 	}
-	if !a.has(cut.typed) {
+	if !a.has(cut.typed) && !m.keepsCopies {
 		m.surplus = append(m.surplus, a)
 	}
 }

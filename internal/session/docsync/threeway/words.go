@@ -178,12 +178,24 @@ func (w *wordMerger) takeSpace(at [3]int, owner side) {
 		return
 	}
 	own, other := texts[owner], texts[owner.other()]
-	indents := at[owner] == 0 || breaks(own) > 0
-	widens := len(own.String()) > 0 && len(other.String()) > 0 || breaks(other) > 0
-	if own.String() == texts[base].String() && own.String() != other.String() && breaks(other) >= breaks(own) && (indents || widens) {
-		own = other
+	startsLine := func(s side) bool { return at[s] == 0 || breaks(texts[s]) > 0 }
+	widens := own.to > own.from && other.to > other.from || breaks(other) > 0
+	switch {
+	case own.String() == other.String():
+		w.take(own)
+	case own.String() == texts[base].String() && breaks(other) >= breaks(own) && (startsLine(owner) || widens):
+		w.take(other)
+	case startsLine(left) && startsLine(right) && startsLine(base) && own.lastLine().String() == texts[base].lastLine().String():
+		w.take(excerpt{own.text, own.from, own.lastLine().from}, other.lastLine())
+	default:
+		w.take(own)
 	}
-	w.take(own)
+}
+
+// lastLine is what follows the last line end.
+func (e excerpt) lastLine() excerpt {
+	e.from += strings.LastIndexByte(e.String(), '\n') + 1
+	return e
 }
 
 // takeCharacters takes what the CRDT made of two changes.
