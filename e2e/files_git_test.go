@@ -161,6 +161,18 @@ func TestTheAnswersToAPause(t *testing.T) {
 	}
 }
 
+func TestAnEditRightAfterAStashPausesAFileToo(t *testing.T) {
+	t.Parallel()
+	ana, ben := twoClones(t, "start\n", "")
+	anas := ana.edit(keeping()...)
+	ben.edit(keeping("--peer", anas.addr())...).Type("typed\r")
+	ana.waitFile("f", "typed\nstart\n")
+	ana.script("git stash -q; echo edited >> f")
+	anas.WaitText(paused)
+	anas.choose("w")
+	settleOn(t, "typed\nstart\n", ana, ben)
+}
+
 // withBensLine returns two clones whose rooms are closed, and whose files begin with a line that Ben typed.
 func withBensLine(t *testing.T, text string) (ana, ben *device) {
 	ana, ben = twoClones(t, text, "")

@@ -106,11 +106,35 @@ func TestAChangeWhileTheRoomWasClosedAsksBeforeItTakesAPeersLine(t *testing.T) {
 	ana.waitFile("app/f", "one\ntwo\nthree\nedited\n")
 }
 
+func TestAnEditRightAfterAPutBackDoesNotHideIt(t *testing.T) {
+	t.Parallel()
+	for name, setUp := range repositorySetUps() {
+		if name != setUp.tool && name != "plain" {
+			continue
+		}
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			needProgram(t, setUp.tool)
+			ana := newChooser(t, "ana", "put f;"+setUp.create)
+			ben := newChooser(t, "ben", "").join(ana.start())
+			ben.waitFile("app/f", "f\n")
+			for _, command := range setUp.putBack {
+				ben.appendAndWait(ana, "f", "ben")
+				want := contentOf(ben.at("f"))
+				ana.inApp(command + "; echo edited >> f")
+				ana.answer("write-back", "1 file "+lostWork)
+				ana.waitFile("app/f", want)
+				ben.waitFile("app/f", want)
+			}
+		})
+	}
+}
+
 func TestADeletionInAnEditorNeedsNoQuestion(t *testing.T) {
 	t.Parallel()
 	ana, ben := twoRepositories(t, "")
 	ben.appendAndWait(ana, "f", "ben\nand more")
-	ana.inApp("sed -i /ben/d f; echo debug >> g")
+	ana.inApp("git add f; git status; sed -i /ben/d f; echo debug >> g")
 	ben.waitFolder(project{"f": "one\ntwo\nthree\nand more\n", "g": "g\ndebug\n"})
 	ana.inApp("sed -i /debug/d g; git commit -qam work; git rm -q f")
 	ben.waitFolder(named("g"))

@@ -2,11 +2,13 @@ package vcs
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 )
 
 // gitVersions is how far back a file's committed versions are read.
@@ -268,4 +270,15 @@ func (g *git) stores(_ string, content []byte) (bool, error) {
 	find.input = []byte(id)
 	kind, err := find.run()
 	return kind == "blob\n", err
+}
+
+// wroteBetween goes by the time that the index has for the file, which git notes whenever it writes one.
+func (g *git) wroteBetween(path string, after, before time.Time) bool {
+	entry, _ := g.command("ls-files", "-z", "--debug", "--", ":(literal)"+path).run() // none if it is not tracked
+	_, details, _ := strings.Cut(entry, "\x00")
+	_, modified, _ := strings.Cut(details, "mtime: ")
+	var seconds, nanoseconds int64
+	_, err := fmt.Sscanf(modified, "%d:%d", &seconds, &nanoseconds)
+	noted := time.Unix(seconds, nanoseconds)
+	return err == nil && noted.After(after) && !noted.After(before)
 }

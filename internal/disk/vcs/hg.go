@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 )
 
 // hgVersions is how far back a file's committed versions are read. Each takes a run.
@@ -110,4 +111,10 @@ func (h *hg) committed(path string, _ Place) (versions [][]byte, _ error) {
 func (h *hg) stores(path string, content []byte) (bool, error) {
 	versions, err := h.committed(path, Place{})
 	return slices.ContainsFunc(versions, func(version []byte) bool { return bytes.Equal(version, content) }), err
+}
+
+// wroteBetween counts whatever hg did just before the file changed, since it notes no time for a file that it has just written.
+func (h *hg) wroteBetween(_ string, after, before time.Time) bool {
+	acted := modifiedAt(filepath.Join(h.root, ".hg/dirstate"))
+	return acted.After(after) && !acted.After(before) && before.Sub(acted) < stopped
 }

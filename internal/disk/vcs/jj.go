@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 )
 
 // jj keeps its commits in a git repository, so git answers what jj has no command for.
@@ -90,4 +91,14 @@ func (j *jj) committed(path string, _ Place) ([][]byte, error) {
 		return nil, err
 	}
 	return j.versions(path, records(parents, "\n")...)
+}
+
+// wroteBetween goes by jj's latest record of the files. It has every change that the file had then.
+func (j *jj) wroteBetween(path string, after, before time.Time) bool {
+	recorded := modifiedAt(filepath.Join(j.root, ".jj/working_copy/tree_state"))
+	if !recorded.After(after) || recorded.After(before) {
+		return false
+	}
+	changed, err := j.ask("diff", "-r", "@", "--name-only")
+	return err != nil || !slices.Contains(records(changed, "\n"), filepath.FromSlash(path))
 }

@@ -27,6 +27,8 @@ type tool interface {
 	conversion(path string) (Conversion, error)
 	committed(path string, at Place) ([][]byte, error)
 	stores(path string, content []byte) (bool, error)
+	// wroteBetween is asked only if the tool has acted since after.
+	wroteBetween(path string, after, before time.Time) bool
 }
 
 // kinds come in order of precedence: jj keeps a .git beside its own folder.
@@ -184,6 +186,8 @@ func stampsOf(files []string) []stamp {
 	return stamps
 }
 
+func modifiedAt(file string) time.Time { return time.Unix(0, stampsOf([]string{file})[0].modified) }
+
 // View is a work tree at rest.
 type View struct {
 	Repo *Repo
@@ -247,6 +251,12 @@ func (v *View) Committed(path string) [][]byte {
 	}
 	versions, _ := v.Repo.tool.committed(path, v.Place)
 	return versions
+}
+
+// WroteBetween reports whether version control gave a file a version of its own between two times of that file,
+// as `git restore f; echo >> f` does. Such a version may be gone before anyone can read it.
+func (v *View) WroteBetween(path string, after, before time.Time) bool {
+	return v.failure == nil && v.ActedSince(after) && v.Repo.tool.wroteBetween(path, after, before)
 }
 
 // Stores reports whether version control may be where a file's bytes came from. In doubt it may.

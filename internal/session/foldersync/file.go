@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
@@ -37,6 +38,7 @@ type File struct {
 	modeless      bool        // its file system does not keep the executable bit
 	united        bool        // with a rival, once in this run
 	formWoken     uint64      // the sum of the room's form that its document was last woken for
+	takenIn       int64       // the Stamp's time before the file became Unread
 	recalled      Hash        // the version of a binary that the store was last searched for
 }
 
@@ -72,6 +74,14 @@ func (f *File) untouched() bool { return f.Seeded && f.Version.Empty() }
 
 // HeldRoomsText reports whether the file on disk descends from the room's text, and does not merely have its path.
 func (f *File) HeldRoomsText() bool { return f.FromSeed || f.Written || !f.Saved.Empty() }
+
+// TakenIn is the file's time when its bytes were last taken in or written.
+func (f *File) TakenIn() time.Time {
+	if f.Unread {
+		return time.Unix(0, f.takenIn)
+	}
+	return time.Unix(0, f.Stamp.Modified)
+}
 
 func (f *File) miss(kind session.ChangeKind) {
 	if f.Missed == 0 || kind != session.Edited {

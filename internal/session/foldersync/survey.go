@@ -342,6 +342,7 @@ func (m *Machine) place(f *File, file folder.File, hash Hash) {
 	delete(m.chosen, file.Path)
 	m.release(file.Path)
 	delete(m.refused, f.ID)
+	f.takenIn = f.TakenIn().UnixNano()
 	f.Path, f.Stamp, f.Hash, f.Executable = file.Path, file.Stamp, hash, file.Executable
 	m.placed[f.Path] = f
 	m.found(f)

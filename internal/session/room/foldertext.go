@@ -271,7 +271,7 @@ func (t *text) saw(seen *docsync.Looked) {
 func (t *text) steadily(do func()) error { return t.folder.home.disk.Load().Steadily(do) }
 
 func (t *text) versioned(*docsync.Snapshot) (versioned, foldersync.Sight) {
-	return t.folder.home.versioned(t.file.Path), t.folder.shown.Load().Sight
+	return t.folder.home.versionedFile(t.file), t.folder.shown.Load().Sight
 }
 
 // stirred is the folder's to notice.

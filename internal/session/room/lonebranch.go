@@ -2,9 +2,11 @@ package room
 
 import (
 	"errors"
+	"os"
 	"path/filepath"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
@@ -26,6 +28,23 @@ type loneBranch struct {
 	// A sight other than Watched lasts until the file has matched a state after from.
 	sight foldersync.Sight
 	from  *docsync.Snapshot
+
+	// The file's times when it held base, and at the latest look or write.
+	base            *docsync.Snapshot
+	takenIn, latest time.Time
+}
+
+func (b *loneBranch) modified() (at time.Time) {
+	if info, err := os.Stat(b.path); err == nil {
+		at = info.ModTime()
+	}
+	return at
+}
+
+func (b *loneBranch) wrote() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.latest = b.modified()
 }
 
 func (b *loneBranch) placeKey() string { return "place:" + b.path }
@@ -119,10 +138,14 @@ func (b *loneBranch) versioned(base *docsync.Snapshot) (versioned, foldersync.Si
 	} else if b.from != base {
 		b.sight = foldersync.Watched
 	}
+	if b.base != base {
+		b.base, b.takenIn = base, b.latest
+	}
+	b.latest = b.modified()
 	if b.view == nil {
 		return versioned{}, b.sight
 	}
-	return versioned{b.view, b.inTree(b.view)}, b.sight
+	return versioned{b.view, b.inTree(b.view), b.takenIn}, b.sight
 }
 
 // saw corrects a look: a missing file waits if version control has let go of it.
@@ -134,7 +157,7 @@ func (b *loneBranch) saw(seen *docsync.Looked) {
 	case seen.Missing:
 		seen.TakesWork = b.view != nil && !b.isTracked(b.view) && !b.isIgnored(b.view)
 	case seen.Change.Next == seen.Change.Base:
-		b.sight = foldersync.Watched
+		b.sight, b.takenIn = foldersync.Watched, b.latest
 	}
 }
 

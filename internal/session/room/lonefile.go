@@ -67,10 +67,12 @@ func (l *loneFile) read() (*textfile.File, error) {
 }
 
 func (l *loneFile) write(raw []byte, unchanged func() bool) error {
+	defer l.wrote()
 	return textfile.Write(l.keeper.path, raw, unchanged)
 }
 
 func (l *loneFile) writePieces(raw rope.Text, unchanged func() bool) error {
+	defer l.wrote()
 	return textfile.WritePieces(l.keeper.path, raw, unchanged)
 }
 

@@ -53,7 +53,7 @@ func (c *outsideCopy) mayBeReload(file foldersync.File) error {
 	takesWork := false
 	err := h.disk.Load().Steadily(func() {
 		if now, err := h.disk.Load().Stat(file.Path); err == nil && now.Stamp != file.Stamp && now.Stamp != c.judged {
-			if takesWork = c.fileTakesWork(file.Path, own); !takesWork {
+			if takesWork = c.fileTakesWork(file, own); !takesWork {
 				c.judged = now.Stamp
 			}
 		}
@@ -70,9 +70,9 @@ func (c *outsideCopy) mayBeReload(file foldersync.File) error {
 var errLostWork = errors.New("its file lost work that is not committed, and is paused")
 
 // fileTakesWork does not wait for the keeper's look, which may itself be waiting for this editor's keys.
-func (c *outsideCopy) fileTakesWork(path string, own docsync.Own) bool {
+func (c *outsideCopy) fileTakesWork(kept foldersync.File, own docsync.Own) bool {
 	h := c.outside.folder.home
-	v := h.versioned(path)
+	v, path := h.versionedFile(kept), kept.Path
 	if v.view == nil {
 		return false
 	}

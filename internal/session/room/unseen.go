@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
@@ -20,6 +21,8 @@ import (
 type versioned struct {
 	view *vcs.View
 	path string
+	// takenIn, if set, is the file's time when it last held the text that a change starts from.
+	takenIn time.Time
 }
 
 func (v versioned) committedTexts() (texts []string) {
@@ -49,7 +52,8 @@ func (v versioned) judge(seen *docsync.Looked, abs string, raw rope.Text, own do
 		return
 	}
 	seen.Versioned = v.stores(raw.String(), seen.Change.Next.Text())
-	seen.TakesWork = mayAsk && (seen.Versioned || sight == foldersync.Unwatched) && taken.Uncommitted(v.committedTexts())
+	seen.TakesWork = mayAsk && (seen.Versioned || sight == foldersync.Unwatched || v.view.WroteBetween(v.path, v.takenIn, info.ModTime())) &&
+		taken.Uncommitted(v.committedTexts())
 }
 
 // hasCommitted reports whether a binary is in the file's history, itself or by an LFS pointer.
@@ -134,7 +138,13 @@ func (t *text) chooseByGit(path string) foldersync.Choice {
 
 func (h *home) versioned(path string) versioned {
 	view, theirs := h.disk.Load().Versioned(path)
-	return versioned{view, theirs}
+	return versioned{view: view, path: theirs}
+}
+
+func (h *home) versionedFile(file foldersync.File) versioned {
+	v := h.versioned(file.Path)
+	v.takenIn = file.TakenIn()
+	return v
 }
 
 // unsteadyLook is the result of a look during which version control did not rest where the room is.
