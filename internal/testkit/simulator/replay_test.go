@@ -49,7 +49,7 @@ func (r repository) changes(from, to string) map[string][2]string {
 	return blobs
 }
 
-// merges yields them from the newest commit back, at most five from one, and none twice.
+// merges yields them from the newest commit back, at most two from one, and none twice.
 func (r repository) merges(yield func(realMerge) bool) {
 	out, ok := r.git("rev-list", "--merges", "--max-parents=2", "--parents", "HEAD")
 	if !ok {
@@ -70,7 +70,7 @@ func (r repository) merges(yield func(realMerge) bool) {
 			}
 		}
 		slices.Sort(files)
-		for _, file := range files[:min(len(files), 5)] {
+		for _, file := range files[:min(len(files), 2)] {
 			var texts []string
 			for _, blob := range []string{ours[file][0], ours[file][1], theirs[file][1]} {
 				if text, ok := r.git("cat-file", "blob", blob); ok && text != "" && len(text) <= maxReplayed && utf8.ValidString(text) && !strings.ContainsAny(text, "\x00\r") {

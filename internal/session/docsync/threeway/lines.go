@@ -62,10 +62,6 @@ func (m *merger) mergeHunks(r region, all [3][]excerpt) {
 		return len(lines[s]) == 0 && texts[base].has(func(c cut) bool { return c.byCorrection() && isInked(c) }) &&
 			!texts[base].has(func(c cut) bool { return !c.in[s] && !c.byCorrection() && isInked(c) })
 	}
-	replaces := func(s side) bool {
-		c, found := texts[s].firstNew()
-		return found && c.afterDelete && c.seam && isInked(c)
-	}
 	switch {
 	case !r.changedByBoth():
 		m.watchIndentation(r, all)
@@ -74,7 +70,7 @@ func (m *merger) mergeHunks(r region, all [3][]excerpt) {
 		m.mergeLayout(lines)
 	case movedAway(left) || movedAway(right):
 		m.takeBoth(lines[left], lines[right])
-	case texts[base].ink() == "" && !(replaces(left) && replaces(right) && m.mayConflict(texts)) && !sharesVersion(lines):
+	case texts[base].ink() == "" && !(texts[left].replaces() && texts[right].replaces() && m.mayConflict(texts)) && !sharesVersion(lines):
 		m.watchLikeness(texts)
 		m.takeBoth(lines[left], lines[right])
 	case !hasConflict(lines) && m.addWithin(r, all):
@@ -100,6 +96,19 @@ func (m *merger) mergeLayout(lines [3][]excerpt) {
 	default:
 		m.take(texts[left])
 	}
+}
+
+// replaces reports whether new text seems to stand in place of some that both sides deleted.
+func (e excerpt) replaces() bool {
+	c, found := e.firstNew()
+	return found && c.afterDelete && c.seam && isInked(c)
+}
+
+// bothTyped reports whether two people each added a line by typing. It did not come by two roads, so both stay.
+func bothTyped(a, b excerpt) bool {
+	x, _ := a.firstNew()
+	y, _ := b.firstNew()
+	return x.piece != nil && y.piece != nil && x.typed() && y.typed() && !(a.replaces() && b.replaces())
 }
 
 // takeBoth takes lines that two sides added at one place, one side's after the other's. If both
@@ -192,47 +201,4 @@ func (m *merger) keepOpposedChoices(r region, all [3][]excerpt) bool {
 	}
 	m.conflict(lines)
 	return true
-}
-
-// watchLikeness reports lines that both added at one place, if a file's may be an earlier or later form of the other's.
-func (m *merger) watchLikeness(texts [3]excerpt) {
-	fromFile := func(c cut) bool { return isNew(c) && c.byFile() }
-	if m.distance == OneMachine || !texts[left].has(fromFile) && !texts[right].has(fromFile) {
-		return
-	}
-	isRare := func(word string) bool {
-		return strings.Count(m.texts[left].all, word) == 1 && strings.Count(m.texts[right].all, word) == 1
-	}
-	theirs := texts[right].String()
-	words := strings.FieldsFunc(texts[left].String(), func(r rune) bool { return !isWordCharacter(r) })
-	if slices.ContainsFunc(words[:min(len(words), maxCompared)], func(word string) bool { return strings.Contains(theirs, word) && isRare(word) }) {
-		m.report(Alike, texts)
-	}
-}
-
-// maxCompared bounds the words that watchLikeness looks for.
-const maxCompared = 50
-
-// watchIndentation reports lines that were added at the depth of a neighbour which the other side indented anew.
-func (m *merger) watchIndentation(r region, all [3][]excerpt) {
-	h := r.hunks[0]
-	if !h.onlyAdds() || all[h.by][h.NewFrom].ink() == "" {
-		return
-	}
-	indentation := func(line excerpt) string {
-		return strings.TrimSuffix(line.String(), strings.TrimLeft(line.String(), " \t"))
-	}
-	added, theirs := indentation(all[h.by][h.NewFrom]), all[h.by.other()]
-	for _, offset := range []int{-1, 0} {
-		was, is := r.from[base]+offset, r.from[h.by.other()]+offset
-		if min(was, is) < 0 || was >= len(all[base]) || is >= len(theirs) || theirs[is].ink() != all[base][was].ink() {
-			continue
-		}
-		if indentation(all[base][was]) == added && indentation(theirs[is]) != added {
-			texts := m.join(of(r, all))
-			texts[h.by.other()] = theirs[is]
-			m.report(Reindented, texts)
-			return
-		}
-	}
 }

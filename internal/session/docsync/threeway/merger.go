@@ -17,11 +17,12 @@ type merger struct {
 	keepsCopies bool // nothing is surplus
 	mine        side
 
-	lines    [3][]excerpt
-	counts   [2]map[string]int // of each side's lines, by their ink; made when first needed
-	surplus  []excerpt         // copies that are never taken
-	result   []run
-	findings []finding
+	lines      [3][]excerpt
+	counts     [2]map[string]int // of each side's lines, by their ink; made when first needed
+	wordCounts [2]map[string]int // likewise
+	surplus    []excerpt         // copies that are never taken
+	result     []run
+	findings   []finding
 }
 
 // finding is a Finding at a run of the result.
@@ -83,14 +84,14 @@ func (m *merger) mergeBlock(regions []region, pieces []*piece, from, to int) {
 		m.keep(from, to)
 		return
 	}
-	start := len(m.result)
+	start, mayBeEdit := len(m.result), slices.ContainsFunc(pieces, (*piece).mayBeEdit)
 	for _, r := range regions {
 		lines := of(r, m.lines)
 		texts := m.join(lines)
-		if slices.ContainsFunc(pieces, (*piece).mayBeEdit) && texts[left].ink() != texts[right].ink() {
+		if mayBeEdit && texts[left].ink() != texts[right].ink() {
 			m.report(PerhapsAnEdit, texts)
 		}
-		if !m.takePlainly(texts) {
+		if len(lines[base]) == 0 && bothTyped(texts[left], texts[right]) || !m.takePlainly(texts) {
 			m.mergeByInk(lines, r.alone())
 		}
 	}

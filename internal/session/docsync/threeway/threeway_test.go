@@ -272,6 +272,7 @@ func TestAddedLinesAreWhole(t *testing.T) {
 		expect(t, s, "tick\ntick\n", typing("tick\ntick\n", "", "no"), saving("tick\ntick\ntick\n"), "tick\ntick\ntick\nno")
 		expect(t, s, "a 1\nb 1\n", typing("a 1\n", "", "new\n"), saving("a 2\nb 2\n"), "a 2\nnew\nb 2\n")
 	}
+	expect(t, codeApart, "a\nold\nb\n", typing("a\n", "old\n", "new\n"), typing("a\n", "old\n", "new\n"), "a\nnew\nb\n")
 	expect(t, codeApart, "a\n", typing("a\n", "", "x"), typing("a\n", "", "y"), "a\nx\ny", "a\ny\nx")
 }
 
@@ -300,6 +301,7 @@ func TestOneLineChangedInTwoWaysIsAConflict(t *testing.T) {
 		{setting{"Makefile", Apart}, "all: a b\n", "all: x b\n", "all: a y\n"},
 		{proseApart, "We meet on Monday.\n", "We meet on Friday.\n", "We meet on Sunday.\n"},
 		{proseApart, "the cat sat\n", "the cats sat\n", "the bobcat sat\n"},
+		{proseApart, "Use the old one, not the new one.\n", "Nobody should need the new tool today.\n", "Use the old one, not the best one.\n"},
 		{proseApart, "flask>=1.0\n", "flask>=2.0\n", "flask>=1.1\n"},
 	} {
 		findings := expect(t, c.setting, "a\n"+c.start+"b\n", saving("a\n"+c.anas+"b\n"), saving("a\n"+c.bens+"b\n"), marked("a\n", c.anas, c.bens, "\nb\n")...)
@@ -373,6 +375,8 @@ func TestADoubtIsReported(t *testing.T) {
 	for kind, findings := range map[FindingKind][]Finding{
 		Reindented: expect(t, codeApart, "def f():\n  a()\n  b()\n", saving("def f():\n    a()\n    b()\n"), typing("a()", "", "\n  c()"),
 			"def f():\n    a()\n  c()\n    b()\n"),
+		Alike:   expect(t, codeApart, "a\nb\nc\n", typing("b\n", "", "+1\n"), typing("b", "", "\n+1"), "a\nb\n+1\n+1\nc\n"),
+		Revived: expect(t, codeInTouch, "a\nb\nx = 1\ny\n", typing("= 1", "", "2"), saving("a\nb\n"), "a\nb\nx = 12\n"),
 		PerhapsAnEdit: expect(t, codeApart, "a\nb\nc\n", then(typing("b\n", "", "x\n"), typing("", "x\n", "")), then(saving("a\nb\nx\nc\n"), caughtUp, mayBeEdit),
 			"a\nb\nc\n"),
 	} {

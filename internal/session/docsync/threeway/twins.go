@@ -24,6 +24,9 @@ func (m *merger) countTwinsOnce(r region, all [3][]excerpt) bool {
 	if len(t.pairs) == 0 || (len(differences) > 0 || !replacesLines) && !m.areTwins(t) {
 		return false
 	}
+	if !replacesLines && slices.ContainsFunc(t.pairs, func(pair [2]int) bool { return bothTyped(added[left][pair[left]], added[right][pair[right]]) }) {
+		return false
+	}
 	lines := of(r, all)
 	texts := m.join(lines)
 	oneSided := func(d textdiff.Change) bool { return d.OldFrom == d.OldTo || d.NewFrom == d.NewTo }

@@ -59,12 +59,30 @@ func (m *merger) mergeCleanly(texts [3]excerpt) bool {
 	start := len(m.result)
 	if m.mergeWords(texts) {
 		ink := inkOf(spell(m.result[start:]))
-		if ink == texts[left].ink() || ink == texts[right].ink() || m.kind.isProse(texts) {
+		if ink == texts[left].ink() || ink == texts[right].ink() || m.kind.isProse(texts) && !isRewritten(texts) {
 			return true
 		}
 	}
 	m.result = m.result[:start]
 	return false
+}
+
+// isRewritten reports whether a side kept less than half of the words. Those that it shares with the base
+// may then be there by chance, and the other side's change to them would land in another sentence.
+func isRewritten(texts [3]excerpt) bool {
+	var words [3][]string
+	for s, text := range texts {
+		for _, w := range text.words() {
+			if strings.ContainsFunc(w.String(), isWordCharacter) {
+				words[s] = append(words[s], w.String())
+			}
+		}
+	}
+	var removed [2]int
+	for _, h := range compare(words, func(word string) string { return word }).hunks {
+		removed[h.by] += h.OldTo - h.OldFrom
+	}
+	return 2*max(removed[left], removed[right]) > len(words[base])
 }
 
 // mergeWords reports false if it had to merge characters.
