@@ -84,9 +84,9 @@ func (m *Machine) actionFor(f *File) (a Action, needed bool) {
 	}
 	whole := want.Binary || f.untouched() && !f.loaded
 	switch {
-	case f.Wanted && f.Stamp == (folder.Stamp{}) && (!present || f.Path != want.Path):
-		m.unplace(f) // it was never made
-		return a, false
+	case f.unmade() && (!present || f.Path != want.Path):
+		a.Verb = Unreserve
+		return a, true
 	case !present:
 		a.Verb = Delete
 		return a, f.Path != "" && f.Doomed && !f.Unread && f.Hold == NotHeld
@@ -196,7 +196,11 @@ func (e Acted) happen(m *Machine) error {
 				m.retryLasting()
 			}
 		case o.Verb == Delete:
-			m.unplace(f)
+			m.letGo(f)
+		case o.Verb == Unreserve:
+			if f.unmade() {
+				m.unplace(f)
+			}
 		case o.Verb == Reserve:
 			m.place(f, folder.File{Path: o.To}, Hash{})
 			f.Wanted, f.asked = true, false

@@ -31,6 +31,7 @@ type offer struct {
 	entries     []manifest.Entry
 	manifest    *manifest.Manifest
 	texts       map[ID]Description
+	pairs       map[ID]manifest.File // the counterparts of my files
 	differences []Difference
 	choice      Choice
 	unload      set
@@ -154,10 +155,10 @@ const (
 	different
 )
 
-// compare also returns their file at my file's path.
+// compare also returns my file's counterpart.
 func (m *Machine) compare(o *offer, mine manifest.File) (likeness, manifest.File) {
 	f := m.files[mine.ID]
-	theirs, present := o.manifest.At(mine.Path)
+	theirs, present := o.pairs[mine.ID]
 	_, known := o.manifest.Entry(mine.ID)
 	text := o.texts[theirs.ID]
 	equal := mine.Binary && theirs.Blob == mine.Blob || !mine.Binary && f.Text == text.Text && f.Text != Hash{}
@@ -178,14 +179,20 @@ func (m *Machine) differences(o *offer) (list []Difference) {
 	if m.manifest.Len() == 0 {
 		return nil
 	}
+	o.pairs = m.counterparts(o)
+	matched := set{}
 	for mine := range m.manifest.Files() {
-		if like, _ := m.compare(o, mine); like == onlyMine || like == different {
+		like, theirs := m.compare(o, mine)
+		if like != sameFile && theirs.Path != mine.Path {
+			like = onlyMine
+		}
+		if matched.put(theirs.ID, like != onlyMine); like == onlyMine || like == different {
 			list = append(list, Difference{mine.Path, true, like == different, m.files[mine.ID].Stamp.Size})
 		}
 	}
 	for theirs := range o.manifest.Files() {
-		_, atPath := m.manifest.At(theirs.Path)
-		if f := m.files[theirs.ID]; !atPath && (f == nil || f.Listed == "" || !f.untouched()) {
+		_, isMatched := matched[theirs.ID]
+		if f := m.files[theirs.ID]; !isMatched && (f == nil || f.Listed == "" || !f.untouched()) {
 			list = append(list, Difference{Path: theirs.Path, Theirs: true})
 		}
 	}
@@ -213,7 +220,7 @@ func (m *Machine) unloading(id ID) bool {
 
 func (m *Machine) prepareToTake() Job {
 	o := m.taking
-	o.unload = set{}
+	o.unload, o.pairs = set{}, m.counterparts(o)
 	var job Prepare
 	for _, id := range sortedIDs(m.files) {
 		if m.keeps(o, id) {
@@ -250,9 +257,10 @@ func (e Prepared) happen(m *Machine) error {
 	return nil
 }
 
-// adopt takes the senior's manifest, and gives each file on disk to the entry of its path.
+// adopt takes the senior's manifest, and gives each file on disk to its counterpart.
 func (m *Machine) adopt(o *offer) {
 	var heirs []File
+	o.pairs = m.counterparts(o)
 	for _, id := range o.unload.sorted() {
 		f := m.files[id]
 		if mine, present := m.manifest.File(id); present {
@@ -268,6 +276,7 @@ func (m *Machine) adopt(o *offer) {
 		m.unplace(f)
 		delete(m.files, id)
 		delete(m.refused, id)
+		delete(m.departed, id)
 	}
 	m.manifest = manifest.New(m.config.Site)
 	m.manifest.Merge(o.entries...)

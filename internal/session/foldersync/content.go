@@ -6,7 +6,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math/bits"
-	"strings"
 	"unicode/utf8"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
@@ -59,21 +58,6 @@ func countChars(raw []byte) int {
 		}
 	}
 	return chars
-}
-
-// Resembles reports whether the lines that two texts share make up most of each.
-func Resembles(a, b string) bool {
-	lines, shared := map[string]int{}, 0
-	for line := range strings.Lines(a) {
-		lines[line]++
-	}
-	for line := range strings.Lines(b) {
-		if lines[line] > 0 {
-			lines[line]--
-			shared += len(line)
-		}
-	}
-	return shared > 0 && 2*shared >= max(len(a), len(b))
 }
 
 // Part says whether a file is a beginning of the bytes that it was to have, and how it came to be.

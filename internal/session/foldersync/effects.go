@@ -71,15 +71,18 @@ type Job interface {
 type Survey struct{ Paths []string }
 
 // Read reads files.
-type Read struct{ Readings []Reading }
+type Read struct {
+	Readings []Reading
+	Sought   []ID          // texts that they may be, moved and edited
+	Known    map[Hash]bool // the bytes that any file had which they may be; true if it is missing, so that they need no comparing
+}
 
 // Reading is a file to read, with what to find out about it.
 type Reading struct {
 	Path   string
 	Listed folder.File // as the survey saw it, or zero
 	New    bool        // no record has it
-	Like   []ID        // texts that have gone missing, and that it may be
-	Former string      // a new path that has the inode which was here
+	Had    Hash        // or else the bytes that its record has
 	Whole  Hash        // the content that was to be written there, or zero
 	Was    Hash        // the binary that the room wrote there, or zero
 	BackUp bool        // it is about to be overwritten
@@ -106,8 +109,9 @@ type Verb int
 
 // The verbs.
 const (
-	Put     Verb = iota // Content at To
-	Reserve             // only check that a file may be made at To
+	Put       Verb = iota // Content at To
+	Reserve               // only check that a file may be made at To
+	Unreserve             // only check that none was made at From, while no document can be making it
 	Move
 	Delete
 	SetMode

@@ -32,7 +32,10 @@ type Surveyed struct {
 }
 
 // WasRead is the result of a Read.
-type WasRead struct{ Findings []Finding }
+type WasRead struct {
+	Findings []Finding
+	Sought   []ID // as in the Read
+}
 
 // Finding is the result of one Reading.
 type Finding struct {
@@ -44,8 +47,9 @@ type Finding struct {
 	Born    int64 // when a new file was made, in Unix nanoseconds, or 0
 	// TakesWork says that it replaces someone else's uncommitted version of a binary, and that nobody can be known to have seen that.
 	TakesWork bool
-	// Resembled is the first of Like whose text is mostly this one's.
-	Resembled *ID
+	// Guarded says the same of the file that its path had, if it is like another and not like that one.
+	Guarded   bool
+	Resembles []ID // as Likeness lists them
 	Part      Part // of Whole
 }
 

@@ -44,7 +44,7 @@ type File struct {
 
 // Place is a file on this disk.
 type Place struct {
-	Path       string // "" if it is not there
+	Path       string // "" if it is not there; the rest may then say how a removed file last was
 	Stamp      folder.Stamp
 	Hash       Hash // of the bytes that have that stamp
 	Executable bool
@@ -69,6 +69,9 @@ const (
 	LostFile      // likewise, or with a drive that may not be mounted
 	Differs       // from the room's text, with no history in common or no right to send
 )
+
+// unmade reports whether a path is reserved for the file that its document is to make.
+func (f *File) unmade() bool { return f.Wanted && f.Stamp == folder.Stamp{} }
 
 func (f *File) untouched() bool { return f.Seeded && f.Version.Empty() }
 

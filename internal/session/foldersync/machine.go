@@ -56,7 +56,7 @@ type State struct {
 	// Emptied says that every file has gone at once, and nobody has answered. A file that comes since does not end that.
 	Emptied bool `json:"emptied,omitempty"`
 	// Putting holds the new files of the Act that is under way, in case a kill takes its result.
-	Putting []string `json:"putting,omitempty"`
+	Putting []Putting `json:"puts,omitempty"`
 	// Joining says that it came by an invite, and shows its files to nobody until a person has seen how they differ from the room's.
 	Joining bool `json:"joining,omitempty"`
 	// Withheld holds the files and folders that wait for a yes, whatever else chooses them.
@@ -65,7 +65,8 @@ type State struct {
 	Restored      int64 `json:"restored,omitempty"`
 	HeardRestored int64 `json:"heardRestored,omitempty"`
 
-	// Older stores have these in place of Withheld. They are only read.
+	// Older stores have these in place of Putting and Withheld. They are only read.
+	PuttingAt  []string                `json:"putting,omitempty"`
 	AddedByGit map[string]bool         `json:"addedByGit,omitempty"`
 	Unshared   map[string]folder.Stamp `json:"unshared,omitempty"`
 }
@@ -116,6 +117,7 @@ func New(config Config, stored Stored) *Machine {
 		}
 		m.toReview.add(f.ID)
 	}
+	m.recallPuts()
 	return m
 }
 

@@ -1,130 +1,308 @@
 package foldersync
 
 import (
+	"cmp"
 	"path"
 	"slices"
 	"strings"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
 )
 
-// This file recognises the room's files after another program has moved them.
+// A file is there once, by one rule: bytes on disk become a new file only if they are none of the files that this disk
+// has held and that are not known to be in their places. Whether the room still has such a file does not matter.
 
-// fewMissing is how many missing texts a new file is compared with, if nothing points to one of them.
-const fewMissing = 4
+// A Read compares with at most this many texts, of this size in all, and of them this many that were removed.
+const (
+	mostSought      = 1024
+	mostSoughtBytes = 64 << 20
+	mostDeparted    = 32
+)
 
-// lostFiles indexes the missing files, to recognise them under new names.
-type lostFiles struct {
-	all     []*File
-	byInode map[uint64]*File
-	byHash  map[Hash][]*File
-	byName  map[string][]*File
+// trail is a file that may be at another path now, as this disk last held it.
+type trail struct {
+	file *File
+	Place
+	kind   trailKind
+	binary bool
 }
 
-func (m *Machine) lostFiles() lostFiles {
-	lost := lostFiles{byInode: map[uint64]*File{}, byHash: map[Hash][]*File{}, byName: map[string][]*File{}}
+type trailKind int
+
+const (
+	overwritten trailKind = iota // other bytes may be at its path
+	vanished                     // nothing is
+	unrecorded                   // it may have been written just before a kill
+	departed                     // its removal is done
+)
+
+// trails lists the files that may have been moved, the likeliest first.
+func (m *Machine) trails(readings []Reading) (trails []*trail) {
+	add := func(f *File, place Place, kind trailKind) {
+		if entry, known := m.manifest.Entry(m.manifest.Holder(f.ID)); known && m.Sends() && !m.Withholds(f.ID) {
+			place.Path = cmp.Or(place.Path, entry.Path)
+			trails = append(trails, &trail{f, place, kind, entry.Binary})
+		}
+	}
+	for _, id := range sortedIDs(m.unsure) {
+		if f, put := m.files[id], m.unsure[id]; f != nil && f.Path == "" {
+			add(f, Place{Path: put.Path, Hash: put.Content, Executable: put.Executable, FromSeed: f.Seeded, Written: true}, unrecorded)
+		} else if _, isMissing := m.missing[id]; f != nil && f.unmade() && !isMissing {
+			add(f, f.Place, unrecorded)
+		}
+	}
 	for _, id := range sortedIDs(m.missing) {
-		if _, present := m.manifest.File(id); present && m.Sends() && !m.Withholds(id) {
-			f := m.files[id]
-			lost.all, lost.byInode[f.Stamp.Inode] = append(lost.all, f), f
-			lost.byHash[f.Hash] = append(lost.byHash[f.Hash], f)
-			lost.byName[path.Base(f.Path)] = append(lost.byName[path.Base(f.Path)], f)
+		add(m.files[id], m.files[id].Place, vanished)
+	}
+	for _, reading := range readings {
+		if f := m.placed[reading.Path]; f != nil && f.movable() {
+			add(f, f.Place, overwritten)
 		}
 	}
-	return lost
+	first := len(trails)
+	for _, id := range m.departed.sorted() {
+		add(m.files[id], m.files[id].Place, departed)
+	}
+	slices.SortStableFunc(trails[first:], func(a, b *trail) int { return cmp.Compare(b.Stamp.Changed, a.Stamp.Changed) })
+	return trails
 }
 
-// movedTo returns the missing file that has only been moved to become this one, or nil.
-func (lost lostFiles) movedTo(file folder.File) *File {
-	if f := lost.byInode[file.Inode]; f != nil && f.Stamp.MovedTo(file.Stamp) {
-		return f
-	}
-	return nil
-}
+func (f *File) movable() bool { return !f.Wanted && f.Hold == NotHeld && f.barred == "" }
 
-// like lists the texts that a new file may be, moved and then edited.
-func (lost lostFiles) like(file folder.File) (ids []ID) {
-	candidates := lost.byName[path.Base(file.Path)]
-	if len(lost.all) <= fewMissing {
-		candidates = lost.all
-	}
-	candidates = candidates[:min(len(candidates), fewMissing)]
-	if f := lost.byInode[file.Inode]; f != nil && f.Stamp.Modified == file.Modified {
-		return nil // it was only moved
-	} else if f != nil {
-		ids = append(ids, f.ID)
-	}
-	for _, f := range candidates {
-		ids = append(ids, f.ID)
-	}
-	return ids
-}
-
-// movedFrom returns the missing file that a new one is, or nil. An inode alone
-// proves nothing, since a file system gives a removed file's to the next new one.
-func (m *Machine) movedFrom(lost lostFiles, found Finding) *File {
-	isLost := func(f *File) bool {
-		_, isMissing := m.missing[f.ID]
-		return isMissing
-	}
-	same := lost.byInode[found.File.Inode]
-	if same != nil && isLost(same) && same.Hash == found.Content.Hash {
-		return same
-	}
-	var equal *File
-	for _, f := range lost.byHash[found.Content.Hash] {
-		better := equal == nil || path.Base(f.Path) == path.Base(found.Path) && path.Base(equal.Path) != path.Base(found.Path)
-		if isLost(f) && found.Content.Size > 0 && better {
-			equal = f
+// seek adds to a Read what its files are to be compared with. A file that is saved, and no more, costs no comparison.
+func (m *Machine) seek(job *Read) {
+	inodes, hasNew := map[uint64]folder.Stamp{}, false
+	for _, reading := range job.Readings {
+		inodes[reading.Listed.Inode], hasNew = reading.Listed.Stamp, hasNew || reading.New
+		if f := m.placed[reading.Path]; f != nil && f.unmade() {
+			job.Sought = append(job.Sought, f.ID)
 		}
 	}
-	if equal != nil || found.Resembled == nil || !isLost(m.record(*found.Resembled)) {
-		return equal
+	for _, file := range m.seen {
+		inodes[file.Inode] = file.Stamp
 	}
-	// Other bytes may be a private copy's, so likeness counts only for a chosen file, or the very one that was here before.
-	f := m.files[*found.Resembled]
-	if m.isChosen(found.File) || f == same && found.Born != 0 && found.Born <= f.Stamp.Changed {
-		return f
+	trails := slices.DeleteFunc(m.trails(job.Readings), func(t *trail) bool { return t.kind == departed && !hasNew })
+	if len(trails) == 1 && trails[0].kind == overwritten && !hasNew {
+		return
 	}
-	return nil
+	job.Known = map[Hash]bool{}
+	var size int64
+	removed := 0
+	for _, t := range trails {
+		job.Known[t.Hash] = job.Known[t.Hash] || t.kind == vanished
+		if t.kind == departed {
+			removed++
+		}
+		onlyMoved := t.kind == vanished && len(trails) > mostSought && t.Stamp.MovedTo(inodes[t.Stamp.Inode])
+		if !t.binary && !onlyMoved && len(job.Sought) < mostSought && size < mostSoughtBytes && removed <= mostDeparted {
+			job.Sought, size = append(job.Sought, t.file.ID), size+t.Stamp.Size
+		}
+	}
 }
 
-// displaces reports whether another of the room's files was moved onto this one. One that resembles it is how a program saves it.
-func (m *Machine) displaces(lost lostFiles, found Finding, f *File) bool {
-	other := lost.movedTo(found.File)
-	if other == nil || other.Hash != found.Content.Hash || f.Hash == found.Content.Hash {
-		return false
-	}
-	_, stillMissing := m.missing[other.ID]
-	wasCompared := slices.Contains(found.Like, f.ID)
-	return stillMissing && wasCompared && found.Resembled == nil && !f.Wanted && f.Hold == NotHeld
+// pairing decides which file each finding of one Read is.
+type pairing struct {
+	*Machine
+	findings []Finding
+	compared set
+	open     map[ID]*trail
+	paired   map[string]*trail // by the finding's path
+	settled  map[string]bool   // it is the file that its path had
 }
 
-func (m *Machine) newByInode() map[uint64]string {
-	paths := map[uint64]string{}
+// followMoves gives each finding's path to the file that it is, in the records and in the manifest.
+func (m *Machine) followMoves(findings []Finding, sought []ID) {
+	p := pairing{m, findings, set{}, map[ID]*trail{}, map[string]*trail{}, map[string]bool{}}
+	for _, id := range sought {
+		p.compared.put(id, true)
+	}
+	readings := make([]Reading, len(findings))
+	for i, found := range findings {
+		readings[i] = found.Reading
+	}
+	byPath, byInode, byHash := map[string][]*trail{}, map[uint64][]*trail{}, map[Hash][]*trail{}
+	byName := map[string][]*trail{}
+	for _, t := range m.trails(readings) {
+		p.open[t.file.ID] = t
+		byPath[t.Path] = append(byPath[t.Path], t)
+		byInode[t.Stamp.Inode] = append(byInode[t.Stamp.Inode], t)
+		byHash[t.Hash] = append(byHash[t.Hash], t)
+		byName[path.Base(t.Path)] = append(byName[path.Base(t.Path)], t)
+	}
+	if len(p.open) == 0 {
+		return
+	}
+	p.settleStayers()
+	// The surest evidence goes first. An inode alone is none, since a file system gives a removed file's to the next new one.
+	p.pair(func(found Finding) []*trail { return byPath[found.Path] }, func(t *trail, found Finding) bool {
+		return t.kind == unrecorded && (t.hasBytesOf(found) || t.resembles(found) || found.Part == Shortened)
+	})
+	p.pair(func(found Finding) []*trail { return byInode[found.File.Inode] }, (*trail).isMovedTo)
+	p.pair(func(found Finding) []*trail {
+		return shorter(byName[path.Base(found.Path)], byHash[found.Content.Hash])
+	}, func(t *trail, found Finding) bool {
+		return path.Base(t.Path) == path.Base(found.Path) && t.hasBytesOf(found)
+	})
+	p.pair(func(found Finding) []*trail { return byHash[found.Content.Hash] }, (*trail).hasBytesOf)
+	p.pair(func(found Finding) (like []*trail) {
+		for _, id := range found.Resembles {
+			if t := p.open[id]; t != nil {
+				like = append(like, t)
+			}
+		}
+		return like
+	}, (*trail).resembles)
+	p.apply()
+}
+
+func shorter[T any](a, b []T) []T {
+	if len(a) < len(b) {
+		return a
+	}
+	return b
+}
+
+func (t *trail) hasBytesOf(found Finding) bool {
+	return t.Hash == found.Content.Hash && found.Content.Size > 0
+}
+
+func (t *trail) isMovedTo(found Finding) bool {
+	return t.Stamp.Inode == found.File.Inode && t.Hash == found.Content.Hash && t.kind != departed
+}
+
+func (t *trail) resembles(found Finding) bool { return slices.Contains(found.Resembles, t.file.ID) }
+
+// settleStayers leaves a file at its path if what is there is like it, since programs save by way of other files.
+func (p *pairing) settleStayers() {
+	for _, found := range p.findings {
+		f := p.placed[found.Path]
+		if f == nil {
+			if want, _ := p.manifest.At(found.Path); found.Part == Torn { // it is written again
+				p.settled[found.Path] = true
+				delete(p.open, want.ID)
+			}
+			continue
+		}
+		t := p.open[f.ID]
+		_, compared := p.compared[f.ID]
+		if t == nil || t.kind != overwritten || f.Hash == found.Content.Hash || t.resembles(found) || !compared && !t.binary {
+			p.settled[found.Path] = true
+			delete(p.open, f.ID)
+		}
+	}
+}
+
+func (p *pairing) pair(candidates func(Finding) []*trail, fits func(*trail, Finding) bool) {
+	for _, found := range p.findings {
+		if p.settled[found.Path] || p.paired[found.Path] != nil {
+			continue
+		}
+		for _, t := range candidates(found) {
+			if p.open[t.file.ID] != nil && fits(t, found) && p.allows(t, found) {
+				p.paired[found.Path] = t
+				delete(p.open, t.file.ID)
+				break
+			}
+		}
+	}
+}
+
+// allows reports whether a likeness may count as a move. Bytes that were not the room's a moment ago may be a private copy's.
+func (p *pairing) allows(t *trail, found Finding) bool {
+	_, isWanted := p.manifest.At(found.Path)
+	holder := p.placed[found.Path]
+	isVeryFile := t.isMovedTo(found) || t.Stamp.Inode == found.File.Inode && found.Born != 0 && found.Born <= t.Stamp.Changed
+	switch {
+	case t.kind == unrecorded && t.Path == found.Path:
+		return true
+	case t.kind == departed:
+		return holder == nil && !isWanted && p.isChosen(found.File)
+	case holder != nil && found.Guarded && !t.isMovedTo(found):
+		return false // as an edit, it is asked about
+	case t.kind == overwritten && (strings.HasPrefix(found.Path, t.Path) || t.binary && !t.isMovedTo(found)):
+		return false // a name that adds to the old one is a backup's
+	}
+	return isVeryFile || holder != nil || p.isChosen(found.File) || t.kind != overwritten && t.hasBytesOf(found)
+}
+
+func (p *pairing) apply() {
+	var moves []manifest.Move
+	for _, found := range p.findings {
+		if t := p.paired[found.Path]; t != nil {
+			if t.kind == overwritten && !t.isMovedTo(found) { // what has its path now would have been shared as its edit
+				p.chosen[t.Path] = true
+			}
+			delete(p.placed, t.file.Path)
+			t.file.Path = ""
+			if t.Path != found.Path || t.kind == departed {
+				moves = append(moves, manifest.Move{ID: t.file.ID, Path: found.Path})
+			}
+		}
+	}
+	for _, found := range p.findings {
+		if replaced := p.placed[found.Path]; replaced != nil && p.paired[found.Path] != nil {
+			p.removeFromRoom(replaced)
+			p.letGo(replaced)
+		}
+	}
+	p.manifest.MoveAll(moves)
+	for _, found := range p.findings {
+		if t := p.paired[found.Path]; t != nil {
+			p.arrive(t, found)
+		}
+	}
+}
+
+// arrive records a file at its new path, as it was before. Any change to its bytes is taken in afterwards.
+func (m *Machine) arrive(t *trail, found Finding) {
+	f := t.file
+	f.Place = t.Place
+	f.Path = ""
+	delete(m.unsure, f.ID)
+	m.place(f, folder.File{Path: found.Path, Executable: t.Executable}, t.Hash)
+	if f.Wanted || f.loaded {
+		f.Wanted = false
+		m.touch(f)
+	}
+	if _, present := m.manifest.File(f.ID); present || t.kind == unrecorded && t.Path == found.Path {
+		return
+	}
+	f.Doomed = false
+	if t.kind == departed && t.Hash != found.Content.Hash && f.Text != found.Content.Text {
+		f.Answer = KeepMine // all of its text has gone already; and it returns only with this edit, so no newcomer sees the old
+	} else if t.binary {
+		m.manifest.SetBlob(f.ID, Hash{}, blobOf(found.Content))
+	} else {
+		m.manifest.Restore(f.ID)
+	}
+}
+
+// letGo is unplace for a file that is removed. Its record keeps how the disk held it, in case it turns up elsewhere.
+func (m *Machine) letGo(f *File) {
+	last := Place{Stamp: f.Stamp, Hash: f.Hash, Executable: f.Executable, FromSeed: f.FromSeed, Saved: f.Saved, Written: f.Written}
+	last.Stamp.Changed = m.now.UnixNano()
+	wasInStep := f.Saved.Equal(f.Version) && !f.Unread && !f.Wanted && !m.Withholds(f.ID)
+	m.unplace(f)
+	if _, present := m.manifest.File(f.ID); !present && wasInStep {
+		f.Place = last
+	}
+}
+
+// doubtNewFiles has the old path surveyed first, if a new file has the inode of one that is thought to be in its place.
+func (m *Machine) doubtNewFiles() {
+	inodes := map[uint64]bool{}
 	for _, path := range m.newFiles.order {
-		paths[m.seen[path].Inode] = path
+		inodes[m.seen[path].Inode] = m.seen[path].Inode != 0
 	}
-	return paths
-}
-
-// wentTo reports whether a new file is one of the room's, only moved. A name that adds to the old one is a backup's.
-func (m *Machine) wentTo(f *File, path string) bool {
-	file, seen := m.seen[path]
-	if !seen || !f.Stamp.MovedTo(file.Stamp) || strings.HasPrefix(path, f.Path) {
-		return false
+	var paths []string
+	for path, f := range m.placed {
+		if _, changed := m.seen[path]; inodes[f.Stamp.Inode] && !changed && m.reachable(f) {
+			paths = append(paths, path)
+		}
 	}
-	_, taken := m.manifest.At(path)
-	return !taken && m.placed[path] == nil && !f.Wanted && f.Hold == NotHeld && m.Sends() && f.barred == ""
-}
-
-// followAway takes a text to where it was moved, if another has its path now. One that resembles it is how a program saves it.
-func (m *Machine) followAway(f *File, found Finding) bool {
-	want, _ := m.manifest.File(f.ID)
-	isAnother := slices.Contains(found.Like, f.ID) && found.Resembled == nil && found.Content.Hash != f.Hash
-	if !isAnother || want.Binary || want.Path != f.Path || !m.wentTo(f, found.Former) || m.manifest.Rename(f.ID, found.Former) != nil {
-		return false
+	slices.Sort(paths)
+	for _, path := range paths {
+		m.toSurvey.add(path)
 	}
-	m.place(f, folder.File{Path: found.Former, Executable: f.Executable}, f.Hash)
-	return true
 }

@@ -5,7 +5,6 @@ import (
 	"io/fs"
 	"maps"
 	"slices"
-	"sync"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
@@ -60,60 +59,62 @@ func (m *Machine) followPause() {
 }
 
 // needsReading reports whether a new file may leave, or may be one of the room's.
-func (m *Machine) needsReading(file folder.File, lost lostFiles) bool {
+func (m *Machine) needsReading(file folder.File, overwritten map[uint64]bool) bool {
 	_, wanted := m.manifest.At(file.Path)
-	return wanted || m.Sends() && m.isChosen(file) || len(lost.all) > 0 || m.mayHavePut(file.Path)
+	return wanted || m.Sends() && (m.isChosen(file) || len(m.missing)+len(m.unsure) > 0 || overwritten[file.Inode])
 }
 
-// nextRead takes changed files first, since one of those may have moved to a new path.
+// nextRead takes changed files and then new ones, since one of the first may have moved to one of the second.
 func (m *Machine) nextRead() Job {
-	from, most := &m.changedFiles, int64(batchBytes)
-	if from.len() == 0 {
-		from, most = &m.newFiles, newBatchBytes
-	}
-	lost, newByInode := m.lostFiles(), sync.OnceValue(m.newByInode)
 	var job Read
-	for size := int64(0); from.len() > 0 && len(job.Readings) < batchFiles && size < most; {
-		reading := Reading{Path: from.take()}
-		file := m.seen[reading.Path]
-		reading.Listed = file
-		delete(m.seen, reading.Path)
-		if m.placed[reading.Path] == nil && file.Path != "" && !m.needsReading(file, lost) {
-			m.leaveUnchosen(file)
-			continue
+	var size int64
+	overwritten := map[uint64]bool{}
+	take := func(from *queue[string], most int64) {
+		for from.len() > 0 && len(job.Readings) < batchFiles && size < most {
+			path := from.take()
+			file := m.seen[path]
+			delete(m.seen, path)
+			if f := m.placed[path]; f != nil {
+				overwritten[f.Stamp.Inode] = true
+			} else if file.Path != "" && !m.needsReading(file, overwritten) {
+				m.leaveUnchosen(file)
+				continue
+			}
+			job.Readings, size = append(job.Readings, m.readingOf(path, file)), size+file.Size
 		}
-		if size += file.Size; m.placed[reading.Path] == nil {
-			reading.New, reading.Like = true, lost.like(file)
-			if want, wanted := m.manifest.At(reading.Path); wanted && m.record(want.ID).Path == "" {
-				if reading.Whole = m.files[want.ID].Content; m.mayHavePut(reading.Path) {
-					reading.Like = append([]ID{want.ID}, reading.Like...)
-				}
-			}
-		} else {
-			f := m.placed[reading.Path]
-			if want, _ := m.manifest.File(f.ID); want.Binary && f.Written && f.Answer == NoChoice {
-				reading.Was = f.Hash
-			} else {
-				reading.BackUp = want.Binary && f.Answer == TakeTheirs
-			}
-			if f.Stamp.Inode != file.Inode {
-				reading.Former = newByInode()[f.Stamp.Inode]
-			}
-			if f.Wanted && f.Stamp == (folder.Stamp{}) || lost.movedTo(file) != nil || m.wentTo(f, reading.Former) {
-				reading.Like = []ID{f.ID}
-			}
-		}
-		job.Readings = append(job.Readings, reading)
 	}
+	if take(&m.changedFiles, batchBytes); m.changedFiles.len() == 0 {
+		take(&m.newFiles, newBatchBytes)
+	}
+	m.doubted = m.newFiles.len() > 0
 	if len(job.Readings) == 0 {
 		return nil
 	}
+	m.seek(&job)
 	return job
+}
+
+func (m *Machine) readingOf(path string, listed folder.File) Reading {
+	f := m.placed[path]
+	reading := Reading{Path: path, Listed: listed, New: f == nil}
+	if f == nil {
+		if want, wanted := m.manifest.At(path); wanted && m.record(want.ID).Path == "" {
+			reading.Whole = m.files[want.ID].Content
+		}
+		return reading
+	}
+	reading.Had = f.Hash
+	if want, _ := m.manifest.File(f.ID); want.Binary && f.Written && f.Answer == NoChoice {
+		reading.Was = f.Hash
+	} else {
+		reading.BackUp = want.Binary && f.Answer == TakeTheirs
+	}
+	return reading
 }
 
 func (e WasRead) happen(m *Machine) error {
 	m.busy = false
-	lost := m.lostFiles()
+	var findings []Finding
 	for _, found := range e.Findings {
 		f := m.placed[found.Path]
 		switch {
@@ -130,32 +131,18 @@ func (e WasRead) happen(m *Machine) error {
 			f.barred, f.waiting = waitsAsChanged, found.File
 			m.listing++
 			continue
-		case f == nil && len(found.Like) == 0 && len(lost.like(found.File)) > 0: // it seemed only moved, and has changed since
-			m.seen[found.Path] = found.File
-			m.newFiles.add(found.Path)
-			continue
 		case found.Racy:
 			found.File.Changed = 0 // so that the next survey has it read again
 			m.surveyLater(found.Path, retryPause)
 		}
 		if f != nil && forestalls(found, f) {
 			m.unplace(f)
-			f = nil
 		}
-		if f != nil && m.followAway(f, found) {
-			f = nil
-		}
-		if f != nil && m.displaces(lost, found, f) {
-			m.removeFromRoom(f)
-			m.unplace(f)
-			f = nil
-		}
-		if f == nil {
-			if f = m.movedFrom(lost, found); f != nil && m.manifest.Rename(f.ID, found.Path) == nil {
-				m.place(f, folder.File{Path: found.Path, Executable: f.Executable}, f.Hash)
-			}
-		}
-		if f == nil || !m.takeChanged(f, found) {
+		findings = append(findings, found)
+	}
+	m.followMoves(findings, e.Sought)
+	for _, found := range findings {
+		if f := m.placed[found.Path]; f == nil || !m.takeChanged(f, found) {
 			m.takeNew(found)
 		}
 	}
@@ -176,8 +163,8 @@ func (m *Machine) cannotRead(f *File, found Finding) {
 
 // forestalls reports whether another file has come to the path where a text's document was about to make its own.
 func forestalls(found Finding, f *File) bool {
-	unmade := f.Wanted && slices.Contains(found.Like, f.ID)
-	return unmade && found.Content.Size > 0 && (found.Content.Binary || found.Content.Text != f.Text && found.Resembled == nil)
+	c := found.Content
+	return f.unmade() && c.Size > 0 && (c.Binary || c.Text != f.Text && !slices.Contains(found.Resembles, f.ID))
 }
 
 func modeOf(file folder.File) manifest.Mode {
@@ -245,10 +232,6 @@ func (m *Machine) takeNew(found Finding) {
 	if want, wanted := m.manifest.At(found.Path); wanted && m.record(want.ID).Path == "" && m.recognise(m.files[want.ID], want, found) {
 		return
 	}
-	if f := m.putBeforeMove(found); f != nil {
-		m.placeSeed(f, found)
-		return
-	}
 	if !m.Sends() || !m.isChosen(found.File) {
 		m.leaveUnchosen(found.File)
 		return
@@ -265,7 +248,8 @@ func (m *Machine) takeNew(found Finding) {
 }
 
 func (m *Machine) placeSeed(f *File, found Finding) {
-	f.Brought = !m.mayHavePut(found.Path)
+	_, mayBePut := m.unsure[f.ID]
+	f.Brought = !mayBePut
 	m.place(f, found.File, found.Content.Hash)
 	if f.FromSeed = f.Seeded; !found.Content.Binary && (f.loaded || !f.untouched()) {
 		m.touch(f)
@@ -287,10 +271,6 @@ func (m *Machine) recognise(f *File, want manifest.File, found Finding) bool {
 		m.newFiles.add(found.Path)
 	case f.Seeded && c.Hash == f.Content, f.untouched() && c.Text == f.Text:
 		m.placeSeed(f, found)
-	case m.editedAfterPut(f, found):
-		m.place(f, found.File, c.Hash)
-		f.FromSeed, f.Written = true, true
-		m.touch(f)
 	case found.Part != NoPart && (want.Binary || f.untouched()) && (m.Sends() || c.Size == 0):
 		m.place(f, found.File, c.Hash)
 		f.Wanted = !want.Binary // put is due, as it is for a binary with another hash

@@ -1,9 +1,6 @@
 package foldersync
 
 import (
-	"bytes"
-	"slices"
-
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 )
 
@@ -42,46 +39,53 @@ func (m *Machine) finishMoves(listing folder.Listing) {
 	}
 }
 
+// Putting is a new file that an Act is about to write.
+type Putting struct {
+	ID         ID     `json:"id"`
+	Path       string `json:"path"`
+	Content    Hash   `json:"content"`
+	Executable bool   `json:"executable,omitempty"`
+}
+
 // notePuts is stored before the job begins.
 func (m *Machine) notePuts(job Act) {
-	var paths []string
+	var puts []Putting
 	for _, a := range job.Actions {
 		if a.Verb == Put && a.From == "" {
-			paths = append(paths, a.To)
+			puts = append(puts, Putting{a.ID, a.To, a.Content, a.Mode.Executable})
 		}
 	}
-	if slices.Sort(paths); len(paths)+len(m.state.Putting) > 0 {
-		m.changeState().Putting = paths
+	if len(puts)+len(m.state.Putting) > 0 {
+		m.changeState().Putting = puts
 	}
 }
 
 func (m *Machine) forgetPuts() { m.notePuts(Act{}) }
 
-// mayHavePut reports whether a file without a record may be one that was written here.
-func (m *Machine) mayHavePut(path string) bool {
-	_, found := slices.BinarySearch(m.state.Putting, path)
-	return found
-}
-
-// editedAfterPut reports whether a file is the room's text, written here and then changed by a person.
-func (m *Machine) editedAfterPut(f *File, found Finding) bool {
-	resembles := found.Resembled != nil && *found.Resembled == f.ID
-	return m.mayHavePut(found.Path) && f.Seeded && (found.Part == Shortened || found.Part == NoPart && resembles)
-}
-
-// putBeforeMove returns the text that was written to a path here, if the room has since given it another.
-func (m *Machine) putBeforeMove(found Finding) *File {
-	if !m.mayHavePut(found.Path) || found.Content.Size == 0 {
-		return nil
-	}
-	var first *File // by ID, so that the choice does not hang on the map's order
-	for id, f := range m.files {
-		if f.Path != "" || !f.Seeded || f.Content != found.Content.Hash {
-			continue
-		}
-		if _, present := m.manifest.File(id); present && (first == nil || bytes.Compare(id[:], first.ID[:]) < 0) {
-			first = f
+// recallPuts notes the files that the last run was making, by an Act or by their documents.
+func (m *Machine) recallPuts() {
+	for _, path := range m.state.PuttingAt {
+		if want, present := m.manifest.At(path); present {
+			m.state.Putting = append(m.state.Putting, Putting{want.ID, path, m.record(want.ID).Content, want.Executable})
 		}
 	}
-	return first
+	m.state.PuttingAt = nil
+	for _, put := range m.state.Putting {
+		m.unsure[put.ID] = put
+	}
+	for _, f := range m.placed {
+		if f.unmade() {
+			m.unsure[f.ID] = Putting{ID: f.ID, Path: f.Path}
+		}
+	}
+}
+
+// endRecovery comes when every file has been read, so that what was not found was not made.
+func (m *Machine) endRecovery() {
+	m.forgetPuts()
+	unsure := sortedIDs(m.unsure)
+	clear(m.unsure)
+	for _, id := range unsure {
+		m.review(id)
+	}
 }

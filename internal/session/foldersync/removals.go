@@ -30,7 +30,7 @@ func (m *Machine) noteUnwanted(f *File, present bool) {
 		f.Doomed, m.changed[f.ID] = false, struct{}{}
 	}
 	_, known := m.unwanted[f.ID]
-	unwanted := !present && f.Path != "" && !f.Doomed
+	unwanted := !present && f.Path != "" && !f.Doomed && f.Answer != KeepMine
 	if m.unwanted.put(f.ID, unwanted); unwanted && !known {
 		m.removeAt = m.now.Add(soon)
 	}
@@ -157,7 +157,7 @@ func (m *Machine) acceptMissing(share bool, which func(*File) bool) {
 			if share && !m.Withholds(id) {
 				m.removeFromRoom(f)
 			}
-			m.unplace(f)
+			m.letGo(f)
 		}
 	}
 }

@@ -31,6 +31,9 @@ func (m *Machine) review(id ID) {
 			m.toRecall.add(id)
 		}
 	}
+	if present && f.Path == "" && f.Hash != (Hash{}) { // it is back, and will be written anew
+		f.Place, m.changed[id] = Place{}, struct{}{}
+	}
 	m.index(f, present)
 	m.keepHistory(f, want, present)
 	m.wakeForForm(f)
@@ -55,6 +58,7 @@ func (m *Machine) index(f *File, present bool) {
 		m.versions.Set(f.ID, sum)
 	}
 	m.awaited.put(f.ID, present && !f.Have)
+	m.departed.put(f.ID, !present && f.Path == "" && f.Hash != Hash{} && f.Saved.Equal(f.Version))
 	m.missed.put(f.ID, f.Missed != 0)
 	if f.Hold != Differs {
 		m.setOffered(f, nil)
@@ -151,7 +155,7 @@ func (m *Machine) wakeIfNeeded(f *File, want manifest.File, present bool) {
 		return
 	}
 	behind := present && !f.loaded && f.Hold == NotHeld && !f.Saved.Equal(f.Version)
-	needsLook := m.surveyed && m.reachable(f) && (f.Unread || f.Wanted && f.Stamp == folder.Stamp{} || behind)
+	needsLook := m.surveyed && m.reachable(f) && (f.Unread || f.unmade() && len(m.unsure) == 0 || behind)
 	if f.asked || !needsLook && (!f.Awake || f.loaded) {
 		return
 	}

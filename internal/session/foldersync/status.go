@@ -86,10 +86,18 @@ func (m *Machine) File(id ID) (File, bool) {
 	return File{}, false
 }
 
+// FileAt returns a copy of the record of the file at a path on disk.
+func (m *Machine) FileAt(path string) (File, bool) {
+	if f := m.placed[path]; f != nil {
+		return *f, true
+	}
+	return File{}, false
+}
+
 // Reachable reports whether a document may read and write the file that its record names.
 func (m *Machine) Reachable(id ID) bool {
 	f := m.files[id]
-	return f != nil && m.surveyed && m.reachable(f) && (!f.Wanted || f.Stamp == folder.Stamp{})
+	return f != nil && m.surveyed && m.reachable(f) && (!f.Wanted || f.unmade() && len(m.unsure) == 0)
 }
 
 // Manifest is the room's list of files. Only read it.

@@ -28,13 +28,15 @@ const (
 
 // disk is the Machine's view of the folder on disk, and the work that is due there.
 type disk struct {
-	placed  map[string]*File
-	strays  map[string]stray       // files that belong to no record
-	held    map[string]folder.Held // what the rules keep at home
-	chosen  map[string]bool        // by a person, and yet to be read
-	missing map[ID]bool            // true once confirmed, while a question waits
-	refused map[ID]refusal
-	blocked set // their place is taken, for now
+	placed   map[string]*File
+	strays   map[string]stray       // files that belong to no record
+	held     map[string]folder.Held // what the rules keep at home
+	chosen   map[string]bool        // by a person, and yet to be read
+	missing  map[ID]bool            // true once confirmed, while a question waits
+	refused  map[ID]refusal
+	unsure   map[ID]Putting // what the last run may have written without a record
+	departed set            // removed from this disk, and from the room
+	blocked  set            // their place is taken, for now
 
 	surveyed, gone bool
 	looked         bool // a survey has had a result
@@ -42,6 +44,7 @@ type disk struct {
 	askAboutLoss   bool // all that was lost is known, so one question can cover it
 	allSeen        bool // the whole folder was surveyed after the last file had been missing for a while
 	rulesMayDiffer bool
+	doubted        bool // the new files have had doubtNewFiles
 	leftDiffering  bool // a person chose to leave the files that differ as they are
 	problem        error
 	unasked        error // why version control gives no answer
@@ -60,7 +63,7 @@ type disk struct {
 func newDisk(present bool) disk {
 	return disk{
 		placed: map[string]*File{}, strays: map[string]stray{}, held: map[string]folder.Held{}, missing: map[ID]bool{}, chosen: map[string]bool{},
-		refused: map[ID]refusal{}, blocked: set{}, seen: map[string]folder.File{}, surveyAll: present,
+		refused: map[ID]refusal{}, unsure: map[ID]Putting{}, departed: set{}, blocked: set{}, seen: map[string]folder.File{}, surveyAll: present,
 	}
 }
 
@@ -96,6 +99,10 @@ func (m *Machine) nextJob() (job Job, more bool) {
 		paths := m.toSurvey.order
 		m.toSurvey = queue[string]{}
 		return Survey{paths}, true
+	case m.newFiles.len() > 0 && !m.doubted:
+		m.doubted = true
+		m.doubtNewFiles()
+		return nil, true
 	case m.changedFiles.len()+m.newFiles.len() > 0:
 		return m.nextRead(), true
 	case m.reached(m.confirmAt) && !m.allSeen: // the watcher may be late with the rest of an `rm -r`
@@ -251,7 +258,7 @@ func (m *Machine) sawNone(listing folder.Listing, absent func(path string) bool)
 	}
 	var gone, barred []string
 	for path, f := range m.placed {
-		if (!f.Wanted || f.Stamp != folder.Stamp{}) && absent(path) { // a torn file is wanted too, but has been there
+		if !f.unmade() && absent(path) { // a torn file is wanted too, but has been there
 			gone = append(gone, path)
 		}
 	}
@@ -275,8 +282,11 @@ func (m *Machine) sawNone(listing folder.Listing, absent func(path string) bool)
 		m.emit(Tell{fmt.Sprintf("%s is no longer kept in step: %s%s", barred[0], held.Cause, likewise(len(barred)-1))})
 	}
 	if len(gone) > len(barred) {
-		lost := m.lostFiles()
-		m.readStraysAgain(func(s stray) bool { return s.why == waiting && lost.movedTo(s.file) != nil })
+		inodes := map[uint64]folder.Stamp{}
+		for id := range m.missing {
+			inodes[m.files[id].Stamp.Inode] = m.files[id].Stamp
+		}
+		m.readStraysAgain(func(s stray) bool { return s.why == waiting && inodes[s.file.Inode].MovedTo(s.file.Stamp) })
 	}
 }
 
@@ -316,7 +326,9 @@ func (m *Machine) finishScan() {
 		return
 	}
 	m.endEmptied()
-	m.forgetPuts()
+	if m.changedFiles.len() == 0 {
+		m.endRecovery()
+	}
 	if !m.state.Offered && !m.asksBeforeFirstShare() {
 		m.changeState().Offered = true
 		m.tellOffer()
@@ -358,7 +370,7 @@ func (m *Machine) unplace(f *File) {
 
 func (Rehomed) happen(m *Machine) error {
 	for _, id := range sortedIDs(m.files) {
-		if f := m.files[id]; f.Path != "" {
+		if f := m.files[id]; f.Path != "" || f.Hash != (Hash{}) {
 			m.unplace(f)
 		}
 	}

@@ -33,6 +33,12 @@ func (m *Manifest) Add(path string, mode Mode, content Hash) (ID, error) {
 	return m.add(Entry{Path: path, Mode: mode}, "text", content)
 }
 
+// FirstID is the ID that Add gives a text, unless the manifest has had it before.
+func FirstID(path string, content Hash) ID { return derive("text", content[:], path) }
+
+// WasMoved reports whether a file has ever been renamed.
+func (m *Manifest) WasMoved(id ID) bool { return m.entries[id] != nil && m.entries[id].moves > 0 }
+
 // AddBinary is Add for a file that travels whole.
 func (m *Manifest) AddBinary(path string, mode Mode, blob Blob) (ID, error) {
 	first := dot{binary.BigEndian.Uint64(blob.Hash[:]), 1}
@@ -58,16 +64,30 @@ func (m *Manifest) Rename(id ID, path string) error {
 	if err := checkPath(path); err != nil {
 		return err
 	}
-	m.pin(id)
-	e, known := m.Entry(id)
-	if !known {
+	if m.entries[m.Holder(id)] == nil {
 		return ErrNoFile
 	}
-	if e.Path != path {
-		e.Path, e.moves = path, next(e.moves)
-		m.change(e)
-	}
+	m.MoveAll([]Move{{id, path}})
 	return nil
+}
+
+// Move is a file's new path.
+type Move struct {
+	ID   ID
+	Path string
+}
+
+// MoveAll renames several files as one change, so that they may take each other's paths. It skips what Rename would refuse.
+func (m *Manifest) MoveAll(moves []Move) {
+	for _, move := range moves {
+		m.pin(move.ID)
+	}
+	for _, move := range moves {
+		if e, known := m.Entry(move.ID); known && e.Path != move.Path && checkPath(move.Path) == nil {
+			e.Path, e.moves = move.Path, next(e.moves)
+			m.change(e)
+		}
+	}
 }
 
 // SetMode changes a file's mode.

@@ -96,10 +96,11 @@ func (h *home) survey(ctx context.Context, job foldersync.Survey) foldersync.Sur
 var readingRoom = sync.Pool{New: func() any { return new([1 << 20]byte) }}
 
 func (h *home) readAll(job foldersync.Read) (result foldersync.WasRead) {
-	result.Findings = make([]foldersync.Finding, len(job.Readings))
+	result.Findings, result.Sought = make([]foldersync.Finding, len(job.Readings)), job.Sought
+	likeness := foldersync.NewLikeness(job, h.folder.textOf)
 	err := h.disk.Load().Steadily(func() {
 		_ = inParallel(len(job.Readings), func(i int) error { // each finding has its own error
-			result.Findings[i] = h.read(job.Readings[i])
+			result.Findings[i] = h.read(job.Readings[i], likeness)
 			return nil
 		})
 	})
@@ -109,7 +110,7 @@ func (h *home) readAll(job foldersync.Read) (result foldersync.WasRead) {
 	return result
 }
 
-func (h *home) read(reading foldersync.Reading) foldersync.Finding {
+func (h *home) read(reading foldersync.Reading, likeness *foldersync.Likeness) foldersync.Finding {
 	var raw []byte
 	if reading.New {
 		room := readingRoom.Get().(*[1 << 20]byte)
@@ -123,7 +124,7 @@ func (h *home) read(reading foldersync.Reading) foldersync.Finding {
 		found.Content, found.Err = foldersync.Describe(raw)
 	}
 	if found.Err == nil {
-		h.examine(&found)
+		h.examine(&found, likeness)
 	}
 	if reading.New {
 		if found.Content.Raw = nil; found.Err == nil {
@@ -134,7 +135,7 @@ func (h *home) read(reading foldersync.Reading) foldersync.Finding {
 }
 
 // examine answers what the machine asked about a new file.
-func (h *home) examine(found *foldersync.Finding) {
+func (h *home) examine(found *foldersync.Finding, likeness *foldersync.Likeness) {
 	c := found.Content
 	// A program that has just made a file has yet to give it the bytes that show its kind and its encoding.
 	if young := time.Since(time.Unix(0, found.File.Modified)).Abs() < time.Second; found.New && young {
@@ -154,17 +155,17 @@ func (h *home) examine(found *foldersync.Finding) {
 			found.Part = foldersync.PartOf(c.Raw, whole)
 		}
 	}
-	if len(found.Like) == 0 || c.Binary {
-		return
+	if found.Resembles = likeness.Of(*found); len(found.Resembles) > 0 {
+		found.Born = h.disk.Load().Born(found.Path)
 	}
-	found.Born = h.disk.Load().Born(found.Path)
-	file, err := textfile.Decode(found.Path, c.Raw, "")
-	for _, id := range found.Like {
-		if text, textErr := h.folder.textOf(id); err == nil && textErr == nil && foldersync.Resembles(text, file.Text) {
-			found.Resembled = &id
-			return
-		}
+	if former, isPlaced := h.recordAt(found.Path); isPlaced && likeness.MayReplace(*found, former.ID) {
+		found.Guarded = h.removalAsks(former)
 	}
+}
+
+func (h *home) recordAt(path string) (file foldersync.File, isPlaced bool) {
+	h.folder.query(func(m *foldersync.Machine) { file, isPlaced = m.FileAt(path) })
+	return file, isPlaced
 }
 
 func (h *home) confirm(ctx context.Context, job foldersync.Confirm) foldersync.Confirmed {
@@ -191,7 +192,7 @@ func (h *home) actAll(job foldersync.Act) {
 	f, disk := h.folder, h.disk.Load()
 	var paths []string
 	for _, a := range job.Actions {
-		if a.To != a.From && a.To != "" {
+		if a.To != a.From && a.To != "" && a.Verb != foldersync.Unreserve {
 			paths = append(paths, a.To)
 		}
 	}
@@ -226,7 +227,7 @@ func (h *home) actAll(job foldersync.Act) {
 }
 
 func (h *home) act(disk *folder.Folder, a foldersync.Action) (folder.File, error) {
-	if a.Verb != foldersync.Reserve && a.Verb != foldersync.Delete {
+	if a.Verb != foldersync.Reserve && a.Verb != foldersync.Unreserve && a.Verb != foldersync.Delete {
 		if err := h.mayRun(a.ID, a.To, func() (foldersync.Hash, error) { return h.folder.presentHash(a.ID) }); err != nil {
 			return folder.File{}, err
 		}
@@ -243,6 +244,11 @@ func (h *home) act(disk *folder.Folder, a foldersync.Action) (folder.File, error
 			return folder.File{}, err
 		}
 		if _, err := os.Lstat(h.abs(a.To)); err == nil {
+			return folder.File{}, fs.ErrExist
+		}
+		return folder.File{}, nil
+	case foldersync.Unreserve:
+		if _, err := disk.Stat(a.From); err == nil {
 			return folder.File{}, fs.ErrExist
 		}
 		return folder.File{}, nil

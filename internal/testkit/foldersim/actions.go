@@ -103,7 +103,6 @@ func (p *peer) occupy(path, content string) {
 
 func (p *peer) vacate(path string) {
 	p.vacated[path] = append(p.vacated[path], titleOf(p.files[path].content))
-	p.blurIfCrowded()
 }
 
 func (p *peer) create(path, content string) {
@@ -132,7 +131,6 @@ func (w *world) change(text string) (at int, removed, added string) {
 
 // edit is another program's save, in place or by a rename.
 func (p *peer) edit(path string) {
-	p.handle(path)
 	content := p.files[path].content
 	if isBinary(content) {
 		p.release(content)
@@ -154,8 +152,6 @@ func (p *peer) mv(from, to string) {
 		p.vacate(to)
 	}
 	p.vacate(from)
-	p.moved[titleOf(p.files[from].content)] = true
-	p.handle(from)
 	p.occupy(to, p.files[from].content)
 	p.move(from, to)
 }
@@ -174,7 +170,6 @@ func (p *peer) mvFolder(from, to string) {
 func (p *peer) rm(path string) {
 	p.release(p.files[path].content)
 	p.vacate(path)
-	p.removed[titleOf(p.files[path].content)] = true
 	p.unlink(path)
 }
 
@@ -212,8 +207,6 @@ func (p *peer) orderCreate() {
 
 func (p *peer) orderRename(want manifest.File, to string) {
 	if p.isFree(to) {
-		content, _ := p.textOf(want.ID)
-		p.moved[titleOf(content)] = true
 		p.logf("  %d orders %s to %s: %v", p.index, want.Path, to, p.step(foldersync.Rename{ID: want.ID, Path: to}))
 	}
 }
@@ -228,7 +221,6 @@ func (p *peer) orderRemove(want manifest.File) {
 	}
 	p.logf("  %d orders %s away: %s", p.index, want.Path, brief(content))
 	p.release(content)
-	p.removed[titleOf(content)] = true
 	if file := p.files[want.Path]; file != nil {
 		file.agreed = true
 	}
@@ -263,7 +255,7 @@ func (p *peer) answer(wanted ...foldersync.Choice) {
 		if file := p.files[d.Path]; file != nil && choice == foldersync.KeepMine {
 			p.blurred[titleOf(file.content)] = true // clones are matched by paths alone
 		} else if file != nil && !d.Theirs {
-			p.unrecorded[titleOf(file.content)] = true // if it is saved after its backup it is new, although they may have it elsewhere
+			p.blurred[titleOf(file.content)] = true // if it is saved after its backup it is new, although they may have it elsewhere
 		}
 		for _, other := range p.peers {
 			if file := other.files[d.Path]; file != nil && other != p && d.Mine && choice == foldersync.KeepMine {

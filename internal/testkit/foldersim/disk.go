@@ -16,10 +16,6 @@ type disk struct {
 	unmounted map[string]*inode // the files, while the folder is gone
 	// vacated has the titles of the files that people took from each path, until the peer has had time to notice.
 	vacated map[string][]string
-	// For as long, handled counts people's edits and moves by title, and unrecorded has the titles
-	// that the machine had put at a path when a crash took its record of that.
-	handled    map[string]int
-	unrecorded map[string]bool
 }
 
 type inode struct {
@@ -30,7 +26,7 @@ type inode struct {
 }
 
 func newDisk() disk {
-	return disk{files: map[string]*inode{}, vacated: map[string][]string{}, handled: map[string]int{}, unrecorded: map[string]bool{}}
+	return disk{files: map[string]*inode{}, vacated: map[string][]string{}}
 }
 
 func (d *disk) paths() []string { return slices.Sorted(maps.Keys(d.files)) }

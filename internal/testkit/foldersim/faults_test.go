@@ -13,7 +13,7 @@ var putFaultsIn = flag.Bool("faults", false, "compile foldersync with each of so
 var faults = []struct{ name, file, sound, faulty string }{
 	{"a removal beats an edit", "review.go", "m.manifest.Edited(id, f.Version)", "false"},
 	{"a mass removal is not asked about", "removals.go", "if !m.tooMany {", "if m.tooMany = false; true {"},
-	{"a moved file is a new one", "reading.go", "f != nil && m.manifest.Rename(", "f != nil && false && m.manifest.Rename("},
+	{"a moved file is a new one", "moves.go", "if len(p.open) == 0 {", "if true {"},
 	{"an emptied folder is not asked about", "removals.go", "len(m.missing) >= 2 &&", "false &&"},
 }
 

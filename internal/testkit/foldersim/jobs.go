@@ -24,9 +24,13 @@ func (p *peer) do(job foldersync.Job) {
 		listing, err := p.scan(job.Paths)
 		p.finish(foldersync.Surveyed{Survey: job, Listing: listing, Err: err})
 	case foldersync.Read:
-		var result foldersync.WasRead
+		result := foldersync.WasRead{Sought: job.Sought}
+		likeness := foldersync.NewLikeness(job, func(id manifest.ID) (string, error) {
+			text, _ := p.textOf(id)
+			return text, nil
+		})
 		for _, reading := range job.Readings {
-			result.Findings = append(result.Findings, p.read(reading))
+			result.Findings = append(result.Findings, p.read(reading, likeness))
 		}
 		p.finish(result)
 	case foldersync.Confirm:
@@ -71,7 +75,7 @@ func (p *peer) onlyOnDisk(content string) string {
 	return string(words)
 }
 
-func (p *peer) read(reading foldersync.Reading) foldersync.Finding {
+func (p *peer) read(reading foldersync.Reading, likeness *foldersync.Likeness) foldersync.Finding {
 	found := foldersync.Finding{Reading: reading}
 	if found.File, found.Err = p.stat(reading.Path); found.Err != nil {
 		return found
@@ -81,13 +85,7 @@ func (p *peer) read(reading foldersync.Reading) foldersync.Finding {
 	if whole, has := p.store.contents[found.Whole]; has && whole != content {
 		found.Part = foldersync.PartOf([]byte(content), []byte(whole))
 	}
-	i := slices.IndexFunc(found.Like, func(id manifest.ID) bool {
-		text, has := p.textOf(id)
-		return has && !found.Content.Binary && foldersync.Resembles(text, content)
-	})
-	if i >= 0 {
-		found.Resembled = &found.Like[i]
-	}
+	found.Resembles = likeness.Of(found)
 	return found
 }
 
@@ -154,6 +152,11 @@ func (p *peer) act(a foldersync.Action) error {
 			return fs.ErrExist
 		}
 		return p.check(a.To, folder.Stamp{})
+	case foldersync.Unreserve:
+		if p.files[a.From] != nil {
+			return fs.ErrExist
+		}
+		return nil
 	}
 	if _, err := p.stat(a.From); a.Verb == foldersync.Delete && errors.Is(err, fs.ErrNotExist) {
 		return folder.ErrChanged
@@ -182,9 +185,6 @@ func (p *peer) write(path, content string, executable bool, was folder.Stamp) er
 	err := p.check(path, was)
 	if err == nil {
 		p.put(path, content, false)
-		if was == (folder.Stamp{}) {
-			p.made = append(p.made, titleOf(content))
-		}
 		p.files[path].executable = executable
 	}
 	return err

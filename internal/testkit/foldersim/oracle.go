@@ -13,8 +13,7 @@ const (
 	// A title is long, so that a text still resembles itself after many edits.
 	titleEnd = " ------------------------------------------------------------------------------------------------\n"
 	// manyFiles is a mass removal in a folder of any size.
-	manyFiles  = 10
-	fewMissing = 4
+	manyFiles = 10
 )
 
 // oracle knows what people wrote and removed. It learns nothing from the machines' decisions.
@@ -26,15 +25,12 @@ type oracle struct {
 	// blurred holds the titles of files whose move looks like something else, such as a save over another file.
 	// Their words must still not be lost, but may end up twice or in that other file.
 	blurred map[string]bool
-	// A file that one moves while another removes it may count as a new one, beside the old if a third edits that.
-	// So may one that is moved while a crash has left it without a record.
-	moved, removed, forgotten map[string]bool
 }
 
 func newOracle() oracle {
 	return oracle{
 		owed: map[rune]bool{}, home: map[rune]string{},
-		blurred: map[string]bool{}, moved: map[string]bool{}, removed: map[string]bool{}, forgotten: map[string]bool{},
+		blurred: map[string]bool{},
 	}
 }
 
@@ -92,38 +88,12 @@ func (p *peer) releaseUnstored(content string) {
 	}
 }
 
-// noteUnrecorded comes at a crash. A file that the next start knows nothing of is
-// recognised only as it was written; once edited or moved, it stays beside the room's.
-func (p *peer) noteUnrecorded() {
-	recorded := map[string]bool{}
+// noteVacated comes at a crash: to the next start, a file that comes to a recorded path is a save of the one that was there.
+func (p *peer) noteVacated() {
 	for _, file := range p.store.load().Files {
-		if content, has := p.store.contents[file.Content]; has && file.Path != "" {
-			recorded[titleOf(content)] = true
-			if p.files[file.Path] == nil { // to the next start, a file that comes there is a save of this one
-				p.vacated[file.Path] = append(p.vacated[file.Path], titleOf(content))
-			}
+		if content, has := p.store.contents[file.Content]; has && file.Path != "" && p.files[file.Path] == nil {
+			p.vacated[file.Path] = append(p.vacated[file.Path], titleOf(content))
 		}
-	}
-	for _, title := range p.made {
-		if !recorded[title] {
-			p.forgotten[title] = true
-			p.unrecorded[title], p.blurred[title] = true, p.blurred[title] || p.handled[title] > 0
-		}
-	}
-}
-
-// handle notes that a person edits or moves a file.
-func (p *peer) handle(path string) {
-	title := titleOf(p.files[path].content)
-	p.handled[title]++
-	p.blurred[title] = p.blurred[title] || p.unrecorded[title]
-	p.blurIfCrowded()
-}
-
-// blurIfCrowded allows for a limit: a file that is moved and then saved is compared with only a few missing ones.
-func (p *peer) blurIfCrowded() {
-	for title, times := range p.handled {
-		p.blurred[title] = p.blurred[title] || times > 1 && p.moved[title] && len(p.vacated) > fewMissing
 	}
 }
 
@@ -134,7 +104,6 @@ func (o *oracle) checkWords(files map[string]string) {
 		for _, word := range wordsOf(files[path]) {
 			switch first, seen := at[word]; {
 			case o.blurred[o.home[word]] || o.blurred[title]:
-			case seen && o.moved[title] && (o.removed[title] || o.forgotten[title]):
 			case seen:
 				fail("doubled: %c is in %s and in %s", word, first, path)
 			case o.home[word] != title:

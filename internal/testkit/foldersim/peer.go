@@ -31,7 +31,6 @@ type process struct {
 	errands map[manifest.ID]*errand
 	apart   bool // from another folder, until the next start
 
-	made    []string    // the titles of the files that it put on disk
 	typed   string      // every word that was typed in it
 	unasked []time.Time // its latest deletions that nobody here agreed to
 }
@@ -55,7 +54,7 @@ func (p *peer) crash() {
 	}
 	p.logf("  %d crashes", p.index)
 	p.releaseUnstored(p.typed)
-	p.noteUnrecorded()
+	p.noteVacated()
 	for _, other := range p.peers {
 		p.dropLink(other)
 	}

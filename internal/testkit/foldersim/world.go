@@ -105,8 +105,6 @@ func (w *world) rest() {
 	for _, p := range w.peers {
 		if p.process != nil && p.unmounted == nil && p.machine.Question() == nil {
 			clear(p.vacated)
-			clear(p.handled)
-			clear(p.unrecorded)
 		}
 	}
 }
