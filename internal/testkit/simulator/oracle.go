@@ -160,7 +160,7 @@ func (p *peer) answered(kind docsync.QuestionKind, choice docsync.Choice) {
 }
 
 // checkStep looks at one step that changed the text.
-func (p *peer) checkStep(event docsync.Event, effects []docsync.Effect, before *crdt.Doc) {
+func (p *peer) checkStep(effects []docsync.Effect, before *crdt.Doc) {
 	var kept string
 	told := false
 	for _, effect := range effects {

@@ -132,7 +132,7 @@ func (p *peer) step(event docsync.Event) {
 	}
 	if before != nil && !before.Version().Equal(p.screen.Version()) {
 		p.logf("  %d after %T: %q", p.index, event, p.screen)
-		p.checkStep(event, effects, before)
+		p.checkStep(effects, before)
 	}
 }
 

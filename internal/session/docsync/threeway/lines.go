@@ -70,7 +70,7 @@ func (m *merger) mergeHunks(r region, all [3][]excerpt) {
 		m.mergeLayout(lines)
 	case movedAway(left) || movedAway(right):
 		m.takeBoth(lines[left], lines[right])
-	case texts[base].ink() == "" && !(texts[left].replaces() && texts[right].replaces() && m.mayConflict(texts)) && !sharesVersion(lines):
+	case texts[base].ink() == "" && (!bothReplace(texts[left], texts[right]) || !m.mayConflict(texts)) && !sharesVersion(lines):
 		m.watchLikeness(texts)
 		m.takeBoth(lines[left], lines[right])
 	case !hasConflict(lines) && m.addWithin(r, all):
@@ -98,17 +98,20 @@ func (m *merger) mergeLayout(lines [3][]excerpt) {
 	}
 }
 
-// replaces reports whether new text seems to stand in place of some that both sides deleted.
-func (e excerpt) replaces() bool {
-	c, found := e.firstNew()
-	return found && c.afterDelete && c.seam && isInked(c)
+// bothReplace reports whether two new texts seem to stand in place of one that both sides deleted.
+func bothReplace(a, b excerpt) bool {
+	replaces := func(e excerpt) bool {
+		c, found := e.firstNew()
+		return found && c.afterDelete && c.seam && isInked(c)
+	}
+	return replaces(a) && replaces(b)
 }
 
 // bothTyped reports whether two people each added a line by typing. It did not come by two roads, so both stay.
 func bothTyped(a, b excerpt) bool {
 	x, _ := a.firstNew()
 	y, _ := b.firstNew()
-	return x.piece != nil && y.piece != nil && x.typed() && y.typed() && !(a.replaces() && b.replaces())
+	return x.piece != nil && y.piece != nil && x.typed() && y.typed() && !bothReplace(a, b)
 }
 
 // takeBoth takes lines that two sides added at one place, one side's after the other's. If both

@@ -354,6 +354,7 @@ func TestChangesThatDoNotClashMerge(t *testing.T) {
 		{codeApart, "if a:\n  b()\n", saving("if a:\n    b()\n"), typing("\n  ", "", "return "), "if a:\n    return b()\n"},
 		{codeApart, "if a:\n  return b()\n", saving("if a:\n    return b()\n"), typing("", "return ", ""), "if a:\n    b()\n"},
 		{codeApart, "if a:\n  b()\n", saving("if a:\n    b()\n"), saving("if a:\n  new()\n  b(1)\n"), "if a:\n    new()\n    b(1)\n"},
+		{codeApart, "f(a,\n  b)\n", saving("\tf(a,\n\t  b)\n"), saving("f(c, b)\n"), "\tf(c, b)\n"},
 		{codeApart, "f(a, b)\n", saving("f(\n\ta,\n\tb\n)\n"), typing("", "b", "c"), "f(\n\ta,\n\tc\n)\n"},
 		{codeApart, "if (x)\n{\n", saving("if (x) {\n"), typing("(x)", "", " // why"), "if (x) // why\n{\n"},
 		{codeApart, "a\n b\nc\n", saving("a\n\tb\nc\n"), typing("a\n", " b\n", ""), "a\nc\n"},

@@ -191,8 +191,9 @@ func (w *wordMerger) takeSpace(at [3]int, owner side) {
 		if w.takePlainly(texts) {
 			return
 		}
-		both := []excerpt{better(texts[left], texts[right]), texts[left], texts[right]}
-		w.take(slices.MaxFunc(both, func(a, b excerpt) int { return cmp.Compare(breaks(a), breaks(b)) }))
+		// To break or join a line counts for more than to indent it.
+		choices := []excerpt{better(texts[left], texts[right]), texts[left], texts[right]}
+		w.take(choices[max(0, slices.IndexFunc(choices, func(e excerpt) bool { return breaks(e) != breaks(texts[base]) }))])
 		return
 	}
 	own, other := texts[owner], texts[owner.other()]
