@@ -5,6 +5,7 @@ go 1.26.6
 require (
 	charm.land/bubbles/v2 v2.2.2
 	charm.land/bubbletea/v2 v2.2.0
+	charm.land/lipgloss/v2 v2.1.1
 	github.com/adrg/xdg v0.5.3
 	github.com/alecthomas/chroma/v3 v3.0.0-alpha.7
 	github.com/atotto/clipboard v0.1.4
@@ -43,6 +44,8 @@ require (
 	google.golang.org/protobuf v1.36.12
 	modernc.org/sqlite v1.64.0
 )
+
+require github.com/charmbracelet/harmonica v0.2.0 // indirect
 
 require (
 	github.com/beorn7/perks v1.0.1 // indirect

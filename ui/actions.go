@@ -7,6 +7,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
 
 var motions = map[string]editor.Motion{
@@ -29,6 +30,11 @@ var edits = map[keymap.Action]func(*editor.Editor) error{
 var handlers = map[keymap.Action]func(*model) tea.Cmd{}
 
 func (m *model) perform(action keymap.Action) tea.Cmd {
+	if m.atHome() {
+		if cmd, taken := m.start.perform(m, action); taken {
+			return cmd
+		}
+	}
 	if why := m.lacks(action); why != "" {
 		m.warn(why)
 		return nil
@@ -72,11 +78,11 @@ func (m *model) perform(action keymap.Action) tea.Cmd {
 	case "find-previous":
 		return m.findAgain(backward)
 	case "go-to-line":
-		m.sheet = &goToBar{newField("")}
+		m.sheets.open(&goToBar{panels.NewField("")})
 	case "help":
-		m.sheet = newHelp()
+		m.sheets.open(newHelp())
 	case "palette":
-		m.sheet = &palette{field: newField("")}
+		m.sheets.open(&palette{Field: panels.NewField("")})
 	case "people":
 		m.openPeople()
 	case "history":

@@ -16,8 +16,8 @@ import (
 func TestEveryActionIsPerformed(t *testing.T) {
 	for _, e := range config.Default().Keys.Entries() {
 		r := start(t, setup{text: "text"})
-		if r.press(e.Keys()[0]); r.m.input.last != e.Action || strings.HasPrefix(r.m.message.text, "No such") {
-			t.Errorf("%s ran %q and said %q", e.Keys()[0], r.m.input.last, r.m.message.text)
+		if r.press(e.Keys()[0]); r.m.input.last != e.Action || strings.HasPrefix(r.m.message.Text, "No such") {
+			t.Errorf("%s ran %q and said %q", e.Keys()[0], r.m.input.last, r.m.message.Text)
 		}
 	}
 }
@@ -107,9 +107,10 @@ func TestPaletteComesFromTheKeyMap(t *testing.T) {
 	r := start(t, setup{text: "a", config: func(c *config.Config) { _ = c.Keys.Bind("duplicate-line", "ctrl+o d") }})
 	r.press("ctrl+e", "'dupl")
 	r.expect(`
-		| Commands
-		| > dupl
-		| ▸ duplicate lines             Ctrl-O d`)
+		|╭─ Commands ───────────────────────────╮
+		|│ > dupl                               │
+		|│ ▸ duplicate lines           Ctrl-O d │
+		|╰──────────────────────────────────────╯`)
 	r.press("enter", "ctrl+o", "'d", "ctrl+o", "'x")
 	r.expectText("a\na\na")
 	r.expectShown("Ctrl-O x does nothing")

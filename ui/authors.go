@@ -12,7 +12,7 @@ func (m *model) authorOf(site uint64) (string, pen) {
 	if name == "" {
 		return "file or unknown", pen{}
 	}
-	return shortName(name), m.theme.person(m.peerCursors.colours.ofName(name)).text
+	return shortName(name), m.Theme.Person(m.peerCursors.colours.ofName(name)).Text
 }
 
 func (m *model) paintAuthors(s strip) {
@@ -26,7 +26,7 @@ func (m *model) paintAuthors(s strip) {
 
 // legend names the authors of the text in view.
 func (m *model) legend() line {
-	l := lineOf(span{m.theme.dim, " Written by"})
+	l := lineOf(m.Theme.Dim.Of(" Written by"))
 	if rows := m.area.rows; len(rows) > 0 {
 		var sites []uint64
 		for _, ids := range m.doc.Spans(rows[0].From, rows[len(rows)-1].To) {
@@ -35,8 +35,8 @@ func (m *model) legend() line {
 			}
 			sites = append(sites, ids.Site)
 			name, p := m.authorOf(ids.Site)
-			if entry := (span{p, "■ " + name}); !slices.Contains(l.left, entry) {
-				l.left = append(l.left, plain("  "), entry)
+			if entry := (p.Of("■ " + name)); !slices.Contains(l.Left, entry) {
+				l.Left = append(l.Left, plain("  "), entry)
 			}
 		}
 	}

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
+	"github.com/esbt-edit/esbt-edit/ui/internal/theme"
 )
 
 // advice is the part of a status that Esc hides until it changes.
@@ -15,7 +15,7 @@ type advice struct{ notice, hint string }
 // banners is what the user should know, in at most limit rows, the most urgent
 // first. A banner takes no keys: it names the one that leads to the answer.
 func (m *model) banners(limit int) []line {
-	s, t := m.status, m.theme
+	s, t := m.status, m.Theme
 	questions := slices.Concat(m.textBanners(), m.roomCalls())
 	if n := len(s.Requests); n == 1 {
 		questions = append(questions, m.question(shortName(s.Requests[0].Name)+" asks to join", "to answer"))
@@ -23,14 +23,14 @@ func (m *model) banners(limit int) []line {
 		questions = append(questions, m.question(fmt.Sprintf("%d devices ask to join", n), "to answer"))
 	}
 	questions = append(questions, m.arrivalBanner()...)
-	lines := append(m.paragraph(plain(s.Problem), t.problem, max(1, limit-len(questions))), questions...)
+	lines := append(m.Banner(t.Problem.Of(s.Problem), max(1, limit-len(questions))), questions...)
 	if p := m.peerCursors.leader(); p.head >= 0 {
 		whom := p.Name + when(m.peerCursors.following == whoeverTypes, ", or whoever types,")
-		lines = append(lines, line{left: []span{plain(" Following " + whom + " until you press a key")}, fill: p.pens(t).tag})
+		lines = append(lines, line{Left: []span{plain(" Following " + whom + " until you press a key")}, Fill: p.pens(t).Tag})
 	}
 	lines = append(lines, m.folderBanners()...)
 	if s.Notice != m.dismissed.notice {
-		lines = append(lines, m.paragraph(span{t.warning, s.Notice}, pen{}, min(3, limit-len(lines)))...)
+		lines = append(lines, m.Paragraph(t.Warning.Of(s.Notice), min(3, limit-len(lines)))...)
 	}
 	if s.Hint != "" && s.Hint != m.dismissed.hint {
 		lines = append(lines, m.hintBanner(limit-len(lines))...)
@@ -45,7 +45,7 @@ func (m *model) roomCalls() []line {
 	}
 	switch s := m.roomBuffer().status; {
 	case s.Problem != "":
-		return m.paragraph(plain(s.Room+": "+s.Problem), m.theme.problem, 1)
+		return m.Banner(m.Theme.Problem.Of(s.Room+": "+s.Problem), 1)
 	case len(s.Requests) > 0:
 		return []line{m.question(shortName(s.Requests[0].Name)+" asks to join "+s.Room, "to answer")}
 	case s.Question != nil:
@@ -58,23 +58,23 @@ func (m *model) roomCalls() []line {
 
 // question is one row, on which the key stays visible however narrow the screen.
 func (m *model) question(text, purpose string) line {
-	answer := []span{{pen{Attr: bold}, m.keyFor("people")}, plain(" " + purpose + " ")}
-	room := m.canvas.Columns - 3
-	if m.canvas.Width(text)+widthOf(&m.canvas, answer) > room {
+	answer := []span{theme.Bold.Of(m.keyFor("people")), plain(" " + purpose + " ")}
+	room := m.Canvas.Columns - 3
+	if m.Canvas.Width(text)+m.Canvas.WidthOf(answer) > room {
 		answer = answer[:1]
 	}
-	text = m.canvas.Shorten(text+".", room-widthOf(&m.canvas, answer)+1)
-	return line{left: append([]span{plain(" " + text + " ")}, answer...), fill: m.theme.asking}
+	text = m.Canvas.Shorten(text+".", room-m.Canvas.WidthOf(answer)+1)
+	return line{Left: append([]span{plain(" " + text + " ")}, answer...), Fill: m.Theme.Asking}
 }
 
 // hintBanner shows the command that reaches this editor whole, or else says where to see it.
 func (m *model) hintBanner(limit int) []line {
-	command := m.command(m.status.Hint)
+	command := m.Command(m.status.Hint)
 	if len(command) >= limit {
-		return m.paragraph(span{m.theme.dim, "Nobody found yet: see " + m.keyFor("people")}, pen{}, limit)
+		return m.Paragraph(m.Theme.Dim.Of("Nobody found yet: see "+m.keyFor("people")), limit)
 	}
-	lead := lineOf(span{m.theme.dim, " Nobody found yet. On the other machine:"})
-	lead.right = []span{{m.theme.dim, " " + m.keyFor("cancel") + " hides this "}}
+	lead := lineOf(m.Theme.Dim.Of(" Nobody found yet. On the other machine:"))
+	lead.Right = []span{m.Theme.Dim.Of(" " + m.keyFor("cancel") + " hides this ")}
 	return append([]line{lead}, command...)
 }
 
@@ -91,32 +91,22 @@ func (m *model) welcome(limit int) []line {
 	if len(lines)+1+len(invite) <= limit {
 		lines = append(append(lines, line{}), invite...)
 	}
-	return m.inTheMiddle(lines, limit, m.canvas.Columns)
+	return m.Centred(lines, m.Canvas.Columns, limit)
 }
 
+const waitingViewer = "You are a viewer: waiting for a member to come"
+
 func (m *model) howToJoin() (join, invite []line) {
-	s, dim := m.status, m.theme.dim
+	s, dim := m.status, m.Theme.Dim
 	if s.Viewer {
-		return m.paragraph(span{dim, "You are a viewer: waiting for a member to come"}, pen{}, unlimited), nil
+		return m.Paragraph(dim.Of(waitingViewer), unlimited), nil
 	}
 	byInvite := m.keyFor("people") + ", then " + inviteKey.Help().Key
 	if s.Unlisted {
-		return m.paragraph(span{dim, "To invite someone: " + byInvite}, pen{}, unlimited), nil
+		return m.Paragraph(dim.Of("To invite someone: "+byInvite), unlimited), nil
 	}
-	command := "esbt-edit --room " + safetext.ShellWord(cmp.Or(s.SharedName, s.Room)) + when(s.Open, " --open") + when(m.folder != nil, " DIR/")
-	join = m.paragraph(span{dim, "Someone on this network joins with"}, pen{}, unlimited)
-	join = append(join, m.paragraph(span{m.theme.accent, command}, pen{}, unlimited)...)
-	return join, m.paragraph(span{dim, "Or invite them: " + byInvite}, pen{}, unlimited)
-}
-
-// inTheMiddle places a block of lines in an empty pane.
-func (m *model) inTheMiddle(lines []line, height, width int) []line {
-	widest := 0
-	for _, l := range lines {
-		widest = max(widest, widthOf(&m.canvas, l.left))
-	}
-	for i, l := range lines {
-		lines[i].left = append([]span{plain(strings.Repeat(" ", max(0, width-widest)/2))}, l.left...)
-	}
-	return append(make([]line, (height-len(lines))/3), lines...)
+	command := "esbt-edit --room " + safetext.ShellWord(cmp.Or(s.SharedName, s.Room)) + when(s.Open, " --open")
+	join = m.Paragraph(dim.Of("Someone on this network joins with"), unlimited)
+	join = append(join, m.Paragraph(m.Theme.Accent.Of(command), unlimited)...)
+	return join, m.Paragraph(dim.Of("Or invite them: "+byInvite), unlimited)
 }

@@ -35,6 +35,7 @@ type view struct {
 	area        textArea
 	highlighter highlighter
 	peerCursors peerCursors
+	start       startPage
 }
 
 // newBuffer takes the session's lock.

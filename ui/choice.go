@@ -21,7 +21,7 @@ type option struct {
 func (c *choice) key(m *model, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {
 	for _, o := range c.options {
 		if key.Matches(k, o.Binding) {
-			m.sheet = nil
+			m.sheets.close()
 			return o.then(m)
 		}
 	}
@@ -29,10 +29,10 @@ func (c *choice) key(m *model, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {
 }
 
 func (c *choice) lines(m *model, height int) []line {
-	lines := []line{m.titleLine(c.title, "")}
-	lines = append(lines, m.paragraph(plain(c.text), pen{}, height-1-len(c.options))...)
+	lines := []line{m.Title(c.title, "")}
+	lines = append(lines, m.Paragraph(plain(c.text), height-1-len(c.options))...)
 	for _, o := range c.options {
-		lines = append(lines, lineOf(span{m.theme.accent, "  " + o.Help().Key}, plain("  "+o.Help().Desc)))
+		lines = append(lines, lineOf(plain(" "), m.Theme.Key.Of(" "+o.Help().Key+" "), plain(" "+o.Help().Desc)))
 	}
 	return lines
 }

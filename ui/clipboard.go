@@ -189,7 +189,7 @@ func (m *model) pasteCopied(text string) tea.Cmd {
 		places = m.selectedLines()
 	}
 	shared := len(places) > 1 && len(places) == len(c.pieces)
-	if m.sheet != nil || text != c.text || !above && !shared {
+	if m.sheets.isOpen() || text != c.text || !above && !shared {
 		return m.paste(text)
 	}
 	changes := make([]editor.Change, len(places))
@@ -214,13 +214,13 @@ func (m *model) pasteCopied(text string) tea.Cmd {
 
 // paste puts text into the open sheet's field, or into the document. Only a search can use a final newline.
 func (m *model) paste(text string) tea.Cmd {
-	if t, ok := m.sheet.(pasteTarget); ok {
+	if t, ok := m.sheets.top().(pasteTarget); ok {
 		if _, finding := t.(*findBar); !finding {
 			text = strings.TrimRight(text, "\r\n")
 		}
 		return t.typed(m, tea.PasteMsg{Content: text})
 	}
-	if m.sheet == nil && text != "" {
+	if !m.sheets.isOpen() && text != "" {
 		m.edited(m.editor.Paste(text))
 		m.input.last = ""
 	}

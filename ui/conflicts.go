@@ -10,6 +10,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/ui/internal/conflict"
 	"github.com/esbt-edit/esbt-edit/ui/internal/layout"
+	"github.com/esbt-edit/esbt-edit/ui/internal/theme"
 )
 
 const (
@@ -93,16 +94,16 @@ func (c *conflicts) locate(doc *crdt.Doc, rows []layout.Row) {
 func (m *model) conflictPen(row layout.Row) pen {
 	holds := func(r crdt.Range) bool { return r.From <= row.From && row.From < r.To }
 	for _, l := range m.conflicts.shown {
-		mine, pens := l.Mine(m.status.Name), m.theme.conflict
+		mine, pens := l.Mine(m.status.Name), m.Theme.Conflict
 		switch {
 		case slices.ContainsFunc(l.Markers, holds):
-			return pens.marker
+			return pens.Marker
 		case l.Clear && holds(l.Sides[mine]):
-			return pens.mine
+			return pens.Mine
 		case l.Clear && holds(l.Sides[1-mine]):
-			return pens.theirs
+			return pens.Theirs
 		case l.Clear && holds(l.Whole):
-			return m.theme.dim
+			return m.Theme.Dim
 		}
 	}
 	return pen{}
@@ -118,7 +119,7 @@ func (m *model) conflictBanners() []line {
 	case m.status.ReadOnly:
 		purpose = "to see"
 	}
-	return []line{{left: []span{plain(" " + text + ". "), {pen{Attr: bold}, m.keyFor("review")}, plain(" " + purpose + " ")}, fill: m.theme.asking}}
+	return []line{{Left: []span{plain(" " + text + ". "), theme.Bold.Of(m.keyFor("review")), plain(" " + purpose + " ")}, Fill: m.Theme.Asking}}
 }
 
 // hide drops the banner until there are more conflicts.

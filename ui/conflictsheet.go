@@ -12,6 +12,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/keymap"
 	"github.com/esbt-edit/esbt-edit/ui/internal/conflict"
+	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
 
 func init() { handlers["review"] = (*model).review }
@@ -48,13 +49,13 @@ func (m *model) review() tea.Cmd {
 func (m *model) showConflict(index int) {
 	found := m.conflicts.found
 	if len(found) == 0 {
-		m.sheet = nil
+		m.sheets.close()
 		m.say("No conflicts are left")
 		return
 	}
 	c := found[(index+len(found))%len(found)]
 	from := c.From(m.doc)
-	m.sheet = &conflictSheet{c}
+	m.sheets.open(&conflictSheet{c})
 	m.editor.Select(from, from)
 	m.area.reveal(nearby)
 	if l, _ := c.In(m.doc); m.area.rowOf(from) < 0 || m.area.rowOf(l.Whole.To) < 0 || m.area.rowOf(l.Whole.To) >= m.area.height-conflictSheetRows {
@@ -72,7 +73,8 @@ func (s *conflictSheet) key(m *model, k tea.KeyPressMsg, action keymap.Action) t
 	mine := l.Mine(m.status.Name)
 	switch {
 	case action == "undo" || action == "redo":
-		m.sheet, m.conflicts.kept = nil, keptLines{}
+		m.sheets.close()
+		m.conflicts.kept = keptLines{}
 		return m.do(action)
 	case action == "review" || key.Matches(k, nextConflictKey):
 		if stands {
@@ -83,8 +85,8 @@ func (s *conflictSheet) key(m *model, k tea.KeyPressMsg, action keymap.Action) t
 		}
 	case key.Matches(k, previousConflictKey):
 		m.showConflict(s.index(m) - 1)
-	case stepOf(action, 1) != 0:
-		m.area.scroll(stepOf(action, m.area.height-1))
+	case panels.StepOf(action, 1) != 0:
+		m.area.scroll(panels.StepOf(action, m.area.height-1))
 	case !l.Clear: // or gone
 	case key.Matches(k, keepMineKey):
 		s.keep(m, l, mine)
@@ -128,18 +130,18 @@ func (s *conflictSheet) lines(m *model, _ int) []line {
 	l, stands := s.conflict.In(m.doc)
 	count := len(m.conflicts.found)
 	if !stands {
-		return []line{m.titleLine("Conflict", noun.Count(count, "other")), lineOf(plain(" Someone else has just resolved this one."))}
+		return []line{m.Title("Conflict", noun.Count(count, "other")), lineOf(plain(" Someone else has just resolved this one."))}
 	}
-	title := m.titleLine("Conflict", fmt.Sprintf("%d of %d", s.index(m)+1, count))
+	title := m.Title("Conflict", fmt.Sprintf("%d of %d", s.index(m)+1, count))
 	if !l.Clear {
 		return []line{title, lineOf(plain(" A side holds a line like a marker: edit it by hand."))}
 	}
-	mine, pens := l.Mine(m.status.Name), m.theme.conflict
+	mine, pens := l.Mine(m.status.Name), m.Theme.Conflict
 	label := func(side int) string {
 		name := cmp.Or(l.Labels[side], [2]string{"the first", "the second"}[side])
-		return m.canvas.Shorten(name, max(1, m.canvas.Columns/2-12)) + " "
+		return m.Canvas.Shorten(name, max(1, m.Canvas.Columns/2-12)) + " "
 	}
-	return []line{title, lineOf(plain(" "), span{pens.mine, " mine: " + label(mine)}, plain(" "), span{pens.theirs, " theirs: " + label(1-mine)})}
+	return []line{title, lineOf(plain(" "), pens.Mine.Of(" mine: "+label(mine)), plain(" "), pens.Theirs.Of(" theirs: "+label(1-mine)))}
 }
 
 func (s *conflictSheet) hints(m *model) []key.Binding {

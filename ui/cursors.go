@@ -99,10 +99,10 @@ func located(doc *crdt.Doc, c session.Cursor) editor.Cursor {
 
 // paintMyCarets draws the carets that the terminal's own cursor does not show.
 func (m *model) paintMyCarets(s strip) {
-	main, p := -1, m.theme.idleCaret
+	main, p := -1, m.Theme.IdleCaret
 	if m.view == m.focused() {
 		main, _ = m.editor.Cursor()
-		p = m.theme.caret
+		p = m.Theme.Caret
 	}
 	for _, c := range touching(m.area.marks.cursors, s.from, s.to()) {
 		if c.Head != main {

@@ -12,6 +12,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
 
 // fileActions act on the open file, or in the finder on the chosen one.
@@ -32,20 +33,20 @@ func init() {
 
 // A namePrompt asks for a path in the tree. It stays open if that is refused.
 type namePrompt struct {
-	field
+	panels.Field
 	label, verb string
 	accept      func(m *model, path string) tea.Cmd
 }
 
 func (m *model) askForTreePath(label, verb, start string, accept func(*model, string) tea.Cmd) tea.Cmd {
 	p := &namePrompt{label: label, verb: verb, accept: accept}
-	p.set(start)
-	m.sheet = p
+	p.Set(start)
+	m.sheets.open(p)
 	return nil
 }
 
 func (p *namePrompt) key(m *model, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {
-	typed := filepath.ToSlash(p.text())
+	typed := filepath.ToSlash(p.Text())
 	switch {
 	case !key.Matches(k, enterKey):
 		return p.typed(m, k)
@@ -60,12 +61,12 @@ func (p *namePrompt) key(m *model, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {
 }
 
 func (p *namePrompt) typed(_ *model, msg tea.Msg) tea.Cmd {
-	p.update(msg)
+	p.Update(msg)
 	return nil
 }
 
 func (p *namePrompt) lines(m *model, _ int) []line {
-	return []line{p.line(&m.display, p.label, span{}, true)}
+	return []line{p.Line(&m.Display, p.label, span{}, true)}
 }
 
 func (p *namePrompt) hints(*model) []key.Binding {
@@ -122,12 +123,12 @@ func (m *model) askToRename(from string) tea.Cmd {
 	}
 	return m.askForTreePath("Rename to:", "rename", from, func(m *model, to string) tea.Cmd {
 		if to == from {
-			m.sheet = nil
+			m.sheets.close()
 			return nil
 		}
 		tree := m.tree
 		return m.attempt(func() error { return tree.Rename(from, to) }, func(m *model) tea.Cmd {
-			m.sheet = nil
+			m.sheets.close()
 			m.say(from + " is now " + to)
 			return nil
 		})
@@ -142,10 +143,10 @@ func (m *model) askToRemove(path string) tea.Cmd {
 	if m.folder != nil {
 		text = "It goes for everyone in the room. " + m.keyFor("removed-files") + " brings it back."
 	}
-	m.sheet = &choice{title: "Remove " + path + "?", text: text, options: []option{
+	m.sheets.open(&choice{title: "Remove " + path + "?", text: text, options: []option{
 		{sheetBinding("remove it", "y", "Y"), func(m *model) tea.Cmd { return m.removeFile(path) }},
 		{sheetBinding("keep it", "n", "N"), func(*model) tea.Cmd { return nil }},
-	}}
+	}})
 	return nil
 }
 

@@ -15,6 +15,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
 
 // longestSuggestion is the most code points of a selection that start a search.
@@ -33,7 +34,7 @@ var (
 
 // findBar is the prompt of find and replace.
 type findBar struct {
-	find, with        field
+	find, with        panels.Field
 	replacing, onWith bool
 	mayBeScope        bool // the selection was suggested as the query, and is the scope if that is typed over
 }
@@ -59,39 +60,40 @@ func (m *model) openFind(replacing bool) {
 		s.query.Text, bar.mayBeScope = text, replacing && !isWord
 	}
 	s.marked, s.origin, s.answered = true, textpos.Behind(m.doc, from), request{}
-	bar.find, bar.with = newField(s.query.Text), newField(s.with)
-	m.sheet = bar
+	bar.find, bar.with = panels.NewField(s.query.Text), panels.NewField(s.with)
+	m.sheets.open(bar)
 }
 
 func (m *model) rememberSearch() {
-	m.input.queries.add(m.search.query.Text)
-	m.input.replacements.add(m.search.with)
+	m.input.queries.Add(m.search.query.Text)
+	m.input.replacements.Add(m.search.with)
 }
 
 // endSearch closes the bar. A scope goes with it, since nothing would show that there is one.
 func (m *model) endSearch() {
 	m.rememberSearch()
-	m.sheet, m.search.marked, m.search.query.scoped = nil, false, false
+	m.sheets.close()
+	m.search.marked, m.search.query.scoped = false, false
 }
 
 // findAgain goes on with the last search, with the bar open or not.
 func (m *model) findAgain(d direction) tea.Cmd {
 	s := &m.search
 	if s.query.Text == "" {
-		if m.sheet == nil {
+		if !m.sheets.isOpen() {
 			m.openFind(false)
 		}
 		return nil
 	}
-	s.marked, s.query.scoped = true, s.query.scoped && m.sheet != nil
+	s.marked, s.query.scoped = true, s.query.scoped && m.sheets.isOpen()
 	m.rememberSearch()
 	return s.whenFresh(m, func(m *model) tea.Cmd {
 		s.step(m, d)
 		from, _ := m.editor.Selection()
 		s.origin = textpos.Behind(m.doc, from)
-		if m.sheet == nil {
+		if !m.sheets.isOpen() {
 			m.message = m.tally()
-			m.message.text = s.query.Text + ": " + m.message.text
+			m.message.Text = s.query.Text + ": " + m.message.Text
 		}
 		return nil
 	})
@@ -147,24 +149,22 @@ func (f *findBar) close(m *model) tea.Cmd {
 
 func (f *findBar) typed(m *model, msg tea.Msg) tea.Cmd {
 	if f.onWith {
-		f.with.update(msg)
+		f.with.Update(msg)
 	} else {
-		suggestion := f.find.doc
-		f.find.update(msg)
-		typedOver := f.find.doc != suggestion
+		typedOver := f.find.Update(msg)
 		m.search.query.scoped = m.search.query.scoped || f.mayBeScope && typedOver
 	}
-	m.search.query.Text, m.search.with = f.find.text(), f.with.text()
+	m.search.query.Text, m.search.with = f.find.Text(), f.with.Text()
 	return nil
 }
 
 func (f *findBar) recall(m *model, earlier bool) {
 	if f.onWith {
-		f.with.recall(m.input.replacements, earlier)
+		f.with.Recall(m.input.replacements, earlier)
 	} else {
-		f.find.recall(m.input.queries, earlier)
+		f.find.Recall(m.input.queries, earlier)
 	}
-	m.search.query.Text, m.search.with = f.find.text(), f.with.text()
+	m.search.query.Text, m.search.with = f.find.Text(), f.with.Text()
 }
 
 func cursorsAtMatches(m *model) tea.Cmd {
@@ -233,11 +233,11 @@ func (m *model) tally() span {
 	case s.query.Text == "":
 		return span{}
 	case s.answered != s.query:
-		return span{m.theme.dim, "…"}
+		return m.Theme.Dim.Of("…")
 	case s.mistake != nil:
-		return span{m.theme.failure, s.mistake.Error()}
+		return m.Theme.Failure.Of(s.mistake.Error())
 	case s.count() == 0:
-		return span{m.theme.warning, "no matches"}
+		return m.Theme.Warning.Of("no matches")
 	}
 	n, more := s.matches.Count()
 	if i := s.current(m); i >= 0 {
@@ -249,9 +249,9 @@ func (m *model) tally() span {
 func (f *findBar) lines(m *model, _ int) []line {
 	q := m.search.query
 	label := "Find" + when(q.Regexp, " regexp") + when(q.Words, " whole words") + when(q.scoped, " in selection") + ":"
-	lines := []line{f.find.line(&m.display, label, m.tally(), !f.onWith)}
+	lines := []line{f.find.Line(&m.Display, label, m.tally(), !f.onWith)}
 	if f.replacing {
-		lines = append(lines, f.with.line(&m.display, "Replace with:", span{}, f.onWith))
+		lines = append(lines, f.with.Line(&m.Display, "Replace with:", span{}, f.onWith))
 	}
 	return lines
 }

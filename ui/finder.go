@@ -17,24 +17,30 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/text/lazy"
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 	"github.com/esbt-edit/esbt-edit/ui/internal/rank"
+	"github.com/esbt-edit/esbt-edit/ui/internal/screen"
 )
 
-// listingRest is the pause between two listings of a folder that keeps changing.
-const listingRest = 300 * time.Millisecond
+// Between two listings of a folder that keeps changing lies listingRest, or listingShare times what the last one took.
+const (
+	listingRest  = 300 * time.Millisecond
+	listingShare = 10
+)
 
 // A listing is the tree's files at one time. It is never changed.
 type listing struct {
 	entries []session.Entry
 	paths   []string
 	missed  map[string]bool
+	took    time.Duration
 	failure error // which may have left some files listed
 }
 
 // finder opens a file by a few letters of its path. It lists and ranks in the background.
 type finder struct {
-	field
-	browser
+	panels.Field
+	panels.Browser
 	moved bool // the user chose an entry, which then stays chosen as files come and go
 
 	current, listing bool   // current: listed since the finder opened
@@ -50,17 +56,17 @@ type finder struct {
 
 func (m *model) openFinder(typed string) {
 	f := &finder{}
-	f.set(typed)
-	m.sheet = f
+	f.Set(typed)
+	m.sheets.open(f)
 }
 
 var placeSuffix = lazy.Regexp(`^(.+?):(\d+)(?::(\d*))?:?$`)
 
 // asked splits what was typed into a name and the place of main.go:12:5.
 func (f *finder) asked() (name string, line, column int) {
-	parts := placeSuffix().FindStringSubmatch(f.text())
+	parts := placeSuffix().FindStringSubmatch(f.Text())
 	if parts == nil {
-		return strings.TrimSuffix(f.text(), ":"), 0, 0
+		return strings.TrimSuffix(f.Text(), ":"), 0, 0
 	}
 	line, _ = strconv.Atoi(parts[2])
 	column, _ = strconv.Atoi(parts[3])
@@ -73,10 +79,10 @@ func (f *finder) isSettled(m *model) bool {
 }
 
 func (f *finder) refresh(ctx context.Context, m *model) tea.Cmd {
-	cmds := []tea.Cmd{f.list(ctx, m), f.rank(m)}
+	cmds := []tea.Cmd{f.list(ctx, m), f.rank(m, func(*listing) []string { return m.pathsInUse() })}
 	if e, ok := f.entry(); ok {
 		texts := m.texts()
-		cmds = append(cmds, f.glance.want(m, sight{id: fmt.Sprint(e.Awaited), name: e.Path}, func() (string, error) {
+		cmds = append(cmds, f.Glance.Want(panels.Sight{ID: fmt.Sprint(e.Awaited), Name: e.Path}, m.config.Syntax, func() (string, error) {
 			if e.Awaited {
 				return "", errors.New("yet to arrive: Enter fetches it first")
 			}
@@ -95,11 +101,13 @@ func (f *finder) list(ctx context.Context, m *model) tea.Cmd {
 		return nil
 	}
 	f.listing, f.revision = true, revision
-	texts, folder, again := m.texts(), m.folder, f.current
+	texts, folder, rest := m.texts(), m.folder, time.Duration(0)
+	if f.current {
+		rest = max(listingRest, listingShare*m.lastListing.took)
+	}
 	return func() tea.Msg {
-		if again {
-			time.Sleep(listingRest)
-		}
+		time.Sleep(rest)
+		began := time.Now()
 		l := &listing{missed: map[string]bool{}}
 		l.entries, l.failure = texts.list(ctx)
 		for _, e := range l.entries {
@@ -110,6 +118,7 @@ func (f *finder) list(ctx context.Context, m *model) tea.Cmd {
 				l.missed[c.Path] = true
 			}
 		}
+		l.took = time.Since(began)
 		return outcome(func(m *model) tea.Cmd {
 			if ctx.Err() == nil {
 				m.lastListing, f.listing, f.current = l, false, true
@@ -119,24 +128,25 @@ func (f *finder) list(ctx context.Context, m *model) tea.Cmd {
 	}
 }
 
-func (f *finder) rank(m *model) tea.Cmd {
+// rank puts the paths that first picks at the top, while nothing is typed.
+func (f *finder) rank(m *model, first func(*listing) []string) tea.Cmd {
 	l := m.lastListing
 	name, _, _ := f.asked()
 	if f.ranking || l == nil || f.of == l && f.query == name {
 		return nil
 	}
 	f.ranking = true
-	first := m.pathsInUse()
+	top := first(l)
 	return func() tea.Msg {
 		found := rank.Paths(name, l.paths)
 		if strings.TrimSpace(name) == "" {
-			found = l.withFirst(first, found)
+			found = l.withFirst(top, found)
 		}
 		return outcome(func(m *model) tea.Cmd {
 			was, _ := f.entry()
-			f.ranking, f.of, f.query, f.found, f.chosen = false, l, name, found, 0
+			f.ranking, f.of, f.query, f.found, f.Chosen = false, l, name, found, 0
 			if f.moved {
-				f.chosen = max(0, slices.IndexFunc(found, func(i int) bool { return l.paths[i] == was.Path }))
+				f.Chosen = max(0, slices.IndexFunc(found, func(i int) bool { return l.paths[i] == was.Path }))
 			}
 			if work := f.waiting; work != nil && f.isSettled(m) {
 				f.waiting = nil
@@ -162,15 +172,16 @@ func (m *model) pathsInUse() (paths []string) {
 // withFirst moves some paths to the top of a list of all, and what is held back to its end.
 func (l *listing) withFirst(paths []string, all []int) []int {
 	var top []int
+	isTop := map[int]bool{}
 	for _, path := range paths {
-		if i, ok := slices.BinarySearch(l.paths, path); ok && !slices.Contains(top, i) {
-			top = append(top, i)
+		if i, ok := slices.BinarySearch(l.paths, path); ok && !isTop[i] {
+			top, isTop[i] = append(top, i), true
 		}
 	}
 	var shared, heldBack []int
 	for _, i := range all {
 		switch {
-		case slices.Contains(top, i):
+		case isTop[i]:
 		case l.entries[i].HeldBack != "":
 			heldBack = append(heldBack, i)
 		default:
@@ -181,10 +192,10 @@ func (l *listing) withFirst(paths []string, all []int) []int {
 }
 
 func (f *finder) entry() (session.Entry, bool) {
-	if f.chosen < 0 || f.chosen >= len(f.found) {
+	if f.Chosen < 0 || f.Chosen >= len(f.found) {
 		return session.Entry{}, false
 	}
-	return f.of.entries[f.found[f.chosen]], true
+	return f.of.entries[f.found[f.Chosen]], true
 }
 
 // whenSettled holds keys back until the list answers what was typed, so that typing ahead chooses the same file.
@@ -193,21 +204,25 @@ func (f *finder) whenSettled(m *model, work outcome) tea.Cmd {
 		return work(m)
 	}
 	f.waiting = work
-	m.waitOrGiveUp(func() { f.waiting, m.sheet = nil, nil })
+	m.waitOrGiveUp(func() {
+		f.waiting = nil
+		m.sheets.close()
+	})
 	return nil
 }
 
 func (f *finder) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
-	switch step := stepOf(action, f.height); {
+	switch step := panels.StepOf(action, f.Height); {
 	case step != 0:
 		return f.whenSettled(m, func(*model) tea.Cmd {
-			f.chosen, f.moved = clamp(f.chosen+step, 0, len(f.found)-1), true
+			f.Move(step, len(f.found))
+			f.moved = true
 			return nil
 		})
 	case key.Matches(k, enterKey):
 		return f.whenSettled(m, f.open)
 	case action == "new-file":
-		return m.askToCreate(f.text())
+		return m.askToCreate(f.Text())
 	case action == "rename-file" || action == "remove-file":
 		return f.whenSettled(m, func(m *model) tea.Cmd {
 			e, _ := f.entry()
@@ -236,61 +251,61 @@ func (f *finder) open(m *model) tea.Cmd {
 	case name == "":
 		return nil
 	}
-	return m.open(f.text())
+	return m.open(f.Text())
 }
 
 // typed hands over to the prompt for paths once the text starts like one.
 func (f *finder) typed(m *model, msg tea.Msg) tea.Cmd {
-	was := f.text()
-	f.update(msg)
-	text := f.text()
+	was := f.Text()
+	f.Update(msg)
+	text := f.Text()
 	f.moved = f.moved && text == was
 	first, _, hasSlash := strings.Cut(filepath.ToSlash(text), "/")
 	if !filepath.IsAbs(text) && (!hasSlash || !slices.Contains([]string{"", ".", "..", "~"}, first)) {
 		return nil
 	}
 	m.askToOpen()
-	return m.sheet.(*pathPrompt).fill(m, text)
+	return m.sheets.top().(*pathPrompt).fill(m, text)
 }
 
 func (f *finder) lines(m *model, height int) []line {
-	count, note := "", span{m.theme.dim, "…"}
+	count, note := "", m.Theme.Dim.Of("…")
 	if f.of != nil {
 		count, note = fmt.Sprintf("%d of %d", len(f.found), len(f.of.entries)), span{}
 	}
 	switch {
 	case f.of != nil && f.of.failure != nil:
-		note = span{m.theme.warning, f.of.failure.Error()}
+		note = m.Theme.Warning.Of(f.of.failure.Error())
 	case f.isSettled(m) && len(f.found) == 0:
 		enter := cmp.Or(when(m.folder != nil, "Enter twice"), "Enter") // a room asks first
-		note = span{m.theme.warning, cmp.Or(when(f.query != "", "no such file: "+enter+" starts it"), "no files yet")}
+		note = m.Theme.Warning.Of(cmp.Or(when(f.query != "", "no such file: "+enter+" starts it"), "no files yet"))
 	}
-	head := []line{m.titleLine("Files", count), f.line(&m.display, "Open:", note, true)}
-	return f.browser.lines(m, height, head, len(f.found), func(i int) line { return f.row(m, f.of.entries[f.found[i]]) })
+	head := []line{m.Title("Files", count), f.Line(&m.Display, "Open:", note, true)}
+	return f.Lines(&m.Display, height, head, len(f.found), func(i int) line { return f.row(m, &m.Display, i) })
 }
 
-func (f *finder) row(m *model, e session.Entry) line {
-	t := m.theme
+func (f *finder) row(m *model, d *panels.Display, i int) line {
+	t, e := d.Theme, f.of.entries[f.found[i]]
 	var notes []span
 	for _, p := range m.peerCursors.present {
 		if p.Path == e.Path && len(notes) < 6 {
-			notes = append(notes, plain(" "), span{p.pens(t).tag, " " + p.Name + " "})
+			notes = append(notes, plain(" "), p.pens(t).Tag.Of(" "+p.Name+" "))
 		}
 	}
 	state := cmp.Or(e.HeldBack, when(e.Awaited, "yet to arrive"), when(f.of.missed[e.Path], "changed"), when(e.Binary, "binary"))
-	notes = append(notes, span{t.dim, " " + m.canvas.Shorten(state, m.canvas.Columns/3) + when(state != "", " ")})
-	path, dropped := m.tail(e.Path, m.canvas.Columns-5-widthOf(&m.canvas, notes))
+	notes = append(notes, t.Dim.Of(" "+d.Canvas.Shorten(state, d.Canvas.Columns/3)+when(state != "", " ")))
+	path, dropped := d.Tail(e.Path, d.Canvas.Columns-5-d.Canvas.WidthOf(notes))
 	letters, name := rank.Letters(f.query, e.Path), strings.LastIndexByte(e.Path, '/')+1
-	spans := inPens(path, func(offset int) pen {
+	spans := panels.InPens(path, func(offset int) pen {
 		switch offset += dropped; {
 		case slices.Contains(letters, offset):
-			return pen{Attr: bold | underline}
+			return pen{Attr: screen.Bold | screen.Underline}
 		case offset < name:
-			return t.dim
+			return t.Dim
 		}
 		return pen{}
 	})
-	return line{left: append([]span{{t.dim, when(dropped > 0, "…")}}, spans...), right: notes}
+	return line{Left: append([]span{t.Dim.Of(when(dropped > 0, "…"))}, spans...), Right: notes}
 }
 
 func (f *finder) hints(m *model) []key.Binding {

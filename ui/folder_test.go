@@ -102,7 +102,7 @@ func TestKeysTypedAheadOfTheFinderReachTheBestFile(t *testing.T) {
 		t.Errorf("main.go holds %q", folder.opened["main.go"].doc)
 	}
 	r.press("alt+q")
-	r.expectShown("search all files")
+	r.expectShown("To invite someone")
 	if folder.expectOpen(t); r.quit {
 		t.Error("closing the last file of a folder quit")
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
 
 func init() {
@@ -24,7 +25,7 @@ func init() {
 
 // A catalogue is a fixed list to choose from, above a glance at the chosen record.
 type catalogue struct {
-	browser
+	panels.Browser
 	title, verb string
 	records     []record
 	options     []option
@@ -32,9 +33,9 @@ type catalogue struct {
 
 type record struct {
 	text, note string
-	sight
-	read   func() (string, error) // on another goroutine
-	choose outcome
+	sight      panels.Sight
+	read       func() (string, error) // on another goroutine
+	choose     outcome
 }
 
 // openCatalogue holds keys back while the records load, or those meant for it would land in the text.
@@ -43,31 +44,31 @@ func (m *model) openCatalogue(c *catalogue, ifEmpty string, load func() ([]recor
 		if len(c.records) == 0 {
 			m.say(ifEmpty)
 		} else {
-			m.sheet = c
+			m.sheets.open(c)
 		}
 		return nil
 	})
 }
 
 func (c *catalogue) refresh(_ context.Context, m *model) tea.Cmd {
-	return c.glance.want(m, c.records[c.chosen].sight, c.records[c.chosen].read)
+	return c.Glance.Want(c.records[c.Chosen].sight, m.config.Syntax, c.records[c.Chosen].read)
 }
 
 func (c *catalogue) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
-	c.chosen = clamp(c.chosen+stepOf(action, c.height), 0, len(c.records)-1)
+	c.Move(panels.StepOf(action, c.Height), len(c.records))
 	if key.Matches(k, enterKey) {
-		return c.records[c.chosen].choose(m)
+		return c.records[c.Chosen].choose(m)
 	}
 	return (&choice{options: c.options}).key(m, k, action)
 }
 
 func (c *catalogue) lines(m *model, height int) []line {
-	head := []line{m.titleLine(c.title, fmt.Sprintf("%d of %d", c.chosen+1, len(c.records)))}
-	return c.browser.lines(m, height, head, len(c.records), func(i int) line {
+	head := []line{m.Title(c.title, fmt.Sprintf("%d of %d", c.Chosen+1, len(c.records)))}
+	return c.Lines(&m.Display, height, head, len(c.records), func(i int) line {
 		r := c.records[i]
-		note := " " + m.canvas.Shorten(r.note, m.canvas.Columns/2) + " "
-		text, dropped := m.tail(r.text, m.canvas.Columns-4-m.canvas.Width(note))
-		return line{left: []span{plain(when(dropped > 0, "…") + text)}, right: []span{{m.theme.dim, note}}}
+		note := " " + m.Canvas.Shorten(r.note, m.Canvas.Columns/2) + " "
+		text, dropped := m.Tail(r.text, m.Canvas.Columns-4-m.Canvas.Width(note))
+		return line{Left: []span{plain(when(dropped > 0, "…") + text)}, Right: []span{m.Theme.Dim.Of(note)}}
 	})
 }
 
@@ -89,7 +90,7 @@ func (m *model) openMissed() tea.Cmd {
 		for _, change := range folder.Missed() {
 			r := record{
 				text: change.Path, note: change.Kind.String() + by(change.By) + when(change.From != "", " from "+change.From),
-				sight:  sight{name: change.Path},
+				sight:  panels.Sight{Name: change.Path},
 				read:   func() (string, error) { return folder.Text(change.Path) },
 				choose: func(m *model) tea.Cmd { return m.openInTree(change.Path, nil) },
 			}
@@ -112,7 +113,7 @@ func (m *model) openRemoved() tea.Cmd {
 		for _, file := range removed {
 			records = append(records, record{
 				text: file.Path, note: timeOf(session.Checkpoint{Time: file.Time}) + by(file.By),
-				sight:  sight{id: file.ID, name: file.Path},
+				sight:  panels.Sight{ID: file.ID, Name: file.Path},
 				read:   func() (string, error) { return folder.RemovedText(file.ID) },
 				choose: func(m *model) tea.Cmd { return m.bringBack(file.ID) },
 			})
@@ -133,7 +134,7 @@ func (m *model) bringBack(id string) tea.Cmd {
 		}
 		return err
 	}, func(m *model) tea.Cmd {
-		m.sheet = nil
+		m.sheets.close()
 		if m.say("Brought back " + path); !isText {
 			return nil
 		}
@@ -149,7 +150,7 @@ func (m *model) openFolderHistory() tea.Cmd {
 		for _, checkpoint := range checkpoints {
 			records = append(records, record{
 				text:  timeOf(checkpoint) + "  " + checkpoint.Reason,
-				sight: sight{id: strconv.FormatInt(checkpoint.ID, 10), name: "What restoring it changes"},
+				sight: panels.Sight{ID: strconv.FormatInt(checkpoint.ID, 10), Name: "What restoring it changes"},
 				read: func() (string, error) {
 					changes, err := folder.WouldRestore(checkpoint.ID)
 					if err == nil && len(changes) == 0 {
@@ -191,14 +192,14 @@ func (m *model) askToRestore(c session.Checkpoint) tea.Cmd {
 			m.say("The folder is the same now")
 			return nil
 		}
-		m.sheet = &choice{
+		m.sheets.open(&choice{
 			title: "Restore the folder of " + timeOf(c) + "?",
 			text:  "That changes " + noun.Count(len(changes), "file") + " for everyone in the room. " + cmp.Or(session.WhoseWork(changes), "The present state stays in the history."),
 			options: []option{
 				{sheetBinding("restore it", "y", "Y"), restore},
 				{sheetBinding("leave it", "n", "N"), func(*model) tea.Cmd { return nil }},
 			},
-		}
+		})
 		return nil
 	})
 }

@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"image"
 	"slices"
 	"strings"
 
@@ -16,10 +17,12 @@ func (m *model) draw() tea.Cmd {
 	}
 	var pictures [2]string
 	var footer string
+	var floating []line
 	cmd := m.within(m.focused(), func(m *model) (cmd tea.Cmd) {
 		due := m.look()
-		if m.height > 0 {
+		if m.Height > 0 {
 			pictures[m.focus], footer, cmd = m.drawFocused()
+			floating = m.placePopUp()
 		}
 		return tea.Batch(due, cmd)
 	})
@@ -32,6 +35,9 @@ func (m *model) draw() tea.Cmd {
 			return tea.Batch(due, cmd, m.pursue())
 		}))
 		panes = besideEachOther(pictures[0], pictures[1])
+	}
+	if len(floating) > 0 {
+		panes = m.Canvas.Cover(panes, m.popUp.Min.X, m.popUp.Min.Y, m.popUp.Dx(), floating)
 	}
 	m.frame.Content = strings.Join(slices.DeleteFunc([]string{panes, footer}, func(s string) bool { return s == "" }), "\n")
 	return cmd
@@ -48,44 +54,65 @@ func (m *model) look() tea.Cmd {
 
 // drawFocused draws the focused pane, and the footer: the lines under the panes, which are about that one.
 func (m *model) drawFocused() (pane, footer string, cmd tea.Cmd) {
-	background := tea.Batch(m.search.refresh(m), m.refreshSheet(), m.pursue())
+	background := tea.Batch(m.search.refresh(m), m.sheets.refresh(m), m.pursue())
 	raised, hints := m.linesBelowText()
-	hasStatus := min(1, m.height-1)
-	pane, cmd = m.drawPane(m.height - len(raised) - hasStatus - len(hints))
-	if m.sheet == nil && !m.atHome() {
+	hasStatus := min(1, m.Height-1)
+	pane, cmd = m.drawPane(m.Height - len(raised) - hasStatus - len(hints))
+	if !m.sheets.isOpen() && !m.atHome() {
 		m.frame.Cursor = m.area.caret()
 	}
 	if hasStatus > 0 {
 		status, namesHelp := m.statusLine()
 		raised = append(raised, status)
-		if m.message.text == "" && len(hints) > 0 {
+		if m.message.Text == "" && len(hints) > 0 {
 			hints[0] = m.hintLine(namesHelp)
 		}
 	}
-	m.canvas.Reset()
+	m.Canvas.Reset()
 	for i, l := range append(raised, hints...) {
-		l.draw(&m.canvas)
-		if l.caret > 0 {
-			m.frame.Cursor = tea.NewCursor(min(l.caret, m.canvas.Columns-1), m.area.bottom()+i)
+		l.Draw(&m.Canvas)
+		if l.Caret > 0 {
+			m.frame.Cursor = tea.NewCursor(min(l.Caret, m.Canvas.Columns-1), m.area.bottom()+i)
 		}
 	}
-	return pane, m.canvas.String(), tea.Batch(background, cmd)
+	return pane, m.Canvas.String(), tea.Batch(background, cmd)
 }
 
 // linesBelowText is what stands above the status line, a sheet or the banners, and what stands
 // below it, a message or a blank for the hints. A tiny screen loses the hints first and the text last.
 func (m *model) linesBelowText() (raised, hints []line) {
 	hints = []line{{}}
-	if m.message.text != "" {
-		hints = m.paragraph(m.message, pen{}, max(1, m.height/2))
+	if m.message.Text != "" {
+		hints = m.Paragraph(m.message, max(1, m.Height/2))
 	}
-	hints = hints[:clamp(m.height-2, 0, len(hints))]
-	room := max(1, m.height-1-len(hints))
-	if m.sheet != nil {
-		raised = m.sheet.lines(m, room)
-	} else {
+	hints = hints[:clamp(m.Height-2, 0, len(hints))]
+	room := max(1, m.Height-1-len(hints))
+	switch top := m.sheets.top().(type) {
+	case nil:
 		room /= 2
 		raised = m.banners(room)
+	case popUp:
+	default:
+		raised = top.lines(m, room)
 	}
 	return raised[:min(len(raised), room)], hints
+}
+
+// placePopUp returns the lines of the sheet that floats, if one does, and notes where they go.
+func (m *model) placePopUp() []line {
+	m.popUp = image.Rectangle{}
+	top, floats := m.sheets.top().(popUp)
+	if !floats {
+		return nil
+	}
+	height, width := m.area.bottom(), top.width(m)
+	y := max(0, height-paletteRows) / 6 // whatever its own height, so that its prompt stays put
+	lines, x := top.lines(m, height-y), (m.Canvas.Columns-width)/2
+	m.popUp = image.Rect(x, y, x+width, y+len(lines))
+	for i, l := range lines {
+		if l.Caret > 0 {
+			m.frame.Cursor = tea.NewCursor(min(x+l.Caret, m.Canvas.Columns-1), y+i)
+		}
+	}
+	return lines
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
 
 // goTo takes a line and a column counted from 1, and gets as near as the text allows.
@@ -25,37 +26,37 @@ func (m *model) jump(pos int) {
 	m.area.reveal(distant)
 }
 
-type goToBar struct{ field }
+type goToBar struct{ panels.Field }
 
 func (g *goToBar) key(m *model, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {
 	if !key.Matches(k, enterKey) {
 		return g.typed(m, k)
 	}
-	lineText, columnText, hasColumn := strings.Cut(strings.TrimSpace(g.text()), ":")
+	lineText, columnText, hasColumn := strings.Cut(strings.TrimSpace(g.Text()), ":")
 	line, err := strconv.Atoi(lineText)
 	column := 1
 	if err == nil && hasColumn {
 		column, err = strconv.Atoi(columnText)
 	}
 	switch {
-	case g.text() == "":
-		m.sheet = nil
+	case g.Text() == "":
+		m.sheets.close()
 	case err != nil:
 		m.warn("Type a line number, like 12 or 12:5")
 	default:
-		m.sheet = nil
+		m.sheets.close()
 		m.goTo(line, column)
 	}
 	return nil
 }
 
 func (g *goToBar) typed(_ *model, msg tea.Msg) tea.Cmd {
-	g.update(msg)
+	g.Update(msg)
 	return nil
 }
 
 func (g *goToBar) lines(m *model, _ int) []line {
-	return []line{g.line(&m.display, "Go to line:", span{m.theme.dim, fmt.Sprintf("1 to %d", m.doc.Lines())}, true)}
+	return []line{g.Line(&m.Display, "Go to line:", m.Theme.Dim.Of(fmt.Sprintf("1 to %d", m.doc.Lines())), true)}
 }
 
 func (g *goToBar) hints(*model) []key.Binding { return []key.Binding{enterKey, closeKey} }

@@ -8,6 +8,7 @@ import (
 	"charm.land/bubbles/v2/key"
 
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/theme"
 )
 
 const (
@@ -63,8 +64,8 @@ func (m *model) helpGroups() [][]keymap.Entry {
 // helpLines lists the actions with their keys, in as many columns as fit. Each
 // group goes under the shortest column, so the first groups share the top rows.
 func (m *model) helpLines() []line {
-	columns := make([][][]span, clamp(m.canvas.Columns/helpColumn, 1, 4))
-	width := m.canvas.Columns / len(columns)
+	columns := make([][]line, clamp(m.Canvas.Columns/helpColumn, 1, 4))
+	width := m.Canvas.Columns / len(columns)
 	for _, group := range m.helpGroups() {
 		shortest := 0
 		for i := range columns {
@@ -74,36 +75,27 @@ func (m *model) helpLines() []line {
 		}
 		columns[shortest] = append(columns[shortest], m.helpCells(group, width)...)
 	}
-	var lines []line
-	for i, cells := range columns {
-		for y, cell := range cells {
-			if y == len(lines) {
-				lines = append(lines, line{})
-			}
-			gap := i*width - widthOf(&m.canvas, lines[y].left)
-			lines[y].left = append(append(lines[y].left, plain(strings.Repeat(" ", max(0, gap)))), cell...)
-		}
-	}
+	lines := m.Columns(width, columns)
 	return lines[:len(lines)-1]
 }
 
 // helpCells is a group's heading, its actions and a blank. A second key shows where there is room.
-func (m *model) helpCells(group []keymap.Entry, width int) [][]span {
+func (m *model) helpCells(group []keymap.Entry, width int) []line {
 	keysWidth := width - helpWidth
 	for _, e := range group {
 		keysWidth = max(keysWidth, len(e.Help().Key))
 	}
-	cells := [][]span{{{pen{Attr: bold}, " " + group[0].Group}}}
+	cells := []line{lineOf(theme.Bold.Of(" " + group[0].Group))}
 	for _, e := range group {
 		first, second := e.Help().Key, ""
 		if keys := e.Keys(); len(keys) > 1 && len(first)+2+len(keymap.Label(keys[1])) <= keysWidth {
 			second = "  " + keymap.Label(keys[1])
 		}
-		keys := []span{{m.theme.accent, " " + first}, {m.theme.dim, fmt.Sprintf("%-*s ", keysWidth-len(first), second)}}
+		keys := []span{m.Theme.Accent.Of(" " + first), m.Theme.Dim.Of(fmt.Sprintf("%-*s ", keysWidth-len(first), second))}
 		for text := e.Help().Desc; text != ""; keys = []span{plain(strings.Repeat(" ", keysWidth+2))} {
-			size := m.canvas.Break(text, max(1, width-keysWidth-2))
-			cells, text = append(cells, append(keys, plain(strings.TrimRight(text[:size], " ")))), text[size:]
+			size := m.Canvas.Break(text, max(1, width-keysWidth-2))
+			cells, text = append(cells, lineOf(append(keys, plain(strings.TrimRight(text[:size], " ")))...)), text[size:]
 		}
 	}
-	return append(cells, nil)
+	return append(cells, line{})
 }

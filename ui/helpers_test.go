@@ -263,8 +263,8 @@ func (r *rig) expectCalls(want ...string) {
 
 // style is the look of a cell, as a terminal that measures like the model would show it.
 func (r *rig) style(x, y int) string {
-	cells := uv.NewScreenBuffer(r.m.canvas.Columns, r.m.height)
-	cells.Method = r.m.canvas.Method
+	cells := uv.NewScreenBuffer(r.m.Canvas.Columns, r.m.Height)
+	cells.Method = r.m.Canvas.Method
 	uv.NewStyledString(r.m.View().Content).Draw(cells, cells.Bounds())
 	if style := cells.CellAt(x, y).Style; !style.IsZero() {
 		return style.String()

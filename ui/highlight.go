@@ -12,6 +12,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 	"github.com/esbt-edit/esbt-edit/ui/internal/layout"
 	"github.com/esbt-edit/esbt-edit/ui/internal/syntax"
+	"github.com/esbt-edit/esbt-edit/ui/internal/theme"
 )
 
 const (
@@ -161,7 +162,7 @@ func restingPoint(lines []string) int {
 	return 0
 }
 
-func (h *highlighter) paint(s strip, doc *crdt.Doc, row layout.Row, t *theme) {
+func (h *highlighter) paint(s strip, doc *crdt.Doc, row layout.Row, t *theme.Theme) {
 	if h.colours == nil {
 		return
 	}
@@ -177,7 +178,7 @@ func (h *highlighter) paint(s strip, doc *crdt.Doc, row layout.Row, t *theme) {
 	}
 	if offset := s.from - start; offset+len(s.pens) <= len(h.kinds) {
 		for i := range s.pens {
-			s.pens[i] = t.syntax[h.kinds[offset+i]]
+			s.pens[i] = t.Syntax[h.kinds[offset+i]]
 		}
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
 
 var (
@@ -22,10 +23,11 @@ var (
 // history lists the checkpoints above a preview of the chosen one.
 type history struct {
 	checkpoints []session.Checkpoint
-	list        window
+	list        panels.List
 	chosen      look
 	preview     preview
-	scroll      window
+	scroll      panels.Window
+	board       panels.Board
 	loading     bool
 }
 
@@ -54,7 +56,8 @@ func (m *model) openHistory() tea.Cmd {
 				m.warn("No checkpoints yet: they are taken as the text changes")
 			default:
 				h := &history{checkpoints: checkpoints}
-				m.sheet, cmd = h, h.load(m)
+				m.sheets.open(h)
+				cmd = h.load(m)
 			}
 			return tea.Batch(cmd, m.releaseInput())
 		})
@@ -83,18 +86,18 @@ func (h *history) load(m *model) tea.Cmd {
 		}
 		lines := strings.Split(text, "\n")
 		return outcome(func(m *model) tea.Cmd {
-			h.loading, h.preview, h.scroll.top = false, preview{wanted, lines}, 0
+			h.loading, h.preview, h.scroll.Top = false, preview{wanted, lines}, 0
 			return h.load(m)
 		})
 	}
 }
 
 func (h *history) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
-	switch step := stepOf(action, h.scroll.height-1); {
+	switch step := panels.StepOf(action, h.scroll.Height-1); {
 	case action == "up" || action == "down":
 		h.chosen.index = clamp(h.chosen.index+step, 0, len(h.checkpoints)-1)
 	case step != 0:
-		h.scroll.top += step
+		h.scroll.Top += step
 	case key.Matches(k, diffKey):
 		h.chosen.diff = !h.chosen.diff
 	case key.Matches(k, restoreKey):
@@ -113,7 +116,7 @@ func (h *history) restore(m *model) tea.Cmd {
 			if m.report(err); err != nil {
 				return nil
 			}
-			m.sheet = nil
+			m.sheets.close()
 			return m.runTask("Restoring", func(t *task) {
 				if t.edited(m.editor.SetText(text)) {
 					m.say("Restored the text of " + timeOf(c) + ". " + m.keyFor("undo") + " takes that back.")
@@ -126,34 +129,29 @@ func (h *history) restore(m *model) tea.Cmd {
 func timeOf(c session.Checkpoint) string { return c.Time.Local().Format("2 Jan 15:04:05") }
 
 func (h *history) lines(m *model, height int) []line {
-	rows := min(len(h.checkpoints), max(1, height/3))
-	h.list.include(h.chosen.index, rows)
-	from, to := h.list.fit(len(h.checkpoints), rows)
-	lines := []line{m.titleLine("History", fmt.Sprintf("%d of %d", h.chosen.index+1, len(h.checkpoints)))}
-	for i, c := range h.checkpoints[from:to] {
-		l := line{
-			left:  []span{plain(timeOf(c) + "  " + c.Reason)},
-			right: []span{{m.theme.dim, " " + noun.Count(c.Chars, "character") + " "}},
-		}
-		lines = append(lines, m.listed(l, from+i == h.chosen.index))
-	}
-	heading := "Its text"
+	lines := []line{m.Title("History", fmt.Sprintf("%d of %d", h.chosen.index+1, len(h.checkpoints)))}
+	h.list.Chosen = h.chosen.index
+	lines = append(lines, h.list.Rows(&m.Display, len(h.checkpoints), max(1, height/3), func(i int) line {
+		c := h.checkpoints[i]
+		return line{Left: []span{plain(timeOf(c) + "  " + c.Reason)}, Right: []span{m.Theme.Dim.Of(" " + noun.Count(c.Chars, "character") + " ")}}
+	})...)
+	card := panels.Card{Title: "Its text", Width: m.Canvas.Columns, Height: height - len(lines)}
 	if h.preview.diff {
-		heading = "What restoring it changes"
+		card.Title = "What restoring it changes"
 	}
-	lines = append(lines, m.rule(heading))
-	from, to = h.scroll.fit(len(h.preview.lines), height-len(lines))
+	from, to := h.scroll.Fit(len(h.preview.lines), max(1, card.Height-2))
 	for _, text := range h.preview.lines[from:to] {
-		lines = append(lines, h.previewLine(m, text))
+		card.Lines = append(card.Lines, h.previewLine(m, text))
 	}
-	return append(lines, make([]line, max(0, height-len(lines)))...)
+	card.Note = h.scroll.Position(len(h.preview.lines))
+	return append(lines, h.board.Lines(&m.Display, []panels.Card{card})...)
 }
 
 func (h *history) previewLine(m *model, text string) line {
-	text = m.canvas.Shorten(text, m.canvas.Columns)
+	text = m.Canvas.Shorten(text, m.Canvas.Columns)
 	s := plain(" " + strings.ReplaceAll(text, "\t", strings.Repeat(" ", m.area.layout.TabWidth)))
 	if h.preview.diff && text != "" {
-		s.pen = map[byte]pen{'+': m.theme.good, '-': m.theme.failure, '@': m.theme.dim}[text[0]]
+		s.Pen = map[byte]pen{'+': m.Theme.Good, '-': m.Theme.Failure, '@': m.Theme.Dim}[text[0]]
 	}
 	return lineOf(s)
 }

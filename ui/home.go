@@ -1,15 +1,12 @@
 package ui
 
 import (
-	"fmt"
 	"path/filepath"
 	"slices"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
-	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
-	"github.com/esbt-edit/esbt-edit/keymap"
 )
 
 // noText is the session of a folder's home, which is empty and stays so.
@@ -69,49 +66,26 @@ func (m *model) listHome() {
 	switch at := slices.Index(m.buffers, m.home); {
 	case shown && at < 0:
 		m.buffers = slices.Insert(m.buffers, 0, m.home)
+		for _, v := range m.home.views {
+			v.start.files.current = false
+		}
 	case !shown && at >= 0:
 		m.buffers = slices.Delete(m.buffers, at, at+1)
 	}
-}
-
-// homeLines says what can be done with no file open, and where the others are.
-func (m *model) homeLines(height, width int) []line {
-	var lines []line
-	for _, action := range []keymap.Action{"open", "search-folder", "new-file", "folder-history"} {
-		if help := m.keys.Entry(action).Help(); m.applies(action) && help.Key != "" {
-			lines = append(lines, lineOf(span{m.theme.accent, fmt.Sprintf(" %-14s", help.Key)}, plain(help.Desc)))
-		}
-	}
-	lines = append(lines, line{})
-	if m.keepsNoFolder() {
-		command := "esbt-edit --room " + safetext.ShellWord(m.status.Room) + " DIR/"
-		lines = append(lines, lineOf(span{m.theme.warning, " The files are not on your disk. For that:"}), lineOf(span{m.theme.accent, " " + command}), line{})
-	}
-	for _, p := range m.peerCursors.drawn {
-		if p.Path != "" {
-			lines = append(lines, lineOf(plain(" "), span{p.pens(m.theme).tag, " " + p.Name + " "}, span{m.theme.dim, " is in "}, plain(p.Path)))
-		}
-	}
-	if m.room != nil && len(m.status.Peers)+len(m.status.Requests) == 0 {
-		join, invite := m.howToJoin()
-		lines = slices.Concat(lines, join, invite)
-	}
-	height = max(0, height)
-	return m.inTheMiddle(lines[:min(len(lines), height)], height, width)
 }
 
 // folderBanners tells of a file that has gone, and of those that changed while I was away.
 func (m *model) folderBanners() (lines []line) {
 	if m.status.Gone {
 		text := "This file was removed. Typing in it brings it back, and " + m.keyFor("close-buffer") + " closes it."
-		lines = m.paragraph(plain(text), m.theme.asking, 2)
+		lines = m.Banner(m.Theme.Asking.Of(text), 2)
 	}
 	if m.status.Waiting != "" {
 		lines = append(lines, m.waitingBanner(m.status.Waiting))
 	}
 	if n := m.status.Missed; n > m.missedSeen {
 		text := " " + noun.Count(n, "file") + " changed while you were away. "
-		lines = append(lines, lineOf(span{m.theme.warning, text}, span{m.theme.accent, m.keyFor("missed-files")}, span{m.theme.dim, " lists them"}))
+		lines = append(lines, lineOf(m.Theme.Warning.Of(text), m.Theme.Accent.Of(m.keyFor("missed-files")), m.Theme.Dim.Of(" lists them")))
 	}
 	return lines
 }

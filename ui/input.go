@@ -8,6 +8,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
 
 // undoPause is the rest between two keys after which typing starts a new undo step.
@@ -26,7 +27,7 @@ type input struct {
 	column     int         // of the cursors being added above or below
 	wholeWords bool        // the cursors being added at matches began with a word
 
-	queries, replacements, commands entries
+	queries, replacements, commands panels.Entries
 
 	waiting int       // for this many commands whose results later keys depend on
 	held    []tea.Msg // the input that came meanwhile
@@ -118,7 +119,7 @@ func (m *model) handleKey(k tea.KeyPressMsg) tea.Cmd {
 	prefix := m.input.prefix
 	pressed := prefix + keyName(k.Key())
 	action, more := m.keys.Lookup(pressed)
-	if prefix != "" || !isTyping(k) {
+	if prefix != "" || !panels.IsTyping(k) {
 		k = onUSKeyboard(k)
 	}
 	if action == "" && !more { // or else the config names the key in its own script
@@ -132,13 +133,13 @@ func (m *model) handleKey(k tea.KeyPressMsg) tea.Cmd {
 		m.say(keymap.Label(pressed) + " …")
 	case prefix != "" && action == "":
 		m.warn(keymap.Label(pressed) + " does nothing")
-	case m.sheet != nil:
+	case m.sheets.isOpen():
 		return m.sheetKey(k, action)
 	case action != "":
 		return m.do(action)
-	case isTyping(k) && m.atHome():
+	case panels.IsTyping(k) && m.atHome():
 		m.openFinder(k.Text)
-	case isTyping(k):
+	case panels.IsTyping(k):
 		m.edited(m.editor.Type(k.Text))
 		m.input.last = ""
 	}

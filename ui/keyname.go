@@ -22,11 +22,6 @@ func keyName(k tea.Key) string {
 	return k.Keystroke()
 }
 
-// isTyping reports whether a key stands for its text. Ctrl and Alt together are AltGr.
-func isTyping(k tea.KeyPressMsg) bool {
-	return k.Text != "" && k.Mod.Contains(tea.ModCtrl) == k.Mod.Contains(tea.ModAlt)
-}
-
 const (
 	usKeys    = "qwertyuiop[]asdfghjkl;'zxcvbnm,./`\\"
 	usShifted = "QWERTYUIOP{}ASDFGHJKL:\"ZXCVBNM<>?~|"

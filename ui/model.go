@@ -3,6 +3,7 @@ package ui
 import (
 	"context"
 	"errors"
+	"image"
 	"slices"
 	"strings"
 	"time"
@@ -12,6 +13,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 	"github.com/esbt-edit/esbt-edit/ui/internal/screen"
 )
 
@@ -34,9 +36,10 @@ type model struct {
 	focus   int     // the pane that takes the keys
 
 	workspace
-	display
-	sheet   sheet // takes the keys while it is open
-	message span  // in place of the hint line until the next key
+	panels.Display
+	sheets  stack
+	popUp   image.Rectangle // where one was last drawn
+	message span            // in place of the hint line until the next key
 	frame   tea.View
 
 	input     input
@@ -66,6 +69,8 @@ func (v *view) address(cmd tea.Cmd) tea.Cmd {
 		switch msg := cmd().(type) {
 		case outcome:
 			return addressed{v, msg}
+		case screen.Later:
+			return addressed{v, func(*model) tea.Cmd { return msg() }}
 		case tea.BatchMsg:
 			for i := range msg {
 				msg[i] = v.address(msg[i])
@@ -81,7 +86,7 @@ func newModel(ctx context.Context, documents []Document, files Files, c Config, 
 	c = orDefault(c)
 	m := &model{
 		ctx: ctx, config: c, keys: c.Keys, files: files, colours: &colours{},
-		display: newDisplay(c.Theme, getenv), clipboard: newClipboard(getenv),
+		Display: panels.NewDisplay(c.Theme, getenv), clipboard: newClipboard(getenv),
 	}
 	for _, d := range documents {
 		m.buffers = append(m.buffers, newBuffer(d.Session, c, m.colours))
@@ -100,7 +105,7 @@ func newModel(ctx context.Context, documents []Document, files Files, c Config, 
 
 // Init implements tea.Model.
 func (m *model) Init() tea.Cmd {
-	cmds := []tea.Cmd{m.askBackground()}
+	cmds := []tea.Cmd{m.AskBackground()}
 	for _, b := range m.buffers {
 		cmds = append(cmds, b.views[0].address(b.awaitChange(m.ctx, 0)))
 	}
@@ -149,7 +154,7 @@ func (m *model) deliver(msg tea.Msg) tea.Cmd {
 	case tea.MouseClickMsg:
 		to.view = m.paneAt(msg.X)
 	case tea.MouseWheelMsg:
-		if msg.Y < m.area.bottom() {
+		if m.isOnPanes(msg.Mouse()) {
 			to.view = m.paneAt(msg.X)
 		}
 	}
@@ -194,15 +199,15 @@ func (m *model) handle(msg tea.Msg) tea.Cmd {
 			}
 		}
 	}
-	m.learn(msg)
+	m.Learn(msg)
 	return nil
 }
 
-func (m *model) say(text string) { m.message = span{m.theme.good, text} }
+func (m *model) say(text string) { m.message = m.Theme.Good.Of(text) }
 
 func saying(text string) outcome { return func(m *model) tea.Cmd { m.say(text); return nil } }
 
-func (m *model) warn(text string) { m.message = span{m.theme.warning, text} }
+func (m *model) warn(text string) { m.message = m.Theme.Warning.Of(text) }
 
 // report shows an error, if there is one.
 func (m *model) report(err error) {
@@ -210,9 +215,9 @@ func (m *model) report(err error) {
 	case errors.Is(err, editor.ErrReadOnly) && m.atHome():
 		m.warn(m.noFileIsOpen())
 	case errors.Is(err, editor.ErrReadOnly) && m.status.Viewer:
-		m.message = span{m.theme.failure, "You are a viewer in this room: you can watch and copy, but not edit"}
+		m.message = m.Theme.Failure.Of("You are a viewer in this room: you can watch and copy, but not edit")
 	case err != nil:
-		m.message = span{m.theme.failure, sentence(err.Error())}
+		m.message = m.Theme.Failure.Of(sentence(err.Error()))
 	}
 }
 

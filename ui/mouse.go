@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"image"
 	"slices"
 	"time"
 
@@ -33,7 +34,7 @@ func (m *model) handleMouse(msg tea.MouseMsg) tea.Cmd {
 	case tea.MouseWheelMsg:
 		return m.wheel(at)
 	case tea.MouseClickMsg:
-		if at.Button == tea.MouseLeft && at.Y < m.area.bottom() {
+		if at.Button == tea.MouseLeft && m.isOnPanes(at) {
 			m.click(at)
 		}
 	case tea.MouseMotionMsg:
@@ -46,6 +47,10 @@ func (m *model) handleMouse(msg tea.MouseMsg) tea.Cmd {
 	return nil
 }
 
+func (m *model) isOnPanes(at tea.Mouse) bool {
+	return at.Y < m.area.bottom() && !image.Pt(at.X, at.Y).In(m.popUp)
+}
+
 func (m *model) wheel(at tea.Mouse) tea.Cmd {
 	direction, action := 1, keymap.Action("scroll-down")
 	if at.Button == tea.MouseWheelUp || at.Button == tea.MouseWheelLeft {
@@ -54,8 +59,8 @@ func (m *model) wheel(at tea.Mouse) tea.Cmd {
 	switch {
 	case at.Button == tea.MouseWheelLeft || at.Button == tea.MouseWheelRight || at.Mod.Contains(tea.ModShift):
 		m.area.left = max(0, m.area.left+direction*wheelColumns)
-	case m.sheet != nil && at.Y >= m.area.bottom():
-		return m.sheet.key(m, tea.KeyPressMsg{}, action)
+	case m.sheets.isOpen() && !m.isOnPanes(at):
+		return m.sheets.top().key(m, tea.KeyPressMsg{}, action)
 	default:
 		m.peerCursors.following = ""
 		m.area.scroll(direction * wheelRows)
@@ -82,7 +87,8 @@ func (m *model) press(at tea.Mouse) {
 	}
 	p.at, p.when, p.dragging = at, time.Now(), true
 	p.clicks++
-	m.sheet, m.message, m.peerCursors.following = nil, span{}, ""
+	m.sheets.close()
+	m.message, m.peerCursors.following = span{}, ""
 	m.input.prefix, m.input.last, m.input.marking = "", "", false
 	_, tail := m.editor.Cursor()
 	pos := m.area.posAt(at.X, at.Y)

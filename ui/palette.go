@@ -8,20 +8,24 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
 
-const paletteRows = 10
+const (
+	paletteRows    = 10
+	paletteColumns = 64
+)
 
 // palette runs any action by a few letters of its name or help.
 type palette struct {
-	field
-	window
-	chosen int
+	panels.Field
+	panels.List
+	board panels.Board
 }
 
 // found is the actions that hold every typed word, those that start with the first word on top.
 func (p *palette) found(m *model) []keymap.Entry {
-	typed := strings.ToLower(strings.TrimSpace(p.text()))
+	typed := strings.ToLower(strings.TrimSpace(p.Text()))
 	entries := slices.DeleteFunc(m.available(), func(e keymap.Entry) bool {
 		text := strings.ToLower(string(e.Action) + " " + e.Help().Desc)
 		return e.Action == "palette" || slices.ContainsFunc(strings.Fields(typed), func(word string) bool { return !strings.Contains(text, word) })
@@ -41,8 +45,8 @@ func (p *palette) found(m *model) []keymap.Entry {
 
 func (p *palette) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
 	found := p.found(m)
-	if step := stepOf(action, p.height); step != 0 {
-		p.chosen = clamp(p.chosen+step, 0, len(found)-1)
+	if step := panels.StepOf(action, p.Height); step != 0 {
+		p.Move(step, len(found))
 		return nil
 	}
 	if !key.Matches(k, enterKey) {
@@ -51,49 +55,35 @@ func (p *palette) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd
 	if len(found) == 0 {
 		return nil
 	}
-	m.sheet = nil
-	return m.do(found[p.chosen].Action)
+	m.sheets.close()
+	return m.do(found[p.Chosen].Action)
 }
 
 func (p *palette) typed(_ *model, msg tea.Msg) tea.Cmd {
-	p.update(msg)
-	p.chosen = 0
+	p.Update(msg)
+	p.Chosen = 0
 	return nil
 }
 
+func (p *palette) width(m *model) int { return min(paletteColumns, m.Canvas.Columns) }
+
 func (p *palette) lines(m *model, height int) []line {
-	found := p.found(m)
-	rows := max(0, min(paletteRows, height-2))
-	p.include(p.chosen, rows)
-	from, to := p.fit(len(found), rows)
-	lines := []line{
-		m.titleLine("Commands", p.position(len(found))),
-		p.line(&m.display, ">", span{m.theme.warning, when(len(found) == 0, "no such command")}, true),
+	found, inside := p.found(m), m.Narrowed(p.width(m)-2)
+	prompt := p.Line(inside, ">", m.Theme.Warning.Of(when(len(found) == 0, "no such command")), true)
+	if height < 3 {
+		return []line{prompt}
 	}
-	for i := from; i < to; i++ {
-		l := line{left: []span{plain(found[i].Help().Desc + " ")}, right: []span{{m.theme.dim, found[i].Help().Key + " "}}}
-		lines = append(lines, m.listed(l, i == p.chosen))
-	}
-	return append(lines, make([]line, rows-(to-from))...) // the prompt stays put as the list shrinks
+	rows := p.Rows(inside, len(found), min(paletteRows, height-3), func(i int) line {
+		return line{Left: []span{plain(found[i].Help().Desc + " ")}, Right: []span{m.Theme.Dim.Of(found[i].Help().Key + " ")}}
+	})
+	lines := slices.Clone(p.board.Lines(&m.Display, []panels.Card{{
+		Title: "Commands", Note: p.Position(len(found)), Width: p.width(m), Height: len(rows) + 3, Focused: true,
+		Lines: append([]line{prompt}, rows...),
+	}}))
+	lines[1].Caret = prompt.Caret + 1
+	return lines
 }
 
 func (p *palette) hints(*model) []key.Binding {
 	return []key.Binding{meaning(enterKey, "run"), closeKey, meaning(scrollKey, "choose")}
-}
-
-// listed makes l an entry of a list, marked if it is the chosen one.
-func (d *display) listed(l line, chosen bool) line {
-	mark := "   "
-	if chosen {
-		mark, l.fill = " ▸ ", d.theme.selection
-		for _, spans := range [][]span{l.left, l.right} {
-			for i := range spans {
-				if spans[i].pen == d.theme.dim {
-					spans[i].pen = pen{}
-				}
-			}
-		}
-	}
-	l.left = append([]span{plain(mark)}, l.left...)
-	return l
 }

@@ -24,7 +24,8 @@ func (m *model) focusOn(pane int) {
 		v.views[0], v.views[1] = v, v.views[0]
 	}
 	v.told = nil // the peers hear of this view's cursors
-	m.sheet, m.input.marking, m.pointer.dragging = nil, false, false
+	m.sheets.close()
+	m.input.marking, m.pointer.dragging = false, false
 }
 
 // split opens a second pane on the same place and moves there, or closes the other pane.
@@ -33,7 +34,7 @@ func (m *model) split() tea.Cmd {
 	case len(m.panes) == 2:
 		m.panes = []*view{m.view}
 		m.focusOn(0)
-	case m.canvas.Columns < narrowestSplit:
+	case m.Canvas.Columns < narrowestSplit:
 		m.warn("Too narrow for two panes")
 	default:
 		twin := m.views[1]
@@ -56,18 +57,18 @@ func (m *model) otherPane() tea.Cmd {
 	return nil
 }
 
-func (m *model) sideBySide() bool { return len(m.panes) == 2 && m.canvas.Columns >= narrowestSplit }
+func (m *model) sideBySide() bool { return len(m.panes) == 2 && m.Canvas.Columns >= narrowestSplit }
 
 // columnsOf is where a pane starts and ends. The divider lies between the two.
 func (m *model) columnsOf(pane int) (from, to int) {
-	middle := m.canvas.Columns / 2
+	middle := m.Canvas.Columns / 2
 	switch {
 	case !m.sideBySide():
-		return 0, m.canvas.Columns
+		return 0, m.Canvas.Columns
 	case pane == 0:
 		return 0, middle
 	}
-	return middle + 1, m.canvas.Columns
+	return middle + 1, m.Canvas.Columns
 }
 
 // paneAt is the view under a column of the screen.
@@ -83,7 +84,7 @@ func (m *model) paneAt(x int) *view {
 
 // tabRows is the height of the line that shows what is open: 0 or 1.
 func (m *model) tabRows() int {
-	if m.height < lowestTabs || len(m.buffers) == 1 && len(m.panes) == 1 {
+	if m.Height < lowestTabs || len(m.buffers) == 1 && len(m.panes) == 1 {
 		return 0
 	}
 	return 1
@@ -91,7 +92,7 @@ func (m *model) tabRows() int {
 
 // drawPane draws the view at hand, under its tabs, in the top rows of the screen.
 func (m *model) drawPane(height int) (picture string, cmd tea.Cmd) {
-	a, c := &m.area, &m.canvas
+	a, c := &m.area, &m.Canvas
 	from, to := m.columnsOf(slices.Index(m.panes, m.view))
 	a.x, a.y, a.layout.Method = from, min(m.tabRows(), height), c.Method
 	a.place(to-from, height-a.y, m.peerCursors.followed())
@@ -104,32 +105,33 @@ func (m *model) drawPane(height int) (picture string, cmd tea.Cmd) {
 	}
 
 	columns := c.Columns
-	c.Reset()
-	welcome := m.welcome(a.height - 1)
+	welcome, textRows := append([]line{{}}, m.welcome(a.height-1)...), len(a.rows)
 	if m.atHome() {
-		welcome = m.homeLines(a.height-1, to-from)
+		cmd = m.start.refresh(m)
+		welcome, textRows = m.start.lines(m, to-from, a.height), 0
 	}
+	c.Reset()
 	var pens []pen
 	for y := -a.y; y < a.height; y++ {
 		c.Columns = to
 		c.StartAt(from)
 		switch {
 		case y < 0:
-			m.tabLine().put(c)
-		case y < len(a.rows):
+			m.tabLine().Put(c)
+		case y < textRows:
 			pens = m.drawRow(y, pens)
-		case y <= len(welcome):
-			welcome[y-1].put(c)
+		case y < len(welcome):
+			welcome[y].Put(c)
 		}
 		if to < columns {
 			c.Columns = to + 1
 			c.Fill(pen{}, to)
-			c.Text(m.theme.dim, divider)
+			c.Text(m.Theme.Dim, divider)
 		}
 		c.EndRow()
 	}
 	c.Columns = columns
-	return c.String(), m.highlighter.refresh(m.doc, a.rows)
+	return c.String(), tea.Batch(cmd, m.highlighter.refresh(m.doc, a.rows))
 }
 
 // besideEachOther joins the rows of two pictures of one height.

@@ -63,7 +63,7 @@ func TestTwoPanesFitEveryScreen(t *testing.T) {
 				t.Fatalf("%dx%d has %d rows", width, height, len(rows))
 			}
 			for _, row := range rows {
-				if r.m.canvas.Method.StringWidth(ansi.Strip(row)) > width {
+				if r.m.Canvas.Method.StringWidth(ansi.Strip(row)) > width {
 					t.Fatalf("%dx%d has the row %q", width, height, row)
 				}
 			}

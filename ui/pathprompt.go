@@ -10,6 +10,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
 
 const pathRows = 8
@@ -18,13 +19,12 @@ var completeKey = sheetBinding("complete", "tab")
 
 // A pathPrompt asks for a file's path, and lists those that start with what was typed.
 type pathPrompt struct {
-	field
-	window
+	panels.Field
+	panels.List // with none chosen, what was typed counts
 	label, verb string
 	accept      func(m *model, path string) tea.Cmd
 
-	paths  []string
-	chosen int // -1 for what was typed
+	paths []string
 }
 
 func (m *model) askForPath(label, verb string, accept func(*model, string) tea.Cmd) tea.Cmd {
@@ -32,19 +32,19 @@ func (m *model) askForPath(label, verb string, accept func(*model, string) tea.C
 		m.warn("This editor cannot " + verb + " other files")
 		return nil
 	}
-	p := &pathPrompt{field: newField(""), label: label, verb: verb, accept: accept, chosen: -1}
-	m.sheet = p
+	p := &pathPrompt{Field: panels.NewField(""), label: label, verb: verb, accept: accept, List: panels.List{Chosen: -1}}
+	m.sheets.open(p)
 	return p.list(m, nil)
 }
 
 // list reads the folder in the background. A list that typing has outdated is dropped.
 func (p *pathPrompt) list(m *model, then outcome) tea.Cmd {
-	files, typed := m.files, p.text()
+	files, typed := m.files, p.Text()
 	return func() tea.Msg {
 		paths := files.Complete(typed)
 		return outcome(func(m *model) tea.Cmd {
-			if p.text() == typed && !slices.Equal(p.paths, paths) {
-				p.paths, p.chosen, p.top = paths, -1, 0
+			if p.Text() == typed && !slices.Equal(p.paths, paths) {
+				p.paths, p.Chosen, p.Top = paths, -1, 0
 			}
 			if then == nil {
 				return nil
@@ -56,20 +56,20 @@ func (p *pathPrompt) list(m *model, then outcome) tea.Cmd {
 
 func (p *pathPrompt) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
 	enter := key.Matches(k, enterKey)
-	switch step := stepOf(action, p.height); {
+	switch step := panels.StepOf(action, p.Height); {
 	case step != 0:
-		p.chosen = clamp(p.chosen+step, -1, len(p.paths)-1)
-	case p.chosen >= 0 && enter && !isFolder(p.paths[p.chosen]):
-		return p.accept(m, p.paths[p.chosen])
-	case p.chosen >= 0 && (enter || key.Matches(k, completeKey)):
-		return p.fill(m, p.paths[p.chosen])
+		p.Chosen = clamp(p.Chosen+step, -1, len(p.paths)-1)
+	case p.Chosen >= 0 && enter && !isFolder(p.paths[p.Chosen]):
+		return p.accept(m, p.paths[p.Chosen])
+	case p.Chosen >= 0 && (enter || key.Matches(k, completeKey)):
+		return p.fill(m, p.paths[p.Chosen])
 	case key.Matches(k, completeKey):
 		m.holdInput()
 		return p.list(m, func(m *model) tea.Cmd { return tea.Batch(p.complete(m), m.releaseInput()) })
-	case enter && p.text() == "":
-		m.sheet = nil
+	case enter && p.Text() == "":
+		m.sheets.close()
 	case enter:
-		return p.accept(m, p.text())
+		return p.accept(m, p.Text())
 	default:
 		return p.typed(m, k)
 	}
@@ -88,42 +88,38 @@ func (p *pathPrompt) complete(m *model) tea.Cmd {
 			shared = shared[:len(shared)-size]
 		}
 	}
-	if len(shared) <= len(p.text()) {
+	if len(shared) <= len(p.Text()) {
 		return nil
 	}
 	return p.fill(m, shared)
 }
 
 func (p *pathPrompt) fill(m *model, text string) tea.Cmd {
-	p.set(text)
-	p.chosen = -1
+	p.Set(text)
+	p.Chosen = -1
 	return p.list(m, nil)
 }
 
 func (p *pathPrompt) typed(m *model, msg tea.Msg) tea.Cmd {
-	p.update(msg)
-	p.chosen = -1
+	p.Update(msg)
+	p.Chosen = -1
 	return p.list(m, nil)
 }
 
 func isFolder(path string) bool { return path != "" && os.IsPathSeparator(path[len(path)-1]) }
 
 func (p *pathPrompt) lines(m *model, height int) []line {
-	rows := clamp(height-2, 0, pathRows)
-	p.include(max(0, p.chosen), rows)
-	from, to := p.fit(len(p.paths), rows)
-	var lines []line
-	for i := from; i < to; i++ {
+	lines := p.Rows(&m.Display, len(p.paths), clamp(height-2, 0, pathRows), func(i int) line {
 		name := plain(baseName(p.paths[i]))
 		if isFolder(p.paths[i]) {
-			name = span{m.theme.accent, name.text + string(os.PathSeparator)}
+			name = m.Theme.Accent.Of(name.Text + string(os.PathSeparator))
 		}
-		lines = append(lines, m.listed(lineOf(name), i == p.chosen))
-	}
+		return lineOf(name)
+	})
 	if len(lines) > 0 {
-		lines = slices.Insert(lines, 0, m.titleLine("Files", p.position(len(p.paths))))
+		lines = slices.Insert(lines, 0, m.Title("Files", p.Position(len(p.paths))))
 	}
-	return append(lines, p.line(&m.display, p.label, span{}, true)) // last, so that it stays put as the list changes
+	return append(lines, p.Line(&m.Display, p.label, span{}, true)) // last, so that it stays put as the list changes
 }
 
 func (p *pathPrompt) hints(*model) []key.Binding {

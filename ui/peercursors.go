@@ -11,6 +11,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/glyph"
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 	"github.com/esbt-edit/esbt-edit/ui/internal/layout"
+	"github.com/esbt-edit/esbt-edit/ui/internal/theme"
 )
 
 const maxNameColumns = 16
@@ -34,9 +35,7 @@ type peer struct {
 	more       []editor.Cursor // its further cursors that are in view
 }
 
-func (p peer) pens(t *theme) personPens { return t.person(p.colour) }
-
-func (t *theme) person(colour int) personPens { return t.people[colour%len(t.people)] }
+func (p peer) pens(t *theme.Theme) theme.Person { return t.Person(p.colour) }
 
 // shortName is a name fit for a tag.
 func shortName(name string) string {
@@ -92,7 +91,7 @@ func (c *peerCursors) find(id string) (peer, bool) {
 }
 
 // tags names the peers whose cursors are in a row, from left to right.
-func (c *peerCursors) tags(row layout.Row, t *theme) []span {
+func (c *peerCursors) tags(row layout.Row, t *theme.Theme) []span {
 	var here []peer
 	for _, p := range c.drawn {
 		if row.Holds(p.head) {
@@ -102,7 +101,7 @@ func (c *peerCursors) tags(row layout.Row, t *theme) []span {
 	slices.SortStableFunc(here, func(a, b peer) int { return a.head - b.head })
 	var tags []span
 	for _, p := range here {
-		tags = append(tags, plain(" "), span{p.pens(t).text, "◂"}, span{p.pens(t).tag, p.Name})
+		tags = append(tags, plain(" "), p.pens(t).Text.Of("◂"), p.pens(t).Tag.Of(p.Name))
 	}
 	return tags
 }
@@ -129,11 +128,11 @@ func (p peer) side(rows []layout.Row) side {
 }
 
 // beyond names the peers past one edge of the view, with their lines.
-func (c *peerCursors) beyond(edge side, rows []layout.Row, t *theme) []span {
+func (c *peerCursors) beyond(edge side, rows []layout.Row, t *theme.Theme) []span {
 	var tags []span
 	for _, p := range c.drawn {
 		if p.side(rows) == edge {
-			tags = append(tags, plain(" "), span{p.pens(t).tag, string(edge) + " " + p.Name + ":" + strconv.Itoa(p.line+1)})
+			tags = append(tags, plain(" "), p.pens(t).Tag.Of(string(edge)+" "+p.Name+":"+strconv.Itoa(p.line+1)))
 		}
 	}
 	return tags

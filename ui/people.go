@@ -11,6 +11,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
 
 var (
@@ -48,7 +49,7 @@ type visitor struct {
 
 // people is the panel of who is here and who asks to be.
 type people struct {
-	window
+	panels.Window
 	// chosen is a person, not a row, and falls to nobody when they go: a
 	// newcomer must not slide under a finger that is on its way to y.
 	chosen  visitor
@@ -63,7 +64,7 @@ var _ liveSheet = (*people)(nil)
 
 func (p *people) refresh(_ context.Context, m *model) tea.Cmd {
 	if p.answering && len(m.status.Requests) == 0 {
-		m.sheet = nil
+		m.sheets.close()
 		return nil
 	}
 	return p.readArrivals(m)
@@ -96,13 +97,13 @@ func (p *people) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd 
 	peer, isPeer := m.peerCursors.find(p.chosen.peerID)
 	isRequest := at >= 0 && p.chosen.fingerprint != ""
 	p.answering = false
-	switch step := stepOf(action, p.height-1); {
+	switch step := panels.StepOf(action, p.Height-1); {
 	case action == "people":
 		m.openPeople()
 	case (action == "up" || action == "down") && at+step >= 0 && at+step < len(all):
 		p.chosen, p.settled, p.paged = all[at+step], true, false
 	case step != 0:
-		p.top, p.paged = p.top+step, true
+		p.Top, p.paged = p.Top+step, true
 	case key.Matches(k, admitKey, viewKey, promoteKey, inviteKey, viewInviteKey, removeKey) && m.status.Viewer:
 		m.warn("Only a member can do that, and you are a viewer")
 	case key.Matches(k, admitKey, refuseKey, viewKey) && isRequest:
@@ -122,10 +123,11 @@ func (p *people) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd 
 	case key.Matches(k, jumpKey, followKey) && isPeer && peer.head < 0 && !peer.elsewhere:
 		m.warn(peer.Name + " has no cursor in this text")
 	case key.Matches(k, jumpKey) && isPeer:
-		m.sheet = nil
+		m.sheets.close()
 		m.jump(peer.head)
 	case key.Matches(k, followKey) && isPeer:
-		m.sheet, m.peerCursors.following = nil, peer.ID
+		m.sheets.close()
+		m.peerCursors.following = peer.ID
 	case key.Matches(k, inviteKey):
 		return p.invite(m.room.Invite, "It lets one device in,")
 	case key.Matches(k, viewInviteKey):
@@ -151,7 +153,7 @@ func (p *people) answer(m *model, at int, k tea.KeyPressMsg) tea.Cmd {
 		m.say("You refused " + shortName(r.Name))
 	}
 	if len(requests) == 1 {
-		m.sheet = nil
+		m.sheets.close()
 	} else {
 		p.chosen, p.answering = visitor{fingerprint: requests[(at+1)%len(requests)].Fingerprint}, true
 	}
@@ -182,7 +184,7 @@ func (p *people) changeRole(m *model, who peer, viewer bool) tea.Cmd {
 }
 
 func (p *people) lines(m *model, height int) []line {
-	s, t := m.status, m.theme
+	s, t := m.status, m.Theme
 	var body []line
 	first, last := 0, 0 // the chosen entry's rows
 	for i, v := range p.visitors(m) {
@@ -191,63 +193,63 @@ func (p *people) lines(m *model, height int) []line {
 		case v.fingerprint != "":
 			entry = m.requestLines(s.Requests[i], v == p.chosen)
 		case v.arrival.ID != "":
-			entry = []line{m.listed(m.arrivalLine(v.arrival), v == p.chosen)}
+			entry = []line{m.Listed(m.arrivalLine(v.arrival), v == p.chosen)}
 		case v.inviteID != "":
 			invite := s.Invites[slices.IndexFunc(s.Invites, func(i session.Invite) bool { return i.ID == v.inviteID })]
-			entry = []line{m.listed(m.inviteLine(invite), v == p.chosen)}
+			entry = []line{m.Listed(m.inviteLine(invite), v == p.chosen)}
 		default:
-			entry = []line{m.listed(m.peerLine(m.peerCursors.present[i-len(s.Requests)-len(p.arrivals)]), v == p.chosen)}
+			entry = []line{m.Listed(m.peerLine(m.peerCursors.present[i-len(s.Requests)-len(p.arrivals)]), v == p.chosen)}
 		}
 		if v == p.chosen {
 			first, last = len(body), len(body)+len(entry)-1
 		}
 		body = append(body, entry...)
 	}
-	me := line{left: []span{plain(shortName(s.Name)), {t.dim, " (you) " + when(s.Viewer, "viewer ")}}, right: []span{{t.dim, s.Fingerprint + " "}}}
-	body = append(body, m.listed(me, false))
+	me := line{Left: []span{plain(shortName(s.Name)), t.Dim.Of(" (you) " + when(s.Viewer, "viewer "))}, Right: []span{t.Dim.Of(s.Fingerprint + " ")}}
+	body = append(body, m.Listed(me, false))
 	if s.Question != nil {
 		body = append(body, m.question(s.Question.Title, "to choose"))
 	}
 	if s.Hint != "" {
-		body = append(body, m.paragraph(span{t.dim, "Nobody found yet. On the other machine:"}, pen{}, unlimited)...)
-		body = append(body, m.command(s.Hint)...)
+		body = append(body, m.Paragraph(t.Dim.Of("Nobody found yet. On the other machine:"), unlimited)...)
+		body = append(body, m.Command(s.Hint)...)
 	}
-	body = append(body, m.paragraph(span{t.warning, when(s.Open, "Started with --open: anyone who finds this room gets in.")}, pen{}, unlimited)...)
-	body = append(body, m.paragraph(span{t.warning, s.Notice}, pen{}, unlimited)...)
-	body = append(body, m.paragraph(span{t.failure, s.Problem}, pen{}, unlimited)...)
+	body = append(body, m.Paragraph(t.Warning.Of(when(s.Open, "Started with --open: anyone who finds this room gets in.")), unlimited)...)
+	body = append(body, m.Paragraph(t.Warning.Of(s.Notice), unlimited)...)
+	body = append(body, m.Paragraph(t.Failure.Of(s.Problem), unlimited)...)
 	if !p.paged {
-		p.include(last, height-1)
-		p.include(first, height-1)
+		p.Include(last, height-1)
+		p.Include(first, height-1)
 	}
-	from, to := p.fit(len(body), height-1)
-	return append([]line{m.titleLine("People", p.position(len(body)))}, body[from:to]...)
+	from, to := p.Fit(len(body), height-1)
+	return append([]line{m.Title("People", p.Position(len(body)))}, body[from:to]...)
 }
 
 func (m *model) requestLines(r session.Request, chosen bool) []line {
-	lines := []line{m.listed(lineOf(plain(shortName(r.Name)+" asks to join")), chosen)}
+	lines := []line{m.Listed(lineOf(plain(shortName(r.Name)+" asks to join")), chosen)}
 	if !chosen {
-		lines[0].right = []span{{m.theme.dim, " " + r.Fingerprint + " "}}
+		lines[0].Right = []span{m.Theme.Dim.Of(" " + r.Fingerprint + " ")}
 		return lines
 	}
-	lines[0].right = []span{plain(" y or n? ")}
+	lines[0].Right = []span{plain(" y or n? ")}
 	for _, device := range [][2]string{{"theirs", r.Fingerprint}, {"yours ", m.status.Fingerprint}} {
-		lines = append(lines, lineOf(span{m.theme.dim, "   " + device[0] + " "}, span{m.theme.accent, device[1]}))
+		lines = append(lines, lineOf(m.Theme.Dim.Of("   "+device[0]+" "), m.Theme.Accent.Of(device[1])))
 	}
-	lines = append(lines, m.paragraph(span{m.theme.dim, "  Their screen must show the same two."}, pen{}, 1)...)
+	lines = append(lines, m.Paragraph(m.Theme.Dim.Of("  Their screen must show the same two."), 1)...)
 	if r.InviteUsedBy != "" {
-		lines = append(lines, m.paragraph(span{m.theme.warning, "  Its invite was used already, by " + r.InviteUsedBy + "."}, pen{}, unlimited)...)
+		lines = append(lines, m.Paragraph(m.Theme.Warning.Of("  Its invite was used already, by "+r.InviteUsedBy+"."), unlimited)...)
 	}
 	if r.Brings != "" {
-		lines = append(lines, m.paragraph(span{m.theme.warning, "  A yes brings " + r.Brings + "."}, pen{}, unlimited)...)
+		lines = append(lines, m.Paragraph(m.Theme.Warning.Of("  A yes brings "+r.Brings+"."), unlimited)...)
 	}
 	if r.Gets != "" {
-		lines = append(lines, m.paragraph(span{m.theme.warning, "  It joins two rooms: theirs gets " + r.Gets + "."}, pen{}, unlimited)...)
+		lines = append(lines, m.Paragraph(m.Theme.Warning.Of("  It joins two rooms: theirs gets "+r.Gets+"."), unlimited)...)
 	}
 	return lines
 }
 
 func (m *model) peerLine(p peer) line {
-	path, dropped := m.tail(p.Path, m.canvas.Columns/3)
+	path, dropped := m.Tail(p.Path, m.Canvas.Columns/3)
 	path = when(dropped > 0, "…") + path
 	where := fmt.Sprintf(" line %d ", p.line+1)
 	switch {
@@ -267,8 +269,8 @@ func (m *model) peerLine(p peer) line {
 		where = " no cursor "
 	}
 	return line{
-		left:  []span{{p.pens(m.theme).tag, " " + p.Name + " "}, {m.theme.dim, where + routeOf(p.Peer)}},
-		right: []span{{m.theme.dim, p.Fingerprint + " "}},
+		Left:  []span{p.pens(m.Theme).Tag.Of(" " + p.Name + " "), m.Theme.Dim.Of(where + routeOf(p.Peer))},
+		Right: []span{m.Theme.Dim.Of(p.Fingerprint + " ")},
 	}
 }
 

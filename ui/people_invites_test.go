@@ -59,7 +59,7 @@ func TestAnArrivalIsShownUntilItIsReadAndCanBeRemoved(t *testing.T) {
 func TestOneKeyShowsTheTextThatANewcomerWouldGet(t *testing.T) {
 	r := start(t, setup{text: "héllo", status: session.Status{File: "plan.md", Requests: []session.Request{{Name: "bob", Fingerprint: "bbbb"}}}})
 	r.press("ctrl+p", "'s", "'y")
-	r.expectShown("bob would get this text\n|  plan.md                           6 B")
+	r.expectShown("bob would get this text ───────────────\n|  plan.md                           6 B")
 	r.expectCalls()
 	r.press("enter", "'y")
 	r.expectCalls("admit bbbb")

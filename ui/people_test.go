@@ -105,7 +105,7 @@ func TestARequestTakesNoKeysUntilThePanelIsOpen(t *testing.T) {
 	r.expectShown("bob asks to join. Ctrl-P to answer")
 	r.press("ctrl+p")
 	r.expect(`
-		| People
+		| People ────────────────────────────────
 		| ▸ bob asks to join             y or n?
 		|   theirs bbbb-bbbb
 		|   yours  aaaa-aaaa
@@ -180,13 +180,14 @@ func TestHistoryPreviewsAndRestores(t *testing.T) {
 	r.texts = map[int64]string{2: "new\n", 1: "old\n"}
 	r.send(keys("alt+h", "down")...)
 	r.expect(`
-		| History                                             2 of 2
+		| History ────────────────────────────────────────── 2 of 2 ─
 		|   4 Mar 10:00:00  timed                       4 characters
 		| ▸ 4 Mar 09:00:00  first                       4 characters
-		|── Its text ────────────────────────────────────────────────
-		| old`)
+		|╭─ Its text ───────────────────────────────────────────────╮
+		|│ old                                                      │`)
 	r.press("tab")
-	r.expectShown("-now\n| +old")
+	r.expectShown("│ -now ")
+	r.expectShown("│ +old ")
 	r.press("enter")
 	r.expectText("old\n")
 	r.press("ctrl+z")

@@ -13,18 +13,15 @@ import (
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
 
-// A handout shows what a device that asks to join would get.
-type handout struct {
-	pager
-	panel *people // to go back to
-}
+// A handout shows, over the people panel, what a device that asks to join would get.
+type handout struct{ pager }
 
 func (h *handout) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
-	cmd := h.pager.key(m, k, action)
-	if m.sheet == nil || key.Matches(k, handoutKey) {
-		m.sheet = h.panel
+	if key.Matches(k, handoutKey) {
+		m.sheets.drop(h)
+		return nil
 	}
-	return cmd
+	return h.pager.key(m, k, action)
 }
 
 func (h *handout) hints(m *model) []key.Binding {
@@ -35,9 +32,9 @@ func (p *people) showHandout(m *model, r session.Request) tea.Cmd {
 	show := func(m *model, total string, files []session.Entry) {
 		var lines []line
 		for _, f := range files {
-			lines = append(lines, line{left: []span{plain("  " + f.Path + " ")}, right: []span{{m.theme.dim, noun.Bytes(f.Size) + " "}}})
+			lines = append(lines, line{Left: []span{plain("  " + f.Path + " ")}, Right: []span{m.Theme.Dim.Of(noun.Bytes(f.Size) + " ")}})
 		}
-		m.sheet = &handout{pager{title: shortName(r.Name) + " would get " + total, content: func(*model) []line { return lines }}, p}
+		m.sheets.push(&handout{pager{title: shortName(r.Name) + " would get " + total, content: func(*model) []line { return lines }}})
 	}
 	if m.folder == nil {
 		show(m, "this text", []session.Entry{{Path: cmp.Or(m.status.File, m.status.Room), Size: int64(m.doc.Size())}})
@@ -47,7 +44,7 @@ func (p *people) showHandout(m *model, r session.Request) tea.Cmd {
 	return func() tea.Msg {
 		files, size, err := sharedFiles(ctx, folder)
 		return outcome(func(m *model) tea.Cmd {
-			if m.report(err); err == nil && m.sheet == p {
+			if m.report(err); err == nil && m.sheets.top() == p {
 				show(m, fmt.Sprintf("%s, %s", noun.Count(len(files), "file"), noun.Bytes(size)), files)
 			}
 			return nil

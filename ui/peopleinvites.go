@@ -15,13 +15,13 @@ func (p *people) invite(newInvite func() (string, error), holder string) tea.Cmd
 	return func() tea.Msg {
 		command, err := newInvite()
 		return outcome(func(m *model) tea.Cmd {
-			if m.report(err); err != nil || m.sheet != p {
+			if m.report(err); err != nil || m.sheets.top() != p {
 				return nil
 			}
-			m.sheet = &pager{title: "Invite", content: func(m *model) []line {
+			m.sheets.open(&pager{title: "Invite", content: func(m *model) []line {
 				advice := "Run this on the other machine" + when(m.folder != nil, ", with a new DIR/ added, or . in a clone") + ". " + holder + " until it expires. It was sent to your clipboard."
-				return append(m.command(command), m.paragraph(span{m.theme.dim, advice}, pen{}, unlimited)...)
-			}}
+				return append(m.Command(command), m.Paragraph(m.Theme.Dim.Of(advice), unlimited)...)
+			}})
 			return m.setClipboard(command, false)
 		})
 	}
@@ -38,8 +38,8 @@ func (m *model) inviteLine(i session.Invite) line {
 		whom = "to watch"
 	}
 	return line{
-		left:  []span{plain("invite " + whom), {m.theme.dim, ", ends " + i.Expires.Format("2 Jan 15:04") + ", by " + shortName(i.By) + " "}},
-		right: []span{{m.theme.dim, i.ID + " "}},
+		Left:  []span{plain("invite " + whom), m.Theme.Dim.Of(", ends " + i.Expires.Format("2 Jan 15:04") + ", by " + shortName(i.By) + " ")},
+		Right: []span{m.Theme.Dim.Of(i.ID + " ")},
 	}
 }
 
@@ -65,8 +65,8 @@ func (m *model) arrivalBanner() []line {
 
 func (m *model) arrivalLine(a session.Arrival) line {
 	return line{
-		left:  []span{{m.theme.warning, shortName(a.Name) + " came in by an invite" + when(a.Viewer, " to watch") + " "}},
-		right: []span{{m.theme.dim, a.Fingerprint + " "}},
+		Left:  []span{m.Theme.Warning.Of(shortName(a.Name) + " came in by an invite" + when(a.Viewer, " to watch") + " ")},
+		Right: []span{m.Theme.Dim.Of(a.Fingerprint + " ")},
 	}
 }
 
@@ -105,9 +105,9 @@ func (m *model) askToRemoveDevice(name, fingerprint string) {
 			})
 		}
 	}
-	m.sheet = &choice{
+	m.sheets.open(&choice{
 		title:   "Remove " + shortName(name) + "?",
 		text:    "The device " + fingerprint + " is shut out for every member, and keeps the text that it has. Every invite made so far ends.",
 		options: []option{{sheetBinding("remove", "y", "Y"), remove}},
-	}
+	})
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 	"github.com/esbt-edit/esbt-edit/ui/internal/screen"
 )
 
@@ -42,10 +43,9 @@ type picker struct {
 	check func(string) error
 	now   time.Time
 
-	display
-	field
-	list    window
-	chosen  int
+	panels.Display
+	panels.Field
+	list    panels.List
 	mistake error
 	picked  string
 }
@@ -57,13 +57,13 @@ func newPicker(rooms []RoomEntry, c Config, check func(string) error, getenv fun
 	}
 	rooms = slices.Clone(rooms)
 	slices.SortStableFunc(rooms, func(a, b RoomEntry) int { return b.Modified.Compare(a.Modified) })
-	return &picker{rooms: rooms, keys: c.Keys, check: check, now: time.Now(), display: newDisplay(c.Theme, getenv), field: newField("")}
+	return &picker{rooms: rooms, keys: c.Keys, check: check, now: time.Now(), Display: panels.NewDisplay(c.Theme, getenv), Field: panels.NewField("")}
 }
 
 // offered is the rooms whose names hold what was typed, and then a new room of
 // that name, which has no time. A room of exactly that name comes first.
 func (p *picker) offered() []RoomEntry {
-	typed := strings.TrimSpace(p.text())
+	typed := strings.TrimSpace(p.Text())
 	var offered []RoomEntry
 	exists := typed == ""
 	for _, r := range p.rooms {
@@ -80,35 +80,35 @@ func (p *picker) offered() []RoomEntry {
 }
 
 // Init implements tea.Model.
-func (p *picker) Init() tea.Cmd { return p.askBackground() }
+func (p *picker) Init() tea.Cmd { return p.AskBackground() }
 
 // Update implements tea.Model.
 func (p *picker) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	switch msg := msg.(type) {
 	case tea.PasteMsg:
-		p.update(msg)
-		p.chosen, p.mistake = 0, nil
+		p.Field.Update(msg)
+		p.list.Chosen, p.mistake = 0, nil
 	case tea.KeyPressMsg:
 		return p, p.key(msg)
 	}
-	p.learn(msg)
+	p.Learn(msg)
 	return p, nil
 }
 
 func (p *picker) key(k tea.KeyPressMsg) tea.Cmd {
 	action, _ := p.keys.Lookup(keyName(k.Key()))
 	offered := p.offered()
-	switch step := stepOf(action, p.list.height); {
+	switch step := panels.StepOf(action, p.list.Height); {
 	case action == "quit" || action == "cancel" || key.Matches(k, closeKey):
 		return tea.Quit
 	case step != 0:
-		p.chosen = clamp(p.chosen+step, 0, len(offered)-1)
+		p.list.Move(step, len(offered))
 	case !key.Matches(k, enterKey):
-		p.update(k)
-		p.chosen, p.mistake = 0, nil
+		p.Field.Update(k)
+		p.list.Chosen, p.mistake = 0, nil
 	case len(offered) > 0:
-		if p.mistake = p.check(offered[p.chosen].Name); p.mistake == nil {
-			p.picked = offered[p.chosen].Name
+		if p.mistake = p.check(offered[p.list.Chosen].Name); p.mistake == nil {
+			p.picked = offered[p.list.Chosen].Name
 			return tea.Quit
 		}
 	}
@@ -118,31 +118,28 @@ func (p *picker) key(k tea.KeyPressMsg) tea.Cmd {
 // View implements tea.Model. It is laid out like the editor's panels.
 func (p *picker) View() tea.View {
 	view := tea.View{AltScreen: true}
-	if p.height == 0 {
+	if p.Height == 0 {
 		return view
 	}
-	foot := []line{p.keyHints([]key.Binding{meaning(enterKey, "open"), meaning(scrollKey, "choose"), meaning(closeKey, "leave")})}
+	foot := []line{p.Hints([]key.Binding{meaning(enterKey, "open"), meaning(scrollKey, "choose"), meaning(closeKey, "leave")})}
 	if p.mistake != nil {
-		foot = p.paragraph(span{p.theme.failure, p.mistake.Error()}, pen{}, max(1, p.height/3))
+		foot = p.Paragraph(p.Theme.Failure.Of(p.mistake.Error()), max(1, p.Height/3))
 	}
-	offered, height := p.offered(), max(0, p.height-2-len(foot))
-	p.list.include(p.chosen, height)
-	from, to := p.list.fit(len(offered), height)
-	lines := []line{p.titleLine("Pick a room, or name one", p.list.position(len(offered))), p.line(&p.display, "Room:", span{}, true)}
-	for i := from; i < to; i++ {
-		lines = append(lines, p.listed(p.row(offered[i]), i == p.chosen))
-	}
+	offered, height := p.offered(), max(0, p.Height-2-len(foot))
+	rows := p.list.Rows(&p.Display, len(offered), height, func(i int) line { return p.row(offered[i]) })
+	lines := []line{p.Title("Pick a room, or name one", p.list.Position(len(offered))), p.Line(&p.Display, "Room:", span{}, true)}
+	lines = append(lines, rows...)
 	if len(offered) == 0 {
-		lines = append(lines, p.paragraph(span{p.theme.dim, "No rooms yet. Type a name for one."}, pen{}, height)...)
+		lines = append(lines, p.Paragraph(p.Theme.Dim.Of("No rooms yet. Type a name for one."), height)...)
 	}
-	lines = slices.Concat(lines, make([]line, max(0, p.height-len(lines)-len(foot))), foot)
-	p.canvas.Reset()
-	for y, l := range lines[:p.height] {
-		if l.draw(&p.canvas); l.caret > 0 {
-			view.Cursor = tea.NewCursor(min(l.caret, p.canvas.Columns-1), y)
+	lines = append(panels.Padded(lines, p.Height-len(foot)), foot...)
+	p.Canvas.Reset()
+	for y, l := range lines[:p.Height] {
+		if l.Draw(&p.Canvas); l.Caret > 0 {
+			view.Cursor = tea.NewCursor(min(l.Caret, p.Canvas.Columns-1), y)
 		}
 	}
-	view.Content = p.canvas.String()
+	view.Content = p.Canvas.String()
 	return view
 }
 
@@ -151,12 +148,12 @@ func (p *picker) row(r RoomEntry) line {
 	if !r.Modified.IsZero() {
 		facts = fmt.Sprintf(" %s  %4d kB ", ago(p.now.Sub(r.Modified)), (r.Bytes+999)/1000)
 	}
-	c := &p.canvas
+	c := &p.Canvas
 	room := max(1, min(pickerWidth, c.Columns)-len(facts)-3)
 	name := c.Shorten(r.Name, room)
 	note := when(r.Note != "" && room-c.Width(name) > 3, c.Shorten("  "+r.Note, max(1, room-c.Width(name))))
 	gap := strings.Repeat(" ", max(0, room-c.Width(name+note)))
-	return lineOf(plain(name), span{p.theme.dim, note + gap + facts})
+	return lineOf(plain(name), p.Theme.Dim.Of(note+gap+facts))
 }
 
 func ago(d time.Duration) string {

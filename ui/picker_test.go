@@ -8,9 +8,11 @@ import (
 	"time"
 
 	tea "charm.land/bubbletea/v2"
+	"github.com/charmbracelet/colorprofile"
 
 	"github.com/esbt-edit/esbt-edit/internal/cli/config"
 	"github.com/esbt-edit/esbt-edit/ui/internal/screen"
+	"github.com/esbt-edit/esbt-edit/ui/internal/theme"
 )
 
 func pickerAfter(width, height int, pressed ...string) *picker {
@@ -42,7 +44,7 @@ func TestPickerPicksOrNames(t *testing.T) {
 
 func TestPickerScreen(t *testing.T) {
 	want := []string{
-		" Pick a room, or name one",
+		" Pick a room, or name one ──────────────",
 		" Room: pl",
 		" ▸ plan␛b          2 hours ago     5 kB",
 		"   plan  ben's      2 days ago     1 kB",
@@ -61,13 +63,13 @@ func TestPickerScreen(t *testing.T) {
 }
 
 func TestPickerHasTheEditorsTheme(t *testing.T) {
-	for name, theme := range map[string]*theme{"light": light, "dark": dark} {
+	for name, look := range map[string]*theme.Theme{"light": theme.For(colorprofile.ANSI256, true), "dark": theme.For(colorprofile.ANSI256, false)} {
 		c := config.Default()
 		c.Theme = name
 		p := newPicker(nil, c, nil, func(string) string { return "" })
 		p.Update(tea.WindowSizeMsg{Width: 40, Height: 7})
 		want := screen.Canvas{Columns: 40}
-		want.Text(theme.title, " Pick")
+		want.Text(look.Title, " Pick")
 		if title := want.String(); !strings.HasPrefix(p.View().Content, title) {
 			t.Errorf("%s: the frame %q does not start with %q", name, p.View().Content, title)
 		}

@@ -12,19 +12,20 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/rewrite"
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 	"github.com/esbt-edit/esbt-edit/ui/internal/shell"
 )
 
 func init() { handlers["pipe"] = (*model).askForCommand }
 
 // pipeBar asks for a shell command. It starts empty, and only the user's keys fill it.
-type pipeBar struct{ field }
+type pipeBar struct{ panels.Field }
 
 func (m *model) askForCommand() tea.Cmd {
 	if m.status.ReadOnly {
 		m.report(editor.ErrReadOnly)
 	} else {
-		m.sheet = &pipeBar{newField("")}
+		m.sheets.open(&pipeBar{panels.NewField("")})
 	}
 	return nil
 }
@@ -32,21 +33,21 @@ func (m *model) askForCommand() tea.Cmd {
 func (p *pipeBar) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
 	switch {
 	case action == "up" || action == "down":
-		p.recall(m.input.commands, action == "up")
+		p.Recall(m.input.commands, action == "up")
 	case !key.Matches(k, enterKey):
 		return p.typed(m, k)
-	case strings.TrimSpace(p.text()) == "":
-		m.sheet = nil
+	case strings.TrimSpace(p.Text()) == "":
+		m.sheets.close()
 	default:
-		m.sheet = nil
-		m.input.commands.add(p.text())
-		return m.pipe(p.text())
+		m.sheets.close()
+		m.input.commands.Add(p.Text())
+		return m.pipe(p.Text())
 	}
 	return nil
 }
 
 func (p *pipeBar) typed(_ *model, msg tea.Msg) tea.Cmd {
-	p.update(msg)
+	p.Update(msg)
 	return nil
 }
 
@@ -55,7 +56,7 @@ func (p *pipeBar) lines(m *model, _ int) []line {
 	if m.hasSelection() {
 		label = "Pipe through:"
 	}
-	return []line{p.line(&m.display, label, span{}, true)}
+	return []line{p.Line(&m.Display, label, span{}, true)}
 }
 
 func (p *pipeBar) hints(*model) []key.Binding {

@@ -25,7 +25,7 @@ func (m *model) pursue() tea.Cmd {
 		return nil
 	}
 	path := m.peerCursors.leadersFile()
-	busy := m.input.waiting > 0 || len(m.input.held) > 0 || m.sheet != nil && m.view == m.focused()
+	busy := m.input.waiting > 0 || len(m.input.held) > 0 || m.sheets.isOpen() && m.view == m.focused()
 	if path == "" || busy {
 		return nil
 	}

@@ -18,9 +18,9 @@ func (m *model) textBanners() (lines []line) {
 
 // openPeople asks the room's question first, if one is open.
 func (m *model) openPeople() {
-	m.sheet = &people{}
+	m.sheets.open(&people{})
 	if q := m.status.Question; q != nil {
-		m.sheet = m.ask(*q)
+		m.sheets.open(m.ask(*q))
 	}
 }
 
@@ -35,9 +35,9 @@ var _ liveSheet = (*roomQuestion)(nil)
 // refresh leaves a sheet up, since a key that is on its way to an answer must not land in the text.
 func (r *roomQuestion) refresh(_ context.Context, m *model) tea.Cmd {
 	if q := m.status.Question; q == nil || q.ID != r.id {
-		m.sheet = &pager{title: r.title, content: func(m *model) []line {
-			return m.paragraph(plain("That question is no longer open."), pen{}, unlimited)
-		}}
+		m.sheets.open(&pager{title: r.title, content: func(m *model) []line {
+			return m.Paragraph(plain("That question is no longer open."), unlimited)
+		}})
 	}
 	return nil
 }
@@ -60,7 +60,7 @@ func (m *model) ask(q session.Question) *roomQuestion {
 	if q.AboutWaiting {
 		sheet.options = append(sheet.options, option{sheetBinding("see the list, and choose from it", "l"), (*model).openWaiting})
 	}
-	toPeople := option{sheetBinding("see the people first", "p"), func(m *model) tea.Cmd { m.sheet = &people{}; return nil }}
+	toPeople := option{sheetBinding("see the people first", "p"), func(m *model) tea.Cmd { m.sheets.open(&people{}); return nil }}
 	sheet.options = append(sheet.options, toPeople)
 	return sheet
 }

@@ -68,7 +68,7 @@ func (m *model) saved(err error) tea.Cmd {
 			load := func(m *model) tea.Cmd { return m.reload(true) }
 			question.options = append(question.options, option{sheetBinding("load it; "+m.keyFor("undo")+" brings your text back", "l", "L"), load})
 		}
-		m.sheet = question
+		m.sheets.open(question)
 	case errors.Is(err, session.ErrProtected):
 		m.report(notSaved(err))
 		return m.askForName(asked.then)
@@ -112,18 +112,20 @@ func (m *model) askForName(then outcome) tea.Cmd {
 
 // saveAs holds keys back, since the answer may be a question.
 func (m *model) saveAs(path string, overwrite bool, then outcome) tea.Cmd {
-	files, s, prompt := m.files, m.session, m.sheet
+	files, s, prompt := m.files, m.session, m.sheets.top()
 	m.beforeSave()
 	m.holdInput()
 	return func() tea.Msg {
 		err := files.SaveAs(s, path, overwrite)
 		return outcome(func(m *model) (cmd tea.Cmd) {
-			m.sheet = nil
+			m.sheets.close()
 			switch {
 			case errors.Is(err, fs.ErrExist):
-				m.sheet = overwriteQuestion(baseName(path)+" exists", "Overwrite "+path+"?", func(m *model) tea.Cmd { return m.saveAs(path, true, then) })
+				m.sheets.open(overwriteQuestion(baseName(path)+" exists", "Overwrite "+path+"?", func(m *model) tea.Cmd { return m.saveAs(path, true, then) }))
 			case err != nil:
-				m.sheet = prompt
+				if prompt != nil {
+					m.sheets.open(prompt)
+				}
 				m.report(notSaved(err))
 			case then != nil:
 				cmd = then(m)
@@ -138,13 +140,13 @@ func (m *model) saveAs(path string, overwrite bool, then outcome) tea.Cmd {
 // askToSave shows a buffer and asks about its changes. verb is what is waiting: "quit" or "close".
 func (m *model) askToSave(b *buffer, verb string, afterSaving, without outcome) {
 	m.turnTo(b)
-	m.sheet = &choice{
+	m.sheets.open(&choice{
 		title: "Save changes to " + b.title() + "?",
 		options: []option{
 			{sheetBinding("save and "+verb, "y", "Y"), func(m *model) tea.Cmd { return m.saveThen(false, afterSaving) }},
 			{sheetBinding(verb+" without saving", "n", "N"), without},
 		},
-	}
+	})
 }
 
 func (m *model) quit() tea.Cmd { return m.quitDropping(nil) }

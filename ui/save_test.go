@@ -18,7 +18,7 @@ func TestQuitAsksBeforeDroppingText(t *testing.T) {
 		|  1 a
 		|
 		|
-		| Save changes to f.txt?
+		| Save changes to f.txt? ────────────────
 		|  y  save and quit
 		|  n  quit without saving
 		| dir/f.txt  modified   1:1  Ctrl-G help

@@ -46,7 +46,7 @@ type search struct {
 
 // refresh starts whatever search is due.
 func (s *search) refresh(m *model) tea.Cmd {
-	_, textIsChanging := m.sheet.(*task)
+	_, textIsChanging := m.sheets.top().(*task)
 	switch {
 	case s.busy || textIsChanging:
 	case s.waiting != nil || s.marked && s.answered != s.query:
@@ -89,7 +89,7 @@ func (s *search) start(m *model) tea.Cmd {
 			}
 			isNew := s.answered != query
 			s.matches, s.mistake, s.answered, s.revision = matches, mistake, query, revision
-			if bar, open := m.sheet.(*findBar); open && isNew && !bar.find.fresh {
+			if bar, open := m.sheets.top().(*findBar); open && isNew && !bar.find.Fresh {
 				s.returnToOrigin(m)
 				s.selectFrom(m, s.origin.In(m.doc), forward)
 			}
@@ -132,7 +132,8 @@ func (s *search) whenFresh(m *model, work outcome) tea.Cmd {
 func (s *search) giveUp(m *model) {
 	s.started++
 	s.busy, s.marked, s.waiting, s.query.scoped = false, false, nil, false
-	m.sheet, m.input.abort = nil, nil
+	m.sheets.close()
+	m.input.abort = nil
 	m.releaseInput()
 	m.warn("Search cancelled")
 }

@@ -16,6 +16,8 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/match"
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
+	"github.com/esbt-edit/esbt-edit/ui/internal/theme"
 )
 
 const (
@@ -33,8 +35,8 @@ type hit struct {
 
 // folderSearch lists the lines of all files that match, as they are found.
 type folderSearch struct {
-	field
-	browser
+	panels.Field
+	panels.Browser
 	query editor.Query
 
 	run     *searchRun
@@ -66,8 +68,9 @@ func (m *model) openFolderSearch() tea.Cmd {
 	if text := m.doc.Slice(from, min(to, from+longestSuggestion)); text != "" && !isLastHit && !strings.Contains(text, "\n") {
 		s.query, s.resume = editor.Query{Text: text}, nil
 	}
-	s.field = newField(s.query.Text)
-	m.sheet, m.lastSearch = s, s
+	s.Field = panels.NewField(s.query.Text)
+	m.lastSearch = s
+	m.sheets.open(s)
 	return nil
 }
 
@@ -75,11 +78,11 @@ func (s *folderSearch) refresh(ctx context.Context, m *model) tea.Cmd {
 	if s.run == nil || s.run.query != s.query {
 		return s.start(ctx, m)
 	}
-	if s.chosen < 0 || s.chosen >= len(s.run.hits) {
+	if s.Chosen < 0 || s.Chosen >= len(s.run.hits) {
 		return nil
 	}
-	h, texts := s.run.hits[s.chosen], m.texts()
-	return s.glance.want(m, sight{name: h.path, line: h.Line + 1}, func() (string, error) { return texts.of(h.path) })
+	h, texts := s.run.hits[s.Chosen], m.texts()
+	return s.Glance.Want(panels.Sight{Name: h.path, Line: h.Line + 1}, m.config.Syntax, func() (string, error) { return texts.of(h.path) })
 }
 
 func (s *folderSearch) start(ctx context.Context, m *model) tea.Cmd {
@@ -88,7 +91,7 @@ func (s *folderSearch) start(ctx context.Context, m *model) tea.Cmd {
 	}
 	run := &searchRun{query: s.query}
 	ctx, run.stop = context.WithCancel(ctx)
-	s.run, s.chosen = run, 0
+	s.run, s.Chosen = run, 0
 	find, mistake := match.Lines(match.Query(s.query))
 	if run.failure, run.done = mistake, mistake != nil || s.query.Text == ""; run.done {
 		return s.goOn(m)
@@ -126,7 +129,7 @@ func (s *folderSearch) searchOn(ctx context.Context, run *searchRun, left []sess
 				return nil
 			}
 			if i := slices.IndexFunc(found, s.isResumed); i >= 0 {
-				s.chosen, s.resume = len(run.hits)+i, nil
+				s.Chosen, s.resume = len(run.hits)+i, nil
 			}
 			run.hits, run.read, run.awaited = append(run.hits, found...), run.total-len(left), run.awaited+awaited
 			if run.done = len(left) == 0 || len(run.hits) == mostHits; run.done {
@@ -142,7 +145,7 @@ func (s *folderSearch) isResumed(h hit) bool {
 }
 
 func (s *folderSearch) hasAnswer() bool {
-	return s.run != nil && s.run.query == s.query && (s.run.done || len(s.run.hits) > s.chosen)
+	return s.run != nil && s.run.query == s.query && (s.run.done || len(s.run.hits) > s.Chosen)
 }
 
 // goOn does the work of an Enter that had to wait, once it can.
@@ -156,9 +159,9 @@ func (s *folderSearch) goOn(m *model) tea.Cmd {
 }
 
 func (s *folderSearch) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
-	switch step := stepOf(action, s.height); {
+	switch step := panels.StepOf(action, s.Height); {
 	case step != 0:
-		s.chosen, s.resume = max(0, s.chosen+step), nil
+		s.Chosen, s.resume = max(0, s.Chosen+step), nil
 	case key.Matches(k, regexpKey):
 		s.query.Regexp = !s.query.Regexp
 	case key.Matches(k, wordsKey):
@@ -167,7 +170,10 @@ func (s *folderSearch) key(m *model, k tea.KeyPressMsg, action keymap.Action) te
 		return s.jump(m)
 	case key.Matches(k, enterKey) && s.query.Text != "":
 		s.waiting = true
-		m.waitOrGiveUp(func() { s.waiting, m.sheet = false, nil })
+		m.waitOrGiveUp(func() {
+			s.waiting = false
+			m.sheets.close()
+		})
 	default:
 		return s.typed(m, k)
 	}
@@ -175,8 +181,8 @@ func (s *folderSearch) key(m *model, k tea.KeyPressMsg, action keymap.Action) te
 }
 
 func (s *folderSearch) typed(_ *model, msg tea.Msg) tea.Cmd {
-	if s.update(msg); s.text() != s.query.Text {
-		s.query.Text, s.resume = s.text(), nil
+	if s.Update(msg); s.Text() != s.query.Text {
+		s.query.Text, s.resume = s.Text(), nil
 	}
 	return nil
 }
@@ -186,7 +192,7 @@ func (s *folderSearch) jump(m *model) tea.Cmd {
 	if len(s.run.hits) == 0 {
 		return nil
 	}
-	h, query := s.run.hits[clamp(s.chosen, 0, len(s.run.hits)-1)], s.query
+	h, query := s.run.hits[clamp(s.Chosen, 0, len(s.run.hits)-1)], s.query
 	s.resume = &h
 	return m.openInTree(h.path, func(m *model) tea.Cmd {
 		m.goTo(h.Line+1, h.Column+1)
@@ -198,38 +204,38 @@ func (s *folderSearch) jump(m *model) tea.Cmd {
 	})
 }
 
-func (s *folderSearch) tally(t *theme) span {
+func (s *folderSearch) tally(t *theme.Theme) span {
 	run := s.run
 	switch {
 	case run.query.Text == "":
 		return span{}
 	case run.failure != nil && len(run.hits) == 0:
-		return span{t.failure, run.failure.Error()}
+		return t.Failure.Of(run.failure.Error())
 	case !run.done:
-		return span{t.dim, fmt.Sprintf("%d so far, in %d of %d files", len(run.hits), run.read, run.total)}
+		return t.Dim.Of(fmt.Sprintf("%d so far, in %d of %d files", len(run.hits), run.read, run.total))
 	}
 	lacking := when(run.awaited > 0, "; "+noun.Count(run.awaited, "file")+" yet to arrive")
 	if run.failure != nil {
 		lacking += "; " + run.failure.Error()
 	}
 	if len(run.hits) == 0 {
-		return span{t.warning, "no matches" + lacking}
+		return t.Warning.Of("no matches" + lacking)
 	}
 	return plain(when(len(run.hits) == mostHits, "the first ") + noun.Count(len(run.hits), "line") + lacking)
 }
 
 func (s *folderSearch) lines(m *model, height int) []line {
 	label := "Search" + when(s.query.Regexp, " regexp") + when(s.query.Words, " whole words") + ":"
-	head := []line{m.titleLine("Search all files", s.position(len(s.run.hits))), s.line(&m.display, label, s.tally(m.theme), true)}
+	head := []line{m.Title("Search all files", s.Position(len(s.run.hits))), s.Line(&m.Display, label, s.tally(m.Theme), true)}
 	if !s.run.done { // the list would pull back a choice that is ahead of the hits so far
-		defer func(chosen int) { s.chosen = chosen }(s.chosen)
+		defer func(chosen int) { s.Chosen = chosen }(s.Chosen)
 	}
-	return s.browser.lines(m, height, head, len(s.run.hits), func(i int) line {
+	return s.Lines(&m.Display, height, head, len(s.run.hits), func(i int) line {
 		h, spaced := s.run.hits[i], func(text string) string { return strings.ReplaceAll(text, "\t", " ") }
-		path, dropped := m.tail(h.path+":"+strconv.Itoa(h.Line+1), m.canvas.Columns*2/5)
-		before, cut := m.tail(spaced(strings.TrimLeft(h.Before, " \t")), m.canvas.Columns/3)
-		return lineOf(span{m.theme.dim, when(dropped > 0, "…") + path + "  "}, plain(when(cut > 0, "…")+before),
-			span{m.theme.match, spaced(h.Match)}, plain(spaced(h.After)))
+		path, dropped := m.Tail(h.path+":"+strconv.Itoa(h.Line+1), m.Canvas.Columns*2/5)
+		before, cut := m.Tail(spaced(strings.TrimLeft(h.Before, " \t")), m.Canvas.Columns/3)
+		return lineOf(m.Theme.Dim.Of(when(dropped > 0, "…")+path+"  "), plain(when(cut > 0, "…")+before),
+			m.Theme.Match.Of(spaced(h.Match)), plain(spaced(h.After)))
 	})
 }
 

@@ -1,13 +1,28 @@
 package ui
 
 import (
-	"fmt"
+	"context"
 	"math"
+	"slices"
 
 	"charm.land/bubbles/v2/key"
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
+	"github.com/esbt-edit/esbt-edit/ui/internal/screen"
+)
+
+// Short names for what every sheet draws with.
+type (
+	pen  = screen.Pen
+	span = screen.Span
+	line = screen.Line
+)
+
+var (
+	plain  = screen.Plain
+	lineOf = screen.LineOf
 )
 
 // unlimited is a paragraph's limit in a sheet that scrolls.
@@ -20,6 +35,66 @@ type sheet interface {
 	key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd
 	lines(m *model, height int) []line
 	hints(m *model) []key.Binding
+}
+
+// A liveSheet has work going on in the background. Its context ends when the sheet no longer has the keys.
+type liveSheet interface {
+	sheet
+	// refresh comes before each frame, and starts whatever work is due.
+	refresh(ctx context.Context, m *model) tea.Cmd
+}
+
+// A popUp is a sheet that floats over the panes, in the middle of their width.
+type popUp interface {
+	sheet
+	width(m *model) int
+}
+
+// A stack is the open sheets. The top one shows, and has the keys.
+type stack struct {
+	sheets []sheet
+
+	working  liveSheet
+	workCtx  context.Context
+	stopWork context.CancelFunc
+}
+
+func (s *stack) isOpen() bool { return len(s.sheets) > 0 }
+
+// top is nil if none is open.
+func (s *stack) top() sheet {
+	if !s.isOpen() {
+		return nil
+	}
+	return s.sheets[len(s.sheets)-1]
+}
+
+// open shows a sheet in place of all others.
+func (s *stack) open(only sheet) { s.sheets = []sheet{only} }
+
+// push shows a sheet over the others, until it is dropped.
+func (s *stack) push(over sheet) { s.sheets = append(s.sheets, over) }
+
+func (s *stack) drop(done sheet) {
+	s.sheets = slices.DeleteFunc(s.sheets, func(other sheet) bool { return other == done })
+}
+
+func (s *stack) close() { s.sheets = nil }
+
+func (s *stack) refresh(m *model) tea.Cmd {
+	live, _ := s.top().(liveSheet)
+	if live != s.working {
+		if s.working != nil {
+			s.stopWork()
+		}
+		if s.working = live; live != nil {
+			s.workCtx, s.stopWork = context.WithCancel(m.ctx)
+		}
+	}
+	if live == nil {
+		return nil
+	}
+	return live.refresh(s.workCtx, m)
 }
 
 // sheetBinding is a key that has its meaning only in a sheet.
@@ -42,86 +117,53 @@ func meaning(b key.Binding, help string) key.Binding {
 func (m *model) sheetKey(k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
 	switch {
 	case action == "cancel" || key.Matches(k, closeKey):
-		if bar, ok := m.sheet.(*findBar); ok {
+		if bar, ok := m.sheets.top().(*findBar); ok {
 			return bar.close(m)
 		}
-		m.sheet = nil
+		m.sheets.close()
 		return nil
 	case action == "quit" || action == "save":
-		m.sheet = nil
+		m.sheets.close()
 		return m.do(action)
 	case action == "paste":
 		return m.pasteClipboard()
 	}
-	return m.sheet.key(m, k, action)
-}
-
-// stepOf is how far an action moves in a list, or 0.
-func stepOf(action keymap.Action, page int) int {
-	switch action {
-	case "up", "scroll-up":
-		return -1
-	case "down", "scroll-down":
-		return 1
-	case "page-up":
-		return -max(1, page)
-	case "page-down":
-		return max(1, page)
-	}
-	return 0
+	return m.sheets.top().key(m, k, action)
 }
 
 func clamp(n, low, high int) int { return max(low, min(n, high)) }
 
-// A window shows part of a list.
-type window struct {
-	top, height int
-}
-
-// fit keeps the window inside a list of n items, and returns the range that shows.
-func (w *window) fit(n, height int) (from, to int) {
-	w.height = max(0, height)
-	w.top = clamp(w.top, 0, max(0, n-w.height))
-	return w.top, min(n, w.top+w.height)
-}
-
-// include scrolls as little as brings an item into a window of this height.
-func (w *window) include(item, height int) { w.top = clamp(w.top, item-height+1, item) }
-
-// position says where in the list the window is, if not all of it shows.
-func (w *window) position(n int) string {
-	if n <= w.height {
-		return ""
-	}
-	return fmt.Sprintf("%d–%d of %d", w.top+1, min(n, w.top+w.height), n)
-}
-
 // A pager is a sheet to read.
 type pager struct {
-	window
+	panels.Window
 	title   string
 	content func(*model) []line
 }
 
 func (p *pager) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
-	p.top += stepOf(action, p.height-1)
+	p.Top += panels.StepOf(action, p.Height-1)
 	switch {
 	case k.Text == " ":
-		p.top += p.height
+		p.Top += p.Height
 	case action == "line-start" || action == "text-start":
-		p.top = 0
+		p.Top = 0
 	case action == "line-end" || action == "text-end":
-		p.top = len(p.content(m))
+		p.Top = len(p.content(m))
 	case action == "help" || k.Text == "q" || key.Matches(k, enterKey):
-		m.sheet = nil
+		m.sheets.drop(m.sheets.top())
 	}
 	return nil
 }
 
 func (p *pager) lines(m *model, height int) []line {
 	content := p.content(m)
-	from, to := p.fit(len(content), height-1)
-	return append([]line{m.titleLine(p.title, p.position(len(content)))}, content[from:to]...)
+	from, to := p.Fit(len(content), height-1)
+	return append([]line{m.Title(p.title, p.Position(len(content)))}, content[from:to]...)
 }
 
 func (p *pager) hints(*model) []key.Binding { return []key.Binding{closeKey, scrollKey} }
+
+// A pasteTarget is a sheet with a field, into which text can be pasted.
+type pasteTarget interface {
+	typed(m *model, msg tea.Msg) tea.Cmd
+}

@@ -4,6 +4,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+
+	"github.com/esbt-edit/esbt-edit/ui/internal/theme"
 )
 
 const maxTabColumns = 28
@@ -11,8 +13,8 @@ const maxTabColumns = 28
 // A tab is a buffer's name above a pane, and the column of the screen where it ends.
 type tab struct {
 	buffer *buffer
-	span
-	end int
+	span   span
+	end    int
 }
 
 // tabName adds the folder where two files have one name, and marks what a buffer needs or is.
@@ -22,7 +24,7 @@ func (m *model) tabName(b *buffer) string {
 	if folder := filepath.Dir(b.path()); hasNamesake && folder != "." {
 		name = filepath.Join(filepath.Base(folder), name)
 	}
-	return " " + m.canvas.Shorten(name, maxTabColumns) + when(b.status.Unsaved, "*") + when(m.isPrivate(b), " (private)") + when(b.status.Gone, " (removed)") + " "
+	return " " + m.Canvas.Shorten(name, maxTabColumns) + when(b.status.Unsaved, "*") + when(m.isPrivate(b), " (private)") + when(b.status.Gone, " (removed)") + " "
 }
 
 // tabs is as many buffers as fit in the pane at hand around its own, between counts of the rest.
@@ -31,25 +33,25 @@ func (m *model) tabs(width int) []tab {
 	tabOf := func(i int) tab { return tab{buffer: m.buffers[i], span: plain(m.tabName(m.buffers[i]))} }
 	first := slices.Index(m.buffers, m.buffer)
 	last, own := first, tabOf(first)
-	own.pen = with(m.theme.idleCaret, bold)
+	own.span.Pen = theme.Bold.Over(m.Theme.IdleCaret)
 	if m.view == m.focused() {
-		own.pen = m.theme.title
+		own.span.Pen = m.Theme.Title
 	}
-	tabs, room := []tab{own}, width-m.canvas.Width(own.text)
+	tabs, room := []tab{own}, width-m.Canvas.Width(own.span.Text)
 	fits := func(t tab, first, last int) bool {
-		need := m.canvas.Width(t.text) + countColumns*(min(1, first)+min(1, len(m.buffers)-1-last))
+		need := m.Canvas.Width(t.span.Text) + countColumns*(min(1, first)+min(1, len(m.buffers)-1-last))
 		return need <= room
 	}
 	for grown := true; grown; {
 		grown = false
 		if first > 0 {
 			if t := tabOf(first - 1); fits(t, first-1, last) {
-				tabs, first, room, grown = slices.Insert(tabs, 0, t), first-1, room-m.canvas.Width(t.text), true
+				tabs, first, room, grown = slices.Insert(tabs, 0, t), first-1, room-m.Canvas.Width(t.span.Text), true
 			}
 		}
 		if last < len(m.buffers)-1 {
 			if t := tabOf(last + 1); fits(t, first, last+1) {
-				tabs, last, room, grown = append(tabs, t), last+1, room-m.canvas.Width(t.text), true
+				tabs, last, room, grown = append(tabs, t), last+1, room-m.Canvas.Width(t.span.Text), true
 			}
 		}
 	}
@@ -61,7 +63,7 @@ func (m *model) tabs(width int) []tab {
 	}
 	end := m.area.x
 	for i := range tabs {
-		end += m.canvas.Width(tabs[i].text)
+		end += m.Canvas.Width(tabs[i].span.Text)
 		tabs[i].end = end
 	}
 	return tabs
@@ -73,15 +75,15 @@ func (m *model) followNote() []span {
 	if p.head < 0 || m.view == m.focused() {
 		return nil
 	}
-	return []span{{p.pens(m.theme).tag, " following " + p.Name + " "}}
+	return []span{p.pens(m.Theme).Tag.Of(" following " + p.Name + " ")}
 }
 
-func (m *model) shownTabs() []tab { return m.tabs(m.area.width - widthOf(&m.canvas, m.followNote())) }
+func (m *model) shownTabs() []tab { return m.tabs(m.area.width - m.Canvas.WidthOf(m.followNote())) }
 
 func (m *model) tabLine() line {
-	l := line{fill: m.theme.bar, right: m.followNote()}
+	l := line{Fill: m.Theme.Bar, Right: m.followNote()}
 	for _, t := range m.shownTabs() {
-		l.left = append(l.left, t.span)
+		l.Left = append(l.Left, t.span)
 	}
 	return l
 }

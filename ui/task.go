@@ -33,7 +33,6 @@ type task struct {
 	pause       func(until <-chan struct{}) bool // lets go of the lock; until may be nil
 	sliceEnds   time.Time
 	shown       bool
-	covered     sheet // what was open before it showed
 	done, total int
 }
 
@@ -58,7 +57,8 @@ func (t *task) step(m *model) tea.Cmd {
 		return nil
 	}
 	if !t.shown {
-		t.shown, t.covered, m.sheet = true, m.sheet, t
+		t.shown = true
+		m.sheets.push(t)
 		m.holdInput()
 		m.input.abort = func() bool { t.cancel(); return true }
 	}
@@ -78,9 +78,7 @@ func (t *task) finish(m *model) {
 	if !t.shown {
 		return
 	}
-	if m.sheet == t {
-		m.sheet = t.covered
-	}
+	m.sheets.drop(t)
 	m.input.abort = nil
 	m.releaseInput()
 }
@@ -143,7 +141,7 @@ func (t *task) lines(m *model, _ int) []line {
 	if t.total > 0 {
 		note = fmt.Sprintf("%d%%", 100*t.done/t.total)
 	}
-	return []line{m.titleLine(title+" …", note)}
+	return []line{m.Title(title+" …", note)}
 }
 
 func (t *task) hints(*model) []key.Binding {

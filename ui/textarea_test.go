@@ -236,9 +236,9 @@ func TestEveryFrameFitsTheScreen(t *testing.T) {
 			default:
 				r.send(pool[rng.IntN(len(pool))])
 			}
-			rows, width, c := r.rows(), r.m.canvas.Columns, r.m.View().Cursor
-			if len(rows) != r.m.height || c != nil && (c.X < 0 || c.X >= width || c.Y >= len(rows)) || r.m.input.waiting != 0 {
-				t.Fatalf("seed %d: %d rows in %dx%d, cursor %v, input waits for %d", seed, len(rows), width, r.m.height, c, r.m.input.waiting)
+			rows, width, c := r.rows(), r.m.Canvas.Columns, r.m.View().Cursor
+			if len(rows) != r.m.Height || c != nil && (c.X < 0 || c.X >= width || c.Y >= len(rows)) || r.m.input.waiting != 0 {
+				t.Fatalf("seed %d: %d rows in %dx%d, cursor %v, input waits for %d", seed, len(rows), width, r.m.Height, c, r.m.input.waiting)
 			}
 			for _, row := range rows {
 				if ansi.StringWidthWc(row) > width {

@@ -26,7 +26,7 @@ func (s strip) paint(from, to int, p pen) {
 
 // drawRow draws one row of the text, and leaves the row open. It returns its scratch space for the next.
 func (m *model) drawRow(y int, scratch []pen) []pen {
-	a, c, row := &m.area, &m.canvas, m.area.rows[y]
+	a, c, row := &m.area, &m.Canvas, m.area.rows[y]
 	text, from, column := a.visiblePart(row)
 	runes := utf8.RuneCountInString(text)
 	s := strip{from, slices.Grow(scratch[:0], runes+1)[:runes+1]}
@@ -34,8 +34,8 @@ func (m *model) drawRow(y int, scratch []pen) []pen {
 	tint := m.conflictPen(row)
 	m.decorate(s, row, tint)
 
-	tags := m.peerCursors.tags(row, m.theme)
-	tagsFit := len(tags) > 0 && a.layout.Width+1-max(0, a.layout.Column(row, row.To)-a.left) >= widthOf(c, tags)+1
+	tags := m.peerCursors.tags(row, m.Theme)
+	tagsFit := len(tags) > 0 && a.layout.Width+1-max(0, a.layout.Column(row, row.To)-a.left) >= c.WidthOf(tags)+1
 	m.drawGutter(y, !tagsFit)
 	c.Fill(pen{Bg: tint.Bg}, a.x+a.gutter+row.Indent+column-a.left) // also for a glyph that the left edge cuts
 	pens := s.pens
@@ -47,7 +47,7 @@ func (m *model) drawRow(y int, scratch []pen) []pen {
 		}
 		g, p := a.layout.First(text, column), pens[0]
 		if g.StandIn {
-			p = p.Over(m.theme.warning)
+			p = p.Over(m.Theme.Warning)
 		}
 		if pos := s.to() - len(pens); text[0] == '\t' && m.caretAt(pos) {
 			c.ASCII(p, ' ') // a cursor takes one cell, however wide the tab
@@ -60,21 +60,21 @@ func (m *model) drawRow(y int, scratch []pen) []pen {
 	switch {
 	case from+runes < row.To:
 		c.Fill(pen{}, c.Columns-1)
-		c.Text(m.theme.dim, "›")
+		c.Text(m.Theme.Dim, "›")
 	case row.Last && column >= a.left && (pens[0] != pen{} || tagsFit):
 		c.ASCII(pens[0], ' ')
 	}
-	rest := line{fill: pen{Bg: tint.Bg}}
+	rest := line{Fill: pen{Bg: tint.Bg}}
 	if tagsFit {
-		rest.left = tags
+		rest.Left = tags
 	}
 	if y == 0 {
-		rest.right = m.peerCursors.beyond(above, a.rows, m.theme)
+		rest.Right = m.peerCursors.beyond(above, a.rows, m.Theme)
 	}
 	if y == a.height-1 {
-		rest.right = append(rest.right, m.peerCursors.beyond(below, a.rows, m.theme)...)
+		rest.Right = append(rest.Right, m.peerCursors.beyond(below, a.rows, m.Theme)...)
 	}
-	rest.put(c)
+	rest.Put(c)
 	return s.pens
 }
 
@@ -102,7 +102,7 @@ func (a *textArea) visiblePart(row layout.Row) (text string, from, column int) {
 
 // drawGutter draws the line number or, if a peer's tag found no room in the row, the start of their name.
 func (m *model) drawGutter(y int, nameHere bool) {
-	a, c, row := &m.area, &m.canvas, m.area.rows[y]
+	a, c, row := &m.area, &m.Canvas, m.area.rows[y]
 	if a.gutter == 0 {
 		return
 	}
@@ -110,9 +110,9 @@ func (m *model) drawGutter(y int, nameHere bool) {
 	switch {
 	case nameHere && here >= 0:
 		p := m.peerCursors.drawn[here]
-		c.Text(p.pens(m.theme).tag, p.Name[:c.Fit(p.Name, a.gutter-1)])
+		c.Text(p.pens(m.Theme).Tag, p.Name[:c.Fit(p.Name, a.gutter-1)])
 	case row.First:
-		number, p := strconv.Itoa(row.Line+1), m.theme.dim
+		number, p := strconv.Itoa(row.Line+1), m.Theme.Dim
 		if a.cursorRow >= 0 && row.Line == a.rows[a.cursorRow].Line {
 			p = pen{}
 		}
@@ -128,24 +128,24 @@ func (m *model) decorate(s strip, row layout.Row, tint pen) {
 	if m.peerCursors.authors {
 		m.paintAuthors(text)
 	} else {
-		m.highlighter.paint(text, m.doc, row, m.theme)
+		m.highlighter.paint(text, m.doc, row, m.Theme)
 	}
 	if tint != (pen{}) {
 		text.paint(text.from, text.to(), tint)
 		s.paint(text.to(), s.to(), pen{Bg: tint.Bg})
 	}
 	for _, p := range m.peerCursors.drawn {
-		s.paint(min(p.head, p.tail), max(p.head, p.tail), p.pens(m.theme).selection)
-		s.paintSelections(p.more, p.pens(m.theme).selection)
+		s.paint(min(p.head, p.tail), max(p.head, p.tail), p.pens(m.Theme).Selection)
+		s.paintSelections(p.more, p.pens(m.Theme).Selection)
 	}
-	m.search.paint(text, m.theme.match)
+	m.search.paint(text, m.Theme.Match)
 	for _, pos := range m.area.marks.brackets {
-		text.paint(pos, pos+1, m.theme.bracket)
+		text.paint(pos, pos+1, m.Theme.Bracket)
 	}
-	s.paintSelections(m.area.marks.cursors, m.theme.selection)
+	s.paintSelections(m.area.marks.cursors, m.Theme.Selection)
 	m.paintMyCarets(s)
 	for _, p := range m.peerCursors.drawn {
-		s.paint(p.head, p.head+1, p.pens(m.theme).tag)
-		s.paintCarets(p.more, p.pens(m.theme).tag)
+		s.paint(p.head, p.head+1, p.pens(m.Theme).Tag)
+		s.paintCarets(p.more, p.pens(m.Theme).Tag)
 	}
 }

@@ -8,15 +8,16 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
 
 func init() { handlers["waiting-files"] = (*model).openWaiting }
 
 // waitingBanner is one row, on which the key stays visible however narrow the screen.
 func (m *model) waitingBanner(text string) line {
-	key := []span{{m.theme.accent, " " + m.keyFor("waiting-files")}, {m.theme.dim, " to choose "}}
-	text = m.canvas.Shorten(text, m.canvas.Columns-2-widthOf(&m.canvas, key))
-	return lineOf(append([]span{{m.theme.warning, " " + text}}, key...)...)
+	key := []span{m.Theme.Accent.Of(" " + m.keyFor("waiting-files")), m.Theme.Dim.Of(" to choose ")}
+	text = m.Canvas.Shorten(text, m.Canvas.Columns-2-m.Canvas.WidthOf(key))
+	return lineOf(append([]span{m.Theme.Warning.Of(" " + text)}, key...)...)
 }
 
 func (m *model) openWaiting() tea.Cmd {
@@ -27,7 +28,7 @@ func (m *model) openWaiting() tea.Cmd {
 	return m.openCatalogue(c, "No file waits for a yes", func() (records []record, _ error) {
 		for _, w := range folder.Waiting() {
 			r := record{
-				text: w.Path, note: noun.Bytes(w.Size), sight: sight{name: w.Path},
+				text: w.Path, note: noun.Bytes(w.Size), sight: panels.Sight{Name: w.Path},
 				read:   func() (string, error) { return folder.Text(w.Path) },
 				choose: func(m *model) tea.Cmd { return m.share(w.Path) },
 			}
@@ -50,7 +51,7 @@ func (m *model) share(paths ...string) tea.Cmd {
 		more = len(folder.Waiting()) > 0
 		return err
 	}, func(m *model) tea.Cmd {
-		m.sheet = nil
+		m.sheets.close()
 		if m.say("Shared " + noun.Some(paths)); more && len(paths) == 1 {
 			return m.openWaiting()
 		}
@@ -71,24 +72,24 @@ func (m *model) showArriving(path string) tea.Cmd {
 		if unreadable != nil {
 			shown = unreadable.Error()
 		}
-		m.sheet = &arrivingFile{
+		m.sheets.open(&arrivingFile{
 			pager{title: "A peer's " + path + ", which your tools would run", content: func(m *model) (lines []line) {
 				for l := range strings.Lines(strings.ReplaceAll(shown, "\t", "    ")) {
-					lines = append(lines, m.paragraph(plain(strings.TrimSuffix(l, "\n")), pen{}, unlimited)...)
+					lines = append(lines, m.Paragraph(plain(strings.TrimSuffix(l, "\n")), unlimited)...)
 				}
 				return lines
 			}},
 			option{sheetBinding("write it here", "y"), func(m *model) tea.Cmd {
 				return m.attempt(func() error { return folder.Accept(path, text) }, saying("Accepted "+path))
 			}},
-		}
+		})
 		return nil
 	})
 }
 
 func (a *arrivingFile) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
 	if key.Matches(k, a.accept.Binding) {
-		m.sheet = nil
+		m.sheets.close()
 		return a.accept.then(m)
 	}
 	return a.pager.key(m, k, action)

@@ -6,8 +6,6 @@ import (
 	"path/filepath"
 	"slices"
 
-	tea "charm.land/bubbletea/v2"
-
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
@@ -23,10 +21,6 @@ type workspace struct {
 	lastListing *listing // to show until a fresh one comes
 	lastSearch  *folderSearch
 	missedSeen  int // Status.Missed when Esc hid its banner
-
-	working  liveSheet
-	stopWork context.CancelFunc
-	workCtx  context.Context
 }
 
 // treeOf asks the program's own Files for their folder. Those of an embedding program have none.
@@ -47,29 +41,6 @@ func (m *model) enter(files Files, empty bool) {
 	if empty {
 		m.buffers = append(m.buffers, m.home)
 	}
-}
-
-// A liveSheet has work going on in the background. Its context ends when the sheet closes.
-type liveSheet interface {
-	sheet
-	// refresh comes before each frame, and starts whatever work is due.
-	refresh(ctx context.Context, m *model) tea.Cmd
-}
-
-func (m *model) refreshSheet() tea.Cmd {
-	live, _ := m.sheet.(liveSheet)
-	if live != m.working {
-		if m.working != nil {
-			m.stopWork()
-		}
-		if m.working = live; live != nil {
-			m.workCtx, m.stopWork = context.WithCancel(m.ctx)
-		}
-	}
-	if live == nil {
-		return nil
-	}
-	return live.refresh(m.workCtx, m)
 }
 
 // pathInTree is where a buffer's file is in the tree, or "" if it is not there.

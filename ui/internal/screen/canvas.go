@@ -82,9 +82,10 @@ type Canvas struct {
 	glyph.Ruler
 	Columns int
 
-	frame  []byte
-	column int
-	pen    Pen
+	frame   []byte
+	column  int
+	pen     Pen
+	isBlock bool // the rows are for Lip Gloss, and so hold no sequence but colours
 }
 
 // Reset starts a new frame.
@@ -92,6 +93,10 @@ func (c *Canvas) Reset() { c.frame, c.column, c.pen = c.frame[:0], 0, Pen{} }
 
 // Column is where the next glyph goes.
 func (c *Canvas) Column() int { return c.column }
+
+// StartAt begins a row whose first columns come from another frame, as those
+// of the pane on the left do. The caller joins the two rows.
+func (c *Canvas) StartAt(column int) { c.column = column }
 
 // Text draws as much of s as fits.
 func (c *Canvas) Text(pen Pen, s string) {
@@ -118,13 +123,17 @@ func (c *Canvas) ASCII(pen Pen, b byte) {
 
 // Glyph draws g, or blanks if it does not fit.
 func (c *Canvas) Glyph(pen Pen, g glyph.Glyph) {
+	simple := g.Runes == 1 && g.Bytes < 4
+	if c.isBlock {
+		g, simple = forBlock(g), true
+	}
 	if c.column+g.Columns > c.Columns {
 		c.Fill(pen, c.Columns)
 		return
 	}
 	c.use(pen)
 	c.column += g.Columns
-	if g.Runes == 1 && g.Bytes < 4 {
+	if simple {
 		c.frame = append(c.frame, g.Shown...)
 		return
 	}

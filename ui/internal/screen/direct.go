@@ -3,8 +3,10 @@ package screen
 import (
 	"context"
 	"os"
+	"time"
 
 	tea "charm.land/bubbletea/v2"
+	"charm.land/lipgloss/v2"
 	uv "github.com/charmbracelet/ultraviolet"
 	"github.com/charmbracelet/x/ansi"
 
@@ -23,6 +25,9 @@ func RunOnTerminal(ctx context.Context, model tea.Model) error {
 		return err
 	}
 	defer t.Close()
+	if t.Out == os.Stdout { // Lip Gloss has found its colours as the program started, which under tmux runs a command
+		return Run(ctx, model, t.In, t.Out, tea.WithColorProfile(lipgloss.Writer.Profile))
+	}
 	return Run(ctx, model, t.In, t.Out)
 }
 
@@ -34,15 +39,15 @@ func RunOnTerminal(ctx context.Context, model tea.Model) error {
 // changes, and goes on owning the terminal: raw mode, the alternate screen,
 // the mouse, resizing and restoring. A painter writes the real
 // frames as soon as they exist.
-func Run(ctx context.Context, model tea.Model, in, out *os.File) error {
+func Run(ctx context.Context, model tea.Model, in, out *os.File, options ...tea.ProgramOption) error {
 	d := direct{Model: model, input: &input{File: in}, painter: newPainter(out)}
 	jobs := newJobs(ctx, d.input, d.painter)
 	stop := d.painter.start()
 	defer stop()
-	program := tea.NewProgram(d,
+	program := tea.NewProgram(d, append(options,
 		tea.WithContext(ctx), tea.WithInput(d.input), tea.WithOutput(d.painter), tea.WithoutSignalHandler(), tea.WithFilter(jobs.filter),
 		tea.WithFPS(120), // for questions to the terminal, and the return from a suspension
-	)
+	)...)
 	d.input.send = func(event uv.Event) { go program.Send(event) }
 	defer jobs.start(program)()
 	if ctx.Err() != nil {
@@ -100,4 +105,12 @@ func (d direct) View() tea.View {
 	}
 	view.Content, view.Cursor, view.AltScreen = " ", nil, true
 	return view
+}
+
+// Later is the message of a command that has ended: what to do with its result, back in Update.
+type Later func() tea.Cmd
+
+// After does some work in Update once a time has passed.
+func After(d time.Duration, work Later) tea.Cmd {
+	return tea.Tick(d, func(time.Time) tea.Msg { return work })
 }

@@ -1,4 +1,4 @@
-package ui
+package panels
 
 import (
 	"slices"
@@ -12,35 +12,38 @@ import (
 
 const maxRecalled = 100
 
-// A field is a one-line input. It is a small text with an editor of its own, and so
+// A Field is a one-line input. It is a small text with an editor of its own, and so
 // holds whatever is pasted: a tab or a newline stays itself, and is drawn as a mark.
-type field struct {
+type Field struct {
 	doc    *crdt.Doc
 	editor *editor.Editor
-	fresh  bool // it holds a suggestion, which typing replaces
+	Fresh  bool // it holds a suggestion, which typing replaces
 
 	back  int    // how many entries back in a history the text is from
 	draft string // the text before that was entered
 }
 
-// A pasteTarget is a sheet with a field, into which text can be pasted.
-type pasteTarget interface {
-	typed(m *model, msg tea.Msg) tea.Cmd
-}
-
-func newField(suggestion string) field {
-	f := field{fresh: suggestion != ""}
-	f.set(suggestion)
+// NewField returns a field that holds a suggestion, or nothing.
+func NewField(suggestion string) Field {
+	f := Field{Fresh: suggestion != ""}
+	f.Set(suggestion)
 	return f
 }
 
-func (f *field) set(text string) {
+// Set replaces the text.
+func (f *Field) Set(text string) {
 	f.doc = crdt.New(1)
 	f.editor = editor.New(f.doc, editor.Options{Indent: " ", FixedIndent: true}) // so that Backspace takes one space
 	_ = f.editor.Type(text)                                                      // it came from a text, and so fits in one
 }
 
-func (f *field) text() string { return f.doc.String() }
+// Text returns what was entered.
+func (f *Field) Text() string {
+	if f.doc == nil {
+		return ""
+	}
+	return f.doc.String()
+}
 
 var (
 	fieldMoves = map[string]editor.Motion{
@@ -57,33 +60,36 @@ var (
 	}
 )
 
-// update takes a key or a paste. An edit fails only past the size of a text, and then changes nothing.
-func (f *field) update(msg tea.Msg) {
+// Update takes a key or a paste, and reports whether that replaced a suggestion.
+// An edit fails only past the size of a text, and then changes nothing.
+func (f *Field) Update(msg tea.Msg) (typedOver bool) {
 	k, isKey := msg.(tea.KeyPressMsg)
-	if f.fresh && (!isKey || isTyping(k) || k.Code == tea.KeyBackspace) {
-		f.set("")
+	typedOver = f.Fresh && (!isKey || IsTyping(k) || k.Code == tea.KeyBackspace)
+	if typedOver {
+		f.Set("")
 	}
-	f.fresh, f.back = false, 0
+	f.Fresh, f.back = false, 0
 	move, moves := fieldMoves[k.Keystroke()]
 	crossed, deletes := fieldDeletes[k.Keystroke()]
 	switch pasted, isPaste := msg.(tea.PasteMsg); {
 	case isPaste:
 		_ = f.editor.Paste(pasted.Content)
-	case isTyping(k):
+	case IsTyping(k):
 		_ = f.editor.Type(k.Text)
 	case moves:
 		f.editor.Move(move, false)
 	case deletes:
 		_ = f.editor.Delete(crossed)
 	}
+	return typedOver
 }
 
-// line draws the field between a label and a note, scrolled so that the caret shows.
-func (f *field) line(d *display, label string, note span, focused bool) line {
-	c := &d.canvas
+// Line draws the field between a label and a note, scrolled so that the caret shows.
+func (f *Field) Line(d *Display, label string, note span, focused bool) line {
+	c := &d.Canvas
 	label = " " + label + " "
-	note.text = c.Shorten(note.text, c.Columns/2) + " "
-	room := max(1, c.Columns-c.Width(label)-c.Width(note.text)-1)
+	note.Text = c.Shorten(note.Text, c.Columns/2) + " "
+	room := max(1, c.Columns-c.Width(label)-c.Width(note.Text)-1)
 	caret, _ := f.editor.Cursor()
 	reach := 4 * room // code points, of which several may share a column
 	before, rest := f.doc.Slice(caret-reach, caret), f.doc.Slice(caret, caret+reach)
@@ -92,32 +98,33 @@ func (f *field) line(d *display, label string, note span, focused bool) line {
 		before, over = before[g.Bytes:], over-g.Columns
 	}
 	value := plain(before + rest[:c.Fit(rest, room-c.Width(before))])
-	l := line{right: []span{note}}
-	labelPen := d.theme.dim
+	l := line{Right: []span{note}}
+	labelPen := d.Theme.Dim
 	if focused {
-		labelPen, l.caret = d.theme.accent, c.Width(label)+c.Width(before)
-		if f.fresh {
-			value.pen = d.theme.selection
+		labelPen, l.Caret = d.Theme.Accent, c.Width(label)+c.Width(before)
+		if f.Fresh {
+			value.Pen = d.Theme.Selection
 		}
 	}
-	l.left = []span{{labelPen, label}, value}
+	l.Left = []span{labelPen.Of(label), value}
 	return l
 }
 
-// entries is what was entered in a kind of field since the editor started, the latest last.
-type entries []string
+// Entries is what was entered in a kind of field since the editor started, the latest last.
+type Entries []string
 
-func (e *entries) add(text string) {
+// Add makes a text the latest entry.
+func (e *Entries) Add(text string) {
 	if text != "" {
 		*e = append(slices.DeleteFunc(*e, func(old string) bool { return old == text }), strings.Clone(text))
 		*e = (*e)[max(0, len(*e)-maxRecalled):]
 	}
 }
 
-// recall puts an earlier or a later entry in the field. After the latest comes what was there at first.
-func (f *field) recall(history entries, earlier bool) {
+// Recall puts an earlier or a later entry in the field. After the latest comes what was there at first.
+func (f *Field) Recall(history Entries, earlier bool) {
 	if f.back == 0 {
-		f.draft = f.text()
+		f.draft = f.Text()
 	}
 	choices := append(slices.DeleteFunc(slices.Clone(history), func(old string) bool { return old == f.draft }), f.draft)
 	if earlier {
@@ -125,6 +132,11 @@ func (f *field) recall(history entries, earlier bool) {
 	} else {
 		f.back = max(f.back-1, 0)
 	}
-	f.fresh = false
-	f.set(choices[len(choices)-1-f.back])
+	f.Fresh = false
+	f.Set(choices[len(choices)-1-f.back])
+}
+
+// IsTyping reports whether a key stands for its text. Ctrl and Alt together are AltGr.
+func IsTyping(k tea.KeyPressMsg) bool {
+	return k.Text != "" && k.Mod.Contains(tea.ModCtrl) == k.Mod.Contains(tea.ModAlt)
 }

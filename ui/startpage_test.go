@@ -1,0 +1,35 @@
+package ui
+
+import (
+	"testing"
+
+	"github.com/esbt-edit/esbt-edit/internal/session"
+)
+
+func TestAFolderStartsWithItsFilesWhoIsHereAndHowToInvite(t *testing.T) {
+	r, folder := inFolder(t, 80, 18)
+	r.status.Peers = []session.Peer{{ID: "b", Name: "ben", Path: "lib/greet.go"}, {ID: "c", Name: "cho", Viewer: true}}
+	r.refresh()
+	r.expect(`
+		| The files are not on your disk. For that:
+		| esbt-edit --room app DIR/
+		|╭─ Files ──────────────────────────── 3 ─╮╭─ Here ───────────────────────── 3 ─╮
+		|│ ▸ main.go                              ││ ● ana (you)                        │
+		|│   docs/domain.md                       ││ ● ben is in lib/greet.go           │
+		|│   lib/greet.go                    ben  ││ ○ 1 viewer                         │
+		|│                                        │╰────────────────────────────────────╯
+		|│                                        │╭─ Work together ────────────────────╮
+		|│                                        ││ To invite someone: Ctrl-P, then i  │`)
+	r.press("down", "enter")
+	folder.expectOpen(t, "docs/domain.md")
+}
+
+func TestTheChosenFileStaysChosenAsOthersArrive(t *testing.T) {
+	r, folder := inFolder(t, 80, 18)
+	r.press("down")
+	folder.disk["a.go"] = ""
+	r.status.Listing++
+	r.refresh()
+	r.expectShown("   a.go")
+	r.expectShown(" ▸ docs/domain.md")
+}
