@@ -8,7 +8,6 @@ import (
 	"math/rand/v2"
 	"os/exec"
 	"regexp"
-	"strings"
 	"testing"
 
 	"github.com/esbt-edit/esbt-edit/internal/session/plugin/protocol"
@@ -79,13 +78,7 @@ func TestRealEmacsWithRandomCrossingEdits(t *testing.T) {
 					return state.Text == theirs.Text() || state.Text == theirs.Text()+"\n"
 				})
 			}
-			eventually(t, func() error {
-				peer.Select(theirs, 0, 0)
-				if text := strings.ReplaceAll(contentOf(ada.path("app/a.txt")), "\r\n", "\n"); !theirs.Shows(text) {
-					return fmt.Errorf("the file holds %s", mismatch(text, theirs.Text()))
-				}
-				return nil
-			})
+			peer.waitSaved(theirs, ada.path("app/a.txt"))
 		})
 	}
 }

@@ -6,8 +6,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
+	"strings"
 	"testing"
 
+	"github.com/esbt-edit/esbt-edit/internal/testkit/plugmodel"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
 )
 
@@ -47,6 +49,18 @@ func (e realEditor[State]) wait(what string, done func(State) bool) {
 	eventually(e.t, func() error {
 		if state := e.state(); !done(state) {
 			return fmt.Errorf("waiting for %s, the editor has %#v", what, state)
+		}
+		return nil
+	})
+}
+
+// waitSaved waits until a file, with any line ends, holds what a modelled buffer shows.
+func (e *outsideEditor) waitSaved(b *plugmodel.Buffer, path string) {
+	e.device.t.Helper()
+	eventually(e.device.t, func() error {
+		e.Select(b, 0, 0)
+		if text := strings.ReplaceAll(contentOf(path), "\r\n", "\n"); !b.Shows(text) {
+			return fmt.Errorf("the file holds %s", mismatch(text, b.Text()))
 		}
 		return nil
 	})
