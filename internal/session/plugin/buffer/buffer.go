@@ -80,7 +80,7 @@ func (b *Buffer) Changed(edits []textdiff.Edit) {
 // Outgoing returns the edits to send now, without their URI.
 func (b *Buffer) Outgoing(now time.Time) (messages []protocol.Edit, err error) {
 	switch {
-	case now.Before(b.readyAt):
+	case b.holds(now):
 		return nil, nil
 	case b.doubted != nil:
 		return b.restore(now)
@@ -118,7 +118,7 @@ func (b *Buffer) send(now time.Time, c change) (protocol.Edit, error) {
 	}
 	b.pending.push(c)
 	b.past.add(pastText{undo: invert(b.view, c), savedBy: now.Add(applyTime)})
-	b.edited(now, now.Add(readyTime))
+	b.sent(now, message)
 	return message, apply(b.view, c)
 }
 
@@ -188,6 +188,7 @@ func (b *Buffer) read(now time.Time, edit protocol.Edit) (typed, dropped change,
 	if b.unchecked(now) {
 		return nil, nil, errUnchecked
 	}
+	edit = b.withoutEcho(now, edit)
 	if b.pending.len > 0 {
 		b.crossed(now)
 	}

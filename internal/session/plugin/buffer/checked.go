@@ -2,6 +2,7 @@ package buffer
 
 import (
 	"errors"
+	"slices"
 	"strings"
 	"time"
 
@@ -21,8 +22,12 @@ import (
 //	anything else                 the file is no longer shared
 
 const (
-	// readyTime is how long an edit of ours holds up the next, if no save or edit shows that it has landed.
+	// readyTime is how long an edit of ours holds up the next in an editor that does not save.
+	// One that does has saveTime to show, by a save or an edit, that it has landed.
 	readyTime = 500 * time.Millisecond
+	// Our edits wait for such a pause in the typing, since few then meet a key, but for no longer than longestHold.
+	typingPause = 300 * time.Millisecond
+	longestHold = 2 * time.Second
 	// longestUnsaved is how long a busy editor may go without a save before it counts as having stopped.
 	longestUnsaved = 10 * time.Second
 )
@@ -40,6 +45,11 @@ type check struct {
 	crossedAt    time.Time // of the first key since the last save that may have met an edit of ours, or zero
 	usesDisk     bool      // a write of the file has been seen
 
+	typedAt, heldSince time.Time // the latter is zero while nothing waits for a pause
+
+	lastSent, echoable []protocol.Replacement
+	echoBy             time.Time // until when those may come back
+
 	doubted    *string   // the write in doubt
 	giveUpAt   time.Time // if its lines cannot be sent
 	restoredBy int       // the revision at which the editor has been sent those lines
@@ -54,6 +64,56 @@ func (b *Buffer) edited(now, readyAt time.Time) {
 	if b.unsavedSince.IsZero() {
 		b.unsavedSince = now
 	}
+}
+
+// sent follows each edit of ours.
+func (b *Buffer) sent(now time.Time, edit protocol.Edit) {
+	b.heldSince, b.lastSent = time.Time{}, edit.Delta
+	b.edited(now, now.Add(readyTime))
+	if b.usesDisk && b.WillSave(now) {
+		b.readyAt = now.Add(saveTime)
+	}
+}
+
+// sendAt is when the editor can next take an edit.
+func (b *Buffer) sendAt() time.Time {
+	pause := b.typedAt.Add(typingPause)
+	if latest := b.heldSince.Add(longestHold); !b.heldSince.IsZero() && latest.Before(pause) {
+		pause = latest
+	}
+	if pause.After(b.readyAt) {
+		return pause
+	}
+	return b.readyAt
+}
+
+// holds reports whether what is unsent has to wait.
+func (b *Buffer) holds(now time.Time) bool {
+	if len(b.unsent) > 0 && b.heldSince.IsZero() {
+		b.heldSince = now
+	}
+	return b.habits.SavesEachEdit && now.Before(b.sendAt())
+}
+
+// withoutEcho empties an edit that only repeats one of ours. The plug-in knows ours by the text that they
+// lead to, so if a key slips in just before one, it reports that key, and at once our edit as if it were typed.
+func (b *Buffer) withoutEcho(now time.Time, edit protocol.Edit) protocol.Edit {
+	if !b.habits.SavesEachEdit {
+		return edit
+	}
+	b.typedAt = now
+	switch {
+	case edit.Revision > b.confirmed:
+		b.echoable, b.echoBy = nil, now.Add(typingPause)
+		if edit.Revision == b.confirmed+b.pending.len {
+			b.echoable = b.lastSent
+		}
+	case len(edit.Delta) == 1 && now.Before(b.echoBy) && b.usesDisk: // only a save would show a wrong guess
+		if at := slices.Index(b.echoable, edit.Delta[0]); at >= 0 {
+			b.echoable, edit.Delta = slices.Delete(slices.Clone(b.echoable), at, at+1), nil
+		}
+	}
+	return edit
 }
 
 // sawSave follows Saved, which has forgotten the texts before the save.
@@ -72,6 +132,9 @@ func (b *Buffer) sawSave(written time.Time) {
 
 // WillSave reports whether the editor is about to write the file itself, and would take a newer one for a conflict.
 func (b *Buffer) WillSave(now time.Time) bool {
+	if b.unsavedSince.IsZero() {
+		return now.Before(b.typedAt.Add(saveTime)) // ours may be held
+	}
 	return now.Before(b.editedAt.Add(saveTime)) && now.Before(b.unsavedSince.Add(longestUnsaved))
 }
 
@@ -93,7 +156,7 @@ func (b *Buffer) Due() time.Time {
 	case !b.giveUpAt.IsZero():
 		return b.giveUpAt
 	case b.habits.SavesEachEdit && len(b.unsent) > 0, b.doubted != nil:
-		return b.readyAt
+		return b.sendAt()
 	}
 	return time.Time{}
 }
@@ -129,7 +192,7 @@ func (b *Buffer) restore(now time.Time) ([]protocol.Edit, error) {
 	b.pending.push(nil)
 	b.past.add(pastText{savedBy: now.Add(applyTime)})
 	b.doubted, b.giveUpAt, b.restoredBy = nil, time.Time{}, b.confirmed+b.pending.len
-	b.edited(now, now.Add(readyTime))
+	b.sent(now, edit)
 	return []protocol.Edit{edit}, nil
 }
 
