@@ -66,6 +66,85 @@ func TestASwitchToABranchAtTheSameCommitPausesToo(t *testing.T) {
 	ben.neverHad("hunter2")
 }
 
+func TestANewBranchFromAnEarlierCommitIsASwitch(t *testing.T) {
+	t.Parallel()
+	for _, command := range []string{"git switch -qc hotfix main", "git switch -q main; git switch -qc hotfix"} {
+		t.Run(command, func(t *testing.T) {
+			t.Parallel()
+			ana, ben := twoRepositories(t, "git switch -qc feature")
+			ana.appendAndWait(ben, "f", "feature")
+			ana.stop()
+			ana.inApp("git commit -qam work;" + command + "; echo hunter2 >> g; git commit -qam hotfix")
+			ana.join(ben).waitOutput("answer", "You switched to hotfix. The room is on feature")
+			ana.inApp("git switch -q feature")
+			ana.waitOutput("answer", "No question")
+			ana.roundTrip(ben)
+			ben.waitFile("app/f", "one\ntwo\nthree\nfeature\n")
+			ben.neverHad("hunter2")
+		})
+	}
+}
+
+func TestRenamingTheRoomsBranchIsNoSwitch(t *testing.T) {
+	t.Parallel()
+	needProgram(t, "git")
+	ana := newChooser(t, "ana", "git init -qb first; put f; git add f")
+	ben := newChooser(t, "ben", "").join(ana.start())
+	ben.waitFile("app/f", "f\n")
+	for _, name := range []string{"second", "third"} {
+		ana.inApp("git commit -qam work; git branch -M " + name)
+		ana.appendAndWait(ben, "f", name)
+	}
+	ana.neverAsked()
+}
+
+func TestFollowingAPeerToHerBranchKeepsHerWork(t *testing.T) {
+	t.Parallel()
+	ana, ben := twoRepositories(t, "git switch -qc release; echo release >> g; git commit -qam release; git switch -q main")
+	ana.inApp("git switch -q release")
+	ana.answer("share", "You switched to release")
+	ben.waitLog("ana took the room to the branch release")
+	ana.appendAndWait(ben, "f", "ana")
+	want := ana.files()
+	ben.waitFolder(want)
+	ben.inApp("git switch -qf release")
+	ben.answer("share", "You switched to release, where ana has taken the room")
+	ben.answer("write-back", "1 file "+lostWork)
+	ben.waitFolder(want)
+	ana.wantFolder(want)
+}
+
+func TestACloneThatIsAheadCombinesWithNoFurtherQuestion(t *testing.T) {
+	t.Parallel()
+	needProgram(t, "git")
+	ana := newChooser(t, "ana", "put f g;"+commitAll)
+	ben := newChooser(t, "ben", "git clone -q '"+ana.at(".")+"' .; echo newer >> f; git commit -qam newer")
+	ben.join(ana.start()).answer("combine")
+	ana.waitFile("app/f", "f\nnewer\n")
+	ana.neverAsked()
+}
+
+func TestARepositoryThatBecomesASubmoduleIsShared(t *testing.T) {
+	t.Parallel()
+	ana, ben := twoRepositories(t, "")
+	ana.inApp("mkdir lib; cd lib; put t;" + commitAll)
+	ana.waitLog("not shared: lib/t")
+	ana.inApp("git -c protocol.file.allow=always submodule add -q ./lib")
+	ben.waitFile("app/lib/t", "t\n")
+}
+
+func TestAWaitingFileSaysThatItHidesAPeers(t *testing.T) {
+	t.Parallel()
+	ana, ben := twoRepositories(t, "")
+	ana.inApp("echo hunter2 > notes")
+	ana.waitLog("not shared: notes")
+	ben.inApp("put notes; git add notes")
+	ana.waitLog("a peer has another notes, and yours is in its way")
+	ana.inApp("mv notes mine")
+	ana.waitFile("app/notes", "notes\n")
+	ben.neverHad("hunter2")
+}
+
 func TestAConflictIsNamedAndWorkedOnTogether(t *testing.T) {
 	t.Parallel()
 	for _, command := range []string{"rebase", "merge"} {

@@ -15,7 +15,7 @@ func init() { handlers["waiting-files"] = (*model).openWaiting }
 
 // waitingBanner is one row, on which the key stays visible however narrow the screen.
 func (m *model) waitingBanner(text string) line {
-	key := []span{m.Theme.Accent.Of(" " + m.keyFor("waiting-files")), m.Theme.Dim.Of(" to choose ")}
+	key := []span{m.Theme.Accent.Of(" · " + m.keyFor("waiting-files")), m.Theme.Dim.Of(" to choose ")}
 	text = m.Canvas.Shorten(text, m.Canvas.Columns-2-m.Canvas.WidthOf(key))
 	return lineOf(append([]span{m.Theme.Warning.Of(" " + text)}, key...)...)
 }

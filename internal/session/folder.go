@@ -94,6 +94,7 @@ type Waiting struct {
 	Path     string
 	Size     int64 // of mine
 	Arriving bool
+	Hides    bool // the room has another file at its path, which is not written here meanwhile
 }
 
 // Change is what happened, or would happen, to one file.

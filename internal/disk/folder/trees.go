@@ -14,6 +14,7 @@ import (
 // tree is a work tree that holds some of the folder's files, as version control last described it.
 type tree struct {
 	view    *vcs.View
+	outer   *tree // around it, or nil
 	files   *vcs.Files
 	failure error // why it lists no files
 	away    error // why it is not where the room is
@@ -77,7 +78,7 @@ func (f *Folder) treeAt(dir string, outer *tree) (*tree, error) {
 		if err != nil {
 			return nil, err
 		}
-		if t = known; known == nil || known.view != view {
+		if t = known; known == nil || known.view != view || known.outer != outer {
 			if t, err = f.newTree(dir, view, outer); err != nil {
 				return nil, err
 			}
@@ -98,7 +99,7 @@ func (f *Folder) treeAt(dir string, outer *tree) (*tree, error) {
 }
 
 func (f *Folder) newTree(dir string, view *vcs.View, outer *tree) (*tree, error) {
-	t := &tree{view: view, chooses: dir == "" || outer.submodule(dir) != "" && outer.chooses}
+	t := &tree{view: view, outer: outer, chooses: dir == "" || outer.submodule(dir) != "" && outer.chooses}
 	t.files, t.failure = view.Files()
 	if down, _ := filepath.Rel(view.Repo.Root, f.abs(dir)); down != "." { // both are absolute
 		t.above = filepath.ToSlash(down) + "/"

@@ -102,7 +102,7 @@ func (g *git) place() (p Place, err error) {
 	unmerged, err := g.command("ls-files", "-z", "--unmerged").run()
 	for _, entry := range records(unmerged, "\x00") {
 		_, path, _ := strings.Cut(entry, "\t")
-		p.Conflicts, p.Underway = append(p.Conflicts, path), "merge" // a stash's pop or a cherry-pick is one too
+		p.Conflicts, p.Underway = append(p.Conflicts, path), "git command" // such as a stash's pop
 	}
 	p.Conflicts = slices.Compact(p.Conflicts)
 	for _, operation := range operations {
@@ -123,16 +123,25 @@ func (g *git) switchedTo(present string) string {
 	return commits[0]
 }
 
-// continues takes a new branch that began at the room's commit for a new name of the same work.
+// continues takes a new branch for a new name of the same work, if it began at the end of the room's branch or is that one renamed.
 func (g *git) continues(was, now Place) bool {
-	if now.ID == was.ID || now.Branch == "" && was.Branch == "" && now.Commit == was.Commit {
+	end, remains := now.related[was.Branch]
+	switch {
+	case now.ID == was.ID || now.Branch == "" && was.Branch == "" && now.Commit == was.Commit:
 		return true
-	}
-	if now.Branch == "" || was.Left || slices.Contains(was.Branches, now.Branch) {
+	case now.Branch == "" || was.Left || slices.Contains(was.Branches, now.Branch):
 		return false
+	case remains:
+		return g.switchedTo(now.Commit) == end
+	case was.Branch == "":
+		return g.switchedTo(now.Commit) == was.Commit
 	}
-	began := g.switchedTo(now.Commit)
-	return now.Commit == was.Commit || began == was.Commit || began == now.related[was.Branch]
+	return was.Commit == "" || now.Commit == was.Commit || g.wasRenamed(was.Branch, now.Branch)
+}
+
+func (g *git) wasRenamed(from, to string) bool {
+	renames, _ := g.lines("log", "--walk-reflogs", "--no-show-signature", "--grep-reflog=^Branch: renamed ", "--format=%gs", "refs/heads/"+to, "--")
+	return slices.Contains(renames, "Branch: renamed refs/heads/"+from+" to refs/heads/"+to)
 }
 
 func (g *git) files() (*Files, error) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"reflect"
+	"slices"
 )
 
 // Place is the line of work that a work tree is on. What is stored of it serves to recognise it later.
@@ -51,6 +52,11 @@ func (e *Elsewhere) Error() string {
 
 // IsSwitch reports whether the work tree is at rest on another line of work.
 func (e *Elsewhere) IsSwitch() bool { return e.Failure == nil && e.Now.Underway == "" }
+
+// IsDeadEnd reports whether the room's branch has been deleted, so that nobody can go back to it.
+func (e *Elsewhere) IsDeadEnd() bool {
+	return e.Room.Branch != "" && e.Now.Branches != nil && !slices.Contains(e.Now.Branches, e.Room.Branch)
+}
 
 // Same reports whether two errors are about one place.
 func (e *Elsewhere) Same(other *Elsewhere) bool {

@@ -24,6 +24,36 @@ type away struct {
 	sight     Sight
 }
 
+// Switch is the last time that someone took the room along to a branch. Peers get its name only then.
+type Switch struct {
+	Branch string `json:"branch"`
+	At     int64  `json:"at"` // in Unix milliseconds
+}
+
+const longestBranch = 100
+
+func (m *Machine) followSwitch(p peer) {
+	if p.Lineage == m.state.Lineage && p.Switch.At > m.state.Switch.At && len(p.Switch.Branch) <= longestBranch {
+		m.changeState().Switch, m.state.SwitchedBy = p.Switch, p.name
+		m.emit(Tell{p.name + " took the room to the branch " + p.Switch.Branch + ", so your files follow that branch now"})
+	}
+}
+
+func (m *Machine) ownSwitch() Switch {
+	if m.state.SwitchedBy != "" || !m.Sends() {
+		return Switch{}
+	}
+	return m.state.Switch
+}
+
+// leader names the peer who took the room to where the folder now is, or is "".
+func (m *Machine) leader() string {
+	if m.elsewhere.IsSwitch() && m.elsewhere.Now.Branch == m.state.Switch.Branch {
+		return m.state.SwitchedBy
+	}
+	return ""
+}
+
 func isElsewhere(err error) bool {
 	_, is := errors.AsType[*vcs.Elsewhere](err)
 	return is
@@ -41,9 +71,15 @@ func (e TookAlong) happen(m *Machine) error {
 		m.emit(Tell{e.Err.Error()})
 		return nil
 	}
-	was := m.elsewhere
+	was, follows := m.elsewhere, m.leader() != ""
 	if m.elsewhere, m.gone, m.surveyed = nil, false, false; !was.IsSwitch() {
 		return nil
+	}
+	if m.changeState().SwitchedBy = ""; follows { // what the others have written on that branch stays
+		return nil
+	}
+	if branch := was.Now.Branch; branch != "" && len(branch) <= longestBranch {
+		m.state.Switch = Switch{branch, max(m.now.UnixMilli(), m.state.Switch.At+1)}
 	}
 	m.sight = Agreed
 	for _, f := range m.holding(LostText, LostFile) {

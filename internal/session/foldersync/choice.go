@@ -137,7 +137,8 @@ func (m *Machine) readAsNew(f *File) {
 func (m *Machine) Waiting() (list []session.Waiting) {
 	for path, s := range m.strays {
 		if s.why == waiting {
-			list = append(list, session.Waiting{Path: path, Size: s.file.Size})
+			_, hides := m.manifest.At(path)
+			list = append(list, session.Waiting{Path: path, Size: s.file.Size, Hides: hides})
 		}
 	}
 	for path := range m.state.Withheld {

@@ -56,6 +56,7 @@ func (e Met) happen(m *Machine) error {
 	}
 	m.followOffers(e.Peer, m.peers[e.Peer])
 	m.followRestore(m.peers[e.Peer])
+	m.followSwitch(m.peers[e.Peer])
 	present := func(lineage uint64) bool {
 		return slices.ContainsFunc(slices.Collect(maps.Values(m.peers)), func(p peer) bool { return p.Lineage == lineage })
 	}

@@ -64,6 +64,9 @@ type State struct {
 	// Restored is when this device last restored the folder, and HeardRestored when a peer did, in Unix milliseconds.
 	Restored      int64 `json:"restored,omitempty"`
 	HeardRestored int64 `json:"heardRestored,omitempty"`
+	// SwitchedBy is the peer who made the Switch, until this folder is on that branch too.
+	Switch     Switch `json:"switch,omitzero"`
+	SwitchedBy string `json:"switchedBy,omitempty"`
 
 	// Older stores have these in place of Putting and Withheld. They are only read.
 	PuttingAt  []string                `json:"putting,omitempty"`

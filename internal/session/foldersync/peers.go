@@ -24,6 +24,7 @@ type Standing struct {
 	Offer    uint64 `json:"offer,omitempty"`    // of texts in place of the room's
 	Declined uint64 `json:"declined,omitempty"` // the last of a peer's offers that it declined
 	Restored int64  `json:"restored,omitempty"`
+	Switch   Switch `json:"switch,omitzero"`
 }
 
 // Description is what a folder holds of one text.
@@ -42,7 +43,7 @@ func (m *Machine) Standing() Standing {
 	return Standing{
 		Lineage: m.state.Lineage, Born: m.state.Born, Shared: m.state.Shared, Left: m.state.Left, Joining: m.state.Joining,
 		Entries: m.manifest.Sums().Root(), Texts: m.versions.Root(), Awaited: len(m.awaited), Withheld: m.countWithheld(),
-		Offer: m.standingOffer(), Declined: m.answered, Restored: m.state.Restored,
+		Offer: m.standingOffer(), Declined: m.answered, Restored: m.state.Restored, Switch: m.ownSwitch(),
 	}
 }
 

@@ -115,7 +115,7 @@ func (m *Machine) Question() *Question {
 
 // askElsewhere puts first what cannot remove anything. Sharing a conflict cannot, since what it would take is asked about.
 func (m *Machine) askElsewhere() *Question {
-	q := &Question{Kind: FolderElsewhere, Elsewhere: m.elsewhere, Choices: []Choice{StayApart, KeepMine}}
+	q := &Question{Kind: FolderElsewhere, Peer: m.leader(), Elsewhere: m.elsewhere, Choices: []Choice{StayApart, KeepMine}}
 	if m.elsewhere.Now.Underway != "" {
 		slices.Reverse(q.Choices)
 	}

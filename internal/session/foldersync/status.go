@@ -155,6 +155,9 @@ func (m *Machine) list(all bool) (entries []session.Entry) {
 		add(path, map[bool]string{true: "/"}[held.Folder], held.Cause.String())
 	}
 	for path, s := range m.strays {
+		if _, hides := m.manifest.At(path); hides && s.why == waiting {
+			s.cause += "; a peer's file of that name is not written here"
+		}
 		add(path, "", s.cause)
 	}
 	for path := range m.seen {

@@ -58,7 +58,7 @@ func (f *Folder) wordQuestion(q *foldersync.Question) *session.Question {
 		return nil
 	}
 	if q.Kind == foldersync.FolderElsewhere {
-		worded := wordElsewhere(q.Elsewhere, "this folder")
+		worded := wordElsewhere(q.Elsewhere, "this folder", q.Peer)
 		if worded.ID = q.ID; q.Elsewhere.Root != root && folder.Within(filepath.ToSlash(q.Elsewhere.Root), filepath.ToSlash(root)) {
 			worded.Text = "That is in " + q.Elsewhere.Root + ". " + worded.Text
 		}
@@ -92,7 +92,8 @@ func (f *Folder) wordQuestion(q *foldersync.Question) *session.Question {
 	case foldersync.ManyRemoved:
 		worded.Title, worded.Text = "Paused: a peer removed "+files, "They stay here until you choose: "+noun.Some(q.Paths)+"."
 	case foldersync.FilesDiffer:
-		worded.Title, worded.Text = "Different from the room: "+files, "Each is neither merged nor written until you choose: "+noun.Some(q.Paths)+"."
+		worded.Title, worded.Text = "Different from the room: "+files, noun.Some(q.Paths)+
+			": yours has no history in common with the room's, or changed while this device only watched. Each is neither merged nor written until you choose."
 	}
 	for _, choice := range q.Choices {
 		worded.Answers = append(worded.Answers, folderAnswers[q.Kind][choice])

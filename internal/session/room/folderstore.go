@@ -29,7 +29,7 @@ const (
 
 var (
 	errBinary  = errors.New("it is a binary file")
-	errAwaited = errors.New("it has yet to arrive, and no peer that has it is present")
+	errAwaited = errors.New("it has yet to arrive, and no peer who is present shares it")
 )
 
 // suffixOf ends the names under which a text's document is stored.

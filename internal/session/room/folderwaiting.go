@@ -33,12 +33,15 @@ func (f *Folder) Share(paths ...string) error {
 
 // wordWaiting returns a line for the screen and one for the log, or two empty ones.
 func (f *Folder) wordWaiting(list []session.Waiting) (shown, logged string) {
-	var leaving, arriving, parts, advice []string
+	var leaving, arriving, hidden, parts, advice []string
 	for _, w := range list {
 		if w.Arriving {
 			arriving = append(arriving, w.Path)
 		} else {
 			leaving = append(leaving, w.Path)
+		}
+		if w.Hides {
+			hidden = append(hidden, w.Path)
 		}
 	}
 	command := func(verb string, paths []string) string {
@@ -51,6 +54,10 @@ func (f *Folder) wordWaiting(list []session.Waiting) (shown, logged string) {
 	if n := len(arriving); n > 0 {
 		parts = append(parts, fmt.Sprintf("%s that your tools would run %s not written: %s", noun.Count(n, "file"), isOrAre(n), noun.Some(arriving)))
 		advice = append(advice, "Read with: "+command("cat", arriving)+". Accept with: "+command("files", arriving))
+	}
+	if len(hidden) > 0 {
+		parts = append(parts, "a peer has another "+noun.Some(hidden)+", and yours is in its way")
+		advice = append(advice, "Read with: "+command("cat", hidden)+". Rename yours to get it")
 	}
 	if n := len(leaving); n > 0 {
 		parts = append(parts, fmt.Sprintf("%s %s not shared: %s", noun.Count(n, "new file"), isOrAre(n), noun.Some(leaving)))

@@ -51,21 +51,27 @@ func wordQuestion(q *docsync.Question) *session.Question {
 }
 
 // wordElsewhere asks about a work tree that is not where the room is. What is paused is the folder, or one file.
-func wordElsewhere(e *vcs.Elsewhere, paused string) *session.Question {
+// The leader, if there is one, has taken the room to the branch that it is on.
+func wordElsewhere(e *vcs.Elsewhere, paused, leader string) *session.Question {
 	stay := session.Answer{Word: stayWord, Key: "k", Meaning: "keep it paused"}
-	along := session.Answer{Word: alongWord, Key: "s", Meaning: "take the room along: everyone gets " + e.Now.Name + ", and the history keeps what it lacks"}
+	along := session.Answer{Word: alongWord, Key: "s", Meaning: "take the room along: everyone's files become as yours are now; the history keeps the present ones"}
 	q := &session.Question{ID: fmt.Sprint("elsewhere ", e.Now.ID, e.Now.Underway), Answers: []session.Answer{stay, along}}
 	until := "you go back"
 	switch {
 	case e.Failure != nil:
 		q.Title, q.Text, until = "Paused: the branch is not known", "It may no longer be "+e.Room.Name+", since "+e.Failure.Error()+". ", "that is mended"
 		q.Answers[1].Meaning = "go on sharing all the same"
+	case leader != "":
+		q.Title, until = "You switched to "+e.Now.Name+", where "+leader+" has taken the room", "you choose"
+		q.Answers[1].Meaning = "go on sharing from here; a file that lacks others' work is asked about"
+	case e.IsSwitch() && e.IsDeadEnd():
+		q.Title, until = "You switched to "+e.Now.Name+". The room is on "+e.Room.Name+", which is deleted", "you choose"
 	case e.IsSwitch():
 		q.Title = "You switched to " + e.Now.Name + ". The room is on " + e.Room.Name
 	default:
 		q.Title, until = "Paused: "+e.Error(), "it is finished or aborted"
 		if along.Meaning = "work on it together"; len(e.Now.Conflicts) > 0 {
-			q.Text = "It is in " + noun.Some(e.Now.Conflicts) + ". "
+			q.Text, until = "It is in "+noun.Some(e.Now.Conflicts)+". ", "that is resolved or undone"
 		}
 		q.Answers = []session.Answer{along, stay}
 	}
@@ -88,7 +94,7 @@ func (r *Room) elsewhere(status docsync.Status) *vcs.Elsewhere {
 // question returns nil if none is open.
 func (r *Room) question(status docsync.Status) *session.Question {
 	if e := r.elsewhere(status); e != nil {
-		return wordElsewhere(e, r.options.File)
+		return wordElsewhere(e, r.options.File, "")
 	}
 	return wordQuestion(status.Question)
 }

@@ -114,7 +114,7 @@ func (f *Folder) wouldTake(id foldersync.ID, next string) (docsync.Taken, error)
 	return change.Takes(own), nil
 }
 
-// chooseByGit decides between a file and the room's text for it. If just one of them is committed, that one can give way with no loss.
+// chooseByGit decides between a file and the room's text for it. The one that was committed earlier can give way with no loss.
 func (t *text) chooseByGit(path string) foldersync.Choice {
 	h := t.folder.home
 	v := h.versioned(path)
@@ -127,10 +127,11 @@ func (t *text) chooseByGit(path string) foldersync.Choice {
 		return foldersync.NoChoice
 	}
 	committed := v.committedTexts()
-	switch mine, theirs := slices.Contains(committed, file.Text), slices.Contains(committed, t.snapshot().Text()); {
+	age := func(text string) int { return slices.Index(committed, text) } // one that is not committed is the newest
+	switch mine, theirs := age(file.Text), age(t.snapshot().Text()); {
 	case mine == theirs:
 		return foldersync.NoChoice
-	case mine:
+	case mine > theirs:
 		return foldersync.TakeTheirs
 	}
 	return foldersync.KeepMine
