@@ -107,7 +107,7 @@ func TestDoctorWithoutANetworkChecksTheStore(t *testing.T) {
 
 func TestDoctorChecksAFolder(t *testing.T) {
 	t.Parallel()
-	ana := &sharer{device: newDeviceOn(t, netlab.New(t).LoopbackHost("ana"))}
+	ana := &sharer{device: newDeviceOn(t, netlab.New(t).LoopbackHost("ana")), sharesAll: true}
 	ana.put(sampleProject())
 	ana.start().waitOutput("stats", "5 (1 binary")
 	ana.expectDiagnosis("--room app", 0, `room "app" is sound`, `ok +folder .*keeps .*/app`)
