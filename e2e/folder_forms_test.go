@@ -9,8 +9,9 @@ import (
 	"testing"
 )
 
-func TestWhatAProgramWritesArrivesAsTheSameBytes(t *testing.T) {
-	steps := map[string][]string{
+// respellings are what programs write into some files, one after another.
+func respellings() map[string][]string {
+	return map[string][]string{
 		"progress": {"start\n", "start\n10%\r50%\r100%\n", "start\n10%\r50%\r100%\n1\r2\r3\r4\r", "start\n10%\n50%\r100%\n1\r2\r3\r4\rdone\n"},
 		"script":   {"#!/bin/sh\r\necho\r\n", "#!/bin/sh\necho\n", "#!/bin/sh\necho 1\n", "#!/bin/sh\r\necho 2\r\n"},
 		"latin1":   {"caf\xe9\n", "café\n", "\xff\xfec\x00\xe9\x00\r\x00\n\x00", "\ufeffcé\n"},
@@ -19,6 +20,35 @@ func TestWhatAProgramWritesArrivesAsTheSameBytes(t *testing.T) {
 		"stray":    {"é è\n", "é è \xff\n", "é è \xff\nmore\n", "é è ÿ\nmore\n"},
 		"emptied":  {"a\r\n", "", "b\r\n", "c"},
 	}
+}
+
+func TestWhatAProgramWritesToAKeptFileArrivesAsTheSameBytes(t *testing.T) {
+	for name, contents := range respellings() {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			ana, ben := newDevice(t, "ana"), newDevice(t, "ben")
+			ana.write("f", contents[0])
+			ben.write("f", contents[0])
+			anas := ana.serve(keeping()...)
+			bens := ben.serve(keeping("--peer", anas.addr())...)
+			bens.waitLog("peer joined")
+			for step, writer := range []*device{ana, ben} {
+				writer.write("f", contents[step+1])
+				ana.waitFile("f", contents[step+1])
+				ben.waitFile("f", contents[step+1])
+			}
+			bens.stop()
+			anas.stop()
+			ana.write("f", contents[3])
+			ben.serve(keeping("--peer", ana.serve(keeping()...).addr())...)
+			ben.waitFile("f", contents[3])
+			ana.waitFile("f", contents[3])
+		})
+	}
+}
+
+func TestWhatAProgramWritesArrivesAsTheSameBytes(t *testing.T) {
+	steps := respellings()
 	want := func(step int) project {
 		files := project{}
 		for name, contents := range steps {

@@ -39,6 +39,10 @@ type Replica interface {
 	// Reconcile is Merge for a whole catch-up, with that reply.
 	Reconcile(lineage []byte, theirs crdt.Version, d crdt.Delta, note []byte) error
 
+	// Form says how programs have spelt the text, in bytes that a Node does not read. Each peer's TakeForm gets it when it changes.
+	Form() []byte
+	TakeForm([]byte)
+
 	// Undecided reports whether the room may yet turn out to be a folder: it is empty, and has no file.
 	Undecided() bool
 	// FoundFolder is called once, when a peer with a folder and we have accepted each other. Nothing has been exchanged.

@@ -1,6 +1,7 @@
 package p2p
 
 import (
+	"bytes"
 	"fmt"
 	"time"
 
@@ -44,6 +45,13 @@ func (n *Node) beatAll(urgent bool) {
 func (n *Node) beat(l *link, mine snapshot, urgent bool) {
 	beat := l.pace.speak(mine, urgent)
 	beat.Apart, beat.Links = l.person.apart, n.admittedLinks()
+	if l.apart() {
+		l.formSent = nil
+	} else if n.folder == nil {
+		if form := n.cfg.Replica.Form(); !bytes.Equal(form, l.formSent) {
+			beat.Form, l.formSent = form, form
+		}
+	}
 	l.send(wire.Encode(beat))
 }
 
@@ -59,6 +67,8 @@ func (n *Node) hearBeat(l *link, f wire.Frame) error {
 	}
 	if l.viewer {
 		l.pace.goal = nil // whatever it has that we lack stays there
+	} else if beat.Form != nil && n.folder == nil && !l.apart() {
+		n.cfg.Replica.TakeForm(beat.Form)
 	}
 	if l.pace.shouldReply() {
 		n.beat(l, mine, false)

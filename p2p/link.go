@@ -56,9 +56,10 @@ type link struct {
 	ours       wire.Standing // what we make of the peer
 	theirs     wire.Verdict
 	about      wire.About // the peer's room
-	viewer     bool       // nothing is taken from it but its presence
-	told       []byte     // our last verdict
-	recorded   bool       // what it earned is on the list
+	formSent   []byte
+	viewer     bool   // nothing is taken from it but its presence
+	told       []byte // our last verdict
+	recorded   bool   // what it earned is on the list
 	person     *person
 	subscribed bool
 	feed       roster.Feed

@@ -75,6 +75,7 @@ type Beat struct {
 	Has     uint64 `json:"has"`               // Stamp of the receiver's last Beat whose version the sender holds
 	Apart   bool   `json:"apart,omitempty"`
 	Links   int    `json:"links"`
+	Form    []byte `json:"form,omitempty"` // of one text, once on each link and whenever it changes
 }
 
 // Ask opens a catch-up stream.

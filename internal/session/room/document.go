@@ -163,6 +163,11 @@ func (d *document) step(event docsync.Event) (err error) {
 // tell is step for a caller that has nobody to return an error to.
 func (d *document) tell(event docsync.Event) { d.warn(d.step(event)) }
 
+func (d *document) snapshot() (now *docsync.Snapshot) {
+	d.query(func(m *docsync.Machine) { now = docsync.NewSnapshot(m.Fork(0)) })
+	return now
+}
+
 func (d *document) warn(err error) { d.room.warn(err) }
 
 func (d *document) stepLocked(event docsync.Event) error {

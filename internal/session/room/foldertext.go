@@ -92,7 +92,7 @@ func loadText(f *Folder, file foldersync.File) (*text, error) {
 		}
 		t.keeper.disk, t.keeper.file, t.keeper.encoding = t, spelt, ""
 		t.keeper.editors, t.keeper.fileID = f.outside.server, fileID(t.id)
-		t.keeper.speller = &speller{text: t}
+		t.keeper.speller = &speller{formKeeper: t, keeper: t.keeper}
 	}
 	if err := t.start(stored); err != nil {
 		return nil, err
@@ -152,11 +152,6 @@ func (t *text) checkpoint(reason docsync.Reason) {
 func (t *text) isTouched() (touched bool) {
 	t.query(func(*docsync.Machine) { touched = t.origin == nil })
 	return touched && t.whole.Load()
-}
-
-func (t *text) snapshot() (now *docsync.Snapshot) {
-	t.query(func(m *docsync.Machine) { now = docsync.NewSnapshot(m.Fork(0)) })
-	return now
 }
 
 func (t *text) name() string {
@@ -265,7 +260,6 @@ func (t *text) saw(seen *docsync.Looked) {
 		*seen = docsync.Looked{Err: errAway}
 	}
 	seen.Stranger = !t.file.HeldRoomsText() && !seen.Missing && seen.Change.Next != nil && seen.Change.Next.Size() > 0
-	t.keeper.speller.saw(seen)
 }
 
 func (t *text) steadily(do func()) error { return t.folder.home.disk.Load().Steadily(do) }

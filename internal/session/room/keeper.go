@@ -63,8 +63,8 @@ type keeper struct {
 	replaced []*replacedFile
 	// fromOutside says that another program wrote the file after our last save, and so may still have it open.
 	fromOutside bool
-	afterLook   func()   // to call once the machine has the result of the look under way, or nil
-	speller     *speller // nil outside a folder
+	afterLook   func() // to call once the machine has the result of the look under way, or nil
+	speller     *speller
 	echoes
 }
 
@@ -166,6 +166,13 @@ func (k *keeper) raw() rope.Text {
 
 // changeFrom compares what was last read or written with base.
 func (k *keeper) changeFrom(base *docsync.Snapshot) (docsync.Change, error) {
+	if k.verbatim != nil && !k.speller.isPlain() {
+		file, err := k.file.With(k.verbatim.Text())
+		if err != nil {
+			return docsync.Change{}, err
+		}
+		k.file, k.verbatim = file, nil
+	}
 	if k.verbatim == base {
 		return docsync.Change{Base: base, Next: base}, nil
 	}
@@ -182,7 +189,7 @@ func (k *keeper) changeFrom(base *docsync.Snapshot) (docsync.Change, error) {
 // streams reports whether a state can stand for the bytes of the file that holds it.
 func (k *keeper) streams(state *docsync.Snapshot) bool {
 	_, can := k.disk.(streamedFile)
-	return can && k.editors == nil && k.file.Verbatim(state.Pieces())
+	return can && k.editors == nil && k.speller.isPlain() && k.file.Verbatim(state.Pieces())
 }
 
 // unchanged reports whether the disk still holds what was last read or written.
@@ -195,6 +202,7 @@ func (k *keeper) unchanged() bool {
 }
 
 func (k *keeper) look(l docsync.Look) (seen docsync.Looked) {
+	defer k.speller.saw(&seen)
 	defer k.disk.saw(&seen)
 	k.readReplaced()
 	if err := k.disk.steadily(func() { seen = k.compare(l) }); err != nil {
@@ -279,11 +287,7 @@ func (k *keeper) spell(state *docsync.Snapshot) (*textfile.File, *docsync.Snapsh
 	if k.streams(state) {
 		return k.file.Emptied(), state, nil
 	}
-	if k.speller != nil {
-		file, err := k.speller.spell(state)
-		return file, nil, err
-	}
-	file, err := k.file.With(state.Text())
+	file, err := k.speller.spell(state)
 	return file, nil, err
 }
 

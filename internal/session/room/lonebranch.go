@@ -103,6 +103,15 @@ func (b *loneBranch) isIgnored(view *vcs.View) bool {
 	return len(ignored) > 0 && !b.isTracked(view)
 }
 
+func (b *loneBranch) conversion() vcs.Conversion {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.view == nil {
+		return vcs.Conversion{}
+	}
+	return b.view.Conversion(b.inTree(b.view))
+}
+
 func (b *loneBranch) steadily(do func()) error {
 	before, err := b.look()
 	if err != nil {

@@ -13,6 +13,10 @@ type replica struct {
 
 func (r replica) Undecided() bool { return r.keeper == nil && r.Version().Empty() }
 
+func (r replica) Form() []byte { return r.of.form.Form() }
+
+func (r replica) TakeForm(form []byte) { r.of.form.TakeForm(form) }
+
 func (r replica) FoundFolder() { r.of.foundFolder.Raise() }
 
 func (r replica) Version() (v crdt.Version) {

@@ -44,6 +44,7 @@ type Room struct {
 	text   *document
 	screen *Follower // nil if Unattended
 
+	form    *loneForm
 	branch  *loneBranch                   // nil without a file
 	staying atomic.Pointer[vcs.Elsewhere] // a pause that a person chose to leave as it is
 
@@ -179,9 +180,10 @@ func (r *Room) openText() (d *document, err error) {
 	if err != nil {
 		return nil, err
 	}
+	r.form = &loneForm{room: r}
+	canonical := ""
 	if r.options.File != "" {
-		canonical, err := canonicalPath(r.options.File)
-		if err != nil {
+		if canonical, err = canonicalPath(r.options.File); err != nil {
 			return nil, err
 		}
 		if d.keeper, err = newKeeper(d, r.options.File, canonical); err != nil {
@@ -189,6 +191,10 @@ func (r *Room) openText() (d *document, err error) {
 		}
 		r.branch = &loneBranch{store: r.store, path: canonical}
 		d.keeper.disk = &loneFile{loneBranch: r.branch, keeper: d.keeper}
+		d.keeper.speller = &speller{formKeeper: r.form, keeper: d.keeper}
+	}
+	if err := r.form.load(canonical); err != nil {
+		return nil, err
 	}
 	return d, d.start(stored)
 }

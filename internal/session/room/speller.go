@@ -2,6 +2,7 @@ package room
 
 import (
 	"bytes"
+	"cmp"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
@@ -11,28 +12,25 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/session/form"
 )
 
-// speller tells the room when a program changes how a folder's text is spelt, and makes the disk follow when a peer's does.
+// formKeeper knows how the room spells a text, and how this disk does.
+type formKeeper interface {
+	roomsForm() (encoded string)
+	byVersionControl() vcs.Conversion
+	recordedSpelling() foldersync.Spelling
+	// lastSpelling is how the file was spelt before. Its Format is zero if that is not known.
+	lastSpelling() foldersync.Spelling
+	// recordSpelling also tells the room of a form, unless that is "".
+	recordSpelling(now foldersync.Spelling, encoded string)
+}
+
+// speller tells the room when a program changes how a text is spelt, and makes the disk follow when a peer's does.
 // It belongs to the text's keeper.
 type speller struct {
-	text     *text
+	formKeeper
+	keeper   *keeper
 	read     *docsync.Snapshot // the file's text, from saw until judged
 	examined *textfile.File    // needs no second look
 	followed uint64            // what Spelling.Followed will be once the last result of spell is written
-}
-
-func (s *speller) roomsForm() (encoded string) {
-	s.text.folder.query(func(m *foldersync.Machine) {
-		entry, _ := m.Manifest().Entry(s.text.id)
-		encoded = entry.Form
-	})
-	return encoded
-}
-
-func (s *speller) byVersionControl() vcs.Conversion {
-	if v := s.text.folder.home.versioned(s.text.file.Path); v.view != nil {
-		return v.view.Conversion(v.path)
-	}
-	return vcs.Conversion{}
 }
 
 // describe takes a file and the state that has its text.
@@ -44,27 +42,20 @@ func describe(file *textfile.File, state *docsync.Snapshot, was foldersync.Spell
 	return foldersync.Spelling{Format: file.Format(was.Format), Odd: oddities.Sum(), Followed: was.Followed}, oddities
 }
 
-// last is how the file was spelt before. Its Format is zero if that is not known.
-func (s *speller) last() foldersync.Spelling {
-	t := s.text
-	if t.file.SpeltAsContent() && t.first != nil {
-		if first, err := spelling(t.room.store, t.file); err == nil {
-			was, _ := describe(first, t.first, t.file.Spelling)
-			return was
-		}
-	}
-	return t.file.Spelling
+var plainFormat = textfile.Format{Encoding: "utf-8", LineEnd: "\n"}
+
+// isPlain reports whether the file was last spelt as its text is, and has nothing to follow.
+func (s *speller) isPlain() bool {
+	last := s.recordedSpelling()
+	return cmp.Or(last.Format, plainFormat) == plainFormat && last.Odd == 0 && last.Followed == foldersync.SumOfForm(s.roomsForm())
 }
 
-func (s *speller) record(now foldersync.Spelling, encoded string) {
-	t := s.text
-	if now != t.file.Spelling || encoded != "" {
-		t.folder.tell(foldersync.Respelt{ID: t.id, Spelling: now, Form: encoded})
-		t.folder.query(func(m *foldersync.Machine) {
-			file, _ := m.File(t.id)
-			t.file.Spelling = file.Spelling
-		})
+// isStreamed reports whether the keeper holds no bytes, since they are the text's. Then it records that.
+func (s *speller) isStreamed() bool {
+	if s.keeper.verbatim != nil {
+		s.recordSpelling(foldersync.Spelling{Format: plainFormat, Followed: s.recordedSpelling().Followed}, "")
 	}
+	return s.keeper.verbatim != nil
 }
 
 // saw comes at the end of each look at the file, and asks for a write if the disk has yet to follow the room.
@@ -73,43 +64,45 @@ func (s *speller) saw(seen *docsync.Looked) {
 		return
 	}
 	s.read = seen.Change.Next
-	if s.text.file.Spelling.Followed != foldersync.SumOfForm(s.roomsForm()) {
+	if s.recordedSpelling().Followed != foldersync.SumOfForm(s.roomsForm()) {
 		next, err := s.spell(s.read)
-		seen.Misspelt = err == nil && !bytes.Equal(next.Raw, s.text.keeper.file.Raw)
+		seen.Misspelt = err == nil && string(next.Raw) != s.keeper.raw().String()
 	}
 }
 
-// judged comes once the document has the result of a job, and before the next. It does nothing on nil.
+// judged comes once the document has the result of a job, and before the next.
 func (s *speller) judged() {
-	if s == nil || s.read == nil {
+	if s.read == nil {
 		return
 	}
-	t, state := s.text, s.read
-	s.read = nil
+	d, state := s.keeper.document, s.read
+	if s.read = nil; s.isStreamed() {
+		return
+	}
 	var base crdt.Version
-	t.query(func(m *docsync.Machine) { base = m.FileState().Base })
+	d.query(func(m *docsync.Machine) { base = m.FileState().Base })
 	if !base.Contains(state.Version()) { // the room has the text by another road, or has not taken it in
-		state = t.snapshot()
+		state = d.snapshot()
 	}
-	if state.Text() != t.keeper.file.Text {
+	if state.Text() != s.keeper.file.Text {
 		return
 	}
-	if s.examined != t.keeper.file {
-		s.examined = t.keeper.file
+	if s.examined != s.keeper.file {
+		s.examined = s.keeper.file
 		s.tellOfChange(state)
 	}
 	if next, err := s.spell(state); err == nil && bytes.Equal(next.Raw, s.examined.Raw) {
-		now := t.file.Spelling
+		now := s.recordedSpelling()
 		now.Followed = s.followed
-		s.record(now, "")
+		s.recordSpelling(now, "")
 	}
 }
 
 func (s *speller) tellOfChange(state *docsync.Snapshot) {
-	was := s.last()
-	now, oddities := describe(s.text.keeper.file, state, was)
+	was := s.lastSpelling()
+	now, oddities := describe(s.keeper.file, state, was)
 	if was.Format == (textfile.Format{}) || now == was {
-		s.record(now, "")
+		s.recordSpelling(now, "")
 		return
 	}
 	from := was.Format
@@ -123,12 +116,12 @@ func (s *speller) tellOfChange(state *docsync.Snapshot) {
 		}
 	}
 	if from == now.Format && now.Odd == was.Odd {
-		s.record(now, "")
+		s.recordSpelling(now, "")
 		return
 	}
 	before := form.Decode(s.roomsForm())
 	version, _ := state.Version().MarshalBinary() // it cannot fail
-	s.record(now, form.Form{
+	s.recordSpelling(now, form.Form{
 		Version:  version,
 		Encoding: before.Encoding.Then(from.Encoding, now.Format.Encoding),
 		LineEnd:  before.LineEnd.Then(from.LineEnd, now.Format.LineEnd),
@@ -138,10 +131,10 @@ func (s *speller) tellOfChange(state *docsync.Snapshot) {
 
 // spell returns the file that is to hold a state. Where the room's form cannot hold its text, the file keeps its own.
 func (s *speller) spell(state *docsync.Snapshot) (*textfile.File, error) {
-	last, encoded := s.text.file.Spelling, s.roomsForm()
-	own, err := s.text.keeper.file.With(state.Text())
-	present := s.text.keeper.file.Format(textfile.Format{})
-	wanted := s.text.keeper.file.Format(last.Format)
+	last, encoded := s.recordedSpelling(), s.roomsForm()
+	own, err := s.keeper.file.With(state.Text())
+	present := s.keeper.file.Format(textfile.Format{})
+	wanted := s.keeper.file.Format(last.Format)
 	var rooms form.Form
 	if s.followed = last.Followed; foldersync.SumOfForm(encoded) != last.Followed {
 		rooms = form.Decode(encoded)
@@ -181,19 +174,19 @@ func (s *speller) convert(mine textfile.Format, rooms form.Form) textfile.Format
 	return next
 }
 
-// wrote follows a write of what spell returned. It does nothing on nil.
+// wrote follows a write of what spell returned.
 func (s *speller) wrote(state *docsync.Snapshot) {
-	if s == nil {
+	if s.isStreamed() {
 		return
 	}
-	k := s.text.keeper
+	k := s.keeper
 	if len(k.file.Odd()) > 0 { // the exceptions may have become the rule, as a later reading would find
 		if read, err := textfile.Decode("", k.file.Raw, ""); err == nil && read.Text == k.file.Text {
 			k.file = read
 		}
 	}
 	s.examined = k.file
-	now, _ := describe(s.examined, state, s.text.file.Spelling)
+	now, _ := describe(s.examined, state, s.recordedSpelling())
 	now.Followed = s.followed
-	s.record(now, "")
+	s.recordSpelling(now, "")
 }

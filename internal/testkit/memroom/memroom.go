@@ -39,6 +39,12 @@ func (r *Replica) Version() (v crdt.Version) {
 
 func (r *Replica) AskNote(crdt.Version) []byte { return nil }
 
+// Form is nil, since no file spells this text.
+func (*Replica) Form() []byte { return nil }
+
+// TakeForm has no file to tell.
+func (*Replica) TakeForm([]byte) {}
+
 func (r *Replica) Answer(theirs crdt.Version, _ []byte) (d crdt.Delta, note []byte) {
 	r.Use(func(doc *crdt.Doc) { d = doc.Diff(theirs) })
 	return d, nil
