@@ -1,19 +1,13 @@
 package ui
 
 import (
-	"strings"
-
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/keymap"
 	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
+	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
-
-var motions = map[string]editor.Motion{
-	"left": editor.Left, "right": editor.Right, "word-left": editor.WordLeft, "word-right": editor.WordRight,
-	"line-start": editor.LineStart, "line-end": editor.LineEnd, "text-start": editor.TextStart, "text-end": editor.TextEnd,
-}
 
 var edits = map[keymap.Action]func(*editor.Editor) error{
 	"newline":           (*editor.Editor).Newline,
@@ -30,24 +24,15 @@ var edits = map[keymap.Action]func(*editor.Editor) error{
 var handlers = map[keymap.Action]func(*model) tea.Cmd{}
 
 func (m *model) perform(action keymap.Action) tea.Cmd {
-	if m.atHome() {
-		if cmd, taken := m.start.perform(m, action); taken {
-			return cmd
-		}
+	if cmd, taken := m.content.perform(m, action); taken {
+		return cmd
 	}
 	if why := m.lacks(action); why != "" {
 		m.warn(why)
 		return nil
 	}
-	if edit, ok := edits[action]; ok {
-		m.edited(edit(m.editor))
-		return nil
-	}
 	if handle, ok := handlers[action]; ok {
 		return handle(m)
-	}
-	if m.move(action) || m.adjustView(action) {
-		return nil
 	}
 	switch action {
 	case "indent":
@@ -60,7 +45,9 @@ func (m *model) perform(action keymap.Action) tea.Cmd {
 		return m.revert("Redoing", m.editor.Redo, "Nothing to redo")
 	case "select-all":
 		m.editor.Select(m.doc.Len(), 0)
-		m.area.reveal(stay)
+		m.area.Reveal(textarea.Stay)
+	case "toggle-authors":
+		m.peerCursors.authors = !m.peerCursors.authors // its legend takes the hint line
 	case "mark":
 		m.toggleMark()
 	case "cancel":
@@ -102,49 +89,20 @@ func (m *model) perform(action keymap.Action) tea.Cmd {
 	return nil
 }
 
-// move performs a motion or its "select-" twin, and reports whether the action was one.
-func (m *model) move(action keymap.Action) bool {
-	name, extend := strings.CutPrefix(string(action), "select-")
-	extend = extend || m.input.marking
-	if motion, ok := motions[name]; ok {
-		m.editor.Move(motion, extend)
-		m.area.reveal(nearby)
-		return true
-	}
-	page := max(1, m.area.height-1)
-	switch name {
-	case "up":
-		m.moveRows(-1, extend)
-	case "down":
-		m.moveRows(1, extend)
-	case "page-up":
-		m.area.scroll(-page)
-		m.moveRows(-page, extend)
-	case "page-down":
-		m.area.scroll(page)
-		m.moveRows(page, extend)
-	default:
-		return false
-	}
-	return true
-}
-
 // adjustView performs an action that changes only what is shown, and reports whether it was one.
 func (m *model) adjustView(action keymap.Action) bool {
 	switch action {
 	case "scroll-up":
-		m.area.scroll(-1)
+		m.area.Scroll(-1)
 	case "scroll-down":
-		m.area.scroll(1)
+		m.area.Scroll(1)
 	case "centre":
-		m.area.reveal(centred)
+		m.area.Reveal(textarea.Centred)
 	case "toggle-wrap":
-		m.toggle(&m.area.layout.Wrap, "Wrap")
-		m.area.reveal(nearby)
+		m.toggle(&m.area.Layout.Wrap, "Wrap")
+		m.area.Reveal(textarea.Nearby)
 	case "toggle-line-numbers":
-		m.toggle(&m.area.numbers, "Line numbers")
-	case "toggle-authors":
-		m.peerCursors.authors = !m.peerCursors.authors // its legend takes the hint line
+		m.toggle(&m.area.Numbers, "Line numbers")
 	default:
 		return false
 	}
@@ -166,12 +124,12 @@ func (m *model) revert(title string, step func() (bool, error), nothing string) 
 			m.warn(nothing)
 		}
 		t.edited(err)
-		m.area.reveal(distant)
+		m.area.Reveal(textarea.Distant)
 	})
 }
 
 func (m *model) toggleMark() {
-	m.dropSelection()
+	m.area.DropSelection()
 	m.toggle(&m.input.marking, "Selecting without Shift")
 }
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
 
 // program is about size bytes of Go, in lines of some 30.
@@ -57,7 +58,7 @@ func benchmarkActions(b *testing.B, text string, prepare func(*rig), actions [][
 			var doing, undoing, still time.Duration
 			for b.Loop() {
 				s := stopwatch{rig: start(b, setup{text: text, width: 120, height: 40, status: session.Status{File: "f.go"}})}
-				s.m.highlighter.off = true // its rests are not the action's
+				s.m.highlighter = textarea.NewHighlighter("", false) // its rests are not the action's
 				prepare(s.rig)
 				doing += s.play(action[1:]...)
 				undoing += s.play("ctrl+z")
@@ -108,7 +109,7 @@ func BenchmarkCodeKeys(b *testing.B) {
 	} {
 		b.Run(c[0], func(b *testing.B) {
 			r := start(b, setup{text: program(10 << 20), width: 120, height: 40, status: session.Status{File: "f.go"}})
-			r.m.goTo(6*30_000+1, 1)
+			r.m.area.GoTo(6*30_000+1, 1)
 			r.press("end")
 			pressed := keys(c[1:]...)
 			b.ReportAllocs()

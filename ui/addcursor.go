@@ -12,6 +12,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/internal/text/glyph"
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
+	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
 
 func init() {
@@ -22,19 +23,19 @@ func init() {
 
 var errTooManyCursors = fmt.Errorf("there can be at most %d cursors", editor.MaxCursors)
 
-func (m *model) addMainCursor(c editor.Cursor, how approach) {
+func (m *model) addMainCursor(c editor.Cursor, how textarea.Approach) {
 	cursors := m.editor.Cursors()
 	if len(cursors) == editor.MaxCursors {
 		m.report(errTooManyCursors)
 		return
 	}
 	m.editor.SetCursors(append(cursors, c))
-	m.area.reveal(how)
+	m.area.Reveal(how)
 }
 
 // addCursorOnLine adds one beyond the first or the last, in the column where such additions began.
 func (m *model) addCursorOnLine(d direction) tea.Cmd {
-	cursors, ruler := m.editor.Cursors(), m.area.layout.Ruler
+	cursors, ruler := m.editor.Cursors(), m.area.Layout.Ruler
 	outermost := cursors[0].Head
 	if d == forward {
 		outermost = cursors[len(cursors)-1].Head
@@ -49,7 +50,7 @@ func (m *model) addCursorOnLine(d direction) tea.Cmd {
 	start := m.doc.LineStart(line)
 	text := m.doc.Slice(start, textpos.LineEnd(m.doc, line))
 	pos := start + utf8.RuneCountInString(text[:ruler.Fit(text, m.input.column)])
-	m.addMainCursor(editor.Cursor{Head: pos, Tail: pos}, nearby)
+	m.addMainCursor(editor.Cursor{Head: pos, Tail: pos}, textarea.Nearby)
 	return nil
 }
 
@@ -58,14 +59,14 @@ func (m *model) addCursorOnLine(d direction) tea.Cmd {
 func (m *model) addCursorAtMatch() tea.Cmd {
 	from, to := m.editor.Selection()
 	if from == to {
-		cursors := m.cursorsMainLast()
+		cursors := m.area.CursorsMainLast()
 		for i, c := range cursors {
 			word := textpos.Word(m.doc, c.Head)
 			cursors[i] = editor.Cursor{Head: word.To, Tail: word.From}
 		}
 		m.editor.SetCursors(cursors)
 		m.input.wholeWords = true
-		if !m.hasSelection() {
+		if !m.area.HasSelection() {
 			m.warn("Put the cursor on a word, or select some text")
 		}
 		return nil
@@ -74,7 +75,7 @@ func (m *model) addCursorAtMatch() tea.Cmd {
 	want := m.doc.Slice(from, to)
 	for _, within := range []crdt.Range{{From: to, To: m.doc.Len()}, {To: from}} {
 		if r, ok := m.freeMatch(want, within); ok {
-			m.addMainCursor(editor.Cursor{Head: r.To, Tail: r.From}, distant)
+			m.addMainCursor(editor.Cursor{Head: r.To, Tail: r.From}, textarea.Distant)
 			return nil
 		}
 	}
@@ -84,7 +85,7 @@ func (m *model) addCursorAtMatch() tea.Cmd {
 
 // freeMatch is the first place in a range that holds want and no selection.
 func (m *model) freeMatch(want string, within crdt.Range) (crdt.Range, bool) {
-	taken, length := m.selections(), utf8.RuneCountInString(want)
+	taken, length := m.area.Selections(), utf8.RuneCountInString(want)
 	text := m.doc.Slice(within.From, within.To)
 	for offset, pos := 0, within.From; ; pos += length {
 		i := strings.Index(text[offset:], want)
@@ -103,27 +104,4 @@ func (m *model) freeMatch(want string, within crdt.Range) (crdt.Range, bool) {
 			return crdt.Range{From: pos, To: pos + length}, true
 		}
 	}
-}
-
-// moveRows moves every cursor up or down, each in the column where such moves began.
-func (m *model) moveRows(n int, extend bool) {
-	cursors := m.cursorsMainLast()
-	goals := m.input.goals
-	if m.area.goal < 0 {
-		goals = nil
-	}
-	m.input.goals = map[int]int{}
-	for i, c := range cursors {
-		if len(cursors) > 1 {
-			m.area.goal = -1
-			if goal, known := goals[c.Head]; known {
-				m.area.goal = goal
-			}
-		}
-		m.editor.Select(c.Head, c.Tail)
-		m.area.moveRows(n, extend)
-		cursors[i].Head, cursors[i].Tail = m.editor.Cursor()
-		m.input.goals[cursors[i].Head] = m.area.goal
-	}
-	m.editor.SetCursors(cursors)
 }

@@ -1,6 +1,10 @@
 package ui
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
+)
 
 // authorOf is the name and pen for what a site wrote. Text without a known
 // author, such as a file's, keeps the terminal's own colour.
@@ -15,11 +19,11 @@ func (m *model) authorOf(site uint64) (string, pen) {
 	return shortName(name), m.Theme.Person(m.peerCursors.colours.ofName(name)).Text
 }
 
-func (m *model) paintAuthors(s strip) {
-	pos := s.from
-	for _, ids := range m.doc.Spans(s.from, s.to()) {
+func (m *model) decorateAuthors(row *textarea.Row) {
+	pos := row.Start
+	for _, ids := range m.doc.Spans(row.Start, row.End-1) {
 		_, p := m.authorOf(ids.Site)
-		s.paint(pos, pos+ids.Len, p)
+		row.Paint(pos, pos+ids.Len, p)
 		pos += ids.Len
 	}
 }
@@ -27,7 +31,7 @@ func (m *model) paintAuthors(s strip) {
 // legend names the authors of the text in view.
 func (m *model) legend() line {
 	l := lineOf(m.Theme.Dim.Of(" Written by"))
-	if rows := m.area.rows; len(rows) > 0 {
+	if rows := m.area.Rows; len(rows) > 0 {
 		var sites []uint64
 		for _, ids := range m.doc.Spans(rows[0].From, rows[len(rows)-1].To) {
 			if slices.Contains(sites, ids.Site) {

@@ -26,7 +26,7 @@ func goSource(b *testing.B) string {
 // inTheMiddle shows the middle of a text, with colours on, at 120x40.
 func inTheMiddle(b *testing.B, text string) *rig {
 	r := start(b, setup{text: text, width: 120, height: 40, status: session.Status{File: "f.go"}})
-	r.m.jump(r.doc.Len() / 2)
+	r.m.area.Jump(r.doc.Len() / 2)
 	r.refresh()
 	return r
 }

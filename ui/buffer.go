@@ -6,6 +6,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
 
 // A buffer is one open document. Its doc, and whatever reads that, may be
@@ -28,16 +29,6 @@ type buffer struct {
 	passing   bool             // opened only to follow a peer, and closed when they move on
 }
 
-// A view is a place in a buffer: the cursors, and the rows that a pane shows.
-type view struct {
-	*buffer
-	editor      *editor.Editor
-	area        textArea
-	highlighter highlighter
-	peerCursors peerCursors
-	start       startPage
-}
-
 // newBuffer takes the session's lock.
 func newBuffer(s session.Session, c Config, people *colours) *buffer {
 	b := &buffer{session: s, closed: make(chan struct{})}
@@ -46,7 +37,7 @@ func newBuffer(s session.Session, c Config, people *colours) *buffer {
 		b.doc, b.status = doc, statusOf(s)
 		first := editor.New(doc, editor.Options{})
 		for i, e := range []*editor.Editor{first, first.Twin()} {
-			b.views[i] = &view{buffer: b, editor: e, area: newTextArea(doc, e, c), peerCursors: peerCursors{colours: people}}
+			b.views[i] = &view{buffer: b, editor: e, area: textarea.New(doc, e, c.Wrap, c.LineNumbers), peerCursors: peerCursors{colours: people}, content: &textContent{}}
 		}
 		b.followStatus(c)
 		if b.status.Viewer && b.status.Path == "" { // a folder's file is opened to be looked at

@@ -25,9 +25,9 @@ func (m *model) add(b *buffer) tea.Cmd {
 // viewFor is the view in which a pane shows a buffer: the last used, unless the other pane has that.
 func (m *model) viewFor(pane int, b *buffer) *view {
 	switch {
-	case m.panes[pane].buffer == b:
-		return m.panes[pane]
-	case slices.Contains(m.panes, b.views[0]):
+	case m.panes.All[pane].buffer == b:
+		return m.panes.All[pane]
+	case slices.Contains(m.panes.All, b.views[0]):
 		return b.views[1]
 	}
 	return b.views[0]
@@ -35,14 +35,14 @@ func (m *model) viewFor(pane int, b *buffer) *view {
 
 // show puts a buffer in the focused pane. The view at hand stays, since only its buffer is locked.
 func (m *model) show(b *buffer) {
-	m.panes[m.focus] = m.viewFor(m.focus, b)
-	m.focusOn(m.focus)
+	m.panes.All[m.panes.Focus] = m.viewFor(m.panes.Focus, b)
+	m.focusOn(m.panes.Focus)
 }
 
 // turnTo gives the keys to a buffer, in the pane that shows it if one does.
 func (m *model) turnTo(b *buffer) {
-	if pane := slices.IndexFunc(m.panes, func(v *view) bool { return v.buffer == b }); pane >= 0 && m.focused().buffer != b {
-		m.focus = pane
+	if pane := slices.IndexFunc(m.panes.All, func(v *view) bool { return v.buffer == b }); pane >= 0 && m.focused().buffer != b {
+		m.panes.Focus = pane
 	}
 	m.show(b)
 }
@@ -50,7 +50,7 @@ func (m *model) turnTo(b *buffer) {
 // arrive goes to the place that a document was opened at, and says what is odd about its file.
 func (m *model) arrive(d Document) {
 	if d.Line > 0 {
-		m.goTo(d.Line, d.Column)
+		m.area.GoTo(d.Line, d.Column)
 	}
 	if m.isProtected() && !m.status.ReadOnly {
 		m.warn(m.title() + " is read-only. " + m.keyFor("save-as") + " saves it under another name.")
@@ -149,12 +149,12 @@ func (m *model) remove(b *buffer) {
 		neighbour = m.buffers[max(0, at-1)]
 	}
 	hadKeys := m.focused().buffer == b
-	for pane, v := range m.panes {
+	for pane, v := range m.panes.All {
 		if v.buffer == b {
-			m.panes[pane] = m.viewFor(pane, neighbour)
+			m.panes.All[pane] = m.viewFor(pane, neighbour)
 		}
 	}
 	if m.listHome(); hadKeys {
-		m.focusOn(m.focus)
+		m.focusOn(m.panes.Focus)
 	}
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
 
 const (
@@ -68,19 +69,19 @@ func (m *model) setClipboard(text string, wholeLines bool) tea.Cmd {
 
 // taken is the ranges that a copy or cut takes, and whether they stand for whole lines.
 func (m *model) taken(action keymap.Action) (ranges []crdt.Range, wholeLines bool) {
-	switch ranges = m.selections(); {
-	case action == "cut-line" || !m.hasSelection() && action != "cut-to-end":
-		ranges, wholeLines = m.selectedLines(), true
+	switch ranges = m.area.Selections(); {
+	case action == "cut-line" || !m.area.HasSelection() && action != "cut-to-end":
+		ranges, wholeLines = m.area.SelectedLines(), true
 		for i, r := range ranges {
 			ranges[i].To = min(r.To+1, m.doc.Len())
 		}
-	case !m.hasSelection():
+	case !m.area.HasSelection():
 		for i, r := range ranges {
 			ranges[i].To = max(textpos.LineEnd(m.doc, m.doc.LineOf(r.From)), min(r.From+1, m.doc.Len()))
 		}
 		ranges = textpos.Join(ranges, -1)
 	}
-	return slices.DeleteFunc(ranges, isEmpty), wholeLines
+	return slices.DeleteFunc(ranges, textarea.IsEmpty), wholeLines
 }
 
 // take copies ranges, each to a line of its own, after some earlier text.
@@ -113,7 +114,7 @@ func (m *model) copySelection() tea.Cmd {
 	}
 	if m.input.marking {
 		m.input.marking = false
-		m.dropSelection()
+		m.area.DropSelection()
 	}
 	return m.take("", ranges, wholeLines)
 }
@@ -183,10 +184,10 @@ func (m *model) pasteFromDesktop() tea.Cmd {
 
 // pasteCopied puts whole lines above each cursor's line, and gives several cursors each its own piece back.
 func (m *model) pasteCopied(text string) tea.Cmd {
-	c, places := &m.clipboard, m.selections()
-	above := c.wholeLines && !m.hasSelection()
+	c, places := &m.clipboard, m.area.Selections()
+	above := c.wholeLines && !m.area.HasSelection()
 	if above {
-		places = m.selectedLines()
+		places = m.area.SelectedLines()
 	}
 	shared := len(places) > 1 && len(places) == len(c.pieces)
 	if m.sheets.isOpen() || text != c.text || !above && !shared {
@@ -203,11 +204,11 @@ func (m *model) pasteCopied(text string) tea.Cmd {
 		}
 	}
 	m.edited(m.editor.Apply(m.doc, changes))
-	ends := m.selections()
+	ends := m.area.Selections()
 	for i, r := range ends {
 		ends[i].From = r.To
 	}
-	m.selectRanges(ends)
+	m.area.SelectRanges(ends)
 	m.input.last = ""
 	return nil
 }

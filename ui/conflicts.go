@@ -10,6 +10,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/ui/internal/conflict"
 	"github.com/esbt-edit/esbt-edit/ui/internal/layout"
+	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 	"github.com/esbt-edit/esbt-edit/ui/internal/theme"
 )
 
@@ -29,8 +30,6 @@ type conflicts struct {
 	overtaken bool // a key has changed found since the snapshot that is being searched
 	hidden    int  // how many there were when Esc hid their banner
 	kept      keptLines
-
-	shown []conflict.Layout // in the pane that is being drawn
 }
 
 func (c *conflicts) fresh(doc *crdt.Doc) bool { return c.searched && c.revision == doc.Revision() }
@@ -74,27 +73,32 @@ func (c *conflicts) refresh(doc *crdt.Doc) tea.Cmd {
 	})
 }
 
-// locate finds the conflicts that some rows show.
-func (c *conflicts) locate(doc *crdt.Doc, rows []layout.Row) {
-	c.shown = c.shown[:0]
+// decoration tints the conflicts that some rows show. It is nil if there are none.
+func (c *conflicts) decoration(doc *crdt.Doc, rows []layout.Row, me string) textarea.Decoration {
 	if len(c.found) == 0 || len(rows) == 0 {
-		return
+		return nil
 	}
+	var shown []conflict.Layout
 	for _, next := range c.found[conflict.Index(c.found, doc, rows[0].From):] {
 		if next.From(doc) > rows[len(rows)-1].To {
-			return
+			break
 		}
 		if l, stands := next.In(doc); stands {
-			c.shown = append(c.shown, l)
+			shown = append(shown, l)
+		}
+	}
+	return func(row *textarea.Row) {
+		if tint := conflictPen(shown, row, me); tint != (pen{}) {
+			row.Tint(tint)
 		}
 	}
 }
 
 // conflictPen is the tint of a row, if it is part of a conflict.
-func (m *model) conflictPen(row layout.Row) pen {
+func conflictPen(shown []conflict.Layout, row *textarea.Row, me string) pen {
 	holds := func(r crdt.Range) bool { return r.From <= row.From && row.From < r.To }
-	for _, l := range m.conflicts.shown {
-		mine, pens := l.Mine(m.status.Name), m.Theme.Conflict
+	for _, l := range shown {
+		mine, pens := l.Mine(me), row.Theme.Conflict
 		switch {
 		case slices.ContainsFunc(l.Markers, holds):
 			return pens.Marker
@@ -103,7 +107,7 @@ func (m *model) conflictPen(row layout.Row) pen {
 		case l.Clear && holds(l.Sides[1-mine]):
 			return pens.Theirs
 		case l.Clear && holds(l.Whole):
-			return m.Theme.Dim
+			return row.Theme.Dim
 		}
 	}
 	return pen{}

@@ -13,6 +13,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/keymap"
 	"github.com/esbt-edit/esbt-edit/ui/internal/conflict"
 	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
+	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
 
 func init() { handlers["review"] = (*model).review }
@@ -57,9 +58,9 @@ func (m *model) showConflict(index int) {
 	from := c.From(m.doc)
 	m.sheets.open(&conflictSheet{c})
 	m.editor.Select(from, from)
-	m.area.reveal(nearby)
-	if l, _ := c.In(m.doc); m.area.rowOf(from) < 0 || m.area.rowOf(l.Whole.To) < 0 || m.area.rowOf(l.Whole.To) >= m.area.height-conflictSheetRows {
-		m.area.reveal(atTop)
+	m.area.Reveal(textarea.Nearby)
+	if l, _ := c.In(m.doc); m.area.RowOf(from) < 0 || m.area.RowOf(l.Whole.To) < 0 || m.area.RowOf(l.Whole.To) >= m.area.Height-conflictSheetRows {
+		m.area.Reveal(textarea.AtTop)
 	}
 }
 
@@ -86,7 +87,7 @@ func (s *conflictSheet) key(m *model, k tea.KeyPressMsg, action keymap.Action) t
 	case key.Matches(k, previousConflictKey):
 		m.showConflict(s.index(m) - 1)
 	case panels.StepOf(action, 1) != 0:
-		m.area.scroll(panels.StepOf(action, m.area.height-1))
+		m.area.Scroll(panels.StepOf(action, m.area.Height-1))
 	case !l.Clear: // or gone
 	case key.Matches(k, keepMineKey):
 		s.keep(m, l, mine)
@@ -120,7 +121,7 @@ func (s *conflictSheet) keep(m *model, l conflict.Layout, sides ...int) {
 	if len(c.found) == 0 {
 		c.update(m.doc) // the side that was kept may hold one
 	}
-	m.area.reveal(nearby)
+	m.area.Reveal(textarea.Nearby)
 	m.showConflict(index)
 }
 

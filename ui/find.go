@@ -16,6 +16,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 	"github.com/esbt-edit/esbt-edit/keymap"
 	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
+	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
 
 // longestSuggestion is the most code points of a selection that start a search.
@@ -46,8 +47,8 @@ func (m *model) openFind(replacing bool) {
 	}
 	s, bar := &m.search, &findBar{replacing: replacing}
 	from, to := m.editor.Selection()
-	wasFound := slices.Equal(s.shown.in(m.doc), m.selections())
-	s.scope, s.query.scoped = markRanges(m.doc, slices.DeleteFunc(m.selections(), isEmpty)), false
+	wasFound := slices.Equal(s.shown.In(m.doc), m.area.Selections())
+	s.scope, s.query.scoped = textarea.MarkRanges(m.doc, slices.DeleteFunc(m.area.Selections(), textarea.IsEmpty)), false
 	text := m.doc.Slice(from, min(to, from+longestSuggestion+1))
 	isWord := strings.TrimLeftFunc(text, glyph.InWord) == ""
 	switch {
@@ -181,8 +182,8 @@ func cursorsAtMatches(m *model) tea.Cmd {
 	}
 	if len(found) > 0 {
 		m.endSearch()
-		m.selectRanges(found)
-		m.area.reveal(distant)
+		m.area.SelectRanges(found)
+		m.area.Reveal(textarea.Distant)
 	}
 	return nil
 }
@@ -200,7 +201,7 @@ func replaceOne(m *model) tea.Cmd {
 		return nil
 	}
 	m.rememberSearch()
-	m.dropSelection()
+	m.area.DropSelection()
 	if s.count() > 1 {
 		s.selectMatch(m, i+1, forward)
 	}
@@ -222,7 +223,7 @@ func replaceAll(m *model) tea.Cmd {
 		}
 		m.endSearch()
 		m.say("Replaced " + noun.Count(n, "match") + when(scoped, " in the selection") + when(more, ", which is the most at one time; more remain"))
-		m.dropSelection()
+		m.area.DropSelection()
 	})
 }
 

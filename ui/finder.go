@@ -242,7 +242,7 @@ func (f *finder) open(m *model) tea.Cmd {
 	case ok:
 		return m.openInTree(e.Path, func(m *model) tea.Cmd {
 			if line > 0 {
-				m.goTo(line, column)
+				m.area.GoTo(line, column)
 			}
 			return nil
 		})

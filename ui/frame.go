@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	tea "charm.land/bubbletea/v2"
+
+	"github.com/esbt-edit/esbt-edit/ui/internal/panes"
 )
 
 // draw makes the frame, and starts the background work that it shows to be
@@ -21,45 +23,37 @@ func (m *model) draw() tea.Cmd {
 	cmd := m.within(m.focused(), func(m *model) (cmd tea.Cmd) {
 		due := m.look()
 		if m.Height > 0 {
-			pictures[m.focus], footer, cmd = m.drawFocused()
+			pictures[m.panes.Focus], footer, cmd = m.drawFocused()
 			floating = m.placePopUp()
 		}
 		return tea.Batch(due, cmd)
 	})
-	panes := pictures[m.focus]
-	if height := m.area.bottom(); m.sideBySide() && height > 0 {
-		other := 1 - m.focus
-		cmd = tea.Batch(cmd, m.within(m.panes[other], func(m *model) (cmd tea.Cmd) {
+	above := pictures[m.panes.Focus]
+	if m.sideBySide() && m.footerTop > 0 {
+		other := 1 - m.panes.Focus
+		cmd = tea.Batch(cmd, m.within(m.panes.All[other], func(m *model) (cmd tea.Cmd) {
 			due := m.look()
-			pictures[other], cmd = m.drawPane(height)
+			pictures[other], cmd = m.picture(m.footerTop)
 			return tea.Batch(due, cmd, m.pursue())
 		}))
-		panes = besideEachOther(pictures[0], pictures[1])
+		above = panes.Join(pictures[0], pictures[1])
 	}
 	if len(floating) > 0 {
-		panes = m.Canvas.Cover(panes, m.popUp.Min.X, m.popUp.Min.Y, m.popUp.Dx(), floating)
+		above = m.Canvas.Cover(above, m.popUp.Min.X, m.popUp.Min.Y, m.popUp.Dx(), floating)
 	}
-	m.frame.Content = strings.Join(slices.DeleteFunc([]string{panes, footer}, func(s string) bool { return s == "" }), "\n")
+	m.frame.Content = strings.Join(slices.DeleteFunc([]string{above, footer}, func(s string) bool { return s == "" }), "\n")
 	return cmd
 }
 
-// look brings the view at hand up to date with its session.
-func (m *model) look() tea.Cmd {
-	m.readStatus()
-	m.readCursors()
-	m.peerCursors.update(m.doc, m.status, m.room)
-	m.conflicts.kept.check(m)
-	return m.conflicts.refresh(m.doc)
-}
-
 // drawFocused draws the focused pane, and the footer: the lines under the panes, which are about that one.
-func (m *model) drawFocused() (pane, footer string, cmd tea.Cmd) {
+func (m *model) drawFocused() (picture, footer string, cmd tea.Cmd) {
 	background := tea.Batch(m.search.refresh(m), m.sheets.refresh(m), m.pursue())
 	raised, hints := m.linesBelowText()
 	hasStatus := min(1, m.Height-1)
-	pane, cmd = m.drawPane(m.Height - len(raised) - hasStatus - len(hints))
-	if !m.sheets.isOpen() && !m.atHome() {
-		m.frame.Cursor = m.area.caret()
+	m.footerTop = m.Height - len(raised) - hasStatus - len(hints)
+	picture, cmd = m.picture(m.footerTop)
+	if !m.sheets.isOpen() {
+		m.frame.Cursor = m.content.caret(m)
 	}
 	if hasStatus > 0 {
 		status, namesHelp := m.statusLine()
@@ -72,10 +66,10 @@ func (m *model) drawFocused() (pane, footer string, cmd tea.Cmd) {
 	for i, l := range append(raised, hints...) {
 		l.Draw(&m.Canvas)
 		if l.Caret > 0 {
-			m.frame.Cursor = tea.NewCursor(min(l.Caret, m.Canvas.Columns-1), m.area.bottom()+i)
+			m.frame.Cursor = tea.NewCursor(min(l.Caret, m.Canvas.Columns-1), m.footerTop+i)
 		}
 	}
-	return pane, m.Canvas.String(), tea.Batch(background, cmd)
+	return picture, m.Canvas.String(), tea.Batch(background, cmd)
 }
 
 // linesBelowText is what stands above the status line, a sheet or the banners, and what stands
@@ -105,7 +99,7 @@ func (m *model) placePopUp() []line {
 	if !floats {
 		return nil
 	}
-	height, width := m.area.bottom(), top.width(m)
+	height, width := m.footerTop, top.width(m)
 	y := max(0, height-paletteRows) / 6 // whatever its own height, so that its prompt stays put
 	lines, x := top.lines(m, height-y), (m.Canvas.Columns-width)/2
 	m.popUp = image.Rect(x, y, x+width, y+len(lines))

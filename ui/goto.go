@@ -8,23 +8,9 @@ import (
 	"charm.land/bubbles/v2/key"
 	tea "charm.land/bubbletea/v2"
 
-	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 	"github.com/esbt-edit/esbt-edit/keymap"
 	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
-
-// goTo takes a line and a column counted from 1, and gets as near as the text allows.
-func (m *model) goTo(line, column int) {
-	line = clamp(line, 1, m.doc.Lines()) - 1
-	start := m.doc.LineStart(line)
-	m.jump(start + clamp(column-1, 0, textpos.LineEnd(m.doc, line)-start))
-}
-
-func (m *model) jump(pos int) {
-	pos = textpos.Snap(m.doc, pos)
-	m.editor.Select(pos, pos)
-	m.area.reveal(distant)
-}
 
 type goToBar struct{ panels.Field }
 
@@ -45,7 +31,7 @@ func (g *goToBar) key(m *model, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {
 		m.warn("Type a line number, like 12 or 12:5")
 	default:
 		m.sheets.close()
-		m.goTo(line, column)
+		m.area.GoTo(line, column)
 	}
 	return nil
 }

@@ -149,7 +149,7 @@ func (h *history) lines(m *model, height int) []line {
 
 func (h *history) previewLine(m *model, text string) line {
 	text = m.Canvas.Shorten(text, m.Canvas.Columns)
-	s := plain(" " + strings.ReplaceAll(text, "\t", strings.Repeat(" ", m.area.layout.TabWidth)))
+	s := plain(" " + strings.ReplaceAll(text, "\t", strings.Repeat(" ", m.area.Layout.TabWidth)))
 	if h.preview.diff && text != "" {
 		s.Pen = map[byte]pen{'+': m.Theme.Good, '-': m.Theme.Failure, '@': m.Theme.Dim}[text[0]]
 	}

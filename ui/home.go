@@ -44,8 +44,11 @@ func newHome(tree session.Tree, c Config, people *colours) *buffer {
 	if folder, shared := tree.(session.Folder); shared {
 		s = sharedHome{noText{doc: crdt.New(0)}, folder}
 	}
-	c.LineNumbers, c.Syntax = false, false
-	return newBuffer(s, c, people)
+	home := newBuffer(s, c, people)
+	for _, v := range home.views {
+		v.content = &startPage{}
+	}
+	return home
 }
 
 func textOf(s session.Session) (text string) {
@@ -62,12 +65,12 @@ func (m *model) noFileIsOpen() string { return "No file is open. " + m.keyFor("o
 
 // listHome keeps the home among the buffers for just as long as a pane shows it.
 func (m *model) listHome() {
-	shown := slices.ContainsFunc(m.panes, func(v *view) bool { return v.buffer == m.home })
+	shown := slices.ContainsFunc(m.panes.All, func(v *view) bool { return v.buffer == m.home })
 	switch at := slices.Index(m.buffers, m.home); {
 	case shown && at < 0:
 		m.buffers = slices.Insert(m.buffers, 0, m.home)
 		for _, v := range m.home.views {
-			v.start.files.current = false
+			v.content = &startPage{} // the files may have changed
 		}
 	case !shown && at >= 0:
 		m.buffers = slices.Delete(m.buffers, at, at+1)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/keymap"
 	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
+	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
 
 // undoPause is the rest between two keys after which typing starts a new undo step.
@@ -23,9 +24,8 @@ type input struct {
 
 	// What a run of one action has in common.
 	completion completion
-	goals      map[int]int // the column that each caret aims for, by its position
-	column     int         // of the cursors being added above or below
-	wholeWords bool        // the cursors being added at matches began with a word
+	column     int  // of the cursors being added above or below
+	wholeWords bool // the cursors being added at matches began with a word
 
 	queries, replacements, commands panels.Entries
 
@@ -85,7 +85,7 @@ func (m *model) handleInput(msg tea.Msg) tea.Cmd {
 	case tea.KeyPressMsg:
 		m.message = span{}
 		cmd := m.handleKey(msg)
-		if m.area.wanted != stay { // the key moved the cursor, and the view goes there
+		if m.area.IsRevealing() { // the key moved the cursor, and the view goes there
 			m.peerCursors.following = ""
 		}
 		return cmd
@@ -137,11 +137,8 @@ func (m *model) handleKey(k tea.KeyPressMsg) tea.Cmd {
 		return m.sheetKey(k, action)
 	case action != "":
 		return m.do(action)
-	case panels.IsTyping(k) && m.atHome():
-		m.openFinder(k.Text)
 	case panels.IsTyping(k):
-		m.edited(m.editor.Type(k.Text))
-		m.input.last = ""
+		m.content.typed(m, k.Text)
 	}
 	return nil
 }
@@ -167,5 +164,5 @@ func (m *model) do(action keymap.Action) tea.Cmd {
 func (m *model) edited(err error) {
 	m.report(err)
 	m.input.marking = false
-	m.area.reveal(nearby)
+	m.area.Reveal(textarea.Nearby)
 }

@@ -2,19 +2,18 @@ package ui
 
 import (
 	"context"
-	"errors"
 	"image"
 	"slices"
-	"strings"
 	"time"
 
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/keymap"
 	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
+	"github.com/esbt-edit/esbt-edit/ui/internal/panes"
 	"github.com/esbt-edit/esbt-edit/ui/internal/screen"
+	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
 
 // remoteFrameGap is the least time between two frames drawn for peers' changes.
@@ -32,18 +31,16 @@ type model struct {
 	files   Files // nil if no others can be opened
 	colours *colours
 	buffers []*buffer
-	panes   []*view // from left to right
-	focus   int     // the pane that takes the keys
+	panes   panes.Split[*view]
 
 	workspace
-	panels.Display
-	sheets  stack
-	popUp   image.Rectangle // where one was last drawn
-	message span            // in place of the hint line until the next key
-	frame   tea.View
+	output
+	sheets    stack
+	footerTop int             // the first row under the panes
+	popUp     image.Rectangle // where one was last drawn
+	frame     tea.View
 
 	input     input
-	pointer   pointer
 	clipboard clipboard
 }
 
@@ -86,13 +83,13 @@ func newModel(ctx context.Context, documents []Document, files Files, c Config, 
 	c = orDefault(c)
 	m := &model{
 		ctx: ctx, config: c, keys: c.Keys, files: files, colours: &colours{},
-		Display: panels.NewDisplay(c.Theme, getenv), clipboard: newClipboard(getenv),
+		output: output{Display: panels.NewDisplay(c.Theme, getenv)}, clipboard: newClipboard(getenv),
 	}
 	for _, d := range documents {
 		m.buffers = append(m.buffers, newBuffer(d.Session, c, m.colours))
 	}
 	m.enter(files, len(documents) == 0)
-	m.panes = []*view{m.buffers[0].views[0]}
+	m.panes.All = []*view{m.buffers[0].views[0]}
 	m.view = m.focused()
 	for i, d := range slices.Backward(documents) { // so that the message is about the first
 		m.within(m.buffers[i].views[0], func(m *model) tea.Cmd { m.arrive(d); return nil })
@@ -152,10 +149,10 @@ func (m *model) deliver(msg tea.Msg) tea.Cmd {
 	case addressed:
 		to = msg
 	case tea.MouseClickMsg:
-		to.view = m.paneAt(msg.X)
+		to.view = m.panes.At(msg.X, m.Canvas.Columns)
 	case tea.MouseWheelMsg:
 		if m.isOnPanes(msg.Mouse()) {
-			to.view = m.paneAt(msg.X)
+			to.view = m.panes.At(msg.X, m.Canvas.Columns)
 		}
 	}
 	if to.view.isClosed() {
@@ -193,46 +190,12 @@ func (m *model) handle(msg tea.Msg) tea.Cmd {
 	case screen.CannotSuspend:
 		m.warn("Cannot suspend: there is no shell to return to")
 	case tea.WindowSizeMsg:
-		for _, v := range m.panes {
-			if v.area.cursorRow >= 0 && v.peerCursors.following == "" {
-				v.area.reveal(nearby)
+		for _, v := range m.panes.All {
+			if v.area.CursorRow >= 0 && v.peerCursors.following == "" {
+				v.area.Reveal(textarea.Nearby)
 			}
 		}
 	}
 	m.Learn(msg)
 	return nil
-}
-
-func (m *model) say(text string) { m.message = m.Theme.Good.Of(text) }
-
-func saying(text string) outcome { return func(m *model) tea.Cmd { m.say(text); return nil } }
-
-func (m *model) warn(text string) { m.message = m.Theme.Warning.Of(text) }
-
-// report shows an error, if there is one.
-func (m *model) report(err error) {
-	switch {
-	case errors.Is(err, editor.ErrReadOnly) && m.atHome():
-		m.warn(m.noFileIsOpen())
-	case errors.Is(err, editor.ErrReadOnly) && m.status.Viewer:
-		m.message = m.Theme.Failure.Of("You are a viewer in this room: you can watch and copy, but not edit")
-	case err != nil:
-		m.message = m.Theme.Failure.Of(sentence(err.Error()))
-	}
-}
-
-// sentence starts an error with a capital, as the editor's own messages do. It leaves alone what may be a file's name.
-func sentence(text string) string {
-	if first, _, _ := strings.Cut(text, " "); slices.Contains([]string{"cannot", "not", "the", "that", "this"}, first) {
-		return strings.ToUpper(text[:1]) + text[1:]
-	}
-	return text
-}
-
-// keyFor is how to reach an action, for use in a sentence.
-func (m *model) keyFor(action keymap.Action) string {
-	if label := m.keys.Entry(action).Help().Key; label != "" {
-		return label
-	}
-	return "the command “" + string(action) + "”"
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/glyph"
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 	"github.com/esbt-edit/esbt-edit/ui/internal/layout"
+	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 	"github.com/esbt-edit/esbt-edit/ui/internal/theme"
 )
 
@@ -31,6 +32,7 @@ type peer struct {
 	colour     int
 	head, tail int // -1 without a cursor
 	line       int
+	side       side
 	elsewhere  bool            // in another file of the folder
 	more       []editor.Cursor // its further cursors that are in view
 }
@@ -72,12 +74,13 @@ func (c *peerCursors) update(doc *crdt.Doc, status session.Status, room session.
 	}
 }
 
-// locateMore finds the peers' further cursors in these rows. They come in the
-// order of the text, so that those out of sight need not be looked at.
-func (c *peerCursors) locateMore(doc *crdt.Doc, rows []layout.Row) {
+// locate finds who is out of sight of these rows, and the further cursors that are in them.
+// Those come in the order of the text, so that the others need not be looked at.
+func (c *peerCursors) locate(doc *crdt.Doc, rows []layout.Row) {
 	for i, p := range c.drawn {
 		if p.head >= 0 {
-			c.drawn[i].more = inView(rows, len(p.More), func(n int) editor.Cursor { return located(doc, p.More[n]) })
+			c.drawn[i].side = p.sideOf(rows)
+			c.drawn[i].more = textarea.InView(rows, len(p.More), func(n int) editor.Cursor { return located(doc, p.More[n]) })
 		}
 	}
 }
@@ -90,20 +93,38 @@ func (c *peerCursors) find(id string) (peer, bool) {
 	return c.present[i], true
 }
 
-// tags names the peers whose cursors are in a row, from left to right.
-func (c *peerCursors) tags(row layout.Row, t *theme.Theme) []span {
-	var here []peer
-	for _, p := range c.drawn {
+func (c *peerCursors) decorateSelections(row *textarea.Row) {
+	for i := range c.drawn {
+		p := &c.drawn[i]
+		selection := row.Theme.Person(p.colour).Selection
+		row.Paint(min(p.head, p.tail), max(p.head, p.tail), selection)
+		row.Selections(p.more, selection)
+	}
+}
+
+// decorateCarets also names the peers whose cursors are in the row, from left to right, and those past the view's edges.
+func (c *peerCursors) decorateCarets(row *textarea.Row) {
+	var here []*peer
+	for i := range c.drawn {
+		p := &c.drawn[i]
+		tag := row.Theme.Person(p.colour).Tag
+		row.Caret(p.head, tag)
+		row.Carets(p.more, -1, tag)
 		if row.Holds(p.head) {
 			here = append(here, p)
 		}
+		if row.IsTop && p.side == above || row.IsBottom && p.side == below {
+			row.Edge = append(row.Edge, plain(" "), tag.Of(string(p.side)+" "+p.Name+":"+strconv.Itoa(p.line+1)))
+		}
 	}
-	slices.SortStableFunc(here, func(a, b peer) int { return a.head - b.head })
-	var tags []span
+	if len(here) > 0 {
+		row.Sign = here[0].pens(row.Theme).Tag.Of(here[0].Name)
+	}
+	slices.SortStableFunc(here, func(a, b *peer) int { return a.head - b.head })
 	for _, p := range here {
-		tags = append(tags, plain(" "), p.pens(t).Text.Of("◂"), p.pens(t).Tag.Of(p.Name))
+		pens := p.pens(row.Theme)
+		row.Tags = append(row.Tags, plain(" "), pens.Text.Of("◂"), pens.Tag.Of(p.Name))
 	}
-	return tags
 }
 
 // A side is where a peer is that is out of sight.
@@ -114,7 +135,7 @@ const (
 	below side = "↓"
 )
 
-func (p peer) side(rows []layout.Row) side {
+func (p peer) sideOf(rows []layout.Row) side {
 	if p.head < 0 || len(rows) == 0 {
 		return ""
 	}
@@ -125,15 +146,4 @@ func (p peer) side(rows []layout.Row) side {
 		return above
 	}
 	return ""
-}
-
-// beyond names the peers past one edge of the view, with their lines.
-func (c *peerCursors) beyond(edge side, rows []layout.Row, t *theme.Theme) []span {
-	var tags []span
-	for _, p := range c.drawn {
-		if p.side(rows) == edge {
-			tags = append(tags, plain(" "), p.pens(t).Tag.Of(string(edge)+" "+p.Name+":"+strconv.Itoa(p.line+1)))
-		}
-	}
-	return tags
 }

@@ -124,7 +124,7 @@ func (p *people) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd 
 		m.warn(peer.Name + " has no cursor in this text")
 	case key.Matches(k, jumpKey) && isPeer:
 		m.sheets.close()
-		m.jump(peer.head)
+		m.area.Jump(peer.head)
 	case key.Matches(k, followKey) && isPeer:
 		m.sheets.close()
 		m.peerCursors.following = peer.ID

@@ -53,7 +53,7 @@ func (p *pipeBar) typed(_ *model, msg tea.Msg) tea.Cmd {
 
 func (p *pipeBar) lines(m *model, _ int) []line {
 	label := "Insert the output of:"
-	if m.hasSelection() {
+	if m.area.HasSelection() {
 		label = "Pipe through:"
 	}
 	return []line{p.Line(&m.Display, label, span{}, true)}
@@ -66,7 +66,7 @@ func (p *pipeBar) hints(*model) []key.Binding {
 // pipe runs a command once for each cursor. Nothing changes unless every run succeeds.
 func (m *model) pipe(command string) tea.Cmd {
 	return m.runTask("Running "+command, func(t *task) {
-		t.rewrite(m.selections(), func(texts []string) ([][]textdiff.Edit, error) {
+		t.rewrite(m.area.Selections(), func(texts []string) ([][]textdiff.Edit, error) {
 			all, room := make([][]textdiff.Edit, len(texts)), crdt.MaxSize
 			for i, text := range texts {
 				output, err := shell.Filter(t.ctx, command, text, room)

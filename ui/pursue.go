@@ -21,28 +21,28 @@ func (c *peerCursors) leadersFile() string {
 // pursue takes the pane at hand to the file of the peer that it follows, and closes the file that it was only passing through.
 func (m *model) pursue() tea.Cmd {
 	if m.peerCursors.following == "" {
-		m.passing = m.passing && m.view != m.focused()
+		m.passing = m.passing && !m.hasKeys()
 		return nil
 	}
 	path := m.peerCursors.leadersFile()
-	busy := m.input.waiting > 0 || len(m.input.held) > 0 || m.sheets.isOpen() && m.view == m.focused()
+	busy := m.input.waiting > 0 || len(m.input.held) > 0 || m.sheets.isOpen() && m.hasKeys()
 	if path == "" || busy {
 		return nil
 	}
 	known := slices.Clone(m.buffers)
 	return m.load(m.fromTree(path), func(m *model, b *buffer, _ Document) tea.Cmd {
 		b.passing = b.passing || !slices.Contains(known, b)
-		pane, left := slices.Index(m.panes, m.view), m.buffer
-		keysAreForThisFile := pane == m.focus && slices.ContainsFunc(m.input.held, isInput)
+		pane, left := m.panes.Index(m.view), m.buffer
+		keysAreForThisFile := pane == m.panes.Focus && slices.ContainsFunc(m.input.held, isInput)
 		if pane < 0 || b == left || keysAreForThisFile {
 			return nil
 		}
-		m.panes[pane] = m.viewFor(pane, b)
-		m.panes[pane].peerCursors.following, m.peerCursors.following = m.peerCursors.following, ""
-		if m.listHome(); pane == m.focus {
+		m.panes.All[pane] = m.viewFor(pane, b)
+		m.panes.All[pane].peerCursors.following, m.peerCursors.following = m.peerCursors.following, ""
+		if m.listHome(); pane == m.panes.Focus {
 			m.focusOn(pane)
 		}
-		if !left.passing || slices.ContainsFunc(m.panes, func(v *view) bool { return v.buffer == left }) {
+		if !left.passing || slices.ContainsFunc(m.panes.All, func(v *view) bool { return v.buffer == left }) {
 			return nil
 		}
 		return m.closeThen(left, func(*model) tea.Cmd { return nil })
@@ -54,7 +54,7 @@ func (m *model) visit(who peer) tea.Cmd {
 	return m.openInTree(who.Path, func(m *model) tea.Cmd {
 		m.look()
 		if p, _ := m.peerCursors.find(who.ID); p.head >= 0 {
-			m.jump(p.head)
+			m.area.Jump(p.head)
 		}
 		return nil
 	})

@@ -11,6 +11,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/rewrite"
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
+	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
 
 func init() {
@@ -67,11 +68,9 @@ func appendChanges(changes []editor.Change, start int, edits []textdiff.Edit) []
 	return changes
 }
 
-func (m *model) selectedLines() []crdt.Range { return textpos.WholeLines(m.doc, m.selections()) }
-
 func (m *model) toggleComment() tea.Cmd {
-	marks, lines := rewrite.MarksOf(m.language()), m.selectedLines()
-	onBlankLines := !m.hasSelection() && !slices.ContainsFunc(lines, func(r crdt.Range) bool {
+	marks, lines := rewrite.MarksOf(m.language()), m.area.SelectedLines()
+	onBlankLines := !m.area.HasSelection() && !slices.ContainsFunc(lines, func(r crdt.Range) bool {
 		return strings.TrimSpace(m.doc.Slice(r.From, r.To)) != ""
 	})
 	return m.runTask("Commenting", func(t *task) {
@@ -87,7 +86,7 @@ func (m *model) toggleComment() tea.Cmd {
 
 // joinLines joins the selected lines, or a lone line with the next. A final newline stays.
 func (m *model) joinLines() tea.Cmd {
-	marks, lines := rewrite.MarksOf(m.language()), m.selectedLines()
+	marks, lines := rewrite.MarksOf(m.language()), m.area.SelectedLines()
 	for i, r := range lines {
 		if line := m.doc.LineOf(r.From); line == m.doc.LineOf(r.To) && r.To+1 < m.doc.Len() {
 			lines[i].To = textpos.LineEnd(m.doc, line+1)
@@ -98,14 +97,14 @@ func (m *model) joinLines() tea.Cmd {
 
 // sortLines leaves the lines selected, since the old selection's ends have moved away with theirs.
 func (m *model) sortLines() tea.Cmd {
-	blocks := textpos.Join(m.selectedLines(), 1)
+	blocks := textpos.Join(m.area.SelectedLines(), 1)
 	if !slices.ContainsFunc(blocks, func(r crdt.Range) bool { return m.doc.LineOf(r.From) < m.doc.LineOf(r.To) }) {
 		m.warn("Select the lines to sort")
 		return nil
 	}
 	return m.runTask("Sorting", func(t *task) {
-		if around := markRanges(m.doc, blocks); t.rewrite(blocks, oneByOne(rewrite.Sort)) {
-			m.selectRanges(around.in(m.doc))
+		if around := textarea.MarkRanges(m.doc, blocks); t.rewrite(blocks, oneByOne(rewrite.Sort)) {
+			m.area.SelectRanges(around.In(m.doc))
 		}
 	})
 }
@@ -113,7 +112,7 @@ func (m *model) sortLines() tea.Cmd {
 // changeCase changes each selection or, without one, the word at the caret.
 func (m *model) changeCase(change func(string) []textdiff.Edit) tea.Cmd {
 	var ranges []crdt.Range
-	for _, r := range m.selections() {
+	for _, r := range m.area.Selections() {
 		if r.From == r.To {
 			r = textpos.Word(m.doc, r.From)
 		}

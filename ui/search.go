@@ -8,6 +8,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
+	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
 
 const (
@@ -28,11 +29,11 @@ type request struct {
 // snapshot, so that no size of text holds up a key.
 type search struct {
 	query  request
-	scope  markedRanges // what was selected when the bar opened
+	scope  textarea.MarkedRanges // what was selected when the bar opened
 	with   string
 	marked bool // the matches show, and are kept fresh
 	origin textpos.Mark
-	shown  markedRanges // the match that was selected last
+	shown  textarea.MarkedRanges // the match that was selected last
 
 	matches  *editor.Matches // nil if none were asked for, or the query is faulty
 	mistake  error
@@ -69,7 +70,7 @@ func (s *search) start(m *model) tea.Cmd {
 	query, revision := s.query, m.doc.Revision()
 	within := []crdt.Range{{To: m.doc.Len()}}
 	if query.scoped {
-		within = s.scope.in(m.doc)
+		within = s.scope.In(m.doc)
 	}
 	find, mistake := m.editor.SearchIn(query.Query, within)
 	s.busy = true
@@ -138,7 +139,7 @@ func (s *search) giveUp(m *model) {
 	m.warn("Search cancelled")
 }
 
-func (s *search) returnToOrigin(m *model) { m.jump(s.origin.In(m.doc)) }
+func (s *search) returnToOrigin(m *model) { m.area.Jump(s.origin.In(m.doc)) }
 
 func (s *search) count() int {
 	if s.matches == nil {
@@ -182,8 +183,8 @@ func (s *search) selectMatch(m *model, i int, d direction) {
 		i = (i + n) % n
 		if r, intact := s.matches.At(i); intact {
 			m.editor.Select(r.To, r.From)
-			s.shown = markRanges(m.doc, []crdt.Range{r})
-			m.area.reveal(distant)
+			s.shown = textarea.MarkRanges(m.doc, []crdt.Range{r})
+			m.area.Reveal(textarea.Distant)
 			return
 		}
 		i += int(d)
@@ -200,17 +201,14 @@ func (s *search) step(m *model, d direction) {
 	s.selectFrom(m, from, d)
 }
 
-func (s *search) paint(text strip, p pen) {
-	if !s.marked || s.count() == 0 {
-		return
-	}
-	for i := max(0, s.matches.Index(text.from)-1); i < s.count(); i++ {
+func (s *search) decorate(row *textarea.Row) {
+	for i := max(0, s.matches.Index(row.Start)-1); i < s.count(); i++ {
 		r, intact := s.matches.At(i)
-		if r.From >= text.to() {
+		if r.From >= row.End {
 			return
 		}
 		if intact {
-			text.paint(r.From, r.To, p)
+			row.PaintText(r.From, r.To, row.Theme.Match)
 		}
 	}
 }

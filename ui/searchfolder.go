@@ -195,7 +195,7 @@ func (s *folderSearch) jump(m *model) tea.Cmd {
 	h, query := s.run.hits[clamp(s.Chosen, 0, len(s.run.hits)-1)], s.query
 	s.resume = &h
 	return m.openInTree(h.path, func(m *model) tea.Cmd {
-		m.goTo(h.Line+1, h.Column+1)
+		m.area.GoTo(h.Line+1, h.Column+1)
 		if from, _ := m.editor.Cursor(); strings.HasPrefix(m.doc.Slice(from, from+h.Length), h.Match) { // unless it has changed since
 			m.editor.Select(min(from+h.Length, m.doc.Len()), from)
 		}

@@ -3,6 +3,7 @@ package ui
 import (
 	"cmp"
 	"fmt"
+	"image"
 	"strconv"
 	"strings"
 
@@ -23,13 +24,44 @@ const (
 type startPage struct {
 	files finder // with nothing typed
 	board panels.Board
+	shown []line
+	list  image.Rectangle // where the files are on the screen
+}
+
+func (s *startPage) place(m *model) tea.Cmd {
+	s.shown = s.lines(m, m.body.Dx(), m.body.Dy())
+	return s.refresh(m)
+}
+
+func (s *startPage) drawRow(m *model, y int) {
+	if y < len(s.shown) {
+		s.shown[y].Put(&m.Canvas)
+	}
+}
+
+func (*startPage) caret(*model) *tea.Cursor { return nil }
+
+func (*startPage) typed(m *model, text string) { m.openFinder(text) }
+
+func (s *startPage) mouse(m *model, msg tea.MouseMsg) tea.Cmd {
+	f := &s.files
+	switch at := msg.Mouse(); msg.(type) {
+	case tea.MouseWheelMsg:
+		f.Move(wheelStep(at), len(f.found))
+		f.moved = true
+	case tea.MouseClickMsg:
+		if i := f.Top + at.Y - s.list.Min.Y; image.Pt(at.X, at.Y).In(s.list) && i < len(f.found) {
+			return m.openInTree(f.of.paths[f.found[i]], nil)
+		}
+	}
+	return nil
 }
 
 func (s *startPage) refresh(m *model) tea.Cmd {
 	switch {
 	case m.folder == nil && m.sheets.isOpen(): // nothing tells of a change to a folder that is not shared
 		s.files.current = false
-	case m.area.height > 0:
+	case !m.body.Empty():
 		return tea.Batch(s.files.list(m.ctx, m), s.files.rank(m, atTheTop))
 	}
 	return nil
@@ -71,7 +103,7 @@ func (s *startPage) lines(m *model, width, height int) []line {
 		for _, c := range side {
 			height -= c.Height
 		}
-		return append(top, s.board.Lines(&m.Display, append([]panels.Card{s.filesCard(m, width, height)}, side...))...)
+		return append(top, s.board.Lines(&m.Display, append([]panels.Card{s.filesCard(m, len(top), width, height)}, side...))...)
 	}
 	side, spare := sideCards(m, sideColumns, height), height
 	for _, c := range side {
@@ -80,12 +112,13 @@ func (s *startPage) lines(m *model, width, height int) []line {
 	if len(side) > 0 {
 		side[len(side)-1].Height += spare
 	}
-	return append(top, s.board.Lines(&m.Display, []panels.Card{s.filesCard(m, width-sideColumns, height)}, side)...)
+	return append(top, s.board.Lines(&m.Display, []panels.Card{s.filesCard(m, len(top), width-sideColumns, height)}, side)...)
 }
 
-func (s *startPage) filesCard(m *model, width, height int) panels.Card {
+func (s *startPage) filesCard(m *model, y, width, height int) panels.Card {
+	s.list = image.Rect(0, y, width, y+max(0, height)).Inset(1).Add(m.body.Min)
 	f, inside := &s.files, m.Narrowed(width-2)
-	card := panels.Card{Title: "Files", Width: width, Height: height, Focused: m.view == m.focused() && !m.sheets.isOpen()}
+	card := panels.Card{Title: "Files", Width: width, Height: height, Focused: m.hasKeys() && !m.sheets.isOpen()}
 	switch {
 	case f.of == nil:
 	case len(f.found) > 0:

@@ -93,7 +93,7 @@ func (m *model) peopleItem() *panels.Item {
 	var tags []span
 	for _, p := range m.peerCursors.drawn {
 		if !p.Viewer {
-			text := " " + p.Name + when(p.Apart, " (apart)") + string(p.side(m.area.rows)) + when(p.elsewhere, ": "+m.Canvas.Shorten(baseName(p.Path), maxNameColumns)) + " "
+			text := " " + p.Name + when(p.Apart, " (apart)") + string(p.side) + when(p.elsewhere, ": "+m.Canvas.Shorten(baseName(p.Path), maxNameColumns)) + " "
 			tags = append(tags, p.pens(m.Theme).Tag.Of(text), plain(" "))
 		}
 	}
@@ -114,7 +114,7 @@ func (m *model) positionItem() *panels.Item {
 	head, _ := m.editor.Cursor()
 	line := m.doc.LineOf(head)
 	position := fmt.Sprintf("%d:%d", line+1, head-m.doc.LineStart(line)+1)
-	if n := len(m.area.marks.cursors); n > 1 {
+	if n := len(m.mine.cursors); n > 1 {
 		count := noun.Count(n, "cursor")
 		return forms(pen{}, count+"  "+position, count, "")
 	}

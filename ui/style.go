@@ -9,6 +9,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/language"
 	"github.com/esbt-edit/esbt-edit/internal/text/project"
 	"github.com/esbt-edit/esbt-edit/internal/text/rewrite"
+	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
 
 // longestShebang is how much of a text's first line may tell its language.
@@ -34,8 +35,8 @@ func (b *buffer) followStatus(c Config) {
 		s.options = indentOptions(b.language(), s.asked, c.Indent)
 		s.options.Name = cmp.Or(name, unnamed)
 		for _, v := range b.views {
-			v.highlighter = newHighlighter(name, c.Syntax)
-			v.area.layout.TabWidth = cmp.Or(s.asked.TabWidth, c.TabWidth)
+			v.highlighter = textarea.NewHighlighter(name, c.Syntax)
+			v.area.Layout.TabWidth = cmp.Or(s.asked.TabWidth, c.TabWidth)
 		}
 	}
 	s.options.ReadOnly = b.status.ReadOnly
@@ -72,7 +73,7 @@ func (m *model) beforeSave() {
 	}
 	err := m.editor.Apply(m.doc, appendChanges(nil, 0, edits))
 	if m.report(err); err == nil && edits[len(edits)-1].Insert != "" { // no caret follows the new newline
-		cursors, end := m.cursorsMainLast(), m.doc.Len()-1
+		cursors, end := m.area.CursorsMainLast(), m.doc.Len()-1
 		for i, c := range cursors {
 			cursors[i] = editor.Cursor{Head: min(c.Head, end), Tail: min(c.Tail, end)}
 		}

@@ -1,6 +1,7 @@
-package ui
+package textarea
 
 import (
+	"math"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -11,8 +12,8 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/language"
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 	"github.com/esbt-edit/esbt-edit/ui/internal/layout"
+	"github.com/esbt-edit/esbt-edit/ui/internal/screen"
 	"github.com/esbt-edit/esbt-edit/ui/internal/syntax"
-	"github.com/esbt-edit/esbt-edit/ui/internal/theme"
 )
 
 const (
@@ -31,8 +32,8 @@ const (
 	readAtOnce = 64 << 10
 )
 
-// highlighter keeps the syntax colours of the lines around the view, lexed in the background.
-type highlighter struct {
+// Highlighter keeps the syntax colours of the lines around the view, lexed in the background.
+type Highlighter struct {
 	language syntax.Language
 	off      bool
 	colours  *syntax.Colours
@@ -50,11 +51,13 @@ type highlighter struct {
 	kinds []syntax.Kind
 }
 
-func newHighlighter(name string, enabled bool) highlighter {
-	return highlighter{language: syntax.ForName(name), off: !enabled, last: -1}
+// NewHighlighter tells the language by a file's name.
+func NewHighlighter(name string, enabled bool) Highlighter {
+	return Highlighter{language: syntax.ForName(name), off: !enabled, last: -1}
 }
 
-func (h *highlighter) refresh(doc *crdt.Doc, rows []layout.Row) tea.Cmd {
+// Refresh comes after a frame, and starts whatever lexing is due.
+func (h *Highlighter) Refresh(doc *crdt.Doc, rows []layout.Row) tea.Cmd {
 	h.kinds = nil
 	switch {
 	case h.off || h.busy || len(rows) == 0:
@@ -63,7 +66,7 @@ func (h *highlighter) refresh(doc *crdt.Doc, rows []layout.Row) tea.Cmd {
 		return h.lex(doc, rows)
 	case h.revision != doc.Revision():
 		h.busy = true
-		return after(max(afterEdit, time.Until(h.restsUntil)), func(m *model) tea.Cmd {
+		return screen.After(max(afterEdit, time.Until(h.restsUntil)), func() tea.Cmd {
 			h.busy, h.last = false, -1 // the frame that follows starts the lexing
 			return nil
 		})
@@ -71,7 +74,7 @@ func (h *highlighter) refresh(doc *crdt.Doc, rows []layout.Row) tea.Cmd {
 	return nil
 }
 
-func (h *highlighter) lex(doc *crdt.Doc, rows []layout.Row) tea.Cmd {
+func (h *Highlighter) lex(doc *crdt.Doc, rows []layout.Row) tea.Cmd {
 	top, bottom := rows[0], rows[len(rows)-1]
 	first := doc.LineOf(max(0, doc.LineStart(top.Line)-lookBehind))
 	last := doc.LineOf(min(doc.Len(), textpos.LineEnd(doc, bottom.Line)+lookAhead))
@@ -83,7 +86,7 @@ func (h *highlighter) lex(doc *crdt.Doc, rows []layout.Row) tea.Cmd {
 		h.first = (first + top.Line) / 2
 	}
 	if last == doc.Lines()-1 {
-		h.last = unlimited
+		h.last = math.MaxInt
 	}
 	old, grammar := h.colours, h.language.OrScript(language.Interpreter(colourable(doc, 0)))
 	if h.afresh {
@@ -100,13 +103,13 @@ func (h *highlighter) lex(doc *crdt.Doc, rows []layout.Row) tea.Cmd {
 			colours = grammar.Lex(first, lines)
 		}
 		took := time.Since(began)
-		return outcome(func(*model) tea.Cmd {
+		return screen.Later(func() tea.Cmd {
 			h.colours, h.off, h.busy = colours, colours == nil, false
 			h.restsUntil = time.Now().Add(restFactor * took)
 			if !patched {
 				h.calm = calmFactor * took
 			} else if !h.watching {
-				return h.awaitCalm(maxCalms)
+				return h.awaitCalm(doc, maxCalms)
 			}
 			return nil
 		})
@@ -114,12 +117,12 @@ func (h *highlighter) lex(doc *crdt.Doc, rows []layout.Row) tea.Cmd {
 }
 
 // awaitCalm has everything lexed again, since a patch cannot see a comment that ends far from its start.
-func (h *highlighter) awaitCalm(tries int) tea.Cmd {
+func (h *Highlighter) awaitCalm(doc *crdt.Doc, tries int) tea.Cmd {
 	h.watching = true
 	revision := h.revision
-	return after(h.calm, func(m *model) tea.Cmd {
-		if m.doc.Revision() != revision && tries > 1 {
-			return h.awaitCalm(tries - 1)
+	return screen.After(h.calm, func() tea.Cmd {
+		if doc.Revision() != revision && tries > 1 {
+			return h.awaitCalm(doc, tries-1)
 		}
 		h.watching, h.afresh, h.last = false, true, -1
 		return nil
@@ -162,11 +165,12 @@ func restingPoint(lines []string) int {
 	return 0
 }
 
-func (h *highlighter) paint(s strip, doc *crdt.Doc, row layout.Row, t *theme.Theme) {
+// Decorate replaces whatever is under it, and so comes first.
+func (h *Highlighter) Decorate(row *Row) {
 	if h.colours == nil {
 		return
 	}
-	start := row.From
+	doc, start, pens := row.doc, row.From, row.pens[:len(row.pens)-1]
 	switch {
 	case row.First && row.Last && utf8.RuneCountInString(row.Text) <= longestColoured:
 		h.line, h.kinds = row.Line, h.colours.Line(row.Line, row.Text)
@@ -176,9 +180,9 @@ func (h *highlighter) paint(s strip, doc *crdt.Doc, row layout.Row, t *theme.The
 	default:
 		start = doc.LineStart(row.Line)
 	}
-	if offset := s.from - start; offset+len(s.pens) <= len(h.kinds) {
-		for i := range s.pens {
-			s.pens[i] = t.Syntax[h.kinds[offset+i]]
+	if offset := row.Start - start; offset+len(pens) <= len(h.kinds) {
+		for i := range pens {
+			pens[i] = row.Theme.Syntax[h.kinds[offset+i]]
 		}
 	}
 }

@@ -1,0 +1,53 @@
+package ui
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/esbt-edit/esbt-edit/editor"
+	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
+)
+
+// output is what every part of one screen draws on, and speaks through.
+type output struct {
+	panels.Display
+	message span // in place of the hint line until the next key
+}
+
+func (o *output) say(text string) { o.message = o.Theme.Good.Of(text) }
+
+func (o *output) warn(text string) { o.message = o.Theme.Warning.Of(text) }
+
+func saying(text string) outcome { return func(m *model) tea.Cmd { m.say(text); return nil } }
+
+// report shows an error, if there is one.
+func (m *model) report(err error) {
+	switch {
+	case errors.Is(err, editor.ErrReadOnly) && m.atHome():
+		m.warn(m.noFileIsOpen())
+	case errors.Is(err, editor.ErrReadOnly) && m.status.Viewer:
+		m.message = m.Theme.Failure.Of("You are a viewer in this room: you can watch and copy, but not edit")
+	case err != nil:
+		m.message = m.Theme.Failure.Of(sentence(err.Error()))
+	}
+}
+
+// sentence starts an error with a capital, as the editor's own messages do. It leaves alone what may be a file's name.
+func sentence(text string) string {
+	if first, _, _ := strings.Cut(text, " "); slices.Contains([]string{"cannot", "not", "the", "that", "this"}, first) {
+		return strings.ToUpper(text[:1]) + text[1:]
+	}
+	return text
+}
+
+// keyFor is how to reach an action, for use in a sentence.
+func (m *model) keyFor(action keymap.Action) string {
+	if label := m.keys.Entry(action).Help().Key; label != "" {
+		return label
+	}
+	return "the command “" + string(action) + "”"
+}
