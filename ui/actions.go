@@ -21,122 +21,122 @@ var edits = map[keymap.Action]func(*editor.Editor) error{
 }
 
 // handlers performs the actions that live in files of their own. Each file adds to it in its init.
-var handlers = map[keymap.Action]func(*model) tea.Cmd{}
+var handlers = map[keymap.Action]func(*pane) tea.Cmd{}
 
-func (m *model) perform(action keymap.Action) tea.Cmd {
-	if cmd, taken := m.content.perform(m, action); taken {
+func (p *pane) perform(action keymap.Action) tea.Cmd {
+	if cmd, taken := p.content.perform(p, action); taken {
 		return cmd
 	}
-	if why := m.lacks(action); why != "" {
-		m.warn(why)
+	if why := p.lacks(action); why != "" {
+		p.warn(why)
 		return nil
 	}
 	if handle, ok := handlers[action]; ok {
-		return handle(m)
+		return handle(p)
 	}
 	switch action {
 	case "indent":
-		return m.runTask("Indenting", func(t *task) { t.edited(m.editor.Indent()) })
+		return p.runTask("Indenting", func(t *task) { t.edited(p.editor.Indent()) })
 	case "outdent":
-		return m.runTask("Outdenting", func(t *task) { t.edited(m.editor.Outdent()) })
+		return p.runTask("Outdenting", func(t *task) { t.edited(p.editor.Outdent()) })
 	case "undo":
-		return m.revert("Undoing", m.editor.Undo, "Nothing of yours to undo")
+		return revert(p, "Undoing", p.editor.Undo, "Nothing of yours to undo")
 	case "redo":
-		return m.revert("Redoing", m.editor.Redo, "Nothing to redo")
+		return revert(p, "Redoing", p.editor.Redo, "Nothing to redo")
 	case "select-all":
-		m.editor.Select(m.doc.Len(), 0)
-		m.area.Reveal(textarea.Stay)
+		p.editor.Select(p.doc.Len(), 0)
+		p.area.Reveal(textarea.Stay)
 	case "toggle-authors":
-		m.peerCursors.authors = !m.peerCursors.authors // its legend takes the hint line
+		p.peerCursors.authors = !p.peerCursors.authors // its legend takes the hint line
 	case "mark":
-		m.toggleMark()
+		toggleMark(p)
 	case "cancel":
-		m.cancel()
+		cancel(p)
 	case "copy":
-		return m.copySelection()
+		return copySelection(p)
 	case "cut", "cut-line", "cut-to-end":
-		return m.cut(action)
+		return cut(p, action)
 	case "paste":
-		return m.pasteClipboard()
+		return pasteClipboard(p)
 	case "find", "replace":
-		m.openFind(action == "replace")
+		openFind(p, action == "replace")
 	case "find-next":
-		return m.findAgain(forward)
+		return findAgain(p, forward)
 	case "find-previous":
-		return m.findAgain(backward)
+		return findAgain(p, backward)
 	case "go-to-line":
-		m.sheets.open(&goToBar{panels.NewField("")})
+		p.ui.sheets.open(&goToBar{panels.NewField("")})
 	case "help":
-		m.sheets.open(newHelp())
+		p.ui.sheets.open(newHelp())
 	case "palette":
-		m.sheets.open(&palette{Field: panels.NewField("")})
+		p.ui.sheets.open(&palette{Field: panels.NewField("")})
 	case "people":
-		m.openPeople()
+		openPeople(p)
 	case "history":
-		if m.atHome() {
-			return m.openFolderHistory()
+		if p.atHome() {
+			return openFolderHistory(p)
 		}
-		return m.openHistory()
+		return openHistory(p)
 	case "save":
-		return m.save(false)
+		return save(p, false)
 	case "quit":
-		return m.quit()
+		return quit(p)
 	case "suspend":
 		return tea.Suspend
 	default:
-		m.warn("No such action: " + string(action))
+		p.warn("No such action: " + string(action))
 	}
 	return nil
 }
 
 // adjustView performs an action that changes only what is shown, and reports whether it was one.
-func (m *model) adjustView(action keymap.Action) bool {
+func adjustView(p *pane, action keymap.Action) bool {
 	switch action {
 	case "scroll-up":
-		m.area.Scroll(-1)
+		p.area.Scroll(-1)
 	case "scroll-down":
-		m.area.Scroll(1)
+		p.area.Scroll(1)
 	case "centre":
-		m.area.Reveal(textarea.Centred)
+		p.area.Reveal(textarea.Centred)
 	case "toggle-wrap":
-		m.toggle(&m.area.Layout.Wrap, "Wrap")
-		m.area.Reveal(textarea.Nearby)
+		toggle(p, &p.area.Layout.Wrap, "Wrap")
+		p.area.Reveal(textarea.Nearby)
 	case "toggle-line-numbers":
-		m.toggle(&m.area.Numbers, "Line numbers")
+		toggle(p, &p.area.Numbers, "Line numbers")
 	default:
 		return false
 	}
 	return true
 }
 
-func (m *model) toggle(setting *bool, name string) {
+func toggle(p *pane, setting *bool, name string) {
 	if *setting = !*setting; *setting {
-		m.say(name + " on")
+		p.say(name + " on")
 	} else {
-		m.say(name + " off")
+		p.say(name + " off")
 	}
 }
 
-func (m *model) revert(title string, step func() (bool, error), nothing string) tea.Cmd {
-	return m.runTask(title, func(t *task) {
+func revert(p *pane, title string, step func() (bool, error), nothing string) tea.Cmd {
+	return p.runTask(title, func(t *task) {
 		done, err := step()
 		if !done {
-			m.warn(nothing)
+			p.warn(nothing)
 		}
 		t.edited(err)
-		m.area.Reveal(textarea.Distant)
+		p.area.Reveal(textarea.Distant)
 	})
 }
 
-func (m *model) toggleMark() {
-	m.area.DropSelection()
-	m.toggle(&m.input.marking, "Selecting without Shift")
+func toggleMark(p *pane) {
+	p.area.DropSelection()
+	toggle(p, &p.ui.input.marking, "Selecting without Shift")
 }
 
-func (m *model) cancel() {
-	head, _ := m.editor.Cursor()
-	m.editor.Select(head, head)
-	m.input.marking, m.search.marked = false, false
-	m.conflicts.hide()
-	m.dismissed, m.missedSeen = advice{m.status.Notice, m.status.Hint}, m.status.Missed
+func cancel(p *pane) {
+	head, _ := p.editor.Cursor()
+	p.editor.Select(head, head)
+	p.ui.input.marking, p.search.marked = false, false
+	p.conflicts.hide()
+	p.dismissed, p.ui.missedSeen = advice{p.status.Notice, p.status.Hint}, p.status.Missed
 }

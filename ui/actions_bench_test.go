@@ -58,7 +58,7 @@ func benchmarkActions(b *testing.B, text string, prepare func(*rig), actions [][
 			var doing, undoing, still time.Duration
 			for b.Loop() {
 				s := stopwatch{rig: start(b, setup{text: text, width: 120, height: 40, status: session.Status{File: "f.go"}})}
-				s.m.highlighter = textarea.NewHighlighter("", false) // its rests are not the action's
+				s.m.focused().highlighter = textarea.NewHighlighter("", false) // its rests are not the action's
 				prepare(s.rig)
 				doing += s.play(action[1:]...)
 				undoing += s.play("ctrl+z")
@@ -94,7 +94,7 @@ func BenchmarkActionsAt1000Cursors(b *testing.B) {
 			pos := r.doc.LineStart(300*i+1) + len("\tif tot")
 			cursors[i] = editor.Cursor{Head: pos, Tail: pos}
 		}
-		r.m.editor.SetCursors(cursors)
+		r.m.focused().editor.SetCursors(cursors)
 	}, append([][]string{
 		{"backspace", "backspace"}, {"newline", "end", "enter"}, {"down", "down"}, {"move", "alt+down"}, {"paste", "ctrl+c", "ctrl+v"},
 		{"bracket", "down", "down", "end", "ctrl+]"}, {"complete", "ctrl+t"}, {"add", "alt+c", "alt+c"},
@@ -109,7 +109,7 @@ func BenchmarkCodeKeys(b *testing.B) {
 	} {
 		b.Run(c[0], func(b *testing.B) {
 			r := start(b, setup{text: program(10 << 20), width: 120, height: 40, status: session.Status{File: "f.go"}})
-			r.m.area.GoTo(6*30_000+1, 1)
+			r.m.focused().area.GoTo(6*30_000+1, 1)
 			r.press("end")
 			pressed := keys(c[1:]...)
 			b.ReportAllocs()

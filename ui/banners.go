@@ -14,99 +14,99 @@ type advice struct{ notice, hint string }
 
 // banners is what the user should know, in at most limit rows, the most urgent
 // first. A banner takes no keys: it names the one that leads to the answer.
-func (m *model) banners(limit int) []line {
-	s, t := m.status, m.Theme
-	questions := slices.Concat(m.textBanners(), m.roomCalls())
+func banners(p *pane, limit int) []line {
+	s, t := p.status, p.Theme
+	questions := slices.Concat(textBanners(p), roomCalls(p))
 	if n := len(s.Requests); n == 1 {
-		questions = append(questions, m.question(shortName(s.Requests[0].Name)+" asks to join", "to answer"))
+		questions = append(questions, p.question(shortName(s.Requests[0].Name)+" asks to join", "to answer"))
 	} else if n > 1 {
-		questions = append(questions, m.question(fmt.Sprintf("%d devices ask to join", n), "to answer"))
+		questions = append(questions, p.question(fmt.Sprintf("%d devices ask to join", n), "to answer"))
 	}
-	questions = append(questions, m.arrivalBanner()...)
-	lines := append(m.Banner(t.Problem.Of(s.Problem), max(1, limit-len(questions))), questions...)
-	if p := m.peerCursors.leader(); p.head >= 0 {
-		whom := p.Name + when(m.peerCursors.following == whoeverTypes, ", or whoever types,")
-		lines = append(lines, line{Left: []span{plain(" Following " + whom + " until you press a key")}, Fill: p.pens(t).Tag})
+	questions = append(questions, arrivalBanner(p)...)
+	lines := append(p.Banner(t.Problem.Of(s.Problem), max(1, limit-len(questions))), questions...)
+	if who := p.peerCursors.leader(); who.head >= 0 {
+		whom := who.Name + when(p.peerCursors.following == whoeverTypes, ", or whoever types,")
+		lines = append(lines, line{Left: []span{plain(" Following " + whom + " until you press a key")}, Fill: who.pens(t).Tag})
 	}
-	lines = append(lines, m.folderBanners()...)
-	if s.Notice != m.dismissed.notice {
-		lines = append(lines, m.Paragraph(t.Warning.Of(s.Notice), min(3, limit-len(lines)))...)
+	lines = append(lines, folderBanners(p)...)
+	if s.Notice != p.dismissed.notice {
+		lines = append(lines, p.Paragraph(t.Warning.Of(s.Notice), min(3, limit-len(lines)))...)
 	}
-	if s.Hint != "" && s.Hint != m.dismissed.hint {
-		lines = append(lines, m.hintBanner(limit-len(lines))...)
+	if s.Hint != "" && s.Hint != p.dismissed.hint {
+		lines = append(lines, hintBanner(p, limit-len(lines))...)
 	}
 	return lines
 }
 
 // roomCalls tells someone who is in a private file that the room needs them.
-func (m *model) roomCalls() []line {
-	if !m.isPrivate(m.buffer) {
+func roomCalls(p *pane) []line {
+	if !p.ui.isPrivate(p.buffer) {
 		return nil
 	}
-	switch s := m.roomBuffer().status; {
+	switch s := p.ui.roomBuffer().status; {
 	case s.Problem != "":
-		return m.Banner(m.Theme.Problem.Of(s.Room+": "+s.Problem), 1)
+		return p.Banner(p.Theme.Problem.Of(s.Room+": "+s.Problem), 1)
 	case len(s.Requests) > 0:
-		return []line{m.question(shortName(s.Requests[0].Name)+" asks to join "+s.Room, "to answer")}
+		return []line{p.question(shortName(s.Requests[0].Name)+" asks to join "+s.Room, "to answer")}
 	case s.Question != nil:
-		return []line{m.question(s.Room+" has a question", "to answer")}
+		return []line{p.question(s.Room+" has a question", "to answer")}
 	case s.Waiting != "":
-		return []line{m.waitingBanner(s.Waiting)}
+		return []line{waitingBanner(p, s.Waiting)}
 	}
 	return nil
 }
 
 // question is one row, on which the key stays visible however narrow the screen.
-func (m *model) question(text, purpose string) line {
-	answer := []span{theme.Bold.Of(m.keyFor("people")), plain(" " + purpose + " ")}
-	room := m.Canvas.Columns - 3
-	if m.Canvas.Width(text)+m.Canvas.WidthOf(answer) > room {
+func (p *pane) question(text, purpose string) line {
+	answer := []span{theme.Bold.Of(p.ui.keyFor("people")), plain(" " + purpose + " ")}
+	room := p.Canvas.Columns - 3
+	if p.Canvas.Width(text)+p.Canvas.WidthOf(answer) > room {
 		answer = answer[:1]
 	}
-	text = m.Canvas.Shorten(text+".", room-m.Canvas.WidthOf(answer)+1)
-	return line{Left: append([]span{plain(" " + text + " ")}, answer...), Fill: m.Theme.Asking}
+	text = p.Canvas.Shorten(text+".", room-p.Canvas.WidthOf(answer)+1)
+	return line{Left: append([]span{plain(" " + text + " ")}, answer...), Fill: p.Theme.Asking}
 }
 
 // hintBanner shows the command that reaches this editor whole, or else says where to see it.
-func (m *model) hintBanner(limit int) []line {
-	command := m.Command(m.status.Hint)
+func hintBanner(p *pane, limit int) []line {
+	command := p.Command(p.status.Hint)
 	if len(command) >= limit {
-		return m.Paragraph(m.Theme.Dim.Of("Nobody found yet: see "+m.keyFor("people")), limit)
+		return p.Paragraph(p.Theme.Dim.Of("Nobody found yet: see "+p.ui.keyFor("people")), limit)
 	}
-	lead := lineOf(m.Theme.Dim.Of(" Nobody found yet. On the other machine:"))
-	lead.Right = []span{m.Theme.Dim.Of(" " + m.keyFor("cancel") + " hides this ")}
+	lead := lineOf(p.Theme.Dim.Of(" Nobody found yet. On the other machine:"))
+	lead.Right = []span{p.Theme.Dim.Of(" " + p.ui.keyFor("cancel") + " hides this ")}
 	return append([]line{lead}, command...)
 }
 
 // welcome tells the only person in an empty room how someone else joins, in at most limit rows.
-func (m *model) welcome(limit int) []line {
-	s := m.status
-	if m.room == nil || m.folder != nil || m.sideBySide() || m.doc.Len() > 0 || len(s.Peers)+len(s.Requests) > 0 {
+func welcome(p *pane, limit int) []line {
+	s := p.status
+	if p.room == nil || p.ui.folder != nil || p.ui.sideBySide() || p.doc.Len() > 0 || len(s.Peers)+len(s.Requests) > 0 {
 		return nil
 	}
-	lines, invite := m.howToJoin()
+	lines, invite := howToJoin(p)
 	if len(lines) > limit {
 		return nil
 	}
 	if len(lines)+1+len(invite) <= limit {
 		lines = append(append(lines, line{}), invite...)
 	}
-	return m.Centred(lines, m.Canvas.Columns, limit)
+	return p.Centred(lines, p.Canvas.Columns, limit)
 }
 
 const waitingViewer = "You are a viewer: waiting for a member to come"
 
-func (m *model) howToJoin() (join, invite []line) {
-	s, dim := m.status, m.Theme.Dim
+func howToJoin(p *pane) (join, invite []line) {
+	s, dim := p.status, p.Theme.Dim
 	if s.Viewer {
-		return m.Paragraph(dim.Of(waitingViewer), unlimited), nil
+		return p.Paragraph(dim.Of(waitingViewer), unlimited), nil
 	}
-	byInvite := m.keyFor("people") + ", then " + inviteKey.Help().Key
+	byInvite := p.ui.keyFor("people") + ", then " + inviteKey.Help().Key
 	if s.Unlisted {
-		return m.Paragraph(dim.Of("To invite someone: "+byInvite), unlimited), nil
+		return p.Paragraph(dim.Of("To invite someone: "+byInvite), unlimited), nil
 	}
 	command := "esbt-edit --room " + safetext.ShellWord(cmp.Or(s.SharedName, s.Room)) + when(s.Open, " --open")
-	join = m.Paragraph(dim.Of("Someone on this network joins with"), unlimited)
-	join = append(join, m.Paragraph(m.Theme.Accent.Of(command), unlimited)...)
-	return join, m.Paragraph(dim.Of("Or invite them: "+byInvite), unlimited)
+	join = p.Paragraph(dim.Of("Someone on this network joins with"), unlimited)
+	join = append(join, p.Paragraph(p.Theme.Accent.Of(command), unlimited)...)
+	return join, p.Paragraph(dim.Of("Or invite them: "+byInvite), unlimited)
 }

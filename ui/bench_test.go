@@ -26,7 +26,7 @@ func goSource(b *testing.B) string {
 // inTheMiddle shows the middle of a text, with colours on, at 120x40.
 func inTheMiddle(b *testing.B, text string) *rig {
 	r := start(b, setup{text: text, width: 120, height: 40, status: session.Status{File: "f.go"}})
-	r.m.area.Jump(r.doc.Len() / 2)
+	r.m.focused().area.Jump(r.doc.Len() / 2)
 	r.refresh()
 	return r
 }
@@ -82,7 +82,7 @@ func BenchmarkThousandCursors(b *testing.B) {
 	for name, pressed := range map[string][]string{"mine_scroll": {"ctrl+down", "ctrl+up"}, "mine_move": {"right", "left"}, "mine_type": {"'x", "backspace"}} {
 		b.Run(name, func(b *testing.B) {
 			r := inTheMiddle(b, text)
-			r.m.editor.SetCursors(thousand(r.doc))
+			r.m.focused().editor.SetCursors(thousand(r.doc))
 			r.measure(b, keys(pressed...)...)
 		})
 	}

@@ -8,30 +8,30 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
 
-func init() { handlers["matching-bracket"] = (*model).goToBracket }
+func init() { handlers["matching-bracket"] = goToBracket }
 
 // goToBracket moves each caret to the partner of the bracket beside it, so that a second go leads back.
-func (m *model) goToBracket() tea.Cmd {
-	return m.runTask("Looking for brackets", func(t *task) {
-		cursors, found := m.area.CursorsMainLast(), false
-		revision := m.doc.Revision()
+func goToBracket(p *pane) tea.Cmd {
+	return p.runTask("Looking for brackets", func(t *task) {
+		cursors, found := p.area.CursorsMainLast(), false
+		revision := p.doc.Revision()
 		for i, c := range cursors {
-			if !t.progress(i, len(cursors)) || revision != m.doc.Revision() {
-				m.warn("Stopped: the cursors stay")
+			if !t.progress(i, len(cursors)) || revision != p.doc.Revision() {
+				p.warn("Stopped: the cursors stay")
 				return
 			}
-			if _, partner, ok := m.area.BracketsAt(c.Head, crdt.Range{To: m.doc.Len()}, m.language); ok {
+			if _, partner, ok := p.area.BracketsAt(c.Head, crdt.Range{To: p.doc.Len()}, p.language); ok {
 				cursors[i], found = editor.Cursor{Head: partner, Tail: partner}, true
-				if m.input.marking {
+				if p.ui.input.marking {
 					cursors[i].Tail = c.Tail
 				}
 			}
 		}
 		if !found {
-			m.warn("No bracket with a partner is beside the cursor")
+			p.warn("No bracket with a partner is beside the cursor")
 			return
 		}
-		m.editor.SetCursors(cursors)
-		m.area.Reveal(textarea.Distant)
+		p.editor.SetCursors(cursors)
+		p.area.Reveal(textarea.Distant)
 	})
 }

@@ -16,7 +16,7 @@ type buffer struct {
 	room    session.Shared // nil for a file edited alone
 	status  session.Status // as last read
 	doc     *crdt.Doc
-	views   [2]*view      // one for each pane, the last focused first
+	views   [2]*pane      // one for each pane, the last focused first
 	closed  chan struct{} // closed with the buffer
 
 	revision  uint64 // of doc, when status was read
@@ -29,17 +29,20 @@ type buffer struct {
 	passing   bool             // opened only to follow a peer, and closed when they move on
 }
 
-// newBuffer takes the session's lock.
-func newBuffer(s session.Session, c Config, people *colours) *buffer {
+// newBuffer takes the session's lock. Any goroutine may call it.
+func (m *model) newBuffer(s session.Session) *buffer {
 	b := &buffer{session: s, closed: make(chan struct{})}
 	b.room, _ = s.(session.Shared)
 	s.Read(func(doc *crdt.Doc) {
 		b.doc, b.status = doc, statusOf(s)
 		first := editor.New(doc, editor.Options{})
 		for i, e := range []*editor.Editor{first, first.Twin()} {
-			b.views[i] = &view{buffer: b, editor: e, area: textarea.New(doc, e, c.Wrap, c.LineNumbers), peerCursors: peerCursors{colours: people}, content: &textContent{}}
+			b.views[i] = &pane{
+				buffer: b, output: &m.output, ui: m, content: &textContent{},
+				editor: e, area: textarea.New(doc, e, m.config.Wrap, m.config.LineNumbers), peerCursors: peerCursors{colours: m.colours},
+			}
 		}
-		b.followStatus(c)
+		b.followStatus(m.config)
 		if b.status.Viewer && b.status.Path == "" { // a folder's file is opened to be looked at
 			b.views[0].peerCursors.following = whoeverTypes
 		}
@@ -54,23 +57,23 @@ func statusOf(s session.Session) session.Status {
 	return status
 }
 
-// readStatus takes in the status of the buffer at hand, and what follows from its changes.
-func (m *model) readStatus() {
-	was := m.status
-	m.status, m.revision = statusOf(m.session), m.doc.Revision()
+// readStatus takes in the status of the pane's buffer, and what follows from its changes.
+func (p *pane) readStatus() {
+	was := p.status
+	p.status, p.revision = statusOf(p.session), p.doc.Revision()
 	switch {
-	case m.status.Viewer && !was.Viewer:
-		m.peerCursors.following = whoeverTypes
-		m.warn("You are a viewer now: you can watch, but not edit")
-	case was.Viewer && !m.status.Viewer:
-		m.peerCursors.following = ""
-		m.say("You may edit now")
+	case p.status.Viewer && !was.Viewer:
+		p.peerCursors.following = whoeverTypes
+		p.warn("You are a viewer now: you can watch, but not edit")
+	case was.Viewer && !p.status.Viewer:
+		p.peerCursors.following = ""
+		p.say("You may edit now")
 	}
-	if was.Path != m.status.Path && m.buffer == m.focused().buffer {
-		m.say(was.Path + " is now " + m.status.Path)
+	if was.Path != p.status.Path && p.buffer == p.ui.focused().buffer {
+		p.say(was.Path + " is now " + p.status.Path)
 	}
-	m.followStatus(m.config)
-	m.tellOfStyle()
+	p.followStatus(p.ui.config)
+	tellOfStyle(p)
 }
 
 // languageName is the name whose ending tells the language. It may be a peer's word, so it is no path.

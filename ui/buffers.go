@@ -8,12 +8,12 @@ import (
 )
 
 func init() {
-	handlers["save-as"] = func(m *model) tea.Cmd { return m.askForName(nil) }
-	handlers["next-buffer"] = func(m *model) tea.Cmd { return m.cycle(1) }
-	handlers["previous-buffer"] = func(m *model) tea.Cmd { return m.cycle(-1) }
-	handlers["close-buffer"] = (*model).closeBuffer
-	handlers["split"] = (*model).split
-	handlers["other-pane"] = (*model).otherPane
+	handlers["save-as"] = func(p *pane) tea.Cmd { return askForName(p, nil) }
+	handlers["next-buffer"] = func(p *pane) tea.Cmd { return cycle(p, 1) }
+	handlers["previous-buffer"] = func(p *pane) tea.Cmd { return cycle(p, -1) }
+	handlers["close-buffer"] = closeBuffer
+	handlers["split"] = split
+	handlers["other-pane"] = otherPane
 }
 
 // add puts a new buffer at the end of the list, and starts to watch it.
@@ -23,17 +23,17 @@ func (m *model) add(b *buffer) tea.Cmd {
 }
 
 // viewFor is the view in which a pane shows a buffer: the last used, unless the other pane has that.
-func (m *model) viewFor(pane int, b *buffer) *view {
+func (m *model) viewFor(slot int, b *buffer) *pane {
 	switch {
-	case m.panes.All[pane].buffer == b:
-		return m.panes.All[pane]
+	case m.panes.All[slot].buffer == b:
+		return m.panes.All[slot]
 	case slices.Contains(m.panes.All, b.views[0]):
 		return b.views[1]
 	}
 	return b.views[0]
 }
 
-// show puts a buffer in the focused pane. The view at hand stays, since only its buffer is locked.
+// show puts a buffer in the focused pane.
 func (m *model) show(b *buffer) {
 	m.panes.All[m.panes.Focus] = m.viewFor(m.panes.Focus, b)
 	m.focusOn(m.panes.Focus)
@@ -41,31 +41,31 @@ func (m *model) show(b *buffer) {
 
 // turnTo gives the keys to a buffer, in the pane that shows it if one does.
 func (m *model) turnTo(b *buffer) {
-	if pane := slices.IndexFunc(m.panes.All, func(v *view) bool { return v.buffer == b }); pane >= 0 && m.focused().buffer != b {
-		m.panes.Focus = pane
+	if slot := slices.IndexFunc(m.panes.All, func(v *pane) bool { return v.buffer == b }); slot >= 0 && m.focused().buffer != b {
+		m.panes.Focus = slot
 	}
 	m.show(b)
 }
 
 // arrive goes to the place that a document was opened at, and says what is odd about its file.
-func (m *model) arrive(d Document) {
+func arrive(p *pane, d Document) {
 	if d.Line > 0 {
-		m.area.GoTo(d.Line, d.Column)
+		p.area.GoTo(d.Line, d.Column)
 	}
-	if m.isProtected() && !m.status.ReadOnly {
-		m.warn(m.title() + " is read-only. " + m.keyFor("save-as") + " saves it under another name.")
+	if p.isProtected() && !p.status.ReadOnly {
+		p.warn(p.title() + " is read-only. " + p.ui.keyFor("save-as") + " saves it under another name.")
 	}
-	if strings.Contains(m.status.Encoding, "guessed") {
-		m.warn("Read " + when(len(m.buffers) > 1, m.title()+" ") + "as " + m.status.Encoding + "; --encoding names another")
+	if strings.Contains(p.status.Encoding, "guessed") {
+		p.warn("Read " + when(len(p.ui.buffers) > 1, p.title()+" ") + "as " + p.status.Encoding + "; --encoding names another")
 	}
 }
 
-func (m *model) cycle(step int) tea.Cmd {
-	n := len(m.buffers)
+func cycle(p *pane, step int) tea.Cmd {
+	n := len(p.ui.buffers)
 	if n == 1 {
-		m.warn("Nothing else is open. " + m.keyFor("open") + " opens a file.")
+		p.warn("Nothing else is open. " + p.ui.keyFor("open") + " opens a file.")
 	}
-	m.show(m.buffers[(slices.Index(m.buffers, m.buffer)+step+n)%n])
+	p.ui.show(p.ui.buffers[(slices.Index(p.ui.buffers, p.buffer)+step+n)%n])
 	return nil
 }
 
@@ -84,57 +84,57 @@ func (m *model) roomBuffer() *buffer {
 func (m *model) isPrivate(b *buffer) bool { return b.room == nil && m.roomBuffer() != nil }
 
 // closeBuffer asks before it drops changes. Closing the last buffer is quitting, except in a folder.
-func (m *model) closeBuffer() tea.Cmd {
-	b := m.buffer
-	again := func(m *model) tea.Cmd { // once no key is held back for work in this buffer
-		m.next(func(m *model) tea.Cmd {
-			if m.buffer != b { // the user moved on while it was being saved
+func closeBuffer(p *pane) tea.Cmd {
+	b := p.buffer
+	again := func(p *pane) tea.Cmd { // once no key is held back for work in this buffer
+		p.ui.next(func(p *pane) tea.Cmd {
+			if p.buffer != b { // the user moved on while it was being saved
 				return nil
 			}
-			return m.closeBuffer()
+			return closeBuffer(p)
 		})
 		return nil
 	}
 	switch {
-	case len(m.buffers) == 1 && m.home == nil:
-		return m.quit()
-	case m.saver.busy:
-		m.saver.then = again
-	case m.session.Status().Unsaved:
-		m.askToSave(b, "close", again, (*model).dropBuffer)
+	case len(p.ui.buffers) == 1 && p.ui.home == nil:
+		return quit(p)
+	case p.saver.busy:
+		p.saver.then = again
+	case p.session.Status().Unsaved:
+		askToSave(p, b, "close", again, dropBuffer)
 	default:
-		return m.dropBuffer()
+		return dropBuffer(p)
 	}
 	return nil
 }
 
 // dropBuffer holds keys back, so that none is typed into a text that is going.
-func (m *model) dropBuffer() tea.Cmd {
-	return m.closeThen(m.buffer, saying("Closed "+m.title()))
+func dropBuffer(p *pane) tea.Cmd {
+	return closeThen(p, p.buffer, saying("Closed "+p.title()))
 }
 
-func (m *model) closeThen(b *buffer, then outcome) tea.Cmd {
-	release := m.files.Close
-	if b.room != nil && m.folder != nil {
-		release = m.folder.Release
+func closeThen(p *pane, b *buffer, then outcome) tea.Cmd {
+	release := p.ui.files.Close
+	if b.room != nil && p.ui.folder != nil {
+		release = p.ui.folder.Release
 	}
-	return m.attempt(func() error { return release(b.session) }, func(m *model) tea.Cmd {
-		m.remove(b)
-		return then(m)
+	return p.attempt(func() error { return release(b.session) }, func(p *pane) tea.Cmd {
+		p.ui.remove(b)
+		return then(p)
 	})
 }
 
 // attempt makes a call that may wait, and goes on unless it fails. Keys wait for it.
-func (m *model) attempt(call func() error, then outcome) tea.Cmd {
-	m.holdInput()
+func (p *pane) attempt(call func() error, then outcome) tea.Cmd {
+	p.ui.holdInput()
 	return func() tea.Msg {
 		err := call()
-		return outcome(func(m *model) tea.Cmd {
-			m.releaseInput()
-			if m.report(err); err != nil {
+		return outcome(func(p *pane) tea.Cmd {
+			releaseInput(p)
+			if p.report(err); err != nil {
 				return nil
 			}
-			return then(m)
+			return then(p)
 		})
 	}
 }
@@ -149,9 +149,9 @@ func (m *model) remove(b *buffer) {
 		neighbour = m.buffers[max(0, at-1)]
 	}
 	hadKeys := m.focused().buffer == b
-	for pane, v := range m.panes.All {
+	for slot, v := range m.panes.All {
 		if v.buffer == b {
-			m.panes.All[pane] = m.viewFor(pane, neighbour)
+			m.panes.All[slot] = m.viewFor(slot, neighbour)
 		}
 	}
 	if m.listHome(); hadKeys {

@@ -18,25 +18,25 @@ type option struct {
 	then outcome
 }
 
-func (c *choice) key(m *model, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {
+func (c *choice) key(p *pane, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {
 	for _, o := range c.options {
 		if key.Matches(k, o.Binding) {
-			m.sheets.close()
-			return o.then(m)
+			p.ui.sheets.close()
+			return o.then(p)
 		}
 	}
 	return nil
 }
 
-func (c *choice) lines(m *model, height int) []line {
-	lines := []line{m.Title(c.title, "")}
-	lines = append(lines, m.Paragraph(plain(c.text), height-1-len(c.options))...)
+func (c *choice) lines(p *pane, height int) []line {
+	lines := []line{p.Title(c.title, "")}
+	lines = append(lines, p.Paragraph(plain(c.text), height-1-len(c.options))...)
 	for _, o := range c.options {
-		lines = append(lines, lineOf(plain(" "), m.Theme.Key.Of(" "+o.Help().Key+" "), plain(" "+o.Help().Desc)))
+		lines = append(lines, lineOf(plain(" "), p.Theme.Key.Of(" "+o.Help().Key+" "), plain(" "+o.Help().Desc)))
 	}
 	return lines
 }
 
-func (c *choice) hints(*model) []key.Binding {
+func (c *choice) hints(*pane) []key.Binding {
 	return []key.Binding{meaning(closeKey, "back to the text")}
 }

@@ -43,14 +43,14 @@ func newClipboard(getenv func(string) string) clipboard {
 	return clipboard{hasDesktop: !desktop.Unsupported && (graphical || local), lastWrite: done}
 }
 
-func (m *model) setClipboard(text string, wholeLines bool) tea.Cmd {
-	c := &m.clipboard
+func setClipboard(p *pane, text string, wholeLines bool) tea.Cmd {
+	c := &p.ui.clipboard
 	c.text, c.pieces, c.wholeLines = text, nil, wholeLines
 	var cmds []tea.Cmd
 	if len(text) <= maxTerminalCopy {
 		cmds = append(cmds, tea.SetClipboard(text))
 	} else if !c.hasDesktop {
-		m.warn("Too large for the terminal's clipboard: it can be pasted only in this editor")
+		p.warn("Too large for the terminal's clipboard: it can be pasted only in this editor")
 	}
 	if c.hasDesktop {
 		previous, done := c.lastWrite, make(chan struct{})
@@ -59,7 +59,7 @@ func (m *model) setClipboard(text string, wholeLines bool) tea.Cmd {
 			defer close(done)
 			<-previous
 			if desktop.WriteAll(text) != nil { // its clipboard is stale now, so stop pasting from it
-				return outcome(func(m *model) tea.Cmd { m.clipboard.hasDesktop = false; return nil })
+				return outcome(func(p *pane) tea.Cmd { p.ui.clipboard.hasDesktop = false; return nil })
 			}
 			return nil
 		})
@@ -68,16 +68,16 @@ func (m *model) setClipboard(text string, wholeLines bool) tea.Cmd {
 }
 
 // taken is the ranges that a copy or cut takes, and whether they stand for whole lines.
-func (m *model) taken(action keymap.Action) (ranges []crdt.Range, wholeLines bool) {
-	switch ranges = m.area.Selections(); {
-	case action == "cut-line" || !m.area.HasSelection() && action != "cut-to-end":
-		ranges, wholeLines = m.area.SelectedLines(), true
+func taken(p *pane, action keymap.Action) (ranges []crdt.Range, wholeLines bool) {
+	switch ranges = p.area.Selections(); {
+	case action == "cut-line" || !p.area.HasSelection() && action != "cut-to-end":
+		ranges, wholeLines = p.area.SelectedLines(), true
 		for i, r := range ranges {
-			ranges[i].To = min(r.To+1, m.doc.Len())
+			ranges[i].To = min(r.To+1, p.doc.Len())
 		}
-	case !m.area.HasSelection():
+	case !p.area.HasSelection():
 		for i, r := range ranges {
-			ranges[i].To = max(textpos.LineEnd(m.doc, m.doc.LineOf(r.From)), min(r.From+1, m.doc.Len()))
+			ranges[i].To = max(textpos.LineEnd(p.doc, p.doc.LineOf(r.From)), min(r.From+1, p.doc.Len()))
 		}
 		ranges = textpos.Join(ranges, -1)
 	}
@@ -85,93 +85,93 @@ func (m *model) taken(action keymap.Action) (ranges []crdt.Range, wholeLines boo
 }
 
 // take copies ranges, each to a line of its own, after some earlier text.
-func (m *model) take(earlier string, ranges []crdt.Range, wholeLines bool) tea.Cmd {
+func take(p *pane, earlier string, ranges []crdt.Range, wholeLines bool) tea.Cmd {
 	pieces := make([]string, len(ranges))
 	for i, r := range ranges {
-		pieces[i] = m.doc.Slice(r.From, r.To)
+		pieces[i] = p.doc.Slice(r.From, r.To)
 		pieces[i] += when(wholeLines && !strings.HasSuffix(pieces[i], "\n"), "\n")
 	}
-	cmd := m.setClipboard(earlier+strings.Join(pieces, when(!wholeLines, "\n")), wholeLines)
+	cmd := setClipboard(p, earlier+strings.Join(pieces, when(!wholeLines, "\n")), wholeLines)
 	if earlier == "" {
-		m.clipboard.pieces = pieces
+		p.ui.clipboard.pieces = pieces
 	}
 	return cmd
 }
 
-func (m *model) copySelection() tea.Cmd {
-	ranges, wholeLines := m.taken("copy")
+func copySelection(p *pane) tea.Cmd {
+	ranges, wholeLines := taken(p, "copy")
 	switch {
 	case len(ranges) == 0:
 		return nil
 	case len(ranges) > 1 && wholeLines:
-		m.say("Copied " + noun.Count(len(ranges), "line"))
+		p.say("Copied " + noun.Count(len(ranges), "line"))
 	case len(ranges) > 1:
-		m.say("Copied " + noun.Count(len(ranges), "selection"))
+		p.say("Copied " + noun.Count(len(ranges), "selection"))
 	case wholeLines:
-		m.say("Copied the line")
+		p.say("Copied the line")
 	default:
-		m.say("Copied " + noun.Count(ranges[0].To-ranges[0].From, "character"))
+		p.say("Copied " + noun.Count(ranges[0].To-ranges[0].From, "character"))
 	}
-	if m.input.marking {
-		m.input.marking = false
-		m.area.DropSelection()
+	if p.ui.input.marking {
+		p.ui.input.marking = false
+		p.area.DropSelection()
 	}
-	return m.take("", ranges, wholeLines)
+	return take(p, "", ranges, wholeLines)
 }
 
 // cut gathers the text of consecutive line cuts into one clipboard, as nano and emacs do.
-func (m *model) cut(action keymap.Action) tea.Cmd {
-	if m.status.ReadOnly {
-		m.report(editor.ErrReadOnly)
+func cut(p *pane, action keymap.Action) tea.Cmd {
+	if p.status.ReadOnly {
+		p.report(editor.ErrReadOnly)
 		return nil
 	}
-	ranges, wholeLines := m.taken(action)
+	ranges, wholeLines := taken(p, action)
 	if len(ranges) == 0 {
 		return nil
 	}
-	cmd := m.take(when(action != "cut" && m.input.last == action, m.clipboard.text), ranges, wholeLines)
+	cmd := take(p, when(action != "cut" && p.ui.input.last == action, p.ui.clipboard.text), ranges, wholeLines)
 	changes := make([]editor.Change, len(ranges))
 	for i, r := range ranges {
 		changes[i] = editor.Change{From: r.From, To: r.To}
 	}
-	m.edited(m.editor.Apply(m.doc, changes))
+	p.edited(p.editor.Apply(p.doc, changes))
 	return cmd
 }
 
-func (m *model) pasteClipboard() tea.Cmd {
-	c := &m.clipboard
+func pasteClipboard(p *pane) tea.Cmd {
+	c := &p.ui.clipboard
 	switch {
 	case c.hasDesktop:
-		return m.pasteFromDesktop()
+		return pasteFromDesktop(p)
 	case c.text != "":
-		return m.pasteCopied(c.text)
+		return pasteCopied(p, c.text)
 	}
 	// Most terminals refuse this or ask first, so it is only the last resort.
 	c.askedAt = time.Now()
-	m.warn("Nothing copied here yet. Your terminal's own paste key brings text from outside.")
+	p.warn("Nothing copied here yet. Your terminal's own paste key brings text from outside.")
 	return tea.ReadClipboard
 }
 
-func (m *model) terminalClipboard(text string) tea.Cmd {
-	if time.Since(m.clipboard.askedAt) > time.Minute || text == "" {
+func terminalClipboard(p *pane, text string) tea.Cmd {
+	if time.Since(p.ui.clipboard.askedAt) > time.Minute || text == "" {
 		return nil
 	}
-	m.clipboard.askedAt = time.Time{}
-	return m.handleInput(tea.PasteMsg{Content: text})
+	p.ui.clipboard.askedAt = time.Time{}
+	return handleInput(p, tea.PasteMsg{Content: text})
 }
 
 // pasteFromDesktop holds later keys back until the text is in. If the desktop
 // fails or is slow, the editor's own copy is pasted.
-func (m *model) pasteFromDesktop() tea.Cmd {
-	m.holdInput()
+func pasteFromDesktop(p *pane) tea.Cmd {
+	p.ui.holdInput()
 	var once sync.Once
 	finish := func(text string) outcome {
-		return func(m *model) (cmd tea.Cmd) {
-			once.Do(func() { cmd = tea.Batch(m.pasteCopied(text), m.releaseInput()) })
+		return func(p *pane) (cmd tea.Cmd) {
+			once.Do(func() { cmd = tea.Batch(pasteCopied(p, text), releaseInput(p)) })
 			return cmd
 		}
 	}
-	own, written := m.clipboard.text, m.clipboard.lastWrite
+	own, written := p.ui.clipboard.text, p.ui.clipboard.lastWrite
 	return tea.Batch(after(desktopPatience, finish(own)), func() tea.Msg {
 		<-written
 		text, err := desktop.ReadAll()
@@ -183,15 +183,15 @@ func (m *model) pasteFromDesktop() tea.Cmd {
 }
 
 // pasteCopied puts whole lines above each cursor's line, and gives several cursors each its own piece back.
-func (m *model) pasteCopied(text string) tea.Cmd {
-	c, places := &m.clipboard, m.area.Selections()
-	above := c.wholeLines && !m.area.HasSelection()
+func pasteCopied(p *pane, text string) tea.Cmd {
+	c, places := &p.ui.clipboard, p.area.Selections()
+	above := c.wholeLines && !p.area.HasSelection()
 	if above {
-		places = m.area.SelectedLines()
+		places = p.area.SelectedLines()
 	}
 	shared := len(places) > 1 && len(places) == len(c.pieces)
-	if m.sheets.isOpen() || text != c.text || !above && !shared {
-		return m.paste(text)
+	if p.ui.sheets.isOpen() || text != c.text || !above && !shared {
+		return paste(p, text)
 	}
 	changes := make([]editor.Change, len(places))
 	for i, r := range places {
@@ -203,27 +203,27 @@ func (m *model) pasteCopied(text string) tea.Cmd {
 			changes[i].Text = c.pieces[i]
 		}
 	}
-	m.edited(m.editor.Apply(m.doc, changes))
-	ends := m.area.Selections()
+	p.edited(p.editor.Apply(p.doc, changes))
+	ends := p.area.Selections()
 	for i, r := range ends {
 		ends[i].From = r.To
 	}
-	m.area.SelectRanges(ends)
-	m.input.last = ""
+	p.area.SelectRanges(ends)
+	p.ui.input.last = ""
 	return nil
 }
 
 // paste puts text into the open sheet's field, or into the document. Only a search can use a final newline.
-func (m *model) paste(text string) tea.Cmd {
-	if t, ok := m.sheets.top().(pasteTarget); ok {
+func paste(p *pane, text string) tea.Cmd {
+	if t, ok := p.ui.sheets.top().(pasteTarget); ok {
 		if _, finding := t.(*findBar); !finding {
 			text = strings.TrimRight(text, "\r\n")
 		}
-		return t.typed(m, tea.PasteMsg{Content: text})
+		return t.typed(p, tea.PasteMsg{Content: text})
 	}
-	if !m.sheets.isOpen() && text != "" {
-		m.edited(m.editor.Paste(text))
-		m.input.last = ""
+	if !p.ui.sheets.isOpen() && text != "" {
+		p.edited(p.editor.Paste(text))
+		p.ui.input.last = ""
 	}
 	return nil
 }

@@ -20,7 +20,7 @@ const (
 	endingsShown = 4
 )
 
-func init() { handlers["complete-word"] = (*model).completeWord }
+func init() { handlers["complete-word"] = completeWord }
 
 // completion is the ways to end a word, through which the key goes round.
 type completion struct {
@@ -36,64 +36,64 @@ func (c completion) ending() string {
 	return ""
 }
 
-func (m *model) completeWord() tea.Cmd {
-	if m.status.ReadOnly {
-		m.report(editor.ErrReadOnly)
+func completeWord(p *pane) tea.Cmd {
+	if p.status.ReadOnly {
+		p.report(editor.ErrReadOnly)
 		return nil
 	}
-	c := &m.input.completion
-	head, tail := m.editor.Cursor()
-	word := textpos.Word(m.doc, head)
-	prefix := m.doc.Slice(word.From, head)
+	c := &p.ui.input.completion
+	head, tail := p.editor.Cursor()
+	word := textpos.Word(p.doc, head)
+	prefix := p.doc.Slice(word.From, head)
 	switch {
 	case head != tail || prefix == "":
-		m.warn("Type the start of a word first")
+		p.warn("Type the start of a word first")
 		return nil
-	case m.input.last == "complete-word" && len(c.endings) > 0 && prefix == c.prefix+c.ending():
-		m.offer((c.chosen + 1) % (len(c.endings) + 1))
+	case p.ui.input.last == "complete-word" && len(c.endings) > 0 && prefix == c.prefix+c.ending():
+		offer(p, (c.chosen+1)%(len(c.endings)+1))
 		return nil
 	}
 	*c = completion{}
-	before, rest := m.doc.Slice(0, word.From), m.doc.Slice(word.To, m.doc.Len())
+	before, rest := p.doc.Slice(0, word.From), p.doc.Slice(word.To, p.doc.Len())
 	var others []session.Session
-	for _, b := range m.buffers {
-		if b != m.buffer {
+	for _, b := range p.ui.buffers {
+		if b != p.buffer {
 			others = append(others, b.session)
 		}
 	}
-	return m.runTask("Looking for words", func(t *task) {
+	return p.runTask("Looking for words", func(t *task) {
 		found := completion{prefix: prefix}
 		if _, err := t.await(func() error { found.gather(before, rest, others); return nil }); err != nil {
 			t.edited(err)
 			return
 		}
 		if len(found.endings) == 0 {
-			m.warn("No word in the open texts starts with " + prefix)
+			p.warn("No word in the open texts starts with " + prefix)
 			return
 		}
 		found.chosen = len(found.endings)
 		*c = found
-		m.offer(0)
+		offer(p, 0)
 	})
 }
 
 // offer puts an ending in place of the last one, so that all the tries are one undo step.
-func (m *model) offer(i int) {
-	c := &m.input.completion
+func offer(p *pane, i int) {
+	c := &p.ui.input.completion
 	if c.ending() != "" {
-		if _, err := m.editor.Undo(); err != nil {
-			m.edited(err)
+		if _, err := p.editor.Undo(); err != nil {
+			p.edited(err)
 			return
 		}
 	}
 	c.chosen = i
 	if c.ending() == "" {
-		m.warn("No more words: back to " + c.prefix)
+		p.warn("No more words: back to " + c.prefix)
 	} else {
 		next := c.endings[i:min(len(c.endings), i+endingsShown)]
-		m.say(fmt.Sprintf("%d of %d: %s", i+1, len(c.endings), c.prefix+strings.Join(next, "  "+c.prefix)))
+		p.say(fmt.Sprintf("%d of %d: %s", i+1, len(c.endings), c.prefix+strings.Join(next, "  "+c.prefix)))
 	}
-	m.edited(m.editor.Paste(c.ending()))
+	p.edited(p.editor.Paste(c.ending()))
 }
 
 // gather takes the words before the caret, nearest first, then those after it, then those of the other texts.

@@ -34,14 +34,14 @@ func keptOf(doc *crdt.Doc, l conflict.Layout, sides []int) keptSide {
 }
 
 // goOn follows a key that deleted nothing of what is watched.
-func (k *keptLines) goOn(m *model) { k.lastKey = m.input.lastKey }
+func (k *keptLines) goOn(p *pane) { k.lastKey = p.ui.input.lastKey }
 
-func (k *keptLines) check(m *model) {
-	if !k.lastKey.Equal(m.input.lastKey) {
+func (k *keptLines) check(p *pane) {
+	if !k.lastKey.Equal(p.ui.input.lastKey) {
 		k.watched = nil
 	}
 	k.watched = slices.DeleteFunc(k.watched, func(side keptSide) bool {
-		gone := !slices.ContainsFunc(side.ids, func(ids crdt.Span) bool { return len(m.doc.Locate(ids)) > 0 })
+		gone := !slices.ContainsFunc(side.ids, func(ids crdt.Span) bool { return len(p.doc.Locate(ids)) > 0 })
 		if gone {
 			k.lost = append(k.lost, side)
 		}
@@ -49,14 +49,14 @@ func (k *keptLines) check(m *model) {
 	})
 }
 
-func (m *model) putBackKeptLines() {
+func putBackKeptLines(p *pane) {
 	var changes []editor.Change
-	for _, side := range m.conflicts.kept.lost {
-		at := m.doc.Position(side.place)
+	for _, side := range p.conflicts.kept.lost {
+		at := p.doc.Position(side.place)
 		changes = append(changes, editor.Change{From: at, To: at, Text: side.text})
 	}
 	slices.SortStableFunc(changes, func(a, b editor.Change) int { return a.From - b.From })
-	m.conflicts.kept = keptLines{}
-	m.editor.Select(changes[0].From, changes[0].From)
-	m.edited(m.editor.Apply(m.doc, changes))
+	p.conflicts.kept = keptLines{}
+	p.editor.Select(changes[0].From, changes[0].From)
+	p.edited(p.editor.Apply(p.doc, changes))
 }

@@ -57,12 +57,12 @@ func (c *conflicts) refresh(doc *crdt.Doc) tea.Cmd {
 	if !c.searched {
 		rest = 0
 	}
-	return after(rest, func(m *model) tea.Cmd {
-		snapshot, revision := m.doc.Fork(0), m.doc.Revision()
+	return after(rest, func(p *pane) tea.Cmd {
+		snapshot, revision := p.doc.Fork(0), p.doc.Revision()
 		c.overtaken = false
 		return func() tea.Msg {
 			found := conflict.Find(snapshot)
-			return outcome(func(*model) tea.Cmd {
+			return outcome(func(*pane) tea.Cmd {
 				c.busy = false
 				if !c.overtaken {
 					c.found, c.searched, c.revision = found, true, revision
@@ -113,17 +113,17 @@ func conflictPen(shown []conflict.Layout, row *textarea.Row, me string) pen {
 	return pen{}
 }
 
-func (m *model) conflictBanners() []line {
-	text, purpose := noun.Count(len(m.conflicts.found), "conflict"), "to resolve"
+func conflictBanners(p *pane) []line {
+	text, purpose := noun.Count(len(p.conflicts.found), "conflict"), "to resolve"
 	switch {
-	case m.conflicts.kept.lost != nil:
+	case p.conflicts.kept.lost != nil:
 		text, purpose = "Someone removed the lines that you kept", "puts them back"
-	case len(m.conflicts.found) <= m.conflicts.hidden:
+	case len(p.conflicts.found) <= p.conflicts.hidden:
 		return nil
-	case m.status.ReadOnly:
+	case p.status.ReadOnly:
 		purpose = "to see"
 	}
-	return []line{{Left: []span{plain(" " + text + ". "), theme.Bold.Of(m.keyFor("review")), plain(" " + purpose + " ")}, Fill: m.Theme.Asking}}
+	return []line{{Left: []span{plain(" " + text + ". "), theme.Bold.Of(p.ui.keyFor("review")), plain(" " + purpose + " ")}, Fill: p.Theme.Asking}}
 }
 
 // hide drops the banner until there are more conflicts.

@@ -104,7 +104,7 @@ func TestTwoPeopleResolveOneConflictAtOnce(t *testing.T) {
 		ben := start(t, setup{width: 70, height: 14})
 		ben.status.Name = "ben"
 		*ben.doc = *ana.doc.Fork(2)
-		ben.m.conflicts = conflicts{}
+		ben.m.focused().conflicts = conflicts{}
 		exchange := func() {
 			for _, pair := range [][2]*rig{{ana, ben}, {ben, ana}} {
 				if err := pair[0].doc.Merge(pair[1].doc.Diff(pair[0].doc.Version())); err != nil {

@@ -16,7 +16,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
 
-func init() { handlers["review"] = (*model).review }
+func init() { handlers["review"] = review }
 
 var (
 	keepMineKey         = sheetBinding("keep mine", "m")
@@ -31,123 +31,123 @@ var (
 type conflictSheet struct{ conflict conflict.Conflict }
 
 // review goes on from the cursor, so that one can mend a conflict by hand and return.
-func (m *model) review() tea.Cmd {
-	if m.conflicts.kept.lost != nil {
-		m.putBackKeptLines()
+func review(p *pane) tea.Cmd {
+	if p.conflicts.kept.lost != nil {
+		putBackKeptLines(p)
 		return nil
 	}
-	m.conflicts.update(m.doc)
-	if len(m.conflicts.found) == 0 {
-		m.say("No conflicts")
+	p.conflicts.update(p.doc)
+	if len(p.conflicts.found) == 0 {
+		p.say("No conflicts")
 		return nil
 	}
-	head, _ := m.editor.Cursor()
-	m.showConflict(conflict.Index(m.conflicts.found, m.doc, head))
+	head, _ := p.editor.Cursor()
+	showConflict(p, conflict.Index(p.conflicts.found, p.doc, head))
 	return nil
 }
 
 // showConflict goes round at either end.
-func (m *model) showConflict(index int) {
-	found := m.conflicts.found
+func showConflict(p *pane, index int) {
+	found := p.conflicts.found
 	if len(found) == 0 {
-		m.sheets.close()
-		m.say("No conflicts are left")
+		p.ui.sheets.close()
+		p.say("No conflicts are left")
 		return
 	}
 	c := found[(index+len(found))%len(found)]
-	from := c.From(m.doc)
-	m.sheets.open(&conflictSheet{c})
-	m.editor.Select(from, from)
-	m.area.Reveal(textarea.Nearby)
-	if l, _ := c.In(m.doc); m.area.RowOf(from) < 0 || m.area.RowOf(l.Whole.To) < 0 || m.area.RowOf(l.Whole.To) >= m.area.Height-conflictSheetRows {
-		m.area.Reveal(textarea.AtTop)
+	from := c.From(p.doc)
+	p.ui.sheets.open(&conflictSheet{c})
+	p.editor.Select(from, from)
+	p.area.Reveal(textarea.Nearby)
+	if l, _ := c.In(p.doc); p.area.RowOf(from) < 0 || p.area.RowOf(l.Whole.To) < 0 || p.area.RowOf(l.Whole.To) >= p.area.Height-conflictSheetRows {
+		p.area.Reveal(textarea.AtTop)
 	}
 }
 
-func (s *conflictSheet) index(m *model) int {
-	return conflict.Index(m.conflicts.found, m.doc, s.conflict.From(m.doc))
+func (s *conflictSheet) index(p *pane) int {
+	return conflict.Index(p.conflicts.found, p.doc, s.conflict.From(p.doc))
 }
 
-func (s *conflictSheet) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
-	defer m.conflicts.kept.goOn(m)
-	l, stands := s.conflict.In(m.doc)
-	mine := l.Mine(m.status.Name)
+func (s *conflictSheet) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
+	defer p.conflicts.kept.goOn(p)
+	l, stands := s.conflict.In(p.doc)
+	mine := l.Mine(p.status.Name)
 	switch {
 	case action == "undo" || action == "redo":
-		m.sheets.close()
-		m.conflicts.kept = keptLines{}
-		return m.do(action)
+		p.ui.sheets.close()
+		p.conflicts.kept = keptLines{}
+		return p.do(action)
 	case action == "review" || key.Matches(k, nextConflictKey):
 		if stands {
-			m.showConflict(s.index(m) + 1)
+			showConflict(p, s.index(p)+1)
 		} else {
-			m.conflicts.update(m.doc)
-			m.showConflict(s.index(m))
+			p.conflicts.update(p.doc)
+			showConflict(p, s.index(p))
 		}
 	case key.Matches(k, previousConflictKey):
-		m.showConflict(s.index(m) - 1)
+		showConflict(p, s.index(p)-1)
 	case panels.StepOf(action, 1) != 0:
-		m.area.Scroll(panels.StepOf(action, m.area.Height-1))
+		p.area.Scroll(panels.StepOf(action, p.area.Height-1))
 	case !l.Clear: // or gone
 	case key.Matches(k, keepMineKey):
-		s.keep(m, l, mine)
+		s.keep(p, l, mine)
 	case key.Matches(k, keepTheirsKey):
-		s.keep(m, l, 1-mine)
+		s.keep(p, l, 1-mine)
 	case key.Matches(k, keepBothKey):
-		s.keep(m, l, 0, 1)
+		s.keep(p, l, 0, 1)
 	}
 	return nil
 }
 
 // keep only deletes, so that two people who resolve one conflict at once double nothing.
-func (s *conflictSheet) keep(m *model, l conflict.Layout, sides ...int) {
-	index := s.index(m)
+func (s *conflictSheet) keep(p *pane, l conflict.Layout, sides ...int) {
+	index := s.index(p)
 	var deletions []editor.Change
 	for _, r := range l.Without(sides...) {
 		deletions = append(deletions, editor.Change{From: r.From, To: r.To})
 	}
-	kept := keptOf(m.doc, l, sides)
-	err := m.editor.Apply(m.doc, deletions)
+	kept := keptOf(p.doc, l, sides)
+	err := p.editor.Apply(p.doc, deletions)
 	if err != nil {
-		m.report(err)
+		p.report(err)
 		return
 	}
-	c := &m.conflicts
-	if m.room != nil && kept.text != "" {
+	c := &p.conflicts
+	if p.room != nil && kept.text != "" {
 		c.kept.watched = append(c.kept.watched, kept)
 	}
 	c.found = slices.Delete(c.found, index, min(index+1, len(c.found)))
 	c.overtaken = true
 	if len(c.found) == 0 {
-		c.update(m.doc) // the side that was kept may hold one
+		c.update(p.doc) // the side that was kept may hold one
 	}
-	m.area.Reveal(textarea.Nearby)
-	m.showConflict(index)
+	p.area.Reveal(textarea.Nearby)
+	showConflict(p, index)
 }
 
 const conflictSheetRows = 2
 
-func (s *conflictSheet) lines(m *model, _ int) []line {
-	l, stands := s.conflict.In(m.doc)
-	count := len(m.conflicts.found)
+func (s *conflictSheet) lines(p *pane, _ int) []line {
+	l, stands := s.conflict.In(p.doc)
+	count := len(p.conflicts.found)
 	if !stands {
-		return []line{m.Title("Conflict", noun.Count(count, "other")), lineOf(plain(" Someone else has just resolved this one."))}
+		return []line{p.Title("Conflict", noun.Count(count, "other")), lineOf(plain(" Someone else has just resolved this one."))}
 	}
-	title := m.Title("Conflict", fmt.Sprintf("%d of %d", s.index(m)+1, count))
+	title := p.Title("Conflict", fmt.Sprintf("%d of %d", s.index(p)+1, count))
 	if !l.Clear {
 		return []line{title, lineOf(plain(" A side holds a line like a marker: edit it by hand."))}
 	}
-	mine, pens := l.Mine(m.status.Name), m.Theme.Conflict
+	mine, pens := l.Mine(p.status.Name), p.Theme.Conflict
 	label := func(side int) string {
 		name := cmp.Or(l.Labels[side], [2]string{"the first", "the second"}[side])
-		return m.Canvas.Shorten(name, max(1, m.Canvas.Columns/2-12)) + " "
+		return p.Canvas.Shorten(name, max(1, p.Canvas.Columns/2-12)) + " "
 	}
 	return []line{title, lineOf(plain(" "), pens.Mine.Of(" mine: "+label(mine)), plain(" "), pens.Theirs.Of(" theirs: "+label(1-mine)))}
 }
 
-func (s *conflictSheet) hints(m *model) []key.Binding {
+func (s *conflictSheet) hints(p *pane) []key.Binding {
 	hints := []key.Binding{nextConflictKey, previousConflictKey, meaning(closeKey, "edit here"), scrollKey}
-	if l, _ := s.conflict.In(m.doc); l.Clear && !m.status.ReadOnly {
+	if l, _ := s.conflict.In(p.doc); l.Clear && !p.status.ReadOnly {
 		return append([]key.Binding{keepMineKey, keepTheirsKey, keepBothKey}, hints...)
 	}
 	return hints

@@ -15,25 +15,25 @@ type cursorsAt struct {
 	revision uint64
 }
 
-// readCursors takes in my cursors, and shows them to the peers if this view has the keys and they have changed.
-func (m *model) readCursors() {
-	was := m.mine
-	m.mine = cursorsAt{m.editor.Cursors(), m.doc.Revision()}
-	unchanged := m.told != nil && was.revision == m.doc.Revision() && slices.Equal(was.cursors, m.mine.cursors)
-	if m.room == nil || !m.hasKeys() || unchanged {
+// readCursors takes in my cursors, and shows them to the peers if this pane has the keys and they have changed.
+func (p *pane) readCursors() {
+	was := p.mine
+	p.mine = cursorsAt{p.editor.Cursors(), p.doc.Revision()}
+	unchanged := p.told != nil && was.revision == p.doc.Revision() && slices.Equal(was.cursors, p.mine.cursors)
+	if p.room == nil || !p.hasKeys() || unchanged {
 		return
 	}
-	head, tail := m.editor.Cursor()
+	head, tail := p.editor.Cursor()
 	main := editor.Cursor{Head: head, Tail: tail}
-	now := append(make([]session.Cursor, 0, len(m.mine.cursors)), anchored(m.doc, main))
-	for _, c := range m.mine.cursors {
+	now := append(make([]session.Cursor, 0, len(p.mine.cursors)), anchored(p.doc, main))
+	for _, c := range p.mine.cursors {
 		if c != main {
-			now = append(now, anchored(m.doc, c))
+			now = append(now, anchored(p.doc, c))
 		}
 	}
-	if !slices.Equal(now, m.told) {
-		m.told = now
-		m.room.SetCursors(now)
+	if !slices.Equal(now, p.told) {
+		p.told = now
+		p.room.SetCursors(now)
 	}
 }
 
@@ -54,12 +54,12 @@ func located(doc *crdt.Doc, c session.Cursor) editor.Cursor {
 }
 
 // decorateMine draws my selections, and the carets that the terminal's own cursor does not show.
-func (m *model) decorateMine(row *textarea.Row) {
+func decorateMine(p *pane, row *textarea.Row) {
 	main, caret := -1, row.Theme.IdleCaret
-	if m.hasKeys() {
-		main, _ = m.editor.Cursor()
+	if p.hasKeys() {
+		main, _ = p.editor.Cursor()
 		caret = row.Theme.Caret
 	}
-	row.Selections(m.mine.cursors, row.Theme.Selection)
-	row.Carets(m.mine.cursors, main, caret)
+	row.Selections(p.mine.cursors, row.Theme.Selection)
+	row.Carets(p.mine.cursors, main, caret)
 }

@@ -12,9 +12,9 @@ import (
 
 // styledColumns is the columns of a row, past the line number, that are not plain.
 func (r *rig) styledColumns(y int) (columns []int) {
-	for x := r.m.area.Gutter; x < r.m.area.Gutter+12; x++ {
+	for x := r.m.focused().area.Gutter; x < r.m.focused().area.Gutter+12; x++ {
 		if r.style(x, y) != "" {
-			columns = append(columns, x-r.m.area.Gutter)
+			columns = append(columns, x-r.m.focused().area.Gutter)
 		}
 	}
 	return columns
@@ -63,7 +63,7 @@ func TestAPeersFurtherCursorsAreDrawnInAnyPartOfTheText(t *testing.T) {
 	}
 	for _, line := range []string{"1", "500", "901"} {
 		r.press("ctrl+l", "'"+line, "enter")
-		for y, row := range r.m.area.Rows {
+		for y, row := range r.m.focused().area.Rows {
 			if row.Line%2 == 0 {
 				r.expectStyled(y, 1, 2, 3)
 			} else {

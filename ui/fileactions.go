@@ -16,18 +16,18 @@ import (
 )
 
 // fileActions act on the open file, or in the finder on the chosen one.
-var fileActions = map[keymap.Action]func(m *model, path string) tea.Cmd{
-	"rename-file": (*model).askToRename,
-	"remove-file": (*model).askToRemove,
+var fileActions = map[keymap.Action]func(p *pane, path string) tea.Cmd{
+	"rename-file": askToRename,
+	"remove-file": askToRemove,
 }
 
 func init() {
 	for action, act := range fileActions {
-		handlers[action] = func(m *model) tea.Cmd { return act(m, m.pathInTree(m.buffer)) }
+		handlers[action] = func(p *pane) tea.Cmd { return act(p, p.ui.pathInTree(p.buffer)) }
 	}
-	handlers["new-file"] = func(m *model) tea.Cmd {
-		folder, _ := path.Split(m.pathInTree(m.buffer))
-		return m.askToCreate(folder)
+	handlers["new-file"] = func(p *pane) tea.Cmd {
+		folder, _ := path.Split(p.ui.pathInTree(p.buffer))
+		return askToCreate(p, folder)
 	}
 }
 
@@ -35,80 +35,80 @@ func init() {
 type namePrompt struct {
 	panels.Field
 	label, verb string
-	accept      func(m *model, path string) tea.Cmd
+	accept      func(p *pane, path string) tea.Cmd
 }
 
-func (m *model) askForTreePath(label, verb, start string, accept func(*model, string) tea.Cmd) tea.Cmd {
-	p := &namePrompt{label: label, verb: verb, accept: accept}
-	p.Set(start)
-	m.sheets.open(p)
+func askForTreePath(p *pane, label, verb, start string, accept func(*pane, string) tea.Cmd) tea.Cmd {
+	s := &namePrompt{label: label, verb: verb, accept: accept}
+	s.Set(start)
+	p.ui.sheets.open(s)
 	return nil
 }
 
-func (p *namePrompt) key(m *model, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {
-	typed := filepath.ToSlash(p.Text())
+func (s *namePrompt) key(p *pane, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {
+	typed := filepath.ToSlash(s.Text())
 	switch {
 	case !key.Matches(k, enterKey):
-		return p.typed(m, k)
+		return s.typed(p, k)
 	case typed == "" || strings.HasSuffix(typed, "/"):
-		m.warn("Type the file's name")
+		p.warn("Type the file's name")
 	case !filepath.IsLocal(typed):
-		m.warn("Type a path inside the folder, like docs/notes.md")
+		p.warn("Type a path inside the folder, like docs/notes.md")
 	default:
-		return p.accept(m, path.Clean(typed))
+		return s.accept(p, path.Clean(typed))
 	}
 	return nil
 }
 
-func (p *namePrompt) typed(_ *model, msg tea.Msg) tea.Cmd {
-	p.Update(msg)
+func (s *namePrompt) typed(_ *pane, msg tea.Msg) tea.Cmd {
+	s.Update(msg)
 	return nil
 }
 
-func (p *namePrompt) lines(m *model, _ int) []line {
-	return []line{p.Line(&m.Display, p.label, span{}, true)}
+func (s *namePrompt) lines(p *pane, _ int) []line {
+	return []line{s.Line(&p.Display, s.label, span{}, true)}
 }
 
-func (p *namePrompt) hints(*model) []key.Binding {
-	return []key.Binding{meaning(enterKey, p.verb), closeKey}
+func (s *namePrompt) hints(*pane) []key.Binding {
+	return []key.Binding{meaning(enterKey, s.verb), closeKey}
 }
 
 // mayChangeFiles tells a viewer, or one who only reads, that they may not.
-func (m *model) mayChangeFiles() bool {
-	s := m.status
-	if m.folder != nil {
-		s = m.folder.Status()
+func (p *pane) mayChangeFiles() bool {
+	s := p.status
+	if p.ui.folder != nil {
+		s = p.ui.folder.Status()
 	}
 	switch {
 	case s.Viewer:
-		m.warn("Only a member can do that, and you are a viewer")
-	case s.ReadOnly && (m.folder != nil || !m.atHome()):
-		m.warn(sentence(editor.ErrReadOnly.Error()))
+		p.warn("Only a member can do that, and you are a viewer")
+	case s.ReadOnly && (p.ui.folder != nil || !p.atHome()):
+		p.warn(sentence(editor.ErrReadOnly.Error()))
 	default:
 		return true
 	}
 	return false
 }
 
-func (m *model) mayChange(path string) bool {
-	switch b := m.bufferAt(path); {
+func mayChange(p *pane, path string) bool {
+	switch b := p.ui.bufferAt(path); {
 	case path == "":
-		m.warn("That needs a file of this folder")
-	case b != nil && m.isPrivate(b):
-		m.warn(path + " is private, so the room cannot rename or remove it")
+		p.warn("That needs a file of this folder")
+	case b != nil && p.ui.isPrivate(b):
+		p.warn(path + " is private, so the room cannot rename or remove it")
 	default:
-		return m.mayChangeFiles()
+		return p.mayChangeFiles()
 	}
 	return false
 }
 
-func (m *model) askToCreate(start string) tea.Cmd {
-	if !m.mayChangeFiles() {
+func askToCreate(p *pane, start string) tea.Cmd {
+	if !p.mayChangeFiles() {
 		return nil
 	}
-	return m.askForTreePath("New file:", "create", start, func(m *model, path string) tea.Cmd {
-		tree, open := m.tree, m.fromTree(path)
-		return m.load(func() (Document, error) {
+	return askForTreePath(p, "New file:", "create", start, func(p *pane, path string) tea.Cmd {
+		tree, open := p.ui.tree, p.ui.fromTree(path)
+		return p.load(func() (Document, error) {
 			if err := tree.Create(path); err != nil && !errors.Is(err, session.ErrPrivate) {
 				return Document{}, err
 			}
@@ -117,49 +117,49 @@ func (m *model) askToCreate(start string) tea.Cmd {
 	})
 }
 
-func (m *model) askToRename(from string) tea.Cmd {
-	if !m.mayChange(from) {
+func askToRename(p *pane, from string) tea.Cmd {
+	if !mayChange(p, from) {
 		return nil
 	}
-	return m.askForTreePath("Rename to:", "rename", from, func(m *model, to string) tea.Cmd {
+	return askForTreePath(p, "Rename to:", "rename", from, func(p *pane, to string) tea.Cmd {
 		if to == from {
-			m.sheets.close()
+			p.ui.sheets.close()
 			return nil
 		}
-		tree := m.tree
-		return m.attempt(func() error { return tree.Rename(from, to) }, func(m *model) tea.Cmd {
-			m.sheets.close()
-			m.say(from + " is now " + to)
+		tree := p.ui.tree
+		return p.attempt(func() error { return tree.Rename(from, to) }, func(p *pane) tea.Cmd {
+			p.ui.sheets.close()
+			p.say(from + " is now " + to)
 			return nil
 		})
 	})
 }
 
-func (m *model) askToRemove(path string) tea.Cmd {
-	if !m.mayChange(path) {
+func askToRemove(p *pane, path string) tea.Cmd {
+	if !mayChange(p, path) {
 		return nil
 	}
 	text := "It is deleted from the disk, with any unsaved edits. Nothing brings it back."
-	if m.folder != nil {
-		text = "It goes for everyone in the room. " + m.keyFor("removed-files") + " brings it back."
+	if p.ui.folder != nil {
+		text = "It goes for everyone in the room. " + p.ui.keyFor("removed-files") + " brings it back."
 	}
-	m.sheets.open(&choice{title: "Remove " + path + "?", text: text, options: []option{
-		{sheetBinding("remove it", "y", "Y"), func(m *model) tea.Cmd { return m.removeFile(path) }},
-		{sheetBinding("keep it", "n", "N"), func(*model) tea.Cmd { return nil }},
+	p.ui.sheets.open(&choice{title: "Remove " + path + "?", text: text, options: []option{
+		{sheetBinding("remove it", "y", "Y"), func(p *pane) tea.Cmd { return removeFile(p, path) }},
+		{sheetBinding("keep it", "n", "N"), func(*pane) tea.Cmd { return nil }},
 	}})
 	return nil
 }
 
-func (m *model) removeFile(path string) tea.Cmd {
-	tree, b := m.tree, m.bufferAt(path)
+func removeFile(p *pane, path string) tea.Cmd {
+	tree, b := p.ui.tree, p.ui.bufferAt(path)
 	done := saying("Removed " + path)
-	return m.attempt(func() error { return tree.Remove(path) }, func(m *model) tea.Cmd {
+	return p.attempt(func() error { return tree.Remove(path) }, func(p *pane) tea.Cmd {
 		if b == nil {
-			return done(m)
+			return done(p)
 		}
-		if m.home == nil && len(m.buffers) == 1 {
-			m.home = newHome(tree, m.config, m.colours)
+		if p.ui.home == nil && len(p.ui.buffers) == 1 {
+			p.ui.home = p.ui.newHome(tree)
 		}
-		return m.closeThen(b, done)
+		return closeThen(p, b, done)
 	})
 }

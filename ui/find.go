@@ -40,16 +40,16 @@ type findBar struct {
 	mayBeScope        bool // the selection was suggested as the query, and is the scope if that is typed over
 }
 
-func (m *model) openFind(replacing bool) {
-	if replacing && m.status.ReadOnly {
-		m.report(editor.ErrReadOnly)
+func openFind(p *pane, replacing bool) {
+	if replacing && p.status.ReadOnly {
+		p.report(editor.ErrReadOnly)
 		return
 	}
-	s, bar := &m.search, &findBar{replacing: replacing}
-	from, to := m.editor.Selection()
-	wasFound := slices.Equal(s.shown.In(m.doc), m.area.Selections())
-	s.scope, s.query.scoped = textarea.MarkRanges(m.doc, slices.DeleteFunc(m.area.Selections(), textarea.IsEmpty)), false
-	text := m.doc.Slice(from, min(to, from+longestSuggestion+1))
+	s, bar := &p.search, &findBar{replacing: replacing}
+	from, to := p.editor.Selection()
+	wasFound := slices.Equal(s.shown.In(p.doc), p.area.Selections())
+	s.scope, s.query.scoped = textarea.MarkRanges(p.doc, slices.DeleteFunc(p.area.Selections(), textarea.IsEmpty)), false
+	text := p.doc.Slice(from, min(to, from+longestSuggestion+1))
 	isWord := strings.TrimLeftFunc(text, glyph.InWord) == ""
 	switch {
 	case from == to || wasFound && !isWord:
@@ -60,48 +60,48 @@ func (m *model) openFind(replacing bool) {
 	default:
 		s.query.Text, bar.mayBeScope = text, replacing && !isWord
 	}
-	s.marked, s.origin, s.answered = true, textpos.Behind(m.doc, from), request{}
+	s.marked, s.origin, s.answered = true, textpos.Behind(p.doc, from), request{}
 	bar.find, bar.with = panels.NewField(s.query.Text), panels.NewField(s.with)
-	m.sheets.open(bar)
+	p.ui.sheets.open(bar)
 }
 
-func (m *model) rememberSearch() {
-	m.input.queries.Add(m.search.query.Text)
-	m.input.replacements.Add(m.search.with)
+func rememberSearch(p *pane) {
+	p.ui.input.queries.Add(p.search.query.Text)
+	p.ui.input.replacements.Add(p.search.with)
 }
 
 // endSearch closes the bar. A scope goes with it, since nothing would show that there is one.
-func (m *model) endSearch() {
-	m.rememberSearch()
-	m.sheets.close()
-	m.search.marked, m.search.query.scoped = false, false
+func endSearch(p *pane) {
+	rememberSearch(p)
+	p.ui.sheets.close()
+	p.search.marked, p.search.query.scoped = false, false
 }
 
 // findAgain goes on with the last search, with the bar open or not.
-func (m *model) findAgain(d direction) tea.Cmd {
-	s := &m.search
+func findAgain(p *pane, d direction) tea.Cmd {
+	s := &p.search
 	if s.query.Text == "" {
-		if !m.sheets.isOpen() {
-			m.openFind(false)
+		if !p.ui.sheets.isOpen() {
+			openFind(p, false)
 		}
 		return nil
 	}
-	s.marked, s.query.scoped = true, s.query.scoped && m.sheets.isOpen()
-	m.rememberSearch()
-	return s.whenFresh(m, func(m *model) tea.Cmd {
-		s.step(m, d)
-		from, _ := m.editor.Selection()
-		s.origin = textpos.Behind(m.doc, from)
-		if !m.sheets.isOpen() {
-			m.message = m.tally()
-			m.message.Text = s.query.Text + ": " + m.message.Text
+	s.marked, s.query.scoped = true, s.query.scoped && p.ui.sheets.isOpen()
+	rememberSearch(p)
+	return s.whenFresh(p, func(p *pane) tea.Cmd {
+		s.step(p, d)
+		from, _ := p.editor.Selection()
+		s.origin = textpos.Behind(p.doc, from)
+		if !p.ui.sheets.isOpen() {
+			p.message = tally(p)
+			p.message.Text = s.query.Text + ": " + p.message.Text
 		}
 		return nil
 	})
 }
 
-func (f *findBar) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
-	s := &m.search
+func (f *findBar) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
+	s := &p.search
 	enter := key.Matches(k, enterKey)
 	switch {
 	case key.Matches(k, regexpKey):
@@ -109,69 +109,69 @@ func (f *findBar) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd
 	case key.Matches(k, wordsKey):
 		s.query.Words = !s.query.Words
 	case key.Matches(k, scopeKey) && len(s.scope) == 0:
-		m.warn("Select the text to search in before you open this")
+		p.warn("Select the text to search in before you open this")
 	case key.Matches(k, scopeKey):
 		s.query.scoped, f.mayBeScope = !s.query.scoped, false
 	case key.Matches(k, cursorsKey) || action == "add-cursor-at-match":
-		return s.whenFresh(m, cursorsAtMatches)
+		return s.whenFresh(p, cursorsAtMatches)
 	case key.Matches(k, historyKeys):
-		f.recall(m, k.Code == tea.KeyUp)
+		f.recall(p, k.Code == tea.KeyUp)
 	case f.replacing && (key.Matches(k, replaceAllKey) || f.onWith && action == "replace"):
-		return s.whenFresh(m, replaceAll)
+		return s.whenFresh(p, replaceAll)
 	case f.replacing && (key.Matches(k, otherFieldKey) || enter && !f.onWith):
 		f.onWith = !f.onWith
 	case f.replacing && enter:
-		return s.whenFresh(m, replaceOne)
+		return s.whenFresh(p, replaceOne)
 	case action == "replace":
-		f.replacing = !m.status.ReadOnly
+		f.replacing = !p.status.ReadOnly
 	case action == "up" || action == "find-previous" || k.String() == "shift+enter":
-		return m.findAgain(backward)
+		return findAgain(p, backward)
 	case enter || action == "down" || action == "find-next" || action == "find":
-		return m.findAgain(forward)
+		return findAgain(p, forward)
 	case action == "undo" || action == "redo":
-		return m.do(action)
+		return p.do(action)
 	default:
-		return f.typed(m, k)
+		return f.typed(p, k)
 	}
 	return nil
 }
 
 // close waits for the search of what was typed last, so that its match ends up selected.
-func (f *findBar) close(m *model) tea.Cmd {
-	done := func(m *model) tea.Cmd {
-		m.endSearch()
+func (f *findBar) close(p *pane) tea.Cmd {
+	done := func(p *pane) tea.Cmd {
+		endSearch(p)
 		return nil
 	}
-	if m.search.answered == m.search.query {
-		return done(m)
+	if p.search.answered == p.search.query {
+		return done(p)
 	}
-	return m.search.whenFresh(m, done)
+	return p.search.whenFresh(p, done)
 }
 
-func (f *findBar) typed(m *model, msg tea.Msg) tea.Cmd {
+func (f *findBar) typed(p *pane, msg tea.Msg) tea.Cmd {
 	if f.onWith {
 		f.with.Update(msg)
 	} else {
 		typedOver := f.find.Update(msg)
-		m.search.query.scoped = m.search.query.scoped || f.mayBeScope && typedOver
+		p.search.query.scoped = p.search.query.scoped || f.mayBeScope && typedOver
 	}
-	m.search.query.Text, m.search.with = f.find.Text(), f.with.Text()
+	p.search.query.Text, p.search.with = f.find.Text(), f.with.Text()
 	return nil
 }
 
-func (f *findBar) recall(m *model, earlier bool) {
+func (f *findBar) recall(p *pane, earlier bool) {
 	if f.onWith {
-		f.with.Recall(m.input.replacements, earlier)
+		f.with.Recall(p.ui.input.replacements, earlier)
 	} else {
-		f.find.Recall(m.input.queries, earlier)
+		f.find.Recall(p.ui.input.queries, earlier)
 	}
-	m.search.query.Text, m.search.with = f.find.Text(), f.with.Text()
+	p.search.query.Text, p.search.with = f.find.Text(), f.with.Text()
 }
 
-func cursorsAtMatches(m *model) tea.Cmd {
-	s := &m.search
+func cursorsAtMatches(p *pane) tea.Cmd {
+	s := &p.search
 	if s.count() > editor.MaxCursors {
-		m.report(errTooManyCursors)
+		p.report(errTooManyCursors)
 		return nil
 	}
 	var found []crdt.Range
@@ -181,85 +181,85 @@ func cursorsAtMatches(m *model) tea.Cmd {
 		}
 	}
 	if len(found) > 0 {
-		m.endSearch()
-		m.area.SelectRanges(found)
-		m.area.Reveal(textarea.Distant)
+		endSearch(p)
+		p.area.SelectRanges(found)
+		p.area.Reveal(textarea.Distant)
 	}
 	return nil
 }
 
 // replaceOne replaces the selected match and selects the next. If none is selected, it only does the latter.
-func replaceOne(m *model) tea.Cmd {
-	s := &m.search
-	i := s.current(m)
+func replaceOne(p *pane) tea.Cmd {
+	s := &p.search
+	i := s.current(p)
 	if i < 0 {
-		s.step(m, forward)
+		s.step(p, forward)
 		return nil
 	}
-	_, err := m.editor.Replace(s.matches, i, i+1, s.with)
-	if m.edited(err); err != nil {
+	_, err := p.editor.Replace(s.matches, i, i+1, s.with)
+	if p.edited(err); err != nil {
 		return nil
 	}
-	m.rememberSearch()
-	m.area.DropSelection()
+	rememberSearch(p)
+	p.area.DropSelection()
 	if s.count() > 1 {
-		s.selectMatch(m, i+1, forward)
+		s.selectMatch(p, i+1, forward)
 	}
 	return nil
 }
 
-func replaceAll(m *model) tea.Cmd {
-	s := &m.search
+func replaceAll(p *pane) tea.Cmd {
+	s := &p.search
 	if s.count() == 0 {
-		m.warn("Nothing to replace")
+		p.warn("Nothing to replace")
 		return nil
 	}
 	count, more := s.matches.Count()
 	matches, scoped := s.matches, s.query.scoped
-	return m.runTask("Replacing", func(t *task) {
-		n, err := m.editor.Replace(matches, 0, count, s.with)
+	return p.runTask("Replacing", func(t *task) {
+		n, err := p.editor.Replace(matches, 0, count, s.with)
 		if !t.edited(err) {
 			return
 		}
-		m.endSearch()
-		m.say("Replaced " + noun.Count(n, "match") + when(scoped, " in the selection") + when(more, ", which is the most at one time; more remain"))
-		m.area.DropSelection()
+		endSearch(p)
+		p.say("Replaced " + noun.Count(n, "match") + when(scoped, " in the selection") + when(more, ", which is the most at one time; more remain"))
+		p.area.DropSelection()
 	})
 }
 
 // tally says how the search went.
-func (m *model) tally() span {
-	s := &m.search
+func tally(p *pane) span {
+	s := &p.search
 	switch {
 	case s.query.Text == "":
 		return span{}
 	case s.answered != s.query:
-		return m.Theme.Dim.Of("…")
+		return p.Theme.Dim.Of("…")
 	case s.mistake != nil:
-		return m.Theme.Failure.Of(s.mistake.Error())
+		return p.Theme.Failure.Of(s.mistake.Error())
 	case s.count() == 0:
-		return m.Theme.Warning.Of("no matches")
+		return p.Theme.Warning.Of("no matches")
 	}
 	n, more := s.matches.Count()
-	if i := s.current(m); i >= 0 {
+	if i := s.current(p); i >= 0 {
 		return plain(fmt.Sprintf("%d of %d%s", i+1, n, when(more, "+")))
 	}
 	return plain(when(more, "over ") + noun.Count(n, "match"))
 }
 
-func (f *findBar) lines(m *model, _ int) []line {
-	q := m.search.query
+func (f *findBar) lines(p *pane, _ int) []line {
+	q := p.search.query
 	label := "Find" + when(q.Regexp, " regexp") + when(q.Words, " whole words") + when(q.scoped, " in selection") + ":"
-	lines := []line{f.find.Line(&m.Display, label, m.tally(), !f.onWith)}
+	lines := []line{f.find.Line(&p.Display, label, tally(p), !f.onWith)}
 	if f.replacing {
-		lines = append(lines, f.with.Line(&m.Display, "Replace with:", span{}, f.onWith))
+		lines = append(lines, f.with.Line(&p.Display, "Replace with:", span{}, f.onWith))
 	}
 	return lines
 }
 
-func (f *findBar) hints(m *model) []key.Binding {
+func (f *findBar) hints(p *pane) []key.Binding {
 	options := []key.Binding{regexpKey, wordsKey}
-	if len(m.search.scope) > 0 {
+	if len(p.search.scope) > 0 {
 		options = append(options, scopeKey)
 	}
 	options = append(options, historyKeys)

@@ -73,16 +73,16 @@ func (f *finder) asked() (name string, line, column int) {
 	return parts[1], line, column
 }
 
-func (f *finder) isSettled(m *model) bool {
+func (f *finder) isSettled(p *pane) bool {
 	name, _, _ := f.asked()
-	return f.current && f.of != nil && f.query == name && (f.of == m.lastListing || f.listing)
+	return f.current && f.of != nil && f.query == name && (f.of == p.ui.lastListing || f.listing)
 }
 
-func (f *finder) refresh(ctx context.Context, m *model) tea.Cmd {
-	cmds := []tea.Cmd{f.list(ctx, m), f.rank(m, func(*listing) []string { return m.pathsInUse() })}
+func (f *finder) refresh(ctx context.Context, p *pane) tea.Cmd {
+	cmds := []tea.Cmd{f.list(ctx, p), f.rank(p, func(*listing) []string { return pathsInUse(p) })}
 	if e, ok := f.entry(); ok {
-		texts := m.texts()
-		cmds = append(cmds, f.Glance.Want(panels.Sight{ID: fmt.Sprint(e.Awaited), Name: e.Path}, m.config.Syntax, func() (string, error) {
+		texts := p.ui.texts()
+		cmds = append(cmds, f.Glance.Want(panels.Sight{ID: fmt.Sprint(e.Awaited), Name: e.Path}, p.ui.config.Syntax, func() (string, error) {
 			if e.Awaited {
 				return "", errors.New("yet to arrive: Enter fetches it first")
 			}
@@ -92,18 +92,18 @@ func (f *finder) refresh(ctx context.Context, m *model) tea.Cmd {
 	return tea.Batch(cmds...)
 }
 
-func (f *finder) list(ctx context.Context, m *model) tea.Cmd {
-	revision := m.status.Listing
-	if m.folder != nil {
-		revision = m.home.status.Listing
+func (f *finder) list(ctx context.Context, p *pane) tea.Cmd {
+	revision := p.status.Listing
+	if p.ui.folder != nil {
+		revision = p.ui.home.status.Listing
 	}
 	if f.listing || f.current && f.revision == revision {
 		return nil
 	}
 	f.listing, f.revision = true, revision
-	texts, folder, rest := m.texts(), m.folder, time.Duration(0)
+	texts, folder, rest := p.ui.texts(), p.ui.folder, time.Duration(0)
 	if f.current {
-		rest = max(listingRest, listingShare*m.lastListing.took)
+		rest = max(listingRest, listingShare*p.ui.lastListing.took)
 	}
 	return func() tea.Msg {
 		time.Sleep(rest)
@@ -119,9 +119,9 @@ func (f *finder) list(ctx context.Context, m *model) tea.Cmd {
 			}
 		}
 		l.took = time.Since(began)
-		return outcome(func(m *model) tea.Cmd {
+		return outcome(func(p *pane) tea.Cmd {
 			if ctx.Err() == nil {
-				m.lastListing, f.listing, f.current = l, false, true
+				p.ui.lastListing, f.listing, f.current = l, false, true
 			}
 			return nil
 		})
@@ -129,8 +129,8 @@ func (f *finder) list(ctx context.Context, m *model) tea.Cmd {
 }
 
 // rank puts the paths that first picks at the top, while nothing is typed.
-func (f *finder) rank(m *model, first func(*listing) []string) tea.Cmd {
-	l := m.lastListing
+func (f *finder) rank(p *pane, first func(*listing) []string) tea.Cmd {
+	l := p.ui.lastListing
 	name, _, _ := f.asked()
 	if f.ranking || l == nil || f.of == l && f.query == name {
 		return nil
@@ -142,16 +142,16 @@ func (f *finder) rank(m *model, first func(*listing) []string) tea.Cmd {
 		if strings.TrimSpace(name) == "" {
 			found = l.withFirst(top, found)
 		}
-		return outcome(func(m *model) tea.Cmd {
+		return outcome(func(p *pane) tea.Cmd {
 			was, _ := f.entry()
 			f.ranking, f.of, f.query, f.found, f.Chosen = false, l, name, found, 0
 			if f.moved {
 				f.Chosen = max(0, slices.IndexFunc(found, func(i int) bool { return l.paths[i] == was.Path }))
 			}
-			if work := f.waiting; work != nil && f.isSettled(m) {
+			if work := f.waiting; work != nil && f.isSettled(p) {
 				f.waiting = nil
-				m.stopWaiting()
-				return work(m)
+				stopWaiting(p)
+				return work(p)
 			}
 			return nil
 		})
@@ -159,12 +159,12 @@ func (f *finder) rank(m *model, first func(*listing) []string) tea.Cmd {
 }
 
 // pathsInUse is where the others are, and then my other open files.
-func (m *model) pathsInUse() (paths []string) {
-	for _, p := range m.peerCursors.present {
-		paths = append(paths, when(p.elsewhere, p.Path))
+func pathsInUse(p *pane) (paths []string) {
+	for _, who := range p.peerCursors.present {
+		paths = append(paths, when(who.elsewhere, who.Path))
 	}
-	for _, b := range slices.Backward(m.buffers) {
-		paths = append(paths, when(b != m.buffer, m.pathInTree(b)))
+	for _, b := range slices.Backward(p.ui.buffers) {
+		paths = append(paths, when(b != p.buffer, p.ui.pathInTree(b)))
 	}
 	return paths
 }
@@ -199,63 +199,63 @@ func (f *finder) entry() (session.Entry, bool) {
 }
 
 // whenSettled holds keys back until the list answers what was typed, so that typing ahead chooses the same file.
-func (f *finder) whenSettled(m *model, work outcome) tea.Cmd {
-	if f.isSettled(m) {
-		return work(m)
+func (f *finder) whenSettled(p *pane, work outcome) tea.Cmd {
+	if f.isSettled(p) {
+		return work(p)
 	}
 	f.waiting = work
-	m.waitOrGiveUp(func() {
+	waitOrGiveUp(p, func() {
 		f.waiting = nil
-		m.sheets.close()
+		p.ui.sheets.close()
 	})
 	return nil
 }
 
-func (f *finder) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
+func (f *finder) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
 	switch step := panels.StepOf(action, f.Height); {
 	case step != 0:
-		return f.whenSettled(m, func(*model) tea.Cmd {
+		return f.whenSettled(p, func(*pane) tea.Cmd {
 			f.Move(step, len(f.found))
 			f.moved = true
 			return nil
 		})
 	case key.Matches(k, enterKey):
-		return f.whenSettled(m, f.open)
+		return f.whenSettled(p, f.open)
 	case action == "new-file":
-		return m.askToCreate(f.Text())
+		return askToCreate(p, f.Text())
 	case action == "rename-file" || action == "remove-file":
-		return f.whenSettled(m, func(m *model) tea.Cmd {
+		return f.whenSettled(p, func(p *pane) tea.Cmd {
 			e, _ := f.entry()
-			return fileActions[action](m, e.Path)
+			return fileActions[action](p, e.Path)
 		})
 	case action == "search-folder":
-		return m.do(action)
+		return p.do(action)
 	}
-	return f.typed(m, k)
+	return f.typed(p, k)
 }
 
 // open takes a name that fits no file as the path of a new one. In a shared folder it asks first.
-func (f *finder) open(m *model) tea.Cmd {
+func (f *finder) open(p *pane) tea.Cmd {
 	e, ok := f.entry()
 	name, line, column := f.asked()
 	switch {
 	case ok:
-		return m.openInTree(e.Path, func(m *model) tea.Cmd {
+		return p.openInTree(e.Path, func(p *pane) tea.Cmd {
 			if line > 0 {
-				m.area.GoTo(line, column)
+				p.area.GoTo(line, column)
 			}
 			return nil
 		})
-	case m.folder != nil:
-		return m.askToCreate(name)
+	case p.ui.folder != nil:
+		return askToCreate(p, name)
 	case name == "":
 		return nil
 	}
-	return m.open(f.Text())
+	return open(p, f.Text())
 }
 
 // typed hands over to the prompt for paths once the text starts like one.
-func (f *finder) typed(m *model, msg tea.Msg) tea.Cmd {
+func (f *finder) typed(p *pane, msg tea.Msg) tea.Cmd {
 	was := f.Text()
 	f.Update(msg)
 	text := f.Text()
@@ -264,32 +264,32 @@ func (f *finder) typed(m *model, msg tea.Msg) tea.Cmd {
 	if !filepath.IsAbs(text) && (!hasSlash || !slices.Contains([]string{"", ".", "..", "~"}, first)) {
 		return nil
 	}
-	m.askToOpen()
-	return m.sheets.top().(*pathPrompt).fill(m, text)
+	askToOpen(p)
+	return p.ui.sheets.top().(*pathPrompt).fill(p, text)
 }
 
-func (f *finder) lines(m *model, height int) []line {
-	count, note := "", m.Theme.Dim.Of("…")
+func (f *finder) lines(p *pane, height int) []line {
+	count, note := "", p.Theme.Dim.Of("…")
 	if f.of != nil {
 		count, note = fmt.Sprintf("%d of %d", len(f.found), len(f.of.entries)), span{}
 	}
 	switch {
 	case f.of != nil && f.of.failure != nil:
-		note = m.Theme.Warning.Of(f.of.failure.Error())
-	case f.isSettled(m) && len(f.found) == 0:
-		enter := cmp.Or(when(m.folder != nil, "Enter twice"), "Enter") // a room asks first
-		note = m.Theme.Warning.Of(cmp.Or(when(f.query != "", "no such file: "+enter+" starts it"), "no files yet"))
+		note = p.Theme.Warning.Of(f.of.failure.Error())
+	case f.isSettled(p) && len(f.found) == 0:
+		enter := cmp.Or(when(p.ui.folder != nil, "Enter twice"), "Enter") // a room asks first
+		note = p.Theme.Warning.Of(cmp.Or(when(f.query != "", "no such file: "+enter+" starts it"), "no files yet"))
 	}
-	head := []line{m.Title("Files", count), f.Line(&m.Display, "Open:", note, true)}
-	return f.Lines(&m.Display, height, head, len(f.found), func(i int) line { return f.row(m, &m.Display, i) })
+	head := []line{p.Title("Files", count), f.Line(&p.Display, "Open:", note, true)}
+	return f.Lines(&p.Display, height, head, len(f.found), func(i int) line { return f.row(p, &p.Display, i) })
 }
 
-func (f *finder) row(m *model, d *panels.Display, i int) line {
+func (f *finder) row(p *pane, d *panels.Display, i int) line {
 	t, e := d.Theme, f.of.entries[f.found[i]]
 	var notes []span
-	for _, p := range m.peerCursors.present {
-		if p.Path == e.Path && len(notes) < 6 {
-			notes = append(notes, plain(" "), p.pens(t).Tag.Of(" "+p.Name+" "))
+	for _, who := range p.peerCursors.present {
+		if who.Path == e.Path && len(notes) < 6 {
+			notes = append(notes, plain(" "), who.pens(t).Tag.Of(" "+who.Name+" "))
 		}
 	}
 	state := cmp.Or(e.HeldBack, when(e.Awaited, "yet to arrive"), when(f.of.missed[e.Path], "changed"), when(e.Binary, "binary"))
@@ -308,9 +308,9 @@ func (f *finder) row(m *model, d *panels.Display, i int) line {
 	return line{Left: append([]span{t.Dim.Of(when(dropped > 0, "…"))}, spans...), Right: notes}
 }
 
-func (f *finder) hints(m *model) []key.Binding {
+func (f *finder) hints(p *pane) []key.Binding {
 	hint := func(action keymap.Action, help string) key.Binding {
-		return meaning(m.keys.Entry(action).Binding, help)
+		return meaning(p.ui.keys.Entry(action).Binding, help)
 	}
 	return []key.Binding{
 		meaning(enterKey, "open"), closeKey, hint("new-file", "new"), hint("rename-file", "rename"), hint("remove-file", "remove"),

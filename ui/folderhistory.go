@@ -18,9 +18,9 @@ import (
 )
 
 func init() {
-	handlers["missed-files"] = (*model).openMissed
-	handlers["removed-files"] = (*model).openRemoved
-	handlers["folder-history"] = (*model).openFolderHistory
+	handlers["missed-files"] = openMissed
+	handlers["removed-files"] = openRemoved
+	handlers["folder-history"] = openFolderHistory
 }
 
 // A catalogue is a fixed list to choose from, above a glance at the chosen record.
@@ -39,40 +39,40 @@ type record struct {
 }
 
 // openCatalogue holds keys back while the records load, or those meant for it would land in the text.
-func (m *model) openCatalogue(c *catalogue, ifEmpty string, load func() ([]record, error)) tea.Cmd {
-	return m.attempt(func() (err error) { c.records, err = load(); return err }, func(m *model) tea.Cmd {
+func openCatalogue(p *pane, c *catalogue, ifEmpty string, load func() ([]record, error)) tea.Cmd {
+	return p.attempt(func() (err error) { c.records, err = load(); return err }, func(p *pane) tea.Cmd {
 		if len(c.records) == 0 {
-			m.say(ifEmpty)
+			p.say(ifEmpty)
 		} else {
-			m.sheets.open(c)
+			p.ui.sheets.open(c)
 		}
 		return nil
 	})
 }
 
-func (c *catalogue) refresh(_ context.Context, m *model) tea.Cmd {
-	return c.Glance.Want(c.records[c.Chosen].sight, m.config.Syntax, c.records[c.Chosen].read)
+func (c *catalogue) refresh(_ context.Context, p *pane) tea.Cmd {
+	return c.Glance.Want(c.records[c.Chosen].sight, p.ui.config.Syntax, c.records[c.Chosen].read)
 }
 
-func (c *catalogue) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
+func (c *catalogue) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
 	c.Move(panels.StepOf(action, c.Height), len(c.records))
 	if key.Matches(k, enterKey) {
-		return c.records[c.Chosen].choose(m)
+		return c.records[c.Chosen].choose(p)
 	}
-	return (&choice{options: c.options}).key(m, k, action)
+	return (&choice{options: c.options}).key(p, k, action)
 }
 
-func (c *catalogue) lines(m *model, height int) []line {
-	head := []line{m.Title(c.title, fmt.Sprintf("%d of %d", c.Chosen+1, len(c.records)))}
-	return c.Lines(&m.Display, height, head, len(c.records), func(i int) line {
+func (c *catalogue) lines(p *pane, height int) []line {
+	head := []line{p.Title(c.title, fmt.Sprintf("%d of %d", c.Chosen+1, len(c.records)))}
+	return c.Lines(&p.Display, height, head, len(c.records), func(i int) line {
 		r := c.records[i]
-		note := " " + m.Canvas.Shorten(r.note, m.Canvas.Columns/2) + " "
-		text, dropped := m.Tail(r.text, m.Canvas.Columns-4-m.Canvas.Width(note))
-		return line{Left: []span{plain(when(dropped > 0, "…") + text)}, Right: []span{m.Theme.Dim.Of(note)}}
+		note := " " + p.Canvas.Shorten(r.note, p.Canvas.Columns/2) + " "
+		text, dropped := p.Tail(r.text, p.Canvas.Columns-4-p.Canvas.Width(note))
+		return line{Left: []span{plain(when(dropped > 0, "…") + text)}, Right: []span{p.Theme.Dim.Of(note)}}
 	})
 }
 
-func (c *catalogue) hints(*model) []key.Binding {
+func (c *catalogue) hints(*pane) []key.Binding {
 	hints := []key.Binding{meaning(enterKey, c.verb), closeKey}
 	for _, o := range c.options {
 		hints = append(hints, o.Binding)
@@ -82,23 +82,23 @@ func (c *catalogue) hints(*model) []key.Binding {
 
 func by(name string) string { return when(name != "", " by "+shortName(name)) }
 
-func (m *model) openMissed() tea.Cmd {
-	folder := m.folder
-	seen := option{sheetBinding("done with all", "d"), func(m *model) tea.Cmd { return m.unlocked(folder.Seen) }}
+func openMissed(p *pane) tea.Cmd {
+	folder := p.ui.folder
+	seen := option{sheetBinding("done with all", "d"), func(p *pane) tea.Cmd { return p.unlocked(folder.Seen) }}
 	c := &catalogue{title: "Changed while you were away", verb: "open", options: []option{seen}}
-	return m.openCatalogue(c, "No file changed while you were away", func() (records []record, _ error) {
+	return openCatalogue(p, c, "No file changed while you were away", func() (records []record, _ error) {
 		for _, change := range folder.Missed() {
 			r := record{
 				text: change.Path, note: change.Kind.String() + by(change.By) + when(change.From != "", " from "+change.From),
 				sight:  panels.Sight{Name: change.Path},
 				read:   func() (string, error) { return folder.Text(change.Path) },
-				choose: func(m *model) tea.Cmd { return m.openInTree(change.Path, nil) },
+				choose: func(p *pane) tea.Cmd { return p.openInTree(change.Path, nil) },
 			}
 			if change.Kind == session.Removed {
 				r.read = func() (string, error) {
 					return "", errors.New("removed: Enter lists the files that can be brought back")
 				}
-				r.choose = (*model).openRemoved
+				r.choose = openRemoved
 			}
 			records = append(records, r)
 		}
@@ -106,46 +106,46 @@ func (m *model) openMissed() tea.Cmd {
 	})
 }
 
-func (m *model) openRemoved() tea.Cmd {
-	folder := m.folder
-	return m.openCatalogue(&catalogue{title: "Removed files", verb: "bring back"}, "No file has been removed", func() (records []record, _ error) {
+func openRemoved(p *pane) tea.Cmd {
+	folder := p.ui.folder
+	return openCatalogue(p, &catalogue{title: "Removed files", verb: "bring back"}, "No file has been removed", func() (records []record, _ error) {
 		removed, err := folder.Removed()
 		for _, file := range removed {
 			records = append(records, record{
 				text: file.Path, note: timeOf(session.Checkpoint{Time: file.Time}) + by(file.By),
 				sight:  panels.Sight{ID: file.ID, Name: file.Path},
 				read:   func() (string, error) { return folder.RemovedText(file.ID) },
-				choose: func(m *model) tea.Cmd { return m.bringBack(file.ID) },
+				choose: func(p *pane) tea.Cmd { return bringBack(p, file.ID) },
 			})
 		}
 		return records, err
 	})
 }
 
-func (m *model) bringBack(id string) tea.Cmd {
-	if !m.mayChangeFiles() {
+func bringBack(p *pane, id string) tea.Cmd {
+	if !p.mayChangeFiles() {
 		return nil
 	}
-	folder, path, isText := m.folder, "", false
-	return m.attempt(func() (err error) {
+	folder, path, isText := p.ui.folder, "", false
+	return p.attempt(func() (err error) {
 		if path, err = folder.BringBack(id); err == nil {
 			_, unreadable := folder.Text(path)
 			isText = unreadable == nil
 		}
 		return err
-	}, func(m *model) tea.Cmd {
-		m.sheets.close()
-		if m.say("Brought back " + path); !isText {
+	}, func(p *pane) tea.Cmd {
+		p.ui.sheets.close()
+		if p.say("Brought back " + path); !isText {
 			return nil
 		}
-		return m.openInTree(path, nil)
+		return p.openInTree(path, nil)
 	})
 }
 
-func (m *model) openFolderHistory() tea.Cmd {
-	folder := m.folder
+func openFolderHistory(p *pane) tea.Cmd {
+	folder := p.ui.folder
 	c := &catalogue{title: "The whole folder's history", verb: "restore"}
-	return m.openCatalogue(c, "No checkpoints yet: they are taken as the files change", func() (records []record, _ error) {
+	return openCatalogue(p, c, "No checkpoints yet: they are taken as the files change", func() (records []record, _ error) {
 		checkpoints, err := folder.Checkpoints()
 		for _, checkpoint := range checkpoints {
 			records = append(records, record{
@@ -158,7 +158,7 @@ func (m *model) openFolderHistory() tea.Cmd {
 					}
 					return describe(changes), err
 				},
-				choose: func(m *model) tea.Cmd { return m.askToRestore(checkpoint) },
+				choose: func(p *pane) tea.Cmd { return askToRestore(p, checkpoint) },
 			})
 		}
 		return records, err
@@ -175,29 +175,29 @@ func describe(changes []session.Change) string {
 }
 
 // askToRestore asks, since no undo takes back a change to many files.
-func (m *model) askToRestore(c session.Checkpoint) tea.Cmd {
-	if !m.mayChangeFiles() {
+func askToRestore(p *pane, c session.Checkpoint) tea.Cmd {
+	if !p.mayChangeFiles() {
 		return nil
 	}
-	folder := m.folder
-	restore := func(m *model) tea.Cmd {
-		return m.attempt(func() error { return folder.Restore(c.ID) }, func(m *model) tea.Cmd {
-			m.say("Restored the folder of " + timeOf(c) + ". " + m.keyFor("folder-history") + " has the state before that.")
+	folder := p.ui.folder
+	restore := func(p *pane) tea.Cmd {
+		return p.attempt(func() error { return folder.Restore(c.ID) }, func(p *pane) tea.Cmd {
+			p.say("Restored the folder of " + timeOf(c) + ". " + p.ui.keyFor("folder-history") + " has the state before that.")
 			return nil
 		})
 	}
 	var changes []session.Change
-	return m.attempt(func() (err error) { changes, err = folder.WouldRestore(c.ID); return err }, func(m *model) tea.Cmd {
+	return p.attempt(func() (err error) { changes, err = folder.WouldRestore(c.ID); return err }, func(p *pane) tea.Cmd {
 		if len(changes) == 0 {
-			m.say("The folder is the same now")
+			p.say("The folder is the same now")
 			return nil
 		}
-		m.sheets.open(&choice{
+		p.ui.sheets.open(&choice{
 			title: "Restore the folder of " + timeOf(c) + "?",
 			text:  "That changes " + noun.Count(len(changes), "file") + " for everyone in the room. " + cmp.Or(session.WhoseWork(changes), "The present state stays in the history."),
 			options: []option{
 				{sheetBinding("restore it", "y", "Y"), restore},
-				{sheetBinding("leave it", "n", "N"), func(*model) tea.Cmd { return nil }},
+				{sheetBinding("leave it", "n", "N"), func(*pane) tea.Cmd { return nil }},
 			},
 		})
 		return nil

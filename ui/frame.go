@@ -20,21 +20,21 @@ func (m *model) draw() tea.Cmd {
 	var pictures [2]string
 	var footer string
 	var floating []line
-	cmd := m.within(m.focused(), func(m *model) (cmd tea.Cmd) {
-		due := m.look()
-		if m.Height > 0 {
-			pictures[m.panes.Focus], footer, cmd = m.drawFocused()
-			floating = m.placePopUp()
+	cmd := m.focused().locked(func(p *pane) (cmd tea.Cmd) {
+		due := p.look()
+		if p.Height > 0 {
+			pictures[m.panes.Focus], footer, cmd = drawFocused(p)
+			floating = placePopUp(p)
 		}
 		return tea.Batch(due, cmd)
 	})
 	above := pictures[m.panes.Focus]
 	if m.sideBySide() && m.footerTop > 0 {
 		other := 1 - m.panes.Focus
-		cmd = tea.Batch(cmd, m.within(m.panes.All[other], func(m *model) (cmd tea.Cmd) {
-			due := m.look()
-			pictures[other], cmd = m.picture(m.footerTop)
-			return tea.Batch(due, cmd, m.pursue())
+		cmd = tea.Batch(cmd, m.panes.All[other].locked(func(p *pane) (cmd tea.Cmd) {
+			due := p.look()
+			pictures[other], cmd = p.picture(m.footerTop)
+			return tea.Batch(due, cmd, pursue(p))
 		}))
 		above = panes.Join(pictures[0], pictures[1])
 	}
@@ -46,66 +46,66 @@ func (m *model) draw() tea.Cmd {
 }
 
 // drawFocused draws the focused pane, and the footer: the lines under the panes, which are about that one.
-func (m *model) drawFocused() (picture, footer string, cmd tea.Cmd) {
-	background := tea.Batch(m.search.refresh(m), m.sheets.refresh(m), m.pursue())
-	raised, hints := m.linesBelowText()
-	hasStatus := min(1, m.Height-1)
-	m.footerTop = m.Height - len(raised) - hasStatus - len(hints)
-	picture, cmd = m.picture(m.footerTop)
-	if !m.sheets.isOpen() {
-		m.frame.Cursor = m.content.caret(m)
+func drawFocused(p *pane) (picture, footer string, cmd tea.Cmd) {
+	background := tea.Batch(p.search.refresh(p), p.ui.sheets.refresh(p), pursue(p))
+	raised, hints := linesBelowText(p)
+	hasStatus := min(1, p.Height-1)
+	p.ui.footerTop = p.Height - len(raised) - hasStatus - len(hints)
+	picture, cmd = p.picture(p.ui.footerTop)
+	if !p.ui.sheets.isOpen() {
+		p.ui.frame.Cursor = p.content.caret(p)
 	}
 	if hasStatus > 0 {
-		status, namesHelp := m.statusLine()
+		status, namesHelp := statusLine(p)
 		raised = append(raised, status)
-		if m.message.Text == "" && len(hints) > 0 {
-			hints[0] = m.hintLine(namesHelp)
+		if p.message.Text == "" && len(hints) > 0 {
+			hints[0] = hintLine(p, namesHelp)
 		}
 	}
-	m.Canvas.Reset()
+	p.Canvas.Reset()
 	for i, l := range append(raised, hints...) {
-		l.Draw(&m.Canvas)
+		l.Draw(&p.Canvas)
 		if l.Caret > 0 {
-			m.frame.Cursor = tea.NewCursor(min(l.Caret, m.Canvas.Columns-1), m.footerTop+i)
+			p.ui.frame.Cursor = tea.NewCursor(min(l.Caret, p.Canvas.Columns-1), p.ui.footerTop+i)
 		}
 	}
-	return picture, m.Canvas.String(), tea.Batch(background, cmd)
+	return picture, p.Canvas.String(), tea.Batch(background, cmd)
 }
 
 // linesBelowText is what stands above the status line, a sheet or the banners, and what stands
 // below it, a message or a blank for the hints. A tiny screen loses the hints first and the text last.
-func (m *model) linesBelowText() (raised, hints []line) {
+func linesBelowText(p *pane) (raised, hints []line) {
 	hints = []line{{}}
-	if m.message.Text != "" {
-		hints = m.Paragraph(m.message, max(1, m.Height/2))
+	if p.message.Text != "" {
+		hints = p.Paragraph(p.message, max(1, p.Height/2))
 	}
-	hints = hints[:clamp(m.Height-2, 0, len(hints))]
-	room := max(1, m.Height-1-len(hints))
-	switch top := m.sheets.top().(type) {
+	hints = hints[:clamp(p.Height-2, 0, len(hints))]
+	room := max(1, p.Height-1-len(hints))
+	switch top := p.ui.sheets.top().(type) {
 	case nil:
 		room /= 2
-		raised = m.banners(room)
+		raised = banners(p, room)
 	case popUp:
 	default:
-		raised = top.lines(m, room)
+		raised = top.lines(p, room)
 	}
 	return raised[:min(len(raised), room)], hints
 }
 
 // placePopUp returns the lines of the sheet that floats, if one does, and notes where they go.
-func (m *model) placePopUp() []line {
-	m.popUp = image.Rectangle{}
-	top, floats := m.sheets.top().(popUp)
+func placePopUp(p *pane) []line {
+	p.ui.popUp = image.Rectangle{}
+	top, floats := p.ui.sheets.top().(popUp)
 	if !floats {
 		return nil
 	}
-	height, width := m.footerTop, top.width(m)
+	height, width := p.ui.footerTop, top.width(p)
 	y := max(0, height-paletteRows) / 6 // whatever its own height, so that its prompt stays put
-	lines, x := top.lines(m, height-y), (m.Canvas.Columns-width)/2
-	m.popUp = image.Rect(x, y, x+width, y+len(lines))
+	lines, x := top.lines(p, height-y), (p.Canvas.Columns-width)/2
+	p.ui.popUp = image.Rect(x, y, x+width, y+len(lines))
 	for i, l := range lines {
 		if l.Caret > 0 {
-			m.frame.Cursor = tea.NewCursor(min(x+l.Caret, m.Canvas.Columns-1), y+i)
+			p.ui.frame.Cursor = tea.NewCursor(min(x+l.Caret, p.Canvas.Columns-1), y+i)
 		}
 	}
 	return lines

@@ -14,9 +14,9 @@ import (
 
 type goToBar struct{ panels.Field }
 
-func (g *goToBar) key(m *model, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {
+func (g *goToBar) key(p *pane, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {
 	if !key.Matches(k, enterKey) {
-		return g.typed(m, k)
+		return g.typed(p, k)
 	}
 	lineText, columnText, hasColumn := strings.Cut(strings.TrimSpace(g.Text()), ":")
 	line, err := strconv.Atoi(lineText)
@@ -26,23 +26,23 @@ func (g *goToBar) key(m *model, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {
 	}
 	switch {
 	case g.Text() == "":
-		m.sheets.close()
+		p.ui.sheets.close()
 	case err != nil:
-		m.warn("Type a line number, like 12 or 12:5")
+		p.warn("Type a line number, like 12 or 12:5")
 	default:
-		m.sheets.close()
-		m.area.GoTo(line, column)
+		p.ui.sheets.close()
+		p.area.GoTo(line, column)
 	}
 	return nil
 }
 
-func (g *goToBar) typed(_ *model, msg tea.Msg) tea.Cmd {
+func (g *goToBar) typed(_ *pane, msg tea.Msg) tea.Cmd {
 	g.Update(msg)
 	return nil
 }
 
-func (g *goToBar) lines(m *model, _ int) []line {
-	return []line{g.Line(&m.Display, "Go to line:", m.Theme.Dim.Of(fmt.Sprintf("1 to %d", m.doc.Lines())), true)}
+func (g *goToBar) lines(p *pane, _ int) []line {
+	return []line{g.Line(&p.Display, "Go to line:", p.Theme.Dim.Of(fmt.Sprintf("1 to %d", p.doc.Lines())), true)}
 }
 
-func (g *goToBar) hints(*model) []key.Binding { return []key.Binding{enterKey, closeKey} }
+func (g *goToBar) hints(*pane) []key.Binding { return []key.Binding{enterKey, closeKey} }

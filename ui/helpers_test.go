@@ -141,7 +141,7 @@ func (r *rig) run(cmd tea.Cmd) {
 }
 
 // refresh draws again, as a change of the session does.
-func (r *rig) refresh() { r.send(outcome(func(*model) tea.Cmd { return nil })) }
+func (r *rig) refresh() { r.send(outcome(func(*pane) tea.Cmd { return nil })) }
 
 // keys turns names like "ctrl+f" into key presses, and 'quoted text into one for each character.
 func keys(names ...string) []tea.Msg {
@@ -242,7 +242,7 @@ func (r *rig) expectText(want string) {
 
 func (r *rig) expectSelected(want string) {
 	r.Helper()
-	if got := r.doc.Slice(r.m.editor.Selection()); got != want {
+	if got := r.doc.Slice(r.m.focused().editor.Selection()); got != want {
 		r.Fatalf("%q is selected, want %q", got, want)
 	}
 }

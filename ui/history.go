@@ -43,36 +43,36 @@ type preview struct {
 }
 
 // openHistory holds keys back while the list loads, or those meant for it would land in the text.
-func (m *model) openHistory() tea.Cmd {
-	room := m.room
-	m.holdInput()
+func openHistory(p *pane) tea.Cmd {
+	room := p.room
+	p.ui.holdInput()
 	return func() tea.Msg {
 		checkpoints, err := room.Checkpoints()
-		return outcome(func(m *model) (cmd tea.Cmd) {
+		return outcome(func(p *pane) (cmd tea.Cmd) {
 			switch {
 			case err != nil:
-				m.report(err)
+				p.report(err)
 			case len(checkpoints) == 0:
-				m.warn("No checkpoints yet: they are taken as the text changes")
+				p.warn("No checkpoints yet: they are taken as the text changes")
 			default:
 				h := &history{checkpoints: checkpoints}
-				m.sheets.open(h)
-				cmd = h.load(m)
+				p.ui.sheets.open(h)
+				cmd = h.load(p)
 			}
-			return tea.Batch(cmd, m.releaseInput())
+			return tea.Batch(cmd, releaseInput(p))
 		})
 	}
 }
 
 // load fetches the chosen preview, one at a time however fast the choice moves.
-func (h *history) load(m *model) tea.Cmd {
+func (h *history) load(p *pane) tea.Cmd {
 	if h.loading || h.preview.lines != nil && h.preview.look == h.chosen {
 		return nil
 	}
 	h.loading = true
-	room, wanted, id, now := m.room, h.chosen, h.checkpoints[h.chosen.index].ID, ""
+	room, wanted, id, now := p.room, h.chosen, h.checkpoints[h.chosen.index].ID, ""
 	if wanted.diff {
-		now = m.doc.String()
+		now = p.doc.String()
 	}
 	return func() tea.Msg {
 		text, err := room.CheckpointText(id)
@@ -85,14 +85,14 @@ func (h *history) load(m *model) tea.Cmd {
 			text = textdiff.Unified("now", "restored", now, text)
 		}
 		lines := strings.Split(text, "\n")
-		return outcome(func(m *model) tea.Cmd {
+		return outcome(func(p *pane) tea.Cmd {
 			h.loading, h.preview, h.scroll.Top = false, preview{wanted, lines}, 0
-			return h.load(m)
+			return h.load(p)
 		})
 	}
 }
 
-func (h *history) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
+func (h *history) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
 	switch step := panels.StepOf(action, h.scroll.Height-1); {
 	case action == "up" || action == "down":
 		h.chosen.index = clamp(h.chosen.index+step, 0, len(h.checkpoints)-1)
@@ -101,25 +101,25 @@ func (h *history) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd
 	case key.Matches(k, diffKey):
 		h.chosen.diff = !h.chosen.diff
 	case key.Matches(k, restoreKey):
-		return h.restore(m)
+		return h.restore(p)
 	}
-	return h.load(m)
+	return h.load(p)
 }
 
-func (h *history) restore(m *model) tea.Cmd {
-	room, c := m.room, h.checkpoints[h.chosen.index]
-	m.holdInput()
+func (h *history) restore(p *pane) tea.Cmd {
+	room, c := p.room, h.checkpoints[h.chosen.index]
+	p.ui.holdInput()
 	return func() tea.Msg {
 		text, err := room.CheckpointText(c.ID)
-		return outcome(func(m *model) tea.Cmd {
-			m.releaseInput()
-			if m.report(err); err != nil {
+		return outcome(func(p *pane) tea.Cmd {
+			releaseInput(p)
+			if p.report(err); err != nil {
 				return nil
 			}
-			m.sheets.close()
-			return m.runTask("Restoring", func(t *task) {
-				if t.edited(m.editor.SetText(text)) {
-					m.say("Restored the text of " + timeOf(c) + ". " + m.keyFor("undo") + " takes that back.")
+			p.ui.sheets.close()
+			return p.runTask("Restoring", func(t *task) {
+				if t.edited(p.editor.SetText(text)) {
+					p.say("Restored the text of " + timeOf(c) + ". " + p.ui.keyFor("undo") + " takes that back.")
 				}
 			})
 		})
@@ -128,34 +128,34 @@ func (h *history) restore(m *model) tea.Cmd {
 
 func timeOf(c session.Checkpoint) string { return c.Time.Local().Format("2 Jan 15:04:05") }
 
-func (h *history) lines(m *model, height int) []line {
-	lines := []line{m.Title("History", fmt.Sprintf("%d of %d", h.chosen.index+1, len(h.checkpoints)))}
+func (h *history) lines(p *pane, height int) []line {
+	lines := []line{p.Title("History", fmt.Sprintf("%d of %d", h.chosen.index+1, len(h.checkpoints)))}
 	h.list.Chosen = h.chosen.index
-	lines = append(lines, h.list.Rows(&m.Display, len(h.checkpoints), max(1, height/3), func(i int) line {
+	lines = append(lines, h.list.Rows(&p.Display, len(h.checkpoints), max(1, height/3), func(i int) line {
 		c := h.checkpoints[i]
-		return line{Left: []span{plain(timeOf(c) + "  " + c.Reason)}, Right: []span{m.Theme.Dim.Of(" " + noun.Count(c.Chars, "character") + " ")}}
+		return line{Left: []span{plain(timeOf(c) + "  " + c.Reason)}, Right: []span{p.Theme.Dim.Of(" " + noun.Count(c.Chars, "character") + " ")}}
 	})...)
-	card := panels.Card{Title: "Its text", Width: m.Canvas.Columns, Height: height - len(lines)}
+	card := panels.Card{Title: "Its text", Width: p.Canvas.Columns, Height: height - len(lines)}
 	if h.preview.diff {
 		card.Title = "What restoring it changes"
 	}
 	from, to := h.scroll.Fit(len(h.preview.lines), max(1, card.Height-2))
 	for _, text := range h.preview.lines[from:to] {
-		card.Lines = append(card.Lines, h.previewLine(m, text))
+		card.Lines = append(card.Lines, h.previewLine(p, text))
 	}
 	card.Note = h.scroll.Position(len(h.preview.lines))
-	return append(lines, h.board.Lines(&m.Display, []panels.Card{card})...)
+	return append(lines, h.board.Lines(&p.Display, []panels.Card{card})...)
 }
 
-func (h *history) previewLine(m *model, text string) line {
-	text = m.Canvas.Shorten(text, m.Canvas.Columns)
-	s := plain(" " + strings.ReplaceAll(text, "\t", strings.Repeat(" ", m.area.Layout.TabWidth)))
+func (h *history) previewLine(p *pane, text string) line {
+	text = p.Canvas.Shorten(text, p.Canvas.Columns)
+	s := plain(" " + strings.ReplaceAll(text, "\t", strings.Repeat(" ", p.area.Layout.TabWidth)))
 	if h.preview.diff && text != "" {
-		s.Pen = map[byte]pen{'+': m.Theme.Good, '-': m.Theme.Failure, '@': m.Theme.Dim}[text[0]]
+		s.Pen = map[byte]pen{'+': p.Theme.Good, '-': p.Theme.Failure, '@': p.Theme.Dim}[text[0]]
 	}
 	return lineOf(s)
 }
 
-func (h *history) hints(*model) []key.Binding {
+func (h *history) hints(*pane) []key.Binding {
 	return []key.Binding{restoreKey, closeKey, meaning(scrollKey, "choose"), diffKey, previewKey}
 }

@@ -38,13 +38,13 @@ func (h sharedHome) Status() session.Status {
 	return status
 }
 
-func newHome(tree session.Tree, c Config, people *colours) *buffer {
+func (m *model) newHome(tree session.Tree) *buffer {
 	root, _ := filepath.Abs(tree.Root())
 	var s session.Session = noText{crdt.New(0), filepath.Base(root) + string(filepath.Separator)}
 	if folder, shared := tree.(session.Folder); shared {
 		s = sharedHome{noText{doc: crdt.New(0)}, folder}
 	}
-	home := newBuffer(s, c, people)
+	home := m.newBuffer(s)
 	for _, v := range home.views {
 		v.content = &startPage{}
 	}
@@ -56,16 +56,16 @@ func textOf(s session.Session) (text string) {
 	return text
 }
 
-func (m *model) atHome() bool { return m.buffer == m.home }
+func (p *pane) atHome() bool { return p.buffer == p.ui.home }
 
 // keepsNoFolder reports whether the room's files are only in its store.
 func (m *model) keepsNoFolder() bool { return m.folder != nil && m.folder.Root() == "" }
 
-func (m *model) noFileIsOpen() string { return "No file is open. " + m.keyFor("open") + " finds one." }
+func noFileIsOpen(p *pane) string { return "No file is open. " + p.ui.keyFor("open") + " finds one." }
 
 // listHome keeps the home among the buffers for just as long as a pane shows it.
 func (m *model) listHome() {
-	shown := slices.ContainsFunc(m.panes.All, func(v *view) bool { return v.buffer == m.home })
+	shown := slices.ContainsFunc(m.panes.All, func(v *pane) bool { return v.buffer == m.home })
 	switch at := slices.Index(m.buffers, m.home); {
 	case shown && at < 0:
 		m.buffers = slices.Insert(m.buffers, 0, m.home)
@@ -78,17 +78,17 @@ func (m *model) listHome() {
 }
 
 // folderBanners tells of a file that has gone, and of those that changed while I was away.
-func (m *model) folderBanners() (lines []line) {
-	if m.status.Gone {
-		text := "This file was removed. Typing in it brings it back, and " + m.keyFor("close-buffer") + " closes it."
-		lines = m.Banner(m.Theme.Asking.Of(text), 2)
+func folderBanners(p *pane) (lines []line) {
+	if p.status.Gone {
+		text := "This file was removed. Typing in it brings it back, and " + p.ui.keyFor("close-buffer") + " closes it."
+		lines = p.Banner(p.Theme.Asking.Of(text), 2)
 	}
-	if m.status.Waiting != "" {
-		lines = append(lines, m.waitingBanner(m.status.Waiting))
+	if p.status.Waiting != "" {
+		lines = append(lines, waitingBanner(p, p.status.Waiting))
 	}
-	if n := m.status.Missed; n > m.missedSeen {
+	if n := p.status.Missed; n > p.ui.missedSeen {
 		text := " " + noun.Count(n, "file") + " changed while you were away. "
-		lines = append(lines, lineOf(m.Theme.Warning.Of(text), m.Theme.Accent.Of(m.keyFor("missed-files")), m.Theme.Dim.Of(" lists them")))
+		lines = append(lines, lineOf(p.Theme.Warning.Of(text), p.Theme.Accent.Of(p.ui.keyFor("missed-files")), p.Theme.Dim.Of(" lists them")))
 	}
 	return lines
 }

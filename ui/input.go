@@ -39,8 +39,8 @@ type input struct {
 func (m *model) holdInput() { m.input.waiting++ }
 
 // releaseInput is an outcome. Update then delivers the held keys, each to the buffer that has the focus by then.
-func (m *model) releaseInput() tea.Cmd {
-	m.input.waiting--
+func releaseInput(p *pane) tea.Cmd {
+	p.ui.input.waiting--
 	return nil
 }
 
@@ -49,23 +49,23 @@ const longWait = time.Second
 
 // waitOrGiveUp holds keys back until stopWaiting. If that takes long, Esc ends the wait
 // instead, and drops the keys, which were meant for a file that did not come.
-func (m *model) waitOrGiveUp(giveUp func()) {
+func waitOrGiveUp(p *pane, giveUp func()) {
 	since := time.Now()
-	m.holdInput()
-	m.input.abort = func() bool {
+	p.ui.holdInput()
+	p.ui.input.abort = func() bool {
 		long := time.Since(since) > longWait
 		if long {
-			m.input.held = slices.DeleteFunc(m.input.held, isInput)
-			m.stopWaiting()
+			p.ui.input.held = slices.DeleteFunc(p.ui.input.held, isInput)
+			stopWaiting(p)
 			giveUp()
 		}
 		return long
 	}
 }
 
-func (m *model) stopWaiting() {
-	m.input.abort = nil
-	m.releaseInput()
+func stopWaiting(p *pane) {
+	p.ui.input.abort = nil
+	releaseInput(p)
 }
 
 func isInput(msg tea.Msg) bool {
@@ -76,24 +76,24 @@ func isInput(msg tea.Msg) bool {
 	return false
 }
 
-func (m *model) handleInput(msg tea.Msg) tea.Cmd {
-	if m.input.waiting > 0 {
-		m.hold(msg)
+func handleInput(p *pane, msg tea.Msg) tea.Cmd {
+	if p.ui.input.waiting > 0 {
+		p.ui.hold(msg)
 		return nil
 	}
 	switch msg := msg.(type) {
 	case tea.KeyPressMsg:
-		m.message = span{}
-		cmd := m.handleKey(msg)
-		if m.area.IsRevealing() { // the key moved the cursor, and the view goes there
-			m.peerCursors.following = ""
+		p.message = span{}
+		cmd := handleKey(p, msg)
+		if p.area.IsRevealing() { // the key moved the cursor, and the view goes there
+			p.peerCursors.following = ""
 		}
 		return cmd
 	case tea.PasteMsg:
-		m.message, m.peerCursors.following = span{}, ""
-		return m.paste(msg.Content)
+		p.message, p.peerCursors.following = span{}, ""
+		return paste(p, msg.Content)
 	case tea.MouseMsg:
-		return m.handleMouse(msg)
+		return handleMouse(p, msg)
 	}
 	return nil
 }
@@ -111,34 +111,34 @@ func (m *model) hold(msg tea.Msg) {
 	m.input.held = append(m.input.held, msg)
 }
 
-func (m *model) handleKey(k tea.KeyPressMsg) tea.Cmd {
-	if time.Since(m.input.lastKey) > undoPause {
-		m.editor.EndStep()
+func handleKey(p *pane, k tea.KeyPressMsg) tea.Cmd {
+	if time.Since(p.ui.input.lastKey) > undoPause {
+		p.editor.EndStep()
 	}
-	m.input.lastKey = time.Now()
-	prefix := m.input.prefix
+	p.ui.input.lastKey = time.Now()
+	prefix := p.ui.input.prefix
 	pressed := prefix + keyName(k.Key())
-	action, more := m.keys.Lookup(pressed)
+	action, more := p.ui.keys.Lookup(pressed)
 	if prefix != "" || !panels.IsTyping(k) {
 		k = onUSKeyboard(k)
 	}
 	if action == "" && !more { // or else the config names the key in its own script
 		pressed = prefix + keyName(k.Key())
-		action, more = m.keys.Lookup(pressed)
+		action, more = p.ui.keys.Lookup(pressed)
 	}
-	m.input.prefix = ""
+	p.ui.input.prefix = ""
 	switch {
 	case more:
-		m.input.prefix = pressed + " "
-		m.say(keymap.Label(pressed) + " …")
+		p.ui.input.prefix = pressed + " "
+		p.say(keymap.Label(pressed) + " …")
 	case prefix != "" && action == "":
-		m.warn(keymap.Label(pressed) + " does nothing")
-	case m.sheets.isOpen():
-		return m.sheetKey(k, action)
+		p.warn(keymap.Label(pressed) + " does nothing")
+	case p.ui.sheets.isOpen():
+		return sheetKey(p, k, action)
 	case action != "":
-		return m.do(action)
+		return p.do(action)
 	case panels.IsTyping(k):
-		m.content.typed(m, k.Text)
+		p.content.typed(p, k.Text)
 	}
 	return nil
 }
@@ -146,23 +146,23 @@ func (m *model) handleKey(k tea.KeyPressMsg) tea.Cmd {
 // keepsFollowing is the actions by which one leaves a pane to follow a peer.
 var keepsFollowing = map[keymap.Action]bool{"split": true, "other-pane": true, "palette": true, "help": true, "people": true}
 
-func (m *model) do(action keymap.Action) tea.Cmd {
-	if action == "people" && m.isPrivate(m.buffer) {
-		m.turnTo(m.roomBuffer())
-		m.next(func(m *model) tea.Cmd { return m.do(action) })
+func (p *pane) do(action keymap.Action) tea.Cmd {
+	if action == "people" && p.ui.isPrivate(p.buffer) {
+		p.ui.turnTo(p.ui.roomBuffer())
+		p.ui.next(func(p *pane) tea.Cmd { return p.do(action) })
 		return nil
 	}
 	if !keepsFollowing[action] {
-		m.peerCursors.following = ""
+		p.peerCursors.following = ""
 	}
-	cmd := m.perform(action)
-	m.input.last = action
+	cmd := p.perform(action)
+	p.ui.input.last = action
 	return cmd
 }
 
 // edited follows every edit, successful or not.
-func (m *model) edited(err error) {
-	m.report(err)
-	m.input.marking = false
-	m.area.Reveal(textarea.Nearby)
+func (p *pane) edited(err error) {
+	p.report(err)
+	p.ui.input.marking = false
+	p.area.Reveal(textarea.Nearby)
 }

@@ -16,22 +16,22 @@ func (b *buffer) isProtected() bool {
 
 // reload takes in what another program wrote to a lone file, as one undo step.
 // Unless told to discard them, it leaves a text with unsaved edits alone.
-func (m *model) reload(discard bool) tea.Cmd {
-	lone, ok := m.session.(session.Lone)
+func reload(p *pane, discard bool) tea.Cmd {
+	lone, ok := p.session.(session.Lone)
 	if !ok {
 		return nil
 	}
-	if m.input.waiting > 0 { // an action may be in the middle of this text
-		m.input.held = append(m.input.held, addressed{m.view, func(m *model) tea.Cmd { return m.reload(discard) }})
+	if p.ui.input.waiting > 0 { // an action may be in the middle of this text
+		p.ui.input.held = append(p.ui.input.held, addressed{p, func(p *pane) tea.Cmd { return reload(p, discard) }})
 		return nil
 	}
-	reloaded, err := lone.Reload(discard, m.takeReload)
+	reloaded, err := lone.Reload(discard, p.takeReload)
 	switch {
 	case err != nil:
-		m.report(fmt.Errorf("%s is not reloaded: %w", m.title(), err))
+		p.report(fmt.Errorf("%s is not reloaded: %w", p.title(), err))
 	case reloaded:
-		undoable := !m.status.ReadOnly && m.buffer == m.focused().buffer
-		m.say("Reloaded " + m.title() + when(undoable, "; "+m.keyFor("undo")+" takes that back"))
+		undoable := !p.status.ReadOnly && p.buffer == p.ui.focused().buffer
+		p.say("Reloaded " + p.title() + when(undoable, "; "+p.ui.keyFor("undo")+" takes that back"))
 	}
 	return nil
 }

@@ -8,7 +8,6 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 
-	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/keymap"
 	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 	"github.com/esbt-edit/esbt-edit/ui/internal/panes"
@@ -20,18 +19,16 @@ import (
 // The first change after a pause is drawn at once.
 const remoteFrameGap = 4 * time.Millisecond
 
-// model is the whole screen. Its methods that read or change a text run
-// inside within: under the lock of one buffer, which is the embedded view's.
+// model is the whole screen: what is open, the panes, and the sheets over them. It hands
+// each message to one pane, and then draws. It reads no text itself, and so needs no lock.
 type model struct {
-	*view // at hand: the focused one, or the one that started a command that has now ended
-
 	ctx     context.Context
 	config  Config
 	keys    *keymap.Map
 	files   Files // nil if no others can be opened
 	colours *colours
 	buffers []*buffer
-	panes   panes.Split[*view]
+	panes   panes.Split[*pane]
 
 	workspace
 	output
@@ -45,38 +42,17 @@ type model struct {
 }
 
 // An outcome is the message of a finished command: what to do with its result.
-type outcome func(*model) tea.Cmd
+type outcome func(*pane) tea.Cmd
 
 // after runs an outcome once some time has passed.
 func after(d time.Duration, o outcome) tea.Cmd {
 	return tea.Tick(d, func(time.Time) tea.Msg { return o })
 }
 
-// An addressed outcome goes back to the view that started its command, whichever has the keys by then.
+// An addressed outcome goes back to the pane that started its command, whichever has the keys by then.
 type addressed struct {
-	view *view
+	pane *pane
 	outcome
-}
-
-func (v *view) address(cmd tea.Cmd) tea.Cmd {
-	if cmd == nil {
-		return nil
-	}
-	return func() tea.Msg {
-		switch msg := cmd().(type) {
-		case outcome:
-			return addressed{v, msg}
-		case screen.Later:
-			return addressed{v, func(*model) tea.Cmd { return msg() }}
-		case tea.BatchMsg:
-			for i := range msg {
-				msg[i] = v.address(msg[i])
-			}
-			return msg
-		default:
-			return msg
-		}
-	}
 }
 
 func newModel(ctx context.Context, documents []Document, files Files, c Config, getenv func(string) string) *model {
@@ -86,15 +62,14 @@ func newModel(ctx context.Context, documents []Document, files Files, c Config, 
 		output: output{Display: panels.NewDisplay(c.Theme, getenv)}, clipboard: newClipboard(getenv),
 	}
 	for _, d := range documents {
-		m.buffers = append(m.buffers, newBuffer(d.Session, c, m.colours))
+		m.buffers = append(m.buffers, m.newBuffer(d.Session))
 	}
 	m.enter(files, len(documents) == 0)
-	m.panes.All = []*view{m.buffers[0].views[0]}
-	m.view = m.focused()
+	m.panes.All = []*pane{m.buffers[0].views[0]}
 	for i, d := range slices.Backward(documents) { // so that the message is about the first
-		m.within(m.buffers[i].views[0], func(m *model) tea.Cmd { m.arrive(d); return nil })
+		m.buffers[i].views[0].locked(func(p *pane) tea.Cmd { arrive(p, d); return nil })
 	}
-	if m.atHome() && m.folder == nil { // a room's home shows first, since it may have something to ask
+	if m.focused().atHome() && m.folder == nil { // a room's home shows first, since it may have something to ask
 		m.openFinder("")
 	}
 	return m
@@ -106,7 +81,7 @@ func (m *model) Init() tea.Cmd {
 	for _, b := range m.buffers {
 		cmds = append(cmds, b.views[0].address(b.awaitChange(m.ctx, 0)))
 	}
-	if m.home != nil && !m.atHome() {
+	if m.home != nil && !m.focused().atHome() {
 		cmds = append(cmds, m.home.views[0].address(m.home.awaitChange(m.ctx, 0)))
 	}
 	return tea.Batch(cmds...)
@@ -121,7 +96,7 @@ func (b *buffer) awaitChange(ctx context.Context, pause time.Duration) tea.Cmd {
 		time.Sleep(pause)
 		select {
 		case <-changed:
-			return outcome(func(m *model) tea.Cmd { m.reload(false); return b.awaitChange(ctx, remoteFrameGap) })
+			return outcome(func(p *pane) tea.Cmd { reload(p, false); return b.awaitChange(ctx, remoteFrameGap) })
 		case <-b.closed:
 		case <-ctx.Done():
 		}
@@ -144,58 +119,49 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 func (m *model) View() tea.View { return m.frame }
 
 func (m *model) deliver(msg tea.Msg) tea.Cmd {
-	to := addressed{m.focused(), func(m *model) tea.Cmd { return m.handle(msg) }}
+	to := addressed{m.focused(), func(p *pane) tea.Cmd { return handle(p, msg) }}
 	switch msg := msg.(type) {
 	case addressed:
 		to = msg
 	case tea.MouseClickMsg:
-		to.view = m.panes.At(msg.X, m.Canvas.Columns)
+		to.pane = m.panes.At(msg.X, m.Canvas.Columns)
 	case tea.MouseWheelMsg:
 		if m.isOnPanes(msg.Mouse()) {
-			to.view = m.panes.At(msg.X, m.Canvas.Columns)
+			to.pane = m.panes.At(msg.X, m.Canvas.Columns)
 		}
 	}
-	if to.view.isClosed() {
+	if to.pane.isClosed() {
 		return nil
 	}
-	return m.within(to.view, func(m *model) tea.Cmd {
-		cmd := to.outcome(m)
-		if m.buffer != m.focused().buffer { // no frame may come to read it, and its tab shows it
-			m.readStatus()
+	return to.pane.locked(func(p *pane) tea.Cmd {
+		cmd := to.outcome(p)
+		if p.buffer != m.focused().buffer { // no frame may come to read it, and its tab shows it
+			p.readStatus()
 		}
 		return cmd
 	})
 }
 
-// next does work before any further key, with the view that has the focus by then.
+// next does work before any further key, with the pane that has the focus by then.
 func (m *model) next(work outcome) { m.input.held = slices.Insert(m.input.held, 0, tea.Msg(work)) }
 
-// within does work with a view at hand and its buffer locked. Calls must not
-// nest, since the documents of one room may share a lock.
-func (m *model) within(v *view, work outcome) (cmd tea.Cmd) {
-	m.view = v
-	v.session.Edit(func(*crdt.Doc) { cmd = work(m) })
-	m.view = m.focused()
-	return v.address(cmd)
-}
-
-func (m *model) handle(msg tea.Msg) tea.Cmd {
+func handle(p *pane, msg tea.Msg) tea.Cmd {
 	switch msg := msg.(type) {
 	case outcome:
-		return msg(m)
+		return msg(p)
 	case tea.KeyPressMsg, tea.PasteMsg, tea.MouseMsg:
-		return m.handleInput(msg)
+		return handleInput(p, msg)
 	case tea.ClipboardMsg:
-		return m.terminalClipboard(msg.Content)
+		return terminalClipboard(p, msg.Content)
 	case screen.CannotSuspend:
-		m.warn("Cannot suspend: there is no shell to return to")
+		p.warn("Cannot suspend: there is no shell to return to")
 	case tea.WindowSizeMsg:
-		for _, v := range m.panes.All {
+		for _, v := range p.ui.panes.All {
 			if v.area.CursorRow >= 0 && v.peerCursors.following == "" {
 				v.area.Reveal(textarea.Nearby)
 			}
 		}
 	}
-	m.Learn(msg)
+	p.Learn(msg)
 	return nil
 }

@@ -9,32 +9,32 @@ import (
 )
 
 // handleMouse comes to the pane under the pointer for a click or the wheel, and otherwise to the focused one.
-func (m *model) handleMouse(msg tea.MouseMsg) tea.Cmd {
+func handleMouse(p *pane, msg tea.MouseMsg) tea.Cmd {
 	switch at := msg.Mouse(); msg.(type) {
 	case tea.MouseWheelMsg:
-		if m.sheets.isOpen() && !m.isOnPanes(at) && !isSideways(at) {
+		if p.ui.sheets.isOpen() && !p.ui.isOnPanes(at) && !isSideways(at) {
 			action := keymap.Action("scroll-down")
 			if wheelStep(at) < 0 {
 				action = "scroll-up"
 			}
-			return m.sheets.top().key(m, tea.KeyPressMsg{}, action)
+			return p.ui.sheets.top().key(p, tea.KeyPressMsg{}, action)
 		}
 	case tea.MouseClickMsg:
-		if at.Button != tea.MouseLeft || !m.isOnPanes(at) {
+		if at.Button != tea.MouseLeft || !p.ui.isOnPanes(at) {
 			return nil
 		}
-		if !m.hasKeys() {
-			m.focusOn(m.panes.Index(m.view))
+		if !p.hasKeys() {
+			p.ui.focusOn(p.ui.panes.Index(p))
 		}
-		if at.Y < m.body.Min.Y {
-			m.show(m.tabAt(at.X))
+		if at.Y < p.body.Min.Y {
+			p.ui.show(tabAt(p, at.X))
 			return nil
 		}
-		m.sheets.close()
-		m.message, m.peerCursors.following = span{}, ""
-		m.input.prefix, m.input.last, m.input.marking = "", "", false
+		p.ui.sheets.close()
+		p.message, p.peerCursors.following = span{}, ""
+		p.ui.input.prefix, p.ui.input.last, p.ui.input.marking = "", "", false
 	}
-	return m.content.mouse(m, msg)
+	return p.content.mouse(p, msg)
 }
 
 func (m *model) isOnPanes(at tea.Mouse) bool {

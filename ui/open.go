@@ -11,26 +11,26 @@ import (
 )
 
 func init() {
-	handlers["open"] = func(m *model) tea.Cmd {
-		if m.tree == nil {
-			return m.askToOpen()
+	handlers["open"] = func(p *pane) tea.Cmd {
+		if p.ui.tree == nil {
+			return askToOpen(p)
 		}
-		m.openFinder("")
+		p.ui.openFinder("")
 		return nil
 	}
 }
 
-func (m *model) askToOpen() tea.Cmd { return m.askForPath("Open:", "open", (*model).open) }
+func askToOpen(p *pane) tea.Cmd { return askForPath(p, "Open:", "open", open) }
 
 // open shows the file at a path as the user typed it.
-func (m *model) open(path string) tea.Cmd {
-	files := m.files
-	return m.load(func() (Document, error) { return files.Open(path) }, showing(nil))
+func open(p *pane, path string) tea.Cmd {
+	files := p.ui.files
+	return p.load(func() (Document, error) { return files.Open(path) }, showing(nil))
 }
 
 // openInTree shows a file of the tree, and then does some work in it.
-func (m *model) openInTree(path string, then outcome) tea.Cmd {
-	return m.load(m.fromTree(path), showing(then))
+func (p *pane) openInTree(path string, then outcome) tea.Cmd {
+	return p.load(p.ui.fromTree(path), showing(then))
 }
 
 func (m *model) fromTree(path string) func() (Document, error) {
@@ -44,29 +44,29 @@ func (m *model) fromTree(path string) func() (Document, error) {
 	}
 }
 
-func showing(then outcome) func(*model, *buffer, Document) tea.Cmd {
-	return func(m *model, b *buffer, d Document) tea.Cmd {
-		m.show(b)
-		if m.isPrivate(b) {
-			m.say(b.title() + " is private: the room does not get it")
+func showing(then outcome) func(*pane, *buffer, Document) tea.Cmd {
+	return func(p *pane, b *buffer, d Document) tea.Cmd {
+		p.ui.show(b)
+		if p.ui.isPrivate(b) {
+			p.say(b.title() + " is private: the room does not get it")
 		}
-		m.next(func(m *model) tea.Cmd {
-			if m.arrive(d); then == nil {
+		p.ui.next(func(p *pane) tea.Cmd {
+			if arrive(p, d); then == nil {
 				return nil
 			}
-			return then(m)
+			return then(p)
 		})
 		return nil
 	}
 }
 
 // load gives a document a buffer, unless it has one. Keys wait for it, since they are meant for that file.
-func (m *model) load(open func() (Document, error), then func(*model, *buffer, Document) tea.Cmd) tea.Cmd {
-	config, people, known := m.config, m.colours, slices.Clone(m.buffers)
-	givenUp, following := false, &m.peerCursors.following
-	m.waitOrGiveUp(func() { // a peer may be slow to send a file, or gone
+func (p *pane) load(open func() (Document, error), then func(*pane, *buffer, Document) tea.Cmd) tea.Cmd {
+	known := slices.Clone(p.ui.buffers)
+	givenUp, following := false, &p.peerCursors.following
+	waitOrGiveUp(p, func() { // a peer may be slow to send a file, or gone
 		givenUp, *following = true, ""
-		m.warn("Not opened")
+		p.warn("Not opened")
 	})
 	return func() tea.Msg {
 		d, err := open()
@@ -74,21 +74,21 @@ func (m *model) load(open func() (Document, error), then func(*model, *buffer, D
 		if i := slices.IndexFunc(known, func(b *buffer) bool { return b.session == d.Session }); i >= 0 {
 			b = known[i]
 		} else if err == nil {
-			b = newBuffer(d.Session, config, people)
+			b = p.ui.newBuffer(d.Session)
 		}
-		return outcome(func(m *model) (cmd tea.Cmd) {
+		return outcome(func(p *pane) (cmd tea.Cmd) {
 			if givenUp {
 				return nil
 			}
-			m.stopWaiting()
-			if m.report(err); err != nil {
-				m.peerCursors.following = ""
+			stopWaiting(p)
+			if p.report(err); err != nil {
+				p.peerCursors.following = ""
 				return nil
 			}
-			if !slices.Contains(m.buffers, b) {
-				cmd = m.add(b)
+			if !slices.Contains(p.ui.buffers, b) {
+				cmd = p.ui.add(b)
 			}
-			return tea.Batch(cmd, then(m, b, d))
+			return tea.Batch(cmd, then(p, b, d))
 		})
 	}
 }

@@ -22,17 +22,17 @@ func (o *output) say(text string) { o.message = o.Theme.Good.Of(text) }
 
 func (o *output) warn(text string) { o.message = o.Theme.Warning.Of(text) }
 
-func saying(text string) outcome { return func(m *model) tea.Cmd { m.say(text); return nil } }
+func saying(text string) outcome { return func(p *pane) tea.Cmd { p.say(text); return nil } }
 
 // report shows an error, if there is one.
-func (m *model) report(err error) {
+func (p *pane) report(err error) {
 	switch {
-	case errors.Is(err, editor.ErrReadOnly) && m.atHome():
-		m.warn(m.noFileIsOpen())
-	case errors.Is(err, editor.ErrReadOnly) && m.status.Viewer:
-		m.message = m.Theme.Failure.Of("You are a viewer in this room: you can watch and copy, but not edit")
+	case errors.Is(err, editor.ErrReadOnly) && p.atHome():
+		p.warn(noFileIsOpen(p))
+	case errors.Is(err, editor.ErrReadOnly) && p.status.Viewer:
+		p.message = p.Theme.Failure.Of("You are a viewer in this room: you can watch and copy, but not edit")
 	case err != nil:
-		m.message = m.Theme.Failure.Of(sentence(err.Error()))
+		p.message = p.Theme.Failure.Of(sentence(err.Error()))
 	}
 }
 

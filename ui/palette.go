@@ -24,9 +24,9 @@ type palette struct {
 }
 
 // found is the actions that hold every typed word, those that start with the first word on top.
-func (p *palette) found(m *model) []keymap.Entry {
-	typed := strings.ToLower(strings.TrimSpace(p.Text()))
-	entries := slices.DeleteFunc(m.available(), func(e keymap.Entry) bool {
+func (s *palette) found(p *pane) []keymap.Entry {
+	typed := strings.ToLower(strings.TrimSpace(s.Text()))
+	entries := slices.DeleteFunc(available(p), func(e keymap.Entry) bool {
 		text := strings.ToLower(string(e.Action) + " " + e.Help().Desc)
 		return e.Action == "palette" || slices.ContainsFunc(strings.Fields(typed), func(word string) bool { return !strings.Contains(text, word) })
 	})
@@ -43,47 +43,47 @@ func (p *palette) found(m *model) []keymap.Entry {
 	return entries
 }
 
-func (p *palette) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
-	found := p.found(m)
-	if step := panels.StepOf(action, p.Height); step != 0 {
-		p.Move(step, len(found))
+func (s *palette) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
+	found := s.found(p)
+	if step := panels.StepOf(action, s.Height); step != 0 {
+		s.Move(step, len(found))
 		return nil
 	}
 	if !key.Matches(k, enterKey) {
-		return p.typed(m, k)
+		return s.typed(p, k)
 	}
 	if len(found) == 0 {
 		return nil
 	}
-	m.sheets.close()
-	return m.do(found[p.Chosen].Action)
+	p.ui.sheets.close()
+	return p.do(found[s.Chosen].Action)
 }
 
-func (p *palette) typed(_ *model, msg tea.Msg) tea.Cmd {
-	p.Update(msg)
-	p.Chosen = 0
+func (s *palette) typed(_ *pane, msg tea.Msg) tea.Cmd {
+	s.Update(msg)
+	s.Chosen = 0
 	return nil
 }
 
-func (p *palette) width(m *model) int { return min(paletteColumns, m.Canvas.Columns) }
+func (s *palette) width(p *pane) int { return min(paletteColumns, p.Canvas.Columns) }
 
-func (p *palette) lines(m *model, height int) []line {
-	found, inside := p.found(m), m.Narrowed(p.width(m)-2)
-	prompt := p.Line(inside, ">", m.Theme.Warning.Of(when(len(found) == 0, "no such command")), true)
+func (s *palette) lines(p *pane, height int) []line {
+	found, inside := s.found(p), p.Narrowed(s.width(p)-2)
+	prompt := s.Line(inside, ">", p.Theme.Warning.Of(when(len(found) == 0, "no such command")), true)
 	if height < 3 {
 		return []line{prompt}
 	}
-	rows := p.Rows(inside, len(found), min(paletteRows, height-3), func(i int) line {
-		return line{Left: []span{plain(found[i].Help().Desc + " ")}, Right: []span{m.Theme.Dim.Of(found[i].Help().Key + " ")}}
+	rows := s.Rows(inside, len(found), min(paletteRows, height-3), func(i int) line {
+		return line{Left: []span{plain(found[i].Help().Desc + " ")}, Right: []span{p.Theme.Dim.Of(found[i].Help().Key + " ")}}
 	})
-	lines := slices.Clone(p.board.Lines(&m.Display, []panels.Card{{
-		Title: "Commands", Note: p.Position(len(found)), Width: p.width(m), Height: len(rows) + 3, Focused: true,
+	lines := slices.Clone(s.board.Lines(&p.Display, []panels.Card{{
+		Title: "Commands", Note: s.Position(len(found)), Width: s.width(p), Height: len(rows) + 3, Focused: true,
 		Lines: append([]line{prompt}, rows...),
 	}}))
 	lines[1].Caret = prompt.Caret + 1
 	return lines
 }
 
-func (p *palette) hints(*model) []key.Binding {
+func (s *palette) hints(*pane) []key.Binding {
 	return []key.Binding{meaning(enterKey, "run"), closeKey, meaning(scrollKey, "choose")}
 }

@@ -5,16 +5,20 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 
+	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/keymap"
 	"github.com/esbt-edit/esbt-edit/ui/internal/panes"
+	"github.com/esbt-edit/esbt-edit/ui/internal/screen"
 	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
 
-// A view is a place in a buffer, with cursors of its own, and what shows there. Whatever is
+// A pane is a place in a buffer, with cursors of its own, and what shows there. Whatever is
 // given one runs under its buffer's lock, and reaches the rest of the screen through ui.
-type view struct {
+type pane struct {
 	*buffer
+	*output
+	ui *model
 
 	content content
 	body    image.Rectangle // where that was last drawn: under the tabs
@@ -29,40 +33,68 @@ type view struct {
 // A content is one kind of thing that a pane can show: a text, or a folder's start page.
 type content interface {
 	// place lays it out in the pane's body, and starts whatever work is due.
-	place(m *model) tea.Cmd
+	place(p *pane) tea.Cmd
 	// drawRow draws a row of the body, and leaves the canvas's row open.
-	drawRow(m *model, y int)
+	drawRow(p *pane, y int)
 	// caret is where the terminal's cursor goes, or nil.
-	caret(m *model) *tea.Cursor
+	caret(p *pane) *tea.Cursor
 
 	// perform has the first say on an action.
-	perform(m *model, action keymap.Action) (cmd tea.Cmd, taken bool)
-	typed(m *model, text string)
-	mouse(m *model, msg tea.MouseMsg) tea.Cmd
+	perform(p *pane, action keymap.Action) (cmd tea.Cmd, taken bool)
+	typed(p *pane, text string)
+	mouse(p *pane, msg tea.MouseMsg) tea.Cmd
 }
 
-func (m *model) hasKeys() bool { return m.view == m.focused() }
+func (p *pane) hasKeys() bool { return p == p.ui.focused() }
 
 // picture draws the pane, under its tabs, in the top rows of the screen.
-func (m *model) picture(height int) (string, tea.Cmd) {
-	from, to := m.panes.Columns(m.view, m.Canvas.Columns)
-	top := min(m.tabRows(), height)
-	m.body = image.Rect(from, top, to, height)
-	cmd := m.content.place(m)
-	return panes.Draw(&m.Display, from, to, height, func(y int) {
+func (p *pane) picture(height int) (string, tea.Cmd) {
+	from, to := p.ui.panes.Columns(p, p.Canvas.Columns)
+	top := min(p.ui.tabRows(), height)
+	p.body = image.Rect(from, top, to, height)
+	cmd := p.content.place(p)
+	return panes.Draw(&p.Display, from, to, height, func(y int) {
 		if y < top {
-			m.tabLine().Put(&m.Canvas)
+			tabLine(p).Put(&p.Canvas)
 		} else {
-			m.content.drawRow(m, y-top)
+			p.content.drawRow(p, y-top)
 		}
 	}), cmd
 }
 
 // look brings the pane up to date with its session.
-func (m *model) look() tea.Cmd {
-	m.readStatus()
-	m.readCursors()
-	m.peerCursors.update(m.doc, m.status, m.room)
-	m.conflicts.kept.check(m)
-	return m.conflicts.refresh(m.doc)
+func (p *pane) look() tea.Cmd {
+	p.readStatus()
+	p.readCursors()
+	p.peerCursors.update(p.doc, p.status, p.room)
+	p.conflicts.kept.check(p)
+	return p.conflicts.refresh(p.doc)
+}
+
+// locked does work under the lock of the pane's buffer. Calls must not nest, since the documents of one room may share a lock.
+func (p *pane) locked(work outcome) (cmd tea.Cmd) {
+	p.session.Edit(func(*crdt.Doc) { cmd = work(p) })
+	return p.address(cmd)
+}
+
+// address has the outcome of a command come back to this pane.
+func (p *pane) address(cmd tea.Cmd) tea.Cmd {
+	if cmd == nil {
+		return nil
+	}
+	return func() tea.Msg {
+		switch msg := cmd().(type) {
+		case outcome:
+			return addressed{p, msg}
+		case screen.Later:
+			return addressed{p, func(*pane) tea.Cmd { return msg() }}
+		case tea.BatchMsg:
+			for i := range msg {
+				msg[i] = p.address(msg[i])
+			}
+			return msg
+		default:
+			return msg
+		}
+	}
 }

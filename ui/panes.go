@@ -9,13 +9,13 @@ import (
 // lowestTabs is the height below which the screen has no line of tabs.
 const lowestTabs = 5
 
-func (m *model) focused() *view { return m.panes.Focused() }
+func (m *model) focused() *pane { return m.panes.Focused() }
 
 func (m *model) sideBySide() bool { return m.panes.SideBySide(m.Canvas.Columns) }
 
 // focusOn gives the keys to a pane.
-func (m *model) focusOn(pane int) {
-	m.panes.Focus = pane
+func (m *model) focusOn(slot int) {
+	m.panes.Focus = slot
 	m.listHome()
 	v := m.focused()
 	if v != v.views[0] {
@@ -28,30 +28,30 @@ func (m *model) focusOn(pane int) {
 }
 
 // split opens a second pane on the same place and moves there, or closes the other pane.
-func (m *model) split() tea.Cmd {
+func split(p *pane) tea.Cmd {
 	switch {
-	case len(m.panes.All) == 2:
-		m.panes.All = []*view{m.view}
-		m.focusOn(0)
-	case m.Canvas.Columns < panes.Narrowest:
-		m.warn("Too narrow for two panes")
+	case len(p.ui.panes.All) == 2:
+		p.ui.panes.All = []*pane{p}
+		p.ui.focusOn(0)
+	case p.Canvas.Columns < panes.Narrowest:
+		p.warn("Too narrow for two panes")
 	default:
-		twin := m.views[1]
-		twin.area.Mirror(m.area)
+		twin := p.views[1]
+		twin.area.Mirror(p.area)
 		twin.peerCursors.following = ""
-		m.panes.All = append(m.panes.All, twin)
-		m.focusOn(1)
-		m.say(m.keyFor("other-pane") + " goes to the other pane, and " + m.keyFor("split") + " closes it")
+		p.ui.panes.All = append(p.ui.panes.All, twin)
+		p.ui.focusOn(1)
+		p.say(p.ui.keyFor("other-pane") + " goes to the other pane, and " + p.ui.keyFor("split") + " closes it")
 	}
 	return nil
 }
 
-func (m *model) otherPane() tea.Cmd {
-	if len(m.panes.All) == 1 {
-		m.warn("There is one pane. " + m.keyFor("split") + " opens a second.")
+func otherPane(p *pane) tea.Cmd {
+	if len(p.ui.panes.All) == 1 {
+		p.warn("There is one pane. " + p.ui.keyFor("split") + " opens a second.")
 		return nil
 	}
-	m.focusOn(1 - m.panes.Focus)
+	p.ui.focusOn(1 - p.ui.panes.Focus)
 	return nil
 }
 

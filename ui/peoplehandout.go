@@ -16,36 +16,36 @@ import (
 // A handout shows, over the people panel, what a device that asks to join would get.
 type handout struct{ pager }
 
-func (h *handout) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
+func (h *handout) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
 	if key.Matches(k, handoutKey) {
-		m.sheets.drop(h)
+		p.ui.sheets.drop(h)
 		return nil
 	}
-	return h.pager.key(m, k, action)
+	return h.pager.key(p, k, action)
 }
 
-func (h *handout) hints(m *model) []key.Binding {
-	return append([]key.Binding{meaning(enterKey, "back")}, h.pager.hints(m)...)
+func (h *handout) hints(p *pane) []key.Binding {
+	return append([]key.Binding{meaning(enterKey, "back")}, h.pager.hints(p)...)
 }
 
-func (p *people) showHandout(m *model, r session.Request) tea.Cmd {
-	show := func(m *model, total string, files []session.Entry) {
+func (panel *people) showHandout(p *pane, r session.Request) tea.Cmd {
+	show := func(p *pane, total string, files []session.Entry) {
 		var lines []line
 		for _, f := range files {
-			lines = append(lines, line{Left: []span{plain("  " + f.Path + " ")}, Right: []span{m.Theme.Dim.Of(noun.Bytes(f.Size) + " ")}})
+			lines = append(lines, line{Left: []span{plain("  " + f.Path + " ")}, Right: []span{p.Theme.Dim.Of(noun.Bytes(f.Size) + " ")}})
 		}
-		m.sheets.push(&handout{pager{title: shortName(r.Name) + " would get " + total, content: func(*model) []line { return lines }}})
+		p.ui.sheets.push(&handout{pager{title: shortName(r.Name) + " would get " + total, content: func(*pane) []line { return lines }}})
 	}
-	if m.folder == nil {
-		show(m, "this text", []session.Entry{{Path: cmp.Or(m.status.File, m.status.Room), Size: int64(m.doc.Size())}})
+	if p.ui.folder == nil {
+		show(p, "this text", []session.Entry{{Path: cmp.Or(p.status.File, p.status.Room), Size: int64(p.doc.Size())}})
 		return nil
 	}
-	ctx, folder := m.ctx, m.folder
+	ctx, folder := p.ui.ctx, p.ui.folder
 	return func() tea.Msg {
 		files, size, err := sharedFiles(ctx, folder)
-		return outcome(func(m *model) tea.Cmd {
-			if m.report(err); err == nil && m.sheets.top() == p {
-				show(m, fmt.Sprintf("%s, %s", noun.Count(len(files), "file"), noun.Bytes(size)), files)
+		return outcome(func(p *pane) tea.Cmd {
+			if p.report(err); err == nil && p.ui.sheets.top() == panel {
+				show(p, fmt.Sprintf("%s, %s", noun.Count(len(files), "file"), noun.Bytes(size)), files)
 			}
 			return nil
 		})

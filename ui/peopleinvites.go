@@ -11,48 +11,48 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 )
 
-func (p *people) invite(newInvite func() (string, error), holder string) tea.Cmd {
+func (panel *people) invite(newInvite func() (string, error), holder string) tea.Cmd {
 	return func() tea.Msg {
 		command, err := newInvite()
-		return outcome(func(m *model) tea.Cmd {
-			if m.report(err); err != nil || m.sheets.top() != p {
+		return outcome(func(p *pane) tea.Cmd {
+			if p.report(err); err != nil || p.ui.sheets.top() != panel {
 				return nil
 			}
-			m.sheets.open(&pager{title: "Invite", content: func(m *model) []line {
-				advice := "Run this on the other machine" + when(m.folder != nil, ", with a new DIR/ added, or . in a clone") + ". " + holder + " until it expires. It was sent to your clipboard."
-				return append(m.Command(command), m.Paragraph(m.Theme.Dim.Of(advice), unlimited)...)
+			p.ui.sheets.open(&pager{title: "Invite", content: func(p *pane) []line {
+				advice := "Run this on the other machine" + when(p.ui.folder != nil, ", with a new DIR/ added, or . in a clone") + ". " + holder + " until it expires. It was sent to your clipboard."
+				return append(p.Command(command), p.Paragraph(p.Theme.Dim.Of(advice), unlimited)...)
 			}})
-			return m.setClipboard(command, false)
+			return setClipboard(p, command, false)
 		})
 	}
 }
 
 // openInvites lists those that can let someone in now.
-func (m *model) openInvites() []session.Invite {
-	return slices.DeleteFunc(slices.Clone(m.status.Invites), func(i session.Invite) bool { return time.Now().After(i.Expires) })
+func openInvites(p *pane) []session.Invite {
+	return slices.DeleteFunc(slices.Clone(p.status.Invites), func(i session.Invite) bool { return time.Now().After(i.Expires) })
 }
 
-func (m *model) inviteLine(i session.Invite) line {
+func inviteLine(p *pane, i session.Invite) line {
 	whom := "for " + noun.Count(i.Left, "device")
 	if i.View {
 		whom = "to watch"
 	}
 	return line{
-		Left:  []span{plain("invite " + whom), m.Theme.Dim.Of(", ends " + i.Expires.Format("2 Jan 15:04") + ", by " + shortName(i.By) + " ")},
-		Right: []span{m.Theme.Dim.Of(i.ID + " ")},
+		Left:  []span{plain("invite " + whom), p.Theme.Dim.Of(", ends " + i.Expires.Format("2 Jan 15:04") + ", by " + shortName(i.By) + " ")},
+		Right: []span{p.Theme.Dim.Of(i.ID + " ")},
 	}
 }
 
-func (p *people) revoke(m *model) tea.Cmd {
-	room, id := m.room, p.chosen.inviteID
-	p.settled = true
-	m.say("Revoked. Whoever came by that invite stays")
-	return m.unlocked(func() { room.Revoke(id) })
+func (panel *people) revoke(p *pane) tea.Cmd {
+	room, id := p.room, panel.chosen.inviteID
+	panel.settled = true
+	p.say("Revoked. Whoever came by that invite stays")
+	return p.unlocked(func() { room.Revoke(id) })
 }
 
 // arrivalBanner stays until the people panel has shown who came.
-func (m *model) arrivalBanner() []line {
-	arrivals := m.status.Arrivals
+func arrivalBanner(p *pane) []line {
+	arrivals := p.status.Arrivals
 	if len(arrivals) == 0 {
 		return nil
 	}
@@ -60,26 +60,26 @@ func (m *model) arrivalBanner() []line {
 	if len(arrivals) > 1 {
 		who += fmt.Sprintf(" and %d more", len(arrivals)-1)
 	}
-	return []line{m.question(who+" came in by an invite", "to see")}
+	return []line{p.question(who+" came in by an invite", "to see")}
 }
 
-func (m *model) arrivalLine(a session.Arrival) line {
+func arrivalLine(p *pane, a session.Arrival) line {
 	return line{
-		Left:  []span{m.Theme.Warning.Of(shortName(a.Name) + " came in by an invite" + when(a.Viewer, " to watch") + " ")},
-		Right: []span{m.Theme.Dim.Of(a.Fingerprint + " ")},
+		Left:  []span{p.Theme.Warning.Of(shortName(a.Name) + " came in by an invite" + when(a.Viewer, " to watch") + " ")},
+		Right: []span{p.Theme.Dim.Of(a.Fingerprint + " ")},
 	}
 }
 
 // readArrivals moves them from the room's status to the panel, where they stay while it is open.
-func (p *people) readArrivals(m *model) tea.Cmd {
-	fresh := slices.DeleteFunc(slices.Clone(m.status.Arrivals), func(a session.Arrival) bool {
-		return slices.ContainsFunc(p.arrivals, func(shown session.Arrival) bool { return shown.ID == a.ID })
+func (panel *people) readArrivals(p *pane) tea.Cmd {
+	fresh := slices.DeleteFunc(slices.Clone(p.status.Arrivals), func(a session.Arrival) bool {
+		return slices.ContainsFunc(panel.arrivals, func(shown session.Arrival) bool { return shown.ID == a.ID })
 	})
 	if len(fresh) == 0 {
 		return nil
 	}
-	p.arrivals = append(p.arrivals, fresh...)
-	room := m.room
+	panel.arrivals = append(panel.arrivals, fresh...)
+	room := p.room
 	return func() tea.Msg {
 		for _, a := range fresh {
 			room.MarkRead(a.ID)
@@ -89,23 +89,23 @@ func (p *people) readArrivals(m *model) tea.Cmd {
 }
 
 // askToRemoveDevice shuts a device out, after one more key.
-func (m *model) askToRemoveDevice(name, fingerprint string) {
-	if fingerprint == m.status.Fingerprint {
-		m.warn("That is this device")
+func askToRemoveDevice(p *pane, name, fingerprint string) {
+	if fingerprint == p.status.Fingerprint {
+		p.warn("That is this device")
 		return
 	}
-	room := m.room
-	remove := func(*model) tea.Cmd {
+	room := p.room
+	remove := func(*pane) tea.Cmd {
 		return func() tea.Msg {
 			err := room.RemoveDevice(fingerprint)
-			return outcome(func(m *model) tea.Cmd {
-				m.say("You removed " + shortName(name) + ". If the room has a shared secret, change it")
-				m.report(err)
+			return outcome(func(p *pane) tea.Cmd {
+				p.say("You removed " + shortName(name) + ". If the room has a shared secret, change it")
+				p.report(err)
 				return nil
 			})
 		}
 	}
-	m.sheets.open(&choice{
+	p.ui.sheets.open(&choice{
 		title:   "Remove " + shortName(name) + "?",
 		text:    "The device " + fingerprint + " is shut out for every member, and keeps the text that it has. Every invite made so far ends.",
 		options: []option{{sheetBinding("remove", "y", "Y"), remove}},

@@ -16,57 +16,57 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui/internal/shell"
 )
 
-func init() { handlers["pipe"] = (*model).askForCommand }
+func init() { handlers["pipe"] = askForCommand }
 
 // pipeBar asks for a shell command. It starts empty, and only the user's keys fill it.
 type pipeBar struct{ panels.Field }
 
-func (m *model) askForCommand() tea.Cmd {
-	if m.status.ReadOnly {
-		m.report(editor.ErrReadOnly)
+func askForCommand(p *pane) tea.Cmd {
+	if p.status.ReadOnly {
+		p.report(editor.ErrReadOnly)
 	} else {
-		m.sheets.open(&pipeBar{panels.NewField("")})
+		p.ui.sheets.open(&pipeBar{panels.NewField("")})
 	}
 	return nil
 }
 
-func (p *pipeBar) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
+func (s *pipeBar) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
 	switch {
 	case action == "up" || action == "down":
-		p.Recall(m.input.commands, action == "up")
+		s.Recall(p.ui.input.commands, action == "up")
 	case !key.Matches(k, enterKey):
-		return p.typed(m, k)
-	case strings.TrimSpace(p.Text()) == "":
-		m.sheets.close()
+		return s.typed(p, k)
+	case strings.TrimSpace(s.Text()) == "":
+		p.ui.sheets.close()
 	default:
-		m.sheets.close()
-		m.input.commands.Add(p.Text())
-		return m.pipe(p.Text())
+		p.ui.sheets.close()
+		p.ui.input.commands.Add(s.Text())
+		return pipe(p, s.Text())
 	}
 	return nil
 }
 
-func (p *pipeBar) typed(_ *model, msg tea.Msg) tea.Cmd {
-	p.Update(msg)
+func (s *pipeBar) typed(_ *pane, msg tea.Msg) tea.Cmd {
+	s.Update(msg)
 	return nil
 }
 
-func (p *pipeBar) lines(m *model, _ int) []line {
+func (s *pipeBar) lines(p *pane, _ int) []line {
 	label := "Insert the output of:"
-	if m.area.HasSelection() {
+	if p.area.HasSelection() {
 		label = "Pipe through:"
 	}
-	return []line{p.Line(&m.Display, label, span{}, true)}
+	return []line{s.Line(&p.Display, label, span{}, true)}
 }
 
-func (p *pipeBar) hints(*model) []key.Binding {
+func (s *pipeBar) hints(*pane) []key.Binding {
 	return []key.Binding{meaning(enterKey, "run"), closeKey, meaning(scrollKey, "history")}
 }
 
 // pipe runs a command once for each cursor. Nothing changes unless every run succeeds.
-func (m *model) pipe(command string) tea.Cmd {
-	return m.runTask("Running "+command, func(t *task) {
-		t.rewrite(m.area.Selections(), func(texts []string) ([][]textdiff.Edit, error) {
+func pipe(p *pane, command string) tea.Cmd {
+	return p.runTask("Running "+command, func(t *task) {
+		t.rewrite(p.area.Selections(), func(texts []string) ([][]textdiff.Edit, error) {
 			all, room := make([][]textdiff.Edit, len(texts)), crdt.MaxSize
 			for i, text := range texts {
 				output, err := shell.Filter(t.ctx, command, text, room)

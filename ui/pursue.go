@@ -18,43 +18,43 @@ func (c *peerCursors) leadersFile() string {
 	return when(p.elsewhere, p.Path)
 }
 
-// pursue takes the pane at hand to the file of the peer that it follows, and closes the file that it was only passing through.
-func (m *model) pursue() tea.Cmd {
-	if m.peerCursors.following == "" {
-		m.passing = m.passing && !m.hasKeys()
+// pursue takes a pane to the file of the peer that it follows, and closes the file that it was only passing through.
+func pursue(p *pane) tea.Cmd {
+	if p.peerCursors.following == "" {
+		p.passing = p.passing && !p.hasKeys()
 		return nil
 	}
-	path := m.peerCursors.leadersFile()
-	busy := m.input.waiting > 0 || len(m.input.held) > 0 || m.sheets.isOpen() && m.hasKeys()
+	path := p.peerCursors.leadersFile()
+	busy := p.ui.input.waiting > 0 || len(p.ui.input.held) > 0 || p.ui.sheets.isOpen() && p.hasKeys()
 	if path == "" || busy {
 		return nil
 	}
-	known := slices.Clone(m.buffers)
-	return m.load(m.fromTree(path), func(m *model, b *buffer, _ Document) tea.Cmd {
+	known := slices.Clone(p.ui.buffers)
+	return p.load(p.ui.fromTree(path), func(p *pane, b *buffer, _ Document) tea.Cmd {
 		b.passing = b.passing || !slices.Contains(known, b)
-		pane, left := m.panes.Index(m.view), m.buffer
-		keysAreForThisFile := pane == m.panes.Focus && slices.ContainsFunc(m.input.held, isInput)
-		if pane < 0 || b == left || keysAreForThisFile {
+		slot, left := p.ui.panes.Index(p), p.buffer
+		keysAreForThisFile := slot == p.ui.panes.Focus && slices.ContainsFunc(p.ui.input.held, isInput)
+		if slot < 0 || b == left || keysAreForThisFile {
 			return nil
 		}
-		m.panes.All[pane] = m.viewFor(pane, b)
-		m.panes.All[pane].peerCursors.following, m.peerCursors.following = m.peerCursors.following, ""
-		if m.listHome(); pane == m.panes.Focus {
-			m.focusOn(pane)
+		p.ui.panes.All[slot] = p.ui.viewFor(slot, b)
+		p.ui.panes.All[slot].peerCursors.following, p.peerCursors.following = p.peerCursors.following, ""
+		if p.ui.listHome(); slot == p.ui.panes.Focus {
+			p.ui.focusOn(slot)
 		}
-		if !left.passing || slices.ContainsFunc(m.panes.All, func(v *view) bool { return v.buffer == left }) {
+		if !left.passing || slices.ContainsFunc(p.ui.panes.All, func(v *pane) bool { return v.buffer == left }) {
 			return nil
 		}
-		return m.closeThen(left, func(*model) tea.Cmd { return nil })
+		return closeThen(p, left, func(*pane) tea.Cmd { return nil })
 	})
 }
 
 // visit opens the file that a peer is in, at their cursor.
-func (m *model) visit(who peer) tea.Cmd {
-	return m.openInTree(who.Path, func(m *model) tea.Cmd {
-		m.look()
-		if p, _ := m.peerCursors.find(who.ID); p.head >= 0 {
-			m.area.Jump(p.head)
+func visit(p *pane, who peer) tea.Cmd {
+	return p.openInTree(who.Path, func(p *pane) tea.Cmd {
+		p.look()
+		if now, _ := p.peerCursors.find(who.ID); now.head >= 0 {
+			p.area.Jump(now.head)
 		}
 		return nil
 	})

@@ -15,11 +15,11 @@ import (
 )
 
 func init() {
-	handlers["toggle-comment"] = (*model).toggleComment
-	handlers["join-lines"] = (*model).joinLines
-	handlers["sort-lines"] = (*model).sortLines
-	handlers["upper-case"] = func(m *model) tea.Cmd { return m.changeCase(rewrite.Upper) }
-	handlers["lower-case"] = func(m *model) tea.Cmd { return m.changeCase(rewrite.Lower) }
+	handlers["toggle-comment"] = toggleComment
+	handlers["join-lines"] = joinLines
+	handlers["sort-lines"] = sortLines
+	handlers["upper-case"] = func(p *pane) tea.Cmd { return changeCase(p, rewrite.Upper) }
+	handlers["lower-case"] = func(p *pane) tea.Cmd { return changeCase(p, rewrite.Lower) }
 }
 
 // A rewriter works out the edits for each of some texts, away from the lock.
@@ -37,13 +37,13 @@ func oneByOne(edit func(string) []textdiff.Edit) rewriter {
 
 // rewrite changes ascending ranges as one undo step, and reports whether it did.
 func (t *task) rewrite(ranges []crdt.Range, edit rewriter) bool {
-	m := t.m
-	if m.status.ReadOnly {
+	p := t.p
+	if p.status.ReadOnly {
 		return t.edited(editor.ErrReadOnly)
 	}
 	texts := make([]string, len(ranges))
 	for i, r := range ranges {
-		texts[i] = m.doc.Slice(r.From, r.To)
+		texts[i] = p.doc.Slice(r.From, r.To)
 	}
 	var changes []editor.Change
 	before, err := t.await(func() error {
@@ -54,7 +54,7 @@ func (t *task) rewrite(ranges []crdt.Range, edit rewriter) bool {
 		return err
 	})
 	if err == nil {
-		err = m.editor.Apply(before, changes)
+		err = p.editor.Apply(before, changes)
 	}
 	return t.edited(err)
 }
@@ -68,53 +68,53 @@ func appendChanges(changes []editor.Change, start int, edits []textdiff.Edit) []
 	return changes
 }
 
-func (m *model) toggleComment() tea.Cmd {
-	marks, lines := rewrite.MarksOf(m.language()), m.area.SelectedLines()
-	onBlankLines := !m.area.HasSelection() && !slices.ContainsFunc(lines, func(r crdt.Range) bool {
-		return strings.TrimSpace(m.doc.Slice(r.From, r.To)) != ""
+func toggleComment(p *pane) tea.Cmd {
+	marks, lines := rewrite.MarksOf(p.language()), p.area.SelectedLines()
+	onBlankLines := !p.area.HasSelection() && !slices.ContainsFunc(lines, func(r crdt.Range) bool {
+		return strings.TrimSpace(p.doc.Slice(r.From, r.To)) != ""
 	})
-	return m.runTask("Commenting", func(t *task) {
+	return p.runTask("Commenting", func(t *task) {
 		done := t.rewrite(lines, marks.Toggle)
 		if done && onBlankLines { // the caret goes inside the new comment
-			m.editor.Move(editor.LineEnd, false)
+			p.editor.Move(editor.LineEnd, false)
 			for range marks.Closing() {
-				m.editor.Move(editor.Left, false)
+				p.editor.Move(editor.Left, false)
 			}
 		}
 	})
 }
 
 // joinLines joins the selected lines, or a lone line with the next. A final newline stays.
-func (m *model) joinLines() tea.Cmd {
-	marks, lines := rewrite.MarksOf(m.language()), m.area.SelectedLines()
+func joinLines(p *pane) tea.Cmd {
+	marks, lines := rewrite.MarksOf(p.language()), p.area.SelectedLines()
 	for i, r := range lines {
-		if line := m.doc.LineOf(r.From); line == m.doc.LineOf(r.To) && r.To+1 < m.doc.Len() {
-			lines[i].To = textpos.LineEnd(m.doc, line+1)
+		if line := p.doc.LineOf(r.From); line == p.doc.LineOf(r.To) && r.To+1 < p.doc.Len() {
+			lines[i].To = textpos.LineEnd(p.doc, line+1)
 		}
 	}
-	return m.runTask("Joining", func(t *task) { t.rewrite(textpos.Join(lines, 0), oneByOne(marks.Join)) })
+	return p.runTask("Joining", func(t *task) { t.rewrite(textpos.Join(lines, 0), oneByOne(marks.Join)) })
 }
 
 // sortLines leaves the lines selected, since the old selection's ends have moved away with theirs.
-func (m *model) sortLines() tea.Cmd {
-	blocks := textpos.Join(m.area.SelectedLines(), 1)
-	if !slices.ContainsFunc(blocks, func(r crdt.Range) bool { return m.doc.LineOf(r.From) < m.doc.LineOf(r.To) }) {
-		m.warn("Select the lines to sort")
+func sortLines(p *pane) tea.Cmd {
+	blocks := textpos.Join(p.area.SelectedLines(), 1)
+	if !slices.ContainsFunc(blocks, func(r crdt.Range) bool { return p.doc.LineOf(r.From) < p.doc.LineOf(r.To) }) {
+		p.warn("Select the lines to sort")
 		return nil
 	}
-	return m.runTask("Sorting", func(t *task) {
-		if around := textarea.MarkRanges(m.doc, blocks); t.rewrite(blocks, oneByOne(rewrite.Sort)) {
-			m.area.SelectRanges(around.In(m.doc))
+	return p.runTask("Sorting", func(t *task) {
+		if around := textarea.MarkRanges(p.doc, blocks); t.rewrite(blocks, oneByOne(rewrite.Sort)) {
+			p.area.SelectRanges(around.In(p.doc))
 		}
 	})
 }
 
 // changeCase changes each selection or, without one, the word at the caret.
-func (m *model) changeCase(change func(string) []textdiff.Edit) tea.Cmd {
+func changeCase(p *pane, change func(string) []textdiff.Edit) tea.Cmd {
 	var ranges []crdt.Range
-	for _, r := range m.area.Selections() {
+	for _, r := range p.area.Selections() {
 		if r.From == r.To {
-			r = textpos.Word(m.doc, r.From)
+			r = textpos.Word(p.doc, r.From)
 		}
 		if n := len(ranges); n > 0 {
 			r.From = max(r.From, ranges[n-1].To)
@@ -123,5 +123,5 @@ func (m *model) changeCase(change func(string) []textdiff.Edit) tea.Cmd {
 			ranges = append(ranges, r)
 		}
 	}
-	return m.runTask("Changing the case", func(t *task) { t.rewrite(ranges, oneByOne(change)) })
+	return p.runTask("Changing the case", func(t *task) { t.rewrite(ranges, oneByOne(change)) })
 }

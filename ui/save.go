@@ -20,68 +20,68 @@ type saver struct {
 	then        outcome // goes on with quitting or closing, if the save succeeds
 }
 
-func (m *model) save(overwrite bool) tea.Cmd { return m.saveThen(overwrite, nil) }
+func save(p *pane, overwrite bool) tea.Cmd { return saveThen(p, overwrite, nil) }
 
-func (m *model) saveThen(overwrite bool, then outcome) tea.Cmd {
-	if m.status.ReadOnly && m.room == nil {
-		m.report(editor.ErrReadOnly)
+func saveThen(p *pane, overwrite bool, then outcome) tea.Cmd {
+	if p.status.ReadOnly && p.room == nil {
+		p.report(editor.ErrReadOnly)
 		return nil
 	}
-	if m.status.File == "" && m.room == nil && m.files != nil { // at once, so that the keys that follow are the name
-		return m.askForName(then)
+	if p.status.File == "" && p.room == nil && p.ui.files != nil { // at once, so that the keys that follow are the name
+		return askForName(p, then)
 	}
 	if then != nil {
-		m.saver.then = then
+		p.saver.then = then
 	}
-	if m.saver.busy {
-		m.saver.again = true
+	if p.saver.busy {
+		p.saver.again = true
 		return nil
 	}
-	m.saver.busy = true
-	m.beforeSave()
-	fileIsAmiss := m.room == nil && m.status.Notice != "" || m.isProtected()
-	s, willAsk := m.session, fileIsAmiss || m.saver.then != nil
+	p.saver.busy = true
+	beforeSave(p)
+	fileIsAmiss := p.room == nil && p.status.Notice != "" || p.isProtected()
+	s, willAsk := p.session, fileIsAmiss || p.saver.then != nil
 	if willAsk { // the keys that follow are for the next question, not for the text
-		m.holdInput()
+		p.ui.holdInput()
 	}
 	return func() tea.Msg {
 		err := s.Save(overwrite)
-		return outcome(func(m *model) tea.Cmd {
+		return outcome(func(p *pane) tea.Cmd {
 			if willAsk {
-				m.releaseInput()
+				releaseInput(p)
 			}
-			return m.saved(err)
+			return saved(p, err)
 		})
 	}
 }
 
-func (m *model) saved(err error) tea.Cmd {
-	asked := m.saver
-	m.saver = saver{}
+func saved(p *pane, err error) tea.Cmd {
+	asked := p.saver
+	p.saver = saver{}
 	switch {
-	case err != nil && m.buffer != m.focused().buffer: // a question would take keys that are meant for another text
-		m.report(fmt.Errorf("%s is not saved: %w", m.title(), err))
+	case err != nil && p.buffer != p.ui.focused().buffer: // a question would take keys that are meant for another text
+		p.report(fmt.Errorf("%s is not saved: %w", p.title(), err))
 	case errors.Is(err, session.ErrChangedOnDisk):
-		question := overwriteQuestion(m.title()+" changed on disk", "Another program wrote it after it was read here. Overwrite that newer file?",
-			func(m *model) tea.Cmd { return m.saveThen(true, asked.then) })
-		if _, ok := m.session.(session.Lone); ok {
-			load := func(m *model) tea.Cmd { return m.reload(true) }
-			question.options = append(question.options, option{sheetBinding("load it; "+m.keyFor("undo")+" brings your text back", "l", "L"), load})
+		question := overwriteQuestion(p.title()+" changed on disk", "Another program wrote it after it was read here. Overwrite that newer file?",
+			func(p *pane) tea.Cmd { return saveThen(p, true, asked.then) })
+		if _, ok := p.session.(session.Lone); ok {
+			load := func(p *pane) tea.Cmd { return reload(p, true) }
+			question.options = append(question.options, option{sheetBinding("load it; "+p.ui.keyFor("undo")+" brings your text back", "l", "L"), load})
 		}
-		m.sheets.open(question)
+		p.ui.sheets.open(question)
 	case errors.Is(err, session.ErrProtected):
-		m.report(notSaved(err))
-		return m.askForName(asked.then)
+		p.report(notSaved(err))
+		return askForName(p, asked.then)
 	case err != nil:
-		m.report(notSaved(err))
+		p.report(notSaved(err))
 	case asked.again:
-		return m.saveThen(false, asked.then)
+		return saveThen(p, false, asked.then)
 	case asked.then != nil:
-		return asked.then(m)
-	case m.room != nil && m.keepsNoFolder():
-		m.say("Saved in the room only: no folder is kept on this machine")
+		return asked.then(p)
+	case p.room != nil && p.ui.keepsNoFolder():
+		p.say("Saved in the room only: no folder is kept on this machine")
 	default:
-		m.say("Saved " + cmp.Or(m.path(), when(m.room != nil, "the room"), "the text"))
+		p.say("Saved " + cmp.Or(p.path(), when(p.room != nil, "the room"), "the text"))
 	}
 	return nil
 }
@@ -97,59 +97,59 @@ func notSaved(err error) error {
 func overwriteQuestion(title, text string, overwrite outcome) *choice {
 	return &choice{title: title, text: text, options: []option{
 		{sheetBinding("overwrite it", "y", "Y"), overwrite},
-		{sheetBinding("leave it", "n", "N"), func(m *model) tea.Cmd { m.warn("Not saved"); return nil }},
+		{sheetBinding("leave it", "n", "N"), func(p *pane) tea.Cmd { p.warn("Not saved"); return nil }},
 	}}
 }
 
 // askForName is "save as". A room keeps its file, so there it writes a copy.
-func (m *model) askForName(then outcome) tea.Cmd {
+func askForName(p *pane, then outcome) tea.Cmd {
 	label := "Save as:"
-	if m.room != nil {
+	if p.room != nil {
 		label = "Save a copy as:"
 	}
-	return m.askForPath(label, "save", func(m *model, path string) tea.Cmd { return m.saveAs(path, false, then) })
+	return askForPath(p, label, "save", func(p *pane, path string) tea.Cmd { return saveAs(p, path, false, then) })
 }
 
 // saveAs holds keys back, since the answer may be a question.
-func (m *model) saveAs(path string, overwrite bool, then outcome) tea.Cmd {
-	files, s, prompt := m.files, m.session, m.sheets.top()
-	m.beforeSave()
-	m.holdInput()
+func saveAs(p *pane, path string, overwrite bool, then outcome) tea.Cmd {
+	files, s, prompt := p.ui.files, p.session, p.ui.sheets.top()
+	beforeSave(p)
+	p.ui.holdInput()
 	return func() tea.Msg {
 		err := files.SaveAs(s, path, overwrite)
-		return outcome(func(m *model) (cmd tea.Cmd) {
-			m.sheets.close()
+		return outcome(func(p *pane) (cmd tea.Cmd) {
+			p.ui.sheets.close()
 			switch {
 			case errors.Is(err, fs.ErrExist):
-				m.sheets.open(overwriteQuestion(baseName(path)+" exists", "Overwrite "+path+"?", func(m *model) tea.Cmd { return m.saveAs(path, true, then) }))
+				p.ui.sheets.open(overwriteQuestion(baseName(path)+" exists", "Overwrite "+path+"?", func(p *pane) tea.Cmd { return saveAs(p, path, true, then) }))
 			case err != nil:
 				if prompt != nil {
-					m.sheets.open(prompt)
+					p.ui.sheets.open(prompt)
 				}
-				m.report(notSaved(err))
+				p.report(notSaved(err))
 			case then != nil:
-				cmd = then(m)
+				cmd = then(p)
 			default:
-				m.say("Saved " + when(m.room != nil, "a copy as ") + path)
+				p.say("Saved " + when(p.room != nil, "a copy as ") + path)
 			}
-			return tea.Batch(cmd, m.releaseInput())
+			return tea.Batch(cmd, releaseInput(p))
 		})
 	}
 }
 
 // askToSave shows a buffer and asks about its changes. verb is what is waiting: "quit" or "close".
-func (m *model) askToSave(b *buffer, verb string, afterSaving, without outcome) {
-	m.turnTo(b)
-	m.sheets.open(&choice{
+func askToSave(p *pane, b *buffer, verb string, afterSaving, without outcome) {
+	p.ui.turnTo(b)
+	p.ui.sheets.open(&choice{
 		title: "Save changes to " + b.title() + "?",
 		options: []option{
-			{sheetBinding("save and "+verb, "y", "Y"), func(m *model) tea.Cmd { return m.saveThen(false, afterSaving) }},
+			{sheetBinding("save and "+verb, "y", "Y"), func(p *pane) tea.Cmd { return saveThen(p, false, afterSaving) }},
 			{sheetBinding(verb+" without saving", "n", "N"), without},
 		},
 	})
 }
 
-func (m *model) quit() tea.Cmd { return m.quitDropping(nil) }
+func quit(p *pane) tea.Cmd { return quitDropping(p, nil) }
 
 // A dropped text is one that the user chose not to save, as it was then.
 type dropped struct {
@@ -159,10 +159,10 @@ type dropped struct {
 
 // quitDropping asks about the next unsaved buffer, and quits when none is left.
 // Nothing is dropped before that, so Esc at any question keeps every text.
-func (m *model) quitDropping(given []dropped) tea.Cmd {
-	goOn := func(m *model) tea.Cmd { return m.quitDropping(given) }
+func quitDropping(p *pane, given []dropped) tea.Cmd {
+	goOn := func(p *pane) tea.Cmd { return quitDropping(p, given) }
 	var unsaved []*buffer
-	for _, b := range m.buffers {
+	for _, b := range p.ui.buffers {
 		if b.saver.busy {
 			b.saver.then = goOn
 			return nil
@@ -174,10 +174,10 @@ func (m *model) quitDropping(given []dropped) tea.Cmd {
 	if len(unsaved) == 0 {
 		return tea.Quit
 	}
-	verb, next := "quit", unsaved[max(0, slices.Index(unsaved, m.focused().buffer))]
+	verb, next := "quit", unsaved[max(0, slices.Index(unsaved, p.ui.focused().buffer))]
 	if len(unsaved) > 1 {
 		verb = "go on"
 	}
-	m.askToSave(next, verb, goOn, func(m *model) tea.Cmd { return m.quitDropping(append(given, dropped{m.buffer, m.revision})) })
+	askToSave(p, next, verb, goOn, func(p *pane) tea.Cmd { return quitDropping(p, append(given, dropped{p.buffer, p.revision})) })
 	return nil
 }

@@ -46,33 +46,33 @@ type search struct {
 }
 
 // refresh starts whatever search is due.
-func (s *search) refresh(m *model) tea.Cmd {
-	_, textIsChanging := m.sheets.top().(*task)
+func (s *search) refresh(p *pane) tea.Cmd {
+	_, textIsChanging := p.ui.sheets.top().(*task)
 	switch {
 	case s.busy || textIsChanging:
 	case s.waiting != nil || s.marked && s.answered != s.query:
-		return s.start(m)
+		return s.start(p)
 	case !s.marked:
 		s.matches, s.answered = nil, request{} // let go of the snapshot
-	case s.revision != m.doc.Revision() && s.query.Text != "" && !s.resting:
+	case s.revision != p.doc.Revision() && s.query.Text != "" && !s.resting:
 		s.resting = true
-		return after(searchRest, func(m *model) tea.Cmd {
+		return after(searchRest, func(p *pane) tea.Cmd {
 			if s.resting = false; s.busy {
 				return nil
 			}
-			return s.start(m)
+			return s.start(p)
 		})
 	}
 	return nil
 }
 
-func (s *search) start(m *model) tea.Cmd {
-	query, revision := s.query, m.doc.Revision()
-	within := []crdt.Range{{To: m.doc.Len()}}
+func (s *search) start(p *pane) tea.Cmd {
+	query, revision := s.query, p.doc.Revision()
+	within := []crdt.Range{{To: p.doc.Len()}}
 	if query.scoped {
-		within = s.scope.In(m.doc)
+		within = s.scope.In(p.doc)
 	}
-	find, mistake := m.editor.SearchIn(query.Query, within)
+	find, mistake := p.editor.SearchIn(query.Query, within)
 	s.busy = true
 	s.started++
 	number := s.started
@@ -81,7 +81,7 @@ func (s *search) start(m *model) tea.Cmd {
 		if mistake == nil {
 			matches = find()
 		}
-		return outcome(func(m *model) tea.Cmd {
+		return outcome(func(p *pane) tea.Cmd {
 			if number != s.started {
 				return nil
 			}
@@ -90,56 +90,56 @@ func (s *search) start(m *model) tea.Cmd {
 			}
 			isNew := s.answered != query
 			s.matches, s.mistake, s.answered, s.revision = matches, mistake, query, revision
-			if bar, open := m.sheets.top().(*findBar); open && isNew && !bar.find.Fresh {
-				s.returnToOrigin(m)
-				s.selectFrom(m, s.origin.In(m.doc), forward)
+			if bar, open := p.ui.sheets.top().(*findBar); open && isNew && !bar.find.Fresh {
+				s.returnToOrigin(p)
+				s.selectFrom(p, s.origin.In(p.doc), forward)
 			}
-			return s.resume(m)
+			return s.resume(p)
 		})
 	}
 }
 
-func (s *search) resume(m *model) tea.Cmd {
+func (s *search) resume(p *pane) tea.Cmd {
 	work := s.waiting
 	if s.waiting = nil; work == nil {
 		return nil
 	}
-	m.input.abort, m.message = nil, span{}
-	return tea.Batch(work(m), m.releaseInput())
+	p.ui.input.abort, p.message = nil, span{}
+	return tea.Batch(work(p), releaseInput(p))
 }
 
 // whenFresh does work now, or as soon as the matches are those of the query and the text.
-func (s *search) whenFresh(m *model, work outcome) tea.Cmd {
-	if s.answered == s.query && s.revision == m.doc.Revision() {
-		return work(m)
+func (s *search) whenFresh(p *pane, work outcome) tea.Cmd {
+	if s.answered == s.query && s.revision == p.doc.Revision() {
+		return work(p)
 	}
 	s.waiting = work
-	m.holdInput()
+	p.ui.holdInput()
 	since := time.Now()
-	m.input.abort = func() bool {
+	p.ui.input.abort = func() bool {
 		slow := time.Since(since) > slowSearch
 		if slow {
-			s.giveUp(m)
+			s.giveUp(p)
 		}
 		return slow
 	}
-	if m.doc.Size() > largeText {
-		m.say("Searching … Esc cancels")
+	if p.doc.Size() > largeText {
+		p.say("Searching … Esc cancels")
 	}
 	return nil
 }
 
 // giveUp lets the keys through. The search itself cannot be stopped, and ends unheard.
-func (s *search) giveUp(m *model) {
+func (s *search) giveUp(p *pane) {
 	s.started++
 	s.busy, s.marked, s.waiting, s.query.scoped = false, false, nil, false
-	m.sheets.close()
-	m.input.abort = nil
-	m.releaseInput()
-	m.warn("Search cancelled")
+	p.ui.sheets.close()
+	p.ui.input.abort = nil
+	releaseInput(p)
+	p.warn("Search cancelled")
 }
 
-func (s *search) returnToOrigin(m *model) { m.area.Jump(s.origin.In(m.doc)) }
+func (s *search) returnToOrigin(p *pane) { p.area.Jump(s.origin.In(p.doc)) }
 
 func (s *search) count() int {
 	if s.matches == nil {
@@ -150,11 +150,11 @@ func (s *search) count() int {
 }
 
 // current is the number of the match that is selected, or -1.
-func (s *search) current(m *model) int {
+func (s *search) current(p *pane) int {
 	if s.count() == 0 {
 		return -1
 	}
-	from, to := m.editor.Selection()
+	from, to := p.editor.Selection()
 	if i := s.matches.Index(from); i < s.count() {
 		if r, intact := s.matches.At(i); intact && r.From == from && r.To == to {
 			return i
@@ -171,20 +171,20 @@ const (
 )
 
 // selectFrom selects the first match from pos on, or the last one before it, going round the ends of the text.
-func (s *search) selectFrom(m *model, pos int, d direction) {
+func (s *search) selectFrom(p *pane, pos int, d direction) {
 	if s.count() > 0 {
-		s.selectMatch(m, s.matches.Index(pos)+min(0, int(d)), d)
+		s.selectMatch(p, s.matches.Index(pos)+min(0, int(d)), d)
 	}
 }
 
-func (s *search) selectMatch(m *model, i int, d direction) {
+func (s *search) selectMatch(p *pane, i int, d direction) {
 	n := s.count()
 	for range n {
 		i = (i + n) % n
 		if r, intact := s.matches.At(i); intact {
-			m.editor.Select(r.To, r.From)
-			s.shown = textarea.MarkRanges(m.doc, []crdt.Range{r})
-			m.area.Reveal(textarea.Distant)
+			p.editor.Select(r.To, r.From)
+			s.shown = textarea.MarkRanges(p.doc, []crdt.Range{r})
+			p.area.Reveal(textarea.Distant)
 			return
 		}
 		i += int(d)
@@ -192,13 +192,13 @@ func (s *search) selectMatch(m *model, i int, d direction) {
 }
 
 // step selects the next or the previous match.
-func (s *search) step(m *model, d direction) {
-	if i := s.current(m); i >= 0 {
-		s.selectMatch(m, i+int(d), d)
+func (s *search) step(p *pane, d direction) {
+	if i := s.current(p); i >= 0 {
+		s.selectMatch(p, i+int(d), d)
 		return
 	}
-	from, _ := m.editor.Selection()
-	s.selectFrom(m, from, d)
+	from, _ := p.editor.Selection()
+	s.selectFrom(p, from, d)
 }
 
 func (s *search) decorate(row *textarea.Row) {

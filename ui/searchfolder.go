@@ -26,7 +26,7 @@ const (
 	searchSlice = 40 * time.Millisecond
 )
 
-func init() { handlers["search-folder"] = (*model).openFolderSearch }
+func init() { handlers["search-folder"] = openFolderSearch }
 
 type hit struct {
 	path string
@@ -58,34 +58,34 @@ type searchRun struct {
 }
 
 // openFolderSearch suggests the selection, or else the last query.
-func (m *model) openFolderSearch() tea.Cmd {
+func openFolderSearch(p *pane) tea.Cmd {
 	s := &folderSearch{}
-	if last := m.lastSearch; last != nil {
+	if last := p.ui.lastSearch; last != nil {
 		s.query, s.resume = last.query, last.resume
 	}
-	from, to := m.editor.Selection()
-	isLastHit := s.resume != nil && s.resume.Match == m.doc.Slice(from, min(to, from+longestSuggestion))
-	if text := m.doc.Slice(from, min(to, from+longestSuggestion)); text != "" && !isLastHit && !strings.Contains(text, "\n") {
+	from, to := p.editor.Selection()
+	isLastHit := s.resume != nil && s.resume.Match == p.doc.Slice(from, min(to, from+longestSuggestion))
+	if text := p.doc.Slice(from, min(to, from+longestSuggestion)); text != "" && !isLastHit && !strings.Contains(text, "\n") {
 		s.query, s.resume = editor.Query{Text: text}, nil
 	}
 	s.Field = panels.NewField(s.query.Text)
-	m.lastSearch = s
-	m.sheets.open(s)
+	p.ui.lastSearch = s
+	p.ui.sheets.open(s)
 	return nil
 }
 
-func (s *folderSearch) refresh(ctx context.Context, m *model) tea.Cmd {
+func (s *folderSearch) refresh(ctx context.Context, p *pane) tea.Cmd {
 	if s.run == nil || s.run.query != s.query {
-		return s.start(ctx, m)
+		return s.start(ctx, p)
 	}
 	if s.Chosen < 0 || s.Chosen >= len(s.run.hits) {
 		return nil
 	}
-	h, texts := s.run.hits[s.Chosen], m.texts()
-	return s.Glance.Want(panels.Sight{Name: h.path, Line: h.Line + 1}, m.config.Syntax, func() (string, error) { return texts.of(h.path) })
+	h, texts := s.run.hits[s.Chosen], p.ui.texts()
+	return s.Glance.Want(panels.Sight{Name: h.path, Line: h.Line + 1}, p.ui.config.Syntax, func() (string, error) { return texts.of(h.path) })
 }
 
-func (s *folderSearch) start(ctx context.Context, m *model) tea.Cmd {
+func (s *folderSearch) start(ctx context.Context, p *pane) tea.Cmd {
 	if s.run != nil {
 		s.run.stop()
 	}
@@ -94,12 +94,12 @@ func (s *folderSearch) start(ctx context.Context, m *model) tea.Cmd {
 	s.run, s.Chosen = run, 0
 	find, mistake := match.Lines(match.Query(s.query))
 	if run.failure, run.done = mistake, mistake != nil || s.query.Text == ""; run.done {
-		return s.goOn(m)
+		return s.goOn(p)
 	}
-	texts := m.texts()
+	texts := p.ui.texts()
 	return func() tea.Msg {
 		entries, err := texts.list(ctx)
-		return outcome(func(*model) tea.Cmd {
+		return outcome(func(*pane) tea.Cmd {
 			run.total, run.failure = len(entries), err
 			return s.searchOn(ctx, run, entries, func(path string, limit int) []match.Hit {
 				text, _ := texts.of(path) // one that is binary, or gone by now, has no hits
@@ -124,7 +124,7 @@ func (s *folderSearch) searchOn(ctx context.Context, run *searchRun, left []sess
 				}
 			}
 		}
-		return outcome(func(m *model) tea.Cmd {
+		return outcome(func(p *pane) tea.Cmd {
 			if ctx.Err() != nil {
 				return nil
 			}
@@ -133,9 +133,9 @@ func (s *folderSearch) searchOn(ctx context.Context, run *searchRun, left []sess
 			}
 			run.hits, run.read, run.awaited = append(run.hits, found...), run.total-len(left), run.awaited+awaited
 			if run.done = len(left) == 0 || len(run.hits) == mostHits; run.done {
-				return s.goOn(m)
+				return s.goOn(p)
 			}
-			return tea.Batch(s.goOn(m), s.searchOn(ctx, run, left, find))
+			return tea.Batch(s.goOn(p), s.searchOn(ctx, run, left, find))
 		})
 	}
 }
@@ -149,16 +149,16 @@ func (s *folderSearch) hasAnswer() bool {
 }
 
 // goOn does the work of an Enter that had to wait, once it can.
-func (s *folderSearch) goOn(m *model) tea.Cmd {
+func (s *folderSearch) goOn(p *pane) tea.Cmd {
 	if !s.waiting || !s.hasAnswer() {
 		return nil
 	}
 	s.waiting = false
-	m.stopWaiting()
-	return s.jump(m)
+	stopWaiting(p)
+	return s.jump(p)
 }
 
-func (s *folderSearch) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
+func (s *folderSearch) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
 	switch step := panels.StepOf(action, s.Height); {
 	case step != 0:
 		s.Chosen, s.resume = max(0, s.Chosen+step), nil
@@ -167,20 +167,20 @@ func (s *folderSearch) key(m *model, k tea.KeyPressMsg, action keymap.Action) te
 	case key.Matches(k, wordsKey):
 		s.query.Words = !s.query.Words
 	case key.Matches(k, enterKey) && s.hasAnswer():
-		return s.jump(m)
+		return s.jump(p)
 	case key.Matches(k, enterKey) && s.query.Text != "":
 		s.waiting = true
-		m.waitOrGiveUp(func() {
+		waitOrGiveUp(p, func() {
 			s.waiting = false
-			m.sheets.close()
+			p.ui.sheets.close()
 		})
 	default:
-		return s.typed(m, k)
+		return s.typed(p, k)
 	}
 	return nil
 }
 
-func (s *folderSearch) typed(_ *model, msg tea.Msg) tea.Cmd {
+func (s *folderSearch) typed(_ *pane, msg tea.Msg) tea.Cmd {
 	if s.Update(msg); s.Text() != s.query.Text {
 		s.query.Text, s.resume = s.Text(), nil
 	}
@@ -188,18 +188,18 @@ func (s *folderSearch) typed(_ *model, msg tea.Msg) tea.Cmd {
 }
 
 // jump selects the hit, and makes its query that of the file's own search.
-func (s *folderSearch) jump(m *model) tea.Cmd {
+func (s *folderSearch) jump(p *pane) tea.Cmd {
 	if len(s.run.hits) == 0 {
 		return nil
 	}
 	h, query := s.run.hits[clamp(s.Chosen, 0, len(s.run.hits)-1)], s.query
 	s.resume = &h
-	return m.openInTree(h.path, func(m *model) tea.Cmd {
-		m.area.GoTo(h.Line+1, h.Column+1)
-		if from, _ := m.editor.Cursor(); strings.HasPrefix(m.doc.Slice(from, from+h.Length), h.Match) { // unless it has changed since
-			m.editor.Select(min(from+h.Length, m.doc.Len()), from)
+	return p.openInTree(h.path, func(p *pane) tea.Cmd {
+		p.area.GoTo(h.Line+1, h.Column+1)
+		if from, _ := p.editor.Cursor(); strings.HasPrefix(p.doc.Slice(from, from+h.Length), h.Match) { // unless it has changed since
+			p.editor.Select(min(from+h.Length, p.doc.Len()), from)
 		}
-		m.search.query = request{Query: query}
+		p.search.query = request{Query: query}
 		return nil
 	})
 }
@@ -224,21 +224,21 @@ func (s *folderSearch) tally(t *theme.Theme) span {
 	return plain(when(len(run.hits) == mostHits, "the first ") + noun.Count(len(run.hits), "line") + lacking)
 }
 
-func (s *folderSearch) lines(m *model, height int) []line {
+func (s *folderSearch) lines(p *pane, height int) []line {
 	label := "Search" + when(s.query.Regexp, " regexp") + when(s.query.Words, " whole words") + ":"
-	head := []line{m.Title("Search all files", s.Position(len(s.run.hits))), s.Line(&m.Display, label, s.tally(m.Theme), true)}
+	head := []line{p.Title("Search all files", s.Position(len(s.run.hits))), s.Line(&p.Display, label, s.tally(p.Theme), true)}
 	if !s.run.done { // the list would pull back a choice that is ahead of the hits so far
 		defer func(chosen int) { s.Chosen = chosen }(s.Chosen)
 	}
-	return s.Lines(&m.Display, height, head, len(s.run.hits), func(i int) line {
+	return s.Lines(&p.Display, height, head, len(s.run.hits), func(i int) line {
 		h, spaced := s.run.hits[i], func(text string) string { return strings.ReplaceAll(text, "\t", " ") }
-		path, dropped := m.Tail(h.path+":"+strconv.Itoa(h.Line+1), m.Canvas.Columns*2/5)
-		before, cut := m.Tail(spaced(strings.TrimLeft(h.Before, " \t")), m.Canvas.Columns/3)
-		return lineOf(m.Theme.Dim.Of(when(dropped > 0, "…")+path+"  "), plain(when(cut > 0, "…")+before),
-			m.Theme.Match.Of(spaced(h.Match)), plain(spaced(h.After)))
+		path, dropped := p.Tail(h.path+":"+strconv.Itoa(h.Line+1), p.Canvas.Columns*2/5)
+		before, cut := p.Tail(spaced(strings.TrimLeft(h.Before, " \t")), p.Canvas.Columns/3)
+		return lineOf(p.Theme.Dim.Of(when(dropped > 0, "…")+path+"  "), plain(when(cut > 0, "…")+before),
+			p.Theme.Match.Of(spaced(h.Match)), plain(spaced(h.After)))
 	})
 }
 
-func (s *folderSearch) hints(*model) []key.Binding {
+func (s *folderSearch) hints(*pane) []key.Binding {
 	return []key.Binding{meaning(enterKey, "go there"), closeKey, regexpKey, wordsKey, meaning(scrollKey, "choose")}
 }

@@ -32,22 +32,22 @@ const unlimited = math.MaxInt
 // of the text as it needs, and takes the keys until Esc closes it.
 type sheet interface {
 	// key gets a key, and the action that the key map has for it, if any.
-	key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd
-	lines(m *model, height int) []line
-	hints(m *model) []key.Binding
+	key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.Cmd
+	lines(p *pane, height int) []line
+	hints(p *pane) []key.Binding
 }
 
 // A liveSheet has work going on in the background. Its context ends when the sheet no longer has the keys.
 type liveSheet interface {
 	sheet
 	// refresh comes before each frame, and starts whatever work is due.
-	refresh(ctx context.Context, m *model) tea.Cmd
+	refresh(ctx context.Context, p *pane) tea.Cmd
 }
 
 // A popUp is a sheet that floats over the panes, in the middle of their width.
 type popUp interface {
 	sheet
-	width(m *model) int
+	width(p *pane) int
 }
 
 // A stack is the open sheets. The top one shows, and has the keys.
@@ -81,20 +81,20 @@ func (s *stack) drop(done sheet) {
 
 func (s *stack) close() { s.sheets = nil }
 
-func (s *stack) refresh(m *model) tea.Cmd {
+func (s *stack) refresh(p *pane) tea.Cmd {
 	live, _ := s.top().(liveSheet)
 	if live != s.working {
 		if s.working != nil {
 			s.stopWork()
 		}
 		if s.working = live; live != nil {
-			s.workCtx, s.stopWork = context.WithCancel(m.ctx)
+			s.workCtx, s.stopWork = context.WithCancel(p.ui.ctx)
 		}
 	}
 	if live == nil {
 		return nil
 	}
-	return live.refresh(s.workCtx, m)
+	return live.refresh(s.workCtx, p)
 }
 
 // sheetBinding is a key that has its meaning only in a sheet.
@@ -114,21 +114,21 @@ func meaning(b key.Binding, help string) key.Binding {
 	return b
 }
 
-func (m *model) sheetKey(k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
+func sheetKey(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
 	switch {
 	case action == "cancel" || key.Matches(k, closeKey):
-		if bar, ok := m.sheets.top().(*findBar); ok {
-			return bar.close(m)
+		if bar, ok := p.ui.sheets.top().(*findBar); ok {
+			return bar.close(p)
 		}
-		m.sheets.close()
+		p.ui.sheets.close()
 		return nil
 	case action == "quit" || action == "save":
-		m.sheets.close()
-		return m.do(action)
+		p.ui.sheets.close()
+		return p.do(action)
 	case action == "paste":
-		return m.pasteClipboard()
+		return pasteClipboard(p)
 	}
-	return m.sheets.top().key(m, k, action)
+	return p.ui.sheets.top().key(p, k, action)
 }
 
 func clamp(n, low, high int) int { return max(low, min(n, high)) }
@@ -137,33 +137,33 @@ func clamp(n, low, high int) int { return max(low, min(n, high)) }
 type pager struct {
 	panels.Window
 	title   string
-	content func(*model) []line
+	content func(*pane) []line
 }
 
-func (p *pager) key(m *model, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
-	p.Top += panels.StepOf(action, p.Height-1)
+func (s *pager) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
+	s.Top += panels.StepOf(action, s.Height-1)
 	switch {
 	case k.Text == " ":
-		p.Top += p.Height
+		s.Top += s.Height
 	case action == "line-start" || action == "text-start":
-		p.Top = 0
+		s.Top = 0
 	case action == "line-end" || action == "text-end":
-		p.Top = len(p.content(m))
+		s.Top = len(s.content(p))
 	case action == "help" || k.Text == "q" || key.Matches(k, enterKey):
-		m.sheets.drop(m.sheets.top())
+		p.ui.sheets.drop(p.ui.sheets.top())
 	}
 	return nil
 }
 
-func (p *pager) lines(m *model, height int) []line {
-	content := p.content(m)
-	from, to := p.Fit(len(content), height-1)
-	return append([]line{m.Title(p.title, p.Position(len(content)))}, content[from:to]...)
+func (s *pager) lines(p *pane, height int) []line {
+	content := s.content(p)
+	from, to := s.Fit(len(content), height-1)
+	return append([]line{p.Title(s.title, s.Position(len(content)))}, content[from:to]...)
 }
 
-func (p *pager) hints(*model) []key.Binding { return []key.Binding{closeKey, scrollKey} }
+func (s *pager) hints(*pane) []key.Binding { return []key.Binding{closeKey, scrollKey} }
 
 // A pasteTarget is a sheet with a field, into which text can be pasted.
 type pasteTarget interface {
-	typed(m *model, msg tea.Msg) tea.Cmd
+	typed(p *pane, msg tea.Msg) tea.Cmd
 }

@@ -28,22 +28,22 @@ type startPage struct {
 	list  image.Rectangle // where the files are on the screen
 }
 
-func (s *startPage) place(m *model) tea.Cmd {
-	s.shown = s.lines(m, m.body.Dx(), m.body.Dy())
-	return s.refresh(m)
+func (s *startPage) place(p *pane) tea.Cmd {
+	s.shown = s.lines(p, p.body.Dx(), p.body.Dy())
+	return s.refresh(p)
 }
 
-func (s *startPage) drawRow(m *model, y int) {
+func (s *startPage) drawRow(p *pane, y int) {
 	if y < len(s.shown) {
-		s.shown[y].Put(&m.Canvas)
+		s.shown[y].Put(&p.Canvas)
 	}
 }
 
-func (*startPage) caret(*model) *tea.Cursor { return nil }
+func (*startPage) caret(*pane) *tea.Cursor { return nil }
 
-func (*startPage) typed(m *model, text string) { m.openFinder(text) }
+func (*startPage) typed(p *pane, text string) { p.ui.openFinder(text) }
 
-func (s *startPage) mouse(m *model, msg tea.MouseMsg) tea.Cmd {
+func (s *startPage) mouse(p *pane, msg tea.MouseMsg) tea.Cmd {
 	f := &s.files
 	switch at := msg.Mouse(); msg.(type) {
 	case tea.MouseWheelMsg:
@@ -51,18 +51,18 @@ func (s *startPage) mouse(m *model, msg tea.MouseMsg) tea.Cmd {
 		f.moved = true
 	case tea.MouseClickMsg:
 		if i := f.Top + at.Y - s.list.Min.Y; image.Pt(at.X, at.Y).In(s.list) && i < len(f.found) {
-			return m.openInTree(f.of.paths[f.found[i]], nil)
+			return p.openInTree(f.of.paths[f.found[i]], nil)
 		}
 	}
 	return nil
 }
 
-func (s *startPage) refresh(m *model) tea.Cmd {
+func (s *startPage) refresh(p *pane) tea.Cmd {
 	switch {
-	case m.folder == nil && m.sheets.isOpen(): // nothing tells of a change to a folder that is not shared
+	case p.ui.folder == nil && p.ui.sheets.isOpen(): // nothing tells of a change to a folder that is not shared
 		s.files.current = false
-	case !m.body.Empty():
-		return tea.Batch(s.files.list(m.ctx, m), s.files.rank(m, atTheTop))
+	case !p.body.Empty():
+		return tea.Batch(s.files.list(p.ui.ctx, p), s.files.rank(p, atTheTop))
 	}
 	return nil
 }
@@ -78,7 +78,7 @@ func atTheTop(l *listing) (paths []string) {
 }
 
 // perform takes the actions that move in the list or open from it.
-func (s *startPage) perform(m *model, action keymap.Action) (cmd tea.Cmd, taken bool) {
+func (s *startPage) perform(p *pane, action keymap.Action) (cmd tea.Cmd, taken bool) {
 	f := &s.files
 	if step := panels.StepOf(action, f.Height); step != 0 {
 		f.Move(step, len(f.found))
@@ -86,70 +86,70 @@ func (s *startPage) perform(m *model, action keymap.Action) (cmd tea.Cmd, taken 
 		return nil, true
 	}
 	if e, ok := f.entry(); ok && action == "newline" {
-		return m.openInTree(e.Path, nil), true
+		return p.openInTree(e.Path, nil), true
 	}
 	return nil, false
 }
 
-func (s *startPage) lines(m *model, width, height int) []line {
+func (s *startPage) lines(p *pane, width, height int) []line {
 	var top []line
-	if m.keepsNoFolder() {
-		command := "esbt-edit --room " + safetext.ShellWord(m.status.Room) + " DIR/"
-		top = []line{lineOf(m.Theme.Warning.Of(" The files are not on your disk. For that:")), lineOf(m.Theme.Accent.Of(" " + command))}
+	if p.ui.keepsNoFolder() {
+		command := "esbt-edit --room " + safetext.ShellWord(p.status.Room) + " DIR/"
+		top = []line{lineOf(p.Theme.Warning.Of(" The files are not on your disk. For that:")), lineOf(p.Theme.Accent.Of(" " + command))}
 	}
 	height -= len(top)
 	if width < narrowestSideBar {
-		side := sideCards(m, width, height/2)
+		side := sideCards(p, width, height/2)
 		for _, c := range side {
 			height -= c.Height
 		}
-		return append(top, s.board.Lines(&m.Display, append([]panels.Card{s.filesCard(m, len(top), width, height)}, side...))...)
+		return append(top, s.board.Lines(&p.Display, append([]panels.Card{s.filesCard(p, len(top), width, height)}, side...))...)
 	}
-	side, spare := sideCards(m, sideColumns, height), height
+	side, spare := sideCards(p, sideColumns, height), height
 	for _, c := range side {
 		spare -= c.Height
 	}
 	if len(side) > 0 {
 		side[len(side)-1].Height += spare
 	}
-	return append(top, s.board.Lines(&m.Display, []panels.Card{s.filesCard(m, len(top), width-sideColumns, height)}, side)...)
+	return append(top, s.board.Lines(&p.Display, []panels.Card{s.filesCard(p, len(top), width-sideColumns, height)}, side)...)
 }
 
-func (s *startPage) filesCard(m *model, y, width, height int) panels.Card {
-	s.list = image.Rect(0, y, width, y+max(0, height)).Inset(1).Add(m.body.Min)
-	f, inside := &s.files, m.Narrowed(width-2)
-	card := panels.Card{Title: "Files", Width: width, Height: height, Focused: m.hasKeys() && !m.sheets.isOpen()}
+func (s *startPage) filesCard(p *pane, y, width, height int) panels.Card {
+	s.list = image.Rect(0, y, width, y+max(0, height)).Inset(1).Add(p.body.Min)
+	f, inside := &s.files, p.Narrowed(width-2)
+	card := panels.Card{Title: "Files", Width: width, Height: height, Focused: p.hasKeys() && !p.ui.sheets.isOpen()}
 	switch {
 	case f.of == nil:
 	case len(f.found) > 0:
-		card.Lines = f.Rows(inside, len(f.found), max(1, height-2), func(i int) line { return f.row(m, inside, i) })
+		card.Lines = f.Rows(inside, len(f.found), max(1, height-2), func(i int) line { return f.row(p, inside, i) })
 		card.Note = cmp.Or(f.Position(len(f.found)), strconv.Itoa(len(f.found)))
 	case f.of.failure != nil:
-		card.Lines = inside.Paragraph(m.Theme.Warning.Of(f.of.failure.Error()), height)
+		card.Lines = inside.Paragraph(p.Theme.Warning.Of(f.of.failure.Error()), height)
 	default:
-		card.Lines = inside.Paragraph(m.Theme.Dim.Of("None yet"), 1)
+		card.Lines = inside.Paragraph(p.Theme.Dim.Of("None yet"), 1)
 	}
 	return card
 }
 
 // sideCards is as many as fit in a height. The people get the rows that the invite leaves, and the keys what is then left.
-func sideCards(m *model, width, height int) (cards []panels.Card) {
+func sideCards(p *pane, width, height int) (cards []panels.Card) {
 	add := func(title, note string, lines []line, spared int) {
 		if rows := min(len(lines), height-2-spared); rows > 0 {
 			cards = append(cards, panels.Card{Title: title, Note: note, Width: width, Height: rows + 2, Lines: lines})
 			height -= rows + 2
 		}
 	}
-	if m.room != nil {
-		invite := inviteLines(m, m.Narrowed(width-2))
-		here := hereLines(m)
-		add("Here", strconv.Itoa(1+len(m.status.Peers)), here, len(invite)+2)
-		add(cmp.Or(when(m.status.Viewer, "Watching"), "Work together"), "", invite, 0)
+	if p.room != nil {
+		invite := inviteLines(p, p.Narrowed(width-2))
+		here := hereLines(p)
+		add("Here", strconv.Itoa(1+len(p.status.Peers)), here, len(invite)+2)
+		add(cmp.Or(when(p.status.Viewer, "Watching"), "Work together"), "", invite, 0)
 	}
 	var keys []line
 	for _, action := range []keymap.Action{"open", "search-folder", "new-file", "folder-history"} {
-		if help := m.keys.Entry(action).Help(); m.applies(action) && help.Key != "" {
-			keys = append(keys, lineOf(m.Theme.Accent.Of(fmt.Sprintf(" %-8s", help.Key)), plain(help.Desc)))
+		if help := p.ui.keys.Entry(action).Help(); p.applies(action) && help.Key != "" {
+			keys = append(keys, lineOf(p.Theme.Accent.Of(fmt.Sprintf(" %-8s", help.Key)), plain(help.Desc)))
 		}
 	}
 	add("Start", "", keys, 0)
@@ -157,24 +157,24 @@ func sideCards(m *model, width, height int) (cards []panels.Card) {
 }
 
 // hereLines names me, then those who can edit, and counts the viewers.
-func hereLines(m *model) []line {
-	t := m.Theme
-	me := shortName(m.status.Name)
-	lines := []line{lineOf(t.Person(m.colours.ofName(m.status.Name)).Text.Of(" ● "), plain(me), t.Dim.Of(" (you)"))}
-	for _, p := range m.peerCursors.drawn {
-		lines = append(lines, lineOf(p.pens(t).Text.Of(" ● "), plain(p.Name), t.Dim.Of(when(p.Path != "", " is in ")), plain(p.Path)))
+func hereLines(p *pane) []line {
+	t := p.Theme
+	me := shortName(p.status.Name)
+	lines := []line{lineOf(t.Person(p.ui.colours.ofName(p.status.Name)).Text.Of(" ● "), plain(me), t.Dim.Of(" (you)"))}
+	for _, who := range p.peerCursors.drawn {
+		lines = append(lines, lineOf(who.pens(t).Text.Of(" ● "), plain(who.Name), t.Dim.Of(when(who.Path != "", " is in ")), plain(who.Path)))
 	}
-	if n := len(m.peerCursors.present) - len(m.peerCursors.drawn); n > 0 {
+	if n := len(p.peerCursors.present) - len(p.peerCursors.drawn); n > 0 {
 		lines = append(lines, lineOf(t.Dim.Of(" ○ "+noun.Count(n, "viewer"))))
 	}
 	return lines
 }
 
-func inviteLines(m *model, d *panels.Display) []line {
+func inviteLines(p *pane, d *panels.Display) []line {
 	switch {
-	case !m.status.Viewer:
-		return []line{lineOf(plain(" To invite someone: "), d.Theme.Accent.Of(m.keyFor("people")), plain(", then "), d.Theme.Accent.Of(inviteKey.Help().Key))}
-	case len(m.status.Peers) == 0:
+	case !p.status.Viewer:
+		return []line{lineOf(plain(" To invite someone: "), d.Theme.Accent.Of(p.ui.keyFor("people")), plain(", then "), d.Theme.Accent.Of(inviteKey.Help().Key))}
+	case len(p.status.Peers) == 0:
 		return d.Paragraph(d.Theme.Dim.Of(waitingViewer), unlimited)
 	}
 	return nil

@@ -61,31 +61,31 @@ func indentOptions(l language.Language, asked project.Settings, configured strin
 
 // beforeSave ends the undo step, and tidies a lone file as .editorconfig asks, as a step of its own.
 // A room's text is left alone: the blank at the end of a line may be a peer's, in mid-sentence.
-func (m *model) beforeSave() {
-	m.editor.EndStep()
-	asked := m.style.asked
-	if m.room != nil || m.status.ReadOnly || !asked.TrimLines && !asked.FinalNewline {
+func beforeSave(p *pane) {
+	p.editor.EndStep()
+	asked := p.style.asked
+	if p.room != nil || p.status.ReadOnly || !asked.TrimLines && !asked.FinalNewline {
 		return
 	}
-	edits := rewrite.Tidy(m.doc.String(), asked.TrimLines, asked.FinalNewline)
+	edits := rewrite.Tidy(p.doc.String(), asked.TrimLines, asked.FinalNewline)
 	if len(edits) == 0 {
 		return
 	}
-	err := m.editor.Apply(m.doc, appendChanges(nil, 0, edits))
-	if m.report(err); err == nil && edits[len(edits)-1].Insert != "" { // no caret follows the new newline
-		cursors, end := m.area.CursorsMainLast(), m.doc.Len()-1
+	err := p.editor.Apply(p.doc, appendChanges(nil, 0, edits))
+	if p.report(err); err == nil && edits[len(edits)-1].Insert != "" { // no caret follows the new newline
+		cursors, end := p.area.CursorsMainLast(), p.doc.Len()-1
 		for i, c := range cursors {
 			cursors[i] = editor.Cursor{Head: min(c.Head, end), Tail: min(c.Tail, end)}
 		}
-		m.editor.SetCursors(cursors)
+		p.editor.SetCursors(cursors)
 	}
 }
 
 // tellOfStyle names a mistake in .editorconfig, once.
-func (m *model) tellOfStyle() {
-	if m.style.mistake != nil {
-		m.warn(fmt.Sprintf("Ignored .editorconfig: %v", m.style.mistake))
-		m.style.mistake = nil
+func tellOfStyle(p *pane) {
+	if p.style.mistake != nil {
+		p.warn(fmt.Sprintf("Ignored .editorconfig: %v", p.style.mistake))
+		p.style.mistake = nil
 	}
 }
 

@@ -11,48 +11,48 @@ import (
 const maxTabColumns = 28
 
 // tabName adds the folder where two files have one name, and marks what a buffer needs or is.
-func (m *model) tabName(b *buffer) string {
+func tabName(p *pane, b *buffer) string {
 	name := b.title()
-	hasNamesake := slices.ContainsFunc(m.buffers, func(other *buffer) bool { return other != b && other.title() == name })
+	hasNamesake := slices.ContainsFunc(p.ui.buffers, func(other *buffer) bool { return other != b && other.title() == name })
 	if folder := filepath.Dir(b.path()); hasNamesake && folder != "." {
 		name = filepath.Join(filepath.Base(folder), name)
 	}
-	return " " + m.Canvas.Shorten(name, maxTabColumns) + when(b.status.Unsaved, "*") + when(m.isPrivate(b), " (private)") + when(b.status.Gone, " (removed)") + " "
+	return " " + p.Canvas.Shorten(name, maxTabColumns) + when(b.status.Unsaved, "*") + when(p.ui.isPrivate(b), " (private)") + when(b.status.Gone, " (removed)") + " "
 }
 
-func (m *model) tabs() []panes.Tab {
-	look := theme.Bold.Over(m.Theme.IdleCaret)
-	if m.hasKeys() {
-		look = m.Theme.Title
+func tabs(p *pane) []panes.Tab {
+	look := theme.Bold.Over(p.Theme.IdleCaret)
+	if p.hasKeys() {
+		look = p.Theme.Title
 	}
-	own := panes.Tab{Index: slices.Index(m.buffers, m.buffer), Span: look.Of(m.tabName(m.buffer))}
-	width := m.body.Dx() - m.Canvas.WidthOf(m.followNote())
-	return panes.Tabs(&m.Canvas, width, len(m.buffers), own, func(i int) string { return m.tabName(m.buffers[i]) })
+	own := panes.Tab{Index: slices.Index(p.ui.buffers, p.buffer), Span: look.Of(tabName(p, p.buffer))}
+	width := p.body.Dx() - p.Canvas.WidthOf(followNote(p))
+	return panes.Tabs(&p.Canvas, width, len(p.ui.buffers), own, func(i int) string { return tabName(p, p.ui.buffers[i]) })
 }
 
 // followNote says whom a pane follows while the keys, and so the banners, are elsewhere.
-func (m *model) followNote() []span {
-	p := m.peerCursors.leader()
-	if p.head < 0 || m.hasKeys() {
+func followNote(p *pane) []span {
+	who := p.peerCursors.leader()
+	if who.head < 0 || p.hasKeys() {
 		return nil
 	}
-	return []span{p.pens(m.Theme).Tag.Of(" following " + p.Name + " ")}
+	return []span{who.pens(p.Theme).Tag.Of(" following " + who.Name + " ")}
 }
 
-func (m *model) tabLine() line {
-	l := line{Fill: m.Theme.Bar, Right: m.followNote()}
-	for _, t := range m.tabs() {
+func tabLine(p *pane) line {
+	l := line{Fill: p.Theme.Bar, Right: followNote(p)}
+	for _, t := range tabs(p) {
 		l.Left = append(l.Left, t.Span)
 	}
 	return l
 }
 
 // tabAt is the buffer whose tab is at a column, or else the pane's own.
-func (m *model) tabAt(x int) *buffer {
-	for _, t := range m.tabs() {
-		if x -= m.Canvas.Width(t.Span.Text); x < m.body.Min.X {
-			return m.buffers[t.Index]
+func tabAt(p *pane, x int) *buffer {
+	for _, t := range tabs(p) {
+		if x -= p.Canvas.Width(t.Span.Text); x < p.body.Min.X {
+			return p.ui.buffers[t.Index]
 		}
 	}
-	return m.buffer
+	return p.buffer
 }

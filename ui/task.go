@@ -24,7 +24,7 @@ var errCancelled = errors.New("cancelled")
 // lock, a slice at a time. One that needs a second slice becomes a sheet that shows its
 // progress; keys then wait for it, except those that cancel it.
 type task struct {
-	m      *model
+	p      *pane
 	title  string
 	ctx    context.Context
 	cancel context.CancelFunc
@@ -36,31 +36,31 @@ type task struct {
 	done, total int
 }
 
-func (m *model) runTask(title string, work func(*task)) tea.Cmd {
-	t := &task{m: m, title: title}
-	t.ctx, t.cancel = context.WithCancel(m.ctx)
-	e := m.editor
+func (p *pane) runTask(title string, work func(*task)) tea.Cmd {
+	t := &task{p: p, title: title}
+	t.ctx, t.cancel = context.WithCancel(p.ui.ctx)
+	e := p.editor
 	t.resume, _ = iter.Pull(func(pause func(<-chan struct{}) bool) {
 		t.pause = pause
 		e.OnProgress(t.progress)
 		defer e.OnProgress(nil)
 		work(t)
 	})
-	return t.step(m)
+	return t.step(p)
 }
 
-func (t *task) step(m *model) tea.Cmd {
+func (t *task) step(p *pane) tea.Cmd {
 	t.sliceEnds = time.Now().Add(taskSlice)
 	until, more := t.resume()
 	if !more {
-		t.finish(m)
+		t.finish(p)
 		return nil
 	}
 	if !t.shown {
 		t.shown = true
-		m.sheets.push(t)
-		m.holdInput()
-		m.input.abort = func() bool { t.cancel(); return true }
+		p.ui.sheets.push(t)
+		p.ui.holdInput()
+		p.ui.input.abort = func() bool { t.cancel(); return true }
 	}
 	return func() tea.Msg {
 		if until != nil {
@@ -73,14 +73,14 @@ func (t *task) step(m *model) tea.Cmd {
 	}
 }
 
-func (t *task) finish(m *model) {
+func (t *task) finish(p *pane) {
 	t.cancel()
 	if !t.shown {
 		return
 	}
-	m.sheets.drop(t)
-	m.input.abort = nil
-	m.releaseInput()
+	p.ui.sheets.drop(t)
+	p.ui.input.abort = nil
+	releaseInput(p)
 }
 
 // progress pauses if the slice is over, and reports whether the task is still wanted.
@@ -111,9 +111,9 @@ func (t *task) await(work func() error) (before *crdt.Doc, err error) {
 		}
 	}
 	if endsSoon() {
-		return t.m.doc, result
+		return t.p.doc, result
 	}
-	before = t.m.doc.Fork(0)
+	before = t.p.doc.Fork(0)
 	t.pause(finished)
 	if t.ctx.Err() != nil {
 		endsSoon() // so that a command has been ended before a waiting Quit is heard
@@ -124,16 +124,16 @@ func (t *task) await(work func() error) (before *crdt.Doc, err error) {
 
 // edited follows a task's edit, and reports whether it was made.
 func (t *task) edited(err error) bool {
-	t.m.edited(err)
+	t.p.edited(err)
 	if err != nil && t.ctx.Err() != nil {
-		t.m.warn("Cancelled: the text is as it was")
+		t.p.warn("Cancelled: the text is as it was")
 	}
 	return err == nil
 }
 
-func (t *task) key(*model, tea.KeyPressMsg, keymap.Action) tea.Cmd { return nil }
+func (t *task) key(*pane, tea.KeyPressMsg, keymap.Action) tea.Cmd { return nil }
 
-func (t *task) lines(m *model, _ int) []line {
+func (t *task) lines(p *pane, _ int) []line {
 	title, note := t.title, ""
 	if t.ctx.Err() != nil {
 		title = "Taking it back"
@@ -141,10 +141,10 @@ func (t *task) lines(m *model, _ int) []line {
 	if t.total > 0 {
 		note = fmt.Sprintf("%d%%", 100*t.done/t.total)
 	}
-	return []line{m.Title(title+" …", note)}
+	return []line{p.Title(title+" …", note)}
 }
 
-func (t *task) hints(*model) []key.Binding {
+func (t *task) hints(*pane) []key.Binding {
 	if t.ctx.Err() != nil {
 		return nil
 	}

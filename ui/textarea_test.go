@@ -167,7 +167,7 @@ func TestHostileTextAndNamesAreShownAsMarks(t *testing.T) {
 
 func TestACommentClosedFarFromItsStartIsColouredOnceTypingPauses(t *testing.T) {
 	r := start(t, setup{text: "/* a\n" + strings.Repeat("var b\n", 10) + "c", status: session.Status{File: "f.go"}, line: 12})
-	y := r.m.area.CursorRow - 1
+	y := r.m.focused().area.CursorRow - 1
 	keyword := r.style(6, y)
 	r.send(tea.PasteMsg{Content: "*/"})
 	if comment := r.style(6, y); keyword == "" || comment == "" || comment == keyword {
@@ -177,7 +177,7 @@ func TestACommentClosedFarFromItsStartIsColouredOnceTypingPauses(t *testing.T) {
 
 func TestSyntaxColoursComeAfterTheKey(t *testing.T) {
 	r := start(t, setup{text: strings.Repeat("//"+strings.Repeat(" words", 50)+"\n\n", 5000) + "/* a\nb */ var", status: session.Status{File: "f.go"}, line: 10002})
-	y := r.m.area.CursorRow
+	y := r.m.focused().area.CursorRow
 	comment, keyword := r.style(6, y), r.style(11, y)
 	if comment == "" || keyword == "" || comment == keyword {
 		t.Fatalf("the comment is %q and the keyword %q", comment, keyword)
@@ -218,7 +218,7 @@ func TestEveryFrameFitsTheScreen(t *testing.T) {
 			Requests: []session.Request{{Name: "zed", Fingerprint: "cccc"}}, Question: &session.Question{},
 		}})
 		r.checkpoints, r.texts = []session.Checkpoint{{}, {ID: 1}}, map[int64]string{1: "old\ttext\n"}
-		r.m.search.resting, r.m.highlighter = true, textarea.NewHighlighter("", false) // no pauses
+		r.m.focused().search.resting, r.m.focused().highlighter = true, textarea.NewHighlighter("", false) // no pauses
 		for range 300 {
 			at := tea.Mouse{X: rng.IntN(50), Y: rng.IntN(14), Button: tea.MouseLeft}
 			pos := rng.IntN(r.doc.Len() + 1)

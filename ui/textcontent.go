@@ -18,79 +18,79 @@ type textContent struct {
 	welcome []line // under the first row of an empty room
 }
 
-func (t *textContent) place(m *model) tea.Cmd {
-	m.area.Layout.Method = m.Canvas.Method
-	m.area.Place(m.body, m.peerCursors.followed())
-	m.peerCursors.locate(m.doc, m.area.Rows)
-	t.decorate(m)
-	t.welcome = m.welcome(m.body.Dy() - 1)
-	return m.highlighter.Refresh(m.doc, m.area.Rows)
+func (t *textContent) place(p *pane) tea.Cmd {
+	p.area.Layout.Method = p.Canvas.Method
+	p.area.Place(p.body, p.peerCursors.followed())
+	p.peerCursors.locate(p.doc, p.area.Rows)
+	t.decorate(p)
+	t.welcome = welcome(p, p.body.Dy()-1)
+	return p.highlighter.Refresh(p.doc, p.area.Rows)
 }
 
 // decorate lists all that lies over the text in this frame, from the bottom up.
-func (t *textContent) decorate(m *model) {
+func (t *textContent) decorate(p *pane) {
 	t.layer = t.layer[:0]
 	add := func(d textarea.Decoration) { t.layer = append(t.layer, d) }
-	if m.peerCursors.authors {
-		add(func(row *textarea.Row) { m.decorateAuthors(row) })
+	if p.peerCursors.authors {
+		add(func(row *textarea.Row) { decorateAuthors(p, row) })
 	} else {
-		add(m.highlighter.Decorate)
+		add(p.highlighter.Decorate)
 	}
-	if conflicts := m.conflicts.decoration(m.doc, m.area.Rows, m.status.Name); conflicts != nil {
+	if conflicts := p.conflicts.decoration(p.doc, p.area.Rows, p.status.Name); conflicts != nil {
 		add(conflicts)
 	}
-	add(m.peerCursors.decorateSelections)
-	if m.search.marked && m.search.count() > 0 {
-		add(m.search.decorate)
+	add(p.peerCursors.decorateSelections)
+	if p.search.marked && p.search.count() > 0 {
+		add(p.search.decorate)
 	}
-	if own, partner, ok := m.area.MatchedBrackets(m.language); ok && m.hasKeys() {
+	if own, partner, ok := p.area.MatchedBrackets(p.language); ok && p.hasKeys() {
 		add(func(row *textarea.Row) {
 			row.PaintText(own, own+1, row.Theme.Bracket)
 			row.PaintText(partner, partner+1, row.Theme.Bracket)
 		})
 	}
-	add(func(row *textarea.Row) { m.decorateMine(row) })
-	add(m.peerCursors.decorateCarets)
+	add(func(row *textarea.Row) { decorateMine(p, row) })
+	add(p.peerCursors.decorateCarets)
 }
 
-func (t *textContent) drawRow(m *model, y int) {
+func (t *textContent) drawRow(p *pane, y int) {
 	switch {
-	case y < len(m.area.Rows):
-		m.area.DrawRow(&m.Canvas, m.Theme, y, t.layer)
+	case y < len(p.area.Rows):
+		p.area.DrawRow(&p.Canvas, p.Theme, y, t.layer)
 	case y <= len(t.welcome):
-		t.welcome[y-1].Put(&m.Canvas)
+		t.welcome[y-1].Put(&p.Canvas)
 	}
 }
 
-func (*textContent) caret(m *model) *tea.Cursor { return m.area.Caret() }
+func (*textContent) caret(p *pane) *tea.Cursor { return p.area.Caret() }
 
-func (*textContent) perform(m *model, action keymap.Action) (tea.Cmd, bool) {
+func (*textContent) perform(p *pane, action keymap.Action) (tea.Cmd, bool) {
 	if edit, ok := edits[action]; ok {
-		m.edited(edit(m.editor))
+		p.edited(edit(p.editor))
 		return nil, true
 	}
-	return nil, m.area.Move(action, m.input.marking) || m.adjustView(action)
+	return nil, p.area.Move(action, p.ui.input.marking) || adjustView(p, action)
 }
 
-func (*textContent) typed(m *model, text string) {
-	m.edited(m.editor.Type(text))
-	m.input.last = ""
+func (*textContent) typed(p *pane, text string) {
+	p.edited(p.editor.Type(text))
+	p.ui.input.last = ""
 }
 
-func (*textContent) mouse(m *model, msg tea.MouseMsg) tea.Cmd {
+func (*textContent) mouse(p *pane, msg tea.MouseMsg) tea.Cmd {
 	switch at := msg.Mouse(); msg.(type) {
 	case tea.MouseClickMsg:
-		m.area.Press(at)
+		p.area.Press(at)
 	case tea.MouseMotionMsg:
-		m.area.Drag(at)
+		p.area.Drag(at)
 	case tea.MouseReleaseMsg:
-		m.area.Release()
+		p.area.Release()
 	case tea.MouseWheelMsg:
 		if isSideways(at) {
-			m.area.ScrollSideways(wheelStep(at) * wheelColumns)
+			p.area.ScrollSideways(wheelStep(at) * wheelColumns)
 		} else {
-			m.peerCursors.following = ""
-			m.area.Scroll(wheelStep(at) * wheelRows)
+			p.peerCursors.following = ""
+			p.area.Scroll(wheelStep(at) * wheelRows)
 		}
 	}
 	return nil

@@ -36,7 +36,7 @@ func (m *model) enter(files Files, empty bool) {
 	m.tree = treeOf(files)
 	m.folder, _ = m.tree.(session.Folder)
 	if empty || m.folder != nil {
-		m.home = newHome(m.tree, m.config, m.colours)
+		m.home = m.newHome(m.tree)
 	}
 	if empty {
 		m.buffers = append(m.buffers, m.home)
@@ -110,18 +110,18 @@ var (
 )
 
 // lacks says why an action means nothing here, or is "". The people panel also opens from a private file.
-func (m *model) lacks(action keymap.Action) string {
+func (p *pane) lacks(action keymap.Action) string {
 	switch ofFolder := slices.Contains(folderActions, action); {
-	case ofFolder && m.folder == nil:
+	case ofFolder && p.ui.folder == nil:
 		return "That needs a shared folder: esbt-edit --room NAME DIR"
-	case m.tree == nil && slices.Contains(treeActions, action):
+	case p.ui.tree == nil && slices.Contains(treeActions, action):
 		return "That needs a folder: esbt-edit DIR"
-	case m.room == nil && slices.Contains(roomActions, action) && (action != "people" || !m.isPrivate(m.buffer)):
+	case p.room == nil && slices.Contains(roomActions, action) && (action != "people" || !p.ui.isPrivate(p.buffer)):
 		return "That needs a room: esbt-edit --room NAME FILE"
-	case m.atHome() && !ofFolder && !slices.Contains(filelessActions, action):
-		return m.noFileIsOpen()
+	case p.atHome() && !ofFolder && !slices.Contains(filelessActions, action):
+		return noFileIsOpen(p)
 	}
 	return ""
 }
 
-func (m *model) applies(action keymap.Action) bool { return m.lacks(action) == "" }
+func (p *pane) applies(action keymap.Action) bool { return p.lacks(action) == "" }
