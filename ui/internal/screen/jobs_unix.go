@@ -94,8 +94,11 @@ func (j *jobs) filter(_ tea.Model, msg tea.Msg) tea.Msg {
 		// and come back, but stay in raw mode: changing that in the background would stop
 		// the process, and in the foreground would garble the keys typed meanwhile.
 		signal.Stop(j.signals)
-		j.detach(true)
+		// Bubble Tea stops its reader before it leaves the screen. Any sooner, and a key would fail that reader, and end the program.
+		detach := func() { j.detach(true) }
+		j.painter.onLeave.Store(&detach)
 		_ = j.program.ReleaseTerminal() // fails at the line settings, as it is meant to
+		j.painter.onLeave.Store(nil)
 	default:
 		return msg
 	}

@@ -31,10 +31,11 @@ type frame struct {
 type painter struct {
 	term.File
 	newest       atomic.Pointer[frame]
-	synchronized atomic.Bool // the terminal can show a frame all at once
-	muted        atomic.Bool // the terminal is another program's for good
-	noQueries    atomic.Bool // nobody would read the answer
-	opened       atomic.Bool // the alternate screen has been up
+	synchronized atomic.Bool            // the terminal can show a frame all at once
+	muted        atomic.Bool            // the terminal is another program's for good
+	noQueries    atomic.Bool            // nobody would read the answer
+	opened       atomic.Bool            // the alternate screen has been up
+	onLeave      atomic.Pointer[func()] // called once, when Bubble Tea next leaves the alternate screen
 	wake         pulse.Signal
 
 	mu     sync.Mutex
@@ -106,6 +107,11 @@ func (p *painter) show(f *frame) {
 
 // Write passes on Bubble Tea's rare output, and draws afresh over whatever it did.
 func (p *painter) Write(b []byte) (int, error) {
+	if bytes.Contains(b, []byte(ansi.ResetModeAltScreenSaveCursor)) {
+		if left := p.onLeave.Swap(nil); left != nil {
+			(*left)()
+		}
+	}
 	passed := b
 	if p.noQueries.Load() {
 		passed = bytes.TrimSuffix(b, []byte(ansi.RequestPrimaryDeviceAttributes))
