@@ -115,3 +115,14 @@ func TestPaletteComesFromTheKeyMap(t *testing.T) {
 	r.expectText("a\na\na")
 	r.expectShown("Ctrl-O x does nothing")
 }
+
+func TestThePaletteFloatsOverTheTextAndKeepsItsClicks(t *testing.T) {
+	r := start(t, setup{text: strings.Repeat(strings.Repeat("x", 74)+"\n", 9), width: 80, height: 12})
+	r.press("ctrl+e", "'dupl")
+	r.expectShown("  2 xxxx│ > dupl" + strings.Repeat(" ", 55) + "│xxxxxx\n")
+	r.send(tea.MouseClickMsg{X: 20, Y: 2, Button: tea.MouseLeft})
+	r.expectCaret(16, 1)
+	r.send(tea.MouseClickMsg{X: 20, Y: 7, Button: tea.MouseLeft})
+	r.expectHidden("Commands")
+	r.expectCaret(20, 7)
+}

@@ -105,3 +105,16 @@ func BenchmarkClass(b *testing.B) {
 	}
 	r.measure(b, keys("'x", "backspace")...)
 }
+
+// BenchmarkFirstFrame is from the start to the first picture of a small text.
+func BenchmarkFirstFrame(b *testing.B) {
+	room := &fakeRoom{doc: crdt.New(1), status: session.Status{Room: "notes", File: "f.go"}}
+	if err := room.doc.Insert(0, goSource(b)); err != nil {
+		b.Fatal(err)
+	}
+	c := DefaultConfig()
+	b.ReportAllocs()
+	for b.Loop() {
+		newModel(b.Context(), []Document{{Session: room}}, nil, c, func(string) string { return "" }).Update(tea.WindowSizeMsg{Width: 120, Height: 40})
+	}
+}

@@ -3,6 +3,8 @@ package ui
 import (
 	"testing"
 
+	tea "charm.land/bubbletea/v2"
+
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
@@ -32,4 +34,12 @@ func TestTheChosenFileStaysChosenAsOthersArrive(t *testing.T) {
 	r.refresh()
 	r.expectShown("   a.go")
 	r.expectShown(" ▸ docs/domain.md")
+}
+
+func TestAClickOpensAFileOfTheStartPage(t *testing.T) {
+	r, folder := inFolder(t, 80, 18)
+	r.send(tea.MouseClickMsg{X: 60, Y: 5, Button: tea.MouseLeft}, tea.MouseClickMsg{X: 9, Y: 9, Button: tea.MouseLeft})
+	folder.expectOpen(t)
+	r.send(tea.MouseClickMsg{X: 9, Y: 5, Button: tea.MouseLeft})
+	folder.expectOpen(t, "lib/greet.go")
 }
