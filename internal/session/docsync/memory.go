@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/text/passage"
 	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
@@ -64,6 +65,8 @@ type fileChange struct {
 	Base    version `json:"base,omitzero"`
 	Follows uint64  `json:"follows,omitempty"`
 	Removed spans   `json:"removed,omitempty"`
+	// OnlySpace says that all it removed was white space.
+	OnlySpace bool `json:"onlySpace,omitempty"`
 	// Unlisted says that it removed more than Removed lists.
 	Unlisted bool `json:"unlisted,omitempty"`
 
@@ -136,7 +139,11 @@ func (mem *memory) describe(c Change, how road) fileChange {
 		record.Follows = mem.changes[i].Site
 	}
 	record.Base = version{c.Base.version}
-	return record.removing(c.delta)
+	record = record.removing(c.delta)
+	c.Base.read(func(doc *crdt.Doc) {
+		record.OnlySpace = !slices.ContainsFunc(passage.Locate(doc, record.Removed), func(r crdt.Range) bool { return strings.TrimSpace(doc.Slice(r.From, r.To)) != "" })
+	})
+	return record
 }
 
 // removing fills in what the change's delta removes.

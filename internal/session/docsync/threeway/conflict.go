@@ -243,7 +243,7 @@ func isWithin(short, long string) bool {
 func (m *merger) author(texts [3]excerpt, s side) string {
 	c, found := texts[s].firstNew()
 	if !found {
-		c, found = texts[base].find(func(c cut) bool { return !c.in[s] && c.changer != 0 })
+		c, found = texts[base].find(func(c cut) bool { return !c.in[s] && c.in[s.other()] && c.changer != 0 })
 	}
 	name := m.names[s]
 	if found {

@@ -68,6 +68,8 @@ type FileChange struct {
 	Site    uint64
 	Base    crdt.Version // that it was made on; empty if that is not known
 	Removed []crdt.Span
+	// RemovedSpace says that all of that was white space.
+	RemovedSpace bool
 	// IsCorrection says that it is the outcome of an earlier Meeting.
 	IsCorrection bool
 	// CaughtUp says that it only brought the file to a state that the other side has been in, which is then the base.
@@ -145,12 +147,12 @@ func Settle(meeting Meeting) (Outcome, error) {
 // A copy may be removed in favour of another that goes too, above all by two corrections that were unknown to each
 // other. So if a line that both sides have is missing, it tries again with more caution, which at worst keeps one twice.
 func (meeting Meeting) mergeLosingLeast(merged *crdt.Doc, mine side) *merger {
-	changed, kind := meeting.changedPieces(merged, mine), kindOf(meeting.File)
+	changed, kind, standIn := meeting.changedPieces(merged, mine), kindOf(meeting.File), meeting.standIns()
+	if len(changed) == 0 {
+		return nil
+	}
 	merge := func(keepsCopies bool) *merger {
-		w := newWeave(merged, changed, kind == generated)
-		if w == nil {
-			return nil
-		}
+		w := newWeave(merged, changed, kind == generated, standIn)
 		m := &merger{weave: w, distance: meeting.Distance, kind: kind, authorOf: meeting.Author, mine: mine, keepsCopies: keepsCopies}
 		m.names[mine], m.names[mine.other()] = meeting.Names[0], meeting.Names[1]
 		m.mergeAll()
@@ -158,7 +160,7 @@ func (meeting Meeting) mergeLosingLeast(merged *crdt.Doc, mine side) *merger {
 	}
 	moved := func(p *piece) bool { return !p.live && p.byCorrection() }
 	best := merge(false)
-	if best == nil || best.surplus == nil && !slices.ContainsFunc(changed, moved) {
+	if best.surplus == nil && !slices.ContainsFunc(changed, moved) {
 		return best
 	}
 	missing := best.shortfall()

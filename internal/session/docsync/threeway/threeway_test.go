@@ -56,7 +56,8 @@ func saving(text string) step {
 		p.must(textdiff.Apply(file, textdiff.Edits(p.doc.String(), text)))
 		delta := file.Flush()
 		_, removed := delta.Spans()
-		p.changes = append(p.changes, FileChange{Site: file.Site(), Base: p.doc.Version(), Removed: removed})
+		onlySpace := strings.TrimSpace(spelt(passage.In(p.doc, removed))) == ""
+		p.changes = append(p.changes, FileChange{Site: file.Site(), Base: p.doc.Version(), Removed: removed, RemovedSpace: onlySpace})
 		p.must(p.doc.Merge(delta))
 	}
 }
@@ -295,6 +296,10 @@ func TestOneLineChangedInTwoWaysIsAConflict(t *testing.T) {
 		{codeApart, "100\n", "250\n", "300\n"},
 		{codeApart, "v = \"2.2.0\"\n", "v = \"2.3.dev0\"\n", "v = \"2.3.0.dev0\"\n"},
 		{codeApart, "v 1.0.0\n", "v 1.1.0\n", "v 1.1.1\n"},
+		{codeApart, "3.12.0-rc.0\n", "3.11.3\n", "3.12.0\n"},
+		{codeInTouch, "v2-beta\n", "v2\n", "v2-rc\n"},
+		{codeApart, "limit = 100\n", "limit = 10\n", "limit = 300\n"},
+		{codeApart, "\tf(a, b)\n", "\tf(a)\n", ""},
 		{codeApart, "modified: 5\n", "modified: 17\n", "modified: 1\n"},
 		{codeApart, "f(a, b)\n", "f(x, b)\n", "f(a, y)\n"},
 		{setting{"", Apart}, "f(a, b)\n", "f(x, b)\n", "f(a, y)\n"},
@@ -357,6 +362,7 @@ func TestChangesThatDoNotClashMerge(t *testing.T) {
 		{codeApart, "f(a,\n  b)\n", saving("\tf(a,\n\t  b)\n"), saving("f(c, b)\n"), "\tf(c, b)\n"},
 		{codeApart, "f(a, b)\n", saving("f(\n\ta,\n\tb\n)\n"), typing("", "b", "c"), "f(\n\ta,\n\tc\n)\n"},
 		{codeApart, "if (x)\n{\n", saving("if (x) {\n"), typing("(x)", "", " // why"), "if (x) // why\n{\n"},
+		{codeApart, "a\nf(b ,c)\nd\n", saving("a\nf(b,c)\nd\n"), saving("a\nd\n"), "a\nd\n"},
 		{codeApart, "a\n b\nc\n", saving("a\n\tb\nc\n"), typing("a\n", " b\n", ""), "a\nc\n"},
 
 		// Keys in touch.

@@ -22,15 +22,7 @@ type weave struct {
 	pos, line int // at which it begins in the document
 }
 
-// newWeave returns nil if only one side changed anything.
-func newWeave(merged *crdt.Doc, changed []*piece, whole bool) *weave {
-	changedBy := func(s side) bool {
-		return slices.ContainsFunc(changed, func(p *piece) bool { return p.in[s] != p.in[base] })
-	}
-	caughtUp := slices.ContainsFunc(changed, func(p *piece) bool { return p.in[base] == p.live })
-	if !caughtUp && (!changedBy(left) || !changedBy(right)) {
-		return nil
-	}
+func newWeave(merged *crdt.Doc, changed []*piece, whole bool, standIn func(crdt.Span) *piece) *weave {
 	w, end := &weave{doc: merged}, merged.Len()
 	if !whole {
 		w.line = max(0, merged.LineOf(changed[0].pos)-context)
@@ -50,7 +42,7 @@ func newWeave(merged *crdt.Doc, changed []*piece, whole bool) *weave {
 		w.pieces, pos = append(w.pieces, p), max(pos, p.end())
 	}
 	commonUpTo(end)
-	w.findSeams()
+	w.findSeams(standIn)
 	w.pieces = append(w.pieces, &piece{text: "\n", in: all, live: true, pos: end})
 
 	var live strings.Builder
@@ -66,13 +58,19 @@ func newWeave(merged *crdt.Doc, changed []*piece, whole bool) *weave {
 	return w
 }
 
-// findSeams looks for neighbours in the base that were not written one after the other.
-// Only between those can something have stood that both sides deleted.
-func (w *weave) findSeams() {
+// findSeams looks for neighbours in the base that were not written one after the other. Only between those can
+// something have stood that both sides deleted. If that is known to have gone on a word, it gets a stand-in.
+func (w *weave) findSeams(standIn func(crdt.Span) *piece) {
+	kept := map[crdt.Span]bool{}
+	for _, p := range w.pieces {
+		kept[crdt.Span{Site: p.ids.Site, Counter: p.ids.Counter, Len: 1}] = true
+	}
+	var all []*piece
 	var next crdt.Span // the ID that would follow the base so far
 	from := 0
 	for i, p := range w.pieces {
 		if p.seam = true; !p.in[base] {
+			all = append(all, p)
 			continue
 		}
 		first, last := p.ids, p.ids
@@ -82,8 +80,14 @@ func (w *weave) findSeams() {
 		for _, between := range w.pieces[from : i+1] {
 			between.seam = first.Site != next.Site || first.Counter != next.Counter
 		}
-		next, from = crdt.Span{Site: last.Site, Counter: last.Counter + uint64(last.Len)}, i+1
+		next, from = crdt.Span{Site: last.Site, Counter: last.Counter + uint64(last.Len), Len: 1}, i+1
+		if all = append(all, p); p.text[len(p.text)-1] > ' ' && !kept[next] {
+			if lost := standIn(next); lost != nil {
+				all = append(all, lost)
+			}
+		}
 	}
+	w.pieces = all
 }
 
 // firstID is that of a cut's first character that is not white space. It must have one.
