@@ -39,7 +39,7 @@ func agree(t *testing.T, peers []*sharer) (files project) {
 		eventually(t, func() error {
 			files = peers[0].files()
 			for _, s := range peers {
-				if q := s.run("answer", "--room", "app").stdout; strings.Contains(q, "keep") {
+				if q := s.run("answer", "--room", "app").stdout; strings.Contains(q, "a peer removed") {
 					s.run("answer", "--room", "app", "keep")
 				} else if strings.Contains(q, "not mounted") {
 					s.run("answer", "--room", "app", "share")

@@ -88,6 +88,7 @@ func (e *editCommand) run(cmd *cobra.Command, args []string) error {
 		if e.room, err = e.pickRoom(cmd.Context(), settings); err != nil || e.room == "" {
 			return err
 		}
+		targets[0].path = e.lastKept()
 	}
 	return e.editTogether(cmd.Context(), targets, settings)
 }
@@ -194,6 +195,7 @@ func closeAloud(shared io.Closer) error {
 
 var (
 	errFoundFolder = errors.New("the room is a folder: open it again")
+	errNoStore     = errors.New("the room cannot go on")
 	errNoNetwork   = errors.New("the network could not start")
 )
 
@@ -202,6 +204,15 @@ func (e *editCommand) editFolder(ctx context.Context, options room.Options, targ
 	if err != nil {
 		return err
 	}
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	go func() {
+		select {
+		case <-ctx.Done():
+		case <-shared.Failed():
+			stop(errNoStore)
+		}
+	}()
 	files := e.newFiles()
 	files.tree = shared
 	documents, err := files.openAll(slices.DeleteFunc(targets, func(t target) bool { return t.path == "" || t.path == options.Dir }))

@@ -35,6 +35,16 @@ func (g *globals) storedHome() (home room.Home, isFolder bool) {
 	return home, isFolder
 }
 
+// lastKept is the file or the folder that the room was last kept equal to, if that is still there.
+func (g *globals) lastKept() (path string) {
+	// Opening the room reports whatever is wrong with it.
+	_ = g.withStore(func(stored *store.Store) (err error) {
+		path, err = room.LastKept(stored)
+		return err
+	})
+	return path
+}
+
 func (g *globals) isFolderRoom() bool {
 	_, isFolder := g.storedHome()
 	return isFolder

@@ -88,6 +88,9 @@ func serveFolder(ctx context.Context, options room.Options) error {
 	if err != nil {
 		return err
 	}
-	<-ctx.Done()
+	select {
+	case <-ctx.Done():
+	case <-shared.Failed():
+	}
 	return shared.Close()
 }

@@ -8,6 +8,7 @@ import (
 	"os"
 	"slices"
 	"syscall"
+	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 )
@@ -292,6 +293,18 @@ func (f *Folder) removeEmpty(dir string) bool {
 		}
 	}
 	return err == nil && f.inRoot(func(root *os.Root) error { return root.Remove(dir + "/") }) == nil
+}
+
+// SetTime changes when a file whose Stamp is still was seems to have been modified.
+func (f *Folder) SetTime(path string, modified time.Time, was Stamp) (File, error) {
+	file, err := f.Stat(path)
+	if err != nil || file.Stamp != was {
+		return File{}, cmp.Or(err, ErrChanged)
+	}
+	err = f.inRoot(func(root *os.Root) error { return root.Chtimes(path, time.Time{}, modified) })
+	file.Stamp = stampAt(f.abs(path))
+	file.Size, file.Inode = was.Size, was.Inode // so that a write meanwhile shows
+	return file, failure("change", path, err)
 }
 
 // SetExecutable changes a file's executable bit, where the file system has one.

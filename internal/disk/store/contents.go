@@ -92,11 +92,19 @@ func (s *Store) checkContents() error {
 	if err := errors.Join(s.Entries(skip), s.Files(skip)); err != nil {
 		return err
 	}
+	return s.CheckContents(func() bool { return true })
+}
+
+// CheckContents reads every content of a folder, for as long as goOn says so, and reports the first damage.
+func (s *Store) CheckContents(goOn func() bool) error {
 	hashes, err := column[[]byte](s.db, "SELECT hash FROM contents WHERE length(hash) = ?", len(Hash{}))
 	if err != nil {
 		return s.explain("read", err)
 	}
 	for _, hash := range hashes {
+		if !goOn() {
+			return nil
+		}
 		if _, err := s.Content(Hash(hash)); errors.Is(err, ErrDamaged) {
 			return err
 		}

@@ -40,8 +40,21 @@ func (s *Store) newer(cause error) error {
 }
 
 func (s *Store) refuseWrites(err error) error {
-	s.damage.Store(&err)
+	if s.damage.Swap(&err) == nil {
+		close(s.refused)
+	}
 	return err
+}
+
+// Refused is closed once the store has proved damaged, or too new. Refusal then says so, with the way out.
+func (s *Store) Refused() <-chan struct{} { return s.refused }
+
+// Refusal is why the store takes no more writes, or nil.
+func (s *Store) Refusal() error {
+	if damage := s.damage.Load(); damage != nil {
+		return *damage
+	}
+	return nil
 }
 
 // explain words an error of the database for the user.

@@ -30,6 +30,7 @@ type Store struct {
 	unsynced atomic.Bool
 	isFolder atomic.Bool
 	damage   atomic.Pointer[error]
+	refused  chan struct{}
 
 	contentQuery func() (*sql.Stmt, error) // a first sync runs it for every file
 
@@ -67,7 +68,7 @@ func OpenExisting(dataDir, room string) (*Store, error) {
 }
 
 func open(h home, create bool) (*Store, error) {
-	s := &Store{home: h, logs: map[string]*Log{}}
+	s := &Store{home: h, logs: map[string]*Log{}, refused: make(chan struct{})}
 	s.contentQuery = sync.OnceValues(func() (*sql.Stmt, error) { return s.db.Prepare("SELECT data FROM contents WHERE hash = ?") })
 	var err error
 	if s.inUse, err = h.lock(); err == nil {
@@ -137,8 +138,8 @@ func (s *Store) Close() error {
 func (s *Store) write(change func(*sql.Tx) error) error {
 	s.writing.Lock()
 	defer s.writing.Unlock()
-	if damage := s.damage.Load(); damage != nil {
-		return *damage
+	if err := s.Refusal(); err != nil {
+		return err
 	}
 	// Walking a folder's store would hold up each start. What it holds is checked as it is read.
 	if !s.verified && !s.IsFolder() {

@@ -1,6 +1,11 @@
 package docsync
 
-import "github.com/esbt-edit/esbt-edit/crdt"
+import (
+	"slices"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
+)
 
 // Import returns the state that a text is in when it is first shared, which is
 // the same on every machine, and the record of its lineage. An empty text has none.
@@ -25,6 +30,12 @@ type FileState struct {
 	Base   crdt.Version // what the file last matched
 	// Paused and Differs say why it is neither taken in nor written.
 	Paused, Differs bool
+}
+
+// HasHeld reports whether the document is known to have had a text.
+func (m *Machine) HasHeld(text string) bool {
+	digest := digestOf(rope.Text{text})
+	return slices.ContainsFunc(m.memory.states, func(s pastState) bool { return s.Digest == digest })
 }
 
 // HeldText is what the file holds while a question about it is open.

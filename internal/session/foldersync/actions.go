@@ -104,6 +104,9 @@ func (m *Machine) actionFor(f *File) (a Action, needed bool) {
 		return a, m.isFree(f, want)
 	case want.Binary && f.Hash != want.Blob.Hash, f.Wanted && f.Stamp != (folder.Stamp{}):
 		return a, f.Have
+	case f.dueTime > f.Stamp.Modified && !f.Wanted:
+		a.Verb, a.Time = SetTime, f.dueTime
+		return a, true
 	}
 	a.Verb = SetMode
 	return a, f.Executable != want.Executable && !f.Wanted && !f.modeless
@@ -183,7 +186,12 @@ func (e Acted) happen(m *Machine) error {
 	for _, o := range e.Outcomes {
 		f := m.files[o.ID]
 		delete(m.refused, o.ID)
+		if o.Verb == SetTime {
+			f.dueTime = 0
+		}
 		switch {
+		case o.Verb == SetTime && o.Err != nil: // the file is sound, and at worst something is built again
+			m.toReview.add(o.ID)
 		case errors.Is(o.Err, folder.ErrChanged), errors.Is(o.Err, folder.ErrGone), errors.Is(o.Err, fs.ErrExist), errors.Is(o.Err, fs.ErrNotExist), errors.Is(o.Err, vcs.ErrBusy), isElsewhere(o.Err):
 			m.refuse(f, errNotNow)
 			for _, path := range [...]string{o.From, o.To} {

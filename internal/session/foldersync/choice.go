@@ -77,6 +77,7 @@ func (m *Machine) countWithheld() (count int) {
 // bar leaves one of the room's files alone. One that is private and that no peer has had leaves the room.
 func (m *Machine) bar(f *File, cause folder.Cause) {
 	f.barred, f.waiting = cause.String(), folder.File{}
+	m.outgrown.put(f.ID, cause == folder.TooLarge)
 	m.listing++
 	if !cause.YieldsToName() {
 		return

@@ -14,10 +14,11 @@ import (
 // The junior of the two gives up its manifest for the senior's, after a question
 // if their files differ. Only the junior is asked, so no two answers can cross.
 type meetings struct {
-	peers    map[string]peer
-	offer    *offer // that waits for an answer
-	taking   *offer // and for its Prepare
-	declined map[uint64]bool
+	peers      map[string]peer
+	offer      *offer // that waits for an answer
+	taking     *offer // and for its Prepare
+	declined   map[uint64]bool
+	outgrownAt map[string]peer
 }
 
 type peer struct {
@@ -46,7 +47,9 @@ type Difference struct {
 	Size         int64 // of mine
 }
 
-func newMeetings() meetings { return meetings{peers: map[string]peer{}, declined: map[uint64]bool{}} }
+func newMeetings() meetings {
+	return meetings{peers: map[string]peer{}, declined: map[uint64]bool{}, outgrownAt: map[string]peer{}}
+}
 
 func (e Met) happen(m *Machine) error {
 	if e.Standing == nil {
@@ -55,6 +58,7 @@ func (e Met) happen(m *Machine) error {
 		m.peers[e.Peer] = peer{e.Name, *e.Standing}
 	}
 	m.followOffers(e.Peer, m.peers[e.Peer])
+	m.followOutgrown(e.Peer, m.peers[e.Peer])
 	m.followRestore(m.peers[e.Peer])
 	m.followSwitch(m.peers[e.Peer])
 	present := func(lineage uint64) bool {
@@ -324,8 +328,7 @@ func (m *Machine) heirOf(o *offer, mine manifest.File) File {
 		return File{}
 	case o.choice == TakeTheirs && (like == onlyMine || like == different):
 		place.Doomed = true
-		unknown := sha256.Sum256(f.ID[:]) // an ID that no manifest has
-		return File{ID: ID(unknown[:]), Place: place}
+		return File{ID: unknownID(f.ID), Place: place}
 	case like == onlyMine, mine.Binary != theirs.Binary:
 		return File{}
 	case mine.Binary:
@@ -335,4 +338,10 @@ func (m *Machine) heirOf(o *offer, mine manifest.File) File {
 	}
 	place.Unread = true
 	return File{ID: theirs.ID, Place: place}
+}
+
+// unknownID returns one that no manifest has, for a file that is only to be removed.
+func unknownID(id ID) ID {
+	sum := sha256.Sum256(id[:])
+	return ID(sum[:])
 }

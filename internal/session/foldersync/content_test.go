@@ -1,6 +1,7 @@
 package foldersync
 
 import (
+	"slices"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -23,6 +24,27 @@ func TestAPartIsTornOrShortened(t *testing.T) {
 	} {
 		if got := PartOf([]byte(found), []byte(whole)); got != want {
 			t.Errorf("%.30q of %d bytes is %d, want %d", found, len(found), got, want)
+		}
+	}
+}
+
+func TestOnlyATextThatIsAllOneConflictHasWholeVersions(t *testing.T) {
+	const two = "<<<<<<< ana\n1\n=======\n2\n>>>>>>> ben"
+	for text, want := range map[string][]string{
+		two + "\n": {"1\n", "2\n"},
+		two:        {"1", "2"},
+		two + "\n<<<<<<< (above)\n=======\n3\n>>>>>>> cy\n":  {"1\n", "2\n", "3\n"},
+		"<<<<<<<< ana\n=======\n========\n2\n>>>>>>>> ben\n": {"=======\n", "2\n"},
+		two + "\nmore\n":               nil,
+		"first\n" + two:                nil,
+		"<<<<<<< ana\n1\n=======\n2\n": nil,
+	} {
+		var got []string
+		for _, v := range WholeVersions(text) {
+			got = append(got, text[v.From:v.To])
+		}
+		if !slices.Equal(got, want) {
+			t.Errorf("%q has %q", text, got)
 		}
 	}
 }

@@ -102,6 +102,7 @@ type Action struct {
 	Was      folder.Stamp
 	Mode     manifest.Mode
 	Content  Hash
+	Time     int64 // for SetTime, in Unix nanoseconds
 }
 
 // Verb is the kind of an Action.
@@ -115,10 +116,14 @@ const (
 	Move
 	Delete
 	SetMode
+	SetTime
 )
 
 // Recall looks in the store for the bytes of binaries.
 type Recall struct{ Files []manifest.File }
+
+// LookUp searches the past of some files.
+type LookUp struct{ Lookups []Lookup }
 
 // Prepare comes before another folder's manifest is taken. It saves and unloads some
 // documents, and then copies some files to a place outside the folder.
@@ -145,6 +150,7 @@ func (Survey) effect()       {}
 func (Read) effect()         {}
 func (Confirm) effect()      {}
 func (Act) effect()          {}
+func (LookUp) effect()       {}
 func (Recall) effect()       {}
 func (Prepare) effect()      {}
 func (Remake) effect()       {}
@@ -153,6 +159,7 @@ func (Survey) job()    {}
 func (Read) job()      {}
 func (Confirm) job()   {}
 func (Act) job()       {}
+func (LookUp) job()    {}
 func (Recall) job()    {}
 func (Prepare) job()   {}
 func (Remake) job()    {}

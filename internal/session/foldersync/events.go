@@ -10,8 +10,8 @@ import (
 type Event interface{ happen(*Machine) error }
 
 var _ = []Event{
-	Tick{}, RoleChanged{}, Touched{}, Surveyed{}, WasRead{}, Confirmed{}, Acted{}, Recalled{}, Prepared{}, Rehomed{}, Remade{}, TookAlong{},
-	Met{}, Offered{}, OfferMade{}, Heard{}, Arrived{}, Spelt{}, Loaded{}, Report{}, Kept{}, Respelt{},
+	Tick{}, RoleChanged{}, Touched{}, Surveyed{}, WasRead{}, Confirmed{}, Acted{}, Recalled{}, LookedUp{}, Prepared{}, Rehomed{}, Remade{}, TookAlong{},
+	Met{}, Offered{}, OfferMade{}, Heard{}, Arrived{}, Dated{}, SetAside{}, Spelt{}, Loaded{}, Report{}, Kept{}, Respelt{},
 	Create{}, Rename{}, Remove{}, BringBack{}, Replace{}, Restored{}, Choose{}, Expect{}, Accepted{}, Seen{}, Answered{},
 }
 
@@ -72,6 +72,9 @@ type Outcome struct {
 // Recalled is the result of a Recall.
 type Recalled struct{ Arrivals []Arrival }
 
+// LookedUp is the result of a LookUp.
+type LookedUp struct{ Confirmed []Lookup }
+
 // Prepared is the result of a Prepare.
 type Prepared struct {
 	Backup string // where the copies are
@@ -113,6 +116,8 @@ type Report struct {
 	Offer *string
 	// Unloaded says that the document has now left memory, with all of it on its way to the store.
 	Unloaded bool
+	// Holding says that a program still has open a file which a save replaced, so the document must be in memory.
+	Holding bool
 }
 
 // Kept says that a document has written its file.

@@ -39,6 +39,7 @@ type File struct {
 	united        bool        // with a rival, once in this run
 	formWoken     uint64      // the sum of the room's form that its document was last woken for
 	takenIn       int64       // the Stamp's time before the file became Unread
+	dueTime       int64       // that its file is to get, if that is older
 	recalled      Hash        // the version of a binary that the store was last searched for
 }
 
@@ -72,6 +73,12 @@ const (
 
 // unmade reports whether a path is reserved for the file that its document is to make.
 func (f *File) unmade() bool { return f.Wanted && f.Stamp == folder.Stamp{} }
+
+// IsAt reports whether a document may take what stands at the record's path for its file.
+// Another file in its place may be one that was moved there, which is the folder's to judge first.
+func (f *File) IsAt(there folder.File, exists bool) bool {
+	return exists != f.Wanted && (!exists || there.Inode == f.Stamp.Inode)
+}
 
 func (f *File) untouched() bool { return f.Seeded && f.Version.Empty() }
 

@@ -289,20 +289,35 @@ func (m *Machine) letGo(f *File) {
 	}
 }
 
-// doubtNewFiles has the old path surveyed first, if a new file has the inode of one that is thought to be in its place.
-func (m *Machine) doubtNewFiles() {
-	inodes := map[uint64]bool{}
-	for _, path := range m.newFiles.order {
-		inodes[m.seen[path].Inode] = m.seen[path].Inode != 0
+// putOffDoubtful returns the findings, less those with the inode of a file that is thought to be in its place.
+// The watcher may be late with the other half of a move, so both paths are surveyed first: once, since it may be a link.
+func (m *Machine) putOffDoubtful(findings []Finding) []Finding {
+	read, strange := map[string]bool{}, map[uint64]bool{}
+	for _, found := range findings {
+		read[found.Path] = true
+		inode := found.File.Inode
+		if f := m.placed[found.Path]; inode != 0 && (f == nil || f.Stamp.Inode != inode) && m.doubted[found.Path] != inode {
+			strange[inode] = true
+		}
+		delete(m.doubted, found.Path)
 	}
-	var paths []string
+	if len(strange) == 0 {
+		return findings
+	}
+	former := map[uint64]string{}
 	for path, f := range m.placed {
-		if _, changed := m.seen[path]; inodes[f.Stamp.Inode] && !changed && m.reachable(f) {
-			paths = append(paths, path)
+		if inode := f.Stamp.Inode; strange[inode] && !read[path] && m.reachable(f) {
+			former[inode] = max(former[inode], path)
 		}
 	}
-	slices.Sort(paths)
-	for _, path := range paths {
-		m.toSurvey.add(path)
-	}
+	return slices.DeleteFunc(findings, func(found Finding) bool {
+		path, isDoubtful := former[found.File.Inode]
+		if isDoubtful {
+			m.doubted[found.Path] = found.File.Inode
+			delete(m.strays, found.Path)
+			m.toSurvey.add(path)
+			m.toSurvey.add(found.Path)
+		}
+		return isDoubtful
+	})
 }

@@ -23,6 +23,7 @@ type Standing struct {
 	Withheld int    `json:"withheld,omitempty"` // files that it has, and sends nobody
 	Offer    uint64 `json:"offer,omitempty"`    // of texts in place of the room's
 	Declined uint64 `json:"declined,omitempty"` // the last of a peer's offers that it declined
+	Outgrown string `json:"outgrown,omitempty"` // the IDs of some shared files that are too large there now
 	Restored int64  `json:"restored,omitempty"`
 	Switch   Switch `json:"switch,omitzero"`
 }
@@ -44,6 +45,7 @@ func (m *Machine) Standing() Standing {
 		Lineage: m.state.Lineage, Born: m.state.Born, Shared: m.state.Shared, Left: m.state.Left, Joining: m.state.Joining,
 		Entries: m.manifest.Sums().Root(), Texts: m.versions.Root(), Awaited: len(m.awaited), Withheld: m.countWithheld(),
 		Offer: m.standingOffer(), Declined: m.answered, Restored: m.state.Restored, Switch: m.ownSwitch(),
+		Outgrown: m.outgrownIDs(),
 	}
 }
 

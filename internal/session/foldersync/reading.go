@@ -10,6 +10,9 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
 )
 
+// ErrBeingWritten is the Finding of a new file that a program has open, and has written to just now.
+var ErrBeingWritten = errors.New("a program is still writing it")
+
 // stray is a file on disk that belongs to no record.
 type stray struct {
 	file  folder.File
@@ -86,7 +89,6 @@ func (m *Machine) nextRead() Job {
 	if take(&m.changedFiles, batchBytes); m.changedFiles.len() == 0 {
 		take(&m.newFiles, newBatchBytes)
 	}
-	m.doubted = m.newFiles.len() > 0
 	if len(job.Readings) == 0 {
 		return nil
 	}
@@ -121,6 +123,12 @@ func (e WasRead) happen(m *Machine) error {
 		case errors.Is(found.Err, fs.ErrNotExist), errors.Is(found.Err, folder.ErrChanged), errors.Is(found.Err, folder.ErrGone):
 			m.surveyLater(found.Path, soon)
 			continue
+		case errors.Is(found.Err, ErrBeingWritten):
+			m.surveyLater(found.Path, soon)
+			if f == nil && m.strays[found.Path].cause != found.Err.Error() {
+				m.leaveStray(folder.File{Path: found.Path}, unreadable, found.Err.Error())
+			}
+			continue
 		case found.Err != nil && f != nil:
 			m.cannotRead(f, found)
 			continue
@@ -140,6 +148,7 @@ func (e WasRead) happen(m *Machine) error {
 		}
 		findings = append(findings, found)
 	}
+	findings = m.putOffDoubtful(findings)
 	m.followMoves(findings, e.Sought)
 	for _, found := range findings {
 		if f := m.placed[found.Path]; f == nil || !m.takeChanged(f, found) {

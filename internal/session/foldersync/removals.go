@@ -25,15 +25,29 @@ type removals struct {
 	tooMany  bool
 }
 
-func (m *Machine) noteUnwanted(f *File, present bool) {
+func (m *Machine) noteUnwanted(f *File, want manifest.File, present bool) {
 	if present && f.Doomed {
 		f.Doomed, m.changed[f.ID] = false, struct{}{}
 	}
-	_, known := m.unwanted[f.ID]
+	if holder := m.placed[want.Path]; present && holder != nil && holder != f {
+		if _, isUnwanted := m.unwanted[holder.ID]; isUnwanted {
+			m.toReview.add(holder.ID)
+		}
+	}
 	unwanted := !present && f.Path != "" && !f.Doomed && f.Answer != KeepMine
-	if m.unwanted.put(f.ID, unwanted); unwanted && !known {
+	if unwanted && m.isReplaced(f) { // which is no more than an edit
+		f.Doomed, unwanted = true, false
+	}
+	if _, known := m.unwanted[f.ID]; unwanted != known {
+		m.unwanted.put(f.ID, unwanted)
 		m.removeAt = m.now.Add(soon)
 	}
+}
+
+// isReplaced reports whether the room has another file for a path, and that has arrived.
+func (m *Machine) isReplaced(f *File) bool {
+	successor, present := m.manifest.At(f.Path)
+	return present && m.files[successor.ID] != nil && m.files[successor.ID].Have
 }
 
 func (m *Machine) decideRemovals() {

@@ -39,7 +39,7 @@ func (m *Machine) review(id ID) {
 	m.wakeForForm(f)
 	m.wakeIfNeeded(f, want, present)
 	if m.config.OnDisk {
-		m.noteUnwanted(f, present)
+		m.noteUnwanted(f, want, present)
 		if _, needed := m.actionFor(f); needed {
 			m.toAct.add(id)
 		} else if r := m.refused[id]; r.due && !r.byDocument {
@@ -126,6 +126,8 @@ func (m *Machine) uniteRivals() {
 	}
 	known := func(f *File) bool { return f != nil && f.Have && f.Text != Hash{} && !f.Unread && f.Hold == NotHeld }
 	for _, rivals := range m.manifest.Rivals() {
+		m.noteLookups(rivals)
+		rivals = slices.DeleteFunc(rivals, func(rival manifest.File) bool { return rival.Binary })
 		for i, rival := range rivals {
 			b := m.files[rival.ID]
 			equal := slices.IndexFunc(rivals[:i], func(earlier manifest.File) bool {
@@ -216,7 +218,7 @@ func (e Report) happen(m *Machine) error {
 		m.toReview.add(f.ID) // Awake stands for all that is not stored yet
 		return nil
 	}
-	f.loaded, f.asked, f.Awake = false, false, false
+	f.loaded, f.asked, f.Awake = false, false, e.Holding
 	if m.reachable(f) && !e.Looked && e.Problem == nil {
 		m.refuseForDocument(f, errNotNow)
 		m.toSurvey.add(f.Path)

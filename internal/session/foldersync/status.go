@@ -27,7 +27,7 @@ type Status struct {
 
 // Status describes the present state.
 func (m *Machine) Status() Status {
-	status := Status{Listing: m.listing, Missed: len(m.missed), Arrived: m.arrived, Awaited: len(m.awaited), Notice: m.apartNotice()}
+	status := Status{Listing: m.listing, Missed: len(m.missed), Arrived: m.arrived, Awaited: len(m.awaited), Notice: cmp.Or(m.apartNotice(), m.outgrownNotice())}
 	status.Settled, status.Sight = m.settled(), m.sight
 	if m.elsewhere != nil {
 		status.Paused = "the folder is paused: " + m.elsewhere.Error()
@@ -139,9 +139,10 @@ func (m *Machine) List() []session.Entry { return m.list(true) }
 func (m *Machine) HeldBack() []session.Entry { return m.list(false) }
 
 func (m *Machine) list(all bool) (entries []session.Entry) {
+	outgrown := m.outgrownElsewhere()
 	for want := range m.manifest.Files() {
 		f := m.files[want.ID]
-		if cause := m.heldBack(f, want); all || cause != "" {
+		if cause := cmp.Or(m.heldBack(f, want), outgrown[want.ID]); all || cause != "" {
 			size := cmp.Or(want.Blob.Size, f.Stamp.Size)
 			entries = append(entries, session.Entry{Path: want.Path, Binary: want.Binary, Awaited: !f.Have, Shared: !m.Withholds(want.ID), Size: size, HeldBack: cause})
 		}

@@ -34,9 +34,11 @@ type disk struct {
 	chosen   map[string]bool        // by a person, and yet to be read
 	missing  map[ID]bool            // true once confirmed, while a question waits
 	refused  map[ID]refusal
-	unsure   map[ID]Putting // what the last run may have written without a record
-	departed set            // removed from this disk, and from the room
-	blocked  set            // their place is taken, for now
+	unsure   map[ID]Putting    // what the last run may have written without a record
+	departed set               // removed from this disk, and from the room
+	outgrown set               // too large here, by now
+	doubted  map[string]uint64 // the inodes of files that putOffDoubtful has put off
+	blocked  set               // their place is taken, for now
 
 	surveyed, gone bool
 	looked         bool // a survey has had a result
@@ -44,7 +46,6 @@ type disk struct {
 	askAboutLoss   bool // all that was lost is known, so one question can cover it
 	allSeen        bool // the whole folder was surveyed after the last file had been missing for a while
 	rulesMayDiffer bool
-	doubted        bool // the new files have had doubtNewFiles
 	leftDiffering  bool // a person chose to leave the files that differ as they are
 	problem        error
 	unasked        error // why version control gives no answer
@@ -55,6 +56,8 @@ type disk struct {
 	changedFiles, newFiles queue[string]
 	seen                   map[string]folder.File // of the paths in those two
 	toAct, toRecall        queue[ID]
+	toLookUp               []Lookup
+	lookedUp               map[[2]ID]bool
 	acting                 int      // the actions of the job under way
 	later                  []string // to survey at retryAt
 	confirmAt, retryAt     time.Time
@@ -63,7 +66,8 @@ type disk struct {
 func newDisk(present bool) disk {
 	return disk{
 		placed: map[string]*File{}, strays: map[string]stray{}, held: map[string]folder.Held{}, missing: map[ID]bool{}, chosen: map[string]bool{},
-		refused: map[ID]refusal{}, unsure: map[ID]Putting{}, departed: set{}, blocked: set{}, seen: map[string]folder.File{}, surveyAll: present,
+		refused: map[ID]refusal{}, unsure: map[ID]Putting{}, doubted: map[string]uint64{},
+		departed: set{}, outgrown: set{}, lookedUp: map[[2]ID]bool{}, blocked: set{}, seen: map[string]folder.File{}, surveyAll: present,
 	}
 }
 
@@ -99,10 +103,6 @@ func (m *Machine) nextJob() (job Job, more bool) {
 		paths := m.toSurvey.order
 		m.toSurvey = queue[string]{}
 		return Survey{paths}, true
-	case m.newFiles.len() > 0 && !m.doubted:
-		m.doubted = true
-		m.doubtNewFiles()
-		return nil, true
 	case m.changedFiles.len()+m.newFiles.len() > 0:
 		return m.nextRead(), true
 	case m.reached(m.confirmAt) && !m.allSeen: // the watcher may be late with the rest of an `rm -r`
@@ -114,6 +114,8 @@ func (m *Machine) nextJob() (job Job, more bool) {
 		return m.prepareToTake(), true
 	case m.toRecall.len() > 0:
 		return m.nextRecall(), true
+	case len(m.toLookUp) > 0:
+		return m.nextLookUp(), true
 	case m.reached(m.removeAt):
 		m.decideRemovals()
 		return nil, true
@@ -237,6 +239,7 @@ func (m *Machine) sawFile(file folder.File) {
 // found ends a file's absence.
 func (m *Machine) found(f *File) {
 	delete(m.missing, f.ID)
+	delete(m.outgrown, f.ID)
 	if f.barred, f.waiting = "", (folder.File{}); f.Hold == LostFile {
 		f.Hold = NotHeld
 	}

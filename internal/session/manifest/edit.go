@@ -41,7 +41,7 @@ func (m *Manifest) WasMoved(id ID) bool { return m.entries[id] != nil && m.entri
 
 // AddBinary is Add for a file that travels whole.
 func (m *Manifest) AddBinary(path string, mode Mode, blob Blob) (ID, error) {
-	first := dot{binary.BigEndian.Uint64(blob.Hash[:]), 1}
+	first := firstDot(blob)
 	return m.add(Entry{Path: path, Mode: mode, Binary: true, versions: []version{{first, blob}}, clock: []dot{first}}, "binary", blob.Hash)
 }
 
@@ -124,6 +124,23 @@ func (m *Manifest) Unite(a, b ID, seenA, seenB crdt.Version) {
 		m.remove(a, seenA, b)
 	}
 }
+
+// GiveWay removes a file as it first was, and leaves its path to its rivals. Of a binary that is the version was.
+func (m *Manifest) GiveWay(id ID, was Hash) {
+	m.remove(id, crdt.Version{}, ID{})
+	if e, _ := m.Entry(id); e.Binary {
+		e.versions = slices.DeleteFunc(slices.Clone(e.versions), func(v version) bool { return v.Hash == was })
+		m.change(e)
+	}
+}
+
+// HasFirstVersion reports whether a binary is as it was added.
+func (m *Manifest) HasFirstVersion(id ID) bool {
+	e := m.entries[id]
+	return e != nil && len(e.clock) == 1 && len(e.versions) == 1 && e.versions[0].dot == firstDot(e.versions[0].Blob)
+}
+
+func firstDot(blob Blob) dot { return dot{binary.BigEndian.Uint64(blob.Hash[:]), 1} }
 
 func (m *Manifest) remove(id ID, seen crdt.Version, into ID) {
 	e, known := m.Entry(id)

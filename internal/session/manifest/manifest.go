@@ -163,12 +163,11 @@ func (m *Manifest) Len() int {
 	return count
 }
 
-// Rivals lists, by path, each set of texts that want one path. Those that prove equal are for Unite.
+// Rivals lists, by path, each set of files that want one path. Texts that prove equal are for Unite.
 func (m *Manifest) Rivals() (rivals [][]File) {
 	for _, path := range slices.Sorted(maps.Keys(m.contested)) {
-		texts := slices.DeleteFunc(slices.Clone(m.contested[path]), func(f File) bool { return f.Binary })
-		if len(texts) > 1 {
-			rivals = append(rivals, texts)
+		if files := m.contested[path]; len(files) > 1 {
+			rivals = append(rivals, slices.Clone(files))
 		}
 	}
 	return rivals

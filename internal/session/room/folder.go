@@ -1,6 +1,7 @@
 package room
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -64,6 +65,7 @@ func OpenFolder(options Options) (*Folder, error) {
 		return nil, f.abandon(err)
 	}
 	f.begin(f.maintain)
+	f.begin(f.checkStore)
 	f.begin(f.peers.announceChanges)
 	serveEditors()
 	return f, nil
@@ -143,6 +145,22 @@ func (f *Folder) start() error {
 	f.begin(f.run)
 	return nil
 }
+
+// checkStore reads the contents at a fifth of a core, since that would hold up a large start. Failed tells of damage.
+func (f *Folder) checkStore(ctx context.Context) {
+	const burst = 2 * time.Millisecond
+	began := time.Now()
+	_ = f.store.CheckContents(func() bool {
+		if worked := time.Since(began); worked > burst {
+			time.Sleep(4 * min(worked, 10*burst))
+			began = time.Now()
+		}
+		return ctx.Err() == nil
+	})
+}
+
+// Failed is closed once the store has proved damaged. The folder is then to be closed, which gives the cause.
+func (f *Folder) Failed() <-chan struct{} { return f.store.Refused() }
 
 // run feeds the machine the passing of time, and tells the screens of changes.
 func (f *Folder) run(ctx context.Context) {
@@ -293,7 +311,7 @@ func (f *Folder) storeHeldBack(listed *uint64) error {
 // settle waits, for a time, until the disk and the room are equal.
 func (f *Folder) settle(patience time.Duration) {
 	for deadline := time.Now().Add(patience); time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
-		if f.texts.reportAll(); f.shown.Load().Settled {
+		if f.texts.reportAll(); f.shown.Load().Settled || f.store.Refusal() != nil {
 			return
 		}
 	}
@@ -319,7 +337,7 @@ func (f *Folder) Close() error {
 	if f.home != nil {
 		fileErr = errors.Join(fileErr, f.home.close())
 	}
-	if err := f.journal.sync(); err != nil {
+	if err := cmp.Or(f.store.Refusal(), f.journal.sync()); err != nil {
 		return errors.Join(networkErr, err, f.texts.rescue(), f.store.Close())
 	}
 	return errors.Join(networkErr, fileErr, f.withdrawQuestion(), f.storeHeldBack(new(uint64)), whenSet(&f.thinned, f.store.DropUnused), f.store.Close())

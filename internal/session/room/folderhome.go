@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -28,6 +29,21 @@ type Home struct {
 func HomeOf(s *store.Store) (h Home, err error) {
 	err = readSetting(s, homeKey, &h)
 	return h, err
+}
+
+// LastKept returns the folder or the file that a room was last kept equal to, or "" if there is none or it has gone.
+func LastKept(s *store.Store) (string, error) {
+	if home, err := HomeOf(s); err != nil || s.IsFolder() && !home.IsThere() {
+		return "", err
+	} else if s.IsFolder() {
+		return home.Root, nil
+	}
+	latest, err := s.LatestLog(baseLog)
+	path := strings.TrimPrefix(latest, baseLog)
+	if info, statErr := os.Stat(path); statErr != nil || info.IsDir() {
+		return "", err
+	}
+	return path, nil
 }
 
 // IsThere reports whether the folder still has its marker.

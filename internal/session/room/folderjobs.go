@@ -53,6 +53,8 @@ func (f *Folder) do(ctx context.Context, job foldersync.Job) {
 		f.home.actAll(job)
 	case foldersync.Recall:
 		f.tell(f.recall(job))
+	case foldersync.LookUp:
+		f.tell(f.lookUp(job))
 	case foldersync.Prepare:
 		f.warn(f.texts.retire(func(id manifest.ID) bool { return slices.Contains(job.Unload, id) }))
 		var result foldersync.Prepared
@@ -137,9 +139,15 @@ func (h *home) read(reading foldersync.Reading, likeness *foldersync.Likeness) f
 // examine answers what the machine asked about a new file.
 func (h *home) examine(found *foldersync.Finding, likeness *foldersync.Likeness) {
 	c := found.Content
+	if found.Resembles = likeness.Of(*found); len(found.Resembles) > 0 {
+		found.Born = h.disk.Load().Born(found.Path)
+	}
 	// A program that has just made a file has yet to give it the bytes that show its kind and its encoding.
 	if young := time.Since(time.Unix(0, found.File.Modified)).Abs() < time.Second; found.New && young {
-		if c.Size == 0 || textfile.BeingWritten(h.abs(found.Path)) {
+		if len(found.Resembles) == 0 && textfile.BeingWritten(h.abs(found.Path)) {
+			found.Err = foldersync.ErrBeingWritten
+			return
+		} else if c.Size == 0 {
 			found.Err = folder.ErrChanged
 			return
 		}
@@ -154,9 +162,6 @@ func (h *home) examine(found *foldersync.Finding, likeness *foldersync.Likeness)
 		if whole, err := h.folder.store.Content(found.Whole); err == nil {
 			found.Part = foldersync.PartOf(c.Raw, whole)
 		}
-	}
-	if found.Resembles = likeness.Of(*found); len(found.Resembles) > 0 {
-		found.Born = h.disk.Load().Born(found.Path)
 	}
 	if former, isPlaced := h.recordAt(found.Path); isPlaced && likeness.MayReplace(*found, former.ID) {
 		found.Guarded = h.removalAsks(former)
@@ -227,7 +232,7 @@ func (h *home) actAll(job foldersync.Act) {
 }
 
 func (h *home) act(disk *folder.Folder, a foldersync.Action) (folder.File, error) {
-	if a.Verb != foldersync.Reserve && a.Verb != foldersync.Unreserve && a.Verb != foldersync.Delete {
+	if a.Verb == foldersync.Put || a.Verb == foldersync.Move || a.Verb == foldersync.SetMode {
 		if err := h.mayRun(a.ID, a.To, func() (foldersync.Hash, error) { return h.folder.presentHash(a.ID) }); err != nil {
 			return folder.File{}, err
 		}
@@ -254,6 +259,8 @@ func (h *home) act(disk *folder.Folder, a foldersync.Action) (folder.File, error
 		return folder.File{}, nil
 	case foldersync.Move:
 		return disk.Rename(a.From, a.To, a.Was)
+	case foldersync.SetTime:
+		return disk.SetTime(a.From, time.Unix(0, a.Time), a.Was)
 	case foldersync.Delete:
 		return folder.File{}, disk.Remove(a.From, a.Was)
 	}

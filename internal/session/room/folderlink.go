@@ -177,7 +177,7 @@ func (l *folderLink) compare(lineage uint64) error {
 		if !lacks {
 			return nil
 		}
-		return l.fetchEdits(lineage, texts[i].ID, texts[i].Version, away)
+		return l.fetchEdits(lineage, texts[i].ID, texts[i].Version)
 	})
 }
 
@@ -201,8 +201,8 @@ func inParallel(n int, do func(i int) error) error {
 	return nil
 }
 
-// fetchEdits is one text's catch-up. With away, the lines that both sides changed are kept for review.
-func (l *folderLink) fetchEdits(lineage uint64, id manifest.ID, theirs crdt.Version, away bool) error {
+// fetchEdits is one text's catch-up.
+func (l *folderLink) fetchEdits(lineage uint64, id manifest.ID, theirs crdt.Version) error {
 	f := l.folder
 	if err := f.texts.awaitRoom(l.ctx, id); err != nil {
 		return err
@@ -237,18 +237,15 @@ func (l *folderLink) fetchEdits(lineage uint64, id manifest.ID, theirs crdt.Vers
 		if m.Version().Empty() {
 			caughtUp.Lineage = answer[0]
 		}
-		if away {
-			t.warn(t.stepLocked(docsync.Met{Peer: l.peer.ID, Name: l.peer.Name, Lineage: m.Lineage()}))
-		}
-		if err = t.stepLocked(caughtUp); away {
-			t.warn(errors.Join(t.stepLocked(docsync.Met{Peer: l.peer.ID}), t.stepLocked(docsync.InStep{})))
-		}
+		err = t.stepLocked(caughtUp)
 		// A peer can have a text as a document although nobody has edited it. Ours must then be one too, or the two never stand equal.
 		if t.origin != nil && !theirs.Empty() && err == nil {
 			t.storeWithOrigin()
 		}
 	})
 	t.whole.CompareAndSwap(false, err == nil)
+	t.separateVersions()
+	f.peers.wave.add(id)
 	return err
 }
 
@@ -264,8 +261,10 @@ func unpack(packed []byte) (foldersync.Content, error) {
 
 func (l *folderLink) keepFetching() {
 	l.repeat(l.toFetch, func(mine, theirs foldersync.Standing) error {
-		if !related(mine, theirs) || mine.Awaited == 0 {
+		if !related(mine, theirs) {
 			return nil
+		} else if err := l.orderTimes(mine, theirs); err != nil || mine.Awaited == 0 {
+			return err
 		}
 		var awaited []manifest.File
 		l.folder.query(func(m *foldersync.Machine) { awaited = m.Awaited() })
@@ -338,8 +337,11 @@ func (l *folderLink) fetch(lineage uint64, ids []manifest.ID) error {
 			}
 		}
 		f.tell(arrived)
+		for _, a := range arrived.Arrivals {
+			f.peers.wave.add(a.ID)
+		}
 		for _, id := range edited {
-			if err := l.fetchEdits(lineage, id, crdt.Version{}, false); err != nil {
+			if err := l.fetchEdits(lineage, id, crdt.Version{}); err != nil {
 				return err
 			}
 		}

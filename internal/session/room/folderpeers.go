@@ -32,6 +32,7 @@ type folderPeers struct {
 	net     atomic.Pointer[docnet.Net]
 	changed pulse.Signal
 	workers sync.WaitGroup
+	wave    wave
 
 	mu        sync.Mutex // never held with another
 	standings map[string]foldersync.Standing
@@ -204,6 +205,8 @@ func (p *folderPeers) Answer(_ context.Context, from *docnet.Peer, data []byte, 
 		answer, err = p.whole(request[0])
 	case askEdits:
 		answer, err = p.edits(request, from.Viewer)
+	case askTimes:
+		answer, err = p.times(request[0])
 	case askOffer:
 		answer = p.offer()
 	default:

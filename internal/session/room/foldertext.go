@@ -168,9 +168,11 @@ func (t *text) reach() (func(), error) {
 		t.file, _ = m.File(t.id)
 		t.mode, reachable = want.Mode, m.Reachable(t.id)
 	})
-	if reachable { // what stands where the file has yet to be made is the folder's to judge first
-		_, err := h.disk.Load().Stat(t.file.Path)
-		reachable = (err == nil) != t.file.Wanted
+	if reachable {
+		there, err := h.disk.Load().Stat(t.file.Path)
+		if reachable = t.file.IsAt(there, err == nil); !reachable && err == nil {
+			t.folder.tell(foldersync.Touched{Paths: []string{t.file.Path}})
+		}
 	}
 	if !reachable || !t.whole.Load() {
 		h.moving.RUnlock()
@@ -221,6 +223,9 @@ func awayIfPassing(err error) error {
 
 func (t *text) write(raw []byte, unchanged func() bool) error {
 	disk := t.folder.home.disk.Load()
+	if !unchanged() { // the first call may give the file a hidden name, which changes its stamp
+		return textfile.ErrChanged
+	}
 	was, err := disk.Stat(t.file.Path)
 	if err != nil && !t.file.Wanted || !unchanged() {
 		return textfile.ErrChanged

@@ -202,7 +202,11 @@ func (ts *texts) reportAll() {
 	defer ts.tending.Unlock()
 	crowded := ts.runErrands()
 	for _, t := range ts.all() {
+		before := t.reported.Version
 		atRest := t.report(false)
+		if !t.reported.Version.Equal(before) {
+			t.separateVersions()
+		}
 		ts.folder.warn(t.addPeriodicCheckpoint())
 		ts.mu.Lock()
 		unused := t.users == 0 && ts.waiting[t.id] == nil && (crowded || time.Since(t.lastUsed) > restFor && time.Since(t.changedAt) > restFor)
@@ -250,7 +254,7 @@ func (ts *texts) runErrands() (crowded bool) {
 // report tells the folder of any change, and reports whether the document has nothing left to do.
 func (t *text) report(unloaded bool) (atRest bool) {
 	t.unreported.Store(false)
-	r := foldersync.Report{ID: t.id, Round: t.asked.Round, Unloaded: unloaded}
+	r := foldersync.Report{ID: t.id, Round: t.asked.Round, Unloaded: unloaded, Holding: unloaded && t.keeper != nil && t.keeper.hasLinked()}
 	var state docsync.FileState
 	var status docsync.Status
 	var now *docsync.Snapshot

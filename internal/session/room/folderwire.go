@@ -21,6 +21,7 @@ const (
 	askWhole    = 'W'
 	askEdits    = 'E'
 	askOffer    = 'O'
+	askTimes    = 'T'
 )
 
 // How a file stands in the answer to askWhole.

@@ -140,3 +140,8 @@ func (k *keeper) letGo(old *replacedFile) {
 		_ = k.storeHeldBase(old.slot, nil) // as above
 	}
 }
+
+// hasLinked reports whether the next process has a replaced file to take over. The keeper must have stopped.
+func (k *keeper) hasLinked() bool {
+	return slices.ContainsFunc(k.replaced, func(old *replacedFile) bool { return old.slot != noSlot })
+}

@@ -96,7 +96,7 @@ func inEditor(do func(*peer, manifest.File)) func(*peer) {
 func (p *peer) occupy(path, content string) {
 	for _, title := range p.vacated[path] {
 		if title != titleOf(content) {
-			p.blurred[title], p.blurred[titleOf(content)] = true, true
+			p.replaced[title], p.replaced[titleOf(content)] = true, true
 		}
 	}
 }
@@ -253,7 +253,7 @@ func (p *peer) answer(wanted ...foldersync.Choice) {
 	}
 	for _, d := range q.Differences {
 		if file := p.files[d.Path]; file != nil && choice == foldersync.KeepMine {
-			p.blurred[titleOf(file.content)] = true // clones are matched by paths alone
+			p.blurred[titleOf(file.content)] = true // what it has moved or edited before they met may be matched with nothing
 		} else if file != nil && !d.Theirs {
 			p.blurred[titleOf(file.content)] = true // if it is saved after its backup it is new, although they may have it elsewhere
 		}

@@ -33,7 +33,7 @@ func (l *link) compare() {
 			l.compared, l.fetching.due = true, true
 			for _, text := range texts {
 				if file, _ := l.machine.File(text.ID); file.Have && l.machine.Lacks(text) {
-					l.fetchEdits(&l.comparing, theirs.Lineage, text.ID, text.Version, away)
+					l.fetchEdits(&l.comparing, theirs.Lineage, text.ID, text.Version)
 				}
 			}
 		})
@@ -71,7 +71,7 @@ func (l *link) differences(sums [2]*manifest.Sums, take func([]manifest.Entry, [
 }
 
 // fetchEdits is one text's catch-up.
-func (l *link) fetchEdits(r *round, lineage uint64, id manifest.ID, theirs crdt.Version, away bool) {
+func (l *link) fetchEdits(r *round, lineage uint64, id manifest.ID, theirs crdt.Version) {
 	t := l.load(id)
 	if t == nil {
 		l.tryAgain(r)
@@ -97,24 +97,18 @@ func (l *link) fetchEdits(r *round, lineage uint64, id manifest.ID, theirs crdt.
 		i := slices.Index(l.using, t)
 		l.using = slices.Delete(l.using, i, i+1)
 		if t.users, t.lastUsed = t.users-1, l.now; answered && l.texts[id] == t {
-			if t.catchUp(l.name(), reply, away); t.unstored && !theirs.Empty() {
+			if t.catchUp(reply); t.unstored && !theirs.Empty() {
 				t.storeWithOrigin(crdt.Delta{})
 			}
 		}
 	})
 }
 
-func (t *text) catchUp(from string, reply docsync.CaughtUp, away bool) {
+func (t *text) catchUp(reply docsync.CaughtUp) {
 	if !t.doc.Version().Empty() {
 		reply.Lineage = nil
 	}
-	if away {
-		t.stepDoc(docsync.Met{Peer: from, Name: from, Lineage: t.doc.Lineage()})
-	}
-	if t.stepDoc(reply); away {
-		t.stepDoc(docsync.Met{Peer: from})
-		t.stepDoc(docsync.InStep{})
-	}
+	t.stepDoc(reply)
 	t.whole = true
 	t.logf("  %d catches up on %.4s: %s", t.index, t.id, brief(t.doc.Fork(0).String()))
 }
@@ -142,7 +136,7 @@ func (l *link) fetch() {
 	}, func(bool) {
 		l.tell(arrived)
 		for _, id := range edited {
-			l.fetchEdits(&l.fetching, mine.Lineage, id, crdt.Version{}, false)
+			l.fetchEdits(&l.fetching, mine.Lineage, id, crdt.Version{})
 		}
 	})
 }

@@ -49,7 +49,7 @@ func TestAScheduleReplaysExactly(t *testing.T) {
 // Each of these once broke a promise, and lies beyond the quick schedules.
 func TestSeedsThatFoundFaults(t *testing.T) {
 	for _, seed := range []uint64{
-		322, 353, 770, 988, 1216, 1333, 1432, 1459, 2232, 2289, 2720, 3020, 3066, 3721, 4679, 7624,
+		322, 353, 770, 836, 988, 1216, 1333, 1432, 1459, 1532, 1689, 2232, 2289, 2720, 3020, 3066, 3721, 4679, 7624,
 		14856, 16776, 16837, 16979, 18162, 18459, 19169, 28031, 29632, 37960, 39707, 53872, 100164, 105864,
 	} {
 		if _, err := Run(Generate(seed)); err != nil {

@@ -46,6 +46,14 @@ func (p *peer) do(job foldersync.Job) {
 			}
 		}
 		p.finish(result)
+	case foldersync.LookUp:
+		var result foldersync.LookedUp
+		for _, l := range job.Lookups {
+			if stale, has := p.textOf(l.Stale.ID); has && !l.Stale.Binary && p.load(l.Current.ID) != nil && p.texts[l.Current.ID].doc.HasHeld(stale) {
+				result.Confirmed = append(result.Confirmed, l)
+			}
+		}
+		p.finish(result)
 	case foldersync.Prepare:
 		p.finish(p.prepare(job))
 	case foldersync.Remake:
@@ -173,7 +181,9 @@ func (p *peer) act(a foldersync.Action) error {
 		}
 		p.move(a.From, a.To)
 	case foldersync.Delete:
-		p.checkDeletion(p.files[a.From])
+		if _, replaced := p.machine.Manifest().At(a.From); !replaced {
+			p.checkDeletion(p.files[a.From])
+		}
 		p.unlink(a.From)
 	default:
 		p.chmod(a.From, a.Mode.Executable)

@@ -40,8 +40,8 @@ func (t *text) begin(job docsync.Effect) {
 
 func (t *text) doAtFile(job docsync.Effect) docsync.Event {
 	file, _ := t.machine.File(t.id)
-	_, err := t.stat(file.Path)
-	reachable := t.whole && t.machine.Reachable(t.id) && (err == nil) != file.Wanted
+	there, err := t.stat(file.Path)
+	reachable := t.whole && t.machine.Reachable(t.id) && file.IsAt(there, err == nil)
 	switch job := job.(type) {
 	case docsync.Claim:
 		if !reachable {

@@ -22,15 +22,16 @@ type oracle struct {
 	lastTitle int
 	owed      map[rune]bool   // written, and not removed by anybody who had seen it
 	home      map[rune]string // the title of the text that each word was written in
-	// blurred holds the titles of files whose move looks like something else, such as a save over another file.
-	// Their words must still not be lost, but may end up twice or in that other file.
+	// replaced holds the titles of files that took each other's paths, which may count as a save. Their words may end up in that other file.
+	replaced map[string]bool
+	// blurred holds those of files that folders with no history in common had. Their words must still not be lost, but may end up twice.
 	blurred map[string]bool
 }
 
 func newOracle() oracle {
 	return oracle{
 		owed: map[rune]bool{}, home: map[rune]string{},
-		blurred: map[string]bool{},
+		replaced: map[string]bool{}, blurred: map[string]bool{},
 	}
 }
 
@@ -106,7 +107,7 @@ func (o *oracle) checkWords(files map[string]string) {
 			case o.blurred[o.home[word]] || o.blurred[title]:
 			case seen:
 				fail("doubled: %c is in %s and in %s", word, first, path)
-			case o.home[word] != title:
+			case o.home[word] != title && !o.replaced[o.home[word]] && !o.replaced[title]:
 				fail("misplaced: %c was written in %s, and is in %s: %s", word, o.home[word], path, brief(files[path]))
 			}
 			at[word] = path
@@ -128,7 +129,7 @@ func (o *oracle) startOver(files map[string]string) {
 	}
 }
 
-// checkDeletion is told of each file that a machine deletes.
+// checkDeletion is told of each file that a machine deletes, and has no other for.
 func (p *peer) checkDeletion(file *inode) {
 	if file.agreed {
 		return

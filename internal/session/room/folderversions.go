@@ -1,0 +1,72 @@
+package room
+
+import (
+	"errors"
+	"slices"
+	"unicode/utf8"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
+	"github.com/esbt-edit/esbt-edit/internal/text/language"
+)
+
+// separateVersions makes files of their own of the whole versions that a generated file's merge has left
+// between markers, but for the first. It only deletes, so peers that do this at once come to the same.
+func (t *text) separateVersions() {
+	if !language.Generated(t.name()) || t.room.options.ReadOnly || t.folder.texts.viewer.Load() {
+		return
+	}
+	var doc *crdt.Doc
+	t.query(func(m *docsync.Machine) { doc = m.Fork(filesite.ForTyping()) })
+	text := doc.String()
+	versions := foldersync.WholeVersions(text)
+	if len(versions) == 0 {
+		return
+	}
+	for _, v := range versions[1:] {
+		content, err := foldersync.Describe([]byte(text[v.From:v.To]))
+		if err != nil || t.folder.step(foldersync.SetAside{ID: t.id, Content: content}) != nil {
+			return // the markers stay, and with them every version
+		}
+	}
+	first := versions[0]
+	err := errors.Join(
+		doc.Delete(utf8.RuneCountInString(text[:first.To]), utf8.RuneCountInString(text[first.To:])),
+		doc.Delete(0, utf8.RuneCountInString(text[:first.From])),
+	)
+	if err == nil {
+		t.takeForeign(func(*docsync.Machine) { err = t.stepLocked(docsync.Typed{Delta: doc.Flush()}) })
+	}
+	t.warn(err)
+}
+
+func (f *Folder) lookUp(job foldersync.LookUp) (result foldersync.LookedUp) {
+	for _, l := range job.Lookups {
+		if f.hasHeld(l) {
+			result.Confirmed = append(result.Confirmed, l)
+		}
+	}
+	return result
+}
+
+// hasHeld says no to whatever cannot be read, and both files then stay.
+func (f *Folder) hasHeld(l foldersync.Lookup) (held bool) {
+	if l.Stale.Binary {
+		states, _ := f.store.StatesOf(l.Current.ID)
+		return slices.ContainsFunc(states, func(s store.State) bool { return s.Content == l.Stale.Blob.Hash })
+	}
+	stale, err := f.textOf(l.Stale.ID)
+	if err != nil {
+		return false
+	}
+	t, err := f.texts.load(l.Current.ID)
+	if err != nil {
+		return false
+	}
+	defer f.texts.done(t)
+	t.query(func(m *docsync.Machine) { held = m.HasHeld(stale) })
+	return held
+}
