@@ -71,7 +71,7 @@ type sharer struct {
 
 func newSharer(t *testing.T, name string, files project) *sharer {
 	s := &sharer{device: newDevice(t, name), sharesAll: true}
-	s.env = append(s.env, "ESBT_SECRET=a secret that the test's devices share")
+	s.env = append(s.env, "ESBT_SECRET=the secret of "+t.Name()) // a stopped peer's port may go to another test
 	s.put(files)
 	return s
 }
