@@ -1,27 +1,23 @@
 package room
 
 import (
-	"errors"
 	"slices"
-	"unicode/utf8"
 
-	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
 	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
 	"github.com/esbt-edit/esbt-edit/internal/text/language"
 )
 
 // separateVersions makes files of their own of the whole versions that a generated file's merge has left
-// between markers, but for the first. It only deletes, so peers that do this at once come to the same.
+// between markers, but for the first. That goes as a file's change does: as keys, it would
+// cut into the version of a third peer who has yet to merge, since versions share characters.
 func (t *text) separateVersions() {
 	if !language.Generated(t.name()) || t.room.options.ReadOnly || t.folder.texts.viewer.Load() {
 		return
 	}
-	var doc *crdt.Doc
-	t.query(func(m *docsync.Machine) { doc = m.Fork(filesite.ForTyping()) })
-	text := doc.String()
+	now := t.snapshot()
+	text := now.Text()
 	versions := foldersync.WholeVersions(text)
 	if len(versions) == 0 {
 		return
@@ -32,13 +28,9 @@ func (t *text) separateVersions() {
 			return // the markers stay, and with them every version
 		}
 	}
-	first := versions[0]
-	err := errors.Join(
-		doc.Delete(utf8.RuneCountInString(text[:first.To]), utf8.RuneCountInString(text[first.To:])),
-		doc.Delete(0, utf8.RuneCountInString(text[:first.From])),
-	)
+	change, err := now.ChangeTo(text[versions[0].From:versions[0].To])
 	if err == nil {
-		t.takeForeign(func(*docsync.Machine) { err = t.stepLocked(docsync.Typed{Delta: doc.Flush()}) })
+		t.takeForeign(func(*docsync.Machine) { err = t.stepLocked(docsync.WrittenLate{Change: change}) })
 	}
 	t.warn(err)
 }
