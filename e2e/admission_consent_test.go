@@ -76,7 +76,7 @@ func TestAYesLapsesOnceItWouldHandOverMore(t *testing.T) {
 	for _, how := range []string{"command", "key"} {
 		t.Run(how, func(t *testing.T) {
 			t.Parallel()
-			ana, ben, pal := newDevice(t, "ana"), newDevice(t, "ben"), newDevice(t, "pal")
+			ana, ben := newDevice(t, "ana"), newDevice(t, "ben")
 			a := ana.found("plan\n")
 			b := ben.edit("--room", "notes", "--peer", a.addr())
 			if how == "key" {
@@ -87,36 +87,43 @@ func TestAYesLapsesOnceItWouldHandOverMore(t *testing.T) {
 			b.WaitText("waiting for ana")
 			b.quit()
 			s := ben.found("diary\n")
-			p := pal.serve(ben.inviteTo(s)...)
-			pal.waitText("notes", "diary\n")
+			ben.waitText("notes", "diary\n")
 			s.stop()
 
 			ana.allow(ben)
-			s = ben.serve("--room", "notes", "--peer", a.addr(), "--peer", p.addr())
-			s.waitLog(`asks to join.*name=ana.*gets="your text; member pal`)
+			s = ben.serve("--room", "notes", "--peer", a.addr())
+			s.waitLog(`asks to join.*name=ana.*gets="your text`)
 			a.waitLog("waiting for ben")
-			pal.wantMembers("notes", "ben:member pal:member")
+			ben.wantMembers("notes", "ben:member")
 			ana.waitText("notes", "plan\n")
 			ben.allow(ana)
-			ana.wantMembers("notes", "ana:member ben:member pal:member")
+			ben.wantOwner("ana")
 		})
 	}
 }
 
-func TestAYesToANewcomerIsNoneToTheRoomThatItHasSince(t *testing.T) {
+func TestAYesNeverTakesARoomWithMembersIntoAnother(t *testing.T) {
 	t.Parallel()
-	ana, ben, pal := newDevice(t, "ana"), newDevice(t, "ben"), newDevice(t, "pal")
-	a := ana.edit("--room", "notes")
-	a.Type("plan")
-	ana.waitText("notes", "plan")
-	b := ben.serveListed("--room", "notes", "--peer", a.addr())
-	a.sayYesTo("ben")
+	ana, ben, cai, pal := newDevice(t, "ana"), newDevice(t, "ben"), newDevice(t, "cai"), newDevice(t, "pal")
+	b := ben.found("") // the older of the two
 	pal.serve(ben.inviteTo(b)...)
 	ben.wantMembers("notes", "ben:member pal:member")
-	a.waitLog(`asks to join.*brings="member pal`)
+	b.stop()
+	a := ana.found("plan\n")
+	cai.serve(ana.inviteTo(a)...)
+	cai.waitText("notes", "plan\n")
+	ana.allow(ben)
 	ben.allow(ana)
-	b.waitLog("waiting for ana")
-	pal.waitText("notes", "")
+	b = ben.serve("--room", "notes", "--peer", a.addr())
+	b.waitLog("ana is in another room of this name, and both have members")
+	ben.waitText("notes", "")
+
+	ben.mustRun("members", "leave", "--room", "notes")
+	b.waitLog(`asks to join.*name=ana.*brings="you into ana's room, with cai"`)
+	ben.allow(ana)
+	ben.waitText("notes", "plan\n")
+	cai.wantMembers("notes", "ana:member ben:member cai:member")
+	ben.wantOwner("ana")
 }
 
 func TestAViewerBringsNoRoomOfItsOwn(t *testing.T) {
@@ -154,20 +161,6 @@ func TestAViewerBringsNoRoomOfItsOwn(t *testing.T) {
 			ben.waitText("notes", own+"!")
 		})
 	}
-}
-
-func TestAYesThatWouldRemoveMyMemberNamesThem(t *testing.T) {
-	t.Parallel()
-	ana, ben, cai := newDevice(t, "ana"), newDevice(t, "ben"), newDevice(t, "cai")
-	a, b := ana.found("plan\n"), ben.found("diary\n")
-	cai.serve(ana.inviteTo(a)...)
-	cai.waitText("notes", "plan\n")
-	cai.serve(ben.inviteTo(b)...)
-	ben.wantMembers("notes", "ben:member cai:member")
-	ben.mustRun("members", "remove", "cai", "--room", "notes")
-	b.stop()
-	ben.serve("--room", "notes", "--peer", a.addr())
-	a.waitLog(`asks to join.*name=ben.*shuts out or demotes your member cai`)
 }
 
 func TestAGuestsRoomIsCalledAnOldCopyOnceItIsInvited(t *testing.T) {

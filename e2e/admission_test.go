@@ -23,7 +23,7 @@ func (e *editor) sayYesTo(name string) {
 
 type listedMember struct {
 	Device, Name, State string
-	Self                bool
+	Self, Owner         bool
 }
 
 func (d *device) memberList() (list []listedMember) {
@@ -138,7 +138,7 @@ func TestAnInviteAdmitsUntilItsHolderIsRemoved(t *testing.T) {
 	e.WaitText("hello", "ana")
 	ana.waitMembers("eve", func(m listedMember) bool { return m.Name == "eve" })
 
-	if out := ana.mustRun("members", "remove", "eve", "--room", "notes"); !strings.Contains(out, "Removed eve ("+eve.ownFingerprint()) {
+	if out := box.mustRun("members", "remove", "eve", "--room", "notes"); !strings.Contains(out, "Removed eve ("+eve.ownFingerprint()) {
 		t.Errorf("remove printed %q", out)
 	}
 	e.WaitText("removed from the room", "alone")
@@ -146,8 +146,8 @@ func TestAnInviteAdmitsUntilItsHolderIsRemoved(t *testing.T) {
 	a.WaitGone("eve")
 	a.Type("private ")
 	box.waitFile("notes.txt", "private hello\n")
-	if list := box.mustRun("members", "--room", "notes"); !regexp.MustCompile(`eve +removed .* by ana`).MatchString(list) {
-		t.Errorf("the server lists:\n%s", list)
+	if list := ana.mustRun("members", "--room", "notes"); !regexp.MustCompile(`box +member .* owner\n.*eve +removed .* by box`).MatchString(list) {
+		t.Errorf("ana lists:\n%s", list)
 	}
 	disguised := newDevice(t, "eve")
 	disguised.edit(invite...).WaitText("expired or was withdrawn")

@@ -69,6 +69,7 @@ func TestAReleasedFolderOpensWholeAndHoldsBackWhatItDid(t *testing.T) {
 				d.useCurrent()
 			}
 			wantAllKept(t, fields, append(ana.jsonFields(commands...), ben.jsonFields("addresses --room app")...), "files[].heldBack string")
+			before[0] = strings.Replace(before[0], "this device", "owner; this device", 1)
 			if now := stored(); !slices.Equal(now, before) {
 				t.Errorf("the stores held\n%s\nand now\n%s", strings.Join(before, "\n"), strings.Join(now, "\n"))
 			}

@@ -53,6 +53,7 @@ func testReleasedStore(t *testing.T, r release) {
 			commands := []string{"rooms", "members --room notes", "history --room notes", "stats --room notes"}
 			fields := box.jsonFields(commands...)
 
+			members[slices.IndexFunc(members, func(m listedMember) bool { return m.Self })].Owner = true
 			box.useCurrent()
 			wantAllKept(t, fields, box.jsonFields(commands...), "members[].self bool")
 			wantWhole := func(when string) {
@@ -73,6 +74,7 @@ func testReleasedStore(t *testing.T, r release) {
 			box.write("notes.txt", "typed one é\r\ntwo\r\nthree\r\n")
 			a = ana.useCurrent().edit("--room", "notes")
 			a.WaitText("typed one")
+			ana.wantOwner("box")
 			a.Type("apart ")
 			s = box.serve("--room", "notes", "--peer", a.addr(), "notes.txt")
 			box.waitFile("notes.txt", "apart typed one é\r\ntwo\r\nthree\r\n")

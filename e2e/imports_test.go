@@ -20,7 +20,8 @@ const module = "github.com/esbt-edit/esbt-edit/"
 var layers = [][]string{
 	{"crdt", "keymap", "internal/background/...", "internal/terminal"},
 	{"internal/text/..."},
-	{"internal/session"},
+	{"internal/session", "internal/network/wire"},
+	{"internal/member"},
 	{"editor", "internal/disk/...", "internal/network/..."},
 	{"internal/cli/config", "internal/session/docsync/...", "p2p/internal/...", "ui/internal/..."},
 	{"p2p"},
@@ -36,7 +37,8 @@ var tooling = []string{"bench", "scripts", "e2e", "internal/testkit"}
 var forbidden = map[string][]string{
 	"crdt":                  {"os", "net", "time", "syscall"},
 	"editor":                {"os", "net", "charm.land", module + "keymap", module + "internal/session"},
-	"internal/disk":         {module + "internal/session"},
+	"internal/member":       {"os", "net", "syscall", "crypto/rand", "math/rand"},
+	"internal/disk":         {module + "internal/session", module + "internal/network", module + "internal/member"},
 	"internal/text":         {"net", "charm.land", module + "keymap"},
 	"internal/session":      {"charm.land"},
 	"internal/session/solo": {"github.com/libp2p", module + "internal/network", module + "internal/disk/store", module + "p2p", module + "internal/session/room"},

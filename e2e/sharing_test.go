@@ -27,7 +27,10 @@ func repoAndGuest(t *testing.T, script string, want project) (ana, ben *sharer) 
 	return ana, ben
 }
 
-func (s *sharer) share(path string) { s.t.Helper(); s.mustRun("files", "--room", "app", "--share", path) }
+func (s *sharer) share(path string) {
+	s.t.Helper()
+	s.mustRun("files", "--room", "app", "--share", path)
+}
 
 // neverHad stops a device, and looks for a text in its folder and all that it has stored.
 func (s *sharer) neverHad(text string) {

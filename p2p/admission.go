@@ -3,11 +3,14 @@ package p2p
 import (
 	"bytes"
 	"cmp"
+	"fmt"
 	"net/netip"
 	"slices"
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/internal/network/roster"
+	"github.com/libp2p/go-libp2p/core/network"
+
+	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
@@ -15,105 +18,100 @@ import (
 const (
 	maxStrangers = 64
 	maxRequests  = 5
+	// A link this young may still open by itself, by shown records or by the answer to an invite, so nobody is bothered with it.
+	settleFor = 2 * time.Second
 )
 
-// judge decides what we make of a link's peer, tells it, and opens or closes the link.
+// judge has the member list decide on a link's peer, tells it, and opens or closes the link.
 func (n *Node) judge(l *link) {
-	if !n.mayShareKind(l.about) {
+	if !n.mayShareKind(l.About) {
 		n.drop(l, errOtherKind)
 		return
 	}
 	n.noteText()
-	n.heedWithdrawal(l)
-	n.heedRemoval(l)
-	ours := n.rule(l)
-	n.record(l, ours)
-	accepted := ours.standing.Accepted() && l.theirs.Standing.Accepted()
-	if l.admitted() && (!accepted || ours.view != l.viewer) {
+	ours := n.roster.Judge(&l.Visitor, n.cfg.Open, time.Now())
+	if l.admitted() && (!ours.Opens || ours.View != l.viewer) {
 		n.drop(l, errShutOut) // a change of role gets a new link, so that nothing under way outlasts it
 		return
 	}
-	if ours.standing == wire.OnlyWatching && l.about.Viewer {
-		n.metViewer(wire.Sum([]byte(l.id)), l.fingerprint)
+	if ours.Standing == wire.OnlyWatching && l.About.Viewer {
+		n.metViewer(wire.Sum([]byte(l.id)), l.Device)
 		n.drop(l, errCrowded)
 		return
 	}
-	changed := ours.standing != l.ours || ours.view != l.viewer
-	if changed {
-		l.ours, l.viewer, l.feed = ours.standing, ours.view, roster.Feed{}
-		l.accepted.Store(ours.standing.Accepted())
+	if ours.Standing != l.ours || ours.View != l.viewer {
+		l.ours, l.viewer = ours.Standing, ours.View
+		l.accepted.Store(ours.Standing.Accepted())
 		n.logStanding(l)
 	}
-	if l.hearing.open = n.wouldHear(l, ours); l.hearing.open {
-		l.hearing.offered.Store(true)
-	}
-	if changed || !l.admitted() || len(n.cutOffFor(l).Devices) > 0 {
-		n.sendVerdict(l, ours)
-	}
-	n.plead(l)
-	l.fellowJoiner = n.token.Secret != nil && l.hello.Invite == wire.InviteID(n.token.Secret) && n.roster.Sponsor() == ""
-	l.inviteUsed = l.theirs.Standing == wire.Asking && n.answersOurInvite(l) && n.awaitsInviter()
-	l.hearing.awaited = l.awaitsPlea()
+	n.sendRuling(l, ours)
+	awaitsInviter := n.roster.AwaitsInviter()
+	l.fellowJoiner = awaitsInviter && l.Invite == wire.InviteID(n.token.Secret)
+	l.inviteUsed = awaitsInviter && l.Answers && l.Said.Standing == wire.Asking
+	l.aboutToShow = ours.Hears && l.shown == 0 && l.Said.Standing == wire.Member && l.settling()
 	if l.asks() {
-		l.door = n.door(l)
+		l.door = n.door(l, ours)
 		n.logRequest(l, l.door)
 	} else {
 		l.logged = false
 	}
-	if accepted && !n.sameKind(l) {
+	if ours.Opens && !n.sameKind(l) {
 		n.learnKind()
-	} else if accepted && !l.admitted() {
+	} else if ours.Opens && !l.admitted() {
 		n.admit(l)
 	}
 }
 
-// record puts on the list what a peer has earned, once a link.
-func (n *Node) record(l *link, ours ruling) {
-	if l.recorded || ours.earned == "" && !ours.promoted {
-		return
+// sendRuling sends no verdict if the peer has been told the same.
+func (n *Node) sendRuling(l *link, ours member.Ruling) {
+	if ours.Hears {
+		l.mayShow.Store(true)
 	}
-	if ours.earned == roster.ByYes && !l.theirs.Standing.Accepted() {
-		return // until the other side's yes, ours may still lapse
-	}
-	l.recorded = true
-	if ours.promoted {
-		n.roster.Promote(l.fingerprint, ours.invite)
-		return
-	}
-	admission := n.admission(l, ours.earned)
-	admission.View, admission.Invite = ours.view, ours.invite
-	n.roster.Admit(admission)
-}
-
-// sendVerdict sends nothing if the peer has been told the same.
-func (n *Node) sendVerdict(l *link, ours ruling) {
-	verdict := wire.Verdict{Standing: ours.standing, View: ours.view, About: n.aboutFor(l, ours), Hears: l.hearing.open, CutOff: n.cutOffFor(l)}
-	invite := n.shownInvite(l)
-	honoured := (ours.standing == wire.Member || ours.view) && invite.Valid(time.Now())
-	explained := ours.standing == wire.BadInvite
-	if honoured || explained || n.usedBefore(l) != nil {
-		verdict.InviteProof = n.outward(l.conn).Prove(invite.Secret)
-	}
-	if explained {
-		verdict.Removed = invite.VoidedBy[:min(len(invite.VoidedBy), wire.MaxRemoved)]
-	}
-	if f := wire.Encode(verdict.Fitted()); !bytes.Equal(f.Body, l.told) {
+	ours.About = new(n.withKind(*ours.About))
+	ours.InviteProof = n.outward(l.conn).Prove(ours.Prove)
+	if f := wire.Encode(ours.Verdict); !bytes.Equal(f.Body, l.told) {
 		l.told = f.Body
 		l.send(f)
+	}
+	if ours.Show != nil {
+		l.send(wire.Frame{Kind: wire.KindShown, Body: ours.Show})
+	}
+}
+
+// visitor checks the proofs in a hello. It may wait for the shared secret's stretching.
+func (n *Node) visitor(conn network.Conn, hello wire.Hello) member.Visitor {
+	inward := n.inward(conn)
+	knowsSecret := hello.SecretProof != nil && inward.Proven(n.secretKey(), hello.SecretProof)
+	return member.Visitor{
+		Device: wire.Fingerprint(hello.Device), Name: hello.Name, About: hello.About, Invite: hello.Invite,
+		KnowsSecret: knowsSecret, OtherSecret: !knowsSecret && n.cfg.Secret != "" && hello.SecretProof != nil,
+		Proves: func(secret []byte) bool { return inward.Proven(secret, hello.InviteProof) },
 	}
 }
 
 func (n *Node) hearVerdict(l *link, verdict wire.Verdict) {
-	if verdict.Standing != l.theirs.Standing {
-		l.feed = roster.Feed{}
-	}
-	l.theirs = verdict
+	l.Said, l.Answers = verdict, n.inward(l.conn).Proven(n.token.Secret, verdict.InviteProof)
 	if verdict.About != nil {
-		l.about = *verdict.About
+		l.About = *verdict.About
 	}
 	n.judge(l)
 	n.shareRecords()
 }
+
+// hearShown takes about one batch a second, since each costs the checking of its signatures.
+func (n *Node) hearShown(l *link, records []byte) error {
+	if !l.mayShow.Load() || l.shown > 1+int(time.Since(l.since)/beatInterval) {
+		return fmt.Errorf("%w: records that nobody asked for", wire.ErrMalformed)
+	}
+	l.shown++
+	if err := n.roster.Hear(&l.Visitor, records, time.Now()); err != nil {
+		return err
+	}
+	n.judge(l)
+	return nil
+}
+
+func (l *link) settling() bool { return time.Since(l.since) < settleFor }
 
 // logRequest tells whoever runs a server what a yes would do, and again if that changes.
 func (n *Node) logRequest(l *link, d door) {
@@ -121,7 +119,7 @@ func (n *Node) logRequest(l *link, d door) {
 		return
 	}
 	l.logged, l.loggedBrings = true, d.brings+d.gets
-	log := n.log.With("name", l.hello.Name, "device", l.fingerprint, "from", l.from)
+	log := n.log.With("name", l.Name, "device", l.Device, "from", l.from)
 	if d.brings != "" {
 		log = log.With("brings", d.brings)
 	}
@@ -137,7 +135,7 @@ func (n *Node) logRequest(l *link, d door) {
 func (n *Node) logStanding(l *link) {
 	switch l.ours {
 	case wire.WrongSecret, wire.BadInvite, wire.Removed, wire.OwnRoom:
-		n.log.Warn("turned a device away", "name", l.hello.Name, "device", l.fingerprint, "why", string(l.ours))
+		n.log.Warn("turned a device away", "name", l.Name, "device", l.Device, "why", string(l.ours))
 	default:
 	}
 }
@@ -152,21 +150,9 @@ func (n *Node) admit(l *link) {
 	n.linkFolder(l)
 	close(l.opened)
 	n.outbox.heard.Store(true)
-	l.person = n.arrive(key, l.hello.Name, l.fingerprint)
+	l.person = n.arrive(key, l.Name, l.Device)
 	n.setRole(l.person, l.viewer)
-	state := n.roster.Device(l.fingerprint).State
-	if state == roster.Member && l.ours == wire.Member || state == roster.Viewer && l.viewer {
-		admission := n.admission(l, roster.ByYes)
-		admission.View = l.viewer
-		n.roster.Admit(admission) // the list may lack its name, or its copy
-	}
-	if l.theirs.Standing == wire.Guest && !l.theirs.View && len(l.about.Marks) > 0 {
-		n.roster.Visit(l.about.Marks[0])
-	}
-	if l.fingerprint == n.roster.WithdrawnBy() && (l.theirs.Standing == wire.Member || l.theirs.View) {
-		n.roster.Withdraw("")
-	}
-	l.person.link, l.person.name, l.person.fingerprint = l, l.hello.Name, l.fingerprint
+	l.person.link, l.person.name, l.person.fingerprint = l, l.Name, l.Device
 	n.beat(l, n.snapshot(), true)
 	n.linked(l)
 }
@@ -184,7 +170,7 @@ func (n *Node) hearSubscription(l *link) {
 
 // asks reports whether a yes from us could admit the link.
 func (l *link) asks() bool {
-	return l.ours == wire.Asking && !l.fellowJoiner && !l.inviteUsed && !l.hearing.awaited && (l.theirs.Standing.Accepted() || l.theirs.Standing == wire.Asking)
+	return l.ours == wire.Asking && !l.fellowJoiner && !l.inviteUsed && !l.aboutToShow && (l.Said.Standing.Accepted() || l.Said.Standing == wire.Asking)
 }
 
 // strangers lists the links that are not admitted: each address's oldest, then
@@ -220,7 +206,7 @@ func (n *Node) limitStrangers() {
 // doors says for each Request what a yes to it would do. Of a device's several links, the one that it was listed for counts.
 func doors(strangers []*link, shown []session.Request) (doors map[string]door) {
 	for _, r := range shown {
-		l := strangers[slices.IndexFunc(strangers, func(l *link) bool { return l.fingerprint == r.Fingerprint && l.asks() })]
+		l := strangers[slices.IndexFunc(strangers, func(l *link) bool { return l.Device == r.Fingerprint && l.asks() })]
 		if doors == nil {
 			doors = map[string]door{}
 		}
@@ -232,9 +218,9 @@ func doors(strangers []*link, shown []session.Request) (doors map[string]door) {
 func requests(strangers []*link) []session.Request {
 	var shown []session.Request
 	for _, l := range strangers {
-		listed := slices.ContainsFunc(shown, func(r session.Request) bool { return r.Fingerprint == l.fingerprint })
+		listed := slices.ContainsFunc(shown, func(r session.Request) bool { return r.Fingerprint == l.Device })
 		if l.asks() && !listed && len(shown) < maxRequests {
-			shown = append(shown, session.Request{Name: l.hello.Name, Fingerprint: l.fingerprint, Brings: l.door.brings, Gets: l.door.gets, InviteUsedBy: l.door.inviteUsedBy})
+			shown = append(shown, session.Request{Name: l.Name, Fingerprint: l.Device, Brings: l.door.brings, Gets: l.door.gets, InviteUsedBy: l.door.inviteUsedBy})
 		}
 	}
 	return shown

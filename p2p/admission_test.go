@@ -10,7 +10,7 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
-	"github.com/esbt-edit/esbt-edit/internal/network/roster"
+	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
 )
@@ -66,7 +66,7 @@ func TestARefusedDeviceStaysQuiet(t *testing.T) {
 	if s := ana.Status(); len(s.Requests) > 0 || s.Notice != "" {
 		t.Fatalf("ana is bothered again: %+v", s)
 	}
-	ana.command(func(r *roster.Roster) { r.Allow(bo.device.fingerprint()) })
+	ana.sets(bo.device, member.Member)
 	bo.waitText("private")
 }
 
@@ -79,7 +79,7 @@ func TestASecretAdmitsAndAWrongOneSaysSo(t *testing.T) {
 	bo := start(t, "bo", secret("sesame"), dial(ana))
 	bo.waitText("hello")
 	eve.wantOutside()
-	waitUntil(t, "bo on the list", func() bool { return ana.stateOf(bo.device) == roster.Member })
+	waitUntil(t, "bo on the list", func() bool { return ana.stateOf(bo.device) == member.Member })
 	if requests := ana.Status().Requests; len(requests) > 0 {
 		t.Errorf("ana is asked: %v", requests)
 	}
@@ -89,7 +89,8 @@ func TestOpenAddsNobodyAndSharesNoMembers(t *testing.T) {
 	t.Parallel()
 	ana, bo := pair(t, open, holding("hello"))
 	friend, guest := newDevice(t, "friend"), newDevice(t, "guest")
-	guest.command(func(r *roster.Roster) { r.Allow(friend.fingerprint()); r.Remove(bo.device.fingerprint()) })
+	guest.sets(friend, member.Member)
+	guest.sets(bo.device, member.Removed)
 	visit := guest.start(dial(ana))
 	visit.answerRequest(ana, true)
 	visit.waitText("hello")
@@ -102,21 +103,18 @@ func TestOpenAddsNobodyAndSharesNoMembers(t *testing.T) {
 		t.Error("the guest was given an invite's secret")
 	}
 	must(t, ana.Close())
-	if g, f, b := ana.stateOf(guest), ana.stateOf(friend), ana.stateOf(bo.device); g != roster.Unknown || f != roster.Unknown || b != roster.Member {
+	if g, f, b := ana.stateOf(guest), ana.stateOf(friend), ana.stateOf(bo.device); g != member.Unknown || f != member.Unknown || b != member.Member {
 		t.Errorf("the guest is %q, its friend %q, and bo %q", g, f, b)
 	}
 	ana = ana.again()
-	guest.start(dial(ana)).waitNotice("waiting for ana")
+	guest.start(dial(ana)).waitNotice("ana is in another room of this name")
 }
 
 func TestAnInviteWorksAtAnyMemberUntilItExpires(t *testing.T) {
 	t.Parallel()
 	ana, bo := pair(t, holding("hello"))
-	var fresh, stale roster.Invite
-	ana.command(func(r *roster.Roster) {
-		stale, fresh = r.NewInvite(time.Now().Add(-time.Hour), 1), r.NewInvite(time.Now().Add(time.Hour), 2)
-	})
-	at := func(e *editor, invite roster.Invite) option {
+	stale, fresh := ana.invites(-time.Hour, 1), ana.invites(time.Hour, 2)
+	at := func(e *editor, invite member.Invite) option {
 		command, err := invite.Token(roomOf(t), []string{e.addr()}).Encode()
 		must(t, err)
 		return join(command)
@@ -143,8 +141,7 @@ func TestAnInviteThatACommandHasJustMadeNeedsNoYes(t *testing.T) {
 	logged := new(lockedBuffer)
 	ana := start(t, "ana", holding("hello"), func(c *Config) { c.Log = slog.New(slog.NewTextHandler(logged, nil)) })
 	for _, name := range []string{"bo", "cy", "di"} {
-		var invite roster.Invite
-		ana.command(func(r *roster.Roster) { invite = r.NewInvite(time.Now().Add(time.Hour), 1) })
+		invite := ana.invites(time.Hour, 1)
 		command, err := invite.Token(roomOf(t), []string{ana.addr()}).Encode()
 		must(t, err)
 		start(t, name, join(command)).waitText("hello")
@@ -158,11 +155,14 @@ func TestARemovalReachesEveryoneAndOutlastsEveryOldWayIn(t *testing.T) {
 	t.Parallel()
 	ana, bo := pair(t)
 	command := ana.invitation()
-	eve := start(t, "eve", join(command), dial(bo))
+	eve := start(t, "eve", join(command))
 	eve.waitWith("ana", "bo")
-	waitUntil(t, "eve on bo's list", func() bool { return bo.stateOf(eve.device) == roster.Member })
+	must(t, eve.Close())
+	eve = eve.again(dial(ana), dial(bo))
+	eve.waitWith("ana", "bo")
+	waitUntil(t, "eve on bo's list", func() bool { return bo.stateOf(eve.device) == member.Member })
 
-	bo.command(func(r *roster.Roster) { r.Remove(eve.device.fingerprint()) })
+	ana.sets(eve.device, member.Removed)
 	ana.waitWith("bo")
 	bo.waitWith("ana")
 	eve.waitNotice("removed from the room")
@@ -188,7 +188,10 @@ func TestARemovalReachesEveryoneAndOutlastsEveryOldWayIn(t *testing.T) {
 	eve.wantOutside()
 
 	start(t, "cy", join(ana.invitation())).waitText("private")
-	bo.command(func(r *roster.Roster) { r.Allow(eve.device.fingerprint()) })
+	if err := bo.SetViewer(eve.device.fingerprint(), false); err == nil {
+		t.Error("bo undid the owner's removal")
+	}
+	ana.sets(eve.device, member.Member)
 	eve.waitText("private")
 }
 
@@ -200,8 +203,8 @@ func TestOneMachinesFloodDoesNotHideAnothersRequest(t *testing.T) {
 			name, from = "bo", "192.0.2.2"
 		}
 		n.links[peer.ID(name)] = &link{
-			hello: wire.Hello{Name: name}, fingerprint: name, from: netip.MustParseAddr(from), since: time.Unix(int64(i), 0),
-			ours: wire.Asking, theirs: wire.Verdict{Standing: wire.Asking},
+			Visitor: member.Visitor{Device: name, Name: name, Said: wire.Verdict{Standing: wire.Asking}},
+			from:    netip.MustParseAddr(from), since: time.Unix(int64(i), 0), ours: wire.Asking,
 		}
 	}
 	var names []string

@@ -72,7 +72,7 @@ func (n *Node) fetched(l *link, g *goal, pieces int, err error) {
 	if errors.Is(err, wire.ErrMalformed) {
 		n.drop(l, err)
 	} else if err != nil {
-		n.log.Debug("a catch-up failed", "name", l.hello.Name, "cause", err)
+		n.log.Debug("a catch-up failed", "name", l.Name, "cause", err)
 	}
 	// Our other peers may lack it too. Were a small repair urgent, edits in flight would set off the next, for ever.
 	n.beatAll(pieces > 1)

@@ -98,7 +98,7 @@ func (n *Node) linkFolder(l *link) {
 	}
 	f := &l.folder
 	f.node, f.link, f.asks, f.answering = n, l, make(chan struct{}, maxAsks), make(chan struct{}, maxAsks)
-	f.peer = &docnet.Peer{ID: personID(wire.Sum([]byte(l.id))), Name: l.hello.Name, Fingerprint: l.fingerprint, Viewer: l.viewer, Link: f}
+	f.peer = &docnet.Peer{ID: personID(wire.Sum([]byte(l.id))), Name: l.Name, Fingerprint: l.Device, Viewer: l.viewer, Link: f}
 	if !l.viewer {
 		f.reported.Store(&pull{})
 	}
@@ -185,7 +185,7 @@ func (f *folder) serve(l *link, s network.Stream) {
 		l.fail(err)
 	}
 	if err != nil {
-		f.node.log.Debug("an answer failed", "name", l.hello.Name, "cause", err)
+		f.node.log.Debug("an answer failed", "name", l.Name, "cause", err)
 		_ = s.Reset()
 	}
 }

@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
-	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
@@ -170,7 +170,7 @@ func TestAFolderAndOneTextRefuseEachOther(t *testing.T) {
 		bo := start(t, "bo", kinds[1], secret("same"), dial(ana))
 		ana.waitNotice(string(ana.otherKind()))
 		bo.waitNotice(string(bo.otherKind()))
-		if ana.roster.Device(bo.device.fingerprint()).State == roster.Member || bo.roster.Device(ana.device.fingerprint()).State == roster.Member {
+		if ana.roster.Device(bo.device.fingerprint()).State == member.Member || bo.roster.Device(ana.device.fingerprint()).State == member.Member {
 			t.Error("one became the other's member")
 		}
 	}

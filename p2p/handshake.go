@@ -84,7 +84,7 @@ func (n *Node) greet(conn network.Conn) error {
 	}
 	_ = s.SetDeadline(time.Now().Add(handshakeTimeout))
 	var hello wire.Hello
-	if err = n.sendHello(s, ""); err == nil {
+	if err = n.sendHello(s); err == nil {
 		hello, err = n.readHello(s)
 	}
 	if err == nil {
@@ -115,7 +115,7 @@ func (n *Node) welcome(s network.Stream) {
 		n.lookForInvite(hello.Invite)
 	}
 	fingerprint := wire.Fingerprint(hello.Device)
-	if errors.Is(err, errOtherRoom) || err == nil && fingerprint == n.fingerprint && n.isOurOtherRoom(hello) {
+	if errors.Is(err, errOtherRoom) || err == nil && fingerprint == n.fingerprint && n.roster.KeepsApart(hello) {
 		turnAway(s, wire.Verdict{Standing: wire.OtherRoom})
 		return
 	}
@@ -125,7 +125,7 @@ func (n *Node) welcome(s network.Stream) {
 		return
 	}
 	if err == nil {
-		err = n.sendHello(s, fingerprint)
+		err = n.sendHello(s)
 	}
 	if err != nil {
 		n.log.Debug("handshake failed", "from", from, "cause", err)
@@ -151,9 +151,9 @@ func (n *Node) inward(conn network.Conn) wire.Binding {
 	return wire.Binding{Room: n.room, From: conn.RemotePeer(), To: conn.LocalPeer()}
 }
 
-func (n *Node) sendHello(s network.Stream, to string) error {
+func (n *Node) sendHello(s network.Stream) error {
 	hello := n.outward(s.Conn()).Hello(n.cfg.Name, n.cfg.DeviceKey, n.secretKey(), n.token.Secret)
-	hello.About = ask(n, func() wire.About { return n.aboutForStranger(to) })
+	hello.About = ask(n, n.about)
 	if err := n.ctx.Err(); err != nil {
 		return err
 	}

@@ -88,7 +88,7 @@ func (n *Node) owesAnyone() bool {
 		if !l.admitted() || l.apart() || l.silence() >= quietAfter {
 			continue
 		}
-		if l.theyLag() || n.folder != nil && !l.theirs.View && n.folder.engine.Owes(l.folder.peer) {
+		if l.theyLag() || n.folder != nil && !l.Said.View && n.folder.engine.Owes(l.folder.peer) {
 			return true
 		}
 	}

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/session"
@@ -49,7 +50,24 @@ func (d device) command(change func(*roster.Roster)) {
 	must(d.t, r.Sync())
 }
 
-func (d device) stateOf(other device) (state roster.State) {
+// sets is `members remove` or `members allow`.
+func (d device) sets(other device, to member.State) {
+	d.t.Helper()
+	d.command(func(r *roster.Roster) { must(d.t, r.SetState(other.fingerprint(), to, time.Now())) })
+}
+
+// invites is `invite`.
+func (d device) invites(life time.Duration, uses int) (invite member.Invite) {
+	d.t.Helper()
+	d.command(func(r *roster.Roster) {
+		var err error
+		invite, err = r.NewInvite(time.Now().Add(life), uses)
+		must(d.t, err)
+	})
+	return invite
+}
+
+func (d device) stateOf(other device) (state member.State) {
 	d.command(func(r *roster.Roster) { state = r.Device(other.fingerprint()).State })
 	return state
 }

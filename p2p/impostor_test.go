@@ -22,6 +22,7 @@ type impostor struct {
 	conn    network.Conn
 	binding wire.Binding
 	link    network.Stream
+	about   wire.About // it claims to be in the Node's room
 }
 
 func newImpostor(t *testing.T, victim *editor) *impostor {
@@ -35,7 +36,7 @@ func newImpostor(t *testing.T, victim *editor) *impostor {
 	conn, err := host.Dial(t.Context(), victim.host.ID(), addrs)
 	must(t, err)
 	binding := wire.Binding{Room: victim.room, From: host.ID(), To: victim.host.ID()}
-	return &impostor{device: newDevice(t, "eve"), host: host, conn: conn, binding: binding}
+	return &impostor{device: newDevice(t, "eve"), host: host, conn: conn, binding: binding, about: victim.roster.About(false)}
 }
 
 func (i *impostor) open(id protocol.ID) network.Stream {
@@ -50,7 +51,7 @@ func (i *impostor) hello() wire.Hello { return i.helloWith(nil, nil) }
 
 func (i *impostor) helloWith(secretKey, invite []byte) wire.Hello {
 	hello := i.binding.Hello(i.name, i.key, secretKey, invite)
-	hello.About.Mark = "its own"
+	hello.About = i.about
 	return hello
 }
 

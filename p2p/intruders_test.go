@@ -186,6 +186,7 @@ func TestABadMessageCutsOffItsSenderAndEditingGoesOn(t *testing.T) {
 			eve.pour(eve.open(wire.LinkProtocol), append(header(wire.KindHello, 1<<31), junk...))
 		}},
 		{"a stranger's large frame", false, func(eve *impostor) {
+			eve.about.ID = "its own"
 			eve.greet(eve.hello())
 			eve.send(wire.Frame{Kind: wire.KindPing, Body: junk})
 		}},

@@ -2,13 +2,12 @@ package p2p
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
 
+	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/lan"
-	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
@@ -16,7 +15,6 @@ import (
 // readInvite leaves the expiry to the member, whose clock set it.
 func (n *Node) readInvite() (err error) {
 	if n.cfg.Invite == "" {
-		n.token = n.roster.Ticket(n.cfg.Room) // so that a member can still tell us if it was withdrawn
 		return nil
 	}
 	if n.token, err = wire.ParseToken(n.cfg.Invite); err != nil {
@@ -40,14 +38,14 @@ func (n *Node) Invite(view bool) (string, error) {
 	if err := n.roster.Sync(); err != nil {
 		return "", err
 	}
-	if n.roster.Watching() {
-		return "", errors.New("a viewer cannot invite anyone: ask a member")
-	}
 	uses := 1
 	if view {
-		uses = roster.ForViewers
+		uses = member.ForViewers
 	}
-	invite := n.roster.NewInvite(time.Now().Add(roster.InviteLife), uses)
+	invite, err := n.roster.NewInvite(time.Now().Add(member.InviteLife), uses)
+	if err != nil {
+		return "", err
+	}
 	n.revised.Raise()
 	if err := n.roster.Sync(); err != nil {
 		return "", err
@@ -60,7 +58,7 @@ func (n *Node) Invite(view bool) (string, error) {
 // Revoke ends the invite with this ID, for every member.
 func (n *Node) Revoke(id string) {
 	if _, known := n.roster.Invite(id); known {
-		n.roster.Revoke(id)
+		n.roster.Revoke(id, time.Now())
 		n.revised.Raise()
 	}
 }
@@ -75,13 +73,13 @@ func (n *Node) MarkRead(id string) {
 func (n *Node) followInvites() {
 	logged := n.arrivals
 	n.invites, n.arrivals = nil, nil
-	for _, i := range n.roster.Invites() {
+	for _, i := range n.roster.Invites(time.Now()) {
 		if !i.UsedUp() {
 			n.invites = append(n.invites, session.Invite{ID: i.ID, By: n.roster.Names(i.By)[0], Expires: i.Expires, View: i.View, Left: i.Uses - len(i.UsedBy)})
 		}
 	}
 	for _, a := range n.roster.Arrivals() {
-		arrival := session.Arrival{ID: a.ID, Name: cmp.Or(a.Name, a.Fingerprint), Fingerprint: a.Fingerprint, Viewer: a.State == roster.Viewer}
+		arrival := session.Arrival{ID: a.ID, Name: cmp.Or(a.Name, a.Fingerprint), Fingerprint: a.Fingerprint, Viewer: a.State == member.Viewer}
 		n.arrivals = append(n.arrivals, arrival)
 		if !slices.ContainsFunc(logged, func(old session.Arrival) bool { return old.ID == a.ID }) {
 			n.log.Info("a device came in by an invite", "name", a.Name, "device", a.Fingerprint, "state", string(a.State))

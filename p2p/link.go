@@ -15,7 +15,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
-	"github.com/esbt-edit/esbt-edit/internal/network/roster"
+	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/p2p/internal/gossip"
@@ -32,15 +32,14 @@ var (
 // link is one connection to a process whose device is proven. It carries
 // nothing but verdicts and pings until each side accepts the other.
 type link struct {
-	conn        network.Conn
-	id          peer.ID
-	from        netip.Addr
-	hello       wire.Hello
-	fingerprint string
-	since       time.Time
-	greeted     bool // by us
-	path        path
-	route       string // as in Peer
+	conn    network.Conn
+	id      peer.ID
+	from    netip.Addr
+	hello   wire.Hello
+	since   time.Time
+	greeted bool // by us
+	path    path
+	route   string // as in Peer
 
 	ctx      context.Context
 	fail     context.CancelCauseFunc
@@ -48,21 +47,20 @@ type link struct {
 	heard    atomic.Int64  // nanoseconds after since
 	opened   chan struct{} // closed on admission, once port is set
 	accepted atomic.Bool   // by us
+	mayShow  atomic.Bool   // we have said that we would hear records
 	port     *gossip.Port
 	serving  sync.Mutex
 	folder   folderLink
 
 	// The rest belongs to run.
+	member.Visitor
 	ours       wire.Standing // what we make of the peer
-	theirs     wire.Verdict
-	about      wire.About // the peer's room
 	formSent   []byte
 	viewer     bool   // nothing is taken from it but its presence
 	told       []byte // our last verdict
-	recorded   bool   // what it earned is on the list
+	shown      int    // the batches of records that it has shown
 	person     *person
 	subscribed bool
-	feed       roster.Feed
 	pace       pace
 	pull       *pull
 	moved      bool // it took over from an admitted link on another path
@@ -70,7 +68,7 @@ type link struct {
 	measured   time.Time
 
 	// While it waits for a yes.
-	hearing      hearing
+	aboutToShow  bool // it takes us for a member, and so will show why
 	door         door
 	fellowJoiner bool // it came with the same invite, and waits for a member as we do
 	inviteUsed   bool // it says that ours is used up, so only its yes is missing
@@ -80,23 +78,8 @@ type link struct {
 
 func (l *link) admitted() bool { return l.person != nil }
 
-func (l *link) betweenMembers() bool {
-	return l.ours == wire.Member && l.theirs.Standing == wire.Member
-}
-
-// audience says which records the peer may have.
-func (l *link) audience() roster.Audience {
-	switch {
-	case l.viewer:
-		return roster.ToViewer
-	case !l.betweenMembers():
-		return roster.ToGuest
-	}
-	return roster.ToMember
-}
-
 // theyLag reports whether the peer may still lack something of ours that it would take.
-func (l *link) theyLag() bool { return l.pace.theyLag() && !l.theirs.View }
+func (l *link) theyLag() bool { return l.pace.theyLag() && !l.Said.View }
 
 func (l *link) dialled() bool { return l.greeted }
 
@@ -114,8 +97,8 @@ func (l *link) frameLimit() int {
 	if l.accepted.Load() {
 		return wire.MaxFrame
 	}
-	if l.hearing.offered.Load() {
-		return wire.MaxPlea
+	if l.mayShow.Load() {
+		return wire.MaxShown
 	}
 	return wire.MaxStrangerFrame
 }
@@ -140,7 +123,7 @@ func (n *Node) startLink(s network.Stream, hello wire.Hello) {
 	conn := s.Conn()
 	l := &link{
 		conn: conn, id: conn.RemotePeer(), from: transport.AddrPort(conn.RemoteMultiaddr()).Addr(),
-		hello: hello, about: hello.About, fingerprint: wire.Fingerprint(hello.Device), since: time.Now(),
+		hello: hello, Visitor: n.visitor(conn, hello), since: time.Now(),
 		queue: make(chan wire.Frame, 64), opened: make(chan struct{}), greeted: s.Stat().Direction == network.DirOutbound,
 	}
 	n.choosePath(l)
@@ -200,14 +183,14 @@ func (n *Node) handleFrame(l *link, f wire.Frame) error {
 			return err
 		}
 		n.hearVerdict(l, verdict)
-	case f.Kind == wire.KindPlea:
-		return n.hearPlea(l, f.Body)
+	case f.Kind == wire.KindShown:
+		return n.hearShown(l, f.Body)
 	case !l.admitted():
 		return fmt.Errorf("%w: frame %q before admission", wire.ErrMalformed, f.Kind)
 	case f.Kind == wire.KindBeat:
 		return n.hearBeat(l, f)
 	case f.Kind == wire.KindRecords:
-		return n.hearRecords(l, f.Body)
+		return n.roster.Import(&l.Visitor, f.Body)
 	}
 	return nil // a later version's frame
 }
@@ -223,7 +206,7 @@ func (n *Node) addLink(l *link) {
 			return
 		}
 		if l.moved = old.admitted() && l.path != old.path; l.moved {
-			n.log.Info("link moved", "name", l.hello.Name, "from", old.route, "to", l.route)
+			n.log.Info("link moved", "name", l.Name, "from", old.route, "to", l.route)
 		}
 		n.drop(old, errReplaced)
 	}
@@ -238,15 +221,16 @@ func (n *Node) drop(l *link, cause error) {
 		return
 	}
 	delete(n.links, l.id)
+	n.roster.Part(&l.Visitor)
 	n.lost(l.id, cause)
 	if errors.Is(cause, crdt.ErrNewerFormat) {
-		n.report(l.hello.Name + " uses a newer format for text: upgrade esbt-edit here")
+		n.report(l.Name + " uses a newer format for text: upgrade esbt-edit here")
 	} else if errors.Is(cause, wire.ErrMalformed) {
-		n.log.Warn("cut off a peer", "device", l.fingerprint, "from", l.from, "cause", cause)
+		n.log.Warn("cut off a peer", "device", l.Device, "from", l.from, "cause", cause)
 	}
 	if l.admitted() {
 		n.unlinkFolder(l)
-		n.log.Debug("link closed", "name", l.hello.Name, "cause", cause)
+		n.log.Debug("link closed", "name", l.Name, "cause", cause)
 		l.port.Detach()
 		l.person.link = nil
 		if !n.hasOtherConn(l) {

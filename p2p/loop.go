@@ -33,8 +33,7 @@ type state struct {
 	hint       string
 	offline    bool // alone, and with no address but loopback
 	trouble    trouble
-	cutOff     wire.CutOff // as a member told us, for those whom we let in
-	handedOver func()      // set by Close
+	handedOver func() // set by Close
 }
 
 // post has run call f, unless the Node stops first.
@@ -94,7 +93,9 @@ func (n *Node) tick(beat bool) {
 			n.drop(l, errSilent)
 		} else if beat && !l.admitted() {
 			l.send(wire.Frame{Kind: wire.KindPing})
-			n.judge(l) // our room may have got its first text
+			n.judge(l) // an invite may have expired, or our room be free to join another
+		} else if beat && l.Said.Hears {
+			n.judge(l) // records may be due
 		}
 		l.measure()
 	}
@@ -132,29 +133,15 @@ func (n *Node) followRoster() (changed bool) {
 }
 
 // shareRecords passes on only what followRoster has acted on, so a removed
-// device never learns its removal's ID. What does not fit waits for the next tick.
+// device gets nothing that is newer than its removal. What does not fit waits for the next tick.
 func (n *Node) shareRecords() {
 	for _, l := range n.links {
 		for l.admitted() && len(l.queue) < cap(l.queue)/2 {
-			batch := n.roster.Export(&l.feed, l.audience(), n.records)
+			batch := n.roster.Export(&l.Visitor, n.records)
 			if batch == nil {
 				break
 			}
 			l.send(wire.Frame{Kind: wire.KindRecords, Body: batch})
 		}
 	}
-}
-
-func (n *Node) hearRecords(l *link, batch []byte) error {
-	if l.viewer {
-		return nil
-	}
-	member := l.ours == wire.Member
-	if err := n.roster.Import(batch, l.fingerprint, member); err != nil {
-		return err
-	}
-	if member {
-		n.roster.Adopt(l.about.Root)
-	}
-	return nil
 }

@@ -25,7 +25,7 @@ import (
 )
 
 // Node is one process's place in a room. It is safe for concurrent use, and
-// only Invite, Remove and Close wait for the disk or the network.
+// only Invite, Remove, SetViewer and Close wait for the disk or the network.
 type Node struct {
 	cfg         Config
 	log         *slog.Logger
@@ -121,7 +121,7 @@ func (n *Node) open() (err error) {
 	if err := n.openRelay(); err != nil {
 		return err
 	}
-	n.roster.Introduce(n.cfg.Name)
+	n.roster.Introduce(n.cfg.Name, time.Now())
 	n.status.Store(&Status{Fingerprint: n.fingerprint, Viewer: n.roster.Watching()})
 	n.aloneSince = time.Now()
 	if !n.cfg.NoDiscovery {
@@ -169,14 +169,10 @@ func (n *Node) Admit(fingerprint string, yes bool) {
 	if !ok {
 		return
 	}
-	door, asks := n.Status().doors[fingerprint]
-	if !asks {
-		door.admission = roster.Admission{Fingerprint: fingerprint, How: roster.ByYes}
-	}
 	if !yes {
-		n.roster.Refuse(fingerprint, door.admission.Name)
-	} else if !n.roster.Watching() {
-		n.agree(door)
+		n.roster.Refuse(fingerprint, n.Status().doors[fingerprint].name, time.Now())
+	} else if err := n.agree(fingerprint, false); err != nil {
+		n.log.Warn("cannot let a device in", "device", fingerprint, "cause", err)
 	}
 	n.revised.Raise()
 }

@@ -3,7 +3,7 @@ package p2p
 import (
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/internal/network/roster"
+	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
 
@@ -120,7 +120,7 @@ func (n *Node) forgetAbsent() {
 // notAWriter reports whether what the topic says in a device's name is to be ignored.
 func (n *Node) notAWriter(fingerprint string) bool {
 	state := n.roster.Device(fingerprint).State
-	return fingerprint != n.fingerprint && (state == roster.Removed || state == roster.Viewer)
+	return fingerprint != n.fingerprint && (state == member.Removed || state == member.Viewer)
 }
 
 func (n *Node) readTopic() {

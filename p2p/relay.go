@@ -208,7 +208,7 @@ func (n *Node) punch() {
 		n.workers.Go(func() {
 			defer crash.Guard()
 			if err := n.relay.client.Punch(id); err != nil {
-				n.log.Debug("a link stays relayed", "name", l.hello.Name, "cause", err)
+				n.log.Debug("a link stays relayed", "name", l.Name, "cause", err)
 			}
 			n.post(func() {
 				t.punching, t.punchGap = false, min(max(2*t.punchGap, shortestPunchGap), longestPunchGap)

@@ -8,8 +8,8 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
+	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/addressbook"
-	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
@@ -28,8 +28,8 @@ func (n *Node) linked(l *link) {
 		}
 		n.reached(t)
 		// Of the addresses that it announced, only the one that we dialled is known to work.
-		if t.source == announced && l.path == plain && l.dialled() && l.fingerprint != n.fingerprint {
-			n.remember(transport.At(transport.AddrPort(l.conn.RemoteMultiaddr())), l.fingerprint, false)
+		if t.source == announced && l.path == plain && l.dialled() && l.Device != n.fingerprint {
+			n.remember(transport.At(transport.AddrPort(l.conn.RemoteMultiaddr())), l.Device, false)
 		}
 	}
 }
@@ -115,7 +115,7 @@ func (n *Node) targetAt(addr transport.Address) (found *target) {
 
 func (n *Node) unwelcome(fingerprint string) bool {
 	state := n.roster.Device(fingerprint).State
-	return state == roster.Removed || state == roster.Refused
+	return state == member.Removed || state == member.Refused
 }
 
 var errOtherNetwork = errors.New("it is on a network where we do not listen")
@@ -132,7 +132,7 @@ func (n *Node) expected(id peer.ID, hello wire.Hello) error {
 				return nil
 			}
 		}
-		if state := n.roster.Device(fingerprint).State; state == roster.Member || state == roster.Viewer {
+		if state := n.roster.Device(fingerprint).State; state == member.Member || state == member.Viewer {
 			return nil
 		}
 		return errStranger

@@ -3,19 +3,23 @@ package p2p
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
+	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/network/roster"
+	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 )
 
-// about describes our room, leaving out the device that it is described to.
-func (n *Node) about(to string) wire.About {
-	about := n.roster.About(to)
-	about.Text, about.Folder, about.Undecided = n.hasText(), n.folder != nil, n.undecided()
+// about describes our room in a hello.
+func (n *Node) about() wire.About {
+	n.noteText()
+	return n.withKind(n.roster.About(n.cfg.Open))
+}
+
+func (n *Node) withKind(about wire.About) wire.About {
+	about.Folder, about.Undecided = n.folder != nil, n.undecided()
 	return about
 }
 
@@ -33,114 +37,64 @@ func (n *Node) noteText() {
 	}
 }
 
-// aboutForStranger is all that goes in a hello.
-func (n *Node) aboutForStranger(to string) wire.About {
-	about := n.about(to)
-	about.Names, about.Removes, about.Root = nil, nil, wire.Copy{}
-	return about
-}
-
-// aboutFor adds what this peer needs: our root once it is accepted, and names while a person there may have to say yes.
-func (n *Node) aboutFor(l *link, ours ruling) *wire.About {
-	about := n.about(l.fingerprint)
-	if ours.standing != wire.Member && !ours.view {
-		about.Root = wire.Copy{}
-	}
-	awaitsYes := l.theirs.Standing == wire.Asking || ours.standing == wire.Asking
-	couldJoinRooms := ours.standing == wire.Member || ours.standing == wire.Asking && !l.about.Blank()
-	if !awaitsYes || !couldJoinRooms {
-		about.Names, about.Removes = nil, nil
-	}
-	return &about
-}
-
-// admission is the record that a yes to this peer makes.
-func (n *Node) admission(l *link, how roster.How) roster.Admission {
-	return roster.Admission{Fingerprint: l.fingerprint, Name: l.hello.Name, How: how, Mark: l.about.Mark, Joins: n.isNewcomer(l)}
-}
-
-// isNewcomer reports whether we come to the peer's room, rather than it to ours, or two equal rooms together.
-func (n *Node) isNewcomer(l *link) bool {
-	mine := n.about(l.fingerprint)
-	switch {
-	case n.answersOurInvite(l):
-		return true
-	case !mine.Solitary() || n.roster.Met(l.fingerprint) || n.shownInvite(l).Secret != nil:
-		return false
-	case l.theirs.View:
-		return true
-	}
-	return !l.about.Solitary() || mine.Blank() && !l.about.Blank()
-}
-
 // door is a Request with what a yes to it would do.
 type door struct {
-	admission    roster.Admission
+	name         string
 	brings, gets string
 	inviteUsedBy string
 	shown        *wire.About // the room that the yes is bound to; nil if the device is not there
 }
 
-// agree is a person's yes at a door.
-func (n *Node) agree(d door) {
+// agree is a person's yes to a device, to edit or else to watch.
+func (n *Node) agree(fingerprint string, view bool) error {
 	n.noteText()
-	n.roster.Agree(d.admission, d.shown)
+	d := n.Status().doors[fingerprint]
+	return n.roster.Agree(fingerprint, d.name, view, d.shown, time.Now())
 }
 
-func (n *Node) door(l *link) door {
-	d := door{admission: n.admission(l, roster.ByYes), shown: new(l.about), inviteUsedBy: strings.Join(n.usedBefore(l), ", ")}
-	if l.about.Blank() {
-		return d
-	}
-	d.brings = contents(l.about, cmp.Or(l.hello.Name, l.fingerprint)+"'s")
-	if lost := n.losses(l.about); len(lost) > 0 {
-		d.brings += ", and shuts out or demotes your " + noun.For(len(lost), "member") + " " + strings.Join(lost, ", ")
-	}
-	if l.about.Removals > len(l.about.Removes) && len(l.about.Removes) == wire.MaxRemoves {
-		d.brings += ", and may shut out other members of yours"
-	}
-	ours := contents(n.about(l.fingerprint), "your")
-	if n.inSameRoom(l) {
+func (n *Node) door(l *link, ours member.Ruling) door {
+	d := door{name: l.Name, shown: new(l.About), inviteUsedBy: strings.Join(n.roster.Names(ours.UsedBy...), ", ")}
+	whose := cmp.Or(l.Name, l.Device) + "'s"
+	theirs, mine := contents(l.About, whose), contents(n.withKind(*ours.About), "your")
+	switch ours.Way {
+	case member.SameRoom:
 		// Anyone can claim it, so the person still hears what the device would get.
-		d.brings += n.sameRoomStory(l) + "; it gets " + cmp.Or(ours, "what is typed here")
-	} else {
-		d.gets = ours
+		d.brings = cmp.Or(theirs, "a member") + ". It says that this is the same room, and that it was let in while you were away; it gets " + cmp.Or(mine, "what is typed here")
+	case member.TheyJoin:
+		if theirs != "" {
+			d.brings, d.gets = theirs, mine
+		}
+	case member.WeJoin:
+		if theirs != "" || mine != "" || l.About.Members > 0 {
+			d.brings, d.gets = "you into "+whose+" room"+company(l.About), mine
+		}
+	case member.Apart:
+		d.brings, d.gets = "you into "+whose+" open room as a guest"+company(l.About), mine
 	}
 	return d
 }
 
-func (n *Node) sameRoomStory(l *link) string {
-	if slices.Contains(n.cutOffFor(l).Devices, l.fingerprint) {
-		return ". It was let into this same room by a device that had been removed"
+// contents is "bo's text", "bo's files" or "".
+func contents(room wire.About, whose string) string {
+	switch {
+	case !room.Text:
+		return ""
+	case room.Folder:
+		return whose + " files"
 	}
-	return ". It says that this is the same room, and that it was let in while you were away"
+	return whose + " text"
 }
 
-// contents puts a room in words, such as "bo's text; members cy, di and 2 more; 1 removal".
-func contents(room wire.About, whose string) string {
-	var parts []string
-	if room.Text && room.Folder {
-		parts = append(parts, whose+" files")
-	} else if room.Text {
-		parts = append(parts, whose+" text")
-	}
+// company puts a room's other members in words, such as ", with cy, di and 2 more".
+func company(room wire.About) string {
 	names := strings.Join(room.Names, ", ")
 	switch unnamed := room.Members - len(room.Names); {
 	case room.Members == 0:
+		return ""
 	case names == "":
-		parts = append(parts, noun.Count(room.Members, "member"))
+		return ", with " + noun.Count(room.Members, "other")
 	case unnamed > 0:
-		parts = append(parts, fmt.Sprintf("members %s and %d more", names, unnamed))
-	case room.Members == 1:
-		parts = append(parts, "member "+names)
-	default:
-		parts = append(parts, "members "+names)
+		return fmt.Sprintf(", with %s and %d more", names, unnamed)
 	}
-	if room.Removals > 0 {
-		parts = append(parts, noun.Count(room.Removals, "removal"))
-	}
-	if room.Invites {
-		parts = append(parts, whose+" invites")
-	}
-	return strings.Join(parts, "; ")
+	return ", with " + names
 }

@@ -1,9 +1,11 @@
 package p2p
 
 import (
+	"errors"
 	"slices"
 	"testing"
 
+	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/session"
@@ -23,28 +25,42 @@ func (e *editor) waitJoining(from *editor, brings, gets string) {
 	})
 }
 
-func TestAMembersOtherRoomNeedsAYesFromBothThatSaysWhatItBrings(t *testing.T) {
+func TestTwoRoomsWithMembersStayApartUntilOneDeviceLeavesItsOwn(t *testing.T) {
 	t.Parallel()
 	ana, bo := pair(t, holding("aa"))
-	start(t, "cy", join(ana.invitation())).waitText("aa")
 	private := bo.otherRoom().start(holding("bb"))
 	zed := start(t, "zed", join(private.invitation()))
 	zed.waitText("bb")
 	must(t, private.Close())
 
 	private = private.again(holding("cc"), dial(ana))
-	ana.waitJoining(private, "bo's text; member zed; bo's invites", "your text; member cy; your invites")
-	private.waitJoining(ana, "ana's text; member cy; ana's invites", "your text; member zed; your invites")
-	private.answerRequest(ana, true)
-	private.waitNotice("waiting for ana")
-	if text, state := ana.replica.String(), ana.stateOf(zed.device); text != "aa" || state != roster.Unknown {
-		t.Fatalf("before her yes ana has %q, and zed is %q", text, state)
+	private.Admit(ana.device.fingerprint(), true)
+	private.waitNotice("ana is in another room of this name")
+	if text := ana.replica.String(); text != "aa" || len(ana.Status().Requests) > 0 {
+		t.Fatalf("ana has %q, and %+v", text, ana.Status())
 	}
-	ana.answerRequest(private, true)
+
+	private.command((*roster.Roster).Leave)
+	private.waitJoining(ana, "you into ana's room", "your text")
+	private.answerRequest(ana, true)
 	waitEqual(t, 4, ana, bo, private)
-	waitUntil(t, "one list", func() bool {
-		return ana.stateOf(zed.device) == roster.Member && private.roster.Identity() == ana.roster.Identity()
-	})
+	if state := ana.stateOf(zed.device); state != member.Unknown || private.roster.Identity() != ana.roster.Identity() {
+		t.Errorf("zed is %q in ana's room", state)
+	}
+}
+
+func TestTwoRoomsWithMembersAndOneSecretShareTheirTextButNotTheirLists(t *testing.T) {
+	t.Parallel()
+	ana, bo := pair(t, holding("aa"), secret("sesame"))
+	cy, di := pair(t, holding("cc"), secret("sesame"))
+	must(t, cy.Close())
+	cy = cy.again(secret("sesame"), dial(ana), dial(di))
+	waitEqual(t, 4, ana, bo, cy, di)
+	if listed := ana.stateOf(di.device); listed != member.Unknown || !ana.roster.Device(ana.device.fingerprint()).Owner {
+		t.Errorf("ana's list is %+v", ana.roster.Devices())
+	}
+	must(t, ana.Remove(cy.device.fingerprint()))
+	cy.waitNotice("removed")
 }
 
 func TestAnInviteCannotNameItsWayIntoARoomWithMembers(t *testing.T) {
@@ -76,46 +92,34 @@ func TestAJoinerDropsARemovedDeviceOnceAMemberSaysThatTheInviteIsVoid(t *testing
 	ana := start(t, "ana", holding("hello"))
 	xan := start(t, "xan", join(ana.invitation()))
 	xan.waitText("hello")
-	waitUntil(t, "xan on the list", xan.roster.Settled)
 	invite := xan.invitation()
 	token, err := wire.ParseToken(invite)
 	must(t, err)
 	waitUntil(t, "the invite at ana", func() bool { _, known := ana.roster.Invite(wire.InviteID(token.Secret)); return known })
-	ana.command(func(r *roster.Roster) { r.Remove(xan.device.fingerprint()) })
-	xan.waitNotice("removed")
-
-	// It meets the removed device first, while no member is there to pass it a word.
 	must(t, ana.Close())
-	nu := start(t, "nu", join(invite))
-	nu.waitWith("xan")
-	waitUntil(t, "nu on xan's list", nu.roster.Settled)
-	must(t, nu.Close())
+	ana.sets(xan.device, member.Removed)
+
+	// One meets the member first, while the removed device has not heard.
 	ana = ana.again()
-	nu = nu.again(dial(xan), dial(ana))
-	nu.waitNotice("withdrawn")
-	nu.waitWith()
-	must(t, nu.Close())
-	nu = nu.again(dial(xan))
-	xan.waitStatus("a no from nu", func(Status) bool {
-		return ask(xan.Node, func() bool { l := xan.links[nu.host.ID()]; return l != nil && l.theirs.Standing == wire.Refused })
-	})
-	nu.waitNotice("withdrawn")
-	nu.wantOutside()
-
-	// The member who told it can still let it in.
-	must(t, nu.Close())
-	ana.command(func(r *roster.Roster) { r.Allow(nu.device.fingerprint()) })
-	nu = nu.again(dial(ana), dial(xan))
-	waitUntil(t, "the removal at nu", func() bool { return nu.roster.Device(xan.device.fingerprint()).State == roster.Removed })
-	nu.waitStatus("ana alone", func(s Status) bool { return s.Notice == "" && len(s.Peers) == 1 && s.Peers[0].Name == "ana" })
-
-	// Another meets the member first.
 	token.Addrs = []string{ana.addr()}
 	atAna, err := token.Encode()
 	must(t, err)
 	late := start(t, "late", join(atAna))
-	waitUntil(t, "ana's word", func() bool { return late.roster.WithdrawnBy() != "" })
+	waitUntil(t, "ana's word", late.roster.InviteWithdrawn)
 	again := xan.again(dial(late))
 	again.waitNotice("did not let you in")
 	late.wantOutside()
+	must(t, errors.Join(late.Close(), again.Close()))
+
+	// Another meets the removed device first.
+	nu := start(t, "nu", join(invite))
+	nu.waitWith("xan")
+	must(t, nu.Close())
+	nu = nu.again(dial(xan), dial(ana))
+	nu.waitNotice("whoever let you in was removed")
+	nu.waitStatus("nobody", func(s Status) bool { return len(s.Peers) == 0 })
+
+	// A member can still let it in.
+	ana.sets(nu.device, member.Member)
+	nu.waitStatus("ana alone", func(s Status) bool { return s.Notice == "" && len(s.Peers) == 1 && s.Peers[0].Name == "ana" })
 }

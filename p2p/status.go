@@ -122,7 +122,7 @@ func (n *Node) linkState() (state session.Link, progress float64) {
 // hopeful reports whether nobody has said no.
 func (l *link) hopeful() bool {
 	open := func(s wire.Standing) bool { return s.Accepted() || s == wire.Asking || s == "" }
-	return open(l.ours) && open(l.theirs.Standing)
+	return open(l.ours) && open(l.Said.Standing)
 }
 
 // notice heeds a stranger's word only while there is nobody better to listen to.
@@ -157,7 +157,7 @@ func (n *Node) notice(strangers []*link) string {
 		return ""
 	}
 	text := fmt.Sprintf("cannot reach %s; still trying", slices.Min(unreached))
-	if n.token.Secret != nil && n.roster.Sponsor() == "" && time.Now().After(n.token.Expires) {
+	if n.roster.AwaitsInviter() && time.Now().After(n.token.Expires) {
 		text += n.token.Expires.Format(". By this machine's clock the invite expired on 2006-01-02 at 15:04")
 	}
 	return text

@@ -9,7 +9,7 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
-	"github.com/esbt-edit/esbt-edit/internal/network/roster"
+	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
@@ -99,7 +99,7 @@ func (n *Node) needlessViewer(id peer.ID) bool {
 	}
 	key := wire.Sum([]byte(id))
 	fingerprint, met := n.viewersMet[key]
-	if !met || n.roster.Device(fingerprint).State == roster.Member {
+	if !met || n.roster.Device(fingerprint).State == member.Member {
 		return false
 	}
 	for _, p := range n.people {
@@ -110,51 +110,27 @@ func (n *Node) needlessViewer(id peer.ID) bool {
 	return n.roster.Watching()
 }
 
-// mayChange says why this device cannot remove another, or change its role.
-func (n *Node) mayChange(fingerprint string) error {
-	switch {
-	case fingerprint == n.fingerprint:
-		return errors.New("that is this device")
-	case n.roster.Watching():
-		return errors.New("this device is a viewer, and only a member can do that")
-	case n.roster.TurnedAwayBy() != "":
-		return errors.New("this device was removed from the room, and only a member can do that")
+// Remove shuts a device out for every member, and voids every invite made so far.
+func (n *Node) Remove(fingerprint string) error { return n.setState(fingerprint, member.Removed) }
+
+// SetViewer makes a device a viewer, or with false a member. It answers a Request too.
+func (n *Node) SetViewer(fingerprint string, viewer bool) error {
+	if viewer {
+		return n.setState(fingerprint, member.Viewer)
 	}
-	return nil
+	return n.setState(fingerprint, member.Member)
 }
 
-// Remove shuts a device out for every member, and voids every invite made so far.
-func (n *Node) Remove(fingerprint string) error {
+func (n *Node) setState(fingerprint string, to member.State) (err error) {
 	fingerprint, ok := wire.ParseFingerprint(fingerprint)
 	if !ok {
 		return errors.New("that is no device's fingerprint")
 	}
-	if err := n.mayChange(fingerprint); err != nil {
-		return err
-	}
-	n.roster.Remove(fingerprint)
-	n.revised.Raise()
-	return n.roster.Sync()
-}
-
-// SetViewer makes a device a viewer, or with false a member. It answers a Request too. A viewer cannot do either,
-// nor can a device that has been told of its removal.
-func (n *Node) SetViewer(fingerprint string, viewer bool) {
-	fingerprint, ok := wire.ParseFingerprint(fingerprint)
-	if !ok || n.mayChange(fingerprint) != nil {
-		return
-	}
-	door, asks := n.Status().doors[fingerprint]
-	switch state := n.roster.Device(fingerprint).State; {
-	case viewer && asks && state != roster.Member:
-		door.admission.View = true
-		n.agree(door)
-	case viewer:
-		n.roster.AllowViewer(fingerprint)
-	case asks:
-		n.agree(door)
-	case state != roster.Member:
-		n.roster.Allow(fingerprint)
+	if _, asks := n.Status().doors[fingerprint]; asks && to.In() {
+		err = n.agree(fingerprint, to == member.Viewer)
+	} else {
+		err = n.roster.SetState(fingerprint, to, time.Now())
 	}
 	n.revised.Raise()
+	return errors.Join(err, n.roster.Sync())
 }

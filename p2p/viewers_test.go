@@ -7,11 +7,12 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/libp2p/go-libp2p/core/network"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/network/roster"
+	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
@@ -66,12 +67,12 @@ func TestAViewerIsPromotedAndDemotedWhileItRuns(t *testing.T) {
 	vi := start(t, "vi", dial(ana))
 	vi.answerRequest(ana, true)
 	ana.waitStatus("vi's request", func(s Status) bool { return len(s.Requests) == 1 })
-	ana.SetViewer(vi.device.fingerprint(), true)
+	must(t, ana.SetViewer(vi.device.fingerprint(), true))
 	vi.waitText("a")
 	vi.waitStatus("a viewer", func(s Status) bool { return s.Viewer })
-	waitUntil(t, "vi on bo's list", func() bool { return bo.stateOf(vi.device) == roster.Viewer })
+	waitUntil(t, "vi on bo's list", func() bool { return bo.stateOf(vi.device) == member.Viewer })
 
-	bo.SetViewer(vi.device.fingerprint(), false)
+	must(t, bo.SetViewer(vi.device.fingerprint(), false))
 	vi.waitStatus("a member", func(s Status) bool { return !s.Viewer })
 	vi.write("b")
 	bo.waitText("ab")
@@ -80,9 +81,9 @@ func TestAViewerIsPromotedAndDemotedWhileItRuns(t *testing.T) {
 	waitUntil(t, "vi's invite at ana", func() bool {
 		token, _ := wire.ParseToken(invite)
 		known, _ := ana.roster.Invite(wire.InviteID(token.Secret))
-		return known.Secret != nil && !known.Void
+		return known.Valid(time.Now())
 	})
-	bo.SetViewer(vi.device.fingerprint(), true)
+	must(t, bo.SetViewer(vi.device.fingerprint(), true))
 	ana.waitViewers("vi")
 	vi.waitStatus("a viewer again", func(s Status) bool { return s.Viewer })
 	start(t, "vi with a new key", join(invite), dial(ana)).waitNotice("withdrawn")
@@ -163,7 +164,7 @@ func TestNothingButPresenceIsTakenFromAViewerThatIgnoresItsRole(t *testing.T) {
 	bo.waitWith("ana", "eve")
 	ana.waitWith("bo", "eve")
 	bo.waitText("hello!")
-	if guard.reached.Load() > 0 || ana.Author(7) != "" || ana.roster.Device(eve.fingerprint()).State != roster.Viewer {
+	if guard.reached.Load() > 0 || ana.Author(7) != "" || ana.roster.Device(eve.fingerprint()).State != member.Viewer {
 		t.Errorf("%d calls reached the replica; the list is %+v", guard.reached.Load(), ana.roster.Devices())
 	}
 }

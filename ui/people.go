@@ -159,7 +159,7 @@ func (panel *people) answer(p *pane, at int, k tea.KeyPressMsg) tea.Cmd {
 	}
 	room := p.room
 	if view {
-		return p.unlocked(func() { room.SetViewer(r.Fingerprint, true) })
+		return p.setViewer(r.Fingerprint, true)
 	}
 	return p.unlocked(func() { room.Admit(r.Fingerprint, yes) })
 }
@@ -179,8 +179,20 @@ func (panel *people) changeRole(p *pane, who peer, viewer bool) tea.Cmd {
 	}
 	// The peer leaves the list for a moment, and the choice must not fall to another.
 	panel.settled = true
+	return p.setViewer(who.Fingerprint, viewer)
+}
+
+// setViewer is unlocked for a change of role, which the room may refuse.
+func (p *pane) setViewer(fingerprint string, viewer bool) tea.Cmd {
 	room := p.room
-	return p.unlocked(func() { room.SetViewer(who.Fingerprint, viewer) })
+	p.ui.holdInput()
+	return func() tea.Msg {
+		err := room.SetViewer(fingerprint, viewer)
+		return outcome(func(p *pane) tea.Cmd {
+			p.report(err)
+			return releaseInput(p)
+		})
+	}
 }
 
 func (panel *people) lines(p *pane, height int) []line {
@@ -243,7 +255,7 @@ func requestLines(p *pane, r session.Request, chosen bool) []line {
 		lines = append(lines, p.Paragraph(p.Theme.Warning.Of("  A yes brings "+r.Brings+"."), unlimited)...)
 	}
 	if r.Gets != "" {
-		lines = append(lines, p.Paragraph(p.Theme.Warning.Of("  It joins two rooms: theirs gets "+r.Gets+"."), unlimited)...)
+		lines = append(lines, p.Paragraph(p.Theme.Warning.Of("  Their side gets "+r.Gets+"."), unlimited)...)
 	}
 	return lines
 }

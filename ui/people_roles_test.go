@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"errors"
 	"fmt"
 	"testing"
 
@@ -9,8 +10,12 @@ import (
 
 func (f *fakeRoom) InviteViewer() (string, error) { f.note("invite a viewer"); return invite, nil }
 
-func (f *fakeRoom) SetViewer(fingerprint string, viewer bool) {
+func (f *fakeRoom) SetViewer(fingerprint string, viewer bool) error {
 	f.note(fmt.Sprint("viewer ", fingerprint, " ", viewer))
+	if fingerprint == "owner" {
+		return errors.New("oda owns the room")
+	}
+	return nil
 }
 
 func TestThePanelMakesPromotesAndInvitesViewers(t *testing.T) {
@@ -30,6 +35,12 @@ func TestThePanelMakesPromotesAndInvitesViewers(t *testing.T) {
 	r.expectCalls("viewer cccc true", "viewer bbbb true", "viewer bbbb false", "invite a viewer")
 }
 
+func TestThePanelSaysWhyARoleStays(t *testing.T) {
+	r := start(t, setup{text: "a", width: 100, status: session.Status{Peers: []session.Peer{{ID: "oda", Name: "oda", Fingerprint: "owner"}}}})
+	r.press("ctrl+p", "'v")
+	r.expectShown("da owns the room")
+}
+
 func TestAViewersPanelChangesNobodysRole(t *testing.T) {
 	r := start(t, setup{text: "a", width: 100, status: session.Status{Viewer: true, Peers: []session.Peer{{ID: "bob", Name: "bob", Fingerprint: "bbbb"}}}})
 	r.press("ctrl+p")
@@ -45,5 +56,5 @@ func TestARequestSaysWhatAYesWouldJoin(t *testing.T) {
 	r.press("ctrl+p")
 	r.expectShown("A yes brings bob's text; member ")
 	r.expectShown("[2Jcho.")
-	r.expectShown("It joins two rooms: theirs gets your text.")
+	r.expectShown("Their side gets your text.")
 }

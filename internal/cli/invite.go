@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"net/netip"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/cli/config"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/lan"
 	"github.com/esbt-edit/esbt-edit/internal/network/relay"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
@@ -33,7 +33,7 @@ type inviteFlags struct {
 }
 
 func newInviteCommand(g *globals) *cobra.Command {
-	f := inviteFlags{life: roster.InviteLife}
+	f := inviteFlags{life: member.InviteLife}
 	cmd := &cobra.Command{
 		Use:   "invite",
 		Short: "Print a command that lets another machine into a room",
@@ -105,7 +105,7 @@ type inviteJSON struct {
 
 func listInvites(out io.Writer, r roomRoster, asJSON bool) error {
 	entries, rows := []inviteJSON{}, [][]string{{"ID", "BY", "ENDS", "ADMITS", "USED BY"}}
-	for _, i := range r.Invites() {
+	for _, i := range r.Invites(time.Now()) {
 		entry, admits := inviteJSON{i.ID, i.By, i.Expires.UTC(), i.View, 0, append([]string{}, i.UsedBy...)}, "viewers"
 		if !i.View {
 			entry.Uses, admits = i.Uses, fmt.Sprintf("%d more of %d", max(0, i.Uses-len(i.UsedBy)), i.Uses)
@@ -124,7 +124,7 @@ func revokeInvite(out io.Writer, r roomRoster, id string) error {
 	if !known {
 		return fmt.Errorf("no invite %q in this room (esbt-edit invite --list shows them)", id)
 	}
-	r.Revoke(id)
+	r.Revoke(id, time.Now())
 	if err := r.Sync(); err != nil {
 		return err
 	}
@@ -149,11 +149,14 @@ func printInvite(cmd *cobra.Command, r roomRoster, f inviteFlags) error {
 	}
 	who, rights := "The first "+noun.Count(f.uses, "device")+" to run", "read and change the room"
 	if f.view {
-		f.uses, who, rights = roster.ForViewers, "Whoever runs", "read the room, but not change it"
+		f.uses, who, rights = member.ForViewers, "Whoever runs", "read the room, but not change it"
 	} else if f.uses == 1 {
 		who = "The first device to run"
 	}
-	invite := r.NewInvite(time.Now().Add(f.life), f.uses)
+	invite, err := r.NewInvite(time.Now().Add(f.life), f.uses)
+	if err != nil {
+		return err
+	}
 	token := invite.Token(r.room, f.addrs)
 	if stored, ok := r.ledger.(*store.Store); ok {
 		token.Folder = stored.IsFolder()
@@ -163,7 +166,7 @@ func printInvite(cmd *cobra.Command, r roomRoster, f inviteFlags) error {
 		if err != nil {
 			return err
 		}
-		choice.Stamp(&token, cmp.Or(r.Identity(), r.About("").Mark))
+		choice.Stamp(&token, r.Identity())
 	}
 	encoded, err := token.Encode()
 	if err != nil {

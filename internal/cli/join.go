@@ -51,16 +51,16 @@ func (g *globals) roomForInvite(token wire.Token) (string, error) {
 // knownRoom returns the room that the invite is from, or that got in by it before, or "".
 func knownRoom(rooms []storedRoom, token wire.Token) string {
 	for _, room := range rooms {
-		if _, held := room.roster.Invite(wire.InviteID(token.Secret)); held || room.roster.Expects(token) && room.roster.CameByInvite() {
+		if _, held := room.roster.Invite(wire.InviteID(token.Secret)); held || room.roster.CameBy(token) {
 			return room.Name
 		}
 	}
-	// A room that a withdrawn invite led to holds a removed device's word for who the members are.
+	// A room that a removed device let us into may hold text that the members never got.
 	joined := slices.DeleteFunc(slices.Clone(rooms), func(room storedRoom) bool {
-		return room.roster.About("").Members == 0 || room.roster.WithdrawnBy() != ""
+		return room.roster.About(false).Members == 0 || room.roster.CutOff()
 	})
 	for _, room := range joined {
-		if room.roster.Named(token) {
+		if token.Names(room.roster.Identity()) {
 			return room.Name
 		}
 	}
@@ -70,7 +70,7 @@ func knownRoom(rooms []storedRoom, token wire.Token) string {
 // isBlank reports whether a room never had text, members or invites. In doubt it has.
 func (g *globals) isBlank(room storedRoom) bool {
 	has, err := g.hasText(room.Name)
-	return err == nil && !has && !room.roster.HasText() && room.roster.About("").Blank()
+	return err == nil && !has && room.roster.About(false).Blank()
 }
 
 // hasText reports whether a stored room ever had text.

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
@@ -50,8 +51,8 @@ func (g *globals) withRoster(use func(roomRoster) error) error { return g.useRos
 // changeRoster is withRoster for what only a member may do. A running editor picks up what change stores.
 func (g *globals) changeRoster(change func(roomRoster) error) error {
 	return g.useRoster(roster.Open, func(r roomRoster) error {
-		if r.Watching() {
-			return errViewer
+		if err := r.MayAct(); err != nil {
+			return err
 		}
 		return change(r)
 	})
@@ -101,7 +102,7 @@ func newMembersCommand(g *globals) *cobra.Command {
 	}
 	g.roomOrFolderFlag(cmd)
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
-	cmd.AddCommand(newMembersRemoveCommand(g), newMembersAllowCommand(g))
+	cmd.AddCommand(newMembersRemoveCommand(g), newMembersAllowCommand(g), newMembersHandOverCommand(g), newMembersLeaveCommand(g))
 	return cmd
 }
 
@@ -111,12 +112,15 @@ func printMembers(out io.Writer, r roomRoster) error {
 		by := cmp.Or(r.Device(d.By).Name, d.By)
 		how := "by " + by
 		switch {
-		case d.Fingerprint == r.Self() && d.State != roster.Removed:
+		case d.Fingerprint == r.Self() && d.State != member.Removed:
 			how = "this device"
-		case d.How == roster.BySelf:
+		case d.How == member.BySelf:
 			how = ""
 		case d.How != "":
 			how = fmt.Sprintf("%s, at %s", d.How, by)
+		}
+		if d.Owner {
+			how = strings.TrimSuffix("owner; "+how, "; ")
 		}
 		rows = append(rows, []string{d.Fingerprint, d.Name, string(d.State), localTime(d.Since), how})
 	}
@@ -127,64 +131,57 @@ func printMembers(out io.Writer, r roomRoster) error {
 type memberJSON struct {
 	Device string       `json:"device"`
 	Name   string       `json:"name"`
-	State  roster.State `json:"state"`
+	State  member.State `json:"state"`
 	Since  time.Time    `json:"since"`
 	By     string       `json:"by"`
 	Self   bool         `json:"self"`
+	Owner  bool         `json:"owner"`
 }
 
 func printMembersJSON(out io.Writer, r roomRoster) error {
 	entries := []memberJSON{}
 	for _, d := range r.Devices() {
-		entries = append(entries, memberJSON{d.Fingerprint, d.Name, d.State, d.Since.UTC(), d.By, d.Fingerprint == r.Self()})
+		entries = append(entries, memberJSON{d.Fingerprint, d.Name, d.State, d.Since.UTC(), d.By, d.Fingerprint == r.Self(), d.Owner})
 	}
 	return printJSON(out, entries)
 }
 
 func newMembersRemoveCommand(g *globals) *cobra.Command {
-	cmd := newDeviceCommand(g, func(r roomRoster, d roster.Device) (string, error) {
+	cmd := newDeviceCommand(g, func(r roomRoster, d member.Device) (string, error) {
 		if d.Fingerprint == r.Self() {
-			return "", usagef("that is this device: remove it from another member, or delete the room here with `esbt-edit rooms remove`")
+			return "", usagef("that is this device: run `esbt-edit members leave`, or delete the room here with `esbt-edit rooms remove`")
 		}
-		if d.State == roster.Unknown {
+		if d.State == member.Unknown {
 			return "", fmt.Errorf("no device %s in this room (esbt-edit members lists them)", d.Fingerprint)
 		}
-		if d.State == roster.Removed {
+		if d.State == member.Removed {
 			return "%s was removed already.", nil
 		}
-		if err := r.refuseRemoved(); err != nil {
-			return "", err
+		if !r.Device(d.Fingerprint).State.In() {
+			r.Refuse(d.Fingerprint, d.Name, time.Now())
+			return "%s had not joined yet, and is now refused.", nil
 		}
-		r.Remove(d.Fingerprint)
 		return "Removed %s. Other members learn of it when they next meet this device.\n" +
-			"All earlier invites are void. If the room uses a shared secret, change it.", nil
+			"All earlier invites are void. If the room uses a shared secret, change it.", r.SetState(d.Fingerprint, member.Removed, time.Now())
 	})
 	cmd.Use, cmd.Aliases, cmd.Short = "remove DEVICE", []string{"rm"}, "Shut a device out of a room, for every member"
 	cmd.Long = "Shut a device out of a room, and void every invite made so far. The device keeps the text that it has.\n" +
+		"The owner can remove anyone, and a member those whom it let in.\n" +
 		"DEVICE is a name, a fingerprint or the start of one."
 	return cmd
 }
 
-// refuseRemoved keeps a device that knows of its removal from answering it with one of its own.
-func (r roomRoster) refuseRemoved() error {
-	if by := r.TurnedAwayBy(); by != "" {
-		return fmt.Errorf("this device was removed from the room, says %s, and only a member can do that", describeDevice(r.Device(by)))
+// agree says yes to a device that is not on the list, and returns what there is to add about that.
+func (r roomRoster) agree(d member.Device, view bool) (caveat string, err error) {
+	if !r.HasText() {
+		caveat = "\nThe room is empty. If it gets text before that device joins, you are asked again."
 	}
-	return nil
-}
-
-// agree says yes to a device that is neither removed nor a viewer, and returns what there is to add about that.
-func (r roomRoster) agree(d roster.Device, view bool) (caveat string) {
-	r.Agree(roster.Admission{Fingerprint: d.Fingerprint, How: roster.ByYes, View: view}, nil)
-	if r.HasText() {
-		return ""
-	}
-	return "\nThe room is empty. If it gets text or members before that device joins, you are asked again."
+	return caveat, r.Agree(d.Fingerprint, "", view, nil, time.Now())
 }
 
 func newMembersAllowCommand(g *globals) *cobra.Command {
 	var view bool
-	cmd := newDeviceCommand(g, func(r roomRoster, d roster.Device) (string, error) {
+	cmd := newDeviceCommand(g, func(r roomRoster, d member.Device) (string, error) {
 		if has, _ := g.hasText(cmp.Or(r.LocalName(), r.room)); has {
 			r.NoteText()
 		}
@@ -192,47 +189,82 @@ func newMembersAllowCommand(g *globals) *cobra.Command {
 		switch {
 		case view:
 			return allowViewer(r, d)
-		case d.State == roster.Member:
-			return "%s is a member already. If it next comes with another room of this name, the two are joined." + r.agree(d, false), nil
-		case d.State == roster.Removed || d.State == roster.Viewer:
-			r.Allow(d.Fingerprint)
-			return "%s is now a member.", nil
+		case d.State == member.Member:
+			_, err := r.agree(d, false) // for this device's own key, which may come with a room that was made apart
+			return "%s is a member already.", err
+		case d.State == member.Removed || d.State == member.Viewer:
+			return "%s is now a member.", r.SetState(d.Fingerprint, member.Member, time.Now())
 		}
-		return "%s is now a member." + r.agree(d, false), nil
+		caveat, err := r.agree(d, false)
+		return "%s is now a member." + caveat, err
 	})
 	cmd.Flags().BoolVar(&view, "view", false, "let it watch, but not edit; this also demotes a member")
 	cmd.Use, cmd.Short = "allow DEVICE", "Say yes to a device, also one that was refused or removed"
 	cmd.Long = "Make a device a member. This is how to say yes for `esbt-edit serve`, which logs who asks and what they bring.\n" +
-		"It also promotes a viewer.\n" +
+		"It also promotes a viewer. Only the owner, or whoever did it, can undo a removal or a demotion.\n" +
 		"DEVICE is a whole fingerprint, or the name of a device on the list."
 	return cmd
 }
 
-func allowViewer(r roomRoster, d roster.Device) (message string, err error) {
+func allowViewer(r roomRoster, d member.Device) (message string, err error) {
 	switch {
 	case d.Fingerprint == r.Self():
 		return "", usagef("that is this device: use --read-only to watch, or ask another member")
-	case d.State == roster.Viewer:
+	case d.State == member.Viewer:
 		return "%s is a viewer already.", nil
-	case d.State == roster.Unknown || d.State == roster.Refused:
-		return "%s is now a viewer." + r.agree(d, true), nil
-	}
-	if err := r.refuseRemoved(); err != nil {
-		return "", err
+	case d.State == member.Unknown || d.State == member.Refused:
+		caveat, err := r.agree(d, true)
+		return "%s is now a viewer." + caveat, err
 	}
 	message = "%s is now a viewer."
-	if d.State == roster.Member {
+	if d.State == member.Member {
 		message += " Other members learn of it when they next meet this device.\nAll earlier invites are void."
-		if slices.ContainsFunc(r.Devices(), func(d roster.Device) bool { return d.How == roster.BySecret }) {
+		if slices.ContainsFunc(r.Devices(), func(d member.Device) bool { return d.How == member.BySecret }) {
 			message += " Change the room's shared secret: with it, a new key gets in as a member."
 		}
 	}
-	r.AllowViewer(d.Fingerprint)
-	return message, nil
+	return message, r.SetState(d.Fingerprint, member.Viewer, time.Now())
+}
+
+func newMembersHandOverCommand(g *globals) *cobra.Command {
+	cmd := newDeviceCommand(g, func(r roomRoster, d member.Device) (string, error) {
+		return "%s now owns the room. Other members learn of it when they next meet this device.", r.HandOver(d.Fingerprint, time.Now())
+	})
+	cmd.Use, cmd.Short = "hand-over DEVICE", "Make another member the room's owner"
+	cmd.Long = "Make another member the owner, who can remove anyone and whom nobody can remove. Only the owner can do this, and it stays a member.\n" +
+		"DEVICE is a name, a fingerprint or the start of one."
+	return cmd
+}
+
+func newMembersLeaveCommand(g *globals) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "leave",
+		Short: "Keep the text, and forget a room's members",
+		Long: "Make this device's copy a room of its own, with the same text and nobody else in it. It can then join another room of this name.\n" +
+			"The others are not told, and keep this device on their list.",
+		Args:              cobra.NoArgs,
+		ValidArgsFunction: cobra.NoFileCompletions,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return g.useRoster(roster.Open, func(r roomRoster) error {
+				message := "This device has left the room, and is alone with its text."
+				if r.Device(r.Self()).Owner && r.About(false).Members > 0 {
+					message += "\nIt still owns the room that it left. To hand that over, join it again."
+				}
+				r.Leave()
+				if err := r.Sync(); err != nil {
+					return err
+				}
+				_, err := fmt.Fprintln(cmd.OutOrStdout(), message)
+				return err
+			})
+		},
+	}
+	g.roomOrFolderFlag(cmd)
+	return cmd
 }
 
 // newDeviceCommand runs change on one device, and prints its message, whose %s is that device.
-func newDeviceCommand(g *globals, change func(roomRoster, roster.Device) (message string, err error)) *cobra.Command {
+func newDeviceCommand(g *globals, change func(roomRoster, member.Device) (message string, err error)) *cobra.Command {
 	cmd := &cobra.Command{
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: cobra.NoFileCompletions,
@@ -257,7 +289,7 @@ func newDeviceCommand(g *globals, change func(roomRoster, roster.Device) (messag
 	return cmd
 }
 
-func describeDevice(d roster.Device) string {
+func describeDevice(d member.Device) string {
 	if d.Name == "" {
 		return d.Fingerprint
 	}
@@ -265,16 +297,16 @@ func describeDevice(d roster.Device) string {
 }
 
 // find lets a whole fingerprint win, since a peer may pick any name.
-func (r roomRoster) find(given string) (roster.Device, error) {
+func (r roomRoster) find(given string) (member.Device, error) {
 	if fingerprint, ok := wire.ParseFingerprint(given); ok {
 		listed := r.Devices()
-		if i := slices.IndexFunc(listed, func(d roster.Device) bool { return d.Fingerprint == fingerprint }); i >= 0 {
+		if i := slices.IndexFunc(listed, func(d member.Device) bool { return d.Fingerprint == fingerprint }); i >= 0 {
 			return listed[i], nil
 		}
 		return r.Device(fingerprint), nil
 	}
 	const shortestPrefix = 4
-	var found roster.Device
+	var found member.Device
 	var matches []string
 	for _, d := range r.Devices() {
 		if d.Name == given && given != "" || len(given) >= shortestPrefix && strings.HasPrefix(d.Fingerprint, strings.ToLower(given)) {

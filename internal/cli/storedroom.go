@@ -72,7 +72,7 @@ func (room storedRoom) note(all []storedRoom) string {
 	}
 	notes := []string{room.company(all)}
 	for _, other := range all {
-		if other.roster != nil && other.Name != room.Name && other.roster.WithdrawnBy() == "" && slices.Contains(room.roster.CopyOf(), other.roster.Identity()) {
+		if other.roster != nil && other.Name != room.Name && !other.roster.CutOff() && slices.Contains(room.roster.CopyOf(), other.roster.Identity()) {
 			notes[0] = "old copy of " + other.Name
 		}
 	}
@@ -91,7 +91,8 @@ func (room storedRoom) company(all []storedRoom) string {
 	if room.shared == room.Name && !slices.ContainsFunc(all, namesake) {
 		return ""
 	}
-	about := room.roster.About("")
+	about := room.roster.About(false)
+	about.Names = room.roster.Company()
 	note := "with " + strings.Join(about.Names, ", ")
 	if unnamed := about.Members - len(about.Names); unnamed > 0 {
 		note += fmt.Sprintf(" and %d more", unnamed)

@@ -20,7 +20,7 @@ type People interface {
 	// InviteViewer is Invite for any number of machines that may watch, but not edit.
 	InviteViewer() (string, error)
 	// SetViewer makes a device a viewer, or with false a member. It answers a Request too.
-	SetViewer(fingerprint string, viewer bool)
+	SetViewer(fingerprint string, viewer bool) error
 	// RemoveDevice shuts a device out, for every member.
 	RemoveDevice(fingerprint string) error
 	// Revoke ends the Invite with this ID.
@@ -68,7 +68,7 @@ type Peer struct {
 type Request struct {
 	Name        string
 	Fingerprint string
-	// What a yes would bring into this room, and what the other room would get. Both are "" if it comes with nothing.
+	// What a yes would bring, and what the other side would get. Both are "" if it comes with nothing.
 	Brings, Gets string
 	InviteUsedBy string // who used up the invite that it came with, or ""
 }

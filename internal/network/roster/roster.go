@@ -1,171 +1,134 @@
-// Package roster keeps who belongs to a room: its identity, members, viewers,
-// removals and invites, and the names of authors.
-//
-// Records are signed and only ever added, so two sets of them merge by union.
-// resolve.go decides which of them count.
+// Package roster keeps a room's member.Copy in a store that other processes share, with the room's name and addresses.
 package roster
 
 import (
-	"cmp"
+	"bytes"
 	"crypto/ed25519"
+	"crypto/rand"
+	"errors"
+	"fmt"
 	"sync"
 	"time"
 
+	"github.com/esbt-edit/esbt-edit/internal/member"
+	"github.com/esbt-edit/esbt-edit/internal/network/roster/carry"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+)
+
+// Ledger is where a Roster lasts. Other processes may write to it.
+type Ledger interface {
+	AddRecord(kind string, data []byte) error
+	Records(kind string) ([][]byte, error)
+	Setting(key string) ([]byte, error)
+	SetSetting(key string, value []byte) error
+}
+
+const (
+	format     = 1 // of the settings
+	ledgerKind = "roster"
+	stampKey   = "roster.stamp" // changes with every write, so that watching costs one small read
 )
 
 // Roster is safe for concurrent use. Only Open, Peek and Sync touch the Ledger.
 type Roster struct {
-	room   wire.Room
-	key    ed25519.PrivateKey
-	self   string
+	*member.Copy
 	naming Naming
-	now    func() time.Time
 
 	syncing  sync.Mutex
 	ledger   Ledger
 	readOnly bool
 	stamp    []byte
-
-	mu      sync.Mutex
-	log     []item
-	unsaved [][]byte
-	known   map[string]bool // the lines of the log, and the unsigned ones that they stand for
-	size    map[Kind]int
-	spared  map[string]int
-	failure error // of signing, for Sync to report
-
-	history  history
-	resolved *list // nil once the history or the root has changed
-	byGist   map[string][]*entry
-	invites  map[string][]*entry
-	authors  map[uint64]string
-
-	// What the notes say.
-	mark        string
-	root        wire.Copy
-	answers     map[string]Record // the last yes or no to each device
-	ticket      Record
-	expecting   bool // this process was given the ticket's invite
-	withdrawnBy string
-	hasText     bool
-	visited     []string
-	turnedAway  Record
-	read        map[string]bool // the IDs of Arrivals
 }
 
-// item is a record as it is stored and sent.
-type item struct {
-	kind   Kind
-	signed bool
-	line   []byte
+// Open reads the roster of a room, by its name on the network, on behalf of the device with this key.
+// It carries over what an earlier release stored, and founds the room if nothing is stored.
+func Open(ledger Ledger, room string, key ed25519.PrivateKey) (*Roster, error) {
+	r := &Roster{ledger: ledger}
+	return r, r.open(room, key)
 }
 
-func newRoster(ledger Ledger, room string, key ed25519.PrivateKey) *Roster {
-	return &Roster{
-		room: wire.RoomID(room), key: key, self: wire.Fingerprint(key.Public().(ed25519.PublicKey)), now: time.Now,
-		ledger: ledger,
-		known:  map[string]bool{}, size: map[Kind]int{}, spared: map[string]int{},
-		history: newHistory(), byGist: map[string][]*entry{}, invites: map[string][]*entry{},
-		authors: map[uint64]string{}, answers: map[string]Record{}, read: map[string]bool{},
+// Peek is Open for a reader: it never writes to the ledger, and founds no room.
+func Peek(ledger Ledger, room string, key ed25519.PrivateKey) (*Roster, error) {
+	r := &Roster{ledger: ledger, readOnly: true}
+	return r, r.open(room, key)
+}
+
+func (r *Roster) open(room string, key ed25519.PrivateKey) (err error) {
+	if r.naming, err = ReadNaming(r.ledger); err != nil {
+		return explain(err)
 	}
+	r.Copy = member.New(room, key, r.naming.Local != "")
+	stored, err := r.load()
+	if err != nil || r.Identity() != "" {
+		return explain(err)
+	}
+	carried := carry.Over(stored, wire.RoomID(room), r.Self())
+	r.Load(carried)
+	if r.readOnly {
+		return nil
+	}
+	if err := r.store(carried); err != nil {
+		return explain(err)
+	}
+	if r.Identity() == "" {
+		r.Leave()
+	}
+	return r.Sync()
 }
 
-// Self is this device's fingerprint.
-func (r *Roster) Self() string { return r.self }
+// Leave makes this copy a room of its own, which this device founds.
+func (r *Roster) Leave() { r.Found(rand.Text(), time.Now()) }
 
-func (r *Roster) list() *list {
-	if r.resolved == nil {
-		r.resolved = newList(&r.history, cmp.Or(r.root, wire.Copy{Device: r.self, Mark: r.mark}))
-	}
-	return r.resolved
+// NewInvite makes an invite with a new secret, for this many devices.
+func (r *Roster) NewInvite(expires time.Time, uses int) (member.Invite, error) {
+	return r.Copy.NewInvite(wire.NewInviteSecret(r.Identity()), expires, uses)
 }
 
-// keep adds a signed record, and has it stored.
-func (r *Roster) keep(e *entry) {
-	if r.index(e) {
-		r.unsaved = append(r.unsaved, e.line)
+// Sync stores what was added here, and reads what other processes added.
+func (r *Roster) Sync() error {
+	r.syncing.Lock()
+	defer r.syncing.Unlock()
+	var failure error
+	if !r.readOnly {
+		unsaved := r.Unsaved()
+		if failure = r.store(unsaved); failure == nil {
+			r.Saved(len(unsaved))
+		}
 	}
+	_, err := r.load()
+	return explain(errors.Join(failure, err))
 }
 
-// keepUnsigned does the same for a note or an author's name.
-func (r *Roster) keepUnsigned(record Record) {
-	if r.indexUnsigned(record) {
-		r.unsaved = append(r.unsaved, record.bytes())
+func explain(err error) error {
+	if err == nil {
+		return nil
 	}
+	return fmt.Errorf("the member list: %w", err)
 }
 
-func (r *Roster) append(i item) {
-	r.log, r.known[string(i.line)] = append(r.log, i), true
-	r.size[budgetOf(i.kind)] += len(i.line)
+func (r *Roster) store(lines [][]byte) error {
+	if len(lines) == 0 {
+		return nil
+	}
+	for _, line := range lines {
+		if err := r.ledger.AddRecord(ledgerKind, line); err != nil {
+			return err
+		}
+	}
+	return r.ledger.SetSetting(stampKey, []byte(rand.Text()))
 }
 
-func (r *Roster) index(e *entry) (fresh bool) {
-	if !r.history.add(e) {
-		return false
+// load returns all that is stored, or nothing if that has not changed.
+func (r *Roster) load() ([][]byte, error) {
+	stamp, err := r.ledger.Setting(stampKey)
+	if err != nil || r.stamp != nil && bytes.Equal(stamp, r.stamp) {
+		return nil, err
 	}
-	r.append(item{e.Kind, true, e.line})
-	r.resolved, r.byGist[e.gist()] = nil, append(r.byGist[e.gist()], e)
-	if e.Kind == KindInvite {
-		id := wire.InviteID(e.Secret)
-		r.invites[id] = append(r.invites[id], e)
+	stored, err := r.ledger.Records(ledgerKind)
+	if err != nil {
+		return nil, err
 	}
-	// A yes is used up by the room that it lets in, and a no is undone by a later yes.
-	if e.copy() == (wire.Copy{Device: r.self, Mark: r.mark}) && !e.handedOver() && e.Kind != KindRemoval {
-		delete(r.answers, e.Device)
-	}
-	return true
-}
-
-func (r *Roster) indexUnsigned(record Record) (fresh bool) {
-	line := record.bytes()
-	if r.known[string(line)] {
-		return false
-	}
-	r.append(item{record.Kind, false, line})
-	switch record.Kind {
-	case KindAuthor:
-		r.authors[record.Site] = cmp.Or(r.authors[record.Site], record.Name)
-	case KindRefusal, noteWelcome:
-		r.answers[record.Device] = record
-	case noteRoot:
-		r.root, r.resolved = cmp.Or(r.root, wire.Copy{Device: record.Device, Mark: record.ID}), nil
-	case noteTicket, noteViewTicket:
-		r.ticket, r.withdrawnBy = record, ""
-	case noteWithdrawn, noteRestored:
-		r.withdrawnBy = record.Device
-	case noteRead:
-		r.read[record.ID] = true
-	case noteText:
-		r.hasText = true
-	case noteVisit:
-		r.visited = append(r.visited, record.ID)
-	case noteTurnedAway:
-		r.turnedAway = record
-	default:
-	}
-	return true
-}
-
-// Len counts the records. It only grows.
-func (r *Roster) Len() int {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return len(r.log)
-}
-
-// NameSite records who types with a site.
-func (r *Roster) NameSite(site uint64, name string) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if site != 0 {
-		r.keepUnsigned(Record{Format: format, Kind: KindAuthor, Site: site, Name: name})
-	}
-}
-
-// Author returns the name for a site, or "".
-func (r *Roster) Author(site uint64) string {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return r.authors[site]
+	r.stamp = append([]byte{}, stamp...)
+	r.Load(stored)
+	return stored, nil
 }

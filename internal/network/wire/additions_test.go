@@ -75,51 +75,37 @@ func TestAFoldersMessagesHaveTheirRecordedForm(t *testing.T) {
 		t.Errorf("read as %+v, %v", got, err)
 	}
 	got := Encode(Verdict{Standing: OtherKind, About: &About{Mark: "M", Folder: true, Undecided: true}}).Body
-	if string(got) != `{"standing":"other-kind","about":{"mark":"M","folder":true,"undecided":true}}` {
+	if string(got) != `{"standing":"other-kind","about":{"id":"","mark":"M","folder":true,"undecided":true}}` {
 		t.Errorf("written as %s", got)
 	}
 }
 
-const recordedVerdict = `{"standing":"guest","view":true,"about":{"mark":"M","marks":["F"],"second":true,"viewer":true,"text":true,"invites":true,` +
-	`"members":2,"removals":1,"names":["cy"],"root":{"device":"D","mark":"F"}},"removed":["X"]}`
+const recordedVerdict = `{"standing":"guest","view":true,"about":{"id":"I","mark":"M","second":true,"viewer":true,"text":true,"members":2,` +
+	`"names":["cy"],"founding":{"founder":"D","mark":"M","carried":true}},"hears":true}`
 
 func TestAVerdictHasItsRecordedFormAndFitsAStrangersFrame(t *testing.T) {
-	about := About{
-		Mark: "M", Marks: []string{"F"}, Second: true, Viewer: true, Text: true, Invites: true,
-		Members: 2, Removals: 1, Names: []string{"cy"}, Root: Copy{"D", "F"},
-	}
-	v := Verdict{Standing: Guest, View: true, About: &about, Removed: []string{"X"}}
+	about := About{ID: "I", Mark: "M", Second: true, Viewer: true, Text: true, Members: 2, Names: []string{"cy"}, Founding: Founding{"D", "M", true}}
+	v := Verdict{Standing: Guest, View: true, About: &about, Hears: true}
 	if got := Encode(v).Body; string(got) != recordedVerdict {
 		t.Errorf("written as %s", got)
 	}
-	repeat := func(count int, s string, length int) []string {
-		return strings.Fields(strings.Repeat(strings.Repeat(s, length)+" ", count))
-	}
-	about.Marks, about.Names = repeat(MaxMarks, "M", MaxMark), repeat(MaxNames, "<", MaxName) // JSON spells < in six bytes
-	about.Folder, about.Undecided = true, true
-	v.Removed, v.InviteProof = repeat(MaxRemoved, "f", 24), make([]byte, 32)
-	about.Removes, v.Hears = repeat(MaxRemoves, "f", stubBytes), true
-	v.CutOff = CutOff{Removed: v.Removed[0], Devices: v.Removed, Says: v.Removed[0]}
-	if size := len(Encode(v.Fitted()).Body); size > MaxStrangerFrame {
-		t.Errorf("the largest verdict has %d bytes", size)
+	longest := strings.Repeat("<", MaxMark) // JSON spells < in six bytes
+	about.ID, about.Mark, about.Founding = longest, longest, Founding{longest, longest, true}
+	about.Names = strings.Fields(strings.Repeat(strings.Repeat("<", MaxName)+" ", MaxNames))
+	v.InviteProof = make([]byte, 32)
+	if size := len(Encode(v).Body); size > MaxStrangerFrame-256 {
+		t.Errorf("the largest verdict has %d bytes, which leaves none for its flags", size)
 	}
 }
 
-const recordedRefusal = `{"standing":"own-room","about":{"mark":"M","removes":["0000-1111"]},"hears":true,` +
-	`"cutOff":{"removed":"0000-1111-2222-3333-4444","devices":["5555-6666-7777-8888-9999"],"says":"aaaa-bbbb-cccc-dddd-eeee"}}`
-
-func TestARefusalHasItsRecordedForm(t *testing.T) {
-	v, err := Decode[Verdict](Frame{KindVerdict, []byte(recordedRefusal)})
-	if err != nil || string(Encode(v).Body) != recordedRefusal || v.Standing != OwnRoom || !v.About.HasRemoved(v.CutOff.Removed) {
-		t.Errorf("read as %+v, %v", v, err)
-	}
-	if _, err := Decode[Verdict](Frame{KindVerdict, []byte(strings.Replace(recordedRefusal, "aaaa", "zzzz", 1))}); !errors.Is(err, ErrMalformed) {
-		t.Errorf("a bad fingerprint: %v", err)
+// A room's ID is in every stored act.
+func TestAFoundingsIDNeverChanges(t *testing.T) {
+	if id := (Founding{"D", "M", true}).ID(); id != "1b739ef6ef6d74169c5a6162d3f0fe18" {
+		t.Errorf("it is %s", id)
 	}
 }
 
 func FuzzVerdict(f *testing.F) {
-	f.Add([]byte(recordedRefusal))
 	f.Add([]byte(recordedVerdict))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		v, err := Decode[Verdict](Frame{KindVerdict, data})

@@ -24,7 +24,7 @@ const (
 // Limits, in bytes.
 const (
 	MaxStrangerFrame = 4 << 10   // before admission
-	MaxPlea          = 256 << 10 // likewise, once the verdict has offered to hear one
+	MaxShown         = 256 << 10 // likewise, once the verdict has offered to hear records
 	MaxFrame         = 16 << 20  // the deleted IDs of a delta cannot be split
 	MaxCatchUp       = 256 << 20
 	MaxLineage       = 2 << 10
@@ -44,7 +44,7 @@ const (
 	KindPing    Kind = '.'
 	KindBeat    Kind = 'B'
 	KindRecords Kind = 'R'
-	KindPlea    Kind = 'L'
+	KindShown   Kind = 'L'
 	KindAsk     Kind = 'A'
 	KindAnswer  Kind = 'N'
 	KindPiece   Kind = 'P'

@@ -31,6 +31,7 @@ const (
 	BadInvite     Standing = "bad-invite"
 	OnlyWatching  Standing = "only-watching" // the sender is a viewer, and so lets nobody in
 	OwnRoom       Standing = "own-room"      // the other side may only watch, but comes with a room of its own
+	Apart         Standing = "apart"         // the two are in different rooms, and both have members
 	OtherRoom     Standing = "other-room"
 	OtherKind     Standing = "other-kind" // one has a folder, the other one text
 	OtherProtocol Standing = "other-protocol"
@@ -46,19 +47,13 @@ type Verdict struct {
 	Protocol    int      `json:"protocol,omitempty"`    // with OtherProtocol: the sender's
 	View        bool     `json:"view,omitempty"`        // with Guest: nothing but presence is taken from the other side
 	About       *About   `json:"about,omitempty"`
-	Removed     []string `json:"removed,omitempty"` // with BadInvite: the devices whose removal voided it
-	Hears       bool     `json:"hears,omitempty"`   // the other side may send a plea
-	CutOff      CutOff   `json:"cutOff,omitzero"`
+	Withdrawn   bool     `json:"withdrawn,omitempty"` // with BadInvite: a removal has voided it
+	Joins       bool     `json:"joins,omitempty"`     // the sender is ready to join the other side's room
+	Hears       bool     `json:"hears,omitempty"`     // the other side may show records
 }
 
-// Fitted leaves out the members' names if the verdict is too long for a stranger's frame with them.
-func (v Verdict) Fitted() Verdict {
-	if v.About != nil && len(v.About.Names) > 0 && len(Encode(v).Body) > MaxStrangerFrame {
-		about := *v.About
-		about.Names, v.About = nil, &about
-	}
-	return v
-}
+// ForGuest reports whether the other side may share the text, and has no part in the member list.
+func (v Verdict) ForGuest() bool { return v.Standing == Guest && !v.View }
 
 // Origin is a text's lineage. Of two from one process, the higher Stamp is the newer.
 type Origin struct {
@@ -109,10 +104,7 @@ func (v Verdict) check() error {
 	if v.Standing == "" {
 		return errors.New("no standing")
 	}
-	if len(v.Removed) > MaxRemoved {
-		return errors.New("too many removed devices")
-	}
-	return errors.Join(v.CutOff.check(), v.About.check())
+	return v.About.check()
 }
 
 func (o Origin) check() error {

@@ -94,10 +94,11 @@ func (r *common) Admit(fingerprint string, yes bool) {
 }
 
 // SetViewer makes a device a viewer, or with false a member.
-func (r *common) SetViewer(fingerprint string, viewer bool) {
-	if node := r.network(); node != nil {
-		node.SetViewer(fingerprint, viewer)
+func (r *common) SetViewer(fingerprint string, viewer bool) error {
+	if err := r.awaitJoin(); err != nil {
+		return err
 	}
+	return r.node.SetViewer(fingerprint, viewer)
 }
 
 // RemoveDevice shuts a device out.

@@ -1,4 +1,4 @@
-package roster
+package carry
 
 import (
 	"cmp"
@@ -55,7 +55,9 @@ func (r resolver) seniority(atLeast, atMost set) seniority {
 	for lowered := true; lowered; {
 		lowered = false
 		for _, e := range r.entries {
-			if e.Kind == KindMember && !e.bySelf() && !e.View && atMost.has(e) {
+			// Each store signed the first release's records anew, so their signer must not move a rank.
+			dated := e.handedOver() && ranks.of(e.Device).basis != noBasis
+			if e.Kind == kindMember && !e.bySelf() && !e.View && atMost.has(e) && !dated {
 				lowered = ranks.lower(ranks.admittedBy(e)) || lowered
 			}
 		}
@@ -111,7 +113,7 @@ func (r resolver) foundingRank(e *entry) rank {
 	}
 	// Within one second, whoever made an invite was there before those who did not.
 	steps := 1
-	if slices.ContainsFunc(r.entries, func(i *entry) bool { return i.Kind == KindInvite && i.By == e.Device }) {
+	if slices.ContainsFunc(r.entries, func(i *entry) bool { return i.Kind == kindInvite && i.By == e.Device }) {
 		steps = 0
 	}
 	return rank{unsignedRecord, e.Time * 1000, steps, e.Device}

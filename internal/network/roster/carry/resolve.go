@@ -1,10 +1,8 @@
-package roster
+package carry
 
 import (
 	"cmp"
 	"slices"
-
-	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
 
 // resolver decides which records count. One does if:
@@ -18,13 +16,10 @@ import (
 // member's is taken as settled, and the rest follows from the rules.
 type resolver struct {
 	*history
-	root wire.Copy
+	root roomCopy
 }
 
 func (r resolver) resolve() set {
-	for _, e := range r.entries {
-		r.trace(e)
-	}
 	rejected := r.newSet()
 	for _, e := range r.removals {
 		// A signed removal may have come back unsigned through the first release. The original decides.
@@ -68,7 +63,7 @@ func (r resolver) counting(inForce []*entry, rejected set) set {
 				continue
 			}
 			counts[e.index] = true
-			mayEntitle := e.Kind == KindMember || e.Kind == kindCopy
+			mayEntitle := e.Kind == kindMember || e.Kind == kindCopy
 			if mayEntitle && !slices.Contains(due[1:], e.Device) {
 				due = append(due, e.Device)
 			}
@@ -80,7 +75,7 @@ func (r resolver) counting(inForce []*entry, rejected set) set {
 // entitled applies rules 1 and 2. An admission does not cover what it already
 // knew of, so a yes to a device revives none of its void acts.
 func (r resolver) entitled(e *entry, counts set) bool {
-	admits := func(a *entry) bool { return a.Kind == KindMember && !a.View && counts.has(a) && !a.knew(e) }
+	admits := func(a *entry) bool { return a.Kind == kindMember && !a.View && counts.has(a) && !a.knew(e) }
 	for _, actor := range e.actors {
 		if actor != r.root.Device && !slices.ContainsFunc(r.byDevice[actor], admits) {
 			return false
@@ -104,13 +99,13 @@ func (r resolver) voided(e *entry, removalsOf map[string][]*entry, counts set) b
 }
 
 func (e *entry) lifts(removal *entry) bool {
-	return e.Kind == KindMember && slices.Contains(e.After, removal.ID)
+	return e.Kind == kindMember && slices.Contains(e.After, removal.ID)
 }
 
 // threatens reports whether the removal e is of one of other's actors, and unaware of it.
 func (e *entry) threatens(other *entry) bool {
 	// Or a device could escape its removal by keeping from the remover that it had vouched for its copy.
-	vouchesForRemover := other.Kind == kindCopy && e.copy() == wire.Copy{Device: other.Device, Mark: other.Mark}
+	vouchesForRemover := other.Kind == kindCopy && e.copy() == roomCopy{Device: other.Device, Mark: other.Mark}
 	return slices.Contains(other.actors, e.Device) && e != other && !e.Spent && !e.knew(other) && !vouchesForRemover
 }
 
