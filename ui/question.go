@@ -20,7 +20,7 @@ func textBanners(p *pane) (lines []line) {
 func openPeople(p *pane) {
 	p.ui.sheets.open(&people{})
 	if q := p.status.Question; q != nil {
-		p.ui.sheets.open(ask(p, *q))
+		p.ui.sheets.open(ask(*q))
 	}
 }
 
@@ -42,7 +42,7 @@ func (r *roomQuestion) refresh(_ context.Context, p *pane) tea.Cmd {
 	return nil
 }
 
-func ask(p *pane, q session.Question) *roomQuestion {
+func ask(q session.Question) *roomQuestion {
 	sheet := &roomQuestion{choice{title: q.Title, text: q.Text}, q.ID}
 	for _, answer := range q.Answers {
 		sheet.options = append(sheet.options, option{sheetBinding(answer.Meaning, answer.Key), func(p *pane) tea.Cmd {

@@ -43,3 +43,9 @@ func TestAClickOpensAFileOfTheStartPage(t *testing.T) {
 	r.send(tea.MouseClickMsg{X: 9, Y: 5, Button: tea.MouseLeft})
 	folder.expectOpen(t, "lib/greet.go")
 }
+
+// BenchmarkStartPage lays the page out afresh, as each move in its list does.
+func BenchmarkStartPage(b *testing.B) {
+	r, _ := inFolder(b, 80, 24)
+	r.measure(b, keys("down", "up")...)
+}

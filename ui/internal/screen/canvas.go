@@ -101,9 +101,13 @@ func (c *Canvas) StartAt(column int) { c.column = column }
 // Text draws as much of s as fits.
 func (c *Canvas) Text(pen Pen, s string) {
 	for s != "" && c.column < c.Columns {
-		if glyph.IsASCII(s) {
-			c.ASCII(pen, s[0])
-			s = s[1:]
+		run := 0
+		for run < min(len(s), c.Columns-c.column) && glyph.IsASCII(s[run:]) {
+			run++
+		}
+		if run > 0 {
+			c.use(pen)
+			c.frame, c.column, s = append(c.frame, s[:run]...), c.column+run, s[run:]
 			continue
 		}
 		g := c.First(s, 0)

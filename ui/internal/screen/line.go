@@ -51,7 +51,10 @@ func (l Line) Put(c *Canvas) {
 		c.Flow()
 	}
 	for _, s := range l.Left {
-		c.Text(s.Pen.Over(l.Fill), c.Shorten(s.Text, c.Columns-c.Column()))
+		if room := c.Columns - c.Column(); len(s.Text) > room { // no glyph takes more columns than bytes
+			s.Text = c.Shorten(s.Text, room)
+		}
+		c.Text(s.Pen.Over(l.Fill), s.Text)
 	}
 	if start := c.Columns - c.WidthOf(l.Right); len(l.Right) > 0 && start >= c.Column() {
 		c.Fill(l.Fill, start)
