@@ -67,7 +67,7 @@ func open(t scenario.T, host *netlab.Host, binary string, files map[string]strin
 		scenario.Commit(t, cmd.Dir)
 	}
 	tm := termtest.Start(t, cmd, termtest.Options{Width: columns, Height: rows})
-	tm.WaitText("open a file")
+	tm.WaitText("To invite someone")
 	return tm
 }
 
