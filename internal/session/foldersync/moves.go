@@ -5,6 +5,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
@@ -19,6 +20,9 @@ const (
 	mostSoughtBytes = 64 << 20
 	mostDeparted    = 32
 )
+
+// A file that goes within copyWindow of being copied was moved, as some programs and any move between drives do it.
+const copyWindow = time.Minute
 
 // trail is a file that may be at another path now, as this disk last held it.
 type trail struct {
@@ -275,6 +279,38 @@ func (m *Machine) arrive(t *trail, found Finding) {
 		m.manifest.SetBlob(f.ID, Hash{}, blobOf(found.Content))
 	} else {
 		m.manifest.Restore(f.ID)
+	}
+}
+
+// followCopies takes a missing file to a fresh copy of it, which the room had taken for a new file before the original went.
+func (m *Machine) followCopies(isMissing func(*File) bool) {
+	copies := map[Hash]*File{}
+	for _, f := range m.placed {
+		fresh := f.Brought && m.now.Sub(time.Unix(0, f.Stamp.Modified)) < copyWindow && f.Stamp.Size > 0
+		if !fresh || !m.reachable(f) || !f.movable() || f.loaded || f.Unread || m.Withholds(f.ID) {
+			continue
+		}
+		want, _ := m.manifest.File(f.ID)
+		unchanged := want.Path == f.Path && f.Hash == f.Content && (f.untouched() || m.manifest.HasFirstVersion(f.ID))
+		if other := copies[f.Hash]; unchanged && (other == nil || f.Path < other.Path) {
+			copies[f.Hash] = f
+		}
+	}
+	for _, t := range m.trails(nil) {
+		copied := copies[t.Hash]
+		if t.kind != vanished || !isMissing(t.file) || copied == nil || copied.Stamp.Modified <= t.Stamp.Modified {
+			continue
+		}
+		if _, present := m.manifest.File(t.file.ID); !present || strings.HasPrefix(copied.Path, t.Path) {
+			continue
+		}
+		delete(copies, t.Hash)
+		path := copied.Path
+		m.manifest.GiveWay(copied.ID, copied.Hash)
+		m.unplace(copied)
+		m.manifest.MoveAll([]manifest.Move{{ID: t.file.ID, Path: path}})
+		m.place(t.file, folder.File{Path: path, Executable: t.Executable}, t.Hash)
+		m.toSurvey.add(path)
 	}
 }
 

@@ -130,6 +130,10 @@ func (e Confirmed) happen(m *Machine) error {
 		m.surveyAll = m.surveyAll || e.Err != nil
 		return nil
 	}
+	m.followCopies(func(f *File) bool {
+		_, isMissing := e.Asks[f.Path]
+		return isMissing
+	})
 	for _, id := range sortedIDs(m.missing) {
 		f := m.files[id]
 		asks, isMissing := e.Asks[f.Path]

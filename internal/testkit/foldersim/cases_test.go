@@ -121,3 +121,18 @@ func TestASaveByWayOfASharedFileIsAnEdit(t *testing.T) {
 		want["a"] = "first\n" + want["a"] + "last\n"
 	})
 }
+
+func TestACopyWhoseOriginalThenGoesIsAMove(t *testing.T) {
+	for _, path := range []string{"a", "logo"} {
+		play(t, simulator.Schedule{Peers: 3}, func(a, b *peer, want map[string]string) {
+			b.isolate()
+			a.create("copy", want[path])
+			a.rest()
+			a.unlink(path)
+			a.rest()
+			b.edit(path)
+			want["copy"] = b.files[path].content
+			delete(want, path)
+		})
+	}
+}
