@@ -219,6 +219,9 @@ func (f *Folder) Rename(from, to string, was Stamp) (File, error) {
 		if respelled {
 			return f.respell(root, from, to)
 		}
+		if renameAtOnce(root, from, to) {
+			return nil
+		}
 		return textfile.MoveIn(root, from, to)
 	})
 	f.changedRules(from, to)

@@ -17,7 +17,7 @@ func (m *Machine) finishMoves(listing folder.Listing) {
 			continue
 		}
 		if old, stays := listing.At(f.Path); stays && f.Stamp.MovedTo(old.Stamp) {
-			// A move is a link and a removal. If only the first was made, the new name is removed and the move made again.
+			// A move may be a link and a removal. If only the first was made, the new name is removed and the move made again.
 			if twin, isThere := listing.At(want.Path); isThere && twin.Inode != 0 && twin.Stamp == old.Stamp && m.placed[want.Path] == nil {
 				extra := m.record(unknownID(id))
 				m.place(extra, twin, f.Hash)

@@ -1,0 +1,7 @@
+//go:build !linux
+
+package folder
+
+import "os"
+
+func renameAtOnce(*os.Root, string, string) (done bool) { return false }
