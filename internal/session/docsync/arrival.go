@@ -86,7 +86,7 @@ func (m *Machine) settle(a arrival, fileSites []uint64) (threeway.Outcome, error
 	mine, theirs := m.Version(), *a.theirs
 	myNews := m.doc.Diff(theirs)
 	meeting := threeway.Meeting{
-		Mine: m.doc, Arrival: a.delta, Theirs: theirs, Kept: a.kept,
+		Mine: m.doc, Arrival: a.delta, Theirs: theirs, Kept: a.kept, Unrelated: !m.beganTogether(theirs),
 		File: cmp.Or(m.config.File, m.peers.peerFile()), Names: [2]string{m.config.Name, a.name},
 	}
 	switch {
@@ -130,10 +130,10 @@ func (m *Machine) diverged(a arrival) bool {
 	if a.theirs == nil || !m.sendsEdits() {
 		return false
 	}
-	return !a.theirs.Contains(m.Version()) && !m.Version().Contains(*a.theirs) && m.beganTogether(*a.theirs)
+	return !a.theirs.Contains(m.Version()) && !m.Version().Contains(*a.theirs)
 }
 
-// beganTogether is false for two texts that a person chose to keep both of: those have no doubles.
+// beganTogether is false for two texts that a person chose to keep both of, or that were written in an empty one.
 func (m *Machine) beganTogether(theirs crdt.Version) bool {
 	mine := m.Version()
 	return slices.ContainsFunc(m.lineage.roots, func(root uint64) bool { return mine.HasSite(root) && theirs.HasSite(root) })

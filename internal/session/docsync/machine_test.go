@@ -64,6 +64,26 @@ func (r *rig) fetchFrom(other *rig) {
 	r.step(CaughtUp{Lineage: other.Lineage(), Delta: delta, Note: note})
 }
 
+func TestLinesWrittenApartInAnEmptyTextAreWhole(t *testing.T) {
+	for seed := range uint64(60) {
+		random, lines := rand.New(rand.NewPCG(seed, 0)), []string{"import os", "import re", "import sys"}[:2+seed%2]
+		var rigs []*rig
+		for _, line := range lines {
+			r := newRig(t, random.Uint64()>>2|2, Stored{})
+			r.replace(0, 0, line)
+			r.passed, rigs = time.Hour, append(rigs, r)
+		}
+		for range 40 {
+			if a, b := rigs[random.IntN(len(rigs))], rigs[random.IntN(len(rigs))]; a != b {
+				a.fetchFrom(b)
+			}
+		}
+		if got := rigs[0].editor.String(); !slices.Equal(slices.Sorted(strings.FieldsFuncSeq(got, func(r rune) bool { return r == '\n' })), lines) {
+			t.Errorf("seed %d: got %q", seed, got)
+		}
+	}
+}
+
 func TestWhenCheckpointsAreTaken(t *testing.T) {
 	page := strings.Repeat("012345678é", 100)
 	from := func(pos int) string { return string([]rune(page)[pos:]) }

@@ -123,20 +123,32 @@ func versionsOf(lines []excerpt, author string) []version {
 // conflict puts both sides' lines between markers, less those that all versions begin or end with.
 func (m *merger) conflict(lines [3][]excerpt) {
 	versions := m.versions(lines)
-	var tail []excerpt
 	for allHave(versions, func(lines []excerpt) excerpt { return lines[0] }) {
 		m.take(versions[0].lines[0])
 		for i := range versions {
 			versions[i].lines = versions[i].lines[1:]
 		}
 	}
+	whole, last := slices.Clone(versions), lastOf(versions).lines
 	for allHave(versions, lastOf) {
-		tail = append(tail, lastOf(lastOf(versions).lines))
 		dropLastLines(versions)
 	}
+	tail := last[len(lastOf(versions).lines):]
+	for ; len(tail) > 0 && m.opensBlock(versions, tail); tail = tail[1:] {
+		for i, v := range versions {
+			versions[i].lines = whole[i].lines[:len(v.lines)+1]
+		}
+	}
 	m.mark(versions, lines)
-	slices.Reverse(tail)
 	m.take(tail...)
+}
+
+// opensBlock reports whether each version begins a block that goes on in the lines after it. It needs those to be whole.
+func (m *merger) opensBlock(versions []version, after []excerpt) bool {
+	next := slices.IndexFunc(after, func(line excerpt) bool { return line.ink() != "" })
+	return next >= 0 && !slices.ContainsFunc(versions, func(v version) bool {
+		return len(v.lines) == 0 || m.syntax.unclosed(v.lines) <= 0 && len(after[next].indentation()) <= len(v.lines[0].indentation())
+	})
 }
 
 func lastOf[T any](list []T) T { return list[len(list)-1] }
@@ -220,13 +232,26 @@ func (m *merger) versions(lines [3][]excerpt) (all []version) {
 				return w.label == v.label && !isIn(own, w.ink()) && !isIn(before, w.ink()) && ink != "" && isWithin(ink, w.ink())
 			}
 			outdated := len(own) > 1 && !isIn(theirs, ink) && (isIn(before, ink) || slices.ContainsFunc(theirs, typedOn))
-			if !outdated && !isIn(all, ink) {
+			if editor := m.editorOf(v, side(s)); editor != "" && len(before) > 1 && !isIn(before, ink) {
+				v.label = editor
+			}
+			if !outdated && !slices.ContainsFunc(all, func(w version) bool { return m.syntax.areSame(v.lines, w.lines) }) {
 				all = append(all, v)
 			}
 		}
 	}
 	slices.SortStableFunc(all, func(a, b version) int { return cmp.Compare(orderOf(a.lines), orderOf(b.lines)) })
 	return all
+}
+
+// editorOf names whoever has changed a version since the base, or returns "". A correction only moves what others wrote.
+func (m *merger) editorOf(v version, s side) string {
+	for _, line := range v.lines {
+		if c, found := line.find(func(c cut) bool { return isNew(c) && isInked(c) && !c.byCorrection() }); found {
+			return label(cmp.Or(m.authorOf(c.changer), m.names[s]))
+		}
+	}
+	return ""
 }
 
 // isWithin reports whether adding to one text can make another.
@@ -249,6 +274,11 @@ func (m *merger) author(texts [3]excerpt, s side) string {
 	if found {
 		name = cmp.Or(m.authorOf(c.changer), name)
 	}
+	return label(name)
+}
+
+// label makes a name fit on a marker's line.
+func label(name string) string {
 	name = strings.TrimSpace(safetext.Line(name))
 	return cmp.Or(strings.ToValidUTF8(name[:min(len(name), maxLabelBytes)], ""), "someone")
 }

@@ -39,16 +39,13 @@ func (m *merger) watchIndentation(r region, all [3][]excerpt) {
 	if !h.onlyAdds() || all[h.by][h.NewFrom].ink() == "" {
 		return
 	}
-	indentation := func(line excerpt) string {
-		return strings.TrimSuffix(line.String(), strings.TrimLeft(line.String(), " \t"))
-	}
-	added, theirs := indentation(all[h.by][h.NewFrom]), all[h.by.other()]
+	added, theirs := all[h.by][h.NewFrom].indentation(), all[h.by.other()]
 	for _, offset := range []int{-1, 0} {
 		was, is := r.from[base]+offset, r.from[h.by.other()]+offset
 		if min(was, is) < 0 || was >= len(all[base]) || is >= len(theirs) || theirs[is].ink() != all[base][was].ink() {
 			continue
 		}
-		if indentation(all[base][was]) == added && indentation(theirs[is]) != added {
+		if all[base][was].indentation() == added && theirs[is].indentation() != added {
 			texts := m.join(of(r, all))
 			texts[h.by.other()] = theirs[is]
 			m.report(Reindented, texts)

@@ -34,6 +34,10 @@ func (k fileKind) isProse(texts [3]excerpt) bool {
 	return k == mayBeProse && !slices.ContainsFunc(texts[:], func(e excerpt) bool { return looksLikeCode(e.String()) })
 }
 
+func hasProseExtension(file string) bool {
+	return path.Ext(file) != "" && kindOf(file) == mayBeProse
+}
+
 // looksLikeCode reports whether a text has an assignment, a block or a call.
 func looksLikeCode(text string) bool {
 	previous := ' '

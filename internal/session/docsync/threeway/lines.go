@@ -88,7 +88,7 @@ func (m *merger) mergeLayout(lines [3][]excerpt) {
 	switch {
 	case m.takePlainly(texts):
 	case !hasConflict(lines):
-		m.mergeWords(texts)
+		m.mergeSpacing(lines)
 	case unchanged(left) && unchanged(right):
 		m.take(better(texts[left], texts[right]))
 	case unchanged(left):

@@ -12,6 +12,7 @@ type merger struct {
 	*weave
 	distance    Distance
 	kind        fileKind
+	syntax      syntax
 	authorOf    func(site uint64) string
 	names       [2]string
 	keepsCopies bool // nothing is surplus
@@ -51,7 +52,7 @@ func (m *merger) mergeAll() {
 	}
 	whole := compare(m.lines, excerpt.String)
 	m.dropPartedTwins(whole)
-	for _, r := range whole.split(touches) {
+	for _, r := range m.withCrossedMoves(whole).split(touches) {
 		if r.hunks != nil {
 			waiting = append(waiting, r)
 			continue
@@ -91,7 +92,9 @@ func (m *merger) mergeBlock(regions []region, pieces []*piece, from, to int) {
 		if mayBeEdit && texts[left].ink() != texts[right].ink() {
 			m.report(PerhapsAnEdit, texts)
 		}
-		if len(lines[base]) == 0 && bothTyped(texts[left], texts[right]) || !m.takePlainly(texts) {
+		if slices.ContainsFunc(r.hunks, func(h hunk) bool { return h.clashes }) && m.mayConflict(texts) {
+			m.conflict(lines)
+		} else if len(lines[base]) == 0 && bothTyped(texts[left], texts[right]) || !m.takePlainly(texts) {
 			m.mergeByInk(lines, r.alone())
 		}
 	}

@@ -11,6 +11,8 @@ import (
 type hunk struct {
 	textdiff.Change
 	by side
+	// clashes says that it changes nothing, and only ties others into one conflict.
+	clashes bool
 }
 
 func (h hunk) onlyAdds() bool { return h.OldFrom == h.OldTo }
@@ -35,11 +37,14 @@ func compare[T any](lists [3][]T, key func(T) string) (whole region) {
 	for s, list := range lists {
 		keys[s], whole.to[s] = number(numbers, list, key), len(list)
 	}
+	var hunks [2][]hunk
 	for s := range base {
 		for _, c := range textdiff.Hunks(keys[base], keys[s]) {
-			whole.hunks = append(whole.hunks, hunk{c, s})
+			hunks[s] = append(hunks[s], hunk{Change: c, by: s})
 		}
 	}
+	alignAlike(&hunks, keys)
+	whole.hunks = slices.Concat(hunks[:]...)
 	sortHunks(whole.hunks)
 	return whole
 }
@@ -56,6 +61,9 @@ func (r region) alone() (whole region) {
 		whole.to[s] = r.to[s] - r.from[s]
 	}
 	for _, h := range r.hunks {
+		if h.clashes {
+			continue
+		}
 		h.OldFrom, h.OldTo = h.OldFrom-r.from[base], h.OldTo-r.from[base]
 		h.NewFrom, h.NewTo = h.NewFrom-r.from[h.by], h.NewTo-r.from[h.by]
 		whole.hunks = append(whole.hunks, h)

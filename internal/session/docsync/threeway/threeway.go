@@ -21,6 +21,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
@@ -37,6 +38,9 @@ type Meeting struct {
 	Kept []passage.Passage
 	// Changes describes the file changes of either side that the other lacks, as far as they are known.
 	Changes []FileChange
+
+	// Unrelated says that the two texts began apart, as in a file that was empty. They have no doubles, and both stay whole.
+	Unrelated bool
 
 	Distance Distance
 	File     string // its name tells code from prose; it may be ""
@@ -121,12 +125,13 @@ func Settle(meeting Meeting) (Outcome, error) {
 	if bytes.Compare(myBytes, theirBytes) > 0 {
 		mine = right
 	}
-	m := meeting.mergeLosingLeast(merged, mine)
-	if m == nil {
-		return Outcome{}, nil
+	var outcome Outcome
+	var edits []textdiff.Edit
+	if meeting.Unrelated {
+		edits = lineEndsBetween(meeting.changedPieces(merged, mine))
+	} else if m := meeting.mergeLosingLeast(merged, mine); m != nil {
+		outcome.Findings, edits = m.found(), m.editsTo(m.result)
 	}
-	outcome := Outcome{Findings: m.found()}
-	edits := m.editsTo(m.result)
 	if len(edits) == 0 {
 		return outcome, nil
 	}
@@ -142,6 +147,18 @@ func Settle(meeting Meeting) (Outcome, error) {
 	return outcome, nil
 }
 
+// lineEndsBetween ends one side's last line before the other side's text begins.
+func lineEndsBetween(pieces []*piece) (edits []textdiff.Edit) {
+	pieces = slices.DeleteFunc(pieces, func(p *piece) bool { return !p.live })
+	for i := 1; i < len(pieces); i++ {
+		before, p := pieces[i-1], pieces[i]
+		if before.in[left] != p.in[left] && before.end() == p.pos && !strings.HasSuffix(before.text, "\n") {
+			edits = append(edits, textdiff.Edit{Pos: p.pos, Insert: "\n"})
+		}
+	}
+	return edits
+}
+
 // mergeLosingLeast returns nil if there is nothing to merge.
 //
 // A copy may be removed in favour of another that goes too, above all by two corrections that were unknown to each
@@ -153,7 +170,7 @@ func (meeting Meeting) mergeLosingLeast(merged *crdt.Doc, mine side) *merger {
 	}
 	merge := func(keepsCopies bool) *merger {
 		w := newWeave(merged, changed, kind == generated, standIn)
-		m := &merger{weave: w, distance: meeting.Distance, kind: kind, authorOf: meeting.Author, mine: mine, keepsCopies: keepsCopies}
+		m := &merger{weave: w, distance: meeting.Distance, kind: kind, syntax: syntaxOf(meeting.File), authorOf: meeting.Author, mine: mine, keepsCopies: keepsCopies}
 		m.names[mine], m.names[mine.other()] = meeting.Names[0], meeting.Names[1]
 		m.mergeAll()
 		return m

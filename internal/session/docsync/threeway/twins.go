@@ -31,7 +31,7 @@ func (m *merger) countTwinsOnce(r region, all [3][]excerpt) bool {
 	texts := m.join(lines)
 	oneSided := func(d textdiff.Change) bool { return d.OldFrom == d.OldTo || d.NewFrom == d.NewTo }
 	if texts[left].ink() == texts[right].ink() && !hasConflict(lines) && !slices.ContainsFunc(differences, oneSided) {
-		m.mergeAnyhow(texts)
+		m.mergeLayout(lines)
 		return true
 	}
 	sameLines := slices.ContainsFunc(r.split(overlaps), func(part region) bool { return part.changedByBoth() && part.to[base] > part.from[base] })
@@ -40,7 +40,7 @@ func (m *merger) countTwinsOnce(r region, all [3][]excerpt) bool {
 			continue
 		}
 		bothWentOn := [3][]excerpt{added[left][d.OldFrom:d.OldTo], added[right][d.NewFrom:d.NewTo]}
-		if sameLines || sharesVersion(bothWentOn) || !t.standsAlone(d) && m.mayConflict(texts) {
+		if sameLines || sharesVersion(bothWentOn) || !t.standsAlone(d) && !m.isList(lines) && m.mayConflict(texts) {
 			m.mergeOrConflict(lines)
 			return true
 		}
@@ -55,6 +55,15 @@ func (m *merger) countTwinsOnce(r region, all [3][]excerpt) bool {
 		at = [2]int{pair[left] + 1, pair[right] + 1}
 	}
 	return true
+}
+
+// isList reports whether both sides only added entries that each stand alone, such as imports:
+// lines of code at one depth, none of which sets, calls or opens anything.
+func (m *merger) isList(lines [3][]excerpt) bool {
+	entries := slices.Concat(lines[left], lines[right])
+	return m.kind == code && len(lines[base]) == 0 && !slices.ContainsFunc(entries, func(line excerpt) bool {
+		return line.indentation() != entries[0].indentation() || strings.ContainsAny(line.String(), "=:<([{") || len(strings.Fields(line.String())) > 2
+	})
 }
 
 // twins is the lines that each side wrote at one place, and which of them are alike.

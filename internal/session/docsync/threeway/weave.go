@@ -59,7 +59,7 @@ func newWeave(merged *crdt.Doc, changed []*piece, whole bool, standIn func(crdt.
 }
 
 // findSeams looks for neighbours in the base that were not written one after the other. Only between those can
-// something have stood that both sides deleted. If that is known to have gone on a word, it gets a stand-in.
+// something have stood that both sides deleted. If that is known to have begun within a line, it gets a stand-in.
 func (w *weave) findSeams(standIn func(crdt.Span) *piece) {
 	kept := map[crdt.Span]bool{}
 	for _, p := range w.pieces {
@@ -81,7 +81,7 @@ func (w *weave) findSeams(standIn func(crdt.Span) *piece) {
 			between.seam = first.Site != next.Site || first.Counter != next.Counter
 		}
 		next, from = crdt.Span{Site: last.Site, Counter: last.Counter + uint64(last.Len), Len: 1}, i+1
-		if all = append(all, p); p.text[len(p.text)-1] > ' ' && !kept[next] {
+		if all = append(all, p); p.text[len(p.text)-1] != '\n' && !kept[next] {
 			if lost := standIn(next); lost != nil {
 				all = append(all, lost)
 			}

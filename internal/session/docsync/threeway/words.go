@@ -46,20 +46,14 @@ func (w word) beginsAnew() bool {
 	return w.space.to > w.space.from || first >= ideographs
 }
 
-// mergeAnyhow merges by words, and by characters where both sides changed the same word.
-func (m *merger) mergeAnyhow(texts [3]excerpt) {
-	if !m.takePlainly(texts) {
-		m.mergeWords(texts)
-	}
-}
-
 // mergeCleanly merges by words if the sides changed different ones. A line of code must
 // also come out as one of them has it. Otherwise it reports false, and does nothing.
 func (m *merger) mergeCleanly(texts [3]excerpt) bool {
 	start := len(m.result)
 	if m.mergeWords(texts) {
-		ink := inkOf(spell(m.result[start:]))
-		if ink == texts[left].ink() || ink == texts[right].ink() || m.kind.isProse(texts) && !isRewritten(texts) {
+		meaning := m.syntax.meaning(spell(m.result[start:]))
+		isAs := func(s side) bool { return meaning == m.syntax.meaning(texts[s].String()) }
+		if isAs(left) || isAs(right) || m.kind.isProse(texts) && !isRewritten(texts) {
 			return true
 		}
 	}
@@ -85,7 +79,7 @@ func isRewritten(texts [3]excerpt) bool {
 	return 2*max(removed[left], removed[right]) > len(words[base])
 }
 
-// mergeWords reports false if it had to merge characters.
+// mergeWords reports false if it had to merge characters, or to choose the block that a line is in.
 func (m *merger) mergeWords(texts [3]excerpt) (clean bool) {
 	for s := range base {
 		if texts[s].ink() == texts[base].ink() && (texts[s].ink() == "" || texts[s.other()].ink() == "") && texts[left].ink() != texts[right].ink() {
@@ -187,6 +181,11 @@ func (w *wordMerger) takeSpace(at [3]int, owner side) {
 		texts[base], texts[owner.other()] = before[base], before[owner.other()]
 	}
 	w.removedAt = nil
+	startsLine := func(s side) bool { return at[s] == 0 || breaks(texts[s]) > 0 }
+	if w.syntax.depthMatters() && startsLine(left) && startsLine(right) && startsLine(base) {
+		l, r, b := texts[left].lastLine().String(), texts[right].lastLine().String(), texts[base].lastLine().String()
+		w.clean = w.clean && (l == r || l == b || r == b)
+	}
 	if owner == base {
 		if w.takePlainly(texts) {
 			return
@@ -197,7 +196,6 @@ func (w *wordMerger) takeSpace(at [3]int, owner side) {
 		return
 	}
 	own, other := texts[owner], texts[owner.other()]
-	startsLine := func(s side) bool { return at[s] == 0 || breaks(texts[s]) > 0 }
 	widens := own.to > own.from && other.to > other.from || breaks(other) > 0
 	switch {
 	case own.String() == other.String():

@@ -1,0 +1,91 @@
+package threeway
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
+)
+
+var pythonApart = setting{"a.py", Apart}
+
+// retyping reaches a text by the fewest keys.
+func retyping(text string) step {
+	return func(p *party) { p.must(textdiff.Apply(p.doc, textdiff.Edits(p.doc.String(), text))) }
+}
+
+func TestALineBreakMovesNoCodeIntoOrOutOfAComment(t *testing.T) {
+	for _, c := range []struct{ file, start, laidOut, commented string }{
+		{"a.go", "if err != nil { panic(err) }\n", "if err != nil {\n\tpanic(err)\n}\n", "// if err != nil { panic(err) }\n"},
+		{"a.py", "if x: launch()\n", "if x:\n    launch()\n", "# if x: launch()\n"},
+		{"", "if x: launch()\n", "if x:\n    launch()\n", "# if x: launch()\n"},
+		{"a.sql", "delete from t where old;\n", "delete from t\nwhere old;\n", "-- delete from t where old;\n"},
+		{"a.c", "f(a,\n\tb)\n", "f(a, b)\n", "f(a, // first\n\tb)\n"},
+		{"a.c", "f(a,\n\tb)\n", "f(a, b)\n", "// f(a,\n\tb)\n"},
+	} {
+		for _, distance := range []Distance{Apart, InTouch} {
+			expect(t, setting{c.file, distance}, c.start, saving(c.laidOut), saving(c.commented), c.commented)
+			expect(t, setting{c.file, distance}, c.start, saving(c.laidOut), retyping(c.commented), c.commented)
+		}
+	}
+}
+
+func TestOneAdditionAmongRepeatedLinesCountsOnce(t *testing.T) {
+	for _, c := range [][4]string{
+		{"<div>\nx\n</div>\nend\n", "<div>\nx\n<div>\n</div>\n</div>\nA\nend\n", "<div>\nx\n<div>\n</div>\n</div>\nend\nB\n", "<div>\nx\n<div>\n</div>\n</div>\nA\nend\nB\n"},
+		{"one\n}\ntwo\n", "one\nx()\n}\n}\nA\ntwo\n", "one\nx()\n}\n}\ntwo\n", "one\nx()\n}\n}\nA\ntwo\n"},
+		{"one\n}\ntwo\n", "one\nA\n}\n}\nx()\ntwo\n", "one\n}\n}\nx()\ntwo\n", "one\nA\n}\n}\nx()\ntwo\n"},
+		{"import os\n\nmain()\n", "import os\nimport re\n\n\n# c\nmain()\n", "import os\nimport re\n\n\nmain()\n", "import os\nimport re\n\n\n# c\nmain()\n"},
+	} {
+		expect(t, codeApart, c[0], saving(c[1]), saving(c[2]), c[3])
+		expect(t, codeApart, c[0], saving(c[1]), retyping(c[2]), c[3])
+	}
+}
+
+func TestNoChangeVanishesInAnother(t *testing.T) {
+	for _, c := range []struct {
+		setting
+		start, anas, bens string
+	}{
+		{codeApart, "x = -5\n", "x = 5\n", "x = 7\n"},
+		{codeApart, "if !ok {\n", "if ok {\n", "if done {\n"},
+		{proseApart, "You must not run it\n", "You must run it\n", "You must never run it\n"},
+		{pythonApart, "x.split(\" \")\n", "x.split(\"\")\n", "x.split(\"  \")\n"},
+		{pythonApart, "s = \"a b\"\n", "s = \"ab\"\n", "s = \"a b\" + t\n"},
+		{pythonApart, "    y()\n", "y()\n", "        y()\n"},
+		{codeApart, "lock()\nread()\ncheck()\n", "read()\nlock()\ncheck()\n", "lock()\ncheck()\nread()\n"},
+	} {
+		for _, ways := range [][2]func(string) step{{saving, saving}, {saving, retyping}, {retyping, saving}} {
+			expect(t, c.setting, "a\n"+c.start+"b\n", ways[0]("a\n"+c.anas+"b\n"), ways[1]("a\n"+c.bens+"b\n"), marked("a\n", c.anas, c.bens, "\nb\n")...)
+		}
+	}
+}
+
+func TestNewBlocksThatEndAlikeAreWhole(t *testing.T) {
+	for s, block := range map[setting]string{
+		codeApart:   "func NAME() error {\n\tif err := NAME1(); err != nil {\n\t\treturn err\n\t}\n\treturn nil\n}\n",
+		pythonApart: "def NAME():\n    x = NAME1()\n\n    return x\n",
+	} {
+		anas, bens := strings.ReplaceAll(block, "NAME", "a"), strings.ReplaceAll(block, "NAME", "b")
+		expect(t, s, "top\n", saving("top\n\n"+anas), saving("top\n\n"+bens), marked("top\n\n", anas, bens, "\n")...)
+	}
+	imports := func(lines string) string { return "import (\n\t\"fmt\"\n" + lines + ")\n" }
+	expect(t, codeApart, imports(""), saving(imports("\t\"io\"\n\t\"os\"\n")), saving(imports("\t\"net\"\n\t\"os\"\n")),
+		imports("\t\"io\"\n\t\"net\"\n\t\"os\"\n"), imports("\t\"net\"\n\t\"io\"\n\t\"os\"\n"))
+	expect(t, setting{"a.yml", Apart}, "a: 1\n", saving("a: 1\nport: 1\nhost: db\n"), saving("a: 1\nport: 2\nhost: db\n"),
+		marked("a: 1\n", "port: 1\n", "port: 2\n", "\nhost: db\n")...)
+}
+
+func TestAChangedVersionBearsItsEditorsName(t *testing.T) {
+	start := marked("a\n", "x = 250\n", "x = 300\n", "\nb\n")[0]
+	for salt := range 16 {
+		both := parties(t, salt, start, saving(strings.Replace(start, "250", "251", 1)), saving(strings.Replace(start, "250", "252", 1)))
+		got, _ := meet(both[0], both[1], codeApart)
+		for _, v := range [][2]string{{"ana", "x = 251\n"}, {"ben", "x = 252\n"}, {"ben", "x = 300\n"}} {
+			if !slices.ContainsFunc([]string{"< " + v[0] + "\n" + v[1], v[1] + ">>>>>>> " + v[0]}, func(s string) bool { return strings.Contains(got, s) }) {
+				t.Fatalf("%q is not %s's in %q", v[1], v[0], got)
+			}
+		}
+	}
+}
