@@ -22,7 +22,11 @@ const (
 )
 
 // A file that goes within copyWindow of being copied was moved, as some programs and any move between drives do it.
-const copyWindow = time.Minute
+// For copyGrace the copy is not shared, so that nobody can edit it as a file of its own.
+const (
+	copyWindow = time.Minute
+	copyGrace  = 2 * time.Second
+)
 
 // trail is a file that may be at another path now, as this disk last held it.
 type trail struct {
@@ -280,6 +284,36 @@ func (m *Machine) arrive(t *trail, found Finding) {
 	} else {
 		m.manifest.Restore(f.ID)
 	}
+}
+
+// putOffCopies returns the findings, less the new files that have only just been copied from a shared one, which may be about to go.
+func (m *Machine) putOffCopies(findings []Finding) []Finding {
+	isFresh := func(found Finding) bool {
+		_, isWanted := m.manifest.At(found.Path)
+		return m.placed[found.Path] == nil && !isWanted && m.now.Sub(time.Unix(0, found.File.Modified)).Abs() < copyGrace
+	}
+	if !m.state.Offered || !slices.ContainsFunc(findings, isFresh) {
+		return findings
+	}
+	originals := map[Hash]string{}
+	for _, found := range findings {
+		originals[found.Content.Hash] = ""
+	}
+	for path, f := range m.placed {
+		if other, isCopied := originals[f.Hash]; isCopied && f.Stamp.Size > 0 {
+			originals[f.Hash] = max(other, path)
+		}
+	}
+	return slices.DeleteFunc(findings, func(found Finding) bool {
+		original := originals[found.Content.Hash]
+		if original == "" || !isFresh(found) {
+			return false
+		}
+		delete(m.strays, found.Path)
+		m.surveyLater(original, soon)
+		m.surveyLater(found.Path, soon)
+		return true
+	})
 }
 
 // followCopies takes a missing file to a fresh copy of it, which the room had taken for a new file before the original went.

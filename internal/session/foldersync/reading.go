@@ -150,7 +150,7 @@ func (e WasRead) happen(m *Machine) error {
 	}
 	findings = m.putOffDoubtful(findings)
 	m.followMoves(findings, e.Sought)
-	for _, found := range findings {
+	for _, found := range m.putOffCopies(findings) {
 		if f := m.placed[found.Path]; f == nil || !m.takeChanged(f, found) {
 			m.takeNew(found)
 		}
