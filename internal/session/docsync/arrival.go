@@ -106,7 +106,7 @@ func (m *Machine) settle(a arrival, fileSites []uint64) (threeway.Outcome, error
 	changes := append(m.memory.changesIn(myNews, theirs), theirChanges...)
 	for _, c := range changes {
 		meeting.Changes = append(meeting.Changes, threeway.FileChange{
-			Site: c.Site, Base: c.Base.Version, Removed: c.Removed, RemovedSpace: c.OnlySpace, IsCorrection: c.Digest == 0,
+			Site: c.Site, Base: c.Base.Version, Removed: c.Removed, Nicks: c.nicks(), RemovedSpace: c.OnlySpace, IsCorrection: c.Digest == 0,
 			CaughtUp: slices.Contains(caughtUp, c.Site), MayBeEdit: c.Road != fromGit,
 		})
 	}

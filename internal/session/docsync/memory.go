@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/session/docsync/threeway"
 	"github.com/esbt-edit/esbt-edit/internal/text/passage"
 	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
@@ -65,6 +66,7 @@ type fileChange struct {
 	Base    version `json:"base,omitzero"`
 	Follows uint64  `json:"follows,omitempty"`
 	Removed spans   `json:"removed,omitempty"`
+	Nicks   []nick  `json:"nicks,omitempty"`
 	// OnlySpace says that all it removed was white space.
 	OnlySpace bool `json:"onlySpace,omitempty"`
 	// Unlisted says that it removed more than Removed lists.
@@ -73,6 +75,20 @@ type fileChange struct {
 	Local bool  `json:"local,omitempty"` // to this machine's file; never sent
 	Order int64 `json:"order,omitempty"` // of arrival here
 	after crdt.Version
+}
+
+// nick is a threeway.Nick.
+type nick struct {
+	Site    uint64 `json:"site"`
+	Counter uint64 `json:"counter"`
+	Place   anchor `json:"place"`
+}
+
+func (c fileChange) nicks() (nicks []threeway.Nick) {
+	for _, n := range c.Nicks {
+		nicks = append(nicks, threeway.Nick{Site: n.Site, Counter: n.Counter, Place: n.Place.Anchor})
+	}
+	return nicks
 }
 
 // madeUnwatched reports whether a change that is found here at the start may be of any age.
@@ -141,6 +157,9 @@ func (mem *memory) describe(c Change, how road) fileChange {
 	record.Base = version{c.Base.version}
 	record = record.removing(c.delta)
 	c.Base.read(func(doc *crdt.Doc) {
+		for _, n := range threeway.Nicks(doc, record.Removed) {
+			record.Nicks = append(record.Nicks, nick{n.Site, n.Counter, anchor{n.Place}})
+		}
 		record.OnlySpace = !slices.ContainsFunc(passage.Locate(doc, record.Removed), func(r crdt.Range) bool { return strings.TrimSpace(doc.Slice(r.From, r.To)) != "" })
 	})
 	return record

@@ -236,7 +236,14 @@ func TestRealCodeThatWasChangedApartMergesByTheRules(t *testing.T) {
 	}
 	start, dir := string(data), t.TempDir()
 	var cleanInGit, unlikeGit, failed int
-	for seed := *firstSeed; seed < *firstSeed+*schedules/4 && failed < int(*failures); seed++ {
+	seeds := []uint64{646} // one meeting makes a conflict of lines that another merges
+	for seed := range *schedules / 4 {
+		seeds = append(seeds, *firstSeed+seed)
+	}
+	for _, seed := range seeds {
+		if failed >= int(*failures) {
+			break
+		}
 		near, addsOnly := int(seed*7)%strings.Count(start, "\n"), seed%3 == 0
 		coders := make([]*coder, []int{2, 2, 3, 4}[seed%4])
 		var work []func(*peer)
@@ -266,6 +273,32 @@ func TestRealCodeThatWasChangedApartMergesByTheRules(t *testing.T) {
 	// Among repeated lines two diffs can both be right.
 	if t.Logf("%d of the %d merges that are clean in git differ from it", unlikeGit, cleanInGit); 100*unlikeGit > cleanInGit {
 		t.Fail()
+	}
+}
+
+// What both remove came by a later change than its neighbours, so their IDs do not tell where it stood.
+func TestRemovingWhatWasAddedLaterIsAChange(t *testing.T) {
+	for _, c := range []struct{ first, later, anas, bens string }{
+		{"x = 5\n", "x = -5\n", "x = 5\n", "x = 7\n"},
+		{"run(1)\n", "// run(1)\n", "run(1)\n", "walk(1)\n"},
+	} {
+		_, err := play(Schedule{Peers: 2, file: "a.go", text: c.first}, func(w *world) {
+			w.rest()
+			saves(c.later)(w.peers[0])
+			w.rest()
+			for i, text := range []string{c.anas, c.bens} {
+				w.peers[i].isolate()
+				saves(text)(w.peers[i])
+			}
+			w.rest()
+			w.pass(longAbsence)
+			if text := w.meetAgain(); !hasMarkers(text) || !strings.Contains(text, c.anas) || !strings.Contains(text, c.bens) {
+				fail("got %q", text)
+			}
+		})
+		if err != nil {
+			t.Errorf("from %q: %v", c.later, err)
+		}
 	}
 }
 

@@ -89,3 +89,10 @@ func TestAChangedVersionBearsItsEditorsName(t *testing.T) {
 		}
 	}
 }
+
+func TestKeepingOneVersionAndKeepingBothIsAConflict(t *testing.T) {
+	start := marked("a\n", "x = 250\n", "x = 300\n", "\nb\n")[0]
+	both := saving("a\nx = 250\nx = 300\nb\n")
+	expect(t, codeApart, start, saving("a\nx = 250\nb\n"), both, marked("a\nx = 250\n", "", "x = 300\n", "\nb\n")...)
+	expect(t, codeApart, start, saving("a\nx = 300\nb\n"), both, marked("a\n", "", "x = 250\n", "\nx = 300\nb\n")...)
+}

@@ -101,6 +101,25 @@ func sharesVersion(lines [3][]excerpt) bool {
 	})
 }
 
+// repeatsConflict reports whether one side has a plain line that the other has within a conflict.
+func repeatsConflict(lines [3][]excerpt) bool {
+	for s := range base {
+		for _, conflict := range lines[s] {
+			if !isConflict(conflict) {
+				continue
+			}
+			isInside := func(line excerpt) bool {
+				return strings.Contains(conflict.String(), "\n"+line.String()) && strings.ContainsFunc(line.String(), isWordCharacter) &&
+					!slices.ContainsFunc(lines[s], func(own excerpt) bool { return own.String() == line.String() })
+			}
+			if slices.ContainsFunc(lines[s.other()], func(line excerpt) bool { return isInside(line) && line.has(isNew) }) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // versionsOf returns one version of plain lines, or one for each author of the conflicts among them.
 func versionsOf(lines []excerpt, author string) []version {
 	versions := []version{{label: author}}

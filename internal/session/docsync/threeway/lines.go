@@ -45,6 +45,8 @@ func (m *merger) mergeByInk(lines [3][]excerpt, exact region) {
 				m.mergeLayout(of(line, lines))
 			}
 		case r.changedByBoth() && (m.countTwinsOnce(r, lines) || m.keepOpposedChoices(r, lines)):
+		case r.changedByBoth() && repeatsConflict(of(r, lines)):
+			m.conflict(of(r, lines))
 		default:
 			for _, part := range r.split(overlaps) {
 				m.mergeHunks(part, lines)
@@ -186,6 +188,20 @@ func (m *merger) addWithin(r region, all [3][]excerpt) bool {
 	}
 	m.take(all[outer.by][taken:outer.NewTo]...)
 	return true
+}
+
+// wasSpared reports whether one side deleted lines that the other chose to keep, since it deleted what stood around them.
+// That is so when one keeps a conflict's first version, and the other both.
+func (m *merger) wasSpared(r region, texts [3]excerpt) bool {
+	old := texts[base]
+	if len(r.hunks) != 1 || r.hunks[0].NewTo > r.hunks[0].NewFrom || old.ink() == "" || old.has(cut.byCorrection) || old.to == len(old.all) {
+		return false
+	}
+	at := func(edge int, test func(cut) bool) bool {
+		return excerpt{old.text, edge, edge + 1}.has(func(c cut) bool { return c.from == 0 && test(c) })
+	}
+	seam, loss := func(c cut) bool { return c.seam }, func(c cut) bool { return c.afterLoss }
+	return at(old.from, seam) && at(old.to, seam) && (at(old.from, loss) || at(old.to, loss))
 }
 
 // keepOpposedChoices is for two who resolved a conflict in opposite ways. Both deleted the markers, so

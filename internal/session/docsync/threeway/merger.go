@@ -92,7 +92,8 @@ func (m *merger) mergeBlock(regions []region, pieces []*piece, from, to int) {
 		if mayBeEdit && texts[left].ink() != texts[right].ink() {
 			m.report(PerhapsAnEdit, texts)
 		}
-		if slices.ContainsFunc(r.hunks, func(h hunk) bool { return h.clashes }) && m.mayConflict(texts) {
+		clashes := slices.ContainsFunc(r.hunks, func(h hunk) bool { return h.clashes })
+		if (clashes || m.wasSpared(r, texts)) && m.mayConflict(texts) {
 			m.conflict(lines)
 		} else if len(lines[base]) == 0 && bothTyped(texts[left], texts[right]) || !m.takePlainly(texts) {
 			m.mergeByInk(lines, r.alone())

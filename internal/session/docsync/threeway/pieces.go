@@ -36,6 +36,8 @@ type piece struct {
 	afterDelete bool
 	// seam says that text which both sides deleted may have stood just before it.
 	seam bool
+	// afterLoss says that some is known to have.
+	afterLoss bool
 
 	ids   crdt.Span   // only their count, if all three have it
 	first crdt.Anchor // not set then
@@ -66,6 +68,7 @@ func (meeting Meeting) changedPieces(merged *crdt.Doc, mine side) []*piece {
 	myInserts, theirInserts = withStrayKeys(myInserts, myVersion, theirInserts, meeting.Theirs)
 	removed := newRemovals(meeting.Changes)
 	pieces := append(removed.pieces(merged, mine, passage.In(meeting.Mine, theirDeletes)), removed.pieces(merged, mine.other(), meeting.Kept)...)
+	pieces = append(pieces, meeting.nickedByBoth(merged)...)
 	var gaps []int
 	for _, p := range pieces {
 		gaps = append(gaps, p.pos)
@@ -171,29 +174,6 @@ func (list removals) pieces(merged *crdt.Doc, has side, passages []passage.Passa
 		}
 	}
 	return pieces
-}
-
-// standIns returns a function that gives a piece of the base for a character which neither side has kept, if a file's
-// change is known to have removed it. Without one, to cut "1.0-rc" down to "1.0" would seem no change beside "1.1".
-func (meeting Meeting) standIns() func(crdt.Span) *piece {
-	var changes [2][]FileChange
-	for _, c := range meeting.Changes {
-		if meeting.Theirs.HasSite(c.Site) {
-			changes[0] = append(changes[0], c)
-		} else {
-			changes[1] = append(changes[1], c)
-		}
-	}
-	theirs, mine, myVersion := newRemovals(changes[0]), newRemovals(changes[1]), meeting.Mine.Version()
-	return func(id crdt.Span) *piece {
-		by := slices.DeleteFunc([]*FileChange{mine.find(id.Site, id.Counter), theirs.find(id.Site, id.Counter)}, func(c *FileChange) bool { return c == nil })
-		noEdit := func(c *FileChange) bool { return c.IsCorrection || c.CaughtUp || c.RemovedSpace }
-		mayConflict := len(by) == 2 || len(by) == 1 && meeting.Distance.isLong()
-		if !mayConflict || slices.ContainsFunc(by, noEdit) || len(myVersion.Lacks(id))+len(meeting.Theirs.Lacks(id)) > 0 {
-			return nil
-		}
-		return &piece{text: "\uFFFD", in: [3]bool{base: true}, changer: filesite.First, ids: id}
-	}
 }
 
 // removal is characters that a file's change removed.

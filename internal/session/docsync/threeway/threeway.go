@@ -72,6 +72,7 @@ type FileChange struct {
 	Site    uint64
 	Base    crdt.Version // that it was made on; empty if that is not known
 	Removed []crdt.Span
+	Nicks   []Nick
 	// RemovedSpace says that all of that was white space.
 	RemovedSpace bool
 	// IsCorrection says that it is the outcome of an earlier Meeting.

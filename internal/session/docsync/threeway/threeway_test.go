@@ -57,7 +57,7 @@ func saving(text string) step {
 		delta := file.Flush()
 		_, removed := delta.Spans()
 		onlySpace := strings.TrimSpace(spelt(passage.In(p.doc, removed))) == ""
-		p.changes = append(p.changes, FileChange{Site: file.Site(), Base: p.doc.Version(), Removed: removed, RemovedSpace: onlySpace})
+		p.changes = append(p.changes, FileChange{Site: file.Site(), Base: p.doc.Version(), Removed: removed, Nicks: Nicks(p.doc, removed), RemovedSpace: onlySpace})
 		p.must(p.doc.Merge(delta))
 	}
 }

@@ -64,6 +64,7 @@ func (w *weave) findSeams(standIn func(crdt.Span) *piece) {
 	kept := map[crdt.Span]bool{}
 	for _, p := range w.pieces {
 		kept[crdt.Span{Site: p.ids.Site, Counter: p.ids.Counter, Len: 1}] = true
+		kept[crdt.Span{Site: p.ids.Site, Counter: p.ids.Counter + uint64(p.ids.Len) - 1, Len: 1}] = true
 	}
 	var all []*piece
 	var next crdt.Span // the ID that would follow the base so far
@@ -80,6 +81,8 @@ func (w *weave) findSeams(standIn func(crdt.Span) *piece) {
 		for _, between := range w.pieces[from : i+1] {
 			between.seam = first.Site != next.Site || first.Counter != next.Counter
 		}
+		isLost := func(id crdt.Span) bool { return !kept[id] && standIn(id) != nil }
+		p.afterLoss = p.seam && (isLost(next) || isLost(crdt.Span{Site: first.Site, Counter: first.Counter - 1, Len: 1}))
 		next, from = crdt.Span{Site: last.Site, Counter: last.Counter + uint64(last.Len), Len: 1}, i+1
 		if all = append(all, p); p.text[len(p.text)-1] != '\n' && !kept[next] {
 			if lost := standIn(next); lost != nil {
