@@ -131,6 +131,15 @@ func TestTwoPeopleResolveOneConflictAtOnce(t *testing.T) {
 	}
 }
 
+func TestTheSheetSaysThatMyKeptLinesAreGoneAndStaysOpen(t *testing.T) {
+	r := start(t, setup{width: 70, height: 14, text: conflictOf("ana", "ben") + "gap\n" + conflictOf("ana", "cy")})
+	r.press("alt+r", "'m")
+	r.peerReplaces(0, len("ana's\n"), "")
+	r.expectShown("Someone removed the lines that you kept")
+	r.press("alt+r", "'t")
+	r.expectText("ana's\ngap\ncy's\n")
+}
+
 func TestLinesThatIKeptAndThenCutAreNotReportedLost(t *testing.T) {
 	r := start(t, setup{width: 70, text: conflictOf("ana", "ben")})
 	r.press("alt+r", "'m", "ctrl+k")

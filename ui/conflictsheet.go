@@ -34,7 +34,10 @@ type conflictSheet struct{ conflict conflict.Conflict }
 func review(p *pane) tea.Cmd {
 	if p.conflicts.kept.lost != nil {
 		putBackKeptLines(p)
-		return nil
+		if p.conflicts.update(p.doc); len(p.conflicts.found) == 0 {
+			p.ui.sheets.close()
+			return nil
+		}
 	}
 	p.conflicts.update(p.doc)
 	if len(p.conflicts.found) == 0 {
@@ -77,6 +80,8 @@ func (s *conflictSheet) key(p *pane, k tea.KeyPressMsg, action keymap.Action) te
 		p.ui.sheets.close()
 		p.conflicts.kept = keptLines{}
 		return p.do(action)
+	case action == "review" && p.conflicts.kept.lost != nil:
+		return review(p)
 	case action == "review" || key.Matches(k, nextConflictKey):
 		if stands {
 			showConflict(p, s.index(p)+1)
@@ -130,6 +135,9 @@ const conflictSheetRows = 2
 func (s *conflictSheet) lines(p *pane, _ int) []line {
 	l, stands := s.conflict.In(p.doc)
 	count := len(p.conflicts.found)
+	if p.conflicts.kept.lost != nil {
+		return append([]line{p.Title("Conflict", noun.Count(count, "other"))}, conflictBanners(p)...)
+	}
 	if !stands {
 		return []line{p.Title("Conflict", noun.Count(count, "other")), lineOf(plain(" Someone else has just resolved this one."))}
 	}
