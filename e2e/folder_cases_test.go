@@ -77,6 +77,20 @@ func TestAnEditFindsItsFileHoweverThatWasMoved(t *testing.T) {
 	}
 }
 
+func TestFilesThatAreEditedToBeLikeEachOtherStayThemselves(t *testing.T) {
+	ana, ben := sharedPair(t, project{"blue": "role: active\n", "green": "role: standby\n", "x": "level = 1\n", "y": "level = 2\n"})
+	ben.stop()
+	ana.stop()
+	ana.put(project{"blue": "role: standby\n", "green": "role: active\n", "x": "level = 2\n", "y": "mode = off\n"})
+	ben.inApp("for f in *; do echo name: $f >> $f; done")
+	want := project{
+		"blue": "role: standby\nname: blue\n", "green": "role: active\nname: green\n",
+		"x": "level = 2\nname: x\n", "y": "mode = off\nname: y\n",
+	}
+	ben.join(ana.start()).waitFolder(want)
+	ana.waitFolder(want)
+}
+
 func TestClonesWithARenamedFileCombineIntoOne(t *testing.T) {
 	t.Parallel()
 	const script = titled + `titled a b c; printf '\0logo' > logo; `

@@ -228,6 +228,8 @@ func (p *pairing) allows(t *trail, found Finding) bool {
 		return holder == nil && !isWanted && p.isChosen(found.File)
 	case holder != nil && found.Guarded && !t.isMovedTo(found):
 		return false // as an edit, it is asked about
+	case t.kind == overwritten && holder != nil && p.paired[t.Path] == nil && !t.Stamp.MovedTo(found.File.Stamp):
+		return false // both paths are still there, and an edit can make one file like another
 	case t.kind == overwritten && (strings.HasPrefix(found.Path, t.Path) || t.binary && !t.isMovedTo(found)):
 		return false // a name that adds to the old one is a backup's
 	}

@@ -19,6 +19,7 @@ type Status struct {
 	Listing                  uint64 // changes whenever List would
 	Missed, Arrived, Awaited int
 	Unwritten                int // files that are in the store, and on their way to the disk
+	Unread                   int // changed on disk, and on their way to the room
 	Sight                    Sight
 	Paused                   string // why the whole folder is neither read nor written, or ""
 	// Settled says that the disk is as the room wants it, as far as it can be, and that nothing is under way.
@@ -38,7 +39,7 @@ func (m *Machine) Status() Status {
 		status.Notice = "nothing counts as tracked, since " + m.unasked.Error()
 	}
 	if !m.gone {
-		status.Unwritten = m.toAct.len() + m.acting
+		status.Unwritten, status.Unread = m.toAct.len()+m.acting, len(m.unread)
 	}
 	var first *File
 	faults := 0

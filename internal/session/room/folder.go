@@ -207,7 +207,7 @@ func (f *Folder) step(event foldersync.Event) error {
 	if deadline := m.Deadline(); !deadline.IsZero() {
 		f.timer.Reset(time.Until(deadline))
 	}
-	if status.standing != before.standing || before.Unwritten > 0 && status.Unwritten == 0 {
+	if status.standing != before.standing || before.Unwritten > 0 && status.Unwritten == 0 || before.Unread > 0 && status.Unread == 0 {
 		f.peers.standingChanged()
 	}
 	if status.Status != before.Status || !sameQuestion(status.question, before.question) {

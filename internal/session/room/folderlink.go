@@ -67,7 +67,8 @@ func (l *folderLink) report() {
 	status, theirs := l.folder.shown.Load(), l.folder.peers.theirs(l.peer.ID)
 	mine := status.standing
 	apart := mine.Lineage != 0 && theirs.Lineage != 0 && mine.Lineage != theirs.Lineage && mine.Entries != 0
-	inStep := apart || l.compared.Load() && mine.Awaited <= theirs.Awaited+theirs.Withheld && status.Unwritten == 0
+	caughtUp := l.compared.Load() && (status.Unread == 0 || l.wasInStep.Load()) // later, a save is no more than a key
+	inStep := apart || caughtUp && mine.Awaited <= theirs.Awaited+theirs.Withheld && status.Unwritten == 0
 	if inStep && !apart && !l.wasInStep.Swap(true) {
 		l.folder.log.Info("the folder is in step", "with", l.peer.Name)
 	}

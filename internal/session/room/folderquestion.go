@@ -75,7 +75,7 @@ func (f *Folder) wordQuestion(q *foldersync.Question) *session.Question {
 		worded.Title, worded.Text = "Your folder differs from "+q.Peer+"'s", wordDifferences(q.Differences)+"Nothing is sent or written until you choose."
 	case foldersync.WorkWouldGo:
 		worded.Title = "Paused: " + files + " lost others' work"
-		worded.Text = noun.Some(q.Paths) + ": text that is not committed is gone, as after a stash or a restore, or with a drive that is not mounted. " +
+		worded.Text = noun.Some(q.Paths) + ": text that is not committed is gone, as after a stash, a restore or an edit while the room was closed, or with a drive that is not mounted. " +
 			"Each is neither merged nor written" + until
 	case foldersync.FirstShare:
 		var sized []string
