@@ -113,8 +113,5 @@ func (h *hg) stores(path string, content []byte) (bool, error) {
 	return slices.ContainsFunc(versions, func(version []byte) bool { return bytes.Equal(version, content) }), err
 }
 
-// wroteBetween counts whatever hg did just before the file changed, since it notes no time for a file that it has just written.
-func (h *hg) wroteBetween(_ string, after, before time.Time) bool {
-	acted := modifiedAt(filepath.Join(h.root, ".hg/dirstate"))
-	return acted.After(after) && !acted.After(before) && before.Sub(acted) < stopped
-}
+// wroteBetween counts whatever hg has done, since it notes no time for a file that it has just written.
+func (*hg) wroteBetween(string, time.Time, time.Time) bool { return true }
