@@ -35,8 +35,9 @@ const (
 
 var (
 	gitHead = lazy.Regexp(`\A(ref:\s*refs/|[0-9a-fA-F]{40})`)
-	// keyBlock is a file that begins as a key, or a block with a full line of body, which an example seldom has.
-	keyBlock = lazy.Regexp(`\A\x{FEFF}?\s*` + keyHeader + `|` + keyOpening + `(\S+: .*\s+)*[A-Za-z0-9+/]{60}`)
+	// keyFile begins as a key. keyBlock has a full line of body, which an example seldom has. As one pattern they are far slower.
+	keyFile  = lazy.Regexp(`\A\x{FEFF}?\s*` + keyHeader)
+	keyBlock = lazy.Regexp(keyOpening + `(\S+: .*\s+)*[A-Za-z0-9+/]{60}`)
 	// keyStart stops before the first secret byte.
 	keyStart = lazy.Regexp(keyOpening + `[A-Za-z0-9+/:-]{8}`)
 )
@@ -49,7 +50,7 @@ func HasKey(raw []byte) bool {
 	if bytes.HasPrefix(raw, []byte("\xFF\xFE")) || bytes.HasPrefix(raw, []byte("\xFE\xFF")) { // a block is ASCII
 		raw = bytes.ReplaceAll(raw[2:], []byte{0}, nil)
 	}
-	return isBinaryKey(raw) || bytes.Contains(raw, []byte(KeyWords)) && keyBlock().Match(raw)
+	return isBinaryKey(raw) || bytes.Contains(raw, []byte(KeyWords)) && (keyFile().Match(raw) || keyBlock().Match(raw))
 }
 
 // binaryKeyShapes are the fields that follow the version in PKCS #8, in an RSA key and in an elliptic one.
