@@ -16,6 +16,7 @@ type Language struct {
 	Tabs        Tabs
 	Colon       bool // a colon at the end of a line opens a block
 	Offside     bool // a block ends where its indentation does
+	SpacedWords bool // a space parts one argument of a command from the next
 	FlushCases  bool // the cases of a switch stand under the switch itself
 }
 

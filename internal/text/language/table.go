@@ -11,6 +11,12 @@ func likeC(indent, quotes string) Language {
 	return Language{Comment: "//", Open: "/*", Close: "*/", Quotes: quotes, Indent: indent, Colon: true}
 }
 
+func commands(indent string) Language {
+	l := script("#", indent)
+	l.SpacedWords = true
+	return l
+}
+
 func script(comment, indent string) Language {
 	return Language{Comment: comment, Quotes: `"'`, Indent: indent}
 }
@@ -30,11 +36,11 @@ var byName = index(map[string]Language{
 	".gd":        {Comment: "#", Quotes: `"'`, Indent: "\t", Colon: true, Offside: true},
 	".yaml .yml": {Comment: "#", Quotes: `"'`, Indent: two, Tabs: TabsForbidden, Colon: true},
 
-	"makefile gnumakefile .mk .mak .make !make": {Comment: "#", Quotes: `"'`, Indent: "\t", Tabs: TabsRequired, Colon: true},
+	"makefile gnumakefile .mk .mak .make !make": {Comment: "#", Quotes: `"'`, Indent: "\t", Tabs: TabsRequired, Colon: true, SpacedWords: true},
 
-	".sh .bash .zsh .ksh .bashrc .zshrc .profile .bash_profile .awk !sh !bash !zsh !dash !ksh !awk": script("#", "\t"),
+	".sh .bash .zsh .ksh .bashrc .zshrc .profile .bash_profile .awk !sh !bash !zsh !dash !ksh !awk": commands("\t"),
 	".rb .rake gemfile rakefile .ex .exs .cr .r .tf .hcl .nix .toml .graphql .coffee !ruby":         script("#", two),
-	".pl .pm .jl .ps1 .fish .tcl .cmake cmakelists.txt dockerfile containerfile !perl !fish":        script("#", four),
+	".pl .pm .jl .ps1 .fish .tcl .cmake cmakelists.txt dockerfile containerfile !perl !fish":        commands(four),
 
 	".lua !lua":                           script("--", two),
 	".sql":                                {Comment: "--", Open: "/*", Close: "*/", Quotes: `"'`, Indent: two},

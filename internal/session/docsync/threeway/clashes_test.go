@@ -53,6 +53,7 @@ func TestNoChangeVanishesInAnother(t *testing.T) {
 		{proseApart, "You must not run it\n", "You must run it\n", "You must never run it\n"},
 		{pythonApart, "x.split(\" \")\n", "x.split(\"\")\n", "x.split(\"  \")\n"},
 		{pythonApart, "s = \"a b\"\n", "s = \"ab\"\n", "s = \"a b\" + t\n"},
+		{setting{"a.sh", Apart}, "rm -rf $d/ tmp\n", "rm -rf $d/tmp\n", "rm -rf $e/ tmp\n"},
 		{pythonApart, "    y()\n", "y()\n", "        y()\n"},
 		{codeApart, "lock()\nread()\ncheck()\n", "read()\nlock()\ncheck()\n", "lock()\ncheck()\nread()\n"},
 	} {

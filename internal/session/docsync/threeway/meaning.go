@@ -17,17 +17,22 @@ func syntaxOf(file string) syntax {
 }
 
 // meaning is the same for texts that differ only in layout. Unlike their ink,
-// it keeps the white space in strings, and where comments begin and end.
+// it keeps the white space in strings and between the words of a command, and where comments begin and end.
 func (s syntax) meaning(text string) string {
 	var meaning strings.Builder
 	for _, l := range s {
 		inComment := false
 		for line := range strings.SplitSeq(text, "\n") {
-			bare := l.Bare(line)
+			bare, spaced := l.Bare(line), true
 			for i, r := range []rune(line) {
 				if r <= ' ' && bare[i] != '"' {
+					spaced = true
 					continue
 				}
+				if spaced && l.SpacedWords {
+					meaning.WriteByte(' ')
+				}
+				spaced = false
 				if isComment := bare[i] == ' '; isComment != inComment {
 					inComment = isComment
 					meaning.WriteByte('\n')
