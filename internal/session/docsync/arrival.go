@@ -24,6 +24,7 @@ type arrival struct {
 	name     string
 	apart    bool              // I lack edits that it has had for long
 	typists  map[uint64]string // by site
+	nicks    []typedNick
 	findings []threeway.Finding
 	caughtUp []uint64 // sites of my changes
 }
@@ -109,6 +110,9 @@ func (m *Machine) settle(a arrival, fileSites []uint64) (threeway.Outcome, error
 			Site: c.Site, Base: c.Base.Version, Removed: c.Removed, Nicks: c.nicks(), RemovedSpace: c.OnlySpace, IsCorrection: c.Digest == 0,
 			CaughtUp: slices.Contains(caughtUp, c.Site), MayBeEdit: c.Road != fromGit,
 		})
+	}
+	for _, n := range append(unseenNicks(m.typedNicks, theirs), unseenNicks(a.nicks, mine)...) {
+		meeting.Typed = append(meeting.Typed, n.plain())
 	}
 	meeting.Author = func(site uint64) string {
 		change, _ := findChange(changes, site)

@@ -55,6 +55,7 @@ type answerNote struct {
 	Version  version            `json:"version"`
 	Kept     []keptText         `json:"kept,omitempty"` // what the asker has deleted, and the sender still has
 	Changes  []fileChange       `json:"changes,omitempty"`
+	Nicks    []typedNick        `json:"nicks,omitempty"`
 	CaughtUp []uint64           `json:"caughtUp,omitempty"` // of the asker's changes
 	Findings []threeway.Finding `json:"findings,omitempty"` // that the sender has already made between the two
 	Name     string             `json:"name,omitempty"`
@@ -102,6 +103,7 @@ func (m *Machine) Answer(theirs crdt.Version, asked []byte) (crdt.Delta, []byte)
 		Version:  version{m.Version()},
 		Changes:  m.memory.changesIn(news, theirs),
 		CaughtUp: m.memory.caughtUp(unseenChanges(ask.Changes, m.Version()), theirs),
+		Nicks:    unseenNicks(m.typedNicks, theirs),
 		Findings: m.findingsFor(theirs),
 		Name:     m.config.Name,
 		Apart:    m.apartFrom(theirs),
@@ -216,6 +218,7 @@ func (e CaughtUp) happen(m *Machine) error {
 		return fmt.Errorf("a catch-up's note: %w", err)
 	}
 	a := arrival{delta: e.Delta, theirs: &note.Version.Version, name: note.Name, typists: note.Typists, apart: note.Apart, findings: note.Findings, caughtUp: note.CaughtUp}
+	a.nicks = note.Nicks
 	for _, change := range note.Changes[:min(len(note.Changes), maxChanges)] {
 		change.Local = false
 		a.changes = append(a.changes, change)

@@ -12,7 +12,7 @@ import (
 
 // Notes, both stored and sent, are JSON. A reader ignores the fields that it does not know.
 type note interface {
-	pastState | fileChange | askNote | answerNote | []storedPlace
+	pastState | fileChange | typedNick | askNote | answerNote | []storedPlace
 }
 
 func encode[N note](n N) []byte {

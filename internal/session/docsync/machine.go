@@ -10,6 +10,7 @@ package docsync
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
@@ -50,8 +51,9 @@ type Machine struct {
 	memory       memory
 	fileChanges  fileChanges
 	recent       recent
-	merges       int // since the start
-	outdated     int // answers dropped in a row
+	typedNicks   []typedNick // oldest first
+	merges       int         // since the start
+	outdated     int         // answers dropped in a row
 	findings     []finding
 	storedPlaces []byte // until the first step
 	own          Own
@@ -71,7 +73,7 @@ func New(config Config, stored Stored) (*Machine, error) {
 	m.fileChanges.sum = 1
 	m.fileChanges.add(m.doc.Diff(crdt.Version{}), func() crdt.Version { return crdt.Version{} })
 	m.history.saved = m.doc.Revision()
-	m.memory = loadMemory(stored.Notes)
+	m.memory, m.typedNicks = loadMemory(stored.Notes), loadTypedNicks(stored.Notes)
 	m.storedPlaces = stored.Notes[placesNote]
 	if m.own = loadOwn(stored.Notes[ownNote]); config.File != "" {
 		m.file = newKeptFile(stored.Notes[m.holdNote(paused)] != nil, stored.Notes[m.holdNote(notSent)] != nil)
@@ -171,17 +173,19 @@ func (m *Machine) apply(delta crdt.Delta, reason Reason) error {
 }
 
 func (e Typed) happen(m *Machine) error {
+	inserted, deleted := e.Delta.Spans()
 	if len(m.lineage.roots) == 0 {
-		inserted, deleted := e.Delta.Spans()
-		for _, span := range append(inserted, deleted...) {
+		for _, span := range slices.Concat(inserted, deleted) {
 			m.inherit(lineage{roots: []uint64{span.Site}})
 		}
 	}
+	nicks := m.nicksOf(deleted)
 	if err := m.merge(e.Delta, ""); err != nil {
 		return err
 	}
 	m.emit(Publish(e), StoreEdits(e))
-	if inserted, _ := e.Delta.Spans(); len(inserted) > 0 {
+	m.recordNicks(nicks)
+	if len(inserted) > 0 {
 		m.addOwn(inserted[0].Site)
 	}
 	return nil

@@ -84,9 +84,13 @@ type nick struct {
 	Place   anchor `json:"place"`
 }
 
+func (n nick) plain() threeway.Nick {
+	return threeway.Nick{Site: n.Site, Counter: n.Counter, Place: n.Place.Anchor}
+}
+
 func (c fileChange) nicks() (nicks []threeway.Nick) {
 	for _, n := range c.Nicks {
-		nicks = append(nicks, threeway.Nick{Site: n.Site, Counter: n.Counter, Place: n.Place.Anchor})
+		nicks = append(nicks, n.plain())
 	}
 	return nicks
 }

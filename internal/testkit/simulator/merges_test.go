@@ -302,6 +302,36 @@ func TestRemovingWhatWasAddedLaterIsAChange(t *testing.T) {
 	}
 }
 
+func TestNoTypedDeletionVanishesInAnothers(t *testing.T) {
+	deleting := func(pos, count int, insert string) func(*peer) {
+		return func(p *peer) {
+			for i := count; i > 0; i-- {
+				p.typeEdit(edit{pos + i - 1, 1, ""})
+			}
+			if insert != "" {
+				p.typeEdit(edit{pos, 0, insert})
+			}
+			p.rest()
+			p.quit()
+			p.start()
+		}
+	}
+	for _, c := range []struct {
+		file, start, anas, bens string
+		ana, ben                func(*peer)
+	}{
+		{"a.go", "x = -5\n", "x = 5\n", "x = 7\n", deleting(4, 1, ""), deleting(4, 2, "7")},
+		{"a.go", "if !ok {\n", "if ok {\n", "if done {\n", deleting(3, 1, ""), types("if done {\n")},
+		{"a.md", "Do not run it\n", "Do run it\n", "Do never run it\n", deleting(3, 4, ""), deleting(3, 3, "never")},
+		{"a.go", "x = -5\n", "x = 5\n", "x = 5\n", deleting(4, 1, ""), deleting(4, 1, "")},
+	} {
+		text, _, err := apart(c.file, c.start, 1, c.ana, c.ben)
+		if err != nil || hasMarkers(text) != (c.anas != c.bens) || !strings.Contains(text, c.anas) || !strings.Contains(text, c.bens) {
+			t.Errorf("from %q came %q: %v", c.start, text, err)
+		}
+	}
+}
+
 // A program appends the same line again and again, through the file's name or a descriptor that it keeps open.
 func TestTypingBesideALogKeepsEveryLine(t *testing.T) {
 	for seed := range uint64(60) {

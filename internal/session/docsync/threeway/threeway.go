@@ -38,6 +38,8 @@ type Meeting struct {
 	Kept []passage.Passage
 	// Changes describes the file changes of either side that the other lacks, as far as they are known.
 	Changes []FileChange
+	// Typed has, likewise, the nicks of keys.
+	Typed []Nick
 
 	// Unrelated says that the two texts began apart, as in a file that was empty. They have no doubles, and both stay whole.
 	Unrelated bool
