@@ -66,14 +66,14 @@ func TestACableOutForAMinuteLosesNothing(t *testing.T) {
 	}
 	plugged := time.After(outage)
 	a.device.host.Unplug()
-	a.Type("unplugged")
-	b.Type("meanwhile")
+	a.Type("unplugged\r")
+	b.Type("meanwhile\r")
 	a.waitStatusLine("alone", "ben")
 	b.waitStatusLine("alone", "ana")
 	a.WaitText("no network")
 	<-plugged
 	a.device.host.Plug()
-	waitMerged(t, []*editor{a, b}, "unplugged", "meanwhile")
+	waitMerged(t, []*editor{a, b}, "unplugged\n", "meanwhile\n")
 }
 
 func TestChangedAddressesLoseNothing(t *testing.T) {

@@ -77,17 +77,19 @@ func TestBothTakingTheirsKeepsOneText(t *testing.T) {
 
 func TestKeepingBothLaysThemEndToEnd(t *testing.T) {
 	t.Parallel()
-	ana, ben := newDevice(t, "ana"), newDevice(t, "ben")
-	// Ana's text has grown on both sides of its start, where a bare merge would put Ben's.
-	for _, text := range []string{"middle", "top\nmiddle\nbottom"} {
-		ana.write("f", text)
-		ana.serve(keeping()...).stop()
+	for _, bens := range []string{"ben's text", "another", "a third", "and a fourth"} { // each has its own place in a bare merge
+		ana, ben := newDevice(t, "ana"), newDevice(t, "ben")
+		// Ana's text has grown on both sides of its start, where a bare merge would put Ben's.
+		for _, text := range []string{"middle", "top\nmiddle\nbottom"} {
+			ana.write("f", text)
+			ana.serve(keeping()...).stop()
+		}
+		ben.write("f", bens)
+		e := ben.edit(keeping("--peer", ana.serve(keeping()...).addr())...)
+		e.WaitText(unrelatedQuestion)
+		e.keepBoth()
+		settleOn(t, agreedText(t, ana, ben, "top\nmiddle\nbottom\n"+bens, bens+"\ntop\nmiddle\nbottom"), ana, ben)
 	}
-	ben.write("f", "ben's text")
-	e := ben.edit(keeping("--peer", ana.serve(keeping()...).addr())...)
-	e.WaitText(unrelatedQuestion)
-	e.keepBoth()
-	settleOn(t, agreedText(t, ana, ben, "top\nmiddle\nbottom\nben's text", "ben's text\ntop\nmiddle\nbottom"), ana, ben)
 }
 
 func TestStayingApartMergesNothing(t *testing.T) {

@@ -184,7 +184,11 @@ func (m *Machine) layEndToEnd() error {
 		if mine.HasSite(span.Site) == mine.HasSite(spans[0].Site) {
 			side = &first
 		}
-		side.WriteString(m.doc.Slice(position, position+span.Len))
+		// The meeting has ended a line wherever the two texts touched. Those ends belong to neither.
+		text := m.doc.Slice(position, position+span.Len)
+		if change, known := findChange(m.memory.changes, span.Site); !known || change.Digest != 0 || mine.HasSite(span.Site) || text != "\n" {
+			side.WriteString(text)
+		}
 		position += span.Len
 	}
 	if !slices.ContainsFunc(spans, func(s crdt.Span) bool { return !mine.HasSite(s.Site) }) {
