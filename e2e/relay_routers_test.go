@@ -35,6 +35,7 @@ func (h *twoHomes) meet() {
 	h.t.Helper()
 	ana := newDeviceOn(h.t, h.ana.Host)
 	h.a = ana.edit("--room", "notes", "--relay", h.relay.address)
+	h.relay.waitLog("msg=joined") // the first frame comes before the network, and so before an invite has the relay
 	h.typeMore()
 	h.b = newDeviceOn(h.t, h.ben.Host).edit(ana.inviteArgs()...)
 }
