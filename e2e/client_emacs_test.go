@@ -10,7 +10,7 @@ import (
 	"regexp"
 	"testing"
 
-	"github.com/esbt-edit/esbt-edit/internal/session/plugin/protocol"
+	"github.com/esbt-edit/esbt-edit/internal/attach/plugin/protocol"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/emacs"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
 )

@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/esbt-edit/esbt-edit/internal/session/plugin/protocol"
+	"github.com/esbt-edit/esbt-edit/internal/attach/plugin/protocol"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/neovim"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
 )

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/internal/session/plugin/protocol"
+	"github.com/esbt-edit/esbt-edit/internal/attach/plugin/protocol"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/plugmodel"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/vscode"
 )

@@ -23,9 +23,10 @@ var layers = [][]string{
 	{"internal/session", "internal/network/wire"},
 	{"internal/member"},
 	{"editor", "internal/disk/...", "internal/network/..."},
-	{"internal/cli/config", "internal/session/docsync/...", "p2p/internal/...", "ui/internal/..."},
+	{"internal/cli/config", "internal/doc/...", "p2p/internal/...", "ui/internal/..."},
 	{"p2p"},
-	{"internal/session/...", "ui"},
+	{"internal/project/...", "internal/attach/..."},
+	{"internal/room/...", "ui"},
 	{"internal/cli/..."},
 	{"."},
 }
@@ -35,15 +36,18 @@ var tooling = []string{"bench", "scripts", "e2e", "internal/testkit"}
 
 // forbidden holds, by folder, what the layers alone would allow.
 var forbidden = map[string][]string{
-	"crdt":                  {"os", "net", "time", "syscall"},
-	"editor":                {"os", "net", "charm.land", module + "keymap", module + "internal/session"},
-	"internal/member":       {"os", "net", "syscall", "crypto/rand", "math/rand"},
-	"internal/disk":         {module + "internal/session", module + "internal/network", module + "internal/member"},
-	"internal/text":         {"net", "charm.land", module + "keymap"},
-	"internal/session":      {"charm.land"},
-	"internal/session/solo": {"github.com/libp2p", module + "internal/network", module + "internal/disk/store", module + "p2p", module + "internal/session/room"},
-	"ui":                    {"github.com/libp2p", module + "internal/network", module + "internal/disk", module + "p2p"},
-	"p2p":                   {"charm.land", module + "internal/disk", module + "internal/session/docsync"},
+	"crdt":               {"os", "net", "time", "syscall"},
+	"editor":             {"os", "net", "charm.land", module + "keymap", module + "internal/session"},
+	"internal/member":    {"os", "net", "syscall", "crypto/rand", "math/rand"},
+	"internal/disk":      {module + "internal/session", module + "internal/network", module + "internal/member"},
+	"internal/text":      {"net", "charm.land", module + "keymap"},
+	"internal/session":   {"charm.land"},
+	"internal/doc":       {"charm.land"},
+	"internal/project":   {"charm.land"},
+	"internal/room":      {"charm.land"},
+	"internal/room/solo": {"github.com/libp2p", module + "internal/network", module + "internal/disk/store", module + "p2p", module + "internal/room"},
+	"ui":                 {"github.com/libp2p", module + "internal/network", module + "internal/disk", module + "p2p"},
+	"p2p":                {"charm.land", module + "internal/disk", module + "internal/doc"},
 }
 
 func within(path string, roots []string) bool {
@@ -135,12 +139,12 @@ func TestImportRulesCoverNewPackages(t *testing.T) {
 		{"internal/disk/new", module + "internal/session", false},
 		{"internal/network/new", module + "p2p", false},
 		{"internal/session", module + "internal/disk/store", false},
-		{"internal/session/new", module + "p2p", true},
-		{"internal/session/new", module + "ui", false},
-		{"internal/session/docsync", module + "internal/session/room", false},
-		{"internal/session/solo", module + "p2p", false},
+		{"internal/room/new", module + "p2p", true},
+		{"internal/room/new", module + "ui", false},
+		{"internal/doc", module + "internal/room", false},
+		{"internal/room/solo", module + "p2p", false},
 		{"ui/internal/new", module + "internal/disk/textfile", false},
-		{"ui", module + "internal/session/solo", false},
+		{"ui", module + "internal/room/solo", false},
 		{"internal/cli", module + "internal/testkit/netlab", false},
 		{"crdt", "os/exec", false},
 	} {

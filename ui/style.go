@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/esbt-edit/esbt-edit/editor"
+	"github.com/esbt-edit/esbt-edit/internal/text/editorconfig"
 	"github.com/esbt-edit/esbt-edit/internal/text/language"
-	"github.com/esbt-edit/esbt-edit/internal/text/project"
 	"github.com/esbt-edit/esbt-edit/internal/text/rewrite"
 	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
@@ -19,7 +19,7 @@ const longestShebang = 256
 type style struct {
 	known      bool
 	name, file string // what it was worked out for
-	asked      project.Settings
+	asked      editorconfig.Settings
 	options    editor.Options
 	mistake    error // in .editorconfig, until the user has been told
 }
@@ -30,7 +30,7 @@ func (b *buffer) followStatus(c Config) {
 	if name := b.languageName(); !s.known || name != s.name || b.status.File != s.file {
 		*s = style{known: true, name: name, file: b.status.File}
 		if s.file != "" { // never a peer's name, which is no path of ours
-			s.asked, s.mistake = project.For(s.file)
+			s.asked, s.mistake = editorconfig.For(s.file)
 		}
 		s.options = indentOptions(b.language(), s.asked, c.Indent)
 		s.options.Name = cmp.Or(name, unnamed)
@@ -44,7 +44,7 @@ func (b *buffer) followStatus(c Config) {
 }
 
 // indentOptions lets the project's word count first, and then the user's.
-func indentOptions(l language.Language, asked project.Settings, configured string) editor.Options {
+func indentOptions(l language.Language, asked editorconfig.Settings, configured string) editor.Options {
 	spaces := strings.Repeat(" ", asked.Size)
 	switch {
 	case asked.Tabs:

@@ -54,4 +54,4 @@ jobs:
           CI: "" # a test that needs the traces or a Linux tool may skip here
         run: >-
           go test -short ./crdt ./editor ./keymap ./ui/internal/screen ./internal/text/...
-          ./internal/disk/store ./internal/disk/textfile ./internal/disk/folder ./internal/session/solo ./internal/session/room
+          ./internal/disk/store ./internal/disk/textfile ./internal/disk/folder ./internal/room/solo ./internal/room

@@ -18,8 +18,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/esbt-edit/esbt-edit/internal/attach/socket"
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
-	"github.com/esbt-edit/esbt-edit/internal/session/plugin/socket"
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 

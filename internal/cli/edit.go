@@ -15,8 +15,8 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/background/pace"
 	"github.com/esbt-edit/esbt-edit/internal/cli/config"
-	"github.com/esbt-edit/esbt-edit/internal/session/room"
-	"github.com/esbt-edit/esbt-edit/internal/session/solo"
+	"github.com/esbt-edit/esbt-edit/internal/room"
+	"github.com/esbt-edit/esbt-edit/internal/room/solo"
 	"github.com/esbt-edit/esbt-edit/internal/terminal"
 	"github.com/esbt-edit/esbt-edit/ui"
 )

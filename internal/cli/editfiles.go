@@ -9,8 +9,8 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
+	"github.com/esbt-edit/esbt-edit/internal/room/solo"
 	"github.com/esbt-edit/esbt-edit/internal/session"
-	"github.com/esbt-edit/esbt-edit/internal/session/solo"
 	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
 	"github.com/esbt-edit/esbt-edit/ui"
 )

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/esbt-edit/esbt-edit/internal/room"
 	"github.com/esbt-edit/esbt-edit/internal/session"
-	"github.com/esbt-edit/esbt-edit/internal/session/room"
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 

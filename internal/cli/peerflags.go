@@ -16,7 +16,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/network/relay"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
-	"github.com/esbt-edit/esbt-edit/internal/session/room"
+	"github.com/esbt-edit/esbt-edit/internal/room"
 	"github.com/esbt-edit/esbt-edit/p2p"
 )
 

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
-	"github.com/esbt-edit/esbt-edit/internal/session/room"
+	"github.com/esbt-edit/esbt-edit/internal/room"
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 )
 

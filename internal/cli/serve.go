@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/esbt-edit/esbt-edit/internal/cli/config"
-	"github.com/esbt-edit/esbt-edit/internal/session/room"
+	"github.com/esbt-edit/esbt-edit/internal/room"
 )
 
 func init() { register(newServeCommand) }

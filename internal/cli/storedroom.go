@@ -10,7 +10,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
-	"github.com/esbt-edit/esbt-edit/internal/session/room"
+	"github.com/esbt-edit/esbt-edit/internal/room"
 )
 
 // sharedName is what the network calls the room that --room names. It differs for a room that was joined while its name was taken.

@@ -9,8 +9,8 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/room"
 	"github.com/esbt-edit/esbt-edit/internal/session"
-	"github.com/esbt-edit/esbt-edit/internal/session/room"
 )
 
 // subject is what a command is about: a room's one text, a whole folder, or one file of that.

@@ -11,7 +11,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
-	"github.com/esbt-edit/esbt-edit/internal/session/room"
+	"github.com/esbt-edit/esbt-edit/internal/room"
 )
 
 func (e examination) checkStore() {

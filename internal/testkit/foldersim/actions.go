@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
-	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
-	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
+	"github.com/esbt-edit/esbt-edit/internal/project"
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 )
 
 // action is something that a step can do at a peer.
@@ -26,7 +26,7 @@ var actions = []action{
 	{"pass", 8, func(p *peer) { p.pass() }},
 	{"rest", 2, func(p *peer) { p.rest() }},
 	{"start", 6, (*peer).start},
-	{"answer", 6, func(p *peer) { p.answer(foldersync.TakeTheirs, foldersync.KeepMine) }},
+	{"answer", 6, func(p *peer) { p.answer(project.TakeTheirs, project.KeepMine) }},
 	{"unload", 2, (*peer).unloadIdle},
 
 	{"create", 4, atNewPath(func(p *peer, path string) { p.create(path, p.newText()) })},
@@ -192,14 +192,14 @@ func (p *peer) typeIn(want manifest.File) {
 	must(screen.Insert(at, added))
 	p.logf("  %d types in %s: %s", p.index, want.Path, brief(screen.String()))
 	p.typed += added
-	t.stepDoc(docsync.Typed{Delta: screen.Flush()})
+	t.stepDoc(doc.Typed{Delta: screen.Flush()})
 }
 
 func (p *peer) orderCreate() {
 	if path := p.randomPath(); p.process != nil && p.isFree(path) {
 		content := p.newText()
 		p.logf("  %d orders %s: %s", p.index, path, brief(content))
-		if p.typed += content; p.step(foldersync.Create{Path: path, Content: describe(content)}) != nil {
+		if p.typed += content; p.step(project.Create{Path: path, Content: describe(content)}) != nil {
 			p.release(content)
 		}
 	}
@@ -207,7 +207,7 @@ func (p *peer) orderCreate() {
 
 func (p *peer) orderRename(want manifest.File, to string) {
 	if p.isFree(to) {
-		p.logf("  %d orders %s to %s: %v", p.index, want.Path, to, p.step(foldersync.Rename{ID: want.ID, Path: to}))
+		p.logf("  %d orders %s to %s: %v", p.index, want.Path, to, p.step(project.Rename{ID: want.ID, Path: to}))
 	}
 }
 
@@ -216,7 +216,7 @@ func (p *peer) orderRemove(want manifest.File) {
 		t.report(false)
 	}
 	content, _ := p.textOf(want.ID)
-	if file, _ := p.machine.File(want.ID); !file.Have || p.step(foldersync.Remove{ID: want.ID}) != nil {
+	if file, _ := p.machine.File(want.ID); !file.Have || p.step(project.Remove{ID: want.ID}) != nil {
 		return
 	}
 	p.logf("  %d orders %s away: %s", p.index, want.Path, brief(content))
@@ -239,29 +239,29 @@ func (p *peer) unloadIdle() {
 }
 
 // answer gives one of the wanted answers to an open question.
-func (p *peer) answer(wanted ...foldersync.Choice) {
+func (p *peer) answer(wanted ...project.Choice) {
 	if !p.hasQuestion() {
 		return
 	}
 	q := p.machine.Question()
-	choice := pick(p.world, slices.DeleteFunc(slices.Clone(q.Choices), func(c foldersync.Choice) bool { return !slices.Contains(wanted, c) }))
+	choice := pick(p.world, slices.DeleteFunc(slices.Clone(q.Choices), func(c project.Choice) bool { return !slices.Contains(wanted, c) }))
 	p.logf("  %d answers question %d about %v%v with %d", p.index, q.Kind, q.Paths, q.Differences, choice)
 	for _, path := range q.Paths {
-		if file := p.files[path]; file != nil && q.Kind == foldersync.ManyRemoved && choice == foldersync.TakeTheirs {
+		if file := p.files[path]; file != nil && q.Kind == project.ManyRemoved && choice == project.TakeTheirs {
 			file.agreed, p.unasked = true, nil // the count starts again after a yes
 		}
 	}
 	for _, d := range q.Differences {
-		if file := p.files[d.Path]; file != nil && choice == foldersync.KeepMine {
+		if file := p.files[d.Path]; file != nil && choice == project.KeepMine {
 			p.blurred[titleOf(file.content)] = true // what it has moved or edited before they met may be matched with nothing
 		} else if file != nil && !d.Theirs {
 			p.blurred[titleOf(file.content)] = true // if it is saved after its backup it is new, although they may have it elsewhere
 		}
 		for _, other := range p.peers {
-			if file := other.files[d.Path]; file != nil && other != p && d.Mine && choice == foldersync.KeepMine {
+			if file := other.files[d.Path]; file != nil && other != p && d.Mine && choice == project.KeepMine {
 				p.release(file.content) // the person chose this folder's file over it
 			}
 		}
 	}
-	p.tell(foldersync.Answered{Question: q.ID, Choice: choice})
+	p.tell(project.Answered{Question: q.ID, Choice: choice})
 }

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
+	"github.com/esbt-edit/esbt-edit/internal/project"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/simulator"
 )
 
@@ -79,7 +79,7 @@ func TestAnEmptiedFolderIsAskedAboutAlthoughTheWatcherIsLate(t *testing.T) {
 		b.touched = nil
 		b.rest()
 		a.expectHere("before the answer", want)
-		b.answer(foldersync.TakeTheirs)
+		b.answer(project.TakeTheirs)
 	})
 }
 
@@ -89,7 +89,7 @@ func TestTakingTheirsCoversASaveThatWasNotYetRead(t *testing.T) {
 		b.rest()
 		b.edit("a")
 		b.touched = nil
-		b.answer(foldersync.TakeTheirs)
+		b.answer(project.TakeTheirs)
 	})
 }
 
@@ -97,16 +97,16 @@ func TestASaveAfterTheBackupIsAskedAbout(t *testing.T) {
 	play(t, simulator.Schedule{Peers: 3, Unrelated: true}, func(a, b *peer, _ map[string]string) {
 		b.edit("a")
 		b.rest()
-		b.answer(foldersync.TakeTheirs)
+		b.answer(project.TakeTheirs)
 		for !b.files["a"].agreed {
 			b.work(1)
 		}
 		b.put("a", b.files["a"].content+"saved later\n", true)
 		b.rest()
-		if q := b.machine.Question(); q == nil || q.Kind != foldersync.FilesDiffer {
+		if q := b.machine.Question(); q == nil || q.Kind != project.FilesDiffer {
 			fail("the question is %+v", q)
 		}
-		b.answer(foldersync.TakeTheirs)
+		b.answer(project.TakeTheirs)
 	})
 }
 

@@ -4,32 +4,32 @@ import (
 	"slices"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
-	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
-	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
+	"github.com/esbt-edit/esbt-edit/internal/project"
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 )
 
 func (l *link) compare() {
 	mine, theirs := l.machine.Standing(), l.theirs
-	standings := [2]foldersync.Standing{mine, theirs}
+	standings := [2]project.Standing{mine, theirs}
 	if l.comparing.due = false; l.lastCompared == standings {
 		return
 	}
 	switch away := !l.compared; {
-	case l.machine.WantsOffer(theirs) && foldersync.Alike(mine, theirs):
-		l.tell(foldersync.Offered{Peer: l.name(), Lineage: theirs.Lineage})
+	case l.machine.WantsOffer(theirs) && project.Alike(mine, theirs):
+		l.tell(project.Offered{Peer: l.name(), Lineage: theirs.Lineage})
 	case l.machine.WantsOffer(theirs):
 		none := &manifest.Sums{}
-		l.differences([2]*manifest.Sums{none, none}, func(entries []manifest.Entry, texts []foldersync.Description) {
-			l.tell(foldersync.Offered{Peer: l.name(), Lineage: theirs.Lineage, Entries: entries, Texts: texts})
+		l.differences([2]*manifest.Sums{none, none}, func(entries []manifest.Entry, texts []project.Description) {
+			l.tell(project.Offered{Peer: l.name(), Lineage: theirs.Lineage, Entries: entries, Texts: texts})
 		})
 	case !related(mine, theirs):
 		return
 	case mine.Entries == theirs.Entries && mine.Texts == theirs.Texts:
 		l.compared = true
 	default:
-		l.differences(l.machine.Sums(), func(entries []manifest.Entry, texts []foldersync.Description) {
-			l.tell(foldersync.Heard{Lineage: theirs.Lineage, Entries: entries, Texts: texts, Away: away})
+		l.differences(l.machine.Sums(), func(entries []manifest.Entry, texts []project.Description) {
+			l.tell(project.Heard{Lineage: theirs.Lineage, Entries: entries, Texts: texts, Away: away})
 			l.compared, l.fetching.due = true, true
 			for _, text := range texts {
 				if file, _ := l.machine.File(text.ID); file.Have && l.machine.Lacks(text) {
@@ -42,11 +42,11 @@ func (l *link) compare() {
 }
 
 // differences fetches the far end's entries and texts that differ from those that have these sums.
-func (l *link) differences(sums [2]*manifest.Sums, take func([]manifest.Entry, []foldersync.Description)) {
+func (l *link) differences(sums [2]*manifest.Sums, take func([]manifest.Entry, []project.Description)) {
 	asker, asked := l.machine.Standing().Lineage, l.theirs.Lineage
 	summaries := [2][]byte{sums[0].Summary(), sums[1].Summary()}
 	var entries []manifest.Entry
-	var texts []foldersync.Description
+	var texts []project.Description
 	l.ask(&l.comparing, func(far *link) bool {
 		if far.machine.Standing().Lineage != asked || asker != asked && far.machine.Junior() {
 			return false
@@ -80,7 +80,7 @@ func (l *link) fetchEdits(r *round, lineage uint64, id manifest.ID, theirs crdt.
 	t.users++
 	l.using = append(l.using, t)
 	asker, mine, note := l.machine.Standing().Lineage, t.doc.Version(), t.doc.AskNote(theirs)
-	var reply docsync.CaughtUp
+	var reply doc.CaughtUp
 	l.ask(r, func(far *link) bool {
 		want, present := far.machine.Manifest().File(id)
 		file, _ := far.machine.File(id)
@@ -88,7 +88,7 @@ func (l *link) fetchEdits(r *round, lineage uint64, id manifest.ID, theirs crdt.
 			return false
 		}
 		doc := far.texts[id].doc
-		reply = docsync.CaughtUp{Lineage: doc.Lineage(), Delta: doc.Diff(mine)}
+		reply = doc.CaughtUp{Lineage: doc.Lineage(), Delta: doc.Diff(mine)}
 		if len(note) > 0 {
 			reply.Delta, reply.Note = doc.Answer(mine, note)
 		}
@@ -104,7 +104,7 @@ func (l *link) fetchEdits(r *round, lineage uint64, id manifest.ID, theirs crdt.
 	})
 }
 
-func (t *text) catchUp(reply docsync.CaughtUp) {
+func (t *text) catchUp(reply doc.CaughtUp) {
 	if !t.doc.Version().Empty() {
 		reply.Lineage = nil
 	}
@@ -119,7 +119,7 @@ func (l *link) fetch() {
 	if l.fetching.due = false; !related(mine, l.theirs) || len(awaited) == 0 {
 		return
 	}
-	arrived := foldersync.Arrived{Lineage: mine.Lineage}
+	arrived := project.Arrived{Lineage: mine.Lineage}
 	var edited []manifest.ID
 	l.ask(&l.fetching, func(far *link) bool {
 		if far.flush(); far.machine.Standing().Lineage != mine.Lineage {
@@ -127,7 +127,7 @@ func (l *link) fetch() {
 		}
 		for _, want := range awaited {
 			if hash, isWhole, has := far.machine.Whole(want.ID); has && isWhole {
-				arrived.Arrivals = append(arrived.Arrivals, foldersync.Arrival{ID: want.ID, Content: describe(far.store.content(hash))})
+				arrived.Arrivals = append(arrived.Arrivals, project.Arrival{ID: want.ID, Content: describe(far.store.content(hash))})
 			} else if has {
 				edited = append(edited, want.ID)
 			}

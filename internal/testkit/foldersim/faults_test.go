@@ -7,9 +7,9 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/testkit/mutant"
 )
 
-var putFaultsIn = flag.Bool("faults", false, "compile foldersync with each of some faults, and expect the quick schedules to catch it")
+var putFaultsIn = flag.Bool("faults", false, "compile project with each of some faults, and expect the quick schedules to catch it")
 
-// faults are small changes to foldersync, each of which breaks one promise.
+// faults are small changes to project, each of which breaks one promise.
 var faults = []struct{ name, file, sound, faulty string }{
 	{"a removal beats an edit", "review.go", "m.manifest.Edited(id, f.Version)", "false"},
 	{"a mass removal is not asked about", "removals.go", "if !m.tooMany {", "if m.tooMany = false; true {"},
@@ -23,7 +23,7 @@ func TestEachFaultIsCaught(t *testing.T) {
 	}
 	for _, fault := range faults {
 		t.Run(fault.name, func(t *testing.T) {
-			mutant.WantCaught(t, "../../session/foldersync/"+fault.file, fault.sound, fault.faulty, "-failures", "0")
+			mutant.WantCaught(t, "../../project/"+fault.file, fault.sound, fault.faulty, "-failures", "0")
 		})
 	}
 }

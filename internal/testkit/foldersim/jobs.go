@@ -6,26 +6,26 @@ import (
 	"slices"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
-	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
-	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
+	"github.com/esbt-edit/esbt-edit/internal/project"
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 )
 
 // finish gives the machine a job's result as a later piece of work, so that much can happen in between.
-func (p *peer) finish(result foldersync.Event) {
+func (p *peer) finish(result project.Event) {
 	p.job = func() {
 		p.job, p.moving = nil, false
 		p.tell(result)
 	}
 }
 
-func (p *peer) do(job foldersync.Job) {
+func (p *peer) do(job project.Job) {
 	switch job := job.(type) {
-	case foldersync.Survey:
+	case project.Survey:
 		listing, err := p.scan(job.Paths)
-		p.finish(foldersync.Surveyed{Survey: job, Listing: listing, Err: err})
-	case foldersync.Read:
-		result := foldersync.WasRead{Sought: job.Sought}
-		likeness := foldersync.NewLikeness(job, func(id manifest.ID) (string, error) {
+		p.finish(project.Surveyed{Survey: job, Listing: listing, Err: err})
+	case project.Read:
+		result := project.WasRead{Sought: job.Sought}
+		likeness := project.NewLikeness(job, func(id manifest.ID) (string, error) {
 			text, _ := p.textOf(id)
 			return text, nil
 		})
@@ -33,30 +33,30 @@ func (p *peer) do(job foldersync.Job) {
 			result.Findings = append(result.Findings, p.read(reading, likeness))
 		}
 		p.finish(result)
-	case foldersync.Confirm:
+	case project.Confirm:
 		p.finish(p.confirm(job))
-	case foldersync.Act:
-		p.moving = slices.ContainsFunc(job.Actions, func(a foldersync.Action) bool { return a.From != "" })
+	case project.Act:
+		p.moving = slices.ContainsFunc(job.Actions, func(a project.Action) bool { return a.From != "" })
 		p.actOnNext(job.Actions, nil)
-	case foldersync.Recall:
-		var result foldersync.Recalled
+	case project.Recall:
+		var result project.Recalled
 		for _, want := range job.Files {
 			if content, has := p.store.contents[want.Blob.Hash]; has {
-				result.Arrivals = append(result.Arrivals, foldersync.Arrival{ID: want.ID, Content: describe(content)})
+				result.Arrivals = append(result.Arrivals, project.Arrival{ID: want.ID, Content: describe(content)})
 			}
 		}
 		p.finish(result)
-	case foldersync.LookUp:
-		var result foldersync.LookedUp
+	case project.LookUp:
+		var result project.LookedUp
 		for _, l := range job.Lookups {
 			if stale, has := p.textOf(l.Stale.ID); has && !l.Stale.Binary && p.load(l.Current.ID) != nil && p.texts[l.Current.ID].doc.HasHeld(stale) {
 				result.Confirmed = append(result.Confirmed, l)
 			}
 		}
 		p.finish(result)
-	case foldersync.Prepare:
+	case project.Prepare:
 		p.finish(p.prepare(job))
-	case foldersync.Remake:
+	case project.Remake:
 		p.retire(sortedIDs(p.texts))
 		for _, file := range p.unmounted { // what only the lost drive had is not the room's to keep
 			p.release(p.onlyOnDisk(file.content))
@@ -65,7 +65,7 @@ func (p *peer) do(job foldersync.Job) {
 			p.blurred[titleOf(file.content)] = true
 		}
 		p.unmounted, p.store.homeless = nil, true
-		p.finish(foldersync.Remade{})
+		p.finish(project.Remade{})
 	default:
 		fail("an unknown job: %T", job)
 	}
@@ -83,25 +83,25 @@ func (p *peer) onlyOnDisk(content string) string {
 	return string(words)
 }
 
-func (p *peer) read(reading foldersync.Reading, likeness *foldersync.Likeness) foldersync.Finding {
-	found := foldersync.Finding{Reading: reading}
+func (p *peer) read(reading project.Reading, likeness *project.Likeness) project.Finding {
+	found := project.Finding{Reading: reading}
 	if found.File, found.Err = p.stat(reading.Path); found.Err != nil {
 		return found
 	}
 	content := p.files[reading.Path].content
 	found.Content, found.Racy = describe(content), found.File.Racy(p.now)
 	if whole, has := p.store.contents[found.Whole]; has && whole != content {
-		found.Part = foldersync.PartOf([]byte(content), []byte(whole))
+		found.Part = project.PartOf([]byte(content), []byte(whole))
 	}
 	found.Resembles = likeness.Of(found)
 	return found
 }
 
-func (p *peer) confirm(job foldersync.Confirm) foldersync.Confirmed {
+func (p *peer) confirm(job project.Confirm) project.Confirmed {
 	if p.unmounted != nil {
-		return foldersync.Confirmed{Err: folder.ErrGone}
+		return project.Confirmed{Err: folder.ErrGone}
 	}
-	result := foldersync.Confirmed{Asks: map[string]bool{}}
+	result := project.Confirmed{Asks: map[string]bool{}}
 	for _, file := range job.Files {
 		if p.files[file.Path] == nil {
 			result.Asks[file.Path] = false
@@ -110,11 +110,11 @@ func (p *peer) confirm(job foldersync.Confirm) foldersync.Confirmed {
 	return result
 }
 
-func (p *peer) prepare(job foldersync.Prepare) foldersync.Prepared {
+func (p *peer) prepare(job project.Prepare) project.Prepared {
 	p.retire(job.Unload)
 	if p.unmounted != nil && len(job.BackUp) > 0 {
 		p.apart = true
-		return foldersync.Prepared{Err: folder.ErrGone}
+		return project.Prepared{Err: folder.ErrGone}
 	}
 	for _, id := range job.Unload { // a text that is not on disk just now stays only in the history
 		if file, _ := p.machine.File(id); p.files[file.Path] == nil {
@@ -122,28 +122,28 @@ func (p *peer) prepare(job foldersync.Prepare) foldersync.Prepared {
 			p.release(text)
 		}
 	}
-	var result foldersync.Prepared
+	var result project.Prepared
 	for _, path := range job.BackUp {
 		if file := p.files[path]; file != nil {
 			p.release(file.content)
 			file.agreed = true
 			copied, _ := p.stat(path)
-			result.Copies = append(result.Copies, foldersync.Copy{File: copied, Hash: describe(file.content).Hash})
+			result.Copies = append(result.Copies, project.Copy{File: copied, Hash: describe(file.content).Hash})
 		}
 	}
 	return result
 }
 
 // actOnNext carries out one action, so that a crash can fall between any two.
-func (p *peer) actOnNext(actions []foldersync.Action, done []foldersync.Outcome) {
+func (p *peer) actOnNext(actions []project.Action, done []project.Outcome) {
 	if len(actions) == 0 {
-		p.finish(foldersync.Acted{Outcomes: done})
+		p.finish(project.Acted{Outcomes: done})
 		return
 	}
 	a := actions[0]
-	outcome := foldersync.Outcome{Action: a, Err: p.act(a)}
-	if path := a.To; outcome.Err == nil && a.Verb != foldersync.Reserve {
-		if a.Verb == foldersync.SetMode {
+	outcome := project.Outcome{Action: a, Err: p.act(a)}
+	if path := a.To; outcome.Err == nil && a.Verb != project.Reserve {
+		if a.Verb == project.SetMode {
 			path = a.From
 		}
 		outcome.File, _ = p.stat(path)
@@ -151,22 +151,22 @@ func (p *peer) actOnNext(actions []foldersync.Action, done []foldersync.Outcome)
 	p.job = func() { p.actOnNext(actions[1:], append(done, outcome)) }
 }
 
-func (p *peer) act(a foldersync.Action) error {
+func (p *peer) act(a project.Action) error {
 	switch a.Verb {
-	case foldersync.Put:
+	case project.Put:
 		return p.write(a.To, p.store.content(a.Content), a.Mode.Executable, a.Was)
-	case foldersync.Reserve:
+	case project.Reserve:
 		if p.files[a.To] != nil {
 			return fs.ErrExist
 		}
 		return p.check(a.To, folder.Stamp{})
-	case foldersync.Unreserve:
+	case project.Unreserve:
 		if p.files[a.From] != nil {
 			return fs.ErrExist
 		}
 		return nil
 	}
-	if _, err := p.stat(a.From); a.Verb == foldersync.Delete && errors.Is(err, fs.ErrNotExist) {
+	if _, err := p.stat(a.From); a.Verb == project.Delete && errors.Is(err, fs.ErrNotExist) {
 		return folder.ErrChanged
 	} else if err != nil {
 		return err
@@ -175,12 +175,12 @@ func (p *peer) act(a foldersync.Action) error {
 		return err
 	}
 	switch a.Verb {
-	case foldersync.Move:
+	case project.Move:
 		if err := p.check(a.To, folder.Stamp{}); err != nil {
 			return err
 		}
 		p.move(a.From, a.To)
-	case foldersync.Delete:
+	case project.Delete:
 		if _, replaced := p.machine.Manifest().At(a.From); !replaced {
 			p.checkDeletion(p.files[a.From])
 		}

@@ -7,8 +7,8 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
-	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
+	"github.com/esbt-edit/esbt-edit/internal/project"
 )
 
 var (
@@ -24,7 +24,7 @@ type keeper struct {
 }
 
 // begin does a document's job as one piece of work, and gives the result as another.
-func (t *text) begin(job docsync.Effect) {
+func (t *text) begin(job doc.Effect) {
 	do := func() {
 		result := t.doAtFile(job)
 		t.reaches, t.task = false, func() {
@@ -33,35 +33,35 @@ func (t *text) begin(job docsync.Effect) {
 		}
 	}
 	t.reaches, t.task = true, do
-	if _, writes := job.(docsync.Write); writes {
+	if _, writes := job.(doc.Write); writes {
 		t.task = t.stored(&t.task, do)
 	}
 }
 
-func (t *text) doAtFile(job docsync.Effect) docsync.Event {
+func (t *text) doAtFile(job doc.Effect) doc.Event {
 	file, _ := t.machine.File(t.id)
 	there, err := t.stat(file.Path)
 	reachable := t.whole && t.machine.Reachable(t.id) && file.IsAt(there, err == nil)
 	switch job := job.(type) {
-	case docsync.Claim:
+	case doc.Claim:
 		if !reachable {
-			return docsync.Claimed{Err: errAway}
+			return doc.Claimed{Err: errAway}
 		}
 		return t.claim(file)
-	case docsync.Look:
+	case doc.Look:
 		if !reachable {
-			return docsync.Looked{Err: errAway}
+			return doc.Looked{Err: errAway}
 		}
 		return t.look(file, job.Base)
-	case docsync.Write:
+	case doc.Write:
 		if !reachable {
-			return docsync.Written{Overtaken: true}
+			return doc.Written{Overtaken: true}
 		}
 		return t.save(file, job.State.Text())
-	case docsync.BackUp:
+	case doc.BackUp:
 		t.release(job.Text.Text())
 	}
-	return docsync.BackedUp{Name: "a backup"}
+	return doc.BackedUp{Name: "a backup"}
 }
 
 func (t *text) readFile(path string) error {
@@ -76,9 +76,9 @@ func (t *text) readFile(path string) error {
 	return nil
 }
 
-func (t *text) claim(file foldersync.File) docsync.Claimed {
+func (t *text) claim(file project.File) doc.Claimed {
 	stored := t.store.text(t.id)
-	result := docsync.Claimed{Base: cmp.Or(stored.base, docsync.NewSnapshot(crdt.New(0))), Saving: stored.saving}
+	result := doc.Claimed{Base: cmp.Or(stored.base, doc.NewSnapshot(crdt.New(0))), Saving: stored.saving}
 	if result.Base.Version().Empty() && file.FromSeed && t.first != nil {
 		result.Base = t.first
 	}
@@ -88,8 +88,8 @@ func (t *text) claim(file foldersync.File) docsync.Claimed {
 	return result
 }
 
-func (t *text) look(file foldersync.File, base *docsync.Snapshot) docsync.Looked {
-	seen := docsync.Looked{Err: t.readFile(file.Path), Watched: t.machine.Status().Sight == foldersync.Watched}
+func (t *text) look(file project.File, base *doc.Snapshot) doc.Looked {
+	seen := doc.Looked{Err: t.readFile(file.Path), Watched: t.machine.Status().Sight == project.Watched}
 	if seen.Err != nil {
 		return seen
 	}
@@ -99,10 +99,10 @@ func (t *text) look(file foldersync.File, base *docsync.Snapshot) docsync.Looked
 	return seen
 }
 
-func (t *text) save(file foldersync.File, content string) docsync.Written {
+func (t *text) save(file project.File, content string) doc.Written {
 	now := t.files[file.Path]
 	if (now == nil) != (t.last == nil) || now != nil && now.content != t.last.content {
-		return docsync.Written{Overtaken: true}
+		return doc.Written{Overtaken: true}
 	}
 	want, _ := t.machine.Manifest().File(t.id)
 	was := folder.File{Executable: want.Executable}
@@ -110,10 +110,10 @@ func (t *text) save(file foldersync.File, content string) docsync.Written {
 		was, _ = t.stat(file.Path)
 	}
 	if err := t.write(file.Path, content, was.Executable, was.Stamp); err != nil {
-		return docsync.Written{Err: err}
+		return doc.Written{Err: err}
 	}
 	t.last = t.files[file.Path]
 	written, _ := t.stat(file.Path)
-	t.tell(foldersync.Kept{ID: t.id, File: written, Hash: sha256.Sum256([]byte(content))})
-	return docsync.Written{}
+	t.tell(project.Kept{ID: t.id, File: written, Hash: sha256.Sum256([]byte(content))})
+	return doc.Written{}
 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
+	"github.com/esbt-edit/esbt-edit/internal/project"
 )
 
 // message is on its way over a link. Those of one link arrive in order.
@@ -19,11 +19,11 @@ type message struct {
 type link struct {
 	*peer
 	far          *link
-	theirs       foldersync.Standing
-	told         *foldersync.Standing
+	theirs       project.Standing
+	told         *project.Standing
 	using        []*text
 	compared     bool // once, since the link began
-	lastCompared [2]foldersync.Standing
+	lastCompared [2]project.Standing
 
 	comparing, fetching round
 }
@@ -62,8 +62,8 @@ func (p *peer) dropLink(other *peer) {
 			t.users--
 		}
 	}
-	near.tell(foldersync.Met{Peer: near.name()})
-	near.far.tell(foldersync.Met{Peer: near.far.name()})
+	near.tell(project.Met{Peer: near.name()})
+	near.far.tell(project.Met{Peer: near.far.name()})
 }
 
 func (p *peer) cutFrom(other *peer) {
@@ -84,7 +84,7 @@ func (l *link) send(arrive func(*link)) {
 	l.inFlight = append(l.inFlight, message{to: l.far, arrive: arrive})
 }
 
-func related(a, b foldersync.Standing) bool { return a.Lineage != 0 && a.Lineage == b.Lineage }
+func related(a, b project.Standing) bool { return a.Lineage != 0 && a.Lineage == b.Lineage }
 
 // broadcast reaches the linked peers that are known to be of this lineage.
 func (p *peer) broadcast(arrive func(*link)) {
@@ -138,7 +138,7 @@ func (l *link) beat() {
 	l.stir()
 	l.send(func(far *link) {
 		far.theirs = mine
-		far.tell(foldersync.Met{Peer: far.name(), Name: far.name(), Standing: &mine})
+		far.tell(project.Met{Peer: far.name(), Name: far.name(), Standing: &mine})
 		for _, each := range far.links {
 			if each != nil {
 				each.stir()
@@ -162,5 +162,5 @@ func (l *link) ask(r *round, answer func(far *link) bool, take func(answered boo
 }
 
 func (l *link) tryAgain(r *round) {
-	r.due, r.notTill, l.lastCompared = true, l.now.Add(time.Second), [2]foldersync.Standing{}
+	r.due, r.notTill, l.lastCompared = true, l.now.Add(time.Second), [2]project.Standing{}
 }

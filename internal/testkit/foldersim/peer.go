@@ -4,8 +4,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
-	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
+	"github.com/esbt-edit/esbt-edit/internal/project"
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 )
 
 // peer is one machine: a store, a folder, and a process that may be running. It plays the shell.
@@ -20,7 +20,7 @@ type peer struct {
 
 // process is what a crash takes.
 type process struct {
-	machine *foldersync.Machine
+	machine *project.Machine
 	journal []func() // on their way to the store
 	job     func()   // the next piece of the machine's job
 	moving  bool     // a job that moves or removes files is under way, so no document may reach its file
@@ -37,12 +37,12 @@ type process struct {
 
 func (p *peer) start() {
 	if p.process == nil {
-		machine := foldersync.New(foldersync.Config{Site: p.newSite(), OnDisk: true}, p.store.load())
+		machine := project.New(project.Config{Site: p.newSite(), OnDisk: true}, p.store.load())
 		p.process = &process{machine: machine, texts: map[manifest.ID]*text{}, errands: map[manifest.ID]*errand{}}
 		if p.store.homeless {
-			p.tell(foldersync.Rehomed{})
+			p.tell(project.Rehomed{})
 		} else {
-			p.tell(foldersync.Tick{})
+			p.tell(project.Tick{})
 		}
 	}
 }
@@ -61,26 +61,26 @@ func (p *peer) crash() {
 	p.process = nil
 }
 
-func (p *peer) tell(event foldersync.Event) { must(p.step(event)) }
+func (p *peer) tell(event project.Event) { must(p.step(event)) }
 
-func (p *peer) step(event foldersync.Event) error {
+func (p *peer) step(event project.Event) error {
 	effects, err := p.machine.Step(p.now, event)
 	for _, effect := range effects {
 		switch e := effect.(type) {
-		case foldersync.Store:
+		case project.Store:
 			for _, entry := range e.Entries {
 				_, present := p.machine.Manifest().File(entry.ID)
 				p.logf("  %d after %T lists %.4s at %s: %v", p.index, event, entry.ID, entry.Path, present)
 			}
 			p.journal = append(p.journal, func() { p.store.apply(e) })
-		case foldersync.Share:
+		case project.Share:
 			note := manifest.Encode(e.Entries...)
 			p.journal = append(p.journal, func() {
-				p.broadcast(func(l *link) { l.tell(foldersync.Heard{Lineage: l.theirs.Lineage, Entries: decode(note)}) })
+				p.broadcast(func(l *link) { l.tell(project.Heard{Lineage: l.theirs.Lineage, Entries: decode(note)}) })
 			})
-		case foldersync.Wake:
+		case project.Wake:
 			p.errand(e.ID).wake = &e
-		case foldersync.Job:
+		case project.Job:
 			if p.job != nil {
 				fail("peer %d was given a %T before its last job was done", p.index, e)
 			}
@@ -144,7 +144,7 @@ func (p *peer) ready() (pieces []func()) {
 		pieces = append(pieces, p.tellTouched)
 	}
 	if p.reached(p.machine.Deadline()) {
-		pieces = append(pieces, func() { p.tell(foldersync.Tick{}) })
+		pieces = append(pieces, func() { p.tell(project.Tick{}) })
 	}
 	if len(p.errands) > 0 {
 		pieces = append(pieces, p.runErrand)
@@ -165,5 +165,5 @@ func (p *peer) tellTouched() {
 	if p.touched = nil; slices.Contains(paths, ".") {
 		paths = nil
 	}
-	p.tell(foldersync.Touched{Paths: paths})
+	p.tell(project.Touched{Paths: paths})
 }

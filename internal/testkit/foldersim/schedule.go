@@ -1,4 +1,4 @@
-// Package foldersim drives the real foldersync.Machine, manifest and docsync.Machines
+// Package foldersim drives the real project.Machine, manifest and doc.Machines
 // of several peers through seeded schedules of edits, renames, removals, lost
 // messages, partitions and crashes, and holds them to the promises of docs/folders.md.
 //

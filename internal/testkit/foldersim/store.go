@@ -5,14 +5,14 @@ import (
 	"strings"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
-	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
-	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
+	"github.com/esbt-edit/esbt-edit/internal/project"
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 )
 
 // store is what outlasts a process. Entries and records are kept in their stored forms.
 type store struct {
-	state            foldersync.State
+	state            project.State
 	entries, records map[manifest.ID][]byte
 	contents         map[manifest.Hash]string
 	texts            map[manifest.ID]*storedText
@@ -23,7 +23,7 @@ type storedText struct {
 	deltas       []crdt.Delta
 	lineages     [][]byte
 	notes        map[string][]byte
-	base, saving *docsync.Snapshot
+	base, saving *doc.Snapshot
 }
 
 func newStore() store {
@@ -48,7 +48,7 @@ func (t *storedText) doc() *crdt.Doc {
 	return doc
 }
 
-func (s *store) apply(e foldersync.Store) {
+func (s *store) apply(e project.Store) {
 	if e.NewManifest {
 		clear(s.entries)
 	}
@@ -80,14 +80,14 @@ func (s *store) apply(e foldersync.Store) {
 	}
 }
 
-func (s *store) load() foldersync.Stored {
-	stored := foldersync.Stored{State: s.state}
+func (s *store) load() project.Stored {
+	stored := project.Stored{State: s.state}
 	stored.State.Withheld = maps.Clone(s.state.Withheld)
 	for _, id := range sortedIDs(s.entries) {
 		stored.Entries = append(stored.Entries, decode(s.entries[id])...)
 	}
 	for _, id := range sortedIDs(s.records) {
-		file, err := foldersync.DecodeFile(id, s.records[id])
+		file, err := project.DecodeFile(id, s.records[id])
 		must(err)
 		stored.Files = append(stored.Files, file)
 	}
@@ -109,8 +109,8 @@ func (s *store) content(hash manifest.Hash) string {
 	return content
 }
 
-func describe(content string) foldersync.Content {
-	c, err := foldersync.Describe([]byte(content))
+func describe(content string) project.Content {
+	c, err := project.Describe([]byte(content))
 	must(err)
 	return c
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
+	"github.com/esbt-edit/esbt-edit/internal/project"
 )
 
 // A story is played by two peers, in a new folder of an otherwise settled room, and has one right ending.
@@ -83,11 +83,11 @@ var stories = []story{
 			}
 		}
 		if c.want = before; c.random.IntN(2) == 0 {
-			c.b.answer(foldersync.KeepMine)
+			c.b.answer(project.KeepMine)
 			return
 		}
 		for _, p := range c.peers {
-			p.answer(foldersync.TakeTheirs)
+			p.answer(project.TakeTheirs)
 		}
 		c.want = after
 	}},
@@ -109,7 +109,7 @@ var stories = []story{
 		if c.rest(); c.a.unmounted != nil && c.random.IntN(2) == 0 {
 			c.a.mount()
 		} else {
-			c.a.answer(foldersync.TakeTheirs)
+			c.a.answer(project.TakeTheirs)
 		}
 	}},
 }

@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
-	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
-	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
+	"github.com/esbt-edit/esbt-edit/internal/project"
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 )
 
 // The shell's pauses before it unloads a document, and before it hashes one.
@@ -24,8 +24,8 @@ const (
 type text struct {
 	*peer
 	id    manifest.ID
-	doc   *docsync.Machine
-	first *docsync.Snapshot // nil unless it came as a file's bytes
+	doc   *doc.Machine
+	first *doc.Snapshot // nil unless it came as a file's bytes
 	// unstored says that the store has only those bytes, and lacks firstLineage too.
 	unstored     bool
 	firstLineage []byte
@@ -33,15 +33,15 @@ type text struct {
 	users        int
 	keeper
 
-	asked               foldersync.Wake
-	reported            foldersync.Report
+	asked               project.Wake
+	reported            project.Report
 	stirred, hashed     bool
 	changedAt, lastUsed time.Time
 }
 
 // errand is what a document is to be told, once it is in memory.
 type errand struct {
-	wake *foldersync.Wake
+	wake *project.Wake
 	keys []crdt.Delta
 }
 
@@ -65,7 +65,7 @@ func (p *peer) runErrand() {
 	}
 	if e.wake != nil {
 		t.asked = *e.wake
-		t.stepDoc(docsync.Touched{})
+		t.stepDoc(doc.Touched{})
 	}
 }
 
@@ -75,26 +75,26 @@ func (p *peer) load(id manifest.ID) *text {
 		t.lastUsed = p.now
 		return t
 	}
-	if p.flush(); p.step(foldersync.Loaded{ID: id}) != nil {
+	if p.flush(); p.step(project.Loaded{ID: id}) != nil {
 		return nil
 	}
 	file, _ := p.machine.File(id)
 	kept := p.store.text(id)
-	stored := docsync.Stored{Text: kept.doc(), Lineages: slices.Clone(kept.lineages), Notes: maps.Clone(kept.notes)}
+	stored := doc.Stored{Text: kept.doc(), Lineages: slices.Clone(kept.lineages), Notes: maps.Clone(kept.notes)}
 	t := &text{peer: p, id: id, changedAt: p.now, lastUsed: p.now, hashed: file.Text != manifest.Hash{}}
 	t.reported.Version = file.Version
 	var err error
 	if untouched := stored.Text.Version().Empty(); file.Seeded && (untouched || file.FromSeed || file.Path == "") {
-		t.first, t.firstLineage, err = docsync.Import(p.store.content(file.Content))
+		t.first, t.firstLineage, err = doc.Import(p.store.content(file.Content))
 		if must(err); untouched {
 			t.unstored, stored.Text, stored.Lineages = true, t.first.Fork(0), append(stored.Lineages, t.firstLineage)
 		}
 	}
 	t.whole = file.Have || !stored.Text.Version().Empty()
-	t.doc, err = docsync.New(docsync.Config{Site: p.newSite(), File: "/" + file.Path, FileKey: id.String()}, stored)
+	t.doc, err = doc.New(doc.Config{Site: p.newSite(), File: "/" + file.Path, FileKey: id.String()}, stored)
 	must(err)
 	p.texts[id] = t
-	t.stepDoc(docsync.RoleChanged{})
+	t.stepDoc(doc.RoleChanged{})
 	return t
 }
 
@@ -125,33 +125,33 @@ func (p *peer) receiveKeys(id manifest.ID, delta crdt.Delta) {
 
 func (t *text) receive(delta crdt.Delta) {
 	if t.whole {
-		t.stepDoc(docsync.Received{Delta: delta})
+		t.stepDoc(doc.Received{Delta: delta})
 	}
 }
 
-func (t *text) stepDoc(event docsync.Event) {
+func (t *text) stepDoc(event doc.Event) {
 	effects, err := t.doc.Step(t.now, event)
 	must(err)
 	t.stirred = true
 	for _, effect := range effects {
 		switch e := effect.(type) {
-		case docsync.Publish:
+		case doc.Publish:
 			t.broadcast(func(l *link) { l.receiveKeys(t.id, e.Delta) })
-		case docsync.StoreEdits:
+		case doc.StoreEdits:
 			t.storeEdits(e.Delta)
-		case docsync.StoreLineage:
+		case doc.StoreLineage:
 			t.storeLineage(e.Lineage)
-		case docsync.StoreNote:
+		case doc.StoreNote:
 			t.keep(func(s *storedText) {
 				if s.notes[e.Key] = e.Value; e.Value == nil {
 					delete(s.notes, e.Key)
 				}
 			})
-		case docsync.StoreBase:
+		case doc.StoreBase:
 			t.keep(func(s *storedText) { s.base, s.saving = e.Base, nil })
-		case docsync.StoreSaving:
+		case doc.StoreSaving:
 			t.keep(func(s *storedText) { s.saving = e.State })
-		case docsync.Claim, docsync.Look, docsync.Write, docsync.BackUp:
+		case doc.Claim, doc.Look, doc.Write, doc.BackUp:
 			t.begin(effect)
 		}
 	}
@@ -184,7 +184,7 @@ func (t *text) addReady(pieces []func()) []func() {
 		pieces = append(pieces, t.task)
 	}
 	if t.reached(t.doc.Deadline()) {
-		pieces = append(pieces, func() { t.stepDoc(docsync.Tick{}) })
+		pieces = append(pieces, func() { t.stepDoc(doc.Tick{}) })
 	}
 	if t.stirred || !t.hashed && t.reached(t.changedAt.Add(hashAfter)) {
 		pieces = append(pieces, func() { t.report(false) })
@@ -202,7 +202,7 @@ func (t *text) idle() bool {
 func (t *text) report(unloaded bool) {
 	t.stirred = false
 	state, status := t.doc.FileState(), t.doc.Status()
-	r := foldersync.Report{ID: t.id, Round: t.asked.Round, Unloaded: unloaded, Looked: state.Looked}
+	r := project.Report{ID: t.id, Round: t.asked.Round, Unloaded: unloaded, Looked: state.Looked}
 	if !t.unstored {
 		r.Version, r.Saved = t.doc.Version(), state.Base
 	}
@@ -213,11 +213,11 @@ func (t *text) report(unloaded bool) {
 		return
 	}
 	if state.Paused {
-		r.Hold = foldersync.LostText
+		r.Hold = project.LostText
 	} else if state.Differs {
-		r.Hold = foldersync.Differs
+		r.Hold = project.Differs
 	}
-	if _, onPurpose := errors.AsType[docsync.LeftAlone](status.Problem); !onPurpose && !errors.Is(status.Problem, errAway) {
+	if _, onPurpose := errors.AsType[doc.LeftAlone](status.Problem); !onPurpose && !errors.Is(status.Problem, errAway) {
 		r.Problem = status.Problem
 	}
 	hashes := !t.hashed && (unloaded || t.reached(t.changedAt.Add(hashAfter)))
@@ -235,19 +235,19 @@ func (t *text) report(unloaded bool) {
 }
 
 // passOnAnswer gives a document's question the answer that the folder has for it, and reports whether there was one.
-func (t *text) passOnAnswer(q *docsync.Question) bool {
+func (t *text) passOnAnswer(q *doc.Question) bool {
 	given := t.asked.Answer
-	if t.asked.Answer = foldersync.NoChoice; q == nil {
+	if t.asked.Answer = project.NoChoice; q == nil {
 		return false
 	}
-	choice := docsync.TakeTheirs
-	if given == foldersync.KeepMine {
-		choice = docsync.KeepMine
+	choice := doc.TakeTheirs
+	if given == project.KeepMine {
+		choice = doc.KeepMine
 		t.release(t.doc.Fork(0).String()) // the person chose the file over this text
-	} else if given != foldersync.TakeTheirs && q.Kind != docsync.FileRemoved {
+	} else if given != project.TakeTheirs && q.Kind != doc.FileRemoved {
 		return false
 	}
-	t.stepDoc(docsync.Answered{Question: q.ID, Choice: choice})
+	t.stepDoc(doc.Answered{Question: q.ID, Choice: choice})
 	return true
 }
 
@@ -261,7 +261,7 @@ func (t *text) unload() {
 func (p *peer) retire(ids []manifest.ID) {
 	for _, id := range ids {
 		if t := p.texts[id]; t != nil {
-			for t.stepDoc(docsync.Leaving{}); t.task != nil; {
+			for t.stepDoc(doc.Leaving{}); t.task != nil; {
 				t.task()
 			}
 			t.unload()

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
-	"github.com/esbt-edit/esbt-edit/internal/session/foldersync"
-	"github.com/esbt-edit/esbt-edit/internal/session/manifest"
+	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/project"
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/simulator"
 )
 
@@ -128,7 +128,7 @@ func (w *world) settleAndCheck() map[string]string {
 	w.logf("settle")
 	w.mend()
 	for rounds := 0; slices.ContainsFunc(w.peers, (*peer).hasQuestion); rounds++ {
-		w.peers[slices.IndexFunc(w.peers, (*peer).hasQuestion)].answer(foldersync.TakeTheirs)
+		w.peers[slices.IndexFunc(w.peers, (*peer).hasQuestion)].answer(project.TakeTheirs)
 		if w.mend(); rounds > 20 {
 			fail("the questions never end")
 		}

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/esbt-edit/esbt-edit/internal/session/plugin/protocol"
+	"github.com/esbt-edit/esbt-edit/internal/attach/plugin/protocol"
 )
 
 // Buffer is one open file. A CR LF in its text is one line end.

@@ -11,7 +11,7 @@ import (
 
 	"github.com/sourcegraph/jsonrpc2"
 
-	"github.com/esbt-edit/esbt-edit/internal/session/plugin/protocol"
+	"github.com/esbt-edit/esbt-edit/internal/attach/plugin/protocol"
 )
 
 const patience = 60 * time.Second

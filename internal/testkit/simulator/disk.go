@@ -3,7 +3,7 @@ package simulator
 import (
 	"slices"
 
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
 )
 
 // disk is a peer's file, and the programs and the repository around it.
@@ -36,7 +36,7 @@ type inode struct{ text string }
 
 type replacedInode struct {
 	*inode
-	base *docsync.Snapshot
+	base *doc.Snapshot
 }
 
 func (p *peer) content() *string {
@@ -53,9 +53,9 @@ func (p *peer) text() string {
 	return p.file.text
 }
 
-func (p *peer) look(l docsync.Look) {
+func (p *peer) look(l doc.Look) {
 	p.readReplaced()
-	seen := docsync.Looked{Missing: p.file == nil, Writing: p.file != nil && p.writer == p.file}
+	seen := doc.Looked{Missing: p.file == nil, Writing: p.file != nil && p.writer == p.file}
 	if p.looked = p.content(); p.file != nil {
 		seen.Change, seen.Err = l.Base.ChangeTo(p.file.text)
 	}
@@ -67,9 +67,9 @@ func (p *peer) look(l docsync.Look) {
 	p.step(seen)
 }
 
-func (p *peer) write(w docsync.Write) {
+func (p *peer) write(w doc.Write) {
 	if now := p.content(); (now == nil) != (p.looked == nil) || now != nil && *now != *p.looked {
-		p.step(docsync.Written{Overtaken: true})
+		p.step(doc.Written{Overtaken: true})
 		return
 	}
 	if p.guarded {
@@ -81,7 +81,7 @@ func (p *peer) write(w docsync.Write) {
 	p.logf("  %d saves", p.index)
 	p.file, p.touched = &inode{w.State.Text()}, true
 	p.looked, p.cause, p.askedBack = p.content(), byProgram, false
-	p.step(docsync.Written{})
+	p.step(doc.Written{})
 }
 
 func (p *peer) readReplaced() {
@@ -89,10 +89,10 @@ func (p *peer) readReplaced() {
 		change, err := old.base.ChangeTo(old.text)
 		must(err)
 		if change.Next != old.base {
-			p.step(docsync.WrittenLate{Change: change})
+			p.step(doc.WrittenLate{Change: change})
 			// The shell stores the edit before it moves on.
 			for _, effect := range p.pending {
-				if e, isEdit := effect.(docsync.StoreEdits); isEdit {
+				if e, isEdit := effect.(doc.StoreEdits); isEdit {
 					p.store.deltas = append(p.store.deltas, e.Delta)
 				}
 			}

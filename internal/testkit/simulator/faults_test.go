@@ -7,9 +7,9 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/testkit/mutant"
 )
 
-var putFaultsBack = flag.Bool("faults", false, "compile docsync with each of some faults, and expect the quick schedules to catch it")
+var putFaultsBack = flag.Bool("faults", false, "compile doc with each of some faults, and expect the quick schedules to catch it")
 
-// faults are small changes to docsync, each like a way in which a kept file has gone wrong, or could.
+// faults are small changes to doc, each like a way in which a kept file has gone wrong, or could.
 var faults = []struct{ name, file, sound, faulty string }{
 	{"a conflict loses a version", "threeway/conflict.go", "m.take(second.lines...)", "m.take()"},
 	{"a late write is lost", "file.go", "e.Change.Next.size == 0 ||", "true ||"},
@@ -34,7 +34,7 @@ func TestEachFaultIsCaught(t *testing.T) {
 	for _, fault := range faults {
 		t.Run(fault.name, func(t *testing.T) {
 			t.Parallel()
-			mutant.WantCaught(t, "../../session/docsync/"+fault.file, fault.sound, fault.faulty)
+			mutant.WantCaught(t, "../../doc/"+fault.file, fault.sound, fault.faulty)
 		})
 	}
 }

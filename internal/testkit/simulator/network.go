@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
 )
 
 type messageKind int
@@ -64,7 +64,7 @@ func (p *peer) dropLink(other *peer) {
 		if stays.process != nil && stays.heard[goes.index].stamp > 0 {
 			delete(stays.heard, goes.index)
 			delete(stays.asking, goes.index)
-			stays.step(docsync.Met{Peer: fmt.Sprint(goes.index)})
+			stays.step(doc.Met{Peer: fmt.Sprint(goes.index)})
 		}
 	}
 }
@@ -95,7 +95,7 @@ func (p *peer) receive(m message) {
 	if m.stamp > p.heard[m.from].stamp {
 		p.heard[m.from] = m
 	}
-	p.step(docsync.Met{Peer: id, Name: id, Lineage: p.heard[m.from].lineage})
+	p.step(doc.Met{Peer: id, Name: id, Lineage: p.heard[m.from].lineage})
 	together, mine := p.machine.Together(id), p.machine.Version()
 	switch {
 	case m.kind == answer:
@@ -103,9 +103,9 @@ func (p *peer) receive(m message) {
 			return
 		}
 		if m.note == nil {
-			p.step(docsync.Received{Lineage: m.lineage, Delta: m.delta})
+			p.step(doc.Received{Lineage: m.lineage, Delta: m.delta})
 		} else {
-			p.step(docsync.CaughtUp{Lineage: m.lineage, Delta: m.delta, Note: m.note})
+			p.step(doc.CaughtUp{Lineage: m.lineage, Delta: m.delta, Note: m.note})
 		}
 	case m.kind == ask && !together:
 		p.send(sender, message{kind: answer})
@@ -116,12 +116,12 @@ func (p *peer) receive(m message) {
 		p.send(sender, message{kind: answer, delta: delta, note: note})
 	case !together:
 	case m.kind == keys:
-		p.step(docsync.Received{Lineage: m.lineage, Delta: m.delta})
+		p.step(doc.Received{Lineage: m.lineage, Delta: m.delta})
 	case !mine.Contains(m.version) && !p.asking[m.from]:
 		p.asking[m.from] = true
 		p.send(sender, message{kind: ask, version: mine, note: p.machine.AskNote(m.version)})
 	case p.inStep():
-		p.step(docsync.InStep{})
+		p.step(doc.InStep{})
 	}
 }
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
 )
 
 // oracle knows what must become of each word, from what people and programs did. It never asks the machine.
@@ -87,7 +87,7 @@ func (p *peer) mayLose(mishap func()) {
 	checkpoints := slices.Clone(p.store.checkpoints)
 	if p.process != nil {
 		for _, effect := range p.pending {
-			if e, isCheckpoint := effect.(docsync.StoreCheckpoint); isCheckpoint {
+			if e, isCheckpoint := effect.(doc.StoreCheckpoint); isCheckpoint {
 				checkpoints = append(checkpoints, e.Text())
 			}
 		}
@@ -141,9 +141,9 @@ func (p *peer) movedByGit(move func()) {
 	}
 }
 
-func (p *peer) answered(kind docsync.QuestionKind, choice docsync.Choice) {
+func (p *peer) answered(kind doc.QuestionKind, choice doc.Choice) {
 	switch {
-	case kind == docsync.FileLostText && choice == docsync.KeepMine:
+	case kind == doc.FileLostText && choice == doc.KeepMine:
 		seen := ""
 		if p.looked != nil {
 			seen = *p.looked
@@ -151,23 +151,23 @@ func (p *peer) answered(kind docsync.QuestionKind, choice docsync.Choice) {
 		for _, word := range p.everywhere().without(wordsOf(seen)) {
 			p.required[word] = false
 		}
-	case kind == docsync.UnrelatedTexts || kind == docsync.UnrelatedFile:
+	case kind == doc.UnrelatedTexts || kind == doc.UnrelatedFile:
 		for word := range p.written {
 			p.backedUp[word], p.twoRoads[word] = true, true
 		}
 	}
-	p.guarded, p.askedBack = false, kind == docsync.FileRemoved
+	p.guarded, p.askedBack = false, kind == doc.FileRemoved
 }
 
 // checkStep looks at one step that changed the text.
-func (p *peer) checkStep(effects []docsync.Effect, before *crdt.Doc) {
+func (p *peer) checkStep(effects []doc.Effect, before *crdt.Doc) {
 	var kept string
 	told := false
 	for _, effect := range effects {
 		switch e := effect.(type) {
-		case docsync.StoreCheckpoint:
+		case doc.StoreCheckpoint:
 			kept += e.Text()
-		case docsync.TellRemoved:
+		case doc.TellRemoved:
 			told = told || e.Typed[p.screen.Site()] > 0
 		}
 	}

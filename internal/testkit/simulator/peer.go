@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
+	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
 )
 
 // peer is one machine: a store, a file, and a process that may be running. It plays the shell.
@@ -25,8 +25,8 @@ type store struct {
 	deltas      []crdt.Delta
 	lineages    [][]byte
 	notes       map[string][]byte
-	bases       map[string]*docsync.Snapshot // by file
-	saving      *docsync.Snapshot
+	bases       map[string]*doc.Snapshot // by file
+	saving      *doc.Snapshot
 	lastKept    string
 	checkpoints []string
 }
@@ -47,9 +47,9 @@ func (s store) doc() *crdt.Doc {
 
 // process is what a crash takes.
 type process struct {
-	machine *docsync.Machine
+	machine *doc.Machine
 	screen  *crdt.Doc
-	pending []docsync.Effect // on their way to the disk
+	pending []doc.Effect // on their way to the disk
 	stamp   int
 	heard   map[int]message // each peer's newest lineage
 	asking  map[int]bool
@@ -73,12 +73,12 @@ func (p *peer) start() {
 	if p.process != nil {
 		return
 	}
-	config := docsync.Config{Site: p.newSite(), File: p.name, FileKey: p.name, Name: p.person(), Author: func(site uint64) string { return p.authors[site] }}
-	machine, err := docsync.New(config, docsync.Stored{Text: p.store.doc(), Lineages: p.store.lineages, Notes: p.store.notes})
+	config := doc.Config{Site: p.newSite(), File: p.name, FileKey: p.name, Name: p.person(), Author: func(site uint64) string { return p.authors[site] }}
+	machine, err := doc.New(config, doc.Stored{Text: p.store.doc(), Lineages: p.store.lineages, Notes: p.store.notes})
 	must(err)
 	p.process = &process{machine: machine, screen: machine.Fork(p.newSite()), heard: map[int]message{}, asking: map[int]bool{}}
 	p.authors[p.screen.Site()] = p.person()
-	p.step(docsync.Tick{})
+	p.step(doc.Tick{})
 	for opened := false; !opened; opened, _ = machine.FileOpened() {
 		p.work(1)
 	}
@@ -94,7 +94,7 @@ func (p *peer) crash() {
 
 func (p *peer) quit() {
 	if p.process != nil {
-		p.step(docsync.Leaving{})
+		p.step(doc.Leaving{})
 		p.finishWork()
 		p.end()
 	}
@@ -107,25 +107,25 @@ func (p *peer) end() {
 	}
 }
 
-func (p *peer) step(event docsync.Event) {
+func (p *peer) step(event doc.Event) {
 	var before *crdt.Doc
 	effects, err := p.machine.Step(p.now, event)
 	must(err)
 	for _, effect := range effects {
 		switch e := effect.(type) {
-		case docsync.Show:
+		case doc.Show:
 			if before == nil {
 				before = p.screen.Fork(1)
 			}
 			must(p.screen.Merge(e.Delta))
-		case docsync.Publish:
+		case doc.Publish:
 			p.broadcast(message{kind: keys, delta: e.Delta})
-		case docsync.Announce:
+		case doc.Announce:
 			p.beat()
-		case docsync.TellPlace:
+		case doc.TellPlace:
 			p.logf("  %d shows %q", p.index, e.Texts)
 			p.shown = append(p.shown, shownPlace{p.index, e.Texts[0] + e.Texts[1]})
-		case docsync.Tell, docsync.TellRemoved:
+		case doc.Tell, doc.TellRemoved:
 		default:
 			p.pending = append(p.pending, effect)
 		}
@@ -143,10 +143,10 @@ func (p *peer) tick() {
 	}
 	if p.touched {
 		p.touched = false
-		p.step(docsync.Touched{})
+		p.step(doc.Touched{})
 	}
 	if due := p.machine.Deadline(); !due.IsZero() && !p.now.Before(due) {
-		p.step(docsync.Tick{})
+		p.step(doc.Tick{})
 	}
 }
 
@@ -163,30 +163,30 @@ func (p *peer) work(count int) {
 		p.pending = p.pending[1:]
 		s := &p.store
 		switch e := effect.(type) {
-		case docsync.StoreEdits:
+		case doc.StoreEdits:
 			s.deltas = append(s.deltas, e.Delta)
-		case docsync.StoreLineage:
+		case doc.StoreLineage:
 			s.lineages = append(s.lineages, e.Lineage)
-		case docsync.StoreCheckpoint:
+		case doc.StoreCheckpoint:
 			s.checkpoints = append(s.checkpoints, e.Text())
-		case docsync.StoreNote:
+		case doc.StoreNote:
 			if s.notes[e.Key] = e.Value; e.Value == nil {
 				delete(s.notes, e.Key)
 			}
-		case docsync.StoreBase:
+		case doc.StoreBase:
 			s.bases[p.name], s.saving, s.lastKept = e.Base, nil, p.name
-		case docsync.StoreSaving:
+		case doc.StoreSaving:
 			s.saving = e.State
-		case docsync.Claim:
-			base := cmp.Or(s.bases[p.name], docsync.NewSnapshot(crdt.New(1)))
-			p.step(docsync.Claimed{Text: p.content(), Base: base, Saving: s.saving, KeptSince: s.lastKept})
-		case docsync.Look:
+		case doc.Claim:
+			base := cmp.Or(s.bases[p.name], doc.NewSnapshot(crdt.New(1)))
+			p.step(doc.Claimed{Text: p.content(), Base: base, Saving: s.saving, KeptSince: s.lastKept})
+		case doc.Look:
 			p.look(e)
-		case docsync.Write:
+		case doc.Write:
 			p.write(e)
-		case docsync.BackUp:
+		case doc.BackUp:
 			p.backups = append(p.backups, e.Text.Text())
-			p.step(docsync.BackedUp{Name: "a backup"})
+			p.step(doc.BackedUp{Name: "a backup"})
 		default:
 			fail("an unknown effect: %T", effect)
 		}
@@ -199,20 +199,20 @@ func (p *peer) typeEdit(e edit) {
 	must(p.screen.Insert(e.pos, e.insert))
 	p.logf("  %d types: %q", p.index, p.screen)
 	p.typed(before, p.screen.String())
-	p.step(docsync.Typed{Delta: p.screen.Flush()})
+	p.step(doc.Typed{Delta: p.screen.Flush()})
 }
 
 // answer gives one of the wanted answers to an open question, or with none wanted any.
-func (p *peer) answer(wanted ...docsync.Choice) {
+func (p *peer) answer(wanted ...doc.Choice) {
 	if p.process == nil || p.machine.Status().Question == nil {
 		return
 	}
 	q := p.machine.Status().Question
-	choices := slices.DeleteFunc(slices.Clone(q.Choices), func(c docsync.Choice) bool {
-		return c == docsync.StayApart || len(wanted) > 0 && !slices.Contains(wanted, c)
+	choices := slices.DeleteFunc(slices.Clone(q.Choices), func(c doc.Choice) bool {
+		return c == doc.StayApart || len(wanted) > 0 && !slices.Contains(wanted, c)
 	})
 	choice := choices[p.random.IntN(len(choices))]
 	p.logf("  %d answers %q with %d", p.index, q.ID, choice)
 	p.answered(q.Kind, choice)
-	p.step(docsync.Answered{Question: q.ID, Choice: choice})
+	p.step(doc.Answered{Question: q.ID, Choice: choice})
 }

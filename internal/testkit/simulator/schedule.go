@@ -1,4 +1,4 @@
-// Package simulator drives the real docsync.Machine of several peers through
+// Package simulator drives the real doc.Machine of several peers through
 // seeded schedules of typing, outside writers, git, lost messages, partitions,
 // restored backups and crashes, and holds it to the promises of docs/files.md.
 //

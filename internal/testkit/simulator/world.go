@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/internal/session/docsync"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
 )
 
 // longAbsence is more than a short drop.
@@ -40,7 +40,7 @@ func (w *world) begin(s Schedule) {
 	w.authors = map[uint64]string{}
 	w.oracle, w.unrelated = newOracle(w.commits[0]), s.Unrelated
 	for i := range s.Peers {
-		p := &peer{world: w, index: i, store: store{notes: map[string][]byte{}, bases: map[string]*docsync.Snapshot{}}}
+		p := &peer{world: w, index: i, store: store{notes: map[string][]byte{}, bases: map[string]*doc.Snapshot{}}}
 		p.name, p.file = cmp.Or(s.file, "notes"), &inode{w.commits[0]}
 		if s.Unrelated && i%2 == 1 {
 			p.file.text = w.newWord() + "\n" + w.newWord() + "\n"
@@ -101,7 +101,7 @@ func (w *world) settleAndCheck() string {
 		if i < 0 {
 			break
 		}
-		if w.peers[i].answer(docsync.TakeTheirs); rounds > 20 {
+		if w.peers[i].answer(doc.TakeTheirs); rounds > 20 {
 			fail("the questions never end")
 		}
 	}

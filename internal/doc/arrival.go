@@ -1,0 +1,181 @@
+package doc
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/doc/threeway"
+	"github.com/esbt-edit/esbt-edit/internal/text/passage"
+)
+
+// arrival is edits from a peer or from the file, with what is known of where they were made.
+type arrival struct {
+	delta   crdt.Delta
+	theirs  *crdt.Version // nil for keys, which come as they are typed
+	kept    []passage.Passage
+	changes []fileChange
+	late    bool // from a writer on this machine, which is no other side
+
+	// The rest is by a peer's word.
+	name     string
+	apart    bool              // I lack edits that it has had for long
+	typists  map[uint64]string // by site
+	nicks    []typedNick
+	findings []threeway.Finding
+	caughtUp []uint64 // sites of my changes
+}
+
+// arrivalOf treats the file as one more peer, whose text is the change's result.
+func (m *Machine) arrivalOf(c Change, how road) arrival {
+	a := arrival{delta: c.delta, theirs: &c.Next.version, changes: []fileChange{m.memory.describe(c, how)}, late: how == writtenLate}
+	a.name, a.changes[0].By = m.config.Name, m.config.Name
+	_, deleted := m.doc.Diff(c.Next.version).Spans()
+	c.Next.read(func(doc *crdt.Doc) { a.kept = passage.In(doc, deleted) })
+	return a
+}
+
+// take merges an arrival with its correction. The two are stored as one.
+func (m *Machine) take(a arrival) error {
+	fileSites := newFileSites(a.delta, m.Version)
+	outcome, err := m.settle(a, fileSites)
+	if err != nil {
+		return err
+	}
+	for _, change := range a.changes {
+		if slices.Contains(fileSites, change.Site) {
+			m.recordChange(change)
+		}
+	}
+	whole := a.delta
+	if !outcome.Correction.Empty() {
+		m.recordChange(fileChange{Site: outcome.Site}.removing(outcome.Correction))
+		whole = crdt.Join(a.delta, outcome.Correction)
+	}
+	byFile := len(fileSites) > 0 || !outcome.Correction.Empty()
+	if byFile && a.theirs != nil {
+		m.fileChanges.latest = m.now
+	}
+	var reason Reason
+	if byFile && m.doc.Removes(whole) > 0 {
+		reason = m.accountForRemovals(a, fileSites)
+	}
+	m.backUpIfReplaced(whole)
+	if a.theirs != nil {
+		m.tellFindings(outcome.Findings, a.findings, m.Version(), *a.theirs)
+	}
+	if err := m.apply(whole, reason); err != nil {
+		return err
+	}
+	if m.file != nil && m.file.opening && slices.ContainsFunc(a.changes, fileChange.madeUnwatched) {
+		m.recent = nil
+	}
+	if byFile {
+		m.emit(Announce{})
+	}
+	return nil
+}
+
+// settle merges by lines, if each side has changes that the other had not seen.
+func (m *Machine) settle(a arrival, fileSites []uint64) (threeway.Outcome, error) {
+	if !m.diverged(a) {
+		return threeway.Outcome{}, nil
+	}
+	mine, theirs := m.Version(), *a.theirs
+	myNews := m.doc.Diff(theirs)
+	meeting := threeway.Meeting{
+		Mine: m.doc, Arrival: a.delta, Theirs: theirs, Kept: a.kept, Unrelated: !m.beganTogether(theirs),
+		File: cmp.Or(m.config.File, m.peers.peerFile()), Names: [2]string{m.config.Name, a.name},
+	}
+	switch {
+	case a.late:
+		meeting.Distance = threeway.OneMachine
+	case a.apart && m.apartFrom(theirs):
+		meeting.Distance = threeway.Apart
+	case a.apart:
+		meeting.Distance = threeway.TheyWereAway
+	case m.apartFrom(theirs):
+		meeting.Distance = threeway.IWasAway
+	case len(fileSites)+len(newFileSites(myNews, func() crdt.Version { return theirs })) == 0:
+		return threeway.Outcome{}, nil // keys that crossed while people watched each other type
+	}
+	theirChanges := unseenChanges(a.changes, mine)
+	caughtUp := append(m.memory.caughtUp(theirChanges, theirs), a.caughtUp...)
+	changes := append(m.memory.changesIn(myNews, theirs), theirChanges...)
+	for _, c := range changes {
+		meeting.Changes = append(meeting.Changes, threeway.FileChange{
+			Site: c.Site, Base: c.Base.Version, Removed: c.Removed, Nicks: c.nicks(), RemovedSpace: c.OnlySpace, IsCorrection: c.Digest == 0,
+			CaughtUp: slices.Contains(caughtUp, c.Site), MayBeEdit: c.Road != fromGit,
+		})
+	}
+	for _, n := range append(unseenNicks(m.typedNicks, theirs), unseenNicks(a.nicks, mine)...) {
+		meeting.Typed = append(meeting.Typed, n.plain())
+	}
+	meeting.Author = func(site uint64) string {
+		change, _ := findChange(changes, site)
+		return cmp.Or(change.By, m.typist(site), a.typists[site])
+	}
+	return threeway.Settle(meeting)
+}
+
+// typist names whoever typed with a site, or returns "".
+func (m *Machine) typist(site uint64) string {
+	if m.config.Author == nil || filesite.Is(site) {
+		return ""
+	}
+	return m.config.Author(site)
+}
+
+// diverged reports whether an arrival may need a correction from here.
+func (m *Machine) diverged(a arrival) bool {
+	if a.theirs == nil || !m.sendsEdits() {
+		return false
+	}
+	return !a.theirs.Contains(m.Version()) && !m.Version().Contains(*a.theirs)
+}
+
+// beganTogether is false for two texts that a person chose to keep both of, or that were written in an empty one.
+func (m *Machine) beganTogether(theirs crdt.Version) bool {
+	mine := m.Version()
+	return slices.ContainsFunc(m.lineage.roots, func(root uint64) bool { return mine.HasSite(root) && theirs.HasSite(root) })
+}
+
+// accountForRemovals tells whose text the files' changes in an arrival remove,
+// and returns the reason for the checkpoint that keeps it.
+func (m *Machine) accountForRemovals(a arrival, fileSites []uint64) Reason {
+	var removed []crdt.Span
+	for _, site := range fileSites {
+		change, known := findChange(a.changes, site)
+		if known && change.Digest == 0 {
+			continue // a correction, or a person's answer
+		}
+		if !known || change.Unlisted {
+			_, removed = a.delta.Spans()
+			break
+		}
+		removed = append(removed, change.Removed...)
+	}
+	fromHere := slices.ContainsFunc(a.changes, func(c fileChange) bool { return c.Local })
+	reason, news := BeforeFileChange, TellRemoved{Typed: map[uint64]int{}}
+	for _, p := range passage.In(m.doc, removed) {
+		if !filesite.Is(p.Site) {
+			reason = beforeTypedTextWent
+		}
+		// A formatter moves white space all the time, and nobody needs to hear of it.
+		if strings.TrimSpace(p.Text) == "" {
+			continue
+		}
+		if change, _ := findChange(m.memory.changes, p.Site); change.Local && !fromHere {
+			news.Saved += utf8.RuneCountInString(p.Text)
+		} else if !filesite.Is(p.Site) {
+			news.Typed[p.Site] += utf8.RuneCountInString(p.Text)
+		}
+	}
+	if len(news.Typed) > 0 || news.Saved > 0 {
+		m.emit(news)
+	}
+	return reason
+}

@@ -1,0 +1,75 @@
+package doc
+
+import (
+	"maps"
+	"path/filepath"
+	"slices"
+)
+
+// peers is who is present.
+type peers struct {
+	present map[string]presence // by peer ID
+}
+
+type presence struct {
+	file     string // the name of the file that it keeps
+	together bool   // we swap edits
+}
+
+func newPeers() peers { return peers{present: map[string]presence{}} }
+
+// Lineage is what to tell the peers now.
+func (m *Machine) Lineage() []byte { return m.presentLineage().encode() }
+
+func (m *Machine) presentLineage() lineage {
+	l := m.lineage
+	l.blank = !l.fromFile && m.doc.Len() == 0
+	l.files = m.fileChanges.sum
+	if m.config.File != "" {
+		l.file = filepath.Base(m.config.File)
+	}
+	return l
+}
+
+// Together reports whether edits are swapped with a peer, as of its last Met.
+func (m *Machine) Together(peer string) bool { return m.peers.present[peer].together }
+
+func (m *Machine) related(theirs lineage) bool {
+	return m.presentLineage().mergesFreely(theirs, m.Version)
+}
+
+// peerFile is the name of a file that a peer keeps of this text.
+func (p peers) peerFile() string {
+	for _, id := range slices.Sorted(maps.Keys(p.present)) {
+		if peer := p.present[id]; peer.together && peer.file != "" {
+			return peer.file
+		}
+	}
+	return ""
+}
+
+func (e Met) happen(m *Machine) error {
+	theirs, err := decodeLineage(e.Lineage)
+	if e.Lineage == nil || err != nil {
+		delete(m.peers.present, e.Peer)
+		delete(m.conflict.unrelated, e.Peer)
+		return err
+	}
+	m.peers.present[e.Peer] = presence{theirs.file, m.meet(e.Peer, e.Name, theirs)}
+	return nil
+}
+
+func (InStep) happen(m *Machine) error { return m.layEndToEnd() }
+
+// inherit adds their origins to mine, here and in the store.
+func (m *Machine) inherit(theirs lineage) {
+	joined := m.lineage.with(theirs)
+	if joined.fromFile == m.lineage.fromFile && slices.Equal(joined.roots, m.lineage.roots) {
+		return
+	}
+	m.lineage = joined
+	m.emit(StoreLineage{joined.encodeOrigins()})
+	if joined.fromFile {
+		m.emit(Announce{})
+	}
+}

@@ -1,0 +1,127 @@
+package doc
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"sync"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
+	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
+)
+
+// Snapshot is a document that nobody edits any more. It is safe for concurrent
+// use, and gathers its text when first asked, so that the shell can do the
+// slow part of a save or a comparison outside a Step.
+type Snapshot struct {
+	version crdt.Version
+	size    int
+
+	mu  sync.Mutex // even reading a Doc changes it
+	doc *crdt.Doc
+
+	pieces func() rope.Text
+	digest func() uint64
+}
+
+// NewSnapshot takes over doc.
+func NewSnapshot(doc *crdt.Doc) *Snapshot {
+	s := &Snapshot{version: doc.Version(), size: doc.Size(), doc: doc}
+	s.pieces = sync.OnceValue(func() (text rope.Text) {
+		s.read(func(doc *crdt.Doc) { text = rope.Of(doc) })
+		return text
+	})
+	s.digest = sync.OnceValue(func() uint64 { return digestOf(s.Pieces()) })
+	return s
+}
+
+func digestOf(text rope.Text) uint64 {
+	hash := xxhash.New()
+	_, _ = text.WriteTo(hash) // a hash never fails
+	return hash.Sum64()
+}
+
+func emptySnapshot() *Snapshot { return NewSnapshot(crdt.New(0)) }
+
+func (s *Snapshot) read(look func(*crdt.Doc)) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	look(s.doc)
+}
+
+// Version is what the document had met.
+func (s *Snapshot) Version() crdt.Version { return s.version }
+
+// Size is the length of the text in bytes.
+func (s *Snapshot) Size() int { return s.size }
+
+// Pieces is the whole text, in the document's own memory.
+func (s *Snapshot) Pieces() rope.Text { return s.pieces() }
+
+// Text is the whole text, as a rule in a fresh copy.
+func (s *Snapshot) Text() string { return s.Pieces().String() }
+
+func (s *Snapshot) is(text string) bool {
+	return len(text) == s.size && s.Pieces().Equal(rope.Text{text})
+}
+
+// Digest is a quick hash of it.
+func (s *Snapshot) Digest() uint64 { return s.digest() }
+
+// Diff is what the holder of a version lacks.
+func (s *Snapshot) Diff(v crdt.Version) (delta crdt.Delta) {
+	s.read(func(doc *crdt.Doc) { delta = doc.Diff(v) })
+	return delta
+}
+
+// Change is a file's new text, as an edit of the state that the file last matched.
+type Change struct {
+	Base, Next *Snapshot // the same if the text is
+	site       uint64
+	delta      crdt.Delta
+}
+
+// ChangeTo works out the small edit that leads to text.
+func (s *Snapshot) ChangeTo(text string) (Change, error) {
+	if s.is(text) {
+		return Change{Base: s, Next: s}, nil
+	}
+	edits, rules := textdiff.VersionedEdits(s.Text(), text)
+	site, err := s.siteFor(text, rules)
+	if err != nil {
+		return Change{}, err
+	}
+	var doc *crdt.Doc
+	s.read(func(base *crdt.Doc) { doc = base.Fork(site) })
+	if err := textdiff.Apply(doc, edits); err != nil {
+		return Change{}, err
+	}
+	change := Change{Base: s, site: site, delta: doc.Flush(), Next: NewSnapshot(doc)}
+	change.Next.pieces = func() rope.Text { return rope.Text{text} }
+	change.Next.digest()
+	return change, nil
+}
+
+// siteFor is the site that turns s into text. It is a hash of all that decides
+// the delta, so the same change made on two machines is one delta and counts once.
+func (s *Snapshot) siteFor(text string, rules textdiff.Version) (uint64, error) {
+	version, err := s.version.MarshalBinary()
+	if err != nil {
+		return 0, err
+	}
+	hash := sha256.New()
+	fmt.Fprintf(hash, "esbt-edit file change %d %d %d\n%s", rules, crdt.AllocatorVersion, len(version), version)
+	_, _ = rope.Text{text}.WriteTo(hash) // a hash never fails
+	return filesite.FromHash(hash.Sum(nil)), nil
+}
+
+// heldBy reports whether doc has the snapshot's text.
+func (s *Snapshot) heldBy(doc *crdt.Doc) bool {
+	if doc.Size() != s.size {
+		return false
+	}
+	return doc.Version().Equal(s.version) || rope.Of(doc).Equal(s.Pieces())
+}

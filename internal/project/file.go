@@ -1,0 +1,197 @@
+package project
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+)
+
+// File is what this device knows of one file, beyond the manifest.
+type File struct {
+	ID ID
+
+	Have bool // its text or bytes are in the store
+	// Content names stored bytes: a binary's, or those that a text had when it came here, which show how it is spelt on disk.
+	Content Hash
+	Seeded  bool         // the text's document began as Content
+	Text    Hash         // of the present text; zero if that is not known
+	Version crdt.Version // empty while the text is untouched, and so has no document in the store
+	Awake   bool         // its document is in memory, so after a crash Version may be out of date
+	Brought bool         // it came to the room from this disk, or was here already
+	Listed  string       // the path at which the history last has it; "" once removed
+
+	Place
+
+	// Missed is one more than the session.ChangeKind of what happened while I was away, or 0.
+	Missed     uint8
+	MissedFrom string
+
+	loaded, asked bool        // its document is in memory; and knows that it has to look
+	round         int         // counts that asking
+	barred        string      // why the file on disk is left alone
+	waiting       folder.File // as which it waits for a yes
+	modeless      bool        // its file system does not keep the executable bit
+	united        bool        // with a rival, once in this run
+	formWoken     uint64      // the sum of the room's form that its document was last woken for
+	takenIn       int64       // the Stamp's time before the file became Unread
+	dueTime       int64       // that its file is to get, if that is older
+	recalled      Hash        // the version of a binary that the store was last searched for
+}
+
+// Place is a file on this disk.
+type Place struct {
+	Path       string // "" if it is not there; the rest may then say how a removed file last was
+	Stamp      folder.Stamp
+	Hash       Hash // of the bytes that have that stamp
+	Executable bool
+	FromSeed   bool         // the bytes descend from Content, so the first text is their base
+	Saved      crdt.Version // the state of the text that they last matched
+	Unread     bool         // its document has yet to take them in
+	Wanted     bool         // its document has yet to make the file
+	Written    bool         // by the room, so it may hold what nobody here has anywhere else
+	Doomed     bool         // a person here has agreed to its removal
+	Hold       Hold
+	Answer     Choice // for its document's question, once that is asked
+	Spelling   Spelling
+}
+
+// Hold is why a file on disk is neither shared nor written.
+type Hold uint8
+
+// The holds.
+const (
+	NotHeld  Hold = iota
+	LostText      // that is someone else's, and not committed
+	LostFile      // likewise, or with a drive that may not be mounted
+	Differs       // from the room's text, with no history in common or no right to send
+)
+
+// unmade reports whether a path is reserved for the file that its document is to make.
+func (f *File) unmade() bool { return f.Wanted && f.Stamp == folder.Stamp{} }
+
+// IsAt reports whether a document may take what stands at the record's path for its file.
+// Another file in its place may be one that was moved there, which is the folder's to judge first.
+func (f *File) IsAt(there folder.File, exists bool) bool {
+	return exists != f.Wanted && (!exists || there.Inode == f.Stamp.Inode)
+}
+
+func (f *File) untouched() bool { return f.Seeded && f.Version.Empty() }
+
+// HeldRoomsText reports whether the file on disk descends from the room's text, and does not merely have its path.
+func (f *File) HeldRoomsText() bool { return f.FromSeed || f.Written || !f.Saved.Empty() }
+
+// TakenIn is the file's time when its bytes were last taken in or written.
+func (f *File) TakenIn() time.Time {
+	if f.Unread {
+		return time.Unix(0, f.takenIn)
+	}
+	return time.Unix(0, f.Stamp.Modified)
+}
+
+func (f *File) miss(kind session.ChangeKind) {
+	if f.Missed == 0 || kind != session.Edited {
+		f.Missed = uint8(kind) + 1
+	}
+}
+
+const recordFormat = 1
+
+var errBadRecord = errors.New("a file's record is malformed")
+
+func (f *File) flags() []*bool {
+	return []*bool{&f.Have, &f.Seeded, &f.Awake, &f.Executable, &f.FromSeed, &f.Unread, &f.Wanted, &f.Doomed}
+}
+
+// lastFlags are in a last byte, which is left out if it is 0 and no Spelling follows.
+func (f *File) lastFlags() []*bool { return []*bool{&f.Written, &f.Brought, &f.Spelling.AsContent} }
+
+func packFlags(flags []*bool) (bits byte) {
+	for i, flag := range flags {
+		if *flag {
+			bits |= 1 << i
+		}
+	}
+	return bits
+}
+
+func unpackFlags(flags []*bool, bits byte) {
+	for i, flag := range flags {
+		*flag = bits&(1<<i) != 0
+	}
+}
+
+// Encode returns the record's stored form, which docs/store.md describes.
+func (f *File) Encode() []byte {
+	data := append(make([]byte, 0, 256), recordFormat, packFlags(f.flags()), byte(f.Hold), byte(f.Answer), f.Missed)
+	for _, n := range [...]uint64{uint64(f.Stamp.Size), uint64(f.Stamp.Modified), uint64(f.Stamp.Changed), f.Stamp.Inode} {
+		data = binary.BigEndian.AppendUint64(data, n)
+	}
+	data = append(append(append(data, f.Content[:]...), f.Text[:]...), f.Hash[:]...)
+	for _, field := range [...][]byte{[]byte(f.Path), []byte(f.Listed), []byte(f.MissedFrom), encodeVersion(f.Version), encodeVersion(f.Saved)} {
+		data = append(binary.AppendUvarint(data, uint64(len(field))), field...)
+	}
+	if bits := packFlags(f.lastFlags()); bits != 0 || f.Spelling != (Spelling{}) {
+		data = append(data, bits)
+	}
+	return f.Spelling.append(data)
+}
+
+func encodeVersion(v crdt.Version) (data []byte) {
+	if !v.Empty() {
+		data, _ = v.MarshalBinary() // it cannot fail
+	}
+	return data
+}
+
+func decodeVersion(data []byte) (v crdt.Version, err error) {
+	if len(data) > 0 {
+		err = v.UnmarshalBinary(data)
+	}
+	return v, err
+}
+
+// DecodeFile reads what Encode wrote. The record shares no memory with data.
+func DecodeFile(id ID, data []byte) (*File, error) {
+	const fixed = 5 + 4*8 + 3*len(Hash{})
+	if len(data) < fixed || data[0] != recordFormat || data[4] > uint8(session.Removed)+1 {
+		return nil, errBadRecord
+	}
+	f := &File{ID: id, Missed: data[4], Place: Place{Hold: Hold(data[2]), Answer: Choice(data[3])}}
+	unpackFlags(f.flags(), data[1])
+	word := func(i int) uint64 { return binary.BigEndian.Uint64(data[5+8*i:]) }
+	f.Stamp = folder.Stamp{Size: int64(word(0)), Modified: int64(word(1)), Changed: int64(word(2)), Inode: word(3)}
+	data = data[5+4*8:]
+	for _, hash := range [...]*Hash{&f.Content, &f.Text, &f.Hash} {
+		data = data[copy(hash[:], data):]
+	}
+	var fields [5][]byte
+	for i := range fields {
+		length, size := binary.Uvarint(data)
+		if size <= 0 || length > uint64(len(data)-size) {
+			return nil, errBadRecord
+		}
+		fields[i], data = data[size:][:length], data[size:][length:]
+	}
+	if len(data) > 0 {
+		unpackFlags(f.lastFlags(), data[0])
+		if err := f.Spelling.decode(data[1:]); err != nil {
+			return nil, err
+		}
+	}
+	f.Path, f.MissedFrom = string(fields[0]), string(fields[2])
+	if f.Listed = f.Path; !bytes.Equal(fields[0], fields[1]) {
+		f.Listed = string(fields[1])
+	}
+	var versionErr, savedErr error
+	f.Version, versionErr = decodeVersion(fields[3])
+	f.Saved, savedErr = decodeVersion(fields[4])
+	return f, errors.Join(versionErr, savedErr)
+}
+
+// Barred says why the file on disk is left alone, as when it has come to be ignored, or is "".
+func (f *File) Barred() string { return f.barred }

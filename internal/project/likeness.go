@@ -1,0 +1,87 @@
+package project
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
+)
+
+// Likeness compares the files of a Read with the texts that it seeks. It is safe for concurrent use.
+type Likeness struct {
+	job   Read
+	index func() lineIndex
+}
+
+// lineIndex says which of the sought texts have a line, and how often.
+type lineIndex struct {
+	lines map[uint64][]occurrence
+	sizes []int
+}
+
+type occurrence struct{ text, count int }
+
+// NewLikeness calls textOf only if some file has to be compared, and then once for each sought text.
+func NewLikeness(job Read, textOf func(ID) (string, error)) *Likeness {
+	return &Likeness{job, sync.OnceValue(func() lineIndex {
+		index := lineIndex{map[uint64][]occurrence{}, make([]int, len(job.Sought))}
+		for i, id := range job.Sought {
+			text, _ := textOf(id) // one that cannot be read resembles nothing
+			index.sizes[i] = len(text)
+			for line, count := range countLines(text) {
+				sum := xxhash.Sum64String(line)
+				index.lines[sum] = append(index.lines[sum], occurrence{i, count})
+			}
+		}
+		return index
+	})}
+}
+
+func countLines(text string) map[string]int {
+	counts := map[string]int{}
+	for line := range strings.Lines(text) {
+		counts[line]++
+	}
+	return counts
+}
+
+// MayReplace reports whether a file is like another than the one that its path had.
+func (l *Likeness) MayReplace(found Finding, former ID) bool {
+	_, isAnothers := l.job.Known[found.Content.Hash]
+	return found.Content.Hash != found.Had && (isAnothers || len(found.Resembles) > 0) && !slices.Contains(found.Resembles, former)
+}
+
+// Of lists the sought texts that share with a file the lines that make up most of each, the closest first.
+func (l *Likeness) Of(found Finding) (ids []ID) {
+	c := found.Content
+	if len(l.job.Sought) == 0 || c.Binary || c.Hash == found.Had || found.New && l.job.Known[c.Hash] {
+		return nil
+	}
+	file, err := textfile.Decode(found.Path, c.Raw, "")
+	if err != nil {
+		return nil
+	}
+	index := l.index()
+	shared := map[int]int{}
+	for line, count := range countLines(file.Text) {
+		for _, o := range index.lines[xxhash.Sum64String(line)] {
+			shared[o.text] += min(count, o.count) * len(line)
+		}
+	}
+	part := func(text int) float64 { return float64(shared[text]) / float64(max(index.sizes[text], len(file.Text))) }
+	var like []int
+	for text := range shared {
+		if part(text) >= 0.5 {
+			like = append(like, text)
+		}
+	}
+	slices.SortFunc(like, func(a, b int) int { return cmp.Or(cmp.Compare(part(b), part(a)), a-b) })
+	for _, text := range like {
+		ids = append(ids, l.job.Sought[text])
+	}
+	return ids
+}

@@ -1,0 +1,192 @@
+package project
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
+)
+
+const (
+	// This many removals are a mass removal. So are fewer, from severalFiles on, that take most of the folder.
+	manyFiles    = 10
+	severalFiles = 3
+	// Removals count together until there has been none for this long.
+	removalWindow = 10 * time.Second
+)
+
+// removals guards against losing many files at once.
+type removals struct {
+	unwanted set // on disk, and removed by a peer; nobody here has agreed yet
+	removeAt time.Time
+	recent   int // agreed to since recentAt
+	recentAt time.Time
+	tooMany  bool
+}
+
+func (m *Machine) noteUnwanted(f *File, want manifest.File, present bool) {
+	if present && f.Doomed {
+		f.Doomed, m.changed[f.ID] = false, struct{}{}
+	}
+	if holder := m.placed[want.Path]; present && holder != nil && holder != f {
+		if _, isUnwanted := m.unwanted[holder.ID]; isUnwanted {
+			m.toReview.add(holder.ID)
+		}
+	}
+	unwanted := !present && f.Path != "" && !f.Doomed && f.Answer != KeepMine
+	if unwanted && m.isReplaced(f) { // which is no more than an edit
+		f.Doomed, unwanted = true, false
+	}
+	if _, known := m.unwanted[f.ID]; unwanted != known {
+		m.unwanted.put(f.ID, unwanted)
+		m.removeAt = m.now.Add(soon)
+	}
+}
+
+// isReplaced reports whether the room has another file for a path, and that has arrived.
+func (m *Machine) isReplaced(f *File) bool {
+	successor, present := m.manifest.At(f.Path)
+	return present && m.files[successor.ID] != nil && m.files[successor.ID].Have
+}
+
+func (m *Machine) decideRemovals() {
+	if m.removeAt = (time.Time{}); m.now.Sub(m.recentAt) > removalWindow {
+		m.recent = 0
+	}
+	count := m.recent + len(m.unwanted)
+	m.tooMany = len(m.unwanted) > 0 && (count >= manyFiles || count >= severalFiles && 2*count > m.recent+len(m.placed))
+	if !m.tooMany {
+		m.recent, m.recentAt = count, m.now
+		m.tellUnwanted()
+		m.doomUnwanted()
+	}
+}
+
+func (m *Machine) tellUnwanted() {
+	var paths []string
+	for id := range m.unwanted {
+		paths = append(paths, m.files[id].Path)
+	}
+	if slices.Sort(paths); len(paths) > 0 {
+		m.emit(Tell{"a peer removed " + strings.Join(paths, ", ") + "; the history can bring that back"})
+	}
+}
+
+func (m *Machine) doomUnwanted() {
+	for _, id := range m.unwanted.sorted() {
+		m.files[id].Doomed = true // if a crash forgets this, it is decided again
+		m.toAct.add(id)
+	}
+	m.unwanted, m.tooMany = set{}, false
+}
+
+// keepUnwanted undoes the removals, for everyone.
+func (m *Machine) keepUnwanted() {
+	for _, id := range m.unwanted.sorted() {
+		f := m.files[id]
+		switch entry, known := m.manifest.Entry(id); {
+		case !known: // a binary's concurrent version, which is a new file now
+			m.readAsNew(f)
+		case entry.Binary:
+			m.manifest.SetBlob(id, Hash{}, manifest.Blob{Hash: f.Hash, Size: f.Stamp.Size})
+		default:
+			m.manifest.Restore(id)
+		}
+	}
+	m.tooMany = false
+}
+
+func (m *Machine) nextConfirm() Job {
+	m.confirmAt = time.Time{}
+	var job Confirm
+	for _, id := range sortedIDs(m.missing) {
+		job.Files = append(job.Files, *m.files[id])
+	}
+	if len(job.Files) == 0 {
+		return nil
+	}
+	return job
+}
+
+func (m *Machine) allMissing() bool { return len(m.missing) >= 2 && len(m.missing) >= len(m.placed) }
+
+// emptied reports whether every file has gone, as from a drive that is not mounted.
+func (m *Machine) emptied() bool {
+	if !m.state.Emptied && !m.allMissing() {
+		return false
+	}
+	for id, confirmed := range m.missing {
+		if _, present := m.manifest.File(id); present && confirmed && m.files[id].Hold != LostFile {
+			return true
+		}
+	}
+	return false
+}
+
+func (e Confirmed) happen(m *Machine) error {
+	if m.busy = false; e.Err != nil || !m.confirmAt.IsZero() {
+		m.confirmAt = m.now.Add(missingGrace)
+		m.surveyAll = m.surveyAll || e.Err != nil
+		return nil
+	}
+	m.followCopies(func(f *File) bool {
+		_, isMissing := e.Asks[f.Path]
+		return isMissing
+	})
+	for _, id := range sortedIDs(m.missing) {
+		f := m.files[id]
+		asks, isMissing := e.Asks[f.Path]
+		if _, present := m.manifest.File(id); !isMissing {
+			delete(m.missing, id)
+			m.toSurvey.add(f.Path)
+			m.toReview.add(id)
+		} else if m.missing[id] = true; present && m.Sends() && !m.Withholds(id) && (asks || f.Hold == LostText) {
+			f.Hold = LostFile
+			m.listing++
+			m.change(f)
+		}
+	}
+	if m.emptied() {
+		m.changeState().Emptied = true
+		return nil
+	}
+	m.acceptMissing(m.Sends(), func(f *File) bool {
+		_, present := m.manifest.File(f.ID)
+		return f.Hold != LostFile || !present
+	})
+	return nil
+}
+
+// endEmptied notes that the question about an emptied folder is answered, or has no files left.
+func (m *Machine) endEmptied() {
+	if m.state.Emptied && m.confirmAt.IsZero() && !m.emptied() {
+		m.changeState().Emptied = false
+		if len(m.missing) > 0 {
+			m.confirmAt = m.now
+		}
+	}
+}
+
+// acceptMissing ends the wait for files that are missing. Unless their removal is shared, they are written again.
+func (m *Machine) acceptMissing(share bool, which func(*File) bool) {
+	for _, id := range sortedIDs(m.missing) {
+		if f := m.files[id]; m.missing[id] && which(f) {
+			if share && !m.Withholds(id) {
+				m.removeFromRoom(f)
+			}
+			m.letGo(f)
+		}
+	}
+}
+
+// removeFromRoom removes what the disk last held of a file. Anything newer brings the file back,
+// and so does a text that only had the path of my file, and was yet to be compared with it.
+func (m *Machine) removeFromRoom(f *File) {
+	want, present := m.manifest.File(f.ID)
+	if present && want.Binary {
+		m.manifest.RemoveBinary(f.ID, f.Hash)
+	} else if present && f.HeldRoomsText() {
+		m.manifest.Remove(f.ID, f.Saved)
+	}
+}

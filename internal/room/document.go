@@ -1,0 +1,324 @@
+package room
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/background/pace"
+	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
+	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
+)
+
+const (
+	lineageRecord = "lineage"
+	textLog       = "text"
+	// savePatience is how long a save that a person asked for waits for another program's.
+	savePatience = 2 * time.Second
+)
+
+// owner is a Room, or a folder's part in one of its texts. Only addCheckpoint may wait.
+type owner interface {
+	// vet comes before the machine sees what was typed here. If it takes that back, the typist is yet to be shown so.
+	vet(m *doc.Machine, typed crdt.Delta) (allowed crdt.Delta, takenBack bool)
+	publish(crdt.Delta)
+	announce()
+	statusChanged(doc.Status)
+	stepped()
+	addCheckpoint(doc.StoreCheckpoint) error
+	// where is words to add to a notice, such as " to main.go".
+	where() string
+}
+
+// document is the shell around one doc.Machine. It turns what happens into
+// events, and hands each effect to whoever waits for the disk or the network.
+type document struct {
+	room   *common
+	owner  owner
+	suffix string
+	log    *store.Log
+	keeper *keeper // nil without a file
+
+	mu        sync.Mutex // no editor ever waits for it, and it is never held over I/O
+	machine   *doc.Machine
+	followers []*Follower
+	stepped   *sync.Cond
+	timer     *time.Timer
+	deadline  time.Time
+	brought   bool    // the text began as this machine's file
+	origin    *origin // nil unless the store has yet to get the text's first state
+	status    atomic.Pointer[doc.Status]
+
+	typedMu sync.Mutex
+	typed   []typing
+	wake    pulse.Signal
+
+	periodic    atomic.Pointer[doc.StoreCheckpoint] // waits for the room's slow work
+	uncompacted atomic.Bool
+}
+
+// typing is edits that a follower made and the machine has not seen.
+type typing struct {
+	by    *Follower
+	delta crdt.Delta
+}
+
+// newDocument returns one that has yet to be loaded and started. The suffix ends its names in the store.
+func newDocument(room *common, o owner, suffix string) *document {
+	d := &document{room: room, owner: o, suffix: suffix, log: room.store.Log(textLog + suffix), wake: pulse.NewSignal(), timer: time.NewTimer(time.Hour)}
+	d.stepped = sync.NewCond(&d.mu)
+	d.status.Store(&doc.Status{})
+	return d
+}
+
+func (d *document) start(stored doc.Stored) (err error) {
+	config := doc.Config{
+		Site: filesite.ForTyping(), ReadOnly: d.room.options.ReadOnly, Brought: d.brought,
+		Name: d.room.options.Network.Name, Author: d.room.Author,
+	}
+	if d.keeper != nil {
+		config.File, config.FileKey = d.keeper.path, d.keeper.key
+	}
+	if d.machine, err = doc.New(config, stored); err != nil {
+		return fmt.Errorf("%s: %w", d.room.store.Path(), err)
+	}
+	return nil
+}
+
+func notePrefix(suffix string) string { return "sync" + suffix + ":" }
+
+func (d *document) load() (doc.Stored, error) {
+	s := d.room.store
+	stored := doc.Stored{Text: crdt.New(0), Notes: map[string][]byte{}}
+	deltas, err := d.log.ReadNew()
+	if err != nil {
+		return stored, err
+	}
+	for _, delta := range deltas {
+		if err := stored.Text.Merge(delta); err != nil {
+			return stored, fmt.Errorf("%s is damaged: %w", s.Path(), err)
+		}
+	}
+	notes, err := s.Settings(notePrefix(d.suffix))
+	if err != nil {
+		return stored, err
+	}
+	for _, note := range notes {
+		stored.Notes[strings.TrimPrefix(note.Key, notePrefix(d.suffix))] = note.Value
+	}
+	stored.Lineages, err = s.Records(lineageRecord + d.suffix)
+	return stored, err
+}
+
+// run feeds the machine what is typed, and the passing of time.
+func (d *document) run(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-d.wake:
+			pace.AwaitFrame()
+			d.query(func(*doc.Machine) {})
+		case <-d.timer.C:
+			d.mu.Lock()
+			d.deadline = time.Time{}
+			d.mu.Unlock()
+			d.tell(doc.Tick{})
+		}
+	}
+}
+
+// query calls f with the machine, once that has seen all that was typed.
+func (d *document) query(f func(*doc.Machine)) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.typedMu.Lock()
+	typed := d.typed
+	d.typed = nil
+	d.typedMu.Unlock()
+	for _, t := range typed {
+		delta, takenBack := d.owner.vet(d.machine, t.delta)
+		d.warn(d.stepLocked(doc.Typed{Delta: delta}))
+		for _, follower := range d.followers {
+			if follower != t.by || takenBack {
+				follower.receive(delta)
+			}
+		}
+	}
+	f(d.machine)
+}
+
+func (d *document) step(event doc.Event) (err error) {
+	d.query(func(*doc.Machine) { err = d.stepLocked(event) })
+	return err
+}
+
+// tell is step for a caller that has nobody to return an error to.
+func (d *document) tell(event doc.Event) { d.warn(d.step(event)) }
+
+func (d *document) snapshot() (now *doc.Snapshot) {
+	d.query(func(m *doc.Machine) { now = doc.NewSnapshot(m.Fork(0)) })
+	return now
+}
+
+func (d *document) warn(err error) { d.room.warn(err) }
+
+func (d *document) stepLocked(event doc.Event) error {
+	effects, err := d.machine.Step(time.Now(), event)
+	for _, effect := range effects {
+		d.perform(effect)
+	}
+	if deadline := d.machine.Deadline(); !deadline.IsZero() && !deadline.Equal(d.deadline) {
+		d.deadline = deadline
+		d.timer.Reset(time.Until(deadline))
+	}
+	if status := d.machine.Status(); !status.Equal(*d.status.Load()) {
+		d.status.Store(&status)
+		d.owner.statusChanged(status)
+	}
+	d.stepped.Broadcast()
+	d.owner.stepped()
+	return err
+}
+
+// await waits until done holds.
+func (d *document) await(done func(*doc.Machine) bool) {
+	d.query(func(m *doc.Machine) {
+		for !done(m) {
+			d.stepped.Wait()
+		}
+	})
+}
+
+// perform starts an effect, and never waits.
+func (d *document) perform(effect doc.Effect) {
+	r := d.room
+	switch e := effect.(type) {
+	case doc.Show:
+		for _, f := range d.followers {
+			f.receive(e.Delta)
+		}
+	case doc.Publish:
+		d.owner.publish(e.Delta)
+	case doc.Announce:
+		d.owner.announce()
+	case doc.Tell:
+		r.notices.post(news, e.News)
+	case doc.TellRemoved:
+		r.tellRemoved(e, d.owner.where())
+	case doc.TellPlace:
+		r.tellPlace(e, d.owner.where())
+	case doc.StoreEdits:
+		d.storeEdits(e.Delta)
+	case doc.StoreNote:
+		r.journal.add(entry{log: d.log, settings: []store.Setting{{Key: notePrefix(d.suffix) + e.Key, Value: e.Value}}})
+	case doc.StoreLineage:
+		d.storeLineage(e.Lineage)
+	case doc.StoreCheckpoint:
+		if e.Reason == doc.Periodic { // it guards nothing, so no key need wait behind it
+			d.periodic.Store(&e)
+		} else {
+			r.journal.add(entry{work: func() error { return d.owner.addCheckpoint(e) }})
+		}
+	default:
+		d.keeper.perform(effect)
+	}
+}
+
+// origin is the state that a folder's text begins in. Until the text is edited, the store has only the file's bytes.
+type origin struct {
+	state   *doc.Snapshot
+	lineage []byte
+}
+
+func (d *document) storeEdits(delta crdt.Delta) {
+	if d.origin == nil || !d.machine.Version().Equal(d.origin.state.Version()) {
+		d.storeWithOrigin(delta)
+	}
+}
+
+func (d *document) storeWithOrigin(deltas ...crdt.Delta) {
+	if first := d.origin; first != nil {
+		d.origin, deltas = nil, append(deltas, first.state.Diff(crdt.Version{}))
+		if first.lineage != nil {
+			d.storeLineage(first.lineage)
+		}
+	}
+	d.uncompacted.Store(true)
+	d.room.journal.add(entry{log: d.log, deltas: deltas})
+}
+
+func (d *document) storeLineage(lineage []byte) {
+	d.room.journal.add(entry{work: func() error { return d.room.store.AddRecord(lineageRecord+d.suffix, lineage) }})
+}
+
+func (d *document) addPeriodicCheckpoint() error {
+	c := d.periodic.Swap(nil)
+	if c == nil {
+		return nil
+	}
+	err := d.owner.addCheckpoint(*c)
+	if err != nil {
+		d.periodic.CompareAndSwap(nil, c)
+	}
+	return err
+}
+
+func (d *document) compact() error {
+	return whenSet(&d.uncompacted, func() error {
+		var size int
+		d.query(func(m *doc.Machine) { size = m.Size() })
+		if d.keeper == nil {
+			return d.log.CompactFor(size)
+		}
+		return errors.Join(d.log.CompactFor(size), d.keeper.record.base.CompactFor(size))
+	})
+}
+
+// readOtherProcesses takes in what `restore` or another editor put in the store.
+func (d *document) readOtherProcesses() error {
+	deltas, err := d.log.ReadNew()
+	if err != nil || len(deltas) == 0 {
+		return err
+	}
+	// Read second, because a lineage is stored before the text that it describes.
+	lineages, err := d.room.store.Records(lineageRecord)
+	for _, delta := range deltas {
+		err = errors.Join(err, d.step(doc.FoundInStore{Lineages: lineages, Delta: delta}))
+	}
+	return err
+}
+
+// save makes the file and the room equal now, or says why not.
+func (d *document) save(ask doc.Event, patience time.Duration) (err error) {
+	const pause = 50 * time.Millisecond
+	for deadline := time.Now().Add(patience); ; time.Sleep(pause) {
+		d.tell(ask)
+		d.await(func(m *doc.Machine) bool {
+			if err = m.Unsaved(); errors.Is(err, doc.ErrStandby) && m.SavedElsewhere() {
+				err = nil
+			}
+			return !m.FileBusy()
+		})
+		// The other program, or the process that keeps the file, is soon done.
+		_, leaving := ask.(doc.Leaving)
+		passing := errors.Is(err, doc.ErrUnsettled) || errors.Is(err, doc.ErrStandby) && !leaving
+		if !passing || !time.Now().Before(deadline) {
+			return d.explain(err)
+		}
+	}
+}
+
+func (d *document) explain(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s is not saved: %w", d.keeper.disk.name(), err)
+}

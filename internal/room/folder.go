@@ -1,0 +1,344 @@
+package room
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/project"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
+)
+
+// ErrFolderOpen refuses a second process on a folder's room.
+var ErrFolderOpen = errors.New("it is open in another esbt-edit on this machine, and a folder is kept by one at a time: stop that one, or take part through it from another editor (esbt-edit client --help)")
+
+// Folder is an open room of many files: the shell around one project.Machine.
+//
+// Its locks come in this order: texts.loading, home.moving, mu. A document's lock also comes before mu.
+type Folder struct {
+	*common
+	site    uint64 // of what is typed on the screen, in any file
+	claims  []*claim
+	home    *home // nil if the files are only in the store
+	texts   *texts
+	peers   *folderPeers
+	open    openFiles
+	outside *outside
+
+	mu          sync.Mutex // never held over I/O
+	machine     *project.Machine
+	timer       *time.Timer
+	jobs        chan project.Job
+	waitingAsOf uint64 // the listing that shown.waiting is about
+	shown       atomic.Pointer[folderStatus]
+
+	changed pulse.Signal
+	thinned atomic.Bool // the history has let go of contents
+}
+
+type folderStatus struct {
+	project.Status
+	question *session.Question
+	standing project.Standing
+	waiting  string // a line about the files that wait for a yes
+}
+
+var _ session.Folder = (*Folder)(nil)
+
+// OpenFolder loads the room, starts to scan Options.Dir and starts listening. It waits for neither.
+func OpenFolder(options Options) (*Folder, error) {
+	f, err := openFolder(options)
+	if err != nil {
+		return nil, err
+	}
+	serveEditors := f.outside.listen()
+	if err := f.join(f.site, nil, f.peers); err != nil {
+		f.outside.stop()
+		return nil, f.abandon(err)
+	}
+	f.begin(f.maintain)
+	f.begin(f.checkStore)
+	f.begin(f.peers.announceChanges)
+	serveEditors()
+	return f, nil
+}
+
+// openFolder is OpenFolder with no network.
+func openFolder(options Options) (*Folder, error) {
+	if err := checkFolder(options); err != nil {
+		return nil, err
+	}
+	c, err := openCommon(options)
+	if err != nil {
+		return nil, err
+	}
+	f := &Folder{common: c, site: filesite.ForTyping(), timer: time.NewTimer(time.Hour), jobs: make(chan project.Job, 1), changed: pulse.NewSignal()}
+	f.texts, f.peers, f.outside = newTexts(f), newFolderPeers(f), newOutside(f)
+	f.shown.Store(&folderStatus{})
+	if err := f.start(); err != nil {
+		return nil, f.abandon(err)
+	}
+	return f, nil
+}
+
+func (f *Folder) abandon(cause error) error {
+	defer f.releaseClaims()
+	return f.common.abandon(cause)
+}
+
+func (f *Folder) claim(path, what string) error {
+	canonical, err := canonicalPath(path)
+	if err != nil {
+		return err
+	}
+	held, err := tryClaim(canonical)
+	if held != nil {
+		f.claims = append(f.claims, held)
+	} else if err == nil {
+		err = fmt.Errorf("%s: %w", what, ErrFolderOpen)
+	}
+	return err
+}
+
+func (f *Folder) releaseClaims() {
+	for _, held := range f.claims {
+		held.release()
+	}
+}
+
+func (f *Folder) start() error {
+	if err := f.store.MakeFolder(); err != nil {
+		return err
+	}
+	if err := f.claim(f.store.Path(), fmt.Sprintf("room %q", f.store.Name())); err != nil {
+		return err
+	}
+	stored, err := loadFolder(f.store)
+	if err != nil {
+		return err
+	}
+	f.beganAsViewer, _ = f.isViewer() // join meets the same error
+	config := project.Config{Site: filesite.ForTyping(), OnDisk: f.options.Dir != "", ReadOnly: f.options.ReadOnly, Viewer: f.beganAsViewer}
+	config.Invited = f.options.Network.Invite != "" && !f.options.ShareAll
+	f.texts.viewer.Store(config.Viewer)
+	f.machine = project.New(config, stored)
+	var first project.Event = project.Tick{}
+	if config.OnDisk {
+		if f.home, first, err = openHome(f, stored.Files); err != nil {
+			return err
+		}
+	}
+	if err := f.step(first); err != nil {
+		return err
+	}
+	f.begin(f.journal.run)
+	f.begin(f.work)
+	f.begin(f.texts.tend)
+	f.begin(f.run)
+	return nil
+}
+
+// checkStore reads the contents at a fifth of a core, since that would hold up a large start. Failed tells of damage.
+func (f *Folder) checkStore(ctx context.Context) {
+	const burst = 2 * time.Millisecond
+	began := time.Now()
+	_ = f.store.CheckContents(func() bool {
+		if worked := time.Since(began); worked > burst {
+			time.Sleep(4 * min(worked, 10*burst))
+			began = time.Now()
+		}
+		return ctx.Err() == nil
+	})
+}
+
+// Failed is closed once the store has proved damaged. The folder is then to be closed, which gives the cause.
+func (f *Folder) Failed() <-chan struct{} { return f.store.Refused() }
+
+// run feeds the machine the passing of time, and tells the screens of changes.
+func (f *Folder) run(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-f.timer.C:
+			f.tell(project.Tick{})
+		case <-f.notices.changed:
+			f.changed.Raise()
+			f.open.raiseAll()
+			f.outside.server.Changed()
+		}
+	}
+}
+
+// query calls look with the machine.
+func (f *Folder) query(look func(*project.Machine)) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	look(f.machine)
+}
+
+func (f *Folder) tell(event project.Event) { f.warn(f.step(event)) }
+
+func (f *Folder) step(event project.Event) error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	m := f.machine
+	effects, err := m.Step(time.Now(), event)
+	before := f.shown.Load()
+	status := &folderStatus{m.Status(), f.wordQuestion(m.Question()), m.Standing(), before.waiting}
+	if status.Settled && status.Listing != f.waitingAsOf && status.standing.Lineage != 0 { // until then a question lists them
+		var logged string
+		status.waiting, logged = f.wordWaiting(m.Waiting())
+		f.waitingAsOf = status.Listing
+		f.notices.post(waitingFiles, logged)
+	}
+	f.shown.Store(status)
+	for _, effect := range effects {
+		f.perform(effect)
+	}
+	if deadline := m.Deadline(); !deadline.IsZero() {
+		f.timer.Reset(time.Until(deadline))
+	}
+	if status.standing != before.standing || before.Unwritten > 0 && status.Unwritten == 0 || before.Unread > 0 && status.Unread == 0 {
+		f.peers.standingChanged()
+	}
+	if status.Status != before.Status || !sameQuestion(status.question, before.question) {
+		f.statusChanged(status)
+	}
+	return err
+}
+
+// perform starts an effect, and never waits.
+func (f *Folder) perform(effect project.Effect) {
+	switch e := effect.(type) {
+	case project.Store:
+		batch := batchOf(e, time.Now())
+		f.journal.add(entry{work: func() error { return f.apply(batch) }})
+	case project.Share:
+		// Only once it is stored: after a kill, the peers would wait for ever for a file that nobody has.
+		f.journal.add(entry{work: func() error { f.peers.share(e.Entries); return nil }})
+	case project.Wake:
+		f.texts.wake(e)
+	case project.Tell:
+		f.notices.post(news, e.News)
+	case project.TellRestored:
+		f.notices.post(removalNews, e.By+" restored files to an earlier time; your history has them as they were before")
+	case project.TakeOffer:
+		f.takeOffer(e)
+	case project.TellOffer:
+		f.notices.post(news, fmt.Sprintf("%soffering %s (%s) to the room; `esbt-edit files` lists them", f.otherRoom(), noun.Count(e.Files, "file"), noun.Bytes(e.Bytes)))
+	case project.Job:
+		f.jobs <- e
+	}
+}
+
+// otherRoom leads the first offer, in case the room's name was mistyped.
+func (f *Folder) otherRoom() string {
+	if f.options.OtherRoom == "" {
+		return ""
+	}
+	return fmt.Sprintf("room %q shares this folder already, and %q is a new one; ", f.options.OtherRoom, f.store.Name())
+}
+
+func (f *Folder) statusChanged(status *folderStatus) {
+	f.notices.post(fileProblem, status.Problem)
+	f.notices.post(lastingNotice, status.Notice)
+	logged := ""
+	if q := status.question; q != nil {
+		logged = f.withAnswerCommand(q.String(), q)
+	}
+	f.notices.post(openQuestion, logged)
+	f.notices.changed.Raise()
+}
+
+func (f *Folder) maintain(ctx context.Context) {
+	const sweepInterval = 10 * time.Minute
+	var listed uint64
+	chores := []*chore{
+		{do: f.journal.syncIfNeeded, every: flushInterval},
+		{do: func() error { return f.askThroughStore(f.shown.Load().question, f.resolveForCommand) }},
+		{do: f.takeOrder, every: flushInterval},
+		{do: func() error { return f.storeHeldBack(&listed) }, every: time.Second},
+		{do: func() error { return whenSet(&f.thinned, f.store.DropUnused) }, every: sweepInterval},
+	}
+	for tick := pulse.After(pulse.Step); ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-f.networkChanged:
+		case now := <-tick:
+			tick = pulse.After(pulse.Step)
+			f.doChores(chores, now)
+		}
+		if viewer := f.node.Status().Viewer; viewer != f.texts.viewer.Load() {
+			if !viewer { // what is in the folder by now was written in private
+				f.tell(project.Touched{})
+				f.settle(scanPatience)
+			}
+			f.texts.viewer.Store(viewer)
+			f.texts.roleChanged(viewer)
+			f.tell(project.RoleChanged{Viewer: viewer})
+		}
+	}
+}
+
+// storeHeldBack keeps what is held back where `esbt-edit files` can read it.
+func (f *Folder) storeHeldBack(listed *uint64) error {
+	status := f.shown.Load()
+	if f.home == nil || status.Listing == *listed || !status.Settled {
+		return nil
+	}
+	var held []session.Entry
+	f.query(func(m *project.Machine) { held = m.HeldBack() })
+	encoded, _ := json.Marshal(held) // plain values
+	if stored, err := f.store.Setting(heldBackKey); err != nil || string(stored) != string(encoded) {
+		if err := f.store.SetSetting(heldBackKey, encoded); err != nil {
+			return err
+		}
+	}
+	*listed = status.Listing
+	return nil
+}
+
+// settle waits, for a time, until the disk and the room are equal.
+func (f *Folder) settle(patience time.Duration) {
+	for deadline := time.Now().Add(patience); time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
+		if f.texts.reportAll(); f.shown.Load().Settled || f.store.Refusal() != nil {
+			return
+		}
+	}
+}
+
+// Close leaves the room, with the store flushed and the folder equal to it.
+func (f *Folder) Close() error {
+	defer f.releaseClaims()
+	f.outside.stop()
+	// A last outside change can still reach the peers.
+	f.tell(project.Touched{})
+	f.settle(savePatience)
+	var networkErr error
+	if node := f.network(); node != nil {
+		node.Announce()
+		networkErr = node.Close()
+	}
+	f.peers.wait()
+	f.settle(savePatience)
+	fileErr := f.texts.close()
+	f.stop()
+	f.workers.Wait()
+	if f.home != nil {
+		fileErr = errors.Join(fileErr, f.home.close())
+	}
+	if err := cmp.Or(f.store.Refusal(), f.journal.sync()); err != nil {
+		return errors.Join(networkErr, err, f.texts.rescue(), f.store.Close())
+	}
+	return errors.Join(networkErr, fileErr, f.withdrawQuestion(), f.storeHeldBack(new(uint64)), whenSet(&f.thinned, f.store.DropUnused), f.store.Close())
+}

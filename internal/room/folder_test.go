@@ -1,0 +1,150 @@
+package room
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"flag"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
+	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
+	"github.com/esbt-edit/esbt-edit/internal/project"
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+)
+
+var writeFixture = flag.Bool("write-fixture", false, "write testdata/format2; a released format's fixture never changes")
+
+const fixture = "testdata/format2"
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func offline(t testing.TB, dataDir, dir string) *Folder {
+	options := Options{DataDir: dataDir, Dir: dir}
+	options.Network.Room, options.Network.Log = "app", slog.New(slog.DiscardHandler)
+	f, err := openFolder(options)
+	must(t, err)
+	return f
+}
+
+func makeFixture(t *testing.T) {
+	must(t, os.RemoveAll(fixture))
+	f := offline(t, fixture, "")
+	for path, text := range map[string]string{"dos.txt": "a\r\nb\r\n", "old.go": "package 世界\n", "gone.txt": "gone\n", "logo.png": "\x00\x01"} {
+		must(t, f.CreateWith(path, text))
+	}
+	file, err := f.Open("old.go")
+	must(t, err)
+	file.Edit(func(doc *crdt.Doc) { must(t, doc.Insert(0, "// edited\n")) })
+	must(t, errors.Join(f.Rename("old.go", "lib/new.go"), f.Remove("gone.txt"), f.Close()))
+	must(t, errors.Join(os.RemoveAll(filepath.Join(fixture, "locks")), os.Remove(filepath.Join(fixture, "device.key"))))
+}
+
+func openFixture(t testing.TB) *Folder {
+	dataDir := t.TempDir()
+	must(t, os.CopyFS(dataDir, os.DirFS(fixture)))
+	f := offline(t, dataDir, "")
+	t.Cleanup(func() { must(t, f.Close()) })
+	return f
+}
+
+func TestReadsAFolderOfFormat2(t *testing.T) {
+	if *writeFixture {
+		makeFixture(t)
+	}
+	f := openFixture(t)
+	must(t, f.store.Check())
+	list, _ := f.List(t.Context())
+	if want := []session.Entry{{Path: "dos.txt", Shared: true}, {Path: "lib/new.go", Shared: true}, {Path: "logo.png", Binary: true, Shared: true, Size: 2}}; !slices.Equal(list, want) {
+		t.Errorf("it lists %v", list)
+	}
+	removed, err := f.Removed()
+	if err != nil || len(removed) != 1 {
+		t.Fatalf("removed: %v, %v", removed, err)
+	}
+	_, err = f.BringBack(removed[0].ID)
+	must(t, err)
+	for path, want := range map[string]string{"dos.txt": "a\nb\n", "lib/new.go": "// edited\npackage 世界\n", "gone.txt": "gone\n"} {
+		if text, err := f.Text(path); text != want {
+			t.Errorf("%s is %q, %v", path, text, err)
+		}
+	}
+}
+
+// Peers send only the bytes of an untouched text, so every build must make the same document of them.
+func TestTheImportOfATextIsThatOfTheFixture(t *testing.T) {
+	f := openFixture(t)
+	_, file, _ := f.at("lib/new.go")
+	stored, err := f.store.Log(textLog + suffixOf(file.ID)).Load(0)
+	must(t, err)
+	first, _, err := doc.Import("package 世界\n")
+	must(t, err)
+	doc := first.Fork(0)
+	must(t, doc.Merge(stored.Diff(first.Version())))
+	if doc.String() != stored.String() || !stored.Version().Contains(first.Version()) {
+		t.Errorf("the import and the stored edits make %q", doc.String())
+	}
+}
+
+func answerOf(f *Folder, request []byte) (answer []byte, err error) {
+	err = f.peers.Answer(context.Background(), &docnet.Peer{}, request, func(piece []byte) error {
+		answer = append(answer, piece...)
+		return nil
+	})
+	return answer, err
+}
+
+func requestTo(f *Folder, kind byte, fields ...[]byte) []byte {
+	lineage := f.peers.mine().Lineage
+	return append(message{requestHead(kind, lineage, lineage)}, fields...).encode()
+}
+
+func TestAnswersKeepTheirForm(t *testing.T) {
+	f := openFixture(t)
+	dos, _, _ := f.at("dos.txt")
+	edited, _, _ := f.at("lib/new.go")
+	removed, _ := f.store.StatesAt("gone.txt")
+	answer, err := answerOf(f, requestTo(f, 'W', encodeIDs([]manifest.ID{edited.ID, removed[0].File, dos.ID})))
+	must(t, err)
+	packed := store.Pack([]byte("a\r\nb\r\n"))
+	if want := append([]byte{1, 'e', 1, 'l', byte(1 + len(packed)), 'w'}, packed...); !bytes.Equal(answer, want) {
+		t.Errorf("the answer is %q, want %q", answer, want)
+	}
+	if _, err := answerOf(f, requestTo(f, 'E', removed[0].File[:], encodeVersion(crdt.Version{}), nil)); !errors.Is(err, project.ErrNoFile) {
+		t.Errorf("asking for a removed text: %v", err)
+	}
+}
+
+func FuzzAnswer(z *testing.F) {
+	f := openFixture(z)
+	edited, _, _ := f.at("lib/new.go")
+	summary := new(manifest.Sums).Summary()
+	z.Add(requestTo(f, askCompare, summary, summary))
+	z.Add(requestTo(f, askDescribe, edited.ID[:]))
+	z.Add(requestTo(f, askWhole, edited.ID[:]))
+	z.Add(requestTo(f, askEdits, edited.ID[:], encodeVersion(crdt.Version{}), []byte("{}")))
+	before := f.peers.mine()
+	z.Fuzz(func(t *testing.T, request []byte) {
+		_, _ = decodeDescription(request)
+		_, _ = project.DecodeFile(edited.ID, request)
+		if answer, err := answerOf(f, request); err == nil {
+			_, err = decodeMessage(answer, 0)
+			must(t, err)
+		}
+		if after := f.peers.mine(); after != before {
+			t.Fatalf("a request changed the folder from %v to %v", before, after)
+		}
+	})
+}

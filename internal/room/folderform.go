@@ -1,0 +1,45 @@
+package room
+
+import (
+	"github.com/esbt-edit/esbt-edit/internal/disk/vcs"
+	"github.com/esbt-edit/esbt-edit/internal/project"
+)
+
+// A folder keeps each text's form in its manifest, and how the file is spelt in its record.
+
+func (t *text) recordedSpelling() project.Spelling { return t.file.Spelling }
+
+func (t *text) roomsForm() (encoded string) {
+	t.folder.query(func(m *project.Machine) {
+		entry, _ := m.Manifest().Entry(t.id)
+		encoded = entry.Form
+	})
+	return encoded
+}
+
+func (t *text) byVersionControl() vcs.Conversion {
+	if v := t.folder.home.versioned(t.file.Path); v.view != nil {
+		return v.view.Conversion(v.path)
+	}
+	return vcs.Conversion{}
+}
+
+func (t *text) lastSpelling() project.Spelling {
+	if t.file.SpeltAsContent() && t.first != nil {
+		if first, err := spelling(t.room.store, t.file); err == nil {
+			was, _ := describe(first, t.first, t.file.Spelling)
+			return was
+		}
+	}
+	return t.file.Spelling
+}
+
+func (t *text) recordSpelling(now project.Spelling, encoded string) {
+	if now != t.file.Spelling || encoded != "" {
+		t.folder.tell(project.Respelt{ID: t.id, Spelling: now, Form: encoded})
+		t.folder.query(func(m *project.Machine) {
+			file, _ := m.File(t.id)
+			t.file.Spelling = file.Spelling
+		})
+	}
+}

@@ -1,0 +1,353 @@
+package room
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/background/crash"
+	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
+	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
+	"github.com/esbt-edit/esbt-edit/internal/project"
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
+)
+
+const (
+	describeBatch = 4096
+	fetchBatch    = 512
+	// Requests under way at once, so that the two ends and the wire work side by side.
+	parallelAsks = 2
+	// roundPause lets keys that are on their way arrive, before the two folders are compared again.
+	roundPause = 150 * time.Millisecond
+)
+
+// folderLink fetches what this folder lacks of one peer's.
+type folderLink struct {
+	folder             *Folder
+	peer               *docnet.Peer
+	ctx                context.Context
+	stop               context.CancelFunc
+	toCompare, toFetch pulse.Signal
+	compared           atomic.Bool // once, since the link began
+	wasInStep          atomic.Bool // likewise
+}
+
+// repeat calls round each time the signal is raised, and again after a failure.
+func (l *folderLink) repeat(signal pulse.Signal, round func(mine, theirs project.Standing) error) {
+	for {
+		peers, pause := l.folder.peers, roundPause
+		if err := round(peers.mine(), peers.theirs(l.peer.ID)); err != nil && l.ctx.Err() == nil {
+			l.folder.log.Debug("a catch-up failed", "name", l.peer.Name, "cause", err)
+			if pause = retryPause; errors.Is(err, docnet.ErrMalformed) || errors.Is(err, crdt.ErrNewerFormat) {
+				l.folder.notices.post(news, "cannot read what "+l.peer.Name+" sends: "+err.Error())
+			}
+			signal.Raise()
+		}
+		l.report()
+		select {
+		case <-l.ctx.Done():
+			return
+		case <-time.After(pause):
+		}
+		select {
+		case <-l.ctx.Done():
+			return
+		case <-signal:
+		}
+	}
+}
+
+func (l *folderLink) report() {
+	status, theirs := l.folder.shown.Load(), l.folder.peers.theirs(l.peer.ID)
+	mine := status.standing
+	apart := mine.Lineage != 0 && theirs.Lineage != 0 && mine.Lineage != theirs.Lineage && mine.Entries != 0
+	caughtUp := l.compared.Load() && (status.Unread == 0 || l.wasInStep.Load()) // later, a save is no more than a key
+	inStep := apart || caughtUp && mine.Awaited <= theirs.Awaited+theirs.Withheld && status.Unwritten == 0
+	if inStep && !apart && !l.wasInStep.Swap(true) {
+		l.folder.log.Info("the folder is in step", "with", l.peer.Name)
+	}
+	l.peer.Report(inStep, float64(status.Arrived)/float64(max(1, status.Arrived+status.Awaited)))
+}
+
+func (l *folderLink) keepComparing() {
+	var last [2]project.Standing
+	l.repeat(l.toCompare, func(mine, theirs project.Standing) (err error) {
+		wantsOffer := false
+		l.folder.query(func(m *project.Machine) { wantsOffer = m.WantsOffer(theirs) })
+		switch {
+		case last == [2]project.Standing{mine, theirs}:
+		case wantsOffer && project.Alike(mine, theirs):
+			l.folder.tell(project.Offered{Peer: l.peer.ID, Lineage: theirs.Lineage})
+		case wantsOffer:
+			err = l.fetchOffer(theirs, mine.Entries != 0)
+		case !related(mine, theirs):
+			return nil
+		default:
+			if mine.Entries != theirs.Entries || mine.Texts != theirs.Texts {
+				err = l.compare(theirs.Lineage)
+			}
+			l.compared.CompareAndSwap(false, err == nil)
+			if err == nil && theirs.Offer != 0 && theirs.Offer != last[1].Offer {
+				err = l.fetchOfferedTexts(theirs.Lineage)
+			}
+		}
+		if err == nil {
+			last = [2]project.Standing{mine, theirs}
+		}
+		return err
+	})
+}
+
+// differences returns the peer's entries and texts that differ from those that have these sums.
+func (l *folderLink) differences(lineage uint64, withSums func(func([2]*manifest.Sums))) (entries []manifest.Entry, texts []project.Description, err error) {
+	var summaries message
+	withSums(func(sums [2]*manifest.Sums) { summaries = message{sums[0].Summary(), sums[1].Summary()} })
+	listings, err := l.ask(l.ctx, askCompare, lineage, summaries, len(summaries))
+	if err != nil {
+		return nil, nil, err
+	}
+	var ids []manifest.ID
+	withSums(func(sums [2]*manifest.Sums) {
+		for i := range sums {
+			differing, failure := sums[i].Differing(listings[i])
+			ids, err = append(ids, differing...), errors.Join(err, failure)
+		}
+	})
+	if err != nil {
+		return nil, nil, malformed("a listing")
+	}
+	for batch := range slices.Chunk(ids, describeBatch) {
+		answer, err := l.ask(l.ctx, askDescribe, lineage, message{encodeIDs(batch)}, 1)
+		if err != nil {
+			return nil, nil, err
+		}
+		decoded, err := manifest.Decode(answer[0])
+		if err != nil {
+			return nil, nil, errors.Join(docnet.ErrMalformed, err)
+		}
+		entries = append(entries, decoded...)
+		for _, field := range answer[1:] {
+			text, err := decodeDescription(field)
+			if err != nil {
+				return nil, nil, err
+			}
+			texts = append(texts, text)
+		}
+	}
+	return entries, texts, nil
+}
+
+func (l *folderLink) fetchOffer(theirs project.Standing, mayAsk bool) error {
+	none := &manifest.Sums{}
+	entries, texts, err := l.differences(theirs.Lineage, func(use func([2]*manifest.Sums)) { use([2]*manifest.Sums{none, none}) })
+	if err != nil {
+		return err
+	}
+	l.folder.tell(project.Offered{Peer: l.peer.ID, Lineage: theirs.Lineage, Entries: entries, Texts: texts})
+	if mayAsk && l.folder.shown.Load().question != nil { // their typing must not have the listing fetched for each key
+		select {
+		case <-l.ctx.Done():
+		case <-time.After(retryPause):
+		}
+	}
+	return nil
+}
+
+func (l *folderLink) compare(lineage uint64) error {
+	f, away := l.folder, !l.compared.Load()
+	entries, texts, err := l.differences(lineage, func(use func([2]*manifest.Sums)) {
+		f.query(func(m *project.Machine) { use(m.Sums()) })
+	})
+	if err != nil {
+		return err
+	}
+	f.tell(project.Heard{Lineage: lineage, Entries: entries, Texts: texts, Away: away})
+	l.toFetch.Raise()
+	return inParallel(len(texts), func(i int) error {
+		lacks := false
+		f.query(func(m *project.Machine) {
+			file, _ := m.File(texts[i].ID)
+			lacks = file.Have && m.Lacks(texts[i])
+		})
+		if !lacks {
+			return nil
+		}
+		return l.fetchEdits(lineage, texts[i].ID, texts[i].Version)
+	})
+}
+
+// inParallel does every piece of work, and returns one of the failures.
+func inParallel(n int, do func(i int) error) error {
+	var next atomic.Int64
+	var failure atomic.Pointer[error]
+	var workers sync.WaitGroup
+	for range min(n, parallelAsks) {
+		workers.Go(crash.Guarded(func() {
+			for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
+				if err := do(i); err != nil {
+					failure.Store(&err)
+				}
+			}
+		}))
+	}
+	if workers.Wait(); failure.Load() != nil {
+		return *failure.Load()
+	}
+	return nil
+}
+
+// fetchEdits is one text's catch-up.
+func (l *folderLink) fetchEdits(lineage uint64, id manifest.ID, theirs crdt.Version) error {
+	f := l.folder
+	if err := f.texts.awaitRoom(l.ctx, id); err != nil {
+		return err
+	}
+	t, err := f.texts.load(id)
+	if err != nil {
+		return err
+	}
+	defer f.texts.done(t)
+	var mine crdt.Version
+	var note []byte
+	t.query(func(m *doc.Machine) { mine, note = m.Version(), m.AskNote(theirs) })
+	answer, err := l.ask(l.ctx, askEdits, lineage, message{id[:], encodeVersion(mine), note}, 4)
+	if err != nil {
+		return err
+	}
+	caughtUp := doc.CaughtUp{}
+	answered, err := decodeVersion(answer[1])
+	if err != nil {
+		return err
+	}
+	if len(answer[2]) > 0 {
+		caughtUp.Note = answer[2]
+	}
+	if caughtUp.Delta, err = decodePieces(answer[4:], mine, answered); err != nil {
+		return err
+	}
+	if content, err := unpack(answer[3]); err == nil && !t.whole.Load() && len(answer[3]) > 0 {
+		f.tell(project.Spelt{ID: id, Content: content})
+	}
+	t.takeForeign(func(m *doc.Machine) {
+		if m.Version().Empty() {
+			caughtUp.Lineage = answer[0]
+		}
+		err = t.stepLocked(caughtUp)
+		// A peer can have a text as a document although nobody has edited it. Ours must then be one too, or the two never stand equal.
+		if t.origin != nil && !theirs.Empty() && err == nil {
+			t.storeWithOrigin()
+		}
+	})
+	t.whole.CompareAndSwap(false, err == nil)
+	t.separateVersions()
+	f.peers.wave.add(id)
+	return err
+}
+
+func unpack(packed []byte) (project.Content, error) {
+	raw, err := store.Unpack(packed)
+	if err != nil {
+		return project.Content{}, malformed("a file's bytes")
+	}
+	content, err := project.Describe(raw)
+	content.Raw, content.Packed = nil, packed
+	return content, err
+}
+
+func (l *folderLink) keepFetching() {
+	l.repeat(l.toFetch, func(mine, theirs project.Standing) error {
+		if !related(mine, theirs) {
+			return nil
+		} else if err := l.orderTimes(mine, theirs); err != nil || mine.Awaited == 0 {
+			return err
+		}
+		var awaited []manifest.File
+		l.folder.query(func(m *project.Machine) { awaited = m.Awaited() })
+		batches := slices.Collect(slices.Chunk(awaited, fetchBatch))
+		return inParallel(len(batches), func(i int) error {
+			ids := l.folder.peers.reserve(batches[i])
+			defer l.folder.peers.unreserve(ids)
+			return l.fetch(theirs.Lineage, ids)
+		})
+	})
+}
+
+// reserve returns the files that are still awaited and that no other link is fetching.
+func (p *folderPeers) reserve(files []manifest.File) (ids []manifest.ID) {
+	p.folder.query(func(m *project.Machine) {
+		files = slices.DeleteFunc(files, func(want manifest.File) bool {
+			file, _ := m.File(want.ID)
+			return file.Have
+		})
+	})
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for _, want := range files {
+		if !p.fetching[want.ID] {
+			p.fetching[want.ID], ids = true, append(ids, want.ID)
+		} else {
+			p.contested = true
+		}
+	}
+	return ids
+}
+
+func (p *folderPeers) unreserve(ids []manifest.ID) {
+	p.mu.Lock()
+	for _, id := range ids {
+		delete(p.fetching, id)
+	}
+	contested := p.contested && len(ids) > 0
+	p.contested = p.contested && !contested
+	p.mu.Unlock()
+	if contested { // this peer may have lacked what another link passed over
+		p.stirLinks()
+	}
+}
+
+func (l *folderLink) fetch(lineage uint64, ids []manifest.ID) error {
+	f := l.folder
+	for len(ids) > 0 {
+		if err := f.journal.write(); err != nil { // nothing more is fetched than the store can take
+			return err
+		}
+		answer, err := l.ask(l.ctx, askWhole, lineage, message{encodeIDs(ids)}, 1)
+		if err != nil {
+			return err
+		}
+		arrived := project.Arrived{Lineage: lineage}
+		var edited []manifest.ID
+		for i, field := range answer {
+			switch {
+			case i >= len(ids) || len(field) == 0:
+				return malformed("an answer of files")
+			case field[0] == sentEdited:
+				edited = append(edited, ids[i])
+			case field[0] == sentWhole:
+				content, err := unpack(field[1:])
+				if err != nil {
+					return err
+				}
+				arrived.Arrivals = append(arrived.Arrivals, project.Arrival{ID: ids[i], Content: content})
+			}
+		}
+		f.tell(arrived)
+		for _, a := range arrived.Arrivals {
+			f.peers.wave.add(a.ID)
+		}
+		for _, id := range edited {
+			if err := l.fetchEdits(lineage, id, crdt.Version{}); err != nil {
+				return err
+			}
+		}
+		ids = ids[len(answer):]
+		l.report()
+	}
+	return nil
+}

@@ -1,0 +1,294 @@
+package room
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"io/fs"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/background/crash"
+	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
+	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/project"
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
+	"github.com/esbt-edit/esbt-edit/internal/room/keyguard"
+)
+
+// errAway is a keeper's answer while its file is missing or held back. What that means is the folder's to decide.
+var errAway = errors.New("it is not on disk just now")
+
+// text is one of a folder's texts while its document is in memory. It is that document's owner and keptFile.
+type text struct {
+	*document
+	folder  *Folder
+	id      manifest.ID
+	first   *doc.Snapshot // nil unless it came as a file's bytes
+	stop    context.CancelFunc
+	workers sync.WaitGroup
+
+	whole      atomic.Bool // it is not waiting for its first catch-up
+	unreported atomic.Bool // the machine has stepped since the last report
+	retired    atomic.Bool
+
+	keyGuard    keyguard.Guard // under the document's lock
+	keyRefusal  atomic.Pointer[string]
+	savedAtLoad crdt.Version
+	foreign     crdt.Version // under the document's lock: the version just after the last edit that was not typed here
+
+	users    int // under texts.mu, as is lastUsed
+	lastUsed time.Time
+
+	// These belong to whoever holds texts.tending.
+	asked     project.Wake
+	reported  project.Report
+	changedAt time.Time
+	hashed    bool // reported.Text is true to reported.Version
+	edited    bool // since it was loaded
+
+	// These belong to the keeper.
+	file project.File
+	mode manifest.Mode
+}
+
+// loadText comes after the machine has been told.
+func loadText(f *Folder, file project.File) (*text, error) {
+	t := &text{folder: f, id: file.ID, lastUsed: time.Now(), changedAt: time.Now()}
+	t.document = newDocument(f.common, t, suffixOf(file.ID))
+	t.keyGuard = keyguard.Guard{Site: filesite.ForTyping(), Path: t.guardedPath}
+	t.brought = file.Brought
+	t.reported.Version, t.hashed = file.Version, file.Text != manifest.Hash{}
+	stored, err := t.load()
+	if err != nil {
+		return nil, err
+	}
+	spelt, err := spelling(f.store, file)
+	if err != nil {
+		return nil, err
+	}
+	if untouched := stored.Text.Version().Empty(); file.Seeded && (untouched || file.FromSeed || file.Path == "") {
+		var lineage []byte
+		if t.first, lineage, err = doc.Import(spelt.Text); err != nil {
+			return nil, err
+		}
+		if untouched {
+			t.origin, stored.Text = &origin{t.first, lineage}, t.first.Fork(0)
+			stored.Lineages = append(stored.Lineages, lineage)
+		}
+	}
+	if t.origin == nil {
+		t.savedAtLoad, t.foreign = file.Saved, stored.Text.Version()
+	}
+	t.whole.Store(file.Have || !stored.Text.Version().Empty())
+	if f.home != nil {
+		if t.keeper, err = newKeeper(t.document, f.home.abs(file.Path), file.ID.String()); err != nil {
+			return nil, err
+		}
+		t.keeper.disk, t.keeper.file, t.keeper.encoding = t, spelt, ""
+		t.keeper.editors, t.keeper.fileID = f.outside.server, fileID(t.id)
+		t.keeper.speller = &speller{formKeeper: t, keeper: t.keeper}
+	}
+	if err := t.start(stored); err != nil {
+		return nil, err
+	}
+	ctx, stop := context.WithCancel(context.Background())
+	t.stop = stop
+	t.workers.Go(crash.Guarded(func() { t.run(ctx) }))
+	t.tell(doc.RoleChanged{Viewer: f.texts.viewer.Load()})
+	if t.keeper != nil {
+		t.workers.Go(crash.Guarded(func() { t.keeper.run(ctx) }))
+	}
+	return t, nil
+}
+
+// entryOf returns a file as the room has it, or last had it.
+func (f *Folder) entryOf(id manifest.ID) (want manifest.File, present bool) {
+	f.query(func(m *project.Machine) {
+		if want, present = m.Manifest().File(id); !present {
+			entry, _ := m.Manifest().Entry(id)
+			want.Path, want.Mode, want.Binary = entry.Path, entry.Mode, entry.Binary
+		}
+	})
+	return want, present
+}
+
+func (t *text) entry() (manifest.File, bool) { return t.folder.entryOf(t.id) }
+
+func (t *text) publish(delta crdt.Delta) { t.folder.peers.publish(t.id, delta) }
+
+// announce has nothing to do: the next report changes the folder's standing.
+func (*text) announce() {}
+
+func (t *text) statusChanged(doc.Status) { t.folder.notices.changed.Raise() }
+
+func (t *text) stepped() {
+	if !t.unreported.Swap(true) {
+		t.folder.texts.stirred.Raise()
+	}
+}
+
+func (t *text) where() string { return " in " + t.name() }
+
+func (t *text) addCheckpoint(c doc.StoreCheckpoint) error {
+	want, present := t.entry()
+	form := formIf(want.Executable, store.Executable) | formIf(!present, store.Removed)
+	return t.folder.addText(store.State{File: t.id, Time: time.Now(), Reason: string(c.Reason), Path: want.Path, Form: form}, c.Text())
+}
+
+// checkpoint adds the present text to the history, after all that waits for the store.
+func (t *text) checkpoint(reason doc.Reason) {
+	now := t.snapshot()
+	t.periodic.Store(nil)
+	t.room.journal.add(entry{work: func() error { return t.addCheckpoint(doc.StoreCheckpoint{Reason: reason, Text: now.Text}) }})
+}
+
+// isTouched reports whether the text has arrived, and is more than the bytes that it began as.
+func (t *text) isTouched() (touched bool) {
+	t.query(func(*doc.Machine) { touched = t.origin == nil })
+	return touched && t.whole.Load()
+}
+
+func (t *text) name() string {
+	want, _ := t.entry()
+	return want.Path
+}
+
+func (t *text) reach() (func(), error) {
+	h, k := t.folder.home, t.keeper
+	h.moving.RLock()
+	reachable := false
+	t.folder.query(func(m *project.Machine) {
+		want, _ := m.Manifest().File(t.id)
+		t.file, _ = m.File(t.id)
+		t.mode, reachable = want.Mode, m.Reachable(t.id)
+	})
+	if reachable {
+		there, err := h.disk.Load().Stat(t.file.Path)
+		if reachable = t.file.IsAt(there, err == nil); !reachable && err == nil {
+			t.folder.tell(project.Touched{Paths: []string{t.file.Path}})
+		}
+	}
+	if !reachable || !t.whole.Load() {
+		h.moving.RUnlock()
+		return nil, errAway
+	}
+	k.path = h.abs(t.file.Path)
+	return h.moving.RUnlock, nil
+}
+
+func (*text) watch(context.Context) <-chan struct{} { return nil }
+
+func (t *text) claim() (result doc.Claimed) {
+	k := t.keeper
+	if t.file.Wanted && !t.file.Seeded { // its spelling came after it was loaded
+		if spelt, err := spelling(t.room.store, t.file); err == nil {
+			k.file = spelt
+		}
+	}
+	if k.read() == nil && !k.missing {
+		result.Text = &k.file.Text
+	}
+	var base *doc.Snapshot
+	if t.file.FromSeed {
+		base = t.first
+	}
+	result.Err = errors.Join(k.record.load(&result, base), k.holdLinked())
+	return result
+}
+
+func (*text) release() {}
+
+func (t *text) read() (*textfile.File, error) {
+	raw, _, err := t.folder.home.disk.Load().Read(t.file.Path)
+	if errors.Is(err, fs.ErrNotExist) && t.file.Wanted {
+		return nil, err
+	} else if err != nil {
+		return nil, awayIfPassing(err)
+	}
+	return textfile.Decode(t.file.Path, raw, "")
+}
+
+func awayIfPassing(err error) error {
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, folder.ErrChanged) || errors.Is(err, folder.ErrGone) {
+		return errAway
+	}
+	return err
+}
+
+func (t *text) write(raw []byte, unchanged func() bool) error {
+	disk := t.folder.home.disk.Load()
+	if !unchanged() { // the first call may give the file a hidden name, which changes its stamp
+		return textfile.ErrChanged
+	}
+	was, err := disk.Stat(t.file.Path)
+	if err != nil && !t.file.Wanted || !unchanged() {
+		return textfile.ErrChanged
+	}
+	mode := folder.Mode(t.mode)
+	if err == nil {
+		mode.Executable = was.Executable // a change of mode is the folder's to make
+	}
+	if t.hasUnsavedForeign() {
+		if err := t.folder.home.mayRun(t.id, t.file.Path, func() (project.Hash, error) {
+			content, err := project.Describe(raw)
+			return content.Text, err
+		}); err != nil {
+			return err
+		}
+	}
+	file, err := disk.Write(t.file.Path, raw, mode, was.Stamp)
+	if err == nil && t.file.Wanted {
+		err = disk.Sync()
+	}
+	if err == nil {
+		t.folder.tell(project.Kept{ID: t.id, File: file, Hash: sha256.Sum256(raw)})
+	}
+	return err
+}
+
+func (t *text) backUp(raw []byte) (string, error) {
+	dir, err := newBackup(t.room.options.DataDir)
+	if err != nil {
+		return "", err
+	}
+	return writeBackup(dir, t.name(), raw)
+}
+
+func (t *text) saw(seen *doc.Looked) {
+	if seen.Missing && !t.file.Wanted {
+		*seen = doc.Looked{Err: errAway}
+	}
+	seen.Stranger = !t.file.HeldRoomsText() && !seen.Missing && seen.Change.Next != nil && seen.Change.Next.Size() > 0
+}
+
+func (t *text) steadily(do func()) error { return t.folder.home.disk.Load().Steadily(do) }
+
+func (t *text) versioned(*doc.Snapshot) (versioned, project.Sight) {
+	return t.folder.home.versionedFile(t.file), t.folder.shown.Load().Sight
+}
+
+// stirred is the folder's to notice.
+func (*text) stirred() bool { return false }
+
+// takeForeign runs a step that brings edits which nobody typed here.
+func (t *text) takeForeign(step func(*doc.Machine)) {
+	t.query(func(m *doc.Machine) {
+		before := m.Version()
+		if step(m); !m.Version().Equal(before) {
+			t.foreign = m.Version()
+		}
+	})
+}
+
+func (t *text) hasUnsavedForeign() (unsaved bool) {
+	t.query(func(m *doc.Machine) {
+		unsaved = !t.savedAtLoad.Contains(t.foreign) && !m.FileState().Base.Contains(t.foreign)
+	})
+	return unsaved || t.file.Wanted
+}

@@ -1,0 +1,95 @@
+package room
+
+import (
+	"encoding/binary"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/project"
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
+)
+
+// Files that come within waveLength of each other keep the order of their times.
+const waveLength = 10 * time.Second
+
+// wave is the files that were fetched of late.
+type wave struct {
+	mu      sync.Mutex
+	fetched map[manifest.ID]time.Time
+	due     bool // some have come since they were last put in order
+}
+
+func (w *wave) add(ids ...manifest.ID) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	now := time.Now()
+	if w.fetched == nil {
+		w.fetched = map[manifest.ID]time.Time{}
+	} else if !w.due {
+		maps.DeleteFunc(w.fetched, func(_ manifest.ID, at time.Time) bool { return now.Sub(at) > waveLength })
+	}
+	for _, id := range ids {
+		w.fetched[id], w.due = now, true
+	}
+}
+
+// take returns the files, if they are to be put in order and ready says that they can be.
+func (w *wave) take(ready func([]manifest.ID) bool) (ids []manifest.ID, waits bool) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.due = w.due && len(w.fetched) > 1; !w.due {
+		return nil, false
+	}
+	if ids = slices.Collect(maps.Keys(w.fetched)); !ready(ids) {
+		return nil, true
+	}
+	w.due = false
+	return ids, false
+}
+
+// orderTimes gives the files that have come the order of their times at this peer, once all are on disk.
+func (l *folderLink) orderTimes(mine, theirs project.Standing) error {
+	f := l.folder
+	if f.home == nil || mine.Awaited > theirs.Awaited+theirs.Withheld {
+		return nil
+	}
+	ids, waits := f.peers.wave.take(func(ids []manifest.ID) (written bool) {
+		f.texts.reportAll()
+		f.query(func(m *project.Machine) { written = m.Status().Unwritten == 0 && !slices.ContainsFunc(ids, m.Lags) })
+		return written
+	})
+	if waits {
+		l.toFetch.Raise()
+	}
+	dated := project.Dated{Times: make(map[manifest.ID]int64, len(ids))}
+	for batch := range slices.Chunk(ids, describeBatch) {
+		answer, err := l.ask(l.ctx, askTimes, theirs.Lineage, message{encodeIDs(batch)}, 1)
+		if err == nil && len(answer[0]) != 8*len(batch) {
+			err = malformed("a list of times")
+		}
+		if err != nil {
+			f.peers.wave.add(ids...)
+			return err
+		}
+		for i, id := range batch {
+			dated.Times[id] = int64(binary.BigEndian.Uint64(answer[0][8*i:]))
+		}
+	}
+	if len(ids) > 0 {
+		f.tell(dated)
+	}
+	return nil
+}
+
+func (p *folderPeers) times(list []byte) (message, error) {
+	ids, err := decodeIDs(list)
+	var times []byte
+	p.folder.query(func(m *project.Machine) {
+		for _, id := range ids {
+			times = binary.BigEndian.AppendUint64(times, uint64(m.TimeOf(id)))
+		}
+	})
+	return message{times}, err
+}

@@ -1,0 +1,88 @@
+package room
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
+)
+
+// loneFile is the file of a room of one text. The keeper's key is its canonical path.
+type loneFile struct {
+	*loneBranch
+	keeper *keeper
+	held   *claim // nil while another process keeps the file
+}
+
+func (l *loneFile) name() string { return l.keeper.path }
+
+func (*loneFile) reach() (func(), error) { return func() {}, nil }
+
+func (l *loneFile) watch(ctx context.Context) <-chan struct{} {
+	touched, err := textfile.Watch(ctx, l.keeper.path)
+	if err != nil {
+		l.keeper.document.room.notices.post(news, "outside changes are noticed only when saving: "+err.Error())
+	}
+	return touched
+}
+
+func (l *loneFile) claim() doc.Claimed {
+	k, room := l.keeper, l.keeper.document.room
+	held, err := tryClaim(k.key)
+	if err != nil {
+		return doc.Claimed{Err: err}
+	}
+	result := doc.Claimed{Standby: held == nil}
+	if k.read() == nil && !k.missing {
+		result.Text = &k.file.Text
+	}
+	if l.tellEncoding(); held == nil {
+		return result
+	}
+	latest, err := room.store.LatestLog(baseLog)
+	result.KeptSince = strings.TrimPrefix(latest, baseLog)
+	// The last keeper may have stored edits that its base rests on.
+	if err := errors.Join(err, k.record.load(&result, nil), k.document.readOtherProcesses(), k.holdLinked()); err != nil {
+		held.release()
+		return doc.Claimed{Err: err}
+	}
+	l.held = held
+	room.journal.add(entry{work: k.record.dropUnshared})
+	return result
+}
+
+// release lets another process keep the file, once the store has all that it will need.
+func (l *loneFile) release() {
+	if l.held != nil {
+		_ = l.keeper.document.room.journal.write() // Close reports a failure
+		l.held.release()
+	}
+}
+
+func (l *loneFile) read() (*textfile.File, error) {
+	return textfile.Read(l.keeper.path, l.keeper.encoding)
+}
+
+func (l *loneFile) write(raw []byte, unchanged func() bool) error {
+	defer l.wrote()
+	return textfile.Write(l.keeper.path, raw, unchanged)
+}
+
+func (l *loneFile) writePieces(raw rope.Text, unchanged func() bool) error {
+	defer l.wrote()
+	return textfile.WritePieces(l.keeper.path, raw, unchanged)
+}
+
+func (l *loneFile) backUp(raw []byte) (string, error) { return textfile.Backup(l.keeper.path, raw) }
+
+func (l *loneFile) saw(seen *doc.Looked) {
+	l.loneBranch.saw(seen)
+	l.tellEncoding()
+}
+
+func (l *loneFile) tellEncoding() {
+	l.keeper.document.room.notices.post(encodingName, l.keeper.file.Label())
+}

@@ -1,0 +1,118 @@
+package room
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"github.com/esbt-edit/esbt-edit/internal/attach/plugin"
+	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
+	"github.com/esbt-edit/esbt-edit/internal/project"
+	"github.com/esbt-edit/esbt-edit/internal/text/rope"
+)
+
+// outsideCopy is a plugin.Document. It keeps its text in memory.
+type outsideCopy struct {
+	*Follower
+	outside *outside
+	text    *text
+	site    uint64
+	judged  folder.Stamp // of the file, when it last was found to take nobody's work
+}
+
+func (c *outsideCopy) ID() plugin.FileID { return fileID(c.text.id) }
+
+func (c *outsideCopy) Path() (string, bool) { return c.outside.folder.PathOf(c.text.id) }
+
+func (c *outsideCopy) Shared() error {
+	if c.text.retired.Load() {
+		return errors.New("its text was replaced by the room's")
+	}
+	// Neovim leaves the saving to us, so it must hear at once that its file is no longer written.
+	var file project.File
+	c.outside.folder.query(func(m *project.Machine) { file, _ = m.File(c.text.id) })
+	if cause := file.Barred(); cause != "" {
+		return errors.New(cause)
+	} else if c.outside.folder.withholds(c.text.id) {
+		return errors.New(folder.KeptPrivate.String())
+	}
+	return c.mayBeReload(file)
+}
+
+// mayBeReload refuses an edit while the file holds what must stay out of the room. An editor that loads it again reports that as typing.
+func (c *outsideCopy) mayBeReload(file project.File) error {
+	h, t := c.outside.folder.home, c.text
+	var state doc.FileState
+	var own doc.Own
+	t.query(func(m *doc.Machine) { state, own = m.FileState(), m.Own() })
+	if state.Paused {
+		return errLostWork
+	}
+	takesWork := false
+	err := h.disk.Load().Steadily(func() {
+		if now, err := h.disk.Load().Stat(file.Path); err == nil && now.Stamp != file.Stamp && now.Stamp != c.judged {
+			if takesWork = c.fileTakesWork(file, own); !takesWork {
+				c.judged = now.Stamp
+			}
+		}
+	})
+	switch {
+	case errors.Is(err, folder.ErrChanged):
+		return c.mayBeReload(file)
+	case takesWork:
+		return errLostWork
+	}
+	return err
+}
+
+var errLostWork = errors.New("its file lost work that is not committed, and is paused")
+
+// fileTakesWork does not wait for the keeper's look, which may itself be waiting for this editor's keys.
+func (c *outsideCopy) fileTakesWork(kept project.File, own doc.Own) bool {
+	h := c.outside.folder.home
+	v, path := h.versionedFile(kept), kept.Path
+	if v.view == nil {
+		return false
+	}
+	file, err := textfile.Read(h.abs(path), "")
+	var seen doc.Looked
+	if err == nil {
+		seen.Change, err = c.text.snapshot().ChangeTo(file.Text)
+	}
+	if err == nil {
+		v.judge(&seen, h.abs(path), rope.Share(file.Raw), own, project.Watched)
+	}
+	return seen.TakesWork
+}
+
+func (c *outsideCopy) Unsaved() string {
+	if refusal := c.text.keyRefusal.Load(); refusal != nil {
+		return *refusal
+	}
+	const lead = "not saved, but the room has your keys: "
+	status := c.text.status.Load()
+	if q := status.Question; q != nil {
+		cause := "the file differs from the room's"
+		if q.Kind == doc.FileLostText || q.Kind == doc.FileRemoved {
+			cause = "it is paused"
+		}
+		return lead + cause + "; see `" + cmp.Or(c.text.room.options.AnswerCommand, "esbt-edit answer") + "`"
+	}
+	if status.Problem == nil || errors.Is(status.Problem, errAway) {
+		return ""
+	}
+	return lead + status.Problem.Error()
+}
+
+func (c *outsideCopy) LastWrite() *plugin.Write { return c.text.keeper.lastWrite.Load() }
+
+func (c *outsideCopy) Close() {
+	o := c.outside
+	c.Follower.Close()
+	o.folder.texts.done(c.text)
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.copies = slices.DeleteFunc(o.copies, func(other *outsideCopy) bool { return other == c })
+}
