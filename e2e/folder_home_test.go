@@ -18,7 +18,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
-	"github.com/esbt-edit/esbt-edit/internal/project"
+	folders "github.com/esbt-edit/esbt-edit/internal/project"
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
@@ -138,12 +138,12 @@ func (*anyPaths) Note(string, []byte)                {}
 func (*anyPaths) Owes(*docnet.Peer) bool             { return false }
 
 func (p *anyPaths) State() []byte {
-	state, _ := json.Marshal(project.Standing{Lineage: p.lineage.Load()})
+	state, _ := json.Marshal(folders.Standing{Lineage: p.lineage.Load()})
 	return state
 }
 
 func (p *anyPaths) Meet(_, _ string, state []byte) bool {
-	var theirs project.Standing
+	var theirs folders.Standing
 	if json.Unmarshal(state, &theirs) == nil {
 		p.lineage.Store(theirs.Lineage)
 	}

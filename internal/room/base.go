@@ -37,11 +37,11 @@ func (b *baseRecord) savingKey() string { return savingLog + b.path }
 
 // load fills in what the store knows of the file. If that is nothing, first is the base, unless it is nil.
 func (b *baseRecord) load(claimed *doc.Claimed, first *doc.Snapshot) error {
-	doc, err := b.base.Load(0)
+	state, err := b.base.Load(0)
 	if err != nil {
 		return err
 	}
-	claimed.Base, b.stored = doc.NewSnapshot(doc), doc.Version()
+	claimed.Base, b.stored = doc.NewSnapshot(state), state.Version()
 	if b.stored.Empty() && first != nil {
 		claimed.Base = first
 	}
@@ -49,15 +49,15 @@ func (b *baseRecord) load(claimed *doc.Claimed, first *doc.Snapshot) error {
 	if err != nil || relation == nil {
 		return err
 	}
-	if doc, err = b.saving.Load(0); err != nil {
+	if state, err = b.saving.Load(0); err != nil {
 		return err
 	}
 	if string(relation) == savingAdds {
-		if err := doc.Merge(claimed.Base.Diff(crdt.Version{})); err != nil {
+		if err := state.Merge(claimed.Base.Diff(crdt.Version{})); err != nil {
 			return err
 		}
 	}
-	claimed.Saving = doc.NewSnapshot(doc)
+	claimed.Saving = doc.NewSnapshot(state)
 	return nil
 }
 

@@ -217,9 +217,9 @@ func (f *StoredFolder) Document(path string) (*crdt.Doc, error) {
 	if want.Binary {
 		return nil, fmt.Errorf("%s: %w", path, errBinary)
 	}
-	doc, err := f.store.Log(textLog + suffixOf(file.ID)).Load(0)
-	if err != nil || !doc.Version().Empty() {
-		return doc, err
+	edited, err := f.store.Log(textLog + suffixOf(file.ID)).Load(0)
+	if err != nil || !edited.Version().Empty() {
+		return edited, err
 	}
 	text, err := storedText(f.store, file)
 	if err != nil {

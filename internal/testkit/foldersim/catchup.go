@@ -87,10 +87,10 @@ func (l *link) fetchEdits(r *round, lineage uint64, id manifest.ID, theirs crdt.
 		if asker != lineage || far.machine.Standing().Lineage != lineage || !present || want.Binary || !file.Have || far.load(id) == nil {
 			return false
 		}
-		doc := far.texts[id].doc
-		reply = doc.CaughtUp{Lineage: doc.Lineage(), Delta: doc.Diff(mine)}
+		theirDoc := far.texts[id].doc
+		reply = doc.CaughtUp{Lineage: theirDoc.Lineage(), Delta: theirDoc.Diff(mine)}
 		if len(note) > 0 {
-			reply.Delta, reply.Note = doc.Answer(mine, note)
+			reply.Delta, reply.Note = theirDoc.Answer(mine, note)
 		}
 		return true
 	}, func(answered bool) {
