@@ -23,7 +23,7 @@ type common struct {
 	notices *notices
 	asked   askedThroughStore
 
-	node           *p2p.Node
+	node           p2p.Network
 	joinErr        error
 	joined         chan struct{} // closed once node or joinErr is set
 	networkChanged pulse.Signal
@@ -86,7 +86,7 @@ func (r *common) status() session.Status {
 }
 
 // network returns the node, or nil until it has started.
-func (r *common) network() *p2p.Node {
+func (r *common) network() p2p.Network {
 	select {
 	case <-r.joined:
 		return r.node

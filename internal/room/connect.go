@@ -42,19 +42,19 @@ func (r *Room) disconnect() error {
 // SetCursors shows the peers where I am.
 func (r *Room) SetCursors(cursors []session.Cursor) {
 	shown := slices.Clone(cursors)
-	r.early.do(func(node *p2p.Node) { node.SetCursors(shown) })
+	r.early.do(func(node p2p.Network) { node.SetCursors(shown) })
 }
 
-func (r *Room) publish(delta crdt.Delta) { r.early.do(func(node *p2p.Node) { node.Publish(delta) }) }
+func (r *Room) publish(delta crdt.Delta) { r.early.do(func(node p2p.Network) { node.Publish(delta) }) }
 
 // earlyCalls keeps what the screen tells a node that has yet to start, in order.
 type earlyCalls struct {
 	mu      sync.Mutex
-	node    *p2p.Node
-	waiting []func(*p2p.Node)
+	node    p2p.Network
+	waiting []func(p2p.Network)
 }
 
-func (e *earlyCalls) do(call func(*p2p.Node)) {
+func (e *earlyCalls) do(call func(p2p.Network)) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	if e.node == nil {
@@ -64,7 +64,7 @@ func (e *earlyCalls) do(call func(*p2p.Node)) {
 	}
 }
 
-func (e *earlyCalls) flush(node *p2p.Node) {
+func (e *earlyCalls) flush(node p2p.Network) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	for _, call := range e.waiting {

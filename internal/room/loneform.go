@@ -55,7 +55,7 @@ func (l *loneForm) take(next countedForm) bool {
 	setting := settingOf(formKey, next)
 	l.rooms, l.encoded = next, setting.Value
 	l.store(setting)
-	l.room.early.do((*p2p.Node).Announce)
+	l.room.early.do(p2p.Network.Announce)
 	return true
 }
 

@@ -7,7 +7,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
 	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
-	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/p2p"
@@ -26,7 +25,7 @@ func (r *common) join(site uint64, replica p2p.Replica, folder docnet.Engine) (e
 	}
 	network.Replica, network.Folder = replica, folder
 	network.Site, network.Ledger, network.OnChange = site, r.store, r.networkStirred
-	r.node, err = p2p.Start(network)
+	r.node, err = r.starter().Start(network)
 	return err
 }
 
@@ -42,15 +41,12 @@ func (r *common) isViewer() (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	members, err := roster.Peek(r.store, r.options.Network.Room, key)
-	if err != nil {
-		return false, err
-	}
-	if token, err := wire.ParseToken(r.options.Network.Invite); err == nil {
-		members.Expect(token)
-	}
-	return members.Watching(), nil
+	network := r.options.Network
+	network.DeviceKey, network.Ledger = key, r.store
+	return r.starter().IsViewer(network)
 }
+
+func (r *common) starter() p2p.Starter { return cmp.Or[p2p.Starter](r.options.Starter, p2p.LibP2P{}) }
 
 // networkStatus is the part of Status that concerns the room and the people in it.
 func (r *common) networkStatus() session.Status {

@@ -36,6 +36,7 @@ type Options struct {
 	// Network's Room, Name and Log serve the whole room. Open fills in its
 	// Site, DeviceKey, Replica, Ledger and OnChange.
 	Network p2p.Config
+	Starter p2p.Starter // of the network; nil means libp2p
 }
 
 // Room is an open room of one text.

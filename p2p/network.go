@@ -1,0 +1,57 @@
+package p2p
+
+import (
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/network/roster"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+)
+
+// Network is all that a room sees of the network. Node documents the methods.
+type Network interface {
+	Status() Status
+	Announce()
+	Publish(crdt.Delta)
+	SetCursors([]session.Cursor)
+	Author(site uint64) string
+
+	Admit(fingerprint string, yes bool)
+	SetViewer(fingerprint string, viewer bool) error
+	Remove(fingerprint string) error
+	Invite(view bool) (string, error)
+	Revoke(id string)
+	MarkRead(id string)
+
+	Close() error
+}
+
+// Starter starts a Network. LibP2P is the real one.
+type Starter interface {
+	// IsViewer reports, ahead of Start, whether this device may only watch.
+	IsViewer(Config) (bool, error)
+	Start(Config) (Network, error)
+}
+
+// LibP2P starts a Node.
+type LibP2P struct{}
+
+// IsViewer reads the Ledger, and writes nothing.
+func (LibP2P) IsViewer(cfg Config) (bool, error) {
+	members, err := roster.Peek(cfg.Ledger, cfg.Room, cfg.DeviceKey)
+	if err != nil {
+		return false, err
+	}
+	if token, err := wire.ParseToken(cfg.Invite); err == nil {
+		members.Expect(token)
+	}
+	return members.Watching(), nil
+}
+
+// Start is the function Start.
+func (LibP2P) Start(cfg Config) (Network, error) {
+	node, err := Start(cfg)
+	if err != nil {
+		return nil, err
+	}
+	return node, nil
+}
