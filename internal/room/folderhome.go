@@ -144,6 +144,7 @@ func (h *home) mark(another bool) error {
 			return err
 		}
 		disk, err := folder.Open(h.root, folder.Options{
+			Disk:     f.options.Disk,
 			Memory:   memory,
 			Remember: func(data []byte) error { return errors.Join(f.store.SetSetting(rulesKey, data), f.store.Sync()) },
 			ShareAll: f.options.ShareAll,

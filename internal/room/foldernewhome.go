@@ -21,8 +21,13 @@ func (h *home) hasPast(was Home) (past bool) {
 
 // isCopy tells a backup from the folder itself. All that has happened since the backup would count as undone.
 func (h *home) isCopy(was Home, files []*project.File) bool {
-	untouched := func(file *project.File) bool { return file.Path != "" && file.Stamp.IsAt(h.abs(file.Path)) }
-	return was.Marked != 0 && was.Marked != folder.MarkedAt(h.root) && !slices.ContainsFunc(files, untouched)
+	if was.Marked == 0 || was.Marked == folder.MarkedAt(h.root) {
+		return false
+	}
+	disk, err := folder.Open(h.root, folder.Options{Disk: h.folder.options.Disk})
+	return err != nil || !slices.ContainsFunc(files, func(file *project.File) bool {
+		return file.Path != "" && file.Stamp != folder.Stamp{} && file.Stamp == disk.StampAt(file.Path)
+	})
 }
 
 // refuseMove comes before a folder that is new to the room is touched. Naming a room in the

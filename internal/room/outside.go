@@ -52,7 +52,7 @@ func newOutside(f *Folder) *outside {
 // listen opens the folder's socket, at which editors wait until serve. The room goes on without one.
 func (o *outside) listen() (serve func()) {
 	f := o.folder
-	if f.home == nil {
+	if f.home == nil || f.options.NoSocket {
 		return func() {}
 	}
 	listener, err := socket.Listen(f.Root())

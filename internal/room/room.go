@@ -14,6 +14,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 	"github.com/esbt-edit/esbt-edit/internal/disk/vcs"
 	"github.com/esbt-edit/esbt-edit/internal/doc"
 	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
@@ -30,7 +31,9 @@ type Options struct {
 	MoveHere       bool   // Dir may be new to the room, and have files that the room lacks
 	ShareAll       bool   // a standing yes to every file of Dir that nothing holds back
 	ReadOnly       bool
-	Unattended     bool // there is no screen
+	Unattended     bool        // there is no screen
+	Disk           folder.Disk // under Dir; nil is the machine's own
+	NoSocket       bool        // nothing else on this machine can attach
 	// AnswerCommand, with an answer's word after it, answers a question from the command line.
 	AnswerCommand string
 	// Network's Room, Name and Log serve the whole room. Open fills in its

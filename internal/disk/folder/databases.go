@@ -27,7 +27,7 @@ func databaseOf(path string) string {
 
 // siblingCause knows a database's working file by the file beside it. With an extension in its name, nameCause does.
 func (f *Folder) siblingCause(path string) Cause {
-	if database := databaseOf(path); database != "" && stampAt(f.abs(database)) != (Stamp{}) && !f.isFolder(database) {
+	if database := databaseOf(path); database != "" && f.StampAt(database) != (Stamp{}) && !f.isFolder(database) {
 		return DatabaseLog
 	}
 	return 0
@@ -44,6 +44,6 @@ func (f *Folder) isOpenDatabase(path string) bool {
 	if _ = file.Close(); string(start) != header {
 		return false
 	}
-	hasLog := func(suffix string) bool { return stampAt(f.abs(path+suffix)).Size > 0 }
+	hasLog := func(suffix string) bool { return f.StampAt(path+suffix).Size > 0 }
 	return slices.ContainsFunc(databaseLogs, hasLog) || textfile.BeingWritten(f.abs(path))
 }

@@ -68,7 +68,7 @@ func (f *Folder) read(file File, buffer []byte) ([]byte, error) {
 	}
 	raw := buffer[:file.Size]
 	_, err = io.ReadFull(opened, raw)
-	if info, statErr := opened.Stat(); statErr == nil && stampOf(info) != file.Stamp {
+	if info, statErr := opened.Stat(); statErr == nil && f.options.Disk.Stamp(info) != file.Stamp {
 		return nil, ErrChanged
 	}
 	return raw, err
@@ -112,26 +112,28 @@ func (f *Folder) changedRules(paths ...string) {
 
 func (f *Folder) write(path string, old fs.FileInfo, raw []byte, executable bool) (fs.FileInfo, error) {
 	dir, name := split(path)
-	parent, err := f.enter(dir)
-	if err != nil {
-		return nil, err
-	}
-	defer parent.Close() //nolint:errcheck // nothing is buffered
-	if old == nil {
-		err = f.create(parent, path, raw, executable)
-	} else {
-		unchanged := func() bool {
+	err := f.change(func(root *os.Root) error {
+		parent, err := enter(root, dir)
+		if err != nil {
+			return err
+		}
+		defer parent.Close() //nolint:errcheck // nothing is buffered
+		if old == nil {
+			return f.create(parent, path, raw, executable)
+		}
+		err = textfile.ReplaceIn(parent, name, old, raw, func() bool {
 			info, err := parent.Lstat(name)
 			return err == nil && stampOf(info) == stampOf(old)
-		}
-		if err = textfile.ReplaceIn(parent, name, old, raw, unchanged); err == nil {
+		})
+		if err == nil {
 			setExecutable(parent, name, old, executable)
 		}
-	}
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
-	return parent.Lstat(name)
+	return os.Lstat(f.abs(path))
 }
 
 func (f *Folder) create(parent *os.Root, path string, raw []byte, executable bool) error {
@@ -174,27 +176,15 @@ func (f *Folder) prepare(path string, how arrival, was Stamp) (place, error) {
 }
 
 // enter opens a folder, and makes it if need be.
-func (f *Folder) enter(dir string) (*os.Root, error) {
-	root, err := os.OpenRoot(f.dir)
-	if err != nil || dir == "" {
-		return root, err
+func enter(root *os.Root, dir string) (*os.Root, error) {
+	inner, err := root.OpenRoot(cmp.Or(dir, "."))
+	if !errors.Is(err, fs.ErrNotExist) {
+		return inner, err
 	}
-	defer root.Close() //nolint:errcheck // nothing is buffered
-	inner, err := root.OpenRoot(dir)
-	if errors.Is(err, fs.ErrNotExist) {
-		if err = root.MkdirAll(dir, 0o777); err == nil {
-			return root.OpenRoot(dir)
-		}
+	if err := root.MkdirAll(dir, 0o777); err != nil {
+		return nil, err
 	}
-	return inner, err
-}
-
-func (f *Folder) inRoot(do func(*os.Root) error) error {
-	root, err := os.OpenRoot(f.dir)
-	if err != nil {
-		return err
-	}
-	return errors.Join(do(root), root.Close())
+	return root.OpenRoot(dir)
 }
 
 // Rename moves a file whose Stamp is still was, and never onto another.
@@ -208,11 +198,11 @@ func (f *Folder) Rename(from, to string, was Stamp) (File, error) {
 	_, tracked := f.memory.Load().judge(old.rules, from, false, old.inherited)
 	p, err := f.prepare(to, arrivalOf(tracked), Stamp{})
 	held, _ := errors.AsType[*Held](err)
-	respelled := held != nil && held.Cause == OtherSpelling && held.Path == to && stampAt(f.abs(to)) == was
+	respelled := held != nil && held.Cause == OtherSpelling && held.Path == to && f.StampAt(to) == was
 	if err != nil && !respelled {
 		return File{}, err
 	}
-	err = f.inRoot(func(root *os.Root) error {
+	err = f.change(func(root *os.Root) error {
 		if err := makeFoldersLike(root, to, from); err != nil {
 			return err
 		}
@@ -266,7 +256,7 @@ func (f *Folder) Remove(path string, was Stamp) error {
 	if err != nil || p.info == nil {
 		return err
 	}
-	err = f.inRoot(func(root *os.Root) error { return root.Remove(path) })
+	err = f.change(func(root *os.Root) error { return root.Remove(path) })
 	if f.changedRules(path); err == nil {
 		err = f.vacate(path)
 	}
@@ -275,7 +265,7 @@ func (f *Folder) Remove(path string, was Stamp) error {
 
 // vacate clears up where a file was. A file of ours that takes its place must not inherit its exception.
 func (f *Folder) vacate(path string) error {
-	_ = f.inRoot(func(root *os.Root) (err error) {
+	_ = f.change(func(root *os.Root) (err error) {
 		for dir, _ := split(path); dir != "" && err == nil; dir, _ = split(dir) {
 			err = root.Remove(dir + "/") // it fails at the first that is not empty
 		}
@@ -295,7 +285,7 @@ func (f *Folder) removeEmpty(dir string) bool {
 			return false
 		}
 	}
-	return err == nil && f.inRoot(func(root *os.Root) error { return root.Remove(dir + "/") }) == nil
+	return err == nil && f.change(func(root *os.Root) error { return root.Remove(dir + "/") }) == nil
 }
 
 // SetTime changes when a file whose Stamp is still was seems to have been modified.
@@ -304,8 +294,8 @@ func (f *Folder) SetTime(path string, modified time.Time, was Stamp) (File, erro
 	if err != nil || file.Stamp != was {
 		return File{}, cmp.Or(err, ErrChanged)
 	}
-	err = f.inRoot(func(root *os.Root) error { return root.Chtimes(path, time.Time{}, modified) })
-	file.Stamp = stampAt(f.abs(path))
+	err = f.change(func(root *os.Root) error { return root.Chtimes(path, time.Time{}, modified) })
+	file.Stamp = f.StampAt(path)
 	file.Size, file.Inode = was.Size, was.Inode // so that a write meanwhile shows
 	return file, failure("change", path, err)
 }
@@ -314,7 +304,7 @@ func (f *Folder) SetTime(path string, modified time.Time, was Stamp) (File, erro
 func (f *Folder) SetExecutable(path string, on bool) (File, error) {
 	p, _, _, err := f.admit(path, isHere)
 	if err = errors.Join(f.present(), err); err == nil && p.info != nil && p.rules.keepsModes() {
-		err = f.inRoot(func(root *os.Root) error {
+		err = f.change(func(root *os.Root) error {
 			setExecutable(root, path, p.info, on)
 			return nil
 		})

@@ -43,9 +43,6 @@ type Stamp struct {
 	Inode             uint64
 }
 
-// IsAt reports whether the very file of a Stamp is at an absolute path, unchanged.
-func (s Stamp) IsAt(abs string) bool { return s != Stamp{} && s == stampAt(abs) }
-
 // Racy reports whether the file could still change without its Stamp doing so, as file systems have coarse clocks.
 func (s Stamp) Racy(now time.Time) bool {
 	tick := 20 * time.Millisecond
@@ -85,6 +82,7 @@ type Mode struct{ Executable, Tracked bool }
 
 // Options are all optional.
 type Options struct {
+	Disk Disk // the System by default
 	// Memory is what Remember was last given: the paths shared by name, those kept private, and the room's branch.
 	Memory []byte
 	// Remember must have stored its argument durably when it returns.
@@ -152,6 +150,9 @@ func open(dir string, options Options) (*Folder, error) {
 	if err != nil {
 		return nil, err
 	}
+	if options.Disk == nil {
+		options.Disk = System{}
+	}
 	f := &Folder{dir: real, options: options, lstat: os.Lstat, listings: map[string]names{}, verdicts: map[string]Cause{}}
 	f.trees.byDir = map[string]*tree{}
 	f.memory.Store(remembered)
@@ -186,7 +187,7 @@ func (f *Folder) Born(path string) int64 {
 	if err != nil {
 		return 0
 	}
-	return bornAt(f.abs(path), info)
+	return f.options.Disk.Born(f.abs(path), info)
 }
 
 func (f *Folder) abs(path string) string {

@@ -20,12 +20,10 @@ func BenchmarkIdleOnGoSource(b *testing.B) {
 	for _, way := range []string{"watching", "polling"} {
 		b.Run(way, func(b *testing.B) {
 			f := must(Open(filepath.Join(build.Default.GOROOT, "src"), Options{}))
-			var w *Watcher
 			if way == "polling" {
-				w = f.watch(b.Context(), nil, "")
-			} else {
-				w = f.Watch(b.Context())
+				f.options.Disk = polled{}
 			}
+			w := f.Watch(b.Context())
 			must(f.Scan(b.Context()))
 			if notice := w.Notice(); notice != "" {
 				b.Log(notice)

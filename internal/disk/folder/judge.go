@@ -174,7 +174,7 @@ func (f *Folder) admit(path string, how arrival) (p place, file File, exception 
 const HasExecutableBit = runtime.GOOS != "windows"
 
 func (f *Folder) fileOf(r *rules, path string, info fs.FileInfo, forced bool) File {
-	file := File{Path: path, Stamp: stampOf(info), Executable: info.Mode()&0o100 != 0, Tracked: forced}
+	file := File{Path: path, Stamp: f.options.Disk.Stamp(info), Executable: info.Mode()&0o100 != 0, Tracked: forced}
 	if t := r.tree; t != nil && t.files.Executable != nil {
 		file.Executable = t.files.Executable[t.theirs(path)]
 	}

@@ -66,7 +66,7 @@ func (f *Folder) Mark() (id string, err error) {
 		if known := f.id.Load(); known != nil {
 			id = *known
 		}
-		if err := f.writeMarker(id); err != nil {
+		if err := f.change(func(root *os.Root) error { return f.writeMarker(root, id) }); err != nil {
 			return "", failure("write", f.abs(markerFolder), err)
 		}
 	}
@@ -74,12 +74,7 @@ func (f *Folder) Mark() (id string, err error) {
 	return id, nil
 }
 
-func (f *Folder) writeMarker(id string) error {
-	root, err := os.OpenRoot(f.dir)
-	if err != nil {
-		return err
-	}
-	defer root.Close() //nolint:errcheck // nothing is buffered
+func (f *Folder) writeMarker(root *os.Root, id string) error {
 	if err := root.Mkdir(markerFolder, 0o777); err != nil && !errors.Is(err, fs.ErrExist) {
 		return err
 	}
@@ -104,7 +99,7 @@ func (f *Folder) present() error {
 		}
 		return nil
 	}
-	stamp := stampAt(f.abs(markerFile))
+	stamp := f.StampAt(markerFile)
 	if last := f.marker.Load(); last != nil && *last == stamp {
 		return nil
 	}

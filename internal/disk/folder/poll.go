@@ -40,7 +40,7 @@ func (r *round) set(path string, stamp Stamp) {
 func (r *round) look(f *Folder, path string) bool {
 	var now Stamp
 	if info, err := os.Lstat(f.abs(path)); err == nil {
-		now = stampOf(info)
+		now = f.options.Disk.Stamp(info)
 	}
 	old, known := r.stamps[path]
 	if known {

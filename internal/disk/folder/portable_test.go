@@ -66,7 +66,7 @@ func TestAPeersNamesOnThisSystem(t *testing.T) {
 		refused = append(refused, "d/readme", "D/new")
 	}
 	for _, path := range refused {
-		if _, err := p.Write(path, []byte("theirs"), Mode{}, stampAt(p.abs(path))); causeOf(err) == 0 {
+		if _, err := p.Write(path, []byte("theirs"), Mode{}, p.StampAt(path)); causeOf(err) == 0 {
 			t.Errorf("%q: %v", path, err)
 		}
 	}

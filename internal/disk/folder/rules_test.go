@@ -200,11 +200,11 @@ func TestAPeerCannotWriteWhereverItLikes(t *testing.T) {
 	const everything = "find .. | sort; find .. -type f | sort | xargs cat"
 	before := p.sh(everything)
 	for _, path := range hostile {
-		_, written := p.Write(path, []byte("x"), Mode{}, stampAt(p.abs(path)))
+		_, written := p.Write(path, []byte("x"), Mode{}, p.StampAt(path))
 		_, renamed := p.Rename("d/file", path, p.stamp("d/file"))
-		_, taken := p.Rename(path, "taken", stampAt(p.abs(path)))
+		_, taken := p.Rename(path, "taken", p.StampAt(path))
 		_, changed := p.SetExecutable(path, true)
-		for i, err := range []error{p.Check(path, false), written, renamed, taken, changed, p.Remove(path, stampAt(p.abs(path)))} {
+		for i, err := range []error{p.Check(path, false), written, renamed, taken, changed, p.Remove(path, p.StampAt(path))} {
 			if causeOf(err) == 0 {
 				t.Errorf("%.40q, call %d: %v", path, i, err)
 			}

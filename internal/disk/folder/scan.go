@@ -196,7 +196,7 @@ func (s *scan) holdSparse(paths []string) {
 		for _, theirs := range t.files.Marked {
 			path, ours := t.ours(theirs)
 			wanted := ours && slices.ContainsFunc(paths, func(dir string) bool { return Within(path, dir) })
-			if wanted && s.folder.options.Placed != nil && s.folder.options.Placed(path) && stampAt(s.folder.abs(path)) == (Stamp{}) {
+			if wanted && s.folder.options.Placed != nil && s.folder.options.Placed(path) && s.folder.StampAt(path) == (Stamp{}) {
 				s.Held = append(s.Held, Held{Path: path, Cause: NotCheckedOut})
 			}
 		}

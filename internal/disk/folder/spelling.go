@@ -68,7 +68,7 @@ func (f *Folder) respell(root *os.Root, from, to string) error {
 }
 
 func (f *Folder) namesIn(dir string) []string {
-	stamp := stampAt(f.abs(dir))
+	stamp := f.StampAt(dir)
 	f.mu.Lock()
 	known := f.listings[dir]
 	f.mu.Unlock()
@@ -97,13 +97,4 @@ func readNames(dir string) ([]string, error) {
 	list, err := file.Readdirnames(-1)
 	slices.Sort(list)
 	return list, err
-}
-
-// stampAt follows links, and is zero for what is not there.
-func stampAt(abs string) Stamp {
-	info, err := os.Stat(abs)
-	if err != nil {
-		return Stamp{}
-	}
-	return stampOf(info)
 }

@@ -61,14 +61,9 @@ func syncFile(abs string, flag int) error {
 
 // Sweep removes the working files that a killed write has left, and takes them out of the listing. No write may be under way.
 func (f *Folder) Sweep(listing *Listing) {
-	root, err := os.OpenRoot(f.dir)
-	if err != nil {
-		return // they do no harm
-	}
-	defer root.Close() //nolint:errcheck // nothing is buffered
 	listing.Held = slices.DeleteFunc(listing.Held, func(held Held) bool {
 		_, name := split(held.Path)
 		isPart := !held.Folder && strings.HasPrefix(name, ".") && strings.HasSuffix(name, ".esbt-part")
-		return isPart && root.Remove(held.Path) == nil
+		return isPart && f.change(func(root *os.Root) error { return root.Remove(held.Path) }) == nil
 	})
 }

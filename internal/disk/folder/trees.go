@@ -139,7 +139,7 @@ func (f *Folder) rememberPlace(dir string, place vcs.Place) error {
 func (f *Folder) lookAtTrees() (changes int, err error) {
 	book := f.newRulebook()
 	for _, dir := range slices.Sorted(maps.Keys(f.memory.Load().Places)) {
-		if dir != "" && stampAt(f.abs(dir)) != (Stamp{}) {
+		if dir != "" && f.StampAt(dir) != (Stamp{}) {
 			if r := book.in(dir); r.away != nil {
 				return 0, r.away
 			} else if r.tree == nil || r.tree.below != dir+"/" { // it has come to be ignored

@@ -9,7 +9,6 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -45,8 +44,7 @@ type Watcher struct {
 	folder *Folder
 
 	mu      sync.Mutex
-	events  *fsnotify.Watcher // nil while polling
-	add     func(abs string) error
+	events  Events // nil while polling
 	watched map[string]bool
 	poller  poller
 	notice  string
@@ -59,30 +57,23 @@ type Watcher struct {
 
 // Watch starts the folder's one Watcher, which ends with ctx. Call it before the first Scan.
 func (f *Folder) Watch(ctx context.Context) *Watcher {
-	// Elsewhere, fsnotify holds every file or folder open.
-	if runtime.GOOS != "linux" {
-		return f.watch(ctx, nil, "")
+	events, err := f.options.Disk.Watch()
+	notice := ""
+	if err != nil && !errors.Is(err, errors.ErrUnsupported) {
+		notice = outOfWatches("max_user_instances")
 	}
-	events, err := fsnotify.NewWatcher()
-	if err != nil {
-		return f.watch(ctx, nil, outOfWatches("max_user_instances"))
-	}
-	return f.watch(ctx, events, "")
-}
-
-func outOfWatches(limit string) string {
-	return fmt.Sprintf("the system is out of file watches, so other programs' changes show after some seconds: raise fs.inotify.%s", limit)
-}
-
-func (f *Folder) watch(ctx context.Context, events *fsnotify.Watcher, notice string) *Watcher {
 	signal := pulse.NewSignal()
 	w := &Watcher{
-		C: signal, signal: signal, folder: f, events: events, add: events.Add, notice: notice,
+		C: signal, signal: signal, folder: f, events: events, notice: notice,
 		watched: map[string]bool{}, ready: map[string]bool{}, dirty: map[string]bool{},
 	}
 	f.watcher.Store(w)
 	go w.run(ctx, events)
 	return w
+}
+
+func outOfWatches(limit string) string {
+	return fmt.Sprintf("the system is out of file watches, so other programs' changes show after some seconds: raise fs.inotify.%s", limit)
 }
 
 // Take returns the paths to scan, or says that the whole folder is to be.
@@ -120,10 +111,10 @@ func (w *Watcher) addFolder(dir string) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.events == nil {
-		w.poller.folders.set(dir, stampAt(w.folder.abs(dir)))
+		w.poller.folders.set(dir, w.folder.StampAt(dir))
 		return
 	}
-	err := w.add(w.folder.abs(dir))
+	err := w.events.Add(w.folder.abs(dir))
 	w.watched[dir] = true
 	if errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.ENOMEM) {
 		go w.events.Close() //nolint:errcheck // its watches are better left to other programs
@@ -140,17 +131,17 @@ func (w *Watcher) addFile(path string, info fs.FileInfo) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.events == nil {
-		w.poller.files.set(path, stampOf(info))
+		w.poller.files.set(path, w.folder.options.Disk.Stamp(info))
 	}
 }
 
-func (w *Watcher) run(ctx context.Context, source *fsnotify.Watcher) {
+func (w *Watcher) run(ctx context.Context, source Events) {
 	defer crash.Guard()
 	var events <-chan fsnotify.Event
 	var faults <-chan error
 	if source != nil {
 		defer source.Close() //nolint:errcheck // nothing was written through it
-		events, faults = source.Events, source.Errors
+		events, faults = source.Heard()
 	}
 	step, tick, rescan := pulse.After(pulse.Step), pulse.After(tickEvery), pulse.After(rescanEvery)
 	var settled <-chan time.Time

@@ -3,6 +3,7 @@
 package folder
 
 import (
+	"errors"
 	"maps"
 	"runtime"
 	"strings"
@@ -38,6 +39,28 @@ func (p *project) follow(w *Watcher, known map[string]File) {
 	}
 }
 
+type polled struct{ System }
+
+func (polled) Watch() (Events, error) { return nil, errors.ErrUnsupported }
+
+// fewWatches has none left for a folder named e.
+type fewWatches struct {
+	System
+	Events
+}
+
+func (d fewWatches) Watch() (_ Events, err error) {
+	d.Events, err = d.System.Watch()
+	return d, err
+}
+
+func (d fewWatches) Add(abs string) error {
+	if strings.HasSuffix(abs, "/e") {
+		return syscall.ENOSPC
+	}
+	return d.Events.Add(abs)
+}
+
 func TestTheWatcherMissesNothing(t *testing.T) {
 	t.Parallel()
 	for _, way := range []string{"events", "polling", "out of watches"} {
@@ -47,20 +70,8 @@ func TestTheWatcherMissesNothing(t *testing.T) {
 				t.Skip("this system is always polled")
 			}
 			p := newProject(t, "put a d/e/b out/x out/y; echo out > .gitignore; git init -q")
-			var w *Watcher
-			if way == "polling" {
-				w = p.watch(t.Context(), nil, "")
-			} else {
-				w = p.Watch(t.Context())
-			}
-			if way == "out of watches" {
-				w.add = func(abs string) error {
-					if strings.HasSuffix(abs, "/e") {
-						return syscall.ENOSPC
-					}
-					return w.events.Add(abs)
-				}
-			}
+			p.options.Disk = map[string]Disk{"events": System{}, "polling": polled{}, "out of watches": fewWatches{}}[way]
+			w := p.Watch(t.Context())
 			known := map[string]File{}
 			w.report("")
 			for _, script := range []string{
