@@ -2,8 +2,8 @@
 package filesite
 
 import (
+	"crypto/rand"
 	"encoding/binary"
-	"math/rand/v2"
 )
 
 // The top byte of a site says that it stands for a file's change.
@@ -25,7 +25,9 @@ func FromHash(sum []byte) uint64 { return First | binary.BigEndian.Uint64(sum)>>
 // ForTyping draws a site that is not a file's.
 func ForTyping() uint64 {
 	for {
-		if site := rand.Uint64(); site != 0 && !Is(site) {
+		var drawn [8]byte
+		_, _ = rand.Read(drawn[:]) // it never fails
+		if site := binary.BigEndian.Uint64(drawn[:]); site != 0 && !Is(site) {
 			return site
 		}
 	}
