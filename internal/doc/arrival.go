@@ -106,10 +106,7 @@ func (m *Machine) settle(a arrival, fileSites []uint64) (threeway.Outcome, error
 	caughtUp := append(m.memory.caughtUp(theirChanges, theirs), a.caughtUp...)
 	changes := append(m.memory.changesIn(myNews, theirs), theirChanges...)
 	for _, c := range changes {
-		meeting.Changes = append(meeting.Changes, threeway.FileChange{
-			Site: c.Site, Base: c.Base.Version, Removed: c.Removed, Nicks: c.nicks(), RemovedSpace: c.OnlySpace, IsCorrection: c.Digest == 0,
-			CaughtUp: slices.Contains(caughtUp, c.Site), MayBeEdit: c.Road != fromGit,
-		})
+		meeting.Changes = append(meeting.Changes, c.plain(slices.Contains(caughtUp, c.Site)))
 	}
 	for _, n := range append(unseenNicks(m.typedNicks, theirs), unseenNicks(a.nicks, mine)...) {
 		meeting.Typed = append(meeting.Typed, n.plain())

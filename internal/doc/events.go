@@ -75,6 +75,8 @@ type Looked struct {
 	Busy      bool // version control was at work, so the rest says nothing
 	// Stranger says that the file only has the path of the room's text, and has never held it.
 	Stranger bool
+	// FromCopy says that the file may be a copy, taken before the last saves.
+	FromCopy bool
 	// Echo says that the file holds the save of an outside editor whose keys are in
 	// the room already, and so may be overwritten. Change is then only what
 	// another program has done to that save, and may be zero.

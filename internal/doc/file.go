@@ -128,6 +128,7 @@ func (m *Machine) tendFile() {
 		}
 	default:
 		f.saveAt, f.writing = time.Time{}, m.snapshot()
+		m.remember(f.base.digest(), f.base.version) // a program may be copying it
 		start(StoreSaving{f.writing}, Write{State: f.writing, Base: cmp.Or(f.seen.Change.Next, f.base)})
 	}
 }
@@ -263,6 +264,8 @@ func (m *Machine) takeIn(seen Looked) error {
 		return nil
 	case seen.Versioned:
 		return m.absorb(change, fromGit)
+	case seen.FromCopy:
+		return m.takeCopy(change)
 	case f.opening && !seen.Watched:
 		return m.absorb(change, whileClosed)
 	}

@@ -88,11 +88,15 @@ func (n nick) plain() threeway.Nick {
 	return threeway.Nick{Site: n.Site, Counter: n.Counter, Place: n.Place.Anchor}
 }
 
-func (c fileChange) nicks() (nicks []threeway.Nick) {
-	for _, n := range c.Nicks {
-		nicks = append(nicks, n.plain())
+func (c fileChange) plain(caughtUp bool) threeway.FileChange {
+	change := threeway.FileChange{
+		Site: c.Site, Base: c.Base.Version, Removed: c.Removed, RemovedSpace: c.OnlySpace, IsCorrection: c.Digest == 0,
+		CaughtUp: caughtUp, MayBeEdit: c.Road != fromGit,
 	}
-	return nicks
+	for _, n := range c.Nicks {
+		change.Nicks = append(change.Nicks, n.plain())
+	}
+	return change
 }
 
 // madeUnwatched reports whether a change that is found here at the start may be of any age.

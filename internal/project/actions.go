@@ -213,6 +213,7 @@ func (e Acted) happen(m *Machine) error {
 			m.place(f, folder.File{Path: o.To}, Hash{})
 			f.Wanted, f.asked = true, false
 		case o.Verb == Put:
+			m.noteWrite(f)
 			m.place(f, o.File, o.Content)
 			if f.FromSeed, f.Wanted, f.Written = f.Seeded, false, true; f.loaded {
 				m.touch(f)

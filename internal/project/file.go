@@ -41,6 +41,7 @@ type File struct {
 	takenIn       int64       // the Stamp's time before the file became Unread
 	dueTime       int64       // that its file is to get, if that is older
 	recalled      Hash        // the version of a binary that the store was last searched for
+	overwritten   []heldBytes // by the room's latest writes, since the file last changed in any other way
 }
 
 // Place is a file on this disk.
@@ -51,6 +52,7 @@ type Place struct {
 	Executable bool
 	FromSeed   bool         // the bytes descend from Content, so the first text is their base
 	Saved      crdt.Version // the state of the text that they last matched
+	FromCopy   bool         // they may be a copy's, taken before the room's last writes
 	Unread     bool         // its document has yet to take them in
 	Wanted     bool         // its document has yet to make the file
 	Written    bool         // by the room, so it may hold what nobody here has anywhere else
@@ -108,7 +110,9 @@ func (f *File) flags() []*bool {
 }
 
 // lastFlags are in a last byte, which is left out if it is 0 and no Spelling follows.
-func (f *File) lastFlags() []*bool { return []*bool{&f.Written, &f.Brought, &f.Spelling.AsContent} }
+func (f *File) lastFlags() []*bool {
+	return []*bool{&f.Written, &f.Brought, &f.Spelling.AsContent, &f.FromCopy}
+}
 
 func packFlags(flags []*bool) (bits byte) {
 	for i, flag := range flags {

@@ -5,7 +5,6 @@ import (
 	"path"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
@@ -19,13 +18,6 @@ const (
 	mostSought      = 1024
 	mostSoughtBytes = 64 << 20
 	mostDeparted    = 32
-)
-
-// A file that goes within copyWindow of being copied was moved, as some programs and any move between drives do it.
-// For copyGrace the copy is not shared, so that nobody can edit it as a file of its own.
-const (
-	copyWindow = time.Minute
-	copyGrace  = 2 * time.Second
 )
 
 // trail is a file that may be at another path now, as this disk last held it.
@@ -130,12 +122,15 @@ func (m *Machine) followMoves(findings []Finding, sought []ID) {
 		readings[i] = found.Reading
 	}
 	byPath, byInode, byHash := map[string][]*trail{}, map[uint64][]*trail{}, map[Hash][]*trail{}
-	byName := map[string][]*trail{}
+	byName, byEarlierHash := map[string][]*trail{}, map[Hash][]*trail{}
 	for _, t := range m.trails(readings) {
 		p.open[t.file.ID] = t
 		byPath[t.Path] = append(byPath[t.Path], t)
 		byInode[t.Stamp.Inode] = append(byInode[t.Stamp.Inode], t)
 		byHash[t.Hash] = append(byHash[t.Hash], t)
+		for _, held := range t.file.overwritten {
+			byEarlierHash[held.hash] = append(byEarlierHash[held.hash], t)
+		}
 		byName[path.Base(t.Path)] = append(byName[path.Base(t.Path)], t)
 	}
 	if len(p.open) == 0 {
@@ -153,6 +148,7 @@ func (m *Machine) followMoves(findings []Finding, sought []ID) {
 		return path.Base(t.Path) == path.Base(found.Path) && t.hasBytesOf(found)
 	})
 	p.pair(func(found Finding) []*trail { return byHash[found.Content.Hash] }, (*trail).hasBytesOf)
+	p.pair(func(found Finding) []*trail { return byEarlierHash[found.Content.Hash] }, (*trail).hadBytesOf)
 	p.pair(func(found Finding) (like []*trail) {
 		for _, id := range found.Resembles {
 			if t := p.open[id]; t != nil {
@@ -173,6 +169,14 @@ func shorter[T any](a, b []T) []T {
 
 func (t *trail) hasBytesOf(found Finding) bool {
 	return t.Hash == found.Content.Hash && found.Content.Size > 0
+}
+
+func (t *trail) hadBytesOf(found Finding) bool {
+	return t.file.overwrote(found.Content.Hash, found.File.Stamp) && found.Content.Size > 0
+}
+
+func (t *trail) isVeryFile(found Finding) bool {
+	return t.isMovedTo(found) || t.Stamp.Inode == found.File.Inode && found.Born != 0 && found.Born <= t.Stamp.Changed
 }
 
 func (t *trail) isMovedTo(found Finding) bool {
@@ -220,7 +224,6 @@ func (p *pairing) pair(candidates func(Finding) []*trail, fits func(*trail, Find
 func (p *pairing) allows(t *trail, found Finding) bool {
 	_, isWanted := p.manifest.At(found.Path)
 	holder := p.placed[found.Path]
-	isVeryFile := t.isMovedTo(found) || t.Stamp.Inode == found.File.Inode && found.Born != 0 && found.Born <= t.Stamp.Changed
 	switch {
 	case t.kind == unrecorded && t.Path == found.Path:
 		return true
@@ -233,7 +236,7 @@ func (p *pairing) allows(t *trail, found Finding) bool {
 	case t.kind == overwritten && (strings.HasPrefix(found.Path, t.Path) || t.binary && !t.isMovedTo(found)):
 		return false // a name that adds to the old one is a backup's
 	}
-	return isVeryFile || holder != nil || p.isChosen(found.File) || t.kind != overwritten && t.hasBytesOf(found)
+	return t.isVeryFile(found) || holder != nil || p.isChosen(found.File) || t.kind != overwritten && (t.hasBytesOf(found) || t.hadBytesOf(found))
 }
 
 func (p *pairing) apply() {
@@ -268,7 +271,7 @@ func (p *pairing) apply() {
 func (m *Machine) arrive(t *trail, found Finding) {
 	f := t.file
 	f.Place = t.Place
-	f.Path = ""
+	f.Path, f.FromCopy = "", t.FromCopy || t.mayPredateWrite(found)
 	delete(m.unsure, f.ID)
 	m.place(f, folder.File{Path: found.Path, Executable: t.Executable}, t.Hash)
 	if f.Wanted || f.loaded {
@@ -279,74 +282,15 @@ func (m *Machine) arrive(t *trail, found Finding) {
 		return
 	}
 	f.Doomed = false
-	if t.kind == departed && t.Hash != found.Content.Hash && f.Text != found.Content.Text {
+	switch {
+	case t.binary && f.FromCopy:
+		m.manifest.SetBlob(f.ID, Hash{}, manifest.Blob{Hash: t.Hash, Size: t.Stamp.Size})
+	case t.kind == departed && t.Hash != found.Content.Hash && f.Text != found.Content.Text && !f.FromCopy:
 		f.Answer = KeepMine // all of its text has gone already; and it returns only with this edit, so no newcomer sees the old
-	} else if t.binary {
+	case t.binary:
 		m.manifest.SetBlob(f.ID, Hash{}, blobOf(found.Content))
-	} else {
+	default:
 		m.manifest.Restore(f.ID)
-	}
-}
-
-// putOffCopies returns the findings, less the new files that have only just been copied from a shared one, which may be about to go.
-func (m *Machine) putOffCopies(findings []Finding) []Finding {
-	isFresh := func(found Finding) bool {
-		_, isWanted := m.manifest.At(found.Path)
-		return m.placed[found.Path] == nil && !isWanted && m.now.Sub(time.Unix(0, found.File.Modified)).Abs() < copyGrace
-	}
-	if !m.state.Offered || !slices.ContainsFunc(findings, isFresh) {
-		return findings
-	}
-	originals := map[Hash]string{}
-	for _, found := range findings {
-		originals[found.Content.Hash] = ""
-	}
-	for path, f := range m.placed {
-		if other, isCopied := originals[f.Hash]; isCopied && f.Stamp.Size > 0 {
-			originals[f.Hash] = max(other, path)
-		}
-	}
-	return slices.DeleteFunc(findings, func(found Finding) bool {
-		original := originals[found.Content.Hash]
-		if original == "" || !isFresh(found) {
-			return false
-		}
-		delete(m.strays, found.Path)
-		m.surveyLater(original, soon)
-		m.surveyLater(found.Path, soon)
-		return true
-	})
-}
-
-// followCopies takes a missing file to a fresh copy of it, which the room had taken for a new file before the original went.
-func (m *Machine) followCopies(isMissing func(*File) bool) {
-	copies := map[Hash]*File{}
-	for _, f := range m.placed {
-		fresh := f.Brought && m.now.Sub(time.Unix(0, f.Stamp.Modified)) < copyWindow && f.Stamp.Size > 0
-		if !fresh || !m.reachable(f) || !f.movable() || f.loaded || f.Unread || m.Withholds(f.ID) {
-			continue
-		}
-		want, _ := m.manifest.File(f.ID)
-		unchanged := want.Path == f.Path && f.Hash == f.Content && (f.untouched() || m.manifest.HasFirstVersion(f.ID))
-		if other := copies[f.Hash]; unchanged && (other == nil || f.Path < other.Path) {
-			copies[f.Hash] = f
-		}
-	}
-	for _, t := range m.trails(nil) {
-		copied := copies[t.Hash]
-		if t.kind != vanished || !isMissing(t.file) || copied == nil || copied.Stamp.Modified <= t.Stamp.Modified {
-			continue
-		}
-		if _, present := m.manifest.File(t.file.ID); !present || strings.HasPrefix(copied.Path, t.Path) {
-			continue
-		}
-		delete(copies, t.Hash)
-		path := copied.Path
-		m.manifest.GiveWay(copied.ID, copied.Hash)
-		m.unplace(copied)
-		m.manifest.MoveAll([]manifest.Move{{ID: t.file.ID, Path: path}})
-		m.place(t.file, folder.File{Path: path, Executable: t.Executable}, t.Hash)
-		m.toSurvey.add(path)
 	}
 }
 

@@ -186,7 +186,15 @@ func blobOf(c Content) manifest.Blob { return manifest.Blob{Hash: c.Hash, Size: 
 func (m *Machine) takeChanged(f *File, found Finding) bool {
 	entry, known := m.manifest.Entry(m.manifest.Holder(f.ID))
 	was, changed := f.Hash, f.Hash != found.Content.Hash
+	f.FromCopy = f.FromCopy || changed && f.crossedWrite(found)
+	onlyLags := f.FromCopy && f.overwrote(found.Content.Hash, found.File.Stamp)
+	if changed && !onlyLags {
+		f.overwritten = nil
+	}
 	if entry.Binary {
+		if f.FromCopy { // its maker has not seen the room's version, so both stay
+			was, f.FromCopy = Hash{}, false
+		}
 		answer := f.Answer
 		if f.Answer, f.Hold = NoChoice, NotHeld; changed && found.TakesWork && m.Sends() {
 			f.Hold = LostText
@@ -220,6 +228,7 @@ func (m *Machine) takeChanged(f *File, found Finding) bool {
 	want, _ := m.manifest.File(f.ID)
 	switch {
 	case !changed:
+	case entry.Binary && onlyLags: // the room's is written over it
 	case entry.Binary && want.Blob.Hash == found.Content.Hash:
 		// It was written here before a crash. As a person's change it would take away the version that it displaced.
 		if !f.Have {

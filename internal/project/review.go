@@ -201,7 +201,7 @@ func (e Report) happen(m *Machine) error {
 			m.listing++
 			m.change(f) // for `esbt-edit files`, which reads the store
 		}
-		f.Saved, f.Hold, f.Unread, f.Answer = e.Saved, e.Hold, false, NoChoice
+		f.Saved, f.Hold, f.Unread, f.FromCopy, f.Answer = e.Saved, e.Hold, false, false, NoChoice
 		f.takenIn = f.Stamp.Modified
 		f.asked = f.asked && f.Wanted
 		if e.Offer != nil {
@@ -229,6 +229,7 @@ func (e Report) happen(m *Machine) error {
 
 func (e Kept) happen(m *Machine) error {
 	if f := m.files[e.ID]; f != nil && f.Path == e.File.Path {
+		m.noteWrite(f)
 		f.asked = f.asked && f.Unread
 		f.Stamp, f.Hash, f.Executable, f.Wanted, f.Written = e.File.Stamp, e.Hash, e.File.Executable, false, true
 		f.takenIn = f.Stamp.Modified

@@ -1,0 +1,135 @@
+package doc
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/doc/threeway"
+	"github.com/esbt-edit/esbt-edit/internal/text/passage"
+)
+
+// A save of ours can land between the two halves of `cp a b; rm a`. The copy then lacks what that save wrote,
+// though nobody deleted it. So a copy is compared with the state that it was taken from, and not with the base.
+
+// takeCopy takes in what was done to a copy of the file, and saves at once if the copy lacks something.
+func (m *Machine) takeCopy(change Change) error {
+	f, copied := m.file, change.Next.Text()
+	whole, err := m.bringUpToDate(copied, change.Next.digest())
+	if err != nil {
+		return err
+	}
+	if whole == copied {
+		return m.absorb(change, edited)
+	}
+	if change, err = f.base.ChangeTo(whole); err != nil {
+		return err
+	}
+	if change.Next != f.base {
+		if err := m.absorb(change, edited); err != nil {
+			return err
+		}
+	}
+	m.release()
+	f.expendable, f.hurried = true, true
+	m.emit(Tell{"a program copied " + filepath.Base(m.config.File) + " just before an edit arrived, so that edit was put into the copy too"})
+	return nil
+}
+
+// bringUpToDate gives a copy what the room has written to the file since the copy was taken. It was taken from:
+//   - a state with its very text, if the file has had no other change since; or else
+//   - the state that it differs from in the fewest lines. Of two such, the earlier loses nothing.
+func (m *Machine) bringUpToDate(copied string, digest uint64) (string, error) {
+	base := m.file.base
+	present := base.Text()
+	origin, distance, tried := present, linesApart(present, copied), 0
+	for _, state := range slices.Backward(m.memory.states) {
+		if !base.version.Contains(state.Version.Version) {
+			continue
+		}
+		changedHere := func(c fileChange) bool {
+			return c.Local && base.version.HasSite(c.Site) && !state.Version.HasSite(c.Site)
+		}
+		if state.Digest == digest && !slices.ContainsFunc(m.memory.changes, changedHere) {
+			return present, nil
+		}
+		if tried++; tried > newestStates {
+			continue
+		}
+		earlier := m.baseBefore(state.Version.Version)
+		if d := linesApart(earlier, copied); d < distance || d == distance && len(earlier) < len(origin) {
+			origin, distance = earlier, d
+		}
+	}
+	switch origin {
+	case present:
+		return copied, nil
+	case copied:
+		return present, nil
+	}
+	return m.mergeTexts(origin, present, copied)
+}
+
+// baseBefore is the base's text without what the room has added since a version. What it has deleted is not known.
+func (m *Machine) baseBefore(v crdt.Version) string {
+	added, _ := m.file.base.Diff(v).Spans()
+	added = slices.DeleteFunc(added, func(span crdt.Span) bool {
+		change, _ := findChange(m.memory.changes, span.Site)
+		return change.Local
+	})
+	var text strings.Builder
+	m.file.base.read(func(base *crdt.Doc) {
+		at := 0
+		for _, r := range passage.Locate(base, added) {
+			text.WriteString(base.Slice(at, r.From))
+			at = r.To
+		}
+		text.WriteString(base.Slice(at, base.Len()))
+	})
+	return text.String()
+}
+
+// linesApart counts the lines that one text has more often than the other.
+func linesApart(a, b string) (count int) {
+	surplus := map[string]int{}
+	for line := range strings.Lines(a) {
+		surplus[line]++
+	}
+	for line := range strings.Lines(b) {
+		surplus[line]--
+	}
+	for _, n := range surplus {
+		count += max(n, -n)
+	}
+	return count
+}
+
+// mergeTexts merges two texts that began as origin, as if two people had worked on them apart.
+func (m *Machine) mergeTexts(origin, rooms, mine string) (string, error) {
+	start, _, err := Import(origin)
+	if err != nil {
+		return "", err
+	}
+	meeting := threeway.Meeting{
+		Distance: threeway.Apart, Unrelated: origin == "", File: m.config.File,
+		Names: [2]string{"the room", m.config.Name}, Author: func(uint64) string { return "" },
+	}
+	var sides [2]Change
+	for i, text := range [...]string{rooms, mine} {
+		if sides[i], err = start.ChangeTo(text); err != nil {
+			return "", err
+		}
+		meeting.Changes = append(meeting.Changes, m.memory.describe(sides[i], edited).plain(false))
+	}
+	merged := sides[0].Next.Fork(0)
+	_, deleted := sides[0].delta.Spans()
+	meeting.Mine, meeting.Arrival, meeting.Theirs = merged, sides[1].delta, sides[1].Next.version
+	meeting.Kept = passage.In(sides[1].Next.Fork(0), deleted)
+	outcome, err := threeway.Settle(meeting)
+	if err != nil {
+		return "", err
+	}
+	err = merged.Merge(crdt.Join(meeting.Arrival, outcome.Correction))
+	return merged.String(), err
+}
