@@ -129,6 +129,9 @@ type anyPaths struct {
 	lineage atomic.Uint64
 }
 
+func (*anyPaths) Kind() (folder, undecided bool) { return true, false }
+func (*anyPaths) FoundFolder()                   {}
+
 func (p *anyPaths) Attach(net docnet.Net)            { p.Net = net }
 func (*anyPaths) Empty() bool                        { return true }
 func (*anyPaths) Linked(*docnet.Peer)                {}

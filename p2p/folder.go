@@ -71,7 +71,7 @@ func (f *folder) hear(p *person, u wire.Update) {
 	if len(u.Note) > 0 {
 		f.engine.Note(p.id, u.Note)
 	}
-	if u.Delta == nil {
+	if u.Delta == nil || u.LineageSum != p.lineageSum && !f.node.isFolder() {
 		return
 	}
 	d, err := decodeSmall(u.Delta)

@@ -36,6 +36,9 @@ func (e *engine) locked(f func()) {
 	f()
 }
 
+func (*engine) Kind() (folder, undecided bool) { return true, false }
+func (*engine) FoundFolder()                   {}
+
 func (e *engine) Attach(net docnet.Net)          { e.Net = net }
 func (*engine) Empty() bool                      { return false }
 func (*engine) State() []byte                    { return []byte("state") }

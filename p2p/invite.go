@@ -23,7 +23,7 @@ func (n *Node) readInvite() (err error) {
 	if n.token.Room != n.cfg.Room {
 		return fmt.Errorf("the invite is for the room %q, not %q", n.token.Room, n.cfg.Room)
 	}
-	if n.token.Folder && n.folder == nil && !n.undecided() {
+	if n.token.Folder && !n.isFolder() && !n.undecided() {
 		return fmt.Errorf("the invite is for a folder, and here the room %q is one text", n.cfg.Room)
 	}
 	n.roster.Expect(n.token)
@@ -51,7 +51,7 @@ func (n *Node) Invite(view bool) (string, error) {
 		return "", err
 	}
 	token := invite.Token(n.cfg.Room, lan.Addresses(n.bound))
-	token.Folder = n.folder != nil
+	token.Folder = n.isFolder()
 	return n.stampRelay(token).Encode()
 }
 

@@ -17,21 +17,36 @@ const (
 
 var errOtherKind = errors.New("one has a folder, the other one text")
 
-func (n *Node) undecided() bool { return n.folder == nil && n.cfg.Replica.Undecided() }
+func (n *Node) kind() (folder, undecided bool) {
+	if n.folder == nil {
+		return false, n.cfg.Replica.Undecided()
+	}
+	return n.folder.engine.Kind()
+}
+
+func (n *Node) isFolder() bool {
+	folder, _ := n.kind()
+	return folder
+}
+
+func (n *Node) undecided() bool {
+	_, undecided := n.kind()
+	return undecided
+}
 
 // otherKind is what we say of a peer whose room is not of our kind.
 func (n *Node) otherKind() mismatch {
-	if n.folder != nil {
+	if n.isFolder() {
 		return errIsOneText
 	}
 	return errIsFolder
 }
 
-func (n *Node) sameKind(l *link) bool { return (n.folder != nil) == l.hello.About.Folder }
+func (n *Node) sameKind(l *link) bool { return n.isFolder() == l.hello.About.Folder }
 
 // mayShareKind reports whether a peer's room is of our kind, or one of the two may still change.
 func (n *Node) mayShareKind(theirs wire.About) bool {
-	if n.folder != nil {
+	if n.isFolder() {
 		return theirs.Folder || theirs.Undecided
 	}
 	return !theirs.Folder || n.undecided()
@@ -41,5 +56,7 @@ func (n *Node) mayShareKind(theirs wire.About) bool {
 func (n *Node) learnKind() {
 	if n.folder == nil {
 		n.foundFolder.Do(n.cfg.Replica.FoundFolder)
+	} else if !n.isFolder() {
+		n.foundFolder.Do(n.folder.engine.FoundFolder)
 	}
 }

@@ -19,7 +19,7 @@ func (n *Node) about() wire.About {
 }
 
 func (n *Node) withKind(about wire.About) wire.About {
-	about.Folder, about.Undecided = n.folder != nil, n.undecided()
+	about.Folder, about.Undecided = n.kind()
 	return about
 }
 

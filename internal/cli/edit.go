@@ -15,6 +15,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/background/pace"
 	"github.com/esbt-edit/esbt-edit/internal/cli/config"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/room"
 	"github.com/esbt-edit/esbt-edit/internal/room/solo"
 	"github.com/esbt-edit/esbt-edit/internal/terminal"
@@ -151,36 +152,53 @@ func (e *editCommand) editTogether(ctx context.Context, targets []target, settin
 	}
 	roomOptions.ReadOnly = e.readOnly
 	asFolder, err := e.folderOptions(e.globals, &roomOptions, targets)
-	if err == nil && !asFolder {
-		asFolder, err = e.editText(ctx, roomOptions, targets[0], settings)
+	if err != nil {
+		return err
 	}
-	if err == nil && asFolder {
-		err = e.editFolder(ctx, roomOptions, targets, settings)
-	}
-	return err
+	return inRoom(ctx, roomOptions, asFolder, func(ctx context.Context, shared *room.Folder, isFolder bool) (err error) {
+		files := e.newFiles()
+		var documents []ui.Document
+		if isFolder {
+			files.tree = shared
+			documents, err = files.openAll(slices.DeleteFunc(targets, func(t target) bool { return t.path == "" || t.path == roomOptions.Dir }))
+		} else {
+			files.room, err = shared.Open(store.TextPath)
+			documents = []ui.Document{targets[0].in(files.room)}
+		}
+		if err != nil {
+			return err
+		}
+		return show(ctx, documents, files, settings)
+	})
 }
 
-// editText ends early if the room turns out to be a folder, or its network cannot start.
-func (e *editCommand) editText(ctx context.Context, options room.Options, t target, settings config.Config) (isFolder bool, err error) {
-	shared, err := room.Open(options)
-	if err != nil {
-		return false, err
+// inRoom opens a room, calls use until its context ends, and closes the room. A blank one that turns out to be a folder is opened again as that.
+func inRoom(ctx context.Context, options room.Options, isFolder bool, use func(_ context.Context, _ *room.Folder, isFolder bool) error) error {
+	open := room.Open
+	if isFolder {
+		open = room.OpenFolder
 	}
-	ctx, stop := context.WithCancelCause(ctx)
+	shared, err := open(options)
+	if err != nil {
+		return err
+	}
+	untilClosed, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	go func() {
 		select {
-		case <-ctx.Done():
+		case <-untilClosed.Done():
 		case <-shared.FoundFolder():
 			stop(errFoundFolder)
 		case <-shared.Failed():
-			stop(errNoNetwork)
+			stop(errRoomFailed)
 		}
 	}()
-	files := e.newFiles()
-	files.room = shared
-	err = show(ctx, []ui.Document{t.in(shared)}, files, settings)
-	return errors.Is(context.Cause(ctx), errFoundFolder), errors.Join(err, closeAloud(shared))
+	err = use(untilClosed, shared, isFolder)
+	err = errors.Join(err, closeAloud(shared))
+	if err == nil && errors.Is(context.Cause(untilClosed), errFoundFolder) {
+		return inRoom(ctx, options, true, use)
+	}
+	return err
 }
 
 // closeAloud says what a slow close is waiting for, so that nobody kills it.
@@ -195,29 +213,5 @@ func closeAloud(shared io.Closer) error {
 
 var (
 	errFoundFolder = errors.New("the room is a folder: open it again")
-	errNoStore     = errors.New("the room cannot go on")
-	errNoNetwork   = errors.New("the network could not start")
+	errRoomFailed  = errors.New("the room cannot go on")
 )
-
-func (e *editCommand) editFolder(ctx context.Context, options room.Options, targets []target, settings config.Config) error {
-	shared, err := room.OpenFolder(options)
-	if err != nil {
-		return err
-	}
-	ctx, stop := context.WithCancelCause(ctx)
-	defer stop(nil)
-	go func() {
-		select {
-		case <-ctx.Done():
-		case <-shared.Failed():
-			stop(errNoStore)
-		}
-	}()
-	files := e.newFiles()
-	files.tree = shared
-	documents, err := files.openAll(slices.DeleteFunc(targets, func(t target) bool { return t.path == "" || t.path == options.Dir }))
-	if err == nil {
-		err = show(ctx, documents, files, settings)
-	}
-	return errors.Join(err, closeAloud(shared))
-}

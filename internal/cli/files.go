@@ -35,7 +35,7 @@ func newFilesCommand(g *globals) *cobra.Command {
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return g.withSubject(nil, func(s subject) error {
-				if s.folder == nil {
+				if !s.store.IsFolder() {
 					return usagef("room %q is one text, not a folder", s.store.Name())
 				}
 				if len(order.Share)+len(order.Unshare) == 0 {

@@ -1,22 +1,16 @@
 package cli
 
 import (
-	"bufio"
-	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/room"
-	"github.com/esbt-edit/esbt-edit/internal/session"
-	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
 // namesFolder reports whether a path is a folder, or by its last slash is to become one.
@@ -103,48 +97,6 @@ func (g *globals) carry(cmd *cobra.Command, stored *store.Store, order room.Orde
 		return room.Outcome{}, err
 	}
 	return room.Carry(cmd.Context(), stored, g.dataDir(), shared, order)
-}
-
-func (g *globals) restoreFolder(cmd *cobra.Command, s subject, arg string) error {
-	id, err := parseCheckpointID(arg)
-	if err == nil {
-		_, err = s.store.State(id)
-	}
-	if err != nil {
-		return err
-	}
-	out := cmd.OutOrStdout()
-	outcome, err := g.carry(cmd, s.store, room.Order{Restore: id, Path: s.path, Preview: true})
-	if err != nil {
-		return err
-	}
-	if taken := session.WhoseWork(outcome.Changes); taken != "" {
-		if fmt.Fprintln(out, safetext.Line(taken)); !agreesAtTerminal(cmd) {
-			return errors.New("nothing was restored")
-		}
-	}
-	outcome, err = g.carry(cmd, s.store, room.Order{Restore: id, Path: s.path})
-	for _, change := range outcome.Changes {
-		fmt.Fprintf(out, "%-8s %s\n", change.Kind, safetext.Line(change.Path))
-	}
-	switch {
-	case err != nil:
-	case len(outcome.Changes) == 0:
-		fmt.Fprintf(out, "Nothing differs from checkpoint %d.\n", id)
-	default:
-		fmt.Fprintf(out, "Restored checkpoint %d. The folder before that is checkpoint %d.\n", id, outcome.Before)
-	}
-	return err
-}
-
-// agreesAtTerminal asks a person. A script has said yes by running the command.
-func agreesAtTerminal(cmd *cobra.Command) bool {
-	if !term.IsTerminal(int(os.Stdin.Fd())) {
-		return true
-	}
-	fmt.Fprint(cmd.ErrOrStderr(), "Restore? [y/N] ")
-	line, _ := bufio.NewReader(cmd.InOrStdin()).ReadString('\n') // no line is no yes
-	return strings.HasPrefix(strings.ToLower(line), "y")
 }
 
 // folderStats is what stats prints of a whole folder.

@@ -61,10 +61,12 @@ func (g *globals) roomName() (string, error) {
 }
 
 // openStore opens the room that --room names, which must exist.
-func (g *globals) openStore() (*store.Store, error) {
+func (g *globals) openStore() (*store.Store, error) { return g.openStoreWith(store.OpenExisting) }
+
+func (g *globals) openStoreWith(open func(dataDir, room string) (*store.Store, error)) (*store.Store, error) {
 	name, err := g.roomName()
 	if err != nil {
 		return nil, err
 	}
-	return store.OpenExisting(g.dataDir(), name)
+	return open(g.dataDir(), name)
 }

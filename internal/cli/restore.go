@@ -1,12 +1,17 @@
 package cli
 
 import (
+	"bufio"
+	"errors"
 	"fmt"
-	"io"
+	"os"
+	"strings"
 
+	"github.com/esbt-edit/esbt-edit/internal/room"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 	"github.com/spf13/cobra"
-
-	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
+	"golang.org/x/term"
 )
 
 func init() { register(newRestoreCommand) }
@@ -26,50 +31,55 @@ func newRestoreCommand(g *globals) *cobra.Command {
 			if err := g.refuseViewer(); err != nil {
 				return err
 			}
-			return g.withSubject(args[1:], func(s subject) error {
-				if s.folder != nil {
-					return g.restoreFolder(cmd, s, args[0])
-				}
-				return restore(cmd.OutOrStdout(), s, args[0])
-			})
+			return g.withSubject(args[1:], func(s subject) error { return g.restore(cmd, s, args[0]) })
 		},
 	}
 	g.roomOrFolderFlag(cmd)
 	return cmd
 }
 
-func restore(out io.Writer, s subject, id string) error {
-	room := s.store
-	doc, err := s.document()
+func (g *globals) restore(cmd *cobra.Command, s subject, arg string) error {
+	id, err := parseCheckpointID(arg)
+	if err == nil {
+		_, err = s.store.State(id)
+	}
 	if err != nil {
 		return err
 	}
-	wanted, err := s.textAt(id)
+	out := cmd.OutOrStdout()
+	outcome, err := g.carry(cmd, s.store, room.Order{Restore: id, Path: s.path, Preview: true})
 	if err != nil {
 		return err
 	}
-	present := doc.String()
-	if present == wanted {
-		fmt.Fprintf(out, "The text already equals checkpoint %s.\n", id)
-		return nil
+	if taken := session.WhoseWork(outcome.Changes); taken != "" {
+		if fmt.Fprintln(out, safetext.Line(taken)); !agreesAtTerminal(cmd) {
+			return errors.New("nothing was restored")
+		}
 	}
-	if err := room.AddCheckpoint("before restoring "+id, present); err != nil {
-		return err
+	outcome, err = g.carry(cmd, s.store, room.Order{Restore: id, Path: s.path})
+	what := "text"
+	if s.store.IsFolder() {
+		what = "folder"
+		for _, change := range outcome.Changes {
+			fmt.Fprintf(out, "%-8s %s\n", change.Kind, safetext.Line(change.Path))
+		}
 	}
-	checkpoints, err := room.Checkpoints()
-	if err != nil {
-		return err
+	switch {
+	case err != nil:
+	case len(outcome.Changes) == 0:
+		fmt.Fprintf(out, "Nothing differs from checkpoint %d.\n", id)
+	default:
+		fmt.Fprintf(out, "Restored checkpoint %d. The %s before that is checkpoint %d.\n", id, what, outcome.Before)
 	}
-	if err := textdiff.Apply(doc, textdiff.Edits(present, wanted)); err != nil {
-		return fmt.Errorf("cannot restore checkpoint %s: %w", id, err)
+	return err
+}
+
+// agreesAtTerminal asks a person. A script has said yes by running the command.
+func agreesAtTerminal(cmd *cobra.Command) bool {
+	if !term.IsTerminal(int(os.Stdin.Fd())) {
+		return true
 	}
-	if err := room.Text().Append(doc.Flush()); err != nil {
-		return err
-	}
-	fmt.Fprintf(out, "Restored checkpoint %s.", id)
-	if present != "" {
-		fmt.Fprintf(out, " The text before that is checkpoint %d.", checkpoints[0].ID)
-	}
-	fmt.Fprintln(out)
-	return nil
+	fmt.Fprint(cmd.ErrOrStderr(), "Restore? [y/N] ")
+	line, _ := bufio.NewReader(cmd.InOrStdin()).ReadString('\n') // no line is no yes
+	return strings.HasPrefix(strings.ToLower(line), "y")
 }

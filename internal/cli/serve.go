@@ -57,40 +57,14 @@ func serve(cmd *cobra.Command, g *globals, flags *peerFlags, path string) error 
 	}
 	options.Unattended, options.AnswerCommand = true, g.answerCommand(options)
 	asFolder, err := flags.folderOptions(g, &options, []target{{path: path}})
-	if err == nil && !asFolder {
-		asFolder, err = serveText(cmd.Context(), options)
-	}
-	if err == nil && asFolder {
-		err = serveFolder(cmd.Context(), options)
+	if err == nil {
+		err = inRoom(cmd.Context(), options, asFolder, func(ctx context.Context, _ *room.Folder, _ bool) error {
+			<-ctx.Done()
+			return nil
+		})
 	}
 	if err == nil {
 		log.Info("stopped")
 	}
 	return err
-}
-
-// serveText ends early if the room turns out to be a folder.
-func serveText(ctx context.Context, options room.Options) (isFolder bool, err error) {
-	shared, err := room.Open(options)
-	if err != nil {
-		return false, err
-	}
-	select {
-	case <-ctx.Done():
-	case <-shared.FoundFolder():
-		isFolder = true
-	}
-	return isFolder, shared.Close()
-}
-
-func serveFolder(ctx context.Context, options room.Options) error {
-	shared, err := room.OpenFolder(options)
-	if err != nil {
-		return err
-	}
-	select {
-	case <-ctx.Done():
-	case <-shared.Failed():
-	}
-	return shared.Close()
 }

@@ -61,7 +61,7 @@ func newStatsCommand(g *globals) *cobra.Command {
 }
 
 func measureRoom(s subject) (roomStats, error) {
-	doc, err := s.document()
+	doc, err := s.folder.Document(s.path)
 	if err != nil {
 		return roomStats{}, err
 	}

@@ -1,13 +1,13 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"path"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
 
-	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/room"
 	"github.com/esbt-edit/esbt-edit/internal/session"
@@ -16,27 +16,32 @@ import (
 // subject is what a command is about: a room's one text, a whole folder, or one file of that.
 type subject struct {
 	store  *store.Store
-	folder *room.StoredFolder // nil for one text
+	folder *room.StoredFolder
 	path   string
 }
 
 // withSubject runs use on the room that --room names, or on its file at the path, if there is one in paths.
 func (g *globals) withSubject(paths []string, use func(subject) error) error {
-	return g.withStore(func(stored *store.Store) (err error) {
-		s := subject{store: stored}
-		if !stored.IsFolder() && len(paths) > 0 {
-			return usagef("room %q is one text, so %q names nothing in it", stored.Name(), paths[0])
-		}
-		if stored.IsFolder() {
-			if s.folder, err = room.ReadFolder(stored); err != nil {
-				return err
-			}
-		}
-		if len(paths) > 0 {
-			s.path = pathInRoom(stored, paths[0])
-		}
-		return use(s)
-	})
+	stored, err := g.openStoreWith(store.OpenToRead)
+	if err != nil {
+		return err
+	}
+	s := subject{store: stored}
+	switch {
+	case stored.IsFolder() && len(paths) > 0:
+		s.path = pathInRoom(stored, paths[0])
+	case len(paths) > 0:
+		err = usagef("room %q is one text, so %q names nothing in it", stored.Name(), paths[0])
+	case !stored.IsFolder():
+		s.path = store.TextPath
+	}
+	if err == nil {
+		s.folder, err = room.ReadFolder(stored)
+	}
+	if err == nil {
+		err = use(s)
+	}
+	return errors.Join(err, stored.Close())
 }
 
 // pathInRoom reads a path as `files` lists it, or as an absolute one.
@@ -49,46 +54,25 @@ func pathInRoom(stored *store.Store, given string) string {
 	return path.Clean(filepath.ToSlash(given))
 }
 
-func (s subject) isWholeFolder() bool { return s.folder != nil && s.path == "" }
+func (s subject) isWholeFolder() bool { return s.path == "" }
 
 func (s subject) needsPath() error {
 	return usagef("room %q is a folder: name one of its files, which esbt-edit files lists", s.store.Name())
 }
 
-func (s subject) document() (*crdt.Doc, error) {
-	if s.folder == nil {
-		return s.store.Text().Load(0)
-	}
-	return s.folder.Document(s.path)
-}
-
 func (s subject) present() (string, error) {
-	switch {
-	case s.isWholeFolder():
+	if s.isWholeFolder() {
 		return "", s.needsPath()
-	case s.folder != nil:
-		return s.folder.Content(s.path)
 	}
-	doc, err := s.document()
-	if err != nil {
-		return "", err
-	}
-	return doc.String(), nil
+	return s.folder.Content(s.path)
 }
 
-func (s subject) checkpoints() (list []session.Checkpoint, err error) {
+func (s subject) checkpoints() ([]session.Checkpoint, error) {
 	if s.isWholeFolder() {
 		return room.FolderCheckpoints(s.store)
 	}
-	if s.folder != nil {
-		states, err := s.folder.History(s.path)
-		return room.CheckpointsOf(states), err
-	}
-	stored, err := s.store.Checkpoints()
-	for _, checkpoint := range stored {
-		list = append(list, session.Checkpoint(checkpoint))
-	}
-	return list, err
+	states, err := s.folder.History(s.path)
+	return room.CheckpointsOf(states), err
 }
 
 // textAt is the text of a checkpoint.
@@ -97,8 +81,6 @@ func (s subject) textAt(arg string) (string, error) {
 	switch {
 	case err != nil:
 		return "", err
-	case s.folder == nil:
-		return s.store.CheckpointText(id)
 	case s.path == "":
 		return "", s.needsPath()
 	}
@@ -120,7 +102,7 @@ func (s subject) textAt(arg string) (string, error) {
 func (g *globals) completePath(*cobra.Command, []string, string) (paths []string, _ cobra.ShellCompDirective) {
 	// A shell has nowhere to show the error.
 	_ = g.withSubject(nil, func(s subject) error {
-		if s.folder == nil {
+		if !s.isWholeFolder() {
 			return nil
 		}
 		entries, err := s.folder.List()

@@ -22,9 +22,7 @@ const unknownText = 2
 func (m *Machine) meet(peer, name string, theirs lineage) bool {
 	c := &m.conflict
 	if !m.related(theirs) {
-		if m.viewer { // members make it no offer, and would never take its text
-			theirs.offer = offer{digest: unknownText, grant: m.lineage.id()}
-		}
+		theirs = m.withOfferToMe(theirs)
 		c.unrelated[peer] = unrelatedPeer{name: name, lineage: theirs}
 		m.negotiate()
 		return givesWay(m.lineage, theirs) || givesWay(theirs, m.lineage)
@@ -37,6 +35,24 @@ func (m *Machine) meet(peer, name string, theirs lineage) bool {
 	}
 	delete(c.unrelated, peer)
 	return true
+}
+
+// withOfferToMe stands in for the offer that members never make to a viewer, whose text they would not take.
+func (m *Machine) withOfferToMe(theirs lineage) lineage {
+	if m.viewer {
+		theirs.offer = offer{digest: unknownText, grant: m.lineage.id()}
+	}
+	return theirs
+}
+
+// SwapsWith reports whether the holder of a lineage may have this text, and its edits may be fetched.
+func (m *Machine) SwapsWith(encoded []byte) bool {
+	theirs, err := decodeLineage(encoded)
+	if err != nil || encoded == nil {
+		return false
+	}
+	theirs = m.withOfferToMe(theirs)
+	return m.related(theirs) || givesWay(m.lineage, theirs) || givesWay(theirs, m.lineage)
 }
 
 // negotiate brings my offer up to date.

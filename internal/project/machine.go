@@ -77,6 +77,7 @@ type State struct {
 // Machine is one folder's state. It is not safe for concurrent use.
 type Machine struct {
 	config   Config
+	oneText  bool
 	state    State
 	manifest *manifest.Manifest
 	files    map[ID]*File

@@ -26,6 +26,7 @@ type Standing struct {
 	Outgrown string `json:"outgrown,omitempty"` // the IDs of some shared files that are too large there now
 	Restored int64  `json:"restored,omitempty"`
 	Switch   Switch `json:"switch,omitzero"`
+	Text     string `json:"text,omitempty"` // the lineage of a room's one text, which the shell fills in
 }
 
 // Description is what a folder holds of one text.
@@ -102,6 +103,10 @@ func (m *Machine) Whole(id ID) (hash Hash, isWhole, has bool) {
 
 func (e Heard) happen(m *Machine) error {
 	if e.Lineage != m.state.Lineage {
+		return nil
+	}
+	if m.oneText {
+		m.hearForm(e.Entries)
 		return nil
 	}
 	away := e.Away && m.manifest.Sums().Root() != 0

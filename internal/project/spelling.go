@@ -39,7 +39,7 @@ type Respelt struct {
 
 func (e Respelt) happen(m *Machine) error {
 	f := m.files[e.ID]
-	if f == nil || f.Path == "" {
+	if f == nil || f.Path == "" && !m.oneText {
 		return nil
 	}
 	if e.Form != "" && m.Sends() && !m.Withholds(e.ID) {

@@ -2,73 +2,55 @@ package room
 
 import (
 	"context"
-	"slices"
 	"sync"
 
-	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/session"
-	"github.com/esbt-edit/esbt-edit/p2p"
+	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
 )
 
 // connect starts the network in the background. It waits only where no screen could come sooner, or
 // where an address or an invite may well be refused: that error should not follow a flash of the screen.
-func (r *Room) connect(site uint64) error {
-	r.begin(func(context.Context) {
-		if r.join(site, replica{r.text, r}, nil) != nil {
-			r.failed.Raise()
+func (f *Folder) connect() error {
+	serveEditors := f.outside.listen()
+	f.connecting.Add(1)
+	f.begin(func(context.Context) {
+		defer f.connecting.Done()
+		if f.join(f.site, f.peers) != nil {
+			f.failed.Raise()
 			return
 		}
-		r.early.flush(r.node)
-		r.begin(r.maintain)
+		f.begin(f.maintain)
+		f.begin(f.peers.announceChanges)
+		serveEditors()
 	})
-	if network := r.options.Network; r.options.Unattended || len(network.Listen) > 0 || network.Invite != "" {
-		return r.awaitJoin()
+	if network := f.options.Network; f.options.Unattended || len(network.Listen) > 0 || network.Invite != "" {
+		f.connecting.Wait()
+		return f.joinErr
 	}
 	return nil
 }
 
-// Failed signals that the network could not start. Close the room, which returns the cause.
-func (r *Room) Failed() <-chan struct{} { return r.failed }
-
-// disconnect returns why the network could not start, or else could not stop.
-func (r *Room) disconnect() error {
-	if err := r.awaitJoin(); err != nil {
-		return err
-	}
-	r.early.flush(r.node) // connect may not have got to it
-	return r.node.Close()
-}
-
-// SetCursors shows the peers where I am.
-func (r *Room) SetCursors(cursors []session.Cursor) {
-	shown := slices.Clone(cursors)
-	r.early.do(func(node p2p.Network) { node.SetCursors(shown) })
-}
-
-func (r *Room) publish(delta crdt.Delta) { r.early.do(func(node p2p.Network) { node.Publish(delta) }) }
-
-// earlyCalls keeps what the screen tells a node that has yet to start, in order.
+// earlyCalls keeps what is said to a network that has yet to start, in order.
 type earlyCalls struct {
 	mu      sync.Mutex
-	node    p2p.Network
-	waiting []func(p2p.Network)
+	net     docnet.Net
+	waiting []func(docnet.Net)
 }
 
-func (e *earlyCalls) do(call func(p2p.Network)) {
+func (e *earlyCalls) do(call func(docnet.Net)) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	if e.node == nil {
+	if e.net == nil {
 		e.waiting = append(e.waiting, call)
 	} else {
-		call(e.node)
+		call(e.net)
 	}
 }
 
-func (e *earlyCalls) flush(node p2p.Network) {
+func (e *earlyCalls) flush(net docnet.Net) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	for _, call := range e.waiting {
-		call(node)
+		call(net)
 	}
-	e.node, e.waiting = node, nil
+	e.net, e.waiting = net, nil
 }

@@ -24,12 +24,11 @@ const (
 	savePatience = 2 * time.Second
 )
 
-// owner is a Room, or a folder's part in one of its texts. Only addCheckpoint may wait.
+// owner is the room's part in one of its texts. Only addCheckpoint may wait.
 type owner interface {
 	// vet comes before the machine sees what was typed here. If it takes that back, the typist is yet to be shown so.
 	vet(m *doc.Machine, typed crdt.Delta) (allowed crdt.Delta, takenBack bool)
 	publish(crdt.Delta)
-	announce()
 	statusChanged(doc.Status)
 	stepped()
 	addCheckpoint(doc.StoreCheckpoint) error
@@ -207,8 +206,7 @@ func (d *document) perform(effect doc.Effect) {
 		}
 	case doc.Publish:
 		d.owner.publish(e.Delta)
-	case doc.Announce:
-		d.owner.announce()
+	case doc.Announce: // stepped and the next report change the room's standing
 	case doc.Tell:
 		r.notices.post(news, e.News)
 	case doc.TellRemoved:

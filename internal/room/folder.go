@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
 	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
 	"github.com/esbt-edit/esbt-edit/internal/project"
 	"github.com/esbt-edit/esbt-edit/internal/session"
@@ -27,7 +28,8 @@ type Folder struct {
 	*common
 	site    uint64 // of what is typed on the screen, in any file
 	claims  []*claim
-	home    *home // nil if the files are only in the store
+	home    *home    // nil if the files are only in the store
+	only    *oneText // nil in a folder
 	texts   *texts
 	peers   *folderPeers
 	open    openFiles
@@ -40,8 +42,9 @@ type Folder struct {
 	waitingAsOf uint64 // the listing that shown.waiting is about
 	shown       atomic.Pointer[folderStatus]
 
-	changed pulse.Signal
-	thinned atomic.Bool // the history has let go of contents
+	connecting                   sync.WaitGroup
+	changed, failed, foundFolder pulse.Signal
+	thinned                      atomic.Bool // the history has let go of contents
 }
 
 type folderStatus struct {
@@ -53,26 +56,29 @@ type folderStatus struct {
 
 var _ session.Folder = (*Folder)(nil)
 
-// OpenFolder loads the room, starts to scan Options.Dir and starts listening. It waits for neither.
-func OpenFolder(options Options) (*Folder, error) {
-	f, err := openFolder(options)
+// Open loads a room of one text, takes in Options.File and starts the network. It does not wait for peers.
+func Open(options Options) (*Folder, error) { return open(options, &oneText{}) }
+
+// OpenFolder is Open for a folder. It starts to scan Options.Dir, and does not wait for that either.
+func OpenFolder(options Options) (*Folder, error) { return open(options, nil) }
+
+func open(options Options, only *oneText) (*Folder, error) {
+	f, err := load(options, only)
 	if err != nil {
 		return nil, err
 	}
-	serveEditors := f.outside.listen()
-	if err := f.join(f.site, nil, f.peers); err != nil {
+	if err := f.connect(); err != nil {
 		f.outside.stop()
 		return nil, f.abandon(err)
 	}
-	f.begin(f.maintain)
-	f.begin(f.checkStore)
-	f.begin(f.peers.announceChanges)
-	serveEditors()
+	if only == nil {
+		f.begin(f.checkStore)
+	}
 	return f, nil
 }
 
-// openFolder is OpenFolder with no network.
-func openFolder(options Options) (*Folder, error) {
+// load is open with no network.
+func load(options Options, only *oneText) (*Folder, error) {
 	if err := checkFolder(options); err != nil {
 		return nil, err
 	}
@@ -80,7 +86,10 @@ func openFolder(options Options) (*Folder, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &Folder{common: c, site: filesite.ForTyping(), timer: time.NewTimer(time.Hour), jobs: make(chan project.Job, 1), changed: pulse.NewSignal()}
+	f := &Folder{
+		common: c, only: only, site: filesite.ForTyping(), timer: time.NewTimer(time.Hour), jobs: make(chan project.Job, 1),
+		changed: pulse.NewSignal(), failed: pulse.NewSignal(), foundFolder: pulse.NewSignal(),
+	}
 	f.texts, f.peers, f.outside = newTexts(f), newFolderPeers(f), newOutside(f)
 	f.shown.Store(&folderStatus{})
 	if err := f.start(); err != nil {
@@ -89,8 +98,15 @@ func openFolder(options Options) (*Folder, error) {
 	return f, nil
 }
 
+// FoundFolder signals that the room, which is empty and has no file here, is a folder at a peer. Close it, and use OpenFolder.
+func (f *Folder) FoundFolder() <-chan struct{} { return f.foundFolder }
+
 func (f *Folder) abandon(cause error) error {
 	defer f.releaseClaims()
+	for _, t := range f.texts.all() {
+		t.stop()
+		t.workers.Wait()
+	}
 	return f.common.abandon(cause)
 }
 
@@ -114,11 +130,21 @@ func (f *Folder) releaseClaims() {
 	}
 }
 
-func (f *Folder) start() error {
+// takeStore makes sure that the room is of the kind that was asked for. Several processes may have one text open, each with its own file.
+func (f *Folder) takeStore() error {
+	if f.only != nil && f.store.IsFolder() {
+		return fmt.Errorf("room %q is a folder, not one text", f.store.Name())
+	} else if f.only != nil {
+		return nil
+	}
 	if err := f.store.MakeFolder(); err != nil {
 		return err
 	}
-	if err := f.claim(f.store.Path(), fmt.Sprintf("room %q", f.store.Name())); err != nil {
+	return f.claim(f.store.Path(), fmt.Sprintf("room %q", f.store.Name()))
+}
+
+func (f *Folder) start() error {
+	if err := f.takeStore(); err != nil {
 		return err
 	}
 	stored, err := loadFolder(f.store)
@@ -129,7 +155,7 @@ func (f *Folder) start() error {
 	config := project.Config{Site: filesite.ForTyping(), OnDisk: f.options.Dir != "", ReadOnly: f.options.ReadOnly, Viewer: f.beganAsViewer}
 	config.Invited = f.options.Network.Invite != "" && !f.options.ShareAll
 	f.texts.viewer.Store(config.Viewer)
-	f.machine = project.New(config, stored)
+	f.machine = newMachine(f.store, config, stored)
 	var first project.Event = project.Tick{}
 	if config.OnDisk {
 		if f.home, first, err = openHome(f, stored.Files); err != nil {
@@ -143,6 +169,9 @@ func (f *Folder) start() error {
 	f.begin(f.work)
 	f.begin(f.texts.tend)
 	f.begin(f.run)
+	if f.only != nil {
+		return f.only.open(f)
+	}
 	return nil
 }
 
@@ -159,15 +188,18 @@ func (f *Folder) checkStore(ctx context.Context) {
 	})
 }
 
-// Failed is closed once the store has proved damaged. The folder is then to be closed, which gives the cause.
-func (f *Folder) Failed() <-chan struct{} { return f.store.Refused() }
+// Failed signals that the store has proved damaged, or that the network could not start. Close the room, which returns the cause.
+func (f *Folder) Failed() <-chan struct{} { return f.failed }
 
 // run feeds the machine the passing of time, and tells the screens of changes.
 func (f *Folder) run(ctx context.Context) {
-	for {
+	for refused := f.store.Refused(); ; {
 		select {
 		case <-ctx.Done():
 			return
+		case <-refused:
+			refused = nil
+			f.failed.Raise()
 		case <-f.timer.C:
 			f.tell(project.Tick{})
 		case <-f.notices.changed:
@@ -210,7 +242,7 @@ func (f *Folder) step(event project.Event) error {
 	if status.standing != before.standing || before.Unwritten > 0 && status.Unwritten == 0 || before.Unread > 0 && status.Unread == 0 {
 		f.peers.standingChanged()
 	}
-	if status.Status != before.Status || !sameQuestion(status.question, before.question) {
+	if f.only == nil && (status.Status != before.Status || !sameQuestion(status.question, before.question)) {
 		f.statusChanged(status)
 	}
 	return err
@@ -264,10 +296,13 @@ func (f *Folder) maintain(ctx context.Context) {
 	var listed uint64
 	chores := []*chore{
 		{do: f.journal.syncIfNeeded, every: flushInterval},
-		{do: func() error { return f.askThroughStore(f.shown.Load().question, f.resolveForCommand) }},
+		{do: func() error { return f.askThroughStore(f.question(), f.resolveForCommand) }},
 		{do: f.takeOrder, every: flushInterval},
 		{do: func() error { return f.storeHeldBack(&listed) }, every: time.Second},
 		{do: func() error { return whenSet(&f.thinned, f.store.DropUnused) }, every: sweepInterval},
+	}
+	if f.only != nil {
+		chores = append(chores, &chore{do: f.only.readOtherProcesses})
 	}
 	for tick := pulse.After(pulse.Step); ; {
 		select {
@@ -280,8 +315,7 @@ func (f *Folder) maintain(ctx context.Context) {
 		}
 		if viewer := f.node.Status().Viewer; viewer != f.texts.viewer.Load() {
 			if !viewer { // what is in the folder by now was written in private
-				f.tell(project.Touched{})
-				f.settle(scanPatience)
+				f.takeInDisk(scanPatience)
 			}
 			f.texts.viewer.Store(viewer)
 			f.texts.roleChanged(viewer)
@@ -308,6 +342,15 @@ func (f *Folder) storeHeldBack(listed *uint64) error {
 	return nil
 }
 
+// takeInDisk brings the latest outside changes into the room. Whatever is wrong with a file, its next save meets it again.
+func (f *Folder) takeInDisk(patience time.Duration) {
+	if f.only != nil {
+		_ = f.only.save(doc.SaveAsked{}, 0)
+	}
+	f.tell(project.Touched{})
+	f.settle(patience)
+}
+
 // settle waits, for a time, until the disk and the room are equal.
 func (f *Folder) settle(patience time.Duration) {
 	for deadline := time.Now().Add(patience); time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
@@ -320,11 +363,10 @@ func (f *Folder) settle(patience time.Duration) {
 // Close leaves the room, with the store flushed and the folder equal to it.
 func (f *Folder) Close() error {
 	defer f.releaseClaims()
+	f.connecting.Wait()
 	f.outside.stop()
-	// A last outside change can still reach the peers.
-	f.tell(project.Touched{})
-	f.settle(savePatience)
-	var networkErr error
+	f.takeInDisk(savePatience) // a last outside change can still reach the peers
+	networkErr := f.joinErr
 	if node := f.network(); node != nil {
 		node.Announce()
 		networkErr = node.Close()

@@ -34,7 +34,7 @@ func must(t testing.TB, err error) {
 func offline(t testing.TB, dataDir, dir string) *Folder {
 	options := Options{DataDir: dataDir, Dir: dir}
 	options.Network.Room, options.Network.Log = "app", slog.New(slog.DiscardHandler)
-	f, err := openFolder(options)
+	f, err := load(options, nil)
 	must(t, err)
 	return f
 }

@@ -88,6 +88,9 @@ func (o *openFile) Resolve(question, word string) error { return o.text.folder.R
 func (o *openFile) Status() session.Status {
 	t := o.text
 	status := t.folder.statusIn(t.id)
+	if t.folder.only != nil {
+		return t.folder.only.describe(status)
+	}
 	want, present := t.entry()
 	status.Path, status.Gone = want.Path, !present
 	var file project.File

@@ -279,8 +279,12 @@ func (f *Folder) restore(id int64, only string) (changes []session.Change, befor
 	if err != nil {
 		return nil, 0, err
 	}
+	reason := store.Periodic
+	if only != "" {
+		reason = fmt.Sprint("before restoring ", id)
+	}
 	for _, step := range plan {
-		now := store.State{File: step.now.ID, Time: time.Now(), Path: step.now.Path, Form: formIf(step.now.Executable, store.Executable)}
+		now := store.State{File: step.now.ID, Time: time.Now(), Reason: reason, Path: step.now.Path, Form: formIf(step.now.Executable, store.Executable)}
 		if err := f.keepText(now); err != nil {
 			return nil, 0, err
 		}

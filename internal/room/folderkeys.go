@@ -11,6 +11,9 @@ import (
 
 // vet takes back an edit that brings a private key, and says so until the next edit.
 func (t *text) vet(m *doc.Machine, typed crdt.Delta) (allowed crdt.Delta, takenBack bool) {
+	if t.folder.only != nil { // it holds nothing back
+		return typed, false
+	}
 	m.Read(func(doc *crdt.Doc) { allowed, takenBack = t.keyGuard.Vet(time.Now(), doc, typed) })
 	if takenBack {
 		refusal := fmt.Sprintf("a private key was taken out of %s again, and not sent: put it in a file named *.key, or first run `esbt-edit files --share %s`",

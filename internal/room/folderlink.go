@@ -66,10 +66,11 @@ func (l *folderLink) repeat(signal pulse.Signal, round func(mine, theirs project
 func (l *folderLink) report() {
 	status, theirs := l.folder.shown.Load(), l.folder.peers.theirs(l.peer.ID)
 	mine := status.standing
-	apart := mine.Lineage != 0 && theirs.Lineage != 0 && mine.Lineage != theirs.Lineage && mine.Entries != 0
+	apart := mine.Lineage != 0 && theirs.Lineage != 0 && mine.Lineage != theirs.Lineage && mine.Entries != 0 ||
+		related(mine, theirs) && !l.folder.peers.swapsWith(theirs)
 	caughtUp := l.compared.Load() && (status.Unread == 0 || l.wasInStep.Load()) // later, a save is no more than a key
 	inStep := apart || caughtUp && mine.Awaited <= theirs.Awaited+theirs.Withheld && status.Unwritten == 0
-	if inStep && !apart && !l.wasInStep.Swap(true) {
+	if inStep && !apart && !l.wasInStep.Swap(true) && l.folder.only == nil {
 		l.folder.log.Info("the folder is in step", "with", l.peer.Name)
 	}
 	l.peer.Report(inStep, float64(status.Arrived)/float64(max(1, status.Arrived+status.Awaited)))
@@ -86,7 +87,7 @@ func (l *folderLink) keepComparing() {
 			l.folder.tell(project.Offered{Peer: l.peer.ID, Lineage: theirs.Lineage})
 		case wantsOffer:
 			err = l.fetchOffer(theirs, mine.Entries != 0)
-		case !related(mine, theirs):
+		case !l.folder.peers.swapsWith(theirs):
 			return nil
 		default:
 			if mine.Entries != theirs.Entries || mine.Texts != theirs.Texts {
@@ -214,9 +215,9 @@ func (l *folderLink) fetchEdits(lineage uint64, id manifest.ID, theirs crdt.Vers
 	}
 	defer f.texts.done(t)
 	var mine crdt.Version
-	var note []byte
-	t.query(func(m *doc.Machine) { mine, note = m.Version(), m.AskNote(theirs) })
-	answer, err := l.ask(l.ctx, askEdits, lineage, message{id[:], encodeVersion(mine), note}, 4)
+	var note, began []byte
+	t.query(func(m *doc.Machine) { mine, note, began = m.Version(), m.AskNote(theirs), m.Lineage() })
+	answer, err := l.ask(l.ctx, askEdits, lineage, message{id[:], encodeVersion(mine), note, began}, 4)
 	if err != nil {
 		return err
 	}
@@ -235,10 +236,12 @@ func (l *folderLink) fetchEdits(lineage uint64, id manifest.ID, theirs crdt.Vers
 		f.tell(project.Spelt{ID: id, Content: content})
 	}
 	t.takeForeign(func(m *doc.Machine) {
-		if m.Version().Empty() {
+		if m.Version().Empty() || f.only != nil {
 			caughtUp.Lineage = answer[0]
 		}
-		err = t.stepLocked(caughtUp)
+		if err = t.stepLocked(caughtUp); err == nil {
+			err = t.stepLocked(doc.InStep{})
+		}
 		// A peer can have a text as a document although nobody has edited it. Ours must then be one too, or the two never stand equal.
 		if t.origin != nil && !theirs.Empty() && err == nil {
 			t.storeWithOrigin()

@@ -39,7 +39,11 @@ func Carry(ctx context.Context, s *store.Store, dataDir, sharedName string, orde
 	} else if home.IsThere() {
 		options.Dir = home.Root
 	}
-	f, err := openFolder(options)
+	var only *oneText
+	if !s.IsFolder() {
+		only = &oneText{}
+	}
+	f, err := load(options, only)
 	if errors.Is(err, ErrFolderOpen) {
 		outcome, err = handOver(ctx, s, order)
 	} else if err == nil {

@@ -30,6 +30,7 @@ var errApart = errors.New("the folders are apart")
 type folderPeers struct {
 	folder  *Folder
 	net     atomic.Pointer[docnet.Net]
+	early   earlyCalls
 	changed pulse.Signal
 	workers sync.WaitGroup
 	wave    wave
@@ -48,9 +49,25 @@ func newFolderPeers(f *Folder) *folderPeers {
 	}
 }
 
-func (p *folderPeers) Attach(net docnet.Net) { p.net.Store(&net) }
+func (p *folderPeers) Attach(net docnet.Net) {
+	p.net.Store(&net)
+	p.early.flush(net)
+}
 
-func (p *folderPeers) mine() project.Standing { return p.folder.shown.Load().standing }
+func (p *folderPeers) Kind() (folder, undecided bool) {
+	only := p.folder.only
+	return only == nil, only != nil && only.keeper == nil && only.isBlank()
+}
+
+func (p *folderPeers) FoundFolder() { p.folder.foundFolder.Raise() }
+
+func (p *folderPeers) mine() project.Standing {
+	mine := p.folder.shown.Load().standing
+	if only := p.folder.only; only != nil {
+		mine.Text = *only.lineage.Load()
+	}
+	return mine
+}
 
 func (p *folderPeers) theirs(peer string) project.Standing {
 	p.mu.Lock()
@@ -60,7 +77,16 @@ func (p *folderPeers) theirs(peer string) project.Standing {
 
 func related(a, b project.Standing) bool { return a.Lineage != 0 && a.Lineage == b.Lineage }
 
+// swapsWith reports whether a peer's files may be merged with these.
+func (p *folderPeers) swapsWith(theirs project.Standing) bool {
+	only := p.folder.only
+	return related(p.mine(), theirs) && (only == nil || only.swapsWith(lineageIn(theirs)))
+}
+
 func (p *folderPeers) Empty() bool {
+	if only := p.folder.only; only != nil {
+		return only.isBlank()
+	}
 	mine := p.mine()
 	return mine.Lineage != 0 && mine.Entries == 0
 }
@@ -82,11 +108,15 @@ func (p *folderPeers) Meet(peer, name string, state []byte) bool {
 		delete(p.standings, peer)
 	}
 	p.mu.Unlock()
+	together := related(p.mine(), theirs)
+	if only := p.folder.only; only != nil {
+		together = only.meet(peer, name, lineageIn(theirs)) && together
+	}
 	if !known || before != theirs || met.Standing == nil {
 		p.folder.tell(met)
 		p.stirLinks()
 	}
-	return state == nil || related(p.mine(), theirs)
+	return state == nil || together
 }
 
 func (p *folderPeers) Linked(peer *docnet.Peer) {
@@ -151,8 +181,8 @@ func (p *folderPeers) announceChanges(ctx context.Context) {
 }
 
 func (p *folderPeers) publish(id manifest.ID, delta crdt.Delta) {
-	if net := p.net.Load(); net != nil && !p.folder.withholds(id) {
-		(*net).Publish(id, delta)
+	if !p.folder.withholds(id) {
+		p.early.do(func(net docnet.Net) { net.Publish(id, delta) })
 	}
 }
 
@@ -163,8 +193,9 @@ func (p *folderPeers) share(entries []manifest.Entry) {
 	}
 }
 
-func (p *folderPeers) Edit(_ string, id docnet.ID, delta crdt.Delta) {
-	p.folder.texts.receive(id, delta)
+// Edit gives no lineage in a folder, where texts of one ID are related.
+func (p *folderPeers) Edit(peer string, id docnet.ID, delta crdt.Delta) {
+	p.folder.texts.receive(id, doc.Received{Lineage: lineageIn(p.theirs(peer)), Delta: delta})
 }
 
 func (p *folderPeers) Note(peer string, note []byte) {
@@ -175,7 +206,7 @@ func (p *folderPeers) Note(peer string, note []byte) {
 
 func (p *folderPeers) Owes(peer *docnet.Peer) bool {
 	mine, theirs := p.mine(), p.theirs(peer.ID)
-	return related(mine, theirs) && (mine.Entries != theirs.Entries || mine.Texts != theirs.Texts || theirs.Awaited > mine.Awaited+mine.Withheld)
+	return p.swapsWith(theirs) && (mine.Entries != theirs.Entries || mine.Texts != theirs.Texts || theirs.Awaited > mine.Awaited+mine.Withheld)
 }
 
 func (p *folderPeers) Answer(_ context.Context, from *docnet.Peer, data []byte, send func([]byte) error) error {
@@ -267,13 +298,16 @@ func (p *folderPeers) whole(list []byte) (answer message, err error) {
 }
 
 func (p *folderPeers) edits(request message, viewer bool) (message, error) {
-	if len(request) < 3 || len(request[0]) != len(manifest.ID{}) {
+	if len(request) < 4 || len(request[0]) != len(manifest.ID{}) {
 		return nil, malformed("a request for edits")
 	}
 	f, id, note := p.folder, manifest.ID(request[0]), request[2]
 	theirs, err := decodeVersion(request[1])
 	if err != nil {
 		return nil, err
+	}
+	if f.only != nil && !viewer && !f.only.swapsWith(request[3]) {
+		return nil, errApart
 	}
 	var file project.File
 	f.query(func(m *project.Machine) {
@@ -298,7 +332,7 @@ func (p *folderPeers) edits(request message, viewer bool) (message, error) {
 		}
 		answer[0], answer[1], now = m.Lineage(), encodeVersion(m.Version()), doc.NewSnapshot(m.Fork(0))
 	})
-	if theirs.Empty() {
+	if theirs.Empty() && f.only == nil { // the file of a room of one text begins plain
 		answer[3] = f.spell(file, now.Text())
 	}
 	for _, piece := range delta.Split(pieceBytes) {

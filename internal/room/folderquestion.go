@@ -128,8 +128,19 @@ func sameQuestion(a, b *session.Question) bool {
 	return a.Title == b.Title && a.Text == b.Text && slices.Equal(a.Answers, b.Answers)
 }
 
+// question returns nil if none is open.
+func (f *Folder) question() *session.Question {
+	if f.only != nil {
+		return f.only.question(*f.only.status.Load())
+	}
+	return f.shown.Load().question
+}
+
 // Resolve answers Status.Question.
 func (f *Folder) Resolve(question, word string) error {
+	if f.only != nil {
+		return f.only.resolve(question, word)
+	}
 	var q *project.Question
 	if f.query(func(m *project.Machine) { q = m.Question() }); q != nil {
 		for choice, answer := range folderAnswers[q.Kind] {

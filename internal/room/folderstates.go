@@ -1,9 +1,6 @@
 package room
 
 import (
-	"crypto/sha256"
-	"unicode/utf8"
-
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/project"
 )
@@ -12,6 +9,7 @@ import (
 func (f *Folder) apply(batch store.Batch) error {
 	for _, state := range batch.States {
 		if state.Form&store.Removed != 0 && state.Content == (store.Hash{}) {
+			state.Reason = store.Periodic
 			if err := f.keepText(state); err != nil {
 				return err
 			}
@@ -22,9 +20,7 @@ func (f *Folder) apply(batch store.Batch) error {
 	}
 	for _, state := range batch.States {
 		if state.Reason != project.Created && state.Content != (store.Hash{}) {
-			if thinned, _ := f.store.Thin(state.File, state.Time); thinned { // a failure leaves more history, and the next write reports it
-				f.thinned.Store(true)
-			}
+			f.thin(state)
 		}
 	}
 	return nil
@@ -49,13 +45,21 @@ func (f *Folder) keepText(state store.State) error {
 	} else {
 		return nil // there is nothing to keep, and the journal would try again for ever
 	}
-	state.Reason, state.Form = store.Periodic, state.Form&^store.Removed
+	state.Form &^= store.Removed
 	return f.addText(state, text)
 }
 
 // addText adds a state with this text to the history.
 func (f *Folder) addText(state store.State, text string) error {
-	raw := []byte(text)
-	state.Content, state.Chars, state.Form = sha256.Sum256(raw), utf8.RuneCount(raw), state.Form|store.Decoded
-	return f.apply(store.Batch{Contents: []store.Content{{Hash: state.Content, Raw: raw}}, States: []store.State{state}})
+	err := f.store.AddText(state, text)
+	if err == nil {
+		f.thin(state)
+	}
+	return err
+}
+
+func (f *Folder) thin(latest store.State) {
+	if thinned, _ := f.store.Thin(latest.File, latest.Time); thinned { // a failure leaves more history, and the next write reports it
+		f.thinned.Store(true)
+	}
 }

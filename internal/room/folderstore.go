@@ -33,7 +33,19 @@ var (
 )
 
 // suffixOf ends the names under which a text's document is stored.
-func suffixOf(id manifest.ID) string { return ":" + id.String() }
+func suffixOf(id manifest.ID) string {
+	if id == store.TextID {
+		return ""
+	}
+	return ":" + id.String()
+}
+
+func newMachine(s *store.Store, config project.Config, stored project.Stored) *project.Machine {
+	if s.IsFolder() {
+		return project.New(config, stored)
+	}
+	return project.NewOneText(config, stored, store.TextID, store.TextPath)
+}
 
 // readSetting leaves value as it is if there is no such setting.
 func readSetting[T any](s *store.Store, key string, value *T) error {
@@ -120,7 +132,7 @@ func spelling(s *store.Store, file project.File) (*textfile.File, error) {
 
 // storedText returns a text whose document is not in memory.
 func storedText(s *store.Store, file project.File) (string, error) {
-	if !file.Version.Empty() || file.Awake {
+	if !file.Version.Empty() || file.Awake || !file.Seeded {
 		defer s.ForgetLogs(suffixOf(file.ID))
 		doc, err := s.Log(textLog + suffixOf(file.ID)).Load(0)
 		if err != nil {
@@ -165,7 +177,7 @@ func ReadFolder(s *store.Store) (*StoredFolder, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := project.New(project.Config{Site: 1, ReadOnly: true}, stored)
+	m := newMachine(s, project.Config{Site: 1, ReadOnly: true}, stored)
 	_, err = m.Step(time.Now(), project.Tick{})
 	return &StoredFolder{s, m}, err
 }

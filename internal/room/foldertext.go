@@ -86,7 +86,11 @@ func loadText(f *Folder, file project.File) (*text, error) {
 		t.savedAtLoad, t.foreign = file.Saved, stored.Text.Version()
 	}
 	t.whole.Store(file.Have || !stored.Text.Version().Empty())
-	if f.home != nil {
+	if f.only != nil {
+		if err := f.only.keep(t); err != nil {
+			return nil, err
+		}
+	} else if f.home != nil {
 		if t.keeper, err = newKeeper(t.document, f.home.abs(file.Path), file.ID.String()); err != nil {
 			return nil, err
 		}
@@ -120,25 +124,44 @@ func (f *Folder) entryOf(id manifest.ID) (want manifest.File, present bool) {
 
 func (t *text) entry() (manifest.File, bool) { return t.folder.entryOf(t.id) }
 
-func (t *text) publish(delta crdt.Delta) { t.folder.peers.publish(t.id, delta) }
+func (t *text) publish(delta crdt.Delta) {
+	if only := t.folder.only; only != nil {
+		only.noteLineage()
+	}
+	t.folder.peers.publish(t.id, delta)
+}
 
-// announce has nothing to do: the next report changes the folder's standing.
-func (*text) announce() {}
-
-func (t *text) statusChanged(doc.Status) { t.folder.notices.changed.Raise() }
+func (t *text) statusChanged(status doc.Status) {
+	if only := t.folder.only; only != nil {
+		only.tellStatus(status)
+	}
+	t.folder.notices.changed.Raise()
+}
 
 func (t *text) stepped() {
+	if only := t.folder.only; only != nil {
+		only.noteLineage()
+	}
 	if !t.unreported.Swap(true) {
 		t.folder.texts.stirred.Raise()
 	}
 }
 
-func (t *text) where() string { return " in " + t.name() }
+func (t *text) where() string {
+	if t.folder.only != nil {
+		return ""
+	}
+	return " in " + t.name()
+}
 
 func (t *text) addCheckpoint(c doc.StoreCheckpoint) error {
+	text := c.Text()
+	if text == "" && t.folder.only != nil { // in a folder it is part of how all the files stood
+		return nil
+	}
 	want, present := t.entry()
 	form := formIf(want.Executable, store.Executable) | formIf(!present, store.Removed)
-	return t.folder.addText(store.State{File: t.id, Time: time.Now(), Reason: string(c.Reason), Path: want.Path, Form: form}, c.Text())
+	return t.folder.addText(store.State{File: t.id, Time: time.Now(), Reason: string(c.Reason), Path: want.Path, Form: form}, text)
 }
 
 // checkpoint adds the present text to the history, after all that waits for the store.

@@ -7,12 +7,12 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"path/filepath"
 	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 	"github.com/esbt-edit/esbt-edit/internal/doc"
@@ -51,7 +51,7 @@ type texts struct {
 // errand is what a document is to be told, once it is in memory.
 type errand struct {
 	wake *project.Wake
-	keys []crdt.Delta
+	keys []doc.Received
 }
 
 func newTexts(f *Folder) *texts {
@@ -155,10 +155,10 @@ func (ts *texts) leave(id manifest.ID, add func(*errand)) {
 func (ts *texts) wake(w project.Wake) { ts.leave(w.ID, func(e *errand) { e.wake = &w }) }
 
 // receive takes a peer's keys, and never waits for the disk.
-func (ts *texts) receive(id manifest.ID, delta crdt.Delta) {
+func (ts *texts) receive(id manifest.ID, keys doc.Received) {
 	if t := ts.use(id); t != nil {
 		defer ts.done(t)
-		t.receive(delta)
+		t.receive(keys)
 		return
 	}
 	var file project.File
@@ -168,14 +168,13 @@ func (ts *texts) receive(id manifest.ID, delta crdt.Delta) {
 		}
 	})
 	if file.Have {
-		ts.leave(id, func(e *errand) { e.keys = append(e.keys[:min(len(e.keys), maxBacklog)], delta) })
+		ts.leave(id, func(e *errand) { e.keys = append(e.keys[:min(len(e.keys), maxBacklog)], keys) })
 	}
 }
 
-// receive gives no lineage: in a folder, texts of one ID are related.
-func (t *text) receive(delta crdt.Delta) {
+func (t *text) receive(keys doc.Received) {
 	if t.whole.Load() {
-		t.takeForeign(func(*doc.Machine) { t.warn(t.stepLocked(doc.Received{Delta: delta})) })
+		t.takeForeign(func(*doc.Machine) { t.warn(t.stepLocked(keys)) })
 	}
 }
 
@@ -239,8 +238,8 @@ func (ts *texts) runErrands() (crowded bool) {
 		if err != nil {
 			continue // the machine has been told
 		}
-		for _, delta := range e.keys {
-			t.receive(delta)
+		for _, keys := range e.keys {
+			t.receive(keys)
 		}
 		if e.wake != nil {
 			t.asked = *e.wake
@@ -266,11 +265,12 @@ func (t *text) report(unloaded bool) (atRest bool) {
 		if !r.Version.Equal(t.reported.Version) {
 			t.changedAt, t.hashed, t.edited = time.Now(), false, true
 		}
-		if !t.hashed && (unloaded || time.Since(t.changedAt) >= hashAfter) {
+		// Only files are compared by their hashes.
+		if !t.hashed && t.folder.only == nil && (unloaded || time.Since(t.changedAt) >= hashAfter) {
 			now = doc.NewSnapshot(m.Fork(0))
 		}
 	})
-	if !unloaded && state.Looked && t.answer(status.Question, &r) {
+	if !unloaded && state.Looked && t.folder.only == nil && t.answer(status.Question, &r) {
 		return false
 	}
 	if r.Looked = state.Looked; state.Paused {
@@ -353,6 +353,9 @@ func (ts *texts) retire(which func(manifest.ID) bool) (failures error) {
 			continue
 		}
 		err := t.save(doc.Leaving{}, savePatience)
+		if err == nil && ts.folder.only != nil {
+			_ = t.save(doc.Leaving{}, 0) // for a write that crossed that save; it stays in the file if not
+		}
 		_, onPurpose := errors.AsType[doc.LeftAlone](err)
 		if held, isHeld := errors.AsType[*folder.Held](err); isHeld && held.Cause == folder.RunsByItself {
 			onPurpose = true
@@ -388,6 +391,9 @@ func (ts *texts) rescue() error {
 	}
 	if err != nil {
 		return fmt.Errorf("a rescue copy failed too: %w", err)
+	}
+	if len(last) == 1 {
+		return fmt.Errorf("the text is in %s", filepath.Join(dir, filepath.FromSlash(last[0].name())))
 	}
 	return fmt.Errorf("the edited texts are in %s", dir)
 }

@@ -39,7 +39,7 @@ func (f *Folder) Status() session.Status { return f.statusIn(manifest.ID{}) }
 // statusIn has the cursors of the peers that are in one file.
 func (f *Folder) statusIn(id manifest.ID) session.Status {
 	status, shown := f.status(), f.shown.Load()
-	status.Question, status.Listing, status.Missed = shown.question, shown.Listing, shown.Missed
+	status.Question, status.Listing, status.Missed = f.question(), shown.Listing, shown.Missed
 	status.Arrived, status.Awaited, status.Waiting = shown.Arrived, shown.Awaited, shown.waiting
 	f.outside.addTo(&status)
 	for i := range status.Peers {
@@ -73,8 +73,9 @@ func (f *Folder) PathOf(id manifest.ID) (path string, present bool) {
 func (f *Folder) SetCursors([]session.Cursor) { f.setCursors(manifest.ID{}, nil) }
 
 func (f *Folder) setCursors(id manifest.ID, cursors []session.Cursor) {
-	(*f.peers.net.Load()).SetCursors(id, cursors)
-	f.outside.screenMoved(docnet.Place{Doc: id, Cursors: slices.Clone(cursors)})
+	cursors = slices.Clone(cursors)
+	f.peers.early.do(func(net docnet.Net) { net.SetCursors(id, cursors) })
+	f.outside.screenMoved(docnet.Place{Doc: id, Cursors: cursors})
 }
 
 // List returns the files, and what is held back.

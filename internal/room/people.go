@@ -12,8 +12,8 @@ import (
 	"github.com/esbt-edit/esbt-edit/p2p"
 )
 
-// join starts the room's network, for one text or else a folder. Edits typed here have the given site.
-func (r *common) join(site uint64, replica p2p.Replica, folder docnet.Engine) (err error) {
+// join starts the room's network. Edits typed here have the given site.
+func (r *common) join(site uint64, engine docnet.Engine) (err error) {
 	defer func() {
 		r.joinErr = err
 		close(r.joined)
@@ -23,7 +23,7 @@ func (r *common) join(site uint64, replica p2p.Replica, folder docnet.Engine) (e
 	if network.DeviceKey, err = store.DeviceKey(r.options.DataDir); err != nil {
 		return err
 	}
-	network.Replica, network.Folder = replica, folder
+	network.Folder = engine
 	network.Site, network.Ledger, network.OnChange = site, r.store, r.networkStirred
 	r.node, err = r.starter().Start(network)
 	return err

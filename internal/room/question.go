@@ -82,30 +82,30 @@ func wordElsewhere(e *vcs.Elsewhere, paused, leader string) *session.Question {
 const stayWord, alongWord = "stay-apart", "share"
 
 // elsewhere returns the pause of the file's branch, unless a person has chosen to leave it so.
-func (r *Room) elsewhere(status doc.Status) *vcs.Elsewhere {
+func (o *oneText) elsewhere(status doc.Status) *vcs.Elsewhere {
 	e, _ := errors.AsType[*vcs.Elsewhere](status.Problem)
-	if stays := r.staying.Load(); stays != nil && e != nil && e.Same(stays) {
+	if stays := o.staying.Load(); stays != nil && e != nil && e.Same(stays) {
 		return nil
 	}
-	r.staying.Store(nil)
+	o.staying.Store(nil)
 	return e
 }
 
 // question returns nil if none is open.
-func (r *Room) question(status doc.Status) *session.Question {
-	if e := r.elsewhere(status); e != nil {
-		return wordElsewhere(e, r.options.File, "")
+func (o *oneText) question(status doc.Status) *session.Question {
+	if e := o.elsewhere(status); e != nil {
+		return wordElsewhere(e, o.room.options.File, "")
 	}
 	return wordQuestion(status.Question)
 }
 
 // questionForLog is a question with the command that answers it.
-func (r *Room) questionForLog(status doc.Status) string {
-	q, worded := status.Question, r.question(status)
+func (o *oneText) questionForLog(status doc.Status) string {
+	q, worded := status.Question, o.question(status)
 	if worded == nil {
 		return ""
 	} else if q == nil || q.ID != worded.ID {
-		return r.withAnswerCommand(worded.String(), worded)
+		return o.room.withAnswerCommand(worded.String(), worded)
 	}
 	lead := worded.String()
 	switch q.Kind {
@@ -114,7 +114,7 @@ func (r *Room) questionForLog(status doc.Status) string {
 	case doc.UnrelatedFile:
 		lead = q.Mine + " is not saved: it differs from the room's text and shares no history with it."
 	}
-	return r.withAnswerCommand(lead, worded)
+	return o.room.withAnswerCommand(lead, worded)
 }
 
 func (r *common) withAnswerCommand(lead string, worded *session.Question) string {
@@ -125,22 +125,21 @@ func (r *common) withAnswerCommand(lead string, worded *session.Question) string
 	return fmt.Sprintf("%s Answer with: %s %s", lead, cmp.Or(r.options.AnswerCommand, "esbt-edit answer"), strings.Join(words, ", or "))
 }
 
-// Resolve answers Status.Question.
-func (r *Room) Resolve(question, word string) error {
-	status := *r.text.status.Load()
-	switch e := r.elsewhere(status); {
-	case e == nil || question != r.question(status).ID:
+func (o *oneText) resolve(question, word string) error {
+	status := *o.status.Load()
+	switch e := o.elsewhere(status); {
+	case e == nil || question != o.question(status).ID:
 	case word == stayWord:
-		r.staying.Store(e)
-		r.text.query(func(*doc.Machine) { r.statusChanged(status) })
+		o.staying.Store(e)
+		o.query(func(*doc.Machine) { o.statusChanged(status) })
 		return nil
 	case word == alongWord:
-		return errors.Join(r.branch.takeRoomAlong(e), r.text.step(doc.Touched{}))
+		return errors.Join(o.branch.takeRoomAlong(e), o.step(doc.Touched{}))
 	}
 	if q := status.Question; q != nil {
 		for i, answer := range wordQuestion(q).Answers {
 			if answer.Word == word {
-				return r.text.step(doc.Answered{Question: question, Choice: q.Choices[i]})
+				return o.step(doc.Answered{Question: question, Choice: q.Choices[i]})
 			}
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
@@ -23,13 +22,9 @@ func SaveUnfiled(dataDir string, room store.Info) (backup string, err error) {
 		_, err = writeBackup(backup, path, raw)
 		return err
 	}
-	s, err := store.OpenExisting(dataDir, room.Name)
+	s, err := store.OpenToRead(dataDir, room.Name)
 	if err == nil {
-		unfiled := unfiledText
-		if s.IsFolder() {
-			unfiled = unfiledOfFolder
-		}
-		err = errors.Join(unfiled(s, save), s.Close())
+		err = errors.Join(saveUnfiled(s, save), s.Close())
 	}
 	if err == nil {
 		return backup, nil
@@ -47,22 +42,10 @@ func holdsText(path, text string) bool {
 	return err == nil && file.Text == text
 }
 
-func unfiledText(s *store.Store, save func(path string, raw []byte) error) error {
-	doc, err := s.Text().Load(0)
-	if err != nil || doc.Len() == 0 {
-		return err
-	}
-	kept, err := s.LatestLog(baseLog)
-	if err != nil || kept != "" && holdsText(strings.TrimPrefix(kept, baseLog), doc.String()) {
-		return err
-	}
-	return save("text.txt", []byte(doc.String()))
-}
-
-func unfiledOfFolder(s *store.Store, save func(path string, raw []byte) error) error {
+func saveUnfiled(s *store.Store, save func(path string, raw []byte) error) error {
 	stored, err := ReadFolder(s)
-	home, homeErr := HomeOf(s)
-	if err := errors.Join(err, homeErr); err != nil {
+	kept, keptErr := LastKept(s)
+	if err := errors.Join(err, keptErr); err != nil {
 		return err
 	}
 	for want := range stored.machine.Manifest().Files() {
@@ -74,11 +57,15 @@ func unfiledOfFolder(s *store.Store, save func(path string, raw []byte) error) e
 		if err != nil {
 			return err
 		}
-		onDisk := filepath.Join(home.Root, filepath.FromSlash(file.Path))
-		if home.Root != "" && file.Path != "" && (holdsText(onDisk, content) || want.Binary && holdsBytes(onDisk, file.Content)) {
+		onDisk, name := filepath.Join(kept, filepath.FromSlash(file.Path)), want.Path
+		if !s.IsFolder() {
+			name += ".txt"
+		}
+		isFiled := kept != "" && (holdsText(onDisk, content) || want.Binary && holdsBytes(onDisk, file.Content))
+		if isFiled || content == "" && !s.IsFolder() {
 			continue
 		}
-		if err := save(want.Path, []byte(content)); err != nil {
+		if err := save(name, []byte(content)); err != nil {
 			return err
 		}
 	}

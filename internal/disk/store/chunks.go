@@ -1,13 +1,13 @@
 package store
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"database/sql"
 	"fmt"
+	"hash"
 	"math/rand/v2"
-	"sync"
-
-	"github.com/klauspost/compress/zstd"
+	"slices"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/pace"
 )
@@ -19,6 +19,12 @@ const (
 	maxChunk = 128 << 10
 	cutBits  = 14 // a cut comes every 2^cutBits bytes past minChunk, on average
 	hashSize = 16
+)
+
+// A content that starts with listMark, as no zstd frame does, lists the hashes of its chunks. isList tests that in SQL.
+const (
+	listMark = 0
+	isList   = "length(data) % 16 = 1 AND substr(data, 1, 1) = x'00'"
 )
 
 type chunkHash [hashSize]byte
@@ -48,7 +54,8 @@ var gear = func() (table [256]uint64) {
 	return table
 }()
 
-func cutChunks(text string) []chunk {
+// cutChunks also writes the text to whole.
+func cutChunks(text string, whole hash.Hash) []chunk {
 	var chunks []chunk
 	var buffer []byte // for one chunk at a time, so that a large text is not copied whole
 	var work pace.Work
@@ -59,42 +66,26 @@ func cutChunks(text string) []chunk {
 			rolling = rolling<<1 + gear[text[n]]
 		}
 		buffer = append(buffer[:0], text[:n]...)
+		whole.Write(buffer)
 		chunks = append(chunks, chunk{hash: hashChunk(buffer), text: text[:n]})
 		text = text[n:]
 	}
 	return chunks
 }
 
-// The constructors fail only for a wrong option.
-var (
-	compressor = sync.OnceValue(func() *zstd.Encoder {
-		encoder, _ := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1),
-			zstd.WithWindowSize(maxChunk), zstd.WithEncoderCRC(false))
-		return encoder
-	})
-	decompressor = sync.OnceValue(func() *zstd.Decoder {
-		decoder, _ := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxMemory(2*maxChunk))
-		return decoder
-	})
-)
-
 func (c *chunk) compress() {
 	if c.compressed == nil {
-		c.compressed = compressor().EncodeAll([]byte(c.text), nil)
+		c.compressed = Pack([]byte(c.text))
 	}
 }
 
 // chunkSizes returns the size of every stored chunk.
 func chunkSizes(q querier) (map[chunkHash]int64, error) {
-	return chunkSizesOf(q, "SELECT hash, length(data) FROM chunks")
-}
-
-func chunkSizesOf(q querier, query string, args ...any) (map[chunkHash]int64, error) {
 	type entry struct {
 		hash []byte
 		size int64
 	}
-	entries, err := collect(q, func(e *entry) []any { return []any{&e.hash, &e.size} }, query, args...)
+	entries, err := collect(q, func(e *entry) []any { return []any{&e.hash, &e.size} }, "SELECT hash, length(data) FROM chunks")
 	sizes := make(map[chunkHash]int64, len(entries))
 	for _, e := range entries {
 		sizes[toHash(e.hash)] = e.size
@@ -102,36 +93,89 @@ func chunkSizesOf(q querier, query string, args ...any) (map[chunkHash]int64, er
 	return sizes, err
 }
 
-// putChunks stores those that are missing, and returns the size of every stored chunk.
-func putChunks(tx *sql.Tx, chunks []chunk) (map[chunkHash]int64, error) {
-	sizes, err := chunkSizes(tx)
-	if err != nil {
-		return nil, err
-	}
-	for _, c := range chunks {
-		if _, ok := sizes[c.hash]; ok {
-			continue
-		}
-		c.compress()
-		if _, err := tx.Exec("INSERT INTO chunks (hash, data) VALUES (?, ?)", c.hash[:], c.compressed); err != nil {
-			return nil, err
-		}
-		sizes[c.hash] = int64(len(c.compressed))
-	}
-	return sizes, nil
+func hasChunk(q querier, hash chunkHash) (bool, error) {
+	found, err := column[int](q, "SELECT 1 FROM chunks WHERE hash = ?", hash[:])
+	return len(found) > 0, err
 }
 
-func appendChunk(text []byte, q querier, hash []byte) ([]byte, error) {
+// putChunks stores those that are missing.
+func putChunks(tx *sql.Tx, chunks []chunk) error {
+	for _, c := range chunks {
+		stored, err := hasChunk(tx, c.hash)
+		if err == nil && !stored {
+			c.compress()
+			_, err = tx.Exec("INSERT INTO chunks (hash, data) VALUES (?, ?)", c.hash[:], c.compressed)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+var errBadChunk = fmt.Errorf("%w: part of a checkpoint is missing or fails its checksum", errMalformed)
+
+func readChunk(q querier, hash []byte) ([]byte, error) {
 	found, err := column[[]byte](q, "SELECT data FROM chunks WHERE hash = ?", hash)
+	if len(found) == 0 {
+		return nil, cmp.Or(err, errBadChunk)
+	}
+	return found[0], err
+}
+
+// joinChunks returns the text of a list of hashes, and checks each part.
+func joinChunks(q querier, list []byte) (text []byte, _ error) {
+	for hash := range slices.Chunk(list, hashSize) {
+		packed, err := readChunk(q, hash)
+		if err != nil {
+			return nil, err
+		}
+		piece, err := Unpack(packed)
+		if err != nil || hashChunk(piece) != toHash(hash) {
+			return nil, errBadChunk
+		}
+		text = append(text, piece...)
+	}
+	return text, nil
+}
+
+// packedChunks returns the chunks of a listed content as one zstd stream.
+func (s *Store) packedChunks(content Hash) (packed []byte, err error) {
+	// One transaction, so that thinning cannot take a chunk away midway.
+	tx, err := s.beginRead()
 	if err != nil {
 		return nil, err
 	}
-	if len(found) == 1 {
-		if piece, err := decompressor().DecodeAll(found[0], nil); err == nil && hashChunk(piece) == toHash(hash) {
-			return append(text, piece...), nil
+	defer tx.Rollback() //nolint:errcheck // it only read
+	var list []byte
+	if err := tx.QueryRow("SELECT substr(data, 2) FROM contents WHERE hash = ?", content[:]).Scan(&list); err != nil {
+		return nil, err
+	}
+	for hash := range slices.Chunk(list, hashSize) {
+		frame, err := readChunk(tx, hash)
+		if err != nil {
+			return nil, err
+		}
+		packed = append(packed, frame...)
+	}
+	return packed, nil
+}
+
+func dropUnusedChunks(tx *sql.Tx) error {
+	unused, err := chunkSizes(tx)
+	if len(unused) == 0 {
+		return err
+	}
+	lists, err := column[[]byte](tx, "SELECT substr(data, 2) FROM contents WHERE "+isList)
+	for hash := range slices.Chunk(slices.Concat(lists...), hashSize) {
+		delete(unused, toHash(hash))
+	}
+	for hash := range unused {
+		if err == nil {
+			_, err = tx.Exec("DELETE FROM chunks WHERE hash = ?", hash[:])
 		}
 	}
-	return nil, fmt.Errorf("%w: part of a checkpoint is missing or fails its checksum", errMalformed)
+	return err
 }
 
 func (s *Store) checkChunks() error {
@@ -143,7 +187,7 @@ func (s *Store) checkChunks() error {
 	sizes, err := chunkSizes(tx)
 	for hash := range sizes {
 		if err == nil {
-			_, err = appendChunk(nil, tx, hash[:])
+			_, err = joinChunks(tx, hash[:])
 		}
 	}
 	return s.explain("read", err)

@@ -60,6 +60,9 @@ func (s *Store) Packed(hash Hash) (packed []byte, err error) {
 	if err == nil {
 		err = statement.QueryRow(hash[:]).Scan(&packed)
 	}
+	if len(packed) > 0 && packed[0] == listMark {
+		packed, err = s.packedChunks(hash)
+	}
 	if errors.Is(err, sql.ErrNoRows) {
 		return nil, notFound(fmt.Sprintf("room %q has no content %x", s.name, hash[:8]))
 	}
@@ -83,7 +86,10 @@ func (s *Store) Content(hash Hash) ([]byte, error) {
 func (s *Store) DropUnused() error {
 	return s.write(func(tx *sql.Tx) error {
 		_, err := tx.Exec("DELETE FROM contents WHERE hash NOT IN (SELECT content FROM states UNION ALL SELECT content FROM files)")
-		return err
+		if err != nil {
+			return err
+		}
+		return dropUnusedChunks(tx)
 	})
 }
 
@@ -95,7 +101,7 @@ func (s *Store) checkContents() error {
 	return s.CheckContents(func() bool { return true })
 }
 
-// CheckContents reads every content of a folder, for as long as goOn says so, and reports the first damage.
+// CheckContents reads every content, for as long as goOn says so, and reports the first damage.
 func (s *Store) CheckContents(goOn func() bool) error {
 	hashes, err := column[[]byte](s.db, "SELECT hash FROM contents WHERE length(hash) = ?", len(Hash{}))
 	if err != nil {

@@ -17,7 +17,7 @@ func closedRoom(t *testing.T) (dataDir, path string) {
 	dataDir = t.TempDir()
 	s := openRoom(t, dataDir)
 	text := prose(1, 50_000)
-	must(t, errors.Join(newEditor(s).replace(0, 0, text), s.AddCheckpoint(Periodic, text), s.Close()))
+	must(t, errors.Join(newEditor(s).replace(0, 0, text), s.addPeriodic(text), s.Close()))
 	return dataDir, s.Path()
 }
 
@@ -58,7 +58,7 @@ func TestABadStoreIsReportedAndLeftAlone(t *testing.T) {
 		spoil func(t *testing.T, path string)
 		want  error
 	}{
-		{"a newer format", bySQL("PRAGMA user_version = 3"), ErrNewer},
+		{"a newer format", bySQL("PRAGMA user_version = 4"), ErrNewer},
 		{"another program's database", bySQL("PRAGMA application_id = 7"), ErrDamaged},
 		{"a changed edit", bySQL("UPDATE deltas SET data = unhex(hex(data) || '00')"), ErrDamaged},
 		{"a missing table", bySQL("DROP TABLE deltas"), ErrDamaged},
@@ -109,10 +109,12 @@ func TestAFlippedBitNeverGivesAnotherText(t *testing.T) {
 func TestCheckFindsADamagedCheckpoint(t *testing.T) {
 	dataDir, path := closedRoom(t)
 	s := openRoom(t, dataDir)
-	must(t, errors.Join(s.Check(), s.Close()))
+	must(t, errors.Join(s.addPeriodic(prose(2, 200_000)), s.Check(), s.Close()))
 	bySQL("UPDATE chunks SET data = substr(data, 2)")(t, path)
 	s = openRoom(t, dataDir)
-	if _, err := s.CheckpointText(1); !errors.Is(err, ErrDamaged) || !errors.Is(s.Check(), ErrDamaged) {
+	state, err := s.State(2)
+	must(t, err)
+	if _, err := s.Content(state.Content); !errors.Is(err, ErrDamaged) || !errors.Is(s.Check(), ErrDamaged) {
 		t.Errorf("got %v and %v", err, s.Check())
 	}
 }

@@ -3,16 +3,11 @@ package store
 import (
 	"encoding/pem"
 	"errors"
-	"flag"
 	"os"
 	"path/filepath"
 	"slices"
 	"testing"
-
-	"github.com/esbt-edit/esbt-edit/crdt"
 )
-
-var writeFixture = flag.Bool("write-fixture", false, "write testdata/format1; a released format's fixture never changes")
 
 const (
 	fixture     = "testdata/format1"
@@ -20,29 +15,13 @@ const (
 	fixtureText = "Hello, wide 世界 😀\nsecond line\n"
 )
 
-func makeFixture(t *testing.T) {
-	must(t, os.RemoveAll(fixture))
-	s, err := Open(fixture, fixtureRoom)
-	must(t, err)
-	ana, ben := editor{s.Text(), crdt.New(1)}, editor{s.Text(), crdt.New(2)}
-	must(t, errors.Join(ana.replace(0, 0, "Hello, old 世界\n"), ben.doc.Merge(ana.doc.Diff(crdt.Version{})),
-		s.addCheckpoint("before a large deletion", ana.doc.String(), noon, maxHistoryBytes),
-		s.Log("file:/notes.txt").Replace(ana.doc.Diff(crdt.Version{}), Setting{"key", []byte("value")}),
-		ana.replace(7, 3, "wide"), s.Text().fold(), ben.replace(14, 0, "second line\n"), ana.replace(14, 0, " 😀"),
-		s.AddRecord("member", []byte{0, 1}), s.Close()))
-	must(t, os.RemoveAll(filepath.Join(fixture, "locks")))
-}
-
 func TestReadsFormat1(t *testing.T) {
-	if *writeFixture {
-		makeFixture(t)
-	}
 	dataDir := t.TempDir()
 	must(t, os.CopyFS(dataDir, os.DirFS(fixture)))
 	if got := names(t, dataDir); !slices.Equal(got, []string{fixtureRoom}) {
 		t.Fatalf("listed %q", got)
 	}
-	s, err := OpenExisting(dataDir, fixtureRoom)
+	s, err := Open(dataDir, fixtureRoom)
 	must(t, err)
 	defer func() { must(t, s.Close()) }()
 	must(t, s.Check())
@@ -51,7 +30,7 @@ func TestReadsFormat1(t *testing.T) {
 	if reasons, texts := history(t, s); !slices.Equal(reasons, []string{"before a large deletion"}) || texts[0] != "Hello, old 世界\n" {
 		t.Errorf("the history is %q, %q", reasons, texts)
 	}
-	if list, _ := s.Checkpoints(); !list[0].Time.Equal(noon) {
+	if list, _ := s.StatesOf(TextID); list[0].ID != 1 || !list[0].Time.Equal(noon) {
 		t.Errorf("the checkpoint was taken at %v", list[0].Time)
 	}
 	value, _ := s.Setting("key")

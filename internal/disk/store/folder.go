@@ -7,7 +7,8 @@ import (
 	"strings"
 )
 
-const folderSchema = `
+// projectSchema is what the first format lacked.
+const projectSchema = `
 CREATE TABLE entries (
 	id   BLOB PRIMARY KEY,
 	crc  INTEGER NOT NULL,
@@ -24,7 +25,7 @@ CREATE TABLE files (
 CREATE TABLE contents (
 	id   INTEGER PRIMARY KEY,
 	hash BLOB NOT NULL UNIQUE, -- SHA-256
-	data BLOB NOT NULL         -- zstd
+	data BLOB NOT NULL         -- zstd, or a list of chunks
 ) STRICT;
 
 CREATE TABLE states (
@@ -40,8 +41,16 @@ CREATE TABLE states (
 CREATE INDEX states_by_file ON states (file, id);
 `
 
-// FileID names a file of a folder for good.
+// FileID names a file of a room for good.
 type FileID = [16]byte
+
+// TextID names the one entry of a room of one text.
+var TextID = FileID{15: 1}
+
+// TextPath is that entry's path, which no disk has.
+const TextPath = "text"
+
+var folderMark = Setting{"kind", []byte("folder")}
 
 // IsFolder reports whether the room is a folder.
 func (s *Store) IsFolder() bool { return s.isFolder.Load() }
@@ -53,15 +62,12 @@ func (s *Store) MakeFolder() error {
 	}
 	hasText := false
 	err := s.write(func(tx *sql.Tx) error {
-		var format int
-		if err := tx.QueryRow("PRAGMA user_version").Scan(&format); err != nil || format == folderFormat {
+		var marked bool
+		err := tx.QueryRow("SELECT EXISTS (SELECT 1 FROM deltas WHERE log = 'text'), EXISTS (SELECT 1 FROM settings WHERE key = ?)", folderMark.Key).Scan(&hasText, &marked)
+		if err != nil || hasText || marked {
 			return err
 		}
-		if err := tx.QueryRow("SELECT EXISTS (SELECT 1 FROM deltas WHERE log = 'text')").Scan(&hasText); err != nil || hasText {
-			return err
-		}
-		_, err := tx.Exec(fmt.Sprintf("%s PRAGMA user_version = %d", folderSchema, folderFormat))
-		return err
+		return apply(tx, Batch{NewManifest: true, Drop: []string{"folder:"}, Files: []Row{{ID: TextID}}, Settings: []Setting{folderMark}})
 	})
 	if hasText {
 		return fmt.Errorf("room %q is one text, not a folder: give the folder a room of another name, or save the text with `esbt-edit cat` and free the name with `esbt-edit rooms remove`", s.name)
@@ -77,7 +83,7 @@ type Row struct {
 	Content Hash
 }
 
-// Batch is changes to a folder that are stored together or not at all.
+// Batch is changes that are stored together or not at all.
 type Batch struct {
 	// NewManifest first deletes every entry.
 	NewManifest bool
@@ -94,38 +100,40 @@ func (s *Store) Apply(b Batch) error {
 	for i := range b.Contents {
 		b.Contents[i].pack() // before the transaction, which keeps every typist waiting
 	}
-	return s.write(func(tx *sql.Tx) error {
-		w := &batchWriter{tx: tx, statements: map[string]*sql.Stmt{}}
-		if b.NewManifest {
-			w.exec("DELETE FROM entries")
+	return s.write(func(tx *sql.Tx) error { return apply(tx, b) })
+}
+
+func apply(tx *sql.Tx, b Batch) error {
+	w := &batchWriter{tx: tx, statements: map[string]*sql.Stmt{}}
+	if b.NewManifest {
+		w.exec("DELETE FROM entries")
+	}
+	for _, prefix := range b.Drop {
+		for _, table := range [][2]string{{"deltas", "log"}, {"settings", "key"}, {"records", "kind"}} {
+			w.exec(fmt.Sprintf("DELETE FROM %s WHERE %s >= ?1 AND %[2]s < ?1 || char(1114111)", table[0], table[1]), prefix)
 		}
-		for _, prefix := range b.Drop {
-			for _, table := range [][2]string{{"deltas", "log"}, {"settings", "key"}, {"records", "kind"}} {
-				w.exec(fmt.Sprintf("DELETE FROM %s WHERE %s >= ?1 AND %[2]s < ?1 || char(1114111)", table[0], table[1]), prefix)
-			}
+	}
+	for _, c := range b.Contents {
+		w.exec("INSERT INTO contents (hash, data) VALUES (?, ?) ON CONFLICT DO NOTHING", c.Hash[:], notNil(c.Packed))
+	}
+	for _, row := range b.Entries {
+		w.exec("REPLACE INTO entries (id, crc, data) VALUES (?, ?, ?)", row.ID[:], crc32.Checksum(row.Data, castagnoli), row.Data)
+	}
+	for _, row := range b.Files {
+		if row.Data == nil {
+			w.exec("DELETE FROM files WHERE id = ?", row.ID[:])
+			continue
 		}
-		for _, c := range b.Contents {
-			w.exec("INSERT INTO contents (hash, data) VALUES (?, ?) ON CONFLICT DO NOTHING", c.Hash[:], notNil(c.Packed))
-		}
-		for _, row := range b.Entries {
-			w.exec("REPLACE INTO entries (id, crc, data) VALUES (?, ?, ?)", row.ID[:], crc32.Checksum(row.Data, castagnoli), row.Data)
-		}
-		for _, row := range b.Files {
-			if row.Data == nil {
-				w.exec("DELETE FROM files WHERE id = ?", row.ID[:])
-				continue
-			}
-			w.exec("REPLACE INTO files (id, crc, data, content) VALUES (?, ?, ?, ?)",
-				row.ID[:], crc32.Checksum(row.Data, castagnoli), row.Data, row.Content[:])
-		}
-		for _, state := range b.States {
-			w.addState(state)
-		}
-		if w.err != nil {
-			return w.err
-		}
-		return putSettings(tx, b.Settings...)
-	})
+		w.exec("REPLACE INTO files (id, crc, data, content) VALUES (?, ?, ?, ?)",
+			row.ID[:], crc32.Checksum(row.Data, castagnoli), row.Data, row.Content[:])
+	}
+	for _, state := range b.States {
+		w.addState(state)
+	}
+	if w.err != nil {
+		return w.err
+	}
+	return putSettings(tx, b.Settings...)
 }
 
 // batchWriter prepares each statement once, and does nothing after an error.

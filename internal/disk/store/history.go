@@ -1,9 +1,8 @@
 package store
 
 import (
-	"bytes"
+	"crypto/sha256"
 	"database/sql"
-	"fmt"
 	"slices"
 	"time"
 	"unicode/utf8"
@@ -19,134 +18,107 @@ const Periodic = "periodic"
 // since another editor may bring one with every save.
 const BeforeFileChange = "before a file's change"
 
-// checkpoint is a row of the history.
-type checkpoint struct {
-	id     int64
-	millis int64
-	reason string
-	chars  int
-	chunks []byte
-}
-
-func (c *checkpoint) fields() []any { return []any{&c.id, &c.millis, &c.reason, &c.chars, &c.chunks} }
-
-const selectCheckpoints = "SELECT id, time, reason, chars, chunks FROM checkpoints "
-
-// AddCheckpoint adds text to the history and thins the older part. It skips
-// an empty text, and a repeat of the newest checkpoint.
-func (s *Store) AddCheckpoint(reason, text string) error {
-	return s.addCheckpoint(reason, text, time.Now(), maxHistoryBytes)
-}
-
-func (s *Store) addCheckpoint(reason, text string, now time.Time, maxBytes int64) error {
-	if text == "" {
-		return nil
-	}
-	chunks := cutChunks(text)
-	var hashes []byte
-	for _, c := range chunks {
-		hashes = append(hashes, c.hash[:]...)
-	}
+// AddText adds a state with this text to the history. A large text shares its chunks with those before it.
+func (s *Store) AddText(state State, text string) error {
+	state.Chars, state.Form = utf8.RuneCountInString(text), state.Form|Decoded
+	content, chunks := contentOf(text)
 	// Compress before the transaction, which keeps every typist's Append waiting.
-	stored, err := chunkSizes(s.db)
-	if err != nil {
+	if err := s.compressNew(chunks); err != nil {
 		return s.explain("read", err)
 	}
-	var work pace.Work
-	for i, c := range chunks {
-		if _, ok := stored[c.hash]; !ok {
-			work.GiveWay()
-			chunks[i].compress()
-		}
-	}
-	chars := utf8.RuneCountInString(text)
+	state.Content = content.Hash
 	return s.write(func(tx *sql.Tx) error {
-		newest, err := collect(tx, (*checkpoint).fields, selectCheckpoints+"ORDER BY id DESC LIMIT 1")
-		if err != nil {
+		if err := putChunks(tx, chunks); err != nil {
 			return err
 		}
-		if len(newest) == 1 && bytes.Equal(newest[0].chunks, hashes) {
-			if reason != Periodic {
-				// It now guards against a loss, and must last as long as a new one would.
-				_, err = tx.Exec("UPDATE checkpoints SET reason = ?, time = ? WHERE id = ?", reason, now.UnixMilli(), newest[0].id)
-			}
-			return err
-		}
-		sizes, err := putChunks(tx, chunks)
-		if err != nil {
-			return err
-		}
-		if _, err := tx.Exec("INSERT INTO checkpoints (time, reason, chars, chunks) VALUES (?, ?, ?, ?)",
-			now.UnixMilli(), reason, chars, hashes); err != nil {
-			return err
-		}
-		return prune(tx, sizes, now, maxBytes)
+		return apply(tx, Batch{Contents: []Content{content}, States: []State{state}})
 	})
 }
 
-// prune deletes the checkpoints that thinning drops, and the chunks that only they used.
-func prune(tx *sql.Tx, sizes map[chunkHash]int64, now time.Time, maxBytes int64) error {
-	all, err := collect(tx, (*checkpoint).fields, selectCheckpoints+"ORDER BY id DESC")
-	if err != nil {
-		return err
+// contentOf returns a text as it is stored: whole, or as a list of the chunks that it also returns.
+func contentOf(text string) (Content, []chunk) {
+	if len(text) <= maxChunk {
+		raw := []byte(text)
+		return Content{Hash: sha256.Sum256(raw), Packed: Pack(raw)}, nil
 	}
-	kept, used := fit(thin(all, now), sizes, maxBytes)
-	for _, c := range all {
-		if !kept[c.id] {
-			if _, err := tx.Exec("DELETE FROM checkpoints WHERE id = ?", c.id); err != nil {
-				return err
-			}
+	whole, list := sha256.New(), []byte{listMark}
+	chunks := cutChunks(text, whole)
+	for _, c := range chunks {
+		list = append(list, c.hash[:]...)
+	}
+	return Content{Hash: Hash(whole.Sum(nil)), Packed: list}, chunks
+}
+
+func (s *Store) compressNew(chunks []chunk) error {
+	var work pace.Work
+	for i, c := range chunks {
+		stored, err := hasChunk(s.db, c.hash)
+		if err != nil {
+			return err
 		}
-	}
-	for hash := range sizes {
-		if !used[hash] {
-			if _, err := tx.Exec("DELETE FROM chunks WHERE hash = ?", hash[:]); err != nil {
-				return err
-			}
+		if !stored {
+			work.GiveWay()
+			chunks[i].compress()
 		}
 	}
 	return nil
 }
 
-// Checkpoint describes one stored state of the text.
-type Checkpoint struct {
-	ID     int64
-	Time   time.Time
-	Reason string
-	Chars  int
+// checkpoint is what thinning needs of a state.
+type checkpoint struct {
+	id     int64
+	millis int64
+	reason string
+	chunks []byte // the hashes of its chunks; a whole content counts as one
 }
 
-// Checkpoints lists the history, newest first.
-func (s *Store) Checkpoints() ([]Checkpoint, error) {
-	rows, err := collect(s.db, func(c *checkpoint) []any { return c.fields()[:4] },
-		"SELECT id, time, reason, chars FROM checkpoints ORDER BY id DESC")
-	list := make([]Checkpoint, len(rows))
-	for i, c := range rows {
-		list[i] = Checkpoint{ID: c.id, Time: time.UnixMilli(c.millis), Reason: c.reason, Chars: c.chars}
-	}
-	return list, s.explain("read", err)
+// Thin drops the states of a file that their age or the limits rule out, and reports
+// whether there were any. The first stays, since it says when the file began.
+func (s *Store) Thin(file FileID, now time.Time) (thinned bool, err error) {
+	return s.thinTo(file, now, maxHistoryBytes)
 }
 
-// CheckpointText returns the text of a checkpoint, or an error that is fs.ErrNotExist.
-func (s *Store) CheckpointText(id int64) (string, error) {
-	// One transaction, so that another process's thinning cannot take a chunk away midway.
-	tx, err := s.beginRead()
-	if err != nil {
-		return "", s.explain("read", err)
+func (s *Store) thinTo(file FileID, now time.Time, maxBytes int64) (thinned bool, err error) {
+	all, sizes, err := s.weigh(file)
+	if err != nil || len(all) <= 2 {
+		return false, s.explain("read", err)
 	}
-	defer tx.Rollback() //nolint:errcheck // it only read
-	found, err := column[[]byte](tx, "SELECT chunks FROM checkpoints WHERE id = ?", id)
-	if err != nil {
-		return "", s.explain("read", err)
+	all = all[:len(all)-1]
+	kept := fit(thin(all, now), sizes, maxBytes)
+	dropped := slices.DeleteFunc(all, func(c checkpoint) bool { return kept[c.id] })
+	if len(dropped) == 0 {
+		return false, nil
 	}
-	if len(found) == 0 {
-		return "", notFound(fmt.Sprintf("room %q has no checkpoint %d (esbt-edit history lists them)", s.name, id))
-	}
-	var text []byte
-	for hash := range slices.Chunk(found[0], hashSize) {
-		if text, err = appendChunk(text, tx, hash); err != nil {
-			return "", s.explain("read", err)
+	return true, s.write(func(tx *sql.Tx) error {
+		for _, c := range dropped {
+			// Without the mark of a removal, the file would seem to have been there all along.
+			if _, err := tx.Exec("DELETE FROM states WHERE id = ? AND flags & ? = 0", c.id, int(Removed)); err != nil {
+				return err
+			}
 		}
+		return nil
+	})
+}
+
+// weigh returns a file's states, newest first, and the stored size of each of their chunks.
+func (s *Store) weigh(file FileID) (all []checkpoint, sizes map[chunkHash]int64, err error) {
+	type row struct {
+		checkpoint
+		content []byte
+		size    int64
 	}
-	return string(text), nil
+	rows, err := collect(s.db, func(r *row) []any { return []any{&r.id, &r.millis, &r.reason, &r.content, &r.size, &r.chunks} }, `
+		SELECT s.id, time, reason, content, coalesce(length(data), 0), iif(`+isList+`, substr(data, 2), NULL)
+		FROM states s LEFT JOIN contents ON hash = content WHERE file = ? ORDER BY s.id DESC`, file[:])
+	sizes = map[chunkHash]int64{}
+	if slices.ContainsFunc(rows, func(r row) bool { return r.chunks != nil }) {
+		sizes, err = chunkSizes(s.db)
+	}
+	for _, r := range rows {
+		if whole := toHash(r.content); r.chunks == nil {
+			r.chunks, sizes[whole] = whole[:], r.size
+		}
+		all = append(all, r.checkpoint)
+	}
+	return all, sizes, err
 }

@@ -21,6 +21,13 @@ func TestMain(m *testing.M) {
 		fmt.Fprintln(os.Stderr, writeUntilKilled(dataDir))
 		os.Exit(1)
 	}
+	if dataDir := os.Getenv(upgraderVariable); dataDir != "" {
+		if err := upgradeUntilKilled(dataDir); err != nil {
+			fmt.Fprintln(os.Stderr, err)
+			os.Exit(1)
+		}
+		return
+	}
 	m.Run()
 }
 

@@ -231,13 +231,13 @@ func Benchmark10MB(b *testing.B) {
 	}{
 		{"Append", func() error { return s.Text().Replace(whole) }},
 		{"Compact", s.Text().fold},
-		{"first AddCheckpoint", func() error {
-			_, err := s.db.Exec("DELETE FROM checkpoints; DELETE FROM chunks")
-			return errors.Join(err, s.AddCheckpoint(Periodic, text))
+		{"first checkpoint", func() error {
+			_, err := s.db.Exec("DELETE FROM states; DELETE FROM contents; DELETE FROM chunks")
+			return errors.Join(err, s.addPeriodic(text))
 		}},
-		{"later AddCheckpoint", func() error {
+		{"later checkpoint", func() error {
 			edits++
-			return s.AddCheckpoint(Periodic, fmt.Sprint(edits)+text)
+			return s.addPeriodic(fmt.Sprint(edits) + text)
 		}},
 		{"Open and Load", func() error {
 			s, err := Open(dataDir, "notes")

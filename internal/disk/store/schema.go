@@ -13,11 +13,11 @@ import (
 	sqlite3 "modernc.org/sqlite/lib"
 )
 
-// The schemas that this build reads and writes. A room of one text keeps the first, which every release reads.
+// The schemas that this build reads. It upgrades a store to the last before it keeps a room there.
 const (
-	textFormat    = 1
+	textFormat    = 1 // of one text, with a history of its own kind
 	folderFormat  = 2
-	formatVersion = folderFormat
+	formatVersion = 3
 )
 
 const applicationID = 0x45534254 // "ESBT"
@@ -43,14 +43,6 @@ CREATE TABLE records (
 	kind TEXT NOT NULL,
 	data BLOB NOT NULL,
 	UNIQUE (kind, data)
-) STRICT;
-
-CREATE TABLE checkpoints (
-	id     INTEGER PRIMARY KEY AUTOINCREMENT,
-	time   INTEGER NOT NULL, -- milliseconds since 1970
-	reason TEXT NOT NULL,
-	chars  INTEGER NOT NULL,
-	chunks BLOB NOT NULL     -- the hashes of its chunks, in order
 ) STRICT;
 
 CREATE TABLE chunks (
@@ -92,7 +84,7 @@ func createDatabase(path string) (err error) {
 	// Among the options the driver would sort these pragmas, and auto_vacuum would write before the others held.
 	_, err = db.Exec(fmt.Sprintf(`PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY; PRAGMA auto_vacuum = FULL;
 		BEGIN; %s PRAGMA application_id = %d; PRAGMA user_version = %d; COMMIT;
-		PRAGMA journal_mode = WAL`, schema, applicationID, textFormat))
+		PRAGMA journal_mode = WAL`, schema+projectSchema, applicationID, formatVersion))
 	return errors.Join(err, db.Close())
 }
 
@@ -122,8 +114,10 @@ func (s *Store) connect(readingWillDo bool) error {
 	case version > formatVersion:
 		return s.newer(fmt.Errorf("its format is %d, and this one reads %d", version, formatVersion))
 	}
-	s.isFolder.Store(version == folderFormat)
-	return nil
+	s.format = version
+	mark, err := s.Setting(folderMark.Key)
+	s.isFolder.Store(version == folderFormat || mark != nil)
+	return err
 }
 
 func (s *Store) identify(options string) (id, version int, err error) {
@@ -154,8 +148,8 @@ func (s *Store) checkPages() error {
 	if verdict != "ok" {
 		return s.damaged(errors.New(verdict[strings.LastIndexByte(verdict, '\n')+1:]))
 	}
-	_, err := s.db.Exec(`SELECT d.id, log, folds, crc, d.data, key, value, r.id, kind, r.data, c.id, time, reason, chars, chunks, hash, k.data
-		FROM deltas d, settings, records r, checkpoints c, chunks k LIMIT 0`)
+	_, err := s.db.Exec(`SELECT d.id, log, folds, crc, d.data, key, value, r.id, kind, r.data, hash, k.data
+		FROM deltas d, settings, records r, chunks k LIMIT 0`)
 	if resultCode(err) == sqlite3.SQLITE_ERROR {
 		return s.damaged(err)
 	}
@@ -176,8 +170,8 @@ func (s *Store) Check() error {
 			return err
 		}
 	}
-	if s.IsFolder() {
-		return s.checkContents()
+	if s.format == textFormat {
+		return s.checkChunks()
 	}
-	return s.checkChunks()
+	return s.checkContents()
 }

@@ -1,9 +1,7 @@
 package store
 
 import (
-	"database/sql"
 	"fmt"
-	"slices"
 	"time"
 )
 
@@ -18,7 +16,7 @@ const (
 	Removed
 )
 
-// State is a row of a folder's history: one file as it was. IDs rise with time across all files.
+// State is a row of the history: one file as it was. IDs rise with time across all files.
 type State struct {
 	ID      int64
 	File    FileID
@@ -39,6 +37,9 @@ func (w *batchWriter) addState(s State) {
 		w.exec(insert+"SELECT ?1, ?2, ?3, ?4, ?5 | (flags & ?6), chars, content"+last, append(args[:5], int(Binary|Decoded))...)
 	case s.Reason == Periodic: // a repeat of the last is of no use
 		w.exec(insert+"SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7 WHERE ?7 IS NOT (SELECT content"+last+")", args...)
+	case s.Form&Decoded != 0: // a repeat of the newest only gives that its reason, and lasts as long as a new one would
+		w.exec("UPDATE states SET time = ?2, reason = ?3 WHERE id = (SELECT max(id) FROM states) AND (file, path, flags, chars, content) = (?1, ?4, ?5, ?6, ?7)", args...)
+		w.exec(insert+"SELECT ?, ?, ?, ?, ?, ?, ? WHERE changes() = 0", args...)
 	default:
 		w.exec(insert+"VALUES (?, ?, ?, ?, ?, ?, ?)", args...)
 	}
@@ -126,33 +127,4 @@ func (s *Store) Moments() ([]Moment, error) {
 		moments[len(moments)-1].Files = len(files)
 	}
 	return moments, err
-}
-
-// Thin drops the states of a file that their age or the limits rule out, and reports
-// whether there were any. The first stays, since it says when the file began.
-func (s *Store) Thin(file FileID, now time.Time) (thinned bool, err error) {
-	all, err := collect(s.db, (*checkpoint).fields,
-		"SELECT id, time, reason, chars, substr(content, 1, ?) FROM states WHERE file = ? ORDER BY id DESC", hashSize, file[:])
-	if err != nil || len(all) <= 2 {
-		return false, s.explain("read", err)
-	}
-	all = all[:len(all)-1]
-	sizes, err := chunkSizesOf(s.db, "SELECT hash, length(data) FROM contents WHERE hash IN (SELECT content FROM states WHERE file = ?)", file[:])
-	if err != nil {
-		return false, s.explain("read", err)
-	}
-	kept, _ := fit(thin(all, now), sizes, maxHistoryBytes)
-	dropped := slices.DeleteFunc(all, func(c checkpoint) bool { return kept[c.id] })
-	if len(dropped) == 0 {
-		return false, nil
-	}
-	return true, s.write(func(tx *sql.Tx) error {
-		for _, c := range dropped {
-			// Without the mark of a removal, the file would seem to have been there all along.
-			if _, err := tx.Exec("DELETE FROM states WHERE id = ? AND flags & ? = 0", c.id, int(Removed)); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
 }

@@ -22,8 +22,9 @@ import (
 // Store is one open room. It is safe for concurrent use.
 type Store struct {
 	home
-	db    *sql.DB
-	inUse *flock.Flock // shared by all who have the room open, so that Remove can tell
+	db     *sql.DB
+	format int
+	inUse  *flock.Flock // shared by all who have the room open, so that Remove can tell
 
 	writing  sync.Mutex // spares our own writers SQLite's sleeping between tries
 	verified bool       // under writing
@@ -38,7 +39,7 @@ type Store struct {
 	logs   map[string]*Log
 }
 
-// Open opens a room for writing, and creates it if need be.
+// Open opens a room for writing, and creates or upgrades it if need be.
 func Open(dataDir, room string) (*Store, error) {
 	h, err := locate(dataDir, room)
 	if err != nil {
@@ -48,14 +49,27 @@ func Open(dataDir, room string) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Better to refuse now than to fail at the first key.
-	if err := s.write(func(*sql.Tx) error { return nil }); err != nil {
+	// This writes even with nothing to do: better to refuse now than to fail at the first key.
+	if err := s.upgrade(); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
 }
 
-// OpenExisting opens a room, or returns an error that is fs.ErrNotExist. It can read a store that it cannot write.
+// OpenToRead is OpenExisting for a reader of the files and the history, in whatever format they are.
+func OpenToRead(dataDir, room string) (*Store, error) {
+	s, err := OpenExisting(dataDir, room)
+	if err != nil || s.format != textFormat {
+		return s, err
+	}
+	if err := s.readUpgraded(); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+// OpenExisting opens a room for its settings, records and logs, or returns an error that is fs.ErrNotExist.
+// It upgrades nothing, and can read a store that it cannot write.
 func OpenExisting(dataDir, room string) (*Store, error) {
 	h, err := locate(dataDir, room)
 	if err != nil {

@@ -162,7 +162,7 @@ func TestEverythingIsPrivate(t *testing.T) {
 		t.Skip("Windows has no mode bits")
 	}
 	dataDir := filepath.Join(t.TempDir(), "data")
-	must(t, openRoom(t, dataDir).AddCheckpoint(Periodic, "secret"))
+	must(t, openRoom(t, dataDir).addPeriodic("secret"))
 	_, err := DeviceKey(dataDir)
 	must(t, err)
 	var seen []string

@@ -58,8 +58,8 @@ func thin(all []checkpoint, now time.Time) []checkpoint {
 
 // fit keeps, in order of worth, each checkpoint that the limits have room
 // for. The first two always stay: a loss, and what came after it.
-func fit(byWorth []checkpoint, sizes map[chunkHash]int64, maxBytes int64) (kept map[int64]bool, used map[chunkHash]bool) {
-	kept, used = map[int64]bool{}, map[chunkHash]bool{}
+func fit(byWorth []checkpoint, sizes map[chunkHash]int64, maxBytes int64) (kept map[int64]bool) {
+	kept, used := map[int64]bool{}, map[chunkHash]bool{}
 	var total int64
 	for _, c := range byWorth {
 		cost := int64(len(c.chunks))
@@ -77,5 +77,5 @@ func fit(byWorth []checkpoint, sizes map[chunkHash]int64, maxBytes int64) (kept 
 			delete(used, h)
 		}
 	}
-	return kept, used
+	return kept
 }

@@ -31,6 +31,10 @@ var (
 type Engine interface {
 	// Attach comes first, and once.
 	Attach(Net)
+	// Kind says whether the room is a folder, and if not whether it may yet turn out to be one: it is empty, and has no file.
+	Kind() (folder, undecided bool)
+	// FoundFolder is called once, when an undecided room and a folder have accepted each other. Nothing has been exchanged.
+	FoundFolder()
 	// Empty reports whether the folder has no files.
 	Empty() bool
 	// State goes with each heartbeat and edit, in at most 2 KB that the network does not read.

@@ -149,3 +149,9 @@ func derive(purpose string, fixed []byte, rest string) ID {
 	sum := sha256.Sum256(slices.Concat([]byte("esbt-edit/manifest/"+purpose+"/"), fixed, []byte(rest)))
 	return ID(sum[:len(ID{})])
 }
+
+// WithFormOf returns the entry with another's form, and its count of changes to that.
+func (e Entry) WithFormOf(other Entry) Entry {
+	e.Form, e.formChanges = other.Form, other.formChanges
+	return e
+}

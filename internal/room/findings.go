@@ -6,31 +6,8 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/doc"
 	"github.com/esbt-edit/esbt-edit/internal/doc/threeway"
-	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 )
-
-// Changed signals that the text or the status changed by no key of ours.
-func (r *Room) Changed() <-chan struct{} { return r.notices.changed }
-
-// Status gathers what the screen says about the room.
-func (r *Room) Status() session.Status {
-	status, text := r.status(), r.text.status.Load()
-	status.File, status.Encoding = r.options.File, r.notices.read()[encodingName]
-	status.PeerFile, status.Question = text.PeerFile, r.question(*text)
-	return status
-}
-
-func (r *Room) statusChanged(status doc.Status) {
-	if r.elsewhere(status) != nil {
-		r.notices.report(fileProblem, nil) // the question says it
-	} else if r.fileOpened { // a file that cannot be kept at all is Open's error
-		r.notices.report(fileProblem, r.text.explain(status.Problem))
-	}
-	r.notices.post(lastingNotice, status.Notice)
-	r.notices.post(openQuestion, r.questionForLog(status))
-	r.notices.changed.Raise()
-}
 
 // tellRemoved tells the person here, if what a file's change removed was theirs.
 func (r *common) tellRemoved(removed doc.TellRemoved, where string) {
