@@ -77,6 +77,48 @@ func TestAnEditFindsItsFileHoweverThatWasMoved(t *testing.T) {
 	}
 }
 
+func TestAnEditThatArrivesBetweenACopyAndARemovalStays(t *testing.T) {
+	t.Parallel()
+	first := titledFile("a")
+	appended, replaced := first+"bens\n", strings.Replace(first, "line 7", "row seven", 1)
+	const binary, bensBinary = "\x00first", "\x00bens"
+	for name, c := range map[string]struct {
+		first, bens, want string
+		copy, remove      string // ben's edit arrives between the two; ../copy has its time but is out of the room's sight
+		shared, killed    bool   // the copy is shared, or ana is killed, before the removal
+	}{
+		"a new line":          {first, appended, appended, "cp a ../copy", "mv ../copy new; rm a", false, false},
+		"a changed line":      {first, replaced, replaced, "cp a ../copy", "mv ../copy new; rm a", false, false},
+		"an edited copy":      {first, appended, "anas\n" + appended, "sed '1i anas' a > ../copy", "mv ../copy new; rm a", false, false},
+		"a shared copy":       {first, appended, appended, "cp a new", "rm a", true, false},
+		"a kill":              {first, replaced, replaced, "cp a ../copy", "mv ../copy new; rm a", false, true},
+		"a kill, and an edit": {first, appended, "anas\n" + appended, "cp a ../copy", "mv ../copy new; rm a; sed -i '1i anas' new", false, true},
+		"a binary":            {binary, bensBinary, bensBinary, "cp a ../copy", "mv ../copy new; rm a", false, false},
+		"a shared binary":     {binary, bensBinary, bensBinary, "cp a new", "rm a", true, false},
+	} {
+		t.Run(name, func(t *testing.T) {
+			ana, ben := sharedPair(t, project{"a": c.first, "b": "b\n"})
+			ana.inApp(c.copy)
+			if c.shared {
+				ben.waitFile("app/new", c.first)
+			}
+			ben.put(project{"a": c.bens})
+			ana.waitFile("app/a", c.bens)
+			if c.killed {
+				ana.roundTrip(ben)
+				ana.kill()
+			}
+			ana.inApp(c.remove)
+			if c.killed {
+				ana.join(ben)
+			}
+			want := project{"new": c.want, "b": "b\n"}
+			ben.waitFolder(want)
+			ana.waitFolder(want)
+		})
+	}
+}
+
 func TestFilesThatAreEditedToBeLikeEachOtherStayThemselves(t *testing.T) {
 	ana, ben := sharedPair(t, project{"blue": "role: active\n", "green": "role: standby\n", "x": "level = 1\n", "y": "level = 2\n"})
 	ben.stop()

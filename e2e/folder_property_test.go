@@ -88,7 +88,7 @@ func TestAFileIsThereOnceWhateverCrosses(t *testing.T) {
 				t.Logf("%s: %s", s.name, script)
 				_, _ = s.tryScript("cd app; " + titled + script)
 				title := titleIn(files[path])
-				removed[title] = removed[title] || strings.HasSuffix(act, "rm $F") // also after a copy, which lacks what came in between
+				removed[title] = removed[title] || act == "rm $F"
 				for _, content := range s.files() {
 					if titleIn(content) == title && strings.Contains(content, word+"\n") {
 						words[word] = title

@@ -287,6 +287,7 @@ func (t *text) saw(seen *doc.Looked) {
 	if seen.Missing && !t.file.Wanted {
 		*seen = doc.Looked{Err: errAway}
 	}
+	seen.FromCopy = t.file.FromCopy
 	seen.Stranger = !t.file.HeldRoomsText() && !seen.Missing && seen.Change.Next != nil && seen.Change.Next.Size() > 0
 }
 
