@@ -51,14 +51,15 @@ func (g *globals) restore(cmd *cobra.Command, s subject, arg string) error {
 	if err != nil {
 		return err
 	}
-	if taken := session.WhoseWork(outcome.Changes); taken != "" {
+	isFolder := s.store.IsFolder()
+	if taken := session.WhoseWork(outcome.Changes); taken != "" && (isFolder || atTerminal()) {
 		if fmt.Fprintln(out, safetext.Line(taken)); !agreesAtTerminal(cmd) {
 			return errors.New("nothing was restored")
 		}
 	}
 	outcome, err = g.carry(cmd, s.store, room.Order{Restore: id, Path: s.path})
 	what := "text"
-	if s.store.IsFolder() {
+	if isFolder {
 		what = "folder"
 		for _, change := range outcome.Changes {
 			fmt.Fprintf(out, "%-8s %s\n", change.Kind, safetext.Line(change.Path))
@@ -66,6 +67,8 @@ func (g *globals) restore(cmd *cobra.Command, s subject, arg string) error {
 	}
 	switch {
 	case err != nil:
+	case len(outcome.Changes) == 0 && !isFolder:
+		fmt.Fprintf(out, "The text already equals checkpoint %d.\n", id)
 	case len(outcome.Changes) == 0:
 		fmt.Fprintf(out, "Nothing differs from checkpoint %d.\n", id)
 	default:
@@ -74,9 +77,11 @@ func (g *globals) restore(cmd *cobra.Command, s subject, arg string) error {
 	return err
 }
 
+func atTerminal() bool { return term.IsTerminal(int(os.Stdin.Fd())) }
+
 // agreesAtTerminal asks a person. A script has said yes by running the command.
 func agreesAtTerminal(cmd *cobra.Command) bool {
-	if !term.IsTerminal(int(os.Stdin.Fd())) {
+	if !atTerminal() {
 		return true
 	}
 	fmt.Fprint(cmd.ErrOrStderr(), "Restore? [y/N] ")

@@ -122,7 +122,7 @@ func TestAnswersKeepTheirForm(t *testing.T) {
 	if want := append([]byte{1, 'e', 1, 'l', byte(1 + len(packed)), 'w'}, packed...); !bytes.Equal(answer, want) {
 		t.Errorf("the answer is %q, want %q", answer, want)
 	}
-	if _, err := answerOf(f, requestTo(f, 'E', removed[0].File[:], encodeVersion(crdt.Version{}), nil)); !errors.Is(err, project.ErrNoFile) {
+	if _, err := answerOf(f, requestTo(f, 'E', removed[0].File[:], encodeVersion(crdt.Version{}), nil, nil)); !errors.Is(err, project.ErrNoFile) {
 		t.Errorf("asking for a removed text: %v", err)
 	}
 }

@@ -159,7 +159,8 @@ func closedSize(t *testing.T, s *Store) int64 {
 }
 
 func TestCompactionKeepsTheStoreNearTheText(t *testing.T) {
-	const emptyStore, slack = 56 << 10, minWaste
+	const slack = minWaste
+	emptyStore := closedSize(t, openRoom(t, t.TempDir()))
 	t.Run("after typing", func(t *testing.T) {
 		s := openRoom(t, t.TempDir())
 		e := newEditor(s)
