@@ -5,6 +5,7 @@ package e2e
 import (
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"strings"
 	"testing"
 )
@@ -100,6 +101,115 @@ func TestAConversionReachesAPeerThatWasAway(t *testing.T) {
 	want := project{"script": "a\nb\n", "log": "typed\nstart\n1\r2\n", "closed": "café\n"}
 	ben.join(ana.start()).waitFolder(want)
 	ana.waitFolder(want)
+}
+
+// legacyFiles are texts as earlier releases read them, each with a line to add. Without a name for its encoding the first is no text now.
+var legacyFiles = map[string]struct{ raw, text, more, encoding string }{
+	"wide":    {"h\x00\xe9\x00\r\x00\n\x00", "hé\n", "m\x00\r\x00\n\x00", "utf-16le"},
+	"lacking": {"a\x81b\xe9\n", "a\uFFFDbé\n", "m\n", "windows-1252"},
+	"german":  {"\x84gro\xdf\x93 \xe4\r\n", "„groß“ ä\n", "m\r\n", ""},
+	"stray":   {"é è \xff\n", "é è ÿ\n", "m\n", ""},
+	"utf-32":  {"\xff\xfe\x00\x00a\x00\x00\x00\n\x00\x00\x00", "a\n", "m\x00\x00\x00\n\x00\x00\x00", ""},
+}
+
+// notRewritten returns a check that some files are the very ones that they are now.
+func notRewritten(d *device, paths ...string) (check func()) {
+	before := map[string]os.FileInfo{}
+	for _, path := range paths {
+		before[path], _ = os.Stat(d.path(path))
+	}
+	return func() {
+		d.t.Helper()
+		for path, was := range before {
+			if now, err := os.Stat(d.path(path)); err != nil || !os.SameFile(was, now) || !now.ModTime().Equal(was.ModTime()) {
+				d.t.Errorf("%s's %s was rewritten (%v)", d.name, path, err)
+			}
+		}
+	}
+}
+
+func TestAReleasedFolderKeepsItsLegacyEncodings(t *testing.T) {
+	t.Parallel()
+	want := project{"russian": "\xcf\xf0\xe8\xe2\xe5\xf2, \xec\xe8\xf0\n", "japanese": "\x83}\x83C\x83N\x83\x8d\x81B\n"} // it took these for binaries
+	for name, f := range legacyFiles {
+		want[name], want["edited-"+name] = f.raw, f.raw
+	}
+	ana, ben := newSharer(t, "ana", want), newSharer(t, "ben", nil)
+	for _, s := range []*sharer{ana, ben} {
+		s.sharesAll = false
+		s.use(secondRelease)
+	}
+	ana.inApp("git init -q; git add .")
+	ben.join(ana.start()).waitFolder(want)
+	appendTo := func(s *sharer, prefix string) {
+		for name, f := range legacyFiles {
+			want[prefix+name] += f.more
+			s.write("app/"+prefix+name, want[prefix+name])
+		}
+	}
+	appendTo(ana, "edited-")
+	ben.waitFolder(want)
+	var paths []string
+	for path := range want {
+		paths = append(paths, "app/"+path)
+	}
+	var checks []func()
+	for _, s := range []*sharer{ana, ben} {
+		s.stop()
+		s.sharesAll = true
+		checks = append(checks, notRewritten(s.useCurrent(), paths...))
+	}
+	ben.join(ana.start()).roundTrip(ana)
+	cy, clone := newSharer(t, "cy", nil).join(ben), newSharer(t, "dee", want).join(ana)
+	cy.waitFolder(want)
+	clone.roundTrip(ana)
+	clone.neverAsked()
+	for name, f := range legacyFiles {
+		for _, s := range []*sharer{ana, ben, cy, clone} {
+			s.waitShared(name, f.text)
+			s.waitShared("edited-"+name, f.text+"m\n")
+		}
+	}
+	for _, check := range checks {
+		check()
+	}
+	appendTo(ben, "")
+	appendTo(ben, "edited-")
+	want["russian"] += "m\n"
+	ben.write("app/russian", want["russian"])
+	for _, s := range []*sharer{ana, ben, cy, clone} {
+		s.waitFolder(want)
+	}
+}
+
+func TestAReleasedRoomOfOneTextKeepsItsLegacyEncoding(t *testing.T) {
+	forEachRelease(t, func(t *testing.T, r release) {
+		for name, f := range legacyFiles {
+			t.Run(name, func(t *testing.T) {
+				ana := r.device(t, "ana")
+				waitText := func(want string) {
+					eventually(t, func() error {
+						if got := ana.run("cat", "--room", "notes").stdout; got != want {
+							return fmt.Errorf("the room has %q, want %q", got, want)
+						}
+						return nil
+					})
+				}
+				ana.write("f", f.raw)
+				anas := ana.serve(keeping()...)
+				waitText(f.text)
+				anas.stop()
+				check := notRewritten(ana.useCurrent(), "f")
+				anas = ana.serve(keeping("--encoding=" + f.encoding)...)
+				anas.addr()
+				anas.stop()
+				check()
+				ana.serve(keeping("--encoding=" + f.encoding)...)
+				ana.write("f", f.raw+f.more)
+				waitText(f.text + "m\n")
+			})
+		}
+	})
 }
 
 func TestADiskKeepsItsOwnFormAndItsGits(t *testing.T) {

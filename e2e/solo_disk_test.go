@@ -172,7 +172,7 @@ func TestAloneRescuesEveryUnsavedText(t *testing.T) {
 
 func TestAConfigSavedOnWindowsIsRead(t *testing.T) {
 	t.Parallel()
-	const text = "# caf\xe9\r\ntheme = \"Dark\"\r\n[keys]\r\nsave = \"F5\"\r\n"
+	const text = "\ufeff# café\r\ntheme = \"Dark\"\r\n[keys]\r\nsave = \"F5\"\r\n"
 	wide := "\xff\xfe"
 	for i := range len(text) {
 		wide += text[i:i+1] + "\x00"

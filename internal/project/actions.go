@@ -219,6 +219,9 @@ func (e Acted) happen(m *Machine) error {
 				m.touch(f)
 			}
 		default:
+			if o.Verb == Move {
+				m.movedFrom[o.From] = f.ID
+			}
 			m.place(f, o.File, f.Hash)
 			f.modeless = f.modeless || o.Verb == SetMode && o.File.Executable != o.Mode.Executable
 			if f.loaded {

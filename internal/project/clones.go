@@ -166,12 +166,14 @@ func (m *Machine) compare(o *offer, mine manifest.File) (likeness, manifest.File
 	theirs, present := o.pairs[mine.ID]
 	_, known := o.manifest.Entry(mine.ID)
 	text := o.texts[theirs.ID]
-	equal := mine.Binary && theirs.Blob == mine.Blob || !mine.Binary && f.Text == text.Text && f.Text != Hash{}
+	equal := f.Text == text.Text && f.Text != Hash{} || theirs.Binary && theirs.Blob.Hash == f.Content && (mine.Binary || f.untouched())
 	switch {
 	case known && (f.untouched() || !f.Have && f.Path == ""), theirs.ID == mine.ID && equal:
 		return sameFile, theirs
 	case !present:
 		return onlyMine, theirs
+	case mine.Binary != theirs.Binary && equal: // an earlier release judged its kind
+		return sameText, theirs
 	case mine.Binary && equal, f.untouched() && (f.Content == text.Seed || equal && text.Version.Empty()):
 		return sameSeed, theirs
 	case equal:
@@ -329,9 +331,7 @@ func (m *Machine) heirOf(o *offer, mine manifest.File) File {
 	case o.choice == TakeTheirs && (like == onlyMine || like == different):
 		place.Doomed = true
 		return File{ID: unknownID(f.ID), Place: place}
-	case like == onlyMine, mine.Binary != theirs.Binary:
-		return File{}
-	case mine.Binary:
+	case like == onlyMine, theirs.Binary, mine.Binary && f.Text == Hash{}:
 		return File{}
 	case like == different && o.keepsMine():
 		place.Answer = o.choice

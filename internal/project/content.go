@@ -18,8 +18,8 @@ const MaxBinary = 16 << 20
 type Content struct {
 	Raw, Packed []byte // either will do for the store
 	Hash        Hash
-	Text        Hash // of the decoded text
-	Binary      bool
+	Text        Hash // of the decoded text; zero if they cannot be read as one
+	Binary      bool // as a new file. It may have a Text even so, for a room that an earlier release stored
 	Size        int64
 	Chars       int // or the bytes of a binary
 }
@@ -35,15 +35,19 @@ func Describe(raw []byte) (Content, error) {
 		c.Text, c.Chars = c.Hash, countChars(raw)
 		return c, nil
 	}
-	if file, err := textfile.Decode("", raw, ""); err == nil {
+	file, err := textfile.Decode("", raw, "")
+	if c.Binary = err != nil || file.OnlyAsReleased(); err == nil {
 		c.Text, c.Chars = sha256.Sum256([]byte(file.Text)), utf8.RuneCountInString(file.Text)
-		return c, nil
-	}
-	if c.Binary = true; len(raw) > MaxBinary {
+	} else if len(raw) > MaxBinary {
 		return c, fmt.Errorf("it is binary, and larger than %d MiB", MaxBinary>>20)
 	}
 	return c, nil
 }
+
+func (c Content) readsAsText() bool { return c.Text != Hash{} }
+
+// suits reports whether the bytes can be a new version of a binary, or of a text.
+func (c Content) suits(binary bool) bool { return binary && c.Binary || !binary && c.readsAsText() }
 
 // countChars counts valid UTF-8 eight bytes at a time, by leaving out the bytes that continue a character.
 func countChars(raw []byte) int {

@@ -58,7 +58,7 @@ func (l *Likeness) MayReplace(found Finding, former ID) bool {
 // Of lists the sought texts that share with a file the lines that make up most of each, the closest first.
 func (l *Likeness) Of(found Finding) (ids []ID) {
 	c := found.Content
-	if len(l.job.Sought) == 0 || c.Binary || c.Hash == found.Had || found.New && l.job.Known[c.Hash] {
+	if len(l.job.Sought) == 0 || !c.readsAsText() || c.Hash == found.Had || found.New && l.job.Known[c.Hash] {
 		return nil
 	}
 	file, err := textfile.Decode(found.Path, c.Raw, "")

@@ -158,7 +158,7 @@ func (m *Machine) noteMissed(e Heard, before map[ID]manifest.File) {
 func (e Arrived) happen(m *Machine) error {
 	for _, a := range e.Arrivals {
 		want, present := m.manifest.File(a.ID)
-		fits := want.Binary && want.Blob.Hash == a.Content.Hash || !want.Binary && !a.Content.Binary
+		fits := want.Binary && want.Blob.Hash == a.Content.Hash || !want.Binary && a.Content.readsAsText()
 		if e.Lineage != m.state.Lineage || !present || !fits || m.files[a.ID].Have {
 			continue
 		}
@@ -174,7 +174,7 @@ func (e Arrived) happen(m *Machine) error {
 }
 
 func (e Spelt) happen(m *Machine) error {
-	if f := m.files[e.ID]; f != nil && !f.Have && !e.Content.Binary {
+	if f := m.files[e.ID]; f != nil && !f.Have && e.Content.readsAsText() {
 		f.Content = e.Content.Hash
 		m.store.Contents = append(m.store.Contents, e.Content)
 		m.change(f)

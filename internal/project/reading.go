@@ -2,6 +2,7 @@ package project
 
 import (
 	"errors"
+	"fmt"
 	"io/fs"
 	"maps"
 	"slices"
@@ -173,7 +174,7 @@ func (m *Machine) cannotRead(f *File, found Finding) {
 // forestalls reports whether another file has come to the path where a text's document was about to make its own.
 func forestalls(found Finding, f *File) bool {
 	c := found.Content
-	return f.unmade() && c.Size > 0 && (c.Binary || c.Text != f.Text && !slices.Contains(found.Resembles, f.ID))
+	return f.unmade() && c.Size > 0 && (!c.readsAsText() || c.Text != f.Text && !slices.Contains(found.Resembles, f.ID))
 }
 
 func modeOf(file folder.File) manifest.Mode {
@@ -210,7 +211,7 @@ func (m *Machine) takeChanged(f *File, found Finding) bool {
 	if changed {
 		m.setOffered(f, nil)
 	}
-	if changed && !f.Wanted && (!known || entry.Binary != found.Content.Binary || entry.Binary && !m.Sends()) {
+	if changed && !f.Wanted && (!known || !found.Content.suits(entry.Binary) || entry.Binary && !m.Sends()) {
 		if m.Sends() {
 			m.removeFromRoom(f)
 		}
@@ -263,13 +264,23 @@ func (m *Machine) takeNew(found Finding) {
 		m.readAsNew(f)
 	}
 	m.placeSeed(f, found)
+	m.tellOfOldName(found.Path)
+}
+
+// tellOfOldName comes with a new file. It may be an editor's save of one that was renamed under it, or be meant as new, and only a person knows.
+func (m *Machine) tellOfOldName(path string) {
+	if moved, present := m.manifest.File(m.movedFrom[path]); present && moved.Path != path {
+		m.emit(Tell{fmt.Sprintf("%s was renamed to %s, so the %[1]s that you saved is a new file. If you meant the same one, make your change in %[2]s and remove %[1]s", path, moved.Path)})
+	}
+	delete(m.movedFrom, path)
 }
 
 func (m *Machine) placeSeed(f *File, found Finding) {
 	_, mayBePut := m.unsure[f.ID]
 	f.Brought = !mayBePut
 	m.place(f, found.File, found.Content.Hash)
-	if f.FromSeed = f.Seeded; !found.Content.Binary && (f.loaded || !f.untouched()) {
+	f.FromSeed = f.Seeded
+	if entry, _ := m.manifest.Entry(f.ID); !entry.Binary && (f.loaded || !f.untouched()) {
 		m.touch(f)
 	}
 }
@@ -279,7 +290,7 @@ func (m *Machine) recognise(f *File, want manifest.File, found Finding) bool {
 	c := found.Content
 	switch {
 	case want.Binary && c.Hash == want.Blob.Hash:
-		if !f.Have {
+		if c.Binary = true; !f.Have { // whatever this release would take it for
 			m.gain(f, c, want.Path, want.Mode)
 		}
 		m.place(f, found.File, c.Hash)
@@ -292,7 +303,7 @@ func (m *Machine) recognise(f *File, want manifest.File, found Finding) bool {
 	case found.Part != NoPart && (want.Binary || f.untouched()) && (m.Sends() || c.Size == 0):
 		m.place(f, found.File, c.Hash)
 		f.Wanted = !want.Binary // put is due, as it is for a binary with another hash
-	case !want.Binary && !c.Binary && (c.Text == f.Text || m.state.Binding || !m.Sends()):
+	case !want.Binary && c.readsAsText() && (c.Text == f.Text || m.state.Binding || !m.Sends()):
 		m.place(f, found.File, c.Hash)
 		m.touch(f)
 	default:

@@ -102,6 +102,9 @@ func (m *Machine) gain(f *File, c Content, path string, mode manifest.Mode) {
 	if f.Listed != "" {
 		reason = replaced
 	}
+	if c.Binary {
+		c.Chars = int(c.Size)
+	}
 	f.Have, f.Content, f.Seeded, f.Text, f.Listed = true, c.Hash, !c.Binary, c.Text, path
 	m.store.Contents = append(m.store.Contents, c)
 	m.store.History = append(m.store.History, Past{ID: f.ID, Reason: reason, Path: path, Executable: mode.Executable, Content: c})

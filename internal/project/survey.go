@@ -28,17 +28,18 @@ const (
 
 // disk is the Machine's view of the folder on disk, and the work that is due there.
 type disk struct {
-	placed   map[string]*File
-	strays   map[string]stray       // files that belong to no record
-	held     map[string]folder.Held // what the rules keep at home
-	chosen   map[string]bool        // by a person, and yet to be read
-	missing  map[ID]bool            // true once confirmed, while a question waits
-	refused  map[ID]refusal
-	unsure   map[ID]Putting    // what the last run may have written without a record
-	departed set               // removed from this disk, and from the room
-	outgrown set               // too large here, by now
-	doubted  map[string]uint64 // the inodes of files that putOffDoubtful has put off
-	blocked  set               // their place is taken, for now
+	placed    map[string]*File
+	strays    map[string]stray       // files that belong to no record
+	held      map[string]folder.Held // what the rules keep at home
+	chosen    map[string]bool        // by a person, and yet to be read
+	missing   map[ID]bool            // true once confirmed, while a question waits
+	refused   map[ID]refusal
+	unsure    map[ID]Putting    // what the last run may have written without a record
+	departed  set               // removed from this disk, and from the room
+	outgrown  set               // too large here, by now
+	doubted   map[string]uint64 // the inodes of files that putOffDoubtful has put off
+	movedFrom map[string]ID     // the paths that the room has moved files from, in this run
+	blocked   set               // their place is taken, for now
 
 	surveyed, gone bool
 	looked         bool // a survey has had a result
@@ -66,7 +67,7 @@ type disk struct {
 func newDisk(present bool) disk {
 	return disk{
 		placed: map[string]*File{}, strays: map[string]stray{}, held: map[string]folder.Held{}, missing: map[ID]bool{}, chosen: map[string]bool{},
-		refused: map[ID]refusal{}, unsure: map[ID]Putting{}, doubted: map[string]uint64{},
+		refused: map[ID]refusal{}, unsure: map[ID]Putting{}, doubted: map[string]uint64{}, movedFrom: map[string]ID{},
 		departed: set{}, outgrown: set{}, lookedUp: map[[2]ID]bool{}, blocked: set{}, seen: map[string]folder.File{}, surveyAll: present,
 	}
 }

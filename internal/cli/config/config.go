@@ -56,14 +56,11 @@ func Load(path string) (Config, error) {
 	if err != nil {
 		return Config{}, fmt.Errorf("cannot read the config: %w", err)
 	}
-	file, err := textfile.Decode(path, data, "")
-	if err != nil { // its advice is --encoding, which is not for the config
-		return Config{}, fmt.Errorf("%s is not text in UTF-8, UTF-16 or Windows-1252: save it as UTF-8", path)
+	text, err := textfile.Settings(data)
+	if err != nil {
+		return Config{}, fmt.Errorf("%s, %w", path, err)
 	}
-	c, line, err := parse([]byte(file.Text))
-	if err != nil && strings.Contains(file.Label(), "guessed") {
-		err = fmt.Errorf("%w; the file was read as %s, so try saving it as UTF-8", err, file.Label())
-	}
+	c, line, err := parse([]byte(text))
 	if err != nil {
 		return Config{}, fmt.Errorf("%s, line %d: %w", path, line, err)
 	}

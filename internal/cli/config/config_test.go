@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 )
 
@@ -45,8 +44,6 @@ func TestAConfigIsReadHoweverItWasSaved(t *testing.T) {
 		"UTF-8 with a mark": unicode.UTF8BOM,
 		"UTF-16LE":          unicode.UTF16(unicode.LittleEndian, unicode.UseBOM),
 		"UTF-16BE":          unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
-		"unmarked UTF-16":   unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM),
-		"Windows-1252":      charmap.Windows1252,
 	} {
 		for _, lineEnd := range []string{"\n", "\r\n", "\r"} {
 			raw, err := to.NewEncoder().String(strings.ReplaceAll(text, "\n", lineEnd))
@@ -58,7 +55,7 @@ func TestAConfigIsReadHoweverItWasSaved(t *testing.T) {
 			}
 		}
 	}
-	if _, err := load(t, "name = \"\xcf\xf0\xe8\xe2\xe5\xf2\xe8\xea\""); err == nil || !strings.Contains(err.Error(), "save it as UTF-8") {
+	if _, err := load(t, "name = \"\xcf\xf0\xe8\xe2\xe5\xf2\xe8\xea\""); err == nil || !strings.Contains(err.Error(), "save the file as UTF-8") {
 		t.Errorf("another code page gave %v", err)
 	}
 }
@@ -90,7 +87,7 @@ func TestAMistakeIsNamedWithItsLine(t *testing.T) {
 		"# mine\ntab_width = 0":                        "line 2: tab_width must be a number from 1 to 16",
 		"wrap =\u00a0true":                             "line 1: column 7 has an invisible character, U+00A0",
 		"\ntheme = “dark”":                             "line 2: “ is not a plain quote",
-		"# caf\xe9\nwrap = 1":                          "line 2: wrap must be true or false; the file was read as windows-1252",
+		"# caf\xe9\nwrap = 1":                          "line 1 is not text in UTF-8",
 		"indent = 17":                                  "line 1: indent must be",
 		"wrap = \"yes\"":                               "line 1: wrap must be true or false",
 		"\ntheme = \"pink\"":                           "line 2: theme must be",

@@ -27,30 +27,24 @@ type File struct {
 	Raw  []byte // the bytes on disk; where they equal Text, the two share their memory
 
 	format
-	quirks []quirk
+	quirks         []quirk
+	onlyAsReleased bool
 }
 
 // format is how a file spells most of its text.
 type format struct {
 	charset *charset
 	marked  bool   // starts with a byte-order mark
-	guessed bool   // nothing but the bytes told the charset
+	guessed bool   // it is not UTF-8, and neither a mark nor the user said what it is
 	named   bool   // the user gave an encoding, and so vouches that this is text
 	lineEnd string // the commonest
 }
 
 // New returns an empty file in the given encoding, UTF-8 if that is "".
-func New(encoding string) (*File, error) {
-	f, err := detect(nil, encoding)
-	if err != nil {
-		return nil, err
-	}
-	f.lineEnd = "\n"
-	return &File{format: f}, nil
-}
+func New(encoding string) (*File, error) { return decode(nil, encoding) }
 
 // Read reads the file at path. A byte-order mark decides its encoding, then
-// the given name, then a guess. A missing file is fs.ErrNotExist.
+// the given name; otherwise it is UTF-8. A missing file is fs.ErrNotExist.
 func Read(path, encoding string) (*File, error) {
 	// Opening a pipe would wait for its writer, so look first.
 	info, err := os.Stat(path)
@@ -70,7 +64,8 @@ func Read(path, encoding string) (*File, error) {
 	if err != nil {
 		return nil, failure("read", path, err)
 	}
-	return decodeOwned(path, raw, encoding)
+	f, err := decode(raw, encoding)
+	return f, about(path, err)
 }
 
 // ReadStream is Read for a pipe, which errors call by the given name.
@@ -79,24 +74,23 @@ func ReadStream(name string, stream io.Reader, encoding string) (*File, error) {
 	if err != nil {
 		return nil, failure("read", name, err)
 	}
-	return decodeOwned(name, raw, encoding)
-}
-
-// Decode is Read for bytes at hand, which errors call by the given name.
-func Decode(name string, raw []byte, encoding string) (*File, error) {
-	return decodeOwned(name, bytes.Clone(raw), encoding)
-}
-
-// decodeOwned takes over raw, whose memory the text may share.
-func decodeOwned(name string, raw []byte, encoding string) (*File, error) {
 	f, err := decode(raw, encoding)
-	if _, ok := errors.AsType[unreadable](err); ok {
-		return nil, fmt.Errorf("%s is %w", name, err)
-	}
-	return f, err
+	return f, about(name, err)
 }
 
-var errTooLarge = unreadable(fmt.Sprintf("too large: the limit is %d MiB", maxSize>>20))
+// Decode is Read for the bytes of a room's text, which errors call by the given name.
+func Decode(name string, raw []byte, encoding string) (*File, error) {
+	f, err := decodeAsReleased(bytes.Clone(raw), encoding)
+	return f, about(name, err)
+}
+
+// about completes the sentence of an unreadable.
+func about(name string, err error) error {
+	if _, ok := errors.AsType[unreadable](err); ok {
+		return fmt.Errorf("%s is %w", name, err)
+	}
+	return err
+}
 
 func checkRegular(path string, info fs.FileInfo) error {
 	switch {
@@ -117,29 +111,6 @@ func readBounded(path string, size int64) ([]byte, error) {
 	raw := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
 	_, err = raw.ReadFrom(io.LimitReader(file, maxSize+1))
 	return raw.Bytes(), errors.Join(err, file.Close())
-}
-
-func decode(raw []byte, encoding string) (*File, error) {
-	if len(raw) > maxSize {
-		return nil, errTooLarge
-	}
-	found, err := detect(raw, encoding)
-	if err != nil {
-		return nil, err
-	}
-	f := &File{Raw: raw, format: found}
-	if f.marked {
-		raw = bytes.TrimPrefix(raw, []byte(f.charset.mark))
-	}
-	text, quirks := f.charset.decode(raw)
-	if !f.named && strings.Contains(text, "\x00") {
-		return nil, binaryWithNUL(text)
-	}
-	if len(text) > maxSize {
-		return nil, errTooLarge
-	}
-	f.setText(text, quirks)
-	return f, nil
 }
 
 // Label names the encoding for the screen. It is "" for plain UTF-8.

@@ -61,12 +61,14 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		{"Windows-1252", "", "caf\xe9\n", "café\n", "windows-1252 (guessed)", "café €\n", "caf\xe9 \x80\n"},
 		{"Western runs of high bytes", "", "\x97\x97\x97\x97\x97\x97\x97 \x93a\xe7\xe3o\x94", "——————— “ação”", "windows-1252 (guessed)", "ção", "\xe7\xe3o"},
 		{"one high byte", "", "a\xffb", "aÿb", "windows-1252 (guessed)", "aÿbc", "a\xffbc"},
-		{"a byte that Windows-1252 lacks", "", "a\x81b\xe9", "a\uFFFDbé", "windows-1252 (guessed)", "xa\uFFFDbé", "xa\x81b\xe9"},
 		{"UTF-8 with a stray byte", "", "é\xff è\r\n", "éÿ è\n", "utf-8 (guessed)", "😀\néÿ è\n", "😀\r\né\xff è\r\n"},
 		{"UTF-8 cut short", "", "éé\xe3\x83", "ééãƒ", "utf-8 (guessed)", "aééãƒ", "aéé\xe3\x83"},
 		{"UTF-16LE", "", "\xff\xfea\x00\r\x00\n\x00", "a\n", "utf-16le", "a\n😀\n", "\xff\xfea\x00\r\x00\n\x00\x3d\xd8\x00\xde\r\x00\n\x00"},
 		{"UTF-16BE", "", "\xfe\xff\x00a", "a", "utf-16be", "aマ", "\xfe\xff\x00a\x30\xde"},
-		{"UTF-16 without a mark", "", "h\x00i\x00\n\x00", "hi\n", "utf-16le (guessed)", "h\n", "h\x00\n\x00"},
+		{"a byte that Windows-1252 lacks", "cp1252", "a\x81b\xe9", "a\uFFFDbé", "windows-1252", "xa\uFFFDbé", "xa\x81b\xe9"},
+		{"Windows-1252 that is UTF-8 in one place", "", "\x84gro\xdf\x93 \xe4", "„groß“ ä", "windows-1252 (guessed)", "„groß“ äö", "\x84gro\xdf\x93 \xe4\xf6"},
+		{"another code page, unnamed", "", "\xe4\xe0\n", "äà\n", "windows-1252 (guessed)", "äà!\n", "\xe4\xe0!\n"},
+		{"UTF-16 without a mark", "utf-16le", "h\x00i\x00\n\x00", "hi\n", "utf-16le", "h\n", "h\x00\n\x00"},
 		{"UTF-16 with half a pair", "", "\xff\xfe\x3d\xd8a\x00", "\uFFFDa", "utf-16le", "\uFFFDab", "\xff\xfe\x3d\xd8a\x00b\x00"},
 		{"UTF-32", "", "\xff\xfe\x00\x00a\x00\x00\x00", "a", "utf-32le", "b", "\xff\xfe\x00\x00b\x00\x00\x00"},
 		{"a named code page", "cp1251", "\xe4\xe0\r\n", "да\n", "windows-1251", "да!\n", "\xe4\xe0!\r\n"},
@@ -125,18 +127,56 @@ func TestRefusals(t *testing.T) {
 	for path, want := range map[string]string{
 		folder: "is a folder",
 		large:  "too large: the limit is 64 MiB",
-		tempFile(t, "\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR"):      "binary",
-		tempFile(t, "\x01\x00\x02\x00\x03\x00\x04\x00"):         "binary",
-		tempFile(t, "\x1f\x8b\x08\x08\x11\xe2\x03\x9c\x05"):     "binary",
-		tempFile(t, strings.Repeat("text\n", sniffSize)+"\x00"): "binary file, with a NUL on line 8193",
-		tempFile(t, "\xcf\xf0\xe8\xe2\xe5\xf2, \xec\xe8\xf0\n"): "name its encoding with --encoding, such as windows-1251",
-		tempFile(t, "\x83}\x83C\x83N\x83\x8d\x81B\n"):           "name its encoding with --encoding, such as",
+		tempFile(t, "\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR"): "binary",
+		tempFile(t, "\x01\x00\x02\x00\x03\x00\x04\x00"):    "binary",
+		tempFile(t, strings.Repeat("text\n", 8192)+"\x00"): "binary file, with a NUL on line 8193",
+		tempFile(t, "h\x00i\x00\n\x00"):                    "--encoding, such as utf-16le",
+		tempFile(t, "\n\x83}\x83C\x83N\x83\x8d\x81B\n"):    "(line 2 has the byte 0x8D): name its encoding with --encoding",
 	} {
 		_, err := Read(path, "")
 		wantError(t, err, path, want)
 	}
 	if _, err := Read(filepath.Join(folder, "missing"), ""); !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("a missing file gave %v", err)
+	}
+}
+
+func TestWhatEarlierReleasesTookForTextIsReadTheSame(t *testing.T) {
+	for raw, want := range map[string]string{"h\x00i\x00\n\x00": "hi\n", "\x00h\x00\xe9": "hé", "a\x81b\xe9": "a\uFFFDbé"} {
+		f, err := Decode("f", []byte(raw), "")
+		must(t, err)
+		if f.Text != want || !f.OnlyAsReleased() {
+			t.Errorf("%q is read as %q", raw, f.Text)
+		}
+	}
+	for _, raw := range []string{"\x00first", "\x01\x00\x02\x00", "\x83\x8d\x81B"} {
+		_, err := Decode("f", []byte(raw), "")
+		wantError(t, err, "--encoding")
+	}
+}
+
+func TestSettingsAreNeverGuessedAt(t *testing.T) {
+	for _, raw := range []string{"a\né\n", "\ufeffa\r\né\r", "\xfe\xff\x00a\x00\n\x00\xe9\x00\n"} {
+		if text, err := Settings([]byte(raw)); text != "a\né\n" || err != nil {
+			t.Errorf("%q is read as %q: %v", raw, text, err)
+		}
+	}
+	for _, raw := range []string{"a\r\n\xe9\n", "a\nb\x00", "\xff\xfea\x00\n\x00\x3d\xd8"} {
+		_, err := Settings([]byte(raw))
+		wantError(t, err, "line 2", "save the file as UTF-8")
+	}
+}
+
+func TestCommonNamesOfEncodingsAreKnown(t *testing.T) {
+	for name, want := range map[string]string{
+		"Latin-1": "iso-8859-1", "latin2": "iso-8859-2", "latin9": "iso-8859-15", "MacRoman": "macintosh", "cp874": "windows-874",
+		"cp932": "shift_jis", "Shift-JIS": "shift_jis", "cp949": "euc-kr", "cp950": "big5", "euc-cn": "gbk", "unicode": "utf-16le",
+	} {
+		f, err := New(name)
+		must(t, err)
+		if f.Label() != want {
+			t.Errorf("%s is %s, want %s", name, f.Label(), want)
+		}
 	}
 }
 

@@ -84,7 +84,7 @@ func Spell(text string, wanted Format, odd []Odd) (*File, error) {
 	if f.Raw, err = f.encode(); err != nil {
 		return nil, err
 	}
-	if back, err := decode(f.Raw, ""); err != nil || back.Text != text {
+	if back, err := decodeAsReleased(f.Raw, ""); err != nil || back.Text != text {
 		return nil, errOtherText
 	}
 	return f, nil

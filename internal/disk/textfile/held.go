@@ -100,7 +100,7 @@ func (h *Held) Changed(was rope.Text, encoding string) (*File, error) {
 		h.seen = nil
 		return nil, err
 	}
-	return decode(raw, encoding)
+	return decodeAsReleased(raw, encoding)
 }
 
 // Close lets go of the file. A hidden name stays.
