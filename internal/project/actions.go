@@ -196,7 +196,7 @@ func (e Acted) happen(m *Machine) error {
 			m.refuse(f, errNotNow)
 			for _, path := range [...]string{o.From, o.To} {
 				if path != "" {
-					m.toSurvey.add(path)
+					m.surveyLater(path, soon) // at once, it would spin for as long as the file is too fresh to be believed
 				}
 			}
 		case o.Err != nil:
