@@ -243,6 +243,9 @@ func (Tick) happen(*Machine) error { return nil }
 func (e RoleChanged) happen(m *Machine) error {
 	m.config.Viewer = e.Viewer
 	m.readStraysAgain(func(stray) bool { return true })
+	for _, id := range sortedIDs(m.files) { // an edit from before it only watched may bring a removed file back
+		m.toReview.add(id)
+	}
 	for _, id := range m.asking.sorted() {
 		m.touch(m.files[id])
 	}
