@@ -45,7 +45,11 @@ require (
 	modernc.org/sqlite v1.64.0
 )
 
-require github.com/charmbracelet/harmonica v0.2.0 // indirect
+require (
+	github.com/charmbracelet/harmonica v0.2.0 // indirect
+	github.com/charmbracelet/x/conpty v0.2.0 // indirect
+	github.com/charmbracelet/x/xpty v0.1.4 // indirect
+)
 
 require (
 	github.com/beorn7/perks v1.0.1 // indirect
