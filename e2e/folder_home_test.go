@@ -7,17 +7,15 @@ import (
 	"context"
 	"crypto/ed25519"
 	"crypto/sha256"
-	"encoding/json"
 	"os"
-	"slices"
 	"strings"
 	"sync/atomic"
 	"syscall"
 	"testing"
 
-	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
-	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
+	"github.com/esbt-edit/esbt-edit/internal/network/channel"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	folders "github.com/esbt-edit/esbt-edit/internal/project"
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
@@ -125,41 +123,43 @@ const theirText = "theirs\n"
 
 // anyPaths is a folder's peer that joins whatever it meets, and offers the same text under paths of the test's choice.
 type anyPaths struct {
-	docnet.Net
+	node    *p2p.Node
 	lineage atomic.Uint64
+	offers  chan []byte
 }
 
-func (*anyPaths) Kind() (folder, undecided bool) { return true, false }
-func (*anyPaths) FoundFolder()                   {}
-
-func (p *anyPaths) Attach(net docnet.Net)            { p.Net = net }
-func (*anyPaths) Empty() bool                        { return true }
-func (*anyPaths) Linked(*docnet.Peer)                {}
-func (*anyPaths) Unlinked(*docnet.Peer)              {}
-func (*anyPaths) Edit(string, docnet.ID, crdt.Delta) {}
-func (*anyPaths) Note(string, []byte)                {}
-func (*anyPaths) Owes(*docnet.Peer) bool             { return false }
-
-func (p *anyPaths) State() []byte {
-	state, _ := json.Marshal(folders.Standing{Lineage: p.lineage.Load()})
-	return state
-}
-
-func (p *anyPaths) Meet(_, _ string, state []byte) bool {
-	var theirs folders.Standing
-	if json.Unmarshal(state, &theirs) == nil {
-		p.lineage.Store(theirs.Lineage)
+func (p *anyPaths) channels() channel.Set {
+	type wholeFile struct {
+		_      struct{} `cbor:",toarray"`
+		Edited bool
+		Packed []byte
 	}
-	return true
-}
-
-// Answer sends the text for a request of whole files, and else two empty listings.
-func (p *anyPaths) Answer(_ context.Context, _ *docnet.Peer, request []byte, send func([]byte) error) error {
-	if request[1] != 'W' {
-		return send([]byte{0, 0})
+	always := func(answer []byte) func(context.Context, channel.Peer, []byte) ([]byte, error) {
+		return func(context.Context, channel.Peer, []byte) ([]byte, error) { return answer, nil }
 	}
-	packed := store.Pack([]byte(theirText))
-	return send(slices.Concat([]byte{byte(1 + len(packed)), 'w'}, packed))
+	take := func() (messages [][]byte) {
+		for len(p.offers) > 0 {
+			messages = append(messages, <-p.offers)
+		}
+		return messages
+	}
+	return channel.Set{
+		Broadcasts: []channel.Broadcast{{Name: "entries", Take: take, Hear: func(channel.Peer, []byte) {}}},
+		States: []channel.State{{
+			Name: "standing", Get: func() []byte { return wire.Marshal(folders.Standing{Lineage: p.lineage.Load()}) },
+			Hear: func(_ channel.Peer, data []byte) {
+				if theirs, err := wire.Unmarshal[folders.Standing](data); err == nil {
+					p.lineage.Store(theirs.Lineage)
+				}
+			},
+		}},
+		Services: []channel.Service{
+			{Name: "compare", Answer: always(wire.Marshal([2][]byte{}))},
+			{Name: "whole", Answer: always(wire.Marshal([]wholeFile{{Packed: store.Pack([]byte(theirText))}}))},
+		},
+		Linked: func(channel.Link) {},
+		Owes:   func(channel.Peer) bool { return false },
+	}
 }
 
 // offer gets past the manifest's own checks, by changing a harmless path once it is encoded.
@@ -168,7 +168,11 @@ func (p *anyPaths) offer(path string, tracked bool) {
 	_, _ = m.Add(harmless, manifest.Mode{Executable: true, Tracked: tracked}, sha256.Sum256([]byte(theirText)))
 	entry := m.Take().Entries[0]
 	copy(entry.ID[:], path)
-	p.PublishNote(bytes.Replace(manifest.Encode(entry), []byte(harmless), []byte(path), 1))
+	p.offers <- wire.Marshal(struct {
+		Lineage uint64
+		Entries []byte
+	}{p.lineage.Load(), bytes.Replace(manifest.Encode(entry), []byte(harmless), []byte(path), 1)})
+	p.node.Changed("entries")
 }
 
 func TestAPeerCannotWriteToAnyPathThatItLikes(t *testing.T) {
@@ -179,16 +183,17 @@ func TestAPeerCannotWriteToAnyPathThatItLikes(t *testing.T) {
 	ana.waitHeld("link", "symbolic link")
 	want, before := ana.files(), ana.inApp(untouched)
 
-	peer := new(anyPaths)
+	peer := &anyPaths{offers: make(chan []byte, 64)}
 	_, key, _ := ed25519.GenerateKey(nil)
 	node, err := p2p.Start(p2p.Config{
 		Room: "app", Name: "eve", DeviceKey: key, Secret: strings.TrimPrefix(ana.env[0], "ESBT_SECRET="), NoDiscovery: true, Listen: []string{"127.0.0.1:0"}, Peers: []string{ana.addr()},
-		Folder: peer, Ledger: new(memroom.Ledger),
+		Channels: peer.channels(), Holding: func() (wire.RoomKind, bool) { return wire.Folder, true }, Ledger: new(memroom.Ledger),
 	})
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer func() { _ = node.Close() }()
+	peer.node = node
 	arrives := func(path string) {
 		eventually(t, func() error {
 			peer.offer(path, false)

@@ -11,8 +11,8 @@ import (
 	"github.com/libp2p/go-libp2p/core/network"
 
 	"github.com/esbt-edit/esbt-edit/internal/member"
+	"github.com/esbt-edit/esbt-edit/internal/network/channel"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
-	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
 const (
@@ -24,7 +24,7 @@ const (
 
 // judge has the member list decide on a link's peer, tells it, and opens or closes the link.
 func (n *Node) judge(l *link) {
-	if !n.mayShareKind(l.About) {
+	if !n.kind().Fits(l.About.Kind) {
 		n.drop(l, errOtherKind)
 		return
 	}
@@ -55,10 +55,13 @@ func (n *Node) judge(l *link) {
 	} else {
 		l.logged = false
 	}
-	if ours.Opens && !n.sameKind(l) {
-		n.learnKind()
-	} else if ours.Opens && !l.admitted() {
+	// An undecided room gets as far as the verdicts, so that it takes its kind from an accepted peer and not from a stranger.
+	switch kind := n.kind(); {
+	case !ours.Opens || l.admitted():
+	case kind.Same(l.About.Kind):
 		n.admit(l)
+	case kind == wire.Undecided:
+		n.otherKind.Do(n.cfg.OnOtherKind)
 	}
 }
 
@@ -142,29 +145,29 @@ func (n *Node) logStanding(l *link) {
 
 func (n *Node) admit(l *link) {
 	key := wire.Sum([]byte(l.id))
-	var onlyPresence func(wire.Update)
+	var divert func(wire.Update)
 	if l.viewer {
-		onlyPresence = func(u wire.Update) { n.hearViewer(l, key, u) }
+		divert = func(u wire.Update) { n.hearViewer(l, key, u) }
 	}
-	l.port = n.topic.Attach(l.conn, func() { go n.post(func() { n.hearSubscription(l) }) }, l.fail, onlyPresence)
-	n.linkFolder(l)
+	l.port = n.topic.Attach(l.conn, func() { go n.post(func() { n.hearSubscription(l) }) }, l.fail, divert)
+	l.peer = channel.Peer{ID: personID(key), Name: l.Name, Fingerprint: l.Device, Viewer: l.viewer}
+	l.person = n.arrive(key, l.peer)
+	l.person.link = l
+	n.cfg.Channels.Linked(channel.Link{Peer: l.peer, Context: l.ctx, Ask: l.ask})
 	close(l.opened)
 	n.outbox.heard.Store(true)
-	l.person = n.arrive(key, l.Name, l.Device)
-	n.setRole(l.person, l.viewer)
-	l.person.link, l.person.name, l.person.fingerprint = l, l.Name, l.Device
-	n.beat(l, n.snapshot(), true)
+	l.beat(n.heartbeat(true))
 	n.linked(l)
 }
 
-// hearSubscription compares versions once more, for the edits that were published before the peer listened.
+// hearSubscription sends the states once more, for what was published before the peer listened.
 func (n *Node) hearSubscription(l *link) {
 	if n.links[l.id] == l {
 		l.subscribed, n.audienceTold = true, time.Time{}
 		if len(n.people) < smallRoom {
 			n.outbox.introduce()
 		}
-		n.beat(l, n.snapshot(), true)
+		l.beat(n.heartbeat(true))
 	}
 }
 
@@ -204,7 +207,7 @@ func (n *Node) limitStrangers() {
 }
 
 // doors says for each Request what a yes to it would do. Of a device's several links, the one that it was listed for counts.
-func doors(strangers []*link, shown []session.Request) (doors map[string]door) {
+func doors(strangers []*link, shown []Request) (doors map[string]door) {
 	for _, r := range shown {
 		l := strangers[slices.IndexFunc(strangers, func(l *link) bool { return l.Device == r.Fingerprint && l.asks() })]
 		if doors == nil {
@@ -215,12 +218,12 @@ func doors(strangers []*link, shown []session.Request) (doors map[string]door) {
 	return doors
 }
 
-func requests(strangers []*link) []session.Request {
-	var shown []session.Request
+func requests(strangers []*link) []Request {
+	var shown []Request
 	for _, l := range strangers {
-		listed := slices.ContainsFunc(shown, func(r session.Request) bool { return r.Fingerprint == l.Device })
+		listed := slices.ContainsFunc(shown, func(r Request) bool { return r.Fingerprint == l.Device })
 		if l.asks() && !listed && len(shown) < maxRequests {
-			shown = append(shown, session.Request{Name: l.Name, Fingerprint: l.Device, Brings: l.door.brings, Gets: l.door.gets, InviteUsedBy: l.door.inviteUsedBy})
+			shown = append(shown, Request{Name: l.Name, Fingerprint: l.Device, Brings: l.door.brings, Gets: l.door.gets, InviteUsedBy: l.door.inviteUsedBy})
 		}
 	}
 	return shown

@@ -95,10 +95,9 @@ func TestOpenAddsNobodyAndSharesNoMembers(t *testing.T) {
 	visit.answerRequest(ana, true)
 	visit.waitText("hello")
 	// Names travel behind all other records.
-	visit.write("!")
-	ana.waitText("hello!")
-	ana.write("?")
-	waitUntil(t, "the names", func() bool { return ana.Author(visit.cfg.Site) != "" && visit.Author(ana.cfg.Site) != "" })
+	visit.NameSite(1, "guest")
+	ana.NameSite(2, "ana")
+	waitUntil(t, "the names", func() bool { return ana.Author(1) != "" && visit.Author(2) != "" })
 	if _, known := visit.roster.Invite(wire.InviteID(bo.token.Secret)); known {
 		t.Error("the guest was given an invite's secret")
 	}

@@ -232,7 +232,7 @@ func (n *Node) shedLink() {
 		return
 	}
 	for _, l := range n.links {
-		if l.admitted() && l.dialled() && l.pace.theirLinks > wantLinks && l.pull == nil && !l.pace.theyLag() {
+		if l.admitted() && l.dialled() && l.beats.theirLinks > wantLinks && !l.asksUnderWay() {
 			n.drop(l, errCrowded)
 			return
 		}

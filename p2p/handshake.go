@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -41,12 +42,7 @@ func (n *Node) handleStreams() {
 	anyVersion := func(id protocol.ID) bool { return strings.HasPrefix(string(id), wire.LinkPrefix) }
 	n.host.SetStreamHandlerMatch(wire.LinkProtocol, anyVersion, n.welcome)
 	n.host.SetStreamHandler(wire.GossipProtocol, n.admittedOnly(func(l *link, s network.Stream) { l.port.Serve(s) }))
-	if n.folder == nil {
-		n.host.SetStreamHandler(wire.CatchUpProtocol, n.admittedOnly(n.serveCatchUp))
-		return
-	}
-	n.host.SetStreamHandler(wire.FolderCatchUpProtocol, n.admittedOnly(n.folder.serve))
-	n.workers.Go(n.folder.outlastAnswers)
+	n.host.SetStreamHandler(wire.AskProtocol, n.admittedOnly(n.serve))
 }
 
 // admittedOnly guards every stream but the link's own. The peer may have seen
@@ -107,7 +103,7 @@ func (n *Node) welcome(s network.Stream) {
 	if s.Protocol() != wire.LinkProtocol {
 		theirs, _ := strconv.Atoi(strings.TrimPrefix(string(s.Protocol()), wire.LinkPrefix))
 		n.post(func() { n.report(fmt.Sprintf("the peer at %s %s", from, otherProtocol(theirs))) })
-		turnAway(s, wire.Verdict{Standing: wire.OtherProtocol, Protocol: wire.Protocol})
+		turnAway(s, wire.Refusal{Standing: wire.OtherProtocol, Protocol: wire.Protocol})
 		return
 	}
 	hello, err := n.readHello(s)
@@ -116,12 +112,12 @@ func (n *Node) welcome(s network.Stream) {
 	}
 	fingerprint := wire.Fingerprint(hello.Device)
 	if errors.Is(err, errOtherRoom) || err == nil && fingerprint == n.fingerprint && n.roster.KeepsApart(hello) {
-		turnAway(s, wire.Verdict{Standing: wire.OtherRoom})
+		turnAway(s, wire.Refusal{Standing: wire.OtherRoom})
 		return
 	}
-	if err == nil && !ask(n, func() bool { return n.mayShareKind(hello.About) }) {
-		n.post(func() { n.report(fmt.Sprintf("the peer at %s %s", from, n.otherKind())) })
-		turnAway(s, wire.Verdict{Standing: wire.OtherKind})
+	if err == nil && !n.kind().Fits(hello.About.Kind) {
+		n.post(func() { n.report(fmt.Sprintf("the peer at %s %s", from, n.kind().Misfit())) })
+		turnAway(s, wire.Refusal{Standing: wire.OtherKind})
 		return
 	}
 	if err == nil {
@@ -136,8 +132,8 @@ func (n *Node) welcome(s network.Stream) {
 }
 
 // turnAway says why, and leaves the connection to the peer or to closeIdleConns.
-func turnAway(s network.Stream, why wire.Verdict) {
-	_, _ = s.Write(wire.Encode(why).Bytes())
+func turnAway(s network.Stream, why wire.Refusal) {
+	_, _ = s.Write(why.Frame().Bytes())
 	_ = s.CloseWrite()
 	_, _ = io.CopyN(io.Discard, s, wire.MaxStrangerFrame)
 	_ = s.Reset()
@@ -167,15 +163,8 @@ func (n *Node) readHello(s network.Stream) (wire.Hello, error) {
 	if err != nil {
 		return wire.Hello{}, err
 	}
-	if refusal, err := wire.Decode[wire.Verdict](f); err == nil {
-		switch refusal.Standing {
-		case wire.OtherRoom:
-			return wire.Hello{}, errOtherRoom
-		case wire.OtherKind:
-			return wire.Hello{}, n.otherKind()
-		default:
-			return wire.Hello{}, otherProtocol(refusal.Protocol)
-		}
+	if f.Kind == wire.KindRefusal {
+		return wire.Hello{}, n.refused(f.Body)
 	}
 	hello, err := wire.Decode[wire.Hello](f)
 	switch {
@@ -188,9 +177,23 @@ func (n *Node) readHello(s network.Stream) (wire.Hello, error) {
 	return hello, err
 }
 
+// refused says why a peer sent a refusal in place of its Hello.
+func (n *Node) refused(body []byte) error {
+	switch refusal, err := wire.ParseRefusal(body); {
+	case err != nil:
+		return err
+	case refusal.Standing == wire.OtherRoom:
+		return errOtherRoom
+	case refusal.Standing == wire.OtherKind:
+		return mismatch(n.kind().Misfit())
+	default:
+		return otherProtocol(refusal.Protocol)
+	}
+}
+
 // closeIdleConns hangs up on whoever connects and opens no link.
 func (n *Node) closeIdleConns() {
-	for _, conn := range n.host.Network().Conns() {
+	for _, conn := range slices.Concat(n.host.Network().Conns(), n.relayConns()) {
 		l := n.links[conn.RemotePeer()]
 		if (l == nil || l.conn != conn) && time.Since(conn.Stat().Opened) > handshakeTimeout {
 			go conn.Close() //nolint:errcheck // it is of no use either way

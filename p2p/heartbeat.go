@@ -1,57 +1,54 @@
 package p2p
 
 import (
-	"bytes"
-	"fmt"
-	"time"
-
-	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
 
-// origin is our lineage now. Read it after making whatever it travels with.
-func (n *Node) origin() wire.Origin {
-	stamp := n.stamps.Add(1)
-	if n.folder != nil {
-		return wire.Origin{Stamp: stamp, Lineage: n.folder.engine.State()}
-	}
-	return wire.Origin{Stamp: stamp, Lineage: n.cfg.Replica.Lineage()}
+// beats is what a link's heartbeats have said, by their stamps.
+type beats struct {
+	has        uint64 // their latest
+	owed       uint64 // our latest urgent one
+	acked      uint64 // the latest of ours that they have
+	theirLinks int
 }
 
-func (n *Node) snapshot() snapshot {
-	var version crdt.Version // a folder's is empty
-	if n.folder == nil {
-		version = n.cfg.Replica.Version()
+// answered reports whether the peer has our last urgent heartbeat.
+func (b beats) answered() bool { return b.acked >= b.owed }
+
+// heartbeat is what every link is told now.
+func (n *Node) heartbeat(urgent bool) wire.Beat {
+	beat := wire.Beat{States: wire.Parts{}, Urgent: urgent, Links: n.admittedLinks()}
+	n.stamping.Lock()
+	defer n.stamping.Unlock()
+	for _, c := range n.cfg.Channels.States {
+		if !c.Direct {
+			continue
+		}
+		if value := c.Get(); n.fits(c.Name, value) {
+			beat.States[c.Name] = value
+		}
 	}
-	encoded, err := version.MarshalBinary()
-	if err != nil {
-		n.log.Error("cannot encode the version", "cause", err)
-	}
-	return snapshot{n.origin(), version, encoded, wire.Sum(encoded)}
+	beat.Stamp = n.stamps.Add(1)
+	return beat
 }
 
 func (n *Node) beatAll(urgent bool) {
 	if !n.linkedToAnyone() {
 		return
 	}
-	mine := n.snapshot()
+	beat := n.heartbeat(urgent)
 	for _, l := range n.links {
 		if l.admitted() {
-			n.beat(l, mine, urgent)
+			l.beat(beat)
 		}
 	}
 }
 
-func (n *Node) beat(l *link, mine snapshot, urgent bool) {
-	beat := l.pace.speak(mine, urgent)
-	beat.Apart, beat.Links = l.person.apart, n.admittedLinks()
-	if l.apart() {
-		l.formSent = nil
-	} else if n.folder == nil {
-		if form := n.cfg.Replica.Form(); !bytes.Equal(form, l.formSent) {
-			beat.Form, l.formSent = form, form
-		}
+func (l *link) beat(beat wire.Beat) {
+	if beat.Urgent {
+		l.beats.owed = beat.Stamp
 	}
+	beat.Has = l.beats.has
 	l.send(wire.Encode(beat))
 }
 
@@ -60,35 +57,19 @@ func (n *Node) hearBeat(l *link, f wire.Frame) error {
 	if err != nil {
 		return err
 	}
-	n.meet(l.person, beat.Origin)
-	mine := n.snapshot()
-	if err := l.pace.hear(beat, mine, time.Now()); err != nil {
-		return fmt.Errorf("%w: %w", wire.ErrMalformed, err)
-	}
-	if l.viewer {
-		l.pace.goal = nil // whatever it has that we lack stays there
-	} else if beat.Form != nil && n.folder == nil && !l.apart() {
-		n.cfg.Replica.TakeForm(beat.Form)
-	}
-	if l.pace.shouldReply() {
-		n.beat(l, mine, false)
-	}
-	if l.pace.shouldFetch(time.Now()) {
-		n.catchUp()
+	l.beats.has, l.beats.acked, l.beats.theirLinks = beat.Stamp, beat.Has, beat.Links
+	l.person.inbox.Deliver(n.cfg.Channels, l.person.Peer, beat.Stamp, beat.States)
+	if beat.Urgent {
+		l.beat(n.heartbeat(false))
 	}
 	return nil
 }
 
-// apart reports whether either side keeps its text from the other's.
-func (l *link) apart() bool { return l.person.apart || l.pace.theyApart }
-
-// owesAnyone reports whether a peer that answers may still lack something of ours.
+// owesAnyone reports whether a peer that answers may still lack something of ours that it would take.
 func (n *Node) owesAnyone() bool {
 	for _, l := range n.links {
-		if !l.admitted() || l.apart() || l.silence() >= quietAfter {
-			continue
-		}
-		if l.theyLag() || n.folder != nil && !l.Said.View && n.folder.engine.Owes(l.folder.peer) {
+		listens := l.admitted() && !l.Said.View && l.silence() < quietAfter
+		if listens && (!l.beats.answered() || n.cfg.Channels.Owes(l.peer)) {
 			return true
 		}
 	}

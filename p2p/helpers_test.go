@@ -14,9 +14,9 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/member"
+	"github.com/esbt-edit/esbt-edit/internal/network/channel"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
-	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
 )
 
@@ -91,19 +91,26 @@ func join(token string) option {
 	return func(c *Config) { c.Invite = token }
 }
 
+// holding gives the room a text, as if from a peer.
 func holding(text string) option {
 	return func(c *Config) {
-		c.Replica.(*memroom.Replica).Use(func(doc *crdt.Doc) { _ = doc.Insert(0, text) })
+		doc := crdt.New(0)
+		_ = doc.Insert(0, text)
+		data, _ := doc.Flush().MarshalBinary()
+		c.Channels.Broadcasts[0].Hear(channel.Peer{}, data)
 	}
 }
+
+// topicOnly leaves the topic as the only road for a room's edits.
+func topicOnly(c *Config) { c.Channels.Services = nil }
 
 func (d device) config(options ...option) (Config, *memroom.Replica) {
 	replica, logged := memroom.NewReplica(0), new(lockedBuffer)
 	cfg := Config{
 		Room: roomOf(d.t), Name: d.name, DeviceKey: d.key, Listen: []string{"127.0.0.1:0"}, NoDiscovery: true,
-		Replica: replica, Ledger: d.ledger, Log: slog.New(slog.NewTextHandler(logged, &slog.HandlerOptions{Level: slog.LevelDebug})),
+		Channels: replica.Channels(), Holding: replica.Holding,
+		Ledger: d.ledger, Log: slog.New(slog.NewTextHandler(logged, &slog.HandlerOptions{Level: slog.LevelDebug})),
 	}
-	replica.Use(func(doc *crdt.Doc) { cfg.Site = doc.Site() })
 	for _, option := range options {
 		option(&cfg)
 	}
@@ -121,6 +128,7 @@ func (d device) start(options ...option) *editor {
 	node, err := Start(cfg)
 	must(d.t, err)
 	d.t.Cleanup(func() { must(d.t, node.Close()) })
+	replica.Attach(node.Changed)
 	return &editor{node, d, replica}
 }
 
@@ -129,13 +137,14 @@ func start(t *testing.T, name string, options ...option) *editor {
 	return newDevice(t, name).start(options...)
 }
 
-// pair returns two members that are in step.
+// pair returns two members that are linked.
 func pair(t *testing.T, anaOptions ...option) (ana, bo *editor) {
 	t.Helper()
 	ana = start(t, "ana", anaOptions...)
 	bo = start(t, "bo", join(ana.invitation()))
 	ana.waitWith("bo")
 	bo.waitWith("ana")
+	bo.waitText(ana.replica.String())
 	return ana, bo
 }
 
@@ -159,7 +168,7 @@ func (e *editor) edit(text string) crdt.Delta {
 	return e.replica.Use(func(doc *crdt.Doc) { must(e.t, doc.Insert(doc.Len(), text)) })
 }
 
-func (e *editor) write(text string) { e.Publish(e.edit(text)) }
+func (e *editor) write(text string) { e.replica.Publish(e.edit(text)) }
 
 func (e *editor) waitText(want string) {
 	e.t.Helper()
@@ -181,15 +190,12 @@ func (e *editor) waitStatus(what string, ok func(Status) bool) {
 	})
 }
 
-// waitWith waits until exactly these people are present, and in step. With none, it waits to be alone.
+// waitWith waits until exactly these people are present, and every link is open. With none, it waits to be alone.
 func (e *editor) waitWith(names ...string) {
 	e.t.Helper()
-	want := session.InStep
-	if len(names) == 0 {
-		want = session.Alone
-	}
-	e.waitStatus(fmt.Sprint(want, names), func(s Status) bool {
-		return s.Link == want && slices.EqualFunc(s.Peers, names, func(p session.Peer, name string) bool { return p.Name == name })
+	e.waitStatus(fmt.Sprint(names), func(s Status) bool {
+		settled := func(p Peer, name string) bool { return p.Name == name && (p.Link == Open || p.Link == Unlinked) }
+		return slices.EqualFunc(s.Peers, names, settled) && (len(names) > 0 || !s.Connecting)
 	})
 }
 
@@ -203,10 +209,10 @@ func (e *editor) answerRequest(from *editor, yes bool) {
 	e.Admit(e.waitRequest(from).Fingerprint, yes)
 }
 
-func (e *editor) waitRequest(from *editor) (request session.Request) {
+func (e *editor) waitRequest(from *editor) (request Request) {
 	e.t.Helper()
 	e.waitStatus("a request", func(s Status) bool {
-		return slices.ContainsFunc(s.Requests, func(r session.Request) bool {
+		return slices.ContainsFunc(s.Requests, func(r Request) bool {
 			request = r
 			return r.Name == from.name && r.Fingerprint == from.device.fingerprint()
 		})

@@ -106,3 +106,5 @@ func (i *impostor) pour(w io.Writer, chunk []byte) {
 	}
 	i.t.Fatalf("the Node took %d bytes", limit)
 }
+
+func maxFrame() int { return wire.MaxFrame }

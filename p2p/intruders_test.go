@@ -16,8 +16,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
-	"github.com/esbt-edit/esbt-edit/internal/session"
-	"github.com/esbt-edit/esbt-edit/internal/testkit/traces"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
 )
 
 // topicMessage is GossipSub's framing of a subscription and one message.
@@ -44,15 +43,18 @@ func graffiti(t *testing.T) *crdt.Doc {
 
 // tryEveryRoad writes to the topic, asks for the text, and returns what came back.
 func (i *impostor) tryEveryRoad() []byte {
-	update, err := wire.Update{
+	update := wire.Update{
 		Sender: wire.Sum([]byte(i.host.ID())), Stamp: 1, Profile: &wire.Profile{Name: i.name},
-		LineageSum: wire.Sum(nil), Delta: encoded(i.t, graffiti(i.t).Flush()),
-	}.Bytes()
-	must(i.t, err)
-	_, _ = i.open(wire.GossipProtocol).Write(topicMessage(i.t, update))
-	catchUp := i.open(wire.CatchUpProtocol)
-	_, _ = catchUp.Write(wire.Encode(wire.Ask{Origin: wire.Origin{Stamp: 1}, Version: encoded(i.t, crdt.Version{})}).Bytes())
-	got, _ := io.ReadAll(catchUp)
+		Parts: wire.Parts{memroom.Edits: encoded(i.t, graffiti(i.t).Flush())},
+	}
+	_, _ = i.open(wire.GossipProtocol).Write(topicMessage(i.t, wire.Marshal(update)))
+	return i.askForTheText()
+}
+
+func (i *impostor) askForTheText() []byte {
+	s := i.open(wire.AskProtocol)
+	_, _ = s.Write(wire.Encode(wire.Request{Service: memroom.Diff, Body: encoded(i.t, crdt.Version{})}).Bytes())
+	got, _ := io.ReadAll(s)
 	return got
 }
 
@@ -162,12 +164,11 @@ func TestABadMessageCutsOffItsSenderAndEditingGoesOn(t *testing.T) {
 	// lure has the Node fetch from the impostor, who answers with reply.
 	lure := func(eve *impostor, reply func(network.Stream)) {
 		done := make(chan struct{})
-		eve.host.SetStreamHandler(wire.CatchUpProtocol, func(s network.Stream) {
+		eve.host.SetStreamHandler(wire.AskProtocol, func(s network.Stream) {
 			defer close(done)
-			_, _ = s.Write(wire.Encode(wire.Answer{Pieces: 1000}).Bytes())
 			reply(s)
 		})
-		eve.send(wire.Encode(wire.Beat{Origin: wire.Origin{Stamp: 1}, Urgent: true, Version: encoded(t, graffiti(t).Version())}))
+		eve.send(wire.Encode(wire.Beat{Stamp: 1, States: wire.Parts{memroom.Version: []byte("other")}}))
 		select {
 		case <-done:
 		case <-time.After(patience):
@@ -196,8 +197,7 @@ func TestABadMessageCutsOffItsSenderAndEditingGoesOn(t *testing.T) {
 		}},
 		{"an endless frame", true, func(eve *impostor) { eve.pour(eve.link, append(header(wire.KindBeat, 1<<31), junk...)) }},
 		{"a garbled heartbeat", true, func(eve *impostor) { eve.send(wire.Frame{Kind: wire.KindBeat, Body: junk}) }},
-		{"a garbled version", true, func(eve *impostor) { eve.send(wire.Encode(wire.Beat{Version: junk})) }},
-		{"a long lineage", true, func(eve *impostor) { eve.send(wire.Encode(wire.Beat{Origin: wire.Origin{Lineage: junk}})) }},
+		{"a long state", true, func(eve *impostor) { eve.send(wire.Encode(wire.Beat{States: wire.Parts{"any": junk}})) }},
 		{"garbled records", true, func(eve *impostor) { eve.send(wire.Frame{Kind: wire.KindRecords, Body: junk}) }},
 		{"an endless topic message", true, func(eve *impostor) {
 			eve.pour(eve.open(wire.GossipProtocol), append(binary.AppendUvarint(nil, 1<<30), junk...))
@@ -206,17 +206,16 @@ func TestABadMessageCutsOffItsSenderAndEditingGoesOn(t *testing.T) {
 			_, _ = eve.open(wire.GossipProtocol).Write(topicMessage(t, junk[:40]))
 		}},
 		{"a garbled request", true, func(eve *impostor) {
-			_, _ = eve.open(wire.CatchUpProtocol).Write(wire.Encode(wire.Ask{Version: junk}).Bytes())
+			_, _ = eve.open(wire.AskProtocol).Write(wire.Frame{Kind: wire.KindRequest, Body: junk}.Bytes())
 		}},
-		{"a garbled piece", true, func(eve *impostor) {
-			lure(eve, func(s network.Stream) { _, _ = s.Write(wire.Frame{Kind: wire.KindPiece, Body: junk}.Bytes()) })
+		{"a request that its service cannot read", true, func(eve *impostor) {
+			_, _ = eve.open(wire.AskProtocol).Write(wire.Encode(wire.Request{Service: memroom.Diff, Body: junk}).Bytes())
 		}},
-		{"a few bytes that hold many pieces' worth", true, func(eve *impostor) {
-			dense := encoded(t, traces.Thinned(30_000).Diff(crdt.Version{}))
-			lure(eve, func(s network.Stream) { _, _ = s.Write(wire.Frame{Kind: wire.KindPiece, Body: dense}.Bytes()) })
+		{"another frame in place of an answer", true, func(eve *impostor) {
+			lure(eve, func(s network.Stream) { _, _ = s.Write(header(wire.KindPing, 0)) })
 		}},
-		{"an endless piece", true, func(eve *impostor) {
-			lure(eve, func(s network.Stream) { _, _ = s.Write(header(wire.KindPiece, 1<<31)) })
+		{"an endless answer", true, func(eve *impostor) {
+			lure(eve, func(s network.Stream) { _, _ = s.Write(header(wire.KindAnswer, 1<<31)) })
 		}},
 	}
 	ana, bo := pair(t, secret("sesame"))
@@ -245,25 +244,8 @@ func TestAPeerThatFallsSilentIsGone(t *testing.T) {
 	eve.link = eve.open(wire.LinkProtocol)
 	eve.send(wire.Encode(eve.hello()))
 	eve.send(wire.Encode(wire.Verdict{Standing: wire.Guest}))
-	ana.waitStatus("eve, not yet compared", func(s Status) bool { return len(s.Peers) == 1 && s.Link == session.Connecting })
+	ana.waitStatus("eve, not yet compared", func(s Status) bool { return len(s.Peers) == 1 && s.Peers[0].Link == Opening })
 	ana.waitWith()
-}
-
-func TestALongCatchUpShowsItsProgress(t *testing.T) {
-	t.Parallel()
-	ana := start(t, "ana", open)
-	eve, doc := newImpostor(t, ana), graffiti(t)
-	eve.host.SetStreamHandler(wire.CatchUpProtocol, func(s network.Stream) {
-		_, _ = s.Write(wire.Encode(wire.Answer{Pieces: 4}).Bytes())
-		_, _ = s.Write(wire.Frame{Kind: wire.KindPiece, Body: encoded(t, doc.Diff(crdt.Version{}))}.Bytes())
-	})
-	eve.greet(eve.hello())
-	eve.send(wire.Encode(wire.Beat{Origin: wire.Origin{Stamp: 1}, Urgent: true, Version: encoded(t, doc.Version())}))
-	ana.waitStatus("a quarter", func(s Status) bool { return s.Link == session.CatchingUp && s.Progress == 0.25 })
-
-	// The stalled fetch holds up no other.
-	start(t, "bo", open, dial(ana), holding("bo's"))
-	waitUntil(t, "bo's text", func() bool { return strings.Contains(ana.replica.String(), "bo's") })
 }
 
 func TestANewerProtocolIsNamedOnBothSides(t *testing.T) {
@@ -272,26 +254,19 @@ func TestANewerProtocolIsNamedOnBothSides(t *testing.T) {
 	eve := newImpostor(t, ana)
 	s := eve.open(wire.LinkPrefix + "9")
 	_, _ = s.Write([]byte("whatever version 9 says"))
-	f, err := eve.await(s, wire.KindVerdict)
+	f, err := eve.await(s, wire.KindRefusal)
 	must(t, err)
 	if got := string(f.Body); got != `{"standing":"other-protocol","protocol":4}` {
 		t.Errorf("the newer peer is told %s", got)
 	}
 	ana.waitNotice("newer protocol (9, not 4): upgrade")
 
-	di := start(t, "di", open)
-	newer, version := newImpostor(t, di), encoded(t, crdt.Version{})
-	newer.greet(newer.hello())
-	version[0]++
-	newer.send(wire.Encode(wire.Beat{Version: version}))
-	di.waitNotice("newer format")
-
 	bound, err := eve.host.Listen(transport.Address{Host: "127.0.0.1", TCP: true})
 	must(t, err)
 	start(t, "bo", peerAt(bound[0].String())).waitNotice("a newer esbt-edit, or another program")
 	eve.host.SetStreamHandler(wire.LinkProtocol, func(s network.Stream) {
 		_ = s.SetDeadline(time.Now().Add(patience))
-		turnAway(s, wire.Verdict{Standing: wire.OtherProtocol, Protocol: 8})
+		turnAway(s, wire.Refusal{Standing: wire.OtherProtocol, Protocol: 8})
 	})
 	start(t, "cy", peerAt(bound[0].String())).waitNotice("newer protocol (8, not 4)")
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/lan"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
-	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
 // readInvite leaves the expiry to the member, whose clock set it.
@@ -23,7 +22,7 @@ func (n *Node) readInvite() (err error) {
 	if n.token.Room != n.cfg.Room {
 		return fmt.Errorf("the invite is for the room %q, not %q", n.token.Room, n.cfg.Room)
 	}
-	if n.token.Folder && !n.isFolder() && !n.undecided() {
+	if n.token.Folder && !n.kind().Fits(wire.Folder) {
 		return fmt.Errorf("the invite is for a folder, and here the room %q is one text", n.cfg.Room)
 	}
 	n.roster.Expect(n.token)
@@ -51,7 +50,7 @@ func (n *Node) Invite(view bool) (string, error) {
 		return "", err
 	}
 	token := invite.Token(n.cfg.Room, lan.Addresses(n.bound))
-	token.Folder = n.isFolder()
+	token.Folder = n.kind() == wire.Folder
 	return n.stampRelay(token).Encode()
 }
 
@@ -75,13 +74,13 @@ func (n *Node) followInvites() {
 	n.invites, n.arrivals = nil, nil
 	for _, i := range n.roster.Invites(time.Now()) {
 		if !i.UsedUp() {
-			n.invites = append(n.invites, session.Invite{ID: i.ID, By: n.roster.Names(i.By)[0], Expires: i.Expires, View: i.View, Left: i.Uses - len(i.UsedBy)})
+			n.invites = append(n.invites, Invite{ID: i.ID, By: n.roster.Names(i.By)[0], Expires: i.Expires, View: i.View, Left: i.Uses - len(i.UsedBy)})
 		}
 	}
 	for _, a := range n.roster.Arrivals() {
-		arrival := session.Arrival{ID: a.ID, Name: cmp.Or(a.Name, a.Fingerprint), Fingerprint: a.Fingerprint, Viewer: a.State == member.Viewer}
+		arrival := Arrival{ID: a.ID, Name: cmp.Or(a.Name, a.Fingerprint), Fingerprint: a.Fingerprint, Viewer: a.State == member.Viewer}
 		n.arrivals = append(n.arrivals, arrival)
-		if !slices.ContainsFunc(logged, func(old session.Arrival) bool { return old.ID == a.ID }) {
+		if !slices.ContainsFunc(logged, func(old Arrival) bool { return old.ID == a.ID }) {
 			n.log.Info("a device came in by an invite", "name", a.Name, "device", a.Fingerprint, "state", string(a.State))
 		}
 	}

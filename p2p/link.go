@@ -6,27 +6,27 @@ import (
 	"fmt"
 	"io"
 	"net/netip"
-	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
 
-	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
 	"github.com/esbt-edit/esbt-edit/internal/member"
+	"github.com/esbt-edit/esbt-edit/internal/network/channel"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/p2p/internal/gossip"
 )
 
 var (
-	errSilent   = errors.New("it fell silent")
-	errStalled  = errors.New("it stopped reading")
-	errReplaced = errors.New("it has another connection")
-	errCrowded  = errors.New("too many links")
-	errShutOut  = errors.New("it is no longer admitted")
+	errSilent    = errors.New("it fell silent")
+	errStalled   = errors.New("it stopped reading")
+	errReplaced  = errors.New("it has another connection")
+	errOtherKind = errors.New("its room is of another kind")
+	errCrowded   = errors.New("too many links")
+	errShutOut   = errors.New("it is no longer admitted")
 )
 
 // link is one connection to a process whose device is proven. It carries
@@ -49,20 +49,19 @@ type link struct {
 	accepted atomic.Bool   // by us
 	mayShow  atomic.Bool   // we have said that we would hear records
 	port     *gossip.Port
-	serving  sync.Mutex
-	folder   folderLink
+	peer     channel.Peer // set on admission
+
+	asking, answering slots
 
 	// The rest belongs to run.
 	member.Visitor
 	ours       wire.Standing // what we make of the peer
-	formSent   []byte
-	viewer     bool   // nothing is taken from it but its presence
-	told       []byte // our last verdict
-	shown      int    // the batches of records that it has shown
+	viewer     bool          // it is heard only on the channels that are open to viewers
+	told       []byte        // our last verdict
+	shown      int           // the batches of records that it has shown
 	person     *person
 	subscribed bool
-	pace       pace
-	pull       *pull
+	beats      beats
 	moved      bool // it took over from an admitted link on another path
 	roundTrip  time.Duration
 	measured   time.Time
@@ -77,9 +76,6 @@ type link struct {
 }
 
 func (l *link) admitted() bool { return l.person != nil }
-
-// theyLag reports whether the peer may still lack something of ours that it would take.
-func (l *link) theyLag() bool { return l.pace.theyLag() && !l.Said.View }
 
 func (l *link) dialled() bool { return l.greeted }
 
@@ -103,7 +99,7 @@ func (l *link) frameLimit() int {
 	return wire.MaxStrangerFrame
 }
 
-// lifeSignReader counts any byte as a sign of life: on a slow line a heartbeat can wait long behind a catch-up.
+// lifeSignReader counts any byte as a sign of life: on a slow line a heartbeat can wait long behind an answer.
 type lifeSignReader struct {
 	link *link
 	from io.Reader
@@ -125,6 +121,7 @@ func (n *Node) startLink(s network.Stream, hello wire.Hello) {
 		conn: conn, id: conn.RemotePeer(), from: transport.AddrPort(conn.RemoteMultiaddr()).Addr(),
 		hello: hello, Visitor: n.visitor(conn, hello), since: time.Now(),
 		queue: make(chan wire.Frame, 64), opened: make(chan struct{}), greeted: s.Stat().Direction == network.DirOutbound,
+		asking: make(slots, maxAsks), answering: make(slots, maxAsks),
 	}
 	n.choosePath(l)
 	l.ctx, l.fail = context.WithCancelCause(n.ctx)
@@ -223,13 +220,10 @@ func (n *Node) drop(l *link, cause error) {
 	delete(n.links, l.id)
 	n.roster.Part(&l.Visitor)
 	n.lost(l.id, cause)
-	if errors.Is(cause, crdt.ErrNewerFormat) {
-		n.report(l.Name + " uses a newer format for text: upgrade esbt-edit here")
-	} else if errors.Is(cause, wire.ErrMalformed) {
+	if errors.Is(cause, wire.ErrMalformed) {
 		n.log.Warn("cut off a peer", "device", l.Device, "from", l.from, "cause", cause)
 	}
 	if l.admitted() {
-		n.unlinkFolder(l)
 		n.log.Debug("link closed", "name", l.Name, "cause", cause)
 		l.port.Detach()
 		l.person.link = nil
@@ -248,7 +242,7 @@ func (n *Node) linkedToAnyone() bool {
 	return false
 }
 
-// admittedLinks counts those that can bring us edits, which a viewer's cannot.
+// admittedLinks counts those that can bring us changes, which a viewer's cannot.
 func (n *Node) admittedLinks() (count int) {
 	for _, l := range n.links {
 		if l.admitted() && !l.viewer {

@@ -7,12 +7,11 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
-	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
 const (
 	beatInterval = time.Second
-	// After quietAfter a link no longer counts as in step, and after goneAfter
+	// After quietAfter a link counts as Quiet, and after goneAfter
 	// it is closed. libp2p would take 30 s to notice.
 	quietAfter = 2500 * time.Millisecond
 	goneAfter  = 4 * time.Second
@@ -27,8 +26,8 @@ type state struct {
 	viewers
 
 	records    int // the roster's length when it was last acted on
-	invites    []session.Invite
-	arrivals   []session.Arrival
+	invites    []Invite
+	arrivals   []Arrival
 	aloneSince time.Time
 	hint       string
 	offline    bool // alone, and with no address but loopback
@@ -68,8 +67,7 @@ func (n *Node) run() {
 				(<-n.events)()
 			}
 		case <-n.beatNow:
-			n.meetAll()
-			n.beatAll(true)
+			n.beatAll(false)
 		case <-n.revised:
 		case <-tick:
 			now := time.Now()
@@ -105,13 +103,11 @@ func (n *Node) tick(beat bool) {
 	if beat {
 		n.beatAll(false)
 		n.closeIdleConns()
-		n.closeIdleRelayConns()
 		n.shedLink()
 		n.reviseHint()
 	}
 	n.noteText()
 	n.tellAudience()
-	n.catchUp()
 	n.shareRecords()
 	n.dial()
 	n.punch()

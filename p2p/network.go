@@ -1,18 +1,17 @@
 package p2p
 
 import (
-	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
-	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
-// Network is all that a room sees of the network. Node documents the methods.
+// Network is all that a room sees of the network, beside its channels. Node documents the methods.
 type Network interface {
 	Status() Status
-	Announce()
-	Publish(crdt.Delta)
-	SetCursors([]session.Cursor)
+	Changed(channel string)
+	Close() error
+
+	NameSite(site uint64, name string)
 	Author(site uint64) string
 
 	Admit(fingerprint string, yes bool)
@@ -21,8 +20,6 @@ type Network interface {
 	Invite(view bool) (string, error)
 	Revoke(id string)
 	MarkRead(id string)
-
-	Close() error
 }
 
 // Starter starts a Network. LibP2P is the real one.

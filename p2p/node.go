@@ -13,14 +13,12 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
-	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/network/lan"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
-	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/p2p/internal/gossip"
 )
 
@@ -40,18 +38,20 @@ type Node struct {
 	relay       *relayUse // nil in a room without one
 	topic       *gossip.Topic
 	outbox      *outbox
-	folder      *folder // nil in a room of one text
-	foundFolder sync.Once
+	otherKind   sync.Once
 
 	ctx     context.Context
 	cancel  context.CancelFunc
 	workers sync.WaitGroup
 	closing func() error
 
-	stamps  atomic.Uint64
+	stamps    atomic.Uint64
+	stamping  sync.Mutex   // held from reading states until they are stamped, so that the later value has the higher stamp
+	answering sync.RWMutex // read-held by each answer
+
 	status  atomic.Pointer[Status]
 	events  chan func()
-	beatNow pulse.Signal         // the version changed in a way that the topic does not carry
+	beatNow pulse.Signal         // a direct state changed
 	revised pulse.Signal         // the roster changed
 	unsaved pulse.Signal         // and is to be stored
 	reread  chan chan<- struct{} // each is closed once the ledger has been read again
@@ -61,8 +61,8 @@ type Node struct {
 
 // Start joins a room. It returns as soon as it listens.
 func Start(cfg Config) (*Node, error) {
-	if cfg.Room == "" || len(cfg.DeviceKey) != ed25519.PrivateKeySize || (cfg.Replica == nil) == (cfg.Folder == nil) || cfg.Ledger == nil {
-		return nil, errors.New("p2p: a Config needs a Room, a DeviceKey, a Ledger, and either a Replica or a Folder")
+	if cfg.Room == "" || len(cfg.DeviceKey) != ed25519.PrivateKeySize || cfg.Holding == nil || cfg.Ledger == nil {
+		return nil, errors.New("p2p: a Config needs a Room, a DeviceKey, a Holding and a Ledger")
 	}
 	if cfg.Log == nil {
 		cfg.Log = slog.New(slog.DiscardHandler)
@@ -88,7 +88,6 @@ func Start(cfg Config) (*Node, error) {
 	if n.roster, err = roster.Open(cfg.Ledger, cfg.Room, cfg.DeviceKey); err != nil {
 		return nil, err
 	}
-	n.folder = newFolder(n)
 	if err := n.readInvite(); err != nil {
 		return nil, err
 	}
@@ -132,36 +131,23 @@ func (n *Node) open() (err error) {
 		})
 	}
 	go n.secretKey()
-	for _, worker := range []func(){n.run, n.outbox.run, n.readTopic, n.keepLedger} {
+	for _, worker := range []func(){n.run, n.outbox.run, n.readTopic, n.keepLedger, n.outlastAnswers} {
 		n.workers.Go(crash.Guarded(worker))
 	}
 	return nil
 }
 
-// Publish sends local edits to the room.
-func (n *Node) Publish(d crdt.Delta) { n.outbox.addEdit(d) }
-
-// SetCursors shows peers where we are, with the main cursor first. They see at most the first 128.
-func (n *Node) SetCursors(cursors []session.Cursor) {
-	n.outbox.setCursors(slices.Clone(cursors[:min(len(cursors), wire.MaxCursors)]))
-}
-
-// Announce tells peers now that the Replica's lineage or version has changed other than by a published edit.
-func (n *Node) Announce() {
-	n.outbox.introduce()
-	n.beatNow.Raise()
-}
-
 // Status returns the present state. Its slices are shared: do not change them.
 func (n *Node) Status() Status { return *n.status.Load() }
 
-// Author returns the name of whoever typed with a site, or "" if unknown.
-func (n *Node) Author(site uint64) string {
-	if site == n.cfg.Site {
-		return n.cfg.Name
-	}
-	return n.roster.Author(site)
+// NameSite tells the room, through the store, who writes with a site.
+func (n *Node) NameSite(site uint64, name string) {
+	n.roster.NameSite(site, wire.ClipName(name))
+	n.revised.Raise()
 }
+
+// Author returns the name for a site, or "" if unknown.
+func (n *Node) Author(site uint64) string { return n.roster.Author(site) }
 
 // Admit answers a Request, for good. It counts even if the device has just gone. A viewer cannot say yes.
 func (n *Node) Admit(fingerprint string, yes bool) {
@@ -177,8 +163,8 @@ func (n *Node) Admit(fingerprint string, yes bool) {
 	n.revised.Raise()
 }
 
-// Close gives peers a moment to fetch our last edits, and leaves the room.
-// The Replica, the Ledger and OnChange are not called once it has returned.
+// Close gives peers a moment to ask for what they lack, and leaves the room.
+// Nothing in the Config is called once it has returned.
 func (n *Node) Close() error { return n.closing() }
 
 const farewell = 1500 * time.Millisecond

@@ -1,34 +1,25 @@
 package p2p
 
 import (
-	"bytes"
 	"cmp"
 	"sync"
 	"sync/atomic"
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
-	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
+	"github.com/esbt-edit/esbt-edit/internal/network/channel"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
-	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
 const (
-	// An edit after a pause goes at once. Those that follow within editGap go together.
-	editGap = 8 * time.Millisecond
-	// A cursor waits cursorDelay for the edit that moved it.
-	cursorDelay = 2 * time.Millisecond
-	cursorGap   = 20 * time.Millisecond
-	// maxTopicDelta leaves room in an update for a lineage and the cursors.
-	maxTopicDelta = 32 << 10
-	// topicPieces is how many pieces' worth that delta may hold, however well it compressed.
-	topicPieces = 2
-	// A change to more files at once, as by a checkout, is left to the catch-up.
-	maxTopicChanges = 64
+	// A broadcast after a pause goes at once. Those that follow within broadcastGap go together.
+	broadcastGap = 8 * time.Millisecond
+	// A state waits stateDelay for a broadcast that may belong with it.
+	stateDelay = 2 * time.Millisecond
+	stateGap   = 20 * time.Millisecond
 )
 
-// outbox gathers what we have to say on the topic.
+// outbox decides when we speak on the topic, and packs what the channels then have to say.
 type outbox struct {
 	node   *Node
 	sender wire.Digest
@@ -36,21 +27,21 @@ type outbox struct {
 	wake   pulse.Signal
 	left   chan struct{}
 
-	mu       sync.Mutex
-	edits    map[docnet.ID][]crdt.Delta // one text has the zero ID
-	notes    [][]byte
-	place    docnet.ID // of the cursors
-	cursors  []session.Cursor
-	moved    time.Time // zero once the cursor has been sent
-	profile  time.Time // when the next is due
-	leaving  bool
-	audience []wire.Watcher // nil once sent
-	editors  []wire.Editor  // nil until there has been one
+	mu      sync.Mutex
+	pending pending
+	profile time.Time // when the next is due, with every state
 
 	// The rest belongs to run.
-	lastEdit, lastCursor time.Time
-	lineage              []byte
-	named                bool
+	lastBroadcast, lastState time.Time
+}
+
+// pending is what has come up since the last flush.
+type pending struct {
+	broadcasts bool
+	states     map[string]bool
+	since      time.Time // when the first of those changed
+	audience   []wire.Watcher
+	leaving    bool
 }
 
 func newOutbox(n *Node) *outbox {
@@ -64,51 +55,37 @@ func (o *outbox) change(f func()) {
 	o.wake.Raise()
 }
 
-func (o *outbox) addEdit(d crdt.Delta) { o.addEditOf(docnet.ID{}, d) }
-
-func (o *outbox) addEditOf(doc docnet.ID, d crdt.Delta) {
-	if !d.Empty() {
-		o.change(func() {
-			if o.edits == nil {
-				o.edits = map[docnet.ID][]crdt.Delta{}
-			}
-			if !o.leaving {
-				o.edits[doc] = append(o.edits[doc], d)
-			}
-		})
-	}
-}
-
-func (o *outbox) addNote(note []byte) {
-	o.change(func() {
-		if !o.leaving {
-			o.notes = append(o.notes, note)
+// Changed says that a channel has a new state, or messages to take. It never waits.
+func (n *Node) Changed(name string) {
+	o := n.outbox
+	for _, c := range n.cfg.Channels.States {
+		switch {
+		case c.Name != name:
+			continue
+		case c.Direct:
+			n.beatNow.Raise()
+		default:
+			o.change(func() {
+				if o.pending.states == nil {
+					o.pending.states = map[string]bool{}
+				}
+				o.pending.states[name], o.pending.since = true, cmp.Or(o.pending.since, time.Now())
+			})
 		}
-	})
+		return
+	}
+	o.change(func() { o.pending.broadcasts = true })
 }
 
-func (o *outbox) setCursors(cursors []session.Cursor) { o.setCursorsIn(docnet.ID{}, cursors) }
-
-func (o *outbox) setCursorsIn(place docnet.ID, cursors []session.Cursor) {
-	o.change(func() {
-		o.place, o.cursors, o.moved = place, cursors, cmp.Or(o.moved, time.Now())
-	})
-}
-
-func (o *outbox) setEditors(editors []wire.Editor) {
-	o.change(func() { o.editors, o.moved = editors, cmp.Or(o.moved, time.Now()) })
-}
-
-// setAudience sends a profile too, so that a newcomer knows whose viewers they are.
 func (o *outbox) setAudience(audience []wire.Watcher) {
-	o.change(func() { o.audience, o.profile = audience, time.Time{} })
+	o.change(func() { o.pending.audience, o.profile = audience, time.Time{} })
 }
 
 func (o *outbox) introduce() { o.change(func() { o.profile = time.Time{} }) }
 
 // leave sends what is left, with word that we are going.
 func (o *outbox) leave() {
-	o.change(func() { o.leaving = true })
+	o.change(func() { o.pending.leaving, o.profile = true, time.Time{} })
 	<-o.left
 }
 
@@ -116,15 +93,16 @@ func (o *outbox) run() {
 	defer close(o.left)
 	timer := time.NewTimer(0)
 	defer timer.Stop()
-	for {
-		if wait := time.Until(o.due()); wait > 0 {
-			timer.Reset(wait)
-			select {
-			case <-timer.C:
-			case <-o.wake:
-			}
-		} else if left := o.flush(); left {
-			return
+	for left := false; !left; {
+		wait := time.Until(o.due())
+		if wait <= 0 {
+			left = o.flush()
+			continue
+		}
+		timer.Reset(wait)
+		select {
+		case <-timer.C:
+		case <-o.wake:
 		}
 	}
 }
@@ -132,130 +110,99 @@ func (o *outbox) run() {
 func (o *outbox) due() time.Time {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	due := o.profile
-	sooner := func(t time.Time) {
-		if t.Before(due) {
-			due = t
-		}
+	due, crowdGap := o.profile, 2*o.node.topic.Linger() // in a large room, everyone repeats what we say
+	if p := o.pending; p.broadcasts {
+		due = o.lastBroadcast.Add(max(broadcastGap, crowdGap))
+	} else if len(p.states) > 0 {
+		due = p.since.Add(max(stateDelay, o.lastState.Add(max(stateGap, crowdGap)).Sub(p.since)))
 	}
-	if o.leaving {
-		sooner(time.Time{})
-	}
-	crowdGap := 2 * o.node.topic.Linger() // in a large room, everyone repeats what we say
-	if len(o.edits)+len(o.notes) > 0 {
-		sooner(o.lastEdit.Add(max(editGap, crowdGap)))
-	} else if !o.moved.IsZero() {
-		sooner(o.moved.Add(max(cursorDelay, o.lastCursor.Add(max(cursorGap, crowdGap)).Sub(o.moved))))
+	if o.profile.Before(due) {
+		return o.profile
 	}
 	return due
 }
 
 func (o *outbox) flush() (left bool) {
 	n, now := o.node, time.Now()
+	early := now.Add(beatInterval / 4) // a profile rides along, if it can
 	o.mu.Lock()
-	edits, cursors, moved, beat := o.edits, o.cursors, !o.moved.IsZero(), !now.Add(beatInterval/4).Before(o.profile) // early, if it can ride along
-	u := wire.Update{Sender: o.sender, Leaving: o.leaving, Place: o.place}
-	audience, notes, editors := o.audience, o.notes, o.editors
-	o.edits, o.notes, o.moved, o.audience = nil, nil, time.Time{}, nil
-	if beat {
-		o.profile = pulse.Next(now.Add(beatInterval/4), beatInterval)
+	p, withProfile := o.pending, !early.Before(o.profile)
+	o.pending = pending{}
+	if withProfile {
+		o.profile = pulse.Next(early, beatInterval)
 	}
 	o.mu.Unlock()
-
-	if len(edits)+len(notes) > 0 {
-		o.lastEdit = now
-		defer o.nameSite()
+	if p.broadcasts {
+		o.lastBroadcast = now
 	}
-	if moved {
-		o.lastCursor = now
+	if len(p.states) > 0 {
+		o.lastState = now
+	}
+
+	var updates packer
+	for _, c := range n.cfg.Channels.Broadcasts {
+		for _, message := range c.Take() {
+			if n.fits(c.Name, message) {
+				updates.add(c.Name, message)
+			}
+		}
 	}
 	if !o.heard.Load() {
-		return u.Leaving
+		return p.leaving
 	}
-	changes, whole := encodeChanges(edits, notes)
-	if !whole {
-		n.beatNow.Raise()
-	}
-	for i, change := range changes {
-		if i == len(changes)-1 { // with the cursors, and the state that follows from them all
-			u.Doc, u.Delta, u.Note = change.Doc, change.Delta, change.Note
-		} else {
-			change.Sender, change.Stamp = o.sender, n.stamps.Add(1)
-			o.publish(change)
+	n.stamping.Lock()
+	for _, c := range n.cfg.Channels.States {
+		if !withProfile && !p.states[c.Name] {
+			continue
+		}
+		if value := c.Get(); n.fits(c.Name, value) {
+			updates.add(c.Name, value)
 		}
 	}
-	if len(cursors) > 0 && (moved || beat) {
-		u.Head, u.Tail = encodeCursor(cursors[0])
-		u.More = encodeMore(cursors[1:])
+	if withProfile {
+		updates.addProfile(&wire.Profile{Name: n.cfg.Name, Fingerprint: n.fingerprint, Leaving: p.leaving, Audience: p.audience})
 	}
-	origin := n.origin()
-	u.Stamp, u.LineageSum = origin.Stamp, wire.Sum(origin.Lineage)
-	if beat || !bytes.Equal(origin.Lineage, o.lineage) {
-		u.Profile, o.lineage = &wire.Profile{Name: n.cfg.Name, Fingerprint: n.fingerprint, Lineage: origin.Lineage}, origin.Lineage
+	for i := range updates.list {
+		updates.list[i].Sender, updates.list[i].Stamp = o.sender, n.stamps.Add(1)
 	}
-	o.publish(u)
-	if audience != nil { // on its own, since with a large edit it would not fit
-		o.publish(wire.Update{Sender: o.sender, Stamp: n.stamps.Add(1), Audience: audience})
-	}
-	if editors != nil && (moved || beat) { // likewise
-		o.publish(wire.Update{Sender: o.sender, Stamp: n.stamps.Add(1), Editors: editors})
-	}
-	return u.Leaving
-}
+	n.stamping.Unlock()
 
-func (o *outbox) publish(u wire.Update) {
-	if err := o.node.topic.Publish(o.node.ctx, u); err != nil {
-		o.node.log.Debug("cannot publish", "cause", err)
-	}
-}
-
-// nameSite waits for the first edit, so that a launch that only reads leaves no record.
-func (o *outbox) nameSite() {
-	if n := o.node; !o.named {
-		o.named = true
-		n.roster.NameSite(n.cfg.Site, n.cfg.Name)
-		n.revised.Raise()
-	}
-}
-
-// encodeChanges makes an update of each note and of each document's edits, but leaves out what the topic cannot carry.
-func encodeChanges(edits map[docnet.ID][]crdt.Delta, notes [][]byte) (changes []wire.Update, whole bool) {
-	if len(edits)+len(notes) > maxTopicChanges {
-		return nil, false
-	}
-	for _, note := range notes {
-		if len(note) <= maxTopicDelta {
-			changes = append(changes, wire.Update{Note: note})
+	for _, u := range updates.list {
+		if err := n.topic.Publish(n.ctx, u); err != nil {
+			n.log.Debug("cannot publish", "cause", err)
 		}
 	}
-	for doc, deltas := range edits {
-		if data := encodeSmall(deltas); data != nil {
-			changes = append(changes, wire.Update{Doc: doc, Delta: data})
-		}
-	}
-	return changes, len(changes) == len(edits)+len(notes)
+	return p.leaving
 }
 
-// encodeSmall returns nil for edits too large for the topic.
-func encodeSmall(edits []crdt.Delta) []byte {
-	d := edits[0]
-	if len(edits) > 1 {
-		d = crdt.Join(edits...)
+// fits reports whether a channel's bytes can be sent.
+func (n *Node) fits(name string, data []byte) bool {
+	if len(data) > channel.MaxMessage {
+		n.log.Warn("a message is too long to send", "channel", name, "bytes", len(data))
 	}
-	// Splitting is far cheaper than compressing a large paste in vain.
-	if len(d.Split(pieceBytes)) > topicPieces {
-		return nil
-	}
-	data, err := d.MarshalBinary()
-	if err == nil && len(data) <= maxTopicDelta {
-		if _, err = decodeSmall(data); err == nil { // very many deleted IDs fit in few bytes, and would be dropped
-			return data
-		}
-	}
-	return nil
+	return len(data) > 0 && len(data) <= channel.MaxMessage
 }
 
-// decodeSmall refuses, before it is expanded, a delta that holds more than the topic may carry.
-func decodeSmall(data []byte) (crdt.Delta, error) {
-	return crdt.NewPieceDecoder(crdt.Version{}, crdt.Version{}, topicPieces*pieceBytes).Decode(data)
+// packer fills as few updates as it can, in order.
+type packer struct {
+	list []wire.Update
+	size int // of the last
+}
+
+// last returns an update with room for so many bytes. Those between MaxPart and MaxUpdate are for names and framing.
+func (p *packer) last(size int, fresh bool) *wire.Update {
+	if len(p.list) == 0 || fresh || p.size+size > wire.MaxPart {
+		p.list, p.size = append(p.list, wire.Update{Parts: wire.Parts{}}), 0
+	}
+	p.size += size
+	return &p.list[len(p.list)-1]
+}
+
+func (p *packer) add(name string, data []byte) {
+	taken := len(p.list) > 0 && p.list[len(p.list)-1].Parts[name] != nil
+	p.last(len(data), taken).Parts[name] = data
+}
+
+func (p *packer) addProfile(profile *wire.Profile) {
+	p.last(len(wire.Marshal(profile)), false).Profile = profile
 }

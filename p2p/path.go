@@ -39,9 +39,6 @@ func (n *Node) choosePath(l *link) {
 
 // supersedes says which of two links to one process both ends keep. A better path wins while it answers. On equal
 // paths, one side that dialled twice has given up the older; of two dials that crossed, the lower ID's stays.
-//
-// Edits need no care in a move: what the old link had in flight, the new one's first heartbeat
-// shows to be missing, and what arrives by both is merged once.
 func (n *Node) supersedes(l, old *link) bool {
 	if l.path != old.path {
 		return l.path > old.path || old.silence() > quietAfter

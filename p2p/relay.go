@@ -199,7 +199,7 @@ func (n *Node) punch() {
 		if l.path == punched && age > steadyAfter {
 			t.punchGap = 0
 		}
-		caughtUp := l.pace.met && l.pull == nil && l.pace.goal == nil && !l.theyLag()
+		caughtUp := l.state() == Open && !l.asksUnderWay() && !n.cfg.Channels.Owes(l.peer)
 		ready := l.path == relayed && !l.dialled() && (caughtUp || age > punchAfter)
 		if !ready || t.punching || now.Before(t.nextPunch) {
 			continue
@@ -224,16 +224,6 @@ func (n *Node) relayConns() []network.Conn {
 		return nil
 	}
 	return n.relay.client.Conns()
-}
-
-// closeIdleRelayConns is closeIdleConns for those.
-func (n *Node) closeIdleRelayConns() {
-	for _, conn := range n.relayConns() {
-		l := n.links[conn.RemotePeer()]
-		if (l == nil || l.conn != conn) && time.Since(conn.Stat().Opened) > handshakeTimeout {
-			go conn.Close() //nolint:errcheck // it is of no use either way
-		}
-	}
 }
 
 // relayedFrom is the IP at which the relay sees a peer, if it has said so yet.

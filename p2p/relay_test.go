@@ -9,7 +9,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
 
-func TestAFolderIsLinkedThroughARelayAndAgainOnceTheLinkHasMoved(t *testing.T) {
+func TestARoomIsLinkedThroughARelayAndAgainOnceTheLinkHasMoved(t *testing.T) {
 	t.Parallel()
 	identity := relay.NewIdentity()
 	server, err := relay.NewServer(identity, relay.DefaultLimits, slog.New(slog.DiscardHandler))
@@ -18,7 +18,7 @@ func TestAFolderIsLinkedThroughARelayAndAgainOnceTheLinkHasMoved(t *testing.T) {
 	bound, err := server.Listen(transport.Address{Host: "127.0.0.1", QUIC: true})
 	must(t, err)
 
-	anas, bos := newEngine(), newEngine()
+	anas, bos := newTalker(), newTalker()
 	ana := start(t, "ana", anas.option, func(c *Config) { c.Relay = identity.Address([]transport.Address{transport.At(bound[0])}).Encode() })
 	text, err := ana.Invite(false)
 	must(t, err)
@@ -30,7 +30,7 @@ func TestAFolderIsLinkedThroughARelayAndAgainOnceTheLinkHasMoved(t *testing.T) {
 	bo := start(t, "bo", bos.option, join(text))
 
 	bo.waitStatus("a direct link", func(s Status) bool { return len(s.Peers) == 1 && s.Peers[0].Route == "direct" })
-	if answer, err := askFor(bos.peer(t, "ana"), []byte("a")); err != nil || string(answer) != "aaa" {
+	if answer, err := bos.link(t, "ana").Ask("echo", []byte("a")); err != nil || string(answer) != "aaa" {
 		t.Errorf("got %q, %v", answer, err)
 	}
 }

@@ -40,7 +40,7 @@ func (n *Node) reached(t *target) {
 	if p == nil {
 		return
 	}
-	t.device = p.fingerprint
+	t.device = p.Fingerprint
 	if t.source == named || t.source == remembered {
 		n.remember(t.addrs[0], t.device, t.source == named || t.given)
 	}

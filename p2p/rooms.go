@@ -6,7 +6,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
@@ -18,21 +17,22 @@ func (n *Node) about() wire.About {
 	return n.withKind(n.roster.About(n.cfg.Open))
 }
 
+func (n *Node) kind() wire.RoomKind {
+	kind, _ := n.cfg.Holding()
+	return kind
+}
+
 func (n *Node) withKind(about wire.About) wire.About {
-	about.Folder, about.Undecided = n.kind()
+	about.Kind = n.kind()
 	return about
 }
 
-func (n *Node) hasText() bool {
-	if n.folder != nil {
-		return !n.folder.engine.Empty()
-	}
-	return !(crdt.Version{}).Contains(n.cfg.Replica.Version())
-}
-
-// noteText tells the roster of the room's first text, which no earlier yes covers.
+// noteText tells the roster once the room is not empty, which no earlier yes covers.
 func (n *Node) noteText() {
-	if !n.roster.HasText() && n.hasText() {
+	if n.roster.HasText() {
+		return
+	}
+	if _, empty := n.cfg.Holding(); !empty {
 		n.roster.NoteText()
 	}
 }
@@ -76,13 +76,10 @@ func (n *Node) door(l *link, ours member.Ruling) door {
 
 // contents is "bo's text", "bo's files" or "".
 func contents(room wire.About, whose string) string {
-	switch {
-	case !room.Text:
+	if !room.Text {
 		return ""
-	case room.Folder:
-		return whose + " files"
 	}
-	return whose + " text"
+	return whose + " " + room.Kind.Contents()
 }
 
 // company puts a room's other members in words, such as ", with cy, di and 2 more".

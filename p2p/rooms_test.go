@@ -8,7 +8,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
-	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
 )
 
@@ -21,7 +20,7 @@ func (d device) otherRoom() device {
 func (e *editor) waitJoining(from *editor, brings, gets string) {
 	e.t.Helper()
 	e.waitStatus("a request that brings "+brings, func(s Status) bool {
-		return slices.Contains(s.Requests, session.Request{Name: from.name, Fingerprint: from.device.fingerprint(), Brings: brings, Gets: gets})
+		return slices.Contains(s.Requests, Request{Name: from.name, Fingerprint: from.device.fingerprint(), Brings: brings, Gets: gets})
 	})
 }
 

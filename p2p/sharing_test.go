@@ -1,19 +1,17 @@
 package p2p
 
 import (
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"net"
 	"slices"
 	"strings"
-	"sync"
+	"sync/atomic"
 	"testing"
+	"time"
 
-	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
-	"github.com/esbt-edit/esbt-edit/internal/session"
-	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
+	"github.com/esbt-edit/esbt-edit/internal/network/channel"
 )
 
 func TestALateJoinerGetsTheTextOverEitherTransport(t *testing.T) {
@@ -21,10 +19,7 @@ func TestALateJoinerGetsTheTextOverEitherTransport(t *testing.T) {
 	for _, form := range []string{"127.0.0.1:%d", "localhost:%d", "/ip4/127.0.0.1/tcp/%d", "/ip4/127.0.0.1/udp/%d/quic-v1"} {
 		ana := start(t, "ana", open, holding("hello"))
 		bo := start(t, "bo", open, peerAt(fmt.Sprintf(form, ana.bound[0].Port())))
-		bo.waitWith("ana")
-		if got := bo.replica.String(); got != "hello" {
-			t.Fatalf("by %s, in step with %q", form, got)
-		}
+		bo.waitText("hello")
 		bo.write("!")
 		ana.waitText("hello!")
 	}
@@ -45,103 +40,42 @@ func TestAnEditMadeTheMomentAPeerConnectsArrives(t *testing.T) {
 	}
 }
 
-func TestEditsAndCursorsPassThroughAMemberBetweenTwoPeers(t *testing.T) {
-	t.Parallel()
-	hub := start(t, "hub", open)
-	mute := new(noCatchUp)
-	ana := start(t, "ana", open, dial(hub), func(c *Config) { mute.Replica, c.Replica = c.Replica, mute })
-	bo := start(t, "bo", open, dial(hub))
-	hub.waitWith("ana", "bo")
-	ana.waitWith("bo", "hub")
-	bo.waitWith("ana", "hub")
-
-	ana.tell(bo, "hello")
-	ana.replica.Use(func(doc *crdt.Doc) { ana.SetCursors([]session.Cursor{{Head: doc.Anchor(4), Tail: doc.Anchor(1)}}) })
-	bo.waitStatus("ana's cursor", func(s Status) bool { return s.Peers[0].Cursor != nil })
-	bo.replica.Use(func(doc *crdt.Doc) {
-		if c := bo.Status().Peers[0].Cursor; doc.Position(c.Head) != 4 || doc.Position(c.Tail) != 1 {
-			t.Errorf("ana's selection is %d to %d", doc.Position(c.Tail), doc.Position(c.Head))
-		}
-	})
-	if bo.Status().Peers[1].Cursor != nil {
-		t.Error("the hub has a cursor that it never set")
-	}
-	if conns := bo.host.Network().ConnsToPeer(ana.host.ID()); len(conns) > 0 {
-		t.Error("bo dialled an address that nobody gave him")
-	}
-	must(t, ana.Close())
-	bo.waitWith("hub")
-}
-
-// noCatchUp leaves the topic as the only road for its edits.
-type noCatchUp struct{ Replica }
-
-func (noCatchUp) Diff(crdt.Version) crdt.Delta { return crdt.Delta{} }
-
 // tell repeats an edit until it has arrived, since the topic may lose any one message.
 func (e *editor) tell(other *editor, text string) {
 	e.t.Helper()
 	edit := e.edit(text)
 	waitUntil(e.t, "an edit by the topic", func() bool {
-		e.Publish(edit)
+		e.replica.Publish(edit)
 		return other.replica.String() == e.replica.String()
 	})
 }
 
-func TestALostEditIsRepairedThoughNobodyTypesAgain(t *testing.T) {
+func TestABurstOfBroadcastsGoesInFewMessages(t *testing.T) {
 	t.Parallel()
-	ana, bo := pair(t)
-	ana.edit("lost")
-	bo.waitText("lost")
-	ana.Publish(ana.replica.Use(func(doc *crdt.Doc) { must(t, doc.Delete(0, 1)) }))
-	ana.replica.Use(func(doc *crdt.Doc) { must(t, doc.Delete(0, 1)) })
-	bo.waitText("st")
-}
-
-func TestALostEditIsRepairedWhileBothKeepTyping(t *testing.T) {
-	t.Parallel()
-	ana, bo := pair(t)
-	ana.edit("LOST")
-	waitUntil(t, "the lost edit", func() bool {
-		ana.write("a")
-		bo.write("b")
-		return strings.Contains(bo.replica.String(), "LOST")
+	var heard atomic.Int32
+	ana := start(t, "ana", open, topicOnly)
+	bo := start(t, "bo", open, dial(ana), func(c *Config) {
+		merge := c.Channels.Broadcasts[0].Hear
+		c.Channels.Broadcasts[0].Hear = func(from channel.Peer, data []byte) {
+			heard.Add(1)
+			merge(from, data)
+		}
 	})
-}
-
-func TestEditsThatComeByBothRoadsApplyOnce(t *testing.T) {
-	t.Parallel()
-	ana, bo := pair(t)
-	one, two, three := ana.edit("1"), ana.edit("2"), ana.edit("3")
-	ana.Publish(one)
-	ana.Publish(three)
-	bo.waitText("123")
-	ana.Publish(two)
-	ana.write("4")
-	bo.waitText("1234")
-}
-
-func TestABurstAndALargePasteReachEveryoneWhole(t *testing.T) {
-	t.Parallel()
-	ana, bo := pair(t)
-	cy := start(t, "cy", join(bo.invitation()))
-	cy.waitWith("ana", "bo")
+	ana.waitWith("bo")
+	began := time.Now()
 	for range 5000 {
 		ana.write("k")
 	}
-	var paste strings.Builder
-	for paste.Len() < 3<<20 {
-		paste.WriteString(rand.Text() + "\n")
+	bo.waitText(strings.Repeat("k", 5000))
+	if took := time.Since(began); int(heard.Load()) > 3+int(took/broadcastGap+took/beatInterval) {
+		t.Errorf("%d messages in %v", heard.Load(), took)
 	}
-	ana.write(paste.String())
-	ana.write("end")
-	cy.waitText(strings.Repeat("k", 5000) + paste.String() + "end")
 }
 
-func TestCloseHandsOverTheLastEdits(t *testing.T) {
+func TestCloseWaitsForAPeerToAskForWhatItLacks(t *testing.T) {
 	t.Parallel()
 	ana, bo := pair(t)
-	ana.write("goodbye")
+	ana.edit("goodbye")
 	must(t, ana.Close())
 	bo.waitText("goodbye")
 	bo.waitWith()
@@ -165,8 +99,7 @@ func TestEditorsThatDialEachOtherAtOnceConnect(t *testing.T) {
 func TestAPeerReconnectsFiftyTimes(t *testing.T) {
 	t.Parallel()
 	hub := start(t, "hub", open)
-	mute := new(noCatchUp)
-	ana := start(t, "ana", open, dial(hub), func(c *Config) { mute.Replica, c.Replica = c.Replica, mute })
+	ana := start(t, "ana", open, dial(hub), topicOnly)
 	linkOf := func(e *editor, to *editor) *link { return ask(e.Node, func() *link { return e.links[to.host.ID()] }) }
 	for round := range 50 {
 		hub.waitWith("ana")
@@ -226,8 +159,8 @@ func TestALargeRoomKeepsFewLinksAndEveryoneSeesEveryone(t *testing.T) {
 func TestAuthorsOutlastRestartsAndReachLateJoiners(t *testing.T) {
 	t.Parallel()
 	ana, bo := pair(t)
-	ana.write("by ana")
-	site := ana.cfg.Site
+	const site = 7
+	ana.NameSite(site, "ana")
 	waitUntil(t, "ana's name", func() bool { return bo.Author(site) == "ana" })
 	must(t, ana.Close())
 	must(t, bo.Close())
@@ -237,61 +170,6 @@ func TestAuthorsOutlastRestartsAndReachLateJoiners(t *testing.T) {
 	waitUntil(t, "ana's name at the guest", func() bool { return guest.Author(site) == "ana" })
 	if got := guest.Author(site + 1); got != "" {
 		t.Errorf("an unknown site is %q's", got)
-	}
-}
-
-// choosy merges only with its own lineage.
-type choosy struct {
-	*memroom.Replica
-	mu      sync.Mutex
-	lineage string
-	gone    bool
-}
-
-func (c *choosy) Lineage() []byte {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return []byte(c.lineage)
-}
-
-func (c *choosy) Meet(_, _ string, lineage []byte) bool {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.gone = lineage == nil
-	return string(lineage) == c.lineage
-}
-
-func TestUnrelatedTextsStayApartUntilTheReplicaRelents(t *testing.T) {
-	t.Parallel()
-	one, two := &choosy{lineage: "one"}, &choosy{lineage: "two"}
-	with := func(c *choosy) option {
-		return func(cfg *Config) { c.Replica, cfg.Replica = cfg.Replica.(*memroom.Replica), c }
-	}
-	ana := start(t, "ana", open, holding("aa"), with(one))
-	bo := start(t, "bo", open, holding("bb"), with(two), dial(ana))
-	ana.write("a")
-	ana.SetCursors([]session.Cursor{{}})
-	waitUntil(t, "ana's cursor, and so her edit, to arrive", func() bool {
-		return ask(bo.Node, func() bool { p := bo.people[ana.outbox.sender]; return p != nil && p.cursors.first != nil })
-	})
-	bo.waitStatus("ana apart", func(s Status) bool {
-		return s.Link == session.Alone && len(s.Peers) == 1 && s.Peers[0].Apart && s.Peers[0].Cursor == nil
-	})
-	ana.waitText("aaa")
-	bo.waitText("bb")
-
-	two.mu.Lock()
-	two.lineage = "one"
-	two.mu.Unlock()
-	bo.Announce()
-	waitEqual(t, 5, ana, bo)
-	ana.waitWith("bo")
-	must(t, bo.Close())
-	ana.waitWith()
-	one.mu.Lock()
-	defer one.mu.Unlock()
-	if !one.gone {
-		t.Error("ana's replica was not told that bo left")
 	}
 }
 

@@ -9,7 +9,6 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/network/lan"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
-	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
@@ -31,7 +30,7 @@ func (n *Node) publishStatus(rosterChanged bool) {
 	s := &Status{Fingerprint: n.fingerprint, Peers: n.peers(), Requests: requests(strangers), Notice: n.notice(strangers)}
 	s.Viewer, s.doors = n.roster.Watching(), doors(strangers, s.Requests)
 	s.Invites, s.Arrivals = n.invites, n.arrivals
-	s.Link, s.Progress = n.linkState()
+	s.Connecting = n.connecting()
 	if len(n.links) == 0 && !s.Viewer { // a viewer can let nobody in
 		s.Hint = n.hint
 	} else if len(n.links) > 0 {
@@ -41,82 +40,53 @@ func (n *Node) publishStatus(rosterChanged bool) {
 	if s.Notice != old.Notice && s.Notice != "" {
 		n.log.Warn("notice", "text", s.Notice)
 	}
-	if s.Link != old.Link {
-		n.log.Debug("link", "state", s.Link.String())
-	}
-	same := s.Link == old.Link && s.Progress == old.Progress && s.Notice == old.Notice && s.Hint == old.Hint &&
-		slices.EqualFunc(s.Peers, old.Peers, samePeer) && slices.Equal(s.Requests, old.Requests) && s.Viewer == old.Viewer
+	same := s.Connecting == old.Connecting && s.Notice == old.Notice && s.Hint == old.Hint &&
+		slices.Equal(s.Peers, old.Peers) && slices.Equal(s.Requests, old.Requests) && s.Viewer == old.Viewer
 	if (!same || rosterChanged) && n.cfg.OnChange != nil {
 		n.cfg.OnChange()
 	}
 }
 
-// samePeer leaves out More, since the pointer to the first cursor changes whenever any of them moves.
-func samePeer(a, b session.Peer) bool {
-	return a.ID == b.ID && a.Name == b.Name && a.Fingerprint == b.Fingerprint && a.Cursor == b.Cursor &&
-		a.Apart == b.Apart && a.Viewer == b.Viewer && a.Route == b.Route && a.RoundTrip == b.RoundTrip
-}
-
-func (n *Node) peers() []session.Peer {
+func (n *Node) peers() []Peer {
 	if len(n.people) == 0 {
 		return nil
 	}
-	peers := append(make([]session.Peer, 0, len(n.othersViewers())+len(n.people)), n.othersViewers()...)
+	peers := append(make([]Peer, 0, len(n.othersViewers())+len(n.people)), n.othersViewers()...)
 	for _, p := range n.people {
-		shown := session.Peer{ID: p.id, Name: p.name, Fingerprint: p.fingerprint, Apart: p.apart || p.link != nil && p.link.apart()}
-		shown.Viewer = p.viewer
-		if p.link != nil {
-			shown.Route, shown.RoundTrip = p.link.route, p.link.roundTrip
+		shown := Peer{Peer: p.Peer}
+		if l := p.link; l != nil {
+			shown.Link, shown.Route, shown.RoundTrip = l.state(), l.route, l.roundTrip
 		}
-		if !shown.Apart {
-			shown.Cursor, shown.More = p.cursors.first, p.cursors.more
-		}
-		peers = p.editors.appendTo(append(peers, shown), shown)
+		peers = append(peers, shown)
 	}
-	slices.SortFunc(peers, func(a, b session.Peer) int {
+	slices.SortFunc(peers, func(a, b Peer) int {
 		return cmp.Or(strings.Compare(a.Name, b.Name), strings.Compare(a.ID, b.ID))
 	})
 	return peers
 }
 
-// linkState says InStep only if no link that answers has a known gap, either
-// way, and every admitted link has been compared.
-func (n *Node) linkState() (state session.Link, progress float64) {
-	var waiting, unsure, lagging, inStep bool
-	now := time.Now()
+func (l *link) state() LinkState {
+	switch {
+	case l.silence() > quietAfter:
+		return Quiet
+	case !l.subscribed || !l.beats.answered():
+		return Opening
+	}
+	return Open
+}
+
+func (n *Node) connecting() bool {
 	for _, l := range n.links {
-		switch {
-		case !l.admitted():
-			waiting = waiting || l.hopeful()
-		case l.silence() > quietAfter:
-			waiting = true
-		case l.apart():
-		case l.viewer: // it can hold nobody up
-			has := l.pace.met && l.subscribed && !l.theyLag()
-			inStep, waiting = inStep || has, waiting || !has
-		case l.pull != nil:
-			lagging, progress = true, max(progress, l.pull.progress)
-		case !l.pace.met || !l.subscribed:
-			unsure = true
-		case l.pace.weLag(now) || l.theyLag():
-			lagging = true
-		default:
-			inStep = true
+		if !l.admitted() && l.hopeful() {
+			return true
 		}
 	}
 	for _, t := range n.targets {
-		waiting = waiting || !t.tried && (t.source == named || t.source == atRelay && t.busy)
+		if !t.tried && (t.source == named || t.source == atRelay && t.busy) {
+			return true
+		}
 	}
-	waiting = waiting || n.awaitsRelay()
-	switch {
-	case lagging:
-		return session.CatchingUp, progress
-	case inStep && !unsure:
-		return session.InStep, 0
-	case waiting || unsure:
-		return session.Connecting, 0
-	}
-	return session.Alone, 0
+	return n.awaitsRelay()
 }
 
 // hopeful reports whether nobody has said no.

@@ -1,19 +1,66 @@
 package p2p
 
-import "github.com/esbt-edit/esbt-edit/internal/session"
+import (
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/network/channel"
+)
 
 // Status is what a Node knows of its room. Names in it come from peers.
 type Status struct {
 	Fingerprint string // this device's
-	Viewer      bool   // the room lets this device watch, but takes no edits from it
-	Link        session.Link
-	Progress    float64 // of a catch-up, from 0 to 1
-	Peers       []session.Peer
-	Requests    []session.Request
-	Invites     []session.Invite
-	Arrivals    []session.Arrival
+	Viewer      bool   // the room lets this device watch, but change nothing
+	Connecting  bool   // a link that is not admitted yet is in prospect
+	Peers       []Peer // in the order of their names
+	Requests    []Request
+	Invites     []Invite
+	Arrivals    []Arrival
 	Notice      string // advice, such as a wrong secret or whose yes is awaited
 	Hint        string // the command that reaches this Node, set while nobody has been found
 
 	doors map[string]door // by a Request's fingerprint
+}
+
+// Peer is a process that is present, and how we reach it.
+type Peer struct {
+	channel.Peer
+	Link      LinkState
+	Route     string        // "LAN", "direct" or "relayed"; "" if Unlinked
+	RoundTrip time.Duration // of that route; 0 until it is known
+}
+
+// LinkState is how the link to a Peer stands.
+type LinkState int
+
+// The states of a link.
+const (
+	Unlinked LinkState = iota // the peer is heard only through others
+	Opening                   // one end has yet to hear the other's states, or to listen to its broadcasts
+	Open
+	Quiet // nothing has come for a while
+)
+
+// Request is a device that asks to be let in.
+type Request struct {
+	Name, Fingerprint string
+	// What a yes would bring, and what the other side would get. Both are "" if it comes with nothing.
+	Brings, Gets string
+	InviteUsedBy string // who used up the invite that it came with, or ""
+}
+
+// Invite is one that can still let someone in, until it expires.
+type Invite struct {
+	ID      string
+	By      string // a name
+	Expires time.Time
+	View    bool // it lets any number watch
+	Left    int  // or else this many more devices edit
+}
+
+// Arrival is a device that came in by an invite.
+type Arrival struct {
+	ID          string
+	Name        string
+	Fingerprint string
+	Viewer      bool
 }

@@ -10,8 +10,8 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/esbt-edit/esbt-edit/internal/member"
+	"github.com/esbt-edit/esbt-edit/internal/network/channel"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
-	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
 // A viewer carries nothing for others, so each is linked to members only. Were
@@ -28,22 +28,22 @@ type viewers struct {
 	audience     []wire.Watcher // as last told to the room
 	audienceTold time.Time      // zero if someone new has to hear it
 	viewersMet   map[wire.Digest]string
-	heardOf      []session.Peer // what othersViewers last found; nil once people or their audiences have changed
+	heardOf      []Peer // what othersViewers last found; nil once people or their audiences have changed
 }
 
-// hearViewer takes the presence out of an update that came over a viewer's link. It runs on the topic's goroutine.
+// hearViewer takes an update that came over a viewer's link, if it is in the viewer's own name. It runs on the topic's goroutine.
 func (n *Node) hearViewer(l *link, sender wire.Digest, u wire.Update) {
 	if u.Sender != sender {
 		return
 	}
-	presence := wire.Update{Sender: sender, Stamp: u.Stamp, Head: u.Head, Tail: u.Tail, More: u.More, Place: u.Place, Editors: u.Editors}
+	u.Profile = nil
 	select {
 	case n.events <- func() {
 		if n.links[l.id] == l {
-			n.hearUpdate(presence)
+			n.hearUpdate(u)
 		}
 	}:
-	default: // it says so again within a second
+	default: // as the topic may lose anything
 	}
 }
 
@@ -51,8 +51,8 @@ func (n *Node) hearViewer(l *link, sender wire.Digest, u wire.Update) {
 func (n *Node) tellAudience() {
 	audience := []wire.Watcher{}
 	for key, p := range n.people {
-		if p.viewer && len(audience) < wire.MaxAudience {
-			audience = append(audience, wire.Watcher{Sender: key, Name: p.name, Fingerprint: p.fingerprint})
+		if p.Viewer && len(audience) < wire.MaxAudience {
+			audience = append(audience, wire.Watcher{Sender: key, Name: p.Name, Fingerprint: p.Fingerprint})
 		}
 	}
 	slices.SortFunc(audience, func(a, b wire.Watcher) int {
@@ -65,17 +65,17 @@ func (n *Node) tellAudience() {
 }
 
 // othersViewers lists the viewers that we hear of only through the members that they are linked to.
-func (n *Node) othersViewers() []session.Peer {
+func (n *Node) othersViewers() []Peer {
 	if n.heardOf != nil {
 		return n.heardOf
 	}
-	peers := []session.Peer{}
+	peers := []Peer{}
 	listed := map[wire.Digest]bool{n.outbox.sender: true}
 	for _, p := range n.people {
 		for _, w := range p.audience {
 			if !listed[w.Sender] && n.people[w.Sender] == nil && len(listed) <= maxPeople {
 				listed[w.Sender] = true
-				peers = append(peers, session.Peer{ID: personID(w.Sender), Name: w.Name, Fingerprint: w.Fingerprint, Viewer: true})
+				peers = append(peers, Peer{Peer: channel.Peer{ID: personID(w.Sender), Name: w.Name, Fingerprint: w.Fingerprint, Viewer: true}})
 			}
 		}
 	}

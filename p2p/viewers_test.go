@@ -2,7 +2,6 @@ package p2p
 
 import (
 	"bytes"
-	"io"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -11,10 +10,9 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/network"
 
-	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
-	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
 )
 
 func (e *editor) viewInvitation() string {
@@ -28,8 +26,8 @@ func (e *editor) viewInvitation() string {
 func (e *editor) waitViewers(names ...string) {
 	e.t.Helper()
 	e.waitStatus("the viewers "+strings.Join(names, " "), func(s Status) bool {
-		viewers := slices.DeleteFunc(slices.Clone(s.Peers), func(p session.Peer) bool { return !p.Viewer })
-		return slices.EqualFunc(viewers, names, func(p session.Peer, name string) bool { return p.Name == name })
+		viewers := slices.DeleteFunc(slices.Clone(s.Peers), func(p Peer) bool { return !p.Viewer })
+		return slices.EqualFunc(viewers, names, func(p Peer, name string) bool { return p.Name == name })
 	})
 }
 
@@ -90,81 +88,50 @@ func TestAViewerIsPromotedAndDemotedWhileItRuns(t *testing.T) {
 
 	// A member's invite promotes too.
 	must(t, vi.Close())
-	vi.again(join(ana.invitation())).waitStatus("a member again", func(s Status) bool { return !s.Viewer && s.Link == session.InStep })
+	vi.again(join(ana.invitation())).waitStatus("a member again", func(s Status) bool { return !s.Viewer && len(s.Peers) == 2 })
 }
 
-// wary counts what a viewer must never get to a Replica.
-type wary struct {
-	Replica
-	reached atomic.Int32
-}
-
-func (w *wary) Meet(_, _ string, lineage []byte) bool {
-	if string(lineage) == "give way" {
-		w.reached.Add(1)
-	}
-	return true
-}
-
-func (w *wary) AskNote(crdt.Version) []byte { return nil }
-
-func (w *wary) Answer(theirs crdt.Version, note []byte) (crdt.Delta, []byte) {
-	if len(note) > 0 {
-		w.reached.Add(1)
-	}
-	return w.Replica.Answer(theirs, nil)
-}
-
-func (w *wary) Reconcile([]byte, crdt.Version, crdt.Delta, []byte) error { return nil }
-
-func TestNothingButPresenceIsTakenFromAViewerThatIgnoresItsRole(t *testing.T) {
+func TestOnlyOpenChannelsAreTakenFromAViewerThatIgnoresItsRole(t *testing.T) {
 	t.Parallel()
-	guard := new(wary)
-	ana, bo := pair(t, holding("hello"), func(c *Config) { guard.Replica, c.Replica = c.Replica, guard })
+	anas := newTalker()
+	var asked atomic.Int32
+	ana, bo := pair(t, holding("hello"), anas.option)
 	token, err := wire.ParseToken(ana.viewInvitation())
 	must(t, err)
 	eve, doc := newImpostor(t, ana), graffiti(t)
-	eve.host.SetStreamHandler(wire.CatchUpProtocol, func(network.Stream) { guard.reached.Add(1) })
+	eve.host.SetStreamHandler(wire.AskProtocol, func(network.Stream) { asked.Add(1) })
 	if got := eve.greet(eve.helloWith(nil, token.Secret)); got != wire.Guest {
 		t.Fatalf("the verdict is %q", got)
 	}
-	offer := wire.Origin{Stamp: 1, Lineage: []byte("give way")}
-	eve.send(wire.Encode(wire.Beat{Origin: offer, Urgent: true, Version: encoded(t, doc.Version())}))
+	eve.send(wire.Encode(wire.Beat{Stamp: 1, Urgent: true, States: wire.Parts{memroom.Version: []byte("other"), "direct state": []byte("give way")}}))
 	eve.send(wire.Frame{Kind: wire.KindRecords, Body: []byte(`{"v":1,"kind":"removal","id":"x","device":"` + bo.device.fingerprint() + `"}
 {"v":1,"kind":"member","device":"` + eve.fingerprint() + `"}
 {"v":1,"kind":"author","site":"7","name":"eve"}`)})
 
 	// In its own name, in a member's, and in a made-up one. The member's stamps are those that it will use next.
 	topic, own := eve.open(wire.GossipProtocol), wire.Sum([]byte(eve.host.ID()))
-	post := func(u wire.Update) {
-		data, err := u.Bytes()
-		must(t, err)
-		_, _ = topic.Write(topicMessage(t, data))
-	}
-	delta := encoded(t, doc.Flush())
+	post := func(u wire.Update) { _, _ = topic.Write(topicMessage(t, wire.Marshal(u))) }
+	parts := wire.Parts{memroom.Edits: encoded(t, doc.Flush()), "state": []byte("give way")}
 	for stamp := range uint64(20) {
 		for _, sender := range []wire.Digest{own, bo.outbox.sender, 7} {
-			post(wire.Update{
-				Sender: sender, Stamp: bo.stamps.Load() + stamp, Profile: &wire.Profile{Name: "eve", Lineage: offer.Lineage},
-				LineageSum: wire.Sum(offer.Lineage), Delta: delta, Audience: []wire.Watcher{{Sender: 8, Name: "ghost"}},
-			})
+			profile := &wire.Profile{Name: "eve", Audience: []wire.Watcher{{Sender: 8, Name: "ghost"}}}
+			post(wire.Update{Sender: sender, Stamp: bo.stamps.Load() + stamp, Profile: profile, Parts: parts})
 		}
 	}
-	post(wire.Update{Sender: own, Stamp: 1 << 40, Head: encoded(t, crdt.Anchor{})})
-	ana.waitStatus("eve's cursor, which came last", func(s Status) bool { return len(s.Peers) == 2 && s.Peers[1].Cursor != nil })
+	post(wire.Update{Sender: own, Stamp: 1 << 40, Parts: wire.Parts{"open state": []byte("last")}})
+	anas.waitHeard(t, "eve open state", "last")
 
-	catchUp := eve.open(wire.CatchUpProtocol)
-	_, _ = catchUp.Write(wire.Encode(wire.Ask{Origin: offer, Version: encoded(t, crdt.Version{}), Note: []byte("note")}).Bytes())
-	if got, _ := io.ReadAll(catchUp); !bytes.Contains(got, []byte("hello")) {
+	if got := eve.askForTheText(); !bytes.Contains(got, []byte("hello")) {
 		t.Errorf("the viewer read %q", got)
 	}
 	bo.write("!")
 	ana.waitText("hello!")
 	bo.waitViewers("eve")
 	bo.waitWith("ana", "eve")
-	ana.waitWith("bo", "eve")
+	ana.waitViewers("eve")
 	bo.waitText("hello!")
-	if guard.reached.Load() > 0 || ana.Author(7) != "" || ana.roster.Device(eve.fingerprint()).State != member.Viewer {
-		t.Errorf("%d calls reached the replica; the list is %+v", guard.reached.Load(), ana.roster.Devices())
+	taken := slices.Concat(anas.heardOn("eve state"), anas.heardOn("eve direct state"), anas.heardOn("bo state"))
+	if len(taken) > 0 || asked.Load() > 0 || ana.Author(7) != "" || ana.roster.Device(eve.fingerprint()).State != member.Viewer {
+		t.Errorf("ana took %q and asked %d times; the list is %+v", taken, asked.Load(), ana.roster.Devices())
 	}
 }

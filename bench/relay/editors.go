@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
@@ -27,27 +28,20 @@ const (
 type editor struct {
 	*memroom.Replica
 	node   *p2p.Node
-	merged chan struct{}
-}
-
-func (e *editor) Merge(lineage []byte, d crdt.Delta) error {
-	err := e.Replica.Merge(lineage, d)
-	select {
-	case e.merged <- struct{}{}:
-	default:
-	}
-	return err
+	merged pulse.Signal
 }
 
 func startEditor(t scenario.T, cfg p2p.Config) *editor {
-	e := &editor{Replica: memroom.NewReplica(0), merged: make(chan struct{}, 1)}
+	e := &editor{Replica: memroom.NewReplica(0), merged: pulse.NewSignal()}
+	e.Merged = func(crdt.Delta) { e.merged.Raise() }
 	var err error
 	_, cfg.DeviceKey, err = ed25519.GenerateKey(nil)
 	must(t, err)
-	e.Use(func(doc *crdt.Doc) { cfg.Site = doc.Site() })
-	cfg.Room, cfg.NoDiscovery, cfg.Listen, cfg.Replica, cfg.Ledger = "notes", true, []string{"0.0.0.0:0"}, e, new(memroom.Ledger)
+	cfg.Channels, cfg.Holding = e.Channels(), e.Holding
+	cfg.Room, cfg.NoDiscovery, cfg.Listen, cfg.Ledger = "notes", true, []string{"0.0.0.0:0"}, new(memroom.Ledger)
 	e.node, err = p2p.Start(cfg)
 	must(t, err)
+	e.Attach(e.node.Changed)
 	return e
 }
 
@@ -68,7 +62,7 @@ func startRoom(t scenario.T, address string) room {
 // passKey types a key, and returns how long it took to reach the other replica.
 func (r room) passKey(t scenario.T) time.Duration {
 	pressed := time.Now()
-	r.typist.node.Publish(r.typist.Use(func(doc *crdt.Doc) { must(t, doc.Insert(doc.Len(), "a")) }))
+	r.typist.Publish(r.typist.Use(func(doc *crdt.Doc) { must(t, doc.Insert(doc.Len(), "a")) }))
 	for r.watcher.String() != r.typist.String() {
 		select {
 		case <-r.watcher.merged:

@@ -13,30 +13,30 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
 )
 
-// room is a few editors on a LAN of their own.
-type room struct {
+// group is a few editors on a LAN of their own.
+type group struct {
 	lab     *netlab.Lab
 	editors []*editor
 }
 
-func (r room) first() *editor { return r.editors[0] }
+func (r group) first() *editor { return r.editors[0] }
 
 // fault is begun, typed through for a while, and mended. Without mend, the time runs from the keys.
 type fault struct {
 	name        string
 	peers       int
 	lasts       time.Duration
-	begin, mend func(room)
+	begin, mend func(group)
 }
 
-func unplug(r room) { r.first().host.Unplug() }
-func plug(r room)   { r.first().host.Plug() }
+func unplug(r group) { r.first().host.Unplug() }
+func plug(r group)   { r.first().host.Plug() }
 
 func listFaults() []fault {
 	const long = 8 * time.Second // past the point where peers give up their links
-	var unconnected func(room)
-	eachHost := func(f func(*netlab.Host)) func(room) {
-		return func(r room) {
+	var unconnected func(group)
+	eachHost := func(f func(*netlab.Host)) func(group) {
+		return func(r group) {
 			for _, e := range r.editors {
 				f(e.host)
 			}
@@ -44,16 +44,16 @@ func listFaults() []fault {
 	}
 	return []fault{
 		{"30% loss each way, from the keys", 2, long, eachHost(func(h *netlab.Host) { h.SetLoss(30) }), nil},
-		{"200 ± 50 ms each way, from the keys", 2, long, func(r room) { r.first().host.Delay(200*time.Millisecond, 50*time.Millisecond) }, nil},
+		{"200 ± 50 ms each way, from the keys", 2, long, func(r group) { r.first().host.Delay(200*time.Millisecond, 50*time.Millisecond) }, nil},
 		{"cable out for 2 s", 2, 2 * time.Second, unplug, plug},
-		{"one address changes, from the change", 2, 0, func(r room) { r.first().host.ChangeAddress() }, nil},
+		{"one address changes, from the change", 2, 0, func(r group) { r.first().host.ChangeAddress() }, nil},
 		{"both addresses change, from the change", 2, 0, eachHost((*netlab.Host).ChangeAddress), nil},
 		{"process suspended for 8 s", 2, long,
-			func(r room) { r.first().Signal(syscall.SIGSTOP) }, func(r room) { r.first().Signal(syscall.SIGCONT) }},
+			func(r group) { r.first().Signal(syscall.SIGSTOP) }, func(r group) { r.first().Signal(syscall.SIGCONT) }},
 		{"network appears after the start", 2, 3 * time.Second, unconnected, eachHost((*netlab.Host).Connect)},
 		{"three-way partition for 8 s", 3, long,
-			func(r room) { r.lab.Partition([]*netlab.Host{r.editors[0].host}, []*netlab.Host{r.editors[1].host}) },
-			func(r room) { r.lab.Heal() }},
+			func(r group) { r.lab.Partition([]*netlab.Host{r.editors[0].host}, []*netlab.Host{r.editors[1].host}) },
+			func(r group) { r.lab.Heal() }},
 	}
 }
 
@@ -66,7 +66,7 @@ func faults(t scenario.T) {
 		fmt.Printf("| %s | %v |\n", f.name, sideBySide(t, f.peers, f.begin != nil, f.time)())
 	}
 	fmt.Printf("| %s | %v |\n", long.name, meanwhile())
-	fmt.Printf("| a silent peer is gone from the status line | %v |\n", sideBySide(t, 2, true, func(r room) time.Duration {
+	fmt.Printf("| a silent peer is gone from the status line | %v |\n", sideBySide(t, 2, true, func(r group) time.Duration {
 		unplug(r)
 		left := time.Now()
 		return r.editors[1].WaitText("alone").Time.Sub(left)
@@ -74,8 +74,8 @@ func faults(t scenario.T) {
 }
 
 // sideBySide starts the trials at once, since they mostly wait, each at its own phase of the heartbeat.
-func sideBySide(t scenario.T, peers int, connected bool, trial func(room) time.Duration) (wait func() samples) {
-	rooms := make([]room, *trials)
+func sideBySide(t scenario.T, peers int, connected bool, trial func(group) time.Duration) (wait func() samples) {
+	rooms := make([]group, *trials)
 	for i := range rooms {
 		r := &rooms[i]
 		r.lab = netlab.New(t)
@@ -107,7 +107,7 @@ func sideBySide(t scenario.T, peers int, connected bool, trial func(room) time.D
 	}
 }
 
-func (f fault) time(r room) time.Duration {
+func (f fault) time(r group) time.Duration {
 	ended := time.Now()
 	if f.begin != nil {
 		f.begin(r)

@@ -4,22 +4,26 @@ package main
 
 import (
 	"cmp"
-	"crypto/ed25519"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"log/slog"
 	"math/rand/v2"
 	"os"
 	"runtime/pprof"
+	"sort"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/bench/internal/figures"
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/room"
 	"github.com/esbt-edit/esbt-edit/internal/session"
-	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
 	"github.com/esbt-edit/esbt-edit/p2p"
 )
 
@@ -47,9 +51,6 @@ func (p plan) keyTime(peer, key int) time.Time {
 	return p.Start.Add(time.Duration(key-1)*keyInterval + time.Duration(peer-1)*keyInterval/time.Duration(p.Peers))
 }
 
-// siteOf keeps a peer's number in a site as long as a real one.
-func siteOf(peer int) uint64 { return 1<<63 | uint64(peer) }
-
 type report struct {
 	Invite   string
 	Lapses   int       // how often, while keys were typed, it was seen not to be in step with everyone
@@ -60,38 +61,33 @@ type report struct {
 	Delays   samples
 }
 
+// arrival is what the screen's copy of the text had met at some time.
 type arrival struct {
-	delta crdt.Delta
-	at    time.Time
+	version crdt.Version
+	at      time.Time
 }
 
-// timed is a replica that notes when each delta was merged.
-type timed struct {
-	*memroom.Replica
+// typist is one peer of a scale run: a real room of one text, with its store, and with no screen or file.
+type typist struct {
+	plan
+	number  int
+	dataDir string
+	room    *room.Folder
+	text    session.Shared
+	report  report
+
 	mu       sync.Mutex
 	arrivals []arrival
 }
 
-func (r *timed) Merge(lineage []byte, d crdt.Delta) error {
-	err := r.Replica.Merge(lineage, d)
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.arrivals = append(r.arrivals, arrival{d, time.Now()})
-	return err
-}
-
-// typist is one peer of a scale run.
-type typist struct {
-	plan
-	number  int
-	replica *timed
-	node    *p2p.Node
-	report  report
-}
-
 // bePeer takes a step for each plan on standard input, and answers each with its report.
 func bePeer(number int) error {
-	ty := &typist{number: number, replica: &timed{Replica: memroom.NewReplica(siteOf(number))}}
+	dataDir, err := os.MkdirTemp("", "esbt-swarm-")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(dataDir) }()
+	ty := &typist{number: number, dataDir: dataDir}
 	orders, answers := json.NewDecoder(os.Stdin), json.NewEncoder(os.Stdout)
 	for _, step := range []func() error{ty.join, ty.meet, ty.typeAll, ty.workOutDelays} {
 		if err := orders.Decode(&ty.plan); err != nil {
@@ -107,26 +103,41 @@ func bePeer(number int) error {
 	return nil
 }
 
-func (ty *typist) join() error {
-	_, key, err := ed25519.GenerateKey(nil)
+const namePrefix = "peer"
+
+func (ty *typist) join() (err error) {
+	network := p2p.Config{Room: "swarm", Name: fmt.Sprint(namePrefix, ty.number), NoDiscovery: ty.NoDiscovery, Secret: "swarm", Log: slog.New(slog.DiscardHandler)}
+	if ty.Class {
+		network.Secret, network.Invite = "", ty.Invite
+	}
+	if ty.room, err = room.Open(room.Options{DataDir: ty.dataDir, NoSocket: true, Network: network}); err != nil {
+		return err
+	}
+	text, err := ty.room.Open(store.TextPath)
 	if err != nil {
 		return err
 	}
-	config := p2p.Config{
-		Room: "swarm", Name: fmt.Sprint("peer", ty.number), Site: siteOf(ty.number), DeviceKey: key,
-		NoDiscovery: ty.NoDiscovery, Secret: "swarm", Replica: ty.replica, Ledger: new(memroom.Ledger),
-	}
-	if ty.Class {
-		config.Secret, config.Invite = "", ty.Invite
-	}
-	if ty.node, err = p2p.Start(config); err != nil {
-		return err
-	}
+	ty.text = text.(session.Shared)
+	go ty.watch()
 	if ty.Class && ty.number == 1 {
-		ty.report.Invite, err = ty.node.Invite(true)
+		command, err := ty.room.InviteViewer()
+		ty.report.Invite = strings.TrimPrefix(command, wire.JoinCommand)
 		return err
 	}
-	return await("the room", func() bool { return ty.number == 1 || ty.node.Status().Link == session.InStep })
+	return await("the room", func() bool { return ty.number == 1 || ty.text.Status().Link == session.InStep })
+}
+
+// watch catches up whenever a screen would.
+func (ty *typist) watch() {
+	for range ty.text.Changed() {
+		ty.text.Read(ty.note)
+	}
+}
+
+func (ty *typist) note(doc *crdt.Doc) {
+	ty.mu.Lock()
+	defer ty.mu.Unlock()
+	ty.arrivals = append(ty.arrivals, arrival{doc.Version(), time.Now()})
 }
 
 func (ty *typist) meet() error {
@@ -134,7 +145,7 @@ func (ty *typist) meet() error {
 }
 
 func (ty *typist) withEveryone() bool {
-	s := ty.node.Status()
+	s := ty.text.Status()
 	return s.Link == session.InStep && len(s.Peers) == ty.Peers-1
 }
 
@@ -172,7 +183,7 @@ func (ty *typist) typeAll() (err error) {
 			if ty.number > ty.typists() {
 				continue
 			}
-			edit := ty.replica.Use(func(doc *crdt.Doc) {
+			ty.text.Edit(func(doc *crdt.Doc) {
 				at := doc.Position(cursor)
 				if key%50 == 0 {
 					at = random.IntN(doc.Len() + 1)
@@ -180,43 +191,40 @@ func (ty *typist) typeAll() (err error) {
 				err = doc.Insert(at, string("etaoin shrdlu"[random.IntN(13)]))
 				cursor = doc.Anchor(at + 1)
 			})
-			ty.node.SetCursors([]session.Cursor{{Head: cursor, Tail: cursor}})
-			ty.node.Publish(edit)
+			ty.text.SetCursors([]session.Cursor{{Head: cursor, Tail: cursor}})
 		}
 		err = errors.Join(err, await("every key", func() (whole bool) {
-			ty.replica.Use(func(doc *crdt.Doc) { whole = doc.Len() == ty.typists()*ty.Keys })
+			ty.text.Read(func(doc *crdt.Doc) {
+				whole = doc.Len() == ty.typists()*ty.Keys
+				ty.note(doc)
+			})
 			return whole
 		}))
 	})
-	ty.report.Received, ty.report.Text = bytesReceived()-before, sha256.Sum256([]byte(ty.replica.String()))
+	ty.report.Received = bytesReceived() - before
+	ty.text.Read(func(doc *crdt.Doc) { ty.report.Text = sha256.Sum256([]byte(doc.String())) })
 	return err
 }
 
 // workOutDelays times each key from when it was due to be typed until its first arrival.
 func (ty *typist) workOutDelays() error {
-	ty.replica.mu.Lock()
-	defer ty.replica.mu.Unlock()
-	seen := map[[2]int]bool{}
-	for _, a := range ty.replica.arrivals {
-		carried := crdt.New(1)
-		if err := carried.Merge(a.delta); err != nil {
-			return err
+	var spans []crdt.Span
+	ty.text.Read(func(doc *crdt.Doc) { spans = doc.Spans(0, doc.Len()) })
+	ty.mu.Lock()
+	defer ty.mu.Unlock()
+	for _, span := range spans {
+		peer, err := strconv.Atoi(strings.TrimPrefix(ty.room.Author(span.Site), namePrefix))
+		if err != nil {
+			return fmt.Errorf("a key has no author: %w", err)
 		}
-		for _, span := range carried.Spans(0, carried.Len()) {
-			for i := range span.Len {
-				if id := [2]int{int(span.Site - siteOf(0)), int(span.Counter) + i}; !seen[id] && id[0] != ty.number {
-					seen[id], ty.report.Whole = true, a.at
-					ty.report.Delays = append(ty.report.Delays, a.at.Sub(ty.keyTime(id[0], id[1])))
-				}
+		for i := 0; i < span.Len && peer != ty.number; i++ {
+			key := crdt.Span{Site: span.Site, Counter: span.Counter + uint64(i), Len: 1}
+			at := ty.arrivals[sort.Search(len(ty.arrivals), func(a int) bool { return len(ty.arrivals[a].version.Lacks(key)) == 0 })].at
+			ty.report.Delays = append(ty.report.Delays, at.Sub(ty.keyTime(peer, int(key.Counter))))
+			if at.After(ty.report.Whole) {
+				ty.report.Whole = at
 			}
 		}
-	}
-	want := ty.typists() * ty.Keys
-	if ty.number <= ty.typists() {
-		want -= ty.Keys
-	}
-	if len(seen) != want {
-		return fmt.Errorf("timed %d keys of %d", len(seen), want)
 	}
 	return nil
 }

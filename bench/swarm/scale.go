@@ -19,7 +19,7 @@ import (
 )
 
 func scale(t scenario.T) {
-	fmt.Println("Each peer is a process on its own host, with one thread and its document in memory. They join one by one, by mDNS.")
+	fmt.Println("Each peer is a process on its own host, with one thread and a real room of one text, with its store but no screen. They join one by one, by mDNS.")
 	fmt.Println("Each typist types 5 keys a second and moves its cursor. Bytes are Ethernet frames received.")
 	fmt.Println("\n| Peers | Typists | Typing, s | All joined, s | Delay: median, ms | 99th percentile, ms | Equal after the last key, ms |" +
 		" Received per peer, KB/s | Per edit, bytes | CPU per peer, % of a core | Per edit, µs | All peers, % of the machine |")

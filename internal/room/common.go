@@ -6,10 +6,12 @@ import (
 	"errors"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/p2p"
 )
@@ -17,6 +19,7 @@ import (
 // common is what a room of one text and a folder both have.
 type common struct {
 	options Options
+	site    uint64 // of what is typed on the screen, in any file
 	log     *slog.Logger
 	store   *store.Store
 	journal *journal
@@ -28,6 +31,7 @@ type common struct {
 	joined         chan struct{} // closed once node or joinErr is set
 	networkChanged pulse.Signal
 	beganAsViewer  bool
+	offTopic       atomic.Bool // a text has changed in a way that no broadcast carries
 
 	ctx     context.Context
 	stop    context.CancelFunc
@@ -47,7 +51,7 @@ func openCommon(options Options) (*common, error) {
 		return nil, err
 	}
 	r := &common{
-		options: options, log: options.Network.Log, store: stored, notices: newNotices(options.Network.Log),
+		options: options, site: filesite.ForTyping(), log: options.Network.Log, store: stored, notices: newNotices(options.Network.Log),
 		joined: make(chan struct{}), networkChanged: pulse.NewSignal(),
 	}
 	r.journal = newJournal(stored, r.notices)
@@ -74,34 +78,13 @@ func (r *common) warn(err error) {
 }
 
 // status is the part of Status that concerns no text.
-func (r *common) status() session.Status {
-	status, notices := r.networkStatus(), r.notices.read()
-	if status.Room != r.options.Network.Room {
-		status.SharedName = r.options.Network.Room
+func (f *Folder) status() session.Status {
+	status, notices := f.networkStatus(), f.notices.read()
+	if status.Room != f.options.Network.Room {
+		status.SharedName = f.options.Network.Room
 	}
-	status.ReadOnly, status.Unlisted = r.options.ReadOnly, r.options.Network.NoDiscovery
+	status.ReadOnly, status.Unlisted = f.options.ReadOnly, f.options.Network.NoDiscovery
 	status.Problem = cmp.Or(notices[writeProblem], notices[fileProblem], notices[storeProblem])
 	status.Notice = cmp.Or(notices[news], status.Notice, notices[removalNews], notices[lastingNotice])
 	return status
-}
-
-// network returns the node, or nil until it has started.
-func (r *common) network() p2p.Network {
-	select {
-	case <-r.joined:
-		return r.node
-	default:
-		return nil
-	}
-}
-
-func (r *common) networkStirred() {
-	r.notices.changed.Raise()
-	r.networkChanged.Raise()
-}
-
-func (r *common) announce() {
-	if node := r.network(); node != nil {
-		node.Announce()
-	}
 }

@@ -207,6 +207,7 @@ func (d *document) perform(effect doc.Effect) {
 	case doc.Publish:
 		d.owner.publish(e.Delta)
 	case doc.Announce: // stepped and the next report change the room's standing
+		r.offTopic.Store(true)
 	case doc.Tell:
 		r.notices.post(news, e.News)
 	case doc.TellRemoved:

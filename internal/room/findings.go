@@ -14,7 +14,7 @@ func (r *common) tellRemoved(removed doc.TellRemoved, where string) {
 	mine := removed.Saved
 	for site, count := range removed.Typed {
 		// Before the network is up only this machine's own file can have done it, and it is worth a word whoever typed.
-		if node := r.network(); node == nil || node.Author(site) == r.options.Network.Name {
+		if r.network() == nil || r.Author(site) == r.options.Network.Name {
 			mine += count
 		}
 	}

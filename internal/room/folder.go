@@ -26,7 +26,6 @@ var ErrFolderOpen = errors.New("it is open in another esbt-edit on this machine,
 // Its locks come in this order: texts.loading, home.moving, mu. A document's lock also comes before mu.
 type Folder struct {
 	*common
-	site    uint64 // of what is typed on the screen, in any file
 	claims  []*claim
 	home    *home    // nil if the files are only in the store
 	only    *oneText // nil in a folder
@@ -87,7 +86,7 @@ func load(options Options, only *oneText) (*Folder, error) {
 		return nil, err
 	}
 	f := &Folder{
-		common: c, only: only, site: filesite.ForTyping(), timer: time.NewTimer(time.Hour), jobs: make(chan project.Job, 1),
+		common: c, only: only, timer: time.NewTimer(time.Hour), jobs: make(chan project.Job, 1),
 		changed: pulse.NewSignal(), failed: pulse.NewSignal(), foundFolder: pulse.NewSignal(),
 	}
 	f.texts, f.peers, f.outside = newTexts(f), newFolderPeers(f), newOutside(f)
@@ -239,8 +238,13 @@ func (f *Folder) step(event project.Event) error {
 	if deadline := m.Deadline(); !deadline.IsZero() {
 		f.timer.Reset(time.Until(deadline))
 	}
-	if status.standing != before.standing || before.Unwritten > 0 && status.Unwritten == 0 || before.Unread > 0 && status.Unread == 0 {
-		f.peers.standingChanged()
+	if status.standing != before.standing {
+		f.peers.standingChanged(before.standing, status.standing)
+	}
+	if before.Unwritten > 0 && status.Unwritten == 0 || before.Unread > 0 && status.Unread == 0 {
+		for _, l := range f.peers.allLinks() {
+			l.toFetch.Raise() // it may now be in step
+		}
 	}
 	if f.only == nil && (status.Status != before.Status || !sameQuestion(status.question, before.question)) {
 		f.statusChanged(status)
@@ -256,7 +260,7 @@ func (f *Folder) perform(effect project.Effect) {
 		f.journal.add(entry{work: func() error { return f.apply(batch) }})
 	case project.Share:
 		// Only once it is stored: after a kill, the peers would wait for ever for a file that nobody has.
-		f.journal.add(entry{work: func() error { f.peers.share(e.Entries); return nil }})
+		f.journal.add(entry{work: func() error { f.peers.changes.share(e.Entries); return nil }})
 	case project.Wake:
 		f.texts.wake(e)
 	case project.Tell:
@@ -302,7 +306,7 @@ func (f *Folder) maintain(ctx context.Context) {
 		{do: func() error { return whenSet(&f.thinned, f.store.DropUnused) }, every: sweepInterval},
 	}
 	if f.only != nil {
-		chores = append(chores, &chore{do: f.only.readOtherProcesses})
+		chores = append(chores, &chore{do: f.only.readOtherProcesses}, &chore{do: func() error { f.peers.meetAll(); return nil }, every: time.Second})
 	}
 	for tick := pulse.After(pulse.Step); ; {
 		select {
@@ -368,10 +372,9 @@ func (f *Folder) Close() error {
 	f.takeInDisk(savePatience) // a last outside change can still reach the peers
 	networkErr := f.joinErr
 	if node := f.network(); node != nil {
-		node.Announce()
 		networkErr = node.Close()
 	}
-	f.peers.wait()
+	f.peers.workers.Wait()
 	f.settle(savePatience)
 	fileErr := f.texts.close()
 	f.stop()

@@ -1,8 +1,6 @@
 package room
 
 import (
-	"bytes"
-	"context"
 	"errors"
 	"flag"
 	"log/slog"
@@ -12,11 +10,7 @@ import (
 	"testing"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/doc"
-	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
-	"github.com/esbt-edit/esbt-edit/internal/project"
-	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
@@ -96,55 +90,4 @@ func TestTheImportOfATextIsThatOfTheFixture(t *testing.T) {
 	if doc.String() != stored.String() || !stored.Version().Contains(first.Version()) {
 		t.Errorf("the import and the stored edits make %q", doc.String())
 	}
-}
-
-func answerOf(f *Folder, request []byte) (answer []byte, err error) {
-	err = f.peers.Answer(context.Background(), &docnet.Peer{}, request, func(piece []byte) error {
-		answer = append(answer, piece...)
-		return nil
-	})
-	return answer, err
-}
-
-func requestTo(f *Folder, kind byte, fields ...[]byte) []byte {
-	lineage := f.peers.mine().Lineage
-	return append(message{requestHead(kind, lineage, lineage)}, fields...).encode()
-}
-
-func TestAnswersKeepTheirForm(t *testing.T) {
-	f := openFixture(t)
-	dos, _, _ := f.at("dos.txt")
-	edited, _, _ := f.at("lib/new.go")
-	removed, _ := f.store.StatesAt("gone.txt")
-	answer, err := answerOf(f, requestTo(f, 'W', encodeIDs([]manifest.ID{edited.ID, removed[0].File, dos.ID})))
-	must(t, err)
-	packed := store.Pack([]byte("a\r\nb\r\n"))
-	if want := append([]byte{1, 'e', 1, 'l', byte(1 + len(packed)), 'w'}, packed...); !bytes.Equal(answer, want) {
-		t.Errorf("the answer is %q, want %q", answer, want)
-	}
-	if _, err := answerOf(f, requestTo(f, 'E', removed[0].File[:], encodeVersion(crdt.Version{}), nil, nil)); !errors.Is(err, project.ErrNoFile) {
-		t.Errorf("asking for a removed text: %v", err)
-	}
-}
-
-func FuzzAnswer(z *testing.F) {
-	f := openFixture(z)
-	edited, _, _ := f.at("lib/new.go")
-	summary := new(manifest.Sums).Summary()
-	z.Add(requestTo(f, askCompare, summary, summary))
-	z.Add(requestTo(f, askDescribe, edited.ID[:]))
-	z.Add(requestTo(f, askWhole, edited.ID[:]))
-	z.Add(requestTo(f, askEdits, edited.ID[:], encodeVersion(crdt.Version{}), []byte("{}")))
-	before := f.peers.mine()
-	z.Fuzz(func(t *testing.T, request []byte) {
-		_, _ = decodeDescription(request)
-		_, _ = project.DecodeFile(edited.ID, request)
-		if answer, err := answerOf(f, request); err == nil {
-			_, err = decodeMessage(answer, 0)
-			must(t, err)
-		}
-		if after := f.peers.mine(); after != before {
-			t.Fatalf("a request changed the folder from %v to %v", before, after)
-		}
-	})
 }

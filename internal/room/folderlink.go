@@ -1,7 +1,6 @@
 package room
 
 import (
-	"context"
 	"errors"
 	"slices"
 	"sync"
@@ -13,7 +12,8 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/doc"
-	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
+	"github.com/esbt-edit/esbt-edit/internal/network/channel"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/project"
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 )
@@ -29,34 +29,38 @@ const (
 
 // folderLink fetches what this folder lacks of one peer's.
 type folderLink struct {
+	channel.Link
 	folder             *Folder
-	peer               *docnet.Peer
-	ctx                context.Context
-	stop               context.CancelFunc
 	toCompare, toFetch pulse.Signal
-	compared           atomic.Bool // once, since the link began
-	wasInStep          atomic.Bool // likewise
+	compared           atomic.Bool             // once, since the link began
+	wasInStep          atomic.Bool             // likewise
+	progress           atomic.Pointer[float64] // from 0 to 1; nil while in step
+}
+
+func (l *folderLink) stir() {
+	l.toCompare.Raise()
+	l.toFetch.Raise()
 }
 
 // repeat calls round each time the signal is raised, and again after a failure.
 func (l *folderLink) repeat(signal pulse.Signal, round func(mine, theirs project.Standing) error) {
 	for {
 		peers, pause := l.folder.peers, roundPause
-		if err := round(peers.mine(), peers.theirs(l.peer.ID)); err != nil && l.ctx.Err() == nil {
-			l.folder.log.Debug("a catch-up failed", "name", l.peer.Name, "cause", err)
-			if pause = retryPause; errors.Is(err, docnet.ErrMalformed) || errors.Is(err, crdt.ErrNewerFormat) {
-				l.folder.notices.post(news, "cannot read what "+l.peer.Name+" sends: "+err.Error())
+		if err := round(peers.mine(), peers.theirs(l.ID)); err != nil && l.Context.Err() == nil {
+			l.folder.log.Debug("a catch-up failed", "name", l.Name, "cause", err)
+			if pause = retryPause; errors.Is(err, wire.ErrMalformed) || errors.Is(err, crdt.ErrNewerFormat) {
+				l.folder.notices.post(news, "cannot read what "+l.Name+" sends: "+err.Error())
 			}
 			signal.Raise()
 		}
 		l.report()
 		select {
-		case <-l.ctx.Done():
+		case <-l.Context.Done():
 			return
 		case <-time.After(pause):
 		}
 		select {
-		case <-l.ctx.Done():
+		case <-l.Context.Done():
 			return
 		case <-signal:
 		}
@@ -64,16 +68,22 @@ func (l *folderLink) repeat(signal pulse.Signal, round func(mine, theirs project
 }
 
 func (l *folderLink) report() {
-	status, theirs := l.folder.shown.Load(), l.folder.peers.theirs(l.peer.ID)
+	status, theirs := l.folder.shown.Load(), l.folder.peers.theirs(l.ID)
 	mine := status.standing
 	apart := mine.Lineage != 0 && theirs.Lineage != 0 && mine.Lineage != theirs.Lineage && mine.Entries != 0 ||
 		related(mine, theirs) && !l.folder.peers.swapsWith(theirs)
 	caughtUp := l.compared.Load() && (status.Unread == 0 || l.wasInStep.Load()) // later, a save is no more than a key
 	inStep := apart || caughtUp && mine.Awaited <= theirs.Awaited+theirs.Withheld && status.Unwritten == 0
 	if inStep && !apart && !l.wasInStep.Swap(true) && l.folder.only == nil {
-		l.folder.log.Info("the folder is in step", "with", l.peer.Name)
+		l.folder.log.Info("the folder is in step", "with", l.Name)
 	}
-	l.peer.Report(inStep, float64(status.Arrived)/float64(max(1, status.Arrived+status.Awaited)))
+	var progress *float64
+	if !inStep {
+		progress = new(float64(status.Arrived) / float64(max(1, status.Arrived+status.Awaited)))
+	}
+	if wasLagging := l.progress.Swap(progress) != nil; wasLagging || !inStep {
+		l.folder.notices.changed.Raise()
+	}
 }
 
 func (l *folderLink) keepComparing() {
@@ -84,7 +94,7 @@ func (l *folderLink) keepComparing() {
 		switch {
 		case last == [2]project.Standing{mine, theirs}:
 		case wantsOffer && project.Alike(mine, theirs):
-			l.folder.tell(project.Offered{Peer: l.peer.ID, Lineage: theirs.Lineage})
+			l.folder.tell(project.Offered{Peer: l.ID, Lineage: theirs.Lineage})
 		case wantsOffer:
 			err = l.fetchOffer(theirs, mine.Entries != 0)
 		case !l.folder.peers.swapsWith(theirs):
@@ -107,9 +117,9 @@ func (l *folderLink) keepComparing() {
 
 // differences returns the peer's entries and texts that differ from those that have these sums.
 func (l *folderLink) differences(lineage uint64, withSums func(func([2]*manifest.Sums))) (entries []manifest.Entry, texts []project.Description, err error) {
-	var summaries message
-	withSums(func(sums [2]*manifest.Sums) { summaries = message{sums[0].Summary(), sums[1].Summary()} })
-	listings, err := l.ask(l.ctx, askCompare, lineage, summaries, len(summaries))
+	var summaries [2][]byte
+	withSums(func(sums [2]*manifest.Sums) { summaries = [2][]byte{sums[0].Summary(), sums[1].Summary()} })
+	listings, err := askCompare.of(l, lineage, summaries)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -124,22 +134,15 @@ func (l *folderLink) differences(lineage uint64, withSums func(func([2]*manifest
 		return nil, nil, malformed("a listing")
 	}
 	for batch := range slices.Chunk(ids, describeBatch) {
-		answer, err := l.ask(l.ctx, askDescribe, lineage, message{encodeIDs(batch)}, 1)
+		answer, err := askDescribe.of(l, lineage, batch)
 		if err != nil {
 			return nil, nil, err
 		}
-		decoded, err := manifest.Decode(answer[0])
+		decoded, err := manifest.Decode(answer.Entries)
 		if err != nil {
-			return nil, nil, errors.Join(docnet.ErrMalformed, err)
+			return nil, nil, errors.Join(wire.ErrMalformed, err)
 		}
-		entries = append(entries, decoded...)
-		for _, field := range answer[1:] {
-			text, err := decodeDescription(field)
-			if err != nil {
-				return nil, nil, err
-			}
-			texts = append(texts, text)
-		}
+		entries, texts = append(entries, decoded...), append(texts, answer.Texts...)
 	}
 	return entries, texts, nil
 }
@@ -150,10 +153,10 @@ func (l *folderLink) fetchOffer(theirs project.Standing, mayAsk bool) error {
 	if err != nil {
 		return err
 	}
-	l.folder.tell(project.Offered{Peer: l.peer.ID, Lineage: theirs.Lineage, Entries: entries, Texts: texts})
+	l.folder.tell(project.Offered{Peer: l.ID, Lineage: theirs.Lineage, Entries: entries, Texts: texts})
 	if mayAsk && l.folder.shown.Load().question != nil { // their typing must not have the listing fetched for each key
 		select {
-		case <-l.ctx.Done():
+		case <-l.Context.Done():
 		case <-time.After(retryPause):
 		}
 	}
@@ -206,7 +209,7 @@ func inParallel(n int, do func(i int) error) error {
 // fetchEdits is one text's catch-up.
 func (l *folderLink) fetchEdits(lineage uint64, id manifest.ID, theirs crdt.Version) error {
 	f := l.folder
-	if err := f.texts.awaitRoom(l.ctx, id); err != nil {
+	if err := f.texts.awaitRoom(l.Context, id); err != nil {
 		return err
 	}
 	t, err := f.texts.load(id)
@@ -214,30 +217,27 @@ func (l *folderLink) fetchEdits(lineage uint64, id manifest.ID, theirs crdt.Vers
 		return err
 	}
 	defer f.texts.done(t)
-	var mine crdt.Version
-	var note, began []byte
-	t.query(func(m *doc.Machine) { mine, note, began = m.Version(), m.AskNote(theirs), m.Lineage() })
-	answer, err := l.ask(l.ctx, askEdits, lineage, message{id[:], encodeVersion(mine), note, began}, 4)
+	request := editsRequest{ID: id}
+	t.query(func(m *doc.Machine) {
+		request.Version, request.Note, request.Lineage = m.Version(), m.AskNote(theirs), m.Lineage()
+	})
+	answer, err := askEdits.of(l, lineage, request)
 	if err != nil {
 		return err
 	}
 	caughtUp := doc.CaughtUp{}
-	answered, err := decodeVersion(answer[1])
-	if err != nil {
+	if len(answer.Note) > 0 {
+		caughtUp.Note = answer.Note
+	}
+	if caughtUp.Delta, err = decodePieces(answer.Pieces, request.Version, answer.Version); err != nil {
 		return err
 	}
-	if len(answer[2]) > 0 {
-		caughtUp.Note = answer[2]
-	}
-	if caughtUp.Delta, err = decodePieces(answer[4:], mine, answered); err != nil {
-		return err
-	}
-	if content, err := unpack(answer[3]); err == nil && !t.whole.Load() && len(answer[3]) > 0 {
+	if content, err := unpack(answer.Spelling); err == nil && !t.whole.Load() && len(answer.Spelling) > 0 {
 		f.tell(project.Spelt{ID: id, Content: content})
 	}
 	t.takeForeign(func(m *doc.Machine) {
 		if m.Version().Empty() || f.only != nil {
-			caughtUp.Lineage = answer[0]
+			caughtUp.Lineage = answer.Lineage
 		}
 		if err = t.stepLocked(caughtUp); err == nil {
 			err = t.stepLocked(doc.InStep{})
@@ -320,20 +320,21 @@ func (l *folderLink) fetch(lineage uint64, ids []manifest.ID) error {
 		if err := f.journal.write(); err != nil { // nothing more is fetched than the store can take
 			return err
 		}
-		answer, err := l.ask(l.ctx, askWhole, lineage, message{encodeIDs(ids)}, 1)
+		answer, err := askWhole.of(l, lineage, ids)
 		if err != nil {
 			return err
 		}
 		arrived := project.Arrived{Lineage: lineage}
 		var edited []manifest.ID
-		for i, field := range answer {
+		if len(answer) == 0 || len(answer) > len(ids) {
+			return malformed("an answer of files")
+		}
+		for i, file := range answer {
 			switch {
-			case i >= len(ids) || len(field) == 0:
-				return malformed("an answer of files")
-			case field[0] == sentEdited:
+			case file.Edited:
 				edited = append(edited, ids[i])
-			case field[0] == sentWhole:
-				content, err := unpack(field[1:])
+			case file.Packed != nil:
+				content, err := unpack(file.Packed)
 				if err != nil {
 					return err
 				}

@@ -2,43 +2,35 @@ package room
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
-	"unicode/utf8"
 
 	"github.com/esbt-edit/esbt-edit/internal/doc"
+	"github.com/esbt-edit/esbt-edit/internal/network/channel"
 	"github.com/esbt-edit/esbt-edit/internal/project"
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 )
 
-// offer answers with the offer's ID, and then a field for each text: its file's ID and its UTF-8.
-func (p *folderPeers) offer() (answer message) {
+func (p *folderPeers) offer(channel.Peer, struct{}) (answer offerAnswer, _ error) {
 	p.folder.query(func(m *project.Machine) {
-		offer, texts := m.Offer()
-		answer = message{binary.BigEndian.AppendUint64(nil, offer)}
+		var texts map[manifest.ID]string
+		answer.ID, texts = m.Offer()
 		for id, text := range texts {
 			if !m.Withholds(id) {
-				answer = append(answer, append(id[:], text...))
+				answer.Texts = append(answer.Texts, offeredText{id, text})
 			}
 		}
 	})
-	return answer
+	return answer, nil
 }
 
 func (l *folderLink) fetchOfferedTexts(lineage uint64) error {
-	answer, err := l.ask(l.ctx, askOffer, lineage, message{nil}, 1)
+	answer, err := askOffer.of(l, lineage, struct{}{})
 	if err != nil {
 		return err
-	} else if len(answer[0]) != 8 {
-		return malformed("an offer")
 	}
-	made := project.OfferMade{Peer: l.peer.ID, ID: binary.BigEndian.Uint64(answer[0]), Texts: map[manifest.ID]string{}}
-	for _, field := range answer[1:] {
-		const idBytes = len(manifest.ID{})
-		if len(field) < idBytes || !utf8.Valid(field[idBytes:]) {
-			return malformed("an offered text")
-		}
-		made.Texts[manifest.ID(field)] = string(field[idBytes:])
+	made := project.OfferMade{Peer: l.ID, ID: answer.ID, Texts: map[manifest.ID]string{}}
+	for _, offered := range answer.Texts {
+		made.Texts[offered.ID] = offered.Text
 	}
 	l.folder.tell(made)
 	return nil

@@ -128,7 +128,7 @@ func (t *text) publish(delta crdt.Delta) {
 	if only := t.folder.only; only != nil {
 		only.noteLineage()
 	}
-	t.folder.peers.publish(t.id, delta)
+	t.folder.peers.changes.publish(t.id, delta)
 }
 
 func (t *text) statusChanged(status doc.Status) {

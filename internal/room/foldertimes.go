@@ -1,12 +1,12 @@
 package room
 
 import (
-	"encoding/binary"
 	"maps"
 	"slices"
 	"sync"
 	"time"
 
+	"github.com/esbt-edit/esbt-edit/internal/network/channel"
 	"github.com/esbt-edit/esbt-edit/internal/project"
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 )
@@ -65,8 +65,8 @@ func (l *folderLink) orderTimes(mine, theirs project.Standing) error {
 	}
 	dated := project.Dated{Times: make(map[manifest.ID]int64, len(ids))}
 	for batch := range slices.Chunk(ids, describeBatch) {
-		answer, err := l.ask(l.ctx, askTimes, theirs.Lineage, message{encodeIDs(batch)}, 1)
-		if err == nil && len(answer[0]) != 8*len(batch) {
+		answer, err := askTimes.of(l, theirs.Lineage, batch)
+		if err == nil && len(answer) != len(batch) {
 			err = malformed("a list of times")
 		}
 		if err != nil {
@@ -74,7 +74,7 @@ func (l *folderLink) orderTimes(mine, theirs project.Standing) error {
 			return err
 		}
 		for i, id := range batch {
-			dated.Times[id] = int64(binary.BigEndian.Uint64(answer[0][8*i:]))
+			dated.Times[id] = answer[i]
 		}
 	}
 	if len(ids) > 0 {
@@ -83,13 +83,11 @@ func (l *folderLink) orderTimes(mine, theirs project.Standing) error {
 	return nil
 }
 
-func (p *folderPeers) times(list []byte) (message, error) {
-	ids, err := decodeIDs(list)
-	var times []byte
+func (p *folderPeers) times(_ channel.Peer, ids fileIDs) (times []int64, _ error) {
 	p.folder.query(func(m *project.Machine) {
 		for _, id := range ids {
-			times = binary.BigEndian.AppendUint64(times, uint64(m.TimeOf(id)))
+			times = append(times, m.TimeOf(id))
 		}
 	})
-	return message{times}, err
+	return times, nil
 }

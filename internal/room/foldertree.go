@@ -13,7 +13,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/disk/vcs"
-	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
 	"github.com/esbt-edit/esbt-edit/internal/project"
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 	"github.com/esbt-edit/esbt-edit/internal/session"
@@ -74,8 +73,8 @@ func (f *Folder) SetCursors([]session.Cursor) { f.setCursors(manifest.ID{}, nil)
 
 func (f *Folder) setCursors(id manifest.ID, cursors []session.Cursor) {
 	cursors = slices.Clone(cursors)
-	f.peers.early.do(func(net docnet.Net) { net.SetCursors(id, cursors) })
-	f.outside.screenMoved(docnet.Place{Doc: id, Cursors: cursors})
+	f.peers.presence.setCursors(id, cursors)
+	f.outside.screenMoved(place{Doc: id, Cursors: cursors})
 }
 
 // List returns the files, and what is held back.
@@ -183,7 +182,7 @@ func (f *Folder) findText(path string) (manifest.ID, error) {
 		return file.Have
 	}
 	for _, l := range f.peers.allLinks() {
-		if theirs := f.peers.theirs(l.peer.ID); !has() && related(f.peers.mine(), theirs) && l.fetch(theirs.Lineage, []manifest.ID{want.ID}) == nil {
+		if theirs := f.peers.theirs(l.ID); !has() && related(f.peers.mine(), theirs) && l.fetch(theirs.Lineage, []manifest.ID{want.ID}) == nil {
 			f.texts.reportAll()
 		}
 	}

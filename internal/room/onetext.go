@@ -70,7 +70,7 @@ func (o *oneText) keep(t *text) error {
 func (o *oneText) noteLineage() {
 	now := base64.RawStdEncoding.EncodeToString(o.machine.Lineage())
 	if was := o.lineage.Swap(&now); was != nil && *was != now {
-		o.folder.peers.standingChanged()
+		o.folder.peers.changed.Raise()
 	}
 }
 

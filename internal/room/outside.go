@@ -15,7 +15,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 	"github.com/esbt-edit/esbt-edit/internal/doc"
 	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
-	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
 	"github.com/esbt-edit/esbt-edit/internal/project"
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 	"github.com/esbt-edit/esbt-edit/internal/session"
@@ -34,8 +33,8 @@ type outside struct {
 	stop   func()
 
 	mu      sync.Mutex
-	screen  docnet.Place
-	editors []docnet.Editor
+	screen  place
+	editors []editor
 	sites   []uint64 // few, since each is named in the store for ever
 	copies  []*outsideCopy
 
@@ -100,7 +99,7 @@ func (o *outside) Follow(path, content string, changed pulse.Signal) (plugin.Doc
 		return nil, err
 	}
 	if o.takeSite(c) && !o.ReadOnly() {
-		o.net().NameSite(c.site)
+		f.node.NameSite(c.site, f.options.Network.Name)
 	}
 	c.Follower = t.follow(c.site, changed)
 	return c, nil
@@ -138,27 +137,25 @@ func (o *outside) takeSite(c *outsideCopy) (isNew bool) {
 	return isNew
 }
 
-func (o *outside) net() docnet.Net { return *o.folder.peers.net.Load() }
-
 func (o *outside) ReadOnly() bool { return o.folder.options.ReadOnly || o.folder.node.Status().Viewer }
 
 func (o *outside) People() (people []plugin.Person) {
 	occupied := map[manifest.ID]bool{}
-	add := func(id, name string, place docnet.Place) {
-		person := plugin.Person{ID: id, Name: name, File: fileID(place.Doc), Cursors: place.Cursors}
-		people, occupied[place.Doc] = append(people, person), true
+	add := func(id, name string, at place) {
+		person := plugin.Person{ID: id, Name: name, File: fileID(at.Doc), Cursors: at.Cursors}
+		people, occupied[at.Doc] = append(people, person), true
 	}
 	selects := func(c session.Cursor) bool { return c.Head != c.Tail }
-	for _, peer := range o.folder.node.Status().Peers {
+	for _, peer := range o.folder.networkStatus().Peers {
 		// As on the screen, a viewer shows only while pointing at some text.
-		if place, _ := o.net().Place(peer.ID); !peer.Apart && (!peer.Viewer || slices.ContainsFunc(place.Cursors, selects)) {
+		if place, _ := o.folder.peers.placeOf(peer.ID); !peer.Apart && (!peer.Viewer || slices.ContainsFunc(place.Cursors, selects)) {
 			add(peer.ID, peer.Name, place)
 		}
 	}
 	o.mu.Lock()
 	add(screenID, o.folder.options.Network.Name, o.screen)
 	for _, e := range o.editors {
-		occupied[e.Doc] = true
+		occupied[e.Place.Doc] = true
 	}
 	o.mu.Unlock()
 	o.watchOnly(occupied)
@@ -197,24 +194,24 @@ func (o *outside) watchOnly(wanted map[manifest.ID]bool) {
 }
 
 func (o *outside) ShowEditors(people []plugin.Person) {
-	editors := make([]docnet.Editor, len(people))
+	editors := make([]editor, len(people))
 	for i, p := range people {
 		number, _ := strconv.ParseUint(p.ID, 10, 32)
-		editors[i] = docnet.Editor{ID: uint32(number), Name: p.Name, Place: docnet.Place{Doc: manifestID(p.File), Cursors: slices.Clone(p.Cursors)}}
+		editors[i] = editor{ID: uint32(number), Name: p.Name, Place: place{Doc: manifestID(p.File), Cursors: slices.Clone(p.Cursors)}}
 	}
 	o.mu.Lock()
 	o.editors = editors
 	o.mu.Unlock()
-	o.net().SetEditors(editors)
+	o.folder.peers.presence.setEditors(editors)
 	o.folder.notices.changed.Raise()
 	if len(editors) == 0 {
 		o.watchOnly(nil)
 	}
 }
 
-func (o *outside) screenMoved(place docnet.Place) {
+func (o *outside) screenMoved(at place) {
 	o.mu.Lock()
-	o.screen = place
+	o.screen = at
 	o.mu.Unlock()
 	o.server.Changed()
 }
@@ -229,16 +226,16 @@ func (o *outside) addTo(status *session.Status) {
 }
 
 // place says where a peer is, or one of the editors that addTo lists.
-func (o *outside) place(id string) (docnet.Place, bool) {
+func (o *outside) place(id string) (place, bool) {
 	if !strings.HasPrefix(id, editorPrefix) {
-		return o.net().Place(id)
+		return o.folder.peers.placeOf(id)
 	}
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	for _, e := range o.editors {
 		if id == fmt.Sprint(editorPrefix, e.ID) {
-			return e.Place, e.Doc != docnet.ID{}
+			return e.Place, e.Place.Doc != manifest.ID{}
 		}
 	}
-	return docnet.Place{}, false
+	return place{}, false
 }

@@ -4,77 +4,101 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
-	"github.com/esbt-edit/esbt-edit/internal/network/docnet"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/p2p"
 )
 
-// join starts the room's network. Edits typed here have the given site.
-func (r *common) join(site uint64, engine docnet.Engine) (err error) {
-	defer func() {
-		r.joinErr = err
-		close(r.joined)
-		r.networkStirred()
-	}()
-	network := r.options.Network
-	if network.DeviceKey, err = store.DeviceKey(r.options.DataDir); err != nil {
-		return err
-	}
-	network.Folder = engine
-	network.Site, network.Ledger, network.OnChange = site, r.store, r.networkStirred
-	r.node, err = r.starter().Start(network)
-	return err
-}
-
-// awaitJoin returns once join has, with its error.
-func (r *common) awaitJoin() error {
-	<-r.joined
-	return r.joinErr
-}
-
-// isViewer asks the store, since the network has yet to start.
-func (r *common) isViewer() (bool, error) {
-	key, err := store.DeviceKey(r.options.DataDir)
-	if err != nil {
-		return false, err
-	}
-	network := r.options.Network
-	network.DeviceKey, network.Ledger = key, r.store
-	return r.starter().IsViewer(network)
-}
-
-func (r *common) starter() p2p.Starter { return cmp.Or[p2p.Starter](r.options.Starter, p2p.LibP2P{}) }
-
 // networkStatus is the part of Status that concerns the room and the people in it.
-func (r *common) networkStatus() session.Status {
-	network := p2p.Status{Viewer: r.beganAsViewer}
-	if node := r.network(); node != nil {
+func (f *Folder) networkStatus() session.Status {
+	network := p2p.Status{Viewer: f.beganAsViewer}
+	if node := f.network(); node != nil {
 		network = node.Status()
 	}
-	return session.Status{
-		Room:        cmp.Or(r.options.Name, r.options.Network.Room),
-		Name:        r.options.Network.Name,
+	status := session.Status{
+		Room:        cmp.Or(f.options.Name, f.options.Network.Room),
+		Name:        f.options.Network.Name,
 		Fingerprint: network.Fingerprint,
 		Viewer:      network.Viewer,
-		Open:        r.options.Network.Open,
-		Link:        network.Link,
-		Progress:    network.Progress,
+		Open:        f.options.Network.Open,
 		Notice:      network.Notice,
 		Hint:        network.Hint,
-		Peers:       slices.Clone(network.Peers),
-		Requests:    network.Requests,
-		Invites:     network.Invites,
-		Arrivals:    network.Arrivals,
 	}
+	status.Link, status.Progress = f.peers.linkState(network)
+	for _, p := range network.Peers {
+		known, _ := f.peers.lookUp(p.ID)
+		status.Peers = f.peers.presence.withEditors(status.Peers, session.Peer{
+			ID: p.ID, Name: p.Name, Fingerprint: p.Fingerprint, Viewer: p.Viewer, Apart: known.apart, Route: p.Route, RoundTrip: p.RoundTrip,
+		})
+	}
+	if len(status.Peers) > len(network.Peers) {
+		slices.SortFunc(status.Peers, func(a, b session.Peer) int { return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.ID, b.ID)) })
+	}
+	for _, request := range network.Requests {
+		status.Requests = append(status.Requests, session.Request(request))
+	}
+	for _, invite := range network.Invites {
+		status.Invites = append(status.Invites, session.Invite(invite))
+	}
+	for _, arrival := range network.Arrivals {
+		status.Arrivals = append(status.Arrivals, session.Arrival(arrival))
+	}
+	return status
+}
+
+// linkState says InStep only if every link that answers has been compared, and has nothing left to fetch.
+func (p *folderPeers) linkState(network p2p.Status) (_ session.Link, progress float64) {
+	var unsure, lagging, inStep bool
+	waiting := network.Connecting
+	for _, peer := range network.Peers {
+		known, link := p.lookUp(peer.ID)
+		var fetching *float64
+		if link != nil {
+			fetching = link.progress.Load()
+		}
+		switch {
+		case peer.Link == p2p.Unlinked:
+		case peer.Link == p2p.Quiet || link == nil:
+			waiting = true
+		case known.apart:
+		case fetching != nil:
+			lagging, progress = true, max(progress, *fetching)
+		case peer.Link == p2p.Open:
+			inStep = true
+		case peer.Viewer: // it can hold nobody up
+			waiting = true
+		default:
+			unsure = true
+		}
+	}
+	switch {
+	case lagging:
+		return session.CatchingUp, progress
+	case inStep && !unsure:
+		return session.InStep, 0
+	case waiting || unsure:
+		return session.Connecting, 0
+	}
+	return session.Alone, 0
+}
+
+// placeOf says which file a peer is in, and where. One that is apart is in none of ours.
+func (p *folderPeers) placeOf(id string) (at place, isSomewhere bool) {
+	if known, _ := p.lookUp(id); !known.apart {
+		at = p.presence.placeOf(id)
+	}
+	return at, at.Doc != manifest.ID{}
 }
 
 // Author names whoever wrote with this site, or returns "".
 func (r *common) Author(site uint64) string {
 	if filesite.Is(site) {
 		return "a file"
+	}
+	if site == r.site {
+		return r.options.Network.Name
 	}
 	if node := r.network(); node != nil {
 		return node.Author(site)

@@ -25,7 +25,7 @@ type Options struct {
 	// AnswerCommand, with an answer's word after it, answers a question from the command line.
 	AnswerCommand string
 	// Network's Room, Name and Log serve the whole room. Open fills in its
-	// Site, DeviceKey, Folder, Ledger and OnChange.
+	// DeviceKey, Ledger, Channels and functions.
 	Network p2p.Config
 	Starter p2p.Starter // of the network; nil means libp2p
 }

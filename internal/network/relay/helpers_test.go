@@ -98,13 +98,13 @@ func startMember(t *testing.T, cfg p2p.Config) member {
 	var err error
 	_, cfg.DeviceKey, err = ed25519.GenerateKey(nil)
 	must(t, err)
-	m.replica.Use(func(doc *crdt.Doc) { cfg.Site = doc.Site() })
-	cfg.Listen, cfg.NoDiscovery, cfg.Replica = []string{"127.0.0.1:0"}, true, m.replica
+	cfg.Listen, cfg.NoDiscovery, cfg.Channels, cfg.Holding = []string{"127.0.0.1:0"}, true, m.replica.Channels(), m.replica.Holding
 	if cfg.Ledger == nil {
 		cfg.Ledger = new(memroom.Ledger)
 	}
 	m.Node, err = p2p.Start(cfg)
 	must(t, err)
+	m.replica.Attach(m.Changed)
 	t.Cleanup(func() { must(t, m.Close()) })
 	return m
 }
@@ -122,7 +122,7 @@ func (m member) farInvite() string {
 }
 
 func (m member) typeText(text string) {
-	m.Publish(m.replica.Use(func(doc *crdt.Doc) { must(m.t, doc.Insert(doc.Len(), text)) }))
+	m.replica.Publish(m.replica.Use(func(doc *crdt.Doc) { must(m.t, doc.Insert(doc.Len(), text)) }))
 }
 
 func (m member) waitText(want string) {

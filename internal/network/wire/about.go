@@ -27,26 +27,25 @@ func (f Founding) ID() string {
 
 // About says which room a process is in, and what it has.
 type About struct {
-	ID     string `json:"id"`               // of its Founding
-	Mark   string `json:"mark"`             // likewise
-	Second bool   `json:"second,omitempty"` // its device has another room of this name
-	Viewer bool   `json:"viewer,omitempty"` // it only watches
-	Open   bool   `json:"open,omitempty"`   // it takes anyone as a guest
+	ID     string `cbor:"id"`               // of its Founding
+	Mark   string `cbor:"mark"`             // likewise
+	Second bool   `cbor:"second,omitempty"` // its device has another room of this name
+	Viewer bool   `cbor:"viewer,omitempty"` // it only watches
+	Open   bool   `cbor:"open,omitempty"`   // it takes anyone as a guest
 
-	Folder    bool `json:"folder,omitempty"`
-	Undecided bool `json:"undecided,omitempty"` // it would become a folder if an accepted peer has one
+	Kind RoomKind `cbor:"kind,omitempty"`
 
-	Text    bool `json:"text,omitempty"`
-	Members int  `json:"members,omitempty"` // besides the sender, and in a verdict the receiver
+	Text    bool `cbor:"text,omitempty"`
+	Members int  `cbor:"members,omitempty"` // besides the sender, and in a verdict the receiver
 
 	// A room whose list never had another device may join another. These say which of two such does.
-	Alone   bool  `json:"alone,omitempty"`
-	Invited bool  `json:"invited,omitempty"` // it came with an invite
-	Invites bool  `json:"invites,omitempty"` // it has made some
-	Founded int64 `json:"founded,omitempty"` // Unix milliseconds
+	Alone   bool  `cbor:"alone,omitempty"`
+	Invited bool  `cbor:"invited,omitempty"` // it came with an invite
+	Invites bool  `cbor:"invites,omitempty"` // it has made some
+	Founded int64 `cbor:"founded,omitempty"` // Unix milliseconds
 
-	Names    []string `json:"names,omitempty"`   // of some of the members, for a person who is asked to join them
-	Founding Founding `json:"founding,omitzero"` // for a peer that joins
+	Names    []string `cbor:"names,omitempty"`   // of some of the members, for a person who is asked to join them
+	Founding Founding `cbor:"founding,omitzero"` // for a peer that joins
 }
 
 // Blank reports whether the room has nothing of its own.

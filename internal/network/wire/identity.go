@@ -113,7 +113,7 @@ func (b Binding) hash(purpose string) []byte {
 	return hash(purpose, []byte(b.Room), []byte(b.From), []byte(b.To))
 }
 
-// Digest is a short hash: of a version, a lineage or a peer ID.
+// Digest is a short hash, as of a peer ID.
 type Digest uint64
 
 // Sum returns the Digest of data.

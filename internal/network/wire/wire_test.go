@@ -10,6 +10,7 @@ import (
 	"os"
 	"reflect"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -34,10 +35,13 @@ func peerID(t *testing.T, b byte) peer.ID {
 }
 
 var (
-	sampleToken  = Token{"notes", seed(5)[:InviteSecretBytes], time.Unix(1800000000, 0), []string{"192.0.2.1:4000", "[2001:db8::1]:4000"}, false, false, "", nil}
+	sampleToken   = Token{"notes", seed(5)[:InviteSecretBytes], time.Unix(1800000000, 0), []string{"192.0.2.1:4000", "[2001:db8::1]:4000"}, false, false, "", nil}
+	sampleVerdict = Verdict{Standing: Guest, View: true, Hears: true, About: &About{
+		ID: "I", Mark: "M", Second: true, Viewer: true, Kind: Folder, Text: true, Members: 2, Names: []string{"cy"}, Founding: Founding{"D", "M", true},
+	}}
 	sampleUpdate = Update{
-		Sender: 7, Stamp: 9, Profile: &Profile{"ana", "0000-1111-2222-3333-4444", []byte("lineage")},
-		LineageSum: Sum([]byte("lineage")), Head: []byte("head"), Tail: []byte("tail"), Delta: []byte("delta"), Leaving: true,
+		Sender: 7, Stamp: 9, Parts: Parts{"one": []byte("1"), "two": []byte("22")},
+		Profile: &Profile{Name: "ana", Fingerprint: "0000-1111-2222-3333-4444", Leaving: true, Audience: []Watcher{{Sender: 8, Name: "vi", Fingerprint: "ff"}}},
 	}
 )
 
@@ -46,10 +50,9 @@ func TestTheRecordedExchange(t *testing.T) {
 	room := RoomID("notes")
 	anaKey, boKey := ed25519.NewKeyFromSeed(seed(1)), ed25519.NewKeyFromSeed(seed(2))
 	ana, bo := Binding{room, peerID(t, 3), peerID(t, 4)}, Binding{room, peerID(t, 4), peerID(t, 3)}
-	secret, origin := Stretch("sesame", room), Origin{1, []byte("lineage")}
+	secret := Stretch("sesame", room)
 	token, err := sampleToken.Encode()
-	update, err2 := sampleUpdate.Bytes()
-	if err := errors.Join(err, err2); err != nil {
+	if err != nil {
 		t.Fatal(err)
 	}
 	frame := func(m Message) string { return string(Encode(m).Bytes()) }
@@ -64,10 +67,11 @@ func TestTheRecordedExchange(t *testing.T) {
 		{"dialler-hello", greeting(ana.Hello("ana", anaKey, secret, sampleToken.Secret))},
 		{"listener-hello", greeting(bo.Hello("bo", boKey, secret, nil))},
 		{"verdict", frame(Verdict{Standing: Member, InviteProof: bo.Prove(sampleToken.Secret)})},
-		{"beat", frame(Beat{Origin: origin, Digest: Sum([]byte("version")), Version: []byte("version"), Urgent: true, Has: 3, Apart: true, Links: 2})},
-		{"ask", frame(Ask{Origin: origin, Version: []byte("version")})},
-		{"answer", frame(Answer{Origin: origin, Pieces: 2})},
-		{"update", hex.EncodeToString(update)},
+		{"verdict-for-a-viewer", frame(sampleVerdict)},
+		{"refusal", string(Refusal{OtherProtocol, Protocol}.Frame().Bytes())},
+		{"beat", frame(Beat{Stamp: 1, States: sampleUpdate.Parts, Urgent: true, Has: 3, Links: 2})},
+		{"request", frame(Request{"service", []byte("body")})},
+		{"update", hex.EncodeToString(Marshal(sampleUpdate))},
 	}
 	file, err := os.ReadFile("testdata/protocol.txt")
 	if err != nil {
@@ -94,7 +98,7 @@ func TestTheRecordedExchange(t *testing.T) {
 		t.Errorf("the recorded invite reads %+v, %v", got, err)
 	}
 	raw, _ := hex.DecodeString(recorded["update"])
-	if got, err := ParseUpdate(raw); !reflect.DeepEqual(got, sampleUpdate) {
+	if got, err := Unmarshal[Update](raw); !reflect.DeepEqual(got, sampleUpdate) {
 		t.Errorf("the recorded update reads %+v, %v", got, err)
 	}
 }
@@ -133,48 +137,80 @@ func TestNamesAreClippedBetweenCharacters(t *testing.T) {
 	}
 }
 
-func withMoreCursors() Update {
-	u := sampleUpdate
-	u.More, _ = AppendCursor(nil, []byte("h2"), nil)
-	u.More, _ = AppendCursor(u.More, []byte("h3"), []byte("t3"))
-	return u
+func TestTheLargestVerdictFitsAStrangersFrame(t *testing.T) {
+	longest := strings.Repeat("m", MaxMark)
+	about := About{ID: longest, Mark: longest, Founding: Founding{longest, longest, true}, Names: slices.Repeat([]string{strings.Repeat("n", MaxName)}, MaxNames)}
+	if size := len(Marshal(Verdict{Standing: Guest, About: &about, InviteProof: make([]byte, 32)})); size > MaxStrangerFrame-256 {
+		t.Errorf("it has %d bytes, which leaves none for its flags", size)
+	}
 }
 
-func TestMoreCursorsHaveTheirRecordedForm(t *testing.T) {
-	want, _ := sampleUpdate.Bytes()
-	want[updateIDBytes] |= 16
-	want = append(want, "\x00\x0e\x00\x02h2\x00\x00\x00\x02h3\x00\x02t3"...)
-	if got, err := withMoreCursors().Bytes(); !bytes.Equal(got, want) {
-		t.Errorf("got %q, %v", got, err)
+func TestBadMessagesAreRefusedCheaply(t *testing.T) {
+	const head = "\x84\x07\x09" // of an Update
+	with := func(p Profile) string { return string(Marshal(Update{Profile: &p})) }
+	for name, data := range map[string]string{
+		"nothing":                    "",
+		"bytes after the end":        head + "\xf6\xa0\x00",
+		"a claim of 4 GB":            head + "\xf6\xa1\x61a\x5a\xff\xff\xff\xff",
+		"a claim of a long list":     head + "\xa1\x67viewers\x99\xff\xff\xa0",
+		"a claim of many parts":      head + "\xf6\xba\xff\xff\xff\xff",
+		"no length":                  head + "\xf6\xbf\xff",
+		"one channel twice":          head + "\xf6\xa2\x61a\x40\x61a\x40",
+		"a tag":                      head + "\xf6\xa1\x61a\xc2\x40",
+		"a deep unknown field":       head + "\xa1\x61x" + strings.Repeat("\x81", 10_000) + "\x00\xa0",
+		"a name that is not UTF-8":   with(Profile{Name: "\xff"}),
+		"a long name":                with(Profile{Name: strings.Repeat("n", MaxName+1)}),
+		"a viewer's long name":       with(Profile{Audience: []Watcher{{Name: strings.Repeat("n", MaxName+1)}}}),
+		"too many viewers":           with(Profile{Audience: make([]Watcher, MaxAudience+1)}),
+		"a part that is far too big": string(Marshal(Update{Parts: Parts{"a": make([]byte, MaxPart+1)}})),
+	} {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		_, err := Unmarshal[Update]([]byte(data))
+		runtime.ReadMemStats(&after)
+		if cost := after.TotalAlloc - before.TotalAlloc; cost > 256<<10 || !errors.Is(err, ErrMalformed) {
+			t.Errorf("%s cost %d bytes, and gave %v", name, cost, err)
+		}
 	}
-	if got, err := ParseUpdate(want); !reflect.DeepEqual(got, withMoreCursors()) {
-		t.Errorf("read %+v, %v", got, err)
+	if u, err := Unmarshal[Update]([]byte(head + "\xa1\x61x\x00\xa0")); err != nil || u.Stamp != 9 {
+		t.Errorf("with an unknown field: %+v, %v", u, err)
+	}
+}
+
+func TestAnEmptyAudienceDiffersFromNone(t *testing.T) {
+	for _, audience := range [][]Watcher{nil, {}} {
+		got, err := Unmarshal[Profile](Marshal(Profile{Audience: audience}))
+		if err != nil || !reflect.DeepEqual(got.Audience, audience) {
+			t.Errorf("%#v became %#v, %v", audience, got.Audience, err)
+		}
 	}
 }
 
 func FuzzUpdate(f *testing.F) {
-	full := withMoreCursors()
-	full.Audience = []Watcher{{8, "vi", "ff"}}
-	full.Doc[0], full.Place[0], full.Note = 1, 2, []byte("note")
-	sample, _ := full.Bytes()
+	sample := Marshal(sampleUpdate)
 	for end := range len(sample) + 1 {
 		f.Add(sample[:end])
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		u, err := ParseUpdate(data)
+		u, err := Unmarshal[Update](data)
 		if err != nil {
 			return
 		}
-		var more []byte
-		for head, tail := range Cursors(u.More) {
-			more, _ = AppendCursor(more, head, tail)
+		if v, err := Unmarshal[Update](Marshal(u)); err != nil || !reflect.DeepEqual(u, v) {
+			t.Errorf("%+v became %+v: %v", u, v, err)
 		}
-		if !bytes.HasPrefix(u.More, more) {
-			t.Errorf("the cursors %q became %q", u.More, more)
-		}
-		again, err := u.Bytes()
-		if v, err2 := ParseUpdate(again); err != nil || err2 != nil || !reflect.DeepEqual(u, v) {
-			t.Errorf("%+v became %+v: %v, %v", u, v, err, err2)
+	})
+}
+
+func FuzzVerdict(f *testing.F) {
+	f.Add(Marshal(sampleVerdict))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		_, _ = Unmarshal[Hello](data)
+		_, _ = Unmarshal[Beat](data)
+		_, _ = ParseRefusal(data)
+		v, err := Unmarshal[Verdict](data)
+		if err == nil && v.About != nil && (v.About.Mark == "" || len(v.About.Names) > MaxNames || v.About.Members < 0) {
+			t.Errorf("accepted %+v", v.About)
 		}
 	})
 }

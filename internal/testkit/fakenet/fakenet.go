@@ -1,7 +1,7 @@
 // Package fakenet is a room's network in memory. It works inside a testing/synctest bubble.
 //
 // Everyone is admitted, and every two running machines are linked unless they are cut.
-// Broadcasts pass over links only, and each may be lost or late. Asks are late, but whole.
+// Broadcasts pass over links only, and each may be lost or late. Asks and direct states are only late.
 package fakenet
 
 import (
@@ -124,12 +124,11 @@ func (n *Net) delay() time.Duration {
 	return time.Duration(n.random.Int64N(int64(n.faults.MaxDelay) + 1))
 }
 
-// show gives a message to the tap, and returns it with its sender's role.
-func (n *Net) show(s Sent) Sent {
+// show gives a message to the tap.
+func (n *Net) show(s Sent) {
 	var tap func(Sent)
 	n.locked(func() { tap, s.Viewer = n.tap, n.viewers[s.From] })
 	tap(s)
-	return s
 }
 
 // Starter returns what starts the machine of this name, as often as need be. The name is its fingerprint too.
@@ -158,6 +157,6 @@ func (s starter) Start(cfg p2p.Config) (p2p.Network, error) {
 	if twice {
 		return nil, fmt.Errorf("the machine %s is running already", s.name)
 	}
-	m.begin()
+	m.workers.Go(m.run)
 	return m, nil
 }

@@ -69,11 +69,7 @@ func Join(ctx context.Context, h host.Host) (*Topic, error) {
 
 // Publish sends an update. It may be lost.
 func (t *Topic) Publish(ctx context.Context, u wire.Update) error {
-	data, err := u.Bytes()
-	if err != nil {
-		return err
-	}
-	return t.topic.Publish(ctx, data)
+	return t.topic.Publish(ctx, wire.Marshal(u))
 }
 
 // Next waits for a peer's update.
@@ -84,7 +80,7 @@ func (t *Topic) Next(ctx context.Context) (wire.Update, error) {
 			return wire.Update{}, err
 		}
 		if m.ReceivedFrom != t.gate.ID() {
-			return wire.ParseUpdate(m.GetData())
+			return wire.Unmarshal[wire.Update](m.GetData())
 		}
 	}
 }
@@ -102,7 +98,7 @@ func (g *gate) inspect(from peer.ID, rpc *pubsub.RPC) error {
 		return errDetached
 	}
 	for _, m := range rpc.GetPublish() {
-		u, err := wire.ParseUpdate(m.GetData())
+		u, err := wire.Unmarshal[wire.Update](m.GetData())
 		if err != nil {
 			port.fail(err)
 			return err

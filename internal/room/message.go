@@ -1,0 +1,184 @@
+package room
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/project"
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
+)
+
+// This file has everything that one room says to another. docs/protocol.md describes it.
+
+// The channels, and what each carries. The first two names are short, since they travel with every key.
+const (
+	editsChannel    = "e"        // editMessage
+	placeChannel    = "c"        // placeMessage
+	editorsChannel  = "editors"  // []editorMessage
+	entriesChannel  = "entries"  // entriesMessage
+	standingChannel = "standing" // project.Standing
+)
+
+type editMessage struct {
+	_       struct{} `cbor:",toarray"`
+	Sum     uint32   // of the lineages that it was made in
+	Lineage []byte   // that of a room's one text, while it is news
+	Doc     docID
+	Delta   []byte
+}
+
+// docID is a file's ID without its leading zeros, of which that of a room's one text is nearly all made.
+type docID []byte
+
+func shortID(id manifest.ID) docID { return bytes.TrimLeft(id[:], "\x00") }
+
+// full is zero if the ID is too long.
+func (short docID) full() (id manifest.ID) {
+	if len(short) <= len(id) {
+		copy(id[len(id)-len(short):], short)
+	}
+	return id
+}
+
+type entriesMessage struct {
+	Lineage uint64
+	Entries []byte // as the manifest encodes them
+}
+
+type placeMessage struct {
+	_       struct{} `cbor:",toarray"`
+	Doc     docID
+	Anchors [][]byte // a head and a tail for each cursor; the tail is empty if nothing is selected
+}
+
+type editorMessage struct {
+	_     struct{} `cbor:",toarray"`
+	ID    uint32
+	Name  string
+	Place placeMessage
+}
+
+// A service is the name under which a request of type Q gets an answer of type A.
+type service[Q, A any] string
+
+const (
+	// askCompare takes a summary of each set of sums, and gives a listing of each where they differ.
+	askCompare  service[[2][]byte, [2][]byte]      = "compare"
+	askDescribe service[fileIDs, descriptions]     = "describe"
+	askWhole    service[fileIDs, []wholeFile]      = "whole" // for as many of the first files as make up a piece
+	askEdits    service[editsRequest, editsAnswer] = "edits"
+	askOffer    service[struct{}, offerAnswer]     = "offer"
+	askTimes    service[fileIDs, []int64]          = "times" // of the last change on that disk, in Unix nanoseconds
+)
+
+// request names the lineage of the room that is asked, and the asker's.
+type request[Q any] struct {
+	Asked, Asker uint64
+	Body         Q
+}
+
+func (r request[Q]) Check() error {
+	if ids, isList := any(r.Body).(fileIDs); isList && len(ids) > describeBatch {
+		return errors.New("too many IDs")
+	}
+	return nil
+}
+
+type fileIDs []manifest.ID
+
+type descriptions struct {
+	Entries []byte // as the manifest encodes them
+	Texts   []project.Description
+}
+
+// wholeFile is zero for a file that is lacking.
+type wholeFile struct {
+	_      struct{} `cbor:",toarray"`
+	Edited bool     // ask for its edits
+	Packed []byte
+}
+
+type editsRequest struct {
+	ID      manifest.ID
+	Version crdt.Version
+	Note    []byte
+	Lineage []byte // the text's
+}
+
+type editsAnswer struct {
+	Lineage  []byte // the text's
+	Version  crdt.Version
+	Note     []byte
+	Spelling []byte // the file's bytes, packed, unless they are plain UTF-8 or the asker has the text
+	Pieces   [][]byte
+}
+
+type offerAnswer struct {
+	ID    uint64
+	Texts []offeredText
+}
+
+type offeredText struct {
+	ID   manifest.ID
+	Text string
+}
+
+func malformed(what string) error { return fmt.Errorf("%w: %s", wire.ErrMalformed, what) }
+
+const (
+	pieceBytes = 1 << 20
+	// A delta on the topic has at most maxTopicDelta bytes, and holds at most topicPieces of topicPieceBytes once expanded.
+	maxTopicDelta   = 32 << 10
+	topicPieces     = 2
+	topicPieceBytes = 256 << 10
+)
+
+func encodePieces(delta crdt.Delta) (encoded [][]byte, _ error) {
+	for _, piece := range delta.Split(pieceBytes) {
+		data, err := piece.MarshalBinary()
+		if err != nil {
+			return nil, err
+		}
+		encoded = append(encoded, data)
+	}
+	return encoded, nil
+}
+
+// decodePieces returns what the holder of theirs sent in answer to mine.
+func decodePieces(encoded [][]byte, mine, theirs crdt.Version) (_ crdt.Delta, err error) {
+	decoder, pieces := crdt.NewPieceDecoder(mine, theirs, pieceBytes), make([]crdt.Delta, len(encoded))
+	for i, data := range encoded {
+		if pieces[i], err = decoder.Decode(data); err != nil {
+			return crdt.Delta{}, errors.Join(wire.ErrMalformed, err)
+		}
+	}
+	return crdt.Join(pieces...), nil
+}
+
+// encodeSmall joins edits for the topic, or returns nil if they are too large for it.
+func encodeSmall(edits []crdt.Delta) []byte {
+	d := edits[0]
+	if len(edits) > 1 {
+		d = crdt.Join(edits...)
+	}
+	// Splitting is far cheaper than compressing a large paste in vain.
+	if len(d.Split(topicPieceBytes)) > topicPieces {
+		return nil
+	}
+	data, err := d.MarshalBinary()
+	if err != nil || len(data) > maxTopicDelta {
+		return nil
+	}
+	if _, err := decodeSmall(data); err != nil { // very many deleted IDs fit in few bytes, and would be dropped
+		return nil
+	}
+	return data
+}
+
+// decodeSmall refuses, before it is expanded, a delta that holds more than the topic may carry.
+func decodeSmall(data []byte) (crdt.Delta, error) {
+	return crdt.NewPieceDecoder(crdt.Version{}, crdt.Version{}, topicPieces*topicPieceBytes).Decode(data)
+}

@@ -1,0 +1,146 @@
+package room
+
+import (
+	"context"
+	"errors"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
+	"github.com/esbt-edit/esbt-edit/internal/network/channel"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/project"
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
+)
+
+var errApart = errors.New("the rooms are apart")
+
+// of asks the peer at a link, whose room must have this lineage.
+func (s service[Q, A]) of(l *folderLink, lineage uint64, body Q) (answer A, _ error) {
+	data, err := l.Ask(string(s), wire.Marshal(request[Q]{Asked: lineage, Asker: l.folder.peers.mine().Lineage, Body: body}))
+	if err != nil {
+		return answer, err
+	}
+	return wire.Unmarshal[A](data)
+}
+
+// servedBy makes the channel on which peers of this lineage, viewers too, are answered.
+func (s service[Q, A]) servedBy(p *folderPeers, answer func(from channel.Peer, body Q) (A, error)) channel.Service {
+	isListing := string(s) == string(askCompare) || string(s) == string(askDescribe)
+	return channel.Service{Name: string(s), Viewers: true, Answer: func(_ context.Context, from channel.Peer, data []byte) ([]byte, error) {
+		r, err := wire.Unmarshal[request[Q]](data)
+		if err != nil {
+			return nil, err
+		}
+		// An unrelated folder gets the listing, to compare itself with, unless this one is the one to choose.
+		shows := r.Asker == r.Asked
+		if !shows && isListing {
+			p.folder.query(func(m *project.Machine) { shows = !m.Junior() })
+		}
+		if !shows || r.Asked == 0 || r.Asked != p.mine().Lineage {
+			return nil, errApart
+		}
+		a, err := answer(from, r.Body)
+		if err != nil {
+			return nil, err
+		}
+		return wire.Marshal(a), nil
+	}}
+}
+
+func (p *folderPeers) compare(_ channel.Peer, summaries [2][]byte) (listings [2][]byte, err error) {
+	p.folder.query(func(m *project.Machine) {
+		for i, sums := range m.Sums() {
+			listing, failure := sums.Listing(summaries[i])
+			listings[i], err = listing, errors.Join(err, failure)
+		}
+	})
+	if err != nil {
+		return listings, malformed("a summary")
+	}
+	return listings, nil
+}
+
+func (p *folderPeers) describe(_ channel.Peer, ids fileIDs) (answer descriptions, _ error) {
+	p.folder.query(func(m *project.Machine) {
+		entries, texts := m.Describe(ids)
+		answer = descriptions{manifest.Encode(entries...), texts}
+	})
+	_ = p.folder.journal.write() // no peer hears of a file that a kill could take; it reports its own failure
+	return answer, nil
+}
+
+func (p *folderPeers) whole(_ channel.Peer, ids fileIDs) (answer []wholeFile, _ error) {
+	_ = p.folder.journal.write() // it reports its own failure, and what it could not store is lacking
+	for size := 0; len(answer) < len(ids) && size < pieceBytes; {
+		var hash manifest.Hash
+		var isWhole, has bool
+		p.folder.query(func(m *project.Machine) { hash, isWhole, has = m.Whole(ids[len(answer)]) })
+		file := wholeFile{Edited: has && !isWhole}
+		if has && isWhole {
+			if packed, err := p.folder.store.Packed(hash); err == nil {
+				file.Packed = packed
+			}
+		}
+		answer, size = append(answer, file), size+len(file.Packed)
+	}
+	return answer, nil
+}
+
+// edits reads neither the lineage nor the note of a viewer.
+func (p *folderPeers) edits(from channel.Peer, r editsRequest) (answer editsAnswer, err error) {
+	f := p.folder
+	if f.only != nil && !from.Viewer && !f.only.swapsWith(r.Lineage) {
+		return answer, errApart
+	}
+	var file project.File
+	f.query(func(m *project.Machine) {
+		if want, present := m.Manifest().File(r.ID); present && !want.Binary && !m.Withholds(r.ID) {
+			file, _ = m.File(r.ID)
+		}
+	})
+	if !file.Have {
+		return answer, project.ErrNoFile
+	}
+	t, err := f.texts.load(r.ID)
+	if err != nil {
+		return answer, err
+	}
+	defer f.texts.done(t)
+	var delta crdt.Delta
+	var now *doc.Snapshot
+	t.query(func(m *doc.Machine) {
+		if len(r.Note) > 0 && !from.Viewer {
+			delta, answer.Note = m.Answer(r.Version, r.Note)
+		} else {
+			delta = m.Diff(r.Version)
+		}
+		answer.Lineage, answer.Version, now = m.Lineage(), m.Version(), doc.NewSnapshot(m.Fork(0))
+	})
+	if r.Version.Empty() && f.only == nil { // the file of a room of one text begins plain
+		answer.Spelling = f.spell(file, now.Text())
+	}
+	answer.Pieces, err = encodePieces(delta)
+	return answer, err
+}
+
+// spell returns a text as its file here would hold it, packed, or nil if that is plain UTF-8.
+func (f *Folder) spell(file project.File, text string) []byte {
+	spelt, _ := spelling(f.store, file) // without one the text is sent plain
+	if f.home != nil && file.Path != "" {
+		if disk, err := f.home.reach(); err == nil {
+			raw, _, readErr := disk.Read(file.Path)
+			if onDisk, err := textfile.Decode(file.Path, raw, ""); readErr == nil && err == nil {
+				spelt = onDisk
+			}
+		}
+	}
+	if spelt == nil {
+		return nil
+	}
+	if next, err := spelt.With(text); err == nil && string(next.Raw) != text {
+		return store.Pack(next.Raw)
+	}
+	return nil
+}

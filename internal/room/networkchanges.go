@@ -1,0 +1,166 @@
+package room
+
+import (
+	"sync"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
+	"github.com/esbt-edit/esbt-edit/internal/network/channel"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/project"
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
+)
+
+const (
+	// A change to more files at once, as by a checkout, is left to the catch-up.
+	maxTopicTexts   = 64
+	maxTopicEntries = 128
+	// A text's lineage goes with its edits for this long after a change, by when everyone has it from a standing.
+	lineageIsNews = 3 * time.Second
+)
+
+// changes broadcasts keys and changes to the list of files, and takes in the peers'. Any of them may be lost.
+type changes struct {
+	folder *Folder
+
+	mu      sync.Mutex
+	edits   map[madeIn][]crdt.Delta
+	entries []entriesMessage
+	lastKey time.Time // ours or a peer's
+	wrote   bool
+
+	// These belong to takeEdits.
+	named        bool
+	lineage      string
+	lineageSince time.Time
+}
+
+// madeIn is where an edit was made. It may be merged only under those lineages, or unrelated texts could mix.
+type madeIn struct {
+	room uint64
+	text string // only in a room of one text
+	doc  manifest.ID
+}
+
+func (m madeIn) sum() uint32 { return uint32(m.room) ^ uint32(wire.Sum([]byte(m.text))) }
+
+// publish needs the document's lock.
+func (c *changes) publish(id manifest.ID, delta crdt.Delta) {
+	f := c.folder
+	if delta.Empty() || f.withholds(id) {
+		return
+	}
+	mine := f.peers.mine()
+	where := madeIn{mine.Lineage, string(lineageIn(mine)), id}
+	c.mu.Lock()
+	if c.edits == nil {
+		c.edits = map[madeIn][]crdt.Delta{}
+	}
+	c.edits[where], c.lastKey, c.wrote = append(c.edits[where], delta), time.Now(), true
+	c.mu.Unlock()
+	f.send(editsChannel)
+}
+
+// typing reports whether keys are passing, of which the next heartbeat is soon enough to tell.
+func (c *changes) typing() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return time.Since(c.lastKey) < time.Second
+}
+
+func (c *changes) takeEdits() (messages [][]byte) {
+	f := c.folder
+	c.mu.Lock()
+	edits, wrote := c.edits, c.wrote
+	c.edits = nil
+	c.mu.Unlock()
+	if node := f.network(); wrote && !c.named && node != nil { // a launch that only reads leaves no record
+		c.named = true
+		node.NameSite(f.site, f.options.Network.Name)
+	}
+	if !f.peers.isLinked() {
+		return nil
+	}
+	for where, deltas := range edits {
+		var data []byte
+		if len(edits) <= maxTopicTexts {
+			data = encodeSmall(deltas)
+		}
+		if data == nil {
+			f.peers.announceSoon()
+			continue
+		}
+		message := editMessage{Sum: where.sum(), Doc: shortID(where.doc), Delta: data}
+		if where.text != c.lineage {
+			c.lineage, c.lineageSince = where.text, time.Now()
+		}
+		if time.Since(c.lineageSince) < lineageIsNews {
+			message.Lineage = []byte(where.text)
+		}
+		messages = append(messages, wire.Marshal(message))
+	}
+	return messages
+}
+
+// hearEdit drops what it cannot place, which a catch-up then brings. Whoever passed on a bad one may not be its maker.
+func (c *changes) hearEdit(from channel.Peer, data []byte) {
+	f := c.folder
+	message, err := wire.Unmarshal[editMessage](data)
+	var keys doc.Received
+	if err == nil {
+		keys.Delta, err = decodeSmall(message.Delta)
+	}
+	if err != nil {
+		f.log.Debug("dropped an edit", "name", from.Name, "cause", err)
+		return
+	}
+	if f.only != nil { // in a folder, texts of one ID are related
+		if keys.Lineage = message.Lineage; len(keys.Lineage) == 0 {
+			keys.Lineage = lineageIn(f.peers.theirs(from.ID))
+		}
+	}
+	here := madeIn{room: f.peers.mine().Lineage, text: string(keys.Lineage)}
+	if here.room == 0 || here.sum() != message.Sum {
+		return
+	}
+	c.mu.Lock()
+	c.lastKey = time.Now()
+	c.mu.Unlock()
+	f.texts.receive(message.Doc.full(), keys)
+}
+
+func (c *changes) share(entries []manifest.Entry) {
+	lineage := c.folder.peers.mine().Lineage
+	if lineage == 0 || len(entries) > maxTopicEntries {
+		return
+	}
+	message := entriesMessage{lineage, manifest.Encode(entries...)}
+	c.mu.Lock()
+	if c.wrote = true; len(message.Entries) <= maxTopicDelta && len(c.entries) < maxTopicTexts {
+		c.entries = append(c.entries, message)
+	}
+	c.mu.Unlock()
+	c.folder.send(entriesChannel)
+}
+
+func (c *changes) takeEntries() (messages [][]byte) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, message := range c.entries {
+		messages = append(messages, wire.Marshal(message))
+	}
+	c.entries = nil
+	return messages
+}
+
+// hearEntries says nothing of a fault, which a comparison meets too, and reports.
+func (c *changes) hearEntries(_ channel.Peer, data []byte) {
+	message, err := wire.Unmarshal[entriesMessage](data)
+	if err != nil || message.Lineage == 0 || message.Lineage != c.folder.peers.mine().Lineage {
+		return
+	}
+	if entries, err := manifest.Decode(message.Entries); err == nil {
+		c.folder.tell(project.Heard{Lineage: message.Lineage, Entries: entries})
+	}
+}
