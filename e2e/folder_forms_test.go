@@ -103,13 +103,13 @@ func TestAConversionReachesAPeerThatWasAway(t *testing.T) {
 	ana.waitFolder(want)
 }
 
-// legacyFiles are texts as earlier releases read them, each with a line to add. Without a name for its encoding the first is no text now.
-var legacyFiles = map[string]struct{ raw, text, more, encoding string }{
-	"wide":    {"h\x00\xe9\x00\r\x00\n\x00", "hé\n", "m\x00\r\x00\n\x00", "utf-16le"},
-	"lacking": {"a\x81b\xe9\n", "a\uFFFDbé\n", "m\n", "windows-1252"},
-	"german":  {"\x84gro\xdf\x93 \xe4\r\n", "„groß“ ä\n", "m\r\n", ""},
-	"stray":   {"é è \xff\n", "é è ÿ\n", "m\n", ""},
-	"utf-32":  {"\xff\xfe\x00\x00a\x00\x00\x00\n\x00\x00\x00", "a\n", "m\x00\x00\x00\n\x00\x00\x00", ""},
+// legacyFiles are texts as earlier releases read them, each with a line to add. As new files, the first two are no texts now.
+var legacyFiles = map[string]struct{ raw, text, more string }{
+	"wide":    {"h\x00\xe9\x00\r\x00\n\x00", "hé\n", "m\x00\r\x00\n\x00"},
+	"lacking": {"a\x81b\xe9\n", "a\uFFFDbé\n", "m\n"},
+	"german":  {"\x84gro\xdf\x93 \xe4\r\n", "„groß“ ä\n", "m\r\n"},
+	"stray":   {"é è \xff\n", "é è ÿ\n", "m\n"},
+	"utf-32":  {"\xff\xfe\x00\x00a\x00\x00\x00\n\x00\x00\x00", "a\n", "m\x00\x00\x00\n\x00\x00\x00"},
 }
 
 // notRewritten returns a check that some files are the very ones that they are now.
@@ -200,11 +200,11 @@ func TestAReleasedRoomOfOneTextKeepsItsLegacyEncoding(t *testing.T) {
 				waitText(f.text)
 				anas.stop()
 				check := notRewritten(ana.useCurrent(), "f")
-				anas = ana.serve(keeping("--encoding=" + f.encoding)...)
+				anas = ana.serve(keeping()...)
 				anas.addr()
 				anas.stop()
 				check()
-				ana.serve(keeping("--encoding=" + f.encoding)...)
+				ana.serve(keeping()...)
 				ana.write("f", f.raw+f.more)
 				waitText(f.text + "m\n")
 			})

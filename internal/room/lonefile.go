@@ -22,11 +22,7 @@ func (l *loneFile) name() string { return l.keeper.path }
 func (*loneFile) reach() (func(), error) { return func() {}, nil }
 
 func (l *loneFile) watch(ctx context.Context) <-chan struct{} {
-	touched, err := textfile.Watch(ctx, l.keeper.path)
-	if err != nil {
-		l.keeper.document.room.notices.post(news, "outside changes are noticed only when saving: "+err.Error())
-	}
-	return touched
+	return textfile.Watch(ctx, l.keeper.path)
 }
 
 func (l *loneFile) claim() doc.Claimed {
@@ -63,7 +59,12 @@ func (l *loneFile) release() {
 }
 
 func (l *loneFile) read() (*textfile.File, error) {
-	return textfile.Read(l.keeper.path, l.keeper.encoding)
+	k := l.keeper
+	file, err := textfile.Read(k.path, k.encoding)
+	if err == nil || k.document.snapshot().Size() == 0 {
+		return file, err
+	}
+	return textfile.ReadAsReleased(k.path, k.encoding) // an earlier release may have taken it into the room
 }
 
 func (l *loneFile) write(raw []byte, unchanged func() bool) error {

@@ -45,7 +45,14 @@ func New(encoding string) (*File, error) { return decode(nil, encoding) }
 
 // Read reads the file at path. A byte-order mark decides its encoding, then
 // the given name; otherwise it is UTF-8. A missing file is fs.ErrNotExist.
-func Read(path, encoding string) (*File, error) {
+func Read(path, encoding string) (*File, error) { return readWith(decode, path, encoding) }
+
+// ReadAsReleased is Read for a file whose text a room may have already.
+func ReadAsReleased(path, encoding string) (*File, error) {
+	return readWith(decodeAsReleased, path, encoding)
+}
+
+func readWith(decode func([]byte, string) (*File, error), path, encoding string) (*File, error) {
 	// Opening a pipe would wait for its writer, so look first.
 	info, err := os.Stat(path)
 	if err != nil {

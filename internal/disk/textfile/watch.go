@@ -1,6 +1,7 @@
 package textfile
 
 import (
+	"cmp"
 	"context"
 	"io/fs"
 	"os"
@@ -28,10 +29,10 @@ const (
 // Watch signals, coalesced, each time the file at path may have changed and
 // has come to rest, by whatever way of saving and also by our own. The file
 // need not exist. Watching ends with ctx; the channel is never closed.
-func Watch(ctx context.Context, path string) (<-chan struct{}, error) {
+func Watch(ctx context.Context, path string) <-chan struct{} {
 	// Elsewhere fsnotify uses kqueue, which holds every entry of the folder open, until no descriptor is left for a save.
 	if runtime.GOOS != "linux" && runtime.GOOS != "windows" {
-		return Poll(ctx, path)
+		return watch(ctx, path, nil)
 	}
 	// Without events, as when the system's watches are used up, polling does it all.
 	events, _ := fsnotify.NewWatcher()
@@ -40,25 +41,16 @@ func Watch(ctx context.Context, path string) (<-chan struct{}, error) {
 
 // Poll is Watch without the system's events, and so up to half a second later.
 // It suits many files: Linux gives all of a user's programs 128 watchers to share.
-func Poll(ctx context.Context, path string) (<-chan struct{}, error) { return watch(ctx, path, nil) }
+func Poll(ctx context.Context, path string) (<-chan struct{}, error) {
+	return watch(ctx, path, nil), nil
+}
 
-func watch(ctx context.Context, path string, events *fsnotify.Watcher) (<-chan struct{}, error) {
-	w := &watcher{path: path, events: events, changed: make(chan struct{}, 1)}
-	if !filepath.IsAbs(path) {
-		folder, err := os.Getwd()
-		if err != nil {
-			w.close()
-			return nil, failure("watch", path, err)
-		}
-		w.path = folder + string(filepath.Separator) + path
-		if filepath.Separator != '/' { // drive letters, which plain joining gets wrong
-			w.path, _ = filepath.Abs(path)
-		}
-	}
+func watch(ctx context.Context, path string, events *fsnotify.Watcher) <-chan struct{} {
+	w := &watcher{path: path, events: events, changed: pulse.NewSignal()}
 	w.follow()
 	w.look()
 	go w.run(ctx)
-	return w.changed, nil
+	return w.changed
 }
 
 type watcher struct {
@@ -66,61 +58,44 @@ type watcher struct {
 	target  string // path with its links followed
 	events  *fsnotify.Watcher
 	last    fs.FileInfo // nil while the file is missing
-	changed chan struct{}
+	changed pulse.Signal
 }
 
 func (w *watcher) run(ctx context.Context) {
 	defer crash.Guard()
-	defer w.close()
-	var events <-chan fsnotify.Event
-	var faults <-chan error
+	events := cmp.Or(w.events, &fsnotify.Watcher{})
 	if w.events != nil {
-		events, faults = w.events.Events, w.events.Errors
+		defer func() { _ = w.events.Close() }() // nothing was written through it
 	}
-	poll := pulse.After(pollEvery)
-	var settled <-chan time.Time
-	var since time.Time
-	stir := func() {
-		if settled == nil {
-			since = time.Now()
-		} else if time.Since(since) > maxUnsettled {
-			return
-		}
-		wait := settleFor
-		if w.last == nil || w.last.Size() == 0 {
-			wait = settleEmptyFor
-		}
-		settled = time.After(wait)
-	}
-	for {
+	var since time.Time // when the file began to change; zero while it rests
+	for due := pulse.After(pollEvery); ; {
+		heard := true
 		select {
 		case <-ctx.Done():
 			return
-		case event := <-events:
-			if filepath.Base(event.Name) == filepath.Base(w.target) {
-				w.look()
-				stir()
-			}
-		case <-faults: //nolint:errcheck // whatever the fault, events may have been lost
-			w.look()
-			stir()
-		case <-poll:
-			poll = pulse.After(pollEvery)
-			if w.look() {
-				w.follow()
-				stir()
-			}
-		case <-settled:
-			if w.look() && time.Since(since) <= maxUnsettled {
-				stir()
+		case event := <-events.Events:
+			if filepath.Base(event.Name) != filepath.Base(w.target) {
 				continue
 			}
-			settled = nil
-			w.follow()
-			select {
-			case w.changed <- struct{}{}:
-			default:
+		case <-events.Errors: //nolint:errcheck // whatever the fault, events may have been lost
+		case <-due:
+			heard = false
+		}
+		changing := w.look() || heard
+		if changing && since.IsZero() {
+			since = time.Now()
+		}
+		switch {
+		case !changing || time.Since(since) > maxUnsettled:
+			if !since.IsZero() {
+				w.follow()
+				w.changed.Raise()
 			}
+			since, due = time.Time{}, pulse.After(pollEvery)
+		case w.last == nil || w.last.Size() == 0:
+			due = time.After(settleEmptyFor)
+		default:
+			due = time.After(settleFor)
 		}
 	}
 }
@@ -138,20 +113,8 @@ func (w *watcher) look() bool {
 
 // follow watches the folder where the file now lives. A watch on the file itself would end at the first rename.
 func (w *watcher) follow() {
-	old := w.target
 	w.target = resolve(w.path)
-	if w.events == nil {
-		return
-	}
-	// Polling stands in for a watch that cannot be set.
-	if old != "" && filepath.Dir(old) != filepath.Dir(w.target) {
-		_ = w.events.Remove(filepath.Dir(old))
-	}
-	_ = w.events.Add(filepath.Dir(w.target))
-}
-
-func (w *watcher) close() {
 	if w.events != nil {
-		_ = w.events.Close() // nothing was written through it
+		_ = w.events.Add(filepath.Dir(w.target)) // polling stands in for a watch that cannot be set
 	}
 }

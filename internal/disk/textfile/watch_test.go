@@ -53,8 +53,7 @@ func TestWatchSeesEveryWayOfSaving(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			path := tempFile(t, "old")
-			changed, err := Watch(t.Context(), path)
-			must(t, err)
+			changed := Watch(t.Context(), path)
 			for _, text := range []string{"first", "and second"} {
 				save(t, path, text)
 				waitToRead(t, changed, path, text)
@@ -69,8 +68,7 @@ func TestWatchSeesAChangeThatKeepsSizeAndTime(t *testing.T) {
 	must(t, os.Symlink(target, link))
 	info, err := os.Stat(target)
 	must(t, err)
-	changed, err := Watch(t.Context(), link)
-	must(t, err)
+	changed := Watch(t.Context(), link)
 	put(t, target, "new")
 	must(t, os.Chtimes(target, time.Time{}, info.ModTime()))
 	waitToRead(t, changed, link, "new")
@@ -78,8 +76,7 @@ func TestWatchSeesAChangeThatKeepsSizeAndTime(t *testing.T) {
 
 func TestWatchPollsWithoutEvents(t *testing.T) {
 	t.Chdir(t.TempDir())
-	changed, err := watch(t.Context(), "new.txt", nil)
-	must(t, err)
+	changed := watch(t.Context(), "new.txt", nil)
 	put(t, "new.txt", "created")
 	waitToRead(t, changed, "new.txt", "created")
 }
