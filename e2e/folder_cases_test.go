@@ -119,6 +119,17 @@ func TestAnEditThatArrivesBetweenACopyAndARemovalStays(t *testing.T) {
 	}
 }
 
+func TestAnEditThatArrivesWhileAProgramRewritesTheFileStays(t *testing.T) {
+	ana, ben := sharedPair(t, project{"a": titledFile("a")})
+	// As `sed -i` does, but the result that is put in place is the last one from before ben's line.
+	ana.inApp(`sed '1i anas' a > ../stale; echo bens >> '` + ben.at("a") + `'
+		while sed '1i anas' a > ../next; ! grep -q bens ../next; do mv ../next ../stale; done
+		mv ../stale a`)
+	want := project{"a": "anas\n" + titledFile("a") + "bens\n"}
+	ana.waitFolder(want)
+	ben.waitFolder(want)
+}
+
 func TestFilesThatAreEditedToBeLikeEachOtherStayThemselves(t *testing.T) {
 	ana, ben := sharedPair(t, project{"blue": "role: active\n", "green": "role: standby\n", "x": "level = 1\n", "y": "level = 2\n"})
 	ben.stop()

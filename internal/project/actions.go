@@ -48,7 +48,8 @@ func (m *Machine) retryIfDue() {
 		return
 	}
 	for _, path := range m.later {
-		if m.surveyAll = m.surveyAll || path == ""; path != "" {
+		m.surveyAll = m.surveyAll || path == ""
+		if path != "" {
 			m.toSurvey.add(path)
 		}
 	}
@@ -89,7 +90,7 @@ func (m *Machine) actionFor(f *File) (a Action, needed bool) {
 		return a, true
 	case !present:
 		a.Verb = Delete
-		return a, f.Path != "" && f.Doomed && !f.Unread && f.Hold == NotHeld
+		return a, f.Path != "" && f.RemovalAgreed && !f.Unread && f.Hold == NotHeld
 	case f.Path == "" && whole:
 		return a, f.Have && m.isFree(f, want)
 	case f.Path == "":
@@ -173,7 +174,8 @@ func (m *Machine) nextAct() Job {
 			}
 		}
 	}
-	if m.acting = len(job.Actions); m.acting == 0 {
+	m.acting = len(job.Actions)
+	if m.acting == 0 {
 		return nil
 	}
 	m.notePuts(job)
@@ -200,7 +202,8 @@ func (e Acted) happen(m *Machine) error {
 				}
 			}
 		case o.Err != nil:
-			if m.refuse(f, o.Err); o.Verb == Move && m.standsInCircle(f) {
+			m.refuse(f, o.Err)
+			if o.Verb == Move && m.standsInCircle(f) {
 				m.retryLasting()
 			}
 		case o.Verb == Delete:
@@ -215,8 +218,9 @@ func (e Acted) happen(m *Machine) error {
 		case o.Verb == Put:
 			m.noteWrite(f)
 			m.place(f, o.File, o.Content)
-			if f.FromSeed, f.Wanted, f.Written = f.Seeded, false, true; f.loaded {
-				m.touch(f)
+			f.FromSeed, f.Wanted, f.Written = f.Seeded, false, true
+			if f.loaded {
+				m.askToLook(f)
 			}
 		default:
 			if o.Verb == Move {
@@ -225,7 +229,7 @@ func (e Acted) happen(m *Machine) error {
 			m.place(f, o.File, f.Hash)
 			f.modeless = f.modeless || o.Verb == SetMode && o.File.Executable != o.Mode.Executable
 			if f.loaded {
-				m.touch(f)
+				m.askToLook(f)
 			}
 			m.unblock()
 		}

@@ -61,21 +61,25 @@ func isElsewhere(err error) bool {
 
 func (m *Machine) wentElsewhere(now *vcs.Elsewhere) {
 	m.staying = m.staying && now != nil && m.elsewhere != nil && now.Same(m.elsewhere)
-	if m.elsewhere = now; m.gone {
+	m.elsewhere = now
+	if m.gone {
 		m.sight = Unwatched
 	}
 }
 
 func (e TookAlong) happen(m *Machine) error {
-	if m.busy, m.surveyAll = false, true; e.Err != nil {
+	m.busy, m.surveyAll = false, true
+	if e.Err != nil {
 		m.emit(Tell{e.Err.Error()})
 		return nil
 	}
 	was, follows := m.elsewhere, m.leader() != ""
-	if m.elsewhere, m.gone, m.surveyed = nil, false, false; !was.IsSwitch() {
+	m.elsewhere, m.gone, m.surveyed = nil, false, false
+	if !was.IsSwitch() {
 		return nil
 	}
-	if m.changeState().SwitchedBy = ""; follows { // what the others have written on that branch stays
+	m.changeState().SwitchedBy = ""
+	if follows { // what the others have written on that branch stays
 		return nil
 	}
 	if branch := was.Now.Branch; branch != "" && len(branch) <= longestBranch {
@@ -87,7 +91,7 @@ func (e TookAlong) happen(m *Machine) error {
 			delete(m.missing, f.ID)
 		}
 		f.Hold = NotHeld
-		m.touch(f)
+		m.askToLook(f)
 	}
 	return nil
 }

@@ -82,7 +82,8 @@ func (m *Machine) bar(f *File, cause folder.Cause) {
 	if !cause.YieldsToName() {
 		return
 	}
-	if m.withhold(f.Path); !m.state.Shared && m.Sends() && f.Saved.Equal(f.Version) {
+	m.withhold(f.Path)
+	if !m.state.Shared && m.Sends() && f.Saved.Equal(f.Version) {
 		m.removeFromRoom(f)
 		m.unplace(f)
 	}
@@ -101,7 +102,8 @@ func (m *Machine) noteHolds(listing folder.Listing, covers func(path string) boo
 			m.withhold(file.Path)
 		}
 		for dir := file.Path; len(m.state.Withheld) > 0 && strings.Contains(dir, "/"); {
-			if dir = dir[:strings.LastIndexByte(dir, '/')]; m.state.Withheld[dir] {
+			dir = dir[:strings.LastIndexByte(dir, '/')]
+			if m.state.Withheld[dir] {
 				m.withhold(file.Path)
 				folders[dir] = covers(dir)
 			}

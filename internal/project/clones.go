@@ -9,14 +9,14 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 )
 
-// meetings decides what becomes of two folders that share no lineage.
+// clones decides what becomes of two folders that share no lineage.
 //
 // The junior of the two gives up its manifest for the senior's, after a question
 // if their files differ. Only the junior is asked, so no two answers can cross.
-type meetings struct {
+type clones struct {
 	peers      map[string]peer
-	offer      *offer // that waits for an answer
-	taking     *offer // and for its Prepare
+	differing  *seniorFolder // that waits for an answer
+	adopting   *seniorFolder // and for its Prepare
 	declined   map[uint64]bool
 	outgrownAt map[string]peer
 }
@@ -26,8 +26,8 @@ type peer struct {
 	Standing
 }
 
-// offer is a senior folder, and how this one differs from it.
-type offer struct {
+// seniorFolder is a peer's that outranks this one, and how this one differs from it.
+type seniorFolder struct {
 	peer        peer
 	entries     []manifest.Entry
 	manifest    *manifest.Manifest
@@ -38,7 +38,7 @@ type offer struct {
 	unload      set
 }
 
-func (o *offer) keepsMine() bool { return o.choice == KeepMine || o.choice == Combine }
+func (o *seniorFolder) keepsMine() bool { return o.choice == KeepMine || o.choice == Combine }
 
 // Difference is a path at which two clones differ.
 type Difference struct {
@@ -47,8 +47,8 @@ type Difference struct {
 	Size         int64 // of mine
 }
 
-func newMeetings() meetings {
-	return meetings{peers: map[string]peer{}, declined: map[uint64]bool{}, outgrownAt: map[string]peer{}}
+func newClones() clones {
+	return clones{peers: map[string]peer{}, declined: map[uint64]bool{}, outgrownAt: map[string]peer{}}
 }
 
 func (e Met) happen(m *Machine) error {
@@ -67,8 +67,8 @@ func (e Met) happen(m *Machine) error {
 	if !m.state.Shared && present(m.state.Lineage) {
 		m.changeState().Shared, m.state.Joining = true, false
 	}
-	if m.offer != nil && !present(m.offer.peer.Lineage) {
-		m.offer = nil
+	if m.differing != nil && !present(m.differing.peer.Lineage) {
+		m.differing = nil
 	}
 	return nil
 }
@@ -118,7 +118,7 @@ func (m *Machine) WantsOffer(theirs Standing) bool {
 	mine := m.Standing()
 	unrelated := mine.Lineage != 0 && theirs.Lineage != 0 && mine.Lineage != theirs.Lineage
 	comparable := theirs.Awaited == 0 || mine.Entries == 0
-	return unrelated && comparable && !m.declined[theirs.Lineage] && m.taking == nil && (m.config.Viewer || outranks(theirs, mine))
+	return unrelated && comparable && !m.declined[theirs.Lineage] && m.adopting == nil && (m.config.Viewer || outranks(theirs, mine))
 }
 
 // Alike reports whether two folders hold the very same untouched files, so that no listing is needed to compare them.
@@ -132,28 +132,29 @@ func (e Offered) happen(m *Machine) error {
 		return nil
 	}
 	if e.Entries == nil && Alike(m.Standing(), p.Standing) {
-		m.offer = nil
+		m.differing = nil
 		m.takeLineage(p)
 		return nil
 	} else if e.Entries == nil && p.Entries != 0 { // one of the two has changed since
 		return nil
 	}
-	o := &offer{peer: p, entries: e.Entries, manifest: manifest.New(m.config.Site), texts: make(map[ID]Description, len(e.Texts))}
+	o := &seniorFolder{peer: p, entries: e.Entries, manifest: manifest.New(m.config.Site), texts: make(map[ID]Description, len(e.Texts))}
 	o.manifest.Merge(e.Entries...)
 	for _, text := range e.Texts {
 		o.texts[text.ID] = text
 	}
-	if m.offer, o.differences = o, m.differences(o); len(o.differences) == 0 {
-		m.offer, m.taking = nil, o
+	m.differing, o.differences = o, m.differences(o)
+	if len(o.differences) == 0 {
+		m.differing, m.adopting = nil, o
 	}
 	return nil
 }
 
-// likeness is how a file of mine relates to the senior folder.
-type likeness int
+// relation is how a file of mine relates to the senior folder.
+type relation int
 
 const (
-	onlyMine likeness = iota
+	onlyMine relation = iota
 	sameFile          // they have had it as it is, under its ID
 	sameSeed          // theirs of that path began as these bytes
 	sameText          // or has this text now
@@ -161,7 +162,7 @@ const (
 )
 
 // compare also returns my file's counterpart.
-func (m *Machine) compare(o *offer, mine manifest.File) (likeness, manifest.File) {
+func (m *Machine) compare(o *seniorFolder, mine manifest.File) (relation, manifest.File) {
 	f := m.files[mine.ID]
 	theirs, present := o.pairs[mine.ID]
 	_, known := o.manifest.Entry(mine.ID)
@@ -182,7 +183,7 @@ func (m *Machine) compare(o *offer, mine manifest.File) (likeness, manifest.File
 	return different, theirs
 }
 
-func (m *Machine) differences(o *offer) (list []Difference) {
+func (m *Machine) differences(o *seniorFolder) (list []Difference) {
 	if m.manifest.Len() == 0 {
 		return nil
 	}
@@ -193,7 +194,8 @@ func (m *Machine) differences(o *offer) (list []Difference) {
 		if like != sameFile && theirs.Path != mine.Path {
 			like = onlyMine
 		}
-		if matched.put(theirs.ID, like != onlyMine); like == onlyMine || like == different {
+		matched.put(theirs.ID, like != onlyMine)
+		if like == onlyMine || like == different {
 			list = append(list, Difference{mine.Path, true, like == different, m.files[mine.ID].Stamp.Size})
 		}
 	}
@@ -208,7 +210,7 @@ func (m *Machine) differences(o *offer) (list []Difference) {
 }
 
 // keeps reports whether a file's record and document stay as they are.
-func (m *Machine) keeps(o *offer, id ID) bool {
+func (m *Machine) keeps(o *seniorFolder, id ID) bool {
 	mine, present := m.manifest.File(id)
 	if !present {
 		return false
@@ -218,15 +220,15 @@ func (m *Machine) keeps(o *offer, id ID) bool {
 }
 
 func (m *Machine) unloading(id ID) bool {
-	if m.taking == nil {
+	if m.adopting == nil {
 		return m.remake
 	}
-	_, listed := m.taking.unload[id]
+	_, listed := m.adopting.unload[id]
 	return listed
 }
 
-func (m *Machine) prepareToTake() Job {
-	o := m.taking
+func (m *Machine) prepareToAdopt() Job {
+	o := m.adopting
 	o.unload, o.pairs = set{}, m.counterparts(o)
 	var job Prepare
 	for _, id := range sortedIDs(m.files) {
@@ -245,8 +247,9 @@ func (m *Machine) prepareToTake() Job {
 }
 
 func (e Prepared) happen(m *Machine) error {
-	o := m.taking
-	if m.busy, m.taking = false, nil; e.Err != nil {
+	o := m.adopting
+	m.busy, m.adopting = false, nil
+	if e.Err != nil {
 		m.declined[o.peer.Lineage] = true
 		m.emit(Tell{"your files stay apart, since they could not be backed up: " + e.Err.Error()})
 		return nil
@@ -265,14 +268,15 @@ func (e Prepared) happen(m *Machine) error {
 }
 
 // adopt takes the senior's manifest, and gives each file on disk to its counterpart.
-func (m *Machine) adopt(o *offer) {
+func (m *Machine) adopt(o *seniorFolder) {
 	var heirs []File
 	o.pairs = m.counterparts(o)
 	for _, id := range o.unload.sorted() {
 		f := m.files[id]
 		if mine, present := m.manifest.File(id); present {
 			heir := m.heirOf(o, mine)
-			if heirs = append(heirs, heir); heir.ID == (ID{}) && o.keepsMine() && m.reachable(f) {
+			heirs = append(heirs, heir)
+			if heir.ID == (ID{}) && o.keepsMine() && m.reachable(f) {
 				m.chosen[f.Path] = true
 			}
 		}
@@ -292,7 +296,8 @@ func (m *Machine) adopt(o *offer) {
 			continue // the survey finds it, as a new file
 		}
 		f := &heir
-		if m.files[f.ID] = f; f.Path != "" {
+		m.files[f.ID] = f
+		if f.Path != "" {
 			m.placed[f.Path] = f
 		}
 		if want, _ := m.manifest.File(f.ID); f.Have {
@@ -318,26 +323,26 @@ func (m *Machine) takeLineage(p peer) {
 }
 
 // heirOf returns the record that takes over a file of mine, or a zero one.
-func (m *Machine) heirOf(o *offer, mine manifest.File) File {
+func (m *Machine) heirOf(o *seniorFolder, mine manifest.File) File {
 	f := m.files[mine.ID]
 	like, theirs := m.compare(o, mine)
-	place := Place{Path: f.Path, Stamp: f.Stamp, Hash: f.Hash, Executable: f.Executable}
+	place := DiskFile{Path: f.Path, Stamp: f.Stamp, Hash: f.Hash, Executable: f.Executable}
 	switch {
 	case like == sameSeed && (f.Hash == f.Content || f.Path == ""):
 		place.FromSeed = f.Seeded
-		return File{ID: theirs.ID, Have: true, Brought: f.Brought, Content: f.Content, Seeded: f.Seeded, Text: f.Text, Place: place}
+		return File{ID: theirs.ID, Have: true, Brought: f.Brought, Content: f.Content, Seeded: f.Seeded, Text: f.Text, DiskFile: place}
 	case !m.reachable(f):
 		return File{}
 	case o.choice == TakeTheirs && (like == onlyMine || like == different):
-		place.Doomed = true
-		return File{ID: unknownID(f.ID), Place: place}
+		place.RemovalAgreed = true
+		return File{ID: unknownID(f.ID), DiskFile: place}
 	case like == onlyMine, theirs.Binary, mine.Binary && f.Text == Hash{}:
 		return File{}
 	case like == different && o.keepsMine():
 		place.Answer = o.choice
 	}
 	place.Unread = true
-	return File{ID: theirs.ID, Place: place}
+	return File{ID: theirs.ID, DiskFile: place}
 }
 
 // unknownID returns one that no manifest has, for a file that is only to be removed.

@@ -36,7 +36,8 @@ func Describe(raw []byte) (Content, error) {
 		return c, nil
 	}
 	file, err := textfile.Decode("", raw, "")
-	if c.Binary = err != nil || file.OnlyAsReleased(); err == nil {
+	c.Binary = err != nil || file.OnlyAsReleased()
+	if err == nil {
 		c.Text, c.Chars = sha256.Sum256([]byte(file.Text)), utf8.RuneCountInString(file.Text)
 	} else if len(raw) > MaxBinary {
 		return c, fmt.Errorf("it is binary, and larger than %d MiB", MaxBinary>>20)

@@ -8,7 +8,7 @@ import (
 )
 
 // counterparts pairs my files with theirs: by ID, wherever either is; else by path; else by content; else by the path at which theirs began.
-func (m *Machine) counterparts(o *offer) map[ID]manifest.File {
+func (m *Machine) counterparts(o *seniorFolder) map[ID]manifest.File {
 	pairs, taken := map[ID]manifest.File{}, set{}
 	byPath := func(a, b manifest.File) int { return cmp.Compare(a.Path, b.Path) }
 	mine := slices.SortedFunc(m.manifest.Files(), byPath)

@@ -11,7 +11,7 @@ type Event interface{ happen(*Machine) error }
 
 var _ = []Event{
 	Tick{}, RoleChanged{}, Touched{}, Surveyed{}, WasRead{}, Confirmed{}, Acted{}, Recalled{}, LookedUp{}, Prepared{}, Rehomed{}, Remade{}, TookAlong{},
-	Met{}, Offered{}, OfferMade{}, Heard{}, Arrived{}, Dated{}, SetAside{}, Spelt{}, Loaded{}, Report{}, Kept{}, Respelt{},
+	Met{}, Offered{}, OfferMade{}, Heard{}, Arrived{}, Dated{}, SetAside{}, Spelt{}, Loaded{}, Report{}, Kept{}, SpellingChanged{},
 	Create{}, Rename{}, Remove{}, BringBack{}, Replace{}, Restored{}, Choose{}, Expect{}, Accepted{}, Seen{}, Answered{},
 }
 
@@ -127,7 +127,7 @@ type Kept struct {
 	Hash Hash
 }
 
-// Met is a peer's present standing, or nil once it has gone.
+// Met is a peer's present Standing, or nil once it has gone.
 type Met struct {
 	Peer, Name string
 	Standing   *Standing

@@ -25,7 +25,7 @@ type File struct {
 	Brought bool         // it came to the room from this disk, or was here already
 	Listed  string       // the path at which the history last has it; "" once removed
 
-	Place
+	DiskFile
 
 	// Missed is one more than the session.ChangeKind of what happened while I was away, or 0.
 	Missed     uint8
@@ -44,22 +44,22 @@ type File struct {
 	overwritten   []heldBytes // by the room's latest writes, since the file last changed in any other way
 }
 
-// Place is a file on this disk.
-type Place struct {
-	Path       string // "" if it is not there; the rest may then say how a removed file last was
-	Stamp      folder.Stamp
-	Hash       Hash // of the bytes that have that stamp
-	Executable bool
-	FromSeed   bool         // the bytes descend from Content, so the first text is their base
-	Saved      crdt.Version // the state of the text that they last matched
-	FromCopy   bool         // they may be a copy's, taken before the room's last writes
-	Unread     bool         // its document has yet to take them in
-	Wanted     bool         // its document has yet to make the file
-	Written    bool         // by the room, so it may hold what nobody here has anywhere else
-	Doomed     bool         // a person here has agreed to its removal
-	Hold       Hold
-	Answer     Choice // for its document's question, once that is asked
-	Spelling   Spelling
+// DiskFile is a file on this disk.
+type DiskFile struct {
+	Path          string // "" if it is not there; the rest may then say how a removed file last was
+	Stamp         folder.Stamp
+	Hash          Hash // of the bytes that have that stamp
+	Executable    bool
+	FromSeed      bool         // the bytes descend from Content, so the first text is their base
+	Saved         crdt.Version // the state of the text that they last matched
+	FromCopy      bool         // they may be a copy's, taken before the room's last writes
+	Unread        bool         // its document has yet to take them in
+	Wanted        bool         // its document has yet to make the file
+	Written       bool         // by the room, so it may hold what nobody here has anywhere else
+	RemovalAgreed bool         // a person here has agreed to its removal
+	Hold          Hold
+	Answer        Choice // for its document's question, once that is asked
+	Spelling      Spelling
 }
 
 // Hold is why a file on disk is neither shared nor written.
@@ -106,7 +106,7 @@ const recordFormat = 1
 var errBadRecord = errors.New("a file's record is malformed")
 
 func (f *File) flags() []*bool {
-	return []*bool{&f.Have, &f.Seeded, &f.Awake, &f.Executable, &f.FromSeed, &f.Unread, &f.Wanted, &f.Doomed}
+	return []*bool{&f.Have, &f.Seeded, &f.Awake, &f.Executable, &f.FromSeed, &f.Unread, &f.Wanted, &f.RemovalAgreed}
 }
 
 // lastFlags are in a last byte, which is left out if it is 0 and no Spelling follows.
@@ -165,7 +165,7 @@ func DecodeFile(id ID, data []byte) (*File, error) {
 	if len(data) < fixed || data[0] != recordFormat || data[4] > uint8(session.Removed)+1 {
 		return nil, errBadRecord
 	}
-	f := &File{ID: id, Missed: data[4], Place: Place{Hold: Hold(data[2]), Answer: Choice(data[3])}}
+	f := &File{ID: id, Missed: data[4], DiskFile: DiskFile{Hold: Hold(data[2]), Answer: Choice(data[3])}}
 	unpackFlags(f.flags(), data[1])
 	word := func(i int) uint64 { return binary.BigEndian.Uint64(data[5+8*i:]) }
 	f.Stamp = folder.Stamp{Size: int64(word(0)), Modified: int64(word(1)), Changed: int64(word(2)), Inode: word(3)}
@@ -188,7 +188,8 @@ func DecodeFile(id ID, data []byte) (*File, error) {
 		}
 	}
 	f.Path, f.MissedFrom = string(fields[0]), string(fields[2])
-	if f.Listed = f.Path; !bytes.Equal(fields[0], fields[1]) {
+	f.Listed = f.Path
+	if !bytes.Equal(fields[0], fields[1]) {
 		f.Listed = string(fields[1])
 	}
 	var versionErr, savedErr error

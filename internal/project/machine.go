@@ -56,7 +56,7 @@ type State struct {
 	// Emptied says that every file has gone at once, and nobody has answered. A file that comes since does not end that.
 	Emptied bool `json:"emptied,omitempty"`
 	// Putting holds the new files of the Act that is under way, in case a kill takes its result.
-	Putting []Putting `json:"puts,omitempty"`
+	Putting []PendingWrite `json:"puts,omitempty"`
 	// Joining says that it came by an invite, and shows its files to nobody until a person has seen how they differ from the room's.
 	Joining bool `json:"joining,omitempty"`
 	// Withheld holds the files and folders that wait for a yes, whatever else chooses them.
@@ -90,7 +90,7 @@ type Machine struct {
 	disk
 	away
 	removals
-	meetings
+	clones
 	offers
 
 	now      time.Time
@@ -105,7 +105,7 @@ func New(config Config, stored Stored) *Machine {
 	m := &Machine{
 		config: config, state: stored.State, manifest: manifest.New(config.Site), files: make(map[ID]*File, len(stored.Files)),
 		awaited: set{}, missed: set{}, asking: set{}, unread: set{}, changed: set{},
-		disk: newDisk(config.OnDisk), removals: removals{unwanted: set{}}, meetings: newMeetings(), offers: offers{offered: map[ID]string{}},
+		disk: newDisk(config.OnDisk), removals: removals{unwanted: set{}}, clones: newClones(), offers: offers{offered: map[ID]string{}},
 	}
 	for _, path := range slices.AppendSeq(slices.Collect(maps.Keys(m.state.AddedByGit)), maps.Keys(m.state.Unshared)) {
 		m.withhold(path)
@@ -116,7 +116,8 @@ func New(config Config, stored Stored) *Machine {
 		m.toReview.add(id)
 	}
 	for _, f := range stored.Files {
-		if m.files[f.ID] = f; f.Path != "" {
+		m.files[f.ID] = f
+		if f.Path != "" {
 			m.placed[f.Path] = f
 		}
 		m.toReview.add(f.ID)
@@ -141,7 +142,8 @@ func (m *Machine) Step(now time.Time, event Event) ([]Effect, error) {
 	}
 	m.finishScan()
 	m.followPause()
-	if m.tendDisk(); !m.busy { // the last files may have needed no reading
+	m.tendDisk()
+	if !m.busy { // the last files may have needed no reading
 		m.finishScan()
 		m.followPause()
 	}
@@ -247,7 +249,7 @@ func (e RoleChanged) happen(m *Machine) error {
 		m.toReview.add(id)
 	}
 	for _, id := range m.asking.sorted() {
-		m.touch(m.files[id])
+		m.askToLook(m.files[id])
 	}
 	return nil
 }
@@ -288,7 +290,8 @@ func (q *queue[T]) len() int { return len(q.order) }
 func (q *queue[T]) take() T {
 	value := q.order[0]
 	delete(q.queued, value)
-	if q.order = q.order[1:]; len(q.order) == 0 {
+	q.order = q.order[1:]
+	if len(q.order) == 0 {
 		*q = queue[T]{}
 	}
 	return value

@@ -23,7 +23,7 @@ const (
 // trail is a file that may be at another path now, as this disk last held it.
 type trail struct {
 	file *File
-	Place
+	DiskFile
 	kind   trailKind
 	binary bool
 }
@@ -39,30 +39,30 @@ const (
 
 // trails lists the files that may have been moved, the likeliest first.
 func (m *Machine) trails(readings []Reading) (trails []*trail) {
-	add := func(f *File, place Place, kind trailKind) {
+	add := func(f *File, place DiskFile, kind trailKind) {
 		if entry, known := m.manifest.Entry(m.manifest.Holder(f.ID)); known && m.Sends() && !m.Withholds(f.ID) {
 			place.Path = cmp.Or(place.Path, entry.Path)
 			trails = append(trails, &trail{f, place, kind, entry.Binary})
 		}
 	}
-	for _, id := range sortedIDs(m.unsure) {
-		if f, put := m.files[id], m.unsure[id]; f != nil && f.Path == "" {
-			add(f, Place{Path: put.Path, Hash: put.Content, Executable: put.Executable, FromSeed: f.Seeded, Written: true}, unrecorded)
+	for _, id := range sortedIDs(m.maybeWritten) {
+		if f, put := m.files[id], m.maybeWritten[id]; f != nil && f.Path == "" {
+			add(f, DiskFile{Path: put.Path, Hash: put.Content, Executable: put.Executable, FromSeed: f.Seeded, Written: true}, unrecorded)
 		} else if _, isMissing := m.missing[id]; f != nil && f.unmade() && !isMissing {
-			add(f, f.Place, unrecorded)
+			add(f, f.DiskFile, unrecorded)
 		}
 	}
 	for _, id := range sortedIDs(m.missing) {
-		add(m.files[id], m.files[id].Place, vanished)
+		add(m.files[id], m.files[id].DiskFile, vanished)
 	}
 	for _, reading := range readings {
 		if f := m.placed[reading.Path]; f != nil && f.movable() {
-			add(f, f.Place, overwritten)
+			add(f, f.DiskFile, overwritten)
 		}
 	}
 	first := len(trails)
 	for _, id := range m.departed.sorted() {
-		add(m.files[id], m.files[id].Place, departed)
+		add(m.files[id], m.files[id].DiskFile, departed)
 	}
 	slices.SortStableFunc(trails[first:], func(a, b *trail) int { return cmp.Compare(b.Stamp.Changed, a.Stamp.Changed) })
 	return trails
@@ -270,18 +270,18 @@ func (p *pairing) apply() {
 // arrive records a file at its new path, as it was before. Any change to its bytes is taken in afterwards.
 func (m *Machine) arrive(t *trail, found Finding) {
 	f := t.file
-	f.Place = t.Place
+	f.DiskFile = t.DiskFile
 	f.Path, f.FromCopy = "", t.FromCopy || t.mayPredateWrite(found)
-	delete(m.unsure, f.ID)
+	delete(m.maybeWritten, f.ID)
 	m.place(f, folder.File{Path: found.Path, Executable: t.Executable}, t.Hash)
 	if f.Wanted || f.loaded {
 		f.Wanted = false
-		m.touch(f)
+		m.askToLook(f)
 	}
 	if _, present := m.manifest.File(f.ID); present || t.kind == unrecorded && t.Path == found.Path {
 		return
 	}
-	f.Doomed = false
+	f.RemovalAgreed = false
 	switch {
 	case t.binary && f.FromCopy:
 		m.manifest.SetBlob(f.ID, Hash{}, manifest.Blob{Hash: t.Hash, Size: t.Stamp.Size})
@@ -296,12 +296,12 @@ func (m *Machine) arrive(t *trail, found Finding) {
 
 // letGo is unplace for a file that is removed. Its record keeps how the disk held it, in case it turns up elsewhere.
 func (m *Machine) letGo(f *File) {
-	last := Place{Stamp: f.Stamp, Hash: f.Hash, Executable: f.Executable, FromSeed: f.FromSeed, Saved: f.Saved, Written: f.Written}
+	last := DiskFile{Stamp: f.Stamp, Hash: f.Hash, Executable: f.Executable, FromSeed: f.FromSeed, Saved: f.Saved, Written: f.Written}
 	last.Stamp.Changed = m.now.UnixNano()
 	wasInStep := f.Saved.Equal(f.Version) && !f.Unread && !f.Wanted && !m.Withholds(f.ID)
 	m.unplace(f)
 	if _, present := m.manifest.File(f.ID); !present && wasInStep {
-		f.Place = last
+		f.DiskFile = last
 	}
 }
 

@@ -21,7 +21,8 @@ func (m *Machine) setOffered(f *File, text *string) {
 	if _, was := m.offered[f.ID]; !was && text == nil {
 		return
 	}
-	if delete(m.offered, f.ID); text != nil {
+	delete(m.offered, f.ID)
+	if text != nil {
 		m.offered[f.ID] = *text
 	}
 	m.offerID = max(m.offerID, m.config.Site>>1) + 1
@@ -29,14 +30,14 @@ func (m *Machine) setOffered(f *File, text *string) {
 	m.toReview.add(f.ID)
 }
 
-func (m *Machine) standingOffer() uint64 {
+func (m *Machine) announcedOffer() uint64 {
 	if len(m.offered) == 0 || len(m.unread) > 0 { // more may be about to join it
 		return 0
 	}
 	return m.offerID
 }
 
-// followOffers comes when a peer's standing has changed.
+// followOffers comes when a peer's Standing has changed.
 func (m *Machine) followOffers(id string, p peer) {
 	if m.incoming != nil && m.incoming.Peer == id && m.incoming.ID != p.Offer {
 		m.incoming = nil

@@ -25,7 +25,8 @@ func (m *Machine) hearForm(entries []manifest.Entry) {
 		if !known {
 			continue
 		}
-		if m.manifest.Merge(mine.WithFormOf(theirs)); theirs.Form != mine.Form {
+		m.manifest.Merge(mine.WithFormOf(theirs))
+		if theirs.Form != mine.Form {
 			m.emit(Wake{ID: mine.ID})
 		}
 	}

@@ -14,7 +14,7 @@ var (
 	ErrWatching       = errors.New("this device only watches")
 )
 
-var errTaking = errors.New("this folder is being matched with a peer's: try again in a moment")
+var errAdopting = errors.New("this folder is being matched with a peer's: try again in a moment")
 
 type noFile struct{}
 
@@ -28,8 +28,8 @@ func (m *Machine) mayMake(path string) error {
 	switch {
 	case !m.Sends():
 		return ErrWatching
-	case m.taking != nil: // the manifest that would have it is about to be replaced
-		return errTaking
+	case m.adopting != nil: // the manifest that would have it is about to be replaced
+		return errAdopting
 	case taken || hasStray:
 		return fmt.Errorf("%s: %w", path, fs.ErrExist)
 	}
@@ -76,7 +76,7 @@ func (e Remove) happen(m *Machine) error {
 	} else {
 		m.manifest.Remove(e.ID, f.Version)
 	}
-	f.Doomed = f.Path != ""
+	f.RemovalAgreed = f.Path != ""
 	m.change(f)
 	return nil
 }
@@ -93,7 +93,8 @@ func (e BringBack) happen(m *Machine) error {
 	if err := m.manifest.Rename(e.ID, e.Path); err != nil {
 		return err
 	}
-	if m.manifest.Restore(e.ID); entry.Binary {
+	m.manifest.Restore(e.ID)
+	if entry.Binary {
 		m.manifest.SetBlob(e.ID, Hash{}, blobOf(e.Blob))
 		m.gain(f, e.Blob, e.Path, entry.Mode)
 	}
@@ -106,7 +107,8 @@ func (e Replace) happen(m *Machine) error {
 		return err
 	}
 	want.Executable = e.Executable
-	if m.manifest.SetMode(e.ID, want.Mode); want.Binary && want.Blob.Hash != e.Blob.Hash {
+	m.manifest.SetMode(e.ID, want.Mode)
+	if want.Binary && want.Blob.Hash != e.Blob.Hash {
 		m.manifest.SetBlob(e.ID, want.Blob.Hash, blobOf(e.Blob))
 		m.gain(m.files[e.ID], e.Blob, want.Path, want.Mode)
 	}

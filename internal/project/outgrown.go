@@ -22,7 +22,7 @@ func (m *Machine) outgrownIDs() (ids string) {
 	return ids
 }
 
-// followOutgrown comes when a peer's standing has changed. What a peer has said holds until it says otherwise.
+// followOutgrown comes when a peer's Standing has changed. What a peer has said holds until it says otherwise.
 func (m *Machine) followOutgrown(peerID string, p peer) {
 	if p.Lineage != m.state.Lineage || m.outgrownAt[peerID].Outgrown == p.Outgrown {
 		return

@@ -45,7 +45,7 @@ func (m *Machine) Standing() Standing {
 	return Standing{
 		Lineage: m.state.Lineage, Born: m.state.Born, Shared: m.state.Shared, Left: m.state.Left, Joining: m.state.Joining,
 		Entries: m.manifest.Sums().Root(), Texts: m.versions.Root(), Awaited: len(m.awaited), Withheld: m.countWithheld(),
-		Offer: m.standingOffer(), Declined: m.answered, Restored: m.state.Restored, Switch: m.ownSwitch(),
+		Offer: m.announcedOffer(), Declined: m.answered, Restored: m.state.Restored, Switch: m.ownSwitch(),
 		Outgrown: m.outgrownIDs(),
 	}
 }
@@ -120,7 +120,8 @@ func (e Heard) happen(m *Machine) error {
 			m.toReview.add(entry.ID) // also if the entry is no news, or nothing would try again
 		}
 	}
-	if m.manifest.Merge(e.Entries...); away {
+	m.manifest.Merge(e.Entries...)
+	if away {
 		m.noteMissed(e, before)
 	}
 	return nil

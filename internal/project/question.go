@@ -67,7 +67,7 @@ func (m *Machine) Question() *Question {
 	q := &Question{Choices: []Choice{TakeTheirs, KeepMine}}
 	var files []*File
 	switch paused, differing := m.holding(LostText, LostFile), m.holding(Differs); {
-	case m.remake, m.following, m.staying, m.taking != nil && !m.gone:
+	case m.remake, m.following, m.staying, m.adopting != nil && !m.gone:
 		return nil
 	case m.elsewhere != nil:
 		return m.askElsewhere()
@@ -80,8 +80,8 @@ func (m *Machine) Question() *Question {
 		for id := range m.missing {
 			files = append(files, m.files[id])
 		}
-	case m.offer != nil:
-		q.Kind, q.Peer, q.Differences = ClonesDiffer, m.offer.peer.name, m.offer.differences
+	case m.differing != nil:
+		q.Kind, q.Peer, q.Differences = ClonesDiffer, m.differing.peer.name, m.differing.differences
 		if !m.config.OnDisk {
 			q.Choices = q.Choices[:1]
 		} else if m.Sends() {
@@ -143,17 +143,17 @@ func (e Answered) happen(m *Machine) error {
 	case q.Kind == FolderEmptied:
 		m.acceptMissing(e.Choice == KeepMine, func(*File) bool { return true })
 	case q.Kind == ClonesDiffer && e.Choice == StayApart:
-		m.declined[m.offer.peer.Lineage], m.offer = true, nil
+		m.declined[m.differing.peer.Lineage], m.differing = true, nil
 	case q.Kind == ClonesDiffer:
-		m.offer.choice = e.Choice
-		m.offer, m.taking = nil, m.offer
+		m.differing.choice = e.Choice
+		m.differing, m.adopting = nil, m.differing
 	case q.Kind == WorkWouldGo:
 		m.answerLoss(e.Choice)
 	case q.Kind == ManyRemoved && e.Choice == KeepMine:
 		m.keepUnwanted()
 	case q.Kind == ManyRemoved:
 		m.recent = 0
-		m.doomUnwanted()
+		m.agreeToRemovals()
 	case e.Choice == StayApart:
 		m.leftDiffering = true
 	default:
@@ -170,7 +170,7 @@ func (m *Machine) passOn(choice Choice, hold Hold) {
 			m.change(f)
 			m.toSurvey.add(f.Path)
 		} else {
-			m.touch(f)
+			m.askToLook(f)
 		}
 	}
 }

@@ -65,7 +65,7 @@ func (m *Machine) followPause() {
 // needsReading reports whether a new file may leave, or may be one of the room's.
 func (m *Machine) needsReading(file folder.File, overwritten map[uint64]bool) bool {
 	_, wanted := m.manifest.At(file.Path)
-	return wanted || m.Sends() && (m.isChosen(file) || len(m.missing)+len(m.unsure) > 0 || overwritten[file.Inode])
+	return wanted || m.Sends() && (m.isChosen(file) || len(m.missing)+len(m.maybeWritten) > 0 || overwritten[file.Inode])
 }
 
 // nextRead takes changed files and then new ones, since one of the first may have moved to one of the second.
@@ -87,7 +87,8 @@ func (m *Machine) nextRead() Job {
 			job.Readings, size = append(job.Readings, m.readingOf(path, file)), size+file.Size
 		}
 	}
-	if take(&m.changedFiles, batchBytes); m.changedFiles.len() == 0 {
+	take(&m.changedFiles, batchBytes)
+	if m.changedFiles.len() == 0 {
 		take(&m.newFiles, newBatchBytes)
 	}
 	if len(job.Readings) == 0 {
@@ -144,7 +145,7 @@ func (e WasRead) happen(m *Machine) error {
 			found.File.Changed = 0 // so that the next survey has it read again
 			m.surveyLater(found.Path, retryPause)
 		}
-		if f != nil && forestalls(found, f) {
+		if f != nil && tookReservedPath(found, f) {
 			m.unplace(f)
 		}
 		findings = append(findings, found)
@@ -171,8 +172,8 @@ func (m *Machine) cannotRead(f *File, found Finding) {
 	}
 }
 
-// forestalls reports whether another file has come to the path where a text's document was about to make its own.
-func forestalls(found Finding, f *File) bool {
+// tookReservedPath reports whether another file has come to the path where a text's document was about to make its own.
+func tookReservedPath(found Finding, f *File) bool {
 	c := found.Content
 	return f.unmade() && c.Size > 0 && (!c.readsAsText() || c.Text != f.Text && !slices.Contains(found.Resembles, f.ID))
 }
@@ -197,11 +198,13 @@ func (m *Machine) takeChanged(f *File, found Finding) bool {
 			was, f.FromCopy = Hash{}, false
 		}
 		answer := f.Answer
-		if f.Answer, f.Hold = NoChoice, NotHeld; changed && found.TakesWork && m.Sends() {
+		f.Answer, f.Hold = NoChoice, NotHeld
+		if changed && found.TakesWork && m.Sends() {
 			f.Hold = LostText
 		}
 		m.listing++
-		if m.change(f); f.Hold != NotHeld {
+		m.change(f)
+		if f.Hold != NotHeld {
 			return true
 		} else if answer == TakeTheirs {
 			m.place(f, found.File, found.Content.Hash) // so the room's is written over it
@@ -215,7 +218,7 @@ func (m *Machine) takeChanged(f *File, found Finding) bool {
 		if m.Sends() {
 			m.removeFromRoom(f)
 		}
-		if !known && f.Doomed { // it was to give way to theirs, and the answer did not cover this save
+		if !known && f.RemovalAgreed { // it was to give way to theirs, and the answer did not cover this save
 			m.changeState().Binding = true
 		}
 		m.readAsNew(f)
@@ -240,8 +243,8 @@ func (m *Machine) takeChanged(f *File, found Finding) bool {
 		m.gain(f, found.Content, f.Path, modeOf(found.File))
 		f.Written = false
 	default:
-		f.Wanted, f.Doomed = false, false
-		m.touch(f)
+		f.Wanted, f.RemovalAgreed = false, false
+		m.askToLook(f)
 	}
 	return true
 }
@@ -276,12 +279,12 @@ func (m *Machine) tellOfOldName(path string) {
 }
 
 func (m *Machine) placeSeed(f *File, found Finding) {
-	_, mayBePut := m.unsure[f.ID]
+	_, mayBePut := m.maybeWritten[f.ID]
 	f.Brought = !mayBePut
 	m.place(f, found.File, found.Content.Hash)
 	f.FromSeed = f.Seeded
 	if entry, _ := m.manifest.Entry(f.ID); !entry.Binary && (f.loaded || !f.untouched()) {
-		m.touch(f)
+		m.askToLook(f)
 	}
 }
 
@@ -290,7 +293,8 @@ func (m *Machine) recognise(f *File, want manifest.File, found Finding) bool {
 	c := found.Content
 	switch {
 	case want.Binary && c.Hash == want.Blob.Hash:
-		if c.Binary = true; !f.Have { // whatever this release would take it for
+		c.Binary = true
+		if !f.Have { // whatever this release would take it for
 			m.gain(f, c, want.Path, want.Mode)
 		}
 		m.place(f, found.File, c.Hash)
@@ -305,7 +309,7 @@ func (m *Machine) recognise(f *File, want manifest.File, found Finding) bool {
 		f.Wanted = !want.Binary // put is due, as it is for a binary with another hash
 	case !want.Binary && c.readsAsText() && (c.Text == f.Text || m.state.Binding || !m.Sends()):
 		m.place(f, found.File, c.Hash)
-		m.touch(f)
+		m.askToLook(f)
 	default:
 		return false
 	}

@@ -21,7 +21,7 @@ func (m *Machine) finishMoves(listing folder.Listing) {
 			if twin, isThere := listing.At(want.Path); isThere && twin.Inode != 0 && twin.Stamp == old.Stamp && m.placed[want.Path] == nil {
 				extra := m.record(unknownID(id))
 				m.place(extra, twin, f.Hash)
-				extra.Doomed = true
+				extra.RemovalAgreed = true
 			}
 			continue
 		}
@@ -45,8 +45,8 @@ func (m *Machine) finishMoves(listing folder.Listing) {
 	}
 }
 
-// Putting is a new file that an Act is about to write.
-type Putting struct {
+// PendingWrite is a new file that an Act is about to write.
+type PendingWrite struct {
 	ID         ID     `json:"id"`
 	Path       string `json:"path"`
 	Content    Hash   `json:"content"`
@@ -55,10 +55,10 @@ type Putting struct {
 
 // notePuts is stored before the job begins.
 func (m *Machine) notePuts(job Act) {
-	var puts []Putting
+	var puts []PendingWrite
 	for _, a := range job.Actions {
 		if a.Verb == Put && a.From == "" {
-			puts = append(puts, Putting{a.ID, a.To, a.Content, a.Mode.Executable})
+			puts = append(puts, PendingWrite{a.ID, a.To, a.Content, a.Mode.Executable})
 		}
 	}
 	if len(puts)+len(m.state.Putting) > 0 {
@@ -72,16 +72,16 @@ func (m *Machine) forgetPuts() { m.notePuts(Act{}) }
 func (m *Machine) recallPuts() {
 	for _, path := range m.state.PuttingAt {
 		if want, present := m.manifest.At(path); present {
-			m.state.Putting = append(m.state.Putting, Putting{want.ID, path, m.record(want.ID).Content, want.Executable})
+			m.state.Putting = append(m.state.Putting, PendingWrite{want.ID, path, m.record(want.ID).Content, want.Executable})
 		}
 	}
 	m.state.PuttingAt = nil
 	for _, put := range m.state.Putting {
-		m.unsure[put.ID] = put
+		m.maybeWritten[put.ID] = put
 	}
 	for _, f := range m.placed {
 		if f.unmade() {
-			m.unsure[f.ID] = Putting{ID: f.ID, Path: f.Path}
+			m.maybeWritten[f.ID] = PendingWrite{ID: f.ID, Path: f.Path}
 		}
 	}
 }
@@ -89,8 +89,8 @@ func (m *Machine) recallPuts() {
 // endRecovery comes when every file has been read, so that what was not found was not made.
 func (m *Machine) endRecovery() {
 	m.forgetPuts()
-	unsure := sortedIDs(m.unsure)
-	clear(m.unsure)
+	unsure := sortedIDs(m.maybeWritten)
+	clear(m.maybeWritten)
 	for _, id := range unsure {
 		m.review(id)
 	}

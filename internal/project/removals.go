@@ -26,17 +26,17 @@ type removals struct {
 }
 
 func (m *Machine) noteUnwanted(f *File, want manifest.File, present bool) {
-	if present && f.Doomed {
-		f.Doomed, m.changed[f.ID] = false, struct{}{}
+	if present && f.RemovalAgreed {
+		f.RemovalAgreed, m.changed[f.ID] = false, struct{}{}
 	}
 	if holder := m.placed[want.Path]; present && holder != nil && holder != f {
 		if _, isUnwanted := m.unwanted[holder.ID]; isUnwanted {
 			m.toReview.add(holder.ID)
 		}
 	}
-	unwanted := !present && f.Path != "" && !f.Doomed && f.Answer != KeepMine
+	unwanted := !present && f.Path != "" && !f.RemovalAgreed && f.Answer != KeepMine
 	if unwanted && m.isReplaced(f) { // which is no more than an edit
-		f.Doomed, unwanted = true, false
+		f.RemovalAgreed, unwanted = true, false
 	}
 	if _, known := m.unwanted[f.ID]; unwanted != known {
 		m.unwanted.put(f.ID, unwanted)
@@ -51,7 +51,8 @@ func (m *Machine) isReplaced(f *File) bool {
 }
 
 func (m *Machine) decideRemovals() {
-	if m.removeAt = (time.Time{}); m.now.Sub(m.recentAt) > removalWindow {
+	m.removeAt = (time.Time{})
+	if m.now.Sub(m.recentAt) > removalWindow {
 		m.recent = 0
 	}
 	count := m.recent + len(m.unwanted)
@@ -59,7 +60,7 @@ func (m *Machine) decideRemovals() {
 	if !m.tooMany {
 		m.recent, m.recentAt = count, m.now
 		m.tellUnwanted()
-		m.doomUnwanted()
+		m.agreeToRemovals()
 	}
 }
 
@@ -68,14 +69,15 @@ func (m *Machine) tellUnwanted() {
 	for id := range m.unwanted {
 		paths = append(paths, m.files[id].Path)
 	}
-	if slices.Sort(paths); len(paths) > 0 {
+	slices.Sort(paths)
+	if len(paths) > 0 {
 		m.emit(Tell{"a peer removed " + strings.Join(paths, ", ") + "; the history can bring that back"})
 	}
 }
 
-func (m *Machine) doomUnwanted() {
+func (m *Machine) agreeToRemovals() {
 	for _, id := range m.unwanted.sorted() {
-		m.files[id].Doomed = true // if a crash forgets this, it is decided again
+		m.files[id].RemovalAgreed = true // if a crash forgets this, it is decided again
 		m.toAct.add(id)
 	}
 	m.unwanted, m.tooMany = set{}, false
@@ -125,7 +127,8 @@ func (m *Machine) emptied() bool {
 }
 
 func (e Confirmed) happen(m *Machine) error {
-	if m.busy = false; e.Err != nil || !m.confirmAt.IsZero() {
+	m.busy = false
+	if e.Err != nil || !m.confirmAt.IsZero() {
 		m.confirmAt = m.now.Add(missingGrace)
 		m.surveyAll = m.surveyAll || e.Err != nil
 		return nil
@@ -137,11 +140,14 @@ func (e Confirmed) happen(m *Machine) error {
 	for _, id := range sortedIDs(m.missing) {
 		f := m.files[id]
 		asks, isMissing := e.Asks[f.Path]
-		if _, present := m.manifest.File(id); !isMissing {
+		if !isMissing {
 			delete(m.missing, id)
 			m.toSurvey.add(f.Path)
 			m.toReview.add(id)
-		} else if m.missing[id] = true; present && m.Sends() && !m.Withholds(id) && (asks || f.Hold == LostText) {
+			continue
+		}
+		m.missing[id] = true
+		if _, present := m.manifest.File(id); present && m.Sends() && !m.Withholds(id) && (asks || f.Hold == LostText) {
 			f.Hold = LostFile
 			m.listing++
 			m.change(f)

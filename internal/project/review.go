@@ -32,7 +32,7 @@ func (m *Machine) review(id ID) {
 		}
 	}
 	if present && f.Path == "" && f.Hash != (Hash{}) { // it is back, and will be written anew
-		f.Place, m.changed[id] = Place{}, struct{}{}
+		f.DiskFile, m.changed[id] = DiskFile{}, struct{}{}
 	}
 	m.index(f, present)
 	m.keepHistory(f, want, present)
@@ -103,7 +103,7 @@ func (m *Machine) gain(f *File, c Content, path string, mode manifest.Mode) {
 		reason = replaced
 	}
 	if c.Binary {
-		c.Chars = int(c.Size)
+		c.Chars = int(c.Size) // also if it reads as a text
 	}
 	f.Have, f.Content, f.Seeded, f.Text, f.Listed = true, c.Hash, !c.Binary, c.Text, path
 	m.store.Contents = append(m.store.Contents, c)
@@ -141,15 +141,15 @@ func (m *Machine) uniteRivals() {
 			if equal >= 0 {
 				a := m.files[rivals[equal].ID]
 				m.manifest.Unite(a.ID, b.ID, a.Version, b.Version)
-				a.united, b.united, b.Doomed = true, true, b.Path != ""
+				a.united, b.united, b.RemovalAgreed = true, true, b.Path != ""
 				m.change(b)
 			}
 		}
 	}
 }
 
-// touch has a text's document look at its file.
-func (m *Machine) touch(f *File) {
+// askToLook has a text's document look at its file.
+func (m *Machine) askToLook(f *File) {
 	f.Unread, f.asked = true, false
 	delete(m.refused, f.ID)
 	m.change(f)
@@ -160,7 +160,7 @@ func (m *Machine) wakeIfNeeded(f *File, want manifest.File, present bool) {
 		return
 	}
 	behind := present && !f.loaded && f.Hold == NotHeld && !f.Saved.Equal(f.Version)
-	needsLook := m.surveyed && m.reachable(f) && (f.Unread || f.unmade() && len(m.unsure) == 0 || behind)
+	needsLook := m.surveyed && m.reachable(f) && (f.Unread || f.unmade() && len(m.maybeWritten) == 0 || behind)
 	if f.asked || !needsLook && (!f.Awake || f.loaded) {
 		return
 	}
@@ -194,7 +194,8 @@ func (e Report) happen(m *Machine) error {
 	if !f.Version.Equal(e.Version) || e.Text != (Hash{}) {
 		f.Text = e.Text
 	}
-	if f.Version = e.Version; !f.Have && !e.Version.Empty() {
+	f.Version = e.Version
+	if !f.Have && !e.Version.Empty() {
 		f.Have = true
 		m.arrived++
 		m.gained(f)

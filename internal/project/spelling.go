@@ -30,14 +30,14 @@ func (f *File) SpeltAsContent() bool {
 	return f.Spelling.Format == textfile.Format{} && (f.Spelling.AsContent || f.Hash == f.Content)
 }
 
-// Respelt gives a text's new Spelling. With a Form, a program has changed it, and the other disks are to follow.
-type Respelt struct {
+// SpellingChanged gives a text's new Spelling. With a Form, a program has changed it, and the other disks are to follow.
+type SpellingChanged struct {
 	ID       ID
 	Spelling Spelling
 	Form     string
 }
 
-func (e Respelt) happen(m *Machine) error {
+func (e SpellingChanged) happen(m *Machine) error {
 	f := m.files[e.ID]
 	if f == nil || f.Path == "" && !m.oneText {
 		return nil
@@ -56,7 +56,7 @@ func (m *Machine) wakeForForm(f *File) {
 	entry, _ := m.manifest.Entry(f.ID)
 	if sum := SumOfForm(entry.Form); sum != f.Spelling.Followed && sum != f.formWoken && f.Have && f.Path != "" && !f.Wanted && !entry.Binary {
 		f.formWoken = sum
-		m.touch(f)
+		m.askToLook(f)
 	}
 }
 

@@ -46,7 +46,8 @@ func (m *Machine) Status() Status {
 	for id, r := range m.refused {
 		outgrown := r.byDocument && isHeldFor(r.err, folder.TooLarge)
 		if f := m.files[id]; outgrown || !r.lasting && !errors.Is(r.err, errNotNow) {
-			if faults++; first == nil || f.Listed < first.Listed {
+			faults++
+			if first == nil || f.Listed < first.Listed {
 				first = f
 			}
 		}
@@ -98,7 +99,7 @@ func (m *Machine) FileAt(path string) (File, bool) {
 // Reachable reports whether a document may read and write the file that its record names.
 func (m *Machine) Reachable(id ID) bool {
 	f := m.files[id]
-	return f != nil && m.surveyed && m.reachable(f) && (!f.Wanted || f.unmade() && len(m.unsure) == 0)
+	return f != nil && m.surveyed && m.reachable(f) && (!f.Wanted || f.unmade() && len(m.maybeWritten) == 0)
 }
 
 // Manifest is the room's list of files. Only read it.
@@ -126,7 +127,8 @@ func (m *Machine) WhyUnshared(path string) (cause string, waitsForYes bool) {
 func (m *Machine) SomePlaced() (files []*File) {
 	const few = 64
 	for _, f := range m.placed {
-		if files = append(files, new(*f)); len(files) == few {
+		files = append(files, new(*f))
+		if len(files) == few {
 			break
 		}
 	}

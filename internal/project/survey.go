@@ -28,18 +28,18 @@ const (
 
 // disk is the Machine's view of the folder on disk, and the work that is due there.
 type disk struct {
-	placed    map[string]*File
-	strays    map[string]stray       // files that belong to no record
-	held      map[string]folder.Held // what the rules keep at home
-	chosen    map[string]bool        // by a person, and yet to be read
-	missing   map[ID]bool            // true once confirmed, while a question waits
-	refused   map[ID]refusal
-	unsure    map[ID]Putting    // what the last run may have written without a record
-	departed  set               // removed from this disk, and from the room
-	outgrown  set               // too large here, by now
-	doubted   map[string]uint64 // the inodes of files that putOffDoubtful has put off
-	movedFrom map[string]ID     // the paths that the room has moved files from, in this run
-	blocked   set               // their place is taken, for now
+	placed       map[string]*File
+	strays       map[string]stray       // files that belong to no record
+	held         map[string]folder.Held // what the rules keep at home
+	chosen       map[string]bool        // by a person, and yet to be read
+	missing      map[ID]bool            // true once confirmed, while a question waits
+	refused      map[ID]refusal
+	maybeWritten map[ID]PendingWrite // what the last run may have written without a record
+	departed     set                 // removed from this disk, and from the room
+	outgrown     set                 // too large here, by now
+	doubted      map[string]uint64   // the inodes of files that putOffDoubtful has put off
+	movedFrom    map[string]ID       // the paths that the room has moved files from, in this run
+	blocked      set                 // their place is taken, for now
 
 	surveyed, gone bool
 	looked         bool // a survey has had a result
@@ -67,7 +67,7 @@ type disk struct {
 func newDisk(present bool) disk {
 	return disk{
 		placed: map[string]*File{}, strays: map[string]stray{}, held: map[string]folder.Held{}, missing: map[ID]bool{}, chosen: map[string]bool{},
-		refused: map[ID]refusal{}, unsure: map[ID]Putting{}, doubted: map[string]uint64{}, movedFrom: map[string]ID{},
+		refused: map[ID]refusal{}, maybeWritten: map[ID]PendingWrite{}, doubted: map[string]uint64{}, movedFrom: map[string]ID{},
 		departed: set{}, outgrown: set{}, lookedUp: map[[2]ID]bool{}, blocked: set{}, seen: map[string]folder.File{}, surveyAll: present,
 	}
 }
@@ -111,8 +111,8 @@ func (m *Machine) nextJob() (job Job, more bool) {
 		return Survey{}, true
 	case m.reached(m.confirmAt):
 		return m.nextConfirm(), true
-	case m.taking != nil:
-		return m.prepareToTake(), true
+	case m.adopting != nil:
+		return m.prepareToAdopt(), true
 	case m.toRecall.len() > 0:
 		return m.nextRecall(), true
 	case len(m.toLookUp) > 0:
@@ -153,7 +153,8 @@ func (e Surveyed) happen(m *Machine) error {
 	m.gone, m.following = elsewhere != nil || errors.Is(e.Err, folder.ErrGone), m.following && elsewhere != nil
 	m.looked, m.rulesUnknown = m.looked || e.Err == nil || m.gone, errors.Is(e.Err, folder.ErrNoRules)
 	m.wentElsewhere(elsewhere)
-	if m.problem = e.Err; e.Err != nil {
+	m.problem = e.Err
+	if e.Err != nil {
 		if m.gone {
 			m.problem = nil
 		}
@@ -224,7 +225,8 @@ func (m *Machine) sawFile(file folder.File) {
 		m.release(f.Path)
 	}
 	if m.Withholds(f.ID) { // it stays barred until its bytes are known to be the room's
-		if delete(m.missing, f.ID); f.waiting == file {
+		delete(m.missing, f.ID)
+		if f.waiting == file {
 			return
 		}
 		f.barred = cmp.Or(f.barred, folder.KeptPrivate.String())
@@ -241,7 +243,8 @@ func (m *Machine) sawFile(file folder.File) {
 func (m *Machine) found(f *File) {
 	delete(m.missing, f.ID)
 	delete(m.outgrown, f.ID)
-	if f.barred, f.waiting = "", (folder.File{}); f.Hold == LostFile {
+	f.barred, f.waiting = "", (folder.File{})
+	if f.Hold == LostFile {
 		f.Hold = NotHeld
 	}
 	m.listing++
@@ -367,7 +370,7 @@ func (m *Machine) place(f *File, file folder.File, hash Hash) {
 func (m *Machine) unplace(f *File) {
 	delete(m.placed, f.Path)
 	delete(m.refused, f.ID)
-	f.Place, f.asked = Place{}, false
+	f.DiskFile, f.asked = DiskFile{}, false
 	m.found(f)
 	m.unblock()
 }
@@ -384,7 +387,8 @@ func (Rehomed) happen(m *Machine) error {
 }
 
 func (e Remade) happen(m *Machine) error {
-	if m.busy, m.remake = false, false; e.Err != nil {
+	m.busy, m.remake = false, false
+	if e.Err != nil {
 		m.emit(Tell{e.Err.Error()})
 		return nil
 	}

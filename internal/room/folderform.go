@@ -36,7 +36,7 @@ func (t *text) lastSpelling() project.Spelling {
 
 func (t *text) recordSpelling(now project.Spelling, encoded string) {
 	if now != t.file.Spelling || encoded != "" {
-		t.folder.tell(project.Respelt{ID: t.id, Spelling: now, Form: encoded})
+		t.folder.tell(project.SpellingChanged{ID: t.id, Spelling: now, Form: encoded})
 		t.folder.query(func(m *project.Machine) {
 			file, _ := m.File(t.id)
 			t.file.Spelling = file.Spelling

@@ -76,7 +76,8 @@ func (s *speller) judged() {
 		return
 	}
 	d, state := s.keeper.document, s.read
-	if s.read = nil; s.isStreamed() {
+	s.read = nil
+	if s.isStreamed() {
 		return
 	}
 	var base crdt.Version
@@ -136,7 +137,8 @@ func (s *speller) spell(state *doc.Snapshot) (*textfile.File, error) {
 	present := s.keeper.file.Format(textfile.Format{})
 	wanted := s.keeper.file.Format(last.Format)
 	var rooms form.Form
-	if s.followed = last.Followed; project.SumOfForm(encoded) != last.Followed {
+	s.followed = last.Followed
+	if project.SumOfForm(encoded) != last.Followed {
 		rooms = form.Decode(encoded)
 	}
 	follows := rooms.AppliesTo(state.Version())

@@ -107,7 +107,8 @@ func (c *Config) set(s setting) error {
 	case "relay":
 		return c.setRelay(s)
 	case "theme":
-		if c.Theme = s.word(); !slices.Contains([]string{"auto", "dark", "light"}, c.Theme) {
+		c.Theme = s.word()
+		if !slices.Contains([]string{"auto", "dark", "light"}, c.Theme) {
 			return errors.New(`theme must be "auto", "dark" or "light"`)
 		}
 	case "tab_width":

@@ -41,7 +41,8 @@ func (s setting) strings() ([]string, bool) {
 	}
 	list := make([]string, len(items))
 	for i, item := range items {
-		if list[i], ok = item.(string); !ok {
+		list[i], ok = item.(string)
+		if !ok {
 			return nil, false
 		}
 	}

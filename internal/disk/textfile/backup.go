@@ -17,7 +17,8 @@ func WriteCopy(path, suffix string, raw []byte) (string, error) {
 		return "", failure("write a copy of", path, err)
 	}
 	_, err = file.Write(raw)
-	if err = syncAndClose(file, err); err != nil {
+	err = syncAndClose(file, err)
+	if err != nil {
 		_ = os.Remove(file.Name()) // the first error is the one to report
 		return "", failure("write a copy of", path, err)
 	}

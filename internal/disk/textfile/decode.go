@@ -32,7 +32,8 @@ func decode(raw []byte, encoding string) (*File, error) {
 	f := &File{Raw: raw, format: format{charset: utf8Charset, named: encoding != ""}}
 	if f.named {
 		var err error
-		if f.charset, err = lookUp(encoding); err != nil {
+		f.charset, err = lookUp(encoding)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -48,7 +49,8 @@ func decode(raw []byte, encoding string) (*File, error) {
 	if at := bytes.IndexByte(raw, 0); at >= 0 {
 		return nil, errNUL(rope.Share(raw[:at]).String())
 	}
-	if f.guessed = !utf8.Valid(raw); f.guessed && hasMostlyStrayBytes(raw) {
+	f.guessed = !utf8.Valid(raw)
+	if f.guessed && hasMostlyStrayBytes(raw) {
 		f.charset = windows1252
 		if at := slices.IndexFunc(raw, isUnassigned); at >= 0 {
 			return nil, unreadable(fmt.Sprintf("neither UTF-8 nor windows-1252 (line %d has the byte 0x%X): name its encoding with --encoding, such as shift_jis or cp437",

@@ -152,7 +152,8 @@ func (s *speller) write(piece string, at int) {
 		return
 	}
 	raw, done, err := transform.Append(s.encoder, s.raw, []byte(piece))
-	if s.raw = raw; err != nil {
+	s.raw = raw
+	if err != nil {
 		r, _ := utf8.DecodeRuneInString(piece[done:])
 		name := s.file.charset.name
 		way := fmt.Sprintf("convert the file to UTF-8 (iconv -f %s -t utf-8)", name)

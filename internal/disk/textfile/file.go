@@ -157,7 +157,8 @@ func (f *File) With(text string) (*File, error) {
 	}
 	next := &File{Text: text, format: f.format, quirks: carryQuirks(f.quirks, f.Text, text)}
 	var err error
-	if next.Raw, err = next.encode(); err != nil {
+	next.Raw, err = next.encode()
+	if err != nil {
 		return nil, err
 	}
 	if len(next.Raw) > maxSize {

@@ -81,7 +81,8 @@ func Spell(text string, wanted Format, odd []Odd) (*File, error) {
 		advance(o.Pos + o.Chars)
 		f.quirks = append(f.quirks, quirk{from, at - from, o.Raw})
 	}
-	if f.Raw, err = f.encode(); err != nil {
+	f.Raw, err = f.encode()
+	if err != nil {
 		return nil, err
 	}
 	if back, err := decodeAsReleased(f.Raw, ""); err != nil || back.Text != text {

@@ -92,7 +92,8 @@ func (h *Held) Changed(was rope.Text, encoding string) (*File, error) {
 		return nil, err
 	}
 	first := h.seen == nil
-	if h.seen = info; first && info.Size() == int64(was.Size()) && was.Matches(h.file) {
+	h.seen = info
+	if first && info.Size() == int64(was.Size()) && was.Matches(h.file) {
 		return nil, nil
 	}
 	raw := make([]byte, min(info.Size(), maxSize+1))

@@ -27,7 +27,8 @@ func overwrite(target string, raw []byte, unchanged func() bool) error {
 		dropVersions(target)
 		return ErrChanged
 	}
-	if err = patch(target, old, raw); err != nil && !restored(target, old) {
+	err = patch(target, old, raw)
+	if err != nil && !restored(target, old) {
 		return err
 	}
 	dropVersions(target)
@@ -45,7 +46,8 @@ func patch(target string, old, new []byte) error {
 	for same < shared && old[same] == new[same] {
 		same++
 	}
-	if _, err = file.WriteAt(new[shared:], int64(shared)); err == nil {
+	_, err = file.WriteAt(new[shared:], int64(shared))
+	if err == nil {
 		_, err = file.WriteAt(new[same:shared], int64(same))
 	}
 	if err == nil {
@@ -77,7 +79,8 @@ func keepVersion(target, role string, raw []byte) error {
 		return err
 	}
 	_, err = temp.Write(raw)
-	if err = syncAndClose(temp, err); err == nil {
+	err = syncAndClose(temp, err)
+	if err == nil {
 		err = os.Rename(temp.Name(), sibling(target, role))
 	}
 	if err != nil {

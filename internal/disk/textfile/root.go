@@ -16,7 +16,8 @@ func CreateIn(folder *os.Root, name string, raw []byte, mode fs.FileMode) error 
 		return err
 	}
 	_, err = temp.Write(raw)
-	if err = errors.Join(err, temp.Close()); err == nil {
+	err = errors.Join(err, temp.Close())
+	if err == nil {
 		err = MoveIn(folder, part, name)
 	}
 	if err != nil {
@@ -68,10 +69,12 @@ func replaceIn(folder *os.Root, name string, old fs.FileInfo, raw []byte, unchan
 	if err != nil {
 		return err
 	}
-	if _, err = temp.Write(raw); err == nil {
+	_, err = temp.Write(raw)
+	if err == nil {
 		err = copyAttributes(temp, filepath.Join(folder.Name(), name), old)
 	}
-	if err = syncAndClose(temp, err); err == nil && !unchanged() {
+	err = syncAndClose(temp, err)
+	if err == nil && !unchanged() {
 		err = ErrChanged
 	}
 	if err == nil {

@@ -119,7 +119,8 @@ func renameOver(target string, mode fs.FileMode, old fs.FileInfo, raw rope.Text,
 	if err == nil && old != nil {
 		err = copyAttributes(temp, target, old)
 	}
-	if err = syncAndClose(temp, err); err == nil && !unchanged() {
+	err = syncAndClose(temp, err)
+	if err == nil && !unchanged() {
 		err = ErrChanged
 	}
 	if err == nil {
@@ -142,7 +143,8 @@ func createTemp(target string, mode fs.FileMode) (*os.File, error) {
 		if err != nil {
 			continue
 		}
-		if last = n; time.Since(info.ModTime()) > abandonedAfter {
+		last = n
+		if time.Since(info.ModTime()) > abandonedAfter {
 			_ = os.Remove(name(n)) // if it stays, the next number serves
 		}
 	}
@@ -203,7 +205,8 @@ func resolve(path string) string {
 		if err != nil {
 			break
 		}
-		if path = next; !filepath.IsAbs(next) {
+		path = next
+		if !filepath.IsAbs(next) {
 			path = folder + next
 		}
 	}

@@ -146,7 +146,8 @@ func (r *reader) entry() (e Entry) {
 }
 
 func (r *reader) take(count uint64) (taken []byte) {
-	if r.failed = r.failed || count > uint64(len(r.rest)); !r.failed {
+	r.failed = r.failed || count > uint64(len(r.rest))
+	if !r.failed {
 		taken, r.rest = r.rest[:count], r.rest[count:]
 	}
 	return taken
@@ -158,7 +159,8 @@ func (r *reader) string() string { return string(r.take(r.number(math.MaxUint64)
 
 func (r *reader) number(most uint64) uint64 {
 	n, size := binary.Uvarint(r.rest)
-	if r.failed = r.failed || size <= 0 || n > most; r.failed {
+	r.failed = r.failed || size <= 0 || n > most
+	if r.failed {
 		return 0
 	}
 	r.rest = r.rest[size:]

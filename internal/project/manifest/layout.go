@@ -72,7 +72,8 @@ func (m *Manifest) count(claimed string, by int, affected []string) []string {
 		}
 		folder := claimed[:i]
 		before := m.folders[folder]
-		if m.folders[folder] = before + by; before+by == 0 {
+		m.folders[folder] = before + by
+		if before+by == 0 {
 			delete(m.folders, folder)
 		}
 		if before == 0 || before+by == 0 {
@@ -122,7 +123,8 @@ func (e *Entry) unitedWith(others []ID) bool {
 func (m *Manifest) addVersions(files []File, e *Entry) []File {
 	for i, v := range e.versions {
 		f := e.file()
-		if f.Blob = v.Blob; i > 0 {
+		f.Blob = v.Blob
+		if i > 0 {
 			f.ID = extraID(e.ID, v.dot)
 		}
 		hasOwnEntry := i > 0 && m.entries[f.ID] != nil
