@@ -161,11 +161,8 @@ func readRules(abs string) ([]byte, error) {
 	if err != nil || isGits {
 		return raw, err
 	}
-	file, err := textfile.Decode(esbtIgnore, raw, "")
-	if err != nil {
-		return nil, err
-	}
-	return []byte(strings.ReplaceAll(file.Text, "\r", "\n")), nil
+	text, err := textfile.Settings(raw)
+	return []byte(text), err
 }
 
 var errNotRegular = errors.New("it is not a regular file")

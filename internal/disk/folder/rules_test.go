@@ -111,8 +111,8 @@ func TestMemoryFormat2(t *testing.T) {
 func TestOurIgnoreFileIsObeyedInAnyFormOrStopsTheSharing(t *testing.T) {
 	t.Parallel()
 	for name, script := range map[string]string{
-		"UTF-16": `printf '\377\376x\0\r\0\n\0y\0' > .esbtignore`, "UTF-16 with no mark": `printf 'x\0\n\0y\0\n\0' > .esbtignore`,
-		"CR": `printf 'x\ry\r' > .esbtignore`, "a mark": `printf '\357\273\277x\r\ny' > .esbtignore`, "Latin-1": `printf '#caf\351\nx\ny' > .esbtignore`,
+		"UTF-16": `printf '\377\376x\0\r\0\n\0y\0' > .esbtignore`,
+		"CR":     `printf 'x\ry\r' > .esbtignore`, "a mark": `printf '\357\273\277x\r\ny' > .esbtignore`,
 		"a link": `printf 'x\ny\n' > ../rules; ln -s ../rules .esbtignore`,
 	} {
 		listing := newProject(t, "put x y z;"+script).scan()
@@ -120,7 +120,10 @@ func TestOurIgnoreFileIsObeyedInAnyFormOrStopsTheSharing(t *testing.T) {
 			t.Errorf("%s: %v", name, listing)
 		}
 	}
-	for _, script := range []string{"ln -s gone d/.esbtignore", "mkdir d/.esbtignore", "head -c 99 /dev/zero > d/.esbtignore", "yes | head -c 2000000 > d/.esbtignore"} {
+	for _, script := range []string{
+		"ln -s gone d/.esbtignore", "mkdir d/.esbtignore", "head -c 99 /dev/zero > d/.esbtignore", "yes | head -c 2000000 > d/.esbtignore",
+		`printf 'x\0\n\0' > d/.esbtignore`, `printf 'caf\351\n' > d/.esbtignore`,
+	} {
 		p := newProject(t, "put d/x;"+script)
 		_, scanned := p.Scan(t.Context())
 		if _, _, read := p.Read("d/x"); !errors.Is(scanned, ErrNoRules) || !errors.Is(read, ErrNoRules) || !strings.Contains(scanned.Error(), "d/.esbtignore") {
