@@ -139,7 +139,7 @@ func (h *home) read(reading project.Reading, likeness *project.Likeness) project
 // examine answers what the machine asked about a new file.
 func (h *home) examine(found *project.Finding, likeness *project.Likeness) {
 	c := found.Content
-	if found.Resembles = likeness.Of(*found); len(found.Resembles) > 0 {
+	if found.Resembles = likeness.Of(*found); len(found.Resembles) > 0 || !found.New {
 		found.Born = h.disk.Load().Born(found.Path)
 	}
 	// A program that has just made a file has yet to give it the bytes that show its kind and its encoding.
