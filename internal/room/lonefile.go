@@ -3,6 +3,8 @@ package room
 import (
 	"context"
 	"errors"
+	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
@@ -22,7 +24,11 @@ func (l *loneFile) name() string { return l.keeper.path }
 func (*loneFile) reach() (func(), error) { return func() {}, nil }
 
 func (l *loneFile) watch(ctx context.Context) <-chan struct{} {
-	return textfile.Watch(ctx, l.keeper.path)
+	if l.keeper.document.room.options.Disk == nil {
+		return textfile.Watch(ctx, l.keeper.path)
+	}
+	touched, _ := textfile.Poll(ctx, l.keeper.path) // it cannot fail
+	return touched
 }
 
 func (l *loneFile) claim() doc.Claimed {
@@ -68,13 +74,16 @@ func (l *loneFile) read() (*textfile.File, error) {
 }
 
 func (l *loneFile) write(raw []byte, unchanged func() bool) error {
-	defer l.wrote()
-	return textfile.Write(l.keeper.path, raw, unchanged)
+	return l.writePieces(rope.Share(raw), unchanged)
 }
 
 func (l *loneFile) writePieces(raw rope.Text, unchanged func() bool) error {
 	defer l.wrote()
-	return textfile.WritePieces(l.keeper.path, raw, unchanged)
+	write := func(*os.Root) error { return textfile.WritePieces(l.keeper.path, raw, unchanged) }
+	if disk := l.keeper.document.room.options.Disk; disk != nil {
+		return disk.Change(filepath.Dir(l.keeper.path), write)
+	}
+	return write(nil) // a file may be writable in a folder that cannot be opened
 }
 
 func (l *loneFile) backUp(raw []byte) (string, error) { return textfile.Backup(l.keeper.path, raw) }

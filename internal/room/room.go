@@ -20,7 +20,7 @@ type Options struct {
 	ShareAll       bool   // a standing yes to every file of Dir that nothing holds back
 	ReadOnly       bool
 	Unattended     bool        // there is no screen
-	Disk           folder.Disk // under Dir; nil is the machine's own
+	Disk           folder.Disk // under Dir or File; nil is the machine's own
 	NoSocket       bool        // nothing else on this machine can attach
 	// AnswerCommand, with an answer's word after it, answers a question from the command line.
 	AnswerCommand string
