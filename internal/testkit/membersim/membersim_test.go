@@ -8,9 +8,8 @@ import (
 )
 
 var (
-	schedules     = flag.Uint64("schedules", 200, "how many schedules to run")
-	firstSeed     = flag.Uint64("seed", 1, "the seed of the first")
-	putFaultsBack = flag.Bool("faults", false, "compile member with each of some faults, and expect the quick schedules to catch it")
+	schedules = flag.Uint64("schedules", 200, "how many schedules to run")
+	firstSeed = flag.Uint64("seed", 1, "the seed of the first")
 )
 
 func TestThePromisesHold(t *testing.T) {
@@ -31,33 +30,23 @@ func TestAScheduleReplaysExactly(t *testing.T) {
 }
 
 // faults are small changes to member, each a way in which a room could be lost or leak.
-var faults = []struct{ name, file, sound, faulty string }{
-	{"anyone removes anyone", "list.go", "return removal.carried || l.byOwner(removal) ||", "return true || l.byOwner(removal) ||"},
-	{"the owner can be removed", "list.go", "e.Kind != Removal || l.hitsOwner(e)", "e.Kind != Removal"},
-	{"anyone hands over", "list.go", "e.By == l.owner() && (term", "(term"},
-	{"anyone undoes a removal", "list.go", "if !entitled ||", "if !entitled && false ||"},
-	{"a removed device's acts count", "list.go", "return removal.knew(e) })\n\tif l.byOwner", "return true })\n\tif l.byOwner"},
-	{"a room with members joins another", "devices.go", `return c.id == "" || c.in`, "return c.in.Founding.Founder == c.self || c.in"},
-	{"a yes outlasts the first text", "devices.go", "(answer.Text || !c.hasText())", "true"},
-	{"a yes goes along to another room", "devices.go", "answer.Room == c.id &&", ""},
-	{"a secret lets a removed device in", "door.go", "!own && known == Removed:", "!own && known == Removed && !v.KnowsSecret:"},
-	{"a viewer is taken for a member", "door.go", "!own && known == Member &&", "!own && known.In() &&"},
-	{"a joiner lets others in meanwhile", "door.go", "(earned || nameless) && c.joining == nil", "(earned || nameless)"},
-	{"an invite is never used up", "invites.go", "len(i.UsedBy) >= i.Uses", "false"},
-	{"an invite outlasts a removal", "invites.go", "Withdrawn: unheardOf ||", "Withdrawn: unheardOf && false ||"},
-	{"a viewer gets invites", "exchange.go", "e.Kind != Invitation || !v.ruling.View", "true"},
-	{"a guest gets the list", "exchange.go", "; onList && v.feed", "; (onList || true) && v.feed"},
-	{"a removed device is never told", "exchange.go", "(listed || explains)", "(listed || explains && false)"},
+var faults = []mutant.Fault{
+	{Name: "anyone removes anyone", Dir: "../../member", Sound: "return removal.carried || l.byOwner(removal) ||", Faulty: "return true || l.byOwner(removal) ||"},
+	{Name: "the owner can be removed", Dir: "../../member", Sound: "e.Kind != Removal || l.hitsOwner(e)", Faulty: "e.Kind != Removal"},
+	{Name: "anyone hands over", Dir: "../../member", Sound: "e.By == l.owner() && (term", Faulty: "(term"},
+	{Name: "anyone undoes a removal", Dir: "../../member", Sound: "if !entitled ||", Faulty: "if !entitled && false ||"},
+	{Name: "a removed device's acts count", Dir: "../../member", Sound: "return removal.knew(e) })\n\tif l.byOwner", Faulty: "return true })\n\tif l.byOwner"},
+	{Name: "a room with members joins another", Dir: "../../member", Sound: `return c.id == "" || c.in`, Faulty: "return c.in.Founding.Founder == c.self || c.in"},
+	{Name: "a yes outlasts the first text", Dir: "../../member", Sound: "(answer.Text || !c.hasText())", Faulty: "true"},
+	{Name: "a yes goes along to another room", Dir: "../../member", Sound: "answer.Room == c.id &&", Faulty: ""},
+	{Name: "a secret lets a removed device in", Dir: "../../member", Sound: "!own && known == Removed:", Faulty: "!own && known == Removed && !v.KnowsSecret:"},
+	{Name: "a viewer is taken for a member", Dir: "../../member", Sound: "!own && known == Member &&", Faulty: "!own && known.In() &&"},
+	{Name: "a joiner lets others in meanwhile", Dir: "../../member", Sound: "(earned || nameless) && c.joining == nil", Faulty: "(earned || nameless)"},
+	{Name: "an invite is never used up", Dir: "../../member", Sound: "len(i.UsedBy) >= i.Uses", Faulty: "false"},
+	{Name: "an invite outlasts a removal", Dir: "../../member", Sound: "Withdrawn: unheardOf ||", Faulty: "Withdrawn: unheardOf && false ||"},
+	{Name: "a viewer gets invites", Dir: "../../member", Sound: "e.Kind != Invitation || !v.ruling.View", Faulty: "true"},
+	{Name: "a guest gets the list", Dir: "../../member", Sound: "; onList && v.feed", Faulty: "; (onList || true) && v.feed"},
+	{Name: "a removed device is never told", Dir: "../../member", Sound: "(listed || explains)", Faulty: "(listed || explains && false)"},
 }
 
-func TestEachFaultIsCaught(t *testing.T) {
-	if !*putFaultsBack {
-		t.Skip("it compiles once for each fault: run it with -faults")
-	}
-	for _, fault := range faults {
-		t.Run(fault.name, func(t *testing.T) {
-			t.Parallel()
-			mutant.WantCaught(t, "../../member/"+fault.file, fault.sound, fault.faulty)
-		})
-	}
-}
+func TestEachFaultIsCaught(t *testing.T) { mutant.WantEachCaught(t, faults) }

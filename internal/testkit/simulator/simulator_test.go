@@ -11,7 +11,8 @@ import (
 var (
 	schedules = flag.Uint64("schedules", 2000, "how many schedules to run")
 	firstSeed = flag.Uint64("seed", 1, "the seed of the first")
-	failures  = flag.Int64("failures", 1, "how many failing schedules to shrink and show")
+	failures  = flag.Int64("failures", 1, "how many failing schedules to show")
+	shrink    = flag.Bool("shrink", true, "leave out of a failing schedule every step that it does not need")
 )
 
 func TestThePromisesHold(t *testing.T) {
@@ -23,7 +24,10 @@ func TestThePromisesHold(t *testing.T) {
 			for i := next.Add(1) - 1; i < *schedules && failed.Load() < *failures; i = next.Add(1) - 1 {
 				seed := *firstSeed + i
 				if _, err := Run(Generate(seed)); err != nil && failed.Add(1) <= *failures {
-					shrunk := Shrink(Generate(seed))
+					shrunk := Generate(seed)
+					if *shrink {
+						shrunk = Shrink(shrunk)
+					}
 					trace, err := Run(shrunk)
 					t.Errorf("-seed %d -schedules 1: %v\n%v\n%s", seed, err, shrunk, trace)
 				}
