@@ -18,7 +18,7 @@ const module = "github.com/esbt-edit/esbt-edit/"
 // layers lists the program's parts from the bottom up. A part is one package, or with "/..." a folder
 // of them; the longest match counts. A package imports only from its own part and from lower layers.
 var layers = [][]string{
-	{"crdt", "keymap", "internal/background/...", "internal/terminal"},
+	{"crdt", "keymap", "internal/background/...", "internal/terminal/..."},
 	{"internal/text/..."},
 	{"internal/session", "internal/network/wire"},
 	{"internal/member"},
@@ -46,8 +46,9 @@ var forbidden = map[string][]string{
 	"internal/project":   {"charm.land"},
 	"internal/room":      {"charm.land"},
 	"internal/room/solo": {"github.com/libp2p", module + "internal/network", module + "internal/disk/store", module + "p2p", module + "internal/room"},
-	"ui":                 {"github.com/libp2p", module + "internal/network", module + "internal/disk", module + "p2p"},
-	"p2p":                {"charm.land", module + "internal/disk", module + "internal/doc"},
+	"ui":                 {"github.com/libp2p", module + "internal/network", module + "internal/disk", module + "p2p", "os/exec", "github.com/atotto", module + "internal/terminal/shell"},
+	"p2p":                {"charm.land", module + "internal/disk", module + "internal/doc", module + "crdt", module + "internal/session", module + "internal/project"},
+	"internal/network":   {module + "crdt", module + "internal/session"},
 }
 
 func within(path string, roots []string) bool {

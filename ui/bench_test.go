@@ -115,6 +115,6 @@ func BenchmarkFirstFrame(b *testing.B) {
 	c := DefaultConfig()
 	b.ReportAllocs()
 	for b.Loop() {
-		newModel(b.Context(), []Document{{Session: room}}, nil, c, func(string) string { return "" }).Update(tea.WindowSizeMsg{Width: 120, Height: 40})
+		newModel(b.Context(), Seat{Documents: []Document{{Session: room}}, Config: c}).Update(tea.WindowSizeMsg{Width: 120, Height: 40})
 	}
 }

@@ -26,6 +26,7 @@ type buffer struct {
 	saver     saver
 	dismissed advice
 	told      []session.Cursor // what the peers last heard
+	unsaved   textAt           // for the bookmarks
 	passing   bool             // opened only to follow a peer, and closed when they move on
 }
 

@@ -1,10 +1,13 @@
 package ui
 
 import (
+	"errors"
 	"slices"
 	"strings"
 
 	tea "charm.land/bubbletea/v2"
+
+	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
 func init() {
@@ -114,9 +117,11 @@ func dropBuffer(p *pane) tea.Cmd {
 }
 
 func closeThen(p *pane, b *buffer, then outcome) tea.Cmd {
-	release := p.ui.files.Close
+	release := func(session.Session) error { return errors.New("this editor cannot close files") }
 	if b.room != nil && p.ui.folder != nil {
 		release = p.ui.folder.Release
+	} else if p.ui.files != nil {
+		release = p.ui.files.Close
 	}
 	return p.attempt(func() error { return release(b.session) }, func(p *pane) tea.Cmd {
 		p.ui.remove(b)

@@ -1,17 +1,16 @@
 package ui
 
 import (
-	"runtime"
 	"slices"
 	"strings"
 	"sync"
 	"time"
 
 	tea "charm.land/bubbletea/v2"
-	desktop "github.com/atotto/clipboard"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/editor"
+	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 	"github.com/esbt-edit/esbt-edit/keymap"
@@ -28,19 +27,17 @@ const (
 // and the desktop's own tools.
 type clipboard struct {
 	text       string
-	pieces     []string // of text, one from each cursor
-	wholeLines bool     // taken without a selection, so pasted above the cursor's line
-	hasDesktop bool
-	lastWrite  chan struct{} // closed once the desktop has text; keeps its calls in order
-	askedAt    time.Time     // when the terminal was asked for its clipboard
+	pieces     []string          // of text, one from each cursor
+	wholeLines bool              // taken without a selection, so pasted above the cursor's line
+	desktop    session.Clipboard // nil without one
+	lastWrite  chan struct{}     // closed once the desktop has text; keeps its calls in order
+	askedAt    time.Time         // when the terminal was asked for its clipboard
 }
 
-func newClipboard(getenv func(string) string) clipboard {
-	graphical := getenv("DISPLAY") != "" || getenv("WAYLAND_DISPLAY") != ""
-	local := getenv("SSH_CONNECTION") == "" && (runtime.GOOS == "darwin" || runtime.GOOS == "windows")
+func newClipboard(desktop session.Clipboard) clipboard {
 	done := make(chan struct{})
 	close(done)
-	return clipboard{hasDesktop: !desktop.Unsupported && (graphical || local), lastWrite: done}
+	return clipboard{desktop: desktop, lastWrite: done}
 }
 
 func setClipboard(p *pane, text string, wholeLines bool) tea.Cmd {
@@ -49,17 +46,17 @@ func setClipboard(p *pane, text string, wholeLines bool) tea.Cmd {
 	var cmds []tea.Cmd
 	if len(text) <= maxTerminalCopy {
 		cmds = append(cmds, tea.SetClipboard(text))
-	} else if !c.hasDesktop {
+	} else if c.desktop == nil {
 		p.warn("Too large for the terminal's clipboard: it can be pasted only in this editor")
 	}
-	if c.hasDesktop {
+	if desktop := c.desktop; desktop != nil {
 		previous, done := c.lastWrite, make(chan struct{})
 		c.lastWrite = done
 		cmds = append(cmds, func() tea.Msg {
 			defer close(done)
 			<-previous
-			if desktop.WriteAll(text) != nil { // its clipboard is stale now, so stop pasting from it
-				return outcome(func(p *pane) tea.Cmd { p.ui.clipboard.hasDesktop = false; return nil })
+			if desktop.Write(text) != nil { // its clipboard is stale now, so stop pasting from it
+				return outcome(func(p *pane) tea.Cmd { p.ui.clipboard.desktop = nil; return nil })
 			}
 			return nil
 		})
@@ -141,7 +138,7 @@ func cut(p *pane, action keymap.Action) tea.Cmd {
 func pasteClipboard(p *pane) tea.Cmd {
 	c := &p.ui.clipboard
 	switch {
-	case c.hasDesktop:
+	case c.desktop != nil:
 		return pasteFromDesktop(p)
 	case c.text != "":
 		return pasteCopied(p, c.text)
@@ -171,10 +168,10 @@ func pasteFromDesktop(p *pane) tea.Cmd {
 			return cmd
 		}
 	}
-	own, written := p.ui.clipboard.text, p.ui.clipboard.lastWrite
+	own, written, desktop := p.ui.clipboard.text, p.ui.clipboard.lastWrite, p.ui.clipboard.desktop
 	return tea.Batch(after(desktopPatience, finish(own)), func() tea.Msg {
 		<-written
-		text, err := desktop.ReadAll()
+		text, err := desktop.Read()
 		if err != nil || text == "" {
 			text = own
 		}

@@ -70,20 +70,13 @@ func (f *fakeFolder) Open(path string) (session.Session, error) {
 	return f.opened[path], nil
 }
 
-type filesIn struct {
-	Files
-	tree session.Tree
-}
-
-func (f filesIn) Tree() session.Tree { return f.tree }
-
 func inFolder(t testing.TB, width, height int) (*rig, *fakeFolder) {
 	room := &fakeRoom{status: session.Status{Room: "app", Name: "ana"}}
 	folder := &fakeFolder{fakeRoom: room, opened: map[string]*fakeFile{}, disk: map[string]string{
 		"main.go": "package main\n", "lib/greet.go": "package lib\n\nfunc Greet() {}\n", "docs/domain.md": "# Greeting\n",
 	}}
 	r := &rig{TB: t, fakeRoom: room}
-	r.m = newModel(t.Context(), nil, filesIn{folderOf(nil), folder}, Config{}, func(string) string { return "" })
+	r.m = newModel(t.Context(), Seat{Files: folderOf(nil), Tree: folder})
 	r.send(tea.WindowSizeMsg{Width: width, Height: height})
 	return r, folder
 }

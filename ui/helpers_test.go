@@ -13,6 +13,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/cli/config"
 	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/terminal/shell"
 )
 
 // fakeRoom is a session whose status the test sets, and which notes what it is asked to do.
@@ -107,7 +108,11 @@ func start(t testing.TB, s setup) *rig {
 		s.config(&c)
 	}
 	r := &rig{TB: t, fakeRoom: room}
-	r.m = newModel(t.Context(), []Document{{Session: opened, Line: s.line}}, s.files, c, func(name string) string { return s.env[name] })
+	machine := session.Machine{Shell: shell.Filter}
+	for name, value := range s.env {
+		machine.Environ = append(machine.Environ, name+"="+value)
+	}
+	r.m = newModel(t.Context(), Seat{Documents: []Document{{Session: opened, Line: s.line}}, Files: s.files, Config: c, Machine: machine})
 	r.send(tea.WindowSizeMsg{Width: cmp.Or(s.width, 40), Height: cmp.Or(s.height, 8)})
 	return r
 }

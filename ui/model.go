@@ -7,7 +7,9 @@ import (
 	"time"
 
 	tea "charm.land/bubbletea/v2"
+	uv "github.com/charmbracelet/ultraviolet"
 
+	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/keymap"
 	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 	"github.com/esbt-edit/esbt-edit/ui/internal/panes"
@@ -26,6 +28,8 @@ type model struct {
 	config  Config
 	keys    *keymap.Map
 	files   Files // nil if no others can be opened
+	machine session.Machine
+	mark    func([]session.Bookmark) // nil if nobody asks
 	colours *colours
 	buffers []*buffer
 	panes   panes.Split[*pane]
@@ -55,19 +59,23 @@ type addressed struct {
 	outcome
 }
 
-func newModel(ctx context.Context, documents []Document, files Files, c Config, getenv func(string) string) *model {
-	c = orDefault(c)
+func newModel(ctx context.Context, seat Seat) *model {
+	c := orDefault(seat.Config)
 	m := &model{
-		ctx: ctx, config: c, keys: c.Keys, files: files, colours: &colours{},
-		output: output{Display: panels.NewDisplay(c.Theme, getenv)}, clipboard: newClipboard(getenv),
+		ctx: ctx, config: c, keys: c.Keys, files: seat.Files, machine: seat.Machine, mark: seat.Mark, colours: &colours{},
+		output: output{Display: panels.NewDisplay(c.Theme, uv.Environ(seat.Machine.Environ).Getenv)}, clipboard: newClipboard(seat.Machine.Clipboard),
 	}
-	for _, d := range documents {
+	for _, d := range seat.Documents {
 		m.buffers = append(m.buffers, m.newBuffer(d.Session))
 	}
-	m.enter(files, len(documents) == 0)
-	m.panes.All = []*pane{m.buffers[0].views[0]}
-	for i, d := range slices.Backward(documents) { // so that the message is about the first
+	m.enter(seat.Tree, len(seat.Documents) == 0)
+	front := max(0, slices.IndexFunc(seat.Documents, func(d Document) bool { return d.Front }))
+	m.panes.All = []*pane{m.buffers[front].views[0]}
+	for i, d := range slices.Backward(seat.Documents) { // so that the message is about the first
 		m.buffers[i].views[0].locked(func(p *pane) tea.Cmd { arrive(p, d); return nil })
+	}
+	if seat.Notice != "" {
+		m.warn(seat.Notice)
 	}
 	if m.focused().atHome() && m.folder == nil { // a room's home shows first, since it may have something to ask
 		m.openFinder("")
@@ -112,7 +120,11 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		m.input.held = m.input.held[1:]
 		cmds = append(cmds, m.deliver(next))
 	}
-	return m, tea.Batch(append(cmds, m.draw())...)
+	cmds = append(cmds, m.draw())
+	if m.mark != nil {
+		m.mark(m.bookmarks())
+	}
+	return m, tea.Batch(cmds...)
 }
 
 // View implements tea.Model.
@@ -154,7 +166,7 @@ func handle(p *pane, msg tea.Msg) tea.Cmd {
 	case tea.ClipboardMsg:
 		return terminalClipboard(p, msg.Content)
 	case screen.CannotSuspend:
-		p.warn("Cannot suspend: there is no shell to return to")
+		p.warn("Cannot suspend: " + msg.Cause)
 	case tea.WindowSizeMsg:
 		for _, v := range p.ui.panes.All {
 			if v.area.CursorRow >= 0 && v.peerCursors.following == "" {

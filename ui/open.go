@@ -37,7 +37,7 @@ func (m *model) fromTree(path string) func() (Document, error) {
 	tree, files := m.tree, m.files
 	return func() (Document, error) {
 		s, err := tree.Open(path)
-		if errors.Is(err, session.ErrPrivate) && tree.Root() != "" && filepath.IsLocal(path) {
+		if errors.Is(err, session.ErrPrivate) && files != nil && tree.Root() != "" && filepath.IsLocal(path) {
 			return files.Open("./" + path)
 		}
 		return Document{Session: s}, err

@@ -31,7 +31,7 @@ type RoomEntry struct {
 // not nil, accepts. It returns "" if the user left or ctx ended.
 func PickRoom(ctx context.Context, rooms []RoomEntry, c Config, check func(string) error) (string, error) {
 	p := newPicker(rooms, c, check, os.Getenv)
-	if err := screen.RunOnTerminal(ctx, p); err != nil || ctx.Err() != nil {
+	if err := screen.RunOnTerminal(ctx, p, Own{}); err != nil || ctx.Err() != nil {
 		return "", err
 	}
 	return p.picked, nil

@@ -13,7 +13,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 	"github.com/esbt-edit/esbt-edit/keymap"
 	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
-	"github.com/esbt-edit/esbt-edit/ui/internal/shell"
 )
 
 func init() { handlers["pipe"] = askForCommand }
@@ -22,9 +21,12 @@ func init() { handlers["pipe"] = askForCommand }
 type pipeBar struct{ panels.Field }
 
 func askForCommand(p *pane) tea.Cmd {
-	if p.status.ReadOnly {
+	switch {
+	case p.status.ReadOnly:
 		p.report(editor.ErrReadOnly)
-	} else {
+	case p.ui.machine.Shell == nil:
+		p.warn("This editor cannot run commands")
+	default:
 		p.ui.sheets.open(&pipeBar{panels.NewField("")})
 	}
 	return nil
@@ -65,11 +67,12 @@ func (s *pipeBar) hints(*pane) []key.Binding {
 
 // pipe runs a command once for each cursor. Nothing changes unless every run succeeds.
 func pipe(p *pane, command string) tea.Cmd {
+	shell := p.ui.machine.Shell
 	return p.runTask("Running "+command, func(t *task) {
 		t.rewrite(p.area.Selections(), func(texts []string) ([][]textdiff.Edit, error) {
 			all, room := make([][]textdiff.Edit, len(texts)), crdt.MaxSize
 			for i, text := range texts {
-				output, err := shell.Filter(t.ctx, command, text, room)
+				output, err := shell(t.ctx, command, text, room)
 				if err != nil {
 					return nil, fmt.Errorf("nothing changed: %w", err)
 				}

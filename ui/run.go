@@ -5,11 +5,10 @@ package ui
 
 import (
 	"context"
-	"errors"
-	"os"
 
 	"github.com/esbt-edit/esbt-edit/internal/cli/config"
 	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/terminal"
 	"github.com/esbt-edit/esbt-edit/ui/internal/screen"
 )
 
@@ -26,16 +25,11 @@ func orDefault(c Config) Config {
 	return c
 }
 
-// Options are the settings of one Run.
-type Options struct {
-	Config Config // the defaults if zero
-	Line   int    // where the cursor starts, counted from 1; 0 is the start of the text
-}
-
 // Document is a Session, and the place where its cursor starts.
 type Document struct {
 	Session      session.Session
-	Line, Column int // counted from 1; 0 is the start
+	Line, Column int  // counted from 1; 0 is the start
+	Front        bool // it has the keys at the start, in place of the first
 }
 
 // Files is how the editor reaches other files. Its methods may wait for the
@@ -51,23 +45,44 @@ type Files interface {
 	Complete(prefix string) []string
 }
 
-// Run edits s on the terminal until the user quits or ctx ends; both return nil.
+// Seat is all that one person's screen can reach. What it is not handed, it does not have.
+type Seat struct {
+	Config    Config     // the defaults if zero
+	Documents []Document // at least one, unless there is a Tree
+	// Tree is the folder to find and search in: a session.Folder if it is shared.
+	Tree session.Tree
+	// Files leads to any file of the machine, in the Tree or not.
+	Files   Files
+	Machine session.Machine
+	// Notice is said at the start.
+	Notice string
+	// Mark, if set, is told what is open and where, ahead of each frame.
+	Mark func([]session.Bookmark)
+}
+
+// Own is how a screen on this process's own terminal shares the process.
+type Own = screen.Own
+
+// Run edits on the user's terminal until the user quits or ctx ends; both return nil.
 // The terminal is restored in either case, and after a panic.
-func Run(ctx context.Context, s session.Session, options Options) error {
-	return run(ctx, []Document{{Session: s, Line: options.Line}}, nil, options.Config)
-}
-
-// RunAll is Run for one or more documents, to which the user can add from files.
-// Those that are still open at the end are the caller's to close.
-func RunAll(ctx context.Context, documents []Document, files Files, c Config) error {
-	if files == nil || len(documents) == 0 && treeOf(files) == nil {
-		return errors.New("ui.RunAll needs a document and files")
-	}
-	return run(ctx, documents, files, c)
-}
-
-func run(ctx context.Context, documents []Document, files Files, c Config) error {
+// The documents that are still open at the end are the caller's to close.
+func Run(ctx context.Context, seat Seat, own Own) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	return screen.RunOnTerminal(ctx, newModel(ctx, documents, files, c, os.Getenv))
+	return screen.RunOnTerminal(ctx, newModel(ctx, seat), own)
+}
+
+// RunOn is Run on a terminal at the other end of a link. Any number may run at once.
+func RunOn(ctx context.Context, seat Seat, stream terminal.Stream) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	return screen.RunOnStream(ctx, newModel(ctx, seat), stream)
+}
+
+// DescribeTerminal returns what another process needs to know to RunOn the user's terminal.
+func DescribeTerminal() (terminal.Facts, error) { return screen.Describe() }
+
+// LendTerminal is this process's end of that.
+func LendTerminal(ctx context.Context, to terminal.Borrower) (terminal.Loan, error) {
+	return screen.Lend(ctx, to)
 }

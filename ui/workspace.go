@@ -23,17 +23,9 @@ type workspace struct {
 	missedSeen  int // Status.Missed when Esc hid its banner
 }
 
-// treeOf asks the program's own Files for their folder. Those of an embedding program have none.
-func treeOf(files Files) session.Tree {
-	if f, ok := files.(interface{ Tree() session.Tree }); ok {
-		return f.Tree()
-	}
-	return nil
-}
-
-// enter takes the folder of files, and starts at home if no document is open.
-func (m *model) enter(files Files, empty bool) {
-	m.tree = treeOf(files)
+// enter takes a folder, if there is one, and starts at home if no document is open.
+func (m *model) enter(tree session.Tree, empty bool) {
+	m.tree = tree
 	m.folder, _ = m.tree.(session.Folder)
 	if empty || m.folder != nil {
 		m.home = m.newHome(m.tree)

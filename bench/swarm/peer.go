@@ -113,7 +113,7 @@ func (ty *typist) join() (err error) {
 	if ty.room, err = room.Open(room.Options{DataDir: ty.dataDir, NoSocket: true, Network: network}); err != nil {
 		return err
 	}
-	text, err := ty.room.Open(store.TextPath)
+	text, err := ty.room.Own().Open(store.TextPath)
 	if err != nil {
 		return err
 	}

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -40,10 +39,10 @@ func newAnswerCommand(g *globals) *cobra.Command {
 	return cmd
 }
 
-func (g *globals) completeAnswer(*cobra.Command, []string, string) (words []string, _ cobra.ShellCompDirective) {
+func (g *globals) completeAnswer(cmd *cobra.Command, _ []string, _ string) (words []string, _ cobra.ShellCompDirective) {
 	if s, err := g.openStore(); err == nil {
 		defer s.Close() //nolint:errcheck // it was only read
-		if q, _ := room.OpenQuestion(s); q != nil {
+		if q, _ := room.OpenQuestion(cmd.Context(), s); q != nil {
 			for _, a := range q.Answers {
 				words = append(words, a.Word)
 			}
@@ -53,16 +52,7 @@ func (g *globals) completeAnswer(*cobra.Command, []string, string) (words []stri
 }
 
 func answer(ctx context.Context, out io.Writer, s *store.Store, words []string) error {
-	q, err := room.OpenQuestion(s)
-	takes := func(word string) bool {
-		return slices.ContainsFunc(q.Answers, func(a session.Answer) bool { return a.Word == word })
-	}
-	found := func() bool { return q != nil && (len(words) == 0 || takes(words[0])) }
-	// A question reaches the log a moment before it reaches the store.
-	for deadline := time.Now().Add(time.Second); !found() && err == nil && time.Now().Before(deadline); {
-		time.Sleep(20 * time.Millisecond)
-		q, err = room.OpenQuestion(s)
-	}
+	q, err := room.OpenQuestion(ctx, s)
 	switch {
 	case err != nil:
 		return err
@@ -77,7 +67,7 @@ func answer(ctx context.Context, out io.Writer, s *store.Store, words []string) 
 			fmt.Fprintf(out, "  %-12s %s\n", safetext.Line(a.Word), safetext.Line(a.Meaning))
 		}
 		return nil
-	case !takes(words[0]):
+	case !slices.ContainsFunc(q.Answers, func(a session.Answer) bool { return a.Word == words[0] }):
 		return usagef("%q is no answer to the open question: leave it out to see the answers", words[0])
 	}
 	return room.Answer(ctx, s, q.ID, words[0])

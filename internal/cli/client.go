@@ -73,12 +73,12 @@ func (g *globals) runClient(cmd *cobra.Command, editor string) error {
 	if editor == "" {
 		editor = parentEditor()
 	}
-	link, err := socket.Dial(root, editor)
+	link, err := socket.Dial(root, socket.Caller{Editor: editor})
 	if errors.Is(err, socket.ErrNobody) {
 		return fmt.Errorf("nothing keeps %s now: start `%s`, or `esbt-edit` in that folder, and open the file again", root, g.serveCommand(root))
 	}
 	if err != nil {
-		return err
+		return fmt.Errorf("the process that keeps %s: %w", root, err)
 	}
 	defer func() { _ = link.Close() }()
 	relayEditor(cmd.Context(), cmd.InOrStdin(), cmd.OutOrStdout(), link)

@@ -4,19 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/pace"
 	"github.com/esbt-edit/esbt-edit/internal/cli/config"
-	"github.com/esbt-edit/esbt-edit/internal/disk/store"
-	"github.com/esbt-edit/esbt-edit/internal/room"
 	"github.com/esbt-edit/esbt-edit/internal/room/solo"
 	"github.com/esbt-edit/esbt-edit/internal/terminal"
 	"github.com/esbt-edit/esbt-edit/ui"
@@ -109,7 +105,8 @@ func (e *editCommand) checkTargets(targets []target) error {
 }
 
 func (e *editCommand) newFiles() *openFiles {
-	return &openFiles{lone: &solo.Files{Encoding: e.encoding, DataDir: e.dataDir(), ReadOnly: e.readOnly}}
+	home, _ := os.UserHomeDir() // without one, ~ is a name like any other
+	return &openFiles{lone: &solo.Files{Encoding: e.encoding, DataDir: e.dataDir(), ReadOnly: e.readOnly}, home: home}
 }
 
 func (e *editCommand) editAlone(ctx context.Context, targets []target, settings config.Config) error {
@@ -118,100 +115,24 @@ func (e *editCommand) editAlone(ctx context.Context, targets []target, settings 
 	if err != nil {
 		return errors.Join(err, files.lone.Close())
 	}
-	return show(ctx, documents, files, settings)
+	seat := ui.Seat{Config: settings, Documents: documents, Tree: files.tree, Files: files, Machine: thisMachine()}
+	return files.closeAfter(ctx, ui.Run(ctx, seat, ui.Own{}))
 }
 
-// show runs the screen. If it ends by no choice of the user's, every unsaved text is rescued.
-func show(ctx context.Context, documents []ui.Document, files *openFiles, settings config.Config) error {
-	err := ui.RunAll(ctx, documents, files, settings)
+// closeAfter follows a screen. If that ended by no choice of the user's, every unsaved text is rescued.
+func (f *openFiles) closeAfter(ctx context.Context, err error) error {
 	if err == nil && ctx.Err() == nil {
-		return files.lone.Close()
+		return f.lone.Close()
 	}
-	rescued, rescueErr := files.lone.Rescue()
+	rescued, rescueErr := f.lone.Rescue()
 	if ctx.Err() != nil {
 		err = context.Cause(ctx) // the failure also tells git not to use the file
-		if files.room != nil && len(rescued) == 0 {
+		if f.room != nil && len(rescued) == 0 {
 			err = nil // a room has nothing unsaved, so a signal is just another way to quit
 		}
 	}
 	if len(rescued) > 0 {
 		err = fmt.Errorf("%w; the unsaved text is in %s", err, strings.Join(rescued, ", "))
 	}
-	return errors.Join(err, rescueErr, files.lone.Close())
+	return errors.Join(err, rescueErr, f.lone.Close())
 }
-
-func (e *editCommand) editTogether(ctx context.Context, targets []target, settings config.Config) error {
-	log, closeLog, err := e.openLog(nil)
-	if err != nil {
-		return err
-	}
-	defer closeLog()
-	roomOptions, err := e.roomOptions(e.globals, settings, targets[0].path, log)
-	if err != nil {
-		return err
-	}
-	roomOptions.ReadOnly = e.readOnly
-	asFolder, err := e.folderOptions(e.globals, &roomOptions, targets)
-	if err != nil {
-		return err
-	}
-	return inRoom(ctx, roomOptions, asFolder, func(ctx context.Context, shared *room.Folder, isFolder bool) (err error) {
-		files := e.newFiles()
-		var documents []ui.Document
-		if isFolder {
-			files.tree = shared
-			documents, err = files.openAll(slices.DeleteFunc(targets, func(t target) bool { return t.path == "" || t.path == roomOptions.Dir }))
-		} else {
-			files.room, err = shared.Open(store.TextPath)
-			documents = []ui.Document{targets[0].in(files.room)}
-		}
-		if err != nil {
-			return err
-		}
-		return show(ctx, documents, files, settings)
-	})
-}
-
-// inRoom opens a room, calls use until its context ends, and closes the room. A blank one that turns out to be a folder is opened again as that.
-func inRoom(ctx context.Context, options room.Options, isFolder bool, use func(_ context.Context, _ *room.Folder, isFolder bool) error) error {
-	open := room.Open
-	if isFolder {
-		open = room.OpenFolder
-	}
-	shared, err := open(options)
-	if err != nil {
-		return err
-	}
-	untilClosed, stop := context.WithCancelCause(ctx)
-	defer stop(nil)
-	go func() {
-		select {
-		case <-untilClosed.Done():
-		case <-shared.FoundFolder():
-			stop(errFoundFolder)
-		case <-shared.Failed():
-			stop(errRoomFailed)
-		}
-	}()
-	err = use(untilClosed, shared, isFolder)
-	err = errors.Join(err, closeAloud(shared))
-	if err == nil && errors.Is(context.Cause(untilClosed), errFoundFolder) {
-		return inRoom(ctx, options, true, use)
-	}
-	return err
-}
-
-// closeAloud says what a slow close is waiting for, so that nobody kills it.
-func closeAloud(shared io.Closer) error {
-	defer time.AfterFunc(time.Second, func() {
-		if term.IsTerminal(int(os.Stderr.Fd())) {
-			fmt.Fprintln(os.Stderr, "Saving and sending the last changes…")
-		}
-	}).Stop()
-	return shared.Close()
-}
-
-var (
-	errFoundFolder = errors.New("the room is a folder: open it again")
-	errRoomFailed  = errors.New("the room cannot go on")
-)

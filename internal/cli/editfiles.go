@@ -20,10 +20,10 @@ type openFiles struct {
 	lone *solo.Files
 	room session.Session // of one text, or nil
 	tree session.Tree    // a session.Folder if it is shared; nil beside a room of one text
-}
 
-// Tree is the folder that the editor finds and searches in.
-func (f *openFiles) Tree() session.Tree { return f.tree }
+	workDir string // a further terminal's; "" is this process's
+	home    string
+}
 
 // shared reports whether the editor is in a room.
 func (f *openFiles) shared() bool {

@@ -8,22 +8,24 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
-// withHome reads a leading ~/ as a shell would, for a path that was typed in the editor.
-func withHome(path string) string {
-	home, err := os.UserHomeDir()
-	if err != nil || len(path) < 2 || path[0] != '~' || !os.IsPathSeparator(path[1]) {
+// withHome reads a leading ~/ as a shell would.
+func (f *openFiles) withHome(path string) string {
+	if f.home == "" || len(path) < 2 || path[0] != '~' || !os.IsPathSeparator(path[1]) {
 		return path
 	}
-	return home + path[1:]
+	return f.home + path[1:]
 }
 
 // resolve reads a path that was typed in the editor, where it starts from the editor's folder.
 func (f *openFiles) resolve(typed string) string {
-	path := withHome(typed)
-	if f.tree == nil || f.tree.Root() == "" || f.tree.Root() == "." || filepath.IsAbs(path) {
+	path, from := f.withHome(typed), f.workDir
+	if f.tree != nil && f.tree.Root() != "" {
+		from = f.tree.Root()
+	}
+	if from == "" || from == "." || filepath.IsAbs(path) {
 		return path
 	}
-	return strings.TrimSuffix(f.tree.Root(), string(filepath.Separator)) + string(filepath.Separator) + strings.TrimPrefix(path, "./")
+	return strings.TrimSuffix(from, string(filepath.Separator)) + string(filepath.Separator) + strings.TrimPrefix(path, "./")
 }
 
 // inSharedFolder returns the path by which the shared folder would know a file, past any links.

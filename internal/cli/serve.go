@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"net"
 
 	"github.com/spf13/cobra"
 
@@ -38,6 +39,12 @@ folder it needs neither NAME nor DIR.`,
 	return cmd
 }
 
+// goBeside is the room.Visit of a process that has no screen to take part with.
+func goBeside(link *net.UnixConn) (taken bool) {
+	_ = link.Close()
+	return false
+}
+
 func serve(cmd *cobra.Command, g *globals, flags *peerFlags, path string) error {
 	if err := flags.check(cmd, g); err != nil {
 		return err
@@ -58,7 +65,7 @@ func serve(cmd *cobra.Command, g *globals, flags *peerFlags, path string) error 
 	options.Unattended, options.AnswerCommand = true, g.answerCommand(options)
 	asFolder, err := flags.folderOptions(g, &options, []target{{path: path}})
 	if err == nil {
-		err = inRoom(cmd.Context(), options, asFolder, func(ctx context.Context, _ *room.Folder, _ bool) error {
+		err = inRoom(cmd.Context(), flags.hosting(options), asFolder, goBeside, func(ctx context.Context, _ *room.Folder) error {
 			<-ctx.Done()
 			return nil
 		})

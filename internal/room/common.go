@@ -24,7 +24,6 @@ type common struct {
 	store   *store.Store
 	journal *journal
 	notices *notices
-	asked   askedThroughStore
 
 	node           p2p.Network
 	joinErr        error

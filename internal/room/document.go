@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/background/pace"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/doc"
@@ -123,7 +122,7 @@ func (d *document) run(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-d.wake:
-			pace.AwaitFrame()
+			d.awaitFrame()
 			d.query(func(*doc.Machine) {})
 		case <-d.timer.C:
 			d.mu.Lock()

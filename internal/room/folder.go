@@ -18,8 +18,8 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 )
 
-// ErrFolderOpen refuses a second process on a folder's room.
-var ErrFolderOpen = errors.New("it is open in another esbt-edit on this machine, and a folder is kept by one at a time: stop that one, or take part through it from another editor (esbt-edit client --help)")
+// ErrFolderOpen refuses a folder that another room keeps.
+var ErrFolderOpen = errors.New("another esbt-edit on this machine keeps it, for another room or data folder: quit that one, or run esbt-edit in that folder with no --room to take part")
 
 // Folder is an open room of many files: the shell around one project.Machine.
 //
@@ -31,8 +31,10 @@ type Folder struct {
 	only    *oneText // nil in a folder
 	texts   *texts
 	peers   *folderPeers
-	open    openFiles
+	here    participants
+	own     *Participant
 	outside *outside
+	sockets sockets
 
 	mu          sync.Mutex // never held over I/O
 	machine     *project.Machine
@@ -41,9 +43,9 @@ type Folder struct {
 	waitingAsOf uint64 // the listing that shown.waiting is about
 	shown       atomic.Pointer[folderStatus]
 
-	connecting                   sync.WaitGroup
-	changed, failed, foundFolder pulse.Signal
-	thinned                      atomic.Bool // the history has let go of contents
+	connecting          sync.WaitGroup
+	failed, foundFolder pulse.Signal
+	thinned             atomic.Bool // the history has let go of contents
 }
 
 type folderStatus struct {
@@ -52,8 +54,6 @@ type folderStatus struct {
 	standing project.Standing
 	waiting  string // a line about the files that wait for a yes
 }
-
-var _ session.Folder = (*Folder)(nil)
 
 // Open loads a room of one text, takes in Options.File and starts the network. It does not wait for peers.
 func Open(options Options) (*Folder, error) { return open(options, &oneText{}) }
@@ -67,7 +67,7 @@ func open(options Options, only *oneText) (*Folder, error) {
 		return nil, err
 	}
 	if err := f.connect(); err != nil {
-		f.outside.stop()
+		f.sockets.close()
 		return nil, f.abandon(err)
 	}
 	if only == nil {
@@ -87,9 +87,10 @@ func load(options Options, only *oneText) (*Folder, error) {
 	}
 	f := &Folder{
 		common: c, only: only, timer: time.NewTimer(time.Hour), jobs: make(chan project.Job, 1),
-		changed: pulse.NewSignal(), failed: pulse.NewSignal(), foundFolder: pulse.NewSignal(),
+		failed: pulse.NewSignal(), foundFolder: pulse.NewSignal(),
 	}
 	f.texts, f.peers, f.outside = newTexts(f), newFolderPeers(f), newOutside(f)
+	f.joinOwn()
 	f.shown.Store(&folderStatus{})
 	if err := f.start(); err != nil {
 		return nil, f.abandon(err)
@@ -133,13 +134,19 @@ func (f *Folder) releaseClaims() {
 func (f *Folder) takeStore() error {
 	if f.only != nil && f.store.IsFolder() {
 		return fmt.Errorf("room %q is a folder, not one text", f.store.Name())
-	} else if f.only != nil {
-		return nil
 	}
-	if err := f.store.MakeFolder(); err != nil {
+	if f.only == nil {
+		if err := f.store.MakeFolder(); err != nil {
+			return err
+		}
+	}
+	switch err := f.claim(f.store.Path(), f.store.Name()); {
+	case !errors.Is(err, ErrFolderOpen):
 		return err
+	case f.only == nil || f.options.sole:
+		return openElsewhere{f.store.Name(), f.store.Path(), f.only != nil}
 	}
-	return f.claim(f.store.Path(), fmt.Sprintf("room %q", f.store.Name()))
+	return nil
 }
 
 func (f *Folder) start() error {
@@ -202,9 +209,7 @@ func (f *Folder) run(ctx context.Context) {
 		case <-f.timer.C:
 			f.tell(project.Tick{})
 		case <-f.notices.changed:
-			f.changed.Raise()
-			f.open.raiseAll()
-			f.outside.server.Changed()
+			f.here.wakeAll()
 		}
 	}
 }
@@ -300,8 +305,6 @@ func (f *Folder) maintain(ctx context.Context) {
 	var listed uint64
 	chores := []*chore{
 		{do: f.journal.syncIfNeeded, every: flushInterval},
-		{do: func() error { return f.askThroughStore(f.question(), f.resolveForCommand) }},
-		{do: f.takeOrder, every: flushInterval},
 		{do: func() error { return f.storeHeldBack(&listed) }, every: time.Second},
 		{do: func() error { return whenSet(&f.thinned, f.store.DropUnused) }, every: sweepInterval},
 	}
@@ -368,7 +371,7 @@ func (f *Folder) settle(patience time.Duration) {
 func (f *Folder) Close() error {
 	defer f.releaseClaims()
 	f.connecting.Wait()
-	f.outside.stop()
+	f.sockets.close()
 	f.takeInDisk(savePatience) // a last outside change can still reach the peers
 	networkErr := f.joinErr
 	if node := f.network(); node != nil {
@@ -385,5 +388,5 @@ func (f *Folder) Close() error {
 	if err := cmp.Or(f.store.Refusal(), f.journal.sync()); err != nil {
 		return errors.Join(networkErr, err, f.texts.rescue(), f.store.Close())
 	}
-	return errors.Join(networkErr, fileErr, f.withdrawQuestion(), f.storeHeldBack(new(uint64)), whenSet(&f.thinned, f.store.DropUnused), f.store.Close())
+	return errors.Join(networkErr, fileErr, f.storeHeldBack(new(uint64)), whenSet(&f.thinned, f.store.DropUnused), f.store.Close())
 }

@@ -39,7 +39,7 @@ func makeFixture(t *testing.T) {
 	for path, text := range map[string]string{"dos.txt": "a\r\nb\r\n", "old.go": "package 世界\n", "gone.txt": "gone\n", "logo.png": "\x00\x01"} {
 		must(t, f.CreateWith(path, text))
 	}
-	file, err := f.Open("old.go")
+	file, err := f.Own().Open("old.go")
 	must(t, err)
 	file.Edit(func(doc *crdt.Doc) { must(t, doc.Insert(0, "// edited\n")) })
 	must(t, errors.Join(f.Rename("old.go", "lib/new.go"), f.Remove("gone.txt"), f.Close()))

@@ -2,7 +2,7 @@ package room
 
 import (
 	"errors"
-	"sync"
+	"slices"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
@@ -13,30 +13,18 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
-// openFiles is the files of a folder that the screen has open.
-type openFiles struct {
-	mu    sync.Mutex
-	files map[*text]*openFile
-}
-
-func (o *openFiles) raiseAll() {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	for _, file := range o.files {
-		file.screen.changed.Raise()
-	}
-}
-
-// openFile is the session of one of a folder's texts.
+// openFile is one participant's session of one of the room's texts.
 type openFile struct {
 	*common
-	text   *text
-	screen *Follower
-	path   string // when it was opened
+	participant *Participant
+	text        *text
+	screen      *Follower
+	path        string // when it was opened
 }
 
-// Open returns the session of a text file.
-func (f *Folder) Open(path string) (session.Session, error) {
+// Open returns the participant's session of a text file: the same one for as long as it is open.
+func (p *Participant) Open(path string) (session.Session, error) {
+	f := p.folder
 	id, err := f.findText(path)
 	if err != nil {
 		return nil, err
@@ -46,33 +34,47 @@ func (f *Folder) Open(path string) (session.Session, error) {
 		return nil, err
 	}
 	f.tell(project.Seen{IDs: []manifest.ID{id}})
-	f.open.mu.Lock()
-	defer f.open.mu.Unlock()
-	if f.open.files[t] != nil {
-		f.texts.done(t)
-		return f.open.files[t], nil
+	p.opening.Lock()
+	defer p.opening.Unlock()
+	for _, file := range p.openFiles() {
+		if file.text == t {
+			f.texts.done(t)
+			return file, nil
+		}
 	}
-	if f.open.files == nil {
-		f.open.files = map[*text]*openFile{}
-	}
-	f.open.files[t] = &openFile{f.common, t, t.follow(f.site, pulse.NewSignal()), path}
-	return f.open.files[t], nil
+	file := &openFile{f.common, p, t, p.follow(t, pulse.NewSignal()), path}
+	f.here.mu.Lock()
+	defer f.here.mu.Unlock()
+	p.files = append(p.files, file)
+	return file, nil
 }
 
 // Release ends the use of a session.
-func (f *Folder) Release(s session.Session) error {
+func (p *Participant) Release(s session.Session) error {
 	file, isOurs := s.(*openFile)
 	if !isOurs {
-		return errors.New("that file is not the folder's")
+		return errors.New("that file is not the room's")
 	}
-	f.open.mu.Lock()
-	defer f.open.mu.Unlock()
-	if f.open.files[file.text] == file {
-		delete(f.open.files, file.text)
-		file.screen.Close()
-		f.texts.done(file.text)
-	}
+	p.release(file)
 	return nil
+}
+
+func (p *Participant) release(file *openFile) {
+	p.opening.Lock()
+	defer p.opening.Unlock()
+	p.folder.here.mu.Lock()
+	wasOpen := slices.Contains(p.files, file)
+	p.files = slices.DeleteFunc(p.files, func(other *openFile) bool { return other == file })
+	p.folder.here.mu.Unlock()
+	if wasOpen {
+		p.unfollow(file.text, file.screen)
+	}
+}
+
+func (p *Participant) openFiles() []*openFile {
+	p.folder.here.mu.Lock()
+	defer p.folder.here.mu.Unlock()
+	return slices.Clone(p.files)
 }
 
 var _ session.Shared = (*openFile)(nil)
@@ -81,13 +83,15 @@ func (o *openFile) Read(look func(*crdt.Doc))   { o.screen.EditLatest(look) }
 func (o *openFile) Edit(change func(*crdt.Doc)) { o.screen.EditLatest(change) }
 func (o *openFile) Changed() <-chan struct{}    { return o.screen.Changed() }
 
-func (o *openFile) SetCursors(cursors []session.Cursor) { o.text.folder.setCursors(o.text.id, cursors) }
+func (o *openFile) SetCursors(cursors []session.Cursor) { o.participant.moveTo(o.text.id, cursors) }
 
-func (o *openFile) Resolve(question, word string) error { return o.text.folder.Resolve(question, word) }
+func (o *openFile) Resolve(question, word string) error {
+	return o.participant.Screen().Resolve(question, word)
+}
 
 func (o *openFile) Status() session.Status {
 	t := o.text
-	status := t.folder.statusIn(t.id)
+	status := o.participant.statusIn(t.id)
 	if t.folder.only != nil {
 		return t.folder.only.describe(status)
 	}

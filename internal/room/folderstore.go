@@ -23,8 +23,6 @@ const (
 	homeKey     = "folder:home"
 	rulesKey    = "folder:rules"
 	heldBackKey = "folder:held-back"
-	orderKey    = "folder:order"
-	outcomeKey  = "folder:outcome"
 )
 
 var (

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"slices"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
@@ -29,52 +28,11 @@ func (f *Folder) Root() string {
 	return f.home.root
 }
 
-// Changed signals that the status or the list of files has changed.
-func (f *Folder) Changed() <-chan struct{} { return f.changed }
-
-// Status gathers what the screen says about the room.
-func (f *Folder) Status() session.Status { return f.statusIn(manifest.ID{}) }
-
-// statusIn has the cursors of the peers that are in one file.
-func (f *Folder) statusIn(id manifest.ID) session.Status {
-	status, shown := f.status(), f.shown.Load()
-	status.Question, status.Listing, status.Missed = f.question(), shown.Listing, shown.Missed
-	status.Arrived, status.Awaited, status.Waiting = shown.Arrived, shown.Awaited, shown.waiting
-	f.outside.addTo(&status)
-	for i := range status.Peers {
-		peer := &status.Peers[i]
-		place, isSomewhere := f.outside.place(peer.ID)
-		if peer.Cursor, peer.More = nil, nil; !isSomewhere {
-			continue
-		}
-		peer.Path, _ = f.PathOf(place.Doc)
-		for _, cursor := range place.Cursors {
-			switch {
-			case place.Doc != id:
-			case peer.Cursor == nil:
-				peer.Cursor = new(cursor)
-			default:
-				peer.More = append(peer.More, cursor)
-			}
-		}
-	}
-	return status
-}
-
 // PathOf returns where a file is now, unless it was removed.
 func (f *Folder) PathOf(id manifest.ID) (path string, present bool) {
 	var want manifest.File
 	f.query(func(m *project.Machine) { want, present = m.Manifest().File(id) })
 	return want.Path, present
-}
-
-// SetCursors tells the peers that I am in no file.
-func (f *Folder) SetCursors([]session.Cursor) { f.setCursors(manifest.ID{}, nil) }
-
-func (f *Folder) setCursors(id manifest.ID, cursors []session.Cursor) {
-	cursors = slices.Clone(cursors)
-	f.peers.presence.setCursors(id, cursors)
-	f.outside.screenMoved(place{Doc: id, Cursors: cursors})
 }
 
 // List returns the files, and what is held back.

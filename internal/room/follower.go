@@ -17,6 +17,8 @@ import (
 type Follower struct {
 	document *document
 	changed  pulse.Signal
+	site     uint64
+	frame    *pace.Frame // of its reader's screen
 
 	docMu sync.Mutex
 	doc   *crdt.Doc
@@ -27,9 +29,19 @@ type Follower struct {
 
 // follow starts a copy that types as site, and raises changed when there is something to catch up with.
 func (d *document) follow(site uint64, changed pulse.Signal) *Follower {
-	f := &Follower{document: d, changed: changed}
+	f := &Follower{document: d, changed: changed, site: site, frame: new(pace.Frame)}
 	d.query(func(m *doc.Machine) { f.doc, d.followers = m.Fork(site), append(d.followers, f) })
 	return f
+}
+
+// awaitFrame lets the last typist's screen show the key first.
+func (d *document) awaitFrame() {
+	d.typedMu.Lock()
+	typed := d.typed
+	d.typedMu.Unlock()
+	if len(typed) > 0 {
+		typed[len(typed)-1].by.frame.Await()
+	}
 }
 
 // Close stops following.

@@ -13,7 +13,7 @@ import (
 // connect starts the network in the background. It waits only where no screen could come sooner, or
 // where an address or an invite may well be refused: that error should not follow a flash of the screen.
 func (f *Folder) connect() error {
-	serveEditors := f.outside.listen()
+	f.listen()
 	f.connecting.Add(1)
 	f.begin(func(context.Context) {
 		defer f.connecting.Done()
@@ -26,7 +26,7 @@ func (f *Folder) connect() error {
 		}
 		f.begin(f.maintain)
 		f.begin(f.peers.announceChanges)
-		serveEditors()
+		f.sockets.serve(f.admit)
 	})
 	if network := f.options.Network; f.options.Unattended || len(network.Listen) > 0 || network.Invite != "" {
 		f.connecting.Wait()

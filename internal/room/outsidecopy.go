@@ -3,7 +3,6 @@ package room
 import (
 	"cmp"
 	"errors"
-	"slices"
 
 	"github.com/esbt-edit/esbt-edit/internal/attach/plugin"
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
@@ -16,15 +15,14 @@ import (
 // outsideCopy is a plugin.Document. It keeps its text in memory.
 type outsideCopy struct {
 	*Follower
-	outside *outside
-	text    *text
-	site    uint64
-	judged  folder.Stamp // of the file, when it last was found to take nobody's work
+	reader *Participant
+	text   *text
+	judged folder.Stamp // of the file, when it last was found to take nobody's work
 }
 
 func (c *outsideCopy) ID() plugin.FileID { return fileID(c.text.id) }
 
-func (c *outsideCopy) Path() (string, bool) { return c.outside.folder.PathOf(c.text.id) }
+func (c *outsideCopy) Path() (string, bool) { return c.text.folder.PathOf(c.text.id) }
 
 func (c *outsideCopy) Shared() error {
 	if c.text.retired.Load() {
@@ -32,10 +30,10 @@ func (c *outsideCopy) Shared() error {
 	}
 	// Neovim leaves the saving to us, so it must hear at once that its file is no longer written.
 	var file project.File
-	c.outside.folder.query(func(m *project.Machine) { file, _ = m.File(c.text.id) })
+	c.text.folder.query(func(m *project.Machine) { file, _ = m.File(c.text.id) })
 	if cause := file.Barred(); cause != "" {
 		return errors.New(cause)
-	} else if c.outside.folder.withholds(c.text.id) {
+	} else if c.text.folder.withholds(c.text.id) {
 		return errors.New(folder.KeptPrivate.String())
 	}
 	return c.mayBeReload(file)
@@ -43,7 +41,7 @@ func (c *outsideCopy) Shared() error {
 
 // mayBeReload refuses an edit while the file holds what must stay out of the room. An editor that loads it again reports that as typing.
 func (c *outsideCopy) mayBeReload(file project.File) error {
-	h, t := c.outside.folder.home, c.text
+	h, t := c.text.folder.home, c.text
 	var state doc.FileState
 	var own doc.Own
 	t.query(func(m *doc.Machine) { state, own = m.FileState(), m.Own() })
@@ -71,7 +69,7 @@ var errLostWork = errors.New("its file lost work that is not committed, and is p
 
 // fileTakesWork does not wait for the keeper's look, which may itself be waiting for this editor's keys.
 func (c *outsideCopy) fileTakesWork(kept project.File, own doc.Own) bool {
-	h := c.outside.folder.home
+	h := c.text.folder.home
 	v, path := h.versionedFile(kept), kept.Path
 	if v.view == nil {
 		return false
@@ -108,11 +106,4 @@ func (c *outsideCopy) Unsaved() string {
 
 func (c *outsideCopy) LastWrite() *plugin.Write { return c.text.keeper.lastWrite.Load() }
 
-func (c *outsideCopy) Close() {
-	o := c.outside
-	c.Follower.Close()
-	o.folder.texts.done(c.text)
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	o.copies = slices.DeleteFunc(o.copies, func(other *outsideCopy) bool { return other == c })
-}
+func (c *outsideCopy) Close() { c.reader.unfollow(c.text, c.Follower) }

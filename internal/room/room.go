@@ -6,6 +6,9 @@
 package room
 
 import (
+	"context"
+
+	"github.com/esbt-edit/esbt-edit/internal/attach/remote"
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 	"github.com/esbt-edit/esbt-edit/p2p"
 )
@@ -22,10 +25,14 @@ type Options struct {
 	Unattended     bool        // there is no screen
 	Disk           folder.Disk // under Dir or File; nil is the machine's own
 	NoSocket       bool        // nothing else on this machine can attach
+	// Screen runs the screen of a further terminal. Without it none is let in.
+	Screen func(context.Context, *Folder, *remote.Terminal) error
 	// AnswerCommand, with an answer's word after it, answers a question from the command line.
 	AnswerCommand string
 	// Network's Room, Name and Log serve the whole room. Open fills in its
 	// DeviceKey, Ledger, Channels and functions.
 	Network p2p.Config
 	Starter p2p.Starter // of the network; nil means libp2p
+
+	sole bool // a room of one text too is refused if another process has it open
 }

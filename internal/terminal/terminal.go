@@ -6,6 +6,7 @@ import (
 	"errors"
 	"os"
 	"runtime"
+	"sync"
 
 	"golang.org/x/term"
 )
@@ -54,4 +55,19 @@ func Check() error {
 	t, err := Open()
 	t.Close()
 	return err
+}
+
+// HoldKeys keeps what is typed between two screens from being echoed or acted on, until release is called.
+func HoldKeys() (release func()) {
+	t, err := Open()
+	if err != nil {
+		return func() {}
+	}
+	line, err := term.MakeRaw(int(t.In.Fd()))
+	return sync.OnceFunc(func() {
+		if err == nil {
+			_ = term.Restore(int(t.In.Fd()), line) // fails only on a terminal that has gone
+		}
+		t.Close()
+	})
 }

@@ -29,7 +29,7 @@ func (e *editor) Cursor(cursor protocol.Cursor) error {
 	_, f := e.find(cursor.URI)
 	if f == nil || f.diverged != nil {
 		e.moveTo("", nil)
-		_, _, err := locate(e.server.root, cursor.URI)
+		_, _, err := locate(e.root, cursor.URI)
 		return err
 	}
 	var cursors []session.Cursor
@@ -48,15 +48,13 @@ func (e *editor) Cursor(cursor protocol.Cursor) error {
 }
 
 func (e *editor) moveTo(file FileID, cursors []session.Cursor) {
-	e.server.mu.Lock()
-	e.person.File, e.person.Cursors = file, cursors
-	e.server.mu.Unlock()
-	e.server.showEditors()
+	e.in = file
+	e.room.MoveTo(file, cursors)
 }
 
 // leave takes the editor's cursors away, if they are in this file.
 func (e *editor) leave(file FileID) {
-	if e.person.File == file {
+	if e.in == file {
 		e.moveTo("", nil)
 	}
 }
@@ -82,8 +80,8 @@ func (e *editor) sendCursors(out protocol.Sender) {
 			e.shown[message.UserID] = shownCursor{message, file, now}
 		}
 	}
-	for _, person := range append(e.server.Editors(), e.server.room.People()...) {
-		if person.ID == e.id || len(person.Cursors) == 0 {
+	for _, person := range e.room.Others() {
+		if len(person.Cursors) == 0 {
 			continue
 		}
 		if message := e.describe(person); message.URI != "" {
@@ -120,7 +118,7 @@ func (e *editor) describe(person Person) protocol.Cursor {
 		f.document.Edit(place)
 		return message
 	}
-	e.server.room.Read(person.File, func(path string, doc *crdt.Doc) {
+	e.room.Read(person.File, func(path string, doc *crdt.Doc) {
 		message.URI = uriOf(e.rootAsSpelled, path)
 		place(doc)
 	})

@@ -18,14 +18,16 @@ var errReadOnly = errors.New("you may watch this room, but not edit it")
 // editor is one connected editor. Its methods are those of a protocol.Handler, and run one at a time.
 type editor struct {
 	server   *Server
-	id       string
+	room     Participant
+	name     string
 	habits   buffer.Habits
 	wake     pulse.Signal
 	reminder *time.Timer
-	person   Person // guarded by the Server's mu
+	in       FileID // the file that its cursors are in
 
 	files         map[string]*file // by the path that they were opened under
-	rootAsSpelled string           // the editor may reach the root through a link
+	root          string
+	rootAsSpelled string // the editor may reach the root through a link
 	shown         map[string]shownCursor
 }
 
@@ -49,7 +51,7 @@ type file struct {
 
 // Open follows a file, or starts anew with one that is open.
 func (e *editor) Open(open protocol.Open) error {
-	root, path, err := locate(e.server.root, open.URI)
+	root, path, err := locate(e.root, open.URI)
 	if err != nil {
 		return err
 	}
@@ -57,7 +59,7 @@ func (e *editor) Open(open protocol.Open) error {
 		return fmt.Errorf("%s is not shared: it is larger than %d MiB", path, crdt.MaxSize>>20)
 	}
 	e.closeFile(path)
-	document, err := e.server.room.Follow(path, buffer.Normalise(open.Content), e.wake)
+	document, err := e.room.Follow(path, buffer.Normalise(open.Content))
 	if err != nil {
 		return fmt.Errorf("%s is not shared: %w", path, err)
 	}
@@ -105,7 +107,7 @@ func (e *editor) find(uri string) (path string, f *file) {
 			return path, f
 		}
 	}
-	_, path, _ = locate(e.server.root, uri)
+	_, path, _ = locate(e.root, uri)
 	return path, e.files[path]
 }
 
@@ -121,7 +123,7 @@ func (e *editor) Edit(edit protocol.Edit) error {
 	if err := f.document.Shared(); err != nil {
 		return e.giveUp(path, f, err)
 	}
-	readOnly := e.server.room.ReadOnly()
+	readOnly := e.room.ReadOnly()
 	if err := f.take(edit, readOnly); err != nil {
 		return e.giveUp(path, f, err)
 	}

@@ -43,8 +43,7 @@ func FuzzEditor(f *testing.F) {
 		r := &memoryRoom{t: t, texts: map[FileID]*crdt.Doc{}}
 		r.peer("a", "shared\ntext")
 		server := NewServer(r, "ada")
-		server.root = root
-		e, _ := server.admit("")
+		e, _ := server.admit(root, "")
 		var input strings.Builder
 		for body := range strings.Lines(strings.ReplaceAll(messages, "ROOT", root)) {
 			input.WriteString(plugmodel.Frame(body))
@@ -62,8 +61,8 @@ func FuzzEditor(f *testing.F) {
 				t.Fatalf("the output has %q: %v", message, err)
 			}
 		}
-		if len(r.copies) != 1 || len(r.shown) != 0 || !utf8.ValidString(r.text("a")) {
-			t.Errorf("left behind: %d copies, %v, %q", len(r.copies), r.shown, r.text("a"))
+		if len(r.copies) != 1 || len(r.editors) != 0 || !utf8.ValidString(r.text("a")) {
+			t.Errorf("left behind: %d copies, %v, %q", len(r.copies), r.editors, r.text("a"))
 		}
 	})
 }

@@ -10,20 +10,26 @@ import (
 // FileID names a file for as long as it lives, across renames.
 type FileID string
 
-// Room is what outside editors need of a folder room. Paths have slashes, and start at its root.
+// Room is what outside editors need of a room.
 type Room interface {
-	// Follow gives one editor its own copy of a file, which is made with content if the
-	// room has none. It raises changed when the copy has something to catch up with.
-	// The error says why the file is not shared.
-	Follow(path, content string, changed pulse.Signal) (Document, error)
-	// ReadOnly reports whether the room takes no edits from this device.
+	// Join lets one editor take part. It raises changed when there is something to catch up with, or people have moved.
+	Join(name string, changed pulse.Signal) (Participant, error)
+}
+
+// Participant is one editor's place in a Room. Paths have slashes, and start at the room's root.
+type Participant interface {
+	// Follow gives the editor its own copy of a file, which is made with content if the
+	// room has none. The error says why the file is not shared.
+	Follow(path, content string) (Document, error)
+	// ReadOnly reports whether the room takes no edits from it.
 	ReadOnly() bool
-	// People lists those whose cursors to show, but for this Server's own editors.
-	People() []Person
+	// Others lists those whose cursors to show.
+	Others() []Person
 	// Read calls look with a file's present path and text, unless the file is gone.
 	Read(file FileID, look func(path string, text *crdt.Doc))
-	// ShowEditors tells everyone of this Server's editors, in place of the earlier list.
-	ShowEditors([]Person)
+	// MoveTo shows everyone where the editor is, or with "" that it is in no file.
+	MoveTo(file FileID, cursors []session.Cursor)
+	Leave()
 }
 
 // Document is one editor's copy of a file. It changes only in Next and Edit.

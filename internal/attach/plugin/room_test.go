@@ -11,6 +11,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/attach/socket"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/doc"
+	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/plugmodel"
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
@@ -22,12 +23,13 @@ type memoryRoom struct {
 	server *Server
 	stop   func()
 
-	mu            sync.Mutex
-	texts         map[FileID]*crdt.Doc
-	copies        []*memoryCopy
-	people, shown []Person
-	readOnly      bool
-	unsaved       string
+	mu       sync.Mutex
+	texts    map[FileID]*crdt.Doc
+	copies   []*memoryCopy
+	people   []Person
+	editors  []*memoryEditor
+	readOnly bool
+	unsaved  string
 }
 
 func newRoom(t *testing.T) *memoryRoom {
@@ -37,13 +39,13 @@ func newRoom(t *testing.T) *memoryRoom {
 	if err != nil {
 		t.Fatal(err)
 	}
-	r.stop = r.server.Start(r.root, listener)
+	r.stop = listener.Serve(func(c socket.Caller) (socket.Service, error) { return r.server.Admit(r.root, c.Editor) })
 	t.Cleanup(r.stop)
 	return r
 }
 
 func (r *memoryRoom) connect(kind string) (_ *plugmodel.Editor, hangUp func()) {
-	link, err := socket.Dial(r.root, kind)
+	link, err := socket.Dial(r.root, socket.Caller{Editor: kind})
 	if err != nil {
 		r.t.Fatal(err)
 	}
@@ -67,7 +69,7 @@ func (r *memoryRoom) text(path FileID) (text string) {
 	return text
 }
 
-func (r *memoryRoom) Follow(path, content string, changed pulse.Signal) (Document, error) {
+func (r *memoryRoom) follow(path, content string, changed pulse.Signal) (Document, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if strings.HasPrefix(path, ".env") {
@@ -90,11 +92,6 @@ func (r *memoryRoom) ReadOnly() (readOnly bool) {
 	return readOnly
 }
 
-func (r *memoryRoom) People() (people []Person) {
-	r.with(func() { people = r.people })
-	return people
-}
-
 func (r *memoryRoom) Read(id FileID, look func(string, *crdt.Doc)) {
 	r.with(func() {
 		if doc := r.texts[id]; doc != nil {
@@ -103,7 +100,54 @@ func (r *memoryRoom) Read(id FileID, look func(string, *crdt.Doc)) {
 	})
 }
 
-func (r *memoryRoom) ShowEditors(editors []Person) { r.with(func() { r.shown = editors }) }
+type memoryEditor struct {
+	*memoryRoom
+	person Person
+	wake   pulse.Signal
+}
+
+func (r *memoryRoom) Join(name string, changed pulse.Signal) (Participant, error) {
+	e := &memoryEditor{r, Person{ID: name, Name: name}, changed}
+	r.with(func() { r.editors = append(r.editors, e) })
+	return e, nil
+}
+
+func (r *memoryRoom) changed() {
+	r.with(func() {
+		for _, e := range r.editors {
+			e.wake.Raise()
+		}
+	})
+}
+
+func (r *memoryRoom) shown() (people []Person) {
+	r.with(func() {
+		for _, e := range r.editors {
+			people = append(people, e.person)
+		}
+	})
+	return people
+}
+
+func (e *memoryEditor) Follow(path, content string) (Document, error) {
+	return e.follow(path, content, e.wake)
+}
+
+func (e *memoryEditor) Others() []Person {
+	others := slices.DeleteFunc(e.shown(), func(p Person) bool { return p.ID == e.person.ID })
+	e.with(func() { others = append(others, e.people...) })
+	return others
+}
+
+func (e *memoryEditor) MoveTo(file FileID, cursors []session.Cursor) {
+	e.with(func() { e.person.File, e.person.Cursors = file, cursors })
+	e.changed()
+}
+
+func (e *memoryEditor) Leave() {
+	e.with(func() { e.editors = slices.DeleteFunc(e.editors, func(other *memoryEditor) bool { return other == e }) })
+	e.changed()
+}
 
 type memoryCopy struct {
 	room    *memoryRoom
@@ -158,7 +202,7 @@ func (c *memoryCopy) Close() {
 type peer struct{ Document }
 
 func (r *memoryRoom) peer(path, content string) peer {
-	document, err := r.Follow(path, content, pulse.NewSignal())
+	document, err := r.follow(path, content, pulse.NewSignal())
 	if err != nil {
 		r.t.Fatal(err)
 	}

@@ -201,7 +201,7 @@ func TestMessagesWithoutAnIDCountAndGetNoAnswer(t *testing.T) {
 
 func TestAnEditorThatStopsReadingHoldsUpNobody(t *testing.T) {
 	r := newRoom(t)
-	stuck, err := socket.Dial(r.root, "nvim")
+	stuck, err := socket.Dial(r.root, socket.Caller{Editor: "nvim"})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -224,7 +224,7 @@ func TestCursors(t *testing.T) {
 		r.Read(file, func(_ string, doc *crdt.Doc) {
 			r.people = []Person{{ID: "p1", Name: "bob", File: file, Cursors: []session.Cursor{{Head: doc.Anchor(head), Tail: doc.Anchor(tail)}}}}
 		})
-		r.server.Changed()
+		r.changed()
 	}
 	move("a.txt", 6, 2)
 	nvim, _ := r.connect("nvim")
@@ -244,18 +244,16 @@ func TestCursors(t *testing.T) {
 	move("dir/b c.txt", 4, 4)
 	nvim.WaitCursor("bob", r.uri("dir/b c.txt"), plugmodel.Caret(2, 0))
 	r.with(func() { r.people = nil })
-	r.server.Changed()
+	r.changed()
 	nvim.WaitCursor("bob", r.uri("dir/b c.txt"))
 
 	code, hangUp := r.connect("vscode")
 	code.Open(a.URI, a.Text())
 	code.Send(protocol.MethodCursor, protocol.Cursor{URI: a.URI, Ranges: []protocol.Range{plugmodel.Caret(1, 99), plugmodel.Caret(99, 0), plugmodel.Caret(-1, -1)}})
 	nvim.WaitCursor("ada (VS Code)", a.URI, plugmodel.Caret(1, 3), plugmodel.Caret(3, 0), plugmodel.Caret(0, 0))
-	r.with(func() {
-		if len(r.shown) != 2 || r.shown[0].Name != "ada (Neovim)" || r.shown[1].File != "a.txt" || len(r.shown[1].Cursors) != 3 {
-			t.Errorf("the room shows %v", r.shown)
-		}
-	})
+	if shown := r.shown(); len(shown) != 2 || shown[0].Name != "ada (Neovim)" || shown[1].File != "a.txt" || len(shown[1].Cursors) != 3 {
+		t.Errorf("the room shows %v", shown)
+	}
 	hangUp()
 	nvim.WaitCursor("ada (VS Code)", a.URI)
 	if _, own := nvim.Cursors["ada (Neovim)"]; own {
@@ -295,7 +293,7 @@ func TestASaveIsKnownEvenAheadOfItsEditOrAfterTheEditorHasGone(t *testing.T) {
 	}
 	written := time.Now()
 	hangUp()
-	for len(r.server.Editors()) > 0 {
+	for len(r.shown()) > 0 {
 		time.Sleep(time.Millisecond)
 	}
 	if !isSave("a.txt", "ba\n", written) {
@@ -314,22 +312,13 @@ func TestAWarningShowsAsALabelAndOnceAsAnError(t *testing.T) {
 	const shown = "esbt-edit: the disk is full"
 	for range 2 {
 		r.with(func() { r.unsaved = "the disk is full" })
-		r.server.Changed()
+		r.changed()
 		e.WaitCursor(shown, b.URI, plugmodel.Caret(1, 0))
 		e.Type(b, 0, 0, "x")
 		wantRefusal(t, e.Call(protocol.MethodCursor, protocol.Cursor{URI: b.URI, Ranges: []protocol.Range{plugmodel.Caret(9, 0)}}), "the disk is full")
 		e.Select(b, 6, 6)
 		r.with(func() { r.unsaved = "" })
-		r.server.Changed()
+		r.changed()
 		e.WaitCursor(shown, b.URI)
 	}
-}
-
-func TestTheLimitOfEditors(t *testing.T) {
-	r := newRoom(t)
-	for range MaxEditors {
-		r.connect("")
-	}
-	_, err := socket.Dial(r.root, "")
-	wantRefusal(t, fmt.Sprint(err), "which is the limit")
 }

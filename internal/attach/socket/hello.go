@@ -16,55 +16,75 @@ const (
 	helloTimeout = 5 * time.Second
 )
 
-// hello is the client's first line. After the verdict's line, the link carries the editor's own messages.
+// Kind is what a caller is.
+type Kind string
+
+// The kinds of caller. A plug-in's client of any release leaves its kind out.
+const (
+	PlugIn   Kind = ""
+	Command  Kind = "command"
+	Terminal Kind = "terminal"
+)
+
+// Caller is who has dialled.
+type Caller struct {
+	Kind   Kind   `json:"kind,omitempty"`
+	Editor string `json:"editor,omitempty"` // a plug-in's, if that is known
+	// OneText is a plug-in's wish for a room of one text whose file lies in the subject, which is no shared folder.
+	OneText bool `json:"oneText,omitempty"`
+}
+
+// hello is the caller's first line. After the verdict's line, the link carries the messages of its Kind.
 type hello struct {
 	Version int    `json:"v"`
-	Root    []byte `json:"root"` // a path need not be UTF-8
-	Editor  string `json:"editor,omitempty"`
+	Root    []byte `json:"root"` // the subject; a path need not be UTF-8
+	Caller
 }
 
 type verdict struct {
 	Refusal string `json:"refusal,omitempty"`
 }
 
-func greet(link net.Conn, root, editor string) error {
+func greet(link net.Conn, subject string, caller Caller) error {
 	_ = link.SetDeadline(time.Now().Add(helloTimeout))
 	defer func() { _ = link.SetDeadline(time.Time{}) }()
-	if err := json.NewEncoder(link).Encode(hello{version, []byte(root), editor}); err != nil {
-		return err
+	var answer verdict
+	err := json.NewEncoder(link).Encode(hello{version, []byte(subject), caller})
+	if err == nil {
+		answer, err = readLine[verdict](link)
 	}
-	answer, err := readLine[verdict](link)
 	switch {
-	case err != nil:
-		return fmt.Errorf("it does not answer, and may be suspended: %w", err)
+	case errors.Is(err, os.ErrDeadlineExceeded):
+		return errors.New("it does not answer, and may be suspended: resume it with fg, or end it")
+	case err != nil: // it is just closing
+		return ErrNobody
 	case answer.Refusal != "":
 		return errors.New(answer.Refusal)
 	}
 	return nil
 }
 
-// Welcome answers a client's hello. If that is for this root, admit has the last word.
-func Welcome(link net.Conn, root string, admit func(editor string) error) error {
-	timeout := time.AfterFunc(helloTimeout, func() { _ = link.Close() })
-	defer timeout.Stop()
+// welcome answers a caller's hello. If that is for this subject, admit has the last word.
+func welcome(link net.Conn, subject string, admit Admit) (service Service) {
 	greeting, err := readLine[hello](link)
 	switch {
 	case err != nil:
 	case greeting.Version != version:
 		err = errors.New("it is another release of esbt-edit: start it again")
-	case !sameFolder(root, string(greeting.Root)): // a new folder may get the identity of one that was removed
-		err = fmt.Errorf("it keeps %s, which was moved or removed: start it again", root)
+	case !sameFile(subject, string(greeting.Root)): // a new folder may get the identity of one that was removed
+		err = fmt.Errorf("it keeps %s, which was moved or removed: start it again", subject)
 	default:
-		err = admit(greeting.Editor)
+		service, err = admit(greeting.Caller)
 	}
 	var answer verdict
 	if err != nil {
 		answer.Refusal = err.Error()
 	}
-	return errors.Join(err, json.NewEncoder(link).Encode(answer))
+	_ = json.NewEncoder(link).Encode(answer) // the Service meets the same failure
+	return service
 }
 
-func sameFolder(a, b string) bool {
+func sameFile(a, b string) bool {
 	infoA, errA := os.Stat(a)
 	infoB, errB := os.Stat(b)
 	return errA == nil && errB == nil && os.SameFile(infoA, infoB)

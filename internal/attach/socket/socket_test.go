@@ -31,22 +31,12 @@ func serve(t *testing.T, homes []string, root string) *Listener {
 	t.Helper()
 	listener, err := listenIn(homes, root)
 	must(t, err)
-	t.Cleanup(listener.Close)
-	go func() {
-		for {
-			link, err := listener.Accept()
-			if err != nil {
-				return
-			}
-			_ = Welcome(link, root, func(string) error { return nil })
-			_ = link.Close()
-		}
-	}()
+	t.Cleanup(listener.Serve(func(Caller) (Service, error) { return nil, nil }))
 	return listener
 }
 
 func reach(homes []string, root string) error {
-	link, err := dialIn(homes, root, "")
+	link, err := first(linksIn(homes, root, Caller{}))
 	if err == nil {
 		_ = link.Close()
 	}
@@ -78,8 +68,14 @@ func TestADeepFolderIsReachedByAnyOfItsNamesAndOnlyByThisUser(t *testing.T) {
 func TestALiveSocketIsLeftAloneAndAStaleOneReplaced(t *testing.T) {
 	homes, root := []string{newHome(t)}, t.TempDir()
 	first := serve(t, homes, root)
-	if _, err := listenIn(homes, root); !errors.Is(err, ErrTaken) {
-		t.Fatalf("a second process: %v", err)
+	second := serve(t, homes, root)
+	reached := 0
+	for link, err := range linksIn(homes, root, Caller{}) {
+		must(t, errors.Join(err, link.Close()))
+		reached++
+	}
+	if second.Close(); reached != 2 {
+		t.Fatalf("%d of two processes were reached", reached)
 	}
 	first.unix.SetUnlinkOnClose(false) // as after a kill
 	first.Close()
@@ -109,14 +105,17 @@ func TestAPlaceThatOthersCanEnterIsPassedOver(t *testing.T) {
 // The first row is what every client since the first sends.
 func TestHellos(t *testing.T) {
 	for line, want := range map[string]string{
-		`{"v":1,"root":"Lw==","editor":"nvim"}`: `{"refusal":"admit was asked for nvim"}`,
-		`{"v":2,"root":"Lw=="}`:                 "another release",
-		`{"v":1,"root":"L3RtcA=="}`:             "moved or removed",
-		`Content-Length: 2`:                     "invalid character",
+		`{"v":1,"root":"Lw==","editor":"nvim"}`:   `{"refusal":"admit was asked for nvim"}`,
+		`{"v":1,"root":"Lw==","kind":"terminal"}`: "asked for terminal",
+		`{"v":2,"root":"Lw=="}`:                   "another release",
+		`{"v":1,"root":"L3RtcA=="}`:               "moved or removed",
+		`Content-Length: 2`:                       "invalid character",
 	} {
 		ours, theirs := net.Pipe()
 		go func() {
-			_ = Welcome(ours, "/", func(editor string) error { return errors.New("admit was asked for " + editor) })
+			welcome(ours, "/", func(c Caller) (Service, error) {
+				return nil, errors.New("admit was asked for " + c.Editor + string(c.Kind))
+			})
 		}()
 		_, err := theirs.Write([]byte(line + "\n"))
 		must(t, err)

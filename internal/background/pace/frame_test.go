@@ -17,13 +17,13 @@ func TestAwaitFrame(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) { // on a pretended clock
+				var frame Frame
 				if c.drawing {
-					Drawing()
-					defer Drawn()
+					frame.Drawing()
 				}
-				defer time.AfterFunc(c.takes, Drawn).Stop()
+				defer time.AfterFunc(c.takes, frame.Drawn).Stop()
 				began := time.Now()
-				AwaitFrame()
+				frame.Await()
 				if waited := time.Since(began); waited != c.want {
 					t.Errorf("waited %v, want %v", waited, c.want)
 				}

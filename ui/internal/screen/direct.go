@@ -1,12 +1,12 @@
 package screen
 
 import (
+	"cmp"
 	"context"
-	"os"
+	"io"
 	"time"
 
 	tea "charm.land/bubbletea/v2"
-	"charm.land/lipgloss/v2"
 	uv "github.com/charmbracelet/ultraviolet"
 	"github.com/charmbracelet/x/ansi"
 
@@ -15,49 +15,65 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/terminal"
 )
 
-// CannotSuspend is the message that a model gets in answer to tea.Suspend when no shell could resume it.
-type CannotSuspend struct{}
+// CannotSuspend is the message that a model gets in answer to tea.Suspend when that cannot be done.
+type CannotSuspend struct{ Cause string }
+
+const noShell = "there is no shell to return to"
+
+// Own is how a screen shares this process with whatever else runs in it. The zero value shares nothing.
+type Own struct {
+	// Frame, if set, is told when a frame is under way.
+	Frame *pace.Frame
+	// Needed, if set, says why the process must not be suspended just now, or returns "".
+	Needed func() string
+}
 
 // RunOnTerminal is Run on the user's terminal, wherever the standard streams lead.
-func RunOnTerminal(ctx context.Context, model tea.Model) error {
+func RunOnTerminal(ctx context.Context, model tea.Model, own Own) error {
 	t, err := terminal.Open()
 	if err != nil {
 		return err
 	}
 	defer t.Close()
-	if t.Out == os.Stdout { // Lip Gloss has found its colours as the program started, which under tmux runs a command
-		return Run(ctx, model, t.In, t.Out, tea.WithColorProfile(lipgloss.Writer.Profile))
-	}
-	return Run(ctx, model, t.In, t.Out)
+	return Run(ctx, model, t, own)
 }
 
-// Run runs a full-screen model whose frames come from a Canvas, until it quits
+// Run runs a full-screen model on a terminal of this process, until it quits
 // or ctx ends. Signals are the caller's business, but for those of job control.
+func Run(ctx context.Context, model tea.Model, t terminal.Terminal, own Own) error {
+	d := direct{Model: model, input: &input{File: t.In}, painter: newPainter(t.Out, cmp.Or(own.Frame, new(pace.Frame)))}
+	jobs := newJobs(ctx, d.input, d.painter, own)
+	defer d.painter.start()()
+	program := d.program(ctx, d.input, tea.WithFilter(jobs.filter), tea.WithColorProfile(coloursOf(t.Out)))
+	defer jobs.start(program)()
+	defer crash.OnPanic(func() {
+		program.Kill()
+		d.painter.undoOpen()
+		jobs.restoreLine()
+	})()
+	return run(ctx, program)
+}
+
+// program is for a model whose frames come from a Canvas.
 //
 // Bubble Tea's renderer writes only on a tick, at most 120 times a second, and
 // can be neither hurried nor replaced. So it is shown a blank view that never
 // changes, and goes on owning the terminal: raw mode, the alternate screen,
 // the mouse, resizing and restoring. A painter writes the real
 // frames as soon as they exist.
-func Run(ctx context.Context, model tea.Model, in, out *os.File, options ...tea.ProgramOption) error {
-	d := direct{Model: model, input: &input{File: in}, painter: newPainter(out)}
-	jobs := newJobs(ctx, d.input, d.painter)
-	stop := d.painter.start()
-	defer stop()
+func (d direct) program(ctx context.Context, keys io.Reader, options ...tea.ProgramOption) *tea.Program {
 	program := tea.NewProgram(d, append(options,
-		tea.WithContext(ctx), tea.WithInput(d.input), tea.WithOutput(d.painter), tea.WithoutSignalHandler(), tea.WithFilter(jobs.filter),
+		tea.WithContext(ctx), tea.WithInput(keys), tea.WithOutput(d.painter), tea.WithoutSignalHandler(),
 		tea.WithFPS(120), // for questions to the terminal, and the return from a suspension
 	)...)
 	d.input.send = func(event uv.Event) { go program.Send(event) }
-	defer jobs.start(program)()
+	return program
+}
+
+func run(ctx context.Context, program *tea.Program) error {
 	if ctx.Err() != nil {
 		return nil
 	}
-	defer crash.OnPanic(func() {
-		program.Kill()
-		d.painter.undoOpen()
-		jobs.restoreLine()
-	})()
 	_, err := program.Run()
 	if ctx.Err() != nil {
 		return nil
@@ -84,7 +100,7 @@ func (d direct) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	if _, ok := msg.(tea.ColorProfileMsg); ok {
 		d.knowsColours = true
 	}
-	pace.Drawing()
+	d.painter.pace.Drawing()
 	panicked := true
 	defer func() {
 		if panicked { // Bubble Tea is about to print it, and it must not go with the alternate screen

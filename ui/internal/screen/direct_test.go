@@ -18,6 +18,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/terminal"
 )
 
 // echo shows the last key above a screenful of dots, and panics on "!".
@@ -41,7 +42,7 @@ func (e echo) View() tea.View {
 type runner func(ctx context.Context, tty *os.File) error
 
 func painted(ctx context.Context, tty *os.File) error {
-	return Run(ctx, echo("#"), tty, tty)
+	return Run(ctx, echo("#"), terminal.Terminal{In: tty, Out: tty}, Own{})
 }
 
 func ticked(ctx context.Context, tty *os.File) error {

@@ -47,14 +47,28 @@ func (in *input) Fd() uintptr {
 
 // Read is called only when the terminal has input, so what it keeps for later
 // waits for the next key. It therefore leaves room for what respelling adds.
-func (in *input) Read(p []byte) (n int, err error) {
+func (in *input) Read(p []byte) (int, error) { return in.readFrom(in, p) }
+
+// source is where an input's bytes come from: its own file, or a stream.
+type source interface {
+	read(room []byte) (typed, reports []byte, err error)
+	readableWithin(time.Duration) bool
+}
+
+func (in *input) read(room []byte) (typed, reports []byte, err error) {
+	return in.device.read(in, room)
+}
+
+func (in *input) readableWithin(wait time.Duration) bool { return readableWithin(in.File, wait) }
+
+func (in *input) readFrom(from source, p []byte) (n int, err error) {
 	in.reading.Lock()
 	defer in.reading.Unlock()
 	if len(in.ready) == 0 {
 		var typed, reports []byte
-		typed, reports, err = in.device.read(in, p[:len(p)*3/4])
+		typed, reports, err = from.read(p[:len(p)*3/4])
 		in.ready = append(in.filter(typed, time.Now()), reports...)
-		if in.undecided() && !readableWithin(in.File, escapeWait) {
+		if in.undecided() && !from.readableWithin(escapeWait) {
 			in.ready = append(in.ready, in.guess()...)
 		}
 	}

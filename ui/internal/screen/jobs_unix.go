@@ -26,6 +26,7 @@ type jobs struct {
 	ctx     context.Context
 	input   *input
 	painter *painter
+	own     Own
 	program *tea.Program
 	signals chan os.Signal
 	line    *term.State // the line settings as the shell had them; nil if there is no terminal
@@ -34,14 +35,14 @@ type jobs struct {
 // jobSignal is the message for a SIGTSTP or a SIGCONT from outside.
 type jobSignal struct{ os.Signal }
 
-func newJobs(ctx context.Context, in *input, out *painter) *jobs {
-	return &jobs{ctx: ctx, input: in, painter: out, signals: make(chan os.Signal, 2)}
+func newJobs(ctx context.Context, in *input, out *painter, own Own) *jobs {
+	return &jobs{ctx: ctx, input: in, painter: out, own: own, signals: make(chan os.Signal, 2)}
 }
 
 // start returns once the process is in the foreground, or ctx has ended.
 func (j *jobs) start(program *tea.Program) (stop func()) {
 	j.program = program
-	j.awaitForeground()
+	awaitForeground(j.ctx, j.input.File)
 	j.line, _ = term.GetState(int(j.input.File.Fd()))
 	j.listen()
 	// Bubble Tea listens only after its first frame, and misses a resize until then.
@@ -82,7 +83,12 @@ func (j *jobs) filter(_ tea.Model, msg tea.Msg) tea.Msg {
 	switch msg {
 	case tea.SuspendMsg{}, jobSignal{syscall.SIGTSTP}:
 		if !terminal.HasShell() {
-			return CannotSuspend{}
+			return CannotSuspend{noShell}
+		}
+		if j.own.Needed != nil {
+			if cause := j.own.Needed(); cause != "" {
+				return CannotSuspend{cause}
+			}
 		}
 		signal.Stop(j.signals)
 		_ = j.program.ReleaseTerminal() // fails only on a terminal that has gone
@@ -102,7 +108,7 @@ func (j *jobs) filter(_ tea.Model, msg tea.Msg) tea.Msg {
 	default:
 		return msg
 	}
-	j.awaitForeground()
+	awaitForeground(j.ctx, j.input.File)
 	if j.ctx.Err() != nil {
 		j.painter.muted.Store(true)
 		return nil
@@ -128,14 +134,14 @@ func (j *jobs) restoreLine() {
 
 // awaitForeground stops the job as often as it is continued in the background,
 // as the system would for touching the terminal. Unlike that, it yields to ctx.
-func (j *jobs) awaitForeground() {
-	for !terminal.InForeground(j.input.File) {
+func awaitForeground(ctx context.Context, file *os.File) {
+	for !terminal.InForeground(file) {
 		select {
-		case <-j.ctx.Done():
+		case <-ctx.Done():
 			return
 		case <-time.After(signalGrace):
 		}
-		if !terminal.InForeground(j.input.File) {
+		if !terminal.InForeground(file) {
 			_ = syscall.Kill(0, syscall.SIGTTOU)
 		}
 	}

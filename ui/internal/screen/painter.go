@@ -37,6 +37,7 @@ type painter struct {
 	opened       atomic.Bool            // the alternate screen has been up
 	onLeave      atomic.Pointer[func()] // called once, when Bubble Tea next leaves the alternate screen
 	wake         pulse.Signal
+	pace         *pace.Frame
 
 	mu     sync.Mutex
 	active bool // the alternate screen is up
@@ -46,8 +47,8 @@ type painter struct {
 	buf    []byte
 }
 
-func newPainter(out term.File) *painter {
-	return &painter{File: out, wake: pulse.NewSignal()}
+func newPainter(out term.File, frame *pace.Frame) *painter {
+	return &painter{File: out, wake: pulse.NewSignal(), pace: frame}
 }
 
 func (p *painter) start() (stop func()) {
@@ -58,7 +59,7 @@ func (p *painter) start() (stop func()) {
 			select {
 			case <-p.wake:
 				_ = p.paint(nil) // a terminal that has gone ends the program through its input
-				pace.Drawn()
+				p.pace.Drawn()
 			case <-done:
 				return
 			}
@@ -103,6 +104,13 @@ func (p *painter) undoOpen() {
 func (p *painter) show(f *frame) {
 	p.newest.Store(f)
 	p.wake.Raise()
+}
+
+// forget has the next frame drawn whole, on a terminal that has lost its picture.
+func (p *painter) forget() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.rows, p.cursor = nil, ""
 }
 
 // Write passes on Bubble Tea's rare output, and draws afresh over whatever it did.

@@ -6,6 +6,8 @@ import (
 
 	"github.com/charmbracelet/x/ansi"
 	"github.com/charmbracelet/x/term"
+
+	"github.com/esbt-edit/esbt-edit/internal/background/pace"
 )
 
 type recorder struct {
@@ -20,7 +22,7 @@ func (r *recorder) Write(b []byte) (int, error) {
 
 func TestPainterWritesOnlyChangedRowsAndOnlyOnItsOwnScreen(t *testing.T) {
 	out := &recorder{}
-	p := newPainter(out)
+	p := newPainter(out, new(pace.Frame))
 	for _, step := range []struct{ foreign, content, want string }{
 		{"", "a\nb", ""},
 		{ansi.SetModeAltScreenSaveCursor, "a\nb", "ab"},
@@ -46,7 +48,7 @@ func TestTheScreenIsEnteredAndLeftOnceWhoeverIsFirst(t *testing.T) {
 	const enter, leave = ansi.SetModeAltScreenSaveCursor, ansi.ResetModeAltScreenSaveCursor
 	for _, steps := range []string{"open", "open enter leave", "enter open leave", "open enter leave open"} {
 		out := &recorder{}
-		p := newPainter(out)
+		p := newPainter(out, new(pace.Frame))
 		p.show(&frame{content: "text"})
 		for step := range strings.FieldsSeq(steps) {
 			if step == "open" {

@@ -1,0 +1,232 @@
+package room
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"sync"
+
+	"github.com/esbt-edit/esbt-edit/internal/background/pace"
+	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
+	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+)
+
+// Role is what a participant may do to the room. It never has more rights than this device.
+type Role int
+
+// The roles.
+const (
+	Watcher Role = iota
+	Writer
+)
+
+// Participant is one person at one screen or plug-in. To everyone else, here or far, it is a peer.
+//
+// It has its own sites, its own copy of each text that it has open, and so its own cursors and undo.
+// It has nothing of this machine: a screen is handed that apart, as a session.Machine.
+type Participant struct {
+	folder       *Folder
+	number       uint32 // 0 for the process's own, which the network knows as the process itself
+	name, author string // author is whom its text is put down to
+	role         Role
+	changed      pulse.Signal
+	frame        pace.Frame
+	opening      sync.Mutex // comes before a document's lock
+
+	// These are under participants.mu.
+	sites     []uint64
+	followers []*Follower
+	files     []*openFile
+	place     place
+}
+
+// participants is those who take part through this process.
+type participants struct {
+	mu         sync.Mutex // held with no other lock of the room after it
+	all        []*Participant
+	lastNumber uint32
+	spareSites map[string][]uint64 // by author; a site is named in the store for ever, so few are made
+}
+
+// Own is the participant of whoever started this process. It stays until the room closes.
+func (f *Folder) Own() *Participant { return f.own }
+
+func (f *Folder) joinOwn() {
+	name := f.options.Network.Name
+	f.own = &Participant{folder: f, name: name, author: name, role: Writer, changed: pulse.NewSignal(), sites: []uint64{f.site}}
+	f.here.all, f.here.spareSites = []*Participant{f.own}, map[string][]uint64{}
+}
+
+// Join lets one more person take part, until Leave.
+func (f *Folder) Join(name string, role Role) (*Participant, error) {
+	return f.joinAs(name, name, role, pulse.NewSignal())
+}
+
+func (f *Folder) joinAs(name, author string, role Role, changed pulse.Signal) (*Participant, error) {
+	here := &f.here
+	here.mu.Lock()
+	defer here.mu.Unlock()
+	if len(here.all) > maxEditors {
+		return nil, fmt.Errorf("%d editors are connected already, which is the limit", maxEditors)
+	}
+	here.lastNumber++
+	p := &Participant{folder: f, number: here.lastNumber, name: name, author: author, role: role, changed: changed}
+	here.all = append(here.all, p)
+	p.show()
+	return p, nil
+}
+
+// Leave closes the participant's files, and takes its cursors away.
+func (p *Participant) Leave() {
+	here := &p.folder.here
+	for _, file := range p.openFiles() {
+		p.release(file)
+	}
+	here.mu.Lock()
+	defer here.mu.Unlock()
+	here.all = slices.DeleteFunc(here.all, func(other *Participant) bool { return other == p })
+	here.spareSites[p.author], p.sites = append(here.spareSites[p.author], p.sites...), nil
+	p.show()
+}
+
+// Frame is for the participant's screen to say when it draws, so that its keys are on the screen before they go anywhere else.
+func (p *Participant) Frame() *pace.Frame { return &p.frame }
+
+// Store returns once all that the participant's copies hold would outlast this process.
+func (p *Participant) Store() {
+	for _, file := range p.openFiles() {
+		file.text.query(func(*doc.Machine) {})
+	}
+	_ = p.folder.journal.write() // it reports its own failure
+}
+
+func (p *Participant) readOnly() bool {
+	node := p.folder.network()
+	return p.role != Writer || p.folder.options.ReadOnly || node != nil && node.Status().Viewer
+}
+
+// follow gives the participant a copy of a text, with a site that none of its other copies of that text has. It needs opening.
+func (p *Participant) follow(t *text, changed pulse.Signal) *Follower {
+	here := &p.folder.here
+	here.mu.Lock()
+	free := slices.IndexFunc(p.sites, func(site uint64) bool {
+		return !slices.ContainsFunc(p.followers, func(f *Follower) bool { return f.document == t.document && f.site == site })
+	})
+	if free < 0 {
+		spare := here.spareSites[p.author]
+		if len(spare) == 0 {
+			spare = []uint64{filesite.ForTyping()}
+		}
+		free, p.sites, here.spareSites[p.author] = len(p.sites), append(p.sites, spare[0]), spare[1:]
+	}
+	site := p.sites[free]
+	here.mu.Unlock()
+	follower := t.follow(site, changed)
+	follower.frame = &p.frame
+	if node := p.folder.network(); node != nil && p.number != 0 && !p.readOnly() { // the process's own site is named at its first edit
+		node.NameSite(site, p.author)
+	}
+	here.mu.Lock()
+	defer here.mu.Unlock()
+	p.followers = append(p.followers, follower)
+	return follower
+}
+
+func (p *Participant) unfollow(t *text, follower *Follower) {
+	follower.Close()
+	p.folder.texts.done(t)
+	p.folder.here.mu.Lock()
+	defer p.folder.here.mu.Unlock()
+	p.followers = slices.DeleteFunc(p.followers, func(other *Follower) bool { return other == follower })
+}
+
+func (p *Participant) moveTo(id manifest.ID, cursors []session.Cursor) {
+	p.folder.here.mu.Lock()
+	defer p.folder.here.mu.Unlock()
+	p.place = place{Doc: id, Cursors: slices.Clone(cursors)}
+	p.show()
+}
+
+// show tells everyone else where the participant is, or that it has gone. It needs participants.mu.
+func (p *Participant) show() {
+	var joined []editor
+	for _, other := range p.folder.here.all {
+		if other != p {
+			other.wake()
+		}
+		if p.number != 0 && other.number != 0 {
+			joined = append(joined, editor{ID: other.number, Name: other.name, Place: other.place})
+		}
+	}
+	if presence := &p.folder.peers.presence; p.number == 0 {
+		presence.setCursors(p.place.Doc, p.place.Cursors)
+	} else {
+		presence.setEditors(joined)
+	}
+}
+
+// wake needs participants.mu.
+func (p *Participant) wake() {
+	p.changed.Raise()
+	for _, file := range p.files {
+		file.screen.changed.Raise()
+	}
+}
+
+func (here *participants) wakeAll() {
+	here.mu.Lock()
+	defer here.mu.Unlock()
+	for _, p := range here.all {
+		p.wake()
+	}
+}
+
+// Terminals counts the further terminals whose screens this process runs.
+func (f *Folder) Terminals() int { return int(f.sockets.terminals.Load()) }
+
+// company is a status whose Peers include the other participants of this process, and where each of its Peers is.
+func (p *Participant) company(status session.Status) (session.Status, []place) {
+	f := p.folder
+	places := make([]place, len(status.Peers))
+	for i, peer := range status.Peers {
+		places[i], _ = f.peers.placeOf(peer.ID)
+	}
+	f.here.mu.Lock()
+	defer f.here.mu.Unlock()
+	for _, other := range f.here.all {
+		if other == p {
+			continue
+		}
+		id := "here/" + strconv.Itoa(int(other.number)) // a peer's is hexadecimal
+		status.Peers = append(status.Peers, session.Peer{ID: id, Name: other.name, Fingerprint: status.Fingerprint, Viewer: status.Viewer, Route: "this machine"})
+		places = append(places, other.place)
+	}
+	if len(f.here.all) > 1 && status.Link == session.Alone {
+		status.Link, status.Hint = session.InStep, ""
+	}
+	return status, places
+}
+
+// statusIn is what the participant's screen says, with the cursors of those who are in one file.
+func (p *Participant) statusIn(id manifest.ID) session.Status {
+	f := p.folder
+	status, places := p.company(f.status())
+	shown := f.shown.Load()
+	status.Name, status.ReadOnly = p.name, status.ReadOnly || p.role != Writer
+	status.Question, status.Listing, status.Missed = f.question(), shown.Listing, shown.Missed
+	status.Arrived, status.Awaited, status.Waiting = shown.Arrived, shown.Awaited, shown.waiting
+	for i, at := range places {
+		peer := &status.Peers[i]
+		if peer.Cursor, peer.More = nil, nil; at.Doc == (manifest.ID{}) {
+			continue
+		}
+		peer.Path, _ = f.PathOf(at.Doc)
+		if at.Doc == id && len(at.Cursors) > 0 {
+			peer.Cursor, peer.More = new(at.Cursors[0]), at.Cursors[1:]
+		}
+	}
+	return status
+}

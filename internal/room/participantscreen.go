@@ -1,0 +1,46 @@
+package room
+
+import (
+	"errors"
+
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+)
+
+// Screen is the whole room, for a participant who is this machine's own user: besides the
+// shared texts it has the files that are held back, the history, the questions and the door.
+func (p *Participant) Screen() session.Folder {
+	if p.role == Writer {
+		return screen{p.folder, p}
+	}
+	return watchersScreen{screen{p.folder, p}}
+}
+
+type screen struct {
+	*Folder
+	*Participant
+}
+
+func (s screen) Changed() <-chan struct{} { return s.Participant.changed }
+
+func (s screen) Status() session.Status { return s.statusIn(manifest.ID{}) }
+
+// SetCursors tells the others that I am in no file.
+func (s screen) SetCursors([]session.Cursor) { s.moveTo(manifest.ID{}, nil) }
+
+var errWatcher = errors.New("this editor was started with --read-only: start it again without, to change the room")
+
+// watchersScreen refuses every change to the files. Status.ReadOnly does that for their texts.
+type watchersScreen struct{ session.Folder }
+
+func (watchersScreen) Create(string) error              { return errWatcher }
+func (watchersScreen) Rename(_, _ string) error         { return errWatcher }
+func (watchersScreen) Remove(string) error              { return errWatcher }
+func (watchersScreen) Resolve(_, _ string) error        { return errWatcher }
+func (watchersScreen) Share(...string) error            { return errWatcher }
+func (watchersScreen) Accept(_, _ string) error         { return errWatcher }
+func (watchersScreen) BringBack(string) (string, error) { return "", errWatcher }
+func (watchersScreen) Restore(int64) error              { return errWatcher }
+
+// IsOneText reports whether the room has one text, at store.TextPath, and is no folder.
+func (f *Folder) IsOneText() bool { return f.only != nil }

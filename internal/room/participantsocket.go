@@ -1,0 +1,124 @@
+package room
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/attach/remote"
+	"github.com/esbt-edit/esbt-edit/internal/attach/socket"
+	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
+)
+
+// sockets is the room's local socket under each of its names. They all lead to admit.
+type sockets struct {
+	listeners []*socket.Listener
+	terminals atomic.Int32
+	stops     []func()
+	ordering  sync.Mutex // held while a command changes files
+}
+
+// listen opens the socket, at which callers wait until serve. The room goes on without one.
+func (f *Folder) listen() {
+	for _, subject := range []string{f.store.Path(), f.Root()} {
+		if subject == "" || f.options.NoSocket {
+			continue
+		}
+		listener, err := socket.Listen(subject)
+		if err == nil {
+			f.sockets.listeners = append(f.sockets.listeners, listener)
+		} else {
+			f.warn(fmt.Errorf("commands, outside editors and further terminals cannot connect: %w", err))
+		}
+	}
+}
+
+func (s *sockets) serve(admit socket.Admit) {
+	for _, listener := range s.listeners {
+		s.stops = append(s.stops, listener.Serve(admit))
+	}
+}
+
+// close returns once everyone who came by the socket has left.
+func (s *sockets) close() {
+	for _, listener := range s.listeners {
+		listener.Close()
+	}
+	for _, stop := range s.stops {
+		stop()
+	}
+}
+
+func (f *Folder) admit(caller socket.Caller) (socket.Service, error) {
+	switch {
+	case caller.Kind == socket.PlugIn:
+		return f.outside.server.Admit(f.Root(), caller.Editor)
+	case caller.Kind == socket.Command:
+		return f.serveCommand, nil
+	case caller.Kind == socket.Terminal && f.options.Screen != nil:
+		return func(ctx context.Context, link *net.UnixConn) {
+			f.sockets.terminals.Add(1)
+			defer f.sockets.terminals.Add(-1)
+			remote.Serve(ctx, link, func(ctx context.Context, t *remote.Terminal) error { return f.options.Screen(ctx, f, t) })
+		}, nil
+	}
+	return nil, fmt.Errorf("it cannot serve a %s: start it again", caller.Kind)
+}
+
+// openElsewhere is the error of opening a room that another process has open.
+type openElsewhere struct {
+	room, store string
+	mayShare    bool // it is of one text, which several processes may have open
+}
+
+func (e openElsewhere) Error() string {
+	return fmt.Sprintf("room %q is open in another esbt-edit on this machine, and a folder is kept by one at a time: quit that one, or take part with `esbt-edit --room %s`",
+		e.room, safetext.ShellWord(e.room))
+}
+
+// Visit is given a link to a process that has the room open, and closes it. It reports whether that process would do.
+type Visit func(*net.UnixConn) (taken bool)
+
+// OpenOrVisit calls open, which is Open or OpenFolder, unless a process that has the room open takes a further terminal. Then it returns nil.
+func OpenOrVisit(ctx context.Context, open func(Options) (*Folder, error), options Options, visit Visit) (*Folder, error) {
+	return openOrVisit(ctx, socket.Terminal, visit, func(sole bool) (*Folder, error) {
+		options.sole = sole
+		return open(options)
+	})
+}
+
+// openOrVisit waits for a process that has the room and no socket, since that one is starting, closing or a command.
+func openOrVisit(ctx context.Context, kind socket.Kind, visit Visit, open func(sole bool) (*Folder, error)) (*Folder, error) {
+	const patience, pause = 15 * time.Second, 25 * time.Millisecond
+	for deadline := time.Now().Add(patience); ; time.Sleep(pause) {
+		f, err := open(true)
+		holder, isHeld := errors.AsType[openElsewhere](err)
+		if !isHeld || ctx.Err() != nil {
+			return f, err
+		}
+		taken, reached, refusal := visitEach(holder.store, kind, visit)
+		switch {
+		case taken:
+			return nil, nil
+		case refusal != nil && !holder.mayShare:
+			return nil, fmt.Errorf("room %q is open in another esbt-edit on this machine, but %w", holder.room, refusal)
+		case reached || time.Now().After(deadline):
+			return open(false)
+		}
+	}
+}
+
+func visitEach(store string, kind socket.Kind, visit Visit) (taken, reached bool, refusal error) {
+	for link, err := range socket.Links(store, socket.Caller{Kind: kind}) {
+		if reached = true; err != nil {
+			refusal = err
+		} else if visit(link) {
+			return true, true, nil
+		}
+	}
+	return false, reached, refusal
+}
