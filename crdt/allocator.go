@@ -24,6 +24,8 @@ type allocator struct {
 	deleted   weight  // what an insert in its gap replaces
 	deletedAt margins // as they were just after that delete
 	streak    streak
+
+	spacedFrom uint64 // from this counter on, no spaced lane has been typed on
 }
 
 // The margins of a place are the code points before and after it.
@@ -39,13 +41,13 @@ type gap struct {
 	left, right weight
 	margins
 	from, to uint64
-	endless  bool // the lane chosen for it can be typed on for ever
+	endless  bool // the lane chosen for it can be typed on for ever, without choosing again
 }
 
-// fits reports whether the insert can go in l. If so it notes whether the lane has room for more.
+// fits reports whether the insert can go in l. If so it notes whether more may follow it there.
 func (g *gap) fits(l *lane) bool {
 	room := l.rank(g.right)
-	g.endless = room > maxCounter
+	g.endless = room > maxCounter && !l.spaced()
 	return room >= g.to && l.rank(g.left) <= g.from
 }
 
@@ -54,17 +56,18 @@ func (g *gap) fits(l *lane) bool {
 func (a *allocator) choose(g *gap) *lane {
 	if a.replaces(g) {
 		g.left = a.deleted
-		if l := a.forward(g); l != nil {
-			return l
+		if a.fitsLeft(g) {
+			return a.forward(g)
 		}
 		if l := newLane(g.left.lane.stem, g.left, step{site: a.site}); g.fits(l) {
 			return l
 		}
-	} else if l := a.zigzag(g); l != nil {
+	}
+	if l := a.zigzag(g); l != nil {
 		return l
 	}
-	if l := a.forward(g); l != nil {
-		return l
+	if a.goesForward(g) {
+		return a.forward(g)
 	}
 	if l := a.backward(g); l != nil {
 		return l
@@ -83,43 +86,32 @@ func (a *allocator) replaces(g *gap) bool {
 	return a.deleted.lane.depth <= limit && g.left.less(a.deleted) && a.deleted.less(g.right)
 }
 
+// fitsLeft reports whether the left neighbour is this site's, and the insert can go in its lane.
+func (a *allocator) fitsLeft(g *gap) bool { return g.left.lane.site == a.site && g.fits(g.left.lane) }
+
+// goesForward is fitsLeft, unless the gap belongs to a newer neighbour in a zig-zag.
+func (a *allocator) goesForward(g *gap) bool {
+	return a.fitsLeft(g) && (!g.left.lane.spaced() || g.left.c > a.own(g.right))
+}
+
 // forward keeps text typed left to right in one lane.
 func (a *allocator) forward(g *gap) *lane {
-	if l := g.left.lane; l.site == a.site && g.fits(l) {
-		return l
+	if g.left.lane.spaced() {
+		a.spacedFrom = g.to
 	}
-	return nil
+	return g.left.lane
 }
 
 // backward keeps text typed right to left in one branch.
 func (a *allocator) backward(g *gap) *lane {
 	r := g.right.lane
-	if r.site != a.site || g.left.inBranch(r) {
+	if r.site != a.site || r.spaced() || g.left.inBranch(r) {
 		return nil
 	}
 	if l := r.sibling(r.number - 1); g.fits(l) {
 		return l
 	}
 	return nil
-}
-
-// zigzag leaves room on both sides of an insert, where a run would only be cut
-// by the next one. It keeps within the streak's own text.
-func (a *allocator) zigzag(g *gap) *lane {
-	if !a.streak.nearZigzag() {
-		return nil
-	}
-	left, right := a.own(g.left), a.own(g.right)
-	next := a.streak
-	next.add(left, right, g.from)
-	if next.score < zigzagScore || min(left, right) < next.first {
-		return nil
-	}
-	g.endless = true
-	if root := g.left.lane.stem; *root == *g.right.lane.stem {
-		return a.newSeq(root, g.left, g.right, next.spacing())
-	}
-	return a.createWeight(g.left, g.right)
 }
 
 // own returns the counter of one of this site's characters, and 0 for any other.
@@ -135,15 +127,8 @@ func (a *allocator) inserted(left weight, g *gap) {
 	a.streak.add(a.own(left), a.own(g.right), g.from)
 }
 
-// typesOn records an insert that directly follows the last one in its lane. It
-// declines if the insert may be part of a zig-zag, which is for choose to judge.
-func (a *allocator) typesOn(from, _ uint64) bool {
-	if a.streak.nearZigzag() {
-		return false
-	}
-	a.streak.extend(sideAfter, from)
-	return true
-}
+// typedOn records an insert that directly follows the last one in its lane.
+func (a *allocator) typedOn(from uint64) { a.streak.extend(sideAfter, from) }
 
 // deleting records a local delete of count code points, which starts at offset in n.
 func (a *allocator) deleting(n *node, offset, count int, at margins) {

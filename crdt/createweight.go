@@ -8,19 +8,8 @@ const maxTracked = 4096
 // usedRange is the lowest and the highest sn that this site has taken under a fraction.
 type usedRange struct{ low, high int64 }
 
-// A spacing says where in its gap a new step goes.
-type spacing struct {
-	part, whole int64 // the share of the free values that is left below it
-	lanes       bool  // a free lane will do, if there is no free digit
-}
-
-// midpoint is the paper's spacing.
-var midpoint = spacing{part: 1, whole: 2}
-
-// between returns a value strictly between two that have room for one.
-func (s spacing) between(low, high int64) int64 {
-	return low + 1 + (high-low-1)*s.part/s.whole
-}
+// midpoint returns the digit halfway between two that have room for one.
+func midpoint(low, high uint32) uint32 { return low + (high-low+1)/2 }
 
 // createWeight is the paper's Algorithm 2. Every weight of the lane that it
 // returns lies strictly between left and right.
@@ -36,7 +25,7 @@ func (a *allocator) createWeight(left, right weight) *lane {
 		if sn, ok := a.snBelow(r); ok {
 			return newLane(&stem{r.f, sn}, weight{}, first)
 		}
-		return a.newSeq(r, weight{}, right, midpoint)
+		return a.newSeq(r, weight{}, right)
 	}
 	if sn, ok := a.snAbove(l, r); ok {
 		return newLane(&stem{l.f, sn}, weight{}, first)
@@ -44,7 +33,7 @@ func (a *allocator) createWeight(left, right weight) *lane {
 	if *l != *r {
 		right = weight{}
 	}
-	return a.newSeq(l, left, right, midpoint)
+	return a.newSeq(l, left, right)
 }
 
 func (a *allocator) snBelow(r *stem) (int64, bool) {
@@ -78,7 +67,7 @@ func (a *allocator) track(f fraction, used usedRange) {
 // newSeq is the paper's Algorithm 1: a path under root between two others. An
 // empty left has run out from the start. An empty right belongs to a later
 // stem: it leaves no digit free at the first level, and bounds no other.
-func (a *allocator) newSeq(root *stem, left, right weight, space spacing) *lane {
+func (a *allocator) newSeq(root *stem, left, right weight) *lane {
 	var prefix weight
 	depth := int32(1)
 	if left.lane != nil && right.lane != nil {
@@ -100,12 +89,7 @@ func (a *allocator) newSeq(root *stem, left, right weight, space spacing) *lane 
 			high = 0
 		}
 		if high > low+1 {
-			return newLane(root, prefix, step{digit: uint32(space.between(int64(low), int64(high))), site: a.site})
-		}
-		if space.lanes {
-			if free := a.laneBetween(l.lane, r.lane, space); free != nil {
-				return free
-			}
+			return newLane(root, prefix, step{digit: midpoint(low, high), site: a.site})
 		}
 
 		if l.lane == nil {
@@ -121,20 +105,4 @@ func (a *allocator) newSeq(root *stem, left, right weight, space spacing) *lane 
 		}
 		prefix = l
 	}
-}
-
-// laneBetween returns a new lane of left's branch, if that is this site's and has
-// one free before right. The two have one prefix, and either may be nil.
-func (a *allocator) laneBetween(left, right *lane, space spacing) *lane {
-	if left == nil || left.site != a.site {
-		return nil
-	}
-	low, high := max(left.number, -maxDigit), int64(maxDigit)
-	if right != nil && right.digit == left.digit && right.site == left.site {
-		high = min(right.number, high)
-	}
-	if high <= low || high == low+1 {
-		return nil
-	}
-	return left.sibling(space.between(low, high))
 }

@@ -95,9 +95,10 @@ func (d *Doc) Revision() uint64 { return d.revision }
 func (d *Doc) Insert(pos int, text string) error {
 	// The commonest edit is the next key of a word.
 	n, c := d.finger, d.counter
-	if pos != d.typingAt || pos <= 0 || n.end() != c || !isKey(text) || !d.takesKey(n) || d.tree.bytes >= MaxSize || !d.alloc.typesOn(c, c+1) {
+	if pos != d.typingAt || pos <= 0 || n.end() != c || !isKey(text) || !d.takesKey(n) || d.tree.bytes >= MaxSize {
 		return d.insert(pos, text)
 	}
+	d.alloc.typedOn(c)
 	d.addKey(n, text[0])
 	d.own.last.value, d.counter, d.inserted = c+1, c+1, true
 	d.typingAt++
@@ -144,7 +145,8 @@ func (d *Doc) insert(pos int, text string) error {
 	}
 
 	from, to := d.counter, d.counter+uint64(chars)
-	if pos == d.typingAt && d.alloc.typesOn(from, to) {
+	if pos == d.typingAt {
+		d.alloc.typedOn(from)
 		d.finger = d.addText(d.finger, weight{d.finger.lane, from}, text, chars)
 		d.typingAt += chars
 	} else if err := d.insertInGap(pos, text, chars); err != nil {

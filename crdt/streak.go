@@ -1,14 +1,13 @@
 package crdt
 
+import "math/bits"
+
 const (
 	// A turn adds turnScore to a streak's score, and typing on takes 1 off. People
-	// turn too, as when they go back into brackets, but not seven times in a row.
+	// turn too, as when they go back into brackets, but not six times in a row.
 	turnScore   = 4
-	zigzagScore = 7 * turnScore
+	zigzagScore = 6 * turnScore
 	maxScore    = zigzagScore + 6 // so that a word soon ends a zig-zag
-
-	// maxCounted keeps a spacing's products far from overflow.
-	maxCounted = 1 << 20
 )
 
 // A side says where an insert fell, seen from the one before it.
@@ -56,7 +55,7 @@ func (s *streak) add(left, right, from uint64) {
 func (s *streak) extend(to side, from uint64) {
 	switch {
 	case to != s.side && s.side != sideNone:
-		if s.score == 0 || s.turns+s.straights >= maxCounted {
+		if s.score == 0 {
 			s.turns, s.straights = 0, 0
 		}
 		s.score = min(s.score+turnScore, maxScore)
@@ -73,13 +72,17 @@ func (s *streak) extend(to side, from uint64) {
 // nearZigzag reports whether the next insert may be part of a zig-zag.
 func (s *streak) nearZigzag() bool { return s.score+turnScore >= zigzagScore }
 
-// spacing divides the last insert's gap by the odds that the next will fall on
-// either side of it. So a strict zig-zag of n inserts uses about log n bits of
-// a step, and one that turns at random uses one bit an insert.
-func (s *streak) spacing() spacing {
+// divide picks one of the lanes [low, high), by the odds that the next insert
+// will fall on either side of the last. So a strict zig-zag of n inserts uses
+// about log n bits of a step, and one that turns at random uses one bit an insert.
+func (s *streak) divide(low, high int64) int64 {
 	below := s.straights
 	if s.side == sideAfter {
 		below = s.turns
 	}
-	return spacing{part: below + 1, whole: s.turns + s.straights + 2, lanes: true}
+	top, bottom := bits.Mul64(uint64(high-low), uint64(below+1))
+	offset, _ := bits.Div64(top, bottom, uint64(s.turns+s.straights+2))
+	// Bits far below the nearer bound decide nothing, and zeros compress.
+	spare := bits.Len64(min(offset, uint64(high-low)-offset) / 16)
+	return (low + int64(offset)) >> spare << spare
 }

@@ -75,7 +75,7 @@ func TestEveryGapHasRoom(t *testing.T) {
 			continue // under a sentinel
 		}
 		if rng.IntN(2) == 0 {
-			a.streak = streak{first: 1, last: maxCounter, score: maxScore, turns: rng.Int64N(3) * maxCounted / 2, straights: rng.Int64N(3)}
+			a.streak = streak{first: 1, last: maxCounter, score: maxScore, turns: rng.Int64N(3) << 40, straights: rng.Int64N(3)}
 		}
 		l := a.choose(new(g))
 		first, last := weight{l, g.from}, weight{l, g.to - 1}

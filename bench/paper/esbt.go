@@ -3,6 +3,7 @@ package main
 import "github.com/esbt-edit/esbt-edit/crdt"
 
 // Identifiers are counted as the paper counts them: raw 32-bit fields, and no prefix shared.
+// A zig-zag's lane takes two such fields, but then its digit is always the same.
 const (
 	stemBytes   = 12 // p, q and sn
 	stepBytes   = 16 // digit, site, lane and c; also the paper's figure for a Logoot component
