@@ -44,7 +44,7 @@ type gap struct {
 	endless  bool // the lane chosen for it can be typed on for ever, without choosing again
 }
 
-// fits reports whether the insert can go in l. If so it notes whether more may follow it there.
+// fits reports whether the insert can go in l. If so it notes whether that is endless.
 func (g *gap) fits(l *lane) bool {
 	room := l.rank(g.right)
 	g.endless = room > maxCounter && !l.spaced()
@@ -54,7 +54,7 @@ func (g *gap) fits(l *lane) bool {
 // choose returns the lane for an insert: that of the first rule that fits the
 // gap. A replacement narrows g to what follows the deleted weight.
 func (a *allocator) choose(g *gap) *lane {
-	if a.replaces(g) {
+	if a.mayBeAtDeleted(g.margins) && a.replaces(g) {
 		g.left = a.deleted
 		if a.fitsLeft(g) {
 			return a.forward(g)
@@ -63,8 +63,10 @@ func (a *allocator) choose(g *gap) *lane {
 			return l
 		}
 	}
-	if l := a.zigzag(g); l != nil {
-		return l
+	if a.streak.nearZigzag() || g.right.lane.spaced() {
+		if l := a.zigzag(g); l != nil {
+			return l
+		}
 	}
 	if a.goesForward(g) {
 		return a.forward(g)
@@ -79,11 +81,8 @@ func (a *allocator) choose(g *gap) *lane {
 // replaces reports whether the insert takes the place of text just deleted, and
 // so must keep that text's side of whatever peers type next to it.
 func (a *allocator) replaces(g *gap) bool {
-	if !a.mayBeAtDeleted(g.margins) {
-		return false
-	}
-	limit := min(replaceMaxDepth, max(g.left.lane.depth, g.right.lane.depth)+replaceExtraDepth)
-	return a.deleted.lane.depth <= limit && g.left.less(a.deleted) && a.deleted.less(g.right)
+	inGap := g.margins == a.deletedAt || g.left.less(a.deleted) && a.deleted.less(g.right)
+	return inGap && a.deleted.lane.depth <= min(replaceMaxDepth, max(g.left.lane.depth, g.right.lane.depth)+replaceExtraDepth)
 }
 
 // fitsLeft reports whether the left neighbour is this site's, and the insert can go in its lane.
@@ -129,6 +128,15 @@ func (a *allocator) inserted(left weight, g *gap) {
 
 // typedOn records an insert that directly follows the last one in its lane.
 func (a *allocator) typedOn(from uint64) { a.streak.extend(sideAfter, from) }
+
+// deletedOn records a delete of one character, at a position right beside the last delete.
+func (a *allocator) deletedOn(w weight, pos int) {
+	if pos < a.deletedAt.before {
+		a.deleted, a.deletedAt.before = w, pos
+	} else {
+		a.deletedAt.after--
+	}
+}
 
 // deleting records a local delete of count code points, which starts at offset in n.
 func (a *allocator) deleting(n *node, offset, count int, at margins) {

@@ -38,6 +38,10 @@ func (a *arena) room() int { return len(a.block) - a.used }
 // store returns a copy of a piece of text.
 func (a *arena) store(text string) string {
 	a.reserve(len(text))
+	if len(text) == 1 {
+		a.addByte(text[0])
+		return asString(a.block[a.used-1 : a.used])
+	}
 	return a.extend(0, text)
 }
 
@@ -74,8 +78,8 @@ func (a *arena) extend(head int, tail string) string {
 
 // addByte appends to the block, which must have room.
 func (a *arena) addByte(b byte) {
-	a.block[a.used] = b
 	a.used++
+	a.block[a.used-1] = b
 }
 
 func (a *arena) reserve(size int) {
@@ -86,11 +90,9 @@ func (a *arena) reserve(size int) {
 	}
 }
 
-// tidy lets go of deleted text once it is a third of what is held, by moving the rest.
-func (a *arena) tidy(t *tree) {
-	if a.sweep != nil || a.held > t.bytes+t.bytes/2+t.nodes*sweepSlack+4*minBlock {
-		a.move(t)
-	}
+// isUntidy reports whether to let go of deleted text, by moving the rest. It is time once that is a third of what is held.
+func (a *arena) isUntidy(t *tree) bool {
+	return a.sweep != nil || a.held > t.bytes+t.bytes/2+t.nodes*sweepSlack+4*minBlock
 }
 
 // move begins a sweep or goes on with one. It stops after sweepStep, so that no edit waits for a large text.

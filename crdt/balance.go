@@ -3,34 +3,32 @@ package crdt
 // This file keeps the tree red-black: the root is black, a red node has no red
 // child, and every way down from a node meets as many black nodes.
 
-func (n *node) child(left bool) *node {
-	if left {
-		return n.left
-	}
-	return n.right
-}
-
-// insertAfter links n, which has no text yet, after prev, or first if prev is nil.
-func (t *tree) insertAfter(prev, n *node) {
-	t.link(prev, n)
+// insertBetween links n, which has no text yet, between two neighbours. Either may be nil.
+func (t *tree) insertBetween(prev, n, next *node) {
+	t.link(prev, n, next)
+	t.turnOn(prev, n)
 	t.restoreRed(n)
 }
 
 // splitOff moves the end of n's text into tail, a new node that holds it already.
 func (t *tree) splitOff(n, tail *node) {
-	t.link(n, tail)
+	var next *node
+	if n.child[onRight] != nil {
+		next = t.next(n)
+	}
+	t.link(n, tail, next)
 	n.hold(n.text()[:n.size()-tail.size()], -tail.chars(), -tail.lines())
 	tail.addAbove(n, tail.chars(), tail.lines()) // it is below n, so nothing changes above
 	t.restoreRed(tail)
 }
 
-func (t *tree) link(prev, n *node) {
-	t.settle()
-	if prev != nil && prev.right == nil {
-		prev.right, n.parent = n, prev
-	} else if next := t.after(prev); next != nil {
-		next.left, n.parent = n, next
-	} else {
+func (t *tree) link(prev, n, next *node) {
+	switch {
+	case prev != nil && prev.child[onRight] == nil:
+		prev.child[onRight], n.parent = n, prev
+	case next != nil:
+		next.child[onLeft], n.parent = n, next
+	default:
 		t.root = n
 	}
 	if prev == nil {
@@ -41,27 +39,28 @@ func (t *tree) link(prev, n *node) {
 
 // restoreRed colours a new leaf, and repairs a red parent.
 func (t *tree) restoreRed(n *node) {
-	n.setRed(true)
-	for n.parent.isRed() {
+	for n.parent != nil {
+		n.setRed(true)
 		parent, grand := n.parent, n.parent.parent
-		onLeft := grand.left == parent
-		if uncle := grand.child(!onLeft); uncle.isRed() {
+		if !parent.isRed() {
+			return
+		}
+		outer := parent.hand()
+		if uncle := grand.child[outer.other()]; uncle.isRed() {
 			parent.setRed(false)
 			uncle.setRed(false)
-			grand.setRed(true)
 			n = grand
 			continue
 		}
-		if n == parent.child(!onLeft) {
+		if n == parent.child[outer.other()] {
 			t.raise(n)
 			parent = n
 		}
 		t.raise(parent)
 		parent.setRed(false)
 		grand.setRed(true)
-		break
+		return
 	}
-	t.root.setRed(false)
 }
 
 // raise rotates n into its parent's place.
@@ -72,19 +71,17 @@ func (t *tree) restoreRed(n *node) {
 //	 / \            / \
 //	a   b          b   c
 func (t *tree) raise(n *node) {
-	p := n.parent
-	t.replace(p, n)
-	var b *node
-	if p.left == n {
-		b = n.right
-		p.left, n.right = b, p
-		p.addLeft(-n.leftChars()-n.chars(), -n.leftLines()-n.lines())
+	p, h := n.parent, n.hand()
+	if h == onLeft {
+		chars, lines := t.counted(n)
+		p.addLeft(-n.leftChars()-chars, -n.leftLines()-lines)
 	} else {
-		b = n.left
-		p.right, n.left = b, p
-		n.addLeft(p.leftChars()+p.chars(), p.leftLines()+p.lines())
+		chars, lines := t.counted(p)
+		n.addLeft(p.leftChars()+chars, p.leftLines()+lines)
 	}
-	p.parent = n
+	t.replace(p, n)
+	b := n.child[h.other()]
+	p.child[h], n.child[h.other()], p.parent = b, p, n
 	if b != nil {
 		b.parent = p
 	}
@@ -92,46 +89,52 @@ func (t *tree) raise(n *node) {
 
 // replace hangs n, which may be nil, where old hangs.
 func (t *tree) replace(old, n *node) {
-	switch p := old.parent; {
-	case p == nil:
+	if old.parent == nil {
 		t.root = n
-	case p.left == old:
-		p.left = n
-	default:
-		p.right = n
+	} else {
+		old.parent.child[old.hand()] = n
 	}
 	if n != nil {
 		n.parent = old.parent
 	}
 }
 
-// remove unlinks and empties n. Every other node keeps its address.
-func (t *tree) remove(n *node) {
-	t.setText(n, "", -n.chars(), -n.lines())
-	t.settle()
-	if n == t.head {
-		t.head = n.next()
+// remove unlinks and empties n, which follows prev. Every other node keeps its address.
+func (t *tree) remove(prev, n *node) {
+	if prev == nil {
+		t.setText(n, "", -n.chars(), -n.lines())
+		t.settle()
+		t.head, t.changed = nil, nil
+	} else { // prev takes over what the sums count for n, as a debt
+		chars, lines := t.counted(n)
+		if t.changed != n {
+			t.turnTo(prev)
+		}
+		shiftSums(prev, n, -chars, -lines)
+		t.changed = prev
+		t.owe(-n.size(), -n.chars(), -n.lines())
 	}
 	// A node with at most one child leaves its place to that orphan: n, or else
-	// n's successor, which then takes n's place and colour.
+	// prev, which then takes n's place and colour.
 	leaving := n
-	if n.left != nil && n.right != nil {
-		leaving = n.next()
-		leaving.addAbove(n, -leaving.chars(), -leaving.lines())
+	if n.child[onLeft] != nil && n.child[onRight] != nil {
+		leaving = prev
 	}
-	orphan, parent, wasRed := leaving.child(leaving.left != nil), leaving.parent, leaving.isRed()
+	orphan, parent, wasRed := leaving.child[handOf(leaving.child[onLeft] == nil)], leaving.parent, leaving.isRed()
 	t.replace(leaving, orphan)
 	if leaving != n {
-		t.replace(n, leaving)
-		leaving.left, leaving.right = n.left, n.right
-		leaving.setRed(n.isRed())
-		leaving.addLeft(n.leftChars(), n.leftLines()) // it had no left subtree
-		leaving.left.parent = leaving
-		if leaving.right != nil {
-			leaving.right.parent = leaving
+		t.replace(n, prev)
+		chars, lines := t.counted(prev)
+		prev.addLeft(n.leftChars()-chars-prev.leftChars(), n.leftLines()-lines-prev.leftLines())
+		prev.setRed(n.isRed())
+		prev.child = n.child
+		for _, child := range prev.child {
+			if child != nil {
+				child.parent = prev
+			}
 		}
 		if parent == n {
-			parent = leaving
+			parent = prev
 		}
 	}
 	if !wasRed {
@@ -144,15 +147,15 @@ func (t *tree) remove(n *node) {
 // restoreBlack repairs a tree in which the ways through n, a child of parent, lack one black node.
 func (t *tree) restoreBlack(n, parent *node) {
 	for parent != nil && !n.isRed() {
-		onLeft := parent.left == n
-		sibling := parent.child(!onLeft)
+		h := handOf(parent.child[onLeft] != n)
+		sibling := parent.child[h.other()]
 		if sibling.isRed() {
 			sibling.setRed(false)
 			parent.setRed(true)
 			t.raise(sibling)
-			sibling = parent.child(!onLeft)
+			sibling = parent.child[h.other()]
 		}
-		near, far := sibling.child(onLeft), sibling.child(!onLeft)
+		near, far := sibling.child[h], sibling.child[h.other()]
 		if !near.isRed() && !far.isRed() {
 			sibling.setRed(true)
 			n, parent = parent, parent.parent

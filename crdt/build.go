@@ -6,7 +6,7 @@ import "math/bits"
 type builder struct {
 	tree        *tree
 	slab        []node
-	first, last *node // until finish, the nodes are chained by right
+	first, last *node // until finish, the nodes are chained by their right child
 	count       int
 	expected    int
 }
@@ -47,7 +47,7 @@ func (b *builder) addNode(l *lane, c uint64, text string, chars, lines int) {
 	if b.last == nil {
 		b.first = n
 	} else {
-		b.last.right = n
+		b.last.child[onRight] = n
 	}
 	b.slab, b.last = b.slab[1:], n
 	b.count++
@@ -72,16 +72,16 @@ func (b *builder) subtree(count, blacks int) *node {
 		left = b.subtree(count/2, blacks-1)
 	}
 	n := b.first
-	b.first, n.right = n.right, nil
+	b.first, n.child[onRight] = n.child[onRight], nil
 	n.setRed(blacks == 0)
 	n.addLeft(t.chars-chars, t.lines-lines)
 	t.chars, t.lines, t.bytes = t.chars+n.chars(), t.lines+n.lines(), t.bytes+n.size()
 	if left != nil {
-		n.left, left.parent = left, n
+		n.child[onLeft], left.parent = left, n
 	}
 	if count > 2 {
-		n.right = b.subtree((count-1)/2, blacks-1)
-		n.right.parent = n
+		n.child[onRight] = b.subtree((count-1)/2, blacks-1)
+		n.child[onRight].parent = n
 	}
 	return n
 }

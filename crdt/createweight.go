@@ -15,6 +15,9 @@ func midpoint(low, high uint32) uint32 { return low + (high-low+1)/2 }
 // returns lies strictly between left and right.
 func (a *allocator) createWeight(left, right weight) *lane {
 	l, r := left.lane.stem, right.lane.stem
+	if left.lane == right.lane { // inside a run, as most inserts are, NewSeq comes to this
+		return newLane(l, left, step{digit: midpoint(0, a.base), site: a.site})
+	}
 	first := step{site: a.site}
 	if l.f != r.f {
 		if m := l.f.mediant(r.f); m.p < a.dmax && m.q < a.dmax {

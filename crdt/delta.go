@@ -54,6 +54,7 @@ func oneRun(r run) Delta { return Delta{key: r} }
 
 // Flush returns the local edits made since the last Flush.
 func (d *Doc) Flush() Delta {
+	d.record()
 	d.tree.settle() // while the nodes above the edit are still in the cache
 	made, inserted := idRange{d.alloc.site, d.flushed, d.counter}, d.inserted
 	d.flushed, d.inserted = d.counter, false
@@ -84,7 +85,7 @@ func (d *Doc) Flush() Delta {
 // document. Nothing records which delete removed what, so a Diff that is not
 // empty names every deleted ID; it never holds deleted text.
 func (d *Doc) Diff(v Version) Delta {
-	seen := d.sites.seen()
+	seen := d.seen()
 	if v.seen.contains(seen) {
 		return Delta{}
 	}

@@ -117,7 +117,7 @@ func checkInvariants(t testing.TB, d *Doc) {
 			d.Len(), d.Lines()-1, d.Size(), chars, lines, len(d.String()))
 	}
 	settled := tree{root: d.tree.root}
-	nodes, start, last, seen := 0, 0, begin, d.sites.seen()
+	nodes, start, last, seen := 0, 0, begin, d.seen()
 	for n := d.tree.after(nil); n != nil; n = n.next() {
 		if !last.less(n.weight(0)) || !n.weight(0).less(end) {
 			t.Fatalf("%v is not after %v", n.weight(0), last)
@@ -156,8 +156,8 @@ func checkSubtree(t testing.TB, n, parent *node) (blacks, chars, lines int) {
 	if n == nil {
 		return 0, 0, 0
 	}
-	blacks, chars, lines = checkSubtree(t, n.left, n)
-	rightBlacks, rightChars, rightLines := checkSubtree(t, n.right, n)
+	blacks, chars, lines = checkSubtree(t, n.child[onLeft], n)
+	rightBlacks, rightChars, rightLines := checkSubtree(t, n.child[onRight], n)
 	switch {
 	case n.parent != parent:
 		t.Fatalf("%q has the wrong parent", n.text())

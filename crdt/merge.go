@@ -16,6 +16,7 @@ func (d *Doc) Merge(delta Delta) error {
 }
 
 func (d *Doc) merge(delta *Delta) {
+	d.record()
 	switch key := &delta.key; {
 	case key.lane != nil && d.mergeKey(key):
 		return
@@ -30,7 +31,7 @@ func (d *Doc) merge(delta *Delta) {
 	default:
 		d.mergeRuns(new(delta.unpacked()))
 	}
-	d.arena.tidy(&d.tree)
+	d.tidy()
 }
 
 // mergeKey is merge for the commonest delta: the next key of another site's word. It declines anything else.
@@ -44,8 +45,10 @@ func (d *Doc) mergeKey(key *run) bool {
 		return false
 	}
 	d.changing()
-	d.addKey(n, key.text[0])
 	d.finger, site.last.value = n, key.c+1
+	d.tree.turnTo(n)
+	d.tree.addKey(newlines(key.text[0]))
+	d.arena.addByte(key.text[0])
 	return true
 }
 
@@ -104,7 +107,7 @@ func (d *Doc) Removes(delta Delta) int {
 // changing drops what local edits remember, before a peer's edit changes the text.
 func (d *Doc) changing() {
 	d.revision++
-	d.fingerStart, d.typingAt, d.alloc.deleted = nowhere, nowhere, weight{}
+	d.fingerStart, d.typingAt, d.deletingAt, d.alloc.deleted = nowhere, nowhere, nowhere, weight{}
 }
 
 func (d *Doc) removeIDs(ids idRange) {
@@ -124,7 +127,6 @@ func (d *Doc) removeIDs(ids idRange) {
 			d.withdrawn.add(gone)
 		}
 		d.changing()
-		d.finger = part.node
 		d.erase(part)
 		ids.from = gone.to
 	}
@@ -176,7 +178,7 @@ func (d *Doc) place(site *siteIDs, w weight, text string, chars int) {
 		} else {
 			w.lane = adopt(w.lane, prev, next)
 		}
-		d.finger = d.addText(prev, w, text[:size], count)
+		d.finger = d.addText(prev, next, w, text[:size], count)
 		site.finger = d.finger
 		d.rejoin(d.finger, next)
 		w.c, text, chars = w.c+uint64(count), text[size:], chars-count
@@ -205,8 +207,7 @@ func (d *Doc) openGap(site *siteIDs, w weight) (prev, next *node, room uint64) {
 		}
 		prev, count = d.tree.before(w)
 	}
-	d.split(prev, count)
-	next = d.tree.after(prev)
+	next = d.split(prev, count)
 	return prev, next, roomBefore(next, w.lane)
 }
 
@@ -222,8 +223,7 @@ func (d *Doc) gapBeside(n *node, w weight) (prev, next *node, room uint64) {
 		}
 		return prev, n, roomBefore(n, w.lane)
 	}
-	d.split(n, count)
-	next = n.nextForInsert()
+	next = d.split(n, count)
 	if room = roomBefore(next, w.lane); room <= w.c {
 		return nil, nil, 0
 	}

@@ -8,10 +8,11 @@ const maxPiece = 1024
 // A node is a run, or a piece of a long one: characters of one lane with consecutive c.
 // Scattered edits spend their time waiting for memory, so it is packed into one 64-byte cache line.
 type node struct {
-	left, right, parent *node
-	lane                *lane
-	c                   uint64 // of the first character
-	data                *byte  // the start of its text
+	child  [2]*node // by hand
+	parent *node
+	lane   *lane
+	c      uint64 // of the first character
+	data   *byte  // the start of its text
 
 	// Each word has, from the top: its count in the left subtree (40 bits), an extra (12) and its own count (12).
 	charWord int64 // code points; the extra is the bytes of its text
@@ -24,6 +25,27 @@ const (
 	leftShift = 2 * ownBits
 	redBit    = 1 << ownBits
 )
+
+// A hand is the side of its parent on which a node hangs. It is an index, since
+// a branch on it would be mispredicted every other time.
+type hand uint8
+
+const onLeft, onRight hand = 0, 1
+
+func (h hand) other() hand { return ^h & 1 }
+
+func handOf(right bool) hand {
+	if right {
+		return onRight
+	}
+	return onLeft
+}
+
+// hand is for a node that has a parent.
+func (n *node) hand() hand { return handOf(n.parent.child[onLeft] != n) }
+
+// leftMask has every bit set on the left, and none on the right.
+func (h hand) leftMask() int { return int(h) - 1 }
 
 func (n *node) chars() int     { return int(n.charWord & ownMask) }
 func (n *node) size() int      { return int(n.charWord >> ownBits & ownMask) }
@@ -67,6 +89,11 @@ func (n *node) end() uint64 { return n.c + uint64(n.chars()) }
 // holds reports whether n has the character with an ID.
 func (n *node) holds(site, c uint64) bool { return c-n.c < uint64(n.chars()) && n.lane.site == site }
 
+// losesKey reports whether n has only ASCII, and stays in one piece without the character at an offset.
+func (n *node) losesKey(offset int) bool {
+	return n.chars() == n.size() && (offset == 0) != (offset == n.chars()-1)
+}
+
 // weightBefore returns the weight of the character before n's offset, in n or not.
 func (n *node) weightBefore(offset int) weight {
 	if offset > 0 {
@@ -93,13 +120,13 @@ func (n *node) byteOffset(offset int) int {
 
 // next returns the node that follows n in the text, or nil.
 func (n *node) next() *node {
-	if n.right != nil {
-		for n = n.right; n.left != nil; {
-			n = n.left
+	if n.child[onRight] != nil {
+		for n = n.child[onRight]; n.child[onLeft] != nil; {
+			n = n.child[onLeft]
 		}
 		return n
 	}
-	for n.parent != nil && n.parent.right == n {
+	for n.parent != nil && n.parent.child[onRight] == n {
 		n = n.parent
 	}
 	return n.parent
@@ -107,13 +134,13 @@ func (n *node) next() *node {
 
 // prev is the mirror of next.
 func (n *node) prev() *node {
-	if n.left != nil {
-		for n = n.left; n.right != nil; {
-			n = n.right
+	if n.child[onLeft] != nil {
+		for n = n.child[onLeft]; n.child[onRight] != nil; {
+			n = n.child[onRight]
 		}
 		return n
 	}
-	for n.parent != nil && n.parent.left == n {
+	for n.parent != nil && n.parent.child[onLeft] == n {
 		n = n.parent
 	}
 	return n.parent

@@ -7,8 +7,8 @@ func (n *node) absorbs(w weight, text string) bool {
 	return n.end() == w.c && n.lane.hash == w.lane.hash && n.size()+len(text) <= maxPiece
 }
 
-// addText puts a run after prev, or first if prev is nil, and returns the node in which it ends.
-func (d *Doc) addText(prev *node, first weight, text string, chars int) *node {
+// addText puts a run between two neighbours, which may be nil, and returns the node in which it ends.
+func (d *Doc) addText(prev, next *node, first weight, text string, chars int) *node {
 	if prev != nil && prev.absorbs(first, text) {
 		if joined := d.arena.join(prev.text(), text, d.revision); joined != "" {
 			d.tree.setText(prev, joined, chars, countLines(text))
@@ -21,27 +21,27 @@ func (d *Doc) addText(prev *node, first weight, text string, chars int) *node {
 	for len(text) > maxPiece {
 		piece := headBytes(text, maxPiece)
 		count := countChars(piece)
-		prev = d.addNode(prev, first, piece, count)
+		prev = d.addNode(prev, next, first, piece, count)
 		first.c, text, chars = prev.end(), text[len(piece):], chars-count
 	}
-	return d.addNode(prev, first, text, chars)
+	return d.addNode(prev, next, first, text, chars)
 }
 
-func (d *Doc) addNode(prev *node, first weight, text string, chars int) *node {
+func (d *Doc) addNode(prev, next *node, first weight, text string, chars int) *node {
 	n := d.tree.newNode()
 	n.lane, n.c = first.lane, first.c
-	d.tree.insertAfter(prev, n)
+	d.tree.insertBetween(prev, n, next)
 	d.tree.setText(n, d.arena.store(text), chars, countLines(text))
 	d.sites.add(n)
 	return n
 }
 
-func (d *Doc) removeNode(n *node) {
+func (d *Doc) removeNode(prev, n *node) {
 	if d.arena.sweep == n {
 		d.arena.sweep = n.next()
 	}
 	d.sites.remove(n)
-	d.tree.remove(n)
+	d.tree.remove(prev, n)
 }
 
 // fill gives a document with no text its runs, and returns the last node. It shares their text, of so many bytes.
@@ -51,12 +51,12 @@ func (d *Doc) fill(runs []run, size int) *node {
 	return d.tree.fill(runs, size)
 }
 
-// split makes offset the end of n, which may be nil, so that text can go there.
+// split makes offset the end of n, which may be nil, so that text can go there. It returns the node that then follows.
 //
 //	c=7 "hello"   →   c=7 "he"   c=9 "llo"
-func (d *Doc) split(n *node, offset int) {
+func (d *Doc) split(n *node, offset int) *node {
 	if n == nil || offset == n.chars() {
-		return
+		return d.tree.after(n)
 	}
 	tail, text, lines := d.tree.newNode(), n.text()[n.byteOffset(offset):], 0
 	if n.lines() > 0 {
@@ -66,6 +66,7 @@ func (d *Doc) split(n *node, offset int) {
 	tail.hold(text, n.chars()-offset, lines)
 	d.tree.splitOff(n, tail)
 	d.sites.add(tail)
+	return tail
 }
 
 // rejoin undoes a split, if next continues n. Either may be nil.
@@ -75,24 +76,31 @@ func (d *Doc) rejoin(n, next *node) {
 	}
 	if joined := d.arena.join(n.text(), next.text(), d.revision); joined != "" {
 		chars, lines := next.chars(), next.lines()
-		d.removeNode(next)
+		d.removeNode(n, next)
 		d.tree.setText(n, joined, chars, lines)
 	}
 }
 
-// erase removes part of the finger's node. If that is all of it, the finger moves to the node before.
+// erase removes part of a node. It leaves the finger on that node, or on the one before if that was all of it.
 func (d *Doc) erase(part nodeSlice) {
 	n := part.node
-	if part.to-part.from == n.chars() {
-		prev, next := n.prev(), n.next()
-		d.removeNode(n)
-		if d.finger = prev; prev != nil && d.fingerStart != nowhere {
-			d.fingerStart -= prev.chars()
-		}
-		d.rejoin(prev, next)
+	if part.to-part.from < n.chars() {
+		d.finger = n
+		d.trim(part)
 		return
 	}
-	from, to := n.byteOffset(part.from), n.byteOffset(part.to)
+	prev, next := n.prev(), n.next()
+	d.removeNode(prev, n)
+	d.finger = prev
+	d.rejoin(prev, next)
+}
+
+// trim removes part of a node, but not all.
+func (d *Doc) trim(part nodeSlice) {
+	n, from, to := part.node, part.from, part.to
+	if n.chars() != n.size() {
+		from, to = skipChars(n.text(), from), skipChars(n.text(), to)
+	}
 	gone, kept := n.text()[from:to], n.text()[:from]
 	if part.from == 0 {
 		kept = n.text()[to:]
@@ -100,5 +108,9 @@ func (d *Doc) erase(part nodeSlice) {
 	} else if part.to < n.chars() {
 		d.split(n, part.to)
 	}
-	d.tree.setText(n, kept, part.from-part.to, -countLines(gone))
+	lines := 0
+	if n.lines() > 0 {
+		lines = countLines(gone)
+	}
+	d.tree.setText(n, kept, part.from-part.to, -lines)
 }

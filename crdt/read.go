@@ -83,7 +83,7 @@ func (d *Doc) LineStart(line int) int {
 	pos := 0
 	for n := d.tree.root; n != nil; {
 		if line <= n.leftLines() {
-			n = n.left
+			n = n.child[onLeft]
 			continue
 		}
 		line -= n.leftLines()
@@ -97,7 +97,7 @@ func (d *Doc) LineStart(line int) int {
 		}
 		line -= n.lines()
 		pos += n.chars()
-		n = n.right
+		n = n.child[onRight]
 	}
 	return pos
 }
@@ -109,7 +109,7 @@ func (d *Doc) LineOf(pos int) int {
 	line := 0
 	for n := d.tree.root; n != nil && pos > 0; {
 		if pos < n.leftChars() {
-			n = n.left
+			n = n.child[onLeft]
 			continue
 		}
 		pos -= n.leftChars()
@@ -119,7 +119,7 @@ func (d *Doc) LineOf(pos int) int {
 		}
 		pos -= n.chars()
 		line += n.lines()
-		n = n.right
+		n = n.child[onRight]
 	}
 	return line
 }

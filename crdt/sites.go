@@ -134,9 +134,12 @@ func (t *siteTable) find(site uint64) {
 
 func (t *siteTable) add(n *node) {
 	if t.indexed {
-		t.of(n.lane.site).live.insert(n.c, n)
+		t.insert(n)
 	}
 }
+
+// insert is apart so that add is inlined.
+func (t *siteTable) insert(n *node) { t.of(n.lane.site).live.insert(n.c, n) }
 
 func (t *siteTable) remove(n *node) {
 	if t.indexed {

@@ -16,6 +16,7 @@ type Stats struct {
 
 // Stats measures d, in time proportional to its runs.
 func (d *Doc) Stats() Stats {
+	d.record()
 	s := Stats{Characters: d.tree.chars, Sites: len(d.sites.all)}
 	steps := 0
 	var prev *node

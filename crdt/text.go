@@ -42,6 +42,22 @@ func asciiBytes(text []byte) int {
 	return i
 }
 
+func isASCII(s string) bool {
+	var all uint64
+	if len(s) < 8 {
+		for i := range len(s) {
+			all |= uint64(s[i])
+		}
+	} else {
+		text := asBytes(s)
+		all = binary.LittleEndian.Uint64(text[len(text)-8:])
+		for ; len(text) > 8; text = text[8:] {
+			all |= binary.LittleEndian.Uint64(text)
+		}
+	}
+	return all&0x8080808080808080 == 0
+}
+
 // asString shares text, which must not change while the string is in use.
 func asString(text []byte) string { return unsafe.String(unsafe.SliceData(text), len(text)) }
 
@@ -70,6 +86,14 @@ func countLines(s string) int {
 		return strings.Count(s, "\n")
 	}
 	if s == "\n" {
+		return 1
+	}
+	return 0
+}
+
+// newlines is countLines for one byte.
+func newlines(key byte) int {
+	if key == '\n' {
 		return 1
 	}
 	return 0

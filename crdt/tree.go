@@ -1,5 +1,7 @@
 package crdt
 
+import "unsafe"
+
 // A tree is a red-black tree of nodes in weight order. No node is empty, and
 // each knows the code points and newlines of its left subtree.
 type tree struct {
@@ -7,14 +9,13 @@ type tree struct {
 	chars, lines, bytes int
 	nodes               int
 
-	// The sums above the node last changed are corrected only when they are next
-	// needed, so that a word costs one walk to the root, not one for each key.
+	// The node last changed, and what the sums above it have yet to count.
 	changed              *node
 	owedChars, owedLines int
 
 	unbuilt *packedDelta // the text, until a node is first needed
 
-	spare  *node // removed nodes to use again, chained by right
+	spare  *node // removed nodes to use again, chained by their right child
 	spares int
 }
 
@@ -26,12 +27,12 @@ func (t *tree) newNode() *node {
 	if t.spare == nil {
 		slab := new([slabNodes]node)
 		for i := range len(slab) - 1 {
-			slab[i].right = &slab[i+1]
+			slab[i].child[onRight] = &slab[i+1]
 		}
 		t.spare, t.spares = &slab[0], len(slab)
 	}
 	n := t.spare
-	t.spare, t.spares, n.right = n.right, t.spares-1, nil
+	t.spare, t.spares, n.child[onRight] = n.child[onRight], t.spares-1, nil
 	return n
 }
 
@@ -41,22 +42,14 @@ const maxSpares = 1024
 // recycle empties a removed node, so that a slab or a finger that keeps it keeps nothing else.
 func (t *tree) recycle(n *node) {
 	if *n = (node{}); t.spares < maxSpares {
-		t.spare, t.spares, n.right = n, t.spares+1, t.spare
-	}
-}
-
-// settle makes every sum right. Call it before reading one, or changing the tree's shape.
-func (t *tree) settle() {
-	if t.changed != nil {
-		t.changed.addAbove(nil, t.owedChars, t.owedLines)
-		t.changed, t.owedChars, t.owedLines = nil, 0, 0
+		t.spare, t.spares, n.child[onRight] = n, t.spares+1, t.spare
 	}
 }
 
 // after returns the node that follows n, or the first if n is nil.
 func (t *tree) after(n *node) *node {
 	if n != nil {
-		return n.nextForInsert()
+		return t.next(n)
 	}
 	return t.first()
 }
@@ -64,7 +57,7 @@ func (t *tree) after(n *node) *node {
 func (t *tree) first() *node {
 	if t.head == nil {
 		t.build()
-		for n := t.root; n != nil; n = n.left {
+		for n := t.root; n != nil; n = n.child[onLeft] {
 			t.head = n
 		}
 	}
@@ -78,7 +71,7 @@ func (t *tree) at(pos int) (*node, int) {
 	for n := t.root; ; {
 		n.prefetchBelow()
 		if pos < n.leftChars() {
-			n = n.left
+			n = n.child[onLeft]
 			continue
 		}
 		pos -= n.leftChars()
@@ -86,7 +79,35 @@ func (t *tree) at(pos int) (*node, int) {
 			return n, pos
 		}
 		pos -= n.chars()
-		n = n.right
+		n = n.child[onRight]
+	}
+}
+
+// seek is at, for an offset from the start of n. It climbs no higher than it
+// must, and takes the debt along to the node that it finds.
+func (t *tree) seek(n *node, offset int) (*node, int) {
+	t.turnTo(n)
+	chars, lines := t.owedChars, t.owedLines
+	pos := offset + n.leftChars() // within n's subtree
+	for uint(pos) >= uint(n.leftChars()+n.chars()) && n.parent != nil {
+		left := n.hand().leftMask()
+		n = n.parent
+		pos += (n.leftChars() + n.chars()) &^ left
+		n.addLeft(chars&left, lines&left)
+	}
+	for {
+		if pos < n.leftChars() {
+			n.addLeft(-chars, -lines)
+			n = n.child[onLeft]
+			continue
+		}
+		pos -= n.leftChars()
+		if pos < n.chars() {
+			t.changed = n
+			return n, pos
+		}
+		pos -= n.chars()
+		n = n.child[onRight]
 	}
 }
 
@@ -95,7 +116,7 @@ func (t *tree) start(n *node) int {
 	t.settle()
 	pos := n.leftChars()
 	for ; n.parent != nil; n = n.parent {
-		if p := n.parent; p.right == n {
+		if p := n.parent; p.child[onRight] == n {
 			pos += p.leftChars() + p.chars()
 		}
 	}
@@ -111,14 +132,14 @@ func (t *tree) before(w weight) (last *node, count int) {
 // beforeFrom is before, given a node that begins before w. It takes O(log d) comparisons if w is d nodes on.
 func beforeFrom(last *node, w weight) (*node, int) {
 	for n := last; n.parent != nil; n = n.parent {
-		if p := n.parent; p.left == n {
+		if p := n.parent; p.child[onLeft] == n {
 			if p.charsBefore(w) == 0 {
 				break
 			}
 			last = p
 		}
 	}
-	return last.right.before(w, last, last.charsBefore(w))
+	return last.child[onRight].before(w, last, last.charsBefore(w))
 }
 
 // before searches n's subtree. If all of that lies after w, it returns the node and the count that it was given.
@@ -126,14 +147,14 @@ func (n *node) before(w weight, last *node, count int) (*node, int) {
 	for n != nil {
 		k := n.charsBefore(w)
 		if k == 0 {
-			n = n.left
+			n = n.child[onLeft]
 			continue
 		}
 		last, count = n, k
 		if k < n.chars() {
 			break
 		}
-		n = n.right
+		n = n.child[onRight]
 	}
 	return last, count
 }
@@ -145,30 +166,20 @@ func (t *tree) setText(n *node, text string, chars, lines int) {
 	n.hold(text, chars, lines)
 }
 
-// turnTo makes n the node that is being changed.
-func (t *tree) turnTo(n *node) {
-	if t.changed != n {
-		t.settle()
-		t.changed = n
-	}
+// addKey lengthens the node that is being changed by a byte that follows its text.
+func (t *tree) addKey(lines int) {
+	t.owe(1, 1, lines)
+	t.changed.grow(1, 1, lines)
 }
 
-// owe notes by how much the node that is being changed has grown.
-func (t *tree) owe(bytes, chars, lines int) {
-	t.bytes += bytes
-	t.chars += chars
-	t.lines += lines
-	t.owedChars += chars
-	t.owedLines += lines
-}
-
-// addAbove corrects the sums of n's ancestors below top.
-func (n *node) addAbove(top *node, chars, lines int) {
-	for p := n.parent; p != top; n, p = p, p.parent {
-		mask := 0 // a branch here is mispredicted at every other level
-		if p.left == n {
-			mask = -1
-		}
-		p.addLeft(chars&mask, lines&mask)
+// dropKey shortens the node that is being changed by its first or its last byte.
+func (t *tree) dropKey(offset int) {
+	n := t.changed
+	lines := -newlines(n.text()[offset])
+	if offset == 0 {
+		n.data = unsafe.StringData(n.text()[1:])
+		n.c++
 	}
+	t.owe(-1, -1, lines)
+	n.grow(-1, -1, lines)
 }

@@ -8,7 +8,7 @@ import "slices"
 type Version struct{ seen idSet }
 
 // Version returns what d has met, its own unflushed edits included.
-func (d *Doc) Version() Version { return Version{d.sites.seen()} }
+func (d *Doc) Version() Version { return Version{d.seen()} }
 
 // Empty reports whether v holds no edit.
 func (v Version) Empty() bool { return len(v.seen) == 0 }

@@ -192,6 +192,11 @@ func (l *lane) rank(w weight) uint64 {
 	if l == w.lane {
 		return w.c
 	}
+	return l.rankOther(w)
+}
+
+// rankOther is rank for a weight of another lane, or of a copy of l.
+func (l *lane) rankOther(w weight) uint64 {
 	if l.stem != w.lane.stem && *l.stem != *w.lane.stem {
 		return allOrNone(l.stem.compare(w.lane.stem) < 0)
 	}

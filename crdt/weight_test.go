@@ -61,7 +61,7 @@ func TestOrderIsThePapers(t *testing.T) {
 func TestEveryGapHasRoom(t *testing.T) {
 	rng := seeded(2)
 	for range 10_000 * *effort {
-		g := gap{left: awkwardWeight(rng, weight{}), from: 4, to: 4 + uint64(oneOf(rng, 1, 2000))}
+		g := gap{left: awkwardWeight(rng, weight{}), margins: margins{1, 1}, from: 4, to: 4 + uint64(oneOf(rng, 1, 2000))}
 		g.right = awkwardWeight(rng, g.left)
 		if order := plainCompare(g.left, g.right); order == 0 {
 			continue

@@ -18,9 +18,6 @@ func (l *lane) spaced() bool { return l.number > 0 }
 // zigzag places an insert that is part of a zig-zag, or whose newer neighbour
 // was. It declines one that is for the forward rule.
 func (a *allocator) zigzag(g *gap) *lane {
-	if !a.streak.nearZigzag() && !g.right.lane.spaced() {
-		return nil
-	}
 	forward := a.goesForward(g)
 	if forward && !g.left.lane.spaced() {
 		return nil // later inserts here would go forward, so this one must
@@ -30,8 +27,8 @@ func (a *allocator) zigzag(g *gap) *lane {
 	next.add(left, right, g.from)
 	turning := next.score >= zigzagScore
 
-	// A new branch under beside lies right next to the newer neighbour. If that
-	// was typed on in its lane, the free lanes after it are past a peer's text.
+	// A new branch under beside lies right next to the newer neighbour. So do the free
+	// lanes, unless it is the left one and went forward: then a peer's text may come first.
 	beside, mayLeave := g.left, left >= a.spacedFrom
 	if right > left {
 		beside, mayLeave = weight{g.right.lane, right - 1}, true
