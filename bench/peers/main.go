@@ -1,5 +1,5 @@
-// Command peers measures the crdt package on recordings of real editing, beside
-// diamond-types, Loro, Yjs and Automerge, and then on very large documents.
+// Command peers measures the crdt package on recordings of real editing, beside Yjs
+// and the WebAssembly builds of diamond-types, Loro and Automerge, and then on very large documents.
 package main
 
 import (

@@ -12,7 +12,14 @@ import (
 	"strings"
 )
 
-var names = map[string]string{ours: "ESBT", "dt": "diamond-types", "loro": "Loro", "yjs": "Yjs", "automerge": "Automerge"}
+// names say how each library was built, so that no table or chart passes for a race between native builds.
+var names = map[string]string{
+	ours:        "ESBT, native",
+	"dt":        "diamond-types, Wasm",
+	"loro":      "Loro, Wasm",
+	"yjs":       "Yjs, JavaScript",
+	"automerge": "Automerge, Wasm",
+}
 
 //go:embed peers.mjs package.json
 var ownScript embed.FS
