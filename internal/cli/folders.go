@@ -101,12 +101,12 @@ func (g *globals) carry(cmd *cobra.Command, stored *store.Store, order room.Orde
 
 // folderStats is what stats prints of a whole folder.
 type folderStats struct {
-	Files       int   `json:"files"`
-	Binary      int   `json:"binary_files"`
-	Awaited     int   `json:"awaited_files"`
-	HeldBack    int   `json:"held_back"`
-	Checkpoints int   `json:"checkpoints"`
-	StoredBytes int64 `json:"stored_bytes"`
+	Files       int `json:"files"`
+	Binary      int `json:"binary_files"`
+	Awaited     int `json:"awaited_files"`
+	HeldBack    int `json:"held_back"`
+	Checkpoints int `json:"checkpoints"`
+	storeStats
 }
 
 func printFolderStats(out io.Writer, s subject, asJSON bool) error {
@@ -118,7 +118,10 @@ func printFolderStats(out io.Writer, s subject, asJSON bool) error {
 	if err != nil {
 		return err
 	}
-	stats := folderStats{Checkpoints: len(checkpoints), StoredBytes: s.store.Bytes()}
+	stats := folderStats{Checkpoints: len(checkpoints)}
+	if stats.storeStats, err = measureStore(s); err != nil {
+		return err
+	}
 	for _, entry := range entries {
 		if entry.HeldBack != "" {
 			stats.HeldBack++
@@ -138,6 +141,7 @@ func printFolderStats(out io.Writer, s subject, asJSON bool) error {
 		{"files", fmt.Sprintf("%d (%d binary, %d yet to arrive)", stats.Files, stats.Binary, stats.Awaited)},
 		{"held back", fmt.Sprint(stats.HeldBack)},
 		{"checkpoints", fmt.Sprint(stats.Checkpoints)},
+		{"history", stats.history()},
 		{"stored", fmt.Sprint(stats.StoredBytes, " bytes")},
 	})
 }

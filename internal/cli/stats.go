@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 )
 
 func init() { register(newStatsCommand) }
@@ -26,7 +27,23 @@ type roomStats struct {
 
 	DocumentBytes int64 `json:"document_bytes"`
 	Checkpoints   int   `json:"checkpoints"`
-	StoredBytes   int64 `json:"stored_bytes"`
+	storeStats
+}
+
+// storeStats is the room's size on disk, and the history's part in that.
+type storeStats struct {
+	StoredBytes  int64 `json:"stored_bytes"`
+	HistoryBytes int64 `json:"history_bytes"`
+	HistoryCap   int64 `json:"history_cap_bytes"`
+}
+
+func measureStore(s subject) (storeStats, error) {
+	history, err := s.folder.SizeOfHistory()
+	return storeStats{s.store.Bytes(), history, store.HistoryCap}, err
+}
+
+func (s storeStats) history() string {
+	return fmt.Sprintf("%d bytes, of at most %d (%d MiB)", s.HistoryBytes, s.HistoryCap, s.HistoryCap>>20)
 }
 
 func newStatsCommand(g *globals) *cobra.Command {
@@ -35,7 +52,7 @@ func newStatsCommand(g *globals) *cobra.Command {
 		Use:   "stats [--room NAME] [PATH]",
 		Short: "Print the size and shape of a room's document",
 		Long: "Print a room's characters, runs and sites, the depths of its paths, how many weights need each\n" +
-			"layer, and its bytes: those of the encoded document, and those on disk with the history.\n" +
+			"layer, and its bytes: those of the encoded document, of the room's history with its cap, and on disk.\n" +
 			"For a folder, print its totals, or with PATH the same of one text.",
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: g.completePath,
@@ -70,7 +87,9 @@ func measureRoom(s subject) (roomStats, error) {
 		Characters: shape.Characters, TextBytes: doc.Size(), Runs: shape.Runs, Sites: shape.Sites,
 		MeanDepth: shape.MeanDepth, MaxDepth: shape.MaxDepth,
 		FractionLayer: shape.FractionLayer, SequenceLayer: shape.SequenceLayer, PathLayer: shape.PathLayer,
-		StoredBytes: s.store.Bytes(),
+	}
+	if stats.storeStats, err = measureStore(s); err != nil {
+		return stats, err
 	}
 	for _, piece := range doc.Diff(crdt.Version{}).Split(crdt.MaxSize) {
 		data, err := piece.MarshalBinary()
@@ -98,6 +117,7 @@ func (s roomStats) print(out io.Writer) error {
 		{"path layer", weights(s.PathLayer)},
 		{"encoded document", fmt.Sprint(s.DocumentBytes, " bytes")},
 		{"checkpoints", fmt.Sprint(s.Checkpoints)},
+		{"history", s.history()},
 		{"stored", fmt.Sprint(s.StoredBytes, " bytes")},
 	})
 }

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"errors"
-	"fmt"
 	"path"
 	"path/filepath"
 
@@ -84,19 +83,15 @@ func (s subject) textAt(arg string) (string, error) {
 	case s.path == "":
 		return "", s.needsPath()
 	}
-	if _, err := s.store.State(id); err != nil {
-		return "", err
-	}
 	states, err := s.folder.History(s.path)
 	if err != nil {
 		return "", err
 	}
-	for _, state := range states {
-		if state.ID <= id {
-			return room.StateContent(s.store, state)
-		}
+	state, err := s.store.StateAt(states, s.path, id)
+	if err != nil {
+		return "", err
 	}
-	return "", fmt.Errorf("%s did not exist at checkpoint %d", s.path, id)
+	return room.StateContent(s.store, state)
 }
 
 func (g *globals) completePath(*cobra.Command, []string, string) (paths []string, _ cobra.ShellCompDirective) {

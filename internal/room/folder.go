@@ -35,6 +35,7 @@ type Folder struct {
 	own     *Participant
 	outside *outside
 	sockets sockets
+	trimmer *trimmer
 
 	mu          sync.Mutex // never held over I/O
 	machine     *project.Machine
@@ -45,7 +46,6 @@ type Folder struct {
 
 	connecting          sync.WaitGroup
 	failed, foundFolder pulse.Signal
-	thinned             atomic.Bool // the history has let go of contents
 }
 
 type folderStatus struct {
@@ -91,6 +91,7 @@ func load(options Options, only *oneText) (*Folder, error) {
 	}
 	f.texts, f.peers, f.outside = newTexts(f), newFolderPeers(f), newOutside(f)
 	f.joinOwn()
+	f.trimmer = newTrimmer(f)
 	f.shown.Store(&folderStatus{})
 	if err := f.start(); err != nil {
 		return nil, f.abandon(err)
@@ -173,6 +174,7 @@ func (f *Folder) start() error {
 	}
 	f.begin(f.journal.run)
 	f.begin(f.work)
+	f.begin(f.trimmer.run)
 	f.begin(f.texts.tend)
 	f.begin(f.run)
 	if f.only != nil {
@@ -261,8 +263,7 @@ func (f *Folder) step(event project.Event) error {
 func (f *Folder) perform(effect project.Effect) {
 	switch e := effect.(type) {
 	case project.Store:
-		batch := batchOf(e, time.Now())
-		f.journal.add(entry{work: func() error { return f.apply(batch) }})
+		f.storeBatch(e)
 	case project.Share:
 		// Only once it is stored: after a kill, the peers would wait for ever for a file that nobody has.
 		f.journal.add(entry{work: func() error { f.peers.changes.share(e.Entries); return nil }})
@@ -301,12 +302,10 @@ func (f *Folder) statusChanged(status *folderStatus) {
 }
 
 func (f *Folder) maintain(ctx context.Context) {
-	const sweepInterval = 10 * time.Minute
 	var listed uint64
 	chores := []*chore{
 		{do: f.journal.syncIfNeeded, every: flushInterval},
 		{do: func() error { return f.storeHeldBack(&listed) }, every: time.Second},
-		{do: func() error { return whenSet(&f.thinned, f.store.DropUnused) }, every: sweepInterval},
 	}
 	if f.only != nil {
 		chores = append(chores, &chore{do: f.only.readOtherProcesses}, &chore{do: func() error { f.peers.meetAll(); return nil }, every: time.Second})
@@ -385,8 +384,9 @@ func (f *Folder) Close() error {
 	if f.home != nil {
 		fileErr = errors.Join(fileErr, f.home.close())
 	}
+	_ = errors.Join(f.journal.write(), f.trimmer.trimIfDue(f.ctx)) // the next start tries again
 	if err := cmp.Or(f.store.Refusal(), f.journal.sync()); err != nil {
 		return errors.Join(networkErr, err, f.texts.rescue(), f.store.Close())
 	}
-	return errors.Join(networkErr, fileErr, f.storeHeldBack(new(uint64)), whenSet(&f.thinned, f.store.DropUnused), f.store.Close())
+	return errors.Join(networkErr, fileErr, f.storeHeldBack(new(uint64)), f.store.Close())
 }

@@ -34,6 +34,9 @@ func FolderCheckpoints(s *store.Store) ([]session.Checkpoint, error) {
 			what = noun.Count(moment.Files, "file")
 		}
 		list[i] = session.Checkpoint{ID: moment.ID, Time: moment.Time, Reason: what + ": " + moment.Reason}
+		if moment.Partial {
+			list[i].Reason += " (only for single files)"
+		}
 	}
 	return list, err
 }
@@ -74,6 +77,7 @@ func (f *Folder) RemovedText(id string) (string, error) {
 
 // BringBack undoes a removal, and returns the file's path.
 func (f *Folder) BringBack(id string) (string, error) {
+	defer f.trimmer.hold()()
 	state, err := f.removedState(id)
 	if err != nil {
 		return "", err
@@ -128,9 +132,6 @@ type restoration struct {
 // planRestore compares the present with the history up to an ID, for the whole folder or for one path.
 func (f *Folder) planRestore(id int64, only string) (plan []restoration, err error) {
 	_ = f.journal.write() // it reports its own failure
-	if _, err := f.store.State(id); err != nil {
-		return nil, err
-	}
 	present := map[manifest.ID]manifest.File{}
 	f.query(func(m *project.Machine) {
 		for want := range m.Manifest().Files() {
@@ -184,15 +185,12 @@ func (f *Folder) statesToRestore(id int64, only string) ([]store.State, error) {
 	}
 	want, _, _ := f.at(only)
 	states, err := historyOf(f.store, want, only)
-	at := slices.IndexFunc(states, func(s store.State) bool { return s.ID <= id })
-	if err == nil && at < 0 {
-		err = fmt.Errorf("%s did not exist at checkpoint %d", only, id)
-	}
 	if err != nil {
 		return nil, err
 	}
-	states[at].Path = only
-	return states[at : at+1], nil
+	state, err := f.store.StateAt(states, only, id)
+	state.Path = only
+	return []store.State{state}, err
 }
 
 func (f *Folder) isAsItWas(now manifest.File, then store.State) (bool, error) {
@@ -275,8 +273,9 @@ func (f *Folder) restore(id int64, only string) (changes []session.Change, befor
 			t.checkpoint(doc.Periodic)
 		}
 	}
+	defer f.trimmer.hold()()
 	plan, err := f.planRestore(id, only)
-	if err != nil {
+	if err != nil || len(plan) == 0 {
 		return nil, 0, err
 	}
 	reason := store.Periodic
@@ -289,7 +288,11 @@ func (f *Folder) restore(id int64, only string) (changes []session.Change, befor
 			return nil, 0, err
 		}
 	}
-	if before, err = f.store.LastState(); err != nil {
+	var restored manifest.ID
+	if only != "" {
+		restored = cmp.Or(plan[0].now.ID, plan[0].then.File)
+	}
+	if before, err = f.store.BeforeRestore(restored, time.Now()); err != nil {
 		return nil, 0, err
 	}
 	// Paths are freed before they are taken.
@@ -308,9 +311,7 @@ func (f *Folder) restore(id int64, only string) (changes []session.Change, befor
 			err = errors.Join(err, f.restoreFile(step, id))
 		}
 	}
-	if len(plan) > 0 {
-		f.tell(project.Restored{})
-	}
+	f.tell(project.Restored{})
 	f.settle(savePatience)
 	return changesOf(plan), before, errors.Join(err, f.journal.sync())
 }

@@ -14,6 +14,7 @@ func (t *text) vet(m *doc.Machine, typed crdt.Delta) (allowed crdt.Delta, takenB
 	if t.folder.only != nil { // it holds nothing back
 		return typed, false
 	}
+	t.folder.trimmer.typedIn.LoadOrStore(t.id, nil)
 	m.Read(func(doc *crdt.Doc) { allowed, takenBack = t.keyGuard.Vet(time.Now(), doc, typed) })
 	if takenBack {
 		refusal := fmt.Sprintf("a private key was taken out of %s again, and not sent: put it in a file named *.key, or first run `esbt-edit files --share %s`",

@@ -326,11 +326,14 @@ func (l *folderLink) fetch(lineage uint64, ids []manifest.ID) error {
 		}
 		arrived := project.Arrived{Lineage: lineage}
 		var edited []manifest.ID
+		var outlines []outline
 		if len(answer) == 0 || len(answer) > len(ids) {
 			return malformed("an answer of files")
 		}
 		for i, file := range answer {
-			switch {
+			switch o, isOutline := f.outlineIn(ids[i], file.Packed); {
+			case isOutline:
+				outlines = append(outlines, o)
 			case file.Edited:
 				edited = append(edited, ids[i])
 			case file.Packed != nil:
@@ -349,6 +352,9 @@ func (l *folderLink) fetch(lineage uint64, ids []manifest.ID) error {
 			if err := l.fetchEdits(lineage, id, crdt.Version{}); err != nil {
 				return err
 			}
+		}
+		if err := l.fetchOutlined(lineage, outlines); err != nil {
+			return err
 		}
 		ids = ids[len(answer):]
 		l.report()

@@ -1,11 +1,22 @@
 package room
 
 import (
+	"slices"
+	"time"
+
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/project"
 )
 
-// apply stores a batch, and thins the history of the files that it adds to.
+// storeBatch never waits.
+func (f *Folder) storeBatch(e project.Store) {
+	batch := batchOf(e, time.Now())
+	f.journal.add(entry{work: func() error { return f.apply(batch) }})
+	if slices.ContainsFunc(e.Files, func(file project.File) bool { return file.Listed == "" && file.Path == "" }) {
+		f.journal.add(entry{subject: "removal", work: func() error { f.trimmer.noteRemoval(); return nil }})
+	}
+}
+
 func (f *Folder) apply(batch store.Batch) error {
 	for _, state := range batch.States {
 		if state.Form&store.Removed != 0 && state.Content == (store.Hash{}) {
@@ -15,15 +26,10 @@ func (f *Folder) apply(batch store.Batch) error {
 			}
 		}
 	}
-	if err := f.store.Apply(batch); err != nil {
-		return err
+	if slices.ContainsFunc(batch.States, func(s store.State) bool { return s.Reason != store.Created }) {
+		defer f.trimmer.grown.Raise()
 	}
-	for _, state := range batch.States {
-		if state.Reason != project.Created && state.Content != (store.Hash{}) {
-			f.thin(state)
-		}
-	}
-	return nil
+	return f.store.Apply(batch)
 }
 
 // keepText adds a file's present text to the history, before something takes it away. The history
@@ -51,15 +57,6 @@ func (f *Folder) keepText(state store.State) error {
 
 // addText adds a state with this text to the history.
 func (f *Folder) addText(state store.State, text string) error {
-	err := f.store.AddText(state, text)
-	if err == nil {
-		f.thin(state)
-	}
-	return err
-}
-
-func (f *Folder) thin(latest store.State) {
-	if thinned, _ := f.store.Thin(latest.File, latest.Time); thinned { // a failure leaves more history, and the next write reports it
-		f.thinned.Store(true)
-	}
+	defer f.trimmer.grown.Raise()
+	return f.store.AddText(state, text)
 }

@@ -68,7 +68,8 @@ const (
 	// askCompare takes a summary of each set of sums, and gives a listing of each where they differ.
 	askCompare  service[[2][]byte, [2][]byte]      = "compare"
 	askDescribe service[fileIDs, descriptions]     = "describe"
-	askWhole    service[fileIDs, []wholeFile]      = "whole" // for as many of the first files as make up a piece
+	askWhole    service[fileIDs, []wholeFile]      = "whole"  // for as many of the first files as make up a piece
+	askChunks   service[[]chunksRequest, [][]byte] = "chunks" // of each file, packed with gaps; nil if it is lacking
 	askEdits    service[editsRequest, editsAnswer] = "edits"
 	askOffer    service[struct{}, offerAnswer]     = "offer"
 	askTimes    service[fileIDs, []int64]          = "times" // of the last change on that disk, in Unix nanoseconds
@@ -98,7 +99,12 @@ type descriptions struct {
 type wholeFile struct {
 	_      struct{} `cbor:",toarray"`
 	Edited bool     // ask for its edits
-	Packed []byte
+	Packed []byte   // of a large binary, only its outline
+}
+
+type chunksRequest struct {
+	ID    manifest.ID
+	Lacks []bool // by place in the file's outline
 }
 
 type editsRequest struct {

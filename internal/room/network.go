@@ -62,7 +62,7 @@ func (f *Folder) channels() channel.Set {
 		Services: []channel.Service{
 			askCompare.servedBy(peers, peers.compare),
 			askDescribe.servedBy(peers, peers.describe),
-			askWhole.servedBy(peers, peers.whole),
+			askWhole.servedBy(peers, peers.whole), askChunks.servedBy(peers, peers.chunks),
 			askEdits.servedBy(peers, peers.edits),
 			askOffer.servedBy(peers, peers.offer),
 			askTimes.servedBy(peers, peers.times),

@@ -75,11 +75,15 @@ func (p *folderPeers) whole(_ channel.Peer, ids fileIDs) (answer []wholeFile, _ 
 	_ = p.folder.journal.write() // it reports its own failure, and what it could not store is lacking
 	for size := 0; len(answer) < len(ids) && size < pieceBytes; {
 		var hash manifest.Hash
+		var want manifest.File
 		var isWhole, has bool
-		p.folder.query(func(m *project.Machine) { hash, isWhole, has = m.Whole(ids[len(answer)]) })
+		p.folder.query(func(m *project.Machine) {
+			hash, isWhole, has = m.Whole(ids[len(answer)])
+			want, _ = m.Manifest().File(ids[len(answer)])
+		})
 		file := wholeFile{Edited: has && !isWhole}
 		if has && isWhole {
-			if packed, err := p.folder.store.Packed(hash); err == nil {
+			if packed, err := p.folder.packedForPeer(hash, want.Binary); err == nil {
 				file.Packed = packed
 			}
 		}

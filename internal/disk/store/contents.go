@@ -5,113 +5,165 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"sync"
-
-	"github.com/klauspost/compress/zstd"
-
-	"github.com/esbt-edit/esbt-edit/crdt"
+	"io"
+	"slices"
 )
+
+// contentsSchema has AUTOINCREMENT since a content that is stored again gets a new ID, by which DropUnused spares it.
+const contentsSchema = `
+CREATE TABLE contents (
+	id   INTEGER PRIMARY KEY AUTOINCREMENT,
+	hash BLOB NOT NULL UNIQUE, -- SHA-256
+	data BLOB NOT NULL         -- zstd, or a list of chunks
+) STRICT;
+`
 
 // Hash is the SHA-256 of a content.
 type Hash = [sha256.Size]byte
 
-// Content is the bytes of one state of a file, either Raw or Packed. Peers send it as it is stored.
+// Content is the bytes of one state of a file: either Raw, or Packed as Pack made it or Unpack accepted it.
 type Content struct {
 	Hash        Hash
 	Raw, Packed []byte
+
+	chunks []Chunk // in place of both, for a large one
 }
 
-// The constructors fail only for a wrong option.
-var (
-	packer = sync.OnceValue(func() *zstd.Encoder {
-		encoder, _ := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(2),
-			zstd.WithWindowSize(1<<20), zstd.WithEncoderCRC(false))
-		return encoder
-	})
-	unpacker = sync.OnceValue(func() *zstd.Decoder {
-		decoder, _ := zstd.NewReader(nil, zstd.WithDecoderConcurrency(2), zstd.WithDecoderMaxMemory(crdt.MaxSize))
-		return decoder
-	})
-)
-
-func (c *Content) pack() {
-	if c.Packed == nil {
-		c.Packed, c.Raw = Pack(c.Raw), nil
+// contentOf cuts a large text into chunks, and packs a small one.
+func contentOf[T string | []byte](text T) Content {
+	if len(text) <= maxWhole {
+		raw := []byte(text)
+		return Content{Hash: sha256.Sum256(raw), Packed: compress(raw)}
 	}
+	whole := sha256.New()
+	chunks := cutChunks(text, whole)
+	return Content{Hash: Hash(whole.Sum(nil)), chunks: chunks}
 }
 
-// Pack compresses a content.
-func Pack(raw []byte) []byte {
-	room := packingRoom.Get().(*[]byte)
-	defer packingRoom.Put(room)
-	*room = packer().EncodeAll(raw, (*room)[:0])
-	return append([]byte{}, *room...)
+// prepare does the slow part of storing a content.
+func (s *Store) prepare(c *Content) (err error) {
+	switch {
+	case c.chunks != nil:
+	case c.Packed != nil:
+		c.chunks, err = Split(c.Packed)
+		return err
+	case len(c.Raw) > maxWhole:
+		c.chunks = cutChunks(c.Raw, io.Discard)
+	default:
+		c.Packed = compress(c.Raw)
+	}
+	return s.packNew(c.chunks)
 }
 
-// packingRoom lets a result be no larger than it needs. The encoder's own has the size of its input.
-var packingRoom = sync.Pool{New: func() any { return new([]byte) }}
+func (w *batchWriter) addContent(c Content) {
+	data := notNil(c.Packed)
+	if c.chunks != nil {
+		data = listFor(c.chunks)
+	}
+	for _, chunk := range c.chunks {
+		w.addChunk(chunk)
+	}
+	w.exec("REPLACE INTO contents (hash, data) VALUES (?, ?)", c.Hash[:], data)
+}
 
-// Unpack undoes Pack. It refuses a result larger than the largest text.
-func Unpack(packed []byte) ([]byte, error) { return unpacker().DecodeAll(packed, nil) }
-
-// Packed returns a content as it is stored, or an error that is fs.ErrNotExist.
-func (s *Store) Packed(hash Hash) (packed []byte, err error) {
+// stored returns a content that is stored whole, or else its chunks.
+func (s *Store) stored(hash Hash) (packed []byte, chunks []Chunk, err error) {
 	statement, err := s.contentQuery()
 	if err == nil {
 		err = statement.QueryRow(hash[:]).Scan(&packed)
 	}
-	if len(packed) > 0 && packed[0] == listMark {
-		packed, err = s.packedChunks(hash)
+	if len(packed)%hashSize == 1 && len(packed) > 1 && packed[0] == listMark {
+		chunks, err = s.Chunks(hash, func(int) bool { return true })
+		if chunks != nil || err != nil {
+			return nil, chunks, err
+		}
+		err = sql.ErrNoRows // it was dropped meanwhile
 	}
 	if errors.Is(err, sql.ErrNoRows) {
-		return nil, notFound(fmt.Sprintf("room %q has no content %x", s.name, hash[:8]))
+		return nil, nil, notFound(fmt.Sprintf("room %q has no content %x", s.name, hash[:8]))
 	}
-	return packed, s.explain("read", err)
+	return packed, nil, s.explain("read", err)
+}
+
+// Packed returns a content as Pack would, or an error that is fs.ErrNotExist.
+func (s *Store) Packed(hash Hash) ([]byte, error) {
+	packed, chunks, err := s.stored(hash)
+	if chunks != nil && err == nil {
+		packed = Join(chunks)
+	}
+	return packed, err
 }
 
 // Content returns a content's bytes, or an error that is fs.ErrNotExist.
-func (s *Store) Content(hash Hash) ([]byte, error) {
-	packed, err := s.Packed(hash)
+func (s *Store) Content(hash Hash) (raw []byte, err error) {
+	packed, chunks, err := s.stored(hash)
 	if err != nil {
 		return nil, err
 	}
-	raw, err := Unpack(packed)
+	if chunks == nil {
+		raw, err = unpacker().DecodeAll(packed, nil)
+	} else {
+		raw = roomFor(chunks)
+	}
+	for i := 0; i < len(chunks) && err == nil; i++ {
+		raw, err = unpacker().DecodeAll(chunks[i].Packed, raw)
+	}
 	if err != nil || sha256.Sum256(raw) != hash {
 		return nil, s.damaged(fmt.Errorf("content %x fails its checksum", hash[:8]))
 	}
 	return raw, nil
 }
 
-// DropUnused deletes the contents that neither a file nor the history needs.
-func (s *Store) DropUnused() error {
-	return s.write(func(tx *sql.Tx) error {
-		_, err := tx.Exec("DELETE FROM contents WHERE hash NOT IN (SELECT content FROM states UNION ALL SELECT content FROM files)")
-		if err != nil {
-			return err
-		}
-		return dropUnusedChunks(tx)
-	})
+// storedContent is a row of contents, without its bytes.
+type storedContent struct {
+	id, size   int64
+	hash, list []byte
 }
 
+func contentsAfter(q querier, id int64) ([]storedContent, error) {
+	return collect(q, func(c *storedContent) []any { return []any{&c.id, &c.size, &c.hash, &c.list} },
+		"SELECT id, length(data), hash, "+listOf+" FROM contents WHERE id > ?", id)
+}
+
+// checkContents reads the history's too. Of a large content it checks the chunks, which it may share with a thousand others.
 func (s *Store) checkContents() error {
+	var whole [][]byte
 	skip := func(FileID, []byte) error { return nil }
-	if err := errors.Join(s.Entries(skip), s.Files(skip)); err != nil {
+	err := errors.Join(s.Entries(skip), s.Files(skip), s.read(func(tx *sql.Tx) error {
+		sound, chunksErr := checkChunks(tx)
+		contents, err := contentsAfter(tx, 0)
+		for _, c := range contents {
+			if len(c.list) == 0 {
+				whole = append(whole, c.hash)
+			}
+			for hash := range slices.Chunk(c.list, hashSize) {
+				if !sound[toHash(hash)] {
+					err = errBadChunk
+				}
+			}
+		}
+		return errors.Join(chunksErr, err)
+	}))
+	if err != nil {
 		return err
 	}
-	return s.CheckContents(func() bool { return true })
+	return s.checkEach(whole, func() bool { return true })
 }
 
-// CheckContents reads every content, for as long as goOn says so, and reports the first damage.
+// CheckContents reads the contents of the files that are not removed, for as long as goOn says so, and reports the first damage.
 func (s *Store) CheckContents(goOn func() bool) error {
-	hashes, err := column[[]byte](s.db, "SELECT hash FROM contents WHERE length(hash) = ?", len(Hash{}))
+	hashes, err := column[[]byte](s.db, "SELECT content FROM files WHERE coalesce((SELECT flags FROM states WHERE file = files.id ORDER BY id DESC LIMIT 1), 0) & ? = 0", int(Removed))
 	if err != nil {
 		return s.explain("read", err)
 	}
-	for _, hash := range hashes {
-		if !goOn() {
-			return nil
-		}
-		if _, err := s.Content(Hash(hash)); errors.Is(err, ErrDamaged) {
+	return s.checkEach(hashes, goOn)
+}
+
+func (s *Store) checkEach(hashes [][]byte, goOn func() bool) error {
+	for i := 0; i < len(hashes) && goOn(); i++ {
+		var hash Hash
+		copy(hash[:], hashes[i])
+		if _, err := s.Content(hash); errors.Is(err, ErrDamaged) {
 			return err
 		}
 	}

@@ -109,7 +109,7 @@ func TestAFlippedBitNeverGivesAnotherText(t *testing.T) {
 func TestCheckFindsADamagedCheckpoint(t *testing.T) {
 	dataDir, path := closedRoom(t)
 	s := openRoom(t, dataDir)
-	must(t, errors.Join(s.addPeriodic(prose(2, 200_000)), s.Check(), s.Close()))
+	must(t, errors.Join(s.addPeriodic(prose(2, 2*maxWhole)), s.Check(), s.Close()))
 	bySQL("UPDATE chunks SET data = substr(data, 2)")(t, path)
 	s = openRoom(t, dataDir)
 	state, err := s.State(2)

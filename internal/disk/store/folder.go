@@ -8,7 +8,7 @@ import (
 )
 
 // projectSchema is what the first format lacked.
-const projectSchema = `
+const projectSchema = contentsSchema + `
 CREATE TABLE entries (
 	id   BLOB PRIMARY KEY,
 	crc  INTEGER NOT NULL,
@@ -21,12 +21,6 @@ CREATE TABLE files (
 	data    BLOB NOT NULL, -- what this device knows of the file
 	content BLOB NOT NULL  -- the hash of the content that it needs
 ) STRICT, WITHOUT ROWID;
-
-CREATE TABLE contents (
-	id   INTEGER PRIMARY KEY,
-	hash BLOB NOT NULL UNIQUE, -- SHA-256
-	data BLOB NOT NULL         -- zstd, or a list of chunks
-) STRICT;
 
 CREATE TABLE states (
 	id      INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -98,13 +92,15 @@ type Batch struct {
 // Apply stores a batch.
 func (s *Store) Apply(b Batch) error {
 	for i := range b.Contents {
-		b.Contents[i].pack() // before the transaction, which keeps every typist waiting
+		if err := s.prepare(&b.Contents[i]); err != nil { // before the transaction, which keeps every typist waiting
+			return err
+		}
 	}
 	return s.write(func(tx *sql.Tx) error { return apply(tx, b) })
 }
 
 func apply(tx *sql.Tx, b Batch) error {
-	w := &batchWriter{tx: tx, statements: map[string]*sql.Stmt{}}
+	w := newBatchWriter(tx)
 	if b.NewManifest {
 		w.exec("DELETE FROM entries")
 	}
@@ -114,7 +110,7 @@ func apply(tx *sql.Tx, b Batch) error {
 		}
 	}
 	for _, c := range b.Contents {
-		w.exec("INSERT INTO contents (hash, data) VALUES (?, ?) ON CONFLICT DO NOTHING", c.Hash[:], notNil(c.Packed))
+		w.addContent(c)
 	}
 	for _, row := range b.Entries {
 		w.exec("REPLACE INTO entries (id, crc, data) VALUES (?, ?, ?)", row.ID[:], crc32.Checksum(row.Data, castagnoli), row.Data)
@@ -141,6 +137,10 @@ type batchWriter struct {
 	tx         *sql.Tx
 	statements map[string]*sql.Stmt
 	err        error
+}
+
+func newBatchWriter(tx *sql.Tx) *batchWriter {
+	return &batchWriter{tx: tx, statements: map[string]*sql.Stmt{}}
 }
 
 func (w *batchWriter) exec(query string, args ...any) {

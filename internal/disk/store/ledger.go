@@ -1,6 +1,10 @@
 package store
 
-import "database/sql"
+import (
+	"database/sql"
+	"encoding/json"
+	"fmt"
+)
 
 // Setting is a value to store under a key. A nil Value deletes the key.
 type Setting struct {
@@ -20,6 +24,20 @@ func (s *Store) Setting(key string) ([]byte, error) {
 // SetSetting stores value under key, or deletes the key if value is nil.
 func (s *Store) SetSetting(key string, value []byte) error {
 	return s.write(func(tx *sql.Tx) error { return putSettings(tx, Setting{key, value}) })
+}
+
+// readJSON leaves value as it is if there is no such setting.
+func (s *Store) readJSON(key string, value any) error {
+	encoded, err := s.Setting(key)
+	if encoded != nil && json.Unmarshal(encoded, value) != nil {
+		return s.damaged(fmt.Errorf("its setting %s is malformed", key))
+	}
+	return err
+}
+
+func (s *Store) writeJSON(key string, value any) error {
+	encoded, _ := json.Marshal(value) // each is made of plain values
+	return s.SetSetting(key, encoded)
 }
 
 func putSettings(tx *sql.Tx, settings ...Setting) error {

@@ -46,7 +46,7 @@ CREATE TABLE records (
 ) STRICT;
 
 CREATE TABLE chunks (
-	hash BLOB PRIMARY KEY, -- the first 16 bytes of the text's SHA-256
+	hash BLOB PRIMARY KEY, -- the first 16 bytes of its SHA-256
 	data BLOB NOT NULL     -- zstd
 ) STRICT;
 `
@@ -171,7 +171,10 @@ func (s *Store) Check() error {
 		}
 	}
 	if s.format == textFormat {
-		return s.checkChunks()
+		return s.read(func(tx *sql.Tx) error {
+			_, err := checkChunks(tx)
+			return err
+		})
 	}
 	return s.checkContents()
 }

@@ -2,7 +2,9 @@ package store
 
 import (
 	"fmt"
+	"slices"
 	"time"
+	"unicode/utf8"
 )
 
 // Form is how a State's content is to be read, and what the file was then.
@@ -14,6 +16,8 @@ const (
 	Decoded      // the content is the text as UTF-8, and not a file's bytes
 	Executable
 	Removed
+	Partial   // the history has dropped another file as it was at this ID
+	BeforeGap // it has dropped this file's next state
 )
 
 // State is a row of the history: one file as it was. IDs rise with time across all files.
@@ -26,6 +30,13 @@ type State struct {
 	Form    Form
 	Chars   int  // or the bytes of a binary file
 	Content Hash // in a Batch, zero stands for that of the file's last State
+}
+
+// AddText adds a state with this text to the history.
+func (s *Store) AddText(state State, text string) error {
+	content := contentOf(text)
+	state.Content, state.Chars, state.Form = content.Hash, utf8.RuneCountInString(text), state.Form|Decoded
+	return s.Apply(Batch{Contents: []Content{content}, States: []State{state}})
 }
 
 func (w *batchWriter) addState(s State) {
@@ -46,12 +57,17 @@ func (w *batchWriter) addState(s State) {
 }
 
 func (s *Store) states(condition string, args ...any) ([]State, error) {
+	states, err := readStates(s.db, condition, args...)
+	return states, s.explain("read", err)
+}
+
+func readStates(q querier, condition string, args ...any) ([]State, error) {
 	type row struct {
 		State
 		file, content []byte
 		millis        int64
 	}
-	rows, err := collect(s.db, func(r *row) []any {
+	rows, err := collect(q, func(r *row) []any {
 		return []any{&r.ID, &r.file, &r.millis, &r.Reason, &r.Path, &r.Form, &r.Chars, &r.content}
 	}, "SELECT id, file, time, reason, path, flags, chars, content FROM states WHERE "+condition+" ORDER BY id DESC", args...)
 	states := make([]State, len(rows))
@@ -61,7 +77,7 @@ func (s *Store) states(condition string, args ...any) ([]State, error) {
 		r.Time = time.UnixMilli(r.millis)
 		states[i] = r.State
 	}
-	return states, s.explain("read", err)
+	return states, err
 }
 
 // StatesOf lists one file's history, newest first.
@@ -84,6 +100,22 @@ func (s *Store) State(id int64) (State, error) {
 	return found[0], nil
 }
 
+// StateAt picks from the history of a path, newest first, how the file was at a checkpoint.
+func (s *Store) StateAt(states []State, path string, id int64) (State, error) {
+	checkpoint, err := s.State(id)
+	if err != nil {
+		return State{}, err
+	}
+	at := slices.IndexFunc(states, func(s State) bool { return s.ID <= id })
+	switch {
+	case at >= 0 && (states[at].ID == id || checkpoint.Form&Partial == 0 || states[at].Form&BeforeGap == 0):
+		return states[at], nil
+	case checkpoint.Form&Partial != 0:
+		return State{}, fmt.Errorf("the history no longer says how %s was at checkpoint %d: `esbt-edit history` with that path lists what it has", path, id)
+	}
+	return State{}, fmt.Errorf("%s did not exist at checkpoint %d", path, id)
+}
+
 // LastState is the highest ID in the history.
 func (s *Store) LastState() (id int64, err error) {
 	err = s.db.QueryRow("SELECT coalesce(max(id), 0) FROM states").Scan(&id)
@@ -95,8 +127,15 @@ func (s *Store) FolderAt(id int64) ([]State, error) {
 	return s.states("id IN (SELECT max(id) FROM states WHERE id <= ? GROUP BY file)", id)
 }
 
-// CheckWhole refuses an ID in the middle of one change to several files: the folder never was as FolderAt has it there.
+// CheckWhole refuses an ID at which the folder never was as FolderAt has it: a state is dropped, or a change to several files is half done.
 func (s *Store) CheckWhole(id int64) error {
+	checkpoint, err := s.State(id)
+	if err != nil {
+		return err
+	}
+	if checkpoint.Form&Partial != 0 {
+		return fmt.Errorf("the whole folder cannot return to checkpoint %d: to stay under %d MiB, the history has dropped some of the files as they were then. Name one file to restore that alone", id, HistoryCap>>20)
+	}
 	next, err := s.states("id = (SELECT min(id) FROM states WHERE id > ?1) AND (time, reason) = (SELECT time, reason FROM states WHERE id = ?1)", id)
 	if err == nil && len(next) > 0 {
 		err = fmt.Errorf("checkpoint %d is of one file: name that file too, or take one that `esbt-edit history` lists for the whole folder", id)
@@ -109,6 +148,7 @@ type Moment struct {
 	ID           int64
 	Time         time.Time
 	Files        int
+	Partial      bool
 	Path, Reason string // of the last
 }
 
@@ -120,7 +160,7 @@ func (s *Store) Moments() ([]Moment, error) {
 	files := map[FileID]bool{}
 	for i, state := range states {
 		if i == 0 || states[i-1].Time.Sub(state.Time) > gap || states[i-1].Reason != state.Reason {
-			moments = append(moments, Moment{ID: state.ID, Time: state.Time, Path: state.Path, Reason: state.Reason})
+			moments = append(moments, Moment{ID: state.ID, Time: state.Time, Path: state.Path, Reason: state.Reason, Partial: state.Form&Partial != 0})
 			files = map[FileID]bool{}
 		}
 		files[state.File] = true

@@ -33,6 +33,7 @@ type Store struct {
 	damage   atomic.Pointer[error]
 	refused  chan struct{}
 
+	historyCap   int64
 	contentQuery func() (*sql.Stmt, error) // a first sync runs it for every file
 
 	logsMu sync.Mutex
@@ -82,7 +83,7 @@ func OpenExisting(dataDir, room string) (*Store, error) {
 }
 
 func open(h home, create bool) (*Store, error) {
-	s := &Store{home: h, logs: map[string]*Log{}, refused: make(chan struct{})}
+	s := &Store{home: h, logs: map[string]*Log{}, refused: make(chan struct{}), historyCap: HistoryCap}
 	s.contentQuery = sync.OnceValues(func() (*sql.Stmt, error) { return s.db.Prepare("SELECT data FROM contents WHERE hash = ?") })
 	var err error
 	if s.inUse, err = h.lock(); err == nil {
@@ -205,7 +206,12 @@ func column[T any](q querier, query string, args ...any) ([]T, error) {
 	return collect(q, func(value *T) []any { return []any{value} }, query, args...)
 }
 
-// beginRead starts a transaction that sees one state of the database and blocks no writer.
-func (s *Store) beginRead() (*sql.Tx, error) {
-	return s.db.BeginTx(context.Background(), &sql.TxOptions{ReadOnly: true})
+// read runs look in a transaction that sees one state of the database and blocks no writer.
+func (s *Store) read(look func(*sql.Tx) error) error {
+	tx, err := s.db.BeginTx(context.Background(), &sql.TxOptions{ReadOnly: true})
+	if err == nil {
+		defer tx.Rollback() //nolint:errcheck // it only read
+		err = look(tx)
+	}
+	return s.explain("read", err)
 }

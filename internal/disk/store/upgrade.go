@@ -5,11 +5,11 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 )
 
 const (
@@ -95,7 +95,7 @@ func upgradeTables(tx *sql.Tx) (err error) {
 	case textFormat:
 		err = moveCheckpoints(tx)
 	case folderFormat:
-		err = putSettings(tx, folderMark)
+		err = errors.Join(putSettings(tx, folderMark), cutContents(tx))
 	default:
 		return nil
 	}
@@ -111,34 +111,65 @@ func moveCheckpoints(tx *sql.Tx) error {
 		return err
 	}
 	type row struct {
-		checkpoint
-		chars int
+		id, millis int64
+		reason     string
+		chars      int
+		chunks     []byte
 	}
 	old, err := collect(tx, func(r *row) []any { return []any{&r.id, &r.millis, &r.reason, &r.chars, &r.chunks} },
 		"SELECT id, time, reason, chars, chunks FROM checkpoints ORDER BY id")
 	if err != nil {
 		return err
 	}
+	unused, err := chunkSizes(tx)
+	if err != nil {
+		return err
+	}
+	w := newBatchWriter(tx)
 	for _, c := range old {
 		text, err := joinChunks(tx, c.chunks)
 		if errors.Is(err, errMalformed) { // the room's text and the rest of its history are still worth opening
-			err = putSettings(tx, Setting{keepCopyKey, []byte{}})
-		} else if err == nil {
-			err = putCheckpoint(tx, State{ID: c.id, Time: time.UnixMilli(c.millis), Reason: c.reason, Chars: c.chars}, string(text))
-		}
-		if err != nil {
+			w.exec("REPLACE INTO settings (key, value) VALUES (?, x'')", keepCopyKey)
+			continue
+		} else if err != nil {
 			return err
 		}
+		content := contentOf(text)
+		w.addContent(content)
+		w.exec("INSERT INTO states (id, file, time, reason, path, flags, chars, content) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+			c.id, TextID[:], c.millis, c.reason, TextPath, int(Decoded), c.chars, content.Hash[:])
+		for _, chunk := range content.chunks {
+			delete(unused, chunk.Hash)
+		}
 	}
-	return dropUnusedChunks(tx)
+	for hash := range unused {
+		w.exec("DELETE FROM chunks WHERE hash = ?", hash[:])
+	}
+	return w.err
 }
 
-func putCheckpoint(tx *sql.Tx, s State, text string) error {
-	content, chunks := contentOf(text)
-	if err := errors.Join(putChunks(tx, chunks), apply(tx, Batch{Contents: []Content{content}})); err != nil {
+// cutContents moves a folder's contents to the present table, each large one in chunks. A damaged one stays as it is, to be reported when it is read.
+func cutContents(tx *sql.Tx) error {
+	if _, err := tx.Exec("ALTER TABLE contents RENAME TO whole;" + contentsSchema); err != nil {
 		return err
 	}
-	_, err := tx.Exec("INSERT INTO states (id, file, time, reason, path, flags, chars, content) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-		s.ID, TextID[:], s.Time.UnixMilli(), s.Reason, TextPath, int(Decoded), s.Chars, content.Hash[:])
-	return err
+	ids, err := column[int64](tx, "SELECT id FROM whole")
+	if err != nil {
+		return err
+	}
+	w := newBatchWriter(tx)
+	for _, id := range ids {
+		var hash []byte
+		var content Content
+		if err := tx.QueryRow("DELETE FROM whole WHERE id = ? RETURNING hash, data", id).Scan(&hash, &content.Packed); err != nil {
+			return errors.Join(w.err, err)
+		}
+		copy(content.Hash[:], hash)
+		if raw, err := Unpack(content.Packed); err == nil && len(raw) > maxWhole {
+			content.chunks = cutChunks(raw, io.Discard)
+		}
+		w.addContent(content)
+	}
+	w.exec("DROP TABLE whole")
+	return w.err
 }

@@ -3,10 +3,10 @@ package store
 import (
 	"bufio"
 	"bytes"
-	"crypto/sha256"
 	"database/sql"
 	"errors"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"os"
 	"os/exec"
@@ -25,13 +25,14 @@ func oldRoom(t *testing.T) (dataDir, path string, texts []string) {
 	large := prose(1, 1<<20)
 	for i := range 12 {
 		text := fmt.Sprintln(i) + large[:[]int{100, len(large)}[i%2]]
-		chunks, list := cutChunks(text, sha256.New()), []byte{}
-		for _, c := range chunks {
-			list = append(list, c.hash[:]...)
-		}
+		chunks := cutChunks(text, io.Discard)
 		must(t, s.write(func(tx *sql.Tx) error {
-			_, err := tx.Exec("INSERT INTO checkpoints VALUES (?, ?, ?, ?, ?)", 10+3*i, noon.UnixMilli(), Periodic, len([]rune(text)), list)
-			return errors.Join(err, putChunks(tx, chunks))
+			w := newBatchWriter(tx)
+			w.exec("INSERT INTO checkpoints VALUES (?, ?, ?, ?, ?)", 10+3*i, noon.UnixMilli(), Periodic, len([]rune(text)), listFor(chunks)[1:])
+			for _, c := range chunks {
+				w.addChunk(c)
+			}
+			return w.err
 		}))
 		texts = slices.Insert(texts, 0, text)
 	}
