@@ -81,7 +81,8 @@ func (l *folderLink) report() {
 	if !inStep {
 		progress = new(float64(status.Arrived) / float64(max(1, status.Arrived+status.Awaited)))
 	}
-	if wasLagging := l.progress.Swap(progress) != nil; wasLagging || !inStep {
+	before := l.progress.Swap(progress)
+	if before != nil || !inStep {
 		l.folder.notices.changed.Raise()
 	}
 }
@@ -101,7 +102,7 @@ func (l *folderLink) keepComparing() {
 			return nil
 		default:
 			if mine.Entries != theirs.Entries || mine.Texts != theirs.Texts {
-				err = l.compare(theirs.Lineage)
+				err = l.compare(mine, theirs)
 			}
 			l.compared.CompareAndSwap(false, err == nil)
 			if err == nil && theirs.Offer != 0 && theirs.Offer != last[1].Offer {
@@ -115,24 +116,36 @@ func (l *folderLink) keepComparing() {
 	})
 }
 
-// differences returns the peer's entries and texts that differ from those that have these sums.
-func (l *folderLink) differences(lineage uint64, withSums func(func([2]*manifest.Sums))) (entries []manifest.Entry, texts []project.Description, err error) {
+// differing returns the IDs under which the peer's entries or texts differ from those that have these sums. It passes over sums that are nil.
+func (l *folderLink) differing(lineage uint64, withSums func(func([2]*manifest.Sums))) (ids []manifest.ID, err error) {
 	var summaries [2][]byte
-	withSums(func(sums [2]*manifest.Sums) { summaries = [2][]byte{sums[0].Summary(), sums[1].Summary()} })
-	listings, err := askCompare.of(l, lineage, summaries)
-	if err != nil {
-		return nil, nil, err
-	}
-	var ids []manifest.ID
 	withSums(func(sums [2]*manifest.Sums) {
 		for i := range sums {
-			differing, failure := sums[i].Differing(listings[i])
-			ids, err = append(ids, differing...), errors.Join(err, failure)
+			if sums[i] != nil {
+				summaries[i] = sums[i].Summary()
+			}
+		}
+	})
+	listings, err := askCompare.of(l, lineage, summaries)
+	if err != nil {
+		return nil, err
+	}
+	withSums(func(sums [2]*manifest.Sums) {
+		for i := range sums {
+			if sums[i] != nil {
+				differing, failure := sums[i].Differing(listings[i])
+				ids, err = append(ids, differing...), errors.Join(err, failure)
+			}
 		}
 	})
 	if err != nil {
-		return nil, nil, malformed("a listing")
+		return nil, malformed("a listing")
 	}
+	return ids, nil
+}
+
+// describe returns the peer's entries and texts of these IDs.
+func (l *folderLink) describe(lineage uint64, ids []manifest.ID) (entries []manifest.Entry, texts []project.Description, err error) {
 	for batch := range slices.Chunk(ids, describeBatch) {
 		answer, err := askDescribe.of(l, lineage, batch)
 		if err != nil {
@@ -149,7 +162,11 @@ func (l *folderLink) differences(lineage uint64, withSums func(func([2]*manifest
 
 func (l *folderLink) fetchOffer(theirs project.Standing, mayAsk bool) error {
 	none := &manifest.Sums{}
-	entries, texts, err := l.differences(theirs.Lineage, func(use func([2]*manifest.Sums)) { use([2]*manifest.Sums{none, none}) })
+	ids, err := l.differing(theirs.Lineage, func(use func([2]*manifest.Sums)) { use([2]*manifest.Sums{none, none}) })
+	if err != nil {
+		return err
+	}
+	entries, texts, err := l.describe(theirs.Lineage, ids)
 	if err != nil {
 		return err
 	}
@@ -163,11 +180,25 @@ func (l *folderLink) fetchOffer(theirs project.Standing, mayAsk bool) error {
 	return nil
 }
 
-func (l *folderLink) compare(lineage uint64) error {
-	f, away := l.folder, !l.compared.Load()
-	entries, texts, err := l.differences(lineage, func(use func([2]*manifest.Sums)) {
-		f.query(func(m *project.Machine) { use(m.Sums()) })
-	})
+// compare runs about once a second while people type, so it sends no summary that it can do without.
+func (l *folderLink) compare(mine, theirs project.Standing) (err error) {
+	f, away, lineage := l.folder, !l.compared.Load(), theirs.Lineage
+	ids := []manifest.ID{store.TextID}
+	if f.only == nil {
+		ids, err = l.differing(lineage, func(use func([2]*manifest.Sums)) {
+			f.query(func(m *project.Machine) {
+				sums := m.Sums()
+				if mine.Entries == theirs.Entries {
+					sums[0] = nil
+				}
+				use(sums)
+			})
+		})
+	}
+	if err != nil {
+		return err
+	}
+	entries, texts, err := l.describe(lineage, ids)
 	if err != nil {
 		return err
 	}

@@ -65,7 +65,7 @@ type editorMessage struct {
 type service[Q, A any] string
 
 const (
-	// askCompare takes a summary of each set of sums, and gives a listing of each where they differ.
+	// askCompare takes a summary of each set of sums, or none, and gives a listing of each where they differ.
 	askCompare  service[[2][]byte, [2][]byte]      = "compare"
 	askDescribe service[fileIDs, descriptions]     = "describe"
 	askWhole    service[fileIDs, []wholeFile]      = "whole"  // for as many of the first files as make up a piece

@@ -52,8 +52,10 @@ func (s service[Q, A]) servedBy(p *folderPeers, answer func(from channel.Peer, b
 func (p *folderPeers) compare(_ channel.Peer, summaries [2][]byte) (listings [2][]byte, err error) {
 	p.folder.query(func(m *project.Machine) {
 		for i, sums := range m.Sums() {
-			listing, failure := sums.Listing(summaries[i])
-			listings[i], err = listing, errors.Join(err, failure)
+			if len(summaries[i]) > 0 {
+				listing, failure := sums.Listing(summaries[i])
+				listings[i], err = listing, errors.Join(err, failure)
+			}
 		}
 	})
 	if err != nil {

@@ -121,7 +121,7 @@ func (c *changes) hearEdit(from channel.Peer, data []byte) {
 		}
 	}
 	here := madeIn{room: f.peers.mine().Lineage, text: string(keys.Lineage)}
-	if here.room == 0 || here.sum() != message.Sum {
+	if here.room == 0 || here.sum() != message.Sum || f.only != nil && here.text == "" {
 		return
 	}
 	c.mu.Lock()
@@ -137,7 +137,8 @@ func (c *changes) share(entries []manifest.Entry) {
 	}
 	message := entriesMessage{lineage, manifest.Encode(entries...)}
 	c.mu.Lock()
-	if c.wrote = true; len(message.Entries) <= maxTopicDelta && len(c.entries) < maxTopicTexts {
+	c.wrote = true
+	if len(message.Entries) <= maxTopicDelta && len(c.entries) < maxTopicTexts {
 		c.entries = append(c.entries, message)
 	}
 	c.mu.Unlock()

@@ -90,7 +90,8 @@ func (p *presence) hearPlace(from channel.Peer, data []byte) {
 	message, err := wire.Unmarshal[placeMessage](data)
 	at := message.place()
 	p.mu.Lock()
-	if p.places[from.ID] = at; err != nil {
+	p.places[from.ID] = at
+	if err != nil {
 		delete(p.places, from.ID)
 	}
 	p.mu.Unlock()
@@ -104,7 +105,8 @@ func (p *presence) hearEditors(from channel.Peer, data []byte) {
 		editors = append(editors, editor{m.ID, wire.ClipName(m.Name), m.Place.place()})
 	}
 	p.mu.Lock()
-	if p.theirEditors[from.ID] = editors; editors == nil {
+	p.theirEditors[from.ID] = editors
+	if editors == nil {
 		delete(p.theirEditors, from.ID)
 	}
 	p.mu.Unlock()
