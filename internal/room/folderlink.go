@@ -102,7 +102,7 @@ func (l *folderLink) keepComparing() {
 			return nil
 		default:
 			if mine.Entries != theirs.Entries || mine.Texts != theirs.Texts {
-				err = l.compare(mine, theirs)
+				err = l.compare(mine, theirs, onlyTextsDiffer(last[1], theirs))
 			}
 			l.compared.CompareAndSwap(false, err == nil)
 			if err == nil && theirs.Offer != 0 && theirs.Offer != last[1].Offer {
@@ -181,7 +181,7 @@ func (l *folderLink) fetchOffer(theirs project.Standing, mayAsk bool) error {
 }
 
 // compare runs about once a second while people type, so it sends no summary that it can do without.
-func (l *folderLink) compare(mine, theirs project.Standing) (err error) {
+func (l *folderLink) compare(mine, theirs project.Standing, mayBeKeys bool) (err error) {
 	f, away, lineage := l.folder, !l.compared.Load(), theirs.Lineage
 	ids := []manifest.ID{store.TextID}
 	if f.only == nil {
@@ -210,11 +210,31 @@ func (l *folderLink) compare(mine, theirs project.Standing) (err error) {
 			file, _ := m.File(texts[i].ID)
 			lacks = file.Have && m.Lacks(texts[i])
 		})
-		if !lacks {
+		if !lacks || mayBeKeys && l.comesByTopic(texts[i]) {
 			return nil
 		}
 		return l.fetchEdits(lineage, texts[i].ID, texts[i].Version)
 	})
+}
+
+// comesByTopic gives the topic a moment to bring a version of a text that people are typing in, and reports whether it did.
+// Fetching keys that are on their way would slow a busy room further, so that still more were on their way.
+func (l *folderLink) comesByTopic(theirs project.Description) (came bool) {
+	const grace = 500 * time.Millisecond
+	t := l.folder.texts.use(theirs.ID)
+	if t == nil {
+		return false
+	}
+	defer l.folder.texts.done(t)
+	deadline := time.Now().Add(grace)
+	for l.Context.Err() == nil && time.Since(time.UnixMilli(t.lastKeys.Load())) < grace && time.Now().Before(deadline) {
+		t.query(func(m *doc.Machine) { came = m.Version().Contains(theirs.Version) })
+		if came {
+			break
+		}
+		time.Sleep(grace / 10)
+	}
+	return came
 }
 
 // inParallel does every piece of work, and returns one of the failures.

@@ -36,6 +36,7 @@ type text struct {
 	whole      atomic.Bool // it is not waiting for its first catch-up
 	unreported atomic.Bool // the machine has stepped since the last report
 	retired    atomic.Bool
+	lastKeys   atomic.Int64 // when the topic last brought some, in Unix milliseconds
 
 	keyGuard    keyguard.Guard // under the document's lock
 	keyRefusal  atomic.Pointer[string]

@@ -174,6 +174,7 @@ func (ts *texts) receive(id manifest.ID, keys doc.Received) {
 
 func (t *text) receive(keys doc.Received) {
 	if t.whole.Load() {
+		t.lastKeys.Store(time.Now().UnixMilli())
 		t.takeForeign(func(*doc.Machine) { t.warn(t.stepLocked(keys)) })
 	}
 }
