@@ -43,23 +43,23 @@ func TestRoomsMeetOverALossyNetwork(t *testing.T) {
 		expect := func(f *room.Folder, want string, link session.Link) {
 			t.Helper()
 			time.Sleep(20 * time.Second)
-			if got, err := f.Text("a.txt"); got != want || f.Status().Link != link {
-				t.Fatalf("%s has %q (%v) and is %v, want %q and %v", f.Status().Name, got, err, f.Status().Link, want, link)
+			if got, err := f.Text("a.txt"); got != want || f.Own().Screen().Status().Link != link {
+				t.Fatalf("%s has %q (%v) and is %v, want %q and %v", f.Own().Screen().Status().Name, got, err, f.Own().Screen().Status().Link, want, link)
 			}
 		}
 		must(t, ana.CreateWith("a.txt", "one\n"))
 		expect(ben, "one\n", session.InStep)
 
 		net.Cut("ana", "ben")
-		file, err := ana.Open("a.txt")
+		file, err := ana.Own().Open("a.txt")
 		must(t, err)
 		file.Edit(func(d *crdt.Doc) { must(t, d.Insert(0, "two\n")) })
 		expect(cy, "two\none\n", session.InStep)
 		expect(ben, "one\n", session.InStep) // with the viewer, who passes nothing on
 		net.Mend("ana", "ben")
 		expect(ben, "two\none\n", session.InStep)
-		if edits.Load() == 0 || !cy.Status().Viewer {
-			t.Errorf("the tap saw %d changes, and cy's status is %+v", edits.Load(), cy.Status())
+		if edits.Load() == 0 || !cy.Own().Screen().Status().Viewer {
+			t.Errorf("the tap saw %d changes, and cy's status is %+v", edits.Load(), cy.Own().Screen().Status())
 		}
 	})
 }

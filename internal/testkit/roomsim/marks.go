@@ -106,6 +106,9 @@ func (w *world) overhear(s fakenet.Sent) {
 	if s.Change {
 		w.changesSent.Add(1)
 	}
+	if s.Channel == "standing" {
+		w.locked(func() { w.standings[s.From] = s.Data })
+	}
 	if s.Change && s.Viewer {
 		w.failLater("the viewer %s sent %s", s.From, s.Channel)
 	}

@@ -207,10 +207,15 @@ func (w *world) checkHistory(files map[string]string) {
 	}
 }
 
-// history joins all the states that a peer's store has kept.
-func (p *peer) history() string {
+func (p *peer) openStore() *store.Store {
 	s, err := store.OpenExisting(p.dataDir, roomName)
 	must(err)
+	return s
+}
+
+// history joins all the states that a peer's store has kept.
+func (p *peer) history() string {
+	s := p.openStore()
 	defer s.Close() //nolint:errcheck // only read
 	last, err := s.LastState()
 	must(err)

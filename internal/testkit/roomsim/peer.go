@@ -51,7 +51,7 @@ type peer struct {
 type process struct {
 	room    *room.Folder
 	handle  *fakedisk.Process
-	open    map[string]session.Session
+	open    []session.Session
 	typedAt map[rune]time.Time
 	ranWith map[string]string // the files when its fuse was lit
 
@@ -91,7 +91,7 @@ func (p *peer) start() {
 		must(p.disk.Mount()) // or the start would make the folder anew
 	}
 	p.logf("  %s starts", p.name)
-	r, dataDir := &process{open: map[string]session.Session{}, typedAt: map[rune]time.Time{}}, p.dataDir
+	r, dataDir := &process{typedAt: map[rune]time.Time{}}, p.dataDir
 	r.handle = p.disk.Start(func(removed []string) bool { return p.changed(r, dataDir, removed) })
 	options := room.Options{DataDir: dataDir, Dir: p.disk.Dir(), ShareAll: !p.choosy, Disk: r.handle, NoSocket: true, Starter: p.net.Starter(p.name)}
 	options.Network.Room, options.Network.Name, options.Network.Log = roomName, p.name, slog.New(slog.NewTextHandler(tracer{p}, nil))

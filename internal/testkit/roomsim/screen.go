@@ -3,7 +3,6 @@ package roomsim
 import (
 	"context"
 	"errors"
-	"maps"
 	"slices"
 	"time"
 
@@ -31,11 +30,11 @@ func (p *peer) textOf(path string) string {
 
 // press makes the change that choose picks for a text. The file stays open until closeFiles.
 func (p *peer) press(path string, choose func(text string) change) error {
-	file, err := p.room.Open(p.inRoom(path))
+	file, err := p.room.Own().Open(p.inRoom(path))
 	if err != nil {
 		return err
 	}
-	p.open[path+time.Now().String()] = file
+	p.open = append(p.open, file)
 	if file.Status().ReadOnly {
 		return errors.New("it is read-only")
 	}
@@ -52,10 +51,10 @@ func (p *peer) press(path string, choose func(text string) change) error {
 
 func (p *peer) closeFiles() {
 	if p.process != nil {
-		for _, key := range slices.Sorted(maps.Keys(p.open)) {
-			must(p.room.Release(p.open[key]))
+		for _, file := range p.open {
+			must(p.room.Own().Release(file))
 		}
-		clear(p.open)
+		p.open = nil
 	}
 }
 
@@ -93,7 +92,8 @@ func (p *peer) ordered(what string, err error) bool {
 func (p *peer) orderCreate(path string) {
 	content := p.newText(nil) + p.viewersMark()
 	p.noteTyped(content)
-	if !p.ordered(path+" with "+brief(content), p.room.CreateWith(path, content)) {
+	err := p.room.CreateWith(path, content)
+	if !p.ordered(path+" with "+brief(content), err) {
 		p.forget(content)
 	}
 }
@@ -107,7 +107,8 @@ func (p *peer) orderRemove(path string) {
 	}
 	content += p.content(path) // the room may read a save before it takes the order
 	p.agreed.Store(true)
-	if p.ordered(path+" away", p.room.Remove(path)) {
+	err = p.room.Remove(path)
+	if p.ordered(path+" away", err) {
 		p.remove(p, content)
 	}
 }
@@ -123,12 +124,14 @@ func (w *world) versionsOf(path string) (contents string) {
 // restore goes back to some checkpoint. Whatever that takes away must be in the history.
 func (p *peer) restore() {
 	checkpoints, err := p.room.Checkpoints()
-	if must(err); len(checkpoints) == 0 {
+	must(err)
+	if len(checkpoints) == 0 {
 		return
 	}
 	id := pick(p.world, checkpoints).ID
 	p.agreed.Store(true)
-	if p.ordered("a restore", p.room.Restore(id)) || !p.viewer {
+	p.ordered("a restore", p.room.Restore(id))
+	if !p.viewer { // also one that failed may have done a part
 		p.blurAll()
 	}
 }
@@ -137,7 +140,7 @@ func (p *peer) question() *session.Question {
 	if p.process == nil {
 		return nil
 	}
-	return p.room.Status().Question
+	return p.room.Own().Screen().Status().Question
 }
 
 func wordsOfAnswers(q *session.Question) (words []string) {

@@ -265,7 +265,8 @@ var historyStories = []story{
 			fail("%s is not among the removed files, %v", c.x, removed)
 		}
 		text, err := c.a.room.RemovedText(removed[at].ID)
-		if must(err); text != c.want[c.x] {
+		must(err)
+		if text != c.want[c.x] {
 			fail("%s was removed as %s, and is kept as %s", c.x, brief(c.want[c.x]), brief(text))
 		}
 		_, err = c.a.room.BringBack(removed[at].ID)
@@ -273,7 +274,8 @@ var historyStories = []story{
 	}},
 	{"a restore undoes everything, and keeps that", func(c *cast) {
 		checkpoints, err := c.a.room.Checkpoints()
-		if must(err); len(checkpoints) == 0 {
+		must(err)
+		if len(checkpoints) == 0 {
 			fail("%s has no history", c.a.name)
 		}
 		c.change(c.b, c.x)

@@ -12,6 +12,9 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/project"
+	"github.com/esbt-edit/esbt-edit/internal/room"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/fakenet"
 )
@@ -42,16 +45,20 @@ type world struct {
 
 	changesSent atomic.Int64
 
-	mu     sync.Mutex // for all that the rooms' goroutines touch
-	trace  strings.Builder
-	broken error            // what one of them has seen
-	marks  map[string]*mark // those that must still stay at home
+	mu        sync.Mutex // for all that the rooms' goroutines touch
+	trace     strings.Builder
+	broken    error             // what one of them has seen
+	marks     map[string]*mark  // those that must still stay at home
+	standings map[string][]byte // the last that each peer sent
 }
 
 func newWorld(dir string) *world {
 	// The rooms wake on a grid that begins when this process did. Each run begins at the same place on it.
 	time.Sleep(time.Until(pulse.Next(time.Now(), time.Hour)))
-	w := &world{dir: dir, net: fakenet.New(0, goodNetwork), random: rand.New(rand.NewPCG(0, 0)), began: time.Now(), oracle: newOracle(), marks: map[string]*mark{}}
+	w := &world{
+		dir: dir, net: fakenet.New(0, goodNetwork), random: rand.New(rand.NewPCG(0, 0)), began: time.Now(),
+		oracle: newOracle(), marks: map[string]*mark{}, standings: map[string][]byte{},
+	}
 	w.net.Tap(w.overhear)
 	return w
 }
@@ -256,23 +263,37 @@ func (w *world) expectNoQuestion() {
 	}
 }
 
-// checkAtRest holds a peer's room to its disk, and its modes to another's.
+// checkAtRest holds a peer's room and its store to its disk, and its modes and standing to another's.
 func (p *peer) checkAtRest(other *peer) {
-	files, inRoom := p.sharedFiles(), map[string]string{}
+	s := p.openStore()
+	defer s.Close() //nolint:errcheck // only read
+	stored, err := room.ReadFolder(s)
+	must(err)
+	inStore := map[string]string{}
 	for _, entry := range p.list() {
-		if inRoom[entry.Path] = files[entry.Path]; !entry.Binary {
-			inRoom[entry.Path] = p.textOf(entry.Path)
-		} else if int64(len(files[entry.Path])) != entry.Size {
-			fail("%s's room has %d bytes at %s, and the folder %s", p.name, entry.Size, entry.Path, brief(files[entry.Path]))
+		inStore[entry.Path], err = stored.Content(p.inRoom(entry.Path))
+		must(err)
+		if !entry.Binary && p.textOf(entry.Path) != inStore[entry.Path] {
+			fail("%s's room has %s at %s, and its store %s", p.name, brief(p.textOf(entry.Path)), entry.Path, brief(inStore[entry.Path]))
+		}
+		if !p.oneText && p.isExecutable(entry.Path) != other.isExecutable(entry.Path) {
+			fail("%s and %s differ in the mode of %s", p.name, other.name, entry.Path)
 		}
 	}
-	p.expectHere("its own room", inRoom)
-	for path := range files {
-		if !p.oneText && p.isExecutable(path) != other.isExecutable(path) {
-			fail("%s and %s differ in the mode of %s", p.name, other.name, path)
-		}
-	}
-	if status := p.room.Status(); status.Problem != "" || status.Awaited > 0 || status.Link != session.InStep {
+	p.expectHere("its own store", inStore)
+	if status := p.room.Own().Screen().Status(); status.Problem != "" || status.Awaited > 0 || status.Link != session.InStep {
 		fail("%s is not at rest: it is %v, awaits %d files, and has the problem %q", p.name, status.Link, status.Awaited, status.Problem)
 	}
+	if mine, theirs := p.standing(), other.standing(); mine.Entries != theirs.Entries || mine.Texts != theirs.Texts {
+		fail("%s and %s have equal files, but stand at %+v and %+v", p.name, other.name, mine, theirs)
+	}
+}
+
+// standing is what a peer last told the others. While two differ, they go on comparing their files.
+func (p *peer) standing() project.Standing {
+	var sent []byte
+	p.locked(func() { sent = p.standings[p.name] })
+	standing, err := wire.Unmarshal[project.Standing](sent)
+	must(err)
+	return standing
 }
