@@ -35,6 +35,10 @@ var groups = []struct {
 		{"toggle-authors", "colour by author", "alt+a", "ctrl+x a"},
 		{"review", "step through conflicts", "alt+r", "ctrl+x c"},
 	}},
+	{"Attention", attentionRows},
+	{"Terminal", terminalRows},
+	{"Remarks", remarksRows},
+	{"Git", gitRows},
 	{"Folder", []row{
 		{"search-folder", "search all files", "alt+g, ctrl+shift+f", "ctrl+x g"},
 		{"new-file", "new file", "alt+x n", "ctrl+x ctrl+n"},
@@ -45,6 +49,7 @@ var groups = []struct {
 		{"removed-files", "bring back a removed file", "alt+x b", "ctrl+x ctrl+y"},
 		{"folder-history", "the whole folder's history", "alt+x h", "ctrl+x ctrl+v"},
 	}},
+	{"Project", projectRows},
 	{"Editing", []row{
 		{"undo", "undo", "ctrl+z", "ctrl+_, ctrl+/, ctrl+x u"},
 		{"redo", "redo", "ctrl+y, ctrl+shift+z", "alt+_, ctrl+x r"},
@@ -74,6 +79,7 @@ var groups = []struct {
 		{"lower-case", "lower case", "alt+i", "alt+l, ctrl+x ctrl+l"},
 		{"pipe", "pipe through a shell command", "alt+|", ""},
 	}},
+	{"Language server", codeRows},
 	{"Cursors", []row{
 		{"add-cursor-at-match", "add a cursor at next match", "alt+c", "alt+n"},
 		{"add-cursor-above", "add a cursor above", "ctrl+alt+up, ctrl+shift+up", ""},

@@ -23,6 +23,9 @@ func banners(p *pane, limit int) []line {
 		questions = append(questions, p.question(fmt.Sprintf("%d devices ask to join", n), "to answer"))
 	}
 	questions = append(questions, arrivalBanner(p)...)
+	for _, f := range p.ui.features {
+		questions = append(questions, f.banners(p)...)
+	}
 	lines := append(p.Banner(t.Problem.Of(s.Problem), max(1, limit-len(questions))), questions...)
 	if who := p.peerCursors.leader(); who.head >= 0 {
 		whom := who.Name + when(p.peerCursors.following == whoeverTypes, ", or whoever types,")

@@ -97,7 +97,7 @@ func placePopUp(p *pane) []line {
 	p.ui.popUp = image.Rectangle{}
 	top, floats := p.ui.sheets.top().(popUp)
 	if !floats {
-		return nil
+		return floatOfFeature(p)
 	}
 	height, width := p.ui.footerTop, top.width(p)
 	y := max(0, height-paletteRows) / 6 // whatever its own height, so that its prompt stays put
@@ -106,6 +106,15 @@ func placePopUp(p *pane) []line {
 	for i, l := range lines {
 		if l.Caret > 0 {
 			p.ui.frame.Cursor = tea.NewCursor(min(x+l.Caret, p.Canvas.Columns-1), y+i)
+		}
+	}
+	return lines
+}
+
+func floatOfFeature(p *pane) (lines []line) {
+	for _, f := range p.ui.features {
+		if len(lines) == 0 && !p.ui.sheets.isOpen() {
+			lines, p.ui.popUp = f.float(p)
 		}
 	}
 	return lines

@@ -81,6 +81,13 @@ func handleInput(p *pane, msg tea.Msg) tea.Cmd {
 		p.ui.hold(msg)
 		return nil
 	}
+	if !p.ui.sheets.isOpen() {
+		for _, f := range p.ui.features {
+			if cmd, taken := f.input(p, msg); taken {
+				return cmd
+			}
+		}
+	}
 	switch msg := msg.(type) {
 	case tea.KeyPressMsg:
 		p.message = span{}

@@ -34,6 +34,8 @@ type model struct {
 	buffers []*buffer
 	panes   panes.Split[*pane]
 
+	features []feature
+
 	workspace
 	output
 	sheets    stack
@@ -53,6 +55,10 @@ func after(d time.Duration, o outcome) tea.Cmd {
 	return tea.Tick(d, func(time.Time) tea.Msg { return o })
 }
 
+// A forScreen outcome is about no pane, and goes to the one that has the keys by then.
+// Lasting work returns one, since the pane that started it may close.
+type forScreen outcome
+
 // An addressed outcome goes back to the pane that started its command, whichever has the keys by then.
 type addressed struct {
 	pane *pane
@@ -64,6 +70,9 @@ func newModel(ctx context.Context, seat Seat) *model {
 	m := &model{
 		ctx: ctx, config: c, keys: c.Keys, files: seat.Files, machine: seat.Machine, mark: seat.Mark, colours: &colours{},
 		output: output{Display: panels.NewDisplay(c.Theme, uv.Environ(seat.Machine.Environ).Getenv)}, clipboard: newClipboard(seat.Machine.Clipboard),
+	}
+	for _, newFeature := range newFeatures {
+		m.features = append(m.features, newFeature(seat))
 	}
 	for _, d := range seat.Documents {
 		m.buffers = append(m.buffers, m.newBuffer(d.Session))
@@ -85,7 +94,7 @@ func newModel(ctx context.Context, seat Seat) *model {
 
 // Init implements tea.Model.
 func (m *model) Init() tea.Cmd {
-	cmds := []tea.Cmd{m.AskBackground()}
+	cmds := []tea.Cmd{m.AskBackground(), m.focused().locked(func(p *pane) tea.Cmd { return featuresDo(p, feature.start) })}
 	for _, b := range m.buffers {
 		cmds = append(cmds, b.views[0].address(b.awaitChange(m.ctx, 0)))
 	}
@@ -160,6 +169,8 @@ func (m *model) next(work outcome) { m.input.held = slices.Insert(m.input.held, 
 func handle(p *pane, msg tea.Msg) tea.Cmd {
 	switch msg := msg.(type) {
 	case outcome:
+		return msg(p)
+	case forScreen:
 		return msg(p)
 	case tea.KeyPressMsg, tea.PasteMsg, tea.MouseMsg:
 		return handleInput(p, msg)

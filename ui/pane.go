@@ -68,7 +68,7 @@ func (p *pane) look() tea.Cmd {
 	p.readCursors()
 	p.peerCursors.update(p.doc, p.status, p.room)
 	p.conflicts.kept.check(p)
-	return p.conflicts.refresh(p.doc)
+	return tea.Batch(p.conflicts.refresh(p.doc), featuresDo(p, feature.look))
 }
 
 // locked does work under the lock of the pane's buffer. Calls must not nest, since the documents of one room may share a lock.

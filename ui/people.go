@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"charm.land/bubbles/v2/key"
@@ -210,7 +211,8 @@ func (panel *people) lines(p *pane, height int) []line {
 			invite := s.Invites[slices.IndexFunc(s.Invites, func(i session.Invite) bool { return i.ID == v.inviteID })]
 			entry = []line{p.Listed(inviteLine(p, invite), v == panel.chosen)}
 		default:
-			entry = []line{p.Listed(peerLine(p, p.peerCursors.present[i-len(s.Requests)-len(panel.arrivals)]), v == panel.chosen)}
+			who := p.peerCursors.present[i-len(s.Requests)-len(panel.arrivals)]
+			entry = append([]line{p.Listed(peerLine(p, who), v == panel.chosen)}, notesOn(p, &who.Peer)...)
 		}
 		if v == panel.chosen {
 			first, last = len(body), len(body)+len(entry)-1
@@ -218,7 +220,7 @@ func (panel *people) lines(p *pane, height int) []line {
 		body = append(body, entry...)
 	}
 	me := line{Left: []span{plain(shortName(s.Name)), t.Dim.Of(" (you) " + when(s.Viewer, "viewer "))}, Right: []span{t.Dim.Of(s.Fingerprint + " ")}}
-	body = append(body, p.Listed(me, false))
+	body = append(append(body, p.Listed(me, false)), notesOn(p, nil)...)
 	if s.Question != nil {
 		body = append(body, p.question(s.Question.Title, "to choose"))
 	}
@@ -235,6 +237,20 @@ func (panel *people) lines(p *pane, height int) []line {
 	}
 	from, to := panel.Fit(len(body), height-1)
 	return append([]line{p.Title("People", panel.Position(len(body)))}, body[from:to]...)
+}
+
+// notesOn is the row under a person, or nothing. The peer is nil for me.
+func notesOn(p *pane, peer *session.Peer) []line {
+	var notes []string
+	for _, f := range p.ui.features {
+		if note := f.aboutPerson(p, peer); note != "" {
+			notes = append(notes, note)
+		}
+	}
+	if len(notes) == 0 {
+		return nil
+	}
+	return []line{lineOf(p.Theme.Dim.Of("    " + strings.Join(notes, " · ")))}
 }
 
 func requestLines(p *pane, r session.Request, chosen bool) []line {

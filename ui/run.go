@@ -54,6 +54,12 @@ type Seat struct {
 	// Files leads to any file of the machine, in the Tree or not.
 	Files   Files
 	Machine session.Machine
+	// Each of these is nil for a seat that does not have it.
+	Terminals session.Terminals
+	Attention session.Attention
+	Remarks   session.Remarks
+	Git       session.Git
+	Code      session.Code
 	// Notice is said at the start.
 	Notice string
 	// Mark, if set, is told what is open and where, ahead of each frame.

@@ -40,12 +40,18 @@ func statusLine(p *pane) (l line, namesHelp bool) {
 	help := forms(pen{}, p.ui.keyFor("help")+" help", "")
 	encoding.Right, position.Right, help.Right = true, true, true
 
-	items := []*panels.Item{name, file, unsaved, link, people, open, readOnly, encoding, position, help}
+	var added []*panels.Item
+	for _, f := range p.ui.features {
+		if item := f.statusItem(p); item != nil {
+			added = append(added, item)
+		}
+	}
+	items := slices.Concat([]*panels.Item{name, file, unsaved, link, people, open, readOnly}, added, []*panels.Item{encoding, position, help})
 	giveUp := []*panels.Item{
 		file, name, open, position, file, help, people, file, link, people,
 		unsaved, encoding, readOnly, name, open, link, encoding, people, position,
 	}
-	l = p.Bar(items, giveUp)
+	l = p.Bar(items, slices.Concat(added, added, giveUp))
 	return l, help.IsWhole()
 }
 

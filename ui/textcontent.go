@@ -39,6 +39,11 @@ func (t *textContent) decorate(p *pane) {
 	if conflicts := p.conflicts.decoration(p.doc, p.area.Rows, p.status.Name); conflicts != nil {
 		add(conflicts)
 	}
+	for _, f := range p.ui.features {
+		if d := f.decorate(p); d != nil {
+			add(d)
+		}
+	}
 	add(p.peerCursors.decorateSelections)
 	if p.search.marked && p.search.count() > 0 {
 		add(p.search.decorate)

@@ -116,6 +116,11 @@ func (e *editCommand) editAlone(ctx context.Context, targets []target, settings 
 		return errors.Join(err, files.lone.Close())
 	}
 	seat := ui.Seat{Config: settings, Documents: documents, Tree: files.tree, Files: files, Machine: thisMachine()}
+	who := sitter{dataDir: e.dataDir(), dir: absolute(".")}
+	if files.tree != nil {
+		who.dir = files.tree.Root()
+	}
+	defer who.equip(ctx, &seat)()
 	return files.closeAfter(ctx, ui.Run(ctx, seat, ui.Own{}))
 }
 

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -90,6 +91,7 @@ func (s *stay) show(ctx context.Context, shared *room.Folder) error {
 	// The screen has any unsaved text now, and rescues it itself.
 	s.start.Open = slices.DeleteFunc(s.start.Open, func(mark session.Bookmark) bool { return mark.Unsaved })
 	seat.Config, seat.Machine = s.settings, thisMachine()
+	defer sitter{room: shared, me: me, dataDir: s.options.DataDir, dir: cmp.Or(shared.Root(), absolute("."))}.equip(ctx, &seat)()
 	needed := func() string {
 		if shared.Terminals() == 0 {
 			return ""

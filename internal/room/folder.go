@@ -36,6 +36,7 @@ type Folder struct {
 	outside *outside
 	sockets sockets
 	trimmer *trimmer
+	parts   []part
 
 	mu          sync.Mutex // never held over I/O
 	machine     *project.Machine
@@ -96,6 +97,9 @@ func load(options Options, only *oneText) (*Folder, error) {
 	if err := f.start(); err != nil {
 		return nil, f.abandon(err)
 	}
+	if err := f.startParts(); err != nil {
+		return nil, f.abandon(err)
+	}
 	return f, nil
 }
 
@@ -104,6 +108,7 @@ func (f *Folder) FoundFolder() <-chan struct{} { return f.foundFolder }
 
 func (f *Folder) abandon(cause error) error {
 	defer f.releaseClaims()
+	cause = errors.Join(cause, f.closeParts())
 	for _, t := range f.texts.all() {
 		t.stop()
 		t.workers.Wait()
@@ -371,6 +376,7 @@ func (f *Folder) Close() error {
 	defer f.releaseClaims()
 	f.connecting.Wait()
 	f.sockets.close()
+	partsErr := f.closeParts()
 	f.takeInDisk(savePatience) // a last outside change can still reach the peers
 	networkErr := f.joinErr
 	if node := f.network(); node != nil {
@@ -378,7 +384,7 @@ func (f *Folder) Close() error {
 	}
 	f.peers.workers.Wait()
 	f.settle(savePatience)
-	fileErr := f.texts.close()
+	fileErr := errors.Join(partsErr, f.texts.close())
 	f.stop()
 	f.workers.Wait()
 	if f.home != nil {

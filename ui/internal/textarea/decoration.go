@@ -21,6 +21,7 @@ type Row struct {
 
 	Tags []screen.Span // after the text
 	Sign screen.Span   // in place of the line's number, if the tags find no room
+	Mark screen.Span   // one cell, between the line's number and its text
 	Edge []screen.Span // at the right edge, if there is room
 
 	doc    *crdt.Doc

@@ -101,5 +101,9 @@ func (a *Area) drawGutter(c *screen.Canvas, r *Row) {
 		c.Fill(p, a.x+a.Gutter-1-len(number))
 		c.Text(p, number)
 	}
+	if r.Mark.Text != "" {
+		c.Fill(screen.Pen{}, a.x+a.Gutter-1)
+		c.Text(r.Mark.Pen, r.Mark.Text)
+	}
 	c.Fill(screen.Pen{}, a.x+a.Gutter)
 }

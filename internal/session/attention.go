@@ -1,0 +1,4 @@
+package session
+
+// Attention is not built yet.
+type Attention interface{}

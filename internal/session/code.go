@@ -1,0 +1,4 @@
+package session
+
+// Code is not built yet.
+type Code interface{}

@@ -1,0 +1,4 @@
+package session
+
+// Git is not built yet.
+type Git interface{}

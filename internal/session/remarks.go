@@ -1,0 +1,4 @@
+package session
+
+// Remarks is not built yet.
+type Remarks interface{}
