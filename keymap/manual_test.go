@@ -8,10 +8,10 @@ import (
 	"testing"
 )
 
-var update = flag.Bool("update", false, "rewrite the key tables in docs/keys.md")
+var update = flag.Bool("update", false, "rewrite the key tables in docs/reference/keys.md")
 
 const (
-	manual = "../docs/keys.md"
+	manual = "../docs/reference/keys.md"
 	marker = "<!-- The rest is generated: go test ./keymap -update -->\n"
 )
 

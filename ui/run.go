@@ -60,6 +60,8 @@ type Seat struct {
 	Remarks   session.Remarks
 	Git       session.Git
 	Code      session.Code
+	// HoldsRoom says that the room runs in the process that this screen would suspend.
+	HoldsRoom bool
 	// Notice is said at the start.
 	Notice string
 	// Mark, if set, is told what is open and where, ahead of each frame.

@@ -117,7 +117,7 @@ func TestANamedFileMustExistAndBeSmall(t *testing.T) {
 }
 
 func TestTheManualsExampleHoldsTheDefaults(t *testing.T) {
-	page, err := os.ReadFile("../../../docs/keys.md")
+	page, err := os.ReadFile("../../../docs/reference/keys.md")
 	if err != nil {
 		t.Fatal(err)
 	}
