@@ -2,8 +2,6 @@ package ui
 
 import (
 	"image"
-	"slices"
-	"strings"
 
 	tea "charm.land/bubbletea/v2"
 
@@ -18,31 +16,42 @@ func (m *model) draw() tea.Cmd {
 		m.frame.MouseMode = tea.MouseModeCellMotion
 	}
 	var pictures [2]string
-	var footer string
+	var left, bottom, footer string
 	var floating []line
+	var height int // of the panes
 	cmd := m.focused().locked(func(p *pane) (cmd tea.Cmd) {
 		due := p.look()
 		if p.Height > 0 {
 			pictures[m.panes.Focus], footer, cmd = drawFocused(p)
+			height = p.body.Max.Y
+			left, bottom = m.input.docks.left.picture(p), m.input.docks.bottom.picture(p)
 			floating = placePopUp(p)
 		}
 		return tea.Batch(due, cmd)
 	})
 	above := pictures[m.panes.Focus]
-	if m.sideBySide() && m.footerTop > 0 {
+	if m.sideBySide() && height > 0 {
 		other := 1 - m.panes.Focus
 		cmd = tea.Batch(cmd, m.panes.All[other].locked(func(p *pane) (cmd tea.Cmd) {
 			due := p.look()
-			pictures[other], cmd = p.picture(m.footerTop)
+			pictures[other], cmd = p.picture(height)
 			return tea.Batch(due, cmd, pursue(p))
 		}))
 		above = panes.Join(pictures[0], pictures[1])
 	}
+	if left != "" {
+		above = panes.Join(left, above)
+	}
+	above = stacked(above, bottom)
 	if len(floating) > 0 {
 		above = m.Canvas.Cover(above, m.popUp.Min.X, m.popUp.Min.Y, m.popUp.Dx(), floating)
 	}
-	m.frame.Content = strings.Join(slices.DeleteFunc([]string{above, footer}, func(s string) bool { return s == "" }), "\n")
+	m.frame.Content = stacked(above, footer)
 	return cmd
+}
+
+func stacked(above, below string) string {
+	return above + when(above != "" && below != "", "\n") + below
 }
 
 // drawFocused draws the focused pane, and the footer: the lines under the panes, which are about that one.
@@ -51,7 +60,7 @@ func drawFocused(p *pane) (picture, footer string, cmd tea.Cmd) {
 	raised, hints := linesBelowText(p)
 	hasStatus := min(1, p.Height-1)
 	p.ui.footerTop = p.Height - len(raised) - hasStatus - len(hints)
-	picture, cmd = p.picture(p.ui.footerTop)
+	picture, cmd = p.picture(placeDocks(p))
 	if !p.ui.sheets.isOpen() {
 		p.ui.frame.Cursor = p.content.caret(p)
 	}
@@ -59,7 +68,7 @@ func drawFocused(p *pane) (picture, footer string, cmd tea.Cmd) {
 		status, namesHelp := statusLine(p)
 		raised = append(raised, status)
 		if p.message.Text == "" && len(hints) > 0 {
-			hints[0] = hintLine(p, namesHelp)
+			hints[0] = hintsOfFocus(p, namesHelp)
 		}
 	}
 	p.Canvas.Reset()
@@ -70,6 +79,13 @@ func drawFocused(p *pane) (picture, footer string, cmd tea.Cmd) {
 		}
 	}
 	return picture, p.Canvas.String(), tea.Batch(background, cmd)
+}
+
+func hintsOfFocus(p *pane, helpIsNamed bool) line {
+	if d := p.ui.input.docks.withKeys; d != nil && !p.ui.sheets.isOpen() {
+		return p.Hints(d.hints(p))
+	}
+	return hintLine(p, helpIsNamed)
 }
 
 // linesBelowText is what stands above the status line, a sheet or the banners, and what stands

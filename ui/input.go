@@ -21,6 +21,7 @@ type input struct {
 	last    keymap.Action // "" after typing or the mouse
 	marking bool          // motions select
 	lastKey time.Time
+	docks   docks
 
 	// What a run of one action has in common.
 	completion completion
@@ -81,11 +82,18 @@ func handleInput(p *pane, msg tea.Msg) tea.Cmd {
 		p.ui.hold(msg)
 		return nil
 	}
-	if !p.ui.sheets.isOpen() {
-		for _, f := range p.ui.features {
-			if cmd, taken := f.input(p, msg); taken {
-				return cmd
-			}
+	if mouse, isMouse := msg.(tea.MouseMsg); isMouse {
+		if cmd, taken := mouseOnDocks(p, mouse); taken {
+			return cmd
+		}
+	}
+	inDock := p.ui.input.docks.withKeys
+	for _, f := range p.ui.features {
+		if p.ui.sheets.isOpen() || inDock != nil && f != inDock {
+			continue
+		}
+		if cmd, taken := f.input(p, msg); taken {
+			return cmd
 		}
 	}
 	switch msg := msg.(type) {
@@ -97,6 +105,9 @@ func handleInput(p *pane, msg tea.Msg) tea.Cmd {
 		}
 		return cmd
 	case tea.PasteMsg:
+		if inDock != nil && !p.ui.sheets.isOpen() {
+			return nil
+		}
 		p.message, p.peerCursors.following = span{}, ""
 		return paste(p, msg.Content)
 	case tea.MouseMsg:
@@ -118,6 +129,9 @@ func (m *model) hold(msg tea.Msg) {
 	m.input.held = append(m.input.held, msg)
 }
 
+// fieldKeys edit a prompt's field, even where they are the first of two keys elsewhere.
+var fieldKeys = []string{"ctrl+u", "ctrl+b"}
+
 func handleKey(p *pane, k tea.KeyPressMsg) tea.Cmd {
 	if time.Since(p.ui.input.lastKey) > undoPause {
 		p.editor.EndStep()
@@ -135,7 +149,7 @@ func handleKey(p *pane, k tea.KeyPressMsg) tea.Cmd {
 	}
 	p.ui.input.prefix = ""
 	switch {
-	case more:
+	case more && (!p.ui.sheets.isOpen() || !slices.Contains(fieldKeys, pressed)):
 		p.ui.input.prefix = pressed + " "
 		p.say(keymap.Label(pressed) + " …")
 	case prefix != "" && action == "":
@@ -144,7 +158,7 @@ func handleKey(p *pane, k tea.KeyPressMsg) tea.Cmd {
 		return sheetKey(p, k, action)
 	case action != "":
 		return p.do(action)
-	case panels.IsTyping(k):
+	case panels.IsTyping(k) && p.ui.hasKeys(nil):
 		p.content.typed(p, k.Text)
 	}
 	return nil
@@ -158,6 +172,9 @@ func (p *pane) do(action keymap.Action) tea.Cmd {
 		p.ui.turnTo(p.ui.roomBuffer())
 		p.ui.next(func(p *pane) tea.Cmd { return p.do(action) })
 		return nil
+	}
+	if d := p.ui.input.docks.withKeys; d != nil {
+		return performInDock(p, d, action)
 	}
 	if !keepsFollowing[action] {
 		p.peerCursors.following = ""

@@ -1,6 +1,8 @@
 package ui
 
 import (
+	"slices"
+
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/ui/internal/panes"
@@ -23,7 +25,7 @@ func (m *model) focusOn(slot int) {
 	}
 	v.told = nil // the peers hear of this view's cursors
 	m.sheets.close()
-	m.input.marking = false
+	m.giveKeysTo(nil)
 	v.area.Release()
 }
 
@@ -33,7 +35,7 @@ func split(p *pane) tea.Cmd {
 	case len(p.ui.panes.All) == 2:
 		p.ui.panes.All = []*pane{p}
 		p.ui.focusOn(0)
-	case p.Canvas.Columns < panes.Narrowest:
+	case p.Canvas.Columns-p.ui.panes.Left < panes.Narrowest:
 		p.warn("Too narrow for two panes")
 	default:
 		twin := p.views[1]
@@ -46,12 +48,19 @@ func split(p *pane) tea.Cmd {
 	return nil
 }
 
+// otherPane goes through the panes, and then the docks.
 func otherPane(p *pane) tea.Cmd {
-	if len(p.ui.panes.All) == 1 {
+	docks := p.ui.input.docks.shown()
+	switch next := slices.Index(docks, p.ui.input.docks.withKeys) + 1; {
+	case next == 0 && p.ui.panes.Focus < len(p.ui.panes.All)-1:
+		p.ui.focusOn(1)
+	case next < len(docks):
+		p.ui.giveKeysTo(docks[next])
+	case next == 0 && len(p.ui.panes.All) == 1:
 		p.warn("There is one pane. " + p.ui.keyFor("split") + " opens a second.")
-		return nil
+	default:
+		p.ui.focusOn(0)
 	}
-	p.ui.focusOn(1 - p.ui.panes.Focus)
 	return nil
 }
 

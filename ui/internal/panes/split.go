@@ -16,6 +16,7 @@ const Narrowest = 31
 type Split[P comparable] struct {
 	All   []P // from left to right
 	Focus int
+	Left  int // the columns that something else takes, left of them
 }
 
 // Focused is the pane that has the keys.
@@ -25,17 +26,19 @@ func (s *Split[P]) Focused() P { return s.All[s.Focus] }
 func (s *Split[P]) Index(pane P) int { return slices.Index(s.All, pane) }
 
 // SideBySide reports whether two panes show on a screen of this width.
-func (s *Split[P]) SideBySide(width int) bool { return len(s.All) == 2 && width >= Narrowest }
+func (s *Split[P]) SideBySide(width int) bool { return len(s.All) == 2 && width-s.Left >= Narrowest }
+
+func (s *Split[P]) divider(width int) int { return (s.Left + width) / 2 }
 
 // Columns is where a pane starts and ends. The divider lies between the two.
 func (s *Split[P]) Columns(pane P, width int) (from, to int) {
 	switch {
 	case !s.SideBySide(width):
-		return 0, width
+		return min(s.Left, width), width
 	case pane == s.All[0]:
-		return 0, width / 2
+		return s.Left, s.divider(width)
 	}
-	return width/2 + 1, width
+	return s.divider(width) + 1, width
 }
 
 // At is the pane under a column of the screen.
@@ -43,7 +46,7 @@ func (s *Split[P]) At(x, width int) P {
 	if !s.SideBySide(width) {
 		return s.Focused()
 	}
-	if x > width/2 {
+	if x > s.divider(width) {
 		return s.All[1]
 	}
 	return s.All[0]
