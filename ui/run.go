@@ -60,6 +60,7 @@ type Seat struct {
 	Remarks   session.Remarks
 	Git       session.Git
 	Code      session.Code
+	Guests    session.Guests
 	// HoldsRoom says that the room runs in the process that this screen would suspend.
 	HoldsRoom bool
 	// Notice is said at the start.

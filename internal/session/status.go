@@ -11,6 +11,7 @@ type Status struct {
 	Unsaved    bool   // alone only: the text differs from what was last saved
 	ReadOnly   bool
 	Viewer     bool // the room lets this device watch, but not edit
+	Guest      bool // I came by ssh, and have only the shared files
 
 	Name        string // mine
 	Fingerprint string // this device's

@@ -1,0 +1,4 @@
+package session
+
+// Guests is not built yet.
+type Guests interface{}
