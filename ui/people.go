@@ -137,6 +137,11 @@ func (panel *people) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.C
 		p.say("Copied the command")
 		return setClipboard(p, p.status.Hint, false)
 	}
+	for _, door := range offeredDoorKeys(p) {
+		if key.Matches(k, door.Binding) {
+			return door.press(panel, p)
+		}
+	}
 	return nil
 }
 
@@ -221,6 +226,7 @@ func (panel *people) lines(p *pane, height int) []line {
 	}
 	me := line{Left: []span{plain(shortName(s.Name)), t.Dim.Of(" (you) " + when(s.Viewer, "viewer "))}, Right: []span{t.Dim.Of(s.Fingerprint + " ")}}
 	body = append(append(body, p.Listed(me, false)), notesOn(p, nil)...)
+	body = append(body, doorLines(p)...)
 	if s.Question != nil {
 		body = append(body, p.question(s.Question.Title, "to choose"))
 	}

@@ -32,6 +32,35 @@ type inviteFlags struct {
 	view, noRelay, list, asJSON bool
 }
 
+// An inviteWay is another kind of invite than the plain line, chosen by a flag of its own.
+type inviteWay struct {
+	flag, usage string
+	without     []string // the flags that mean nothing with it
+	print       func(*cobra.Command, *globals, inviteFlags) error
+}
+
+// inviteWays lists them. Each file adds to it in its init.
+var inviteWays []inviteWay
+
+// chosenWay returns nil for the plain line.
+func chosenWay(cmd *cobra.Command) (chosen *inviteWay, err error) {
+	for _, way := range inviteWays {
+		if on, _ := cmd.Flags().GetBool(way.flag); !on {
+			continue
+		}
+		if chosen != nil {
+			return nil, usagef("--%s and --%s are two kinds of invite: choose one", chosen.flag, way.flag)
+		}
+		for _, other := range slices.Concat(way.without, []string{"list", "revoke"}) {
+			if cmd.Flags().Changed(other) {
+				return nil, usagef("--%s does not go with --%s", other, way.flag)
+			}
+		}
+		chosen = &way
+	}
+	return chosen, nil
+}
+
 func newInviteCommand(g *globals) *cobra.Command {
 	f := inviteFlags{life: member.InviteLife}
 	cmd := &cobra.Command{
@@ -48,7 +77,11 @@ func newInviteCommand(g *globals) *cobra.Command {
 			if err := f.check(cmd); err != nil {
 				return err
 			}
-			switch {
+			switch way, err := chosenWay(cmd); {
+			case err != nil:
+				return err
+			case way != nil:
+				return way.print(cmd, g, f)
 			case f.list:
 				return g.withRoster(func(r roomRoster) error { return listInvites(cmd.OutOrStdout(), r, f.asJSON) })
 			case cmd.Flags().Changed("revoke"):
@@ -67,6 +100,9 @@ func newInviteCommand(g *globals) *cobra.Command {
 	flags.BoolVar(&f.list, "list", false, "list the invites that have not ended, and who came by each")
 	flags.BoolVar(&f.asJSON, "json", false, "with --list, print JSON")
 	flags.StringVar(&f.revoke, "revoke", "", "end the invite with this `ID`")
+	for _, way := range inviteWays {
+		flags.Bool(way.flag, false, way.usage)
+	}
 	return cmd
 }
 
