@@ -68,10 +68,7 @@ func (w *batchWriter) addContent(c Content) {
 
 // stored returns a content that is stored whole, or else its chunks.
 func (s *Store) stored(hash Hash) (packed []byte, chunks []Chunk, err error) {
-	statement, err := s.contentQuery()
-	if err == nil {
-		err = statement.QueryRow(hash[:]).Scan(&packed)
-	}
+	err = s.db.QueryRow("SELECT data FROM contents WHERE hash = ?", hash[:]).Scan(&packed)
 	if len(packed)%hashSize == 1 && len(packed) > 1 && packed[0] == listMark {
 		chunks, err = s.Chunks(hash, func(int) bool { return true })
 		if chunks != nil || err != nil {

@@ -87,16 +87,48 @@ type Batch struct {
 	Contents       []Content
 	States         []State
 	Settings       []Setting
+	Records        []Record
+	Additions      []Addition
 }
 
-// Apply stores a batch.
-func (s *Store) Apply(b Batch) error {
-	for i := range b.Contents {
-		if err := s.prepare(&b.Contents[i]); err != nil { // before the transaction, which keeps every typist waiting
+// Apply stores batches in order, in one transaction.
+func (s *Store) Apply(batches ...Batch) error {
+	for _, b := range batches {
+		if err := s.prepareBatch(b); err != nil { // before the transaction, which keeps every typist waiting
 			return err
 		}
 	}
-	return s.write(func(tx *sql.Tx) error { return apply(tx, b) })
+	added := addedRows{}
+	err := s.write(func(tx *sql.Tx) error {
+		for _, b := range batches {
+			if err := apply(tx, b); err != nil {
+				return err
+			}
+			if err := added.add(tx, b.Additions); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	added.release(err == nil)
+	return err
+}
+
+func (s *Store) prepareBatch(b Batch) (err error) {
+	for i := range b.Contents {
+		if err := s.prepare(&b.Contents[i]); err != nil {
+			return err
+		}
+	}
+	for i, a := range b.Additions {
+		if a.Encoded != nil {
+			continue
+		}
+		if b.Additions[i].Encoded, err = encode(a.Delta); err != nil {
+			return s.cannot("write", err)
+		}
+	}
+	return nil
 }
 
 func apply(tx *sql.Tx, b Batch) error {
@@ -126,29 +158,26 @@ func apply(tx *sql.Tx, b Batch) error {
 	for _, state := range b.States {
 		w.addState(state)
 	}
+	for _, r := range b.Records {
+		w.exec("INSERT INTO records (kind, data) VALUES (?, ?) ON CONFLICT DO NOTHING", r.Kind, notNil(r.Data))
+	}
 	if w.err != nil {
 		return w.err
 	}
 	return putSettings(tx, b.Settings...)
 }
 
-// batchWriter prepares each statement once, and does nothing after an error.
+// batchWriter does nothing after an error.
 type batchWriter struct {
-	tx         *sql.Tx
-	statements map[string]*sql.Stmt
-	err        error
+	tx  *sql.Tx
+	err error
 }
 
-func newBatchWriter(tx *sql.Tx) *batchWriter {
-	return &batchWriter{tx: tx, statements: map[string]*sql.Stmt{}}
-}
+func newBatchWriter(tx *sql.Tx) *batchWriter { return &batchWriter{tx: tx} }
 
 func (w *batchWriter) exec(query string, args ...any) {
-	if w.err == nil && w.statements[query] == nil {
-		w.statements[query], w.err = w.tx.Prepare(query)
-	}
 	if w.err == nil {
-		_, w.err = w.statements[query].Exec(args...)
+		_, w.err = w.tx.Exec(query, args...)
 	}
 }
 

@@ -55,12 +55,15 @@ func putSettings(tx *sql.Tx, settings ...Setting) error {
 	return nil
 }
 
+// Record is data for the set of its kind.
+type Record struct {
+	Kind string
+	Data []byte
+}
+
 // AddRecord adds data to the set of that kind, unless it is there already.
 func (s *Store) AddRecord(kind string, data []byte) error {
-	return s.write(func(tx *sql.Tx) error {
-		_, err := tx.Exec("INSERT INTO records (kind, data) VALUES (?, ?) ON CONFLICT DO NOTHING", kind, notNil(data))
-		return err
-	})
+	return s.Apply(Batch{Records: []Record{{kind, data}}})
 }
 
 // Records returns the set of that kind, in order of arrival.

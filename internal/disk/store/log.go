@@ -53,40 +53,64 @@ func (l *Log) Append(d crdt.Delta, set ...Setting) error {
 func (l *Log) Replace(d crdt.Delta, set ...Setting) error { return l.add(d, set, true) }
 
 func (l *Log) add(d crdt.Delta, set []Setting, replace bool) error {
-	pieces, err := encode(d)
-	if err != nil {
-		return l.store.cannot("write", err)
-	}
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	var last int64
-	var ids []int64
-	err = l.store.write(func(tx *sql.Tx) (err error) {
-		if replace {
-			if _, err := tx.Exec("DELETE FROM deltas WHERE log = ?", l.name); err != nil {
-				return err
-			}
+	return l.store.Apply(Batch{Additions: []Addition{{Log: l, Delta: d, Replace: replace}}, Settings: set})
+}
+
+// Addition is an Append or a Replace, as part of a Batch.
+type Addition struct {
+	Log     *Log
+	Delta   crdt.Delta
+	Encoded [][]byte // in place of Delta, if its pieces are at hand
+	Replace bool
+}
+
+// addedRows holds the lock of each log that a transaction adds to, so that its reader never takes those rows for another's.
+type addedRows map[*Log][]addedRow
+
+type addedRow struct{ id, follows int64 }
+
+func (added addedRows) add(tx *sql.Tx, additions []Addition) error {
+	for _, a := range additions {
+		l := a.Log
+		if _, locked := added[l]; !locked {
+			l.mu.Lock()
+			added[l] = nil
 		}
-		if err := tx.QueryRow("SELECT coalesce(max(id), 0) FROM deltas WHERE log = ?", l.name).Scan(&last); err != nil {
+		var last int64
+		var err error
+		if a.Replace {
+			_, err = tx.Exec("DELETE FROM deltas WHERE log = ?", l.name)
+		} else if len(a.Encoded) > 0 {
+			err = tx.QueryRow("SELECT coalesce(max(id), 0) FROM deltas WHERE log = ?", l.name).Scan(&last)
+		}
+		if err != nil {
 			return err
 		}
 		// A log's first delta is as compact as it gets. It folds nothing, so every reader needs it.
-		if ids, err = l.insert(tx, pieces, sql.NullInt64{Valid: last == 0}); err != nil {
+		ids, err := l.insert(tx, a.Encoded, sql.NullInt64{Valid: last == 0})
+		if err != nil {
 			return err
 		}
-		return putSettings(tx, set...)
-	})
-	if err != nil || !l.reading {
-		return err
-	}
-	for _, id := range ids {
-		if last <= l.cursor {
-			l.cursor, last = id, id
-		} else {
-			l.own[id] = true
+		for _, id := range ids {
+			added[l], last = append(added[l], addedRow{id, last}), id
 		}
 	}
 	return nil
+}
+
+func (added addedRows) release(committed bool) {
+	for l, rows := range added {
+		for _, r := range rows {
+			switch {
+			case !committed || !l.reading:
+			case r.follows <= l.cursor:
+				l.cursor = r.id
+			default:
+				l.own[r.id] = true
+			}
+		}
+		l.mu.Unlock()
+	}
 }
 
 func encode(d crdt.Delta) ([][]byte, error) {

@@ -33,10 +33,13 @@ type State struct {
 }
 
 // AddText adds a state with this text to the history.
-func (s *Store) AddText(state State, text string) error {
+func (s *Store) AddText(state State, text string) error { return s.Apply(TextBatch(state, text)) }
+
+// TextBatch is what AddText stores.
+func TextBatch(state State, text string) Batch {
 	content := contentOf(text)
 	state.Content, state.Chars, state.Form = content.Hash, utf8.RuneCountInString(text), state.Form|Decoded
-	return s.Apply(Batch{Contents: []Content{content}, States: []State{state}})
+	return Batch{Contents: []Content{content}, States: []State{state}}
 }
 
 func (w *batchWriter) addState(s State) {

@@ -28,13 +28,13 @@ type Store struct {
 
 	writing  sync.Mutex // spares our own writers SQLite's sleeping between tries
 	verified bool       // under writing
+	syncing  sync.Mutex // so that no Sync returns while another's is under way
 	unsynced atomic.Bool
 	isFolder atomic.Bool
 	damage   atomic.Pointer[error]
 	refused  chan struct{}
 
-	historyCap   int64
-	contentQuery func() (*sql.Stmt, error) // a first sync runs it for every file
+	historyCap int64
 
 	logsMu sync.Mutex
 	logs   map[string]*Log
@@ -84,7 +84,6 @@ func OpenExisting(dataDir, room string) (*Store, error) {
 
 func open(h home, create bool) (*Store, error) {
 	s := &Store{home: h, logs: map[string]*Log{}, refused: make(chan struct{}), historyCap: HistoryCap}
-	s.contentQuery = sync.OnceValues(func() (*sql.Stmt, error) { return s.db.Prepare("SELECT data FROM contents WHERE hash = ?") })
 	var err error
 	if s.inUse, err = h.lock(); err == nil {
 		err = s.inUse.RLock()
@@ -118,6 +117,8 @@ func (s *Store) Bytes() int64 {
 
 // Sync makes what was written so far survive a loss of power. It costs nothing if nothing was.
 func (s *Store) Sync() error {
+	s.syncing.Lock()
+	defer s.syncing.Unlock()
 	if !s.unsynced.Swap(false) {
 		return nil
 	}
