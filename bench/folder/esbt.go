@@ -46,6 +46,17 @@ func (e *esbt) waitInStep(side int) {
 	})
 }
 
+func (e *esbt) forgetFiles(side int) { e.forgetHome(side) }
+
+func (e *esbt) open(side int, path, firstWords string) {
+	tm := e.screens[side]
+	tm.Press("ctrl+o")
+	tm.Type(path)
+	tm.WaitText(firstWords) // in the preview
+	tm.Press("enter")
+	tm.WaitText(firstWords)
+}
+
 // keys types into one file of Go's source, shared with the whole folder and then on its own.
 func (b *bench) keys() []string {
 	const path, firstWords = "container/list/list.go", "Package list implements"
@@ -56,24 +67,23 @@ func (b *bench) keys() []string {
 		sides := []process{e.start(0, true), e.start(1, true)}
 		for side, tm := range e.screens {
 			if e.waitInStep(side); room.target != path {
-				tm.Press("ctrl+o")
-				tm.Type(path)
-				tm.WaitText(firstWords) // in the preview
-				tm.Press("enter")
+				e.open(side, path, firstWords)
 			}
 			tm.WaitText(firstWords)
 		}
 		b.waitUntilQuiet(sides)
-		delays := timeKeys(e.screens)
+		delays := timeKeys(e.screens, *keys)
 		table.Add(room.name, percentile(delays[0], 50), percentile(delays[0], 99), percentile(delays[1], 50), percentile(delays[1], 99))
 		e.remove(sides...)
 	}
 	return []string{fmt.Sprintf("Milliseconds from each of %d keys typed into `%s`.", *keys, path), table.String()}
 }
 
-func timeKeys(screens [2]*termtest.Terminal) (delays [2][]time.Duration) {
-	const word = "@abcdefghijklmnopqrstuvwx" // nothing else on the screen has an @
-	for n := range *keys {
+const typedWord = "@abcdefghijklmnopqrstuvwx" // nothing else on the screen has an @
+
+func timeKeys(screens [2]*termtest.Terminal, count int) (delays [2][]time.Duration) {
+	const word = typedWord
+	for n := range count {
 		time.Sleep(30*time.Millisecond + rand.N(30*time.Millisecond)) // out of step with any frame clock
 		typed, pressed := word[:n%len(word)+1], time.Now()
 		screens[0].Type(typed[len(typed)-1:])

@@ -21,13 +21,14 @@ import (
 )
 
 var (
-	binary = flag.String("binary", "", "time the esbt-edit at this absolute `path` instead of building one")
-	parts  = flag.String("parts", "source,keys,growth", "which tables to make")
-	tools  = flag.String("tools", "esbt-edit,syncthing,rsync", "which programs to compare")
-	sizes  = flag.String("sizes", "1000,10000,100000", "numbers of files for the growth")
-	idle   = flag.Duration("idle", 8*time.Second, "how long to measure an idle process")
-	keys   = flag.Int("keys", 100, "keys to time")
-	docs   = flag.String("docs", "", "also write the tables into figures.md in this `folder`")
+	binary    = flag.String("binary", "", "time the esbt-edit at this absolute `path` instead of building one")
+	parts     = flag.String("parts", "source,keys,growth,bulk", "which tables to make")
+	tools     = flag.String("tools", "esbt-edit,syncthing,rsync", "which programs to compare")
+	sizes     = flag.String("sizes", "1000,10000,100000", "numbers of files for the growth")
+	bulkFiles = flag.Int("bulk", 1000, "files that one sed changes")
+	idle      = flag.Duration("idle", 8*time.Second, "how long to measure an idle process")
+	keys      = flag.Int("keys", 100, "keys to time")
+	docs      = flag.String("docs", "", "also write the tables into figures.md in this `folder`")
 )
 
 // A tool keeps the folders of two sides equal.
@@ -36,6 +37,8 @@ type tool interface {
 	start(side int, screen bool) process
 	// waitInStep waits until the side says that it has nothing to do, with its peer present.
 	waitInStep(side int)
+	// forgetFiles makes a newcomer of a side that has stopped, and whose folder is empty.
+	forgetFiles(side int)
 }
 
 type bench struct {
@@ -74,6 +77,8 @@ func main() {
 				b.check(page.Section("folder-keys", b.keys()...))
 			case "growth":
 				b.check(page.Section("folder-growth", b.growth()...))
+			case "bulk":
+				b.check(page.Section("folder-bulk", b.bulk()...))
 			default:
 				t.Fatalf("there is no part %q", part)
 			}

@@ -81,6 +81,14 @@ func (s *syncthing) start(side int, _ bool) process {
 	return s.background(cmd)
 }
 
+func (s *syncthing) forgetFiles(side int) {
+	indexes, err := filepath.Glob(filepath.Join(s.home(side), "index-*"))
+	s.check(err)
+	for _, index := range indexes {
+		s.check(os.RemoveAll(index))
+	}
+}
+
 // answer has the fields that we need of any of Syncthing's answers.
 type answer struct {
 	State                      string

@@ -109,21 +109,25 @@ func (p *pair) forget(running ...process) {
 	for _, side := range running {
 		side.stop()
 	}
-	for side, home := range p.homes {
-		entries, err := os.ReadDir(home)
-		p.check(err)
-		traces := []string{filepath.Join(p.folder(side), ".esbt"), filepath.Join(p.folder(side), ".stfolder"), filepath.Join(p.folder(side), ".stignore")}
-		for _, entry := range entries {
-			traces = append(traces, filepath.Join(home, entry.Name()))
-		}
-		for _, path := range traces {
-			if path != p.folder(side) {
-				p.check(os.RemoveAll(path))
-			}
-		}
+	for side := range p.homes {
+		p.forgetHome(side)
 	}
 	scenario.Commit(p.t, p.folder(1))
 	syscall.Sync()
+}
+
+func (p *pair) forgetHome(side int) {
+	entries, err := os.ReadDir(p.homes[side])
+	p.check(err)
+	traces := []string{filepath.Join(p.folder(side), ".esbt"), filepath.Join(p.folder(side), ".stfolder"), filepath.Join(p.folder(side), ".stignore")}
+	for _, entry := range entries {
+		traces = append(traces, filepath.Join(p.homes[side], entry.Name()))
+	}
+	for _, path := range traces {
+		if path != p.folder(side) {
+			p.check(os.RemoveAll(path))
+		}
+	}
 }
 
 func (p *pair) remove(running ...process) {
