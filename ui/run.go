@@ -61,6 +61,7 @@ type Seat struct {
 	Git       session.Git
 	Code      session.Code
 	Guests    session.Guests
+	Door      session.Door
 	// HoldsRoom says that the room runs in the process that this screen would suspend.
 	HoldsRoom bool
 	// Notice is said at the start.
