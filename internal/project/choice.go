@@ -181,7 +181,7 @@ func (e Choose) happen(m *Machine) error {
 }
 
 func (e Expect) happen(m *Machine) error {
-	err := m.mayMake(e.Path)
+	err := m.mayMake(e.Path, false)
 	if err == nil {
 		m.chosen[e.Path] = true
 	}

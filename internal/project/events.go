@@ -188,16 +188,21 @@ type Create struct {
 	Path    string
 	Mode    manifest.Mode
 	Content Content
+	ByGuest bool // it counts as a peer's
 }
 
 // Rename moves a file.
 type Rename struct {
-	ID   ID
-	Path string
+	ID      ID
+	Path    string
+	ByGuest bool
 }
 
 // Remove takes a file away.
-type Remove struct{ ID ID }
+type Remove struct {
+	ID      ID
+	ByGuest bool
+}
 
 // BringBack undoes the removal of a file.
 type BringBack struct {

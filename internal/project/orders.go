@@ -21,8 +21,8 @@ type noFile struct{}
 func (noFile) Error() string        { return "the room has no such file" }
 func (noFile) Is(target error) bool { return target == fs.ErrNotExist }
 
-// mayMake says why no file can be made at a path, if so.
-func (m *Machine) mayMake(path string) error {
+// mayMake says why no file can be made at a path, if so. A guest is not to learn of files that the room lacks.
+func (m *Machine) mayMake(path string, byGuest bool) error {
 	_, taken := m.manifest.At(path)
 	_, hasStray := m.strays[path]
 	switch {
@@ -30,7 +30,7 @@ func (m *Machine) mayMake(path string) error {
 		return ErrWatching
 	case m.adopting != nil: // the manifest that would have it is about to be replaced
 		return errAdopting
-	case taken || hasStray:
+	case taken || hasStray && !byGuest:
 		return fmt.Errorf("%s: %w", path, fs.ErrExist)
 	}
 	return nil
@@ -48,7 +48,7 @@ func (m *Machine) mayChange(id ID) (manifest.File, error) {
 }
 
 func (e Create) happen(m *Machine) error {
-	err := m.mayMake(e.Path)
+	err := m.mayMake(e.Path, e.ByGuest)
 	if err == nil {
 		_, err = m.add(e.Path, e.Mode, e.Content)
 	}
@@ -59,7 +59,7 @@ func (e Rename) happen(m *Machine) error {
 	if _, err := m.mayChange(e.ID); err != nil {
 		return err
 	}
-	if err := m.mayMake(e.Path); err != nil {
+	if err := m.mayMake(e.Path, e.ByGuest); err != nil {
 		return err
 	}
 	return m.manifest.Rename(e.ID, e.Path)
@@ -76,13 +76,13 @@ func (e Remove) happen(m *Machine) error {
 	} else {
 		m.manifest.Remove(e.ID, f.Version)
 	}
-	f.RemovalAgreed = f.Path != ""
+	f.RemovalAgreed = f.Path != "" && !e.ByGuest
 	m.change(f)
 	return nil
 }
 
 func (e BringBack) happen(m *Machine) error {
-	if err := m.mayMake(e.Path); err != nil {
+	if err := m.mayMake(e.Path, false); err != nil {
 		return err
 	}
 	entry, known := m.manifest.Entry(e.ID)

@@ -67,7 +67,7 @@ func (e SetAside) happen(m *Machine) error {
 	}
 	extension := path.Ext(want.Path)
 	aside := strings.TrimSuffix(want.Path, extension) + ".conflict-" + hex.EncodeToString(e.Content.Hash[:4]) + extension
-	err = Create{aside, want.Mode, e.Content}.happen(m)
+	err = Create{Path: aside, Mode: want.Mode, Content: e.Content}.happen(m)
 	if _, peerMadeIt := m.manifest.At(aside); peerMadeIt && errors.Is(err, fs.ErrExist) {
 		err = nil
 	}

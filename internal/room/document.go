@@ -30,6 +30,8 @@ type owner interface {
 	publish(crdt.Delta)
 	statusChanged(doc.Status)
 	stepped()
+	// noteForeign follows an edit that this machine's user did not type.
+	noteForeign(*doc.Machine)
 	addCheckpoint(doc.StoreCheckpoint) error
 	// where is words to add to a notice, such as " to main.go".
 	where() string
@@ -144,6 +146,9 @@ func (d *document) query(f func(*doc.Machine)) {
 	for _, t := range typed {
 		delta, takenBack := d.owner.vet(d.machine, t.delta)
 		d.warn(d.stepLocked(doc.Typed{Delta: delta}))
+		if t.by.foreign {
+			d.owner.noteForeign(d.machine)
+		}
 		for _, follower := range d.followers {
 			if follower != t.by || takenBack {
 				follower.receive(delta)

@@ -15,7 +15,8 @@ import (
 
 // echoes is what a keeper knows of outside editors' saves.
 type echoes struct {
-	editors    *plugin.Server // nil where there can be none
+	editors    *plugin.Server                // nil where there can be none
+	wantedBy   atomic.Pointer[plugin.Server] // becomes editors before the next job, in a room of one text
 	fileID     plugin.FileID
 	echo       *textfile.File // what the disk holds, if the room has all of it by other ways
 	echoLogged sync.Once

@@ -29,11 +29,20 @@ func (p *Participant) Open(path string) (session.Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	t, err := f.texts.load(id)
+	file, err := p.openText(id, path)
 	if err != nil {
 		return nil, err
 	}
 	f.tell(project.Seen{IDs: []manifest.ID{id}})
+	return file, nil
+}
+
+func (p *Participant) openText(id manifest.ID, path string) (*openFile, error) {
+	f := p.folder
+	t, err := f.texts.load(id)
+	if err != nil {
+		return nil, err
+	}
 	p.opening.Lock()
 	defer p.opening.Unlock()
 	for _, file := range p.openFiles() {

@@ -306,10 +306,12 @@ func (t *text) takeForeign(step func(*doc.Machine)) {
 	t.query(func(m *doc.Machine) {
 		before := m.Version()
 		if step(m); !m.Version().Equal(before) {
-			t.foreign = m.Version()
+			t.noteForeign(m)
 		}
 	})
 }
+
+func (t *text) noteForeign(m *doc.Machine) { t.foreign = m.Version() }
 
 func (t *text) hasUnsavedForeign() (unsaved bool) {
 	t.query(func(m *doc.Machine) {

@@ -19,6 +19,7 @@ type Follower struct {
 	changed  pulse.Signal
 	site     uint64
 	frame    *pace.Frame // of its reader's screen
+	foreign  bool        // its reader is not this machine's user
 
 	docMu sync.Mutex
 	doc   *crdt.Doc

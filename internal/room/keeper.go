@@ -164,14 +164,24 @@ func (k *keeper) raw() rope.Text {
 	return rope.Share(k.file.Raw)
 }
 
+// holdBytes puts into k.file what k.verbatim stands for.
+func (k *keeper) holdBytes() error {
+	if k.verbatim == nil {
+		return nil
+	}
+	file, err := k.file.With(k.verbatim.Text())
+	if err == nil {
+		k.file, k.verbatim = file, nil
+	}
+	return err
+}
+
 // changeFrom compares what was last read or written with base.
 func (k *keeper) changeFrom(base *doc.Snapshot) (doc.Change, error) {
 	if k.verbatim != nil && !k.speller.isPlain() {
-		file, err := k.file.With(k.verbatim.Text())
-		if err != nil {
+		if err := k.holdBytes(); err != nil {
 			return doc.Change{}, err
 		}
-		k.file, k.verbatim = file, nil
 	}
 	if k.verbatim == base {
 		return doc.Change{Base: base, Next: base}, nil

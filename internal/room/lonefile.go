@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/doc"
 	"github.com/esbt-edit/esbt-edit/internal/text/rope"
@@ -21,7 +22,18 @@ type loneFile struct {
 
 func (l *loneFile) name() string { return l.keeper.path }
 
-func (*loneFile) reach() (func(), error) { return func() {}, nil }
+// reach ends the streaming of the file once an outside editor has it open, since its saves are told by their bytes.
+func (l *loneFile) reach() (func(), error) {
+	k := l.keeper
+	if server := k.wantedBy.Load(); server != nil && k.editors == nil {
+		if err := k.holdBytes(); err != nil {
+			return nil, err
+		}
+		k.editors, k.fileID = server, fileID(store.TextID)
+		k.noteIdentity()
+	}
+	return func() {}, nil
+}
 
 func (l *loneFile) watch(ctx context.Context) <-chan struct{} {
 	if l.keeper.document.room.options.Disk == nil {
