@@ -29,7 +29,7 @@ func noise(seed byte, size int) []byte {
 }
 
 func openOn(t *testing.T, net *fakenet.Net, name, dataDir string) *Folder {
-	options := Options{DataDir: dataDir, Starter: net.Starter(name)}
+	options := Options{DataDir: dataDir, Starter: net.Starter(name), NoSocket: true}
 	options.Network.Room, options.Network.Name, options.Network.Log = "app", name, slog.New(slog.DiscardHandler)
 	f, err := OpenFolder(options)
 	must(t, err)
