@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -38,7 +39,7 @@ func inviteLine(p *pane, i session.Invite) line {
 		whom = "to watch"
 	}
 	return line{
-		Left:  []span{plain("invite " + whom), p.Theme.Dim.Of(", ends " + i.Expires.Format("2 Jan 15:04") + ", by " + shortName(i.By) + " ")},
+		Left:  []span{plain("invite " + cmp.Or(i.Whom, whom)), p.Theme.Dim.Of(", ends " + i.Expires.Format("2 Jan 15:04") + ", by " + shortName(i.By) + " ")},
 		Right: []span{p.Theme.Dim.Of(i.ID + " ")},
 	}
 }

@@ -112,6 +112,13 @@ func (c *Copy) Revoke(id string, now time.Time) {
 	c.act(Act{Kind: Revocation, Invite: id}, now)
 }
 
+// Removals counts the removals and demotions on the list. Each ends every invite that was made before it.
+func (c *Copy) Removals() int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return len(c.list().removals)
+}
+
 // Arrival is a device that came in by an invite.
 type Arrival struct {
 	ID string

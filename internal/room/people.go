@@ -39,11 +39,11 @@ func (f *Folder) networkStatus() session.Status {
 	for _, request := range network.Requests {
 		status.Requests = append(status.Requests, session.Request(request))
 	}
-	for _, invite := range network.Invites {
-		status.Invites = append(status.Invites, session.Invite(invite))
+	for _, i := range network.Invites {
+		status.Invites = append(status.Invites, session.Invite{ID: i.ID, By: i.By, Expires: i.Expires, View: i.View, Left: i.Left})
 	}
-	for _, arrival := range network.Arrivals {
-		status.Arrivals = append(status.Arrivals, session.Arrival(arrival))
+	for _, a := range network.Arrivals {
+		status.Arrivals = append(status.Arrivals, session.Arrival{ID: a.ID, Name: a.Name, Fingerprint: a.Fingerprint, Viewer: a.Viewer})
 	}
 	return status
 }

@@ -59,6 +59,7 @@ type Peer struct {
 	More        []Cursor // its cursors after the first
 	Apart       bool     // its text is unrelated to ours and is not merged
 	Viewer      bool     // it may watch, but not edit
+	Guest       string   // the ID of a guest who came by ssh, or ""
 	// Route is "LAN", "direct" or "relayed", or "" for a peer that is heard only through others.
 	Route     string
 	RoundTrip time.Duration // of that route; 0 until it is known
@@ -78,8 +79,9 @@ type Invite struct {
 	ID      string
 	By      string // a name
 	Expires time.Time
-	View    bool // it lets any number watch
-	Left    int  // or else this many more devices edit
+	View    bool   // it lets any number watch
+	Left    int    // or else this many more devices edit
+	Whom    string // words for whom it lets in, if not devices
 }
 
 // Arrival is a device that came in by an invite.
@@ -88,4 +90,5 @@ type Arrival struct {
 	Name        string
 	Fingerprint string
 	Viewer      bool
+	Guest       string // as in Peer
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/host"
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
+	"github.com/libp2p/go-libp2p/core/pnet"
 	"github.com/libp2p/go-libp2p/core/sec"
 	coretransport "github.com/libp2p/go-libp2p/core/transport"
 	blankhost "github.com/libp2p/go-libp2p/p2p/host/blank"
@@ -30,6 +31,7 @@ import (
 	"github.com/libp2p/go-libp2p/p2p/transport/tcp"
 	"github.com/libp2p/go-libp2p/x/rate"
 	ma "github.com/multiformats/go-multiaddr"
+	manet "github.com/multiformats/go-multiaddr/net"
 	"github.com/quic-go/quic-go"
 )
 
@@ -43,6 +45,10 @@ const (
 // Host is a libp2p host with a peer ID of its own.
 type Host struct {
 	host.Host
+	// Divert, if set before Listen, may keep some TCP connections for itself.
+	Divert func(manet.Listener) manet.Listener
+
+	psk     pnet.PSK // nil unless the Host is hidden
 	key     crypto.PrivKey
 	swarm   *swarm.Swarm
 	closers []io.Closer
@@ -70,6 +76,25 @@ func New() (*Host, error) {
 
 // Twin returns a second Host with the same peer ID, and sockets and connections of its own.
 func (h *Host) Twin(limits Limits) (*Host, error) { return NewAs(h.key, limits) }
+
+// HiddenTwin is a Twin whose streams go to h's handlers, and whose every byte is enciphered with a key,
+// as a libp2p private network. To anyone without the key it is noise. That works over TCP only.
+func (h *Host) HiddenTwin(key []byte) (*Host, error) {
+	psk := sha256.Sum256(append([]byte("esbt-edit/1/hidden"), key...))
+	twin := &Host{key: h.key, psk: psk[:]}
+	if err := twin.build(editorLimits); err != nil {
+		return nil, errors.Join(err, twin.Close())
+	}
+	twin.Network().SetStreamHandler(func(s network.Stream) {
+		_ = s.SetDeadline(time.Now().Add(dialTimeout))
+		id, handle, err := h.Mux().Negotiate(s)
+		_ = s.SetDeadline(time.Time{})
+		if err != nil || handle(id, s) != nil {
+			_ = s.Reset()
+		}
+	})
+	return twin, nil
+}
 
 // NewAs is New for a Host with a given key and limits.
 func NewAs(key crypto.PrivKey, limits Limits) (*Host, error) {
@@ -148,7 +173,7 @@ func (h *Host) Upgrader(guard func(sec.SecureTransport) sec.SecureTransport) (co
 	if err != nil {
 		return nil, err
 	}
-	return upgrader.New([]sec.SecureTransport{guard(security)}, muxers, nil, h.swarm.ResourceManager(), nil)
+	return upgrader.New([]sec.SecureTransport{guard(security)}, muxers, h.psk, h.swarm.ResourceManager(), nil)
 }
 
 func (h *Host) newTCP() (*tcp.TcpTransport, error) {
@@ -157,7 +182,20 @@ func (h *Host) newTCP() (*tcp.TcpTransport, error) {
 		return nil, err
 	}
 	// With port reuse, two processes could share a port unawares, and two dials that cross would both fail.
-	return tcp.NewTCPTransport(upgrade, h.swarm.ResourceManager(), nil, tcp.DisableReuseport(), tcp.WithConnectionTimeout(firstAnswerTimeout))
+	return tcp.NewTCPTransport(diverting{upgrade, h}, h.swarm.ResourceManager(), nil, tcp.DisableReuseport(), tcp.WithConnectionTimeout(firstAnswerTimeout))
+}
+
+// diverting applies a Host's Divert.
+type diverting struct {
+	coretransport.Upgrader
+	host *Host
+}
+
+func (d diverting) GateMaListener(l manet.Listener) coretransport.GatedMaListener {
+	if d.host.Divert != nil {
+		l = d.host.Divert(l)
+	}
+	return d.Upgrader.GateMaListener(l)
 }
 
 func newResourceManager(l Limits) (network.ResourceManager, error) {
