@@ -15,6 +15,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/network/relay"
+	"github.com/esbt-edit/esbt-edit/internal/text/coauthor"
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
 
@@ -26,6 +27,7 @@ const (
 // Config is the user's settings. Start from Default or Load.
 type Config struct {
 	Name        string // "" if not set
+	CoAuthor    string // "Ana <ana@example.org>", for the commits of others; "" if not set
 	Relay       string // an address; "" if not set
 	Theme       string // "auto", "dark" or "light"
 	TabWidth    int
@@ -35,6 +37,9 @@ type Config struct {
 	Syntax      bool
 	Mouse       bool
 	Keys        *keymap.Map
+
+	LanguageServers []LanguageServer // in the order of the file
+	File            string           // that it was read from, or ""
 }
 
 // Default is the settings of someone without a config file.
@@ -64,6 +69,7 @@ func Load(path string) (Config, error) {
 	if err != nil {
 		return Config{}, fmt.Errorf("%s, line %d: %w", path, line, err)
 	}
+	c.File = path
 	return c, nil
 }
 
@@ -101,9 +107,19 @@ func parse(data []byte) (Config, int, error) {
 }
 
 func (c *Config) set(s setting) error {
+	if name, ok := strings.CutPrefix(s.name, "language_servers."); ok {
+		return c.addLanguageServer(name, s)
+	}
 	switch s.name {
 	case "name":
 		return assign(&c.Name, s, "text in quotes")
+	case "co_author":
+		if err := assign(&c.CoAuthor, s, "text in quotes"); err != nil {
+			return err
+		}
+		if err := coauthor.Check(c.CoAuthor); err != nil {
+			return fmt.Errorf("co_author: %w", err)
+		}
 	case "relay":
 		return c.setRelay(s)
 	case "theme":
@@ -136,8 +152,10 @@ func (c *Config) set(s setting) error {
 		return err
 	case "keys":
 		return errors.New(`keys is a table: write [keys], then lines like save = "ctrl+s"`)
+	case "language_servers":
+		return errLanguageServer
 	default:
-		return fmt.Errorf("no setting %q: there are name, relay, theme, tab_width, indent, wrap, line_numbers, syntax, mouse, preset and [keys]", s.name)
+		return fmt.Errorf("no setting %q: there are name, co_author, relay, theme, tab_width, indent, wrap, line_numbers, syntax, mouse, preset, [keys] and [language_servers]", s.name)
 	}
 	return nil
 }

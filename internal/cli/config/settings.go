@@ -59,13 +59,13 @@ func settingsIn(data []byte) ([]setting, error) {
 	var settings []setting
 	for name, value := range top {
 		table, ok := value.(map[string]any)
-		if !ok || !strings.EqualFold(name, "keys") {
+		if !ok || !strings.EqualFold(name, "keys") && !strings.EqualFold(name, "language_servers") {
 			settings = append(settings, setting{strings.ToLower(name), value, lines[name]})
 			continue
 		}
-		for action, keys := range table {
-			full := name + "." + action
-			settings = append(settings, setting{strings.ToLower(full), keys, cmp.Or(lines[full], lines[name])})
+		for key, value := range table {
+			full := name + "." + key
+			settings = append(settings, setting{strings.ToLower(full), value, cmp.Or(lines[full], lines[name])})
 		}
 	}
 	slices.SortFunc(settings, func(a, b setting) int { return cmp.Or(a.line-b.line, strings.Compare(a.name, b.name)) })
