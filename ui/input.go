@@ -154,6 +154,8 @@ func handleKey(p *pane, k tea.KeyPressMsg) tea.Cmd {
 		p.say(keymap.Label(pressed) + " …")
 	case prefix != "" && action == "":
 		p.warn(keymap.Label(pressed) + " does nothing")
+	case action == "end-typing": // whatever is open
+		return endTyping(p)
 	case p.ui.sheets.isOpen():
 		return sheetKey(p, k, action)
 	case action != "":

@@ -15,10 +15,10 @@ func (h *Hub) commandFile(dir string) string {
 
 // Command is the one that was last run in the folder, or "".
 func (s *Seat) Command() string {
-	if s.start == nil || s.hub.options.DataDir == "" {
+	if s.shell == nil || s.hub.options.DataDir == "" {
 		return ""
 	}
-	command, _ := os.ReadFile(s.hub.commandFile(s.hub.options.Dir())) // it is only a suggestion
+	command, _ := os.ReadFile(s.hub.commandFile(s.shell.Dir())) // it is only a suggestion
 	return string(command)
 }
 

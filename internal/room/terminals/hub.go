@@ -18,10 +18,9 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/terminal/cells"
 )
 
-// Options says where a Hub is. Alone, it needs only Dir and DataDir.
+// Options says where a Hub is. Alone, it needs only DataDir.
 type Options struct {
-	Dir     func() string // where programs start
-	DataDir string        // keeps the last command
+	DataDir string // keeps the last command
 
 	Name   string               // of this process, as its peers know it
 	Send   func(channel string) // tells the network of a new state, and never waits

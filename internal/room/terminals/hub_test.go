@@ -23,7 +23,10 @@ import (
 	"github.com/esbt-edit/esbt-edit/p2p"
 )
 
-var shell = program.Starter([]string{"PATH=" + os.Getenv("PATH"), "SHELL=/bin/sh"})
+func shell(t *testing.T) *Shell {
+	dir := t.TempDir()
+	return &Shell{program.Starter([]string{"PATH=" + os.Getenv("PATH"), "SHELL=/bin/sh"}), func() string { return dir }}
+}
 
 // machine is a Hub on libp2p over loopback, with one person at it.
 type machine struct {
@@ -33,9 +36,9 @@ type machine struct {
 }
 
 func newMachine(t *testing.T, name, invite string) *machine {
-	m, dir := &machine{t: t}, t.TempDir()
+	m := &machine{t: t}
 	hub := New(Options{
-		Dir: func() string { return dir }, DataDir: t.TempDir(), Name: name,
+		DataDir: t.TempDir(), Name: name,
 		Viewer: func() bool { return m.node.Load().Status().Viewer },
 		Send: func(name string) {
 			if node := m.node.Load(); node != nil {
@@ -52,7 +55,7 @@ func newMachine(t *testing.T, name, invite string) *machine {
 	})
 	must(t, err)
 	m.node.Store(node)
-	m.Seat = hub.Join(name, false, shell)
+	m.Seat = hub.Join(name, false, shell(t))
 	t.Cleanup(func() {
 		hub.Close()
 		must(t, node.Close())
@@ -206,8 +209,7 @@ func TestKeysWithNoRightNeverReachTheProgram(t *testing.T) {
 }
 
 func alone(t *testing.T) *Hub {
-	dir := t.TempDir()
-	hub := New(Options{Dir: func() string { return dir }})
+	hub := New(Options{})
 	t.Cleanup(hub.Close)
 	return hub
 }
@@ -215,7 +217,7 @@ func alone(t *testing.T) *Hub {
 func TestOthersAtTheOwnersProcessWatchAndAskLikePeers(t *testing.T) {
 	t.Parallel()
 	hub := alone(t)
-	ana, guest, viewer := hub.Join("ana", false, shell), hub.Join("guest", false, nil), hub.Join("vi", true, nil)
+	ana, guest, viewer := hub.Join("ana", false, shell(t)), hub.Join("guest", false, nil), hub.Join("vi", true, nil)
 	if _, err := guest.Start(session.TerminalStart{}); !errors.Is(err, errNoShell) {
 		t.Errorf("a guest started a shell: %v", err)
 	}
@@ -246,7 +248,7 @@ func TestOthersAtTheOwnersProcessWatchAndAskLikePeers(t *testing.T) {
 func TestOversizedAndMalformedMessagesChangeNothing(t *testing.T) {
 	t.Parallel()
 	hub, from := alone(t), channel.Peer{ID: "b", Name: "ben"}
-	ana := hub.Join("ana", false, shell)
+	ana := hub.Join("ana", false, shell(t))
 	id := run(t, ana, "cat")
 	v := ana.Watch(id)
 	_, err := hub.answerAct(t.Context(), from, wire.Marshal(actMessage{ID: id, Seat: 1, Name: "ben", Wish: session.ToType}))

@@ -28,7 +28,7 @@ type Seat struct {
 	number  uint64
 	name    string
 	viewer  bool
-	start   cells.Starter
+	shell   *Shell
 	changed pulse.Signal
 
 	// These are under Hub.mu.
@@ -38,11 +38,17 @@ type Seat struct {
 
 var _ session.Terminals = (*Seat)(nil)
 
-// Join gives a person a seat, until Leave. Without start they can only watch and ask.
-func (h *Hub) Join(name string, viewer bool, start cells.Starter) *Seat {
+// Shell is the means to run programs on this machine.
+type Shell struct {
+	Start cells.Starter
+	Dir   func() string // where they start
+}
+
+// Join gives a person a seat, until Leave. Without a shell they can only watch and ask.
+func (h *Hub) Join(name string, viewer bool, shell *Shell) *Seat {
 	var number [8]byte
 	rand.Read(number[:])
-	s := &Seat{hub: h, number: binary.BigEndian.Uint64(number[:]) | 1, name: wire.ClipName(name), viewer: viewer, start: start, changed: pulse.NewSignal()}
+	s := &Seat{hub: h, number: binary.BigEndian.Uint64(number[:]) | 1, name: wire.ClipName(name), viewer: viewer, shell: shell, changed: pulse.NewSignal()}
 	defer h.lock()()
 	h.seats = append(h.seats, s)
 	return s
@@ -69,7 +75,7 @@ func (s *Seat) owns(t *terminal) bool { return t != nil && t.hosted != nil && t.
 func (s *Seat) Changed() <-chan struct{} { return s.changed }
 
 // CanStart reports whether the seat was handed a shell.
-func (s *Seat) CanStart() bool { return s.start != nil }
+func (s *Seat) CanStart() bool { return s.shell != nil }
 
 // Flush writes the room's edits to the disk.
 func (s *Seat) Flush() error { return s.hub.options.Flush() }
@@ -114,12 +120,12 @@ func (s *Seat) Watch(id string) session.TerminalView {
 
 // Start runs a program. A viewer's terminal is private, and stays so if the viewer is made a member.
 func (s *Seat) Start(order session.TerminalStart) (string, error) {
-	if s.start == nil {
+	if s.shell == nil {
 		return "", errNoShell
 	}
-	h, dir := s.hub, s.hub.options.Dir()
+	h, dir := s.hub, s.shell.Dir()
 	printed, _ := filepath.EvalSymlinks(dir) // as programs will name it; if it has gone, the start fails
-	t, after, run, err := s.prepare(order, order.Private || h.options.Viewer(), printed)
+	t, after, run, err := s.prepare(order, order.Private || s.viewer || h.options.Viewer(), printed)
 	if err != nil {
 		return "", err
 	}
@@ -133,7 +139,7 @@ func (s *Seat) Start(order session.TerminalStart) (string, error) {
 			f()
 		}
 	}
-	program, err := s.start(cells.Launch{
+	program, err := s.shell.Start(cells.Launch{
 		Command: order.Command, Dir: dir, Size: order.Size, Light: order.Light, After: after,
 		Show:  func(picture *cells.Picture) { whileLatest(func() { t.show(picture) }) },
 		Ended: func(failure string) { whileLatest(func() { h.ended(t, failure) }) },

@@ -1,0 +1,54 @@
+package room
+
+import (
+	"cmp"
+	"errors"
+
+	"github.com/esbt-edit/esbt-edit/internal/doc"
+	"github.com/esbt-edit/esbt-edit/internal/network/channel"
+	"github.com/esbt-edit/esbt-edit/internal/room/terminals"
+)
+
+func init() {
+	newParts = append(newParts, func(f *Folder) (part, error) {
+		return terminalPart{terminals.New(terminals.Options{
+			DataDir: f.options.DataDir, Name: f.options.Network.Name, Send: f.send, Flush: f.writeAll, Viewer: f.texts.viewer.Load,
+		})}, nil
+	})
+}
+
+type terminalPart struct{ hub *terminals.Hub }
+
+func (t terminalPart) addChannels(set *channel.Set) { *set = t.hub.AddTo(*set) }
+
+func (t terminalPart) close() error {
+	t.hub.Close()
+	return nil
+}
+
+// JoinTerminals gives the participant a seat at the room's terminals, until its Leave. The shell may be nil.
+func (p *Participant) JoinTerminals(shell *terminals.Shell) *terminals.Seat {
+	return partOf[terminalPart](p.folder).hub.Join(p.name, p.role != Writer, shell)
+}
+
+// writeAll returns once the disk has every edit that has reached this process, or says why it has not.
+func (f *Folder) writeAll() (err error) {
+	if f.home == nil && f.only == nil {
+		return errors.New("the room's files are not kept on this machine")
+	}
+	if paused := f.shown.Load().Paused; paused != "" {
+		return errors.New(paused)
+	}
+	f.settle(savePatience) // files are made, moved and removed
+	for _, loaded := range f.texts.all() {
+		t := f.texts.use(loaded.id)
+		if t == nil { // it has left memory, which it does only once it is written
+			continue
+		}
+		if failure := t.save(doc.SaveAsked{}, savePatience); !errors.Is(failure, errAway) {
+			err = cmp.Or(err, failure)
+		}
+		f.texts.done(t)
+	}
+	return err
+}
