@@ -15,16 +15,17 @@ import (
 const gitVersions = "50"
 
 type git struct {
-	root  string
-	dir   string   // the work tree's own part of the repository; set by signs
-	reach []string // how jj points git at its repository
+	root   string
+	dir    string   // the work tree's own part of the repository; set by signs
+	common string   // and the part that all work trees share
+	reach  []string // how jj points git at its repository
 }
+
+var noHooks = []string{"-c", "core.fsmonitor=false", "-c", "core.hooksPath=" + os.DevNull}
 
 // command switches off all that git would run or fetch for a command that only reads.
 func (g *git) command(args ...string) command {
-	c := g.unguarded(args...)
-	c.args = slices.Insert(c.args, 1, "-c", "core.fsmonitor=false", "-c", "core.hooksPath="+os.DevNull, "-c", "protocol.allow=never")
-	return c
+	return g.unguarded(slices.Concat(noHooks, []string{"-c", "protocol.allow=never"}, args)...)
 }
 
 // unguarded is for the commands that report on those settings, and run nothing themselves.
@@ -55,12 +56,12 @@ func (g *git) signs() (files []string, lock string, err error) {
 	} else if len(dirs) != 3 {
 		return nil, "", errors.New("git does not say where its repository is")
 	}
-	g.dir = g.resolve(dirs[0])
+	g.dir, g.common = g.resolve(dirs[0]), g.resolve(dirs[1])
 	for _, name := range []string{"index", "HEAD", "logs/HEAD", "reftable/tables.list", "rebase-merge", "rebase-apply", "MERGE_HEAD"} {
 		files = append(files, filepath.Join(g.dir, name))
 	}
 	for _, name := range []string{"config", "refs/heads", "reftable/tables.list", "info/exclude", "info/attributes"} {
-		files = append(files, filepath.Join(g.resolve(dirs[1]), name))
+		files = append(files, filepath.Join(g.common, name))
 	}
 	return files, filepath.Join(g.dir, "index.lock"), nil
 }
@@ -97,7 +98,7 @@ func (g *git) place() (p Place, err error) {
 			return p, err
 		}
 		p.Commit = strings.TrimSpace(head)
-		p.Name, p.ID = "commit "+short(p.Commit), "from "+g.switchedTo(p.Commit)
+		p.Name, p.ID = "commit "+Short(p.Commit), "from "+g.switchedTo(p.Commit)
 	}
 	unmerged, err := g.command("ls-files", "-z", "--unmerged").run()
 	for _, entry := range records(unmerged, "\x00") {
@@ -224,10 +225,13 @@ func (g *git) ignored(paths []string) ([]string, error) {
 	return g.about(paths, "check-ignore", "--no-index", "-z", "--stdin")
 }
 
-func (g *git) filtered(paths []string) (filtered []string, err error) {
+func (g *git) filtered(paths []string) ([]string, error) { return g.withFilter(paths, "lfs") }
+
+// withFilter returns those of some paths that have a filter, but for some harmless ones.
+func (g *git) withFilter(paths []string, harmless ...string) (filtered []string, err error) {
 	answers, err := g.about(paths, "check-attr", "-z", "--stdin", "filter")
 	for answer := range slices.Chunk(answers, 3) { // PATH, "filter", VALUE
-		if !slices.Contains([]string{"unspecified", "unset", "lfs"}, answer[len(answer)-1]) {
+		if !slices.Contains(append(harmless, "unspecified", "unset"), answer[len(answer)-1]) {
 			filtered = append(filtered, answer[0])
 		}
 	}

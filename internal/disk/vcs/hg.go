@@ -40,7 +40,7 @@ func (h *hg) place() (p Place, err error) {
 		return p, errors.New("hg describes its working copy in an unknown form")
 	}
 	p.Commit, p.Branch, p.ID = fields[0], fields[2], fields[2]
-	p.Name, p.Branches = p.Branch+" at "+short(p.Commit), slices.Sorted(slices.Values(records(fields[3], "\t")))
+	p.Name, p.Branches = p.Branch+" at "+Short(p.Commit), slices.Sorted(slices.Values(records(fields[3], "\t")))
 	if fields[1] != "-1" {
 		p.Underway = "merge"
 	}

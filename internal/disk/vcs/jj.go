@@ -54,7 +54,7 @@ func (j *jj) place() (p Place, err error) {
 			bookmark = " on " + fields[4][1:]
 		}
 	}
-	p.Name = "change " + short(p.ID) + bookmark
+	p.Name = "change " + Short(p.ID) + bookmark
 	if _, err := os.Lstat(filepath.Join(j.root, ".git")); err == nil { // people run git there too
 		if p.Branch, err = j.branch(); err != nil {
 			return p, err

@@ -2,6 +2,7 @@ package vcs
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -23,6 +24,8 @@ type command struct {
 	input []byte
 	// mayFindNone says that the exit code 1 is an answer.
 	mayFindNone bool
+	// ctx is set for a run that reaches the network. Such a one is kept from the terminal, where it would ask for a password.
+	ctx context.Context
 }
 
 // redirections name another repository than the one in the folder. Git sets them for an editor that it starts.
@@ -32,7 +35,7 @@ var redirections = []string{
 }
 
 func (c command) run() (string, error) {
-	ctx, cancel := context.WithTimeout(context.Background(), longestRun)
+	ctx, cancel := context.WithTimeout(cmp.Or(c.ctx, context.Background()), longestRun)
 	defer cancel()
 	cmd := exec.CommandContext(ctx, c.args[0], c.args[1:]...)
 	inherited := slices.DeleteFunc(os.Environ(), func(variable string) bool {
@@ -40,6 +43,9 @@ func (c command) run() (string, error) {
 		return slices.Contains(redirections, name)
 	})
 	cmd.Dir, cmd.Env, cmd.Stdin = c.dir, append(inherited, c.env...), bytes.NewReader(c.input)
+	if c.ctx != nil {
+		detach(cmd)
+	}
 	output, err := cmd.Output()
 	exit, exited := errors.AsType[*exec.ExitError](err)
 	switch {
@@ -62,4 +68,5 @@ func records(output, end string) []string {
 	return strings.Split(strings.TrimSuffix(output, end), end)
 }
 
-func short(commit string) string { return commit[:min(len(commit), 8)] }
+// Short is a commit's name as people write it.
+func Short(commit string) string { return commit[:min(len(commit), 8)] }

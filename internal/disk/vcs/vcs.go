@@ -1,5 +1,5 @@
-// Package vcs asks git, jj or Mercurial about a work tree, by running it. It reads none of their files, changes
-// nothing, and lets them start no hook or helper, since any of those may be a file that a peer has written.
+// Package vcs asks git, jj or Mercurial about a work tree, by running it. It reads none of their files, and lets them start
+// no hook, filter or helper, since any of those may be a file that a peer has written. Only Fetch and Advance change anything.
 //
 // Paths are slash-separated, and start at the top of the work tree.
 package vcs

@@ -1,0 +1,145 @@
+package room
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/disk/vcs"
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
+	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
+)
+
+// workTree returns the work tree that has the room's files, or nil, and what to put before the room's paths there.
+// It fails if that is not at rest where the room is. A room of one text counts as in one only if its file is tracked.
+func (f *Folder) workTree() (view *vcs.View, above string, err error) {
+	if f.only != nil && f.only.branch != nil {
+		if view, err = f.only.branch.look(); err != nil || view == nil || !f.only.branch.isTracked(view) {
+			return nil, "", err
+		}
+		return view, "", nil
+	}
+	if f.home == nil || f.home.disk.Load() == nil || vcs.Find(f.home.root) == nil {
+		return nil, "", nil
+	}
+	const anyName = "x"
+	for disk := f.home.disk.Load(); ; {
+		if err = disk.Steadily(func() { view, above = disk.Versioned(anyName) }); err == nil {
+			return view, strings.TrimSuffix(above, anyName), nil
+		} else if !errors.Is(err, folder.ErrChanged) {
+			return nil, "", err
+		}
+	}
+}
+
+// CatchUp moves this machine's branch forwards to the latest commit that a partner has pushed, and says what it did.
+// The commit comes from the branch's own remote. The room's files are left to the room, and git updates the others.
+func (f *Folder) CatchUp(ctx context.Context) (string, error) {
+	c := partOf[*checkouts](f)
+	c.moving.Lock()
+	defer c.moving.Unlock()
+	defer c.stirred.Raise()
+	said, err := c.catchUp(ctx)
+	if err != nil {
+		return "", fmt.Errorf("cannot catch up: %w", err)
+	}
+	return said, nil
+}
+
+func (c *checkouts) catchUp(ctx context.Context) (string, error) {
+	f := c.folder
+	view, above, err := f.workTree()
+	switch {
+	case err != nil:
+		return "", err
+	case view == nil || view.Repo.Tool != "git":
+		return "", errors.New("the room's files are in no git repository here")
+	case view.Branch == "":
+		return "", errors.New("you are on no branch")
+	}
+	c.mu.Lock()
+	people := maps.Clone(c.people)
+	c.mu.Unlock()
+	var ahead []gitPerson
+	anyPushed := false
+	for _, device := range slices.Sorted(maps.Keys(people)) {
+		if anyPushed = anyPushed || people[device].Pushed != ""; view.Lacks(people[device].Pushed) {
+			ahead = append(ahead, people[device])
+		}
+	}
+	if !anyPushed {
+		return "", errors.New("no partner has pushed a commit")
+	} else if len(ahead) == 0 {
+		return view.Branch + " already has all that your partners have pushed", nil
+	}
+	to, err := furthest(ctx, view, ahead)
+	if err != nil {
+		return "", err
+	}
+	if view, _, err = f.workTree(); err != nil || view == nil || !view.RemoteHas(to.Pushed) { // a fetch takes time
+		return "", cmp.Or(err, errors.New("your branch has changed meanwhile"))
+	}
+	done, err := view.Advance(to.Pushed, func(path string) vcs.Treatment { return f.treatment(view, above, path) })
+	if err != nil {
+		return "", err
+	}
+	said := fmt.Sprintf("Caught up with %s: %s is at %s", to.Name, view.Branch, vcs.Short(to.Pushed))
+	if len(done.Updated) > 0 {
+		said += ". Updated outside the room: " + noun.Some(done.Updated)
+	}
+	if len(done.Deferred) > 0 {
+		said += ". Left for you to update with git, since that may run a program: " + noun.Some(done.Deferred)
+	}
+	return said, nil
+}
+
+// furthest returns the partner whose commit goes furthest on the remote's copy of my branch. It fetches unless that has them all.
+func furthest(ctx context.Context, view *vcs.View, ahead []gitPerson) (best gitPerson, err error) {
+	if slices.ContainsFunc(ahead, func(p gitPerson) bool { return !view.RemoteHas(p.Pushed) }) {
+		err = view.Fetch(ctx)
+	}
+	for _, p := range ahead {
+		if view.RemoteHas(p.Pushed) && (best.Pushed == "" || view.Precedes(best.Pushed, p.Pushed)) {
+			best = p
+		}
+	}
+	switch first := ahead[0]; {
+	case best.Pushed != "":
+		return best, nil
+	case err != nil:
+		return best, fmt.Errorf("%w. Run `git fetch`, and try again", err)
+	case first.Branch != view.Branch:
+		return best, fmt.Errorf("%s pushed to %s, and you are on %s: `git switch -c %s` joins them there",
+			first.Name, first.Branch, view.Branch, safetext.ShellWord(strings.TrimLeft(first.Branch, "-")))
+	default:
+		return best, fmt.Errorf("your remote's %s lacks %s, which %s pushed: you may push to different places", view.Branch, vcs.Short(first.Pushed), first.Name)
+	}
+}
+
+// treatment leaves to the room each file that it writes here, and each that it has moved or removed.
+func (f *Folder) treatment(view *vcs.View, above, inTree string) vcs.Treatment {
+	if f.only != nil {
+		if inTree == f.only.branch.inTree(view) {
+			return vcs.Keep
+		}
+		return vcs.Defer // no rules are loaded that would say which files run by themselves
+	}
+	inRoom, isInside := strings.CutPrefix(inTree, above)
+	if !isInside {
+		inRoom = path.Join(strings.Repeat("../", strings.Count(above, "/")), inTree)
+	} else if want, _, present := f.at(inRoom); present && !f.withholds(want.ID) && f.whyUnshared(inRoom, true) == nil {
+		return vcs.Keep
+	} else if states, err := f.store.StatesAt(inRoom); !present && !f.onDisk(inRoom) && (len(states) > 0 || err != nil) {
+		return vcs.Keep
+	}
+	if f.home.disk.Load().RunsByItself(inRoom) {
+		return vcs.Defer
+	}
+	return vcs.Update
+}
