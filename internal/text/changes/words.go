@@ -1,0 +1,109 @@
+package changes
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
+)
+
+// maxCompared is the most bytes of a block, between its first change and its last, that are compared by words.
+const maxCompared = 256 << 10
+
+// words cuts a text into words and single signs. Each ideograph is a word, and a mark stays with its letter.
+func words(text string) (tokens []string) {
+	inWord := func(r rune) bool { return r == '_' || r < 0x2E80 && (unicode.IsLetter(r) || unicode.IsDigit(r)) }
+	const joiner = '\u200d'
+	start, last := 0, rune(0)
+	for at, r := range text {
+		clings := last != '\n' && r != '\n' && (unicode.IsMark(r) || r == joiner || last == joiner)
+		if at > 0 && !clings && (!inWord(r) || !inWord(last)) {
+			tokens, start = append(tokens, text[start:at]), at
+		}
+		if !unicode.IsMark(r) || !clings {
+			last = r
+		}
+	}
+	if text != "" {
+		tokens = append(tokens, text[start:])
+	}
+	return tokens
+}
+
+// changedWords compares two passages. Changes that only a blank separates count as one.
+func changedWords(old, now string) (changed []textdiff.Change) {
+	head, tail := 0, 0
+	for head < min(len(old), len(now)) && old[head] == now[head] {
+		head++
+	}
+	for tail < min(len(old), len(now))-head && old[len(old)-1-tail] == now[len(now)-1-tail] {
+		tail++
+	}
+	// Far enough back for a whole word.
+	head, tail = len(strings.ToValidUTF8(old[:max(0, head-kept)], "")), len(strings.ToValidUTF8(old[len(old)-max(0, tail-kept):], ""))
+	old, now = old[head:len(old)-tail], now[head:len(now)-tail]
+	if len(old)+len(now) > maxCompared {
+		return []textdiff.Change{{OldFrom: head, OldTo: head + len(old), NewFrom: head, NewTo: head + len(now)}}
+	}
+	numbers := map[string]uint32{}
+	before, oldStarts := number(numbers, words(old))
+	after, newStarts := number(numbers, words(now))
+	for _, c := range textdiff.Hunks(before, after) {
+		c = textdiff.Change{OldFrom: head + oldStarts[c.OldFrom], OldTo: head + oldStarts[c.OldTo], NewFrom: head + newStarts[c.NewFrom], NewTo: head + newStarts[c.NewTo]}
+		if n := len(changed) - 1; n >= 0 && old[changed[n].OldTo-head:c.OldFrom-head] == " " {
+			changed[n].OldTo, changed[n].NewTo = c.OldTo, c.NewTo
+		} else {
+			changed = append(changed, c)
+		}
+	}
+	return changed
+}
+
+// Writers says who wrote which bytes of a text. It is in their order, and may leave some out.
+type Writers []written
+
+type written struct {
+	from, to int
+	site     uint64
+}
+
+// WritersOf goes through a document, whose text it is given. counts picks the parts of a span that are to be credited.
+func WritersOf(doc *crdt.Doc, text string, counts func(crdt.Span) []crdt.Span) (writers Writers) {
+	offset := 0
+	skip := func(runes int) int {
+		for range runes {
+			_, size := utf8.DecodeRuneInString(text[offset:])
+			offset += size
+		}
+		return offset
+	}
+	for _, span := range doc.Spans(0, doc.Len()) {
+		done := 0
+		for _, part := range counts(span) {
+			start := int(part.Counter - span.Counter)
+			writers, done = append(writers, written{skip(start - done), skip(part.Len), span.Site}), start+part.Len
+		}
+		skip(span.Len - done)
+	}
+	return writers
+}
+
+// split cuts changed bytes into pieces by their writers. What nobody is credited with goes with its neighbour.
+func (w Writers) split(text string, from, to int) (pieces []Piece) {
+	first, _ := slices.BinarySearchFunc(w, from+1, func(part written, at int) int { return cmp.Compare(part.to, at) })
+	site := uint64(0)
+	for _, part := range w[first:] {
+		if part.from >= to {
+			break
+		}
+		if site != 0 && part.site != site {
+			pieces, from = append(pieces, Piece{text[from:part.from], true, site}), part.from
+		}
+		site = part.site
+	}
+	return append(pieces, Piece{text[from:to], true, site})
+}
