@@ -59,6 +59,7 @@ type Seat struct {
 	Attention session.Attention
 	Remarks   session.Remarks
 	Git       session.Git
+	Missed    session.Missed
 	Code      session.Code
 	Guests    session.Guests
 	Door      session.Door
