@@ -168,10 +168,12 @@ func TestReleasedJSONFieldsAreStillDeclared(t *testing.T) {
 func TestTheFixturesOfStoredFormatsNeverChange(t *testing.T) {
 	t.Parallel()
 	released := readAll(t, needReleased(t, secondRelease.source),
-		"crdt/testdata/format1/*", "internal/disk/store/testdata/format1/rooms/*/*", "internal/room/testdata/format2/rooms/*/*",
-		"internal/network/roster/testdata/*", "internal/network/addressbook/testdata/*", "internal/project/manifest/testdata/*")
+		"crdt/testdata/format1/*", "internal/disk/store/testdata/format1/rooms/*/*", "internal/session/room/testdata/format2/rooms/*/*",
+		"internal/network/roster/testdata/*", "internal/network/addressbook/testdata/*", "internal/session/manifest/testdata/*",
+		"internal/session/docsync/testdata/notes-1.txt")
+	moved := strings.NewReplacer("session/room", "room", "session/manifest", "project/manifest", "session/docsync", "doc")
 	for path, content := range released {
-		if contentOf(".."+path) != content {
+		if contentOf(".."+moved.Replace(path)) != content {
 			t.Errorf("%s has changed or gone", path)
 		}
 	}

@@ -173,11 +173,11 @@ func TestAloneRescuesEveryUnsavedText(t *testing.T) {
 func TestAConfigSavedOnWindowsIsRead(t *testing.T) {
 	t.Parallel()
 	const text = "\ufeff# café\r\ntheme = \"Dark\"\r\n[keys]\r\nsave = \"F5\"\r\n"
-	wide := "\xff\xfe"
-	for i := range len(text) {
-		wide += text[i:i+1] + "\x00"
+	var wide []byte
+	for _, r := range text {
+		wide = append(wide, byte(r), byte(r>>8))
 	}
-	for _, config := range []string{text, wide} {
+	for _, config := range []string{text, string(wide)} {
 		d := newDevice(t, "ana")
 		d.write(".config/esbt-edit/config.toml", config)
 		e := d.edit("f.txt")

@@ -226,13 +226,13 @@ func TestAloneRefusesWhatIsNotText(t *testing.T) {
 	t.Parallel()
 	d := newDevice(t, "ana")
 	d.write("picture", "\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR")
-	d.write("russian", "\xcf\xf0\xe8\xe2\xe5\xf2, \xec\xe8\xf0\n")
+	d.write("japanese", "\x82\xb1\x82\xf1\x82\xc9\x82\xbf\x82\xcd\x81\x42\n")
 	if err := os.Truncate(d.write("huge", ""), 1<<30); err != nil {
 		t.Fatal(err)
 	}
 	for name, want := range map[string]string{
 		"picture": "picture is a binary file", "huge": "huge is too large: the limit is 64 MiB",
-		"russian": "--encoding", "missing/f": "the folder missing does not exist",
+		"japanese": "--encoding", "missing/f": "the folder missing does not exist",
 	} {
 		e := d.launch(name)
 		if code, out := e.Wait(), e.Output(); code != 1 || !strings.Contains(out, want) || strings.Count(out, "\n") != 1 {
