@@ -21,6 +21,7 @@ archives:
     files:
       - LICENSE
       - README.md
+      - CHANGELOG.md
       - docs/*
       - { src: build/completions/*, dst: completions }
       - { src: build/man/*, dst: man }

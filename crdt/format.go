@@ -2,7 +2,7 @@ package crdt
 
 import "math/bits"
 
-// format is the first byte of every encoding. docs/algorithm.md describes the rest.
+// format is the first byte of every encoding. docs/internals/algorithm.md describes the rest.
 const format = 1
 
 // The second byte of a delta.

@@ -9,7 +9,7 @@ import (
 
 const testPiece = 256 << 10
 
-// docs/protocol.md states these bounds.
+// docs/internals/protocol.md states these bounds.
 func TestTheDensestPiecesTakeBoundedMemoryToMerge(t *testing.T) {
 	const runs = (testPiece - headerBytes - stepBytes) / (runBytes + 1)
 	for name, c := range map[string]struct {

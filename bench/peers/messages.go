@@ -6,7 +6,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/bench/internal/figures"
 )
 
-// The parts of a message, as docs/algorithm.md describes its encoding.
+// The parts of a message, as docs/internals/algorithm.md describes its encoding.
 const (
 	partHeader = iota
 	partSite

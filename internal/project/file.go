@@ -129,7 +129,7 @@ func unpackFlags(flags []*bool, bits byte) {
 	}
 }
 
-// Encode returns the record's stored form, which docs/store.md describes.
+// Encode returns the record's stored form, which docs/internals/store.md describes.
 func (f *File) Encode() []byte {
 	data := append(make([]byte, 0, 256), recordFormat, packFlags(f.flags()), byte(f.Hold), byte(f.Answer), f.Missed)
 	for _, n := range [...]uint64{uint64(f.Stamp.Size), uint64(f.Stamp.Modified), uint64(f.Stamp.Changed), f.Stamp.Inode} {

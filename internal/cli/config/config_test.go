@@ -3,6 +3,7 @@ package config
 import (
 	"os"
 	"path/filepath"
+	"reflect"
 	"regexp"
 	"strings"
 	"testing"
@@ -30,7 +31,7 @@ line_numbers = false
 syntax = false
 mouse = false
 preset = "emacs"`)
-	if want := (Config{Name: "ana", Theme: "light", TabWidth: 8, Keys: c.Keys}); err != nil || c != want {
+	if want := (Config{Name: "ana", Theme: "light", TabWidth: 8, Keys: c.Keys, File: c.File}); err != nil || !reflect.DeepEqual(c, want) {
 		t.Fatalf("got %+v, %v", c, err)
 	}
 	if save, quit := c.Keys.Entry("save").Help().Key, c.Keys.Entry("quit").Help().Key; save != "F5" || quit != "Ctrl-X Ctrl-C" {
@@ -123,8 +124,8 @@ func TestTheManualsExampleHoldsTheDefaults(t *testing.T) {
 	}
 	c, err := load(t, string(regexp.MustCompile("(?s)```toml(.*?)```").FindSubmatch(page)[1]))
 	want := Default()
-	want.Name, want.Keys = "ana", c.Keys
-	if err != nil || c != want {
+	want.Name, want.Keys, want.File = "ana", c.Keys, c.File
+	if err != nil || !reflect.DeepEqual(c, want) {
 		t.Errorf("got %+v, %v", c, err)
 	}
 }

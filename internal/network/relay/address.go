@@ -2,7 +2,7 @@
 //
 // The server is libp2p's circuit relay v2 with a meeting service, at which editors that show the same tag learn
 // each other's peer IDs. A tag is the hash of a Key that the server never sees. Over a circuit, two editors run
-// Noise and then prove that Key to each other, before either says anything else. docs/relay.md has the details.
+// Noise and then prove that Key to each other, before either says anything else. docs/reference/relay.md has the details.
 package relay
 
 import (

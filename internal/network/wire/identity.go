@@ -1,5 +1,5 @@
 // Package wire holds every format that peers exchange, and the proofs in them.
-// It does no networking. docs/protocol.md describes the formats.
+// It does no networking. docs/internals/protocol.md describes the formats.
 package wire
 
 import (

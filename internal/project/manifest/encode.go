@@ -9,7 +9,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 )
 
-// docs/protocol.md describes the format.
+// docs/internals/protocol.md describes the format.
 const (
 	format    = 1
 	binaryBit = 4

@@ -163,7 +163,7 @@ func count(lines []string, line string) (n int) {
 	return n
 }
 
-// checkMerge holds the merge of some coders' work to the rules of docs/merging.md.
+// checkMerge holds the merge of some coders' work to the rules of docs/reference/merging.md.
 func checkMerge(start, merged string, coders []*coder, addsOnly bool) error {
 	lines, sources := linesOf(merged), []string{start}
 	for _, c := range coders {

@@ -1,6 +1,6 @@
 // Package simulator drives the real doc.Machine of several peers through
 // seeded schedules of typing, outside writers, git, lost messages, partitions,
-// restored backups and crashes, and holds it to the promises of docs/files.md.
+// restored backups and crashes, and holds it to the promises of docs/reference/files.md.
 //
 // Every word of the text is one character that is written only once, so the
 // oracle can tell at a glance what was lost, doubled or revived. The tests of
