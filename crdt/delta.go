@@ -84,34 +84,44 @@ func (d *Doc) Flush() Delta {
 // Diff returns what a holder of v lacks. The zero Version gives the whole
 // document. Nothing records which delete removed what, so a Diff that is not
 // empty names every deleted ID; it never holds deleted text.
-func (d *Doc) Diff(v Version) Delta {
-	seen := d.seen()
-	if v.seen.contains(seen) {
+func (d *Doc) Diff(v Version) Delta { return d.DiffFor(v, v) }
+
+// Live returns the IDs of the characters that d has now.
+func (d *Doc) Live() Version {
+	_, live := d.runsOf(nil)
+	return versionOf(live)
+}
+
+// DiffFor is Diff for a holder of v whose Live is known. It leaves out what that one has deleted
+// already, so its size follows the difference. Merge it only into a document that has met all of v.
+func (d *Doc) DiffFor(v, live Version) Delta {
+	mine := d.Version()
+	news := mine.Minus(v).ids()
+	if len(news) == 0 {
 		return Delta{}
 	}
-	var runs []run
-	var lacking, live idSet
-	var had idRange // the part of v that held the last node, and often holds the next
+	runs, kept := d.runsOf(news)
+	covers := news.union(live.ids().minus(kept).minus(v.Minus(mine).ids()))
+	return Delta{runs: runs, covers: covers, deleted: covers.minus(kept)}
+}
+
+// runsOf returns the characters that have some IDs, in the order of the text, and the IDs of all characters.
+func (d *Doc) runsOf(wanted idSet) (runs []run, live idSet) {
 	for n := d.tree.first(); n != nil; n = n.next() {
 		r := n.whole()
 		ids := r.ids()
-		if live = live.extended(ids); had.contains(ids) {
-			continue
-		}
-		rest := v.seen.from(ids)
-		if len(rest) > 0 {
-			had = rest[0]
-		}
-		lacking = rest.appendMissing(lacking[:0], ids)
-		for _, ids := range lacking {
-			r.take(int(ids.from - r.c))
-			runs = append(runs, r.take(int(ids.to-ids.from)))
+		live = live.extended(ids)
+		for _, part := range wanted.from(ids) {
+			if ids.endsBefore(part) {
+				break
+			}
+			from, to := max(part.from, ids.from), min(part.to, ids.to)
+			r.take(int(from - r.c))
+			runs = append(runs, r.take(int(to-from)))
 		}
 	}
 	live, _ = newIDSet(live)
-	deleted := seen.minus(live)
-	known := live.minus(live.minus(v.seen))
-	return Delta{runs: runs, covers: seen.minus(known), deleted: deleted}
+	return runs, live
 }
 
 // Join returns one delta that has the effect of all those given. Text that one

@@ -49,10 +49,7 @@ func New(site uint64, opts ...Option) *Doc {
 func (d *Doc) takeSite(site uint64) {
 	d.unflushed.add(idRange{d.alloc.site, d.flushed, d.counter})
 	for {
-		d.counter = 1
-		if s := d.sites.all[site]; s != nil && s.last != nil {
-			d.counter = s.last.value
-		}
+		d.counter = d.sites.nextCounter(site)
 		// Only a forged delta can use up a site's counters. Editing must outlive it.
 		if site != 0 && d.counter < maxCounter/2 {
 			break
@@ -78,9 +75,7 @@ func (d *Doc) Fork(site uint64) *Doc {
 		b.addNode(n.lane, n.c, n.text(), n.chars(), n.lines())
 	}
 	b.finish()
-	for _, r := range d.seen() {
-		f.sites.of(r.site).see(r.from, r.to)
-	}
+	f.sites.adopt(d.Version())
 	f.takeSite(f.Site())
 	return f
 }
@@ -109,14 +104,8 @@ func (d *Doc) record() {
 
 // recordAll is apart so that record is inlined.
 func (d *Doc) recordAll() {
-	d.sites.of(d.alloc.site).see(d.recorded, d.counter)
+	d.sites.see(idRange{d.alloc.site, d.recorded, d.counter})
 	d.recorded = d.counter
-}
-
-// seen returns every ID met.
-func (d *Doc) seen() idSet {
-	d.record()
-	return d.sites.seen()
 }
 
 // at returns the node that holds a position below Len, and the offset in it.

@@ -101,7 +101,7 @@ func FuzzMerge(f *testing.F) {
 		want := d.Len() - d.Removes(b) + count(carriedSet(bIDs).minus(aIDs.covers))
 		check(t, d.Merge(b))
 		checkInvariants(t, d.Doc)
-		if d.Len() != want || !d.Version().Contains(Version{bIDs.covers}) {
+		if d.Len() != want || !d.Version().Contains(versionOf(bIDs.covers)) {
 			t.Fatalf("a partial merge: %d characters, want %d", d.Len(), want)
 		}
 		deliver(t, reversed, b, a, b)

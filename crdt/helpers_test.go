@@ -117,7 +117,7 @@ func checkInvariants(t testing.TB, d *Doc) {
 			d.Len(), d.Lines()-1, d.Size(), chars, lines, len(d.String()))
 	}
 	settled := tree{root: d.tree.root}
-	nodes, start, last, seen := 0, 0, begin, d.seen()
+	nodes, start, last, seen := 0, 0, begin, d.Version().ids()
 	for n := d.tree.after(nil); n != nil; n = n.next() {
 		if !last.less(n.weight(0)) || !n.weight(0).less(end) {
 			t.Fatalf("%v is not after %v", n.weight(0), last)

@@ -1,9 +1,16 @@
 package crdt
 
-import "sort"
+import (
+	"math"
+	"sort"
+)
 
 // An idRange is the counters [from, to) of a site.
 type idRange struct{ site, from, to uint64 }
+
+func allOf(site uint64) idRange { return idRange{site, 0, infinity} }
+
+func (r idRange) span() Span { return Span{r.site, r.from, int(r.to - r.from)} }
 
 func (r idRange) contains(s idRange) bool {
 	return r.site == s.site && r.from <= s.from && s.to <= r.to
@@ -54,6 +61,72 @@ func (s idSet) extended(r idRange) idSet {
 func (s idSet) from(r idRange) idSet {
 	return s[sort.Search(len(s), func(i int) bool { return !s[i].endsBefore(r) }):]
 }
+
+// overlapping returns the ranges of s that share an ID with r.
+func (s idSet) overlapping(r idRange) idSet {
+	s = s.from(r)
+	return s[:sort.Search(len(s), func(i int) bool { return r.endsBefore(s[i]) })]
+}
+
+// An edge is the start or the end of a range. A set is known by its edges, two to a range.
+type edge struct{ site, c uint64 }
+
+func (s idSet) edge(i int) edge {
+	switch {
+	case i == 2*len(s):
+		return edge{math.MaxUint64, math.MaxUint64}
+	case i%2 == 0:
+		return edge{s[i/2].site, s[i/2].from}
+	}
+	return edge{s[i/2].site, s[i/2].to}
+}
+
+// xor returns the IDs that are in just one of s and t. It has the edges that just one of them has.
+func (s idSet) xor(t idSet) (out idSet) {
+	if len(s) == 0 {
+		return t
+	} else if len(t) == 0 {
+		return s
+	}
+	for i, j := 0, 0; i < 2*len(s) || j < 2*len(t); {
+		if (i|j)%2 == 0 && i < 2*len(s) && j < 2*len(t) && s[i/2] == t[j/2] {
+			i, j = i+2, j+2
+			continue
+		}
+		next, other := s.edge(i), t.edge(j)
+		switch {
+		case next == other:
+			i, j = i+1, j+1
+			continue
+		case next.site < other.site || next.site == other.site && next.c < other.c:
+			i++
+		default:
+			next, j = other, j+1
+		}
+		if (i+j)%2 == 1 {
+			out = append(out, idRange{next.site, next.c, next.c})
+		} else {
+			out[len(out)-1].to = next.c
+		}
+	}
+	return out
+}
+
+// sum hashes each edge by itself, so that the sum of an xor is the xor of the sums.
+func (s idSet) sum() (sum uint64) {
+	scramble := func(x uint64) uint64 { // the finalizer of SplitMix64
+		x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+		x = (x ^ x>>27) * 0x94d049bb133111eb
+		return x ^ x>>31
+	}
+	for _, r := range s {
+		site := scramble(r.site)
+		sum ^= scramble(site+r.from) ^ scramble(site+r.to)
+	}
+	return sum
+}
+
+func (s idSet) union(t idSet) idSet { return s.xor(t.minus(s)) }
 
 func (s idSet) contains(t idSet) bool {
 	for _, r := range t {

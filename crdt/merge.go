@@ -25,7 +25,7 @@ func (d *Doc) merge(delta *Delta) {
 		d.meet(key.ids())
 	case delta.packed == nil:
 		d.mergeRuns(delta)
-	case len(d.sites.all) == 0:
+	case d.sites.isEmpty():
 		d.load(delta.packed)
 		return
 	default:
@@ -53,7 +53,7 @@ func (d *Doc) mergeKey(key *run) bool {
 }
 
 func (d *Doc) mergeRuns(delta *Delta) {
-	if len(delta.runs) > 1 && len(d.sites.all) == 0 {
+	if len(delta.runs) > 1 && d.sites.isEmpty() {
 		d.changing()
 		size := textSize(delta.runs)
 		if d.fill(delta.runs, size); size < shareFrom {
@@ -61,7 +61,9 @@ func (d *Doc) mergeRuns(delta *Delta) {
 		}
 	} else {
 		for _, ids := range delta.deleted {
-			d.removeIDs(ids)
+			if len(delta.deleted) <= manySites || d.index().known(ids.site) != nil { // a site with no text needs no entry
+				d.removeIDs(ids)
+			}
 		}
 		for i := range delta.runs {
 			d.addUnseen(&delta.runs[i])
@@ -72,9 +74,12 @@ func (d *Doc) mergeRuns(delta *Delta) {
 
 // meet adds IDs to the version. If some are the site's own and yet to be used, it goes on after them.
 func (d *Doc) meet(covers ...idRange) {
+	if len(covers) > manySites {
+		covers = d.sites.seeShared(covers, d.alloc.site)
+	}
 	overtaken := false
 	for _, ids := range covers {
-		d.sites.of(ids.site).see(ids.from, ids.to)
+		d.sites.see(ids)
 		overtaken = overtaken || ids.site == d.alloc.site && ids.to > d.counter
 	}
 	if overtaken {
@@ -89,8 +94,14 @@ func (d *Doc) load(p *packedDelta) {
 		d.tree = tree{unbuilt: p, chars: p.chars, bytes: p.textSize, nodes: p.runs}
 		d.arena.held, d.sites.indexed = p.textSize, false
 	}
-	p.eachCovered(func(ids idRange) { d.sites.of(ids.site).see(ids.from, ids.to) })
-	if d.sites.all[d.alloc.site] != nil {
+	if len(p.sites) > manySites {
+		covers := make(idSet, 0, len(p.sites))
+		p.eachCovered(func(ids idRange) { covers = covers.extended(ids) })
+		d.sites.shared = share(covers)
+	} else {
+		p.eachCovered(d.sites.see)
+	}
+	if d.sites.nextCounter(d.alloc.site) > 1 {
 		d.takeSite(d.alloc.site)
 	}
 }

@@ -59,7 +59,7 @@ func TestVersionsAndAnchorsTakeMemoryByTheirSize(t *testing.T) {
 		data      []byte
 		want      error
 	}{
-		{new(Version).UnmarshalBinary, encoded(t, Version{regularDeletes(50_000).covers}), nil},
+		{new(Version).UnmarshalBinary, encoded(t, versionOf(regularDeletes(50_000).covers)), nil},
 		{new(Version).UnmarshalBinary, message(format, oneSite, 1<<40, 1, 1), ErrMalformed},
 		{new(Anchor).UnmarshalBinary, deepest, nil},
 		{new(Anchor).UnmarshalBinary, deepest[:40], ErrMalformed},
@@ -87,7 +87,7 @@ func TestWhatCompressesWellOpensWhole(t *testing.T) {
 		"the deepest path":     {deepRuns(9, 100), strings.Repeat("x", 100)},
 	} {
 		c.delta = c.delta.unpacked()
-		version := Version{c.delta.covers}
+		version := versionOf(c.delta.covers)
 		whole, inPieces := New(1), New(2)
 		deliver(t, whole, c.delta)
 		theirs := version
@@ -110,7 +110,7 @@ func TestWhatCompressesWellOpensWhole(t *testing.T) {
 func TestManyDeletesNeedTextToDelete(t *testing.T) {
 	const count = 50_000
 	data := encoded(t, regularDeletes(count))
-	pieces := NewPieceDecoder(Version{idSet{{7, 1, count}}}, Version{}, 1000)
+	pieces := NewPieceDecoder(versionOf(idSet{{7, 1, count}}), Version{}, 1000)
 	_, err := pieces.Decode(data)
 	check(t, err)
 	if _, err := pieces.Decode(data); !errors.Is(err, ErrLimit) {

@@ -20,8 +20,8 @@ type PieceDecoder struct {
 
 // NewPieceDecoder returns a decoder for the pieces of Diff(mine).Split(maxBytes), as made by a holder of theirs.
 func NewPieceDecoder(mine, theirs Version, maxBytes int) *PieceDecoder {
-	p := &PieceDecoder{maxBytes: min(max(maxBytes, 0), MaxSize), gaps: uint64(len(theirs.seen))}
-	for _, r := range mine.seen {
+	p := &PieceDecoder{maxBytes: min(max(maxBytes, 0), MaxSize), gaps: uint64(len(theirs.ids()))}
+	for _, r := range mine.ids() {
 		p.gaps = min(p.gaps+r.to-r.from, maxCounter)
 	}
 	return p

@@ -1,8 +1,8 @@
 package crdt
 
 import (
+	"cmp"
 	"iter"
-	"maps"
 	"slices"
 )
 
@@ -18,6 +18,8 @@ type siteIDs struct {
 	// finger is where the site's last merged text went. The node may since have been removed, or used again.
 	finger *node
 	jumps  int // its inserts in a row that were not at the finger
+	// touched says that seen may be more than the table's shared IDs have of this site.
+	touched bool
 }
 
 // see adds the counters [from, to) to those met.
@@ -101,10 +103,12 @@ func (s *siteIDs) firstLive(from, to uint64) nodeSlice {
 	return nodeSlice{}
 }
 
-// A siteTable is the document's index by ID.
+// A siteTable is the document's index by ID. A site that has no text left and no longer edits is only in shared.
 type siteTable struct {
-	all    map[uint64]*siteIDs
-	recent *siteIDs
+	shared  *sharedIDs
+	touched []*siteIDs
+	all     map[uint64]*siteIDs
+	recent  *siteIDs
 	// indexed tells whether the sites' live maps are kept. They are made on first need, which typing is not.
 	indexed bool
 }
@@ -129,7 +133,54 @@ func (t *siteTable) find(site uint64) {
 	if t.recent = t.all[site]; t.recent == nil {
 		t.recent = &siteIDs{site: site}
 		t.all[site] = t.recent
+		for _, r := range t.shared.ids().overlapping(allOf(site)) {
+			t.recent.see(r.from, r.to)
+		}
 	}
+}
+
+// isEmpty reports whether no ID has been met.
+func (t *siteTable) isEmpty() bool { return len(t.all) == 0 && t.shared == nil }
+
+// nextCounter returns the first after all that were met of a site.
+func (t *siteTable) nextCounter(site uint64) uint64 {
+	if s := t.all[site]; s != nil && s.last != nil {
+		return s.last.value
+	}
+	if met := t.shared.ids().overlapping(allOf(site)); len(met) > 0 {
+		return met[len(met)-1].to
+	}
+	return 1
+}
+
+// see adds IDs to those met.
+func (t *siteTable) see(ids idRange) {
+	s := t.of(ids.site)
+	t.touch(s)
+	s.see(ids.from, ids.to)
+}
+
+func (t *siteTable) touch(s *siteIDs) {
+	if !s.touched {
+		s.touched, t.touched = true, append(t.touched, s)
+	}
+}
+
+// seeShared is see for the IDs of many sites. It gives none an entry, and leaves to the caller those that have one, and own.
+func (t *siteTable) seeShared(set idSet, own uint64) (left idSet) {
+	others := make(idSet, 0, len(set))
+	for _, ids := range set {
+		if t.all[ids.site] != nil || ids.site == own {
+			left = append(left, ids)
+		} else {
+			others = append(others, ids)
+		}
+	}
+	if len(others) <= manySites {
+		return set
+	}
+	t.shared = share(t.shared.ids().union(others))
+	return left
 }
 
 func (t *siteTable) add(n *node) {
@@ -187,15 +238,37 @@ func (t *siteTable) liveIn(ids ...idRange) iter.Seq[nodeSlice] {
 	}
 }
 
-// seen returns every ID met.
-func (t *siteTable) seen() idSet {
-	var set idSet
-	for _, site := range slices.Sorted(maps.Keys(t.all)) {
-		for _, block := range t.all[site].seen.blocks {
-			for _, e := range block {
-				set = append(set, idRange{site, e.key, e.value})
-			}
+// version returns every ID met. Once many sites are touched, it moves their IDs to shared.
+func (t *siteTable) version() Version {
+	slices.SortFunc(t.touched, func(a, b *siteIDs) int { return cmp.Compare(a.site, b.site) })
+	var now, was idSet
+	for _, s := range t.touched {
+		now, was = s.appendSeen(now), append(was, t.shared.ids().overlapping(allOf(s.site))...)
+	}
+	v := Version{t.shared, now.xor(was)}
+	if len(t.touched) <= manySites {
+		return v
+	}
+	for _, s := range t.touched {
+		s.touched, s.finger = false, nil // so its next key goes by see
+	}
+	t.shared, t.touched = share(v.ids()), nil
+	return Version{shared: t.shared}
+}
+
+func (s *siteIDs) appendSeen(set idSet) idSet {
+	for _, block := range s.seen.blocks {
+		for _, e := range block {
+			set = append(set, idRange{s.site, e.key, e.value})
 		}
 	}
 	return set
+}
+
+// adopt makes an empty table hold the IDs of a version.
+func (t *siteTable) adopt(v Version) {
+	t.shared = v.shared
+	for _, ids := range v.flips { // a document's version only adds to its shared IDs
+		t.see(ids)
+	}
 }

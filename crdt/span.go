@@ -72,13 +72,13 @@ func (v Version) Lacks(s Span) []Span {
 		return nil
 	}
 	ids := idRange{s.Site, s.Counter, s.Counter + uint64(s.Len)}
-	return v.seen.from(ids).appendMissing(nil, ids).spans()
+	return v.appendMissing(nil, ids).spans()
 }
 
 func (s idSet) spans() []Span {
 	spans := make([]Span, len(s))
 	for i, r := range s {
-		spans[i] = Span{r.site, r.from, int(r.to - r.from)}
+		spans[i] = r.span()
 	}
 	return spans
 }

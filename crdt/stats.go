@@ -1,5 +1,7 @@
 package crdt
 
+import "slices"
+
 // Stats describes the live text of a document and its weights.
 type Stats struct {
 	Characters int // code points
@@ -16,8 +18,8 @@ type Stats struct {
 
 // Stats measures d, in time proportional to its runs.
 func (d *Doc) Stats() Stats {
-	d.record()
-	s := Stats{Characters: d.tree.chars, Sites: len(d.sites.all)}
+	s := Stats{Characters: d.tree.chars}
+	s.Sites = len(slices.CompactFunc(slices.Clone(d.Version().ids()), func(a, b idRange) bool { return a.site == b.site }))
 	steps := 0
 	var prev *node
 	for n := d.tree.after(nil); n != nil; prev, n = n, n.next() {
