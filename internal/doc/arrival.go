@@ -19,6 +19,7 @@ type arrival struct {
 	kept    []passage.Passage
 	changes []fileChange
 	late    bool // from a writer on this machine, which is no other side
+	pushed  bool // to the whole room, so nobody needs to be told of it
 
 	// The rest is by a peer's word.
 	name     string
@@ -26,27 +27,34 @@ type arrival struct {
 	typists  map[uint64]string // by site
 	nicks    []typedNick
 	findings []threeway.Finding
-	caughtUp []uint64 // sites of my changes
+	caughtUp []uint64 // the keys of my changes
+}
+
+// isLocal reports whether it is a change to this machine's file, and not that file's first text.
+func (a arrival) isLocal() bool {
+	return slices.ContainsFunc(a.changes, func(c fileChange) bool { return c.Local })
 }
 
 // arrivalOf treats the file as one more peer, whose text is the change's result.
 func (m *Machine) arrivalOf(c Change, how road) arrival {
-	a := arrival{delta: c.delta, theirs: &c.Next.version, changes: []fileChange{m.memory.describe(c, how)}, late: how == writtenLate}
+	a := arrival{delta: c.delta, theirs: &c.Next.version, changes: []fileChange{m.describe(c, how)}, late: how == writtenLate}
 	a.name, a.changes[0].By = m.config.Name, m.config.Name
-	_, deleted := m.doc.Diff(c.Next.version).Spans()
-	c.Next.read(func(doc *crdt.Doc) { a.kept = passage.In(doc, deleted) })
+	if !c.Next.version.Contains(m.Version()) {
+		_, deleted := m.doc.DiffFor(c.Next.version, c.Next.live()).Spans()
+		c.Next.read(func(doc *crdt.Doc) { a.kept = passage.In(doc, deleted) })
+	}
 	return a
 }
 
 // take merges an arrival with its correction. The two are stored as one.
 func (m *Machine) take(a arrival) error {
-	fileSites := newFileSites(a.delta, m.Version)
-	outcome, err := m.settle(a, fileSites)
+	byFiles := m.newFileIDs(a.delta)
+	outcome, err := m.settle(a, byFiles)
 	if err != nil {
 		return err
 	}
 	for _, change := range a.changes {
-		if slices.Contains(fileSites, change.Site) {
+		if change.metBy(byFiles) {
 			m.recordChange(change)
 		}
 	}
@@ -55,17 +63,21 @@ func (m *Machine) take(a arrival) error {
 		m.recordChange(fileChange{Site: outcome.Site}.removing(outcome.Correction))
 		whole = crdt.Join(a.delta, outcome.Correction)
 	}
-	byFile := len(fileSites) > 0 || !outcome.Correction.Empty()
+	byFile := !byFiles.Empty() || !outcome.Correction.Empty()
 	if byFile && a.theirs != nil {
 		m.fileChanges.latest = m.now
 	}
 	var reason Reason
 	if byFile && m.doc.Removes(whole) > 0 {
-		reason = m.accountForRemovals(a, fileSites)
+		reason = m.accountForRemovals(a, byFiles)
 	}
 	m.backUpIfReplaced(whole)
 	if a.theirs != nil {
 		m.tellFindings(outcome.Findings, a.findings, m.Version(), *a.theirs)
+	}
+	var before crdt.Version
+	if a.isLocal() {
+		before = m.Version()
 	}
 	if err := m.apply(whole, reason); err != nil {
 		return err
@@ -73,19 +85,24 @@ func (m *Machine) take(a arrival) error {
 	if m.file != nil && m.file.opening && slices.ContainsFunc(a.changes, fileChange.madeUnwatched) {
 		m.recent = nil
 	}
-	if byFile {
+	if byFile && !a.isLocal() {
+		m.file.saveSoon(m.now)
+	}
+	switch {
+	case !before.Empty() && len(m.findingsFor(before)) == 0: // findings are for their two sides alone
+		m.push(before, whole)
+	case byFile && !a.pushed:
 		m.emit(Announce{})
 	}
 	return nil
 }
 
 // settle merges by lines, if each side has changes that the other had not seen.
-func (m *Machine) settle(a arrival, fileSites []uint64) (threeway.Outcome, error) {
+func (m *Machine) settle(a arrival, byFiles crdt.Version) (threeway.Outcome, error) {
 	if !m.diverged(a) {
 		return threeway.Outcome{}, nil
 	}
 	mine, theirs := m.Version(), *a.theirs
-	myNews := m.doc.Diff(theirs)
 	meeting := threeway.Meeting{
 		Mine: m.doc, Arrival: a.delta, Theirs: theirs, Kept: a.kept, Unrelated: !m.beganTogether(theirs),
 		File: cmp.Or(m.config.File, m.peers.peerFile()), Names: [2]string{m.config.Name, a.name},
@@ -99,14 +116,14 @@ func (m *Machine) settle(a arrival, fileSites []uint64) (threeway.Outcome, error
 		meeting.Distance = threeway.TheyWereAway
 	case m.apartFrom(theirs):
 		meeting.Distance = threeway.IWasAway
-	case len(fileSites)+len(newFileSites(myNews, func() crdt.Version { return theirs })) == 0:
+	case byFiles.Empty() && fileIDs(slices.Collect(mine.Minus(theirs).Spans())).Empty():
 		return threeway.Outcome{}, nil // keys that crossed while people watched each other type
 	}
 	theirChanges := unseenChanges(a.changes, mine)
 	caughtUp := append(m.memory.caughtUp(theirChanges, theirs), a.caughtUp...)
-	changes := append(m.memory.changesIn(myNews, theirs), theirChanges...)
+	changes := append(m.changesBeyond(theirs), theirChanges...)
 	for _, c := range changes {
-		meeting.Changes = append(meeting.Changes, c.plain(slices.Contains(caughtUp, c.Site)))
+		meeting.Changes = append(meeting.Changes, c.plain(slices.Contains(caughtUp, c.key())))
 	}
 	for _, n := range append(unseenNicks(m.typedNicks, theirs), unseenNicks(a.nicks, mine)...) {
 		meeting.Typed = append(meeting.Typed, n.plain())
@@ -142,20 +159,20 @@ func (m *Machine) beganTogether(theirs crdt.Version) bool {
 
 // accountForRemovals tells whose text the files' changes in an arrival remove,
 // and returns the reason for the checkpoint that keeps it.
-func (m *Machine) accountForRemovals(a arrival, fileSites []uint64) Reason {
-	var removed []crdt.Span
-	for _, site := range fileSites {
-		change, known := findChange(a.changes, site)
-		if known && change.Digest == 0 {
-			continue // a correction, or a person's answer
+func (m *Machine) accountForRemovals(a arrival, byFiles crdt.Version) Reason {
+	var removed, listed []crdt.Span
+	for _, change := range a.changes {
+		isEdit := change.Digest != 0 // and not a correction, or a person's answer
+		if !change.metBy(byFiles) || isEdit && change.Unlisted {
+			continue
 		}
-		if !known || change.Unlisted {
-			_, removed = a.delta.Spans()
-			break
+		if listed = append(listed, change.ids().Span()); isEdit {
+			removed = append(removed, change.Removed...)
 		}
-		removed = append(removed, change.Removed...)
 	}
-	fromHere := slices.ContainsFunc(a.changes, func(c fileChange) bool { return c.Local })
+	if !crdt.VersionOf(listed...).Contains(byFiles) {
+		_, removed = a.delta.Spans()
+	}
 	reason, news := BeforeFileChange, TellRemoved{Typed: map[uint64]int{}}
 	for _, p := range passage.In(m.doc, removed) {
 		if !filesite.Is(p.Site) {
@@ -165,7 +182,7 @@ func (m *Machine) accountForRemovals(a arrival, fileSites []uint64) Reason {
 		if strings.TrimSpace(p.Text) == "" {
 			continue
 		}
-		if change, _ := findChange(m.memory.changes, p.Site); change.Local && !fromHere {
+		if change, _ := findChange(m.memory.changes, p.Site); change.Local && !a.isLocal() {
 			news.Saved += utf8.RuneCountInString(p.Text)
 		} else if !filesite.Is(p.Site) {
 			news.Typed[p.Site] += utf8.RuneCountInString(p.Text)

@@ -1,13 +1,13 @@
 package doc
 
 import (
+	"errors"
 	"fmt"
 	"slices"
-	"time"
 	"unicode/utf8"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/doc/sketch"
 	"github.com/esbt-edit/esbt-edit/internal/doc/threeway"
 	"github.com/esbt-edit/esbt-edit/internal/text/passage"
 )
@@ -17,51 +17,53 @@ const (
 	maxKept = 4 << 20
 	// maxNote keeps a note well inside a frame.
 	maxNote = 10 << 20
-	// freeDeleted is how much an ask's deleted IDs may expand to, beyond what the two versions account for.
-	freeDeleted = 256 << 10
+	// pieceBytes is the size to which an answer's delta is cut.
+	pieceBytes = 1 << 20
 	// maxOutdated is how many answers in a row may be dropped, so that a busy file cannot keep all of them out.
 	maxOutdated = 16
 )
 
-// isOutdated reports whether I cannot spell the sender's text from its answer. That has the text only of what I
-// had deleted when I asked, and more may have gone since. My version has then changed, and so I ask again.
-func (m *Machine) isOutdated(note answerNote, a arrival) bool {
-	if note.Asked == m.merges || note.Length == 0 || !m.diverged(a) {
-		return false
-	}
-	length := m.doc.Len() - m.doc.Diff(*a.theirs).Len() - m.doc.Removes(a.delta)
-	sent, _ := a.delta.Spans()
-	for _, span := range sent {
-		for _, unseen := range m.Version().Lacks(span) {
-			length += unseen.Len
-		}
-	}
-	for _, p := range a.kept {
-		length += utf8.RuneCountInString(p.Text)
-	}
-	return length != note.Length
+// ErrAskAgain says that the two sides are further apart than an Ask could tell. The next try tells more.
+var ErrAskAgain = errors.New("the peer needs to know more")
+
+// Ask is a request for a catch-up.
+type Ask struct {
+	Note    []byte // all that is sent
+	version crdt.Version
+	merges  int
+	final   bool // it holds no sketch that could be too small
 }
 
-// askNote goes with the request for a catch-up, if the asker has edits that the other lacks.
 type askNote struct {
-	// Deleted is an encoded delta with no text, only the IDs that the asker has deleted.
-	Deleted []byte       `json:"deleted,omitempty"`
-	Changes []fileChange `json:"changes,omitempty"`
-	Asked   int          `json:"asked,omitempty"` // the asker's count of merges
+	// These are sketches: of the asker's version, and of the IDs of its present text.
+	Seen    []byte       `json:"seen"`
+	Live    []byte       `json:"live,omitempty"`
+	Changes []fileChange `json:"changes,omitempty"` // that the other may lack, if any may only have caught up
 }
 
-// answerNote goes with the catch-up. With it the asker knows both texts, as they are apart.
+// Answer is all that an asker lacks.
+type Answer struct {
+	Delta crdt.Delta
+	note  []byte
+}
+
+// answerNote goes with the delta. With it the asker knows both texts, as they are apart.
 type answerNote struct {
-	Version  version            `json:"version"`
+	Again bool `json:"again,omitempty"`
+	// Holes has the IDs sent that come after a gap in their site's. Each span allows the delta one more range.
+	Holes version `json:"holes,omitzero"`
+	// Plain says that nothing follows, since the asker has no edits to merge, or may not send them.
+	Plain bool `json:"plain,omitempty"`
+
+	Lacks    version            `json:"lacks,omitzero"` // what the sender lacks of the asker's version
 	Kept     []keptText         `json:"kept,omitempty"` // what the asker has deleted, and the sender still has
 	Changes  []fileChange       `json:"changes,omitempty"`
 	Nicks    []typedNick        `json:"nicks,omitempty"`
-	CaughtUp []uint64           `json:"caughtUp,omitempty"` // of the asker's changes
+	CaughtUp []uint64           `json:"caughtUp,omitempty"` // the keys of the asker's changes
 	Findings []threeway.Finding `json:"findings,omitempty"` // that the sender has already made between the two
 	Name     string             `json:"name,omitempty"`
 	Typists  map[uint64]string  `json:"typists,omitempty"` // of the edits sent, since the member list may come later
 	Apart    bool               `json:"apart,omitempty"`   // the asker lacks edits that the sender has had for long
-	Asked    int                `json:"asked,omitempty"`   // as in the ask
 	Length   int                `json:"length,omitempty"`  // of the sender's text, unless Kept is cut short
 }
 
@@ -72,54 +74,53 @@ type keptText struct {
 	Text    string `json:"text"`
 }
 
-// AskNote goes with a request to the holder of theirs. It is nil while the
-// document is new, so that a large first catch-up can be merged as it comes.
-func (m *Machine) AskNote(theirs crdt.Version) []byte {
-	if m.Version().Empty() {
-		return nil
-	}
-	note := askNote{Asked: m.merges}
-	bare := encode(note)
-	var err error
-	if news := m.doc.Diff(theirs); !news.Empty() {
-		note.Changes = m.memory.changesIn(news, theirs)
-		if deletions := news.Deletions(); !deletions.Empty() {
-			if note.Deleted, err = deletions.MarshalBinary(); err != nil {
-				return bare
-			}
+// Ask makes a request to the holder of theirs, which is empty if it is not known. Tries counts those that ended in ErrAskAgain.
+func (m *Machine) Ask(theirs crdt.Version, tries int) Ask {
+	mine := m.Version()
+	note := askNote{Seen: sketch.Of(mine, tries), Live: sketch.Of(m.doc.Live(), tries)}
+	if slices.ContainsFunc(m.memory.changes, func(c fileChange) bool { return c.mayCatchUp() && !c.metBy(theirs) }) {
+		note.Changes = basedOn(mine, m.changesBeyond(theirs))
+		for i := range note.Changes {
+			note.Changes[i].Removed, note.Changes[i].Nicks = nil, nil
 		}
 	}
-	if data := encode(note); len(data) <= maxNote {
-		return data
+	data := encode(note)
+	if len(data) > maxNote {
+		data = encode(askNote{Seen: note.Seen})
 	}
-	return bare
+	return Ask{data, mine, m.merges, tries >= sketch.WholeFrom}
 }
 
-// Answer returns what the holder of theirs lacks, and the reply to its note.
-func (m *Machine) Answer(theirs crdt.Version, asked []byte) (crdt.Delta, []byte) {
-	news := m.doc.Diff(theirs)
-	ask, deleted := m.readAsk(theirs, asked)
-	note := answerNote{
-		Version:  version{m.Version()},
-		Changes:  m.memory.changesIn(news, theirs),
-		CaughtUp: m.memory.caughtUp(unseenChanges(ask.Changes, m.Version()), theirs),
-		Nicks:    unseenNicks(m.typedNicks, theirs),
-		Findings: m.findingsFor(theirs),
-		Name:     m.config.Name,
-		Apart:    m.apartFrom(theirs),
-		Asked:    ask.Asked,
-		Length:   m.doc.Len(),
+// Answer replies to an Ask's note. A viewer gets only the edits.
+func (m *Machine) Answer(asked []byte, viewer bool) (Answer, error) {
+	var ask askNote
+	if err := decode(asked, &ask); err != nil {
+		return Answer{}, fmt.Errorf("a request for edits: %w", err)
 	}
-	bare := encode(answerNote{Version: note.Version, Name: note.Name, Apart: note.Apart})
-	sent, _ := news.Spans()
-	note.Typists = map[uint64]string{}
-	for _, span := range slices.CompactFunc(sent, func(a, b crdt.Span) bool { return a.Site == b.Site }) {
-		if name := m.typist(span.Site); name != "" {
-			note.Typists[span.Site] = name
-		}
+	mine, myLive := m.Version(), m.doc.Live()
+	theirs, err := sketch.Read(ask.Seen, mine)
+	theirLive := theirs
+	if err == nil && ask.Live != nil {
+		theirLive, err = sketch.Read(ask.Live, myLive)
 	}
+	if errors.Is(err, sketch.ErrTooFar) {
+		return Answer{note: encode(answerNote{Again: true})}, nil
+	} else if err != nil {
+		return Answer{}, fmt.Errorf("a request for edits: %w", err)
+	}
+	news, fresh := m.doc.DiffFor(theirs, theirLive), mine.Minus(theirs)
+	bare := answerNote{Holes: holesIn(fresh), Plain: viewer || theirs.Empty()}
+	if bare.Plain {
+		return Answer{news, encode(bare)}, nil
+	}
+	bare.Lacks, bare.Name, bare.Apart = version{Version: theirs.Minus(mine)}, m.config.Name, m.apartFrom(theirs)
+
+	note := bare
+	note.Changes, note.Findings = basedOn(mine, m.changesBeyond(theirs)), m.findingsFor(theirs)
+	note.CaughtUp = m.memory.caughtUp(unseenChanges(basedOn(theirs, ask.Changes), mine), theirs)
+	note.Nicks, note.Typists, note.Length = unseenNicks(m.typedNicks, theirs), m.typistsOf(news), m.doc.Len()
 	size := 0
-	for _, p := range passage.In(m.doc, deleted) {
+	for _, p := range passage.In(m.doc, slices.Collect(myLive.Minus(theirLive).Minus(fresh).Spans())) {
 		if size += len(p.Text); size > maxKept {
 			note.Length = 0
 			break
@@ -127,122 +128,153 @@ func (m *Machine) Answer(theirs crdt.Version, asked []byte) (crdt.Delta, []byte)
 		note.Kept = append(note.Kept, keptText{p.Site, p.Counter, anchor{p.First}, p.Text})
 	}
 	if data := encode(note); len(data) <= maxNote {
-		return news, data
+		return Answer{news, data}, nil
 	}
-	return news, bare
+	return Answer{news, encode(bare)}, nil
 }
 
-// readAsk returns a note and the IDs that it calls deleted. A note that is bad or past a limit counts as empty.
-func (m *Machine) readAsk(theirs crdt.Version, asked []byte) (ask askNote, deleted []crdt.Span) {
-	if decode(asked, &ask) != nil || len(ask.Changes) > maxChanges {
-		return askNote{}, nil
-	}
-	if len(ask.Deleted) > 0 {
-		textless, err := crdt.NewPieceDecoder(m.Version(), theirs, freeDeleted).Decode(ask.Deleted)
-		if err != nil {
-			return askNote{}, nil
+func holesIn(v crdt.Version) version {
+	var later []crdt.Span
+	var site uint64
+	for span := range v.Spans() {
+		if span.Site == site {
+			later = append(later, span)
 		}
-		_, deleted = textless.Spans()
+		site = span.Site
 	}
-	return ask, deleted
+	return version{Version: crdt.VersionOf(later...)}
 }
 
-func unseenChanges(changes []fileChange, seen crdt.Version) []fileChange {
-	return slices.DeleteFunc(slices.Clone(changes), func(c fileChange) bool { return seen.HasSite(c.Site) })
-}
-
-// newFileSites returns the sites of the files' changes that a delta brings to the holder of seen.
-func newFileSites(d crdt.Delta, seen func() crdt.Version) (sites []uint64) {
-	inserted, deleted := d.Spans()
-	all := slices.DeleteFunc(append(inserted, deleted...), func(s crdt.Span) bool { return !filesite.Is(s.Site) })
-	if len(all) == 0 {
-		return nil
-	}
-	v := seen()
-	for _, span := range all {
-		if len(v.Lacks(span)) > 0 {
-			sites = append(sites, span.Site)
+func (m *Machine) typistsOf(d crdt.Delta) map[uint64]string {
+	sent, _ := d.Spans()
+	typists := map[uint64]string{}
+	for _, span := range slices.CompactFunc(sent, func(a, b crdt.Span) bool { return a.Site == b.Site }) {
+		if name := m.typist(span.Site); name != "" {
+			typists[span.Site] = name
 		}
 	}
-	slices.Sort(sites)
-	return slices.Compact(sites)
+	return typists
 }
 
-// changesIn returns the records, as far as I have them, of the files' changes that news brings.
-func (mem *memory) changesIn(news crdt.Delta, theirs crdt.Version) (changes []fileChange) {
-	sites := newFileSites(news, func() crdt.Version { return theirs })
-	for _, change := range mem.changes {
-		if slices.Contains(sites, change.Site) {
-			change.Local, change.Order = false, 0
+// changesBeyond returns the records, as far as I have them, of the files' changes that the holder of a version lacks.
+func (m *Machine) changesBeyond(theirs crdt.Version) (changes []fileChange) {
+	for _, change := range m.memory.changes {
+		if !change.metBy(theirs) && change.metBy(m.Version()) {
+			change.Base = version{Version: m.memory.archive.whole(change.Base)}
 			changes = append(changes, change)
 		}
 	}
 	return changes
 }
 
-// fileChanges tells whether a peer has met the same changes to files as I have.
-type fileChanges struct {
-	sum    uint64    // of their sites
-	latest time.Time // when one last came that a peer may lack
-}
-
-// staleKeys is longer than keys can wait in a stalled link before that is given up.
-const staleKeys = 10 * time.Second
-
-func (c *fileChanges) add(d crdt.Delta, seen func() crdt.Version) {
-	for _, site := range newFileSites(d, seen) {
-		if !seen().HasSite(site) {
-			c.sum += site
+// basedOn makes records fit to send, and undoes that: a base travels as its difference from the sender's version.
+func basedOn(senders crdt.Version, changes []fileChange) (others []fileChange) {
+	for _, change := range changes[:min(len(changes), maxChanges)] {
+		base := change.Base.Version
+		if !base.Empty() {
+			base = base.Xor(senders)
 		}
+		change.Base, change.Local, change.Order, change.Launch = version{Version: base}, false, 0, 0
+		others = append(others, change)
 	}
+	return others
 }
 
-// Keys that were typed unaware of a file's change may be its twin. They are left
-// for the catch-up, which the change sets off anyway, and which can tell.
-func (e Received) happen(m *Machine) error {
-	return m.fromPeer(e.Lineage, e.Delta, func(theirs lineage) error {
-		unaware := theirs.files != 0 && theirs.files != m.fileChanges.sum
-		if unaware && m.now.Sub(m.fileChanges.latest) < staleKeys {
-			return nil
+func unseenChanges(changes []fileChange, seen crdt.Version) []fileChange {
+	return slices.DeleteFunc(slices.Clone(changes), func(c fileChange) bool { return c.metBy(seen) })
+}
+
+// Encode returns the note, and then the delta in pieces. It needs no Machine, and is slow for a large text.
+func (a Answer) Encode() ([][]byte, error) {
+	parts := [][]byte{a.note}
+	for _, piece := range a.Delta.Split(pieceBytes) {
+		data, err := piece.MarshalBinary()
+		if err != nil {
+			return nil, err
 		}
-		return m.take(arrival{delta: e.Delta})
-	})
+		parts = append(parts, data)
+	}
+	return parts, nil
+}
+
+// Read decodes the Answer to this Ask. Like Encode, it needs no Machine. The caller adds the sender's lineage.
+func (a Ask) Read(parts [][]byte) (CaughtUp, error) {
+	var note answerNote
+	if len(parts) == 0 {
+		return CaughtUp{}, errors.New("a catch-up without a note")
+	} else if err := decode(parts[0], &note); err != nil {
+		return CaughtUp{}, fmt.Errorf("a catch-up's note: %w", err)
+	} else if note.Again && a.final {
+		return CaughtUp{}, errors.New("a catch-up asks for more than the whole version")
+	} else if note.Again {
+		return CaughtUp{}, ErrAskAgain
+	}
+	decoder := crdt.NewPieceDecoder(a.version, note.Holes.Version, pieceBytes)
+	var pieces []crdt.Delta
+	for _, data := range parts[1:] {
+		piece, err := decoder.Decode(data)
+		if err != nil {
+			return CaughtUp{}, err
+		}
+		pieces = append(pieces, piece)
+	}
+	delta := crdt.Join(pieces...)
+	if note.Plain {
+		return CaughtUp{arrival: arrival{delta: delta}}, nil
+	}
+	theirs := a.version.Xor(note.Lacks.Version).Xor(crdt.VersionOf(covered(delta)...).Minus(a.version))
+	e := CaughtUp{merges: a.merges, length: note.Length, arrival: arrival{
+		delta: delta, theirs: &theirs, changes: basedOn(theirs, note.Changes),
+		name: note.Name, typists: note.Typists, apart: note.Apart, nicks: note.Nicks, findings: note.Findings, caughtUp: note.CaughtUp,
+	}}
+	for _, p := range note.Kept {
+		e.kept = append(e.kept, passage.Passage{Span: crdt.Span{Site: p.Site, Counter: p.Counter}, First: p.First.Anchor, Text: p.Text})
+	}
+	return e, nil
 }
 
 func (e CaughtUp) happen(m *Machine) error {
-	if e.Note == nil {
-		return m.fromPeer(e.Lineage, e.Delta, func(lineage) error { return m.take(arrival{delta: e.Delta}) })
-	}
-	var note answerNote
-	if err := decode(e.Note, &note); err != nil {
-		return fmt.Errorf("a catch-up's note: %w", err)
-	}
-	a := arrival{delta: e.Delta, theirs: &note.Version.Version, name: note.Name, typists: note.Typists, apart: note.Apart, findings: note.Findings, caughtUp: note.CaughtUp}
-	a.nicks = note.Nicks
-	for _, change := range note.Changes[:min(len(note.Changes), maxChanges)] {
-		change.Local = false
-		a.changes = append(a.changes, change)
-	}
-	for _, p := range note.Kept {
-		a.kept = append(a.kept, passage.Passage{Span: crdt.Span{Site: p.Site, Counter: p.Counter}, First: p.First.Anchor, Text: p.Text})
-	}
-	if m.outdated < maxOutdated && m.isOutdated(note, a) {
+	if m.outdated < maxOutdated && m.isOutdated(e) {
 		m.outdated++
 		return nil
 	}
 	m.outdated = 0
-	return m.fromPeer(e.Lineage, e.Delta, func(lineage) error { return m.take(a) })
+	return m.fromPeer(e.Lineage, e.delta, func(lineage) error { return m.take(e.arrival) })
 }
 
-// fromPeer calls take, unless the edits belong to an unrelated text.
-func (m *Machine) fromPeer(encoded []byte, d crdt.Delta, take func(theirs lineage) error) error {
-	theirs, err := decodeLineage(encoded)
-	if err != nil || d.Empty() {
+// isOutdated reports whether I cannot spell the sender's text from its answer. That has the text only of what I
+// had deleted when I asked, and more may have gone since. My version has then changed, and so I ask again.
+func (m *Machine) isOutdated(e CaughtUp) bool {
+	if e.merges == m.merges || e.length == 0 || !m.diverged(e.arrival) {
+		return false
+	}
+	length := m.doc.Len() - m.doc.DiffFor(*e.theirs, crdt.Version{}).Len() - m.doc.Removes(e.delta)
+	sent, _ := e.delta.Spans()
+	for _, span := range sent {
+		for _, unseen := range m.Version().Lacks(span) {
+			length += unseen.Len
+		}
+	}
+	for _, p := range e.kept {
+		length += utf8.RuneCountInString(p.Text)
+	}
+	return length != e.length
+}
+
+// push offers what this machine's file has just added, as the answer that a peer at the version before would get.
+func (m *Machine) push(before crdt.Version, delta crdt.Delta) {
+	note := answerNote{Changes: basedOn(m.Version(), m.changesBeyond(before))}
+	m.emit(Push{before.Sum(), Answer{delta, encode(note)}})
+}
+
+func (e Pushed) happen(m *Machine) error {
+	if m.Version().Sum() != e.On {
+		return nil
+	}
+	caughtUp, err := Ask{version: m.Version(), merges: m.merges, final: true}.Read(e.Parts[:])
+	if err != nil {
 		return err
 	}
-	if !m.related(theirs) {
-		return m.giveWay(theirs, d)
-	}
-	m.inherit(theirs)
-	return take(theirs)
+	caughtUp.Lineage, caughtUp.pushed = e.Lineage, true
+	return caughtUp.happen(m)
 }

@@ -1,26 +1,24 @@
 package doc
 
 import (
+	"errors"
 	"testing"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/traces"
 )
 
-func TestAnAsksDeletedIDsAreBoundedByWhatTheAnswererHasMet(t *testing.T) {
-	const runs = 30_000
-	thinned := traces.Thinned(runs)
-	pieces := thinned.Diff(crdt.Version{}).Split(1 << 20)
-	deletes, err := pieces[len(pieces)-1].MarshalBinary()
-	must(t, err)
-	note := encode(askNote{Deleted: deletes})
-
-	r := newRig(t, 9, Stored{})
-	if _, deleted := r.readAsk(thinned.Version(), note); len(deleted) > 0 {
-		t.Errorf("%d bytes were expanded to %d ranges of a text that was never met", len(note), len(deleted))
+func TestAnAnswerMustComeInPieces(t *testing.T) {
+	const runs = 50_000
+	holder, newcomer := newRig(t, 8, Stored{Text: traces.Thinned(runs)}), newRig(t, 9, Stored{})
+	ask := newcomer.Ask(crdt.Version{}, 0)
+	parts := holder.answer(ask)
+	if got, err := ask.Read(parts); err != nil || got.delta.Len() != runs {
+		t.Errorf("in pieces %d characters arrive, and %v", got.delta.Len(), err)
 	}
-	r = newRig(t, 9, Stored{Text: thinned.Fork(0)})
-	if _, deleted := r.readAsk(thinned.Version(), note); len(deleted) < runs {
-		t.Errorf("only %d ranges were read", len(deleted))
+	whole, err := holder.doc.Diff(crdt.Version{}).MarshalBinary()
+	must(t, err)
+	if _, err := ask.Read([][]byte{parts[0], whole}); !errors.Is(err, crdt.ErrLimit) {
+		t.Errorf("all at once gave %v", err)
 	}
 }

@@ -74,10 +74,13 @@ func (e Claimed) happen(m *Machine) error {
 	if base.version.Contains(f.base.version) {
 		f.base = base
 	}
-	if f.stored = f.base; e.Saving != nil || f.base != e.Base {
+	if e.Saving != nil || f.base != e.Base {
 		m.emit(StoreBase{f.base})
 	}
-	f.lookAt = m.now
+	if !f.base.version.Empty() && f.base.version.Equal(m.Version()) { // a fork shares its memory, and compares at once
+		f.base = m.snapshot()
+	}
+	f.stored, f.lookAt = f.base, m.now
 	return nil
 }
 

@@ -45,11 +45,15 @@ func (m *Machine) bringUpToDate(copied string, digest uint64) (string, error) {
 	present := base.Text()
 	origin, distance, tried := present, linesApart(present, copied), 0
 	for _, state := range slices.Backward(m.memory.states) {
-		if !base.version.Contains(state.Version.Version) {
+		if tried >= newestStates && state.Digest != digest {
+			continue
+		}
+		then := m.memory.archive.whole(state.Version)
+		if then.Empty() || !base.version.Contains(then) {
 			continue
 		}
 		changedHere := func(c fileChange) bool {
-			return c.Local && base.version.HasSite(c.Site) && !state.Version.HasSite(c.Site)
+			return c.Local && c.metBy(base.version) && !c.metBy(then)
 		}
 		if state.Digest == digest && !slices.ContainsFunc(m.memory.changes, changedHere) {
 			return present, nil
@@ -57,7 +61,7 @@ func (m *Machine) bringUpToDate(copied string, digest uint64) (string, error) {
 		if tried++; tried > newestStates {
 			continue
 		}
-		earlier := m.baseBefore(state.Version.Version)
+		earlier := m.baseBefore(then)
 		if d := linesApart(earlier, copied); d < distance || d == distance && len(earlier) < len(origin) {
 			origin, distance = earlier, d
 		}
@@ -120,7 +124,7 @@ func (m *Machine) mergeTexts(origin, rooms, mine string) (string, error) {
 		if sides[i], err = start.ChangeTo(text); err != nil {
 			return "", err
 		}
-		meeting.Changes = append(meeting.Changes, m.memory.describe(sides[i], edited).plain(false))
+		meeting.Changes = append(meeting.Changes, m.describe(sides[i], edited).plain(false))
 	}
 	merged := sides[0].Next.Fork(0)
 	_, deleted := sides[0].delta.Spans()

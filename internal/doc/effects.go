@@ -17,9 +17,16 @@ type Show struct{ Delta crdt.Delta }
 // Publish sends typed edits to the peers.
 type Publish struct{ Delta crdt.Delta }
 
-// Announce has the peers compare lineages and versions now. A file's change
+// Announce has the peers compare lineages and versions now. A correction
 // travels this way, since a catch-up tells what each side had not seen.
 type Announce struct{}
+
+// Push offers a change to this machine's file to the peers whose version has the sum On, and spares
+// them the catch-up. Any other peer passes over it. A shell may do as for Announce instead.
+type Push struct {
+	On uint64
+	Answer
+}
 
 // Tell is news for the person here.
 type Tell struct{ News string }
@@ -78,6 +85,7 @@ type BackUp struct{ Text *Snapshot }
 
 func (Show) effect()            {}
 func (Publish) effect()         {}
+func (Push) effect()            {}
 func (Announce) effect()        {}
 func (Tell) effect()            {}
 func (TellRemoved) effect()     {}

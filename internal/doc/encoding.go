@@ -1,11 +1,14 @@
 package doc
 
 import (
+	"bytes"
 	"encoding"
 	"encoding/base64"
 	"encoding/binary"
 	"encoding/json"
 	"errors"
+	"fmt"
+	"strconv"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 )
@@ -24,19 +27,43 @@ func decode[N note](data []byte, n *N) error { return json.Unmarshal(data, n) }
 
 // The CRDT's values stand in JSON as base64 of their own encodings.
 type (
-	version struct{ crdt.Version }
-	anchor  struct{ crdt.Anchor }
+	// A version in a stored note may instead be # and the sum, in hexadecimal, under which it is archived.
+	version struct {
+		crdt.Version
+		archived uint64
+	}
+	anchor struct{ crdt.Anchor }
 	// spans are three unsigned varints each: site, counter and length.
 	spans []crdt.Span
 )
 
-func (v version) MarshalText() ([]byte, error)     { return toBase64(v.Version) }
-func (v *version) UnmarshalText(text []byte) error { return fromBase64(text, &v.Version) }
-func (v version) IsZero() bool                     { return v.Empty() }
-func (a anchor) MarshalText() ([]byte, error)      { return toBase64(a.Anchor) }
-func (a *anchor) UnmarshalText(text []byte) error  { return fromBase64(text, &a.Anchor) }
-func (s spans) MarshalText() ([]byte, error)       { return toBase64(s) }
-func (s *spans) UnmarshalText(text []byte) error   { return fromBase64(text, s) }
+func (v version) MarshalText() ([]byte, error) {
+	if v.archived != 0 {
+		return fmt.Appendf(nil, "#%x", v.archived), nil
+	}
+	return toBase64(v.Version)
+}
+
+func (v *version) UnmarshalText(text []byte) (err error) {
+	if sum, named := bytes.CutPrefix(text, []byte("#")); named {
+		v.archived, err = strconv.ParseUint(string(sum), 16, 64)
+		return err
+	}
+	return fromBase64(text, &v.Version)
+}
+
+func (v version) IsZero() bool { return v.archived == 0 && v.Empty() }
+func (v version) sum() uint64  { return v.archived ^ v.Sum() }
+
+func encodeVersion(v crdt.Version) []byte {
+	data, _ := v.MarshalBinary() // it cannot fail
+	return data
+}
+
+func (a anchor) MarshalText() ([]byte, error)     { return toBase64(a.Anchor) }
+func (a *anchor) UnmarshalText(text []byte) error { return fromBase64(text, &a.Anchor) }
+func (s spans) MarshalText() ([]byte, error)      { return toBase64(s) }
+func (s *spans) UnmarshalText(text []byte) error  { return fromBase64(text, s) }
 
 func toBase64(value encoding.BinaryMarshaler) ([]byte, error) {
 	data, err := value.MarshalBinary()

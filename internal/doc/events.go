@@ -6,7 +6,7 @@ import "github.com/esbt-edit/esbt-edit/crdt"
 type Event interface{ happen(*Machine) error }
 
 var _ = []Event{
-	Typed{}, Received{}, CaughtUp{}, FoundInStore{}, Met{}, InStep{}, RoleChanged{}, Answered{}, Tick{},
+	Typed{}, Received{}, CaughtUp{}, Pushed{}, FoundInStore{}, Met{}, InStep{}, RoleChanged{}, Answered{}, Tick{},
 	SaveAsked{}, Leaving{}, Touched{}, Looked{}, Claimed{}, Written{}, BackedUp{}, WrittenLate{},
 }
 
@@ -19,12 +19,19 @@ type Received struct {
 	Delta   crdt.Delta
 }
 
-// CaughtUp is all that a peer had and we lacked. Note is its reply to AskNote.
-// A viewer gets none, nor does an empty document: neither has edits of its own to merge.
+// CaughtUp is all that a peer had and we lacked, as Ask.Read gives it.
 type CaughtUp struct {
 	Lineage []byte
-	Delta   crdt.Delta
-	Note    []byte
+	arrival
+	merges int // here, at the time of the Ask
+	length int // of the sender's text, or 0
+}
+
+// Pushed is a peer's Push, with its Answer encoded.
+type Pushed struct {
+	Lineage []byte
+	On      uint64
+	Parts   [2][]byte // it is small enough for one piece
 }
 
 // FoundInStore is what another process on this machine stored.

@@ -39,6 +39,7 @@ type keptFile struct {
 	lookAt  time.Time // when to look at it, which must come before any save; zero if there is no need
 	saveAt  time.Time
 	changed time.Time // when the room last did
+	written time.Time // when the last save ended
 	writing *Snapshot // the state of the Write under way
 	suspect time.Time // since when it has looked half written
 
@@ -70,6 +71,13 @@ func (f *keptFile) roomChanged(now time.Time, d crdt.Delta) {
 	if f != nil {
 		f.saveAt, f.changed = earlier(f.saveAt, now.Add(saveDelay)), now
 		f.note(d)
+	}
+}
+
+// saveSoon is for a change that is whole, so that no more of it is worth waiting for. It does nothing on nil.
+func (f *keptFile) saveSoon(now time.Time) {
+	if f != nil {
+		f.saveAt = earlier(f.saveAt, now.Add(saveDelay-min(saveDelay, now.Sub(f.written))))
 	}
 }
 
@@ -234,7 +242,7 @@ func (m *Machine) mayBeHalfWritten(seen Looked) bool {
 
 // takeIn acts on what the file holds.
 func (m *Machine) takeIn(seen Looked) error {
-	f, change := m.file, seen.Change
+	f, change, how := m.file, seen.Change, edited
 	f.missing = seen.Missing
 	switch {
 	case f.expendable && f.hold != notHeld && sameContent(f.seen, seen):
@@ -263,13 +271,17 @@ func (m *Machine) takeIn(seen Looked) error {
 		m.holdBack(paused, seen)
 		return nil
 	case seen.Versioned:
-		return m.absorb(change, fromGit)
+		how = fromGit
 	case seen.FromCopy:
 		return m.takeCopy(change)
 	case f.opening && !seen.Watched:
-		return m.absorb(change, whileClosed)
+		how = whileClosed
 	}
-	return m.absorb(change, edited)
+	change, err := m.withSite(change, how)
+	if err != nil {
+		return err
+	}
+	return m.absorb(change, how)
 }
 
 // absorb merges the file's change into the room, and makes its result the base.
@@ -334,7 +346,7 @@ func (e writeError) Unwrap() error { return e.error }
 func (e Written) happen(m *Machine) error {
 	f := m.file
 	state := f.writing
-	f.busy, f.writing = false, nil
+	f.busy, f.writing, f.written = false, nil, m.now
 	if e.Err == nil && !e.Overtaken {
 		m.release()
 		f.base, f.missing, f.problem, f.overtaken = state, false, nil, 0

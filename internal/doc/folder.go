@@ -38,6 +38,9 @@ func (m *Machine) HasHeld(text string) bool {
 	return slices.ContainsFunc(m.memory.states, func(s pastState) bool { return s.Digest == digest })
 }
 
+// Matched is the state that the kept file last matched.
+func (m *Machine) Matched() *Snapshot { return m.file.base }
+
 // HeldText is what the file holds while a question about it is open.
 func (m *Machine) HeldText() string {
 	if next := m.file.seen.Change.Next; next != nil {

@@ -20,6 +20,8 @@ import (
 type Config struct {
 	// Site is for the few edits that the Machine makes on a person's word. Nothing else may use it.
 	Site uint64
+	// Launch is drawn at random for each process. With 0, every change to the file has a site of its own.
+	Launch uint64
 	// File is the kept file as the user named it, or "". FileKey names it in the store.
 	File, FileKey string
 	ReadOnly      bool
@@ -71,9 +73,9 @@ func New(config Config, stored Stored) (*Machine, error) {
 		return nil, err
 	}
 	m.fileChanges.sum = 1
-	m.fileChanges.add(m.doc.Diff(crdt.Version{}), func() crdt.Version { return crdt.Version{} })
+	m.fileChanges.add(m.Version())
 	m.history.saved = m.doc.Revision()
-	m.memory, m.typedNicks = loadMemory(stored.Notes), loadTypedNicks(stored.Notes)
+	m.memory, m.typedNicks = loadMemory(stored.Notes, m.Version()), loadTypedNicks(stored.Notes)
 	m.storedPlaces = stored.Notes[placesNote]
 	if m.own = loadOwn(stored.Notes[ownNote]); config.File != "" {
 		m.file = newKeptFile(stored.Notes[m.holdNote(paused)] != nil, stored.Notes[m.holdNote(notSent)] != nil)
@@ -83,10 +85,14 @@ func New(config Config, stored Stored) (*Machine, error) {
 
 // Step takes one event. An error means that the event was malformed, and was dropped.
 func (m *Machine) Step(now time.Time, event Event) ([]Effect, error) {
+	isFirst := m.now.IsZero()
 	m.now, m.effects = now, nil
 	before := m.lineage
 	m.ageEdits()
-	m.tellStoredPlaces()
+	if isFirst {
+		m.tellStoredPlaces()
+		m.archiveOldNotes()
+	}
 	err := event.happen(m)
 	m.negotiate()
 	m.checkpointIfDue()
@@ -132,9 +138,6 @@ func (m *Machine) Version() crdt.Version {
 	return *m.version
 }
 
-// Diff is what the holder of a version lacks.
-func (m *Machine) Diff(v crdt.Version) crdt.Delta { return m.doc.Diff(v) }
-
 // Fork returns a copy of the document that edits as site.
 func (m *Machine) Fork(site uint64) *crdt.Doc { return m.doc.Fork(site) }
 
@@ -150,7 +153,7 @@ func (m *Machine) snapshot() *Snapshot { return NewSnapshot(m.doc.Fork(0)) }
 // A reason asks for one whatever they do.
 func (m *Machine) merge(delta crdt.Delta, reason Reason) error {
 	m.checkpointBefore(delta, reason)
-	m.fileChanges.add(delta, m.Version)
+	m.fileChanges.add(m.newFileIDs(delta))
 	m.recent.note(m.now, m.Version)
 	m.version = nil
 	m.merges++

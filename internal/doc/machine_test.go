@@ -1,6 +1,7 @@
 package doc
 
 import (
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -60,8 +61,32 @@ func (r *rig) replace(pos, count int, text string) {
 func (r *rig) fetchFrom(other *rig) {
 	r.Helper()
 	r.step(Met{Peer: "other", Lineage: other.Lineage()})
-	delta, note := other.Answer(r.Version(), r.AskNote(other.Version()))
-	r.step(CaughtUp{Lineage: other.Lineage(), Delta: delta, Note: note})
+	caughtUp, _ := r.askOf(other)
+	r.step(caughtUp)
+}
+
+func (r *rig) answer(ask Ask) [][]byte {
+	r.Helper()
+	answer, err := r.Answer(ask.Note, false)
+	must(r, err)
+	parts, err := answer.Encode()
+	must(r, err)
+	return parts
+}
+
+// askOf returns another's answer, and the bytes that went both ways for it.
+func (r *rig) askOf(other *rig) (_ CaughtUp, bytes int) {
+	r.Helper()
+	for tries := 0; ; tries++ {
+		ask := r.Ask(other.Version(), tries)
+		parts := other.answer(ask)
+		bytes += len(ask.Note) + len(slices.Concat(parts...))
+		if caughtUp, err := ask.Read(parts); !errors.Is(err, ErrAskAgain) {
+			must(r, err)
+			caughtUp.Lineage = other.Lineage()
+			return caughtUp, bytes
+		}
+	}
 }
 
 func TestLinesWrittenApartInAnEmptyTextAreWhole(t *testing.T) {
@@ -239,9 +264,9 @@ func TestAConflictIsReportedToBothOfItsSidesAndNobodyElse(t *testing.T) {
 
 func TestAnAnswerThatLacksWhatIHaveSinceDeletedIsAskedForAgain(t *testing.T) {
 	a, b := collided(t)
-	delta, note := b.Answer(a.Version(), a.AskNote(b.Version()))
+	caughtUp, _ := a.askOf(b)
 	a.replace(0, 4, "")
-	a.step(CaughtUp{Lineage: b.Lineage(), Delta: delta, Note: note})
+	a.step(caughtUp)
 	if got := a.editor.String(); got != "2\n" {
 		t.Errorf("the outdated answer made %q", got)
 	}
@@ -250,7 +275,7 @@ func TestAnAnswerThatLacksWhatIHaveSinceDeletedIsAskedForAgain(t *testing.T) {
 	}
 }
 
-// The notes of format 1, as stored and as sent, each after its key.
+// The notes of format 1, as stored, each after its key.
 func TestNotesFormat1(t *testing.T) {
 	fixture, err := os.ReadFile("testdata/notes-1.txt")
 	must(t, err)
@@ -272,27 +297,26 @@ func TestNotesFormat1(t *testing.T) {
 	if places := r.places(); len(places) != 1 || places[0].Texts[1] != "1 two\n" || !slices.ContainsFunc(r.effects, removed) {
 		t.Errorf("the stored places are told as %v, and must then be removed", places)
 	}
-	ask, deleted := r.readAsk(crdt.Version{}, notes["ask"])
-	var answer answerNote
-	must(t, decode(notes["answer"], &answer))
-	if len(deleted) == 0 || !answer.Version.HasSite(2) || len(answer.Kept) != 1 || answer.Kept[0].Text != "two" {
-		t.Errorf("the notes read as %+v and %+v", ask, answer)
-	}
 }
 
 // Whatever a peer's note says, it deletes no text of mine and stops nothing.
 func FuzzNotes(f *testing.F) {
 	a, b := collided(f)
-	ask := a.AskNote(b.Version())
-	_, answer := b.Answer(a.Version(), ask)
-	f.Add(ask)
-	f.Add(answer)
-	f.Add([]byte(`{"version":"AQAA","kept":[{"site":1,"first":"AQA=","text":"\ud800x"}],"changes":[{"site":5,"follows":5}],"caughtUp":[1,2]}`))
+	ask := a.Ask(b.Version(), 0)
+	f.Add(ask.Note)
+	f.Add(b.answer(ask)[0])
+	f.Add([]byte(`{"lacks":"AQAA","kept":[{"site":1,"first":"AQA=","text":"\ud800x"}],"changes":[{"site":5,"follows":5}],"caughtUp":[1,2]}`))
 	f.Fuzz(func(t *testing.T, note []byte) {
 		a, b := collided(t)
-		delta, _ := b.Answer(a.Version(), note)
+		_, _ = b.Answer(note, false)
+		ask := a.Ask(b.Version(), 0)
+		caughtUp, err := ask.Read(append([][]byte{note}, b.answer(ask)[1:]...))
+		if err != nil {
+			return
+		}
+		caughtUp.Lineage = b.Lineage()
 		a.step(Met{Peer: "other", Lineage: b.Lineage()})
-		if _, err := a.Step(time.Unix(1e9, 0), CaughtUp{Lineage: b.Lineage(), Delta: delta, Note: note}); err != nil {
+		if _, err := a.Step(time.Unix(1e9, 0), caughtUp); err != nil {
 			return
 		}
 		if !strings.Contains(a.doc.String(), "2") {

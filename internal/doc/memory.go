@@ -33,7 +33,8 @@ const (
 type memory struct {
 	states  []pastState  // oldest first
 	changes []fileChange // likewise
-	due     time.Time    // when to remember the present state
+	archive archive
+	due     time.Time // when to remember the present state
 }
 
 // pastState is a text that the document has held.
@@ -43,6 +44,8 @@ type pastState struct {
 	Time    int64   `json:"time"` // in Unix milliseconds
 	slot    int
 }
+
+func (s pastState) note() StoreNote { return StoreNote{fmt.Sprint(statePrefix, s.slot), encode(s)} }
 
 // road is how a change came to a file.
 type road int
@@ -58,11 +61,16 @@ const (
 
 // fileChange is the record of one change to a file, here or at a peer. It travels with its edits.
 type fileChange struct {
-	Site   uint64 `json:"site"`
+	Site uint64 `json:"site"`
+	// In a private site it took Len IDs from Counter on, in place of the whole site Hashed.
+	Counter uint64 `json:"counter,omitempty"`
+	Len     int    `json:"len,omitempty"`
+	Hashed  uint64 `json:"hashed,omitempty"`
+
 	Digest uint64 `json:"digest,omitempty"` // of the file's new text; none for a correction
 	Road   road   `json:"road,omitempty"`
 	By     string `json:"by,omitempty"` // whose file it was
-	// The change was made on the version Base, or directly on the change Follows.
+	// The change was made on the version Base, or directly on the change with the key Follows.
 	Base    version `json:"base,omitzero"`
 	Follows uint64  `json:"follows,omitempty"`
 	Removed spans   `json:"removed,omitempty"`
@@ -72,9 +80,26 @@ type fileChange struct {
 	// Unlisted says that it removed more than Removed lists.
 	Unlisted bool `json:"unlisted,omitempty"`
 
-	Local bool  `json:"local,omitempty"` // to this machine's file; never sent
-	Order int64 `json:"order,omitempty"` // of arrival here
-	after crdt.Version
+	Local  bool   `json:"local,omitempty"`  // to this machine's file; never sent
+	Order  int64  `json:"order,omitempty"`  // of arrival here
+	Launch uint64 `json:"launch,omitempty"` // here, that made it in a private site
+	after  uint64 // the sum of its result's version
+}
+
+// key tells a change from all others.
+func (c fileChange) key() uint64 { return c.Site + c.Counter }
+
+func (c fileChange) ids() threeway.ChangeIDs {
+	return threeway.ChangeIDs{Site: c.Site, Counter: c.Counter, Len: c.Len}
+}
+
+func (c fileChange) metBy(v crdt.Version) bool { return c.ids().MetBy(v) }
+
+// mayCatchUp reports whether the change may only have brought its file to a text that someone had.
+func (c fileChange) mayCatchUp() bool { return c.Road == whileClosed || c.Road == fromGit }
+
+func (c fileChange) note() StoreNote {
+	return StoreNote{fmt.Sprint(changePrefix, c.Order%maxChanges), encode(c)}
 }
 
 // nick is a threeway.Nick.
@@ -90,7 +115,7 @@ func (n nick) plain() threeway.Nick {
 
 func (c fileChange) plain(caughtUp bool) threeway.FileChange {
 	change := threeway.FileChange{
-		Site: c.Site, Base: c.Base.Version, Removed: c.Removed, RemovedSpace: c.OnlySpace, IsCorrection: c.Digest == 0,
+		ChangeIDs: c.ids(), Base: c.Base.Version, Removed: c.Removed, RemovedSpace: c.OnlySpace, IsCorrection: c.Digest == 0,
 		CaughtUp: caughtUp, MayBeEdit: c.Road != fromGit,
 	}
 	for _, n := range c.Nicks {
@@ -102,7 +127,8 @@ func (c fileChange) plain(caughtUp bool) threeway.FileChange {
 // madeUnwatched reports whether a change that is found here at the start may be of any age.
 func (c fileChange) madeUnwatched() bool { return c.Local && c.Road != edited }
 
-func loadMemory(notes map[string][]byte) (m memory) {
+func loadMemory(notes map[string][]byte, present crdt.Version) (m memory) {
+	m.archive = loadArchive(notes, present)
 	for key, value := range notes {
 		var state pastState
 		var change fileChange
@@ -135,14 +161,16 @@ func (m *Machine) rememberIfSmall() {
 
 func (m *Machine) remember(digest uint64, v crdt.Version) {
 	states := m.memory.states
-	if v.Empty() || slices.ContainsFunc(states, func(s pastState) bool { return s.Digest == digest && s.Version.Equal(v) }) {
+	if v.Empty() || slices.ContainsFunc(states, func(s pastState) bool { return s.Digest == digest && s.Version.sum() == v.Sum() }) {
 		return
 	}
-	state := pastState{Digest: digest, Version: version{v}, Time: m.now.UnixMilli()}
-	for slices.ContainsFunc(states, func(s pastState) bool { return s.slot == state.slot }) {
-		state.slot++
-	}
-	if len(states) >= maxStates {
+	state := pastState{Digest: digest, Version: m.forNote(v), Time: m.now.UnixMilli()}
+	if len(states) < maxStates {
+		state.slot = len(states)
+		for slices.ContainsFunc(states, func(s pastState) bool { return s.slot == state.slot }) {
+			state.slot = (state.slot + 1) % maxStates
+		}
+	} else {
 		// People commit and copy a text while it rests, so the briefest state goes.
 		briefest, lasted := 0, func(i int) int64 { return states[i+1].Time - states[i].Time }
 		for i := range len(states) - newestStates {
@@ -153,16 +181,23 @@ func (m *Machine) remember(digest uint64, v crdt.Version) {
 		state.slot, states = states[briefest].slot, slices.Delete(states, briefest, briefest+1)
 	}
 	m.memory.states = append(states, state)
-	m.emit(StoreNote{fmt.Sprint(statePrefix, state.slot), encode(state)})
+	m.emit(state.note())
+	m.sweepArchive()
 }
 
 // describe makes the record of a change to this machine's file.
-func (mem *memory) describe(c Change, how road) fileChange {
-	record := fileChange{Site: c.site, Road: how, Digest: c.Next.digest(), Local: !c.Base.version.Empty(), after: c.Next.version}
-	if i := slices.IndexFunc(mem.changes, func(earlier fileChange) bool { return earlier.Local && earlier.after.Equal(c.Base.version) }); i >= 0 {
-		record.Follows = mem.changes[i].Site
+func (m *Machine) describe(c Change, how road) fileChange {
+	record := fileChange{Site: c.site, Road: how, Digest: c.Next.digest(), Local: !c.Base.version.Empty(), after: c.Next.version.Sum()}
+	if c.hashed != c.site {
+		for ids := range c.Next.version.Minus(c.Base.version).Spans() {
+			record.Counter, record.Len, record.Hashed, record.Launch = ids.Counter, ids.Len, c.hashed, m.config.Launch
+		}
 	}
-	record.Base = version{c.Base.version}
+	changes, base := m.memory.changes, c.Base.version.Sum()
+	if i := slices.IndexFunc(changes, func(earlier fileChange) bool { return earlier.Local && earlier.after == base }); i >= 0 {
+		record.Follows = changes[i].key()
+	}
+	record.Base = version{Version: c.Base.version}
 	record = record.removing(c.delta)
 	c.Base.read(func(doc *crdt.Doc) {
 		for _, n := range threeway.Nicks(doc, record.Removed) {
@@ -176,7 +211,14 @@ func (mem *memory) describe(c Change, how road) fileChange {
 // removing fills in what the change's delta removes.
 func (c fileChange) removing(d crdt.Delta) fileChange {
 	_, deleted := d.Spans()
-	c.Removed = slices.DeleteFunc(deleted, func(span crdt.Span) bool { return span.Site == c.Site })
+	for _, span := range deleted {
+		if span.Site == c.Site { // the change's own IDs are those of its deletes
+			span.Len = min(span.Len, int(c.Counter)-int(span.Counter))
+		}
+		if span.Len > 0 {
+			c.Removed = append(c.Removed, span)
+		}
+	}
 	if len(c.Removed) > maxRemoved {
 		c.Removed, c.Unlisted = nil, true
 	}
@@ -185,48 +227,58 @@ func (c fileChange) removing(d crdt.Delta) fileChange {
 
 func (m *Machine) recordChange(change fileChange) {
 	mem := &m.memory
-	if _, known := findChange(mem.changes, change.Site); known {
+	if _, known := findByKey(mem.changes, change.key()); known {
 		return
 	}
 	if change.Order = 1; len(mem.changes) > 0 {
 		change.Order = mem.changes[len(mem.changes)-1].Order + 1
 	}
+	change.Base = m.forNote(change.Base.Version)
 	mem.changes = append(mem.changes[max(0, len(mem.changes)+1-maxChanges):], change)
-	m.emit(StoreNote{fmt.Sprint(changePrefix, change.Order%maxChanges), encode(change)})
+	m.emit(change.note())
+	m.sweepArchive()
 }
 
+// findChange returns a change that was made with a site.
 func findChange(changes []fileChange, site uint64) (fileChange, bool) {
-	if i := slices.IndexFunc(changes, func(c fileChange) bool { return c.Site == site }); i >= 0 {
+	return firstChange(changes, func(c fileChange) bool { return c.Site == site })
+}
+
+func findByKey(changes []fileChange, key uint64) (fileChange, bool) {
+	return firstChange(changes, func(c fileChange) bool { return c.key() == key })
+}
+
+func firstChange(changes []fileChange, fits func(fileChange) bool) (fileChange, bool) {
+	if i := slices.IndexFunc(changes, fits); i >= 0 {
 		return changes[i], true
 	}
 	return fileChange{}, false
 }
 
-// caughtUp returns the sites of those changes that only took a file forward to a
+// caughtUp returns the keys of those changes that only took a file forward to a
 // state of mine. Their holder, at the version theirs, has not reached that state.
-func (mem *memory) caughtUp(changes []fileChange, theirs crdt.Version) (sites []uint64) {
+func (mem *memory) caughtUp(changes []fileChange, theirs crdt.Version) (keys []uint64) {
 	for _, last := range changes {
-		if last.Road != whileClosed && last.Road != fromGit {
-			continue
-		}
 		for _, state := range mem.states {
-			if state.Digest == last.Digest && !theirs.Contains(state.Version.Version) {
-				sites = append(sites, leadingTo(state, last, changes)...)
+			if state.Digest == last.Digest && last.mayCatchUp() {
+				if reached := mem.archive.whole(state.Version); !theirs.Contains(reached) {
+					keys = append(keys, leadingTo(reached, last, changes)...)
+				}
 			}
 		}
 	}
-	return sites
+	return keys
 }
 
 // leadingTo returns a change and those directly before it, back to one that was
 // made on a part of state. It returns nil if the file had edits that state lacks.
-func leadingTo(state pastState, change fileChange, changes []fileChange) (sites []uint64) {
-	for found := true; found && len(sites) < len(changes); change, found = findChange(changes, change.Follows) {
-		if change.Unlisted || change.Base.Empty() || state.Version.HasSite(change.Site) {
+func leadingTo(state crdt.Version, change fileChange, changes []fileChange) (keys []uint64) {
+	for found := true; found && len(keys) < len(changes); change, found = findByKey(changes, change.Follows) {
+		if change.Unlisted || change.Base.Empty() || change.metBy(state) {
 			return nil
 		}
-		if sites = append(sites, change.Site); state.Version.Contains(change.Base.Version) {
-			return sites
+		if keys = append(keys, change.key()); state.Contains(change.Base.Version) {
+			return keys
 		}
 	}
 	return nil

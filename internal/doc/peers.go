@@ -4,6 +4,10 @@ import (
 	"maps"
 	"path/filepath"
 	"slices"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
 )
 
 // peers is who is present.
@@ -72,4 +76,47 @@ func (m *Machine) inherit(theirs lineage) {
 	if joined.fromFile {
 		m.emit(Announce{})
 	}
+}
+
+// fileChanges tells whether a peer has met the same changes to files as I have.
+type fileChanges struct {
+	sum    uint64    // of the sites of all their IDs
+	latest time.Time // when one last came that a peer may lack
+}
+
+// staleKeys is longer than keys can wait in a stalled link before that is given up.
+const staleKeys = 10 * time.Second
+
+// add takes IDs that are new.
+func (c *fileChanges) add(ids crdt.Version) {
+	for span := range ids.Spans() {
+		if filesite.Is(span.Site) {
+			c.sum += span.Site * uint64(span.Len)
+		}
+	}
+}
+
+// Keys that were typed unaware of a file's change may be its twin. They are left
+// for the catch-up, which the change sets off anyway, and which can tell.
+func (e Received) happen(m *Machine) error {
+	return m.fromPeer(e.Lineage, e.Delta, func(theirs lineage) error {
+		unaware := theirs.files != 0 && theirs.files != m.fileChanges.sum
+		if unaware && m.now.Sub(m.fileChanges.latest) < staleKeys {
+			return nil
+		}
+		return m.take(arrival{delta: e.Delta})
+	})
+}
+
+// fromPeer calls take, unless the edits belong to an unrelated text.
+func (m *Machine) fromPeer(encoded []byte, d crdt.Delta, take func(theirs lineage) error) error {
+	theirs, err := decodeLineage(encoded)
+	if err != nil || d.Empty() {
+		return err
+	}
+	if !m.related(theirs) {
+		return m.giveWay(theirs, d)
+	}
+	m.inherit(theirs)
+	return take(theirs)
 }

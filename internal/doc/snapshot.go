@@ -1,7 +1,9 @@
 package doc
 
 import (
+	"cmp"
 	"crypto/sha256"
+	"encoding/binary"
 	"fmt"
 	"sync"
 
@@ -25,6 +27,7 @@ type Snapshot struct {
 
 	pieces func() rope.Text
 	digest func() uint64
+	live   func() crdt.Version
 }
 
 // NewSnapshot takes over doc.
@@ -35,6 +38,10 @@ func NewSnapshot(doc *crdt.Doc) *Snapshot {
 		return text
 	})
 	s.digest = sync.OnceValue(func() uint64 { return digestOf(s.Pieces()) })
+	s.live = sync.OnceValue(func() (ids crdt.Version) {
+		s.read(func(doc *crdt.Doc) { ids = doc.Live() })
+		return ids
+	})
 	return s
 }
 
@@ -77,11 +84,19 @@ func (s *Snapshot) Diff(v crdt.Version) (delta crdt.Delta) {
 	return delta
 }
 
+// Since is what an earlier state lacks, without the deletions that it has. Merge it only with that state.
+func (s *Snapshot) Since(earlier *Snapshot) (delta crdt.Delta) {
+	live := earlier.live()
+	s.read(func(doc *crdt.Doc) { delta = doc.DiffFor(earlier.version, live) })
+	return delta
+}
+
 // Change is a file's new text, as an edit of the state that the file last matched.
 type Change struct {
-	Base, Next *Snapshot // the same if the text is
-	site       uint64
-	delta      crdt.Delta
+	Base, Next   *Snapshot // the same if the text is
+	site, hashed uint64    // the same, unless site is private
+	edits        []textdiff.Edit
+	delta        crdt.Delta
 }
 
 // ChangeTo works out the small edit that leads to text.
@@ -90,32 +105,47 @@ func (s *Snapshot) ChangeTo(text string) (Change, error) {
 		return Change{Base: s, Next: s}, nil
 	}
 	edits, rules := textdiff.VersionedEdits(s.Text(), text)
-	site, err := s.siteFor(text, rules)
+	change, err := Change{Base: s, hashed: s.siteFor(text, rules), edits: edits}.madeWith(0)
 	if err != nil {
 		return Change{}, err
 	}
-	var doc *crdt.Doc
-	s.read(func(base *crdt.Doc) { doc = base.Fork(site) })
-	if err := textdiff.Apply(doc, edits); err != nil {
-		return Change{}, err
-	}
-	change := Change{Base: s, site: site, delta: doc.Flush(), Next: NewSnapshot(doc)}
 	change.Next.pieces = func() rope.Text { return rope.Text{text} }
 	change.Next.digest()
 	return change, nil
 }
 
+// madeBy returns the same change under the next IDs of another site.
+func (c Change) madeBy(site uint64) (Change, error) {
+	other, err := c.madeWith(site)
+	if err == nil {
+		digest := c.Next.digest()
+		other.Next.pieces, other.Next.digest = c.Next.pieces, func() uint64 { return digest }
+	}
+	return other, err
+}
+
+// madeWith makes the edits with a site, or with 0 the hashed one.
+func (c Change) madeWith(site uint64) (Change, error) {
+	doc := c.Base.Fork(cmp.Or(site, c.hashed))
+	if err := textdiff.Apply(doc, c.edits); err != nil {
+		return Change{}, err
+	}
+	c.site, c.delta = doc.Site(), doc.Flush()
+	c.Next = NewSnapshot(doc)
+	return c, nil
+}
+
 // siteFor is the site that turns s into text. It is a hash of all that decides
 // the delta, so the same change made on two machines is one delta and counts once.
-func (s *Snapshot) siteFor(text string, rules textdiff.Version) (uint64, error) {
-	version, err := s.version.MarshalBinary()
-	if err != nil {
-		return 0, err
+func (s *Snapshot) siteFor(text string, rules textdiff.Version) uint64 {
+	version := binary.BigEndian.AppendUint64(nil, s.version.Sum())
+	if s.version.Empty() { // stores know their imports by this site
+		version = encodeVersion(s.version)
 	}
 	hash := sha256.New()
 	fmt.Fprintf(hash, "esbt-edit file change %d %d %d\n%s", rules, crdt.AllocatorVersion, len(version), version)
 	_, _ = rope.Text{text}.WriteTo(hash) // a hash never fails
-	return filesite.FromHash(hash.Sum(nil)), nil
+	return filesite.FromHash(hash.Sum(nil))
 }
 
 // heldBy reports whether doc has the snapshot's text.

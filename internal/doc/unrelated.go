@@ -73,9 +73,8 @@ func (m *Machine) negotiate() {
 func (m *Machine) refreshDigest() {
 	c := &m.conflict
 	sum := sha256.Sum256([]byte(m.doc.String()))
-	version, _ := m.Version().MarshalBinary() // only its length matters
 	c.digested, c.hasDigest, c.digestDue = m.doc.Revision(), true, m.now.Add(digestPause)
-	m.lineage.digest, m.lineage.history = binary.BigEndian.Uint64(sum[:])|1, uint64(len(version))
+	m.lineage.digest, m.lineage.history = binary.BigEndian.Uint64(sum[:])|1, uint64(len(encodeVersion(m.Version())))
 	if !c.chosen {
 		m.lineage.yield = 0 // the texts may no longer be equal
 	}

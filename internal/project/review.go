@@ -4,8 +4,6 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/cespare/xxhash/v2"
-
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 )
@@ -52,7 +50,7 @@ func (m *Machine) review(id ID) {
 func (m *Machine) index(f *File, present bool) {
 	var sum uint64
 	if present && !f.Version.Empty() {
-		sum = xxhash.Sum64(encodeVersion(f.Version)) | 1
+		sum = f.Version.Sum() | 1
 	}
 	if m.versions.Get(f.ID) != sum {
 		m.versions.Set(f.ID, sum)

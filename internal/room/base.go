@@ -26,11 +26,11 @@ type baseRecord struct {
 	store        *store.Store
 	path         string
 	base, saving *store.Log
-	stored       crdt.Version
+	stored       *doc.Snapshot
 }
 
 func newBaseRecord(s *store.Store, path string) *baseRecord {
-	return &baseRecord{store: s, path: path, base: s.Log(baseLog + path), saving: s.Log(savingLog + path)}
+	return &baseRecord{store: s, path: path, base: s.Log(baseLog + path), saving: s.Log(savingLog + path), stored: doc.NewSnapshot(crdt.New(0))}
 }
 
 func (b *baseRecord) savingKey() string { return savingLog + b.path }
@@ -41,8 +41,8 @@ func (b *baseRecord) load(claimed *doc.Claimed, first *doc.Snapshot) error {
 	if err != nil {
 		return err
 	}
-	claimed.Base, b.stored = doc.NewSnapshot(state), state.Version()
-	if b.stored.Empty() && first != nil {
+	b.stored = doc.NewSnapshot(state)
+	if claimed.Base = b.stored; b.stored.Version().Empty() && first != nil {
 		claimed.Base = first
 	}
 	relation, err := b.store.Setting(b.savingKey())
@@ -63,24 +63,34 @@ func (b *baseRecord) load(claimed *doc.Claimed, first *doc.Snapshot) error {
 
 // prepare records the state that is about to be written to the file.
 func (b *baseRecord) prepare(next *doc.Snapshot) error {
-	relation, since := savingAdds, b.stored
-	if !next.Version().Contains(b.stored) {
-		relation, since = savingReplaces, crdt.Version{}
+	relation := savingReplaces
+	delta, adds := b.wayTo(next)
+	if adds {
+		relation = savingAdds
 	}
-	return b.saving.Replace(next.Diff(since), store.Setting{Key: b.savingKey(), Value: []byte(relation)})
+	return b.saving.Replace(delta, store.Setting{Key: b.savingKey(), Value: []byte(relation)})
 }
 
 // commit records the state that the file holds, and ends a prepared save.
 func (b *baseRecord) commit(s *doc.Snapshot) error {
-	write, since := b.base.Append, b.stored
-	if !s.Version().Contains(b.stored) {
-		write, since = b.base.Replace, crdt.Version{}
+	write := b.base.Replace
+	delta, adds := b.wayTo(s)
+	if adds {
+		write = b.base.Append
 	}
-	if err := write(s.Diff(since), store.Setting{Key: b.savingKey()}); err != nil {
+	if err := write(delta, store.Setting{Key: b.savingKey()}); err != nil {
 		return err
 	}
-	b.stored = s.Version()
+	b.stored = s
 	return b.saving.Replace(crdt.Delta{})
+}
+
+// wayTo returns what a state adds to the stored one, or else all of it.
+func (b *baseRecord) wayTo(s *doc.Snapshot) (_ crdt.Delta, adds bool) {
+	if s.Version().Contains(b.stored.Version()) {
+		return s.Since(b.stored), true
+	}
+	return s.Diff(crdt.Version{}), false
 }
 
 // dropUnshared removes a third copy of the text, which the first release kept for a while after a file's change.

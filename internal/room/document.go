@@ -28,6 +28,7 @@ type owner interface {
 	// vet comes before the machine sees what was typed here. If it takes that back, the typist is yet to be shown so.
 	vet(m *doc.Machine, typed crdt.Delta) (allowed crdt.Delta, takenBack bool)
 	publish(crdt.Delta)
+	push(doc.Push)
 	statusChanged(doc.Status)
 	stepped()
 	// noteForeign follows an edit that this machine's user did not type.
@@ -80,7 +81,7 @@ func newDocument(room *common, o owner, suffix string) *document {
 
 func (d *document) start(stored doc.Stored) (err error) {
 	config := doc.Config{
-		Site: filesite.ForTyping(), ReadOnly: d.room.options.ReadOnly, Brought: d.brought,
+		Site: filesite.ForTyping(), Launch: d.room.site, ReadOnly: d.room.options.ReadOnly, Brought: d.brought,
 		Name: d.room.options.Network.Name, Author: d.room.Author,
 	}
 	if d.keeper != nil {
@@ -210,6 +211,8 @@ func (d *document) perform(effect doc.Effect) {
 		}
 	case doc.Publish:
 		d.owner.publish(e.Delta)
+	case doc.Push:
+		d.owner.push(e)
 	case doc.Announce: // stepped and the next report change the room's standing
 		r.offTopic.Store(true)
 	case doc.Tell:

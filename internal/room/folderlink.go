@@ -144,22 +144,6 @@ func (l *folderLink) differing(lineage uint64, withSums func(func([2]*manifest.S
 	return ids, nil
 }
 
-// describe returns the peer's entries and texts of these IDs.
-func (l *folderLink) describe(lineage uint64, ids []manifest.ID) (entries []manifest.Entry, texts []project.Description, err error) {
-	for batch := range slices.Chunk(ids, describeBatch) {
-		answer, err := askDescribe.of(l, lineage, batch)
-		if err != nil {
-			return nil, nil, err
-		}
-		decoded, err := manifest.Decode(answer.Entries)
-		if err != nil {
-			return nil, nil, errors.Join(wire.ErrMalformed, err)
-		}
-		entries, texts = append(entries, decoded...), append(texts, answer.Texts...)
-	}
-	return entries, texts, nil
-}
-
 func (l *folderLink) fetchOffer(theirs project.Standing, mayAsk bool) error {
 	none := &manifest.Sums{}
 	ids, err := l.differing(theirs.Lineage, func(use func([2]*manifest.Sums)) { use([2]*manifest.Sums{none, none}) })
@@ -268,20 +252,22 @@ func (l *folderLink) fetchEdits(lineage uint64, id manifest.ID, theirs crdt.Vers
 		return err
 	}
 	defer f.texts.done(t)
-	request := editsRequest{ID: id}
-	t.query(func(m *doc.Machine) {
-		request.Version, request.Note, request.Lineage = m.Version(), m.AskNote(theirs), m.Lineage()
-	})
-	answer, err := askEdits.of(l, lineage, request)
-	if err != nil {
-		return err
-	}
-	caughtUp := doc.CaughtUp{}
-	if len(answer.Note) > 0 {
-		caughtUp.Note = answer.Note
-	}
-	if caughtUp.Delta, err = decodePieces(answer.Pieces, request.Version, answer.Version); err != nil {
-		return err
+	var answer editsAnswer
+	var caughtUp doc.CaughtUp
+	for tries := 0; ; tries++ {
+		request, ask := editsRequest{ID: id}, doc.Ask{}
+		t.query(func(m *doc.Machine) {
+			ask, request.First, request.Lineage = m.Ask(theirs, tries), m.Version().Empty(), m.Lineage()
+		})
+		request.Note = ask.Note
+		if answer, err = askEdits.of(l, lineage, request); err != nil {
+			return err
+		}
+		if caughtUp, err = ask.Read(answer.Parts); err == nil {
+			break
+		} else if !errors.Is(err, doc.ErrAskAgain) {
+			return errors.Join(wire.ErrMalformed, err)
+		}
 	}
 	if content, err := unpack(answer.Spelling); err == nil && !t.whole.Load() && len(answer.Spelling) > 0 {
 		f.tell(project.Spelt{ID: id, Content: content})

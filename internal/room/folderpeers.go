@@ -23,6 +23,7 @@ const announcePause = 200 * time.Millisecond
 type folderPeers struct {
 	folder   *Folder
 	changes  changes
+	pushes   pushes
 	presence presence
 	changed  pulse.Signal // our standing
 	workers  sync.WaitGroup
@@ -46,7 +47,7 @@ type knownPeer struct {
 
 func newFolderPeers(f *Folder) *folderPeers {
 	return &folderPeers{
-		folder: f, changed: pulse.NewSignal(), changes: changes{folder: f},
+		folder: f, changed: pulse.NewSignal(), changes: changes{folder: f}, pushes: pushes{folder: f},
 		presence: presence{room: f.common, places: map[string]place{}, theirEditors: map[string][]editor{}},
 		known:    map[string]knownPeer{}, links: map[string]*folderLink{}, fetching: map[manifest.ID]bool{},
 	}

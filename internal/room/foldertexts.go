@@ -51,7 +51,7 @@ type texts struct {
 // errand is what a document is to be told, once it is in memory.
 type errand struct {
 	wake *project.Wake
-	keys []doc.Received
+	keys []doc.Event
 }
 
 func newTexts(f *Folder) *texts {
@@ -154,8 +154,8 @@ func (ts *texts) leave(id manifest.ID, add func(*errand)) {
 
 func (ts *texts) wake(w project.Wake) { ts.leave(w.ID, func(e *errand) { e.wake = &w }) }
 
-// receive takes a peer's keys, and never waits for the disk.
-func (ts *texts) receive(id manifest.ID, keys doc.Received) {
+// receive takes a peer's keys or push, and never waits for the disk.
+func (ts *texts) receive(id manifest.ID, keys doc.Event) {
 	if t := ts.use(id); t != nil {
 		defer ts.done(t)
 		t.receive(keys)
@@ -169,13 +169,6 @@ func (ts *texts) receive(id manifest.ID, keys doc.Received) {
 	})
 	if file.Have {
 		ts.leave(id, func(e *errand) { e.keys = append(e.keys[:min(len(e.keys), maxBacklog)], keys) })
-	}
-}
-
-func (t *text) receive(keys doc.Received) {
-	if t.whole.Load() {
-		t.lastKeys.Store(time.Now().UnixMilli())
-		t.takeForeign(func(*doc.Machine) { t.warn(t.stepLocked(keys)) })
 	}
 }
 

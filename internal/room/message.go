@@ -7,15 +7,15 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
-	"github.com/esbt-edit/esbt-edit/internal/project"
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 )
 
 // This file has everything that one room says to another. docs/protocol.md describes it.
 
-// The channels, and what each carries. The first two names are short, since they travel with every key.
+// The channels, and what each carries. The first three names are short, since they travel with every key or save.
 const (
 	editsChannel    = "e"        // editMessage
+	pushesChannel   = "p"        // pushMessage
 	placeChannel    = "c"        // placeMessage
 	editorsChannel  = "editors"  // []editorMessage
 	entriesChannel  = "entries"  // entriesMessage
@@ -28,6 +28,15 @@ type editMessage struct {
 	Lineage []byte   // that of a room's one text, while it is news
 	Doc     docID
 	Delta   []byte
+}
+
+type pushMessage struct {
+	_       struct{} `cbor:",toarray"`
+	Room    uint64   // its lineage
+	Lineage []byte   // that of a room's one text
+	Doc     docID
+	On      uint64
+	Parts   [2][]byte
 }
 
 // docID is a file's ID without its leading zeros, of which that of a room's one text is nearly all made.
@@ -66,13 +75,13 @@ type service[Q, A any] string
 
 const (
 	// askCompare takes a summary of each set of sums, or none, and gives a listing of each where they differ.
-	askCompare  service[[2][]byte, [2][]byte]      = "compare"
-	askDescribe service[fileIDs, descriptions]     = "describe"
-	askWhole    service[fileIDs, []wholeFile]      = "whole"  // for as many of the first files as make up a piece
-	askChunks   service[[]chunksRequest, [][]byte] = "chunks" // of each file, packed with gaps; nil if it is lacking
-	askEdits    service[editsRequest, editsAnswer] = "edits"
-	askOffer    service[struct{}, offerAnswer]     = "offer"
-	askTimes    service[fileIDs, []int64]          = "times" // of the last change on that disk, in Unix nanoseconds
+	askCompare  service[[2][]byte, [2][]byte]          = "compare"
+	askDescribe service[describeRequest, descriptions] = "describe"
+	askWhole    service[fileIDs, []wholeFile]          = "whole"  // for as many of the first files as make up a piece
+	askChunks   service[[]chunksRequest, [][]byte]     = "chunks" // of each file, packed with gaps; nil if it is lacking
+	askEdits    service[editsRequest, editsAnswer]     = "edits"
+	askOffer    service[struct{}, offerAnswer]         = "offer"
+	askTimes    service[fileIDs, []int64]              = "times" // of the last change on that disk, in Unix nanoseconds
 )
 
 // request names the lineage of the room that is asked, and the asker's.
@@ -82,7 +91,14 @@ type request[Q any] struct {
 }
 
 func (r request[Q]) Check() error {
-	if ids, isList := any(r.Body).(fileIDs); isList && len(ids) > describeBatch {
+	var ids fileIDs
+	switch body := any(r.Body).(type) {
+	case fileIDs:
+		ids = body
+	case describeRequest:
+		ids = body.IDs
+	}
+	if len(ids) > describeBatch {
 		return errors.New("too many IDs")
 	}
 	return nil
@@ -90,9 +106,22 @@ func (r request[Q]) Check() error {
 
 type fileIDs []manifest.ID
 
+type describeRequest struct {
+	IDs   fileIDs
+	Tries uint8 // how often their sketches have been too small
+}
+
 type descriptions struct {
 	Entries []byte // as the manifest encodes them
-	Texts   []project.Description
+	Texts   []description
+}
+
+// description is a project.Description with a sketch of its version.
+type description struct {
+	_          struct{} `cbor:",toarray"`
+	ID         manifest.ID
+	Sketch     []byte
+	Text, Seed manifest.Hash
 }
 
 // wholeFile is zero for a file that is lacking.
@@ -109,17 +138,15 @@ type chunksRequest struct {
 
 type editsRequest struct {
 	ID      manifest.ID
-	Version crdt.Version
+	First   bool // the asker has none of the text
 	Note    []byte
 	Lineage []byte // the text's
 }
 
 type editsAnswer struct {
 	Lineage  []byte // the text's
-	Version  crdt.Version
-	Note     []byte
 	Spelling []byte // the file's bytes, packed, unless they are plain UTF-8 or the asker has the text
-	Pieces   [][]byte
+	Parts    [][]byte
 }
 
 type offerAnswer struct {
@@ -141,28 +168,6 @@ const (
 	topicPieces     = 2
 	topicPieceBytes = 256 << 10
 )
-
-func encodePieces(delta crdt.Delta) (encoded [][]byte, _ error) {
-	for _, piece := range delta.Split(pieceBytes) {
-		data, err := piece.MarshalBinary()
-		if err != nil {
-			return nil, err
-		}
-		encoded = append(encoded, data)
-	}
-	return encoded, nil
-}
-
-// decodePieces returns what the holder of theirs sent in answer to mine.
-func decodePieces(encoded [][]byte, mine, theirs crdt.Version) (_ crdt.Delta, err error) {
-	decoder, pieces := crdt.NewPieceDecoder(mine, theirs, pieceBytes), make([]crdt.Delta, len(encoded))
-	for i, data := range encoded {
-		if pieces[i], err = decoder.Decode(data); err != nil {
-			return crdt.Delta{}, errors.Join(wire.ErrMalformed, err)
-		}
-	}
-	return crdt.Join(pieces...), nil
-}
 
 // encodeSmall joins edits for the topic, or returns nil if they are too large for it.
 func encodeSmall(edits []crdt.Delta) []byte {

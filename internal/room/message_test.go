@@ -15,27 +15,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/testkit/traces"
 )
 
-func TestAnAnswerOfEditsMustComeInPieces(t *testing.T) {
-	const runs = 50_000
-	text := traces.Thinned(runs)
-	send := func(pieces ...crdt.Delta) (crdt.Delta, error) {
-		var answer [][]byte
-		for _, piece := range pieces {
-			data, err := piece.MarshalBinary()
-			must(t, err)
-			answer = append(answer, data)
-		}
-		return decodePieces(answer, crdt.Version{}, text.Version())
-	}
-	whole := text.Diff(crdt.Version{})
-	if got, err := send(whole.Split(pieceBytes)...); err != nil || got.Len() != runs {
-		t.Errorf("in pieces %d characters arrive, and %v", got.Len(), err)
-	}
-	if _, err := send(whole); !errors.Is(err, crdt.ErrLimit) || !errors.Is(err, wire.ErrMalformed) {
-		t.Errorf("all at once gave %v", err)
-	}
-}
-
 func TestAnEditThatExpandsPastTheTopicsLimitIsNeitherSentNorTaken(t *testing.T) {
 	dense := traces.Thinned(30_000).Diff(crdt.Version{})
 	data, err := dense.MarshalBinary()
@@ -70,7 +49,7 @@ func TestAnswersKeepTheirForm(t *testing.T) {
 	if _, err := answerOf(f, askEdits, editsRequest{ID: removed[0].File}); !errors.Is(err, project.ErrNoFile) {
 		t.Errorf("asking for a removed text: %v", err)
 	}
-	if _, err := answerOf(f, askDescribe, make(fileIDs, describeBatch+1)); !errors.Is(err, wire.ErrMalformed) {
+	if _, err := answerOf(f, askDescribe, describeRequest{IDs: make(fileIDs, describeBatch+1)}); !errors.Is(err, wire.ErrMalformed) {
 		t.Errorf("asking about too many files: %v", err)
 	}
 }
@@ -81,7 +60,7 @@ func FuzzAnswer(z *testing.F) {
 	edited, _, _ := f.at("lib/new.go")
 	summary := new(manifest.Sums).Summary()
 	z.Add(requestTo(f, askCompare, [2][]byte{summary, summary}))
-	z.Add(requestTo(f, askDescribe, fileIDs{edited.ID}))
+	z.Add(requestTo(f, askDescribe, describeRequest{IDs: fileIDs{edited.ID}}))
 	z.Add(requestTo(f, askEdits, editsRequest{ID: edited.ID, Note: []byte("{}")}))
 	z.Add(f.peers.encodeStanding())
 	z.Add(wire.Marshal([]editorMessage{{Name: "ed", Place: place{edited.ID, make([]session.Cursor, 2)}.message(maxEditorBytes)}}))
@@ -91,6 +70,7 @@ func FuzzAnswer(z *testing.F) {
 		_, _ = wire.Unmarshal[descriptions](data)
 		_, _ = wire.Unmarshal[editsAnswer](data)
 		_, _ = wire.Unmarshal[editMessage](data)
+		_, _ = wire.Unmarshal[pushMessage](data)
 		for _, c := range channels.Services {
 			_, _ = c.Answer(t.Context(), channel.Peer{}, data)
 		}

@@ -53,6 +53,7 @@ func (f *Folder) channels() channel.Set {
 		Broadcasts: []channel.Broadcast{
 			{Name: entriesChannel, Take: changes.takeEntries, Hear: changes.hearEntries},
 			{Name: editsChannel, Take: changes.takeEdits, Hear: changes.hearEdit},
+			{Name: pushesChannel, Take: peers.pushes.take, Hear: peers.pushes.hear},
 		},
 		States: []channel.State{
 			{Name: standingChannel, Viewers: true, Direct: true, Get: peers.encodeStanding, Hear: peers.hearStanding},

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 
-	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/doc"
@@ -64,15 +63,6 @@ func (p *folderPeers) compare(_ channel.Peer, summaries [2][]byte) (listings [2]
 	return listings, nil
 }
 
-func (p *folderPeers) describe(_ channel.Peer, ids fileIDs) (answer descriptions, _ error) {
-	p.folder.query(func(m *project.Machine) {
-		entries, texts := m.Describe(ids)
-		answer = descriptions{manifest.Encode(entries...), texts}
-	})
-	_ = p.folder.journal.write() // no peer hears of a file that a kill could take; it reports its own failure
-	return answer, nil
-}
-
 func (p *folderPeers) whole(_ channel.Peer, ids fileIDs) (answer []wholeFile, _ error) {
 	_ = p.folder.journal.write() // it reports its own failure, and what it could not store is lacking
 	for size := 0; len(answer) < len(ids) && size < pieceBytes; {
@@ -94,7 +84,7 @@ func (p *folderPeers) whole(_ channel.Peer, ids fileIDs) (answer []wholeFile, _ 
 	return answer, nil
 }
 
-// edits reads neither the lineage nor the note of a viewer.
+// edits does not read the lineage of a viewer.
 func (p *folderPeers) edits(from channel.Peer, r editsRequest) (answer editsAnswer, err error) {
 	f := p.folder
 	if f.only != nil && !from.Viewer && !f.only.swapsWith(r.Lineage) {
@@ -114,20 +104,21 @@ func (p *folderPeers) edits(from channel.Peer, r editsRequest) (answer editsAnsw
 		return answer, err
 	}
 	defer f.texts.done(t)
-	var delta crdt.Delta
+	var news doc.Answer
 	var now *doc.Snapshot
 	t.query(func(m *doc.Machine) {
-		if len(r.Note) > 0 && !from.Viewer {
-			delta, answer.Note = m.Answer(r.Version, r.Note)
-		} else {
-			delta = m.Diff(r.Version)
+		news, err = m.Answer(r.Note, from.Viewer)
+		if answer.Lineage = m.Lineage(); r.First && f.only == nil { // the file of a room of one text begins plain
+			now = doc.NewSnapshot(m.Fork(0))
 		}
-		answer.Lineage, answer.Version, now = m.Lineage(), m.Version(), doc.NewSnapshot(m.Fork(0))
 	})
-	if r.Version.Empty() && f.only == nil { // the file of a room of one text begins plain
+	if err != nil {
+		return answer, errors.Join(wire.ErrMalformed, err)
+	}
+	if now != nil {
 		answer.Spelling = f.spell(file, now.Text())
 	}
-	answer.Pieces, err = encodePieces(delta)
+	answer.Parts, err = news.Encode()
 	return answer, err
 }
 

@@ -69,6 +69,13 @@ func (c *changes) typing() bool {
 	return time.Since(c.lastKey) < time.Second
 }
 
+// notePassing is for an edit that the topic carries.
+func (c *changes) notePassing() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.lastKey = time.Now()
+}
+
 func (c *changes) takeEdits() (messages [][]byte) {
 	f := c.folder
 	c.mu.Lock()
@@ -124,9 +131,7 @@ func (c *changes) hearEdit(from channel.Peer, data []byte) {
 	if here.room == 0 || here.sum() != message.Sum || f.only != nil && here.text == "" {
 		return
 	}
-	c.mu.Lock()
-	c.lastKey = time.Now()
-	c.mu.Unlock()
+	c.notePassing()
 	f.texts.receive(message.Doc.full(), keys)
 }
 

@@ -22,6 +22,9 @@ func Is(site uint64) bool { return site>>shift == tag }
 // FromHash makes a file's site of a hash's first bytes.
 func FromHash(sum []byte) uint64 { return First | binary.BigEndian.Uint64(sum)>>8 }
 
+// Beside returns a file's site that is as private as a typist's.
+func Beside(typist uint64) uint64 { return First | (typist^typist>>shift)&(Last-First) }
+
 // ForTyping draws a site that is not a file's.
 func ForTyping() uint64 {
 	for {

@@ -82,7 +82,7 @@ func (meeting Meeting) nickedByBoth(merged *crdt.Doc) (pieces []*piece) {
 func (meeting Meeting) standIns() func(crdt.Span) *piece {
 	var changes [2][]FileChange
 	for _, c := range meeting.Changes {
-		if meeting.Theirs.HasSite(c.Site) {
+		if c.MetBy(meeting.Theirs) {
 			changes[0] = append(changes[0], c)
 		} else {
 			changes[1] = append(changes[1], c)

@@ -58,7 +58,7 @@ func (p *piece) end() int {
 
 // changedPieces lists all that either side inserted or deleted, in the order of the CRDT's merge.
 func (meeting Meeting) changedPieces(merged *crdt.Doc, mine side) []*piece {
-	myInserts, _ := meeting.Mine.Diff(meeting.Theirs).Spans()
+	myInserts, _ := meeting.Mine.DiffFor(meeting.Theirs, crdt.Version{}).Spans()
 	sent, theirDeletes := meeting.Arrival.Spans()
 	myVersion := meeting.Mine.Version()
 	var theirInserts []crdt.Span
@@ -136,21 +136,33 @@ func (meeting Meeting) inserted(merged *crdt.Doc, by side, ids []crdt.Span, gaps
 				to = min(to, gaps[next])
 			}
 			for _, span := range merged.Spans(pos, to) {
-				pieces = append(pieces, meeting.newPiece(merged, by, pos, span))
-				pos += span.Len
+				for span.Len > 0 {
+					p := meeting.newPiece(merged, by, pos, span)
+					pieces, pos = append(pieces, p), p.end()
+					span.Counter, span.Len = span.Counter+uint64(p.ids.Len), span.Len-p.ids.Len
+				}
 			}
 		}
 	}
 	return pieces
 }
 
+// newPiece returns as much of some new text as one change wrote, as far as that is known.
 func (meeting Meeting) newPiece(merged *crdt.Doc, by side, pos int, ids crdt.Span) *piece {
-	p := &piece{text: merged.Slice(pos, pos+ids.Len), live: true, pos: pos, changer: ids.Site, ids: ids, first: merged.Anchor(pos + 1)}
-	p.in[by] = true
-	if i := slices.IndexFunc(meeting.Changes, func(c FileChange) bool { return c.Site == ids.Site }); i >= 0 {
-		p.change, p.in[base] = &meeting.Changes[i], meeting.Changes[i].CaughtUp
+	p := &piece{live: true, pos: pos, changer: ids.Site, first: merged.Anchor(pos + 1)}
+	began := uint64(1)
+	for i, c := range meeting.Changes {
+		switch own := c.Span(); {
+		case own.Site != ids.Site || own.Len < 0:
+		case ids.Counter < own.Counter:
+			ids.Len = int(min(uint64(ids.Len), own.Counter-ids.Counter))
+		case ids.Counter-own.Counter < uint64(own.Len) && p.change == nil:
+			ids.Len = min(ids.Len, own.Len-int(ids.Counter-own.Counter))
+			p.change, p.in[base], began = &meeting.Changes[i], c.CaughtUp, own.Counter
+		}
 	}
-	p.afterDelete = !p.byCorrection() && ids.Counter > 1 && len(merged.Locate(crdt.Span{Site: ids.Site, Counter: ids.Counter - 1, Len: 1})) == 0
+	p.ids, p.text, p.in[by] = ids, merged.Slice(pos, pos+ids.Len), true
+	p.afterDelete = !p.byCorrection() && ids.Counter > began && len(merged.Locate(crdt.Span{Site: ids.Site, Counter: ids.Counter - 1, Len: 1})) == 0
 	return p
 }
 
@@ -192,7 +204,7 @@ func newRemovals(changes []FileChange) (list removals) {
 		}
 	}
 	slices.SortFunc(list, func(a, b removal) int {
-		return cmp.Or(cmp.Compare(a.Site, b.Site), cmp.Compare(a.Counter, b.Counter), cmp.Compare(a.by.Site, b.by.Site))
+		return cmp.Or(cmp.Compare(a.Site, b.Site), cmp.Compare(a.Counter, b.Counter), cmp.Compare(a.by.Site, b.by.Site), cmp.Compare(a.by.Counter, b.by.Counter))
 	})
 	// Of two changes that removed a character, the first counts.
 	var apart removals

@@ -16,10 +16,10 @@
 package threeway
 
 import (
-	"bytes"
+	"cmp"
 	"crypto/sha256"
-	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -69,9 +69,25 @@ const (
 
 func (d Distance) isLong() bool { return d != InTouch && d != OneMachine }
 
+// ChangeIDs are those that one change to a file took: Len from Counter on, or with both 0 all of the site's.
+type ChangeIDs crdt.Span
+
+// Span has them all, and no other that exists.
+func (c ChangeIDs) Span() crdt.Span {
+	return crdt.Span{Site: c.Site, Counter: max(c.Counter, 1), Len: cmp.Or(c.Len, math.MaxInt32)}
+}
+
+// MetBy reports whether the holder of a version has the change.
+func (c ChangeIDs) MetBy(v crdt.Version) bool {
+	if c.Counter == 0 {
+		return v.HasSite(c.Site)
+	}
+	return len(v.Lacks(crdt.Span{Site: c.Site, Counter: c.Counter, Len: 1})) == 0
+}
+
 // FileChange is what one change to a file did.
 type FileChange struct {
-	Site    uint64
+	ChangeIDs
 	Base    crdt.Version // that it was made on; empty if that is not known
 	Removed []crdt.Span
 	Nicks   []Nick
@@ -119,13 +135,8 @@ func Settle(meeting Meeting) (Outcome, error) {
 		return Outcome{}, err
 	}
 	// The sides are numbered by their versions, so that nothing depends on which is mine.
-	myBytes, myErr := meeting.Mine.Version().MarshalBinary()
-	theirBytes, theirErr := meeting.Theirs.MarshalBinary()
-	if err := errors.Join(myErr, theirErr); err != nil {
-		return Outcome{}, err
-	}
 	mine := left
-	if bytes.Compare(myBytes, theirBytes) > 0 {
+	if meeting.Mine.Version().Sum() > meeting.Theirs.Sum() {
 		mine = right
 	}
 	var outcome Outcome
@@ -138,10 +149,7 @@ func Settle(meeting Meeting) (Outcome, error) {
 	if len(edits) == 0 {
 		return outcome, nil
 	}
-	site, err := correctingSite(merged.Version(), edits)
-	if err != nil {
-		return Outcome{}, err
-	}
+	site := correctingSite(merged.Version(), edits)
 	corrected := merged.Fork(site)
 	if err := textdiff.Apply(corrected, edits); err != nil {
 		return Outcome{}, err
@@ -200,15 +208,11 @@ func (meeting Meeting) mergeLosingLeast(merged *crdt.Doc, mine side) *merger {
 }
 
 // correctingSite is the same wherever the same correction is made.
-func correctingSite(merged crdt.Version, edits []textdiff.Edit) (uint64, error) {
-	version, err := merged.MarshalBinary()
-	if err != nil {
-		return 0, err
-	}
+func correctingSite(merged crdt.Version, edits []textdiff.Edit) uint64 {
 	hash := sha256.New()
-	fmt.Fprintf(hash, "esbt-edit correction %d %d\n%s", crdt.AllocatorVersion, len(version), version)
+	fmt.Fprintf(hash, "esbt-edit correction %d %d\n", crdt.AllocatorVersion, merged.Sum())
 	for _, e := range edits {
 		fmt.Fprintf(hash, "%d %d %d\n%s", e.Pos, e.Delete, len(e.Insert), e.Insert)
 	}
-	return filesite.FromHash(hash.Sum(nil)), nil
+	return filesite.FromHash(hash.Sum(nil))
 }

@@ -57,7 +57,7 @@ func saving(text string) step {
 		delta := file.Flush()
 		_, removed := delta.Spans()
 		onlySpace := strings.TrimSpace(spelt(passage.In(p.doc, removed))) == ""
-		p.changes = append(p.changes, FileChange{Site: file.Site(), Base: p.doc.Version(), Removed: removed, Nicks: Nicks(p.doc, removed), RemovedSpace: onlySpace})
+		p.changes = append(p.changes, FileChange{ChangeIDs: ChangeIDs{Site: file.Site()}, Base: p.doc.Version(), Removed: removed, Nicks: Nicks(p.doc, removed), RemovedSpace: onlySpace})
 		p.must(p.doc.Merge(delta))
 	}
 }
@@ -134,7 +134,7 @@ func (p *party) fetch(other *party, s setting) (*party, []Finding) {
 	p.must(err)
 	p.must(after.doc.Merge(outcome.Correction))
 	if _, removed := outcome.Correction.Spans(); outcome.Site != 0 {
-		after.changes = append(after.changes, FileChange{Site: outcome.Site, Removed: removed, IsCorrection: true})
+		after.changes = append(after.changes, FileChange{ChangeIDs: ChangeIDs{Site: outcome.Site}, Removed: removed, IsCorrection: true})
 	}
 	return &after, outcome.Findings
 }

@@ -213,12 +213,16 @@ func (m *merger) neverSaw(text excerpt, lines []excerpt) bool {
 
 func isWordCharacter(r rune) bool { return unicode.IsLetter(r) || unicode.IsNumber(r) || r == '_' }
 
-// writer is the site of a line's first new text, or 0.
+// writer is the site of a line's first new text, or 0. The changes that share a site each count as another.
 func writer(line excerpt) uint64 {
-	if c, found := line.firstNew(); found {
-		return c.changer
+	c, found := line.firstNew()
+	switch {
+	case !found:
+		return 0
+	case c.change != nil:
+		return c.changer + c.change.Counter
 	}
-	return 0
+	return c.changer
 }
 
 // standsAlone reports whether on one side the lines of a difference were written apart from the twins around them.

@@ -1,6 +1,7 @@
 package simulator
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -15,6 +16,7 @@ const (
 	heartbeat
 	ask
 	answer
+	push
 )
 
 // message is on its way between two running peers, and may overtake any other.
@@ -25,7 +27,10 @@ type message struct {
 	lineage  []byte
 	version  crdt.Version
 	delta    crdt.Delta
-	note     []byte
+	ask      doc.Ask // an answer has it too, so that its reader need not keep it
+	tries    int
+	on       uint64
+	parts    [][]byte
 }
 
 func (p *peer) linkedTo(other *peer) bool {
@@ -99,30 +104,44 @@ func (p *peer) receive(m message) {
 	together, mine := p.machine.Together(id), p.machine.Version()
 	switch {
 	case m.kind == answer:
-		if p.asking[m.from] = false; !together {
+		if p.asking[m.from] = false; !together || m.parts == nil {
 			return
 		}
-		if m.note == nil {
-			p.step(doc.Received{Lineage: m.lineage, Delta: m.delta})
-		} else {
-			p.step(doc.CaughtUp{Lineage: m.lineage, Delta: m.delta, Note: m.note})
+		caughtUp, err := m.ask.Read(m.parts)
+		if errors.Is(err, doc.ErrAskAgain) {
+			p.ask(sender, crdt.Version{}, m.tries+1)
+			return
 		}
+		must(err)
+		caughtUp.Lineage = m.lineage
+		p.step(caughtUp)
 	case m.kind == ask && !together:
 		p.send(sender, message{kind: answer})
-	case m.kind == ask && m.note == nil:
-		p.send(sender, message{kind: answer, delta: p.machine.Diff(m.version)})
 	case m.kind == ask:
-		delta, note := p.machine.Answer(m.version, m.note)
-		p.send(sender, message{kind: answer, delta: delta, note: note})
+		news, err := p.machine.Answer(m.ask.Note, false)
+		must(err)
+		p.send(sender, message{kind: answer, ask: m.ask, tries: m.tries, parts: partsOf(news)})
 	case !together:
 	case m.kind == keys:
 		p.step(doc.Received{Lineage: m.lineage, Delta: m.delta})
+	case m.kind == push:
+		p.step(doc.Pushed{Lineage: m.lineage, On: m.on, Parts: [2][]byte(m.parts)})
 	case !mine.Contains(m.version) && !p.asking[m.from]:
-		p.asking[m.from] = true
-		p.send(sender, message{kind: ask, version: mine, note: p.machine.AskNote(m.version)})
+		p.ask(sender, m.version, 0)
 	case p.inStep():
 		p.step(doc.InStep{})
 	}
+}
+
+func (p *peer) ask(other *peer, theirs crdt.Version, tries int) {
+	p.asking[other.index] = true
+	p.send(other, message{kind: ask, ask: p.machine.Ask(theirs, tries), tries: tries})
+}
+
+func partsOf(a doc.Answer) [][]byte {
+	parts, err := a.Encode()
+	must(err)
+	return parts
 }
 
 func (p *peer) inStep() bool {

@@ -73,7 +73,7 @@ func (p *peer) start() {
 	if p.process != nil {
 		return
 	}
-	config := doc.Config{Site: p.newSite(), File: p.name, FileKey: p.name, Name: p.person(), Author: func(site uint64) string { return p.authors[site] }}
+	config := doc.Config{Site: p.newSite(), Launch: p.newSite(), File: p.name, FileKey: p.name, Name: p.person(), Author: func(site uint64) string { return p.authors[site] }}
 	machine, err := doc.New(config, doc.Stored{Text: p.store.doc(), Lineages: p.store.lineages, Notes: p.store.notes})
 	must(err)
 	p.process = &process{machine: machine, screen: machine.Fork(p.newSite()), heard: map[int]message{}, asking: map[int]bool{}}
@@ -120,6 +120,9 @@ func (p *peer) step(event doc.Event) {
 			must(p.screen.Merge(e.Delta))
 		case doc.Publish:
 			p.broadcast(message{kind: keys, delta: e.Delta})
+		case doc.Push:
+			p.broadcast(message{kind: push, on: e.On, parts: partsOf(e.Answer)})
+			p.beat()
 		case doc.Announce:
 			p.beat()
 		case doc.TellPlace:
