@@ -1,0 +1,130 @@
+package remarks
+
+import (
+	"errors"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+)
+
+// ErrNoText refuses a remark on nothing.
+var ErrNoText = errors.New("there is no text here to remark on: select some")
+
+// File is one of a room's files.
+type File struct {
+	ID      [16]byte `cbor:"id"`
+	Lineage uint64   `cbor:"lineage"` // of the folder
+	Path    string   `cbor:"path"`    // at the time
+}
+
+// Place is a passage of a file, with enough to find its text again under other IDs.
+type Place struct {
+	File  File        `cbor:"file"`
+	First crdt.Anchor `cbor:"first"`
+	Last  crdt.Anchor `cbor:"last"`
+	// Site and Counter are the ID of the first character.
+	Site    uint64 `cbor:"site"`
+	Counter uint64 `cbor:"counter"`
+	Line    int32  `cbor:"line"`   // counted from 0
+	Length  int32  `cbor:"length"` // in code points
+	Quote   string `cbor:"quote"`  // at most the first MaxQuote bytes
+	Count   int32  `cbor:"count"`  // how often the text had the quote
+}
+
+func (p *Place) check() error {
+	if p.Quote == "" || len(p.Quote) > MaxQuote || len(p.File.Path) > maxPath || p.Line < 0 || p.Count < 1 ||
+		int(p.Length) < utf8.RuneCountInString(p.Quote) || p.Last.Before(p.First) {
+		return errors.New("the remark's place is impossible")
+	}
+	return nil
+}
+
+// PlaceOf marks a range of a text, without the white space around it.
+func PlaceOf(file File, doc *crdt.Doc, from, to int) (Place, error) {
+	text := doc.Slice(from, to)
+	rest := strings.TrimLeftFunc(text, unicode.IsSpace)
+	from += utf8.RuneCountInString(text[:len(text)-len(rest)])
+	if text = strings.TrimSpace(rest); text == "" {
+		return Place{}, ErrNoText
+	}
+	length, quote := utf8.RuneCountInString(text), clipped(text)
+	passage, first := session.PassageOf(doc, from, from+length), doc.Spans(from, from+1)[0]
+	file.Path = strings.ToValidUTF8(file.Path, "\uFFFD")
+	return Place{
+		File: file, First: passage.First, Last: passage.Last, Site: first.Site, Counter: first.Counter,
+		Line: int32(doc.LineOf(from)), Length: int32(length), Quote: quote, Count: int32(strings.Count(doc.String(), quote)),
+	}, nil
+}
+
+func clipped(text string) string {
+	end := min(len(text), MaxQuote)
+	for end < len(text) && !utf8.RuneStart(text[end]) {
+		end--
+	}
+	return text[:end]
+}
+
+// Passage means something only in a text that has met it.
+func (p *Place) Passage() session.Passage { return session.Passage{First: p.First, Last: p.Last} }
+
+// IsMetBy reports whether a text has the passage's characters, or once had.
+func (p *Place) IsMetBy(v crdt.Version) bool {
+	return len(v.Lacks(crdt.Span{Site: p.Site, Counter: p.Counter, Len: 1})) == 0
+}
+
+// In returns where the passage is, or an empty range where it was.
+func (p *Place) In(doc *crdt.Doc) (from, to int) {
+	if p.IsMetBy(doc.Version()) {
+		return p.Passage().In(doc)
+	}
+	from = doc.LineStart(min(int(p.Line), doc.Lines()-1))
+	return from, from
+}
+
+// Shown is the quote, which ends in … if it is not the whole passage.
+func (p *Place) Shown() string {
+	if utf8.RuneCountInString(p.Quote) < int(p.Length) {
+		return p.Quote + "…"
+	}
+	return p.Quote
+}
+
+// Excerpt is a range of a text, cut as a quote is.
+func Excerpt(doc *crdt.Doc, from, to int) string {
+	quote := clipped(doc.Slice(from, min(to, from+MaxQuote)))
+	return (&Place{Quote: quote, Length: int32(to - from)}).Shown()
+}
+
+// Find looks for a passage that is gone, since an undo, a paste or a checkout brings text back under new IDs.
+// It never takes a copy that was there before: the quote must be the only one, as it was, or be back on its line.
+func (p *Place) Find(doc *crdt.Doc, text string) (from, to int, found bool) {
+	count := strings.Count(text, p.Quote)
+	if count < int(p.Count) {
+		return 0, 0, false
+	}
+	if count == 1 {
+		from = utf8.RuneCountInString(text[:strings.Index(text, p.Quote)])
+		return from, min(from+int(p.Length), doc.Len()), true
+	}
+	was, _ := p.In(doc)
+	reach := utf8.RuneCountInString(p.Quote)
+	start, end := doc.LineStart(doc.LineOf(max(0, was-reach))), doc.Len()
+	if next := doc.LineOf(was) + 1; next < doc.Lines() {
+		end = doc.LineStart(next)
+	}
+	distance := func(from int) int { return max(0, from-was, was-from-int(p.Length)) }
+	near, pos := doc.Slice(start, min(end+reach, doc.Len())), start
+	for {
+		before, rest, has := strings.Cut(near, p.Quote)
+		if pos += utf8.RuneCountInString(before); !has || pos >= end {
+			return from, min(from+int(p.Length), doc.Len()), found
+		}
+		if !found || distance(pos) < distance(from) {
+			from, found = pos, true
+		}
+		near, pos = rest, pos+reach
+	}
+}
