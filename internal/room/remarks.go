@@ -14,6 +14,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/project"
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 	"github.com/esbt-edit/esbt-edit/internal/room/remarks"
 )
 
@@ -34,7 +35,7 @@ type roomRemarks struct {
 	showing sync.Mutex // comes before mu, and before every lock of the room
 	names   remarks.Names
 	namesAt int // the count of changes when they were read
-	trails  map[[16]byte]*trail
+	trails  map[manifest.ID]*trail
 
 	mu      sync.Mutex // held with no other lock after it but the journal's
 	book    *remarks.Book
@@ -64,7 +65,7 @@ func newRoomRemarks(f *Folder) (*roomRemarks, error) {
 		return nil, err
 	}
 	f.warn(unread)
-	r := &roomRemarks{folder: f, book: book, changes: 1, stirred: pulse.NewSignal(), roots: map[string]uint64{}, trails: map[[16]byte]*trail{}}
+	r := &roomRemarks{folder: f, book: book, changes: 1, stirred: pulse.NewSignal(), roots: map[string]uint64{}, trails: map[manifest.ID]*trail{}}
 	r.key = sync.OnceValues(func() (ed25519.PrivateKey, error) { return store.DeviceKey(f.options.DataDir) })
 	r.shown.Store(&remarksView{})
 	r.ctx, r.stop = context.WithCancel(f.ctx)
@@ -174,22 +175,27 @@ func (r *roomRemarks) show(followTexts bool) *remarksView {
 		t.describe(&r.names, f.only != nil)
 		leaving[t.ID] = t.mayLeave
 	}
+	r.publish(view, leaving)
+	if view.offer.Root != before.offer.Root {
+		f.send(remarksChannel)
+	}
+	return view
+}
+
+// publish gives a view its offer, and makes it the one that shows.
+func (r *roomRemarks) publish(view *remarksView, leaving map[remarks.ID]bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	view.offer = r.book.Offer(func(t remarks.Thread) bool { return leaving[t.ID] })
-	r.shown.Store(view)
+	before := r.shown.Swap(view)
 	if len(before.threads)+len(view.threads) > 0 {
 		for _, seat := range r.seats {
 			seat.changed.Raise()
 		}
 	}
-	if view.offer.Root != before.offer.Root {
-		f.send(remarksChannel)
-		for _, l := range r.links {
-			l.stirred.Raise()
-		}
+	for _, l := range r.links {
+		l.stirred.Raise()
 	}
-	return view
 }
 
 // readNames knows those who are present too, since an open room lists nobody.

@@ -1,8 +1,6 @@
 package room
 
 import (
-	"sync"
-
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/doc"
 	"github.com/esbt-edit/esbt-edit/internal/project"
@@ -13,10 +11,9 @@ import (
 // A trail follows the threads of one text while that is in memory. Anchors do most of that by themselves.
 // What is left is text that comes back under other IDs, to which a trail moves its thread for everyone.
 type trail struct {
-	version crdt.Version // at the last look
-	rested  *crdt.Doc    // the text when it last lay still for a look
-	asOf    remarksMoment
-	// lastSeen has, for a passage that is gone, how it read just before. It may have been edited since it was quoted.
+	version crdt.Version  // at the last look
+	asOf    remarksMoment // when that version was searched; zero until it has lain still for a look
+	// lastSeen has how a passage last read that has been edited, by the note that placed it.
 	lastSeen map[remarks.ID]remarks.Place
 }
 
@@ -57,9 +54,6 @@ func (r *roomRemarks) follow(view *remarksView) (changed bool) {
 		}
 		t := f.texts.loadedOnly(id)
 		if t == nil {
-			if was != nil {
-				was.rested = nil
-			}
 			continue
 		}
 		if was == nil {
@@ -70,10 +64,11 @@ func (r *roomRemarks) follow(view *remarksView) (changed bool) {
 		for _, thread := range threads {
 			changed = changed || thread.Placed.Place.IsMetBy(version) != thread.Placed.Place.IsMetBy(was.version)
 		}
-		isStill := version.Equal(was.version)
-		if was.version = version; isStill && (was.rested == nil || !was.rested.Version().Equal(version) || was.asOf != view.asOf) {
-			r.moveThreads(was, remarks.File{ID: id, Lineage: view.asOf.lineage, Path: t.name()}, t.fork(), threads)
+		if !version.Equal(was.version) {
+			was.version, was.asOf = version, remarksMoment{}
+		} else if was.asOf != view.asOf {
 			was.asOf = view.asOf
+			r.moveThreads(was, t, view.asOf.lineage, threads)
 		}
 	}
 	return changed
@@ -108,49 +103,54 @@ func (r *roomRemarks) threadsByText(view *remarksView) (open map[manifest.ID][]r
 	return open, strayed
 }
 
-func (r *roomRemarks) moveThreads(trail *trail, file remarks.File, now *crdt.Doc, threads []remarks.Thread) {
-	before, text := trail.rested, sync.OnceValue(now.String)
-	trail.rested = now
-	me, err := r.authorOf(r.folder.own, false)
-	if err != nil || me.Viewer {
-		return
-	}
-	for _, t := range threads {
-		place := t.Placed.Place
-		from, to := place.In(now)
-		hasStrayed := place.File.Lineage != file.Lineage
-		if from < to && !hasStrayed {
-			delete(trail.lastSeen, t.ID)
-			continue
-		}
-		if !hasStrayed && !place.IsMetBy(now.Version()) && !me.Is(t.Placed.By) { // the passage is on its way here
-			continue
-		}
-		found := from < to
-		if !found {
-			last := trail.lastSight(t, before)
-			from, to, found = last.Find(now, text())
-		}
-		if !found {
-			from, to, found = t.Remarks[0].Place.Find(now, text())
-		}
-		if moved, err := remarks.PlaceOf(file, now, from, to); found && err == nil {
-			r.folder.warn(r.write(me, t.MoveTo(moved)))
-		}
-	}
+// unsettled returns the threads whose passages are gone, or no longer read as they last did.
+func (trail *trail) unsettled(t *text, lineage uint64, threads []remarks.Thread) (list []remarks.Thread) {
+	t.query(func(m *doc.Machine) {
+		m.Read(func(now *crdt.Doc) {
+			for _, thread := range threads {
+				place, last := thread.Placed.Place, trail.lastSight(thread)
+				if from, to := place.In(now); place.File.Lineage != lineage || remarks.Excerpt(now, from, to) != last.Shown() {
+					list = append(list, thread)
+				}
+			}
+		})
+	})
+	return list
 }
 
-// lastSight is how a passage that is gone last read.
-func (trail *trail) lastSight(t remarks.Thread, before *crdt.Doc) remarks.Place {
-	place := t.Placed.Place
-	if before != nil {
-		from, to := place.In(before)
-		if last, err := remarks.PlaceOf(place.File, before, from, to); err == nil {
-			trail.lastSeen[t.ID] = last
-		}
-	}
-	if last, seen := trail.lastSeen[t.ID]; seen {
+func (trail *trail) lastSight(t remarks.Thread) remarks.Place {
+	if last, seen := trail.lastSeen[t.Placed.ID]; seen {
 		return last
 	}
-	return *place
+	return *t.Placed.Place
+}
+
+func (r *roomRemarks) moveThreads(trail *trail, t *text, lineage uint64, threads []remarks.Thread) {
+	me, err := r.authorOf(r.folder.own, false)
+	if threads = trail.unsettled(t, lineage, threads); err != nil || me.Viewer || len(threads) == 0 {
+		return
+	}
+	now, file := t.fork(), remarks.File{ID: t.id, Lineage: lineage, Path: t.name()}
+	text := now.String()
+	for _, thread := range threads {
+		place := thread.Placed.Place
+		hasStrayed := place.File.Lineage != lineage
+		if !hasStrayed && !place.IsMetBy(now.Version()) && !me.Is(thread.Placed.By) { // the passage is on its way here
+			continue
+		}
+		from, to := place.In(now)
+		stays := from < to && !hasStrayed
+		for _, sought := range []remarks.Place{trail.lastSight(thread), *thread.Remarks[0].Place} {
+			if from == to {
+				from, to = sought.Find(now, text, from)
+			}
+		}
+		switch found, err := remarks.PlaceOf(file, now, from, to); {
+		case err != nil: // it is gone
+		case stays:
+			trail.lastSeen[thread.Placed.ID] = found
+		default:
+			r.folder.warn(r.write(me, thread.MoveTo(found)))
+		}
+	}
 }

@@ -16,7 +16,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/room/remarks"
 )
 
-// Each member shows the root of its offer. Whoever is linked to one that differs compares the two,
+// Each peer shows the root of its offer. Whoever is linked to a member whose root differs compares the two,
 // fetches what it lacks, and gives what it wrote itself, since a viewer is never asked.
 const (
 	remarksChannel = "remarks"
@@ -24,12 +24,10 @@ const (
 	fetchRemarks   = "remarks.fetch"   // IDs, for a remarksBatch
 	giveRemarks    = "remarks.give"    // a remarksBatch, for how long to wait before the rest
 
-	remarksPerBatch = 24 // of MaxNote each, which a request can hold
+	remarksPerBatch = 128
 	// deliveryPatience is how long a room that closes waits for its last remark to reach a peer.
 	deliveryPatience = time.Second
 )
-
-var errApart = errors.New("the two rooms are apart")
 
 type remarksListing struct {
 	Sums remarks.Sums
@@ -61,7 +59,7 @@ type remarksLink struct {
 }
 
 func (r *roomRemarks) addChannels(set *channel.Set) {
-	set.States = append(set.States, channel.State{Name: remarksChannel, Direct: true, Get: r.encodeRoot, Hear: r.hearRoot})
+	set.States = append(set.States, channel.State{Name: remarksChannel, Viewers: true, Direct: true, Get: r.encodeRoot, Hear: r.hearRoot})
 	set.Services = append(set.Services,
 		r.service(compareRemarks, r.answerCompare), r.service(fetchRemarks, r.answerFetch), r.service(giveRemarks, r.answerGive))
 	others := set.Linked

@@ -131,7 +131,7 @@ const headSize = 1 + ed25519.SignatureSize
 
 // signed names the room, so that nobody can carry a remark into another.
 func signed(room string, body []byte) []byte {
-	return append(fmt.Appendf(nil, "esbt-edit remark %d %q ", format, room), body...)
+	return append(fmt.Appendf(nil, "esbt-edit remark %d %x ", format, wire.RoomID(room)), body...)
 }
 
 // Sign makes a note in the name of the key's device.

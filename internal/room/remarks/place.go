@@ -28,14 +28,15 @@ type Place struct {
 	// Site and Counter are the ID of the first character.
 	Site    uint64 `cbor:"site"`
 	Counter uint64 `cbor:"counter"`
-	Line    int32  `cbor:"line"`   // counted from 0
-	Length  int32  `cbor:"length"` // in code points
-	Quote   string `cbor:"quote"`  // at most the first MaxQuote bytes
-	Count   int32  `cbor:"count"`  // how often the text had the quote
+	Line    int32  `cbor:"line"`             // counted from 0
+	Length  int32  `cbor:"length"`           // in code points
+	Quote   string `cbor:"quote"`            // at most the first MaxQuote bytes
+	Count   int32  `cbor:"count"`            // how often the text had the quote
+	Before  int32  `cbor:"before,omitempty"` // and how many of those came before the passage
 }
 
 func (p *Place) check() error {
-	if p.Quote == "" || len(p.Quote) > MaxQuote || len(p.File.Path) > maxPath || p.Line < 0 || p.Count < 1 ||
+	if p.Quote == "" || len(p.Quote) > MaxQuote || len(p.File.Path) > maxPath || p.Line < 0 || p.Before < 0 || p.Count <= p.Before ||
 		int(p.Length) < utf8.RuneCountInString(p.Quote) || p.Last.Before(p.First) {
 		return errors.New("the remark's place is impossible")
 	}
@@ -52,10 +53,12 @@ func PlaceOf(file File, doc *crdt.Doc, from, to int) (Place, error) {
 	}
 	length, quote := utf8.RuneCountInString(text), clipped(text)
 	passage, first := session.PassageOf(doc, from, from+length), doc.Spans(from, from+1)[0]
+	before := strings.Count(doc.Slice(0, from), quote)
 	file.Path = strings.ToValidUTF8(file.Path, "\uFFFD")
 	return Place{
 		File: file, First: passage.First, Last: passage.Last, Site: first.Site, Counter: first.Counter,
-		Line: int32(doc.LineOf(from)), Length: int32(length), Quote: quote, Count: int32(strings.Count(doc.String(), quote)),
+		Line: int32(doc.LineOf(from)), Length: int32(length), Quote: quote,
+		Count: int32(before + strings.Count(doc.Slice(from, doc.Len()), quote)), Before: int32(before),
 	}, nil
 }
 
@@ -98,33 +101,21 @@ func Excerpt(doc *crdt.Doc, from, to int) string {
 	return (&Place{Quote: quote, Length: int32(to - from)}).Shown()
 }
 
-// Find looks for a passage that is gone, since an undo, a paste or a checkout brings text back under new IDs.
-// It never takes a copy that was there before: the quote must be the only one, as it was, or be back on its line.
-func (p *Place) Find(doc *crdt.Doc, text string) (from, to int, found bool) {
-	count := strings.Count(text, p.Quote)
-	if count < int(p.Count) {
-		return 0, 0, false
+// Find looks for a passage that has gone from a position, since an undo, a paste or a checkout brings text back under
+// new IDs. It never takes a copy that was there before: the quote must be the only one, as it was, or be back in its place.
+// It returns an empty range at that position if there is none.
+func (p *Place) Find(doc *crdt.Doc, text string, was int) (from, to int) {
+	if strings.Count(text, p.Quote) != int(p.Count) {
+		return was, was
 	}
-	if count == 1 {
-		from = utf8.RuneCountInString(text[:strings.Index(text, p.Quote)])
-		return from, min(from+int(p.Length), doc.Len()), true
+	rest := text
+	for range p.Before + 1 {
+		_, rest, _ = strings.Cut(rest, p.Quote)
 	}
-	was, _ := p.In(doc)
-	reach := utf8.RuneCountInString(p.Quote)
-	start, end := doc.LineStart(doc.LineOf(max(0, was-reach))), doc.Len()
-	if next := doc.LineOf(was) + 1; next < doc.Lines() {
-		end = doc.LineStart(next)
+	from = utf8.RuneCountInString(text[:len(text)-len(rest)-len(p.Quote)])
+	to = min(from+int(p.Length), doc.Len())
+	if p.Count > 1 && (doc.LineOf(was) < doc.LineOf(from)-1 || doc.LineOf(was) > doc.LineOf(to)+1) {
+		return was, was
 	}
-	distance := func(from int) int { return max(0, from-was, was-from-int(p.Length)) }
-	near, pos := doc.Slice(start, min(end+reach, doc.Len())), start
-	for {
-		before, rest, has := strings.Cut(near, p.Quote)
-		if pos += utf8.RuneCountInString(before); !has || pos >= end {
-			return from, min(from+int(p.Length), doc.Len()), found
-		}
-		if !found || distance(pos) < distance(from) {
-			from, found = pos, true
-		}
-		near, pos = rest, pos+reach
-	}
+	return from, to
 }

@@ -2,6 +2,7 @@ package fakenet
 
 import (
 	"context"
+	"crypto/ed25519"
 	"fmt"
 	"time"
 
@@ -20,6 +21,9 @@ type link struct {
 
 func (m *node) link(to *node) {
 	l := &link{from: m, to: to, peer: channel.Peer{ID: to.id, Name: to.cfg.Name, Fingerprint: to.name, Viewer: m.net.viewers[to.name]}}
+	if key := to.cfg.DeviceKey; key != nil {
+		l.peer.Fingerprint = wire.Fingerprint(key.Public().(ed25519.PublicKey))
+	}
 	l.ctx, l.end = context.WithCancel(m.ctx)
 	m.links[to] = l
 	m.post(func() {
