@@ -156,9 +156,9 @@ func (r *roomRemarks) show(followTexts bool) *remarksView {
 	defer r.showing.Unlock()
 	f, before := r.folder, r.shown.Load()
 	textsChanged := followTexts && r.follow(before)
-	status := f.shown.Load()
+	listing, lineage := f.shown.Load().Listing, r.lineage()
 	r.mu.Lock()
-	now, threads := remarksMoment{r.changes, status.Listing, status.standing.Lineage}, r.book.Threads()
+	now, threads := remarksMoment{r.changes, listing, lineage}, r.book.Threads()
 	r.mu.Unlock()
 	if now == before.asOf && !textsChanged {
 		return before
@@ -171,7 +171,7 @@ func (r *roomRemarks) show(followTexts bool) *remarksView {
 	}
 	for i := range view.threads {
 		t := &view.threads[i]
-		r.markIfUnmet(t)
+		r.checkText(t)
 		t.describe(&r.names, f.only != nil)
 		leaving[t.ID] = t.mayLeave
 	}

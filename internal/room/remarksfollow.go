@@ -27,13 +27,46 @@ func (t *text) version() (now crdt.Version) {
 	return now
 }
 
-// markIfUnmet is for a text that has never had a thread's passage: it is behind, or has replaced the one that did.
-func (r *roomRemarks) markIfUnmet(thread *shownThread) {
-	f, place := r.folder, thread.Placed.Place
-	if t := f.texts.loadedOnly(place.File.ID); t != nil && !place.IsMetBy(t.version()) {
-		thread.shown.Lost = true
-		thread.mayLeave = thread.mayLeave && f.only == nil // all rooms of one text have one lineage
+// lineage tells the room's present files from any that they have replaced.
+func (r *roomRemarks) lineage() (lineage uint64) {
+	if only := r.folder.only; only != nil {
+		only.query(func(m *doc.Machine) { lineage = m.Origin() })
+		return lineage
 	}
+	return r.folder.shown.Load().standing.Lineage
+}
+
+// hasStrayed reports whether a place is from before the folder joined another. It then belongs to the file at its path.
+func (r *roomRemarks) hasStrayed(place *remarks.Place, lineage uint64) bool {
+	return r.folder.only == nil && place.File.Lineage != lineage
+}
+
+// checkText adds to a thread what its text knows, if that is in memory.
+func (r *roomRemarks) checkText(thread *shownThread) {
+	place := thread.Placed.Place
+	t := r.folder.texts.loadedOnly(place.File.ID)
+	if t == nil {
+		return
+	}
+	t.query(func(m *doc.Machine) {
+		gaveWay := false
+		m.Read(func(now *crdt.Doc) { gaveWay = r.gaveWay(thread.Thread, m.Origin(), now) })
+		thread.shown.Lost = thread.shown.Lost || gaveWay || !place.IsMetBy(m.Version())
+		if r.folder.only != nil {
+			thread.mayLeave = !gaveWay
+		}
+	})
+}
+
+// gaveWay reports whether a thread was placed here on a room's one text that another has since replaced.
+// Such a text is deleted and never sent, and so a quote of it must not be.
+func (r *roomRemarks) gaveWay(thread remarks.Thread, origin uint64, now *crdt.Doc) bool {
+	place := thread.Placed.Place
+	if r.folder.only == nil || place.File.Lineage == origin || place.IsLeftIn(now) {
+		return false
+	}
+	key, err := r.key()
+	return err != nil || thread.Placed.By.Fingerprint() == fingerprintOf(key)
 }
 
 // follow reports whether a thread may have found or lost its text. It needs showing.
@@ -81,7 +114,7 @@ func (ts *texts) loadedOnly(id manifest.ID) *text {
 	return ts.loaded[id]
 }
 
-// threadsByText groups the open threads. One from before the folder joined another has strayed, and belongs to the file at its path.
+// threadsByText groups the open threads. It also says which texts have one that has strayed.
 func (r *roomRemarks) threadsByText(view *remarksView) (open map[manifest.ID][]remarks.Thread, strayed map[manifest.ID]bool) {
 	if len(view.threads) == 0 || view.asOf.lineage == 0 {
 		return nil, nil
@@ -91,7 +124,7 @@ func (r *roomRemarks) threadsByText(view *remarksView) (open map[manifest.ID][]r
 		for _, t := range view.threads {
 			file := t.Placed.Place.File
 			want, present := m.Manifest().File(file.ID)
-			hasStrayed := file.Lineage != view.asOf.lineage
+			hasStrayed := r.hasStrayed(t.Placed.Place, view.asOf.lineage)
 			if hasStrayed && !present {
 				want, present = m.Manifest().At(t.shown.Path)
 			}
@@ -104,12 +137,12 @@ func (r *roomRemarks) threadsByText(view *remarksView) (open map[manifest.ID][]r
 }
 
 // unsettled returns the threads whose passages are gone, or no longer read as they last did.
-func (trail *trail) unsettled(t *text, lineage uint64, threads []remarks.Thread) (list []remarks.Thread) {
+func (r *roomRemarks) unsettled(trail *trail, t *text, lineage uint64, threads []remarks.Thread) (list []remarks.Thread) {
 	t.query(func(m *doc.Machine) {
 		m.Read(func(now *crdt.Doc) {
 			for _, thread := range threads {
 				place, last := thread.Placed.Place, trail.lastSight(thread)
-				if from, to := place.In(now); place.File.Lineage != lineage || remarks.Excerpt(now, from, to) != last.Shown() {
+				if from, to := place.In(now); r.hasStrayed(place, lineage) || remarks.Excerpt(now, from, to) != last.Shown() {
 					list = append(list, thread)
 				}
 			}
@@ -127,18 +160,21 @@ func (trail *trail) lastSight(t remarks.Thread) remarks.Place {
 
 func (r *roomRemarks) moveThreads(trail *trail, t *text, lineage uint64, threads []remarks.Thread) {
 	me, err := r.authorOf(r.folder.own, false)
-	if threads = trail.unsettled(t, lineage, threads); err != nil || me.Viewer || len(threads) == 0 {
+	if threads = r.unsettled(trail, t, lineage, threads); err != nil || me.Viewer || len(threads) == 0 {
 		return
 	}
 	now, file := t.fork(), remarks.File{ID: t.id, Lineage: lineage, Path: t.name()}
 	text := now.String()
 	for _, thread := range threads {
 		place := thread.Placed.Place
-		hasStrayed := place.File.Lineage != lineage
+		hasStrayed := r.hasStrayed(place, lineage)
 		if !hasStrayed && !place.IsMetBy(now.Version()) && !me.Is(thread.Placed.By) { // the passage is on its way here
 			continue
 		}
 		from, to := place.In(now)
+		if r.gaveWay(thread, lineage, now) { // whatever lies between its anchors is the other text's
+			to = from
+		}
 		stays := from < to && !hasStrayed
 		for _, sought := range []remarks.Place{trail.lastSight(thread), *thread.Remarks[0].Place} {
 			if from == to {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
 	"github.com/esbt-edit/esbt-edit/internal/network/channel"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/room/remarks"
@@ -109,7 +110,11 @@ func (r *roomRemarks) linked(link channel.Link) {
 // isTogether reports whether a peer has this room's texts, and so may read quotes of them.
 func (r *roomRemarks) isTogether(peer string) bool {
 	known, _ := r.folder.peers.lookUp(peer)
-	return !known.apart && r.folder.peers.swapsWith(known.standing)
+	together := !known.apart && r.folder.peers.swapsWith(known.standing)
+	if only := r.folder.only; only != nil && together {
+		only.query(func(m *doc.Machine) { together = m.IsRelatedTo(lineageIn(known.standing)) })
+	}
+	return together
 }
 
 func (r *roomRemarks) service(name string, answer func(channel.Peer, []byte) ([]byte, error)) channel.Service {

@@ -108,9 +108,9 @@ func (s *remarksSeat) Add(text session.Session, on session.Passage, remark strin
 		return errPrivateRemark
 	}
 	t := files[at].text
-	now := t.fork()
+	lineage, now := s.room.lineage(), t.fork()
 	from, to := on.In(now)
-	place, err := remarks.PlaceOf(remarks.File{ID: t.id, Lineage: f.shown.Load().standing.Lineage, Path: t.name()}, now, from, to)
+	place, err := remarks.PlaceOf(remarks.File{ID: t.id, Lineage: lineage, Path: t.name()}, now, from, to)
 	if err != nil {
 		return err
 	}

@@ -16,7 +16,7 @@ var ErrNoText = errors.New("there is no text here to remark on: select some")
 // File is one of a room's files.
 type File struct {
 	ID      [16]byte `cbor:"id"`
-	Lineage uint64   `cbor:"lineage"` // of the folder
+	Lineage uint64   `cbor:"lineage"` // of the folder, or the origin of a room's one text
 	Path    string   `cbor:"path"`    // at the time
 }
 
@@ -78,6 +78,11 @@ func (p *Place) IsMetBy(v crdt.Version) bool {
 	return len(v.Lacks(crdt.Span{Site: p.Site, Counter: p.Counter, Len: 1})) == 0
 }
 
+// IsLeftIn reports whether a text still has characters that were written with the passage's first.
+func (p *Place) IsLeftIn(doc *crdt.Doc) bool {
+	return len(doc.Locate(crdt.Span{Site: p.Site, Counter: p.Counter, Len: int(p.Length)})) > 0
+}
+
 // In returns where the passage is, or an empty range where it was.
 func (p *Place) In(doc *crdt.Doc) (from, to int) {
 	if p.IsMetBy(doc.Version()) {
@@ -114,7 +119,8 @@ func (p *Place) Find(doc *crdt.Doc, text string, was int) (from, to int) {
 	}
 	from = utf8.RuneCountInString(text[:len(text)-len(rest)-len(p.Quote)])
 	to = min(from+int(p.Length), doc.Len())
-	if p.Count > 1 && (doc.LineOf(was) < doc.LineOf(from)-1 || doc.LineOf(was) > doc.LineOf(to)+1) {
+	between := doc.Slice(min(was, to), max(was, from))
+	if p.Count > 1 && doc.LineOf(was) != doc.LineOf(from) && (was < from || was > to) && strings.TrimSpace(between) != "" {
 		return was, was
 	}
 	return from, to

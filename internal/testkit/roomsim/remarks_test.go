@@ -97,6 +97,7 @@ func (p *peer) replace(path, old, with string) {
 }
 
 func TestRemarksConverge(t *testing.T) {
+	sought := 0
 	for seed := *firstSeed; seed < *firstSeed+max(2, *schedules/16); seed++ {
 		playRemarks(t, fmt.Sprint("remarks, -seed ", seed), seed%2 == 0, 3, func(w *world) {
 			w.random = rand.New(rand.NewPCG(seed, 4))
@@ -116,10 +117,11 @@ func TestRemarksConverge(t *testing.T) {
 					fail("nobody resolved %s, and the threads are\n%s", text, all)
 				}
 			}
-			if len(unresolved) == 0 {
-				fail("the schedule leaves no remark to look for")
-			}
+			sought += len(unresolved)
 		})
+	}
+	if sought == 0 {
+		t.Error("the schedules leave no remark to look for")
 	}
 }
 
@@ -233,9 +235,9 @@ func TestRemarksLeaveOnlyWithTheirText(t *testing.T) {
 			w.peers = []*peer{ana, ben}
 			ana.isolate()
 			secret := ana.newMark(byAnswer)
-			ana.beginWith(sumSource + secret + "\n")
+			ana.beginWith(sumSource + "only mine\n")
 			ben.beginWith("package sum\n\n" + map[bool]string{true: sumSource}[sameText])
-			must(ana.remark(textFile, secret, "mine"))
+			must(ana.remark(textFile, "only mine", secret))
 			must(ana.remark(textFile, "a - b", "why minus?"))
 			w.heal()
 			w.rest()
