@@ -21,6 +21,10 @@ type realEmacs = realEditor[emacs.State]
 
 func (d *device) emacs(plugin, file string) realEmacs {
 	d.write("app/.teamtype/empty", "")
+	return d.emacsOn(plugin, file)
+}
+
+func (d *device) emacsOn(plugin, file string) realEmacs {
 	args, statePath, err := emacs.Prepare(d.t.TempDir(), plugin, d.mustRun("client", "--setup", "emacs"))
 	succeed(d.t, err)
 	cmd := exec.Command("emacs", append(args, "app/"+file)...)

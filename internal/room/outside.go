@@ -2,13 +2,17 @@ package room
 
 import (
 	"errors"
+	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/attach/plugin"
+	"github.com/esbt-edit/esbt-edit/internal/attach/socket"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/doc"
 	"github.com/esbt-edit/esbt-edit/internal/project"
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
@@ -25,6 +29,32 @@ func newOutside(f *Folder) *outside {
 	o := &outside{folder: f}
 	o.server = plugin.NewServer(o, f.options.Network.Name)
 	return o
+}
+
+// root is the folder that the editors' paths start at, or "" if nothing is kept on disk. One text leaves no marker there.
+func (o *outside) root() string {
+	file := o.folder.options.File
+	if o.folder.only == nil || file == "" {
+		return o.folder.Root()
+	}
+	dir, _ := filepath.Abs(filepath.Dir(file)) // the room could not have opened the file either
+	return dir
+}
+
+// fileName is the name of one text's file.
+func (o *outside) fileName() string { return filepath.Base(o.folder.options.File) }
+
+// onDisk turns one of the room's paths into an editor's.
+func (o *outside) onDisk(path string) string {
+	if o.folder.only != nil {
+		return o.fileName()
+	}
+	return path
+}
+
+// isWanted reports whether a caller means this room, since a folder and several lone texts may have one root.
+func (o *outside) isWanted(caller socket.Caller) bool {
+	return caller.OneText == (o.folder.only != nil) && (len(caller.File) == 0 || string(caller.File) == o.fileName())
 }
 
 func (o *outside) Join(name string, changed pulse.Signal) (plugin.Participant, error) {
@@ -52,6 +82,13 @@ func manifestID(file plugin.FileID) (id manifest.ID) {
 
 func (o *plugIn) Follow(path, content string) (plugin.Document, error) {
 	f := o.folder
+	if f.only != nil {
+		if path != f.outside.fileName() {
+			return nil, fmt.Errorf("the room has only %s", f.outside.fileName())
+		}
+		path = store.TextPath
+		f.only.keeper.wantedBy.Store(f.outside.server)
+	}
 	id, err := f.findText(path)
 	if errors.Is(err, project.ErrNoFile) {
 		if err = o.create(path, content); err == nil || errors.Is(err, folder.ErrChanged) {
@@ -136,7 +173,7 @@ func (o *plugIn) Read(file plugin.FileID, look func(string, *crdt.Doc)) {
 		}
 		o.watched[id] = &outsideCopy{reader: o.Participant, text: t, Follower: t.follow(0, o.changed)}
 	}
-	o.watched[id].EditLatest(func(doc *crdt.Doc) { look(path, doc) })
+	o.watched[id].EditLatest(func(doc *crdt.Doc) { look(f.outside.onDisk(path), doc) })
 }
 
 func (o *plugIn) watchOnly(wanted map[manifest.ID]bool) {

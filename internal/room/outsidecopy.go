@@ -3,6 +3,7 @@ package room
 import (
 	"cmp"
 	"errors"
+	"os"
 
 	"github.com/esbt-edit/esbt-edit/internal/attach/plugin"
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
@@ -22,7 +23,10 @@ type outsideCopy struct {
 
 func (c *outsideCopy) ID() plugin.FileID { return fileID(c.text.id) }
 
-func (c *outsideCopy) Path() (string, bool) { return c.text.folder.PathOf(c.text.id) }
+func (c *outsideCopy) Path() (string, bool) {
+	path, present := c.text.folder.PathOf(c.text.id)
+	return c.text.folder.outside.onDisk(path), present
+}
 
 func (c *outsideCopy) Shared() error {
 	if c.text.retired.Load() {
@@ -41,7 +45,7 @@ func (c *outsideCopy) Shared() error {
 
 // mayBeReload refuses an edit while the file holds what must stay out of the room. An editor that loads it again reports that as typing.
 func (c *outsideCopy) mayBeReload(file project.File) error {
-	h, t := c.text.folder.home, c.text
+	t := c.text
 	var state doc.FileState
 	var own doc.Own
 	t.query(func(m *doc.Machine) { state, own = m.FileState(), m.Own() })
@@ -49,10 +53,10 @@ func (c *outsideCopy) mayBeReload(file project.File) error {
 		return errLostWork
 	}
 	takesWork := false
-	err := h.disk.Load().Steadily(func() {
-		if now, err := h.disk.Load().Stat(file.Path); err == nil && now.Stamp != file.Stamp && now.Stamp != c.judged {
-			if takesWork = c.fileTakesWork(file, own); !takesWork {
-				c.judged = now.Stamp
+	err := t.keeper.disk.steadily(func() {
+		if v, abs, now, isNew := c.onDisk(file); isNew && now != c.judged {
+			if takesWork = c.fileTakesWork(v, abs, own); !takesWork {
+				c.judged = now
 			}
 		}
 	})
@@ -67,20 +71,35 @@ func (c *outsideCopy) mayBeReload(file project.File) error {
 
 var errLostWork = errors.New("its file lost work that is not committed, and is paused")
 
+// onDisk describes the file as it is now, and reports whether the room has yet to take that in.
+func (c *outsideCopy) onDisk(kept project.File) (_ versioned, abs string, _ folder.Stamp, isNew bool) {
+	if h := c.text.folder.home; h != nil {
+		now, err := h.disk.Load().Stat(kept.Path)
+		return h.versionedFile(kept), h.abs(kept.Path), now.Stamp, err == nil && now.Stamp != kept.Stamp
+	}
+	b := c.text.folder.only.branch
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	info, err := os.Stat(b.path)
+	if err != nil || b.view == nil {
+		return versioned{}, "", folder.Stamp{}, false
+	}
+	now := folder.Stamp{Size: info.Size(), Modified: info.ModTime().UnixNano()}
+	return versioned{b.view, b.inTree(b.view), b.takenIn}, b.path, now, !info.ModTime().Equal(b.takenIn)
+}
+
 // fileTakesWork does not wait for the keeper's look, which may itself be waiting for this editor's keys.
-func (c *outsideCopy) fileTakesWork(kept project.File, own doc.Own) bool {
-	h := c.text.folder.home
-	v, path := h.versionedFile(kept), kept.Path
+func (c *outsideCopy) fileTakesWork(v versioned, abs string, own doc.Own) bool {
 	if v.view == nil {
 		return false
 	}
-	file, err := textfile.Read(h.abs(path), "")
+	file, err := textfile.Read(abs, c.text.keeper.encoding)
 	var seen doc.Looked
 	if err == nil {
 		seen.Change, err = c.text.snapshot().ChangeTo(file.Text)
 	}
 	if err == nil {
-		v.judge(&seen, h.abs(path), rope.Share(file.Raw), own, project.Watched)
+		v.judge(&seen, abs, rope.Share(file.Raw), own, project.Watched)
 	}
 	return seen.TakesWork
 }

@@ -24,7 +24,7 @@ type sockets struct {
 
 // listen opens the socket, at which callers wait until serve. The room goes on without one.
 func (f *Folder) listen() {
-	for _, subject := range []string{f.store.Path(), f.Root()} {
+	for _, subject := range []string{f.store.Path(), f.outside.root()} {
 		if subject == "" || f.options.NoSocket {
 			continue
 		}
@@ -55,8 +55,10 @@ func (s *sockets) close() {
 
 func (f *Folder) admit(caller socket.Caller) (socket.Service, error) {
 	switch {
+	case (caller.Kind == socket.PlugIn || caller.OneText) && !f.outside.isWanted(caller):
+		return nil, socket.ErrNobody
 	case caller.Kind == socket.PlugIn:
-		return f.outside.server.Admit(f.Root(), caller.Editor)
+		return f.outside.server.Admit(f.outside.root(), caller.Editor)
 	case caller.Kind == socket.Command:
 		return f.serveCommand, nil
 	case caller.Kind == socket.Terminal && f.options.Screen != nil:

@@ -32,6 +32,8 @@ type Caller struct {
 	Editor string `json:"editor,omitempty"` // a plug-in's, if that is known
 	// OneText is a plug-in's wish for a room of one text whose file lies in the subject, which is no shared folder.
 	OneText bool `json:"oneText,omitempty"`
+	// File, with OneText, is that file's name. Without it any will do.
+	File []byte `json:"file,omitempty"`
 }
 
 // hello is the caller's first line. After the verdict's line, the link carries the messages of its Kind.
@@ -56,7 +58,7 @@ func greet(link net.Conn, subject string, caller Caller) error {
 	switch {
 	case errors.Is(err, os.ErrDeadlineExceeded):
 		return errors.New("it does not answer, and may be suspended: resume it with fg, or end it")
-	case err != nil: // it is just closing
+	case err != nil: // it is just closing, or is not the one that the caller wants
 		return ErrNobody
 	case answer.Refusal != "":
 		return errors.New(answer.Refusal)
@@ -77,7 +79,9 @@ func welcome(link net.Conn, subject string, admit Admit) (service Service) {
 		service, err = admit(greeting.Caller)
 	}
 	var answer verdict
-	if err != nil {
+	if errors.Is(err, ErrNobody) {
+		return nil
+	} else if err != nil {
 		answer.Refusal = err.Error()
 	}
 	_ = json.NewEncoder(link).Encode(answer) // the Service meets the same failure

@@ -14,6 +14,7 @@ import (
 type Service func(ctx context.Context, link *net.UnixConn)
 
 // Admit returns the Service of a caller, which is then always run, or the refusal that the caller is told.
+// ErrNobody sends the caller on to the next process.
 type Admit func(Caller) (Service, error)
 
 // Serve answers callers until stop, which closes the socket and returns once every Service has.

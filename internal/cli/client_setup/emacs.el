@@ -6,6 +6,22 @@
 (require 'teamtype)
 (setq teamtype-client-command '("PROGRAM" "client" "--editor" "emacs"))
 
+;; A room of one text needs no marker: esbt-edit is asked, and the file stands for its own root.
+(defvar-local esbt-edit--alone nil "This buffer's file, if a room of one text keeps it.")
+(put 'esbt-edit--alone 'permanent-local t)
+(define-advice teamtype--project-root-directory (:before-until () esbt-edit) esbt-edit--alone)
+(define-advice teamtype--connect-to-daemon (:around (connect root) esbt-edit-alone)
+  (let ((teamtype-client-command (append teamtype-client-command (and esbt-edit--alone (list "--file" root)))))
+    (funcall connect root)))
+(define-advice teamtype--maybe-auto-start-connection (:before-until () esbt-edit)
+  (setq esbt-edit--alone
+        (and (not (file-remote-p buffer-file-name))
+             (eql 0 (ignore-errors (call-process (car teamtype-client-command) nil nil nil "client" "--check" "--file" buffer-file-name)))
+             buffer-file-name))
+  (when (and esbt-edit--alone (not (eq teamtype-auto-connect 'never)))
+    (teamtype-client-mode 1)
+    t))
+
 ;; The rest mends the package, which alone sends wrong edits for M-c, M-q and others.
 (defvar-local esbt-edit--uri nil "The name under which this buffer is shared.")
 (defvar-local esbt-edit--copy nil "A hidden buffer with the text as the room knows it.")

@@ -1,6 +1,7 @@
 -- Install Teamtype's Neovim plug-in (github.com/teamtype/teamtype), and add to init.lua:
+local program = "PROGRAM"
 require("teamtype").config("esbt-edit", {
-  cmd = { "PROGRAM", "client", "--editor", "nvim" },
+  cmd = { program, "client", "--editor", "nvim" },
   root_markers = ".esbt",
 })
 require("teamtype").enable("esbt-edit")
@@ -8,6 +9,20 @@ require("teamtype").enable("esbt-edit")
 local function in_shared_folder()
   return vim.bo.buftype == "" and vim.fn.bufname() ~= "" and vim.fn.finddir(".esbt", vim.fn.escape(vim.fn.expand("%:p:h"), " ,") .. ";") ~= ""
 end
+
+-- A room of one text leaves no marker beside its file, so esbt-edit is asked.
+vim.api.nvim_create_autocmd("BufReadPre", { callback = function(read)
+  local file = vim.api.nvim_buf_get_name(read.buf)
+  if vim.bo.buftype ~= "" or in_shared_folder() or vim.fn.executable(program) == 0 then return end
+  vim.fn.system({ program, "client", "--check", "--file", file })
+  require("teamtype").config("esbt-edit " .. file, {
+    cmd = { program, "client", "--editor", "nvim", "--file", file },
+    root_dir = function(buffer, connect)
+      if vim.api.nvim_buf_get_name(buffer) == file then connect(vim.fn.fnamemodify(file, ":h")) end
+    end,
+  })
+  require("teamtype").enable("esbt-edit " .. file, vim.v.shell_error == 0)
+end })
 
 -- The plug-in makes every :write do nothing, without a word. With this, :w waits until
 -- esbt-edit has saved, and Neovim writes whatever esbt-edit does not, such as :w NAME.
@@ -37,7 +52,7 @@ end })
 
 -- After :saveas the plug-in would send your keys to the old, shared file. This opens the new one instead.
 vim.api.nvim_create_autocmd("BufFilePre", { callback = function(renamed)
-  if renamed.buf ~= vim.fn.bufnr() or not in_shared_folder() then return end
+  if renamed.buf ~= vim.fn.bufnr() or not (in_shared_folder() or vim.b.esbt_edit) then return end
   local own = vim.api.nvim_buf_get_name(0)
   function _G.esbt_edit_reopen()
     local new = vim.api.nvim_buf_get_name(0)
