@@ -37,7 +37,8 @@ func newRelayCommand(g *globals) *cobra.Command {
 
 It prints its ADDRESS, for --relay, and then logs to stderr. The address holds
 a secret and stays the same across restarts. A relay is no member of any room:
-it passes on ciphertext, and stores nothing but its own key.`,
+it passes on ciphertext, and stores nothing but its own key. Guests reach a room
+through the same TCP port, with the line of ` + "`invite --ssh`.",
 		Example:           "  esbt-edit relay --listen :4000\n  esbt-edit relay --listen :4000 --address relay.example.org:4000",
 		Args:              cobra.NoArgs,
 		ValidArgsFunction: cobra.NoFileCompletions,

@@ -18,6 +18,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/network/lobby"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
@@ -26,6 +27,7 @@ import (
 type editor struct {
 	conn            network.Conn
 	pass            []byte // a tag that it always has, so that all who hold one pass are one room
+	door            string // its name, if it is a Door
 	bytes, circuits *rate.Limiter
 	sent            atomic.Int64
 	due             pulse.Signal // a reply
@@ -98,6 +100,9 @@ func (s *Server) enter(conn network.Conn, first request) (*editor, error) {
 		bytes:    rate.NewLimiter(rate.Limit(s.limits.BytesPerSecond), s.limits.BytesPerSecond),
 		circuits: rate.NewLimiter(circuitsPerSecond, circuitsPerEditor),
 	}
+	if first.Door {
+		e.door = doorName(conn.RemotePeer())
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if old := s.editors[conn.RemotePeer()]; old != nil { // it has moved, and we have not noticed yet
@@ -106,7 +111,7 @@ func (s *Server) enter(conn network.Conn, first request) (*editor, error) {
 	}
 	neighbours := 0
 	for _, other := range s.editors {
-		if networkOf(other.seen) == networkOf(e.seen) {
+		if lobby.NetworkOf(other.seen) == lobby.NetworkOf(e.seen) {
 			neighbours++
 		}
 	}
@@ -119,15 +124,11 @@ func (s *Server) enter(conn network.Conn, first request) (*editor, error) {
 	if err := s.retag(e, first.Tags); err != nil {
 		return nil, err
 	}
-	s.editors[conn.RemotePeer()] = e
+	if s.editors[conn.RemotePeer()] = e; e.door != "" {
+		s.doors[e.door] = e
+	}
 	s.log.Info("joined", "from", e.seen, "over", transportName(conn), "room", e.roomLabel(), "rooms", s.rooms, "connections", len(s.editors))
 	return e, nil
-}
-
-// networkOf is an IPv4 address, or the /64 that one IPv6 customer has.
-func networkOf(at netip.AddrPort) netip.Prefix {
-	prefix, _ := at.Addr().Prefix(min(at.Addr().BitLen(), 64))
-	return prefix
 }
 
 func transportName(conn network.Conn) string {
@@ -224,8 +225,15 @@ func (s *Server) sharingTags(e *editor) map[*editor]bool {
 	return peers
 }
 
+// peersOf leaves out Doors, which only count towards the limits of their pass.
+func (s *Server) peersOf(e *editor) map[*editor]bool {
+	peers := s.sharingTags(e)
+	maps.DeleteFunc(peers, func(other *editor, _ bool) bool { return other.door != "" || e.door != "" })
+	return peers
+}
+
 func (s *Server) tellPeersOf(e *editor) {
-	for other := range s.sharingTags(e) {
+	for other := range s.peersOf(e) {
 		other.stale = true
 		other.due.Raise()
 	}
@@ -235,6 +243,7 @@ func (s *Server) remove(e *editor) {
 	s.untag(e)
 	if s.editors[e.conn.RemotePeer()] == e {
 		delete(s.editors, e.conn.RemotePeer())
+		delete(s.doors, e.door)
 	}
 }
 
@@ -276,9 +285,12 @@ func (s *Server) replyTo(e *editor) reply {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	r := reply{Seen: e.seen}
+	if e.door != "" {
+		r.HostKey = s.jump.publicKey
+	}
 	if e.stale {
 		e.stale, r.Peers = false, []Peer{}
-		for other := range s.sharingTags(e) {
+		for other := range s.peersOf(e) {
 			r.Peers = append(r.Peers, Peer{other.conn.RemotePeer(), other.seen.Addr()})
 		}
 		slices.SortFunc(r.Peers, func(a, b Peer) int { return cmp.Compare(a.ID, b.ID) })

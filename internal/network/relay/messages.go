@@ -33,13 +33,15 @@ type request struct {
 	Secret []byte   `json:"secret,omitempty"` // in the first
 	Pass   []byte   `json:"pass,omitempty"`   // likewise, if the secret is only for the room with this tag
 	Tags   [][]byte `json:"tags,omitempty"`   // in the first, and when they change
+	Door   bool     `json:"door,omitempty"`   // in the first: it waits for guests, and is no peer
 }
 
 // reply answers each request, and also comes unasked when Peers has changed.
 type reply struct {
 	Refused refusal        `json:"refused,omitempty"`
-	Seen    netip.AddrPort `json:"seen,omitzero"`  // where the editor's packets come from
-	Peers   []Peer         `json:"peers,omitzero"` // all who share a tag with it; nil if as before
+	Seen    netip.AddrPort `json:"seen,omitzero"`     // where the editor's packets come from
+	Peers   []Peer         `json:"peers,omitzero"`    // all who share a tag with it; nil if as before
+	HostKey []byte         `json:"hostKey,omitempty"` // to a Door: the Ed25519 key that ssh is shown
 }
 
 // Peer is another editor of the room, by the relay's word.
@@ -57,6 +59,7 @@ const (
 	tooManyEditors refusal = "connections"
 	tooManyHere    refusal = "address"
 	roomIsFull     refusal = "room"
+	noGuests       refusal = "guests" // which a relay of an earlier release cannot say itself
 )
 
 // Error follows "the relay at HOST:PORT". It never repeats the relay's own words.
@@ -72,6 +75,8 @@ func (r refusal) Error() string {
 		return "has reached its limit of connections from this network"
 	case roomIsFull:
 		return "has reached its limit of editors in one room"
+	case noGuests:
+		return "is too old to pass guests on: have it upgraded"
 	}
 	return "refuses this editor, for a reason that only a newer esbt-edit knows"
 }

@@ -23,9 +23,9 @@ func Probe(ctx context.Context, a Address) (Report, error) {
 		return Report{}, err
 	}
 	defer func() { _ = h.Close() }()
-	m, err := openMeeting(ctx, h, a, preference{onlyQUIC: true, preferIPv4: true}, nil)
+	m, err := openMeeting(ctx, h, a, preference{onlyQUIC: true, preferIPv4: true}, request{})
 	if err != nil {
-		m, err = openMeeting(ctx, h, a, preference{}, nil)
+		m, err = openMeeting(ctx, h, a, preference{}, request{})
 	}
 	if err != nil {
 		return Report{}, err

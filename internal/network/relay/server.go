@@ -47,6 +47,7 @@ type Server struct {
 	log      *slog.Logger
 	host     *transport.Host
 	circuits *circuit.Relay
+	jump     *jumpHost
 	ctx      context.Context
 	cancel   context.CancelFunc
 
@@ -57,6 +58,7 @@ type Server struct {
 	mu      sync.Mutex
 	editors map[peer.ID]*editor
 	byTag   map[string]map[*editor]bool
+	doors   map[string]*editor // by name
 	rooms   int
 }
 
@@ -68,7 +70,10 @@ func NewServer(id Identity, limits Limits, log *slog.Logger) (*Server, error) {
 	}
 	s := &Server{
 		secret: id.Secret, limits: limits, log: log, refusalLog: rate.NewLimiter(1, 20),
-		editors: map[peer.ID]*editor{}, byTag: map[string]map[*editor]bool{},
+		editors: map[peer.ID]*editor{}, byTag: map[string]map[*editor]bool{}, doors: map[string]*editor{},
+	}
+	if s.jump, err = newJumpHost(s, id); err != nil {
+		return nil, err
 	}
 	s.host, err = transport.NewAs(key, transport.Limits{
 		Conns: limits.Connections + spareConns, ConnsPerAddress: limits.ConnectionsPerAddress + spareConns/4,
@@ -77,6 +82,7 @@ func NewServer(id Identity, limits Limits, log *slog.Logger) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
+	s.host.Divert = s.jump.divert
 	s.ctx, s.cancel = context.WithCancel(context.Background())
 	// The meeting service does the counting. A reservation ends with its connection and has no
 	// limit of time or bytes, so it needs no renewal and no agreement between clocks.

@@ -117,7 +117,7 @@ type meetingStream struct {
 }
 
 // openMeeting connects to the relay and shows its secret. After an error no connection is left.
-func openMeeting(ctx context.Context, h *transport.Host, a Address, p preference, tags [][]byte) (m meetingStream, err error) {
+func openMeeting(ctx context.Context, h *transport.Host, a Address, p preference, first request) (m meetingStream, err error) {
 	if m.addrs, err = transport.Resolve(ctx, a.Places...); err != nil {
 		return m, err
 	}
@@ -130,7 +130,8 @@ func openMeeting(ctx context.Context, h *transport.Host, a Address, p preference
 	defer cancel()
 	if m.Stream, err = transport.OpenStream(ctx, conn, meetProtocol); err == nil {
 		_ = m.SetDeadline(time.Now().Add(relaySilence))
-		err = request{Secret: a.secret[:], Pass: a.pass, Tags: tags}.write(m)
+		first.Secret, first.Pass = a.secret[:], a.pass
+		err = first.write(m)
 	}
 	if err == nil {
 		m.first, err = readReply(m)
@@ -149,7 +150,7 @@ func openMeeting(ctx context.Context, h *transport.Host, a Address, p preference
 
 // visit lasts as long as one connection to the relay.
 func (c *Client) visit(p preference) error {
-	m, err := openMeeting(c.ctx, c.host, c.cfg.Address, p, c.tags())
+	m, err := openMeeting(c.ctx, c.host, c.cfg.Address, p, request{Tags: c.tags()})
 	if err != nil {
 		return err
 	}
