@@ -65,7 +65,8 @@ func serve(cmd *cobra.Command, g *globals, flags *peerFlags, path string) error 
 	options.Unattended, options.AnswerCommand = true, g.answerCommand(options)
 	asFolder, err := flags.folderOptions(g, &options, []target{{path: path}})
 	if err == nil {
-		err = inRoom(cmd.Context(), flags.hosting(options), asFolder, goBeside, func(ctx context.Context, _ *room.Folder) error {
+		err = inRoom(cmd.Context(), flags.hosting(options), asFolder, goBeside, func(ctx context.Context, shared *room.Folder) error {
+			shared.Own().OfferCredit(settings.CoAuthor)
 			<-ctx.Done()
 			return nil
 		})

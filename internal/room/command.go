@@ -21,6 +21,7 @@ type Order struct {
 	Preview        bool   // only say what the restore would change
 	Share, Unshare []string
 	Question, Word string // an answer
+	CatchUp        bool
 }
 
 // Outcome is what an Order did.
@@ -28,6 +29,7 @@ type Outcome struct {
 	Changes  []session.Change
 	Before   int64             // the checkpoint that takes a restore back
 	Question *session.Question // that was open
+	Said     string            // what a catch-up did
 	Failure  string
 }
 
@@ -127,6 +129,8 @@ func (f *Folder) carry(order Order) (outcome Outcome) {
 	}
 	outcome.Question = f.question()
 	switch {
+	case order.CatchUp:
+		outcome.Said, err = f.CatchUp(f.ctx)
 	case order.Preview:
 		f.settle(savePatience)
 		outcome.Changes, err = f.previewRestore(order.Restore, order.Path)
