@@ -172,7 +172,7 @@ func TestInviteAndMembersRefuseWrongCalls(t *testing.T) {
 		{"invite --room notes", "not open on this machine", 0},
 		{"invite --room notes --uses 0", "at least 1", 2},
 		{"invite --room notes --uses 2 --view", "any number", 2},
-		{"invite --room notes --list --view", "call of its own", 2},
+		{"invite --room notes --list --view", "choose one", 2},
 		{"invite --room notes --json", "--list", 2},
 		{"invite --room notes --revoke 1234", `no invite "1234"`, 1},
 		{"invite --room notes --revoke=", `no invite ""`, 1},

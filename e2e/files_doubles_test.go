@@ -166,7 +166,7 @@ func TestAStaleSaveLeavesACheckpointAndTheTypistIsTold(t *testing.T) {
 	e.Type(typed)
 	ana.waitFile("f", start+typed)
 	ana.write("f", "stale\n"+start)
-	e.WaitText("removed 50 characters that you wrote")
+	e.WaitText("ana saved from another program, which removed your text from 1 line.", "history (Alt-H) shows it")
 	for _, d := range []*device{ana, ben} {
 		d.waitText("notes", "stale\n"+start)
 		if got := d.checkpoint("removed typed text"); got != start+typed {

@@ -43,7 +43,7 @@ func TestAKeyPastedIntoASharedFileStaysAtHome(t *testing.T) {
 	a.Press("ctrl+a")
 	a.Paste(madeUpKey)
 	ana.waitFolder(project{"signing.txt": madeUpKey})
-	ben.waitLog("signing.txt is not kept in step here")
+	ben.waitLog("signing.txt holds a private key, so it is not kept in step")
 	a.Press("ctrl+a")
 	a.Paste("no key")
 	ben.waitFolder(project{"signing.txt": "no key"})

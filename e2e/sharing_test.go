@@ -261,7 +261,7 @@ func TestWithoutGitNothingCountsAsTrackedAndTheLogSaysWhy(t *testing.T) {
 	needProgram(t, "git")
 	ana := newChooser(t, "ana", "put a;"+commitAll)
 	ana.env = append(ana.env, "PATH=/nowhere")
-	ana.start().waitLog("nothing counts as tracked, since git is not installed")
+	ana.start().waitLog("cannot say which are tracked: git is not installed")
 	ana.waitOutput("answer", "Share 1 file")
 }
 

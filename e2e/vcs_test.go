@@ -267,7 +267,7 @@ func TestOfferMineIsAnOfferThatThePeerMayDecline(t *testing.T) {
 	ben := newChooser(t, "ben", "git clone -q '"+ana.at(".")+"' .; echo ben >> f")
 	ben.join(ana.start()).answer("offer-mine")
 	ana.answer("keep", "ben offers another version of 1 file")
-	ben.waitLog("ana chose to keep")
+	ben.waitLog("ana turned down the files")
 	ana.waitFile("app/f", "f\nana\n")
 	ben.answer("offer-mine", "Different from the room")
 	ana.answer("take-theirs", "ben offers")

@@ -28,7 +28,7 @@ func (l *link) advice() string {
 	case l.ours == wire.OnlyWatching && theirs != wire.BadInvite && theirs != wire.Removed:
 	case l.settling() && l.ours == wire.Member && l.Said.Hears:
 	case theirs == wire.Removed:
-		return fmt.Sprintf("this device was removed from the room, says %s", name)
+		return fmt.Sprintf("this device was removed from the room, says %s. Ask a member to let it in again", name)
 	case theirs == wire.BadInvite:
 		return fmt.Sprintf("not let in: %s, says %s. Ask for a new one", badInvite, name)
 	case theirs == wire.OwnRoom:
@@ -38,11 +38,11 @@ func (l *link) advice() string {
 	case l.ours == wire.Apart || theirs == wire.Apart:
 		return fmt.Sprintf("%s is in another room of this name, and both have members: ask for an invite, or run `esbt-edit members leave` to bring your text", name)
 	case theirs == wire.WrongSecret || l.ours == wire.WrongSecret:
-		return fmt.Sprintf("wrong secret: %s has a different one", name)
+		return fmt.Sprintf("wrong secret: %s has a different one. Compare your $ESBT_SECRET or --secret-file", name)
 	case theirs == wire.OnlyWatching && l.ours == wire.Asking:
-		return fmt.Sprintf("%s is a viewer, and cannot let you in", name)
+		return fmt.Sprintf("%s is a viewer, and cannot let you in: wait for a member", name)
 	case theirs == wire.Refused:
-		return fmt.Sprintf("%s did not let you in", name)
+		return fmt.Sprintf("%s did not let you in. If that was a slip, ask them for an invite", name)
 	case l.inviteUsed:
 		return fmt.Sprintf("the invite was used already: waiting for %s to let you in", name)
 	case theirs == wire.Asking && l.ours.Accepted() && (!l.settling() || l.Invite == ""):

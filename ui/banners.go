@@ -33,7 +33,7 @@ func banners(p *pane, limit int) []line {
 	}
 	lines = append(lines, folderBanners(p)...)
 	if s.Notice != p.dismissed.notice {
-		lines = append(lines, p.Paragraph(t.Warning.Of(s.Notice), min(3, limit-len(lines)))...)
+		lines = append(lines, p.Paragraph(t.Warning.Of(p.ui.withKeys(s.Notice)), min(3, limit-len(lines)))...)
 	}
 	if s.Hint != "" && s.Hint != p.dismissed.hint {
 		lines = append(lines, hintBanner(p, limit-len(lines))...)

@@ -17,7 +17,7 @@ func goToBracket(p *pane) tea.Cmd {
 		revision := p.doc.Revision()
 		for i, c := range cursors {
 			if !t.progress(i, len(cursors)) || revision != p.doc.Revision() {
-				p.warn("Stopped: the cursors stay")
+				p.warn("Cancelled: the cursors have not moved")
 				return
 			}
 			if _, partner, ok := p.area.BracketsAt(c.Head, crdt.Range{To: p.doc.Len()}, p.language); ok {

@@ -93,7 +93,7 @@ func (p *pane) mayChangeFiles() bool {
 func mayChange(p *pane, path string) bool {
 	switch b := p.ui.bufferAt(path); {
 	case path == "":
-		p.warn("That needs a file of this folder")
+		p.warn("That needs a file of this folder: open one first")
 	case b != nil && p.ui.isPrivate(b):
 		p.warn(path + " is private, so the room cannot rename or remove it")
 	default:

@@ -109,7 +109,7 @@ func (f *findBar) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.Cmd 
 	case key.Matches(k, wordsKey):
 		s.query.Words = !s.query.Words
 	case key.Matches(k, scopeKey) && len(s.scope) == 0:
-		p.warn("Select the text to search in before you open this")
+		p.warn("To search in a selection, select it before you start to find")
 	case key.Matches(k, scopeKey):
 		s.query.scoped, f.mayBeScope = !s.query.scoped, false
 	case key.Matches(k, cursorsKey) || action == "add-cursor-at-match":

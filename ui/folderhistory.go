@@ -154,7 +154,7 @@ func openFolderHistory(p *pane) tea.Cmd {
 				read: func() (string, error) {
 					changes, err := folder.WouldRestore(checkpoint.ID)
 					if err == nil && len(changes) == 0 {
-						err = errors.New("nothing: the folder is the same now")
+						err = errors.New("nothing: the folder is as it was then")
 					}
 					return describe(changes), err
 				},
@@ -189,7 +189,7 @@ func askToRestore(p *pane, c session.Checkpoint) tea.Cmd {
 	var changes []session.Change
 	return p.attempt(func() (err error) { changes, err = folder.WouldRestore(c.ID); return err }, func(p *pane) tea.Cmd {
 		if len(changes) == 0 {
-			p.say("The folder is the same now")
+			p.say("Nothing to restore: the folder is as it was then")
 			return nil
 		}
 		p.ui.sheets.open(&choice{

@@ -42,7 +42,7 @@ func TestRestoringTheFolderShowsItsChangesAndAsks(t *testing.T) {
 	r, _ := inFolder(t, 70, 20)
 	r.checkpoints = []session.Checkpoint{{ID: 1}, {ID: 2}}
 	r.press("alt+h", "enter")
-	r.expectShown("The folder is the same now")
+	r.expectShown("the folder is as it was then")
 	r.press("down")
 	r.expectShown("renamed  b.go → a.go")
 	r.press("enter", "'n", "alt+x h", "down", "enter")

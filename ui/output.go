@@ -51,3 +51,19 @@ func (m *model) keyFor(action keymap.Action) string {
 	}
 	return "the command “" + string(action) + "”"
 }
+
+// panelsByName is how a room's notices, which also go to a log, begin a sentence about a panel.
+var panelsByName = map[string]keymap.Action{
+	". The history": "history", ". That file's history": "history",
+	". The folder's history": "folder-history", ". The list of removed files": "removed-files",
+}
+
+// withKeys gives each panel that a notice names its key.
+func (m *model) withKeys(notice string) string {
+	for name, action := range panelsByName {
+		if strings.Contains(notice, name) {
+			notice = strings.ReplaceAll(notice, name, name+" ("+m.keyFor(action)+")")
+		}
+	}
+	return notice
+}

@@ -36,7 +36,7 @@ func split(p *pane) tea.Cmd {
 		p.ui.panes.All = []*pane{p}
 		p.ui.focusOn(0)
 	case p.Canvas.Columns-p.ui.panes.Left < panes.Narrowest:
-		p.warn("Too narrow for two panes")
+		p.warn("Too narrow for two panes: widen the terminal")
 	default:
 		twin := p.views[1]
 		twin.area.Mirror(p.area)

@@ -174,12 +174,12 @@ func (panel *people) answer(p *pane, at int, k tea.KeyPressMsg) tea.Cmd {
 func (panel *people) changeRole(p *pane, who peer, viewer bool) tea.Cmd {
 	switch {
 	case who.Fingerprint == p.status.Fingerprint:
-		p.warn("That is this device")
+		p.warn("That is you: choose someone else")
 		return nil
 	case who.Viewer == viewer:
 		return nil
 	case viewer:
-		p.say(who.Name + " is now a viewer, and earlier invites are void")
+		p.say(who.Name + " is now a viewer, and no earlier invite works any more")
 	default:
 		p.say(who.Name + " may now edit")
 	}

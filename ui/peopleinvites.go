@@ -92,7 +92,7 @@ func (panel *people) readArrivals(p *pane) tea.Cmd {
 // askToRemoveDevice shuts a device out, after one more key.
 func askToRemoveDevice(p *pane, name, fingerprint string) {
 	if fingerprint == p.status.Fingerprint {
-		p.warn("That is this device")
+		p.warn("That is you: choose someone else")
 		return
 	}
 	room := p.room

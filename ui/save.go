@@ -79,7 +79,7 @@ func saved(p *pane, err error) tea.Cmd {
 	case asked.then != nil:
 		return asked.then(p)
 	case p.room != nil && p.ui.keepsNoFolder():
-		p.say("Saved in the room only: no folder is kept on this machine")
+		p.say("Saved in the room only: for files on your disk, open the room with a folder")
 	default:
 		p.say("Saved " + cmp.Or(p.path(), when(p.room != nil, "the room"), "the text"))
 	}

@@ -268,7 +268,7 @@ func (t *terminalPane) answer(p *pane) tea.Cmd {
 // endTyping ends every yes that I have given or been given.
 func endTyping(p *pane) tea.Cmd {
 	t := terminalsOf(p)
-	p.warn("Nobody types in a terminal that is not their own")
+	p.warn("Nothing to end: nobody types in your terminal, nor you in theirs")
 	for _, one := range t.list {
 		if one.MayType && one.Typist != "" {
 			t.all.EndTyping(one.ID)

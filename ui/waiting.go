@@ -33,7 +33,7 @@ func openWaiting(p *pane) tea.Cmd {
 				choose: func(p *pane) tea.Cmd { return share(p, w.Path) },
 			}
 			if w.Arriving {
-				r.note, r.choose = "a peer's, and would run here: Enter shows it", func(p *pane) tea.Cmd { return showArriving(p, w.Path) }
+				r.note, r.choose = "from a peer, and would run here: Enter shows it", func(p *pane) tea.Cmd { return showArriving(p, w.Path) }
 			} else {
 				leaving, c.options = append(leaving, w.Path), []option{all}
 			}

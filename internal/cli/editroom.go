@@ -96,7 +96,7 @@ func (s *stay) show(ctx context.Context, shared *room.Folder) error {
 		if shared.Terminals() == 0 {
 			return ""
 		}
-		return "another terminal is in the room through this one, and would freeze. If you quit, it goes on alone"
+		return "your other terminal is in the room through this one, and would freeze. If you quit, it goes on alone"
 	}
 	s.releaseKeys()
 	return files.closeAfter(ctx, ui.Run(ctx, seat, ui.Own{Frame: me.Frame(), Needed: needed}))

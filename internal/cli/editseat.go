@@ -45,7 +45,7 @@ func (f *openFiles) resume(marks []session.Bookmark) (documents []ui.Document, n
 		}
 		s, err := f.reopen(mark)
 		if err != nil {
-			notice = "Not opened again: " + err.Error()
+			notice = "A file that you had open cannot be opened again: " + err.Error()
 		} else {
 			documents = append(documents, ui.Document{Session: s, Line: mark.Line, Column: mark.Column, Front: mark.Front})
 		}

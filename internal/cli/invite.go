@@ -111,7 +111,7 @@ func (f inviteFlags) check(cmd *cobra.Command) error {
 	makesOne := slices.ContainsFunc([]string{"expires", "uses", "address", "view", "no-relay"}, given)
 	switch {
 	case f.list && given("revoke"), makesOne && (f.list || given("revoke")):
-		return usagef("make an invite, --list them or --revoke one: each is a call of its own")
+		return usagef("choose one: make an invite, --list them, or --revoke one")
 	case f.asJSON && !f.list:
 		return usagef("--json goes with --list")
 	case f.view && given("uses"):

@@ -162,7 +162,7 @@ func newMembersRemoveCommand(g *globals) *cobra.Command {
 			return "%s had not joined yet, and is now refused.", nil
 		}
 		return "Removed %s. Other members learn of it when they next meet this device.\n" +
-			"All earlier invites are void. If the room uses a shared secret, change it.", r.SetState(d.Fingerprint, member.Removed, time.Now())
+			"No earlier invite works any more. If the room uses a shared secret, change it.", r.SetState(d.Fingerprint, member.Removed, time.Now())
 	})
 	cmd.Use, cmd.Aliases, cmd.Short = "remove DEVICE", []string{"rm"}, "Shut a device out of a room, for every member"
 	cmd.Long = "Shut a device out of a room, and void every invite made so far. The device keeps the text that it has.\n" +
@@ -218,7 +218,7 @@ func allowViewer(r roomRoster, d member.Device) (message string, err error) {
 	}
 	message = "%s is now a viewer."
 	if d.State == member.Member {
-		message += " Other members learn of it when they next meet this device.\nAll earlier invites are void."
+		message += " Other members learn of it when they next meet this device.\nNo earlier invite works any more."
 		if slices.ContainsFunc(r.Devices(), func(d member.Device) bool { return d.How == member.BySecret }) {
 			message += " Change the room's shared secret: with it, a new key gets in as a member."
 		}

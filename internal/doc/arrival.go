@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
@@ -161,8 +160,12 @@ func (m *Machine) beganTogether(theirs crdt.Version) bool {
 // and returns the reason for the checkpoint that keeps it.
 func (m *Machine) accountForRemovals(a arrival, byFiles crdt.Version) Reason {
 	var removed, listed []crdt.Span
+	var removers []fileChange
 	for _, change := range a.changes {
 		isEdit := change.Digest != 0 // and not a correction, or a person's answer
+		if change.metBy(byFiles) && isEdit && (change.Unlisted || len(change.Removed) > 0) {
+			removers = append(removers, change)
+		}
 		if !change.metBy(byFiles) || isEdit && change.Unlisted {
 			continue
 		}
@@ -173,7 +176,11 @@ func (m *Machine) accountForRemovals(a arrival, byFiles crdt.Version) Reason {
 	if !crdt.VersionOf(listed...).Contains(byFiles) {
 		_, removed = a.delta.Spans()
 	}
-	reason, news := BeforeFileChange, TellRemoved{Typed: map[uint64]int{}}
+	reason, news := BeforeFileChange, TellRemoved{Typed: map[uint64][]int{}, Here: a.isLocal()}
+	if len(removers) > 0 && !slices.ContainsFunc(removers, func(c fileChange) bool { return c.By != removers[0].By }) {
+		news.By = removers[0].By
+		news.Versioned = !slices.ContainsFunc(removers, func(c fileChange) bool { return c.Road != fromGit })
+	}
 	for _, p := range passage.In(m.doc, removed) {
 		if !filesite.Is(p.Site) {
 			reason = beforeTypedTextWent
@@ -183,13 +190,25 @@ func (m *Machine) accountForRemovals(a arrival, byFiles crdt.Version) Reason {
 			continue
 		}
 		if change, _ := findChange(m.memory.changes, p.Site); change.Local && !a.isLocal() {
-			news.Saved += utf8.RuneCountInString(p.Text)
+			news.Saved = append(news.Saved, m.linesOf(p)...)
 		} else if !filesite.Is(p.Site) {
-			news.Typed[p.Site] += utf8.RuneCountInString(p.Text)
+			news.Typed[p.Site] = append(news.Typed[p.Site], m.linesOf(p)...)
 		}
 	}
-	if len(news.Typed) > 0 || news.Saved > 0 {
+	if len(news.Typed) > 0 || len(news.Saved) > 0 {
 		m.emit(news)
 	}
 	return reason
+}
+
+// linesOf returns the lines in which a passage has more than white space.
+func (m *Machine) linesOf(p passage.Passage) (lines []int) {
+	line := m.doc.LineOf(m.doc.Position(p.First) - 1)
+	for text := range strings.Lines(p.Text) {
+		if strings.TrimSpace(text) != "" {
+			lines = append(lines, line)
+		}
+		line++
+	}
+	return lines
 }

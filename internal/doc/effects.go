@@ -33,10 +33,12 @@ type Tell struct{ News string }
 
 // TellRemoved reports that a file's change removed text, which a checkpoint keeps.
 type TellRemoved struct {
-	// Typed counts the characters by the site that typed them.
-	Typed map[uint64]int
-	// Saved counts those that came from changes to this machine's file.
-	Saved int
+	Typed map[uint64][]int // the lines that lost text, by the site that typed it
+	Saved []int            // those that lost text which came from this machine's file
+
+	By        string // whose file it was; "" if that is not known, or there were several
+	Here      bool   // it was this machine's
+	Versioned bool   // version control made the change
 }
 
 // TellPlace reports lines that two sides changed, each unknown to the other.

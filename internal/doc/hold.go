@@ -33,7 +33,7 @@ func (h hold) reason() error {
 		onStandby: ErrStandby,
 		unrelated: "it differs from the room's text and shares no history with it",
 		notSent:   "it was changed while this editor could only watch",
-		paused:    "it lacks work that is not committed, so it is paused until it is back as it was, or you answer",
+		paused:    "it lacks work that is not committed, so it is paused until you put that back or answer the question",
 	}[h]
 }
 
@@ -162,7 +162,7 @@ func (m *Machine) answerFile(choice Choice) error {
 	default:
 		m.backUp(seen.Change.Next, func(err error) {
 			if err != nil {
-				m.emit(Tell{m.config.File + " stays as it is: " + err.Error()})
+				m.emit(Tell{m.config.File + " was not replaced, since it could not be backed up: " + err.Error()})
 			} else {
 				overwrite()
 			}

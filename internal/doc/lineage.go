@@ -132,7 +132,7 @@ func decodeLineage(data []byte) (lineage, error) {
 	case len(data) == 0: // a program that uses p2p without files
 		return lineage{}, nil
 	case data[0] > lineageFormat:
-		return lineage{}, fmt.Errorf("lineage format %d is newer than this esbt-edit: upgrade it", data[0])
+		return lineage{}, fmt.Errorf("a newer esbt-edit recorded this text's origin, in format %d: upgrade this one", data[0])
 	case len(data) < 3 || data[2] > maxRoots:
 		return lineage{}, errBadLineage
 	}

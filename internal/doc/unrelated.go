@@ -179,7 +179,7 @@ func (m *Machine) backUpIfReplaced(d crdt.Delta) {
 	inserted, _ := d.Spans()
 	mine := m.Version()
 	if slices.ContainsFunc(m.lineage.roots, func(root uint64) bool { return !mine.HasSite(root) }) && len(inserted) > 0 {
-		m.emit(Tell{"someone who shares your text took another in its place; the history has yours"})
+		m.emit(Tell{"a partner replaced the whole text with an unrelated one. The history has yours"})
 		m.backUp(m.snapshot(), func(error) {})
 	}
 }

@@ -127,7 +127,7 @@ func (c *Copy) mayAct() error {
 	case own.State == Removed:
 		return fmt.Errorf("this device was removed from the room by %s, and only a member can do that", c.spell(own.By))
 	case own.State != Member:
-		return errors.New("whoever let this device in had been removed, and only a member can do that")
+		return errors.New("whoever let this device in had been removed, so it is no member: ask a member for an invite")
 	}
 	return nil
 }

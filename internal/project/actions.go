@@ -247,7 +247,7 @@ func (m *Machine) tellSetAside(outcomes []Outcome) {
 		}
 	}
 	if len(aside) > 0 {
-		m.emit(Tell{fmt.Sprintf("both sides made %s, so one is kept as %s%s", aside[0].Wanted, aside[0].Path, likewise(len(aside)-1))})
+		m.emit(Tell{fmt.Sprintf("two of you made %s, so one is kept as %s%s. Compare them, and remove one", aside[0].Wanted, aside[0].Path, likewise(len(aside)-1))})
 	}
 }
 

@@ -251,7 +251,7 @@ func (e Prepared) happen(m *Machine) error {
 	m.busy, m.adopting = false, nil
 	if e.Err != nil {
 		m.declined[o.peer.Lineage] = true
-		m.emit(Tell{"your files stay apart, since they could not be backed up: " + e.Err.Error()})
+		m.emit(Tell{"your files were not replaced, since they could not be backed up: " + e.Err.Error()})
 		return nil
 	}
 	if e.Backup != "" {

@@ -43,7 +43,7 @@ func (m *Machine) followOffers(id string, p peer) {
 		m.incoming = nil
 	}
 	if len(m.offered) > 0 && p.Declined == m.offerID {
-		m.emit(Tell{p.name + " chose to keep the room's version of what you offered"})
+		m.emit(Tell{p.name + " turned down the files that you offered, and the room keeps its own"})
 		for _, id := range sortedIDs(m.offered) {
 			m.setOffered(m.files[id], nil)
 		}

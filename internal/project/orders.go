@@ -11,10 +11,10 @@ import (
 // The refusals of what a person orders.
 var (
 	ErrNoFile   error = noFile{}
-	ErrWatching       = errors.New("this device only watches")
+	ErrWatching       = errors.New("this device only watches, so you cannot change the room's files")
 )
 
-var errAdopting = errors.New("this folder is being matched with a peer's: try again in a moment")
+var errAdopting = errors.New("esbt-edit is still comparing this folder with a peer's: try again in a moment")
 
 type noFile struct{}
 

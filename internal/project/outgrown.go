@@ -39,7 +39,7 @@ func (m *Machine) outgrownElsewhere() (causes map[ID]string) {
 			if causes == nil {
 				causes = map[ID]string{}
 			}
-			causes[id] = safetext.Line(p.name) + "'s has grown past 16 MiB, so this is an earlier or a partial copy"
+			causes[id] = safetext.Line(p.name) + "'s has grown past 16 MiB, so yours is an earlier or a partial copy"
 		}
 	}
 	return causes

@@ -71,7 +71,7 @@ func (m *Machine) tellUnwanted() {
 	}
 	slices.Sort(paths)
 	if len(paths) > 0 {
-		m.emit(Tell{"a peer removed " + strings.Join(paths, ", ") + "; the history can bring that back"})
+		m.emit(Tell{"a peer removed " + strings.Join(paths, ", ") + ". The list of removed files can bring that back"})
 	}
 }
 

@@ -242,7 +242,7 @@ func (e Kept) happen(m *Machine) error {
 
 func (m *Machine) refuseForDocument(f *File, err error) {
 	if isHeldFor(err, folder.Secret) && !isHeldFor(m.refused[f.ID].err, folder.Secret) {
-		m.emit(Tell{f.Path + " is not kept in step here while it holds a private key; `esbt-edit files --share` allows that"})
+		m.emit(Tell{f.Path + " holds a private key, so it is not kept in step: take the key out, or allow it with `esbt-edit files --share`"})
 	}
 	m.refuse(f, err)
 	r := m.refused[f.ID]

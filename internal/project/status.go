@@ -36,7 +36,7 @@ func (m *Machine) Status() Status {
 	if m.staying {
 		status.Notice = status.Paused
 	} else if m.unasked != nil {
-		status.Notice = "nothing counts as tracked, since " + m.unasked.Error()
+		status.Notice = "new files wait for your yes, since version control cannot say which are tracked: " + m.unasked.Error()
 	}
 	if !m.gone {
 		status.Unwritten, status.Unread = m.toAct.len()+m.acting, len(m.unread)
@@ -74,7 +74,7 @@ func (m *Machine) apartNotice() string {
 		case m.declined[p.Lineage]:
 			return "staying apart from " + p.name + ": the two folders differ"
 		case p.Entries != 0 && outranks(m.Standing(), p.Standing):
-			return "waiting for " + p.name + " to compare the two folders; if they differ, the question is asked there"
+			return "waiting for " + p.name + " to compare the two folders; if they differ, they choose what to keep"
 		}
 	}
 	return ""

@@ -72,7 +72,7 @@ func (e SetAside) happen(m *Machine) error {
 		err = nil
 	}
 	if err == nil {
-		m.emit(Tell{fmt.Sprintf("both sides changed %s, so one version is kept as %s", want.Path, aside)})
+		m.emit(Tell{fmt.Sprintf("two of you changed %s, so one version is kept as %s. Compare them, and remove one", want.Path, aside)})
 	}
 	return err
 }

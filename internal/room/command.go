@@ -104,7 +104,7 @@ func send(ctx context.Context, link net.Conn, order Order) (outcome Outcome, err
 	defer func() { _ = link.Close() }()
 	defer context.AfterFunc(ctx, func() { _ = link.Close() })()
 	if gob.NewEncoder(link).Encode(order) != nil || gob.NewDecoder(link).Decode(&outcome) != nil {
-		return outcome, errors.Join(context.Cause(ctx), errors.New("the esbt-edit that has the room open gave no answer, and may have done it all the same: look, and then try again"))
+		return outcome, errors.Join(context.Cause(ctx), errors.New("the esbt-edit that has the room open gave no answer: check whether it did the work before you try again"))
 	}
 	return outcome, outcome.err()
 }

@@ -1,7 +1,9 @@
 package room
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/doc"
@@ -12,17 +14,29 @@ import (
 // tellRemoved tells the person here, if what a file's change removed was theirs.
 func (r *common) tellRemoved(removed doc.TellRemoved, where string) {
 	mine := removed.Saved
-	for site, count := range removed.Typed {
+	for site, lines := range removed.Typed {
 		// Before the network is up only this machine's own file can have done it, and it is worth a word whoever typed.
 		if r.network() == nil || r.Author(site) == r.options.Network.Name {
-			mine += count
+			mine = append(mine, lines...)
 		}
 	}
-	if mine == 0 {
+	if len(mine) == 0 {
 		return
 	}
-	r.notices.post(removalNews, fmt.Sprintf("at %s a file's change%s removed %s that you wrote; the history has the text before it",
-		time.Now().Format(time.TimeOnly), where, noun.Count(mine, "character")))
+	who, did := cmp.Or(removed.By, "someone"), "saved from another program"
+	if removed.Here {
+		who = "you"
+	}
+	if removed.Versioned {
+		did = "ran version control"
+	}
+	lines := noun.Count(len(slices.Compact(slices.Sorted(slices.Values(mine)))), "line")
+	history := "The history"
+	if where != "" {
+		history = "That file's history"
+	}
+	r.notices.post(removalNews, fmt.Sprintf("at %s %s %s, which removed your text from %s%s. %s shows it",
+		time.Now().Format("15:04"), who, did, lines, where, history))
 }
 
 // tellPlace logs lines that both sides changed. Markers speak for themselves, and the rest needs a notice too.
@@ -34,9 +48,9 @@ func (r *common) tellPlace(place doc.TellPlace, where string) {
 }
 
 var doubts = map[threeway.FindingKind]string{
-	threeway.Reindented:    "one of you added it while another indented its block anew",
-	threeway.Alike:         "two of you added much the same there, and both stay",
-	threeway.Revived:       "one of you changed it while another removed it, so it stays",
-	threeway.PerhapsAnEdit: "a closed file was changed to a text that the room once had, and now follows the room; the history has that text",
+	threeway.Reindented:    "one of you added it while another indented its block, so its indentation may be wrong",
+	threeway.Alike:         "two of you added much the same there. Both were kept, so delete one if it is double",
+	threeway.Revived:       "one of you changed it while another removed it. It was kept, so delete it if it should go",
+	threeway.PerhapsAnEdit: "while esbt-edit was closed the file went back to an older text, and the room's replaced that. The history has the older one",
 	threeway.Unreviewed:    "it was changed on both sides before the upgrade, and nobody has reviewed it",
 }

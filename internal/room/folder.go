@@ -19,7 +19,7 @@ import (
 )
 
 // ErrFolderOpen refuses a folder that another room keeps.
-var ErrFolderOpen = errors.New("another esbt-edit on this machine keeps it, for another room or data folder: quit that one, or run esbt-edit in that folder with no --room to take part")
+var ErrFolderOpen = errors.New("another esbt-edit on this machine keeps it in another room or data folder: quit that one, or run esbt-edit in that folder with no --room to take part")
 
 // Folder is an open room of many files: the shell around one project.Machine.
 //
@@ -277,7 +277,7 @@ func (f *Folder) perform(effect project.Effect) {
 	case project.Tell:
 		f.notices.post(news, e.News)
 	case project.TellRestored:
-		f.notices.post(removalNews, e.By+" restored files to an earlier time; your history has them as they were before")
+		f.notices.post(removalNews, e.By+" restored files to an earlier time. The folder's history has them as they were before")
 	case project.TakeOffer:
 		f.takeOffer(e)
 	case project.TellOffer:

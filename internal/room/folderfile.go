@@ -114,7 +114,7 @@ func (o *openFile) Status() session.Status {
 	}
 	if t.retired.Load() {
 		status.Path, status.Gone, status.ReadOnly = o.path, true, true
-		status.Problem = "this text was replaced by the room's: open the file again"
+		status.Problem = "the room's version of this file has replaced yours: close it and open it again"
 	}
 	if t.keeper != nil {
 		if status.File = t.folder.home.abs(status.Path); t.keeper.label.Load() != nil {

@@ -35,7 +35,7 @@ func FolderCheckpoints(s *store.Store) ([]session.Checkpoint, error) {
 		}
 		list[i] = session.Checkpoint{ID: moment.ID, Time: moment.Time, Reason: what + ": " + moment.Reason}
 		if moment.Partial {
-			list[i].Reason += " (only for single files)"
+			list[i].Reason += " (restores only one file at a time)"
 		}
 	}
 	return list, err

@@ -17,7 +17,7 @@ func (t *text) vet(m *doc.Machine, typed crdt.Delta) (allowed crdt.Delta, takenB
 	t.folder.trimmer.typedIn.LoadOrStore(t.id, nil)
 	m.Read(func(doc *crdt.Doc) { allowed, takenBack = t.keyGuard.Vet(time.Now(), doc, typed) })
 	if takenBack {
-		refusal := fmt.Sprintf("a private key was taken out of %s again, and not sent: put it in a file named *.key, or first run `esbt-edit files --share %s`",
+		refusal := fmt.Sprintf("a private key was taken out of %s, and not sent: put it in a file named *.key, or first run `esbt-edit files --share %s`",
 			t.name(), safetext.ShellWord(t.name()))
 		t.keyRefusal.Store(&refusal)
 		t.room.notices.post(news, refusal)

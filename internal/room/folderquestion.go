@@ -24,7 +24,7 @@ var (
 		},
 		project.ClonesDiffer: {
 			project.TakeTheirs: takeTheir, project.StayApart: stayApart,
-			project.Combine:  {Word: "combine", Key: "c", Meaning: "keep both sides' edits and files; a text that both changed is asked about"},
+			project.Combine:  {Word: "combine", Key: "c", Meaning: "keep both sides' edits and files; you are asked about a text that both changed"},
 			project.KeepMine: {Word: "offer-mine", Key: "m", Meaning: "offer mine in place of theirs; they are asked"},
 		},
 		project.WorkWouldGo: {
@@ -65,7 +65,7 @@ func (f *Folder) wordQuestion(q *project.Question) *session.Question {
 		return worded
 	}
 	worded, files := &session.Question{ID: q.ID}, noun.Count(len(q.Paths), "file")
-	const until = " until it is back as it was, or until you choose."
+	const until = " until you put it back, or choose below."
 	switch q.Kind {
 	case project.FolderGone:
 		worded.Title, worded.Text = "Paused: the folder is gone", root+" is missing, or is not the folder that was shared. Nothing is removed or written"+until
@@ -75,8 +75,8 @@ func (f *Folder) wordQuestion(q *project.Question) *session.Question {
 		worded.Title, worded.Text = "Your folder differs from "+q.Peer+"'s", wordDifferences(q.Differences)+"Nothing is sent or written until you choose."
 	case project.WorkWouldGo:
 		worded.Title = "Paused: " + files + " lost others' work"
-		worded.Text = noun.Some(q.Paths) + ": text that is not committed is gone, as after a stash, a restore or an edit while the room was closed, or with a drive that is not mounted. " +
-			"Each is neither merged nor written" + until
+		worded.Text = noun.Some(q.Paths) + ": your disk lacks text that is not committed. Did you stash or restore, edit while the room was closed, or unmount a drive? " +
+			"Nothing of that is merged or written" + until
 	case project.FirstShare:
 		var sized []string
 		var total int64
@@ -93,7 +93,7 @@ func (f *Folder) wordQuestion(q *project.Question) *session.Question {
 		worded.Title, worded.Text = "Paused: a peer removed "+files, "They stay here until you choose: "+noun.Some(q.Paths)+"."
 	case project.FilesDiffer:
 		worded.Title, worded.Text = "Different from the room: "+files, noun.Some(q.Paths)+
-			": yours has no history in common with the room's, or changed while this device only watched. Each is neither merged nor written until you choose."
+			": you made yours apart from the room, or changed it while you could only watch. Nothing of that is merged or written until you choose."
 	}
 	for _, choice := range q.Choices {
 		worded.Answers = append(worded.Answers, folderAnswers[q.Kind][choice])

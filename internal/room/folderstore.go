@@ -27,7 +27,7 @@ const (
 
 var (
 	errBinary  = errors.New("it is a binary file")
-	errAwaited = errors.New("it has yet to arrive, and no peer who is present shares it")
+	errAwaited = errors.New("it has yet to arrive, and nobody here has it: wait for someone who does")
 )
 
 // suffixOf ends the names under which a text's document is stored.

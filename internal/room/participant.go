@@ -70,7 +70,7 @@ func (f *Folder) joinAs(name, author string, role Role, changed pulse.Signal) (*
 	here.mu.Lock()
 	defer here.mu.Unlock()
 	if len(here.all) > maxEditors {
-		return nil, fmt.Errorf("%d editors are connected already, which is the limit", maxEditors)
+		return nil, fmt.Errorf("%d editors are connected already, which is the limit: close one", maxEditors)
 	}
 	here.lastNumber++
 	p := &Participant{folder: f, number: here.lastNumber, name: name, author: author, role: role, changed: changed}

@@ -28,7 +28,7 @@ func (s screen) Status() session.Status { return s.statusIn(manifest.ID{}) }
 // SetCursors tells the others that I am in no file.
 func (s screen) SetCursors([]session.Cursor) { s.moveTo(manifest.ID{}, nil) }
 
-var errWatcher = errors.New("this editor was started with --read-only: start it again without, to change the room")
+var errWatcher = errors.New("you started this editor with --read-only: to change the room, start it without")
 
 // watchersScreen refuses every change to the files. Status.ReadOnly does that for their texts.
 type watchersScreen struct{ session.Folder }

@@ -31,10 +31,10 @@ func wordQuestion(q *doc.Question) *session.Question {
 		return nil
 	}
 	worded, answers := &session.Question{ID: q.ID}, lossAnswers
-	const paused = " Nothing is merged or written until it is back as it was, as after a stash pop, or until you choose."
+	const paused = " Nothing is merged or written until you put it back, as `git stash pop` does, or choose below."
 	switch q.Kind {
 	case doc.FileLostText:
-		worded.Title, worded.Text = "Paused: "+q.Mine+" lost uncommitted work", "It lacks text that someone else wrote, as after a stash or a restore."+paused
+		worded.Title, worded.Text = "Paused: "+q.Mine+" lost uncommitted work", "It lacks text that someone else wrote. Did you stash or restore it?"+paused
 	case doc.FileRemoved:
 		worded.Title, worded.Text = "Paused: "+q.Mine+" is gone", "Version control may have removed it. The room keeps its text."+paused
 	case doc.ChangedAsViewer:
@@ -63,7 +63,7 @@ func wordElsewhere(e *vcs.Elsewhere, paused, leader string) *session.Question {
 		q.Answers[1].Meaning = "go on sharing all the same"
 	case leader != "":
 		q.Title, until = "You switched to "+e.Now.Name+", where "+leader+" has taken the room", "you choose"
-		q.Answers[1].Meaning = "go on sharing from here; a file that lacks others' work is asked about"
+		q.Answers[1].Meaning = "go on sharing from here; you are asked about a file that lacks others' work"
 	case e.IsSwitch() && e.IsDeadEnd():
 		q.Title, until = "You switched to "+e.Now.Name+". The room is on "+e.Room.Name+", which is deleted", "you choose"
 	case e.IsSwitch():

@@ -121,7 +121,7 @@ func (k *keeper) readLateWrite(old *replacedFile) {
 		change, err = old.base.ChangeTo(late.Text)
 	}
 	if err != nil {
-		k.document.warn(fmt.Errorf("a program wrote to %s after it was saved, and that cannot be read: %w", k.path, err))
+		k.document.warn(fmt.Errorf("another program saved %s just after esbt-edit did, and its text cannot be read (%w): save it there again", k.path, err))
 	}
 	// An emptied file is the start of a save, not its result.
 	if late == nil || err != nil || late.Text == "" || change.Next == old.base {

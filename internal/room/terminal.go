@@ -34,7 +34,7 @@ func (p *Participant) JoinTerminals(shell *terminals.Shell) *terminals.Seat {
 // writeAll returns once the disk has every edit that has reached this process, or says why it has not.
 func (f *Folder) writeAll() (err error) {
 	if f.home == nil && f.only == nil {
-		return errors.New("the room's files are not kept on this machine")
+		return errors.New("the room's files are not on this machine's disk: open the room with a folder or a file")
 	}
 	if paused := f.shown.Load().Paused; paused != "" {
 		return errors.New(paused)

@@ -95,7 +95,7 @@ func freeSlot(first string) (string, error) {
 		}
 		_ = link.Close()
 	}
-	return "", fmt.Errorf("%d processes have it open already", slots)
+	return "", fmt.Errorf("%d processes have it open already: quit one", slots)
 }
 
 // Close removes the socket.

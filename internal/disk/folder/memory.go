@@ -111,7 +111,7 @@ func (f *Folder) SharesByName(path string) bool { return has(f.memory.Load().Sha
 func (f *Folder) MayUnshare(path string) error {
 	p, err := f.locate(f.newRulebook(), path)
 	if err == nil && p.info == nil && !f.SharesByName(path) {
-		return fmt.Errorf("%q is neither here nor shared by name, so nothing changes", path)
+		return fmt.Errorf("%q is not in this folder, so nothing changes: check the path", path)
 	}
 	return err
 }

@@ -107,7 +107,7 @@ func (r *Repo) Look() (*View, error) {
 		}
 	}
 	if r.isLocked() {
-		return nil, fmt.Errorf("%w, or has left %s behind", ErrBusy, r.lock)
+		return nil, fmt.Errorf("%w, or has left %s behind: if none is running, remove that", ErrBusy, r.lock)
 	}
 	return nil, ErrBusy
 }

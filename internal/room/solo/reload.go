@@ -53,7 +53,7 @@ func (s *Session) look() {
 		}
 	case err != nil:
 		s.newer = nil
-		s.warn("not reloaded: " + err.Error())
+		s.warn(filepath.Base(s.path) + " changed on disk, and is not reloaded: " + err.Error())
 	case disk.Text == s.file.Text:
 		s.file, s.newer = disk, nil
 		s.warn("")
@@ -83,7 +83,7 @@ func (s *Session) Reload(discard bool, setText func(string) error) (bool, error)
 	defer s.diskMu.Unlock()
 	switch {
 	case s.newer == nil && discard:
-		return false, errors.New("the file holds no other text that can be read")
+		return false, errors.New("the file on disk has no newer text to load")
 	case s.newer == nil:
 		return false, nil
 	case holds(s.doc, s.newer.Text):

@@ -23,7 +23,7 @@ func (s *Session) Save(overwrite bool) error {
 
 func (s *Session) save(overwrite bool) error {
 	if s.readOnly {
-		return errors.New("the file was opened with --read-only")
+		return errors.New("you opened the file with --read-only: to save, start again without")
 	}
 	if s.path == "" {
 		return session.ErrUnnamed

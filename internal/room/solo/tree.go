@@ -32,7 +32,7 @@ func (t tree) onDisk(path string) string { return filepath.Join(t.root, filepath
 func (t tree) List(ctx context.Context) ([]session.Entry, error) {
 	paths, err := folder.List(ctx, t.root, mostListed)
 	if len(paths) >= mostListed {
-		err = fmt.Errorf("only the first %d files are listed", mostListed)
+		err = fmt.Errorf("only the first %d files are listed: type a path from ./ to open another", mostListed)
 	}
 	entries := make([]session.Entry, len(paths))
 	for i, path := range paths {
@@ -66,7 +66,7 @@ func (tree) Release(s session.Session) error {
 
 // change does something to a path, and words its failure.
 func (t tree) change(verb, path string, do func(onDisk string) error) error {
-	err := errors.New("the editor was started with --read-only")
+	err := errors.New("you started this editor with --read-only: to change files, start it without")
 	if !t.files.ReadOnly {
 		err = do(t.onDisk(path))
 	}

@@ -168,7 +168,7 @@ func (p *peer) checkStep(effects []doc.Effect, before *crdt.Doc) {
 		case doc.StoreCheckpoint:
 			kept += e.Text()
 		case doc.TellRemoved:
-			told = told || e.Typed[p.screen.Site()] > 0
+			told = told || len(e.Typed[p.screen.Site()]) > 0
 		}
 	}
 	gone := wordsOf(before.String()).without(wordsOf(p.screen.String()))
