@@ -4,9 +4,13 @@ package e2e
 
 import (
 	"encoding/json"
+	"fmt"
 	"regexp"
 	"strings"
+	"syscall"
 	"testing"
+
+	"github.com/esbt-edit/esbt-edit/internal/room/remarks"
 )
 
 const sumSource = "func sum(a, b int) int {\n\treturn a - b\n}\n"
@@ -99,5 +103,67 @@ func TestRemarksOfAFolderAreSteppedThroughAndRefusedWhereTheyWouldLeak(t *testin
 	want := "## notes.txt:1\n\n    a note\n\nThat text is gone.\n\n**ana**, TIME\n\n> on the note\n\n## sum.go:1\n\n    func sum(a, b int) int {\n\n**ana**, TIME\n\n> on the sum\n"
 	if got := ana.remarks("app"); got != want {
 		t.Error(mismatch(got, want))
+	}
+}
+
+func TestAThreadFollowsARenameMadeApartAndOutlivesAKill(t *testing.T) {
+	ana, ben := sharedPair(t, project{"sum.go": sumSource, "notes.txt": "a note\n"})
+	ben.stop()
+	b := ben.edit("--room", "app", "app", "app/sum.go:2")
+	b.WaitText("return a - b")
+	b.remark("why minus?")
+	b.WaitText("1 remark")
+	b.WaitGone("Remark:")
+	b.Signal(syscall.SIGKILL)
+	b.Wait()
+	ana.move("sum.go", "lib/add.go")
+	ana.waitOutput("files", "lib/add.go")
+	ana.write("app/lib/add.go", "package lib\n\n"+sumSource)
+	ben.join(ana)
+	for _, s := range []*sharer{ana, ben} {
+		s.waitOutput("remarks", "## lib/add.go:4\n\n    return a - b\n\n**ben**", "why minus?")
+		s.waitFolder(project{"lib/add.go": "package lib\n\n" + sumSource, "notes.txt": "a note\n"})
+	}
+}
+
+func TestAFurtherTerminalRemarksUnderItsOwnNameWithEmacsKeys(t *testing.T) {
+	t.Parallel()
+	d := newDevice(t, "ana")
+	a := d.edit("--room", "notes", d.write("sum.go", sumSource))
+	a.addr()
+	b := d.sit(".", "--room", "notes", "--name", "ben", "--config", d.write("emacs.toml", `preset = "emacs"`))
+	b.WaitText("return a - b")
+	b.Press("ctrl+n", "ctrl+c", ";")
+	b.Type("why minus?\n")
+	a.WaitText("ben remarked: why minus?")
+	a.Press("ctrl+end")
+	a.Type("// the end")
+	a.remark("of what?")
+	b.WaitText("ana remarked: of what?")
+	b.Press("ctrl+c", "o")
+	b.WaitText("Remarks on line 4")
+	b.Press("ctrl+r", "ctrl+c", "m")
+	b.WaitText("1 of 1", "line 2  ben: why minus?")
+	a.WaitText("1 remark ")
+
+	a.Press("ctrl+home", "down", "ctrl+k")
+	b.Press("enter")
+	b.WaitText("return a - b (this text is gone)")
+	a.Press("ctrl+z")
+	b.WaitGone("this text is gone")
+}
+
+func TestAViewerWhoRemarksTooFastKeepsTheRemark(t *testing.T) {
+	t.Parallel()
+	d := newDevice(t, "cy")
+	d.serve("--room", "class", d.write("sum.go", sumSource))
+	c := d.sit(".", "--room", "class", "--read-only")
+	c.WaitText("return a - b")
+	for i := range remarks.Burst + 1 {
+		c.remark(fmt.Sprint("question ", i))
+	}
+	c.WaitText("Not sent yet: viewers and guests may remark once every 10s", fmt.Sprint("Reply: question ", remarks.Burst))
+	if got := d.remarks("class"); strings.Count(got, "**cy (viewer)**") != remarks.Burst {
+		t.Errorf("the room has\n%s", got)
 	}
 }
