@@ -56,8 +56,8 @@ func (n *Node) dial() {
 	now, wanted := time.Now(), wantLinks-n.admittedLinks()
 	var due []*target
 	for key, t := range n.targets {
-		// With a relay, the other addresses are mostly those of a far LAN, and must not hold it up.
-		likely := t.source != loopback && !t.sweeping() && !t.failed && (n.relay == nil || t.source == atRelay)
+		// With a relay or a gate, the other addresses are mostly those of a far LAN, and must not hold it up.
+		likely := t.source != loopback && !t.sweeping() && !t.failed && (n.relay.Load() == nil && n.gates.far == nil || t.path() < plain)
 		switch {
 		case t.busy && likely && now.Sub(t.started) < promising:
 			wanted--
@@ -84,6 +84,7 @@ func (n *Node) dial() {
 			continue
 		case t.sweeping() || n.links[t.id] != nil: // the latter would replace a link, not add one
 		case t.source == atRelay && n.admittedLinks() == 0 && !n.dialsThroughRelay():
+		case t.source == atGate && n.admittedLinks() == 0:
 		case wanted > 0 && (present || !choosy):
 			wanted--
 		case stray && !present && (t.source != announced || t.linked || ourTurn && n.admittedLinks() >= wantLinks):
@@ -109,7 +110,7 @@ func (n *Node) attempt(first *target) {
 	}
 	group, id := []*target{first}, first.id
 	for _, t := range n.targets {
-		if id != "" && t.id == id && t != first && !t.busy && t.source != atRelay {
+		if id != "" && t.id == id && t != first && !t.busy && t.path() == first.path() {
 			group = append(group, t)
 		}
 	}
@@ -152,15 +153,19 @@ func (n *Node) resolve(addrs, recalled []transport.Address) ([]ma.Multiaddr, err
 }
 
 func (n *Node) reach(t *target, id peer.ID, resolved []ma.Multiaddr) (err error) {
+	host := n.host
+	if t.source == atGate {
+		host = n.gates.far
+	}
 	if id == "" {
-		if id, err = n.host.Identify(n.ctx, resolved); err != nil {
+		if id, err = host.Identify(n.ctx, resolved); err != nil {
 			return err
 		}
 		if !ask(n, func() bool { return n.identified(t, id) }) {
 			return nil
 		}
 	}
-	conn, err := n.host.Dial(n.ctx, id, resolved)
+	conn, err := host.Dial(n.ctx, id, resolved)
 	if err != nil {
 		return err
 	}
@@ -188,7 +193,7 @@ func (n *Node) identified(t *target, id peer.ID) bool {
 	}
 	underWay := false
 	for _, other := range n.targets {
-		underWay = underWay || other.id == id && other.busy && !other.failed && other.source != atRelay
+		underWay = underWay || other.id == id && other.busy && !other.failed && other.path() >= t.path()
 	}
 	t.id, t.stranger = id, ""
 	n.reached(t)

@@ -193,7 +193,7 @@ func (n *Node) refused(body []byte) error {
 
 // closeIdleConns hangs up on whoever connects and opens no link.
 func (n *Node) closeIdleConns() {
-	for _, conn := range slices.Concat(n.host.Network().Conns(), n.relayConns()) {
+	for _, conn := range slices.Concat(n.host.Network().Conns(), n.relayConns(), n.gateConns()) {
 		l := n.links[conn.RemotePeer()]
 		if (l == nil || l.conn != conn) && time.Since(conn.Stat().Opened) > handshakeTimeout {
 			go conn.Close() //nolint:errcheck // it is of no use either way

@@ -2,12 +2,15 @@ package p2p
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/lan"
+	"github.com/esbt-edit/esbt-edit/internal/network/relay"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
 
@@ -26,32 +29,96 @@ func (n *Node) readInvite() (err error) {
 		return fmt.Errorf("the invite is for a folder, and here the room %q is one text", n.cfg.Room)
 	}
 	n.roster.Expect(n.token)
+	n.ifUnreached = adviceOn(n.token)
 	if local := n.roster.LocalName(); local != "" {
 		n.report(fmt.Sprintf("this room is called %s here, since you have another %s", local, n.cfg.Room))
 	}
 	return nil
 }
 
+// Terms says what kind of invite to make. The zero Terms is a line that lets one device in, for a day.
+type Terms struct {
+	Code     bool // a number and two words, for one guess
+	Internet bool // a line with a port from the router
+	View     bool
+	NoRelay  bool
+	Uses     int
+	Life     time.Duration
+}
+
+// Invitation is an invite that has just been made.
+type Invitation struct {
+	Command string // to run on the other machine
+	Expires time.Time
+	Advice  string // from where it works, in whole sentences
+}
+
+var errLeft = errors.New("the room is closing")
+
 // Invite makes a token, as Config.Invite takes it, that lets one device in. With view it lets any number watch.
 func (n *Node) Invite(view bool) (string, error) {
-	if err := n.roster.Sync(); err != nil {
-		return "", err
+	made, err := n.Offer(Terms{View: view}, nil)
+	return strings.TrimPrefix(made.Command, wire.JoinCommand), err
+}
+
+// Offer makes an invite of any kind. By the origins, a clone of the room's folder knows the invite for its own.
+func (n *Node) Offer(terms Terms, origins []string) (made Invitation, err error) {
+	if err := cmp.Or(n.roster.Sync(), n.roster.MayAct()); err != nil {
+		return made, err
 	}
-	uses := 1
-	if view {
+	if terms.Code {
+		return n.offerCode(terms, origins)
+	}
+	var gate wire.Gate
+	if terms.Internet {
+		if gate, made.Advice, err = n.openGate(); err != nil {
+			return made, err
+		}
+	}
+	token, err := n.newToken(terms, origins)
+	if err != nil {
+		return made, err
+	}
+	token.Gate = gate
+	encoded, err := token.Encode()
+	made.Command, made.Expires = wire.JoinCommand+encoded, token.Expires
+	return made, err
+}
+
+func (n *Node) newToken(terms Terms, origins []string) (wire.Token, error) {
+	uses := max(1, terms.Uses)
+	if terms.View {
 		uses = member.ForViewers
 	}
-	invite, err := n.roster.NewInvite(time.Now().Add(member.InviteLife), uses)
+	invite, err := n.roster.NewInvite(time.Now().Add(cmp.Or(terms.Life, member.InviteLife)), uses)
 	if err != nil {
-		return "", err
+		return wire.Token{}, err
 	}
 	n.revised.Raise()
-	if err := n.roster.Sync(); err != nil {
-		return "", err
-	}
 	token := invite.Token(n.cfg.Room, lan.Addresses(n.bound))
 	token.Folder = n.kind() == wire.Folder
-	return n.stampRelay(token).Encode()
+	token.SetOrigins(origins)
+	if use := n.relay.Load(); use != nil && !terms.NoRelay {
+		relay.Choice{Address: use.address.Encode()}.Stamp(&token, n.roster.Identity())
+	}
+	return token, n.roster.Sync()
+}
+
+// Reach is how people beyond the LAN get to a Node.
+type Reach struct {
+	Relay    string // its host and port, or ""
+	Internet string // an address that is open to the holders of an invite, or ""
+}
+
+// Reach answers at once.
+func (n *Node) Reach() (r Reach) {
+	if use := n.relay.Load(); use != nil {
+		r.Relay = use.address.String()
+	}
+	if at := n.gates.outside.Load(); at != nil {
+		r.Internet = *at
+	}
+	return r
 }
 
 // Revoke ends the invite with this ID, for every member.
@@ -74,7 +141,7 @@ func (n *Node) followInvites() {
 	n.invites, n.arrivals = nil, nil
 	for _, i := range n.roster.Invites(time.Now()) {
 		if !i.UsedUp() {
-			n.invites = append(n.invites, Invite{ID: i.ID, By: n.roster.Names(i.By)[0], Expires: i.Expires, View: i.View, Left: i.Uses - len(i.UsedBy)})
+			n.invites = append(n.invites, Invite{ID: i.ID, By: n.roster.Names(i.By)[0], Expires: i.Expires, View: i.View, Left: i.Uses - len(i.UsedBy), Code: n.codeNumber(i.ID)})
 		}
 	}
 	for _, a := range n.roster.Arrivals() {

@@ -27,6 +27,7 @@ type state struct {
 
 	records    int // the roster's length when it was last acted on
 	invites    []Invite
+	codes      []*code
 	arrivals   []Arrival
 	aloneSince time.Time
 	hint       string

@@ -17,9 +17,15 @@ type Network interface {
 	Admit(fingerprint string, yes bool)
 	SetViewer(fingerprint string, viewer bool) error
 	Remove(fingerprint string) error
-	Invite(view bool) (string, error)
 	Revoke(id string)
 	MarkRead(id string)
+}
+
+// Door is the part of a Network that has a place in the real one. Node documents the methods.
+type Door interface {
+	Offer(terms Terms, origins []string) (Invitation, error)
+	SetRelay(address string) error
+	Reach() Reach
 }
 
 // Starter starts a Network. LibP2P is the real one.

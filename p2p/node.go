@@ -23,19 +23,22 @@ import (
 )
 
 // Node is one process's place in a room. It is safe for concurrent use, and
-// only Invite, Remove, SetViewer and Close wait for the disk or the network.
+// only Invite, Offer, SetRelay, Remove, SetViewer and Close wait for the disk or the network.
 type Node struct {
 	cfg         Config
 	log         *slog.Logger
 	room        wire.Room
 	fingerprint string
 	token       wire.Token    // the invite that we came with, if any
+	ifUnreached string        // what to do if none of its addresses answers
 	secretKey   func() []byte // waits for the stretching
 	roster      *roster.Roster
 	host        *transport.Host
 	bound       []netip.AddrPort
-	sparePort   bool      // the room's first port was taken
-	relay       *relayUse // nil in a room without one
+	sparePort   bool                     // the room's first port was taken
+	relay       atomic.Pointer[relayUse] // nil in a room without one
+	choosing    sync.Mutex               // held while the relay is replaced, or its choice stored
+	gates       gates
 	topic       *gossip.Topic
 	outbox      *outbox
 	otherKind   sync.Once
@@ -104,7 +107,7 @@ func Start(cfg Config) (*Node, error) {
 	n.ctx, n.cancel = context.WithCancel(context.Background())
 	if err := n.open(); err != nil {
 		n.cancel()
-		return nil, errors.Join(err, n.host.Close())
+		return nil, errors.Join(err, n.host.Close(), n.closeGates())
 	}
 	return n, nil
 }
@@ -117,7 +120,10 @@ func (n *Node) open() (err error) {
 	if err := n.listen(); err != nil {
 		return err
 	}
-	if err := n.openRelay(); err != nil {
+	if err := n.aimAtGate(); err != nil {
+		return err
+	}
+	if err := n.openRelay(n.relay.Load()); err != nil {
 		return err
 	}
 	n.roster.Introduce(n.cfg.Name, time.Now())
@@ -184,7 +190,7 @@ func (n *Node) close() error {
 	case <-time.After(farewell):
 	}
 	n.cancel()
-	err := errors.Join(n.host.Close(), n.closeRelay())
+	err := errors.Join(n.host.Close(), n.closeRelay(), n.closeGates())
 	n.workers.Wait()
 	return errors.Join(err, n.roster.Sync())
 }

@@ -19,6 +19,7 @@ type path int
 const (
 	relayed path = iota
 	punched
+	gated
 	plain // to the port where the room listens
 )
 
@@ -30,6 +31,8 @@ func (n *Node) choosePath(l *link) {
 		l.path, l.route = relayed, "relayed"
 	case slices.Contains(n.relayConns(), l.conn):
 		l.path = punched
+	case slices.Contains(n.gateConns(), l.conn):
+		l.path = gated
 	case lan.Nearby(l.from):
 		l.path, l.route = plain, "LAN"
 	default:
@@ -47,7 +50,7 @@ func (n *Node) supersedes(l, old *link) bool {
 }
 
 // improvedBy reports whether a connection to t would be better than this link.
-func (l *link) improvedBy(t *target) bool { return l.path < plain && t.source != atRelay }
+func (l *link) improvedBy(t *target) bool { return l.path < t.path() }
 
 // moving reports whether a peer is between two links, and so has not left.
 func (n *Node) moving() bool {
@@ -61,7 +64,7 @@ func (n *Node) moving() bool {
 
 // hasOtherConn reports whether another connection may be about to take over from l's, as when two dials cross.
 func (n *Node) hasOtherConn(l *link) bool {
-	conns := slices.Concat(n.host.Network().ConnsToPeer(l.id), n.relayConns())
+	conns := slices.Concat(n.host.Network().ConnsToPeer(l.id), n.relayConns(), n.gateConns())
 	return slices.ContainsFunc(conns, func(c network.Conn) bool { return c != l.conn && c.RemotePeer() == l.id })
 }
 

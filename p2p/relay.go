@@ -1,6 +1,8 @@
 package p2p
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"net/netip"
@@ -30,9 +32,11 @@ const (
 type relayUse struct {
 	address relay.Address
 	client  *relay.Client
+	stop    context.CancelFunc
 	own     bool // the room's, and not merely the config's
+	named   bool // by Config.Relay
 
-	choice, stored relay.Choice // belong to keepLedger
+	choice, stored relay.Choice // under Node.choosing
 	state          relay.State  // belongs to run
 }
 
@@ -50,12 +54,12 @@ func (n *Node) chooseRelay() error {
 	if n.cfg.Relay != "" {
 		choice.Address, choice.Default = n.cfg.Relay, false
 	}
-	use := &relayUse{own: !choice.Default, choice: choice, stored: stored}
+	use := &relayUse{own: !choice.Default, named: n.cfg.Relay != "", choice: choice, stored: stored}
 	if choice.InUse() {
 		if use.address, err = relay.ParseAddress(choice.Address); err != nil {
 			return err
 		}
-		n.relay = use
+		n.relay.Store(use)
 	}
 	return n.storeRelay(use)
 }
@@ -76,21 +80,54 @@ func (n *Node) storeRelay(use *relayUse) error {
 	return nil
 }
 
-// stampRelay makes an invite carry the relay, if there is one.
-func (n *Node) stampRelay(token wire.Token) wire.Token {
-	if n.relay != nil {
-		relay.Choice{Address: n.relay.address.Encode()}.Stamp(&token, n.roster.Identity())
+// SetRelay has the room use the relay at this address from now on, or with relay.Off none. Links through an earlier one end.
+func (n *Node) SetRelay(address string) (err error) {
+	n.choosing.Lock()
+	defer n.choosing.Unlock()
+	if err := relay.CheckChoice(address); err != nil {
+		return err
+	} else if n.ctx.Err() != nil {
+		return errLeft
 	}
-	return token
+	old := n.relay.Load()
+	choice, err := relay.ReadChoice(n.cfg.Ledger)
+	if err != nil {
+		return err
+	} else if old != nil {
+		choice = old.choice
+	}
+	choice.Address, choice.Default = address, false
+	var use *relayUse
+	if choice.InUse() {
+		use = &relayUse{own: true, choice: choice, stored: choice}
+		use.address, _ = relay.ParseAddress(address) // it has been checked
+	}
+	if err := choice.Write(n.cfg.Ledger); err != nil {
+		return err
+	}
+	// The old one leaves first, since a relay lists a peer ID once.
+	ask(n, func() bool {
+		n.relay.Store(nil)
+		maps.DeleteFunc(n.targets, func(_ string, t *target) bool { return t.source == atRelay })
+		return true
+	})
+	if err := errors.Join(old.close(), n.openRelay(use)); err != nil {
+		return err
+	}
+	n.relay.Store(use)
+	n.unsaved.Raise() // so that it gets its keys
+	return nil
 }
 
-func (n *Node) openRelay() (err error) {
-	if n.relay == nil {
+func (n *Node) openRelay(use *relayUse) (err error) {
+	if use == nil {
 		return nil
 	}
-	n.relay.client, err = relay.NewClient(n.ctx, relay.Config{
-		Address: n.relay.address, Main: n.host, Bound: n.bound, Log: n.log,
-		OnChange: func(s relay.State) { n.post(func() { n.hearRelay(s) }) },
+	ctx, stop := context.WithCancel(n.ctx)
+	use.stop = stop
+	use.client, err = relay.NewClient(ctx, relay.Config{
+		Address: use.address, Main: n.host, Bound: n.bound, Log: n.log,
+		OnChange: func(s relay.State) { n.post(func() { n.hearRelay(use, s) }) },
 		MayPunch: func(id peer.ID) bool {
 			return ask(n, func() bool { l := n.links[id]; return l != nil && l.admitted() })
 		},
@@ -101,21 +138,31 @@ func (n *Node) openRelay() (err error) {
 		},
 	})
 	if err == nil {
-		n.workers.Go(crash.Guarded(n.relay.client.Run))
+		n.workers.Go(crash.Guarded(use.client.Run))
 	}
 	return err
 }
 
-func (n *Node) closeRelay() error {
-	if n.relay == nil {
+func (use *relayUse) close() error {
+	if use == nil {
 		return nil
 	}
-	return n.relay.client.Close()
+	use.stop()
+	return use.client.Close()
+}
+
+// closeRelay follows the end of the Node's context.
+func (n *Node) closeRelay() error {
+	n.choosing.Lock()
+	defer n.choosing.Unlock()
+	return n.relay.Load().close()
 }
 
 // reviseKeys waits for the disk. It runs again and again, since the room's identity may change.
 func (n *Node) reviseKeys() {
-	use := n.relay
+	n.choosing.Lock()
+	defer n.choosing.Unlock()
+	use := n.relay.Load()
 	if use == nil {
 		return
 	}
@@ -127,7 +174,7 @@ func (n *Node) reviseKeys() {
 		keys = append(keys, relay.SecretKey(stretched))
 	}
 	// A relay that was merely remembered must not carry an --open that was meant for the LAN.
-	if n.cfg.Open && n.cfg.Relay != "" {
+	if n.cfg.Open && use.named {
 		keys = append(keys, relay.OpenKey(n.room))
 	}
 	use.client.SetKeys(keys)
@@ -139,15 +186,18 @@ func (n *Node) reviseKeys() {
 func relayTargetKey(id peer.ID) string { return "relay " + string(id) }
 
 // hearRelay makes the relay's targets match its list.
-func (n *Node) hearRelay(s relay.State) {
-	old := n.relay.state
-	n.relay.state = s
+func (n *Node) hearRelay(use *relayUse, s relay.State) {
+	if use != n.relay.Load() {
+		return
+	}
+	old := use.state
+	use.state = s
 	listed := map[peer.ID]bool{}
 	for _, p := range s.Peers {
 		listed[p.ID] = true
 		t := n.targets[relayTargetKey(p.ID)]
 		if t == nil {
-			t = &target{source: atRelay, id: p.ID, addrs: n.relay.address.Places}
+			t = &target{source: atRelay, id: p.ID, addrs: use.address.Places}
 			if old.Ready {
 				t.next = time.Now().Add(newcomerDials)
 			}
@@ -163,11 +213,11 @@ func (n *Node) hearRelay(s relay.State) {
 
 // attemptThroughRelay is attempt for a peer that the relay has listed.
 func (n *Node) attemptThroughRelay(t *target) {
-	id := t.id
+	id, use := t.id, n.relay.Load()
 	t.busy, t.started = true, time.Now()
 	n.workers.Go(func() {
 		defer crash.Guard()
-		conn, err := n.relay.client.Dial(n.ctx, id)
+		conn, err := use.client.Dial(n.ctx, id)
 		if err == nil {
 			err = n.linkOver(conn)
 		}
@@ -186,7 +236,8 @@ func (n *Node) dialsThroughRelay() bool {
 
 // punch tries to make each relayed link direct. It is for the side that was dialled to begin.
 func (n *Node) punch() {
-	if n.relay == nil || !n.relay.state.Seen.IsValid() || n.handedOver != nil {
+	use := n.relay.Load()
+	if use == nil || !use.state.Seen.IsValid() || n.handedOver != nil {
 		return
 	}
 	now := time.Now()
@@ -207,7 +258,7 @@ func (n *Node) punch() {
 		t.punching = true
 		n.workers.Go(func() {
 			defer crash.Guard()
-			if err := n.relay.client.Punch(id); err != nil {
+			if err := use.client.Punch(id); err != nil {
 				n.log.Debug("a link stays relayed", "name", l.Name, "cause", err)
 			}
 			n.post(func() {
@@ -220,10 +271,11 @@ func (n *Node) punch() {
 
 // relayConns lists the relayed and punched connections.
 func (n *Node) relayConns() []network.Conn {
-	if n.relay == nil {
+	use := n.relay.Load()
+	if use == nil {
 		return nil
 	}
-	return n.relay.client.Conns()
+	return use.client.Conns()
 }
 
 // relayedFrom is the IP at which the relay sees a peer, if it has said so yet.
@@ -236,20 +288,23 @@ func (n *Node) relayedFrom(id peer.ID) netip.Addr {
 
 // awaitsRelay reports whether the first attempt at the relay is still under way.
 func (n *Node) awaitsRelay() bool {
-	return n.relay != nil && !n.relay.state.Ready && n.relay.state.Trouble == ""
+	use := n.relay.Load()
+	return use != nil && !use.state.Ready && use.state.Trouble == ""
 }
 
-// expectsPeopleFromAfar reports whether the room was given a relay, and that is not known to fail.
+// expectsPeopleFromAfar reports whether the room has opened a gate, or was given a relay that is not known to fail.
 func (n *Node) expectsPeopleFromAfar() bool {
-	return n.relay != nil && n.relay.own && n.relay.state.Trouble == ""
+	use := n.relay.Load()
+	return n.gates.own.Load() != nil || use != nil && use.own && use.state.Trouble == ""
 }
 
 func (n *Node) relayNotice() string {
+	use := n.relay.Load()
 	switch {
-	case n.relay == nil:
+	case use == nil:
 		return ""
-	case n.relay.state.Ready && len(n.relay.state.Peers) == 0 && len(n.links) == 0 && n.token.Relay != "":
-		return fmt.Sprintf("nobody else has the room open at the relay %s; still waiting", n.relay.address)
+	case use.state.Ready && len(use.state.Peers) == 0 && len(n.links) == 0 && n.token.Relay != "":
+		return fmt.Sprintf("nobody else has the room open at the relay %s; still waiting", use.address)
 	}
-	return n.relay.state.Trouble
+	return use.state.Trouble
 }

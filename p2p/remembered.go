@@ -44,6 +44,10 @@ func (n *Node) reached(t *target) {
 	if t.source == named || t.source == remembered {
 		n.remember(t.addrs[0], t.device, t.source == named || t.given)
 	}
+	if t.source == atGate {
+		n.gates.farLed.Store(true)
+		n.unsaved.Raise()
+	}
 }
 
 func (n *Node) remember(addr transport.Address, device string, given bool) {
@@ -55,6 +59,7 @@ func (n *Node) remember(addr transport.Address, device string, given bool) {
 
 // storeAddresses waits for the disk. What it cannot store is not kept: the next link notes it again.
 func (n *Node) storeAddresses() {
+	n.storeGate()
 	n.workedMu.Lock()
 	worked := n.worked
 	n.worked = nil

@@ -28,6 +28,9 @@ func (n *Node) report(text string) { n.trouble = trouble{text, time.Now()} }
 func (n *Node) publishStatus(rosterChanged bool) {
 	strangers := n.strangers()
 	s := &Status{Fingerprint: n.fingerprint, Peers: n.peers(), Requests: requests(strangers), Notice: n.notice(strangers)}
+	if guess := n.codeNotice(); guess != "" {
+		s.Notice = strings.TrimSuffix(guess+"; "+s.Notice, "; ")
+	}
 	s.Viewer, s.doors = n.roster.Watching(), doors(strangers, s.Requests)
 	s.Invites, s.Arrivals = n.invites, n.arrivals
 	s.Connecting = n.connecting()
@@ -41,7 +44,7 @@ func (n *Node) publishStatus(rosterChanged bool) {
 		n.log.Warn("notice", "text", s.Notice)
 	}
 	same := s.Connecting == old.Connecting && s.Notice == old.Notice && s.Hint == old.Hint &&
-		slices.Equal(s.Peers, old.Peers) && slices.Equal(s.Requests, old.Requests) && s.Viewer == old.Viewer
+		slices.Equal(s.Peers, old.Peers) && slices.Equal(s.Requests, old.Requests) && slices.Equal(s.Invites, old.Invites) && s.Viewer == old.Viewer
 	if (!same || rosterChanged) && n.cfg.OnChange != nil {
 		n.cfg.OnChange()
 	}
@@ -82,7 +85,7 @@ func (n *Node) connecting() bool {
 		}
 	}
 	for _, t := range n.targets {
-		if !t.tried && (t.source == named || t.source == atRelay && t.busy) {
+		if !t.tried && (t.source == named || t.source == atGate || t.source == atRelay && t.busy) {
 			return true
 		}
 	}
@@ -115,22 +118,7 @@ func (n *Node) notice(strangers []*link) string {
 	if n.offline {
 		return "no network: your edits are kept, and merge when it is back"
 	}
-	var unreached []string
-	for _, t := range n.targets {
-		// An invite with a relay is for someone far away, whom its other addresses are not expected to serve.
-		expected := n.token.Relay == "" || slices.ContainsFunc(n.cfg.Peers, func(s string) bool { return n.targets[s] == t })
-		if t.source == named && t.failed && expected {
-			unreached = append(unreached, t.addrs[0].String())
-		}
-	}
-	if len(unreached) == 0 {
-		return ""
-	}
-	text := fmt.Sprintf("cannot reach %s; still trying", slices.Min(unreached))
-	if n.roster.AwaitsInviter() && time.Now().After(n.token.Expires) {
-		text += n.token.Expires.Format(". By this machine's clock the invite expired on 2006-01-02 at 15:04")
-	}
-	return text
+	return n.unreachedNotice()
 }
 
 func (n *Node) reviseHint() {

@@ -20,6 +20,7 @@ const (
 	announced                // on the LAN
 	remembered               // it led into the room before
 	atRelay                  // listed there
+	atGate                   // another's port on the internet
 )
 
 // target is somewhere that a peer may be. Nothing else is ever dialled.
@@ -38,7 +39,7 @@ type target struct {
 
 	via map[string][]transport.Address // if announced: addrs, by our interface
 
-	// If remembered:
+	// If remembered or atGate:
 	given    bool      // it was once named
 	since    time.Time // when we began to wait for it
 	stranger peer.ID   // who was there instead, and is not greeted again
@@ -48,6 +49,18 @@ type target struct {
 	punching  bool
 	punchGap  time.Duration
 	nextPunch time.Time
+}
+
+// path is that of a connection to t.
+func (t *target) path() path {
+	switch t.source {
+	case atRelay:
+		return relayed
+	case atGate:
+		return gated
+	default:
+		return plain
+	}
 }
 
 // sweeping reports whether t is a guess at which nobody has answered yet. Such
@@ -77,7 +90,7 @@ func (t *target) retryGap(now time.Time) time.Duration {
 	if t.source == atRelay && t.failed {
 		return 2 * retryAfter
 	}
-	if t.source != remembered {
+	if t.source != remembered && t.source != atGate {
 		return retryAfter
 	}
 	shortest, longest := retryAfter, time.Minute

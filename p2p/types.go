@@ -55,6 +55,7 @@ type Invite struct {
 	Expires time.Time
 	View    bool // it lets any number watch
 	Left    int  // or else this many more devices edit
+	Code    int  // the number of the spoken code that stands for it here, or 0
 }
 
 // Arrival is a device that came in by an invite.

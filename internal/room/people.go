@@ -2,10 +2,10 @@ package room
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
-	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/p2p"
@@ -40,7 +40,11 @@ func (f *Folder) networkStatus() session.Status {
 		status.Requests = append(status.Requests, session.Request(request))
 	}
 	for _, i := range network.Invites {
-		status.Invites = append(status.Invites, session.Invite{ID: i.ID, By: i.By, Expires: i.Expires, View: i.View, Left: i.Left})
+		invite := session.Invite{ID: i.ID, By: i.By, Expires: i.Expires, View: i.View, Left: i.Left}
+		if i.Code != 0 {
+			invite.Whom = fmt.Sprint("by code ", i.Code)
+		}
+		status.Invites = append(status.Invites, invite)
 	}
 	for _, a := range network.Arrivals {
 		status.Arrivals = append(status.Arrivals, session.Arrival{ID: a.ID, Name: a.Name, Fingerprint: a.Fingerprint, Viewer: a.Viewer})
@@ -141,18 +145,4 @@ func (r *common) MarkRead(id string) {
 	if node := r.network(); node != nil {
 		node.MarkRead(id)
 	}
-}
-
-// Invite returns the command that joins this room from another machine.
-func (r *common) Invite() (string, error) { return r.invite(false) }
-
-// InviteViewer is Invite for a machine that may watch, but not edit.
-func (r *common) InviteViewer() (string, error) { return r.invite(true) }
-
-func (r *common) invite(view bool) (string, error) {
-	if err := r.awaitJoin(); err != nil {
-		return "", err
-	}
-	token, err := r.node.Invite(view)
-	return wire.JoinCommand + token, err
 }

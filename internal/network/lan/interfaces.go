@@ -149,7 +149,26 @@ func Leads(bound []netip.AddrPort, ip netip.Addr) bool {
 
 // Nearby reports whether ip is private, or on one of this machine's own networks.
 func Nearby(ip netip.Addr) bool {
-	return !ip.IsGlobalUnicast() || ip.IsPrivate() || slices.ContainsFunc(Interfaces(), func(i Interface) bool { return i.onLink(ip) })
+	return !ip.IsGlobalUnicast() || ip.IsPrivate() || OnLink(ip)
+}
+
+// OnLink reports whether ip lies in one of this machine's subnets.
+func OnLink(ip netip.Addr) bool {
+	return slices.ContainsFunc(Interfaces(), func(i Interface) bool { return i.onLink(ip) })
+}
+
+// IsPublic reports whether the internet routes to ip.
+func IsPublic(ip netip.Addr) bool {
+	carrierNAT := netip.PrefixFrom(netip.AddrFrom4([4]byte{100, 64}), 10)
+	return ip.IsGlobalUnicast() && !ip.IsPrivate() && !carrierNAT.Contains(ip)
+}
+
+// ArePrivate reports whether none of these addresses, each a host and a port, may be reached from the internet.
+func ArePrivate(addrs []string) bool {
+	return !slices.ContainsFunc(addrs, func(s string) bool {
+		at, err := netip.ParseAddrPort(s)
+		return err != nil || IsPublic(at.Addr())
+	})
 }
 
 const maxAddrs = 6

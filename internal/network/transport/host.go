@@ -40,6 +40,8 @@ const (
 	// returning link sooner than a patient one.
 	firstAnswerTimeout = 2 * time.Second
 	dialTimeout        = 10 * time.Second
+	// The whole internet can connect to a hidden Host, so silence gets less than libp2p's 15 s.
+	hiddenHandshakeTimeout = 5 * time.Second
 )
 
 // Host is a libp2p host with a peer ID of its own.
@@ -173,7 +175,11 @@ func (h *Host) Upgrader(guard func(sec.SecureTransport) sec.SecureTransport) (co
 	if err != nil {
 		return nil, err
 	}
-	return upgrader.New([]sec.SecureTransport{guard(security)}, muxers, h.psk, h.swarm.ResourceManager(), nil)
+	var options []upgrader.Option
+	if h.psk != nil {
+		options = append(options, upgrader.WithAcceptTimeout(hiddenHandshakeTimeout))
+	}
+	return upgrader.New([]sec.SecureTransport{guard(security)}, muxers, h.psk, h.swarm.ResourceManager(), nil, options...)
 }
 
 func (h *Host) newTCP() (*tcp.TcpTransport, error) {

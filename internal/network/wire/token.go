@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"encoding/base64"
 	"errors"
+	"slices"
 	"strings"
 	"time"
 
@@ -23,7 +24,19 @@ type Token struct {
 	// The address of the room's relay, if it has one, and the key by which the room is found there.
 	Relay      string
 	MeetingKey []byte
+
+	Gate    Gate
+	origins []byte // of the folder's repository, in originBytes each
 }
+
+// Gate is a port that is open to the internet, and is noise to whoever lacks its key. The zero Gate is none.
+type Gate struct {
+	Key   []byte
+	Addrs []string
+}
+
+// GateKeyBytes is the length of a Gate's Key.
+const GateKeyBytes = 16
 
 // InviteSecretBytes is the length of an invite's secret.
 const InviteSecretBytes = 16
@@ -50,7 +63,9 @@ const (
 	viewField          = 2
 	folderField        = 3
 	relayField         = 4 // the meeting key, then the relay's address
+	gateField          = 5 // its key, then its addresses with commas between
 	firstOptionalField = 128
+	originsField       = 128
 )
 
 var (
@@ -89,6 +104,12 @@ func (t Token) addFields(b *cryptobyte.Builder) {
 	}
 	if t.Relay != "" {
 		add(relayField, string(t.MeetingKey)+t.Relay)
+	}
+	if t.Gate.Key != nil {
+		add(gateField, string(t.Gate.Key)+strings.Join(t.Gate.Addrs, ","))
+	}
+	if t.origins != nil {
+		add(originsField, string(t.origins))
 	}
 }
 
@@ -157,6 +178,13 @@ func (t *Token) readFields(s cryptobyte.String) error {
 				return errDamagedToken
 			}
 			t.Relay = string(value)
+		case field == gateField:
+			if !value.ReadBytes(&t.Gate.Key, GateKeyBytes) || value.Empty() {
+				return errDamagedToken
+			}
+			t.Gate.Addrs = strings.Split(string(value), ",")
+		case field == originsField && !value.Empty():
+			t.origins = value
 		case field < firstOptionalField:
 			return errNewerToken
 		}
@@ -183,4 +211,28 @@ func (t Token) Names(mark string) bool {
 
 func roomTag(random []byte, mark string) []byte {
 	return hash("room tag", random, []byte(mark))[:InviteSecretBytes-randomSecretBytes]
+}
+
+const originBytes, maxOrigins = 4, 3
+
+// SetOrigins lets a clone know the token for its own. Only hashes under the Secret are carried.
+func (t *Token) SetOrigins(origins []string) {
+	t.origins = nil
+	for _, origin := range origins[:min(len(origins), maxOrigins)] {
+		t.origins = append(t.origins, t.originTag(origin)...)
+	}
+}
+
+// HasOrigin reports whether SetOrigins was given this one. Anyone who knows an origin can make that claim.
+func (t Token) HasOrigin(origin string) bool {
+	for tag := range slices.Chunk(t.origins, originBytes) {
+		if bytes.Equal(tag, t.originTag(origin)) {
+			return true
+		}
+	}
+	return false
+}
+
+func (t Token) originTag(origin string) []byte {
+	return hash("origin", t.Secret, []byte(origin))[:originBytes]
 }
