@@ -16,6 +16,8 @@ import (
 
 // Order is what a command asks of a room. The zero Order only asks for the open question.
 type Order struct {
+	Invite *session.Terms // of one to make
+
 	Restore        int64  // the checkpoint to go back to
 	Path           string // with Restore, the only file that does
 	Preview        bool   // only say what the restore would change
@@ -26,6 +28,8 @@ type Order struct {
 
 // Outcome is what an Order did.
 type Outcome struct {
+	Invitation session.Invitation
+
 	Changes  []session.Change
 	Before   int64             // the checkpoint that takes a restore back
 	Question *session.Question // that was open
@@ -134,6 +138,8 @@ func (f *Folder) carry(order Order) (outcome Outcome) {
 	case order.Preview:
 		f.settle(savePatience)
 		outcome.Changes, err = f.previewRestore(order.Restore, order.Path)
+	case order.Invite != nil:
+		outcome.Invitation, err = f.Offer(*order.Invite)
 	case order.Restore != 0:
 		outcome.Changes, outcome.Before, err = f.restore(order.Restore, order.Path)
 	case len(order.Share)+len(order.Unshare) > 0:
