@@ -15,11 +15,37 @@ import (
 // step, and returns how many it replaced. After a regular expression, with may hold $1, ${1},
 // ${name}, $$, \n and \t. A group that the expression lacks is an error.
 func (e *Editor) Replace(m *Matches, first, last int, with string) (int, error) {
+	changes, err := m.changes(first, last, with, trimmed)
+	if err == nil {
+		err = e.edit(plan{changes: changes, cursors: e.follow(changes, false), separate: true})
+	}
+	if err != nil {
+		return 0, err
+	}
+	return len(changes), nil
+}
+
+// Replacements returns what Replace would put in place of each match in a text.
+func Replacements(text string, q Query, with string) ([]Change, error) {
+	doc := crdt.New(1)
+	if err := doc.Insert(0, text); err != nil {
+		return nil, err
+	}
+	search, err := New(doc, Options{}).Search(q)
+	if err != nil {
+		return nil, err
+	}
+	m := search()
+	return m.changes(0, len(m.ranges), with, func(r crdt.Range, _, text string) Change { return Change{r.From, r.To, text} })
+}
+
+// changes takes how to make a change of a regular expression's match.
+func (m *Matches) changes(first, last int, with string, change func(r crdt.Range, old, text string) Change) ([]Change, error) {
 	var t template
 	if m.pattern != nil {
 		var err error
 		if t, err = parseTemplate(with, m.pattern.Regexp); err != nil {
-			return 0, err
+			return nil, err
 		}
 	}
 	changes := make([]Change, 0, last-first)
@@ -32,17 +58,14 @@ func (e *Editor) Replace(m *Matches, first, last int, with string) (int, error) 
 		c := Change{r.From, r.To, with}
 		if m.pattern != nil {
 			f := m.groups[i]
-			c = trimmed(r, f.group(0), t.expand(f))
+			c = change(r, f.group(0), t.expand(f))
 		}
 		if added += len(c.Text); added > crdt.MaxSize {
-			return 0, errTooLarge
+			return nil, errTooLarge
 		}
 		changes = append(changes, c)
 	}
-	if err := e.edit(plan{changes: changes, cursors: e.follow(changes, false), separate: true}); err != nil {
-		return 0, err
-	}
-	return len(changes), nil
+	return changes, nil
 }
 
 // trimmed changes old, which lies at r, into text, but leaves alone the start and the end that they share.

@@ -33,7 +33,7 @@ func (e *Editor) revert(from, to *[]step) (bool, error) {
 	defer func() { h.busy = false }()
 	for len(*from) > 0 {
 		last := (*from)[len(*from)-1]
-		h.current = step{before: last.after, after: last.before}
+		h.current = step{before: last.after, after: last.before, group: last.group}
 		cursors := e.remember()
 		if err := h.invert(last.changes, true); err != nil {
 			h.abandon()
@@ -75,6 +75,7 @@ type history struct {
 	current      step
 	open         editKind // of the last step in done, while more may join it
 	author       *Editor  // of that step, which a twin's edits do not join
+	group        *Group   // of the step being made
 	revived      revivals
 	origins      origins
 	sides        int // changes recorded since the present replacement began
@@ -88,6 +89,7 @@ type history struct {
 type step struct {
 	changes       []change
 	before, after places
+	group         *Group
 }
 
 // A change is an insertion of the characters ids, or their removal.
@@ -137,7 +139,7 @@ func (h *history) begin(e *Editor, kind editKind) {
 	if kind.joins(h.open) && h.author == e {
 		h.current, h.done = h.done[len(h.done)-1], h.done[:len(h.done)-1]
 	} else {
-		h.current = step{before: e.remember()}
+		h.current = step{before: e.remember(), group: h.group}
 	}
 }
 
