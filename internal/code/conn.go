@@ -132,7 +132,7 @@ func (c *conn) read(stream jsonrpc2.Stream, limited *io.LimitedReader, handle ha
 		case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, os.ErrClosed):
 			return
 		case err != nil:
-			c.end(errors.New("was stopped: what it sent is not the language server protocol"))
+			c.end(errors.New("was stopped: it sent nonsense"))
 			return
 		}
 		switch m := m.(type) {
@@ -190,13 +190,14 @@ type call struct {
 	conn   *conn
 	number int64
 	answer chan *jsonrpc2.Response
+	edits  bool // the answer may hold edits
 }
 
 func (c *conn) call(method string, params any) call {
 	raw := c.encode(params)
 	c.mu.Lock()
 	c.lastID++
-	sent := call{c, c.lastID, make(chan *jsonrpc2.Response, 1)}
+	sent := call{conn: c, number: c.lastID, answer: make(chan *jsonrpc2.Response, 1)}
 	id := jsonrpc2.NewNumberID(sent.number)
 	c.pending[id] = sent.answer
 	c.mu.Unlock()
@@ -204,7 +205,10 @@ func (c *conn) call(method string, params any) call {
 	return sent
 }
 
-var errNonsense = errors.New("sent an answer that makes no sense")
+var (
+	errNonsense = errors.New("sent an answer that makes no sense")
+	errLate     = errors.New("did not answer")
+)
 
 // await returns a call's result. Its error completes a sentence that starts with the server's name.
 func await[R any](ctx context.Context, sent call, patience time.Duration) (result R, err error) {
@@ -215,7 +219,8 @@ func await[R any](ctx context.Context, sent call, patience time.Duration) (resul
 			err = errors.New("cannot do that")
 		case answer.Err() != nil:
 			err = errors.New("says: " + oneLine(answer.Err().Error()))
-		case len(raw) > 0 && string(raw) != "null" && protocol.Unmarshal(raw, &result) != nil:
+		case len(raw) == 0 || string(raw) == "null":
+		case protocol.Unmarshal(raw, &result) != nil || sent.edits && hasBrokenEdit(raw):
 			err = errNonsense
 		}
 		return result, err
@@ -224,7 +229,7 @@ func await[R any](ctx context.Context, sent call, patience time.Duration) (resul
 	case <-ctx.Done():
 		err = ctx.Err()
 	case <-time.After(patience):
-		err = fmt.Errorf("did not answer in %v", patience)
+		err = fmt.Errorf("%w in %v", errLate, patience)
 	}
 	sent.conn.take(jsonrpc2.NewNumberID(sent.number))
 	sent.conn.notify(protocol.MethodCancelRequest, &protocol.CancelParams{ID: protocol.Integer(sent.number)})

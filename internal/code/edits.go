@@ -2,6 +2,7 @@ package code
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -136,6 +137,7 @@ func askForEdit[R any](ctx context.Context, c *Client, at session.Spot, hold fun
 		return q(v, file, at)
 	})
 	if err == nil {
+		sent.edits = true
 		result, err = answer[R](ctx, v, sent, 3*c.patience)
 	}
 	return result, v, err
@@ -246,4 +248,25 @@ func (v *view) execute(ctx context.Context, command protocol.Command) (edit prot
 		edit = <-wanted
 	}
 	return edit, err
+}
+
+// hasBrokenEdit reports whether some JSON has an edit without its range or its text.
+// The library would read that as one at the start of the file, or as a deletion.
+func hasBrokenEdit(raw []byte) bool {
+	var isBroken func(value any) bool
+	isBroken = func(value any) bool {
+		list, _ := value.([]any)
+		object, _ := value.(map[string]any)
+		if text, given := object["newText"]; given || len(object) == 1 && object["range"] != nil {
+			ends, _ := object["range"].(map[string]any)
+			start, _ := ends["start"].(map[string]any)
+			end, _ := ends["end"].(map[string]any)
+			return text == nil || start["line"] == nil || start["character"] == nil || end["line"] == nil || end["character"] == nil
+		}
+		delete(object, "arguments") // these two are the server's own business
+		delete(object, "data")
+		return slices.ContainsFunc(slices.AppendSeq(list, maps.Values(object)), isBroken)
+	}
+	var value any
+	return json.Unmarshal(raw, &value) != nil || isBroken(value)
 }

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"go.lsp.dev/jsonrpc2"
@@ -130,7 +131,7 @@ func (s *server) handle(method string, params []byte) (jsonrpc2.RawMessage, erro
 	case protocol.MethodWorkspaceApplyEdit:
 		var asked protocol.ApplyWorkspaceEditParams
 		if err = protocol.Unmarshal(params, &asked); err == nil {
-			return protocol.Marshal(&protocol.ApplyWorkspaceEditResult{Applied: s.offer(asked.Edit)})
+			return protocol.Marshal(&protocol.ApplyWorkspaceEditResult{Applied: !hasBrokenEdit(params) && s.offer(asked.Edit)})
 		}
 	default:
 		return nil, jsonrpc2.ErrMethodNotFound
@@ -144,6 +145,15 @@ func (s *server) handle(method string, params []byte) (jsonrpc2.RawMessage, erro
 func (s *server) complain(words string) {
 	if s.phase != session.Stopped {
 		s.trouble = s.Name + " " + words
+	}
+}
+
+// noteLate says that an answer is overdue, or with nil ceases to.
+func (s *server) noteLate(err error) {
+	if err != nil {
+		s.complain(err.Error())
+	} else if s.phase == session.Running && strings.HasPrefix(s.trouble, s.Name+" "+errLate.Error()) {
+		s.trouble = ""
 	}
 }
 

@@ -74,6 +74,9 @@ func ask[R any](ctx context.Context, c *Client, at session.Spot, method string, 
 
 func answer[R any](ctx context.Context, v *view, sent call, patience time.Duration) (R, error) {
 	result, err := await[R](ctx, sent, patience)
+	if late := errors.Is(err, errLate); late || err == nil {
+		v.change(func() { v.server.noteLate(err) })
+	}
 	return result, v.failure(err)
 }
 

@@ -1,0 +1,266 @@
+//go:build unix
+
+package code
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/cli/config"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/fakelsp"
+)
+
+// oneFile is a room that shares only a.fake, and a session of that.
+type oneFile struct {
+	session.Session
+	mu  sync.Mutex
+	doc *crdt.Doc
+}
+
+func (f *oneFile) Read(look func(*crdt.Doc)) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	look(f.doc)
+}
+
+func (*oneFile) List(context.Context) ([]session.Entry, error) {
+	return []session.Entry{{Path: "a.fake", Shared: true}, {Path: "private.fake"}}, nil
+}
+
+func (*oneFile) SharesText(path string) bool { return path == "a.fake" }
+
+func (f *oneFile) Text(path string) (string, error) {
+	doc, err := f.CopyOf(path)
+	return doc.String(), err
+}
+
+func (f *oneFile) CopyOf(string) (copied *crdt.Doc, _ error) {
+	f.Read(func(doc *crdt.Doc) { copied = doc.Fork(0) })
+	return copied, nil
+}
+
+type stage struct {
+	*testing.T
+	Options
+	server *fakelsp.Server
+	spot   session.Spot
+}
+
+func newStage(t *testing.T) *stage {
+	t.Parallel()
+	file := &oneFile{doc: crdt.New(0)}
+	s := &stage{T: t, server: fakelsp.New(t), spot: session.Spot{Session: file}}
+	s.Options = Options{Root: t.TempDir(), DataDir: t.TempDir(), Room: file}
+	s.Config.LanguageServers = []config.LanguageServer{{Name: "fake", Command: s.server.Command, Files: []string{".fake"}}}
+	s.must(file.doc.Insert(0, "shared words\n"))
+	s.must(os.WriteFile(filepath.Join(s.Root, "private.fake"), []byte("hunter2\n"), 0o600))
+	return s
+}
+
+func (s *stage) must(err error) {
+	s.Helper()
+	if err != nil {
+		s.Fatal(err)
+	}
+}
+
+func (s *stage) wantError(err error, words string) {
+	s.Helper()
+	if err == nil || !strings.Contains(err.Error(), words) {
+		s.Errorf("got %v, want an error with %q", err, words)
+	}
+}
+
+func (s *stage) uri(path string) string { return fakelsp.URI(filepath.Join(s.Root, path)) }
+
+func (s *stage) join(guest bool) *Client {
+	o := s.Options
+	o.Guest = guest
+	c := Join(o)
+	s.Cleanup(c.Close)
+	c.Follow([]session.OpenFile{{Session: s.spot.Session, Path: "a.fake"}}, nil)
+	return c
+}
+
+func (s *stage) host() *Client {
+	c := s.join(false)
+	s.must(c.Start(s.spot.Session))
+	s.server.Greet()
+	s.server.Expect("textDocument/didOpen")
+	return c
+}
+
+func (s *stage) waitState(c *Client, ok func(session.CodeState) bool) session.CodeState {
+	s.Helper()
+	for !ok(c.State(s.spot.Session)) {
+		select {
+		case <-c.Changed():
+		case <-time.After(time.Minute):
+			s.Fatalf("the state stays %+v", c.State(s.spot.Session))
+		}
+	}
+	return c.State(s.spot.Session)
+}
+
+// answered makes a request, to which the server gives a result.
+func answered[R any](s *stage, method, result string, request func(context.Context, session.Spot) (R, error)) (got R, err error) {
+	var asking sync.WaitGroup
+	asking.Go(func() { got, err = request(s.Context(), s.spot) })
+	s.server.Expect(method).Reply(result)
+	asking.Wait()
+	return got, err
+}
+
+func renaming(c *Client) func(context.Context, session.Spot) ([]session.FileEdit, error) {
+	return func(ctx context.Context, at session.Spot) ([]session.FileEdit, error) {
+		return c.Rename(ctx, at, "fresh")
+	}
+}
+
+func TestAGuestStartsNothingEvenAfterAYes(t *testing.T) {
+	s := newStage(t)
+	s.must(consentFor(s.DataDir, resolved(s.Root)).give())
+	host := Join(s.Options) // with no file open
+	defer host.Close()
+	guest := s.join(true)
+	s.wantError(guest.Start(s.spot.Session), "only the host")
+	s.wantError(guest.Stop(), "only the host")
+	_, err := guest.Definition(t.Context(), s.spot)
+	if s.wantError(err, "the host runs no language server"); s.server.WasStarted() {
+		t.Error("a guest's file started the server")
+	}
+}
+
+func TestAGuestIsShownNothingFromOutsideTheRoom(t *testing.T) {
+	s := newStage(t)
+	host, guest := s.host(), s.join(true)
+	at := func(path string) string {
+		return fmt.Sprintf(`{"uri":%s,"range":%s}`, s.uri(path), fakelsp.Range(0, 0, 6))
+	}
+	for _, path := range []string{"private.fake", "a.fake"} {
+		s.server.Notify("textDocument/publishDiagnostics",
+			fmt.Sprintf(`{"uri":%s,"diagnostics":[{"range":%s,"message":"cannot use hunter2 as words"}]}`, s.uri(path), fakelsp.Range(0, 0, 6)))
+	}
+	state := s.waitState(guest, func(state session.CodeState) bool { return len(state.Problems) > 0 })
+	if got := state.Problems[0].Message; got != "cannot use … as words" {
+		t.Errorf("the guest reads %q", got)
+	}
+	if mine, theirs := host.Problems(), guest.Problems(); len(mine) != 2 || len(theirs) != 1 || strings.Contains(fmt.Sprint(theirs), "hunter2") {
+		t.Errorf("the host has %v, and the guest %v", mine, theirs)
+	}
+
+	places, err := answered(s, "textDocument/references", "["+at("a.fake")+","+at("private.fake")+"]", guest.References)
+	if err != nil || len(places) != 1 || places[0].Path != "a.fake" || places[0].File != "" {
+		t.Errorf("references: %v, %v", places, err)
+	}
+	_, err = answered(s, "textDocument/definition", at("private.fake"), guest.Hover)
+	s.wantError(err, "outside the room")
+	_, err = answered(s, "textDocument/signatureHelp", `{"signatures":[{"label":"words(hunter2)"}]}`, guest.Signature)
+	s.wantError(err, "outside the room")
+	all, err := answered(s, "textDocument/completion", `[{"label":"hunter2"},{"label":"words","detail":"is hunter2"}]`,
+		func(ctx context.Context, at session.Spot) (session.Completions, error) {
+			return guest.Complete(ctx, at, "")
+		})
+	if err != nil || len(all.Items) != 1 || all.Items[0].Detail != "is …" {
+		t.Errorf("completions: %v, %v", all.Items, err)
+	}
+	for path, text := range map[string]string{"private.fake": "fresh", "a.fake": "hunter2"} {
+		_, err = answered(s, "textDocument/rename", fmt.Sprintf(`{"changes":{%s:[%s]}}`, s.uri(path), fakelsp.Edit(0, 0, 6, text)), renaming(guest))
+		s.wantError(err, "outside the room")
+	}
+	edits, err := answered(s, "textDocument/rename", fmt.Sprintf(`{"changes":{%s:[%s]}}`, s.uri("a.fake"), fakelsp.Edit(0, 0, 6, "fresh")), renaming(guest))
+	if err != nil || len(edits) != 1 {
+		t.Errorf("rename: %v, %v", edits, err)
+	}
+
+	s.server.Crash()
+	state = s.waitState(guest, func(state session.CodeState) bool { return state.Phase == session.Stopped })
+	if strings.Contains(state.Trouble, "cheese") {
+		t.Errorf("the guest reads %q", state.Trouble)
+	}
+}
+
+func TestABadEditIsRefusedWhole(t *testing.T) {
+	s := newStage(t)
+	host, outside := s.host(), filepath.Join(t.TempDir(), "x.fake")
+	s.must(os.WriteFile(outside, []byte("shared\n"), 0o600))
+	s.must(os.Symlink(outside, filepath.Join(s.Root, "link.fake")))
+	edit := fakelsp.Edit(0, 0, 6, "fresh")
+	with := func(uri, edits string) string {
+		return fmt.Sprintf(`{"changes":{%s:[%s],%s:[%s]}}`, s.uri("a.fake"), edit, uri, edits)
+	}
+	only := func(edits string) string { return fmt.Sprintf(`{"changes":{%s:[%s]}}`, s.uri("a.fake"), edits) }
+	for _, c := range [][2]string{
+		{with(fakelsp.URI(outside), edit), "outside the folder"},
+		{with(s.uri("link.fake"), edit), "outside the folder"},
+		{with(`"untitled:x"`, edit), "outside the folder"},
+		{`{"documentChanges":[{"kind":"delete","uri":` + s.uri("a.fake") + `}]}`, "would create, move or remove a file"},
+		{only(edit + "," + fakelsp.Edit(0, 3, 9, "x")), "makes no sense"},
+		{only(fakelsp.Edit(0, 6, 2, "x")), "makes no sense"},
+		{only(fakelsp.Edit(99, 0, 1, "x")), "makes no sense"},
+		{only(fakelsp.Edit(-1, 0, 1, "x")), "makes no sense"},
+		{only(`{"range":` + fakelsp.Range(0, 0, 6) + `}`), "makes no sense"},
+		{only(`{"newText":"x"}`), "makes no sense"},
+		{`"cheese"`, "makes no sense"},
+	} {
+		edits, err := answered(s, "textDocument/rename", c[0], renaming(host))
+		if s.wantError(err, c[1]); len(edits) > 0 {
+			t.Errorf("%s gave %v", c[0], edits)
+		}
+	}
+}
+
+func TestOddAnswersPanicNothing(t *testing.T) {
+	s := newStage(t)
+	host := s.host()
+	for _, odd := range []string{
+		`null`, `7`, `[]`, `{}`, `[null]`, `[{}]`, `[[]]`, `{"contents":[null,7]}`, `{"items":[null,{"textEdit":{}}]}`,
+		`{"activeSignature":9,"signatures":[{"label":"f(é)","parameters":[{"label":[9,1]}]}]}`,
+	} {
+		_, _ = answered(s, "textDocument/definition", odd, host.Definition)
+		_, _ = answered(s, "textDocument/documentSymbol", odd, host.FileSymbols)
+		_, _ = answered(s, "textDocument/hover", odd, host.Hover)
+		_, _ = answered(s, "textDocument/codeAction", odd, host.Actions)
+		_, _ = answered(s, "textDocument/completion", odd,
+			func(ctx context.Context, at session.Spot) (session.Completions, error) {
+				return host.Complete(ctx, at, "")
+			})
+		if got, _ := answered(s, "textDocument/signatureHelp", odd, host.Signature); got.From > got.To || got.To > len(got.Text) {
+			t.Errorf("%s gave %+v", odd, got)
+		}
+	}
+	if got, err := answered(s, "textDocument/hover", `{"contents":"well"}`, host.Hover); got != "well" {
+		t.Errorf("afterwards: %q, %v", got, err)
+	}
+}
+
+func TestASilentServerGetsOneLine(t *testing.T) {
+	s := newStage(t)
+	s.patience = time.Millisecond
+	c := s.join(false)
+	s.must(c.Start(s.spot.Session))
+	s.waitState(c, func(state session.CodeState) bool { return state.Trouble == "fake did not answer in 3ms" })
+}
+
+func TestAMissingServerIsNamed(t *testing.T) {
+	s := newStage(t)
+	s.Config.LanguageServers[0].Command = []string{"no-such-server"}
+	s.wantError(s.join(false).Start(s.spot.Session), "fake is not installed: there is no no-such-server on the PATH")
+}
+
+func TestASharedFileNamesNoServer(t *testing.T) {
+	s := newStage(t)
+	s.Config.File = filepath.Join(s.Root, "config.toml")
+	c := s.join(false)
+	if s.wantError(c.Start(s.spot.Session), "no language server is known"); c.Notice == "" {
+		t.Error("the user is not told why")
+	}
+}
