@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/esbt-edit/esbt-edit/internal/testkit/fakelsp"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/lsptest"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
 )
@@ -123,14 +123,14 @@ func TestClangdAlone(t *testing.T) {
 }
 
 // withFake returns a device whose .fake files have a server that the test plays.
-func withFake(t *testing.T, files project) (*sharer, *fakelsp.Server) {
+func withFake(t *testing.T, files project) (*sharer, *lsptest.Server) {
 	t.Parallel()
-	d, server := newSharer(t, "ana", files), fakelsp.New(t)
+	d, server := newSharer(t, "ana", files), lsptest.New(t)
 	d.write(".config/esbt-edit/config.toml", server.Config())
 	return d, server
 }
 
-func (e *editor) startFake(server *fakelsp.Server) {
+func (e *editor) startFake(server *lsptest.Server) {
 	e.device.t.Helper()
 	e.WaitText("starts fake")
 	e.code("y")
@@ -176,8 +176,8 @@ func TestAnswersAreCarriedAcrossEveryonesKeys(t *testing.T) {
 	ben.WaitText("old  =  old")
 
 	ana.renameSymbol("new")
-	a, b := fakelsp.URI(d.at("a.fake")), fakelsp.URI(d.at("b.fake"))
-	renamed := fmt.Sprintf(`{"changes":{%s:[%s,%s],%s:[%s]}}`, a, fakelsp.Edit(0, 0, 3, "new"), fakelsp.Edit(0, 8, 11, "new"), b, fakelsp.Edit(0, 4, 7, "new"))
+	a, b := lsptest.URI(d.at("a.fake")), lsptest.URI(d.at("b.fake"))
+	renamed := fmt.Sprintf(`{"changes":{%s:[%s,%s],%s:[%s]}}`, a, lsptest.Edit(0, 0, 3, "new"), lsptest.Edit(0, 8, 11, "new"), b, lsptest.Edit(0, 4, 7, "new"))
 	server.Expect("textDocument/rename").Reply(renamed)
 	server.Expect("textDocument/didOpen", "use old")
 	again := server.Expect("textDocument/rename")
@@ -204,10 +204,10 @@ func TestAnswersAreCarriedAcrossEveryonesKeys(t *testing.T) {
 }
 
 func TestABadServerGetsOneLineAndDelaysNoKey(t *testing.T) {
-	for said, misbehave := range map[string]func(*fakelsp.Server){
-		"fake stopped (exit status 2): panic: out of cheese": (*fakelsp.Server).Crash,
-		"fake was stopped: it sent nonsense":                 func(s *fakelsp.Server) { s.Frame("\x1b[2Jhello") },
-		"fake says: ␛[2Jboo":                                 func(s *fakelsp.Server) { s.Notify("window/showMessage", `{"type":1,"message":"\u001b[2Jboo"}`) },
+	for said, misbehave := range map[string]func(*lsptest.Server){
+		"fake stopped (exit status 2): panic: out of cheese": (*lsptest.Server).Crash,
+		"fake was stopped: it sent nonsense":                 func(s *lsptest.Server) { s.Frame("\x1b[2Jhello") },
+		"fake says: ␛[2Jboo":                                 func(s *lsptest.Server) { s.Notify("window/showMessage", `{"type":1,"message":"\u001b[2Jboo"}`) },
 	} {
 		t.Run(said[5:9], func(t *testing.T) {
 			d, server := withFake(t, project{"a.fake": strings.Repeat("a line that fills the pipe\n", 2000)})

@@ -15,7 +15,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/cli/config"
 	"github.com/esbt-edit/esbt-edit/internal/session"
-	"github.com/esbt-edit/esbt-edit/internal/testkit/fakelsp"
+	"github.com/esbt-edit/esbt-edit/internal/testkit/lsptest"
 )
 
 // oneFile is a room that shares only a.fake, and a session of that.
@@ -50,14 +50,14 @@ func (f *oneFile) CopyOf(string) (copied *crdt.Doc, _ error) {
 type stage struct {
 	*testing.T
 	Options
-	server *fakelsp.Server
+	server *lsptest.Server
 	spot   session.Spot
 }
 
 func newStage(t *testing.T) *stage {
 	t.Parallel()
 	file := &oneFile{doc: crdt.New(0)}
-	s := &stage{T: t, server: fakelsp.New(t), spot: session.Spot{Session: file}}
+	s := &stage{T: t, server: lsptest.New(t), spot: session.Spot{Session: file}}
 	s.Options = Options{Root: t.TempDir(), DataDir: t.TempDir(), Room: file}
 	s.Config.LanguageServers = []config.LanguageServer{{Name: "fake", Command: s.server.Command, Files: []string{".fake"}}}
 	s.must(file.doc.Insert(0, "shared words\n"))
@@ -79,7 +79,7 @@ func (s *stage) wantError(err error, words string) {
 	}
 }
 
-func (s *stage) uri(path string) string { return fakelsp.URI(filepath.Join(s.Root, path)) }
+func (s *stage) uri(path string) string { return lsptest.URI(filepath.Join(s.Root, path)) }
 
 func (s *stage) join(guest bool) *Client {
 	o := s.Options
@@ -143,11 +143,11 @@ func TestAGuestIsShownNothingFromOutsideTheRoom(t *testing.T) {
 	s := newStage(t)
 	host, guest := s.host(), s.join(true)
 	at := func(path string) string {
-		return fmt.Sprintf(`{"uri":%s,"range":%s}`, s.uri(path), fakelsp.Range(0, 0, 6))
+		return fmt.Sprintf(`{"uri":%s,"range":%s}`, s.uri(path), lsptest.Range(0, 0, 6))
 	}
 	for _, path := range []string{"private.fake", "a.fake"} {
 		s.server.Notify("textDocument/publishDiagnostics",
-			fmt.Sprintf(`{"uri":%s,"diagnostics":[{"range":%s,"message":"cannot use hunter2 as words"}]}`, s.uri(path), fakelsp.Range(0, 0, 6)))
+			fmt.Sprintf(`{"uri":%s,"diagnostics":[{"range":%s,"message":"cannot use hunter2 as words"}]}`, s.uri(path), lsptest.Range(0, 0, 6)))
 	}
 	state := s.waitState(guest, func(state session.CodeState) bool { return len(state.Problems) > 0 })
 	if got := state.Problems[0].Message; got != "cannot use … as words" {
@@ -173,10 +173,10 @@ func TestAGuestIsShownNothingFromOutsideTheRoom(t *testing.T) {
 		t.Errorf("completions: %v, %v", all.Items, err)
 	}
 	for path, text := range map[string]string{"private.fake": "fresh", "a.fake": "hunter2"} {
-		_, err = answered(s, "textDocument/rename", fmt.Sprintf(`{"changes":{%s:[%s]}}`, s.uri(path), fakelsp.Edit(0, 0, 6, text)), renaming(guest))
+		_, err = answered(s, "textDocument/rename", fmt.Sprintf(`{"changes":{%s:[%s]}}`, s.uri(path), lsptest.Edit(0, 0, 6, text)), renaming(guest))
 		s.wantError(err, "outside the room")
 	}
-	edits, err := answered(s, "textDocument/rename", fmt.Sprintf(`{"changes":{%s:[%s]}}`, s.uri("a.fake"), fakelsp.Edit(0, 0, 6, "fresh")), renaming(guest))
+	edits, err := answered(s, "textDocument/rename", fmt.Sprintf(`{"changes":{%s:[%s]}}`, s.uri("a.fake"), lsptest.Edit(0, 0, 6, "fresh")), renaming(guest))
 	if err != nil || len(edits) != 1 {
 		t.Errorf("rename: %v, %v", edits, err)
 	}
@@ -193,21 +193,21 @@ func TestABadEditIsRefusedWhole(t *testing.T) {
 	host, outside := s.host(), filepath.Join(t.TempDir(), "x.fake")
 	s.must(os.WriteFile(outside, []byte("shared\n"), 0o600))
 	s.must(os.Symlink(outside, filepath.Join(s.Root, "link.fake")))
-	edit := fakelsp.Edit(0, 0, 6, "fresh")
+	edit := lsptest.Edit(0, 0, 6, "fresh")
 	with := func(uri, edits string) string {
 		return fmt.Sprintf(`{"changes":{%s:[%s],%s:[%s]}}`, s.uri("a.fake"), edit, uri, edits)
 	}
 	only := func(edits string) string { return fmt.Sprintf(`{"changes":{%s:[%s]}}`, s.uri("a.fake"), edits) }
 	for _, c := range [][2]string{
-		{with(fakelsp.URI(outside), edit), "outside the folder"},
+		{with(lsptest.URI(outside), edit), "outside the folder"},
 		{with(s.uri("link.fake"), edit), "outside the folder"},
 		{with(`"untitled:x"`, edit), "outside the folder"},
 		{`{"documentChanges":[{"kind":"delete","uri":` + s.uri("a.fake") + `}]}`, "would create, move or remove a file"},
-		{only(edit + "," + fakelsp.Edit(0, 3, 9, "x")), "makes no sense"},
-		{only(fakelsp.Edit(0, 6, 2, "x")), "makes no sense"},
-		{only(fakelsp.Edit(99, 0, 1, "x")), "makes no sense"},
-		{only(fakelsp.Edit(-1, 0, 1, "x")), "makes no sense"},
-		{only(`{"range":` + fakelsp.Range(0, 0, 6) + `}`), "makes no sense"},
+		{only(edit + "," + lsptest.Edit(0, 3, 9, "x")), "makes no sense"},
+		{only(lsptest.Edit(0, 6, 2, "x")), "makes no sense"},
+		{only(lsptest.Edit(99, 0, 1, "x")), "makes no sense"},
+		{only(lsptest.Edit(-1, 0, 1, "x")), "makes no sense"},
+		{only(`{"range":` + lsptest.Range(0, 0, 6) + `}`), "makes no sense"},
 		{only(`{"newText":"x"}`), "makes no sense"},
 		{`"cheese"`, "makes no sense"},
 	} {

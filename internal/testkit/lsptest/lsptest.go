@@ -1,7 +1,7 @@
 //go:build unix
 
-// Package fakelsp lets a test play a language server. The editor starts a real process, which passes on what each side says.
-package fakelsp
+// Package lsptest lets a test play a language server. The editor starts a real process, which passes on what each side says.
+package lsptest
 
 import (
 	"context"
