@@ -39,10 +39,6 @@ func (p *pane) perform(action keymap.Action) tea.Cmd {
 		return p.runTask("Indenting", func(t *task) { t.edited(p.editor.Indent()) })
 	case "outdent":
 		return p.runTask("Outdenting", func(t *task) { t.edited(p.editor.Outdent()) })
-	case "undo":
-		return revert(p, "Undoing", p.editor.Undo, "Nothing of yours to undo")
-	case "redo":
-		return revert(p, "Redoing", p.editor.Redo, "Nothing to redo")
 	case "select-all":
 		p.editor.Select(p.doc.Len(), 0)
 		p.area.Reveal(textarea.Stay)
