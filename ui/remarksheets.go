@@ -29,7 +29,7 @@ type threadSheet struct {
 	panels.Window
 	remarks *remarks
 	thread  session.Thread // as last drawn
-	count   int            // of its remarks then
+	count   int            // of its lines then
 	text    session.Session
 }
 
@@ -119,8 +119,12 @@ func (s *threadSheet) lines(p *pane, height int) []line {
 		title, label = "A remark on ", "Remark:"
 	}
 	content := threadLines(p, t)
-	if len(t.Remarks) != s.count { // the latest shows
-		s.Top, s.count = len(content), len(t.Remarks)
+	if draft := s.Text(); strings.Contains(draft, "\n") || p.Canvas.Width(label+draft)+3 > p.Canvas.Columns { // the field shows only its end
+		content = append(content, lineOf(p.Theme.Dim.Of(" Not sent yet")))
+		content = append(content, remarkLines(p, draft)...)
+	}
+	if len(content) != s.count { // the latest shows
+		s.Top, s.count = len(content), len(content)
 	}
 	from, to := s.Fit(len(content), max(1, height*2/3-2))
 	lines := append([]line{p.Title(title+placeOfThread(t), s.Position(len(content)))}, content[from:to]...)
@@ -161,15 +165,20 @@ func threadLines(p *pane, t session.Located) (lines []line) {
 	}
 	for _, r := range t.Remarks {
 		lines = append(lines, lineOf(p.Theme.Person(p.ui.colours.ofName(r.Name)).Text.Of(" "+r.Author), p.Theme.Dim.Of("  "+ago(time.Since(r.Time)))))
-		for text := range strings.SplitSeq(strings.ReplaceAll(r.Text, "\t", "    "), "\n") {
-			for more := true; more; more = text != "" {
-				size := p.Canvas.Break(text, max(1, p.Canvas.Columns-4))
-				lines, text = append(lines, lineOf(plain("   "+strings.TrimRight(text[:size], " ")))), text[size:]
-			}
-		}
+		lines = append(lines, remarkLines(p, r.Text)...)
 	}
 	if t.ResolvedBy != "" {
 		lines = append(lines, lineOf(p.Theme.Good.Of(" Resolved by "+t.ResolvedBy)))
+	}
+	return lines
+}
+
+func remarkLines(p *pane, remark string) (lines []line) {
+	for text := range strings.SplitSeq(strings.ReplaceAll(remark, "\t", "    "), "\n") {
+		for more := true; more; more = text != "" {
+			size := p.Canvas.Break(text, max(1, p.Canvas.Columns-4))
+			lines, text = append(lines, lineOf(plain("   "+strings.TrimRight(text[:size], " ")))), text[size:]
+		}
 	}
 	return lines
 }
@@ -238,8 +247,12 @@ func (l *threadList) lines(p *pane, height int) []line {
 }
 
 func (l *threadList) hints(*pane) []key.Binding {
-	if l.resolved {
-		return []key.Binding{meaning(enterKey, "open"), closeKey, meaning(nextThreadKey, "open ones"), meaning(scrollKey, "choose")}
+	switch others := meaning(nextThreadKey, cmp.Or(when(l.resolved, "open ones"), "resolved ones")); {
+	case len(l.threads) == 0:
+		return []key.Binding{closeKey, others}
+	case l.resolved:
+		return []key.Binding{meaning(enterKey, "open"), closeKey, others, meaning(scrollKey, "choose")}
+	default:
+		return []key.Binding{meaning(enterKey, "go there"), resolveKey, closeKey, others, meaning(scrollKey, "choose")}
 	}
-	return []key.Binding{meaning(enterKey, "go there"), resolveKey, closeKey, meaning(nextThreadKey, "resolved ones"), meaning(scrollKey, "choose")}
 }
