@@ -27,7 +27,7 @@ func banners(p *pane, limit int) []line {
 		questions = append(questions, f.banners(p)...)
 	}
 	lines := append(p.Banner(t.Problem.Of(s.Problem), max(1, limit-len(questions))), questions...)
-	if who := p.peerCursors.leader(); who.head >= 0 {
+	if who := p.peerCursors.leader(); who.ID != "" {
 		whom := who.Name + when(p.peerCursors.following == whoeverTypes, ", or whoever types,")
 		lines = append(lines, line{Left: []span{plain(" Following " + whom + " until you press a key")}, Fill: who.pens(t).Tag})
 	}
@@ -35,7 +35,7 @@ func banners(p *pane, limit int) []line {
 	if s.Notice != p.dismissed.notice {
 		lines = append(lines, p.Paragraph(t.Warning.Of(p.ui.withKeys(s.Notice)), min(3, limit-len(lines)))...)
 	}
-	if s.Hint != "" && s.Hint != p.dismissed.hint {
+	if s.Hint != "" && s.Hint != p.dismissed.hint && !attentionOf(p).hadCompany {
 		lines = append(lines, hintBanner(p, limit-len(lines))...)
 	}
 	return lines

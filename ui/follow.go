@@ -5,6 +5,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
 )
 
 // whoeverTypes stands in peerCursors.following for the peer who is typing.
@@ -67,15 +68,44 @@ func (was trail) moved(doc *crdt.Doc, p peer, room session.People) (now trail, t
 	return now, now.revision != was.revision && (wrote || deleted)
 }
 
-// leader is the peer whom the view follows. Without one, its head is -1.
+// chosen is the ID of the peer whom the pane follows, or "".
+func (c *peerCursors) chosen() string {
+	if c.following == whoeverTypes {
+		return c.typists.current
+	}
+	return c.following
+}
+
+// leader is the peer whose view the pane shows. Without one, its head is -1.
 func (c *peerCursors) leader() peer {
-	id := c.following
-	if id == whoeverTypes {
-		id = c.typists.current
+	id := c.chosen()
+	if id != "" && c.through != "" {
+		id = c.through
 	}
 	p, _ := c.find(id)
 	return p
 }
 
-// followed is the position that the view keeps in sight, or -1.
-func (c *peerCursors) followed() int { return c.leader().head }
+// focus is what the pane keeps in sight: the leader's cursor, or the middle of their view if they have scrolled away from it.
+func (c *peerCursors) focus() (at crdt.Anchor, ok bool) {
+	switch who := c.leader(); {
+	case who.head < 0:
+		return at, false
+	case c.view.Shown && !c.view.HasCursor:
+		return c.view.Middle, true
+	default:
+		return who.Cursor.Head, true
+	}
+}
+
+// placeText lays out the rows of my own view, or of my leader's.
+func placeText(p *pane) {
+	switch focus, isLed := p.peerCursors.focus(); {
+	case !isLed:
+		p.area.Place(p.body, -1)
+	case p.peerCursors.view.Shown:
+		p.area.PlaceFrom(p.body, p.doc.Position(p.peerCursors.view.Top), textpos.Snap(p.doc, p.doc.Position(focus)))
+	default: // an outside editor tells only of its cursor
+		p.area.Place(p.body, p.peerCursors.leader().head)
+	}
+}

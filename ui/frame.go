@@ -26,6 +26,7 @@ func (m *model) draw() tea.Cmd {
 			height = p.body.Max.Y
 			left, bottom = m.input.docks.left.picture(p), m.input.docks.bottom.picture(p)
 			floating = placePopUp(p)
+			attentionOf(p).tell(p)
 		}
 		return tea.Batch(due, cmd)
 	})

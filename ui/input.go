@@ -17,11 +17,12 @@ const undoPause = time.Second
 
 // input is what earlier keys mean for the next one.
 type input struct {
-	prefix  string        // the first of two keys
-	last    keymap.Action // "" after typing or the mouse
-	marking bool          // motions select
-	lastKey time.Time
-	docks   docks
+	prefix    string        // the first of two keys
+	last      keymap.Action // "" after typing or the mouse
+	marking   bool          // motions select
+	lastKey   time.Time
+	lastTyped time.Time // of a key or a paste that changed a text
+	docks     docks
 
 	// What a run of one action has in common.
 	completion completion
@@ -108,7 +109,8 @@ func handleInput(p *pane, msg tea.Msg) tea.Cmd {
 		if inDock != nil && !p.ui.sheets.isOpen() {
 			return nil
 		}
-		p.message, p.peerCursors.following = span{}, ""
+		p.message = span{}
+		p.stopFollowing()
 		return paste(p, msg.Content)
 	case tea.MouseMsg:
 		return handleMouse(p, msg)
@@ -148,6 +150,7 @@ func handleKey(p *pane, k tea.KeyPressMsg) tea.Cmd {
 		action, more = p.ui.keys.Lookup(pressed)
 	}
 	p.ui.input.prefix = ""
+	attentionOf(p).acted(action == "cancel")
 	switch {
 	case more && (!p.ui.sheets.isOpen() || !slices.Contains(fieldKeys, pressed)):
 		p.ui.input.prefix = pressed + " "
@@ -169,17 +172,18 @@ func handleKey(p *pane, k tea.KeyPressMsg) tea.Cmd {
 // keepsFollowing is the actions by which one leaves a pane to follow a peer.
 var keepsFollowing = map[keymap.Action]bool{"split": true, "other-pane": true, "palette": true, "help": true, "people": true}
 
+// turnsToRoom is the actions that lead from a private file to the room.
+var turnsToRoom = map[keymap.Action]bool{"people": true}
+
 func (p *pane) do(action keymap.Action) tea.Cmd {
-	if action == "people" && p.ui.isPrivate(p.buffer) {
-		p.ui.turnTo(p.ui.roomBuffer())
-		p.ui.next(func(p *pane) tea.Cmd { return p.do(action) })
-		return nil
+	if turnsToRoom[action] && p.ui.isPrivate(p.buffer) {
+		return inRoom(func(p *pane) tea.Cmd { return p.do(action) })(p)
 	}
 	if d := p.ui.input.docks.withKeys; d != nil {
 		return performInDock(p, d, action)
 	}
 	if !keepsFollowing[action] {
-		p.peerCursors.following = ""
+		p.stopFollowing()
 	}
 	cmd := p.perform(action)
 	p.ui.input.last = action
@@ -189,6 +193,8 @@ func (p *pane) do(action keymap.Action) tea.Cmd {
 // edited follows every edit, successful or not.
 func (p *pane) edited(err error) {
 	p.report(err)
-	p.ui.input.marking = false
+	if p.ui.input.marking = false; err == nil {
+		p.ui.input.lastTyped = time.Now()
+	}
 	p.area.Reveal(textarea.Nearby)
 }

@@ -20,9 +20,11 @@ const maxNameColumns = 16
 // peerCursors is the other people as this frame shows them.
 type peerCursors struct {
 	present   []peer
-	drawn     []peer   // those whose cursors show in the text
-	colours   *colours // the same in every view
-	following string   // a peer's ID, or whoeverTypes
+	drawn     []peer           // those whose cursors show in the text
+	colours   *colours         // the same in every view
+	following string           // a peer's ID, or whoeverTypes
+	through   string           // the ID of the one whom that peer follows in turn, or ""
+	view      session.TextView // the leader's, if it is of this text
 	typists   typists
 	authors   bool // the text is coloured by author
 }
@@ -69,7 +71,7 @@ func (c *peerCursors) update(doc *crdt.Doc, status session.Status, room session.
 	}
 	if c.following == whoeverTypes {
 		c.typists.watch(doc, c.drawn, room)
-	} else if p := c.leader(); p.head < 0 && p.Path == "" {
+	} else if p, here := c.find(c.following); !here || p.Apart {
 		c.following = ""
 	}
 }

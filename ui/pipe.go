@@ -1,11 +1,13 @@
 package ui
 
 import (
-	"fmt"
+	"cmp"
+	"errors"
 	"strings"
 
 	"charm.land/bubbles/v2/key"
 	tea "charm.land/bubbletea/v2"
+	"github.com/charmbracelet/x/ansi"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/editor"
@@ -69,12 +71,15 @@ func (s *pipeBar) hints(*pane) []key.Binding {
 func pipe(p *pane, command string) tea.Cmd {
 	shell := p.ui.machine.Shell
 	return p.runTask("Running "+command, func(t *task) {
+		printed := make(chan string, 1) // by a run that failed
 		t.rewrite(p.area.Selections(), func(texts []string) ([][]textdiff.Edit, error) {
 			all, room := make([][]textdiff.Edit, len(texts)), crdt.MaxSize
 			for i, text := range texts {
 				output, err := shell(t.ctx, command, text, room)
 				if err != nil {
-					return nil, fmt.Errorf("nothing changed: %w", err)
+					summary, rest, _ := strings.Cut(err.Error(), "\n")
+					printed <- rest
+					return nil, errors.New("nothing changed: " + summary)
 				}
 				if !strings.HasSuffix(text, "\n") { // most commands end their output with one, whatever they were given
 					output = strings.TrimSuffix(output, "\n")
@@ -83,5 +88,27 @@ func pipe(p *pane, command string) tea.Cmd {
 			}
 			return all, nil
 		})
+		if len(printed) > 0 && t.ctx.Err() == nil {
+			showOutput(p, command, <-printed)
+		}
 	})
+}
+
+// showOutput opens what a command printed, if anything, to be read.
+func showOutput(p *pane, command, output string) {
+	if output == "" {
+		return
+	}
+	output = strings.ReplaceAll(ansi.Strip(output), "\t", "    ")
+	var lines []line
+	width := 0 // for which they were laid out
+	p.ui.sheets.push(&pager{title: "Output of " + p.Canvas.Shorten(command, 40), content: func(p *pane) []line {
+		if width != p.Canvas.Columns {
+			lines, width = nil, p.Canvas.Columns
+			for text := range strings.SplitSeq(output, "\n") {
+				lines = append(lines, p.Paragraph(plain(cmp.Or(text, " ")), unlimited)...)
+			}
+		}
+		return lines
+	}})
 }

@@ -9,7 +9,7 @@ import (
 // leadersFile is the other file in which the followed peer is, or "".
 // One who follows whoever types moves on once nobody is left in this file.
 func (c *peerCursors) leadersFile() string {
-	if c.following == whoeverTypes && c.followed() < 0 {
+	if c.following == whoeverTypes && c.leader().head < 0 {
 		if i := slices.IndexFunc(c.present, func(p peer) bool { return p.elsewhere && !p.Viewer }); i >= 0 {
 			return c.present[i].Path
 		}
@@ -48,16 +48,5 @@ func pursue(p *pane) tea.Cmd {
 			return nil
 		}
 		return closeThen(p, left, func(*pane) tea.Cmd { return nil })
-	})
-}
-
-// visit opens the file that a peer is in, at their cursor.
-func visit(p *pane, who peer) tea.Cmd {
-	return p.openInTree(who.Path, func(p *pane) tea.Cmd {
-		p.look()
-		if now, _ := p.peerCursors.find(who.ID); now.head >= 0 {
-			p.area.Jump(now.head)
-		}
-		return nil
 	})
 }

@@ -20,7 +20,7 @@ type textContent struct {
 
 func (t *textContent) place(p *pane) tea.Cmd {
 	p.area.Layout.Method = p.Canvas.Method
-	p.area.Place(p.body, p.peerCursors.followed())
+	placeText(p)
 	p.peerCursors.locate(p.doc, p.area.Rows)
 	t.decorate(p)
 	t.welcome = welcome(p, p.body.Dy()-1)
@@ -78,6 +78,7 @@ func (*textContent) perform(p *pane, action keymap.Action) (tea.Cmd, bool) {
 }
 
 func (*textContent) typed(p *pane, text string) {
+	p.stopFollowing()
 	p.edited(p.editor.Type(text))
 	p.ui.input.last = ""
 }
@@ -94,7 +95,7 @@ func (*textContent) mouse(p *pane, msg tea.MouseMsg) tea.Cmd {
 		if isSideways(at) {
 			p.area.ScrollSideways(wheelStep(at) * wheelColumns)
 		} else {
-			p.peerCursors.following = ""
+			p.stopFollowing()
 			p.area.Scroll(wheelStep(at) * wheelRows)
 		}
 	}

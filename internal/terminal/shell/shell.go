@@ -13,7 +13,8 @@ import (
 )
 
 const (
-	maxComplaint = 4 << 10
+	// maxShown is how much of each stream of a failed command is kept.
+	maxShown = 256 << 10
 	// lingering is how long a command's background children may keep its output open.
 	lingering = time.Second
 )
@@ -26,7 +27,7 @@ var ErrTooMuch = errors.New("the command printed more than a text can hold")
 func Filter(ctx context.Context, command, input string, limit int) (string, error) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	output, complaint := &capped{limit: limit, full: stop}, &capped{limit: maxComplaint, full: func() {}}
+	output, complaint := &capped{limit: limit, full: stop}, &capped{limit: maxShown, full: func() {}}
 	cmd := shellCommand(ctx, command)
 	cmd.Stdin, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = strings.NewReader(input), output, complaint, lingering
 	err := cmd.Run()
@@ -36,17 +37,31 @@ func Filter(ctx context.Context, command, input string, limit int) (string, erro
 	case errors.Is(err, exec.ErrWaitDelay):
 		return "", errors.New("the command left a process behind that may still be printing")
 	case err != nil:
-		reason, _, _ := strings.Cut(strings.TrimSpace(complaint.kept.String()), "\n")
-		if reason == "" {
-			return "", fmt.Errorf("the command failed: %w", err)
-		}
-		return "", fmt.Errorf("the command failed (%w): %s", err, reason)
+		return "", failure(err, output.kept.Bytes(), complaint.kept.String())
 	case !utf8.Valid(output.kept.Bytes()):
 		return "", errors.New("the command's output is not UTF-8")
 	case strings.Contains(input, "\r"): // then a CR is part of the text, and no line end
 		return output.kept.String(), nil
 	}
 	return lineEnds.Replace(output.kept.String()), nil
+}
+
+// failure has a first line that can stand alone. If the command printed more than that says, all of it follows.
+func failure(cause error, output []byte, complaint string) error {
+	printed := strings.TrimSpace(complaint)
+	reason, _, _ := strings.Cut(printed, "\n")
+	if len(output) > maxShown { // a test run ends with what went wrong
+		output = append([]byte("…"), output[len(output)-maxShown:]...)
+	}
+	if printed = strings.Trim(strings.TrimRight(string(output), "\n")+"\n"+printed, "\n"); printed == reason {
+		printed = ""
+	} else {
+		printed = "\n" + lineEnds.Replace(printed)
+	}
+	if reason == "" {
+		return fmt.Errorf("the command failed: %w%s", cause, printed)
+	}
+	return fmt.Errorf("the command failed (%w): %s%s", cause, strings.TrimSpace(reason), printed)
 }
 
 // lineEnds gives the only line end that a document has. A file gets its own back when it is saved.

@@ -1,0 +1,94 @@
+//go:build unix
+
+package e2e
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
+)
+
+func (e *editor) goToLine(n string) {
+	e.Press("ctrl+l")
+	e.Type(n + "\n")
+	e.WaitText(n + ":1")
+}
+
+func TestAFollowerScrollsAlongAndTypesWhereTheyLook(t *testing.T) {
+	a, b := pairOnSums(t)
+	a.find("long", "1001")
+	a.goToLine("150")
+	b.find("notes", "a note")
+	b.Press("ctrl+e")
+	b.Type("follow\n")
+	b.WaitText("Following ana", "1150")
+	a.WaitText("followed by ben")
+	a.Wheel(10, 5, 20)
+	top := strings.Fields(a.WaitText("1220").Row(1))[0]
+	b.WaitFor("ana's top row, "+top, func(s termtest.Screen) bool { return strings.HasPrefix(s.Row(1), top+" ") && !s.Contains("1150") })
+	a.Press("right")
+	b.WaitText("1150")
+	b.Type("here")
+	a.device.waitFile("app/long.txt", numbers(1001, 1149)+"1here150\n"+numbers(1151, 1300))
+	a.WaitGone("followed by")
+	b.Press("alt+(")
+	b.Type("back: ")
+	a.device.waitFile("app/notes.txt", "back: a note\n")
+
+	b.Press("alt+)")
+	b.WaitText("You are with ana", "150:2")
+}
+
+func TestAFollowerSeesTheTerminalAsItsLeaderDoes(t *testing.T) {
+	a, b := pairOnSums(t)
+	a.runCommand("cat long.txt")
+	b.WaitText("1300", "done")
+	b.Press("alt+x", "w")
+	b.WaitText("1 terminal")
+	b.Press("alt+x", "f")
+	b.WaitText("1300", "2 and 2")
+	a.Press("alt+o", "ctrl+home")
+	b.WaitText("1001")
+	a.Press("alt+x", "w")
+	b.WaitGone("ana's machine")
+}
+
+func TestASummonsMovesEveryoneButAsksATypist(t *testing.T) {
+	a, b := pairOnSums(t)
+	b.Press("alt+x", "f") // which also shows that each has heard of the other's screen
+	a.WaitText("followed by ben")
+	b.find("notes", "a note")
+	a.WaitGone("followed by ben")
+	a.find("long", "1001")
+	a.goToLine("150")
+	a.Press("alt+x", "s")
+	b.WaitText("Following ana", "1150")
+
+	b.Press("alt+(")
+	b.WaitText("a note")
+	a.WaitGone("followed by ben")
+	b.Type("still ")
+	b.WaitText("still a note")
+	a.Press("alt+x", "s")
+	b.WaitText("ana calls everyone over. Alt-) to go")
+	b.Type("mine: ")
+	a.device.waitFile("app/notes.txt", "still mine: a note\n")
+	b.Press("alt+)")
+	b.WaitText("Following ana", "1150")
+}
+
+func TestTheCommandsInviteAndAPartnerIsSaidToHaveLeft(t *testing.T) {
+	a, b := pairOnSums(t)
+	b.Press("ctrl+e")
+	b.Type("invite\n")
+	b.WaitText("esbt-edit --join")
+	b.Press("esc")
+	b.WaitGone("esbt-edit --join")
+	a.quit()
+	b.WaitText("ana left", "alone")
+	b.find("notes", "a note")
+	b.WaitText("ana left")
+	a.device.edit("--room", "app", "--open", "--peer", b.addr(), "app")
+	b.WaitGone("ana left")
+}
