@@ -4,6 +4,7 @@ package e2e
 
 import (
 	"os"
+	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -160,11 +161,15 @@ func TestAFurtherTerminalSuspendsAloneAndTheFirstDoesNot(t *testing.T) {
 	d.write("f.txt", "old\n")
 	const start = `"$EDITOR" --room notes --no-discovery --listen 127.0.0.1:0 f.txt` + "\n"
 	first, second := d.shell(), d.shell()
-	first.Type(start)
+	first.Type(`sh -c 'echo $$ >pid; exec ` + strings.TrimSpace(start) + "'\n")
 	first.waitEditing("old")
 	second.Type(start)
 	second.waitEditing("old  ◂ana")
-	first.Press("alt+s")
+	pid, _ := strconv.Atoi(strings.TrimSpace(contentOf(d.path("pid"))))
+	if pid <= 0 {
+		t.Fatal("the first editor left no process ID")
+	}
+	signalProcess(t, pid, syscall.SIGTSTP)
 	first.WaitText("Cannot suspend: another terminal")
 	second.Press("alt+s")
 	second.waitStops(1)

@@ -23,15 +23,15 @@ func TestAFollowerScrollsAlongAndTypesWhereTheyLook(t *testing.T) {
 	b.Press("ctrl+e")
 	b.Type("follow\n")
 	b.WaitText("Following ana", "1150")
-	a.WaitText("followed by ben")
+	a.WaitText("Followed by ben")
 	a.Wheel(10, 5, 20)
-	top := strings.Fields(a.WaitText("1220").Row(1))[0]
+	top := strings.Fields(a.WaitText("1210").Row(1))[0]
 	b.WaitFor("ana's top row, "+top, func(s termtest.Screen) bool { return strings.HasPrefix(s.Row(1), top+" ") && !s.Contains("1150") })
 	a.Press("right")
 	b.WaitText("1150")
 	b.Type("here")
 	a.device.waitFile("app/long.txt", numbers(1001, 1149)+"1here150\n"+numbers(1151, 1300))
-	a.WaitGone("followed by")
+	a.WaitGone("Followed by")
 	b.Press("alt+(")
 	b.Type("back: ")
 	a.device.waitFile("app/notes.txt", "back: a note\n")
@@ -57,9 +57,9 @@ func TestAFollowerSeesTheTerminalAsItsLeaderDoes(t *testing.T) {
 func TestASummonsMovesEveryoneButAsksATypist(t *testing.T) {
 	a, b := pairOnSums(t)
 	b.Press("alt+x", "f") // which also shows that each has heard of the other's screen
-	a.WaitText("followed by ben")
+	a.WaitText("Followed by ben")
 	b.find("notes", "a note")
-	a.WaitGone("followed by ben")
+	a.WaitGone("Followed by ben")
 	a.find("long", "1001")
 	a.goToLine("150")
 	a.Press("alt+x", "s")
@@ -67,7 +67,7 @@ func TestASummonsMovesEveryoneButAsksATypist(t *testing.T) {
 
 	b.Press("alt+(")
 	b.WaitText("a note")
-	a.WaitGone("followed by ben")
+	a.WaitGone("Followed by ben")
 	b.Type("still ")
 	b.WaitText("still a note")
 	a.Press("alt+x", "s")

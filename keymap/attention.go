@@ -6,5 +6,5 @@ var attentionRows = []row{
 	{"go-to-partner", "go to a partner", "alt+), alt+x g", "alt+), ctrl+c g"},
 	{"come-back", "back from a partner", "alt+(", ""},
 	{"invite", "invite someone", "alt+x i", "ctrl+c i"},
-	{"invite-viewer", "invite a viewer", "alt+x shift+i", "ctrl+c shift+i"},
+	{"invite-viewer", "invite a viewer", "alt+x v", "ctrl+c v"},
 }

@@ -28,7 +28,10 @@ func xtermBytes(k tea.KeyPressMsg) string {
 	if final, ok := map[rune]string{tea.KeyUp: "A", tea.KeyDown: "B", tea.KeyRight: "C", tea.KeyLeft: "D", tea.KeyHome: "H", tea.KeyEnd: "F"}[k.Code]; ok {
 		return fmt.Sprintf("\x1b[1;%d%s", mods, final)
 	}
-	if n, ok := map[rune]int{tea.KeyDelete: 3, tea.KeyPgUp: 5, tea.KeyPgDown: 6, tea.KeyF1: 11, tea.KeyF2: 12, tea.KeyF3: 13}[k.Code]; ok {
+	if n, ok := map[rune]int{
+		tea.KeyDelete: 3, tea.KeyPgUp: 5, tea.KeyPgDown: 6, tea.KeyF1: 11, tea.KeyF2: 12, tea.KeyF3: 13, tea.KeyF4: 14,
+		tea.KeyF5: 15, tea.KeyF6: 17, tea.KeyF7: 18, tea.KeyF8: 19, tea.KeyF9: 20, tea.KeyF12: 24,
+	}[k.Code]; ok {
 		return fmt.Sprintf("\x1b[%d;%d~", n, mods)
 	}
 	if k.Code == tea.KeyTab && k.Mod == tea.ModShift {

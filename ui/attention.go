@@ -2,14 +2,12 @@ package ui
 
 import (
 	"slices"
-	"strings"
 	"time"
 
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
-	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
 
 func init() {
@@ -144,7 +142,8 @@ func (a *attention) tell(p *pane) {
 	if g.Follows == "" {
 		a.sight = session.TerminalSight{}
 	}
-	if !g.Led && len(a.followers()) > 0 {
+	// A member may have a follower that it cannot hear of: a viewer who is linked only to another member.
+	if isMember := p.room != nil && !p.status.Viewer; !g.Led && (len(a.followers()) > 0 || isMember && len(a.peers) > 0) {
 		g.Terminal = terminalsOf(p).sight(p)
 		if rows := p.area.Rows; p.room != nil && !p.atHome() && len(rows) > 0 {
 			g.Text = session.TextView{Shown: true, Top: p.doc.Anchor(rows[0].From), HasCursor: p.area.CursorRow >= 0}
@@ -182,6 +181,9 @@ func (a *attention) banners(p *pane) (lines []line) {
 	if who, here := a.peer(a.caller); here {
 		lines = append(lines, callTo(p, p.Theme.Asking, shortName(who.Name)+" calls everyone over", "go-to-partner", "to go"))
 	}
+	if names := a.followers(); len(names) > 0 { // they have a banner too, so a screen like mine shows the same rows
+		lines = append(lines, lineOf(p.Theme.Dim.Of(" Followed by "+noun.Some(names))))
+	}
 	var names []string
 	for _, who := range a.left {
 		names = append(names, shortName(who.Name))
@@ -190,18 +192,6 @@ func (a *attention) banners(p *pane) (lines []line) {
 		lines = append(lines, lineOf(p.Theme.Warning.Of(" "+noun.Some(names)+" left")))
 	}
 	return lines
-}
-
-func (a *attention) statusItem(*pane) *panels.Item {
-	names := a.followers()
-	if len(names) == 0 {
-		return nil
-	}
-	count := noun.Count(len(names), "follower")
-	if len(names) > 3 {
-		return forms(pen{}, count)
-	}
-	return forms(pen{}, "followed by "+strings.Join(names, ", "), count)
 }
 
 func (a *attention) aboutPerson(_ *pane, who *session.Peer) string {

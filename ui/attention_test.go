@@ -10,6 +10,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
 
 type fakeAttention struct {
@@ -53,7 +54,8 @@ func TestASmallerScreenKeepsTheMiddleOfItsLeadersView(t *testing.T) {
 	r.peerAt("bob", 0, 0)
 	r.press("alt+x f")
 	r.gazes(session.Gaze{Peer: "bob", Text: r.viewOf(100, 102)})
-	r.expect(`|100 line 100`)
+	r.expectShown("100 line 100")
+	r.expectHidden("line 99")
 	r.gazes(session.Gaze{Peer: "bob", Text: r.viewOf(100, 130)})
 	r.press("'x")
 	r.expectShown("130 xline 130")
@@ -65,7 +67,8 @@ func TestFollowingAFollowerLeadsToTheirLeaderAndNeverInACircle(t *testing.T) {
 	r.peerAt("cho", 0, 0)
 	r.press("alt+x f")
 	r.gazes(session.Gaze{Peer: "bob", Led: true, Follows: "cho"}, session.Gaze{Peer: "cho", Text: r.viewOf(50, 51)})
-	r.expect(`| 50 line 50`)
+	r.expectShown("50 line 50")
+	r.expectHidden("line 49")
 	room := r.gazes(session.Gaze{Peer: "bob", Led: true, Follows: "cho"}, session.Gaze{Peer: "cho", Led: true, FollowsMe: true})
 	if room.mine.Text.Shown || room.mine.Follows != "bob" {
 		t.Errorf("while led, I show %+v", room.mine)
@@ -120,4 +123,36 @@ func TestNothingReachesTheTextWhileADockHasTheKeys(t *testing.T) {
 	r.send(tea.MouseClickMsg{X: 12, Y: 1, Button: tea.MouseLeft})
 	r.press("'!")
 	r.expectText("one\nt!wo")
+}
+
+func TestTheCommandsHoldEveryActionUnderItsName(t *testing.T) {
+	r := start(t, setup{text: "a", alone: true, width: 80})
+	for _, e := range r.m.keys.Entries() {
+		found := (&palette{Field: panels.NewField(string(e.Action))}).found(r.m.focused())
+		if e.Action != "palette" && (len(found) == 0 || found[0].Action != e.Action) {
+			t.Errorf("%s finds %d others first", e.Action, len(found))
+		}
+	}
+	for action := range handlers {
+		if r.m.keys.Entry(action).Action != action {
+			t.Errorf("%s is not in the key map", action)
+		}
+	}
+	r.press("ctrl+e", "'follow", "enter")
+	r.expectShown("That needs a room")
+}
+
+func TestAMemberShowsItsViewToFollowersThatItCannotHear(t *testing.T) {
+	r := start(t, setup{text: numbered("line", 200), line: 100})
+	r.peerAt("bob", 0, 0)
+	if view := r.gazes().mine.Text; !view.Shown || r.doc.Position(view.Top) == 0 {
+		t.Errorf("a member shows %+v", view)
+	}
+	r.status.Viewer = true
+	r.refresh()
+	r.press("esc") // a viewer starts by following
+	if r.gazes().mine.Text.Shown || !r.gazes(session.Gaze{Peer: "bob", FollowsMe: true}).mine.Text.Shown {
+		t.Error("a viewer's view should go out while it is followed, and only then")
+	}
+	r.expectShown("Followed by bob")
 }

@@ -17,8 +17,8 @@ func init() {
 		"invite":        inPeoplePanel('i'),
 		"invite-viewer": inPeoplePanel('w'),
 	} {
-		handlers[action], roomActions, filelessActions = handle, append(roomActions, action), append(filelessActions, action)
-		turnsToRoom[action] = true
+		handlers[action] = func(p *pane) tea.Cmd { return tea.Batch(p.look(), handle(p)) } // a key may come before a file's first frame
+		roomActions, filelessActions, turnsToRoom[action] = append(roomActions, action), append(filelessActions, action), true
 	}
 	handlers["come-back"], filelessActions = comeBack, append(filelessActions, "come-back")
 	keepsFollowing["follow"] = true
@@ -81,17 +81,21 @@ func comeBack(p *pane) tea.Cmd {
 	return nil
 }
 
-// partner is the last one that I went to, or with next the one after. Viewers count only if nobody else has a screen.
+// partner is the last one that I went to, or with next the one after.
+// Viewers count only if there is nobody else, and likewise those of whose screen I have not heard.
 func partner(p *pane, next bool) (who peer, found bool) {
 	a := attentionOf(p)
-	all := slices.DeleteFunc(slices.Clone(p.peerCursors.present), func(who peer) bool {
-		return who.head < 0 && !who.elsewhere && a.gazeOf(who.ID).Peer == ""
-	})
-	if writers := slices.DeleteFunc(slices.Clone(all), func(who peer) bool { return who.Viewer }); len(writers) > 0 {
-		all = writers
+	all := slices.DeleteFunc(slices.Clone(p.peerCursors.present), func(who peer) bool { return who.Apart })
+	for _, passOver := range []func(peer) bool{
+		func(who peer) bool { return who.head < 0 && !who.elsewhere && a.gazeOf(who.ID).Peer == "" },
+		func(who peer) bool { return who.Viewer },
+	} {
+		if rest := slices.DeleteFunc(slices.Clone(all), passOver); len(rest) > 0 {
+			all = rest
+		}
 	}
 	if len(all) == 0 {
-		p.warn("Nobody else is here with a screen. " + p.ui.keyFor("invite") + " invites someone.")
+		p.warn("Nobody else is here. " + p.ui.keyFor("invite") + " invites someone.")
 		return who, false
 	}
 	at := slices.IndexFunc(all, func(who peer) bool { return who.ID == a.partner })
@@ -164,8 +168,8 @@ func summon(p *pane) tea.Cmd {
 	switch a := attentionOf(p); {
 	case p.status.Viewer || p.status.ReadOnly && !p.atHome():
 		p.warn("Only someone who may edit can call the others")
-	case len(a.others) == 0:
-		p.warn("Nobody else is here with a screen")
+	case len(a.peers) == 0:
+		p.warn("Nobody else is here")
 	default:
 		a.summons++
 		p.say("You called everyone. Whoever is typing is asked first.")

@@ -7,6 +7,7 @@ import (
 	"charm.land/bubbles/v2/key"
 	tea "charm.land/bubbletea/v2"
 
+	"github.com/esbt-edit/esbt-edit/internal/background/pace"
 	"github.com/esbt-edit/esbt-edit/keymap"
 	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
@@ -158,6 +159,7 @@ func handleKey(p *pane, k tea.KeyPressMsg) tea.Cmd {
 	case prefix != "" && action == "":
 		p.warn(keymap.Label(pressed) + " does nothing")
 	case action == "end-typing": // whatever is open
+		p.ui.input.last = action
 		return endTyping(p)
 	case p.ui.sheets.isOpen():
 		return sheetKey(p, k, action)
@@ -195,6 +197,7 @@ func (p *pane) edited(err error) {
 	p.report(err)
 	if p.ui.input.marking = false; err == nil {
 		p.ui.input.lastTyped = time.Now()
+		pace.Typed()
 	}
 	p.area.Reveal(textarea.Nearby)
 }

@@ -24,9 +24,10 @@ type palette struct {
 }
 
 // found is the actions that hold every typed word, those that start with the first word on top.
+// One that means nothing here comes last unless it is named in full, and says why when it is chosen.
 func (s *palette) found(p *pane) []keymap.Entry {
 	typed := strings.ToLower(strings.TrimSpace(s.Text()))
-	entries := slices.DeleteFunc(available(p), func(e keymap.Entry) bool {
+	entries := slices.DeleteFunc(p.ui.keys.Entries(), func(e keymap.Entry) bool {
 		text := strings.ToLower(string(e.Action) + " " + e.Help().Desc)
 		return e.Action == "palette" || slices.ContainsFunc(strings.Fields(typed), func(word string) bool { return !strings.Contains(text, word) })
 	})
@@ -34,6 +35,8 @@ func (s *palette) found(p *pane) []keymap.Entry {
 		switch name := string(e.Action); {
 		case name == typed || e.Help().Desc == typed:
 			return 0
+		case !p.applies(e.Action):
+			return 3
 		case strings.HasPrefix(name, typed) || strings.HasPrefix(e.Help().Desc, typed):
 			return 1
 		}
@@ -74,7 +77,11 @@ func (s *palette) lines(p *pane, height int) []line {
 		return []line{prompt}
 	}
 	rows := s.Rows(inside, len(found), min(paletteRows, height-3), func(i int) line {
-		return line{Left: []span{plain(found[i].Help().Desc + " ")}, Right: []span{p.Theme.Dim.Of(found[i].Help().Key + " ")}}
+		name := plain(found[i].Help().Desc + " ")
+		if !p.applies(found[i].Action) {
+			name = p.Theme.Dim.Of(name.Text)
+		}
+		return line{Left: []span{name}, Right: []span{p.Theme.Dim.Of(found[i].Help().Key + " ")}}
 	})
 	lines := slices.Clone(s.board.Lines(&p.Display, []panels.Card{{
 		Title: "Commands", Note: s.Position(len(found)), Width: s.width(p), Height: len(rows) + 3, Focused: true,

@@ -117,8 +117,8 @@ func (t *terminalPane) update(p *pane, now session.Terminal) {
 		p.say(owner + " lets you type. " + p.ui.keyFor("end-typing") + " gives that back.")
 	case t.MayType && !now.MayType && now.Running:
 		p.warn("You no longer type in " + owner + "'s terminal")
-	case t.Asked && !now.Asked && now.Running == t.Running:
-		p.say(owner + " has answered")
+	case now.Refused > t.Refused:
+		p.warn(owner + " said no")
 	}
 	t.Terminal = now
 }

@@ -220,7 +220,7 @@ func (t *terminalPane) runAgain(p *pane) tea.Cmd {
 }
 
 func (t *terminalPane) ask(p *pane, wish session.Wish) (sent bool) {
-	p.say("You asked " + shortName(t.Owner) + ", who has yet to answer")
+	p.say("You asked " + shortName(t.Owner))
 	err := t.all.Ask(t.ID, wish)
 	p.report(err)
 	return err == nil

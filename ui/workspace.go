@@ -101,14 +101,14 @@ var (
 	}
 )
 
-// lacks says why an action means nothing here, or is "". The people panel also opens from a private file.
+// lacks says why an action means nothing here, or is "". Some lead to the room from a private file too.
 func (p *pane) lacks(action keymap.Action) string {
 	switch ofFolder := slices.Contains(folderActions, action); {
 	case ofFolder && p.ui.folder == nil:
 		return "That needs a shared folder: esbt-edit --room NAME DIR"
 	case p.ui.tree == nil && slices.Contains(treeActions, action):
 		return "That needs a folder: esbt-edit DIR"
-	case p.room == nil && slices.Contains(roomActions, action) && (action != "people" || !p.ui.isPrivate(p.buffer)):
+	case p.room == nil && slices.Contains(roomActions, action) && (!turnsToRoom[action] || !p.ui.isPrivate(p.buffer)):
 		return "That needs a room: esbt-edit --room NAME FILE"
 	case p.atHome() && !ofFolder && !slices.Contains(filelessActions, action):
 		return noFileIsOpen(p)

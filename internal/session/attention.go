@@ -17,7 +17,7 @@ type Gaze struct {
 	FollowsMe bool
 	Summons   uint32 // how often they have called everyone to them
 
-	// These show only while somebody follows them, and unless they are themselves led.
+	// These show unless they are themselves led. A viewer's show only while somebody follows.
 	Text     TextView
 	Terminal TerminalSight
 	Led      bool // the pane that has their keys follows someone

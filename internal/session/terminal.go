@@ -42,7 +42,7 @@ type TerminalStart struct {
 // Terminal describes one. Its strings may come from a peer, and must be made safe before they are drawn.
 type Terminal struct {
 	ID      string // the same for everyone in the room
-	Owner   string // a name
+	Owner   string // a name, and for someone at a further terminal the machine's too
 	Folder  string // the last part of the name of the folder that it started in
 	Command string // "" for a shell
 	Runs    int    // how often a program has been started in it
@@ -56,6 +56,7 @@ type Terminal struct {
 	Typist   string        // who has the owner's yes to type, or ""
 	MayType  bool          // I am its owner or that person
 	Asked    bool          // I have asked for something, and have no answer yet
+	Refused  uint64        // grows with each no to me
 	Asks     []TerminalAsk // of my own terminal, the oldest first
 }
 

@@ -43,7 +43,7 @@ type Hub struct {
 // terminal is one that runs here or elsewhere. All of it is under Hub.mu.
 type terminal struct {
 	listed
-	owner   string
+	owner   string // the name of its process
 	picture *cells.Picture
 	shownAt time.Time
 	shown   chan struct{} // closed, and replaced, by the next picture
@@ -167,6 +167,7 @@ func (t *terminal) describe() listed {
 	}
 	names := t.watchers()
 	l.Command, l.Watchers, l.Watching = label(l.Command), names[:min(len(names), maxListed)], len(names)
+	l.Noes = t.rules.noes
 	if typist := t.rules.typist; typist != nil {
 		l.Typist, l.TypistSeat = typist.Name, typist.who.seat
 		if typist.Through != "" {

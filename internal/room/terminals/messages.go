@@ -21,7 +21,7 @@ const (
 const (
 	maxTerminals  = 6 // of one process
 	maxNames      = 32
-	maxListed     = 8 // of a terminal's watchers
+	maxListed     = 8 // of a terminal's watchers, and of its owner's noes
 	maxLabel      = 1 << 10
 	maxID         = 32
 	maxInputs     = 256
@@ -40,6 +40,8 @@ type listed struct {
 	Typist                       string
 	TypistSeat                   uint64
 	AskingSeats                  []uint64
+	Noes                         []no
+	By                           string // its owner's name, if that is not the process's
 }
 
 type listMessage []listed
@@ -49,8 +51,8 @@ func (m listMessage) Check() error {
 		return errors.New("too many terminals")
 	}
 	for _, l := range m {
-		tooLong := max(len(l.Folder), len(l.Command), len(l.Failure)) > maxLabel || len(l.Watchers) > maxListed || len(l.AskingSeats) > maxAsks
-		if tooLong || l.Watching < len(l.Watchers) || !isID(l.ID) || !areNames(l.Typist) || !areNames(l.Watchers...) {
+		tooLong := max(len(l.Folder), len(l.Command), len(l.Failure)) > maxLabel || max(len(l.Watchers), len(l.Noes)) > maxListed || len(l.AskingSeats) > maxAsks
+		if tooLong || l.Watching < len(l.Watchers) || !isID(l.ID) || !areNames(l.Typist, l.By) || !areNames(l.Watchers...) {
 			return errors.New("a terminal's description is beyond its limits")
 		}
 	}

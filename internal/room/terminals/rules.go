@@ -63,6 +63,9 @@ type request struct {
 	who person
 }
 
+// no tells a seat which of its requests was refused.
+type no struct{ Seat, Ask uint64 }
+
 // rules decide who may type in one terminal, and what its owner is asked. They do no I/O, and nothing of them is stored.
 //
 // At most one person besides the owner may type: only by the owner's yes to that person's own request,
@@ -74,6 +77,7 @@ type rules struct {
 	typist     *request
 	requests   []request
 	lastID     uint64
+	noes       []no                 // the latest
 	refused    map[string]time.Time // when, by device
 }
 
@@ -169,6 +173,7 @@ func (r *rules) answer(now time.Time, e answered) error {
 		}
 		maps.DeleteFunc(r.refused, func(_ string, at time.Time) bool { return now.Sub(at) > quietAfterNo })
 		r.refused[q.who.device] = now
+		r.noes = append(slices.Clone(r.noes[max(0, len(r.noes)+1-maxListed):]), no{q.who.seat, q.ID})
 	case q.Wish == session.ToType:
 		r.typist = &q
 	}

@@ -92,6 +92,14 @@ func (s *Seat) List() (list []session.Terminal) {
 			ID: l.ID, Owner: t.owner, Folder: l.Folder, Command: t.Command, Runs: l.Runs, Running: l.Running, Failure: l.Failure, Mine: s.owns(t),
 			Watchers: l.Watchers, Watching: l.Watching, Typist: l.Typist, MayType: s.owns(t) || l.TypistSeat == s.number, Asked: slices.Contains(l.AskingSeats, s.number),
 		}
+		if l.By != "" {
+			shown.Owner = l.By + " at " + t.owner
+		}
+		for _, refused := range l.Noes {
+			if refused.Seat == s.number {
+				shown.Refused = refused.Ask
+			}
+		}
 		if shown.Mine {
 			shown.Private = t.private
 			for _, q := range t.rules.requests {
@@ -182,7 +190,10 @@ func (s *Seat) prepare(order session.TerminalStart, private bool, dir string) (t
 	case hostedHere >= maxTerminals:
 		return nil, nil, 0, errTooMany
 	default:
-		t = h.add(rand.Text()[:16], s.name)
+		t = h.add(rand.Text()[:16], wire.ClipName(h.options.Name))
+		if s.name != t.owner {
+			t.By = s.name
+		}
 		t.hosted = &hosted{seat: s, private: private, rules: rules{owner: person{seat: s.number}, hasCommand: order.Command != ""}}
 	}
 	t.Folder, t.Command, t.Failure, t.Running = label(filepath.Base(dir)), order.Command, "", true
