@@ -175,7 +175,8 @@ func keyNamed(name string) tea.KeyPressMsg {
 	k.Code = []rune(name)[0]
 	for _, code := range []rune{
 		tea.KeyUp, tea.KeyDown, tea.KeyLeft, tea.KeyRight, tea.KeyHome, tea.KeyEnd, tea.KeyPgUp, tea.KeyPgDown, tea.KeyEnter,
-		tea.KeyTab, tea.KeyEscape, tea.KeySpace, tea.KeyBackspace, tea.KeyDelete, tea.KeyF1, tea.KeyF2, tea.KeyF3,
+		tea.KeyTab, tea.KeyEscape, tea.KeySpace, tea.KeyBackspace, tea.KeyDelete,
+		tea.KeyF1, tea.KeyF2, tea.KeyF3, tea.KeyF4, tea.KeyF5, tea.KeyF6, tea.KeyF7, tea.KeyF8, tea.KeyF9, tea.KeyF12,
 	} {
 		if (tea.Key{Code: code}).Keystroke() == name {
 			k.Code = code

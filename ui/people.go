@@ -119,16 +119,12 @@ func (panel *people) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.C
 		askToRemoveDevice(p, panel.chosen.arrival.Name, panel.chosen.arrival.Fingerprint)
 	case key.Matches(k, demoteKey, promoteKey) && isPeer:
 		return panel.changeRole(p, peer, key.Matches(k, demoteKey))
-	case key.Matches(k, jumpKey) && peer.elsewhere:
-		return visit(p, peer)
-	case key.Matches(k, jumpKey, followKey) && isPeer && peer.head < 0 && !peer.elsewhere:
-		p.warn(peer.Name + " has no cursor in this text")
 	case key.Matches(k, jumpKey) && isPeer:
 		p.ui.sheets.close()
-		p.area.Jump(peer.head)
+		return visit(p, peer)
 	case key.Matches(k, followKey) && isPeer:
 		p.ui.sheets.close()
-		p.peerCursors.following = peer.ID
+		p.follow(peer.ID)
 	case key.Matches(k, inviteKey):
 		return panel.invite(p.room.Invite, "It lets one device in,")
 	case key.Matches(k, viewInviteKey):

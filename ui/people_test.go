@@ -83,9 +83,12 @@ func TestJumpToAndFollowAPeer(t *testing.T) {
 	r.expectShown("Following bob")
 	r.press("right")
 	r.peerAt("bob", r.doc.LineStart(89), r.doc.LineStart(89))
-	r.expect(`|  1 line 1`)
+	r.expectShown("80:2")
+	r.expectHidden("line 90")
 	r.press("ctrl+p", "enter")
 	r.expectShown("90:1")
+	r.press("alt+(")
+	r.expectShown("80:2")
 }
 
 func TestColourByAuthor(t *testing.T) {
