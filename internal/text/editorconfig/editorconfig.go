@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/editorconfig/editorconfig-core-go/v2"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 
 	"github.com/esbt-edit/esbt-edit/internal/text/lazy"
 	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
@@ -18,6 +20,7 @@ import (
 const (
 	maxFileSize = 1 << 20
 	maxWidth    = 16
+	maxSections = 1000
 	maxNumbers  = 10_000 // in the {1..9} ranges of one section's name, which the library spells out
 )
 
@@ -80,7 +83,34 @@ func (g *guarded) ParseIniGraceful(path string) (*editorconfig.Editorconfig, err
 	case !plainfile.Is(info) || info.Size() > maxFileSize:
 		return nil, nil, fmt.Errorf("%s is not a plain file of at most 1 MiB", path)
 	}
-	return g.SimpleParser.ParseIniGraceful(path)
+	raw, err := os.ReadFile(path)
+	if err == nil {
+		raw, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), raw)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	parsed, err := parseInOrder(strings.ReplaceAll(string(raw), "\r", "\n"))
+	return parsed, nil, err
+}
+
+var sectionStart = lazy.Regexp(`(?m)^[ \t]*\[`)
+
+// parseInOrder gives the library one section at a time, since it would join a section to an earlier one of its name.
+func parseInOrder(text string) (*editorconfig.Editorconfig, error) {
+	starts := sectionStart().FindAllStringIndex(text, maxSections+1)
+	if len(starts) > maxSections {
+		return nil, fmt.Errorf("it has more than %d sections", maxSections)
+	}
+	whole, from := &editorconfig.Editorconfig{}, 0
+	for _, next := range append(starts, []int{len(text)}) {
+		part, _, err := editorconfig.ParseGraceful(strings.NewReader(text[from:next[0]]))
+		if err != nil {
+			return nil, err
+		}
+		whole.Root, whole.Definitions, from = whole.Root || part.Root, append(whole.Definitions, part.Definitions...), next[0]
+	}
+	return whole, nil
 }
 
 var numberRange = lazy.Regexp(`\{([+-]?\d+)\.\.([+-]?\d+)\}`)

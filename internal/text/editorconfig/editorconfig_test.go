@@ -3,6 +3,7 @@ package editorconfig
 import (
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 )
 
@@ -40,6 +41,16 @@ func TestAFaultyFileIsAnError(t *testing.T) {
 	for _, text := range []string{"[*", "[a[]\nindent_size = 2", "[{1..99999999999}]\nindent_size = 2"} {
 		if _, err := For(filepath.Join(folders(t, "", text), "a.c")); err == nil {
 			t.Errorf("%q was accepted", text)
+		}
+	}
+}
+
+func TestTheLastSectionThatMatchesWins(t *testing.T) {
+	const text = "[*]\nindent_size = 2\n[*.txt]\nindent_size = 3\nindent_style = space\n[*]\nindent_size = 5\n"
+	for name, spelt := range map[string]string{"plain": text, "from Notepad": "\ufeff" + strings.ReplaceAll(text, "\n", "\r\n")} {
+		got, err := For(filepath.Join(folders(t, "", spelt), "a.txt"))
+		if want := (Settings{Spaces: true, Size: 5, TabWidth: 5}); got != want || err != nil {
+			t.Errorf("%s gives %+v, want %+v: %v", name, got, want, err)
 		}
 	}
 }
