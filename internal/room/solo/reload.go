@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io/fs"
+	"os"
 	"path/filepath"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
@@ -15,6 +16,9 @@ import (
 // watch follows the file at s.path, in place of any earlier one.
 func (s *Session) watch() {
 	s.stopWatch()
+	if folder, err := os.Stat(filepath.Dir(s.path)); err == nil {
+		s.folderMode = folder.Mode().Perm() | 0o700
+	}
 	s.protected.Store(textfile.Protected(s.path))
 	ctx, cancel := context.WithCancel(context.Background())
 	s.stopWatch = cancel

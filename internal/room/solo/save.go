@@ -3,6 +3,7 @@ package solo
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 
@@ -34,6 +35,11 @@ func (s *Session) save(overwrite bool) error {
 		var err error
 		if base, unchanged, err = s.checkDisk(text); err != nil {
 			return err
+		}
+	}
+	if _, err := os.Stat(filepath.Dir(s.path)); errors.Is(err, fs.ErrNotExist) && s.folderMode != 0 {
+		if err := os.MkdirAll(filepath.Dir(s.path), s.folderMode); err != nil {
+			return fmt.Errorf("cannot save %s: %w", s.path, err)
 		}
 	}
 	return s.write(s.path, base, text, unchanged)

@@ -33,6 +33,8 @@ type Session struct {
 	offered   bool           // newer has met unsaved edits, and is loaded only on request
 	warned    bool           // status.Notice is about what became of the file
 	stopWatch func()
+	// folderMode is that of the file's folder, for a save that finds the folder gone. It is 0 if there was none.
+	folderMode fs.FileMode
 
 	docMu    sync.Mutex
 	doc      *crdt.Doc

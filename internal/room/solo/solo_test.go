@@ -175,3 +175,20 @@ func TestRescue(t *testing.T) {
 	}
 	rescue(s.shelter()+".rescue", "café😀!\n")
 }
+
+func TestASaveMakesTheRemovedFolderAgainAsPrivateAsItWas(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "a", "b")
+	must(t, os.MkdirAll(dir, 0o700))
+	before, err := os.Stat(dir)
+	must(t, err)
+	put(t, filepath.Join(dir, "f"), "text")
+	s, err := Open(filepath.Join(dir, "f"), "", t.TempDir(), false)
+	must(t, err)
+	defer func() { must(t, s.Close()) }()
+	must(t, os.RemoveAll(filepath.Dir(dir)))
+	must(t, s.Save(false))
+	wantContent(t, s.path, "text")
+	if after, err := os.Stat(dir); err != nil || after.Mode() != before.Mode() {
+		t.Errorf("the folder is now %v: %v", after, err)
+	}
+}
