@@ -2,6 +2,7 @@ package room
 
 import (
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"sync"
@@ -12,6 +13,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
 // Role is what a participant may do to the room. It never has more rights than this device.
@@ -218,6 +220,9 @@ func (p *Participant) statusIn(id manifest.ID) session.Status {
 	status.Name, status.ReadOnly = p.name, status.ReadOnly || p.role != Writer
 	status.Question, status.Listing, status.Missed = f.question(), shown.Listing, shown.Missed
 	status.Arrived, status.Awaited, status.Waiting = shown.Arrived, shown.Awaited, shown.waiting
+	if status.Hint != "" && f.only == nil {
+		status.Hint += " " + f.folderForPeer()
+	}
 	for i, at := range places {
 		peer := &status.Peers[i]
 		if peer.Cursor, peer.More = nil, nil; at.Doc == (manifest.ID{}) {
@@ -229,4 +234,13 @@ func (p *Participant) statusIn(id manifest.ID) session.Status {
 		}
 	}
 	return status
+}
+
+// folderForPeer is the argument with which a joiner gets the files on disk, in a folder named as this one is.
+func (f *Folder) folderForPeer() string {
+	name := "shared"
+	if f.home != nil {
+		name = filepath.Base(f.home.root)
+	}
+	return safetext.ShellWord("./" + name + "/")
 }
