@@ -8,9 +8,12 @@ import (
 	"charm.land/bubbles/v2/key"
 	tea "charm.land/bubbletea/v2"
 
+	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/editor"
+	"github.com/esbt-edit/esbt-edit/internal/text/changes"
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/changeview"
 	"github.com/esbt-edit/esbt-edit/ui/internal/conflict"
 	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
@@ -28,7 +31,11 @@ var (
 
 // conflictSheet resolves the conflict that the text above it shows. It stays with that one,
 // so a key that was meant for it never meets the next after a peer has resolved this.
-type conflictSheet struct{ conflict conflict.Conflict }
+type conflictSheet struct {
+	conflict conflict.Conflict
+	sides    [2]string // mine and theirs, as the view compares them
+	view     changeview.View
+}
 
 // review goes on from the cursor, so that one can mend a conflict by hand and return.
 func review(p *pane) tea.Cmd {
@@ -59,10 +66,10 @@ func showConflict(p *pane, index int) {
 	}
 	c := found[(index+len(found))%len(found)]
 	from := c.From(p.doc)
-	p.ui.sheets.open(&conflictSheet{c})
+	p.ui.sheets.open(&conflictSheet{conflict: c})
 	p.editor.Select(from, from)
 	p.area.Reveal(textarea.Nearby)
-	if l, _ := c.In(p.doc); p.area.RowOf(from) < 0 || p.area.RowOf(l.Whole.To) < 0 || p.area.RowOf(l.Whole.To) >= p.area.Height-conflictSheetRows {
+	if l, _ := c.In(p.doc); p.area.RowOf(from) < 0 || p.area.RowOf(l.Whole.To) < 0 || p.area.RowOf(l.Whole.To) >= p.area.Height-conflictSheetRows-comparisonRows(p) {
 		p.area.Reveal(textarea.AtTop)
 	}
 }
@@ -91,6 +98,8 @@ func (s *conflictSheet) key(p *pane, k tea.KeyPressMsg, action keymap.Action) te
 		}
 	case key.Matches(k, previousConflictKey):
 		showConflict(p, s.index(p)-1)
+	case (action == "page-up" || action == "page-down") && s.view.Place() != "":
+		s.view.Top += panels.StepOf(action, s.view.Height-1)
 	case panels.StepOf(action, 1) != 0:
 		p.area.Scroll(panels.StepOf(action, p.area.Height-1))
 	case !l.Clear: // or gone
@@ -132,6 +141,24 @@ func (s *conflictSheet) keep(p *pane, l conflict.Layout, sides ...int) {
 
 const conflictSheetRows = 2
 
+// comparisonRows is the most rows that show how the sides differ. A small screen keeps them for the text.
+func comparisonRows(p *pane) int {
+	const shortest = 16
+	if p.Height < shortest {
+		return 0
+	}
+	return p.Height / 3
+}
+
+// comparison shows in which words the two sides differ.
+func (s *conflictSheet) comparison(p *pane, mine, theirs crdt.Range) []line {
+	if sides := [2]string{p.doc.Slice(mine.From, mine.To), p.doc.Slice(theirs.From, theirs.To)}; sides != s.sides {
+		s.sides = sides
+		s.view = changeview.View{Report: changes.Between(sides[0], sides[1], nil), Sides: [2]string{"mine", "theirs"}}
+	}
+	return s.view.Lines(&p.Display, comparisonRows(p), nil)
+}
+
 func (s *conflictSheet) lines(p *pane, _ int) []line {
 	l, stands := s.conflict.In(p.doc)
 	count := len(p.conflicts.found)
@@ -150,7 +177,12 @@ func (s *conflictSheet) lines(p *pane, _ int) []line {
 		name := cmp.Or(l.Labels[side], [2]string{"the first", "the second"}[side])
 		return p.Canvas.Shorten(name, max(1, p.Canvas.Columns/2-12)) + " "
 	}
-	return []line{title, lineOf(plain(" "), pens.Mine.Of(" mine: "+label(mine)), plain(" "), pens.Theirs.Of(" theirs: "+label(1-mine)))}
+	comparison := s.comparison(p, l.Sides[mine], l.Sides[1-mine])
+	legend := lineOf(plain(" "), pens.Mine.Of(" mine: "+label(mine)), plain(" "), pens.Theirs.Of(" theirs: "+label(1-mine)))
+	if place := s.view.Place(); place != "" && len(comparison) > 0 {
+		legend.Right = []span{p.Theme.Dim.Of(" PgDn: " + place + " ")}
+	}
+	return append([]line{title, legend}, comparison...)
 }
 
 func (s *conflictSheet) hints(p *pane) []key.Binding {

@@ -178,10 +178,11 @@ func TestAViewerChangesNoFiles(t *testing.T) {
 func TestHomeShowsProgressAndWhatWasMissed(t *testing.T) {
 	r, folder := inFolder(t, 80, 20)
 	folder.missed = []session.Change{{Path: "main.go", Kind: session.Renamed, From: "old.go", By: "ben"}}
+	featureOf[*absence](r.m).missed = &fakeMissed{files: folder.missed}
 	r.status.Link, r.status.Arrived, r.status.Awaited, r.status.Missed = session.CatchingUp, 3, 7, 1
 	r.refresh()
 	r.expectShown("syncing ███░░░░░░░ 3 of 10 files")
-	r.expectShown("1 file changed while you were away. Alt-X c")
+	r.expectShown("1 file changed while you were away. Alt-?")
 	r.press("alt+x c")
 	r.expectShown("renamed by ben from old.go")
 	r.press("enter")

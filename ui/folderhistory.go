@@ -18,7 +18,6 @@ import (
 )
 
 func init() {
-	handlers["missed-files"] = openMissed
 	handlers["removed-files"] = openRemoved
 	handlers["folder-history"] = openFolderHistory
 }
@@ -64,12 +63,13 @@ func (c *catalogue) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.Cm
 
 func (c *catalogue) lines(p *pane, height int) []line {
 	head := []line{p.Title(c.title, fmt.Sprintf("%d of %d", c.Chosen+1, len(c.records)))}
-	return c.Lines(&p.Display, height, head, len(c.records), func(i int) line {
-		r := c.records[i]
-		note := " " + p.Canvas.Shorten(r.note, p.Canvas.Columns/2) + " "
-		text, dropped := p.Tail(r.text, p.Canvas.Columns-4-p.Canvas.Width(note))
-		return line{Left: []span{plain(when(dropped > 0, "…") + text)}, Right: []span{p.Theme.Dim.Of(note)}}
-	})
+	return c.Lines(&p.Display, height, head, len(c.records), func(i int) line { return c.records[i].line(p) })
+}
+
+func (r record) line(p *pane) line {
+	note := " " + p.Canvas.Shorten(r.note, p.Canvas.Columns/2) + " "
+	text, dropped := p.Tail(r.text, p.Canvas.Columns-4-p.Canvas.Width(note))
+	return line{Left: []span{plain(when(dropped > 0, "…") + text)}, Right: []span{p.Theme.Dim.Of(note)}}
 }
 
 func (c *catalogue) hints(*pane) []key.Binding {
@@ -81,30 +81,6 @@ func (c *catalogue) hints(*pane) []key.Binding {
 }
 
 func by(name string) string { return when(name != "", " by "+shortName(name)) }
-
-func openMissed(p *pane) tea.Cmd {
-	folder := p.ui.folder
-	seen := option{sheetBinding("done with all", "d"), func(p *pane) tea.Cmd { return p.unlocked(folder.Seen) }}
-	c := &catalogue{title: "Changed while you were away", verb: "open", options: []option{seen}}
-	return openCatalogue(p, c, "No file changed while you were away", func() (records []record, _ error) {
-		for _, change := range folder.Missed() {
-			r := record{
-				text: change.Path, note: change.Kind.String() + by(change.By) + when(change.From != "", " from "+change.From),
-				sight:  panels.Sight{Name: change.Path},
-				read:   func() (string, error) { return folder.Text(change.Path) },
-				choose: func(p *pane) tea.Cmd { return p.openInTree(change.Path, nil) },
-			}
-			if change.Kind == session.Removed {
-				r.read = func() (string, error) {
-					return "", errors.New("removed: Enter lists the files that can be brought back")
-				}
-				r.choose = openRemoved
-			}
-			records = append(records, r)
-		}
-		return records, nil
-	})
-}
 
 func openRemoved(p *pane) tea.Cmd {
 	folder := p.ui.folder

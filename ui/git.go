@@ -69,10 +69,15 @@ func (b *branches) banners(p *pane) []line {
 }
 
 func (b *branches) input(p *pane, msg tea.Msg) (tea.Cmd, bool) {
-	if k, isKey := msg.(tea.KeyPressMsg); isKey && b.git != nil && key.Matches(k, p.ui.keys.Entry("cancel").Binding) {
+	if b.git != nil && isCancel(p, msg) {
 		b.hidden = b.git.Ahead().Pushed
 	}
 	return nil, false
+}
+
+func isCancel(p *pane, msg tea.Msg) bool {
+	k, isKey := msg.(tea.KeyPressMsg)
+	return isKey && key.Matches(k, p.ui.keys.Entry("cancel").Binding)
 }
 
 // catchUp holds no key back, since a fetch can take long.

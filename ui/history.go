@@ -8,9 +8,10 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/text/changes"
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
-	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 	"github.com/esbt-edit/esbt-edit/keymap"
+	"github.com/esbt-edit/esbt-edit/ui/internal/changeview"
 	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
 
@@ -26,7 +27,6 @@ type history struct {
 	list        panels.List
 	chosen      look
 	preview     preview
-	scroll      panels.Window
 	board       panels.Board
 	loading     bool
 }
@@ -34,12 +34,13 @@ type history struct {
 // A look is a way to see one checkpoint.
 type look struct {
 	index int
-	diff  bool // what restoring it would change, instead of its text
+	diff  bool // what has changed since, instead of its text
 }
 
 type preview struct {
 	look
-	lines []string // nil until loaded
+	lines []string        // nil until loaded
+	since changeview.View // its window scrolls the lines too
 }
 
 // openHistory holds keys back while the list loads, or those meant for it would land in the text.
@@ -70,34 +71,34 @@ func (h *history) load(p *pane) tea.Cmd {
 		return nil
 	}
 	h.loading = true
-	room, wanted, id, now := p.room, h.chosen, h.checkpoints[h.chosen.index].ID, ""
-	if wanted.diff {
-		now = p.doc.String()
-	}
+	wanted, id := h.chosen, h.checkpoints[h.chosen.index].ID
+	room, now := p.room, p.doc.Fork(0)
+	name := writerName(p)
 	return func() tea.Msg {
-		text, err := room.CheckpointText(id)
-		switch {
+		next := preview{look: wanted, lines: []string{}}
+		switch text, err := room.CheckpointText(id); {
 		case err != nil:
-			text = err.Error()
-		case wanted.diff && text == now:
-			text = "The text is the same now."
+			next.lines, next.since.Empty = []string{err.Error()}, err.Error()
 		case wanted.diff:
-			text = textdiff.Unified("now", "restored", now, text)
+			present := now.String()
+			next.since.Report = changes.Between(text, present, changes.AllWriters(now, present)).Named(name)
+			next.since.Empty = "The text is the same now."
+		default:
+			next.lines = strings.Split(text, "\n")
 		}
-		lines := strings.Split(text, "\n")
 		return outcome(func(p *pane) tea.Cmd {
-			h.loading, h.preview, h.scroll.Top = false, preview{wanted, lines}, 0
+			h.loading, h.preview = false, next
 			return h.load(p)
 		})
 	}
 }
 
 func (h *history) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
-	switch step := panels.StepOf(action, h.scroll.Height-1); {
+	switch step := panels.StepOf(action, h.preview.since.Height-1); {
 	case action == "up" || action == "down":
 		h.chosen.index = clamp(h.chosen.index+step, 0, len(h.checkpoints)-1)
 	case step != 0:
-		h.scroll.Top += step
+		h.preview.since.Top += step
 	case key.Matches(k, diffKey):
 		h.chosen.diff = !h.chosen.diff
 	case key.Matches(k, restoreKey):
@@ -135,25 +136,21 @@ func (h *history) lines(p *pane, height int) []line {
 		c := h.checkpoints[i]
 		return line{Left: []span{plain(timeOf(c) + "  " + c.Reason)}, Right: []span{p.Theme.Dim.Of(" " + noun.Count(c.Chars, "character") + " ")}}
 	})...)
-	card := panels.Card{Title: "Its text", Width: p.Canvas.Columns, Height: height - len(lines)}
-	if h.preview.diff {
-		card.Title = "What restoring it changes"
-	}
-	from, to := h.scroll.Fit(len(h.preview.lines), max(1, card.Height-2))
-	for _, text := range h.preview.lines[from:to] {
-		card.Lines = append(card.Lines, h.previewLine(p, text))
-	}
-	card.Note = h.scroll.Position(len(h.preview.lines))
-	return append(lines, h.board.Lines(&p.Display, []panels.Card{card})...)
+	return append(lines, h.board.Lines(&p.Display, []panels.Card{h.preview.card(p, height-len(lines))})...)
 }
 
-func (h *history) previewLine(p *pane, text string) line {
-	text = p.Canvas.Shorten(text, p.Canvas.Columns)
-	s := plain(" " + strings.ReplaceAll(text, "\t", strings.Repeat(" ", p.area.Layout.TabWidth)))
-	if h.preview.diff && text != "" {
-		s.Pen = map[byte]pen{'+': p.Theme.Good, '-': p.Theme.Failure, '@': p.Theme.Dim}[text[0]]
+func (v *preview) card(p *pane, height int) panels.Card {
+	if v.diff {
+		return v.since.Card(&p.Display, "Changed since, which restoring takes back", height, p.ui.colours.ofName)
 	}
-	return lineOf(s)
+	card := panels.Card{Title: "Its text", Width: p.Canvas.Columns, Height: height}
+	from, to := v.since.Fit(len(v.lines), max(1, height-2))
+	for _, text := range v.lines[from:to] {
+		text = strings.ReplaceAll(p.Canvas.Shorten(text, p.Canvas.Columns), "\t", strings.Repeat(" ", p.area.Layout.TabWidth))
+		card.Lines = append(card.Lines, lineOf(plain(" "+text)))
+	}
+	card.Note = v.since.Position(len(v.lines))
+	return card
 }
 
 func (h *history) hints(*pane) []key.Binding {

@@ -6,7 +6,6 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/session"
-	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 )
 
 // noText is the session of a folder's home, which is empty and stays so.
@@ -77,7 +76,7 @@ func (m *model) listHome() {
 	}
 }
 
-// folderBanners tells of a file that has gone, and of those that changed while I was away.
+// folderBanners tells of a file that has gone, and of those that wait for a yes.
 func folderBanners(p *pane) (lines []line) {
 	if p.status.Gone {
 		text := "This file was removed. Typing in it brings it back, and " + p.ui.keyFor("close-buffer") + " closes it."
@@ -85,10 +84,6 @@ func folderBanners(p *pane) (lines []line) {
 	}
 	if p.status.Waiting != "" {
 		lines = append(lines, waitingBanner(p, p.status.Waiting))
-	}
-	if n := p.status.Missed; n > p.ui.missedSeen {
-		text := " " + noun.Count(n, "file") + " changed while you were away. "
-		lines = append(lines, lineOf(p.Theme.Warning.Of(text), p.Theme.Accent.Of(p.ui.keyFor("missed-files")), p.Theme.Dim.Of(" lists them")))
 	}
 	return lines
 }

@@ -21,6 +21,7 @@ func equipGit(_ context.Context, seat *ui.Seat, who sitter) func() {
 		seat.Git = ownGit{sitter: who, Files: &committed.Files{}}
 	default:
 		who.me.OfferCredit(seat.Config.CoAuthor)
+		seat.Missed = who.room.WhileAway()
 		seat.Git = ownGit{sitter: who, Files: &committed.Files{}}
 	}
 	return nil

@@ -161,3 +161,16 @@ func (f *Folder) madeHere(now time.Time) (made []uint64) {
 	slices.Sort(made)
 	return made
 }
+
+// makerOf names the peer on whose disk a file began, or returns "".
+func (f *Folder) makerOf(id manifest.ID) string {
+	c := partOf[*checkouts](f)
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, p := range c.people {
+		if slices.Contains(p.Made, fileNumber(id)) {
+			return p.Name
+		}
+	}
+	return ""
+}

@@ -107,3 +107,45 @@ func TestALargeChangeIsCutAndCounted(t *testing.T) {
 		t.Errorf("one letter in a long line gives %.500q", got)
 	}
 }
+
+// typedBy makes a text of pieces, each added at the end by the next site.
+func typedBy(t *testing.T, pieces ...string) (string, Writers) {
+	doc := crdt.New(0)
+	for i, piece := range pieces {
+		doc = doc.Fork(uint64(i + 1))
+		if err := doc.Insert(doc.Len(), piece); err != nil {
+			t.Fatal(err)
+		}
+	}
+	return doc.String(), AllWriters(doc, doc.String())
+}
+
+func TestOnlyThoseWhoWroteWhatIsNewAreCredited(t *testing.T) {
+	for _, c := range []struct {
+		old    string
+		pieces []string
+		want   string
+	}{
+		{"a cat\n", []string{"a c", "u", "t\n"}, "[2]"},
+		{"a cart\n", []string{"a cat\n"}, "[]"},
+		{"a < b\n", []string{"a <", "=", " b\n"}, "[2]"},
+		{"a\nb\n", []string{"a\n", "\t", "b\n"}, "[]"},
+		{"f {\n}\n", []string{"f {\n", "}\ng {\n", "}\n"}, "[2]"},
+		{"f {\n}\n", []string{"f {\n}\n", "g {\n}\n"}, "[2]"},
+		{"x(1)\n", []string{"x(1", ")\nx(2", ")\n"}, "[2]"},
+		{"", []string{"é", "世"}, "[1 2]"},
+	} {
+		now, writers := typedBy(t, c.pieces...)
+		if got := fmt.Sprint(writers.Adding(c.old, now)); got != c.want {
+			t.Errorf("%q to %q credits %s, want %s", c.old, c.pieces, got, c.want)
+		}
+	}
+}
+
+func TestWritersAreCarriedToWhatIsStaged(t *testing.T) {
+	now, writers := typedBy(t, "left out\n", "start\n", "staged ", "later\n")
+	const staged = "start\nstaged gone\n"
+	if got := fmt.Sprint(writers.In(now, staged).Adding("start\n", staged)); got != "[3]" {
+		t.Errorf("%s are credited", got)
+	}
+}

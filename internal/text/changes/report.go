@@ -1,6 +1,7 @@
 package changes
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
@@ -73,6 +74,28 @@ func (r Report) Size() (size int) {
 		}
 	}
 	return size
+}
+
+// Named fills in Names.
+func (r Report) Named(nameOf func(site uint64) string) Report {
+	names := map[uint64]string{}
+	for _, h := range r.Hunks {
+		for _, site := range h.Sites {
+			names[site] = nameOf(site)
+		}
+	}
+	r.Names = names
+	return r
+}
+
+// Then adds a later report. The earliest hunks make way for it.
+func (r Report) Then(later Report) Report {
+	joined := Report{Hunks: slices.Concat(r.Hunks, later.Hunks), Omitted: r.Omitted + later.Omitted}
+	for size := joined.Size(); size > 2*MaxBytes; joined.Hunks = joined.Hunks[1:] {
+		size -= Report{Hunks: joined.Hunks[:1]}.Size()
+		joined.Omitted += len(slices.DeleteFunc(slices.Clone(joined.Hunks[0].Lines), func(l Line) bool { return l.Kind == Same }))
+	}
+	return joined.Named(func(site uint64) string { return cmp.Or(later.Names[site], r.Names[site]) })
 }
 
 // Between reports on all that differs. writers is about now, and may be nil.
@@ -180,13 +203,13 @@ func (r *reporter) addContext(passage string, first int) (size int) {
 func (r *reporter) addBlock(old, now string, b Block, writers Writers) {
 	was, is := old[b.OldFrom:b.OldTo], now[b.NewFrom:b.NewTo]
 	var removed, added []Piece
-	oldAt, newAt := 0, 0
-	for _, c := range changedWords(was, is) {
-		removed = append(removed, Piece{Text: was[oldAt:c.OldFrom]}, Piece{Text: was[c.OldFrom:c.OldTo], Changed: true})
-		added = append(append(added, Piece{Text: is[newAt:c.NewFrom]}), writers.split(now, b.NewFrom+c.NewFrom, b.NewFrom+c.NewTo)...)
+	oldAt, newAt := b.OldFrom, b.NewFrom
+	for _, c := range wordsIn(old, now, b) {
+		removed = append(removed, Piece{Text: old[oldAt:c.OldFrom]}, Piece{Text: old[c.OldFrom:c.OldTo], Changed: true})
+		added = append(append(added, Piece{Text: now[newAt:c.NewFrom]}), writers.of(old, now, c).split(now, c.NewFrom, c.NewTo)...)
 		oldAt, newAt = c.OldTo, c.NewTo
 	}
-	removed, added = append(removed, Piece{Text: was[oldAt:]}), append(added, Piece{Text: is[newAt:]})
+	removed, added = append(removed, Piece{Text: old[oldAt:b.OldTo]}), append(added, Piece{Text: now[newAt:b.NewTo]})
 	if ends := [2]bool{strings.HasSuffix(was, "\n"), strings.HasSuffix(is, "\n")}; was != "" && is != "" && ends[0] != ends[1] {
 		if note := (Piece{Text: " (no line end)"}); ends[1] {
 			removed = append(removed, note)

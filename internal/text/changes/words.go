@@ -1,13 +1,9 @@
 package changes
 
 import (
-	"cmp"
-	"slices"
 	"strings"
 	"unicode"
-	"unicode/utf8"
 
-	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
@@ -61,49 +57,4 @@ func changedWords(old, now string) (changed []textdiff.Change) {
 		}
 	}
 	return changed
-}
-
-// Writers says who wrote which bytes of a text. It is in their order, and may leave some out.
-type Writers []written
-
-type written struct {
-	from, to int
-	site     uint64
-}
-
-// WritersOf goes through a document, whose text it is given. counts picks the parts of a span that are to be credited.
-func WritersOf(doc *crdt.Doc, text string, counts func(crdt.Span) []crdt.Span) (writers Writers) {
-	offset := 0
-	skip := func(runes int) int {
-		for range runes {
-			_, size := utf8.DecodeRuneInString(text[offset:])
-			offset += size
-		}
-		return offset
-	}
-	for _, span := range doc.Spans(0, doc.Len()) {
-		done := 0
-		for _, part := range counts(span) {
-			start := int(part.Counter - span.Counter)
-			writers, done = append(writers, written{skip(start - done), skip(part.Len), span.Site}), start+part.Len
-		}
-		skip(span.Len - done)
-	}
-	return writers
-}
-
-// split cuts changed bytes into pieces by their writers. What nobody is credited with goes with its neighbour.
-func (w Writers) split(text string, from, to int) (pieces []Piece) {
-	first, _ := slices.BinarySearchFunc(w, from+1, func(part written, at int) int { return cmp.Compare(part.to, at) })
-	site := uint64(0)
-	for _, part := range w[first:] {
-		if part.from >= to {
-			break
-		}
-		if site != 0 && part.site != site {
-			pieces, from = append(pieces, Piece{text[from:part.from], true, site}), part.from
-		}
-		site = part.site
-	}
-	return append(pieces, Piece{text[from:to], true, site})
 }

@@ -1,0 +1,272 @@
+package room
+
+import (
+	"cmp"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"maps"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
+	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/network/channel"
+	"github.com/esbt-edit/esbt-edit/internal/project"
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+	diffs "github.com/esbt-edit/esbt-edit/internal/text/changes"
+)
+
+func init() { newParts = append(newParts, newMissed) }
+
+const (
+	missedKey    = "missed:" // and a file's ID
+	missedFormat = 1
+)
+
+// missedRecord is what peers did to one text while this machine was apart from them, the earliest first.
+// It is noted as it arrives: later, no document could tell their deletions from mine.
+type missedRecord struct {
+	Format int `json:"format"`
+	diffs.Report
+}
+
+// missed keeps those records until they have been seen. It is a session.Missed.
+type missed struct {
+	folder *Folder
+	linked bool // the room was opened for more than a command
+	unseen atomic.Bool
+}
+
+func newMissed(f *Folder) (part, error) {
+	m := &missed{folder: f}
+	if f.only == nil {
+		return m, nil
+	}
+	record, err := m.read(store.TextID)
+	m.unseen.Store(len(record.Hunks) > 0)
+	return m, err
+}
+
+// WhileAway is what others changed while this machine was apart from them.
+func (f *Folder) WhileAway() session.Missed { return partOf[*missed](f) }
+
+func (m *missed) addChannels(*channel.Set) { m.linked = true }
+
+// close forgets what a person has had the chance to see: a room's one text, or a file that they opened.
+func (m *missed) close() error {
+	f := m.folder
+	if !m.linked || f.options.Unattended && m.unseen.Load() {
+		return nil
+	}
+	m.forget(func(id manifest.ID) (seen bool) {
+		f.query(func(m *project.Machine) { file, _ := m.File(id); seen = file.Missed == 0 })
+		return seen
+	})
+	return nil
+}
+
+func (m *missed) Seen() {
+	m.unseen.Store(false)
+	m.forget(func(manifest.ID) bool { return true })
+	m.folder.Seen()
+}
+
+func (m *missed) forget(which func(manifest.ID) bool) {
+	s := m.folder.store
+	m.folder.journal.add(entry{work: func() error {
+		records, err := m.readAll()
+		for id := range records {
+			if which(id) {
+				err = errors.Join(err, s.SetSetting(missedKey+id.String(), nil))
+			}
+		}
+		return err
+	}})
+}
+
+// decodeMissed takes a record that it cannot read for an empty one.
+func decodeMissed(data []byte) (record missedRecord) {
+	if json.Unmarshal(data, &record) != nil || record.Format != missedFormat {
+		return missedRecord{Format: missedFormat}
+	}
+	return record
+}
+
+func (m *missed) read(id manifest.ID) (missedRecord, error) {
+	data, err := m.folder.store.Setting(missedKey + id.String())
+	return decodeMissed(data), err
+}
+
+func (m *missed) readAll() (map[manifest.ID]missedRecord, error) {
+	settings, err := m.folder.store.Settings(missedKey)
+	records := map[manifest.ID]missedRecord{}
+	for _, setting := range settings {
+		if id, err := hex.DecodeString(strings.TrimPrefix(setting.Key, missedKey)); err == nil && len(id) == len(manifest.ID{}) {
+			records[manifest.ID(id)] = decodeMissed(setting.Value)
+		}
+	}
+	return records, err
+}
+
+// watchAbsence comes before a catch-up from this link is merged, and what it returns after that. Both need the document's lock.
+func (l *folderLink) watchAbsence(t *text, m *doc.Machine) (merged func()) {
+	if l.compared.Load() || m.Version().Empty() || l.folder.peers.isTypingTogether(t) {
+		return func() {}
+	}
+	before := m.Fork(0)
+	return func() {
+		had := before.Version()
+		if had.Equal(m.Version()) {
+			return
+		}
+		a := absence{before: before, after: m.Fork(0), owners: map[uint64]string{}}
+		inserted, deleted := a.after.Diff(had).Spans()
+		for i, span := range append(inserted, deleted...) {
+			if len(had.Lacks(span)) == 0 {
+				continue
+			}
+			if _, known := a.owners[span.Site]; !known {
+				a.owners[span.Site] = m.FileOwner(span.Site)
+			}
+			if i >= len(inserted) {
+				a.removers = append(a.removers, span.Site)
+			}
+		}
+		t.folder.journal.add(entry{work: func() error { return partOf[*missed](t.folder).keep(t.id, a.report()) }})
+	}
+}
+
+// isTypingTogether reports whether keys are arriving from a peer who was here already. A newcomer may pass on some that are on their way.
+func (p *folderPeers) isTypingTogether(t *text) bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return time.Since(time.UnixMilli(t.lastKeys.Load())) < time.Second &&
+		slices.ContainsFunc(slices.Collect(maps.Values(p.links)), func(l *folderLink) bool { return l.compared.Load() })
+}
+
+// An absence is a text on both sides of the catch-up that ends it.
+type absence struct {
+	before, after *crdt.Doc
+	owners        map[uint64]string // of the files' changes in it
+	removers      []uint64
+}
+
+func (a absence) report() diffs.Report {
+	const mostRemovers = 16
+	now := a.after.String()
+	report := diffs.Between(a.before.String(), now, diffs.WritersOf(a.after, now, a.before.Version().Lacks))
+	removers := slices.Compact(slices.Sorted(slices.Values(a.removers)))
+	for i, h := range report.Hunks {
+		if !h.Adds() {
+			report.Hunks[i].Sites = removers[:min(len(removers), mostRemovers)]
+		}
+	}
+	return report.Named(func(site uint64) string { return a.owners[site] })
+}
+
+// keep adds to a text's record.
+func (m *missed) keep(id manifest.ID, report diffs.Report) error {
+	if len(report.Hunks) == 0 {
+		return nil
+	}
+	record, err := m.read(id)
+	if err != nil {
+		return err
+	}
+	record.Report = record.Then(report)
+	if err := m.folder.store.SetSetting(missedKey+id.String(), settingOf("", record).Value); err != nil {
+		return err
+	}
+	m.unseen.Store(m.folder.only != nil)
+	m.folder.notices.changed.Raise()
+	return nil
+}
+
+func (m *missed) Unseen() bool { return m.unseen.Load() }
+
+// named adds the typists' names, which may have come later than their text.
+func (m *missed) named(report diffs.Report) diffs.Report {
+	return report.Named(func(site uint64) string {
+		if filesite.Is(site) {
+			return report.Names[site]
+		}
+		return m.folder.Author(site)
+	})
+}
+
+func (m *missed) Files() ([]session.Change, error) {
+	f := m.folder
+	_ = f.journal.write() // it reports its own failure
+	records, err := m.readAll()
+	if f.only != nil {
+		return make([]session.Change, len(records)), err
+	}
+	files := map[string]session.Change{}
+	for _, change := range f.Missed() {
+		if want, _, present := f.at(change.Path); present && change.Kind == session.Created {
+			change.By = f.makerOf(want.ID)
+		}
+		files[change.Path] = change
+	}
+	for id, record := range records {
+		path, present := f.PathOf(id)
+		if change := files[path]; present && change.Kind != session.Created {
+			names := slices.Compact(slices.Sorted(maps.Values(m.named(record.Report).Names)))
+			change.Path, change.By = path, strings.Join(slices.DeleteFunc(names, func(name string) bool { return name == "" }), ", ")
+			files[path] = change
+		}
+	}
+	return slices.SortedFunc(maps.Values(files), func(a, b session.Change) int { return cmp.Compare(a.Path, b.Path) }), err
+}
+
+func (m *missed) Edits(change session.Change) (diffs.Report, error) {
+	f := m.folder
+	want, _, _ := f.at(change.Path)
+	switch {
+	case f.only != nil:
+		want.ID = store.TextID
+		m.unseen.Store(false)
+	case want.Binary:
+		return diffs.Report{}, errBinary
+	case change.Kind == session.Created:
+		return m.whole(change.Path)
+	case change.Kind == session.Removed:
+		states, err := f.store.StatesAt(change.Path)
+		if err != nil || len(states) == 0 {
+			return diffs.Report{}, err
+		} else if states[0].Form&store.Binary != 0 {
+			return diffs.Report{}, errBinary
+		}
+		text, err := StateContent(f.store, states[0])
+		return diffs.Between(text, "", nil), err
+	}
+	record, err := m.read(want.ID)
+	return m.named(record.Report), err
+}
+
+// whole reports on a file that is all new to me.
+func (m *missed) whole(path string) (diffs.Report, error) {
+	f := m.folder
+	id, err := f.findText(path)
+	if err != nil {
+		return diffs.Report{}, err
+	}
+	t, err := f.texts.load(id)
+	if err != nil {
+		return diffs.Report{}, err
+	}
+	defer f.texts.done(t)
+	text, maker := t.snapshot().Fork(0), f.makerOf(id)
+	now := text.String()
+	report := diffs.Between("", now, diffs.AllWriters(text, now))
+	t.query(func(m *doc.Machine) {
+		report = report.Named(func(site uint64) string { return cmp.Or(m.FileOwner(site), maker) })
+	})
+	return m.named(report), nil
+}
