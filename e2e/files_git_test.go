@@ -248,33 +248,34 @@ func TestAMergeANewBranchAndACommitNeedNoQuestion(t *testing.T) {
 	}
 }
 
-// recipe is the block of docs/files.md that has this line.
+// recipe is the block of docs/reference/files.md or git.md that has this line.
 func recipe(t *testing.T, line string) string {
 	t.Helper()
-	for _, block := range fencedBlock.FindAllString(contentOf("../docs/files.md"), -1) {
+	for _, block := range fencedBlock.FindAllString(contentOf("../docs/reference/files.md")+contentOf("../docs/reference/git.md"), -1) {
 		if strings.Contains(block, line) {
 			_, body, _ := strings.Cut(strings.TrimSuffix(strings.TrimSpace(block), "```"), "\n")
 			return body
 		}
 	}
-	t.Fatalf("docs/files.md has no block with %q", line)
+	t.Fatalf("the reference has no block with %q", line)
 	return ""
 }
 
-func TestTheRecipeForOneRepository(t *testing.T) {
+func TestARoomOfOneTextCatchesUpWhereAPullRefuses(t *testing.T) {
 	t.Parallel()
 	ana, ben := twoClones(t, "start\n", "")
 	e := ana.edit(keeping()...)
 	bens := ben.serve(keeping("--peer", e.addr())...)
 	e.Type("typed\r")
 	ana.waitFile("f", "typed\nstart\n")
-	ana.script(recipe(t, "git commit"))
+	ana.script("git commit -qam typed; git push -q")
 	e.Type("later\r")
 	ben.waitFile("f", "typed\nlater\nstart\n")
 	if output, err := ben.tryScript("git pull"); err == nil || !strings.Contains(output, "would be overwritten") {
 		t.Errorf("a plain pull gave %v\n%s", err, output)
 	}
-	ben.script(recipe(t, "git fetch"))
+	bens.waitLog("ana pushed .* to main; `esbt-edit catch-up`")
+	ben.mustRun("catch-up", "--room", "notes")
 	if diff := ben.script("git diff"); !strings.Contains(diff, "\n typed\n+later\n start\n") {
 		t.Errorf("after catching up, ben's changes are\n%s", diff)
 	}
