@@ -32,6 +32,7 @@ var groups = []struct {
 	{"Together", []row{
 		{"people", "people", "ctrl+p", "ctrl+x p"},
 		{"history", "browse the history", "alt+h", "ctrl+x v"},
+		{"missed-files", "what changed while I was away", "alt+?, alt+x c", "alt+?, ctrl+x m"},
 		{"toggle-authors", "colour by author", "alt+a", "ctrl+x a"},
 		{"review", "step through conflicts", "alt+r", "ctrl+x c"},
 	}},
@@ -45,7 +46,6 @@ var groups = []struct {
 		{"rename-file", "rename this file", "alt+x r", "ctrl+x ctrl+r"},
 		{"remove-file", "remove this file", "alt+x d", "ctrl+x ctrl+d"},
 		{"waiting-files", "files that wait for a yes", "alt+y", "ctrl+x y"},
-		{"missed-files", "changed while I was away", "alt+x c", "ctrl+x m"},
 		{"removed-files", "bring back a removed file", "alt+x b", "ctrl+x ctrl+y"},
 		{"folder-history", "the whole folder's history", "alt+x h", "ctrl+x ctrl+v"},
 	}},

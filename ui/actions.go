@@ -134,5 +134,5 @@ func cancel(p *pane) {
 	p.editor.Select(head, head)
 	p.ui.input.marking, p.search.marked = false, false
 	p.conflicts.hide()
-	p.dismissed, p.ui.missedSeen = advice{p.status.Notice, p.status.Hint}, p.status.Missed
+	p.dismissed = advice{p.status.Notice, p.status.Hint}
 }

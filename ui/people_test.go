@@ -189,8 +189,8 @@ func TestHistoryPreviewsAndRestores(t *testing.T) {
 		|╭─ Its text ───────────────────────────────────────────────╮
 		|│ old                                                      │`)
 	r.press("tab")
-	r.expectShown("│ -now ")
-	r.expectShown("│ +old ")
+	r.expectShown(" - old ")
+	r.expectShown(" + now ")
 	r.press("enter")
 	r.expectText("old\n")
 	r.press("ctrl+z")

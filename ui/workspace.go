@@ -20,7 +20,6 @@ type workspace struct {
 
 	lastListing *listing // to show until a fresh one comes
 	lastSearch  *folderSearch
-	missedSeen  int // Status.Missed when Esc hid its banner
 }
 
 // enter takes a folder, if there is one, and starts at home if no document is open.
@@ -93,7 +92,7 @@ func (t texts) list(ctx context.Context) ([]session.Entry, error) {
 var (
 	roomActions   = []keymap.Action{"people", "history", "toggle-authors"}
 	treeActions   = []keymap.Action{"search-folder", "new-file", "rename-file", "remove-file"}
-	folderActions = []keymap.Action{"waiting-files", "missed-files", "removed-files", "folder-history"}
+	folderActions = []keymap.Action{"waiting-files", "removed-files", "folder-history"}
 	// filelessActions work at home, as do the folderActions.
 	filelessActions = []keymap.Action{
 		"help", "palette", "quit", "cancel", "suspend", "open", "next-buffer", "previous-buffer", "split", "other-pane",

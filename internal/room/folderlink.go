@@ -273,6 +273,7 @@ func (l *folderLink) fetchEdits(lineage uint64, id manifest.ID, theirs crdt.Vers
 		f.tell(project.Spelt{ID: id, Content: content})
 	}
 	t.takeForeign(func(m *doc.Machine) {
+		defer l.watchAbsence(t, m)()
 		if m.Version().Empty() || f.only != nil {
 			caughtUp.Lineage = answer.Lineage
 		}
