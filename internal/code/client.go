@@ -198,7 +198,7 @@ func (c *Client) Start(open session.Session) error {
 	if err := c.consent.give(); err != nil {
 		return fmt.Errorf("cannot remember your yes: %w", err)
 	}
-	c.reset(func(s *server) bool { return s.phase != session.Running })
+	c.reset(func(s *server) bool { return s.phase != session.Running || s.trouble != "" })
 	c.refresh(nil)
 	c.mu.Lock()
 	defer c.mu.Unlock()

@@ -12,6 +12,8 @@ import (
 	"testing"
 	"time"
 
+	"go.lsp.dev/protocol"
+
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/cli/config"
 	"github.com/esbt-edit/esbt-edit/internal/session"
@@ -216,6 +218,46 @@ func TestABadEditIsRefusedWhole(t *testing.T) {
 			t.Errorf("%s gave %v", c[0], edits)
 		}
 	}
+}
+
+func TestAServerEditsOnlyDuringACommandThatWasChosen(t *testing.T) {
+	s := newStage(t)
+	const offer = `[{"title":"Fix","command":"fix"}]`
+	askToWrite := func(text string) {
+		s.server.Frame(fmt.Sprintf(`{"jsonrpc":"2.0","id":1,"method":"workspace/applyEdit","params":{"edit":{"changes":{%s:[%s]}}}}`,
+			s.uri("a.fake"), lsptest.Edit(0, 0, 6, text)))
+	}
+	host := s.host()
+	if actions, err := answered(s, "textDocument/codeAction", offer, s.join(true).Actions); err != nil || len(actions) > 0 {
+		t.Errorf("a guest may run %v, %v", actions, err)
+	}
+	actions, err := answered(s, "textDocument/codeAction", offer, host.Actions)
+	s.must(err)
+	var edits []session.FileEdit
+	var asking sync.WaitGroup
+	asking.Go(func() { edits, err = actions[0].Edits(t.Context()) })
+	askToWrite("unasked")
+	s.server.Expect("textDocument/codeAction").Reply(offer)
+	command := s.server.Expect("workspace/executeCommand")
+	askToWrite("fixed")
+	command.Reply("null")
+	asking.Wait()
+	if err != nil || len(edits) != 1 || !strings.HasPrefix("fixed", edits[0].Edits[0].Insert) {
+		t.Errorf("got %v, %v", edits, err)
+	}
+}
+
+func TestAHungServerIsNamedAndCanBeStartedAgain(t *testing.T) {
+	s := newStage(t)
+	host := s.host()
+	v, sent, err := host.send(s.spot, "textDocument/hover", func(*view, protocol.TextDocumentIdentifier, protocol.Range) any { return nil })
+	s.must(err)
+	_, err = answer[protocol.Hover](t.Context(), v, sent, time.Millisecond)
+	s.wantError(err, "fake did not answer")
+	s.waitState(host, func(state session.CodeState) bool { return state.Trouble == err.Error() })
+	s.must(host.Start(s.spot.Session))
+	s.server.Greet()
+	s.waitState(host, func(state session.CodeState) bool { return state.Phase == session.Running && state.Trouble == "" })
 }
 
 func TestOddAnswersPanicNothing(t *testing.T) {

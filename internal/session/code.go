@@ -18,7 +18,7 @@ type Code interface {
 	Follow(open []OpenFile, others []string)
 	State(Session) CodeState
 
-	// Start is my yes to running servers in this folder, and starts again any that has stopped. Stop takes it back.
+	// Start is my yes to running servers in this folder, and starts again any that has stopped or is in trouble. Stop takes it back.
 	Start(Session) error
 	Stop() error
 
