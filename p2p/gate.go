@@ -25,7 +25,7 @@ import (
 // is a second host on a random port, which is noise to anyone without its key. Only invites carry the key.
 type gates struct {
 	opening sync.Mutex // held while the router is asked
-	own     atomic.Pointer[gate]
+	own     atomic.Pointer[ownGate]
 	outside atomic.Pointer[string] // its first address
 	// far dials another's gate, the one in farGate. It is nil if there is none.
 	far     *transport.Host
@@ -33,8 +33,8 @@ type gates struct {
 	farLed  atomic.Bool // into the room, which is not stored yet
 }
 
-// gate is the one that this Node has opened.
-type gate struct {
+// ownGate is the one that this Node has opened.
+type ownGate struct {
 	host  *transport.Host
 	key   []byte
 	bound []netip.AddrPort
@@ -42,13 +42,13 @@ type gate struct {
 }
 
 // ownAddresses lists where the internet reaches the gate with no help from a router.
-func (g *gate) ownAddresses() []netip.AddrPort {
+func (g *ownGate) ownAddresses() []netip.AddrPort {
 	const most = 3 // a machine may have many passing IPv6 addresses
 	public := slices.DeleteFunc(lan.Reachable(g.bound, lan.Interfaces()), func(at netip.AddrPort) bool { return !lan.IsPublic(at.Addr()) })
 	return public[:min(len(public), most)]
 }
 
-func (g *gate) close() error {
+func (g *ownGate) close() error {
 	err := g.host.Close()
 	if g.port != nil {
 		err = errors.Join(err, g.port.Close())
@@ -101,11 +101,11 @@ func (n *Node) openGate() (way wire.Gate, advice string, err error) {
 	return way, advice, nil
 }
 
-func (n *Node) newGate() (_ *gate, err error) {
+func (n *Node) newGate() (_ *ownGate, err error) {
 	if len(lan.Within(n.bound, lan.Interfaces())) == 0 {
 		return nil, errors.New("the room listens on no network, so the internet cannot reach it: connect to one, or leave out --listen")
 	}
-	g := &gate{key: make([]byte, wire.GateKeyBytes)}
+	g := &ownGate{key: make([]byte, wire.GateKeyBytes)}
 	rand.Read(g.key)
 	if g.host, err = n.host.HiddenTwin(g.key); err != nil {
 		return nil, err
@@ -121,7 +121,7 @@ func (n *Node) newGate() (_ *gate, err error) {
 }
 
 // forward asks the router, unless it has given the gate a port already.
-func (n *Node) forward(g *gate) (outside netip.AddrPort, err error) {
+func (n *Node) forward(g *ownGate) (outside netip.AddrPort, err error) {
 	if g.port == nil {
 		inside := slices.IndexFunc(g.bound, func(at netip.AddrPort) bool { return at.Addr().Is4() && !at.Addr().IsLoopback() })
 		if inside < 0 {

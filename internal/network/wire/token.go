@@ -65,7 +65,7 @@ const (
 	relayField         = 4 // the meeting key, then the relay's address
 	gateField          = 5 // its key, then its addresses with commas between
 	firstOptionalField = 128
-	originsField       = 128
+	originsField       = 129
 )
 
 var (

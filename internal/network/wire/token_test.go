@@ -76,3 +76,19 @@ func FuzzToken(f *testing.F) {
 		}
 	})
 }
+
+func TestATokenCarriesItsGateAndKnowsItsOrigins(t *testing.T) {
+	made := Token{Room: "app", Secret: NewInviteSecret("mark"), Gate: Gate{make([]byte, GateKeyBytes), []string{"203.0.113.1:7", "[2001:db8::1]:8"}}}
+	made.SetOrigins([]string{"first commit", "example.org/app"})
+	text, err := made.Encode()
+	if err != nil {
+		t.Fatal(err)
+	}
+	read, err := ParseToken(text)
+	if err != nil || !reflect.DeepEqual(read.Gate, made.Gate) {
+		t.Errorf("the gate is %v: %v", read.Gate, err)
+	}
+	if !read.HasOrigin("first commit") || !read.HasOrigin("example.org/app") || read.HasOrigin("example.org/other") {
+		t.Errorf("the origins are %x", read.origins)
+	}
+}

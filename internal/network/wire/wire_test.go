@@ -35,7 +35,7 @@ func peerID(t *testing.T, b byte) peer.ID {
 }
 
 var (
-	sampleToken   = Token{"notes", seed(5)[:InviteSecretBytes], time.Unix(1800000000, 0), []string{"192.0.2.1:4000", "[2001:db8::1]:4000"}, false, false, "", nil}
+	sampleToken   = Token{Room: "notes", Secret: seed(5)[:InviteSecretBytes], Expires: time.Unix(1800000000, 0), Addrs: []string{"192.0.2.1:4000", "[2001:db8::1]:4000"}}
 	sampleVerdict = Verdict{Standing: Guest, View: true, Hears: true, About: &About{
 		ID: "I", Mark: "M", Second: true, Viewer: true, Kind: Folder, Text: true, Members: 2, Names: []string{"cy"}, Founding: Founding{"D", "M", true},
 	}}
