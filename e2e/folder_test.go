@@ -323,7 +323,7 @@ func TestCommandsInsideASharedFolderFindItsRoom(t *testing.T) {
 		return string(output)
 	}
 	for command, want := range map[string]string{
-		"files": "d/b", "cat d/b": "d/b\n", "history": "2 files", "answer": "No question", "invite": "add a new DIR/",
+		"files": "d/b", "cat d/b": "d/b\n", "history": "2 files", "answer": "No question", "invite": "The first device to run this",
 		"cat --room= a": "name a room", "rooms remove": "name the room", "serve": "kept by one at a time",
 	} {
 		if got := inside(strings.Fields(command)...); !strings.Contains(got, want) {

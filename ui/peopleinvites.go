@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	tea "charm.land/bubbletea/v2"
@@ -19,13 +20,17 @@ func (panel *people) invite(newInvite func() (string, error), holder string) tea
 			if p.report(err); err != nil || p.ui.sheets.top() != panel {
 				return nil
 			}
-			p.ui.sheets.open(&pager{title: "Invite", content: func(p *pane) []line {
-				advice := "Run this on the other machine" + when(p.ui.folder != nil, ", with a new DIR/ added, or . in a clone") + ". " + holder + " until it expires. It was sent to your clipboard."
-				return append(p.Command(command), p.Paragraph(p.Theme.Dim.Of(advice), unlimited)...)
-			}})
-			return setClipboard(p, command, false)
+			return showInvite(p, "Invite", command, "Run this on the other machine. "+holder+" until it expires. "+reachAdvice(p))
 		})
 	}
+}
+
+func showInvite(p *pane, title, command, advice string) tea.Cmd {
+	advice = strings.TrimSpace(advice) + " It was sent to your clipboard."
+	p.ui.sheets.open(&pager{title: title, content: func(p *pane) []line {
+		return append(p.Command(command), p.Paragraph(p.Theme.Dim.Of(advice), unlimited)...)
+	}})
+	return setClipboard(p, command, false)
 }
 
 // openInvites lists those that can let someone in now.

@@ -57,10 +57,19 @@ func printAddresses(out io.Writer, r roomRoster, asJSON bool) error {
 		list = append(list, l)
 		rows = append(rows, []string{l.Address, l.Device, l.Name, l.Source, localTime(l.Worked), localTime(l.Expires)})
 	}
+	gate, err := addressbook.ReadGate(r.ledger, time.Now())
+	if err != nil {
+		return err
+	}
+	for _, address := range gate.Addrs {
+		l := listed{Address: address, Source: "internet", Worked: gate.Worked, Expires: gate.Expires()}
+		list = append(list, l)
+		rows = append(rows, []string{l.Address, "", "", l.Source, localTime(l.Worked), localTime(l.Expires)})
+	}
 	if asJSON {
 		return printJSON(out, list)
 	}
-	if len(book) == 0 {
+	if len(list) == 0 {
 		_, err := fmt.Fprintln(out, "The room remembers no address.")
 		return err
 	}
@@ -105,8 +114,12 @@ func forgetAddresses(out io.Writer, r roomRoster, places []string) error {
 	if err != nil {
 		return err
 	}
+	gate, err := addressbook.ReadGate(r.ledger, time.Now())
+	if err != nil {
+		return err
+	}
 	for _, place := range places {
-		if !slices.ContainsFunc(book, func(e addressbook.Entry) bool { return placeOf(e) == place }) {
+		if !slices.Contains(gate.Addrs, place) && !slices.ContainsFunc(book, func(e addressbook.Entry) bool { return placeOf(e) == place }) {
 			return fmt.Errorf("the room does not remember %s: `esbt-edit addresses` lists what it does", place)
 		}
 	}
@@ -119,5 +132,17 @@ func forgetAddresses(out io.Writer, r roomRoster, places []string) error {
 	for _, e := range forgotten {
 		fmt.Fprintln(out, "Forgot", safetext.Line(e.Address))
 	}
-	return nil
+	var kept []string
+	for _, address := range gate.Addrs {
+		if len(places) == 0 || slices.Contains(places, address) {
+			fmt.Fprintln(out, "Forgot", safetext.Line(address))
+		} else {
+			kept = append(kept, address)
+		}
+	}
+	if len(kept) == len(gate.Addrs) {
+		return nil
+	}
+	gate.Addrs = kept
+	return gate.Write(r.ledger)
 }

@@ -37,6 +37,7 @@ Inside the editor, Ctrl-G shows the keys and Ctrl-Q quits.`,
 		Example: `  esbt-edit --room notes            edit together
   esbt-edit --room notes notes.md   the same, and keep notes.md equal to the room
   esbt-edit --room app .            share this folder, or join into it
+  esbt-edit --join 7-maple-otter    come in by a code, or by an invite's line
   esbt-edit notes.md                edit alone, with no network
   esbt-edit a.go:12:5 b.go          two files, the first at line 12, column 5
   git diff | esbt-edit -            edit piped text

@@ -48,6 +48,11 @@ func (e *editCommand) editTogether(ctx context.Context, targets []target, settin
 		return err
 	}
 	s.options.ReadOnly = e.readOnly
+	if e.token.Folder && targets[0].path == "" {
+		if targets[0].path, err = e.folderForInvite(ctx); err != nil {
+			return err
+		}
+	}
 	if s.isFolder, err = e.folderOptions(e.globals, &s.options, targets); err != nil {
 		return err
 	}

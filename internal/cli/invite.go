@@ -18,6 +18,8 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/room"
+	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
@@ -70,6 +72,7 @@ func newInviteCommand(g *globals) *cobra.Command {
 			"It makes one device a member, or with --view any number of them viewers. It works until it expires\n" +
 			"or is revoked, or any device is removed or demoted.",
 		Example: "  esbt-edit invite --room notes\n  esbt-edit invite --room notes --view\n" +
+			"  esbt-edit invite --room notes --code\n  esbt-edit invite --room notes --internet\n" +
 			"  esbt-edit invite --room notes --uses 3 --expires 15m --address notes.example.org:4000\n  esbt-edit invite --room notes --list",
 		Args:              cobra.NoArgs,
 		ValidArgsFunction: cobra.NoFileCompletions,
@@ -183,19 +186,20 @@ func printInvite(cmd *cobra.Command, r roomRoster, f inviteFlags) error {
 	if len(f.addrs) == 0 {
 		f.addrs = lan.Addresses(listening.Bound)
 	}
-	who, rights := "The first "+noun.Count(f.uses, "device")+" to run", "read and change the room"
+	uses := f.uses
 	if f.view {
-		f.uses, who, rights = member.ForViewers, "Whoever runs", "read the room, but not change it"
-	} else if f.uses == 1 {
-		who = "The first device to run"
+		uses = member.ForViewers
 	}
-	invite, err := r.NewInvite(time.Now().Add(f.life), f.uses)
+	invite, err := r.NewInvite(time.Now().Add(f.life), uses)
 	if err != nil {
 		return err
 	}
 	token := invite.Token(r.room, f.addrs)
 	if stored, ok := r.ledger.(*store.Store); ok {
 		token.Folder = stored.IsFolder()
+		if home, err := room.HomeOf(stored); err == nil { // opening the room reports damage
+			token.SetOrigins(room.Origins(home.Root))
+		}
 	}
 	if !f.noRelay {
 		choice, err := relayOf(r, listening.Running)
@@ -211,17 +215,33 @@ func printInvite(cmd *cobra.Command, r roomRoster, f inviteFlags) error {
 	if err := r.Sync(); err != nil {
 		return err
 	}
-	fmt.Fprintf(cmd.ErrOrStderr(), "%s this before %s can %s:\n", who, localTime(invite.Expires), rights)
-	if _, err := fmt.Fprintln(cmd.OutOrStdout(), wire.JoinCommand+encoded); err != nil {
-		return err
-	}
-	if token.Folder {
-		fmt.Fprintf(cmd.ErrOrStderr(), "The room %q is a folder. To have its files on disk, they add a new DIR/ to that line, or . in their own clone.\n", r.room)
+	var advice []string
+	if token.Relay == "" && !cmd.Flags().Changed("address") && lan.ArePrivate(token.Addrs) {
+		advice = append(advice, "It works on this network only. For someone far away, add --internet, or give the room a relay.")
 	}
 	if !listening.Running {
-		fmt.Fprintln(cmd.ErrOrStderr(), "The room is not open on this machine. Open it, so that they find someone.")
+		advice = append(advice, "The room is not open on this machine. Open it, so that they find someone.")
 	}
-	return nil
+	return printInvitation(cmd, f, session.Invitation{Command: wire.JoinCommand + encoded, Expires: invite.Expires, Advice: strings.Join(advice, "\n")}, false)
+}
+
+// printInvitation puts the command alone on standard output.
+func printInvitation(cmd *cobra.Command, f inviteFlags, made session.Invitation, once bool) error {
+	who, rights := "The first device to run", "read and change the room"
+	if f.view {
+		rights = "read the room, but not change it"
+	}
+	if f.view && !once {
+		who = "Whoever runs"
+	} else if f.uses > 1 {
+		who = "The first " + noun.Count(f.uses, "device") + " to run"
+	}
+	fmt.Fprintf(cmd.ErrOrStderr(), "%s this before %s can %s:\n", who, localTime(made.Expires), rights)
+	_, err := fmt.Fprintln(cmd.OutOrStdout(), made.Command)
+	if made.Advice != "" {
+		fmt.Fprintln(cmd.ErrOrStderr(), made.Advice)
+	}
+	return err
 }
 
 // relayOf returns the relay that a room uses, or if it is closed the one that it will use.

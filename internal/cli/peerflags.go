@@ -44,12 +44,13 @@ func (p *peerFlags) addTo(cmd *cobra.Command) {
 	flags.BoolVar(&p.noDiscovery, "no-discovery", false, "contact only --peer, an invite's addresses and the relay: no mDNS, no remembered addresses")
 	flags.BoolVar(&p.open, "open", false, "let in anyone who names the room, while this runs")
 	flags.StringVar(&p.secretFile, "secret-file", "", "let in whoever knows the secret in `FILE` (or in $ESBT_SECRET)")
-	flags.StringVar(&p.join, "join", "", "join the room that an invite's `TOKEN` names")
+	flags.StringVar(&p.join, "join", "", "join the room that an invite's `TOKEN`, or a code such as 7-maple-otter, leads to")
 	flags.BoolVar(&p.moveHere, "move-here", false, "keep the room in this folder from now on")
 	flags.BoolVar(&p.shareAll, "share-all", false, "while this runs, share every file of the folder that is not ignored or held back, tracked or not")
 	flags.StringVar(&p.encoding, "encoding", "", "read and write FILE in this `ENCODING`, such as utf-16le or windows-1251 (default: detect)")
 	flags.StringVar(&p.configPath, "config", "", "read settings from `FILE` (default $XDG_CONFIG_HOME/esbt-edit/config.toml)")
 	flags.StringVar(&p.logFile, "log-file", "", "append a log to `FILE`")
+	p.acceptCodes(cmd)
 }
 
 // networkFlagGiven names a flag on the command line that means nothing without a room.
@@ -67,20 +68,8 @@ func (p *peerFlags) check(cmd *cobra.Command, g *globals) error {
 	if err := textfile.CheckEncoding(p.encoding); err != nil {
 		return usagef("--encoding: %w", err)
 	}
-	for _, address := range p.peers {
-		if _, err := transport.ParsePeer(address); err != nil {
-			return usagef("--peer: %w", err)
-		}
-	}
-	for _, address := range p.listen {
-		if err := p2p.CheckAddress(address); err != nil {
-			return usagef("--listen: %w", err)
-		}
-	}
-	if cmd.Flags().Changed("relay") {
-		if err := relay.CheckChoice(p.relay); err != nil {
-			return usagef("--relay: %w", err)
-		}
+	if err := p.checkNetwork(cmd); err != nil {
+		return err
 	}
 	if cmd.Flags().Changed("room") {
 		name, err := g.roomName()
@@ -105,6 +94,25 @@ func (p *peerFlags) check(cmd *cobra.Command, g *globals) error {
 		}
 	}
 	g.room, p.token, p.stderr = token.Room, token, cmd.ErrOrStderr()
+	return nil
+}
+
+func (p *peerFlags) checkNetwork(cmd *cobra.Command) error {
+	for _, address := range p.peers {
+		if _, err := transport.ParsePeer(address); err != nil {
+			return usagef("--peer: %w", err)
+		}
+	}
+	for _, address := range p.listen {
+		if err := p2p.CheckAddress(address); err != nil {
+			return usagef("--listen: %w", err)
+		}
+	}
+	if cmd.Flags().Changed("relay") {
+		if err := relay.CheckChoice(p.relay); err != nil {
+			return usagef("--relay: %w", err)
+		}
+	}
 	return nil
 }
 

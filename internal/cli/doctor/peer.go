@@ -51,7 +51,7 @@ func judge(peer transport.Address, reaches []transport.Reach) Finding {
 }
 
 func explain(err error) (cause string, advice []string) {
-	const guestWiFi = "Guest Wi-Fi keeps its clients apart: use a phone's hotspot, a VPN, or `esbt-edit serve` on a machine that both can reach."
+	const guestWiFi = "Guest Wi-Fi keeps its clients apart: use a phone's hotspot, a VPN, or `esbt-edit relay` or `esbt-edit serve` on a machine that both can reach."
 	lookUp, unnamed := errors.AsType[*net.DNSError](err)
 	op, failed := errors.AsType[*net.OpError](err)
 	zone, noInterface := errors.AsType[transport.ZoneError](err)
