@@ -17,8 +17,12 @@ func (l *Lab) PublicHost(name string) *Host {
 func (h *Host) ChangePublicAddress() {
 	h.lab.t.Helper()
 	h.lab.nextAddress()
-	ip := fmt.Sprint("203.0.113.", h.lab.addresses)
-	h.SetAddresses(ip + "/24")
+	h.setPublicAddress(fmt.Sprint("203.0.113.", h.lab.addresses))
+}
+
+func (h *Host) setPublicAddress(ip string) {
+	h.lab.t.Helper()
+	h.SetAddresses(ip + "/22")
 	h.IP = ip
 	h.ns.ip("neighbour replace 203.0.113.254 lladdr 02:00:00:00:00:fe dev eth0", "route replace default via 203.0.113.254")
 }
