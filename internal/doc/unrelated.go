@@ -45,14 +45,16 @@ func (m *Machine) withOfferToMe(theirs lineage) lineage {
 	return theirs
 }
 
-// SwapsWith reports whether the holder of a lineage may have this text, and its edits may be fetched.
-func (m *Machine) SwapsWith(encoded []byte) bool {
+// SwapsWith reports whether the edits of a lineage's holder may be fetched, and whether it may have this text.
+// A text that is about to give way is sent to nobody.
+func (m *Machine) SwapsWith(encoded []byte) (fetch, send bool) {
 	theirs, err := decodeLineage(encoded)
 	if err != nil || encoded == nil {
-		return false
+		return false, false
 	}
 	theirs = m.withOfferToMe(theirs)
-	return m.related(theirs) || givesWay(m.lineage, theirs) || givesWay(theirs, m.lineage)
+	related := m.related(theirs)
+	return related || givesWay(m.lineage, theirs), related || givesWay(theirs, m.lineage)
 }
 
 // negotiate brings my offer up to date.

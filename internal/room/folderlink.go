@@ -35,6 +35,7 @@ type folderLink struct {
 	compared           atomic.Bool             // once, since the link began
 	wasInStep          atomic.Bool             // likewise
 	progress           atomic.Pointer[float64] // from 0 to 1; nil while in step
+	handover           handover
 }
 
 func (l *folderLink) stir() {
@@ -70,11 +71,9 @@ func (l *folderLink) repeat(signal pulse.Signal, round func(mine, theirs project
 func (l *folderLink) report() {
 	status, theirs := l.folder.shown.Load(), l.folder.peers.theirs(l.ID)
 	mine := status.standing
-	apart := mine.Lineage != 0 && theirs.Lineage != 0 && mine.Lineage != theirs.Lineage && mine.Entries != 0 ||
-		related(mine, theirs) && !l.folder.peers.swapsWith(theirs)
-	caughtUp := l.compared.Load() && (status.Unread == 0 || l.wasInStep.Load()) // later, a save is no more than a key
-	inStep := apart || caughtUp && mine.Awaited <= theirs.Awaited+theirs.Withheld && status.Unwritten == 0
-	if inStep && !apart && !l.wasInStep.Swap(true) && l.folder.only == nil {
+	caughtUp := l.handover.done.Load() && (status.Unread == 0 || l.wasInStep.Load()) // later, a save is no more than a key
+	inStep := caughtUp && mine.Awaited <= theirs.Awaited+theirs.Withheld && status.Unwritten == 0
+	if inStep && !l.wasInStep.Swap(true) && l.folder.only == nil {
 		l.folder.log.Info("the folder is in step", "with", l.Name)
 	}
 	var progress *float64
@@ -92,17 +91,24 @@ func (l *folderLink) keepComparing() {
 	l.repeat(l.toCompare, func(mine, theirs project.Standing) (err error) {
 		wantsOffer := false
 		l.folder.query(func(m *project.Machine) { wantsOffer = m.WantsOffer(theirs) })
+		swaps := l.folder.peers.swapsWith(theirs)
+		if !swaps {
+			l.handover.reset()
+		}
 		switch {
+		case !swaps && !wantsOffer:
+			last = [2]project.Standing{}
+			return nil
 		case last == [2]project.Standing{mine, theirs}:
 		case wantsOffer && project.Alike(mine, theirs):
 			l.folder.tell(project.Offered{Peer: l.ID, Lineage: theirs.Lineage})
 		case wantsOffer:
 			err = l.fetchOffer(theirs, mine.Entries != 0)
-		case !l.folder.peers.swapsWith(theirs):
-			return nil
 		default:
 			if mine.Entries != theirs.Entries || mine.Texts != theirs.Texts {
 				err = l.compare(mine, theirs, onlyTextsDiffer(last[1], theirs))
+			} else {
+				l.handover.note(l.folder, nil)
 			}
 			l.compared.CompareAndSwap(false, err == nil)
 			if err == nil && theirs.Offer != 0 && theirs.Offer != last[1].Offer {
@@ -187,6 +193,7 @@ func (l *folderLink) compare(mine, theirs project.Standing, mayBeKeys bool) (err
 		return err
 	}
 	f.tell(project.Heard{Lineage: lineage, Entries: entries, Texts: texts, Away: away})
+	l.handover.note(f, texts)
 	l.toFetch.Raise()
 	return inParallel(len(texts), func(i int) error {
 		lacks := false

@@ -80,8 +80,28 @@ func related(a, b project.Standing) bool { return a.Lineage != 0 && a.Lineage ==
 
 // swapsWith reports whether a peer's files may be merged with these.
 func (p *folderPeers) swapsWith(theirs project.Standing) bool {
-	only := p.folder.only
-	return related(p.mine(), theirs) && (only == nil || only.swapsWith(lineageIn(theirs)))
+	swaps := related(p.mine(), theirs)
+	if only := p.folder.only; swaps && only != nil {
+		swaps, _ = only.swapsWith(lineageIn(theirs))
+	}
+	return swaps
+}
+
+// areAllTogether reports whether there are peers, and the topic would reach none whose files are unrelated to these.
+func (p *folderPeers) areAllTogether() bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for id := range p.links {
+		if _, heard := p.known[id]; !heard {
+			return false
+		}
+	}
+	for _, peer := range p.known {
+		if peer.apart {
+			return false
+		}
+	}
+	return len(p.links) > 0
 }
 
 func (p *folderPeers) encodeStanding() []byte {

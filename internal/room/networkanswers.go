@@ -87,8 +87,10 @@ func (p *folderPeers) whole(_ channel.Peer, ids fileIDs) (answer []wholeFile, _ 
 // edits does not read the lineage of a viewer.
 func (p *folderPeers) edits(from channel.Peer, r editsRequest) (answer editsAnswer, err error) {
 	f := p.folder
-	if f.only != nil && !from.Viewer && !f.only.swapsWith(r.Lineage) {
-		return answer, errApart
+	if f.only != nil && !from.Viewer {
+		if _, send := f.only.swapsWith(r.Lineage); !send {
+			return answer, errApart
+		}
 	}
 	var file project.File
 	f.query(func(m *project.Machine) {

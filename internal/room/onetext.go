@@ -94,9 +94,9 @@ func (o *oneText) meet(peer, name string, lineage []byte) (together bool) {
 	return together
 }
 
-func (o *oneText) swapsWith(lineage []byte) (swaps bool) {
-	o.query(func(m *doc.Machine) { swaps = m.SwapsWith(lineage) })
-	return swaps
+func (o *oneText) swapsWith(lineage []byte) (fetch, send bool) {
+	o.query(func(m *doc.Machine) { fetch, send = m.SwapsWith(lineage) })
+	return fetch, send
 }
 
 func (o *oneText) isBlank() (blank bool) {

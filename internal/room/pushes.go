@@ -39,7 +39,7 @@ func (t *text) push(change doc.Push) {
 		message.Lineage = t.machine.Lineage()
 	}
 	small := change.Delta.Len() <= maxTopicDelta
-	if small && f.peers.isLinked() && !f.withholds(t.id) && f.peers.pushes.add(t.id, waitingPush{message, change.Answer}) {
+	if small && message.Room != 0 && f.peers.areAllTogether() && !f.withholds(t.id) && f.peers.pushes.add(t.id, waitingPush{message, change.Answer}) {
 		f.peers.changes.notePassing()
 		f.send(pushesChannel)
 	} else {

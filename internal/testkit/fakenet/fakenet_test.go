@@ -21,7 +21,7 @@ func must(t *testing.T, err error) {
 }
 
 func open(t *testing.T, net *fakenet.Net, name string) *room.Folder {
-	options := room.Options{DataDir: t.TempDir(), Starter: net.Starter(name)}
+	options := room.Options{DataDir: t.TempDir(), Starter: net.Starter(name), NoSocket: true}
 	options.Network.Room, options.Network.Name, options.Network.Log = "app", name, slog.New(slog.DiscardHandler)
 	f, err := room.OpenFolder(options)
 	must(t, err)

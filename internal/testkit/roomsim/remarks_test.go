@@ -235,7 +235,7 @@ func TestRemarksLeaveOnlyWithTheirText(t *testing.T) {
 			w.peers = []*peer{ana, ben}
 			ana.isolate()
 			secret := ana.newMark(byAnswer)
-			ana.beginWith(sumSource + "only mine\n")
+			ana.beginWith(sumSource + "only mine " + secret + "\n")
 			ben.beginWith("package sum\n\n" + map[bool]string{true: sumSource}[sameText])
 			must(ana.remark(textFile, "only mine", secret))
 			must(ana.remark(textFile, "a - b", "why minus?"))
