@@ -32,7 +32,7 @@ func TestAPairAndAViewerMendATestAndCommit(t *testing.T) {
 	}
 	a := ana.edit("--room", "app", "app")
 	a.addr()
-	b, c := ben.edit(append(invite(), "app")...), cy.edit(invite("--view")...)
+	b, c := ben.edit(append(invite(), "app")...), cy.edit(append(invite("--view"), "app/")...)
 	everyone := []*editor{a, b, c}
 	for _, e := range everyone {
 		e.WaitText("in step", "sum.txt")
@@ -57,11 +57,11 @@ func TestAPairAndAViewerMendATestAndCommit(t *testing.T) {
 	}
 
 	c.remark("always?")
-	a.WaitText("cy (viewer) remarked in sum.txt: always?")
-	b.WaitText("cy (viewer) remarked in sum.txt: always?")
+	a.WaitText("cy (viewer) remarked: always?")
+	b.WaitText("cy (viewer) remarked: always?")
 	b.Press("alt+x", ";")
 	b.Type("in base ten\n")
-	c.WaitText("ben replied in sum.txt: in base ten")
+	c.WaitText("ben replied: in base ten")
 
 	a.Press("alt+e")
 	a.Type("git commit -qam Mend && git push -q\n")

@@ -151,7 +151,7 @@ func (r *remarks) banners(p *pane) []line {
 	}
 	more := when(len(r.unread) > 1, " +"+strconv.Itoa(len(r.unread)-1))
 	key := []span{p.Theme.Dim.Of(more + " · "), p.Theme.Accent.Of(p.ui.keyFor("next-remark")), p.Theme.Dim.Of(" to read ")}
-	text := last.Author + verb + when(t.Path != "", " in "+baseName(t.Path)) + ": " + oneLine(last.Text)
+	text := last.Author + verb + when(t.Path != "" && t.Path != p.status.Path, " in "+baseName(t.Path)) + ": " + oneLine(last.Text)
 	colour := p.Theme.Person(p.ui.colours.ofName(last.Name)).Text
 	lead := []span{colour.Of(" " + remarkMark + " "), plain(p.Canvas.Shorten(text, p.Canvas.Columns-3-p.Canvas.WidthOf(key)))}
 	return []line{lineOf(append(lead, key...)...)}
