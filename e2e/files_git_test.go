@@ -268,7 +268,7 @@ func TestARoomOfOneTextCatchesUpWhereAPullRefuses(t *testing.T) {
 	bens := ben.serve(keeping("--peer", e.addr())...)
 	e.Type("typed\r")
 	ana.waitFile("f", "typed\nstart\n")
-	ana.script("git commit -qam typed; git push -q")
+	ana.script("echo other > g; git add g; git commit -qam typed; git push -q")
 	e.Type("later\r")
 	ben.waitFile("f", "typed\nlater\nstart\n")
 	if output, err := ben.tryScript("git pull"); err == nil || !strings.Contains(output, "would be overwritten") {
@@ -276,7 +276,7 @@ func TestARoomOfOneTextCatchesUpWhereAPullRefuses(t *testing.T) {
 	}
 	bens.waitLog("ana pushed .* to main; `esbt-edit catch-up`")
 	ben.mustRun("catch-up", "--room", "notes")
-	if diff := ben.script("git diff"); !strings.Contains(diff, "\n typed\n+later\n start\n") {
+	if diff := ben.script("git diff"); !strings.HasSuffix(diff, "\n typed\n+later\n start\n") || contentOf(ben.path("g")) != "other\n" {
 		t.Errorf("after catching up, ben's changes are\n%s", diff)
 	}
 	settleOn(t, "typed\nlater\nstart\n", ben, ana)

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"path"
 	"slices"
 	"strings"
 
@@ -85,7 +84,7 @@ func (c *checkouts) catchUp(ctx context.Context) (string, error) {
 	if view, _, err = f.workTree(); err != nil || view == nil || !view.RemoteHas(to.Pushed) { // a fetch takes time
 		return "", cmp.Or(err, errors.New("your branch has changed meanwhile"))
 	}
-	done, err := view.Advance(to.Pushed, func(path string) vcs.Treatment { return f.treatment(view, above, path) })
+	done, err := view.Advance(to.Pushed, func(path string) bool { return f.writes(view, above, path) })
 	if err != nil {
 		return "", err
 	}
@@ -94,7 +93,7 @@ func (c *checkouts) catchUp(ctx context.Context) (string, error) {
 		said += ". Updated outside the room: " + noun.Some(done.Updated)
 	}
 	if len(done.Deferred) > 0 {
-		said += ". Left for you to update with git, since that may run a program: " + noun.Some(done.Deferred)
+		said += ". Before you commit, update these with `git restore` or `git submodule update`, which may run a program: " + noun.Some(done.Deferred)
 	}
 	return said, nil
 }
@@ -122,24 +121,18 @@ func furthest(ctx context.Context, view *vcs.View, ahead []gitPerson) (best gitP
 	}
 }
 
-// treatment leaves to the room each file that it writes here, and each that it has moved or removed.
-func (f *Folder) treatment(view *vcs.View, above, inTree string) vcs.Treatment {
+// writes reports whether a file of the work tree is the room's: one that it writes here, or that it has moved or removed.
+func (f *Folder) writes(view *vcs.View, above, inTree string) bool {
 	if f.only != nil {
-		if inTree == f.only.branch.inTree(view) {
-			return vcs.Keep
-		}
-		return vcs.Defer // no rules are loaded that would say which files run by themselves
+		return inTree == f.only.branch.inTree(view)
 	}
-	inRoom, isInside := strings.CutPrefix(inTree, above)
+	path, isInside := strings.CutPrefix(inTree, above)
 	if !isInside {
-		inRoom = path.Join(strings.Repeat("../", strings.Count(above, "/")), inTree)
-	} else if want, _, present := f.at(inRoom); present && !f.withholds(want.ID) && f.whyUnshared(inRoom, true) == nil {
-		return vcs.Keep
-	} else if states, err := f.store.StatesAt(inRoom); !present && !f.onDisk(inRoom) && (len(states) > 0 || err != nil) {
-		return vcs.Keep
+		return false
 	}
-	if f.home.disk.Load().RunsByItself(inRoom) {
-		return vcs.Defer
+	if want, _, present := f.at(path); present {
+		return !f.withholds(want.ID) && f.whyUnshared(path, true) == nil
 	}
-	return vcs.Update
+	states, err := f.store.StatesAt(path)
+	return !f.onDisk(path) && (len(states) > 0 || err != nil)
 }

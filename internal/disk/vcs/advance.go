@@ -41,17 +41,7 @@ func (v *View) Precedes(commit, later string) bool {
 	return isGit && IsCommit(commit) && IsCommit(later) && g.contains(later, commit)
 }
 
-// Treatment is what Advance does to a file that the new commit changes.
-type Treatment int
-
-// The treatments. The index follows the commit in each.
-const (
-	Update Treatment = iota // as a pull does
-	Keep                    // the file is someone else's to write
-	Defer                   // it should be updated, but by a person
-)
-
-// Advanced is what Advance did to the files.
+// Advanced is what Advance did to the files. Deferred are the submodules, and the files that only a filter can write.
 type Advanced struct{ Updated, Deferred []string }
 
 // entry is a file in a commit or in the index, as "MODE OBJECT". It is "" for none.
@@ -71,7 +61,8 @@ type change struct {
 
 // Advance moves the present branch forwards to a commit. It refuses, with nothing changed, if that would drop a
 // commit, something staged, or a change to a file that it is to update. If it is cut short, a second run ends it.
-func (v *View) Advance(commit string, treat func(path string) Treatment) (done Advanced, err error) {
+// The index follows the commit for every file, also for those that it is to keep as they are on disk.
+func (v *View) Advance(commit string, keep func(path string) bool) (done Advanced, err error) {
 	g, isGit := v.Repo.tool.(*git)
 	switch {
 	case !isGit:
@@ -88,7 +79,7 @@ func (v *View) Advance(commit string, treat func(path string) Treatment) (done A
 	if err := g.checkStaged(v.Commit, changes); err != nil {
 		return done, err
 	}
-	updated, kept, deferred, err := v.sort(g, commit, changes, treat)
+	updated, kept, deferred, err := v.sort(g, commit, changes, keep)
 	if err == nil && len(updated) > 0 {
 		err = g.checkOut(v.Commit, updated)
 	}
@@ -140,7 +131,7 @@ func (g *git) checkStaged(head string, changes []change) error {
 func isUnder(path, folder string) bool { return strings.HasPrefix(path, folder+"/") }
 
 // sort decides what happens to each file. It guards what git itself would not: an ignored file, and a file's mark.
-func (v *View) sort(g *git, commit string, changes []change, treat func(string) Treatment) (updated, kept, deferred []change, err error) {
+func (v *View) sort(g *git, commit string, changes []change, keep func(string) bool) (updated, kept, deferred []change, err error) {
 	files, err := v.Files()
 	if err != nil {
 		return nil, nil, nil, err
@@ -153,7 +144,7 @@ func (v *View) sort(g *git, commit string, changes []change, treat func(string) 
 			return nil, nil, nil, fmt.Errorf("it changes %s, which you have told git not to look at: use `git pull`", c.path)
 		case marked: // outside a sparse checkout, where git keeps it
 			updated = append(updated, c)
-		case treat(c.path) == Keep:
+		case keep(c.path):
 			kept = append(kept, c)
 		default:
 			others = append(others, c)
@@ -172,7 +163,7 @@ func (v *View) sort(g *git, commit string, changes []change, treat func(string) 
 		switch {
 		case c.next == "" && isAbsent, missing == nil && info.Mode().IsRegular() && info.Size() <= maxContent && g.holds(commit, c.path):
 			kept = append(kept, c)
-		case treat(c.path) == Defer || slices.Contains(filtered, c.path) || strings.HasPrefix(string(c.next), "160000"):
+		case slices.Contains(filtered, c.path) || strings.HasPrefix(string(c.next), "160000"):
 			deferred = append(deferred, c)
 		case c.old == "" && !isAbsent:
 			return nil, nil, nil, fmt.Errorf("it adds %s, and you have a file of your own there: move that away", c.path)
