@@ -84,6 +84,12 @@ func TestAPairCommitsWithBothNamesAndCatchesUp(t *testing.T) {
 	b.WaitText("Line 5 by ana", "5 + later")
 	b.Type("r")
 	ana.waitFile("app/a.txt", strings.TrimSuffix(want, "later\n"))
+
+	ana.git("git branch secret HEAD^; git switch -q secret")
+	b.Press("ctrl+p")
+	if b.WaitText("paused, off the room's branch"); strings.Contains(b.Output(), "secret") {
+		t.Error("ben was told the name of a branch that the room is not on")
+	}
 }
 
 func TestCatchUpLosesNothingAndLeavesTheRoomsFilesAlone(t *testing.T) {
@@ -111,11 +117,13 @@ func TestCatchUpLosesNothingAndLeavesTheRoomsFilesAlone(t *testing.T) {
 		ben.wantGit(state+";"+c.undo, before)
 	}
 
+	ben.git(`for hook in reference-transaction post-index-change post-checkout; do
+		printf '#!/bin/sh\ntouch "$HOME/ran"\n' > ../.git/hooks/$hook; chmod +x ../.git/hooks/$hook; done; rm -r ../.git/refs/remotes/origin`)
 	ben.stop() // the command then opens the room itself
 	if said := ben.git("esbt-edit catch-up"); !strings.Contains(said, "Updated outside the room: new, outside") {
 		t.Errorf("it says %q", said)
 	}
-	ben.wantGit("git status -sb; cat ../outside", "## main...origin/main\n M edited\nM  staged\nchanged")
+	ben.wantGit("find .. -name ran; git status -sb; cat ../outside", "## main...origin/main\n M edited\nM  staged\nchanged")
 	ben.wantGit("esbt-edit catch-up", "main already has all that your partners have pushed")
 	ben.start().roundTrip(ana.join(ben))
 	ana.waitFolder(want)
@@ -188,7 +196,7 @@ func TestWhatChangedInOneTextWhileIWasAway(t *testing.T) {
 	b = ben.edit(keeping("--peer", a.addr())...)
 	b.WaitText("The text changed while you were away. Alt-?")
 	b.Press("alt+?")
-	if s := b.WaitText("Line 5 removed by ana", "- 5", "Line 50 by ana", "on Friday", "on Monday"); s.Contains("mine to cut") {
+	if s := b.WaitText("Line 5, cut by ana", "- 5", "Line 50 by ana", "on Friday", "on Monday"); s.Contains("mine to cut") {
 		t.Errorf("ben is shown his own change\n%s", s.Framed())
 	}
 	b.Press("enter")

@@ -44,3 +44,15 @@ func TestACreditGoesOnlyToWhoeverIsSurelyMeant(t *testing.T) {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }
+
+func TestTheStoredFormOfWhatWasMissed(t *testing.T) {
+	const stored = `{"format":1,"hunks":[{"line":4,"lines":[{"kind":2,"number":5,"pieces":[{"text":"new","changed":true,"site":7}]}],"sites":[7]}],"names":{"7":"ana"}}`
+	if record := decodeMissed([]byte(stored)); string(settingOf("", record).Value) != stored {
+		t.Errorf("it reads as %+v", record)
+	}
+	for _, other := range []string{"", "{", strings.Replace(stored, `"format":1`, `"format":2`, 1)} {
+		if record := decodeMissed([]byte(other)); len(record.Hunks) > 0 {
+			t.Errorf("%q reads as %+v", other, record)
+		}
+	}
+}

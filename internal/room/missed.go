@@ -163,7 +163,7 @@ func (a absence) report() diffs.Report {
 	report := diffs.Between(a.before.String(), now, diffs.WritersOf(a.after, now, a.before.Version().Lacks))
 	removers := slices.Compact(slices.Sorted(slices.Values(a.removers)))
 	for i, h := range report.Hunks {
-		if !h.Adds() {
+		if len(h.Sites) == 0 {
 			report.Hunks[i].Sites = removers[:min(len(removers), mostRemovers)]
 		}
 	}

@@ -149,3 +149,22 @@ func TestWritersAreCarriedToWhatIsStaged(t *testing.T) {
 		t.Errorf("%s are credited", got)
 	}
 }
+
+// BenchmarkBlocks is the gutter's work after a key, with changes near both ends of the text.
+func BenchmarkBlocks(b *testing.B) {
+	for _, lines := range []int{1_000, 100_000} {
+		var text strings.Builder
+		for n := range lines {
+			fmt.Fprintf(&text, "\tvalue%d := compute(input, %d) // and why\n", n, n%7)
+		}
+		old := text.String()
+		now := "first\n" + old + "last\n"
+		b.Run(fmt.Sprint(lines, " lines"), func(b *testing.B) {
+			for b.Loop() {
+				if len(Blocks(old, now)) != 2 {
+					b.Fatal("the changes are not found")
+				}
+			}
+		})
+	}
+}

@@ -28,7 +28,7 @@ type Report struct {
 type Hunk struct {
 	Line  int    `json:"line"` // as its Block's
 	Lines []Line `json:"lines"`
-	// Sites wrote what it adds. If it adds nothing, one of them removed what it removes.
+	// Sites wrote what it adds. If no Piece has a site, one of them removed what it removes.
 	Sites []uint64 `json:"sites,omitempty"`
 }
 
@@ -56,10 +56,10 @@ type Piece struct {
 	Site    uint64 `json:"site,omitempty"` // that added it, or 0
 }
 
-// Adds reports whether a hunk has new words, and does not only lose some.
+// Adds reports whether a hunk has a known writer's text, or an empty line, and does not only lose some.
 func (h Hunk) Adds() bool {
 	return slices.ContainsFunc(h.Lines, func(l Line) bool {
-		return l.Kind == Added && (len(l.Pieces) == 0 || slices.ContainsFunc(l.Pieces, func(p Piece) bool { return p.Changed }))
+		return l.Kind == Added && (len(l.Pieces) == 0 || slices.ContainsFunc(l.Pieces, func(p Piece) bool { return p.Site != 0 }))
 	})
 }
 

@@ -96,7 +96,7 @@ func (v *View) heading(h changes.Hunk, colours Colours) screen.Line {
 	spans := []screen.Span{v.theme.Accent.Of(fmt.Sprintf(" Line %d", h.Line+1))}
 	lead, between := " by ", " and "
 	if !h.Adds() {
-		lead, between = " removed by ", " or "
+		lead, between = ", cut by ", " or "
 	}
 	for _, name := range names {
 		spans, lead = append(spans, v.theme.Dim.Of(lead), v.theme.Person(colours(name)).Text.Of(name)), between
