@@ -88,7 +88,6 @@ func TestACodeFromThePanelLetsOneInOnTheLANAndAListenerGetsNothing(t *testing.T)
 
 	b := ben.edit(append([]string{"--join"}, strings.Split(strings.ToUpper(code), "-")...)...)
 	b.WaitText(confidential, "in step")
-	a.Press("esc")
 	a.WaitText("benedikta came in by an invite")
 	eve.wantTurnedDown("used already", "serve", "--join", code)
 	wantNothingIn(t, stop(), secretsOf(code)...)
@@ -99,12 +98,14 @@ func TestAWrongExpiredOrRevokedCodeLetsNobodyIn(t *testing.T) {
 	lab := netlab.New(t)
 	ana, eve := newDeviceOn(t, lab.Host("ana")), newDeviceOn(t, lab.Host("eve"))
 	a := ana.edit("--room", "notes")
-	a.waitLog("msg=listening")
-
-	code := ana.code()
+	a.Press("ctrl+p", "a")
+	code := spokenCode.FindStringSubmatch(a.WaitText("--join", "one guess").String())[1]
 	eve.wantTurnedDown(`no code has the word`, "serve", "--join", code+"x")
 	eve.wantTurnedDown("that code is wrong", "serve", "--join", otherWords(code))
 	a.waitWords("someone at " + eve.host.IP + " made a wrong guess at your code")
+	a.Press("esc")
+	a.WaitGone("--join")
+	a.WaitText("made a wrong guess")
 	eve.wantTurnedDown("someone made a wrong guess", "serve", "--join", code)
 
 	code = ana.code("--expires", "1s")

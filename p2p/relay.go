@@ -197,7 +197,7 @@ func (n *Node) hearRelay(use *relayUse, s relay.State) {
 		listed[p.ID] = true
 		t := n.targets[relayTargetKey(p.ID)]
 		if t == nil {
-			t = &target{source: atRelay, id: p.ID, addrs: use.address.Places}
+			t = &target{source: atRelay, id: p.ID, addrs: use.address.Places, since: time.Now()}
 			if old.Ready {
 				t.next = time.Now().Add(newcomerDials)
 			}

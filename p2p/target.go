@@ -39,7 +39,7 @@ type target struct {
 
 	via map[string][]transport.Address // if announced: addrs, by our interface
 
-	// If remembered or atGate:
+	// If remembered or atGate, and since also atRelay:
 	given    bool      // it was once named
 	since    time.Time // when we began to wait for it
 	stranger peer.ID   // who was there instead, and is not greeted again
@@ -88,7 +88,11 @@ func (t *target) shortenLife(now time.Time) {
 // with the wait, and far more where mDNS would tell us of the peer anyway.
 func (t *target) retryGap(now time.Time) time.Duration {
 	if t.source == atRelay && t.failed {
-		return 2 * retryAfter
+		if t.linked {
+			return 2 * retryAfter
+		}
+		// It may never hold our key, as the maker of a code who came with our pass.
+		return min(max(now.Sub(t.since)/10, 2*retryAfter), retryMismatch)
 	}
 	if t.source != remembered && t.source != atGate {
 		return retryAfter

@@ -70,7 +70,7 @@ func newInviteCommand(g *globals) *cobra.Command {
 		Short: "Print a command that lets another machine into a room",
 		Long: "Print one line to paste on another machine. It holds this machine's addresses, the room's relay and a random secret.\n" +
 			"It makes one device a member, or with --view any number of them viewers. It works until it expires\n" +
-			"or is revoked, or any device is removed or demoted.",
+			"or is revoked, or any device is removed or demoted. --code and --internet need the room to be open on this machine.",
 		Example: "  esbt-edit invite --room notes\n  esbt-edit invite --room notes --view\n" +
 			"  esbt-edit invite --room notes --code\n  esbt-edit invite --room notes --internet\n" +
 			"  esbt-edit invite --room notes --uses 3 --expires 15m --address notes.example.org:4000\n  esbt-edit invite --room notes --list",

@@ -37,14 +37,14 @@ func (e *editCommand) folderForInvite(ctx context.Context) (string, error) {
 	name, here := safetext.Line(e.room), absolute(".")
 	if clone := e.cloneAround(here); clone != "" {
 		question := fmt.Sprintf("%s is a clone of the repository that the room %q shares.\n"+
-			"With a yes, the room gets its tracked files, and the room's edits are written to them.\nUse this clone?", safetext.Line(clone), name)
+			"With a yes, the room gets its tracked files, and can change them.\nUse this clone?", safetext.Line(clone), name)
 		if yes, err := askYesOrNo(ctx, tty, question); yes || err != nil {
 			return clone, err
 		}
 		here = filepath.Dir(clone)
 	}
 	fresh := newFolderIn(outsideSharedFolders(here), e.room)
-	question := fmt.Sprintf("The room %q is a folder. With a no, you take part without its files on disk.\nMake %s for it?", name, safetext.Line(fresh))
+	question := fmt.Sprintf("The room %q is a folder.\nWith a no, you take part without its files on disk.\nMake %s for it?", name, safetext.Line(fresh))
 	if yes, err := askYesOrNo(ctx, tty, question); !yes {
 		return "", err
 	}

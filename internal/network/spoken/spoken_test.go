@@ -12,6 +12,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/network/relay"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
 
 func must(t *testing.T, err error) {
@@ -89,6 +90,21 @@ func TestACallThatStallsOrBabblesNeitherSpendsNorBlocksTheCode(t *testing.T) {
 	}
 	if invite, err := stalled.guess(); !errors.Is(err, Used) {
 		t.Errorf("a second taker got %q, %v", invite, err)
+	}
+}
+
+func TestWhoeverCameByAnInviteCanMakeACodeWithItsPass(t *testing.T) {
+	_, where, _ := deskAtARelay(t)
+	var token wire.Token
+	relay.Choice{Address: where.Relay.Encode()}.Stamp(&token, "a room")
+	pass, err := relay.ParseAddress(token.Relay)
+	must(t, err)
+	desk, err := NewDesk(t.Context(), Network{Relay: &pass, Log: where.Log})
+	must(t, err)
+	t.Cleanup(func() { _ = desk.Close() })
+	desk.Serve(Invite{Token: "by a pass", Ended: func() Ending { return 0 }})
+	if invite, err := Redeem(t.Context(), desk.Code, where); invite != "by a pass" {
+		t.Errorf("got %q, %v", invite, err)
 	}
 }
 
