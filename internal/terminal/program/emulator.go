@@ -11,6 +11,7 @@ import (
 	"github.com/charmbracelet/x/vt"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
+	"github.com/esbt-edit/esbt-edit/internal/background/pace"
 	"github.com/esbt-edit/esbt-edit/internal/terminal/cells"
 )
 
@@ -21,6 +22,7 @@ type emulator struct {
 	reply   func([]byte) // takes what the program is to read, and must not wait
 	last    *cells.Picture
 	scratch []byte
+	work    pace.Work
 }
 
 // bookmark is a row that no output can make. vt does not count the rows that
@@ -147,6 +149,7 @@ func (e *emulator) picture() *cells.Picture {
 	i := scrollback.Len() - 1
 	for ; i >= 0 && !isBookmark(scrollback.Line(i)); i-- {
 		gone = append(gone, e.row(scrollback.Line(i)))
+		e.work.GiveWay()
 	}
 	slices.Reverse(gone)
 	if i < 0 || len(gone) > 0 {

@@ -14,7 +14,6 @@ import (
 	"github.com/charmbracelet/x/xpty"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
-	"github.com/esbt-edit/esbt-edit/internal/background/pace"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/terminal/cells"
 )
@@ -150,7 +149,6 @@ func (p *program) run() {
 	screen, output := newEmulator(p.launch, p.queue), make(chan []byte)
 	go p.read(output)
 	var (
-		work           pace.Work
 		due, abandoned <-chan time.Time
 		notBefore      time.Time
 		unshown        int
@@ -177,7 +175,7 @@ func (p *program) run() {
 			screen.write(chunk)
 			unshown += len(chunk)
 			changed()
-			work.GiveWay()
+			screen.work.GiveWay()
 		case input := <-p.keys:
 			screen.send(input)
 		case <-p.resized:
