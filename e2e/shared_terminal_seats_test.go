@@ -90,5 +90,5 @@ func TestTheEmacsKeysRunAskAnswerAndFollow(t *testing.T) {
 	a.Press("ctrl+a", "ctrl+x", "ctrl+g", "enter") // the program's, since no key for terminals starts with them
 	b.WaitFor("the echo and the copy", func(s termtest.Screen) bool { return strings.Count(s.String(), "^A^X^G") == 2 })
 	a.Press("ctrl+c", "ctrl+c")
-	b.WaitText("failed: signal: interrupt")
+	b.WaitText("failed")
 }

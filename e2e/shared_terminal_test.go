@@ -5,6 +5,7 @@ package e2e
 import (
 	"os/exec"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
@@ -51,6 +52,7 @@ func TestAFailingTestIsSeenMendedAndRunAgainTogether(t *testing.T) {
 	a.Press("alt+x", "y", "y")
 	for _, e := range []*editor{a, b} {
 		e.WaitText("all is well", "done")
+		e.WaitGone("You asked")
 	}
 
 	a.Press("ctrl+end") // the disk is ahead of the command, however soon that follows a key
@@ -191,4 +193,31 @@ func TestAloneRunSavesFirstAndLeadsToAFileThatIsNotOpen(t *testing.T) {
 	e.Press("alt+}")
 	e.Type("at ")
 	e.WaitText("at two")
+}
+
+func TestKeysPassWhileOutputNeverEndsAndAStoppedWatcherSkipsIt(t *testing.T) {
+	a, b := pairOnSums(t)
+	a.runCommand("trap 'echo over-$((1+1)); exit' INT; while :; do cat long.txt; done")
+	b.find("sum", "2 and 2")
+	b.WaitText("running")
+	a.Type("flooded ")
+	b.WaitText("flooded sums")
+	b.Signal(syscall.SIGSTOP)
+	a.Type("and ")
+	a.Press("alt+o", "ctrl+c")
+	a.WaitText("flooded and sums", "over-2")
+	b.Signal(syscall.SIGCONT)
+	b.WaitText("flooded and sums", "over-2")
+}
+
+func TestANarrowWatcherGetsTheOwnersRowsCroppedAndScrollsSideways(t *testing.T) {
+	a, b := pairOnSums(t)
+	b.Resize(41, 24)
+	a.runCommand(`echo "` + strings.Repeat("世", 30) + `"far-$((1+1)); echo next`)
+	if s := b.WaitText(strings.Repeat("世", 20), "next"); s.Contains("far-2") {
+		t.Errorf("the row is wrapped\n%s", s.Framed())
+	}
+	b.Press("alt+o", "right", "right", "right", "right", "right", "right", "right", "right")
+	b.WaitText("世far-2")
+	a.WaitText(strings.Repeat("世", 30) + "far-2")
 }

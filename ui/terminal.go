@@ -111,6 +111,9 @@ func (t *terminalPane) update(p *pane, now session.Terminal) {
 	switch owner := shortName(now.Owner); {
 	case now.Runs != t.Runs:
 		t.view, t.reading, t.sized = termview.View{}, false, cells.Size{}
+		if p.message.Text == t.youAsked() {
+			p.message = span{}
+		}
 	case now.MayType && !t.MayType:
 		t.reading = false
 		t.view.Resume()

@@ -220,7 +220,7 @@ func (t *terminalPane) runAgain(p *pane) tea.Cmd {
 }
 
 func (t *terminalPane) ask(p *pane, wish session.Wish) (sent bool) {
-	p.say("You asked " + shortName(t.Owner))
+	p.say(t.youAsked())
 	err := t.all.Ask(t.ID, wish)
 	p.report(err)
 	return err == nil

@@ -15,7 +15,10 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui/internal/theme"
 )
 
-// title says whose machine it is, how the command stands and who watches. The command gets the columns that are left.
+const failed = "  failed"
+
+// title says whose machine it is, how the command stands and who watches. The command gets the columns that are left,
+// and why it failed any after that.
 func (t *terminalPane) title(p *pane) line {
 	c, look := &p.Canvas, theme.Bold.Over(p.Theme.IdleCaret)
 	if p.ui.hasKeys(t) {
@@ -28,8 +31,11 @@ func (t *terminalPane) title(p *pane) line {
 	at := slices.IndexFunc(t.list, func(one session.Terminal) bool { return one.ID == t.ID })
 	whose = " " + when(len(t.list) > 1 && at >= 0, fmt.Sprintf("%d/%d ", at+1, len(t.list))) + whose + " "
 	state := t.state(p)
-	audience := " " + t.audience(p, c.Columns/3) + " "
-	command := c.Shorten(" "+cmp.Or(t.Command, "shell"), max(1, c.Columns-c.Width(whose+state.Text+audience)))
+	audience, command := "  "+t.audience(p, c.Columns/3)+" ", " "+cmp.Or(t.Command, "shell")
+	if why := ": " + c.Shorten(t.Failure, 20); state.Text == failed && c.Width(whose+command+failed+why+audience) <= c.Columns {
+		state.Text += why
+	}
+	command = c.Shorten(command, max(1, c.Columns-c.Width(whose+state.Text+audience)))
 	return line{Left: []span{look.Of(whose), plain(command), state}, Right: []span{plain(audience)}, Fill: p.Theme.Bar}
 }
 
@@ -44,7 +50,7 @@ func (t *terminalPane) state(p *pane) span {
 	case t.Running:
 		return p.Theme.BarBusy.Of("  running")
 	case t.Failure != "":
-		return p.Theme.BarBusy.Of("  failed: " + p.Canvas.Shorten(t.Failure, 20))
+		return p.Theme.BarBusy.Of(failed)
 	}
 	return p.Theme.BarGood.Of("  done")
 }
@@ -130,3 +136,5 @@ func (t *terminalPane) hints(p *pane) (hints []key.Binding) {
 	add(t.Mine, "close-terminal", "end")
 	return hints
 }
+
+func (t *terminalPane) youAsked() string { return "You asked " + shortName(t.Owner) }

@@ -13,6 +13,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/esbt-edit/esbt-edit/bench/internal/figures"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
 )
@@ -21,9 +23,9 @@ import (
 const word = "_abcdefghijklmnopqrstuvwx"
 
 // writeOutput makes a tenth of the flood: the lines of a test run, no two alike.
-func writeOutput(path string) error {
+func writeOutput(path string, size int) error {
 	var output bytes.Buffer
-	for n := 0; output.Len() < *floodMB*1e5; n++ {
+	for n := 0; output.Len() < size; n++ {
 		fmt.Fprintf(&output, "\x1b[3%dm--- PASS\x1b[m: TestCase%d/with/a/long/name (0.%02ds) pkg/file%d.go:%d\n", 1+n%6, n, n%100, n%977, n%613)
 	}
 	return os.WriteFile(path, output.Bytes(), 0o600)
@@ -106,14 +108,22 @@ func (r *room) timeFlood(output string) []float64 {
 		check(r.t, err)
 		return size
 	}
-	before := peak(r.pid)
+	before, cpuBefore := peak(r.pid), r.cpu()
 	firstKeys, firstEnds := r.pour(output, 1)
 	afterTenth := peak(r.pid)
 	keys, ends := r.pour(output, 9)
 	keys = append(keys, firstKeys...)
 	lag := max(0, slices.Max(ends[1:])-ends[0], slices.Max(firstEnds[1:])-firstEnds[0])
 	return []float64{
-		(firstEnds[0] + ends[0]).Seconds(), float64(len(keys)), figures.Percentile(keys, 50), figures.Percentile(keys, 99), figures.Percentile(keys, 100),
+		(firstEnds[0] + ends[0]).Seconds(), (r.cpu() - cpuBefore).Seconds(),
+		float64(len(keys)), figures.Percentile(keys, 50), figures.Percentile(keys, 99), figures.Percentile(keys, 100),
 		figures.Milliseconds(lag), before, afterTenth, peak(r.pid), peak(r.watchers[0].Pid()),
 	}
+}
+
+// cpu is the time that the owner's process has used.
+func (r *room) cpu() time.Duration {
+	var used unix.Timespec
+	check(r.t, unix.ClockGettime(int32(^r.pid<<3|2), &used)) // as clock_getcpuclockid makes it
+	return time.Duration(used.Nano())
 }

@@ -1,0 +1,29 @@
+package room
+
+import (
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/esbt-edit/esbt-edit/internal/network/channel"
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
+	"github.com/esbt-edit/esbt-edit/internal/session"
+)
+
+func TestAViewerSummonsNobodyAndABadViewChangesNothing(t *testing.T) {
+	a := &attention{folder: &Folder{common: &common{notices: newNotices(nil)}}, theirs: map[string][]gaze{}}
+	vic := channel.Peer{ID: "vic", Viewer: true}
+	a.hear(vic, wire.Marshal(gazeMessages{{Screen: 1, Follows: 3, Summons: 9}}))
+	want := []gaze{{Gaze: session.Gaze{Peer: "vic"}, screen: 1, follows: 3}}
+	for i, data := range [][]byte{
+		[]byte("nonsense"), wire.Marshal(make(gazeMessages, 2+maxEditors)),
+		wire.Marshal(gazeMessages{{View: &viewMessage{Terminal: session.TerminalSight{ID: strings.Repeat("x", maxSightID+1)}}}}),
+	} {
+		if a.hear(vic, data); !reflect.DeepEqual(a.all(), want) {
+			t.Errorf("after message %d there is %+v", i, a.all())
+		}
+	}
+	if a.hear(vic, nil); len(a.theirs) > 0 {
+		t.Error("a peer that has gone is still listed")
+	}
+}
