@@ -1,7 +1,7 @@
 //go:build linux
 
-// Command demo records the README's animation: two real editors, on two hosts
-// of a LAN of network namespaces.
+// Command demo records the README's animation: three real editors, with real
+// git and go, on three hosts of a LAN of network namespaces.
 //
 //	sudo go run ./scripts/demo
 package main
@@ -9,10 +9,12 @@ package main
 import (
 	"errors"
 	"flag"
+	"fmt"
+	"image"
 	"os"
+	"os/exec"
 	"path/filepath"
-	"sync"
-	"time"
+	"strings"
 
 	"github.com/esbt-edit/esbt-edit/internal/testkit/netlab"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
@@ -20,115 +22,121 @@ import (
 )
 
 const (
-	columns, rows = 56, 18
-	command       = "esbt-edit --room app ."
+	columns, rows = 60, 22
+	viewerRows    = 16
 )
 
-// project is what ana has. ben starts with nothing.
+// project is what ana and ben have each cloned.
 var project = map[string]string{
-	"go.mod":         "module app\n",
-	"README.md":      "# app\n\nIt greets you.\n",
-	"main.go":        "package main\n\nimport \"app/greet\"\n\nfunc main() {\n\n}\n",
-	"greet/greet.go": "package greet\n\n// Hello greets someone by name.\nfunc Hello(name string) string {\n\n}\n",
+	"go.mod":   "module greet\n\ngo 1.26\n",
+	"greet.go": "package greet\n\n// Hello greets someone by name.\nfunc Hello(name string) string {\n\treturn \"Hello, \" + name + \"!\"\n}\n",
+	"greet_test.go": `package greet
+
+import "testing"
+
+func TestHello(t *testing.T) {
+	expect(t, Hello("ana"), "Hello, ana")
 }
+
+func expect(t *testing.T, got, want string) {
+	t.Helper()
+	if got != want {
+		t.Errorf("got %q", got)
+	}
+}
+`,
+}
+
+const commitHook = `#!/bin/sh
+esbt-edit co-authors --staged | while read -r line; do git interpret-trailers --in-place --trailer "$line" "$1"; done
+`
 
 func main() {
 	out := flag.String("o", "docs/demo.svg", "write the animation to this `file`")
+	stills := flag.String("stills", "", "also write a picture of every second into this `folder`")
 	flag.Parse()
 	scenario.Run(func(t scenario.T) {
-		binary, err := scenario.Build(t.TempDir())
-		if err != nil {
-			t.Fatalf("%v", err)
+		f := shoot(t)
+		err := os.WriteFile(*out, []byte(f.svg()), 0o644)
+		if *stills != "" {
+			err = errors.Join(err, f.saveStills(*stills))
 		}
-		lab := netlab.New(t)
-		ana, ben := open(t, lab.Host("ana"), binary, project), open(t, lab.Host("ben"), binary, nil)
-		stop := record(pane{"ana$ " + command, ana}, pane{"ben$ " + command, ben})
-		letEachOtherIn(ana, ben)
-		writeTogether(ana, ben)
-		if err := os.WriteFile(*out, []byte(stop().svg()), 0o644); err != nil {
-			t.Fatalf("%v", err)
-		}
+		must(t, err)
 	})
 }
 
-func open(t scenario.T, host *netlab.Host, binary string, files map[string]string) *termtest.Terminal {
-	home := t.TempDir()
-	cmd := host.Command(binary, "--room", "app", ".")
-	cmd.Dir, cmd.Env = filepath.Join(home, "app"), scenario.Environ(host.Name, home)
-	err := os.Mkdir(cmd.Dir, 0o755)
-	for name, text := range files {
-		path := filepath.Join(cmd.Dir, name)
-		err = errors.Join(err, os.MkdirAll(filepath.Dir(path), 0o755), os.WriteFile(path, []byte(text), 0o644))
-	}
+func must(t scenario.T, err error) {
 	if err != nil {
 		t.Fatalf("%v", err)
 	}
-	if files != nil {
-		scenario.Commit(t, cmd.Dir)
+}
+
+func shoot(t scenario.T) film {
+	binary, err := scenario.Build(t.TempDir())
+	must(t, err)
+	goEnv, err := exec.Command("go", "env", "GOCACHE", "GOROOT").Output()
+	must(t, err)
+	cache, goRoot, _ := strings.Cut(strings.TrimSpace(string(goEnv)), "\n")
+	path := filepath.Dir(binary) + ":" + goRoot + "/bin:/usr/bin:/bin" // with no language server to be offered
+	lab := netlab.New(t)
+	newPerson := func(name string) person {
+		p := person{t, lab.Host(name), t.TempDir(), nil}
+		p.env = append(scenario.Environ(name, p.home), "PS1=$ ", "GOCACHE="+cache, "PATH="+path)
+		p.write(".gitconfig", fmt.Sprintf("[user]\nname = %s\nemail = %[1]s@example.org\n", name))
+		p.write(".config/esbt-edit/config.toml", fmt.Sprintf("co_author = '%s <%[1]s@example.org>'\n", name))
+		return p
 	}
-	tm := termtest.Start(t, cmd, termtest.Options{Width: columns, Height: rows})
-	tm.WaitText("To invite someone")
-	return tm
-}
-
-// The pauses from here on are for the viewer's eyes.
-
-func letEachOtherIn(ana, ben *termtest.Terminal) {
-	ana.WaitText("ben asks to join")
-	ben.WaitText("ana asks to join")
-	for _, key := range []string{"ctrl+p", "y"} {
-		time.Sleep(1500 * time.Millisecond)
-		ana.Press(key)
-		time.Sleep(300 * time.Millisecond)
-		ben.Press(key)
+	ana, ben, cy := newPerson("ana"), newPerson("ben"), newPerson("cy")
+	for name, text := range project {
+		ana.write("app/"+name, text)
 	}
-	ana.WaitText("in step")
-	ben.WaitText("in step")
-	time.Sleep(500 * time.Millisecond)
+	scenario.Commit(t, filepath.Join(ana.home, "app"))
+	ana.write("app/.git/hooks/commit-msg", commitHook)
+	ana.run(`git clone -q --bare app origin; cd app; git remote add origin ../origin; git push -qu origin main
+		chmod +x .git/hooks/commit-msg; go test || true # which fills the cache`)
+	ben.run("git clone -q " + filepath.Join(ana.home, "origin") + " app")
+	cy.run("mkdir app")
+
+	left := frameAt(0, 0, columns, rows)
+	a := ana.edit(left, "esbt-edit --room app .")
+	a.WaitText("To invite someone")
+	b := ben.edit(frameAt(left.Max.X+gap, 0, columns, rows), "esbt-edit --room app .")
+	below := frameAt(0, left.Max.Y+gap, 0, viewerRows)
+	below.Max.X = b.frame.Max.X
+	c := cy.edit(below, strings.TrimSpace(ana.run("esbt-edit invite --room app --view"))+" .")
+	c.title = "cy, who watches by an invite"
+	c.WaitText("greet.go")
+	return session(a, b, c)
 }
 
-func writeTogether(ana, ben *termtest.Terminal) {
-	var both sync.WaitGroup
-	both.Go(func() {
-		find(ana, "greet")
-		press(ana, "down", 4)
-		write(ana, "\treturn \"Hello, \" + name", 130*time.Millisecond)
-	})
-	both.Go(func() {
-		find(ben, "main")
-		press(ben, "down", 5)
-		write(ben, "\tprintln(greet.Hello(\"world\"))", 90*time.Millisecond)
-	})
-	both.Wait()
-	time.Sleep(600 * time.Millisecond)
-	find(ben, "gr")
-	ben.WaitText(`+ name`)
-	press(ben, "down", 4)
-	press(ben, "end", 1)
-	write(ben, ` + "!"`, 150*time.Millisecond)
-	ana.WaitText(`name + "!"`)
-	time.Sleep(300 * time.Millisecond)
+// A person has a host, and a home folder with app in it.
+type person struct {
+	t    scenario.T
+	host *netlab.Host
+	home string
+	env  []string
 }
 
-func find(tm *termtest.Terminal, letters string) {
-	tm.Press("ctrl+o")
-	time.Sleep(700 * time.Millisecond)
-	write(tm, letters, 150*time.Millisecond)
-	time.Sleep(900 * time.Millisecond)
-	tm.Press("enter")
-	tm.WaitGone("Open:")
+func (p person) write(name, text string) {
+	path := filepath.Join(p.home, name)
+	must(p.t, errors.Join(os.MkdirAll(filepath.Dir(path), 0o755), os.WriteFile(path, []byte(text), 0o644)))
 }
 
-func press(tm *termtest.Terminal, key string, times int) {
-	for range times {
-		tm.Press(key)
-		time.Sleep(80 * time.Millisecond)
+func (p person) command(dir, script string) *exec.Cmd {
+	cmd := p.host.Command("sh", "-ec", script)
+	cmd.Dir, cmd.Env = filepath.Join(p.home, dir), p.env
+	return cmd
+}
+
+func (p person) run(script string) string {
+	output, err := p.command(".", script).Output()
+	if err != nil {
+		p.t.Fatalf("%s: %v", script, err)
 	}
+	return string(output)
 }
 
-func write(tm *termtest.Terminal, text string, pause time.Duration) {
-	for _, r := range text {
-		tm.Type(string(r))
-		time.Sleep(pause)
-	}
+func (p person) edit(frame image.Rectangle, command string) pane {
+	size := termtest.Options{Width: (frame.Dx() - 2*margin) / termtest.CellWidth, Height: (frame.Dy() - titleBar - 2*margin) / termtest.CellHeight}
+	return pane{termtest.Start(p.t, p.command("app", "exec "+command), size), p.host.Name + "$ " + command, frame}
 }
