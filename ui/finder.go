@@ -265,7 +265,10 @@ func (f *finder) typed(p *pane, msg tea.Msg) tea.Cmd {
 		return nil
 	}
 	askToOpen(p)
-	return p.ui.sheets.top().(*pathPrompt).fill(p, text)
+	if prompt, opened := p.ui.sheets.top().(*pathPrompt); opened {
+		return prompt.fill(p, text)
+	}
+	return nil
 }
 
 func (f *finder) lines(p *pane, height int) []line {

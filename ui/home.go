@@ -58,7 +58,9 @@ func textOf(s session.Session) (text string) {
 func (p *pane) atHome() bool { return p.buffer == p.ui.home }
 
 // keepsNoFolder reports whether the room's files are only in its store.
-func (m *model) keepsNoFolder() bool { return m.folder != nil && m.folder.Root() == "" }
+func (m *model) keepsNoFolder() bool {
+	return m.folder != nil && m.folder.Root() == "" && !m.home.status.Guest
+}
 
 func noFileIsOpen(p *pane) string { return "No file is open. " + p.ui.keyFor("open") + " finds one." }
 

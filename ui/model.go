@@ -10,6 +10,7 @@ import (
 	uv "github.com/charmbracelet/ultraviolet"
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/keymap"
 	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 	"github.com/esbt-edit/esbt-edit/ui/internal/panes"
@@ -178,6 +179,8 @@ func handle(p *pane, msg tea.Msg) tea.Cmd {
 		return terminalClipboard(p, msg.Content)
 	case screen.CannotSuspend:
 		p.warn("Cannot suspend: " + msg.Cause)
+	case screen.PasteRefused:
+		p.warn("Nothing was pasted: a guest can paste " + noun.Bytes(int64(msg.Limit)) + " at a time")
 	case tea.WindowSizeMsg:
 		for _, v := range p.ui.panes.All {
 			if v.area.CursorRow >= 0 && v.peerCursors.following == "" {

@@ -105,6 +105,8 @@ func (panel *people) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.C
 		panel.chosen, panel.settled, panel.paged = all[at+step], true, false
 	case step != 0:
 		panel.Top, panel.paged = panel.Top+step, true
+	case key.Matches(k, admitKey, viewKey, promoteKey, inviteKey, viewInviteKey, removeKey) && p.status.Guest:
+		p.warn("Only a member can do that, and you are a guest")
 	case key.Matches(k, admitKey, viewKey, promoteKey, inviteKey, viewInviteKey, removeKey) && p.status.Viewer:
 		p.warn("Only a member can do that, and you are a viewer")
 	case key.Matches(k, admitKey, refuseKey, viewKey) && isRequest:
@@ -113,6 +115,10 @@ func (panel *people) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.C
 		return panel.showHandout(p, p.status.Requests[at])
 	case key.Matches(k, revokeKey) && at >= 0 && panel.chosen.inviteID != "":
 		return panel.revoke(p)
+	case key.Matches(k, removeKey) && peer.Guest != "":
+		askToRemoveGuest(p, peer.Name, peer.Guest)
+	case key.Matches(k, removeKey) && panel.chosen.arrival.Guest != "":
+		askToRemoveGuest(p, panel.chosen.arrival.Name, panel.chosen.arrival.Guest)
 	case key.Matches(k, removeKey) && isPeer:
 		askToRemoveDevice(p, peer.Name, peer.Fingerprint)
 	case key.Matches(k, removeKey) && panel.chosen.arrival.ID != "":
@@ -169,6 +175,9 @@ func (panel *people) answer(p *pane, at int, k tea.KeyPressMsg) tea.Cmd {
 // changeRole demotes or promotes a peer's device.
 func (panel *people) changeRole(p *pane, who peer, viewer bool) tea.Cmd {
 	switch {
+	case who.Guest != "":
+		p.warn("A guest's ssh line says what they may do: send them another")
+		return nil
 	case who.Fingerprint == p.status.Fingerprint:
 		p.warn("That is you: choose someone else")
 		return nil
@@ -329,19 +338,22 @@ func (panel *people) hints(p *pane) []key.Binding {
 		hints = append(hints, revokeKey)
 	case panel.chosen.arrival.ID != "":
 		roles = append(roles, removeKey)
+	case peer.Guest != "":
+		hints, roles = append(hints, jumpKey, followKey), append(roles, meaning(removeKey, "send out"))
 	case peer.Viewer:
 		hints, roles = append(hints, jumpKey, followKey), append(roles, promoteKey, removeKey)
 	default:
 		hints, roles = append(hints, jumpKey, followKey), append(roles, demoteKey, removeKey)
 	}
-	if !p.status.Viewer {
+	isMember := !p.status.Viewer && !p.status.Guest
+	if isMember {
 		hints = append(hints, inviteKey)
 	}
 	hints = append(hints, closeKey)
 	if p.status.Hint != "" {
 		hints = append(hints, copyHintKey)
 	}
-	if !p.status.Viewer {
+	if isMember {
 		hints = append(append(hints, roles...), viewInviteKey)
 	}
 	if len(all) > 0 {

@@ -59,6 +59,9 @@ func (panel *people) revoke(p *pane) tea.Cmd {
 	room, id := p.room, panel.chosen.inviteID
 	panel.settled = true
 	p.say("Revoked. Whoever came by that invite stays")
+	if slices.ContainsFunc(p.status.Invites, func(i session.Invite) bool { return i.ID == id && i.Guests }) {
+		p.say("Revoked. Any guest who came by it is sent out")
+	}
 	return p.unlocked(func() { room.Revoke(id) })
 }
 

@@ -172,6 +172,7 @@ func hereLines(p *pane) []line {
 
 func inviteLines(p *pane, d *panels.Display) []line {
 	switch {
+	case p.status.Guest:
 	case !p.status.Viewer:
 		return []line{lineOf(plain(" To invite someone: "), d.Theme.Accent.Of(p.ui.keyFor("people")), plain(", then "), d.Theme.Accent.Of(inviteKey.Help().Key))}
 	case len(p.status.Peers) == 0:

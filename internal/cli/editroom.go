@@ -98,6 +98,9 @@ func (s *stay) show(ctx context.Context, shared *room.Folder) error {
 	seat.Config, seat.Machine = s.settings, thisMachine()
 	defer sitter{room: shared, me: me, dataDir: s.options.DataDir, dir: cmp.Or(shared.Root(), absolute("."))}.equip(ctx, &seat)()
 	needed := func() string {
+		if shared.HasGuests() {
+			return "your guests' editors run in this one, and would freeze"
+		}
 		if shared.Terminals() == 0 {
 			return ""
 		}

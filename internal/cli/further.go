@@ -88,9 +88,10 @@ type host struct {
 	flags   map[string]string
 }
 
-// hosting returns options that let further terminals in.
+// hosting returns options that let further terminals and guests in.
 func (p *peerFlags) hosting(options room.Options) room.Options {
-	options.Screen = host{options, p.roomFlags(options)}.run
+	h := host{options, p.roomFlags(options)}
+	options.Screen, options.Guests = h.run, h.guests
 	return options
 }
 

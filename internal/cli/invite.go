@@ -71,7 +71,7 @@ func newInviteCommand(g *globals) *cobra.Command {
 		Long: "Print one line to paste on another machine. It holds this machine's addresses, the room's relay and a random secret.\n" +
 			"It makes one device a member, or with --view any number of them viewers. It works until it expires\n" +
 			"or is revoked, or any device is removed or demoted. --code and --internet need the room to be open on this machine.",
-		Example: "  esbt-edit invite --room notes\n  esbt-edit invite --room notes --view\n" +
+		Example: "  esbt-edit invite --room notes\n  esbt-edit invite --room notes --view\n  esbt-edit invite --room notes --ssh\n" +
 			"  esbt-edit invite --room notes --code\n  esbt-edit invite --room notes --internet\n" +
 			"  esbt-edit invite --room notes --uses 3 --expires 15m --address notes.example.org:4000\n  esbt-edit invite --room notes --list",
 		Args:              cobra.NoArgs,
@@ -88,7 +88,7 @@ func newInviteCommand(g *globals) *cobra.Command {
 			case f.list:
 				return g.withRoster(func(r roomRoster) error { return listInvites(cmd.OutOrStdout(), r, f.asJSON) })
 			case cmd.Flags().Changed("revoke"):
-				return g.changeRoster(func(r roomRoster) error { return revokeInvite(cmd.OutOrStdout(), r, f.revoke) })
+				return g.revoke(cmd, f.revoke)
 			}
 			return g.changeRoster(func(r roomRoster) error { return printInvite(cmd, r, f) })
 		},
@@ -139,15 +139,24 @@ type inviteJSON struct {
 	Expires time.Time `json:"expires"`
 	View    bool      `json:"view"`
 	Uses    int       `json:"uses,omitempty"` // none for an invite to watch
-	UsedBy  []string  `json:"usedBy"`
+	UsedBy  []string  `json:"usedBy"`         // fingerprints, or the names of guests
+	SSH     bool      `json:"ssh,omitempty"`
 }
 
 func listInvites(out io.Writer, r roomRoster, asJSON bool) error {
 	entries, rows := []inviteJSON{}, [][]string{{"ID", "BY", "ENDS", "ADMITS", "USED BY"}}
-	for _, i := range r.Invites(time.Now()) {
-		entry, admits := inviteJSON{i.ID, i.By, i.Expires.UTC(), i.View, 0, append([]string{}, i.UsedBy...)}, "viewers"
+	forGuests, err := guestInvites(r)
+	if err != nil {
+		return err
+	}
+	forDevices := r.Invites(time.Now())
+	for n, i := range slices.Concat(forDevices, forGuests) {
+		entry, admits := inviteJSON{i.ID, i.By, i.Expires.UTC(), i.View, 0, append([]string{}, i.UsedBy...), n >= len(forDevices)}, "viewers"
 		if !i.View {
 			entry.Uses, admits = i.Uses, fmt.Sprintf("%d more of %d", max(0, i.Uses-len(i.UsedBy)), i.Uses)
+		}
+		if entry.SSH {
+			admits += " by ssh"
 		}
 		entries = append(entries, entry)
 		rows = append(rows, []string{i.ID, r.Names(i.By)[0], localTime(i.Expires), admits, strings.Join(r.Names(i.UsedBy...), ", ")})

@@ -24,17 +24,20 @@ type Order struct {
 	Share, Unshare []string
 	Question, Word string // an answer
 	CatchUp        bool
+	Guest          *session.GuestTerms // of an ssh line to make
+	RevokeGuests   string              // the ID of one to end
 }
 
 // Outcome is what an Order did.
 type Outcome struct {
 	Invitation session.Invitation
 
-	Changes  []session.Change
-	Before   int64             // the checkpoint that takes a restore back
-	Question *session.Question // that was open
-	Said     string            // what a catch-up did
-	Failure  string
+	Changes   []session.Change
+	Before    int64             // the checkpoint that takes a restore back
+	Question  *session.Question // that was open
+	Said      string            // what a catch-up did
+	GuestLine session.GuestLine
+	Failure   string
 }
 
 func (o Outcome) err() error {
@@ -135,6 +138,10 @@ func (f *Folder) carry(order Order) (outcome Outcome) {
 	switch {
 	case order.CatchUp:
 		outcome.Said, err = f.CatchUp(f.ctx)
+	case order.Guest != nil && f.guests != nil:
+		outcome.GuestLine, err = f.guests.Invite(*order.Guest)
+	case order.RevokeGuests != "" && f.guests != nil:
+		err = f.guests.Revoke(order.RevokeGuests)
 	case order.Preview:
 		f.settle(savePatience)
 		outcome.Changes, err = f.previewRestore(order.Restore, order.Path)

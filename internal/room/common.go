@@ -24,6 +24,7 @@ type common struct {
 	store   *store.Store
 	journal *journal
 	notices *notices
+	guests  GuestHost // nil in a process that takes none
 
 	node           p2p.Network
 	joinErr        error
@@ -85,5 +86,8 @@ func (f *Folder) status() session.Status {
 	status.ReadOnly, status.Unlisted = f.options.ReadOnly, f.options.Network.NoDiscovery
 	status.Problem = cmp.Or(notices[writeProblem], notices[fileProblem], notices[storeProblem])
 	status.Notice = cmp.Or(notices[news], status.Notice, notices[removalNews], notices[lastingNotice])
+	if f.guests != nil {
+		f.guests.Describe(&status)
+	}
 	return status
 }

@@ -68,6 +68,8 @@ type editorMessage struct {
 	ID    uint32
 	Name  string
 	Place placeMessage
+
+	Guest, Viewer bool
 }
 
 // A service is the name under which a request of type Q gets an answer of type A.

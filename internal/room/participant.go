@@ -34,6 +34,7 @@ type Participant struct {
 	number       uint32 // 0 for the process's own, which the network knows as the process itself
 	name, author string // author is whom its text is put down to
 	role         Role
+	guest        string // an ID, for someone who is not this machine's user
 	changed      pulse.Signal
 	frame        pace.Frame
 	opening      sync.Mutex // comes before a document's lock
@@ -71,15 +72,25 @@ func (f *Folder) joinAs(name, author string, role Role, changed pulse.Signal) (*
 	here := &f.here
 	here.mu.Lock()
 	defer here.mu.Unlock()
-	if len(here.all) > maxEditors {
+	if len(slices.DeleteFunc(slices.Clone(here.all), (*Participant).isGuest)) > maxEditors { // guests have a limit of their own
 		return nil, fmt.Errorf("%d editors are connected already, which is the limit: close one", maxEditors)
 	}
-	here.lastNumber++
-	p := &Participant{folder: f, number: here.lastNumber, name: name, author: author, role: role, changed: changed}
-	here.all = append(here.all, p)
-	p.show()
+	p := &Participant{folder: f, name: name, author: author, role: role, changed: changed}
+	here.add(p)
 	return p, nil
 }
+
+// add needs mu.
+func (here *participants) add(p *Participant) {
+	here.lastNumber++
+	p.number, here.all = here.lastNumber, append(here.all, p)
+	p.show()
+}
+
+func (p *Participant) isGuest() bool { return p.guest != "" }
+
+// isViewer reports whether the others are to see a viewer in the participant, whatever this device is.
+func (p *Participant) isViewer() bool { return p.isGuest() && p.role != Writer }
 
 // Leave closes the participant's files, and takes its cursors away.
 func (p *Participant) Leave() {
@@ -127,7 +138,7 @@ func (p *Participant) follow(t *text, changed pulse.Signal) *Follower {
 	site := p.sites[free]
 	here.mu.Unlock()
 	follower := t.follow(site, changed)
-	follower.frame = &p.frame
+	follower.frame, follower.foreign = &p.frame, p.isGuest()
 	if node := p.folder.network(); node != nil && p.number != 0 && !p.readOnly() { // the process's own site is named at its first edit
 		node.NameSite(site, p.author)
 	}
@@ -160,7 +171,7 @@ func (p *Participant) show() {
 			other.wake()
 		}
 		if p.number != 0 && other.number != 0 {
-			joined = append(joined, editor{ID: other.number, Name: other.name, Place: other.place})
+			joined = append(joined, editor{ID: other.number, Name: other.name, Place: other.place, Guest: other.isGuest(), Viewer: other.isViewer()})
 		}
 	}
 	if presence := &p.folder.peers.presence; p.number == 0 {
@@ -203,7 +214,11 @@ func (p *Participant) company(status session.Status) (session.Status, []place) {
 			continue
 		}
 		id := "here/" + strconv.Itoa(int(other.number)) // a peer's is hexadecimal
-		status.Peers = append(status.Peers, session.Peer{ID: id, Name: other.name, Fingerprint: status.Fingerprint, Viewer: status.Viewer, Route: "this machine"})
+		peer := session.Peer{ID: id, Name: other.name, Fingerprint: status.Fingerprint, Viewer: status.Viewer || other.isViewer(), Route: "this machine"}
+		if other.isGuest() {
+			peer.Guest, peer.Route = other.guest, "guest by ssh"
+		}
+		status.Peers = append(status.Peers, peer)
 		places = append(places, other.place)
 	}
 	if len(f.here.all) > 1 && status.Link == session.Alone {

@@ -17,6 +17,7 @@ import (
 // sockets is the room's local socket under each of its names. They all lead to admit.
 type sockets struct {
 	listeners []*socket.Listener
+	guests    GuestHost // which opens and closes with them, or nil
 	terminals atomic.Int32
 	stops     []func()
 	ordering  sync.Mutex // held while a command changes files
@@ -24,6 +25,10 @@ type sockets struct {
 
 // listen opens the socket, at which callers wait until serve. The room goes on without one.
 func (f *Folder) listen() {
+	if f.options.Guests != nil && len(f.claims) > 0 { // of several processes with one text, the first
+		f.guests = f.options.Guests(f, f.store, f.notices.changed.Raise)
+		f.sockets.guests = f.guests
+	}
 	for _, subject := range []string{f.store.Path(), f.outside.root()} {
 		if subject == "" || f.options.NoSocket {
 			continue
@@ -38,6 +43,9 @@ func (f *Folder) listen() {
 }
 
 func (s *sockets) serve(admit socket.Admit) {
+	if s.guests != nil {
+		s.guests.Open()
+	}
 	for _, listener := range s.listeners {
 		s.stops = append(s.stops, listener.Serve(admit))
 	}
@@ -47,6 +55,9 @@ func (s *sockets) serve(admit socket.Admit) {
 func (s *sockets) close() {
 	for _, listener := range s.listeners {
 		listener.Close()
+	}
+	if s.guests != nil {
+		s.guests.Close()
 	}
 	for _, stop := range s.stops {
 		stop()

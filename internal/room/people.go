@@ -138,11 +138,17 @@ func (r *common) Revoke(id string) {
 	if node := r.network(); node != nil {
 		node.Revoke(id)
 	}
+	if r.guests != nil {
+		r.warn(r.guests.Revoke(id))
+	}
 }
 
 // MarkRead takes an arrival off the status.
 func (r *common) MarkRead(id string) {
 	if node := r.network(); node != nil {
 		node.MarkRead(id)
+	}
+	if r.guests != nil {
+		r.guests.MarkRead(id)
 	}
 }

@@ -3,6 +3,7 @@ package room
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -32,6 +33,8 @@ type editor struct {
 	ID    uint32
 	Name  string
 	Place place
+	// A guest came by ssh, and may be a viewer though the device is not.
+	Guest, Viewer bool
 }
 
 // presence tells the peers where the people here are, and knows where theirs are.
@@ -55,6 +58,8 @@ func (p *presence) setCursors(doc manifest.ID, cursors []session.Cursor) {
 
 // setEditors replaces the earlier list.
 func (p *presence) setEditors(editors []editor) {
+	viewers := slices.DeleteFunc(slices.Clone(editors), func(e editor) bool { return !e.Viewer })
+	editors = append(slices.DeleteFunc(editors, func(e editor) bool { return e.Viewer }), viewers...) // so that it is they who do not fit
 	p.mu.Lock()
 	p.myEditors = append([]editor{}, editors[:min(len(editors), maxEditors)]...)
 	p.mu.Unlock()
@@ -80,7 +85,7 @@ func (p *presence) encodeEditors() []byte {
 	}
 	messages := make([]editorMessage, len(editors))
 	for i, e := range editors {
-		messages[i] = editorMessage{ID: e.ID, Name: wire.ClipName(e.Name), Place: e.Place.message(maxEditorBytes)}
+		messages[i] = editorMessage{ID: e.ID, Name: wire.ClipName(e.Name), Place: e.Place.message(maxEditorBytes), Guest: e.Guest, Viewer: e.Viewer}
 	}
 	return wire.Marshal(messages)
 }
@@ -102,7 +107,7 @@ func (p *presence) hearEditors(from channel.Peer, data []byte) {
 	messages, _ := wire.Unmarshal[[]editorMessage](data) // likewise
 	var editors []editor
 	for _, m := range messages[:min(len(messages), maxEditors)] {
-		editors = append(editors, editor{m.ID, wire.ClipName(m.Name), m.Place.place()})
+		editors = append(editors, editor{m.ID, wire.ClipName(m.Name), m.Place.place(), m.Guest, m.Viewer})
 	}
 	p.mu.Lock()
 	p.theirEditors[from.ID] = editors
@@ -124,6 +129,9 @@ func (p *presence) withEditors(peers []session.Peer, process session.Peer) []ses
 	for _, e := range p.theirEditors[process.ID] {
 		shown := process
 		shown.ID, shown.Name = fmt.Sprint(process.ID, "/", e.ID), e.Name
+		if shown.Viewer = process.Viewer || e.Viewer; e.Guest {
+			shown.Guest, shown.Route, shown.RoundTrip = shown.ID, "guest of "+process.Name, 0
+		}
 		peers = append(peers, shown)
 	}
 	return peers

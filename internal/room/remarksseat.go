@@ -102,12 +102,11 @@ func (s *remarksSeat) Locate(resolved bool) ([]session.Located, error) {
 // Add quotes the room's copy of the text, which has nothing that was taken back from the screen's.
 func (s *remarksSeat) Add(text session.Session, on session.Passage, remark string) error {
 	f := s.room.folder
-	files := s.who.openFiles()
-	at := slices.IndexFunc(files, func(file *openFile) bool { return session.Session(file) == text })
-	if at < 0 || files[at].text.retired.Load() || f.withholds(files[at].text.id) {
+	file := s.who.fileOf(text)
+	if file == nil || file.text.retired.Load() || f.withholds(file.text.id) {
 		return errPrivateRemark
 	}
-	t := files[at].text
+	t := file.text
 	lineage, now := s.room.lineage(), t.fork()
 	from, to := on.In(now)
 	place, err := remarks.PlaceOf(remarks.File{ID: t.id, Lineage: lineage, Path: t.name()}, now, from, to)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/attach/remote"
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/p2p"
 )
 
@@ -27,6 +28,8 @@ type Options struct {
 	NoSocket       bool        // nothing else on this machine can attach
 	// Screen runs the screen of a further terminal. Without it none is let in.
 	Screen func(context.Context, *Folder, *remote.Terminal) error
+	// Guests makes what lets guests in, which calls changed when it has another status. Without it none is let in.
+	Guests func(f *Folder, ledger roster.Ledger, changed func()) GuestHost
 	// AnswerCommand, with an answer's word after it, answers a question from the command line.
 	AnswerCommand string
 	// Network's Room, Name and Log serve the whole room. Open fills in its

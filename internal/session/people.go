@@ -82,6 +82,7 @@ type Invite struct {
 	View    bool   // it lets any number watch
 	Left    int    // or else this many more devices edit
 	Whom    string // words for whom it lets in, if not devices
+	Guests  bool   // it is an ssh line
 }
 
 // Arrival is a device that came in by an invite.

@@ -26,6 +26,8 @@ type Stream struct {
 	Sizes <-chan Size
 	// Suspend has the other end return to its shell for a time.
 	Suspend func()
+	// Guest says that whoever sits there is not this machine's user, and gets only a share of it.
+	Guest bool
 }
 
 // Borrower is a screen that another process runs on this one's terminal: the far end of a Stream.

@@ -62,10 +62,10 @@ func Run(ctx context.Context, model tea.Model, t terminal.Terminal, own Own) err
 // the mouse, resizing and restoring. A painter writes the real
 // frames as soon as they exist.
 func (d direct) program(ctx context.Context, keys io.Reader, options ...tea.ProgramOption) *tea.Program {
-	program := tea.NewProgram(d, append(options,
+	program := tea.NewProgram(d, append([]tea.ProgramOption{
 		tea.WithContext(ctx), tea.WithInput(keys), tea.WithOutput(d.painter), tea.WithoutSignalHandler(),
 		tea.WithFPS(120), // for questions to the terminal, and the return from a suspension
-	)...)
+	}, options...)...)
 	d.input.send = func(event uv.Event) { go program.Send(event) }
 	return program
 }
@@ -96,6 +96,9 @@ func (d direct) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	}
 	if paste, ok := msg.(tea.PasteMsg); ok && paste.Content == "" {
 		msg = tea.PasteMsg{Content: d.input.pastes.next()}
+	}
+	if size, ok := msg.(streamSize); ok {
+		msg = size.WindowSizeMsg
 	}
 	if _, ok := msg.(tea.ColorProfileMsg); ok {
 		d.knowsColours = true

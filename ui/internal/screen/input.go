@@ -27,6 +27,7 @@ type input struct {
 	*os.File
 	send     func(uv.Event) // delivers what is too long for a Read
 	detached atomic.Bool    // the terminal's line settings are not Bubble Tea's to touch
+	cost     atomic.Int64   // of what has been read, in keys
 
 	reading  sync.Mutex // on its way out, Bubble Tea starts a second reader without waiting for the first
 	device   device
@@ -92,8 +93,12 @@ func (in *input) filter(data []byte, now time.Time) (keys []byte) {
 	in.lastRead = now
 	for _, b := range data {
 		if in.pastes.open {
-			if in.pastes.add(b) {
+			if in.pastes.overflows() {
+				in.send(PasteRefused{in.pastes.limit})
+			}
+			if size := len(in.pastes.text); in.pastes.add(b) {
 				keys = append(keys, pasteStart+pasteEnd...)
+				in.cost.Add(int64(size / bytesToAKey))
 			}
 			continue
 		}
@@ -101,7 +106,7 @@ func (in *input) filter(data []byte, now time.Time) (keys []byte) {
 		for ; ending == breaksIt; ending = endingOf(in.begun, b) {
 			keys = append(keys, in.abandon()...)
 		}
-		if len(in.begun) < maxPaste || b < ' ' {
+		if len(in.begun) < cmp.Or(in.pastes.limit, maxPaste) || b < ' ' {
 			in.begun = append(in.begun, b)
 		}
 		if ending == ends {
@@ -114,6 +119,7 @@ func (in *input) filter(data []byte, now time.Time) (keys []byte) {
 // abandon returns the key that an unfinished sequence stands for. Most fragments stand for none.
 func (in *input) abandon() string {
 	begun := string(in.begun)
+	in.cost.Add(1)
 	if begun == "\x1b\x1b" { // the second may yet start something
 		in.begun = in.begun[1:]
 		return alsoKeys["\x1b"]
@@ -146,6 +152,7 @@ func finishes(begun, data []byte) bool {
 func (in *input) finish() string {
 	whole := string(in.begun)
 	in.begun = nil
+	in.cost.Add(int64(1 + len(whole)/bytesToAKey))
 	switch {
 	case whole == pasteStart:
 		in.pastes.open = true

@@ -20,7 +20,9 @@ const (
 // input stalls for 50 ms inside a character. So it gets an empty paste in the
 // right place, and the text waits here for that message.
 type pastes struct {
+	limit   int // past which a paste is dropped whole, or 0
 	open    bool
+	dropped bool
 	text    []byte
 	matched int // bytes of pasteEnd seen so far
 
@@ -28,9 +30,18 @@ type pastes struct {
 	queue []string
 }
 
-// add takes one byte of the open paste, and reports whether that ended it.
+// overflows drops the open paste if one more byte would be too many, and reports that once.
+func (p *pastes) overflows() bool {
+	if p.limit == 0 || len(p.text) < p.limit+len(pasteEnd) {
+		return false
+	}
+	p.text, p.dropped = nil, true
+	return true
+}
+
+// add takes one byte of the open paste, and reports whether that has given a text.
 func (p *pastes) add(b byte) bool {
-	if len(p.text) < maxPaste+len(pasteEnd) {
+	if !p.dropped && len(p.text) < maxPaste+len(pasteEnd) {
 		p.text = append(p.text, b)
 	}
 	if b != pasteEnd[p.matched] {
@@ -40,6 +51,10 @@ func (p *pastes) add(b byte) bool {
 		p.matched++
 	}
 	if p.matched < len(pasteEnd) {
+		return false
+	}
+	if p.dropped {
+		p.open, p.dropped, p.matched = false, false, 0
 		return false
 	}
 	p.mu.Lock()
