@@ -32,7 +32,7 @@ var groups = []struct {
 	{"Together", []row{
 		{"people", "people", "ctrl+p", "ctrl+x p"},
 		{"history", "browse the history", "alt+h", "ctrl+x v"},
-		{"missed-files", "what changed while I was away", "alt+?, alt+x c", "alt+?, ctrl+x m"},
+		{"missed-files", "what changed while I was away", "alt+?, alt+x c", "ctrl+x m"},
 		{"toggle-authors", "colour by author", "alt+a", "ctrl+x a"},
 		{"review", "step through conflicts", "alt+r", "ctrl+x c"},
 	}},
