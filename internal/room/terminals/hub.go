@@ -47,6 +47,7 @@ type terminal struct {
 	picture *cells.Picture
 	shownAt time.Time
 	shown   chan struct{} // closed, and replaced, by the next picture
+	sent    lastFrame
 	gone    bool
 	views   []*view
 	leases  map[origin]*lease

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
@@ -138,7 +139,7 @@ func (h *Hub) answerWatch(link context.Context, from channel.Peer, request []byt
 		var quiet <-chan time.Time
 		switch {
 		case picture.Version > m.Have.Version, picture.HasOlder(m.Have) && picture.Version > 0 && quietIn <= 0:
-			return wire.Marshal(picture.FrameFor(m.Have)), nil
+			return h.encoder(t, picture, m.Have)(), nil
 		case gone:
 			return nil, noSuchTerminal
 		case picture.HasOlder(m.Have) && quietIn > 0:
@@ -153,6 +154,21 @@ func (h *Hub) answerWatch(link context.Context, from channel.Peer, request []byt
 			return nil, link.Err()
 		}
 	}
+}
+
+// lastFrame is the one that was last asked for. Watchers who keep up all ask for the same.
+type lastFrame struct {
+	of     *cells.Picture
+	have   cells.Have
+	encode func() []byte
+}
+
+func (h *Hub) encoder(t *terminal, picture *cells.Picture, have cells.Have) func() []byte {
+	defer h.lock()()
+	if t.sent.of != picture || t.sent.have != have {
+		t.sent = lastFrame{picture, have, sync.OnceValue(func() []byte { return wire.Marshal(picture.FrameFor(have)) })}
+	}
+	return t.sent.encode
 }
 
 // renew counts a process among the watchers: by its own name whatever it says, since it gets the frames.
