@@ -17,7 +17,8 @@ func TestAConsoleTakesKeysAndTellsHowItsCommandEnded(t *testing.T) {
 	picture.Store(&cells.Picture{})
 	ended := make(chan string, 1)
 	p, err := Starter(os.Environ())(cells.Launch{
-		Command: `set /p word=ready: & call echo "got %word%" & exit 3`, Dir: t.TempDir(), Size: cells.Size{Columns: 60, Rows: 12},
+		// CON is named for Wine, which gives a program in a pseudo-console no standard handles.
+		Command: `echo ready: >CON & set /p word=<CON & call echo "got %word%" >CON & exit 3`, Dir: os.TempDir(), Size: cells.Size{Columns: 60, Rows: 12},
 		After: picture.Load(), Show: picture.Store, Ended: func(failure string) { ended <- failure },
 	})
 	if err != nil {
