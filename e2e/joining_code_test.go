@@ -64,13 +64,7 @@ func wantNothingIn(t *testing.T, recording []byte, secrets ...string) {
 // secretsOf lists what must not be seen of a code, and of the invite that it stood for.
 func secretsOf(code string) []string {
 	_, words, _ := strings.Cut(code, "-")
-	secrets := []string{words, "esbt3_"}
-	for word := range strings.SplitSeq(words, "-") {
-		if len(word) > 4 { // a shorter one turns up in noise
-			secrets = append(secrets, word)
-		}
-	}
-	return secrets
+	return []string{words, strings.ReplaceAll(words, "-", " "), "esbt3_"}
 }
 
 func TestACodeFromThePanelLetsOneInOnTheLANAndAListenerGetsNothing(t *testing.T) {

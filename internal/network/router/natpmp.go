@@ -17,7 +17,7 @@ import (
 
 const (
 	pmpPatience = 750 * time.Millisecond // allows for one packet that is lost
-	mapPatience = 4 * time.Second        // a router that has answered may still be slow to find a port
+	mapPatience = 4 * time.Second        // a router that has answered may still be slow to change its rules
 )
 
 // pmpLease calls the library that libp2p has for NAT-PMP itself. libp2p finds
@@ -80,6 +80,6 @@ func (l *pmpLease) outside() (netip.AddrPort, bool) { return *l.at.Load(), true 
 func (l *pmpLease) Close() error {
 	l.stop()
 	l.renewing.Wait()
-	_, _ = l.client(pmpPatience).AddPortMapping("tcp", l.inner, 0, 0) // or else it runs out, as when the machine has left that network
+	_, _ = l.client(mapPatience).AddPortMapping("tcp", l.inner, 0, 0) // or else it runs out, as when the machine has left that network
 	return nil
 }
