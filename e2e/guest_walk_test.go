@@ -3,13 +3,16 @@
 package e2e
 
 import (
+	"errors"
 	"fmt"
 	"os"
+	"os/exec"
 	"strings"
 	"testing"
 	"time"
 	"unicode/utf8"
 
+	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
 	"github.com/esbt-edit/esbt-edit/keymap"
 )
@@ -214,4 +217,44 @@ func TestWhatAGuestWritesReachesTheDiskOnlyAsAPeersWould(t *testing.T) {
 		}
 	}
 	wantNoneIn(t, "the guest's screen", []byte(guest.Output()), "heldback", "dear diary", ana.home)
+}
+
+func TestALanguageServerReadsNoPrivateFileToAGuest(t *testing.T) {
+	if _, err := exec.LookPath("clangd"); err != nil {
+		scenario.Unavailable(t, "clangd is not installed")
+	}
+	ana, v, _ := hostAndVisitor(t, project{
+		"app/main.c": "#include \"../outside.h\"\nint twice(int n) { return 2 * n; }\nint main(void) { return twice(open_name); }\n",
+		"outside.h":  "// outsideword\nint open_name = 31337;\nint outsideword(int outsideword);\n#error outsideword\n",
+	})
+	a := ana.edit("--room", "app", "--share-all", "app", "app/main.c")
+	a.WaitText("starts clangd")
+	guest := &curious{Terminal: v.enter(ana.guestLine(), "eve")}
+	a.code("y")
+	eventually(t, func() error {
+		a.Press("esc", "f8")
+		if !strings.Contains(a.Output(), "outsideword") {
+			return errors.New("the server has not told the host of the private file")
+		}
+		return nil
+	})
+	guest.WaitText("1●")
+	guest.press("ctrl+l")
+	guest.Type("3:26\n")
+	guest.press("f12")
+	guest.WaitText(" 2:5 ") // what is in the room does work
+	keys, err := keymap.New("default")
+	succeed(t, err)
+	for _, entry := range keys.Entries() {
+		if entry.Group != "Language server" {
+			continue
+		}
+		guest.press("esc esc ctrl+l")
+		guest.Type("3:32\n")
+		guest.press(entry.Keys()[0])
+		guest.look()
+		guest.press("enter")
+		guest.look()
+	}
+	wantNoneIn(t, "the guest's screen", []byte(guest.Output()), "outsideword", "31337", ana.home)
 }
