@@ -16,7 +16,7 @@ var faults = []mutant.Fault{
 	{Name: "a paused file is written", Dir: "../../doc", Sound: "h.hold != notHeld && !h.expendable", Faulty: "h.hold != notHeld && h.hold != paused && !h.expendable"},
 	{Name: "a file that git removed is written", Dir: "../../doc", Sound: "f.wasPaused) && f.base.size > 0", Faulty: "f.wasPaused) && false"},
 	{Name: "a stale save leaves no checkpoint", Dir: "../../doc", Sound: "m.apply(whole, reason)", Faulty: "m.apply(whole, reason[:0])"},
-	{Name: "nobody is told of a stale save", Dir: "../../doc", Sound: "len(news.Typed) > 0 || news.Saved > 0", Faulty: "false"},
+	{Name: "nobody is told of a stale save", Dir: "../../doc", Sound: "len(news.Typed) > 0 || len(news.Saved) > 0", Faulty: "false"},
 	{Name: "a restored backup revives a line", Dir: "../../doc", Sound: "state.Digest == last.Digest &&", Faulty: "false &&"},
 	{Name: "an earlier file is overwritten", Dir: "../../doc", Sound: "return len(lost) > 0", Faulty: "return len(lost) < 0"},
 	{Name: "two files never conflict", Dir: "../../doc/threeway", Sound: "byFile(left) && byFile(right)", Faulty: "byFile(left) && false"},
