@@ -170,3 +170,31 @@ func TestAViewerWhoRemarksTooFastKeepsTheRemark(t *testing.T) {
 		t.Errorf("the room has\n%s", got)
 	}
 }
+
+func TestGuestsRemarkUnderTheirOwnNames(t *testing.T) {
+	for kind, args := range map[string][]string{"a text": {"app/sum.go"}, "a folder": {"--share-all", "app", "app/sum.go"}} {
+		t.Run(kind, func(t *testing.T) {
+			ana, v, _ := hostAndVisitor(t, project{"app/sum.go": sumSource})
+			a := ana.edit(append([]string{"--room", "app"}, args...)...)
+			a.addr()
+			dee := &editor{Terminal: v.enter(ana.guestLine(), "dee")}
+			wim := &editor{Terminal: newVisitor(t, v.host).enter(ana.guestLine("--view"), "wim")}
+			dee.WaitText("return a - b")
+			dee.Press("down")
+			dee.remark("why minus?")
+			a.WaitText("dee (guest of anastasia) remarked: why minus?")
+			wim.WaitText("dee (guest of anastasia) remarked: why minus?")
+			wim.Press("alt+x", ";", "ctrl+r")
+			wim.WaitText("a viewer resolves only their own")
+			wim.Type("I wondered too\n")
+			dee.WaitText("wim (guest of anastasia) replied: I wondered too")
+			dee.Press("alt+;", "ctrl+r")
+			dee.WaitText("Resolved")
+			a.WaitGone("replied")
+			want := "**dee (guest of anastasia)**, TIME\n\n> why minus?\n\n**wim (guest of anastasia)**, TIME\n\n> I wondered too\n\nResolved by dee (guest of anastasia).\n"
+			if got := ana.remarks("app", "--resolved"); !strings.HasSuffix(got, want) {
+				t.Errorf("the host prints\n%s", got)
+			}
+		})
+	}
+}
