@@ -112,7 +112,8 @@ func TestAPortByNATPMPServesAndIsGivenBack(t *testing.T) {
 
 	revoked := ana.inviteArgs("--internet", "--expires", "2d")
 	ana.mustRun("invite", "--room", "notes", "--revoke", ana.inviteList()[1].ID)
-	newDeviceOn(t, ben.host).serve(revoked...).waitLog("expired or was withdrawn")
+	// From Ben's machine it could meet Ben first, who may not have heard of the revocation yet.
+	newDeviceOn(t, lab.PublicHost("cai")).serve(revoked...).waitLog("expired or was withdrawn")
 	if ports := home.Forwarded(); len(ports) != 1 {
 		t.Errorf("for two invites the router forwards %v", ports)
 	}
