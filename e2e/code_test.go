@@ -228,6 +228,45 @@ func TestABadServerGetsOneLineAndDelaysNoKey(t *testing.T) {
 	}
 }
 
+func TestAGuestUsesTheHostsServerAndSeesOnlyTheRoom(t *testing.T) {
+	d, v, _ := hostAndVisitor(t, project{
+		"app/main.c":     "#include \"private.h\"\nint shared;\nint main(void) { return shared + pin_cod + TOKEN; }\n",
+		"app/private.h":  "int pin_code_x; // hunter2\nint pin_code;\n#define TOKEN 4711\n",
+		"app/.gitignore": "private.h\n",
+	})
+	if _, err := exec.LookPath("clangd"); err != nil {
+		scenario.Unavailable(t, "clangd is not installed")
+	}
+	ana := d.edit("--room", "app", "--share-all", "app", "app/main.c")
+	ana.addr()
+	guest := &editor{v.enter(d.guestLine(), "ben"), ana.processLog}
+	guest.WaitText("int shared;")
+	guest.code("y")
+	guest.WaitText("nly the host can start")
+	ana.code("y")
+	ana.WaitText("1 error")
+	ana.Press("f8")
+	ana.WaitText("did you mean 'pin_code'")
+	guest.WaitText("1 error")
+	guest.Press("f8")
+	guest.WaitText("did you mean '…'")
+	guest.moveTo(3, 45)
+	guest.Press("f4")
+	guest.WaitText("outside the room")
+	guest.Press("ctrl+end")
+	guest.Type("int pin = pi")
+	guest.code("c")
+	guest.WaitText("No completions")
+	guest.Press("backspace", "backspace")
+	guest.Type("sha")
+	guest.WaitText("▸", "shared  int")
+	guest.Press("ctrl+k")
+	guest.moveTo(2, 6)
+	guest.renameSymbol("common")
+	ana.WaitText("return common +")
+	wantNoneIn(t, "the guest's screen", []byte(guest.Output()), "pin_code", "hunter2", "4711")
+}
+
 func TestReplaceInAllFilesIsPreviewedAndOneStep(t *testing.T) {
 	t.Parallel()
 	files := project{"a.txt": "cat one\ncat two\n", "sub/b.txt": "é cat three\r\n", "c.txt": "dog\n"}

@@ -177,7 +177,7 @@ func (c *code) banners(p *pane) (lines []line) {
 		offer := p.Canvas.Shorten(" starts "+state.Server+", which may run this folder's code.", p.Canvas.Columns-len(key)-2)
 		lines = []line{{Left: []span{plain(" "), t.Accent.Of(key), t.Dim.Of(offer)}, Right: []span{t.Dim.Of(" " + p.ui.keyFor("cancel") + " hides this ")}}}
 	case state.Phase > session.Offered && state.Trouble != "" && !c.dismissed[state.Trouble]:
-		again := when(p.ui.machine.Shell != nil, ". "+p.ui.keyFor("start-language-server")+" starts it again")
+		again := when(!p.status.Guest, ". "+p.ui.keyFor("start-language-server")+" starts it again")
 		words := p.Canvas.Shorten(state.Trouble, max(1, p.Canvas.Columns*3/2-len(again)))
 		lines = p.Paragraph(t.Warning.Of(words+again), 2)
 	}

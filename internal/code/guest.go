@@ -14,17 +14,21 @@ import (
 // only words that are in the room's texts or in plainWords, and places and edits only in the room's files.
 
 // plainWords are those of compilers' messages and of the languages themselves.
-const plainWords = `a access add address after all allowed already ambiguous an and any are argument arguments array as assign assignable
-assigned assignment at attribute available be been before block bool boolean borrow break but by byte call callable called can cannot case char
-class closing const constant constructor continue conversion convert could declaration declare declared def default defined definition delete did
-different do does double duplicate else empty end enough enum error exist exists expected explicit export expression extract false few field file
-fill find fix float float64 for found from func function got has have identifier if illegal implement implicit import imported imports in
-incompatible index initialize initializer initializing inline int int32 int64 integer interface into invalid is issue it its known label left let
-line list literal local many map matching may mean member method mismatch mismatched missing module must name named never new newline nil no none
-not null number object of on only operand operation operator or organize overload package parameter parameters passing pointer possibly property
-provided range read redeclared redefinition reference remove rename required resolved result return returns right rune scope self should side slice
-statement str string struct switch symbol syntax than that the this to token too true type types unbound undeclared undefined unexpected unknown
-unreachable unresolved unsigned unterminated untyped unused use used value values var variable variables void want was when with without you`
+const plainWords = `a access accessed add address after all allowed already ambiguous an and any are argument arguments array as assign assignable
+assigned assignment at attribute available be been before block body bool boolean borrow bounds brace break but by byte call callable called can
+cannot case cast char class closing comma compare comparison condition conflicting const constant constructor continue conversion convert could
+declaration declarator declare declared def default defer defined definition delete did different division do does double duplicate element elements
+else empty end enough enum error exist exists expected explicit export expression extract false few field file fill find fix float float64 follow
+follows for found from func function generic got has have here identifier if illegal immutable implement implicit import imported imports in
+incompatible indent indentation index initialize initializer initializing inline instance int int32 int64 integer interface into invalid invocation is
+issue it its key known label left length let level lifetime like line list literal local loop make many map matching may mean member method mismatch
+mismatched missing module moved multiple must mutable name named needs never new newline nil no non none not null number object of on only operand
+operation operator or organize other out overload package parameter parameters parenthesis passing pointer possibly previous property provided range
+read redeclared redefinition reference remove rename required requires resolved result return returns right rune same scope self semicolon separated
+should side since size slice some specifier statement statements str string struct such switch symbol syntax template than that the there these they
+this to token too top trait true type types unable unbound undeclared undefined unexpected unexpectedly unknown unreachable unresolved unsigned
+unsupported unterminated untyped unused up use used using value values var variable variables via void want was were when which while will with
+without written you zero`
 
 const hidden = "…"
 
