@@ -8,10 +8,9 @@ import "time"
 func session(ana, ben, cy pane) film {
 	ana.WaitText("ben asks to join")
 	ben.WaitText("ana asks to join")
-	for _, p := range []pane{ana, ben} {
-		p.Press("esc")
-		p.WaitGone("offering")
-	}
+	ben.WaitText("offering") // a notice of the first start, which passes
+	ben.WaitGone("offering")
+	ana.WaitGone("offering")
 	stop := record(ana, ben, cy)
 	pause(1)
 	for _, key := range []string{"ctrl+p", "y"} {
