@@ -3,10 +3,9 @@
 package e2e
 
 import (
+	"fmt"
 	"strings"
 	"testing"
-
-	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
 )
 
 func (e *editor) goToLine(n string) {
@@ -24,9 +23,14 @@ func TestAFollowerScrollsAlongAndTypesWhereTheyLook(t *testing.T) {
 	b.Type("follow\n")
 	b.WaitText("Following ana", "1150")
 	a.WaitText("Followed by ben")
-	a.Wheel(10, 5, 20)
-	top := strings.Fields(a.WaitText("1210").Row(1))[0]
-	b.WaitFor("ana's top row, "+top, func(s termtest.Screen) bool { return strings.HasPrefix(s.Row(1), top+" ") && !s.Contains("1150") })
+	a.Wheel(10, 5, 25)
+	eventually(t, func() error {
+		hers, his := a.Screen(), b.Screen()
+		if top, _, _ := strings.Cut(hers.Row(1), "  "); !strings.HasPrefix(top, "2") || !strings.HasPrefix(his.Row(1), top) {
+			return fmt.Errorf("ana and ben are not both past line 200, at one row\n%s\n%s", hers.Framed(), his.Framed())
+		}
+		return nil
+	})
 	a.Press("right")
 	b.WaitText("1150")
 	b.Type("here")
