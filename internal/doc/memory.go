@@ -178,7 +178,8 @@ func (m *Machine) remember(digest uint64, v crdt.Version) {
 				briefest = i
 			}
 		}
-		state.slot, states = states[briefest].slot, slices.Delete(states, briefest, briefest+1)
+		state.slot = states[briefest].slot
+		states = slices.Delete(states, briefest, briefest+1)
 	}
 	m.memory.states = append(states, state)
 	m.emit(state.note())

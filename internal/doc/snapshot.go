@@ -3,7 +3,6 @@ package doc
 import (
 	"cmp"
 	"crypto/sha256"
-	"encoding/binary"
 	"fmt"
 	"sync"
 
@@ -105,7 +104,7 @@ func (s *Snapshot) ChangeTo(text string) (Change, error) {
 		return Change{Base: s, Next: s}, nil
 	}
 	edits, rules := textdiff.VersionedEdits(s.Text(), text)
-	change, err := Change{Base: s, hashed: s.siteFor(text, rules), edits: edits}.madeWith(0)
+	change, err := Change{Base: s, hashed: s.siteFor(text, edits, rules), edits: edits}.madeWith(0)
 	if err != nil {
 		return Change{}, err
 	}
@@ -137,14 +136,20 @@ func (c Change) madeWith(site uint64) (Change, error) {
 
 // siteFor is the site that turns s into text. It is a hash of all that decides
 // the delta, so the same change made on two machines is one delta and counts once.
-func (s *Snapshot) siteFor(text string, rules textdiff.Version) uint64 {
-	version := binary.BigEndian.AppendUint64(nil, s.version.Sum())
-	if s.version.Empty() { // stores know their imports by this site
-		version = encodeVersion(s.version)
-	}
+func (s *Snapshot) siteFor(text string, edits []textdiff.Edit, rules textdiff.Version) uint64 {
 	hash := sha256.New()
-	fmt.Fprintf(hash, "esbt-edit file change %d %d %d\n%s", rules, crdt.AllocatorVersion, len(version), version)
-	_, _ = rope.Text{text}.WriteTo(hash) // a hash never fails
+	fmt.Fprintf(hash, "esbt-edit file change %d %d ", rules, crdt.AllocatorVersion)
+	if s.version.Empty() { // stores know their imports by this site
+		version := encodeVersion(s.version)
+		fmt.Fprintf(hash, "%d\n%s", len(version), version)
+		_, _ = rope.Text{text}.WriteTo(hash) // a hash never fails
+		return filesite.FromHash(hash.Sum(nil))
+	}
+	fmt.Fprintf(hash, "on %x\n", s.version.Sum())
+	for _, e := range edits {
+		fmt.Fprintf(hash, "%d %d %d\n", e.Pos, e.Delete, len(e.Insert))
+		_, _ = rope.Text{e.Insert}.WriteTo(hash)
+	}
 	return filesite.FromHash(hash.Sum(nil))
 }
 

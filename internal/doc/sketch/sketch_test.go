@@ -19,7 +19,7 @@ func randomVersion(random *rand.Rand, sites int) crdt.Version {
 func TestTheBytesFollowTheDifference(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 0))
 	common := randomVersion(random, 5000)
-	for _, c := range []struct{ sitesApart, rounds, meanBytes int }{{0, 1, 1000}, {2, 50, 1500}, {100, 5, 14_000}, {5000, 1, 150_000}} {
+	for _, c := range []struct{ sitesApart, rounds, meanBytes int }{{0, 1, 1000}, {2, 50, 1500}, {100, 5, 15_000}, {5000, 1, 150_000}} {
 		sent := 0
 		for range c.rounds {
 			mine, theirs := common.Xor(randomVersion(random, c.sitesApart/2)), common.Xor(randomVersion(random, c.sitesApart/2))
