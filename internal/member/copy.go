@@ -29,7 +29,9 @@ type Copy struct {
 	histories map[string]*history // by room; all but one are of rooms that it has left
 	resolved  *list               // nil once the history or the room has changed
 	authors   map[uint64]string
+	families  map[uint64]string
 	names     [][]byte // the authors' lines
+	namesSum  wire.Digest
 	size      map[Kind]int
 	spared    map[string]int
 
@@ -57,7 +59,7 @@ type fact struct {
 func New(room string, key ed25519.PrivateKey, second bool) *Copy {
 	return &Copy{
 		room: wire.RoomID(room), key: key, self: wire.Fingerprint(key.Public().(ed25519.PublicKey)), second: second,
-		known: map[string]bool{}, histories: map[string]*history{}, authors: map[uint64]string{},
+		known: map[string]bool{}, histories: map[string]*history{}, authors: map[uint64]string{}, families: map[uint64]string{},
 		size: map[Kind]int{}, spared: map[string]int{}, answers: map[string]Note{}, facts: map[fact]bool{},
 	}
 }
@@ -108,8 +110,8 @@ func (c *Copy) take(r record) (fresh []byte) {
 		c.size[budgetOf(r.entry.Kind)] += len(fresh)
 	case r.author != nil && c.authors[r.author.Site] == "" && r.author.Name != "":
 		fresh = encode(line{Format: authorFormat, Kind: authorKind, Name: r.author.Name, Site: r.author.Site})
-		c.authors[r.author.Site] = r.author.Name
-		c.names = append(c.names, fresh)
+		c.addAuthor(r.author.Site, r.author.Name)
+		c.names, c.namesSum = append(c.names, fresh), c.namesSum^wire.Sum(fresh)
 		c.size[authorKind] += len(fresh)
 	case r.note != nil && !c.known[string(r.note.Line())]:
 		fresh = r.note.Line()
@@ -233,19 +235,3 @@ func (c *Copy) HasText() bool {
 }
 
 func (c *Copy) hasText() bool { return c.facts[fact{kind: HasText}] }
-
-// NameSite records who types with a site.
-func (c *Copy) NameSite(site uint64, name string) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if site != 0 {
-		c.keep(record{author: &line{Site: site, Name: name}})
-	}
-}
-
-// Author returns the name for a site, or "".
-func (c *Copy) Author(site uint64) string {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.authors[site]
-}

@@ -142,6 +142,14 @@ func (c *Copy) Judge(v *Visitor, open bool, now time.Time) Ruling {
 	if way == TheyJoin && v.Said.Standing == wire.Asking && (r.Standing == wire.Member || r.Standing == wire.Asking && v.About.Text) {
 		about.Names = c.company(v.Device) // a person there is asked to bring text here
 	}
+	if r.Standing.Accepted() {
+		if r.Holds = v.ruling.Holds; r.Standing != v.ruling.Standing || way != v.ruling.Way { // it stays true, and so needs no new verdict
+			r.Holds = c.holdings()
+		}
+		if r.ForGuest() {
+			r.Holds = wire.Holdings{Authors: r.Holds.Authors}
+		}
+	}
 	c.explainInvite(v, &r, now)
 	if r.Opens && way != SameRoom {
 		c.visit(v, now)

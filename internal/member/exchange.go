@@ -3,6 +3,7 @@ package member
 import (
 	"bytes"
 	"fmt"
+	"math/big"
 	"slices"
 	"time"
 
@@ -21,6 +22,7 @@ const (
 // feed is how much one link has been sent.
 type feed struct {
 	acts, names int
+	held        *big.Int // a bit for each act that the peer had already; nil until the first Export
 }
 
 // Export returns, one a line, the next batch of records for an open link, or nil. It returns nil too unless
@@ -32,10 +34,13 @@ func (c *Copy) Export(v *Visitor, judged int) (batch []byte) {
 	if judged != len(c.known) || !v.ruling.Opens {
 		return nil
 	}
+	if v.feed.held == nil {
+		v.feed = c.feedFor(v.Said.Holds)
+	}
 	acts := c.list().entries
 	onList := v.ruling.Way == SameRoom && !v.ruling.ForGuest() && !v.Said.ForGuest()
 	for ; onList && v.feed.acts < len(acts) && len(batch) < batchBytes; v.feed.acts++ {
-		if e := acts[v.feed.acts]; e.Kind != Invitation || !v.ruling.View {
+		if e := acts[v.feed.acts]; v.feed.held.Bit(e.index) == 0 && (e.Kind != Invitation || !v.ruling.View) {
 			batch = append(append(batch, e.line...), '\n')
 		}
 	}

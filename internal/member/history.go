@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math/big"
 	"slices"
+
+	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
 
 // history is the acts of one room, in the order of their arrival.
@@ -12,6 +14,8 @@ type history struct {
 	byName   map[string]*entry
 	byDevice map[string][]*entry // whom they are about
 	named    map[string]bool     // in some entry's Knew
+
+	invitesSum wire.Digest
 }
 
 func newHistory() *history {
@@ -30,6 +34,9 @@ func (h *history) add(e *entry) (fresh bool) {
 	e.index = len(h.entries)
 	h.entries = append(h.entries, e)
 	h.byName[e.name] = e
+	if e.Kind == Invitation {
+		h.invitesSum ^= wire.Sum([]byte(e.name))
+	}
 	if e.Device != "" {
 		h.byDevice[e.Device] = append(h.byDevice[e.Device], e)
 	}

@@ -104,8 +104,18 @@ func (l *list) weighRemovals() {
 		open = slices.Delete(open, next, next+1)
 		l.removals = append(l.removals, removal)
 		l.removalsOf[removal.Device] = append(l.removalsOf[removal.Device], removal)
-		l.count()
+		if slices.ContainsFunc(l.entries, removal.mayVoid) {
+			l.count()
+		}
 	}
+}
+
+// mayVoid is false for most removals and all acts, which spares a long list from being counted again for each.
+func (e *entry) mayVoid(act *entry) bool {
+	if act.carried {
+		return act.Kind == Admission && !e.carried && !e.knew(act)
+	}
+	return !e.knew(act) && act.By == e.Device
 }
 
 // standpoint returns the first admission of a removal's maker, which comes before those of all whom it let in.

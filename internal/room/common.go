@@ -12,6 +12,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/p2p"
 )
@@ -51,7 +52,8 @@ func openCommon(options Options) (*common, error) {
 		return nil, err
 	}
 	r := &common{
-		options: options, site: filesite.ForTyping(), log: options.Network.Log, store: stored, notices: newNotices(options.Network.Log),
+		options: options, site: member.SiteFor(options.Network.Name, filesite.ForTyping()),
+		log: options.Network.Log, store: stored, notices: newNotices(options.Network.Log),
 		joined: make(chan struct{}), networkChanged: pulse.NewSignal(),
 	}
 	r.journal = newJournal(stored, r.notices)

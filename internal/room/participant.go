@@ -11,6 +11,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/doc"
 	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
@@ -131,7 +132,7 @@ func (p *Participant) follow(t *text, changed pulse.Signal) *Follower {
 	if free < 0 {
 		spare := here.spareSites[p.author]
 		if len(spare) == 0 {
-			spare = []uint64{filesite.ForTyping()}
+			spare = []uint64{member.SiteFor(p.author, filesite.ForTyping())}
 		}
 		free, p.sites, here.spareSites[p.author] = len(p.sites), append(p.sites, spare[0]), spare[1:]
 	}

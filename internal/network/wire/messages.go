@@ -50,6 +50,18 @@ type Verdict struct {
 	Withdrawn   bool     `cbor:"withdrawn,omitempty"` // with BadInvite: a removal has voided it
 	Joins       bool     `cbor:"joins,omitempty"`     // the sender is ready to join the other side's room
 	Hears       bool     `cbor:"hears,omitempty"`     // the other side may show records
+	Holds       Holdings `cbor:"holds,omitzero"`
+}
+
+// MaxHeldActs is how many acts Holdings names.
+const MaxHeldActs = 16
+
+// Holdings is records that the sender of a Verdict need not be sent.
+type Holdings struct {
+	Acts []string `cbor:"acts,omitempty"` // by name; it has all that they knew too
+	// The XOR of the digests of all its invites' names, and of all its authors' lines.
+	Invites Digest `cbor:"invites,omitempty"`
+	Authors Digest `cbor:"authors,omitempty"`
 }
 
 // ForGuest reports whether the other side may share the text, and has no part in the member list.
@@ -107,6 +119,9 @@ func (h Hello) Check() error {
 func (v Verdict) Check() error {
 	if v.Standing == "" {
 		return errors.New("no standing")
+	}
+	if len(v.Holds.Acts) > MaxHeldActs {
+		return errors.New("too many acts are named")
 	}
 	return v.About.check()
 }
