@@ -52,7 +52,7 @@ func (l guestLine) session(t *testing.T, from *netlab.Host) (*ssh.Client, *ssh.S
 func TestSSHGivesAGuestNoCommandFileAgentOrForwarding(t *testing.T) {
 	ana, v, _ := hostAndVisitor(t, project{"a.txt": "the text\n"})
 	s := ana.serve("--room", "app", "a.txt")
-	line := ana.guestLine("--uses", "1")
+	line := ana.guestLine()
 	v.wantRefusal(line.command+" touch "+ana.path("ran"), "exec request failed")
 	v.wantRefusal(line.command+" touch "+ana.path("ran"), "exec request failed", "-tt")
 	v.wantRefusal(strings.Replace(line.command, "ssh -p", "sftp -P", 1), "subsystem request failed")
@@ -127,9 +127,24 @@ func TestGuestsWhoStallOrFloodHoldNobodyUp(t *testing.T) {
 	paster.Paste(strings.Repeat("fits\r", 20_000))
 	ana.waitFile("a.txt", typed+"start\n"+strings.Repeat("fits\n", 20_000))
 
+	paster.Press("ctrl+a", "ctrl+c", "ctrl+end")
+	paster.Send(strings.Repeat("\x16", 1000)) // Ctrl-V, which would add 100 MB
+	eventually(t, func() error {
+		if size := len(contentOf(ana.path("a.txt"))); size < 4<<20 {
+			return fmt.Errorf("the text has %d bytes", size)
+		}
+		return nil
+	})
+	typeOn("four")
+	if size := len(ana.text("app")); size > 32<<20 {
+		t.Errorf("a held key has made the text %d bytes long", size)
+	}
+	a.Press("alt+s")
+	a.WaitText("Cannot suspend: your guests")
+
 	var peak int
 	_, rest, _ := strings.Cut(contentOf(fmt.Sprintf("/proc/%d/status", a.Pid())), "VmHWM:")
-	if _, err := fmt.Sscan(rest, &peak); err != nil || peak > 200<<10 && !*raceBinary {
+	if _, err := fmt.Sscan(rest, &peak); err != nil || peak > 400<<10 && !*raceBinary {
 		t.Errorf("the host has used %d KiB: %v", peak, err)
 	}
 	a.quit()

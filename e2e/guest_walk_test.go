@@ -129,7 +129,7 @@ func TestNoActionOrKeyGivesAGuestAShellOrAPrivateFile(t *testing.T) {
 	a, private := privateRoom(ana)
 	keys, err := keymap.New("default")
 	succeed(t, err)
-	guest := &curious{Terminal: v.enter(ana.guestLine("--uses", "1"), "eve")}
+	guest := &curious{Terminal: v.enter(ana.guestLine(), "eve")}
 	a.runCommand("echo watch this; sh")
 	guest.WaitText("watch this")
 	for _, entry := range keys.Entries() {

@@ -47,7 +47,7 @@ func (h host) runGuest(ctx context.Context, shared *room.Folder, visit guest.Vis
 	if visit.View {
 		role = room.Watcher
 	}
-	me, folder := shared.JoinGuest(visit.ID, visit.Name, role)
+	me, folder := shared.JoinGuest(ctx, visit.ID, visit.Name, role)
 	defer me.Leave()
 	offered := ui.Seat{Config: config.Default()}
 	defer sitter{room: shared, me: me, dataDir: h.options.DataDir, dir: shared.Root(), guest: true}.equip(ctx, &offered)()

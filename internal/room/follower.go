@@ -3,6 +3,7 @@ package room
 import (
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/pace"
@@ -20,6 +21,8 @@ type Follower struct {
 	site     uint64
 	frame    *pace.Frame // of its reader's screen
 	foreign  bool        // its reader is not this machine's user
+
+	added atomic.Int64 // code points, since its reader last took the count
 
 	docMu sync.Mutex
 	doc   *crdt.Doc
@@ -85,6 +88,9 @@ func (f *Follower) Edit(change func(*crdt.Doc)) {
 	change(f.doc)
 	if delta := f.doc.Flush(); !delta.Empty() {
 		pace.Typed()
+		if f.foreign {
+			f.added.Add(int64(delta.Len()))
+		}
 		d := f.document
 		d.typedMu.Lock()
 		d.typed = append(d.typed, typing{f, delta})

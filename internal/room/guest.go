@@ -7,6 +7,9 @@ import (
 	"io/fs"
 	"path/filepath"
 	"slices"
+	"time"
+
+	"golang.org/x/time/rate"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
@@ -49,17 +52,24 @@ func (f *Folder) Names() []string {
 }
 
 // JoinGuest is Join for someone who is not this machine's user. Their screen is handed the Folder, and no other way to the room.
-func (f *Folder) JoinGuest(id, name string, role Role) (*Participant, session.Folder) {
+func (f *Folder) JoinGuest(ctx context.Context, id, name string, role Role) (*Participant, session.Folder) {
 	p := &Participant{folder: f, name: name, author: name, role: role, changed: pulse.NewSignal(), guest: id}
 	f.here.mu.Lock()
 	defer f.here.mu.Unlock()
 	f.here.add(p)
-	return p, guestFolder{guestRoom{p}}
+	return p, guestFolder{guestRoom{p, ctx.Done(), rate.NewLimiter(guestTextPerSecond, guestTextBurst)}}
 }
 
 // guestRoom, guestFolder and guestFile are the room as a member far away has it: the manifest and the texts, and nothing
 // of the disk, the history or the door. They embed nothing of the room's, so whatever that gains stays closed to a guest.
-type guestRoom struct{ who *Participant }
+type guestRoom struct {
+	who   *Participant
+	left  <-chan struct{}
+	share *rate.Limiter // of new text
+}
+
+// A key that is held down can paste without end. Past these numbers of code points, the guest's screen waits.
+const guestTextPerSecond, guestTextBurst = 200 << 10, 4 << 20
 
 var (
 	errGuest       = errors.New("that is for the room's members, and you are a guest")
@@ -258,12 +268,24 @@ func (guestFile) CheckpointText(int64) (string, error) { return "", errGuest }
 
 func (g guestFile) Changed() <-chan struct{}            { return g.file.Changed() }
 func (g guestFile) SetCursors(cursors []session.Cursor) { g.file.SetCursors(cursors) }
-func (g guestFile) Read(look func(*crdt.Doc))           { g.Edit(look) }
 
-// Edit hands on nothing of a viewer's, whatever their screen lets them do.
+// Edit waits, with no lock held, until the guest's share covers what it has added.
 func (g guestFile) Edit(change func(*crdt.Doc)) {
+	g.Read(change)
+	for owed := int(g.file.screen.added.Swap(0)); owed > 0; owed -= guestTextBurst {
+		if wait := g.share.ReserveN(time.Now(), min(owed, guestTextBurst)).Delay(); wait > 0 {
+			select {
+			case <-time.After(wait):
+			case <-g.left:
+			}
+		}
+	}
+}
+
+// Read hands on no edit of a viewer's, whatever their screen lets them do.
+func (g guestFile) Read(look func(*crdt.Doc)) {
 	g.file.Edit(func(doc *crdt.Doc) {
-		change(doc)
+		look(doc)
 		if g.who.role != Writer {
 			doc.Flush()
 		}
