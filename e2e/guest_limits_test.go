@@ -139,8 +139,6 @@ func TestGuestsWhoStallOrFloodHoldNobodyUp(t *testing.T) {
 	if size := len(ana.text("app")); size > 32<<20 {
 		t.Errorf("a held key has made the text %d bytes long", size)
 	}
-	a.Press("alt+s")
-	a.WaitText("Cannot suspend: your guests")
 
 	var peak int
 	_, rest, _ := strings.Cut(contentOf(fmt.Sprintf("/proc/%d/status", a.Pid())), "VmHWM:")

@@ -332,6 +332,14 @@ func TestAClassComesByOneLineFromThePeoplePanelOrTheCommand(t *testing.T) {
 	first.Type("for ")
 	second.WaitText("for loops", "guest")
 	watcher.WaitText("for loops")
+	watcher.Press("alt+;")
+	watcher.Type("why a loop?\n")
+	eventually(t, func() error {
+		if said := ana.mustRun("remarks", "--room", "app"); !strings.Contains(said, "why a loop?") || !strings.Contains(said, "**wim (") {
+			return fmt.Errorf("the remarks are %q", said)
+		}
+		return nil
+	})
 
 	second.HangUp()
 	a.waitLog(`a guest left" name=cy`)

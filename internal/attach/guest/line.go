@@ -64,7 +64,7 @@ func (h *Host) Invite(terms session.GuestTerms) (line session.GuestLine, err err
 	}
 	line.Command = fmt.Sprintf("ssh -p %d %s@%s", at.Port, secret, at.Host)
 	if ip, err := netip.ParseAddr(at.Host); err == nil && ip.IsLoopback() {
-		line.Advice = append(line.Advice, "It works only on this machine, since the room listens on no network.")
+		line.Advice = append(line.Advice, "It works only on this machine, since the room is on no network.")
 	} else if err == nil && door == nil && terms.Address == "" {
 		line.Advice = append(line.Advice, "It works from this network. For someone far away, use a relay.")
 	}
