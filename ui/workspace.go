@@ -103,6 +103,8 @@ var (
 // lacks says why an action means nothing here, or is "". Some lead to the room from a private file too.
 func (p *pane) lacks(action keymap.Action) string {
 	switch ofFolder := slices.Contains(folderActions, action); {
+	case p.status.Guest && (ofFolder || action == "history" || action == "save-as"):
+		return "That is for the room's members, and you are a guest"
 	case ofFolder && p.ui.folder == nil:
 		return "That needs a shared folder: esbt-edit --room NAME DIR"
 	case p.ui.tree == nil && slices.Contains(treeActions, action):
