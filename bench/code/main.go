@@ -16,7 +16,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"syscall"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/bench/internal/figures"
@@ -26,10 +25,9 @@ import (
 )
 
 var (
-	binary      = flag.String("binary", "", "time the esbt-edit at this absolute `path` instead of building one")
-	docs        = flag.String("docs", "", "also write the table into figures.md in this `folder`")
-	keys        = flag.Int("keys", 150, "keys to time in each case")
-	completions = flag.Int("completions", 25, "completions to time in each case")
+	binary = flag.String("binary", "", "time the esbt-edit at this absolute `path` instead of building one")
+	docs   = flag.String("docs", "", "also write the table into figures.md in this `folder`")
+	turns  = flag.Int("turns", 5, "turns that each editor takes")
 )
 
 // The lines of main.go that are typed on. Only a completion shows the field.
@@ -101,8 +99,8 @@ func (b *bench) ours(args ...string) *termtest.Terminal {
 	return tm
 }
 
-// keepTyping has a peer type five keys a second in the same file, within view.
-func (b *bench) keepTyping(watcher *termtest.Terminal) (stop func()) {
+// joinPeer returns a peer whose cursor is in the same file, within view.
+func (b *bench) joinPeer(watcher *termtest.Terminal) *termtest.Terminal {
 	tm := b.start(b.peer, map[string]string{}, *binary, "--room", "bench", "--open", ".")
 	tm.WaitText("in step", "main.go")
 	tm.Press("ctrl+o")
@@ -110,6 +108,11 @@ func (b *bench) keepTyping(watcher *termtest.Terminal) (stop func()) {
 	tm.WaitText("// peer")
 	tm.Press("end", "z")
 	watcher.WaitText("// peerz")
+	return tm
+}
+
+// keepTyping types five keys a second.
+func keepTyping(tm *termtest.Terminal) (stop func()) {
 	done := make(chan struct{})
 	var typist sync.WaitGroup
 	typist.Go(func() {
@@ -118,7 +121,7 @@ func (b *bench) keepTyping(watcher *termtest.Terminal) (stop func()) {
 			case <-done:
 				return
 			case <-time.After(150*time.Millisecond + rand.N(100*time.Millisecond)):
-				tm.Press([]string{"z", "backspace"}[n/10%2])
+				tm.Press([]string{"z", "backspace"}[n%2])
 			}
 		}
 	})
@@ -136,30 +139,42 @@ func press(tm *termtest.Terminal, pause time.Duration, key, shown string) float6
 	return figures.Milliseconds(tm.Delay(pressed, shown))
 }
 
-// measure returns the median and the 95th percentile of a key, and then of a completion.
-func measure(tm *termtest.Terminal) (row []float64) {
-	const word = "_abcdefghijklmn"
-	var typed, completed []float64
-	for range 3 + *completions {
-		completed = append(completed, press(tm, 100*time.Millisecond, ".", field))
-		tm.Press("backspace")
-		tm.WaitGone(field)
+// A subject is an editor, and its times.
+type subject struct {
+	name             string
+	tm, peer         *termtest.Terminal
+	typed, completed []float64
+}
+
+const (
+	word              = "_abcdefghijklmn"
+	completionsInTurn = 8
+)
+
+// takeTurn times some completions, and the word's keys twice.
+func (s *subject) takeTurn() {
+	time.Sleep(1500 * time.Millisecond) // gopls analyses the last editor's text a second after its last key
+	if s.peer != nil {
+		defer keepTyping(s.peer)()
 	}
-	for n := range *keys {
-		sofar := word[:n%len(word)+1]
-		typed = append(typed, press(tm, 40*time.Millisecond, sofar[len(sofar)-1:], "mine"+sofar))
-		if sofar == word {
-			tm.Press(slices.Repeat([]string{"backspace"}, len(word))...)
-			tm.WaitGone("mine_")
+	for n := range 1 + completionsInTurn {
+		if took := press(s.tm, 100*time.Millisecond, ".", field); n > 0 { // the first wakes the server
+			s.completed = append(s.completed, took)
 		}
+		s.tm.Press("backspace")
+		s.tm.WaitGone(field)
 	}
-	for _, times := range [][]float64{typed, completed[3:]} { // the first few warm the server
-		slices.Sort(times)
-		row = append(row, times[len(times)/2], times[len(times)*95/100])
+	for range 2 {
+		for n := range len(word) {
+			s.typed = append(s.typed, press(s.tm, 30*time.Millisecond, word[n:n+1], "mine"+word[:n+1]))
+		}
+		s.tm.Press(slices.Repeat([]string{"backspace"}, len(word))...)
+		s.tm.WaitGone("mine_")
 	}
-	tm.Signal(syscall.SIGKILL)
-	tm.Wait()
-	return row
+}
+
+func percentile(times []float64, p int) float64 {
+	return slices.Sorted(slices.Values(times))[len(times)*p/100]
 }
 
 func main() {
@@ -173,16 +188,24 @@ func main() {
 			*binary, err = scenario.Build(t.TempDir())
 			b.check(err)
 		}
-		table := figures.Table{{"Editor", "Key, median", "95th percentile", "Completion, median", "95th percentile"}}
-		table.Add("Helix", measure(b.helix(""))...)
-		table.Add("Helix, `completion-timeout = 5`", measure(b.helix("completion-timeout = 5\n"))...)
-		table.Add("esbt-edit alone", measure(b.ours())...)
 		shared := b.ours("--room", "bench", "--open", "--share-all", ".")
-		stop := b.keepTyping(shared)
-		table.Add("esbt-edit while a peer types", measure(shared)...)
-		stop()
+		subjects := []*subject{
+			{name: "Helix", tm: b.helix("")},
+			{name: "Helix, `completion-timeout = 5`", tm: b.helix("completion-timeout = 5\n")},
+			{name: "esbt-edit alone", tm: b.ours()},
+			{name: "esbt-edit while a peer types", tm: shared, peer: b.joinPeer(shared)},
+		}
+		for range *turns { // so that a change in the machine's speed falls on all alike
+			for _, s := range subjects {
+				s.takeTurn()
+			}
+		}
+		table := figures.Table{{"Editor", "Key, median", "95th percentile", "Completion, median", "95th percentile"}}
+		for _, s := range subjects {
+			table.Add(s.name, percentile(s.typed, 50), percentile(s.typed, 95), percentile(s.completed, 50), percentile(s.completed, 95))
+		}
 		b.check(figures.Page{Docs: *docs}.Section("code", fmt.Sprintf(
 			"Times are in milliseconds, of %d keys and %d completions after a dot, with gopls on a package of 5,000 lines. The other editor is %s.",
-			*keys, *completions, strings.TrimSpace(string(version))), table.String()))
+			len(subjects[0].typed), len(subjects[0].completed), strings.TrimSpace(string(version))), table.String()))
 	})
 }
