@@ -31,6 +31,7 @@ type model struct {
 	files   Files // nil if no others can be opened
 	machine session.Machine
 	mark    func([]session.Bookmark) // nil if nobody asks
+	turn    func(context.Context)    // nil if it need not wait
 	colours *colours
 	buffers []*buffer
 	panes   panes.Split[*pane]
@@ -69,7 +70,7 @@ type addressed struct {
 func newModel(ctx context.Context, seat Seat) *model {
 	c := orDefault(seat.Config)
 	m := &model{
-		ctx: ctx, config: c, keys: c.Keys, files: seat.Files, machine: seat.Machine, mark: seat.Mark, colours: &colours{},
+		ctx: ctx, config: c, keys: c.Keys, files: seat.Files, machine: seat.Machine, mark: seat.Mark, turn: seat.Turn, colours: &colours{},
 		output: output{Display: panels.NewDisplay(c.Theme, uv.Environ(seat.Machine.Environ).Getenv)}, clipboard: newClipboard(seat.Machine.Clipboard),
 	}
 	for _, newFeature := range newFeatures {
@@ -106,7 +107,7 @@ func (m *model) Init() tea.Cmd {
 }
 
 func (b *buffer) awaitChange(ctx context.Context, pause time.Duration) tea.Cmd {
-	changed := b.session.Changed()
+	changed, turn := b.session.Changed(), b.views[0].ui.turn
 	if changed == nil {
 		return nil
 	}
@@ -114,6 +115,13 @@ func (b *buffer) awaitChange(ctx context.Context, pause time.Duration) tea.Cmd {
 		time.Sleep(pause)
 		select {
 		case <-changed:
+			if turn != nil {
+				turn(ctx)
+				select {
+				case <-changed: // this frame shows that too
+				default:
+				}
+			}
 			return outcome(func(p *pane) tea.Cmd { reload(p, false); return b.awaitChange(ctx, remoteFrameGap) })
 		case <-b.closed:
 		case <-ctx.Done():

@@ -65,6 +65,8 @@ type Seat struct {
 	Door      session.Door
 	// HoldsRoom says that the room runs in the process that this screen would suspend.
 	HoldsRoom bool
+	// Turn, if set, waits until the screen may draw a change that none of its own keys made.
+	Turn func(context.Context)
 	// Notice is said at the start.
 	Notice string
 	// Mark, if set, is told what is open and where, ahead of each frame.
