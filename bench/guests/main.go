@@ -220,15 +220,31 @@ func (b bench) class() {
 		return peak
 	}
 	alone := measure("Alone")
+	client := openssh.New(b.t, b.visitor)
 	for n := range *guests {
-		guest, _ := b.enter(line)
-		word := fmt.Sprintf("g%d.", n)
-		guest.Press("down", "down", "down", "end")
-		guest.Type(" " + word)
-		guest.WaitText(word)
+		b.enterUnseen(client, line, fmt.Sprintf("g%d.", n), r)
 	}
 	host.line = ""
 	crowded := measure(fmt.Sprintf("With %d guests", *guests))
 	fmt.Printf("%s\n\nEach guest costs the host %.1f MB.\n", table, (crowded-alone)/float64(*guests))
 	r.close()
+}
+
+// enterUnseen has a guest type a word. Its pictures go to a file, since drawing a class of terminals would take the host's cores.
+func (b bench) enterUnseen(client *openssh.Client, line, word string, r room) {
+	pictures, err := os.Create(client.Path(word))
+	b.check(err)
+	cmd := client.Paste(line, trusting)
+	cmd.Stdout = pictures
+	guest := termtest.Start(b.t, cmd, window)
+	for deadline := time.Now().Add(termtest.Patience); time.Now().Before(deadline); time.Sleep(time.Millisecond) {
+		if info, _ := pictures.Stat(); info.Size() > 0 { // the question for a name
+			break
+		}
+	}
+	b.check(pictures.Close())
+	guest.Type("\n")
+	guest.Press("down", "down", "end")
+	guest.Type(" " + word)
+	r.WaitText(word)
 }
