@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/time/rate"
 
 	"github.com/esbt-edit/esbt-edit/internal/attach/guest"
 	"github.com/esbt-edit/esbt-edit/internal/cli/config"
@@ -21,6 +22,9 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui"
 )
 
+// guestFramesPerSecond is for all guests together, as they draw what others do. They take turns, so that a class leaves the host a core.
+const guestFramesPerSecond = 300
+
 func init() {
 	inviteWays = append(inviteWays, inviteWay{flag: "ssh", usage: "print an ssh command, for a guest who has nothing installed", print: printGuestLine})
 	equipment = append(equipment, func(_ context.Context, seat *ui.Seat, who sitter) func() {
@@ -32,17 +36,18 @@ func init() {
 }
 
 func (h host) guests(shared *room.Folder, ledger roster.Ledger, changed func()) room.GuestHost {
-	network := h.options.Network
+	network, frames := h.options.Network, rate.NewLimiter(guestFramesPerSecond, 1)
+	turn := func(ctx context.Context) { _ = frames.Wait(ctx) } // only the screen's end cuts that short
 	return guest.New(guest.Options{
 		Room: network.Room, Name: network.Name, Listen: network.Listen, ReadOnly: h.options.ReadOnly, Ledger: ledger, Log: network.Log,
 		DeviceKey: func() (ed25519.PrivateKey, error) { return store.DeviceKey(h.options.DataDir) },
 		Changed:   changed, Present: shared.Names,
-		Screen: func(ctx context.Context, visit guest.Visit) error { return h.runGuest(ctx, shared, visit) },
+		Screen: func(ctx context.Context, visit guest.Visit) error { return h.runGuest(ctx, shared, visit, turn) },
 	})
 }
 
 // runGuest names all that a guest's seat has. Whatever else a seat may be handed, now or later, it does not get.
-func (h host) runGuest(ctx context.Context, shared *room.Folder, visit guest.Visit) error {
+func (h host) runGuest(ctx context.Context, shared *room.Folder, visit guest.Visit, turn func(context.Context)) error {
 	role := room.Writer
 	if visit.View {
 		role = room.Watcher
@@ -52,7 +57,7 @@ func (h host) runGuest(ctx context.Context, shared *room.Folder, visit guest.Vis
 	offered := ui.Seat{Config: config.Default()}
 	defer sitter{room: shared, me: me, dataDir: h.options.DataDir, dir: shared.Root(), guest: true}.equip(ctx, &offered)()
 	seat := ui.Seat{
-		Machine: session.Machine{Environ: visit.Terminal.Environ}, Mark: visit.Mark,
+		Machine: session.Machine{Environ: visit.Terminal.Environ}, Mark: visit.Mark, Turn: turn,
 		Terminals: offered.Terminals, Attention: offered.Attention, Remarks: offered.Remarks, Git: offered.Git, Code: offered.Code,
 	}
 	files, marks := &openFiles{}, slices.DeleteFunc(slices.Clone(visit.Open), func(mark session.Bookmark) bool { return !mark.Shared })
