@@ -83,7 +83,7 @@ func (m *Machine) actionFor(f *File) (a Action, needed bool) {
 	if m.waits(f) && !m.refused[f.ID].byDocument || f.Path != "" && !m.reachable(f) || want.Binary && f.Hold != NotHeld {
 		return a, false
 	}
-	whole := want.Binary || f.untouched() && !f.loaded
+	whole := want.Binary || (f.untouched() || f.AsItCame) && !f.loaded
 	switch {
 	case f.unmade() && (!present || f.Path != want.Path):
 		a.Verb = Unreserve
@@ -218,7 +218,10 @@ func (e Acted) happen(m *Machine) error {
 		case o.Verb == Put:
 			m.noteWrite(f)
 			m.place(f, o.File, o.Content)
-			f.FromSeed, f.Wanted, f.Written = f.Seeded, false, true
+			f.FromSeed, f.Wanted, f.Written = f.hasFirstState(), false, true
+			if f.AsItCame {
+				f.Saved = f.Version
+			}
 			if f.loaded {
 				m.askToLook(f)
 			}

@@ -21,6 +21,7 @@ type Store struct {
 	Files     []File
 	Forgotten []ID
 	Contents  []Content
+	Documents []Document
 	History   []Past
 }
 
@@ -44,6 +45,7 @@ type Wake struct {
 	ID     ID
 	Round  int
 	Answer Choice // for the question that it may have
+	Bulk   bool   // it is one of many
 }
 
 // Tell is news for the person here.
@@ -82,7 +84,8 @@ type Reading struct {
 	Path   string
 	Listed folder.File // as the survey saw it, or zero
 	New    bool        // no record has it
-	Had    Hash        // or else the bytes that its record has
+	ID     ID          // or else that record's
+	Had    Hash        // and the bytes that it has
 	Whole  Hash        // the content that was to be written there, or zero
 	Was    Hash        // the binary that the room wrote there, or zero
 	BackUp bool        // it is about to be overwritten

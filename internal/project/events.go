@@ -147,10 +147,26 @@ type Arrived struct {
 	Arrivals []Arrival
 }
 
-// Arrival is a binary's bytes, or an untouched text's.
+// Arrival is a binary's bytes, or a text's.
 type Arrival struct {
-	ID      ID
-	Content Content
+	ID       ID
+	Content  Content
+	Document *Document // if the text has been edited
+}
+
+// Document is an edited text in the form in which the store keeps it.
+type Document struct {
+	ID       ID
+	Version  crdt.Version
+	Packed   []byte
+	Lineages [][]byte
+	Notes    []Note
+}
+
+// Note is something that a document remembers.
+type Note struct {
+	Key   string
+	Value []byte
 }
 
 // Spelt gives the bytes of an edited text that is coming as a document, for their encoding and line ends.

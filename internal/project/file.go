@@ -25,6 +25,9 @@ type File struct {
 	Brought bool         // it came to the room from this disk, or was here already
 	Listed  string       // the path at which the history last has it; "" once removed
 
+	// CameEdited says that the text came as a document, whose first state here Content spells. AsItCame says that it still is in that state.
+	CameEdited, AsItCame bool
+
 	DiskFile
 
 	// Missed is one more than the session.ChangeKind of what happened while I was away, or 0.
@@ -84,6 +87,9 @@ func (f *File) IsAt(there folder.File, exists bool) bool {
 
 func (f *File) untouched() bool { return f.Seeded && f.Version.Empty() }
 
+// hasFirstState reports whether the state that Content spells can be had, as the base of a file with those bytes.
+func (f *File) hasFirstState() bool { return f.Seeded || f.CameEdited }
+
 // HeldRoomsText reports whether the file on disk descends from the room's text, and does not merely have its path.
 func (f *File) HeldRoomsText() bool { return f.FromSeed || f.Written || !f.Saved.Empty() }
 
@@ -111,7 +117,7 @@ func (f *File) flags() []*bool {
 
 // lastFlags are in a last byte, which is left out if it is 0 and no Spelling follows.
 func (f *File) lastFlags() []*bool {
-	return []*bool{&f.Written, &f.Brought, &f.Spelling.AsContent, &f.FromCopy}
+	return []*bool{&f.Written, &f.Brought, &f.Spelling.AsContent, &f.FromCopy, &f.CameEdited, &f.AsItCame}
 }
 
 func packFlags(flags []*bool) (bits byte) {

@@ -11,10 +11,13 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 )
 
+const leastLikeness = 0.5
+
 // Likeness compares the files of a Read with the texts that it seeks. It is safe for concurrent use.
 type Likeness struct {
-	job   Read
-	index func() lineIndex
+	job    Read
+	textOf func(ID) (string, error)
+	index  func() lineIndex
 }
 
 // lineIndex says which of the sought texts have a line, and how often.
@@ -25,9 +28,9 @@ type lineIndex struct {
 
 type occurrence struct{ text, count int }
 
-// NewLikeness calls textOf only if some file has to be compared, and then once for each sought text.
+// NewLikeness calls textOf only if some file has to be compared.
 func NewLikeness(job Read, textOf func(ID) (string, error)) *Likeness {
-	return &Likeness{job, sync.OnceValue(func() lineIndex {
+	return &Likeness{job, textOf, sync.OnceValue(func() lineIndex {
 		index := lineIndex{map[uint64][]occurrence{}, make([]int, len(job.Sought))}
 		for i, id := range job.Sought {
 			text, _ := textOf(id) // one that cannot be read resembles nothing
@@ -56,6 +59,7 @@ func (l *Likeness) MayReplace(found Finding, former ID) bool {
 }
 
 // Of lists the sought texts that share with a file the lines that make up most of each, the closest first.
+// A file that is like the text of its own path stays that text, so then no other is listed.
 func (l *Likeness) Of(found Finding) (ids []ID) {
 	c := found.Content
 	if len(l.job.Sought) == 0 || !c.readsAsText() || c.Hash == found.Had || found.New && l.job.Known[c.Hash] {
@@ -65,9 +69,13 @@ func (l *Likeness) Of(found Finding) (ids []ID) {
 	if err != nil {
 		return nil
 	}
+	lines := countLines(file.Text)
+	if !found.New && slices.Contains(l.job.Sought, found.ID) && l.isLike(found.ID, lines, len(file.Text)) {
+		return []ID{found.ID}
+	}
 	index := l.index()
 	shared := map[int]int{}
-	for line, count := range countLines(file.Text) {
+	for line, count := range lines {
 		for _, o := range index.lines[xxhash.Sum64String(line)] {
 			shared[o.text] += min(count, o.count) * len(line)
 		}
@@ -75,7 +83,7 @@ func (l *Likeness) Of(found Finding) (ids []ID) {
 	part := func(text int) float64 { return float64(shared[text]) / float64(max(index.sizes[text], len(file.Text))) }
 	var like []int
 	for text := range shared {
-		if part(text) >= 0.5 {
+		if part(text) >= leastLikeness {
 			like = append(like, text)
 		}
 	}
@@ -84,4 +92,13 @@ func (l *Likeness) Of(found Finding) (ids []ID) {
 		ids = append(ids, l.job.Sought[text])
 	}
 	return ids
+}
+
+func (l *Likeness) isLike(id ID, lines map[string]int, size int) bool {
+	text, _ := l.textOf(id) // one that cannot be read resembles nothing
+	shared := 0
+	for line, count := range countLines(text) {
+		shared += min(count, lines[line]) * len(line)
+	}
+	return float64(shared)/float64(max(len(text), size)) >= leastLikeness
 }

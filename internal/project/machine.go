@@ -97,6 +97,7 @@ type Machine struct {
 	toReview queue[ID]
 	changed  set // records to store
 	store    Store
+	wakes    []Wake
 	effects  []Effect
 }
 
@@ -158,7 +159,35 @@ func (m *Machine) Step(now time.Time, event Event) ([]Effect, error) {
 	if len(shared) > 0 {
 		first = append(first, Share{shared})
 	}
-	return append(first, m.effects...), err
+	return slices.Concat(first, m.takeWakes(), m.effects), err
+}
+
+// FewTexts is the most that a person saves at once. More are a program's doing, and can wait for what a person does next.
+const FewTexts = 8
+
+// takeWakes sorts by ID, as the store does, so that each of its transactions rewrites few pages.
+func (m *Machine) takeWakes() (effects []Effect) {
+	slices.SortStableFunc(m.wakes, func(a, b Wake) int { return bytes.Compare(a.ID[:], b.ID[:]) })
+	var newest int64
+	for _, wake := range m.wakes {
+		newest = max(newest, m.modified(wake.ID))
+	}
+	for _, wake := range m.wakes {
+		wake.Bulk = len(m.wakes) > FewTexts
+		if m.modified(wake.ID) == newest { // it may be a save that came right after them
+			wake.Bulk, newest = false, -1
+		}
+		effects = append(effects, wake)
+	}
+	m.wakes = nil
+	return effects
+}
+
+func (m *Machine) modified(id ID) int64 {
+	if f := m.files[id]; f != nil {
+		return f.Stamp.Modified
+	}
+	return 0
 }
 
 // settle reviews each file that has changed, until that changes no more. It returns the entries that were changed here.

@@ -47,7 +47,7 @@ func (m *Machine) trails(readings []Reading) (trails []*trail) {
 	}
 	for _, id := range sortedIDs(m.maybeWritten) {
 		if f, put := m.files[id], m.maybeWritten[id]; f != nil && f.Path == "" {
-			add(f, DiskFile{Path: put.Path, Hash: put.Content, Executable: put.Executable, FromSeed: f.Seeded, Written: true}, unrecorded)
+			add(f, DiskFile{Path: put.Path, Hash: put.Content, Executable: put.Executable, FromSeed: f.hasFirstState(), Written: true}, unrecorded)
 		} else if _, isMissing := m.missing[id]; f != nil && f.unmade() && !isMissing {
 			add(f, f.DiskFile, unrecorded)
 		}

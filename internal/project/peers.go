@@ -164,12 +164,16 @@ func (e Arrived) happen(m *Machine) error {
 			continue
 		}
 		f := m.files[a.ID]
-		if f.loaded { // it is coming as a document
+		if f.loaded || a.Document != nil && (f.Awake || want.Binary) { // it is coming edit by edit
 			continue
 		}
 		a.Content.Binary = want.Binary
 		m.arrived++
 		m.gain(f, a.Content, want.Path, want.Mode)
+		if d := a.Document; d != nil {
+			f.Seeded, f.CameEdited, f.AsItCame, f.Version = false, true, true, d.Version
+			m.store.Documents = append(m.store.Documents, *d)
+		}
 	}
 	return nil
 }

@@ -107,7 +107,7 @@ func (m *Machine) readingOf(path string, listed folder.File) Reading {
 		}
 		return reading
 	}
-	reading.Had = f.Hash
+	reading.ID, reading.Had = f.ID, f.Hash
 	if want, _ := m.manifest.File(f.ID); want.Binary && f.Written && f.Answer == NoChoice {
 		reading.Was = f.Hash
 	} else {
@@ -282,7 +282,7 @@ func (m *Machine) placeSeed(f *File, found Finding) {
 	_, mayBePut := m.maybeWritten[f.ID]
 	f.Brought = !mayBePut
 	m.place(f, found.File, found.Content.Hash)
-	f.FromSeed = f.Seeded
+	f.FromSeed = f.hasFirstState()
 	if entry, _ := m.manifest.Entry(f.ID); !entry.Binary && (f.loaded || !f.untouched()) {
 		m.askToLook(f)
 	}
@@ -291,6 +291,7 @@ func (m *Machine) placeSeed(f *File, found Finding) {
 // recognise reports whether a new file is the one that the room has at its path, and then deals with it.
 func (m *Machine) recognise(f *File, want manifest.File, found Finding) bool {
 	c := found.Content
+	_, mayBePut := m.maybeWritten[f.ID]
 	switch {
 	case want.Binary && c.Hash == want.Blob.Hash:
 		c.Binary = true
@@ -302,9 +303,9 @@ func (m *Machine) recognise(f *File, want manifest.File, found Finding) bool {
 		m.leaveStray(found.File, awaitsContent, "the room has a file of this name, which has yet to arrive")
 	case found.Whole != f.Content: // it arrived during the reading
 		m.newFiles.add(found.Path)
-	case f.Seeded && c.Hash == f.Content, f.untouched() && c.Text == f.Text:
+	case f.hasFirstState() && c.Hash == f.Content, f.untouched() && c.Text == f.Text:
 		m.placeSeed(f, found)
-	case found.Part != NoPart && (want.Binary || f.untouched()) && (m.Sends() || c.Size == 0):
+	case found.Part != NoPart && (want.Binary || f.untouched() || f.AsItCame && mayBePut) && (m.Sends() || c.Size == 0):
 		m.place(f, found.File, c.Hash)
 		f.Wanted = !want.Binary // put is due, as it is for a binary with another hash
 	case !want.Binary && c.readsAsText() && (c.Text == f.Text || m.state.Binding || !m.Sends()):

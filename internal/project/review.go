@@ -165,7 +165,7 @@ func (m *Machine) wakeIfNeeded(f *File, want manifest.File, present bool) {
 	f.asked = true
 	f.round++
 	m.unread.put(f.ID, f.Unread)
-	m.emit(Wake{ID: f.ID, Round: f.round, Answer: f.Answer})
+	m.wakes = append(m.wakes, Wake{ID: f.ID, Round: f.round, Answer: f.Answer})
 }
 
 // reachable reports whether a file is where its record says, as far as is known.
@@ -192,7 +192,7 @@ func (e Report) happen(m *Machine) error {
 	if !f.Version.Equal(e.Version) || e.Text != (Hash{}) {
 		f.Text = e.Text
 	}
-	f.Version = e.Version
+	f.Version, f.AsItCame = e.Version, f.AsItCame && f.Version.Equal(e.Version)
 	if !f.Have && !e.Version.Empty() {
 		f.Have = true
 		m.arrived++

@@ -9,6 +9,8 @@ import (
 const (
 	baseLog   = "file:"
 	savingLog = "saving:"
+	// firstLog has the state in which a text came, if that had been edited.
+	firstLog = "first:"
 )
 
 // How the state that a save is writing relates to the stored base.
@@ -61,36 +63,32 @@ func (b *baseRecord) load(claimed *doc.Claimed, first *doc.Snapshot) error {
 	return nil
 }
 
-// prepare records the state that is about to be written to the file.
-func (b *baseRecord) prepare(next *doc.Snapshot) error {
-	relation := savingReplaces
-	delta, adds := b.wayTo(next)
-	if adds {
-		relation = savingAdds
+// prepare records the state that is about to be written to the file. A log that holds just that state may be given, to borrow from.
+func (b *baseRecord) prepare(next *doc.Snapshot, holder *store.Log) store.Batch {
+	addition, relation := b.wayTo(next, holder), savingAdds
+	if addition.Replace {
+		relation = savingReplaces
 	}
-	return b.saving.Replace(delta, store.Setting{Key: b.savingKey(), Value: []byte(relation)})
+	addition.Log, addition.Replace = b.saving, true
+	return store.Batch{Additions: []store.Addition{addition}, Settings: []store.Setting{{Key: b.savingKey(), Value: []byte(relation)}}}
 }
 
 // commit records the state that the file holds, and ends a prepared save.
-func (b *baseRecord) commit(s *doc.Snapshot) error {
-	write := b.base.Replace
-	delta, adds := b.wayTo(s)
-	if adds {
-		write = b.base.Append
-	}
-	if err := write(delta, store.Setting{Key: b.savingKey()}); err != nil {
-		return err
-	}
+func (b *baseRecord) commit(s *doc.Snapshot, holder *store.Log) store.Batch {
+	addition := b.wayTo(s, holder)
 	b.stored = s
-	return b.saving.Replace(crdt.Delta{})
+	return store.Batch{Additions: []store.Addition{addition, {Log: b.saving, Replace: true}}, Settings: []store.Setting{{Key: b.savingKey()}}}
 }
 
-// wayTo returns what a state adds to the stored one, or else all of it.
-func (b *baseRecord) wayTo(s *doc.Snapshot) (_ crdt.Delta, adds bool) {
-	if s.Version().Contains(b.stored.Version()) {
-		return s.Since(b.stored), true
+// wayTo makes the stored base into another state.
+func (b *baseRecord) wayTo(s *doc.Snapshot, holder *store.Log) store.Addition {
+	switch {
+	case holder != nil:
+		return store.Addition{Log: b.base, Replace: true, Borrow: holder}
+	case s.Version().Contains(b.stored.Version()):
+		return store.Addition{Log: b.base, Delta: s.Since(b.stored)}
 	}
-	return s.Diff(crdt.Version{}), false
+	return store.Addition{Log: b.base, Replace: true, Delta: s.Diff(crdt.Version{})}
 }
 
 // dropUnshared removes a third copy of the text, which the first release kept for a while after a file's change.

@@ -23,7 +23,7 @@ const (
 	savePatience = 2 * time.Second
 )
 
-// owner is the room's part in one of its texts. Only addCheckpoint may wait.
+// owner is the room's part in one of its texts. Only asHistory may be slow.
 type owner interface {
 	// vet comes before the machine sees what was typed here. If it takes that back, the typist is yet to be shown so.
 	vet(m *doc.Machine, typed crdt.Delta) (allowed crdt.Delta, takenBack bool)
@@ -33,7 +33,7 @@ type owner interface {
 	stepped()
 	// noteForeign follows an edit that this machine's user did not type.
 	noteForeign(*doc.Machine)
-	addCheckpoint(doc.StoreCheckpoint) error
+	asHistory(doc.StoreCheckpoint) store.Batch
 	// where is words to add to a notice, such as " to main.go".
 	where() string
 }
@@ -79,11 +79,13 @@ func newDocument(room *common, o owner, suffix string) *document {
 	return d
 }
 
+func (r *common) docConfig() doc.Config {
+	return doc.Config{Site: filesite.ForTyping(), Launch: r.site, ReadOnly: r.options.ReadOnly, Name: r.options.Network.Name, Author: r.Author}
+}
+
 func (d *document) start(stored doc.Stored) (err error) {
-	config := doc.Config{
-		Site: filesite.ForTyping(), Launch: d.room.site, ReadOnly: d.room.options.ReadOnly, Brought: d.brought,
-		Name: d.room.options.Network.Name, Author: d.room.Author,
-	}
+	config := d.room.docConfig()
+	config.Brought = d.brought
 	if d.keeper != nil {
 		config.File, config.FileKey = d.keeper.path, d.keeper.key
 	}
@@ -95,10 +97,9 @@ func (d *document) start(stored doc.Stored) (err error) {
 
 func notePrefix(suffix string) string { return "sync" + suffix + ":" }
 
-func (d *document) load() (doc.Stored, error) {
-	s := d.room.store
+func loadDocument(s *store.Store, suffix string) (doc.Stored, error) {
 	stored := doc.Stored{Text: crdt.New(0), Notes: map[string][]byte{}}
-	deltas, err := d.log.ReadNew()
+	deltas, err := s.Log(textLog + suffix).ReadNew()
 	if err != nil {
 		return stored, err
 	}
@@ -107,14 +108,14 @@ func (d *document) load() (doc.Stored, error) {
 			return stored, fmt.Errorf("%s is damaged: %w", s.Path(), err)
 		}
 	}
-	notes, err := s.Settings(notePrefix(d.suffix))
+	notes, err := s.Settings(notePrefix(suffix))
 	if err != nil {
 		return stored, err
 	}
 	for _, note := range notes {
-		stored.Notes[strings.TrimPrefix(note.Key, notePrefix(d.suffix))] = note.Value
+		stored.Notes[strings.TrimPrefix(note.Key, notePrefix(suffix))] = note.Value
 	}
-	stored.Lineages, err = s.Records(lineageRecord + d.suffix)
+	stored.Lineages, err = s.Records(lineageRecord + suffix)
 	return stored, err
 }
 
@@ -231,7 +232,7 @@ func (d *document) perform(effect doc.Effect) {
 		if e.Reason == doc.Periodic { // it guards nothing, so no key need wait behind it
 			d.periodic.Store(&e)
 		} else {
-			r.journal.add(entry{work: func() error { return d.owner.addCheckpoint(e) }})
+			d.addCheckpoint(e)
 		}
 	default:
 		d.keeper.perform(effect)
@@ -258,11 +259,24 @@ func (d *document) storeWithOrigin(deltas ...crdt.Delta) {
 		}
 	}
 	d.uncompacted.Store(true)
-	d.room.journal.add(entry{log: d.log, deltas: deltas})
+	d.room.journal.add(entry{log: d.log, deltas: deltas, urgent: len(d.followers) > 0})
+}
+
+// logHolding returns the text's log if that will hold just this state once the journal is written. It needs mu.
+func (d *document) logHolding(state *doc.Snapshot) *store.Log {
+	othersMayAdd := d.suffix == "" // to a room of one text
+	if othersMayAdd || d.origin != nil || !state.Version().Equal(d.machine.Version()) {
+		return nil
+	}
+	return d.log
 }
 
 func (d *document) storeLineage(lineage []byte) {
-	d.room.journal.add(entry{work: func() error { return d.room.store.AddRecord(lineageRecord+d.suffix, lineage) }})
+	d.room.journal.addBatch(store.Batch{Records: []store.Record{{Kind: lineageRecord + d.suffix, Data: lineage}}})
+}
+
+func (d *document) addCheckpoint(c doc.StoreCheckpoint) {
+	d.room.journal.add(entry{batch: func() store.Batch { return d.owner.asHistory(c) }})
 }
 
 func (d *document) addPeriodicCheckpoint() error {
@@ -270,7 +284,7 @@ func (d *document) addPeriodicCheckpoint() error {
 	if c == nil {
 		return nil
 	}
-	err := d.owner.addCheckpoint(*c)
+	err := d.room.store.Apply(d.owner.asHistory(*c))
 	if err != nil {
 		d.periodic.CompareAndSwap(nil, c)
 	}

@@ -228,6 +228,12 @@ func (f *Folder) query(look func(*project.Machine)) {
 	look(f.machine)
 }
 
+// record returns a copy of a file's record, or a zero one.
+func (f *Folder) record(id project.ID) (file project.File) {
+	f.query(func(m *project.Machine) { file, _ = m.File(id) })
+	return file
+}
+
 func (f *Folder) tell(event project.Event) { f.warn(f.step(event)) }
 
 func (f *Folder) step(event project.Event) error {
@@ -271,7 +277,7 @@ func (f *Folder) perform(effect project.Effect) {
 		f.storeBatch(e)
 	case project.Share:
 		// Only once it is stored: after a kill, the peers would wait for ever for a file that nobody has.
-		f.journal.add(entry{work: func() error { f.peers.changes.share(e.Entries); return nil }})
+		f.journal.add(entry{urgent: true, work: func() error { f.peers.changes.share(e.Entries); return nil }})
 	case project.Wake:
 		f.texts.wake(e)
 	case project.Tell:

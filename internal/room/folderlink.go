@@ -25,6 +25,7 @@ const (
 	parallelAsks = 2
 	// roundPause lets keys that are on their way arrive, before the two folders are compared again.
 	roundPause = 150 * time.Millisecond
+	topicGrace = 500 * time.Millisecond
 )
 
 // folderLink fetches what this folder lacks of one peer's.
@@ -195,37 +196,34 @@ func (l *folderLink) compare(mine, theirs project.Standing, mayBeKeys bool) (err
 	f.tell(project.Heard{Lineage: lineage, Entries: entries, Texts: texts, Away: away})
 	l.handover.note(f, texts)
 	l.toFetch.Raise()
-	return inParallel(len(texts), func(i int) error {
-		lacks := false
-		f.query(func(m *project.Machine) {
-			file, _ := m.File(texts[i].ID)
-			lacks = file.Have && m.Lacks(texts[i])
+	f.query(func(m *project.Machine) {
+		texts = slices.DeleteFunc(slices.Clone(texts), func(theirs project.Description) bool {
+			file, _ := m.File(theirs.ID)
+			return !file.Have || !m.Lacks(theirs)
 		})
-		if !lacks || mayBeKeys && l.comesByTopic(texts[i]) {
-			return nil
-		}
-		return l.fetchEdits(lineage, texts[i].ID, texts[i].Version)
 	})
+	if mayBeKeys {
+		deadline := time.Now().Add(topicGrace)
+		texts = slices.DeleteFunc(texts, func(theirs project.Description) bool { return l.comesByTopic(theirs, deadline) })
+	}
+	return l.fetchEdits(lineage, texts)
 }
 
 // comesByTopic gives the topic a moment to bring a version of a text that people are typing in, and reports whether it did.
 // Fetching keys that are on their way would slow a busy room further, so that still more were on their way.
-func (l *folderLink) comesByTopic(theirs project.Description) (came bool) {
-	const grace = 500 * time.Millisecond
+func (l *folderLink) comesByTopic(theirs project.Description, deadline time.Time) (came bool) {
 	t := l.folder.texts.use(theirs.ID)
 	if t == nil {
 		return false
 	}
 	defer l.folder.texts.done(t)
-	deadline := time.Now().Add(grace)
-	for l.Context.Err() == nil && time.Since(time.UnixMilli(t.lastKeys.Load())) < grace && time.Now().Before(deadline) {
+	for {
 		t.query(func(m *doc.Machine) { came = m.Version().Contains(theirs.Version) })
-		if came {
-			break
+		if came || l.Context.Err() != nil || time.Since(time.UnixMilli(t.lastKeys.Load())) >= topicGrace || !time.Now().Before(deadline) {
+			return came
 		}
-		time.Sleep(grace / 10)
+		time.Sleep(topicGrace / 10)
 	}
-	return came
 }
 
 // inParallel does every piece of work, and returns one of the failures.
@@ -246,56 +244,6 @@ func inParallel(n int, do func(i int) error) error {
 		return *failure.Load()
 	}
 	return nil
-}
-
-// fetchEdits is one text's catch-up.
-func (l *folderLink) fetchEdits(lineage uint64, id manifest.ID, theirs crdt.Version) error {
-	f := l.folder
-	if err := f.texts.awaitRoom(l.Context, id); err != nil {
-		return err
-	}
-	t, err := f.texts.load(id)
-	if err != nil {
-		return err
-	}
-	defer f.texts.done(t)
-	var answer editsAnswer
-	var caughtUp doc.CaughtUp
-	for tries := 0; ; tries++ {
-		request, ask := editsRequest{ID: id}, doc.Ask{}
-		t.query(func(m *doc.Machine) {
-			ask, request.First, request.Lineage = m.Ask(theirs, tries), m.Version().Empty(), m.Lineage()
-		})
-		request.Note = ask.Note
-		if answer, err = askEdits.of(l, lineage, request); err != nil {
-			return err
-		}
-		if caughtUp, err = ask.Read(answer.Parts); err == nil {
-			break
-		} else if !errors.Is(err, doc.ErrAskAgain) {
-			return errors.Join(wire.ErrMalformed, err)
-		}
-	}
-	if content, err := unpack(answer.Spelling); err == nil && !t.whole.Load() && len(answer.Spelling) > 0 {
-		f.tell(project.Spelt{ID: id, Content: content})
-	}
-	t.takeForeign(func(m *doc.Machine) {
-		defer l.watchAbsence(t, m)()
-		if m.Version().Empty() || f.only != nil {
-			caughtUp.Lineage = answer.Lineage
-		}
-		if err = t.stepLocked(caughtUp); err == nil {
-			err = t.stepLocked(doc.InStep{})
-		}
-		// A peer can have a text as a document although nobody has edited it. Ours must then be one too, or the two never stand equal.
-		if t.origin != nil && !theirs.Empty() && err == nil {
-			t.storeWithOrigin()
-		}
-	})
-	t.whole.CompareAndSwap(false, err == nil)
-	t.separateVersions()
-	f.peers.wave.add(id)
-	return err
 }
 
 func unpack(packed []byte) (project.Content, error) {
@@ -370,7 +318,7 @@ func (l *folderLink) fetch(lineage uint64, ids []manifest.ID) error {
 			return err
 		}
 		arrived := project.Arrived{Lineage: lineage}
-		var edited []manifest.ID
+		var edited []project.Description
 		var outlines []outline
 		if len(answer) == 0 || len(answer) > len(ids) {
 			return malformed("an answer of files")
@@ -380,7 +328,10 @@ func (l *folderLink) fetch(lineage uint64, ids []manifest.ID) error {
 			case isOutline:
 				outlines = append(outlines, o)
 			case file.Edited:
-				edited = append(edited, ids[i])
+				edited = append(edited, project.Description{ID: ids[i]})
+				if arrival, fits := f.arrivalOf(ids[i], file); fits {
+					arrived.Arrivals = append(arrived.Arrivals, arrival)
+				}
 			case file.Packed != nil:
 				content, err := unpack(file.Packed)
 				if err != nil {
@@ -393,10 +344,9 @@ func (l *folderLink) fetch(lineage uint64, ids []manifest.ID) error {
 		for _, a := range arrived.Arrivals {
 			f.peers.wave.add(a.ID)
 		}
-		for _, id := range edited {
-			if err := l.fetchEdits(lineage, id, crdt.Version{}); err != nil {
-				return err
-			}
+		edited = slices.DeleteFunc(edited, func(text project.Description) bool { return f.record(text.ID).Have })
+		if err := l.fetchEdits(lineage, edited); err != nil {
+			return err
 		}
 		if err := l.fetchOutlined(lineage, outlines); err != nil {
 			return err

@@ -10,26 +10,23 @@ import (
 
 // storeBatch never waits.
 func (f *Folder) storeBatch(e project.Store) {
-	batch := batchOf(e, time.Now())
-	f.journal.add(entry{work: func() error { return f.apply(batch) }})
-	if slices.ContainsFunc(e.Files, func(file project.File) bool { return file.Listed == "" && file.Path == "" }) {
-		f.journal.add(entry{subject: "removal", work: func() error { f.trimmer.noteRemoval(); return nil }})
-	}
-}
-
-func (f *Folder) apply(batch store.Batch) error {
+	batch := batchOf(f.store, e, time.Now())
 	for _, state := range batch.States {
 		if state.Form&store.Removed != 0 && state.Content == (store.Hash{}) {
 			state.Reason = store.Periodic
-			if err := f.keepText(state); err != nil {
-				return err
-			}
+			f.journal.add(entry{work: func() error { return f.keepText(state) }})
 		}
 	}
-	if slices.ContainsFunc(batch.States, func(s store.State) bool { return s.Reason != store.Created }) {
-		defer f.trimmer.grown.Raise()
+	f.journal.addBatch(batch)
+	if len(batch.Contents)+len(batch.Drop)+len(batch.Additions) > 0 {
+		f.texts.loadAfterJournal()
 	}
-	return f.store.Apply(batch)
+	if slices.ContainsFunc(batch.States, func(s store.State) bool { return s.Reason != store.Created }) {
+		f.trimmer.grown.Raise()
+	}
+	if slices.ContainsFunc(e.Files, func(file project.File) bool { return file.Listed == "" && file.Path == "" }) {
+		f.trimmer.noteRemoval()
+	}
 }
 
 // keepText adds a file's present text to the history, before something takes it away. The history
@@ -52,11 +49,5 @@ func (f *Folder) keepText(state store.State) error {
 		return nil // there is nothing to keep, and the journal would try again for ever
 	}
 	state.Form &^= store.Removed
-	return f.addText(state, text)
-}
-
-// addText adds a state with this text to the history.
-func (f *Folder) addText(state store.State, text string) error {
-	defer f.trimmer.grown.Raise()
 	return f.store.AddText(state, text)
 }

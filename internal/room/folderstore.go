@@ -76,11 +76,11 @@ func loadFolder(s *store.Store) (stored project.Stored, err error) {
 	return stored, err
 }
 
-func batchOf(e project.Store, now time.Time) store.Batch {
+func batchOf(s *store.Store, e project.Store, now time.Time) store.Batch {
 	b := store.Batch{NewManifest: e.NewManifest}
 	for _, id := range e.Dropped {
 		suffix := suffixOf(id)
-		b.Drop = append(b.Drop, textLog+suffix, notePrefix(suffix), lineageRecord+suffix, baseLog+id.String(), savingLog+id.String())
+		b.Drop = append(b.Drop, textLog+suffix, notePrefix(suffix), lineageRecord+suffix, baseLog+id.String(), savingLog+id.String(), firstLog+id.String())
 	}
 	if e.DropBases {
 		b.Drop = append(b.Drop, baseLog, savingLog)
@@ -99,6 +99,20 @@ func batchOf(e project.Store, now time.Time) store.Batch {
 	}
 	for _, c := range e.Contents {
 		b.Contents = append(b.Contents, store.Content{Hash: c.Hash, Raw: c.Raw, Packed: c.Packed})
+	}
+	for _, d := range e.Documents {
+		suffix := suffixOf(d.ID)
+		log := s.Log(textLog + suffix)
+		b.Additions = append(b.Additions,
+			store.Addition{Log: log, Encoded: [][]byte{d.Packed}},
+			store.Addition{Log: s.Log(firstLog + d.ID.String()), Borrow: log, Replace: true})
+		s.ForgetLogs(suffix)
+		for _, lineage := range d.Lineages {
+			b.Records = append(b.Records, store.Record{Kind: lineageRecord + suffix, Data: lineage})
+		}
+		for _, note := range d.Notes {
+			b.Settings = append(b.Settings, store.Setting{Key: notePrefix(suffix) + note.Key, Value: note.Value})
+		}
 	}
 	for _, past := range e.History {
 		b.States = append(b.States, store.State{

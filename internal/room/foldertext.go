@@ -11,6 +11,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
+	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
@@ -29,13 +30,18 @@ type text struct {
 	*document
 	folder  *Folder
 	id      manifest.ID
-	first   *doc.Snapshot // nil unless it came as a file's bytes
+	first   *doc.Snapshot // the state that content spells, or nil
+	content manifest.Hash // of its first bytes, which the store keeps
+	slots   int           // that it takes in memory
 	stop    context.CancelFunc
 	workers sync.WaitGroup
 
 	whole      atomic.Bool // it is not waiting for its first catch-up
 	unreported atomic.Bool // the machine has stepped since the last report
 	retired    atomic.Bool
+	journaled  atomic.Int64 // the journal's count after the last step
+	inBulk     atomic.Bool  // it is changing as one of many, so no person waits for it alone
+	missedPush atomic.Bool  // a peer has a change that did not fit
 	lastKeys   atomic.Int64 // when the topic last brought some, in Unix milliseconds
 
 	keyGuard    keyguard.Guard // under the document's lock
@@ -52,6 +58,7 @@ type text struct {
 	changedAt time.Time
 	hashed    bool // reported.Text is true to reported.Version
 	edited    bool // since it was loaded
+	atRest    bool // as of the last report
 
 	// These belong to the keeper.
 	file project.File
@@ -60,12 +67,12 @@ type text struct {
 
 // loadText comes after the machine has been told.
 func loadText(f *Folder, file project.File) (*text, error) {
-	t := &text{folder: f, id: file.ID, lastUsed: time.Now(), changedAt: time.Now()}
+	t := &text{folder: f, id: file.ID, content: file.Content, lastUsed: time.Now(), changedAt: time.Now()}
 	t.document = newDocument(f.common, t, suffixOf(file.ID))
 	t.keyGuard = keyguard.Guard{Site: filesite.ForTyping(), Path: t.guardedPath}
 	t.brought = file.Brought
 	t.reported.Version, t.hashed = file.Version, file.Text != manifest.Hash{}
-	stored, err := t.load()
+	stored, err := loadDocument(f.store, t.suffix)
 	if err != nil {
 		return nil, err
 	}
@@ -83,6 +90,14 @@ func loadText(f *Folder, file project.File) (*text, error) {
 			stored.Lineages = append(stored.Lineages, lineage)
 		}
 	}
+	if file.CameEdited && (file.FromSeed || file.Path == "") {
+		first, err := f.store.Log(firstLog + file.ID.String()).Load(0)
+		if err != nil {
+			return nil, err
+		}
+		t.first = doc.NewSnapshot(first)
+	}
+	t.slots = 1 + stored.Text.Size()/slotBytes
 	if t.origin == nil {
 		t.savedAtLoad, t.foreign = file.Saved, stored.Text.Version()
 	}
@@ -143,10 +158,13 @@ func (t *text) stepped() {
 	if only := t.folder.only; only != nil {
 		only.noteLineage()
 	}
+	t.journaled.Store(t.room.journal.count.Load())
 	if !t.unreported.Swap(true) {
 		t.folder.texts.stirred.Raise()
 	}
 }
+
+func (t *text) isStored() bool { return t.room.journal.written.Load() >= t.journaled.Load() }
 
 func (t *text) where() string {
 	if t.folder.only != nil {
@@ -155,21 +173,26 @@ func (t *text) where() string {
 	return " in " + t.name()
 }
 
-func (t *text) addCheckpoint(c doc.StoreCheckpoint) error {
+func (t *text) asHistory(c doc.StoreCheckpoint) store.Batch {
 	text := c.Text()
 	if text == "" && t.folder.only != nil { // in a folder it is part of how all the files stood
-		return nil
+		return store.Batch{}
 	}
+	defer t.folder.trimmer.grown.Raise()
 	want, present := t.entry()
 	form := formIf(want.Executable, store.Executable) | formIf(!present, store.Removed)
-	return t.folder.addText(store.State{File: t.id, Time: time.Now(), Reason: string(c.Reason), Path: want.Path, Form: form}, text)
+	batch := store.TextBatch(store.State{File: t.id, Time: time.Now(), Reason: string(c.Reason), Path: want.Path, Form: form}, text)
+	if batch.States[0].Content == t.content {
+		batch.Contents = nil
+	}
+	return batch
 }
 
 // checkpoint adds the present text to the history, after all that waits for the store.
 func (t *text) checkpoint(reason doc.Reason) {
 	now := t.snapshot()
 	t.periodic.Store(nil)
-	t.room.journal.add(entry{work: func() error { return t.addCheckpoint(doc.StoreCheckpoint{Reason: reason, Text: now.Text}) }})
+	t.addCheckpoint(doc.StoreCheckpoint{Reason: reason, Text: now.Text})
 }
 
 // isTouched reports whether the text has arrived, and is more than the bytes that it began as.
@@ -227,6 +250,16 @@ func (t *text) claim() (result doc.Claimed) {
 }
 
 func (*text) release() {}
+
+func (t *text) awaitTurn() (done func()) {
+	if !t.inBulk.Load() {
+		return func() {}
+	}
+	<-pulse.After(bulkWave)
+	writers := t.folder.texts.writers
+	writers <- struct{}{}
+	return func() { <-writers }
+}
 
 func (t *text) read() (*textfile.File, error) {
 	raw, _, err := t.folder.home.disk.Load().Read(t.file.Path)

@@ -21,8 +21,14 @@ import (
 )
 
 const (
-	// maxLoaded bounds the documents that are in memory only because they are changing.
-	maxLoaded = 96
+	// maxSlots bounds the documents that are in memory only because they are changing. Each takes one, and one more for each slotBytes.
+	maxSlots  = 256
+	slotBytes = 64 << 10
+	// Many texts are loaded and fetched groupSize at a time, so that they share transactions and requests, and others wait little.
+	groupSize = 32
+	// Their files are written in waves that share one flush of the store, bulkWriters at a time.
+	bulkWave    = pulse.Step / 2
+	bulkWriters = 4
 	// A document that nobody uses leaves memory once it has rested for restFor, and at once if others wait.
 	restFor = 3 * time.Second
 	// A text is hashed once it has not changed for hashAfter.
@@ -36,16 +42,22 @@ const (
 type texts struct {
 	folder  *Folder
 	stirred pulse.Signal
+	hurried pulse.Signal // a prompt errand has come
 	viewer  atomic.Bool
+	// A document can be loaded once the journal has stored this many entries.
+	loadableAt atomic.Int64
+	writers    chan struct{} // has a token for each file that is being written in bulk
 
-	tending sync.Mutex // comes before loading
-	loading sync.Mutex // held while a document comes or goes
+	tending turn // comes before loading
+	loading turn // held while a document comes or goes
 	closed  bool
 	last    []*text // what was in memory at the close
 
 	mu      sync.Mutex
 	loaded  map[manifest.ID]*text
 	waiting map[manifest.ID]*errand
+	// Each errand is in one of these at least. Those in bulk wait for the others.
+	prompt, bulk []manifest.ID
 }
 
 // errand is what a document is to be told, once it is in memory.
@@ -55,7 +67,11 @@ type errand struct {
 }
 
 func newTexts(f *Folder) *texts {
-	return &texts{folder: f, stirred: pulse.NewSignal(), loaded: map[manifest.ID]*text{}, waiting: map[manifest.ID]*errand{}}
+	return &texts{
+		folder: f, tending: newTurn(), loading: newTurn(),
+		stirred: pulse.NewSignal(), hurried: pulse.NewSignal(), writers: make(chan struct{}, bulkWriters),
+		loaded: map[manifest.ID]*text{}, waiting: map[manifest.ID]*errand{},
+	}
 }
 
 // use returns a document that is in memory, or nil. It stays there until done is called.
@@ -80,60 +96,143 @@ func (ts *texts) load(id manifest.ID) (*text, error) {
 	if t := ts.use(id); t != nil {
 		return t, nil
 	}
-	ts.loading.Lock()
-	defer ts.loading.Unlock()
-	if t := ts.use(id); t != nil {
-		return t, nil
-	} else if ts.closed {
-		return nil, os.ErrClosed
-	}
-	f := ts.folder
-	_ = f.journal.write() // it reports its own failure; and no document leaves memory while it fails
-	var file project.File
-	f.query(func(m *project.Machine) { file, _ = m.File(id) })
-	wasKilled := file.Awake // with its document in memory
-	if err := f.step(project.Loaded{ID: id}); err != nil {
-		return nil, err
-	}
-	f.query(func(m *project.Machine) { file, _ = m.File(id) })
-	t, err := loadText(f, file)
+	group, err := ts.loadGroup([]manifest.ID{id})
 	if err != nil {
-		f.store.ForgetLogs(suffixOf(id))
-		f.tell(project.Report{ID: id, Version: file.Version, Problem: err, Unloaded: true})
 		return nil, err
 	}
-	if wasKilled && t.isTouched() {
-		t.checkpoint(doc.Periodic)
-	}
-	ts.mu.Lock()
-	defer ts.mu.Unlock()
-	ts.loaded[id], t.users = t, 1
-	ts.stirred.Raise()
-	return t, nil
+	return group[0], nil
 }
 
-// awaitRoom waits while more documents are changing than memory should hold.
-func (ts *texts) awaitRoom(ctx context.Context, id manifest.ID) error {
+// loadGroup returns those of some documents that could be loaded, and why others could not.
+func (ts *texts) loadGroup(ids []manifest.ID) (group []*text, failures error) {
+	f := ts.folder
+	ts.loading.Lock()
+	defer ts.loading.Unlock()
+	var files []project.File
+	wasKilled := map[manifest.ID]bool{} // with its document in memory
+	for _, id := range ids {
+		if t := ts.use(id); t != nil {
+			group = append(group, t)
+			continue
+		} else if ts.closed {
+			return group, os.ErrClosed
+		} else if _, isRepeat := wasKilled[id]; isRepeat {
+			continue
+		}
+		wasKilled[id] = f.record(id).Awake
+		if err := f.step(project.Loaded{ID: id}); err != nil {
+			failures = errors.Join(failures, err)
+			continue
+		}
+		files = append(files, f.record(id))
+	}
+	if len(files) > 0 {
+		_ = f.journal.writeUpTo(ts.loadableAt.Load()) // it reports its own failure; and no document leaves memory while it fails
+	}
+	for _, file := range files {
+		t, err := loadText(f, file)
+		if err != nil {
+			f.store.ForgetLogs(suffixOf(file.ID))
+			f.tell(project.Report{ID: file.ID, Version: file.Version, Problem: err, Unloaded: true})
+			failures = errors.Join(failures, err)
+			continue
+		}
+		if wasKilled[t.id] && t.isTouched() {
+			t.checkpoint(doc.Periodic)
+		}
+		ts.add(t)
+		group = append(group, t)
+	}
+	return group, failures
+}
+
+// loadAfterJournal makes every load from now on wait for all that the journal has.
+func (ts *texts) loadAfterJournal() {
+	ts.mu.Lock()
+	defer ts.mu.Unlock()
+	ts.loadableAt.Store(ts.folder.journal.count.Load())
+}
+
+func (ts *texts) add(t *text) {
+	ts.mu.Lock()
+	defer ts.mu.Unlock()
+	ts.loaded[t.id], t.users = t, 1
+	if ts.waiting[t.id] != nil {
+		ts.prompt = append(ts.prompt, t.id)
+	}
+	ts.stirred.Raise()
+}
+
+func (ts *texts) isLoaded(id manifest.ID) bool {
+	ts.mu.Lock()
+	defer ts.mu.Unlock()
+	return ts.loaded[id] != nil
+}
+
+// read calls look with a document, which it must not step. One that is at rest in the store is read from there, and not kept.
+func (ts *texts) read(id manifest.ID, look func(*doc.Machine)) error {
+	m, err := ts.readStored(id)
+	if err != nil {
+		return err
+	} else if m != nil {
+		look(m)
+		return nil
+	}
+	t, err := ts.load(id)
+	if err != nil {
+		return err
+	}
+	defer ts.done(t)
+	t.query(look)
+	return nil
+}
+
+// readStored returns nil unless the store has all of a document.
+func (ts *texts) readStored(id manifest.ID) (*doc.Machine, error) {
+	if ts.isLoaded(id) { // without waiting for others to load
+		return nil, nil
+	}
+	f := ts.folder
+	ts.loading.Lock()
+	defer ts.loading.Unlock()
+	file := f.record(id)
+	if file.Awake || file.Version.Empty() || ts.closed {
+		return nil, nil
+	}
+	defer f.store.ForgetLogs(suffixOf(id))
+	stored, err := loadDocument(f.store, suffixOf(id))
+	if err != nil || !stored.Text.Version().Equal(file.Version) { // some of it waits in the journal
+		return nil, err
+	}
+	m, err := doc.New(f.docConfig(), stored)
+	if err == nil {
+		_, err = m.Step(time.Now(), doc.Tick{})
+	}
+	return m, err
+}
+
+// waitForFreeSlot waits while more documents are changing than memory should hold, unless this one is among them.
+func (ts *texts) waitForFreeSlot(ctx context.Context, id manifest.ID) error {
 	for {
 		ts.mu.Lock()
-		hasRoom := ts.loaded[id] != nil || ts.room() > 0
+		fits := ts.loaded[id] != nil || ts.freeSlots() > 0
 		ts.mu.Unlock()
-		if hasRoom || ctx.Err() != nil {
+		if fits || ctx.Err() != nil {
 			return ctx.Err()
 		}
 		time.Sleep(tendPause)
 	}
 }
 
-// room is how many more documents may be loaded. It needs mu.
-func (ts *texts) room() int {
-	room := maxLoaded
+// freeSlots needs mu.
+func (ts *texts) freeSlots() int {
+	free := maxSlots
 	for _, t := range ts.loaded {
 		if t.users == 0 {
-			room--
+			free -= t.slots
 		}
 	}
-	return room
+	return free
 }
 
 func (ts *texts) all() []*text {
@@ -142,22 +241,29 @@ func (ts *texts) all() []*text {
 	return slices.Collect(maps.Values(ts.loaded))
 }
 
-func (ts *texts) leave(id manifest.ID, add func(*errand)) {
+func (ts *texts) leave(id manifest.ID, inBulk bool, add func(*errand)) {
 	ts.mu.Lock()
 	defer ts.mu.Unlock()
 	if ts.waiting[id] == nil {
 		ts.waiting[id] = &errand{}
 	}
 	add(ts.waiting[id])
+	if inBulk && ts.loaded[id] == nil {
+		ts.bulk = append(ts.bulk, id)
+	} else if !slices.Contains(ts.prompt, id) {
+		ts.prompt = append(ts.prompt, id)
+		ts.hurried.Raise()
+	}
 	ts.stirred.Raise()
 }
 
-func (ts *texts) wake(w project.Wake) { ts.leave(w.ID, func(e *errand) { e.wake = &w }) }
+func (ts *texts) wake(w project.Wake) { ts.leave(w.ID, w.Bulk, func(e *errand) { e.wake = &w }) }
 
 // receive takes a peer's keys or push, and never waits for the disk.
 func (ts *texts) receive(id manifest.ID, keys doc.Event) {
 	if t := ts.use(id); t != nil {
 		defer ts.done(t)
+		t.inBulk.Store(false)
 		t.receive(keys)
 		return
 	}
@@ -168,16 +274,16 @@ func (ts *texts) receive(id manifest.ID, keys doc.Event) {
 		}
 	})
 	if file.Have {
-		ts.leave(id, func(e *errand) { e.keys = append(e.keys[:min(len(e.keys), maxBacklog)], keys) })
+		ts.leave(id, false, func(e *errand) { e.keys = append(e.keys[:min(len(e.keys), maxBacklog)], keys) })
 	}
 }
 
 // tend passes on what the folder and its documents have to tell each other, and unloads those at rest.
 func (ts *texts) tend(ctx context.Context) {
-	for {
+	for nextTick := time.Now(); ; {
 		var tick <-chan time.Time
 		if len(ts.all()) > 0 {
-			tick = pulse.After(pulse.Step)
+			tick = time.After(time.Until(nextTick))
 		}
 		select {
 		case <-ctx.Done():
@@ -185,53 +291,89 @@ func (ts *texts) tend(ctx context.Context) {
 		case <-ts.stirred:
 		case <-tick:
 		}
-		ts.reportAll()
-		time.Sleep(tendPause)
+		ticked := !time.Now().Before(nextTick)
+		if ticked {
+			nextTick = pulse.Next(time.Now(), pulse.Step)
+		}
+		ts.makeRound(ticked)
+		select {
+		case <-ts.hurried:
+		case <-time.After(tendPause):
+		}
 	}
 }
 
-func (ts *texts) reportAll() {
+func (ts *texts) reportAll() { ts.makeRound(true) }
+
+// makeRound takes a report from all documents, or from those that have stepped.
+func (ts *texts) makeRound(all bool) {
 	ts.tending.Lock()
 	defer ts.tending.Unlock()
 	crowded := ts.runErrands()
 	for _, t := range ts.all() {
-		before := t.reported.Version
-		atRest := t.report(false)
-		if !t.reported.Version.Equal(before) {
-			t.separateVersions()
+		if all || t.unreported.Load() {
+			t.tend()
 		}
-		ts.folder.warn(t.addPeriodicCheckpoint())
 		ts.mu.Lock()
 		unused := t.users == 0 && ts.waiting[t.id] == nil && (crowded || time.Since(t.lastUsed) > restFor && time.Since(t.changedAt) > restFor)
 		ts.mu.Unlock()
-		if atRest && unused && ts.folder.journal.write() == nil {
+		if t.atRest && unused && t.isStored() {
 			ts.unload(t, false)
 			ts.stirred.Raise()
-		} else if time.Since(t.changedAt) > restFor {
+		} else if all && time.Since(t.changedAt) > restFor {
 			ts.folder.warn(t.compact())
 		}
 	}
 }
 
-// runErrands reports whether documents are waiting for room in memory.
-func (ts *texts) runErrands() (crowded bool) {
+func (t *text) tend() {
+	before := t.reported.Version
+	t.atRest = t.report(false)
+	if !t.reported.Version.Equal(before) {
+		t.separateVersions()
+	}
+	t.folder.warn(t.addPeriodicCheckpoint())
+}
+
+// takeErrands returns the prompt errands, or else a group of those in bulk, as far as memory has slots for them.
+func (ts *texts) takeErrands() (ids []manifest.ID, due map[manifest.ID]*errand, crowded bool) {
 	ts.mu.Lock()
-	due, room := map[manifest.ID]*errand{}, ts.room()
-	for id, e := range ts.waiting {
-		if ts.loaded[id] == nil {
-			room--
-		}
-		if ts.loaded[id] != nil || room >= 0 {
-			due[id] = e
+	defer ts.mu.Unlock()
+	due, free := map[manifest.ID]*errand{}, ts.freeSlots()
+	take := func(id manifest.ID) {
+		if e := ts.waiting[id]; e != nil {
+			ids, due[id] = append(ids, id), e
 			delete(ts.waiting, id)
 		}
 	}
-	ts.mu.Unlock()
-	for id, e := range due {
-		t, err := ts.load(id)
-		if err != nil {
-			continue // the machine has been told
+	ts.prompt = slices.DeleteFunc(ts.prompt, func(id manifest.ID) bool {
+		fits := ts.loaded[id] != nil || len(ids) < free+groupSize
+		if fits {
+			take(id)
 		}
+		return fits
+	})
+	if len(ids) == 0 && free >= groupSize {
+		for ; len(ts.bulk) > 0 && len(ids) < groupSize; ts.bulk = ts.bulk[1:] {
+			take(ts.bulk[0])
+		}
+	}
+	if len(ts.bulk) > 0 && len(ids) > 0 {
+		ts.stirred.Raise()
+	}
+	return ids, due, free < 2*groupSize
+}
+
+// runErrands reports whether memory is short of slots.
+func (ts *texts) runErrands() (crowded bool) {
+	ids, due, crowded := ts.takeErrands()
+	if len(ids) == 0 {
+		return crowded
+	}
+	group, _ := ts.loadGroup(ids) // the machine has been told
+	for _, t := range group {
+		e := due[t.id]
+		t.inBulk.Store(e.wake != nil && e.wake.Bulk)
 		for _, keys := range e.keys {
 			t.receive(keys)
 		}
@@ -241,7 +383,7 @@ func (ts *texts) runErrands() (crowded bool) {
 		}
 		ts.done(t)
 	}
-	return room <= 0
+	return crowded
 }
 
 // report tells the folder of any change, and reports whether the document has nothing left to do.
@@ -318,10 +460,11 @@ func (t *text) answer(q *doc.Question, r *project.Report) bool {
 
 // unload needs tending. Unless forced, it leaves a document that has come into use.
 func (ts *texts) unload(t *text, force bool) {
+	ts.folder.warn(t.compact())
 	ts.loading.Lock()
 	defer ts.loading.Unlock()
 	ts.mu.Lock()
-	if t.users > 0 && !force {
+	if (t.users > 0 || t.unreported.Load()) && !force {
 		ts.mu.Unlock()
 		return
 	}
@@ -331,9 +474,11 @@ func (ts *texts) unload(t *text, force bool) {
 	t.stop()
 	t.workers.Wait()
 	t.timer.Stop()
+	if !t.isStored() {
+		ts.loadAfterJournal()
+	}
 	if t.report(true); t.edited {
 		t.checkpoint(doc.Periodic)
-		ts.folder.journal.add(entry{work: t.compact})
 	}
 	ts.folder.store.ForgetLogs(suffixOf(t.id))
 }
@@ -342,10 +487,11 @@ func (ts *texts) unload(t *text, force bool) {
 func (ts *texts) retire(which func(manifest.ID) bool) (failures error) {
 	ts.tending.Lock()
 	defer ts.tending.Unlock()
-	for _, t := range ts.all() {
-		if !which(t.id) {
-			continue
-		}
+	leaving := slices.DeleteFunc(ts.all(), func(t *text) bool { return !which(t.id) })
+	for _, t := range leaving {
+		t.inBulk.Store(false)
+	}
+	for _, t := range leaving {
 		err := t.save(doc.Leaving{}, savePatience)
 		if err == nil && ts.folder.only != nil {
 			_ = t.save(doc.Leaving{}, 0) // for a write that crossed that save; it stays in the file if not
@@ -357,6 +503,7 @@ func (ts *texts) retire(which func(manifest.ID) bool) (failures error) {
 		if err != nil && !onPurpose && !errors.Is(err, errAway) {
 			failures = errors.Join(failures, fmt.Errorf("%w (the room keeps the text: `esbt-edit cat` prints it)", err))
 		}
+		_ = ts.folder.journal.write() // so that all of it is compacted; it reports its own failure
 		ts.unload(t, true)
 	}
 	ts.folder.notices.changed.Raise()
@@ -405,7 +552,6 @@ func (f *Folder) textOf(id manifest.ID) (string, error) {
 		return t.snapshot().Text(), nil
 	}
 	_ = f.journal.write() // it reports its own failure
-	var file project.File
-	f.query(func(m *project.Machine) { file, _ = m.File(id) })
+	file := f.record(id)
 	return storedText(f.store, file)
 }

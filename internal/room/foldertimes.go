@@ -56,7 +56,7 @@ func (l *folderLink) orderTimes(mine, theirs project.Standing) error {
 		return nil
 	}
 	ids, waits := f.peers.wave.take(func(ids []manifest.ID) (written bool) {
-		f.texts.reportAll()
+		f.texts.makeRound(false)
 		f.query(func(m *project.Machine) { written = m.Status().Unwritten == 0 && !slices.ContainsFunc(ids, m.Lags) })
 		return written
 	})

@@ -27,15 +27,15 @@ const (
 type trimmer struct {
 	folder   *Folder
 	grown    pulse.Signal
-	removals atomic.Bool   // a removed file's record has changed
-	turn     chan struct{} // held by a trim, and by whoever needs states to stay
+	removals atomic.Bool // a removed file's record has changed
+	turn     turn        // held by a trim, and by whoever needs states to stay
 	// typedIn has the texts that were typed in here since the start. Were one forgotten, and fetched again from
 	// someone who lacks those keys, its typist would give their IDs to other characters.
 	typedIn sync.Map
 }
 
 func newTrimmer(f *Folder) *trimmer {
-	t := &trimmer{folder: f, grown: pulse.NewSignal(), turn: make(chan struct{}, 1)}
+	t := &trimmer{folder: f, grown: pulse.NewSignal(), turn: newTurn()}
 	t.noteRemoval()
 	return t
 }
@@ -47,8 +47,8 @@ func (t *trimmer) noteRemoval() {
 
 // hold keeps any trim waiting until release is called.
 func (t *trimmer) hold() (release func()) {
-	t.turn <- struct{}{}
-	return func() { <-t.turn }
+	t.turn.Lock()
+	return t.turn.Unlock
 }
 
 func (t *trimmer) run(ctx context.Context) {
@@ -74,6 +74,9 @@ func (t *trimmer) run(ctx context.Context) {
 func (t *trimmer) trimIfDue(ctx context.Context) error {
 	defer t.hold()()
 	f, removals := t.folder, t.removals.Swap(false)
+	if err := f.journal.write(); err != nil {
+		return err
+	}
 	if removals {
 		_, unedited := t.spent()
 		if err := t.forget(ctx, unedited[min(len(unedited), recentRemovals):]); err != nil && ctx.Err() == nil {

@@ -18,18 +18,27 @@ const (
 	headStart = 2 * time.Millisecond
 	// writePause gathers a burst into one transaction, well inside the 50 ms that a key may take to reach the disk.
 	writePause = 10*time.Millisecond - headStart
-	retryPause = time.Second
+	// gatherPause is the same for what nobody waits for. Each transaction rewrites whole pages, so few are far cheaper than many.
+	gatherPause = pulse.Step
+	retryPause  = time.Second
 )
 
-// entry is one write on its way to the store: edits and settings for a log, or any other work.
+// entry is one write on its way to the store: edits and settings for a log, a batch, or any other work.
+// Entries that follow each other share a transaction, unless they are work.
 type entry struct {
 	log      *store.Log
 	deltas   []crdt.Delta
 	settings []store.Setting
 
-	work func() error
+	// batch is called once, in the entry's turn. What came before may have yet to be stored.
+	batch func() store.Batch
+	made  *store.Batch
+
+	work func() error // runs once all before it is stored
+
 	// An entry makes those before it with the same subject needless.
 	subject string
+	urgent  bool // a person waits for it
 }
 
 // journal writes to the store in order. What cannot be written stays queued, and is tried again.
@@ -37,17 +46,22 @@ type journal struct {
 	store   *store.Store
 	notices *notices
 	added   pulse.Signal
-	edited  pulse.Signal // what was added has edits
+	hurried pulse.Signal // what was added is urgent
 
 	queueMu sync.Mutex
 	queue   []entry
+	count   atomic.Int64 // of the entries ever added
 
 	writeMu  sync.Mutex
+	written  atomic.Int64 // the count up to which entries are stored
 	unsynced atomic.Bool
+
+	syncMu sync.Mutex // comes before writeMu
+	synced int64      // the count up to which entries outlast a power cut
 }
 
 func newJournal(s *store.Store, n *notices) *journal {
-	return &journal{store: s, notices: n, added: pulse.NewSignal(), edited: pulse.NewSignal()}
+	return &journal{store: s, notices: n, added: pulse.NewSignal(), hurried: pulse.NewSignal()}
 }
 
 func (j *journal) add(e entry) {
@@ -62,11 +76,14 @@ func (j *journal) add(e entry) {
 	} else {
 		j.queue = append(j.queue, e)
 	}
-	if len(e.deltas) > 0 {
-		j.edited.Raise()
+	j.count.Add(1)
+	if e.urgent {
+		j.hurried.Raise()
 	}
 	j.added.Raise()
 }
+
+func (j *journal) addBatch(b store.Batch) { j.add(entry{made: &b}) }
 
 func (j *journal) run(ctx context.Context) {
 	for {
@@ -75,11 +92,11 @@ func (j *journal) run(ctx context.Context) {
 			return
 		case <-j.added:
 		}
-		pause, hurry := writePause, j.edited
+		pause, hurry := gatherPause, j.hurried
 		select {
-		case <-j.edited:
+		case <-j.hurried:
 			time.Sleep(headStart)
-			hurry = nil // only edits make the next edit wait
+			pause, hurry = writePause, nil
 		default:
 		}
 		if j.write() != nil {
@@ -91,7 +108,7 @@ func (j *journal) run(ctx context.Context) {
 			return
 		case <-time.After(pause):
 		case <-hurry:
-			j.edited.Raise()
+			j.hurried.Raise()
 		}
 	}
 }
@@ -101,30 +118,58 @@ func (j *journal) write() (err error) {
 	j.writeMu.Lock()
 	defer j.writeMu.Unlock()
 	j.queueMu.Lock()
-	entries := j.queue
+	entries, upTo := j.queue, j.count.Load()
 	j.queue = nil
 	j.queueMu.Unlock()
 
-	for ; len(entries) > 0; entries = entries[1:] {
-		if err = entries[0].write(); err != nil {
+	for len(entries) > 0 {
+		var count int
+		if count, err = j.writeFirst(entries); err != nil {
 			err = fmt.Errorf("edits are not being stored: %w", err)
 			j.queueMu.Lock()
 			j.queue = slices.Concat(entries, j.queue)
 			j.queueMu.Unlock()
 			break
 		}
+		entries = entries[count:]
 		j.unsynced.Store(true)
+	}
+	if err == nil {
+		j.written.Store(upTo)
 	}
 	j.notices.report(writeProblem, err)
 	return err
 }
 
-func (e *entry) write() error {
-	if e.log == nil {
-		return e.work()
+// writeUpTo is write for the entries that had been added at that count.
+func (j *journal) writeUpTo(count int64) error {
+	if j.written.Load() >= count {
+		return nil
 	}
-	e.deltas = []crdt.Delta{crdt.Join(e.deltas...)}
-	return e.log.Append(e.deltas[0], e.settings...)
+	return j.write()
+}
+
+// writeFirst does the first entry's work, or stores those before any work in one transaction.
+func (j *journal) writeFirst(entries []entry) (count int, _ error) {
+	if work := entries[0].work; work != nil {
+		return 1, work()
+	}
+	var batches []store.Batch
+	for i := 0; i < len(entries) && entries[i].work == nil; i++ {
+		batches = append(batches, entries[i].asBatch())
+	}
+	return len(batches), j.store.Apply(batches...)
+}
+
+func (e *entry) asBatch() store.Batch {
+	if e.log != nil {
+		e.deltas = []crdt.Delta{crdt.Join(e.deltas...)}
+		return store.Batch{Additions: []store.Addition{{Log: e.log, Delta: e.deltas[0]}}, Settings: e.settings}
+	}
+	if e.made == nil {
+		*e = entry{made: new(e.batch())} // without its subject, since later batches build on it
+	}
+	return *e.made
 }
 
 // sync makes everything added so far outlast a power cut.
@@ -133,6 +178,21 @@ func (j *journal) sync() error {
 		return err
 	}
 	return j.store.Sync()
+}
+
+// syncUpTo is sync for the entries that had been added at that count. Callers who come together share one flush.
+func (j *journal) syncUpTo(count int64) error {
+	j.syncMu.Lock()
+	defer j.syncMu.Unlock()
+	if j.synced >= count {
+		return nil
+	}
+	count = j.count.Load()
+	err := j.sync()
+	if err == nil {
+		j.synced = count
+	}
+	return err
 }
 
 func (j *journal) syncIfNeeded() error { return whenSet(&j.unsynced, j.store.Sync) }

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/doc"
 	"github.com/esbt-edit/esbt-edit/internal/project"
@@ -40,6 +41,9 @@ type keptFile interface {
 type streamedFile interface {
 	writePieces(raw rope.Text, unchanged func() bool) error
 }
+
+// A queuedFile may have to wait for other files before it is written.
+type queuedFile interface{ awaitTurn() (done func()) }
 
 // keeper does the reading and writing of a document's file, one job at a time.
 type keeper struct {
@@ -77,9 +81,9 @@ func newKeeper(d *document, path, key string) (k *keeper, err error) {
 	return k, err
 }
 
-// reaching runs a job with the file within reach, and otherwise returns what failed makes of the error.
-func (k *keeper) reaching(job func() doc.Event, failed func(error) doc.Event) {
-	k.jobs <- func() doc.Event {
+// reaching makes a job run with the file within reach, and otherwise return what failed makes of the error.
+func (k *keeper) reaching(job func() doc.Event, failed func(error) doc.Event) func() doc.Event {
+	return func() doc.Event {
 		leave, err := k.disk.reach()
 		if err != nil {
 			return failed(err)
@@ -93,15 +97,24 @@ func (k *keeper) perform(effect doc.Effect) {
 	journal := k.document.room.journal
 	switch e := effect.(type) {
 	case doc.StoreBase:
-		journal.add(entry{subject: baseLog + k.key, work: func() error { return k.record.commit(e.Base) }})
+		holder := k.document.logHolding(e.Base)
+		journal.add(entry{subject: baseLog + k.key, batch: func() store.Batch { return k.record.commit(e.Base, holder) }})
 	case doc.StoreSaving:
-		journal.add(entry{subject: k.record.savingKey(), work: func() error { return k.record.prepare(e.State) }})
+		holder := k.document.logHolding(e.State)
+		journal.add(entry{subject: k.record.savingKey(), batch: func() store.Batch { return k.record.prepare(e.State, holder) }})
 	case doc.Claim:
-		k.reaching(k.takeClaim, func(err error) doc.Event { return doc.Claimed{Err: err} })
+		k.jobs <- k.reaching(func() doc.Event { return k.disk.claim() }, func(err error) doc.Event { return doc.Claimed{Err: err} })
 	case doc.Look:
-		k.reaching(func() doc.Event { return k.look(e) }, func(err error) doc.Event { return doc.Looked{Err: err} })
+		k.jobs <- k.reaching(func() doc.Event { return k.look(e) }, func(err error) doc.Event { return doc.Looked{Err: err} })
 	case doc.Write:
-		k.reaching(func() doc.Event { return k.writeSteadily(e) }, func(error) doc.Event { return doc.Written{Overtaken: true} })
+		prepared := journal.count.Load()
+		write := k.reaching(func() doc.Event { return k.writeSteadily(e, prepared) }, func(error) doc.Event { return doc.Written{Overtaken: true} })
+		k.jobs <- func() doc.Event {
+			if file, isQueued := k.disk.(queuedFile); isQueued {
+				defer file.awaitTurn()()
+			}
+			return write()
+		}
 	case doc.BackUp:
 		k.jobs <- func() doc.Event { return k.backUp(e.Text.Text()) }
 	}
@@ -137,8 +150,6 @@ func (k *keeper) run(ctx context.Context) {
 		}
 	}
 }
-
-func (k *keeper) takeClaim() doc.Event { return k.disk.claim() }
 
 // read brings k.file up to date.
 func (k *keeper) read() error {
@@ -247,15 +258,15 @@ func (k *keeper) compare(l doc.Look) (seen doc.Looked) {
 }
 
 // writeSteadily leaves it to the next look to say why a file cannot be written now.
-func (k *keeper) writeSteadily(w doc.Write) (written doc.Event) {
+func (k *keeper) writeSteadily(w doc.Write, prepared int64) (written doc.Event) {
 	written = doc.Written{Overtaken: true}
-	_ = k.disk.steadily(func() { written = k.write(w) })
+	_ = k.disk.steadily(func() { written = k.write(w, prepared) })
 	return written
 }
 
 // write goes on when the store fails: the file is then the only copy of the new
 // text, and the next start takes that in as an outside change.
-func (k *keeper) write(w doc.Write) doc.Event {
+func (k *keeper) write(w doc.Write, prepared int64) doc.Event {
 	if k.leavesSaving() {
 		return doc.Written{Overtaken: true}
 	}
@@ -264,7 +275,7 @@ func (k *keeper) write(w doc.Write) doc.Event {
 		return doc.Written{Err: err}
 	}
 	w.State.Digest()
-	_ = k.document.room.journal.sync() // it reports its own failure
+	_ = k.document.room.journal.syncUpTo(prepared) // it reports its own failure
 	if k.stillEchoes(next) {
 		return doc.Written{}
 	}

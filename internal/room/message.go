@@ -81,7 +81,7 @@ const (
 	askDescribe service[describeRequest, descriptions] = "describe"
 	askWhole    service[fileIDs, []wholeFile]          = "whole"  // for as many of the first files as make up a piece
 	askChunks   service[[]chunksRequest, [][]byte]     = "chunks" // of each file, packed with gaps; nil if it is lacking
-	askEdits    service[editsRequest, editsAnswer]     = "edits"
+	askEdits    service[[]editsRequest, []editsAnswer] = "edits"  // for as many of the first texts as make up a piece
 	askOffer    service[struct{}, offerAnswer]         = "offer"
 	askTimes    service[fileIDs, []int64]              = "times" // of the last change on that disk, in Unix nanoseconds
 )
@@ -129,8 +129,12 @@ type description struct {
 // wholeFile is zero for a file that is lacking.
 type wholeFile struct {
 	_      struct{} `cbor:",toarray"`
-	Edited bool     // ask for its edits
-	Packed []byte   // of a large binary, only its outline
+	Edited bool
+	// Packed is only the outline of a large binary. Of an edited text it is as editsAnswer's Spelling.
+	Packed []byte
+	// Document is an edited text as one delta. If it is too large for that, ask for its edits.
+	Document []byte
+	Lineages [][]byte
 }
 
 type chunksRequest struct {
@@ -145,6 +149,7 @@ type editsRequest struct {
 	Lineage []byte // the text's
 }
 
+// editsAnswer has no Parts for a text that is lacking.
 type editsAnswer struct {
 	Lineage  []byte // the text's
 	Spelling []byte // the file's bytes, packed, unless they are plain UTF-8 or the asker has the text

@@ -41,12 +41,17 @@ func TestAnswersKeepTheirForm(t *testing.T) {
 	dos, _, _ := f.at("dos.txt")
 	edited, _, _ := f.at("lib/new.go")
 	removed, _ := f.store.StatesAt("gone.txt")
-	answer, err := answerOf(f, askWhole, fileIDs{edited.ID, removed[0].File, dos.ID})
+	answer, err := answerOf(f, askWhole, fileIDs{removed[0].File, dos.ID})
 	must(t, err)
-	if want := "\x83\x82\xf5\xf6\x82\xf4\xf6\x82\xf4" + string(wire.Marshal(store.Pack([]byte("a\r\nb\r\n")))); string(answer) != want {
+	if want := "\x82\x84\xf4\xf6\xf6\xf6\x84\xf4" + string(wire.Marshal(store.Pack([]byte("a\r\nb\r\n")))) + "\xf6\xf6"; string(answer) != want {
 		t.Errorf("the answer is %q, want %q", answer, want)
 	}
-	if _, err := answerOf(f, askEdits, editsRequest{ID: removed[0].File}); !errors.Is(err, project.ErrNoFile) {
+	text, err := f.textOf(edited.ID)
+	must(t, err)
+	if arrival, fits := f.arrivalOf(edited.ID, f.wholeDocument(edited.ID)); !fits || arrival.Content.Text != project.HashOf([]byte(text)) {
+		t.Errorf("an edited text does not arrive whole: %+v", arrival)
+	}
+	if _, err := answerOf(f, askEdits, []editsRequest{{ID: removed[0].File}}); !errors.Is(err, project.ErrNoFile) {
 		t.Errorf("asking for a removed text: %v", err)
 	}
 	if _, err := answerOf(f, askDescribe, describeRequest{IDs: make(fileIDs, describeBatch+1)}); !errors.Is(err, wire.ErrMalformed) {
@@ -61,14 +66,15 @@ func FuzzAnswer(z *testing.F) {
 	summary := new(manifest.Sums).Summary()
 	z.Add(requestTo(f, askCompare, [2][]byte{summary, summary}))
 	z.Add(requestTo(f, askDescribe, describeRequest{IDs: fileIDs{edited.ID}}))
-	z.Add(requestTo(f, askEdits, editsRequest{ID: edited.ID, Note: []byte("{}")}))
+	z.Add(requestTo(f, askEdits, []editsRequest{{ID: edited.ID, Note: []byte("{}")}}))
 	z.Add(f.peers.encodeStanding())
 	z.Add(wire.Marshal([]editorMessage{{Name: "ed", Place: place{edited.ID, make([]session.Cursor, 2)}.message(maxEditorBytes)}}))
 	before, channels := f.peers.mine(), f.channels()
 	z.Fuzz(func(t *testing.T, data []byte) {
 		_, _ = project.DecodeFile(edited.ID, data)
 		_, _ = wire.Unmarshal[descriptions](data)
-		_, _ = wire.Unmarshal[editsAnswer](data)
+		_, _ = wire.Unmarshal[[]editsAnswer](data)
+		_, _ = f.arrivalOf(edited.ID, wholeFile{Document: data, Lineages: [][]byte{data}})
 		_, _ = wire.Unmarshal[editMessage](data)
 		_, _ = wire.Unmarshal[pushMessage](data)
 		for _, c := range channels.Services {

@@ -73,19 +73,38 @@ func (p *folderPeers) whole(_ channel.Peer, ids fileIDs) (answer []wholeFile, _ 
 			hash, isWhole, has = m.Whole(ids[len(answer)])
 			want, _ = m.Manifest().File(ids[len(answer)])
 		})
-		file := wholeFile{Edited: has && !isWhole}
-		if has && isWhole {
+		var file wholeFile
+		if has && !isWhole {
+			file = p.folder.wholeDocument(want.ID)
+		} else if has {
 			if packed, err := p.folder.packedForPeer(hash, want.Binary); err == nil {
 				file.Packed = packed
 			}
 		}
-		answer, size = append(answer, file), size+len(file.Packed)
+		answer, size = append(answer, file), size+len(file.Packed)+len(file.Document)
 	}
 	return answer, nil
 }
 
-// edits does not read the lineage of a viewer.
-func (p *folderPeers) edits(from channel.Peer, r editsRequest) (answer editsAnswer, err error) {
+func (p *folderPeers) edits(from channel.Peer, requests []editsRequest) (answers []editsAnswer, _ error) {
+	if len(requests) > groupSize {
+		return nil, malformed("a request for edits")
+	}
+	for size := 0; len(answers) < len(requests) && size < pieceBytes; {
+		answer, err := p.editsOf(from, requests[len(answers)])
+		if err != nil && len(requests) == 1 {
+			return nil, err
+		}
+		for _, part := range answer.Parts {
+			size += len(part)
+		}
+		answers, size = append(answers, answer), size+len(answer.Spelling)
+	}
+	return answers, nil
+}
+
+// editsOf does not read the lineage of a viewer.
+func (p *folderPeers) editsOf(from channel.Peer, r editsRequest) (answer editsAnswer, err error) {
 	f := p.folder
 	if f.only != nil && !from.Viewer {
 		if _, send := f.only.swapsWith(r.Lineage); !send {
@@ -101,20 +120,17 @@ func (p *folderPeers) edits(from channel.Peer, r editsRequest) (answer editsAnsw
 	if !file.Have {
 		return answer, project.ErrNoFile
 	}
-	t, err := f.texts.load(r.ID)
-	if err != nil {
-		return answer, err
-	}
-	defer f.texts.done(t)
 	var news doc.Answer
 	var now *doc.Snapshot
-	t.query(func(m *doc.Machine) {
+	loadErr := f.texts.read(r.ID, func(m *doc.Machine) {
 		news, err = m.Answer(r.Note, from.Viewer)
 		if answer.Lineage = m.Lineage(); r.First && f.only == nil { // the file of a room of one text begins plain
 			now = doc.NewSnapshot(m.Fork(0))
 		}
 	})
-	if err != nil {
+	if loadErr != nil {
+		return answer, loadErr
+	} else if err != nil {
 		return answer, errors.Join(wire.ErrMalformed, err)
 	}
 	if now != nil {

@@ -38,7 +38,7 @@ func (t *text) push(change doc.Push) {
 	if f.only != nil {
 		message.Lineage = t.machine.Lineage()
 	}
-	small := change.Delta.Len() <= maxTopicDelta
+	small := !t.inBulk.Load() && change.Delta.Len() <= maxTopicDelta
 	if small && message.Room != 0 && f.peers.areAllTogether() && !f.withholds(t.id) && f.peers.pushes.add(t.id, waitingPush{message, change.Answer}) {
 		f.peers.changes.notePassing()
 		f.send(pushesChannel)
@@ -101,6 +101,7 @@ func (t *text) receive(event doc.Event) {
 	t.takeForeign(func(m *doc.Machine) {
 		if push, isPush := event.(doc.Pushed); isPush && push.On != m.Version().Sum() {
 			t.lastKeys.Store(0)
+			t.missedPush.Store(true)
 			t.folder.peers.announceSoon() // each peer replies with how it stands
 			return
 		}

@@ -1,6 +1,7 @@
 package room
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -82,20 +83,20 @@ func (k *keeper) keepIfReplaced(old *replacedFile, saved bool) {
 }
 
 // holdLinked takes over the files that an earlier process still watched.
-func (k *keeper) holdLinked() error {
-	for slot := range linkSlots {
-		held := textfile.HoldLinked(k.path, slot)
+func (k *keeper) holdLinked() (failures error) {
+	for slot, held := range textfile.HoldLinked(k.path, linkSlots) {
 		if held == nil {
 			continue
 		}
 		base, err := k.heldLog(slot).Load(0)
 		if err != nil {
 			held.Close()
-			return err
+			failures = errors.Join(failures, err)
+			continue
 		}
 		k.keepIfReplaced(&replacedFile{held: held, base: doc.NewSnapshot(base), slot: slot}, true)
 	}
-	return nil
+	return failures
 }
 
 // readReplaced takes in what was written to replaced files, and lets go of those that nobody has open.

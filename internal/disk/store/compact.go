@@ -2,6 +2,7 @@ package store
 
 import (
 	"database/sql"
+	"slices"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 )
@@ -46,7 +47,7 @@ func (l *Log) CompactFor(textSize int) error {
 
 // fold replaces the rows that are there now with their merge. The slow part runs outside the transaction.
 func (l *Log) fold() error {
-	rows, err := l.rowsAfter(0)
+	rows, err := l.withBorrowed()
 	if len(rows) == 0 {
 		return err
 	}
@@ -59,13 +60,17 @@ func (l *Log) fold() error {
 		return l.store.cannot("compact", err)
 	}
 	last := rows[len(rows)-1].id
+	own := len(slices.CompactFunc(rows, func(a, b row) bool { return a.id == b.id }))
 	return l.store.write(func(tx *sql.Tx) error {
 		var left int
 		if err := tx.QueryRow("SELECT count(*) FROM deltas WHERE log = ? AND id <= ?", l.name, last).Scan(&left); err != nil {
 			return err
 		}
-		if left != len(rows) {
+		if left != own {
 			return nil // another handle compacted or replaced them first
+		}
+		if err := l.endLoans(tx); err != nil {
+			return err
 		}
 		if _, err := tx.Exec("DELETE FROM deltas WHERE log = ? AND id <= ?", l.name, last); err != nil {
 			return err

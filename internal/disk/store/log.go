@@ -62,6 +62,7 @@ type Addition struct {
 	Delta   crdt.Delta
 	Encoded [][]byte // in place of Delta, if its pieces are at hand
 	Replace bool
+	Borrow  *Log // adds all that this other log holds by then
 }
 
 // addedRows holds the lock of each log that a transaction adds to, so that its reader never takes those rows for another's.
@@ -82,6 +83,9 @@ func (added addedRows) add(tx *sql.Tx, additions []Addition) error {
 			_, err = tx.Exec("DELETE FROM deltas WHERE log = ?", l.name)
 		} else if len(a.Encoded) > 0 {
 			err = tx.QueryRow("SELECT coalesce(max(id), 0) FROM deltas WHERE log = ?", l.name).Scan(&last)
+		}
+		if err == nil && a.Borrow != nil {
+			err = l.borrow(tx, a.Borrow)
 		}
 		if err != nil {
 			return err
@@ -173,11 +177,31 @@ func (l *Log) ReadNew() ([]crdt.Delta, error) {
 
 // Load returns the log's document, with the given site. It does not move ReadNew's place.
 func (l *Log) Load(site uint64) (*crdt.Doc, error) {
-	rows, err := l.rowsAfter(0)
+	rows, err := l.withBorrowed()
 	if err != nil {
 		return nil, err
 	}
 	return l.merge(site, rows)
+}
+
+// Packed returns the log's document as one encoded delta, which holds no deleted text. It is nil if the log is empty or has more than limit bytes.
+func (l *Log) Packed(limit int) ([]byte, error) {
+	var size int
+	if err := l.store.db.QueryRow("SELECT coalesce(sum(length(data)), 0) FROM deltas WHERE log = ?", l.name).Scan(&size); err != nil || size > limit {
+		return nil, l.store.explain("read", err)
+	}
+	rows, err := l.withBorrowed()
+	if len(rows) == 0 || err != nil {
+		return nil, err
+	}
+	if r := rows[0]; len(rows) == 1 && int64(crc32.Checksum(r.data, castagnoli)) == r.crc {
+		return r.data, nil
+	}
+	doc, err := l.merge(0, rows)
+	if err != nil {
+		return nil, err
+	}
+	return doc.Diff(crdt.Version{}).MarshalBinary()
 }
 
 func (l *Log) merge(site uint64, rows []row) (*crdt.Doc, error) {

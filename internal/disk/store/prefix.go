@@ -2,7 +2,7 @@ package store
 
 // withPrefix matches the column's values that start with the query's first argument, whatever is in it.
 func withPrefix(column string) string {
-	return column + " >= ?1 AND substr(" + column + ", 1, length(?1)) = ?1"
+	return column + " >= ?1 AND " + column + " < ?1 || CAST(x'ff' AS TEXT)" // a byte that no UTF-8 has
 }
 
 // Settings returns all whose keys start with prefix.

@@ -28,7 +28,7 @@ const schema = `
 CREATE TABLE deltas (
 	id    INTEGER PRIMARY KEY AUTOINCREMENT,
 	log   TEXT NOT NULL,
-	folds INTEGER,          -- in a snapshot, the last id that it stands for; else NULL
+	folds INTEGER,          -- in a snapshot, the last id that it stands for; 0 in a first row; below 0 if it borrows; else NULL
 	crc   INTEGER NOT NULL, -- CRC-32C of data: SQLite does not check what is inside a value
 	data  BLOB NOT NULL
 ) STRICT;
@@ -89,7 +89,7 @@ func createDatabase(path string) (err error) {
 	// Among the options the driver would sort these pragmas, and auto_vacuum would write before the others held.
 	_, err = db.Exec(fmt.Sprintf(`PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY; PRAGMA auto_vacuum = FULL;
 		BEGIN; %s PRAGMA application_id = %d; PRAGMA user_version = %d; COMMIT;
-		PRAGMA journal_mode = WAL`, schema+projectSchema, applicationID, formatVersion))
+		PRAGMA journal_mode = WAL`, schema+projectSchema+borrowersIndex, applicationID, formatVersion))
 	return errors.Join(err, db.Close())
 }
 

@@ -100,7 +100,7 @@ func upgradeTables(tx *sql.Tx) (err error) {
 		return nil
 	}
 	if err == nil {
-		_, err = tx.Exec(fmt.Sprintf("DROP TABLE checkpoints; PRAGMA user_version = %d", formatVersion))
+		_, err = tx.Exec(fmt.Sprintf("DROP TABLE checkpoints; %s PRAGMA user_version = %d", borrowersIndex, formatVersion))
 	}
 	return err
 }

@@ -34,11 +34,11 @@ func hold(name, path string) *Held {
 	return &Held{file: file, path: path}
 }
 
-func linkName(path string, slot int) string { return sibling(resolve(path), fmt.Sprint("held", slot)) }
+func linkName(resolved string, slot int) string { return sibling(resolved, fmt.Sprint("held", slot)) }
 
 // Link gives the file a hidden name, by which HoldLinked finds it after a restart. It must not have been replaced yet.
 func (h *Held) Link(slot int) error {
-	name := linkName(h.path, slot)
+	name := linkName(resolve(h.path), slot)
 	if err := os.Link(resolve(h.path), name); err != nil {
 		return err
 	}
@@ -46,13 +46,16 @@ func (h *Held) Link(slot int) error {
 	return nil
 }
 
-// HoldLinked returns what Link left in a slot, or nil.
-func HoldLinked(path string, slot int) *Held {
-	h := hold(linkName(path, slot), path)
-	if h != nil {
-		h.link = linkName(path, slot)
+// HoldLinked returns what Link left in each of the first slots, or nil.
+func HoldLinked(path string, slots int) []*Held {
+	resolved, linked := resolve(path), make([]*Held, slots)
+	for slot := range linked {
+		name := linkName(resolved, slot)
+		if linked[slot] = hold(name, path); linked[slot] != nil {
+			linked[slot].link = name
+		}
 	}
-	return h
+	return linked
 }
 
 // Writers is whether another program has a file open for writing.

@@ -35,12 +35,12 @@ func TestHeldCatchesAWriteToTheReplacedFile(t *testing.T) {
 	_, err = appender.WriteString("late\n")
 	check(err)
 	check(appender.Close())
-	held = HoldLinked(path, 0)
+	held = HoldLinked(path, 1)[0]
 	defer held.Close()
 	if got, _ := held.Changed(nil, ""); got == nil || got.Text != "old\nlate\n" || held.Writers() == SomeWriters {
 		t.Errorf("got %+v, want the late line and no writer", got)
 	}
-	if held.Unlink(); HoldLinked(path, 0) != nil {
+	if held.Unlink(); HoldLinked(path, 1)[0] != nil {
 		t.Error("the hidden name stayed")
 	}
 }
