@@ -53,7 +53,7 @@ func TestEditorsArePeersToEveryoneElse(t *testing.T) {
 	anas, bos, ana := newPresence(), newPresence(), session.Peer{ID: "a", Name: "ana", Fingerprint: "hers"}
 	var editors []editor
 	for i := range maxEditors + 1 {
-		editors = append(editors, editor{uint32(i), strings.Repeat("n", 100), place{manifest.ID{byte(1 + i)}, cursors}})
+		editors = append(editors, editor{ID: uint32(i), Name: strings.Repeat("n", 100), Place: place{manifest.ID{byte(1 + i)}, cursors}})
 	}
 	anas.setEditors(editors)
 	data := anas.encodeEditors()
