@@ -132,11 +132,10 @@ func (l *folderLink) fetchGroup(lineage uint64, theirs []project.Description, in
 	if err := ts.waitForFreeSlot(l.Context, ids[0]); err != nil {
 		return err
 	}
-	group, failures := ts.loadGroup(ids)
+	group, failures := ts.loadGroup(ids, inBulk)
 	var open []catchUp
 	for _, t := range group {
 		defer ts.done(t)
-		t.inBulk.Store(inBulk)
 		open = append(open, catchUp{text: t, theirs: versions[t.id]})
 	}
 	for len(open) > 0 {

@@ -27,8 +27,8 @@ func (f *Folder) work(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case job := <-f.jobs:
-			// The store has all that came before, and no backlog grows in memory while it fails.
-			for f.journal.write() != nil && ctx.Err() == nil {
+			// No backlog grows in memory while the store fails.
+			for f.storeBefore(job) != nil && ctx.Err() == nil {
 				time.Sleep(retryPause / 4)
 			}
 			if f.home != nil && !watching && (f.home.disk.Load() != nil || f.home.comeBack()) {
@@ -39,6 +39,15 @@ func (f *Folder) work(ctx context.Context) {
 			f.do(ctx, job)
 		}
 	}
+}
+
+// storeBefore stores all that came before a job, unless that only looks at the disk.
+func (f *Folder) storeBefore(job project.Job) error {
+	switch job.(type) {
+	case project.Survey, project.Read:
+		return f.journal.writeNeeded()
+	}
+	return f.journal.write()
 }
 
 func (f *Folder) do(ctx context.Context, job project.Job) {

@@ -19,7 +19,7 @@ func (f *Folder) storeBatch(e project.Store) {
 	}
 	f.journal.addBatch(batch)
 	if len(batch.Contents)+len(batch.Drop)+len(batch.Additions) > 0 {
-		f.texts.loadAfterJournal()
+		f.journal.markNeeded()
 	}
 	if slices.ContainsFunc(batch.States, func(s store.State) bool { return s.Reason != store.Created }) {
 		f.trimmer.grown.Raise()

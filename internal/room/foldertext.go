@@ -66,10 +66,11 @@ type text struct {
 }
 
 // loadText comes after the machine has been told.
-func loadText(f *Folder, file project.File) (*text, error) {
+func loadText(f *Folder, file project.File, inBulk bool) (*text, error) {
 	t := &text{folder: f, id: file.ID, content: file.Content, lastUsed: time.Now(), changedAt: time.Now()}
 	t.document = newDocument(f.common, t, suffixOf(file.ID))
 	t.keyGuard = keyguard.Guard{Site: filesite.ForTyping(), Path: t.guardedPath}
+	t.inBulk.Store(inBulk)
 	t.brought = file.Brought
 	t.reported.Version, t.hashed = file.Version, file.Text != manifest.Hash{}
 	stored, err := loadDocument(f.store, t.suffix)

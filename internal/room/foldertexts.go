@@ -44,9 +44,7 @@ type texts struct {
 	stirred pulse.Signal
 	hurried pulse.Signal // a prompt errand has come
 	viewer  atomic.Bool
-	// A document can be loaded once the journal has stored this many entries.
-	loadableAt atomic.Int64
-	writers    chan struct{} // has a token for each file that is being written in bulk
+	writers chan struct{} // has a token for each file that is being written in bulk
 
 	tending turn // comes before loading
 	loading turn // held while a document comes or goes
@@ -96,7 +94,7 @@ func (ts *texts) load(id manifest.ID) (*text, error) {
 	if t := ts.use(id); t != nil {
 		return t, nil
 	}
-	group, err := ts.loadGroup([]manifest.ID{id})
+	group, err := ts.loadGroup([]manifest.ID{id}, false)
 	if err != nil {
 		return nil, err
 	}
@@ -104,20 +102,23 @@ func (ts *texts) load(id manifest.ID) (*text, error) {
 }
 
 // loadGroup returns those of some documents that could be loaded, and why others could not.
-func (ts *texts) loadGroup(ids []manifest.ID) (group []*text, failures error) {
+func (ts *texts) loadGroup(ids []manifest.ID, inBulk bool) (group []*text, failures error) {
 	f := ts.folder
 	ts.loading.Lock()
 	defer ts.loading.Unlock()
 	var files []project.File
-	wasKilled := map[manifest.ID]bool{} // with its document in memory
+	met, wasKilled := map[manifest.ID]bool{}, map[manifest.ID]bool{} // the latter with its document in memory
 	for _, id := range ids {
+		if met[id] {
+			continue
+		}
+		met[id] = true
 		if t := ts.use(id); t != nil {
+			t.inBulk.Store(inBulk)
 			group = append(group, t)
 			continue
 		} else if ts.closed {
 			return group, os.ErrClosed
-		} else if _, isRepeat := wasKilled[id]; isRepeat {
-			continue
 		}
 		wasKilled[id] = f.record(id).Awake
 		if err := f.step(project.Loaded{ID: id}); err != nil {
@@ -127,10 +128,10 @@ func (ts *texts) loadGroup(ids []manifest.ID) (group []*text, failures error) {
 		files = append(files, f.record(id))
 	}
 	if len(files) > 0 {
-		_ = f.journal.writeUpTo(ts.loadableAt.Load()) // it reports its own failure; and no document leaves memory while it fails
+		_ = f.journal.writeNeeded() // it reports its own failure; and no document leaves memory while it fails
 	}
 	for _, file := range files {
-		t, err := loadText(f, file)
+		t, err := loadText(f, file, inBulk)
 		if err != nil {
 			f.store.ForgetLogs(suffixOf(file.ID))
 			f.tell(project.Report{ID: file.ID, Version: file.Version, Problem: err, Unloaded: true})
@@ -144,13 +145,6 @@ func (ts *texts) loadGroup(ids []manifest.ID) (group []*text, failures error) {
 		group = append(group, t)
 	}
 	return group, failures
-}
-
-// loadAfterJournal makes every load from now on wait for all that the journal has.
-func (ts *texts) loadAfterJournal() {
-	ts.mu.Lock()
-	defer ts.mu.Unlock()
-	ts.loadableAt.Store(ts.folder.journal.count.Load())
 }
 
 func (ts *texts) add(t *text) {
@@ -309,21 +303,31 @@ func (ts *texts) reportAll() { ts.makeRound(true) }
 func (ts *texts) makeRound(all bool) {
 	ts.tending.Lock()
 	defer ts.tending.Unlock()
-	crowded := ts.runErrands()
+	ts.runErrands(ts.takePrompt(), false)
+	ts.mu.Lock()
+	crowded := ts.freeSlots() < 2*groupSize
+	ts.mu.Unlock()
+	starting := 0
 	for _, t := range ts.all() {
 		if all || t.unreported.Load() {
 			t.tend()
 		}
 		ts.mu.Lock()
-		unused := t.users == 0 && ts.waiting[t.id] == nil && (crowded || time.Since(t.lastUsed) > restFor && time.Since(t.changedAt) > restFor)
+		idleFor := time.Since(t.lastUsed)
+		unused := t.users == 0 && ts.waiting[t.id] == nil && (crowded || idleFor > restFor && time.Since(t.changedAt) > restFor)
 		ts.mu.Unlock()
+		if !t.reported.Looked && t.keeper != nil && idleFor < pulse.Step {
+			starting++
+		}
 		if t.atRest && unused && t.isStored() {
 			ts.unload(t, false)
 			ts.stirred.Raise()
+			ts.runErrands(ts.takePrompt(), false)
 		} else if all && time.Since(t.changedAt) > restFor {
 			ts.folder.warn(t.compact())
 		}
 	}
+	ts.runErrands(ts.takeBulk(groupSize-starting), true) // so that a prompt errand finds few others at work
 }
 
 func (t *text) tend() {
@@ -335,45 +339,54 @@ func (t *text) tend() {
 	t.folder.warn(t.addPeriodicCheckpoint())
 }
 
-// takeErrands returns the prompt errands, or else a group of those in bulk, as far as memory has slots for them.
-func (ts *texts) takeErrands() (ids []manifest.ID, due map[manifest.ID]*errand, crowded bool) {
+// takePrompt returns the texts whose errands come first, as far as memory has slots for them.
+func (ts *texts) takePrompt() (ids []manifest.ID) {
 	ts.mu.Lock()
 	defer ts.mu.Unlock()
-	due, free := map[manifest.ID]*errand{}, ts.freeSlots()
-	take := func(id manifest.ID) {
-		if e := ts.waiting[id]; e != nil {
-			ids, due[id] = append(ids, id), e
-			delete(ts.waiting, id)
-		}
+	if len(ts.prompt) == 0 {
+		return nil
 	}
+	most := ts.freeSlots() + groupSize
 	ts.prompt = slices.DeleteFunc(ts.prompt, func(id manifest.ID) bool {
-		fits := ts.loaded[id] != nil || len(ids) < free+groupSize
-		if fits {
-			take(id)
+		fits := ts.loaded[id] != nil || len(ids) < most
+		if fits && ts.waiting[id] != nil {
+			ids = append(ids, id)
 		}
 		return fits
 	})
-	if len(ids) == 0 && free >= groupSize {
-		for ; len(ts.bulk) > 0 && len(ids) < groupSize; ts.bulk = ts.bulk[1:] {
-			take(ts.bulk[0])
+	return ids
+}
+
+func (ts *texts) takeBulk(most int) (ids []manifest.ID) {
+	ts.mu.Lock()
+	defer ts.mu.Unlock()
+	for most = min(most, ts.freeSlots()); len(ts.bulk) > 0 && len(ids) < most; ts.bulk = ts.bulk[1:] {
+		if id := ts.bulk[0]; ts.waiting[id] != nil {
+			ids = append(ids, id)
 		}
 	}
 	if len(ts.bulk) > 0 && len(ids) > 0 {
 		ts.stirred.Raise()
 	}
-	return ids, due, free < 2*groupSize
+	return ids
 }
 
-// runErrands reports whether memory is short of slots.
-func (ts *texts) runErrands() (crowded bool) {
-	ids, due, crowded := ts.takeErrands()
+func (ts *texts) runErrands(ids []manifest.ID, inBulk bool) {
 	if len(ids) == 0 {
-		return crowded
+		return
 	}
-	group, _ := ts.loadGroup(ids) // the machine has been told
+	due := map[manifest.ID]*errand{}
+	ts.mu.Lock()
+	for _, id := range ids {
+		if e := ts.waiting[id]; e != nil {
+			due[id] = e
+			delete(ts.waiting, id)
+		}
+	}
+	ts.mu.Unlock()
+	group, _ := ts.loadGroup(ids, inBulk) // the machine has been told
 	for _, t := range group {
 		e := due[t.id]
-		t.inBulk.Store(e.wake != nil && e.wake.Bulk)
 		for _, keys := range e.keys {
 			t.receive(keys)
 		}
@@ -383,7 +396,6 @@ func (ts *texts) runErrands() (crowded bool) {
 		}
 		ts.done(t)
 	}
-	return crowded
 }
 
 // report tells the folder of any change, and reports whether the document has nothing left to do.
@@ -475,7 +487,7 @@ func (ts *texts) unload(t *text, force bool) {
 	t.workers.Wait()
 	t.timer.Stop()
 	if !t.isStored() {
-		ts.loadAfterJournal()
+		ts.folder.journal.markNeeded()
 	}
 	if t.report(true); t.edited {
 		t.checkpoint(doc.Periodic)

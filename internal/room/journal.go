@@ -51,6 +51,7 @@ type journal struct {
 	queueMu sync.Mutex
 	queue   []entry
 	count   atomic.Int64 // of the entries ever added
+	needed  atomic.Int64 // the count at the last markNeeded
 
 	writeMu  sync.Mutex
 	written  atomic.Int64 // the count up to which entries are stored
@@ -141,9 +142,16 @@ func (j *journal) write() (err error) {
 	return err
 }
 
-// writeUpTo is write for the entries that had been added at that count.
-func (j *journal) writeUpTo(count int64) error {
-	if j.written.Load() >= count {
+// markNeeded says that readers of the store need all that has been added: it has contents or documents that are nowhere else.
+func (j *journal) markNeeded() {
+	j.queueMu.Lock()
+	defer j.queueMu.Unlock()
+	j.needed.Store(j.count.Load())
+}
+
+// writeNeeded is write for such a reader, who need not wait for any other entries.
+func (j *journal) writeNeeded() error {
+	if j.written.Load() >= j.needed.Load() {
 		return nil
 	}
 	return j.write()
