@@ -130,9 +130,11 @@ type anyPaths struct {
 
 func (p *anyPaths) channels() channel.Set {
 	type wholeFile struct {
-		_      struct{} `cbor:",toarray"`
-		Edited bool
-		Packed []byte
+		_        struct{} `cbor:",toarray"`
+		Edited   bool
+		Packed   []byte
+		Document []byte
+		Lineages [][]byte
 	}
 	always := func(answer []byte) func(context.Context, channel.Peer, []byte) ([]byte, error) {
 		return func(context.Context, channel.Peer, []byte) ([]byte, error) { return answer, nil }

@@ -41,7 +41,7 @@ func agree(t *testing.T, peers []*sharer) (files project) {
 			for _, s := range peers {
 				if q := s.run("answer", "--room", "app").stdout; strings.Contains(q, "a peer removed") {
 					s.run("answer", "--room", "app", "keep")
-				} else if strings.Contains(q, "not mounted") {
+				} else if strings.Contains(q, "unmount a drive") {
 					s.run("answer", "--room", "app", "share")
 				}
 				s.takeIn()

@@ -319,7 +319,7 @@ func TestADriveThatIsNotMountedRemovesNothing(t *testing.T) {
 		if ana.inApp("mkdir ../empty; mv drive ../away; mv ../empty drive"); closed {
 			ana.join(ben)
 		}
-		ana.waitOutput("answer", "drive/d, drive/sub/e", "not mounted")
+		ana.waitOutput("answer", "drive/d, drive/sub/e", "unmount a drive")
 		ana.roundTrip(ben)
 		ben.wantFolder(want)
 		ana.inApp("rmdir drive; mv ../away drive")
