@@ -156,9 +156,9 @@ func (b *bench) costOf(sides *[2]process, work func()) cost {
 }
 
 func (b *bench) spent(sides [2]process) (c cost) {
-	devices, err := b.host.Command("cat", "/proc/net/dev").Output()
+	wire, err := figures.LoopbackBytes(b.host)
 	b.check(err)
-	c.wire = b.megabytesAfter("lo:", devices)
+	c.wire = wire / 1e6
 	for i, side := range sides {
 		if side.pid != 0 {
 			counts, err := os.ReadFile(fmt.Sprintf("/proc/%d/io", side.pid))

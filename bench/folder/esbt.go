@@ -17,6 +17,7 @@ import (
 type esbt struct {
 	*pair
 	target  string // the folder, or one file
+	flags   []string
 	screens [2]*termtest.Terminal
 }
 
@@ -25,6 +26,7 @@ func (*bench) newEsbt(p *pair) tool { return &esbt{pair: p, target: "."} }
 func (e *esbt) start(side int, screen bool) process {
 	address := func(side int) string { return fmt.Sprint("127.0.0.1:", 23001+side) }
 	args := []string{"--room", "app", "--no-discovery", "--listen", address(side), "--peer", address(1 - side), e.target}
+	args = append(args, e.flags...)
 	if !screen {
 		return e.background(e.command(side, *binary, append([]string{"serve"}, args...)...))
 	}

@@ -22,7 +22,7 @@ import (
 
 var (
 	binary    = flag.String("binary", "", "time the esbt-edit at this absolute `path` instead of building one")
-	parts     = flag.String("parts", "source,keys,growth,bulk", "which tables to make")
+	parts     = flag.String("parts", "source,keys,growth,bulk,appends,binaries", "which tables to make")
 	tools     = flag.String("tools", "esbt-edit,syncthing,rsync", "which programs to compare")
 	sizes     = flag.String("sizes", "1000,10000,100000", "numbers of files for the growth")
 	bulkFiles = flag.Int("bulk", 1000, "files that one sed changes")
@@ -79,6 +79,10 @@ func main() {
 				b.check(page.Section("folder-growth", b.growth()...))
 			case "bulk":
 				b.check(page.Section("folder-bulk", b.bulk()...))
+			case "appends":
+				b.check(page.Section("folder-appends", b.appended()...))
+			case "binaries":
+				b.check(page.Section("folder-binaries", b.binaries()...))
 			default:
 				t.Fatalf("there is no part %q", part)
 			}

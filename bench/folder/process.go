@@ -4,9 +4,7 @@ package main
 
 import (
 	"fmt"
-	"os"
 	"os/exec"
-	"path/filepath"
 	"strings"
 	"sync"
 	"syscall"
@@ -58,19 +56,10 @@ func (b *bench) peakMB(p process) float64 {
 	return peak
 }
 
-// cpuTime adds up the threads' own clocks, since the process's counts in hundredths of a second.
-func (b *bench) cpuTime(p process) (total time.Duration) {
-	threads, err := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/schedstat", p.pid))
-	if err != nil || len(threads) == 0 {
-		b.t.Fatalf("process %d has no schedstat", p.pid)
-	}
-	for _, thread := range threads {
-		var nanoseconds int64
-		raw, _ := os.ReadFile(thread) // it may just have ended
-		_, _ = fmt.Sscan(string(raw), &nanoseconds)
-		total += time.Duration(nanoseconds)
-	}
-	return total
+func (b *bench) cpuTime(p process) time.Duration {
+	spent, err := figures.ProcessCPU(p.pid)
+	b.check(err)
+	return spent
 }
 
 func (b *bench) idlePercent(sides [2]process, span time.Duration) (percent [2]float64) {
