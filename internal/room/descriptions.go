@@ -20,7 +20,7 @@ func (p *folderPeers) describe(_ channel.Peer, r describeRequest) (answer descri
 	for _, t := range texts {
 		answer.Texts = append(answer.Texts, description{ID: t.ID, Sketch: sketch.Of(t.Version, int(r.Tries)), Text: t.Text, Seed: t.Seed})
 	}
-	_ = p.folder.journal.write() // no peer hears of a file that a kill could take; it reports its own failure
+	_ = p.folder.journal.writeNeeded() // no peer hears of a file that a kill could take; it reports its own failure
 	return answer, nil
 }
 
