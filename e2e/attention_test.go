@@ -8,16 +8,16 @@ import (
 	"testing"
 )
 
-func (e *editor) goToLine(n string) {
+func (e *editor) goToLine150() {
 	e.Press("ctrl+l")
-	e.Type(n + "\n")
-	e.WaitText(n + ":1")
+	e.Type("150\n")
+	e.WaitText("150:1")
 }
 
 func TestAFollowerScrollsAlongAndTypesWhereTheyLook(t *testing.T) {
 	a, b := pairOnSums(t)
 	a.find("long", "1001")
-	a.goToLine("150")
+	a.goToLine150()
 	b.find("notes", "a note")
 	b.Press("ctrl+e")
 	b.Type("follow\n")
@@ -65,7 +65,7 @@ func TestASummonsMovesEveryoneButAsksATypist(t *testing.T) {
 	b.find("notes", "a note")
 	a.WaitGone("Followed by ben")
 	a.find("long", "1001")
-	a.goToLine("150")
+	a.goToLine150()
 	a.Press("alt+x", "s")
 	b.WaitText("Following ana", "1150")
 

@@ -62,9 +62,9 @@ func (v visitor) paste(line string, options ...string) *termtest.Terminal {
 }
 
 // enter goes in under a name, or with "" under the suggested one.
-func (v visitor) enter(line guestLine, name string, options ...string) *termtest.Terminal {
+func (v visitor) enter(line guestLine, name string) *termtest.Terminal {
 	v.t.Helper()
-	return giveName(v.paste(line.command, append(options, trusting)...), name)
+	return giveName(v.paste(line.command, trusting), name)
 }
 
 func giveName(tm *termtest.Terminal, name string) *termtest.Terminal {

@@ -14,7 +14,7 @@ func TestAGuestWatchesFollowsAndTypesOnlyAfterAYes(t *testing.T) {
 	eve.WaitText("cannot run commands")
 	eve.Press("alt+x", "f")
 	a.WaitText("Followed by eve")
-	a.goToLine("150")
+	a.goToLine150()
 	a.runCommand("echo a.txt:7: up-$((1+1)); exec tr a-z A-Z")
 	eve.WaitText("1150", "anastasia's machine", "up-2")
 	eve.Press("alt+o")

@@ -24,7 +24,7 @@ func TestAFurtherTerminalRunsItsOwnShellAndLeadsLikeAnyone(t *testing.T) {
 	a.Press("alt+x", "l")
 	c.WaitText("ana asks you to run the command again")
 
-	c.goToLine("150")
+	c.goToLine150()
 	c.Press("alt+x", "s")
 	for _, e := range []*editor{a, b} {
 		e.WaitText("Following cho", "1150")

@@ -107,7 +107,7 @@ func (sideDock) perform(*pane, keymap.Action) (tea.Cmd, bool) { return nil, fals
 func (sideDock) mouse(*pane, tea.MouseMsg) tea.Cmd            { return nil }
 func (sideDock) hints(*pane) []key.Binding                    { return nil }
 
-func (sideDock) lines(*pane, image.Rectangle) ([]line, *tea.Cursor) {
+func (sideDock) lines(*pane, image.Rectangle) ([]line, *tea.Cursor) { //nolint:unparam // a dock's method
 	return []line{lineOf(plain("side"))}, nil
 }
 

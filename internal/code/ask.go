@@ -124,13 +124,13 @@ func (c *Client) Hover(ctx context.Context, at session.Spot) (string, error) {
 		parts = append(parts, protocol.String(contents.Value))
 	case protocol.MarkedStringSlice:
 		parts = contents
-	case protocol.MarkedString:
+	case protocol.MarkedString: //nolint:staticcheck // servers still send it
 		parts = append(parts, contents)
 	}
 	var shown strings.Builder
 	for _, part := range parts {
 		words, _ := part.(protocol.String)
-		if code, ok := part.(*protocol.MarkedStringWithLanguage); ok {
+		if code, ok := part.(*protocol.MarkedStringWithLanguage); ok { //nolint:staticcheck // likewise
 			words = protocol.String(code.Value)
 		}
 		for line := range strings.Lines(string(words[:min(len(words), longestHover)])) {

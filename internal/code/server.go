@@ -86,7 +86,8 @@ func (s *server) start(program string) {
 func (s *server) greeting() *protocol.InitializeParams {
 	yes, root, plain := new(true), uri.File(s.project.root), []protocol.MarkupKind{protocol.MarkupKindPlainText}
 	params := &protocol.InitializeParams{
-		ProcessID: new(int32(os.Getpid())), ClientInfo: protocol.ClientInfo{Name: "esbt-edit"}, RootURI: &root, InitializationOptions: s.Options,
+		ProcessID: new(int32(os.Getpid())), ClientInfo: protocol.ClientInfo{Name: "esbt-edit"}, InitializationOptions: s.Options,
+		RootURI: &root, //nolint:staticcheck // some servers read no workspace folders
 		Capabilities: protocol.ClientCapabilities{
 			Workspace: &protocol.WorkspaceClientCapabilities{
 				ApplyEdit: yes, WorkspaceEdit: &protocol.WorkspaceEditClientCapabilities{DocumentChanges: yes},

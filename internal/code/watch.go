@@ -61,7 +61,7 @@ func (p *project) watch() *watcher {
 				if w.note(e.Name, true); due == nil {
 					due = time.After(gatherFor)
 				}
-			case <-events.Errors:
+			case <-events.Errors: //nolint:errcheck // a missed change is found when its file is opened
 			case <-due:
 				due = nil
 				p.stale.Raise()

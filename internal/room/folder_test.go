@@ -25,8 +25,8 @@ func must(t testing.TB, err error) {
 	}
 }
 
-func offline(t testing.TB, dataDir, dir string) *Folder {
-	options := Options{DataDir: dataDir, Dir: dir}
+func offline(t testing.TB, dataDir string) *Folder {
+	options := Options{DataDir: dataDir}
 	options.Network.Room, options.Network.Log = "app", slog.New(slog.DiscardHandler)
 	f, err := load(options, nil)
 	must(t, err)
@@ -35,7 +35,7 @@ func offline(t testing.TB, dataDir, dir string) *Folder {
 
 func makeFixture(t *testing.T) {
 	must(t, os.RemoveAll(fixture))
-	f := offline(t, fixture, "")
+	f := offline(t, fixture)
 	for path, text := range map[string]string{"dos.txt": "a\r\nb\r\n", "old.go": "package 世界\n", "gone.txt": "gone\n", "logo.png": "\x00\x01"} {
 		must(t, f.CreateWith(path, text))
 	}
@@ -49,7 +49,7 @@ func makeFixture(t *testing.T) {
 func openFixture(t testing.TB) *Folder {
 	dataDir := t.TempDir()
 	must(t, os.CopyFS(dataDir, os.DirFS(fixture)))
-	f := offline(t, dataDir, "")
+	f := offline(t, dataDir)
 	t.Cleanup(func() { must(t, f.Close()) })
 	return f
 }

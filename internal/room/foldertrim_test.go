@@ -91,7 +91,7 @@ func TestAPeerFetchesOnlyTheChunksThatItLacks(t *testing.T) {
 }
 
 func TestChunksAreSentOnlyOfAPresentFile(t *testing.T) {
-	f := offline(t, t.TempDir(), "")
+	f := offline(t, t.TempDir())
 	defer func() { must(t, f.Close()) }()
 	old, now := noise(1, 1<<20), noise(2, 1<<20)
 	putBinary(t, f, "a.bin", old)
@@ -115,7 +115,7 @@ func TestChunksAreSentOnlyOfAPresentFile(t *testing.T) {
 
 func TestRemovedBinariesStayUnderTheCap(t *testing.T) {
 	dataDir := t.TempDir()
-	f := offline(t, dataDir, "")
+	f := offline(t, dataDir)
 	must(t, f.CreateWith("a.txt", "one\n"))
 	putBinary(t, f, "0.bin", noise(0, 15_000_000))
 	must(t, errors.Join(f.CreateWith("b.txt", "two\n"), f.journal.write()))
@@ -126,7 +126,7 @@ func TestRemovedBinariesStayUnderTheCap(t *testing.T) {
 		must(t, f.Remove("later.bin"))
 	}
 	must(t, f.Close())
-	f = offline(t, dataDir, "")
+	f = offline(t, dataDir)
 	defer func() { must(t, f.Close()) }()
 	if size := f.store.Bytes(); size > store.HistoryCap {
 		t.Errorf("the store has %d bytes", size)
@@ -174,7 +174,7 @@ func TestSomeoneWhoWasAwayBringsBackAForgottenText(t *testing.T) {
 }
 
 func TestOnlyTheLatestRemovedFilesKeepTheirRecords(t *testing.T) {
-	f := offline(t, t.TempDir(), "")
+	f := offline(t, t.TempDir())
 	defer func() { must(t, f.Close()) }()
 	const files = recentRemovals + 20
 	for i := range files {

@@ -21,7 +21,7 @@ type screen struct {
 	*Participant
 }
 
-func (s screen) Changed() <-chan struct{} { return s.Participant.changed }
+func (s screen) Changed() <-chan struct{} { return s.changed }
 
 func (s screen) Status() session.Status { return s.statusIn(manifest.ID{}) }
 

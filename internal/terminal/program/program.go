@@ -195,7 +195,7 @@ func (p *program) run() {
 	}
 	show()
 	screen.close()
-	go p.pty.Close() // Windows waits there until the output has been read
+	go p.pty.Close() //nolint:errcheck // the program has ended. Windows waits there until the output has been read
 	p.launch.Ended(p.failure)
 }
 
