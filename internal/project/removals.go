@@ -111,7 +111,19 @@ func (m *Machine) nextConfirm() Job {
 	return job
 }
 
-func (m *Machine) allMissing() bool { return len(m.missing) >= 2 && len(m.missing) >= len(m.placed) }
+// allMissing does not count a withheld file as lost, since nobody else would lose it.
+func (m *Machine) allMissing() bool {
+	if len(m.missing) < len(m.placed) {
+		return false
+	}
+	lost := 0
+	for id := range m.missing {
+		if !m.Withholds(id) {
+			lost++
+		}
+	}
+	return lost >= 2
+}
 
 // emptied reports whether every file has gone, as from a drive that is not mounted.
 func (m *Machine) emptied() bool {

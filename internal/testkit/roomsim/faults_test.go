@@ -37,7 +37,7 @@ var faults = []mutant.Fault{
 	{Name: "a removal beats an edit", Dir: inProject, Sound: "m.manifest.Edited(id, f.Version)", Faulty: "false"},
 	{Name: "a mass removal is not asked about", Dir: inProject, Sound: "if !m.tooMany {", Faulty: "if m.tooMany = false; true {"},
 	{Name: "a moved file is a new one", Dir: inProject, Sound: "if len(p.open) == 0 {", Faulty: "if true {"},
-	{Name: "an emptied folder is not asked about", Dir: inProject, Sound: "len(m.missing) >= 2 &&", Faulty: "false &&"},
+	{Name: "an emptied folder is not asked about", Dir: inProject, Sound: "return lost >= 2", Faulty: "return false"},
 
 	{Name: "an ignored file is shared", Dir: inFolder, Sound: "case r.esbt.match(path, isFolder):", Faulty: "case false:"},
 	{Name: "a private key is shared", Dir: inFolder, Sound: "case HasKey(raw) &&", Faulty: "case false &&"},
