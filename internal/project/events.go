@@ -11,7 +11,7 @@ type Event interface{ happen(*Machine) error }
 
 var _ = []Event{
 	Tick{}, RoleChanged{}, Touched{}, Surveyed{}, WasRead{}, Confirmed{}, Acted{}, Recalled{}, LookedUp{}, Prepared{}, Rehomed{}, Remade{}, TookAlong{},
-	Met{}, Offered{}, OfferMade{}, Heard{}, Arrived{}, Dated{}, SetAside{}, Spelt{}, Loaded{}, Report{}, Kept{}, SpellingChanged{},
+	Met{}, Offered{}, OfferMade{}, Heard{}, Arrived{}, Dated{}, SetAside{}, EncodingReceived{}, Loaded{}, Report{}, Kept{}, SpellingChanged{},
 	Create{}, Rename{}, Remove{}, BringBack{}, Replace{}, Restored{}, Choose{}, Expect{}, Accepted{}, Seen{}, Answered{},
 }
 
@@ -169,8 +169,8 @@ type Note struct {
 	Value []byte
 }
 
-// Spelt gives the bytes of an edited text that is coming as a document, for their encoding and line ends.
-type Spelt struct {
+// EncodingReceived gives the bytes of an edited text that is coming as a document, for their encoding and line ends.
+type EncodingReceived struct {
 	ID      ID
 	Content Content
 }

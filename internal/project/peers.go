@@ -178,7 +178,7 @@ func (e Arrived) happen(m *Machine) error {
 	return nil
 }
 
-func (e Spelt) happen(m *Machine) error {
+func (e EncodingReceived) happen(m *Machine) error {
 	if f := m.files[e.ID]; f != nil && !f.Have && e.Content.readsAsText() {
 		f.Content = e.Content.Hash
 		m.store.Contents = append(m.store.Contents, e.Content)

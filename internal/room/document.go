@@ -23,26 +23,11 @@ const (
 	savePatience = 2 * time.Second
 )
 
-// owner is the room's part in one of its texts. Only asHistory may be slow.
-type owner interface {
-	// vet comes before the machine sees what was typed here. If it takes that back, the typist is yet to be shown so.
-	vet(m *doc.Machine, typed crdt.Delta) (allowed crdt.Delta, takenBack bool)
-	publish(crdt.Delta)
-	push(doc.Push)
-	statusChanged(doc.Status)
-	stepped()
-	// noteForeign follows an edit that this machine's user did not type.
-	noteForeign(*doc.Machine)
-	asHistory(doc.StoreCheckpoint) store.Batch
-	// where is words to add to a notice, such as " to main.go".
-	where() string
-}
-
 // document is the shell around one doc.Machine. It turns what happens into
 // events, and hands each effect to whoever waits for the disk or the network.
 type document struct {
 	room   *common
-	owner  owner
+	owner  *text
 	suffix string
 	log    *store.Log
 	keeper *keeper // nil without a file
@@ -72,7 +57,7 @@ type typing struct {
 }
 
 // newDocument returns one that has yet to be loaded and started. The suffix ends its names in the store.
-func newDocument(room *common, o owner, suffix string) *document {
+func newDocument(room *common, o *text, suffix string) *document {
 	d := &document{room: room, owner: o, suffix: suffix, log: room.store.Log(textLog + suffix), wake: pulse.NewSignal(), timer: time.NewTimer(time.Hour)}
 	d.stepped = sync.NewCond(&d.mu)
 	d.status.Store(&doc.Status{})

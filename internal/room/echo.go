@@ -49,11 +49,11 @@ func (k *keeper) stillEchoes(next *textfile.File) bool {
 	return true
 }
 
-// spareEcho corrects a look that found an outside editor's own save, whose keys the room has already.
+// ignoreOwnSave corrects a look that found an outside editor's own save, whose keys the room has already.
 //
 // Such a save may be behind the room. If a formatter rewrites it before we do, only
 // what the formatter changed in it counts, or the peers' newer keys would be undone.
-func (k *keeper) spareEcho(base *doc.Snapshot, seen *doc.Looked) {
+func (k *keeper) ignoreOwnSave(base *doc.Snapshot, seen *doc.Looked) {
 	if k.editors == nil || seen.Err != nil {
 		return
 	}

@@ -187,7 +187,7 @@ func (l *folderLink) take(c catchUp, answer editsAnswer) error {
 	}
 	if len(answer.Spelling) > 0 && !t.whole.Load() {
 		if content, err := unpack(answer.Spelling); err == nil {
-			f.tell(project.Spelt{ID: t.id, Content: content})
+			f.tell(project.EncodingReceived{ID: t.id, Content: content})
 		}
 	}
 	t.takeForeign(func(m *doc.Machine) {

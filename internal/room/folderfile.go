@@ -106,8 +106,7 @@ func (o *openFile) Status() session.Status {
 	}
 	want, present := t.entry()
 	status.Path, status.Gone = want.Path, !present
-	var file project.File
-	if t.folder.query(func(m *project.Machine) { file, _ = m.File(t.id) }); t.folder.withholds(t.id) {
+	if file := t.folder.record(t.id); t.folder.withholds(t.id) {
 		status.Problem, status.ReadOnly = "this file is no longer shared; close it and open it again to edit it alone", true
 	} else if file.Barred() != "" {
 		status.Problem = "the room keeps this text, but its file here is left alone: " + file.Barred()

@@ -37,9 +37,6 @@ func (t *text) lastSpelling() project.Spelling {
 func (t *text) recordSpelling(now project.Spelling, encoded string) {
 	if now != t.file.Spelling || encoded != "" {
 		t.folder.tell(project.SpellingChanged{ID: t.id, Spelling: now, Form: encoded})
-		t.folder.query(func(m *project.Machine) {
-			file, _ := m.File(t.id)
-			t.file.Spelling = file.Spelling
-		})
+		t.file.Spelling = t.folder.record(t.id).Spelling
 	}
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
-// vet takes back an edit that brings a private key, and says so until the next edit.
+// vet takes back an edit that brings a private key, and says so until the next edit. It comes before the machine sees the edit.
 func (t *text) vet(m *doc.Machine, typed crdt.Delta) (allowed crdt.Delta, takenBack bool) {
 	if t.folder.only != nil { // it holds nothing back
 		return typed, false

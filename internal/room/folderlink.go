@@ -3,9 +3,10 @@ package room
 import (
 	"errors"
 	"slices"
-	"sync"
 	"sync/atomic"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
@@ -228,22 +229,15 @@ func (l *folderLink) comesByTopic(theirs project.Description, deadline time.Time
 
 // inParallel does every piece of work, and returns one of the failures.
 func inParallel(n int, do func(i int) error) error {
-	var next atomic.Int64
-	var failure atomic.Pointer[error]
-	var workers sync.WaitGroup
-	for range min(n, parallelAsks) {
-		workers.Go(crash.Guarded(func() {
-			for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
-				if err := do(i); err != nil {
-					failure.Store(&err)
-				}
-			}
-		}))
+	var workers errgroup.Group
+	workers.SetLimit(parallelAsks)
+	for i := range n {
+		workers.Go(func() error {
+			defer crash.Guard()
+			return do(i)
+		})
 	}
-	if workers.Wait(); failure.Load() != nil {
-		return *failure.Load()
-	}
-	return nil
+	return workers.Wait()
 }
 
 func unpack(packed []byte) (project.Content, error) {

@@ -32,8 +32,8 @@ func (f *Folder) storeBatch(e project.Store) {
 // keepText adds a file's present text to the history, before something takes it away. The history
 // lags behind a document that is in memory, and behind one that was when the process was killed.
 func (f *Folder) keepText(state store.State) error {
-	var file project.File
-	if f.query(func(m *project.Machine) { file, _ = m.File(state.File) }); file.Version.Empty() && !file.Awake {
+	file := f.record(state.File)
+	if file.Version.Empty() && !file.Awake {
 		return nil // it is a binary or untouched, and so is as the history has it
 	}
 	var text string

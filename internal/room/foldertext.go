@@ -25,7 +25,7 @@ import (
 // errAway is a keeper's answer while its file is missing or held back. What that means is the folder's to decide.
 var errAway = errors.New("it is not on disk just now")
 
-// text is one of a folder's texts while its document is in memory. It is that document's owner and keptFile.
+// text is one of a folder's texts while its document is in memory. It joins that document to the room, and is its keptFile.
 type text struct {
 	*document
 	folder  *Folder
@@ -167,6 +167,7 @@ func (t *text) stepped() {
 
 func (t *text) isStored() bool { return t.room.journal.written.Load() >= t.journaled.Load() }
 
+// where is words to add to a notice, such as " in main.go".
 func (t *text) where() string {
 	if t.folder.only != nil {
 		return ""
@@ -345,6 +346,7 @@ func (t *text) takeForeign(step func(*doc.Machine)) {
 	})
 }
 
+// noteForeign follows an edit that this machine's user did not type.
 func (t *text) noteForeign(m *doc.Machine) { t.foreign = m.Version() }
 
 func (t *text) hasUnsavedForeign() (unsaved bool) {

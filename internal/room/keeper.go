@@ -229,7 +229,7 @@ func (k *keeper) look(l doc.Look) (seen doc.Looked) {
 	if err := k.disk.steadily(func() { seen = k.compare(l) }); err != nil {
 		return unsteadyLook(err)
 	}
-	k.spareEcho(l.Base, &seen)
+	k.ignoreOwnSave(l.Base, &seen)
 	return seen
 }
 
