@@ -244,7 +244,7 @@ func (d *document) storeWithOrigin(deltas ...crdt.Delta) {
 		}
 	}
 	d.uncompacted.Store(true)
-	d.room.journal.add(entry{log: d.log, deltas: deltas, urgent: len(d.followers) > 0})
+	d.room.journal.add(entry{log: d.log, deltas: deltas, urgent: len(d.followers) > 0 || !d.owner.inBulk.Load()})
 }
 
 // logHolding returns the text's log if that will hold just this state once the journal is written. It needs mu.

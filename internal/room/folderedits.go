@@ -201,6 +201,7 @@ func (l *folderLink) take(c catchUp, answer editsAnswer) error {
 		// A peer can have a text as a document although nobody has edited it. Ours must then be one too, or the two never stand equal.
 		if t.origin != nil && !c.theirs.Empty() && err == nil {
 			t.storeWithOrigin()
+			t.stepped()
 		}
 	})
 	t.whole.CompareAndSwap(false, err == nil)
