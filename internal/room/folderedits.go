@@ -129,7 +129,7 @@ func (l *folderLink) fetchGroup(lineage uint64, theirs []project.Description, in
 	for _, text := range theirs {
 		ids, versions[text.ID] = append(ids, text.ID), text.Version
 	}
-	if err := ts.waitForFreeSlot(l.Context, ids[0]); err != nil {
+	if err := ts.waitForFreeSlot(l.Context, ids[0], inBulk); err != nil {
 		return err
 	}
 	group, failures := ts.loadGroup(ids, inBulk)

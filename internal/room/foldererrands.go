@@ -87,7 +87,7 @@ func (ts *texts) makeRound(all bool) {
 	defer ts.tending.Unlock()
 	ts.runErrands(ts.takePrompt(), false)
 	ts.mu.Lock()
-	crowded := ts.freeSlots() < 2*groupSize
+	crowded := ts.freeSlots(true) < 2*groupSize
 	ts.mu.Unlock()
 	starting := 0
 	for _, t := range ts.all() {
@@ -128,7 +128,7 @@ func (ts *texts) takePrompt() (ids []manifest.ID) {
 	if len(ts.prompt) == 0 {
 		return nil
 	}
-	most := ts.freeSlots() + groupSize
+	most := ts.freeSlots(false)
 	ts.prompt = slices.DeleteFunc(ts.prompt, func(id manifest.ID) bool {
 		fits := ts.loaded[id] != nil || len(ids) < most
 		if fits && ts.waiting[id] != nil {
@@ -142,7 +142,7 @@ func (ts *texts) takePrompt() (ids []manifest.ID) {
 func (ts *texts) takeBulk(most int) (ids []manifest.ID) {
 	ts.mu.Lock()
 	defer ts.mu.Unlock()
-	for most = min(most, ts.freeSlots()); len(ts.bulk) > 0 && len(ids) < most; ts.bulk = ts.bulk[1:] {
+	for most = min(most, ts.freeSlots(true)); len(ts.bulk) > 0 && len(ids) < most; ts.bulk = ts.bulk[1:] {
 		if id := ts.bulk[0]; ts.waiting[id] != nil {
 			ids = append(ids, id)
 		}

@@ -339,7 +339,7 @@ func (f *Folder) restoreFile(step restoration, checkpoint int64) (err error) {
 
 // rewrite changes a text on a person's word, with the history keeping it as it was and as it becomes.
 func (f *Folder) rewrite(id manifest.ID, text string, reason doc.Reason) error {
-	if err := f.texts.waitForFreeSlot(f.ctx, id); err != nil {
+	if err := f.texts.waitForFreeSlot(f.ctx, id, false); err != nil {
 		return err
 	}
 	t, err := f.texts.load(id)

@@ -199,10 +199,10 @@ func (ts *texts) readStored(id manifest.ID) (*doc.Machine, error) {
 }
 
 // waitForFreeSlot waits while more documents are changing than memory should hold, unless this one is among them.
-func (ts *texts) waitForFreeSlot(ctx context.Context, id manifest.ID) error {
+func (ts *texts) waitForFreeSlot(ctx context.Context, id manifest.ID, inBulk bool) error {
 	for {
 		ts.mu.Lock()
-		fits := ts.loaded[id] != nil || ts.freeSlots() > 0
+		fits := ts.loaded[id] != nil || ts.freeSlots(inBulk) > 0
 		ts.mu.Unlock()
 		if fits || ctx.Err() != nil {
 			return ctx.Err()
@@ -211,11 +211,11 @@ func (ts *texts) waitForFreeSlot(ctx context.Context, id manifest.ID) error {
 	}
 }
 
-// freeSlots needs mu.
-func (ts *texts) freeSlots() int {
+// freeSlots needs mu. Texts in bulk take none from the others.
+func (ts *texts) freeSlots(inBulk bool) int {
 	free := maxSlots
 	for _, t := range ts.loaded {
-		if t.users == 0 {
+		if t.users == 0 && (inBulk || !t.inBulk.Load()) {
 			free -= t.slots
 		}
 	}

@@ -97,7 +97,7 @@ func (h *home) removalAsks(file project.File) bool {
 
 // wouldTake returns what others have written that a text would lose by becoming another.
 func (f *Folder) wouldTake(id project.ID, next string) (doc.Taken, error) {
-	if err := f.texts.waitForFreeSlot(f.ctx, id); err != nil {
+	if err := f.texts.waitForFreeSlot(f.ctx, id, false); err != nil {
 		return doc.Taken{}, err
 	}
 	t, err := f.texts.load(id)

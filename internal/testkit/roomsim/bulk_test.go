@@ -30,10 +30,10 @@ func TestASaveOvertakesAChangeToManyFiles(t *testing.T) {
 		const count = 400
 		manyTexts(a, count, want)("colour", "shade")
 		for range 3 {
-			a.wait(200 * time.Millisecond)
+			a.wait(300 * time.Millisecond)
 			want["a.go"] += "saved\n"
 			a.put("a.go", want["a.go"], true)
-			if a.wait(400 * time.Millisecond); b.content("a.go") != want["a.go"] {
+			if a.wait(100 * time.Millisecond); b.content("a.go") != want["a.go"] {
 				fail("a save waits for the sed")
 			}
 		}
