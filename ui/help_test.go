@@ -15,7 +15,7 @@ func TestHelpListsEveryActionButThePlainKeys(t *testing.T) {
 		_, plain := plainKeys[e.Action]
 		if shifted := strings.HasPrefix(string(e.Action), "select-") && e.Action != "select-all"; !plain && !shifted {
 			r.expectShown(e.Help().Key)
-			r.expectShown(e.Help().Desc[:min(20, len(e.Help().Desc))]) // the rest may be in the next row
+			r.expectShown(strings.TrimSpace(e.Help().Desc[:min(20, len(e.Help().Desc))])) // the rest may be in the next row
 		}
 	}
 	r.expectShown("select with any motion")
