@@ -94,17 +94,23 @@ func (r *remarks) markRead(id string) {
 
 // A placedThread is one of a pane's text.
 type placedThread struct {
-	session.Thread
+	*session.Thread
 	from, to int
 }
 
-func isIn(p *pane, t session.Thread) bool {
+func isIn(p *pane, t *session.Thread) bool {
 	return p.room != nil && !t.Lost && t.Path == p.status.Path && !p.status.Gone
 }
 
-func (r *remarks) in(p *pane) (here []placedThread) {
-	for _, t := range r.open {
-		if isIn(p, t) {
+// near returns the threads that touch a range, and perhaps some beside it. To compare anchors costs less than to find them.
+func (r *remarks) near(p *pane, start, end int) (here []placedThread) {
+	if len(r.open) == 0 {
+		return nil
+	}
+	above, below, reachesEnd := p.doc.Anchor(start-1), p.doc.Anchor(end+2), end+2 > p.doc.Len()
+	for i := range r.open {
+		t := &r.open[i]
+		if isIn(p, t) && !t.Passage.Last.Before(above) && (reachesEnd || !below.Before(t.Passage.First)) {
 			from, to := t.Passage.In(p.doc)
 			here = append(here, placedThread{t, from, to})
 		}
@@ -113,7 +119,11 @@ func (r *remarks) in(p *pane) (here []placedThread) {
 }
 
 func (r *remarks) decorate(p *pane) textarea.Decoration {
-	here := r.in(p)
+	rows := p.area.Rows
+	if len(rows) == 0 {
+		return nil
+	}
+	here := r.near(p, rows[0].From, rows[len(rows)-1].To)
 	if len(here) == 0 {
 		return nil
 	}
@@ -200,10 +210,10 @@ func (r *remarks) remark(p *pane) tea.Cmd {
 func (r *remarks) nearCursor(p *pane) (nearest session.Thread, found bool) {
 	head, _ := p.editor.Cursor()
 	line, least := p.doc.LineOf(head), 0
-	for _, t := range r.in(p) {
+	for _, t := range r.near(p, p.doc.LineStart(line), textpos.LineEnd(p.doc, line)) {
 		distance := max(0, t.from-head, head-t.to)
 		if p.doc.LineOf(t.from) <= line && line <= p.doc.LineOf(t.to) && (!found || distance < least) {
-			nearest, least, found = t.Thread, distance, true
+			nearest, least, found = *t.Thread, distance, true
 		}
 	}
 	return nearest, found
@@ -247,7 +257,7 @@ func noRemarks(p *pane) string {
 // goTo shows a thread under its passage, or by itself if that is lost.
 func (r *remarks) goTo(p *pane, t session.Thread) tea.Cmd {
 	show := func(p *pane) tea.Cmd {
-		if isIn(p, t) {
+		if isIn(p, &t) {
 			from, _ := t.Passage.In(p.doc)
 			p.peerCursors.following = ""
 			p.area.Jump(from)
@@ -256,7 +266,7 @@ func (r *remarks) goTo(p *pane, t session.Thread) tea.Cmd {
 		return nil
 	}
 	switch {
-	case t.Lost || isIn(p, t):
+	case t.Lost || isIn(p, &t):
 		return show(p)
 	case t.Path != "":
 		return p.openInTree(t.Path, show)

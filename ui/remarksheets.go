@@ -109,7 +109,7 @@ func (s *threadSheet) lines(p *pane, height int) []line {
 	}
 	s.remarks.markRead(s.thread.ID)
 	t := session.Located{Thread: s.thread, Gone: true}
-	if isIn(p, t.Thread) {
+	if isIn(p, &t.Thread) {
 		from, to := t.Passage.In(p.doc)
 		t.Line, t.Gone = p.doc.LineOf(from)+1, from == to
 		t.Now = p.doc.Slice(from, min(to, from+len(t.Quote)+1))
