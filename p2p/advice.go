@@ -21,7 +21,8 @@ func (n *Node) withdrawal() string {
 }
 
 // advice says why a link is not admitted, if the person here should know.
-func (l *link) advice() string {
+// A viewer, who lets nobody in, is worth a word only once there is no hope of a member.
+func (l *link) advice(mayMeetMember bool) string {
 	name := cmp.Or(l.Name, l.Device)
 	switch theirs := l.Said.Standing; {
 	case l.ours == wire.Refused || l.ours == wire.Removed || l.ours == wire.OtherRoom:
@@ -39,6 +40,7 @@ func (l *link) advice() string {
 		return fmt.Sprintf("%s is in another room of this name, and both have members: ask for an invite, or run `esbt-edit members leave` to bring your text", name)
 	case theirs == wire.WrongSecret || l.ours == wire.WrongSecret:
 		return fmt.Sprintf("wrong secret: %s has a different one. Compare your $ESBT_SECRET or --secret-file", name)
+	case theirs == wire.OnlyWatching && l.ours == wire.Asking && (mayMeetMember || l.settling()):
 	case theirs == wire.OnlyWatching && l.ours == wire.Asking:
 		return fmt.Sprintf("%s is a viewer, and cannot let you in: wait for a member", name)
 	case theirs == wire.Refused:

@@ -103,9 +103,9 @@ func (n *Node) notice(strangers []*link) string {
 	if text := n.withdrawal(); text != "" {
 		return text
 	}
-	alone := len(n.people) == 0
+	alone, connecting := len(n.people) == 0, n.connecting()
 	for _, l := range strangers {
-		if text := l.advice(); text != "" && (alone || l.ours.Accepted() || l.ours == wire.OwnRoom) {
+		if text := l.advice(connecting); text != "" && (alone || l.ours.Accepted() || l.ours == wire.OwnRoom) {
 			return text
 		}
 	}

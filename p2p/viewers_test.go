@@ -59,6 +59,22 @@ func TestViewersFollowTheTextAndAreShownToEveryone(t *testing.T) {
 	bo.waitViewers("wu")
 }
 
+func TestNobodyIsToldToWaitForAMemberWhoIsThere(t *testing.T) {
+	t.Parallel()
+	ana := start(t, "ana")
+	vi := start(t, "vi", join(ana.viewInvitation()))
+	vi.waitWith("ana")
+	nu := start(t, "nu", dial(vi), dial(ana))
+	waitUntil(t, "nu's two links to settle", func() bool {
+		return ask(nu.Node, func() bool { return len(nu.links) == 2 && !slices.ContainsFunc(nu.strangers(), (*link).settling) })
+	})
+	if notice := nu.Status().Notice; notice != "" {
+		t.Errorf("nu is told %q", notice)
+	}
+	must(t, ana.Close())
+	nu.waitNotice("vi is a viewer")
+}
+
 func TestAViewerIsPromotedAndDemotedWhileItRuns(t *testing.T) {
 	t.Parallel()
 	ana, bo := pair(t, holding("a"))
