@@ -1,6 +1,9 @@
 package ui
 
 import (
+	"slices"
+	"strings"
+
 	"charm.land/bubbles/v2/key"
 	tea "charm.land/bubbletea/v2"
 
@@ -29,10 +32,23 @@ func (c *choice) key(p *pane, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {
 }
 
 func (c *choice) lines(p *pane, height int) []line {
-	lines := []line{p.Title(c.title, "")}
-	lines = append(lines, p.Paragraph(plain(c.text), height-1-len(c.options))...)
-	for _, o := range c.options {
-		lines = append(lines, lineOf(plain(" "), p.Theme.Key.Of(" "+o.Help().Key+" "), plain(" "+o.Help().Desc)))
+	text := p.Paragraph(plain(c.text), height-1-len(c.options))
+	lines := append([]line{p.Title(c.title, "")}, text...)
+	for i, o := range c.options {
+		later := len(c.options) - 1 - i
+		lines = append(lines, o.lines(p, max(1, height-len(lines)-later))...)
+	}
+	return lines
+}
+
+// lines is the key, and its meaning in at most limit rows.
+func (o option) lines(p *pane, limit int) []line {
+	lead := []span{plain(" "), p.Theme.Key.Of(" " + o.Help().Key + " ")}
+	width := p.Canvas.WidthOf(lead)
+	lines := p.Narrowed(p.Canvas.Columns-width).Paragraph(plain(o.Help().Desc), limit)
+	for i := range lines {
+		lines[i].Left = slices.Concat(lead, lines[i].Left)
+		lead = []span{plain(strings.Repeat(" ", width))}
 	}
 	return lines
 }

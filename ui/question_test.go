@@ -41,3 +41,12 @@ func TestAQuestionThatIsSettledElsewhereSaysSoAndTakesNoKey(t *testing.T) {
 	r.expectCalls()
 	r.expectText("")
 }
+
+func TestALongAnswerIsShownWhole(t *testing.T) {
+	answer := session.Answer{Word: "share", Key: "s", Meaning: "take the room along: everyone's files become as yours"}
+	r := start(t, setup{height: 14, status: session.Status{Question: &session.Question{Title: "Paused", Answers: []session.Answer{answer}}}})
+	r.press("ctrl+p")
+	r.expectShown("  s  take the room along: everyone's")
+	r.expectShown("     files become as yours")
+	r.expectShown("  p  see the people first")
+}
