@@ -134,5 +134,5 @@ func cancel(p *pane) {
 	p.editor.Select(head, head)
 	p.ui.input.marking, p.search.marked = false, false
 	p.conflicts.hide()
-	p.dismissed = advice{p.status.Notice, p.status.Hint}
+	*p.dismissedAdvice() = advice{p.status.Notices, p.status.Hint}
 }

@@ -10,7 +10,18 @@ import (
 )
 
 // advice is the part of a status that Esc hides until it changes.
-type advice struct{ notice, hint string }
+type advice struct {
+	notices []string
+	hint    string
+}
+
+// dismissedAdvice is one for all files of a folder, since each repeats what the room says.
+func (p *pane) dismissedAdvice() *advice {
+	if p.room != nil && p.ui.folder != nil {
+		return &p.ui.home.dismissed
+	}
+	return &p.dismissed
+}
 
 // banners is what the user should know, in at most limit rows, the most urgent
 // first. A banner takes no keys: it names the one that leads to the answer.
@@ -32,11 +43,20 @@ func banners(p *pane, limit int) []line {
 		lines = append(lines, line{Left: []span{plain(" Following " + whom + " until you press a key")}, Fill: who.pens(t).Tag})
 	}
 	lines = append(lines, folderBanners(p)...)
-	if s.Notice != p.dismissed.notice {
-		lines = append(lines, p.Paragraph(t.Warning.Of(p.ui.withKeys(s.Notice)), min(3, limit-len(lines)))...)
-	}
-	if s.Hint != "" && s.Hint != p.dismissed.hint && !attentionOf(p).hadCompany {
+	dismissed := p.dismissedAdvice()
+	lines = append(lines, noticeLines(p, dismissed.notices, min(2+len(s.Notices), limit-len(lines)))...)
+	if s.Hint != "" && s.Hint != dismissed.hint && !attentionOf(p).hadCompany {
 		lines = append(lines, hintBanner(p, limit-len(lines))...)
+	}
+	return lines
+}
+
+// noticeLines is the notices but for some that are known, in at most limit rows. None takes the last row from the next.
+func noticeLines(p *pane, known []string, limit int) (lines []line) {
+	fresh := slices.DeleteFunc(slices.Clone(p.status.Notices), func(notice string) bool { return slices.Contains(known, notice) })
+	for i, notice := range fresh {
+		left, later := limit-len(lines), len(fresh)-1-i
+		lines = append(lines, p.Paragraph(p.Theme.Warning.Of(p.ui.withKeys(notice)), min(left, max(1, left-later)))...)
 	}
 	return lines
 }

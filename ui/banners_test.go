@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
@@ -17,4 +18,23 @@ func TestAnEmptyRoomOffersOnlyWaysInThatWork(t *testing.T) {
 			r.expectHidden("joins with")
 		}
 	}
+}
+
+func TestNoNoticeHidesAnother(t *testing.T) {
+	r := start(t, setup{text: "a", width: 40, height: 12, status: session.Status{Notices: []string{strings.Repeat("long ", 99), "your text went"}}})
+	r.expectShown("long long")
+	r.expectShown("your text went")
+}
+
+func TestADismissedNoticeStaysHiddenInEveryFileAsOthersComeAndGo(t *testing.T) {
+	r, _ := inFolder(t, 80, 24)
+	r.status.Notices = []string{"a wrong guess"}
+	r.press("'main", "enter")
+	r.expectShown("a wrong guess")
+	r.press("esc", "ctrl+o", "'greet", "enter")
+	r.expectHidden("a wrong guess")
+	r.status.Notices = []string{"ben committed", "a wrong guess"}
+	r.refresh()
+	r.expectShown("ben committed")
+	r.expectHidden("a wrong guess")
 }

@@ -240,7 +240,7 @@ func (panel *people) lines(p *pane, height int) []line {
 		body = append(body, p.Command(s.Hint)...)
 	}
 	body = append(body, p.Paragraph(t.Warning.Of(when(s.Open, "Started with --open: anyone who finds this room gets in.")), unlimited)...)
-	body = append(body, p.Paragraph(t.Warning.Of(s.Notice), unlimited)...)
+	body = append(body, noticeLines(p, nil, unlimited)...)
 	body = append(body, p.Paragraph(t.Failure.Of(s.Problem), unlimited)...)
 	if !panel.paged {
 		panel.Include(last, height-1)

@@ -27,14 +27,14 @@ func (panel *people) invite(newInvite func() (string, error), holder string) tea
 
 func showInvite(p *pane, title, command, advice string) tea.Cmd {
 	advice = strings.TrimSpace(advice) + " It was sent to your clipboard."
-	oldNotice := p.status.Notice
+	oldNotices := p.status.Notices
 	p.ui.sheets.open(&pager{title: title, content: func(p *pane) []line {
 		lines := append(p.Command(command), p.Paragraph(p.Theme.Dim.Of(advice), unlimited)...)
 		// Its maker waits here for the outcome, and the sheet hides the banners.
 		for _, a := range p.status.Arrivals {
 			lines = append(lines, p.Listed(arrivalLine(p, a), false))
 		}
-		return append(lines, p.Paragraph(p.Theme.Warning.Of(when(p.status.Notice != oldNotice, p.status.Notice)), unlimited)...)
+		return append(lines, noticeLines(p, oldNotices, unlimited)...)
 	}})
 	return setClipboard(p, command, false)
 }

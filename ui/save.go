@@ -39,7 +39,7 @@ func saveThen(p *pane, overwrite bool, then outcome) tea.Cmd {
 	}
 	p.saver.busy = true
 	beforeSave(p)
-	fileIsAmiss := p.room == nil && p.status.Notice != "" || p.isProtected()
+	fileIsAmiss := p.room == nil && len(p.status.Notices) > 0 || p.isProtected()
 	s, willAsk := p.session, fileIsAmiss || p.saver.then != nil
 	if willAsk { // the keys that follow are for the next question, not for the text
 		p.ui.holdInput()

@@ -147,7 +147,7 @@ func mouseSelects(t *testing.T) {
 func TestHostileTextAndNamesAreShownAsMarks(t *testing.T) {
 	const hostile = "\x1b[2J\u202e\u009b\a"
 	r := start(t, setup{text: "a" + hostile, width: 60, height: 20, status: session.Status{
-		Room: hostile, File: hostile, Problem: hostile, Notice: hostile, Hint: hostile, Encoding: hostile,
+		Room: hostile, File: hostile, Problem: hostile, Notices: []string{hostile}, Hint: hostile, Encoding: hostile,
 		Requests: []session.Request{{Name: hostile, Fingerprint: hostile}},
 	}})
 	r.checkpoints, r.texts = []session.Checkpoint{{Reason: hostile}}, map[int64]string{0: hostile}

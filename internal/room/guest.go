@@ -302,7 +302,7 @@ func (g guestFile) Status() session.Status {
 	case t.retired.Load() || t.folder.withholds(t.id):
 		status.Path, status.Problem = g.file.path, "this text is no longer the room's: close it"
 	case t.keyRefusal.Load() != nil:
-		status.Notice = "a private key was taken out of this file again, and not sent"
+		status.Notices = []string{"a private key was taken out of this file again, and not sent"}
 	}
 	return status
 }

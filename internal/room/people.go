@@ -23,7 +23,7 @@ func (f *Folder) networkStatus() session.Status {
 		Fingerprint: network.Fingerprint,
 		Viewer:      network.Viewer,
 		Open:        f.options.Network.Open,
-		Notice:      network.Notice,
+		Notices:     session.Notices(network.Notice),
 		Hint:        network.Hint,
 	}
 	status.Link, status.Progress = f.peers.linkState(network)

@@ -1,5 +1,7 @@
 package session
 
+import "slices"
+
 // Status is everything about a session but its text. Any string in it may
 // come from a peer or a file, and must be made safe before it is drawn.
 type Status struct {
@@ -34,7 +36,12 @@ type Status struct {
 	Arrived int    // files that a first sync has brought
 	Awaited int    // and has yet to bring; 0 once it is over
 
-	Problem string // a lasting fault, such as a file that cannot be written; "" once it is over
-	Notice  string // advice from the network, such as a wrong secret or whose yes is awaited
-	Hint    string // the command that reaches this editor, set while nobody has been found
+	Problem string   // a lasting fault, such as a file that cannot be written; "" once it is over
+	Notices []string // what has happened, and advice such as whose yes is awaited; the most urgent first
+	Hint    string   // the command that reaches this editor, set while nobody has been found
+}
+
+// Notices leaves out the texts that are empty.
+func Notices(texts ...string) []string {
+	return slices.DeleteFunc(texts, func(text string) bool { return text == "" })
 }

@@ -69,7 +69,7 @@ type Host struct {
 	lobby   lobby.Lobby
 	knocks  rate.Limiter
 	stirred pulse.Signal
-	shown   atomic.Pointer[session.Status] // its Invites, Arrivals and Notice
+	shown   atomic.Pointer[session.Status] // its Invites, Arrivals and Notices
 
 	mu      sync.Mutex // held over I/O, so no screen of this machine's user waits for it
 	loaded  bool
@@ -195,7 +195,7 @@ func (h *Host) refusal(i *Invite) error {
 func (h *Host) show(trouble error) {
 	var now session.Status
 	if trouble != nil {
-		now.Notice = "guests cannot come in: " + trouble.Error()
+		now.Notices = []string{"guests cannot come in: " + trouble.Error()}
 	}
 	for _, i := range h.book {
 		if h.server == nil || h.refusal(i) != nil {
@@ -215,10 +215,11 @@ func (h *Host) show(trouble error) {
 		}
 	}
 	was := h.shown.Swap(&now)
-	if now.Notice != was.Notice && trouble != nil {
-		h.options.Log.Warn(now.Notice)
+	sameTrouble := slices.Equal(now.Notices, was.Notices)
+	if !sameTrouble && trouble != nil {
+		h.options.Log.Warn(now.Notices[0])
 	}
-	if now.Notice != was.Notice || !slices.Equal(now.Invites, was.Invites) || !slices.Equal(now.Arrivals, was.Arrivals) {
+	if !sameTrouble || !slices.Equal(now.Invites, was.Invites) || !slices.Equal(now.Arrivals, was.Arrivals) {
 		h.options.Changed()
 	}
 }
@@ -228,9 +229,7 @@ func (h *Host) Describe(status *session.Status) {
 	shown := h.shown.Load()
 	status.Invites = append(status.Invites, shown.Invites...)
 	status.Arrivals = append(status.Arrivals, shown.Arrivals...)
-	if status.Notice == "" {
-		status.Notice = shown.Notice
-	}
+	status.Notices = append(status.Notices, shown.Notices...)
 }
 
 // MarkRead takes an Arrival off the status.

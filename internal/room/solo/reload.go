@@ -70,7 +70,7 @@ func (s *Session) look() {
 // warn shows what is amiss with the file. With "" it withdraws that, but no other notice.
 func (s *Session) warn(notice string) {
 	if notice != "" || s.warned {
-		s.update(func(status *session.Status) { status.Notice = notice })
+		s.update(func(status *session.Status) { status.Notices = session.Notices(notice) })
 	}
 	s.warned = notice != ""
 }

@@ -107,7 +107,7 @@ func (s *Session) modeFor(path string) os.FileMode {
 // adopt takes file for what the disk holds. It needs diskMu and docMu.
 func (s *Session) adopt(file *textfile.File) {
 	s.file, s.saved, s.newer, s.warned = file, file.Text, nil, false
-	s.update(func(status *session.Status) { status.File, status.Encoding, status.Notice = s.path, file.Label(), "" })
+	s.update(func(status *session.Status) { status.File, status.Encoding, status.Notices = s.path, file.Label(), nil })
 	s.compare() // the user may have typed on
 }
 

@@ -31,7 +31,7 @@ type Session struct {
 	file      *textfile.File // as last read or saved
 	newer     *textfile.File // what another program has made of it since, or nil
 	offered   bool           // newer has met unsaved edits, and is loaded only on request
-	warned    bool           // status.Notice is about what became of the file
+	warned    bool           // status.Notices is about what became of the file
 	stopWatch func()
 	// folderMode is that of the file's folder, for a save that finds the folder gone. It is 0 if there was none.
 	folderMode fs.FileMode
@@ -86,7 +86,7 @@ func newSession(path string, file *textfile.File, encoding, dataDir string, read
 	}
 	s.doc.Flush()
 	s.revision = s.doc.Revision()
-	s.status = session.Status{File: path, Encoding: file.Label(), ReadOnly: readOnly, Notice: s.rescueNotice()}
+	s.status = session.Status{File: path, Encoding: file.Label(), ReadOnly: readOnly, Notices: session.Notices(s.rescueNotice())}
 	if path != "" || readOnly { // whoever only views a piped text has nothing to lose
 		s.saved = file.Text
 	}

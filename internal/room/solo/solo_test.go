@@ -165,8 +165,8 @@ func TestRescue(t *testing.T) {
 
 	again, err := Open(s.path, "", s.dataDir, false)
 	must(t, err)
-	if notice := again.Status().Notice; !strings.HasSuffix(notice, "f.txt.rescue-2") {
-		t.Errorf("the next start says %q", notice)
+	if notices := again.Status().Notices; len(notices) != 1 || !strings.HasSuffix(notices[0], "f.txt.rescue-2") {
+		t.Errorf("the next start says %q", notices)
 	}
 
 	must(t, os.RemoveAll(filepath.Dir(s.path)))
