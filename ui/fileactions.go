@@ -73,6 +73,8 @@ func (s *namePrompt) hints(*pane) []key.Binding {
 	return []key.Binding{meaning(enterKey, s.verb), closeKey}
 }
 
+const onlyForMembers = "Only a member can do that, and you are a viewer"
+
 // mayChangeFiles tells a viewer, or one who only reads, that they may not.
 func (p *pane) mayChangeFiles() bool {
 	s := p.status
@@ -81,7 +83,7 @@ func (p *pane) mayChangeFiles() bool {
 	}
 	switch {
 	case s.Viewer:
-		p.warn("Only a member can do that, and you are a viewer")
+		p.warn(onlyForMembers)
 	case s.ReadOnly && (p.ui.folder != nil || !p.atHome()):
 		p.warn(sentence(editor.ErrReadOnly.Error()))
 	default:

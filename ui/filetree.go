@@ -103,7 +103,7 @@ func (t *fileTree) look(p *pane) tea.Cmd {
 func byFolder(entries []session.Entry) map[string][]treeEntry {
 	children, known := map[string][]treeEntry{}, map[string]bool{".": true, "/": true}
 	for _, e := range entries {
-		if strings.HasSuffix(e.Path, "/") { // a private folder, such as .git, whose files are not listed
+		if isPrivateFolder(e) {
 			continue
 		}
 		entry := treeEntry{path: path.Clean(e.Path), private: e.HeldBack != ""}

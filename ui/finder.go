@@ -110,6 +110,7 @@ func (f *finder) list(ctx context.Context, p *pane) tea.Cmd {
 		began := time.Now()
 		l := &listing{missed: map[string]bool{}}
 		l.entries, l.failure = texts.list(ctx)
+		l.entries = slices.DeleteFunc(l.entries, isPrivateFolder)
 		for _, e := range l.entries {
 			l.paths = append(l.paths, e.Path)
 		}
@@ -127,6 +128,9 @@ func (f *finder) list(ctx context.Context, p *pane) tea.Cmd {
 		})
 	}
 }
+
+// isPrivateFolder reports whether an entry stands for a folder, such as .git, whose files are not listed.
+func isPrivateFolder(e session.Entry) bool { return strings.HasSuffix(e.Path, "/") }
 
 // rank puts the paths that first picks at the top, while nothing is typed.
 func (f *finder) rank(p *pane, first func(*listing) []string) tea.Cmd {
@@ -279,6 +283,8 @@ func (f *finder) lines(p *pane, height int) []line {
 	switch {
 	case f.of != nil && f.of.failure != nil:
 		note = p.Theme.Warning.Of(f.of.failure.Error())
+	case f.isSettled(p) && len(f.found) == 0 && !p.applies("new-file"):
+		note = p.Theme.Warning.Of("no such file")
 	case f.isSettled(p) && len(f.found) == 0:
 		enter := cmp.Or(when(p.ui.folder != nil, "Enter twice"), "Enter") // a room asks first
 		note = p.Theme.Warning.Of(cmp.Or(when(f.query != "", "no such file: "+enter+" starts it"), "no files yet"))
@@ -295,8 +301,12 @@ func (f *finder) row(p *pane, d *panels.Display, i int) line {
 			notes = append(notes, plain(" "), who.pens(t).Tag.Of(" "+who.Name+" "))
 		}
 	}
-	state := cmp.Or(e.HeldBack, when(e.Awaited, "yet to arrive"), when(f.of.missed[e.Path], "changed"), when(e.Binary, "binary"))
-	notes = append(notes, t.Dim.Of(" "+d.Canvas.Shorten(state, d.Canvas.Columns/3)+when(state != "", " ")))
+	reason := e.HeldBack
+	if d.Canvas.Width(e.Path+reason)+d.Canvas.WidthOf(notes)+8 > d.Canvas.Columns {
+		reason = when(reason != "", "held back")
+	}
+	state := cmp.Or(reason, when(e.Awaited, "yet to arrive"), when(f.of.missed[e.Path], "changed"), when(e.Binary, "binary"))
+	notes = append(notes, t.Dim.Of(" "+state+when(state != "", " ")))
 	path, dropped := d.Tail(e.Path, d.Canvas.Columns-5-d.Canvas.WidthOf(notes))
 	letters, name := rank.Letters(f.query, e.Path), strings.LastIndexByte(e.Path, '/')+1
 	spans := panels.InPens(path, func(offset int) pen {
@@ -315,8 +325,9 @@ func (f *finder) hints(p *pane) []key.Binding {
 	hint := func(action keymap.Action, help string) key.Binding {
 		return meaning(p.ui.keys.Entry(action).Binding, help)
 	}
-	return []key.Binding{
-		meaning(enterKey, "open"), closeKey, hint("new-file", "new"), hint("rename-file", "rename"), hint("remove-file", "remove"),
-		key.NewBinding(key.WithHelp("./", "by path")), meaning(scrollKey, "choose"),
+	hints := []key.Binding{meaning(enterKey, "open"), closeKey}
+	if p.applies("new-file") {
+		hints = append(hints, hint("new-file", "new"), hint("rename-file", "rename"), hint("remove-file", "remove"))
 	}
+	return append(hints, key.NewBinding(key.WithHelp("./", "by path")), meaning(scrollKey, "choose"))
 }

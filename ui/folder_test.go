@@ -22,6 +22,7 @@ type fakeFolder struct {
 	disk   map[string]string
 	opened map[string]*fakeFile
 	missed []session.Change
+	held   map[string]string
 }
 
 type unused struct{ session.Folder }
@@ -53,7 +54,7 @@ func (f *fakeFolder) Release(s session.Session) error  { delete(f.opened, s.Stat
 
 func (f *fakeFolder) List(context.Context) (entries []session.Entry, _ error) {
 	for _, path := range slices.Sorted(maps.Keys(f.disk)) {
-		entries = append(entries, session.Entry{Path: path})
+		entries = append(entries, session.Entry{Path: path, HeldBack: f.held[path]})
 	}
 	return entries, nil
 }

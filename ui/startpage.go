@@ -9,6 +9,7 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 
+	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 	"github.com/esbt-edit/esbt-edit/keymap"
@@ -126,6 +127,8 @@ func (s *startPage) filesCard(p *pane, y, width, height int) panels.Card {
 		card.Note = cmp.Or(f.Position(len(f.found)), strconv.Itoa(len(f.found)))
 	case f.of.failure != nil:
 		card.Lines = inside.Paragraph(p.Theme.Warning.Of(f.of.failure.Error()), height)
+	case p.status.Link == session.Connecting:
+		card.Lines = inside.Paragraph(p.Theme.Dim.Of("They show once you have joined"), 1)
 	default:
 		card.Lines = inside.Paragraph(p.Theme.Dim.Of("None yet"), 1)
 	}
@@ -146,14 +149,17 @@ func sideCards(p *pane, width, height int) (cards []panels.Card) {
 		add("Here", strconv.Itoa(1+len(p.status.Peers)), here, len(invite)+2)
 		add(cmp.Or(when(p.status.Viewer, "Watching"), "Work together"), "", invite, 0)
 	}
-	var keys []line
+	add("Start", "", startKeys(p), 0)
+	return cards
+}
+
+func startKeys(p *pane) (lines []line) {
 	for _, action := range []keymap.Action{"open", "search-folder", "new-file", "folder-history"} {
 		if help := p.ui.keys.Entry(action).Help(); p.applies(action) && help.Key != "" {
-			keys = append(keys, lineOf(p.Theme.Accent.Of(fmt.Sprintf(" %-8s", help.Key)), plain(help.Desc)))
+			lines = append(lines, lineOf(p.Theme.Accent.Of(fmt.Sprintf(" %-7s ", help.Key)), plain(help.Desc)))
 		}
 	}
-	add("Start", "", keys, 0)
-	return cards
+	return lines
 }
 
 // hereLines names me, then those who can edit, and counts the viewers.
@@ -170,11 +176,19 @@ func hereLines(p *pane) []line {
 	return lines
 }
 
+func invitePrefix(p *pane, d *panels.Display) string {
+	const long = " To invite someone: "
+	if d.Canvas.Width(long+p.ui.keyFor("people")+", then i ") > d.Canvas.Columns {
+		return " To invite: "
+	}
+	return long
+}
+
 func inviteLines(p *pane, d *panels.Display) []line {
 	switch {
 	case p.status.Guest:
 	case !p.status.Viewer:
-		return []line{lineOf(plain(" To invite someone: "), d.Theme.Accent.Of(p.ui.keyFor("people")), plain(", then "), d.Theme.Accent.Of(inviteKey.Help().Key))}
+		return []line{lineOf(plain(invitePrefix(p, d)), d.Theme.Accent.Of(p.ui.keyFor("people")), plain(", then "), d.Theme.Accent.Of(inviteKey.Help().Key))}
 	case len(p.status.Peers) == 0:
 		return d.Paragraph(d.Theme.Dim.Of(waitingViewer), unlimited)
 	}

@@ -6,6 +6,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
+	"github.com/esbt-edit/esbt-edit/keymap"
 )
 
 func TestAFolderStartsWithItsFilesWhoIsHereAndHowToInvite(t *testing.T) {
@@ -42,6 +43,41 @@ func TestAClickOpensAFileOfTheStartPage(t *testing.T) {
 	folder.expectOpen(t)
 	r.send(tea.MouseClickMsg{X: 9, Y: 5, Button: tea.MouseLeft})
 	folder.expectOpen(t, "lib/greet.go")
+}
+
+func TestTheStartPageListsOnlyFilesAndClipsNoReason(t *testing.T) {
+	r, folder := inFolder(t, 80, 18)
+	folder.disk[".git/"], folder.disk[".env"], folder.disk["todo.txt"] = "", "", ""
+	folder.held = map[string]string{".git/": "version control's own files", ".env": "it may hold a secret", "todo.txt": "it is new, has 8 B, and waits for your yes"}
+	r.status.Listing++
+	r.refresh()
+	r.expectHidden(".git/")
+	r.expectShown("it may hold a secret │")
+	r.expectShown("held back │")
+	r.press("'todo")
+	r.expectShown("it is new, has 8 B, and waits for your yes")
+}
+
+func TestAViewerIsOfferedNoWayToChangeTheFiles(t *testing.T) {
+	r, _ := inFolder(t, 120, 24)
+	r.expectShown("new file")
+	r.status.Viewer = true
+	r.refresh()
+	r.expectHidden("new file")
+	r.press("'main")
+	r.expectHidden("rename")
+	r.press("enter")
+	r.expectShown("Ctrl-F find")
+	r.expectHidden("save")
+	r.expectHidden("undo")
+}
+
+func TestTheStartPageHasRoomForTheEmacsKeys(t *testing.T) {
+	r, _ := inFolder(t, 80, 24)
+	r.m.keys, _ = keymap.New("emacs")
+	r.refresh()
+	r.expectShown("Ctrl-X Ctrl-F open a file")
+	r.expectShown("To invite: Ctrl-X p, then i ")
 }
 
 // BenchmarkStartPage lays the page out afresh, as each move in its list does.

@@ -133,6 +133,8 @@ func positionItem(p *pane) *panels.Item {
 // hinted is the actions of the hint line, the most needed first.
 var hinted = []keymap.Action{"quit", "help", "people", "save", "palette", "find", "open", "search-folder", "undo", "replace", "go-to-line"}
 
+var hintedToWriters = []keymap.Action{"save", "undo", "replace"}
+
 // hintLine is as many of the keys that apply now as fit. It leaves the help to the status line, if that names it.
 func hintLine(p *pane, helpIsNamed bool) line {
 	if p.peerCursors.authors && !p.ui.sheets.isOpen() {
@@ -143,7 +145,8 @@ func hintLine(p *pane, helpIsNamed bool) line {
 		bindings = p.ui.sheets.top().hints(p)
 	} else {
 		for _, action := range hinted {
-			if p.applies(action) && (action != "help" || !helpIsNamed) {
+			isRefused := (p.status.Viewer || p.status.ReadOnly) && slices.Contains(hintedToWriters, action)
+			if p.applies(action) && !isRefused && (action != "help" || !helpIsNamed) {
 				bindings = append(bindings, p.ui.keys.Entry(action).Binding)
 			}
 		}

@@ -92,6 +92,7 @@ func (t texts) list(ctx context.Context) ([]session.Entry, error) {
 var (
 	roomActions   = []keymap.Action{"people", "history", "toggle-authors"}
 	treeActions   = []keymap.Action{"search-folder", "new-file", "rename-file", "remove-file"}
+	pathActions   = []keymap.Action{"new-file", "rename-file", "remove-file"}
 	folderActions = []keymap.Action{"waiting-files", "removed-files", "folder-history"}
 	// filelessActions work at home, as do the folderActions.
 	filelessActions = []keymap.Action{
@@ -109,6 +110,8 @@ func (p *pane) lacks(action keymap.Action) string {
 		return "That needs a shared folder: esbt-edit --room NAME DIR"
 	case p.ui.tree == nil && slices.Contains(treeActions, action):
 		return "That needs a folder: esbt-edit DIR"
+	case p.ui.folder != nil && p.ui.home.status.Viewer && slices.Contains(pathActions, action):
+		return onlyForMembers
 	case p.room == nil && slices.Contains(roomActions, action) && (!turnsToRoom[action] || !p.ui.isPrivate(p.buffer)):
 		return "That needs a room: esbt-edit --room NAME FILE"
 	case p.atHome() && !ofFolder && !slices.Contains(filelessActions, action):
