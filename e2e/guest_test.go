@@ -320,7 +320,7 @@ func TestAClassComesByOneLineFromThePeoplePanelOrTheCommand(t *testing.T) {
 	a.Press("ctrl+p", "G")
 	shown := a.WaitText("Invite a guest", "SHA256:").String()
 	watcher := v.enter(guestLine{command: regexp.MustCompile(`ssh -p \d+ \S+`).FindString(shown)}, "wim")
-	watcher.WaitText("loops", "viewer")
+	watcher.WaitText("loops", "viewer", "Following")
 	a.Press("esc")
 
 	line := ana.guestLine("--uses", "2")

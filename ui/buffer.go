@@ -67,7 +67,7 @@ func (p *pane) readStatus() {
 		p.peerCursors.following = whoeverTypes
 		p.warn("You are a viewer now: you can watch, but not edit")
 	case was.Viewer && !p.status.Viewer:
-		p.peerCursors.following = ""
+		p.stopFollowing()
 		p.say("You may edit now")
 	}
 	if was.Path != p.status.Path && p.buffer == p.ui.focused().buffer {

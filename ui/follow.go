@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"slices"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
@@ -84,6 +85,12 @@ func (c *peerCursors) leader() peer {
 	}
 	p, _ := c.find(id)
 	return p
+}
+
+// leaderHasLeft reports whether the one whom I chose to follow is missing from these.
+func (c *peerCursors) leaderHasLeft(now []session.Peer) bool {
+	isLeader := func(p session.Peer) bool { return p.ID == c.following && !p.Apart }
+	return c.following != "" && c.following != whoeverTypes && !slices.ContainsFunc(now, isLeader)
 }
 
 // focus is what the pane keeps in sight: the leader's cursor, or the middle of their view if they have scrolled away from it.

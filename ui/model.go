@@ -85,6 +85,9 @@ func newModel(ctx context.Context, seat Seat) *model {
 	for i, d := range slices.Backward(seat.Documents) { // so that the message is about the first
 		m.buffers[i].views[0].locked(func(p *pane) tea.Cmd { arrive(p, d); return nil })
 	}
+	if p := m.focused(); p.status.Guest && p.status.Viewer { // they did not choose the file that they start in
+		p.peerCursors.following = whoeverTypes
+	}
 	if seat.Notice != "" {
 		m.warn(seat.Notice)
 	}

@@ -65,6 +65,9 @@ func (p *pane) picture(height int) (string, tea.Cmd) {
 // look brings the pane up to date with its session.
 func (p *pane) look() tea.Cmd {
 	p.readStatus()
+	if p.peerCursors.leaderHasLeft(p.status.Peers) {
+		p.stopFollowing()
+	}
 	p.readCursors()
 	p.peerCursors.update(p.doc, p.status, p.room)
 	p.conflicts.kept.check(p)

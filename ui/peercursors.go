@@ -71,8 +71,6 @@ func (c *peerCursors) update(doc *crdt.Doc, status session.Status, room session.
 	}
 	if c.following == whoeverTypes {
 		c.typists.watch(doc, c.drawn, room)
-	} else if p, here := c.find(c.following); !here || p.Apart {
-		c.following = ""
 	}
 }
 
