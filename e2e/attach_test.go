@@ -170,7 +170,7 @@ func TestAFurtherTerminalSuspendsAloneAndTheFirstDoesNot(t *testing.T) {
 		t.Fatal("the first editor left no process ID")
 	}
 	signalProcess(t, pid, syscall.SIGTSTP)
-	first.WaitText("Cannot suspend: another terminal")
+	first.WaitText("Cannot suspend: your other terminal")
 	second.Press("alt+s")
 	second.waitStops(1)
 	second.waitShell()

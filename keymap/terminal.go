@@ -6,7 +6,7 @@ var terminalRows = []row{
 	{"run-again", "run it again, or ask to", "alt+x l, shift+f5", "ctrl+c l, shift+f5"},
 	{"next-place", "next file:line in the output", "alt+}", ""},
 	{"previous-place", "previous file:line", "alt+{", ""},
-	{"ask-to-type", "ask to type in this terminal", "alt+x k", "ctrl+c k"},
+	{"ask-to-type", "ask to type there", "alt+x k", "ctrl+c k"},
 	{"answer-terminal", "answer who asks to type or run", "alt+x y", "ctrl+c y"},
 	{"end-typing", "end a yes to typing", "alt+!", ""},
 	{"read-terminal", "scroll back and copy", "alt+x e", "ctrl+c e"},
