@@ -95,6 +95,13 @@ func (l *list) weighRemovals() {
 	open := slices.DeleteFunc(slices.Clone(l.ordered), func(e *entry) bool { return e.Kind != Removal || l.hitsOwner(e) })
 	slices.SortStableFunc(open, func(a, b *entry) int { return earlier(l.standpoint(a), l.standpoint(b)) })
 	l.count()
+	var carried []*entry
+	byMaker := map[string][]*entry{}
+	for _, e := range l.entries {
+		if byMaker[e.By] = append(byMaker[e.By], e); e.carried {
+			carried = append(carried, e)
+		}
+	}
 	for {
 		next := slices.IndexFunc(open, func(e *entry) bool { return l.counts[e.index] && l.mayRemove(e) })
 		if next < 0 {
@@ -104,13 +111,13 @@ func (l *list) weighRemovals() {
 		open = slices.Delete(open, next, next+1)
 		l.removals = append(l.removals, removal)
 		l.removalsOf[removal.Device] = append(l.removalsOf[removal.Device], removal)
-		if slices.ContainsFunc(l.entries, removal.mayVoid) {
+		if slices.ContainsFunc(byMaker[removal.Device], removal.mayVoid) || slices.ContainsFunc(carried, removal.mayVoid) {
 			l.count()
 		}
 	}
 }
 
-// mayVoid is false for most removals and all acts, which spares a long list from being counted again for each.
+// mayVoid is seldom true, which spares a long list from being counted again for each removal.
 func (e *entry) mayVoid(act *entry) bool {
 	if act.carried {
 		return act.Kind == Admission && !e.carried && !e.knew(act)

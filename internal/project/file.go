@@ -142,13 +142,21 @@ func (f *File) Encode() []byte {
 		data = binary.BigEndian.AppendUint64(data, n)
 	}
 	data = append(append(append(data, f.Content[:]...), f.Text[:]...), f.Hash[:]...)
-	for _, field := range [...][]byte{[]byte(f.Path), []byte(f.Listed), []byte(f.MissedFrom), encodeVersion(f.Version), encodeVersion(f.Saved)} {
+	for _, field := range [...][]byte{[]byte(f.Path), []byte(f.Listed), []byte(f.MissedFrom), encodeVersion(f.Version), f.encodeSaved()} {
 		data = append(binary.AppendUvarint(data, uint64(len(field))), field...)
 	}
 	if bits := packFlags(f.lastFlags()); bits != 0 || f.Spelling != (Spelling{}) {
 		data = append(data, bits)
 	}
 	return f.Spelling.append(data)
+}
+
+// encodeSaved spares an old text a second long version: a zero byte, with which none begins, leads its difference from Version.
+func (f *File) encodeSaved() []byte {
+	if f.Saved.Empty() || f.Version.Empty() {
+		return encodeVersion(f.Saved)
+	}
+	return append([]byte{0}, encodeVersion(f.Version.Xor(f.Saved))...)
 }
 
 func encodeVersion(v crdt.Version) (data []byte) {
@@ -200,7 +208,10 @@ func DecodeFile(id ID, data []byte) (*File, error) {
 	}
 	var versionErr, savedErr error
 	f.Version, versionErr = decodeVersion(fields[3])
-	f.Saved, savedErr = decodeVersion(fields[4])
+	saved, isDifference := bytes.CutPrefix(fields[4], []byte{0})
+	if f.Saved, savedErr = decodeVersion(saved); isDifference {
+		f.Saved = f.Version.Xor(f.Saved)
+	}
 	return f, errors.Join(versionErr, savedErr)
 }
 

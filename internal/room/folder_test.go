@@ -1,20 +1,14 @@
 package room
 
 import (
-	"errors"
-	"flag"
 	"log/slog"
 	"os"
-	"path/filepath"
 	"slices"
 	"testing"
 
-	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/doc"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
-
-var writeFixture = flag.Bool("write-fixture", false, "write testdata/format2; a released format's fixture never changes")
 
 const fixture = "testdata/format2"
 
@@ -33,19 +27,6 @@ func offline(t testing.TB, dataDir string) *Folder {
 	return f
 }
 
-func makeFixture(t *testing.T) {
-	must(t, os.RemoveAll(fixture))
-	f := offline(t, fixture)
-	for path, text := range map[string]string{"dos.txt": "a\r\nb\r\n", "old.go": "package 世界\n", "gone.txt": "gone\n", "logo.png": "\x00\x01"} {
-		must(t, f.CreateWith(path, text))
-	}
-	file, err := f.Own().Open("old.go")
-	must(t, err)
-	file.Edit(func(doc *crdt.Doc) { must(t, doc.Insert(0, "// edited\n")) })
-	must(t, errors.Join(f.Rename("old.go", "lib/new.go"), f.Remove("gone.txt"), f.Close()))
-	must(t, errors.Join(os.RemoveAll(filepath.Join(fixture, "locks")), os.Remove(filepath.Join(fixture, "device.key"))))
-}
-
 func openFixture(t testing.TB) *Folder {
 	dataDir := t.TempDir()
 	must(t, os.CopyFS(dataDir, os.DirFS(fixture)))
@@ -55,9 +36,6 @@ func openFixture(t testing.TB) *Folder {
 }
 
 func TestReadsAFolderOfFormat2(t *testing.T) {
-	if *writeFixture {
-		makeFixture(t)
-	}
 	f := openFixture(t)
 	must(t, f.store.Check())
 	list, _ := f.List(t.Context())

@@ -113,8 +113,17 @@ func (groups Oddities) Sum() uint64 {
 	return xxhash.Sum64(data)
 }
 
+// maxVersion keeps an old text's version from crowding out the rest. A longer one is cut to the sites of the exceptions.
+const maxVersion = 16 << 10
+
 // Encode returns the form as a manifest holds it.
 func (f Form) Encode() string {
+	if written := (crdt.Version{}); len(f.Version) > maxVersion && written.UnmarshalBinary(f.Version) == nil {
+		needless := func(s crdt.Span) bool {
+			return !slices.ContainsFunc(f.Odd, func(g oddGroup) bool { return g.Site == s.Site })
+		}
+		f.Version, _ = crdt.VersionOf(slices.DeleteFunc(slices.Collect(written.Spans()), needless)...).MarshalBinary() // it cannot fail
+	}
 	data, _ := json.Marshal(f) // it cannot fail
 	if len(data) > manifest.MaxForm && f.Odd != nil {
 		f.Odd, f.TooOdd = nil, true
