@@ -88,7 +88,7 @@ func (f *Folder) status() session.Status {
 	}
 	status.ReadOnly, status.Unlisted = f.options.ReadOnly, f.options.Network.NoDiscovery
 	status.Problem = cmp.Or(notices[writeProblem], notices[fileProblem], notices[storeProblem])
-	status.Notices = slices.Concat(session.Notices(notices[news], notices[removalNews]), status.Notices, session.Notices(notices[lastingNotice]))
+	status.Notices = slices.Concat(f.notices.readNews(), session.Notices(notices[removalNews]), status.Notices, session.Notices(notices[lastingNotice]))
 	if f.guests != nil {
 		f.guests.Describe(&status)
 	}

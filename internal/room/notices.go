@@ -2,6 +2,7 @@ package room
 
 import (
 	"log/slog"
+	"slices"
 	"sync"
 	"time"
 
@@ -24,17 +25,26 @@ const (
 	noticeKinds
 )
 
-// lifetimes holds the kinds that expire. A person may be away from the screen when their text is removed.
-var lifetimes = map[noticeKind]time.Duration{news: 15 * time.Second, removalNews: 10 * time.Minute}
+const (
+	newsLife    = 15 * time.Second
+	removalLife = 10 * time.Minute // a person may be away from the screen when their text is removed
+	mostNews    = 3                // at a time: one event, such as a switch, often has several things to tell
+)
+
+type newsItem struct {
+	text   string
+	posted time.Time
+}
 
 // notices is where the room's goroutines leave word for the screen.
 type notices struct {
 	log     *slog.Logger
 	changed pulse.Signal
 
-	mu     sync.Mutex
-	texts  [noticeKinds]string
-	posted [noticeKinds]time.Time
+	mu        sync.Mutex
+	texts     [noticeKinds]string // of every kind but news
+	removedAt time.Time
+	news      []newsItem // the latest last
 }
 
 func newNotices(log *slog.Logger) *notices {
@@ -47,13 +57,42 @@ func (n *notices) read() [noticeKinds]string {
 	return n.texts
 }
 
-// post replaces the notice of a kind; "" takes it down.
-func (n *notices) post(kind noticeKind, text string) {
+func (n *notices) readNews() (texts []string) {
 	n.mu.Lock()
+	defer n.mu.Unlock()
+	for _, item := range n.news {
+		texts = append(texts, item.text)
+	}
+	return texts
+}
+
+// keep reports whether the text is new.
+func (n *notices) keep(kind noticeKind, text string) bool {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if kind == news {
+		return text != "" && n.keepNews(text)
+	}
 	same := n.texts[kind] == text
-	n.texts[kind], n.posted[kind] = text, time.Now()
-	n.mu.Unlock()
-	if same && kind != removalNews {
+	n.texts[kind] = text
+	if kind == removalNews {
+		n.removedAt = time.Now()
+	}
+	return !same || kind == removalNews
+}
+
+func (n *notices) keepNews(text string) bool {
+	if i := slices.IndexFunc(n.news, func(item newsItem) bool { return item.text == text }); i >= 0 {
+		n.news[i].posted = time.Now()
+		return false
+	}
+	n.news = append(n.news[max(0, len(n.news)+1-mostNews):], newsItem{text, time.Now()})
+	return true
+}
+
+// post adds to the news. Of any other kind it replaces the notice, and "" takes that down.
+func (n *notices) post(kind noticeKind, text string) {
+	if !n.keep(kind, text) {
 		return
 	}
 	n.changed.Raise()
@@ -80,10 +119,13 @@ func (n *notices) report(kind noticeKind, err error) {
 func (n *notices) expire() {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	for kind, lifetime := range lifetimes {
-		if n.texts[kind] != "" && time.Since(n.posted[kind]) > lifetime {
-			n.texts[kind] = ""
-			n.changed.Raise()
-		}
+	had := len(n.news)
+	n.news = slices.DeleteFunc(n.news, func(item newsItem) bool { return time.Since(item.posted) > newsLife })
+	if len(n.news) < had {
+		n.changed.Raise()
+	}
+	if n.texts[removalNews] != "" && time.Since(n.removedAt) > removalLife {
+		n.texts[removalNews] = ""
+		n.changed.Raise()
 	}
 }
