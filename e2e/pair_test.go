@@ -138,7 +138,7 @@ func TestAViewerFollowsTheTypistAndIsToldWhyKeysDoNothing(t *testing.T) {
 	v.WaitText("You are a viewer in this room")
 
 	ana.mustRun("members", "allow", "--room", "notes", "vic")
-	v.WaitText("You may edit now")
+	v.WaitText("You are no longer a viewer")
 	v.Press("ctrl+home")
 	v.Type("on ")
 	ana.waitText("notes", "on "+text+"far below")

@@ -68,7 +68,7 @@ func (p *pane) readStatus() {
 		p.warn("You are a viewer now: you can watch, but not edit")
 	case was.Viewer && !p.status.Viewer:
 		p.stopFollowing()
-		p.say("You may edit now")
+		p.say("You are no longer a viewer") // which a removal brings about too
 	}
 	if was.Path != p.status.Path && p.buffer == p.ui.focused().buffer {
 		p.say(was.Path + " is now " + p.status.Path)
