@@ -142,7 +142,7 @@ func TestEditingRefusalsChangeNothing(t *testing.T) {
 	e.WaitText("no group $HOME")
 	e.play(closeSheet, "ctrl+a alt+|", "'echo half; echo bad input >&2; false\n")
 	e.WaitText("nothing changed", "exit status 1", "bad input")
-	e.play("end", "'!", "ctrl+s")
+	e.play(closeSheet, "end", "'!", "ctrl+s")
 	d.waitFile("t.txt", "a!")
 }
 

@@ -38,3 +38,12 @@ func TestADismissedNoticeStaysHiddenInEveryFileAsOthersComeAndGo(t *testing.T) {
 	r.expectShown("ben committed")
 	r.expectHidden("a wrong guess")
 }
+
+func TestABannerDoesNotHideTheCursorsRow(t *testing.T) {
+	r := start(t, setup{text: numbered("line", 200) + "the end", width: 40, height: 12})
+	r.press("ctrl+end")
+	r.status.Notices = []string{"ben committed"}
+	r.refresh()
+	r.expectShown("ben committed")
+	r.expectShown("the end")
+}

@@ -84,6 +84,7 @@ func (a *Area) Reveal(how Approach) { a.wanted, a.goal = how, -1 }
 // Place lays out the rows that show in a part of the screen. If follow is not negative, it keeps that position in sight.
 func (a *Area) Place(r image.Rectangle, follow int) {
 	width, height := r.Dx(), r.Dy()
+	shrunk := height < a.Height
 	a.x, a.y = r.Min.X, r.Min.Y
 	a.Width, a.Height, a.Gutter = width, height, 0
 	if a.Numbers && width >= narrowestNumbers {
@@ -104,8 +105,8 @@ func (a *Area) Place(r image.Rectangle, follow int) {
 		if len(a.Rows) < height/2 { // most of what was here has been deleted
 			a.fill()
 		}
-	case changed && a.CursorRow >= 0 && a.RowOf(head) < 0:
-		// Peers wrote so much above the cursor that one of the two must move: the cursor's row stays.
+	case (changed || shrunk) && a.CursorRow >= 0 && a.RowOf(head) < 0:
+		// Peers wrote so much above the cursor, or a banner took its row, that the text must move: the cursor stays.
 		a.setTop(a.Layout.Step(a.Layout.RowAt(head), -min(a.CursorRow, height-1)))
 	case changed && a.Rows[0].From == a.doc.Len(): // all that was in view is gone
 		a.fill()
