@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -73,22 +74,28 @@ func (p *peerFlags) folderOptions(g *globals, options *room.Options, targets []t
 // roomAround returns the room of the shared folder that holds dir, and that folder. Both are "" if there is none.
 // Of several rooms it takes the one that is open, or else the one last changed.
 func (g *globals) roomAround(dir string) (name, root string) {
+	rooms, root := g.roomsAround(dir)
+	if len(rooms) == 0 {
+		return "", ""
+	}
+	open := slices.IndexFunc(rooms, func(r storedRoom) bool { return r.Open })
+	return rooms[max(0, open)].Name, root
+}
+
+// roomsAround lists every room of the shared folder that holds dir, the last changed first.
+func (g *globals) roomsAround(dir string) (rooms []storedRoom, root string) {
 	root, marker, marked := folder.FindRoot(dir)
 	if !marked {
-		return "", ""
+		return nil, ""
 	}
 	stored, _ := store.List(g.dataDir()) // the picker reports it
 	for _, r := range g.peekAtRooms(stored) {
 		// A copy of a shared folder is not that folder, but one that was moved is.
-		hasIt := r.folder != nil && r.folder.Marker == marker && (r.folder.Root == root || !r.folder.IsThere())
-		if hasIt && (name == "" || r.Open) {
-			name = r.Name
+		if r.folder != nil && r.folder.Marker == marker && (r.folder.Root == root || !r.folder.IsThere()) {
+			rooms = append(rooms, r)
 		}
 	}
-	if name == "" {
-		return "", ""
-	}
-	return name, root
+	return rooms, root
 }
 
 func (g *globals) carry(cmd *cobra.Command, stored *store.Store, order room.Order) (room.Outcome, error) {

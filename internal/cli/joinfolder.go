@@ -36,9 +36,10 @@ func (e *editCommand) folderForInvite(ctx context.Context) (string, error) {
 	defer tty.Close()
 	name, here := safetext.Line(e.room), absolute(".")
 	if clone := e.cloneAround(here); clone != "" {
-		question := fmt.Sprintf("%s is a clone of the repository that the room %q shares.\n"+
-			"With a yes, the room gets its tracked files, and can change them.\nUse this clone?", safetext.Line(clone), name)
-		if yes, err := askYesOrNo(ctx, tty, question); yes || err != nil {
+		fmt.Fprintf(tty.Out, "%s is a clone of the repository that the room %q shares.\n", safetext.Line(clone), name)
+		if why := e.whyTaken(here); why != "" {
+			fmt.Fprintln(tty.Out, why)
+		} else if yes, err := askYesOrNo(ctx, tty, "With a yes, the room gets its tracked files, and can change them.\nUse this clone?"); yes || err != nil {
 			return clone, err
 		}
 		here = filepath.Dir(clone)
@@ -57,16 +58,29 @@ func (e *editCommand) isOpenHere() bool {
 	return slices.ContainsFunc(stored, func(info store.Info) bool { return info.Name == e.room && info.Open })
 }
 
-// cloneAround returns the folder at or above dir that is the invite's in another clone, or "". Another room's is not offered.
+// cloneAround returns the folder at or above dir that is the invite's in another clone, or "".
 func (e *editCommand) cloneAround(dir string) string {
-	if other, _ := e.roomAround(dir); other != "" && other != e.room {
-		return ""
-	}
 	for repo := vcs.Find(dir); repo != nil; dir = filepath.Dir(dir) {
 		if slices.ContainsFunc(room.Origins(dir), e.token.HasOrigin) {
 			return dir
 		} else if dir == repo.Root {
 			break
+		}
+	}
+	return ""
+}
+
+// whyTaken says which other room has the folder around dir, or is "". One that is closed and
+// has nobody else in it does not count: it is what is left of a first try to meet by name.
+func (e *editCommand) whyTaken(dir string) string {
+	rooms, _ := e.roomsAround(dir)
+	for _, other := range rooms {
+		switch name := safetext.Line(other.Name); {
+		case other.Name == e.room:
+		case other.roster.About(false).Members > 0:
+			return fmt.Sprintf("It is not offered, since you share it with others in the room %q.", name)
+		case other.Open:
+			return fmt.Sprintf("Your room %q has it open. To use it, press Ctrl-C, quit that room, and try again.", name)
 		}
 	}
 	return ""
