@@ -109,7 +109,7 @@ func privateRoom(ana *device) (a *editor, private []string) {
 	ana.write(".config/esbt-edit/config.toml", "co_author = \"Ana <configword@example.org>\"\n")
 	ana.write("app/"+walkedFile(0), "formerword\n")
 	ana.write("app/removedname.txt", "formerword\n")
-	ana.gitInApp("init", "-q")
+	ana.gitInApp("init", "-q", "-b", "branchword")
 	ana.gitInApp("add", "*.txt")
 	ana.gitInApp("commit", "-qm", "formerword")
 	s := ana.serve("--room", "app", "--share-all", "app")
@@ -121,7 +121,7 @@ func privateRoom(ana *device) (a *editor, private []string) {
 	a = ana.edit("--room", "app", "app", "app/"+walkedFile(0))
 	a.WaitText("text of")
 	a.addr()
-	return a, []string{"heldback", "payroll", "outsideword", "formerword", "removedname", ana.home, "--join", "ssh -p"}
+	return a, []string{"heldback", "payroll", "outsideword", "formerword", "removedname", "branchword", ana.home, "--join", "ssh -p"}
 }
 
 func TestNoActionOrKeyGivesAGuestAShellOrAPrivateFile(t *testing.T) {

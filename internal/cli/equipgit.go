@@ -36,7 +36,7 @@ type ownGit struct {
 var errNoRoom = errors.New("that needs a room: esbt-edit --room NAME DIR")
 
 func (g ownGit) Person(peer *session.Peer) session.Checkout {
-	if g.room == nil {
+	if g.room == nil || peer != nil && peer.Guest != "" { // a guest has no clone
 		return session.Checkout{}
 	}
 	return g.me.CheckoutOf(peer)
@@ -73,7 +73,12 @@ func (g ownGit) SetCredit(credit string) error {
 // guestsGit has what the room is told, and nothing of the repository: a commit holds text that the room never had.
 type guestsGit struct{ me *room.Participant }
 
-func (g guestsGit) Person(peer *session.Peer) session.Checkout   { return g.me.CheckoutOf(peer) }
+// Person names no branch or commit.
+func (g guestsGit) Person(peer *session.Peer) session.Checkout {
+	at := g.me.CheckoutOf(peer)
+	return session.Checkout{Name: at.Name, Credit: at.Credit}
+}
+
 func (guestsGit) Ahead() session.Checkout                        { return session.Checkout{} }
 func (guestsGit) SuggestCredit() string                          { return "" }
 func (g guestsGit) SetCredit(credit string) error                { return g.me.SetCredit(credit, false) }
