@@ -292,8 +292,12 @@ func (n *Node) awaitsRelay() bool {
 	return use != nil && !use.state.Ready && use.state.Trouble == ""
 }
 
-// expectsPeopleFromAfar reports whether the room has opened a gate, or was given a relay that is not known to fail.
+// expectsPeopleFromAfar reports whether the room has opened a gate, waits for an inviter on
+// another network, or was given a relay that is not known to fail.
 func (n *Node) expectsPeopleFromAfar() bool {
+	if n.roster.AwaitsInviter() && (n.token.Gate.Key != nil || n.ifUnreached == onAnotherNetwork) {
+		return true
+	}
 	use := n.relay.Load()
 	return n.gates.own.Load() != nil || use != nil && use.own && use.state.Trouble == ""
 }

@@ -43,9 +43,13 @@ func (n *Node) unreachedNotice() string {
 	return text
 }
 
+const (
+	wayOut           = "ask for `esbt-edit invite --internet`, or an invite with a relay"
+	onAnotherNetwork = "The invite holds only addresses of another private network: " + wayOut
+)
+
 // adviceOn says what to do if none of an invite's addresses answers, or is "" if they tell nothing.
 func adviceOn(token wire.Token) string {
-	const wayOut = "ask for `esbt-edit invite --internet`, or an invite with a relay"
 	var private, foreign int
 	for _, s := range token.Addrs {
 		if at, err := netip.ParseAddrPort(s); err == nil && !at.Addr().IsLoopback() && !lan.IsPublic(at.Addr()) {
@@ -58,7 +62,7 @@ func adviceOn(token wire.Token) string {
 	case private == 0:
 		return ""
 	case foreign == len(token.Addrs):
-		return "The invite holds only addresses of another private network: " + wayOut
+		return onAnotherNetwork
 	}
 	return "If its maker is on another network, " + wayOut // two homes often have the same addresses
 }
