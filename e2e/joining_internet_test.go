@@ -123,6 +123,43 @@ func TestAPortByNATPMPServesAndIsGivenBack(t *testing.T) {
 	}
 }
 
+// Only the router of the one who has no files gives a port, so the invite goes from her to him.
+func TestThePortOfAnEmptyRoomStaysOpenForTheFolderThatComesThroughIt(t *testing.T) {
+	t.Parallel()
+	lab := netlab.New(t)
+	home := lab.Home("ana", netlab.KeepsPorts)
+	home.RunDaemon(netlab.Daemon{NATPMP: true})
+	ana, ben := newDeviceOn(t, home.Host), newDeviceOn(t, lab.Home("ben", netlab.KeepsPorts).Host)
+	ben.write("app/a.txt", "one\n")
+	ben.commitAll("app")
+	a := ana.serve("--room", "app")
+	ben.serve(append(strings.Fields(ana.mustRun("invite", "--room", "app", "--internet"))[1:], "app")...).waitLog("Your folder differs")
+	ben.mustRun("answer", "--room", "app", "combine")
+	ana.waitShared("a.txt", "one\n")
+	a.stop()
+	if left := home.Forwarded(); len(left) > 0 {
+		t.Errorf("the router still forwards %v", left)
+	}
+}
+
+func TestAnInviteFromAnotherNetworkBringsNoAdviceForThisOne(t *testing.T) {
+	t.Parallel()
+	const hint = "Nobody found yet"
+	lab := netlab.New(t)
+	ana, ben := newDeviceOn(t, lab.Home("ana", netlab.KeepsPorts).Host), newDeviceOn(t, lab.Home("ben", netlab.KeepsPorts).Host)
+	ana.serve("--room", "notes")
+	b := ben.edit(ana.inviteArgs()...)
+	b.Type("hello")
+	b.waitWords("another private network")
+
+	// This one starts later, so once it has its hint, Ben's is due too.
+	ben.write("other.txt", "hello\n")
+	ben.edit("--room", "other", "other.txt").WaitText(hint)
+	if screen := b.Screen(); strings.Contains(screen.String(), hint) {
+		t.Errorf("Ben is told to have Ana dial his own network:\n%s", screen.Framed())
+	}
+}
+
 func TestARouterThatRefusesLeadsToTheRelay(t *testing.T) {
 	t.Parallel()
 	lab := netlab.New(t)

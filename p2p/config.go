@@ -43,6 +43,8 @@ type Config struct {
 	// OnOtherKind is called once, when a room that is Undecided and a peer of the other kind have accepted each other.
 	// Nothing has been exchanged.
 	OnOtherKind func()
+	// GateSite, if not nil, keeps the way in from the internet for the next Node that is given it. The caller closes it.
+	GateSite *GateSite
 
 	Ledger   roster.Ledger
 	Log      *slog.Logger // may be nil

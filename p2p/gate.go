@@ -35,10 +35,25 @@ type gates struct {
 
 // ownGate is the one that this Node has opened.
 type ownGate struct {
-	host  *transport.Host
-	key   []byte
-	bound []netip.AddrPort
-	port  *router.Port // or nil
+	host *transport.Host
+	GateSite
+}
+
+// GateSite is where invites expect a gate. The zero value is that of none.
+type GateSite struct {
+	key     []byte
+	bound   []netip.AddrPort
+	port    *router.Port // or nil
+	outside *string
+}
+
+// Close gives the router's port back, and forgets the site.
+func (s *GateSite) Close() (err error) {
+	if s.port != nil {
+		err = s.port.Close()
+	}
+	*s = GateSite{}
+	return err
 }
 
 // ownAddresses lists where the internet reaches the gate with no help from a router.
@@ -48,13 +63,7 @@ func (g *ownGate) ownAddresses() []netip.AddrPort {
 	return public[:min(len(public), most)]
 }
 
-func (g *ownGate) close() error {
-	err := g.host.Close()
-	if g.port != nil {
-		err = errors.Join(err, g.port.Close())
-	}
-	return err
-}
+func (g *ownGate) close() error { return errors.Join(g.host.Close(), g.Close()) }
 
 // wayRound says what to do when the router gives no port.
 func (n *Node) wayRound() string {
@@ -101,17 +110,42 @@ func (n *Node) openGate() (way wire.Gate, advice string, err error) {
 	return way, advice, nil
 }
 
-func (n *Node) newGate() (_ *ownGate, err error) {
+func (n *Node) newGate() (*ownGate, error) {
 	if len(lan.Within(n.bound, lan.Interfaces())) == 0 {
 		return nil, errors.New("the room listens on no network, so the internet cannot reach it: connect to one, or leave out --listen")
 	}
-	g := &ownGate{key: make([]byte, wire.GateKeyBytes)}
-	rand.Read(g.key)
+	site := GateSite{key: make([]byte, wire.GateKeyBytes)}
+	rand.Read(site.key)
+	for _, at := range n.bound {
+		site.bound = append(site.bound, netip.AddrPortFrom(at.Addr(), 0))
+	}
+	return n.gateAt(site)
+}
+
+// reopenGate opens the gate that the Node before this one left in the Config.
+func (n *Node) reopenGate() {
+	site := n.cfg.GateSite
+	if site == nil || site.key == nil {
+		return
+	}
+	g, err := n.gateAt(*site)
+	if err != nil {
+		n.log.Warn("cannot stay open to the internet: make a new invite", "cause", errors.Join(err, site.Close()))
+		return
+	}
+	g.port = site.port
+	n.gates.own.Store(g)
+	n.gates.outside.Store(site.outside)
+}
+
+// gateAt listens with a site's key and addresses.
+func (n *Node) gateAt(site GateSite) (_ *ownGate, err error) {
+	g := &ownGate{GateSite: GateSite{key: site.key}}
 	if g.host, err = n.host.HiddenTwin(g.key); err != nil {
 		return nil, err
 	}
-	for _, at := range n.bound {
-		bound, err := g.host.Listen(transport.Address{Host: at.Addr().String(), TCP: true})
+	for _, at := range site.bound {
+		bound, err := g.host.Listen(transport.Address{Host: at.Addr().String(), Port: at.Port(), TCP: true})
 		if err != nil {
 			return nil, errors.Join(err, g.close())
 		}
@@ -185,12 +219,17 @@ func (n *Node) gateConns() (conns []network.Conn) {
 	return conns
 }
 
-// closeGates gives the port back. Call it once the Node's context has ended.
+// closeGates gives the port back, or leaves it in the Config. Call it once the Node's context has ended.
 func (n *Node) closeGates() (err error) {
 	n.gates.opening.Lock()
 	defer n.gates.opening.Unlock()
-	if g := n.gates.own.Load(); g != nil {
+	switch g := n.gates.own.Load(); {
+	case g == nil:
+	case n.cfg.GateSite == nil:
 		err = g.close()
+	default:
+		*n.cfg.GateSite, err = g.GateSite, g.host.Close()
+		n.cfg.GateSite.outside = n.gates.outside.Load()
 	}
 	if far := n.gates.far; far != nil {
 		err = errors.Join(err, far.Close())

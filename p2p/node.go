@@ -120,6 +120,7 @@ func (n *Node) open() (err error) {
 	if err := n.listen(); err != nil {
 		return err
 	}
+	n.reopenGate()
 	if err := n.aimAtGate(); err != nil {
 		return err
 	}

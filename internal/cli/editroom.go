@@ -18,6 +18,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/room"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/terminal"
+	"github.com/esbt-edit/esbt-edit/p2p"
 	"github.com/esbt-edit/esbt-edit/ui"
 )
 
@@ -123,7 +124,11 @@ func (s *stay) rescue(ctx context.Context, cause error) error {
 
 // inRoom opens a room, calls use until its context ends, and closes the room, unless a process that has it open
 // takes the visit. A blank room that turns out to be a folder is opened again as that.
-func inRoom(ctx context.Context, options room.Options, isFolder bool, visit room.Visit, use func(context.Context, *room.Folder) error) error {
+func inRoom(ctx context.Context, options room.Options, isFolder bool, visit room.Visit, use func(context.Context, *room.Folder) error) (err error) {
+	if options.Network.GateSite == nil { // the peer who brings the folder may have come through it
+		options.Network.GateSite = &p2p.GateSite{}
+		defer func() { err = errors.Join(err, options.Network.GateSite.Close()) }()
+	}
 	open := room.Open
 	if isFolder {
 		open = room.OpenFolder

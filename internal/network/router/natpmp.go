@@ -44,7 +44,7 @@ func askByNATPMP(ctx context.Context, inner int) (lease, error) {
 	if err := l.renew(uint16(inner)); err != nil {
 		return nil, err
 	}
-	ctx, l.stop = context.WithCancel(ctx)
+	ctx, l.stop = context.WithCancel(context.WithoutCancel(ctx))
 	l.renewing.Go(crash.Guarded(func() {
 		for {
 			select {
