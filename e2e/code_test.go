@@ -201,6 +201,14 @@ func TestAnswersAreCarriedAcrossEveryonesKeys(t *testing.T) {
 	ana.WaitText("new + 1")
 	format.Reply(`[{"range":{"start":{"line":0,"character":0},"end":{"line":4,"character":0}},"newText":"ben\nnew = new\n\tend\n!"}]`)
 	other.waitFile("app/a.fake", "ben\nnew = new + 1\n\tend\n!")
+
+	ben.Type(" + ")
+	d.waitFile("app/a.fake", "ben\nnew = new + 1 + \n\tend\n!")
+	ana.code("f")
+	server.Expect("textDocument/formatting").Reply("[" + lsptest.Edit(1, 15, 16, "") + "," + lsptest.Edit(2, 0, 1, "") + "]")
+	ana.WaitText("Formatted, except where someone is writing")
+	ben.Type("2")
+	other.waitFile("app/a.fake", "ben\nnew = new + 1 + 2\nend\n!")
 }
 
 func TestABadServerGetsOneLineAndDelaysNoKey(t *testing.T) {
@@ -228,7 +236,7 @@ func TestABadServerGetsOneLineAndDelaysNoKey(t *testing.T) {
 	}
 }
 
-func TestAGuestUsesTheHostsServerAndSeesOnlyTheRoom(t *testing.T) {
+func TestAGuestUsesTheHostsServerOnlyDuringAYes(t *testing.T) {
 	d, v, _ := hostAndVisitor(t, project{
 		"app/main.c":     "#include \"private.h\"\nint shared;\nint main(void) { return shared + pin_cod + TOKEN; }\n",
 		"app/private.h":  "int pin_code_x; // hunter2\nint pin_code;\n#define TOKEN 4711\n",
@@ -247,24 +255,38 @@ func TestAGuestUsesTheHostsServerAndSeesOnlyTheRoom(t *testing.T) {
 	ana.WaitText("1 error")
 	ana.Press("f8")
 	ana.WaitText("did you mean 'pin_code'")
+	ana.WaitText("Ctrl-U l can let ben use clangd")
+	guest.Press("f4")
+	guest.WaitText("has not let you use a language server")
+	guest.code("l")
+	guest.WaitText("Only the host can let")
+	wantNoneIn(t, "the guest's screen", []byte(guest.Output()), "pin_code", "error", "clangd")
+
+	ana.code("l")
+	ana.WaitText("can quote any file", "ben")
+	ana.Press("y")
+	ana.WaitText("ben may use your language servers")
 	guest.WaitText("1 error")
 	guest.Press("f8")
-	guest.WaitText("did you mean '…'")
+	guest.WaitText("did you mean 'pin_code'")
 	guest.moveTo(3, 45)
-	guest.Press("f4")
+	guest.Press("f12")
 	guest.WaitText("outside the room")
 	guest.Press("ctrl+end")
-	guest.Type("int pin = pi")
-	guest.code("c")
-	guest.WaitText("No completions")
-	guest.Press("backspace", "backspace")
-	guest.Type("sha")
+	guest.Type("int pin = sha")
 	guest.WaitText("▸", "shared  int")
 	guest.Press("ctrl+k")
 	guest.moveTo(2, 6)
 	guest.renameSymbol("common")
 	ana.WaitText("return common +")
-	wantNoneIn(t, "the guest's screen", []byte(guest.Output()), "pin_code", "hunter2", "4711")
+
+	ana.code("l")
+	ana.WaitText("may use them")
+	ana.Press("n")
+	ana.WaitGone("may use your")
+	guest.WaitGone("error")
+	guest.Press("f4")
+	guest.WaitText("has not let you")
 }
 
 func TestReplaceInAllFilesIsPreviewedAndOneStep(t *testing.T) {

@@ -3,6 +3,7 @@ package keymap
 var codeRows = []row{
 	{"start-language-server", "start the language server", "ctrl+u y", ""},
 	{"stop-language-server", "stop it for this folder", "ctrl+u q", ""},
+	{"share-language-server", "let a guest use it, or end that", "ctrl+u l", ""},
 	{"go-to-definition", "go to the definition", "f12, ctrl+u d", "alt+., f12, ctrl+u d"},
 	{"go-back", "go back from there", "ctrl+u b, shift+f12", "alt+,, ctrl+u b, shift+f12"},
 	{"references", "list the references", "ctrl+u r", "alt+?, ctrl+u r"},

@@ -136,7 +136,7 @@ func (c *code) input(p *pane, msg tea.Msg) (tea.Cmd, bool) {
 	cmd, taken := c.assistKey(p, k, action)
 	if !taken && action == "cancel" {
 		state := c.State(p.session)
-		c.dismissed[state.Trouble], c.dismissed[state.Server] = true, true
+		c.dismissed[state.Trouble], c.dismissed[state.Server], c.dismissed[c.guestsOffer()] = true, true, true
 	}
 	return cmd, taken
 }
@@ -169,19 +169,26 @@ func (c *code) decorate(*pane) textarea.Decoration {
 	}
 }
 
+// offerLine is an action's key, and what that does.
+func offerLine(p *pane, action keymap.Action, does string) line {
+	key, t := p.ui.keyFor(action), p.Theme
+	return line{
+		Left:  []span{plain(" "), t.Accent.Of(key), t.Dim.Of(p.Canvas.Shorten(does, p.Canvas.Columns-len(key)-2))},
+		Right: []span{t.Dim.Of(" " + p.ui.keyFor("cancel") + " hides this ")},
+	}
+}
+
 func (c *code) banners(p *pane) (lines []line) {
 	state, t := c.state, p.Theme
 	switch {
 	case state.Phase == session.Offered && !c.dismissed[state.Server]:
-		key := p.ui.keyFor("start-language-server")
-		offer := p.Canvas.Shorten(" starts "+state.Server+", which may run this folder's code.", p.Canvas.Columns-len(key)-2)
-		lines = []line{{Left: []span{plain(" "), t.Accent.Of(key), t.Dim.Of(offer)}, Right: []span{t.Dim.Of(" " + p.ui.keyFor("cancel") + " hides this ")}}}
+		lines = []line{offerLine(p, "start-language-server", " starts "+state.Server+", which may run this folder's code.")}
 	case state.Phase > session.Offered && state.Trouble != "" && !c.dismissed[state.Trouble]:
 		again := when(!p.status.Guest, ". "+p.ui.keyFor("start-language-server")+" starts it again")
 		words := p.Canvas.Shorten(state.Trouble, max(1, p.Canvas.Columns*3/2-len(again)))
 		lines = p.Paragraph(t.Warning.Of(words+again), 2)
 	}
-	if len(c.problems) == 0 {
+	if lines = append(lines, c.guestsBanner(p)...); len(c.problems) == 0 {
 		return lines
 	}
 	head, _ := p.editor.Cursor()

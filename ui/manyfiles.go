@@ -138,7 +138,26 @@ func applyDraft(p *pane, g *editor.Group, e session.FileEdit) error {
 	if err != nil {
 		return err
 	}
-	return p.editor.ApplyIn(g, base, appendChanges(nil, 0, e.Edits))
+	changes := appendChanges(nil, 0, e.Edits)
+	if e.IsLayout {
+		changes = p.editor.Undisturbing(base, changes, writersCarets(p))
+		g.Name += when(len(changes) < len(e.Edits), ", except where someone is writing")
+	}
+	return p.editor.ApplyIn(g, base, changes)
+}
+
+// writersCarets is where the others who may edit are in this text.
+func writersCarets(p *pane) (carets []int) {
+	for _, peer := range p.status.Peers {
+		if peer.Cursor == nil || peer.Viewer || peer.Apart {
+			continue
+		}
+		carets = append(carets, p.doc.Position(peer.Cursor.Head))
+		for _, more := range peer.More {
+			carets = append(carets, p.doc.Position(more.Head))
+		}
+	}
+	return carets
 }
 
 // undoOrRedo takes back a step in all the files that it changed.

@@ -22,6 +22,9 @@ func handCode(_ context.Context, seat *ui.Seat, who sitter) (release func()) {
 	default:
 		return nil
 	}
+	if who.guest {
+		options.Name = who.me.Name()
+	}
 	client := code.Join(options)
 	seat.Code, seat.Notice = client, cmp.Or(seat.Notice, client.Notice)
 	return client.Close

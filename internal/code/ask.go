@@ -106,12 +106,7 @@ func (v *view) symbols(symbols []protocol.SymbolInformation) (places []session.P
 
 // Hover implements session.Code.
 func (c *Client) Hover(ctx context.Context, at session.Spot) (string, error) {
-	if c.guest { // or the room's words could spell out a private comment
-		if places, err := c.Definition(ctx, at); len(places) == 0 {
-			return "", err
-		}
-	}
-	hover, v, err := ask[protocol.Hover](ctx, c, at, protocol.MethodTextDocumentHover,
+	hover, _, err := ask[protocol.Hover](ctx, c, at, protocol.MethodTextDocumentHover,
 		func(_ *view, file protocol.TextDocumentIdentifier, at protocol.Range) any {
 			return &protocol.HoverParams{TextDocumentPositionParams: position(file, at)}
 		})
@@ -139,12 +134,12 @@ func (c *Client) Hover(ctx context.Context, at session.Spot) (string, error) {
 			}
 		}
 	}
-	return v.censored().shown(strings.TrimSpace(shown.String())), nil
+	return strings.TrimSpace(shown.String()), nil
 }
 
 // Signature implements session.Code.
 func (c *Client) Signature(ctx context.Context, at session.Spot) (session.Signature, error) {
-	help, v, err := ask[protocol.SignatureHelp](ctx, c, at, protocol.MethodTextDocumentSignatureHelp,
+	help, _, err := ask[protocol.SignatureHelp](ctx, c, at, protocol.MethodTextDocumentSignatureHelp,
 		func(_ *view, file protocol.TextDocumentIdentifier, at protocol.Range) any {
 			return &protocol.SignatureHelpParams{TextDocumentPositionParams: position(file, at)}
 		})
@@ -173,9 +168,6 @@ func (c *Client) Signature(ctx context.Context, at session.Spot) (session.Signat
 	}
 	if int64(active) >= int64(len(chosen.Parameters)) {
 		from, to = 0, 0
-	}
-	if !v.censored().allows(label) {
-		return session.Signature{}, errOutsideRoom
 	}
 	return session.Signature{Text: label, From: from, To: to}, nil
 }
@@ -208,10 +200,8 @@ func (c *Client) Complete(ctx context.Context, at session.Spot, trigger string) 
 	if all.Draft, t = v.draft(v.file); t == nil {
 		return all, errOutsideRoom
 	}
-	for _, item := range order {
-		if offered, ok := v.completion(t, item); ok && len(all.Items) < mostCompletions {
-			all.Items = append(all.Items, offered)
-		}
+	for _, item := range order[:min(len(order), mostCompletions)] {
+		all.Items = append(all.Items, v.completion(t, item))
 	}
 	all.Incomplete = all.Incomplete || len(all.Items) == mostCompletions
 	return all, nil
@@ -222,7 +212,7 @@ func or(value protocol.Optional[string], otherwise string) string {
 	return cmp.Or(given, otherwise)
 }
 
-func (v *view) completion(t *text, item *protocol.CompletionItem) (session.Completion, bool) {
+func (v *view) completion(t *text, item *protocol.CompletionItem) session.Completion {
 	offered := session.Completion{Label: oneLine(item.Label), Filter: or(item.FilterText, item.Label), From: -1, Text: or(item.InsertText, item.Label)}
 	switch edit := item.TextEdit.(type) {
 	case *protocol.TextEdit:
@@ -231,17 +221,13 @@ func (v *view) completion(t *text, item *protocol.CompletionItem) (session.Compl
 		offered.From, offered.Text = t.find(edit.Insert.Start).pos, edit.NewText
 	}
 	offered.Text = strings.ToValidUTF8(strings.ReplaceAll(offered.Text, "\r\n", "\n"), "\uFFFD")
-	z := v.censored()
-	if !z.allows(offered.Text) || !z.allows(offered.Filter) {
-		return offered, false
-	}
-	offered.Label, offered.Detail = z.shown(offered.Label), z.shown(oneLine(or(item.Detail, "")))
+	offered.Detail = oneLine(or(item.Detail, ""))
 	options := v.abilities.CompletionProvider
-	resolves := !v.guest && options != nil && options.ResolveProvider != nil && *options.ResolveProvider
+	resolves := options != nil && options.ResolveProvider != nil && *options.ResolveProvider
 	if len(item.AdditionalTextEdits) > 0 || resolves {
 		offered.Also = func(ctx context.Context) ([]textdiff.Edit, error) { return v.besides(ctx, t, item) }
 	}
-	return offered, true
+	return offered
 }
 
 // besides returns a completion's further edits. Some servers work them out only when asked, and for the text
@@ -264,5 +250,6 @@ func (v *view) besides(ctx context.Context, t *text, item *protocol.CompletionIt
 		}
 		given = whole.AdditionalTextEdits
 	}
-	return v.editsOf(t, given, "")
+	edits, err := t.edits(given)
+	return edits, v.failure(err)
 }

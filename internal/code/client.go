@@ -23,8 +23,9 @@ type Options struct {
 	DataDir string
 	Room    Room   // nil unless Root is shared
 	Only    string // the file of a room of one text
-	// Guest is someone who is not this machine's user. They can start nothing, and see only what is in the room.
+	// Guest is someone who is not this machine's user. They can start nothing, and get nothing without a yes.
 	Guest bool
+	Name  string // a guest's
 	// Config is that of the user. The first one's counts for all.
 	Config config.Config
 
@@ -36,13 +37,15 @@ type Client struct {
 	*project
 	Notice string // for the user to read at the start, or ""
 
-	guest    bool
-	words    vocabulary // a guest's
-	changed  pulse.Signal
-	stale    pulse.Signal
-	leave    context.CancelFunc
-	followed atomic.Pointer[followed]
-	states   atomic.Pointer[map[session.Session]session.CodeState]
+	guest     bool
+	name      string
+	number    int
+	allowed   atomic.Bool // a guest has the host's yes
+	changed   pulse.Signal
+	stale     pulse.Signal
+	leave     context.CancelFunc
+	followed  atomic.Pointer[followed]
+	published atomic.Pointer[published]
 
 	files map[session.Session]string // replaced under both of the project's locks
 }
@@ -50,6 +53,12 @@ type Client struct {
 type followed struct {
 	open   []session.OpenFile
 	others []string
+}
+
+// published is what a screen may read without waiting.
+type published struct {
+	states map[session.Session]session.CodeState
+	guests []session.CodeGuest
 }
 
 var _ session.Code = (*Client)(nil)
@@ -81,15 +90,16 @@ func Join(o Options) *Client {
 		}
 		projects.all[root] = p
 	}
-	c := &Client{project: p, guest: o.Guest, changed: pulse.NewSignal(), stale: pulse.NewSignal()}
+	c := &Client{project: p, guest: o.Guest, name: o.Name, changed: pulse.NewSignal(), stale: pulse.NewSignal()}
 	c.followed.Store(&followed{})
-	c.states.Store(new(map[session.Session]session.CodeState))
+	c.published.Store(&published{})
 	configured := o.Config.LanguageServers
 	if len(configured) > 0 && (o.Room != nil && p.pathOf(resolved(o.Config.File)) != "" || resolved(o.Config.File) == p.only) {
 		configured, c.Notice = nil, "Ignored [language_servers]: the config file is in the room, where peers could name any command"
 	}
 	p.change(func() {
-		p.clients = append(p.clients, c)
+		p.joined++
+		p.clients, c.number = append(p.clients, c), p.joined
 		if !o.Guest && p.servers == nil {
 			for _, k := range withWellKnown(configured) {
 				p.servers = append(p.servers, &server{kind: k, project: p})
@@ -110,6 +120,9 @@ func (c *Client) Close() {
 	p.change(func() {
 		p.clients = slices.DeleteFunc(p.clients, func(other *Client) bool { return other == c })
 		last = len(p.clients) == 0
+		if !slices.ContainsFunc(p.clients, func(other *Client) bool { return !other.guest }) {
+			p.barGuests() // since no screen would show the yes
+		}
 	})
 	if last {
 		delete(projects.all, p.root)
@@ -132,31 +145,31 @@ func (c *Client) Follow(open []session.OpenFile, others []string) {
 }
 
 // State implements session.Code.
-func (c *Client) State(s session.Session) session.CodeState { return (*c.states.Load())[s] }
+func (c *Client) State(s session.Session) session.CodeState { return c.published.Load().states[s] }
 
 // publish works out each State, and wakes the screen only if one differs.
 func (c *Client) publish() {
-	states := map[session.Session]session.CodeState{}
 	c.mu.Lock()
+	now := &published{states: map[session.Session]session.CodeState{}, guests: c.otherGuests()}
 	for open, file := range c.files {
-		if s := c.serverFor(file); s != nil && (s.conn != nil || !c.guest && c.pathOf(file) != "") {
-			states[open] = s.stateOf(open, file)
+		if s := c.serverFor(file); s != nil && !c.isBarred() && (s.conn != nil || !c.guest && c.pathOf(file) != "") {
+			now.states[open] = s.stateOf(open, file, c.guest)
 		}
 	}
 	c.mu.Unlock()
-	for open, state := range states {
-		if c.guest {
-			states[open] = c.stateForGuest(state)
-		}
-	}
-	if !maps.EqualFunc(states, *c.states.Load(), func(a, b session.CodeState) bool { return reflect.DeepEqual(a, b) }) {
-		c.states.Store(&states)
+	if !reflect.DeepEqual(now, c.published.Load()) {
+		c.published.Store(now)
 		c.changed.Raise()
 	}
 }
 
-func (s *server) stateOf(open session.Session, file string) session.CodeState {
+func (s *server) stateOf(open session.Session, file string, forGuest bool) session.CodeState {
 	state := session.CodeState{Server: s.Name, Phase: s.phase, Trouble: s.trouble}
+	if forGuest && s.phase == session.Stopped {
+		state.Trouble = s.Name + " has stopped, and only the host can start it"
+	} else if forGuest {
+		state.Trouble = ""
+	}
 	if r := s.reports[file]; r != nil && r.text != nil && r.text.isOf(open) {
 		state.Problems = r.problems
 	}
@@ -174,10 +187,7 @@ func (t *text) isOf(open session.Session) bool {
 	return t.lone == open || t.lone == nil && !alone
 }
 
-var (
-	errGuest    = errors.New("only the host can start or stop a language server")
-	errNoServer = errors.New("no language server is known for this kind of file: [language_servers] in the config adds one")
-)
+var errNoServer = errors.New("no language server is known for this kind of file: [language_servers] in the config adds one")
 
 // Start implements session.Code.
 func (c *Client) Start(open session.Session) error {
@@ -213,6 +223,7 @@ func (c *Client) Stop() error {
 	if c.guest {
 		return errGuest
 	}
+	c.change(c.barGuests)
 	err := c.consent.takeBack()
 	if err == nil {
 		c.reset(func(*server) bool { return true })

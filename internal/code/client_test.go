@@ -33,10 +33,6 @@ func (f *oneFile) Read(look func(*crdt.Doc)) {
 	look(f.doc)
 }
 
-func (*oneFile) List(context.Context) ([]session.Entry, error) {
-	return []session.Entry{{Path: "a.fake", Shared: true}, {Path: "private.fake"}}, nil
-}
-
 func (*oneFile) SharesText(path string) bool { return path == "a.fake" }
 
 func (f *oneFile) Text(path string) (string, error) {
@@ -100,6 +96,13 @@ func (s *stage) host() *Client {
 	return c
 }
 
+// allowed returns a guest who has the host's yes.
+func (s *stage) allowed(host *Client) *Client {
+	guest := s.join(true)
+	host.Allow(guest.number, true)
+	return guest
+}
+
 func (s *stage) waitState(c *Client, ok func(session.CodeState) bool) session.CodeState {
 	s.Helper()
 	for !ok(c.State(s.spot.Session)) {
@@ -132,7 +135,7 @@ func TestAGuestStartsNothingEvenAfterAYes(t *testing.T) {
 	s.must(consentFor(s.DataDir, resolved(s.Root)).give())
 	host := Join(s.Options) // with no file open
 	defer host.Close()
-	guest := s.join(true)
+	guest := s.allowed(host)
 	s.wantError(guest.Start(s.spot.Session), "only the host")
 	s.wantError(guest.Stop(), "only the host")
 	_, err := guest.Definition(t.Context(), s.spot)
@@ -141,21 +144,59 @@ func TestAGuestStartsNothingEvenAfterAYes(t *testing.T) {
 	}
 }
 
-func TestAGuestIsShownNothingFromOutsideTheRoom(t *testing.T) {
+func TestAGuestGetsNothingWithoutAYesOfTheirOwn(t *testing.T) {
 	s := newStage(t)
-	host, guest := s.host(), s.join(true)
+	host := s.host()
+	ben, eve := s.allowed(host), s.join(true)
+	ben.Allow(eve.number, true)
+	eve.Allow(eve.number, true)
+	s.server.Notify("textDocument/publishDiagnostics",
+		fmt.Sprintf(`{"uri":%s,"diagnostics":[{"range":%s,"message":"hunter2"}]}`, s.uri("a.fake"), lsptest.Range(0, 0, 6)))
+	wantBarred := func(guest *Client) {
+		t.Helper()
+		_, err := guest.Hover(t.Context(), s.spot)
+		s.wantError(err, "has not let you")
+		guest.publish()
+		if state := guest.State(s.spot.Session); state.Server != "" || len(guest.Problems())+len(guest.Guests()) > 0 {
+			t.Errorf("the guest has %+v, %v and %v", state, guest.Problems(), guest.Guests())
+		}
+	}
+	s.waitState(ben, func(state session.CodeState) bool { return len(state.Problems) > 0 })
+	wantBarred(eve)
+
+	var asking sync.WaitGroup
+	asking.Go(func() {
+		_, err := ben.Hover(t.Context(), s.spot)
+		s.wantError(err, "has not let you")
+	})
+	question := s.server.Expect("textDocument/hover")
+	host.Allow(ben.number, false)
+	question.Reply(`{"contents":"hunter2"}`)
+	asking.Wait()
+	wantBarred(ben)
+
+	host.Allow(ben.number, true)
+	host.Close()
+	wantBarred(ben)
+	host = s.join(false)
+	host.Allow(ben.number, true)
+	s.must(host.Stop())
+	wantBarred(ben)
+}
+
+func TestAGuestsPlacesAndEditsStayInTheRoom(t *testing.T) {
+	s := newStage(t)
+	host := s.host()
+	guest := s.allowed(host)
 	at := func(path string) string {
 		return fmt.Sprintf(`{"uri":%s,"range":%s}`, s.uri(path), lsptest.Range(0, 0, 6))
 	}
 	for _, path := range []string{"private.fake", "a.fake"} {
 		s.server.Notify("textDocument/publishDiagnostics",
-			fmt.Sprintf(`{"uri":%s,"diagnostics":[{"range":%s,"message":"cannot use hunter2 as words"}]}`, s.uri(path), lsptest.Range(0, 0, 6)))
+			fmt.Sprintf(`{"uri":%s,"diagnostics":[{"range":%s,"message":"no good"}]}`, s.uri(path), lsptest.Range(0, 0, 6)))
 	}
-	state := s.waitState(guest, func(state session.CodeState) bool { return len(state.Problems) > 0 })
-	if got := state.Problems[0].Message; got != "cannot use … as words" {
-		t.Errorf("the guest reads %q", got)
-	}
-	if mine, theirs := host.Problems(), guest.Problems(); len(mine) != 2 || len(theirs) != 1 || strings.Contains(fmt.Sprint(theirs), "hunter2") {
+	s.waitState(guest, func(state session.CodeState) bool { return len(state.Problems) > 0 })
+	if mine, theirs := host.Problems(), guest.Problems(); len(mine) != 2 || len(theirs) != 1 {
 		t.Errorf("the host has %v, and the guest %v", mine, theirs)
 	}
 
@@ -163,28 +204,17 @@ func TestAGuestIsShownNothingFromOutsideTheRoom(t *testing.T) {
 	if err != nil || len(places) != 1 || places[0].Path != "a.fake" || places[0].File != "" {
 		t.Errorf("references: %v, %v", places, err)
 	}
-	_, err = answered(s, "textDocument/definition", at("private.fake"), guest.Hover)
+	_, err = answered(s, "textDocument/definition", at("private.fake"), guest.Definition)
 	s.wantError(err, "outside the room")
-	_, err = answered(s, "textDocument/signatureHelp", `{"signatures":[{"label":"words(hunter2)"}]}`, guest.Signature)
+	_, err = answered(s, "textDocument/rename", fmt.Sprintf(`{"changes":{%s:[%s]}}`, s.uri("private.fake"), lsptest.Edit(0, 0, 6, "fresh")), renaming(guest))
 	s.wantError(err, "outside the room")
-	all, err := answered(s, "textDocument/completion", `[{"label":"hunter2"},{"label":"words","detail":"is hunter2"}]`,
-		func(ctx context.Context, at session.Spot) (session.Completions, error) {
-			return guest.Complete(ctx, at, "")
-		})
-	if err != nil || len(all.Items) != 1 || all.Items[0].Detail != "is …" {
-		t.Errorf("completions: %v, %v", all.Items, err)
-	}
-	for path, text := range map[string]string{"private.fake": "fresh", "a.fake": "hunter2"} {
-		_, err = answered(s, "textDocument/rename", fmt.Sprintf(`{"changes":{%s:[%s]}}`, s.uri(path), lsptest.Edit(0, 0, 6, text)), renaming(guest))
-		s.wantError(err, "outside the room")
-	}
 	edits, err := answered(s, "textDocument/rename", fmt.Sprintf(`{"changes":{%s:[%s]}}`, s.uri("a.fake"), lsptest.Edit(0, 0, 6, "fresh")), renaming(guest))
 	if err != nil || len(edits) != 1 {
 		t.Errorf("rename: %v, %v", edits, err)
 	}
 
 	s.server.Crash()
-	state = s.waitState(guest, func(state session.CodeState) bool { return state.Phase == session.Stopped })
+	state := s.waitState(guest, func(state session.CodeState) bool { return state.Phase == session.Stopped })
 	if strings.Contains(state.Trouble, "cheese") {
 		t.Errorf("the guest reads %q", state.Trouble)
 	}
@@ -228,7 +258,7 @@ func TestAServerEditsOnlyDuringACommandThatWasChosen(t *testing.T) {
 			s.uri("a.fake"), lsptest.Edit(0, 0, 6, text)))
 	}
 	host := s.host()
-	if actions, err := answered(s, "textDocument/codeAction", offer, s.join(true).Actions); err != nil || len(actions) > 0 {
+	if actions, err := answered(s, "textDocument/codeAction", offer, s.allowed(host).Actions); err != nil || len(actions) > 0 {
 		t.Errorf("a guest may run %v, %v", actions, err)
 	}
 	actions, err := answered(s, "textDocument/codeAction", offer, host.Actions)

@@ -12,7 +12,6 @@ import (
 	"go.lsp.dev/uri"
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
-	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
 var actionKinds = []protocol.CodeActionKind{
@@ -21,8 +20,7 @@ var actionKinds = []protocol.CodeActionKind{
 
 // edit returns the edits that some work gets from a server. They are of use only for texts that it had from us,
 // since nothing says what it has read from the disk. So if they touch other files, it is lent those and asked again.
-// own is new text that comes from the user.
-func (c *Client) edit(own string, work func(hold func(*view)) (*view, protocol.WorkspaceEdit, error)) ([]session.FileEdit, error) {
+func (c *Client) edit(work func(hold func(*view)) (*view, protocol.WorkspaceEdit, error)) ([]session.FileEdit, error) {
 	lent := &loan{}
 	defer func() {
 		c.change(func() { delete(c.borrowed, lent) })
@@ -46,7 +44,7 @@ func (c *Client) edit(own string, work func(hold func(*view)) (*view, protocol.W
 		files := slices.Sorted(maps.Keys(byFile))
 		lacking := slices.DeleteFunc(slices.Clone(files), func(file string) bool { return v.texts[file] != nil })
 		if len(lacking) == 0 {
-			return v.fileEdits(files, byFile, own)
+			return v.fileEdits(files, byFile)
 		}
 		if i := slices.IndexFunc(lacking, func(file string) bool { return slices.Contains(lent.files, file) }); i >= 0 {
 			return nil, fmt.Errorf("nothing changed: %s is no text file of at most %d MiB", c.pathOf(lacking[i]), largestFile>>20)
@@ -95,39 +93,21 @@ func (v *view) filesOf(edit protocol.WorkspaceEdit) (map[string][]protocol.TextE
 	return byFile, nil
 }
 
-func (v *view) fileEdits(files []string, byFile map[string][]protocol.TextEdit, own string) (all []session.FileEdit, err error) {
+func (v *view) fileEdits(files []string, byFile map[string][]protocol.TextEdit) (all []session.FileEdit, err error) {
 	for _, file := range files {
 		d, t := v.draft(file)
 		if t == nil {
 			return nil, errOutsideRoom
 		}
-		edits, err := v.editsOf(t, byFile[file], own)
+		edits, err := t.edits(byFile[file])
 		if err != nil {
-			return nil, err
+			return nil, v.failure(err)
 		}
 		if len(edits) > 0 {
 			all = append(all, session.FileEdit{Draft: d, Edits: edits})
 		}
 	}
 	return all, nil
-}
-
-// editsOf judges a guest's edits by the text that they give, since a server may write part of a word.
-func (v *view) editsOf(t *text, given []protocol.TextEdit, own string) ([]textdiff.Edit, error) {
-	edits, err := t.edits(given)
-	if err != nil || !v.guest {
-		return edits, v.failure(err)
-	}
-	doc := t.copy()
-	if err := textdiff.Apply(doc, edits); err != nil {
-		return nil, v.failure(err)
-	}
-	for _, word := range wordsOf(doc.String()) {
-		if word != own && !v.censored().knows(word) {
-			return nil, errors.New("nothing changed: that would bring in text from outside the room")
-		}
-	}
-	return edits, nil
 }
 
 // askForEdit is ask, for a server that is told of no key until its answer has been taken.
@@ -145,7 +125,7 @@ func askForEdit[R any](ctx context.Context, c *Client, at session.Spot, hold fun
 
 // Rename implements session.Code.
 func (c *Client) Rename(ctx context.Context, at session.Spot, name string) ([]session.FileEdit, error) {
-	return c.edit(name, func(hold func(*view)) (*view, protocol.WorkspaceEdit, error) {
+	return c.edit(func(hold func(*view)) (*view, protocol.WorkspaceEdit, error) {
 		edit, v, err := askForEdit[protocol.WorkspaceEdit](ctx, c, at, hold, protocol.MethodTextDocumentRename,
 			func(_ *view, file protocol.TextDocumentIdentifier, at protocol.Range) any {
 				return &protocol.RenameParams{TextDocumentPositionParams: position(file, at), NewName: name}
@@ -156,7 +136,7 @@ func (c *Client) Rename(ctx context.Context, at session.Spot, name string) ([]se
 
 // Format implements session.Code.
 func (c *Client) Format(ctx context.Context, at session.Spot, spaces bool, width int) ([]session.FileEdit, error) {
-	return c.edit("", func(hold func(*view)) (*view, protocol.WorkspaceEdit, error) {
+	all, err := c.edit(func(hold func(*view)) (*view, protocol.WorkspaceEdit, error) {
 		var edited uri.URI
 		edits, v, err := askForEdit[[]protocol.TextEdit](ctx, c, at, hold, protocol.MethodTextDocumentFormatting,
 			func(_ *view, file protocol.TextDocumentIdentifier, _ protocol.Range) any {
@@ -165,14 +145,18 @@ func (c *Client) Format(ctx context.Context, at session.Spot, spaces bool, width
 			})
 		return v, protocol.WorkspaceEdit{Changes: map[uri.URI][]protocol.TextEdit{edited: edits}}, err
 	})
+	for i := range all {
+		all[i].IsLayout = true
+	}
+	return all, err
 }
 
 // Actions implements session.Code.
 func (c *Client) Actions(ctx context.Context, at session.Spot) (offered []session.CodeAction, err error) {
-	actions, v, err := c.actions(ctx, at, func(*view) {})
+	actions, _, err := c.actions(ctx, at, func(*view) {})
 	for _, a := range actions {
 		offered = append(offered, session.CodeAction{
-			Title: v.censored().shown(oneLine(a.Title)),
+			Title: oneLine(a.Title),
 			Edits: func(ctx context.Context) ([]session.FileEdit, error) { return c.perform(ctx, at, a.Title) },
 		})
 	}
@@ -214,7 +198,7 @@ func (v *view) diagnosticsOn(r protocol.Range) []protocol.Diagnostic {
 
 // perform asks for the actions again, since a command's arguments are positions in a text that peers may have changed while the user chose.
 func (c *Client) perform(ctx context.Context, at session.Spot, title string) ([]session.FileEdit, error) {
-	return c.edit("", func(hold func(*view)) (v *view, edit protocol.WorkspaceEdit, err error) {
+	return c.edit(func(hold func(*view)) (v *view, edit protocol.WorkspaceEdit, err error) {
 		actions, v, err := c.actions(ctx, at, hold)
 		i := slices.IndexFunc(actions, func(a protocol.CodeAction) bool { return a.Title == title })
 		switch {

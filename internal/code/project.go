@@ -26,7 +26,6 @@ const largestFile = 2 << 20
 
 // Room is a shared folder.
 type Room interface {
-	List(context.Context) ([]session.Entry, error)
 	// SharesText reports whether a path is one of the room's texts, and the file there is that text's.
 	SharesText(path string) bool
 	Text(path string) (string, error)
@@ -34,7 +33,7 @@ type Room interface {
 }
 
 // A project is a folder with its servers. Its locks are taken in the order that they stand in,
-// and a session's between the two. A screen takes neither.
+// and a session's between the two. A screen takes only mu, and that only for Allow.
 type project struct {
 	root     string // with no link in it
 	room     Room   // nil unless the folder is shared
@@ -54,6 +53,7 @@ type project struct {
 
 	mu       sync.Mutex
 	clients  []*Client
+	joined   int // how many ever have
 	servers  []*server
 	borrowed map[*loan]bool
 }

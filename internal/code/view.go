@@ -20,7 +20,6 @@ type view struct {
 	file   string
 	texts  map[string]*text
 	files  map[session.Session]string
-	censor *censor
 
 	abilities protocol.ServerCapabilities
 }
@@ -40,6 +39,8 @@ func (c *Client) send(at session.Spot, method string, q question) (*view, call, 
 	v := &view{Client: c, file: c.files[at.Session], files: c.files, texts: map[string]*text{}}
 	s := c.serverFor(v.file)
 	switch {
+	case c.isBarred():
+		return nil, call{}, errNotAllowed
 	case c.guest && (s == nil || s.phase != session.Running):
 		return nil, call{}, errors.New("the host runs no language server for this file")
 	case s == nil:
@@ -77,25 +78,18 @@ func answer[R any](ctx context.Context, v *view, sent call, patience time.Durati
 	if late := errors.Is(err, errLate); late || err == nil {
 		v.change(func() { v.server.noteLate(err) })
 	}
+	if v.isBarred() { // since the question was put
+		return *new(R), errNotAllowed
+	}
 	return result, v.failure(err)
 }
 
-// failure starts an error with the server's name. A guest does not get the server's own words, which may name anything.
+// failure starts an error with the server's name.
 func (v *view) failure(err error) error {
-	switch {
-	case err == nil:
+	if err == nil {
 		return nil
-	case v.guest:
-		return fmt.Errorf("%s could not do that", v.server.Name)
 	}
 	return fmt.Errorf("%s %w", v.server.Name, err)
-}
-
-func (v *view) censored() *censor {
-	if v.censor == nil {
-		v.censor = &censor{client: v.Client}
-	}
-	return v.censor
 }
 
 // draft returns a file as the server had it, and a nil text if it cannot be read or may not be shown.
@@ -132,7 +126,7 @@ func (v *view) place(file string, at protocol.Position, label string) (session.P
 		return session.Place{}, false
 	}
 	line := int(min(int64(at.Line), int64(len(t.lines())-1)))
-	if label = v.censored().shown(label); label == "" {
+	if label == "" {
 		label = oneLine(t.line(line))
 	}
 	return session.Place{Draft: d, Pos: t.find(at).pos, Line: line, Label: label}, true

@@ -37,5 +37,8 @@ func (f *Folder) CopyOf(path string) (copied *crdt.Doc, err error) {
 	return copied, nil
 }
 
+// Name is what the participant is called in the room.
+func (p *Participant) Name() string { return p.name }
+
 // OnlyFile is the file that a room of one text keeps, or "".
 func (f *Folder) OnlyFile() string { return f.options.File }

@@ -10,7 +10,7 @@ import (
 )
 
 // Code is one person's way to the language servers of a folder. Its strings come from a server, and must be
-// made safe before they are drawn. Only Changed, Follow and State may be called under a session's lock: the rest wait.
+// made safe before they are drawn. Only Changed, Follow, State, Guests and Allow may be called under a session's lock: the rest wait.
 type Code interface {
 	// Changed signals, coalesced, that some State has changed.
 	Changed() <-chan struct{}
@@ -21,6 +21,10 @@ type Code interface {
 	// Start is my yes to running servers in this folder, and starts again any that has stopped or is in trouble. Stop takes it back.
 	Start(Session) error
 	Stop() error
+	// Guests lists this machine's, in the order that they came. Allow is my yes or no to one's using the servers.
+	// A yes ends when they leave, with Stop, and with my last screen.
+	Guests() []CodeGuest
+	Allow(id int, yes bool)
 
 	// Problems lists those of all files, the gravest first.
 	Problems() []Place
@@ -35,6 +39,13 @@ type Code interface {
 	Rename(ctx context.Context, at Spot, name string) ([]FileEdit, error)
 	Format(ctx context.Context, at Spot, spaces bool, width int) ([]FileEdit, error)
 	Actions(context.Context, Spot) ([]CodeAction, error)
+}
+
+// CodeGuest is one visit of a guest.
+type CodeGuest struct {
+	ID      int
+	Name    string
+	Allowed bool
 }
 
 // OpenFile is a file on my screen. Path and File are those of its Status.
@@ -123,6 +134,8 @@ type Place struct {
 type FileEdit struct {
 	Draft
 	Edits []textdiff.Edit
+	// IsLayout says that they are a formatter's, and so give way to whoever is typing.
+	IsLayout bool
 }
 
 // MostFiles is how many files one edit may change, since each is opened for it.
