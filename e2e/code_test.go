@@ -211,6 +211,20 @@ func TestAnswersAreCarriedAcrossEveryonesKeys(t *testing.T) {
 	other.waitFile("app/a.fake", "ben\nnew = new + 1 + 2\nend\n!")
 }
 
+func TestAServerForgetsARemovedFileThatIsStillOpen(t *testing.T) {
+	d, server := withFake(t, project{"a.fake": "one\n", "b.fake": "two\n"})
+	ana := d.sit(".", "--room", "app", "--share-all", "app", "app/a.fake")
+	ana.startFake(server)
+	if err := os.Remove(d.at("a.fake")); err != nil {
+		t.Fatal(err)
+	}
+	server.Expect("textDocument/didClose", "a.fake")
+	ana.code("f")
+	ana.WaitText("A removed file has no language server")
+	ana.Type("back ")
+	server.Expect("textDocument/didOpen", "a.fake")
+}
+
 func TestABadServerGetsOneLineAndDelaysNoKey(t *testing.T) {
 	for said, misbehave := range map[string]func(*lsptest.Server){
 		"fake stopped (exit status 2): panic: out of cheese": (*lsptest.Server).Crash,

@@ -86,7 +86,7 @@ func (c *code) look(p *pane) tea.Cmd {
 func (c *code) follow(p *pane) {
 	open, running := c.spare[:0], false
 	for _, b := range p.ui.buffers {
-		if b == p.ui.home {
+		if b == p.ui.home || b.status.Gone { // a server would take a removed file for a part of the project
 			continue
 		}
 		file := session.OpenFile{Session: b.session, Path: b.status.Path, File: b.status.File}

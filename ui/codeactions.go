@@ -40,6 +40,10 @@ func init() {
 		"format":           editing((*code).format),
 	} {
 		handlers[action] = withCode(func(c *code, p *pane) tea.Cmd {
+			if p.status.Gone {
+				p.warn("A removed file has no language server")
+				return nil
+			}
 			if state := c.State(p.session); state.Phase == session.Offered {
 				p.warn(p.ui.keyFor("start-language-server") + " starts " + state.Server + " first. It may run this folder's code.")
 				return nil
