@@ -15,6 +15,7 @@ import (
 	"go.lsp.dev/protocol"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
+	"github.com/esbt-edit/esbt-edit/internal/background/detach"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 )
 
@@ -62,7 +63,7 @@ func (c *conn) run(dir string, command []string, handle handler) {
 	defer close(c.exited)
 	cmd := exec.CommandContext(c.life, command[0], command[1:]...)
 	cmd.Dir, cmd.Stderr, cmd.WaitDelay = dir, c, farewell
-	isolate(cmd)
+	detach.Command(cmd)
 	in, inErr := cmd.StdinPipe()
 	out, outErr := cmd.StdoutPipe()
 	err := errors.Join(inErr, outErr)

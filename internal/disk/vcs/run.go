@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/background/detach"
 )
 
 // longestRun ends a program that hangs.
@@ -44,7 +46,7 @@ func (c command) run() (string, error) {
 	})
 	cmd.Dir, cmd.Env, cmd.Stdin = c.dir, append(inherited, c.env...), bytes.NewReader(c.input)
 	if c.ctx != nil {
-		detach(cmd)
+		detach.Command(cmd)
 	}
 	output, err := cmd.Output()
 	exit, exited := errors.AsType[*exec.ExitError](err)

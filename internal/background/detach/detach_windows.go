@@ -1,4 +1,4 @@
-package code
+package detach
 
 import (
 	"os/exec"
@@ -7,7 +7,7 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-// isolate keeps a server from the editor's console.
-func isolate(cmd *exec.Cmd) {
+// Command keeps a command from the editor's console.
+func Command(cmd *exec.Cmd) {
 	cmd.SysProcAttr = &syscall.SysProcAttr{CreationFlags: windows.CREATE_NO_WINDOW}
 }
