@@ -126,28 +126,15 @@ func (t *text) rangeOf(at session.Spot) (r protocol.Range) {
 
 // changeTo is the whole lines from the first difference to the last.
 func (t *text) changeTo(next *text) *protocol.TextDocumentContentChangePartial {
-	const stride = 256
 	old, now := t.content, next.content
-	shorter, head, tail := min(len(old), len(now)), 0, 0
-	for _, n := range []int{stride, 1} {
-		for head+n <= shorter && old[head:head+n] == now[head:head+n] {
-			head += n
-		}
-	}
-	head = strings.LastIndexByte(old[:head], '\n') + 1
-	for _, n := range []int{stride, 1} {
-		for head+tail+n <= shorter && old[len(old)-tail-n:len(old)-tail] == now[len(now)-tail-n:len(now)-tail] {
-			tail += n
-		}
-	}
-	_, kept, _ := strings.Cut(old[len(old)-tail:], "\n")
+	head, tail := textdiff.SharedLines(old, now)
 	at := func(before string) protocol.Position {
 		rest := before[strings.LastIndexByte(before, '\n')+1:]
 		return protocol.Position{Line: uint32(strings.Count(before, "\n")), Character: uint32(len(utf16.Encode([]rune(rest))))}
 	}
 	return &protocol.TextDocumentContentChangePartial{
-		Range: protocol.Range{Start: at(old[:head]), End: at(old[:len(old)-len(kept)])},
-		Text:  forServer(now[head : len(now)-len(kept)]),
+		Range: protocol.Range{Start: at(old[:head]), End: at(old[:len(old)-tail])},
+		Text:  forServer(now[head : len(now)-tail]),
 	}
 }
 

@@ -14,6 +14,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/terminal"
+	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
 // Start is what a further terminal was started with. Its paths are absolute.
@@ -107,16 +108,9 @@ func textAt(list []session.Bookmark, i int) string {
 func marksAfter(before, now []session.Bookmark) *marks {
 	m := &marks{slices.Clone(now), make([]int, len(now)), make([]int, len(now))}
 	for i := range now {
-		old, text, head, tail := textAt(before, i), now[i].Text, 0, 0
-		if old == text {
-			head = len(text)
-		}
-		for head < min(len(old), len(text)) && old[head] == text[head] {
-			head++
-		}
-		for head+tail < min(len(old), len(text)) && old[len(old)-1-tail] == text[len(text)-1-tail] {
-			tail++
-		}
+		old, text := textAt(before, i), now[i].Text
+		head := textdiff.SharedStart(old, text)
+		tail := textdiff.SharedEnd(old[head:], text[head:])
 		m.List[i].Text, m.Head[i], m.Tail[i] = text[head:len(text)-tail], head, tail
 	}
 	return m

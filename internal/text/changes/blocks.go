@@ -17,18 +17,7 @@ type Block struct {
 // Blocks compares two texts by lines.
 func Blocks(old, now string) (blocks []Block) {
 	// The lines that both begin and end with are most of them, and need no numbers.
-	head := 0
-	for head < min(len(old), len(now)) && old[head] == now[head] {
-		head++
-	}
-	head = strings.LastIndexByte(old[:head], '\n') + 1
-	tail := 0
-	for tail < min(len(old), len(now))-head && old[len(old)-1-tail] == now[len(now)-1-tail] {
-		tail++
-	}
-	_, whole, _ := strings.Cut(old[len(old)-tail:], "\n")
-	tail = len(whole)
-
+	head, tail := textdiff.SharedLines(old, now)
 	numbers, first := map[string]uint32{}, strings.Count(now[:head], "\n")
 	before, oldStarts := number(numbers, slices.Collect(strings.Lines(old[head:len(old)-tail])))
 	after, newStarts := number(numbers, slices.Collect(strings.Lines(now[head:len(now)-tail])))

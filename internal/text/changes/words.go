@@ -32,13 +32,8 @@ func words(text string) (tokens []string) {
 
 // changedWords compares two passages. Changes that only a blank separates count as one.
 func changedWords(old, now string) (changed []textdiff.Change) {
-	head, tail := 0, 0
-	for head < min(len(old), len(now)) && old[head] == now[head] {
-		head++
-	}
-	for tail < min(len(old), len(now))-head && old[len(old)-1-tail] == now[len(now)-1-tail] {
-		tail++
-	}
+	head := textdiff.SharedStart(old, now)
+	tail := textdiff.SharedEnd(old[head:], now[head:])
 	// Far enough back for a whole word.
 	head, tail = len(strings.ToValidUTF8(old[:max(0, head-kept)], "")), len(strings.ToValidUTF8(old[len(old)-max(0, tail-kept):], ""))
 	old, now = old[head:len(old)-tail], now[head:len(now)-tail]

@@ -193,24 +193,11 @@ func (p pair) compare(block Change, tokenLen func(string) int, by likeness, m *m
 // commonEnds returns how many bytes of whole code points a and b share at
 // their start, and then at their end.
 func commonEnds(a, b string) (head, tail int) {
-	const stride = 256 // comparing strings is far faster than comparing bytes
-	n := min(len(a), len(b))
-	for head+stride <= n && a[head:head+stride] == b[head:head+stride] {
-		head += stride
-	}
-	for head < n && a[head] == b[head] {
-		head++
-	}
-	for head > 0 && head < n && !utf8.RuneStart(a[head]) {
+	head = SharedStart(a, b)
+	for head > 0 && head < min(len(a), len(b)) && !utf8.RuneStart(a[head]) {
 		head--
 	}
-	n -= head
-	for tail+stride <= n && a[len(a)-tail-stride:len(a)-tail] == b[len(b)-tail-stride:len(b)-tail] {
-		tail += stride
-	}
-	for tail < n && a[len(a)-tail-1] == b[len(b)-tail-1] {
-		tail++
-	}
+	tail = SharedEnd(a[head:], b[head:])
 	for tail > 0 && !utf8.RuneStart(a[len(a)-tail]) {
 		tail--
 	}
