@@ -13,8 +13,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
-func init() { register(newAddressesCommand) }
-
 func newAddressesCommand(g *globals) *cobra.Command {
 	var asJSON bool
 	cmd := &cobra.Command{

@@ -3,7 +3,6 @@ package cli
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -16,8 +15,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
-func init() { register(newAnswerCommand) }
-
 func newAnswerCommand(g *globals) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "answer [--room NAME] [ANSWER]",
@@ -28,11 +25,7 @@ func newAnswerCommand(g *globals) *cobra.Command {
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: g.completeAnswer,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			s, err := g.openStore()
-			if err != nil {
-				return err
-			}
-			return errors.Join(answer(cmd.Context(), cmd.OutOrStdout(), s, args), s.Close())
+			return g.withStore(func(s *store.Store) error { return answer(cmd.Context(), cmd.OutOrStdout(), s, args) })
 		},
 	}
 	g.roomOrFolderFlag(cmd)

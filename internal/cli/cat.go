@@ -1,14 +1,6 @@
 package cli
 
-import (
-	"errors"
-
-	"github.com/spf13/cobra"
-
-	"github.com/esbt-edit/esbt-edit/internal/disk/store"
-)
-
-func init() { register(newCatCommand) }
+import "github.com/spf13/cobra"
 
 func newCatCommand(g *globals) *cobra.Command {
 	cmd := &cobra.Command{
@@ -31,13 +23,4 @@ func newCatCommand(g *globals) *cobra.Command {
 	}
 	g.roomOrFolderFlag(cmd)
 	return cmd
-}
-
-// withStore runs use on the room that --room names.
-func (g *globals) withStore(use func(*store.Store) error) error {
-	room, err := g.openStore()
-	if err != nil {
-		return err
-	}
-	return errors.Join(use(room), room.Close())
 }

@@ -24,8 +24,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
-func init() { register(newClientCommand) }
-
 func newClientCommand(g *globals) *cobra.Command {
 	var setup, editor, file string
 	var check bool

@@ -2,16 +2,13 @@ package cli
 
 import (
 	"cmp"
-	"context"
 
 	"github.com/esbt-edit/esbt-edit/internal/code"
 	"github.com/esbt-edit/esbt-edit/ui"
 )
 
-func init() { equipment = append(equipment, handCode) }
-
 // handCode hands a seat the language servers of its folder. A room that keeps nothing on disk has none.
-func handCode(_ context.Context, seat *ui.Seat, who sitter) (release func()) {
+func (who sitter) handCode(seat *ui.Seat) (release func()) {
 	options := code.Options{Root: who.dir, DataDir: who.dataDir, Guest: who.guest, Config: seat.Config}
 	switch shared := who.room; {
 	case shared == nil:
@@ -20,7 +17,7 @@ func handCode(_ context.Context, seat *ui.Seat, who sitter) (release func()) {
 	case !shared.IsOneText() && shared.Root() != "":
 		options.Root, options.Room = shared.Root(), shared
 	default:
-		return nil
+		return func() {}
 	}
 	if who.guest {
 		options.Name = who.me.Name()

@@ -15,8 +15,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
-func init() { register(newDoctorCommand) }
-
 func newDoctorCommand(g *globals) *cobra.Command {
 	var (
 		options       doctor.Options

@@ -121,7 +121,7 @@ func (e *editCommand) editAlone(ctx context.Context, targets []target, settings 
 	if files.tree != nil {
 		who.dir = files.tree.Root()
 	}
-	defer who.equip(ctx, &seat)()
+	defer who.equip(&seat)()
 	return files.closeAfter(ctx, ui.Run(ctx, seat, ui.Own{}))
 }
 

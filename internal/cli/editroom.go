@@ -97,7 +97,7 @@ func (s *stay) show(ctx context.Context, shared *room.Folder) error {
 	// The screen has any unsaved text now, and rescues it itself.
 	s.start.Open = slices.DeleteFunc(s.start.Open, func(mark session.Bookmark) bool { return mark.Unsaved })
 	seat.Config, seat.Machine = s.settings, thisMachine()
-	defer sitter{room: shared, me: me, dataDir: s.options.DataDir, dir: cmp.Or(shared.Root(), absolute("."))}.equip(ctx, &seat)()
+	defer sitter{room: shared, me: me, dataDir: s.options.DataDir, dir: cmp.Or(shared.Root(), absolute("."))}.equip(&seat)()
 	needed := func() string {
 		if shared.HasGuests() {
 			return "your guests' editors run in this one, and would freeze"

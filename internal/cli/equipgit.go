@@ -11,9 +11,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui"
 )
 
-func init() { equipment = append(equipment, equipGit) }
-
-func equipGit(_ context.Context, seat *ui.Seat, who sitter) func() {
+func (who sitter) handGit(seat *ui.Seat) {
 	switch {
 	case who.guest:
 		seat.Git = guestsGit{who.me}
@@ -24,7 +22,6 @@ func equipGit(_ context.Context, seat *ui.Seat, who sitter) func() {
 		seat.Missed = who.room.WhileAway()
 		seat.Git = ownGit{sitter: who, Files: &committed.Files{}}
 	}
-	return nil
 }
 
 // ownGit is that of this machine's user, in a room or alone.

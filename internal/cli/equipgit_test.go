@@ -24,8 +24,8 @@ func TestAGuestsSeatHasNothingOfTheRepository(t *testing.T) {
 		t.Fatal(err)
 	}
 	var host, guest ui.Seat
-	equipGit(t.Context(), &host, sitter{dir: dir})
-	equipGit(t.Context(), &guest, sitter{dir: dir, guest: true})
+	sitter{dir: dir}.handGit(&host)
+	sitter{dir: dir, guest: true}.handGit(&guest)
 	if text, _ := host.Git.Committed(file, ""); text != "from before\n" || len(host.Git.Differing(dir)) != 1 {
 		t.Errorf("the host's commit has %q", text)
 	}

@@ -12,8 +12,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
-func init() { register(newFilesCommand) }
-
 // fileJSON is one entry of files --json.
 type fileJSON struct {
 	Path     string `json:"path"`

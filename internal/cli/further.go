@@ -122,7 +122,7 @@ func (h host) run(ctx context.Context, shared *room.Folder, t *remote.Terminal) 
 		return errors.Join(err, files.lone.Close())
 	}
 	seat.Config, seat.Machine, seat.Mark, seat.Notice = settings, t.Machine(), t.Mark, cmp.Or(seat.Notice, notice)
-	defer sitter{room: shared, me: me, dataDir: h.options.DataDir, dir: cmp.Or(shared.Root(), t.WorkDir)}.equip(ctx, &seat)()
+	defer sitter{room: shared, me: me, dataDir: h.options.DataDir, dir: cmp.Or(shared.Root(), t.WorkDir)}.equip(&seat)()
 	t.Keeps(kept, h.options.Encoding)
 	err = ui.RunOn(ctx, seat, t.Stream(me.Store))
 	if ctx.Err() == nil || errors.Is(context.Cause(ctx), remote.ErrLeft) {

@@ -13,11 +13,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
-func init() {
-	register(newCatchUpCommand)
-	register(newCoAuthorsCommand)
-}
-
 func newCatchUpCommand(g *globals) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "catch-up [--room NAME]",

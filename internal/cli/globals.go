@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"path/filepath"
 
 	"github.com/adrg/xdg"
@@ -69,4 +70,13 @@ func (g *globals) openStoreWith(open func(dataDir, room string) (*store.Store, e
 		return nil, err
 	}
 	return open(g.dataDir(), name)
+}
+
+// withStore runs use on the room that --room names.
+func (g *globals) withStore(use func(*store.Store) error) error {
+	room, err := g.openStore()
+	if err != nil {
+		return err
+	}
+	return errors.Join(use(room), room.Close())
 }

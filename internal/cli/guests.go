@@ -25,16 +25,6 @@ import (
 // guestFramesPerSecond is for all guests together, as they draw what others do. They take turns, so that a class leaves the host a core.
 const guestFramesPerSecond = 300
 
-func init() {
-	inviteWays = append(inviteWays, inviteWay{flag: "ssh", usage: "print an ssh command, for a guest who has nothing installed", print: printGuestLine})
-	equipment = append(equipment, func(_ context.Context, seat *ui.Seat, who sitter) func() {
-		if who.room != nil && !who.guest {
-			seat.Guests = who.room.Guests()
-		}
-		return nil
-	})
-}
-
 func (h host) guests(shared *room.Folder, ledger roster.Ledger, changed func()) room.GuestHost {
 	network, frames := h.options.Network, rate.NewLimiter(guestFramesPerSecond, 1)
 	turn := func(ctx context.Context) { _ = frames.Wait(ctx) } // only the screen's end cuts that short
@@ -55,7 +45,7 @@ func (h host) runGuest(ctx context.Context, shared *room.Folder, visit guest.Vis
 	me, folder := shared.JoinGuest(ctx, visit.ID, visit.Name, role)
 	defer me.Leave()
 	offered := ui.Seat{Config: config.Default()}
-	defer sitter{room: shared, me: me, dataDir: h.options.DataDir, dir: shared.Root(), guest: true}.equip(ctx, &offered)()
+	defer sitter{room: shared, me: me, dataDir: h.options.DataDir, dir: shared.Root(), guest: true}.equip(&offered)()
 	seat := ui.Seat{
 		Machine: session.Machine{Environ: visit.Terminal.Environ}, Mark: visit.Mark, Turn: turn,
 		Terminals: offered.Terminals, Attention: offered.Attention, Remarks: offered.Remarks, Git: offered.Git, Code: offered.Code,
@@ -131,12 +121,7 @@ func guestInvites(r roomRoster) (invites []member.Invite, err error) {
 }
 
 // revoke ends an invite of either kind. An ssh line ends in the store first, for a room that is closed or just opening.
-func (g *globals) revoke(cmd *cobra.Command, id string) (err error) {
-	stored, err := g.openStore()
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, stored.Close()) }()
+func (g *globals) revoke(cmd *cobra.Command, stored *store.Store, id string) error {
 	book, err := guest.ReadBook(stored)
 	if err != nil {
 		return err

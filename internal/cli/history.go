@@ -11,8 +11,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
-func init() { register(newHistoryCommand) }
-
 func newHistoryCommand(g *globals) *cobra.Command {
 	cmd := newHistoryListCommand(g)
 	cmd.Use, cmd.Aliases, cmd.Short = "history --room NAME [PATH]", nil, "List, show or compare a room's checkpoints"

@@ -24,8 +24,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
-func init() { register(newInviteCommand) }
-
 type inviteFlags struct {
 	life                        time.Duration
 	uses                        int
@@ -41,8 +39,11 @@ type inviteWay struct {
 	print       func(*cobra.Command, *globals, inviteFlags) error
 }
 
-// inviteWays lists them. Each file adds to it in its init.
-var inviteWays []inviteWay
+var inviteWays = []inviteWay{
+	{"ssh", "print an ssh command, for a guest who has nothing installed", nil, printGuestLine},
+	{"code", "print a number and two words, good for ten minutes and one guess", []string{"uses", "address"}, printCode},
+	{"internet", "ask the router for a port, so that the line works from anywhere with no relay", []string{"address"}, printInternetInvite},
+}
 
 // chosenWay returns nil for the plain line.
 func chosenWay(cmd *cobra.Command) (chosen *inviteWay, err error) {
@@ -88,7 +89,7 @@ func newInviteCommand(g *globals) *cobra.Command {
 			case f.list:
 				return g.withRoster(func(r roomRoster) error { return listInvites(cmd.OutOrStdout(), r, f.asJSON) })
 			case cmd.Flags().Changed("revoke"):
-				return g.revoke(cmd, f.revoke)
+				return g.withStore(func(stored *store.Store) error { return g.revoke(cmd, stored, f.revoke) })
 			}
 			return g.changeRoster(func(r roomRoster) error { return printInvite(cmd, r, f) })
 		},

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"context"
 	"fmt"
 	"time"
 
@@ -11,20 +10,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/network/spoken"
 	"github.com/esbt-edit/esbt-edit/internal/room"
 	"github.com/esbt-edit/esbt-edit/internal/session"
-	"github.com/esbt-edit/esbt-edit/ui"
 )
-
-func init() {
-	inviteWays = append(inviteWays,
-		inviteWay{"code", "print a number and two words, good for ten minutes and one guess", []string{"uses", "address"}, printCode},
-		inviteWay{"internet", "ask the router for a port, so that the line works from anywhere with no relay", []string{"address"}, printInternetInvite})
-	equipment = append(equipment, func(_ context.Context, seat *ui.Seat, who sitter) func() {
-		if who.room != nil && !who.guest {
-			seat.Door = who.room
-		}
-		return nil
-	})
-}
 
 func printCode(cmd *cobra.Command, g *globals, f inviteFlags) error {
 	if cmd.Flags().Changed("expires") && f.life > spoken.Life {

@@ -19,8 +19,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
-func init() { register(newMembersCommand) }
-
 // roomRoster is a stored room's roster, as this device sees it.
 type roomRoster struct {
 	*roster.Roster
@@ -70,17 +68,14 @@ func (g *globals) refuseViewer() error {
 	})
 }
 
-func (g *globals) useRoster(open rosterOpener, use func(roomRoster) error) (err error) {
-	stored, err := g.openStore()
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, stored.Close()) }()
-	r, err := g.rosterOf(stored, open)
-	if err != nil {
-		return err
-	}
-	return use(r)
+func (g *globals) useRoster(open rosterOpener, use func(roomRoster) error) error {
+	return g.withStore(func(stored *store.Store) error {
+		r, err := g.rosterOf(stored, open)
+		if err != nil {
+			return err
+		}
+		return use(r)
+	})
 }
 
 func newMembersCommand(g *globals) *cobra.Command {

@@ -15,8 +15,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 )
 
-func init() { register(newRelayCommand) }
-
 const (
 	mostOfAnyLimit = 1 << 20
 	leastRate      = 64 // KiB a second: a Noise frame, of up to 64 KiB, must arrive before its link counts as silent

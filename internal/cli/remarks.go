@@ -2,7 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"io"
 	"strings"
@@ -13,18 +12,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
-	"github.com/esbt-edit/esbt-edit/ui"
 )
-
-func init() {
-	register(newRemarksCommand)
-	equipment = append(equipment, func(_ context.Context, seat *ui.Seat, who sitter) (release func()) {
-		if who.me != nil {
-			seat.Remarks, release = who.me.Remarks(who.guest)
-		}
-		return release
-	})
-}
 
 // threadJSON is one entry of remarks --json.
 type threadJSON struct {

@@ -14,8 +14,6 @@ import (
 	"golang.org/x/term"
 )
 
-func init() { register(newRestoreCommand) }
-
 func newRestoreCommand(g *globals) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "restore [--room NAME] ID [PATH]",

@@ -13,8 +13,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 )
 
-func init() { register(newRoomsCommand) }
-
 func newRoomsCommand(g *globals) *cobra.Command {
 	cmd := newRoomsListCommand(g)
 	cmd.Use, cmd.Aliases, cmd.Short = "rooms", nil, "List or remove the rooms stored on this machine"

@@ -20,13 +20,6 @@ import (
 // version is set by the release build.
 var version string
 
-// subcommands is filled by each command's file.
-var subcommands []func(*globals) *cobra.Command
-
-func register(newCommand func(*globals) *cobra.Command) {
-	subcommands = append(subcommands, newCommand)
-}
-
 // Main runs the command line and returns the exit code: 0, 1 for a failure, 2 for a wrong call.
 func Main() int {
 	pace.Collector()
@@ -58,9 +51,13 @@ func NewRoot() *cobra.Command {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return usagef("%v (see %s --help)", err, cmd.CommandPath())
 	})
-	for _, newCommand := range subcommands {
-		root.AddCommand(newCommand(g))
-	}
+	root.AddCommand(
+		newAddressesCommand(g), newAnswerCommand(g), newCatCommand(g), newClientCommand(g),
+		newDoctorCommand(g), newFilesCommand(g), newCatchUpCommand(g), newCoAuthorsCommand(g),
+		newHistoryCommand(g), newInviteCommand(g), newMembersCommand(g), newRelayCommand(g),
+		newRemarksCommand(g), newRestoreCommand(g), newRoomsCommand(g), newServeCommand(g),
+		newStatsCommand(g),
+	)
 	reportWrongArguments(root)
 	return root
 }

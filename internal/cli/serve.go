@@ -10,8 +10,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/room"
 )
 
-func init() { register(newServeCommand) }
-
 func newServeCommand(g *globals) *cobra.Command {
 	var flags peerFlags
 	cmd := &cobra.Command{

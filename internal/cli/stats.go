@@ -10,8 +10,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 )
 
-func init() { register(newStatsCommand) }
-
 // roomStats is what stats prints.
 type roomStats struct {
 	Characters int     `json:"characters"`
