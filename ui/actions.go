@@ -5,7 +5,6 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/keymap"
-	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
 
@@ -20,9 +19,6 @@ var edits = map[keymap.Action]func(*editor.Editor) error{
 	"delete-word-right": func(e *editor.Editor) error { return e.Delete(editor.WordRight) },
 }
 
-// handlers performs the actions that live in files of their own. Each file adds to it in its init.
-var handlers = map[keymap.Action]func(*pane) tea.Cmd{}
-
 func (p *pane) perform(action keymap.Action) tea.Cmd {
 	if cmd, taken := p.content.perform(p, action); taken {
 		return cmd
@@ -32,57 +28,44 @@ func (p *pane) perform(action keymap.Action) tea.Cmd {
 		return nil
 	}
 	if handle, ok := handlers[action]; ok {
-		return handle(p)
+		return handle.do(p)
 	}
-	switch action {
-	case "indent":
-		return p.runTask("Indenting", func(t *task) { t.edited(p.editor.Indent()) })
-	case "outdent":
-		return p.runTask("Outdenting", func(t *task) { t.edited(p.editor.Outdent()) })
-	case "select-all":
-		p.editor.Select(p.doc.Len(), 0)
-		p.area.Reveal(textarea.Stay)
-	case "toggle-authors":
-		p.peerCursors.authors = !p.peerCursors.authors // its legend takes the hint line
-	case "mark":
-		toggleMark(p)
-	case "cancel":
-		cancel(p)
-	case "copy":
-		return copySelection(p)
-	case "cut", "cut-line", "cut-to-end":
-		return cut(p, action)
-	case "paste":
-		return pasteClipboard(p)
-	case "find", "replace":
-		openFind(p, action == "replace")
-	case "find-next":
-		return findAgain(p, forward)
-	case "find-previous":
-		return findAgain(p, backward)
-	case "go-to-line":
-		p.ui.sheets.open(&goToBar{panels.NewField("")})
-	case "help":
-		p.ui.sheets.open(newHelp())
-	case "palette":
-		p.ui.sheets.open(&palette{Field: panels.NewField("")})
-	case "people":
-		openPeople(p)
-	case "history":
-		if p.atHome() {
-			return openFolderHistory(p)
-		}
-		return openHistory(p)
-	case "save":
-		return save(p, false)
-	case "quit":
-		return quit(p)
-	case "suspend":
-		return tea.Suspend
-	default:
-		p.warn("No such action: " + string(action))
-	}
+	p.warn("No such action: " + string(action))
 	return nil
+}
+
+// lacks says why an action means nothing here, or is "". Some lead to the room from a private file too.
+func (p *pane) lacks(action keymap.Action) string {
+	switch {
+	case p.status.Guest && (has(action, needsFolder) || action == "history" || action == "save-as"):
+		return "That is for the room's members, and you are a guest"
+	case has(action, needsFolder) && p.ui.folder == nil:
+		return "That needs a shared folder: esbt-edit --room NAME DIR"
+	case p.ui.tree == nil && has(action, needsTree):
+		return "That needs a folder: esbt-edit DIR"
+	case p.ui.folder != nil && p.ui.home.status.Viewer && has(action, changesPaths):
+		return onlyForMembers
+	case p.room == nil && has(action, needsRoom) && (!has(action, turnsToRoom) || !p.ui.isPrivate(p.buffer)):
+		return "That needs a room: esbt-edit --room NAME FILE"
+	case p.atHome() && !has(action, fileless):
+		return noFileIsOpen(p)
+	}
+	return ""
+}
+
+func (p *pane) applies(action keymap.Action) bool { return p.lacks(action) == "" }
+
+func indent(p *pane) tea.Cmd {
+	return p.runTask("Indenting", func(t *task) { t.edited(p.editor.Indent()) })
+}
+
+func outdent(p *pane) tea.Cmd {
+	return p.runTask("Outdenting", func(t *task) { t.edited(p.editor.Outdent()) })
+}
+
+func selectAll(p *pane) {
+	p.editor.Select(p.doc.Len(), 0)
+	p.area.Reveal(textarea.Stay)
 }
 
 // adjustView performs an action that changes only what is shown, and reports whether it was one.

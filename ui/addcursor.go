@@ -15,12 +15,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
 
-func init() {
-	handlers["add-cursor-at-match"] = addCursorAtMatch
-	handlers["add-cursor-above"] = func(p *pane) tea.Cmd { return addCursorOnLine(p, backward) }
-	handlers["add-cursor-below"] = func(p *pane) tea.Cmd { return addCursorOnLine(p, forward) }
-}
-
 var errTooManyCursors = fmt.Errorf("there can be at most %d cursors", editor.MaxCursors)
 
 func addMainCursor(p *pane, c editor.Cursor, how textarea.Approach) {

@@ -10,10 +10,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 )
 
-func init() {
-	newFeatures = append(newFeatures, func(seat Seat) feature { return &attention{room: seat.Attention, heard: map[string]uint32{}} })
-}
-
 // typingLasts is how long after a key someone counts as typing, and so is asked before being moved.
 const typingLasts = 3 * time.Second
 

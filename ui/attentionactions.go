@@ -6,22 +6,11 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
-	"github.com/esbt-edit/esbt-edit/keymap"
 )
 
-func init() {
-	for action, handle := range map[keymap.Action]outcome{
-		"follow":        followNext,
-		"go-to-partner": goToPartner,
-		"summon":        summon,
-		"invite":        inPeoplePanel('i'),
-		"invite-viewer": inPeoplePanel('w'),
-	} {
-		handlers[action] = func(p *pane) tea.Cmd { return tea.Batch(p.look(), handle(p)) } // a key may come before a file's first frame
-		roomActions, filelessActions, turnsToRoom[action] = append(roomActions, action), append(filelessActions, action), true
-	}
-	handlers["come-back"], filelessActions = comeBack, append(filelessActions, "come-back")
-	keepsFollowing["follow"] = true
+// afterLook is for an action on the peers, since a key may come before a file's first frame.
+func afterLook(do outcome) outcome {
+	return func(p *pane) tea.Cmd { return tea.Batch(p.look(), do(p)) }
 }
 
 // inRoom does work in the room's text, from a private file too.

@@ -6,6 +6,9 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
 
+// toggleAuthors says nothing, since the legend takes the hint line.
+func toggleAuthors(p *pane) { p.peerCursors.authors = !p.peerCursors.authors }
+
 // authorOf is the name and pen for what a site wrote. Text without a known
 // author, such as a file's, keeps the terminal's own colour.
 func authorOf(p *pane, site uint64) (string, pen) {

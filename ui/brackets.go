@@ -8,8 +8,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
 
-func init() { handlers["matching-bracket"] = goToBracket }
-
 // goToBracket moves each caret to the partner of the bracket beside it, so that a second go leads back.
 func goToBracket(p *pane) tea.Cmd {
 	return p.runTask("Looking for brackets", func(t *task) {

@@ -10,15 +10,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
-func init() {
-	handlers["save-as"] = func(p *pane) tea.Cmd { return askForName(p, nil) }
-	handlers["next-buffer"] = func(p *pane) tea.Cmd { return cycle(p, 1) }
-	handlers["previous-buffer"] = func(p *pane) tea.Cmd { return cycle(p, -1) }
-	handlers["close-buffer"] = closeBuffer
-	handlers["split"] = split
-	handlers["other-pane"] = otherPane
-}
-
 // add puts a new buffer at the end of the list, and starts to watch it.
 func (m *model) add(b *buffer) tea.Cmd {
 	m.buffers = append(m.buffers, b)

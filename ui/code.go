@@ -17,10 +17,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui/internal/theme"
 )
 
-func init() {
-	newFeatures = append(newFeatures, func(seat Seat) feature { return &code{Code: seat.Code, dismissed: map[string]bool{}} })
-}
-
 // code is the language servers on the screen. It never waits for one.
 type code struct {
 	inert

@@ -17,44 +17,7 @@ import (
 
 const longestTrail = 100
 
-func init() {
-	for action, do := range map[keymap.Action]func(*code, *pane) tea.Cmd{
-		"start-language-server": (*code).startServer,
-		"stop-language-server":  (*code).stopServer,
-		"go-back":               (*code).goBack,
-		"problems":              (*code).listProblems,
-	} {
-		handlers[action] = withCode(do)
-	}
-	for action, do := range map[keymap.Action]func(*code, *pane) tea.Cmd{
-		"go-to-definition": (*code).goToDefinition,
-		"references":       (*code).listReferences,
-		"hover":            (*code).hover,
-		"signature":        (*code).showSignature,
-		"complete":         (*code).complete,
-		"next-problem":     (*code).nextProblem,
-		"file-symbols":     (*code).listFileSymbols,
-		"project-symbols":  (*code).searchSymbols,
-		"rename-symbol":    editing((*code).rename),
-		"code-actions":     editing((*code).listActions),
-		"format":           editing((*code).format),
-	} {
-		handlers[action] = withCode(func(c *code, p *pane) tea.Cmd {
-			if p.status.Gone {
-				p.warn("A removed file has no language server")
-				return nil
-			}
-			if state := c.State(p.session); state.Phase == session.Offered {
-				p.warn(p.ui.keyFor("start-language-server") + " starts " + state.Server + " first. It may run this folder's code.")
-				return nil
-			}
-			return do(c, p)
-		})
-	}
-	filelessActions = append(filelessActions, "stop-language-server", "problems")
-}
-
-func withCode(do func(*code, *pane) tea.Cmd) func(*pane) tea.Cmd {
+func withCode(do func(*code, *pane) tea.Cmd) outcome {
 	return func(p *pane) tea.Cmd {
 		if c := featureOf[*code](p.ui); c.Code != nil {
 			return do(c, p)
@@ -62,6 +25,21 @@ func withCode(do func(*code, *pane) tea.Cmd) func(*pane) tea.Cmd {
 		p.warn("A language server needs the files on disk, and this room keeps none here")
 		return nil
 	}
+}
+
+// withServer is withCode for an action that needs the user's yes to a server.
+func withServer(do func(*code, *pane) tea.Cmd) outcome {
+	return withCode(func(c *code, p *pane) tea.Cmd {
+		if p.status.Gone {
+			p.warn("A removed file has no language server")
+			return nil
+		}
+		if state := c.State(p.session); state.Phase == session.Offered {
+			p.warn(p.ui.keyFor("start-language-server") + " starts " + state.Server + " first. It may run this folder's code.")
+			return nil
+		}
+		return do(c, p)
+	})
 }
 
 func editing(do func(*code, *pane) tea.Cmd) func(*code, *pane) tea.Cmd {

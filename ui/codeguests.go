@@ -14,19 +14,16 @@ import (
 
 const shareServerAction = "share-language-server"
 
-func init() {
-	handlers[shareServerAction] = withCode(func(c *code, p *pane) tea.Cmd {
-		switch guests := c.Guests(); {
-		case p.status.Guest:
-			p.warn("Only the host can let a guest use a language server")
-		case len(guests) == 0:
-			p.warn("You have no guest. Members run servers of their own.")
-		default:
-			p.ui.sheets.open(&guestList{guests: slices.Clone(guests)})
-		}
-		return nil
-	})
-	filelessActions = append(filelessActions, shareServerAction)
+func (c *code) shareServer(p *pane) tea.Cmd {
+	switch guests := c.Guests(); {
+	case p.status.Guest:
+		p.warn("Only the host can let a guest use a language server")
+	case len(guests) == 0:
+		p.warn("You have no guest. Members run servers of their own.")
+	default:
+		p.ui.sheets.open(&guestList{guests: slices.Clone(guests)})
+	}
+	return nil
 }
 
 // guestsBanner names the guests who have a yes for as long as it lasts, or else offers one.

@@ -20,8 +20,6 @@ const (
 	endingsShown = 4
 )
 
-func init() { handlers["complete-word"] = completeWord }
-
 // completion is the ways to end a word, through which the key goes round.
 type completion struct {
 	prefix  string

@@ -19,8 +19,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
 
-func init() { handlers["review"] = review }
-
 var (
 	keepMineKey         = sheetBinding("keep mine", "m")
 	keepTheirsKey       = sheetBinding("theirs", "t")

@@ -118,7 +118,7 @@ func performInDock(p *pane, d dock, action keymap.Action) tea.Cmd {
 	if cmd, taken := d.perform(p, action); taken {
 		return cmd
 	}
-	if action != "save" && !slices.Contains(filelessActions, action) && !slices.Contains(folderActions, action) {
+	if action != "save" && !has(action, fileless) {
 		p.warn("That is for the text. " + p.ui.keyFor("other-pane") + " goes there.")
 		return nil
 	}

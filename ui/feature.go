@@ -41,8 +41,20 @@ func (inert) banners(*pane) []line                    { return nil }
 func (inert) statusItem(*pane) *panels.Item           { return nil }
 func (inert) aboutPerson(*pane, *session.Peer) string { return "" }
 
-// newFeatures makes each feature for one screen. Each file adds to it in its init.
-var newFeatures []func(Seat) feature
+// newFeatures makes them for one screen. Their order is that of their banners, their layers and their say on a key.
+func newFeatures(seat Seat) []feature {
+	return []feature{
+		&attention{room: seat.Attention, heard: map[string]uint32{}},
+		&code{Code: seat.Code, dismissed: map[string]bool{}},
+		&fileTree{unfolded: map[string]bool{}},
+		&branches{git: seat.Git},
+		&gutters{git: seat.Git, of: map[*buffer]*gutter{}},
+		&absence{missed: seat.Missed},
+		doors{door: seat.Door, guests: seat.Guests},
+		&remarks{room: seat.Remarks, known: map[string]bool{}, drafts: map[string]string{}},
+		&terminalPane{all: seat.Terminals, holdsRoom: seat.HoldsRoom, shells: map[bool]string{}},
+	}
+}
 
 // featureOf returns a screen's feature of one type.
 func featureOf[F feature](m *model) F {

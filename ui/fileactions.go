@@ -21,14 +21,14 @@ var fileActions = map[keymap.Action]func(p *pane, path string) tea.Cmd{
 	"remove-file": askToRemove,
 }
 
-func init() {
-	for action, act := range fileActions {
-		handlers[action] = func(p *pane) tea.Cmd { return act(p, p.ui.pathInTree(p.buffer)) }
-	}
-	handlers["new-file"] = func(p *pane) tea.Cmd {
-		folder, _ := path.Split(p.ui.pathInTree(p.buffer))
-		return askToCreate(p, folder)
-	}
+func onOpenFile(act func(p *pane, path string) tea.Cmd) outcome {
+	return func(p *pane) tea.Cmd { return act(p, p.ui.pathInTree(p.buffer)) }
+}
+
+// newFile suggests the folder of the open file.
+func newFile(p *pane) tea.Cmd {
+	folder, _ := path.Split(p.ui.pathInTree(p.buffer))
+	return askToCreate(p, folder)
 }
 
 // A namePrompt asks for a path in the tree. It stays open if that is refused.

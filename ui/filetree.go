@@ -23,12 +23,6 @@ const (
 	treeRest = 3 * time.Second
 )
 
-func init() {
-	newFeatures = append(newFeatures, func(Seat) feature { return &fileTree{unfolded: map[string]bool{}} })
-	handlers["file-tree"] = func(p *pane) tea.Cmd { featureOf[*fileTree](p.ui).toggle(p); return nil }
-	treeActions, filelessActions = append(treeActions, "file-tree"), append(filelessActions, "file-tree")
-}
-
 // fileTree is the folder's files beside the text, with who is in which, and which have changed.
 type fileTree struct {
 	inert
@@ -56,8 +50,9 @@ type treeEntry struct {
 	isFolder, private bool
 }
 
-// toggle shows the tree and gives it the keys, or hides it if it has them.
-func (t *fileTree) toggle(p *pane) {
+// toggleFileTree shows the tree and gives it the keys, or hides it if it has them.
+func toggleFileTree(p *pane) {
+	t := featureOf[*fileTree](p.ui)
 	if t.shown = !p.ui.hasKeys(t); t.shown {
 		t.current, t.listed = "", false
 		p.ui.giveKeysTo(t)

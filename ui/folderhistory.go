@@ -17,11 +17,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
 
-func init() {
-	handlers["removed-files"] = openRemoved
-	handlers["folder-history"] = openFolderHistory
-}
-
 // A catalogue is a fixed list to choose from, above a glance at the chosen record.
 type catalogue struct {
 	panels.Browser

@@ -14,14 +14,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui/internal/theme"
 )
 
-func init() {
-	newFeatures = append(newFeatures, func(seat Seat) feature { return &branches{git: seat.Git} })
-	handlers["catch-up"] = catchUp
-	handlers["credit-me"] = askForCredit
-	filelessActions = append(filelessActions, "catch-up", "credit-me")
-	roomActions = append(roomActions, "catch-up", "credit-me")
-}
-
 // branches shows where each person's repository stands.
 type branches struct {
 	inert

@@ -19,11 +19,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
 
-func init() {
-	newFeatures = append(newFeatures, func(seat Seat) feature { return &gutters{git: seat.Git, of: map[*buffer]*gutter{}} })
-	handlers["diff"] = openHunks
-}
-
 // gutterRest is the least wait before a changed text is compared again. No key's frame waits for that.
 const gutterRest = 50 * time.Millisecond
 

@@ -14,6 +14,8 @@ import (
 
 type goToBar struct{ panels.Field }
 
+func askForLine(p *pane) tea.Cmd { return p.openSheet(&goToBar{panels.NewField("")}) }
+
 func (g *goToBar) key(p *pane, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {
 	if !key.Matches(k, enterKey) {
 		return g.typed(p, k)

@@ -4,7 +4,6 @@ import (
 	"strings"
 	"time"
 
-	"charm.land/bubbles/v2/key"
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
@@ -12,26 +11,13 @@ import (
 
 const guestLineLife = 24 * time.Hour
 
-// guests holds the means to let guests in, which a guest's own seat lacks.
-type guests struct {
-	inert
-	host session.Guests
-}
+var (
+	guestKey       = sheetBinding("invite by ssh", "g")
+	guestViewerKey = sheetBinding("by ssh, to watch", "G")
+)
 
-func guestsOf(p *pane) session.Guests { return featureOf[*guests](p.ui).host }
-
-func init() {
-	newFeatures = append(newFeatures, func(seat Seat) feature { return &guests{host: seat.Guests} })
-	door := func(binding key.Binding, terms session.GuestTerms) doorKey {
-		return doorKey{binding, func(p *pane) bool { return guestsOf(p) != nil }, func(panel *people, p *pane) tea.Cmd { return inviteGuest(panel, p, terms) }}
-	}
-	doorKeys = append(doorKeys,
-		door(sheetBinding("invite by ssh", "g"), session.GuestTerms{Uses: 1, Life: guestLineLife}),
-		door(sheetBinding("by ssh, to watch", "G"), session.GuestTerms{View: true, Life: guestLineLife}))
-}
-
-func inviteGuest(panel *people, p *pane, terms session.GuestTerms) tea.Cmd {
-	host := guestsOf(p)
+func inviteGuest(p *pane, terms session.GuestTerms) tea.Cmd {
+	host, panel := guestsOf(p), p.ui.sheets.top()
 	return func() tea.Msg {
 		made, err := host.Invite(terms)
 		return outcome(func(p *pane) tea.Cmd {

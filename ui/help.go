@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"charm.land/bubbles/v2/key"
+	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/keymap"
 	"github.com/esbt-edit/esbt-edit/ui/internal/theme"
@@ -16,7 +17,7 @@ const (
 	helpWidth  = 29 // of which the help text and the margins take this much
 )
 
-func newHelp() *pager { return &pager{title: "Keys", content: helpLines} }
+func openHelp(p *pane) tea.Cmd { return p.openSheet(&pager{title: "Keys", content: helpLines}) }
 
 // available is the key map's entries that apply to this session.
 func available(p *pane) []keymap.Entry {

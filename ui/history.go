@@ -45,6 +45,9 @@ type preview struct {
 
 // openHistory holds keys back while the list loads, or those meant for it would land in the text.
 func openHistory(p *pane) tea.Cmd {
+	if p.atHome() {
+		return openFolderHistory(p)
+	}
 	room := p.room
 	p.ui.holdInput()
 	return func() tea.Msg {

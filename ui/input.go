@@ -171,20 +171,14 @@ func handleKey(p *pane, k tea.KeyPressMsg) tea.Cmd {
 	return nil
 }
 
-// keepsFollowing is the actions by which one leaves a pane to follow a peer.
-var keepsFollowing = map[keymap.Action]bool{"split": true, "other-pane": true, "palette": true, "help": true, "people": true}
-
-// turnsToRoom is the actions that lead from a private file to the room.
-var turnsToRoom = map[keymap.Action]bool{"people": true}
-
 func (p *pane) do(action keymap.Action) tea.Cmd {
-	if turnsToRoom[action] && p.ui.isPrivate(p.buffer) {
+	if has(action, turnsToRoom) && p.ui.isPrivate(p.buffer) {
 		return inRoom(func(p *pane) tea.Cmd { return p.do(action) })(p)
 	}
 	if d := p.ui.input.docks.withKeys; d != nil {
 		return performInDock(p, d, action)
 	}
-	if !keepsFollowing[action] {
+	if !has(action, keepsFollowing) {
 		p.stopFollowing()
 	}
 	cmd := p.perform(action)

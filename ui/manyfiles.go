@@ -13,20 +13,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
 
-func init() {
-	newFeatures = append(newFeatures, func(Seat) feature { return &manyFiles{groups: map[*editor.Group][]*buffer{}} })
-	handlers["undo"] = func(p *pane) tea.Cmd { return undoOrRedo(p, false) }
-	handlers["redo"] = func(p *pane) tea.Cmd { return undoOrRedo(p, true) }
-	handlers["save-all"] = saveAll
-	filelessActions = append(filelessActions, "save-all")
-}
-
-// manyFiles knows the buffers of each edit that changed several.
-type manyFiles struct {
-	inert
-	groups map[*editor.Group][]*buffer
-}
-
 // inEach does work in each buffer under its own lock, and then goes on, all before any further key.
 func (m *model) inEach(buffers []*buffer, work func(i int, p *pane) tea.Cmd, then outcome) {
 	var steps []tea.Msg
@@ -123,7 +109,7 @@ func (m *model) applyAll(g *editor.Group, buffers []*buffer, edits []session.Fil
 			p.area.Reveal(textarea.Touch)
 			return nil
 		}
-		featureOf[*manyFiles](m).groups[g] = buffers
+		m.groups[g] = buffers
 		unsaved := slices.ContainsFunc(buffers, func(b *buffer) bool { return b.room == nil })
 		if !slices.Contains(buffers, p.buffer) { // so that Undo finds it
 			m.show(buffers[0])
@@ -169,7 +155,7 @@ func undoOrRedo(p *pane, redo bool) tea.Cmd {
 	case g == nil:
 		return revert(p, "Undoing", p.editor.Undo, "Nothing of yours to undo")
 	}
-	buffers := featureOf[*manyFiles](p.ui).groups[g]
+	buffers := p.ui.groups[g]
 	if buffers == nil {
 		buffers = []*buffer{p.buffer}
 	}

@@ -16,13 +16,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
 
-func init() {
-	newFeatures = append(newFeatures, func(seat Seat) feature { return &absence{missed: seat.Missed} })
-	handlers["missed-files"] = openMissed
-	filelessActions = append(filelessActions, "missed-files")
-	roomActions = append(roomActions, "missed-files")
-}
-
 // absence tells that others changed something while I was away.
 type absence struct {
 	inert

@@ -9,6 +9,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 	uv "github.com/charmbracelet/ultraviolet"
 
+	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/keymap"
@@ -37,6 +38,7 @@ type model struct {
 	panes   panes.Split[*pane]
 
 	features []feature
+	groups   map[*editor.Group][]*buffer // the buffers of each edit that changed several
 
 	workspace
 	output
@@ -72,9 +74,7 @@ func newModel(ctx context.Context, seat Seat) *model {
 	m := &model{
 		ctx: ctx, config: c, keys: c.Keys, files: seat.Files, machine: seat.Machine, mark: seat.Mark, turn: seat.Turn, colours: &colours{},
 		output: output{Display: panels.NewDisplay(c.Theme, uv.Environ(seat.Machine.Environ).Getenv)}, clipboard: newClipboard(seat.Machine.Clipboard),
-	}
-	for _, newFeature := range newFeatures {
-		m.features = append(m.features, newFeature(seat))
+		features: newFeatures(seat), groups: map[*editor.Group][]*buffer{},
 	}
 	for _, d := range seat.Documents {
 		m.buffers = append(m.buffers, m.newBuffer(d.Session))

@@ -10,14 +10,12 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
-func init() {
-	handlers["open"] = func(p *pane) tea.Cmd {
-		if p.ui.tree == nil {
-			return askToOpen(p)
-		}
-		p.ui.openFinder("")
-		return nil
+func openFile(p *pane) tea.Cmd {
+	if p.ui.tree == nil {
+		return askToOpen(p)
 	}
+	p.ui.openFinder("")
+	return nil
 }
 
 func askToOpen(p *pane) tea.Cmd { return askForPath(p, "Open:", "open", open) }

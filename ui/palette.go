@@ -23,6 +23,8 @@ type palette struct {
 	board panels.Board
 }
 
+func openPalette(p *pane) tea.Cmd { return p.openSheet(&palette{Field: panels.NewField("")}) }
+
 // found is the actions that hold every typed word, those that start with the first word on top.
 // One that means nothing here comes last unless it is named in full, and says why when it is chosen.
 func (s *palette) found(p *pane) []keymap.Entry {

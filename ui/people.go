@@ -141,7 +141,7 @@ func (panel *people) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.C
 	}
 	for _, door := range offeredDoorKeys(p) {
 		if key.Matches(k, door.Binding) {
-			return door.press(panel, p)
+			return door.then(p)
 		}
 	}
 	return nil

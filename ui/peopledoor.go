@@ -2,23 +2,46 @@ package ui
 
 import (
 	"slices"
+	"strings"
 
 	"charm.land/bubbles/v2/key"
-	tea "charm.land/bubbletea/v2"
+
+	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
-// A doorKey is a key of the people panel for one more way to let someone in.
-type doorKey struct {
-	key.Binding
-	offered func(*pane) bool // whether this seat has the means
-	press   func(*people, *pane) tea.Cmd
+// doors holds the further ways to let someone in. A guest's seat has neither.
+type doors struct {
+	inert
+	door   session.Door
+	guests session.Guests
 }
 
-// doorKeys lists them. Each file adds to it in its init.
-var doorKeys []doorKey
+func doorOf(p *pane) session.Door     { return featureOf[doors](p.ui).door }
+func guestsOf(p *pane) session.Guests { return featureOf[doors](p.ui).guests }
 
-func offeredDoorKeys(p *pane) []doorKey {
-	return slices.DeleteFunc(slices.Clone(doorKeys), func(door doorKey) bool { return p.status.Viewer || !door.offered(p) })
+// aboutPerson says by which ways people beyond the LAN get here.
+func (d doors) aboutPerson(_ *pane, peer *session.Peer) string {
+	if peer != nil || d.door == nil {
+		return ""
+	}
+	reach := d.door.Reach()
+	return strings.TrimSuffix(when(reach.Relay != "", "relay "+reach.Relay+" · ")+when(reach.Internet != "", "open to invites at "+reach.Internet), " · ")
+}
+
+// offeredDoorKeys lists the keys of the people panel for the ways that this seat has.
+func offeredDoorKeys(p *pane) (keys []option) {
+	if p.status.Viewer {
+		return nil
+	}
+	if guestsOf(p) != nil {
+		keys = append(keys,
+			option{guestKey, with(inviteGuest, session.GuestTerms{Uses: 1, Life: guestLineLife})},
+			option{guestViewerKey, with(inviteGuest, session.GuestTerms{View: true, Life: guestLineLife})})
+	}
+	if doorOf(p) != nil {
+		keys = append(keys, option{codeKey, offerCode}, option{internetKey, offerInternet}, option{relayKey, askForRelay})
+	}
+	return keys
 }
 
 // doorLines names those keys inside the panel, since its last line has no room for them.

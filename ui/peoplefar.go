@@ -17,29 +17,6 @@ var (
 	relayKey    = sheetBinding("set a relay", "r")
 )
 
-func init() {
-	newFeatures = append(newFeatures, func(seat Seat) feature { return farDoor{door: seat.Door} })
-	hasDoor := func(p *pane) bool { return doorOf(p) != nil }
-	doorKeys = append(doorKeys, doorKey{codeKey, hasDoor, offerCode}, doorKey{internetKey, hasDoor, offerInternet},
-		doorKey{relayKey, hasDoor, func(_ *people, p *pane) tea.Cmd { return askForRelay(p) }})
-}
-
-// farDoor shows by which ways people beyond the LAN get here.
-type farDoor struct {
-	inert
-	door session.Door // or nil
-}
-
-func doorOf(p *pane) session.Door { return featureOf[farDoor](p.ui).door }
-
-func (f farDoor) aboutPerson(_ *pane, peer *session.Peer) string {
-	if peer != nil || f.door == nil {
-		return ""
-	}
-	reach := f.door.Reach()
-	return strings.TrimSuffix(when(reach.Relay != "", "relay "+reach.Relay+" · ")+when(reach.Internet != "", "open to invites at "+reach.Internet), " · ")
-}
-
 // reachAdvice says from where a plain invite works.
 func reachAdvice(p *pane) string {
 	switch door := doorOf(p); {
@@ -51,11 +28,11 @@ func reachAdvice(p *pane) string {
 	return "For someone on another network, press " + internetKey.Help().Key + " in the people panel instead, or " + relayKey.Help().Key + " to set a relay."
 }
 
-func offerCode(_ *people, p *pane) tea.Cmd {
+func offerCode(p *pane) tea.Cmd {
 	return awaitInvite(p, session.Terms{Code: true}, "Code", "Drawing a code…", "Say this to the other person. It takes one guess, until ")
 }
 
-func offerInternet(_ *people, p *pane) tea.Cmd {
+func offerInternet(p *pane) tea.Cmd {
 	return awaitInvite(p, session.Terms{Internet: true}, "Invite over the internet", "Asking your router for a port, which can take ten seconds…",
 		"Run this on the other machine. It lets one device in, until ")
 }

@@ -17,8 +17,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
 
-func init() { handlers["pipe"] = askForCommand }
-
 // pipeBar asks for a shell command. It starts empty, and only the user's keys fill it.
 type pipeBar struct{ panels.Field }
 

@@ -11,32 +11,12 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/internal/text/textpos"
-	"github.com/esbt-edit/esbt-edit/keymap"
 	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 	"github.com/esbt-edit/esbt-edit/ui/internal/screen"
 	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
 
 const remarkMark = "◆"
-
-func init() {
-	newFeatures = append(newFeatures, func(seat Seat) feature {
-		return &remarks{room: seat.Remarks, known: map[string]bool{}, drafts: map[string]string{}}
-	})
-	for action, handle := range map[keymap.Action]func(*remarks, *pane) tea.Cmd{
-		"remark": (*remarks).remark, "next-remark": (*remarks).next, "remarks": (*remarks).list,
-	} {
-		handlers[action] = func(p *pane) tea.Cmd {
-			r := featureOf[*remarks](p.ui)
-			if r.room == nil {
-				p.warn("That needs a room: esbt-edit --room NAME FILE")
-				return nil
-			}
-			return handle(r, p)
-		}
-	}
-	filelessActions = append(filelessActions, "next-remark", "remarks")
-}
 
 // remarks is one screen's side of the room's remarks: their marks in the text, and word of new ones.
 type remarks struct {
@@ -47,6 +27,16 @@ type remarks struct {
 	known  map[string]bool   // the IDs of the remarks that this screen has had
 	unread []string          // the IDs of the threads in which others have written since, the latest last
 	drafts map[string]string // what was typed and not sent, by thread; "" for a new one
+}
+
+func withRemarks(do func(*remarks, *pane) tea.Cmd) outcome {
+	return func(p *pane) tea.Cmd {
+		if r := featureOf[*remarks](p.ui); r.room != nil {
+			return do(r, p)
+		}
+		p.warn("That needs a room: esbt-edit --room NAME FILE")
+		return nil
+	}
 }
 
 func (r *remarks) start(p *pane) tea.Cmd {

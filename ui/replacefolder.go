@@ -23,11 +23,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui/internal/syntax"
 )
 
-func init() {
-	handlers["replace-in-folder"] = openFolderReplace
-	treeActions, filelessActions = append(treeActions, "replace-in-folder"), append(filelessActions, "replace-in-folder")
-}
-
 var leaveOutKey = sheetBinding("leave out", "alt+k", "insert")
 
 // folderReplace shows each replacement in all files, and makes those that it showed.

@@ -14,14 +14,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui/internal/textarea"
 )
 
-func init() {
-	handlers["toggle-comment"] = toggleComment
-	handlers["join-lines"] = joinLines
-	handlers["sort-lines"] = sortLines
-	handlers["upper-case"] = func(p *pane) tea.Cmd { return changeCase(p, rewrite.Upper) }
-	handlers["lower-case"] = func(p *pane) tea.Cmd { return changeCase(p, rewrite.Lower) }
-}
-
 // A rewriter works out the edits for each of some texts, away from the lock.
 type rewriter func(texts []string) ([][]textdiff.Edit, error)
 

@@ -26,8 +26,6 @@ const (
 	searchSlice = 40 * time.Millisecond
 )
 
-func init() { handlers["search-folder"] = openFolderSearch }
-
 type hit struct {
 	path string
 	match.Hit

@@ -72,6 +72,12 @@ func (s *stack) top() sheet {
 // open shows a sheet in place of all others.
 func (s *stack) open(only sheet) { s.sheets = []sheet{only} }
 
+// openSheet is open, as the last step of an action.
+func (p *pane) openSheet(only sheet) tea.Cmd {
+	p.ui.sheets.open(only)
+	return nil
+}
+
 // push shows a sheet over the others, until it is dropped.
 func (s *stack) push(over sheet) { s.sheets = append(s.sheets, over) }
 

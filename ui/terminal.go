@@ -12,12 +12,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui/internal/termview"
 )
 
-func init() {
-	newFeatures = append(newFeatures, func(seat Seat) feature {
-		return &terminalPane{all: seat.Terminals, holdsRoom: seat.HoldsRoom, shells: map[bool]string{}}
-	})
-}
-
 // terminalPane is the dock that shows one terminal: mine, or one that I watch.
 //
 // What others do may open it or change what it shows, but never gives it the keys or takes them away.

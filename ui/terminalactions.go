@@ -13,35 +13,17 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
 
-func init() {
-	for action, handle := range map[keymap.Action]func(*terminalPane, *pane) tea.Cmd{
-		"terminal":        (*terminalPane).toShell,
-		"run":             (*terminalPane).askWhatToRun,
-		"run-again":       (*terminalPane).runAgain,
-		"answer-terminal": (*terminalPane).answer,
-		"hide-terminal":   (*terminalPane).toggle,
-		"next-place":      onceShown(func(t *terminalPane, p *pane) tea.Cmd { return t.stepToLink(p, 1) }),
-		"previous-place":  onceShown(func(t *terminalPane, p *pane) tea.Cmd { return t.stepToLink(p, -1) }),
-		"ask-to-type":     onceShown((*terminalPane).askToType),
-		"read-terminal":   onceShown((*terminalPane).read),
-		"next-terminal":   onceShown((*terminalPane).showNext),
-		"zoom-terminal":   onceShown((*terminalPane).zoom),
-		"close-terminal":  onceShown((*terminalPane).end),
-	} {
-		filelessActions, keepsFollowing[action] = append(filelessActions, action), true
-		handlers[action] = func(p *pane) tea.Cmd {
-			if t := terminalsOf(p); t.all != nil {
-				return handle(t, p)
-			}
-			p.warn(cannotRun)
-			return nil
-		}
-	}
-	filelessActions = append(filelessActions, "end-typing")
-	handlers["end-typing"], handlers["suspend"] = endTyping, suspend
-}
-
 const cannotRun = "This editor cannot run commands"
+
+func withTerminals(do func(*terminalPane, *pane) tea.Cmd) outcome {
+	return func(p *pane) tea.Cmd {
+		if t := terminalsOf(p); t.all != nil {
+			return do(t, p)
+		}
+		p.warn(cannotRun)
+		return nil
+	}
+}
 
 // onceShown brings the latest terminal into sight for an action that is about one.
 func onceShown(act func(*terminalPane, *pane) tea.Cmd) func(*terminalPane, *pane) tea.Cmd {

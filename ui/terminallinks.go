@@ -70,6 +70,9 @@ func (t *terminalPane) linkable(p *pane) func(context.Context) func(printed, aft
 	}
 }
 
+func (t *terminalPane) nextLink(p *pane) tea.Cmd     { return t.stepToLink(p, 1) }
+func (t *terminalPane) previousLink(p *pane) tea.Cmd { return t.stepToLink(p, -1) }
+
 // stepToLink opens the next file:line or the one before. In a shell it starts from what is in view, not from an old command.
 func (t *terminalPane) stepToLink(p *pane, step int) tea.Cmd {
 	return t.withLinks(p, func(p *pane, links []termview.Link) tea.Cmd {

@@ -11,8 +11,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
 
-func init() { handlers["waiting-files"] = openWaiting }
-
 // waitingBanner is one row, on which the key stays visible however narrow the screen.
 func waitingBanner(p *pane, text string) line {
 	key := []span{p.Theme.Accent.Of(" · " + p.ui.keyFor("waiting-files")), p.Theme.Dim.Of(" to choose ")}

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
-	"github.com/esbt-edit/esbt-edit/keymap"
 )
 
 // workspace is the folder whose files the editor can find and search. Beside a room of one text there is none.
@@ -87,37 +86,3 @@ func (t texts) list(ctx context.Context) ([]session.Entry, error) {
 	}
 	return entries, err
 }
-
-// What an action needs, if more than a text.
-var (
-	roomActions   = []keymap.Action{"people", "history", "toggle-authors"}
-	treeActions   = []keymap.Action{"search-folder", "new-file", "rename-file", "remove-file"}
-	pathActions   = []keymap.Action{"new-file", "rename-file", "remove-file"}
-	folderActions = []keymap.Action{"waiting-files", "removed-files", "folder-history"}
-	// filelessActions work at home, as do the folderActions.
-	filelessActions = []keymap.Action{
-		"help", "palette", "quit", "cancel", "suspend", "open", "next-buffer", "previous-buffer", "split", "other-pane",
-		"people", "history", "search-folder", "new-file",
-	}
-)
-
-// lacks says why an action means nothing here, or is "". Some lead to the room from a private file too.
-func (p *pane) lacks(action keymap.Action) string {
-	switch ofFolder := slices.Contains(folderActions, action); {
-	case p.status.Guest && (ofFolder || action == "history" || action == "save-as"):
-		return "That is for the room's members, and you are a guest"
-	case ofFolder && p.ui.folder == nil:
-		return "That needs a shared folder: esbt-edit --room NAME DIR"
-	case p.ui.tree == nil && slices.Contains(treeActions, action):
-		return "That needs a folder: esbt-edit DIR"
-	case p.ui.folder != nil && p.ui.home.status.Viewer && slices.Contains(pathActions, action):
-		return onlyForMembers
-	case p.room == nil && slices.Contains(roomActions, action) && (!turnsToRoom[action] || !p.ui.isPrivate(p.buffer)):
-		return "That needs a room: esbt-edit --room NAME FILE"
-	case p.atHome() && !ofFolder && !slices.Contains(filelessActions, action):
-		return noFileIsOpen(p)
-	}
-	return ""
-}
-
-func (p *pane) applies(action keymap.Action) bool { return p.lacks(action) == "" }
