@@ -230,41 +230,19 @@ func (c *code) rename(p *pane) tea.Cmd {
 	if word.To == word.From+1 {
 		inside = p.doc.Anchor(word.From)
 	}
-	p.ui.sheets.open(&renameBar{panels.NewField(old), old, session.Spot{Session: p.session, From: inside, To: inside}})
-	return nil
-}
-
-type renameBar struct {
-	panels.Field
-	old string
-	at  session.Spot
-}
-
-func (r *renameBar) key(p *pane, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {
-	if !key.Matches(k, enterKey) {
-		return r.typed(p, k)
+	at := session.Spot{Session: p.session, From: inside, To: inside}
+	accept := func(p *pane, name string) tea.Cmd {
+		p.ui.sheets.close()
+		name = strings.TrimSpace(name)
+		if name == "" || name == old {
+			return nil
+		}
+		return c.askForEdits(p, "Renamed", "There is nothing to rename here", func(ctx context.Context, _ session.Spot) ([]session.FileEdit, error) {
+			return c.Rename(ctx, at, name)
+		})
 	}
-	p.ui.sheets.close()
-	name, c := strings.TrimSpace(r.Text()), featureOf[*code](p.ui)
-	if name == "" || name == r.old {
-		return nil
-	}
-	return c.askForEdits(p, "Renamed", "There is nothing to rename here", func(ctx context.Context, _ session.Spot) ([]session.FileEdit, error) {
-		return c.Rename(ctx, r.at, name)
-	})
-}
-
-func (r *renameBar) typed(_ *pane, msg tea.Msg) tea.Cmd {
-	r.Update(msg)
-	return nil
-}
-
-func (r *renameBar) lines(p *pane, _ int) []line {
-	return []line{r.Line(&p.Display, "Rename "+p.Canvas.Shorten(r.old, 24)+" to:", span{}, true)}
-}
-
-func (*renameBar) hints(*pane) []key.Binding {
-	return []key.Binding{meaning(enterKey, "rename"), closeKey}
+	label := labelled("Rename " + p.Canvas.Shorten(old, 24) + " to:")
+	return p.openSheet(&prompt{Field: panels.NewField(old), label: label, verb: "rename", accept: accept})
 }
 
 func (c *code) listActions(p *pane) tea.Cmd {

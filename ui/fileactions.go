@@ -6,13 +6,11 @@ import (
 	"path/filepath"
 	"strings"
 
-	"charm.land/bubbles/v2/key"
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/keymap"
-	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
 
 // fileActions act on the open file, or in the finder on the chosen one.
@@ -31,46 +29,21 @@ func newFile(p *pane) tea.Cmd {
 	return askToCreate(p, folder)
 }
 
-// A namePrompt asks for a path in the tree. It stays open if that is refused.
-type namePrompt struct {
-	panels.Field
-	label, verb string
-	accept      func(p *pane, path string) tea.Cmd
-}
-
+// askForTreePath stays open if the path is refused.
 func askForTreePath(p *pane, label, verb, start string, accept func(*pane, string) tea.Cmd) tea.Cmd {
-	s := &namePrompt{label: label, verb: verb, accept: accept}
+	s := &prompt{label: labelled(label), verb: verb, accept: func(p *pane, typed string) tea.Cmd {
+		switch typed = filepath.ToSlash(typed); {
+		case typed == "" || strings.HasSuffix(typed, "/"):
+			p.warn("Type the file's name")
+		case !filepath.IsLocal(typed):
+			p.warn("Type a path inside the folder, like docs/notes.md")
+		default:
+			return accept(p, path.Clean(typed))
+		}
+		return nil
+	}}
 	s.Set(start)
-	p.ui.sheets.open(s)
-	return nil
-}
-
-func (s *namePrompt) key(p *pane, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {
-	typed := filepath.ToSlash(s.Text())
-	switch {
-	case !key.Matches(k, enterKey):
-		return s.typed(p, k)
-	case typed == "" || strings.HasSuffix(typed, "/"):
-		p.warn("Type the file's name")
-	case !filepath.IsLocal(typed):
-		p.warn("Type a path inside the folder, like docs/notes.md")
-	default:
-		return s.accept(p, path.Clean(typed))
-	}
-	return nil
-}
-
-func (s *namePrompt) typed(_ *pane, msg tea.Msg) tea.Cmd {
-	s.Update(msg)
-	return nil
-}
-
-func (s *namePrompt) lines(p *pane, _ int) []line {
-	return []line{s.Line(&p.Display, s.label, span{}, true)}
-}
-
-func (s *namePrompt) hints(*pane) []key.Binding {
-	return []key.Binding{meaning(enterKey, s.verb), closeKey}
+	return p.openSheet(s)
 }
 
 const onlyForMembers = "Only a member can do that, and you are a viewer"

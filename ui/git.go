@@ -9,8 +9,6 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
-	"github.com/esbt-edit/esbt-edit/keymap"
-	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 	"github.com/esbt-edit/esbt-edit/ui/internal/theme"
 )
 
@@ -121,12 +119,7 @@ func (b *branches) look(p *pane) tea.Cmd {
 	}
 }
 
-// creditPrompt asks under which name and address others' commits are to credit me.
-type creditPrompt struct {
-	panels.Field
-	git session.Git
-}
-
+// askForCredit asks under which name and address others' commits are to credit me.
 func askForCredit(p *pane) tea.Cmd {
 	git := featureOf[*branches](p.ui).git
 	if git == nil {
@@ -141,37 +134,23 @@ func askForCredit(p *pane) tea.Cmd {
 		return nil
 	}
 	return p.attempt(suggest, func(p *pane) tea.Cmd {
-		s := &creditPrompt{git: git}
+		s := &prompt{
+			about: "Everyone in this room gets it, for commits that have your text. Leave it empty to give none.",
+			label: labelled("Co-authored-by:"), verb: "give it", accept: giveCredit,
+		}
 		s.Set(credit)
 		p.ui.sheets.open(s)
 		return nil
 	})
 }
 
-func (s *creditPrompt) key(p *pane, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {
-	if !key.Matches(k, enterKey) {
-		return s.typed(p, k)
-	}
-	credit := strings.TrimSpace(s.Text())
-	return p.attempt(func() error { return s.git.SetCredit(credit) }, func(p *pane) tea.Cmd {
+func giveCredit(p *pane, typed string) tea.Cmd {
+	git, credit := featureOf[*branches](p.ui).git, strings.TrimSpace(typed)
+	return p.attempt(func() error { return git.SetCredit(credit) }, func(p *pane) tea.Cmd {
 		p.ui.sheets.close()
 		if p.say("Your partners' commits can credit you as " + credit); credit == "" {
 			p.say("You give this room no name or address for commits")
 		}
 		return nil
 	})
-}
-
-func (s *creditPrompt) typed(_ *pane, msg tea.Msg) tea.Cmd {
-	s.Update(msg)
-	return nil
-}
-
-func (s *creditPrompt) lines(p *pane, _ int) []line {
-	about := p.Paragraph(p.Theme.Dim.Of("Everyone in this room gets it, for commits that have your text. Leave it empty to give none."), 2)
-	return append(about, s.Line(&p.Display, "Co-authored-by:", span{}, true))
-}
-
-func (s *creditPrompt) hints(*pane) []key.Binding {
-	return []key.Binding{meaning(enterKey, "give it"), closeKey}
 }

@@ -5,29 +5,25 @@ import (
 	"strconv"
 	"strings"
 
-	"charm.land/bubbles/v2/key"
 	tea "charm.land/bubbletea/v2"
 
-	"github.com/esbt-edit/esbt-edit/keymap"
 	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
 
-type goToBar struct{ panels.Field }
+func askForLine(p *pane) tea.Cmd {
+	label := func(p *pane) (string, string) { return "Go to line:", fmt.Sprintf("1 to %d", p.doc.Lines()) }
+	return p.openSheet(&prompt{Field: panels.NewField(""), label: label, verb: "go", accept: goToLine})
+}
 
-func askForLine(p *pane) tea.Cmd { return p.openSheet(&goToBar{panels.NewField("")}) }
-
-func (g *goToBar) key(p *pane, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {
-	if !key.Matches(k, enterKey) {
-		return g.typed(p, k)
-	}
-	lineText, columnText, hasColumn := strings.Cut(strings.TrimSpace(g.Text()), ":")
+func goToLine(p *pane, typed string) tea.Cmd {
+	lineText, columnText, hasColumn := strings.Cut(strings.TrimSpace(typed), ":")
 	line, err := strconv.Atoi(lineText)
 	column := 1
 	if err == nil && hasColumn {
 		column, err = strconv.Atoi(columnText)
 	}
 	switch {
-	case g.Text() == "":
+	case typed == "":
 		p.ui.sheets.close()
 	case err != nil:
 		p.warn("Type a line number, like 12 or 12:5")
@@ -37,14 +33,3 @@ func (g *goToBar) key(p *pane, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {
 	}
 	return nil
 }
-
-func (g *goToBar) typed(_ *pane, msg tea.Msg) tea.Cmd {
-	g.Update(msg)
-	return nil
-}
-
-func (g *goToBar) lines(p *pane, _ int) []line {
-	return []line{g.Line(&p.Display, "Go to line:", p.Theme.Dim.Of(fmt.Sprintf("1 to %d", p.doc.Lines())), true)}
-}
-
-func (g *goToBar) hints(*pane) []key.Binding { return []key.Binding{enterKey, closeKey} }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"strings"
 
-	"charm.land/bubbles/v2/key"
 	tea "charm.land/bubbletea/v2"
 	"github.com/charmbracelet/x/ansi"
 
@@ -13,12 +12,8 @@ import (
 	"github.com/esbt-edit/esbt-edit/editor"
 	"github.com/esbt-edit/esbt-edit/internal/text/rewrite"
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
-	"github.com/esbt-edit/esbt-edit/keymap"
 	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
-
-// pipeBar asks for a shell command. It starts empty, and only the user's keys fill it.
-type pipeBar struct{ panels.Field }
 
 func askForCommand(p *pane) tea.Cmd {
 	switch {
@@ -27,42 +22,16 @@ func askForCommand(p *pane) tea.Cmd {
 	case p.ui.machine.Shell == nil:
 		p.warn("This editor cannot run commands")
 	default:
-		p.ui.sheets.open(&pipeBar{panels.NewField("")})
+		p.ui.sheets.open(&commandPrompt{prompt: prompt{Field: panels.NewField(""), label: pipeLabel, verb: "run", accept: pipe}})
 	}
 	return nil
 }
 
-func (s *pipeBar) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
-	switch {
-	case action == "up" || action == "down":
-		s.Recall(p.ui.input.commands, action == "up")
-	case !key.Matches(k, enterKey):
-		return s.typed(p, k)
-	case strings.TrimSpace(s.Text()) == "":
-		p.ui.sheets.close()
-	default:
-		p.ui.sheets.close()
-		p.ui.input.commands.Add(s.Text())
-		return pipe(p, s.Text())
-	}
-	return nil
-}
-
-func (s *pipeBar) typed(_ *pane, msg tea.Msg) tea.Cmd {
-	s.Update(msg)
-	return nil
-}
-
-func (s *pipeBar) lines(p *pane, _ int) []line {
-	label := "Insert the output of:"
+func pipeLabel(p *pane) (label, note string) {
 	if p.area.HasSelection() {
-		label = "Pipe through:"
+		return "Pipe through:", ""
 	}
-	return []line{s.Line(&p.Display, label, span{}, true)}
-}
-
-func (s *pipeBar) hints(*pane) []key.Binding {
-	return []key.Binding{meaning(enterKey, "run"), closeKey, meaning(scrollKey, "history")}
+	return "Insert the output of:", ""
 }
 
 // pipe runs a command once for each cursor. Nothing changes unless every run succeeds.

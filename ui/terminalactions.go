@@ -3,13 +3,10 @@ package ui
 import (
 	"cmp"
 	"slices"
-	"strings"
 
-	"charm.land/bubbles/v2/key"
 	tea "charm.land/bubbletea/v2"
 
 	"github.com/esbt-edit/esbt-edit/internal/session"
-	"github.com/esbt-edit/esbt-edit/keymap"
 	"github.com/esbt-edit/esbt-edit/ui/internal/panels"
 )
 
@@ -107,9 +104,6 @@ func (t *terminalPane) launch(p *pane, order session.TerminalStart, then func(p 
 	}
 }
 
-// runBar asks for a command. Only my own keys, and what I last ran here, fill it.
-type runBar struct{ panels.Field }
-
 func (t *terminalPane) askWhatToRun(p *pane) tea.Cmd {
 	if !t.all.CanStart() {
 		p.warn(cannotRun + ". " + p.ui.keyFor("run-again") + " asks the owner of a terminal to.")
@@ -120,40 +114,14 @@ func (t *terminalPane) askWhatToRun(p *pane) tea.Cmd {
 	return func() tea.Msg {
 		last := all.Command()
 		return forScreen(func(p *pane) tea.Cmd {
-			p.ui.sheets.open(&runBar{panels.NewField(last)})
+			p.ui.sheets.open(&commandPrompt{prompt{Field: panels.NewField(last), label: runLabel, verb: "run", accept: t.run}, "run"})
 			return releaseInput(p)
 		})
 	}
 }
 
-func (s *runBar) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
-	switch {
-	case action == "up" || action == "down":
-		s.Recall(p.ui.input.commands, action == "up")
-	case !key.Matches(k, enterKey) && action != "run":
-		return s.typed(p, k)
-	case strings.TrimSpace(s.Text()) == "":
-		p.ui.sheets.close()
-	default:
-		p.ui.sheets.close()
-		p.ui.input.commands.Add(s.Text())
-		return terminalsOf(p).run(p, s.Text())
-	}
-	return nil
-}
-
-func (s *runBar) typed(_ *pane, msg tea.Msg) tea.Cmd {
-	s.Update(msg)
-	return nil
-}
-
-func (s *runBar) lines(p *pane, _ int) []line {
-	note := when(p.ui.roomBuffer() != nil && !p.status.Viewer, "the room sees it")
-	return []line{s.Line(&p.Display, "Run:", p.Theme.Dim.Of(note), true)}
-}
-
-func (s *runBar) hints(*pane) []key.Binding {
-	return []key.Binding{meaning(enterKey, "run"), closeKey, meaning(scrollKey, "history")}
+func runLabel(p *pane) (label, note string) {
+	return "Run:", when(p.ui.roomBuffer() != nil && !p.status.Viewer, "the room sees it")
 }
 
 // run starts a command once every edit is on my disk, in the room or in a file of my own. If one cannot get there, it asks.
