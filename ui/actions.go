@@ -96,11 +96,11 @@ func toggle(p *pane, setting *bool, name string) {
 	}
 }
 
-func revert(p *pane, title string, step func() (bool, error), nothing string) tea.Cmd {
+func revert(p *pane, title string, step func() (bool, error), ifNone string) tea.Cmd {
 	return p.runTask(title, func(t *task) {
 		done, err := step()
 		if !done {
-			p.warn(nothing)
+			p.warn(ifNone)
 		}
 		t.edited(err)
 		p.area.Reveal(textarea.Distant)

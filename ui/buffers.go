@@ -120,21 +120,6 @@ func closeThen(p *pane, b *buffer, then outcome) tea.Cmd {
 	})
 }
 
-// attempt makes a call that may wait, and goes on unless it fails. Keys wait for it.
-func (p *pane) attempt(call func() error, then outcome) tea.Cmd {
-	p.ui.holdInput()
-	return func() tea.Msg {
-		err := call()
-		return outcome(func(p *pane) tea.Cmd {
-			releaseInput(p)
-			if p.report(err); err != nil {
-				return nil
-			}
-			return then(p)
-		})
-	}
-}
-
 // remove gives the panes of a buffer to its neighbour in the list.
 func (m *model) remove(b *buffer) {
 	at := slices.Index(m.buffers, b)

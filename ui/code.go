@@ -51,15 +51,7 @@ func (c *code) start(p *pane) tea.Cmd {
 	if c.Code == nil {
 		return nil
 	}
-	ctx := p.ui.ctx
-	return func() tea.Msg {
-		select {
-		case <-c.Changed():
-			return forScreen(c.start)
-		case <-ctx.Done():
-			return nil
-		}
-	}
+	return whenSignalled(p.ui.ctx, c.Changed(), c.start)
 }
 
 func (c *code) look(p *pane) tea.Cmd {

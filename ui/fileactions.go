@@ -120,7 +120,7 @@ func askToRemove(p *pane, path string) tea.Cmd {
 	}
 	p.ui.sheets.open(&choice{title: "Remove " + path + "?", text: text, options: []option{
 		{sheetBinding("remove it", "y", "Y"), func(p *pane) tea.Cmd { return removeFile(p, path) }},
-		{sheetBinding("keep it", "n", "N"), func(*pane) tea.Cmd { return nil }},
+		{sheetBinding("keep it", "n", "N"), nothing},
 	}})
 	return nil
 }

@@ -34,13 +34,13 @@ type record struct {
 
 // openCatalogue holds keys back while the records load, or those meant for it would land in the text.
 func openCatalogue(p *pane, c *catalogue, ifEmpty string, load func() ([]record, error)) tea.Cmd {
-	return p.attempt(func() (err error) { c.records, err = load(); return err }, func(p *pane) tea.Cmd {
-		if len(c.records) == 0 {
+	return fetch(p, load, func(p *pane, records []record) tea.Cmd {
+		if len(records) == 0 {
 			p.say(ifEmpty)
-		} else {
-			p.ui.sheets.open(c)
+			return nil
 		}
-		return nil
+		c.records = records
+		return p.openSheet(c)
 	})
 }
 
@@ -157,8 +157,7 @@ func askToRestore(p *pane, c session.Checkpoint) tea.Cmd {
 			return nil
 		})
 	}
-	var changes []session.Change
-	return p.attempt(func() (err error) { changes, err = folder.WouldRestore(c.ID); return err }, func(p *pane) tea.Cmd {
+	return fetch(p, func() ([]session.Change, error) { return folder.WouldRestore(c.ID) }, func(p *pane, changes []session.Change) tea.Cmd {
 		if len(changes) == 0 {
 			p.say("Nothing to restore: the folder is as it was then")
 			return nil
@@ -168,7 +167,7 @@ func askToRestore(p *pane, c session.Checkpoint) tea.Cmd {
 			text:  "That changes " + noun.Count(len(changes), "file") + " for everyone in the room. " + cmp.Or(session.WhoseWork(changes), "The present state stays in the history."),
 			options: []option{
 				{sheetBinding("restore it", "y", "Y"), restore},
-				{sheetBinding("leave it", "n", "N"), func(*pane) tea.Cmd { return nil }},
+				{sheetBinding("leave it", "n", "N"), nothing},
 			},
 		})
 		return nil

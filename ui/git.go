@@ -139,8 +139,7 @@ func askForCredit(p *pane) tea.Cmd {
 			label: labelled("Co-authored-by:"), verb: "give it", accept: giveCredit,
 		}
 		s.Set(credit)
-		p.ui.sheets.open(s)
-		return nil
+		return p.openSheet(s)
 	})
 }
 

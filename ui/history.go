@@ -48,24 +48,15 @@ func openHistory(p *pane) tea.Cmd {
 	if p.atHome() {
 		return openFolderHistory(p)
 	}
-	room := p.room
-	p.ui.holdInput()
-	return func() tea.Msg {
-		checkpoints, err := room.Checkpoints()
-		return outcome(func(p *pane) (cmd tea.Cmd) {
-			switch {
-			case err != nil:
-				p.report(err)
-			case len(checkpoints) == 0:
-				p.warn("No checkpoints yet: they are taken as the text changes")
-			default:
-				h := &history{checkpoints: checkpoints}
-				p.ui.sheets.open(h)
-				cmd = h.load(p)
-			}
-			return tea.Batch(cmd, releaseInput(p))
-		})
-	}
+	return fetch(p, p.room.Checkpoints, func(p *pane, checkpoints []session.Checkpoint) tea.Cmd {
+		if len(checkpoints) == 0 {
+			p.warn("No checkpoints yet: they are taken as the text changes")
+			return nil
+		}
+		h := &history{checkpoints: checkpoints}
+		p.ui.sheets.open(h)
+		return h.load(p)
+	})
 }
 
 // load fetches the chosen preview, one at a time however fast the choice moves.
@@ -112,22 +103,14 @@ func (h *history) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.Cmd 
 
 func (h *history) restore(p *pane) tea.Cmd {
 	room, c := p.room, h.checkpoints[h.chosen.index]
-	p.ui.holdInput()
-	return func() tea.Msg {
-		text, err := room.CheckpointText(c.ID)
-		return outcome(func(p *pane) tea.Cmd {
-			releaseInput(p)
-			if p.report(err); err != nil {
-				return nil
+	return fetch(p, func() (string, error) { return room.CheckpointText(c.ID) }, func(p *pane, text string) tea.Cmd {
+		p.ui.sheets.close()
+		return p.runTask("Restoring", func(t *task) {
+			if t.edited(p.editor.SetText(text)) {
+				p.say("Restored the text of " + timeOf(c) + ". " + p.ui.keyFor("undo") + " takes that back.")
 			}
-			p.ui.sheets.close()
-			return p.runTask("Restoring", func(t *task) {
-				if t.edited(p.editor.SetText(text)) {
-					p.say("Restored the text of " + timeOf(c) + ". " + p.ui.keyFor("undo") + " takes that back.")
-				}
-			})
 		})
-	}
+	})
 }
 
 func timeOf(c session.Checkpoint) string { return c.Time.Local().Format("2 Jan 15:04:05") }

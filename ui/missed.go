@@ -66,18 +66,17 @@ type missedSheet struct {
 }
 
 func openMissed(p *pane) tea.Cmd {
-	s := &missedSheet{missed: featureOf[*absence](p.ui).missed, shown: -1}
-	if s.missed == nil {
+	missed := featureOf[*absence](p.ui).missed
+	if missed == nil {
 		p.warn("A guest has only what has happened since they came")
 		return nil
 	}
-	return p.attempt(func() (err error) { s.files, err = s.missed.Files(); return err }, func(p *pane) tea.Cmd {
-		if len(s.files) == 0 {
+	return fetch(p, missed.Files, func(p *pane, files []session.Change) tea.Cmd {
+		if len(files) == 0 {
 			p.say("Nothing changed while you were away")
-		} else {
-			p.ui.sheets.open(s)
+			return nil
 		}
-		return nil
+		return p.openSheet(&missedSheet{missed: missed, files: files, shown: -1})
 	})
 }
 

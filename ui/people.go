@@ -31,15 +31,6 @@ var (
 	copyHintKey   = sheetBinding("copy the command", "c")
 )
 
-// unlocked makes a call that may need the session's lock. Keys wait for it, so that they see its effect.
-func (p *pane) unlocked(call func()) tea.Cmd {
-	p.ui.holdInput()
-	return func() tea.Msg {
-		call()
-		return outcome(releaseInput)
-	}
-}
-
 // A visitor is an entry of the people panel: a device that asks to join, one that came by an invite, a peer, or an open invite.
 type visitor struct {
 	fingerprint string // of a request
@@ -193,17 +184,9 @@ func (panel *people) changeRole(p *pane, who peer, viewer bool) tea.Cmd {
 	return p.setViewer(who.Fingerprint, viewer)
 }
 
-// setViewer is unlocked for a change of role, which the room may refuse.
 func (p *pane) setViewer(fingerprint string, viewer bool) tea.Cmd {
 	room := p.room
-	p.ui.holdInput()
-	return func() tea.Msg {
-		err := room.SetViewer(fingerprint, viewer)
-		return outcome(func(p *pane) tea.Cmd {
-			p.report(err)
-			return releaseInput(p)
-		})
-	}
+	return p.attempt(func() error { return room.SetViewer(fingerprint, viewer) }, nothing)
 }
 
 func (panel *people) lines(p *pane, height int) []line {

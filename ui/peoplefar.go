@@ -65,8 +65,7 @@ type relayPrompt struct {
 }
 
 func askForRelay(p *pane) tea.Cmd {
-	p.ui.sheets.open(&relayPrompt{Field: panels.NewField("")})
-	return nil
+	return p.openSheet(&relayPrompt{Field: panels.NewField("")})
 }
 
 func (s *relayPrompt) key(p *pane, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {

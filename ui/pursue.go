@@ -47,6 +47,6 @@ func pursue(p *pane) tea.Cmd {
 		if !left.passing || slices.ContainsFunc(p.ui.panes.All, func(v *pane) bool { return v.buffer == left }) {
 			return nil
 		}
-		return closeThen(p, left, func(*pane) tea.Cmd { return nil })
+		return closeThen(p, left, nothing)
 	})
 }

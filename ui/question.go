@@ -47,14 +47,7 @@ func ask(q session.Question) *roomQuestion {
 	for _, answer := range q.Answers {
 		sheet.options = append(sheet.options, option{sheetBinding(answer.Meaning, answer.Key), func(p *pane) tea.Cmd {
 			room := p.room
-			p.ui.holdInput()
-			return func() tea.Msg {
-				err := room.Resolve(q.ID, answer.Word)
-				return outcome(func(p *pane) tea.Cmd {
-					p.report(err)
-					return releaseInput(p)
-				})
-			}
+			return p.attempt(func() error { return room.Resolve(q.ID, answer.Word) }, nothing)
 		}})
 	}
 	if q.AboutWaiting {

@@ -44,15 +44,7 @@ func (r *remarks) start(p *pane) tea.Cmd {
 		return nil
 	}
 	r.read()
-	ctx := p.ui.ctx
-	return func() tea.Msg {
-		select {
-		case <-r.room.Changed():
-			return forScreen(r.start)
-		case <-ctx.Done():
-			return nil
-		}
-	}
+	return whenSignalled(p.ui.ctx, r.room.Changed(), r.start)
 }
 
 func (r *remarks) read() {
@@ -193,8 +185,7 @@ func (r *remarks) remark(p *pane) tea.Cmd {
 		p.warn("There is no text here to remark on: select some")
 		return nil
 	}
-	p.ui.sheets.open(r.newThread(p, from, to))
-	return nil
+	return p.openSheet(r.newThread(p, from, to))
 }
 
 func (r *remarks) nearCursor(p *pane) (nearest session.Thread, found bool) {
@@ -222,8 +213,7 @@ func (r *remarks) step(p *pane, id string, by int) tea.Cmd {
 	head, _ := p.editor.Cursor()
 	line, path := p.doc.LineOf(head), p.status.Path
 	column := head - p.doc.LineStart(line)
-	var all []session.Located
-	return p.attempt(func() (err error) { all, err = r.room.Locate(false); return err }, func(p *pane) tea.Cmd {
+	return fetch(p, func() ([]session.Located, error) { return r.room.Locate(false) }, func(p *pane, all []session.Located) tea.Cmd {
 		if len(all) == 0 {
 			p.ui.sheets.close()
 			p.say(noRemarks(p))

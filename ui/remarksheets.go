@@ -194,12 +194,10 @@ type threadList struct {
 func (r *remarks) list(p *pane) tea.Cmd { return (&threadList{remarks: r}).load(p) }
 
 func (l *threadList) load(p *pane) tea.Cmd {
-	var threads []session.Located
-	return p.attempt(func() (err error) { threads, err = l.remarks.room.Locate(l.resolved); return err }, func(p *pane) tea.Cmd {
+	return fetch(p, func() ([]session.Located, error) { return l.remarks.room.Locate(l.resolved) }, func(p *pane, threads []session.Located) tea.Cmd {
 		l.threads = threads
 		l.Chosen = max(0, min(l.Chosen, len(threads)-1))
-		p.ui.sheets.open(l)
-		return nil
+		return p.openSheet(l)
 	})
 }
 

@@ -69,8 +69,7 @@ func openFolderReplace(p *pane) tea.Cmd {
 		s.query = editor.Query{Text: text}
 	}
 	s.fields = [2]panels.Field{panels.NewField(s.query.Text), panels.NewField("")}
-	p.ui.sheets.open(s)
-	return nil
+	return p.openSheet(s)
 }
 
 func (s *folderReplace) request() replaceRequest { return replaceRequest{s.query, s.fields[1].Text()} }

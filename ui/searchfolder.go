@@ -68,8 +68,7 @@ func openFolderSearch(p *pane) tea.Cmd {
 	}
 	s.Field = panels.NewField(s.query.Text)
 	p.ui.lastSearch = s
-	p.ui.sheets.open(s)
-	return nil
+	return p.openSheet(s)
 }
 
 func (s *folderSearch) refresh(ctx context.Context, p *pane) tea.Cmd {

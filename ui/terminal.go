@@ -44,18 +44,6 @@ var _ dock = (*terminalPane)(nil)
 
 func terminalsOf(p *pane) *terminalPane { return featureOf[*terminalPane](p.ui) }
 
-// whenSignalled runs an outcome at a signal, unless ctx ends first.
-func whenSignalled(ctx context.Context, signal <-chan struct{}, then forScreen) tea.Cmd {
-	return func() tea.Msg {
-		select {
-		case <-signal:
-			return then
-		case <-ctx.Done():
-			return nil
-		}
-	}
-}
-
 // start keeps the list up to date, and is called again at each change.
 func (t *terminalPane) start(p *pane) tea.Cmd {
 	if t.all == nil {
