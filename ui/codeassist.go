@@ -288,8 +288,8 @@ func (c *code) assistBox(p *pane) ([]line, image.Rectangle) {
 		rows = described(p, c.description, boxColumns)
 	}
 	if s := c.signature(); s.Text != "" {
-		before, cut := p.Tail(s.Text[:s.From], boxColumns/2)
-		rows = append(rows, lineOf(plain(" "+when(cut > 0, "…")+before), pen{Fg: t.Accent.Fg}.Over(theme.Bold).Of(s.Text[s.From:s.To]), plain(s.Text[s.To:])))
+		before := p.Ending(s.Text[:s.From], boxColumns/2)
+		rows = append(rows, lineOf(plain(" "+before), pen{Fg: t.Accent.Fg}.Over(theme.Bold).Of(s.Text[s.From:s.To]), plain(s.Text[s.To:])))
 	}
 	if m := c.menu; m != nil && len(m.shown) > 0 {
 		rows, x = append(rows, m.rows(p, min(boxRows, room-len(rows)))...), x-p.Canvas.Width(m.letters)

@@ -97,8 +97,8 @@ func (s *placeList) lines(p *pane, height int) []line {
 	head := []line{p.Title(s.title, s.Position(len(s.shown))), s.Line(&p.Display, ">", note, true)}
 	return s.Lines(&p.Display, height, head, len(s.shown), func(i int) line {
 		place := s.shown[i]
-		name, dropped := p.Tail(placeName(place)+":"+strconv.Itoa(place.Line+1), p.Canvas.Columns*2/5)
-		row := lineOf(p.Theme.Dim.Of(when(dropped > 0, "…")+name+"  "), plain(place.Label))
+		name := p.Ending(placeName(place)+":"+strconv.Itoa(place.Line+1), p.Canvas.Columns*2/5)
+		row := lineOf(p.Theme.Dim.Of(name+"  "), plain(place.Label))
 		if place.Severity != 0 {
 			row.Left = slices.Insert(row.Left, 0, severityMark(p.Theme, place.Severity), plain(" "))
 		}

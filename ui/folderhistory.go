@@ -63,8 +63,8 @@ func (c *catalogue) lines(p *pane, height int) []line {
 
 func (r record) line(p *pane) line {
 	note := " " + p.Canvas.Shorten(r.note, p.Canvas.Columns/2) + " "
-	text, dropped := p.Tail(r.text, p.Canvas.Columns-4-p.Canvas.Width(note))
-	return line{Left: []span{plain(when(dropped > 0, "…") + text)}, Right: []span{p.Theme.Dim.Of(note)}}
+	text := p.Ending(r.text, p.Canvas.Columns-4-p.Canvas.Width(note))
+	return line{Left: []span{plain(text)}, Right: []span{p.Theme.Dim.Of(note)}}
 }
 
 func (c *catalogue) hints(*pane) []key.Binding {

@@ -271,8 +271,7 @@ func requestLines(p *pane, r session.Request, chosen bool) []line {
 }
 
 func peerLine(p *pane, who peer) line {
-	path, dropped := p.Tail(who.Path, p.Canvas.Columns/3)
-	path = when(dropped > 0, "…") + path
+	path := p.Ending(who.Path, p.Canvas.Columns/3)
 	where := fmt.Sprintf(" line %d ", who.line+1)
 	switch {
 	case who.Apart && p.ui.folder != nil:

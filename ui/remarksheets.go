@@ -234,8 +234,7 @@ func (l *threadList) lines(p *pane, height int) []line {
 	lines := []line{p.Title(title, fmt.Sprintf("%d of %d", l.Chosen+1, len(l.threads)))}
 	lines = append(lines, l.Rows(&p.Display, len(l.threads), max(1, height/3), func(i int) line {
 		t := l.threads[i]
-		place, dropped := p.Tail(placeOfThread(t), p.Canvas.Columns/3)
-		place = when(dropped > 0, "…") + place + "  "
+		place := p.Ending(placeOfThread(t), p.Canvas.Columns/3) + "  "
 		replies := when(len(t.Remarks) > 1, " +"+strconv.Itoa(len(t.Remarks)-1)+" ")
 		text := p.Canvas.Shorten(gist(t.Remarks[0]), max(1, p.Canvas.Columns-4-p.Canvas.Width(place+replies)))
 		return line{Left: []span{p.Theme.Dim.Of(place), plain(text)}, Right: []span{p.Theme.Dim.Of(replies)}}

@@ -275,9 +275,9 @@ func (s *folderReplace) lines(p *pane, height int) []line {
 	return s.Lines(&p.Display, height, head, len(changes), func(i int) line {
 		c, t := changes[i], p.Theme
 		spaced := func(text string) string { return strings.ReplaceAll(strings.ToValidUTF8(text, ""), "\t", " ") }
-		path, dropped := p.Tail(s.preview.drafts[c.draft].Path+":"+strconv.Itoa(c.line+1), p.Canvas.Columns/3)
-		before, cut := p.Tail(spaced(c.before), p.Canvas.Columns/4)
-		row := lineOf(t.Dim.Of(when(dropped > 0, "…")+path+"  "), plain(when(cut > 0, "…")+before))
+		path := p.Ending(s.preview.drafts[c.draft].Path+":"+strconv.Itoa(c.line+1), p.Canvas.Columns/3)
+		before := p.Ending(spaced(c.before), p.Canvas.Columns/4)
+		row := lineOf(t.Dim.Of(path+"  "), plain(before))
 		if c.leftOut {
 			row.Left, row.Right = append(row.Left, plain(spaced(c.old+c.after))), []span{t.Dim.Of(" left out ")}
 			return row

@@ -229,9 +229,9 @@ func (s *folderSearch) lines(p *pane, height int) []line {
 	}
 	return s.Lines(&p.Display, height, head, len(s.run.hits), func(i int) line {
 		h, spaced := s.run.hits[i], func(text string) string { return strings.ReplaceAll(text, "\t", " ") }
-		path, dropped := p.Tail(h.path+":"+strconv.Itoa(h.Line+1), p.Canvas.Columns*2/5)
-		before, cut := p.Tail(spaced(strings.TrimLeft(h.Before, " \t")), p.Canvas.Columns/3)
-		return lineOf(p.Theme.Dim.Of(when(dropped > 0, "…")+path+"  "), plain(when(cut > 0, "…")+before),
+		path := p.Ending(h.path+":"+strconv.Itoa(h.Line+1), p.Canvas.Columns*2/5)
+		before := p.Ending(spaced(strings.TrimLeft(h.Before, " \t")), p.Canvas.Columns/3)
+		return lineOf(p.Theme.Dim.Of(path+"  "), plain(before),
 			p.Theme.Match.Of(spaced(h.Match)), plain(spaced(h.After)))
 	})
 }

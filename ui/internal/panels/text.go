@@ -76,6 +76,14 @@ func (d *Display) Tail(path string, columns int) (rest string, dropped int) {
 	return path[dropped:], dropped
 }
 
+// Ending is Tail, with "…" in place of what went.
+func (d *Display) Ending(path string, columns int) string {
+	if rest, dropped := d.Tail(path, columns); dropped > 0 {
+		return "…" + rest
+	}
+	return path
+}
+
 // Progress is a bar of ten columns.
 func (d *Display) Progress(p screen.Pen, percent int) []span {
 	return d.Canvas.Lines(d.Theme.Progress(p, 10).ViewAs(float64(percent/10) / 10))[0].Left
