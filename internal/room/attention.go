@@ -19,8 +19,8 @@ const (
 	maxSightID       = 32
 )
 
-func init() {
-	newParts = append(newParts, func(f *Folder) (part, error) { return &attention{folder: f, theirs: map[string][]gaze{}}, nil })
+func newAttention(f *Folder) (part, error) {
+	return &attention{folder: f, theirs: map[string][]gaze{}}, nil
 }
 
 // attention tells the peers where the screens of this process look, and knows where theirs do.

@@ -18,8 +18,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/coauthor"
 )
 
-func init() { newParts = append(newParts, newCheckouts) }
-
 const (
 	gitChannel    = "git"
 	maxBranchName = 100

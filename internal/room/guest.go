@@ -133,10 +133,10 @@ func (g guestRoom) hide(err error) error {
 
 type guestFolder struct{ guestRoom }
 
-func (guestFolder) Root() string                                 { return "" }
-func (guestFolder) Waiting() []session.Waiting                   { return nil }
-func (guestFolder) Missed() []session.Change                     { return nil }
-func (guestFolder) Seen()                                        {}
+func (guestFolder) Root() string               { return "" }
+func (guestFolder) Waiting() []session.Waiting { return nil }
+func (guestFolder) Missed() []session.Change   { return nil }
+
 func (guestFolder) Share(...string) error                        { return errGuest }
 func (guestFolder) Accept(_, _ string) error                     { return errGuest }
 func (guestFolder) Removed() ([]session.RemovedFile, error)      { return nil, errGuest }

@@ -39,7 +39,7 @@ func (l *loneFile) watch(ctx context.Context) <-chan struct{} {
 	if l.keeper.document.room.options.Disk == nil {
 		return textfile.Watch(ctx, l.keeper.path)
 	}
-	touched, _ := textfile.Poll(ctx, l.keeper.path) // it cannot fail
+	touched := textfile.Poll(ctx, l.keeper.path)
 	return touched
 }
 

@@ -22,8 +22,6 @@ import (
 	diffs "github.com/esbt-edit/esbt-edit/internal/text/changes"
 )
 
-func init() { newParts = append(newParts, newMissed) }
-
 const (
 	missedKey    = "missed:" // and a file's ID
 	missedFormat = 1

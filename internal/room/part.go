@@ -14,8 +14,8 @@ type part interface {
 	close() error
 }
 
-// newParts makes each part, once the room has loaded. Each file adds to it in its init.
-var newParts []func(*Folder) (part, error)
+// newParts makes each part, once the room has loaded.
+var newParts = []func(*Folder) (part, error){newAttention, newCheckouts, newMissed, newRoomRemarks, newTerminals}
 
 // partOf returns a room's part of one type.
 func partOf[P part](f *Folder) P {

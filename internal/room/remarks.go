@@ -18,10 +18,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/room/remarks"
 )
 
-func init() {
-	newParts = append(newParts, func(f *Folder) (part, error) { return newRoomRemarks(f) })
-}
-
 // roomRemarks is the shell around a room's remarks.Book.
 type roomRemarks struct {
 	folder  *Folder
@@ -59,7 +55,7 @@ type remarksMoment struct {
 	listing, lineage uint64
 }
 
-func newRoomRemarks(f *Folder) (*roomRemarks, error) {
+func newRoomRemarks(f *Folder) (part, error) {
 	book, unread, err := loadRemarks(f.store)
 	if err != nil {
 		return nil, err

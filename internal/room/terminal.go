@@ -9,12 +9,10 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/room/terminals"
 )
 
-func init() {
-	newParts = append(newParts, func(f *Folder) (part, error) {
-		return terminalPart{terminals.New(terminals.Options{
-			DataDir: f.options.DataDir, Name: f.options.Network.Name, Send: f.send, Flush: f.writeAll, Viewer: f.texts.viewer.Load,
-		})}, nil
-	})
+func newTerminals(f *Folder) (part, error) {
+	return terminalPart{terminals.New(terminals.Options{
+		DataDir: f.options.DataDir, Name: f.options.Network.Name, Send: f.send, Flush: f.writeAll, Viewer: f.texts.viewer.Load,
+	})}, nil
 }
 
 type terminalPart struct{ hub *terminals.Hub }

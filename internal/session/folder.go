@@ -70,9 +70,8 @@ type Folder interface {
 	Accept(path, text string) error
 
 	// Missed lists what Status.Missed counts: the files that others changed while I
-	// was away, in the order of their paths. Opening a file takes it off, and Seen clears the list.
+	// was away, in the order of their paths. Opening a file takes it off.
 	Missed() []Change
-	Seen()
 
 	// Removed lists the removed files that can be brought back, the latest first.
 	Removed() ([]RemovedFile, error)

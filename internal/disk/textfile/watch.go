@@ -41,9 +41,7 @@ func Watch(ctx context.Context, path string) <-chan struct{} {
 
 // Poll is Watch without the system's events, and so up to half a second later.
 // It suits many files: Linux gives all of a user's programs 128 watchers to share.
-func Poll(ctx context.Context, path string) (<-chan struct{}, error) {
-	return watch(ctx, path, nil), nil
-}
+func Poll(ctx context.Context, path string) <-chan struct{} { return watch(ctx, path, nil) }
 
 func watch(ctx context.Context, path string, events *fsnotify.Watcher) <-chan struct{} {
 	w := &watcher{path: path, events: events, changed: pulse.NewSignal()}

@@ -22,10 +22,7 @@ func (s *Session) watch() {
 	s.protected.Store(textfile.Protected(s.path))
 	ctx, cancel := context.WithCancel(context.Background())
 	s.stopWatch = cancel
-	changes, err := textfile.Poll(ctx, s.path)
-	if err != nil {
-		return // a save still looks before it overwrites
-	}
+	changes := textfile.Poll(ctx, s.path)
 	go func() {
 		defer crash.Guard()
 		for {
