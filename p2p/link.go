@@ -35,7 +35,6 @@ type link struct {
 	conn    network.Conn
 	id      peer.ID
 	from    netip.Addr
-	hello   wire.Hello
 	since   time.Time
 	greeted bool // by us
 	path    path
@@ -119,7 +118,7 @@ func (n *Node) startLink(s network.Stream, hello wire.Hello) {
 	conn := s.Conn()
 	l := &link{
 		conn: conn, id: conn.RemotePeer(), from: transport.AddrPort(conn.RemoteMultiaddr()).Addr(),
-		hello: hello, Visitor: n.visitor(conn, hello), since: time.Now(),
+		Visitor: n.visitor(conn, hello), since: time.Now(),
 		queue: make(chan wire.Frame, 64), opened: make(chan struct{}), greeted: s.Stat().Direction == network.DirOutbound,
 		asking: make(slots, maxAsks), answering: make(slots, maxAsks),
 	}

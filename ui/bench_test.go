@@ -10,6 +10,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/editor"
+	"github.com/esbt-edit/esbt-edit/internal/cli/config"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
@@ -112,7 +113,7 @@ func BenchmarkFirstFrame(b *testing.B) {
 	if err := room.doc.Insert(0, goSource(b)); err != nil {
 		b.Fatal(err)
 	}
-	c := DefaultConfig()
+	c := config.Default()
 	b.ReportAllocs()
 	for b.Loop() {
 		newModel(b.Context(), Seat{Documents: []Document{{Session: room}}, Config: c}).Update(tea.WindowSizeMsg{Width: 120, Height: 40})

@@ -12,11 +12,8 @@ import (
 	"github.com/esbt-edit/esbt-edit/ui/internal/screen"
 )
 
-// Config is the settings of the config file. One without Keys stands for DefaultConfig.
+// Config is the settings of the config file. One without Keys stands for an empty file.
 type Config = config.Config
-
-// DefaultConfig returns the settings of an empty config file.
-func DefaultConfig() Config { return config.Default() }
 
 func orDefault(c Config) Config {
 	if c.Keys == nil {

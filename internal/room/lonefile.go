@@ -39,8 +39,7 @@ func (l *loneFile) watch(ctx context.Context) <-chan struct{} {
 	if l.keeper.document.room.options.Disk == nil {
 		return textfile.Watch(ctx, l.keeper.path)
 	}
-	touched := textfile.Poll(ctx, l.keeper.path)
-	return touched
+	return textfile.Poll(ctx, l.keeper.path)
 }
 
 func (l *loneFile) claim() doc.Claimed {

@@ -103,14 +103,13 @@ func (h *Host) identify(ctx context.Context, addr ma.Multiaddr) (peer.ID, error)
 // Reach is the outcome of one handshake of a Probe.
 type Reach struct {
 	Transport string // "TCP" or "QUIC"
-	Addr      string
 	Took      time.Duration
 	Err       error
 }
 
 // Probe tries a libp2p handshake on each of a's transports and IPs. It says nothing of any room.
 func Probe(ctx context.Context, a Address) []Reach {
-	failed := func(err error) []Reach { return []Reach{{Transport: "TCP", Addr: a.String(), Err: err}} }
+	failed := func(err error) []Reach { return []Reach{{Transport: "TCP", Err: err}} }
 	addrs, err := Resolve(ctx, a)
 	if err != nil {
 		return failed(err)
@@ -124,7 +123,7 @@ func Probe(ctx context.Context, a Address) []Reach {
 	for i, addr := range addrs {
 		start := time.Now()
 		_, err := h.Identify(ctx, addrs[i:i+1])
-		reaches[i] = Reach{"TCP", AddrPort(addr).String(), time.Since(start), err}
+		reaches[i] = Reach{"TCP", time.Since(start), err}
 		if IsQUIC(addr) {
 			reaches[i].Transport = "QUIC"
 		}

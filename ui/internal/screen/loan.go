@@ -15,6 +15,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
+	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/terminal"
 )
 
@@ -59,7 +60,7 @@ type loan struct {
 	terminal.Terminal
 	ctx      context.Context
 	borrower terminal.Borrower
-	suspend  chan struct{}
+	suspend  pulse.Signal
 	unwatch  func()
 
 	mu       sync.Mutex
@@ -73,7 +74,7 @@ func Lend(ctx context.Context, borrower terminal.Borrower) (terminal.Loan, error
 	if err != nil {
 		return nil, err
 	}
-	l := &loan{Terminal: t, ctx: ctx, borrower: borrower, suspend: make(chan struct{}, 1)}
+	l := &loan{Terminal: t, ctx: ctx, borrower: borrower, suspend: pulse.NewSignal()}
 	if err := l.take(); err != nil {
 		t.Close()
 		return nil, err
@@ -180,12 +181,7 @@ func (l *loan) Write(output []byte) (int, error) {
 	return l.Out.Write(output)
 }
 
-func (l *loan) Suspend() {
-	select {
-	case l.suspend <- struct{}{}:
-	default:
-	}
-}
+func (l *loan) Suspend() { l.suspend.Raise() }
 
 func (l *loan) Close() {
 	l.unwatch()
