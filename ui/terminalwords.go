@@ -58,7 +58,7 @@ func (t *terminalPane) state(p *pane) span {
 // audience counts the watchers if their names take more than so many columns.
 func (t *terminalPane) audience(p *pane, columns int) string {
 	typist := when(t.Typist != "", shortName(t.Typist)+" can type · ")
-	names := strings.Join(t.Watchers, ", ")
+	names := strings.Join(slices.Compact(slices.Sorted(slices.Values(t.Watchers))), ", ") // one person may have several terminals
 	switch {
 	case p.ui.roomBuffer() == nil || t.gone:
 		return ""
