@@ -42,6 +42,7 @@ func TestSomeoneWhoWasAwayForAllOfALongPastMergesRightly(t *testing.T) {
 	home, away, near := newRig(t, 1, Stored{}), newRig(t, 2, Stored{}), newRig(t, 3, Stored{})
 	home.replace(0, 0, top+"soon gone\nend\n")
 	away.fetchFrom(home)
+	early := away.Version()
 	away.replace(strings.Index(top, "1"), 1, "3")
 	away.replace(0, 0, "a new ")
 	home.replace(len(top), len("soon gone\n"), "")
@@ -71,6 +72,12 @@ func TestSomeoneWhoWasAwayForAllOfALongPastMergesRightly(t *testing.T) {
 	home.fetchFrom(away)
 	away.fetchFrom(home)
 	near.fetchFrom(away)
+	home.effects = nil
+	if home.remember(1, early); len(home.effects) == 0 {
+		t.Error("an early state was not stored")
+	} else if _, size := storedNotes(home.effects); size > whole/4 {
+		t.Errorf("an early state takes %d bytes", size)
+	}
 	want := "a new title\nkept\n<<<<<<< person1\nsize = 2\n=======\nsize = 3\n>>>>>>> person2\nalso kept\n" + fmt.Sprintln("launch", launches-1) + "end\nmore\n"
 	for _, r := range []*rig{home, away, near} {
 		if got := r.editor.String(); got != want || !r.Version().Equal(home.Version()) {

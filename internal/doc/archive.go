@@ -119,13 +119,17 @@ func (m *Machine) forNote(v crdt.Version) version {
 		newest := a.entries[len(a.entries)-1]
 		before, entry.order = a.whole(version{archived: newest.sum}), newest.order+1
 	}
+	difference := before.Xor(v)
+	if isLong(difference) && !isLong(v) { // as from someone who was long away; the way there and back would cost two long versions
+		return version{Version: v}
+	}
 	if before.Empty() { // whatever is there cannot be read
 		for _, lost := range a.entries {
 			a.stale = append(a.stale, lost.sum)
 		}
 		a.entries = nil
 	}
-	entry.from, entry.difference = before.Sum(), encodeVersion(before.Xor(v))
+	entry.from, entry.difference = before.Sum(), encodeVersion(difference)
 	a.entries, a.known = append(a.entries, entry), v
 	m.emit(entry.note())
 	return version{archived: entry.sum}
