@@ -72,10 +72,10 @@ func TestSomeoneWhoWasAwayForAllOfALongPastMergesRightly(t *testing.T) {
 	home.fetchFrom(away)
 	away.fetchFrom(home)
 	near.fetchFrom(away)
-	home.effects = nil
-	if home.remember(1, early); len(home.effects) == 0 {
+	home.Machine.effects = nil
+	if home.remember(1, early); len(home.Machine.effects) == 0 {
 		t.Error("an early state was not stored")
-	} else if _, size := storedNotes(home.effects); size > whole/4 {
+	} else if _, size := storedNotes(home.Machine.effects); size > whole/4 {
 		t.Errorf("an early state takes %d bytes", size)
 	}
 	want := "a new title\nkept\n<<<<<<< person1\nsize = 2\n=======\nsize = 3\n>>>>>>> person2\nalso kept\n" + fmt.Sprintln("launch", launches-1) + "end\nmore\n"

@@ -13,6 +13,8 @@ const (
 	archivePrefix = "version:"
 	// shortVersion is the most spans of a version that a note holds by itself.
 	shortVersion = 16
+	// shortDifference is in bytes.
+	shortDifference = 512
 )
 
 // archive keeps the long versions that stored notes name by their sums. Each is kept as its
@@ -136,6 +138,7 @@ func (m *Machine) forNote(v crdt.Version) version {
 }
 
 // sweepArchive drops the entries that no note names any more. The next one takes over the difference first.
+// A long one stays until the next is about as long, or it would be written again with every state.
 func (m *Machine) sweepArchive() {
 	a := &m.memory.archive
 	for _, sum := range a.stale {
@@ -155,7 +158,7 @@ func (m *Machine) sweepArchive() {
 		needed[change.Base.archived] = true
 	}
 	for i := len(a.entries) - 2; i >= 0; i-- {
-		if gone, next := a.entries[i], &a.entries[i+1]; !needed[gone.sum] {
+		if gone, next := a.entries[i], &a.entries[i+1]; !needed[gone.sum] && len(gone.difference) <= 2*len(next.difference)+shortDifference {
 			next.from, next.difference = gone.from, encodeVersion(differenceOver(a.entries[i:i+2]))
 			m.emit(next.note(), StoreNote{Key: archiveKey(gone.sum)})
 			a.entries = slices.Delete(a.entries, i, i+1)
