@@ -78,7 +78,9 @@ func (k *keeper) ignoreOwnSave(base *doc.Snapshot, seen *doc.Looked) {
 	switch {
 	case k.echo != nil && k.echo.Text == text:
 	case k.editors.IsSave(k.fileID, write, onDisk):
-		k.echoLogged.Do(func() { k.document.room.log.Info("an outside editor's saves count as no edits", "file", k.disk.name()) })
+		k.echoLogged.Do(func() {
+			k.document.folder.log.Info("an outside editor's saves count as no edits", "file", k.disk.name())
+		})
 	case k.echo == nil && !k.editors.MaySave(k.fileID, info.ModTime()):
 		return
 	case !k.unchanged() && (!write.Replaced || !k.inPlace(info)):

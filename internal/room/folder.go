@@ -3,29 +3,40 @@ package room
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
+	"log/slog"
 	"sync"
 	"sync/atomic"
 	"time"
 
+	"github.com/esbt-edit/esbt-edit/internal/background/crash"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/doc"
 	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/project"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
+	"github.com/esbt-edit/esbt-edit/p2p"
 )
 
 // ErrFolderOpen refuses a folder that another room keeps.
 var ErrFolderOpen = errors.New("another esbt-edit on this machine keeps it in another room or data folder: quit that one, or run esbt-edit in that folder with no --room to take part")
 
-// Folder is an open room of many files: the shell around one project.Machine.
+// Folder is an open room, of one text or of many files: the shell around one project.Machine.
 //
 // Its locks come in this order: texts.loading, home.moving, mu. A document's lock also comes before mu.
 type Folder struct {
-	*common
+	options Options
+	site    uint64 // of what is typed on the screen, in any file
+	log     *slog.Logger
+	store   *store.Store
+	journal *journal
+	notices *notices
+	guests  GuestHost // nil in a process that takes none
+
 	claims  []*claim
 	home    *home    // nil if the files are only in the store
 	only    *oneText // nil in a folder
@@ -45,6 +56,16 @@ type Folder struct {
 	waitingAsOf uint64 // the listing that shown.waiting is about
 	shown       atomic.Pointer[folderStatus]
 
+	node           p2p.Network
+	joinErr        error
+	joined         chan struct{} // closed once node or joinErr is set
+	networkChanged pulse.Signal
+	beganAsViewer  bool
+	offTopic       atomic.Bool // a text has changed in a way that no broadcast carries
+
+	ctx                 context.Context
+	stop                context.CancelFunc
+	workers             sync.WaitGroup
 	connecting          sync.WaitGroup
 	failed, foundFolder pulse.Signal
 }
@@ -82,14 +103,18 @@ func load(options Options, only *oneText) (*Folder, error) {
 	if err := checkFolder(options); err != nil {
 		return nil, err
 	}
-	c, err := openCommon(options)
+	stored, err := openStore(options)
 	if err != nil {
 		return nil, err
 	}
 	f := &Folder{
-		common: c, only: only, timer: time.NewTimer(time.Hour), jobs: make(chan project.Job, 1),
+		options: options, site: member.SiteFor(options.Network.Name, filesite.ForTyping()), log: options.Network.Log,
+		store: stored, notices: newNotices(options.Network.Log), only: only, timer: time.NewTimer(time.Hour), jobs: make(chan project.Job, 1),
 		failed: pulse.NewSignal(), foundFolder: pulse.NewSignal(),
+		joined: make(chan struct{}), networkChanged: pulse.NewSignal(),
 	}
+	f.journal = newJournal(stored, f.notices)
+	f.ctx, f.stop = context.WithCancel(context.Background())
 	f.texts, f.peers, f.outside = newTexts(f), newFolderPeers(f), newOutside(f)
 	f.joinOwn()
 	f.trimmer = newTrimmer(f)
@@ -103,9 +128,21 @@ func load(options Options, only *oneText) (*Folder, error) {
 	return f, nil
 }
 
+func openStore(options Options) (*store.Store, error) {
+	name := cmp.Or(options.Name, options.Network.Room)
+	// Both may wait for the disk. A failure of the key is reported when it is asked for again.
+	var key sync.WaitGroup
+	defer key.Wait()
+	if _, err := store.CheckName(name); err == nil {
+		key.Go(func() { _, _ = store.DeviceKey(options.DataDir) })
+	}
+	return store.Open(options.DataDir, name)
+}
+
 // FoundFolder signals that the room, which is empty and has no file here, is a folder at a peer. Close it, and use OpenFolder.
 func (f *Folder) FoundFolder() <-chan struct{} { return f.foundFolder }
 
+// abandon undoes a start that failed.
 func (f *Folder) abandon(cause error) error {
 	defer f.releaseClaims()
 	cause = errors.Join(cause, f.closeParts())
@@ -113,7 +150,14 @@ func (f *Folder) abandon(cause error) error {
 		t.stop()
 		t.workers.Wait()
 	}
-	return f.common.abandon(cause)
+	f.stop()
+	f.workers.Wait()
+	return errors.Join(cause, f.store.Close())
+}
+
+// begin runs work until the room stops.
+func (f *Folder) begin(work func(context.Context)) {
+	f.workers.Go(crash.Guarded(func() { work(f.ctx) }))
 }
 
 func (f *Folder) claim(path, what string) error {
@@ -186,19 +230,6 @@ func (f *Folder) start() error {
 		return f.only.open(f)
 	}
 	return nil
-}
-
-// checkStore reads the contents at a fifth of a core, since that would hold up a large start. Failed tells of damage.
-func (f *Folder) checkStore(ctx context.Context) {
-	const burst = 2 * time.Millisecond
-	began := time.Now()
-	_ = f.store.CheckContents(func() bool {
-		if worked := time.Since(began); worked > burst {
-			time.Sleep(4 * min(worked, 10*burst))
-			began = time.Now()
-		}
-		return ctx.Err() == nil
-	})
 }
 
 // Failed signals that the store has proved damaged, or that the network could not start. Close the room, which returns the cause.
@@ -310,53 +341,6 @@ func (f *Folder) statusChanged(status *folderStatus) {
 	}
 	f.notices.post(openQuestion, logged)
 	f.notices.changed.Raise()
-}
-
-func (f *Folder) maintain(ctx context.Context) {
-	var listed uint64
-	chores := []*chore{
-		{do: f.journal.syncIfNeeded, every: flushInterval},
-		{do: func() error { return f.storeHeldBack(&listed) }, every: time.Second},
-	}
-	if f.only != nil {
-		chores = append(chores, &chore{do: f.only.readOtherProcesses}, &chore{do: func() error { f.peers.meetAll(); return nil }, every: time.Second})
-	}
-	for tick := pulse.After(pulse.Step); ; {
-		select {
-		case <-ctx.Done():
-			return
-		case <-f.networkChanged:
-		case now := <-tick:
-			tick = pulse.After(pulse.Step)
-			f.doChores(chores, now)
-		}
-		if viewer := f.node.Status().Viewer; viewer != f.texts.viewer.Load() {
-			if !viewer { // what is in the folder by now was written in private
-				f.takeInDisk(scanPatience)
-			}
-			f.texts.viewer.Store(viewer)
-			f.texts.roleChanged(viewer)
-			f.tell(project.RoleChanged{Viewer: viewer})
-		}
-	}
-}
-
-// storeHeldBack keeps what is held back where `esbt-edit files` can read it.
-func (f *Folder) storeHeldBack(listed *uint64) error {
-	status := f.shown.Load()
-	if f.home == nil || status.Listing == *listed || !status.Settled {
-		return nil
-	}
-	var held []session.Entry
-	f.query(func(m *project.Machine) { held = m.HeldBack() })
-	encoded, _ := json.Marshal(held) // plain values
-	if stored, err := f.store.Setting(heldBackKey); err != nil || string(stored) != string(encoded) {
-		if err := f.store.SetSetting(heldBackKey, encoded); err != nil {
-			return err
-		}
-	}
-	*listed = status.Listing
-	return nil
 }
 
 // takeInDisk brings the latest outside changes into the room. Whatever is wrong with a file, its next save meets it again.

@@ -15,7 +15,7 @@ import (
 
 // openFile is one participant's session of one of the room's texts.
 type openFile struct {
-	*common
+	session.People
 	participant *Participant
 	text        *text
 	screen      *Follower
@@ -51,7 +51,7 @@ func (p *Participant) openText(id manifest.ID, path string) (*openFile, error) {
 			return file, nil
 		}
 	}
-	file := &openFile{f.common, p, t, p.follow(t, pulse.NewSignal()), path}
+	file := &openFile{screen{f, p}, p, t, p.follow(t, pulse.NewSignal()), path}
 	f.here.mu.Lock()
 	defer f.here.mu.Unlock()
 	p.files = append(p.files, file)
@@ -125,22 +125,22 @@ func (o *openFile) Status() session.Status {
 
 func (o *openFile) Save(bool) error {
 	if o.text.retired.Load() {
-		return o.journal.sync()
+		return o.text.folder.journal.sync()
 	}
 	if paused := o.text.folder.shown.Load().Paused; paused != "" {
-		return errors.Join(o.text.explain(errors.New(paused)), o.journal.sync())
+		return errors.Join(o.text.explain(errors.New(paused)), o.text.folder.journal.sync())
 	}
 	err := o.text.save(doc.SaveAsked{}, savePatience)
 	if errors.Is(err, errAway) { // it may be on its way there
 		o.text.folder.settle(savePatience)
 		err = o.text.save(doc.SaveAsked{}, savePatience)
 	}
-	return errors.Join(err, o.journal.sync())
+	return errors.Join(err, o.text.folder.journal.sync())
 }
 
 func (o *openFile) Checkpoints() ([]session.Checkpoint, error) {
-	_ = o.journal.write() // it reports its own failure
-	states, err := o.store.StatesOf(o.text.id)
+	_ = o.text.folder.journal.write() // it reports its own failure
+	states, err := o.text.folder.store.StatesOf(o.text.id)
 	return CheckpointsOf(states), err
 }
 
@@ -154,9 +154,9 @@ func CheckpointsOf(states []store.State) []session.Checkpoint {
 }
 
 func (o *openFile) CheckpointText(id int64) (string, error) {
-	state, err := o.store.State(id)
+	state, err := o.text.folder.store.State(id)
 	if err != nil {
 		return "", err
 	}
-	return StateContent(o.store, state)
+	return StateContent(o.text.folder.store, state)
 }

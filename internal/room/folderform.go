@@ -26,7 +26,7 @@ func (t *text) byVersionControl() vcs.Conversion {
 
 func (t *text) lastSpelling() project.Spelling {
 	if t.file.SpeltAsContent() && t.first != nil {
-		if first, err := spelling(t.room.store, t.file); err == nil {
+		if first, err := spelling(t.folder.store, t.file); err == nil {
 			was, _ := describe(first, t.first, t.file.Spelling)
 			return was
 		}

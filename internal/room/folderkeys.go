@@ -20,9 +20,9 @@ func (t *text) vet(m *doc.Machine, typed crdt.Delta) (allowed crdt.Delta, takenB
 		refusal := fmt.Sprintf("a private key was taken out of %s, and not sent: put it in a file named *.key, or first run `esbt-edit files --share %s`",
 			t.name(), safetext.ShellWord(t.name()))
 		t.keyRefusal.Store(&refusal)
-		t.room.notices.post(news, refusal)
+		t.folder.notices.post(news, refusal)
 	} else if t.keyRefusal.Swap(nil) != nil {
-		t.room.notices.changed.Raise()
+		t.folder.notices.changed.Raise()
 	}
 	return allowed, takenBack
 }

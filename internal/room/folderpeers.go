@@ -48,7 +48,7 @@ type knownPeer struct {
 func newFolderPeers(f *Folder) *folderPeers {
 	return &folderPeers{
 		folder: f, changed: pulse.NewSignal(), changes: changes{folder: f}, pushes: pushes{folder: f},
-		presence: presence{room: f.common, places: map[string]place{}, theirEditors: map[string][]editor{}},
+		presence: presence{folder: f, places: map[string]place{}, theirEditors: map[string][]editor{}},
 		known:    map[string]knownPeer{}, links: map[string]*folderLink{}, fetching: map[manifest.ID]bool{},
 	}
 }

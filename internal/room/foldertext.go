@@ -28,7 +28,6 @@ var errAway = errors.New("it is not on disk just now")
 // text is one of a folder's texts while its document is in memory. It joins that document to the room, and is its keptFile.
 type text struct {
 	*document
-	folder  *Folder
 	id      manifest.ID
 	first   *doc.Snapshot // the state that content spells, or nil
 	content manifest.Hash // of its first bytes, which the store keeps
@@ -67,8 +66,8 @@ type text struct {
 
 // loadText comes after the machine has been told.
 func loadText(f *Folder, file project.File, inBulk bool) (*text, error) {
-	t := &text{folder: f, id: file.ID, content: file.Content, lastUsed: time.Now(), changedAt: time.Now()}
-	t.document = newDocument(f.common, t, suffixOf(file.ID))
+	t := &text{id: file.ID, content: file.Content, lastUsed: time.Now(), changedAt: time.Now()}
+	t.document = newDocument(f, t, suffixOf(file.ID))
 	t.keyGuard = keyguard.Guard{Site: filesite.ForTyping(), Path: t.guardedPath}
 	t.inBulk.Store(inBulk)
 	t.brought = file.Brought
@@ -159,13 +158,13 @@ func (t *text) stepped() {
 	if only := t.folder.only; only != nil {
 		only.noteLineage()
 	}
-	t.journaled.Store(t.room.journal.count.Load())
+	t.journaled.Store(t.folder.journal.count.Load())
 	if !t.unreported.Swap(true) {
 		t.folder.texts.stirred.Raise()
 	}
 }
 
-func (t *text) isStored() bool { return t.room.journal.written.Load() >= t.journaled.Load() }
+func (t *text) isStored() bool { return t.folder.journal.written.Load() >= t.journaled.Load() }
 
 // where is words to add to a notice, such as " in main.go".
 func (t *text) where() string {
@@ -236,7 +235,7 @@ func (*text) watch(context.Context) <-chan struct{} { return nil }
 func (t *text) claim() (result doc.Claimed) {
 	k := t.keeper
 	if t.file.Wanted && !t.file.Seeded { // its spelling came after it was loaded
-		if spelt, err := spelling(t.room.store, t.file); err == nil {
+		if spelt, err := spelling(t.folder.store, t.file); err == nil {
 			k.file = spelt
 		}
 	}
@@ -312,7 +311,7 @@ func (t *text) write(raw []byte, unchanged func() bool) error {
 }
 
 func (t *text) backUp(raw []byte) (string, error) {
-	dir, err := newBackup(t.room.options.DataDir)
+	dir, err := newBackup(t.folder.options.DataDir)
 	if err != nil {
 		return "", err
 	}

@@ -13,7 +13,7 @@ import (
 // between markers, but for the first. That goes as a file's change does: as keys, it would
 // cut into the version of a third peer who has yet to merge, since versions share characters.
 func (t *text) separateVersions() {
-	if !language.Generated(t.name()) || t.room.options.ReadOnly || t.folder.texts.viewer.Load() {
+	if !language.Generated(t.name()) || t.folder.options.ReadOnly || t.folder.texts.viewer.Load() {
 		return
 	}
 	now := t.snapshot()

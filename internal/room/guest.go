@@ -312,5 +312,5 @@ func (g guestFile) Save(bool) error {
 	if g.who.readOnly() || g.file.Save(false) == nil {
 		return nil
 	}
-	return g.hide(g.file.journal.sync())
+	return g.hide(g.who.folder.journal.sync())
 }

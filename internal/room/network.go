@@ -90,48 +90,48 @@ func (f *Folder) holding() (_ wire.RoomKind, empty bool) {
 	return wire.OneText, true
 }
 
-func (r *common) starter() p2p.Starter { return cmp.Or[p2p.Starter](r.options.Starter, p2p.LibP2P{}) }
+func (f *Folder) starter() p2p.Starter { return cmp.Or[p2p.Starter](f.options.Starter, p2p.LibP2P{}) }
 
-func (r *common) networkConfig() (config p2p.Config, err error) {
-	config = r.options.Network
-	config.Ledger = r.store
-	config.DeviceKey, err = store.DeviceKey(r.options.DataDir)
+func (f *Folder) networkConfig() (config p2p.Config, err error) {
+	config = f.options.Network
+	config.Ledger = f.store
+	config.DeviceKey, err = store.DeviceKey(f.options.DataDir)
 	return config, err
 }
 
 // isViewer asks the store, since the network has yet to start.
-func (r *common) isViewer() (bool, error) {
-	config, err := r.networkConfig()
+func (f *Folder) isViewer() (bool, error) {
+	config, err := f.networkConfig()
 	if err != nil {
 		return false, err
 	}
-	return r.starter().IsViewer(config)
+	return f.starter().IsViewer(config)
 }
 
 // network returns the node, or nil until it has started.
-func (r *common) network() p2p.Network {
+func (f *Folder) network() p2p.Network {
 	select {
-	case <-r.joined:
-		return r.node
+	case <-f.joined:
+		return f.node
 	default:
 		return nil
 	}
 }
 
 // awaitJoin returns once the network has started, or with the reason why it could not.
-func (r *common) awaitJoin() error {
-	<-r.joined
-	return r.joinErr
+func (f *Folder) awaitJoin() error {
+	<-f.joined
+	return f.joinErr
 }
 
 // send has the network take up a channel. One that has yet to start will take them all up by itself.
-func (r *common) send(channel string) {
-	if node := r.network(); node != nil {
+func (f *Folder) send(channel string) {
+	if node := f.network(); node != nil {
 		node.Changed(channel)
 	}
 }
 
-func (r *common) networkStirred() {
-	r.notices.changed.Raise()
-	r.networkChanged.Raise()
+func (f *Folder) networkStirred() {
+	f.notices.changed.Raise()
+	f.networkChanged.Raise()
 }

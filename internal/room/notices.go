@@ -129,3 +129,9 @@ func (n *notices) expire() {
 		n.changed.Raise()
 	}
 }
+
+func (f *Folder) warn(err error) {
+	if err != nil {
+		f.notices.post(news, err.Error())
+	}
+}

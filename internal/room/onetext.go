@@ -48,7 +48,7 @@ func (o *oneText) open(f *Folder) error {
 // keep gives the text its file, before its document starts.
 func (o *oneText) keep(t *text) error {
 	o.text = t
-	file := t.room.options.File
+	file := t.folder.options.File
 	if file == "" {
 		return nil
 	}
@@ -59,11 +59,11 @@ func (o *oneText) keep(t *text) error {
 	if t.keeper, err = newKeeper(t.document, file, canonical); err != nil {
 		return err
 	}
-	o.branch = &loneBranch{store: t.room.store, path: canonical}
+	o.branch = &loneBranch{store: t.folder.store, path: canonical}
 	spelling := &loneSpelling{text: t, branch: o.branch}
 	t.keeper.disk = &loneFile{loneBranch: o.branch, keeper: t.keeper}
 	t.keeper.speller = &speller{formKeeper: spelling, keeper: t.keeper}
-	return readSetting(t.room.store, spelling.key(), &spelling.spelling)
+	return readSetting(t.folder.store, spelling.key(), &spelling.spelling)
 }
 
 // noteLineage needs the document's lock. It comes before an edit is published, which must go under the lineage that it gave.
@@ -87,7 +87,7 @@ func lineageIn(s project.Standing) []byte {
 func (o *oneText) meet(peer, name string, lineage []byte) (together bool) {
 	o.query(func(m *doc.Machine) {
 		if err := o.stepLocked(doc.Met{Peer: peer, Name: name, Lineage: lineage}); err != nil {
-			o.room.log.Warn("staying apart", "peer", name, "reason", err)
+			o.folder.log.Warn("staying apart", "peer", name, "reason", err)
 		}
 		together = m.Together(peer)
 	})
@@ -106,7 +106,7 @@ func (o *oneText) isBlank() (blank bool) {
 
 // describe adds the text's part to the room's status.
 func (o *oneText) describe(status session.Status) session.Status {
-	status.File, status.Encoding = o.room.options.File, o.room.notices.read()[encodingName]
+	status.File, status.Encoding = o.folder.options.File, o.folder.notices.read()[encodingName]
 	status.PeerFile, status.Listing = o.status.Load().PeerFile, 0
 	for i := range status.Peers {
 		status.Peers[i].Path = ""
@@ -116,7 +116,7 @@ func (o *oneText) describe(status session.Status) session.Status {
 
 // tellStatus needs the document's lock.
 func (o *oneText) tellStatus(status doc.Status) {
-	notices := o.room.notices
+	notices := o.folder.notices
 	if o.elsewhere(status) != nil {
 		notices.report(fileProblem, nil) // the question says it
 	} else if o.fileOpened { // a file that cannot be kept at all is Open's error

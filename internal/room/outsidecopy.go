@@ -115,7 +115,7 @@ func (c *outsideCopy) Unsaved() string {
 		if q.Kind == doc.FileLostText || q.Kind == doc.FileRemoved {
 			cause = "it is paused"
 		}
-		return lead + cause + "; see `" + cmp.Or(c.text.room.options.AnswerCommand, "esbt-edit answer") + "`"
+		return lead + cause + "; see `" + cmp.Or(c.text.folder.options.AnswerCommand, "esbt-edit answer") + "`"
 	}
 	if status.Problem == nil || errors.Is(status.Problem, errAway) {
 		return ""

@@ -11,6 +11,21 @@ import (
 	"github.com/esbt-edit/esbt-edit/p2p"
 )
 
+// status is the part of Status that concerns no text.
+func (f *Folder) status() session.Status {
+	status, notices := f.networkStatus(), f.notices.read()
+	if status.Room != f.options.Network.Room {
+		status.SharedName = f.options.Network.Room
+	}
+	status.ReadOnly, status.Unlisted = f.options.ReadOnly, f.options.Network.NoDiscovery
+	status.Problem = cmp.Or(notices[writeProblem], notices[fileProblem], notices[storeProblem])
+	status.Notices = slices.Concat(f.notices.readNews(), session.Notices(notices[removalNews]), status.Notices, session.Notices(notices[lastingNotice]))
+	if f.guests != nil {
+		f.guests.Describe(&status)
+	}
+	return status
+}
+
 // networkStatus is the part of Status that concerns the room and the people in it.
 func (f *Folder) networkStatus() session.Status {
 	network := p2p.Status{Viewer: f.beganAsViewer}
@@ -97,58 +112,58 @@ func (p *folderPeers) placeOf(id string) (at place, isSomewhere bool) {
 }
 
 // Author names whoever wrote with this site, or returns "".
-func (r *common) Author(site uint64) string {
+func (f *Folder) Author(site uint64) string {
 	if filesite.Is(site) {
 		return "a file"
 	}
-	if site == r.site {
-		return r.options.Network.Name
+	if site == f.site {
+		return f.options.Network.Name
 	}
-	if node := r.network(); node != nil {
+	if node := f.network(); node != nil {
 		return node.Author(site)
 	}
 	return ""
 }
 
 // Admit answers a device's request to be let in.
-func (r *common) Admit(fingerprint string, yes bool) {
-	if node := r.network(); node != nil {
+func (f *Folder) Admit(fingerprint string, yes bool) {
+	if node := f.network(); node != nil {
 		node.Admit(fingerprint, yes)
 	}
 }
 
 // SetViewer makes a device a viewer, or with false a member.
-func (r *common) SetViewer(fingerprint string, viewer bool) error {
-	if err := r.awaitJoin(); err != nil {
+func (f *Folder) SetViewer(fingerprint string, viewer bool) error {
+	if err := f.awaitJoin(); err != nil {
 		return err
 	}
-	return r.node.SetViewer(fingerprint, viewer)
+	return f.node.SetViewer(fingerprint, viewer)
 }
 
 // RemoveDevice shuts a device out.
-func (r *common) RemoveDevice(fingerprint string) error {
-	if err := r.awaitJoin(); err != nil {
+func (f *Folder) RemoveDevice(fingerprint string) error {
+	if err := f.awaitJoin(); err != nil {
 		return err
 	}
-	return r.node.Remove(fingerprint)
+	return f.node.Remove(fingerprint)
 }
 
 // Revoke ends an invite.
-func (r *common) Revoke(id string) {
-	if node := r.network(); node != nil {
+func (f *Folder) Revoke(id string) {
+	if node := f.network(); node != nil {
 		node.Revoke(id)
 	}
-	if r.guests != nil {
-		r.warn(r.guests.Revoke(id))
+	if f.guests != nil {
+		f.warn(f.guests.Revoke(id))
 	}
 }
 
 // MarkRead takes an arrival off the status.
-func (r *common) MarkRead(id string) {
-	if node := r.network(); node != nil {
+func (f *Folder) MarkRead(id string) {
+	if node := f.network(); node != nil {
 		node.MarkRead(id)
 	}
-	if r.guests != nil {
-		r.guests.MarkRead(id)
+	if f.guests != nil {
+		f.guests.MarkRead(id)
 	}
 }
