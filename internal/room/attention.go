@@ -19,10 +19,6 @@ const (
 	maxSightID       = 32
 )
 
-func newAttention(f *Folder) (part, error) {
-	return &attention{folder: f, theirs: map[string][]gaze{}}, nil
-}
-
 // attention tells the peers where the screens of this process look, and knows where theirs do.
 type attention struct {
 	folder *Folder
@@ -69,8 +65,6 @@ func (m gazeMessages) Check() error {
 func (a *attention) addChannels(set *channel.Set) {
 	set.States = append(set.States, channel.State{Name: attentionChannel, Viewers: true, Get: a.encode, Hear: a.hear})
 }
-
-func (*attention) close() error { return nil }
 
 func (a *attention) encode() []byte {
 	a.mu.Lock()
@@ -159,7 +153,7 @@ var _ session.Attention = (*Gazer)(nil)
 
 // JoinAttention lets the participant lead and be led, until the Gazer's Leave.
 func (p *Participant) JoinAttention() *Gazer {
-	a := partOf[*attention](p.folder)
+	a := p.folder.attention
 	g := &Gazer{a, p, gaze{Gaze: session.Gaze{Peer: fmt.Sprint("here/", p.number)}, screen: rand.Uint64() | 1}}
 	defer a.changed()
 	a.mu.Lock()

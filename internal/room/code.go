@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/doc"
 	"github.com/esbt-edit/esbt-edit/internal/project"
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 )
@@ -23,7 +22,7 @@ func (f *Folder) SharesText(path string) bool {
 }
 
 // CopyOf returns the present state of such a text's document.
-func (f *Folder) CopyOf(path string) (copied *crdt.Doc, err error) {
+func (f *Folder) CopyOf(path string) (*crdt.Doc, error) {
 	id, shared := f.sharedText(path)
 	if !shared {
 		return nil, fmt.Errorf("%s: %w", path, project.ErrNoFile)
@@ -33,8 +32,7 @@ func (f *Folder) CopyOf(path string) (copied *crdt.Doc, err error) {
 		return nil, err
 	}
 	defer f.texts.done(t)
-	t.query(func(m *doc.Machine) { copied = m.Fork(0) })
-	return copied, nil
+	return t.fork(), nil
 }
 
 // Name is what the participant is called in the room.

@@ -82,8 +82,17 @@ func (d *document) start(stored doc.Stored) (err error) {
 
 func notePrefix(suffix string) string { return "sync" + suffix + ":" }
 
+func readNotes(s *store.Store, suffix string) (map[string][]byte, error) {
+	settings, err := s.Settings(notePrefix(suffix))
+	notes := map[string][]byte{}
+	for _, note := range settings {
+		notes[strings.TrimPrefix(note.Key, notePrefix(suffix))] = note.Value
+	}
+	return notes, err
+}
+
 func loadDocument(s *store.Store, suffix string) (doc.Stored, error) {
-	stored := doc.Stored{Text: crdt.New(0), Notes: map[string][]byte{}}
+	stored := doc.Stored{Text: crdt.New(0)}
 	deltas, err := s.Log(textLog + suffix).ReadNew()
 	if err != nil {
 		return stored, err
@@ -93,12 +102,8 @@ func loadDocument(s *store.Store, suffix string) (doc.Stored, error) {
 			return stored, fmt.Errorf("%s is damaged: %w", s.Path(), err)
 		}
 	}
-	notes, err := s.Settings(notePrefix(suffix))
-	if err != nil {
+	if stored.Notes, err = readNotes(s, suffix); err != nil {
 		return stored, err
-	}
-	for _, note := range notes {
-		stored.Notes[strings.TrimPrefix(note.Key, notePrefix(suffix))] = note.Value
 	}
 	stored.Lineages, err = s.Records(lineageRecord + suffix)
 	return stored, err

@@ -47,7 +47,7 @@ type Folder struct {
 	outside *outside
 	sockets sockets
 	trimmer *trimmer
-	parts   []part
+	parts
 
 	mu          sync.Mutex // never held over I/O
 	machine     *project.Machine
@@ -145,7 +145,7 @@ func (f *Folder) FoundFolder() <-chan struct{} { return f.foundFolder }
 // abandon undoes a start that failed.
 func (f *Folder) abandon(cause error) error {
 	defer f.releaseClaims()
-	cause = errors.Join(cause, f.closeParts())
+	f.closeParts()
 	for _, t := range f.texts.all() {
 		t.stop()
 		t.workers.Wait()
@@ -366,7 +366,7 @@ func (f *Folder) Close() error {
 	defer f.releaseClaims()
 	f.connecting.Wait()
 	f.sockets.close()
-	partsErr := f.closeParts()
+	f.closeParts()
 	f.takeInDisk(savePatience) // a last outside change can still reach the peers
 	networkErr := f.joinErr
 	if node := f.network(); node != nil {
@@ -374,7 +374,7 @@ func (f *Folder) Close() error {
 	}
 	f.peers.workers.Wait()
 	f.settle(savePatience)
-	fileErr := errors.Join(partsErr, f.texts.close())
+	fileErr := f.texts.close()
 	f.stop()
 	f.workers.Wait()
 	if f.home != nil {

@@ -40,7 +40,7 @@ func (f *Folder) workTree() (view *vcs.View, above string, err error) {
 // CatchUp moves this machine's branch forwards to the latest commit that a partner has pushed, and says what it did.
 // The commit comes from the branch's own remote. The room's files are left to the room, and git updates the others.
 func (f *Folder) CatchUp(ctx context.Context) (string, error) {
-	c := partOf[*checkouts](f)
+	c := f.checkouts
 	c.moving.Lock()
 	defer c.moving.Unlock()
 	defer c.stirred.Raise()

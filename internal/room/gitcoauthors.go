@@ -7,9 +7,7 @@ import (
 	"maps"
 	"path/filepath"
 	"slices"
-	"strings"
 
-	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/disk/vcs"
 	"github.com/esbt-edit/esbt-edit/internal/doc"
@@ -169,15 +167,6 @@ func (f *StoredFolder) writersOf(file uncommitted, committed, index map[string][
 		}
 	}
 	return names, nil
-}
-
-func readNotes(s *store.Store, suffix string) (map[string][]byte, error) {
-	settings, err := s.Settings(notePrefix(suffix))
-	notes := map[string][]byte{}
-	for _, note := range settings {
-		notes[strings.TrimPrefix(note.Key, notePrefix(suffix))] = note.Value
-	}
-	return notes, err
 }
 
 // creditsOf leaves out this machine's user. A device's own person counts before anyone who sits at another under that name.

@@ -77,7 +77,7 @@ type heardCheckout struct {
 	gitMessage
 }
 
-func newCheckouts(f *Folder) (part, error) {
+func newCheckouts(f *Folder) (*checkouts, error) {
 	people, err := readGitPeople(f.store)
 	c := &checkouts{
 		folder: f, stirred: pulse.NewSignal(), stop: func() {}, people: people,
@@ -92,11 +92,6 @@ func (c *checkouts) addChannels(set *channel.Set) {
 	ctx, cancel := context.WithCancel(c.folder.ctx)
 	c.stop = cancel
 	c.folder.begin(func(context.Context) { c.run(ctx) })
-}
-
-func (c *checkouts) close() error {
-	c.stop()
-	return nil
 }
 
 func (c *checkouts) encode() []byte {
@@ -227,7 +222,7 @@ func (m gitMessage) checkout(name string) session.Checkout {
 
 // CheckoutOf says where one of a status's Peers stands, or with nil where the participant does.
 func (p *Participant) CheckoutOf(peer *session.Peer) session.Checkout {
-	c := partOf[*checkouts](p.folder)
+	c := p.folder.checkouts
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if peer == nil {
@@ -242,7 +237,7 @@ func (p *Participant) CheckoutOf(peer *session.Peer) session.Checkout {
 
 // Ahead is a partner who has pushed commits that this machine's branch lacks, or zero.
 func (f *Folder) Ahead() session.Checkout {
-	c := partOf[*checkouts](f)
+	c := f.checkouts
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	return c.ahead

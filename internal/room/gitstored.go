@@ -95,7 +95,7 @@ func (c *checkouts) changePerson(device string, change func(*gitPerson)) {
 
 // OfferCredit gives the room the name and address that the participant chose here before, or else those of their config, if any.
 func (p *Participant) OfferCredit(configured string) {
-	c := partOf[*checkouts](p.folder)
+	c := p.folder.checkouts
 	c.mu.Lock()
 	chosen, hasChosen := c.people[thisDevice].Chosen[p.name]
 	c.mu.Unlock()
@@ -113,7 +113,7 @@ func (p *Participant) SetCredit(credit string, remember bool) error {
 	if !remember && p.name == p.folder.own.name {
 		return errors.New("this machine's user has the same name as you, so your text cannot be told from theirs")
 	}
-	c := partOf[*checkouts](p.folder)
+	c := p.folder.checkouts
 	if c.give(p.name, credit); remember {
 		c.changePerson(thisDevice, func(me *gitPerson) {
 			chosen := map[string]string{}
@@ -164,7 +164,7 @@ func (f *Folder) madeHere(now time.Time) (made []uint64) {
 
 // makerOf names the peer on whose disk a file began, or returns "".
 func (f *Folder) makerOf(id manifest.ID) string {
-	c := partOf[*checkouts](f)
+	c := f.checkouts
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for _, p := range c.people {

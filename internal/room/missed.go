@@ -15,7 +15,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/doc"
 	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
-	"github.com/esbt-edit/esbt-edit/internal/network/channel"
 	"github.com/esbt-edit/esbt-edit/internal/project"
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 	"github.com/esbt-edit/esbt-edit/internal/session"
@@ -41,7 +40,7 @@ type missed struct {
 	unseen atomic.Bool
 }
 
-func newMissed(f *Folder) (part, error) {
+func newMissed(f *Folder) (*missed, error) {
 	m := &missed{folder: f}
 	if f.only == nil {
 		return m, nil
@@ -52,21 +51,18 @@ func newMissed(f *Folder) (part, error) {
 }
 
 // WhileAway is what others changed while this machine was apart from them.
-func (f *Folder) WhileAway() session.Missed { return partOf[*missed](f) }
-
-func (m *missed) addChannels(*channel.Set) { m.linked = true }
+func (f *Folder) WhileAway() session.Missed { return f.missed }
 
 // close forgets what a person has had the chance to see: a room's one text, or a file that they opened.
-func (m *missed) close() error {
+func (m *missed) close() {
 	f := m.folder
 	if !m.linked || f.options.Unattended && m.unseen.Load() {
-		return nil
+		return
 	}
 	m.forget(func(id manifest.ID) (seen bool) {
 		f.query(func(m *project.Machine) { file, _ := m.File(id); seen = file.Missed == 0 })
 		return seen
 	})
-	return nil
 }
 
 func (m *missed) Seen() {
@@ -136,7 +132,7 @@ func (l *folderLink) watchAbsence(t *text, m *doc.Machine) (merged func()) {
 				a.removers = append(a.removers, span.Site)
 			}
 		}
-		t.folder.journal.add(entry{work: func() error { return partOf[*missed](t.folder).keep(t.id, a.report()) }})
+		t.folder.journal.add(entry{work: func() error { return t.folder.missed.keep(t.id, a.report()) }})
 	}
 }
 

@@ -49,7 +49,7 @@ func (f *Folder) startNetwork() (p2p.Network, error) {
 // answers and a viewer is never asked, so the channels that are open to one change nothing.
 func (f *Folder) channels() channel.Set {
 	peers, changes, presence := f.peers, &f.peers.changes, &f.peers.presence
-	set := channel.Set{
+	return f.connectParts(channel.Set{
 		Broadcasts: []channel.Broadcast{
 			{Name: entriesChannel, Take: changes.takeEntries, Hear: changes.hearEntries},
 			{Name: editsChannel, Take: changes.takeEdits, Hear: changes.hearEdit},
@@ -70,11 +70,7 @@ func (f *Folder) channels() channel.Set {
 		},
 		Linked: peers.linked,
 		Owes:   peers.owes,
-	}
-	for _, p := range f.parts {
-		p.addChannels(&set)
-	}
-	return set
+	})
 }
 
 func (f *Folder) holding() (_ wire.RoomKind, empty bool) {

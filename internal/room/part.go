@@ -1,46 +1,53 @@
 package room
 
 import (
-	"errors"
-
 	"github.com/esbt-edit/esbt-edit/internal/network/channel"
+	"github.com/esbt-edit/esbt-edit/internal/room/terminals"
 )
 
-// A part is something that a room does besides its files, such as its remarks.
-type part interface {
-	// addChannels comes before the network starts.
-	addChannels(*channel.Set)
-	// close comes first when the room closes, while the network and the store are still open.
-	close() error
+// parts is what a room does besides its files.
+type parts struct {
+	attention *attention
+	checkouts *checkouts
+	missed    *missed
+	remarks   *roomRemarks
+	terminals *terminals.Hub // nil until all have started
 }
 
-// newParts makes each part, once the room has loaded.
-var newParts = []func(*Folder) (part, error){newAttention, newCheckouts, newMissed, newRoomRemarks, newTerminals}
-
-// partOf returns a room's part of one type.
-func partOf[P part](f *Folder) P {
-	for _, p := range f.parts {
-		if found, ok := p.(P); ok {
-			return found
-		}
+// startParts comes once the room has loaded.
+func (f *Folder) startParts() (err error) {
+	f.attention = &attention{folder: f, theirs: map[string][]gaze{}}
+	if f.checkouts, err = newCheckouts(f); err != nil {
+		return err
 	}
-	panic("a part is missing from newParts")
-}
-
-func (f *Folder) startParts() error {
-	for _, newPart := range newParts {
-		p, err := newPart(f)
-		if err != nil {
-			return err
-		}
-		f.parts = append(f.parts, p)
+	if f.missed, err = newMissed(f); err != nil {
+		return err
 	}
+	if f.remarks, err = newRoomRemarks(f); err != nil {
+		return err
+	}
+	f.terminals = terminals.New(terminals.Options{
+		DataDir: f.options.DataDir, Name: f.options.Network.Name, Send: f.send, Flush: f.writeAll, Viewer: f.texts.viewer.Load,
+	})
 	return nil
 }
 
-func (f *Folder) closeParts() (err error) {
-	for _, p := range f.parts {
-		err = errors.Join(err, p.close())
+// connectParts adds their channels, before the network starts.
+func (p *parts) connectParts(set channel.Set) channel.Set {
+	p.attention.addChannels(&set)
+	p.checkouts.addChannels(&set)
+	p.remarks.addChannels(&set)
+	p.missed.linked = true
+	return p.terminals.AddTo(set)
+}
+
+// closeParts comes first when the room closes, while the network and the store are still open.
+func (p *parts) closeParts() {
+	if p.terminals == nil {
+		return
 	}
-	return err
+	p.checkouts.stop()
+	p.missed.close()
+	p.remarks.close()
+	p.terminals.Close()
 }

@@ -55,7 +55,7 @@ type remarksMoment struct {
 	listing, lineage uint64
 }
 
-func newRoomRemarks(f *Folder) (part, error) {
+func newRoomRemarks(f *Folder) (*roomRemarks, error) {
 	book, unread, err := loadRemarks(f.store)
 	if err != nil {
 		return nil, err
@@ -85,13 +85,12 @@ func (r *roomRemarks) run() {
 	}
 }
 
-func (r *roomRemarks) close() error {
+func (r *roomRemarks) close() {
 	r.awaitDelivery()
 	r.mu.Lock()
 	r.stop()
 	r.mu.Unlock()
 	r.workers.Wait()
-	return nil
 }
 
 func (r *roomRemarks) threads() []remarks.Thread {

@@ -50,7 +50,7 @@ func TestAPeersBadRemarksChangeNothing(t *testing.T) {
 	f.options.Network.Room = "app"
 	r, err := newRoomRemarks(f)
 	must(t, err)
-	defer func() { must(t, r.close()) }()
+	defer r.close()
 	notes := notesOfFormat1(t)
 	good, member := notes[0], channel.Peer{ID: "bo"}
 	stored := func() int {

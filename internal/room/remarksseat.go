@@ -34,7 +34,7 @@ type remarksSeat struct {
 
 // Remarks serves the participant until release. A guest sees only what a peer would, and writes within a viewer's limits.
 func (p *Participant) Remarks(isGuest bool) (_ session.Remarks, release func()) {
-	r := partOf[*roomRemarks](p.folder)
+	r := p.folder.remarks
 	seat := &remarksSeat{room: r, who: p, isGuest: isGuest, changed: pulse.NewSignal()}
 	r.mu.Lock()
 	defer r.mu.Unlock()

@@ -5,28 +5,12 @@ import (
 	"errors"
 
 	"github.com/esbt-edit/esbt-edit/internal/doc"
-	"github.com/esbt-edit/esbt-edit/internal/network/channel"
 	"github.com/esbt-edit/esbt-edit/internal/room/terminals"
 )
 
-func newTerminals(f *Folder) (part, error) {
-	return terminalPart{terminals.New(terminals.Options{
-		DataDir: f.options.DataDir, Name: f.options.Network.Name, Send: f.send, Flush: f.writeAll, Viewer: f.texts.viewer.Load,
-	})}, nil
-}
-
-type terminalPart struct{ hub *terminals.Hub }
-
-func (t terminalPart) addChannels(set *channel.Set) { *set = t.hub.AddTo(*set) }
-
-func (t terminalPart) close() error {
-	t.hub.Close()
-	return nil
-}
-
 // JoinTerminals gives the participant a seat at the room's terminals, until its Leave. The shell may be nil.
 func (p *Participant) JoinTerminals(shell *terminals.Shell) *terminals.Seat {
-	return partOf[terminalPart](p.folder).hub.Join(p.name, p.role != Writer, shell)
+	return p.folder.terminals.Join(p.name, p.role != Writer, shell)
 }
 
 // writeAll returns once the disk has every edit that has reached this process, or says why it has not.
