@@ -33,16 +33,10 @@ type fileTree struct {
 	current  string // the file that has the keys, which the tree unfolds to
 	top      int    // the row of the screen at which rows start
 
-	treeListing
+	of              listing
+	children        map[string][]treeEntry // by folder, with "." for the top: folders first
 	listing, listed bool
 	revision        uint64 // the Status.Listing that was last asked about
-}
-
-// A treeListing is the folder at one time.
-type treeListing struct {
-	children map[string][]treeEntry // by folder, with "." for the top: folders first
-	missed   []session.Change
-	failure  error
 }
 
 type treeEntry struct {
@@ -80,15 +74,11 @@ func (t *fileTree) look(p *pane) tea.Cmd {
 	t.listing, t.revision = true, revision
 	ctx, texts, folder := p.ui.ctx, p.ui.texts(), p.ui.folder
 	return func() tea.Msg {
-		began := time.Now()
-		entries, err := texts.list(ctx)
-		l := treeListing{children: byFolder(entries), failure: err}
-		if folder != nil {
-			l.missed = folder.Missed()
-		}
-		rest = max(rest, listingShare*time.Since(began))
+		l := texts.listing(ctx, folder)
+		children := byFolder(l.entries)
+		rest = max(rest, listingShare*l.took)
 		return forScreen(func(*pane) tea.Cmd {
-			t.treeListing, t.listed = l, folder != nil
+			t.of, t.children, t.listed = *l, children, folder != nil
 			t.layOut(t.chosen().path)
 			return tea.Tick(rest, func(time.Time) tea.Msg { return forScreen(func(*pane) tea.Cmd { t.listing = false; return nil }) })
 		})
@@ -98,9 +88,6 @@ func (t *fileTree) look(p *pane) tea.Cmd {
 func byFolder(entries []session.Entry) map[string][]treeEntry {
 	children, known := map[string][]treeEntry{}, map[string]bool{".": true, "/": true}
 	for _, e := range entries {
-		if isPrivateFolder(e) {
-			continue
-		}
 		entry := treeEntry{path: path.Clean(e.Path), private: e.HeldBack != ""}
 		for ; !known[entry.path]; entry = (treeEntry{path: path.Dir(entry.path), isFolder: true}) {
 			known[entry.path] = true
@@ -169,8 +156,8 @@ func (t *fileTree) changeMarks(p *pane) map[string]span {
 		}
 	}
 	letters := [...]span{session.Edited: pens.Warning.Of("M"), session.Created: pens.Good.Of("A"), session.Renamed: pens.Warning.Of("R"), session.Removed: pens.Failure.Of("D")}
-	for _, change := range t.missed {
-		mark(change.Path, pens.Warning.Of("•"))
+	for file := range t.of.missed {
+		mark(file, pens.Warning.Of("•"))
 	}
 	for file, kind := range p.ui.changedFiles() {
 		mark(file, letters[kind])
@@ -186,8 +173,8 @@ func (t *fileTree) changeMarks(p *pane) map[string]span {
 func (t *fileTree) lines(p *pane, box image.Rectangle) ([]line, *tea.Cursor) {
 	inside, focused := p.Narrowed(box.Dx()), p.ui.hasKeys(t)
 	lines := []line{inside.Title("Files", "")}
-	if t.failure != nil {
-		lines = append(lines, inside.Paragraph(p.Theme.Warning.Of(t.failure.Error()), 2)...)
+	if t.of.failure != nil {
+		lines = append(lines, inside.Paragraph(p.Theme.Warning.Of(t.of.failure.Error()), 2)...)
 	}
 	t.top = box.Min.Y + len(lines)
 	marks, people := t.changeMarks(p), map[string][]session.Peer{}

@@ -37,6 +37,24 @@ type listing struct {
 	failure error // which may have left some files listed
 }
 
+// listing waits for the disk. The folder is nil unless the tree is shared.
+func (t texts) listing(ctx context.Context, folder session.Folder) *listing {
+	began := time.Now()
+	l := &listing{missed: map[string]bool{}}
+	l.entries, l.failure = t.list(ctx)
+	l.entries = slices.DeleteFunc(l.entries, isPrivateFolder)
+	for _, e := range l.entries {
+		l.paths = append(l.paths, e.Path)
+	}
+	if folder != nil {
+		for _, c := range folder.Missed() {
+			l.missed[c.Path] = true
+		}
+	}
+	l.took = time.Since(began)
+	return l
+}
+
 // finder opens a file by a few letters of its path. It lists and ranks in the background.
 type finder struct {
 	panels.Field
@@ -107,19 +125,7 @@ func (f *finder) list(ctx context.Context, p *pane) tea.Cmd {
 	}
 	return func() tea.Msg {
 		time.Sleep(rest)
-		began := time.Now()
-		l := &listing{missed: map[string]bool{}}
-		l.entries, l.failure = texts.list(ctx)
-		l.entries = slices.DeleteFunc(l.entries, isPrivateFolder)
-		for _, e := range l.entries {
-			l.paths = append(l.paths, e.Path)
-		}
-		if folder != nil {
-			for _, c := range folder.Missed() {
-				l.missed[c.Path] = true
-			}
-		}
-		l.took = time.Since(began)
+		l := texts.listing(ctx, folder)
 		return outcome(func(p *pane) tea.Cmd {
 			if ctx.Err() == nil {
 				p.ui.lastListing, f.listing, f.current = l, false, true
