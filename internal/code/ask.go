@@ -20,10 +20,9 @@ const (
 
 // Definition implements session.Code.
 func (c *Client) Definition(ctx context.Context, at session.Spot) ([]session.Place, error) {
-	result, v, err := ask[protocol.DefinitionResult](ctx, c, at, protocol.MethodTextDocumentDefinition,
-		func(_ *view, file protocol.TextDocumentIdentifier, at protocol.Range) any {
-			return &protocol.DefinitionParams{TextDocumentPositionParams: position(file, at)}
-		})
+	result, v, err := ask[protocol.DefinitionResult](ctx, c, at, protocol.MethodTextDocumentDefinition, func(v *view) any {
+		return &protocol.DefinitionParams{TextDocumentPositionParams: v.position()}
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -43,10 +42,9 @@ func (c *Client) Definition(ctx context.Context, at session.Spot) ([]session.Pla
 
 // References implements session.Code.
 func (c *Client) References(ctx context.Context, at session.Spot) ([]session.Place, error) {
-	locations, v, err := ask[[]protocol.Location](ctx, c, at, protocol.MethodTextDocumentReferences,
-		func(_ *view, file protocol.TextDocumentIdentifier, at protocol.Range) any {
-			return &protocol.ReferenceParams{TextDocumentPositionParams: position(file, at), Context: protocol.ReferenceContext{IncludeDeclaration: true}}
-		})
+	locations, v, err := ask[[]protocol.Location](ctx, c, at, protocol.MethodTextDocumentReferences, func(v *view) any {
+		return &protocol.ReferenceParams{TextDocumentPositionParams: v.position(), Context: protocol.ReferenceContext{IncludeDeclaration: true}}
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -58,10 +56,9 @@ func (c *Client) References(ctx context.Context, at session.Spot) ([]session.Pla
 
 // FileSymbols implements session.Code.
 func (c *Client) FileSymbols(ctx context.Context, at session.Spot) (places []session.Place, err error) {
-	result, v, err := ask[protocol.DocumentSymbolResult](ctx, c, at, protocol.MethodTextDocumentDocumentSymbol,
-		func(_ *view, file protocol.TextDocumentIdentifier, _ protocol.Range) any {
-			return &protocol.DocumentSymbolParams{TextDocument: file}
-		})
+	result, v, err := ask[protocol.DocumentSymbolResult](ctx, c, at, protocol.MethodTextDocumentDocumentSymbol, func(v *view) any {
+		return &protocol.DocumentSymbolParams{TextDocument: identify(v.file)}
+	})
 	var add func(symbols []protocol.DocumentSymbol, outer string)
 	add = func(symbols []protocol.DocumentSymbol, outer string) {
 		for _, s := range symbols {
@@ -84,10 +81,9 @@ func (c *Client) FileSymbols(ctx context.Context, at session.Spot) (places []ses
 
 // ProjectSymbols implements session.Code.
 func (c *Client) ProjectSymbols(ctx context.Context, at session.Spot, query string) ([]session.Place, error) {
-	symbols, v, err := ask[[]protocol.SymbolInformation](ctx, c, at, protocol.MethodWorkspaceSymbol,
-		func(*view, protocol.TextDocumentIdentifier, protocol.Range) any {
-			return &protocol.WorkspaceSymbolParams{Query: query}
-		})
+	symbols, v, err := ask[[]protocol.SymbolInformation](ctx, c, at, protocol.MethodWorkspaceSymbol, func(*view) any {
+		return &protocol.WorkspaceSymbolParams{Query: query}
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -106,10 +102,9 @@ func (v *view) symbols(symbols []protocol.SymbolInformation) (places []session.P
 
 // Hover implements session.Code.
 func (c *Client) Hover(ctx context.Context, at session.Spot) (string, error) {
-	hover, _, err := ask[protocol.Hover](ctx, c, at, protocol.MethodTextDocumentHover,
-		func(_ *view, file protocol.TextDocumentIdentifier, at protocol.Range) any {
-			return &protocol.HoverParams{TextDocumentPositionParams: position(file, at)}
-		})
+	hover, _, err := ask[protocol.Hover](ctx, c, at, protocol.MethodTextDocumentHover, func(v *view) any {
+		return &protocol.HoverParams{TextDocumentPositionParams: v.position()}
+	})
 	if err != nil {
 		return "", err
 	}
@@ -139,10 +134,9 @@ func (c *Client) Hover(ctx context.Context, at session.Spot) (string, error) {
 
 // Signature implements session.Code.
 func (c *Client) Signature(ctx context.Context, at session.Spot) (session.Signature, error) {
-	help, _, err := ask[protocol.SignatureHelp](ctx, c, at, protocol.MethodTextDocumentSignatureHelp,
-		func(_ *view, file protocol.TextDocumentIdentifier, at protocol.Range) any {
-			return &protocol.SignatureHelpParams{TextDocumentPositionParams: position(file, at)}
-		})
+	help, _, err := ask[protocol.SignatureHelp](ctx, c, at, protocol.MethodTextDocumentSignatureHelp, func(v *view) any {
+		return &protocol.SignatureHelpParams{TextDocumentPositionParams: v.position()}
+	})
 	if err != nil || len(help.Signatures) == 0 {
 		return session.Signature{}, err
 	}
@@ -174,14 +168,13 @@ func (c *Client) Signature(ctx context.Context, at session.Spot) (session.Signat
 
 // Complete implements session.Code.
 func (c *Client) Complete(ctx context.Context, at session.Spot, trigger string) (all session.Completions, err error) {
-	result, v, err := ask[protocol.CompletionResult](ctx, c, at, protocol.MethodTextDocumentCompletion,
-		func(_ *view, file protocol.TextDocumentIdentifier, at protocol.Range) any {
-			why := protocol.CompletionContext{TriggerKind: protocol.CompletionTriggerKindInvoked}
-			if trigger != "" {
-				why = protocol.CompletionContext{TriggerKind: protocol.CompletionTriggerKindTriggerCharacter, TriggerCharacter: &trigger}
-			}
-			return &protocol.CompletionParams{TextDocumentPositionParams: position(file, at), Context: why}
-		})
+	result, v, err := ask[protocol.CompletionResult](ctx, c, at, protocol.MethodTextDocumentCompletion, func(v *view) any {
+		why := protocol.CompletionContext{TriggerKind: protocol.CompletionTriggerKindInvoked}
+		if trigger != "" {
+			why = protocol.CompletionContext{TriggerKind: protocol.CompletionTriggerKindTriggerCharacter, TriggerCharacter: &trigger}
+		}
+		return &protocol.CompletionParams{TextDocumentPositionParams: v.position(), Context: why}
+	})
 	if err != nil {
 		return all, err
 	}

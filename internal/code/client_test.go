@@ -280,7 +280,7 @@ func TestAServerEditsOnlyDuringACommandThatWasChosen(t *testing.T) {
 func TestAHungServerIsNamedAndCanBeStartedAgain(t *testing.T) {
 	s := newStage(t)
 	host := s.host()
-	v, sent, err := host.send(s.spot, "textDocument/hover", func(*view, protocol.TextDocumentIdentifier, protocol.Range) any { return nil })
+	v, sent, err := host.send(s.spot, "textDocument/hover", func(*view) any { return nil })
 	s.must(err)
 	_, err = answer[protocol.Hover](t.Context(), v, sent, time.Millisecond)
 	s.wantError(err, "fake did not answer")

@@ -112,9 +112,9 @@ func (v *view) fileEdits(files []string, byFile map[string][]protocol.TextEdit) 
 
 // askForEdit is ask, for a server that is told of no key until its answer has been taken.
 func askForEdit[R any](ctx context.Context, c *Client, at session.Spot, hold func(*view), method string, q question) (result R, v *view, err error) {
-	v, sent, err := c.send(at, method, func(v *view, file protocol.TextDocumentIdentifier, at protocol.Range) any {
+	v, sent, err := c.send(at, method, func(v *view) any {
 		hold(v)
-		return q(v, file, at)
+		return q(v)
 	})
 	if err == nil {
 		sent.edits = true
@@ -126,10 +126,9 @@ func askForEdit[R any](ctx context.Context, c *Client, at session.Spot, hold fun
 // Rename implements session.Code.
 func (c *Client) Rename(ctx context.Context, at session.Spot, name string) ([]session.FileEdit, error) {
 	return c.edit(func(hold func(*view)) (*view, protocol.WorkspaceEdit, error) {
-		edit, v, err := askForEdit[protocol.WorkspaceEdit](ctx, c, at, hold, protocol.MethodTextDocumentRename,
-			func(_ *view, file protocol.TextDocumentIdentifier, at protocol.Range) any {
-				return &protocol.RenameParams{TextDocumentPositionParams: position(file, at), NewName: name}
-			})
+		edit, v, err := askForEdit[protocol.WorkspaceEdit](ctx, c, at, hold, protocol.MethodTextDocumentRename, func(v *view) any {
+			return &protocol.RenameParams{TextDocumentPositionParams: v.position(), NewName: name}
+		})
 		return v, edit, err
 	})
 }
@@ -138,11 +137,10 @@ func (c *Client) Rename(ctx context.Context, at session.Spot, name string) ([]se
 func (c *Client) Format(ctx context.Context, at session.Spot, spaces bool, width int) ([]session.FileEdit, error) {
 	all, err := c.edit(func(hold func(*view)) (*view, protocol.WorkspaceEdit, error) {
 		var edited uri.URI
-		edits, v, err := askForEdit[[]protocol.TextEdit](ctx, c, at, hold, protocol.MethodTextDocumentFormatting,
-			func(_ *view, file protocol.TextDocumentIdentifier, _ protocol.Range) any {
-				edited = file.URI
-				return &protocol.DocumentFormattingParams{TextDocument: file, Options: protocol.FormattingOptions{TabSize: uint32(width), InsertSpaces: spaces}}
-			})
+		edits, v, err := askForEdit[[]protocol.TextEdit](ctx, c, at, hold, protocol.MethodTextDocumentFormatting, func(v *view) any {
+			edited = identify(v.file).URI
+			return &protocol.DocumentFormattingParams{TextDocument: identify(v.file), Options: protocol.FormattingOptions{TabSize: uint32(width), InsertSpaces: spaces}}
+		})
 		return v, protocol.WorkspaceEdit{Changes: map[uri.URI][]protocol.TextEdit{edited: edits}}, err
 	})
 	for i := range all {
@@ -165,12 +163,11 @@ func (c *Client) Actions(ctx context.Context, at session.Spot) (offered []sessio
 
 // actions leaves out, for a guest, those that are commands.
 func (c *Client) actions(ctx context.Context, at session.Spot, hold func(*view)) (actions []protocol.CodeAction, v *view, err error) {
-	given, v, err := askForEdit[[]protocol.CommandOrCodeAction](ctx, c, at, hold, protocol.MethodTextDocumentCodeAction,
-		func(v *view, file protocol.TextDocumentIdentifier, selected protocol.Range) any {
-			return &protocol.CodeActionParams{TextDocument: file, Range: selected, Context: protocol.CodeActionContext{
-				Diagnostics: v.diagnosticsOn(selected), Only: actionKinds, TriggerKind: protocol.CodeActionTriggerKindInvoked,
-			}}
-		})
+	given, v, err := askForEdit[[]protocol.CommandOrCodeAction](ctx, c, at, hold, protocol.MethodTextDocumentCodeAction, func(v *view) any {
+		return &protocol.CodeActionParams{TextDocument: identify(v.file), Range: v.selected, Context: protocol.CodeActionContext{
+			Diagnostics: v.diagnosticsOn(v.selected), Only: actionKinds, TriggerKind: protocol.CodeActionTriggerKindInvoked,
+		}}
+	})
 	for _, one := range given {
 		action, _ := one.(*protocol.CodeAction)
 		if command, ok := one.(*protocol.Command); ok {

@@ -21,14 +21,15 @@ type view struct {
 	texts  map[string]*text
 	files  map[session.Session]string
 
+	selected  protocol.Range // in file
 	abilities protocol.ServerCapabilities
 }
 
 // A question makes a request's parameters, which are one of the protocol's types. It runs under the project's mu.
-type question func(v *view, file protocol.TextDocumentIdentifier, at protocol.Range) any
+type question func(*view) any
 
-func position(file protocol.TextDocumentIdentifier, at protocol.Range) protocol.TextDocumentPositionParams {
-	return protocol.TextDocumentPositionParams{TextDocument: file, Position: at.Start}
+func (v *view) position() protocol.TextDocumentPositionParams {
+	return protocol.TextDocumentPositionParams{TextDocument: identify(v.file), Position: v.selected.Start}
 }
 
 // send brings the server up to date, and sends a request.
@@ -60,8 +61,8 @@ func (c *Client) send(at session.Spot, method string, q question) (*view, call, 
 	if !v.texts[v.file].isOf(at.Session) {
 		return nil, call{}, errors.New("another terminal has another text of this file open")
 	}
-	v.server, v.abilities = s, s.abilities
-	return v, s.call(method, q(v, identify(v.file), v.texts[v.file].rangeOf(at))), nil
+	v.server, v.abilities, v.selected = s, s.abilities, v.texts[v.file].rangeOf(at)
+	return v, s.call(method, q(v)), nil
 }
 
 // ask sends a request, and waits for its result.
