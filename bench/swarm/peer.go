@@ -72,7 +72,7 @@ type typist struct {
 	plan
 	number  int
 	dataDir string
-	room    *room.Folder
+	room    *room.Room
 	text    session.Shared
 	report  report
 

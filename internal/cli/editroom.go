@@ -88,7 +88,7 @@ func (s *stay) enter(ctx context.Context) error {
 }
 
 // show runs this process's own screen.
-func (s *stay) show(ctx context.Context, shared *room.Folder) error {
+func (s *stay) show(ctx context.Context, shared *room.Room) error {
 	files, me := s.newFiles(), shared.Own()
 	seat, err := files.seatIn(shared, me, s.start)
 	if err != nil {
@@ -124,7 +124,7 @@ func (s *stay) rescue(ctx context.Context, cause error) error {
 
 // inRoom opens a room, calls use until its context ends, and closes the room, unless a process that has it open
 // takes the visit. A blank room that turns out to be a folder is opened again as that.
-func inRoom(ctx context.Context, options room.Options, isFolder bool, visit room.Visit, use func(context.Context, *room.Folder) error) (err error) {
+func inRoom(ctx context.Context, options room.Options, isFolder bool, visit room.Visit, use func(context.Context, *room.Room) error) (err error) {
 	if options.Network.GateSite == nil { // the peer who brings the folder may have come through it
 		options.Network.GateSite = &p2p.GateSite{}
 		defer func() { err = errors.Join(err, options.Network.GateSite.Close()) }()

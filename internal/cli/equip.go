@@ -11,7 +11,7 @@ import (
 
 // sitter is who sits at a screen, and where.
 type sitter struct {
-	room    *room.Folder      // nil when editing alone
+	room    *room.Room        // nil when editing alone
 	me      *room.Participant // likewise
 	dataDir string
 	dir     string // the top of the folder on this machine, or else the working folder

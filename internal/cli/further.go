@@ -95,7 +95,7 @@ func (p *peerFlags) hosting(options room.Options) room.Options {
 	return options
 }
 
-func (h host) run(ctx context.Context, shared *room.Folder, t *remote.Terminal) (err error) {
+func (h host) run(ctx context.Context, shared *room.Room, t *remote.Terminal) (err error) {
 	kept := cmp.Or(shared.Root(), absolute(h.options.File))
 	notice, err := h.check(shared, kept, t.Start)
 	if err != nil {
@@ -136,7 +136,7 @@ func (h host) run(ctx context.Context, shared *room.Folder, t *remote.Terminal) 
 
 // check says why a terminal cannot take part through this process, or what it should know if it does.
 // One text may be open in several processes, so there a terminal that asks for anything else gets its own.
-func (h host) check(shared *room.Folder, kept string, start remote.Start) (notice string, err error) {
+func (h host) check(shared *room.Room, kept string, start remote.Start) (notice string, err error) {
 	var unmet []string
 	for _, name := range slices.Sorted(maps.Keys(start.RoomFlags)) {
 		if h.flags[name] != start.RoomFlags[name] {

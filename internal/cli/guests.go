@@ -25,7 +25,7 @@ import (
 // guestFramesPerSecond is for all guests together, as they draw what others do. They take turns, so that a class leaves the host a core.
 const guestFramesPerSecond = 300
 
-func (h host) guests(shared *room.Folder, ledger roster.Ledger, changed func()) room.GuestHost {
+func (h host) guests(shared *room.Room, ledger roster.Ledger, changed func()) room.GuestHost {
 	network, frames := h.options.Network, rate.NewLimiter(guestFramesPerSecond, 1)
 	turn := func(ctx context.Context) { _ = frames.Wait(ctx) } // only the screen's end cuts that short
 	return guest.New(guest.Options{
@@ -37,7 +37,7 @@ func (h host) guests(shared *room.Folder, ledger roster.Ledger, changed func()) 
 }
 
 // runGuest names all that a guest's seat has. Whatever else a seat may be handed, now or later, it does not get.
-func (h host) runGuest(ctx context.Context, shared *room.Folder, visit guest.Visit, turn func(context.Context)) error {
+func (h host) runGuest(ctx context.Context, shared *room.Room, visit guest.Visit, turn func(context.Context)) error {
 	role := room.Writer
 	if visit.View {
 		role = room.Watcher

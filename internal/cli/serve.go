@@ -63,7 +63,7 @@ func serve(cmd *cobra.Command, g *globals, flags *peerFlags, path string) error 
 	options.Unattended, options.AnswerCommand = true, g.answerCommand(options)
 	asFolder, err := flags.folderOptions(g, &options, []target{{path: path}})
 	if err == nil {
-		err = inRoom(cmd.Context(), flags.hosting(options), asFolder, goBeside, func(ctx context.Context, shared *room.Folder) error {
+		err = inRoom(cmd.Context(), flags.hosting(options), asFolder, goBeside, func(ctx context.Context, shared *room.Room) error {
 			shared.Own().OfferCredit(settings.CoAuthor)
 			<-ctx.Done()
 			return nil

@@ -21,7 +21,7 @@ const (
 
 // attention tells the peers where the screens of this process look, and knows where theirs do.
 type attention struct {
-	folder *Folder
+	room *Room
 
 	mu     sync.Mutex // held with no other lock after it
 	mine   []*Gazer   // nil until there has been one
@@ -123,7 +123,7 @@ func (a *attention) hear(from channel.Peer, data []byte) {
 		delete(a.theirs, from.ID)
 	}
 	a.mu.Unlock()
-	a.folder.notices.changed.Raise()
+	a.room.notices.changed.Raise()
 }
 
 // all needs mu.
@@ -138,8 +138,8 @@ func (a *attention) all() (gazes []gaze) {
 }
 
 func (a *attention) changed() {
-	a.folder.send(attentionChannel)
-	a.folder.notices.changed.Raise()
+	a.room.send(attentionChannel)
+	a.room.notices.changed.Raise()
 }
 
 // Gazer is the session.Attention of one participant's screen.
@@ -153,7 +153,7 @@ var _ session.Attention = (*Gazer)(nil)
 
 // JoinAttention lets the participant lead and be led, until the Gazer's Leave.
 func (p *Participant) JoinAttention() *Gazer {
-	a := p.folder.attention
+	a := p.room.attention
 	g := &Gazer{a, p, gaze{Gaze: session.Gaze{Peer: fmt.Sprint("here/", p.number)}, screen: rand.Uint64() | 1}}
 	defer a.changed()
 	a.mu.Lock()
@@ -176,11 +176,11 @@ func (g *Gazer) Show(shown session.Gaze) {
 	a, p := g.attention, g.participant
 	next := gaze{Gaze: shown}
 	if shown.Text.Shown {
-		p.folder.here.mu.Lock()
+		p.room.here.mu.Lock()
 		next.doc = p.place.Doc
-		p.folder.here.mu.Unlock()
+		p.room.here.mu.Unlock()
 	}
-	if p.role != Writer || p.folder.texts.viewer.Load() {
+	if p.role != Writer || p.room.texts.viewer.Load() {
 		next.Summons = 0
 	}
 	a.mu.Lock()
@@ -213,8 +213,8 @@ func (g *Gazer) Others() (others []session.Gaze) {
 		if i := slices.IndexFunc(all, func(other gaze) bool { return other.screen == one.follows }); i >= 0 && !one.FollowsMe {
 			one.Follows = all[i].Peer
 		}
-		if one.Text.Shown && !a.folder.IsOneText() {
-			one.Text.Path, _ = a.folder.PathOf(one.doc)
+		if one.Text.Shown && !a.room.IsOneText() {
+			one.Text.Path, _ = a.room.PathOf(one.doc)
 		}
 		others = append(others, one.Gaze)
 	}

@@ -11,7 +11,7 @@ import (
 )
 
 func TestAViewerSummonsNobodyAndABadViewChangesNothing(t *testing.T) {
-	a := &attention{folder: &Folder{notices: newNotices(nil)}, theirs: map[string][]gaze{}}
+	a := &attention{room: &Room{notices: newNotices(nil)}, theirs: map[string][]gaze{}}
 	vic := channel.Peer{ID: "vic", Viewer: true}
 	a.hear(vic, wire.Marshal(gazeMessages{{Screen: 1, Follows: 3, Summons: 9}}))
 	want := []gaze{{Gaze: session.Gaze{Peer: "vic"}, screen: 1, follows: 3}}

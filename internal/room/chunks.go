@@ -16,17 +16,17 @@ import (
 const chunksPerAsk = 16
 
 // packedForPeer returns a file that a peer may have, or its outline.
-func (f *Folder) packedForPeer(hash manifest.Hash, mayOutline bool) ([]byte, error) {
+func (r *Room) packedForPeer(hash manifest.Hash, mayOutline bool) ([]byte, error) {
 	if mayOutline {
-		if chunks, err := f.store.Chunks(hash, func(int) bool { return false }); err != nil || chunks != nil {
+		if chunks, err := r.store.Chunks(hash, func(int) bool { return false }); err != nil || chunks != nil {
 			return store.Join(chunks), err
 		}
 	}
-	return f.store.Packed(hash)
+	return r.store.Packed(hash)
 }
 
 // chunks answers only for the present version of a file that askWhole would send.
-func (p *folderPeers) chunks(_ channel.Peer, wanted []chunksRequest) ([][]byte, error) {
+func (p *roomPeers) chunks(_ channel.Peer, wanted []chunksRequest) ([][]byte, error) {
 	if len(wanted) > chunksPerAsk {
 		return nil, malformed("a request for too many files")
 	}
@@ -34,11 +34,11 @@ func (p *folderPeers) chunks(_ channel.Peer, wanted []chunksRequest) ([][]byte, 
 	for i, w := range wanted {
 		var hash manifest.Hash
 		var isWhole bool
-		p.folder.query(func(m *project.Machine) { hash, isWhole, _ = m.Whole(w.ID) })
+		p.room.query(func(m *project.Machine) { hash, isWhole, _ = m.Whole(w.ID) })
 		if !isWhole || size > project.MaxBinary {
 			continue
 		}
-		chunks, err := p.folder.store.Chunks(hash, func(place int) bool { return place < len(w.Lacks) && w.Lacks[place] })
+		chunks, err := p.room.store.Chunks(hash, func(place int) bool { return place < len(w.Lacks) && w.Lacks[place] })
 		if err == nil && chunks != nil {
 			answer[i] = store.Join(chunks)
 		}
@@ -57,16 +57,16 @@ func isLacking(c store.Chunk) bool { return c.Packed == nil }
 
 // outlineIn reports whether a file was sent as an outline. Only a binary's is taken, since only its hash is known
 // beforehand: a text could be put together from chunks of this device's history, and would then be shared.
-func (f *Folder) outlineIn(id manifest.ID, packed []byte) (outline, bool) {
+func (r *Room) outlineIn(id manifest.ID, packed []byte) (outline, bool) {
 	chunks, _ := store.Split(packed) // unpack meets the same fault
 	if !slices.ContainsFunc(chunks, isLacking) {
 		return outline{}, false
 	}
-	want, _ := f.entryOf(id)
+	want, _ := r.entryOf(id)
 	return outline{id, chunks}, want.Binary
 }
 
-func (l *folderLink) fetchOutlined(lineage uint64, outlines []outline) error {
+func (l *peerLink) fetchOutlined(lineage uint64, outlines []outline) error {
 	for len(outlines) > 0 {
 		n := 0
 		for chunks := 0; n < len(outlines) && chunks < chunksPerAsk; n++ {
@@ -83,14 +83,14 @@ func (l *folderLink) fetchOutlined(lineage uint64, outlines []outline) error {
 }
 
 // fetchChunks passes over a file that has changed there meanwhile. Its new entry brings another fetch.
-func (l *folderLink) fetchChunks(lineage uint64, outlines []outline) error {
-	f := l.folder
-	if err := f.journal.write(); err != nil { // nothing more is fetched than the store can take
+func (l *peerLink) fetchChunks(lineage uint64, outlines []outline) error {
+	r := l.room
+	if err := r.journal.write(); err != nil { // nothing more is fetched than the store can take
 		return err
 	}
 	wanted := make([]chunksRequest, len(outlines))
 	for i, o := range outlines {
-		if err := f.store.Fill(o.chunks); err != nil {
+		if err := r.store.Fill(o.chunks); err != nil {
 			return err
 		}
 		wanted[i].ID = o.id
@@ -121,8 +121,8 @@ func (l *folderLink) fetchChunks(lineage uint64, outlines []outline) error {
 		if err != nil {
 			return err
 		}
-		f.tell(project.Arrived{Lineage: lineage, Arrivals: []project.Arrival{{ID: o.id, Content: content}}})
-		f.peers.wave.add(o.id)
+		r.tell(project.Arrived{Lineage: lineage, Arrivals: []project.Arrival{{ID: o.id, Content: content}}})
+		r.peers.wave.add(o.id)
 	}
 	return nil
 }

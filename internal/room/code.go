@@ -9,29 +9,29 @@ import (
 )
 
 // sharedText finds one of the room's texts, if the file at its path is that text's own. It never waits for a scan or a peer.
-func (f *Folder) sharedText(path string) (manifest.ID, bool) {
-	want, file, present := f.at(path)
-	return want.ID, present && !want.Binary && file.Have && file.Barred() == "" && !f.withholds(want.ID) &&
-		(file.Path == path || !f.onDisk(path)) && f.whyUnshared(path, true) == nil
+func (r *Room) sharedText(path string) (manifest.ID, bool) {
+	want, file, present := r.at(path)
+	return want.ID, present && !want.Binary && file.Have && file.Barred() == "" && !r.withholds(want.ID) &&
+		(file.Path == path || !r.onDisk(path)) && r.whyUnshared(path, true) == nil
 }
 
 // SharesText reports whether a path is one of the room's texts, and no private file stands there.
-func (f *Folder) SharesText(path string) bool {
-	_, shared := f.sharedText(path)
+func (r *Room) SharesText(path string) bool {
+	_, shared := r.sharedText(path)
 	return shared
 }
 
 // CopyOf returns the present state of such a text's document.
-func (f *Folder) CopyOf(path string) (*crdt.Doc, error) {
-	id, shared := f.sharedText(path)
+func (r *Room) CopyOf(path string) (*crdt.Doc, error) {
+	id, shared := r.sharedText(path)
 	if !shared {
 		return nil, fmt.Errorf("%s: %w", path, project.ErrNoFile)
 	}
-	t, err := f.texts.load(id)
+	t, err := r.texts.load(id)
 	if err != nil {
 		return nil, err
 	}
-	defer f.texts.done(t)
+	defer r.texts.done(t)
 	return t.fork(), nil
 }
 
@@ -39,4 +39,4 @@ func (f *Folder) CopyOf(path string) (*crdt.Doc, error) {
 func (p *Participant) Name() string { return p.name }
 
 // OnlyFile is the file that a room of one text keeps, or "".
-func (f *Folder) OnlyFile() string { return f.options.File }
+func (r *Room) OnlyFile() string { return r.options.File }

@@ -62,7 +62,7 @@ func Carry(ctx context.Context, s *store.Store, dataDir, sharedName string, orde
 		outcome, failure = send(ctx, link, order)
 		return true
 	}
-	f, err := openOrVisit(ctx, socket.Command, visit, func(sole bool) (*Folder, error) {
+	f, err := openOrVisit(ctx, socket.Command, visit, func(sole bool) (*Room, error) {
 		if options.sole = sole; s.IsFolder() {
 			return load(options, nil)
 		}
@@ -116,43 +116,43 @@ func send(ctx context.Context, link net.Conn, order Order) (outcome Outcome, err
 	return outcome, outcome.err()
 }
 
-func (f *Folder) serveCommand(ctx context.Context, link *net.UnixConn) {
+func (r *Room) serveCommand(ctx context.Context, link *net.UnixConn) {
 	const lastWords = time.Second
 	defer context.AfterFunc(ctx, func() { _ = link.SetReadDeadline(time.Now().Add(lastWords)) })()
 	var order Order
 	if gob.NewDecoder(link).Decode(&order) != nil {
 		return
 	}
-	outcome := f.carry(order)
+	outcome := r.carry(order)
 	_ = link.SetWriteDeadline(time.Now().Add(10 * lastWords))
 	_ = gob.NewEncoder(link).Encode(outcome) // the command may have been interrupted
 }
 
-func (f *Folder) carry(order Order) (outcome Outcome) {
+func (r *Room) carry(order Order) (outcome Outcome) {
 	var err error
 	if order.Restore != 0 || len(order.Share)+len(order.Unshare) > 0 {
-		f.sockets.ordering.Lock()
-		defer f.sockets.ordering.Unlock()
+		r.sockets.ordering.Lock()
+		defer r.sockets.ordering.Unlock()
 	}
-	outcome.Question = f.question()
+	outcome.Question = r.question()
 	switch {
 	case order.CatchUp:
-		outcome.Said, err = f.CatchUp(f.ctx)
-	case order.Guest != nil && f.guests != nil:
-		outcome.GuestLine, err = f.guests.Invite(*order.Guest)
-	case order.RevokeGuests != "" && f.guests != nil:
-		err = f.guests.Revoke(order.RevokeGuests)
+		outcome.Said, err = r.CatchUp(r.ctx)
+	case order.Guest != nil && r.guests != nil:
+		outcome.GuestLine, err = r.guests.Invite(*order.Guest)
+	case order.RevokeGuests != "" && r.guests != nil:
+		err = r.guests.Revoke(order.RevokeGuests)
 	case order.Preview:
-		f.settle(savePatience)
-		outcome.Changes, err = f.previewRestore(order.Restore, order.Path)
+		r.settle(savePatience)
+		outcome.Changes, err = r.previewRestore(order.Restore, order.Path)
 	case order.Invite != nil:
-		outcome.Invitation, err = f.Offer(*order.Invite)
+		outcome.Invitation, err = r.Offer(*order.Invite)
 	case order.Restore != 0:
-		outcome.Changes, outcome.Before, err = f.restore(order.Restore, order.Path)
+		outcome.Changes, outcome.Before, err = r.restore(order.Restore, order.Path)
 	case len(order.Share)+len(order.Unshare) > 0:
-		err = f.shareByName(order.Share, order.Unshare)
+		err = r.shareByName(order.Share, order.Unshare)
 	case outcome.Question != nil && outcome.Question.ID == order.Question && order.Word != "":
-		err = f.resolveForCommand(order.Question, order.Word)
+		err = r.resolveForCommand(order.Question, order.Word)
 	}
 	if err != nil {
 		outcome.Failure = err.Error()

@@ -12,20 +12,20 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 )
 
-func (p *folderPeers) describe(_ channel.Peer, r describeRequest) (answer descriptions, _ error) {
+func (p *roomPeers) describe(_ channel.Peer, r describeRequest) (answer descriptions, _ error) {
 	var entries []manifest.Entry
 	var texts []project.Description
-	p.folder.query(func(m *project.Machine) { entries, texts = m.Describe(r.IDs) })
+	p.room.query(func(m *project.Machine) { entries, texts = m.Describe(r.IDs) })
 	answer.Entries = manifest.Encode(entries...)
 	for _, t := range texts {
 		answer.Texts = append(answer.Texts, description{ID: t.ID, Sketch: sketch.Of(t.Version, int(r.Tries)), Text: t.Text, Seed: t.Seed})
 	}
-	_ = p.folder.journal.writeNeeded() // no peer hears of a file that a kill could take; it reports its own failure
+	_ = p.room.journal.writeNeeded() // no peer hears of a file that a kill could take; it reports its own failure
 	return answer, nil
 }
 
 // describe returns the peer's entries and texts of these IDs. A long version comes as its difference from the one here.
-func (l *folderLink) describe(lineage uint64, ids []manifest.ID) (entries []manifest.Entry, texts []project.Description, err error) {
+func (l *peerLink) describe(lineage uint64, ids []manifest.ID) (entries []manifest.Entry, texts []project.Description, err error) {
 	for batch := range slices.Chunk(ids, describeBatch) {
 		for tries := uint8(0); len(batch) > 0; tries++ {
 			if tries > sketch.WholeFrom {
@@ -36,7 +36,7 @@ func (l *folderLink) describe(lineage uint64, ids []manifest.ID) (entries []mani
 				return nil, nil, err
 			}
 			decoded, entriesErr := manifest.Decode(answer.Entries)
-			read, tooFar, textsErr := l.folder.readSketches(answer.Texts)
+			read, tooFar, textsErr := l.room.readSketches(answer.Texts)
 			if err := errors.Join(entriesErr, textsErr); err != nil {
 				return nil, nil, errors.Join(wire.ErrMalformed, err)
 			}
@@ -49,9 +49,9 @@ func (l *folderLink) describe(lineage uint64, ids []manifest.ID) (entries []mani
 	return entries, texts, nil
 }
 
-func (f *Folder) readSketches(sketched []description) (texts []project.Description, tooFar []manifest.ID, _ error) {
+func (r *Room) readSketches(sketched []description) (texts []project.Description, tooFar []manifest.ID, _ error) {
 	mine := make([]crdt.Version, len(sketched))
-	f.query(func(m *project.Machine) {
+	r.query(func(m *project.Machine) {
 		for i, d := range sketched {
 			file, _ := m.File(d.ID)
 			mine[i] = file.Version

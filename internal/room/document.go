@@ -26,7 +26,7 @@ const (
 // document is the shell around one doc.Machine. It turns what happens into
 // events, and hands each effect to whoever waits for the disk or the network.
 type document struct {
-	folder *Folder
+	room   *Room
 	owner  *text
 	suffix string
 	log    *store.Log
@@ -57,25 +57,25 @@ type typing struct {
 }
 
 // newDocument returns one that has yet to be loaded and started. The suffix ends its names in the store.
-func newDocument(f *Folder, o *text, suffix string) *document {
-	d := &document{folder: f, owner: o, suffix: suffix, log: f.store.Log(textLog + suffix), wake: pulse.NewSignal(), timer: time.NewTimer(time.Hour)}
+func newDocument(r *Room, o *text, suffix string) *document {
+	d := &document{room: r, owner: o, suffix: suffix, log: r.store.Log(textLog + suffix), wake: pulse.NewSignal(), timer: time.NewTimer(time.Hour)}
 	d.stepped = sync.NewCond(&d.mu)
 	d.status.Store(&doc.Status{})
 	return d
 }
 
-func (f *Folder) docConfig() doc.Config {
-	return doc.Config{Site: filesite.ForTyping(), Launch: f.site, ReadOnly: f.options.ReadOnly, Name: f.options.Network.Name, Author: f.Author}
+func (r *Room) docConfig() doc.Config {
+	return doc.Config{Site: filesite.ForTyping(), Launch: r.site, ReadOnly: r.options.ReadOnly, Name: r.options.Network.Name, Author: r.Author}
 }
 
 func (d *document) start(stored doc.Stored) (err error) {
-	config := d.folder.docConfig()
+	config := d.room.docConfig()
 	config.Brought = d.brought
 	if d.keeper != nil {
 		config.File, config.FileKey = d.keeper.path, d.keeper.key
 	}
 	if d.machine, err = doc.New(config, stored); err != nil {
-		return fmt.Errorf("%s: %w", d.folder.store.Path(), err)
+		return fmt.Errorf("%s: %w", d.room.store.Path(), err)
 	}
 	return nil
 }
@@ -163,7 +163,7 @@ func (d *document) snapshot() (now *doc.Snapshot) {
 	return now
 }
 
-func (d *document) warn(err error) { d.folder.warn(err) }
+func (d *document) warn(err error) { d.room.warn(err) }
 
 func (d *document) stepLocked(event doc.Event) error {
 	effects, err := d.machine.Step(time.Now(), event)
@@ -194,7 +194,7 @@ func (d *document) await(done func(*doc.Machine) bool) {
 
 // perform starts an effect, and never waits.
 func (d *document) perform(effect doc.Effect) {
-	r := d.folder
+	r := d.room
 	switch e := effect.(type) {
 	case doc.Show:
 		for _, f := range d.followers {
@@ -249,7 +249,7 @@ func (d *document) storeWithOrigin(deltas ...crdt.Delta) {
 		}
 	}
 	d.uncompacted.Store(true)
-	d.folder.journal.add(entry{log: d.log, deltas: deltas, urgent: len(d.followers) > 0 || !d.owner.inBulk.Load()})
+	d.room.journal.add(entry{log: d.log, deltas: deltas, urgent: len(d.followers) > 0 || !d.owner.inBulk.Load()})
 }
 
 // logHolding returns the text's log if that will hold just this state once the journal is written. It needs mu.
@@ -262,11 +262,11 @@ func (d *document) logHolding(state *doc.Snapshot) *store.Log {
 }
 
 func (d *document) storeLineage(lineage []byte) {
-	d.folder.journal.addBatch(store.Batch{Records: []store.Record{{Kind: lineageRecord + d.suffix, Data: lineage}}})
+	d.room.journal.addBatch(store.Batch{Records: []store.Record{{Kind: lineageRecord + d.suffix, Data: lineage}}})
 }
 
 func (d *document) addCheckpoint(c doc.StoreCheckpoint) {
-	d.folder.journal.add(entry{batch: func() store.Batch { return d.owner.asHistory(c) }})
+	d.room.journal.add(entry{batch: func() store.Batch { return d.owner.asHistory(c) }})
 }
 
 func (d *document) addPeriodicCheckpoint() error {
@@ -274,7 +274,7 @@ func (d *document) addPeriodicCheckpoint() error {
 	if c == nil {
 		return nil
 	}
-	err := d.folder.store.Apply(d.owner.asHistory(*c))
+	err := d.room.store.Apply(d.owner.asHistory(*c))
 	if err != nil {
 		d.periodic.CompareAndSwap(nil, c)
 	}
@@ -299,7 +299,7 @@ func (d *document) readOtherProcesses() error {
 		return err
 	}
 	// Read second, because a lineage is stored before the text that it describes.
-	lineages, err := d.folder.store.Records(lineageRecord)
+	lineages, err := d.room.store.Records(lineageRecord)
 	for _, delta := range deltas {
 		err = errors.Join(err, d.step(doc.FoundInStore{Lineages: lineages, Delta: delta}))
 	}

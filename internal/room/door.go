@@ -9,11 +9,11 @@ import (
 	"github.com/esbt-edit/esbt-edit/p2p"
 )
 
-func (f *Folder) door() (p2p.Door, error) {
-	if err := f.awaitJoin(); err != nil {
+func (r *Room) door() (p2p.Door, error) {
+	if err := r.awaitJoin(); err != nil {
 		return nil, err
 	}
-	door, isReal := f.node.(p2p.Door)
+	door, isReal := r.node.(p2p.Door)
 	if !isReal {
 		return nil, errors.New("this network has no invites")
 	}
@@ -21,18 +21,18 @@ func (f *Folder) door() (p2p.Door, error) {
 }
 
 // Offer makes an invite of any kind.
-func (f *Folder) Offer(terms session.Terms) (session.Invitation, error) {
-	door, err := f.door()
+func (r *Room) Offer(terms session.Terms) (session.Invitation, error) {
+	door, err := r.door()
 	if err != nil {
 		return session.Invitation{}, err
 	}
-	made, err := door.Offer(p2p.Terms(terms), Origins(f.options.Dir))
+	made, err := door.Offer(p2p.Terms(terms), Origins(r.options.Dir))
 	return session.Invitation(made), err
 }
 
 // SetRelay has the room use the relay at this address from now on, or with "off" none.
-func (f *Folder) SetRelay(address string) error {
-	door, err := f.door()
+func (r *Room) SetRelay(address string) error {
+	door, err := r.door()
 	if err != nil {
 		return err
 	}
@@ -40,22 +40,22 @@ func (f *Folder) SetRelay(address string) error {
 }
 
 // Reach says how people beyond the LAN get here.
-func (f *Folder) Reach() session.Reach {
-	if door, isReal := f.network().(p2p.Door); isReal {
+func (r *Room) Reach() session.Reach {
+	if door, isReal := r.network().(p2p.Door); isReal {
 		return session.Reach(door.Reach())
 	}
 	return session.Reach{}
 }
 
 // Invite returns the command that joins this room from another machine.
-func (f *Folder) Invite() (string, error) {
-	made, err := f.Offer(session.Terms{})
+func (r *Room) Invite() (string, error) {
+	made, err := r.Offer(session.Terms{})
 	return made.Command, err
 }
 
 // InviteViewer is Invite for a machine that may watch, but not edit.
-func (f *Folder) InviteViewer() (string, error) {
-	made, err := f.Offer(session.Terms{View: true})
+func (r *Room) InviteViewer() (string, error) {
+	made, err := r.Offer(session.Terms{View: true})
 	return made.Command, err
 }
 

@@ -79,7 +79,7 @@ func (k *keeper) ignoreOwnSave(base *doc.Snapshot, seen *doc.Looked) {
 	case k.echo != nil && k.echo.Text == text:
 	case k.editors.IsSave(k.fileID, write, onDisk):
 		k.echoLogged.Do(func() {
-			k.document.folder.log.Info("an outside editor's saves count as no edits", "file", k.disk.name())
+			k.document.room.log.Info("an outside editor's saves count as no edits", "file", k.disk.name())
 		})
 	case k.echo == nil && !k.editors.MaySave(k.fileID, info.ModTime()):
 		return

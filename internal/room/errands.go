@@ -44,7 +44,7 @@ func (ts *texts) receive(id manifest.ID, keys doc.Event) {
 		return
 	}
 	var file project.File
-	ts.folder.query(func(m *project.Machine) {
+	ts.room.query(func(m *project.Machine) {
 		if entry, known := m.Manifest().Entry(id); known && !entry.Binary {
 			file, _ = m.File(id)
 		}
@@ -106,7 +106,7 @@ func (ts *texts) makeRound(all bool) {
 			ts.stirred.Raise()
 			ts.runErrands(ts.takePrompt(), false)
 		} else if all && time.Since(t.changedAt) > restFor {
-			ts.folder.warn(t.compact())
+			ts.room.warn(t.compact())
 		}
 	}
 	ts.runErrands(ts.takeBulk(groupSize-starting), true) // so that a prompt errand finds few others at work
@@ -118,7 +118,7 @@ func (t *text) tend() {
 	if !t.reported.Version.Equal(before) {
 		t.separateVersions()
 	}
-	t.folder.warn(t.addPeriodicCheckpoint())
+	t.room.warn(t.addPeriodicCheckpoint())
 }
 
 // takePrompt returns the texts whose errands come first, as far as memory has slots for them.

@@ -12,11 +12,11 @@ import (
 )
 
 // tellRemoved tells the person here, if what a file's change removed was theirs.
-func (f *Folder) tellRemoved(removed doc.TellRemoved, where string) {
+func (r *Room) tellRemoved(removed doc.TellRemoved, where string) {
 	mine := removed.Saved
 	for site, lines := range removed.Typed {
 		// Before the network is up only this machine's own file can have done it, and it is worth a word whoever typed.
-		if f.network() == nil || f.Author(site) == f.options.Network.Name {
+		if r.network() == nil || r.Author(site) == r.options.Network.Name {
 			mine = append(mine, lines...)
 		}
 	}
@@ -35,15 +35,15 @@ func (f *Folder) tellRemoved(removed doc.TellRemoved, where string) {
 	if where != "" {
 		history = "That file's history"
 	}
-	f.notices.post(removalNews, fmt.Sprintf("at %s %s %s, which removed your text from %s%s. %s shows it",
+	r.notices.post(removalNews, fmt.Sprintf("at %s %s %s, which removed your text from %s%s. %s shows it",
 		time.Now().Format("15:04"), who, did, lines, where, history))
 }
 
 // tellPlace logs lines that both sides changed. Markers speak for themselves, and the rest needs a notice too.
-func (f *Folder) tellPlace(place doc.TellPlace, where string) {
-	f.log.Warn("changed on both sides"+where, "line", place.Line, "here", place.Texts[0], "there", place.Texts[1])
+func (r *Room) tellPlace(place doc.TellPlace, where string) {
+	r.log.Warn("changed on both sides"+where, "line", place.Line, "here", place.Texts[0], "there", place.Texts[1])
 	if doubt, found := doubts[place.Kind]; found {
-		f.notices.post(removalNews, fmt.Sprintf("check line %d%s: %s", place.Line, where, doubt))
+		r.notices.post(removalNews, fmt.Sprintf("check line %d%s: %s", place.Line, where, doubt))
 	}
 }
 

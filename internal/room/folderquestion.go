@@ -52,8 +52,8 @@ var (
 )
 
 // wordQuestion returns nil for nil.
-func (f *Folder) wordQuestion(q *project.Question) *session.Question {
-	root := f.Root()
+func (r *Room) wordQuestion(q *project.Question) *session.Question {
+	root := r.Root()
 	if q == nil {
 		return nil
 	}
@@ -85,7 +85,7 @@ func (f *Folder) wordQuestion(q *project.Question) *session.Question {
 		}
 		worded.AboutWaiting = true
 		worded.Title = "Share " + noun.Count(len(sized), "file") + " (" + noun.Bytes(total) + ")?"
-		worded.Text = f.otherRoom() + "Version control tracks none of them: " + noun.Some(sized) + ". Nothing is sent or written until you choose."
+		worded.Text = r.otherRoom() + "Version control tracks none of them: " + noun.Some(sized) + ". Nothing is sent or written until you choose."
 	case project.OfferArrived:
 		worded.Title = q.Peer + " offers another version of " + files
 		worded.Text = "It would replace the room's text, uncommitted work too: " + noun.Some(q.Paths) + "."
@@ -129,23 +129,23 @@ func sameQuestion(a, b *session.Question) bool {
 }
 
 // question returns nil if none is open.
-func (f *Folder) question() *session.Question {
-	if f.only != nil {
-		return f.only.question(*f.only.status.Load())
+func (r *Room) question() *session.Question {
+	if r.only != nil {
+		return r.only.question(*r.only.status.Load())
 	}
-	return f.shown.Load().question
+	return r.shown.Load().question
 }
 
 // Resolve answers Status.Question.
-func (f *Folder) Resolve(question, word string) error {
-	if f.only != nil {
-		return f.only.resolve(question, word)
+func (r *Room) Resolve(question, word string) error {
+	if r.only != nil {
+		return r.only.resolve(question, word)
 	}
 	var q *project.Question
-	if f.query(func(m *project.Machine) { q = m.Question() }); q != nil {
+	if r.query(func(m *project.Machine) { q = m.Question() }); q != nil {
 		for choice, answer := range folderAnswers[q.Kind] {
 			if answer.Word == word {
-				return f.step(project.Answered{Question: question, Choice: choice})
+				return r.step(project.Answered{Question: question, Choice: choice})
 			}
 		}
 	}
@@ -153,11 +153,11 @@ func (f *Folder) Resolve(question, word string) error {
 }
 
 // resolveForCommand returns once the next command would find the result in the store.
-func (f *Folder) resolveForCommand(question, word string) error {
-	if err := f.Resolve(question, word); err != nil {
+func (r *Room) resolveForCommand(question, word string) error {
+	if err := r.Resolve(question, word); err != nil {
 		return err
 	}
-	f.settle(savePatience / 2)
-	f.warn(errors.Join(f.journal.write(), f.storeHeldBack(new(uint64))))
+	r.settle(savePatience / 2)
+	r.warn(errors.Join(r.journal.write(), r.storeHeldBack(new(uint64))))
 	return nil
 }

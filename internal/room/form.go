@@ -10,7 +10,7 @@ import (
 func (t *text) recordedSpelling() project.Spelling { return t.file.Spelling }
 
 func (t *text) roomsForm() (encoded string) {
-	t.folder.query(func(m *project.Machine) {
+	t.room.query(func(m *project.Machine) {
 		entry, _ := m.Manifest().Entry(t.id)
 		encoded = entry.Form
 	})
@@ -18,7 +18,7 @@ func (t *text) roomsForm() (encoded string) {
 }
 
 func (t *text) byVersionControl() vcs.Conversion {
-	if v := t.folder.home.versioned(t.file.Path); v.view != nil {
+	if v := t.room.home.versioned(t.file.Path); v.view != nil {
 		return v.view.Conversion(v.path)
 	}
 	return vcs.Conversion{}
@@ -26,7 +26,7 @@ func (t *text) byVersionControl() vcs.Conversion {
 
 func (t *text) lastSpelling() project.Spelling {
 	if t.file.SpeltAsContent() && t.first != nil {
-		if first, err := spelling(t.folder.store, t.file); err == nil {
+		if first, err := spelling(t.room.store, t.file); err == nil {
 			was, _ := describe(first, t.first, t.file.Spelling)
 			return was
 		}
@@ -36,7 +36,7 @@ func (t *text) lastSpelling() project.Spelling {
 
 func (t *text) recordSpelling(now project.Spelling, encoded string) {
 	if now != t.file.Spelling || encoded != "" {
-		t.folder.tell(project.SpellingChanged{ID: t.id, Spelling: now, Form: encoded})
-		t.file.Spelling = t.folder.record(t.id).Spelling
+		t.room.tell(project.SpellingChanged{ID: t.id, Spelling: now, Form: encoded})
+		t.file.Spelling = t.room.record(t.id).Spelling
 	}
 }

@@ -27,7 +27,7 @@ var (
 )
 
 // openKind opens the fixture's room of one text, or else its folder, with their file in dir unless that is "".
-func openKind(t *testing.T, isText bool, dataDir, dir string) (_ *Folder, path string) {
+func openKind(t *testing.T, isText bool, dataDir, dir string) (_ *Room, path string) {
 	options, only, path := Options{DataDir: dataDir, Name: "app", Dir: dir, ShareAll: true}, (*oneText)(nil), "log.txt"
 	if isText {
 		options, only, path = Options{DataDir: dataDir, Name: "notes"}, &oneText{}, store.TextPath
@@ -36,9 +36,9 @@ func openKind(t *testing.T, isText bool, dataDir, dir string) (_ *Folder, path s
 		options.File = filepath.Join(dir, "log.txt")
 	}
 	options.Network.Log = slog.New(slog.DiscardHandler)
-	f, err := load(options, only)
+	r, err := load(options, only)
 	must(t, err)
-	return f, path
+	return r, path
 }
 
 func writeFormat3(t *testing.T) {

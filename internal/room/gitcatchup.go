@@ -17,18 +17,18 @@ import (
 
 // workTree returns the work tree that has the room's files, or nil, and what to put before the room's paths there.
 // It fails if that is not at rest where the room is. A room of one text counts as in one only if its file is tracked.
-func (f *Folder) workTree() (view *vcs.View, above string, err error) {
-	if f.only != nil && f.only.branch != nil {
-		if view, err = f.only.branch.look(); err != nil || view == nil || !f.only.branch.isTracked(view) {
+func (r *Room) workTree() (view *vcs.View, above string, err error) {
+	if r.only != nil && r.only.branch != nil {
+		if view, err = r.only.branch.look(); err != nil || view == nil || !r.only.branch.isTracked(view) {
 			return nil, "", err
 		}
 		return view, "", nil
 	}
-	if f.home == nil || f.home.disk.Load() == nil || vcs.Find(f.home.root) == nil {
+	if r.home == nil || r.home.disk.Load() == nil || vcs.Find(r.home.root) == nil {
 		return nil, "", nil
 	}
 	const anyName = "x"
-	for disk := f.home.disk.Load(); ; {
+	for disk := r.home.disk.Load(); ; {
 		if err = disk.Steadily(func() { view, above = disk.Versioned(anyName) }); err == nil {
 			return view, strings.TrimSuffix(above, anyName), nil
 		} else if !errors.Is(err, folder.ErrChanged) {
@@ -39,8 +39,8 @@ func (f *Folder) workTree() (view *vcs.View, above string, err error) {
 
 // CatchUp moves this machine's branch forwards to the latest commit that a partner has pushed, and says what it did.
 // The commit comes from the branch's own remote. The room's files are left to the room, and git updates the others.
-func (f *Folder) CatchUp(ctx context.Context) (string, error) {
-	c := f.checkouts
+func (r *Room) CatchUp(ctx context.Context) (string, error) {
+	c := r.checkouts
 	c.moving.Lock()
 	defer c.moving.Unlock()
 	defer c.stirred.Raise()
@@ -52,8 +52,8 @@ func (f *Folder) CatchUp(ctx context.Context) (string, error) {
 }
 
 func (c *checkouts) catchUp(ctx context.Context) (string, error) {
-	f := c.folder
-	view, above, err := f.workTree()
+	r := c.room
+	view, above, err := r.workTree()
 	switch {
 	case err != nil:
 		return "", err
@@ -81,10 +81,10 @@ func (c *checkouts) catchUp(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if view, _, err = f.workTree(); err != nil || view == nil || !view.RemoteHas(to.Pushed) { // a fetch takes time
+	if view, _, err = r.workTree(); err != nil || view == nil || !view.RemoteHas(to.Pushed) { // a fetch takes time
 		return "", cmp.Or(err, errors.New("your branch has changed meanwhile"))
 	}
-	done, err := view.Advance(to.Pushed, func(path string) bool { return f.writes(view, above, path) })
+	done, err := view.Advance(to.Pushed, func(path string) bool { return r.writes(view, above, path) })
 	if err != nil {
 		return "", err
 	}
@@ -122,17 +122,17 @@ func furthest(ctx context.Context, view *vcs.View, ahead []gitPerson) (best gitP
 }
 
 // writes reports whether a file of the work tree is the room's: one that it writes here, or that it has moved or removed.
-func (f *Folder) writes(view *vcs.View, above, inTree string) bool {
-	if f.only != nil {
-		return inTree == f.only.branch.inTree(view)
+func (r *Room) writes(view *vcs.View, above, inTree string) bool {
+	if r.only != nil {
+		return inTree == r.only.branch.inTree(view)
 	}
 	path, isInside := strings.CutPrefix(inTree, above)
 	if !isInside {
 		return false
 	}
-	if want, _, present := f.at(path); present {
-		return !f.withholds(want.ID) && f.whyUnshared(path, true) == nil
+	if want, _, present := r.at(path); present {
+		return !r.withholds(want.ID) && r.whyUnshared(path, true) == nil
 	}
-	states, err := f.store.StatesAt(path)
-	return !f.onDisk(path) && (len(states) > 0 || err != nil)
+	states, err := r.store.StatesAt(path)
+	return !r.onDisk(path) && (len(states) > 0 || err != nil)
 }

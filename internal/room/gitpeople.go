@@ -51,7 +51,7 @@ func (m gitMessage) Check() error {
 
 // checkouts tells the room where this machine's repository stands, and knows where the others' do.
 type checkouts struct {
-	folder  *Folder
+	room    *Room
 	stirred pulse.Signal
 	moving  sync.Mutex // held by a catch-up
 	stop    func()
@@ -77,10 +77,10 @@ type heardCheckout struct {
 	gitMessage
 }
 
-func newCheckouts(f *Folder) (*checkouts, error) {
-	people, err := readGitPeople(f.store)
+func newCheckouts(r *Room) (*checkouts, error) {
+	people, err := readGitPeople(r.store)
 	c := &checkouts{
-		folder: f, stirred: pulse.NewSignal(), stop: func() {}, people: people,
+		room: r, stirred: pulse.NewSignal(), stop: func() {}, people: people,
 		heard: map[string]heardCheckout{}, pushes: map[string]session.Checkout{}, lacks: map[string]bool{},
 	}
 	return c, err
@@ -88,10 +88,10 @@ func newCheckouts(f *Folder) (*checkouts, error) {
 
 func (c *checkouts) addChannels(set *channel.Set) {
 	set.States = append(set.States, channel.State{Name: gitChannel, Viewers: true, Direct: true, Get: c.encode, Hear: c.hear})
-	c.changePerson(thisDevice, func(me *gitPerson) { me.Name = c.folder.own.name })
-	ctx, cancel := context.WithCancel(c.folder.ctx)
+	c.changePerson(thisDevice, func(me *gitPerson) { me.Name = c.room.own.name })
+	ctx, cancel := context.WithCancel(c.room.ctx)
 	c.stop = cancel
-	c.folder.begin(func(context.Context) { c.run(ctx) })
+	c.room.begin(func(context.Context) { c.run(ctx) })
 }
 
 func (c *checkouts) encode() []byte {
@@ -115,7 +115,7 @@ func (c *checkouts) hear(from channel.Peer, data []byte) {
 		c.changePerson(from.Fingerprint, func(p *gitPerson) { p.hear(from.Name, message) })
 	}
 	c.stirred.Raise()
-	c.folder.notices.changed.Raise()
+	c.room.notices.changed.Raise()
 }
 
 func (c *checkouts) change(edit func(mine *gitMessage)) {
@@ -124,8 +124,8 @@ func (c *checkouts) change(edit func(mine *gitMessage)) {
 	edit(&c.mine)
 	c.mu.Unlock()
 	if !bytes.Equal(before, c.encode()) {
-		c.folder.send(gitChannel)
-		c.folder.notices.changed.Raise()
+		c.room.send(gitChannel)
+		c.room.notices.changed.Raise()
 	}
 }
 
@@ -147,9 +147,9 @@ func (c *checkouts) run(ctx context.Context) {
 
 // look runs version control only if that has done something.
 func (c *checkouts) look(othersCare bool) {
-	f, was := c.folder, c.view
+	r, was := c.room, c.view
 	if was == nil || c.tip.IsOutdated() {
-		view, _, err := f.workTree()
+		view, _, err := r.workTree()
 		if errors.Is(err, vcs.ErrBusy) {
 			return
 		}
@@ -164,9 +164,9 @@ func (c *checkouts) look(othersCare bool) {
 			m.Commit, m.Pushed, m.Committed, m.PushedHere, m.Away = c.tip.Commit, c.tip.Pushed, c.tip.Committed, c.tip.PushedHere, away
 		})
 	}
-	if status := f.shown.Load(); f.home != nil && (othersCare || c.view != nil) && status.Settled && (status.Listing != c.listing || c.view != was) {
+	if status := r.shown.Load(); r.home != nil && (othersCare || c.view != nil) && status.Settled && (status.Listing != c.listing || c.view != was) {
 		c.listing = status.Listing
-		made := f.madeHere(time.Now())
+		made := r.madeHere(time.Now())
 		c.change(func(m *gitMessage) { m.Made = made })
 	}
 }
@@ -189,18 +189,18 @@ func (c *checkouts) announce(heard map[string]heardCheckout) {
 	c.ahead = ahead
 	c.mu.Unlock()
 	if was != ahead {
-		c.folder.notices.changed.Raise()
+		c.room.notices.changed.Raise()
 	}
 	for id, now := range heard {
 		was, known := c.told[id]
 		switch pushed := now.Name + " pushed " + vcs.Short(now.Pushed) + " to " + now.Branch; {
 		case !known || was.Away || now.Viewer:
 		case now.PushedHere && now.Pushed != was.Pushed && ahead.Pushed == now.Pushed: // a screen shows that for as long as it is so
-			c.folder.log.Warn(pushed + "; `esbt-edit catch-up` moves your branch there")
+			c.room.log.Warn(pushed + "; `esbt-edit catch-up` moves your branch there")
 		case now.PushedHere && now.Pushed != was.Pushed:
-			c.folder.notices.post(news, pushed)
+			c.room.notices.post(news, pushed)
 		case now.Committed && now.Commit != was.Commit:
-			c.folder.notices.post(news, now.Name+" committed "+vcs.Short(now.Commit))
+			c.room.notices.post(news, now.Name+" committed "+vcs.Short(now.Commit))
 		}
 	}
 	c.told = heard
@@ -222,7 +222,7 @@ func (m gitMessage) checkout(name string) session.Checkout {
 
 // CheckoutOf says where one of a status's Peers stands, or with nil where the participant does.
 func (p *Participant) CheckoutOf(peer *session.Peer) session.Checkout {
-	c := p.folder.checkouts
+	c := p.room.checkouts
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if peer == nil {
@@ -236,8 +236,8 @@ func (p *Participant) CheckoutOf(peer *session.Peer) session.Checkout {
 }
 
 // Ahead is a partner who has pushed commits that this machine's branch lacks, or zero.
-func (f *Folder) Ahead() session.Checkout {
-	c := f.checkouts
+func (r *Room) Ahead() session.Checkout {
+	c := r.checkouts
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	return c.ahead

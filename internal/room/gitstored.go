@@ -89,13 +89,13 @@ func (c *checkouts) changePerson(device string, change func(*gitPerson)) {
 	p.Format = gitPersonFormat
 	c.people[device] = p
 	if now := settingOf(before.Key, p); string(now.Value) != string(before.Value) {
-		c.folder.journal.add(entry{work: func() error { return c.folder.store.SetSetting(now.Key, now.Value) }})
+		c.room.journal.add(entry{work: func() error { return c.room.store.SetSetting(now.Key, now.Value) }})
 	}
 }
 
 // OfferCredit gives the room the name and address that the participant chose here before, or else those of their config, if any.
 func (p *Participant) OfferCredit(configured string) {
-	c := p.folder.checkouts
+	c := p.room.checkouts
 	c.mu.Lock()
 	chosen, hasChosen := c.people[thisDevice].Chosen[p.name]
 	c.mu.Unlock()
@@ -110,10 +110,10 @@ func (p *Participant) SetCredit(credit string, remember bool) error {
 	if err := coauthor.Check(credit); err != nil {
 		return fmt.Errorf("that cannot go in a commit: %w", err)
 	}
-	if !remember && p.name == p.folder.own.name {
+	if !remember && p.name == p.room.own.name {
 		return errors.New("this machine's user has the same name as you, so your text cannot be told from theirs")
 	}
-	c := p.folder.checkouts
+	c := p.room.checkouts
 	if c.give(p.name, credit); remember {
 		c.changePerson(thisDevice, func(me *gitPerson) {
 			chosen := map[string]string{}
@@ -133,15 +133,15 @@ func (c *checkouts) give(name, credit string) {
 func fileNumber(id manifest.ID) uint64 { return binary.BigEndian.Uint64(id[:]) }
 
 // madeHere lists the latest shared files that began on this disk, and that no commit here has. No site says whose their first text is.
-func (f *Folder) madeHere(now time.Time) (made []uint64) {
-	_ = f.journal.write() // it reports its own failure
-	states, _ := f.store.LatestCreated(maxMadeSent)
-	view, above, err := f.workTree()
+func (r *Room) madeHere(now time.Time) (made []uint64) {
+	_ = r.journal.write() // it reports its own failure
+	states, _ := r.store.LatestCreated(maxMadeSent)
+	view, above, err := r.workTree()
 	if err != nil {
 		return nil
 	}
 	ids := map[string]manifest.ID{}
-	f.query(func(m *project.Machine) {
+	r.query(func(m *project.Machine) {
 		for _, state := range states {
 			want, present := m.Manifest().File(state.File)
 			if file, _ := m.File(state.File); present && !want.Binary && file.Brought && !m.Withholds(want.ID) && now.Sub(state.Time) < madeIsNews {
@@ -163,8 +163,8 @@ func (f *Folder) madeHere(now time.Time) (made []uint64) {
 }
 
 // makerOf names the peer on whose disk a file began, or returns "".
-func (f *Folder) makerOf(id manifest.ID) string {
-	c := f.checkouts
+func (r *Room) makerOf(id manifest.ID) string {
+	c := r.checkouts
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for _, p := range c.people {

@@ -32,19 +32,19 @@ type GuestHost interface {
 }
 
 // Guests is nil in a process that takes none.
-func (f *Folder) Guests() session.Guests { return f.guests }
+func (r *Room) Guests() session.Guests { return r.guests }
 
 // HasGuests reports whether any is in the room through this process.
-func (f *Folder) HasGuests() bool {
-	f.here.mu.Lock()
-	defer f.here.mu.Unlock()
-	return slices.ContainsFunc(f.here.all, (*Participant).isGuest)
+func (r *Room) HasGuests() bool {
+	r.here.mu.Lock()
+	defer r.here.mu.Unlock()
+	return slices.ContainsFunc(r.here.all, (*Participant).isGuest)
 }
 
 // Names lists everyone who is in the room now.
-func (f *Folder) Names() []string {
-	status, _ := f.own.company(f.networkStatus())
-	names := []string{f.own.name}
+func (r *Room) Names() []string {
+	status, _ := r.own.company(r.networkStatus())
+	names := []string{r.own.name}
 	for _, peer := range status.Peers {
 		names = append(names, peer.Name)
 	}
@@ -52,11 +52,11 @@ func (f *Folder) Names() []string {
 }
 
 // JoinGuest is Join for someone who is not this machine's user. Their screen is handed the Folder, and no other way to the room.
-func (f *Folder) JoinGuest(ctx context.Context, id, name string, role Role) (*Participant, session.Folder) {
-	p := &Participant{folder: f, name: name, author: name, role: role, changed: pulse.NewSignal(), guest: id}
-	f.here.mu.Lock()
-	defer f.here.mu.Unlock()
-	f.here.add(p)
+func (r *Room) JoinGuest(ctx context.Context, id, name string, role Role) (*Participant, session.Folder) {
+	p := &Participant{room: r, name: name, author: name, role: role, changed: pulse.NewSignal(), guest: id}
+	r.here.mu.Lock()
+	defer r.here.mu.Unlock()
+	r.here.add(p)
 	return p, guestFolder{guestRoom{p, ctx.Done(), rate.NewLimiter(guestTextPerSecond, guestTextBurst)}}
 }
 
@@ -77,7 +77,7 @@ var (
 	errHostTrouble = errors.New("that has failed on your host's machine, whose log says why")
 )
 
-func (g guestRoom) Author(site uint64) string { return g.who.folder.Author(site) }
+func (g guestRoom) Author(site uint64) string { return g.who.room.Author(site) }
 
 func (guestRoom) Admit(string, bool)                         {}
 func (guestRoom) Revoke(string)                              {}
@@ -91,9 +91,9 @@ func (guestRoom) Checkpoints() ([]session.Checkpoint, error) { return nil, errGu
 
 // narrow copies what a guest may know. The host's notices and questions name private files and paths.
 func (g guestRoom) narrow(all session.Status) session.Status {
-	f := g.who.folder
+	r := g.who.room
 	status := session.Status{
-		Room: f.options.Network.Room, Name: all.Name, Guest: true, Viewer: all.Viewer || g.who.role != Writer, ReadOnly: all.ReadOnly,
+		Room: r.options.Network.Room, Name: all.Name, Guest: true, Viewer: all.Viewer || g.who.role != Writer, ReadOnly: all.ReadOnly,
 		Link: all.Link, Progress: all.Progress, Gone: all.Gone, Listing: all.Listing, Arrived: all.Arrived, Awaited: all.Awaited,
 	}
 	for _, peer := range all.Peers {
@@ -103,15 +103,15 @@ func (g guestRoom) narrow(all session.Status) session.Status {
 		}
 		status.Peers = append(status.Peers, shown)
 	}
-	if f.notices.read()[writeProblem] != "" {
+	if r.notices.read()[writeProblem] != "" {
 		status.Problem = "your host's machine cannot store edits just now"
 	}
 	return status
 }
 
 func (g guestRoom) find(path string) (manifest.File, error) {
-	want, _, present := g.who.folder.at(path)
-	if !present || g.who.folder.withholds(want.ID) {
+	want, _, present := g.who.room.at(path)
+	if !present || g.who.room.withholds(want.ID) {
 		return want, fmt.Errorf("%s: %w", path, project.ErrNoFile)
 	}
 	return want, nil
@@ -127,7 +127,7 @@ func (g guestRoom) hide(err error) error {
 	if err == nil {
 		return nil
 	}
-	g.who.folder.log.Warn("a guest's action has failed", "name", g.who.name, "cause", err)
+	g.who.room.log.Warn("a guest's action has failed", "name", g.who.name, "cause", err)
 	return errHostTrouble
 }
 
@@ -150,7 +150,7 @@ func (g guestFolder) Status() session.Status      { return g.narrow(g.who.status
 func (g guestFolder) SetCursors([]session.Cursor) { g.who.moveTo(manifest.ID{}, nil) }
 
 func (g guestFolder) List(ctx context.Context) (shared []session.Entry, err error) {
-	all, err := g.who.folder.List(ctx)
+	all, err := g.who.room.List(ctx)
 	for _, e := range all {
 		if e.Shared {
 			shared = append(shared, session.Entry{Path: e.Path, Binary: e.Binary, Awaited: e.Awaited, Shared: true})
@@ -161,7 +161,7 @@ func (g guestFolder) List(ctx context.Context) (shared []session.Entry, err erro
 
 // findText fetches a text that is awaited.
 func (g guestFolder) findText(path string) (manifest.ID, error) {
-	f := g.who.folder
+	r := g.who.room
 	want, err := g.find(path)
 	if err != nil {
 		return want.ID, err
@@ -169,8 +169,8 @@ func (g guestFolder) findText(path string) (manifest.ID, error) {
 	if want.Binary {
 		return want.ID, fmt.Errorf("%s: %w", path, errBinary)
 	}
-	if _, file, _ := f.at(path); !file.Have {
-		if id, err := f.findText(path); err != nil || id != want.ID {
+	if _, file, _ := r.at(path); !file.Have {
+		if id, err := r.findText(path); err != nil || id != want.ID {
 			return want.ID, fmt.Errorf("%s: %w", path, errAwaited)
 		}
 	}
@@ -182,7 +182,7 @@ func (g guestFolder) Text(path string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	text, err := g.who.folder.textOf(id)
+	text, err := g.who.room.textOf(id)
 	return text, g.hide(err)
 }
 
@@ -210,7 +210,7 @@ func (g guestFolder) order(event project.Event) error {
 	if g.who.readOnly() {
 		return errGuestViewer
 	}
-	return g.who.folder.order(event)
+	return g.who.room.order(event)
 }
 
 func (g guestFolder) Create(path string) error {
@@ -234,7 +234,7 @@ func (g guestFolder) Remove(path string) error {
 	if err != nil {
 		return err
 	}
-	g.who.folder.texts.reportAll() // or the last keys would bring it back
+	g.who.room.texts.reportAll() // or the last keys would bring it back
 	return g.order(project.Remove{ID: want.ID, ByGuest: true})
 }
 
@@ -297,9 +297,9 @@ func (g guestFile) Status() session.Status {
 	status := g.narrow(all)
 	status.Path, status.PeerFile = all.Path, all.PeerFile
 	switch {
-	case t.folder.only != nil && all.File != "":
+	case t.room.only != nil && all.File != "":
 		status.PeerFile = filepath.Base(all.File)
-	case t.retired.Load() || t.folder.withholds(t.id):
+	case t.retired.Load() || t.room.withholds(t.id):
 		status.Path, status.Problem = g.file.path, "this text is no longer the room's: close it"
 	case t.keyRefusal.Load() != nil:
 		status.Notices = []string{"a private key was taken out of this file again, and not sent"}
@@ -312,5 +312,5 @@ func (g guestFile) Save(bool) error {
 	if g.who.readOnly() || g.file.Save(false) == nil {
 		return nil
 	}
-	return g.hide(g.who.folder.journal.sync())
+	return g.hide(g.who.room.journal.sync())
 }

@@ -42,66 +42,66 @@ func FolderCheckpoints(s *store.Store) ([]session.Checkpoint, error) {
 }
 
 // Checkpoints is FolderCheckpoints.
-func (f *Folder) Checkpoints() ([]session.Checkpoint, error) {
-	_ = f.journal.write() // it reports its own failure
-	return FolderCheckpoints(f.store)
+func (r *Room) Checkpoints() ([]session.Checkpoint, error) {
+	_ = r.journal.write() // it reports its own failure
+	return FolderCheckpoints(r.store)
 }
 
 // Removed lists the removed files that can be brought back, the latest first.
-func (f *Folder) Removed() (removed []session.RemovedFile, err error) {
-	_ = f.journal.write() // it reports its own failure
-	states, err := f.store.FolderAt(math.MaxInt64)
+func (r *Room) Removed() (removed []session.RemovedFile, err error) {
+	_ = r.journal.write() // it reports its own failure
+	states, err := r.store.FolderAt(math.MaxInt64)
 	for _, state := range states {
-		if _, present := f.PathOf(state.File); !present && state.Form&store.Removed != 0 {
+		if _, present := r.PathOf(state.File); !present && state.Form&store.Removed != 0 {
 			removed = append(removed, session.RemovedFile{ID: strconv.FormatInt(state.ID, 10), Path: state.Path, Time: state.Time})
 		}
 	}
 	return removed, err
 }
 
-func (f *Folder) removedState(id string) (store.State, error) {
+func (r *Room) removedState(id string) (store.State, error) {
 	number, _ := strconv.ParseInt(id, 10, 64) // there is no state 0
-	return f.store.State(number)
+	return r.store.State(number)
 }
 
 // RemovedText returns the last text of a removed file.
-func (f *Folder) RemovedText(id string) (string, error) {
-	state, err := f.removedState(id)
+func (r *Room) RemovedText(id string) (string, error) {
+	state, err := r.removedState(id)
 	if err != nil {
 		return "", err
 	} else if state.Form&store.Binary != 0 {
 		return "", errBinary
 	}
-	return StateContent(f.store, state)
+	return StateContent(r.store, state)
 }
 
 // BringBack undoes a removal, and returns the file's path.
-func (f *Folder) BringBack(id string) (string, error) {
-	defer f.trimmer.hold()()
-	state, err := f.removedState(id)
+func (r *Room) BringBack(id string) (string, error) {
+	defer r.trimmer.hold()()
+	state, err := r.removedState(id)
 	if err != nil {
 		return "", err
 	}
-	state.Path = f.freePath(state.Path)
-	if _, err := f.revive(state); err != nil {
+	state.Path = r.freePath(state.Path)
+	if _, err := r.revive(state); err != nil {
 		return "", err
 	}
-	f.settle(savePatience)
+	r.settle(savePatience)
 	return state.Path, nil
 }
 
-func (f *Folder) freePath(wanted string) string {
+func (r *Room) freePath(wanted string) string {
 	extension := path.Ext(wanted)
 	for n, free := 1, wanted; ; n++ {
-		if _, _, taken := f.at(free); !taken && !f.onDisk(free) {
+		if _, _, taken := r.at(free); !taken && !r.onDisk(free) {
 			return free
 		}
 		free = fmt.Sprintf("%s.restored-%d%s", strings.TrimSuffix(wanted, extension), n, extension)
 	}
 }
 
-func (f *Folder) contentOf(state store.State) (project.Content, error) {
-	raw, err := f.store.Content(state.Content)
+func (r *Room) contentOf(state store.State) (project.Content, error) {
+	raw, err := r.store.Content(state.Content)
 	if err != nil {
 		return project.Content{}, err
 	}
@@ -109,16 +109,16 @@ func (f *Folder) contentOf(state store.State) (project.Content, error) {
 }
 
 // revive brings a file back at a state's path, under its old ID if the room still knows that.
-func (f *Folder) revive(state store.State) (manifest.ID, error) {
-	content, err := f.contentOf(state)
+func (r *Room) revive(state store.State) (manifest.ID, error) {
+	content, err := r.contentOf(state)
 	if err != nil {
 		return manifest.ID{}, err
 	}
-	err = f.step(project.BringBack{ID: state.File, Path: state.Path, Blob: content})
+	err = r.step(project.BringBack{ID: state.File, Path: state.Path, Blob: content})
 	if errors.Is(err, fs.ErrNotExist) {
-		err = f.step(project.Create{Path: state.Path, Mode: manifest.Mode{Executable: state.Form&store.Executable != 0}, Content: content})
+		err = r.step(project.Create{Path: state.Path, Mode: manifest.Mode{Executable: state.Form&store.Executable != 0}, Content: content})
 	}
-	want, _, _ := f.at(state.Path)
+	want, _, _ := r.at(state.Path)
 	return want.ID, err
 }
 
@@ -130,17 +130,17 @@ type restoration struct {
 }
 
 // planRestore compares the present with the history up to an ID, for the whole folder or for one path.
-func (f *Folder) planRestore(id int64, only string) (plan []restoration, err error) {
-	_ = f.journal.write() // it reports its own failure
+func (r *Room) planRestore(id int64, only string) (plan []restoration, err error) {
+	_ = r.journal.write() // it reports its own failure
 	present := map[manifest.ID]manifest.File{}
-	f.query(func(m *project.Machine) {
+	r.query(func(m *project.Machine) {
 		for want := range m.Manifest().Files() {
 			if file, _ := m.File(want.ID); file.Have && (only == "" || want.Path == only) {
 				present[want.ID] = want
 			}
 		}
 	})
-	states, err := f.statesToRestore(id, only)
+	states, err := r.statesToRestore(id, only)
 	if err != nil {
 		return nil, err
 	}
@@ -151,12 +151,12 @@ func (f *Folder) planRestore(id int64, only string) (plan []restoration, err err
 	}
 	for i, state := range states {
 		now := matched[i]
-		if atPath, _, _ := f.at(state.Path); now.Path == "" && present[atPath.ID].Path != "" && atPath.Binary == (state.Form&store.Binary != 0) {
+		if atPath, _, _ := r.at(state.Path); now.Path == "" && present[atPath.ID].Path != "" && atPath.Binary == (state.Form&store.Binary != 0) {
 			now = atPath // another file has taken its place
 			delete(present, now.ID)
 		}
 		step := restoration{session.Change{Path: state.Path}, now, state}
-		switch same, err := f.isAsItWas(now, state); {
+		switch same, err := r.isAsItWas(now, state); {
 		case err != nil:
 			return nil, err
 		case now.Path == "":
@@ -175,26 +175,26 @@ func (f *Folder) planRestore(id int64, only string) (plan []restoration, err err
 	return plan, nil
 }
 
-func (f *Folder) statesToRestore(id int64, only string) ([]store.State, error) {
+func (r *Room) statesToRestore(id int64, only string) ([]store.State, error) {
 	if only == "" {
-		if err := f.store.CheckWhole(id); err != nil {
+		if err := r.store.CheckWhole(id); err != nil {
 			return nil, err
 		}
-		states, err := f.store.FolderAt(id)
+		states, err := r.store.FolderAt(id)
 		return slices.DeleteFunc(states, func(s store.State) bool { return s.Form&store.Removed != 0 }), err
 	}
-	want, _, _ := f.at(only)
-	states, err := historyOf(f.store, want, only)
+	want, _, _ := r.at(only)
+	states, err := historyOf(r.store, want, only)
 	if err != nil {
 		return nil, err
 	}
-	state, err := f.store.StateAt(states, only, id)
+	state, err := r.store.StateAt(states, only, id)
 	state.Path = only
 	return []store.State{state}, err
 }
 
-func (f *Folder) isAsItWas(now manifest.File, then store.State) (bool, error) {
-	_, file, _ := f.at(now.Path)
+func (r *Room) isAsItWas(now manifest.File, then store.State) (bool, error) {
+	_, file, _ := r.at(now.Path)
 	sameMode := now.Executable == (then.Form&store.Executable != 0)
 	switch {
 	case now.Path == "":
@@ -204,26 +204,26 @@ func (f *Folder) isAsItWas(now manifest.File, then store.State) (bool, error) {
 	case !file.Awake && (file.Text == then.Content || file.Version.Empty() && file.Content == then.Content):
 		return sameMode, nil
 	}
-	text, err := f.textOf(now.ID)
-	old, oldErr := StateContent(f.store, then)
+	text, err := r.textOf(now.ID)
+	old, oldErr := StateContent(r.store, then)
 	return sameMode && text == old, errors.Join(err, oldErr)
 }
 
 // WouldRestore lists what Restore would do now.
-func (f *Folder) WouldRestore(id int64) ([]session.Change, error) { return f.previewRestore(id, "") }
+func (r *Room) WouldRestore(id int64) ([]session.Change, error) { return r.previewRestore(id, "") }
 
-func (f *Folder) previewRestore(id int64, only string) ([]session.Change, error) {
-	plan, err := f.planRestore(id, only)
+func (r *Room) previewRestore(id int64, only string) ([]session.Change, error) {
+	plan, err := r.planRestore(id, only)
 	for i := 0; i < len(plan) && err == nil; i++ {
-		plan[i].Takes, err = f.whoseWork(plan[i])
+		plan[i].Takes, err = r.whoseWork(plan[i])
 	}
 	return changesOf(plan), err
 }
 
 // whoseWork names the others whose work a step removes. Of a change to a peer's file, only that is known.
-func (f *Folder) whoseWork(step restoration) (names []string, err error) {
+func (r *Room) whoseWork(step restoration) (names []string, err error) {
 	const unknown = "a peer"
-	_, file, present := f.at(step.now.Path)
+	_, file, present := r.at(step.now.Path)
 	if !present || step.now.Binary {
 		if present && file.Written && file.Content != step.then.Content {
 			names = []string{unknown}
@@ -232,13 +232,13 @@ func (f *Folder) whoseWork(step restoration) (names []string, err error) {
 	}
 	old := ""
 	if step.Kind != session.Removed {
-		if old, err = StateContent(f.store, step.then); err != nil {
+		if old, err = StateContent(r.store, step.then); err != nil {
 			return nil, err
 		}
 	}
-	taken, err := f.wouldTake(file.ID, old)
+	taken, err := r.wouldTake(file.ID, old)
 	for _, site := range taken.Sites {
-		if name := f.Author(site); name != "" && !filesite.Is(site) {
+		if name := r.Author(site); name != "" && !filesite.Is(site) {
 			names = append(names, name)
 		} else {
 			names = append(names, unknown)
@@ -256,25 +256,25 @@ func changesOf(plan []restoration) (changes []session.Change) {
 }
 
 // Restore makes every file as it was, by new edits.
-func (f *Folder) Restore(id int64) error {
-	_, _, err := f.restore(id, "")
+func (r *Room) Restore(id int64) error {
+	_, _, err := r.restore(id, "")
 	return err
 }
 
 // restore also returns the checkpoint that has the folder as it was just before.
-func (f *Folder) restore(id int64, only string) (changes []session.Change, before int64, err error) {
+func (r *Room) restore(id int64, only string) (changes []session.Change, before int64, err error) {
 	sends := false
-	if f.query(func(m *project.Machine) { sends = m.Sends() }); !sends {
+	if r.query(func(m *project.Machine) { sends = m.Sends() }); !sends {
 		return nil, 0, project.ErrWatching
 	}
-	f.settle(savePatience)
-	for _, t := range f.texts.all() {
+	r.settle(savePatience)
+	for _, t := range r.texts.all() {
 		if t.whole.Load() {
 			t.checkpoint(doc.Periodic)
 		}
 	}
-	defer f.trimmer.hold()()
-	plan, err := f.planRestore(id, only)
+	defer r.trimmer.hold()()
+	plan, err := r.planRestore(id, only)
 	if err != nil || len(plan) == 0 {
 		return nil, 0, err
 	}
@@ -284,7 +284,7 @@ func (f *Folder) restore(id int64, only string) (changes []session.Change, befor
 	}
 	for _, step := range plan {
 		now := store.State{File: step.now.ID, Time: time.Now(), Reason: reason, Path: step.now.Path, Form: formIf(step.now.Executable, store.Executable)}
-		if err := f.keepText(now); err != nil {
+		if err := r.keepText(now); err != nil {
 			return nil, 0, err
 		}
 	}
@@ -292,61 +292,61 @@ func (f *Folder) restore(id int64, only string) (changes []session.Change, befor
 	if only != "" {
 		restored = cmp.Or(plan[0].now.ID, plan[0].then.File)
 	}
-	if before, err = f.store.BeforeRestore(restored, time.Now()); err != nil {
+	if before, err = r.store.BeforeRestore(restored, time.Now()); err != nil {
 		return nil, 0, err
 	}
 	// Paths are freed before they are taken.
 	for _, step := range plan {
 		if step.Kind == session.Removed {
-			err = errors.Join(err, f.step(project.Remove{ID: step.now.ID}))
+			err = errors.Join(err, r.step(project.Remove{ID: step.now.ID}))
 		}
 	}
 	for _, step := range plan {
-		if holder, _, taken := f.at(step.Path); taken && step.Kind != session.Removed && holder.ID != step.now.ID {
-			err = errors.Join(err, f.step(project.Rename{ID: holder.ID, Path: f.freePath(step.Path)}))
+		if holder, _, taken := r.at(step.Path); taken && step.Kind != session.Removed && holder.ID != step.now.ID {
+			err = errors.Join(err, r.step(project.Rename{ID: holder.ID, Path: r.freePath(step.Path)}))
 		}
 	}
 	for _, step := range plan {
 		if step.Kind != session.Removed {
-			err = errors.Join(err, f.restoreFile(step, id))
+			err = errors.Join(err, r.restoreFile(step, id))
 		}
 	}
-	f.tell(project.Restored{})
-	f.settle(savePatience)
-	return changesOf(plan), before, errors.Join(err, f.journal.sync())
+	r.tell(project.Restored{})
+	r.settle(savePatience)
+	return changesOf(plan), before, errors.Join(err, r.journal.sync())
 }
 
-func (f *Folder) restoreFile(step restoration, checkpoint int64) (err error) {
+func (r *Room) restoreFile(step restoration, checkpoint int64) (err error) {
 	id := step.now.ID
 	if step.Kind == session.Created {
-		id, err = f.revive(step.then)
-	} else if path, _ := f.PathOf(id); path != step.Path {
-		err = f.step(project.Rename{ID: id, Path: step.Path})
+		id, err = r.revive(step.then)
+	} else if path, _ := r.PathOf(id); path != step.Path {
+		err = r.step(project.Rename{ID: id, Path: step.Path})
 	}
-	content, contentErr := f.contentOf(step.then)
+	content, contentErr := r.contentOf(step.then)
 	if err := errors.Join(err, contentErr); err != nil {
 		return err
 	}
-	if err := f.step(project.Replace{ID: id, Executable: step.then.Form&store.Executable != 0, Blob: content}); err != nil || step.then.Form&store.Binary != 0 {
+	if err := r.step(project.Replace{ID: id, Executable: step.then.Form&store.Executable != 0, Blob: content}); err != nil || step.then.Form&store.Binary != 0 {
 		return err
 	}
-	old, err := StateContent(f.store, step.then)
-	if now, nowErr := f.textOf(id); err != nil || nowErr != nil || now == old {
+	old, err := StateContent(r.store, step.then)
+	if now, nowErr := r.textOf(id); err != nil || nowErr != nil || now == old {
 		return errors.Join(err, nowErr)
 	}
-	return f.rewrite(id, old, doc.Reason(fmt.Sprint("restored to ", checkpoint)))
+	return r.rewrite(id, old, doc.Reason(fmt.Sprint("restored to ", checkpoint)))
 }
 
 // rewrite changes a text on a person's word, with the history keeping it as it was and as it becomes.
-func (f *Folder) rewrite(id manifest.ID, text string, reason doc.Reason) error {
-	if err := f.texts.waitForFreeSlot(f.ctx, id, false); err != nil {
+func (r *Room) rewrite(id manifest.ID, text string, reason doc.Reason) error {
+	if err := r.texts.waitForFreeSlot(r.ctx, id, false); err != nil {
 		return err
 	}
-	t, err := f.texts.load(id)
+	t, err := r.texts.load(id)
 	if err != nil {
 		return err
 	}
-	defer f.texts.done(t)
+	defer r.texts.done(t)
 	t.checkpoint(doc.Periodic)
 	follower := t.follow(filesite.ForTyping(), pulse.NewSignal())
 	follower.EditLatest(func(doc *crdt.Doc) { err = textdiff.Apply(doc, textdiff.Edits(doc.String(), text)) })

@@ -54,7 +54,7 @@ func (h Home) IsThere() bool {
 
 // home is the folder on disk.
 type home struct {
-	folder   *Folder
+	room     *Room
 	root     string
 	marker   string // belongs to the worker
 	swept    bool   // likewise
@@ -90,19 +90,19 @@ func checkFolder(options Options) error {
 }
 
 // openHome also returns the machine's first event, which says whether the records are about this folder.
-func openHome(f *Folder, files []*project.File) (*home, project.Event, error) {
-	was, err := HomeOf(f.store)
+func openHome(r *Room, files []*project.File) (*home, project.Event, error) {
+	was, err := HomeOf(r.store)
 	if err != nil {
 		return nil, nil, err
 	}
-	root, err := canonicalPath(f.options.Dir)
+	root, err := canonicalPath(r.options.Dir)
 	if err != nil {
 		return nil, nil, err
 	}
-	if err := f.claim(root, f.options.Dir); err != nil {
+	if err := r.claim(root, r.options.Dir); err != nil {
 		return nil, nil, err
 	}
-	h := &home{folder: f, root: root, marker: was.Marker}
+	h := &home{room: r, root: root, marker: was.Marker}
 	placed := slices.ContainsFunc(files, func(file *project.File) bool { return file.Path != "" })
 	moved := Home{Root: root, Marker: was.Marker}.IsThere() && (root == was.Root || !was.IsThere())
 	same := moved || root == was.Root && slices.ContainsFunc(files, h.holdsUnchanged)
@@ -115,7 +115,7 @@ func openHome(f *Folder, files []*project.File) (*home, project.Event, error) {
 	case !h.hasPast(was):
 		return h, project.Tick{}, h.mark(false)
 	}
-	if !f.options.MoveHere {
+	if !r.options.MoveHere {
 		if err := h.refuseMove(was); err != nil {
 			return nil, nil, err
 		}
@@ -134,26 +134,26 @@ func (h *home) abs(path string) string { return filepath.Join(h.root, filepath.F
 // mark makes and opens the folder, if need be, and records it as the room's. For
 // another folder than the records', that waits until they have been emptied.
 func (h *home) mark(another bool) error {
-	f := h.folder
+	r := h.room
 	if err := os.MkdirAll(h.root, 0o777); err != nil {
 		return err
 	}
 	if h.disk.Load() == nil {
-		memory, err := f.store.Setting(rulesKey)
+		memory, err := r.store.Setting(rulesKey)
 		if err != nil {
 			return err
 		}
 		disk, err := folder.Open(h.root, folder.Options{
-			Disk:     f.options.Disk,
+			Disk:     r.options.Disk,
 			Memory:   memory,
-			Remember: func(data []byte) error { return errors.Join(f.store.SetSetting(rulesKey, data), f.store.Sync()) },
-			ShareAll: f.options.ShareAll,
+			Remember: func(data []byte) error { return errors.Join(r.store.SetSetting(rulesKey, data), r.store.Sync()) },
+			ShareAll: r.options.ShareAll,
 			Placed: func(path string) (placed bool) {
-				f.query(func(m *project.Machine) { placed = m.Placed(path) })
+				r.query(func(m *project.Machine) { placed = m.Placed(path) })
 				return placed
 			},
 			PlacedUnder: func(dir string) (placed bool) {
-				f.query(func(m *project.Machine) { placed = m.PlacedUnder(dir) })
+				r.query(func(m *project.Machine) { placed = m.PlacedUnder(dir) })
 				return placed
 			},
 		})
@@ -164,14 +164,14 @@ func (h *home) mark(another bool) error {
 	}
 	marker, err := h.disk.Load().Mark()
 	if h.marker = marker; err != nil || another {
-		return errors.Join(err, f.store.SetSetting(homeKey, nil), h.disk.Load().ForgetBranches())
+		return errors.Join(err, r.store.SetSetting(homeKey, nil), h.disk.Load().ForgetBranches())
 	}
 	return h.record()
 }
 
 func (h *home) record() error {
 	setting := settingOf(homeKey, Home{h.root, h.marker, folder.MarkedAt(h.root)})
-	return h.folder.store.SetSetting(setting.Key, setting.Value)
+	return h.room.store.SetSetting(setting.Key, setting.Value)
 }
 
 // reach returns the folder, or folder.ErrGone if it was absent at the start and has been since.
@@ -185,7 +185,7 @@ func (h *home) reach() (*folder.Folder, error) {
 // comeBack reports whether a folder that was gone is there again.
 func (h *home) comeBack() bool {
 	var files []*project.File
-	h.folder.query(func(m *project.Machine) { files = m.SomePlaced() })
+	h.room.query(func(m *project.Machine) { files = m.SomePlaced() })
 	if (Home{Root: h.root, Marker: h.marker}).IsThere() {
 		return h.mark(false) == nil
 	}
@@ -198,9 +198,9 @@ func (h *home) comeBack() bool {
 
 // watch passes on what changes, until the room stops.
 func (h *home) watch(disk *folder.Folder) {
-	f := h.folder
-	w := disk.Watch(f.ctx)
-	f.begin(func(ctx context.Context) {
+	r := h.room
+	w := disk.Watch(r.ctx)
+	r.begin(func(ctx context.Context) {
 		for notice := ""; ; {
 			select {
 			case <-ctx.Done():
@@ -209,12 +209,12 @@ func (h *home) watch(disk *folder.Folder) {
 			}
 			if now := w.Notice(); now != notice {
 				notice = now
-				f.notices.post(news, notice)
+				r.notices.post(news, notice)
 			}
 			if paths, all := w.Take(); all {
-				f.tell(project.Touched{})
+				r.tell(project.Touched{})
 			} else if len(paths) > 0 {
-				f.tell(project.Touched{Paths: paths})
+				r.tell(project.Touched{Paths: paths})
 			}
 		}
 	})

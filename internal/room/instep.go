@@ -24,12 +24,12 @@ func (h *handover) reset() {
 }
 
 // note takes the peer's descriptions of all the texts that a comparison found to differ.
-func (h *handover) note(f *Folder, described []project.Description) {
+func (h *handover) note(r *Room, described []project.Description) {
 	if h.done.Load() {
 		return
 	}
-	due, isViewer := map[manifest.ID]metVersions{}, f.texts.viewer.Load()
-	f.query(func(m *project.Machine) {
+	due, isViewer := map[manifest.ID]metVersions{}, r.texts.viewer.Load()
+	r.query(func(m *project.Machine) {
 		for _, theirs := range described {
 			met, awaited := h.due[theirs.ID]
 			_, mine := m.Describe([]manifest.ID{theirs.ID})

@@ -20,67 +20,67 @@ import (
 )
 
 // work does the machine's jobs, one at a time.
-func (f *Folder) work(ctx context.Context) {
+func (r *Room) work(ctx context.Context) {
 	watching := false
 	for {
 		select {
 		case <-ctx.Done():
 			return
-		case job := <-f.jobs:
+		case job := <-r.jobs:
 			// No backlog grows in memory while the store fails.
-			for f.storeBefore(job) != nil && ctx.Err() == nil {
+			for r.storeBefore(job) != nil && ctx.Err() == nil {
 				time.Sleep(retryPause / 4)
 			}
-			if f.home != nil && !watching && (f.home.disk.Load() != nil || f.home.comeBack()) {
+			if r.home != nil && !watching && (r.home.disk.Load() != nil || r.home.comeBack()) {
 				watching = true
-				f.home.watch(f.home.disk.Load())
-				f.warn(f.home.record())
+				r.home.watch(r.home.disk.Load())
+				r.warn(r.home.record())
 			}
-			f.do(ctx, job)
+			r.do(ctx, job)
 		}
 	}
 }
 
 // storeBefore stores all that came before a job, unless that only looks at the disk.
-func (f *Folder) storeBefore(job project.Job) error {
+func (r *Room) storeBefore(job project.Job) error {
 	switch job.(type) {
 	case project.Survey, project.Read:
-		return f.journal.writeNeeded()
+		return r.journal.writeNeeded()
 	}
-	return f.journal.write()
+	return r.journal.write()
 }
 
-func (f *Folder) do(ctx context.Context, job project.Job) {
+func (r *Room) do(ctx context.Context, job project.Job) {
 	switch job := job.(type) {
 	case project.Survey:
-		f.tell(f.home.survey(ctx, job))
+		r.tell(r.home.survey(ctx, job))
 	case project.Read:
-		f.tell(f.home.readAll(job))
+		r.tell(r.home.readAll(job))
 	case project.Confirm:
-		f.tell(f.home.confirm(ctx, job))
+		r.tell(r.home.confirm(ctx, job))
 	case project.Act:
-		f.home.actAll(job)
+		r.home.actAll(job)
 	case project.Recall:
-		f.tell(f.recall(job))
+		r.tell(r.recall(job))
 	case project.LookUp:
-		f.tell(f.lookUp(job))
+		r.tell(r.lookUp(job))
 	case project.Prepare:
-		f.warn(f.texts.retire(func(id manifest.ID) bool { return slices.Contains(job.Unload, id) }))
+		r.warn(r.texts.retire(func(id manifest.ID) bool { return slices.Contains(job.Unload, id) }))
 		var result project.Prepared
 		if len(job.BackUp) > 0 {
-			result = f.home.backUp(job.BackUp)
+			result = r.home.backUp(job.BackUp)
 		}
-		f.tell(result)
+		r.tell(result)
 	case project.TakeAlong:
-		f.tell(project.TookAlong{Err: f.home.disk.Load().TakeRoomAlong(job.To)})
+		r.tell(project.TookAlong{Err: r.home.disk.Load().TakeRoomAlong(job.To)})
 	case project.Remake:
-		err := f.home.refuseMove(Home{})
+		err := r.home.refuseMove(Home{})
 		if err == nil {
-			f.warn(f.texts.retire(func(manifest.ID) bool { return true }))
-			err = f.home.mark(true)
+			r.warn(r.texts.retire(func(manifest.ID) bool { return true }))
+			err = r.home.mark(true)
 		}
-		if f.tell(project.Remade{Err: err}); err == nil {
-			f.journal.add(entry{work: f.home.record})
+		if r.tell(project.Remade{Err: err}); err == nil {
+			r.journal.add(entry{work: r.home.record})
 		}
 	}
 }
@@ -108,7 +108,7 @@ var readingRoom = sync.Pool{New: func() any { return new([1 << 20]byte) }}
 
 func (h *home) readAll(job project.Read) (result project.WasRead) {
 	result.Findings, result.Sought = make([]project.Finding, len(job.Readings)), job.Sought
-	likeness := project.NewLikeness(job, h.folder.textOf)
+	likeness := project.NewLikeness(job, h.room.textOf)
 	err := h.disk.Load().Steadily(func() {
 		_ = inParallel(len(job.Readings), func(i int) error { // each finding has its own error
 			result.Findings[i] = h.read(job.Readings[i], likeness)
@@ -164,11 +164,11 @@ func (h *home) examine(found *project.Finding, likeness *project.Likeness) {
 	if found.TakesWork = h.replacesWork(*found); found.BackUp {
 		saved := h.backUp([]string{found.Path})
 		if found.Err = saved.Err; saved.Err == nil {
-			h.folder.notices.post(news, "your "+found.Path+" is backed up in "+saved.Backup)
+			h.room.notices.post(news, "your "+found.Path+" is backed up in "+saved.Backup)
 		}
 	}
 	if found.Whole != (manifest.Hash{}) && found.Whole != c.Hash {
-		if whole, err := h.folder.store.Content(found.Whole); err == nil {
+		if whole, err := h.room.store.Content(found.Whole); err == nil {
 			found.Part = project.PartOf(c.Raw, whole)
 		}
 	}
@@ -178,7 +178,7 @@ func (h *home) examine(found *project.Finding, likeness *project.Likeness) {
 }
 
 func (h *home) recordAt(path string) (file project.File, isPlaced bool) {
-	h.folder.query(func(m *project.Machine) { file, isPlaced = m.FileAt(path) })
+	h.room.query(func(m *project.Machine) { file, isPlaced = m.FileAt(path) })
 	return file, isPlaced
 }
 
@@ -203,7 +203,7 @@ func (h *home) confirm(ctx context.Context, job project.Confirm) project.Confirm
 }
 
 func (h *home) actAll(job project.Act) {
-	f, disk := h.folder, h.disk.Load()
+	r, disk := h.room, h.disk.Load()
 	var paths []string
 	for _, a := range job.Actions {
 		if a.To != a.From && a.To != "" && a.Verb != project.Unreserve {
@@ -211,7 +211,7 @@ func (h *home) actAll(job project.Act) {
 		}
 	}
 	// After a power cut the store knows of all that is on disk, and the disk has all that the store says it has.
-	err := errors.Join(f.journal.sync(), disk.Steadily(func() {}), disk.Expect(paths...))
+	err := errors.Join(r.journal.sync(), disk.Steadily(func() {}), disk.Expect(paths...))
 	moves := slices.ContainsFunc(job.Actions, func(a project.Action) bool { return a.From != "" })
 	if moves {
 		h.moving.Lock()
@@ -236,19 +236,19 @@ func (h *home) actAll(job project.Act) {
 		act(independent[i])
 		return nil
 	})
-	f.warn(disk.Sync())
-	f.tell(project.Acted{Outcomes: outcomes})
+	r.warn(disk.Sync())
+	r.tell(project.Acted{Outcomes: outcomes})
 }
 
 func (h *home) act(disk *folder.Folder, a project.Action) (folder.File, error) {
 	if a.Verb == project.Put || a.Verb == project.Move || a.Verb == project.SetMode {
-		if err := h.mayRun(a.ID, a.To, func() (project.Hash, error) { return h.folder.presentHash(a.ID) }); err != nil {
+		if err := h.mayRun(a.ID, a.To, func() (project.Hash, error) { return h.room.presentHash(a.ID) }); err != nil {
 			return folder.File{}, err
 		}
 	}
 	switch a.Verb {
 	case project.Put:
-		raw, err := h.folder.store.Content(a.Content)
+		raw, err := h.room.store.Content(a.Content)
 		if err != nil {
 			return folder.File{}, err
 		}
@@ -280,9 +280,9 @@ func (h *home) act(disk *folder.Folder, a project.Action) (folder.File, error) {
 	return disk.SetExecutable(a.From, a.Mode.Executable)
 }
 
-func (f *Folder) recall(job project.Recall) (result project.Recalled) {
+func (r *Room) recall(job project.Recall) (result project.Recalled) {
 	for _, want := range job.Files {
-		if packed, err := f.store.Packed(want.Blob.Hash); err == nil { // or else a peer has it
+		if packed, err := r.store.Packed(want.Blob.Hash); err == nil { // or else a peer has it
 			content := project.Content{Packed: packed, Hash: want.Blob.Hash, Binary: true, Size: want.Blob.Size, Chars: int(want.Blob.Size)}
 			result.Arrivals = append(result.Arrivals, project.Arrival{ID: want.ID, Content: content})
 		}
@@ -311,7 +311,7 @@ func writeBackup(dir, path string, raw []byte) (name string, err error) {
 }
 
 func (h *home) backUp(paths []string) (result project.Prepared) {
-	if result.Backup, result.Err = newBackup(h.folder.options.DataDir); result.Err != nil {
+	if result.Backup, result.Err = newBackup(h.room.options.DataDir); result.Err != nil {
 		return result
 	}
 	for _, path := range paths {

@@ -75,8 +75,8 @@ type keeper struct {
 // newKeeper returns one that has yet to be given its disk.
 func newKeeper(d *document, path, key string) (k *keeper, err error) {
 	// The machine waits for each job's result before it gives the next.
-	k = &keeper{document: d, path: path, key: key, encoding: d.folder.options.Encoding, missing: true, jobs: make(chan func() doc.Event, 1)}
-	k.record = newBaseRecord(d.folder.store, key)
+	k = &keeper{document: d, path: path, key: key, encoding: d.room.options.Encoding, missing: true, jobs: make(chan func() doc.Event, 1)}
+	k.record = newBaseRecord(d.room.store, key)
 	k.file, err = textfile.New(k.encoding)
 	return k, err
 }
@@ -94,7 +94,7 @@ func (k *keeper) reaching(job func() doc.Event, failed func(error) doc.Event) fu
 }
 
 func (k *keeper) perform(effect doc.Effect) {
-	journal := k.document.folder.journal
+	journal := k.document.room.journal
 	switch e := effect.(type) {
 	case doc.StoreBase:
 		holder := k.document.logHolding(e.Base)
@@ -275,7 +275,7 @@ func (k *keeper) write(w doc.Write, prepared int64) doc.Event {
 		return doc.Written{Err: err}
 	}
 	w.State.Digest()
-	_ = k.document.folder.journal.syncUpTo(prepared) // it reports its own failure
+	_ = k.document.room.journal.syncUpTo(prepared) // it reports its own failure
 	if k.stillEchoes(next) {
 		return doc.Written{}
 	}

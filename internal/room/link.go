@@ -29,10 +29,10 @@ const (
 	topicGrace = 500 * time.Millisecond
 )
 
-// folderLink fetches what this folder lacks of one peer's.
-type folderLink struct {
+// peerLink fetches what this folder lacks of one peer's.
+type peerLink struct {
 	channel.Link
-	folder             *Folder
+	room               *Room
 	toCompare, toFetch pulse.Signal
 	compared           atomic.Bool             // once, since the link began
 	wasInStep          atomic.Bool             // likewise
@@ -40,19 +40,19 @@ type folderLink struct {
 	handover           handover
 }
 
-func (l *folderLink) stir() {
+func (l *peerLink) stir() {
 	l.toCompare.Raise()
 	l.toFetch.Raise()
 }
 
 // repeat calls round each time the signal is raised, and again after a failure.
-func (l *folderLink) repeat(signal pulse.Signal, round func(mine, theirs project.Standing) error) {
+func (l *peerLink) repeat(signal pulse.Signal, round func(mine, theirs project.Standing) error) {
 	for {
-		peers, pause := l.folder.peers, roundPause
+		peers, pause := l.room.peers, roundPause
 		if err := round(peers.mine(), peers.theirs(l.ID)); err != nil && l.Context.Err() == nil {
-			l.folder.log.Debug("a catch-up failed", "name", l.Name, "cause", err)
+			l.room.log.Debug("a catch-up failed", "name", l.Name, "cause", err)
 			if pause = retryPause; errors.Is(err, wire.ErrMalformed) || errors.Is(err, crdt.ErrNewerFormat) {
-				l.folder.notices.post(news, "cannot read what "+l.Name+" sends: "+err.Error())
+				l.room.notices.post(news, "cannot read what "+l.Name+" sends: "+err.Error())
 			}
 			signal.Raise()
 		}
@@ -70,13 +70,13 @@ func (l *folderLink) repeat(signal pulse.Signal, round func(mine, theirs project
 	}
 }
 
-func (l *folderLink) report() {
-	status, theirs := l.folder.shown.Load(), l.folder.peers.theirs(l.ID)
+func (l *peerLink) report() {
+	status, theirs := l.room.shown.Load(), l.room.peers.theirs(l.ID)
 	mine := status.standing
 	caughtUp := l.handover.done.Load() && (status.Unread == 0 || l.wasInStep.Load()) // later, a save is no more than a key
 	inStep := caughtUp && mine.Awaited <= theirs.Awaited+theirs.Withheld && status.Unwritten == 0
-	if inStep && !l.wasInStep.Swap(true) && l.folder.only == nil {
-		l.folder.log.Info("the folder is in step", "with", l.Name)
+	if inStep && !l.wasInStep.Swap(true) && l.room.only == nil {
+		l.room.log.Info("the folder is in step", "with", l.Name)
 	}
 	var progress *float64
 	if !inStep {
@@ -84,16 +84,16 @@ func (l *folderLink) report() {
 	}
 	before := l.progress.Swap(progress)
 	if before != nil || !inStep {
-		l.folder.notices.changed.Raise()
+		l.room.notices.changed.Raise()
 	}
 }
 
-func (l *folderLink) keepComparing() {
+func (l *peerLink) keepComparing() {
 	var last [2]project.Standing
 	l.repeat(l.toCompare, func(mine, theirs project.Standing) (err error) {
 		wantsOffer := false
-		l.folder.query(func(m *project.Machine) { wantsOffer = m.WantsOffer(theirs) })
-		swaps := l.folder.peers.swapsWith(theirs)
+		l.room.query(func(m *project.Machine) { wantsOffer = m.WantsOffer(theirs) })
+		swaps := l.room.peers.swapsWith(theirs)
 		if !swaps {
 			l.handover.reset()
 		}
@@ -103,14 +103,14 @@ func (l *folderLink) keepComparing() {
 			return nil
 		case last == [2]project.Standing{mine, theirs}:
 		case wantsOffer && project.Alike(mine, theirs):
-			l.folder.tell(project.Offered{Peer: l.ID, Lineage: theirs.Lineage})
+			l.room.tell(project.Offered{Peer: l.ID, Lineage: theirs.Lineage})
 		case wantsOffer:
 			err = l.fetchOffer(theirs, mine.Entries != 0)
 		default:
 			if mine.Entries != theirs.Entries || mine.Texts != theirs.Texts {
 				err = l.compare(mine, theirs, onlyTextsDiffer(last[1], theirs))
 			} else {
-				l.handover.note(l.folder, nil)
+				l.handover.note(l.room, nil)
 			}
 			l.compared.CompareAndSwap(false, err == nil)
 			if err == nil && theirs.Offer != 0 && theirs.Offer != last[1].Offer {
@@ -125,7 +125,7 @@ func (l *folderLink) keepComparing() {
 }
 
 // differing returns the IDs under which the peer's entries or texts differ from those that have these sums. It passes over sums that are nil.
-func (l *folderLink) differing(lineage uint64, withSums func(func([2]*manifest.Sums))) (ids []manifest.ID, err error) {
+func (l *peerLink) differing(lineage uint64, withSums func(func([2]*manifest.Sums))) (ids []manifest.ID, err error) {
 	var summaries [2][]byte
 	withSums(func(sums [2]*manifest.Sums) {
 		for i := range sums {
@@ -152,7 +152,7 @@ func (l *folderLink) differing(lineage uint64, withSums func(func([2]*manifest.S
 	return ids, nil
 }
 
-func (l *folderLink) fetchOffer(theirs project.Standing, mayAsk bool) error {
+func (l *peerLink) fetchOffer(theirs project.Standing, mayAsk bool) error {
 	none := &manifest.Sums{}
 	ids, err := l.differing(theirs.Lineage, func(use func([2]*manifest.Sums)) { use([2]*manifest.Sums{none, none}) })
 	if err != nil {
@@ -162,8 +162,8 @@ func (l *folderLink) fetchOffer(theirs project.Standing, mayAsk bool) error {
 	if err != nil {
 		return err
 	}
-	l.folder.tell(project.Offered{Peer: l.ID, Lineage: theirs.Lineage, Entries: entries, Texts: texts})
-	if mayAsk && l.folder.shown.Load().question != nil { // their typing must not have the listing fetched for each key
+	l.room.tell(project.Offered{Peer: l.ID, Lineage: theirs.Lineage, Entries: entries, Texts: texts})
+	if mayAsk && l.room.shown.Load().question != nil { // their typing must not have the listing fetched for each key
 		select {
 		case <-l.Context.Done():
 		case <-time.After(retryPause):
@@ -173,12 +173,12 @@ func (l *folderLink) fetchOffer(theirs project.Standing, mayAsk bool) error {
 }
 
 // compare runs about once a second while people type, so it sends no summary that it can do without.
-func (l *folderLink) compare(mine, theirs project.Standing, mayBeKeys bool) (err error) {
-	f, away, lineage := l.folder, !l.compared.Load(), theirs.Lineage
+func (l *peerLink) compare(mine, theirs project.Standing, mayBeKeys bool) (err error) {
+	r, away, lineage := l.room, !l.compared.Load(), theirs.Lineage
 	ids := []manifest.ID{store.TextID}
-	if f.only == nil {
+	if r.only == nil {
 		ids, err = l.differing(lineage, func(use func([2]*manifest.Sums)) {
-			f.query(func(m *project.Machine) {
+			r.query(func(m *project.Machine) {
 				sums := m.Sums()
 				if mine.Entries == theirs.Entries {
 					sums[0] = nil
@@ -194,10 +194,10 @@ func (l *folderLink) compare(mine, theirs project.Standing, mayBeKeys bool) (err
 	if err != nil {
 		return err
 	}
-	f.tell(project.Heard{Lineage: lineage, Entries: entries, Texts: texts, Away: away})
-	l.handover.note(f, texts)
+	r.tell(project.Heard{Lineage: lineage, Entries: entries, Texts: texts, Away: away})
+	l.handover.note(r, texts)
 	l.toFetch.Raise()
-	f.query(func(m *project.Machine) {
+	r.query(func(m *project.Machine) {
 		texts = slices.DeleteFunc(slices.Clone(texts), func(theirs project.Description) bool {
 			file, _ := m.File(theirs.ID)
 			return !file.Have || !m.Lacks(theirs)
@@ -212,12 +212,12 @@ func (l *folderLink) compare(mine, theirs project.Standing, mayBeKeys bool) (err
 
 // comesByTopic gives the topic a moment to bring a version of a text that people are typing in, and reports whether it did.
 // Fetching keys that are on their way would slow a busy room further, so that still more were on their way.
-func (l *folderLink) comesByTopic(theirs project.Description, deadline time.Time) (came bool) {
-	t := l.folder.texts.use(theirs.ID)
+func (l *peerLink) comesByTopic(theirs project.Description, deadline time.Time) (came bool) {
+	t := l.room.texts.use(theirs.ID)
 	if t == nil {
 		return false
 	}
-	defer l.folder.texts.done(t)
+	defer l.room.texts.done(t)
 	for {
 		t.query(func(m *doc.Machine) { came = m.Version().Contains(theirs.Version) })
 		if came || l.Context.Err() != nil || time.Since(time.UnixMilli(t.lastKeys.Load())) >= topicGrace || !time.Now().Before(deadline) {
@@ -250,7 +250,7 @@ func unpack(packed []byte) (project.Content, error) {
 	return content, err
 }
 
-func (l *folderLink) keepFetching() {
+func (l *peerLink) keepFetching() {
 	l.repeat(l.toFetch, func(mine, theirs project.Standing) error {
 		if !related(mine, theirs) {
 			return nil
@@ -258,19 +258,19 @@ func (l *folderLink) keepFetching() {
 			return err
 		}
 		var awaited []manifest.File
-		l.folder.query(func(m *project.Machine) { awaited = m.Awaited() })
+		l.room.query(func(m *project.Machine) { awaited = m.Awaited() })
 		batches := slices.Collect(slices.Chunk(awaited, fetchBatch))
 		return inParallel(len(batches), func(i int) error {
-			ids := l.folder.peers.reserve(batches[i])
-			defer l.folder.peers.unreserve(ids)
+			ids := l.room.peers.reserve(batches[i])
+			defer l.room.peers.unreserve(ids)
 			return l.fetch(theirs.Lineage, ids)
 		})
 	})
 }
 
 // reserve returns the files that are still awaited and that no other link is fetching.
-func (p *folderPeers) reserve(files []manifest.File) (ids []manifest.ID) {
-	p.folder.query(func(m *project.Machine) {
+func (p *roomPeers) reserve(files []manifest.File) (ids []manifest.ID) {
+	p.room.query(func(m *project.Machine) {
 		files = slices.DeleteFunc(files, func(want manifest.File) bool {
 			file, _ := m.File(want.ID)
 			return file.Have
@@ -288,7 +288,7 @@ func (p *folderPeers) reserve(files []manifest.File) (ids []manifest.ID) {
 	return ids
 }
 
-func (p *folderPeers) unreserve(ids []manifest.ID) {
+func (p *roomPeers) unreserve(ids []manifest.ID) {
 	p.mu.Lock()
 	for _, id := range ids {
 		delete(p.fetching, id)
@@ -301,10 +301,10 @@ func (p *folderPeers) unreserve(ids []manifest.ID) {
 	}
 }
 
-func (l *folderLink) fetch(lineage uint64, ids []manifest.ID) error {
-	f := l.folder
+func (l *peerLink) fetch(lineage uint64, ids []manifest.ID) error {
+	r := l.room
 	for len(ids) > 0 {
-		if err := f.journal.write(); err != nil { // nothing more is fetched than the store can take
+		if err := r.journal.write(); err != nil { // nothing more is fetched than the store can take
 			return err
 		}
 		answer, err := askWhole.of(l, lineage, ids)
@@ -318,12 +318,12 @@ func (l *folderLink) fetch(lineage uint64, ids []manifest.ID) error {
 			return malformed("an answer of files")
 		}
 		for i, file := range answer {
-			switch o, isOutline := f.outlineIn(ids[i], file.Packed); {
+			switch o, isOutline := r.outlineIn(ids[i], file.Packed); {
 			case isOutline:
 				outlines = append(outlines, o)
 			case file.Edited:
 				edited = append(edited, project.Description{ID: ids[i]})
-				if arrival, fits := f.arrivalOf(ids[i], file); fits {
+				if arrival, fits := r.arrivalOf(ids[i], file); fits {
 					arrived.Arrivals = append(arrived.Arrivals, arrival)
 				}
 			case file.Packed != nil:
@@ -334,11 +334,11 @@ func (l *folderLink) fetch(lineage uint64, ids []manifest.ID) error {
 				arrived.Arrivals = append(arrived.Arrivals, project.Arrival{ID: ids[i], Content: content})
 			}
 		}
-		f.tell(arrived)
+		r.tell(arrived)
 		for _, a := range arrived.Arrivals {
-			f.peers.wave.add(a.ID)
+			r.peers.wave.add(a.ID)
 		}
-		edited = slices.DeleteFunc(edited, func(text project.Description) bool { return f.record(text.ID).Have })
+		edited = slices.DeleteFunc(edited, func(text project.Description) bool { return r.record(text.ID).Have })
 		if err := l.fetchEdits(lineage, edited); err != nil {
 			return err
 		}

@@ -19,26 +19,26 @@ import (
 const maxWholeDocument = pieceBytes / 4
 
 // wholeDocument answers from the store. What it cannot give is left to a catch-up, which reports any fault.
-func (f *Folder) wholeDocument(id manifest.ID) wholeFile {
+func (r *Room) wholeDocument(id manifest.ID) wholeFile {
 	suffix := suffixOf(id)
-	f.texts.loading.Lock()
-	log := f.store.Log(textLog + suffix)
-	if !f.texts.isLoaded(id) {
-		f.store.ForgetLogs(suffix)
+	r.texts.loading.Lock()
+	log := r.store.Log(textLog + suffix)
+	if !r.texts.isLoaded(id) {
+		r.store.ForgetLogs(suffix)
 	}
-	f.texts.loading.Unlock()
+	r.texts.loading.Unlock()
 	packed, err := log.Packed(maxWholeDocument)
-	lineages, lineagesErr := f.store.Records(lineageRecord + suffix)
-	if packed == nil || errors.Join(err, lineagesErr) != nil || f.only != nil {
+	lineages, lineagesErr := r.store.Records(lineageRecord + suffix)
+	if packed == nil || errors.Join(err, lineagesErr) != nil || r.only != nil {
 		return wholeFile{Edited: true}
 	}
 	whole := wholeFile{Edited: true, Document: packed, Lineages: lineages}
-	if file := f.record(id); file.Path == "" || file.Hash != file.Text { // or else the disk has it as plain UTF-8
+	if file := r.record(id); file.Path == "" || file.Hash != file.Text { // or else the disk has it as plain UTF-8
 		text, err := unpackDocument(packed)
 		if err != nil {
 			return wholeFile{Edited: true}
 		}
-		whole.Packed = f.spell(file, text.String())
+		whole.Packed = r.spell(file, text.String())
 	}
 	return whole
 }
@@ -53,9 +53,9 @@ func unpackDocument(packed []byte) (*crdt.Doc, error) {
 }
 
 // arrivalOf checks a whole document, and spells its file. One that does not fit is left to a catch-up.
-func (f *Folder) arrivalOf(id manifest.ID, whole wholeFile) (_ project.Arrival, fits bool) {
+func (r *Room) arrivalOf(id manifest.ID, whole wholeFile) (_ project.Arrival, fits bool) {
 	text, err := unpackDocument(whole.Document)
-	if err != nil || text.Version().Empty() || f.only != nil {
+	if err != nil || text.Version().Empty() || r.only != nil {
 		return project.Arrival{}, false
 	}
 	plain := []byte(text.String())
@@ -66,7 +66,7 @@ func (f *Folder) arrivalOf(id manifest.ID, whole wholeFile) (_ project.Arrival, 
 	if err != nil || content.Text != project.HashOf(plain) {
 		return project.Arrival{}, false
 	}
-	m, err := doc.New(f.docConfig(), doc.Stored{Text: text, Lineages: whole.Lineages})
+	m, err := doc.New(r.docConfig(), doc.Stored{Text: text, Lineages: whole.Lineages})
 	if err != nil {
 		return project.Arrival{}, false
 	}
@@ -89,8 +89,8 @@ type catchUp struct {
 }
 
 // fetchEdits catches up with some of a peer's texts, and returns one of the failures.
-func (l *folderLink) fetchEdits(lineage uint64, theirs []project.Description) error {
-	ts := l.folder.texts
+func (l *peerLink) fetchEdits(lineage uint64, theirs []project.Description) error {
+	ts := l.room.texts
 	slices.SortFunc(theirs, func(a, b project.Description) int { return bytes.Compare(a.ID[:], b.ID[:]) }) // as the store has them
 	var inUse, others []project.Description
 	for _, text := range slices.CompactFunc(theirs, func(a, b project.Description) bool { return a.ID == b.ID }) {
@@ -119,11 +119,11 @@ func (ts *texts) takeMissedPushes() (missed []project.Description) {
 	return missed
 }
 
-func (l *folderLink) fetchGroup(lineage uint64, theirs []project.Description, inBulk bool) error {
+func (l *peerLink) fetchGroup(lineage uint64, theirs []project.Description, inBulk bool) error {
 	if len(theirs) == 0 {
 		return nil
 	}
-	ts := l.folder.texts
+	ts := l.room.texts
 	var ids []manifest.ID
 	versions := map[manifest.ID]crdt.Version{}
 	for _, text := range theirs {
@@ -174,8 +174,8 @@ func requestsFor(open []catchUp) (requests []editsRequest) {
 	return requests
 }
 
-func (l *folderLink) take(c catchUp, answer editsAnswer) error {
-	t, f := c.text, c.text.folder
+func (l *peerLink) take(c catchUp, answer editsAnswer) error {
+	t, r := c.text, c.text.room
 	if len(answer.Parts) == 0 {
 		return project.ErrNoFile
 	}
@@ -187,12 +187,12 @@ func (l *folderLink) take(c catchUp, answer editsAnswer) error {
 	}
 	if len(answer.Spelling) > 0 && !t.whole.Load() {
 		if content, err := unpack(answer.Spelling); err == nil {
-			f.tell(project.EncodingReceived{ID: t.id, Content: content})
+			r.tell(project.EncodingReceived{ID: t.id, Content: content})
 		}
 	}
 	t.takeForeign(func(m *doc.Machine) {
 		defer l.watchAbsence(t, m)()
-		if m.Version().Empty() || f.only != nil {
+		if m.Version().Empty() || r.only != nil {
 			caughtUp.Lineage = answer.Lineage
 		}
 		if err = t.stepLocked(caughtUp); err == nil {
@@ -206,6 +206,6 @@ func (l *folderLink) take(c catchUp, answer editsAnswer) error {
 	})
 	t.whole.CompareAndSwap(false, err == nil)
 	t.separateVersions()
-	f.peers.wave.add(t.id)
+	r.peers.wave.add(t.id)
 	return err
 }

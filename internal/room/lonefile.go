@@ -36,14 +36,14 @@ func (l *loneFile) reach() (func(), error) {
 }
 
 func (l *loneFile) watch(ctx context.Context) <-chan struct{} {
-	if l.keeper.document.folder.options.Disk == nil {
+	if l.keeper.document.room.options.Disk == nil {
 		return textfile.Watch(ctx, l.keeper.path)
 	}
 	return textfile.Poll(ctx, l.keeper.path)
 }
 
 func (l *loneFile) claim() doc.Claimed {
-	k, room := l.keeper, l.keeper.document.folder
+	k, room := l.keeper, l.keeper.document.room
 	held, err := tryClaim(k.key)
 	if err != nil {
 		return doc.Claimed{Err: err}
@@ -70,7 +70,7 @@ func (l *loneFile) claim() doc.Claimed {
 // release lets another process keep the file, once the store has all that it will need.
 func (l *loneFile) release() {
 	if l.held != nil {
-		_ = l.keeper.document.folder.journal.write() // Close reports a failure
+		_ = l.keeper.document.room.journal.write() // Close reports a failure
 		l.held.release()
 	}
 }
@@ -91,7 +91,7 @@ func (l *loneFile) write(raw []byte, unchanged func() bool) error {
 func (l *loneFile) writePieces(raw rope.Text, unchanged func() bool) error {
 	defer l.wrote()
 	write := func(*os.Root) error { return textfile.WritePieces(l.keeper.path, raw, unchanged) }
-	if disk := l.keeper.document.folder.options.Disk; disk != nil {
+	if disk := l.keeper.document.room.options.Disk; disk != nil {
 		return disk.Change(filepath.Dir(l.keeper.path), write)
 	}
 	return write(nil) // a file may be writable in a folder that cannot be opened
@@ -105,5 +105,5 @@ func (l *loneFile) saw(seen *doc.Looked) {
 }
 
 func (l *loneFile) tellEncoding() {
-	l.keeper.document.folder.notices.post(encodingName, l.keeper.file.Label())
+	l.keeper.document.room.notices.post(encodingName, l.keeper.file.Label())
 }

@@ -17,7 +17,7 @@ func (l *loneSpelling) key() string { return "spelling:" + l.branch.path }
 // byVersionControl counts an encoding that the user has named as one that git converts: it stays, and is not sent.
 func (l *loneSpelling) byVersionControl() vcs.Conversion {
 	conversion := l.branch.conversion()
-	conversion.Encoding = conversion.Encoding || l.folder.options.Encoding != ""
+	conversion.Encoding = conversion.Encoding || l.room.options.Encoding != ""
 	return conversion
 }
 
@@ -35,5 +35,5 @@ func (l *loneSpelling) recordSpelling(now project.Spelling, encoded string) {
 	}
 	l.spelling = now
 	setting := settingOf(l.key(), now)
-	l.folder.journal.add(entry{subject: setting.Key, work: func() error { return l.folder.store.SetSetting(setting.Key, setting.Value) }})
+	l.room.journal.add(entry{subject: setting.Key, work: func() error { return l.room.store.SetSetting(setting.Key, setting.Value) }})
 }

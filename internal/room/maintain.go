@@ -12,15 +12,15 @@ import (
 
 const flushInterval = 400 * time.Millisecond // every other pulse
 
-func (f *Folder) doChores(chores []*chore, now time.Time) {
+func (r *Room) doChores(chores []*chore, now time.Time) {
 	var problem error
 	for _, c := range chores {
 		if err := c.runIfDue(now); problem == nil {
 			problem = err
 		}
 	}
-	f.notices.report(storeProblem, problem)
-	f.notices.expire()
+	r.notices.report(storeProblem, problem)
+	r.notices.expire()
 }
 
 // chore is work that recurs. Its error stands until it has run again.
@@ -38,46 +38,46 @@ func (c *chore) runIfDue(now time.Time) error {
 	return c.err
 }
 
-func (f *Folder) maintain(ctx context.Context) {
+func (r *Room) maintain(ctx context.Context) {
 	var listed uint64
 	chores := []*chore{
-		{do: f.journal.syncIfNeeded, every: flushInterval},
-		{do: func() error { return f.storeHeldBack(&listed) }, every: time.Second},
+		{do: r.journal.syncIfNeeded, every: flushInterval},
+		{do: func() error { return r.storeHeldBack(&listed) }, every: time.Second},
 	}
-	if f.only != nil {
-		chores = append(chores, &chore{do: f.only.readOtherProcesses}, &chore{do: func() error { f.peers.meetAll(); return nil }, every: time.Second})
+	if r.only != nil {
+		chores = append(chores, &chore{do: r.only.readOtherProcesses}, &chore{do: func() error { r.peers.meetAll(); return nil }, every: time.Second})
 	}
 	for tick := pulse.After(pulse.Step); ; {
 		select {
 		case <-ctx.Done():
 			return
-		case <-f.networkChanged:
+		case <-r.networkChanged:
 		case now := <-tick:
 			tick = pulse.After(pulse.Step)
-			f.doChores(chores, now)
+			r.doChores(chores, now)
 		}
-		if viewer := f.node.Status().Viewer; viewer != f.texts.viewer.Load() {
+		if viewer := r.node.Status().Viewer; viewer != r.texts.viewer.Load() {
 			if !viewer { // what is in the folder by now was written in private
-				f.takeInDisk(scanPatience)
+				r.takeInDisk(scanPatience)
 			}
-			f.texts.viewer.Store(viewer)
-			f.texts.roleChanged(viewer)
-			f.tell(project.RoleChanged{Viewer: viewer})
+			r.texts.viewer.Store(viewer)
+			r.texts.roleChanged(viewer)
+			r.tell(project.RoleChanged{Viewer: viewer})
 		}
 	}
 }
 
 // storeHeldBack keeps what is held back where `esbt-edit files` can read it.
-func (f *Folder) storeHeldBack(listed *uint64) error {
-	status := f.shown.Load()
-	if f.home == nil || status.Listing == *listed || !status.Settled {
+func (r *Room) storeHeldBack(listed *uint64) error {
+	status := r.shown.Load()
+	if r.home == nil || status.Listing == *listed || !status.Settled {
 		return nil
 	}
 	var held []session.Entry
-	f.query(func(m *project.Machine) { held = m.HeldBack() })
+	r.query(func(m *project.Machine) { held = m.HeldBack() })
 	encoded, _ := json.Marshal(held) // plain values
-	if stored, err := f.store.Setting(heldBackKey); err != nil || string(stored) != string(encoded) {
-		if err := f.store.SetSetting(heldBackKey, encoded); err != nil {
+	if stored, err := r.store.Setting(heldBackKey); err != nil || string(stored) != string(encoded) {
+		if err := r.store.SetSetting(heldBackKey, encoded); err != nil {
 			return err
 		}
 	}
@@ -86,10 +86,10 @@ func (f *Folder) storeHeldBack(listed *uint64) error {
 }
 
 // checkStore reads the contents at a fifth of a core, since that would hold up a large start. Failed tells of damage.
-func (f *Folder) checkStore(ctx context.Context) {
+func (r *Room) checkStore(ctx context.Context) {
 	const burst = 2 * time.Millisecond
 	began := time.Now()
-	_ = f.store.CheckContents(func() bool {
+	_ = r.store.CheckContents(func() bool {
 		if worked := time.Since(began); worked > burst {
 			time.Sleep(4 * min(worked, 10*burst))
 			began = time.Now()

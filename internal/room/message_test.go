@@ -27,13 +27,13 @@ func TestAnEditThatExpandsPastTheTopicsLimitIsNeitherSentNorTaken(t *testing.T) 
 	}
 }
 
-func requestTo[Q, A any](f *Folder, _ service[Q, A], body Q) []byte {
-	lineage := f.peers.mine().Lineage
+func requestTo[Q, A any](r *Room, _ service[Q, A], body Q) []byte {
+	lineage := r.peers.mine().Lineage
 	return wire.Marshal(request[Q]{lineage, lineage, body})
 }
 
-func answerOf[Q, A any](f *Folder, s service[Q, A], body Q) ([]byte, error) {
-	return f.channels().Answer(context.Background(), channel.Peer{}, wire.Request{Service: string(s), Body: requestTo(f, s, body)})
+func answerOf[Q, A any](r *Room, s service[Q, A], body Q) ([]byte, error) {
+	return r.channels().Answer(context.Background(), channel.Peer{}, wire.Request{Service: string(s), Body: requestTo(r, s, body)})
 }
 
 func TestAnswersKeepTheirForm(t *testing.T) {

@@ -35,14 +35,14 @@ type missedRecord struct {
 
 // missed keeps those records until they have been seen. It is a session.Missed.
 type missed struct {
-	folder *Folder
+	room   *Room
 	linked bool // the room was opened for more than a command
 	unseen atomic.Bool
 }
 
-func newMissed(f *Folder) (*missed, error) {
-	m := &missed{folder: f}
-	if f.only == nil {
+func newMissed(r *Room) (*missed, error) {
+	m := &missed{room: r}
+	if r.only == nil {
 		return m, nil
 	}
 	record, err := m.read(store.TextID)
@@ -51,16 +51,16 @@ func newMissed(f *Folder) (*missed, error) {
 }
 
 // WhileAway is what others changed while this machine was apart from them.
-func (f *Folder) WhileAway() session.Missed { return f.missed }
+func (r *Room) WhileAway() session.Missed { return r.missed }
 
 // close forgets what a person has had the chance to see: a room's one text, or a file that they opened.
 func (m *missed) close() {
-	f := m.folder
-	if !m.linked || f.options.Unattended && m.unseen.Load() {
+	r := m.room
+	if !m.linked || r.options.Unattended && m.unseen.Load() {
 		return
 	}
 	m.forget(func(id manifest.ID) (seen bool) {
-		f.query(func(m *project.Machine) { file, _ := m.File(id); seen = file.Missed == 0 })
+		r.query(func(m *project.Machine) { file, _ := m.File(id); seen = file.Missed == 0 })
 		return seen
 	})
 }
@@ -68,12 +68,12 @@ func (m *missed) close() {
 func (m *missed) Seen() {
 	m.unseen.Store(false)
 	m.forget(func(manifest.ID) bool { return true })
-	m.folder.Seen()
+	m.room.Seen()
 }
 
 func (m *missed) forget(which func(manifest.ID) bool) {
-	s := m.folder.store
-	m.folder.journal.add(entry{work: func() error {
+	s := m.room.store
+	m.room.journal.add(entry{work: func() error {
 		records, err := m.readAll()
 		for id := range records {
 			if which(id) {
@@ -93,12 +93,12 @@ func decodeMissed(data []byte) (record missedRecord) {
 }
 
 func (m *missed) read(id manifest.ID) (missedRecord, error) {
-	data, err := m.folder.store.Setting(missedKey + id.String())
+	data, err := m.room.store.Setting(missedKey + id.String())
 	return decodeMissed(data), err
 }
 
 func (m *missed) readAll() (map[manifest.ID]missedRecord, error) {
-	settings, err := m.folder.store.Settings(missedKey)
+	settings, err := m.room.store.Settings(missedKey)
 	records := map[manifest.ID]missedRecord{}
 	for _, setting := range settings {
 		if id, err := hex.DecodeString(strings.TrimPrefix(setting.Key, missedKey)); err == nil && len(id) == len(manifest.ID{}) {
@@ -109,8 +109,8 @@ func (m *missed) readAll() (map[manifest.ID]missedRecord, error) {
 }
 
 // watchAbsence comes before a catch-up from this link is merged, and what it returns after that. Both need the document's lock.
-func (l *folderLink) watchAbsence(t *text, m *doc.Machine) (merged func()) {
-	if l.compared.Load() || m.Version().Empty() || l.folder.peers.isTypingTogether(t) {
+func (l *peerLink) watchAbsence(t *text, m *doc.Machine) (merged func()) {
+	if l.compared.Load() || m.Version().Empty() || l.room.peers.isTypingTogether(t) {
 		return func() {}
 	}
 	before := m.Fork(0)
@@ -132,16 +132,16 @@ func (l *folderLink) watchAbsence(t *text, m *doc.Machine) (merged func()) {
 				a.removers = append(a.removers, span.Site)
 			}
 		}
-		t.folder.journal.add(entry{work: func() error { return t.folder.missed.keep(t.id, a.report()) }})
+		t.room.journal.add(entry{work: func() error { return t.room.missed.keep(t.id, a.report()) }})
 	}
 }
 
 // isTypingTogether reports whether keys are arriving from a peer who was here already. A newcomer may pass on some that are on their way.
-func (p *folderPeers) isTypingTogether(t *text) bool {
+func (p *roomPeers) isTypingTogether(t *text) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	return time.Since(time.UnixMilli(t.lastKeys.Load())) < time.Second &&
-		slices.ContainsFunc(slices.Collect(maps.Values(p.links)), func(l *folderLink) bool { return l.compared.Load() })
+		slices.ContainsFunc(slices.Collect(maps.Values(p.links)), func(l *peerLink) bool { return l.compared.Load() })
 }
 
 // An absence is a text on both sides of the catch-up that ends it.
@@ -174,11 +174,11 @@ func (m *missed) keep(id manifest.ID, report diffs.Report) error {
 		return err
 	}
 	record.Report = record.Then(report)
-	if err := m.folder.store.SetSetting(missedKey+id.String(), settingOf("", record).Value); err != nil {
+	if err := m.room.store.SetSetting(missedKey+id.String(), settingOf("", record).Value); err != nil {
 		return err
 	}
-	m.unseen.Store(m.folder.only != nil)
-	m.folder.notices.changed.Raise()
+	m.unseen.Store(m.room.only != nil)
+	m.room.notices.changed.Raise()
 	return nil
 }
 
@@ -190,26 +190,26 @@ func (m *missed) named(report diffs.Report) diffs.Report {
 		if filesite.Is(site) {
 			return report.Names[site]
 		}
-		return m.folder.Author(site)
+		return m.room.Author(site)
 	})
 }
 
 func (m *missed) Files() ([]session.Change, error) {
-	f := m.folder
-	_ = f.journal.write() // it reports its own failure
+	r := m.room
+	_ = r.journal.write() // it reports its own failure
 	records, err := m.readAll()
-	if f.only != nil {
+	if r.only != nil {
 		return make([]session.Change, len(records)), err
 	}
 	files := map[string]session.Change{}
-	for _, change := range f.Missed() {
-		if want, _, present := f.at(change.Path); present && change.Kind == session.Created {
-			change.By = f.makerOf(want.ID)
+	for _, change := range r.Missed() {
+		if want, _, present := r.at(change.Path); present && change.Kind == session.Created {
+			change.By = r.makerOf(want.ID)
 		}
 		files[change.Path] = change
 	}
 	for id, record := range records {
-		path, present := f.PathOf(id)
+		path, present := r.PathOf(id)
 		if change := files[path]; present && change.Kind != session.Created {
 			names := slices.Compact(slices.Sorted(maps.Values(m.named(record.Report).Names)))
 			change.Path, change.By = path, strings.Join(slices.DeleteFunc(names, func(name string) bool { return name == "" }), ", ")
@@ -220,10 +220,10 @@ func (m *missed) Files() ([]session.Change, error) {
 }
 
 func (m *missed) Edits(change session.Change) (diffs.Report, error) {
-	f := m.folder
-	want, _, _ := f.at(change.Path)
+	r := m.room
+	want, _, _ := r.at(change.Path)
 	switch {
-	case f.only != nil:
+	case r.only != nil:
 		want.ID = store.TextID
 		m.unseen.Store(false)
 	case want.Binary:
@@ -231,13 +231,13 @@ func (m *missed) Edits(change session.Change) (diffs.Report, error) {
 	case change.Kind == session.Created:
 		return m.whole(change.Path)
 	case change.Kind == session.Removed:
-		states, err := f.store.StatesAt(change.Path)
+		states, err := r.store.StatesAt(change.Path)
 		if err != nil || len(states) == 0 {
 			return diffs.Report{}, err
 		} else if states[0].Form&store.Binary != 0 {
 			return diffs.Report{}, errBinary
 		}
-		text, err := StateContent(f.store, states[0])
+		text, err := StateContent(r.store, states[0])
 		return diffs.Between(text, "", nil), err
 	}
 	record, err := m.read(want.ID)
@@ -246,17 +246,17 @@ func (m *missed) Edits(change session.Change) (diffs.Report, error) {
 
 // whole reports on a file that is all new to me.
 func (m *missed) whole(path string) (diffs.Report, error) {
-	f := m.folder
-	id, err := f.findText(path)
+	r := m.room
+	id, err := r.findText(path)
 	if err != nil {
 		return diffs.Report{}, err
 	}
-	t, err := f.texts.load(id)
+	t, err := r.texts.load(id)
 	if err != nil {
 		return diffs.Report{}, err
 	}
-	defer f.texts.done(t)
-	text, maker := t.snapshot().Fork(0), f.makerOf(id)
+	defer r.texts.done(t)
+	text, maker := t.snapshot().Fork(0), r.makerOf(id)
 	now := text.String()
 	report := diffs.Between("", now, diffs.AllWriters(text, now))
 	t.query(func(m *doc.Machine) {

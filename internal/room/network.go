@@ -12,44 +12,44 @@ import (
 
 // connect starts the network in the background. It waits only where no screen could come sooner, or
 // where an address or an invite may well be refused: that error should not follow a flash of the screen.
-func (f *Folder) connect() error {
-	f.listen()
-	f.connecting.Add(1)
-	f.begin(func(context.Context) {
-		defer f.connecting.Done()
-		f.node, f.joinErr = f.startNetwork()
-		close(f.joined)
-		f.networkStirred()
-		if f.joinErr != nil {
-			f.failed.Raise()
+func (r *Room) connect() error {
+	r.listen()
+	r.connecting.Add(1)
+	r.begin(func(context.Context) {
+		defer r.connecting.Done()
+		r.node, r.joinErr = r.startNetwork()
+		close(r.joined)
+		r.networkStirred()
+		if r.joinErr != nil {
+			r.failed.Raise()
 			return
 		}
-		f.begin(f.maintain)
-		f.begin(f.peers.announceChanges)
-		f.sockets.serve(f.admit)
+		r.begin(r.maintain)
+		r.begin(r.peers.announceChanges)
+		r.sockets.serve(r.admit)
 	})
-	if network := f.options.Network; f.options.Unattended || len(network.Listen) > 0 || network.Invite != "" {
-		f.connecting.Wait()
-		return f.joinErr
+	if network := r.options.Network; r.options.Unattended || len(network.Listen) > 0 || network.Invite != "" {
+		r.connecting.Wait()
+		return r.joinErr
 	}
 	return nil
 }
 
-func (f *Folder) startNetwork() (p2p.Network, error) {
-	config, err := f.networkConfig()
+func (r *Room) startNetwork() (p2p.Network, error) {
+	config, err := r.networkConfig()
 	if err != nil {
 		return nil, err
 	}
-	config.Channels, config.Holding = f.channels(), f.holding
-	config.OnChange, config.OnOtherKind = f.networkStirred, f.foundFolder.Raise
-	return f.starter().Start(config)
+	config.Channels, config.Holding = r.channels(), r.holding
+	config.OnChange, config.OnOtherKind = r.networkStirred, r.foundFolder.Raise
+	return r.starter().Start(config)
 }
 
 // channels is all that passes between this room and its peers. Files travel only in
 // answers and a viewer is never asked, so the channels that are open to one change nothing.
-func (f *Folder) channels() channel.Set {
-	peers, changes, presence := f.peers, &f.peers.changes, &f.peers.presence
-	return f.connectParts(channel.Set{
+func (r *Room) channels() channel.Set {
+	peers, changes, presence := r.peers, &r.peers.changes, &r.peers.presence
+	return r.connectParts(channel.Set{
 		Broadcasts: []channel.Broadcast{
 			{Name: entriesChannel, Take: changes.takeEntries, Hear: changes.hearEntries},
 			{Name: editsChannel, Take: changes.takeEdits, Hear: changes.hearEdit},
@@ -73,61 +73,61 @@ func (f *Folder) channels() channel.Set {
 	})
 }
 
-func (f *Folder) holding() (_ wire.RoomKind, empty bool) {
+func (r *Room) holding() (_ wire.RoomKind, empty bool) {
 	switch {
-	case f.only == nil:
-		mine := f.peers.mine()
+	case r.only == nil:
+		mine := r.peers.mine()
 		return wire.Folder, mine.Lineage != 0 && mine.Entries == 0
-	case !f.only.isBlank():
+	case !r.only.isBlank():
 		return wire.OneText, false
-	case f.only.keeper == nil:
+	case r.only.keeper == nil:
 		return wire.Undecided, true
 	}
 	return wire.OneText, true
 }
 
-func (f *Folder) starter() p2p.Starter { return cmp.Or[p2p.Starter](f.options.Starter, p2p.LibP2P{}) }
+func (r *Room) starter() p2p.Starter { return cmp.Or[p2p.Starter](r.options.Starter, p2p.LibP2P{}) }
 
-func (f *Folder) networkConfig() (config p2p.Config, err error) {
-	config = f.options.Network
-	config.Ledger = f.store
-	config.DeviceKey, err = store.DeviceKey(f.options.DataDir)
+func (r *Room) networkConfig() (config p2p.Config, err error) {
+	config = r.options.Network
+	config.Ledger = r.store
+	config.DeviceKey, err = store.DeviceKey(r.options.DataDir)
 	return config, err
 }
 
 // isViewer asks the store, since the network has yet to start.
-func (f *Folder) isViewer() (bool, error) {
-	config, err := f.networkConfig()
+func (r *Room) isViewer() (bool, error) {
+	config, err := r.networkConfig()
 	if err != nil {
 		return false, err
 	}
-	return f.starter().IsViewer(config)
+	return r.starter().IsViewer(config)
 }
 
 // network returns the node, or nil until it has started.
-func (f *Folder) network() p2p.Network {
+func (r *Room) network() p2p.Network {
 	select {
-	case <-f.joined:
-		return f.node
+	case <-r.joined:
+		return r.node
 	default:
 		return nil
 	}
 }
 
 // awaitJoin returns once the network has started, or with the reason why it could not.
-func (f *Folder) awaitJoin() error {
-	<-f.joined
-	return f.joinErr
+func (r *Room) awaitJoin() error {
+	<-r.joined
+	return r.joinErr
 }
 
 // send has the network take up a channel. One that has yet to start will take them all up by itself.
-func (f *Folder) send(channel string) {
-	if node := f.network(); node != nil {
+func (r *Room) send(channel string) {
+	if node := r.network(); node != nil {
 		node.Changed(channel)
 	}
 }
 
-func (f *Folder) networkStirred() {
-	f.notices.changed.Raise()
-	f.networkChanged.Raise()
+func (r *Room) networkStirred() {
+	r.notices.changed.Raise()
+	r.networkChanged.Raise()
 }

@@ -23,7 +23,7 @@ import (
 
 // typist has a room of one text.
 type typist struct {
-	*Folder
+	*Room
 	t    *testing.T
 	copy *Follower
 }
@@ -114,14 +114,14 @@ func TestAPasteTooLargeForTheTopicArrivesBeforeTheNextHeartbeat(t *testing.T) {
 }
 
 // withFile is a room of one text that began as a file, with no network.
-func withFile(t *testing.T, text string) *Folder {
+func withFile(t *testing.T, text string) *Room {
 	options := Options{DataDir: t.TempDir(), File: filepath.Join(t.TempDir(), "notes.txt"), Unattended: true}
 	options.Network.Room, options.Network.Log = "notes", slog.New(slog.DiscardHandler)
 	must(t, os.WriteFile(options.File, []byte(text), 0o600))
-	f, err := load(options, &oneText{})
+	r, err := load(options, &oneText{})
 	must(t, err)
-	t.Cleanup(func() { must(t, f.Close()) })
-	return f
+	t.Cleanup(func() { must(t, r.Close()) })
+	return r
 }
 
 func TestAnEditIsTakenOnlyUnderTheLineageThatItWasMadeIn(t *testing.T) {

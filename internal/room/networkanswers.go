@@ -16,8 +16,8 @@ import (
 var errApart = errors.New("the rooms are apart")
 
 // of asks the peer at a link, whose room must have this lineage.
-func (s service[Q, A]) of(l *folderLink, lineage uint64, body Q) (answer A, _ error) {
-	data, err := l.Ask(string(s), wire.Marshal(request[Q]{Asked: lineage, Asker: l.folder.peers.mine().Lineage, Body: body}))
+func (s service[Q, A]) of(l *peerLink, lineage uint64, body Q) (answer A, _ error) {
+	data, err := l.Ask(string(s), wire.Marshal(request[Q]{Asked: lineage, Asker: l.room.peers.mine().Lineage, Body: body}))
 	if err != nil {
 		return answer, err
 	}
@@ -25,7 +25,7 @@ func (s service[Q, A]) of(l *folderLink, lineage uint64, body Q) (answer A, _ er
 }
 
 // servedBy makes the channel on which peers of this lineage, viewers too, are answered.
-func (s service[Q, A]) servedBy(p *folderPeers, answer func(from channel.Peer, body Q) (A, error)) channel.Service {
+func (s service[Q, A]) servedBy(p *roomPeers, answer func(from channel.Peer, body Q) (A, error)) channel.Service {
 	isListing := string(s) == string(askCompare) || string(s) == string(askDescribe)
 	return channel.Service{Name: string(s), Viewers: true, Answer: func(_ context.Context, from channel.Peer, data []byte) ([]byte, error) {
 		r, err := wire.Unmarshal[request[Q]](data)
@@ -35,7 +35,7 @@ func (s service[Q, A]) servedBy(p *folderPeers, answer func(from channel.Peer, b
 		// An unrelated folder gets the listing, to compare itself with, unless this one is the one to choose.
 		shows := r.Asker == r.Asked
 		if !shows && isListing {
-			p.folder.query(func(m *project.Machine) { shows = !m.Junior() })
+			p.room.query(func(m *project.Machine) { shows = !m.Junior() })
 		}
 		if !shows || r.Asked == 0 || r.Asked != p.mine().Lineage {
 			return nil, errApart
@@ -48,8 +48,8 @@ func (s service[Q, A]) servedBy(p *folderPeers, answer func(from channel.Peer, b
 	}}
 }
 
-func (p *folderPeers) compare(_ channel.Peer, summaries [2][]byte) (listings [2][]byte, err error) {
-	p.folder.query(func(m *project.Machine) {
+func (p *roomPeers) compare(_ channel.Peer, summaries [2][]byte) (listings [2][]byte, err error) {
+	p.room.query(func(m *project.Machine) {
 		for i, sums := range m.Sums() {
 			if len(summaries[i]) > 0 {
 				listing, failure := sums.Listing(summaries[i])
@@ -63,21 +63,21 @@ func (p *folderPeers) compare(_ channel.Peer, summaries [2][]byte) (listings [2]
 	return listings, nil
 }
 
-func (p *folderPeers) whole(_ channel.Peer, ids fileIDs) (answer []wholeFile, _ error) {
-	_ = p.folder.journal.write() // it reports its own failure, and what it could not store is lacking
+func (p *roomPeers) whole(_ channel.Peer, ids fileIDs) (answer []wholeFile, _ error) {
+	_ = p.room.journal.write() // it reports its own failure, and what it could not store is lacking
 	for size := 0; len(answer) < len(ids) && size < pieceBytes; {
 		var hash manifest.Hash
 		var want manifest.File
 		var isWhole, has bool
-		p.folder.query(func(m *project.Machine) {
+		p.room.query(func(m *project.Machine) {
 			hash, isWhole, has = m.Whole(ids[len(answer)])
 			want, _ = m.Manifest().File(ids[len(answer)])
 		})
 		var file wholeFile
 		if has && !isWhole {
-			file = p.folder.wholeDocument(want.ID)
+			file = p.room.wholeDocument(want.ID)
 		} else if has {
-			if packed, err := p.folder.packedForPeer(hash, want.Binary); err == nil {
+			if packed, err := p.room.packedForPeer(hash, want.Binary); err == nil {
 				file.Packed = packed
 			}
 		}
@@ -86,7 +86,7 @@ func (p *folderPeers) whole(_ channel.Peer, ids fileIDs) (answer []wholeFile, _ 
 	return answer, nil
 }
 
-func (p *folderPeers) edits(from channel.Peer, requests []editsRequest) (answers []editsAnswer, _ error) {
+func (p *roomPeers) edits(from channel.Peer, requests []editsRequest) (answers []editsAnswer, _ error) {
 	if len(requests) > groupSize {
 		return nil, malformed("a request for edits")
 	}
@@ -104,8 +104,8 @@ func (p *folderPeers) edits(from channel.Peer, requests []editsRequest) (answers
 }
 
 // editsOf does not read the lineage of a viewer.
-func (p *folderPeers) editsOf(from channel.Peer, r editsRequest) (answer editsAnswer, err error) {
-	f := p.folder
+func (p *roomPeers) editsOf(from channel.Peer, r editsRequest) (answer editsAnswer, err error) {
+	f := p.room
 	if f.only != nil && !from.Viewer {
 		if _, send := f.only.swapsWith(r.Lineage); !send {
 			return answer, errApart
@@ -141,10 +141,10 @@ func (p *folderPeers) editsOf(from channel.Peer, r editsRequest) (answer editsAn
 }
 
 // spell returns a text as its file here would hold it, packed, or nil if that is plain UTF-8.
-func (f *Folder) spell(file project.File, text string) []byte {
-	spelt, _ := spelling(f.store, file) // without one the text is sent plain
-	if f.home != nil && file.Path != "" {
-		if disk, err := f.home.reach(); err == nil {
+func (r *Room) spell(file project.File, text string) []byte {
+	spelt, _ := spelling(r.store, file) // without one the text is sent plain
+	if r.home != nil && file.Path != "" {
+		if disk, err := r.home.reach(); err == nil {
 			raw, _, readErr := disk.Read(file.Path)
 			if onDisk, err := textfile.Decode(file.Path, raw, ""); readErr == nil && err == nil {
 				spelt = onDisk

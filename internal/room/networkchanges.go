@@ -22,7 +22,7 @@ const (
 
 // changes broadcasts keys and changes to the list of files, and takes in the peers'. Any of them may be lost.
 type changes struct {
-	folder *Folder
+	room *Room
 
 	mu      sync.Mutex
 	edits   map[madeIn][]crdt.Delta
@@ -47,11 +47,11 @@ func (m madeIn) sum() uint32 { return uint32(m.room) ^ uint32(wire.Sum([]byte(m.
 
 // publish needs the document's lock.
 func (c *changes) publish(id manifest.ID, delta crdt.Delta) {
-	f := c.folder
-	if delta.Empty() || f.withholds(id) {
+	r := c.room
+	if delta.Empty() || r.withholds(id) {
 		return
 	}
-	mine := f.peers.mine()
+	mine := r.peers.mine()
 	where := madeIn{mine.Lineage, string(lineageIn(mine)), id}
 	c.mu.Lock()
 	if c.edits == nil {
@@ -59,7 +59,7 @@ func (c *changes) publish(id manifest.ID, delta crdt.Delta) {
 	}
 	c.edits[where], c.lastKey, c.wrote = append(c.edits[where], delta), time.Now(), true
 	c.mu.Unlock()
-	f.send(editsChannel)
+	r.send(editsChannel)
 }
 
 // typing reports whether keys are passing, of which the next heartbeat is soon enough to tell.
@@ -77,16 +77,16 @@ func (c *changes) notePassing() {
 }
 
 func (c *changes) takeEdits() (messages [][]byte) {
-	f := c.folder
+	r := c.room
 	c.mu.Lock()
 	edits, wrote := c.edits, c.wrote
 	c.edits = nil
 	c.mu.Unlock()
-	if node := f.network(); wrote && !c.named && node != nil { // a launch that only reads leaves no record
+	if node := r.network(); wrote && !c.named && node != nil { // a launch that only reads leaves no record
 		c.named = true
-		node.NameSite(f.site, f.options.Network.Name)
+		node.NameSite(r.site, r.options.Network.Name)
 	}
-	if !f.peers.isLinked() {
+	if !r.peers.isLinked() {
 		return nil
 	}
 	for where, deltas := range edits {
@@ -95,7 +95,7 @@ func (c *changes) takeEdits() (messages [][]byte) {
 			data = encodeSmall(deltas)
 		}
 		if data == nil {
-			f.peers.announceSoon()
+			r.peers.announceSoon()
 			continue
 		}
 		message := editMessage{Sum: where.sum(), Doc: shortID(where.doc), Delta: data}
@@ -112,31 +112,31 @@ func (c *changes) takeEdits() (messages [][]byte) {
 
 // hearEdit drops what it cannot place, which a catch-up then brings. Whoever passed on a bad one may not be its maker.
 func (c *changes) hearEdit(from channel.Peer, data []byte) {
-	f := c.folder
+	r := c.room
 	message, err := wire.Unmarshal[editMessage](data)
 	var keys doc.Received
 	if err == nil {
 		keys.Delta, err = decodeSmall(message.Delta)
 	}
 	if err != nil {
-		f.log.Debug("dropped an edit", "name", from.Name, "cause", err)
+		r.log.Debug("dropped an edit", "name", from.Name, "cause", err)
 		return
 	}
-	if f.only != nil { // in a folder, texts of one ID are related
+	if r.only != nil { // in a folder, texts of one ID are related
 		if keys.Lineage = message.Lineage; len(keys.Lineage) == 0 {
-			keys.Lineage = lineageIn(f.peers.theirs(from.ID))
+			keys.Lineage = lineageIn(r.peers.theirs(from.ID))
 		}
 	}
-	here := madeIn{room: f.peers.mine().Lineage, text: string(keys.Lineage)}
-	if here.room == 0 || here.sum() != message.Sum || f.only != nil && here.text == "" {
+	here := madeIn{room: r.peers.mine().Lineage, text: string(keys.Lineage)}
+	if here.room == 0 || here.sum() != message.Sum || r.only != nil && here.text == "" {
 		return
 	}
 	c.notePassing()
-	f.texts.receive(message.Doc.full(), keys)
+	r.texts.receive(message.Doc.full(), keys)
 }
 
 func (c *changes) share(entries []manifest.Entry) {
-	lineage := c.folder.peers.mine().Lineage
+	lineage := c.room.peers.mine().Lineage
 	if lineage == 0 || len(entries) > maxTopicEntries {
 		return
 	}
@@ -147,7 +147,7 @@ func (c *changes) share(entries []manifest.Entry) {
 		c.entries = append(c.entries, message)
 	}
 	c.mu.Unlock()
-	c.folder.send(entriesChannel)
+	c.room.send(entriesChannel)
 }
 
 func (c *changes) takeEntries() (messages [][]byte) {
@@ -163,10 +163,10 @@ func (c *changes) takeEntries() (messages [][]byte) {
 // hearEntries says nothing of a fault, which a comparison meets too, and reports.
 func (c *changes) hearEntries(_ channel.Peer, data []byte) {
 	message, err := wire.Unmarshal[entriesMessage](data)
-	if err != nil || message.Lineage == 0 || message.Lineage != c.folder.peers.mine().Lineage {
+	if err != nil || message.Lineage == 0 || message.Lineage != c.room.peers.mine().Lineage {
 		return
 	}
 	if entries, err := manifest.Decode(message.Entries); err == nil {
-		c.folder.tell(project.Heard{Lineage: message.Lineage, Entries: entries})
+		c.room.tell(project.Heard{Lineage: message.Lineage, Entries: entries})
 	}
 }

@@ -15,7 +15,7 @@ import (
 
 // hasPast reports whether the room has had files or a folder, so that another folder is not its first share.
 func (h *home) hasPast(was Home) (past bool) {
-	h.folder.query(func(m *project.Machine) { past = m.Manifest().Len() > 0 })
+	h.room.query(func(m *project.Machine) { past = m.Manifest().Len() > 0 })
 	return past || was.Root != ""
 }
 
@@ -24,7 +24,7 @@ func (h *home) isCopy(was Home, files []*project.File) bool {
 	if was.Marked == 0 || was.Marked == folder.MarkedAt(h.root) {
 		return false
 	}
-	disk, err := folder.Open(h.root, folder.Options{Disk: h.folder.options.Disk})
+	disk, err := folder.Open(h.root, folder.Options{Disk: h.room.options.Disk})
 	return err != nil || !slices.ContainsFunc(files, func(file *project.File) bool {
 		return file.Path != "" && file.Stamp != folder.Stamp{} && file.Stamp == disk.StampAt(file.Path)
 	})
@@ -40,8 +40,8 @@ func (h *home) refuseMove(was Home) error {
 	}
 	var files int
 	var shared bool
-	h.folder.query(func(m *project.Machine) { files, shared = m.Manifest().Len(), m.Standing().Shared })
-	name := h.folder.store.Name()
+	h.room.query(func(m *project.Machine) { files, shared = m.Manifest().Len(), m.Standing().Shared })
+	name := h.room.store.Name()
 	text, effect := fmt.Sprintf("%s is new to room %q", h.root, name), "writes the room's "+noun.Count(files, "file")+" here"
 	if elsewhere {
 		text += ", whose folder is " + was.Root
@@ -62,7 +62,7 @@ func (h *home) extraFiles() (paths []string, err error) {
 	if _, err := os.Stat(h.root); errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	}
-	memory, err := h.folder.store.Setting(rulesKey) // for what is shared by name
+	memory, err := h.room.store.Setting(rulesKey) // for what is shared by name
 	if err != nil {
 		return nil, err
 	}
@@ -73,8 +73,8 @@ func (h *home) extraFiles() (paths []string, err error) {
 	if err := disk.ForgetBranches(); err != nil {
 		return nil, err
 	}
-	listing, err := disk.Scan(h.folder.ctx)
-	h.folder.query(func(m *project.Machine) {
+	listing, err := disk.Scan(h.room.ctx)
+	h.room.query(func(m *project.Machine) {
 		for _, file := range listing.Files {
 			if _, known := m.Manifest().At(file.Path); !known {
 				paths = append(paths, file.Path)

@@ -130,8 +130,8 @@ func (n *notices) expire() {
 	}
 }
 
-func (f *Folder) warn(err error) {
+func (r *Room) warn(err error) {
 	if err != nil {
-		f.notices.post(news, err.Error())
+		r.notices.post(news, err.Error())
 	}
 }

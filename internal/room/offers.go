@@ -10,8 +10,8 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 )
 
-func (p *folderPeers) offer(channel.Peer, struct{}) (answer offerAnswer, _ error) {
-	p.folder.query(func(m *project.Machine) {
+func (p *roomPeers) offer(channel.Peer, struct{}) (answer offerAnswer, _ error) {
+	p.room.query(func(m *project.Machine) {
 		var texts map[manifest.ID]string
 		answer.ID, texts = m.Offer()
 		for id, text := range texts {
@@ -23,7 +23,7 @@ func (p *folderPeers) offer(channel.Peer, struct{}) (answer offerAnswer, _ error
 	return answer, nil
 }
 
-func (l *folderLink) fetchOfferedTexts(lineage uint64) error {
+func (l *peerLink) fetchOfferedTexts(lineage uint64) error {
 	answer, err := askOffer.of(l, lineage, struct{}{})
 	if err != nil {
 		return err
@@ -32,16 +32,16 @@ func (l *folderLink) fetchOfferedTexts(lineage uint64) error {
 	for _, offered := range answer.Texts {
 		made.Texts[offered.ID] = offered.Text
 	}
-	l.folder.tell(made)
+	l.room.tell(made)
 	return nil
 }
 
-func (f *Folder) takeOffer(offer project.TakeOffer) {
-	f.begin(func(context.Context) {
+func (r *Room) takeOffer(offer project.TakeOffer) {
+	r.begin(func(context.Context) {
 		var err error
 		for id, text := range offer.Texts {
-			err = errors.Join(err, f.rewrite(id, text, doc.Reason("took a peer's version")))
+			err = errors.Join(err, r.rewrite(id, text, doc.Reason("took a peer's version")))
 		}
-		f.warn(err)
+		r.warn(err)
 	})
 }

@@ -24,8 +24,8 @@ type oneText struct {
 }
 
 // open returns once the file, if there is one, has been taken in: peers must meet the text with its lineage.
-func (o *oneText) open(f *Folder) error {
-	t, err := f.texts.load(store.TextID)
+func (o *oneText) open(r *Room) error {
+	t, err := r.texts.load(store.TextID)
 	if err != nil {
 		return err
 	}
@@ -41,14 +41,14 @@ func (o *oneText) open(f *Folder) error {
 			return opened
 		})
 	}
-	f.texts.reportAll()
+	r.texts.reportAll()
 	return err
 }
 
 // keep gives the text its file, before its document starts.
 func (o *oneText) keep(t *text) error {
 	o.text = t
-	file := t.folder.options.File
+	file := t.room.options.File
 	if file == "" {
 		return nil
 	}
@@ -59,18 +59,18 @@ func (o *oneText) keep(t *text) error {
 	if t.keeper, err = newKeeper(t.document, file, canonical); err != nil {
 		return err
 	}
-	o.branch = &loneBranch{store: t.folder.store, path: canonical}
+	o.branch = &loneBranch{store: t.room.store, path: canonical}
 	spelling := &loneSpelling{text: t, branch: o.branch}
 	t.keeper.disk = &loneFile{loneBranch: o.branch, keeper: t.keeper}
 	t.keeper.speller = &speller{formKeeper: spelling, keeper: t.keeper}
-	return readSetting(t.folder.store, spelling.key(), &spelling.spelling)
+	return readSetting(t.room.store, spelling.key(), &spelling.spelling)
 }
 
 // noteLineage needs the document's lock. It comes before an edit is published, which must go under the lineage that it gave.
 func (o *oneText) noteLineage() {
 	now := base64.RawStdEncoding.EncodeToString(o.machine.Lineage())
 	if was := o.lineage.Swap(&now); was != nil && *was != now {
-		o.folder.peers.changed.Raise()
+		o.room.peers.changed.Raise()
 	}
 }
 
@@ -87,7 +87,7 @@ func lineageIn(s project.Standing) []byte {
 func (o *oneText) meet(peer, name string, lineage []byte) (together bool) {
 	o.query(func(m *doc.Machine) {
 		if err := o.stepLocked(doc.Met{Peer: peer, Name: name, Lineage: lineage}); err != nil {
-			o.folder.log.Warn("staying apart", "peer", name, "reason", err)
+			o.room.log.Warn("staying apart", "peer", name, "reason", err)
 		}
 		together = m.Together(peer)
 	})
@@ -106,7 +106,7 @@ func (o *oneText) isBlank() (blank bool) {
 
 // describe adds the text's part to the room's status.
 func (o *oneText) describe(status session.Status) session.Status {
-	status.File, status.Encoding = o.folder.options.File, o.folder.notices.read()[encodingName]
+	status.File, status.Encoding = o.room.options.File, o.room.notices.read()[encodingName]
 	status.PeerFile, status.Listing = o.status.Load().PeerFile, 0
 	for i := range status.Peers {
 		status.Peers[i].Path = ""
@@ -116,7 +116,7 @@ func (o *oneText) describe(status session.Status) session.Status {
 
 // tellStatus needs the document's lock.
 func (o *oneText) tellStatus(status doc.Status) {
-	notices := o.folder.notices
+	notices := o.room.notices
 	if o.elsewhere(status) != nil {
 		notices.report(fileProblem, nil) // the question says it
 	} else if o.fileOpened { // a file that cannot be kept at all is Open's error

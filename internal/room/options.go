@@ -27,9 +27,9 @@ type Options struct {
 	Disk           folder.Disk // under Dir or File; nil is the machine's own
 	NoSocket       bool        // nothing else on this machine can attach
 	// Screen runs the screen of a further terminal. Without it none is let in.
-	Screen func(context.Context, *Folder, *remote.Terminal) error
+	Screen func(context.Context, *Room, *remote.Terminal) error
 	// Guests makes what lets guests in, which calls changed when it has another status. Without it none is let in.
-	Guests func(f *Folder, ledger roster.Ledger, changed func()) GuestHost
+	Guests func(r *Room, ledger roster.Ledger, changed func()) GuestHost
 	// AnswerCommand, with an answer's word after it, answers a question from the command line.
 	AnswerCommand string
 	// Network's Room, Name and Log serve the whole room. Open fills in its

@@ -21,32 +21,32 @@ import (
 
 // outside is a room as its outside editors see it. It is a plugin.Room.
 type outside struct {
-	folder *Folder
+	room   *Room
 	server *plugin.Server
 }
 
-func newOutside(f *Folder) *outside {
-	o := &outside{folder: f}
-	o.server = plugin.NewServer(o, f.options.Network.Name)
+func newOutside(r *Room) *outside {
+	o := &outside{room: r}
+	o.server = plugin.NewServer(o, r.options.Network.Name)
 	return o
 }
 
 // root is the folder that the editors' paths start at, or "" if nothing is kept on disk. One text leaves no marker there.
 func (o *outside) root() string {
-	file := o.folder.options.File
-	if o.folder.only == nil || file == "" {
-		return o.folder.Root()
+	file := o.room.options.File
+	if o.room.only == nil || file == "" {
+		return o.room.Root()
 	}
 	dir, _ := filepath.Abs(filepath.Dir(file)) // the room could not have opened the file either
 	return dir
 }
 
 // fileName is the name of one text's file.
-func (o *outside) fileName() string { return filepath.Base(o.folder.options.File) }
+func (o *outside) fileName() string { return filepath.Base(o.room.options.File) }
 
 // onDisk turns one of the room's paths into an editor's.
 func (o *outside) onDisk(path string) string {
-	if o.folder.only != nil {
+	if o.room.only != nil {
 		return o.fileName()
 	}
 	return path
@@ -54,11 +54,11 @@ func (o *outside) onDisk(path string) string {
 
 // isWanted reports whether a caller means this room, since a folder and several lone texts may have one root.
 func (o *outside) isWanted(caller socket.Caller) bool {
-	return caller.OneText == (o.folder.only != nil) && (len(caller.File) == 0 || string(caller.File) == o.fileName())
+	return caller.OneText == (o.room.only != nil) && (len(caller.File) == 0 || string(caller.File) == o.fileName())
 }
 
 func (o *outside) Join(name string, changed pulse.Signal) (plugin.Participant, error) {
-	p, err := o.folder.joinAs(name, o.folder.options.Network.Name, Writer, changed)
+	p, err := o.room.joinAs(name, o.room.options.Network.Name, Writer, changed)
 	return &plugIn{p, map[manifest.ID]*outsideCopy{}}, err
 }
 
@@ -81,24 +81,24 @@ func manifestID(file plugin.FileID) (id manifest.ID) {
 }
 
 func (o *plugIn) Follow(path, content string) (plugin.Document, error) {
-	f := o.folder
-	if f.only != nil {
-		if path != f.outside.fileName() {
-			return nil, fmt.Errorf("the room has only %s", f.outside.fileName())
+	r := o.room
+	if r.only != nil {
+		if path != r.outside.fileName() {
+			return nil, fmt.Errorf("the room has only %s", r.outside.fileName())
 		}
 		path = store.TextPath
-		f.only.keeper.wantedBy.Store(f.outside.server)
+		r.only.keeper.wantedBy.Store(r.outside.server)
 	}
-	id, err := f.findText(path)
+	id, err := r.findText(path)
 	if errors.Is(err, project.ErrNoFile) {
 		if err = o.create(path, content); err == nil || errors.Is(err, folder.ErrChanged) {
-			id, err = f.findText(path)
+			id, err = r.findText(path)
 		}
 	}
 	if err != nil { // the editor is told the path, and that it is not shared
 		return nil, errors.New(strings.TrimPrefix(strings.TrimPrefix(err.Error(), path+": "), session.ErrPrivate.Error()+": "))
 	}
-	t, err := f.texts.load(id)
+	t, err := r.texts.load(id)
 	if err != nil {
 		return nil, err
 	}
@@ -107,7 +107,7 @@ func (o *plugIn) Follow(path, content string) (plugin.Document, error) {
 	t.await(func(m *doc.Machine) bool { return !m.FileBusy() })
 	c := &outsideCopy{reader: o.Participant, text: t}
 	if err := c.Shared(); err != nil {
-		f.texts.done(t)
+		r.texts.done(t)
 		return nil, err
 	}
 	o.opening.Lock()
@@ -121,11 +121,11 @@ func (o *plugIn) create(path, content string) error {
 	if o.ReadOnly() {
 		return project.ErrWatching
 	}
-	disk, err := o.folder.home.reach()
+	disk, err := o.room.home.reach()
 	if err != nil {
 		return err
 	}
-	if err := o.folder.step(project.Expect{Path: path}); err != nil {
+	if err := o.room.step(project.Expect{Path: path}); err != nil {
 		return err
 	}
 	if _, err := disk.Write(path, []byte(content), folder.Mode{}, folder.Stamp{}); err != nil {
@@ -148,7 +148,7 @@ func (o *plugIn) Leave() {
 func (o *plugIn) Others() (people []plugin.Person) {
 	occupied := map[manifest.ID]bool{}
 	selects := func(c session.Cursor) bool { return c.Head != c.Tail }
-	status, places := o.company(o.folder.networkStatus())
+	status, places := o.company(o.room.networkStatus())
 	for i, peer := range status.Peers {
 		// As on the screen, a viewer shows only while pointing at some text.
 		if at := places[i]; !peer.Apart && (!peer.Viewer || slices.ContainsFunc(at.Cursors, selects)) {
@@ -161,19 +161,19 @@ func (o *plugIn) Others() (people []plugin.Person) {
 }
 
 func (o *plugIn) Read(file plugin.FileID, look func(string, *crdt.Doc)) {
-	f, id := o.folder, manifestID(file)
-	path, present := f.PathOf(id)
-	if want, record, _ := f.at(path); !present || want.Binary || !record.Have {
+	r, id := o.room, manifestID(file)
+	path, present := r.PathOf(id)
+	if want, record, _ := r.at(path); !present || want.Binary || !record.Have {
 		return
 	}
 	if o.watched[id] == nil {
-		t, err := f.texts.load(id)
+		t, err := r.texts.load(id)
 		if err != nil {
 			return // the machine has been told
 		}
 		o.watched[id] = &outsideCopy{reader: o.Participant, text: t, Follower: t.follow(0, o.changed)}
 	}
-	o.watched[id].EditLatest(func(doc *crdt.Doc) { look(f.outside.onDisk(path), doc) })
+	o.watched[id].EditLatest(func(doc *crdt.Doc) { look(r.outside.onDisk(path), doc) })
 }
 
 func (o *plugIn) watchOnly(wanted map[manifest.ID]bool) {

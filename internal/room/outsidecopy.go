@@ -24,8 +24,8 @@ type outsideCopy struct {
 func (c *outsideCopy) ID() plugin.FileID { return fileID(c.text.id) }
 
 func (c *outsideCopy) Path() (string, bool) {
-	path, present := c.text.folder.PathOf(c.text.id)
-	return c.text.folder.outside.onDisk(path), present
+	path, present := c.text.room.PathOf(c.text.id)
+	return c.text.room.outside.onDisk(path), present
 }
 
 func (c *outsideCopy) Shared() error {
@@ -34,10 +34,10 @@ func (c *outsideCopy) Shared() error {
 	}
 	// Neovim leaves the saving to us, so it must hear at once that its file is no longer written.
 	var file project.File
-	c.text.folder.query(func(m *project.Machine) { file, _ = m.File(c.text.id) })
+	c.text.room.query(func(m *project.Machine) { file, _ = m.File(c.text.id) })
 	if cause := file.Barred(); cause != "" {
 		return errors.New(cause)
-	} else if c.text.folder.withholds(c.text.id) {
+	} else if c.text.room.withholds(c.text.id) {
 		return errors.New(folder.KeptPrivate.String())
 	}
 	return c.mayBeReload(file)
@@ -73,11 +73,11 @@ var errLostWork = errors.New("its file lost work that is not committed, and is p
 
 // onDisk describes the file as it is now, and reports whether the room has yet to take that in.
 func (c *outsideCopy) onDisk(kept project.File) (_ versioned, abs string, _ folder.Stamp, isNew bool) {
-	if h := c.text.folder.home; h != nil {
+	if h := c.text.room.home; h != nil {
 		now, err := h.disk.Load().Stat(kept.Path)
 		return h.versionedFile(kept), h.abs(kept.Path), now.Stamp, err == nil && now.Stamp != kept.Stamp
 	}
-	b := c.text.folder.only.branch
+	b := c.text.room.only.branch
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	info, err := os.Stat(b.path)
@@ -115,7 +115,7 @@ func (c *outsideCopy) Unsaved() string {
 		if q.Kind == doc.FileLostText || q.Kind == doc.FileRemoved {
 			cause = "it is paused"
 		}
-		return lead + cause + "; see `" + cmp.Or(c.text.folder.options.AnswerCommand, "esbt-edit answer") + "`"
+		return lead + cause + "; see `" + cmp.Or(c.text.room.options.AnswerCommand, "esbt-edit answer") + "`"
 	}
 	if status.Problem == nil || errors.Is(status.Problem, errAway) {
 		return ""

@@ -15,19 +15,19 @@ type parts struct {
 }
 
 // startParts comes once the room has loaded.
-func (f *Folder) startParts() (err error) {
-	f.attention = &attention{folder: f, theirs: map[string][]gaze{}}
-	if f.checkouts, err = newCheckouts(f); err != nil {
+func (r *Room) startParts() (err error) {
+	r.attention = &attention{room: r, theirs: map[string][]gaze{}}
+	if r.checkouts, err = newCheckouts(r); err != nil {
 		return err
 	}
-	if f.missed, err = newMissed(f); err != nil {
+	if r.missed, err = newMissed(r); err != nil {
 		return err
 	}
-	if f.remarks, err = newRoomRemarks(f); err != nil {
+	if r.remarks, err = newRoomRemarks(r); err != nil {
 		return err
 	}
-	f.terminals = terminals.New(terminals.Options{
-		DataDir: f.options.DataDir, Name: f.options.Network.Name, Send: f.send, Flush: f.writeAll, Viewer: f.texts.viewer.Load,
+	r.terminals = terminals.New(terminals.Options{
+		DataDir: r.options.DataDir, Name: r.options.Network.Name, Send: r.send, Flush: r.writeAll, Viewer: r.texts.viewer.Load,
 	})
 	return nil
 }

@@ -31,7 +31,7 @@ const (
 // It has its own sites, its own copy of each text that it has open, and so its own cursors and undo.
 // It has nothing of this machine: a screen is handed that apart, as a session.Machine.
 type Participant struct {
-	folder       *Folder
+	room         *Room
 	number       uint32 // 0 for the process's own, which the network knows as the process itself
 	name, author string // author is whom its text is put down to
 	role         Role
@@ -56,27 +56,27 @@ type participants struct {
 }
 
 // Own is the participant of whoever started this process. It stays until the room closes.
-func (f *Folder) Own() *Participant { return f.own }
+func (r *Room) Own() *Participant { return r.own }
 
-func (f *Folder) joinOwn() {
-	name := f.options.Network.Name
-	f.own = &Participant{folder: f, name: name, author: name, role: Writer, changed: pulse.NewSignal(), sites: []uint64{f.site}}
-	f.here.all, f.here.spareSites = []*Participant{f.own}, map[string][]uint64{}
+func (r *Room) joinOwn() {
+	name := r.options.Network.Name
+	r.own = &Participant{room: r, name: name, author: name, role: Writer, changed: pulse.NewSignal(), sites: []uint64{r.site}}
+	r.here.all, r.here.spareSites = []*Participant{r.own}, map[string][]uint64{}
 }
 
 // Join lets one more person take part, until Leave.
-func (f *Folder) Join(name string, role Role) (*Participant, error) {
-	return f.joinAs(name, name, role, pulse.NewSignal())
+func (r *Room) Join(name string, role Role) (*Participant, error) {
+	return r.joinAs(name, name, role, pulse.NewSignal())
 }
 
-func (f *Folder) joinAs(name, author string, role Role, changed pulse.Signal) (*Participant, error) {
-	here := &f.here
+func (r *Room) joinAs(name, author string, role Role, changed pulse.Signal) (*Participant, error) {
+	here := &r.here
 	here.mu.Lock()
 	defer here.mu.Unlock()
 	if len(slices.DeleteFunc(slices.Clone(here.all), (*Participant).isGuest)) > maxEditors { // guests have a limit of their own
 		return nil, fmt.Errorf("%d editors are connected already, which is the limit: close one", maxEditors)
 	}
-	p := &Participant{folder: f, name: name, author: author, role: role, changed: changed}
+	p := &Participant{room: r, name: name, author: author, role: role, changed: changed}
 	here.add(p)
 	return p, nil
 }
@@ -95,7 +95,7 @@ func (p *Participant) isViewer() bool { return p.isGuest() && p.role != Writer }
 
 // Leave closes the participant's files, and takes its cursors away.
 func (p *Participant) Leave() {
-	here := &p.folder.here
+	here := &p.room.here
 	for _, file := range p.openFiles() {
 		p.release(file)
 	}
@@ -114,17 +114,17 @@ func (p *Participant) Store() {
 	for _, file := range p.openFiles() {
 		file.text.query(func(*doc.Machine) {})
 	}
-	_ = p.folder.journal.write() // it reports its own failure
+	_ = p.room.journal.write() // it reports its own failure
 }
 
 func (p *Participant) readOnly() bool {
-	node := p.folder.network()
-	return p.role != Writer || p.folder.options.ReadOnly || node != nil && node.Status().Viewer
+	node := p.room.network()
+	return p.role != Writer || p.room.options.ReadOnly || node != nil && node.Status().Viewer
 }
 
 // follow gives the participant a copy of a text, with a site that none of its other copies of that text has. It needs opening.
 func (p *Participant) follow(t *text, changed pulse.Signal) *Follower {
-	here := &p.folder.here
+	here := &p.room.here
 	here.mu.Lock()
 	free := slices.IndexFunc(p.sites, func(site uint64) bool {
 		return !slices.ContainsFunc(p.followers, func(f *Follower) bool { return f.document == t.document && f.site == site })
@@ -140,7 +140,7 @@ func (p *Participant) follow(t *text, changed pulse.Signal) *Follower {
 	here.mu.Unlock()
 	follower := t.follow(site, changed)
 	follower.frame, follower.foreign = &p.frame, p.isGuest()
-	if node := p.folder.network(); node != nil && p.number != 0 && !p.readOnly() { // the process's own site is named at its first edit
+	if node := p.room.network(); node != nil && p.number != 0 && !p.readOnly() { // the process's own site is named at its first edit
 		node.NameSite(site, p.author)
 	}
 	here.mu.Lock()
@@ -151,15 +151,15 @@ func (p *Participant) follow(t *text, changed pulse.Signal) *Follower {
 
 func (p *Participant) unfollow(t *text, follower *Follower) {
 	follower.Close()
-	p.folder.texts.done(t)
-	p.folder.here.mu.Lock()
-	defer p.folder.here.mu.Unlock()
+	p.room.texts.done(t)
+	p.room.here.mu.Lock()
+	defer p.room.here.mu.Unlock()
 	p.followers = slices.DeleteFunc(p.followers, func(other *Follower) bool { return other == follower })
 }
 
 func (p *Participant) moveTo(id manifest.ID, cursors []session.Cursor) {
-	p.folder.here.mu.Lock()
-	defer p.folder.here.mu.Unlock()
+	p.room.here.mu.Lock()
+	defer p.room.here.mu.Unlock()
 	p.place = place{Doc: id, Cursors: slices.Clone(cursors)}
 	p.show()
 }
@@ -167,7 +167,7 @@ func (p *Participant) moveTo(id manifest.ID, cursors []session.Cursor) {
 // show tells everyone else where the participant is, or that it has gone. It needs participants.mu.
 func (p *Participant) show() {
 	var joined []editor
-	for _, other := range p.folder.here.all {
+	for _, other := range p.room.here.all {
 		if other != p {
 			other.wake()
 		}
@@ -175,7 +175,7 @@ func (p *Participant) show() {
 			joined = append(joined, editor{ID: other.number, Name: other.name, Place: other.place, Guest: other.isGuest(), Viewer: other.isViewer()})
 		}
 	}
-	if presence := &p.folder.peers.presence; p.number == 0 {
+	if presence := &p.room.peers.presence; p.number == 0 {
 		presence.setCursors(p.place.Doc, p.place.Cursors)
 	} else {
 		presence.setEditors(joined)
@@ -199,18 +199,18 @@ func (here *participants) wakeAll() {
 }
 
 // Terminals counts the further terminals whose screens this process runs.
-func (f *Folder) Terminals() int { return int(f.sockets.terminals.Load()) }
+func (r *Room) Terminals() int { return int(r.sockets.terminals.Load()) }
 
 // company is a status whose Peers include the other participants of this process, and where each of its Peers is.
 func (p *Participant) company(status session.Status) (session.Status, []place) {
-	f := p.folder
+	r := p.room
 	places := make([]place, len(status.Peers))
 	for i, peer := range status.Peers {
-		places[i], _ = f.peers.placeOf(peer.ID)
+		places[i], _ = r.peers.placeOf(peer.ID)
 	}
-	f.here.mu.Lock()
-	defer f.here.mu.Unlock()
-	for _, other := range f.here.all {
+	r.here.mu.Lock()
+	defer r.here.mu.Unlock()
+	for _, other := range r.here.all {
 		if other == p {
 			continue
 		}
@@ -222,7 +222,7 @@ func (p *Participant) company(status session.Status) (session.Status, []place) {
 		status.Peers = append(status.Peers, peer)
 		places = append(places, other.place)
 	}
-	if len(f.here.all) > 1 && status.Link == session.Alone {
+	if len(r.here.all) > 1 && status.Link == session.Alone {
 		status.Link, status.Hint = session.InStep, ""
 	}
 	return status, places
@@ -230,21 +230,21 @@ func (p *Participant) company(status session.Status) (session.Status, []place) {
 
 // statusIn is what the participant's screen says, with the cursors of those who are in one file.
 func (p *Participant) statusIn(id manifest.ID) session.Status {
-	f := p.folder
-	status, places := p.company(f.status())
-	shown := f.shown.Load()
+	r := p.room
+	status, places := p.company(r.status())
+	shown := r.shown.Load()
 	status.Name, status.ReadOnly = p.name, status.ReadOnly || p.role != Writer
-	status.Question, status.Listing, status.Missed = f.question(), shown.Listing, shown.Missed
+	status.Question, status.Listing, status.Missed = r.question(), shown.Listing, shown.Missed
 	status.Arrived, status.Awaited, status.Waiting = shown.Arrived, shown.Awaited, shown.waiting
-	if status.Hint != "" && f.only == nil {
-		status.Hint += " " + f.folderForPeer()
+	if status.Hint != "" && r.only == nil {
+		status.Hint += " " + r.folderForPeer()
 	}
 	for i, at := range places {
 		peer := &status.Peers[i]
 		if peer.Cursor, peer.More = nil, nil; at.Doc == (manifest.ID{}) {
 			continue
 		}
-		peer.Path, _ = f.PathOf(at.Doc)
+		peer.Path, _ = r.PathOf(at.Doc)
 		if at.Doc == id && len(at.Cursors) > 0 {
 			peer.Cursor, peer.More = new(at.Cursors[0]), at.Cursors[1:]
 		}
@@ -253,10 +253,10 @@ func (p *Participant) statusIn(id manifest.ID) session.Status {
 }
 
 // folderForPeer is the argument with which a joiner gets the files on disk, in a folder named as this one is.
-func (f *Folder) folderForPeer() string {
+func (r *Room) folderForPeer() string {
 	name := "shared"
-	if f.home != nil {
-		name = filepath.Base(f.home.root)
+	if r.home != nil {
+		name = filepath.Base(r.home.root)
 	}
 	return safetext.ShellWord("./" + name + "/")
 }

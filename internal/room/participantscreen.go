@@ -11,13 +11,13 @@ import (
 // shared texts it has the files that are held back, the history, the questions and the door.
 func (p *Participant) Screen() session.Folder {
 	if p.role == Writer {
-		return screen{p.folder, p}
+		return screen{p.room, p}
 	}
-	return watchersScreen{screen{p.folder, p}}
+	return watchersScreen{screen{p.room, p}}
 }
 
 type screen struct {
-	*Folder
+	*Room
 	*Participant
 }
 
@@ -43,4 +43,4 @@ func (watchersScreen) BringBack(string) (string, error) { return "", errWatcher 
 func (watchersScreen) Restore(int64) error              { return errWatcher }
 
 // IsOneText reports whether the room has one text, at store.TextPath, and is no folder.
-func (f *Folder) IsOneText() bool { return f.only != nil }
+func (r *Room) IsOneText() bool { return r.only != nil }

@@ -24,20 +24,20 @@ type sockets struct {
 }
 
 // listen opens the socket, at which callers wait until serve. The room goes on without one.
-func (f *Folder) listen() {
-	if f.options.Guests != nil && len(f.claims) > 0 { // of several processes with one text, the first
-		f.guests = f.options.Guests(f, f.store, f.notices.changed.Raise)
-		f.sockets.guests = f.guests
+func (r *Room) listen() {
+	if r.options.Guests != nil && len(r.claims) > 0 { // of several processes with one text, the first
+		r.guests = r.options.Guests(r, r.store, r.notices.changed.Raise)
+		r.sockets.guests = r.guests
 	}
-	for _, subject := range []string{f.store.Path(), f.outside.root()} {
-		if subject == "" || f.options.NoSocket {
+	for _, subject := range []string{r.store.Path(), r.outside.root()} {
+		if subject == "" || r.options.NoSocket {
 			continue
 		}
 		listener, err := socket.Listen(subject)
 		if err == nil {
-			f.sockets.listeners = append(f.sockets.listeners, listener)
+			r.sockets.listeners = append(r.sockets.listeners, listener)
 		} else {
-			f.warn(fmt.Errorf("commands, outside editors and further terminals cannot connect: %w", err))
+			r.warn(fmt.Errorf("commands, outside editors and further terminals cannot connect: %w", err))
 		}
 	}
 }
@@ -64,19 +64,19 @@ func (s *sockets) close() {
 	}
 }
 
-func (f *Folder) admit(caller socket.Caller) (socket.Service, error) {
+func (r *Room) admit(caller socket.Caller) (socket.Service, error) {
 	switch {
-	case (caller.Kind == socket.PlugIn || caller.OneText) && !f.outside.isWanted(caller):
+	case (caller.Kind == socket.PlugIn || caller.OneText) && !r.outside.isWanted(caller):
 		return nil, socket.ErrNobody
 	case caller.Kind == socket.PlugIn:
-		return f.outside.server.Admit(f.outside.root(), caller.Editor)
+		return r.outside.server.Admit(r.outside.root(), caller.Editor)
 	case caller.Kind == socket.Command:
-		return f.serveCommand, nil
-	case caller.Kind == socket.Terminal && f.options.Screen != nil:
+		return r.serveCommand, nil
+	case caller.Kind == socket.Terminal && r.options.Screen != nil:
 		return func(ctx context.Context, link *net.UnixConn) {
-			f.sockets.terminals.Add(1)
-			defer f.sockets.terminals.Add(-1)
-			remote.Serve(ctx, link, func(ctx context.Context, t *remote.Terminal) error { return f.options.Screen(ctx, f, t) })
+			r.sockets.terminals.Add(1)
+			defer r.sockets.terminals.Add(-1)
+			remote.Serve(ctx, link, func(ctx context.Context, t *remote.Terminal) error { return r.options.Screen(ctx, r, t) })
 		}, nil
 	}
 	return nil, fmt.Errorf("it cannot serve a %s: start it again", caller.Kind)
@@ -97,21 +97,21 @@ func (e openElsewhere) Error() string {
 type Visit func(*net.UnixConn) (taken bool)
 
 // OpenOrVisit calls open, which is Open or OpenFolder, unless a process that has the room open takes a further terminal. Then it returns nil.
-func OpenOrVisit(ctx context.Context, open func(Options) (*Folder, error), options Options, visit Visit) (*Folder, error) {
-	return openOrVisit(ctx, socket.Terminal, visit, func(sole bool) (*Folder, error) {
+func OpenOrVisit(ctx context.Context, open func(Options) (*Room, error), options Options, visit Visit) (*Room, error) {
+	return openOrVisit(ctx, socket.Terminal, visit, func(sole bool) (*Room, error) {
 		options.sole = sole
 		return open(options)
 	})
 }
 
 // openOrVisit waits for a process that has the room and no socket, since that one is starting, closing or a command.
-func openOrVisit(ctx context.Context, kind socket.Kind, visit Visit, open func(sole bool) (*Folder, error)) (*Folder, error) {
+func openOrVisit(ctx context.Context, kind socket.Kind, visit Visit, open func(sole bool) (*Room, error)) (*Room, error) {
 	const patience, pause = 15 * time.Second, 25 * time.Millisecond
 	for deadline := time.Now().Add(patience); ; time.Sleep(pause) {
-		f, err := open(true)
+		r, err := open(true)
 		holder, isHeld := errors.AsType[openElsewhere](err)
 		if !isHeld || ctx.Err() != nil {
-			return f, err
+			return r, err
 		}
 		taken, reached, refusal := visitEach(holder.store, kind, visit)
 		switch {

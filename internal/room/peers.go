@@ -19,9 +19,9 @@ import (
 // announcePause spares the peers a heartbeat for each of many changes.
 const announcePause = 200 * time.Millisecond
 
-// folderPeers knows how this room and each peer stand, and has a link catch up wherever the two differ.
-type folderPeers struct {
-	folder   *Folder
+// roomPeers knows how this room and each peer stand, and has a link catch up wherever the two differ.
+type roomPeers struct {
+	room     *Room
 	changes  changes
 	pushes   pushes
 	presence presence
@@ -33,7 +33,7 @@ type folderPeers struct {
 
 	mu        sync.Mutex // after any other
 	known     map[string]knownPeer
-	links     map[string]*folderLink // by the peer's ID
+	links     map[string]*peerLink // by the peer's ID
 	fetching  map[manifest.ID]bool
 	contested bool // a link has passed over some of those
 }
@@ -45,30 +45,30 @@ type knownPeer struct {
 	apart    bool
 }
 
-func newFolderPeers(f *Folder) *folderPeers {
-	return &folderPeers{
-		folder: f, changed: pulse.NewSignal(), changes: changes{folder: f}, pushes: pushes{folder: f},
-		presence: presence{folder: f, places: map[string]place{}, theirEditors: map[string][]editor{}},
-		known:    map[string]knownPeer{}, links: map[string]*folderLink{}, fetching: map[manifest.ID]bool{},
+func newRoomPeers(r *Room) *roomPeers {
+	return &roomPeers{
+		room: r, changed: pulse.NewSignal(), changes: changes{room: r}, pushes: pushes{room: r},
+		presence: presence{room: r, places: map[string]place{}, theirEditors: map[string][]editor{}},
+		known:    map[string]knownPeer{}, links: map[string]*peerLink{}, fetching: map[manifest.ID]bool{},
 	}
 }
 
-func (p *folderPeers) mine() project.Standing {
-	mine := p.folder.shown.Load().standing
-	if only := p.folder.only; only != nil {
+func (p *roomPeers) mine() project.Standing {
+	mine := p.room.shown.Load().standing
+	if only := p.room.only; only != nil {
 		mine.Text = *only.lineage.Load()
 	}
 	return mine
 }
 
-func (p *folderPeers) lookUp(peer string) (known knownPeer, link *folderLink) {
+func (p *roomPeers) lookUp(peer string) (known knownPeer, link *peerLink) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	return p.known[peer], p.links[peer]
 }
 
 // theirs is zero for a viewer, whose standing only says whether it is apart.
-func (p *folderPeers) theirs(peer string) project.Standing {
+func (p *roomPeers) theirs(peer string) project.Standing {
 	known, _ := p.lookUp(peer)
 	if known.Viewer {
 		return project.Standing{}
@@ -79,16 +79,16 @@ func (p *folderPeers) theirs(peer string) project.Standing {
 func related(a, b project.Standing) bool { return a.Lineage != 0 && a.Lineage == b.Lineage }
 
 // swapsWith reports whether a peer's files may be merged with these.
-func (p *folderPeers) swapsWith(theirs project.Standing) bool {
+func (p *roomPeers) swapsWith(theirs project.Standing) bool {
 	swaps := related(p.mine(), theirs)
-	if only := p.folder.only; swaps && only != nil {
+	if only := p.room.only; swaps && only != nil {
 		swaps, _ = only.swapsWith(lineageIn(theirs))
 	}
 	return swaps
 }
 
 // areAllTogether reports whether there are peers, and the topic would reach none whose files are unrelated to these.
-func (p *folderPeers) areAllTogether() bool {
+func (p *roomPeers) areAllTogether() bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for id := range p.links {
@@ -104,14 +104,14 @@ func (p *folderPeers) areAllTogether() bool {
 	return len(p.links) > 0
 }
 
-func (p *folderPeers) encodeStanding() []byte {
+func (p *roomPeers) encodeStanding() []byte {
 	mine := p.mine()
 	mine.Switch.Branch = strings.ToValidUTF8(mine.Switch.Branch, "\uFFFD")
 	return wire.Marshal(mine)
 }
 
 // hearStanding takes one that it cannot read for the peer's leaving.
-func (p *folderPeers) hearStanding(from channel.Peer, data []byte) {
+func (p *roomPeers) hearStanding(from channel.Peer, data []byte) {
 	theirs, err := wire.Unmarshal[project.Standing](data)
 	p.meeting.Lock()
 	defer p.meeting.Unlock()
@@ -127,7 +127,7 @@ func (p *folderPeers) hearStanding(from channel.Peer, data []byte) {
 	if from.Viewer {
 		return
 	}
-	p.folder.tell(met)
+	p.room.tell(met)
 	if !onlyTextsDiffer(before.standing, theirs) {
 		p.stirLinks()
 	} else if link != nil {
@@ -142,8 +142,8 @@ func onlyTextsDiffer(a, b project.Standing) bool {
 
 // meet works out whether a peer is apart, and records it. The document of a room of one text hears
 // of each writer's lineage, but never of a viewer's, since a lineage can make it drop its text.
-func (p *folderPeers) meet(peer knownPeer) {
-	if only := p.folder.only; only != nil && !peer.Viewer {
+func (p *roomPeers) meet(peer knownPeer) {
+	if only := p.room.only; only != nil && !peer.Viewer {
 		peer.apart = !only.meet(peer.ID, peer.Name, lineageIn(peer.standing)) || !related(p.mine(), peer.standing)
 	} else {
 		peer.apart = !p.swapsWith(peer.standing)
@@ -155,14 +155,14 @@ func (p *folderPeers) meet(peer knownPeer) {
 	if peer.apart == before.apart {
 		return
 	}
-	p.folder.notices.changed.Raise()
+	p.room.notices.changed.Raise()
 	if link != nil {
 		link.stir()
 	}
 }
 
 // meetAll comes after a change here, which can join or part two rooms.
-func (p *folderPeers) meetAll() {
+func (p *roomPeers) meetAll() {
 	p.meeting.Lock()
 	defer p.meeting.Unlock()
 	p.mu.Lock()
@@ -174,8 +174,8 @@ func (p *folderPeers) meetAll() {
 	}
 }
 
-func (p *folderPeers) linked(link channel.Link) {
-	l := &folderLink{Link: link, folder: p.folder, toCompare: pulse.NewSignal(), toFetch: pulse.NewSignal()}
+func (p *roomPeers) linked(link channel.Link) {
+	l := &peerLink{Link: link, room: p.room, toCompare: pulse.NewSignal(), toFetch: pulse.NewSignal()}
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.links[l.ID] = l
@@ -193,19 +193,19 @@ func (p *folderPeers) linked(link channel.Link) {
 	}
 }
 
-func (p *folderPeers) isLinked() bool {
+func (p *roomPeers) isLinked() bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	return len(p.links) > 0
 }
 
-func (p *folderPeers) allLinks() []*folderLink {
+func (p *roomPeers) allLinks() []*peerLink {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	return slices.SortedFunc(maps.Values(p.links), func(a, b *folderLink) int { return strings.Compare(a.ID, b.ID) })
+	return slices.SortedFunc(maps.Values(p.links), func(a, b *peerLink) int { return strings.Compare(a.ID, b.ID) })
 }
 
-func (p *folderPeers) stirLinks() {
+func (p *roomPeers) stirLinks() {
 	for _, l := range p.allLinks() {
 		l.stir()
 	}
@@ -213,21 +213,21 @@ func (p *folderPeers) stirLinks() {
 
 // standingChanged tells the peers at once, unless the change is only of keys that the topic has brought them:
 // comparing after each would keep a room of many typists busy. A peer that may be waiting to see us equal is told.
-func (p *folderPeers) standingChanged(before, now project.Standing) {
-	onlyKeys := !p.folder.offTopic.Swap(false) && onlyTextsDiffer(before, now) && p.changes.typing()
-	nowEqual := func(l *folderLink) bool { return p.theirs(l.ID).Texts == now.Texts }
+func (p *roomPeers) standingChanged(before, now project.Standing) {
+	onlyKeys := !p.room.offTopic.Swap(false) && onlyTextsDiffer(before, now) && p.changes.typing()
+	nowEqual := func(l *peerLink) bool { return p.theirs(l.ID).Texts == now.Texts }
 	if !onlyKeys || slices.ContainsFunc(p.allLinks(), nowEqual) {
 		p.changed.Raise()
 	}
 }
 
 // announceSoon is for a change that the topic does not carry. The standing may have yet to show it.
-func (p *folderPeers) announceSoon() {
-	p.folder.offTopic.Store(true)
+func (p *roomPeers) announceSoon() {
+	p.room.offTopic.Store(true)
 	p.changed.Raise()
 }
 
-func (p *folderPeers) announceChanges(ctx context.Context) {
+func (p *roomPeers) announceChanges(ctx context.Context) {
 	for {
 		select {
 		case <-ctx.Done():
@@ -235,13 +235,13 @@ func (p *folderPeers) announceChanges(ctx context.Context) {
 		case <-p.changed:
 		}
 		p.meetAll()
-		p.folder.send(standingChannel)
+		p.room.send(standingChannel)
 		p.stirLinks()
 		time.Sleep(announcePause)
 	}
 }
 
-func (p *folderPeers) owes(peer channel.Peer) bool {
+func (p *roomPeers) owes(peer channel.Peer) bool {
 	known, _ := p.lookUp(peer.ID)
 	mine, theirs := p.mine(), p.theirs(peer.ID)
 	lacks := mine.Entries != theirs.Entries || mine.Texts != theirs.Texts || theirs.Awaited > mine.Awaited+mine.Withheld

@@ -12,39 +12,39 @@ import (
 )
 
 // status is the part of Status that concerns no text.
-func (f *Folder) status() session.Status {
-	status, notices := f.networkStatus(), f.notices.read()
-	if status.Room != f.options.Network.Room {
-		status.SharedName = f.options.Network.Room
+func (r *Room) status() session.Status {
+	status, notices := r.networkStatus(), r.notices.read()
+	if status.Room != r.options.Network.Room {
+		status.SharedName = r.options.Network.Room
 	}
-	status.ReadOnly, status.Unlisted = f.options.ReadOnly, f.options.Network.NoDiscovery
+	status.ReadOnly, status.Unlisted = r.options.ReadOnly, r.options.Network.NoDiscovery
 	status.Problem = cmp.Or(notices[writeProblem], notices[fileProblem], notices[storeProblem])
-	status.Notices = slices.Concat(f.notices.readNews(), session.Notices(notices[removalNews]), status.Notices, session.Notices(notices[lastingNotice]))
-	if f.guests != nil {
-		f.guests.Describe(&status)
+	status.Notices = slices.Concat(r.notices.readNews(), session.Notices(notices[removalNews]), status.Notices, session.Notices(notices[lastingNotice]))
+	if r.guests != nil {
+		r.guests.Describe(&status)
 	}
 	return status
 }
 
 // networkStatus is the part of Status that concerns the room and the people in it.
-func (f *Folder) networkStatus() session.Status {
-	network := p2p.Status{Viewer: f.beganAsViewer}
-	if node := f.network(); node != nil {
+func (r *Room) networkStatus() session.Status {
+	network := p2p.Status{Viewer: r.beganAsViewer}
+	if node := r.network(); node != nil {
 		network = node.Status()
 	}
 	status := session.Status{
-		Room:        cmp.Or(f.options.Name, f.options.Network.Room),
-		Name:        f.options.Network.Name,
+		Room:        cmp.Or(r.options.Name, r.options.Network.Room),
+		Name:        r.options.Network.Name,
 		Fingerprint: network.Fingerprint,
 		Viewer:      network.Viewer,
-		Open:        f.options.Network.Open,
+		Open:        r.options.Network.Open,
 		Notices:     session.Notices(network.Notice),
 		Hint:        network.Hint,
 	}
-	status.Link, status.Progress = f.peers.linkState(network)
+	status.Link, status.Progress = r.peers.linkState(network)
 	for _, p := range network.Peers {
-		known, _ := f.peers.lookUp(p.ID)
-		status.Peers = f.peers.presence.withEditors(status.Peers, session.Peer{
+		known, _ := r.peers.lookUp(p.ID)
+		status.Peers = r.peers.presence.withEditors(status.Peers, session.Peer{
 			ID: p.ID, Name: p.Name, Fingerprint: p.Fingerprint, Viewer: p.Viewer, Apart: known.apart, Route: p.Route, RoundTrip: p.RoundTrip,
 		})
 	}
@@ -68,7 +68,7 @@ func (f *Folder) networkStatus() session.Status {
 }
 
 // linkState says InStep only if every link that answers has been compared, and has nothing left to fetch.
-func (p *folderPeers) linkState(network p2p.Status) (_ session.Link, progress float64) {
+func (p *roomPeers) linkState(network p2p.Status) (_ session.Link, progress float64) {
 	var unsure, lagging, inStep bool
 	waiting := network.Connecting
 	for _, peer := range network.Peers {
@@ -104,7 +104,7 @@ func (p *folderPeers) linkState(network p2p.Status) (_ session.Link, progress fl
 }
 
 // placeOf says which file a peer is in, and where. One that is apart is in none of ours.
-func (p *folderPeers) placeOf(id string) (at place, isSomewhere bool) {
+func (p *roomPeers) placeOf(id string) (at place, isSomewhere bool) {
 	if known, _ := p.lookUp(id); !known.apart {
 		at = p.presence.placeOf(id)
 	}
@@ -112,58 +112,58 @@ func (p *folderPeers) placeOf(id string) (at place, isSomewhere bool) {
 }
 
 // Author names whoever wrote with this site, or returns "".
-func (f *Folder) Author(site uint64) string {
+func (r *Room) Author(site uint64) string {
 	if filesite.Is(site) {
 		return "a file"
 	}
-	if site == f.site {
-		return f.options.Network.Name
+	if site == r.site {
+		return r.options.Network.Name
 	}
-	if node := f.network(); node != nil {
+	if node := r.network(); node != nil {
 		return node.Author(site)
 	}
 	return ""
 }
 
 // Admit answers a device's request to be let in.
-func (f *Folder) Admit(fingerprint string, yes bool) {
-	if node := f.network(); node != nil {
+func (r *Room) Admit(fingerprint string, yes bool) {
+	if node := r.network(); node != nil {
 		node.Admit(fingerprint, yes)
 	}
 }
 
 // SetViewer makes a device a viewer, or with false a member.
-func (f *Folder) SetViewer(fingerprint string, viewer bool) error {
-	if err := f.awaitJoin(); err != nil {
+func (r *Room) SetViewer(fingerprint string, viewer bool) error {
+	if err := r.awaitJoin(); err != nil {
 		return err
 	}
-	return f.node.SetViewer(fingerprint, viewer)
+	return r.node.SetViewer(fingerprint, viewer)
 }
 
 // RemoveDevice shuts a device out.
-func (f *Folder) RemoveDevice(fingerprint string) error {
-	if err := f.awaitJoin(); err != nil {
+func (r *Room) RemoveDevice(fingerprint string) error {
+	if err := r.awaitJoin(); err != nil {
 		return err
 	}
-	return f.node.Remove(fingerprint)
+	return r.node.Remove(fingerprint)
 }
 
 // Revoke ends an invite.
-func (f *Folder) Revoke(id string) {
-	if node := f.network(); node != nil {
+func (r *Room) Revoke(id string) {
+	if node := r.network(); node != nil {
 		node.Revoke(id)
 	}
-	if f.guests != nil {
-		f.warn(f.guests.Revoke(id))
+	if r.guests != nil {
+		r.warn(r.guests.Revoke(id))
 	}
 }
 
 // MarkRead takes an arrival off the status.
-func (f *Folder) MarkRead(id string) {
-	if node := f.network(); node != nil {
+func (r *Room) MarkRead(id string) {
+	if node := r.network(); node != nil {
 		node.MarkRead(id)
 	}
-	if f.guests != nil {
-		f.guests.MarkRead(id)
+	if r.guests != nil {
+		r.guests.MarkRead(id)
 	}
 }

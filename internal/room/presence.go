@@ -39,7 +39,7 @@ type editor struct {
 
 // presence tells the peers where the people here are, and knows where theirs are.
 type presence struct {
-	folder *Folder
+	room *Room
 
 	mu           sync.Mutex
 	mine         *place   // nil without a screen
@@ -53,7 +53,7 @@ func (p *presence) setCursors(doc manifest.ID, cursors []session.Cursor) {
 	p.mu.Lock()
 	p.mine = &place{doc, cursors}
 	p.mu.Unlock()
-	p.folder.send(placeChannel)
+	p.room.send(placeChannel)
 }
 
 // setEditors replaces the earlier list.
@@ -63,7 +63,7 @@ func (p *presence) setEditors(editors []editor) {
 	p.mu.Lock()
 	p.myEditors = append([]editor{}, editors[:min(len(editors), maxEditors)]...)
 	p.mu.Unlock()
-	p.folder.send(editorsChannel)
+	p.room.send(editorsChannel)
 }
 
 func (p *presence) encodePlace() []byte {
@@ -100,7 +100,7 @@ func (p *presence) hearPlace(from channel.Peer, data []byte) {
 		delete(p.places, from.ID)
 	}
 	p.mu.Unlock()
-	p.folder.notices.changed.Raise()
+	p.room.notices.changed.Raise()
 }
 
 func (p *presence) hearEditors(from channel.Peer, data []byte) {
@@ -115,7 +115,7 @@ func (p *presence) hearEditors(from channel.Peer, data []byte) {
 		delete(p.theirEditors, from.ID)
 	}
 	p.mu.Unlock()
-	p.folder.notices.changed.Raise()
+	p.room.notices.changed.Raise()
 }
 
 // withEditors appends a process, and then its editors with its device, role and route.

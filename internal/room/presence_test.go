@@ -13,7 +13,7 @@ import (
 )
 
 func newPresence() *presence {
-	return &newFolderPeers(&Folder{notices: newNotices(slog.New(slog.DiscardHandler))}).presence
+	return &newRoomPeers(&Room{notices: newNotices(slog.New(slog.DiscardHandler))}).presence
 }
 
 // manyCursors has one on each of a thousand lines, of which two in three select something.

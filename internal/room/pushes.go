@@ -19,7 +19,7 @@ const (
 
 // pushes broadcasts small changes to files, and takes in the peers'. Any of them may be lost.
 type pushes struct {
-	folder *Folder
+	room *Room
 
 	mu      sync.Mutex
 	waiting []waitingPush
@@ -33,17 +33,17 @@ type waitingPush struct {
 
 // push needs the document's lock.
 func (t *text) push(change doc.Push) {
-	f := t.folder
-	message := pushMessage{Room: f.peers.mine().Lineage, Doc: shortID(t.id), On: change.On}
-	if f.only != nil {
+	r := t.room
+	message := pushMessage{Room: r.peers.mine().Lineage, Doc: shortID(t.id), On: change.On}
+	if r.only != nil {
 		message.Lineage = t.machine.Lineage()
 	}
 	small := !t.inBulk.Load() && change.Delta.Len() <= maxTopicDelta
-	if small && message.Room != 0 && f.peers.areAllTogether() && !f.withholds(t.id) && f.peers.pushes.add(t.id, waitingPush{message, change.Answer}) {
-		f.peers.changes.notePassing()
-		f.send(pushesChannel)
+	if small && message.Room != 0 && r.peers.areAllTogether() && !r.withholds(t.id) && r.peers.pushes.add(t.id, waitingPush{message, change.Answer}) {
+		r.peers.changes.notePassing()
+		r.send(pushesChannel)
 	} else {
-		f.offTopic.Store(true)
+		r.offTopic.Store(true)
 	}
 }
 
@@ -69,7 +69,7 @@ func (p *pushes) take() (messages [][]byte) {
 	for _, push := range waiting {
 		parts, err := push.answer.Encode()
 		if err != nil || len(parts) != len(push.Parts) || len(parts[0])+len(parts[1]) > maxTopicDelta {
-			p.folder.peers.announceSoon()
+			p.room.peers.announceSoon()
 			continue
 		}
 		copy(push.Parts[:], parts)
@@ -80,17 +80,17 @@ func (p *pushes) take() (messages [][]byte) {
 
 // hear drops what it cannot place, which a catch-up then brings.
 func (p *pushes) hear(from channel.Peer, data []byte) {
-	f := p.folder
+	r := p.room
 	message, err := wire.Unmarshal[pushMessage](data)
 	if err != nil {
-		f.log.Debug("dropped a file's change", "name", from.Name, "cause", err)
+		r.log.Debug("dropped a file's change", "name", from.Name, "cause", err)
 		return
 	}
-	if message.Room == 0 || message.Room != f.peers.mine().Lineage || (f.only != nil) != (len(message.Lineage) > 0) {
+	if message.Room == 0 || message.Room != r.peers.mine().Lineage || (r.only != nil) != (len(message.Lineage) > 0) {
 		return
 	}
-	f.peers.changes.notePassing()
-	f.texts.receive(message.Doc.full(), doc.Pushed{Lineage: message.Lineage, On: message.On, Parts: message.Parts})
+	r.peers.changes.notePassing()
+	r.texts.receive(message.Doc.full(), doc.Pushed{Lineage: message.Lineage, On: message.On, Parts: message.Parts})
 }
 
 // receive takes what came on the topic.
@@ -102,7 +102,7 @@ func (t *text) receive(event doc.Event) {
 		if push, isPush := event.(doc.Pushed); isPush && push.On != m.Version().Sum() {
 			t.lastKeys.Store(0)
 			t.missedPush.Store(true)
-			t.folder.peers.announceSoon() // each peer replies with how it stands
+			t.room.peers.announceSoon() // each peer replies with how it stands
 			return
 		}
 		t.lastKeys.Store(time.Now().UnixMilli())

@@ -94,7 +94,7 @@ func (o *oneText) elsewhere(status doc.Status) *vcs.Elsewhere {
 // question returns nil if none is open.
 func (o *oneText) question(status doc.Status) *session.Question {
 	if e := o.elsewhere(status); e != nil {
-		return wordElsewhere(e, o.folder.options.File, "")
+		return wordElsewhere(e, o.room.options.File, "")
 	}
 	return wordQuestion(status.Question)
 }
@@ -105,7 +105,7 @@ func (o *oneText) questionForLog(status doc.Status) string {
 	if worded == nil {
 		return ""
 	} else if q == nil || q.ID != worded.ID {
-		return o.folder.withAnswerCommand(worded.String(), worded)
+		return o.room.withAnswerCommand(worded.String(), worded)
 	}
 	lead := worded.String()
 	switch q.Kind {
@@ -114,15 +114,15 @@ func (o *oneText) questionForLog(status doc.Status) string {
 	case doc.UnrelatedFile:
 		lead = q.Mine + " is not saved: it differs from the room's text and shares no history with it."
 	}
-	return o.folder.withAnswerCommand(lead, worded)
+	return o.room.withAnswerCommand(lead, worded)
 }
 
-func (f *Folder) withAnswerCommand(lead string, worded *session.Question) string {
+func (r *Room) withAnswerCommand(lead string, worded *session.Question) string {
 	words := make([]string, len(worded.Answers))
 	for i, answer := range worded.Answers {
 		words[i] = answer.Word
 	}
-	return fmt.Sprintf("%s Answer with: %s %s", lead, cmp.Or(f.options.AnswerCommand, "esbt-edit answer"), strings.Join(words, ", or "))
+	return fmt.Sprintf("%s Answer with: %s %s", lead, cmp.Or(r.options.AnswerCommand, "esbt-edit answer"), strings.Join(words, ", or "))
 }
 
 func (o *oneText) resolve(question, word string) error {

@@ -20,7 +20,7 @@ import (
 
 // roomRemarks is the shell around a room's remarks.Book.
 type roomRemarks struct {
-	folder  *Folder
+	room    *Room
 	key     func() (ed25519.PrivateKey, error)
 	stirred pulse.Signal
 	shown   atomic.Pointer[remarksView]
@@ -55,13 +55,13 @@ type remarksMoment struct {
 	listing, lineage uint64
 }
 
-func newRoomRemarks(f *Folder) (*roomRemarks, error) {
+func newRoomRemarks(f *Room) (*roomRemarks, error) {
 	book, unread, err := loadRemarks(f.store)
 	if err != nil {
 		return nil, err
 	}
 	f.warn(unread)
-	r := &roomRemarks{folder: f, book: book, changes: 1, stirred: pulse.NewSignal(), roots: map[string]uint64{}, trails: map[manifest.ID]*trail{}}
+	r := &roomRemarks{room: f, book: book, changes: 1, stirred: pulse.NewSignal(), roots: map[string]uint64{}, trails: map[manifest.ID]*trail{}}
 	r.key = sync.OnceValues(func() (ed25519.PrivateKey, error) { return store.DeviceKey(f.options.DataDir) })
 	r.shown.Store(&remarksView{})
 	r.ctx, r.stop = context.WithCancel(f.ctx)
@@ -106,7 +106,7 @@ func (r *roomRemarks) write(by remarks.Author, body remarks.Body) error {
 		return err
 	}
 	body.By, body.Time = by, time.Now().UnixMilli()
-	note, err := remarks.Sign(r.folder.options.Network.Room, key, body)
+	note, err := remarks.Sign(r.room.options.Network.Room, key, body)
 	if err != nil {
 		return err
 	}
@@ -121,7 +121,7 @@ func (r *roomRemarks) add(notes []*remarks.Note, allow func(time.Time, *remarks.
 	defer func() {
 		if len(batch.Settings) > 0 {
 			r.changes++
-			r.folder.journal.add(entry{work: func() error { return r.folder.store.Apply(batch) }})
+			r.room.journal.add(entry{work: func() error { return r.room.store.Apply(batch) }})
 			r.stirred.Raise()
 		}
 	}()
@@ -149,7 +149,7 @@ func (r *roomRemarks) add(notes []*remarks.Note, allow func(time.Time, *remarks.
 func (r *roomRemarks) show(followTexts bool) *remarksView {
 	r.showing.Lock()
 	defer r.showing.Unlock()
-	f, before := r.folder, r.shown.Load()
+	f, before := r.room, r.shown.Load()
 	textsChanged := followTexts && r.follow(before)
 	listing, lineage := f.shown.Load().Listing, r.lineage()
 	r.mu.Lock()
@@ -195,7 +195,7 @@ func (r *roomRemarks) publish(view *remarksView, leaving map[remarks.ID]bool) {
 
 // readNames knows those who are present too, since an open room lists nobody.
 func (r *roomRemarks) readNames(threads []remarks.Thread) remarks.Names {
-	f := r.folder
+	f := r.room
 	key, err := r.key()
 	if err != nil { // the network has met the same error
 		return remarks.Names{}
@@ -215,7 +215,7 @@ func (r *roomRemarks) readNames(threads []remarks.Thread) remarks.Names {
 
 func (r *roomRemarks) warnIfFull(from string, err error) {
 	if errors.Is(err, remarks.ErrFull) {
-		r.folder.warn(fmt.Errorf("a remark from %s is not shown: %w", from, err))
+		r.room.warn(fmt.Errorf("a remark from %s is not shown: %w", from, err))
 	}
 }
 

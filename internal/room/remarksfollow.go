@@ -29,22 +29,22 @@ func (t *text) version() (now crdt.Version) {
 
 // lineage tells the room's present files from any that they have replaced.
 func (r *roomRemarks) lineage() (lineage uint64) {
-	if only := r.folder.only; only != nil {
+	if only := r.room.only; only != nil {
 		only.query(func(m *doc.Machine) { lineage = m.Origin() })
 		return lineage
 	}
-	return r.folder.shown.Load().standing.Lineage
+	return r.room.shown.Load().standing.Lineage
 }
 
 // hasStrayed reports whether a place is from before the folder joined another. It then belongs to the file at its path.
 func (r *roomRemarks) hasStrayed(place *remarks.Place, lineage uint64) bool {
-	return r.folder.only == nil && place.File.Lineage != lineage
+	return r.room.only == nil && place.File.Lineage != lineage
 }
 
 // checkText adds to a thread what its text knows, if that is in memory.
 func (r *roomRemarks) checkText(thread *shownThread) {
 	place := thread.Placed.Place
-	t := r.folder.texts.loadedOnly(place.File.ID)
+	t := r.room.texts.loadedOnly(place.File.ID)
 	if t == nil {
 		return
 	}
@@ -52,7 +52,7 @@ func (r *roomRemarks) checkText(thread *shownThread) {
 		gaveWay := false
 		m.Read(func(now *crdt.Doc) { gaveWay = r.gaveWay(thread.Thread, m.Origin(), now) })
 		thread.shown.Lost = thread.shown.Lost || gaveWay || !place.IsMetBy(m.Version())
-		if r.folder.only != nil {
+		if r.room.only != nil {
 			thread.mayLeave = !gaveWay
 		}
 	})
@@ -62,7 +62,7 @@ func (r *roomRemarks) checkText(thread *shownThread) {
 // Such a text is deleted and never sent, and so a quote of it must not be.
 func (r *roomRemarks) gaveWay(thread remarks.Thread, origin uint64, now *crdt.Doc) bool {
 	place := thread.Placed.Place
-	if r.folder.only == nil || place.File.Lineage == origin || place.IsLeftIn(now) {
+	if r.room.only == nil || place.File.Lineage == origin || place.IsLeftIn(now) {
 		return false
 	}
 	key, err := r.key()
@@ -71,7 +71,7 @@ func (r *roomRemarks) gaveWay(thread remarks.Thread, origin uint64, now *crdt.Do
 
 // follow reports whether a thread may have found or lost its text. It needs showing.
 func (r *roomRemarks) follow(view *remarksView) (changed bool) {
-	f := r.folder
+	f := r.room
 	open, strayed := r.threadsByText(view)
 	for id := range r.trails {
 		if open[id] == nil {
@@ -120,7 +120,7 @@ func (r *roomRemarks) threadsByText(view *remarksView) (open map[manifest.ID][]r
 		return nil, nil
 	}
 	open, strayed = map[manifest.ID][]remarks.Thread{}, map[manifest.ID]bool{}
-	r.folder.query(func(m *project.Machine) {
+	r.room.query(func(m *project.Machine) {
 		for _, t := range view.threads {
 			file := t.Placed.Place.File
 			want, present := m.Manifest().File(file.ID)
@@ -159,7 +159,7 @@ func (trail *trail) lastSight(t remarks.Thread) remarks.Place {
 }
 
 func (r *roomRemarks) moveThreads(trail *trail, t *text, lineage uint64, threads []remarks.Thread) {
-	me, err := r.authorOf(r.folder.own, false)
+	me, err := r.authorOf(r.room.own, false)
 	if threads = r.unsettled(trail, t, lineage, threads); err != nil || me.Viewer || len(threads) == 0 {
 		return
 	}
@@ -186,7 +186,7 @@ func (r *roomRemarks) moveThreads(trail *trail, t *text, lineage uint64, threads
 		case stays:
 			trail.lastSeen[thread.Placed.ID] = found
 		default:
-			r.folder.warn(r.write(me, thread.MoveTo(found)))
+			r.room.warn(r.write(me, thread.MoveTo(found)))
 		}
 	}
 }

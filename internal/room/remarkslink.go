@@ -99,7 +99,7 @@ func (r *roomRemarks) linked(link channel.Link) {
 	}
 	l := &remarksLink{Link: link, room: r, stirred: pulse.NewSignal()}
 	r.links = append(r.links, l)
-	r.folder.peers.workers.Go(crash.Guarded(func() { // an ask ends only with its link
+	r.room.peers.workers.Go(crash.Guarded(func() { // an ask ends only with its link
 		l.run()
 		r.mu.Lock()
 		defer r.mu.Unlock()
@@ -109,9 +109,9 @@ func (r *roomRemarks) linked(link channel.Link) {
 
 // isTogether reports whether a peer has this room's texts, and so may read quotes of them.
 func (r *roomRemarks) isTogether(peer string) bool {
-	known, _ := r.folder.peers.lookUp(peer)
-	together := !known.apart && r.folder.peers.swapsWith(known.standing)
-	if only := r.folder.only; only != nil && together {
+	known, _ := r.room.peers.lookUp(peer)
+	together := !known.apart && r.room.peers.swapsWith(known.standing)
+	if only := r.room.only; only != nil && together {
 		only.query(func(m *doc.Machine) { together = m.IsRelatedTo(lineageIn(known.standing)) })
 	}
 	return together
@@ -174,7 +174,7 @@ func (r *roomRemarks) verify(message []byte) ([]*remarks.Note, error) {
 	if err != nil {
 		return nil, err
 	}
-	return remarks.Verify(r.folder.options.Network.Room, batch)
+	return remarks.Verify(r.room.options.Network.Room, batch)
 }
 
 // awaitDelivery gives each link a moment to try with the last remark.
@@ -201,7 +201,7 @@ func (l *remarksLink) run() {
 		if roots[0] != roots[1] && roots != done {
 			wait, err := l.round()
 			if errors.Is(err, wire.ErrMalformed) || errors.Is(err, remarks.ErrNewerFormat) {
-				r.folder.warn(fmt.Errorf("cannot read a remark that %s sends: %w", l.Name, err))
+				r.room.warn(fmt.Errorf("cannot read a remark that %s sends: %w", l.Name, err))
 			}
 			if done = roots; err != nil || wait > 0 {
 				done, again = [2]uint64{}, time.After(min(max(wait, retryPause), remarks.Pace))
@@ -270,7 +270,7 @@ func (l *remarksLink) fetch(ids []remarks.ID) error {
 
 // give sends those of the notes that this device wrote, the oldest first.
 func (l *remarksLink) give(notes []*remarks.Note) (wait time.Duration, _ error) {
-	me, err := l.room.authorOf(l.room.folder.own, false)
+	me, err := l.room.authorOf(l.room.room.own, false)
 	if err != nil {
 		return 0, err
 	}

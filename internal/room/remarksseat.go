@@ -34,7 +34,7 @@ type remarksSeat struct {
 
 // Remarks serves the participant until release. A guest sees only what a peer would, and writes within a viewer's limits.
 func (p *Participant) Remarks(isGuest bool) (_ session.Remarks, release func()) {
-	r := p.folder.remarks
+	r := p.room.remarks
 	seat := &remarksSeat{room: r, who: p, isGuest: isGuest, changed: pulse.NewSignal()}
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -47,10 +47,10 @@ func (r *roomRemarks) authorOf(p *Participant, isGuest bool) (remarks.Author, er
 	if err != nil {
 		return remarks.Author{}, err
 	}
-	a := remarks.Author{Name: wire.ClipName(p.name), Viewer: p.readOnly() || r.folder.texts.viewer.Load()}
+	a := remarks.Author{Name: wire.ClipName(p.name), Viewer: p.readOnly() || r.room.texts.viewer.Load()}
 	copy(a.Device[:], key.Public().(ed25519.PublicKey))
 	if isGuest {
-		a.Host = cmp.Or(r.folder.options.Network.Name, "someone")
+		a.Host = cmp.Or(r.room.options.Network.Name, "someone")
 	}
 	return a, nil
 }
@@ -88,7 +88,7 @@ func (s *remarksSeat) Threads() []session.Thread {
 }
 
 func (s *remarksSeat) Locate(resolved bool) ([]session.Located, error) {
-	texts := s.room.folder.texts
+	texts := s.room.room.texts
 	return locateThreads(s.visible(s.room.show(false)), resolved, func(thread shownThread) (*crdt.Doc, error) {
 		t, err := texts.load(thread.Placed.Place.File.ID)
 		if err != nil {
@@ -101,9 +101,9 @@ func (s *remarksSeat) Locate(resolved bool) ([]session.Located, error) {
 
 // Add quotes the room's copy of the text, which has nothing that was taken back from the screen's.
 func (s *remarksSeat) Add(text session.Session, on session.Passage, remark string) error {
-	f := s.room.folder
+	r := s.room.room
 	file := s.who.fileOf(text)
-	if file == nil || file.text.retired.Load() || f.withholds(file.text.id) {
+	if file == nil || file.text.retired.Load() || r.withholds(file.text.id) {
 		return errPrivateRemark
 	}
 	t := file.text
@@ -162,7 +162,7 @@ func (s *remarksSeat) write(body remarks.Body) error {
 		err = s.room.write(me, body)
 	}
 	if err == nil {
-		_ = s.room.folder.journal.write() // it reports its own failure, and tries again
+		_ = s.room.room.journal.write() // it reports its own failure, and tries again
 		s.room.show(false)
 	}
 	return err

@@ -35,12 +35,12 @@ type replacedFile struct {
 }
 
 func (k *keeper) heldLog(slot int) *store.Log {
-	return k.document.folder.store.Log(fmt.Sprintf("held:%d:%s", slot, k.key))
+	return k.document.room.store.Log(fmt.Sprintf("held:%d:%s", slot, k.key))
 }
 
 // storeHeldBase stores, after the edits that lead to it, what a linked file last matched.
 func (k *keeper) storeHeldBase(slot int, base *doc.Snapshot) error {
-	journal := k.document.folder.journal
+	journal := k.document.room.journal
 	journal.add(entry{work: func() error {
 		if base == nil {
 			return k.heldLog(slot).Replace(crdt.Delta{})
@@ -136,7 +136,7 @@ func (k *keeper) readLateWrite(old *replacedFile) {
 
 func (k *keeper) letGo(old *replacedFile) {
 	old.held.Close()
-	if old.slot != noSlot && k.document.folder.journal.sync() == nil {
+	if old.slot != noSlot && k.document.room.journal.sync() == nil {
 		old.held.Unlink()
 		_ = k.storeHeldBase(old.slot, nil) // as above
 	}

@@ -26,11 +26,11 @@ func (t *text) report(unloaded bool) (atRest bool) {
 			t.changedAt, t.hashed, t.edited = time.Now(), false, true
 		}
 		// Only files are compared by their hashes.
-		if !t.hashed && t.folder.only == nil && (unloaded || time.Since(t.changedAt) >= hashAfter) {
+		if !t.hashed && t.room.only == nil && (unloaded || time.Since(t.changedAt) >= hashAfter) {
 			now = doc.NewSnapshot(m.Fork(0))
 		}
 	})
-	if !unloaded && state.Looked && t.folder.only == nil && t.answer(status.Question, &r) {
+	if !unloaded && state.Looked && t.room.only == nil && t.answer(status.Question, &r) {
 		return false
 	}
 	if r.Looked = state.Looked; state.Paused {
@@ -48,7 +48,7 @@ func (t *text) report(unloaded bool) (atRest bool) {
 	same := was.Looked == r.Looked && was.Round == r.Round && was.Hold == r.Hold && was.Version.Equal(r.Version) &&
 		was.Saved.Equal(r.Saved) && fmt.Sprint(was.Problem) == fmt.Sprint(r.Problem)
 	if t.reported = r; !same || now != nil || r.Offer != nil || unloaded || was.ID != r.ID {
-		t.folder.tell(r)
+		t.room.tell(r)
 	}
 	return (state.Rests || status.Problem != nil) && (t.keeper == nil || !t.keeper.holding.Load())
 }
@@ -60,10 +60,10 @@ func (t *text) answer(q *doc.Question, r *project.Report) bool {
 	if t.asked.Answer = project.NoChoice; q == nil {
 		return false
 	}
-	file := t.folder.record(t.id)
+	file := t.room.record(t.id)
 	if given == project.Combine {
 		given = t.chooseByGit(file.Path)
-	} else if given == project.KeepMine && q.Kind == doc.UnrelatedFile && t.folder.shown.Load().standing.Shared {
+	} else if given == project.KeepMine && q.Kind == doc.UnrelatedFile && t.room.shown.Load().standing.Shared {
 		t.query(func(m *doc.Machine) { r.Offer = new(m.HeldText()) })
 		return false
 	}

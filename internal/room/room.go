@@ -25,10 +25,10 @@ import (
 // ErrFolderOpen refuses a folder that another room keeps.
 var ErrFolderOpen = errors.New("another esbt-edit on this machine keeps it in another room or data folder: quit that one, or run esbt-edit in that folder with no --room to take part")
 
-// Folder is an open room, of one text or of many files: the shell around one project.Machine.
+// Room is an open room, of one text or of many files: the shell around one project.Machine.
 //
 // Its locks come in this order: texts.loading, home.moving, mu. A document's lock also comes before mu.
-type Folder struct {
+type Room struct {
 	options Options
 	site    uint64 // of what is typed on the screen, in any file
 	log     *slog.Logger
@@ -41,7 +41,7 @@ type Folder struct {
 	home    *home    // nil if the files are only in the store
 	only    *oneText // nil in a folder
 	texts   *texts
-	peers   *folderPeers
+	peers   *roomPeers
 	here    participants
 	own     *Participant
 	outside *outside
@@ -54,7 +54,7 @@ type Folder struct {
 	timer       *time.Timer
 	jobs        chan project.Job
 	waitingAsOf uint64 // the listing that shown.waiting is about
-	shown       atomic.Pointer[folderStatus]
+	shown       atomic.Pointer[roomStatus]
 
 	node           p2p.Network
 	joinErr        error
@@ -70,7 +70,7 @@ type Folder struct {
 	failed, foundFolder pulse.Signal
 }
 
-type folderStatus struct {
+type roomStatus struct {
 	project.Status
 	question *session.Question
 	standing project.Standing
@@ -78,28 +78,28 @@ type folderStatus struct {
 }
 
 // Open loads a room of one text, takes in Options.File and starts the network. It does not wait for peers.
-func Open(options Options) (*Folder, error) { return open(options, &oneText{}) }
+func Open(options Options) (*Room, error) { return open(options, &oneText{}) }
 
 // OpenFolder is Open for a folder. It starts to scan Options.Dir, and does not wait for that either.
-func OpenFolder(options Options) (*Folder, error) { return open(options, nil) }
+func OpenFolder(options Options) (*Room, error) { return open(options, nil) }
 
-func open(options Options, only *oneText) (*Folder, error) {
-	f, err := load(options, only)
+func open(options Options, only *oneText) (*Room, error) {
+	r, err := load(options, only)
 	if err != nil {
 		return nil, err
 	}
-	if err := f.connect(); err != nil {
-		f.sockets.close()
-		return nil, f.abandon(err)
+	if err := r.connect(); err != nil {
+		r.sockets.close()
+		return nil, r.abandon(err)
 	}
 	if only == nil {
-		f.begin(f.checkStore)
+		r.begin(r.checkStore)
 	}
-	return f, nil
+	return r, nil
 }
 
 // load is open with no network.
-func load(options Options, only *oneText) (*Folder, error) {
+func load(options Options, only *oneText) (*Room, error) {
 	if err := checkFolder(options); err != nil {
 		return nil, err
 	}
@@ -107,25 +107,25 @@ func load(options Options, only *oneText) (*Folder, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &Folder{
+	r := &Room{
 		options: options, site: member.SiteFor(options.Network.Name, filesite.ForTyping()), log: options.Network.Log,
 		store: stored, notices: newNotices(options.Network.Log), only: only, timer: time.NewTimer(time.Hour), jobs: make(chan project.Job, 1),
 		failed: pulse.NewSignal(), foundFolder: pulse.NewSignal(),
 		joined: make(chan struct{}), networkChanged: pulse.NewSignal(),
 	}
-	f.journal = newJournal(stored, f.notices)
-	f.ctx, f.stop = context.WithCancel(context.Background())
-	f.texts, f.peers, f.outside = newTexts(f), newFolderPeers(f), newOutside(f)
-	f.joinOwn()
-	f.trimmer = newTrimmer(f)
-	f.shown.Store(&folderStatus{})
-	if err := f.start(); err != nil {
-		return nil, f.abandon(err)
+	r.journal = newJournal(stored, r.notices)
+	r.ctx, r.stop = context.WithCancel(context.Background())
+	r.texts, r.peers, r.outside = newTexts(r), newRoomPeers(r), newOutside(r)
+	r.joinOwn()
+	r.trimmer = newTrimmer(r)
+	r.shown.Store(&roomStatus{})
+	if err := r.start(); err != nil {
+		return nil, r.abandon(err)
 	}
-	if err := f.startParts(); err != nil {
-		return nil, f.abandon(err)
+	if err := r.startParts(); err != nil {
+		return nil, r.abandon(err)
 	}
-	return f, nil
+	return r, nil
 }
 
 func openStore(options Options) (*store.Store, error) {
@@ -140,249 +140,249 @@ func openStore(options Options) (*store.Store, error) {
 }
 
 // FoundFolder signals that the room, which is empty and has no file here, is a folder at a peer. Close it, and use OpenFolder.
-func (f *Folder) FoundFolder() <-chan struct{} { return f.foundFolder }
+func (r *Room) FoundFolder() <-chan struct{} { return r.foundFolder }
 
 // abandon undoes a start that failed.
-func (f *Folder) abandon(cause error) error {
-	defer f.releaseClaims()
-	f.closeParts()
-	for _, t := range f.texts.all() {
+func (r *Room) abandon(cause error) error {
+	defer r.releaseClaims()
+	r.closeParts()
+	for _, t := range r.texts.all() {
 		t.stop()
 		t.workers.Wait()
 	}
-	f.stop()
-	f.workers.Wait()
-	return errors.Join(cause, f.store.Close())
+	r.stop()
+	r.workers.Wait()
+	return errors.Join(cause, r.store.Close())
 }
 
 // begin runs work until the room stops.
-func (f *Folder) begin(work func(context.Context)) {
-	f.workers.Go(crash.Guarded(func() { work(f.ctx) }))
+func (r *Room) begin(work func(context.Context)) {
+	r.workers.Go(crash.Guarded(func() { work(r.ctx) }))
 }
 
-func (f *Folder) claim(path, what string) error {
+func (r *Room) claim(path, what string) error {
 	canonical, err := canonicalPath(path)
 	if err != nil {
 		return err
 	}
 	held, err := tryClaim(canonical)
 	if held != nil {
-		f.claims = append(f.claims, held)
+		r.claims = append(r.claims, held)
 	} else if err == nil {
 		err = fmt.Errorf("%s: %w", what, ErrFolderOpen)
 	}
 	return err
 }
 
-func (f *Folder) releaseClaims() {
-	for _, held := range f.claims {
+func (r *Room) releaseClaims() {
+	for _, held := range r.claims {
 		held.release()
 	}
 }
 
 // takeStore makes sure that the room is of the kind that was asked for. Several processes may have one text open, each with its own file.
-func (f *Folder) takeStore() error {
-	if f.only != nil && f.store.IsFolder() {
-		return fmt.Errorf("room %q is a folder, not one text", f.store.Name())
+func (r *Room) takeStore() error {
+	if r.only != nil && r.store.IsFolder() {
+		return fmt.Errorf("room %q is a folder, not one text", r.store.Name())
 	}
-	if f.only == nil {
-		if err := f.store.MakeFolder(); err != nil {
+	if r.only == nil {
+		if err := r.store.MakeFolder(); err != nil {
 			return err
 		}
 	}
-	switch err := f.claim(f.store.Path(), f.store.Name()); {
+	switch err := r.claim(r.store.Path(), r.store.Name()); {
 	case !errors.Is(err, ErrFolderOpen):
 		return err
-	case f.only == nil || f.options.sole:
-		return openElsewhere{f.store.Name(), f.store.Path(), f.only != nil}
+	case r.only == nil || r.options.sole:
+		return openElsewhere{r.store.Name(), r.store.Path(), r.only != nil}
 	}
 	return nil
 }
 
-func (f *Folder) start() error {
-	if err := f.takeStore(); err != nil {
+func (r *Room) start() error {
+	if err := r.takeStore(); err != nil {
 		return err
 	}
-	stored, err := loadFolder(f.store)
+	stored, err := loadFolder(r.store)
 	if err != nil {
 		return err
 	}
-	f.beganAsViewer, _ = f.isViewer() // join meets the same error
-	config := project.Config{Site: filesite.ForTyping(), OnDisk: f.options.Dir != "", ReadOnly: f.options.ReadOnly, Viewer: f.beganAsViewer}
-	config.Invited = f.options.Network.Invite != "" && !f.options.ShareAll
-	f.texts.viewer.Store(config.Viewer)
-	f.machine = newMachine(f.store, config, stored)
+	r.beganAsViewer, _ = r.isViewer() // join meets the same error
+	config := project.Config{Site: filesite.ForTyping(), OnDisk: r.options.Dir != "", ReadOnly: r.options.ReadOnly, Viewer: r.beganAsViewer}
+	config.Invited = r.options.Network.Invite != "" && !r.options.ShareAll
+	r.texts.viewer.Store(config.Viewer)
+	r.machine = newMachine(r.store, config, stored)
 	var first project.Event = project.Tick{}
 	if config.OnDisk {
-		if f.home, first, err = openHome(f, stored.Files); err != nil {
+		if r.home, first, err = openHome(r, stored.Files); err != nil {
 			return err
 		}
 	}
-	if err := f.step(first); err != nil {
+	if err := r.step(first); err != nil {
 		return err
 	}
-	f.begin(f.journal.run)
-	f.begin(f.work)
-	f.begin(f.trimmer.run)
-	f.begin(f.texts.tend)
-	f.begin(f.run)
-	if f.only != nil {
-		return f.only.open(f)
+	r.begin(r.journal.run)
+	r.begin(r.work)
+	r.begin(r.trimmer.run)
+	r.begin(r.texts.tend)
+	r.begin(r.run)
+	if r.only != nil {
+		return r.only.open(r)
 	}
 	return nil
 }
 
 // Failed signals that the store has proved damaged, or that the network could not start. Close the room, which returns the cause.
-func (f *Folder) Failed() <-chan struct{} { return f.failed }
+func (r *Room) Failed() <-chan struct{} { return r.failed }
 
 // run feeds the machine the passing of time, and tells the screens of changes.
-func (f *Folder) run(ctx context.Context) {
-	for refused := f.store.Refused(); ; {
+func (r *Room) run(ctx context.Context) {
+	for refused := r.store.Refused(); ; {
 		select {
 		case <-ctx.Done():
 			return
 		case <-refused:
 			refused = nil
-			f.failed.Raise()
-		case <-f.timer.C:
-			f.tell(project.Tick{})
-		case <-f.notices.changed:
-			f.here.wakeAll()
+			r.failed.Raise()
+		case <-r.timer.C:
+			r.tell(project.Tick{})
+		case <-r.notices.changed:
+			r.here.wakeAll()
 		}
 	}
 }
 
 // query calls look with the machine.
-func (f *Folder) query(look func(*project.Machine)) {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	look(f.machine)
+func (r *Room) query(look func(*project.Machine)) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	look(r.machine)
 }
 
 // record returns a copy of a file's record, or a zero one.
-func (f *Folder) record(id project.ID) (file project.File) {
-	f.query(func(m *project.Machine) { file, _ = m.File(id) })
+func (r *Room) record(id project.ID) (file project.File) {
+	r.query(func(m *project.Machine) { file, _ = m.File(id) })
 	return file
 }
 
-func (f *Folder) tell(event project.Event) { f.warn(f.step(event)) }
+func (r *Room) tell(event project.Event) { r.warn(r.step(event)) }
 
-func (f *Folder) step(event project.Event) error {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	m := f.machine
+func (r *Room) step(event project.Event) error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	m := r.machine
 	effects, err := m.Step(time.Now(), event)
-	before := f.shown.Load()
-	status := &folderStatus{m.Status(), f.wordQuestion(m.Question()), m.Standing(), before.waiting}
-	if status.Settled && status.Listing != f.waitingAsOf && status.standing.Lineage != 0 { // until then a question lists them
+	before := r.shown.Load()
+	status := &roomStatus{m.Status(), r.wordQuestion(m.Question()), m.Standing(), before.waiting}
+	if status.Settled && status.Listing != r.waitingAsOf && status.standing.Lineage != 0 { // until then a question lists them
 		var logged string
-		status.waiting, logged = f.wordWaiting(m.Waiting())
-		f.waitingAsOf = status.Listing
-		f.notices.post(waitingFiles, logged)
+		status.waiting, logged = r.wordWaiting(m.Waiting())
+		r.waitingAsOf = status.Listing
+		r.notices.post(waitingFiles, logged)
 	}
-	f.shown.Store(status)
+	r.shown.Store(status)
 	for _, effect := range effects {
-		f.perform(effect)
+		r.perform(effect)
 	}
 	if deadline := m.Deadline(); !deadline.IsZero() {
-		f.timer.Reset(time.Until(deadline))
+		r.timer.Reset(time.Until(deadline))
 	}
 	if status.standing != before.standing {
-		f.peers.standingChanged(before.standing, status.standing)
+		r.peers.standingChanged(before.standing, status.standing)
 	}
 	if before.Unwritten > 0 && status.Unwritten == 0 || before.Unread > 0 && status.Unread == 0 {
-		for _, l := range f.peers.allLinks() {
+		for _, l := range r.peers.allLinks() {
 			l.toFetch.Raise() // it may now be in step
 		}
 	}
-	if f.only == nil && (status.Status != before.Status || !sameQuestion(status.question, before.question)) {
-		f.statusChanged(status)
+	if r.only == nil && (status.Status != before.Status || !sameQuestion(status.question, before.question)) {
+		r.statusChanged(status)
 	}
 	return err
 }
 
 // perform starts an effect, and never waits.
-func (f *Folder) perform(effect project.Effect) {
+func (r *Room) perform(effect project.Effect) {
 	switch e := effect.(type) {
 	case project.Store:
-		f.storeBatch(e)
+		r.storeBatch(e)
 	case project.Share:
 		// Only once it is stored: after a kill, the peers would wait for ever for a file that nobody has.
-		f.journal.add(entry{urgent: true, work: func() error { f.peers.changes.share(e.Entries); return nil }})
+		r.journal.add(entry{urgent: true, work: func() error { r.peers.changes.share(e.Entries); return nil }})
 	case project.Wake:
-		f.texts.wake(e)
+		r.texts.wake(e)
 	case project.Tell:
-		f.notices.post(news, e.News)
+		r.notices.post(news, e.News)
 	case project.TellRestored:
-		f.notices.post(removalNews, e.By+" restored files to an earlier time. The folder's history has them as they were before")
+		r.notices.post(removalNews, e.By+" restored files to an earlier time. The folder's history has them as they were before")
 	case project.TakeOffer:
-		f.takeOffer(e)
+		r.takeOffer(e)
 	case project.TellOffer:
-		f.notices.post(news, fmt.Sprintf("%soffering %s (%s) to the room; `esbt-edit files` lists them", f.otherRoom(), noun.Count(e.Files, "file"), noun.Bytes(e.Bytes)))
+		r.notices.post(news, fmt.Sprintf("%soffering %s (%s) to the room; `esbt-edit files` lists them", r.otherRoom(), noun.Count(e.Files, "file"), noun.Bytes(e.Bytes)))
 	case project.Job:
-		f.jobs <- e
+		r.jobs <- e
 	}
 }
 
 // otherRoom leads the first offer, in case the room's name was mistyped.
-func (f *Folder) otherRoom() string {
-	if f.options.OtherRoom == "" {
+func (r *Room) otherRoom() string {
+	if r.options.OtherRoom == "" {
 		return ""
 	}
-	return fmt.Sprintf("room %q shares this folder already, and %q is a new one; ", f.options.OtherRoom, f.store.Name())
+	return fmt.Sprintf("room %q shares this folder already, and %q is a new one; ", r.options.OtherRoom, r.store.Name())
 }
 
-func (f *Folder) statusChanged(status *folderStatus) {
-	f.notices.post(fileProblem, status.Problem)
-	f.notices.post(lastingNotice, status.Notice)
+func (r *Room) statusChanged(status *roomStatus) {
+	r.notices.post(fileProblem, status.Problem)
+	r.notices.post(lastingNotice, status.Notice)
 	logged := ""
 	if q := status.question; q != nil {
-		logged = f.withAnswerCommand(q.String(), q)
+		logged = r.withAnswerCommand(q.String(), q)
 	}
-	f.notices.post(openQuestion, logged)
-	f.notices.changed.Raise()
+	r.notices.post(openQuestion, logged)
+	r.notices.changed.Raise()
 }
 
 // takeInDisk brings the latest outside changes into the room. Whatever is wrong with a file, its next save meets it again.
-func (f *Folder) takeInDisk(patience time.Duration) {
-	if f.only != nil {
-		_ = f.only.save(doc.SaveAsked{}, 0)
+func (r *Room) takeInDisk(patience time.Duration) {
+	if r.only != nil {
+		_ = r.only.save(doc.SaveAsked{}, 0)
 	}
-	f.tell(project.Touched{})
-	f.settle(patience)
+	r.tell(project.Touched{})
+	r.settle(patience)
 }
 
 // settle waits, for a time, until the disk and the room are equal.
-func (f *Folder) settle(patience time.Duration) {
+func (r *Room) settle(patience time.Duration) {
 	for deadline := time.Now().Add(patience); time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
-		if f.texts.reportAll(); f.shown.Load().Settled || f.store.Refusal() != nil {
+		if r.texts.reportAll(); r.shown.Load().Settled || r.store.Refusal() != nil {
 			return
 		}
 	}
 }
 
 // Close leaves the room, with the store flushed and the folder equal to it.
-func (f *Folder) Close() error {
-	defer f.releaseClaims()
-	f.connecting.Wait()
-	f.sockets.close()
-	f.closeParts()
-	f.takeInDisk(savePatience) // a last outside change can still reach the peers
-	networkErr := f.joinErr
-	if node := f.network(); node != nil {
+func (r *Room) Close() error {
+	defer r.releaseClaims()
+	r.connecting.Wait()
+	r.sockets.close()
+	r.closeParts()
+	r.takeInDisk(savePatience) // a last outside change can still reach the peers
+	networkErr := r.joinErr
+	if node := r.network(); node != nil {
 		networkErr = node.Close()
 	}
-	f.peers.workers.Wait()
-	f.settle(savePatience)
-	fileErr := f.texts.close()
-	f.stop()
-	f.workers.Wait()
-	if f.home != nil {
-		fileErr = errors.Join(fileErr, f.home.close())
+	r.peers.workers.Wait()
+	r.settle(savePatience)
+	fileErr := r.texts.close()
+	r.stop()
+	r.workers.Wait()
+	if r.home != nil {
+		fileErr = errors.Join(fileErr, r.home.close())
 	}
-	_ = errors.Join(f.journal.write(), f.trimmer.trimIfDue(f.ctx)) // the next start tries again
-	if err := cmp.Or(f.store.Refusal(), f.journal.sync()); err != nil {
-		return errors.Join(networkErr, err, f.texts.rescue(), f.store.Close())
+	_ = errors.Join(r.journal.write(), r.trimmer.trimIfDue(r.ctx)) // the next start tries again
+	if err := cmp.Or(r.store.Refusal(), r.journal.sync()); err != nil {
+		return errors.Join(networkErr, err, r.texts.rescue(), r.store.Close())
 	}
-	return errors.Join(networkErr, fileErr, f.storeHeldBack(new(uint64)), f.store.Close())
+	return errors.Join(networkErr, fileErr, r.storeHeldBack(new(uint64)), r.store.Close())
 }

@@ -19,20 +19,20 @@ func must(t testing.TB, err error) {
 	}
 }
 
-func offline(t testing.TB, dataDir string) *Folder {
+func offline(t testing.TB, dataDir string) *Room {
 	options := Options{DataDir: dataDir}
 	options.Network.Room, options.Network.Log = "app", slog.New(slog.DiscardHandler)
-	f, err := load(options, nil)
+	r, err := load(options, nil)
 	must(t, err)
-	return f
+	return r
 }
 
-func openFixture(t testing.TB) *Folder {
+func openFixture(t testing.TB) *Room {
 	dataDir := t.TempDir()
 	must(t, os.CopyFS(dataDir, os.DirFS(fixture)))
-	f := offline(t, dataDir)
-	t.Cleanup(func() { must(t, f.Close()) })
-	return f
+	r := offline(t, dataDir)
+	t.Cleanup(func() { must(t, r.Close()) })
+	return r
 }
 
 func TestReadsAFolderOfFormat2(t *testing.T) {

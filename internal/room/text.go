@@ -65,18 +65,18 @@ type text struct {
 }
 
 // loadText comes after the machine has been told.
-func loadText(f *Folder, file project.File, inBulk bool) (*text, error) {
+func loadText(r *Room, file project.File, inBulk bool) (*text, error) {
 	t := &text{id: file.ID, content: file.Content, lastUsed: time.Now(), changedAt: time.Now()}
-	t.document = newDocument(f, t, suffixOf(file.ID))
+	t.document = newDocument(r, t, suffixOf(file.ID))
 	t.keyGuard = keyguard.Guard{Site: filesite.ForTyping(), Path: t.guardedPath}
 	t.inBulk.Store(inBulk)
 	t.brought = file.Brought
 	t.reported.Version, t.hashed = file.Version, file.Text != manifest.Hash{}
-	stored, err := loadDocument(f.store, t.suffix)
+	stored, err := loadDocument(r.store, t.suffix)
 	if err != nil {
 		return nil, err
 	}
-	spelt, err := spelling(f.store, file)
+	spelt, err := spelling(r.store, file)
 	if err != nil {
 		return nil, err
 	}
@@ -91,7 +91,7 @@ func loadText(f *Folder, file project.File, inBulk bool) (*text, error) {
 		}
 	}
 	if file.CameEdited && (file.FromSeed || file.Path == "") {
-		first, err := f.store.Log(firstLog + file.ID.String()).Load(0)
+		first, err := r.store.Log(firstLog + file.ID.String()).Load(0)
 		if err != nil {
 			return nil, err
 		}
@@ -102,16 +102,16 @@ func loadText(f *Folder, file project.File, inBulk bool) (*text, error) {
 		t.savedAtLoad, t.foreign = file.Saved, stored.Text.Version()
 	}
 	t.whole.Store(file.Have || !stored.Text.Version().Empty())
-	if f.only != nil {
-		if err := f.only.keep(t); err != nil {
+	if r.only != nil {
+		if err := r.only.keep(t); err != nil {
 			return nil, err
 		}
-	} else if f.home != nil {
-		if t.keeper, err = newKeeper(t.document, f.home.abs(file.Path), file.ID.String()); err != nil {
+	} else if r.home != nil {
+		if t.keeper, err = newKeeper(t.document, r.home.abs(file.Path), file.ID.String()); err != nil {
 			return nil, err
 		}
 		t.keeper.disk, t.keeper.file, t.keeper.encoding = t, spelt, ""
-		t.keeper.editors, t.keeper.fileID = f.outside.server, fileID(t.id)
+		t.keeper.editors, t.keeper.fileID = r.outside.server, fileID(t.id)
 		t.keeper.speller = &speller{formKeeper: t, keeper: t.keeper}
 	}
 	if err := t.start(stored); err != nil {
@@ -120,7 +120,7 @@ func loadText(f *Folder, file project.File, inBulk bool) (*text, error) {
 	ctx, stop := context.WithCancel(context.Background())
 	t.stop = stop
 	t.workers.Go(crash.Guarded(func() { t.run(ctx) }))
-	t.tell(doc.RoleChanged{Viewer: f.texts.viewer.Load()})
+	t.tell(doc.RoleChanged{Viewer: r.texts.viewer.Load()})
 	if t.keeper != nil {
 		t.workers.Go(crash.Guarded(func() { t.keeper.run(ctx) }))
 	}
@@ -128,8 +128,8 @@ func loadText(f *Folder, file project.File, inBulk bool) (*text, error) {
 }
 
 // entryOf returns a file as the room has it, or last had it.
-func (f *Folder) entryOf(id manifest.ID) (want manifest.File, present bool) {
-	f.query(func(m *project.Machine) {
+func (r *Room) entryOf(id manifest.ID) (want manifest.File, present bool) {
+	r.query(func(m *project.Machine) {
 		if want, present = m.Manifest().File(id); !present {
 			entry, _ := m.Manifest().Entry(id)
 			want.Path, want.Mode, want.Binary = entry.Path, entry.Mode, entry.Binary
@@ -138,37 +138,37 @@ func (f *Folder) entryOf(id manifest.ID) (want manifest.File, present bool) {
 	return want, present
 }
 
-func (t *text) entry() (manifest.File, bool) { return t.folder.entryOf(t.id) }
+func (t *text) entry() (manifest.File, bool) { return t.room.entryOf(t.id) }
 
 func (t *text) publish(delta crdt.Delta) {
-	if only := t.folder.only; only != nil {
+	if only := t.room.only; only != nil {
 		only.noteLineage()
 	}
-	t.folder.peers.changes.publish(t.id, delta)
+	t.room.peers.changes.publish(t.id, delta)
 }
 
 func (t *text) statusChanged(status doc.Status) {
-	if only := t.folder.only; only != nil {
+	if only := t.room.only; only != nil {
 		only.tellStatus(status)
 	}
-	t.folder.notices.changed.Raise()
+	t.room.notices.changed.Raise()
 }
 
 func (t *text) stepped() {
-	if only := t.folder.only; only != nil {
+	if only := t.room.only; only != nil {
 		only.noteLineage()
 	}
-	t.journaled.Store(t.folder.journal.count.Load())
+	t.journaled.Store(t.room.journal.count.Load())
 	if !t.unreported.Swap(true) {
-		t.folder.texts.stirred.Raise()
+		t.room.texts.stirred.Raise()
 	}
 }
 
-func (t *text) isStored() bool { return t.folder.journal.written.Load() >= t.journaled.Load() }
+func (t *text) isStored() bool { return t.room.journal.written.Load() >= t.journaled.Load() }
 
 // where is words to add to a notice, such as " in main.go".
 func (t *text) where() string {
-	if t.folder.only != nil {
+	if t.room.only != nil {
 		return ""
 	}
 	return " in " + t.name()
@@ -176,10 +176,10 @@ func (t *text) where() string {
 
 func (t *text) asHistory(c doc.StoreCheckpoint) store.Batch {
 	text := c.Text()
-	if text == "" && t.folder.only != nil { // in a folder it is part of how all the files stood
+	if text == "" && t.room.only != nil { // in a folder it is part of how all the files stood
 		return store.Batch{}
 	}
-	defer t.folder.trimmer.grown.Raise()
+	defer t.room.trimmer.grown.Raise()
 	want, present := t.entry()
 	form := formIf(want.Executable, store.Executable) | formIf(!present, store.Removed)
 	batch := store.TextBatch(store.State{File: t.id, Time: time.Now(), Reason: string(c.Reason), Path: want.Path, Form: form}, text)
@@ -208,10 +208,10 @@ func (t *text) name() string {
 }
 
 func (t *text) reach() (func(), error) {
-	h, k := t.folder.home, t.keeper
+	h, k := t.room.home, t.keeper
 	h.moving.RLock()
 	reachable := false
-	t.folder.query(func(m *project.Machine) {
+	t.room.query(func(m *project.Machine) {
 		want, _ := m.Manifest().File(t.id)
 		t.file, _ = m.File(t.id)
 		t.mode, reachable = want.Mode, m.Reachable(t.id)
@@ -219,7 +219,7 @@ func (t *text) reach() (func(), error) {
 	if reachable {
 		there, err := h.disk.Load().Stat(t.file.Path)
 		if reachable = t.file.IsAt(there, err == nil); !reachable && err == nil {
-			t.folder.tell(project.Touched{Paths: []string{t.file.Path}})
+			t.room.tell(project.Touched{Paths: []string{t.file.Path}})
 		}
 	}
 	if !reachable || !t.whole.Load() {
@@ -235,7 +235,7 @@ func (*text) watch(context.Context) <-chan struct{} { return nil }
 func (t *text) claim() (result doc.Claimed) {
 	k := t.keeper
 	if t.file.Wanted && !t.file.Seeded { // its spelling came after it was loaded
-		if spelt, err := spelling(t.folder.store, t.file); err == nil {
+		if spelt, err := spelling(t.room.store, t.file); err == nil {
 			k.file = spelt
 		}
 	}
@@ -257,13 +257,13 @@ func (t *text) awaitTurn() (done func()) {
 		return func() {}
 	}
 	<-pulse.After(bulkWave)
-	writers := t.folder.texts.writers
+	writers := t.room.texts.writers
 	writers <- struct{}{}
 	return func() { <-writers }
 }
 
 func (t *text) read() (*textfile.File, error) {
-	raw, _, err := t.folder.home.disk.Load().Read(t.file.Path)
+	raw, _, err := t.room.home.disk.Load().Read(t.file.Path)
 	if errors.Is(err, fs.ErrNotExist) && t.file.Wanted {
 		return nil, err
 	} else if err != nil {
@@ -280,7 +280,7 @@ func awayIfPassing(err error) error {
 }
 
 func (t *text) write(raw []byte, unchanged func() bool) error {
-	disk := t.folder.home.disk.Load()
+	disk := t.room.home.disk.Load()
 	if !unchanged() { // the first call may give the file a hidden name, which changes its stamp
 		return textfile.ErrChanged
 	}
@@ -293,7 +293,7 @@ func (t *text) write(raw []byte, unchanged func() bool) error {
 		mode.Executable = was.Executable // a change of mode is the folder's to make
 	}
 	if t.hasUnsavedForeign() {
-		if err := t.folder.home.mayRun(t.id, t.file.Path, func() (project.Hash, error) {
+		if err := t.room.home.mayRun(t.id, t.file.Path, func() (project.Hash, error) {
 			content, err := project.Describe(raw)
 			return content.Text, err
 		}); err != nil {
@@ -305,13 +305,13 @@ func (t *text) write(raw []byte, unchanged func() bool) error {
 		err = disk.Sync()
 	}
 	if err == nil {
-		t.folder.tell(project.Kept{ID: t.id, File: file, Hash: sha256.Sum256(raw)})
+		t.room.tell(project.Kept{ID: t.id, File: file, Hash: sha256.Sum256(raw)})
 	}
 	return err
 }
 
 func (t *text) backUp(raw []byte) (string, error) {
-	dir, err := newBackup(t.folder.options.DataDir)
+	dir, err := newBackup(t.room.options.DataDir)
 	if err != nil {
 		return "", err
 	}
@@ -326,10 +326,10 @@ func (t *text) saw(seen *doc.Looked) {
 	seen.Stranger = !t.file.HeldRoomsText() && !seen.Missing && seen.Change.Next != nil && seen.Change.Next.Size() > 0
 }
 
-func (t *text) steadily(do func()) error { return t.folder.home.disk.Load().Steadily(do) }
+func (t *text) steadily(do func()) error { return t.room.home.disk.Load().Steadily(do) }
 
 func (t *text) versioned(*doc.Snapshot) (versioned, project.Sight) {
-	return t.folder.home.versionedFile(t.file), t.folder.shown.Load().Sight
+	return t.room.home.versionedFile(t.file), t.room.shown.Load().Sight
 }
 
 // stirred is the folder's to notice.

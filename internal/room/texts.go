@@ -39,7 +39,7 @@ const (
 
 // texts holds the documents of a folder that are open or changing.
 type texts struct {
-	folder  *Folder
+	room    *Room
 	stirred pulse.Signal
 	hurried pulse.Signal // a prompt errand has come
 	viewer  atomic.Bool
@@ -57,9 +57,9 @@ type texts struct {
 	prompt, bulk []manifest.ID
 }
 
-func newTexts(f *Folder) *texts {
+func newTexts(r *Room) *texts {
 	return &texts{
-		folder: f, tending: newTurn(), loading: newTurn(),
+		room: r, tending: newTurn(), loading: newTurn(),
 		stirred: pulse.NewSignal(), hurried: pulse.NewSignal(), writers: make(chan struct{}, bulkWriters),
 		loaded: map[manifest.ID]*text{}, waiting: map[manifest.ID]*errand{},
 	}
@@ -96,7 +96,7 @@ func (ts *texts) load(id manifest.ID) (*text, error) {
 
 // loadGroup returns those of some documents that could be loaded, and why others could not.
 func (ts *texts) loadGroup(ids []manifest.ID, inBulk bool) (group []*text, failures error) {
-	f := ts.folder
+	r := ts.room
 	ts.loading.Lock()
 	defer ts.loading.Unlock()
 	var files []project.File
@@ -113,21 +113,21 @@ func (ts *texts) loadGroup(ids []manifest.ID, inBulk bool) (group []*text, failu
 		} else if ts.closed {
 			return group, os.ErrClosed
 		}
-		wasKilled[id] = f.record(id).Awake
-		if err := f.step(project.Loaded{ID: id}); err != nil {
+		wasKilled[id] = r.record(id).Awake
+		if err := r.step(project.Loaded{ID: id}); err != nil {
 			failures = errors.Join(failures, err)
 			continue
 		}
-		files = append(files, f.record(id))
+		files = append(files, r.record(id))
 	}
 	if len(files) > 0 {
-		_ = f.journal.writeNeeded() // it reports its own failure; and no document leaves memory while it fails
+		_ = r.journal.writeNeeded() // it reports its own failure; and no document leaves memory while it fails
 	}
 	for _, file := range files {
-		t, err := loadText(f, file, inBulk)
+		t, err := loadText(r, file, inBulk)
 		if err != nil {
-			f.store.ForgetLogs(suffixOf(file.ID))
-			f.tell(project.Report{ID: file.ID, Version: file.Version, Problem: err, Unloaded: true})
+			r.store.ForgetLogs(suffixOf(file.ID))
+			r.tell(project.Report{ID: file.ID, Version: file.Version, Problem: err, Unloaded: true})
 			failures = errors.Join(failures, err)
 			continue
 		}
@@ -179,19 +179,19 @@ func (ts *texts) readStored(id manifest.ID) (*doc.Machine, error) {
 	if ts.isLoaded(id) { // without waiting for others to load
 		return nil, nil
 	}
-	f := ts.folder
+	r := ts.room
 	ts.loading.Lock()
 	defer ts.loading.Unlock()
-	file := f.record(id)
+	file := r.record(id)
 	if file.Awake || file.Version.Empty() || ts.closed {
 		return nil, nil
 	}
-	defer f.store.ForgetLogs(suffixOf(id))
-	stored, err := loadDocument(f.store, suffixOf(id))
+	defer r.store.ForgetLogs(suffixOf(id))
+	stored, err := loadDocument(r.store, suffixOf(id))
 	if err != nil || !stored.Text.Version().Equal(file.Version) { // some of it waits in the journal
 		return nil, err
 	}
-	m, err := doc.New(f.docConfig(), stored)
+	m, err := doc.New(r.docConfig(), stored)
 	if err == nil {
 		_, err = m.Step(time.Now(), doc.Tick{})
 	}
@@ -230,7 +230,7 @@ func (ts *texts) all() []*text {
 
 // unload needs tending. Unless forced, it leaves a document that has come into use.
 func (ts *texts) unload(t *text, force bool) {
-	ts.folder.warn(t.compact())
+	ts.room.warn(t.compact())
 	ts.loading.Lock()
 	defer ts.loading.Unlock()
 	ts.mu.Lock()
@@ -245,12 +245,12 @@ func (ts *texts) unload(t *text, force bool) {
 	t.workers.Wait()
 	t.timer.Stop()
 	if !t.isStored() {
-		ts.folder.journal.markNeeded()
+		ts.room.journal.markNeeded()
 	}
 	if t.report(true); t.edited {
 		t.checkpoint(doc.Periodic)
 	}
-	ts.folder.store.ForgetLogs(suffixOf(t.id))
+	ts.room.store.ForgetLogs(suffixOf(t.id))
 }
 
 // retire saves and unloads documents, whoever uses them. It returns what could not be saved.
@@ -263,7 +263,7 @@ func (ts *texts) retire(which func(manifest.ID) bool) (failures error) {
 	}
 	for _, t := range leaving {
 		err := t.save(doc.Leaving{}, savePatience)
-		if err == nil && ts.folder.only != nil {
+		if err == nil && ts.room.only != nil {
 			_ = t.save(doc.Leaving{}, 0) // for a write that crossed that save; it stays in the file if not
 		}
 		_, onPurpose := errors.AsType[doc.LeftAlone](err)
@@ -273,10 +273,10 @@ func (ts *texts) retire(which func(manifest.ID) bool) (failures error) {
 		if err != nil && !onPurpose && !errors.Is(err, errAway) {
 			failures = errors.Join(failures, fmt.Errorf("%w (the room keeps the text: `esbt-edit cat` prints it)", err))
 		}
-		_ = ts.folder.journal.write() // so that all of it is compacted; it reports its own failure
+		_ = ts.room.journal.write() // so that all of it is compacted; it reports its own failure
 		ts.unload(t, true)
 	}
-	ts.folder.notices.changed.Raise()
+	ts.room.notices.changed.Raise()
 	return failures
 }
 
@@ -316,12 +316,12 @@ func (ts *texts) roleChanged(viewer bool) {
 }
 
 // textOf returns a present text without loading its document.
-func (f *Folder) textOf(id manifest.ID) (string, error) {
-	if t := f.texts.use(id); t != nil {
-		defer f.texts.done(t)
+func (r *Room) textOf(id manifest.ID) (string, error) {
+	if t := r.texts.use(id); t != nil {
+		defer r.texts.done(t)
 		return t.snapshot().Text(), nil
 	}
-	_ = f.journal.write() // it reports its own failure
-	file := f.record(id)
-	return storedText(f.store, file)
+	_ = r.journal.write() // it reports its own failure
+	file := r.record(id)
+	return storedText(r.store, file)
 }

@@ -50,14 +50,14 @@ func (w *wave) take(ready func([]manifest.ID) bool) (ids []manifest.ID, waits bo
 }
 
 // orderTimes gives the files that have come the order of their times at this peer, once all are on disk.
-func (l *folderLink) orderTimes(mine, theirs project.Standing) error {
-	f := l.folder
-	if f.home == nil || mine.Awaited > theirs.Awaited+theirs.Withheld {
+func (l *peerLink) orderTimes(mine, theirs project.Standing) error {
+	r := l.room
+	if r.home == nil || mine.Awaited > theirs.Awaited+theirs.Withheld {
 		return nil
 	}
-	ids, waits := f.peers.wave.take(func(ids []manifest.ID) (written bool) {
-		f.texts.makeRound(false)
-		f.query(func(m *project.Machine) { written = m.Status().Unwritten == 0 && !slices.ContainsFunc(ids, m.Lags) })
+	ids, waits := r.peers.wave.take(func(ids []manifest.ID) (written bool) {
+		r.texts.makeRound(false)
+		r.query(func(m *project.Machine) { written = m.Status().Unwritten == 0 && !slices.ContainsFunc(ids, m.Lags) })
 		return written
 	})
 	if waits {
@@ -70,7 +70,7 @@ func (l *folderLink) orderTimes(mine, theirs project.Standing) error {
 			err = malformed("a list of times")
 		}
 		if err != nil {
-			f.peers.wave.add(ids...)
+			r.peers.wave.add(ids...)
 			return err
 		}
 		for i, id := range batch {
@@ -78,13 +78,13 @@ func (l *folderLink) orderTimes(mine, theirs project.Standing) error {
 		}
 	}
 	if len(ids) > 0 {
-		f.tell(dated)
+		r.tell(dated)
 	}
 	return nil
 }
 
-func (p *folderPeers) times(_ channel.Peer, ids fileIDs) (times []int64, _ error) {
-	p.folder.query(func(m *project.Machine) {
+func (p *roomPeers) times(_ channel.Peer, ids fileIDs) (times []int64, _ error) {
+	p.room.query(func(m *project.Machine) {
 		for _, id := range ids {
 			times = append(times, m.TimeOf(id))
 		}

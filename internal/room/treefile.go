@@ -24,8 +24,8 @@ type openFile struct {
 
 // Open returns the participant's session of a text file: the same one for as long as it is open.
 func (p *Participant) Open(path string) (session.Session, error) {
-	f := p.folder
-	id, err := f.findText(path)
+	r := p.room
+	id, err := r.findText(path)
 	if err != nil {
 		return nil, err
 	}
@@ -33,13 +33,13 @@ func (p *Participant) Open(path string) (session.Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	f.tell(project.Seen{IDs: []manifest.ID{id}})
+	r.tell(project.Seen{IDs: []manifest.ID{id}})
 	return file, nil
 }
 
 func (p *Participant) openText(id manifest.ID, path string) (*openFile, error) {
-	f := p.folder
-	t, err := f.texts.load(id)
+	r := p.room
+	t, err := r.texts.load(id)
 	if err != nil {
 		return nil, err
 	}
@@ -47,13 +47,13 @@ func (p *Participant) openText(id manifest.ID, path string) (*openFile, error) {
 	defer p.opening.Unlock()
 	for _, file := range p.openFiles() {
 		if file.text == t {
-			f.texts.done(t)
+			r.texts.done(t)
 			return file, nil
 		}
 	}
-	file := &openFile{screen{f, p}, p, t, p.follow(t, pulse.NewSignal()), path}
-	f.here.mu.Lock()
-	defer f.here.mu.Unlock()
+	file := &openFile{screen{r, p}, p, t, p.follow(t, pulse.NewSignal()), path}
+	r.here.mu.Lock()
+	defer r.here.mu.Unlock()
 	p.files = append(p.files, file)
 	return file, nil
 }
@@ -71,18 +71,18 @@ func (p *Participant) Release(s session.Session) error {
 func (p *Participant) release(file *openFile) {
 	p.opening.Lock()
 	defer p.opening.Unlock()
-	p.folder.here.mu.Lock()
+	p.room.here.mu.Lock()
 	wasOpen := slices.Contains(p.files, file)
 	p.files = slices.DeleteFunc(p.files, func(other *openFile) bool { return other == file })
-	p.folder.here.mu.Unlock()
+	p.room.here.mu.Unlock()
 	if wasOpen {
 		p.unfollow(file.text, file.screen)
 	}
 }
 
 func (p *Participant) openFiles() []*openFile {
-	p.folder.here.mu.Lock()
-	defer p.folder.here.mu.Unlock()
+	p.room.here.mu.Lock()
+	defer p.room.here.mu.Unlock()
 	return slices.Clone(p.files)
 }
 
@@ -101,12 +101,12 @@ func (o *openFile) Resolve(question, word string) error {
 func (o *openFile) Status() session.Status {
 	t := o.text
 	status := o.participant.statusIn(t.id)
-	if t.folder.only != nil {
-		return t.folder.only.describe(status)
+	if t.room.only != nil {
+		return t.room.only.describe(status)
 	}
 	want, present := t.entry()
 	status.Path, status.Gone = want.Path, !present
-	if file := t.folder.record(t.id); t.folder.withholds(t.id) {
+	if file := t.room.record(t.id); t.room.withholds(t.id) {
 		status.Problem, status.ReadOnly = "this file is no longer shared; close it and open it again to edit it alone", true
 	} else if file.Barred() != "" {
 		status.Problem = "the room keeps this text, but its file here is left alone: " + file.Barred()
@@ -116,7 +116,7 @@ func (o *openFile) Status() session.Status {
 		status.Problem = "the room's version of this file has replaced yours: close it and open it again"
 	}
 	if t.keeper != nil {
-		if status.File = t.folder.home.abs(status.Path); t.keeper.label.Load() != nil {
+		if status.File = t.room.home.abs(status.Path); t.keeper.label.Load() != nil {
 			status.Encoding = *t.keeper.label.Load()
 		}
 	}
@@ -125,22 +125,22 @@ func (o *openFile) Status() session.Status {
 
 func (o *openFile) Save(bool) error {
 	if o.text.retired.Load() {
-		return o.text.folder.journal.sync()
+		return o.text.room.journal.sync()
 	}
-	if paused := o.text.folder.shown.Load().Paused; paused != "" {
-		return errors.Join(o.text.explain(errors.New(paused)), o.text.folder.journal.sync())
+	if paused := o.text.room.shown.Load().Paused; paused != "" {
+		return errors.Join(o.text.explain(errors.New(paused)), o.text.room.journal.sync())
 	}
 	err := o.text.save(doc.SaveAsked{}, savePatience)
 	if errors.Is(err, errAway) { // it may be on its way there
-		o.text.folder.settle(savePatience)
+		o.text.room.settle(savePatience)
 		err = o.text.save(doc.SaveAsked{}, savePatience)
 	}
-	return errors.Join(err, o.text.folder.journal.sync())
+	return errors.Join(err, o.text.room.journal.sync())
 }
 
 func (o *openFile) Checkpoints() ([]session.Checkpoint, error) {
-	_ = o.text.folder.journal.write() // it reports its own failure
-	states, err := o.text.folder.store.StatesOf(o.text.id)
+	_ = o.text.room.journal.write() // it reports its own failure
+	states, err := o.text.room.store.StatesOf(o.text.id)
 	return CheckpointsOf(states), err
 }
 
@@ -154,9 +154,9 @@ func CheckpointsOf(states []store.State) []session.Checkpoint {
 }
 
 func (o *openFile) CheckpointText(id int64) (string, error) {
-	state, err := o.text.folder.store.State(id)
+	state, err := o.text.room.store.State(id)
 	if err != nil {
 		return "", err
 	}
-	return StateContent(o.text.folder.store, state)
+	return StateContent(o.text.room.store, state)
 }

@@ -25,7 +25,7 @@ const (
 
 // trimmer keeps the history under its cap.
 type trimmer struct {
-	folder   *Folder
+	room     *Room
 	grown    pulse.Signal
 	removals atomic.Bool // a removed file's record has changed
 	turn     turn        // held by a trim, and by whoever needs states to stay
@@ -34,8 +34,8 @@ type trimmer struct {
 	typedIn sync.Map
 }
 
-func newTrimmer(f *Folder) *trimmer {
-	t := &trimmer{folder: f, grown: pulse.NewSignal(), turn: newTurn()}
+func newTrimmer(r *Room) *trimmer {
+	t := &trimmer{room: r, grown: pulse.NewSignal(), turn: newTurn()}
 	t.noteRemoval()
 	return t
 }
@@ -73,8 +73,8 @@ func (t *trimmer) run(ctx context.Context) {
 
 func (t *trimmer) trimIfDue(ctx context.Context) error {
 	defer t.hold()()
-	f, removals := t.folder, t.removals.Swap(false)
-	if err := f.journal.write(); err != nil {
+	r, removals := t.room, t.removals.Swap(false)
+	if err := r.journal.write(); err != nil {
 		return err
 	}
 	if removals {
@@ -83,14 +83,14 @@ func (t *trimmer) trimIfDue(ctx context.Context) error {
 			return err
 		}
 	}
-	if due, err := f.store.MayBeOverCap(time.Now(), removals); err != nil || !due {
+	if due, err := r.store.MayBeOverCap(time.Now(), removals); err != nil || !due {
 		return err
 	}
 	spent, _ := t.spent()
-	if err := f.journal.write(); err != nil {
+	if err := r.journal.write(); err != nil {
 		return err
 	}
-	return f.store.Trim(time.Now(), storeIDs(spent), func(ids []store.FileID) error {
+	return r.store.Trim(time.Now(), storeIDs(spent), func(ids []store.FileID) error {
 		lost := make([]manifest.ID, len(ids))
 		for i, id := range ids {
 			lost[i] = id
@@ -100,7 +100,7 @@ func (t *trimmer) trimIfDue(ctx context.Context) error {
 }
 
 func (t *trimmer) spent() (all, unedited []manifest.ID) {
-	t.folder.query(func(m *project.Machine) { all, unedited = m.Spent() })
+	t.room.query(func(m *project.Machine) { all, unedited = m.Spent() })
 	return slices.DeleteFunc(all, t.wasTypedIn), unedited
 }
 
@@ -113,7 +113,7 @@ func (t *trimmer) wasTypedIn(id manifest.ID) bool {
 func (t *trimmer) forget(ctx context.Context, ids []manifest.ID) (err error) {
 	for batch := range slices.Chunk(ids, forgetBatch) {
 		if err == nil {
-			err = errors.Join(ctx.Err(), t.folder.step(project.Forget{IDs: slices.DeleteFunc(batch, t.wasTypedIn)}), t.folder.journal.write())
+			err = errors.Join(ctx.Err(), t.room.step(project.Forget{IDs: slices.DeleteFunc(batch, t.wasTypedIn)}), t.room.journal.write())
 		}
 	}
 	return err

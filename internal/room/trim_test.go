@@ -28,7 +28,7 @@ func noise(seed byte, size int) []byte {
 	return raw
 }
 
-func openOn(t *testing.T, net *fakenet.Net, name, dataDir string) *Folder {
+func openOn(t *testing.T, net *fakenet.Net, name, dataDir string) *Room {
 	options := Options{DataDir: dataDir, Starter: net.Starter(name), NoSocket: true}
 	options.Network.Room, options.Network.Name, options.Network.Log = "app", name, slog.New(slog.DiscardHandler)
 	f, err := OpenFolder(options)
@@ -39,23 +39,23 @@ func openOn(t *testing.T, net *fakenet.Net, name, dataDir string) *Folder {
 // rest lets all happen that will, on a bubble's clock.
 func rest() { time.Sleep(20 * time.Second) }
 
-func putBinary(t *testing.T, f *Folder, path string, raw []byte) manifest.ID {
+func putBinary(t *testing.T, r *Room, path string, raw []byte) manifest.ID {
 	content, err := project.Describe(raw)
 	must(t, err)
-	if want, _, present := f.at(path); present {
-		must(t, f.step(project.Replace{ID: want.ID, Blob: content}))
+	if want, _, present := r.at(path); present {
+		must(t, r.step(project.Replace{ID: want.ID, Blob: content}))
 	} else {
-		must(t, f.step(project.Create{Path: path, Content: content}))
+		must(t, r.step(project.Create{Path: path, Content: content}))
 	}
-	want, _, _ := f.at(path)
+	want, _, _ := r.at(path)
 	return want.ID
 }
 
-func typeInto(t *testing.T, f *Folder, path, text string) {
-	id, _, _ := f.at(path)
-	loaded, err := f.texts.load(id.ID)
+func typeInto(t *testing.T, r *Room, path, text string) {
+	id, _, _ := r.at(path)
+	loaded, err := r.texts.load(id.ID)
 	must(t, err)
-	defer f.texts.done(loaded)
+	defer r.texts.done(loaded)
 	follower := loaded.follow(filesite.ForTyping(), make(chan struct{}, 1))
 	follower.EditLatest(func(doc *crdt.Doc) { must(t, doc.Insert(doc.Len(), text)) })
 	follower.Close()
@@ -91,51 +91,51 @@ func TestAPeerFetchesOnlyTheChunksThatItLacks(t *testing.T) {
 }
 
 func TestChunksAreSentOnlyOfAPresentFile(t *testing.T) {
-	f := offline(t, t.TempDir())
-	defer func() { must(t, f.Close()) }()
+	r := offline(t, t.TempDir())
+	defer func() { must(t, r.Close()) }()
 	old, now := noise(1, 1<<20), noise(2, 1<<20)
-	putBinary(t, f, "a.bin", old)
-	replaced, removed := putBinary(t, f, "a.bin", now), putBinary(t, f, "b.bin", old)
-	must(t, errors.Join(f.Remove("b.bin"), f.journal.write()))
+	putBinary(t, r, "a.bin", old)
+	replaced, removed := putBinary(t, r, "a.bin", now), putBinary(t, r, "b.bin", old)
+	must(t, errors.Join(r.Remove("b.bin"), r.journal.write()))
 	all := slices.Repeat([]bool{true}, 100)
 	hash := project.HashOf(old)
-	answer, err := f.peers.chunks(channel.Peer{}, []chunksRequest{{replaced, all}, {removed, all}, {manifest.ID(hash[:]), all}})
+	answer, err := r.peers.chunks(channel.Peer{}, []chunksRequest{{replaced, all}, {removed, all}, {manifest.ID(hash[:]), all}})
 	if err != nil || !bytes.Equal(answer[0], store.Pack(now)) || answer[1] != nil || answer[2] != nil {
 		t.Errorf("it sent %d, %d and %d bytes: %v", len(answer[0]), len(answer[1]), len(answer[2]), err)
 	}
 
-	must(t, f.CreateWith("a.txt", ""))
-	text, _, _ := f.at("a.txt")
-	outline, err := f.packedForPeer(hash, true)
+	must(t, r.CreateWith("a.txt", ""))
+	text, _, _ := r.at("a.txt")
+	outline, err := r.packedForPeer(hash, true)
 	must(t, err)
-	if _, taken := f.outlineIn(text.ID, outline); taken {
+	if _, taken := r.outlineIn(text.ID, outline); taken {
 		t.Error("a text may be made of the history's chunks")
 	}
 }
 
 func TestRemovedBinariesStayUnderTheCap(t *testing.T) {
 	dataDir := t.TempDir()
-	f := offline(t, dataDir)
-	must(t, f.CreateWith("a.txt", "one\n"))
-	putBinary(t, f, "0.bin", noise(0, 15_000_000))
-	must(t, errors.Join(f.CreateWith("b.txt", "two\n"), f.journal.write()))
-	withFirst, err := f.store.LastState()
-	must(t, errors.Join(err, f.Remove("0.bin"), f.Remove("b.txt")))
+	r := offline(t, dataDir)
+	must(t, r.CreateWith("a.txt", "one\n"))
+	putBinary(t, r, "0.bin", noise(0, 15_000_000))
+	must(t, errors.Join(r.CreateWith("b.txt", "two\n"), r.journal.write()))
+	withFirst, err := r.store.LastState()
+	must(t, errors.Join(err, r.Remove("0.bin"), r.Remove("b.txt")))
 	for i := range byte(4) {
-		putBinary(t, f, "later.bin", noise(1+i, 14_000_000))
-		must(t, f.Remove("later.bin"))
+		putBinary(t, r, "later.bin", noise(1+i, 14_000_000))
+		must(t, r.Remove("later.bin"))
 	}
-	must(t, f.Close())
-	f = offline(t, dataDir)
-	defer func() { must(t, f.Close()) }()
-	if size := f.store.Bytes(); size > store.HistoryCap {
+	must(t, r.Close())
+	r = offline(t, dataDir)
+	defer func() { must(t, r.Close()) }()
+	if size := r.store.Bytes(); size > store.HistoryCap {
 		t.Errorf("the store has %d bytes", size)
 	}
-	if err := f.Restore(withFirst); err == nil || !strings.Contains(err.Error(), "has dropped") {
+	if err := r.Restore(withFirst); err == nil || !strings.Contains(err.Error(), "has dropped") {
 		t.Errorf("a restore that needs a dropped file gave %v", err)
 	}
-	_, _, err = f.restore(withFirst, "b.txt")
-	if text, _ := f.Text("b.txt"); err != nil || text != "two\n" {
+	_, _, err = r.restore(withFirst, "b.txt")
+	if text, _ := r.Text("b.txt"); err != nil || text != "two\n" {
 		t.Errorf("one file came back as %q: %v", text, err)
 	}
 }
@@ -174,16 +174,16 @@ func TestSomeoneWhoWasAwayBringsBackAForgottenText(t *testing.T) {
 }
 
 func TestOnlyTheLatestRemovedFilesKeepTheirRecords(t *testing.T) {
-	f := offline(t, t.TempDir())
-	defer func() { must(t, f.Close()) }()
+	r := offline(t, t.TempDir())
+	defer func() { must(t, r.Close()) }()
 	const files = recentRemovals + 20
 	for i := range files {
 		path := fmt.Sprint(i, ".bin")
-		must(t, f.step(project.Remove{ID: putBinary(t, f, path, []byte("\x00"+path))}))
+		must(t, r.step(project.Remove{ID: putBinary(t, r, path, []byte("\x00"+path))}))
 	}
-	must(t, errors.Join(f.journal.write(), f.trimmer.trimIfDue(t.Context())))
-	stored, err := loadFolder(f.store)
-	removed, removedErr := f.Removed()
+	must(t, errors.Join(r.journal.write(), r.trimmer.trimIfDue(t.Context())))
+	stored, err := loadFolder(r.store)
+	removed, removedErr := r.Removed()
 	if must(t, errors.Join(err, removedErr)); len(stored.Files) != recentRemovals || len(removed) != files {
 		t.Fatalf("%d records are left, and %d files can be brought back", len(stored.Files), len(removed))
 	}
@@ -191,10 +191,10 @@ func TestOnlyTheLatestRemovedFilesKeepTheirRecords(t *testing.T) {
 		return !slices.ContainsFunc(stored.Files, func(file *project.File) bool { return file.ID == e.ID })
 	})
 	path := stored.Entries[forgotten].Path
-	states, err := f.store.StatesAt(path)
+	states, err := r.store.StatesAt(path)
 	must(t, err)
-	_, err = f.BringBack(fmt.Sprint(states[0].ID))
-	if _, file, _ := f.at(path); err != nil || file.Content != project.HashOf([]byte("\x00"+path)) {
+	_, err = r.BringBack(fmt.Sprint(states[0].ID))
+	if _, file, _ := r.at(path); err != nil || file.Content != project.HashOf([]byte("\x00"+path)) {
 		t.Errorf("a forgotten file did not come back: %v", err)
 	}
 }

@@ -65,7 +65,7 @@ func hasCommitted(versions [][]byte, hash project.Hash) bool {
 
 // replacesWork reports whether new bytes that nobody can be known to have meant replace a peer's uncommitted binary.
 func (h *home) replacesWork(found project.Finding) bool {
-	v, sight := h.versioned(found.Path), h.folder.shown.Load().Sight
+	v, sight := h.versioned(found.Path), h.room.shown.Load().Sight
 	if v.view == nil || found.Was == (project.Hash{}) || found.Was == found.Content.Hash || sight == project.Agreed {
 		return false
 	}
@@ -76,9 +76,9 @@ func (h *home) replacesWork(found project.Finding) bool {
 
 // removalAsks reports whether a missing file needs a yes to go from the room. Nothing tells `rm` from `git clean`, so in a repository both ask.
 func (h *home) removalAsks(file project.File) bool {
-	f, v := h.folder, h.versioned(file.Path)
-	switch want, _ := f.entryOf(file.ID); {
-	case f.shown.Load().Sight == project.Agreed:
+	r, v := h.room, h.versioned(file.Path)
+	switch want, _ := r.entryOf(file.ID); {
+	case r.shown.Load().Sight == project.Agreed:
 		return false
 	case h.disk.Load().MayBeUnmounted(file.Path):
 		return true
@@ -88,23 +88,23 @@ func (h *home) removalAsks(file project.File) bool {
 		return !hasCommitted(v.view.Committed(v.path), file.Hash)
 	}
 	committed := v.committedTexts()
-	if text, err := f.textOf(file.ID); err == nil && slices.Contains(committed, text) {
+	if text, err := r.textOf(file.ID); err == nil && slices.Contains(committed, text) {
 		return false
 	}
-	taken, err := f.wouldTake(file.ID, "")
+	taken, err := r.wouldTake(file.ID, "")
 	return err != nil || taken.Uncommitted(committed)
 }
 
 // wouldTake returns what others have written that a text would lose by becoming another.
-func (f *Folder) wouldTake(id project.ID, next string) (doc.Taken, error) {
-	if err := f.texts.waitForFreeSlot(f.ctx, id, false); err != nil {
+func (r *Room) wouldTake(id project.ID, next string) (doc.Taken, error) {
+	if err := r.texts.waitForFreeSlot(r.ctx, id, false); err != nil {
 		return doc.Taken{}, err
 	}
-	t, err := f.texts.load(id)
+	t, err := r.texts.load(id)
 	if err != nil {
 		return doc.Taken{}, err
 	}
-	defer f.texts.done(t)
+	defer r.texts.done(t)
 	var own doc.Own
 	t.query(func(m *doc.Machine) { own = m.Own() })
 	change, err := t.snapshot().ChangeTo(next)
@@ -116,7 +116,7 @@ func (f *Folder) wouldTake(id project.ID, next string) (doc.Taken, error) {
 
 // chooseByGit decides between a file and the room's text for it. The one that was committed earlier can give way with no loss.
 func (t *text) chooseByGit(path string) project.Choice {
-	h := t.folder.home
+	h := t.room.home
 	v := h.versioned(path)
 	raw, _, err := h.disk.Load().Read(path)
 	if err != nil || v.view == nil {

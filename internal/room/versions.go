@@ -13,7 +13,7 @@ import (
 // between markers, but for the first. That goes as a file's change does: as keys, it would
 // cut into the version of a third peer who has yet to merge, since versions share characters.
 func (t *text) separateVersions() {
-	if !language.Generated(t.name()) || t.folder.options.ReadOnly || t.folder.texts.viewer.Load() {
+	if !language.Generated(t.name()) || t.room.options.ReadOnly || t.room.texts.viewer.Load() {
 		return
 	}
 	now := t.snapshot()
@@ -24,7 +24,7 @@ func (t *text) separateVersions() {
 	}
 	for _, v := range versions[1:] {
 		content, err := project.Describe([]byte(text[v.From:v.To]))
-		if err != nil || t.folder.step(project.SetAside{ID: t.id, Content: content}) != nil {
+		if err != nil || t.room.step(project.SetAside{ID: t.id, Content: content}) != nil {
 			return // the markers stay, and with them every version
 		}
 	}
@@ -35,9 +35,9 @@ func (t *text) separateVersions() {
 	t.warn(err)
 }
 
-func (f *Folder) lookUp(job project.LookUp) (result project.LookedUp) {
+func (r *Room) lookUp(job project.LookUp) (result project.LookedUp) {
 	for _, l := range job.Lookups {
-		if f.hasHeld(l) {
+		if r.hasHeld(l) {
 			result.Confirmed = append(result.Confirmed, l)
 		}
 	}
@@ -45,20 +45,20 @@ func (f *Folder) lookUp(job project.LookUp) (result project.LookedUp) {
 }
 
 // hasHeld says no to whatever cannot be read, and both files then stay.
-func (f *Folder) hasHeld(l project.Lookup) (held bool) {
+func (r *Room) hasHeld(l project.Lookup) (held bool) {
 	if l.Stale.Binary {
-		states, _ := f.store.StatesOf(l.Current.ID)
+		states, _ := r.store.StatesOf(l.Current.ID)
 		return slices.ContainsFunc(states, func(s store.State) bool { return s.Content == l.Stale.Blob.Hash })
 	}
-	stale, err := f.textOf(l.Stale.ID)
+	stale, err := r.textOf(l.Stale.ID)
 	if err != nil {
 		return false
 	}
-	t, err := f.texts.load(l.Current.ID)
+	t, err := r.texts.load(l.Current.ID)
 	if err != nil {
 		return false
 	}
-	defer f.texts.done(t)
+	defer r.texts.done(t)
 	t.query(func(m *doc.Machine) { held = m.HasHeld(stale) })
 	return held
 }

@@ -18,21 +18,21 @@ import (
 )
 
 // Waiting lists the files that wait for a yes.
-func (f *Folder) Waiting() (list []session.Waiting) {
-	f.query(func(m *project.Machine) { list = m.Waiting() })
+func (r *Room) Waiting() (list []session.Waiting) {
+	r.query(func(m *project.Machine) { list = m.Waiting() })
 	return list
 }
 
 // Share says yes to some files that wait to leave.
-func (f *Folder) Share(paths ...string) error {
+func (r *Room) Share(paths ...string) error {
 	if len(paths) == 0 {
 		return nil
 	}
-	return f.order(project.Choose{Paths: paths})
+	return r.order(project.Choose{Paths: paths})
 }
 
 // wordWaiting returns a line for the screen and one for the log, or two empty ones.
-func (f *Folder) wordWaiting(list []session.Waiting) (shown, logged string) {
+func (r *Room) wordWaiting(list []session.Waiting) (shown, logged string) {
 	var leaving, arriving, hidden, parts, advice []string
 	for _, w := range list {
 		if w.Arriving {
@@ -49,7 +49,7 @@ func (f *Folder) wordWaiting(list []session.Waiting) (shown, logged string) {
 		if len(paths) == 1 {
 			path = safetext.ShellWord(paths[0])
 		}
-		return strings.Replace(cmp.Or(f.options.AnswerCommand, "esbt-edit answer"), "answer", verb, 1) + map[string]string{"files": " --share ", "cat": " "}[verb] + path
+		return strings.Replace(cmp.Or(r.options.AnswerCommand, "esbt-edit answer"), "answer", verb, 1) + map[string]string{"files": " --share ", "cat": " "}[verb] + path
 	}
 	if n := len(arriving); n > 0 {
 		parts = append(parts, fmt.Sprintf("%s that your tools would run %s not written: %s", noun.Count(n, "file"), isOrAre(n), noun.Some(arriving)))
@@ -80,21 +80,21 @@ func isOrAre(n int) string {
 type consents struct{ sync.Map }
 
 // Accept lets a file that would run by itself be written, for as long as it has this text.
-func (f *Folder) Accept(path, text string) error {
-	want, file, present := f.at(path)
-	if !present || f.home == nil {
+func (r *Room) Accept(path, text string) error {
+	want, file, present := r.at(path)
+	if !present || r.home == nil {
 		return fmt.Errorf("%s: %w", path, project.ErrNoFile)
 	}
 	hash := project.HashOf([]byte(text))
 	if want.Binary {
 		hash = file.Content
 	}
-	f.home.consents.Store(want.ID, hash)
-	if t := f.texts.use(want.ID); t != nil {
-		defer f.texts.done(t)
+	r.home.consents.Store(want.ID, hash)
+	if t := r.texts.use(want.ID); t != nil {
+		defer r.texts.done(t)
 		t.tell(doc.SaveAsked{})
 	}
-	return f.order(project.Accepted{})
+	return r.order(project.Accepted{})
 }
 
 // mayRun refuses to put a peer's file where it would run by itself. The hash is of the text, or of a binary's bytes.
@@ -113,20 +113,20 @@ func (h *home) mayRun(id manifest.ID, path string, content func() (project.Hash,
 }
 
 // presentHash is what mayRun needs of a file as the room has it.
-func (f *Folder) presentHash(id manifest.ID) (project.Hash, error) {
-	if want, _ := f.entryOf(id); want.Binary {
+func (r *Room) presentHash(id manifest.ID) (project.Hash, error) {
+	if want, _ := r.entryOf(id); want.Binary {
 		return want.Blob.Hash, nil
 	}
-	text, err := f.textOf(id)
+	text, err := r.textOf(id)
 	return project.HashOf([]byte(text)), err
 }
 
 // shareByName changes nothing unless every path will do. "." is the whole folder.
-func (f *Folder) shareByName(share, unshare []string) (err error) {
-	if f.home == nil || f.home.disk.Load() == nil {
+func (r *Room) shareByName(share, unshare []string) (err error) {
+	if r.home == nil || r.home.disk.Load() == nil {
 		return errors.New("the room has no folder on this machine just now")
 	}
-	disk := f.home.disk.Load()
+	disk := r.home.disk.Load()
 	for _, path := range share {
 		err = errors.Join(err, disk.MayShare(path))
 	}
@@ -136,13 +136,13 @@ func (f *Folder) shareByName(share, unshare []string) (err error) {
 	if err != nil {
 		return err
 	}
-	f.settle(savePatience)
+	r.settle(savePatience)
 	var leaving []string
-	waiting := f.Waiting()
+	waiting := r.Waiting()
 	for _, path := range share {
 		if slices.Contains(waiting, session.Waiting{Path: path, Arriving: true}) {
-			text, _ := f.Text(path) // a binary has none
-			err = errors.Join(err, f.Accept(path, text))
+			text, _ := r.Text(path) // a binary has none
+			err = errors.Join(err, r.Accept(path, text))
 			continue
 		}
 		leaving, err = append(leaving, path), errors.Join(err, disk.Share(path))
@@ -150,12 +150,12 @@ func (f *Folder) shareByName(share, unshare []string) (err error) {
 	for _, path := range unshare {
 		err = errors.Join(err, disk.Unshare(path))
 	}
-	f.tell(project.Touched{})
-	f.settle(savePatience)
-	if shareErr := f.Share(leaving...); !errors.Is(shareErr, project.ErrWatching) { // a viewer names a file to receive it
+	r.tell(project.Touched{})
+	r.settle(savePatience)
+	if shareErr := r.Share(leaving...); !errors.Is(shareErr, project.ErrWatching) { // a viewer names a file to receive it
 		err = errors.Join(err, shareErr)
 	}
-	f.tell(project.Accepted{})
-	f.settle(savePatience)
-	return errors.Join(err, f.journal.write(), f.storeHeldBack(new(uint64)))
+	r.tell(project.Accepted{})
+	r.settle(savePatience)
+	return errors.Join(err, r.journal.write(), r.storeHeldBack(new(uint64)))
 }

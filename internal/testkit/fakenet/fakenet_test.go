@@ -20,7 +20,7 @@ func must(t *testing.T, err error) {
 	}
 }
 
-func open(t *testing.T, net *fakenet.Net, name string) *room.Folder {
+func open(t *testing.T, net *fakenet.Net, name string) *room.Room {
 	options := room.Options{DataDir: t.TempDir(), Starter: net.Starter(name), NoSocket: true}
 	options.Network.Room, options.Network.Name, options.Network.Log = "app", name, slog.New(slog.DiscardHandler)
 	f, err := room.OpenFolder(options)
@@ -40,7 +40,7 @@ func TestRoomsMeetOverALossyNetwork(t *testing.T) {
 		})
 		net.SetViewer("cy", true)
 		ana, ben, cy := open(t, net, "ana"), open(t, net, "ben"), open(t, net, "cy")
-		expect := func(f *room.Folder, want string, link session.Link) {
+		expect := func(f *room.Room, want string, link session.Link) {
 			t.Helper()
 			time.Sleep(20 * time.Second)
 			if got, err := f.Text("a.txt"); got != want || f.Own().Screen().Status().Link != link {

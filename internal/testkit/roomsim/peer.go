@@ -49,7 +49,7 @@ type peer struct {
 
 // process is what a kill takes.
 type process struct {
-	room    *room.Folder
+	room    *room.Room
 	handle  *fakedisk.Process
 	open    []session.Session
 	typedAt map[rune]time.Time
