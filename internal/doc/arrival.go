@@ -59,7 +59,7 @@ func (m *Machine) take(a arrival) error {
 	}
 	whole := a.delta
 	if !outcome.Correction.Empty() {
-		m.recordChange(fileChange{Site: outcome.Site}.removing(outcome.Correction))
+		m.recordChange(fileChange{Site: outcome.Site, Corrected: true}.removing(outcome.Correction))
 		whole = crdt.Join(a.delta, outcome.Correction)
 	}
 	byFile := !byFiles.Empty() || !outcome.Correction.Empty()
@@ -144,10 +144,17 @@ func (m *Machine) typist(site uint64) string {
 
 // diverged reports whether an arrival may need a correction from here.
 func (m *Machine) diverged(a arrival) bool {
-	if a.theirs == nil || !m.sendsEdits() {
+	if a.theirs == nil || m.viewer && !m.hasUnsent(*a.theirs) {
 		return false
 	}
 	return !a.theirs.Contains(m.Version()) && !m.Version().Contains(*a.theirs)
+}
+
+// hasUnsent reports whether the holder of a version lacks something that was made here. A viewer leaves all other
+// meetings to the members, since its corrections reach nobody. But what it did as a member can meet the room only here.
+func (m *Machine) hasUnsent(theirs crdt.Version) bool {
+	return slices.ContainsFunc(m.own, m.Version().Minus(theirs).HasSite) ||
+		slices.ContainsFunc(m.memory.changes, func(c fileChange) bool { return c.Corrected && !c.metBy(theirs) })
 }
 
 // beganTogether is false for two texts that a person chose to keep both of, or that were written in an empty one.

@@ -52,7 +52,7 @@ type answerNote struct {
 	Again bool `json:"again,omitempty"`
 	// Holes has the IDs sent that come after a gap in their site's. Each span allows the delta one more range.
 	Holes version `json:"holes,omitzero"`
-	// Plain says that nothing follows, since the asker has no edits to merge, or may not send them.
+	// Plain says that nothing follows, since the asker has no edits to merge.
 	Plain bool `json:"plain,omitempty"`
 
 	Lacks    version            `json:"lacks,omitzero"` // what the sender lacks of the asker's version
@@ -91,7 +91,7 @@ func (m *Machine) Ask(theirs crdt.Version, tries int) Ask {
 	return Ask{data, mine, m.merges, tries >= sketch.WholeFrom}
 }
 
-// Answer replies to an Ask's note. A viewer gets only the edits.
+// Answer replies to an Ask's note. A viewer with nothing to merge gets only the edits.
 func (m *Machine) Answer(asked []byte, viewer bool) (Answer, error) {
 	var ask askNote
 	if err := decode(asked, &ask); err != nil {
@@ -109,7 +109,7 @@ func (m *Machine) Answer(asked []byte, viewer bool) (Answer, error) {
 		return Answer{}, fmt.Errorf("a request for edits: %w", err)
 	}
 	news, fresh := m.doc.DiffFor(theirs, theirLive), mine.Minus(theirs)
-	bare := answerNote{Holes: holesIn(fresh), Plain: viewer || theirs.Empty()}
+	bare := answerNote{Holes: holesIn(fresh), Plain: theirs.Empty() || viewer && mine.Contains(theirs)}
 	if bare.Plain {
 		return Answer{news, encode(bare)}, nil
 	}
@@ -174,7 +174,7 @@ func basedOn(senders crdt.Version, changes []fileChange) (others []fileChange) {
 		if !base.Empty() {
 			base = base.Xor(senders)
 		}
-		change.Base, change.Local, change.Order, change.Launch = version{Version: base}, false, 0, 0
+		change.Base, change.Local, change.Corrected, change.Order, change.Launch = version{Version: base}, false, false, 0, 0
 		others = append(others, change)
 	}
 	return others
@@ -239,6 +239,7 @@ func (e CaughtUp) happen(m *Machine) error {
 		return nil
 	}
 	m.outdated = 0
+	m.unsent = m.viewer && e.theirs != nil && m.hasUnsent(*e.theirs)
 	return m.fromPeer(e.Lineage, e.delta, func(lineage) error { return m.take(e.arrival) })
 }
 

@@ -45,6 +45,7 @@ type Machine struct {
 	doc     *crdt.Doc
 	version *crdt.Version // of doc, once it has been asked for
 	viewer  bool
+	unsent  bool // as of the last catch-up, this viewer has edits that the room lacks
 
 	lineage      lineage
 	conflict     conflict
@@ -182,14 +183,17 @@ func (e Typed) happen(m *Machine) error {
 			m.inherit(lineage{roots: []uint64{span.Site}})
 		}
 	}
-	nicks := m.nicksOf(deleted)
+	nicks, made := m.nicksOf(deleted), inserted
+	if len(made) == 0 { // a deletion takes IDs too
+		made = slices.Collect(crdt.VersionOf(deleted...).Minus(m.Version()).Spans())
+	}
 	if err := m.merge(e.Delta, ""); err != nil {
 		return err
 	}
 	m.emit(Publish(e), StoreEdits(e))
 	m.recordNicks(nicks)
-	if len(inserted) > 0 {
-		m.addOwn(inserted[0].Site)
+	if len(made) > 0 {
+		m.addOwn(made[0].Site)
 	}
 	return nil
 }
@@ -209,7 +213,7 @@ func (e FoundInStore) happen(m *Machine) (err error) {
 }
 
 func (e RoleChanged) happen(m *Machine) error {
-	m.viewer = e.Viewer
+	m.viewer, m.unsent = e.Viewer, m.unsent && e.Viewer
 	if m.file != nil {
 		m.file.declined = false // the answers have changed
 	}

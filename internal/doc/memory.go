@@ -80,10 +80,11 @@ type fileChange struct {
 	// Unlisted says that it removed more than Removed lists.
 	Unlisted bool `json:"unlisted,omitempty"`
 
-	Local  bool   `json:"local,omitempty"`  // to this machine's file; never sent
-	Order  int64  `json:"order,omitempty"`  // of arrival here
-	Launch uint64 `json:"launch,omitempty"` // here, that made it in a private site
-	after  uint64 // the sum of its result's version
+	Local     bool   `json:"local,omitempty"`     // to this machine's file; never sent
+	Corrected bool   `json:"corrected,omitempty"` // it is a correction that was made here; never sent
+	Order     int64  `json:"order,omitempty"`     // of arrival here
+	Launch    uint64 `json:"launch,omitempty"`    // here, that made it in a private site
+	after     uint64 // the sum of its result's version
 }
 
 // key tells a change from all others.

@@ -97,11 +97,11 @@ func (c *fileChanges) add(ids crdt.Version) {
 }
 
 // Keys that were typed unaware of a file's change may be its twin. They are left
-// for the catch-up, which the change sets off anyway, and which can tell.
+// for the catch-up, which the change sets off anyway, and which can tell. So are those unaware of a viewer's unsent edits.
 func (e Received) happen(m *Machine) error {
 	return m.fromPeer(e.Lineage, e.Delta, func(theirs lineage) error {
 		unaware := theirs.files != 0 && theirs.files != m.fileChanges.sum
-		if unaware && m.now.Sub(m.fileChanges.latest) < staleKeys {
+		if m.unsent || unaware && m.now.Sub(m.fileChanges.latest) < staleKeys {
 			return nil
 		}
 		return m.take(arrival{delta: e.Delta})

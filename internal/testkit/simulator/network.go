@@ -40,7 +40,7 @@ func (p *peer) linkedTo(other *peer) bool {
 func linkOf(a, b *peer) [2]int { return [2]int{min(a.index, b.index), max(a.index, b.index)} }
 
 func (p *peer) send(to *peer, m message) {
-	if p.linkedTo(to) {
+	if p.linkedTo(to) && (!p.viewer || m.kind == ask) {
 		p.stamp++
 		m.from, m.to, m.stamp, m.lineage = p.index, to.index, p.stamp, p.machine.Lineage()
 		p.inFlight = append(p.inFlight, m)
@@ -81,6 +81,16 @@ func (p *peer) isolate() {
 	}
 }
 
+// setViewer closes the peer's links, as any change of role does.
+func (p *peer) setViewer(viewer bool) {
+	for _, other := range p.peers {
+		p.dropLink(other)
+	}
+	if p.viewer = viewer; p.process != nil {
+		p.step(doc.RoleChanged{Viewer: viewer})
+	}
+}
+
 // deliver hands over some messages, mostly the oldest first.
 func (w *world) deliver(count int) {
 	for ; count > 0 && len(w.inFlight) > 0; count-- {
@@ -118,7 +128,7 @@ func (p *peer) receive(m message) {
 	case m.kind == ask && !together:
 		p.send(sender, message{kind: answer})
 	case m.kind == ask:
-		news, err := p.machine.Answer(m.ask.Note, false)
+		news, err := p.machine.Answer(m.ask.Note, sender.viewer)
 		must(err)
 		p.send(sender, message{kind: answer, ask: m.ask, tries: m.tries, parts: partsOf(news)})
 	case !together:

@@ -13,9 +13,11 @@ import (
 // peer is one machine: a store, a file, and a process that may be running. It plays the shell.
 type peer struct {
 	*world
-	index  int
-	store  store
-	backup *store
+	index    int
+	viewer   bool
+	readOnly bool // from its next start
+	store    store
+	backup   *store
 	disk
 	*process // nil while nothing runs
 }
@@ -73,12 +75,13 @@ func (p *peer) start() {
 	if p.process != nil {
 		return
 	}
-	config := doc.Config{Site: p.newSite(), Launch: p.newSite(), File: p.name, FileKey: p.name, Name: p.person(), Author: func(site uint64) string { return p.authors[site] }}
+	config := doc.Config{Site: p.newSite(), Launch: p.newSite(), File: p.name, FileKey: p.name, ReadOnly: p.readOnly, Name: p.person(), Author: func(site uint64) string { return p.authors[site] }}
 	machine, err := doc.New(config, doc.Stored{Text: p.store.doc(), Lineages: p.store.lineages, Notes: p.store.notes})
 	must(err)
 	p.process = &process{machine: machine, screen: machine.Fork(p.newSite()), heard: map[int]message{}, asking: map[int]bool{}}
 	p.authors[p.screen.Site()] = p.person()
 	p.step(doc.Tick{})
+	p.step(doc.RoleChanged{Viewer: p.viewer})
 	for opened := false; !opened; opened, _ = machine.FileOpened() {
 		p.work(1)
 	}
