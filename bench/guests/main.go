@@ -27,6 +27,7 @@ var (
 	keys   = flag.Int("keys", 200, "keys to time in each case")
 	joins  = flag.Int("joins", 10, "arrivals to time in each case")
 	guests = flag.Int("guests", 30, "guests in the class")
+	docs   = flag.String("docs", "", "also write the tables into figures.md in this `folder`")
 )
 
 const (
@@ -52,10 +53,7 @@ func main() {
 			*binary, err = scenario.Build(t.TempDir())
 			b.check(err)
 		}
-		fmt.Printf("%s\n\n", figures.Machine())
-		b.arrivals()
-		b.echo()
-		b.class()
+		b.check(figures.Page{Docs: *docs}.Section("guests", b.arrivals(), b.echo(), b.class()))
 	})
 }
 
@@ -125,7 +123,7 @@ func (s samples) percentile(p int) float64 {
 	return figures.Milliseconds(slices.Sorted(slices.Values(s))[min(len(s)*p/100, len(s)-1)])
 }
 
-func (b bench) arrivals() {
+func (b bench) arrivals() string {
 	relay := termtest.Start(b.t, command(b.box, b.t.TempDir(), *binary, "relay"), termtest.Options{Width: 300, Height: 20})
 	relay.WaitText("msg=limits")
 	address := strings.Fields(relay.Output()[strings.Index(relay.Output(), "relay1_"):])[0]
@@ -142,7 +140,7 @@ func (b bench) arrivals() {
 		table.Add(way[0], times.percentile(50), times.percentile(100))
 		r.close()
 	}
-	fmt.Printf("%s\n\n", table)
+	return table.String()
 }
 
 // micro runs behind a plain sshd, which lets in one new key.
@@ -187,7 +185,7 @@ func newTypist(tm *termtest.Terminal) *typist {
 }
 
 // echo takes the two by turns, so that a change in the machine's speed falls on both alike.
-func (b bench) echo() {
+func (b bench) echo() string {
 	r := b.openRoom()
 	screen, _ := b.enter(b.line(r, 1))
 	guest, plain := newTypist(screen), newTypist(b.micro())
@@ -199,13 +197,13 @@ func (b bench) echo() {
 	table.Add("A guest", guest.times.percentile(50), guest.times.percentile(95))
 	table.Add("micro behind sshd", plain.times.percentile(50), plain.times.percentile(95))
 	table.Add("Ratio", guest.times.percentile(50)/plain.times.percentile(50), guest.times.percentile(95)/plain.times.percentile(95))
-	fmt.Printf("%s\n\n", table)
 	plain.HangUp()
 	r.close()
+	return table.String()
 }
 
 // class has each guest type, and then the host, in sight of them all.
-func (b bench) class() {
+func (b bench) class() string {
 	r := b.openRoom()
 	line, host := b.line(r, *guests), newTypist(r.Terminal)
 	table := figures.Table{{"The host", "peak MB", "its own key's echo, median ms", "95th percentile"}}
@@ -226,8 +224,8 @@ func (b bench) class() {
 	}
 	host.line = ""
 	crowded := measure(fmt.Sprintf("With %d guests", *guests))
-	fmt.Printf("%s\n\nEach guest costs the host %.1f MB.\n", table, (crowded-alone)/float64(*guests))
 	r.close()
+	return fmt.Sprintf("%s\n\nEach guest costs the host %.1f MB.", table, (crowded-alone)/float64(*guests))
 }
 
 // enterUnseen has a guest type a word. Its pictures go to a file, since drawing a class of terminals would take the host's cores.
