@@ -167,9 +167,7 @@ func (d *document) warn(err error) { d.room.warn(err) }
 
 func (d *document) stepLocked(event doc.Event) error {
 	effects, err := d.machine.Step(time.Now(), event)
-	for _, effect := range effects {
-		d.perform(effect)
-	}
+	d.performAll(effects)
 	if deadline := d.machine.Deadline(); !deadline.IsZero() && !deadline.Equal(d.deadline) {
 		d.deadline = deadline
 		d.timer.Reset(time.Until(deadline))
@@ -192,6 +190,24 @@ func (d *document) await(done func(*doc.Machine) bool) {
 	})
 }
 
+// performAll stores a step in one transaction, and pushes only after that. If a kill took a file's
+// change that a peer has, or left it without its base, the file's next change would conflict with it.
+func (d *document) performAll(effects []doc.Effect) {
+	var pushes []doc.Push
+	d.room.journal.together(func() {
+		for _, effect := range effects {
+			if push, isPush := effect.(doc.Push); isPush {
+				pushes = append(pushes, push)
+			} else {
+				d.perform(effect)
+			}
+		}
+	})
+	for _, push := range pushes {
+		d.owner.push(push)
+	}
+}
+
 // perform starts an effect, and never waits.
 func (d *document) perform(effect doc.Effect) {
 	r := d.room
@@ -202,8 +218,6 @@ func (d *document) perform(effect doc.Effect) {
 		}
 	case doc.Publish:
 		d.owner.publish(e.Delta)
-	case doc.Push:
-		d.owner.push(e)
 	case doc.Announce: // stepped and the next report change the room's standing
 		r.offTopic.Store(true)
 	case doc.Tell:

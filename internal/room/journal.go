@@ -48,6 +48,7 @@ type journal struct {
 	added   pulse.Signal
 	hurried pulse.Signal // what was added is urgent
 
+	steps   sync.RWMutex // held for reading while entries that belong together are added; before queueMu
 	queueMu sync.Mutex
 	queue   []entry
 	count   atomic.Int64 // of the entries ever added
@@ -84,6 +85,13 @@ func (j *journal) add(e entry) {
 	j.added.Raise()
 }
 
+// together keeps a write from parting the entries that add makes. It must not wait for the journal.
+func (j *journal) together(add func()) {
+	j.steps.RLock()
+	defer j.steps.RUnlock()
+	add()
+}
+
 func (j *journal) addBatch(b store.Batch) { j.add(entry{made: &b}) }
 
 func (j *journal) run(ctx context.Context) {
@@ -118,10 +126,12 @@ func (j *journal) run(ctx context.Context) {
 func (j *journal) write() (err error) {
 	j.writeMu.Lock()
 	defer j.writeMu.Unlock()
+	j.steps.Lock()
 	j.queueMu.Lock()
 	entries, upTo := j.queue, j.count.Load()
 	j.queue = nil
 	j.queueMu.Unlock()
+	j.steps.Unlock()
 
 	for len(entries) > 0 {
 		var count int

@@ -100,6 +100,7 @@ func (p *roomPeers) edits(from channel.Peer, requests []editsRequest) (answers [
 		}
 		answers, size = append(answers, answer), size+len(answer.Spelling)
 	}
+	_ = p.room.journal.write() // no peer gets a file's change that a kill could take; it reports its own failure
 	return answers, nil
 }
 

@@ -31,34 +31,50 @@ type waitingPush struct {
 	answer doc.Answer
 }
 
-// push needs the document's lock.
+// push sends a change once it is stored. It needs the document's lock.
 func (t *text) push(change doc.Push) {
 	r := t.room
 	message := pushMessage{Room: r.peers.mine().Lineage, Doc: shortID(t.id), On: change.On}
 	if r.only != nil {
 		message.Lineage = t.machine.Lineage()
 	}
-	small := !t.inBulk.Load() && change.Delta.Len() <= maxTopicDelta
-	if small && message.Room != 0 && r.peers.areAllTogether() && !r.withholds(t.id) && r.peers.pushes.add(t.id, waitingPush{message, change.Answer}) {
-		r.peers.changes.notePassing()
-		r.send(pushesChannel)
-	} else {
+	if t.inBulk.Load() || change.Delta.Len() > maxTopicDelta || message.Room == 0 || !r.peers.pushes.admit(t.id) {
 		r.offTopic.Store(true)
+		return
 	}
+	r.peers.changes.notePassing()
+	r.journal.add(entry{urgent: true, work: func() error {
+		if r.peers.areAllTogether() && !r.withholds(t.id) && r.peers.pushes.add(waitingPush{message, change.Answer}) {
+			r.send(pushesChannel)
+		} else {
+			r.peers.announceSoon()
+		}
+		return nil
+	}})
 }
 
-func (p *pushes) add(id manifest.ID, push waitingPush) (added bool) {
+// admit reports whether a text is one of few that are changing.
+func (p *pushes) admit(id manifest.ID) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	maps.DeleteFunc(p.lately, func(_ manifest.ID, changed time.Time) bool { return time.Since(changed) > pushWindow })
-	if _, known := p.lately[id]; !known && len(p.lately) == maxPushedTexts || len(p.waiting) == maxTopicTexts {
+	if _, known := p.lately[id]; !known && len(p.lately) == maxPushedTexts {
 		return false
 	}
 	if p.lately == nil {
 		p.lately = map[manifest.ID]time.Time{}
 	}
-	p.lately[id], p.waiting = time.Now(), append(p.waiting, push)
+	p.lately[id] = time.Now()
 	return true
+}
+
+func (p *pushes) add(push waitingPush) (added bool) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if added = len(p.waiting) < maxTopicTexts; added {
+		p.waiting = append(p.waiting, push)
+	}
+	return added
 }
 
 func (p *pushes) take() (messages [][]byte) {

@@ -18,7 +18,7 @@ func (r *Room) storeBatch(e project.Store) {
 		}
 	}
 	r.journal.addBatch(batch)
-	if len(batch.Contents)+len(batch.Drop)+len(batch.Additions) > 0 {
+	if len(batch.Entries)+len(batch.Contents)+len(batch.Drop)+len(batch.Additions) > 0 {
 		r.journal.markNeeded()
 	}
 	if slices.ContainsFunc(batch.States, func(s store.State) bool { return s.Reason != store.Created }) {
