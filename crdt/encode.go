@@ -1,6 +1,9 @@
 package crdt
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"slices"
+)
 
 // A delta this small would not repay the headers of columns.
 const (
@@ -98,6 +101,20 @@ func (e *encoder) siteIndex(site uint64) int {
 		e.sites, e.indexes[site] = append(e.sites, siteCounter{site: site}), i
 	}
 	return i
+}
+
+// indexInOrder is siteIndex for the ranges, which come last and in order of site. A site that is new there needs no entry in indexes.
+func (e *encoder) indexInOrder(site uint64) int {
+	if i, known := e.indexes[site]; known {
+		return i
+	}
+	if len(e.sites) > 0 && e.sites[0].site == site {
+		return 0
+	}
+	if len(e.sites) == 0 || e.sites[len(e.sites)-1].site != site {
+		e.sites = append(e.sites, siteCounter{site: site})
+	}
+	return len(e.sites) - 1
 }
 
 func (e *encoder) appendHeader(out []byte, counts ...int) []byte {
@@ -221,8 +238,11 @@ func (e *encoder) step(w weight) {
 // ranges writes each range as a gap and a length. A gap of 0 changes the site.
 func (e *encoder) ranges(set idSet) {
 	site, last := 0, uint64(0)
+	if len(set) > manySites {
+		e.sites = slices.Grow(e.sites, len(set))
+	}
 	for _, r := range set {
-		if i := e.siteIndex(r.site); i != site {
+		if i := e.indexInOrder(r.site); i != site {
 			site, last = i, 0
 			e.uvarint(colRanges, 0)
 			e.uvarint(colRanges, uint64(i))

@@ -94,12 +94,15 @@ func (d *Doc) load(p *packedDelta) {
 		d.tree = tree{unbuilt: p, chars: p.chars, bytes: p.textSize, nodes: p.runs}
 		d.arena.held, d.sites.indexed = p.textSize, false
 	}
-	if len(p.sites) > manySites {
+	switch {
+	case len(p.sites) <= manySites:
+		p.eachCovered(d.sites.see)
+	case p.covers != nil:
+		d.sites.shared = share(p.covers)
+	default:
 		covers := make(idSet, 0, len(p.sites))
 		p.eachCovered(func(ids idRange) { covers = covers.extended(ids) })
 		d.sites.shared = share(covers)
-	} else {
-		p.eachCovered(d.sites.see)
 	}
 	if d.sites.nextCounter(d.alloc.site) > 1 {
 		d.takeSite(d.alloc.site)

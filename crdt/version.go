@@ -58,7 +58,31 @@ func (d *Doc) Version() Version {
 	return d.sites.version()
 }
 
-func (v Version) ids() idSet { return v.shared.ids().xor(v.flips) }
+func (v Version) ids() idSet {
+	if v.shared == nil || len(v.flips) == 0 {
+		return v.shared.ids().xor(v.flips)
+	}
+	set := make(idSet, 0, len(v.shared.set)+len(v.flips))
+	for part := range v.parts {
+		set = append(set, part...)
+	}
+	return set
+}
+
+// parts yields the ranges of v in order, and copies only those of the sites that have flips.
+func (v Version) parts(yield func(idSet) bool) {
+	shared, flips := v.shared.ids(), v.flips
+	for len(shared) > 0 && len(flips) > 0 {
+		site := allOf(flips[0].site)
+		rest := shared.from(site)
+		before, flipped := rest.overlapping(site), flips.overlapping(site)
+		if !yield(shared[:len(shared)-len(rest)]) || !yield(before.xor(flipped)) {
+			return
+		}
+		shared, flips = rest[len(before):], flips[len(flipped):]
+	}
+	yield(shared.xor(flips))
+}
 
 // within returns a set that agrees with v on the IDs of r.
 func (v Version) within(r idRange) idSet {
@@ -131,9 +155,11 @@ func (v Version) Sum() uint64 {
 // Spans yields the IDs of v in ascending order, in spans that do not touch.
 func (v Version) Spans() iter.Seq[Span] {
 	return func(yield func(Span) bool) {
-		for _, r := range v.ids() {
-			if !yield(r.span()) {
-				return
+		for part := range v.parts {
+			for _, r := range part {
+				if !yield(r.span()) {
+					return
+				}
 			}
 		}
 	}
