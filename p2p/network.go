@@ -40,6 +40,9 @@ type LibP2P struct{}
 
 // IsViewer reads the Ledger, and writes nothing.
 func (LibP2P) IsViewer(cfg Config) (bool, error) {
+	if cfg.Invite == "" && roster.NeverViewer(cfg.Ledger, cfg.Room, cfg.DeviceKey) {
+		return false, nil
+	}
 	members, err := roster.Peek(cfg.Ledger, cfg.Room, cfg.DeviceKey)
 	if err != nil {
 		return false, err

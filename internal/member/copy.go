@@ -113,8 +113,10 @@ func (c *Copy) take(r record) (fresh []byte) {
 		c.addAuthor(r.author.Site, r.author.Name)
 		c.names, c.namesSum = append(c.names, fresh), c.namesSum^wire.Sum(fresh)
 		c.size[authorKind] += len(fresh)
-	case r.note != nil && !c.known[string(r.note.Line())]:
-		fresh = r.note.Line()
+	case r.note != nil:
+		if fresh = r.note.Line(); c.known[string(fresh)] {
+			return nil
+		}
 		c.heed(*r.note)
 	default:
 		return nil

@@ -53,6 +53,12 @@ func Peek(ledger Ledger, room string, key ed25519.PrivateKey) (*Roster, error) {
 	return r, r.open(room, key)
 }
 
+// NeverViewer is member.NeverViewer for a Ledger. It leaves errors to Peek and Open.
+func NeverViewer(ledger Ledger, room string, key ed25519.PrivateKey) bool {
+	stored, err := ledger.Records(ledgerKind)
+	return err == nil && member.NeverViewer(room, key, stored)
+}
+
 func (r *Roster) open(room string, key ed25519.PrivateKey) (err error) {
 	if r.naming, err = ReadNaming(r.ledger); err != nil {
 		return explain(err)

@@ -30,9 +30,11 @@ func Fingerprint(device ed25519.PublicKey) string {
 	return grouped(hash("device", device)[:fingerprintBytes])
 }
 
+var withoutSeparators = strings.NewReplacer("-", "", " ", "")
+
 // ParseFingerprint accepts a whole fingerprint in either case, with or without its hyphens.
 func ParseFingerprint(s string) (fingerprint string, ok bool) {
-	raw, err := hex.DecodeString(strings.NewReplacer("-", "", " ", "").Replace(s))
+	raw, err := hex.DecodeString(withoutSeparators.Replace(s))
 	if err != nil || len(raw) != fingerprintBytes {
 		return "", false
 	}
