@@ -212,7 +212,7 @@ func (m *Machine) settle() (shared []manifest.Entry) {
 func (m *Machine) takeStore() Store {
 	for _, id := range m.changed.sorted() {
 		if f := m.files[id]; f != nil {
-			m.store.Files = append(m.store.Files, *f)
+			m.store.Files = append(m.store.Files, m.toStore(*f))
 		} else {
 			m.store.Forgotten = append(m.store.Forgotten, id)
 		}

@@ -1,6 +1,9 @@
 package project
 
-import "github.com/esbt-edit/esbt-edit/internal/project/manifest"
+import (
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
+)
 
 // A room of one text is a project of one entry, which every device has from the start. So all such
 // projects share one lineage, and whether two texts may merge is their documents' to decide.
@@ -16,6 +19,14 @@ func NewOneText(config Config, stored Stored, id ID, path string) *Machine {
 	m := New(config, stored)
 	m.oneText = true
 	return m
+}
+
+// toStore leaves out the version of a room's one text. Its document is always loaded, and reports that before any peer is met.
+func (m *Machine) toStore(f File) File {
+	if m.oneText {
+		f.Version = crdt.Version{}
+	}
+	return f
 }
 
 // hearForm takes from a peer's entries only how the text is spelt: nobody can add to, rename or remove a room's one text.

@@ -103,6 +103,7 @@ func loadText(r *Room, file project.File, inBulk bool) (*text, error) {
 	}
 	t.whole.Store(file.Have || !stored.Text.Version().Empty())
 	if r.only != nil {
+		t.reported.Version = stored.Text.Version() // its record has none
 		if err := r.only.keep(t); err != nil {
 			return nil, err
 		}
