@@ -184,7 +184,7 @@ func TestAViewerWatchesUntilItIsPromoted(t *testing.T) {
 	a.WaitText("vic  viewer")
 	a.Press("e")
 	vic.wantMembers("notes", "ana:member vic:member")
-	v.WaitGone("viewer")
+	v.WaitText("You are no longer a viewer")
 	v.Press("ctrl+end")
 	v.Type("!")
 	ana.waitText("notes", "lesson!")
