@@ -104,6 +104,7 @@ type Folder struct {
 	memory  atomic.Pointer[memory]
 	watcher atomic.Pointer[Watcher]
 	trees   trees
+	looks   sharedLook // at the trees
 	mounts  mounts
 
 	remembering sync.Mutex

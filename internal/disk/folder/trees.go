@@ -4,9 +4,11 @@ import (
 	"errors"
 	"maps"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/vcs"
 )
@@ -135,6 +137,26 @@ func (f *Folder) rememberPlace(dir string, place vcs.Place) error {
 	})
 }
 
+// sharedLook gives callers who come together one look. Each gets the result of a look that began after it asked.
+type sharedLook struct {
+	begun atomic.Int64
+
+	mu      sync.Mutex
+	changes int
+	err     error
+}
+
+func (s *sharedLook) take(look func() (int, error)) (changes int, err error) {
+	before := s.begun.Load()
+	runtime.Gosched() // so that others who are about to ask do so first
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.begun.CompareAndSwap(before, before+1) {
+		s.changes, s.err = look()
+	}
+	return s.changes, s.err
+}
+
 // lookAtTrees brings every known work tree up to date. It returns the count of their changes.
 func (f *Folder) lookAtTrees() (changes int, err error) {
 	book := f.newRulebook()
@@ -156,12 +178,12 @@ func (f *Folder) lookAtTrees() (changes int, err error) {
 // Steadily runs do while version control rests, with every work tree where the room is. If it could not, the
 // error is a *vcs.Elsewhere or wraps vcs.ErrBusy. ErrChanged says that version control did something meanwhile.
 func (f *Folder) Steadily(do func()) error {
-	before, err := f.lookAtTrees()
+	before, err := f.looks.take(f.lookAtTrees)
 	if err != nil {
 		return err
 	}
 	do()
-	after, err := f.lookAtTrees()
+	after, err := f.looks.take(f.lookAtTrees)
 	if err == nil && after != before {
 		return ErrChanged
 	}
