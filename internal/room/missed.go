@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -38,6 +39,7 @@ type missed struct {
 	room   *Room
 	linked bool // the room was opened for more than a command
 	unseen atomic.Bool
+	added  sync.Map // has the ID of each text whose record this process has added to
 }
 
 func newMissed(r *Room) (*missed, error) {
@@ -132,7 +134,7 @@ func (l *peerLink) watchAbsence(t *text, m *doc.Machine) (merged func()) {
 				a.removers = append(a.removers, span.Site)
 			}
 		}
-		t.room.journal.add(entry{work: func() error { return t.room.missed.keep(t.id, a.report()) }})
+		t.room.missed.keep(t.id, a)
 	}
 }
 
@@ -164,22 +166,43 @@ func (a absence) report() diffs.Report {
 	return report.Named(func(site uint64) string { return a.owners[site] })
 }
 
-// keep adds to a text's record.
-func (m *missed) keep(id manifest.ID, report diffs.Report) error {
+// keep adds to a text's record. The first time, that shares a transaction with the edits, and so with those of
+// other texts. Later it waits for all before it to be stored, since that may have changed the record.
+func (m *missed) keep(id manifest.ID, a absence) {
+	journal := m.room.journal
+	alone := entry{work: func() error {
+		batch, err := m.extended(id, a.report())
+		if err != nil {
+			return err
+		}
+		return m.room.store.Apply(batch)
+	}}
+	if _, again := m.added.LoadOrStore(id, true); again {
+		journal.add(alone)
+		return
+	}
+	journal.add(entry{batch: func() store.Batch {
+		batch, err := m.extended(id, a.report())
+		if err != nil {
+			journal.add(alone) // which is tried until it succeeds
+		}
+		return batch
+	}})
+}
+
+// extended is what to store for a longer record. It is announced already, so readers write the journal first.
+func (m *missed) extended(id manifest.ID, report diffs.Report) (store.Batch, error) {
 	if len(report.Hunks) == 0 {
-		return nil
+		return store.Batch{}, nil
 	}
 	record, err := m.read(id)
 	if err != nil {
-		return err
+		return store.Batch{}, err
 	}
 	record.Report = record.Then(report)
-	if err := m.room.store.SetSetting(missedKey+id.String(), settingOf("", record).Value); err != nil {
-		return err
-	}
 	m.unseen.Store(m.room.only != nil)
 	m.room.notices.changed.Raise()
-	return nil
+	return store.Batch{Settings: []store.Setting{settingOf(missedKey+id.String(), record)}}, nil
 }
 
 func (m *missed) Unseen() bool { return m.unseen.Load() }
@@ -221,6 +244,7 @@ func (m *missed) Files() ([]session.Change, error) {
 
 func (m *missed) Edits(change session.Change) (diffs.Report, error) {
 	r := m.room
+	_ = r.journal.write() // it reports its own failure
 	want, _, _ := r.at(change.Path)
 	switch {
 	case r.only != nil:
