@@ -54,6 +54,7 @@ type Machine struct {
 	memory       memory
 	fileChanges  fileChanges
 	recent       recent
+	early        []earlyKeys
 	typedNicks   []typedNick // oldest first
 	merges       int         // since the start
 	outdated     int         // answers dropped in a row
@@ -94,7 +95,11 @@ func (m *Machine) Step(now time.Time, event Event) ([]Effect, error) {
 		m.tellStoredPlaces()
 		m.archiveOldNotes()
 	}
+	merges := m.merges
 	err := event.happen(m)
+	if err == nil && m.merges != merges {
+		err = m.takeEarlyKeys()
+	}
 	m.negotiate()
 	m.checkpointIfDue()
 	m.rememberIfDue()

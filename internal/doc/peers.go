@@ -104,6 +104,10 @@ func (e Received) happen(m *Machine) error {
 		if m.unsent || unaware && m.now.Sub(m.fileChanges.latest) < staleKeys {
 			return nil
 		}
+		if m.isEarly(e.Delta) {
+			m.putOff(e)
+			return nil
+		}
 		return m.take(arrival{delta: e.Delta})
 	})
 }

@@ -11,7 +11,7 @@ import (
 
 // A change that a peer has, and my store not, would meet my next one to those lines as a conflict with myself.
 func TestAChangeThatWasSentOutlastsAKill(t *testing.T) {
-	for _, count := range []int{1, 16} {
+	for _, count := range []int{1, 40} {
 		t.Run(fmt.Sprint(count, " files"), func(t *testing.T) {
 			playCase(t, simulator.Schedule{}, func(a, b *peer, want map[string]string) {
 				sed, word := manyTexts(a, count, want), "colour"

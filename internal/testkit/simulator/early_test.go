@@ -1,0 +1,40 @@
+package simulator
+
+import "testing"
+
+func TestKeysWaitForThoseThatTheyBuildOn(t *testing.T) {
+	for name, story := range map[string]func(ana, ben *peer){
+		"their typist's": func(ana, _ *peer) {
+			ana.typeEdit(edit{0, 0, "a"})
+			ana.typeEdit(edit{1, 0, "b"})
+		},
+		"the text that they delete": func(ana, ben *peer) {
+			ana.typeEdit(edit{0, 0, "ax"})
+			ben.receive(ana.inFlight[0])
+			ben.typeEdit(edit{1, 1, "b"})
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			trace, err := play(Schedule{Peers: 3, text: limits}, func(w *world) {
+				w.rest()
+				story(w.peers[0], w.peers[1])
+				cy := w.peers[2]
+				var sent []message
+				for _, m := range w.inFlight {
+					if m.kind == keys && m.to == cy.index {
+						sent = append(sent, m)
+					}
+				}
+				if cy.receive(sent[1]); cy.screen.String() != limits {
+					fail("the later keys alone made %q", cy.screen)
+				}
+				if cy.receive(sent[0]); cy.screen.String() != "ab"+limits {
+					fail("both made %q", cy.screen)
+				}
+			})
+			if err != nil {
+				t.Fatalf("%v\n%s", err, trace)
+			}
+		})
+	}
+}
