@@ -18,8 +18,9 @@ const (
 )
 
 // In these, $F is a file that the peer has, $NEW a path that nobody has used, and $WORD a line that nobody has written. Any may fail.
+// If the room renames $F between cp and rm, the copy is taken back, since it would rightly be a second file.
 var folderActs = []string{
-	`mv $F $NEW`, `mv $F $NEW`, `mv $F $NEW; echo $WORD >> $NEW`, `mv $F $NEW; sed -i "2i $WORD" $NEW`, `cp $F $NEW; rm $F`,
+	`mv $F $NEW`, `mv $F $NEW`, `mv $F $NEW; echo $WORD >> $NEW`, `mv $F $NEW; sed -i "2i $WORD" $NEW`, `cp $F $NEW; rm $F || { rm $NEW; false; }`,
 	`mv $F ../aside; titled $F-$WORD; mv ../aside $NEW`, `test $(dirname $F) != . && mv $(dirname $F) $WORD.d`,
 	`echo $WORD >> $F`, `echo $WORD >> $F`, `sed -i "1i $WORD" $F`, `sed -i "9i $WORD" $F`,
 	`rm $F`, `rm $F`, `titled $NEW`,
@@ -81,12 +82,16 @@ func TestAFileIsThereOnceWhateverCrosses(t *testing.T) {
 		for step := range 24 {
 			s := oneOf(random, peers...)
 			files := s.files()
-			maps.DeleteFunc(files, func(_, content string) bool { return titleIn(content) == "" })
+			maps.DeleteFunc(files, func(path, content string) bool {
+				return titleIn(content) == "" || strings.Contains(path, ".esbt-") // a kill leaves those until the next start
+			})
 			if len(files) > 0 {
 				path, act, word := oneOf(random, slices.Sorted(maps.Keys(files))...), oneOf(random, folderActs...), fmt.Sprint("word", step, "x")
 				script := fmt.Sprintf("F=%s NEW=%snew%d WORD=%s; mkdir -p $(dirname $NEW)\n%s", path, oneOf(random, "", "src/"), step, word, act)
 				t.Logf("%s: %s", s.name, script)
-				_, _ = s.tryScript("cd app; " + titled + script)
+				if output, err := s.tryScript("cd app; " + titled + script); err != nil {
+					t.Logf("that fails: %s", output)
+				}
 				title := titleIn(files[path])
 				removed[title] = removed[title] || act == "rm $F"
 				for _, content := range s.files() {
