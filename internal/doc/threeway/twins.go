@@ -48,7 +48,9 @@ func (m *merger) countTwinsOnce(r region, all [3][]excerpt) bool {
 	m.dropCrossedTwins(t, differences)
 	var at [2]int
 	for _, pair := range append(t.pairs, [2]int{len(added[left]), len(added[right])}) {
-		m.takeBoth(added[left][at[left]:pair[left]], added[right][at[right]:pair[right]])
+		between := [3][]excerpt{added[left][at[left]:pair[left]], added[right][at[right]:pair[right]]}
+		m.watchLikeness(m.join(between))
+		m.takeBoth(between[left], between[right])
 		if pair[left] < len(added[left]) {
 			m.take(better(added[left][pair[left]], added[right][pair[right]]))
 		}

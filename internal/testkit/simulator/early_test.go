@@ -38,3 +38,15 @@ func TestKeysWaitForThoseThatTheyBuildOn(t *testing.T) {
 		})
 	}
 }
+
+func TestRareSchedulesThatOnceFailed(t *testing.T) {
+	for seed, fault := range map[uint64]string{
+		106189: "keys that overtook their typist's brought a word back",
+		108685: "keys that overtook the text that they delete did so",
+		106698: "two copies of a line stayed between twins, and nobody was told",
+	} {
+		if trace, err := Run(Generate(seed)); err != nil {
+			t.Errorf("%s: %v\n%s", fault, err, trace)
+		}
+	}
+}
