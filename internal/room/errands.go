@@ -166,6 +166,7 @@ func (ts *texts) runErrands(ids []manifest.ID, inBulk bool) {
 		}
 	}
 	ts.mu.Unlock()
+	taken := ts.taken.Add(1)
 	group, _ := ts.loadGroup(ids, inBulk) // the machine has been told
 	for _, t := range group {
 		e := due[t.id]
@@ -174,6 +175,8 @@ func (ts *texts) runErrands(ids []manifest.ID, inBulk bool) {
 		}
 		if e.wake != nil {
 			t.asked = *e.wake
+		}
+		if e.wake != nil && t.after < taken { // or else its first look comes after the wake, and will do
 			t.tell(doc.Touched{})
 		}
 		ts.done(t)

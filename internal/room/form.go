@@ -25,13 +25,19 @@ func (t *text) byVersionControl() vcs.Conversion {
 }
 
 func (t *text) lastSpelling() project.Spelling {
-	if t.file.SpeltAsContent() && t.first != nil {
-		if first, err := spelling(t.room.store, t.file); err == nil {
-			was, _ := describe(first, t.first, t.file.Spelling)
-			return was
+	first := t.spelt
+	t.spelt = nil
+	if !t.file.SpeltAsContent() || t.first == nil {
+		return t.file.Spelling
+	}
+	if first == nil || t.file.Content != t.content {
+		var err error
+		if first, err = spelling(t.room.store, t.file); err != nil {
+			return t.file.Spelling
 		}
 	}
-	return t.file.Spelling
+	was, _ := describe(first, t.first, t.file.Spelling)
+	return was
 }
 
 func (t *text) recordSpelling(now project.Spelling, encoded string) {

@@ -32,6 +32,7 @@ type text struct {
 	first   *doc.Snapshot // the state that content spells, or nil
 	content manifest.Hash // of its first bytes, which the store keeps
 	slots   int           // that it takes in memory
+	after   int64         // texts.taken, before it first looked at its file
 	stop    context.CancelFunc
 	workers sync.WaitGroup
 
@@ -62,11 +63,13 @@ type text struct {
 	// These belong to the keeper.
 	file project.File
 	mode manifest.Mode
+	// spelt is content, decoded, until lastSpelling has taken it.
+	spelt *textfile.File
 }
 
 // loadText comes after the machine has been told.
 func loadText(r *Room, file project.File, inBulk bool) (*text, error) {
-	t := &text{id: file.ID, content: file.Content, lastUsed: time.Now(), changedAt: time.Now()}
+	t := &text{id: file.ID, content: file.Content, after: r.texts.taken.Load(), lastUsed: time.Now(), changedAt: time.Now()}
 	t.document = newDocument(r, t, suffixOf(file.ID))
 	t.keyGuard = keyguard.Guard{Site: filesite.ForTyping(), Path: t.guardedPath}
 	t.inBulk.Store(inBulk)
@@ -112,6 +115,9 @@ func loadText(r *Room, file project.File, inBulk bool) (*text, error) {
 			return nil, err
 		}
 		t.keeper.disk, t.keeper.file, t.keeper.encoding = t, spelt, ""
+		if file.SpeltAsContent() {
+			t.spelt = spelt
+		}
 		t.keeper.editors, t.keeper.fileID = r.outside.server, fileID(t.id)
 		t.keeper.speller = &speller{formKeeper: t, keeper: t.keeper}
 	}

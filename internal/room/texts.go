@@ -43,6 +43,7 @@ type texts struct {
 	stirred pulse.Signal
 	hurried pulse.Signal // a prompt errand has come
 	viewer  atomic.Bool
+	taken   atomic.Int64  // counts the times that errands were taken
 	writers chan struct{} // has a token for each file that is being written in bulk
 
 	tending turn // comes before loading
