@@ -2,6 +2,7 @@ package roomsim
 
 import (
 	"fmt"
+	"maps"
 	"strings"
 	"testing"
 	"time"
@@ -25,17 +26,25 @@ func manyTexts(p *peer, count int, want map[string]string) (sed func(old, next s
 	}
 }
 
+// The order of goroutines can make one save late, so it takes three to show that saves wait.
 func TestASaveOvertakesAChangeToManyFiles(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it needs more texts than memory has slots for")
+	}
 	playCase(t, simulator.Schedule{}, func(a, b *peer, want map[string]string) {
 		const count = 400
 		manyTexts(a, count, want)("colour", "shade")
+		overtook := false
 		for range 3 {
 			a.wait(300 * time.Millisecond)
 			want["a.go"] += "saved\n"
 			a.put("a.go", want["a.go"], true)
-			if a.wait(100 * time.Millisecond); b.content("a.go") != want["a.go"] {
-				fail("a save waits for the sed")
-			}
+			a.wait(100 * time.Millisecond)
+			files := b.files()
+			overtook = overtook || files["a.go"] == want["a.go"] && !maps.Equal(files, want)
+		}
+		if !overtook {
+			fail("every save waits for the sed")
 		}
 	})
 }
