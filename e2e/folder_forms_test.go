@@ -162,6 +162,7 @@ func TestAReleasedFolderKeepsItsLegacyEncodings(t *testing.T) {
 	ben.join(ana.start()).roundTrip(ana)
 	cy, clone := newSharer(t, "cy", nil).join(ben), newSharer(t, "dee", want).join(ana)
 	cy.waitFolder(want)
+	clone.waitLog("the folder is in step")
 	clone.roundTrip(ana)
 	clone.neverAsked()
 	for name, f := range legacyFiles {

@@ -219,7 +219,7 @@ func TestWhatAGuestWritesReachesTheDiskOnlyAsAPeersWould(t *testing.T) {
 	wantNoneIn(t, "the guest's screen", []byte(guest.Output()), "heldback", "dear diary", ana.home)
 }
 
-func TestALanguageServerReadsNoPrivateFileToAGuest(t *testing.T) {
+func TestAGuestGetsNothingFromALanguageServerWithoutAYes(t *testing.T) {
 	if _, err := exec.LookPath("clangd"); err != nil {
 		scenario.Unavailable(t, "clangd is not installed")
 	}
@@ -238,11 +238,7 @@ func TestALanguageServerReadsNoPrivateFileToAGuest(t *testing.T) {
 		}
 		return nil
 	})
-	guest.WaitText("1●")
-	guest.press("ctrl+l")
-	guest.Type("3:26\n")
-	guest.press("f12")
-	guest.WaitText(" 2:5 ") // what is in the room does work
+	guest.WaitText("twice(open_name)")
 	keys, err := keymap.New("default")
 	succeed(t, err)
 	for _, entry := range keys.Entries() {
@@ -256,5 +252,5 @@ func TestALanguageServerReadsNoPrivateFileToAGuest(t *testing.T) {
 		guest.press("enter")
 		guest.look()
 	}
-	wantNoneIn(t, "the guest's screen", []byte(guest.Output()), "outsideword", "31337", ana.home)
+	wantNoneIn(t, "the guest's screen", []byte(guest.Output()), "outsideword", "31337", "●", ana.home)
 }
