@@ -49,7 +49,7 @@ func (b *bench) appended() []string {
 	b.eachTool(tree{files: []file{{logFile, []byte("a log\n")}}}, func(name string, p *pair, sides [2]process) {
 		log, err := os.OpenFile(filepath.Join(p.folder(0), logFile), os.O_WRONLY|os.O_APPEND, 0)
 		b.check(err)
-		lines, samples, batch := 0, 16, *together
+		lines, samples, batch := 0, 48, *together
 		if name == "syncthing" { // it gathers changes for 10 s
 			samples, batch = 1, *appends
 		}
@@ -87,7 +87,7 @@ func (b *bench) appended() []string {
 
 // costEach is the mean cost of some small work, less that of the same time at rest.
 func (b *bench) costEach(sides [2]process, samples int, work func()) (c cost) {
-	const pause, rest = 400 * time.Millisecond, 5 * time.Second
+	const pause, rest = 400 * time.Millisecond, 20 * time.Second // long enough for every heartbeat to fall in it
 	before, began := b.spent(sides), time.Now()
 	time.Sleep(rest)
 	start, started := b.spent(sides), time.Now()
