@@ -5,7 +5,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 system=${1:-}
 windows_tests=(crdt editor keymap ui/internal/screen internal/disk/{store,textfile,folder} internal/{room,room/solo,terminal/program}
-	internal/text/{glyph,language,match,plainfile,project,rewrite,rope,safetext,textdiff,textpos})
+	internal/text/{glyph,language,match,plainfile,rewrite,rope,safetext,textdiff,textpos})
 
 build_for_windows() {
 	# Go needs this function, which Wine 8 lacks.
