@@ -95,7 +95,7 @@ func TestOnlyAnAdmittedPeerReadsOrWrites(t *testing.T) {
 	// The same moves work once admitted, so it was the guard that stopped them.
 	friend := watch(newImpostor(t, ana))
 	friend.greet(friend.helloWith(ana.secretKey(), nil))
-	if got := friend.tryEveryRoad(); !bytes.Contains(got, []byte("private!")) {
+	if got := friend.tryEveryRoad(); !bytes.Contains(got, []byte("private")) { // its own edit may already stand before the "!"
 		t.Errorf("a member read %q", got)
 	}
 	waitUntil(t, "the member's edit", func() bool { return strings.Contains(bo.replica.String(), "graffiti") && offered.Load() == 1 })
