@@ -14,7 +14,7 @@ const (
 // A lexer cannot be resumed in mid-text. So it starts afresh a little above the change, and is
 // believed if the lines around the change keep their colours. Otherwise, or if old is nil, ok is false.
 func (l Language) Patch(old *Colours, first int, lines []string) (colours *Colours, ok bool) {
-	if old == nil {
+	if old == nil || l.lexer() == nil { // an edit of the #! line can leave a text with no language
 		return nil, false
 	}
 	shorter := min(len(old.lines), len(lines))

@@ -77,3 +77,13 @@ func TestAScriptWithNoExtensionHasItsInterpretersColours(t *testing.T) {
 		}
 	}
 }
+
+func TestATextThatHasLostItsLanguageIsNotPatched(t *testing.T) {
+	old := ForName("run").OrScript("sh").Lex(0, []string{"#!/bin/sh", ""})
+	if old == nil {
+		t.Fatal("the script has no colours")
+	}
+	if colours, ok := ForName("run").OrScript("").Patch(old, 0, []string{"# #!/bin/sh", ""}); ok {
+		t.Errorf("it was patched: %v", colours)
+	}
+}
