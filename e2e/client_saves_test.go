@@ -3,7 +3,9 @@
 package e2e
 
 import (
+	"errors"
 	"fmt"
+	"os"
 	"strings"
 	"syscall"
 	"testing"
@@ -61,6 +63,29 @@ func TestASaveThatOvertakesItsOpenCountsOnce(t *testing.T) {
 		e.Type(b, 0, 0, "!")
 		ada.waitFile("app/"+name, "!saved, and more\n")
 	}
+}
+
+func TestOpeningAFileThatIsJustBeingWrittenWaitsForIt(t *testing.T) {
+	t.Parallel()
+	ada := newDevice(t, "ada")
+	ada.serveApp()
+	e := ada.outsideEditor("nvim", "app")
+	file, err := os.Create(ada.path("app/new.txt"))
+	succeed(t, err)
+	written := ""
+	eventually(t, func() error { // a file that rests counts as finished
+		written += "more\n"
+		if _, err := file.WriteString("more\n"); err != nil {
+			return err
+		}
+		if !strings.Contains(ada.run("files", "--room", "app").stdout, "still writing") {
+			return errors.New("the room has not seen the writer")
+		}
+		return nil
+	})
+	b := e.OpenWhile(e.uri("app/new.txt"), written, func() { succeed(t, file.Close()) })
+	e.Type(b, 0, 0, "!")
+	ada.waitFile("app/new.txt", "!"+written)
 }
 
 func TestSavesThatOvertakeTheirEditsByFarCountOnce(t *testing.T) {

@@ -20,6 +20,9 @@ import (
 // scanPatience is how long the opening of a file waits for the first scan to reach it.
 const scanPatience = 30 * time.Second
 
+// writerPatience is how long it waits for a program to finish a new file. A log is never finished.
+const writerPatience = 2 * time.Second
+
 // Root is the folder on disk, or "".
 func (r *Room) Root() string {
 	if r.home == nil {
@@ -77,9 +80,9 @@ func (r *Room) private(path string) error {
 	return err
 }
 
-// find returns the room's file at a path. One that is on disk and not yet scanned is waited for.
+// find returns the room's file at a path. One that is on disk, and not yet scanned or just being written, is waited for.
 func (r *Room) find(path string) (manifest.File, error) {
-	for deadline, told := time.Now().Add(scanPatience), false; ; time.Sleep(10 * time.Millisecond) {
+	for began, told := time.Now(), false; ; time.Sleep(10 * time.Millisecond) {
 		want, file, present := r.at(path)
 		if present && r.withholds(want.ID) {
 			return want, fmt.Errorf("%s: %w: %s", path, session.ErrPrivate, cmp.Or(file.Barred(), folder.KeptPrivate.String()))
@@ -95,10 +98,11 @@ func (r *Room) find(path string) (manifest.File, error) {
 		if err := r.private(path); err != nil {
 			return want, err
 		}
-		if err := r.whyUnshared(path, false); err != nil {
+		err := r.whyUnshared(path, false)
+		if willPass := errors.Is(err, project.ErrBeingWritten) && time.Since(began) < writerPatience; err != nil && !willPass {
 			return want, err
 		}
-		if !r.onDisk(path) || time.Now().After(deadline) {
+		if !r.onDisk(path) || time.Since(began) > scanPatience {
 			return want, fmt.Errorf("%s: %w", path, project.ErrNoFile)
 		}
 		if !told {
@@ -114,6 +118,9 @@ func (r *Room) whyUnshared(path string, onlyIfWaiting bool) error {
 	var waits bool
 	if r.query(func(m *project.Machine) { cause, waits = m.WhyUnshared(path) }); cause == "" || onlyIfWaiting && !waits {
 		return nil
+	}
+	if cause == project.ErrBeingWritten.Error() {
+		return fmt.Errorf("%s: %w: %w", path, session.ErrPrivate, project.ErrBeingWritten)
 	}
 	return fmt.Errorf("%s: %w: %s", path, session.ErrPrivate, cause)
 }
