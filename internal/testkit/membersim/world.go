@@ -184,7 +184,12 @@ func (w *world) send(e *end, m message) {
 
 // follow judges a device's links until its list is at rest, and then passes on what is new, as the Node does.
 func (w *world) follow(d *device) {
+	const mostActs = 1000 // far more than one schedule has cause for
 	for d.judged != d.Len() {
+		if d.Len() > mostActs {
+			w.fail("%s's list never stops growing", d.name)
+			return
+		}
 		d.judged = d.Len()
 		for _, e := range w.endsAt(d) {
 			w.judge(e)
@@ -226,7 +231,7 @@ func (w *world) deliver(e *end) {
 func (w *world) flow(most int) (busy bool) {
 	for range most {
 		due := slices.DeleteFunc(slices.Clone(w.ends), func(e *end) bool { return len(e.inbox) == 0 })
-		if len(due) == 0 {
+		if len(due) == 0 || w.failure != nil { // a faulty list may talk for ever
 			break
 		}
 		busy = true
