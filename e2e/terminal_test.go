@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"errors"
 	"fmt"
 	"os/exec"
 	"strconv"
@@ -10,8 +11,6 @@ import (
 	"syscall"
 	"testing"
 	"time"
-
-	"github.com/charmbracelet/x/ansi"
 
 	"github.com/esbt-edit/esbt-edit/internal/testkit/termtest"
 )
@@ -42,7 +41,12 @@ func (e *editor) waitEditing(text string) {
 // its queries, which would otherwise land among what a test sends next.
 func (e *editor) waitAnswersRead() {
 	e.device.t.Helper()
-	e.WaitFor("the last query", func(termtest.Screen) bool { return strings.Contains(e.Output(), ansi.RequestBackgroundColor) })
+	eventually(e.device.t, func() error {
+		if !e.HasToldBackground() {
+			return errors.New("the terminal has not answered the last query")
+		}
+		return nil
+	})
 	e.Press("right")
 	e.WaitText("1:2")
 	e.Press("left")

@@ -10,7 +10,9 @@ import (
 	"image/color"
 	"os"
 	"os/exec"
+	"strings"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -35,12 +37,13 @@ type Options struct {
 
 // Terminal is a running program and its screen. It is safe for concurrent use.
 type Terminal struct {
-	t       scenario.T
-	cmd     *exec.Cmd
-	pty     *os.File
-	initial term.State
-	exited  chan struct{} // closed once the program has ended and its output is drawn
-	typing  sync.Mutex    // keeps a reply out of the middle of a paste
+	t              scenario.T
+	cmd            *exec.Cmd
+	pty            *os.File
+	initial        term.State
+	exited         chan struct{} // closed once the program has ended and its output is drawn
+	typing         sync.Mutex    // keeps a reply out of the middle of a paste
+	toldBackground atomic.Bool
 
 	mu       sync.Mutex
 	emulator *vt.Emulator
@@ -156,6 +159,9 @@ func (tm *Terminal) answer(mute bool) {
 	go func() {
 		for reply := range replies {
 			_ = tm.write(reply)
+			if strings.Contains(reply, "\x1b]11;") {
+				tm.toldBackground.Store(true)
+			}
 		}
 	}()
 	buf := make([]byte, 4096)
@@ -169,6 +175,9 @@ func (tm *Terminal) answer(mute bool) {
 		}
 	}
 }
+
+// HasToldBackground reports whether the answer to a query for the background colour has gone to the program.
+func (tm *Terminal) HasToldBackground() bool { return tm.toldBackground.Load() }
 
 func (tm *Terminal) write(input string) error {
 	tm.typing.Lock()
