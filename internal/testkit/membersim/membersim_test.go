@@ -49,4 +49,4 @@ var faults = []mutant.Fault{
 	{Name: "a removed device is never told", Dir: "../../member", Sound: "(listed || explains)", Faulty: "(listed || explains && false)"},
 }
 
-func TestEachFaultIsCaught(t *testing.T) { mutant.WantEachCaught(t, faults) }
+func TestEachFaultIsCaught(t *testing.T) { mutant.WantEachCaught(t, faults, "-schedules", "500") }
