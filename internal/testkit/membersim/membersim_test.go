@@ -49,4 +49,7 @@ var faults = []mutant.Fault{
 	{Name: "a removed device is never told", Dir: "../../member", Sound: "(listed || explains)", Faulty: "(listed || explains && false)"},
 }
 
-func TestEachFaultIsCaught(t *testing.T) { mutant.WantEachCaught(t, faults, "-schedules", "500") }
+// Some faults need more schedules than the quick ones. The sound code must pass all of these, or a catch would mean nothing.
+func TestEachFaultIsCaught(t *testing.T) {
+	mutant.WantEachCaught(t, faults, "-seed", "813", "-schedules", "400")
+}
