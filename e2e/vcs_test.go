@@ -107,6 +107,7 @@ func TestFollowingAPeerToHerBranchKeepsHerWork(t *testing.T) {
 	ana.appendAndWait(ben, "f", "ana")
 	want := ana.files()
 	ben.waitFolder(want)
+	ana.roundTrip(ben) // a save that git interrupts is made again, with no question
 	ben.inApp("git switch -qf release")
 	ben.answer("share", "You switched to release, where ana has taken the room")
 	ben.answer("write-back", "1 file "+lostWork)
