@@ -141,7 +141,7 @@ func TestRealNeovimWritesWhatTheRoomDoesNot(t *testing.T) {
 	plugin := neovimPlugin(t)
 	ada := newDevice(t, "ada")
 	ada.write("app/a.txt", "one\ntwo\n")
-	ada.write("app/latin.txt", "caf\xe9 cr\xe8me\n")
+	ada.write("app/nul.txt", "text\n")
 	ada.write("app/.env", "KEY=\n")
 	room := ada.serveApp()
 	followed := func(name string) func(neovim.State) bool {
@@ -178,9 +178,9 @@ func TestRealNeovimWritesWhatTheRoomDoesNot(t *testing.T) {
 	nvim.Send("A late\x1c\x0e")
 	ada.waitFile("app/late.txt", "named late\n")
 
-	nvim.Send(":e app/latin.txt\r")
-	nvim.wait("the answer", followed("latin.txt"))
-	nvim.Send("A世\x1c\x0e")
+	nvim.Send(":e app/nul.txt\r")
+	nvim.wait("the answer", followed("nul.txt"))
+	nvim.Send("A\x16000\x1c\x0e") // no file of text can hold a NUL
 	nvim.WaitText("esbt-edit: not saved, but the room has your keys")
 	nvim.Send(":w\r")
 	nvim.WaitText("the disk may not have this text")

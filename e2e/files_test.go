@@ -236,7 +236,7 @@ func TestEachFileKeepsItsOwnFormat(t *testing.T) {
 	ana, ben := newDevice(t, "ana"), newDevice(t, "ben")
 	ana.write("f", "caf\xe9 1\r\n2")
 	ben.write("f", "\xef\xbb\xbfcafé 1\n2")
-	e := ana.edit(keeping()...)
+	e := ana.edit(keeping("--encoding", "cp1252")...)
 	ben.serve(keeping("--peer", e.addr())...)
 	e.WaitText("windows-1252")
 	e.Press("ctrl+end")
@@ -249,7 +249,7 @@ func TestTextThatTheEncodingCannotHold(t *testing.T) {
 	t.Parallel()
 	ana, ben := newDevice(t, "ana"), newDevice(t, "ben")
 	ana.write("f", "caf\xe9\n")
-	anas := ana.serve(keeping()...)
+	anas := ana.serve(keeping("--encoding", "cp1252")...)
 	ben.serve(keeping("--peer", anas.addr())...)
 	ben.waitFile("f", "café\n")
 	ben.write("f", "café 日本\n")
@@ -259,6 +259,27 @@ func TestTextThatTheEncodingCannotHold(t *testing.T) {
 	}
 	ben.write("f", "café Japan\n")
 	ana.waitFile("f", "caf\xe9 Japan\n")
+}
+
+func TestAKeptFileThatIsNotValidIsLeftAlone(t *testing.T) {
+	t.Parallel()
+	const western, cause = "tea\ncaf\xe9\n", `f is not valid UTF-8 on line 2: name its encoding with --encoding`
+	ana, ben, anas, bens := twoKeepers(t, "tea\n")
+	ana.write("f", western)
+	anas.waitLog(cause)
+	ben.write("f", "more\ntea\n")
+	ana.waitText("notes", "more\ntea\n")
+	anas.kill()
+
+	cy := newDevice(t, "cy")
+	cy.write("f", western)
+	for _, d := range []*device{ana, cy} {
+		d.wantRefusal(1, append([]string{"serve"}, keeping()...), cause)
+		d.wantFileNow("f", western)
+	}
+	ana.serve(keeping("--encoding", "cp1252", "--peer", bens.addr())...)
+	ben.waitFile("f", "more\ntea\ncafé\n")
+	ana.waitFile("f", "more\n"+western)
 }
 
 func TestKeptFileKeepsItsHardLink(t *testing.T) {

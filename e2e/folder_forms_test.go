@@ -4,8 +4,10 @@ package e2e
 
 import (
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -15,10 +17,8 @@ func respellings() map[string][]string {
 	return map[string][]string{
 		"progress": {"start\n", "start\n10%\r50%\r100%\n", "start\n10%\r50%\r100%\n1\r2\r3\r4\r", "start\n10%\n50%\r100%\n1\r2\r3\r4\rdone\n"},
 		"script":   {"#!/bin/sh\r\necho\r\n", "#!/bin/sh\necho\n", "#!/bin/sh\necho 1\n", "#!/bin/sh\r\necho 2\r\n"},
-		"latin1":   {"caf\xe9\n", "café\n", "\xff\xfec\x00\xe9\x00\r\x00\n\x00", "\ufeffcé\n"},
-		"ascii":    {"tea\n", "th\xe9\n", "tea\n", "th\xe9 \xe0\n"},
+		"marks":    {"\ufeffcafé\n", "café\n", "\xff\xfec\x00\xe9\x00\r\x00\n\x00", "\ufeffcé\n"},
 		"mixed":    {"a\r\nb\nc\n", "a\nb\nc\n", "a\r\nb\r\nc\n", "a\r\nb\r\nc\nd\n"},
-		"stray":    {"é è\n", "é è \xff\n", "é è \xff\nmore\n", "é è ÿ\nmore\n"},
 		"emptied":  {"a\r\n", "", "b\r\n", "c"},
 	}
 }
@@ -50,6 +50,9 @@ func TestWhatAProgramWritesToAKeptFileArrivesAsTheSameBytes(t *testing.T) {
 
 func TestWhatAProgramWritesArrivesAsTheSameBytes(t *testing.T) {
 	steps := respellings()
+	steps["latin1"] = []string{"caf\xe9\n", "café\n", "\xff\xfec\x00\xe9\x00\r\x00\n\x00", "\ufeffcé\n"}
+	steps["ascii"] = []string{"tea\n", "th\xe9\n", "tea\n", "th\xe9 \xe0\n"}
+	steps["stray"] = []string{"é è\n", "é è \xff\n", "é è \xff\nmore\n", "é è ÿ\nmore\n"}
 	want := func(step int) project {
 		files := project{}
 		for name, contents := range steps {
@@ -64,6 +67,49 @@ func TestWhatAProgramWritesArrivesAsTheSameBytes(t *testing.T) {
 		ben.waitFolder(want(step + 1))
 	}
 	newSharer(t, "cy", nil).join(ben).waitFolder(want(3))
+}
+
+func TestAFileThatIsNotValidIsSharedWholeAndNeverReadAsText(t *testing.T) {
+	t.Parallel()
+	const russian = "\xec\xe8\xf0\r\n"
+	files := project{"new": russian, "untouched": "мир\r\n", "edited": "мир\r\n", "open": "мир\r\n"}
+	ana, ben := newSharer(t, "ana", files), newSharer(t, "ben", files)
+	ben.join(ana.start()).waitFolder(files)
+	files["edited"] += "more\r\n"
+	ana.put(files)
+	ben.waitFolder(files)
+	e := ben.outsideEditor("nvim", "app")
+	e.Open(e.uri("app/open"), "мир\n")
+	for name := range files {
+		files[name] = russian + russian
+	}
+	ben.put(files)
+	ana.waitFolder(files)
+	for name, raw := range files {
+		ana.waitShared(name, raw) // a text would be printed as UTF-8
+	}
+	ben.waitFolder(files)
+	ben.neverAsked()
+}
+
+func TestAValidAndAnInvalidFileOfOneNameBothStay(t *testing.T) {
+	for name, contents := range map[string][2]string{
+		"mine reads the same": {"café\n", "caf\xe9\n"}, "mine differs": {"мир\n", "\xec\xe8\xf0\n"},
+		"theirs reads the same": {"caf\xe9\n", "café\n"}, "neither is valid": {"caf\xe9\n", "caf\xe9\r\n"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			ana, ben := newSharer(t, "ana", project{"f": contents[0], "a": "a\n"}), newSharer(t, "ben", project{"f": contents[1], "b": "b\n"})
+			ben.join(ana.start()).answer("combine")
+			eventually(t, func() error {
+				files := ana.files()
+				if all := slices.Collect(maps.Values(files)); !slices.Contains(all, contents[0]) || !slices.Contains(all, contents[1]) {
+					return fmt.Errorf("ana has %q", files)
+				}
+				return ben.differsFrom(files)
+			})
+		})
+	}
 }
 
 func TestRandomBytesArriveTheSame(t *testing.T) {
@@ -103,7 +149,7 @@ func TestAConversionReachesAPeerThatWasAway(t *testing.T) {
 	ana.waitFolder(want)
 }
 
-// legacyFiles are texts as earlier releases read them, each with a line to add. As new files, the first two are no texts now.
+// legacyFiles are texts as earlier releases read them, each with a line to add. As new files, only the last is a text now.
 var legacyFiles = map[string]struct{ raw, text, more string }{
 	"wide":    {"h\x00\xe9\x00\r\x00\n\x00", "hé\n", "m\x00\r\x00\n\x00"},
 	"lacking": {"a\x81b\xe9\n", "a\uFFFDbé\n", "m\n"},
@@ -216,8 +262,8 @@ func TestAReleasedRoomOfOneTextKeepsItsLegacyEncoding(t *testing.T) {
 func TestADiskKeepsItsOwnFormAndItsGits(t *testing.T) {
 	t.Parallel()
 	needProgram(t, "git")
-	ana := newSharer(t, "ana", project{"own": "caf\xe9\n", "gits": "a\r\n", "checked-out": "a\n"})
-	ben := newSharer(t, "ben", project{"own": "caf\xe9\r\n", "gits": "a\r\n", "checked-out": "a\n"})
+	ana := newSharer(t, "ana", project{"own": "\ufeffcafé\n", "gits": "a\r\n", "checked-out": "a\n"})
+	ben := newSharer(t, "ben", project{"own": "\ufeffcafé\r\n", "gits": "a\r\n", "checked-out": "a\n"})
 	ben.inApp("git init -q; git config core.autocrlf true; git config core.safecrlf false; git add .; git commit -qm first")
 	ben.join(ana.start()).waitLog("in step")
 	ben.roundTrip(ana)

@@ -140,7 +140,7 @@ func TestAloneSavesOnceTheFileIsNoLongerProtected(t *testing.T) {
 func TestAloneEditsPipedText(t *testing.T) {
 	t.Parallel()
 	d := newDevice(t, "ana")
-	e := d.inTerminal("sh", "-c", `printf 'caf\351\r\n' | "$EDITOR" -`)
+	e := d.inTerminal("sh", "-c", `printf 'caf\351\r\n' | "$EDITOR" --encoding latin1 -`)
 	e.waitEditing("café")
 	e.Type("le ")
 	e.Press("ctrl+s")

@@ -172,8 +172,8 @@ func TestAloneKeepsAFilesFormat(t *testing.T) {
 	for _, c := range []struct{ name, encoding, raw, shown, label, saved string }{
 		{"CRLF", "", "1\r\ntwo", "two", "", "1\r\ntwo3"},
 		{"mixed line ends", "", "a\r\nb\nc\rfour\r\n", "four", "", "a\r\nb\nc\rfour\r\n3"},
-		{"Windows-1252", "", "caf\xe9\n", "café", "windows-1252 (guessed)", "caf\xe9\n3"},
-		{"one high byte", "", "a\xffb", "aÿb", "windows-1252 (guessed)", "a\xffb3"},
+		{"Windows-1252", "cp1252", "caf\xe9\n", "café", "windows-1252", "caf\xe9\n3"},
+		{"any bytes", "latin1", "a\xffb", "aÿb", "iso-8859-1", "a\xffb3"},
 		{"UTF-8 with a mark", "", "\xef\xbb\xbfcafé", "café", "utf-8 with BOM", "\xef\xbb\xbfcafé3"},
 		{"UTF-16", "", "\xff\xfeh\x00\xe9\x00", "hé", "utf-16le", "\xff\xfeh\x00\xe9\x003\x00"},
 		{"a named code page", "cp1251", "\xec\xe8\xf0", "мир", "windows-1251", "\xec\xe8\xf03"},
@@ -197,7 +197,7 @@ func TestAloneNeverWritesWhatTheEncodingLacks(t *testing.T) {
 	t.Parallel()
 	d := newDevice(t, "ana")
 	d.write("f.txt", "caf\xe9\n")
-	e := d.edit("f.txt")
+	e := d.edit("--encoding=cp1252", "f.txt")
 	e.Type("マ")
 	e.Press("ctrl+s")
 	e.WaitText("cannot hold", "U+30DE", "iconv", "modified")
@@ -226,12 +226,14 @@ func TestAloneRefusesWhatIsNotText(t *testing.T) {
 	t.Parallel()
 	d := newDevice(t, "ana")
 	d.write("picture", "\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR")
+	d.write("western", "tea\r\ncaf\xe9\r\n")
 	d.write("japanese", "\x82\xb1\x82\xf1\x82\xc9\x82\xbf\x82\xcd\x81\x42\n")
 	if err := os.Truncate(d.write("huge", ""), 1<<30); err != nil {
 		t.Fatal(err)
 	}
 	for name, want := range map[string]string{
 		"picture": "picture is a binary file", "huge": "huge is too large: the limit is 64 MiB",
+		"western":  "western is not valid UTF-8 on line 2: name its encoding with --encoding",
 		"japanese": "--encoding", "missing/f": "the folder missing does not exist",
 	} {
 		e := d.launch(name)

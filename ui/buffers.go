@@ -3,7 +3,6 @@ package ui
 import (
 	"errors"
 	"slices"
-	"strings"
 
 	tea "charm.land/bubbletea/v2"
 
@@ -48,9 +47,6 @@ func arrive(p *pane, d Document) {
 	}
 	if p.isProtected() && !p.status.ReadOnly {
 		p.warn(p.title() + " is read-only. " + p.ui.keyFor("save-as") + " saves it under another name.")
-	}
-	if strings.Contains(p.status.Encoding, "guessed") {
-		p.warn("Read " + when(len(p.ui.buffers) > 1, p.title()+" ") + "as " + p.status.Encoding + "; --encoding names another")
 	}
 }
 

@@ -161,15 +161,13 @@ func TestAnEmptyRoomSaysHowToJoin(t *testing.T) {
 }
 
 func TestTheStatusLineKeepsWhatMatters(t *testing.T) {
-	status := session.Status{File: "src/main.c", Encoding: "windows-1252 (guessed)", Open: true, Link: session.CatchingUp, Progress: 0.42}
+	status := session.Status{File: "src/main.c", Encoding: "windows-1252", Open: true, Link: session.CatchingUp, Progress: 0.42}
 	for width, want := range map[int]string{
-		120: " notes  src/main.c  catching up ████░░░░░░ 42%   open to anyone                windows-1252 (guessed)  1:1  Ctrl-G help",
-		80:  " notes  main.c  catching up ████░░░░░░ 42%   open   windows-1252 (guessed)  1:1",
+		120: " notes  src/main.c  catching up ████░░░░░░ 42%   open to anyone                          windows-1252  1:1  Ctrl-G help",
+		80:  " notes  main.c  catching up ████░░░░░░ 42%   open to anyone   windows-1252  1:1",
 		40:  " notes  catching up 42%   open      1:1",
 	} {
 		r := start(t, setup{text: "a", width: width, status: status})
-		r.expectShown("windows-1252 (guessed)")
-		r.press("left")
 		if got := r.rows()[6]; got != want {
 			t.Errorf("in %d columns:\n got %q\nwant %q", width, got, want)
 		}

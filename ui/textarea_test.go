@@ -214,7 +214,7 @@ func TestEveryFrameFitsTheScreen(t *testing.T) {
 	for seed := range uint64(30) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		r := start(t, setup{text: strings.Repeat("\tsome words マイクロ "+family+" and more\n\n", 8), status: session.Status{
-			Problem: when(seed%3 == 0, "the disk is full"), Hint: invite, Open: true, Encoding: "windows-1252 (guessed)",
+			Problem: when(seed%3 == 0, "the disk is full"), Hint: invite, Open: true, Encoding: "windows-1252",
 			Requests: []session.Request{{Name: "zed", Fingerprint: "cccc"}}, Question: &session.Question{},
 		}})
 		r.checkpoints, r.texts = []session.Checkpoint{{}, {ID: 1}}, map[int64]string{1: "old\ttext\n"}

@@ -53,7 +53,7 @@ func (p *peerFlags) folderOptions(g *globals, options *room.Options, targets []t
 		return false, nil
 	}
 	if p.encoding != "" {
-		return true, usagef("--encoding is for one file: in a folder, each file's own is detected")
+		return true, usagef("--encoding is for one file: a folder shares a file in another encoding as it is, and `esbt-edit --encoding NAME FILE` edits it")
 	}
 	options.File, options.Dir, options.MoveHere = "", path, p.moveHere
 	if namesFolder(path) && home.Root == "" {

@@ -47,7 +47,7 @@ func (p *peerFlags) addTo(cmd *cobra.Command) {
 	flags.StringVar(&p.join, "join", "", "join the room that an invite's `TOKEN`, or a code such as 7-maple-otter, leads to")
 	flags.BoolVar(&p.moveHere, "move-here", false, "keep the room in this folder from now on")
 	flags.BoolVar(&p.shareAll, "share-all", false, "while this runs, share every file of the folder that is not ignored or held back, tracked or not")
-	flags.StringVar(&p.encoding, "encoding", "", "read and write FILE in this `ENCODING`, such as utf-16le or windows-1251 (default: detect)")
+	flags.StringVar(&p.encoding, "encoding", "", "read and write FILE in this `ENCODING`, such as utf-16le or windows-1251 (default: UTF-8)")
 	flags.StringVar(&p.configPath, "config", "", "read settings from `FILE` (default $XDG_CONFIG_HOME/esbt-edit/config.toml)")
 	flags.StringVar(&p.logFile, "log-file", "", "append a log to `FILE`")
 	p.acceptCodes(cmd)

@@ -330,13 +330,13 @@ func (m *Machine) heirOf(o *seniorFolder, mine manifest.File) File {
 	switch {
 	case like == sameSeed && (f.Hash == f.Content || f.Path == ""):
 		place.FromSeed = f.Seeded
-		return File{ID: theirs.ID, Have: true, Brought: f.Brought, Content: f.Content, Seeded: f.Seeded, Text: f.Text, DiskFile: place}
+		return File{ID: theirs.ID, Have: true, Brought: f.Brought, Content: f.Content, Valid: f.Valid, Seeded: f.Seeded, Text: f.Text, DiskFile: place}
 	case !m.reachable(f):
 		return File{}
 	case o.choice == TakeTheirs && (like == onlyMine || like == different):
 		place.RemovalAgreed = true
 		return File{ID: unknownID(f.ID), DiskFile: place}
-	case like == onlyMine, theirs.Binary, mine.Binary && f.Text == Hash{}:
+	case like == onlyMine, theirs.Binary, mine.Binary:
 		return File{}
 	case like == different && o.keepsMine():
 		place.Answer = o.choice

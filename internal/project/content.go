@@ -21,7 +21,8 @@ type Content struct {
 	Text        Hash // of the decoded text; zero if they cannot be read as one
 	Binary      bool // as a new file. It may have a Text even so, for a room that an earlier release stored
 	Size        int64
-	Chars       int // or the bytes of a binary
+	Chars       int  // or the bytes of a binary
+	valid       bool // as a text, whatever the room takes it for
 }
 
 // HashOf names some bytes.
@@ -32,17 +33,26 @@ func Describe(raw []byte) (Content, error) {
 	c := Content{Raw: raw, Hash: sha256.Sum256(raw), Size: int64(len(raw)), Chars: len(raw)}
 	plain := utf8.Valid(raw) && bytes.IndexByte(raw, 0) < 0 && bytes.IndexByte(raw, '\r') < 0 && !bytes.HasPrefix(raw, []byte("\uFEFF"))
 	if plain {
-		c.Text, c.Chars = c.Hash, countChars(raw)
+		c.Text, c.Chars, c.valid = c.Hash, countChars(raw), true
 		return c, nil
 	}
 	file, err := textfile.Decode("", raw, "")
-	c.Binary = err != nil || file.OnlyAsReleased()
+	c.valid = err == nil && !file.OnlyAsReleased()
+	c.Binary = !c.valid
 	if err == nil {
 		c.Text, c.Chars = sha256.Sum256([]byte(file.Text)), utf8.RuneCountInString(file.Text)
 	} else if len(raw) > MaxBinary {
 		return c, fmt.Errorf("it is binary, and larger than %d MiB", MaxBinary>>20)
 	}
 	return c, nil
+}
+
+// unguessed leaves out a text that only an earlier release would have seen in the bytes.
+func (c Content) unguessed() Content {
+	if c.Binary {
+		c.Text = Hash{}
+	}
+	return c
 }
 
 func (c Content) readsAsText() bool { return c.Text != Hash{} }

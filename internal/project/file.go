@@ -27,6 +27,8 @@ type File struct {
 
 	// CameEdited says that the text came as a document, whose first state here Content spells. AsItCame says that it still is in that state.
 	CameEdited, AsItCame bool
+	// Valid says that its bytes were last valid in their encoding, as they must stay. If not, they are read as an earlier release guessed.
+	Valid bool
 
 	DiskFile
 
@@ -117,7 +119,7 @@ func (f *File) flags() []*bool {
 
 // lastFlags are in a last byte, which is left out if it is 0 and no Spelling follows.
 func (f *File) lastFlags() []*bool {
-	return []*bool{&f.Written, &f.Brought, &f.Spelling.AsContent, &f.FromCopy, &f.CameEdited, &f.AsItCame}
+	return []*bool{&f.Written, &f.Brought, &f.Spelling.AsContent, &f.FromCopy, &f.CameEdited, &f.AsItCame, &f.Valid}
 }
 
 func packFlags(flags []*bool) (bits byte) {
@@ -200,6 +202,7 @@ func DecodeFile(id ID, data []byte) (*File, error) {
 		if err := f.Spelling.decode(data[1:]); err != nil {
 			return nil, err
 		}
+		f.Spelling.Valid = f.Valid && len(data) > 1
 	}
 	f.Path, f.MissedFrom = string(fields[0]), string(fields[2])
 	f.Listed = f.Path

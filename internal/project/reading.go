@@ -187,6 +187,9 @@ func blobOf(c Content) manifest.Blob { return manifest.Blob{Hash: c.Hash, Size: 
 // takeChanged acts on the new bytes of a known file. It returns false if they are another file's from now on.
 func (m *Machine) takeChanged(f *File, found Finding) bool {
 	entry, known := m.manifest.Entry(m.manifest.Holder(f.ID))
+	if entry.Binary || f.Valid {
+		found.Content = found.Content.unguessed()
+	}
 	was, changed := f.Hash, f.Hash != found.Content.Hash
 	f.FromCopy = f.FromCopy || changed && f.crossedWrite(found)
 	onlyLags := f.FromCopy && f.overwrote(found.Content.Hash, found.File.Stamp)
@@ -291,6 +294,9 @@ func (m *Machine) placeSeed(f *File, found Finding) {
 // recognise reports whether a new file is the one that the room has at its path, and then deals with it.
 func (m *Machine) recognise(f *File, want manifest.File, found Finding) bool {
 	c := found.Content
+	if f.Valid {
+		c = c.unguessed()
+	}
 	_, mayBePut := m.maybeWritten[f.ID]
 	switch {
 	case want.Binary && c.Hash == want.Blob.Hash:

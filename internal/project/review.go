@@ -104,6 +104,7 @@ func (m *Machine) gain(f *File, c Content, path string, mode manifest.Mode) {
 		c.Chars = int(c.Size) // also if it reads as a text
 	}
 	f.Have, f.Content, f.Seeded, f.Text, f.Listed = true, c.Hash, !c.Binary, c.Text, path
+	f.Valid = c.valid
 	m.store.Contents = append(m.store.Contents, c)
 	m.store.History = append(m.store.History, Past{ID: f.ID, Reason: reason, Path: path, Executable: mode.Executable, Content: c})
 	m.change(f)

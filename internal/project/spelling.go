@@ -15,6 +15,7 @@ type Spelling struct {
 	AsContent bool            // until then: it was spelt as the record's Content is
 	Odd       uint64          // a sum of the exceptions to Format
 	Followed  uint64          // the SumOfForm of the room's form that this disk last took in
+	Valid     bool            // as the record's Valid
 }
 
 // SumOfForm is 0 for a text that has none.
@@ -46,7 +47,7 @@ func (e SpellingChanged) happen(m *Machine) error {
 		m.manifest.SetForm(e.ID, e.Form)
 		e.Spelling.Followed = SumOfForm(e.Form)
 	}
-	f.Spelling = e.Spelling
+	f.Spelling, f.Valid = e.Spelling, e.Spelling.Valid
 	m.change(f)
 	return nil
 }

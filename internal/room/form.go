@@ -43,6 +43,7 @@ func (t *text) lastSpelling() project.Spelling {
 func (t *text) recordSpelling(now project.Spelling, encoded string) {
 	if now != t.file.Spelling || encoded != "" {
 		t.room.tell(project.SpellingChanged{ID: t.id, Spelling: now, Form: encoded})
-		t.file.Spelling = t.room.record(t.id).Spelling
+		record := t.room.record(t.id)
+		t.file.Spelling, t.file.Valid = record.Spelling, record.Valid
 	}
 }

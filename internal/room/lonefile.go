@@ -77,11 +77,10 @@ func (l *loneFile) release() {
 
 func (l *loneFile) read() (*textfile.File, error) {
 	k := l.keeper
-	file, err := textfile.Read(k.path, k.encoding)
-	if err == nil || k.document.snapshot().Size() == 0 {
-		return file, err
+	if k.speller.recordedSpelling().Valid {
+		return textfile.Read(k.path, k.encoding)
 	}
-	return textfile.ReadAsReleased(k.path, k.encoding) // an earlier release may have taken it into the room
+	return textfile.ReadAsReleased(k.path, k.encoding)
 }
 
 func (l *loneFile) write(raw []byte, unchanged func() bool) error {

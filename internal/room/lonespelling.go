@@ -14,6 +14,17 @@ type loneSpelling struct {
 
 func (l *loneSpelling) key() string { return "spelling:" + l.branch.path }
 
+// load holds a file that the room has never kept to a valid encoding.
+func (l *loneSpelling) load() error {
+	base, err := l.room.store.LatestLog(baseLog + l.branch.path)
+	if err != nil {
+		return err
+	}
+	err = readSetting(l.room.store, l.key(), &l.spelling)
+	l.spelling.Valid = l.spelling.Valid || base == ""
+	return err
+}
+
 // byVersionControl counts an encoding that the user has named as one that git converts: it stays, and is not sent.
 func (l *loneSpelling) byVersionControl() vcs.Conversion {
 	conversion := l.branch.conversion()

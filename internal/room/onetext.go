@@ -63,7 +63,7 @@ func (o *oneText) keep(t *text) error {
 	spelling := &loneSpelling{text: t, branch: o.branch}
 	t.keeper.disk = &loneFile{loneBranch: o.branch, keeper: t.keeper}
 	t.keeper.speller = &speller{formKeeper: spelling, keeper: t.keeper}
-	return readSetting(t.room.store, spelling.key(), &spelling.spelling)
+	return spelling.load()
 }
 
 // noteLineage needs the document's lock. It comes before an edit is published, which must go under the lineage that it gave.

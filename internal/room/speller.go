@@ -39,7 +39,9 @@ func describe(file *textfile.File, state *doc.Snapshot, was project.Spelling) (p
 	if odd := file.Odd(); len(odd) > 0 {
 		oddities = form.OdditiesOf(odd, state.Fork(0))
 	}
-	return project.Spelling{Format: file.Format(was.Format), Odd: oddities.Sum(), Followed: was.Followed}, oddities
+	format := file.Format(was.Format)
+	valid := !file.OnlyAsReleased() && (was.Valid || !format.IsWestern())
+	return project.Spelling{Format: format, Odd: oddities.Sum(), Followed: was.Followed, Valid: valid}, oddities
 }
 
 var plainFormat = textfile.Format{Encoding: "utf-8", LineEnd: "\n"}
@@ -53,7 +55,7 @@ func (s *speller) isPlain() bool {
 // isStreamed reports whether the keeper holds no bytes, since they are the text's. Then it records that.
 func (s *speller) isStreamed() bool {
 	if s.keeper.verbatim != nil {
-		s.recordSpelling(project.Spelling{Format: plainFormat, Followed: s.recordedSpelling().Followed}, "")
+		s.recordSpelling(project.Spelling{Format: plainFormat, Followed: s.recordedSpelling().Followed, Valid: true}, "")
 	}
 	return s.keeper.verbatim != nil
 }

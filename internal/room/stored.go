@@ -26,7 +26,7 @@ const (
 )
 
 var (
-	errBinary  = errors.New("it is a binary file")
+	errBinary  = errors.New("it is a binary file, or not UTF-8: if it is text, open it by itself with --encoding")
 	errAwaited = errors.New("it has yet to arrive, and nobody here has it: wait for someone who does")
 )
 

@@ -276,6 +276,9 @@ func (t *text) read() (*textfile.File, error) {
 	} else if err != nil {
 		return nil, awayIfPassing(err)
 	}
+	if t.file.Valid {
+		return textfile.DecodeValid(t.file.Path, raw)
+	}
 	return textfile.Decode(t.file.Path, raw, "")
 }
 

@@ -9,7 +9,7 @@ type Status struct {
 	SharedName string // what the others call the room, if not Room
 	File       string // "" in a room without a file
 	PeerFile   string // in a room without a file, the name of one that a peer keeps
-	Encoding   string // "" for plain UTF-8, else a name to show, such as "windows-1252 (guessed)"
+	Encoding   string // "" for plain UTF-8, else a name to show, such as "windows-1252"
 	Unsaved    bool   // alone only: the text differs from what was last saved
 	ReadOnly   bool
 	Viewer     bool // the room lets this device watch, but not edit

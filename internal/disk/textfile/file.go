@@ -27,27 +27,27 @@ type File struct {
 	Raw  []byte // the bytes on disk; where they equal Text, the two share their memory
 
 	format
-	quirks         []quirk
-	onlyAsReleased bool
+	quirks []quirk
 }
 
 // format is how a file spells most of its text.
 type format struct {
 	charset *charset
 	marked  bool   // starts with a byte-order mark
-	guessed bool   // it is not UTF-8, and neither a mark nor the user said what it is
 	named   bool   // the user gave an encoding, and so vouches that this is text
 	lineEnd string // the commonest
+
+	onlyAsReleased bool
 }
 
 // New returns an empty file in the given encoding, UTF-8 if that is "".
 func New(encoding string) (*File, error) { return decode(nil, encoding) }
 
 // Read reads the file at path. A byte-order mark decides its encoding, then
-// the given name; otherwise it is UTF-8. A missing file is fs.ErrNotExist.
+// the given name; otherwise it is UTF-8. Bytes that are not valid in it are an error. A missing file is fs.ErrNotExist.
 func Read(path, encoding string) (*File, error) { return readWith(decode, path, encoding) }
 
-// ReadAsReleased is Read for a file whose text a room may have already.
+// ReadAsReleased is Read for a file whose text an earlier release may have stored.
 func ReadAsReleased(path, encoding string) (*File, error) {
 	return readWith(decodeAsReleased, path, encoding)
 }
@@ -85,15 +85,26 @@ func ReadStream(name string, stream io.Reader, encoding string) (*File, error) {
 	return f, about(name, err)
 }
 
-// Decode is Read for the bytes of a room's text, which errors call by the given name.
+// DecodeValid is Read for some bytes, which errors call by the given name.
+func DecodeValid(name string, raw []byte) (*File, error) {
+	f, err := decode(bytes.Clone(raw), "")
+	return f, about(name, err)
+}
+
+// Decode is ReadAsReleased for the bytes of a room's text, which errors call by the given name.
 func Decode(name string, raw []byte, encoding string) (*File, error) {
 	f, err := decodeAsReleased(bytes.Clone(raw), encoding)
 	return f, about(name, err)
 }
 
-// about completes the sentence of an unreadable.
+// isUnreadable reports whether an error is about a file's bytes.
+func isUnreadable(err error) bool {
+	return errors.As(err, new(unreadable)) || errors.As(err, new(invalidText))
+}
+
+// about completes the sentence of such an error.
 func about(name string, err error) error {
-	if _, ok := errors.AsType[unreadable](err); ok {
+	if isUnreadable(err) {
 		return fmt.Errorf("%s is %w", name, err)
 	}
 	return err
@@ -124,8 +135,6 @@ func readBounded(path string, size int64) ([]byte, error) {
 func (f *File) Label() string {
 	name := f.charset.name
 	switch {
-	case f.guessed:
-		return name + " (guessed)"
 	case f.charset != utf8Charset:
 		return name
 	case f.marked:

@@ -58,24 +58,18 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		{"a doubled CR", "", "a\r\r\nb\r\n", "a\n\nb\n", "", "a\n\nbc\n", "a\r\r\nbc\r\n"},
 		{"UTF-8 with a mark", "", "\xef\xbb\xbfé\n", "é\n", "utf-8 with BOM", "aé\n", "\xef\xbb\xbfaé\n"},
 		{"a mark alone", "", "\xef\xbb\xbf", "", "utf-8 with BOM", "a", "\xef\xbb\xbfa"},
-		{"Windows-1252", "", "caf\xe9\n", "café\n", "windows-1252 (guessed)", "café €\n", "caf\xe9 \x80\n"},
-		{"Western runs of high bytes", "", "\x97\x97\x97\x97\x97\x97\x97 \x93a\xe7\xe3o\x94", "——————— “ação”", "windows-1252 (guessed)", "ção", "\xe7\xe3o"},
-		{"one high byte", "", "a\xffb", "aÿb", "windows-1252 (guessed)", "aÿbc", "a\xffbc"},
-		{"UTF-8 with a stray byte", "", "é\xff è\r\n", "éÿ è\n", "utf-8 (guessed)", "😀\néÿ è\n", "😀\r\né\xff è\r\n"},
-		{"UTF-8 cut short", "", "éé\xe3\x83", "ééãƒ", "utf-8 (guessed)", "aééãƒ", "aéé\xe3\x83"},
+		{"Windows-1252", "cp1252", "caf\xe9\n", "café\n", "windows-1252", "café €\n", "caf\xe9 \x80\n"},
+		{"any bytes as Latin-1", "latin1", "é\xff\x81\x00", "Ã©ÿ\u0081\x00", "iso-8859-1", "aÃ©ÿ\u0081\x00", "aé\xff\x81\x00"},
+		{"a replacement character that is meant", "", "\xff\xfe\xfd\xff", "\uFFFD", "utf-16le", "a\uFFFD", "\xff\xfea\x00\xfd\xff"},
+		{"a second mark", "", "\ufeff\ufeffa", "\ufeffa", "utf-8 with BOM", "\ufeffab", "\ufeff\ufeffab"},
 		{"UTF-16LE", "", "\xff\xfea\x00\r\x00\n\x00", "a\n", "utf-16le", "a\n😀\n", "\xff\xfea\x00\r\x00\n\x00\x3d\xd8\x00\xde\r\x00\n\x00"},
 		{"UTF-16BE", "", "\xfe\xff\x00a", "a", "utf-16be", "aマ", "\xfe\xff\x00a\x30\xde"},
-		{"a byte that Windows-1252 lacks", "cp1252", "a\x81b\xe9", "a\uFFFDbé", "windows-1252", "xa\uFFFDbé", "xa\x81b\xe9"},
-		{"Windows-1252 that is UTF-8 in one place", "", "\x84gro\xdf\x93 \xe4", "„groß“ ä", "windows-1252 (guessed)", "„groß“ äö", "\x84gro\xdf\x93 \xe4\xf6"},
-		{"another code page, unnamed", "", "\xe4\xe0\n", "äà\n", "windows-1252 (guessed)", "äà!\n", "\xe4\xe0!\n"},
 		{"UTF-16 without a mark", "utf-16le", "h\x00i\x00\n\x00", "hi\n", "utf-16le", "h\n", "h\x00\n\x00"},
-		{"UTF-16 with half a pair", "", "\xff\xfe\x3d\xd8a\x00", "\uFFFDa", "utf-16le", "\uFFFDab", "\xff\xfe\x3d\xd8a\x00b\x00"},
 		{"UTF-32", "", "\xff\xfe\x00\x00a\x00\x00\x00", "a", "utf-32le", "b", "\xff\xfe\x00\x00b\x00\x00\x00"},
 		{"a named code page", "cp1251", "\xe4\xe0\r\n", "да\n", "windows-1251", "да!\n", "\xe4\xe0!\r\n"},
 		{"a DOS code page", "cp437", "\xc9\xcd", "╔═", "ibm437", "╔═╗", "\xc9\xcd\xbb"},
 		{"Shift JIS with a second code for one sign", "sjis", "\x87\x90\x82\xa0", "≒あ", "shift_jis", "≒あ≒", "\x87\x90\x82\xa0\x81\xe0"},
 		{"a mark beats the name", "latin1", "\xef\xbb\xbfé", "é", "utf-8 with BOM", "éé", "\xef\xbb\xbféé"},
-		{"UTF-8 by name, whatever the bytes", "utf8", "a\xff\x00", "aÿ\x00", "", "baÿ\x00", "ba\xff\x00"},
 		{"a log in colour", "", "\x1b[1mok\x1b[0m\a\f\n", "\x1b[1mok\x1b[0m\a\f\n", "", "", ""},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -112,10 +106,12 @@ func TestUnusableEncodings(t *testing.T) {
 }
 
 func TestTextThatTheFileCannotHold(t *testing.T) {
-	f, err := Read(tempFile(t, "caf\xe9\r\n"), "")
+	f, err := Read(tempFile(t, "caf\xe9\r\n"), "cp1252")
 	must(t, err)
 	_, err = f.With("café\nok 😀\n")
 	wantError(t, err, "windows-1252 cannot hold '😀'", "line 2", "convert the file to UTF-8")
+	f, err = New("")
+	must(t, err)
 	_, err = f.With("café\n\n\x00")
 	wantError(t, err, "line 3", "NUL")
 }
@@ -131,7 +127,6 @@ func TestRefusals(t *testing.T) {
 		tempFile(t, "\x01\x00\x02\x00\x03\x00\x04\x00"):    "binary",
 		tempFile(t, strings.Repeat("text\n", 8192)+"\x00"): "binary file, with a NUL on line 8193",
 		tempFile(t, "h\x00i\x00\n\x00"):                    "--encoding, such as utf-16le",
-		tempFile(t, "\n\x83}\x83C\x83N\x83\x8d\x81B\n"):    "(line 2 has the byte 0x8D): name its encoding with --encoding",
 	} {
 		_, err := Read(path, "")
 		wantError(t, err, path, want)
@@ -141,12 +136,44 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
+func TestInvalidBytesAreRefusedByTheirLine(t *testing.T) {
+	for _, c := range []struct{ encoding, raw, want string }{
+		{"", "caf\xe9\n", "UTF-8 on line 1"},
+		{"", "é\r\n\uFFFD\rè\n\xff\n\xff", "UTF-8 on line 4"},
+		{"", strings.Repeat("é\n", 3000) + "\xe3\x83", "UTF-8 on line 3001"},
+		{"", "\n\x83}\x83C\x83N\x83\x8d\x81B\n", "UTF-8 on line 2"},
+		{"utf8", "a\n\xff", "UTF-8 on line 2"},
+		{"latin1", "\ufeffa\n\xff", "UTF-8 on line 2: mend that line, or remove the byte-order mark"},
+		{"", "\xff\xfe\n\x00\x3d\xd8a\x00", "UTF-16LE on line 2"},
+		{"utf-16be", "\x00\n\x00", "UTF-16BE on line 2"},
+		{"cp1252", "a\n\x81b\xe9", "WINDOWS-1252 on line 2"},
+		{"sjis", "\x87\x90\n\x82", "SHIFT_JIS on line 2"},
+	} {
+		path := tempFile(t, c.raw)
+		_, err := Read(path, c.encoding)
+		wantError(t, err, path+" is not valid "+c.want, "--encoding")
+	}
+}
+
 func TestWhatEarlierReleasesTookForTextIsReadTheSame(t *testing.T) {
-	for raw, want := range map[string]string{"h\x00i\x00\n\x00": "hi\n", "\x00h\x00\xe9": "hé", "a\x81b\xe9": "a\uFFFDbé"} {
-		f, err := Decode("f", []byte(raw), "")
+	for _, c := range []struct{ encoding, raw, text, label, saved string }{
+		{"", "caf\xe9\n", "café\n", "windows-1252", "caf\xe9\n\xe9"},
+		{"", "\x84gro\xdf\x93 \xe4", "„groß“ ä", "windows-1252", "\x84gro\xdf\x93 \xe4\xe9"},
+		{"", "a\x81b\xe9", "a\uFFFDbé", "windows-1252", "a\x81b\xe9\xe9"},
+		{"", "é\xff è\r\n", "éÿ è\n", "", "é\xff è\r\né"},
+		{"", "éé\xe3\x83", "ééãƒ", "", "éé\xe3\x83é"},
+		{"", "\ufeffa\xff", "aÿ", "utf-8 with BOM", "\ufeffa\xffé"},
+		{"", "h\x00i\x00\n\x00", "hi\n", "utf-16le", "h\x00i\x00\n\x00\xe9\x00"},
+		{"", "\x00h\x00\xe9", "hé", "utf-16be", "\x00h\x00\xe9\x00\xe9"},
+		{"", "\xff\xfe\x3d\xd8a\x00", "\uFFFDa", "utf-16le", "\xff\xfe\x3d\xd8a\x00\xe9\x00"},
+		{"utf8", "a\xff\x00", "aÿ\x00", "", "a\xff\x00é"},
+	} {
+		f, err := Decode("f", []byte(c.raw), c.encoding)
 		must(t, err)
-		if f.Text != want || !f.OnlyAsReleased() {
-			t.Errorf("%q is read as %q", raw, f.Text)
+		next, err := f.With(f.Text + "é")
+		must(t, err)
+		if f.Text != c.text || f.Label() != c.label || string(next.Raw) != c.saved || !next.OnlyAsReleased() {
+			t.Errorf("%q is read as %q in %q, and saved as %q", c.raw, f.Text, f.Label(), next.Raw)
 		}
 	}
 	for _, raw := range []string{"\x00first", "\x01\x00\x02\x00", "\x83\x8d\x81B"} {
@@ -184,8 +211,8 @@ var testEncodings = []string{"utf-8", "utf-16le", "utf-16be", "utf-32le", "windo
 
 func checkRoundTrip(t *testing.T, raw []byte, encoding string) *File {
 	t.Helper()
-	f, err := decode(raw, encoding)
-	if _, refused := errors.AsType[unreadable](err); refused {
+	f, err := decodeAsReleased(raw, encoding)
+	if isUnreadable(err) {
 		return nil
 	}
 	must(t, err)

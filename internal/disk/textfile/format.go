@@ -27,7 +27,7 @@ func (f *File) Format(was Format) Format {
 	if f.marked {
 		now.Encoding += withMark
 	}
-	staysWestern := was.Encoding == windows1252.name && now.Encoding == utf8Charset.name && utf8.RuneCountInString(f.Text) == len(f.Text)
+	staysWestern := was.IsWestern() && now.Encoding == utf8Charset.name && utf8.RuneCountInString(f.Text) == len(f.Text)
 	if staysWestern || was.Encoding != "" && len(f.Raw) == 0 {
 		now.Encoding = was.Encoding
 	}
@@ -85,8 +85,10 @@ func Spell(text string, wanted Format, odd []Odd) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	if back, err := decodeAsReleased(f.Raw, ""); err != nil || back.Text != text {
+	back, err := decodeAsReleased(f.Raw, "")
+	if err != nil || back.Text != text {
 		return nil, errOtherText
 	}
+	f.onlyAsReleased = back.onlyAsReleased
 	return f, nil
 }

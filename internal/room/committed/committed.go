@@ -67,7 +67,7 @@ func (f *Files) Committed(file, encoding string) (text string, found bool) {
 		return "", false
 	}
 	if textfile.CheckEncoding(encoding) != nil || strings.HasPrefix(strings.ToLower(encoding), "utf") || view.Conversion(path).Encoding {
-		encoding = "" // it was guessed, a mark says it, or git keeps the text as UTF-8
+		encoding = "" // a mark says it, or git keeps the text as UTF-8
 	}
 	decoded, err := textfile.Decode(path, contents[path], encoding)
 	if err != nil || strings.HasPrefix(decoded.Text, "version https://git-lfs.") {

@@ -33,9 +33,14 @@ func wantContent(t *testing.T, path, want string) {
 
 func openFile(t *testing.T, raw string) *Session {
 	t.Helper()
+	return openEncoded(t, raw, "")
+}
+
+func openEncoded(t *testing.T, raw, encoding string) *Session {
+	t.Helper()
 	path := filepath.Join(t.TempDir(), "f.txt")
 	put(t, path, raw)
-	s, err := Open(path, "", t.TempDir(), false)
+	s, err := Open(path, encoding, t.TempDir(), false)
 	must(t, err)
 	return s
 }
@@ -121,7 +126,7 @@ func TestSaveDoesNotWarnWhenNothingWouldBeLost(t *testing.T) {
 }
 
 func TestConvertingTheFileIsAWayOut(t *testing.T) {
-	s := openFile(t, "caf\xe9")
+	s := openEncoded(t, "caf\xe9", "cp1252")
 	replace(t, s, 4, 0, "😀")
 	if err := s.Save(false); err == nil || !strings.Contains(err.Error(), "convert the file to UTF-8") {
 		t.Errorf("got %v", err)
@@ -147,7 +152,7 @@ func TestReadOnlyNeverSaves(t *testing.T) {
 }
 
 func TestRescue(t *testing.T) {
-	s := openFile(t, "caf\xe9\r\n")
+	s := openEncoded(t, "caf\xe9\r\n", "cp1252")
 	rescue := func(want, content string) {
 		t.Helper()
 		if got, err := s.Rescue(); got != want || err != nil {
@@ -163,7 +168,7 @@ func TestRescue(t *testing.T) {
 	rescue(s.path+".rescue-2", "café😀!\n")
 	wantContent(t, s.path, "caf\xe9\r\n")
 
-	again, err := Open(s.path, "", s.dataDir, false)
+	again, err := Open(s.path, "cp1252", s.dataDir, false)
 	must(t, err)
 	if notices := again.Status().Notices; len(notices) != 1 || !strings.HasSuffix(notices[0], "f.txt.rescue-2") {
 		t.Errorf("the next start says %q", notices)
