@@ -5,12 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
-	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/doc"
 	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
@@ -32,34 +30,21 @@ type document struct {
 	log    *store.Log
 	keeper *keeper // nil without a file
 
-	mu        sync.Mutex // no editor ever waits for it, and it is never held over I/O
-	machine   *doc.Machine
-	followers []*Follower
-	stepped   *sync.Cond
-	timer     *time.Timer
-	deadline  time.Time
-	brought   bool    // the text began as this machine's file
-	origin    *origin // nil unless the store has yet to get the text's first state
-	status    atomic.Pointer[doc.Status]
+	status  atomic.Pointer[doc.Status]
+	brought bool // the text began as this machine's file
 
-	typedMu sync.Mutex
-	typed   []typing
-	wake    pulse.Signal
-
-	periodic    atomic.Pointer[doc.StoreCheckpoint] // waits for the room's slow work
-	uncompacted atomic.Bool
-}
-
-// typing is edits that a follower made and the machine has not seen.
-type typing struct {
-	by    *Follower
-	delta crdt.Delta
+	// These belong to the loop.
+	machine     *doc.Machine
+	deadline    time.Time // the machine's
+	followers   []*Follower
+	origin      *origin              // nil unless the store has yet to get the text's first state
+	periodic    *doc.StoreCheckpoint // waits for the text's chores
+	uncompacted bool
 }
 
 // newDocument returns one that has yet to be loaded and started. The suffix ends its names in the store.
 func newDocument(r *Room, o *text, suffix string) *document {
-	d := &document{room: r, owner: o, suffix: suffix, log: r.store.Log(textLog + suffix), wake: pulse.NewSignal(), timer: time.NewTimer(time.Hour)}
-	d.stepped = sync.NewCond(&d.mu)
+	d := &document{room: r, owner: o, suffix: suffix, log: r.store.Log(textLog + suffix)}
 	d.status.Store(&doc.Status{})
 	return d
 }
@@ -91,9 +76,9 @@ func readNotes(s *store.Store, suffix string) (map[string][]byte, error) {
 	return notes, err
 }
 
-func loadDocument(s *store.Store, suffix string) (doc.Stored, error) {
+func loadDocument(s *store.Store, log *store.Log, suffix string) (doc.Stored, error) {
 	stored := doc.Stored{Text: crdt.New(0)}
-	deltas, err := s.Log(textLog + suffix).ReadNew()
+	deltas, err := log.ReadNew()
 	if err != nil {
 		return stored, err
 	}
@@ -109,49 +94,12 @@ func loadDocument(s *store.Store, suffix string) (doc.Stored, error) {
 	return stored, err
 }
 
-// run feeds the machine what is typed, and the passing of time.
-func (d *document) run(ctx context.Context) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-d.wake:
-			d.awaitFrame()
-			d.query(func(*doc.Machine) {})
-		case <-d.timer.C:
-			d.mu.Lock()
-			d.deadline = time.Time{}
-			d.mu.Unlock()
-			d.tell(doc.Tick{})
-		}
-	}
-}
+// query calls look with the machine, on the loop.
+func (d *document) query(look func(*doc.Machine)) { d.room.loop.call(func() { look(d.machine) }) }
 
-// query calls f with the machine, once that has seen all that was typed.
-func (d *document) query(f func(*doc.Machine)) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	d.typedMu.Lock()
-	typed := d.typed
-	d.typed = nil
-	d.typedMu.Unlock()
-	for _, t := range typed {
-		delta, takenBack := d.owner.vet(d.machine, t.delta)
-		d.warn(d.stepLocked(doc.Typed{Delta: delta}))
-		if t.by.foreign {
-			d.owner.noteForeign(d.machine)
-		}
-		for _, follower := range d.followers {
-			if follower != t.by || takenBack {
-				follower.receive(delta)
-			}
-		}
-	}
-	f(d.machine)
-}
-
+// step brings an event to the loop.
 func (d *document) step(event doc.Event) (err error) {
-	d.query(func(*doc.Machine) { err = d.stepLocked(event) })
+	d.room.loop.call(func() { err = d.advance(event) })
 	return err
 }
 
@@ -165,29 +113,37 @@ func (d *document) snapshot() (now *doc.Snapshot) {
 
 func (d *document) warn(err error) { d.room.warn(err) }
 
-func (d *document) stepLocked(event doc.Event) error {
+// takeTyped gives a follower's keys to the machine and to the other followers, on the loop.
+func (d *document) takeTyped(keys typing) {
+	delta, takenBack := d.owner.vet(d.machine, keys.delta)
+	d.warn(d.advance(doc.Typed{Delta: delta}))
+	if keys.by.foreign {
+		d.owner.noteForeign()
+	}
+	for _, follower := range d.followers {
+		if follower != keys.by || takenBack {
+			follower.receive(delta)
+		}
+	}
+}
+
+// advance steps the machine, on the loop.
+func (d *document) advance(event doc.Event) error {
 	effects, err := d.machine.Step(time.Now(), event)
 	d.performAll(effects)
-	if deadline := d.machine.Deadline(); !deadline.IsZero() && !deadline.Equal(d.deadline) {
-		d.deadline = deadline
-		d.timer.Reset(time.Until(deadline))
-	}
+	d.deadline = d.machine.Deadline()
+	d.room.loop.wakeBy(d.deadline)
 	if status := d.machine.Status(); !status.Equal(*d.status.Load()) {
 		d.status.Store(&status)
 		d.owner.statusChanged(status)
 	}
-	d.stepped.Broadcast()
 	d.owner.stepped()
 	return err
 }
 
-// await waits until done holds.
+// await waits until done holds, or the room has closed.
 func (d *document) await(done func(*doc.Machine) bool) {
-	d.query(func(m *doc.Machine) {
-		for !done(m) {
-			d.stepped.Wait()
-		}
-	})
+	d.room.loop.await(context.Background(), func() bool { return done(d.machine) })
 }
 
 // performAll stores a step in one transaction, and pushes only after that. If a kill took a file's
@@ -234,7 +190,7 @@ func (d *document) perform(effect doc.Effect) {
 		d.storeLineage(e.Lineage)
 	case doc.StoreCheckpoint:
 		if e.Reason == doc.Periodic { // it guards nothing, so no key need wait behind it
-			d.periodic.Store(&e)
+			d.periodic = &e
 		} else {
 			d.addCheckpoint(e)
 		}
@@ -262,11 +218,11 @@ func (d *document) storeWithOrigin(deltas ...crdt.Delta) {
 			d.storeLineage(first.lineage)
 		}
 	}
-	d.uncompacted.Store(true)
+	d.uncompacted = true
 	d.room.journal.add(entry{log: d.log, deltas: deltas, urgent: len(d.followers) > 0 || !d.owner.inBulk.Load()})
 }
 
-// logHolding returns the text's log if that will hold just this state once the journal is written. It needs mu.
+// logHolding returns the text's log if that will hold just this state once the journal is written.
 func (d *document) logHolding(state *doc.Snapshot) *store.Log {
 	othersMayAdd := d.suffix == "" // to a room of one text
 	if othersMayAdd || d.origin != nil || !state.Version().Equal(d.machine.Version()) {
@@ -281,29 +237,6 @@ func (d *document) storeLineage(lineage []byte) {
 
 func (d *document) addCheckpoint(c doc.StoreCheckpoint) {
 	d.room.journal.add(entry{batch: func() store.Batch { return d.owner.asHistory(c) }})
-}
-
-func (d *document) addPeriodicCheckpoint() error {
-	c := d.periodic.Swap(nil)
-	if c == nil {
-		return nil
-	}
-	err := d.room.store.Apply(d.owner.asHistory(*c))
-	if err != nil {
-		d.periodic.CompareAndSwap(nil, c)
-	}
-	return err
-}
-
-func (d *document) compact() error {
-	return whenSet(&d.uncompacted, func() error {
-		var size int
-		d.query(func(m *doc.Machine) { size = m.Size() })
-		if d.keeper == nil {
-			return d.log.CompactFor(size)
-		}
-		return errors.Join(d.log.CompactFor(size), d.keeper.record.base.CompactFor(size))
-	})
 }
 
 // readOtherProcesses takes in what `restore` or another editor put in the store.

@@ -38,16 +38,6 @@ func (d *document) follow(site uint64, changed pulse.Signal) *Follower {
 	return f
 }
 
-// awaitFrame lets the last typist's screen show the key first.
-func (d *document) awaitFrame() {
-	d.typedMu.Lock()
-	typed := d.typed
-	d.typedMu.Unlock()
-	if len(typed) > 0 {
-		typed[len(typed)-1].by.frame.Await()
-	}
-}
-
 // Close stops following.
 func (f *Follower) Close() {
 	d := f.document
@@ -91,11 +81,7 @@ func (f *Follower) Edit(change func(*crdt.Doc)) {
 		if f.foreign {
 			f.added.Add(int64(delta.Len()))
 		}
-		d := f.document
-		d.typedMu.Lock()
-		d.typed = append(d.typed, typing{f, delta})
-		d.typedMu.Unlock()
-		d.wake.Raise()
+		f.document.room.loop.typed.add(typing{f, delta})
 	}
 }
 
@@ -107,4 +93,42 @@ func (f *Follower) EditLatest(change func(*crdt.Doc)) {
 		}
 		change(doc)
 	})
+}
+
+// typing is edits that a follower made and the machine has not seen.
+type typing struct {
+	by    *Follower
+	delta crdt.Delta
+}
+
+// typedKeys is where followers leave their edits for the loop, so that no typist waits for it.
+type typedKeys struct {
+	added pulse.Signal
+
+	mu    sync.Mutex
+	queue []typing
+}
+
+func (t *typedKeys) add(keys typing) {
+	t.mu.Lock()
+	t.queue = append(t.queue, keys)
+	t.mu.Unlock()
+	t.added.Raise()
+}
+
+func (t *typedKeys) take() (queue []typing) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	queue, t.queue = t.queue, nil
+	return queue
+}
+
+// awaitFrame lets the last typist's screen show the key first.
+func (t *typedKeys) awaitFrame() {
+	t.mu.Lock()
+	queue := t.queue
+	t.mu.Unlock()
+	if len(queue) > 0 {
+		queue[len(queue)-1].by.frame.Await()
+	}
 }

@@ -351,7 +351,7 @@ func (r *Room) rewrite(id manifest.ID, text string, reason doc.Reason) error {
 	follower := t.follow(filesite.ForTyping(), pulse.NewSignal())
 	follower.EditLatest(func(doc *crdt.Doc) { err = textdiff.Apply(doc, textdiff.Edits(doc.String(), text)) })
 	follower.Close()
-	t.query(func(m *doc.Machine) { t.foreign = m.Version() }) // nobody here has read it, should it run by itself
+	r.loop.call(t.noteForeign) // nobody here has read it, should it run by itself
 	t.checkpoint(reason)
 	return err
 }

@@ -76,7 +76,7 @@ func (r *Room) do(ctx context.Context, job project.Job) {
 	case project.Remake:
 		err := r.home.refuseMove(Home{})
 		if err == nil {
-			r.warn(r.texts.retire(func(manifest.ID) bool { return true }))
+			r.warn(r.texts.retire(everyText))
 			err = r.home.mark(true)
 		}
 		if r.tell(project.Remade{Err: err}); err == nil {

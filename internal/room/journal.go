@@ -48,7 +48,7 @@ type journal struct {
 	added   pulse.Signal
 	hurried pulse.Signal // what was added is urgent
 
-	steps   sync.RWMutex // held for reading while entries that belong together are added; before queueMu
+	steps   sync.Mutex // held while entries that belong together are added; before queueMu
 	queueMu sync.Mutex
 	queue   []entry
 	count   atomic.Int64 // of the entries ever added
@@ -87,8 +87,8 @@ func (j *journal) add(e entry) {
 
 // together keeps a write from parting the entries that add makes. It must not wait for the journal.
 func (j *journal) together(add func()) {
-	j.steps.RLock()
-	defer j.steps.RUnlock()
+	j.steps.Lock()
+	defer j.steps.Unlock()
 	add()
 }
 
@@ -213,16 +213,13 @@ func (j *journal) syncUpTo(count int64) error {
 	return err
 }
 
-func (j *journal) syncIfNeeded() error { return whenSet(&j.unsynced, j.store.Sync) }
-
-// whenSet does the work that a flag asks for, and leaves the flag set if that fails.
-func whenSet(flag *atomic.Bool, work func() error) error {
-	if !flag.Swap(false) {
+func (j *journal) syncIfNeeded() error {
+	if !j.unsynced.Swap(false) {
 		return nil
 	}
-	err := work()
+	err := j.store.Sync()
 	if err != nil {
-		flag.Store(true)
+		j.unsynced.Store(true)
 	}
 	return err
 }

@@ -93,7 +93,8 @@ func (l *peerLink) keepComparing() {
 	l.repeat(l.toCompare, func(mine, theirs project.Standing) (err error) {
 		wantsOffer := false
 		l.room.query(func(m *project.Machine) { wantsOffer = m.WantsOffer(theirs) })
-		swaps := l.room.peers.swapsWith(theirs)
+		swaps := false
+		l.room.loop.call(func() { swaps = l.room.peers.swapsWith(theirs) })
 		if !swaps {
 			l.handover.reset()
 		}
@@ -218,13 +219,16 @@ func (l *peerLink) comesByTopic(theirs project.Description, deadline time.Time) 
 		return false
 	}
 	defer l.room.texts.done(t)
-	for {
-		t.query(func(m *doc.Machine) { came = m.Version().Contains(theirs.Version) })
-		if came || l.Context.Err() != nil || time.Since(time.UnixMilli(t.lastKeys.Load())) >= topicGrace || !time.Now().Before(deadline) {
-			return came
+	for l.Context.Err() == nil {
+		var lastKeys time.Time
+		t.query(func(m *doc.Machine) { came, lastKeys = m.Version().Contains(theirs.Version), t.lastKeys })
+		patience := min(time.Until(deadline), topicGrace-min(topicGrace, time.Since(lastKeys)))
+		if came || patience <= 0 {
+			break
 		}
-		time.Sleep(topicGrace / 10)
+		l.room.loop.awaitUntil(l.Context, time.Now().Add(patience), func() bool { return !t.lastKeys.Equal(lastKeys) })
 	}
+	return came
 }
 
 // inParallel does every piece of work, and returns one of the failures.

@@ -21,13 +21,7 @@ const maxWholeDocument = pieceBytes / 4
 // wholeDocument answers from the store. What it cannot give is left to a catch-up, which reports any fault.
 func (r *Room) wholeDocument(id manifest.ID) wholeFile {
 	suffix := suffixOf(id)
-	r.texts.loading.Lock()
-	log := r.store.Log(textLog + suffix)
-	if !r.texts.isLoaded(id) {
-		r.store.ForgetLogs(suffix)
-	}
-	r.texts.loading.Unlock()
-	packed, err := log.Packed(maxWholeDocument)
+	packed, err := r.store.Log(textLog + suffix).Packed(maxWholeDocument)
 	lineages, lineagesErr := r.store.Records(lineageRecord + suffix)
 	if packed == nil || errors.Join(err, lineagesErr) != nil || r.only != nil {
 		return wholeFile{Edited: true}
@@ -93,13 +87,16 @@ func (l *peerLink) fetchEdits(lineage uint64, theirs []project.Description) erro
 	ts := l.room.texts
 	slices.SortFunc(theirs, func(a, b project.Description) int { return bytes.Compare(a.ID[:], b.ID[:]) }) // as the store has them
 	var inUse, others []project.Description
-	for _, text := range slices.CompactFunc(theirs, func(a, b project.Description) bool { return a.ID == b.ID }) {
-		if len(inUse) < project.FewTexts && ts.isLoaded(text.ID) {
-			inUse = append(inUse, text)
-		} else {
-			others = append(others, text)
+	theirs = slices.CompactFunc(theirs, func(a, b project.Description) bool { return a.ID == b.ID })
+	l.room.loop.call(func() {
+		for _, text := range theirs {
+			if len(inUse) < project.FewTexts && ts.loaded[text.ID] != nil {
+				inUse = append(inUse, text)
+			} else {
+				others = append(others, text)
+			}
 		}
-	}
+	})
 	groups := slices.Collect(slices.Chunk(others, groupSize))
 	inBulk := len(others) > project.FewTexts
 	return errors.Join(l.fetchGroup(lineage, inUse, false), inParallel(len(groups), func(i int) error {
@@ -111,11 +108,13 @@ func (l *peerLink) fetchEdits(lineage uint64, theirs []project.Description) erro
 }
 
 func (ts *texts) takeMissedPushes() (missed []project.Description) {
-	for _, t := range ts.all() {
-		if len(missed) < groupSize && t.missedPush.Swap(false) {
-			missed = append(missed, project.Description{ID: t.id})
+	ts.room.loop.call(func() {
+		for _, t := range ts.loaded {
+			if len(missed) < groupSize && t.missedPush {
+				t.missedPush, missed = false, append(missed, project.Description{ID: t.id})
+			}
 		}
-	}
+	})
 	return missed
 }
 
@@ -133,9 +132,9 @@ func (l *peerLink) fetchGroup(lineage uint64, theirs []project.Description, inBu
 		return err
 	}
 	group, failures := ts.loadGroup(ids, inBulk)
+	defer ts.done(group...)
 	var open []catchUp
 	for _, t := range group {
-		defer ts.done(t)
 		open = append(open, catchUp{text: t, theirs: versions[t.id]})
 	}
 	for len(open) > 0 {
@@ -190,21 +189,22 @@ func (l *peerLink) take(c catchUp, answer editsAnswer) error {
 			r.tell(project.EncodingReceived{ID: t.id, Content: content})
 		}
 	}
-	t.takeForeign(func(m *doc.Machine) {
+	t.query(func(m *doc.Machine) {
 		defer l.watchAbsence(t, m)()
 		if m.Version().Empty() || r.only != nil {
 			caughtUp.Lineage = answer.Lineage
 		}
-		if err = t.stepLocked(caughtUp); err == nil {
-			err = t.stepLocked(doc.InStep{})
+		err = t.advanceForeign(caughtUp)
+		if err == nil {
+			err = t.advanceForeign(doc.InStep{})
 		}
 		// A peer can have a text as a document although nobody has edited it. Ours must then be one too, or the two never stand equal.
 		if t.origin != nil && !c.theirs.Empty() && err == nil {
 			t.storeWithOrigin()
 			t.stepped()
 		}
+		t.whole.CompareAndSwap(false, err == nil)
 	})
-	t.whole.CompareAndSwap(false, err == nil)
 	t.separateVersions()
 	r.peers.wave.add(t.id)
 	return err

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
 	"github.com/esbt-edit/esbt-edit/internal/project"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
@@ -45,7 +46,7 @@ func (r *Room) maintain(ctx context.Context) {
 		{do: func() error { return r.storeHeldBack(&listed) }, every: time.Second},
 	}
 	if r.only != nil {
-		chores = append(chores, &chore{do: r.only.readOtherProcesses}, &chore{do: func() error { r.peers.meetAll(); return nil }, every: time.Second})
+		chores = append(chores, &chore{do: r.only.readOtherProcesses}, &chore{do: func() error { r.loop.call(r.peers.meetAll); return nil }, every: time.Second})
 	}
 	for tick := pulse.After(pulse.Step); ; {
 		select {
@@ -60,11 +61,18 @@ func (r *Room) maintain(ctx context.Context) {
 			if !viewer { // what is in the folder by now was written in private
 				r.takeInDisk(scanPatience)
 			}
-			r.texts.viewer.Store(viewer)
-			r.texts.roleChanged(viewer)
-			r.tell(project.RoleChanged{Viewer: viewer})
+			r.loop.call(func() { r.changeRole(viewer) })
 		}
 	}
+}
+
+// changeRole tells every machine in one turn of the loop.
+func (r *Room) changeRole(viewer bool) {
+	r.texts.viewer.Store(viewer)
+	for _, t := range r.texts.loaded {
+		t.warn(t.advance(doc.RoleChanged{Viewer: viewer}))
+	}
+	r.warn(r.advance(project.RoleChanged{Viewer: viewer}))
 }
 
 // storeHeldBack keeps what is held back where `esbt-edit files` can read it.

@@ -110,7 +110,7 @@ func (m *missed) readAll() (map[manifest.ID]missedRecord, error) {
 	return records, err
 }
 
-// watchAbsence comes before a catch-up from this link is merged, and what it returns after that. Both need the document's lock.
+// watchAbsence comes before a catch-up from this link is merged, and what it returns after that. Both run on the loop.
 func (l *peerLink) watchAbsence(t *text, m *doc.Machine) (merged func()) {
 	if l.compared.Load() || m.Version().Empty() || l.room.peers.isTypingTogether(t) {
 		return func() {}
@@ -142,7 +142,7 @@ func (l *peerLink) watchAbsence(t *text, m *doc.Machine) (merged func()) {
 func (p *roomPeers) isTypingTogether(t *text) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	return time.Since(time.UnixMilli(t.lastKeys.Load())) < time.Second &&
+	return time.Since(t.lastKeys) < time.Second &&
 		slices.ContainsFunc(slices.Collect(maps.Values(p.links)), func(l *peerLink) bool { return l.compared.Load() })
 }
 

@@ -25,7 +25,6 @@ func (r *Room) connect() error {
 			return
 		}
 		r.begin(r.maintain)
-		r.begin(r.peers.announceChanges)
 		r.sockets.serve(r.admit)
 	})
 	if network := r.options.Network; r.options.Unattended || len(network.Listen) > 0 || network.Invite != "" {

@@ -108,7 +108,9 @@ func (p *roomPeers) edits(from channel.Peer, requests []editsRequest) (answers [
 func (p *roomPeers) editsOf(from channel.Peer, r editsRequest) (answer editsAnswer, err error) {
 	f := p.room
 	if f.only != nil && !from.Viewer {
-		if _, send := f.only.swapsWith(r.Lineage); !send {
+		send := false
+		f.only.query(func(m *doc.Machine) { _, send = m.SwapsWith(r.Lineage) })
+		if !send {
 			return answer, errApart
 		}
 	}

@@ -45,7 +45,7 @@ type madeIn struct {
 
 func (m madeIn) sum() uint32 { return uint32(m.room) ^ uint32(wire.Sum([]byte(m.text))) }
 
-// publish needs the document's lock.
+// publish runs on the loop.
 func (c *changes) publish(id manifest.ID, delta crdt.Delta) {
 	r := c.room
 	if delta.Empty() || r.withholds(id) {

@@ -20,7 +20,7 @@ type oneText struct {
 	staying atomic.Pointer[vcs.Elsewhere] // a pause that a person chose to leave as it is
 	lineage atomic.Pointer[string]        // as a Standing has it
 
-	fileOpened bool // under the document's lock
+	fileOpened bool // belongs to the loop
 }
 
 // open returns once the file, if there is one, has been taken in: peers must meet the text with its lineage.
@@ -66,7 +66,7 @@ func (o *oneText) keep(t *text) error {
 	return spelling.load()
 }
 
-// noteLineage needs the document's lock. It comes before an edit is published, which must go under the lineage that it gave.
+// noteLineage runs on the loop. It comes before an edit is published, which must go under the lineage that it gave.
 func (o *oneText) noteLineage() {
 	now := base64.RawStdEncoding.EncodeToString(o.machine.Lineage())
 	if was := o.lineage.Swap(&now); was != nil && *was != now {
@@ -83,20 +83,12 @@ func lineageIn(s project.Standing) []byte {
 	return lineage
 }
 
-// meet tells the document of a peer's lineage, or with nil that it has gone, and reports whether the two swap edits.
+// meet tells the document of a peer's lineage, or with nil that it has gone, and reports whether the two swap edits. It runs on the loop.
 func (o *oneText) meet(peer, name string, lineage []byte) (together bool) {
-	o.query(func(m *doc.Machine) {
-		if err := o.stepLocked(doc.Met{Peer: peer, Name: name, Lineage: lineage}); err != nil {
-			o.room.log.Warn("staying apart", "peer", name, "reason", err)
-		}
-		together = m.Together(peer)
-	})
-	return together
-}
-
-func (o *oneText) swapsWith(lineage []byte) (fetch, send bool) {
-	o.query(func(m *doc.Machine) { fetch, send = m.SwapsWith(lineage) })
-	return fetch, send
+	if err := o.advance(doc.Met{Peer: peer, Name: name, Lineage: lineage}); err != nil {
+		o.room.log.Warn("staying apart", "peer", name, "reason", err)
+	}
+	return o.machine.Together(peer)
 }
 
 func (o *oneText) isBlank() (blank bool) {
@@ -114,7 +106,7 @@ func (o *oneText) describe(status session.Status) session.Status {
 	return status
 }
 
-// tellStatus needs the document's lock.
+// tellStatus runs on the loop.
 func (o *oneText) tellStatus(status doc.Status) {
 	notices := o.room.notices
 	if o.elsewhere(status) != nil {

@@ -9,7 +9,6 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/background/pace"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
-	"github.com/esbt-edit/esbt-edit/internal/doc"
 	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
 	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
@@ -38,7 +37,7 @@ type Participant struct {
 	guest        string // an ID, for someone who is not this machine's user
 	changed      pulse.Signal
 	frame        pace.Frame
-	opening      sync.Mutex // comes before a document's lock
+	opening      sync.Mutex
 
 	// These are under participants.mu.
 	sites     []uint64
@@ -49,7 +48,7 @@ type Participant struct {
 
 // participants is those who take part through this process.
 type participants struct {
-	mu         sync.Mutex // held with no other lock of the room after it
+	mu         sync.Mutex // the loop takes it, so its holder never waits for the loop
 	all        []*Participant
 	lastNumber uint32
 	spareSites map[string][]uint64 // by author; a site is named in the store for ever, so few are made
@@ -111,10 +110,8 @@ func (p *Participant) Frame() *pace.Frame { return &p.frame }
 
 // Store returns once all that the participant's copies hold would outlast this process.
 func (p *Participant) Store() {
-	for _, file := range p.openFiles() {
-		file.text.query(func(*doc.Machine) {})
-	}
-	_ = p.room.journal.write() // it reports its own failure
+	p.room.loop.call(func() {}) // which takes what was typed
+	_ = p.room.journal.write()  // it reports its own failure
 }
 
 func (p *Participant) readOnly() bool {

@@ -29,7 +29,9 @@ type roomPeers struct {
 	workers  sync.WaitGroup
 	wave     wave
 
-	meeting sync.Mutex // held while the machines are told of a peer, so that they hear of it in order; before any other lock
+	// These belong to the loop.
+	unannounced  bool // changed was raised
+	nextAnnounce time.Time
 
 	mu        sync.Mutex // after any other
 	known     map[string]knownPeer
@@ -78,11 +80,11 @@ func (p *roomPeers) theirs(peer string) project.Standing {
 
 func related(a, b project.Standing) bool { return a.Lineage != 0 && a.Lineage == b.Lineage }
 
-// swapsWith reports whether a peer's files may be merged with these.
+// swapsWith reports, on the loop, whether a peer's files may be merged with these.
 func (p *roomPeers) swapsWith(theirs project.Standing) bool {
 	swaps := related(p.mine(), theirs)
 	if only := p.room.only; swaps && only != nil {
-		swaps, _ = only.swapsWith(lineageIn(theirs))
+		swaps, _ = only.machine.SwapsWith(lineageIn(theirs))
 	}
 	return swaps
 }
@@ -113,12 +115,14 @@ func (p *roomPeers) encodeStanding() []byte {
 // hearStanding takes one that it cannot read for the peer's leaving.
 func (p *roomPeers) hearStanding(from channel.Peer, data []byte) {
 	theirs, err := wire.Unmarshal[project.Standing](data)
-	p.meeting.Lock()
-	defer p.meeting.Unlock()
+	p.room.loop.call(func() { p.takeStanding(from, theirs, err != nil) })
+}
+
+func (p *roomPeers) takeStanding(from channel.Peer, theirs project.Standing, hasLeft bool) {
 	before, link := p.lookUp(from.ID)
 	p.meet(knownPeer{Peer: from, standing: theirs})
 	met := project.Met{Peer: from.ID, Name: from.Name, Standing: &theirs}
-	if err != nil {
+	if hasLeft {
 		met.Standing = nil
 		p.mu.Lock()
 		delete(p.known, from.ID)
@@ -127,7 +131,7 @@ func (p *roomPeers) hearStanding(from channel.Peer, data []byte) {
 	if from.Viewer {
 		return
 	}
-	p.room.tell(met)
+	p.room.warn(p.room.advance(met))
 	if !onlyTextsDiffer(before.standing, theirs) {
 		p.stirLinks()
 	} else if link != nil {
@@ -140,7 +144,7 @@ func onlyTextsDiffer(a, b project.Standing) bool {
 	return a == b
 }
 
-// meet works out whether a peer is apart, and records it. The document of a room of one text hears
+// meet works out on the loop whether a peer is apart, and records it. The document of a room of one text hears
 // of each writer's lineage, but never of a viewer's, since a lineage can make it drop its text.
 func (p *roomPeers) meet(peer knownPeer) {
 	if only := p.room.only; only != nil && !peer.Viewer {
@@ -161,10 +165,8 @@ func (p *roomPeers) meet(peer knownPeer) {
 	}
 }
 
-// meetAll comes after a change here, which can join or part two rooms.
+// meetAll comes on the loop after a change here, which can join or part two rooms.
 func (p *roomPeers) meetAll() {
-	p.meeting.Lock()
-	defer p.meeting.Unlock()
 	p.mu.Lock()
 	known := slices.Collect(maps.Values(p.known))
 	p.mu.Unlock()
@@ -227,18 +229,19 @@ func (p *roomPeers) announceSoon() {
 	p.changed.Raise()
 }
 
-func (p *roomPeers) announceChanges(ctx context.Context) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-p.changed:
-		}
-		p.meetAll()
-		p.room.send(standingChannel)
-		p.stirLinks()
-		time.Sleep(announcePause)
+// announce tells the peers of a change in our standing, on the loop.
+func (p *roomPeers) announce(now time.Time) {
+	if !p.unannounced || p.room.network() == nil {
+		return
 	}
+	if now.Before(p.nextAnnounce) {
+		p.room.loop.wakeBy(p.nextAnnounce)
+		return
+	}
+	p.unannounced, p.nextAnnounce = false, now.Add(announcePause)
+	p.meetAll()
+	p.room.send(standingChannel)
+	p.stirLinks()
 }
 
 func (p *roomPeers) owes(peer channel.Peer) bool {

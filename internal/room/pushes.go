@@ -31,7 +31,7 @@ type waitingPush struct {
 	answer doc.Answer
 }
 
-// push sends a change once it is stored. It needs the document's lock.
+// push sends a change once it is stored. It runs on the loop.
 func (t *text) push(change doc.Push) {
 	r := t.room
 	message := pushMessage{Room: r.peers.mine().Lineage, Doc: shortID(t.id), On: change.On}
@@ -109,19 +109,16 @@ func (p *pushes) hear(from channel.Peer, data []byte) {
 	r.texts.receive(message.Doc.full(), doc.Pushed{Lineage: message.Lineage, On: message.On, Parts: message.Parts})
 }
 
-// receive takes what came on the topic.
+// receive takes what came on the topic, on the loop.
 func (t *text) receive(event doc.Event) {
 	if !t.whole.Load() {
 		return
 	}
-	t.takeForeign(func(m *doc.Machine) {
-		if push, isPush := event.(doc.Pushed); isPush && push.On != m.Version().Sum() {
-			t.lastKeys.Store(0)
-			t.missedPush.Store(true)
-			t.room.peers.announceSoon() // each peer replies with how it stands
-			return
-		}
-		t.lastKeys.Store(time.Now().UnixMilli())
-		t.warn(t.stepLocked(event))
-	})
+	if push, isPush := event.(doc.Pushed); isPush && push.On != t.machine.Version().Sum() {
+		t.lastKeys, t.missedPush = time.Time{}, true
+		t.room.peers.announceSoon() // each peer replies with how it stands
+		return
+	}
+	t.lastKeys = time.Now()
+	t.warn(t.advanceForeign(event))
 }

@@ -28,7 +28,7 @@ type roomRemarks struct {
 	stop    context.CancelFunc
 	workers sync.WaitGroup
 
-	showing sync.Mutex // comes before mu, and before every lock of the room
+	showing sync.Mutex // comes before mu
 	names   remarks.Names
 	namesAt int // the count of changes when they were read
 	trails  map[manifest.ID]*trail

@@ -107,13 +107,6 @@ func (r *roomRemarks) follow(view *remarksView) (changed bool) {
 	return changed
 }
 
-// loadedOnly returns a document that is in memory, or nil. Unlike use, it does not keep it there.
-func (ts *texts) loadedOnly(id manifest.ID) *text {
-	ts.mu.Lock()
-	defer ts.mu.Unlock()
-	return ts.loaded[id]
-}
-
 // threadsByText groups the open threads. It also says which texts have one that has strayed.
 func (r *roomRemarks) threadsByText(view *remarksView) (open map[manifest.ID][]remarks.Thread, strayed map[manifest.ID]bool) {
 	if len(view.threads) == 0 || view.asOf.lineage == 0 {

@@ -11,7 +11,6 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
-	"github.com/esbt-edit/esbt-edit/internal/doc"
 	"github.com/esbt-edit/esbt-edit/internal/network/channel"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/room/remarks"
@@ -108,12 +107,14 @@ func (r *roomRemarks) linked(link channel.Link) {
 }
 
 // isTogether reports whether a peer has this room's texts, and so may read quotes of them.
-func (r *roomRemarks) isTogether(peer string) bool {
-	known, _ := r.room.peers.lookUp(peer)
-	together := !known.apart && r.room.peers.swapsWith(known.standing)
-	if only := r.room.only; only != nil && together {
-		only.query(func(m *doc.Machine) { together = m.IsRelatedTo(lineageIn(known.standing)) })
-	}
+func (r *roomRemarks) isTogether(peer string) (together bool) {
+	r.room.loop.call(func() {
+		known, _ := r.room.peers.lookUp(peer)
+		together = !known.apart && r.room.peers.swapsWith(known.standing)
+		if only := r.room.only; only != nil && together {
+			together = only.machine.IsRelatedTo(lineageIn(known.standing))
+		}
+	})
 	return together
 }
 

@@ -6,34 +6,48 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/doc"
 	"github.com/esbt-edit/esbt-edit/internal/project"
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 )
 
-// report tells the folder of any change, and reports whether the document has nothing left to do.
-func (t *text) report(unloaded bool) (atRest bool) {
-	t.unreported.Store(false)
-	r := project.Report{ID: t.id, Round: t.asked.Round, Unloaded: unloaded, Holding: unloaded && t.keeper != nil && t.keeper.hasLinked()}
-	var state doc.FileState
-	var status doc.Status
-	var now *doc.Snapshot
-	t.query(func(m *doc.Machine) {
-		state, status = m.FileState(), m.Status()
-		if t.origin == nil {
-			r.Version, r.Saved = m.Version(), state.Base
-		}
-		if !r.Version.Equal(t.reported.Version) {
-			t.changedAt, t.hashed, t.edited = time.Now(), false, true
-		}
-		// Only files are compared by their hashes.
-		if !t.hashed && t.room.only == nil && (unloaded || time.Since(t.changedAt) >= hashAfter) {
-			now = doc.NewSnapshot(m.Fork(0))
-		}
-	})
-	if !unloaded && state.Looked && t.room.only == nil && t.answer(status.Question, &r) {
-		return false
+// reporting is what a text and the project have told each other. It belongs to the loop.
+type reporting struct {
+	asked      project.Wake
+	reported   project.Report
+	unreported bool // the machine has stepped since
+	atRest     bool // it had nothing left to do then
+	changedAt  time.Time
+	hashed     bool // the project has the hash of reported.Version
+	edited     bool // since it was loaded
+
+	// These chores are due.
+	asksGit, unseparated bool
+}
+
+// textSum is the hash of one version of a text, or zero.
+type textSum struct {
+	of   crdt.Version
+	hash manifest.Hash
+}
+
+// report tells the project of any change, on the loop. A retired text's is its last.
+func (t *text) report(sum textSum) {
+	t.unreported, t.atRest = false, false
+	unloaded, state, status := t.retired.Load(), t.machine.FileState(), t.machine.Status()
+	r := project.Report{ID: t.id, Round: t.asked.Round, Looked: state.Looked, Version: t.storedVersion(), Unloaded: unloaded}
+	r.Holding = unloaded && t.keeper != nil && t.keeper.hasLinked()
+	if t.origin == nil {
+		r.Saved = state.Base
 	}
-	if r.Looked = state.Looked; state.Paused {
+	if !r.Version.Equal(t.reported.Version) {
+		t.changedAt, t.hashed, t.edited, t.unseparated = time.Now(), false, true, t.mayHaveVersions()
+	}
+	if !unloaded && state.Looked && t.room.only == nil && t.answer(status.Question, &r) {
+		return
+	}
+	if state.Paused {
 		r.Hold = project.LostText
 	} else if state.Differs {
 		r.Hold = project.Differs
@@ -41,42 +55,94 @@ func (t *text) report(unloaded bool) (atRest bool) {
 	if _, onPurpose := errors.AsType[doc.LeftAlone](status.Problem); !onPurpose && !errors.Is(status.Problem, errAway) {
 		r.Problem = status.Problem
 	}
-	if now != nil && t.whole.Load() {
-		r.Text, t.hashed = sha256.Sum256([]byte(now.Text())), true
+	hasSum := sum.hash != manifest.Hash{} && sum.of.Equal(t.machine.Version())
+	if hasSum {
+		r.Text, t.hashed = sum.hash, true
 	}
 	was := t.reported
-	same := was.Looked == r.Looked && was.Round == r.Round && was.Hold == r.Hold && was.Version.Equal(r.Version) &&
+	same := was.ID == r.ID && was.Looked == r.Looked && was.Round == r.Round && was.Hold == r.Hold && was.Version.Equal(r.Version) &&
 		was.Saved.Equal(r.Saved) && fmt.Sprint(was.Problem) == fmt.Sprint(r.Problem)
-	if t.reported = r; !same || now != nil || r.Offer != nil || unloaded || was.ID != r.ID {
-		t.room.tell(r)
+	t.reported = r
+	if !same || hasSum || r.Offer != nil || unloaded {
+		t.warn(t.room.advance(r))
 	}
-	return (state.Rests || status.Problem != nil) && (t.keeper == nil || !t.keeper.holding.Load())
+	t.atRest = (state.Rests || status.Problem != nil) && (t.keeper == nil || !t.keeper.holding.Load())
 }
 
-// answer gives a document's question the answer that the folder has for it, and reports whether there was one.
+// storedVersion is empty while the store has only the bytes that the text began as. It runs on the loop.
+func (t *text) storedVersion() crdt.Version {
+	if t.origin != nil {
+		return crdt.Version{}
+	}
+	return t.machine.Version()
+}
+
+// needsHash runs on the loop. Only files are compared by their hashes.
+func (t *text) needsHash() bool {
+	return t.room.only == nil && t.whole.Load() && (!t.hashed || !t.storedVersion().Equal(t.reported.Version))
+}
+
+// sumUp hashes the text if the project lacks its hash.
+func (t *text) sumUp() textSum {
+	var now *doc.Snapshot
+	t.query(func(m *doc.Machine) {
+		if t.needsHash() {
+			now = doc.NewSnapshot(m.Fork(0))
+		}
+	})
+	if now == nil {
+		return textSum{}
+	}
+	return textSum{now.Version(), sha256.Sum256([]byte(now.Text()))}
+}
+
+func (t *text) reportHash() {
+	sum := t.sumUp()
+	t.room.loop.call(func() { t.report(sum) })
+}
+
+// answer gives a document's question the answer that the project has for it, and reports whether the report is to wait for that.
 // Where the answer would replace what a peer may have written, the report offers the file's text instead.
 func (t *text) answer(q *doc.Question, r *project.Report) bool {
 	given := t.asked.Answer
-	if t.asked.Answer = project.NoChoice; q == nil {
+	if q != nil && given == project.Combine {
+		t.asksGit = true
+		return true
+	}
+	t.asked.Answer = project.NoChoice
+	if q == nil {
 		return false
 	}
-	file := t.room.record(t.id)
-	if given == project.Combine {
-		given = t.chooseByGit(file.Path)
-	} else if given == project.KeepMine && q.Kind == doc.UnrelatedFile && t.room.shown.Load().standing.Shared {
-		t.query(func(m *doc.Machine) { r.Offer = new(m.HeldText()) })
+	if given == project.KeepMine && q.Kind == doc.UnrelatedFile && t.room.shown.Load().standing.Shared {
+		r.Offer = new(t.machine.HeldText())
 		return false
 	}
+	return t.choose(q, given)
+}
+
+// answerByGit is the answer to Combine, which has to read the disk.
+func (t *text) answerByGit() {
+	choice := t.chooseByGit(t.room.record(t.id).Path)
+	t.query(func(m *doc.Machine) {
+		if q := m.Status().Question; q != nil && t.asked.Answer == project.Combine {
+			t.asked.Answer, t.unreported = project.NoChoice, true
+			t.choose(q, choice)
+		}
+	})
+}
+
+// choose reports, on the loop, whether a choice has answered a question.
+func (t *text) choose(q *doc.Question, given project.Choice) bool {
 	var choice doc.Choice
 	switch {
 	case given == project.TakeTheirs, q.Kind == doc.FileRemoved:
 		choice = doc.TakeTheirs
 	case given == project.KeepMine:
 		choice = doc.KeepMine
-	case q.Kind == doc.UnrelatedFile && file.FromSeed && t.first != nil && t.first.Size() == 0:
+	case q.Kind == doc.UnrelatedFile && t.room.record(t.id).FromSeed && t.first != nil && t.first.Size() == 0:
 		choice = doc.KeepBoth // an empty file that was filled in two places at once
 	default:
 		return false
 	}
-	return t.step(doc.Answered{Question: q.ID, Choice: choice}) == nil
+	return t.advance(doc.Answered{Question: q.ID, Choice: choice}) == nil
 }

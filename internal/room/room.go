@@ -17,17 +17,13 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
 	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/project"
-	"github.com/esbt-edit/esbt-edit/internal/session"
-	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/p2p"
 )
 
 // ErrFolderOpen refuses a folder that another room keeps.
 var ErrFolderOpen = errors.New("another esbt-edit on this machine keeps it in another room or data folder: quit that one, or run esbt-edit in that folder with no --room to take part")
 
-// Room is an open room, of one text or of many files: the shell around one project.Machine.
-//
-// Its locks come in this order: texts.loading, home.moving, mu. A document's lock also comes before mu.
+// Room is an open room, of one text or of many files: the shell around one project.Machine and its texts' doc.Machines.
 type Room struct {
 	options Options
 	site    uint64 // of what is typed on the screen, in any file
@@ -49,12 +45,15 @@ type Room struct {
 	trimmer *trimmer
 	parts
 
-	mu          sync.Mutex // never held over I/O
-	machine     *project.Machine
-	timer       *time.Timer
-	jobs        chan project.Job
-	waitingAsOf uint64 // the listing that shown.waiting is about
-	shown       atomic.Pointer[roomStatus]
+	loop    *loop
+	mu      sync.Mutex // lets others read the machine, which only the loop steps
+	machine *project.Machine
+	jobs    chan project.Job
+	shown   atomic.Pointer[roomStatus]
+
+	// These belong to the loop.
+	deadline    time.Time // the machine's
+	waitingAsOf uint64    // the listing that shown.waiting is about
 
 	node           p2p.Network
 	joinErr        error
@@ -68,13 +67,6 @@ type Room struct {
 	workers             sync.WaitGroup
 	connecting          sync.WaitGroup
 	failed, foundFolder pulse.Signal
-}
-
-type roomStatus struct {
-	project.Status
-	question *session.Question
-	standing project.Standing
-	waiting  string // a line about the files that wait for a yes
 }
 
 // Open loads a room of one text, takes in Options.File and starts the network. It does not wait for peers.
@@ -109,7 +101,7 @@ func load(options Options, only *oneText) (*Room, error) {
 	}
 	r := &Room{
 		options: options, site: member.SiteFor(options.Network.Name, filesite.ForTyping()), log: options.Network.Log,
-		store: stored, notices: newNotices(options.Network.Log), only: only, timer: time.NewTimer(time.Hour), jobs: make(chan project.Job, 1),
+		store: stored, notices: newNotices(options.Network.Log), only: only, loop: newLoop(), jobs: make(chan project.Job, 1),
 		failed: pulse.NewSignal(), foundFolder: pulse.NewSignal(),
 		joined: make(chan struct{}), networkChanged: pulse.NewSignal(),
 	}
@@ -119,6 +111,7 @@ func load(options Options, only *oneText) (*Room, error) {
 	r.joinOwn()
 	r.trimmer = newTrimmer(r)
 	r.shown.Store(&roomStatus{})
+	r.begin(r.run)
 	if err := r.start(); err != nil {
 		return nil, r.abandon(err)
 	}
@@ -146,9 +139,8 @@ func (r *Room) FoundFolder() <-chan struct{} { return r.foundFolder }
 func (r *Room) abandon(cause error) error {
 	defer r.releaseClaims()
 	r.closeParts()
-	for _, t := range r.texts.all() {
-		t.stop()
-		t.workers.Wait()
+	for _, t := range r.texts.shut() {
+		t.stopKeeper()
 	}
 	r.stop()
 	r.workers.Wait()
@@ -224,8 +216,6 @@ func (r *Room) start() error {
 	r.begin(r.journal.run)
 	r.begin(r.work)
 	r.begin(r.trimmer.run)
-	r.begin(r.texts.tend)
-	r.begin(r.run)
 	if r.only != nil {
 		return r.only.open(r)
 	}
@@ -235,114 +225,6 @@ func (r *Room) start() error {
 // Failed signals that the store has proved damaged, or that the network could not start. Close the room, which returns the cause.
 func (r *Room) Failed() <-chan struct{} { return r.failed }
 
-// run feeds the machine the passing of time, and tells the screens of changes.
-func (r *Room) run(ctx context.Context) {
-	for refused := r.store.Refused(); ; {
-		select {
-		case <-ctx.Done():
-			return
-		case <-refused:
-			refused = nil
-			r.failed.Raise()
-		case <-r.timer.C:
-			r.tell(project.Tick{})
-		case <-r.notices.changed:
-			r.here.wakeAll()
-		}
-	}
-}
-
-// query calls look with the machine.
-func (r *Room) query(look func(*project.Machine)) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	look(r.machine)
-}
-
-// record returns a copy of a file's record, or a zero one.
-func (r *Room) record(id project.ID) (file project.File) {
-	r.query(func(m *project.Machine) { file, _ = m.File(id) })
-	return file
-}
-
-func (r *Room) tell(event project.Event) { r.warn(r.step(event)) }
-
-func (r *Room) step(event project.Event) error {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	m := r.machine
-	effects, err := m.Step(time.Now(), event)
-	before := r.shown.Load()
-	status := &roomStatus{m.Status(), r.wordQuestion(m.Question()), m.Standing(), before.waiting}
-	if status.Settled && status.Listing != r.waitingAsOf && status.standing.Lineage != 0 { // until then a question lists them
-		var logged string
-		status.waiting, logged = r.wordWaiting(m.Waiting())
-		r.waitingAsOf = status.Listing
-		r.notices.post(waitingFiles, logged)
-	}
-	r.shown.Store(status)
-	for _, effect := range effects {
-		r.perform(effect)
-	}
-	if deadline := m.Deadline(); !deadline.IsZero() {
-		r.timer.Reset(time.Until(deadline))
-	}
-	if status.standing != before.standing {
-		r.peers.standingChanged(before.standing, status.standing)
-	}
-	if before.Unwritten > 0 && status.Unwritten == 0 || before.Unread > 0 && status.Unread == 0 {
-		for _, l := range r.peers.allLinks() {
-			l.toFetch.Raise() // it may now be in step
-		}
-	}
-	if r.only == nil && (status.Status != before.Status || !sameQuestion(status.question, before.question)) {
-		r.statusChanged(status)
-	}
-	return err
-}
-
-// perform starts an effect, and never waits.
-func (r *Room) perform(effect project.Effect) {
-	switch e := effect.(type) {
-	case project.Store:
-		r.storeBatch(e)
-	case project.Share:
-		// Only once it is stored: after a kill, the peers would wait for ever for a file that nobody has.
-		r.journal.add(entry{urgent: true, work: func() error { r.peers.changes.share(e.Entries); return nil }})
-	case project.Wake:
-		r.texts.wake(e)
-	case project.Tell:
-		r.notices.post(news, e.News)
-	case project.TellRestored:
-		r.notices.post(removalNews, e.By+" restored files to an earlier time. The folder's history has them as they were before")
-	case project.TakeOffer:
-		r.takeOffer(e)
-	case project.TellOffer:
-		r.notices.post(news, fmt.Sprintf("%soffering %s (%s) to the room; `esbt-edit files` lists them", r.otherRoom(), noun.Count(e.Files, "file"), noun.Bytes(e.Bytes)))
-	case project.Job:
-		r.jobs <- e
-	}
-}
-
-// otherRoom leads the first offer, in case the room's name was mistyped.
-func (r *Room) otherRoom() string {
-	if r.options.OtherRoom == "" {
-		return ""
-	}
-	return fmt.Sprintf("room %q shares this folder already, and %q is a new one; ", r.options.OtherRoom, r.store.Name())
-}
-
-func (r *Room) statusChanged(status *roomStatus) {
-	r.notices.post(fileProblem, status.Problem)
-	r.notices.post(lastingNotice, status.Notice)
-	logged := ""
-	if q := status.question; q != nil {
-		logged = r.withAnswerCommand(q.String(), q)
-	}
-	r.notices.post(openQuestion, logged)
-	r.notices.changed.Raise()
-}
-
 // takeInDisk brings the latest outside changes into the room. Whatever is wrong with a file, its next save meets it again.
 func (r *Room) takeInDisk(patience time.Duration) {
 	if r.only != nil {
@@ -350,15 +232,6 @@ func (r *Room) takeInDisk(patience time.Duration) {
 	}
 	r.tell(project.Touched{})
 	r.settle(patience)
-}
-
-// settle waits, for a time, until the disk and the room are equal.
-func (r *Room) settle(patience time.Duration) {
-	for deadline := time.Now().Add(patience); time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
-		if r.texts.reportAll(); r.shown.Load().Settled || r.store.Refusal() != nil {
-			return
-		}
-	}
 }
 
 // Close leaves the room, with the store flushed and the folder equal to it.

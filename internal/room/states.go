@@ -39,7 +39,9 @@ func (r *Room) keepText(state store.State) error {
 	var text string
 	if t := r.texts.use(file.ID); t != nil {
 		defer r.texts.done(t)
-		if !t.isTouched() {
+		var touched bool
+		r.loop.call(func() { touched = t.isTouched() })
+		if !touched {
 			return nil
 		}
 		text = t.snapshot().Text()

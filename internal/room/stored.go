@@ -106,7 +106,6 @@ func batchOf(s *store.Store, e project.Store, now time.Time) store.Batch {
 		b.Additions = append(b.Additions,
 			store.Addition{Log: log, Encoded: [][]byte{d.Packed}},
 			store.Addition{Log: s.Log(firstLog + d.ID.String()), Borrow: log, Replace: true})
-		s.ForgetLogs(suffix)
 		for _, lineage := range d.Lineages {
 			b.Records = append(b.Records, store.Record{Kind: lineageRecord + suffix, Data: lineage})
 		}
@@ -145,7 +144,6 @@ func spelling(s *store.Store, file project.File) (*textfile.File, error) {
 // storedText returns a text whose document is not in memory.
 func storedText(s *store.Store, file project.File) (string, error) {
 	if !file.Version.Empty() || file.Awake || !file.Seeded {
-		defer s.ForgetLogs(suffixOf(file.ID))
 		doc, err := s.Log(textLog + suffixOf(file.ID)).Load(0)
 		if err != nil {
 			return "", err

@@ -32,33 +32,25 @@ type text struct {
 	first   *doc.Snapshot // the state that content spells, or nil
 	content manifest.Hash // of its first bytes, which the store keeps
 	slots   int           // that it takes in memory
-	after   int64         // texts.taken, before it first looked at its file
-	stop    context.CancelFunc
-	workers sync.WaitGroup
 
-	whole      atomic.Bool // it is not waiting for its first catch-up
-	unreported atomic.Bool // the machine has stepped since the last report
-	retired    atomic.Bool
-	journaled  atomic.Int64 // the journal's count after the last step
-	inBulk     atomic.Bool  // it is changing as one of many, so no person waits for it alone
-	missedPush atomic.Bool  // a peer has a change that did not fit
-	lastKeys   atomic.Int64 // when the topic last brought some, in Unix milliseconds
+	stopKeeper func() // returns once it has stopped
 
-	keyGuard    keyguard.Guard // under the document's lock
+	whole       atomic.Bool // it is not waiting for its first catch-up
+	retired     atomic.Bool // it has left memory
+	inBulk      atomic.Bool // it is changing as one of many, so no person waits for it alone
 	keyRefusal  atomic.Pointer[string]
 	savedAtLoad crdt.Version
-	foreign     crdt.Version // under the document's lock: the version just after the last edit that was not typed here
 
-	users    int // under texts.mu, as is lastUsed
-	lastUsed time.Time
-
-	// These belong to whoever holds texts.tending.
-	asked     project.Wake
-	reported  project.Report
-	changedAt time.Time
-	hashed    bool // reported.Text is true to reported.Version
-	edited    bool // since it was loaded
-	atRest    bool // as of the last report
+	// These belong to the loop.
+	keyGuard   keyguard.Guard
+	foreign    crdt.Version // the version just after the last edit that was not typed here
+	journaled  int64        // the journal's count after the last step
+	missedPush bool         // a peer has a change that did not fit
+	lastKeys   time.Time    // when the topic last brought some
+	users      int
+	lastUsed   time.Time
+	reporting
+	atChores bool
 
 	// These belong to the keeper.
 	file project.File
@@ -67,15 +59,15 @@ type text struct {
 	spelt *textfile.File
 }
 
-// loadText comes after the machine has been told.
+// loadText reads a text from the store, once the project's machine has been told. Nothing of it runs yet.
 func loadText(r *Room, file project.File, inBulk bool) (*text, error) {
-	t := &text{id: file.ID, content: file.Content, after: r.texts.taken.Load(), lastUsed: time.Now(), changedAt: time.Now()}
+	t := &text{id: file.ID, content: file.Content, stopKeeper: func() {}}
 	t.document = newDocument(r, t, suffixOf(file.ID))
 	t.keyGuard = keyguard.Guard{Site: filesite.ForTyping(), Path: t.guardedPath}
 	t.inBulk.Store(inBulk)
 	t.brought = file.Brought
 	t.reported.Version, t.hashed = file.Version, file.Text != manifest.Hash{}
-	stored, err := loadDocument(r.store, t.suffix)
+	stored, err := loadDocument(r.store, t.log, t.suffix)
 	if err != nil {
 		return nil, err
 	}
@@ -121,17 +113,17 @@ func loadText(r *Room, file project.File, inBulk bool) (*text, error) {
 		t.keeper.editors, t.keeper.fileID = r.outside.server, fileID(t.id)
 		t.keeper.speller = &speller{formKeeper: t, keeper: t.keeper}
 	}
-	if err := t.start(stored); err != nil {
-		return nil, err
-	}
+	return t, t.start(stored)
+}
+
+func (t *text) startKeeper() {
 	ctx, stop := context.WithCancel(context.Background())
-	t.stop = stop
-	t.workers.Go(crash.Guarded(func() { t.run(ctx) }))
-	t.tell(doc.RoleChanged{Viewer: r.texts.viewer.Load()})
-	if t.keeper != nil {
-		t.workers.Go(crash.Guarded(func() { t.keeper.run(ctx) }))
+	var running sync.WaitGroup
+	running.Go(crash.Guarded(func() { t.keeper.run(ctx) }))
+	t.stopKeeper = func() {
+		stop()
+		running.Wait()
 	}
-	return t, nil
 }
 
 // entryOf returns a file as the room has it, or last had it.
@@ -165,13 +157,11 @@ func (t *text) stepped() {
 	if only := t.room.only; only != nil {
 		only.noteLineage()
 	}
-	t.journaled.Store(t.room.journal.count.Load())
-	if !t.unreported.Swap(true) {
-		t.room.texts.stirred.Raise()
-	}
+	t.journaled = t.room.journal.count.Load()
+	t.unreported, t.room.texts.stirred = true, true
 }
 
-func (t *text) isStored() bool { return t.room.journal.written.Load() >= t.journaled.Load() }
+func (t *text) isStored() bool { return t.room.journal.written.Load() >= t.journaled }
 
 // where is words to add to a notice, such as " in main.go".
 func (t *text) where() string {
@@ -197,17 +187,16 @@ func (t *text) asHistory(c doc.StoreCheckpoint) store.Batch {
 }
 
 // checkpoint adds the present text to the history, after all that waits for the store.
-func (t *text) checkpoint(reason doc.Reason) {
-	now := t.snapshot()
-	t.periodic.Store(nil)
-	t.addCheckpoint(doc.StoreCheckpoint{Reason: reason, Text: now.Text})
+func (t *text) checkpoint(reason doc.Reason) { t.room.loop.call(func() { t.checkpointNow(reason) }) }
+
+// checkpointNow is checkpoint, on the loop.
+func (t *text) checkpointNow(reason doc.Reason) {
+	t.periodic = nil
+	t.addCheckpoint(doc.StoreCheckpoint{Reason: reason, Text: doc.NewSnapshot(t.machine.Fork(0)).Text})
 }
 
-// isTouched reports whether the text has arrived, and is more than the bytes that it began as.
-func (t *text) isTouched() (touched bool) {
-	t.query(func(*doc.Machine) { touched = t.origin == nil })
-	return touched && t.whole.Load()
-}
+// isTouched reports, on the loop, whether the text has arrived and is more than the bytes that it began as.
+func (t *text) isTouched() bool { return t.origin == nil && t.whole.Load() }
 
 func (t *text) name() string {
 	want, _ := t.entry()
@@ -345,18 +334,18 @@ func (t *text) versioned(*doc.Snapshot) (versioned, project.Sight) {
 // stirred is the folder's to notice.
 func (*text) stirred() bool { return false }
 
-// takeForeign runs a step that brings edits which nobody typed here.
-func (t *text) takeForeign(step func(*doc.Machine)) {
-	t.query(func(m *doc.Machine) {
-		before := m.Version()
-		if step(m); !m.Version().Equal(before) {
-			t.noteForeign(m)
-		}
-	})
+// advanceForeign is advance for an event that may bring edits which nobody typed here.
+func (t *text) advanceForeign(event doc.Event) error {
+	before := t.machine.Version()
+	err := t.advance(event)
+	if !t.machine.Version().Equal(before) {
+		t.noteForeign()
+	}
+	return err
 }
 
-// noteForeign follows an edit that this machine's user did not type.
-func (t *text) noteForeign(m *doc.Machine) { t.foreign = m.Version() }
+// noteForeign follows an edit that this machine's user did not type, on the loop.
+func (t *text) noteForeign() { t.foreign = t.machine.Version() }
 
 func (t *text) hasUnsavedForeign() (unsaved bool) {
 	t.query(func(m *doc.Machine) {

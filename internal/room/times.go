@@ -56,7 +56,7 @@ func (l *peerLink) orderTimes(mine, theirs project.Standing) error {
 		return nil
 	}
 	ids, waits := r.peers.wave.take(func(ids []manifest.ID) (written bool) {
-		r.texts.makeRound(false)
+		r.texts.reportAll()
 		r.query(func(m *project.Machine) { written = m.Status().Unwritten == 0 && !slices.ContainsFunc(ids, m.Lags) })
 		return written
 	})

@@ -13,7 +13,7 @@ import (
 // between markers, but for the first. That goes as a file's change does: as keys, it would
 // cut into the version of a third peer who has yet to merge, since versions share characters.
 func (t *text) separateVersions() {
-	if !language.Generated(t.name()) || t.room.options.ReadOnly || t.room.texts.viewer.Load() {
+	if !t.mayHaveVersions() {
 		return
 	}
 	now := t.snapshot()
@@ -30,9 +30,13 @@ func (t *text) separateVersions() {
 	}
 	change, err := now.ChangeTo(text[versions[0].From:versions[0].To])
 	if err == nil {
-		t.takeForeign(func(*doc.Machine) { err = t.stepLocked(doc.WrittenLate{Change: change}) })
+		t.room.loop.call(func() { err = t.advanceForeign(doc.WrittenLate{Change: change}) })
 	}
 	t.warn(err)
+}
+
+func (t *text) mayHaveVersions() bool {
+	return language.Generated(t.name()) && !t.room.options.ReadOnly && !t.room.texts.viewer.Load()
 }
 
 func (r *Room) lookUp(job project.LookUp) (result project.LookedUp) {

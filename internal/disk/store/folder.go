@@ -4,7 +4,6 @@ import (
 	"database/sql"
 	"fmt"
 	"hash/crc32"
-	"strings"
 )
 
 // projectSchema is what the first format lacked.
@@ -214,15 +213,4 @@ func (s *Store) HasFiles() (has bool, err error) {
 		err = s.db.QueryRow("SELECT EXISTS (SELECT 1 FROM entries)").Scan(&has)
 	}
 	return has, s.explain("read", err)
-}
-
-// ForgetLogs lets go of the handles of the logs whose names end in suffix.
-func (s *Store) ForgetLogs(suffix string) {
-	s.logsMu.Lock()
-	defer s.logsMu.Unlock()
-	for name := range s.logs {
-		if strings.HasSuffix(name, suffix) {
-			delete(s.logs, name)
-		}
-	}
 }

@@ -31,15 +31,8 @@ type Log struct {
 // Text is the log of the room's text.
 func (s *Store) Text() *Log { return s.Log("text") }
 
-// Log returns the log of that name: the same handle each time.
-func (s *Store) Log(name string) *Log {
-	s.logsMu.Lock()
-	defer s.logsMu.Unlock()
-	if s.logs[name] == nil {
-		s.logs[name] = &Log{store: s, name: name, own: map[int64]bool{}}
-	}
-	return s.logs[name]
-}
+// Log returns a new handle on the log of that name.
+func (s *Store) Log(name string) *Log { return &Log{store: s, name: name, own: map[int64]bool{}} }
 
 // Append adds a delta, which may be empty, and stores the settings in the same transaction.
 func (l *Log) Append(d crdt.Delta, set ...Setting) error {

@@ -35,9 +35,6 @@ type Store struct {
 	refused  chan struct{}
 
 	historyCap int64
-
-	logsMu sync.Mutex
-	logs   map[string]*Log
 }
 
 // Open opens a room for writing, and creates or upgrades it if need be.
@@ -83,7 +80,7 @@ func OpenExisting(dataDir, room string) (*Store, error) {
 }
 
 func open(h home, create bool) (*Store, error) {
-	s := &Store{home: h, logs: map[string]*Log{}, refused: make(chan struct{}), historyCap: HistoryCap}
+	s := &Store{home: h, refused: make(chan struct{}), historyCap: HistoryCap}
 	var err error
 	if s.inUse, err = h.lock(); err == nil {
 		err = s.inUse.RLock()

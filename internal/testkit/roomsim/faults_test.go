@@ -16,14 +16,14 @@ const (
 
 // faults are small changes, each of which breaks one promise.
 var faults = []mutant.Fault{
-	{Name: "a viewer sends", Dir: inRoom, Sound: "r.tell(project.RoleChanged{Viewer: viewer})", Faulty: ""},
-	{Name: "a viewer's open text sends", Dir: inRoom, Sound: "r.texts.roleChanged(viewer)", Faulty: ""},
-	{Name: "a text that a viewer loads sends", Dir: inRoom, Sound: "doc.RoleChanged{Viewer: r.texts.viewer.Load()}", Faulty: "doc.RoleChanged{}"},
+	{Name: "a viewer sends", Dir: inRoom, Sound: "r.warn(r.advance(project.RoleChanged{Viewer: viewer}))", Faulty: ""},
+	{Name: "a viewer's open text sends", Dir: inRoom, Sound: "t.warn(t.advance(doc.RoleChanged{Viewer: viewer}))", Faulty: "_, _ = t, doc.Tick{}"},
+	{Name: "a text that a viewer loads sends", Dir: inRoom, Sound: "doc.RoleChanged{Viewer: ts.viewer.Load()}", Faulty: "doc.RoleChanged{}"},
 	{Name: "a viewer's last save is a member's", Dir: inRoom, Sound: "r.takeInDisk(scanPatience)", Faulty: ""},
 	{Name: "no history is stored", Dir: inRoom, Sound: "r.journal.addBatch(batch)", Faulty: "batch.States = nil\nr.journal.addBatch(batch)"},
 	{Name: "no checkpoint comes before a file's change", Dir: inRoom, Sound: "d.addCheckpoint(e)", Faulty: ""},
 	{Name: "no keys are stored", Dir: inRoom, Sound: "d.storeEdits(e.Delta)", Faulty: "_ = e"},
-	{Name: "a pasted key is sent", Dir: inRoom, Sound: "d.owner.vet(d.machine, t.delta)", Faulty: "t.delta, false"},
+	{Name: "a pasted key is sent", Dir: inRoom, Sound: "d.owner.vet(d.machine, keys.delta)", Faulty: "keys.delta, false"},
 	{Name: "every file is chosen", Dir: inRoom, Sound: "ShareAll: r.options.ShareAll,", Faulty: "ShareAll: true,"},
 	{Name: "what tools would run is written unasked", Dir: inRoom, Sound: "!h.disk.Load().RunsByItself(path)", Faulty: "true"},
 	{Name: "the watcher is not heard", Dir: inRoom, Sound: "r.tell(project.Touched{Paths: paths})", Faulty: ""},
