@@ -26,7 +26,6 @@ func manyTexts(p *peer, count int, want map[string]string) (sed func(old, next s
 	}
 }
 
-// The order of goroutines can make one save late, so it takes three to show that saves wait.
 func TestASaveOvertakesAChangeToManyFiles(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it needs more texts than memory has slots for")
@@ -41,10 +40,13 @@ func TestASaveOvertakesAChangeToManyFiles(t *testing.T) {
 			a.put("a.go", want["a.go"], true)
 			a.wait(100 * time.Millisecond)
 			files := b.files()
-			overtook = overtook || files["a.go"] == want["a.go"] && !maps.Equal(files, want)
+			if files["a.go"] != want["a.go"] {
+				fail("a save waits for the sed")
+			}
+			overtook = overtook || !maps.Equal(files, want)
 		}
 		if !overtook {
-			fail("every save waits for the sed")
+			fail("the sed was over before the first save")
 		}
 	})
 }
