@@ -3,6 +3,7 @@ package p2p
 import (
 	"errors"
 	"slices"
+	"sync"
 	"testing"
 
 	"github.com/esbt-edit/esbt-edit/internal/member"
@@ -22,6 +23,40 @@ func (e *editor) waitJoining(from *editor, brings, gets string) {
 	e.waitStatus("a request that brings "+brings, func(s Status) bool {
 		return slices.Contains(s.Requests, Request{Name: from.name, Fingerprint: from.device.fingerprint(), Brings: brings, Gets: gets})
 	})
+}
+
+func TestThreeWhoSayYesAtOnceEndInOneRoom(t *testing.T) {
+	t.Parallel()
+	ana := start(t, "ana")
+	bo := start(t, "bo", dial(ana))
+	cy := start(t, "cy", dial(ana), dial(bo))
+	all := []*editor{ana, bo, cy}
+	for _, e := range all {
+		e.waitStatus("two requests", func(s Status) bool { return len(s.Requests) == 2 })
+	}
+	sayYes := func(e *editor) {
+		for _, request := range e.Status().Requests {
+			e.Admit(request.Fingerprint, true)
+		}
+	}
+	var people sync.WaitGroup
+	for _, e := range all {
+		people.Go(func() {
+			sayYes(e)
+			e.write("x") // so a yes that is still on its way lapses
+		})
+	}
+	people.Wait()
+	waitUntil(t, "one room", func() bool {
+		for _, e := range all {
+			sayYes(e)
+		}
+		return !slices.ContainsFunc(all, func(e *editor) bool { return len(e.Status().Peers) < 2 })
+	})
+	waitEqual(t, 3, all...)
+	if room := ana.roster.Identity(); bo.roster.Identity() != room || cy.roster.Identity() != room {
+		t.Errorf("the lists are %+v, %+v and %+v", ana.roster.Devices(), bo.roster.Devices(), cy.roster.Devices())
+	}
 }
 
 func TestTwoRoomsWithMembersStayApartUntilOneDeviceLeavesItsOwn(t *testing.T) {

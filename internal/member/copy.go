@@ -43,9 +43,10 @@ type Copy struct {
 	facts   map[fact]bool
 
 	// What lasts only as long as the process.
-	name    string
-	token   wire.Token // the invite that it was started with
-	joining *Visitor   // whose room it is about to join
+	name      string
+	token     wire.Token // the invite that it was started with
+	joining   *Visitor   // whose room it is about to join
+	joinClaim int        // its claim when that began
 }
 
 // fact is a note that is either there or not.

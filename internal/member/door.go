@@ -23,9 +23,9 @@ type Visitor struct {
 
 	ruling   Ruling
 	feed     feed
-	shown    int // Len when it was last shown records
+	shown    int // Len when it was last shown records, or 0 if it needs them anew
 	shownAt  time.Time
-	cameFrom []string // the devices through which its void admission goes back
+	misledBy []string // the makers of the void acts that it has shown
 }
 
 // Way is how two copies can come to be in one room.
@@ -61,23 +61,40 @@ type grant struct {
 func (c *Copy) About(open bool) wire.About {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return c.about(open)
+	return c.about(open, "")
 }
 
-func (c *Copy) about(open bool) wire.About {
+// about leaves one device out. It counts a yes for that one to watch as an invite, since a viewer's room cannot be the one that stays.
+func (c *Copy) about(open bool, visitor string) wire.About {
 	l := c.list()
 	about := wire.About{
 		ID: c.id, Mark: c.in.Founding.Mark, Second: c.second, Viewer: c.watching(), Open: open, Text: c.hasText(), Alone: c.alone(),
 	}
 	if about.Alone {
-		about.Founded, about.Invited, about.Invites = c.in.Time, c.awaitsInviter(), len(l.invites) > 0
+		yes := c.answers[visitor]
+		about.Invites = len(l.invites) > 0 || yes.View && c.stillHolds(yes)
+		about.Founded, about.Claim = c.in.Time, c.claim(about)
 	}
 	for _, d := range l.devices {
-		if d.State.In() && d.Fingerprint != c.self {
+		if d.State.In() && d.Fingerprint != c.self && d.Fingerprint != visitor {
 			about.Members++
 		}
 	}
 	return about
+}
+
+// claim weighs a lone room's reasons to stay. It stands still during a join, so joiners never wait for each other in a circle.
+func (c *Copy) claim(about wire.About) (weight int) {
+	if c.joining != nil {
+		return c.joinClaim
+	}
+	for _, reason := range []bool{!c.awaitsInviter(), about.Invites, about.Text} {
+		weight *= 2
+		if reason {
+			weight++
+		}
+	}
+	return weight
 }
 
 // Company returns the names of some of the others in the room.
@@ -97,23 +114,18 @@ func (c *Copy) company(butFor string) (names []string) {
 	return names[:min(len(names), wire.MaxNames)]
 }
 
-// wayBetween gives both sides one answer. Of two who are alone, the room stays that has more claim to, and else the older.
+// wayBetween gives both sides one answer.
 func wayBetween(ours, theirs wire.About) Way {
-	claim := func(a wire.About) (weight int) {
-		for _, reason := range []bool{!a.Alone, !a.Invited, a.Invites, a.Text} {
-			weight *= 2
-			if reason {
-				weight++
-			}
-		}
-		return weight
-	}
 	switch {
 	case ours.ID == theirs.ID:
 		return SameRoom
 	case !ours.Alone && !theirs.Alone:
 		return Apart
-	case cmp.Or(cmp.Compare(claim(ours), claim(theirs)), cmp.Compare(theirs.Founded, ours.Founded), cmp.Compare(theirs.ID, ours.ID)) > 0:
+	case !ours.Alone:
+		return TheyJoin
+	case !theirs.Alone:
+		return WeJoin
+	case cmp.Or(cmp.Compare(ours.Claim, theirs.Claim), cmp.Compare(theirs.Founded, ours.Founded), cmp.Compare(theirs.ID, ours.ID)) > 0:
 		return TheyJoin
 	}
 	return WeJoin
@@ -127,12 +139,14 @@ func (c *Copy) Judge(v *Visitor, open bool, now time.Time) Ruling {
 	if v.Said.Withdrawn && v.Answers && c.awaitsInviter() {
 		c.note(Note{Kind: Withdrawn, ID: wire.InviteID(c.token.Secret)})
 	}
-	way := wayBetween(c.aboutFor(v, open), v.About)
+	about := c.about(open, v.Device)
+	way := wayBetween(about, v.About)
 	g := c.rule(v, way, open, now)
-	c.settle(v, way, g, now)
+	c.settle(v, way, g, about.Claim, now)
 
-	about := c.aboutFor(v, open)
-	r := Ruling{Verdict: wire.Verdict{Standing: g.standing, View: g.view, Joins: c.joining == v, About: &about}, Way: way}
+	about = c.about(open, v.Device)
+	r := Ruling{Verdict: wire.Verdict{Standing: g.standing, View: g.view, About: &about}, Way: way}
+	r.Joins = c.joining == v && r.Standing == wire.Member
 	r.Opens = r.Standing.Accepted() && v.Said.Standing.Accepted() && (way == SameRoom || r.ForGuest() || v.Said.ForGuest())
 	inPlace := r.Opens && (c.device(v.Device).State == Member || v.About.Viewer)
 	r.Hears = r.Joins || way == SameRoom && !inPlace
@@ -143,7 +157,8 @@ func (c *Copy) Judge(v *Visitor, open bool, now time.Time) Ruling {
 		about.Names = c.company(v.Device) // a person there is asked to bring text here
 	}
 	if r.Standing.Accepted() {
-		if r.Holds = v.ruling.Holds; r.Standing != v.ruling.Standing || way != v.ruling.Way { // it stays true, and so needs no new verdict
+		r.Holds = v.ruling.Holds
+		if r.Standing != v.ruling.Standing || way != v.ruling.Way { // it stays true, and so needs no new verdict
 			r.Holds = c.holdings()
 		}
 		if r.ForGuest() {
@@ -160,18 +175,6 @@ func (c *Copy) Judge(v *Visitor, open bool, now time.Time) Ruling {
 	v.ruling = r
 	r.Show = c.show(v, now)
 	return r
-}
-
-// aboutFor leaves the Visitor out. It counts a yes to watch as an invite, since a viewer cannot be the one whose room stays.
-func (c *Copy) aboutFor(v *Visitor, open bool) wire.About {
-	about := c.about(open)
-	if v.Device != c.self && c.device(v.Device).State.In() {
-		about.Members--
-	}
-	if yes := c.answers[v.Device]; about.Alone && yes.View && c.stillHolds(yes) {
-		about.Invites = true
-	}
-	return about
 }
 
 // Part says that a Visitor's link has closed.
@@ -265,7 +268,7 @@ func asViewer(v *Visitor, way Way, g grant) grant {
 // isOtherTerminal reports whether a process with our own key may share our text unasked.
 // It may be on a copy of the data folder, whose rooms were made apart.
 func (c *Copy) isOtherTerminal(v *Visitor, way Way) bool {
-	ours := c.about(false)
+	ours := c.about(false, "")
 	neitherIsSecond := !ours.Second && !v.About.Second
 	return way == SameRoom || neitherIsSecond && (ours.Blank() || v.About.Blank() || ours.Alone && v.About.Alone)
 }
@@ -293,11 +296,12 @@ func (c *Copy) shownInvite(v *Visitor) Invite {
 
 // settle takes the two steps that make one room of two. The joiner first says that it joins, to one link at a time,
 // and lets nobody in meanwhile. Only then does the other admit it, so that neither is left with a member who never came.
-func (c *Copy) settle(v *Visitor, way Way, g grant, now time.Time) {
+// The other may have done so at any moment, so a joiner whose yes lapses goes on waiting while its person is asked again.
+func (c *Copy) settle(v *Visitor, way Way, g grant, claim int, now time.Time) {
 	welcome := v.Said.Standing.Accepted() && !v.Said.ForGuest()
-	joins := way == WeJoin && g.standing == wire.Member && welcome
+	joins := way == WeJoin && welcome && (g.standing == wire.Member || g.standing == wire.Asking && c.joining == v)
 	if joins && c.joining == nil {
-		c.joining = v
+		c.joining, c.joinClaim = v, claim
 	} else if !joins && c.joining == v {
 		c.joining = nil
 	}

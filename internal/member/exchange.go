@@ -116,16 +116,20 @@ func budgetOf(kind Kind) Kind {
 }
 
 // show returns records for a device that lacks them to link with us. One that is on our list gets all but invites.
-// Any other gets the removal that keeps it out with what that knew, which is no more than the removed device could see.
+// Any other gets its own removal and those that void what it holds, each with what it knew: no more than a removed device could see.
 func (c *Copy) show(v *Visitor, now time.Time) []byte {
+	if !v.Said.Hears {
+		v.shown = 0 // it may have dropped them
+		return nil
+	}
 	l, listed := c.list(), c.device(v.Device).State.In()
 	joiner := v.ruling.About.Founding != wire.Founding{} && listed
 	due := v.shown != len(c.known) && now.Sub(v.shownAt) >= showEvery
-	if !v.Said.Hears || !due || !joiner && (v.ruling.Way != SameRoom || v.Said.Standing == wire.Member && v.ruling.Opens) {
+	if !due || !joiner && (v.ruling.Way != SameRoom || v.Said.Standing == wire.Member && v.ruling.Opens) {
 		return nil
 	}
 	removals := slices.Clone(l.removalsOf[v.Device])
-	for _, device := range v.cameFrom {
+	for _, device := range v.misledBy {
 		removals = append(removals, l.removalsOf[device]...)
 	}
 	var lines [][]byte
@@ -150,7 +154,7 @@ func (c *Copy) show(v *Visitor, now time.Time) []byte {
 func (c *Copy) Hear(v *Visitor, shown []byte, now time.Time) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.joining == v {
+	if v.ruling.Joins {
 		return c.join(v, shown, now)
 	}
 	if v.About.ID != c.id {
@@ -165,7 +169,9 @@ func (c *Copy) Hear(v *Visitor, shown []byte, now time.Time) error {
 		acts = slices.DeleteFunc(acts, func(e *entry) bool { return e.carried })
 		trial := newList(c.list().with(acts), c.in.Founding.Founder)
 		if is := trial.devices[v.Device].State; !is.In() || is == was {
-			v.cameFrom = trial.cameFrom(v.Device)
+			if makers := trial.makersOfVoid(shown); !slices.Equal(makers, v.misledBy) {
+				v.misledBy, v.shown = makers, 0
+			}
 			return nil
 		}
 	}
@@ -197,15 +203,17 @@ func (c *Copy) join(v *Visitor, shown []byte, now time.Time) error {
 	return nil
 }
 
-// cameFrom follows a device's void admissions back, and returns all who made them.
-func (l *list) cameFrom(device string) []string {
-	reached := []string{device}
-	for i := 0; i < len(reached); i++ {
-		for _, e := range l.byDevice[reached[i]] {
-			if e.Kind == Admission && !l.counts[e.index] && !slices.Contains(reached, e.By) {
-				reached = append(reached, e.By)
-			}
+// makersOfVoid returns the makers of those lines that are acts and do not count.
+func (l *list) makersOfVoid(lines []byte) (makers []string) {
+	among := map[string]bool{}
+	for line := range bytes.SplitSeq(lines, []byte("\n")) {
+		among[string(line)] = true
+	}
+	for _, e := range l.entries {
+		if !l.counts[e.index] && among[string(e.line)] {
+			makers = append(makers, e.By)
 		}
 	}
-	return reached[1:]
+	slices.Sort(makers)
+	return slices.Compact(makers)
 }

@@ -207,3 +207,28 @@ func FuzzImport(f *testing.F) {
 		}
 	})
 }
+
+func TestARemovedDeviceIsToldThoughItThinksItsRemoverDemoted(t *testing.T) {
+	all := room(t, false, "ana", "bo", "cy", "di")
+	ana, bo, cy, di := all[0], all[1], all[2], all[3]
+	must(t, ana.SetState(bo.self, Removed, now))
+	must(t, bo.SetState(cy.self, Viewer, now))
+	must(t, cy.SetState(di.self, Removed, now))
+	tell(t, bo, di)
+	tell(t, cy, ana)
+
+	atAna, atDi := &Visitor{Device: di.self, About: di.About(false)}, &Visitor{Device: ana.self, About: ana.About(false)}
+	say := func(from *Copy, out *Visitor, to *Copy, in *Visitor, at time.Time) {
+		ruling := from.Judge(out, false, at)
+		in.Said = ruling.Verdict
+		if ruling.Show != nil {
+			must(t, to.Hear(in, ruling.Show, at))
+		}
+	}
+	for beat := range 4 {
+		at := now.Add(time.Duration(beat) * showEvery)
+		say(di, atDi, ana, atAna, at)
+		say(ana, atAna, di, atDi, at)
+	}
+	wantList(t, "ana:owner bo:removed cy:member di:removed", ana, di)
+}

@@ -38,10 +38,10 @@ type About struct {
 	Text    bool `cbor:"text,omitempty"`
 	Members int  `cbor:"members,omitempty"` // besides the sender, and in a verdict the receiver
 
-	// A room whose list never had another device may join another. These say which of two such does.
+	// A room whose list never had another device may join another. Of two such, the higher Claim stays, or else the older.
 	Alone   bool  `cbor:"alone,omitempty"`
-	Invited bool  `cbor:"invited,omitempty"` // it came with an invite
 	Invites bool  `cbor:"invites,omitempty"` // it has made some
+	Claim   int   `cbor:"claim,omitempty"`
 	Founded int64 `cbor:"founded,omitempty"` // Unix milliseconds
 
 	Names    []string `cbor:"names,omitempty"`   // of some of the members, for a person who is asked to join them

@@ -8,12 +8,12 @@ import (
 )
 
 // Protocol is the version of everything that peers exchange. Peers that differ in it exchange nothing but that number.
-const Protocol = 4
+const Protocol = 5
 
 // The libp2p protocols of a room.
 const (
 	LinkPrefix     = "/esbt-edit/link/"
-	LinkProtocol   = LinkPrefix + "4"
+	LinkProtocol   = LinkPrefix + "5"
 	GossipProtocol = "/esbt-edit/gossip/1"
 	AskProtocol    = "/esbt-edit/ask/1"
 )

@@ -17,7 +17,11 @@ import (
 func Run(seed uint64) (trace string, err error) {
 	const steps = 120
 	if seed%4 == 0 {
-		return runStart(seed)
+		const starts = 12 // they are short
+		for i := uint64(0); i < starts && err == nil; i++ {
+			trace, err = runStart(seed+i<<32, i > 0)
+		}
+		return trace, err
 	}
 	w := newWorld(seed, 4+int(seed%4))
 	for _, d := range w.devices {
@@ -41,26 +45,33 @@ func Run(seed uint64) (trace string, err error) {
 }
 
 // runStart has three who each founded the room meet at once, by a secret or by a yes to whoever asks. They must end in one room.
-func runStart(seed uint64) (trace string, err error) {
+// In a hectic start nobody has text at first, and people type and make invites at any moment.
+func runStart(seed uint64, hectic bool) (trace string, err error) {
 	w := newWorld(seed, 3)
 	bySecret := w.random.IntN(2) == 0
 	for _, d := range w.devices {
 		d.knowsSecret = bySecret
-		if w.random.IntN(2) == 0 {
+		if !hectic && w.random.IntN(2) == 0 {
 			d.NoteText()
 		}
 	}
 	for range 12 {
 		w.link(w.pick(), w.pick())
+		if hectic && bySecret {
+			w.raiseClaim(w.pick())
+		}
 		w.flow(w.random.IntN(3))
 	}
-	for round := range 4 {
+	for round := range 6 {
 		for _, e := range slices.Clone(w.ends) {
 			w.answer(e, false)
 			if round == 0 && w.random.IntN(8) == 0 && !bySecret {
 				w.log("%s types", e.at.name)
 				e.at.NoteText()
 				w.follow(e.at)
+			}
+			if round < 2 && hectic {
+				w.raiseClaim(e.at)
 			}
 			w.flow(w.random.IntN(3))
 		}
@@ -73,6 +84,18 @@ func runStart(seed uint64) (trace string, err error) {
 	}
 	w.checkAgreement()
 	return w.trace.String(), w.failure
+}
+
+// raiseClaim may give a device a reason more to keep its room.
+func (w *world) raiseClaim(d *device) {
+	switch w.random.IntN(6) {
+	case 0:
+		w.invite(d, 1)
+	case 1, 2:
+		w.log("%s types", d.name)
+		d.NoteText()
+	}
+	w.follow(d)
 }
 
 func (w *world) pick() *device { return w.devices[w.random.IntN(len(w.devices))] }
@@ -122,7 +145,7 @@ func (w *world) act(d, other *device) {
 	case roll < 85:
 		w.handOver(d, other)
 	case roll < 89:
-		w.forge(d, other)
+		w.forge(d, other, []member.Kind{member.Removal, member.Handover, member.Admission}[w.random.IntN(3)])
 	case roll < 93:
 		w.log("%s crashes", d.name)
 		d.save(w.random.IntN(len(d.Unsaved()) + 1))
@@ -207,19 +230,23 @@ func (w *world) cross(a, b *device) {
 }
 
 func (w *world) handOver(d, heir *device) {
+	letInBy := d.Device(heir.Self()).By
 	if d.HandOver(heir.Self(), w.now(d)) == nil {
 		w.log("%s hands over to %s", d.name, heir.name)
 		w.owners[d.room] = append(w.owners[d.room], heir.Self())
 		delete(w.shutOut, seat{d.room, heir.Self()})
 		d.save(len(d.Unsaved()))
+		// Whoever let the heir in could remove it until now.
+		if host := w.byFingerprint(letInBy); host != d && host.room == d.room {
+			w.forge(host, heir, member.Removal)
+		}
 	}
 }
 
 // forge is an altered program, which signs an act that the real one refuses to.
-func (w *world) forge(d, target *device) {
+func (w *world) forge(d, target *device, kind member.Kind) {
 	d.save(len(d.Unsaved()))
-	a := member.Act{Room: d.room, Device: target.Self(), Time: w.now(d).Unix()}
-	a.Kind = []member.Kind{member.Removal, member.Handover, member.Admission}[w.random.IntN(3)]
+	a := member.Act{Room: d.room, Kind: kind, Device: target.Self(), Time: w.now(d).Unix()}
 	mayAdmit := d.Device(d.Self()).State == member.Member && d.Device(a.Device).State != member.Removed
 	// A former owner's second handover would split the room between those who heard one first and the other.
 	if slices.Contains(w.owners[d.room], d.Self()) && (a.Kind != member.Removal || d.Device(d.Self()).Owner) || a.Kind == member.Admission && mayAdmit {

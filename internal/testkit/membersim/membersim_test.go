@@ -20,6 +20,14 @@ func TestThePromisesHold(t *testing.T) {
 	}
 }
 
+func TestStartsThatOnceLeftOneOutside(t *testing.T) {
+	for _, seed := range []uint64{340, 352, 384, 492, 604, 720, 812, 1224, 1436} {
+		if trace, err := Run(seed); err != nil {
+			t.Errorf("seed %d: %v\n%s", seed, err, trace)
+		}
+	}
+}
+
 func TestAScheduleReplaysExactly(t *testing.T) {
 	for seed := range uint64(8) {
 		first, _ := Run(seed)
@@ -47,9 +55,12 @@ var faults = []mutant.Fault{
 	{Name: "a viewer gets invites", Dir: "../../member", Sound: "e.Kind != Invitation || !v.ruling.View", Faulty: "true"},
 	{Name: "a guest gets the list", Dir: "../../member", Sound: "; onList && v.feed", Faulty: "; (onList || true) && v.feed"},
 	{Name: "a removed device is never told", Dir: "../../member", Sound: "(listed || explains)", Faulty: "(listed || explains && false)"},
+	{Name: "a joiner whose yes lapses stops waiting", Dir: "../../member", Sound: "g.standing == wire.Asking && c.joining == v", Faulty: "false"},
+	{Name: "a joiner's claim moves", Dir: "../../member", Sound: "if c.joining != nil {", Faulty: "if false {"},
+	{Name: "a joiner is shown the list only once", Dir: "../../member", Sound: "v.shown = 0 //", Faulty: "//"},
+	{Name: "a joiner comes on a yes that has lapsed", Dir: "../../member", Sound: "if v.ruling.Joins {", Faulty: "if c.joining == v {"},
 }
 
-// Some faults need more schedules than the quick ones. The sound code must pass all of these, or a catch would mean nothing.
 func TestEachFaultIsCaught(t *testing.T) {
-	mutant.WantEachCaught(t, faults, "-seed", "813", "-schedules", "400")
+	mutant.WantEachCaught(t, faults)
 }

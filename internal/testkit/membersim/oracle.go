@@ -174,7 +174,7 @@ func (w *world) checkJoin(e *end) {
 		return
 	}
 	w.log("  %s joins %s's room", d.name, e.Name)
-	if _, saidYes := w.yeses[yes{d, e.Device, d.room}]; !saidYes && !e.KnowsSecret && !e.Answers {
+	if !w.yesHolds(e) && !e.KnowsSecret && !e.Answers {
 		w.fail("%s was taken into %s's room unasked", d.name, e.Name)
 	}
 	if d.hadOthers {
