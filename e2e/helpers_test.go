@@ -324,7 +324,12 @@ func (s *server) stop() {
 	}
 }
 
+// kill also ends what the server is running, such as hg, which would go on writing into the folder.
 func (s *server) kill() {
-	_ = s.cmd.Process.Kill()
-	<-s.exited
+	select {
+	case <-s.exited:
+	default:
+		_ = syscall.Kill(-s.cmd.Process.Pid, syscall.SIGKILL)
+		<-s.exited
+	}
 }
