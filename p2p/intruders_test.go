@@ -3,6 +3,7 @@ package p2p
 import (
 	"bytes"
 	"encoding/binary"
+	"fmt"
 	"io"
 	"strings"
 	"sync/atomic"
@@ -256,10 +257,10 @@ func TestANewerProtocolIsNamedOnBothSides(t *testing.T) {
 	_, _ = s.Write([]byte("whatever version 9 says"))
 	f, err := eve.await(s, wire.KindRefusal)
 	must(t, err)
-	if got := string(f.Body); got != `{"standing":"other-protocol","protocol":4}` {
+	if got := string(f.Body); got != fmt.Sprintf(`{"standing":"other-protocol","protocol":%d}`, wire.Protocol) {
 		t.Errorf("the newer peer is told %s", got)
 	}
-	ana.waitNotice("newer protocol (9, not 4): upgrade")
+	ana.waitNotice(fmt.Sprintf("newer protocol (9, not %d): upgrade", wire.Protocol))
 
 	bound, err := eve.host.Listen(transport.Address{Host: "127.0.0.1", TCP: true})
 	must(t, err)
@@ -268,5 +269,5 @@ func TestANewerProtocolIsNamedOnBothSides(t *testing.T) {
 		_ = s.SetDeadline(time.Now().Add(patience))
 		turnAway(s, wire.Refusal{Standing: wire.OtherProtocol, Protocol: 8})
 	})
-	start(t, "cy", peerAt(bound[0].String())).waitNotice("newer protocol (8, not 4)")
+	start(t, "cy", peerAt(bound[0].String())).waitNotice(fmt.Sprintf("newer protocol (8, not %d)", wire.Protocol))
 }
