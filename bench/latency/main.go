@@ -13,6 +13,7 @@ import (
 	"fmt"
 	"math"
 	"os/exec"
+	"path/filepath"
 	"regexp"
 	"slices"
 
@@ -23,6 +24,7 @@ import (
 
 var (
 	binary = flag.String("binary", "", "time the esbt-edit at this absolute `path` instead of building one")
+	beside = flag.String("beside", "", "time each case on the esbt-edit at this absolute `path` too, such as a release")
 	docs   = flag.String("docs", "", "also write the tables into figures.md in this `folder`")
 	keys   = flag.Int("keys", 500, "keys to time in each case; with 0, only the starts are timed")
 	starts = flag.Int("starts", 21, "starts to time on a small file; a large one gets fewer")
@@ -63,11 +65,16 @@ func main() {
 			*binary, err = scenario.Build(t.TempDir())
 			b.check(err)
 		}
+		b.forget(*binary)
+		if *beside != "" {
+			b.forget(*beside)
+		}
 		lab := netlab.New(t)
 		for i := range 8 {
 			b.hosts = append(b.hosts, lab.Host(fmt.Sprint("peer", i)))
 		}
 		cases = slices.DeleteFunc(cases, func(c benchCase) bool { return !wanted.MatchString(c.name()) })
+		cases = withOtherBuild(cases, *beside)
 		started, results := b.timeStarts(cases), map[benchCase]result{}
 		for _, c := range cases {
 			var r result
@@ -81,6 +88,18 @@ func main() {
 			"Times are in milliseconds: of %d keys in each row, and the median of %d starts (fewer on the large files).", *keys, *starts),
 			table(results).String(), goals(results).String()))
 	})
+}
+
+// withOtherBuild puts a twin after each of our cases, unless program is "".
+func withOtherBuild(cases []benchCase, program string) (all []benchCase) {
+	for _, c := range cases {
+		all = append(all, c)
+		if c.program == "" && program != "" {
+			c.title, c.program = filepath.Base(program)+": "+c.title, program
+			all = append(all, c)
+		}
+	}
+	return all
 }
 
 func table(results map[benchCase]result) figures.Table {

@@ -19,6 +19,8 @@ import (
 	"syscall"
 	"time"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/esbt-edit/esbt-edit/bench/internal/figures"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/netlab"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
@@ -44,6 +46,14 @@ func (b *bench) check(err error) {
 	if err != nil {
 		b.t.Fatalf("%v", err)
 	}
+}
+
+// forget drops a program from the system's cache, so that it is read as after a boot. One that
+// has just been written lies in larger pages, and the same run then counts up to 15 MB more.
+func (b *bench) forget(program string) {
+	file, err := os.Open(program)
+	b.check(err)
+	b.check(errors.Join(file.Sync(), unix.Fadvise(int(file.Fd()), 0, 0, unix.FADV_DONTNEED), file.Close()))
 }
 
 // editor is a running program, and the file that it may have been given.
@@ -118,7 +128,7 @@ func (b *bench) measure(c benchCase) result {
 	}
 	screens := len(all)
 	for i := range c.typists {
-		all = append(all, b.joinAt(2+i, line+3+2*i))
+		all = append(all, b.joinAt(c, 2+i, line+3+2*i))
 	}
 	defer kill(all...)
 	if c.room {
@@ -144,7 +154,7 @@ func (b *bench) measure(c benchCase) result {
 	b.deleteAndSave(own, len(text))
 	var newcomerPeak float64
 	if c.room {
-		newcomer := b.joinAt(len(b.hosts)-1, line)
+		newcomer := b.joinAt(c, len(b.hosts)-1, line)
 		newcomerPeak = b.peakMB(newcomer)
 		kill(newcomer)
 	}
@@ -163,8 +173,8 @@ func (b *bench) deleteAndSave(e editor, size int) {
 
 // joinAt starts a typist. It keeps no file, which spares the measured editors'
 // cores some of the work that a real peer would do on its own machine.
-func (b *bench) joinAt(host, line int) editor {
-	tm := b.start(host, "", "", "--room", "bench", "--open")
+func (b *bench) joinAt(c benchCase, host, line int) editor {
+	tm := b.start(host, "", c.program, "--room", "bench", "--open")
 	tm.WaitText("package sample", "in step")
 	tm.Press("ctrl+l")
 	tm.Type(fmt.Sprintln(line))

@@ -22,7 +22,7 @@ import (
 type editCommand struct {
 	*globals
 	peerFlags
-	readOnly bool
+	readOnly, showVersion bool
 }
 
 func newEditCommand(g *globals) *cobra.Command {
@@ -50,10 +50,16 @@ Inside the editor, Ctrl-G shows the keys and Ctrl-Q quits.`,
 	g.roomFlag(cmd)
 	e.addTo(cmd)
 	cmd.Flags().BoolVar(&e.readOnly, "read-only", false, "watch without editing")
+	// Cobra's own flag takes a template, for which the linker keeps every method of every type.
+	cmd.Flags().BoolVarP(&e.showVersion, "version", "v", false, "version for esbt-edit")
 	return cmd
 }
 
 func (e *editCommand) run(cmd *cobra.Command, args []string) error {
+	if e.showVersion {
+		_, err := fmt.Fprintln(cmd.OutOrStdout(), "esbt-edit", currentVersion())
+		return err
+	}
 	targets, err := parseTargets(args)
 	if err != nil {
 		return err

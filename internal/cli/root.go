@@ -44,8 +44,6 @@ func Main() int {
 func NewRoot() *cobra.Command {
 	g := &globals{}
 	root := newEditCommand(g)
-	root.Version = currentVersion()
-	root.SetVersionTemplate("esbt-edit {{.Version}}\n")
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.PersistentFlags().StringVar(&g.dataDirFlag, "data-dir", "", "keep rooms and this device's key in `DIR` (default $XDG_DATA_HOME/esbt-edit)")
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {

@@ -35,7 +35,6 @@ func run(args []string) error {
 		return err
 	}
 	root, completions := cli.NewRoot(), filepath.Join(args[0], "completions")
-	root.InitDefaultVersionFlag()
 	return errors.Join(
 		writePages(filepath.Join(args[0], "man"), root, doc.GenManHeader{Section: "1", Date: &date, Source: "esbt-edit " + args[1], Manual: "User Commands"}),
 		write(completions, "esbt-edit.bash", func(w io.Writer) error { return root.GenBashCompletionV2(w, true) }),
