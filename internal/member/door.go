@@ -22,10 +22,11 @@ type Visitor struct {
 	Answers      bool // it has proven the invite that we came with
 
 	ruling   Ruling
+	turn     int
 	feed     feed
 	shown    int // Len when it was last shown records, or 0 if it needs them anew
 	shownAt  time.Time
-	misledBy []string // the makers of the void acts that it has shown
+	misledBy []string // the removed makers of the void acts that it has shown
 }
 
 // Way is how two copies can come to be in one room.
@@ -142,15 +143,20 @@ func (c *Copy) Judge(v *Visitor, open bool, now time.Time) Ruling {
 	about := c.about(open, v.Device)
 	way := wayBetween(about, v.About)
 	g := c.rule(v, way, open, now)
+	if g.standing != v.ruling.Standing {
+		v.turn++
+	}
 	c.settle(v, way, g, about.Claim, now)
 
 	about = c.about(open, v.Device)
-	r := Ruling{Verdict: wire.Verdict{Standing: g.standing, View: g.view, About: &about}, Way: way}
-	r.Joins = c.joining == v && r.Standing == wire.Member
+	r := Ruling{Verdict: wire.Verdict{Standing: g.standing, View: g.view, Turn: v.turn, About: &about}, Way: way}
+	if c.joining == v && r.Standing == wire.Member {
+		r.Joins = v.Said.Turn
+	}
 	r.Opens = r.Standing.Accepted() && v.Said.Standing.Accepted() && (way == SameRoom || r.ForGuest() || v.Said.ForGuest())
 	inPlace := r.Opens && (c.device(v.Device).State == Member || v.About.Viewer)
-	r.Hears = r.Joins || way == SameRoom && !inPlace
-	if way == TheyJoin && v.Said.Joins && r.Standing.Accepted() {
+	r.Hears = r.Joins != 0 || way == SameRoom && !inPlace
+	if way == TheyJoin && v.Said.Joins != 0 && r.Standing.Accepted() {
 		about.Founding = c.in.Founding
 	}
 	if way == TheyJoin && v.Said.Standing == wire.Asking && (r.Standing == wire.Member || r.Standing == wire.Asking && v.About.Text) {
@@ -297,6 +303,7 @@ func (c *Copy) shownInvite(v *Visitor) Invite {
 // settle takes the two steps that make one room of two. The joiner first says that it joins, to one link at a time,
 // and lets nobody in meanwhile. Only then does the other admit it, so that neither is left with a member who never came.
 // The other may have done so at any moment, so a joiner whose yes lapses goes on waiting while its person is asked again.
+// It stops if the other's yes lapses, so its word counts only for the turn that it answers.
 func (c *Copy) settle(v *Visitor, way Way, g grant, claim int, now time.Time) {
 	welcome := v.Said.Standing.Accepted() && !v.Said.ForGuest()
 	joins := way == WeJoin && welcome && (g.standing == wire.Member || g.standing == wire.Asking && c.joining == v)
@@ -306,7 +313,7 @@ func (c *Copy) settle(v *Visitor, way Way, g grant, claim int, now time.Time) {
 		c.joining = nil
 	}
 	known := c.device(v.Device)
-	comes := way == SameRoom && (g.how != ByYes || welcome) || way == TheyJoin && v.Said.Joins || way == Apart
+	comes := way == SameRoom && (g.how != ByYes || welcome) || way == TheyJoin && v.Said.Joins == v.turn || way == Apart
 	earned := g.how != "" && known.State != Member
 	nameless := g.view && known.Name == "" && v.Name != "" // a viewer cannot put its own name on record
 	if comes && (earned || nameless) && c.joining == nil {

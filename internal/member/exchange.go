@@ -154,7 +154,7 @@ func (c *Copy) show(v *Visitor, now time.Time) []byte {
 func (c *Copy) Hear(v *Visitor, shown []byte, now time.Time) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if v.ruling.Joins {
+	if v.ruling.Joins != 0 {
 		return c.join(v, shown, now)
 	}
 	if v.About.ID != c.id {
@@ -169,9 +169,7 @@ func (c *Copy) Hear(v *Visitor, shown []byte, now time.Time) error {
 		acts = slices.DeleteFunc(acts, func(e *entry) bool { return e.carried })
 		trial := newList(c.list().with(acts), c.in.Founding.Founder)
 		if is := trial.devices[v.Device].State; !is.In() || is == was {
-			if makers := trial.makersOfVoid(shown); !slices.Equal(makers, v.misledBy) {
-				v.misledBy, v.shown = makers, 0
-			}
+			v.noteVoid(trial, shown)
 			return nil
 		}
 	}
@@ -203,17 +201,16 @@ func (c *Copy) join(v *Visitor, shown []byte, now time.Time) error {
 	return nil
 }
 
-// makersOfVoid returns the makers of those lines that are acts and do not count.
-func (l *list) makersOfVoid(lines []byte) (makers []string) {
-	among := map[string]bool{}
+// noteVoid has a Visitor shown the removal of each device that made a void act among its lines.
+func (v *Visitor) noteVoid(l *list, lines []byte) {
+	held := map[string]bool{}
 	for line := range bytes.SplitSeq(lines, []byte("\n")) {
-		among[string(line)] = true
+		held[string(line)] = true
 	}
 	for _, e := range l.entries {
-		if !l.counts[e.index] && among[string(e.line)] {
-			makers = append(makers, e.By)
+		void := !l.counts[e.index] && len(l.removalsOf[e.By]) > 0
+		if void && held[string(e.line)] && !slices.Contains(v.misledBy, e.By) {
+			v.misledBy, v.shown = append(v.misledBy, e.By), 0
 		}
 	}
-	slices.Sort(makers)
-	return slices.Compact(makers)
 }

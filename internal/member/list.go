@@ -46,15 +46,28 @@ func newList(h *history, founder string) *list {
 // followHandovers goes by arrival. An owner who signs a second handover thus cannot take the room back.
 func (l *list) followHandovers() {
 	for {
-		term := len(l.handovers)
-		next := slices.IndexFunc(l.entries, func(e *entry) bool {
-			return e.Kind == Handover && !e.carried && e.By == l.owner() && (term == 0 || e.knew(l.handovers[term-1]))
-		})
-		if next < 0 {
+		first := slices.IndexFunc(l.entries, l.endsTerm)
+		if first < 0 {
 			return
 		}
-		l.handovers = append(l.handovers, l.entries[next])
+		// It may have overtaken handovers that took the room from its maker, and back.
+		next, term := l.entries[first], len(l.handovers)
+		for _, e := range l.ordered {
+			if next.knew(e) && l.endsTerm(e) {
+				l.handovers = append(l.handovers, e)
+			}
+		}
+		if l.owner() != next.By {
+			l.handovers = l.handovers[:term]
+		}
+		l.handovers = append(l.handovers, next)
 	}
+}
+
+// endsTerm reports whether an act is a handover by the owner so far.
+func (l *list) endsTerm(e *entry) bool {
+	term := len(l.handovers)
+	return e.Kind == Handover && !e.carried && e.By == l.owner() && (term == 0 || e.knew(l.handovers[term-1]))
 }
 
 func (l *list) owner() string { return l.ownerIn(len(l.handovers)) }
@@ -98,7 +111,8 @@ func (l *list) weighRemovals() {
 	var carried []*entry
 	byMaker := map[string][]*entry{}
 	for _, e := range l.entries {
-		if byMaker[e.By] = append(byMaker[e.By], e); e.carried {
+		byMaker[e.By] = append(byMaker[e.By], e)
+		if e.carried {
 			carried = append(carried, e)
 		}
 	}

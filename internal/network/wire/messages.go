@@ -48,7 +48,8 @@ type Verdict struct {
 	View        bool     `cbor:"view,omitempty"`        // with Guest: nothing but presence is taken from the other side
 	About       *About   `cbor:"about,omitempty"`
 	Withdrawn   bool     `cbor:"withdrawn,omitempty"` // with BadInvite: a removal has voided it
-	Joins       bool     `cbor:"joins,omitempty"`     // the sender is ready to join the other side's room
+	Turn        int      `cbor:"turn,omitempty"`      // counts the changes of Standing on this link
+	Joins       int      `cbor:"joins,omitempty"`     // the other side's Turn on which the sender is ready to join its room, or 0
 	Hears       bool     `cbor:"hears,omitempty"`     // the other side may show records
 	Holds       Holdings `cbor:"holds,omitzero"`
 }

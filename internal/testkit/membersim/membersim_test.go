@@ -20,8 +20,8 @@ func TestThePromisesHold(t *testing.T) {
 	}
 }
 
-func TestStartsThatOnceLeftOneOutside(t *testing.T) {
-	for _, seed := range []uint64{340, 352, 384, 492, 604, 720, 812, 1224, 1436} {
+func TestSchedulesThatOnceFailed(t *testing.T) {
+	for _, seed := range []uint64{340, 352, 384, 492, 604, 720, 812, 1224, 1436, 101182, 102768, 102832, 103388, 103582, 106072, 108088} {
 		if trace, err := Run(seed); err != nil {
 			t.Errorf("seed %d: %v\n%s", seed, err, trace)
 		}
@@ -58,7 +58,7 @@ var faults = []mutant.Fault{
 	{Name: "a joiner whose yes lapses stops waiting", Dir: "../../member", Sound: "g.standing == wire.Asking && c.joining == v", Faulty: "false"},
 	{Name: "a joiner's claim moves", Dir: "../../member", Sound: "if c.joining != nil {", Faulty: "if false {"},
 	{Name: "a joiner is shown the list only once", Dir: "../../member", Sound: "v.shown = 0 //", Faulty: "//"},
-	{Name: "a joiner comes on a yes that has lapsed", Dir: "../../member", Sound: "if v.ruling.Joins {", Faulty: "if c.joining == v {"},
+	{Name: "a joiner comes on a yes that has lapsed", Dir: "../../member", Sound: "if v.ruling.Joins != 0 {", Faulty: "if c.joining == v {"},
 }
 
 func TestEachFaultIsCaught(t *testing.T) {
