@@ -218,6 +218,7 @@ type Rename struct {
 type Remove struct {
 	ID      ID
 	ByGuest bool
+	By      string // the guest's name
 }
 
 // BringBack undoes the removal of a file.

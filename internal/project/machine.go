@@ -30,6 +30,7 @@ type (
 // Config is what does not change while a Machine runs.
 type Config struct {
 	Site     uint64 // random, and not zero
+	Name     string // of the person here
 	OnDisk   bool   // false if the files are only in the store
 	ReadOnly bool
 	Viewer   bool // until a RoleChanged says otherwise

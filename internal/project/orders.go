@@ -1,6 +1,7 @@
 package project
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -71,11 +72,7 @@ func (e Remove) happen(m *Machine) error {
 		return err
 	}
 	f := m.files[e.ID]
-	if want.Binary {
-		m.manifest.RemoveBinary(e.ID, want.Blob.Hash)
-	} else {
-		m.manifest.Remove(e.ID, f.Version)
-	}
+	m.remove(want, f.Version, cmp.Or(e.By, m.config.Name))
 	f.RemovalAgreed = f.Path != "" && !e.ByGuest
 	m.change(f)
 	return nil

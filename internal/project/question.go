@@ -91,7 +91,7 @@ func (m *Machine) Question() *Question {
 	case len(paused) > 0 && m.askAboutLoss:
 		q.Kind, files = WorkWouldGo, paused
 	case m.tooMany && len(m.unwanted) > 0:
-		q.Kind = ManyRemoved
+		q.Kind, q.Peer = ManyRemoved, m.removers()
 		for id := range m.unwanted {
 			files = append(files, m.files[id])
 		}

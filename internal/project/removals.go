@@ -1,11 +1,15 @@
 package project
 
 import (
+	"cmp"
+	"maps"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
+	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
 const (
@@ -71,8 +75,23 @@ func (m *Machine) tellUnwanted() {
 	}
 	slices.Sort(paths)
 	if len(paths) > 0 {
-		m.emit(Tell{"a peer removed " + strings.Join(paths, ", ") + ". The list of removed files can bring that back"})
+		m.emit(Tell{m.removers() + " removed " + strings.Join(paths, ", ") + ". The list of removed files can bring that back"})
 	}
+}
+
+// Remover names whoever last removed a file, or is "".
+func (m *Machine) Remover(id ID) string {
+	entry, _ := m.manifest.Entry(id)
+	return safetext.Line(entry.Remover)
+}
+
+// removers names those who removed the unwanted files.
+func (m *Machine) removers() string {
+	names := map[string]bool{}
+	for id := range m.unwanted {
+		names[cmp.Or(m.Remover(id), "a peer")] = true
+	}
+	return strings.Join(slices.Sorted(maps.Keys(names)), " and ")
 }
 
 func (m *Machine) agreeToRemovals() {
@@ -202,9 +221,18 @@ func (m *Machine) acceptMissing(share bool, which func(*File) bool) {
 // and so does a text that only had the path of my file, and was yet to be compared with it.
 func (m *Machine) removeFromRoom(f *File) {
 	want, present := m.manifest.File(f.ID)
-	if present && want.Binary {
-		m.manifest.RemoveBinary(f.ID, f.Hash)
-	} else if present && f.HeldRoomsText() {
-		m.manifest.Remove(f.ID, f.Saved)
+	if present && (want.Binary || f.HeldRoomsText()) {
+		want.Blob.Hash = f.Hash
+		m.remove(want, f.Saved, m.config.Name)
 	}
+}
+
+// remove takes away a binary's version, or a text as far as someone had seen it.
+func (m *Machine) remove(file manifest.File, seen crdt.Version, by string) {
+	if file.Binary {
+		m.manifest.RemoveBinary(file.ID, file.Blob.Hash)
+	} else {
+		m.manifest.Remove(file.ID, seen)
+	}
+	m.manifest.SetRemover(file.ID, by)
 }

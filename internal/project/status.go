@@ -198,7 +198,7 @@ func (m *Machine) Missed() (changes []session.Change) {
 	for id := range m.missed {
 		f := m.files[id]
 		entry, _ := m.manifest.Entry(id)
-		change := session.Change{Path: entry.Path, Kind: session.Removed}
+		change := session.Change{Path: entry.Path, Kind: session.Removed, By: m.Remover(id)}
 		if want, present := m.manifest.File(id); present {
 			change = session.Change{Path: want.Path, Kind: session.ChangeKind(f.Missed - 1), From: f.MissedFrom}
 		}

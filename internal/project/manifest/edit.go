@@ -17,6 +17,9 @@ const MaxPath = 4096
 // MaxForm is the longest Form, in bytes.
 const MaxForm = 256 << 10
 
+// maxRemover is the longest Remover, in bytes.
+const maxRemover = 64
+
 // ErrNoFile is the answer for an ID that the manifest has never met.
 var ErrNoFile = errors.New("no such file in the room")
 
@@ -105,6 +108,15 @@ func (m *Manifest) SetMode(id ID, mode Mode) {
 func (m *Manifest) SetForm(id ID, form string) {
 	if e, known := m.Entry(id); known && e.Form != form && len(form) <= MaxForm {
 		e.Form, e.formChanges = form, next(e.formChanges)
+		m.change(e)
+	}
+}
+
+// SetRemover says who has just removed a file. A name that is too long is cut.
+func (m *Manifest) SetRemover(id ID, name string) {
+	name = strings.ToValidUTF8(name[:min(len(name), maxRemover)], "")
+	if e, known := m.Entry(id); known && e.Remover != name {
+		e.Remover, e.removerChanges = name, next(e.removerChanges)
 		m.change(e)
 	}
 }

@@ -11,9 +11,10 @@ import (
 
 // docs/internals/protocol.md describes the format.
 const (
-	format    = 1
-	binaryBit = 4
-	formBit   = 8
+	format     = 1
+	binaryBit  = 4
+	formBit    = 8
+	removerBit = 16
 	// maxListed bounds an entry's removals, versions and clock, whose join takes quadratic time.
 	maxListed = 1 << 14
 )
@@ -38,6 +39,9 @@ func (e *Entry) append(data []byte) []byte {
 	if e.formChanges > 0 {
 		flags |= formBit
 	}
+	if e.removerChanges > 0 {
+		flags |= removerBit
+	}
 	data = appendString(append(append(data, e.ID[:]...), flags), e.Path)
 	for _, n := range [...]uint64{e.moves, e.modeChanges, e.life, uint64(len(e.removals)), uint64(len(e.clock)), uint64(len(e.versions))} {
 		data = binary.AppendUvarint(data, n)
@@ -53,6 +57,9 @@ func (e *Entry) append(data []byte) []byte {
 	}
 	if e.formChanges > 0 {
 		data = appendString(binary.AppendUvarint(data, e.formChanges), e.Form)
+	}
+	if e.removerChanges > 0 {
+		data = appendString(binary.AppendUvarint(data, e.removerChanges), e.Remover)
 	}
 	return data
 }
@@ -119,7 +126,7 @@ func (r *reader) entry() (e Entry) {
 	var flags [1]byte
 	r.fill(e.ID[:])
 	r.fill(flags[:])
-	r.failed = r.failed || flags[0] >= 2*formBit
+	r.failed = r.failed || flags[0] >= 2*removerBit
 	e.Mode, e.Binary = Mode{Executable: flags[0]&1 != 0, Tracked: flags[0]&2 != 0}, flags[0]&binaryBit != 0
 	e.Path = r.string()
 	e.moves, e.modeChanges, e.life = r.number(math.MaxUint64), r.number(math.MaxUint64), r.number(math.MaxUint64)
@@ -141,6 +148,10 @@ func (r *reader) entry() (e Entry) {
 	if flags[0]&formBit != 0 {
 		e.formChanges, e.Form = r.number(math.MaxUint64), r.string()
 		r.failed = r.failed || e.formChanges == 0 || len(e.Form) > MaxForm
+	}
+	if flags[0]&removerBit != 0 {
+		e.removerChanges, e.Remover = r.number(math.MaxUint64), r.string()
+		r.failed = r.failed || e.removerChanges == 0 || len(e.Remover) > maxRemover
 	}
 	return e
 }

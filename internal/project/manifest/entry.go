@@ -50,7 +50,10 @@ type Entry struct {
 	Binary bool
 	Form   string // how programs have spelt a text, as package form encodes it; "" until one changes that
 
-	moves, modeChanges, formChanges uint64 // the higher count wins, and then the higher value
+	// Remover is the name of whoever last removed the file, as they gave it, or "".
+	Remover string
+
+	moves, modeChanges, formChanges, removerChanges uint64 // the higher count wins, and then the higher value
 
 	// A text is removed while life is odd. Each removal and each return adds one.
 	life     uint64
@@ -110,6 +113,9 @@ func join(a, b Entry) Entry {
 	}
 	if cmp.Or(cmp.Compare(b.formChanges, a.formChanges), cmp.Compare(b.Form, a.Form)) > 0 {
 		e.Form, e.formChanges = b.Form, b.formChanges
+	}
+	if cmp.Or(cmp.Compare(b.removerChanges, a.removerChanges), cmp.Compare(b.Remover, a.Remover)) > 0 {
+		e.Remover, e.removerChanges = b.Remover, b.removerChanges
 	}
 	if b.life > a.life {
 		e.life, e.removals = b.life, b.removals

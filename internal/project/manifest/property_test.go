@@ -83,6 +83,7 @@ func TestReplicasConvergeAndKeepWhatNobodyRemoved(t *testing.T) {
 					blobs[f.Blob] = false
 				case action == 5:
 					r.Remove(f.ID, first)
+					r.SetRemover(f.ID, strings.Repeat("é.", random.IntN(30)))
 					texts[f.ID] = false
 				case action <= 7 && f.Binary:
 					r.SetBlob(f.ID, f.Blob.Hash, fresh)
