@@ -144,16 +144,6 @@ func TestFilesThatAreEditedToBeLikeEachOtherStayThemselves(t *testing.T) {
 	ana.waitFolder(want)
 }
 
-func TestASaveUnderANameThatAPeerChangedIsPointedOut(t *testing.T) {
-	ana, ben := sharedPair(t, project{"a": titledFile("a"), "b": "b\n"})
-	ben.inApp("mv a new")
-	ana.waitFolder(ben.files())
-	saved := titledFile("a") + "more\n"
-	ana.put(project{"a": saved})
-	ana.waitLog("a was renamed to new, .* make your change in new")
-	ben.waitFolder(project{"a": saved, "new": titledFile("a"), "b": "b\n"})
-}
-
 func TestClonesWithARenamedFileCombineIntoOne(t *testing.T) {
 	t.Parallel()
 	const script = titled + `titled a b c; printf '\0logo' > logo; `

@@ -191,6 +191,9 @@ func (e Acted) happen(m *Machine) error {
 		if o.Verb == SetTime {
 			f.dueTime = 0
 		}
+		if o.From == "" && o.Err == nil {
+			f.Came = m.now.UnixNano()
+		}
 		switch {
 		case o.Verb == SetTime && o.Err != nil: // the file is sound, and at worst something is built again
 			m.toReview.add(o.ID)
@@ -206,6 +209,8 @@ func (e Acted) happen(m *Machine) error {
 			if o.Verb == Move && m.standsInCircle(f) {
 				m.retryLasting()
 			}
+		case o.Verb == Delete && o.To != "":
+			m.takeSave(f, o.To)
 		case o.Verb == Delete:
 			m.letGo(f)
 		case o.Verb == Unreserve:
@@ -227,7 +232,7 @@ func (e Acted) happen(m *Machine) error {
 			}
 		default:
 			if o.Verb == Move {
-				m.movedFrom[o.From] = f.ID
+				m.noteRename(f)
 			}
 			m.place(f, o.File, f.Hash)
 			f.modeless = f.modeless || o.Verb == SetMode && o.File.Executable != o.Mode.Executable

@@ -1,11 +1,13 @@
 package project
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 )
 
@@ -20,15 +22,15 @@ const (
 	mostOverwritten = 256
 )
 
-// heldBytes is what a file held on this disk, between two times in Unix nanoseconds.
+// heldBytes is what a file held on this disk, until a time in Unix nanoseconds.
 type heldBytes struct {
-	hash        Hash
-	from, until int64
+	hash  Hash
+	until int64
 }
 
 // noteWrite comes before a write by the room is recorded.
 func (m *Machine) noteWrite(f *File) {
-	f.FromCopy = false
+	f.FromCopy, f.OldNames.Behind = false, true
 	if f.Hash == (Hash{}) {
 		return
 	}
@@ -37,7 +39,7 @@ func (m *Machine) noteWrite(f *File) {
 	for first < len(f.overwritten) && f.overwritten[first].until < now-int64(copyWindow) {
 		first++
 	}
-	f.overwritten = append(f.overwritten[first:], heldBytes{f.Hash, f.Stamp.Modified, now})
+	f.overwritten = append(f.overwritten[first:], heldBytes{f.Hash, now})
 }
 
 // overwrote reports whether the room replaced some bytes of the file, and a copy of them may be from before that.
@@ -54,7 +56,7 @@ func (t *trail) mayPredateWrite(found Finding) bool {
 		return t.Hash != found.Content.Hash
 	case t.binary, t.kind == departed, t.isVeryFile(found):
 		return false
-	case t.file.loaded: // its document may have written what is not recorded yet
+	case t.OldNames.lagAt(found.Path), t.file.loaded: // its document may have written what is not recorded yet
 		return true
 	}
 	return t.Written && t.Hash != found.Content.Hash && found.File.Modified < t.Stamp.Modified+int64(copyWindow)
@@ -72,11 +74,11 @@ func (f *File) crossedWrite(found Finding) bool {
 
 // putOffCopies returns the findings, less the new files that have only just been copied from a shared one, which may be about to go.
 func (m *Machine) putOffCopies(findings []Finding) []Finding {
-	isFresh := func(found Finding) bool {
+	isRecent := func(found Finding) bool {
 		_, isWanted := m.manifest.At(found.Path)
 		return m.placed[found.Path] == nil && !isWanted && m.now.Sub(time.Unix(0, found.File.Modified)).Abs() < copyGrace
 	}
-	if !m.state.Offered || !slices.ContainsFunc(findings, isFresh) {
+	if !m.state.Offered || !slices.ContainsFunc(findings, isRecent) {
 		return findings
 	}
 	originals := map[Hash]string{}
@@ -98,7 +100,7 @@ func (m *Machine) putOffCopies(findings []Finding) []Finding {
 	}
 	return slices.DeleteFunc(findings, func(found Finding) bool {
 		original := originals[found.Content.Hash]
-		if original == "" || !isFresh(found) {
+		if original == "" || !isRecent(found) {
 			return false
 		}
 		delete(m.strays, found.Path)
@@ -108,45 +110,102 @@ func (m *Machine) putOffCopies(findings []Finding) []Finding {
 	})
 }
 
-// followCopies takes a missing file to a fresh copy of it, which the room had taken for a new file before the original went.
-func (m *Machine) followCopies(isMissing func(*File) bool) {
-	copies := m.freshFiles()
-	for _, t := range m.trails(nil) {
-		f := t.file
-		if _, present := m.manifest.File(f.ID); !present || t.kind != vanished || !isMissing(f) {
-			continue
+// isFresh reports whether a file came to the room from this disk within copyWindow, and only programs here have worked on it.
+func (m *Machine) isFresh(f *File) bool {
+	if !f.Brought || m.now.Sub(time.Unix(0, f.Came)) >= copyWindow || f.Written || f.opened || f.Stamp.Size == 0 {
+		return false
+	}
+	want, _ := m.manifest.File(f.ID)
+	if want.Path != f.Path || !m.reachable(f) || !f.movable() || m.Withholds(f.ID) {
+		return false
+	}
+	if want.Binary {
+		return m.manifest.HasFirstVersion(f.ID)
+	}
+	for span := range f.Version.Spans() {
+		if !filesite.Is(span.Site) {
+			return false
 		}
-		for _, held := range slices.Backward(append(slices.Clip(f.overwritten), heldBytes{hash: t.Hash, from: t.Stamp.Modified})) {
-			copied := copies[held.hash]
-			if copied == nil || copied.Stamp.Modified <= held.from || strings.HasPrefix(copied.Path, t.Path) {
-				continue
-			}
-			delete(copies, held.hash)
-			path := copied.Path
-			m.manifest.GiveWay(copied.ID, copied.Hash)
-			m.unplace(copied)
-			m.manifest.MoveAll([]manifest.Move{{ID: f.ID, Path: path}})
-			m.place(f, folder.File{Path: path, Executable: t.Executable}, t.Hash)
-			f.FromCopy = held.hash != t.Hash
-			m.toSurvey.add(path)
-			break
+	}
+	return f.Unread || f.Saved.Equal(f.Version)
+}
+
+// freshFiles lists them, the latest first.
+func (m *Machine) freshFiles() (files []*File) {
+	for _, f := range m.placed {
+		if m.isFresh(f) {
+			files = append(files, f)
 		}
+	}
+	slices.SortFunc(files, func(a, b *File) int { return cmp.Or(cmp.Compare(b.Came, a.Came), cmp.Compare(a.Path, b.Path)) })
+	return files
+}
+
+// compareFreshFiles comes when files have gone. It has the latest read again, to learn which of those they are like.
+func (m *Machine) compareFreshFiles() {
+	files := slices.DeleteFunc(m.freshFiles(), func(f *File) bool { return !f.Seeded })
+	for _, f := range files[:min(len(files), mostDeparted)] {
+		m.changedFiles.add(f.Path)
 	}
 }
 
-// freshFiles lists, by their bytes, the files that came to the room from this disk within copyWindow and that nobody has changed.
-func (m *Machine) freshFiles() map[Hash]*File {
-	files := map[Hash]*File{}
-	for _, f := range m.placed {
-		fresh := f.Brought && m.now.Sub(time.Unix(0, f.Stamp.Modified)) < copyWindow && f.Stamp.Size > 0
-		if !fresh || !m.reachable(f) || !f.movable() || f.loaded || f.Unread || m.Withholds(f.ID) {
-			continue
-		}
-		want, _ := m.manifest.File(f.ID)
-		unchanged := want.Path == f.Path && f.Hash == f.Content && (f.untouched() || m.manifest.HasFirstVersion(f.ID))
-		if other := files[f.Hash]; unchanged && (other == nil || f.Path < other.Path) {
-			files[f.Hash] = f
+// awaitsFreshFile reports whether the document of one that may be a missing file's copy is still taking in a change.
+func (m *Machine) awaitsFreshFile() bool {
+	isMissing := func(id ID) bool {
+		_, is := m.missing[id]
+		return is
+	}
+	for id := range m.unread {
+		_, isRefused := m.refused[id]
+		if f := m.files[id]; slices.ContainsFunc(f.resembles, isMissing) && !isRefused && m.isFresh(f) {
+			return true
 		}
 	}
-	return files
+	return false
+}
+
+// followCopies takes a missing file to a fresh copy of it, which the room had taken for a new file before the original went.
+// What was done to the copy since is then an edit of that file.
+func (m *Machine) followCopies(isMissing func(*File) bool) {
+	byFirstBytes, byLikeness := map[Hash][]*File{}, map[ID][]*File{}
+	for _, f := range m.freshFiles() {
+		if f.untouched() || !f.Seeded {
+			byFirstBytes[f.Content] = append(byFirstBytes[f.Content], f)
+		}
+		for _, id := range f.resembles {
+			byLikeness[id] = append(byLikeness[id], f)
+		}
+	}
+	follow := func(t *trail, copies []*File, lags func(copied *File) bool) {
+		_, present := m.manifest.File(t.file.ID)
+		at := slices.IndexFunc(copies, func(copied *File) bool {
+			return copied.Path != "" && !copied.Unread && copied.Came > t.Came && !strings.HasPrefix(copied.Path, t.Path)
+		})
+		if at >= 0 && present && t.file.Path == t.Path && isMissing(t.file) {
+			m.replaceCopy(t, copies[at], lags(copies[at]))
+		}
+	}
+	trails := slices.DeleteFunc(m.trails(nil), func(t *trail) bool { return t.kind != vanished })
+	for _, t := range trails {
+		follow(t, byFirstBytes[t.Hash], func(*File) bool { return false })
+		for _, held := range slices.Backward(t.file.overwritten) {
+			follow(t, byFirstBytes[held.hash], func(*File) bool { return true })
+		}
+	}
+	for _, t := range trails {
+		follow(t, byLikeness[t.file.ID], func(copied *File) bool {
+			return t.Written && copied.Content != t.Hash && copied.Came < t.Stamp.Modified+int64(copyWindow)
+		})
+	}
+}
+
+// replaceCopy gives a copy's path, and its file on disk, to the original. If it lags, the room has written that since it was taken.
+func (m *Machine) replaceCopy(t *trail, copied *File, lags bool) {
+	f, path := t.file, copied.Path
+	m.manifest.GiveWay(copied.ID, copied.Saved, copied.Hash)
+	m.unplace(copied)
+	m.manifest.MoveAll([]manifest.Move{{ID: f.ID, Path: path}})
+	m.place(f, folder.File{Path: path, Executable: t.Executable}, t.Hash)
+	f.FromCopy, f.OldNames = lags, OldNames{}
+	m.toSurvey.add(path)
 }

@@ -89,6 +89,8 @@ type Reading struct {
 	Whole  Hash        // the content that was to be written there, or zero
 	Was    Hash        // the binary that the room wrote there, or zero
 	BackUp bool        // it is about to be overwritten
+	// MayBeCopy says that it is to be compared with the sought texts, although it stays the file that it is.
+	MayBeCopy bool
 }
 
 // Confirm checks that files are missing, and whether their removal needs a yes.

@@ -196,7 +196,7 @@ type Answered struct {
 	Choice   Choice
 }
 
-// Seen takes files off the list of those that changed while I was away; with none, all.
+// Seen says that a person has opened files, which takes them off the list of those that changed while I was away. With none, it clears that.
 type Seen struct{ IDs []ID }
 
 // Create makes a file on a person's word, as Rename, Remove, BringBack and Replace change one. The disk follows.

@@ -46,6 +46,8 @@ type File struct {
 	takenIn       int64       // the Stamp's time before the file became Unread
 	dueTime       int64       // that its file is to get, if that is older
 	recalled      Hash        // the version of a binary that the store was last searched for
+	resembles     []ID        // those that were missing when it was last compared with them
+	opened        bool        // its document is in memory for someone who has it open, and not just for a look at its file
 	overwritten   []heldBytes // by the room's latest writes, since the file last changed in any other way
 }
 
@@ -65,6 +67,8 @@ type DiskFile struct {
 	Hold          Hold
 	Answer        Choice // for its document's question, once that is asked
 	Spelling      Spelling
+	OldNames      OldNames
+	Came          int64 // when the room added or first wrote it here, in Unix nanoseconds, or 0 if the first scan found it
 }
 
 // Hold is why a file on disk is neither shared nor written.
@@ -122,6 +126,9 @@ func (f *File) lastFlags() []*bool {
 	return []*bool{&f.Written, &f.Brought, &f.Spelling.AsContent, &f.FromCopy, &f.CameEdited, &f.AsItCame, &f.Valid}
 }
 
+// hasPast, in that byte, says that Came and OldNames follow it.
+const hasPast = 128
+
 func packFlags(flags []*bool) (bits byte) {
 	for i, flag := range flags {
 		if *flag {
@@ -145,12 +152,45 @@ func (f *File) Encode() []byte {
 	}
 	data = append(append(append(data, f.Content[:]...), f.Text[:]...), f.Hash[:]...)
 	for _, field := range [...][]byte{[]byte(f.Path), []byte(f.Listed), []byte(f.MissedFrom), encodeVersion(f.Version), f.encodeSaved()} {
-		data = append(binary.AppendUvarint(data, uint64(len(field))), field...)
+		data = appendField(data, field)
 	}
-	if bits := packFlags(f.lastFlags()); bits != 0 || f.Spelling != (Spelling{}) {
+	switch bits := packFlags(f.lastFlags()); {
+	case f.Came != 0 || len(f.OldNames.Paths) > 0:
+		data = binary.BigEndian.AppendUint64(append(data, bits|hasPast), uint64(f.Came))
+		data = f.OldNames.append(data)
+	case bits != 0 || f.Spelling != (Spelling{}):
 		data = append(data, bits)
 	}
 	return f.Spelling.append(data)
+}
+
+func appendField(data, field []byte) []byte {
+	return append(binary.AppendUvarint(data, uint64(len(field))), field...)
+}
+
+func cutField(data []byte) (field, rest []byte, err error) {
+	length, size := binary.Uvarint(data)
+	if size <= 0 || length > uint64(len(data)-size) {
+		return nil, nil, errBadRecord
+	}
+	return data[size:][:length], data[size:][length:], nil
+}
+
+// decodeEnd reads what follows a record's fields.
+func (f *File) decodeEnd(data []byte) (err error) {
+	if len(data) == 0 {
+		return nil
+	}
+	bits, data := data[0], data[1:]
+	unpackFlags(f.lastFlags(), bits)
+	if bits&hasPast != 0 {
+		if len(data) < 8 {
+			return errBadRecord
+		}
+		f.Came = int64(binary.BigEndian.Uint64(data))
+		data, err = f.OldNames.decode(data[8:])
+	}
+	return errors.Join(err, f.Spelling.decode(data))
 }
 
 // encodeSaved spares an old text a second long version: a zero byte, with which none begins, leads its difference from Version.
@@ -191,18 +231,15 @@ func DecodeFile(id ID, data []byte) (*File, error) {
 	}
 	var fields [5][]byte
 	for i := range fields {
-		length, size := binary.Uvarint(data)
-		if size <= 0 || length > uint64(len(data)-size) {
-			return nil, errBadRecord
-		}
-		fields[i], data = data[size:][:length], data[size:][length:]
-	}
-	if len(data) > 0 {
-		unpackFlags(f.lastFlags(), data[0])
-		if err := f.Spelling.decode(data[1:]); err != nil {
+		var err error
+		fields[i], data, err = cutField(data)
+		if err != nil {
 			return nil, err
 		}
 		f.Spelling.Valid = f.Valid && len(data) > 1
+	}
+	if err := f.decodeEnd(data); err != nil {
+		return nil, err
 	}
 	f.Path, f.MissedFrom = string(fields[0]), string(fields[2])
 	f.Listed = f.Path

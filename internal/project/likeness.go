@@ -62,7 +62,7 @@ func (l *Likeness) MayReplace(found Finding, former ID) bool {
 // A file that is like the text of its own path stays that text, so then no other is listed.
 func (l *Likeness) Of(found Finding) (ids []ID) {
 	c := found.Content
-	if len(l.job.Sought) == 0 || !c.readsAsText() || c.Hash == found.Had || found.New && l.job.Known[c.Hash] {
+	if len(l.job.Sought) == 0 || !c.readsAsText() || c.Hash == found.Had && !found.MayBeCopy || found.New && l.job.Known[c.Hash] {
 		return nil
 	}
 	file, err := textfile.Decode(found.Path, c.Raw, "")
@@ -70,7 +70,7 @@ func (l *Likeness) Of(found Finding) (ids []ID) {
 		return nil
 	}
 	lines := countLines(file.Text)
-	if !found.New && slices.Contains(l.job.Sought, found.ID) && l.isLike(found.ID, lines, len(file.Text)) {
+	if !found.New && !found.MayBeCopy && slices.Contains(l.job.Sought, found.ID) && l.isLike(found.ID, lines, len(file.Text)) {
 		return []ID{found.ID}
 	}
 	index := l.index()

@@ -122,6 +122,11 @@ func New(config Config, stored Stored) *Machine {
 		if f.Path != "" {
 			m.placed[f.Path] = f
 		}
+		for _, path := range f.OldNames.Paths {
+			if other := m.files[m.movedFrom[path]]; other == nil || other.OldNames.Since < f.OldNames.Since {
+				m.movedFrom[path] = f.ID
+			}
+		}
 		m.toReview.add(f.ID)
 	}
 	m.recallPuts()

@@ -77,6 +77,8 @@ func (m *Machine) seek(job *Read) {
 		inodes[reading.Listed.Inode], hasNew = reading.Listed.Stamp, hasNew || reading.New
 		if f := m.placed[reading.Path]; f != nil && f.unmade() {
 			job.Sought = append(job.Sought, f.ID)
+		} else if renamed := m.renamedFrom(reading.Path); renamed != nil {
+			job.Sought = append(job.Sought, renamed.ID)
 		}
 	}
 	for _, file := range m.seen {
@@ -271,7 +273,7 @@ func (p *pairing) apply() {
 func (m *Machine) arrive(t *trail, found Finding) {
 	f := t.file
 	f.DiskFile = t.DiskFile
-	f.Path, f.FromCopy = "", t.FromCopy || t.mayPredateWrite(found)
+	f.Path, f.FromCopy, f.OldNames = "", t.FromCopy || t.mayPredateWrite(found), OldNames{}
 	delete(m.maybeWritten, f.ID)
 	m.place(f, folder.File{Path: found.Path, Executable: t.Executable}, t.Hash)
 	if f.Wanted || f.loaded {

@@ -118,6 +118,11 @@ func (Restored) happen(m *Machine) error {
 }
 
 func (e Seen) happen(m *Machine) error {
+	for _, id := range e.IDs {
+		if f := m.files[id]; f != nil {
+			f.opened = f.loaded
+		}
+	}
 	if len(e.IDs) == 0 {
 		e.IDs = m.missed.sorted()
 	}

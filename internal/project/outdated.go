@@ -1,6 +1,9 @@
 package project
 
-import "github.com/esbt-edit/esbt-edit/internal/project/manifest"
+import (
+	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
+)
 
 // A device whose store was put back from a backup takes a file that arrived since for a new one. So of two files that
 // want one path, one that nobody has changed gives way if the other has once held the same.
@@ -42,7 +45,7 @@ func (e LookedUp) happen(m *Machine) error {
 		stale, _ := m.manifest.Entry(l.Stale.ID)
 		current, _ := m.manifest.Entry(l.Current.ID)
 		if _, present := m.manifest.File(l.Current.ID); present && stale.Path == current.Path && m.Sends() {
-			m.manifest.GiveWay(l.Stale.ID, l.Stale.Blob.Hash)
+			m.manifest.GiveWay(l.Stale.ID, crdt.Version{}, l.Stale.Blob.Hash)
 		}
 	}
 	return nil

@@ -2,7 +2,6 @@ package project
 
 import (
 	"errors"
-	"fmt"
 	"io/fs"
 	"maps"
 	"slices"
@@ -65,7 +64,7 @@ func (m *Machine) followPause() {
 // needsReading reports whether a new file may leave, or may be one of the room's.
 func (m *Machine) needsReading(file folder.File, overwritten map[uint64]bool) bool {
 	_, wanted := m.manifest.At(file.Path)
-	return wanted || m.Sends() && (m.isChosen(file) || len(m.missing)+len(m.maybeWritten) > 0 || overwritten[file.Inode])
+	return wanted || m.Sends() && (m.isChosen(file) || m.isKnownSave(file) || len(m.missing)+len(m.maybeWritten) > 0 || overwritten[file.Inode])
 }
 
 // nextRead takes changed files and then new ones, since one of the first may have moved to one of the second.
@@ -107,7 +106,7 @@ func (m *Machine) readingOf(path string, listed folder.File) Reading {
 		}
 		return reading
 	}
-	reading.ID, reading.Had = f.ID, f.Hash
+	reading.ID, reading.Had, reading.MayBeCopy = f.ID, f.Hash, len(m.missing) > 0 && m.isFresh(f)
 	if want, _ := m.manifest.File(f.ID); want.Binary && f.Written && f.Answer == NoChoice {
 		reading.Was = f.Hash
 	} else {
@@ -152,7 +151,7 @@ func (e WasRead) happen(m *Machine) error {
 	}
 	findings = m.putOffDoubtful(findings)
 	m.followMoves(findings, e.Sought)
-	for _, found := range m.putOffCopies(findings) {
+	for _, found := range m.putOffCopies(m.putOffSaves(findings)) {
 		if f := m.placed[found.Path]; f == nil || !m.takeChanged(f, found) {
 			m.takeNew(found)
 		}
@@ -193,6 +192,10 @@ func (m *Machine) takeChanged(f *File, found Finding) bool {
 	was, changed := f.Hash, f.Hash != found.Content.Hash
 	f.FromCopy = f.FromCopy || changed && f.crossedWrite(found)
 	onlyLags := f.FromCopy && f.overwrote(found.Content.Hash, found.File.Stamp)
+	if changed && !f.overwrote(found.Content.Hash, found.File.Stamp) {
+		f.noteSave(entry.Path)
+	}
+	f.resembles = found.Resembles
 	if changed && !onlyLags {
 		f.overwritten = nil
 	}
@@ -270,15 +273,10 @@ func (m *Machine) takeNew(found Finding) {
 		m.readAsNew(f)
 	}
 	m.placeSeed(f, found)
-	m.tellOfOldName(found.Path)
-}
-
-// tellOfOldName comes with a new file. It may be an editor's save of one that was renamed under it, or be meant as new, and only a person knows.
-func (m *Machine) tellOfOldName(path string) {
-	if moved, present := m.manifest.File(m.movedFrom[path]); present && moved.Path != path {
-		m.emit(Tell{fmt.Sprintf("%s was renamed to %s, so the %[1]s that you saved is a new file. If you meant the same one, make your change in %[2]s and remove %[1]s", path, moved.Path)})
+	if m.state.Offered {
+		f.Came = m.now.UnixNano()
 	}
-	delete(m.movedFrom, path)
+	m.tellOfOldName(found.Path)
 }
 
 func (m *Machine) placeSeed(f *File, found Finding) {

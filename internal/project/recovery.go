@@ -33,6 +33,7 @@ func (m *Machine) finishMoves(listing folder.Listing) {
 		}
 	}
 	for _, f := range moved {
+		m.noteRename(f)
 		delete(m.placed, f.Path)
 		f.Path = ""
 	}

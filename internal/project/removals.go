@@ -159,7 +159,7 @@ func (m *Machine) emptied() bool {
 
 func (e Confirmed) happen(m *Machine) error {
 	m.busy = false
-	if e.Err != nil || !m.confirmAt.IsZero() {
+	if e.Err != nil || !m.confirmAt.IsZero() || m.awaitsFreshFile() {
 		m.confirmAt = m.now.Add(missingGrace)
 		m.surveyAll = m.surveyAll || e.Err != nil
 		return nil

@@ -180,7 +180,7 @@ func (e Loaded) happen(m *Machine) error {
 	if _, known := m.manifest.Entry(e.ID); f == nil || !known || m.unloading(e.ID) {
 		return ErrNoFile
 	}
-	f.loaded, f.Awake = true, true
+	f.loaded, f.Awake, f.opened = true, true, !f.asked
 	m.change(f)
 	return nil
 }
@@ -221,7 +221,7 @@ func (e Report) happen(m *Machine) error {
 		m.toReview.add(f.ID) // Awake stands for all that is not stored yet
 		return nil
 	}
-	f.loaded, f.asked, f.Awake = false, false, e.Holding
+	f.loaded, f.asked, f.opened, f.Awake = false, false, false, e.Holding
 	if m.reachable(f) && !e.Looked && e.Problem == nil {
 		m.refuseForDocument(f, errNotNow)
 		m.toSurvey.add(f.Path)

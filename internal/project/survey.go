@@ -38,7 +38,8 @@ type disk struct {
 	departed     set                 // removed from this disk, and from the room
 	outgrown     set                 // too large here, by now
 	doubted      map[string]uint64   // the inodes of files that putOffDoubtful has put off
-	movedFrom    map[string]ID       // the paths that the room has moved files from, in this run
+	movedFrom    map[string]ID       // the paths that the room has moved files from
+	makingWay    map[ID]Action       // for saves under old names
 	blocked      set                 // their place is taken, for now
 
 	surveyed, gone bool
@@ -68,7 +69,7 @@ func newDisk(present bool) disk {
 	return disk{
 		placed: map[string]*File{}, strays: map[string]stray{}, held: map[string]folder.Held{}, missing: map[ID]bool{}, chosen: map[string]bool{},
 		refused: map[ID]refusal{}, maybeWritten: map[ID]PendingWrite{}, doubted: map[string]uint64{}, movedFrom: map[string]ID{},
-		departed: set{}, outgrown: set{}, lookedUp: map[[2]ID]bool{}, blocked: set{}, seen: map[string]folder.File{}, surveyAll: present,
+		makingWay: map[ID]Action{}, departed: set{}, outgrown: set{}, lookedUp: map[[2]ID]bool{}, blocked: set{}, seen: map[string]folder.File{}, surveyAll: present,
 	}
 }
 
@@ -88,6 +89,8 @@ func (m *Machine) tendDisk() {
 // nextJob may come up with nothing although there is more to try.
 func (m *Machine) nextJob() (job Job, more bool) {
 	switch {
+	case len(m.makingWay) > 0:
+		return m.nextMakeWay(), true
 	case m.remake:
 		return Remake{}, true
 	case m.following:
@@ -294,6 +297,7 @@ func (m *Machine) sawNone(listing folder.Listing, absent func(path string) bool)
 			inodes[m.files[id].Stamp.Inode] = m.files[id].Stamp
 		}
 		m.readStraysAgain(func(s stray) bool { return s.why == waiting && inodes[s.file.Inode].MovedTo(s.file.Stamp) })
+		m.compareFreshFiles()
 	}
 }
 

@@ -137,9 +137,9 @@ func (m *Manifest) Unite(a, b ID, seenA, seenB crdt.Version) {
 	}
 }
 
-// GiveWay removes a file as it first was, and leaves its path to its rivals. Of a binary that is the version was.
-func (m *Manifest) GiveWay(id ID, was Hash) {
-	m.remove(id, crdt.Version{}, ID{})
+// GiveWay removes a text at the version seen, or a binary's version was, and leaves its path to its rivals.
+func (m *Manifest) GiveWay(id ID, seen crdt.Version, was Hash) {
+	m.remove(id, seen, ID{})
 	if e, _ := m.Entry(id); e.Binary {
 		e.versions = slices.DeleteFunc(slices.Clone(e.versions), func(v version) bool { return v.Hash == was })
 		m.change(e)
