@@ -128,3 +128,15 @@ func TestACopyThatIsEditedBeforeItsOriginalGoesIsAMove(t *testing.T) {
 		}
 	}
 }
+
+func TestNewFilesInTwoClonesThatAreLikeEachOtherBothStay(t *testing.T) {
+	t.Parallel()
+	needProgram(t, "git")
+	ana, ben := scriptedSharer(t, "ana", titled+"titled a;"+commitAll), newSharer(t, "ben", nil)
+	ben.inApp("git clone -q '" + ana.at(".") + "' .; sed '1i bens' a > bens")
+	ana.inApp("sed '1i anas' a > anas")
+	want := ana.files().with("bens", "bens\n"+titledFile("a"))
+	ben.join(ana.start()).answer("combine")
+	ana.waitFolder(want)
+	ben.waitFolder(want)
+}

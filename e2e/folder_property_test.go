@@ -40,7 +40,7 @@ func agree(t *testing.T, peers []*sharer) (files project) {
 		eventually(t, func() error {
 			files = peers[0].files()
 			for _, s := range peers {
-				if q := s.run("answer", "--room", "app").stdout; strings.Contains(q, "a peer removed") {
+				if q := s.run("answer", "--room", "app").stdout; strings.Contains(q, "keep them, for everyone") {
 					s.run("answer", "--room", "app", "keep")
 				} else if strings.Contains(q, "unmount a drive") {
 					s.run("answer", "--room", "app", "share")

@@ -191,7 +191,7 @@ func (m *Machine) differences(o *seniorFolder) (list []Difference) {
 	matched := set{}
 	for mine := range m.manifest.Files() {
 		like, theirs := m.compare(o, mine)
-		if like != sameFile && theirs.Path != mine.Path {
+		if theirs.Path != mine.Path && (like != sameFile || m.renamedHere(o, mine)) {
 			like = onlyMine
 		}
 		matched.put(theirs.ID, like != onlyMine)
@@ -201,7 +201,7 @@ func (m *Machine) differences(o *seniorFolder) (list []Difference) {
 	}
 	for theirs := range o.manifest.Files() {
 		_, isMatched := matched[theirs.ID]
-		if f := m.files[theirs.ID]; !isMatched && (f == nil || f.Listed == "" || !f.untouched()) {
+		if f := m.files[theirs.ID]; !isMatched && (f == nil || f.Listed != theirs.Path || !f.untouched()) {
 			list = append(list, Difference{Path: theirs.Path, Theirs: true})
 		}
 	}
@@ -270,7 +270,13 @@ func (e Prepared) happen(m *Machine) error {
 // adopt takes the senior's manifest, and gives each file on disk to its counterpart.
 func (m *Machine) adopt(o *seniorFolder) {
 	var heirs []File
+	var renames []manifest.Move
 	o.pairs = m.counterparts(o)
+	for mine := range m.manifest.Files() {
+		if o.keepsMine() && m.renamedHere(o, mine) {
+			renames = append(renames, manifest.Move{ID: o.pairs[mine.ID].ID, Path: mine.Path})
+		}
+	}
 	for _, id := range o.unload.sorted() {
 		f := m.files[id]
 		if mine, present := m.manifest.File(id); present {
@@ -291,6 +297,7 @@ func (m *Machine) adopt(o *seniorFolder) {
 	}
 	m.manifest = manifest.New(m.config.Site)
 	m.manifest.Merge(o.entries...)
+	m.manifest.MoveAll(renames)
 	for _, heir := range heirs {
 		if heir.ID == (ID{}) || m.files[heir.ID] != nil {
 			continue // the survey finds it, as a new file
@@ -340,6 +347,9 @@ func (m *Machine) heirOf(o *seniorFolder, mine manifest.File) File {
 		return File{}
 	case like == different && o.keepsMine():
 		place.Answer = o.choice
+	}
+	if m.renamedHere(o, mine) {
+		place.OldNames.Paths = []string{theirs.Path}
 	}
 	place.Unread = true
 	return File{ID: theirs.ID, DiskFile: place}

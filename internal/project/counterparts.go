@@ -7,7 +7,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 )
 
-// counterparts pairs my files with theirs: by ID, wherever either is; else by path; else by content; else by the path at which theirs began.
+// counterparts pairs my files with theirs: by ID, wherever either is; else by path; else by content; else by the path at which either began.
 func (m *Machine) counterparts(o *seniorFolder) map[ID]manifest.File {
 	pairs, taken := map[ID]manifest.File{}, set{}
 	byPath := func(a, b manifest.File) int { return cmp.Compare(a.Path, b.Path) }
@@ -43,20 +43,52 @@ func (m *Machine) counterparts(o *seniorFolder) map[ID]manifest.File {
 		}
 		return theirs, found && theirs.Binary == file.Binary && f.Content != HashOf(nil)
 	})
-	var moved []manifest.File
-	for theirs := range o.manifest.Files() {
-		if _, isTaken := taken[theirs.ID]; !isTaken && o.manifest.WasMoved(theirs.ID) && len(moved) < mostSought {
-			moved = append(moved, theirs)
+	var movedThere, others []manifest.File
+	for _, theirs := range slices.SortedFunc(o.manifest.Files(), byPath) {
+		_, isTaken := taken[theirs.ID]
+		if isTaken || theirs.Binary {
+			continue
+		}
+		if len(others) < mostSought {
+			others = append(others, theirs)
+		}
+		if o.manifest.WasMoved(theirs.ID) && len(movedThere) < mostSought {
+			movedThere = append(movedThere, theirs)
 		}
 	}
-	slices.SortFunc(moved, byPath)
+	movedHere := 0
 	pair(func(file manifest.File) (manifest.File, bool) {
-		for _, theirs := range moved {
-			if !file.Binary && theirs.ID == manifest.FirstID(file.Path, o.texts[theirs.ID].Seed) {
+		candidates := movedThere
+		if m.manifest.WasMoved(file.ID) && movedHere < mostSought {
+			candidates, movedHere = others, movedHere+1
+		}
+		for _, theirs := range candidates {
+			text := o.texts[theirs.ID]
+			if !file.Binary && (beganAt(theirs.ID, file.Path, text.Seed, text.Text) || m.beganAt(file, theirs.Path)) {
 				return theirs, true
 			}
 		}
 		return manifest.File{}, false
 	})
 	return pairs
+}
+
+// beganAt reports whether a text was first at a path, if it then had one of some hashes.
+func beganAt(id ID, path string, hashes ...Hash) bool {
+	return slices.ContainsFunc(hashes, func(hash Hash) bool { return id == manifest.FirstID(path, hash) })
+}
+
+func (m *Machine) beganAt(mine manifest.File, path string) bool {
+	f := m.files[mine.ID]
+	return m.manifest.WasMoved(mine.ID) && beganAt(mine.ID, path, f.Content, f.Text)
+}
+
+// renamedHere reports whether a file of mine has been renamed from the path that its counterpart still has.
+func (m *Machine) renamedHere(o *seniorFolder, mine manifest.File) bool {
+	theirs, isPaired := o.pairs[mine.ID]
+	_, isTaken := o.manifest.At(mine.Path)
+	if !isPaired || isTaken {
+		return false
+	}
+	return m.beganAt(mine, theirs.Path) || theirs.ID == mine.ID && m.manifest.WasMoved(mine.ID) && !o.manifest.WasMoved(mine.ID)
 }

@@ -121,6 +121,7 @@ func (e Heard) happen(m *Machine) error {
 		}
 	}
 	m.manifest.Merge(e.Entries...)
+	m.tellReturned(e.Entries)
 	if away {
 		m.noteMissed(e, before)
 	}

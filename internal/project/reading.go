@@ -321,14 +321,21 @@ func (m *Machine) recognise(f *File, want manifest.File, found Finding) bool {
 	return true
 }
 
-// add enters a new file in the manifest.
+// add enters a new file in the manifest. One that was renamed in this clone begins at its former path, where other clones may have it.
 func (m *Machine) add(path string, mode manifest.Mode, c Content) (*File, error) {
+	first := m.formerPaths[path]
+	if _, isTaken := m.manifest.At(first); first == "" || isTaken || m.state.Shared {
+		first = path
+	}
 	var id ID
 	var err error
 	if c.Binary {
-		id, err = m.manifest.AddBinary(path, mode, blobOf(c))
+		id, err = m.manifest.AddBinary(first, mode, blobOf(c))
 	} else {
-		id, err = m.manifest.Add(path, mode, c.Text)
+		id, err = m.manifest.Add(first, mode, c.Text)
+	}
+	if err == nil && first != path {
+		err = m.manifest.Rename(id, path)
 	}
 	if err != nil {
 		return nil, err

@@ -9,6 +9,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
+	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 	"github.com/esbt-edit/esbt-edit/internal/text/safetext"
 )
 
@@ -76,6 +77,21 @@ func (m *Machine) tellUnwanted() {
 	slices.Sort(paths)
 	if len(paths) > 0 {
 		m.emit(Tell{m.removers() + " removed " + strings.Join(paths, ", ") + ". The list of removed files can bring that back"})
+	}
+}
+
+// tellReturned comes with a peer's entries. A person who removed a file does not expect it back, and may have a copy that it now doubles.
+func (m *Machine) tellReturned(entries []manifest.Entry) {
+	var paths []string
+	for _, entry := range entries {
+		want, present := m.manifest.File(entry.ID)
+		_, wasRemoved := m.departed[entry.ID]
+		if present && wasRemoved && entry.Remover != "" && entry.Remover == m.config.Name {
+			paths = append(paths, want.Path)
+		}
+	}
+	if len(paths) > 0 {
+		m.emit(Tell{"you removed " + noun.Some(paths) + ", but a peer has changed or kept that, so it is back"})
 	}
 }
 

@@ -39,6 +39,7 @@ type disk struct {
 	outgrown     set                 // too large here, by now
 	doubted      map[string]uint64   // the inodes of files that putOffDoubtful has put off
 	movedFrom    map[string]ID       // the paths that the room has moved files from
+	formerPaths  map[string]string   // of the files that were renamed before the folder was first shared
 	makingWay    map[ID]Action       // for saves under old names
 	blocked      set                 // their place is taken, for now
 
@@ -168,6 +169,9 @@ func (e Surveyed) happen(m *Machine) error {
 	m.noteHolds(e.Listing, covers)
 	if len(e.Paths) == 0 {
 		m.unasked = e.Listing.Unasked
+	}
+	if e.Listing.Former != nil {
+		m.formerPaths = e.Listing.Former
 	}
 	if !m.surveyed || wasGone {
 		m.firstSurvey(e.Listing)

@@ -19,6 +19,8 @@ type Listing struct {
 	Held  []Held
 	// Unasked says why version control could not tell what it tracks, if so.
 	Unasked error
+	// Former has the paths that files had before version control saw them renamed. It is set only while no file here is the room's.
+	Former map[string]string
 }
 
 // At returns the file of a path.
@@ -55,6 +57,9 @@ func (f *Folder) Scan(ctx context.Context, paths ...string) (Listing, error) {
 		s = f.newScan(ctx)
 		s.watcher = f.watcher.Load()
 		scanErr = s.run(outermost(paths))
+		if scanErr == nil && paths[0] == "" && f.options.PlacedUnder != nil && !f.options.PlacedUnder("") {
+			s.askAboutRenames()
+		}
 	})
 	// Last, since the files would seem removed if the folder went away meanwhile.
 	if err := cmp.Or(f.present(), err, scanErr); err != nil {
@@ -159,6 +164,27 @@ func (s *scan) askAboutFiles() error {
 		return true
 	})
 	return err
+}
+
+// askAboutRenames asks the work tree at the top.
+func (s *scan) askAboutRenames() {
+	t := s.book.in("").tree
+	if t == nil || len(s.Files) == 0 {
+		return
+	}
+	files := make([]string, len(s.Files))
+	for i, file := range s.Files {
+		files[i] = t.theirs(file.Path)
+	}
+	slices.Sort(files)
+	s.Former = map[string]string{}
+	for now, was := range t.view.Renames(files) {
+		path, isOurs := t.ours(now)
+		former, wasOurs := t.ours(was)
+		if isOurs && wasOurs && s.folder.StampAt(former) == (Stamp{}) {
+			s.Former[path] = former
+		}
+	}
 }
 
 func (s *scan) hold(r *rules, path string, cause Cause, isFolder bool) {
