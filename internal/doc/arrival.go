@@ -16,6 +16,7 @@ type arrival struct {
 	delta   crdt.Delta
 	theirs  *crdt.Version // nil for keys, which come as they are typed
 	kept    []passage.Passage
+	nicks   []nick
 	changes []fileChange
 	late    bool // from a writer on this machine, which is no other side
 	pushed  bool // to the whole room, so nobody needs to be told of it
@@ -24,7 +25,6 @@ type arrival struct {
 	name     string
 	apart    bool              // I lack edits that it has had for long
 	typists  map[uint64]string // by site
-	nicks    []typedNick
 	findings []threeway.Finding
 	caughtUp []uint64 // the keys of my changes
 }
@@ -41,6 +41,7 @@ func (m *Machine) arrivalOf(c Change, how road) arrival {
 	if !c.Next.version.Contains(m.Version()) {
 		_, deleted := m.doc.DiffFor(c.Next.version, c.Next.live()).Spans()
 		c.Next.read(func(doc *crdt.Doc) { a.kept = passage.In(doc, deleted) })
+		a.nicks = c.nicks()
 	}
 	return a
 }
@@ -59,7 +60,7 @@ func (m *Machine) take(a arrival) error {
 	}
 	whole := a.delta
 	if !outcome.Correction.Empty() {
-		m.recordChange(fileChange{Site: outcome.Site, Corrected: true}.removing(outcome.Correction))
+		m.recordChange(fileChange{Site: outcome.Site, Arranges: true, Corrected: true}.removing(outcome.Correction))
 		whole = crdt.Join(a.delta, outcome.Correction)
 	}
 	byFile := !byFiles.Empty() || !outcome.Correction.Empty()
@@ -78,9 +79,11 @@ func (m *Machine) take(a arrival) error {
 	if a.isLocal() {
 		before = m.Version()
 	}
+	nicks := m.nicksOf(a.delta, a.changes)
 	if err := m.apply(whole, reason); err != nil {
 		return err
 	}
+	m.recordNicks(nicks)
 	if m.file != nil && m.file.opening && slices.ContainsFunc(a.changes, fileChange.madeUnwatched) {
 		m.recent = nil
 	}
@@ -124,8 +127,8 @@ func (m *Machine) settle(a arrival, byFiles crdt.Version) (threeway.Outcome, err
 	for _, c := range changes {
 		meeting.Changes = append(meeting.Changes, c.plain(slices.Contains(caughtUp, c.key())))
 	}
-	for _, n := range append(unseenNicks(m.typedNicks, theirs), unseenNicks(a.nicks, mine)...) {
-		meeting.Typed = append(meeting.Typed, n.plain())
+	for _, n := range append(unseenNicks(m.nicks.all, theirs), unseenNicks(a.nicks, mine)...) {
+		meeting.Nicks = append(meeting.Nicks, n.plain())
 	}
 	meeting.Author = func(site uint64) string {
 		change, _ := findChange(changes, site)

@@ -58,7 +58,7 @@ type answerNote struct {
 	Lacks    version            `json:"lacks,omitzero"` // what the sender lacks of the asker's version
 	Kept     []keptText         `json:"kept,omitempty"` // what the asker has deleted, and the sender still has
 	Changes  []fileChange       `json:"changes,omitempty"`
-	Nicks    []typedNick        `json:"nicks,omitempty"`
+	Nicks    []nick             `json:"nicks,omitempty"`    // in what both have deleted
 	CaughtUp []uint64           `json:"caughtUp,omitempty"` // the keys of the asker's changes
 	Findings []threeway.Finding `json:"findings,omitempty"` // that the sender has already made between the two
 	Name     string             `json:"name,omitempty"`
@@ -81,7 +81,7 @@ func (m *Machine) Ask(theirs crdt.Version, tries int) Ask {
 	if slices.ContainsFunc(m.memory.changes, func(c fileChange) bool { return c.mayCatchUp() && !c.metBy(theirs) }) {
 		note.Changes = basedOn(mine, m.changesBeyond(theirs))
 		for i := range note.Changes {
-			note.Changes[i].Removed, note.Changes[i].Nicks = nil, nil
+			note.Changes[i].Removed = nil
 		}
 	}
 	data := encode(note)
@@ -118,7 +118,8 @@ func (m *Machine) Answer(asked []byte, viewer bool) (Answer, error) {
 	note := bare
 	note.Changes, note.Findings = basedOn(mine, m.changesBeyond(theirs)), m.findingsFor(theirs)
 	note.CaughtUp = m.memory.caughtUp(unseenChanges(basedOn(theirs, ask.Changes), mine), theirs)
-	note.Nicks, note.Typists, note.Length = unseenNicks(m.typedNicks, theirs), m.typistsOf(news), m.doc.Len()
+	note.Nicks = slices.DeleteFunc(unseenNicks(m.nicks.all, theirs), func(n nick) bool { return has(theirLive, n.character()) })
+	note.Typists, note.Length = m.typistsOf(news), m.doc.Len()
 	size := 0
 	for _, p := range passage.In(m.doc, slices.Collect(myLive.Minus(theirLive).Minus(fresh).Spans())) {
 		if size += len(p.Text); size > maxKept {

@@ -125,6 +125,9 @@ func (m *Machine) mergeTexts(origin, rooms, mine string) (string, error) {
 			return "", err
 		}
 		meeting.Changes = append(meeting.Changes, m.describe(sides[i], edited).plain(false))
+		for _, n := range sides[i].nicks() {
+			meeting.Nicks = append(meeting.Nicks, n.plain())
+		}
 	}
 	merged := sides[0].Next.Fork(0)
 	_, deleted := sides[0].delta.Spans()

@@ -15,7 +15,7 @@ import (
 
 // Notes, both stored and sent, are JSON. A reader ignores the fields that it does not know.
 type note interface {
-	pastState | fileChange | typedNick | askNote | answerNote | []storedPlace
+	pastState | fileChange | nick | []nick | askNote | answerNote | []storedPlace
 }
 
 func encode[N note](n N) []byte {

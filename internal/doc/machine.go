@@ -55,9 +55,9 @@ type Machine struct {
 	fileChanges  fileChanges
 	recent       recent
 	early        []earlyKeys
-	typedNicks   []typedNick // oldest first
-	merges       int         // since the start
-	outdated     int         // answers dropped in a row
+	nicks        nickLog
+	merges       int // since the start
+	outdated     int // answers dropped in a row
 	findings     []finding
 	storedPlaces []byte // until the first step
 	own          Own
@@ -77,7 +77,7 @@ func New(config Config, stored Stored) (*Machine, error) {
 	m.fileChanges.sum = 1
 	m.fileChanges.add(m.Version())
 	m.history.saved = m.doc.Revision()
-	m.memory, m.typedNicks = loadMemory(stored.Notes, m.Version()), loadTypedNicks(stored.Notes)
+	m.memory, m.nicks = loadMemory(stored.Notes, m.Version()), loadNicks(stored.Notes)
 	m.storedPlaces = stored.Notes[placesNote]
 	if m.own = loadOwn(stored.Notes[ownNote]); config.File != "" {
 		m.file = newKeptFile(stored.Notes[m.holdNote(paused)] != nil, stored.Notes[m.holdNote(notSent)] != nil)
@@ -188,7 +188,7 @@ func (e Typed) happen(m *Machine) error {
 			m.inherit(lineage{roots: []uint64{span.Site}})
 		}
 	}
-	nicks, made := m.nicksOf(deleted), inserted
+	nicks, made := m.nicksOf(e.Delta, nil), inserted
 	if len(made) == 0 { // a deletion takes IDs too
 		made = slices.Collect(crdt.VersionOf(deleted...).Minus(m.Version()).Spans())
 	}

@@ -74,7 +74,8 @@ type fileChange struct {
 	Base    version `json:"base,omitzero"`
 	Follows uint64  `json:"follows,omitempty"`
 	Removed spans   `json:"removed,omitempty"`
-	Nicks   []nick  `json:"nicks,omitempty"`
+	// Arranges says that it is a meeting's correction, and not a person's answer.
+	Arranges bool `json:"arranges,omitempty"`
 	// OnlySpace says that all it removed was white space.
 	OnlySpace bool `json:"onlySpace,omitempty"`
 	// Unlisted says that it removed more than Removed lists.
@@ -103,26 +104,11 @@ func (c fileChange) note() StoreNote {
 	return StoreNote{fmt.Sprint(changePrefix, c.Order%maxChanges), encode(c)}
 }
 
-// nick is a threeway.Nick.
-type nick struct {
-	Site    uint64 `json:"site"`
-	Counter uint64 `json:"counter"`
-	Place   anchor `json:"place"`
-}
-
-func (n nick) plain() threeway.Nick {
-	return threeway.Nick{Site: n.Site, Counter: n.Counter, Place: n.Place.Anchor}
-}
-
 func (c fileChange) plain(caughtUp bool) threeway.FileChange {
-	change := threeway.FileChange{
+	return threeway.FileChange{
 		ChangeIDs: c.ids(), Base: c.Base.Version, Removed: c.Removed, RemovedSpace: c.OnlySpace, IsCorrection: c.Digest == 0,
-		CaughtUp: caughtUp, MayBeEdit: c.Road != fromGit,
+		OnlyArranges: c.Arranges, CaughtUp: caughtUp, MayBeEdit: c.Road != fromGit,
 	}
-	for _, n := range c.Nicks {
-		change.Nicks = append(change.Nicks, n.plain())
-	}
-	return change
 }
 
 // madeUnwatched reports whether a change that is found here at the start may be of any age.
@@ -202,9 +188,6 @@ func (m *Machine) describe(c Change, how road) fileChange {
 	record.Base = version{Version: c.Base.version}
 	record = record.removing(c.delta)
 	c.Base.read(func(doc *crdt.Doc) {
-		for _, n := range threeway.Nicks(doc, record.Removed) {
-			record.Nicks = append(record.Nicks, nick{n.Site, n.Counter, anchor{n.Place}})
-		}
 		record.OnlySpace = !slices.ContainsFunc(passage.Locate(doc, record.Removed), func(r crdt.Range) bool { return strings.TrimSpace(doc.Slice(r.From, r.To)) != "" })
 	})
 	return record

@@ -63,6 +63,11 @@ func TestNoChangeVanishesInAnother(t *testing.T) {
 	}
 }
 
+func TestATypedLineIsNoLayoutOfItsNeighbour(t *testing.T) {
+	expect(t, codeApart, "a\n\treturn nil\nb\n", saving("a\n\tyield nil\nb\n"), typing("return ", "nil", "err\n\t\treturn nil"),
+		marked("a\n\treturn err\n", "\tyield nil\n", "\t\treturn nil\n", "\nb\n")...)
+}
+
 func TestNewBlocksThatEndAlikeAreWhole(t *testing.T) {
 	for s, block := range map[setting]string{
 		codeApart:   "func NAME() error {\n\tif err := NAME1(); err != nil {\n\t\treturn err\n\t}\n\treturn nil\n}\n",

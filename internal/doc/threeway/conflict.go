@@ -250,7 +250,7 @@ func (m *merger) versions(lines [3][]excerpt) (all []version) {
 			typedOn := func(w version) bool {
 				return w.label == v.label && !isIn(own, w.ink()) && !isIn(before, w.ink()) && ink != "" && isWithin(ink, w.ink())
 			}
-			outdated := len(own) > 1 && !isIn(theirs, ink) && (isIn(before, ink) || slices.ContainsFunc(theirs, typedOn))
+			outdated := len(own) > 1 && !isIn(theirs, ink) && (isIn(before, ink) || slices.ContainsFunc(theirs, typedOn) || m.isCarriedOn(v, side(s), own, theirs))
 			if editor := m.editorOf(v, side(s)); editor != "" && len(before) > 1 && !isIn(before, ink) {
 				v.label = editor
 			}

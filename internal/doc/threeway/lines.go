@@ -64,7 +64,13 @@ func (m *merger) mergeHunks(r region, all [3][]excerpt) {
 		return len(lines[s]) == 0 && texts[base].has(func(c cut) bool { return c.byCorrection() && isInked(c) }) &&
 			!texts[base].has(func(c cut) bool { return !c.in[s] && !c.byCorrection() && isInked(c) })
 	}
+	retyped := func(s side) bool { // so that it is no layout of the base's line, though it has that ink
+		return layoutOnly(s) && texts[s].ink() != "" && texts[s].String() != texts[base].String() &&
+			!texts[s].has(func(c cut) bool { return isInked(c) && !c.typed() })
+	}
 	switch {
+	case !r.changedByBoth() && retyped(r.hunks[0].by.other()) && m.mayConflict(texts):
+		m.conflict(lines)
 	case !r.changedByBoth():
 		m.watchIndentation(r, all)
 		m.mergeLayout(lines)
@@ -104,7 +110,7 @@ func (m *merger) mergeLayout(lines [3][]excerpt) {
 func bothReplace(a, b excerpt) bool {
 	replaces := func(e excerpt) bool {
 		c, found := e.firstNew()
-		return found && c.afterDelete && c.seam && isInked(c)
+		return found && (c.replaces || c.afterDelete && c.seam) && isInked(c)
 	}
 	return replaces(a) && replaces(b)
 }

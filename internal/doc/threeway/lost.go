@@ -1,6 +1,7 @@
 package threeway
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -10,21 +11,24 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/passage"
 )
 
-// Nick is where a change removed something from a line, and left some of the line.
+// Nick is where an edit removed more than white space.
 // Once both sides have deleted a character, nothing else says where it stood.
 type Nick struct {
 	Site, Counter uint64 // of the first character that went, white space aside
 	Place         crdt.Anchor
+	Whole         bool // it left nothing of its lines
 }
 
+func (n Nick) character() crdt.Span { return crdt.Span{Site: n.Site, Counter: n.Counter, Len: 1} }
+
 const (
-	// maxNicks bounds a change's record.
-	maxNicks = 128
-	// mostSpace is more white space than a line has, so that a key in a huge line need not read all of it.
-	mostSpace = 1024
+	// maxNicks bounds the work for one edit.
+	maxNicks = 4096
+	// mostSpace is more white space than a line has, so that an edit of a huge text need not read all of it.
+	mostSpace = 256
 )
 
-// Nicks lists the first places where removing some characters from a document leaves part of a line.
+// Nicks lists the first places where some characters are about to be removed from a document.
 func Nicks(doc *crdt.Doc, removed []crdt.Span) (nicks []Nick) {
 	var ranges []crdt.Range
 	for _, r := range passage.Locate(doc, removed) {
@@ -34,48 +38,54 @@ func Nicks(doc *crdt.Doc, removed []crdt.Span) (nicks []Nick) {
 			ranges = append(ranges, r)
 		}
 	}
+	isSpace := func(r rune) bool { return r <= ' ' } // each is one byte
 	for _, r := range ranges {
-		line := doc.LineOf(r.From)
-		if len(nicks) == maxNicks || doc.LineOf(r.To) != line {
+		head, tail := doc.Slice(r.From, min(r.To, r.From+mostSpace)), doc.Slice(max(r.From, r.To-mostSpace), r.To)
+		if inkOf(head) == "" {
 			continue
 		}
-		end := doc.Len()
-		if line+1 < doc.Lines() {
-			end = doc.LineStart(line + 1)
-		}
-		start, gone := doc.LineStart(line), doc.Slice(r.From, r.To)
-		leavesPart := end-start-(r.To-r.From) > mostSpace || inkOf(doc.Slice(start, end)) != inkOf(gone)
-		if first := strings.IndexFunc(gone, func(r rune) bool { return r > ' ' }); first >= 0 && leavesPart {
-			pos := r.From + first // white space is one byte each
-			id := doc.Spans(pos, pos+1)[0]
-			nicks = append(nicks, Nick{id.Site, id.Counter, doc.Anchor(pos + 1)})
+		from := r.From + len(head) - len(strings.TrimLeftFunc(head, isSpace))
+		to := r.To - len(tail) + len(strings.TrimRightFunc(tail, isSpace))
+		before := doc.Slice(max(doc.LineStart(doc.LineOf(from)), from-mostSpace), from)
+		after := doc.Slice(to, min(doc.LineStart(doc.LineOf(to)+1), to+mostSpace))
+		id := doc.Spans(from, from+1)[0]
+		nicks = append(nicks, Nick{id.Site, id.Counter, doc.Anchor(from + 1), inkOf(before+after) == ""})
+		if len(nicks) == maxNicks {
+			break
 		}
 	}
 	return nicks
 }
 
-// nickedByBoth returns a stand-in for each nick whose character neither side has.
+// nickedByBoth returns a stand-in for each nick whose character neither side has. That of whole lines has no text.
 func (meeting Meeting) nickedByBoth(merged *crdt.Doc) (pieces []*piece) {
-	standIn, nicks, done := meeting.standIns(), slices.Clone(meeting.Typed), map[crdt.Span]bool{}
-	for _, change := range meeting.Changes {
-		nicks = append(nicks, change.Nicks[:min(len(change.Nicks), maxNicks)]...)
+	var spans []crdt.Span
+	for _, p := range meeting.Kept {
+		spans = append(spans, crdt.Span{Site: p.Site, Counter: p.Counter, Len: utf8.RuneCountInString(p.Text)})
 	}
-	for _, nick := range nicks {
-		id := crdt.Span{Site: nick.Site, Counter: nick.Counter, Len: 1}
-		theyHaveIt := func(p passage.Passage) bool {
-			return p.Site == id.Site && id.Counter-p.Counter < uint64(utf8.RuneCountInString(p.Text))
-		}
-		if done[id] || len(meeting.Mine.Locate(id)) > 0 || slices.ContainsFunc(meeting.Kept, theyHaveIt) {
+	standIn, kept, found := meeting.standIns(), crdt.VersionOf(spans...), map[crdt.Span]*piece{}
+	for _, nick := range meeting.Nicks {
+		id := nick.character()
+		if len(meeting.Mine.Locate(id)) > 0 || len(kept.Lacks(id)) == 0 {
 			continue
 		}
-		done[id] = true
-		if p := standIn(id); p != nil {
-			p.pos, p.first = merged.Position(nick.Place), nick.Place
-			pieces = append(pieces, p)
+		p := cmp.Or(found[id], standIn(id))
+		if p == nil {
+			continue
+		}
+		if found[id] == nil {
+			p.pos, p.first, p.text = merged.Position(nick.Place), nick.Place, ""
+			pieces, found[id] = append(pieces, p), p
+		}
+		if !nick.Whole {
+			p.text = unknown
 		}
 	}
 	return pieces
 }
+
+// unknown is the text of a stand-in.
+const unknown = "\uFFFD"
 
 // standIns returns a function that gives a piece of the base for a character which neither side has kept, if a key or a file's
 // change is known to have removed it. Without one, to cut "1.0-rc" down to "1.0" would seem no change beside "1.1".
@@ -89,14 +99,17 @@ func (meeting Meeting) standIns() func(crdt.Span) *piece {
 		}
 	}
 	theirs, mine, myVersion := newRemovals(changes[0]), newRemovals(changes[1]), meeting.Mine.Version()
+	nicked := map[crdt.Span]bool{}
+	for _, n := range meeting.Nicks {
+		nicked[n.character()] = true
+	}
 	return func(id crdt.Span) *piece {
 		by := slices.DeleteFunc([]*FileChange{mine.find(id.Site, id.Counter), theirs.find(id.Site, id.Counter)}, func(c *FileChange) bool { return c == nil })
 		noEdit := func(c *FileChange) bool { return c.IsCorrection || c.CaughtUp || c.RemovedSpace }
-		byKey := slices.ContainsFunc(meeting.Typed, func(n Nick) bool { return n.Site == id.Site && n.Counter == id.Counter })
-		mayConflict := len(by) == 2 || (len(by) == 1 || byKey) && meeting.Distance.isLong()
+		mayConflict := len(by) == 2 || (len(by) == 1 || nicked[id]) && meeting.Distance.isLong()
 		if !mayConflict || slices.ContainsFunc(by, noEdit) || len(myVersion.Lacks(id))+len(meeting.Theirs.Lacks(id)) > 0 {
 			return nil
 		}
-		return &piece{text: "\uFFFD", in: [3]bool{base: true}, changer: filesite.First, ids: id}
+		return &piece{text: unknown, in: [3]bool{base: true}, changer: filesite.First, ids: id}
 	}
 }

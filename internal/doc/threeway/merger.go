@@ -17,6 +17,7 @@ type merger struct {
 	names       [2]string
 	keepsCopies bool // nothing is surplus
 	mine        side
+	news        [2]news
 
 	lines      [3][]excerpt
 	counts     [2]map[string]int // of each side's lines, by their ink; made when first needed
@@ -24,6 +25,7 @@ type merger struct {
 	surplus    []excerpt         // copies that are never taken
 	result     []run
 	findings   []finding
+	follows    bool // the result is one side's whole text
 }
 
 // finding is a Finding at a run of the result.
@@ -36,6 +38,10 @@ type finding struct {
 // mergeAll cuts the texts at the lines that are the very same characters in all three,
 // and merges what lies between. No edit reaches across such a line.
 func (m *merger) mergeAll() {
+	m.follows = m.follow()
+	if m.follows {
+		return
+	}
 	for s := range m.lines {
 		m.lines[s] = m.texts[s].lines()
 	}

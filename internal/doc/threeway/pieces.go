@@ -38,6 +38,8 @@ type piece struct {
 	seam bool
 	// afterLoss says that some is known to have.
 	afterLoss bool
+	// replaces says that it is new, and stands where both sides are known to have deleted whole lines.
+	replaces bool
 
 	ids   crdt.Span   // only their count, if all three have it
 	first crdt.Anchor // not set then

@@ -38,8 +38,8 @@ type Meeting struct {
 	Kept []passage.Passage
 	// Changes describes the file changes of either side that the other lacks, as far as they are known.
 	Changes []FileChange
-	// Typed has, likewise, the nicks of keys.
-	Typed []Nick
+	// Nicks has, likewise, those of either side's edits.
+	Nicks []Nick
 
 	// Unrelated says that the two texts began apart, as in a file that was empty. They have no doubles, and both stay whole.
 	Unrelated bool
@@ -90,11 +90,12 @@ type FileChange struct {
 	ChangeIDs
 	Base    crdt.Version // that it was made on; empty if that is not known
 	Removed []crdt.Span
-	Nicks   []Nick
 	// RemovedSpace says that all of that was white space.
 	RemovedSpace bool
 	// IsCorrection says that it is the outcome of an earlier Meeting.
 	IsCorrection bool
+	// OnlyArranges says that it is known to be nothing else, such as a person's answer to a question.
+	OnlyArranges bool
 	// CaughtUp says that it only brought the file to a state that the other side has been in, which is then the base.
 	CaughtUp bool
 	// MayBeEdit says that someone may instead have made that text anew, and should hear of it.
@@ -179,16 +180,17 @@ func (meeting Meeting) mergeLosingLeast(merged *crdt.Doc, mine side) *merger {
 	if len(changed) == 0 {
 		return nil
 	}
+	news := meeting.news(mine)
 	merge := func(keepsCopies bool) *merger {
 		w := newWeave(merged, changed, kind == generated, standIn)
-		m := &merger{weave: w, distance: meeting.Distance, kind: kind, syntax: syntaxOf(meeting.File), authorOf: meeting.Author, mine: mine, keepsCopies: keepsCopies}
+		m := &merger{weave: w, distance: meeting.Distance, kind: kind, syntax: syntaxOf(meeting.File), authorOf: meeting.Author, mine: mine, news: news, keepsCopies: keepsCopies}
 		m.names[mine], m.names[mine.other()] = meeting.Names[0], meeting.Names[1]
 		m.mergeAll()
 		return m
 	}
 	moved := func(p *piece) bool { return !p.live && p.byCorrection() }
 	best := merge(false)
-	if best.surplus == nil && !slices.ContainsFunc(changed, moved) {
+	if best.follows || best.surplus == nil && !slices.ContainsFunc(changed, moved) {
 		return best
 	}
 	missing := best.shortfall()

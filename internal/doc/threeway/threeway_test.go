@@ -24,6 +24,7 @@ type party struct {
 	doc     *crdt.Doc
 	salt    string // varies the file sites, and so their rank and order
 	changes []FileChange
+	nicks   []Nick // of those
 }
 
 // step is something that a party does.
@@ -57,7 +58,8 @@ func saving(text string) step {
 		delta := file.Flush()
 		_, removed := delta.Spans()
 		onlySpace := strings.TrimSpace(spelt(passage.In(p.doc, removed))) == ""
-		p.changes = append(p.changes, FileChange{ChangeIDs: ChangeIDs{Site: file.Site()}, Base: p.doc.Version(), Removed: removed, Nicks: Nicks(p.doc, removed), RemovedSpace: onlySpace})
+		p.changes = append(p.changes, FileChange{ChangeIDs: ChangeIDs{Site: file.Site()}, Base: p.doc.Version(), Removed: removed, RemovedSpace: onlySpace})
+		p.nicks = slices.Concat(p.nicks, Nicks(p.doc, removed))
 		p.must(p.doc.Merge(delta))
 	}
 }
@@ -124,8 +126,10 @@ func (p *party) fetch(other *party, s setting) (*party, []Finding) {
 	unseen := slices.DeleteFunc(slices.Clone(after.changes), func(c FileChange) bool {
 		return p.doc.Version().HasSite(c.Site) && other.doc.Version().HasSite(c.Site)
 	})
+	after.nicks = slices.Concat(p.nicks, other.nicks)
+	nicks := slices.DeleteFunc(slices.Clone(after.nicks), func(n Nick) bool { return newRemovals(unseen).find(n.Site, n.Counter) == nil })
 	outcome, err := Settle(Meeting{
-		Mine: p.doc, Arrival: arrival, Theirs: other.doc.Version(), Kept: passage.In(other.doc, deleted), Changes: unseen,
+		Mine: p.doc, Arrival: arrival, Theirs: other.doc.Version(), Kept: passage.In(other.doc, deleted), Changes: unseen, Nicks: nicks,
 		Distance: s.distance, File: s.file, Names: [2]string{p.name, other.name},
 		Author: func(site uint64) string {
 			return map[uint64]string{p.doc.Site(): p.name, other.doc.Site(): other.name}[site]
@@ -134,7 +138,7 @@ func (p *party) fetch(other *party, s setting) (*party, []Finding) {
 	p.must(err)
 	p.must(after.doc.Merge(outcome.Correction))
 	if _, removed := outcome.Correction.Spans(); outcome.Site != 0 {
-		after.changes = append(after.changes, FileChange{ChangeIDs: ChangeIDs{Site: outcome.Site}, Removed: removed, IsCorrection: true})
+		after.changes = append(after.changes, FileChange{ChangeIDs: ChangeIDs{Site: outcome.Site}, Removed: removed, IsCorrection: true, OnlyArranges: true})
 	}
 	return &after, outcome.Findings
 }

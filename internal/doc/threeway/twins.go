@@ -22,6 +22,7 @@ func (m *merger) countTwinsOnce(r region, all [3][]excerpt) bool {
 	t.pair(differences)
 	replacesLines := r.to[base] > r.from[base]
 	if len(t.pairs) == 0 || (len(differences) > 0 || !replacesLines) && !m.areTwins(t) {
+		m.dropCrossedTwins(t, differences, func(line excerpt) bool { return line.has(cut.byCorrection) })
 		return false
 	}
 	if !replacesLines && slices.ContainsFunc(t.pairs, func(pair [2]int) bool { return bothTyped(added[left][pair[left]], added[right][pair[right]]) }) {
@@ -45,7 +46,7 @@ func (m *merger) countTwinsOnce(r region, all [3][]excerpt) bool {
 			return true
 		}
 	}
-	m.dropCrossedTwins(t, differences)
+	m.dropCrossedTwins(t, differences, func(excerpt) bool { return true })
 	var at [2]int
 	for _, pair := range append(t.pairs, [2]int{len(added[left]), len(added[right])}) {
 		between := [3][]excerpt{added[left][at[left]:pair[left]], added[right][at[right]:pair[right]]}
@@ -127,7 +128,7 @@ func (t twins) areWholeChanges(s side) bool {
 }
 
 // dropCrossedTwins is for lines that both sides have, but in another order.
-func (m *merger) dropCrossedTwins(t twins, differences []textdiff.Change) {
+func (m *merger) dropCrossedTwins(t twins, differences []textdiff.Change, mayBeCopy func(excerpt) bool) {
 	onLeft := map[string]excerpt{}
 	for _, d := range differences {
 		for _, line := range t.added[left][d.OldFrom:d.OldTo] {
@@ -136,7 +137,7 @@ func (m *merger) dropCrossedTwins(t twins, differences []textdiff.Change) {
 	}
 	for _, d := range differences {
 		for _, line := range t.added[right][d.NewFrom:d.NewTo] {
-			if twin, found := onLeft[likeness(line)]; found && m.isTelling(line) {
+			if twin, found := onLeft[likeness(line)]; found && m.isTelling(line) && (mayBeCopy(twin) || mayBeCopy(line)) {
 				m.dropLesser(twin, line)
 			}
 		}
@@ -205,8 +206,11 @@ const maxBetween = 100
 // neverSaw reports whether some text came from a file's change that had none of the given lines. A correction may have moved it past any.
 func (m *merger) neverSaw(text excerpt, lines []excerpt) bool {
 	c, found := text.firstNew()
-	if !found || c.change == nil || c.change.Base.Empty() && !c.change.IsCorrection {
+	switch {
+	case !found || c.change == nil:
 		return false
+	case c.change.Base.Empty():
+		return c.change.IsCorrection
 	}
 	return !slices.ContainsFunc(lines, func(line excerpt) bool {
 		return line.has(func(old cut) bool { return isInked(old) && len(c.change.Base.Lacks(m.firstID(old))) == 0 })

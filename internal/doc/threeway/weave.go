@@ -42,8 +42,10 @@ func newWeave(merged *crdt.Doc, changed []*piece, whole bool, standIn func(crdt.
 		w.pieces, pos = append(w.pieces, p), max(pos, p.end())
 	}
 	commonUpTo(end)
+	w.findReplacements()
 	w.findSeams(standIn)
 	w.pieces = append(w.pieces, &piece{text: "\n", in: all, live: true, pos: end})
+	w.restoreLineEnds()
 
 	var live strings.Builder
 	for _, p := range w.pieces {
@@ -56,6 +58,43 @@ func newWeave(merged *crdt.Doc, changed []*piece, whole bool, standIn func(crdt.
 		w.texts[s] = newText(w.pieces, side(s))
 	}
 	return w
+}
+
+// findReplacements drops the stand-ins that have no text, and marks the new text beside them.
+func (w *weave) findReplacements() {
+	isLost := func(p *piece) bool { return p.text == "" }
+	for rest := w.pieces; len(rest) > 0; {
+		count := slices.IndexFunc(rest, func(p *piece) bool { return p.in[base] && (p.live || inkOf(p.text) != "") })
+		if count < 0 {
+			count = len(rest)
+		}
+		lost := slices.ContainsFunc(rest[:count], isLost)
+		for _, p := range rest[:count] {
+			p.replaces = lost
+		}
+		rest = rest[min(count+1, len(rest)):]
+	}
+	w.pieces = slices.DeleteFunc(w.pieces, isLost)
+}
+
+// restoreLineEnds gives the base back the line ends that both sides deleted, where that would
+// join the rest of a line which one of them removed to a line that both have.
+func (w *weave) restoreLineEnds() {
+	var all []*piece
+	var last [3]*piece // by side
+	endsLine := func(s side) bool { return last[s] == nil || strings.HasSuffix(last[s].text, "\n") }
+	for _, p := range w.pieces {
+		if p.in[left] && p.in[right] && endsLine(left) && endsLine(right) && !endsLine(base) && !last[base].live {
+			all = append(all, &piece{text: "\n", in: [3]bool{base: true}, pos: p.pos})
+		}
+		for s, has := range p.in {
+			if has {
+				last[s] = p
+			}
+		}
+		all = append(all, p)
+	}
+	w.pieces = all
 }
 
 // findSeams looks for neighbours in the base that were not written one after the other. Only between those can

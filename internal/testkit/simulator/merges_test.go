@@ -181,9 +181,9 @@ func checkMerge(start, merged string, coders []*coder, addsOnly bool) error {
 			outside = append(outside, line)
 		}
 	}
-	// Several versions in a conflict may have a line in common.
+	// Among four, two versions in a conflict may each have been merged with the same third.
 	isThere := func(line string, times int) bool {
-		return count(lines, line) == times || count(lines, line) > times && count(outside, line) < times
+		return count(lines, line) == times || len(coders) > 3 && count(lines, line) > times && count(outside, line) < times
 	}
 	if strings.ReplaceAll(markers, "<=>", "") != "" {
 		return fmt.Errorf("the markers come as %s", markers)
@@ -236,7 +236,10 @@ func TestRealCodeThatWasChangedApartMergesByTheRules(t *testing.T) {
 	}
 	start, dir := string(data), t.TempDir()
 	var cleanInGit, unlikeGit, failed int
-	seeds := []uint64{646} // one meeting makes a conflict of lines that another merges
+	seeds := []uint64{
+		646, 1238, 1886, // one meeting makes a conflict of lines that another merges
+		531, 698, 847, 4318, // two corrections move one line to different places
+	}
 	for seed := range *schedules / 4 {
 		seeds = append(seeds, *firstSeed+seed)
 	}
