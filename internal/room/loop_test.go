@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
 // A screen that waited for the loop would end this test in a deadlock.
@@ -23,7 +24,7 @@ func TestAScreenTypesAndDrawsWhileTheLoopIsBusy(t *testing.T) {
 		<-busy
 
 		file.Edit(func(d *crdt.Doc) { must(t, d.Insert(0, "typed\n")) })
-		file.SetCursors(nil)
+		file.(session.Shared).SetCursors(nil)
 		status := file.Status()
 		list, err := r.List(t.Context())
 		if status.Path != "dos.txt" || len(list) != 3 || err != nil {
