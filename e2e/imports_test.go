@@ -18,7 +18,7 @@ const module = "github.com/esbt-edit/esbt-edit/"
 // layers lists the program's parts from the bottom up. A part is one package, or with "/..." a folder
 // of them; the longest match counts. A package imports only from its own part and from lower layers.
 var layers = [][]string{
-	{"crdt", "keymap", "internal/background/..."},
+	{"crdt", "keymap", "internal/joining", "internal/background/..."},
 	{"internal/terminal/..."},
 	{"internal/text/..."},
 	{"internal/session", "internal/network/wire", "internal/project/manifest"},

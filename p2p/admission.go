@@ -10,6 +10,7 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/network"
 
+	"github.com/esbt-edit/esbt-edit/internal/joining"
 	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/channel"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
@@ -51,9 +52,9 @@ func (n *Node) judge(l *link) {
 	l.aboutToShow = ours.Hears && l.shown == 0 && l.Said.Standing == wire.Member && l.settling()
 	if l.asks() {
 		l.door = n.door(l, ours)
-		n.logRequest(l, l.door)
+		n.logRequest(l, l.door.Request)
 	} else {
-		l.logged = false
+		l.logged = joining.Request{}
 	}
 	// An undecided room gets as far as the verdicts, so that it takes its kind from an accepted peer and not from a stranger.
 	switch kind := n.kind(); {
@@ -117,20 +118,20 @@ func (n *Node) hearShown(l *link, records []byte) error {
 func (l *link) settling() bool { return time.Since(l.since) < settleFor }
 
 // logRequest tells whoever runs a server what a yes would do, and again if that changes.
-func (n *Node) logRequest(l *link, d door) {
-	if l.logged && l.loggedBrings == d.brings+d.gets {
+func (n *Node) logRequest(l *link, d joining.Request) {
+	if l.logged == d {
 		return
 	}
-	l.logged, l.loggedBrings = true, d.brings+d.gets
+	l.logged = d
 	log := n.log.With("name", l.Name, "device", l.Device, "from", l.from)
-	if d.brings != "" {
-		log = log.With("brings", d.brings)
+	if d.Brings != "" {
+		log = log.With("brings", d.Brings)
 	}
-	if d.gets != "" {
-		log = log.With("gets", d.gets)
+	if d.Gets != "" {
+		log = log.With("gets", d.Gets)
 	}
-	if d.inviteUsedBy != "" {
-		log = log.With("invite_used_by", d.inviteUsedBy)
+	if d.InviteUsedBy != "" {
+		log = log.With("invite_used_by", d.InviteUsedBy)
 	}
 	log.Info("a device asks to join")
 }
@@ -206,25 +207,13 @@ func (n *Node) limitStrangers() {
 	}
 }
 
-// doors says for each Request what a yes to it would do. Of a device's several links, the one that it was listed for counts.
-func doors(strangers []*link, shown []Request) (doors map[string]door) {
-	for _, r := range shown {
-		l := strangers[slices.IndexFunc(strangers, func(l *link) bool { return l.Device == r.Fingerprint && l.asks() })]
-		if doors == nil {
-			doors = map[string]door{}
-		}
-		doors[r.Fingerprint] = l.door
-	}
-	return doors
-}
-
-func requests(strangers []*link) []Request {
-	var shown []Request
+// requests lists who asks, and for each what a yes would do. Of a device's several links, the first counts.
+func requests(strangers []*link) (shown []joining.Request, doors map[string]door) {
+	doors = map[string]door{}
 	for _, l := range strangers {
-		listed := slices.ContainsFunc(shown, func(r Request) bool { return r.Fingerprint == l.Device })
-		if l.asks() && !listed && len(shown) < maxRequests {
-			shown = append(shown, Request{Name: l.Name, Fingerprint: l.Device, Brings: l.door.brings, Gets: l.door.gets, InviteUsedBy: l.door.inviteUsedBy})
+		if _, listed := doors[l.Device]; l.asks() && !listed && len(shown) < maxRequests {
+			shown, doors[l.Device] = append(shown, l.door.Request), l.door
 		}
 	}
-	return shown
+	return shown, doors
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
+	"github.com/esbt-edit/esbt-edit/internal/joining"
 	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
@@ -204,10 +205,12 @@ func TestOneMachinesFloodDoesNotHideAnothersRequest(t *testing.T) {
 		n.links[peer.ID(name)] = &link{
 			Visitor: member.Visitor{Device: name, Name: name, Said: wire.Verdict{Standing: wire.Asking}},
 			from:    netip.MustParseAddr(from), since: time.Unix(int64(i), 0), ours: wire.Asking,
+			door: door{Request: joining.Request{Name: name}},
 		}
 	}
 	var names []string
-	for _, r := range requests(n.strangers()) {
+	asking, _ := requests(n.strangers())
+	for _, r := range asking {
 		names = append(names, r.Name)
 	}
 	if got := strings.Join(names, " "); got != "flood0 bo flood1 flood2 flood3" {

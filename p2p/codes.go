@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
+	"github.com/esbt-edit/esbt-edit/internal/joining"
 	"github.com/esbt-edit/esbt-edit/internal/network/spoken"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
@@ -24,7 +25,7 @@ type code struct {
 	wrongGuess string
 }
 
-func (n *Node) offerCode(terms Terms, origins []string) (Invitation, error) {
+func (n *Node) offerCode(terms joining.Terms, origins []string) (joining.Invitation, error) {
 	terms.Uses, terms.Life = 1, min(cmp.Or(terms.Life, spoken.Life), spoken.Life)
 	where := spoken.Network{Log: n.log}
 	if !n.cfg.NoDiscovery {
@@ -37,7 +38,7 @@ func (n *Node) offerCode(terms Terms, origins []string) (Invitation, error) {
 	}
 	desk, err := spoken.NewDesk(n.ctx, where)
 	if err != nil {
-		return Invitation{}, err
+		return joining.Invitation{}, err
 	}
 	advice, err := codeAdvice(desk, where)
 	var token wire.Token
@@ -53,9 +54,9 @@ func (n *Node) offerCode(terms Terms, origins []string) (Invitation, error) {
 	}
 	if err != nil {
 		_ = desk.Close()
-		return Invitation{}, err
+		return joining.Invitation{}, err
 	}
-	return Invitation{Command: wire.JoinCommand + desk.Code.String(), Expires: token.Expires, Advice: advice}, nil
+	return joining.Invitation{Command: wire.JoinCommand + desk.Code.String(), Expires: token.Expires, Advice: advice}, nil
 }
 
 func codeAdvice(desk *spoken.Desk, where spoken.Network) (string, error) {
@@ -80,7 +81,8 @@ func (n *Node) serveCode(desk *spoken.Desk, token wire.Token, encoded string) {
 	for _, old := range n.codes {
 		old.wrongGuess = ""
 	}
-	if n.codes = append(n.codes, c); len(n.codes) > maxCodes {
+	n.codes = append(n.codes, c)
+	if len(n.codes) > maxCodes {
 		close(n.codes[0].stop)
 		n.codes = n.codes[1:]
 	}
@@ -134,9 +136,10 @@ func (n *Node) codeNotice() string {
 	return ""
 }
 
-func (n *Node) codeNumber(invite string) int {
+// byCode names the code that stands for an invite here, if one does.
+func (n *Node) byCode(invite string) string {
 	if i := slices.IndexFunc(n.codes, func(c *code) bool { return c.invite == invite }); i >= 0 {
-		return n.codes[i].number
+		return fmt.Sprint("by code ", n.codes[i].number)
 	}
-	return 0
+	return ""
 }

@@ -2,7 +2,7 @@
 //
 // A Node finds peers on the LAN, at given addresses or at a relay, admits the right ones, and carries the
 // room's channels: broadcasts and states on a GossipSub topic, and asks over direct streams. It reads none of them.
-// docs/protocol.md describes the wire, and docs/security.md what is protected.
+// docs/internals/protocol.md describes the wire, and docs/security.md what is protected.
 //
 // Start redirects libp2p's loggers and the standard log package to Config.Log,
 // for the whole process, since both would otherwise write over a terminal UI.
@@ -35,7 +35,7 @@ type Config struct {
 
 	Open   bool   // accept anyone, as a guest
 	Secret string // accept whoever knows it, as a member
-	Invite string // a token from Node.Invite
+	Invite string // the token of an invite
 
 	Channels channel.Set
 	// Holding says what kind of room this is, and whether it is empty, for a person who is asked to let another in.

@@ -237,7 +237,7 @@ func (n *Node) shedLink() {
 		return
 	}
 	for _, l := range n.links {
-		if l.admitted() && l.dialled() && l.beats.theirLinks > wantLinks && !l.asksUnderWay() {
+		if l.admitted() && l.dialled && l.beats.theirLinks > wantLinks && !l.asksUnderWay() {
 			n.drop(l, errCrowded)
 			return
 		}

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/joining"
 	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/channel"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
@@ -156,11 +157,14 @@ func (e *editor) again(options ...option) *editor {
 
 func (e *editor) addr() string { return e.bound[0].String() }
 
-func (e *editor) invitation() string {
+func (e *editor) invitation() string     { return e.tokenFor(joining.Terms{}) }
+func (e *editor) viewInvitation() string { return e.tokenFor(joining.Terms{View: true}) }
+
+func (e *editor) tokenFor(terms joining.Terms) string {
 	e.t.Helper()
-	token, err := e.Invite(false)
+	made, err := e.Offer(terms, nil)
 	must(e.t, err)
-	return token
+	return strings.TrimPrefix(made.Command, wire.JoinCommand)
 }
 
 // edit appends text, and tells nobody.
@@ -209,10 +213,10 @@ func (e *editor) answerRequest(from *editor, yes bool) {
 	e.Admit(e.waitRequest(from).Fingerprint, yes)
 }
 
-func (e *editor) waitRequest(from *editor) (request Request) {
+func (e *editor) waitRequest(from *editor) (request joining.Request) {
 	e.t.Helper()
 	e.waitStatus("a request", func(s Status) bool {
-		return slices.ContainsFunc(s.Requests, func(r Request) bool {
+		return slices.ContainsFunc(s.Requests, func(r joining.Request) bool {
 			request = r
 			return r.Name == from.name && r.Fingerprint == from.device.fingerprint()
 		})

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
+	"github.com/esbt-edit/esbt-edit/internal/joining"
 	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/lan"
 	"github.com/esbt-edit/esbt-edit/internal/network/relay"
@@ -36,33 +36,10 @@ func (n *Node) readInvite() (err error) {
 	return nil
 }
 
-// Terms says what kind of invite to make. The zero Terms is a line that lets one device in, for a day.
-type Terms struct {
-	Code     bool // a number and two words, for one guess
-	Internet bool // a line with a port from the router
-	View     bool
-	NoRelay  bool
-	Uses     int
-	Life     time.Duration
-}
-
-// Invitation is an invite that has just been made.
-type Invitation struct {
-	Command string // to run on the other machine
-	Expires time.Time
-	Advice  string // from where it works, in whole sentences
-}
-
 var errLeft = errors.New("the room is closing")
 
-// Invite makes a token, as Config.Invite takes it, that lets one device in. With view it lets any number watch.
-func (n *Node) Invite(view bool) (string, error) {
-	made, err := n.Offer(Terms{View: view}, nil)
-	return strings.TrimPrefix(made.Command, wire.JoinCommand), err
-}
-
 // Offer makes an invite of any kind. By the origins, a clone of the room's folder knows the invite for its own.
-func (n *Node) Offer(terms Terms, origins []string) (made Invitation, err error) {
+func (n *Node) Offer(terms joining.Terms, origins []string) (made joining.Invitation, err error) {
 	if err := cmp.Or(n.roster.Sync(), n.roster.MayAct()); err != nil {
 		return made, err
 	}
@@ -85,7 +62,7 @@ func (n *Node) Offer(terms Terms, origins []string) (made Invitation, err error)
 	return made, err
 }
 
-func (n *Node) newToken(terms Terms, origins []string) (wire.Token, error) {
+func (n *Node) newToken(terms joining.Terms, origins []string) (wire.Token, error) {
 	uses := max(1, terms.Uses)
 	if terms.View {
 		uses = member.ForViewers
@@ -104,14 +81,8 @@ func (n *Node) newToken(terms Terms, origins []string) (wire.Token, error) {
 	return token, n.roster.Sync()
 }
 
-// Reach is how people beyond the LAN get to a Node.
-type Reach struct {
-	Relay    string // its host and port, or ""
-	Internet string // an address that is open to the holders of an invite, or ""
-}
-
-// Reach answers at once.
-func (n *Node) Reach() (r Reach) {
+// Reach says at once how people beyond the LAN get here.
+func (n *Node) Reach() (r joining.Reach) {
 	if use := n.relay.Load(); use != nil {
 		r.Relay = use.address.String()
 	}
@@ -141,13 +112,15 @@ func (n *Node) followInvites() {
 	n.invites, n.arrivals = nil, nil
 	for _, i := range n.roster.Invites(time.Now()) {
 		if !i.UsedUp() {
-			n.invites = append(n.invites, Invite{ID: i.ID, By: n.roster.Names(i.By)[0], Expires: i.Expires, View: i.View, Left: i.Uses - len(i.UsedBy), Code: n.codeNumber(i.ID)})
+			n.invites = append(n.invites, joining.Invite{
+				ID: i.ID, By: n.roster.Names(i.By)[0], Expires: i.Expires, View: i.View, Left: i.Uses - len(i.UsedBy), Whom: n.byCode(i.ID),
+			})
 		}
 	}
 	for _, a := range n.roster.Arrivals() {
-		arrival := Arrival{ID: a.ID, Name: cmp.Or(a.Name, a.Fingerprint), Fingerprint: a.Fingerprint, Viewer: a.State == member.Viewer}
+		arrival := joining.Arrival{ID: a.ID, Name: cmp.Or(a.Name, a.Fingerprint), Fingerprint: a.Fingerprint, Viewer: a.State == member.Viewer}
 		n.arrivals = append(n.arrivals, arrival)
-		if !slices.ContainsFunc(logged, func(old Arrival) bool { return old.ID == a.ID }) {
+		if !slices.ContainsFunc(logged, func(old joining.Arrival) bool { return old.ID == a.ID }) {
 			n.log.Info("a device came in by an invite", "name", a.Name, "device", a.Fingerprint, "state", string(a.State))
 		}
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
+	"github.com/esbt-edit/esbt-edit/internal/joining"
 	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/channel"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
@@ -36,7 +37,7 @@ type link struct {
 	id      peer.ID
 	from    netip.Addr
 	since   time.Time
-	greeted bool // by us
+	dialled bool // by us
 	path    path
 	route   string // as in Peer
 
@@ -70,13 +71,10 @@ type link struct {
 	door         door
 	fellowJoiner bool // it came with the same invite, and waits for a member as we do
 	inviteUsed   bool // it says that ours is used up, so only its yes is missing
-	logged       bool
-	loggedBrings string
+	logged       joining.Request
 }
 
 func (l *link) admitted() bool { return l.person != nil }
-
-func (l *link) dialled() bool { return l.greeted }
 
 func (l *link) silence() time.Duration { return time.Since(l.since) - time.Duration(l.heard.Load()) }
 
@@ -119,7 +117,7 @@ func (n *Node) startLink(s network.Stream, hello wire.Hello) {
 	l := &link{
 		conn: conn, id: conn.RemotePeer(), from: transport.AddrPort(conn.RemoteMultiaddr()).Addr(),
 		Visitor: n.visitor(conn, hello), since: time.Now(),
-		queue: make(chan wire.Frame, 64), opened: make(chan struct{}), greeted: s.Stat().Direction == network.DirOutbound,
+		queue: make(chan wire.Frame, 64), opened: make(chan struct{}), dialled: s.Stat().Direction == network.DirOutbound,
 		asking: make(slots, maxAsks), answering: make(slots, maxAsks),
 	}
 	n.choosePath(l)
@@ -201,7 +199,8 @@ func (n *Node) addLink(l *link) {
 			l.fail(errReplaced)
 			return
 		}
-		if l.moved = old.admitted() && l.path != old.path; l.moved {
+		l.moved = old.admitted() && l.path != old.path
+		if l.moved {
 			n.log.Info("link moved", "name", l.Name, "from", old.route, "to", l.route)
 		}
 		n.drop(old, errReplaced)

@@ -6,6 +6,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/joining"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
 
@@ -26,9 +27,9 @@ type state struct {
 	viewers
 
 	records    int // the roster's length when it was last acted on
-	invites    []Invite
+	invites    []joining.Invite
 	codes      []*code
-	arrivals   []Arrival
+	arrivals   []joining.Arrival
 	aloneSince time.Time
 	hint       string
 	offline    bool // alone, and with no address but loopback

@@ -1,6 +1,7 @@
 package p2p
 
 import (
+	"github.com/esbt-edit/esbt-edit/internal/joining"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 )
@@ -19,13 +20,10 @@ type Network interface {
 	Remove(fingerprint string) error
 	Revoke(id string)
 	MarkRead(id string)
-}
 
-// Door is the part of a Network that has a place in the real one. Node documents the methods.
-type Door interface {
-	Offer(terms Terms, origins []string) (Invitation, error)
+	Offer(terms joining.Terms, origins []string) (joining.Invitation, error)
 	SetRelay(address string) error
-	Reach() Reach
+	Reach() joining.Reach
 }
 
 // Starter starts a Network. LibP2P is the real one.

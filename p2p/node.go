@@ -23,7 +23,7 @@ import (
 )
 
 // Node is one process's place in a room. It is safe for concurrent use, and
-// only Invite, Offer, SetRelay, Remove, SetViewer and Close wait for the disk or the network.
+// only Offer, SetRelay, Remove, SetViewer and Close wait for the disk or the network.
 type Node struct {
 	cfg         Config
 	log         *slog.Logger
@@ -163,7 +163,7 @@ func (n *Node) Admit(fingerprint string, yes bool) {
 		return
 	}
 	if !yes {
-		n.roster.Refuse(fingerprint, n.Status().doors[fingerprint].name, time.Now())
+		n.roster.Refuse(fingerprint, n.Status().doors[fingerprint].Name, time.Now())
 	} else if err := n.agree(fingerprint, false); err != nil {
 		n.log.Warn("cannot let a device in", "device", fingerprint, "cause", err)
 	}

@@ -46,7 +46,7 @@ func (n *Node) supersedes(l, old *link) bool {
 	if l.path != old.path {
 		return l.path > old.path || old.silence() > quietAfter
 	}
-	return old.dialled() == l.dialled() || old.dialled() != (n.host.ID() < l.id)
+	return old.dialled == l.dialled || old.dialled != (n.host.ID() < l.id)
 }
 
 // improvedBy reports whether a connection to t would be better than this link.

@@ -251,7 +251,7 @@ func (n *Node) punch() {
 			t.punchGap = 0
 		}
 		caughtUp := l.state() == Open && !l.asksUnderWay() && !n.cfg.Channels.Owes(l.peer)
-		ready := l.path == relayed && !l.dialled() && (caughtUp || age > punchAfter)
+		ready := l.path == relayed && !l.dialled && (caughtUp || age > punchAfter)
 		if !ready || t.punching || now.Before(t.nextPunch) {
 			continue
 		}

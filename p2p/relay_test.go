@@ -20,12 +20,10 @@ func TestARoomIsLinkedThroughARelayAndAgainOnceTheLinkHasMoved(t *testing.T) {
 
 	anas, bos := newTalker(), newTalker()
 	ana := start(t, "ana", anas.option, func(c *Config) { c.Relay = identity.Address([]transport.Address{transport.At(bound[0])}).Encode() })
-	text, err := ana.Invite(false)
-	must(t, err)
-	token, err := wire.ParseToken(text)
+	token, err := wire.ParseToken(ana.invitation())
 	must(t, err)
 	token.Addrs = nil // so that only the relay leads to her
-	text, err = token.Encode()
+	text, err := token.Encode()
 	must(t, err)
 	bo := start(t, "bo", bos.option, join(text))
 

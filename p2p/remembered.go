@@ -28,7 +28,7 @@ func (n *Node) linked(l *link) {
 		}
 		n.reached(t)
 		// Of the addresses that it announced, only the one that we dialled is known to work.
-		if t.source == announced && l.path == plain && l.dialled() && l.Device != n.fingerprint {
+		if t.source == announced && l.path == plain && l.dialled && l.Device != n.fingerprint {
 			n.remember(transport.At(transport.AddrPort(l.conn.RemoteMultiaddr())), l.Device, false)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/esbt-edit/esbt-edit/internal/joining"
 	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
@@ -39,37 +40,36 @@ func (n *Node) noteText() {
 
 // door is a Request with what a yes to it would do.
 type door struct {
-	name         string
-	brings, gets string
-	inviteUsedBy string
-	shown        *wire.About // the room that the yes is bound to; nil if the device is not there
+	joining.Request
+	shown *wire.About // the room that the yes is bound to; nil if the device is not there
 }
 
 // agree is a person's yes to a device, to edit or else to watch.
 func (n *Node) agree(fingerprint string, view bool) error {
 	n.noteText()
 	d := n.Status().doors[fingerprint]
-	return n.roster.Agree(fingerprint, d.name, view, d.shown, time.Now())
+	return n.roster.Agree(fingerprint, d.Name, view, d.shown, time.Now())
 }
 
 func (n *Node) door(l *link, ours member.Ruling) door {
-	d := door{name: l.Name, shown: new(l.About), inviteUsedBy: strings.Join(n.roster.Names(ours.UsedBy...), ", ")}
+	d := door{shown: new(l.About)}
+	d.Name, d.Fingerprint, d.InviteUsedBy = l.Name, l.Device, strings.Join(n.roster.Names(ours.UsedBy...), ", ")
 	whose := cmp.Or(l.Name, l.Device) + "'s"
 	theirs, mine := contents(l.About, whose), contents(n.withKind(*ours.About), "your")
 	switch ours.Way {
 	case member.SameRoom:
 		// Anyone can claim it, so the person still hears what the device would get.
-		d.brings = cmp.Or(theirs, "a member") + ". It says that this is the same room, and that it was let in while you were away; it gets " + cmp.Or(mine, "what is typed here")
+		d.Brings = cmp.Or(theirs, "a member") + ". It says that this is the same room, and that it was let in while you were away; it gets " + cmp.Or(mine, "what is typed here")
 	case member.TheyJoin:
 		if theirs != "" {
-			d.brings, d.gets = theirs, mine
+			d.Brings, d.Gets = theirs, mine
 		}
 	case member.WeJoin:
 		if theirs != "" || mine != "" || l.About.Members > 0 {
-			d.brings, d.gets = "you into "+whose+" room"+company(l.About), mine
+			d.Brings, d.Gets = "you into "+whose+" room"+company(l.About), mine
 		}
 	case member.Apart:
-		d.brings, d.gets = "you into "+whose+" open room as a guest"+company(l.About), mine
+		d.Brings, d.Gets = "you into "+whose+" open room as a guest"+company(l.About), mine
 	}
 	return d
 }

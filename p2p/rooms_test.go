@@ -6,6 +6,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/esbt-edit/esbt-edit/internal/joining"
 	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/roster"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
@@ -21,7 +22,7 @@ func (d device) otherRoom() device {
 func (e *editor) waitJoining(from *editor, brings, gets string) {
 	e.t.Helper()
 	e.waitStatus("a request that brings "+brings, func(s Status) bool {
-		return slices.Contains(s.Requests, Request{Name: from.name, Fingerprint: from.device.fingerprint(), Brings: brings, Gets: gets})
+		return slices.Contains(s.Requests, joining.Request{Name: from.name, Fingerprint: from.device.fingerprint(), Brings: brings, Gets: gets})
 	})
 }
 

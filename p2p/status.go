@@ -27,11 +27,11 @@ func (n *Node) report(text string) { n.trouble = trouble{text, time.Now()} }
 
 func (n *Node) publishStatus(rosterChanged bool) {
 	strangers := n.strangers()
-	s := &Status{Fingerprint: n.fingerprint, Peers: n.peers(), Requests: requests(strangers), Notice: n.notice(strangers)}
+	s := &Status{Fingerprint: n.fingerprint, Viewer: n.roster.Watching(), Peers: n.peers(), Notice: n.notice(strangers)}
 	if guess := n.codeNotice(); guess != "" {
 		s.Notice = strings.TrimSuffix(guess+"; "+s.Notice, "; ")
 	}
-	s.Viewer, s.doors = n.roster.Watching(), doors(strangers, s.Requests)
+	s.Requests, s.doors = requests(strangers)
 	s.Invites, s.Arrivals = n.invites, n.arrivals
 	s.Connecting = n.connecting()
 	if len(n.links) == 0 && !s.Viewer { // a viewer can let nobody in
@@ -129,7 +129,8 @@ func (n *Node) reviseHint() {
 	}
 	best := lan.Reachable(n.bound, lan.Interfaces())[0]
 	// Loopback is worth naming only to someone who chose to listen there.
-	if n.offline = best.Addr().IsLoopback() && !slices.Contains(n.bound, best); !n.offline {
+	n.offline = best.Addr().IsLoopback() && !slices.Contains(n.bound, best)
+	if !n.offline {
 		address := best.String()
 		if best.Addr().Is6() { // a shell takes its brackets for a pattern
 			address = safetext.ShellWord(address)

@@ -3,6 +3,7 @@ package p2p
 import (
 	"time"
 
+	"github.com/esbt-edit/esbt-edit/internal/joining"
 	"github.com/esbt-edit/esbt-edit/internal/network/channel"
 )
 
@@ -12,9 +13,9 @@ type Status struct {
 	Viewer      bool   // the room lets this device watch, but change nothing
 	Connecting  bool   // a link that is not admitted yet is in prospect
 	Peers       []Peer // in the order of their names
-	Requests    []Request
-	Invites     []Invite
-	Arrivals    []Arrival
+	Requests    []joining.Request
+	Invites     []joining.Invite
+	Arrivals    []joining.Arrival
 	Notice      string // advice, such as a wrong secret or whose yes is awaited
 	Hint        string // the command that reaches this Node, set while nobody has been found
 
@@ -39,29 +40,3 @@ const (
 	Open
 	Quiet // nothing has come for a while
 )
-
-// Request is a device that asks to be let in.
-type Request struct {
-	Name, Fingerprint string
-	// What a yes would bring, and what the other side would get. Both are "" if it comes with nothing.
-	Brings, Gets string
-	InviteUsedBy string // who used up the invite that it came with, or ""
-}
-
-// Invite is one that can still let someone in, until it expires.
-type Invite struct {
-	ID      string
-	By      string // a name
-	Expires time.Time
-	View    bool // it lets any number watch
-	Left    int  // or else this many more devices edit
-	Code    int  // the number of the spoken code that stands for it here, or 0
-}
-
-// Arrival is a device that came in by an invite.
-type Arrival struct {
-	ID          string
-	Name        string
-	Fingerprint string
-	Viewer      bool
-}

@@ -53,7 +53,8 @@ func adviceOn(token wire.Token) string {
 	var private, foreign int
 	for _, s := range token.Addrs {
 		if at, err := netip.ParseAddrPort(s); err == nil && !at.Addr().IsLoopback() && !lan.IsPublic(at.Addr()) {
-			if private++; !lan.OnLink(at.Addr()) {
+			private++
+			if !lan.OnLink(at.Addr()) {
 				foreign++
 			}
 		}

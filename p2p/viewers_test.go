@@ -10,17 +10,11 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/network"
 
+	"github.com/esbt-edit/esbt-edit/internal/joining"
 	"github.com/esbt-edit/esbt-edit/internal/member"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
 )
-
-func (e *editor) viewInvitation() string {
-	e.t.Helper()
-	command, err := e.Invite(true)
-	must(e.t, err)
-	return command
-}
 
 // waitViewers waits until exactly these peers are shown as viewers.
 func (e *editor) waitViewers(names ...string) {
@@ -45,7 +39,7 @@ func TestViewersFollowTheTextAndAreShownToEveryone(t *testing.T) {
 	bo.waitViewers("vi", "wu")
 	vi.waitViewers("wu")
 	wu.waitWith("ana", "bo", "vi")
-	if _, err := vi.Invite(false); err == nil {
+	if _, err := vi.Offer(joining.Terms{}, nil); err == nil {
 		t.Error("a viewer made an invite")
 	}
 	if _, known := vi.roster.Invite(wire.InviteID(bo.token.Secret)); known {

@@ -8,11 +8,13 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"strings"
 	"sync"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/joining"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/memroom"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/scenario"
@@ -49,12 +51,12 @@ type room struct{ typist, watcher *editor }
 
 func startRoom(t scenario.T, address string) room {
 	typist := startEditor(t, p2p.Config{Name: "ana", Relay: address})
-	invite, err := typist.node.Invite(false)
+	made, err := typist.node.Offer(joining.Terms{}, nil)
 	must(t, err)
-	token, err := wire.ParseToken(invite)
+	token, err := wire.ParseToken(strings.TrimPrefix(made.Command, wire.JoinCommand))
 	must(t, err)
 	token.Addrs = nil // or the two would meet on their own machine
-	invite, err = token.Encode()
+	invite, err := token.Encode()
 	must(t, err)
 	return room{typist, startEditor(t, p2p.Config{Name: "ben", Invite: invite})}
 }

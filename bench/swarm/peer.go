@@ -120,8 +120,8 @@ func (ty *typist) join() (err error) {
 	ty.text = text.(session.Shared)
 	go ty.watch()
 	if ty.Class && ty.number == 1 {
-		command, err := ty.room.InviteViewer()
-		ty.report.Invite = strings.TrimPrefix(command, wire.JoinCommand)
+		made, err := ty.room.Offer(session.Terms{View: true})
+		ty.report.Invite = strings.TrimPrefix(made.Command, wire.JoinCommand)
 		return err
 	}
 	return await("the room", func() bool { return ty.number == 1 || ty.text.Status().Link == session.InStep })

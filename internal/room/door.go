@@ -1,48 +1,32 @@
 package room
 
 import (
-	"errors"
 	"path/filepath"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/vcs"
 	"github.com/esbt-edit/esbt-edit/internal/session"
-	"github.com/esbt-edit/esbt-edit/p2p"
 )
-
-func (r *Room) door() (p2p.Door, error) {
-	if err := r.awaitJoin(); err != nil {
-		return nil, err
-	}
-	door, isReal := r.node.(p2p.Door)
-	if !isReal {
-		return nil, errors.New("this network has no invites")
-	}
-	return door, nil
-}
 
 // Offer makes an invite of any kind.
 func (r *Room) Offer(terms session.Terms) (session.Invitation, error) {
-	door, err := r.door()
-	if err != nil {
+	if err := r.awaitJoin(); err != nil {
 		return session.Invitation{}, err
 	}
-	made, err := door.Offer(p2p.Terms(terms), Origins(r.options.Dir))
-	return session.Invitation(made), err
+	return r.node.Offer(terms, Origins(r.options.Dir))
 }
 
 // SetRelay has the room use the relay at this address from now on, or with "off" none.
 func (r *Room) SetRelay(address string) error {
-	door, err := r.door()
-	if err != nil {
+	if err := r.awaitJoin(); err != nil {
 		return err
 	}
-	return door.SetRelay(address)
+	return r.node.SetRelay(address)
 }
 
 // Reach says how people beyond the LAN get here.
 func (r *Room) Reach() session.Reach {
-	if door, isReal := r.network().(p2p.Door); isReal {
-		return session.Reach(door.Reach())
+	if node := r.network(); node != nil {
+		return node.Reach()
 	}
 	return session.Reach{}
 }

@@ -2,7 +2,6 @@ package room
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
@@ -40,6 +39,9 @@ func (r *Room) networkStatus() session.Status {
 		Open:        r.options.Network.Open,
 		Notices:     session.Notices(network.Notice),
 		Hint:        network.Hint,
+		Requests:    network.Requests,
+		Invites:     slices.Clip(network.Invites), // the guests' are appended
+		Arrivals:    slices.Clip(network.Arrivals),
 	}
 	status.Link, status.Progress = r.peers.linkState(network)
 	for _, p := range network.Peers {
@@ -50,19 +52,6 @@ func (r *Room) networkStatus() session.Status {
 	}
 	if len(status.Peers) > len(network.Peers) {
 		slices.SortFunc(status.Peers, func(a, b session.Peer) int { return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.ID, b.ID)) })
-	}
-	for _, request := range network.Requests {
-		status.Requests = append(status.Requests, session.Request(request))
-	}
-	for _, i := range network.Invites {
-		invite := session.Invite{ID: i.ID, By: i.By, Expires: i.Expires, View: i.View, Left: i.Left}
-		if i.Code != 0 {
-			invite.Whom = fmt.Sprint("by code ", i.Code)
-		}
-		status.Invites = append(status.Invites, invite)
-	}
-	for _, a := range network.Arrivals {
-		status.Arrivals = append(status.Arrivals, session.Arrival{ID: a.ID, Name: a.Name, Fingerprint: a.Fingerprint, Viewer: a.Viewer})
 	}
 	return status
 }

@@ -64,32 +64,3 @@ type Peer struct {
 	Route     string
 	RoundTrip time.Duration // of that route; 0 until it is known
 }
-
-// Request is a device that asks to be let in.
-type Request struct {
-	Name        string
-	Fingerprint string
-	// What a yes would bring, and what the other side would get. Both are "" if it comes with nothing.
-	Brings, Gets string
-	InviteUsedBy string // who used up the invite that it came with, or ""
-}
-
-// Invite is one that can still let someone in, until it expires.
-type Invite struct {
-	ID      string
-	By      string // a name
-	Expires time.Time
-	View    bool   // it lets any number watch
-	Left    int    // or else this many more devices edit
-	Whom    string // words for whom it lets in, if not devices
-	Guests  bool   // it is an ssh line
-}
-
-// Arrival is a device that came in by an invite.
-type Arrival struct {
-	ID          string
-	Name        string
-	Fingerprint string
-	Viewer      bool
-	Guest       string // as in Peer
-}

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/esbt-edit/esbt-edit/internal/joining"
 	"github.com/esbt-edit/esbt-edit/internal/network/relay"
 	"github.com/esbt-edit/esbt-edit/internal/network/spoken"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
@@ -26,7 +27,7 @@ func TestARecordingRelayHoldsNeitherACodeNorItsInvite(t *testing.T) {
 		recorded = append(recorded, data...)
 	})
 	ana := startMember(t, p2p.Config{Room: room, Name: "anastasia", Relay: address.Encode()})
-	made, err := ana.Offer(p2p.Terms{Code: true}, nil)
+	made, err := ana.Offer(joining.Terms{Code: true}, nil)
 	must(t, err)
 	code, err := spoken.Parse(strings.TrimPrefix(made.Command, wire.JoinCommand))
 	must(t, err)

@@ -151,9 +151,7 @@ func TestAStrangersInviteCannotGiveARoomARelay(t *testing.T) {
 	server, address := startServer(t, relay.DefaultLimits, true)
 	ledger := new(memroom.Ledger)
 	ana := startMember(t, p2p.Config{Room: room, Name: "ana", Ledger: ledger})
-	near, err := ana.Invite(false)
-	must(t, err)
-	startMember(t, p2p.Config{Room: room, Name: "ben", Invite: near})
+	startMember(t, p2p.Config{Room: room, Name: "ben", Invite: ana.invite()})
 	waitFor(t, "Ben", func() bool { return ana.route() == "LAN" })
 	must(t, ana.Close())
 

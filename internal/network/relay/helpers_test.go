@@ -5,11 +5,13 @@ import (
 	"crypto/ed25519"
 	"log/slog"
 	"net/netip"
+	"strings"
 	"sync"
 	"testing"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/joining"
 	"github.com/esbt-edit/esbt-edit/internal/network/relay"
 	"github.com/esbt-edit/esbt-edit/internal/network/transport"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
@@ -109,14 +111,18 @@ func startMember(t *testing.T, cfg p2p.Config) member {
 	return m
 }
 
+func (m member) invite() string {
+	made, err := m.Offer(joining.Terms{}, nil)
+	must(m.t, err)
+	return strings.TrimPrefix(made.Command, wire.JoinCommand)
+}
+
 // farInvite leaves out the member's own addresses, so that only the relay leads to it.
 func (m member) farInvite() string {
-	text, err := m.Invite(false)
-	must(m.t, err)
-	token, err := wire.ParseToken(text)
+	token, err := wire.ParseToken(m.invite())
 	must(m.t, err)
 	token.Addrs = nil
-	text, err = token.Encode()
+	text, err := token.Encode()
 	must(m.t, err)
 	return text
 }

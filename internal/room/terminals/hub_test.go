@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/esbt-edit/esbt-edit/internal/joining"
 	"github.com/esbt-edit/esbt-edit/internal/network/channel"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/session"
@@ -64,9 +65,9 @@ func newMachine(t *testing.T, name, invite string) *machine {
 }
 
 func (m *machine) invites(name string, viewer bool) *machine {
-	invite, err := m.node.Load().Invite(viewer)
+	made, err := m.node.Load().Offer(joining.Terms{View: viewer}, nil)
 	must(m.t, err)
-	return newMachine(m.t, name, invite)
+	return newMachine(m.t, name, strings.TrimPrefix(made.Command, wire.JoinCommand))
 }
 
 func waitFor(t *testing.T, what string, ok func() bool) {

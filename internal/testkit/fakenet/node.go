@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/joining"
 	"github.com/esbt-edit/esbt-edit/internal/network/channel"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/p2p"
@@ -144,11 +145,16 @@ func (m *node) SetViewer(fingerprint string, viewer bool) error {
 	return nil
 }
 
-func (*node) Admit(string, bool)          {}
-func (*node) Revoke(string)               {}
-func (*node) MarkRead(string)             {}
-func (*node) Remove(string) error         { return errNoMemberList }
-func (*node) Invite(bool) (string, error) { return "", errNoMemberList }
+func (*node) Admit(string, bool)    {}
+func (*node) Revoke(string)         {}
+func (*node) MarkRead(string)       {}
+func (*node) Remove(string) error   { return errNoMemberList }
+func (*node) SetRelay(string) error { return errors.ErrUnsupported }
+func (*node) Reach() joining.Reach  { return joining.Reach{} }
+
+func (*node) Offer(joining.Terms, []string) (joining.Invitation, error) {
+	return joining.Invitation{}, errNoMemberList
+}
 
 func (m *node) Close() error {
 	spoken := make(chan struct{})
