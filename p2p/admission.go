@@ -71,7 +71,7 @@ func (n *Node) sendRuling(l *link, ours member.Ruling) {
 	if ours.Hears {
 		l.mayShow.Store(true)
 	}
-	ours.About = new(n.withKind(*ours.About))
+	ours.About = n.withKind(ours.About)
 	ours.InviteProof = n.outward(l.conn).Prove(ours.Prove)
 	if f := wire.Encode(ours.Verdict); !bytes.Equal(f.Body, l.told) {
 		l.told = f.Body
@@ -94,10 +94,8 @@ func (n *Node) visitor(conn network.Conn, hello wire.Hello) member.Visitor {
 }
 
 func (n *Node) hearVerdict(l *link, verdict wire.Verdict) {
-	l.Said, l.Answers = verdict, n.inward(l.conn).Proven(n.token.Secret, verdict.InviteProof)
-	if verdict.About != nil {
-		l.About = *verdict.About
-	}
+	l.Said, l.About = verdict, verdict.About
+	l.Answers = n.inward(l.conn).Proven(n.token.Secret, verdict.InviteProof)
 	n.judge(l)
 	n.shareRecords()
 }

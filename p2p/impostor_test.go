@@ -60,7 +60,7 @@ func (i *impostor) greet(hello wire.Hello) wire.Standing {
 	i.t.Helper()
 	i.link = i.open(wire.LinkProtocol)
 	i.send(wire.Encode(hello))
-	i.send(wire.Encode(wire.Verdict{Standing: wire.Member}))
+	i.send(wire.Encode(wire.Verdict{Standing: wire.Member, About: hello.About}))
 	f, err := i.await(i.link, wire.KindVerdict)
 	if err != nil {
 		return ""

@@ -244,7 +244,7 @@ func TestAPeerThatFallsSilentIsGone(t *testing.T) {
 	eve := newImpostor(t, ana)
 	eve.link = eve.open(wire.LinkProtocol)
 	eve.send(wire.Encode(eve.hello()))
-	eve.send(wire.Encode(wire.Verdict{Standing: wire.Guest}))
+	eve.send(wire.Encode(wire.Verdict{Standing: wire.Guest, About: eve.about}))
 	ana.waitStatus("eve, not yet compared", func(s Status) bool { return len(s.Peers) == 1 && s.Peers[0].Link == Opening })
 	ana.waitWith()
 }

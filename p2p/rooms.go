@@ -55,7 +55,7 @@ func (n *Node) door(l *link, ours member.Ruling) door {
 	d := door{shown: new(l.About)}
 	d.Name, d.Fingerprint, d.InviteUsedBy = l.Name, l.Device, strings.Join(n.roster.Names(ours.UsedBy...), ", ")
 	whose := cmp.Or(l.Name, l.Device) + "'s"
-	theirs, mine := contents(l.About, whose), contents(n.withKind(*ours.About), "your")
+	theirs, mine := contents(l.About, whose), contents(n.withKind(ours.About), "your")
 	switch ours.Way {
 	case member.SameRoom:
 		// Anyone can claim it, so the person still hears what the device would get.

@@ -65,6 +65,12 @@ func New(room string, key ed25519.PrivateKey, second bool) *Copy {
 	}
 }
 
+func locked[T any](c *Copy, read func() T) T {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return read()
+}
+
 // Self is this device's fingerprint.
 func (c *Copy) Self() string { return c.self }
 
@@ -115,7 +121,8 @@ func (c *Copy) take(r record) (fresh []byte) {
 		c.names, c.namesSum = append(c.names, fresh), c.namesSum^wire.Sum(fresh)
 		c.size[authorKind] += len(fresh)
 	case r.note != nil:
-		if fresh = r.note.Line(); c.known[string(fresh)] {
+		fresh = r.note.Line()
+		if c.known[string(fresh)] {
 			return nil
 		}
 		c.heed(*r.note)
@@ -231,10 +238,6 @@ func (c *Copy) NoteText() {
 }
 
 // HasText reports whether NoteText was ever called.
-func (c *Copy) HasText() bool {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.hasText()
-}
+func (c *Copy) HasText() bool { return locked(c, c.hasText) }
 
 func (c *Copy) hasText() bool { return c.facts[fact{kind: HasText}] }

@@ -94,31 +94,19 @@ func (c *Copy) alone() bool {
 }
 
 // Watching reports whether this device is a viewer, or is about to become one.
-func (c *Copy) Watching() bool {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.watching()
-}
+func (c *Copy) Watching() bool { return locked(c, c.watching) }
 
 func (c *Copy) watching() bool {
 	return c.device(c.self).State == Viewer || c.token.View && c.awaitsInviter()
 }
 
 // CutOff reports whether this device's admission has turned out void, since whoever let it in had been removed.
-func (c *Copy) CutOff() bool {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.cutOff()
-}
+func (c *Copy) CutOff() bool { return locked(c, c.cutOff) }
 
 func (c *Copy) cutOff() bool { return c.id != "" && c.list().devices[c.self].State == Unknown }
 
 // MayAct says why this device cannot change the list, or is nil.
-func (c *Copy) MayAct() error {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.mayAct()
-}
+func (c *Copy) MayAct() error { return locked(c, c.mayAct) }
 
 func (c *Copy) mayAct() error {
 	switch own := c.device(c.self); {

@@ -148,8 +148,7 @@ func (c *Copy) Judge(v *Visitor, open bool, now time.Time) Ruling {
 	}
 	c.settle(v, way, g, about.Claim, now)
 
-	about = c.about(open, v.Device)
-	r := Ruling{Verdict: wire.Verdict{Standing: g.standing, View: g.view, Turn: v.turn, About: &about}, Way: way}
+	r := Ruling{Verdict: wire.Verdict{Standing: g.standing, View: g.view, Turn: v.turn, About: c.about(open, v.Device)}, Way: way}
 	if c.joining == v && r.Standing == wire.Member {
 		r.Joins = v.Said.Turn
 	}
@@ -157,10 +156,10 @@ func (c *Copy) Judge(v *Visitor, open bool, now time.Time) Ruling {
 	inPlace := r.Opens && (c.device(v.Device).State == Member || v.About.Viewer)
 	r.Hears = r.Joins != 0 || way == SameRoom && !inPlace
 	if way == TheyJoin && v.Said.Joins != 0 && r.Standing.Accepted() {
-		about.Founding = c.in.Founding
+		r.About.Founding = c.in.Founding
 	}
 	if way == TheyJoin && v.Said.Standing == wire.Asking && (r.Standing == wire.Member || r.Standing == wire.Asking && v.About.Text) {
-		about.Names = c.company(v.Device) // a person there is asked to bring text here
+		r.About.Names = c.company(v.Device) // a person there is asked to bring text here
 	}
 	if r.Standing.Accepted() {
 		r.Holds = v.ruling.Holds

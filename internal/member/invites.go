@@ -175,11 +175,7 @@ func (c *Copy) CameBy(token wire.Token) bool {
 }
 
 // AwaitsInviter reports whether this process was started with an invite, and has yet to get in.
-func (c *Copy) AwaitsInviter() bool {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.awaitsInviter()
-}
+func (c *Copy) AwaitsInviter() bool { return locked(c, c.awaitsInviter) }
 
 func (c *Copy) awaitsInviter() bool {
 	if c.token.Secret == nil || !c.alone() {
@@ -190,11 +186,7 @@ func (c *Copy) awaitsInviter() bool {
 }
 
 // InviteWithdrawn reports whether a member has said that a removal voided the invite that this process waits with.
-func (c *Copy) InviteWithdrawn() bool {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.inviteWithdrawn()
-}
+func (c *Copy) InviteWithdrawn() bool { return locked(c, c.inviteWithdrawn) }
 
 func (c *Copy) inviteWithdrawn() bool {
 	return c.awaitsInviter() && c.facts[fact{Withdrawn, wire.InviteID(c.token.Secret)}]

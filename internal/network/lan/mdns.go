@@ -45,7 +45,8 @@ func Discover(ctx context.Context, room wire.Room, id peer.ID, bound []netip.Add
 		current := map[string]context.CancelCauseFunc{}
 		for _, c := range channels(Within(bound, Interfaces())) {
 			key := fmt.Sprint(c, c.iface.system.Index, c.iface.Prefixes)
-			if current[key] = running[key]; current[key] == nil {
+			current[key] = running[key]
+			if current[key] == nil {
 				steady, stop := context.WithCancelCause(ctx)
 				current[key] = stop
 				self := Entry{Room: room, ID: id, Addrs: c.iface.announceable(bound)}

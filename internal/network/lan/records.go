@@ -156,7 +156,8 @@ func addrsOnLink(records []dns.RR, port uint16, iface Interface) []netip.AddrPor
 		case *dns.AAAA:
 			ip, _ = netip.AddrFromSlice(record.AAAA)
 		}
-		switch ip = ip.Unmap(); {
+		ip = ip.Unmap()
+		switch {
 		case !iface.onLink(ip):
 		case needsZone(ip):
 			linkLocal = append(linkLocal, netip.AddrPortFrom(ip.WithZone(iface.Name), port))

@@ -102,7 +102,8 @@ func isKnown(ours dns.RR, known []dns.RR) bool {
 func (r *responder) sent(now time.Time) {
 	r.last, r.owed = now, time.Time{}
 	clear(r.unsure)
-	if r.unannounced = max(r.unannounced-1, 0); r.unannounced > 0 {
+	r.unannounced = max(r.unannounced-1, 0)
+	if r.unannounced > 0 {
 		r.owed = now.Add(responseGap)
 	}
 }

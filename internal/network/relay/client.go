@@ -108,7 +108,8 @@ func (c *Client) Close() error {
 func (c *Client) SetKeys(keys []Key) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if keys = keys[:min(len(keys), maxKeys)]; !slices.EqualFunc(keys, c.keys, Key.equal) {
+	keys = keys[:min(len(keys), maxKeys)]
+	if !slices.EqualFunc(keys, c.keys, Key.equal) {
 		c.keys = keys
 		c.rekeyed.Raise()
 	}

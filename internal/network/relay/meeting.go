@@ -78,7 +78,8 @@ func (s *Server) nextRequest(stream network.Stream) (request, error) {
 
 // turnAway waits for the editor to hang up, since closing the connection would discard the reply.
 func (s *Server) turnAway(stream network.Stream, why refusal) {
-	if s.refused.Add(1); s.refusalLog.Allow() {
+	s.refused.Add(1)
+	if s.refusalLog.Allow() {
 		s.log.Warn("refused", "from", transport.Remote(stream.Conn()), "why", string(why))
 	}
 	_ = stream.SetDeadline(time.Now().Add(pingEvery))
@@ -124,7 +125,8 @@ func (s *Server) enter(conn network.Conn, first request) (*editor, error) {
 	if err := s.retag(e, first.Tags); err != nil {
 		return nil, err
 	}
-	if s.editors[conn.RemotePeer()] = e; e.door != "" {
+	s.editors[conn.RemotePeer()] = e
+	if e.door != "" {
 		s.doors[e.door] = e
 	}
 	s.log.Info("joined", "from", e.seen, "over", transportName(conn), "room", e.roomLabel(), "rooms", s.rooms, "connections", len(s.editors))
@@ -206,11 +208,13 @@ func (s *Server) untag(e *editor) {
 	}
 	s.tellPeersOf(e)
 	for _, tag := range e.tags {
-		if delete(s.byTag[string(tag)], e); len(s.byTag[string(tag)]) == 0 {
+		delete(s.byTag[string(tag)], e)
+		if len(s.byTag[string(tag)]) == 0 {
 			delete(s.byTag, string(tag))
 		}
 	}
-	if e.room.size--; e.room.size == 0 {
+	e.room.size--
+	if e.room.size == 0 {
 		s.rooms--
 	}
 	e.room, e.tags = nil, nil
@@ -259,7 +263,8 @@ func (s *Server) leave(e *editor, stayed time.Duration, cause error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	label := e.roomLabel()
-	if s.remove(e); s.ctx.Err() == nil {
+	s.remove(e)
+	if s.ctx.Err() == nil {
 		s.log.Info("left", "from", e.seen, "room", label, "why", why, "after", stayed.Round(time.Second),
 			"sent_bytes", e.sent.Load(), "rooms", s.rooms, "connections", len(s.editors))
 	}

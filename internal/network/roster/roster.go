@@ -97,7 +97,8 @@ func (r *Roster) Sync() error {
 	var failure error
 	if !r.readOnly {
 		unsaved := r.Unsaved()
-		if failure = r.store(unsaved); failure == nil {
+		failure = r.store(unsaved)
+		if failure == nil {
 			r.Saved(len(unsaved))
 		}
 	}

@@ -80,7 +80,7 @@ func meet(t testing.TB, a, b *Roster, secret bool) {
 		i := turn % 2
 		from, to := rosters[i], rosters[1-i]
 		ruling := from.Judge(&far[i], false, now)
-		far[1-i].Said, far[1-i].About = ruling.Verdict, *ruling.About
+		far[1-i].Said, far[1-i].About = ruling.Verdict, ruling.About
 		opens[i] = ruling.Opens
 		if ruling.Show != nil {
 			must(t, to.Hear(&far[1-i], ruling.Show, now))

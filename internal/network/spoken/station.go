@@ -96,7 +96,8 @@ func (s *station) announced(e lan.Entry) {
 		err := s.dial(e)
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		if s.dials--; err != nil {
+		s.dials--
+		if err != nil {
 			s.unreached = e.Addrs[0].Addr()
 		}
 		s.changed.Raise()

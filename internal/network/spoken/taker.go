@@ -141,7 +141,8 @@ func (s *station) seek(code Code, listen time.Duration) *call {
 		case <-listening:
 			listening = nil
 		case answer := <-answers:
-			if underWay--; answer != nil {
+			underWay--
+			if answer != nil {
 				return answer
 			}
 		}

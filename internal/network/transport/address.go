@@ -95,7 +95,8 @@ func parseMultiaddr(s string) (Address, error) {
 		port, err := strconv.ParseUint(m[1].Value(), 10, 16)
 		switch m[0].Code() {
 		case ma.P_IP4, ma.P_IP6, ma.P_DNS, ma.P_DNS4, ma.P_DNS6:
-			if a.Port = uint16(port); err == nil && (a.TCP || a.QUIC) {
+			a.Port = uint16(port)
+			if err == nil && (a.TCP || a.QUIC) {
 				return a, nil
 			}
 		}

@@ -51,10 +51,8 @@ type About struct {
 // Blank reports whether the room has nothing of its own.
 func (a About) Blank() bool { return a.Alone && !a.Text && !a.Invites }
 
-func (a *About) check() error {
+func (a About) check() error {
 	switch {
-	case a == nil:
-		return nil
 	case a.Mark == "" || anyLonger([]string{a.ID, a.Mark, a.Founding.Mark, a.Founding.Founder}, MaxMark):
 		return errors.New("a bad mark of a room")
 	case len(a.Names) > MaxNames || anyLonger(a.Names, MaxName) || a.Members < 0:

@@ -46,7 +46,7 @@ type Verdict struct {
 	Standing    Standing `cbor:"standing"`
 	InviteProof []byte   `cbor:"inviteProof,omitempty"` // answers the other side's invite
 	View        bool     `cbor:"view,omitempty"`        // with Guest: nothing but presence is taken from the other side
-	About       *About   `cbor:"about,omitempty"`
+	About       About    `cbor:"about"`
 	Withdrawn   bool     `cbor:"withdrawn,omitempty"` // with BadInvite: a removal has voided it
 	Turn        int      `cbor:"turn,omitempty"`      // counts the changes of Standing on this link
 	Joins       int      `cbor:"joins,omitempty"`     // the other side's Turn on which the sender is ready to join its room, or 0

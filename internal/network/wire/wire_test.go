@@ -36,7 +36,7 @@ func peerID(t *testing.T, b byte) peer.ID {
 
 var (
 	sampleToken   = Token{Room: "notes", Secret: seed(5)[:InviteSecretBytes], Expires: time.Unix(1800000000, 0), Addrs: []string{"192.0.2.1:4000", "[2001:db8::1]:4000"}}
-	sampleVerdict = Verdict{Standing: Guest, View: true, Hears: true, About: &About{
+	sampleVerdict = Verdict{Standing: Guest, View: true, Hears: true, About: About{
 		ID: "I", Mark: "M", Second: true, Viewer: true, Kind: Folder, Text: true, Members: 2, Names: []string{"cy"}, Founding: Founding{"D", "M", true},
 	}}
 	sampleUpdate = Update{
@@ -66,7 +66,7 @@ func TestTheRecordedExchange(t *testing.T) {
 		{"invite", token},
 		{"dialler-hello", greeting(ana.Hello("ana", anaKey, secret, sampleToken.Secret))},
 		{"listener-hello", greeting(bo.Hello("bo", boKey, secret, nil))},
-		{"verdict", frame(Verdict{Standing: Member, InviteProof: bo.Prove(sampleToken.Secret)})},
+		{"verdict", frame(Verdict{Standing: Member, InviteProof: bo.Prove(sampleToken.Secret), About: About{Mark: "M"}})},
 		{"verdict-for-a-viewer", frame(sampleVerdict)},
 		{"refusal", string(Refusal{OtherProtocol, Protocol}.Frame().Bytes())},
 		{"beat", frame(Beat{Stamp: 1, States: sampleUpdate.Parts, Urgent: true, Has: 3, Links: 2})},
@@ -140,7 +140,7 @@ func TestNamesAreClippedBetweenCharacters(t *testing.T) {
 func TestTheLargestVerdictFitsAStrangersFrame(t *testing.T) {
 	longest := strings.Repeat("m", MaxMark)
 	about := About{ID: longest, Mark: longest, Founding: Founding{longest, longest, true}, Names: slices.Repeat([]string{strings.Repeat("n", MaxName)}, MaxNames)}
-	if size := len(Marshal(Verdict{Standing: Guest, About: &about, InviteProof: make([]byte, 32)})); size > MaxStrangerFrame-256 {
+	if size := len(Marshal(Verdict{Standing: Guest, About: about, InviteProof: make([]byte, 32)})); size > MaxStrangerFrame-256 {
 		t.Errorf("it has %d bytes, which leaves none for its flags", size)
 	}
 }
@@ -209,7 +209,7 @@ func FuzzVerdict(f *testing.F) {
 		_, _ = Unmarshal[Beat](data)
 		_, _ = ParseRefusal(data)
 		v, err := Unmarshal[Verdict](data)
-		if err == nil && v.About != nil && (v.About.Mark == "" || len(v.About.Names) > MaxNames || v.About.Members < 0) {
+		if err == nil && (v.About.Mark == "" || len(v.About.Names) > MaxNames || v.About.Members < 0) {
 			t.Errorf("accepted %+v", v.About)
 		}
 	})

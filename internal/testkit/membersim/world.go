@@ -209,7 +209,7 @@ func (w *world) deliver(e *end) {
 	var err error
 	switch {
 	case m.verdict != nil:
-		e.Said, e.About = *m.verdict, *m.verdict.About
+		e.Said, e.About = *m.verdict, m.verdict.About
 		e.Answers = m.proof != nil && bytes.Equal(m.proof, d.token.Secret)
 		w.judge(e)
 	case m.shown != nil:
