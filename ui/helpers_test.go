@@ -44,8 +44,15 @@ func (f *fakeRoom) Changed() <-chan struct{}                { return nil }
 func (f *fakeRoom) Status() session.Status                  { return f.status }
 func (f *fakeRoom) SetCursors(c []session.Cursor)           { f.cursor, f.cursors = c[0], c }
 func (f *fakeRoom) Author(site uint64) string               { return f.authors[site] }
-func (f *fakeRoom) Invite() (string, error)                 { f.note("invite"); return invite, nil }
 func (f *fakeRoom) CheckpointText(id int64) (string, error) { f.note("read"); return f.texts[id], nil }
+
+func (f *fakeRoom) SetRelay(string) error { return nil }
+func (f *fakeRoom) Reach() session.Reach  { return session.Reach{} }
+
+func (f *fakeRoom) Offer(terms session.Terms) (session.Invitation, error) {
+	f.note("invite" + when(terms.View, " a viewer"))
+	return session.Invitation{Command: invite}, nil
+}
 
 func (f *fakeRoom) Checkpoints() ([]session.Checkpoint, error) {
 	f.note("list")
@@ -86,6 +93,7 @@ type setup struct {
 	width, height int // 40x8 if zero
 	status        session.Status
 	alone         bool
+	invites       bool // the seat has a Door
 	line          int
 	files         Files
 	config        func(*config.Config)
@@ -99,6 +107,10 @@ func start(t testing.TB, s setup) *rig {
 		t.Fatal(err)
 	}
 	var opened session.Session = struct{ session.Session }{room}
+	var door session.Door
+	if s.invites {
+		door = room
+	}
 	if !s.alone {
 		opened = room
 		room.status.Room, room.status.Name, room.status.Fingerprint = cmp.Or(s.status.Room, "notes"), "ana", "aaaa-aaaa"
@@ -112,7 +124,7 @@ func start(t testing.TB, s setup) *rig {
 	for name, value := range s.env {
 		machine.Environ = append(machine.Environ, name+"="+value)
 	}
-	r.m = newModel(t.Context(), Seat{Documents: []Document{{Session: opened, Line: s.line}}, Files: s.files, Config: c, Machine: machine})
+	r.m = newModel(t.Context(), Seat{Documents: []Document{{Session: opened, Line: s.line}}, Files: s.files, Config: c, Machine: machine, Door: door})
 	r.send(tea.WindowSizeMsg{Width: cmp.Or(s.width, 40), Height: cmp.Or(s.height, 8)})
 	return r
 }

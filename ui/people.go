@@ -122,10 +122,10 @@ func (panel *people) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.C
 	case key.Matches(k, followKey) && isPeer:
 		p.ui.sheets.close()
 		p.follow(peer.ID)
-	case key.Matches(k, inviteKey):
-		return panel.invite(p.room.Invite, "It lets one device in,")
-	case key.Matches(k, viewInviteKey):
-		return panel.invite(p.room.InviteViewer, "Whoever has it may watch, but not edit,")
+	case key.Matches(k, inviteKey) && doorOf(p) != nil:
+		return panel.invite(doorOf(p), session.Terms{}, "It lets one device in,")
+	case key.Matches(k, viewInviteKey) && doorOf(p) != nil:
+		return panel.invite(doorOf(p), session.Terms{View: true}, "Whoever has it may watch, but not edit,")
 	case key.Matches(k, copyHintKey) && p.status.Hint != "":
 		p.say("Copied the command")
 		return setClipboard(p, p.status.Hint, false)

@@ -8,8 +8,6 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
-func (f *fakeRoom) InviteViewer() (string, error) { f.note("invite a viewer"); return invite, nil }
-
 func (f *fakeRoom) SetViewer(fingerprint string, viewer bool) error {
 	f.note(fmt.Sprint("viewer ", fingerprint, " ", viewer))
 	if fingerprint == "owner" {
@@ -19,7 +17,7 @@ func (f *fakeRoom) SetViewer(fingerprint string, viewer bool) error {
 }
 
 func TestThePanelMakesPromotesAndInvitesViewers(t *testing.T) {
-	r := start(t, setup{text: "a", width: 100, height: 12, status: session.Status{
+	r := start(t, setup{text: "a", width: 100, height: 12, invites: true, status: session.Status{
 		Requests: []session.Request{{Name: "cho", Fingerprint: "cccc"}},
 		Peers:    []session.Peer{{ID: "bob", Name: "bob", Fingerprint: "bbbb"}},
 	}})

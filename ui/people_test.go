@@ -139,7 +139,7 @@ func TestAFloodOfRequestsTakesOneRowAndNoYes(t *testing.T) {
 
 func TestTheInviteAndTheHintAreWholeAndCopied(t *testing.T) {
 	const hint = "esbt-edit --room notes --peer 192.168.100.200:40000"
-	r := start(t, setup{text: "a", height: 10, status: session.Status{Hint: hint}})
+	r := start(t, setup{text: "a", height: 13, invites: true, status: session.Status{Hint: hint}})
 	for _, step := range []struct{ keys, whole, copied string }{{"", hint, ""}, {"ctrl+p c", hint, hint}, {"i", invite, invite}} {
 		if r.press(step.keys); !strings.Contains(strings.Join(r.rows(), ""), step.whole) || r.m.clipboard.text != step.copied {
 			t.Errorf("after %q, %q is copied and the screen is\n%s", step.keys, r.m.clipboard.text, strings.Join(r.rows(), "\n"))

@@ -13,14 +13,14 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/noun"
 )
 
-func (panel *people) invite(newInvite func() (string, error), holder string) tea.Cmd {
+func (panel *people) invite(door session.Door, terms session.Terms, holder string) tea.Cmd {
 	return func() tea.Msg {
-		command, err := newInvite()
+		made, err := door.Offer(terms)
 		return outcome(func(p *pane) tea.Cmd {
 			if p.report(err); err != nil || p.ui.sheets.top() != panel {
 				return nil
 			}
-			return showInvite(p, "Invite", command, "Run this on the other machine. "+holder+" until it expires. "+reachAdvice(p))
+			return showInvite(p, "Invite", made.Command, "Run this on the other machine. "+holder+" until it expires. "+reachAdvice(p))
 		})
 	}
 }

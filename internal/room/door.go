@@ -31,18 +31,6 @@ func (r *Room) Reach() session.Reach {
 	return session.Reach{}
 }
 
-// Invite returns the command that joins this room from another machine.
-func (r *Room) Invite() (string, error) {
-	made, err := r.Offer(session.Terms{})
-	return made.Command, err
-}
-
-// InviteViewer is Invite for a machine that may watch, but not edit.
-func (r *Room) InviteViewer() (string, error) {
-	made, err := r.Offer(session.Terms{View: true})
-	return made.Command, err
-}
-
 // Origins lists what a folder has in common with the same folder of another clone. It is nil outside a repository.
 func Origins(dir string) (origins []string) {
 	if dir == "" {

@@ -82,8 +82,6 @@ func (g guestRoom) Author(site uint64) string { return g.who.room.Author(site) }
 func (guestRoom) Admit(string, bool)                         {}
 func (guestRoom) Revoke(string)                              {}
 func (guestRoom) MarkRead(string)                            {}
-func (guestRoom) Invite() (string, error)                    { return "", errGuest }
-func (guestRoom) InviteViewer() (string, error)              { return "", errGuest }
 func (guestRoom) SetViewer(string, bool) error               { return errGuest }
 func (guestRoom) RemoveDevice(string) error                  { return errGuest }
 func (guestRoom) Resolve(_, _ string) error                  { return errGuest }

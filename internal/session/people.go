@@ -15,10 +15,6 @@ type People interface {
 	Author(site uint64) string
 	// Admit answers the Request with this fingerprint.
 	Admit(fingerprint string, yes bool)
-	// Invite returns the command to paste on one other machine.
-	Invite() (string, error)
-	// InviteViewer is Invite for any number of machines that may watch, but not edit.
-	InviteViewer() (string, error)
 	// SetViewer makes a device a viewer, or with false a member. It answers a Request too.
 	SetViewer(fingerprint string, viewer bool) error
 	// RemoveDevice shuts a device out, for every member.
