@@ -145,7 +145,7 @@ func (ts *texts) beginLoading(ids []manifest.ID) (loads []arrival, failures erro
 // finishLoading is a worker's part of loading. Its caller is the one user of each text.
 func (ts *texts) finishLoading(loads []arrival, inBulk bool) (group []*text, failures error) {
 	r := ts.room
-	if len(loads) > 0 {
+	if len(loads) > 0 && r.only == nil { // a lone text loads once, at the start, and its first frame need not wait for the disk
 		_ = r.journal.writeNeeded() // it reports its own failure; and no document leaves memory while it fails
 	}
 	for _, l := range loads {
