@@ -26,7 +26,7 @@ type Visitor struct {
 	feed     feed
 	shown    int // Len when it was last shown records, or 0 if it needs them anew
 	shownAt  time.Time
-	misledBy []string // the removed makers of the void acts that it has shown
+	voidedBy []string // the names of acts that void some that it has shown
 }
 
 // Way is how two copies can come to be in one room.

@@ -116,7 +116,7 @@ func budgetOf(kind Kind) Kind {
 }
 
 // show returns records for a device that lacks them to link with us. One that is on our list gets all but invites.
-// Any other gets its own removal and those that void what it holds, each with what it knew: no more than a removed device could see.
+// Any other gets its own removal and the acts that void what it holds, each with what it knew.
 func (c *Copy) show(v *Visitor, now time.Time) []byte {
 	if !v.Said.Hears {
 		v.shown = 0 // it may have dropped them
@@ -128,14 +128,16 @@ func (c *Copy) show(v *Visitor, now time.Time) []byte {
 	if !due || !joiner && (v.ruling.Way != SameRoom || v.Said.Standing == wire.Member && v.ruling.Opens) {
 		return nil
 	}
-	removals := slices.Clone(l.removalsOf[v.Device])
-	for _, device := range v.misledBy {
-		removals = append(removals, l.removalsOf[device]...)
+	causes := slices.Clone(l.removalsOf[v.Device])
+	for _, name := range v.voidedBy {
+		if cause := l.byName[name]; cause != nil {
+			causes = append(causes, cause)
+		}
 	}
 	var lines [][]byte
 	size := 0
 	for _, e := range slices.Backward(l.entries) {
-		explains := slices.ContainsFunc(removals, func(removal *entry) bool { return removal == e || removal.knew(e) })
+		explains := slices.ContainsFunc(causes, func(cause *entry) bool { return cause == e || cause.knew(e) })
 		if e.Kind != Invitation && (listed || explains) && (joiner || size+len(e.line) < wire.MaxShown) {
 			lines = append(lines, e.line)
 			size += len(e.line) + 1
@@ -201,16 +203,25 @@ func (c *Copy) join(v *Visitor, shown []byte, now time.Time) error {
 	return nil
 }
 
-// noteVoid has a Visitor shown the removal of each device that made a void act among its lines.
+// noteVoid finds why acts among a Visitor's lines do nothing: their maker's removal, or a handover to the device that they remove.
 func (v *Visitor) noteVoid(l *list, lines []byte) {
 	held := map[string]bool{}
 	for line := range bytes.SplitSeq(lines, []byte("\n")) {
 		held[string(line)] = true
 	}
 	for _, e := range l.entries {
-		void := !l.counts[e.index] && len(l.removalsOf[e.By]) > 0
-		if void && held[string(e.line)] && !slices.Contains(v.misledBy, e.By) {
-			v.misledBy, v.shown = append(v.misledBy, e.By), 0
+		var causes []*entry
+		switch {
+		case !held[string(e.line)]:
+		case !l.counts[e.index]:
+			causes = l.removalsOf[e.By]
+		case e.Kind == Removal && l.hitsOwner(e):
+			causes = slices.DeleteFunc(slices.Clone(l.handovers), func(handover *entry) bool { return handover.Device != e.Device })
+		}
+		for _, cause := range causes {
+			if !slices.Contains(v.voidedBy, cause.name) {
+				v.voidedBy, v.shown = append(v.voidedBy, cause.name), 0
+			}
 		}
 	}
 }

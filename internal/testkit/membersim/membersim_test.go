@@ -21,7 +21,7 @@ func TestThePromisesHold(t *testing.T) {
 }
 
 func TestSchedulesThatOnceFailed(t *testing.T) {
-	for _, seed := range []uint64{340, 352, 384, 492, 604, 720, 812, 1224, 1436, 101182, 102768, 102832, 103388, 103582, 106072, 108088} {
+	for _, seed := range []uint64{340, 352, 384, 492, 604, 720, 812, 1224, 1436, 101182, 102768, 102832, 103388, 103582, 106072, 108088, 300470} {
 		if trace, err := Run(seed); err != nil {
 			t.Errorf("seed %d: %v\n%s", seed, err, trace)
 		}
