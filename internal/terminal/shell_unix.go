@@ -4,8 +4,8 @@ package terminal
 
 import (
 	"os"
-	"regexp"
 	"strconv"
+	"strings"
 	"syscall"
 
 	"golang.org/x/sys/unix"
@@ -36,10 +36,8 @@ func HasShell() bool {
 // that, and listening for the signal undoes it, so Linux is asked at the start.
 var toldNotToStop = func() bool {
 	status, _ := os.ReadFile("/proc/self/status")
-	match := regexp.MustCompile(`SigIgn:\s*(\w+)`).FindSubmatch(status)
-	if match == nil {
-		return false
-	}
-	ignored, _ := strconv.ParseUint(string(match[1]), 16, 64)
+	_, mask, _ := strings.Cut(string(status), "SigIgn:")
+	mask, _, _ = strings.Cut(mask, "\n")
+	ignored, _ := strconv.ParseUint(strings.TrimSpace(mask), 16, 64)
 	return ignored&(1<<(syscall.SIGTSTP-1)) != 0
 }()
