@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/disk/paths"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/room/solo"
 	"github.com/esbt-edit/esbt-edit/internal/session"
@@ -33,11 +34,11 @@ func (f *openFiles) shared() bool {
 
 // at returns the open session of the file at path, or nil. It does not know those of a shared folder.
 func (f *openFiles) at(path string) session.Session {
-	if f.room != nil && sameFile(f.room.Status().File, path) {
+	if f.room != nil && paths.Same(f.room.Status().File, path) {
 		return f.room
 	}
 	for _, s := range f.lone.All() {
-		if sameFile(s.Status().File, path) {
+		if paths.Same(s.Status().File, path) {
 			return s
 		}
 	}
@@ -82,7 +83,7 @@ func (f *openFiles) openAll(targets []target) (documents []ui.Document, err erro
 		case isFolder(t.path) && f.tree == nil && !f.shared():
 			f.tree = f.lone.Tree(t.path)
 			continue
-		case isFolder(t.path) && f.tree != nil && sameFile(t.path, f.tree.Root()):
+		case isFolder(t.path) && f.tree != nil && paths.Same(t.path, f.tree.Root()):
 			continue
 		case t.path != standardInput:
 			d, err = f.open(t)
@@ -135,7 +136,7 @@ func (f *openFiles) SaveAs(s session.Session, path string, overwrite bool) error
 			return fs.ErrExist
 		}
 		return err
-	case sameFile(s.Status().File, path):
+	case paths.Same(s.Status().File, path):
 		return s.Save(overwrite)
 	}
 	return writeCopy(s, path, overwrite)

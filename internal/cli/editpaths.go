@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/esbt-edit/esbt-edit/internal/disk/paths"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
@@ -38,7 +39,7 @@ func (f *openFiles) inSharedFolder(path string) (string, bool) {
 }
 
 func pathUnder(folder, path string) (string, bool) {
-	inner, err := filepath.Rel(futurePath(folder), futurePath(path))
+	inner, err := filepath.Rel(paths.Real(folder), paths.Real(path))
 	return filepath.ToSlash(inner), err == nil && filepath.IsLocal(inner)
 }
 
@@ -55,48 +56,11 @@ func isFolder(path string) bool {
 	return err == nil && info.IsDir()
 }
 
-// sameFile reports whether two paths lead to one file, which need not exist yet.
-func sameFile(a, b string) bool {
-	if a == "" || b == "" {
-		return false
-	}
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	if errA == nil && errB == nil {
-		return os.SameFile(infoA, infoB)
-	}
-	return errA != nil && errB != nil && futurePath(a) == futurePath(b)
-}
-
-// futurePath is where a write to a file that does not exist would land, past any links.
-func futurePath(path string) string {
-	const mostLinks = 40
-	for range mostLinks {
-		folder, name := filepath.Split(path)
-		if real, err := filepath.EvalSymlinks(folder + "."); err == nil {
-			path = filepath.Join(real, name)
-		}
-		next, err := os.Readlink(path)
-		if err != nil {
-			break
-		}
-		if !filepath.IsAbs(next) {
-			next = filepath.Dir(path) + string(filepath.Separator) + next
-		}
-		path = next
-	}
-	if here, err := os.Getwd(); err == nil && !filepath.IsAbs(path) {
-		here, _ = filepath.EvalSymlinks(here)
-		path = filepath.Join(here, path)
-	}
-	return path
-}
-
 // Complete lists the paths that start with prefix. Hidden files show once their dot is typed.
 func (f *openFiles) Complete(prefix string) []string {
 	folder, start := filepath.Split(prefix)
 	entries, _ := os.ReadDir(f.resolve(folder) + ".") // opening names what is wrong with a folder
-	var paths []string
+	var found []string
 	for _, entry := range entries {
 		name := entry.Name()
 		if !strings.HasPrefix(name, start) || start == "" && name[0] == '.' {
@@ -105,7 +69,7 @@ func (f *openFiles) Complete(prefix string) []string {
 		if entry.IsDir() || entry.Type()&os.ModeSymlink != 0 && isFolder(f.resolve(folder)+name) {
 			name += string(filepath.Separator)
 		}
-		paths = append(paths, folder+name)
+		found = append(found, folder+name)
 	}
-	return paths
+	return found
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/disk/paths"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/room"
 )
@@ -62,7 +63,7 @@ func (p *peerFlags) folderOptions(g *globals, options *room.Options, targets []t
 	if path == "" || namesFolder(path) {
 		return true, nil
 	}
-	inside, err := filepath.Rel(home.Root, futurePath(path))
+	inside, err := filepath.Rel(home.Root, paths.Real(path))
 	if err == nil && filepath.IsLocal(inside) && inside != "." && home.IsThere() {
 		options.Dir = home.Root
 	} else if _, err := os.Lstat(path); err == nil {

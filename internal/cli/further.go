@@ -16,6 +16,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/attach/remote"
 	"github.com/esbt-edit/esbt-edit/internal/cli/config"
+	"github.com/esbt-edit/esbt-edit/internal/disk/paths"
 	"github.com/esbt-edit/esbt-edit/internal/room"
 	"github.com/esbt-edit/esbt-edit/internal/room/solo"
 	"github.com/esbt-edit/esbt-edit/internal/terminal"
@@ -143,7 +144,7 @@ func (h host) check(shared *room.Room, kept string, start remote.Start) (notice 
 			unmet = append(unmet, name)
 		}
 	}
-	keepsOther, wantsToEdit := start.Kept != "" && !sameFile(start.Kept, kept), h.options.ReadOnly && !start.ReadOnly
+	keepsOther, wantsToEdit := start.Kept != "" && !paths.Same(start.Kept, kept), h.options.ReadOnly && !start.ReadOnly
 	open := fmt.Sprintf("room %q is open in another esbt-edit on this machine", h.options.Name)
 	switch {
 	case shared.IsOneText() && (keepsOther || wantsToEdit || len(unmet) > 0):

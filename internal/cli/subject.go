@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/esbt-edit/esbt-edit/internal/disk/paths"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/room"
 	"github.com/esbt-edit/esbt-edit/internal/session"
@@ -46,7 +47,7 @@ func (g *globals) withSubject(paths []string, use func(subject) error) error {
 // pathInRoom reads a path as `files` lists it, or as an absolute one.
 func pathInRoom(stored *store.Store, given string) string {
 	if home, _ := room.HomeOf(stored); home.Root != "" && filepath.IsAbs(given) { // opening the room reports damage
-		if inside, err := filepath.Rel(home.Root, futurePath(given)); err == nil {
+		if inside, err := filepath.Rel(home.Root, paths.Real(given)); err == nil {
 			given = inside
 		}
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/cli/config"
+	"github.com/esbt-edit/esbt-edit/internal/disk/paths"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
@@ -71,7 +72,7 @@ var projects struct {
 
 // Join returns a client, which must be closed. It starts no server.
 func Join(o Options) *Client {
-	root := resolved(o.Root)
+	root := paths.Real(o.Root)
 	projects.Lock()
 	defer projects.Unlock()
 	p := projects.all[root]
@@ -81,7 +82,7 @@ func Join(o Options) *Client {
 			stale: pulse.NewSignal(), borrowed: map[*loan]bool{},
 		}
 		if o.Only != "" {
-			p.only = resolved(o.Only)
+			p.only = paths.Real(o.Only)
 		}
 		p.ctx, p.stop = context.WithCancel(context.Background())
 		p.spawn(func() { whenever(p.ctx, p.stale, func() { p.refresh(nil) }) })
@@ -94,7 +95,7 @@ func Join(o Options) *Client {
 	c.followed.Store(&followed{})
 	c.published.Store(&published{})
 	configured := o.Config.LanguageServers
-	if len(configured) > 0 && (o.Room != nil && p.pathOf(resolved(o.Config.File)) != "" || resolved(o.Config.File) == p.only) {
+	if len(configured) > 0 && (o.Room != nil && p.pathOf(paths.Real(o.Config.File)) != "" || paths.Real(o.Config.File) == p.only) {
 		configured, c.Notice = nil, "Ignored [language_servers]: the config file is in the room, where peers could name any command"
 	}
 	p.change(func() {

@@ -16,6 +16,7 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/cli/config"
+	"github.com/esbt-edit/esbt-edit/internal/disk/paths"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/testkit/lsptest"
 )
@@ -132,7 +133,7 @@ func renaming(c *Client) func(context.Context, session.Spot) ([]session.FileEdit
 
 func TestAGuestStartsNothingEvenAfterAYes(t *testing.T) {
 	s := newStage(t)
-	s.must(consentFor(s.DataDir, resolved(s.Root)).give())
+	s.must(consentFor(s.DataDir, paths.Real(s.Root)).give())
 	host := Join(s.Options) // with no file open
 	defer host.Close()
 	guest := s.allowed(host)

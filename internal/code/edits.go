@@ -11,6 +11,7 @@ import (
 	"go.lsp.dev/protocol"
 	"go.lsp.dev/uri"
 
+	"github.com/esbt-edit/esbt-edit/internal/disk/paths"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
 
@@ -84,7 +85,7 @@ func (v *view) filesOf(edit protocol.WorkspaceEdit) (map[string][]protocol.TextE
 		case len(edits) == 0:
 		case !v.maySee(file):
 			return nil, errors.New("nothing changed: that would edit a file outside the room")
-		case file == "" || v.pathOf(file) == "" || v.pathOf(resolved(file)) == "":
+		case file == "" || v.pathOf(file) == "" || v.pathOf(paths.Real(file)) == "":
 			return nil, fmt.Errorf("nothing changed: %s would edit %s, which is outside the folder", v.server.Name, oneLine(string(u)))
 		default:
 			byFile[file] = append(byFile[file], edits...)

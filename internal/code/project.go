@@ -17,6 +17,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/disk/paths"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 )
@@ -96,18 +97,6 @@ func (p *project) serverFor(file string) *server {
 	return nil
 }
 
-// resolved is a file's absolute path, with no link in as much of it as exists.
-func resolved(file string) string {
-	file, _ = filepath.Abs(file) // it fails only if the working folder has gone, and then nothing is found
-	if target, err := filepath.EvalSymlinks(file); err == nil {
-		return target
-	}
-	if dir := filepath.Dir(file); dir != file {
-		return filepath.Join(resolved(dir), filepath.Base(file))
-	}
-	return file
-}
-
 // pathOf is "" for a file outside the folder.
 func (p *project) pathOf(file string) string {
 	if path, err := filepath.Rel(p.root, file); err == nil && filepath.IsLocal(path) {
@@ -130,7 +119,7 @@ func (p *project) nameOf(open session.OpenFile) string {
 	case !alone:
 		return p.only
 	case open.File != "":
-		return resolved(open.File)
+		return paths.Real(open.File)
 	}
 	return ""
 }
@@ -211,7 +200,7 @@ func (p *project) prepare(file string) {
 	program, err := exec.LookPath(s.Command[0])
 	if program, _ = filepath.Abs(program); err != nil {
 		err = fmt.Errorf("%s is not installed: there is no %s on the PATH", s.Name, s.Command[0])
-	} else if p.inRoom(resolved(program)) || p.inRoom(filepath.Join(resolved(filepath.Dir(program)), filepath.Base(program))) {
+	} else if p.inRoom(paths.Real(program)) || p.inRoom(filepath.Join(paths.Real(filepath.Dir(program)), filepath.Base(program))) {
 		err = fmt.Errorf("%s is not started: peers can change %s", s.Name, program)
 	}
 	agreed := p.consent.isGiven()

@@ -1,23 +1,20 @@
 package code
 
 import (
+	"context"
 	"os"
 	"path/filepath"
 	"strings"
 	"sync"
-	"time"
 
 	"github.com/fsnotify/fsnotify"
 	"go.lsp.dev/protocol"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/disk/watch"
 )
 
-const (
-	mostWatched = 50_000 // files
-	// gatherFor lets a checkout be one piece of news.
-	gatherFor = 200 * time.Millisecond
-)
+const mostWatched = 50_000 // files
 
 // A watcher gathers what happens on disk, since servers leave that to the editor.
 type watcher struct {
@@ -30,47 +27,39 @@ type watcher struct {
 func (p *project) watch() *watcher {
 	w := &watcher{exists: map[string]bool{}, touched: map[string]bool{}}
 	p.spawn(func() {
-		events, err := fsnotify.NewWatcher()
+		events, err := watch.Open()
 		if err != nil {
 			return
 		}
-		defer events.Close() //nolint:errcheck // nothing was written through it
-		enter := func(top string, isNew bool) {
-			_ = events.Add(top)
-			paths, _ := folder.List(p.ctx, top, mostWatched)
-			added := map[string]bool{top: true}
-			for _, path := range paths {
-				file := filepath.Join(top, filepath.FromSlash(path))
-				for dir := filepath.Dir(file); !added[dir]; dir = filepath.Dir(dir) {
-					added[dir], _ = true, events.Add(dir)
-				}
-				w.note(file, isNew)
+		w.enter(p.ctx, events, p.root, false)
+		hear := func(e fsnotify.Event) []string {
+			if e.Op == fsnotify.Chmod || strings.HasPrefix(filepath.Base(e.Name), ".") {
+				return nil
 			}
-		}
-		enter(p.root, false)
-		var due <-chan time.Time
-		for {
-			select {
-			case e := <-events.Events:
-				if e.Op == fsnotify.Chmod || strings.HasPrefix(filepath.Base(e.Name), ".") {
-					continue
-				}
-				if info, err := os.Lstat(e.Name); err == nil && info.IsDir() && e.Has(fsnotify.Create) && !isBuilt(e.Name) {
-					enter(e.Name, true)
-				}
-				if w.note(e.Name, true); due == nil {
-					due = time.After(gatherFor)
-				}
-			case <-events.Errors: //nolint:errcheck // a missed change is found when its file is opened
-			case <-due:
-				due = nil
-				p.stale.Raise()
-			case <-p.ctx.Done():
-				return
+			if info, err := os.Lstat(e.Name); err == nil && info.IsDir() && e.Has(fsnotify.Create) && !isBuilt(e.Name) {
+				w.enter(p.ctx, events, e.Name, true)
 			}
+			w.note(e.Name, true)
+			return []string{e.Name}
 		}
+		watch.Run(p.ctx, events, watch.Subject{Abs: filepath.Clean, Hear: hear, Report: func([]string) { p.stale.Raise() }})
 	})
 	return w
+}
+
+// enter watches a folder and those under it, and notes their files.
+func (w *watcher) enter(ctx context.Context, events watch.Events, top string, isNew bool) {
+	_ = events.Add(top) // a missed change is found when its file is opened
+	listed, _ := folder.List(ctx, top, mostWatched)
+	added := map[string]bool{top: true}
+	for _, path := range listed {
+		file := filepath.Join(top, filepath.FromSlash(path))
+		for dir := filepath.Dir(file); !added[dir]; dir = filepath.Dir(dir) {
+			added[dir] = true
+			_ = events.Add(dir) // as above
+		}
+		w.note(file, isNew)
+	}
 }
 
 // isBuilt reports whether a folder is one that tools fill with thousands of others.

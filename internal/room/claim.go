@@ -13,6 +13,8 @@ import (
 
 	"github.com/gofrs/flock"
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/paths"
 )
 
 // claim is the right to keep one file, held by one process on the machine. Two
@@ -105,12 +107,10 @@ func canonicalPath(path string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if resolved, err := filepath.EvalSymlinks(absolute); err == nil {
-		return resolved, nil
-	}
-	dir, err := filepath.EvalSymlinks(filepath.Dir(absolute))
+	real := paths.Follow(absolute)
+	_, err = os.Stat(filepath.Dir(real))
 	if errors.Is(err, fs.ErrNotExist) {
 		return "", fmt.Errorf("cannot keep %s: its folder does not exist", path)
 	}
-	return filepath.Join(dir, filepath.Base(absolute)), err
+	return real, err
 }

@@ -8,6 +8,8 @@ import (
 	"net"
 	"os"
 	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/paths"
 )
 
 const (
@@ -73,7 +75,7 @@ func welcome(link net.Conn, subject string, admit Admit) (service Service) {
 	case err != nil:
 	case greeting.Version != version:
 		err = errors.New("it is another release of esbt-edit: start it again")
-	case !sameFile(subject, string(greeting.Root)): // a new folder may get the identity of one that was removed
+	case !paths.Same(subject, string(greeting.Root)): // a new folder may get the identity of one that was removed
 		err = fmt.Errorf("it keeps %s, which was moved or removed: start it again", subject)
 	default:
 		service, err = admit(greeting.Caller)
@@ -86,12 +88,6 @@ func welcome(link net.Conn, subject string, admit Admit) (service Service) {
 	}
 	_ = json.NewEncoder(link).Encode(answer) // the Service meets the same failure
 	return service
-}
-
-func sameFile(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
 // readLine reads a byte at a time, so as to take nothing of what follows.

@@ -4,11 +4,13 @@ import (
 	"os"
 	"slices"
 	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/watch"
 )
 
 const (
 	// pollFor is what a tick spends on folders, and again on files: together a third of 1% of a core, however many there are.
-	pollFor = tickEvery / 600
+	pollFor = watch.PollEvery / 600
 	maxBusy = 32
 )
 
@@ -69,6 +71,16 @@ func (r *round) advance(f *Folder) (changed []string) {
 }
 
 func (w *Watcher) poll() (changed []string) {
+	changed = w.pollEntries()
+	isPresent := w.folder.present() == nil
+	if isPresent != w.wasPresent {
+		changed = append(changed, "")
+	}
+	w.wasPresent = isPresent
+	return changed
+}
+
+func (w *Watcher) pollEntries() (changed []string) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	p := &w.poller

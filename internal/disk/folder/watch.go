@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -20,21 +19,11 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/background/crash"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/disk/vcs"
-	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
+	"github.com/esbt-edit/esbt-edit/internal/disk/watch"
 )
 
-const (
-	tickEvery = 500 * time.Millisecond
-	// rescanEvery catches what sends no event: a write by another hard link, or on a network drive.
-	rescanEvery = 5 * time.Minute
-	// Changes are told together once all have rested, so that both halves of a rename are in one scan.
-	settleFor = 40 * time.Millisecond
-	// settleEmptyFor is longer, since a missing or empty file is usually about to be written.
-	settleEmptyFor = 400 * time.Millisecond
-	maxUnsettled   = 2 * time.Second
-	// Past maxDirty paths, one scan of everything is quicker.
-	maxDirty = 2000
-)
+// rescanEvery catches what sends no event: a write by another hard link, or on a network drive.
+const rescanEvery = 5 * time.Minute
 
 // Watcher tells which paths may have changed, by our own writes too. It watches the folders that scans have entered.
 type Watcher struct {
@@ -44,15 +33,13 @@ type Watcher struct {
 	folder *Folder
 
 	mu      sync.Mutex
-	events  Events // nil while polling
+	events  watch.Events // nil while polling
 	watched map[string]bool
 	poller  poller
 	notice  string
 	ready   map[string]bool // "" is the whole folder
 
-	// The rest belongs to run.
-	dirty       map[string]bool // whether the path was new
-	first, last time.Time
+	wasPresent bool // belongs to poll
 }
 
 // Watch starts the folder's one Watcher, which ends with ctx. Call it before the first Scan.
@@ -65,10 +52,12 @@ func (f *Folder) Watch(ctx context.Context) *Watcher {
 	signal := pulse.NewSignal()
 	w := &Watcher{
 		C: signal, signal: signal, folder: f, events: events, notice: notice,
-		watched: map[string]bool{}, ready: map[string]bool{}, dirty: map[string]bool{},
+		watched: map[string]bool{}, ready: map[string]bool{}, wasPresent: f.present() == nil,
 	}
 	f.watcher.Store(w)
-	go w.run(ctx, events)
+	subject := watch.Subject{Abs: f.abs, Hear: w.hear, Poll: w.poll, Report: func(paths []string) { w.report(withRuledFolders(paths)...) }}
+	go crash.Guarded(func() { watch.Run(ctx, events, subject) })()
+	go w.rescan(ctx)
 	return w
 }
 
@@ -81,7 +70,7 @@ func (w *Watcher) Take() (paths []string, all bool) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	defer clear(w.ready)
-	if w.ready[""] || len(w.ready) > maxDirty {
+	if w.ready[""] || len(w.ready) > watch.MaxPaths {
 		return nil, true
 	}
 	return outermost(slices.Collect(maps.Keys(w.ready))), false
@@ -135,71 +124,42 @@ func (w *Watcher) addFile(path string, info fs.FileInfo) {
 	}
 }
 
-func (w *Watcher) run(ctx context.Context, source Events) {
+// rescan asks for a scan of everything when version control stirs, and once in a while.
+func (w *Watcher) rescan(ctx context.Context) {
 	defer crash.Guard()
-	var events <-chan fsnotify.Event
-	var faults <-chan error
-	if source != nil {
-		defer source.Close() //nolint:errcheck // nothing was written through it
-		events, faults = source.Heard()
-	}
-	step, tick, rescan := pulse.After(pulse.Step), pulse.After(tickEvery), pulse.After(rescanEvery)
-	var settled <-chan time.Time
-	wasPresent := w.folder.present() == nil
-	for {
+	for due := pulse.After(rescanEvery); ; {
 		select {
 		case <-ctx.Done():
 			return
-		case event, open := <-events:
-			if !open {
-				events, faults = nil, nil
-				continue
-			}
-			w.hear(event)
-		case _, open := <-faults:
-			if !open {
-				faults = nil
-			}
-			w.stir("", false) // whatever the fault, events may have been lost
-		case <-rescan:
-			rescan = pulse.After(rescanEvery)
-			w.stir("", false)
-		case <-step:
-			step = pulse.After(pulse.Step)
+		case <-due:
+			due = pulse.After(rescanEvery)
+			w.report("")
+		case <-pulse.After(pulse.Step):
 			if w.folder.trees.stirred() {
 				w.report("")
 			}
-		case <-tick:
-			tick = pulse.After(tickEvery)
-			isPresent := w.folder.present() == nil
-			if isPresent != wasPresent {
-				w.stir("", false)
-			}
-			wasPresent = isPresent
-			for _, path := range w.poll() {
-				w.stir(path, false)
-			}
-		case <-settled:
-			settled = nil
-			if w.hasSettled() {
-				w.report(slices.Collect(maps.Keys(w.dirty))...)
-				clear(w.dirty)
-			}
-		}
-		if settled == nil && len(w.dirty) > 0 {
-			settled = time.After(max(time.Until(w.last.Add(settleFor)), settleFor/4))
 		}
 	}
 }
 
-func (w *Watcher) hear(event fsnotify.Event) {
+// withRuledFolders adds the folder of each ignore file.
+func withRuledFolders(paths []string) []string {
+	for _, path := range paths {
+		if dir, _ := split(path); IsIgnoreFile(path) {
+			paths = append(paths, dir)
+		}
+	}
+	return paths
+}
+
+func (w *Watcher) hear(event fsnotify.Event) (changed []string) {
 	path := strings.TrimPrefix(filepath.ToSlash(strings.TrimPrefix(event.Name, w.folder.dir)), "/")
 	if event.Has(fsnotify.Rename) || event.Has(fsnotify.Remove) {
 		w.unwatch(path)
 	}
 	dir, name := split(path)
 	if vcs.MarksTop(name) && event.Op != fsnotify.Chmod {
-		w.stir(dir, false)
+		changed = append(changed, dir)
 	}
 	// A log that is ignored must not keep the rest from settling.
 	cause := reservedName(name)
@@ -208,8 +168,9 @@ func (w *Watcher) hear(event fsnotify.Event) {
 		cause = cmp.Or(cause, w.folder.verdictOn(path))
 	}
 	if cause == 0 {
-		w.stir(path, event.Has(fsnotify.Create))
+		changed = append(changed, path)
 	}
+	return changed
 }
 
 // unwatch forgets a folder that has moved. Its watches would go on telling the old paths.
@@ -225,37 +186,4 @@ func (w *Watcher) unwatch(dir string) {
 			delete(w.watched, path)
 		}
 	}
-}
-
-func (w *Watcher) stir(path string, isNew bool) {
-	w.last = time.Now()
-	if len(w.dirty) == 0 {
-		w.first = w.last
-	}
-	if len(w.dirty) > maxDirty {
-		path = ""
-	}
-	if _, known := w.dirty[path]; !known {
-		w.dirty[path] = isNew
-	}
-	if dir, _ := split(path); IsIgnoreFile(path) {
-		w.dirty[dir] = false
-	}
-}
-
-func (w *Watcher) hasSettled() bool {
-	rested := time.Since(w.last)
-	if rested >= settleEmptyFor || time.Since(w.first) >= maxUnsettled {
-		return true
-	}
-	if rested < settleFor {
-		return false
-	}
-	for path, isNew := range w.dirty {
-		info, err := os.Lstat(w.folder.abs(path))
-		if err != nil && !isNew || err == nil && plainfile.Is(info) && info.Size() == 0 {
-			return false
-		}
-	}
-	return true
 }

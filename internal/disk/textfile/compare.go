@@ -1,6 +1,7 @@
 package textfile
 
 import (
+	"io/fs"
 	"os"
 
 	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
@@ -21,5 +22,10 @@ func Holds(path string, raw rope.Text) bool {
 	_ = file.Close()
 	// Reading a large file takes long enough for another save to land.
 	after, err := os.Stat(path)
-	return same && err == nil && os.SameFile(before, after) && after.Size() == before.Size() && after.ModTime().Equal(before.ModTime())
+	return same && err == nil && Unchanged(before, after)
+}
+
+// Unchanged reports whether two looks found one file, with the same size and time. Either may be nil.
+func Unchanged(before, after fs.FileInfo) bool {
+	return os.SameFile(before, after) && after.Size() == before.Size() && after.ModTime().Equal(before.ModTime())
 }

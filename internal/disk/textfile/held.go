@@ -6,6 +6,7 @@ import (
 	"os"
 	"runtime"
 
+	"github.com/esbt-edit/esbt-edit/internal/disk/paths"
 	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
 	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
@@ -38,8 +39,8 @@ func linkName(resolved string, slot int) string { return sibling(resolved, fmt.S
 
 // Link gives the file a hidden name, by which HoldLinked finds it after a restart. It must not have been replaced yet.
 func (h *Held) Link(slot int) error {
-	name := linkName(resolve(h.path), slot)
-	if err := os.Link(resolve(h.path), name); err != nil {
+	name := linkName(paths.Follow(h.path), slot)
+	if err := os.Link(paths.Follow(h.path), name); err != nil {
 		return err
 	}
 	h.link = name
@@ -48,7 +49,7 @@ func (h *Held) Link(slot int) error {
 
 // HoldLinked returns what Link left in each of the first slots, or nil.
 func HoldLinked(path string, slots int) []*Held {
-	resolved, linked := resolve(path), make([]*Held, slots)
+	resolved, linked := paths.Follow(path), make([]*Held, slots)
 	for slot := range linked {
 		name := linkName(resolved, slot)
 		if linked[slot] = hold(name, path); linked[slot] != nil {

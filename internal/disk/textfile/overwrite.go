@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/esbt-edit/esbt-edit/internal/disk/paths"
 	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
 )
 
@@ -98,7 +99,7 @@ func dropVersions(target string) {
 // finishInterrupted completes an overwrite that a crash cut short. A file
 // that anyone has changed since is left alone.
 func finishInterrupted(path string) error {
-	target := resolve(path)
+	target := paths.Follow(path)
 	new, ok := readVersion(target, "new")
 	if !ok {
 		return nil

@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/esbt-edit/esbt-edit/internal/disk/paths"
 	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
@@ -13,7 +14,7 @@ import (
 // newMode, less the umask.
 func WriteSameFile(path string, raw []byte, newMode fs.FileMode, unchanged func() bool) error {
 	// A link left by a crash would make the file look hard-linked.
-	_ = os.Remove(sibling(resolve(path), asideRole))
+	_ = os.Remove(sibling(paths.Follow(path), asideRole))
 	return writer{replaceAndReturn, newMode}.save(path, rope.Share(raw), unchanged)
 }
 

@@ -76,7 +76,7 @@ func TestWatchSeesAChangeThatKeepsSizeAndTime(t *testing.T) {
 
 func TestWatchPollsWithoutEvents(t *testing.T) {
 	t.Chdir(t.TempDir())
-	changed := watch(t.Context(), "new.txt", nil)
+	changed := Poll(t.Context(), "new.txt")
 	put(t, "new.txt", "created")
 	waitToRead(t, changed, "new.txt", "created")
 }

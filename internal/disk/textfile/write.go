@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/esbt-edit/esbt-edit/internal/disk/paths"
 	"github.com/esbt-edit/esbt-edit/internal/text/rope"
 )
 
@@ -20,7 +21,6 @@ var ErrChanged = errors.New("the file changed on disk")
 var ErrReadOnly = errors.New("it is read-only")
 
 const (
-	maxLinkHops = 40
 	// maxStem leaves room for our suffixes within the usual limit of 255 bytes to a name.
 	maxStem = 200
 	// abandonedAfter is the age at which a temporary file must be a killed process's.
@@ -50,7 +50,7 @@ func (w writer) save(path string, raw rope.Text, unchanged func() bool) error {
 	if unchanged == nil {
 		unchanged = func() bool { return true }
 	}
-	err := w.write(resolve(path), raw, unchanged)
+	err := w.write(paths.Follow(path), raw, unchanged)
 	if err == nil || errors.Is(err, ErrChanged) {
 		return err
 	}
@@ -190,25 +190,4 @@ func syncFolder(path string) {
 	if folder, err := os.Open(path); err == nil {
 		_ = syncAndClose(folder, nil)
 	}
-}
-
-// resolve follows symbolic links, even to a file that does not exist yet.
-func resolve(path string) string {
-	for range maxLinkHops {
-		// filepath.Dir would cancel ".." against a folder that is itself a link.
-		folder, name := filepath.Split(path)
-		if real, err := filepath.EvalSymlinks(folder + "."); err == nil {
-			folder = real + string(filepath.Separator)
-			path = filepath.Join(real, name)
-		}
-		next, err := os.Readlink(path)
-		if err != nil {
-			break
-		}
-		path = next
-		if !filepath.IsAbs(next) {
-			path = folder + next
-		}
-	}
-	return path
 }

@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
+	"github.com/esbt-edit/esbt-edit/internal/disk/paths"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/disk/vcs"
 	"github.com/esbt-edit/esbt-edit/internal/session"
@@ -24,12 +25,9 @@ type Files struct {
 
 // locate returns the work tree of a file or a folder, or nil, and its path there.
 func (f *Files) locate(path string) (*vcs.Repo, string) {
-	path, err := filepath.Abs(path)
-	if real, failure := filepath.EvalSymlinks(path); failure == nil {
-		path = real
-	}
+	path = paths.Real(path)
 	repo := vcs.Find(path)
-	if err != nil || repo == nil {
+	if repo == nil {
 		return nil, ""
 	}
 	inTree, _ := filepath.Rel(repo.Root, path) // both are absolute

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/esbt-edit/esbt-edit/internal/disk/paths"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 )
 
@@ -41,7 +42,7 @@ func (f *Files) At(path string) *Session {
 
 func (f *Files) at(path string) *Session {
 	for _, s := range f.stillOpen() {
-		if name := s.Status().File; name != "" && sameFile(name, path) {
+		if paths.Same(s.Status().File, path) {
 			return s
 		}
 	}

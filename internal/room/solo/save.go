@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/esbt-edit/esbt-edit/internal/disk/paths"
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/session"
 	"github.com/esbt-edit/esbt-edit/internal/text/plainfile"
@@ -53,7 +54,7 @@ func (s *Session) SaveAs(path string, overwrite bool) error {
 	defer s.changed.Raise()
 	s.diskMu.Lock()
 	defer s.diskMu.Unlock()
-	if s.path != "" && sameFile(path, s.path) {
+	if paths.Same(path, s.path) {
 		return s.save(overwrite)
 	}
 	free := func() bool {
@@ -116,7 +117,7 @@ func (s *Session) checkDisk(text string) (base *textfile.File, unchanged func() 
 	before, statErr := os.Stat(s.path)
 	unchanged = func() bool {
 		now, err := os.Stat(s.path)
-		return err != nil || before != nil && os.SameFile(before, now) && now.Size() == before.Size() && now.ModTime().Equal(before.ModTime())
+		return err != nil || textfile.Unchanged(before, now)
 	}
 	if statErr != nil || !plainfile.Is(before) {
 		return s.file, unchanged, nil // no text there to lose; the write knows what else is wrong
@@ -145,16 +146,4 @@ func (s *Session) readDisk(mine string) (*textfile.File, error) {
 		}
 	}
 	return disk, err
-}
-
-// sameFile sees through links and spellings, also of a file that does not exist yet.
-func sameFile(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	if errA == nil || errB == nil {
-		return os.SameFile(infoA, infoB)
-	}
-	folderA, _ := os.Stat(filepath.Dir(a))
-	folderB, _ := os.Stat(filepath.Dir(b))
-	return filepath.Base(a) == filepath.Base(b) && os.SameFile(folderA, folderB)
 }
