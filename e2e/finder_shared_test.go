@@ -116,6 +116,27 @@ func TestRenameRemoveAndBringBackTogether(t *testing.T) {
 	b.WaitGone("This file was removed")
 }
 
+func TestAPaneTurnsToTheFileThatReplacesItsOwn(t *testing.T) {
+	t.Parallel()
+	ana, ben, a, b := pairOnProject(t)
+	b.find("main", "package main")
+	b.Press("ctrl+home", "down")
+	a.find("main", "package main")
+	a.inFolder("d")
+	a.Type("y")
+	b.WaitText("This file was removed")
+	ana.write("app/other", "// something\n// else\n")
+	ben.waitFile("app/other", "// something\n// else\n")
+	a.find("other", "// else")
+	a.inFolder("r")
+	a.Press("ctrl+u")
+	a.Type("main.go\r")
+	b.WaitText("main.go was replaced", "// else")
+	b.Press("home")
+	b.Type("x")
+	ana.waitFile("app/main.go", "// something\nx// else\n")
+}
+
 func TestSeeWhatChangedWhileAwayAndRestoreTheFolder(t *testing.T) {
 	t.Parallel()
 	ana, ben, a, b := pairOnProject(t)

@@ -28,6 +28,7 @@ type buffer struct {
 	told      []session.Cursor // what the peers last heard
 	unsaved   textAt           // for the bookmarks
 	passing   bool             // opened only to follow a peer, and closed when they move on
+	succeeded bool             // it is gone, and the file that has its path now was shown in its place
 }
 
 // newBuffer takes the session's lock. Any goroutine may call it.

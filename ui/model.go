@@ -125,7 +125,10 @@ func (b *buffer) awaitChange(ctx context.Context, pause time.Duration) tea.Cmd {
 				default:
 				}
 			}
-			return outcome(func(p *pane) tea.Cmd { reload(p, false); return b.awaitChange(ctx, remoteFrameGap) })
+			return outcome(func(p *pane) tea.Cmd {
+				reload(p, false)
+				return tea.Batch(seekSuccessor(p), b.awaitChange(ctx, remoteFrameGap))
+			})
 		case <-b.closed:
 		case <-ctx.Done():
 		}

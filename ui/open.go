@@ -31,6 +31,34 @@ func (p *pane) openInTree(path string, then outcome) tea.Cmd {
 	return p.load(p.ui.fromTree(path), showing(then))
 }
 
+// seekSuccessor turns from a removed file to the one that has its path now, since typing in the old one would bring it back as a copy.
+func seekSuccessor(p *pane) tea.Cmd {
+	b, folder := p.buffer, p.ui.folder
+	if folder == nil || b.room == nil || b.succeeded || p.ui.focused().buffer != b {
+		return nil
+	}
+	status := b.session.Status()
+	if !status.Gone || status.ReadOnly {
+		return nil
+	}
+	return func() tea.Msg {
+		successor, err := folder.Open(status.Path)
+		return outcome(func(p *pane) tea.Cmd {
+			p = p.ui.focused()
+			if err != nil || successor == b.session || b.succeeded || p.buffer != b || p.ui.input.waiting > 0 || p.ui.sheets.top() != nil {
+				return nil
+			}
+			b.succeeded = true
+			mark := p.ui.bookmarkOf(b, p.doc)
+			return p.openInTree(status.Path, func(p *pane) tea.Cmd {
+				p.area.GoTo(mark.Line, mark.Column)
+				p.say(p.title() + " was replaced: this is the new one")
+				return nil
+			})
+		})
+	}
+}
+
 func (m *model) fromTree(path string) func() (Document, error) {
 	tree, files := m.tree, m.files
 	return func() (Document, error) {
