@@ -89,7 +89,8 @@ func adjustView(p *pane, action keymap.Action) bool {
 }
 
 func toggle(p *pane, setting *bool, name string) {
-	if *setting = !*setting; *setting {
+	*setting = !*setting
+	if *setting {
 		p.say(name + " on")
 	} else {
 		p.say(name + " off")

@@ -38,7 +38,8 @@ func addCursorOnLine(p *pane, d direction) tea.Cmd {
 	if p.ui.input.last != "add-cursor-above" && p.ui.input.last != "add-cursor-below" {
 		p.ui.input.column = ruler.Width(p.doc.Slice(p.doc.LineStart(line), outermost))
 	}
-	if line += int(d); line < 0 || line >= p.doc.Lines() {
+	line += int(d)
+	if line < 0 || line >= p.doc.Lines() {
 		return nil
 	}
 	start := p.doc.LineStart(line)

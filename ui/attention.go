@@ -143,7 +143,8 @@ func (a *attention) tell(p *pane) {
 		g.Terminal = terminalsOf(p).sight(p)
 		if rows := p.area.Rows; p.room != nil && !p.atHome() && len(rows) > 0 {
 			g.Text = session.TextView{Shown: true, Top: p.doc.Anchor(rows[0].From), HasCursor: p.area.CursorRow >= 0}
-			if g.Text.Middle = g.Text.Top; !g.Text.HasCursor {
+			g.Text.Middle = g.Text.Top
+			if !g.Text.HasCursor {
 				g.Text.Middle = p.doc.Anchor(rows[len(rows)/2].From)
 			}
 		}
@@ -222,7 +223,8 @@ func (t *terminalPane) takeOver(p *pane, s session.TerminalSight) (cmd tea.Cmd, 
 		t.hide(p)
 		return nil, true
 	}
-	if cmd = t.show(p, s.ID); t.ID != s.ID {
+	cmd = t.show(p, s.ID)
+	if t.ID != s.ID {
 		return cmd, false
 	}
 	t.large, t.view.Held, t.view.Top = s.Large, s.Held, s.Top

@@ -133,7 +133,8 @@ func goToPartner(p *pane) tea.Cmd {
 
 // visit puts my cursor at a peer's, in whichever file that is.
 func visit(p *pane, who peer) tea.Cmd {
-	if attentionOf(p).partner = who.ID; who.head < 0 && !who.elsewhere {
+	attentionOf(p).partner = who.ID
+	if who.head < 0 && !who.elsewhere {
 		p.warn(who.Name + " is in no file")
 		return nil
 	}

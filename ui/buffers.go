@@ -131,7 +131,8 @@ func (m *model) remove(b *buffer) {
 			m.panes.All[slot] = m.viewFor(slot, neighbour)
 		}
 	}
-	if m.listHome(); hadKeys {
+	m.listHome()
+	if hadKeys {
 		m.focusOn(m.panes.Focus)
 	}
 }

@@ -66,7 +66,8 @@ func setClipboard(p *pane, text string, wholeLines bool) tea.Cmd {
 
 // taken is the ranges that a copy or cut takes, and whether they stand for whole lines.
 func taken(p *pane, action keymap.Action) (ranges []crdt.Range, wholeLines bool) {
-	switch ranges = p.area.Selections(); {
+	ranges = p.area.Selections()
+	switch {
 	case action == "cut-line" || !p.area.HasSelection() && action != "cut-to-end":
 		ranges, wholeLines = p.area.SelectedLines(), true
 		for i, r := range ranges {

@@ -89,7 +89,8 @@ func (c *code) follow(p *pane) {
 			others = append(others, peer.Path)
 		}
 	}
-	if c.spare = open; !slices.Equal(open, c.open) || !slices.Equal(others, c.others) {
+	c.spare = open
+	if !slices.Equal(open, c.open) || !slices.Equal(others, c.others) {
 		c.open, c.others = slices.Clone(open), others
 		c.Follow(c.open, others)
 	}
@@ -176,7 +177,8 @@ func (c *code) banners(p *pane) (lines []line) {
 		words := p.Canvas.Shorten(state.Trouble, max(1, p.Canvas.Columns*3/2-len(again)))
 		lines = p.Paragraph(t.Warning.Of(words+again), 2)
 	}
-	if lines = append(lines, c.guestsBanner(p)...); len(c.problems) == 0 {
+	lines = append(lines, c.guestsBanner(p)...)
+	if len(c.problems) == 0 {
 		return lines
 	}
 	head, _ := p.editor.Cursor()
@@ -188,7 +190,8 @@ func (c *code) banners(p *pane) (lines []line) {
 		if one.line != here {
 			continue
 		}
-		if count++; chosen == nil || one.from == head || chosen.from != head && one.Severity < chosen.Severity {
+		count++
+		if chosen == nil || one.from == head || chosen.from != head && one.Severity < chosen.Severity {
 			chosen = one
 		}
 	}

@@ -75,7 +75,8 @@ func askServer[R any](c *code, p *pane, isEdit bool, request func(context.Contex
 					return nil
 				}
 				c.asking = nil
-				if p.report(err); err != nil {
+				p.report(err)
+				if err != nil {
 					return nil
 				}
 				return then(p, result)
@@ -119,7 +120,8 @@ func (c *code) jump(p *pane, place session.Place) tea.Cmd {
 	c.trail = append(c.trail[max(0, len(c.trail)-longestTrail):], footstep{p.buffer, textpos.InFront(p.doc, head)})
 	return p.load(p.ui.opener(place.Draft), showing(func(p *pane) tea.Cmd {
 		base, err := place.Base(p.doc)
-		if p.report(err); err == nil {
+		p.report(err)
+		if err == nil {
 			p.area.Jump(textpos.InFront(base, place.Pos).In(p.doc))
 		}
 		return nil
@@ -262,7 +264,8 @@ type actionList struct {
 }
 
 func (s *actionList) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
-	if s.Move(panels.StepOf(action, s.Height), len(s.actions)); !key.Matches(k, enterKey) {
+	s.Move(panels.StepOf(action, s.Height), len(s.actions))
+	if !key.Matches(k, enterKey) {
 		return nil
 	}
 	p.ui.sheets.close()

@@ -60,11 +60,13 @@ type menu struct {
 
 func (c *code) assistKey(p *pane, k tea.KeyPressMsg, action keymap.Action) (cmd tea.Cmd, taken bool) {
 	m, shows := c.menu, c.description != "" || c.call != nil && c.call.Text != ""
-	if c.description = ""; c.call != nil {
+	c.description = ""
+	if c.call != nil {
 		c.call.outdated = true
 	}
 	if m != nil && len(m.shown) > 0 && m.pane == p {
-		switch shows = true; {
+		shows = true
+		switch {
 		case action == "up" || action == "down":
 			m.Chosen, m.moved = (m.Chosen+panels.StepOf(action, 1)+len(m.shown))%len(m.shown), true
 			return nil, true
@@ -147,7 +149,8 @@ func (c *code) refreshMenu(p *pane, letters string) tea.Cmd {
 		all, err := c.Complete(ctx, at, trigger)
 		return forScreen(func(p *pane) tea.Cmd {
 			m.asking, m.answered, m.askedFor, m.all = false, true, letters, all
-			if m.narrow(m.letters); m.wanted && len(m.shown) == 0 && m.letters == letters {
+			m.narrow(m.letters)
+			if m.wanted && len(m.shown) == 0 && m.letters == letters {
 				p.warn("No completions")
 				p.report(err)
 			}
@@ -172,7 +175,8 @@ func (m *menu) narrow(letters string) {
 			others = append(others, item)
 		}
 	}
-	if m.shown = append(m.shown, others...); len(m.shown) == 1 && m.shown[0].Text == letters && !m.wanted {
+	m.shown = append(m.shown, others...)
+	if len(m.shown) == 1 && m.shown[0].Text == letters && !m.wanted {
 		m.shown = nil
 	}
 	at := slices.IndexFunc(m.shown, func(item *session.Completion) bool { return item.Label == chosen })
@@ -199,7 +203,8 @@ func (m *menu) accept(p *pane) tea.Cmd {
 		}
 	}
 	err := p.editor.ApplyIn(g, p.doc, []editor.Change{{From: from, To: head, Text: item.Text}})
-	if p.edited(err); err != nil || item.Also == nil {
+	p.edited(err)
+	if err != nil || item.Also == nil {
 		return nil
 	}
 	ctx := p.ui.ctx
@@ -242,7 +247,8 @@ func (c *code) refreshCall(p *pane) tea.Cmd {
 	return func() tea.Msg {
 		s, _ := c.Signature(ctx, at) // nobody asked, so a failure shows nothing
 		return forScreen(func(*pane) tea.Cmd {
-			if asked.asking, asked.Signature = false, s; s.Text == "" && !asked.outdated && c.call == asked {
+			asked.asking, asked.Signature = false, s
+			if s.Text == "" && !asked.outdated && c.call == asked {
 				c.call = nil
 			}
 			return nil

@@ -64,7 +64,8 @@ func (s *placeList) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.Cm
 }
 
 func (s *placeList) enter(p *pane) tea.Cmd {
-	if s.entered = s.query != s.Text(); s.entered || len(s.shown) == 0 {
+	s.entered = s.query != s.Text()
+	if s.entered || len(s.shown) == 0 {
 		return nil
 	}
 	return featureOf[*code](p.ui).jump(p, s.shown[clamp(s.Chosen, 0, len(s.shown)-1)])
@@ -72,7 +73,8 @@ func (s *placeList) enter(p *pane) tea.Cmd {
 
 func (s *placeList) typed(_ *pane, msg tea.Msg) tea.Cmd {
 	s.entered = false
-	if s.Update(msg); s.search != nil || s.query == s.Text() {
+	s.Update(msg)
+	if s.search != nil || s.query == s.Text() {
 		return nil
 	}
 	words := strings.Fields(strings.ToLower(s.Text()))

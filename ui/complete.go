@@ -97,7 +97,8 @@ func offer(p *pane, i int) {
 // gather takes the words before the caret, nearest first, then those after it, then those of the other texts.
 func (c *completion) gather(before, rest string, others []session.Session) {
 	for end := len(before); len(c.endings) < maxEndings; {
-		if end = strings.LastIndex(before[:end], c.prefix); end < 0 {
+		end = strings.LastIndex(before[:end], c.prefix)
+		if end < 0 {
 			break
 		}
 		c.consider(before, end)

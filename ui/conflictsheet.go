@@ -39,7 +39,8 @@ type conflictSheet struct {
 func review(p *pane) tea.Cmd {
 	if p.conflicts.kept.lost != nil {
 		putBackKeptLines(p)
-		if p.conflicts.update(p.doc); len(p.conflicts.found) == 0 {
+		p.conflicts.update(p.doc)
+		if len(p.conflicts.found) == 0 {
 			p.ui.sheets.close()
 			return nil
 		}

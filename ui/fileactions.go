@@ -32,7 +32,8 @@ func newFile(p *pane) tea.Cmd {
 // askForTreePath stays open if the path is refused.
 func askForTreePath(p *pane, label, verb, start string, accept func(*pane, string) tea.Cmd) tea.Cmd {
 	s := &prompt{label: labelled(label), verb: verb, accept: func(p *pane, typed string) tea.Cmd {
-		switch typed = filepath.ToSlash(typed); {
+		typed = filepath.ToSlash(typed)
+		switch {
 		case typed == "" || strings.HasSuffix(typed, "/"):
 			p.warn("Type the file's name")
 		case !filepath.IsLocal(typed):

@@ -47,7 +47,8 @@ type treeEntry struct {
 // toggleFileTree shows the tree and gives it the keys, or hides it if it has them.
 func toggleFileTree(p *pane) {
 	t := featureOf[*fileTree](p.ui)
-	if t.shown = !p.ui.hasKeys(t); t.shown {
+	t.shown = !p.ui.hasKeys(t)
+	if t.shown {
 		t.current, t.listed = "", false
 		p.ui.giveKeysTo(t)
 	}
@@ -112,7 +113,8 @@ func (t *fileTree) layOut(choose string) {
 			if e.path == choose {
 				t.Chosen = len(t.rows)
 			}
-			if t.rows = append(t.rows, e); t.unfolded[e.path] {
+			t.rows = append(t.rows, e)
+			if t.unfolded[e.path] {
 				add(e.path)
 			}
 		}
@@ -199,7 +201,8 @@ func (t *fileTree) lines(p *pane, box image.Rectangle) ([]line, *tea.Cursor) {
 		}
 		indent := strings.Repeat(" ", min(strings.Count(e.path, "/"), box.Dx()/4)) + sign
 		name.Text = p.Canvas.Shorten(name.Text, max(1, box.Dx()-p.Canvas.Width(indent)-p.Canvas.WidthOf(row.Right)-1))
-		if row.Left = []span{p.Theme.Dim.Of(indent), name}; focused && from+i == t.Chosen {
+		row.Left = []span{p.Theme.Dim.Of(indent), name}
+		if focused && from+i == t.Chosen {
 			row.Fill, row.Left[0].Pen, row.Left[1].Pen = p.Theme.Selection, pen{}, pen{}
 		}
 		lines = append(lines, row)

@@ -197,7 +197,8 @@ func replaceOne(p *pane) tea.Cmd {
 		return nil
 	}
 	_, err := p.editor.Replace(s.matches, i, i+1, s.with)
-	if p.edited(err); err != nil {
+	p.edited(err)
+	if err != nil {
 		return nil
 	}
 	rememberSearch(p)

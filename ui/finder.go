@@ -316,7 +316,8 @@ func (f *finder) row(p *pane, d *panels.Display, i int) line {
 	path, dropped := d.Tail(e.Path, d.Canvas.Columns-5-d.Canvas.WidthOf(notes))
 	letters, name := rank.Letters(f.query, e.Path), strings.LastIndexByte(e.Path, '/')+1
 	spans := panels.InPens(path, func(offset int) pen {
-		switch offset += dropped; {
+		offset += dropped
+		switch {
 		case slices.Contains(letters, offset):
 			return pen{Attr: screen.Bold | screen.Underline}
 		case offset < name:

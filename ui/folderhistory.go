@@ -99,14 +99,16 @@ func bringBack(p *pane, id string) tea.Cmd {
 	}
 	folder, path, isText := p.ui.folder, "", false
 	return p.attempt(func() (err error) {
-		if path, err = folder.BringBack(id); err == nil {
+		path, err = folder.BringBack(id)
+		if err == nil {
 			_, unreadable := folder.Text(path)
 			isText = unreadable == nil
 		}
 		return err
 	}, func(p *pane) tea.Cmd {
 		p.ui.sheets.close()
-		if p.say("Brought back " + path); !isText {
+		p.say("Brought back " + path)
+		if !isText {
 			return nil
 		}
 		return p.openInTree(path, nil)

@@ -85,7 +85,8 @@ func catchUp(p *pane) tea.Cmd {
 		said, err := b.git.CatchUp(ctx)
 		return forScreen(func(p *pane) tea.Cmd {
 			b.catchingUp = false
-			if p.report(err); err == nil {
+			p.report(err)
+			if err == nil {
 				b.hidden = pushed
 				p.say(said)
 			}
@@ -147,7 +148,8 @@ func giveCredit(p *pane, typed string) tea.Cmd {
 	git, credit := featureOf[*branches](p.ui).git, strings.TrimSpace(typed)
 	return p.attempt(func() error { return git.SetCredit(credit) }, func(p *pane) tea.Cmd {
 		p.ui.sheets.close()
-		if p.say("Your partners' commits can credit you as " + credit); credit == "" {
+		p.say("Your partners' commits can credit you as " + credit)
+		if credit == "" {
 			p.say("You give this room no name or address for commits")
 		}
 		return nil

@@ -53,7 +53,8 @@ func (g *gutters) start(p *pane) tea.Cmd {
 	}
 	ctx := p.ui.ctx
 	return func() tea.Msg {
-		if g.git.Moved(ctx); ctx.Err() != nil {
+		g.git.Moved(ctx)
+		if ctx.Err() != nil {
 			return nil
 		}
 		return forScreen(func(p *pane) tea.Cmd { g.moves++; return g.start(p) })
@@ -84,7 +85,8 @@ func (b *gutter) read(git session.Git, wanted source) tea.Cmd {
 	return func() tea.Msg {
 		text, tracked := git.Committed(wanted.file, wanted.encoding)
 		return outcome(func(p *pane) tea.Cmd {
-			if *b = (gutter{source: wanted, committed: text, tracked: tracked, busy: tracked}); tracked {
+			*b = (gutter{source: wanted, committed: text, tracked: tracked, busy: tracked})
+			if tracked {
 				return b.compare(p)
 			}
 			return nil
@@ -230,7 +232,8 @@ func (s *hunkSheet) revert(p *pane, number int) {
 	}
 	edits := textdiff.Edits(s.text, s.committed[s.block.OldFrom:s.block.OldTo])
 	err := p.editor.Apply(p.doc, appendChanges(nil, p.doc.LineStart(blocks[i].Line), edits))
-	if p.edited(err); err == nil {
+	p.edited(err)
+	if err == nil {
 		p.ui.sheets.close()
 		p.say("Reverted. " + p.ui.keyFor("undo") + " takes that back.")
 	}

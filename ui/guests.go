@@ -21,7 +21,8 @@ func inviteGuest(p *pane, terms session.GuestTerms) tea.Cmd {
 	return func() tea.Msg {
 		made, err := host.Invite(terms)
 		return outcome(func(p *pane) tea.Cmd {
-			if p.report(err); err != nil || p.ui.sheets.top() != panel {
+			p.report(err)
+			if err != nil || p.ui.sheets.top() != panel {
 				return nil
 			}
 			p.ui.sheets.open(&pager{title: "Invite a guest", content: func(p *pane) []line {

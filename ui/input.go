@@ -189,7 +189,8 @@ func (p *pane) do(action keymap.Action) tea.Cmd {
 // edited follows every edit, successful or not.
 func (p *pane) edited(err error) {
 	p.report(err)
-	if p.ui.input.marking = false; err == nil {
+	p.ui.input.marking = false
+	if err == nil {
 		p.ui.input.lastTyped = time.Now()
 		pace.Typed()
 	}

@@ -93,7 +93,8 @@ func (m *model) applyAll(g *editor.Group, buffers []*buffer, edits []session.Fil
 	var failure error
 	m.inEach(buffers, func(i int, p *pane) tea.Cmd {
 		if failure == nil {
-			if failure = applyDraft(p, g, edits[i]); failure != nil && len(buffers) > 1 {
+			failure = applyDraft(p, g, edits[i])
+			if failure != nil && len(buffers) > 1 {
 				failure = fmt.Errorf("%s: %w", p.title(), failure)
 			}
 		}

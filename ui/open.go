@@ -77,7 +77,8 @@ func showing(then outcome) func(*pane, *buffer, Document) tea.Cmd {
 			p.say(b.title() + " is private: the room does not get it")
 		}
 		p.ui.next(func(p *pane) tea.Cmd {
-			if arrive(p, d); then == nil {
+			arrive(p, d)
+			if then == nil {
 				return nil
 			}
 			return then(p)
@@ -107,7 +108,8 @@ func (p *pane) load(open func() (Document, error), then func(*pane, *buffer, Doc
 				return nil
 			}
 			stopWaiting(p)
-			if p.report(err); err != nil {
+			p.report(err)
+			if err != nil {
 				p.peerCursors.following = ""
 				return nil
 			}

@@ -44,7 +44,8 @@ func (panel *people) showHandout(p *pane, r session.Request) tea.Cmd {
 	return func() tea.Msg {
 		files, size, err := sharedFiles(ctx, folder)
 		return outcome(func(p *pane) tea.Cmd {
-			if p.report(err); err == nil && p.ui.sheets.top() == panel {
+			p.report(err)
+			if err == nil && p.ui.sheets.top() == panel {
 				show(p, fmt.Sprintf("%s, %s", noun.Count(len(files), "file"), noun.Bytes(size)), files)
 			}
 			return nil

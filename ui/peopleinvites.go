@@ -17,7 +17,8 @@ func (panel *people) invite(door session.Door, terms session.Terms, holder strin
 	return func() tea.Msg {
 		made, err := door.Offer(terms)
 		return outcome(func(p *pane) tea.Cmd {
-			if p.report(err); err != nil || p.ui.sheets.top() != panel {
+			p.report(err)
+			if err != nil || p.ui.sheets.top() != panel {
 				return nil
 			}
 			return showInvite(p, "Invite", made.Command, "Run this on the other machine. "+holder+" until it expires. "+reachAdvice(p))

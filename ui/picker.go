@@ -107,7 +107,8 @@ func (p *picker) key(k tea.KeyPressMsg) tea.Cmd {
 		p.Field.Update(k)
 		p.list.Chosen, p.mistake = 0, nil
 	case len(offered) > 0:
-		if p.mistake = p.check(offered[p.list.Chosen].Name); p.mistake == nil {
+		p.mistake = p.check(offered[p.list.Chosen].Name)
+		if p.mistake == nil {
 			p.picked = offered[p.list.Chosen].Name
 			return tea.Quit
 		}
@@ -135,7 +136,8 @@ func (p *picker) View() tea.View {
 	lines = append(panels.Padded(lines, p.Height-len(foot)), foot...)
 	p.Canvas.Reset()
 	for y, l := range lines[:p.Height] {
-		if l.Draw(&p.Canvas); l.Caret > 0 {
+		l.Draw(&p.Canvas)
+		if l.Caret > 0 {
 			view.Cursor = tea.NewCursor(min(l.Caret, p.Canvas.Columns-1), y)
 		}
 	}

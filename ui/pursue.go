@@ -39,7 +39,8 @@ func pursue(p *pane) tea.Cmd {
 		}
 		p.ui.panes.All[slot] = p.ui.viewFor(slot, b)
 		p.ui.panes.All[slot].peerCursors.following, p.peerCursors.following = p.peerCursors.following, ""
-		if p.ui.listHome(); slot == p.ui.panes.Focus {
+		p.ui.listHome()
+		if slot == p.ui.panes.Focus {
 			inDock := p.ui.input.docks.withKeys
 			p.ui.focusOn(slot)
 			p.ui.giveKeysTo(inDock)

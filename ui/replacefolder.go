@@ -133,7 +133,8 @@ func (v *replacePlan) gather(ctx context.Context, texts texts, open map[string]s
 			continue
 		}
 		d := session.Draft{Session: open[e.Path], Path: e.Path}
-		if d.Text, _ = texts.of(e.Path); len(find(d.Text, 1)) == 0 || isLink(texts.tree.Root(), e.Path) { // one that cannot be read has no match
+		d.Text, _ = texts.of(e.Path) // one that cannot be read has no match
+		if len(find(d.Text, 1)) == 0 || isLink(texts.tree.Root(), e.Path) {
 			continue
 		}
 		if d.Session != nil {
@@ -141,7 +142,8 @@ func (v *replacePlan) gather(ctx context.Context, texts texts, open map[string]s
 			d.Session.Read(func(doc *crdt.Doc) { then = doc.Fork(0) })
 			d.Text, d.Copy = then.String(), func() *crdt.Doc { return then.Fork(0) }
 		}
-		if v.drafts = append(v.drafts, d); len(v.drafts) > session.MostFiles {
+		v.drafts = append(v.drafts, d)
+		if len(v.drafts) > session.MostFiles {
 			return fmt.Errorf("in more than %d files", session.MostFiles)
 		}
 	}
@@ -170,7 +172,8 @@ func (v *replacePlan) workOut() error {
 		advance := func(to int) int {
 			for ; pos < to; pos++ {
 				r, size := utf8.DecodeRuneInString(d.Text[offset:])
-				if offset += size; r == '\n' {
+				offset += size
+				if r == '\n' {
 					line++
 				}
 			}
@@ -239,7 +242,8 @@ func (s *folderReplace) key(p *pane, k tea.KeyPressMsg, action keymap.Action) te
 }
 
 func (s *folderReplace) typed(_ *pane, msg tea.Msg) tea.Cmd {
-	if s.fields[s.focus].Update(msg); s.query.Text != s.fields[0].Text() {
+	s.fields[s.focus].Update(msg)
+	if s.query.Text != s.fields[0].Text() {
 		s.query.Text, s.Chosen = s.fields[0].Text(), 0
 	}
 	return nil

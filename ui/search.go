@@ -57,7 +57,8 @@ func (s *search) refresh(p *pane) tea.Cmd {
 	case s.revision != p.doc.Revision() && s.query.Text != "" && !s.resting:
 		s.resting = true
 		return after(searchRest, func(p *pane) tea.Cmd {
-			if s.resting = false; s.busy {
+			s.resting = false
+			if s.busy {
 				return nil
 			}
 			return s.start(p)
@@ -85,7 +86,8 @@ func (s *search) start(p *pane) tea.Cmd {
 			if number != s.started {
 				return nil
 			}
-			if s.busy = false; query != s.query {
+			s.busy = false
+			if query != s.query {
 				return nil
 			}
 			isNew := s.answered != query
@@ -101,7 +103,8 @@ func (s *search) start(p *pane) tea.Cmd {
 
 func (s *search) resume(p *pane) tea.Cmd {
 	work := s.waiting
-	if s.waiting = nil; work == nil {
+	s.waiting = nil
+	if work == nil {
 		return nil
 	}
 	p.ui.input.abort, p.message = nil, span{}

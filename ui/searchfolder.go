@@ -90,7 +90,8 @@ func (s *folderSearch) start(ctx context.Context, p *pane) tea.Cmd {
 	ctx, run.stop = context.WithCancel(ctx)
 	s.run, s.Chosen = run, 0
 	find, mistake := match.Lines(match.Query(s.query))
-	if run.failure, run.done = mistake, mistake != nil || s.query.Text == ""; run.done {
+	run.failure, run.done = mistake, mistake != nil || s.query.Text == ""
+	if run.done {
 		return s.goOn(p)
 	}
 	texts := p.ui.texts()
@@ -129,7 +130,8 @@ func (s *folderSearch) searchOn(ctx context.Context, run *searchRun, left []sess
 				s.Chosen, s.resume = len(run.hits)+i, nil
 			}
 			run.hits, run.read, run.awaited = append(run.hits, found...), run.total-len(left), run.awaited+awaited
-			if run.done = len(left) == 0 || len(run.hits) == mostHits; run.done {
+			run.done = len(left) == 0 || len(run.hits) == mostHits
+			if run.done {
 				return s.goOn(p)
 			}
 			return tea.Batch(s.goOn(p), s.searchOn(ctx, run, left, find))
@@ -178,7 +180,8 @@ func (s *folderSearch) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea
 }
 
 func (s *folderSearch) typed(_ *pane, msg tea.Msg) tea.Cmd {
-	if s.Update(msg); s.Text() != s.query.Text {
+	s.Update(msg)
+	if s.Text() != s.query.Text {
 		s.query.Text, s.resume = s.Text(), nil
 	}
 	return nil

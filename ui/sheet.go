@@ -93,7 +93,8 @@ func (s *stack) refresh(p *pane) tea.Cmd {
 		if s.working != nil {
 			s.stopWork()
 		}
-		if s.working = live; live != nil {
+		s.working = live
+		if live != nil {
 			s.workCtx, s.stopWork = context.WithCancel(p.ui.ctx)
 		}
 	}

@@ -72,7 +72,8 @@ func beforeSave(p *pane) {
 		return
 	}
 	err := p.editor.Apply(p.doc, appendChanges(nil, 0, edits))
-	if p.report(err); err == nil && edits[len(edits)-1].Insert != "" { // no caret follows the new newline
+	p.report(err)
+	if err == nil && edits[len(edits)-1].Insert != "" { // no caret follows the new newline
 		cursors, end := p.area.CursorsMainLast(), p.doc.Len()-1
 		for i, c := range cursors {
 			cursors[i] = editor.Cursor{Head: min(c.Head, end), Tail: min(c.Tail, end)}

@@ -50,7 +50,8 @@ func tabLine(p *pane) line {
 // tabAt is the buffer whose tab is at a column, or else the pane's own.
 func tabAt(p *pane, x int) *buffer {
 	for _, t := range tabs(p) {
-		if x -= p.Canvas.Width(t.Span.Text); x < p.body.Min.X {
+		x -= p.Canvas.Width(t.Span.Text)
+		if x < p.body.Min.X {
 			return p.ui.buffers[t.Index]
 		}
 	}

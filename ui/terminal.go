@@ -141,7 +141,8 @@ func (t *terminalPane) unwatch() {
 }
 
 func (t *terminalPane) hide(p *pane) {
-	if t.unwatch(); p.ui.hasKeys(t) {
+	t.unwatch()
+	if p.ui.hasKeys(t) {
 		p.ui.giveKeysTo(nil)
 	}
 }

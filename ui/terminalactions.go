@@ -44,7 +44,8 @@ func (t *terminalPane) enter(p *pane) tea.Cmd {
 // leave gives the keys back to the text. The pane stays, unless what it shows has gone or is private.
 func (t *terminalPane) leave(p *pane) {
 	p.ui.giveKeysTo(nil)
-	if t.reading = false; t.gone || t.Private && t.large {
+	t.reading = false
+	if t.gone || t.Private && t.large {
 		t.hide(p)
 	}
 }
@@ -72,7 +73,8 @@ func suspend(p *pane) tea.Cmd {
 func (t *terminalPane) openShell(p *pane, private bool) tea.Cmd {
 	arrive := func(p *pane, id string) tea.Cmd {
 		cmd := t.show(p, id)
-		if t.shells[private] = id; t.ID == id {
+		t.shells[private] = id
+		if t.ID == id {
 			t.large = t.large || private
 			t.enter(p)
 		}
@@ -96,7 +98,8 @@ func (t *terminalPane) launch(p *pane, order session.TerminalStart, then func(p 
 		id, err := all.Start(order)
 		return forScreen(func(p *pane) tea.Cmd {
 			releaseInput(p)
-			if p.report(err); err != nil {
+			p.report(err)
+			if err != nil {
 				return nil
 			}
 			return tea.Batch(t.relist(p), then(p, id))
@@ -145,7 +148,8 @@ func (t *terminalPane) run(p *pane, command string) tea.Cmd {
 			}
 		}
 		return forScreen(func(p *pane) tea.Cmd {
-			if releaseInput(p); err == nil {
+			releaseInput(p)
+			if err == nil {
 				return start(p)
 			}
 			p.ui.sheets.open(&choice{
@@ -194,7 +198,8 @@ func (t *terminalPane) answer(p *pane) tea.Cmd {
 	reply := func(yes bool) outcome {
 		return func(p *pane) tea.Cmd {
 			err := t.all.Answer(one.ID, ask.ID, yes)
-			if p.report(err); err != nil || !yes {
+			p.report(err)
+			if err != nil || !yes {
 				return nil
 			}
 			if ask.Wish == session.Rerun {

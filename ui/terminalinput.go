@@ -114,7 +114,8 @@ func (t *terminalPane) perform(p *pane, action keymap.Action) (tea.Cmd, bool) {
 	case action == "newline":
 		return t.openLinkIn(p, t.view.Selection.Head, false), true
 	case action == "cancel":
-		if t.view.Resume(); !t.reading || !t.Running || !t.MayType {
+		t.view.Resume()
+		if !t.reading || !t.Running || !t.MayType {
 			t.leave(p)
 		}
 		t.reading, p.ui.input.marking = false, false
@@ -157,7 +158,8 @@ func (t *terminalPane) mouse(p *pane, msg tea.MouseMsg) tea.Cmd {
 		if !t.pressed {
 			return nil
 		}
-		if t.pressed = false; t.view.Selection.IsEmpty() {
+		t.pressed = false
+		if t.view.Selection.IsEmpty() {
 			return t.openLinkIn(p, point, true)
 		}
 		return t.copy(p)

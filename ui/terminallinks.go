@@ -23,7 +23,8 @@ func (t *terminalPane) withLinks(p *pane, then func(*pane, []termview.Link) tea.
 		picture := wholePicture(pictures)
 		links := termview.Links(picture, files(ctx))
 		return forScreen(func(p *pane) tea.Cmd {
-			if releaseInput(p); t.pictures != pictures || t.Runs != runs {
+			releaseInput(p)
+			if t.pictures != pictures || t.Runs != runs {
 				return nil
 			}
 			t.view.Refresh(pictures.Picture())

@@ -50,7 +50,8 @@ func share(p *pane, paths ...string) tea.Cmd {
 		return err
 	}, func(p *pane) tea.Cmd {
 		p.ui.sheets.close()
-		if p.say("Shared " + noun.Some(paths)); more && len(paths) == 1 {
+		p.say("Shared " + noun.Some(paths))
+		if more && len(paths) == 1 {
 			return openWaiting(p)
 		}
 		return nil

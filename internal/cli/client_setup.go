@@ -23,7 +23,8 @@ var setups = map[string]string{"nvim": neovimSetup, "vscode": vsCodeSetup, "emac
 func setupLines(editor string) string {
 	program, err := exec.LookPath(os.Args[0]) // it keeps a link that outlives an upgrade
 	if err != nil || !strings.HasPrefix(program, string(os.PathSeparator)) {
-		if program, err = os.Executable(); err != nil {
+		program, err = os.Executable()
+		if err != nil {
 			program = "esbt-edit"
 		}
 	}

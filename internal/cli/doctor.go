@@ -34,19 +34,23 @@ It joins no room and repairs nothing. It exits with 1 if it finds a problem.`,
 		RunE: func(cmd *cobra.Command, _ []string) (err error) {
 			options.DataDir = g.dataDir()
 			if cmd.Flags().Changed("room") {
-				if options.Room, err = g.roomName(); err != nil {
+				options.Room, err = g.roomName()
+				if err != nil {
 					return err
 				}
 				shared, _ := g.sharedName() // a store that cannot be read is a finding
 				options.SharedName = cmp.Or(shared, options.Room)
 			}
-			if options.Peers, err = parseAddresses("peer", peers); err != nil {
+			options.Peers, err = parseAddresses("peer", peers)
+			if err != nil {
 				return err
 			}
-			if options.Listen, err = parseAddresses("listen", listen); err != nil {
+			options.Listen, err = parseAddresses("listen", listen)
+			if err != nil {
 				return err
 			}
-			if options.Relay, err = g.relayToExamine(cmd, relayFlag); err != nil {
+			options.Relay, err = g.relayToExamine(cmd, relayFlag)
+			if err != nil {
 				return err
 			}
 			return examine(cmd.Context(), cmd.OutOrStdout(), options)
@@ -78,7 +82,8 @@ func (g *globals) relayToExamine(cmd *cobra.Command, flag string) (*relay.Addres
 	if err != nil {
 		fmt.Fprintln(cmd.ErrOrStderr(), "Not using the config:", safetext.Line(err.Error()))
 	}
-	if choice = choice.Or(settings.Relay); !choice.InUse() {
+	choice = choice.Or(settings.Relay)
+	if !choice.InUse() {
 		return nil, nil
 	}
 	address, err := relay.ParseAddress(choice.Address)
@@ -89,7 +94,8 @@ func parseAddresses(flag string, values []string) ([]transport.Address, error) {
 	addresses := make([]transport.Address, len(values))
 	for i, value := range values {
 		var err error
-		if addresses[i], err = transport.ParseAddress(value); err != nil {
+		addresses[i], err = transport.ParseAddress(value)
+		if err != nil {
 			return nil, usagef("--%s: %w", flag, err)
 		}
 	}

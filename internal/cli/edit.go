@@ -89,7 +89,8 @@ func (e *editCommand) run(cmd *cobra.Command, args []string) error {
 		e.room, targets[0].path = e.roomAround(".")
 	}
 	if e.room == "" {
-		if e.room, err = e.pickRoom(cmd.Context(), settings); err != nil || e.room == "" {
+		e.room, err = e.pickRoom(cmd.Context(), settings)
+		if err != nil || e.room == "" {
 			return err
 		}
 		targets[0].path = e.lastKept()

@@ -57,7 +57,8 @@ func (f *openFiles) open(t target) (ui.Document, error) {
 	if path, inside := f.inSharedFolder(t.path); inside {
 		s, err := f.tree.Open(path)
 		if errors.Is(err, fs.ErrNotExist) {
-			if err = f.tree.Create(path); err == nil {
+			err = f.tree.Create(path)
+			if err == nil {
 				s, err = f.tree.Open(path)
 			}
 		}

@@ -45,16 +45,19 @@ func (e *editCommand) editTogether(ctx context.Context, targets []target, settin
 	}
 	defer closeLog()
 	s := &stay{editCommand: e, settings: settings, releaseKeys: func() {}}
-	if s.options, err = e.roomOptions(e.globals, settings, targets[0].path, log); err != nil {
+	s.options, err = e.roomOptions(e.globals, settings, targets[0].path, log)
+	if err != nil {
 		return err
 	}
 	s.options.ReadOnly = e.readOnly
 	if e.token.Folder && targets[0].path == "" {
-		if targets[0].path, err = e.folderForInvite(ctx); err != nil {
+		targets[0].path, err = e.folderForInvite(ctx)
+		if err != nil {
 			return err
 		}
 	}
-	if s.isFolder, err = e.folderOptions(e.globals, &s.options, targets); err != nil {
+	s.isFolder, err = e.folderOptions(e.globals, &s.options, targets)
+	if err != nil {
 		return err
 	}
 	for _, t := range targets {
@@ -77,7 +80,8 @@ func (e *editCommand) editTogether(ctx context.Context, targets []target, settin
 func (s *stay) enter(ctx context.Context) error {
 	var visited error
 	visit := func(link *net.UnixConn) (taken bool) {
-		if visited = s.attend(ctx, link); errors.Is(visited, remote.ErrDeclined) {
+		visited = s.attend(ctx, link)
+		if errors.Is(visited, remote.ErrDeclined) {
 			visited = nil
 			return false
 		}

@@ -16,7 +16,8 @@ import (
 // seatIn opens a participant's files in a room: those of its command line, or those that an earlier screen had.
 func (f *openFiles) seatIn(shared *room.Room, me *room.Participant, start remote.Start) (seat ui.Seat, err error) {
 	if shared.IsOneText() {
-		if f.room, err = me.Open(store.TextPath); err != nil {
+		f.room, err = me.Open(store.TextPath)
+		if err != nil {
 			return seat, err
 		}
 	} else {

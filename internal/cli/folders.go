@@ -127,7 +127,8 @@ func printFolderStats(out io.Writer, s subject, asJSON bool) error {
 		return err
 	}
 	stats := folderStats{Checkpoints: len(checkpoints)}
-	if stats.storeStats, err = measureStore(s); err != nil {
+	stats.storeStats, err = measureStore(s)
+	if err != nil {
 		return err
 	}
 	for _, entry := range entries {
@@ -135,7 +136,8 @@ func printFolderStats(out io.Writer, s subject, asJSON bool) error {
 			stats.HeldBack++
 			continue
 		}
-		if stats.Files++; entry.Binary {
+		stats.Files++
+		if entry.Binary {
 			stats.Binary++
 		}
 		if entry.Awaited {

@@ -51,7 +51,8 @@ func (p *peerFlags) roomFlags(options room.Options) map[string]string {
 // attend makes this process a further terminal of the one at the other end of the link.
 func (s *stay) attend(ctx context.Context, link *net.UnixConn) (err error) {
 	start := &s.start
-	if start.Terminal, err = ui.DescribeTerminal(); err != nil {
+	start.Terminal, err = ui.DescribeTerminal()
+	if err != nil {
 		return errors.Join(err, link.Close())
 	}
 	start.Name, start.ReadOnly, start.RoomFlags = s.options.Network.Name, s.readOnly, s.roomFlags(s.options)
@@ -104,7 +105,8 @@ func (h host) run(ctx context.Context, shared *room.Room, t *remote.Terminal) (e
 	}
 	settings := config.Default()
 	if t.Config != "" {
-		if settings, err = config.Load(t.Config); err != nil {
+		settings, err = config.Load(t.Config)
+		if err != nil {
 			return err
 		}
 	}

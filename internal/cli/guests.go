@@ -53,7 +53,8 @@ func (h host) runGuest(ctx context.Context, shared *room.Room, visit guest.Visit
 	files, marks := &openFiles{}, slices.DeleteFunc(slices.Clone(visit.Open), func(mark session.Bookmark) bool { return !mark.Shared })
 	if shared.IsOneText() {
 		var err error
-		if files.room, err = folder.Open(store.TextPath); err != nil {
+		files.room, err = folder.Open(store.TextPath)
+		if err != nil {
 			return err
 		}
 	} else {
@@ -92,7 +93,8 @@ func printGuestLine(cmd *cobra.Command, g *globals, f inviteFlags) error {
 		line = o.GuestLine
 		return line.Command != ""
 	})
-	if err = errors.Join(err, stored.Close()); err != nil {
+	err = errors.Join(err, stored.Close())
+	if err != nil {
 		return err
 	}
 	if line.Command == "" {

@@ -31,7 +31,8 @@ func (p *peerFlags) acceptCodes(cmd *cobra.Command) {
 		if err != nil {
 			return usagef("--join: %w", err)
 		}
-		if p.join, err = p.redeem(cmd, code); err != nil {
+		p.join, err = p.redeem(cmd, code)
+		if err != nil {
 			return err
 		}
 		if err := run(cmd, rest); err != nil {
@@ -78,7 +79,8 @@ func (p *peerFlags) redeem(cmd *cobra.Command, code spoken.Code) (invite string,
 	} else if where.Hosts == nil {
 		where.Hosts = []string{""}
 	}
-	if invite, err = spoken.Redeem(cmd.Context(), code, where); err != nil {
+	invite, err = spoken.Redeem(cmd.Context(), code, where)
+	if err != nil {
 		return "", err
 	}
 	token, err := wire.ParseToken(invite)

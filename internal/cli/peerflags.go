@@ -121,7 +121,8 @@ func (p *peerFlags) followInvite(g *globals) (err error) {
 	if _, err := g.roomName(); err != nil {
 		return err
 	}
-	if g.room, err = g.roomForInvite(p.token); err == nil && g.room != p.token.Room {
+	g.room, err = g.roomForInvite(p.token)
+	if err == nil && g.room != p.token.Room {
 		fmt.Fprint(p.stderr, g.secondRoomNews(p.token))
 	}
 	return err

@@ -51,7 +51,8 @@ func (g *globals) restore(cmd *cobra.Command, s subject, arg string) error {
 	}
 	isFolder := s.store.IsFolder()
 	if taken := session.WhoseWork(outcome.Changes); taken != "" && (isFolder || atTerminal()) {
-		if fmt.Fprintln(out, safetext.Line(taken)); !agreesAtTerminal(cmd) {
+		fmt.Fprintln(out, safetext.Line(taken))
+		if !agreesAtTerminal(cmd) {
 			return errors.New("nothing was restored")
 		}
 	}

@@ -102,7 +102,8 @@ func newRoomsRemoveCommand(g *globals) *cobra.Command {
 			}
 			for i, given := range names {
 				var err error
-				if names[i], err = store.CheckName(given); err != nil {
+				names[i], err = store.CheckName(given)
+				if err != nil {
 					return usageError{err}
 				}
 			}
@@ -126,14 +127,16 @@ func (g *globals) removeRoom(out io.Writer, name string) error {
 			return fmt.Errorf("room %q is %w: close it first", name, store.ErrInUse)
 		}
 		var backup string
-		if backup, err = room.SaveUnfiled(g.dataDir(), info); backup != "" && err == nil {
+		backup, err = room.SaveUnfiled(g.dataDir(), info)
+		if backup != "" && err == nil {
 			fmt.Fprintf(out, "What was in no file is saved in %s.\n", backup)
 		}
 	}
 	if err != nil {
 		return fmt.Errorf("room %q stays, since its text could not be saved: %w", name, err)
 	}
-	if err = store.Remove(g.dataDir(), name); err == nil {
+	err = store.Remove(g.dataDir(), name)
+	if err == nil {
 		fmt.Fprintf(out, "Removed room %q.\n", name)
 	}
 	return err

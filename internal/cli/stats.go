@@ -86,7 +86,8 @@ func measureRoom(s subject) (roomStats, error) {
 		MeanDepth: shape.MeanDepth, MaxDepth: shape.MaxDepth,
 		FractionLayer: shape.FractionLayer, SequenceLayer: shape.SequenceLayer, PathLayer: shape.PathLayer,
 	}
-	if stats.storeStats, err = measureStore(s); err != nil {
+	stats.storeStats, err = measureStore(s)
+	if err != nil {
 		return stats, err
 	}
 	for _, piece := range doc.Diff(crdt.Version{}).Split(crdt.MaxSize) {

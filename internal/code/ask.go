@@ -190,7 +190,8 @@ func (c *Client) Complete(ctx context.Context, at session.Spot, trigger string) 
 		return cmp.Compare(or(a.SortText, a.Label), or(b.SortText, b.Label))
 	})
 	var t *text
-	if all.Draft, t = v.draft(v.file); t == nil {
+	all.Draft, t = v.draft(v.file)
+	if t == nil {
 		return all, errOutsideRoom
 	}
 	for _, item := range order[:min(len(order), mostCompletions)] {

@@ -129,7 +129,8 @@ func (c *Client) Close() {
 		delete(projects.all, p.root)
 	}
 	projects.Unlock()
-	if p.stale.Raise(); last {
+	p.stale.Raise()
+	if last {
 		p.stop()
 		p.reset(func(*server) bool { return true })
 		p.workers.Wait()

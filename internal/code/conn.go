@@ -97,7 +97,8 @@ func (c *conn) Write(b []byte) (int, error) {
 // lastWords is the line that most likely says why a program ended.
 func lastWords(stderr string) (line string) {
 	for l := range strings.Lines(strings.TrimSpace(stderr)) {
-		if line = l; strings.HasPrefix(l, "panic:") || strings.HasPrefix(l, "Error:") {
+		line = l
+		if strings.HasPrefix(l, "panic:") || strings.HasPrefix(l, "Error:") {
 			break
 		}
 	}
@@ -161,7 +162,8 @@ func (c *conn) send(m jsonrpc2.Message, size int) {
 	const envelope = 100
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.backlog += size + envelope; c.backlog > maxMessage {
+	c.backlog += size + envelope
+	if c.backlog > maxMessage {
 		c.end(errors.New("was stopped: it no longer reads what it is sent"))
 		return
 	}

@@ -217,7 +217,8 @@ func (v *view) execute(ctx context.Context, command protocol.Command) (edit prot
 	s, wanted := v.server, make(chan protocol.WorkspaceEdit, 1)
 	busy := false
 	v.change(func() {
-		if busy = s.wanted != nil; !busy {
+		busy = s.wanted != nil
+		if !busy {
 			s.wanted = wanted
 		}
 	})
@@ -226,7 +227,8 @@ func (v *view) execute(ctx context.Context, command protocol.Command) (edit prot
 	}
 	defer v.change(func() { s.wanted = nil })
 	sent := s.call(protocol.MethodWorkspaceExecuteCommand, &protocol.ExecuteCommandParams{Command: command.Command, Arguments: command.Arguments})
-	if _, err = answer[protocol.LSPAny](ctx, v, sent, 3*v.patience); len(wanted) > 0 {
+	_, err = answer[protocol.LSPAny](ctx, v, sent, 3*v.patience)
+	if len(wanted) > 0 {
 		edit = <-wanted
 	}
 	return edit, err

@@ -150,7 +150,8 @@ func (p *project) refresh(first session.Session) {
 			if texts[file] == nil && len(open[file]) == 0 {
 				texts[file] = p.readClosed(file)
 			}
-			if files[file] = texts[file]; files[file] == nil {
+			files[file] = texts[file]
+			if files[file] == nil {
 				delete(files, file)
 			}
 		}
@@ -176,7 +177,8 @@ func (p *project) nameAll(clients []*Client) map[string][]session.OpenFile {
 			if !known {
 				file = p.nameOf(o)
 			}
-			if names[key] = file; file != "" && c.maySee(file) {
+			names[key] = file
+			if file != "" && c.maySee(file) {
 				files[o.Session], open[file] = file, append(open[file], o)
 			}
 		}
@@ -198,7 +200,8 @@ func (p *project) prepare(file string) {
 		return
 	}
 	program, err := exec.LookPath(s.Command[0])
-	if program, _ = filepath.Abs(program); err != nil {
+	program, _ = filepath.Abs(program)
+	if err != nil {
 		err = fmt.Errorf("%s is not installed: there is no %s on the PATH", s.Name, s.Command[0])
 	} else if p.inRoom(paths.Real(program)) || p.inRoom(filepath.Join(paths.Real(filepath.Dir(program)), filepath.Base(program))) {
 		err = fmt.Errorf("%s is not started: peers can change %s", s.Name, program)
@@ -268,7 +271,8 @@ func (p *project) readOpen(last *text, open []session.OpenFile, first session.Se
 	}
 	for _, o := range open {
 		revision, known := p.revisions[o.Session]
-		if revisions[o.Session] = o.Revision; last != nil && known && revision == o.Revision && o.Session != first {
+		revisions[o.Session] = o.Revision
+		if last != nil && known && revision == o.Revision && o.Session != first {
 			continue
 		}
 		var fork *crdt.Doc
@@ -333,7 +337,8 @@ func (p *project) reset(matches func(*server) bool) {
 			if !matches(s) {
 				continue
 			}
-			if p.servers[i] = (&server{kind: s.kind, project: p}); s.conn != nil {
+			p.servers[i] = (&server{kind: s.kind, project: p})
+			if s.conn != nil {
 				closing.Go(s.close)
 			}
 		}

@@ -118,12 +118,14 @@ func (s *server) handle(method string, params []byte) (jsonrpc2.RawMessage, erro
 	switch p := s.project; method {
 	case protocol.MethodTextDocumentPublishDiagnostics:
 		var published protocol.PublishDiagnosticsParams
-		if err = protocol.Unmarshal(params, &published); err == nil {
+		err = protocol.Unmarshal(params, &published)
+		if err == nil {
 			p.change(func() { s.takeReport(published) })
 		}
 	case protocol.MethodWindowShowMessage, protocol.MethodWindowShowMessageRequest:
 		var shown protocol.ShowMessageParams
-		if err = protocol.Unmarshal(params, &shown); err == nil && shown.Type == protocol.MessageTypeError {
+		err = protocol.Unmarshal(params, &shown)
+		if err == nil && shown.Type == protocol.MessageTypeError {
 			p.change(func() { s.complain("says: " + oneLine(shown.Message)) })
 		}
 	case protocol.MethodClientRegisterCapability: // it was offered no other
@@ -131,7 +133,8 @@ func (s *server) handle(method string, params []byte) (jsonrpc2.RawMessage, erro
 	case protocol.MethodClientUnregisterCapability:
 	case protocol.MethodWorkspaceApplyEdit:
 		var asked protocol.ApplyWorkspaceEditParams
-		if err = protocol.Unmarshal(params, &asked); err == nil {
+		err = protocol.Unmarshal(params, &asked)
+		if err == nil {
 			return protocol.Marshal(&protocol.ApplyWorkspaceEditResult{Applied: !hasBrokenEdit(params) && s.offer(asked.Edit)})
 		}
 	default:
@@ -186,7 +189,8 @@ func (s *server) takeReport(published protocol.PublishDiagnosticsParams) {
 		r.text = d.texts[len(d.texts)-1-late]
 	}
 	slices.SortStableFunc(r.diagnostics, func(a, b protocol.Diagnostic) int { return compare(a.Range.Start, b.Range.Start) })
-	if s.reports[file] = r.placed(); len(r.diagnostics) == 0 {
+	s.reports[file] = r.placed()
+	if len(r.diagnostics) == 0 {
 		delete(s.reports, file)
 	}
 }

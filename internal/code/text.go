@@ -35,7 +35,8 @@ func newText(content string) *text {
 		starts := make([]lineStart, 1, strings.Count(content, "\n")+1)
 		var at lineStart
 		for line := range strings.Lines(content) {
-			if at = (lineStart{at.offset + len(line), at.pos + utf8.RuneCountInString(line)}); strings.HasSuffix(line, "\n") {
+			at = (lineStart{at.offset + len(line), at.pos + utf8.RuneCountInString(line)})
+			if strings.HasSuffix(line, "\n") {
 				starts = append(starts, at)
 			}
 		}
@@ -97,7 +98,8 @@ func (t *text) find(p protocol.Position) lineStart {
 func offsetOfUnit(line string, units uint32) int {
 	left := int64(units)
 	for offset, r := range line {
-		if left -= int64(utf16.RuneLen(r)); left < 0 {
+		left -= int64(utf16.RuneLen(r))
+		if left < 0 {
 			return offset
 		}
 	}
@@ -109,7 +111,8 @@ func (t *text) position(pos int) protocol.Position {
 	n := sort.Search(len(lines), func(i int) bool { return lines[i].pos > pos }) - 1
 	p, left := protocol.Position{Line: uint32(n)}, pos-lines[n].pos
 	for _, r := range t.line(n) {
-		if left--; left < 0 {
+		left--
+		if left < 0 {
 			break
 		}
 		p.Character += uint32(utf16.RuneLen(r))

@@ -30,11 +30,13 @@ func (c *Config) addLanguageServer(name string, s setting) (err error) {
 		field := setting{name: key, value: table[key]}
 		switch strings.ToLower(key) {
 		case "command":
-			if server.Command, ok = field.strings(); !ok || slices.Contains(server.Command, "") {
+			server.Command, ok = field.strings()
+			if !ok || slices.Contains(server.Command, "") {
 				err = errors.New(`command must be a list, like ["zls", "--stdio"]`)
 			}
 		case "files":
-			if server.Files, ok = field.strings(); !ok || slices.ContainsFunc(server.Files, func(f string) bool { return f == "" || strings.ContainsAny(f, `*?/\`) }) {
+			server.Files, ok = field.strings()
+			if !ok || slices.ContainsFunc(server.Files, func(f string) bool { return f == "" || strings.ContainsAny(f, `*?/\`) }) {
 				err = errors.New(`files must be a list of endings and names, like [".zig", "build.zon"]`)
 			}
 		case "language":

@@ -68,7 +68,8 @@ func (e examination) checkRoom(info store.Info) {
 	var home room.Home
 	s, err := store.OpenExisting(e.DataDir, info.Name)
 	if err == nil {
-		if err = s.Check(); err == nil && s.IsFolder() {
+		err = s.Check()
+		if err == nil && s.IsFolder() {
 			home, err = room.HomeOf(s)
 		}
 		err = errors.Join(err, s.Close())

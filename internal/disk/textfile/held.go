@@ -52,7 +52,8 @@ func HoldLinked(path string, slots int) []*Held {
 	resolved, linked := paths.Follow(path), make([]*Held, slots)
 	for slot := range linked {
 		name := linkName(resolved, slot)
-		if linked[slot] = hold(name, path); linked[slot] != nil {
+		linked[slot] = hold(name, path)
+		if linked[slot] != nil {
 			linked[slot].link = name
 		}
 	}

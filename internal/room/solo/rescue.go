@@ -28,7 +28,8 @@ func (s *Session) Rescue() (string, error) {
 	var name string
 	var besideErr error
 	if s.path != "" {
-		if name, besideErr = textfile.WriteCopy(s.path, rescueSuffix, raw); besideErr == nil {
+		name, besideErr = textfile.WriteCopy(s.path, rescueSuffix, raw)
+		if besideErr == nil {
 			return name, nil
 		}
 	}

@@ -34,7 +34,8 @@ func (s *Session) save(overwrite bool) error {
 	base, unchanged := s.file, func() bool { return true }
 	if !overwrite {
 		var err error
-		if base, unchanged, err = s.checkDisk(text); err != nil {
+		base, unchanged, err = s.checkDisk(text)
+		if err != nil {
 			return err
 		}
 	}

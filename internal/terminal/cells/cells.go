@@ -63,7 +63,8 @@ func IsText(s string) bool { return utf8.ValidString(s) && !strings.ContainsFunc
 func (r Row) check() error {
 	size := 0
 	for _, s := range r.Spans {
-		if size += len(s.Text); s.Text == "" || !IsText(s.Text) || max(s.Fg, s.Bg) > lastColour || s.Attr >= Reverse<<1 {
+		size += len(s.Text)
+		if s.Text == "" || !IsText(s.Text) || max(s.Fg, s.Bg) > lastColour || s.Attr >= Reverse<<1 {
 			return errors.New("a row holds something other than text in a style")
 		}
 	}

@@ -168,7 +168,8 @@ func (e *emulator) row(line uv.Line) (row cells.Row) {
 	var style uv.Style
 	text, size := e.scratch[:0], 0
 	flush := func() {
-		if span.Text = string(text); len(text) > 0 {
+		span.Text = string(text)
+		if len(text) > 0 {
 			row.Spans, text = append(row.Spans, span), text[:0]
 		}
 	}
@@ -182,7 +183,8 @@ func (e *emulator) row(line uv.Line) (row cells.Row) {
 			style, span = cell.Style, spanIn(cell.Style)
 		}
 		content := shown(cell)
-		if size += len(content); size > cells.MaxRowBytes {
+		size += len(content)
+		if size > cells.MaxRowBytes {
 			break
 		}
 		text = append(text, content...)

@@ -53,7 +53,8 @@ func failure(cause error, output []byte, complaint string) error {
 	if len(output) > maxShown { // a test run ends with what went wrong
 		output = append([]byte("…"), output[len(output)-maxShown:]...)
 	}
-	if printed = strings.Trim(strings.TrimRight(string(output), "\n")+"\n"+printed, "\n"); printed == reason {
+	printed = strings.Trim(strings.TrimRight(string(output), "\n")+"\n"+printed, "\n")
+	if printed == reason {
 		printed = ""
 	} else {
 		printed = "\n" + lineEnds.Replace(printed)

@@ -69,7 +69,8 @@ func (v *View) layOut(d *panels.Display, colours Colours) {
 		digits = max(digits, len(strconv.Itoa(h.Line+len(h.Lines))))
 	}
 	for _, h := range v.Report.Hunks {
-		if v.starts = append(v.starts, len(v.rows)); v.Sides[0] == "" {
+		v.starts = append(v.starts, len(v.rows))
+		if v.Sides[0] == "" {
 			v.rows = append(v.rows, v.heading(h, colours))
 		}
 		for _, l := range h.Lines {
@@ -156,7 +157,8 @@ func wrap(d *panels.Display, margin, spans []screen.Span) (rows []screen.Line) {
 		for text = text[size:]; size > 0; {
 			n := min(size, len(spans[0].Text))
 			row, size = append(row, spans[0].Pen.Of(spans[0].Text[:n])), size-n
-			if spans[0].Text = spans[0].Text[n:]; spans[0].Text == "" {
+			spans[0].Text = spans[0].Text[n:]
+			if spans[0].Text == "" {
 				spans = spans[1:]
 			}
 		}

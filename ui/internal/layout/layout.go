@@ -105,7 +105,8 @@ func (l *Layout) Column(row Row, pos int) int {
 	column := 0
 	for text, at := row.Text, row.From; text != ""; {
 		g := l.First(text, column)
-		if at += g.Runes; at > pos {
+		at += g.Runes
+		if at > pos {
 			break
 		}
 		text, column = text[g.Bytes:], column+g.Columns
@@ -118,7 +119,8 @@ func (l *Layout) PosAt(row Row, column int) int {
 	pos := row.From
 	for text, at := row.Text, 0; text != ""; {
 		g := l.First(text, at)
-		if at += g.Columns; row.Indent+at > column || !row.Holds(pos+g.Runes) {
+		at += g.Columns
+		if row.Indent+at > column || !row.Holds(pos+g.Runes) {
 			break
 		}
 		text, pos = text[g.Bytes:], pos+g.Runes
@@ -160,7 +162,8 @@ func (l *Layout) wrap(id blockID) []Row {
 		if from == start && to == end && size < len(text) {
 			indent = min(l.Ruler.Width(text[:len(text)-len(strings.TrimLeft(text, " \t"))]), l.Width/2)
 		}
-		if text, from = text[size:], next; text == "" {
+		text, from = text[size:], next
+		if text == "" {
 			return rows
 		}
 	}

@@ -55,7 +55,8 @@ func (g *Glance) Want(s Sight, withSyntax bool, read func() (string, error)) tea
 		return func() tea.Msg {
 			colours := syntax.ForName(s.Name).Lex(first, text)
 			return screen.Later(func() tea.Cmd {
-				if g.colouring = false; g.shown == s {
+				g.colouring = false
+				if g.shown == s {
 					g.colours, g.coloured = colours, true
 				}
 				return nil
@@ -68,7 +69,8 @@ func (g *Glance) Want(s Sight, withSyntax bool, read func() (string, error)) tea
 func linesOf(text string, first, count int) (lines []string) {
 	number := 0
 	for l := range strings.Lines(text) {
-		if number++; number > first+count {
+		number++
+		if number > first+count {
 			break
 		}
 		if number > first {

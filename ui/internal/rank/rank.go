@@ -83,7 +83,8 @@ func mayHold(path, word string) bool {
 		for at < len(path) && lowerASCII(path[at]) != letter {
 			at++
 		}
-		if at++; at > len(path) {
+		at++
+		if at > len(path) {
 			return false
 		}
 	}
@@ -128,7 +129,8 @@ func fit(word, path string, weigh bool) (score int, letters []int, fits bool) {
 			for i := range m.MatchedIndexes {
 				m.MatchedIndexes[i] += from
 			}
-			if score = min(m.Score, mostFuzzy) - from; from == name {
+			score = min(m.Score, mostFuzzy) - from
+			if from == name {
 				score += inName
 			}
 			return score, m.MatchedIndexes, true

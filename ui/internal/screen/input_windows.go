@@ -57,7 +57,8 @@ func (d *device) read(in *input, room []byte) (typed, reports []byte, err error)
 		_ = windows.SetConsoleMode(handle, wanted) // keys arrive without it too
 	}
 	for ready := false; !ready; {
-		if ready = readableWithin(in.File, consolePause); in.detached.Load() {
+		ready = readableWithin(in.File, consolePause)
+		if in.detached.Load() {
 			return nil, nil, io.EOF
 		}
 	}

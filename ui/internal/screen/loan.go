@@ -86,7 +86,8 @@ func Lend(ctx context.Context, borrower terminal.Borrower) (terminal.Loan, error
 
 // take needs mu, as does leave.
 func (l *loan) take() error {
-	if awaitForeground(l.ctx, l.In); l.ctx.Err() != nil {
+	awaitForeground(l.ctx, l.In)
+	if l.ctx.Err() != nil {
 		return nil
 	}
 	line, err := term.MakeRaw(int(l.In.Fd()))

@@ -113,7 +113,8 @@ func (s *streamInput) Read(p []byte) (int, error) {
 func (s *streamInput) read(room []byte) (typed, reports []byte, err error) {
 	for len(s.rest) == 0 {
 		var open bool
-		if s.rest, open = <-s.chunks; !open {
+		s.rest, open = <-s.chunks
+		if !open {
 			return nil, nil, io.EOF
 		}
 	}

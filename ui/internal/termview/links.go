@@ -22,7 +22,8 @@ func Links(picture *cells.Picture, file func(printed, after string) string) (lin
 	for n := picture.From(); n < picture.End(); n++ {
 		row := picture.Row(n)
 		starts = append(starts, joined.Len())
-		if joined.WriteString(row.String()); !row.Full {
+		joined.WriteString(row.String())
+		if !row.Full {
 			joined.WriteByte('\n')
 		}
 	}

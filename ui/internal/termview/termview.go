@@ -204,7 +204,8 @@ func skipColumns(c *screen.Canvas, spans []screen.Span, columns int) []screen.Sp
 	for columns > 0 && len(spans) > 0 {
 		g := c.First(spans[0].Text, 0)
 		columns -= g.Columns
-		if spans[0].Text = strings.Repeat(" ", max(0, -columns)) + spans[0].Text[g.Bytes:]; spans[0].Text == "" {
+		spans[0].Text = strings.Repeat(" ", max(0, -columns)) + spans[0].Text[g.Bytes:]
+		if spans[0].Text == "" {
 			spans = spans[1:]
 		}
 	}

@@ -79,7 +79,8 @@ func (a *Area) visiblePart(row layout.Row) (text string, from, column int) {
 	size := 0
 	for end := column; size < len(text); {
 		g := a.Layout.First(text[size:], end)
-		if end += g.Columns; end > a.left+a.Layout.Width {
+		end += g.Columns
+		if end > a.left+a.Layout.Width {
 			break
 		}
 		size += g.Bytes
