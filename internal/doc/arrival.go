@@ -46,13 +46,17 @@ func (m *Machine) arrivalOf(c Change, how road) arrival {
 	return a
 }
 
-// take merges an arrival with its correction. The two are stored as one.
 func (m *Machine) take(a arrival) error {
-	byFiles := m.newFileIDs(a.delta)
-	outcome, err := m.settle(a, byFiles)
+	outcome, err := m.settle(a)
 	if err != nil {
 		return err
 	}
+	return m.takeCorrected(a, outcome)
+}
+
+// takeCorrected merges an arrival with its correction. The two are stored as one.
+func (m *Machine) takeCorrected(a arrival, outcome threeway.Outcome) error {
+	byFiles := m.newFileIDs(a.delta)
 	for _, change := range a.changes {
 		if change.metBy(byFiles) {
 			m.recordChange(change)
@@ -60,7 +64,11 @@ func (m *Machine) take(a arrival) error {
 	}
 	whole := a.delta
 	if !outcome.Correction.Empty() {
-		m.recordChange(fileChange{Site: outcome.Site, Arranges: true, Corrected: true}.removing(outcome.Correction))
+		correction := fileChange{Site: outcome.Site, Arranges: true, Corrected: true}.removing(outcome.Correction)
+		m.recordChange(correction)
+		if m.viewer {
+			m.keepPrivate(correction)
+		}
 		whole = crdt.Join(a.delta, outcome.Correction)
 	}
 	byFile := !byFiles.Empty() || !outcome.Correction.Empty()
@@ -100,14 +108,14 @@ func (m *Machine) take(a arrival) error {
 }
 
 // settle merges by lines, if each side has changes that the other had not seen.
-func (m *Machine) settle(a arrival, byFiles crdt.Version) (threeway.Outcome, error) {
+func (m *Machine) settle(a arrival) (threeway.Outcome, error) {
 	if !m.diverged(a) {
 		return threeway.Outcome{}, nil
 	}
 	mine, theirs := m.Version(), *a.theirs
 	meeting := threeway.Meeting{
 		Mine: m.doc, Arrival: a.delta, Theirs: theirs, Kept: a.kept, Unrelated: !m.beganTogether(theirs),
-		File: cmp.Or(m.config.File, m.peers.peerFile()), Names: [2]string{m.config.Name, a.name},
+		File: cmp.Or(m.config.File, m.peers.peerFile()), Names: [2]string{m.config.Name, a.name}, Follows: m.follows(theirs),
 	}
 	switch {
 	case a.late:
@@ -118,7 +126,7 @@ func (m *Machine) settle(a arrival, byFiles crdt.Version) (threeway.Outcome, err
 		meeting.Distance = threeway.TheyWereAway
 	case m.apartFrom(theirs):
 		meeting.Distance = threeway.IWasAway
-	case byFiles.Empty() && fileIDs(slices.Collect(mine.Minus(theirs).Spans())).Empty():
+	case m.newFileIDs(a.delta).Empty() && fileIDs(slices.Collect(mine.Minus(theirs).Spans())).Empty():
 		return threeway.Outcome{}, nil // keys that crossed while people watched each other type
 	}
 	theirChanges := unseenChanges(a.changes, mine)
@@ -147,22 +155,15 @@ func (m *Machine) typist(site uint64) string {
 
 // diverged reports whether an arrival may need a correction from here.
 func (m *Machine) diverged(a arrival) bool {
-	if a.theirs == nil || m.viewer && !m.hasUnsent(*a.theirs) {
-		return false
-	}
-	return !a.theirs.Contains(m.Version()) && !m.Version().Contains(*a.theirs)
-}
-
-// hasUnsent reports whether the holder of a version lacks something that was made here. A viewer leaves all other
-// meetings to the members, since its corrections reach nobody. But what it did as a member can meet the room only here.
-func (m *Machine) hasUnsent(theirs crdt.Version) bool {
-	return slices.ContainsFunc(m.own, m.Version().Minus(theirs).HasSite) ||
-		slices.ContainsFunc(m.memory.changes, func(c fileChange) bool { return c.Corrected && !c.metBy(theirs) })
+	return a.theirs != nil && !a.theirs.Contains(m.Version()) && !m.Version().Contains(*a.theirs)
 }
 
 // beganTogether is false for two texts that a person chose to keep both of, or that were written in an empty one.
 func (m *Machine) beganTogether(theirs crdt.Version) bool {
 	mine := m.Version()
+	if !m.lineage.fromFile { // it keeps only one of its roots
+		return !mine.Minus(theirs).Equal(mine)
+	}
 	return slices.ContainsFunc(m.lineage.roots, func(root uint64) bool { return mine.HasSite(root) && theirs.HasSite(root) })
 }
 

@@ -240,8 +240,14 @@ func (e CaughtUp) happen(m *Machine) error {
 		return nil
 	}
 	m.outdated = 0
-	m.unsent = m.viewer && e.theirs != nil && m.hasUnsent(*e.theirs)
-	return m.fromPeer(e.Lineage, e.delta, func(lineage) error { return m.take(e.arrival) })
+	m.unsent = m.standsApart(e.arrival)
+	return m.fromPeer(e.Lineage, e.delta, func(lineage) error {
+		outcome, err := m.settle(e.arrival)
+		if err != nil || !outcome.Correction.Empty() && m.holdsBack(e) {
+			return err
+		}
+		return m.takeCorrected(e.arrival, outcome)
+	})
 }
 
 // isOutdated reports whether I cannot spell the sender's text from its answer. That has the text only of what I

@@ -26,7 +26,7 @@ func (s *Snapshot) Fork(site uint64) (doc *crdt.Doc) {
 // FileState is what a folder needs to know of one of its files.
 type FileState struct {
 	Looked bool         // all that is known to be on disk has been dealt with
-	Rests  bool         // and no save is due
+	Rests  bool         // and no save or merge is due
 	Base   crdt.Version // what the file last matched
 	// Paused and Differs say why it is neither taken in nor written.
 	Paused, Differs bool
@@ -53,11 +53,11 @@ func (m *Machine) HeldText() string {
 func (m *Machine) FileState() FileState {
 	f := m.file
 	if f == nil {
-		return FileState{Rests: true}
+		return FileState{Rests: m.held == nil}
 	}
 	looked := f.claimed && !f.busy && f.lookAt.IsZero()
 	return FileState{
-		Looked: looked, Rests: looked && f.saveAt.IsZero(), Base: f.base.version,
+		Looked: looked, Rests: looked && f.saveAt.IsZero() && m.held == nil, Base: f.base.version,
 		Paused: f.blocked() && f.hold == paused, Differs: f.blocked() && f.hold != paused,
 	}
 }

@@ -44,9 +44,8 @@ type Machine struct {
 	config  Config
 	doc     *crdt.Doc
 	version *crdt.Version // of doc, once it has been asked for
-	viewer  bool
-	unsent  bool // as of the last catch-up, this viewer has edits that the room lacks
 
+	viewing
 	lineage      lineage
 	conflict     conflict
 	peers        peers
@@ -69,7 +68,7 @@ type Machine struct {
 
 // New returns a Machine whose first event should be a Tick.
 func New(config Config, stored Stored) (*Machine, error) {
-	m := &Machine{config: config, doc: stored.Text, conflict: newConflict(), peers: newPeers()}
+	m := &Machine{config: config, doc: stored.Text, conflict: newConflict(), peers: newPeers(), viewing: loadViewing(stored.Notes)}
 	var err error
 	if m.lineage, err = m.lineage.withStored(stored.Lineages); err != nil {
 		return nil, err
@@ -95,11 +94,7 @@ func (m *Machine) Step(now time.Time, event Event) ([]Effect, error) {
 		m.tellStoredPlaces()
 		m.archiveOldNotes()
 	}
-	merges := m.merges
-	err := event.happen(m)
-	if err == nil && m.merges != merges {
-		err = m.takeEarlyKeys()
-	}
+	err := cmp.Or(event.happen(m), m.takeHeld())
 	m.negotiate()
 	m.checkpointIfDue()
 	m.rememberIfDue()
@@ -112,7 +107,7 @@ func (m *Machine) Step(now time.Time, event Event) ([]Effect, error) {
 
 // Deadline is when the next Tick is due, or zero if none is.
 func (m *Machine) Deadline() time.Time {
-	due := earlier(earlier(m.history.due, m.memory.due), m.recent.due())
+	due := earlier(earlier(m.history.due, m.memory.due), earlier(m.recent.due(), m.heldTo))
 	if m.conflict.stale(m.doc) {
 		due = earlier(due, m.conflict.digestDue)
 	}

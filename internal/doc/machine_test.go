@@ -90,20 +90,20 @@ func (r *rig) askOf(other *rig) (_ CaughtUp, bytes int) {
 }
 
 func TestLinesWrittenApartInAnEmptyTextAreWhole(t *testing.T) {
-	for seed := range uint64(60) {
-		random, lines := rand.New(rand.NewPCG(seed, 0)), []string{"import os", "import re", "import sys"}[:2+seed%2]
+	for seed := range uint64(200) {
+		random, lines := rand.New(rand.NewPCG(seed, 0)), []string{"import io", "import os", "import re", "import sys"}[:2+seed%3]
 		var rigs []*rig
 		for _, line := range lines {
 			r := newRig(t, random.Uint64()>>2|2, Stored{})
 			r.replace(0, 0, line)
 			r.passed, rigs = time.Hour, append(rigs, r)
 		}
-		for range 40 {
+		for range 100 {
 			if a, b := rigs[random.IntN(len(rigs))], rigs[random.IntN(len(rigs))]; a != b {
 				a.fetchFrom(b)
 			}
 		}
-		if got := rigs[0].editor.String(); !slices.Equal(slices.Sorted(strings.FieldsFuncSeq(got, func(r rune) bool { return r == '\n' })), lines) {
+		if got := rigs[0].editor.String(); !slices.Equal(slices.Sorted(strings.SplitSeq(got, "\n")), lines) {
 			t.Errorf("seed %d: got %q", seed, got)
 		}
 	}

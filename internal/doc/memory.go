@@ -218,6 +218,9 @@ func (m *Machine) recordChange(change fileChange) {
 	if change.Order = 1; len(mem.changes) > 0 {
 		change.Order = mem.changes[len(mem.changes)-1].Order + 1
 	}
+	if change.Arranges {
+		m.fileChanges.noteCorrection(m.now, change)
+	}
 	change.Base = m.forNote(change.Base.Version)
 	mem.changes = append(mem.changes[max(0, len(mem.changes)+1-maxChanges):], change)
 	m.emit(change.note())

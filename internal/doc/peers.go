@@ -8,6 +8,8 @@ import (
 
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/text/passage"
+	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
 // peers is who is present.
@@ -82,6 +84,9 @@ func (m *Machine) inherit(theirs lineage) {
 type fileChanges struct {
 	sum    uint64    // of the sites of all their IDs
 	latest time.Time // when one last came that a peer may lack
+
+	corrections []crdt.Span // the IDs of the latest
+	corrected   time.Time   // when the last came
 }
 
 // staleKeys is longer than keys can wait in a stalled link before that is given up.
@@ -96,12 +101,36 @@ func (c *fileChanges) add(ids crdt.Version) {
 	}
 }
 
+func (c *fileChanges) noteCorrection(now time.Time, correction fileChange) {
+	if now.Sub(c.corrected) >= staleKeys {
+		c.corrections = nil
+	}
+	c.corrections, c.corrected = append(c.corrections[max(0, len(c.corrections)+1-maxChanges):], correction.ids().Span()), now
+}
+
+// mayCrossCorrection reports whether keys fall among lines that a correction has only just moved.
+// It is for those that do not say what their typist had met, as in a folder.
+func (m *Machine) mayCrossCorrection(keys crdt.Delta) bool {
+	if m.now.Sub(m.fileChanges.corrected) >= staleKeys {
+		return false
+	}
+	written := passage.Locate(m.doc, m.fileChanges.corrections)
+	if len(written) == 0 {
+		return false
+	}
+	first, last := m.doc.LineOf(written[0].From), m.doc.LineOf(written[len(written)-1].To)
+	edits, _ := MergeByPosition(m.doc.Fork(0), keys) // a failure shows at the catch-up
+	return len(edits) == 0 || slices.ContainsFunc(edits, func(e textdiff.Edit) bool {
+		return m.doc.LineOf(e.Pos) <= last && m.doc.LineOf(e.Pos+e.Delete) >= first
+	})
+}
+
 // Keys that were typed unaware of a file's change may be its twin. They are left
 // for the catch-up, which the change sets off anyway, and which can tell. So are those unaware of a viewer's unsent edits.
 func (e Received) happen(m *Machine) error {
 	return m.fromPeer(e.Lineage, e.Delta, func(theirs lineage) error {
 		unaware := theirs.files != 0 && theirs.files != m.fileChanges.sum
-		if m.unsent || unaware && m.now.Sub(m.fileChanges.latest) < staleKeys {
+		if m.unsent || unaware && m.now.Sub(m.fileChanges.latest) < staleKeys || theirs.files == 0 && m.mayCrossCorrection(e.Delta) {
 			return nil
 		}
 		if m.isEarly(e.Delta) {
@@ -122,5 +151,9 @@ func (m *Machine) fromPeer(encoded []byte, d crdt.Delta, take func(theirs lineag
 		return m.giveWay(theirs, d)
 	}
 	m.inherit(theirs)
-	return take(theirs)
+	merges := m.merges
+	if err := take(theirs); err != nil || m.merges == merges {
+		return err
+	}
+	return m.takeEarlyKeys()
 }

@@ -81,7 +81,7 @@ func (r *Room) tick(now time.Time) {
 	}
 	for _, t := range r.texts.loaded {
 		if r.loop.isDue(&t.deadline, now) {
-			t.warn(t.advance(doc.Tick{}))
+			t.warn(t.advanceForeign(doc.Tick{})) // a viewer may merge what it has held back
 		}
 	}
 }

@@ -96,6 +96,12 @@ func TestAChangedVersionBearsItsEditorsName(t *testing.T) {
 	}
 }
 
+func TestEditsInAndBesideAConflictLoseNoVersion(t *testing.T) {
+	start := marked("a\n", "x = 250\n", "x = 300\n", "\nb\n")[0]
+	expect(t, codeApart, start, then(typing("", "", "a\n"), typing("300\n", "", "hers\n")), typing("250\n", "", "his\n"),
+		marked("a\na\n", "x = 250\nhis\n", "x = 300\nhers\n", "\nb\n")[0])
+}
+
 func TestKeepingOneVersionAndKeepingBothIsAConflict(t *testing.T) {
 	start := marked("a\n", "x = 250\n", "x = 300\n", "\nb\n")[0]
 	both := saving("a\nx = 250\nx = 300\nb\n")

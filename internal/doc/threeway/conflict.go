@@ -189,7 +189,7 @@ func allHave(versions []version, pick func([]excerpt) excerpt) bool {
 func (m *merger) mergeWithinConflict(lines [3][]excerpt) bool {
 	var versions [3][]version
 	for s, list := range lines {
-		if len(list) != 1 || !isConflict(list[0]) {
+		if first := slices.IndexFunc(list, isConflict); first < 0 || slices.ContainsFunc(list[first+1:], isConflict) {
 			return false
 		}
 		versions[s] = versionsOf(list, "")
@@ -200,7 +200,7 @@ func (m *merger) mergeWithinConflict(lines [3][]excerpt) bool {
 	}
 	var plain [3][]excerpt
 	for s, list := range lines {
-		for from := list[0].from; from < list[0].to; from = lastOf(plain[s]).to {
+		for from := list[0].from; from < lastOf(list).to; from = lastOf(plain[s]).to {
 			plain[s] = append(plain[s], list[0].lineAt(from))
 		}
 	}
@@ -243,18 +243,28 @@ func (m *merger) versions(lines [3][]excerpt) (all []version) {
 		return slices.ContainsFunc(list, func(v version) bool { return v.ink() == ink })
 	}
 	before := versionsOf(lines[base], "")
-	for s, own := range sides {
-		theirs := sides[side(s).other()]
+	// Versions go one at a time, and each only in favour of one that is still there.
+	kept := [2][]version{slices.Clone(sides[0]), slices.Clone(sides[1])}
+	drop := func(isOutdated func(v version, s side, later []version) bool) {
+		for s, own := range sides {
+			theirs := side(s).other()
+			later := slices.DeleteFunc(slices.Clone(kept[theirs]), func(w version) bool { return isIn(own, w.ink()) || isIn(before, w.ink()) })
+			kept[s] = slices.DeleteFunc(kept[s], func(v version) bool {
+				return len(own) > 1 && !isIn(sides[theirs], v.ink()) && isOutdated(v, side(s), later)
+			})
+		}
+	}
+	drop(func(v version, _ side, _ []version) bool { return isIn(before, v.ink()) })
+	drop(func(v version, s side, later []version) bool { return m.isCarriedOn(v, s, sides[s], later) })
+	drop(func(v version, _ side, later []version) bool {
+		return v.ink() != "" && slices.ContainsFunc(later, func(w version) bool { return w.label == v.label && isWithin(v.ink(), w.ink()) })
+	})
+	for s, own := range kept {
 		for _, v := range own {
-			ink := v.ink()
-			typedOn := func(w version) bool {
-				return w.label == v.label && !isIn(own, w.ink()) && !isIn(before, w.ink()) && ink != "" && isWithin(ink, w.ink())
-			}
-			outdated := len(own) > 1 && !isIn(theirs, ink) && (isIn(before, ink) || slices.ContainsFunc(theirs, typedOn) || m.isCarriedOn(v, side(s), own, theirs))
-			if editor := m.editorOf(v, side(s)); editor != "" && len(before) > 1 && !isIn(before, ink) {
+			if editor := m.editorOf(v, side(s)); editor != "" && len(before) > 1 && !isIn(before, v.ink()) {
 				v.label = editor
 			}
-			if !outdated && !slices.ContainsFunc(all, func(w version) bool { return m.syntax.areSame(v.lines, w.lines) }) {
+			if !slices.ContainsFunc(all, func(w version) bool { return m.syntax.areSame(v.lines, w.lines) }) {
 				all = append(all, v)
 			}
 		}

@@ -115,6 +115,15 @@ func bothReplace(a, b excerpt) bool {
 	return replaces(a) && replaces(b)
 }
 
+// replacesDeleted reports whether one side wrote in place of whole lines that the other only deleted.
+func replacesDeleted(texts [3]excerpt) bool {
+	if texts[base].ink() != "" || (texts[left].ink() == "") == (texts[right].ink() == "") {
+		return false
+	}
+	replaces := func(c cut) bool { return c.replaces && isInked(c) && !c.byCorrection() }
+	return texts[left].has(replaces) || texts[right].has(replaces)
+}
+
 // bothTyped reports whether two people each added a line by typing. It did not come by two roads, so both stay.
 func bothTyped(a, b excerpt) bool {
 	x, _ := a.firstNew()
@@ -182,12 +191,19 @@ func (m *merger) addWithin(r region, all [3][]excerpt) bool {
 	if outer.onlyAdds() || slices.ContainsFunc(added, func(h hunk) bool { return !h.onlyAdds() }) {
 		return false
 	}
-	if outer.NewTo-outer.NewFrom != outer.OldTo-outer.OldFrom && m.mayConflict(m.join(of(r, all))) {
+	lineForLine := outer.NewTo-outer.NewFrom == outer.OldTo-outer.OldFrom
+	if !lineForLine && m.mayConflict(m.join(of(r, all))) {
 		return false
 	}
 	taken := outer.NewFrom
 	for _, h := range added {
-		upTo := min(outer.NewTo, outer.NewFrom+h.OldFrom-outer.OldFrom)
+		upTo := outer.NewFrom + h.OldFrom - outer.OldFrom
+		if !lineForLine { // the CRDT's order moves nothing, so no key that crosses can miss its line
+			upTo = taken
+			for upTo < outer.NewTo && all[outer.by][upTo].place() < orderOf(all[h.by][h.NewFrom:h.NewTo]) {
+				upTo++
+			}
+		}
 		m.take(all[outer.by][taken:upTo]...)
 		m.take(all[h.by][h.NewFrom:h.NewTo]...)
 		taken = upTo

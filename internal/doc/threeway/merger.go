@@ -99,9 +99,15 @@ func (m *merger) mergeBlock(regions []region, pieces []*piece, from, to int) {
 			m.report(PerhapsAnEdit, texts)
 		}
 		clashes := slices.ContainsFunc(r.hunks, func(h hunk) bool { return h.clashes })
-		if (clashes || m.wasSpared(r, texts)) && m.mayConflict(texts) {
+		revives := replacesDeleted(texts)
+		if (clashes || revives || m.wasSpared(r, texts)) && m.mayConflict(texts) {
 			m.conflict(lines)
-		} else if len(lines[base]) == 0 && bothTyped(texts[left], texts[right]) || !m.takePlainly(texts) {
+			continue
+		}
+		if revives {
+			m.report(Revived, texts)
+		}
+		if len(lines[base]) == 0 && bothTyped(texts[left], texts[right]) || !m.takePlainly(texts) {
 			m.mergeByInk(lines, r.alone())
 		}
 	}

@@ -14,6 +14,7 @@ import (
 // news is what one side has met and the other has not.
 type news struct {
 	corrects bool
+	givesWay bool     // whatever it is
 	authors  []string // of all the rest, as labels; "" for one that is not known
 }
 
@@ -40,6 +41,7 @@ func (meeting Meeting) news(mine side) (all [2]news) {
 		}
 		all[s].corrects = !written.Equal(unseen)
 	}
+	all[mine].givesWay = meeting.Follows
 	return all
 }
 
@@ -48,8 +50,13 @@ func (meeting Meeting) news(mine side) (all [2]news) {
 func (m *merger) follow() bool {
 	var leaders []excerpt
 	for s := range base {
-		if m.news[s].corrects && m.news[s.other()].authors == nil {
-			leaders = append(leaders, excerpt{&m.texts[s], 0, len(m.texts[s].all)})
+		whole, other := excerpt{&m.texts[s], 0, len(m.texts[s].all)}, m.news[s.other()]
+		if other.givesWay {
+			m.take(whole)
+			return true
+		}
+		if m.news[s].corrects && other.authors == nil {
+			leaders = append(leaders, whole)
 		}
 	}
 	if leaders == nil || m.texts[left].all == m.texts[right].all {
@@ -71,6 +78,6 @@ func (m *merger) isCarriedOn(v version, s side, own, theirs []version) bool {
 		return strings.ContainsFunc(line.String(), isWordCharacter) && slices.ContainsFunc(v.lines, func(l excerpt) bool { return l.ink() == line.ink() })
 	}
 	return slices.ContainsFunc(theirs, func(w version) bool {
-		return slices.Contains(m.news[s.other()].authors, w.label) && slices.ContainsFunc(w.lines, isHere)
+		return slices.Contains(m.news[s.other()].authors, w.label) && (w.label == v.label || slices.ContainsFunc(w.lines, isHere))
 	})
 }

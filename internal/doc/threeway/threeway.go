@@ -44,6 +44,9 @@ type Meeting struct {
 	// Unrelated says that the two texts began apart, as in a file that was empty. They have no doubles, and both stay whole.
 	Unrelated bool
 
+	// Follows says that I have nothing to add, and want their text, in their characters as far as I have those.
+	Follows bool
+
 	Distance Distance
 	File     string // its name tells code from prose; it may be ""
 	// Author names whoever edited with a site, or returns "". Names, mine and then theirs, stand in for that.
@@ -142,7 +145,7 @@ func Settle(meeting Meeting) (Outcome, error) {
 	}
 	var outcome Outcome
 	var edits []textdiff.Edit
-	if meeting.Unrelated {
+	if meeting.Unrelated && !meeting.Follows {
 		edits = lineEndsBetween(meeting.changedPieces(merged, mine))
 	} else if m := meeting.mergeLosingLeast(merged, mine); m != nil {
 		outcome.Findings, edits = m.found(), m.editsTo(m.result)
@@ -164,7 +167,8 @@ func lineEndsBetween(pieces []*piece) (edits []textdiff.Edit) {
 	pieces = slices.DeleteFunc(pieces, func(p *piece) bool { return !p.live })
 	for i := 1; i < len(pieces); i++ {
 		before, p := pieces[i-1], pieces[i]
-		if before.in[left] != p.in[left] && before.end() == p.pos && !strings.HasSuffix(before.text, "\n") {
+		ends := strings.HasSuffix(before.text, "\n") || p.byCorrection() && p.text[0] == '\n'
+		if before.in[left] != p.in[left] && before.end() == p.pos && !ends {
 			edits = append(edits, textdiff.Edit{Pos: p.pos, Insert: "\n"})
 		}
 	}

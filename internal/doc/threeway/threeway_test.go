@@ -282,9 +282,8 @@ func TestAddedLinesAreWhole(t *testing.T) {
 }
 
 func TestALineThatReplacesADeletedOneIsWhole(t *testing.T) {
-	expect(t, codeApart, "a\nold\nb\n", saving("a\nnew\nb\n"), saving("a\nb\n"), "a\nnew\nb\n")
+	expect(t, codeApart, "a\nold\nb\n", saving("a\nnew\nb\n"), saving("a\nb\n"), marked("a\n", "new\n", "", "\nb\n")...)
 	expect(t, codeInTouch, "a\nold\nb\n", saving("a\nnew\nb\n"), typing("a\n", "old\n", ""), "a\nnew\nb\n")
-	expect(t, codeApart, "a\nold\nb\n", typing("a\n", "old\n", "new\n"), typing("a", "\nold", ""), "a\nnew\nb\n")
 	expect(t, codeInTouch, "a\nx = 1\ny\nb\n", typing("= 1", "", "2"), saving("a\nb\n"), "a\nx = 12\nb\n")
 	expect(t, codeInTouch, "a\n old\nb\n", typing("", "old", "new"), saving("a 2\nb\n"), "a 2\n new\nb\n")
 	expect(t, codeApart, "a\nx = 1\nb\n", typing("= ", "1", "2"), saving("a\nb\n"), marked("a\n", "x = 2\n", "", "\nb\n")...)

@@ -77,14 +77,15 @@ func (w *weave) findReplacements() {
 	w.pieces = slices.DeleteFunc(w.pieces, isLost)
 }
 
-// restoreLineEnds gives the base back the line ends that both sides deleted, where that would
-// join the rest of a line which one of them removed to a line that both have.
+// restoreLineEnds keeps the base from joining two lines that are apart on both sides. Either one side removed
+// the first and both deleted its end, or two corrections each wrote that end.
 func (w *weave) restoreLineEnds() {
 	var all []*piece
 	var last [3]*piece // by side
 	endsLine := func(s side) bool { return last[s] == nil || strings.HasSuffix(last[s].text, "\n") }
 	for _, p := range w.pieces {
-		if p.in[left] && p.in[right] && endsLine(left) && endsLine(right) && !endsLine(base) && !last[base].live {
+		isJoined := p.in[left] && p.in[right] && endsLine(left) && endsLine(right) && !endsLine(base)
+		if isJoined && (!last[base].live || last[left].byCorrection() && last[right].byCorrection()) {
 			all = append(all, &piece{text: "\n", in: [3]bool{base: true}, pos: p.pos})
 		}
 		for s, has := range p.in {
@@ -232,6 +233,15 @@ func (e excerpt) has(test func(cut) bool) bool {
 func isNew(c cut) bool { return !c.in[base] }
 
 func isInked(c cut) bool { return inkOf(c.String()) != "" }
+
+// place is where its ink begins in the CRDT's merge, or without any its first character.
+func (e excerpt) place() int {
+	c, found := e.find(isInked)
+	if !found {
+		c, _ = e.find(func(cut) bool { return true })
+	}
+	return c.place()
+}
 
 // firstNew returns the first of its characters that the base lacks, passing over white space if it can.
 func (e excerpt) firstNew() (cut, bool) {

@@ -28,7 +28,7 @@ var faults = []mutant.Fault{
 	{Name: "what tools would run is written unasked", Dir: inRoom, Sound: "!h.disk.Load().RunsByItself(path)", Faulty: "true"},
 	{Name: "the watcher is not heard", Dir: inRoom, Sound: "r.tell(project.Touched{Paths: paths})", Faulty: ""},
 	{Name: "take-theirs leaves no backup", Dir: inRoom, Sound: "_, err = writeBackup(result.Backup, path, raw)", Faulty: ""},
-	{Name: "a catch-up is not merged by lines", Dir: inDoc, Sound: "a.theirs == nil || m.viewer && !m.hasUnsent(*a.theirs)", Faulty: "true"},
+	{Name: "a catch-up is not merged by lines", Dir: inDoc, Sound: "return a.theirs != nil &&", Faulty: "return false &&"},
 
 	{Name: "unrelated texts merge unasked", Dir: inDoc, Sound: "m.presentLineage().mergesFreely(theirs, m.Version)", Faulty: "true"},
 

@@ -56,6 +56,18 @@ func TestTwoWhoReplaceAllOfALaterLineConflict(t *testing.T) {
 	}
 }
 
+func TestReplacingAllOfALineThatAnotherDeletesIsAConflict(t *testing.T) {
+	typing := func(e edit) func(*peer) { return func(p *peer) { p.typeEdit(e) } }
+	for _, deletes := range []func(*peer){saves("a\nb\n"), typing(edit{2, 4, ""}), typing(edit{1, 4, ""})} {
+		for _, replaces := range []func(*peer){saves("a\nnew\nb\n"), typing(edit{2, 3, "new"}), typing(edit{2, 4, "new\n"})} {
+			text, _, err := apart("a.go", "a\nold\nb\n", 1, replaces, deletes)
+			if err != nil || !hasMarkers(text) || strings.Count(text, "\nnew\n") != 1 {
+				t.Errorf("got %q: %v", text, err)
+			}
+		}
+	}
+}
+
 // The save's correction writes the line's end anew, just as the key deletes the old one.
 func TestALineThatAKeyDeletesStaysGoneWhenASaveCrossesIt(t *testing.T) {
 	tell(t, 2, "a\nb\n1\nc\n", func(w *world, ana, ben *peer) {

@@ -44,6 +44,10 @@ func TestRareSchedulesThatOnceFailed(t *testing.T) {
 		106189: "keys that overtook their typist's brought a word back",
 		108685: "keys that overtook the text that they delete did so",
 		106698: "two copies of a line stayed between twins, and nobody was told",
+		117299: "each side's copy of a version gave way to the other's",
+		104492: "a line end that both sides deleted brought a word back",
+		103444: "two changes to one line within a conflict both stayed",
+		204817: "a line was moved for no reason, just as a key deleted it",
 	} {
 		if trace, err := Run(Generate(seed)); err != nil {
 			t.Errorf("%s: %v\n%s", fault, err, trace)

@@ -11,7 +11,7 @@ var faults = []mutant.Fault{
 	{Name: "a conflict loses a version", Dir: "../../doc/threeway", Sound: "m.take(second.lines...)", Faulty: "m.take()"},
 	{Name: "a late write is lost", Dir: "../../doc", Sound: "e.Change.Next.size == 0 ||", Faulty: "true ||"},
 	{Name: "a change by two roads counts twice", Dir: "../../doc/threeway", Sound: "len(t.pairs) == 0 ||", Faulty: "true ||"},
-	{Name: "only the file's own peer merges by lines", Dir: "../../doc", Sound: "a.theirs == nil ||", Faulty: "a.theirs == nil || len(a.changes) == 0 || !a.changes[0].Local ||"},
+	{Name: "only the file's own peer merges by lines", Dir: "../../doc", Sound: "return a.theirs != nil &&", Faulty: "return a.theirs != nil && len(a.changes) > 0 && a.changes[0].Local &&"},
 	{Name: "a stash counts as an edit", Dir: "../../doc", Sound: "case seen.TakesWork &&", Faulty: "case false &&"},
 	{Name: "a paused file is written", Dir: "../../doc", Sound: "h.hold != notHeld && !h.expendable", Faulty: "h.hold != notHeld && h.hold != paused && !h.expendable"},
 	{Name: "a file that git removed is written", Dir: "../../doc", Sound: "f.wasPaused) && f.base.size > 0", Faulty: "f.wasPaused) && false"},

@@ -132,6 +132,8 @@ func (p *peer) receive(m message) {
 		must(err)
 		p.send(sender, message{kind: answer, ask: m.ask, tries: m.tries, parts: partsOf(news)})
 	case !together:
+	case m.kind == keys && p.bareKeys:
+		p.step(doc.Received{Delta: m.delta})
 	case m.kind == keys:
 		p.step(doc.Received{Lineage: m.lineage, Delta: m.delta})
 	case m.kind == push:

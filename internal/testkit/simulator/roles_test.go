@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+	"time"
 )
 
 const limits = "one()\nlimit = 100\ntwo()\nend()\n"
@@ -110,6 +111,50 @@ func TestAViewerWithNothingOfItsOwnEndsWithTheRoomsVersion(t *testing.T) {
 		types("first()\n" + ben.text())(ben)
 		if w.link(ben, cy); !ana.machine.Version().Equal(ben.machine.Version()) {
 			fail("the viewer has %q, and the room %q", ana.text(), ben.text())
+		}
+	})
+}
+
+// viewerGetsBoth has Ana watch two members who cannot reach each other.
+func viewerGetsBoth(w *world, ana, ben, cy *peer) {
+	ana.setViewer(true)
+	saves(withLimit("250"))(ben)
+	types(withLimit("300"))(cy)
+	w.pass(longAbsence)
+	w.link(ana, ben)
+	if w.link(ana, cy); ana.text() != withLimit("250") {
+		fail("while it waits, the viewer has %q", ana.text())
+	}
+}
+
+func TestAViewerThatIsMadeAMemberPassesOnNoMixture(t *testing.T) {
+	for _, wait := range []time.Duration{0, longAbsence} {
+		eachCrossing(t, func(w *world, ana, ben, cy *peer) {
+			viewerGetsBoth(w, ana, ben, cy)
+			w.pass(wait)
+			ana.setViewer(false)
+			w.rest()
+			expectConflict(w.meetAgain(), "limit = 250\n", "limit = 300\n")
+		})
+	}
+}
+
+func TestAViewersOwnMergeGivesWayToTheMembers(t *testing.T) {
+	eachCrossing(t, func(w *world, ana, ben, cy *peer) {
+		viewerGetsBoth(w, ana, ben, cy)
+		w.pass(longAbsence)
+		expectConflict(ana.screen.String(), "limit = 250\n", "limit = 300\n")
+		ana.isolate()
+		ana.quit()
+		ana.start()
+		types([]string{withLimit("250"), withLimit("3007"), "first()\n" + cy.text()}[w.random.IntN(3)])(cy)
+		w.link(ben, cy)
+		w.link(ana, cy)
+		for _, edit := range [][2]string{{"", ""}, {"limit", "limits"}, {"250", "25"}, {"<<<<<<< ", ""}, {"=======\n", ""}, {"limit", "most"}} {
+			types(strings.ReplaceAll(cy.screen.String(), edit[0], edit[1]))(cy)
+			if w.rest(); ana.text() != cy.text() {
+				fail("the viewer has %q, and the room %q", ana.text(), cy.text())
+			}
 		}
 	})
 }

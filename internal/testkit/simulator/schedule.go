@@ -18,6 +18,7 @@ import (
 type Schedule struct {
 	Peers     int
 	Unrelated bool // each peer starts with a file of its own
+	BareKeys  bool // keys carry no lineage, as in a folder
 	Steps     []Step
 
 	file, text string // what all begin with, if not words in a file of notes
@@ -32,7 +33,7 @@ type Step struct {
 
 func (s Schedule) String() string {
 	var out strings.Builder
-	fmt.Fprintf(&out, "%d peers, unrelated %v", s.Peers, s.Unrelated)
+	fmt.Fprintf(&out, "%d peers, unrelated %v, bare keys %v", s.Peers, s.Unrelated, s.BareKeys)
 	for _, step := range s.Steps {
 		fmt.Fprintf(&out, "\n  %-14s peer %d, seed %d", step.Action, step.Peer, step.Seed)
 	}
@@ -42,7 +43,7 @@ func (s Schedule) String() string {
 // Generate returns the schedule of a seed.
 func Generate(seed uint64) Schedule {
 	random := rand.New(rand.NewPCG(seed, 0))
-	s := Schedule{Peers: 2 + random.IntN(4), Unrelated: seed%8 == 0}
+	s := Schedule{Peers: 2 + random.IntN(4), Unrelated: seed%8 == 0, BareKeys: seed%2 == 1}
 	// Each schedule leaves some actions out, so that the others meet more often.
 	var menu []string
 	for _, a := range actions {

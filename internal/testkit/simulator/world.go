@@ -27,6 +27,7 @@ type world struct {
 	lastWord    rune
 	settledWord rune // the last that was written before the peers last settled
 	unrelated   bool
+	bareKeys    bool
 	sites       uint64
 	authors     map[uint64]string // by site
 	trace       strings.Builder
@@ -38,6 +39,7 @@ func (w *world) begin(s Schedule) {
 	w.now, w.random = time.Unix(1e9, 0), rand.New(rand.NewPCG(0, 0))
 	w.cut, w.commits = map[[2]int]bool{}, []string{cmp.Or(s.text, w.firstText())}
 	w.authors = map[uint64]string{}
+	w.bareKeys = s.BareKeys
 	w.oracle, w.unrelated = newOracle(w.commits[0]), s.Unrelated
 	for i := range s.Peers {
 		p := &peer{world: w, index: i, store: store{notes: map[string][]byte{}, bases: map[string]*doc.Snapshot{}}}
