@@ -40,13 +40,21 @@ func (r recent) due() time.Time {
 func (m *Machine) ageEdits() {
 	for m.reached(m.recent.due()) {
 		m.recent = m.recent[1:]
+		m.cameOld = m.cameOld.Minus(m.longHeld())
 	}
 }
 
+// longHeld is all that I have had for longer than a short drop.
+func (m *Machine) longHeld() crdt.Version {
+	if len(m.recent) > 0 {
+		return m.recent[0].version
+	}
+	return m.Version()
+}
+
+func union(a, b crdt.Version) crdt.Version { return a.Xor(b.Minus(a)) }
+
 // apartFrom reports whether the holder of a version lacks an edit that I have had for longer than a short drop.
 func (m *Machine) apartFrom(theirs crdt.Version) bool {
-	if len(m.recent) > 0 {
-		return !theirs.Contains(m.recent[0].version)
-	}
-	return !theirs.Contains(m.Version())
+	return !theirs.Contains(m.longHeld())
 }

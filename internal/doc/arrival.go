@@ -24,6 +24,7 @@ type arrival struct {
 	// The rest is by a peer's word.
 	name     string
 	apart    bool              // I lack edits that it has had for long
+	old      crdt.Version      // the edits that it has had for long, or that came to it so
 	typists  map[uint64]string // by site
 	findings []threeway.Finding
 	caughtUp []uint64 // the keys of my changes
@@ -92,6 +93,7 @@ func (m *Machine) takeCorrected(a arrival, outcome threeway.Outcome) error {
 		return err
 	}
 	m.recordNicks(nicks)
+	m.cameOld = union(m.cameOld, a.old)
 	if m.file != nil && m.file.opening && slices.ContainsFunc(a.changes, fileChange.madeUnwatched) {
 		m.recent = nil
 	}
@@ -116,6 +118,7 @@ func (m *Machine) settle(a arrival) (threeway.Outcome, error) {
 	meeting := threeway.Meeting{
 		Mine: m.doc, Arrival: a.delta, Theirs: theirs, Kept: a.kept, Unrelated: !m.beganTogether(theirs),
 		File: cmp.Or(m.config.File, m.peers.peerFile()), Names: [2]string{m.config.Name, a.name}, Follows: m.follows(theirs),
+		Old: union(m.cameOld.Minus(theirs), a.old.Minus(mine)),
 	}
 	switch {
 	case a.late:
@@ -126,7 +129,7 @@ func (m *Machine) settle(a arrival) (threeway.Outcome, error) {
 		meeting.Distance = threeway.TheyWereAway
 	case m.apartFrom(theirs):
 		meeting.Distance = threeway.IWasAway
-	case m.newFileIDs(a.delta).Empty() && fileIDs(slices.Collect(mine.Minus(theirs).Spans())).Empty():
+	case meeting.Old.Empty() && m.newFileIDs(a.delta).Empty() && fileIDs(slices.Collect(mine.Minus(theirs).Spans())).Empty():
 		return threeway.Outcome{}, nil // keys that crossed while people watched each other type
 	}
 	theirChanges := unseenChanges(a.changes, mine)

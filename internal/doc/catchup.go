@@ -64,6 +64,7 @@ type answerNote struct {
 	Name     string             `json:"name,omitempty"`
 	Typists  map[uint64]string  `json:"typists,omitempty"` // of the edits sent, since the member list may come later
 	Apart    bool               `json:"apart,omitempty"`   // the asker lacks edits that the sender has had for long
+	Recent   *version           `json:"recent,omitempty"`  // if some of the edits sent are old, the others
 	Length   int                `json:"length,omitempty"`  // of the sender's text, unless Kept is cut short
 }
 
@@ -114,6 +115,9 @@ func (m *Machine) Answer(asked []byte, viewer bool) (Answer, error) {
 		return Answer{news, encode(bare)}, nil
 	}
 	bare.Lacks, bare.Name, bare.Apart = version{Version: theirs.Minus(mine)}, m.config.Name, m.apartFrom(theirs)
+	if recent := fresh.Minus(m.longHeld()).Minus(m.cameOld); !recent.Equal(fresh) {
+		bare.Recent = &version{Version: recent}
+	}
 
 	note := bare
 	note.Changes, note.Findings = basedOn(mine, m.changesBeyond(theirs)), m.findingsFor(theirs)
@@ -228,6 +232,9 @@ func (a Ask) Read(parts [][]byte) (CaughtUp, error) {
 		delta: delta, theirs: &theirs, changes: basedOn(theirs, note.Changes),
 		name: note.Name, typists: note.Typists, apart: note.Apart, nicks: note.Nicks, findings: note.Findings, caughtUp: note.CaughtUp,
 	}}
+	if note.Recent != nil {
+		e.old = theirs.Minus(a.version).Minus(note.Recent.Version)
+	}
 	for _, p := range note.Kept {
 		e.kept = append(e.kept, passage.Passage{Span: crdt.Span{Site: p.Site, Counter: p.Counter}, First: p.First.Anchor, Text: p.Text})
 	}

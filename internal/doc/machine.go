@@ -52,6 +52,7 @@ type Machine struct {
 	history      history
 	memory       memory
 	fileChanges  fileChanges
+	cameOld      crdt.Version // recent here, but not at the peer that passed them on
 	recent       recent
 	early        []earlyKeys
 	nicks        nickLog

@@ -106,7 +106,7 @@ func (meeting Meeting) standIns() func(crdt.Span) *piece {
 	return func(id crdt.Span) *piece {
 		by := slices.DeleteFunc([]*FileChange{mine.find(id.Site, id.Counter), theirs.find(id.Site, id.Counter)}, func(c *FileChange) bool { return c == nil })
 		noEdit := func(c *FileChange) bool { return c.IsCorrection || c.CaughtUp || c.RemovedSpace }
-		mayConflict := len(by) == 2 || (len(by) == 1 || nicked[id]) && meeting.Distance.isLong()
+		mayConflict := len(by) == 2 || (len(by) == 1 || nicked[id]) && (meeting.Distance.isLong() || !meeting.Old.Empty())
 		if !mayConflict || slices.ContainsFunc(by, noEdit) || len(myVersion.Lacks(id))+len(meeting.Theirs.Lacks(id)) > 0 {
 			return nil
 		}

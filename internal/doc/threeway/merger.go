@@ -38,12 +38,12 @@ type finding struct {
 // mergeAll cuts the texts at the lines that are the very same characters in all three,
 // and merges what lies between. No edit reaches across such a line.
 func (m *merger) mergeAll() {
+	for s := range m.lines {
+		m.lines[s] = m.texts[s].lines()
+	}
 	m.follows = m.follow()
 	if m.follows {
 		return
-	}
-	for s := range m.lines {
-		m.lines[s] = m.texts[s].lines()
 	}
 	if m.kind == generated && m.keepWholeVersions() {
 		return
@@ -87,6 +87,10 @@ func (r region) singly(yield func(region) bool) {
 
 // mergeBlock merges the regions that the bytes [from, to) of the CRDT's merge stand for.
 func (m *merger) mergeBlock(regions []region, pieces []*piece, from, to int) {
+	if m.distance == InTouch && slices.ContainsFunc(pieces, func(p *piece) bool { return p.old }) {
+		m.distance = Apart
+		defer func() { m.distance = InTouch }()
+	}
 	if !slices.ContainsFunc(pieces, (*piece).byFile) && (!m.distance.isLong() || m.haveOneTypist(pieces)) {
 		m.keep(from, to)
 		return

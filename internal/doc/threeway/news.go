@@ -47,7 +47,11 @@ func (meeting Meeting) news(mine side) (all [2]news) {
 
 // follow takes one side's text as it is, if the other side has only corrections to add to it. Of two
 // such texts it takes the shorter, as any other meeting does, since corrections that cross can leave doubles.
+// But no conflict goes that way: the side without it may have merged by characters.
 func (m *merger) follow() bool {
+	conflicts := func(s side) int {
+		return len(slices.DeleteFunc(slices.Clone(m.lines[s]), func(line excerpt) bool { return !isConflict(line) }))
+	}
 	var leaders []excerpt
 	for s := range base {
 		whole, other := excerpt{&m.texts[s], 0, len(m.texts[s].all)}, m.news[s.other()]
@@ -55,7 +59,7 @@ func (m *merger) follow() bool {
 			m.take(whole)
 			return true
 		}
-		if m.news[s].corrects && other.authors == nil {
+		if m.news[s].corrects && other.authors == nil && conflicts(s) >= conflicts(s.other()) {
 			leaders = append(leaders, whole)
 		}
 	}

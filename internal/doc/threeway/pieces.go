@@ -32,6 +32,7 @@ type piece struct {
 
 	changer uint64      // the site that inserted it, or the file's that deleted it; otherwise 0
 	change  *FileChange // that site's record, if there is one
+	old     bool        // it is new text that is among Meeting.Old
 	// afterDelete says that its site deleted something just before inserting it.
 	afterDelete bool
 	// seam says that text which both sides deleted may have stood just before it.
@@ -164,6 +165,7 @@ func (meeting Meeting) newPiece(merged *crdt.Doc, by side, pos int, ids crdt.Spa
 		}
 	}
 	p.ids, p.text, p.in[by] = ids, merged.Slice(pos, pos+ids.Len), true
+	p.old = len(meeting.Old.Lacks(crdt.Span{Site: ids.Site, Counter: ids.Counter, Len: 1})) == 0
 	p.afterDelete = !p.byCorrection() && ids.Counter > began && len(merged.Locate(crdt.Span{Site: ids.Site, Counter: ids.Counter - 1, Len: 1})) == 0
 	return p
 }

@@ -48,7 +48,9 @@ type Meeting struct {
 	Follows bool
 
 	Distance Distance
-	File     string // its name tells code from prose; it may be ""
+	// Old is edits that were made long ago, though both sides may have got them just now. Their lines count as Apart.
+	Old  crdt.Version
+	File string // its name tells code from prose; it may be ""
 	// Author names whoever edited with a site, or returns "". Names, mine and then theirs, stand in for that.
 	Author func(site uint64) string
 	Names  [2]string

@@ -46,6 +46,7 @@ func newWeave(merged *crdt.Doc, changed []*piece, whole bool, standIn func(crdt.
 	w.findSeams(standIn)
 	w.pieces = append(w.pieces, &piece{text: "\n", in: all, live: true, pos: end})
 	w.restoreLineEnds()
+	w.keepBlankLines()
 
 	var live strings.Builder
 	for _, p := range w.pieces {
@@ -96,6 +97,17 @@ func (w *weave) restoreLineEnds() {
 		all = append(all, p)
 	}
 	w.pieces = all
+}
+
+// keepBlankLines is for a line end that one side's correction moved with its line, while
+// the other side has made a blank line of it. That blank line is new, and nobody deleted it.
+func (w *weave) keepBlankLines() {
+	for i, p := range w.pieces[1:] {
+		before := w.pieces[i]
+		if p.text == "\n" && p.seam && !p.live && p.byCorrection() && before.live && strings.HasSuffix(before.text, "\n") {
+			p.in[base] = false
+		}
+	}
 }
 
 // findSeams looks for neighbours in the base that were not written one after the other. Only between those can

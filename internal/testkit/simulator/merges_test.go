@@ -77,6 +77,8 @@ func gitMerge(t *testing.T, dir, start, ours, theirs string) (text string, clean
 
 var markerLine = regexp.MustCompile(`^(<{7,} (ana|ben|cy|dee|eli|\(above\))|={7,}|>{7,} (ana|ben|cy|dee|eli))$`)
 
+func isMarker(line string) bool { return markerLine.MatchString(strings.TrimSuffix(line, "\n")) }
+
 func hasMarkers(text string) bool { return strings.Contains(text, "<<<<<<< ") }
 
 // madeUp returns the parts of a text that are in no source, leaving out markers. Parts is how to cut a text.
@@ -135,6 +137,7 @@ func (c *coder) work(near int, addsOnly bool) {
 		own := fmt.Sprint(c.person(), i)
 		words := wordPattern.FindAllStringIndex(lines[at], -1)
 		switch {
+		case isMarker(lines[at]):
 		case !addsOnly && kind == 0 && c.origins[at] >= 0:
 			c.changed[c.origins[at]], c.origins = "", slices.Delete(c.origins, at, at+1)
 			c.apply(edit{start, len(lines[at]), ""})
@@ -144,6 +147,9 @@ func (c *coder) work(near int, addsOnly bool) {
 			c.apply(edit{start + word[0], word[1] - word[0], own})
 		default:
 			line := []string{"\n", lines[at], lines[c.random.IntN(len(lines)-1)], "\t// " + own + "\n"}[c.random.IntN(4)]
+			if isMarker(line) {
+				continue
+			}
 			c.added, c.origins = append(c.added, strings.TrimSuffix(line, "\n")), slices.Insert(c.origins, at, -1)
 			if start > 0 && c.random.IntN(2) == 0 { // Enter at the end of the line above
 				c.apply(edit{start - 1, 0, "\n" + strings.TrimSuffix(line, "\n")})
@@ -152,6 +158,18 @@ func (c *coder) work(near int, addsOnly bool) {
 			}
 		}
 	}
+}
+
+// codersNear returns work for some peers, and the coders that it fills in.
+func codersNear(peers, near int, addsOnly bool) (coders []*coder, work []func(*peer)) {
+	coders = make([]*coder, peers)
+	for i := range coders {
+		work = append(work, func(p *peer) {
+			coders[i] = &coder{peer: p}
+			coders[i].work(near, addsOnly)
+		})
+	}
+	return coders, work
 }
 
 func count(lines []string, line string) (n int) {
@@ -181,9 +199,9 @@ func checkMerge(start, merged string, coders []*coder, addsOnly bool) error {
 			outside = append(outside, line)
 		}
 	}
-	// Among four, two versions in a conflict may each have been merged with the same third.
+	// Among four, two versions in a conflict may each have been merged with the same third. So may two that were made of one.
 	isThere := func(line string, times int) bool {
-		return count(lines, line) == times || len(coders) > 3 && count(lines, line) > times && count(outside, line) < times
+		return count(lines, line) == times || (len(coders) > 3 || hasMarkers(start)) && count(lines, line) > times && count(outside, line) < times
 	}
 	if strings.ReplaceAll(markers, "<=>", "") != "" {
 		return fmt.Errorf("the markers come as %s", markers)
@@ -239,6 +257,8 @@ func TestRealCodeThatWasChangedApartMergesByTheRules(t *testing.T) {
 	seeds := []uint64{
 		646, 1238, 1886, // one meeting makes a conflict of lines that another merges
 		531, 698, 847, 4318, // two corrections move one line to different places
+		6827, 10639, // work done apart meets at two peers that have both only just got it
+		5199, 11979, // a correction moves the line end that is another's blank line
 	}
 	for seed := range *schedules / 4 {
 		seeds = append(seeds, *firstSeed+seed)
@@ -248,14 +268,7 @@ func TestRealCodeThatWasChangedApartMergesByTheRules(t *testing.T) {
 			break
 		}
 		near, addsOnly := int(seed*7)%strings.Count(start, "\n"), seed%3 == 0
-		coders := make([]*coder, []int{2, 2, 3, 4}[seed%4])
-		var work []func(*peer)
-		for i := range coders {
-			work = append(work, func(p *peer) {
-				coders[i] = &coder{peer: p}
-				coders[i].work(near, addsOnly)
-			})
-		}
+		coders, work := codersNear([]int{2, 2, 3, 4}[seed%4], near, addsOnly)
 		merged, trace, err := apart("code.go", start, seed, work...)
 		if err == nil {
 			err = checkMerge(start, merged, coders, addsOnly)
@@ -276,6 +289,31 @@ func TestRealCodeThatWasChangedApartMergesByTheRules(t *testing.T) {
 	// Among repeated lines two diffs can both be right.
 	if t.Logf("%d of the %d merges that are clean in git differ from it", unlikeGit, cleanInGit); 100*unlikeGit > cleanInGit {
 		t.Fail()
+	}
+}
+
+func TestWorkInAndAroundAnOpenConflictLosesNothing(t *testing.T) {
+	data, err := os.ReadFile("testdata/code.txt")
+	if err != nil {
+		t.Fatal(err)
+	}
+	lines := strings.SplitAfter(string(data), "\n")[:30]
+	open := []string{"<<<<<<< ana\n", "\tfirst(1)\n", "\tsecond(2)\n", "=======\n", "\tthird(3)\n", "\tfourth(4)\n", ">>>>>>> ben\n"}
+	start := strings.Join(slices.Insert(lines, 12, open...), "")
+	for seed := *firstSeed; seed < *firstSeed+*schedules/4; seed++ {
+		coders, work := codersNear(2+int(seed%2), 10, false)
+		merged, trace, err := apart("code.go", start, seed, work...)
+		if err == nil {
+			err = checkMerge(start, merged, coders, false)
+		}
+		for _, line := range open {
+			if !isMarker(line) && !strings.Contains(merged, line) && !slices.ContainsFunc(coders, func(c *coder) bool { return !strings.Contains(c.text, line) }) {
+				err = fmt.Errorf("%q is lost", line)
+			}
+		}
+		if err != nil {
+			t.Errorf("-seed %d -schedules 4: %v\n%s", seed, err, changesIn(trace, start))
+		}
 	}
 }
 
