@@ -17,6 +17,7 @@ type reporting struct {
 	asked      project.Wake
 	reported   project.Report
 	unreported bool // the machine has stepped since
+	answered   bool // it has taken the answer in asked, and the project has yet to hear of that
 	atRest     bool // it had nothing left to do then
 	changedAt  time.Time
 	hashed     bool // the project has the hash of reported.Version
@@ -63,6 +64,7 @@ func (t *text) report(sum textSum) {
 	same := was.ID == r.ID && was.Looked == r.Looked && was.Round == r.Round && was.Hold == r.Hold && was.Version.Equal(r.Version) &&
 		was.Saved.Equal(r.Saved) && fmt.Sprint(was.Problem) == fmt.Sprint(r.Problem)
 	t.reported = r
+	t.answered = t.answered && (!r.Looked || t.room.texts.waiting[t.id] != nil) // the project hears nothing from such a report
 	if !same || hasSum || r.Offer != nil || unloaded {
 		t.warn(t.room.advance(r))
 	}
@@ -105,6 +107,9 @@ func (t *text) reportHash() {
 // Where the answer would replace what a peer may have written, the report offers the file's text instead.
 func (t *text) answer(q *doc.Question, r *project.Report) bool {
 	given := t.asked.Answer
+	if t.answered { // a later save is asked about anew
+		given = project.NoChoice
+	}
 	if q != nil && given == project.Combine {
 		t.asksGit = true
 		return true
@@ -144,5 +149,6 @@ func (t *text) choose(q *doc.Question, given project.Choice) bool {
 	default:
 		return false
 	}
-	return t.advance(doc.Answered{Question: q.ID, Choice: choice}) == nil
+	t.answered = t.advance(doc.Answered{Question: q.ID, Choice: choice}) == nil
+	return t.answered
 }

@@ -159,6 +159,9 @@ func (t *text) stepped() {
 	}
 	t.journaled = t.room.journal.count.Load()
 	t.unreported, t.room.texts.stirred = true, true
+	if t.asked.Answer != project.NoChoice { // it is about the file as it is now
+		t.room.texts.nextRound = time.Now()
+	}
 }
 
 func (t *text) isStored() bool { return t.room.journal.written.Load() >= t.journaled }

@@ -131,6 +131,26 @@ func TestASaveAfterTheBackupIsAskedAbout(t *testing.T) {
 	})
 }
 
+func TestAnAnswerDoesNotCoverASaveThatFollowsIt(t *testing.T) {
+	playCase(t, simulator.Schedule{}, func(_, b *peer, want map[string]string) {
+		b.setViewer(true)
+		b.rest()
+		for delay := time.Millisecond; delay < 60*time.Millisecond; delay += 4 * time.Millisecond {
+			b.put("a.go", want["a.go"]+"saved first\n", true)
+			b.wait(time.Second + delay) // the text stays in memory
+			b.answer("take-theirs")
+			b.wait(delay)
+			b.put("a.go", want["a.go"]+"saved later\n", false)
+			b.rest()
+			if !strings.Contains(b.content("a.go"), "saved later") {
+				fail("a save %v after the answer was replaced unasked", delay)
+			}
+			b.answer("take-theirs")
+			b.rest()
+		}
+	})
+}
+
 func TestASaveByWayOfASharedFileIsAnEdit(t *testing.T) {
 	playCase(t, simulator.Schedule{}, func(a, b *peer, want map[string]string) {
 		a.create("a.tmp", want["a.go"]+"last\n")
