@@ -6,7 +6,7 @@ import (
 	"os"
 	"runtime"
 
-	"github.com/fsnotify/fsnotify"
+	"github.com/esbt-edit/esbt-edit/internal/disk/watch"
 )
 
 // Disk is the file system under a Folder: all that changes it, tells its time or hears of its changes.
@@ -18,16 +18,7 @@ type Disk interface {
 	// Born is when a file was made, in Unix nanoseconds, or 0 if that is not known.
 	Born(abs string, info fs.FileInfo) int64
 	// Watch returns errors.ErrUnsupported if the disk is to be polled.
-	Watch() (Events, error)
-}
-
-// Events tells what happens to the entries of the folders that were added.
-type Events interface {
-	Add(abs string) error
-	Remove(abs string) error
-	// Heard returns the events, and word that some were lost.
-	Heard() (<-chan fsnotify.Event, <-chan error)
-	Close() error
+	Watch() (watch.Events, error)
 }
 
 // System is the machine's own Disk.
@@ -50,20 +41,12 @@ func (System) Stamp(info fs.FileInfo) Stamp { return stampOf(info) }
 func (System) Born(abs string, info fs.FileInfo) int64 { return bornAt(abs, info) }
 
 // Watch is for Linux. Elsewhere, fsnotify holds every file or folder open.
-func (System) Watch() (Events, error) {
+func (System) Watch() (watch.Events, error) {
 	if runtime.GOOS != "linux" {
 		return nil, errors.ErrUnsupported
 	}
-	watcher, err := fsnotify.NewWatcher()
-	if err != nil {
-		return nil, err
-	}
-	return inotify{watcher}, nil
+	return watch.Open()
 }
-
-type inotify struct{ *fsnotify.Watcher }
-
-func (i inotify) Heard() (<-chan fsnotify.Event, <-chan error) { return i.Events, i.Errors }
 
 func (f *Folder) change(do func(*os.Root) error) error { return f.options.Disk.Change(f.dir, do) }
 

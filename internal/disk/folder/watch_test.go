@@ -10,6 +10,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/esbt-edit/esbt-edit/internal/disk/watch"
 )
 
 // follow keeps a list of files from the watcher's word alone, until it is what a whole scan finds.
@@ -41,15 +43,15 @@ func (p *project) follow(w *Watcher, known map[string]File) {
 
 type polled struct{ System }
 
-func (polled) Watch() (Events, error) { return nil, errors.ErrUnsupported }
+func (polled) Watch() (watch.Events, error) { return nil, errors.ErrUnsupported }
 
 // fewWatches has none left for a folder named e.
 type fewWatches struct {
 	System
-	Events
+	watch.Events
 }
 
-func (d fewWatches) Watch() (_ Events, err error) {
+func (d fewWatches) Watch() (_ watch.Events, err error) {
 	d.Events, err = d.System.Watch()
 	return d, err
 }

@@ -8,7 +8,7 @@ import (
 
 	"github.com/fsnotify/fsnotify"
 
-	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/disk/watch"
 )
 
 // watcher hears of the entries of the folders that were added, and not of what lies deeper.
@@ -22,7 +22,7 @@ type watcher struct {
 }
 
 // Watch never fails.
-func (p *Process) Watch() (folder.Events, error) {
+func (p *Process) Watch() (watch.Events, error) {
 	const queued = 512
 	d := p.disk
 	w := &watcher{disk: d, events: make(chan fsnotify.Event, queued), faults: make(chan error, 1), watched: map[string]bool{}}
