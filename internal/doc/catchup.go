@@ -214,16 +214,10 @@ func (a Ask) Read(parts [][]byte) (CaughtUp, error) {
 	} else if note.Again {
 		return CaughtUp{}, ErrAskAgain
 	}
-	decoder := crdt.NewPieceDecoder(a.version, note.Holes.Version, pieceBytes)
-	var pieces []crdt.Delta
-	for _, data := range parts[1:] {
-		piece, err := decoder.Decode(data)
-		if err != nil {
-			return CaughtUp{}, err
-		}
-		pieces = append(pieces, piece)
+	delta, err := joinPieces(crdt.NewPieceDecoder(a.version, note.Holes.Version, pieceBytes), parts[1:])
+	if err != nil {
+		return CaughtUp{}, err
 	}
-	delta := crdt.Join(pieces...)
 	if note.Plain {
 		return CaughtUp{arrival: arrival{delta: delta}}, nil
 	}
@@ -239,6 +233,24 @@ func (a Ask) Read(parts [][]byte) (CaughtUp, error) {
 		e.kept = append(e.kept, passage.Passage{Span: crdt.Span{Site: p.Site, Counter: p.Counter}, First: p.First.Anchor, Text: p.Text})
 	}
 	return e, nil
+}
+
+// joinPieces is crdt.Join, but lets go of each piece at once, so that a large text is not in memory twice.
+func joinPieces(decoder *crdt.PieceDecoder, pieces [][]byte) (crdt.Delta, error) {
+	if len(pieces) == 1 {
+		return decoder.Decode(pieces[0])
+	}
+	all := crdt.New(0)
+	for _, data := range pieces {
+		piece, err := decoder.Decode(data)
+		if err == nil {
+			err = all.Merge(piece)
+		}
+		if err != nil {
+			return crdt.Delta{}, err
+		}
+	}
+	return all.Diff(crdt.Version{}), nil
 }
 
 func (e CaughtUp) happen(m *Machine) error {
