@@ -73,11 +73,22 @@ func (r *round) advance(f *Folder) (changed []string) {
 func (w *Watcher) poll() (changed []string) {
 	changed = w.pollEntries()
 	isPresent := w.folder.present() == nil
-	if isPresent != w.wasPresent {
+	if isPresent != w.wasPresent || w.lostWatches() {
 		changed = append(changed, "")
 	}
 	w.wasPresent = isPresent
 	return changed
+}
+
+// lostWatches reports, once, that the folder's drive has been unmounted since the last scan. It may be back already.
+func (w *Watcher) lostWatches() bool {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if !w.watched[""] || slices.Contains(w.events.WatchList(), w.folder.abs("")) {
+		return false
+	}
+	delete(w.watched, "")
+	return true
 }
 
 func (w *Watcher) pollEntries() (changed []string) {

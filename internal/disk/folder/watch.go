@@ -104,7 +104,9 @@ func (w *Watcher) addFolder(dir string) {
 		return
 	}
 	err := w.events.Add(w.folder.abs(dir))
-	w.watched[dir] = true
+	if err == nil {
+		w.watched[dir] = true
+	}
 	if errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.ENOMEM) {
 		go w.events.Close() //nolint:errcheck // its watches are better left to other programs
 		w.events, w.watched, w.notice = nil, nil, outOfWatches("max_user_watches")

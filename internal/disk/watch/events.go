@@ -6,6 +6,8 @@ import "github.com/fsnotify/fsnotify"
 type Events interface {
 	Add(abs string) error
 	Remove(abs string) error
+	// WatchList returns the folders that are still watched. A watch ends with no event when its drive is unmounted.
+	WatchList() []string
 	// Heard returns the events, and word that some were lost.
 	Heard() (<-chan fsnotify.Event, <-chan error)
 	Close() error

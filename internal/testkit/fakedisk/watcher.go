@@ -46,6 +46,12 @@ func (w *watcher) Remove(abs string) error {
 	return nil
 }
 
+func (w *watcher) WatchList() []string {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return slices.Collect(maps.Keys(w.watched))
+}
+
 func (w *watcher) Heard() (<-chan fsnotify.Event, <-chan error) { return w.events, w.faults }
 
 func (w *watcher) Close() error {

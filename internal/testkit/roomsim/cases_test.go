@@ -1,6 +1,7 @@
 package roomsim
 
 import (
+	"errors"
 	"maps"
 	"strings"
 	"testing"
@@ -148,6 +149,14 @@ func TestAnAnswerDoesNotCoverASaveThatFollowsIt(t *testing.T) {
 			b.answer("take-theirs")
 			b.rest()
 		}
+	})
+}
+
+func TestASaveIsHeardAfterItsDriveWasAwayForAnInstant(t *testing.T) {
+	playCase(t, simulator.Schedule{}, func(a, _ *peer, want map[string]string) {
+		must(errors.Join(a.disk.Unmount(), a.disk.Mount()))
+		want["a.go"] += "saved\n"
+		a.put("a.go", want["a.go"], true)
 	})
 }
 

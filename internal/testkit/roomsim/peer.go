@@ -9,7 +9,6 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -44,7 +43,8 @@ type peer struct {
 	*process                // nil while nothing runs
 	dying    sync.WaitGroup // the goroutines of a killed one
 	// staysApart is an answer that holds until the next start.
-	staysApart bool
+	staysApart  bool
+	writingBack bool // the room was told to make its folder anew, since the last start
 }
 
 // process is what a kill takes.
@@ -58,7 +58,7 @@ type process struct {
 	// Under the world's lock.
 	fuse     func() bool // asked after each change that it makes to the folder
 	killedAt time.Time
-	unasked  []time.Time // its latest deletions that nobody here agreed to
+	unasked  map[string]time.Time // its latest deletions that nobody here agreed to
 }
 
 func (w *world) newFolder(name string) string {
@@ -91,7 +91,7 @@ func (p *peer) start() {
 		must(p.disk.Mount()) // or the start would make the folder anew
 	}
 	p.logf("  %s starts", p.name)
-	r, dataDir := &process{typedAt: map[rune]time.Time{}}, p.dataDir
+	r, dataDir := &process{typedAt: map[rune]time.Time{}, unasked: map[string]time.Time{}}, p.dataDir
 	r.handle = p.disk.Start(func(removed []string) bool { return p.changed(r, dataDir, removed) })
 	options := room.Options{DataDir: dataDir, Dir: p.disk.Dir(), ShareAll: !p.choosy, Disk: r.handle, NoSocket: true, Starter: p.net.Starter(p.name)}
 	options.Network.Room, options.Network.Name, options.Network.Log = roomName, p.name, slog.New(slog.NewTextHandler(tracer{p}, nil))
@@ -104,6 +104,12 @@ func (p *peer) start() {
 	}
 	var err error
 	r.room, err = open(options)
+	if err != nil && p.writingBack { // a kill has left a new folder that the room has yet to record, so a person must say that it is meant
+		p.logf("    %s says %v", p.name, err)
+		options.MoveHere = true
+		r.room, err = open(options)
+	}
+	p.writingBack = false
 	must(err)
 	p.process, p.staysApart = r, false
 }
@@ -125,9 +131,14 @@ func (p *peer) changed(r *process, dataDir string, removed []string) (goOn bool)
 	var fuse func() bool
 	var unasked int
 	p.locked(func() {
-		r.unasked = slices.DeleteFunc(r.unasked, func(at time.Time) bool { return time.Since(at) > 5*time.Second })
-		if !p.agreed.Load() {
-			r.unasked = append(r.unasked, slices.Repeat([]time.Time{time.Now()}, len(removed))...)
+		maps.DeleteFunc(r.unasked, func(abs string, at time.Time) bool {
+			_, err := os.Lstat(abs)
+			return err == nil || time.Since(at) > 5*time.Second // a file that another has replaced is no more than edited
+		})
+		for _, abs := range removed {
+			if !p.agreed.Load() {
+				r.unasked[abs] = time.Now()
+			}
 		}
 		fuse, unasked = r.fuse, len(r.unasked)
 	})

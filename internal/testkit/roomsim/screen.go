@@ -172,6 +172,7 @@ func (p *peer) answer(wanted ...string) {
 	case "write-back":
 		if !p.isMounted() {
 			p.forgetUnread(p)
+			p.writingBack = true
 		}
 	case "remove":
 		p.agreed.Store(true)
