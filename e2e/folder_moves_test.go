@@ -44,7 +44,7 @@ func TestASaveUnderANameThatAPeerChangedFollows(t *testing.T) {
 			}
 			ana.neverAsked()
 			if !c.closed {
-				ana.waitLog("a was renamed to " + c.path + ", so your save went there")
+				ana.waitLog("a was renamed to " + c.path + ", so your save goes there")
 			}
 		})
 	}

@@ -59,7 +59,7 @@ func (t *trail) mayPredateWrite(found Finding) bool {
 	case t.OldNames.lagAt(found.Path), t.file.loaded: // its document may have written what is not recorded yet
 		return true
 	}
-	return t.Written && t.Hash != found.Content.Hash && found.File.Modified < t.Stamp.Modified+int64(copyWindow)
+	return t.Hash != found.Content.Hash && found.File.Modified < t.Stamp.Modified+int64(copyWindow)
 }
 
 // crossedWrite reports whether a program began a file just before the room's last write, and then put it in that one's place, as `sed -i` may.
@@ -194,7 +194,7 @@ func (m *Machine) followCopies(isMissing func(*File) bool) {
 	}
 	for _, t := range trails {
 		follow(t, byLikeness[t.file.ID], func(copied *File) bool {
-			return t.Written && copied.Content != t.Hash && copied.Came < t.Stamp.Modified+int64(copyWindow)
+			return copied.Content != t.Hash && copied.Came < t.Stamp.Modified+int64(copyWindow)
 		})
 	}
 }

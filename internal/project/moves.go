@@ -227,7 +227,7 @@ func (p *pairing) allows(t *trail, found Finding) bool {
 	_, isWanted := p.manifest.At(found.Path)
 	holder := p.placed[found.Path]
 	switch {
-	case t.kind == unrecorded && t.Path == found.Path:
+	case t.kind == unrecorded && t.Path == found.Path, p.isSaveOf(t, found) && holder == nil && !p.isWithheld(found.Path):
 		return true
 	case t.kind == departed:
 		return holder == nil && !isWanted && p.isChosen(found.File)
@@ -250,7 +250,7 @@ func (p *pairing) apply() {
 			}
 			delete(p.placed, t.file.Path)
 			t.file.Path = ""
-			if t.Path != found.Path || t.kind == departed {
+			if t.Path != found.Path && !p.isSaveOf(t, found) || t.kind == departed {
 				moves = append(moves, manifest.Move{ID: t.file.ID, Path: found.Path})
 			}
 		}
@@ -273,7 +273,10 @@ func (p *pairing) apply() {
 func (m *Machine) arrive(t *trail, found Finding) {
 	f := t.file
 	f.DiskFile = t.DiskFile
-	f.Path, f.FromCopy, f.OldNames = "", t.FromCopy || t.mayPredateWrite(found), OldNames{}
+	f.Path, f.FromCopy = "", t.FromCopy || t.mayPredateWrite(found)
+	if !m.isSaveOf(t, found) {
+		f.OldNames = OldNames{}
+	}
 	delete(m.maybeWritten, f.ID)
 	m.place(f, folder.File{Path: found.Path, Executable: t.Executable}, t.Hash)
 	if f.Wanted || f.loaded {

@@ -75,6 +75,12 @@ func (m *Machine) isKnownSave(file folder.File) bool {
 	return f != nil && f.OldNames.Hash == Hash{} && !m.isWithheld(file.Path)
 }
 
+// isSaveOf reports whether a file that is missing had made way for what is found, when a kill took the record of that.
+func (m *Machine) isSaveOf(t *trail, found Finding) bool {
+	old := t.OldNames
+	return t.kind == vanished && m.hasOldNames(t.file) && old.Hash == Hash{} && slices.Contains(old.Paths, found.Path) && !t.isVeryFile(found)
+}
+
 // putOffSaves returns the findings, less the saves under old names. For those it has the renamed files deleted.
 func (m *Machine) putOffSaves(findings []Finding) []Finding {
 	changed := map[string]bool{}
@@ -89,6 +95,11 @@ func (m *Machine) putOffSaves(findings []Finding) []Finding {
 		isEdit := !slices.Contains([]Hash{f.Hash, f.Content, f.OldNames.Hash}, found.Content.Hash)
 		if !m.isKnownSave(found.File) && (!isEdit || !m.isChosen(found.File)) {
 			return false
+		}
+		if f.OldNames.Hash != (Hash{}) {
+			m.emit(Tell{fmt.Sprintf("%s was renamed to %s, so your save goes there. Open %[2]s in your editor", found.Path, f.Path)})
+			f.OldNames.Hash = Hash{}
+			m.change(f)
 		}
 		delete(m.strays, found.Path)
 		m.surveyLater(found.Path, soon)
@@ -112,10 +123,7 @@ func (m *Machine) nextMakeWay() Job {
 
 // takeSave comes once a renamed file has made way for its save under an old name.
 func (m *Machine) takeSave(f *File, path string) {
-	if f.OldNames.Hash != (Hash{}) {
-		m.emit(Tell{fmt.Sprintf("%s was renamed to %s, so your save went there. Open %[2]s in your editor", path, f.Path)})
-	}
-	f.OldNames.Hash, f.FromCopy = Hash{}, f.OldNames.lagAt(path)
+	f.FromCopy = f.OldNames.lagAt(path)
 	m.place(f, folder.File{Path: path, Executable: f.Executable}, f.Hash)
 	m.toSurvey.add(path)
 }
