@@ -235,15 +235,15 @@ func TestFolderMassRemovalIsAskedAbout(t *testing.T) {
 	files := manyFiles(12).with("keep", "k\n")
 	ana, ben := sharedPair(t, files)
 	ana.must(os.RemoveAll(ana.at("many")))
-	ben.waitOutput("answer", "a peer removed 12 files")
+	ben.waitOutput("answer", "ana removed 12 files")
 	ben.must(ben.differsFrom(files))
 	ben.answer("keep")
 	ana.waitFolder(files)
 
 	ana.must(os.RemoveAll(ana.at("many")))
-	ben.waitOutput("answer", "a peer removed 12 files")
+	ben.waitOutput("answer", "ana removed 12 files")
 	ben.kill()
-	ben.join(ana).answer("remove", "a peer removed 12 files")
+	ben.join(ana).answer("remove", "ana removed 12 files")
 	ben.waitFolder(project{"keep": "k\n"})
 }
 

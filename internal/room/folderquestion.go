@@ -90,7 +90,7 @@ func (r *Room) wordQuestion(q *project.Question) *session.Question {
 		worded.Title = q.Peer + " offers another version of " + files
 		worded.Text = "It would replace the room's text, uncommitted work too: " + noun.Some(q.Paths) + "."
 	case project.ManyRemoved:
-		worded.Title, worded.Text = "Paused: a peer removed "+files, "They stay here until you choose: "+noun.Some(q.Paths)+"."
+		worded.Title, worded.Text = "Paused: "+q.Peer+" removed "+files, "They stay here until you choose: "+noun.Some(q.Paths)+"."
 	case project.FilesDiffer:
 		worded.Title, worded.Text = "Different from the room: "+files, noun.Some(q.Paths)+
 			": you made yours apart from the room, or changed it while you could only watch. Nothing of that is merged or written until you choose."

@@ -233,7 +233,7 @@ func (g guestFolder) Remove(path string) error {
 		return err
 	}
 	g.who.room.texts.reportAll() // or the last keys would bring it back
-	return g.order(project.Remove{ID: want.ID, ByGuest: true})
+	return g.order(project.Remove{ID: want.ID, ByGuest: true, By: g.who.name})
 }
 
 func checkGuestPath(path string) error {

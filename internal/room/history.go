@@ -53,7 +53,9 @@ func (r *Room) Removed() (removed []session.RemovedFile, err error) {
 	states, err := r.store.FolderAt(math.MaxInt64)
 	for _, state := range states {
 		if _, present := r.PathOf(state.File); !present && state.Form&store.Removed != 0 {
-			removed = append(removed, session.RemovedFile{ID: strconv.FormatInt(state.ID, 10), Path: state.Path, Time: state.Time})
+			file := session.RemovedFile{ID: strconv.FormatInt(state.ID, 10), Path: state.Path, Time: state.Time}
+			r.query(func(m *project.Machine) { file.By = m.Remover(state.File) })
+			removed = append(removed, file)
 		}
 	}
 	return removed, err

@@ -127,7 +127,7 @@ func (t *text) answer(q *doc.Question, r *project.Report) bool {
 
 // answerByGit is the answer to Combine, which has to read the disk.
 func (t *text) answerByGit() {
-	choice := t.chooseByGit(t.room.record(t.id).Path)
+	choice := t.chooseByGit(t.room.record(t.id))
 	t.query(func(m *doc.Machine) {
 		if q := m.Status().Question; q != nil && t.asked.Answer == project.Combine {
 			t.asked.Answer, t.unreported = project.NoChoice, true

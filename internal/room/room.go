@@ -201,6 +201,7 @@ func (r *Room) start() error {
 	}
 	r.beganAsViewer, _ = r.isViewer() // join meets the same error
 	config := project.Config{Site: filesite.ForTyping(), OnDisk: r.options.Dir != "", ReadOnly: r.options.ReadOnly, Viewer: r.beganAsViewer}
+	config.Name = r.options.Network.Name
 	config.Invited = r.options.Network.Invite != "" && !r.options.ShareAll
 	r.texts.viewer.Store(config.Viewer)
 	r.machine = newMachine(r.store, config, stored)

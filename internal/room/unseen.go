@@ -115,8 +115,8 @@ func (r *Room) wouldTake(id project.ID, next string) (doc.Taken, error) {
 }
 
 // chooseByGit decides between a file and the room's text for it. The one that was committed earlier can give way with no loss.
-func (t *text) chooseByGit(path string) project.Choice {
-	h := t.room.home
+func (t *text) chooseByGit(record project.File) project.Choice {
+	h, path := t.room.home, record.Path
 	v := h.versioned(path)
 	raw, _, err := h.disk.Load().Read(path)
 	if err != nil || v.view == nil {
@@ -127,6 +127,11 @@ func (t *text) chooseByGit(path string) project.Choice {
 		return project.NoChoice
 	}
 	committed := v.committedTexts()
+	for _, former := range slices.Backward(record.OldNames.Paths) {
+		if was := h.versioned(former); was.view != nil {
+			committed = append(committed, was.committedTexts()...)
+		}
+	}
 	age := func(text string) int { return slices.Index(committed, text) } // one that is not committed is the newest
 	switch mine, theirs := age(file.Text), age(t.snapshot().Text()); {
 	case mine == theirs:
