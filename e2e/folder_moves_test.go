@@ -51,19 +51,13 @@ func TestASaveUnderANameThatAPeerChangedFollows(t *testing.T) {
 }
 
 func TestWhatIsNoSaveOfARenamedFileIsANewOneAndPointedOut(t *testing.T) {
-	for name, scripts := range map[string][]string{
-		"a copy":                          {"cp new a"},
-		"another text":                    {"seq 9 > a"},
-		"after a save under its new name": {"cp new ../buffer; echo anas >> new", "sed '1i more' ../buffer > a"},
-	} {
+	for name, script := range map[string]string{"a copy": "cp new a", "another text": "seq 9 > a"} {
 		t.Run(name, func(t *testing.T) {
 			ana, ben := renamedUnderAna(t, "true")
-			for _, script := range scripts {
-				ana.inApp(script)
-				want := ana.files()
-				ben.waitFolder(want)
-				ana.waitFolder(want)
-			}
+			ana.inApp(script)
+			want := ana.files()
+			ben.waitFolder(want)
+			ana.wantFolder(want)
 			ana.waitLog("a was renamed to new, .* make your change in new")
 		})
 	}
@@ -86,6 +80,20 @@ func TestASaveUnderAnOldNameThatNothingChoseWaitsForOneYes(t *testing.T) {
 		ana.waitFolder(named("b").with("new", saved))
 		ben.waitFolder(named("b").with("new", saved))
 	}
+}
+
+func TestWhatGitPutsBackUnderAnOldNameTakesNoWork(t *testing.T) {
+	t.Parallel()
+	first := titledFile("a")
+	ana, ben := repoAndGuest(t, titled+"titled a; put b;"+commitAll, named("b").with("a", first))
+	ana.inApp("echo committed >> a; git commit -qam more; echo before >> a")
+	ben.waitFolder(ana.files())
+	ben.inApp("mv a new")
+	ana.waitFolder(ben.files())
+	ana.inApp("echo after >> new; git restore a")
+	want := named("b").with("a", first+"committed\n", "new", first+"committed\nbefore\nafter\n")
+	ben.waitFolder(want)
+	ana.wantFolder(want)
 }
 
 func TestACopyThatIsEditedBeforeItsOriginalGoesIsAMove(t *testing.T) {

@@ -97,7 +97,7 @@ func (m *Machine) actionFor(f *File) (a Action, needed bool) {
 		a.Verb = Reserve
 		return a, f.Have && m.isFree(f, want)
 	case f.Path != want.Path:
-		a.Verb = Move
+		a.Verb, a.Keep = Move, !want.Binary && f.Hash != f.Content
 		if m.standsInCircle(f) {
 			a.To = passingPath(f)
 			return a, true
@@ -232,7 +232,7 @@ func (e Acted) happen(m *Machine) error {
 			}
 		default:
 			if o.Verb == Move {
-				m.noteRename(f)
+				m.noteRename(f, o.Kept)
 			}
 			m.place(f, o.File, f.Hash)
 			f.modeless = f.modeless || o.Verb == SetMode && o.File.Executable != o.Mode.Executable

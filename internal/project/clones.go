@@ -349,7 +349,7 @@ func (m *Machine) heirOf(o *seniorFolder, mine manifest.File) File {
 		place.Answer = o.choice
 	}
 	if m.renamedHere(o, mine) {
-		place.OldNames.Paths = []string{theirs.Path}
+		place.OldNames = []OldName{{Path: theirs.Path}}
 	}
 	place.Unread = true
 	return File{ID: theirs.ID, DiskFile: place}

@@ -30,7 +30,7 @@ type heldBytes struct {
 
 // noteWrite comes before a write by the room is recorded.
 func (m *Machine) noteWrite(f *File) {
-	f.FromCopy, f.OldNames.Behind = false, true
+	f.FromCopy, f.Origin = false, Hash{}
 	if f.Hash == (Hash{}) {
 		return
 	}
@@ -56,7 +56,7 @@ func (t *trail) mayPredateWrite(found Finding) bool {
 		return t.Hash != found.Content.Hash
 	case t.binary, t.kind == departed, t.isVeryFile(found):
 		return false
-	case t.OldNames.lagAt(found.Path), t.file.loaded: // its document may have written what is not recorded yet
+	case t.file.loaded: // its document may have written what is not recorded yet
 		return true
 	}
 	return t.Hash != found.Content.Hash && found.File.Modified < t.Stamp.Modified+int64(copyWindow)
@@ -202,10 +202,13 @@ func (m *Machine) followCopies(isMissing func(*File) bool) {
 // replaceCopy gives a copy's path, and its file on disk, to the original. If it lags, the room has written that since it was taken.
 func (m *Machine) replaceCopy(t *trail, copied *File, lags bool) {
 	f, path := t.file, copied.Path
+	if lags && !t.binary && f.overwrote(copied.Content, copied.Stamp) {
+		f.Origin = copied.Content
+	}
 	m.manifest.GiveWay(copied.ID, copied.Saved, copied.Hash)
 	m.unplace(copied)
 	m.manifest.MoveAll([]manifest.Move{{ID: f.ID, Path: path}})
 	m.place(f, folder.File{Path: path, Executable: t.Executable}, t.Hash)
-	f.FromCopy, f.OldNames = lags, OldNames{}
+	f.FromCopy, f.OldNames = lags, nil
 	m.toSurvey.add(path)
 }

@@ -89,6 +89,8 @@ type Reading struct {
 	Whole  Hash        // the content that was to be written there, or zero
 	Was    Hash        // the binary that the room wrote there, or zero
 	BackUp bool        // it is about to be overwritten
+	// OldName says that the room has lately renamed a file from this path.
+	OldName bool
 	// MayBeCopy says that it is to be compared with the sought texts, although it stays the file that it is.
 	MayBeCopy bool
 }
@@ -107,6 +109,7 @@ type Action struct {
 	Was      folder.Stamp
 	Mode     manifest.Mode
 	Content  Hash
+	Keep     bool  // for Move: the bytes are to be read first
 	Time     int64 // for SetTime, in Unix nanoseconds
 }
 

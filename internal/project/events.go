@@ -49,6 +49,7 @@ type Finding struct {
 	TakesWork bool
 	// Guarded says the same of the file that its path had, if it is like another and not like that one.
 	Guarded   bool
+	Versioned bool // at an OldName: version control may have put the bytes there
 	Resembles []ID // as Likeness lists them
 	Part      Part // of Whole
 }
@@ -66,6 +67,7 @@ type Acted struct{ Outcomes []Outcome }
 type Outcome struct {
 	Action
 	File folder.File
+	Kept []byte
 	Err  error
 }
 

@@ -60,6 +60,7 @@ type DiskFile struct {
 	FromSeed      bool         // the bytes descend from Content, so the first text is their base
 	Saved         crdt.Version // the state of the text that they last matched
 	FromCopy      bool         // they may be a copy's, taken before the room's last writes
+	Origin        Hash         // the stored bytes that it was taken from, if that is known
 	Unread        bool         // its document has yet to take them in
 	Wanted        bool         // its document has yet to make the file
 	Written       bool         // by the room, so it may hold what nobody here has anywhere else
@@ -67,8 +68,8 @@ type DiskFile struct {
 	Hold          Hold
 	Answer        Choice // for its document's question, once that is asked
 	Spelling      Spelling
-	OldNames      OldNames
-	Came          int64 // when the room added or first wrote it here, in Unix nanoseconds, or 0 if the first scan found it
+	OldNames      []OldName // the latest last
+	Came          int64     // when the room added or first wrote it here, in Unix nanoseconds, or 0 if the first scan found it
 }
 
 // Hold is why a file on disk is neither shared nor written.
@@ -126,7 +127,7 @@ func (f *File) lastFlags() []*bool {
 	return []*bool{&f.Written, &f.Brought, &f.Spelling.AsContent, &f.FromCopy, &f.CameEdited, &f.AsItCame, &f.Valid}
 }
 
-// hasPast, in that byte, says that Came and OldNames follow it.
+// hasPast, in that byte, says that Came, Origin and OldNames follow it.
 const hasPast = 128
 
 func packFlags(flags []*bool) (bits byte) {
@@ -155,9 +156,8 @@ func (f *File) Encode() []byte {
 		data = appendField(data, field)
 	}
 	switch bits := packFlags(f.lastFlags()); {
-	case f.Came != 0 || len(f.OldNames.Paths) > 0:
-		data = binary.BigEndian.AppendUint64(append(data, bits|hasPast), uint64(f.Came))
-		data = f.OldNames.append(data)
+	case f.Came != 0 || f.Origin != Hash{} || len(f.OldNames) > 0:
+		data = f.appendPast(append(data, bits|hasPast))
 	case bits != 0 || f.Spelling != (Spelling{}):
 		data = append(data, bits)
 	}
@@ -176,6 +176,32 @@ func cutField(data []byte) (field, rest []byte, err error) {
 	return data[size:][:length], data[size:][length:], nil
 }
 
+func (f *File) appendPast(data []byte) []byte {
+	data = append(binary.BigEndian.AppendUint64(data, uint64(f.Came)), f.Origin[:]...)
+	data = append(data, byte(len(f.OldNames)))
+	for _, old := range f.OldNames {
+		data = old.append(data)
+	}
+	return data
+}
+
+func (f *File) cutPast(data []byte) (rest []byte, err error) {
+	const fixed = 8 + len(Hash{}) + 1
+	if len(data) < fixed {
+		return nil, errBadRecord
+	}
+	f.Came, f.Origin, rest = int64(binary.BigEndian.Uint64(data)), Hash(data[8:]), data[fixed:]
+	for range data[fixed-1] {
+		var old OldName
+		old, rest, err = cutOldName(rest)
+		if err != nil {
+			return nil, err
+		}
+		f.OldNames = append(f.OldNames, old)
+	}
+	return rest, nil
+}
+
 // decodeEnd reads what follows a record's fields.
 func (f *File) decodeEnd(data []byte) (err error) {
 	if len(data) == 0 {
@@ -184,11 +210,7 @@ func (f *File) decodeEnd(data []byte) (err error) {
 	bits, data := data[0], data[1:]
 	unpackFlags(f.lastFlags(), bits)
 	if bits&hasPast != 0 {
-		if len(data) < 8 {
-			return errBadRecord
-		}
-		f.Came = int64(binary.BigEndian.Uint64(data))
-		data, err = f.OldNames.decode(data[8:])
+		data, err = f.cutPast(data)
 	}
 	return errors.Join(err, f.Spelling.decode(data))
 }

@@ -122,9 +122,9 @@ func New(config Config, stored Stored) *Machine {
 		if f.Path != "" {
 			m.placed[f.Path] = f
 		}
-		for _, path := range f.OldNames.Paths {
-			if other := m.files[m.movedFrom[path]]; other == nil || other.OldNames.Since < f.OldNames.Since {
-				m.movedFrom[path] = f.ID
+		for _, old := range f.OldNames {
+			if other := m.files[m.movedFrom[old.Path]]; other == nil || other.oldName(old.Path).Since < old.Since {
+				m.movedFrom[old.Path] = f.ID
 			}
 		}
 		m.toReview.add(f.ID)

@@ -271,11 +271,13 @@ func (p *pairing) apply() {
 
 // arrive records a file at its new path, as it was before. Any change to its bytes is taken in afterwards.
 func (m *Machine) arrive(t *trail, found Finding) {
-	f := t.file
+	f, isSave := t.file, m.isSaveOf(t, found)
 	f.DiskFile = t.DiskFile
 	f.Path, f.FromCopy = "", t.FromCopy || t.mayPredateWrite(found)
-	if !m.isSaveOf(t, found) {
-		f.OldNames = OldNames{}
+	if isSave {
+		f.expectSave(found.Path)
+	} else {
+		f.OldNames = nil
 	}
 	delete(m.maybeWritten, f.ID)
 	m.place(f, folder.File{Path: found.Path, Executable: t.Executable}, t.Hash)

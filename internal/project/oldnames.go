@@ -10,55 +10,78 @@ import (
 )
 
 // An editor does not notice that the room has renamed its file, and goes on saving under the old name. Such a save is an
-// edit of that file. It takes the place of the renamed one on disk, and is then renamed in its turn.
+// edit of what that name last held. It takes the place of the renamed file on disk, is merged, and is renamed in its turn.
 //
-// What comes to an old name is a new file if it is not like the renamed one, or if:
-//   - a program here has changed that under its new name, which the save would undo; or
-//   - it has only bytes that the file had, as from `cp` or `git restore`, and so is no edit.
+// What comes to an old name is a new file if it is not like the renamed one, is an exact copy of it, or comes from version control.
 const (
 	oldNameWindow = 24 * time.Hour
 	mostOldNames  = 4
 )
 
-// OldNames is how the room has renamed a file on this disk, since a program here last changed it under its present name.
-type OldNames struct {
-	Paths  []string // the latest last; never changed in place
-	Since  int64    // the last rename, in Unix nanoseconds
-	Hash   Hash     // of the file before the first, or zero once a save has followed it
-	Behind bool     // the room has written the file since, which an editor at an old name has not seen
+// OldName is a path from which the room has renamed a file on this disk.
+type OldName struct {
+	Path     string
+	Since    int64 // in Unix nanoseconds
+	Last     Hash  // the stored bytes that it held then
+	Followed bool  // a save under it has been taken for an edit
 }
 
-// noteRename comes before the room's move of a file is recorded.
-func (m *Machine) noteRename(f *File) {
-	old := &f.OldNames
-	if !m.hasOldNames(f) {
-		*old = OldNames{Hash: f.Hash}
+func (f *File) oldName(path string) OldName {
+	for _, old := range f.OldNames {
+		if old.Path == path {
+			return old
+		}
 	}
-	if f.Path != passingPath(f) && !slices.Contains(old.Paths, f.Path) {
-		old.Paths = append(slices.Clip(old.Paths[max(0, len(old.Paths)+1-mostOldNames):]), f.Path)
-	}
-	old.Since, m.movedFrom[f.Path] = m.now.UnixNano(), f.ID
+	return OldName{}
 }
 
-// noteSave comes when a program here has changed a file, which the room wants at a path.
-func (f *File) noteSave(wanted string) {
-	if f.Path == wanted {
-		f.OldNames = OldNames{}
-	}
-	f.FromCopy = f.FromCopy || f.OldNames.lagAt(f.Path)
+// setOldName makes a new list, since copies of the record share it.
+func (f *File) setOldName(name OldName) {
+	names := slices.DeleteFunc(slices.Clone(f.OldNames), func(old OldName) bool { return old.Path == name.Path })
+	f.OldNames = append(names[max(0, len(names)+1-mostOldNames):], name)
 }
 
-// lagAt reports whether a save at a path may lack what the room has written.
-func (o OldNames) lagAt(path string) bool { return o.Behind && slices.Contains(o.Paths, path) }
+// noteRename comes before the room's move of a file is recorded, with its bytes if the store may lack them.
+func (m *Machine) noteRename(f *File, raw []byte) {
+	if f.Path == passingPath(f) {
+		return
+	}
+	if raw != nil && HashOf(raw) == f.Hash {
+		m.store.Contents = append(m.store.Contents, Content{Raw: raw, Hash: f.Hash})
+	}
+	f.setOldName(OldName{f.Path, m.now.UnixNano(), f.Hash, f.oldName(f.Path).Followed})
+	m.movedFrom[f.Path] = f.ID
+}
 
-func (m *Machine) hasOldNames(f *File) bool {
-	return len(f.OldNames.Paths) > 0 && m.now.Sub(time.Unix(0, f.OldNames.Since)) < oldNameWindow
+// expectSave has the document compare its file with what an old name last held, if that is not what the file did.
+func (f *File) expectSave(path string) {
+	if last := f.oldName(path).Last; f.Origin == (Hash{}) && last != f.Hash {
+		f.FromCopy, f.Origin = true, last
+	}
+}
+
+// awaitsRename reports whether a document has to leave its file alone until that is renamed. Its write would pass for
+// something that an editor at the old name has seen, or has saved. A rename that is held up stops only the second.
+func (m *Machine) awaitsRename(f *File) bool {
+	want, present := m.manifest.File(f.ID)
+	_, isBlocked := m.blocked[f.ID]
+	_, isRefused := m.refused[f.ID]
+	return present && want.Path != f.Path && (!isBlocked && !isRefused || f.oldName(f.Path).Followed)
+}
+
+// namedBefore returns the file that has lately had a path, or nil.
+func (m *Machine) namedBefore(path string) *File {
+	f := m.files[m.movedFrom[path]]
+	if f == nil || m.now.Sub(time.Unix(0, f.oldName(path).Since)) >= oldNameWindow {
+		return nil
+	}
+	return f
 }
 
 // renamedFrom returns the text whose edit a new file at a path may be, or nil.
 func (m *Machine) renamedFrom(path string) *File {
-	f := m.files[m.movedFrom[path]]
-	if f == nil || !m.hasOldNames(f) || !slices.Contains(f.OldNames.Paths, path) {
+	f := m.namedBefore(path)
+	if f == nil {
 		return nil
 	}
 	want, present := m.manifest.File(f.ID)
@@ -72,13 +95,12 @@ func (m *Machine) renamedFrom(path string) *File {
 // isKnownSave reports whether a save under this name has been followed before, so that it needs no other yes.
 func (m *Machine) isKnownSave(file folder.File) bool {
 	f := m.renamedFrom(file.Path)
-	return f != nil && f.OldNames.Hash == Hash{} && !m.isWithheld(file.Path)
+	return f != nil && f.oldName(file.Path).Followed && !m.isWithheld(file.Path)
 }
 
 // isSaveOf reports whether a file that is missing had made way for what is found, when a kill took the record of that.
 func (m *Machine) isSaveOf(t *trail, found Finding) bool {
-	old := t.OldNames
-	return t.kind == vanished && m.hasOldNames(t.file) && old.Hash == Hash{} && slices.Contains(old.Paths, found.Path) && !t.isVeryFile(found)
+	return t.kind == vanished && m.namedBefore(found.Path) == t.file && t.file.oldName(found.Path).Followed && !found.Versioned && !t.isVeryFile(found)
 }
 
 // putOffSaves returns the findings, less the saves under old names. For those it has the renamed files deleted.
@@ -89,16 +111,16 @@ func (m *Machine) putOffSaves(findings []Finding) []Finding {
 	}
 	return slices.DeleteFunc(findings, func(found Finding) bool {
 		f := m.renamedFrom(found.Path)
-		if f == nil || !slices.Contains(found.Resembles, f.ID) {
+		if f == nil || found.Versioned || !slices.Contains(found.Resembles, f.ID) {
 			return false
 		}
-		isEdit := !slices.Contains([]Hash{f.Hash, f.Content, f.OldNames.Hash}, found.Content.Hash)
-		if !m.isKnownSave(found.File) && (!isEdit || !m.isChosen(found.File)) {
+		if !m.isKnownSave(found.File) && (found.Content.Hash == f.Hash || !m.isChosen(found.File)) {
 			return false
 		}
-		if f.OldNames.Hash != (Hash{}) {
+		if old := f.oldName(found.Path); !old.Followed {
 			m.emit(Tell{fmt.Sprintf("%s was renamed to %s, so your save goes there. Open %[2]s in your editor", found.Path, f.Path)})
-			f.OldNames.Hash = Hash{}
+			old.Followed = true
+			f.setOldName(old)
 			m.change(f)
 		}
 		delete(m.strays, found.Path)
@@ -123,7 +145,7 @@ func (m *Machine) nextMakeWay() Job {
 
 // takeSave comes once a renamed file has made way for its save under an old name.
 func (m *Machine) takeSave(f *File, path string) {
-	f.FromCopy = f.OldNames.lagAt(path)
+	f.expectSave(path)
 	m.place(f, folder.File{Path: path, Executable: f.Executable}, f.Hash)
 	m.toSurvey.add(path)
 }
@@ -137,39 +159,16 @@ func (m *Machine) tellOfOldName(path string) {
 	delete(m.movedFrom, path)
 }
 
-func (o OldNames) append(data []byte) []byte {
-	data = binary.AppendUvarint(data, uint64(len(o.Paths)))
-	if len(o.Paths) == 0 {
-		return data
-	}
-	for _, path := range o.Paths {
-		data = appendField(data, []byte(path))
-	}
-	data = binary.BigEndian.AppendUint64(data, uint64(o.Since))
-	return append(append(data, o.Hash[:]...), packFlags([]*bool{&o.Behind}))
+func (o OldName) append(data []byte) []byte {
+	data = binary.BigEndian.AppendUint64(appendField(data, []byte(o.Path)), uint64(o.Since))
+	return append(append(data, o.Last[:]...), packFlags([]*bool{&o.Followed}))
 }
 
-func (o *OldNames) decode(data []byte) (rest []byte, err error) {
-	if len(data) == 0 || data[0] > mostOldNames {
-		return nil, errBadRecord
+func cutOldName(data []byte) (o OldName, rest []byte, err error) {
+	const fixed = 8 + len(Hash{}) + 1
+	path, data, err := cutField(data)
+	if err != nil || len(data) < fixed {
+		return o, nil, errBadRecord
 	}
-	count, data := data[0], data[1:]
-	if count == 0 {
-		return data, nil
-	}
-	for range count {
-		var path []byte
-		path, data, err = cutField(data)
-		if err != nil {
-			return nil, err
-		}
-		o.Paths = append(o.Paths, string(path))
-	}
-	if len(data) < 8+len(o.Hash)+1 {
-		return nil, errBadRecord
-	}
-	o.Since, o.Hash = int64(binary.BigEndian.Uint64(data)), Hash(data[8:])
-	data = data[8+len(o.Hash):]
-	o.Behind = data[0] != 0
-	return data[1:], nil
+	return OldName{string(path), int64(binary.BigEndian.Uint64(data)), Hash(data[8:]), data[fixed-1] != 0}, data[fixed:], nil
 }

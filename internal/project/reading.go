@@ -101,6 +101,7 @@ func (m *Machine) readingOf(path string, listed folder.File) Reading {
 	f := m.placed[path]
 	reading := Reading{Path: path, Listed: listed, New: f == nil}
 	if f == nil {
+		reading.OldName = m.namedBefore(path) != nil
 		if want, wanted := m.manifest.At(path); wanted && m.record(want.ID).Path == "" {
 			reading.Whole = m.files[want.ID].Content
 		}
@@ -192,8 +193,8 @@ func (m *Machine) takeChanged(f *File, found Finding) bool {
 	was, changed := f.Hash, f.Hash != found.Content.Hash
 	f.FromCopy = f.FromCopy || changed && f.crossedWrite(found)
 	onlyLags := f.FromCopy && f.overwrote(found.Content.Hash, found.File.Stamp)
-	if changed && !f.overwrote(found.Content.Hash, found.File.Stamp) {
-		f.noteSave(entry.Path)
+	if changed && f.oldName(f.Path).Followed && f.Path != entry.Path {
+		m.store.Contents = append(m.store.Contents, found.Content) // now, in case a kill takes the result of its move
 	}
 	f.resembles = found.Resembles
 	if changed && !onlyLags {

@@ -33,7 +33,7 @@ func (m *Machine) finishMoves(listing folder.Listing) {
 		}
 	}
 	for _, f := range moved {
-		m.noteRename(f)
+		m.noteRename(f, nil)
 		delete(m.placed, f.Path)
 		f.Path = ""
 	}

@@ -204,7 +204,8 @@ func (e Report) happen(m *Machine) error {
 			m.listing++
 			m.change(f) // for `esbt-edit files`, which reads the store
 		}
-		f.Saved, f.Hold, f.Unread, f.FromCopy, f.Answer = e.Saved, e.Hold, false, false, NoChoice
+		f.Saved, f.Hold, f.Unread, f.Answer = e.Saved, e.Hold, false, NoChoice
+		f.FromCopy, f.Origin = false, Hash{}
 		f.takenIn = f.Stamp.Modified
 		f.asked = f.asked && f.Wanted
 		if e.Offer != nil {

@@ -99,7 +99,7 @@ func (m *Machine) FileAt(path string) (File, bool) {
 // Reachable reports whether a document may read and write the file that its record names.
 func (m *Machine) Reachable(id ID) bool {
 	f := m.files[id]
-	return f != nil && m.surveyed && m.reachable(f) && (!f.Wanted || f.unmade() && len(m.maybeWritten) == 0)
+	return f != nil && m.surveyed && m.reachable(f) && !m.awaitsRename(f) && (!f.Wanted || f.unmade() && len(m.maybeWritten) == 0)
 }
 
 // Manifest is the room's list of files. Only read it.

@@ -167,6 +167,11 @@ func (h *home) examine(found *project.Finding, likeness *project.Likeness) {
 			h.room.notices.post(news, "your "+found.Path+" is backed up in "+saved.Backup)
 		}
 	}
+	if found.OldName {
+		v := h.versioned(found.Path)
+		file, err := textfile.Decode(found.Path, c.Raw, "")
+		found.Versioned = v.view != nil && err == nil && v.stores(string(c.Raw), file.Text)
+	}
 	if found.Whole != (manifest.Hash{}) && found.Whole != c.Hash {
 		if whole, err := h.room.store.Content(found.Whole); err == nil {
 			found.Part = project.PartOf(c.Raw, whole)
@@ -219,7 +224,11 @@ func (h *home) actAll(job project.Act) {
 	}
 	outcomes := make([]project.Outcome, len(job.Actions))
 	act := func(i int) {
-		if outcomes[i] = (project.Outcome{Action: job.Actions[i], Err: err}); err == nil {
+		outcomes[i] = project.Outcome{Action: job.Actions[i], Err: err}
+		if err == nil && job.Actions[i].Keep {
+			outcomes[i].Kept, _, _ = disk.Read(job.Actions[i].From) // the move reports what is wrong
+		}
+		if err == nil {
 			outcomes[i].File, outcomes[i].Err = h.act(disk, job.Actions[i])
 		}
 	}

@@ -324,8 +324,20 @@ func (t *text) saw(seen *doc.Looked) {
 	if seen.Missing && !t.file.Wanted {
 		*seen = doc.Looked{Err: errAway}
 	}
-	seen.FromCopy = t.file.FromCopy
+	seen.FromCopy, seen.Origin = t.file.FromCopy, t.copiedText()
 	seen.Stranger = !t.file.HeldRoomsText() && !seen.Missing && seen.Change.Next != nil && seen.Change.Next.Size() > 0
+}
+
+// copiedText is the text that the file was copied from, or nil if that is not known or no longer stored.
+func (t *text) copiedText() *string {
+	if t.file.Origin == (manifest.Hash{}) {
+		return nil
+	}
+	file, err := spelling(t.room.store, project.File{Content: t.file.Origin})
+	if err != nil {
+		return nil
+	}
+	return &file.Text
 }
 
 func (t *text) steadily(do func()) error { return t.room.home.disk.Load().Steadily(do) }

@@ -127,8 +127,8 @@ func (t *text) chooseByGit(record project.File) project.Choice {
 		return project.NoChoice
 	}
 	committed := v.committedTexts()
-	for _, former := range slices.Backward(record.OldNames.Paths) {
-		if was := h.versioned(former); was.view != nil {
+	for _, former := range slices.Backward(record.OldNames) {
+		if was := h.versioned(former.Path); was.view != nil {
 			committed = append(committed, was.committedTexts()...)
 		}
 	}
