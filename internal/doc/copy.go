@@ -14,9 +14,9 @@ import (
 // though nobody deleted it. So a copy is compared with the state that it was taken from, and not with the base.
 
 // takeCopy takes in what was done to a copy of the file, and saves at once if the copy lacks something.
-func (m *Machine) takeCopy(change Change, origin *string) error {
+func (m *Machine) takeCopy(change Change, origins []string) error {
 	f, copied := m.file, change.Next.Text()
-	whole, err := m.bringUpToDate(copied, change.Next.digest(), origin)
+	whole, err := m.bringUpToDate(copied, change.Next.digest(), origins)
 	if err != nil {
 		return err
 	}
@@ -38,14 +38,15 @@ func (m *Machine) takeCopy(change Change, origin *string) error {
 }
 
 // bringUpToDate gives a copy what the room has written to the file since the copy was taken. It was taken from:
-//   - known, if that is set; or else
+//   - the closest of known, if there are any; or else
 //   - a state with its very text, if the file has had no other change since; or else
 //   - the state that it differs from in the fewest lines. Of two such, the earlier loses nothing.
-func (m *Machine) bringUpToDate(copied string, digest uint64, known *string) (string, error) {
+func (m *Machine) bringUpToDate(copied string, digest uint64, known []string) (string, error) {
 	base := m.file.base
 	present := base.Text()
-	if known != nil {
-		return m.mergeTexts(*known, present, copied)
+	if len(known) > 0 {
+		closest := slices.MinFunc(known, func(a, b string) int { return linesApart(a, copied) - linesApart(b, copied) })
+		return m.mergeTexts(closest, present, copied)
 	}
 	origin, distance, tried := present, linesApart(present, copied), 0
 	for _, state := range slices.Backward(m.memory.states) {

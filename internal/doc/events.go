@@ -84,7 +84,7 @@ type Looked struct {
 	Stranger bool
 	// FromCopy says that the file may be a copy, taken before the last saves.
 	FromCopy bool
-	Origin   *string // the text that it was taken from, if that is known
+	Origins  []string // the texts that it may be taken from, the likeliest first, if those are known
 	// Echo says that the file holds the save of an outside editor whose keys are in
 	// the room already, and so may be overwritten. Change is then only what
 	// another program has done to that save, and may be zero.

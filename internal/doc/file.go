@@ -273,7 +273,7 @@ func (m *Machine) takeIn(seen Looked) error {
 	case seen.Versioned:
 		how = fromGit
 	case seen.FromCopy:
-		return m.takeCopy(change, seen.Origin)
+		return m.takeCopy(change, seen.Origins)
 	case f.opening && !seen.Watched:
 		how = whileClosed
 	}

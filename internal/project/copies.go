@@ -22,6 +22,10 @@ const (
 	mostOverwritten = 256
 )
 
+// Origin is what a file held when a program may have copied it: the stored bytes Last. If the room
+// had written it since the bytes First, the program may have those, or any between the two.
+type Origin struct{ First, Last Hash }
+
 // heldBytes is what a file held on this disk, until a time in Unix nanoseconds.
 type heldBytes struct {
 	hash  Hash
@@ -30,10 +34,11 @@ type heldBytes struct {
 
 // noteWrite comes before a write by the room is recorded.
 func (m *Machine) noteWrite(f *File) {
-	f.FromCopy, f.Origin = false, Hash{}
+	f.endCopy()
 	if f.Hash == (Hash{}) {
 		return
 	}
+	f.Before = cmp.Or(f.Before, f.Hash)
 	now := m.now.UnixNano()
 	first := max(0, len(f.overwritten)+1-mostOverwritten)
 	for first < len(f.overwritten) && f.overwritten[first].until < now-int64(copyWindow) {
@@ -41,6 +46,9 @@ func (m *Machine) noteWrite(f *File) {
 	}
 	f.overwritten = append(f.overwritten[first:], heldBytes{f.Hash, now})
 }
+
+// endCopy comes once the file on disk has all that a copy may have lacked.
+func (f *File) endCopy() { f.FromCopy, f.Origin = false, Origin{} }
 
 // overwrote reports whether the room replaced some bytes of the file, and a copy of them may be from before that.
 func (f *File) overwrote(hash Hash, copied folder.Stamp) bool {
@@ -203,7 +211,7 @@ func (m *Machine) followCopies(isMissing func(*File) bool) {
 func (m *Machine) replaceCopy(t *trail, copied *File, lags bool) {
 	f, path := t.file, copied.Path
 	if lags && !t.binary && f.overwrote(copied.Content, copied.Stamp) {
-		f.Origin = copied.Content
+		f.Origin.Last = copied.Content
 	}
 	m.manifest.GiveWay(copied.ID, copied.Saved, copied.Hash)
 	m.unplace(copied)

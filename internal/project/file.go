@@ -60,7 +60,8 @@ type DiskFile struct {
 	FromSeed      bool         // the bytes descend from Content, so the first text is their base
 	Saved         crdt.Version // the state of the text that they last matched
 	FromCopy      bool         // they may be a copy's, taken before the room's last writes
-	Origin        Hash         // the stored bytes that it was taken from, if that is known
+	Origin        Origin       // of that copy, if it is known
+	Before        Hash         // the bytes before the room began to write the file, unless a program has written it since
 	Unread        bool         // its document has yet to take them in
 	Wanted        bool         // its document has yet to make the file
 	Written       bool         // by the room, so it may hold what nobody here has anywhere else
@@ -127,7 +128,7 @@ func (f *File) lastFlags() []*bool {
 	return []*bool{&f.Written, &f.Brought, &f.Spelling.AsContent, &f.FromCopy, &f.CameEdited, &f.AsItCame, &f.Valid}
 }
 
-// hasPast, in that byte, says that Came, Origin and OldNames follow it.
+// hasPast, in that byte, says that what appendPast writes follows it.
 const hasPast = 128
 
 func packFlags(flags []*bool) (bits byte) {
@@ -156,7 +157,7 @@ func (f *File) Encode() []byte {
 		data = appendField(data, field)
 	}
 	switch bits := packFlags(f.lastFlags()); {
-	case f.Came != 0 || f.Origin != Hash{} || len(f.OldNames) > 0:
+	case f.Came != 0 || f.Origin != Origin{} || f.Before != Hash{} || len(f.OldNames) > 0:
 		data = f.appendPast(append(data, bits|hasPast))
 	case bits != 0 || f.Spelling != (Spelling{}):
 		data = append(data, bits)
@@ -168,51 +169,66 @@ func appendField(data, field []byte) []byte {
 	return append(binary.AppendUvarint(data, uint64(len(field))), field...)
 }
 
-func cutField(data []byte) (field, rest []byte, err error) {
-	length, size := binary.Uvarint(data)
-	if size <= 0 || length > uint64(len(data)-size) {
-		return nil, nil, errBadRecord
-	}
-	return data[size:][:length], data[size:][length:], nil
+// recordReader gives zeros once it has failed.
+type recordReader struct {
+	rest   []byte
+	failed bool
 }
 
-func (f *File) appendPast(data []byte) []byte {
-	data = append(binary.BigEndian.AppendUint64(data, uint64(f.Came)), f.Origin[:]...)
-	data = append(data, byte(len(f.OldNames)))
-	for _, old := range f.OldNames {
-		data = old.append(data)
+func (r *recordReader) take(count int) (taken []byte) {
+	r.failed = r.failed || count > len(r.rest)
+	if r.failed {
+		return make([]byte, count)
+	}
+	taken, r.rest = r.rest[:count], r.rest[count:]
+	return taken
+}
+
+func (r *recordReader) word() uint64 { return binary.BigEndian.Uint64(r.take(8)) }
+
+func (r *recordReader) field() []byte {
+	length, size := binary.Uvarint(r.rest)
+	r.failed = r.failed || size <= 0 || length > uint64(len(r.rest))
+	if r.failed {
+		return nil
+	}
+	r.take(size)
+	return r.take(int(length))
+}
+
+// hash reads one that is a field.
+func (r *recordReader) hash() (hash Hash) {
+	copy(hash[:], r.field())
+	return hash
+}
+
+// appendHashes writes a zero one as an empty field.
+func appendHashes(data []byte, hashes ...Hash) []byte {
+	for _, hash := range hashes {
+		field := hash[:]
+		if hash == (Hash{}) {
+			field = nil
+		}
+		data = appendField(data, field)
 	}
 	return data
 }
 
-func (f *File) cutPast(data []byte) (rest []byte, err error) {
-	const fixed = 8 + len(Hash{}) + 1
-	if len(data) < fixed {
-		return nil, errBadRecord
+func (f *File) appendPast(data []byte) []byte {
+	data = binary.BigEndian.AppendUint64(data, uint64(f.Came))
+	data = append(appendHashes(data, f.Before, f.Origin.First, f.Origin.Last), byte(len(f.OldNames)))
+	for _, old := range f.OldNames {
+		data = binary.BigEndian.AppendUint64(appendField(data, []byte(old.Path)), uint64(old.Since))
+		data = append(appendHashes(data, old.Held.First, old.Held.Last), packFlags([]*bool{&old.Followed}))
 	}
-	f.Came, f.Origin, rest = int64(binary.BigEndian.Uint64(data)), Hash(data[8:]), data[fixed:]
-	for range data[fixed-1] {
-		var old OldName
-		old, rest, err = cutOldName(rest)
-		if err != nil {
-			return nil, err
-		}
-		f.OldNames = append(f.OldNames, old)
-	}
-	return rest, nil
+	return data
 }
 
-// decodeEnd reads what follows a record's fields.
-func (f *File) decodeEnd(data []byte) (err error) {
-	if len(data) == 0 {
-		return nil
+func (f *File) readPast(r *recordReader) {
+	f.Came, f.Before, f.Origin = int64(r.word()), r.hash(), Origin{r.hash(), r.hash()}
+	for range r.take(1)[0] {
+		f.OldNames = append(f.OldNames, OldName{string(r.field()), int64(r.word()), Origin{r.hash(), r.hash()}, r.take(1)[0] != 0})
 	}
-	bits, data := data[0], data[1:]
-	unpackFlags(f.lastFlags(), bits)
-	if bits&hasPast != 0 {
-		data, err = f.cutPast(data)
-	}
-	return errors.Join(err, f.Spelling.decode(data))
 }
 
 // encodeSaved spares an old text a second long version: a zero byte, with which none begins, leads its difference from Version.
@@ -239,42 +255,38 @@ func decodeVersion(data []byte) (v crdt.Version, err error) {
 
 // DecodeFile reads what Encode wrote. The record shares no memory with data.
 func DecodeFile(id ID, data []byte) (*File, error) {
-	const fixed = 5 + 4*8 + 3*len(Hash{})
-	if len(data) < fixed || data[0] != recordFormat || data[4] > uint8(session.Removed)+1 {
+	r := &recordReader{rest: data}
+	head := r.take(5)
+	f := &File{ID: id, Missed: head[4], DiskFile: DiskFile{Hold: Hold(head[2]), Answer: Choice(head[3])}}
+	unpackFlags(f.flags(), head[1])
+	f.Stamp = folder.Stamp{Size: int64(r.word()), Modified: int64(r.word()), Changed: int64(r.word()), Inode: r.word()}
+	for _, hash := range [...]*Hash{&f.Content, &f.Text, &f.Hash} {
+		*hash = Hash(r.take(len(hash)))
+	}
+	path, listed, missedFrom, version, saved := r.field(), r.field(), r.field(), r.field(), r.field()
+	if len(r.rest) > 0 {
+		bits := r.take(1)[0]
+		unpackFlags(f.lastFlags(), bits)
+		if bits&hasPast != 0 {
+			f.readPast(r)
+		}
+	}
+	if r.failed || head[0] != recordFormat || f.Missed > uint8(session.Removed)+1 {
 		return nil, errBadRecord
 	}
-	f := &File{ID: id, Missed: data[4], DiskFile: DiskFile{Hold: Hold(data[2]), Answer: Choice(data[3])}}
-	unpackFlags(f.flags(), data[1])
-	word := func(i int) uint64 { return binary.BigEndian.Uint64(data[5+8*i:]) }
-	f.Stamp = folder.Stamp{Size: int64(word(0)), Modified: int64(word(1)), Changed: int64(word(2)), Inode: word(3)}
-	data = data[5+4*8:]
-	for _, hash := range [...]*Hash{&f.Content, &f.Text, &f.Hash} {
-		data = data[copy(hash[:], data):]
-	}
-	var fields [5][]byte
-	for i := range fields {
-		var err error
-		fields[i], data, err = cutField(data)
-		if err != nil {
-			return nil, err
-		}
-		f.Spelling.Valid = f.Valid && len(data) > 1
-	}
-	if err := f.decodeEnd(data); err != nil {
-		return nil, err
-	}
-	f.Path, f.MissedFrom = string(fields[0]), string(fields[2])
+	f.Path, f.MissedFrom = string(path), string(missedFrom)
 	f.Listed = f.Path
-	if !bytes.Equal(fields[0], fields[1]) {
-		f.Listed = string(fields[1])
+	if !bytes.Equal(path, listed) {
+		f.Listed = string(listed)
 	}
 	var versionErr, savedErr error
-	f.Version, versionErr = decodeVersion(fields[3])
-	saved, isDifference := bytes.CutPrefix(fields[4], []byte{0})
-	if f.Saved, savedErr = decodeVersion(saved); isDifference {
+	saved, isDifference := bytes.CutPrefix(saved, []byte{0})
+	f.Version, versionErr = decodeVersion(version)
+	f.Saved, savedErr = decodeVersion(saved)
+	if isDifference {
 		f.Saved = f.Version.Xor(f.Saved)
 	}
-	return f, errors.Join(versionErr, savedErr)
+	return f, errors.Join(f.Spelling.decode(r.rest), versionErr, savedErr)
 }
 
 // Barred says why the file on disk is left alone, as when it has come to be ignored, or is "".

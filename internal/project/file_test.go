@@ -18,10 +18,10 @@ func TestARecordKeepsItsForm(t *testing.T) {
 
 func TestARecordKeepsWhenItCameAndItsOldNames(t *testing.T) {
 	recorded := "0101000000" + strings.Repeat("00", 4*8+3*32) + "01610161000000" + "80" + "0000000000000001" +
-		strings.Repeat("04", 32) + "01" + "0162" + "0000000000000002" + strings.Repeat("03", 32) + "01"
+		"00" + "00" + "20" + strings.Repeat("04", 32) + "01" + "0162" + "0000000000000002" + "00" + "20" + strings.Repeat("03", 32) + "01"
 	data, _ := hex.DecodeString(recorded)
 	f, err := DecodeFile(ID{}, data)
-	if err != nil || f.Came != 1 || f.Origin[0] != 4 || !f.oldName("b").Followed || f.oldName("b").Since != 2 || hex.EncodeToString(f.Encode()) != recorded {
+	if err != nil || f.Came != 1 || f.Origin.Last[0] != 4 || !f.oldName("b").Followed || f.oldName("b").Since != 2 || hex.EncodeToString(f.Encode()) != recorded {
 		t.Errorf("%+v, %v", f, err)
 	}
 	for end := len(data) - 1; data[end] != 0x80; end-- {

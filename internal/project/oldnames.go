@@ -1,7 +1,6 @@
 package project
 
 import (
-	"encoding/binary"
 	"fmt"
 	"slices"
 	"time"
@@ -22,8 +21,8 @@ const (
 type OldName struct {
 	Path     string
 	Since    int64 // in Unix nanoseconds
-	Last     Hash  // the stored bytes that it held then
-	Followed bool  // a save under it has been taken for an edit
+	Held     Origin
+	Followed bool // a save under it has been taken for an edit
 }
 
 func (f *File) oldName(path string) OldName {
@@ -49,14 +48,14 @@ func (m *Machine) noteRename(f *File, raw []byte) {
 	if raw != nil && HashOf(raw) == f.Hash {
 		m.store.Contents = append(m.store.Contents, Content{Raw: raw, Hash: f.Hash})
 	}
-	f.setOldName(OldName{f.Path, m.now.UnixNano(), f.Hash, f.oldName(f.Path).Followed})
+	f.setOldName(OldName{f.Path, m.now.UnixNano(), Origin{f.Before, f.Hash}, f.oldName(f.Path).Followed})
 	m.movedFrom[f.Path] = f.ID
 }
 
-// expectSave has the document compare its file with what an old name last held, if that is not what the file did.
+// expectSave has the document compare its file with what an old name last held, unless the file has just that from a program.
 func (f *File) expectSave(path string) {
-	if last := f.oldName(path).Last; f.Origin == (Hash{}) && last != f.Hash {
-		f.FromCopy, f.Origin = true, last
+	if held := f.oldName(path).Held; f.Origin == (Origin{}) && held != (Origin{Last: f.Hash}) {
+		f.FromCopy, f.Origin = true, held
 	}
 }
 
@@ -157,18 +156,4 @@ func (m *Machine) tellOfOldName(path string) {
 		m.emit(Tell{fmt.Sprintf("%s was renamed to %s, so the %[1]s that you saved is a new file. If you meant the same one, make your change in %[2]s and remove %[1]s", path, moved.Path)})
 	}
 	delete(m.movedFrom, path)
-}
-
-func (o OldName) append(data []byte) []byte {
-	data = binary.BigEndian.AppendUint64(appendField(data, []byte(o.Path)), uint64(o.Since))
-	return append(append(data, o.Last[:]...), packFlags([]*bool{&o.Followed}))
-}
-
-func cutOldName(data []byte) (o OldName, rest []byte, err error) {
-	const fixed = 8 + len(Hash{}) + 1
-	path, data, err := cutField(data)
-	if err != nil || len(data) < fixed {
-		return o, nil, errBadRecord
-	}
-	return OldName{string(path), int64(binary.BigEndian.Uint64(data)), Hash(data[8:]), data[fixed-1] != 0}, data[fixed:], nil
 }

@@ -196,6 +196,9 @@ func (m *Machine) takeChanged(f *File, found Finding) bool {
 	if changed && f.oldName(f.Path).Followed && f.Path != entry.Path {
 		m.store.Contents = append(m.store.Contents, found.Content) // now, in case a kill takes the result of its move
 	}
+	if changed && !f.overwrote(found.Content.Hash, found.File.Stamp) {
+		f.Before = Hash{}
+	}
 	f.resembles = found.Resembles
 	if changed && !onlyLags {
 		f.overwritten = nil

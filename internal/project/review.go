@@ -205,7 +205,7 @@ func (e Report) happen(m *Machine) error {
 			m.change(f) // for `esbt-edit files`, which reads the store
 		}
 		f.Saved, f.Hold, f.Unread, f.Answer = e.Saved, e.Hold, false, NoChoice
-		f.FromCopy, f.Origin = false, Hash{}
+		f.endCopy()
 		f.takenIn = f.Stamp.Modified
 		f.asked = f.asked && f.Wanted
 		if e.Offer != nil {

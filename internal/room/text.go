@@ -324,20 +324,36 @@ func (t *text) saw(seen *doc.Looked) {
 	if seen.Missing && !t.file.Wanted {
 		*seen = doc.Looked{Err: errAway}
 	}
-	seen.FromCopy, seen.Origin = t.file.FromCopy, t.copiedText()
+	seen.FromCopy, seen.Origins = t.file.FromCopy, t.origins()
 	seen.Stranger = !t.file.HeldRoomsText() && !seen.Missing && seen.Change.Next != nil && seen.Change.Next.Size() > 0
 }
 
-// copiedText is the text that the file was copied from, or nil if that is not known or no longer stored.
-func (t *text) copiedText() *string {
-	if t.file.Origin == (manifest.Hash{}) {
+// origins lists the texts that the file may be a copy of, the likeliest first. There are none if that is not known, or no longer stored.
+func (t *text) origins() []string {
+	const mostEarlier = 16
+	origin := t.file.Origin
+	if origin.Last == (manifest.Hash{}) {
 		return nil
 	}
-	file, err := spelling(t.room.store, project.File{Content: t.file.Origin})
+	file, err := spelling(t.room.store, project.File{Content: origin.Last})
 	if err != nil {
 		return nil
 	}
-	return &file.Text
+	texts := []string{file.Text}
+	if origin.First == (manifest.Hash{}) {
+		return texts
+	}
+	_ = t.room.journal.write()               // it reports its own failure
+	states, _ := t.room.store.StatesOf(t.id) // without them the last will do
+	for _, state := range states[:min(len(states), mostEarlier)] {
+		if text, err := StateContent(t.room.store, state); err == nil {
+			texts = append(texts, text)
+		}
+		if state.Content == origin.First {
+			break
+		}
+	}
+	return texts
 }
 
 func (t *text) steadily(do func()) error { return t.room.home.disk.Load().Steadily(do) }

@@ -137,6 +137,15 @@ func TestAnEarlierCopyUndoesNoChange(t *testing.T) {
 			a.rest()
 			a.put("between.go", first+"// more\n", true)
 		},
+		"a peer's, before the rename": func(a, b *peer, changed string) {
+			b.put("old.go", changed, true)
+			a.rest()
+			b.mv("old.go", "new.go")
+			for _, end := range []string{"// 1\n", "", "// more\n"} {
+				a.rest()
+				a.put("old.go", first+end, true)
+			}
+		},
 		"my own, under the new name": func(a, b *peer, changed string) {
 			b.mv("old.go", "new.go")
 			a.rest()
