@@ -63,6 +63,11 @@ func (m *Machine) retryIfDue() {
 	m.retryAt, m.later, m.rulesMayDiffer = time.Time{}, nil, false
 }
 
+func (m *Machine) isRefused(id ID) bool {
+	_, is := m.refused[id]
+	return is
+}
+
 // waits reports whether a file's last refusal is too recent for another try.
 func (m *Machine) waits(f *File) bool {
 	r, isRefused := m.refused[f.ID]
@@ -121,8 +126,7 @@ func (m *Machine) isFree(f *File, want manifest.File) bool {
 	_, hasStray := m.strays[want.Path]
 	// A text is not set aside for a rival that may prove equal.
 	rival, _ := m.manifest.At(want.Wanted)
-	_, rivalAwaited := m.awaited[rival.ID]
-	free := m.placed[want.Path] == nil && !hasStray && !rivalAwaited
+	free := m.placed[want.Path] == nil && !hasStray && !m.awaited.has(rival.ID)
 	m.blocked.put(f.ID, !free)
 	return free
 }
@@ -135,7 +139,7 @@ func (m *Machine) standsInCircle(f *File) bool {
 			if holder == f {
 				return true
 			}
-			if _, known := met[holder.ID]; !known {
+			if !met.has(holder.ID) {
 				met.put(holder.ID, true)
 				waiting = append(waiting, holder)
 			}

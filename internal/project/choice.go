@@ -2,7 +2,6 @@ package project
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"strings"
 
@@ -195,8 +194,5 @@ func (Accepted) happen(m *Machine) error {
 
 // asksBeforeFirstShare reports whether a folder has files, of which nothing has chosen any.
 func (m *Machine) asksBeforeFirstShare() bool {
-	if m.state.Offered || !m.scanned() || m.manifest.Len() > 0 {
-		return false
-	}
-	return slices.ContainsFunc(slices.Collect(maps.Values(m.strays)), func(s stray) bool { return s.why == waiting })
+	return !m.state.Offered && m.scanned() && m.manifest.Len() == 0 && m.hasStray(waiting)
 }

@@ -200,8 +200,7 @@ func (m *Machine) differences(o *seniorFolder) (list []Difference) {
 		}
 	}
 	for theirs := range o.manifest.Files() {
-		_, isMatched := matched[theirs.ID]
-		if f := m.files[theirs.ID]; !isMatched && (f == nil || f.Listed != theirs.Path || !f.untouched()) {
+		if f := m.files[theirs.ID]; !matched.has(theirs.ID) && (f == nil || f.Listed != theirs.Path || !f.untouched()) {
 			list = append(list, Difference{Path: theirs.Path, Theirs: true})
 		}
 	}
@@ -223,8 +222,7 @@ func (m *Machine) unloading(id ID) bool {
 	if m.adopting == nil {
 		return m.remake
 	}
-	_, listed := m.adopting.unload[id]
-	return listed
+	return m.adopting.unload.has(id)
 }
 
 func (m *Machine) prepareToAdopt() Job {

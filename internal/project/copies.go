@@ -47,6 +47,20 @@ func (m *Machine) noteWrite(f *File) {
 	f.overwritten = append(f.overwritten[first:], heldBytes{f.Hash, now})
 }
 
+// noteSave comes before bytes that a program has written are recorded. It reports whether they are only a copy that lacks the room's last writes.
+func (f *File) noteSave(found Finding) (onlyLags bool) {
+	wasOverwritten := f.overwrote(found.Content.Hash, found.File.Stamp)
+	f.FromCopy = f.FromCopy || f.crossedWrite(found)
+	if !wasOverwritten {
+		f.Before = Hash{}
+	}
+	onlyLags = f.FromCopy && wasOverwritten
+	if !onlyLags {
+		f.overwritten = nil
+	}
+	return onlyLags
+}
+
 // endCopy comes once the file on disk has all that a copy may have lacked.
 func (f *File) endCopy() { f.FromCopy, f.Origin = false, Origin{} }
 
@@ -159,13 +173,8 @@ func (m *Machine) compareFreshFiles() {
 
 // awaitsFreshFile reports whether the document of one that may be a missing file's copy is still taking in a change.
 func (m *Machine) awaitsFreshFile() bool {
-	isMissing := func(id ID) bool {
-		_, is := m.missing[id]
-		return is
-	}
 	for id := range m.unread {
-		_, isRefused := m.refused[id]
-		if f := m.files[id]; slices.ContainsFunc(f.resembles, isMissing) && !isRefused && m.isFresh(f) {
+		if f := m.files[id]; slices.ContainsFunc(f.resembles, m.isMissing) && !m.isRefused(id) && m.isFresh(f) {
 			return true
 		}
 	}

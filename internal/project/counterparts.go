@@ -18,7 +18,7 @@ func (m *Machine) counterparts(o *seniorFolder) map[ID]manifest.File {
 				continue
 			}
 			theirs, found := candidate(file)
-			if _, isTaken := taken[theirs.ID]; found && !isTaken {
+			if found && !taken.has(theirs.ID) {
 				pairs[file.ID] = theirs
 				taken.put(theirs.ID, true)
 			}
@@ -28,9 +28,8 @@ func (m *Machine) counterparts(o *seniorFolder) map[ID]manifest.File {
 	pair(func(file manifest.File) (manifest.File, bool) { return o.manifest.At(file.Path) })
 	byContent := map[Hash]manifest.File{}
 	for theirs := range o.manifest.Files() {
-		_, isTaken := taken[theirs.ID]
 		for _, hash := range [...]Hash{theirs.Blob.Hash, o.texts[theirs.ID].Seed, o.texts[theirs.ID].Text} {
-			if other, has := byContent[hash]; !isTaken && hash != (Hash{}) && (!has || theirs.Path < other.Path) {
+			if other, has := byContent[hash]; !taken.has(theirs.ID) && hash != (Hash{}) && (!has || theirs.Path < other.Path) {
 				byContent[hash] = theirs
 			}
 		}
@@ -45,8 +44,7 @@ func (m *Machine) counterparts(o *seniorFolder) map[ID]manifest.File {
 	})
 	var movedThere, others []manifest.File
 	for _, theirs := range slices.SortedFunc(o.manifest.Files(), byPath) {
-		_, isTaken := taken[theirs.ID]
-		if isTaken || theirs.Binary {
+		if taken.has(theirs.ID) || theirs.Binary {
 			continue
 		}
 		if len(others) < mostSought {

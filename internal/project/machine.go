@@ -299,6 +299,11 @@ func (s set) put(id ID, in bool) {
 	}
 }
 
+func (s set) has(id ID) bool {
+	_, in := s[id]
+	return in
+}
+
 func (s set) sorted() []ID { return sortedIDs(s) }
 
 func sortedIDs[V any](byID map[ID]V) []ID {

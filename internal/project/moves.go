@@ -48,7 +48,7 @@ func (m *Machine) trails(readings []Reading) (trails []*trail) {
 	for _, id := range sortedIDs(m.maybeWritten) {
 		if f, put := m.files[id], m.maybeWritten[id]; f != nil && f.Path == "" {
 			add(f, DiskFile{Path: put.Path, Hash: put.Content, Executable: put.Executable, FromSeed: f.hasFirstState(), Written: true}, unrecorded)
-		} else if _, isMissing := m.missing[id]; f != nil && f.unmade() && !isMissing {
+		} else if f != nil && f.unmade() && !m.isMissing(id) {
 			add(f, f.DiskFile, unrecorded)
 		}
 	}
@@ -199,8 +199,7 @@ func (p *pairing) settleStayers() {
 			continue
 		}
 		t := p.open[f.ID]
-		_, compared := p.compared[f.ID]
-		if t == nil || t.kind != overwritten || f.Hash == found.Content.Hash || t.resembles(found) || !compared && !t.binary {
+		if t == nil || t.kind != overwritten || f.Hash == found.Content.Hash || t.resembles(found) || !p.compared.has(f.ID) && !t.binary {
 			p.settled[found.Path] = true
 			delete(p.open, f.ID)
 		}

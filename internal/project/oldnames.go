@@ -63,9 +63,7 @@ func (f *File) expectSave(path string) {
 // something that an editor at the old name has seen, or has saved. A rename that is held up stops only the second.
 func (m *Machine) awaitsRename(f *File) bool {
 	want, present := m.manifest.File(f.ID)
-	_, isBlocked := m.blocked[f.ID]
-	_, isRefused := m.refused[f.ID]
-	return present && want.Path != f.Path && (!isBlocked && !isRefused || f.oldName(f.Path).Followed)
+	return present && want.Path != f.Path && (!m.blocked.has(f.ID) && !m.isRefused(f.ID) || f.oldName(f.Path).Followed)
 }
 
 // namedBefore returns the file that has lately had a path, or nil.

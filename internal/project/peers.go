@@ -115,7 +115,7 @@ func (e Heard) happen(m *Machine) error {
 		if was, present := m.manifest.File(entry.ID); present && away {
 			before[entry.ID] = was
 		}
-		if _, isRefused := m.refused[entry.ID]; isRefused { // its new path may do
+		if m.isRefused(entry.ID) { // its new path may do
 			delete(m.refused, entry.ID)
 			m.toReview.add(entry.ID) // also if the entry is no news, or nothing would try again
 		}

@@ -34,6 +34,15 @@ func (m *Machine) leaveStray(file folder.File, why strayKind, cause string) {
 	m.listing++
 }
 
+func (m *Machine) hasStray(why strayKind) bool {
+	for _, s := range m.strays {
+		if s.why == why {
+			return true
+		}
+	}
+	return false
+}
+
 func (m *Machine) readStraysAgain(which func(stray) bool) {
 	for _, path := range slices.Sorted(maps.Keys(m.strays)) {
 		if s := m.strays[path]; which(s) {
@@ -153,7 +162,9 @@ func (e WasRead) happen(m *Machine) error {
 	findings = m.putOffDoubtful(findings)
 	m.followMoves(findings, e.Sought)
 	for _, found := range m.putOffCopies(m.putOffSaves(findings)) {
-		if f := m.placed[found.Path]; f == nil || !m.takeChanged(f, found) {
+		if f := m.placed[found.Path]; f != nil {
+			m.takeChanged(f, found)
+		} else {
 			m.takeNew(found)
 		}
 	}
@@ -184,25 +195,22 @@ func modeOf(file folder.File) manifest.Mode {
 
 func blobOf(c Content) manifest.Blob { return manifest.Blob{Hash: c.Hash, Size: c.Size} }
 
-// takeChanged acts on the new bytes of a known file. It returns false if they are another file's from now on.
-func (m *Machine) takeChanged(f *File, found Finding) bool {
+// takeChanged acts on the new bytes of a known file. They may be another file's from now on.
+func (m *Machine) takeChanged(f *File, found Finding) {
+	asNew := found
 	entry, known := m.manifest.Entry(m.manifest.Holder(f.ID))
 	if entry.Binary || f.Valid {
 		found.Content = found.Content.unguessed()
 	}
 	was, changed := f.Hash, f.Hash != found.Content.Hash
-	f.FromCopy = f.FromCopy || changed && f.crossedWrite(found)
-	onlyLags := f.FromCopy && f.overwrote(found.Content.Hash, found.File.Stamp)
+	onlyLags := false
+	if changed {
+		onlyLags = f.noteSave(found)
+	}
 	if changed && f.oldName(f.Path).Followed && f.Path != entry.Path {
 		m.store.Contents = append(m.store.Contents, found.Content) // now, in case a kill takes the result of its move
 	}
-	if changed && !f.overwrote(found.Content.Hash, found.File.Stamp) {
-		f.Before = Hash{}
-	}
 	f.resembles = found.Resembles
-	if changed && !onlyLags {
-		f.overwritten = nil
-	}
 	if entry.Binary {
 		if f.FromCopy { // its maker has not seen the room's version, so both stay
 			was, f.FromCopy = Hash{}, false
@@ -215,10 +223,10 @@ func (m *Machine) takeChanged(f *File, found Finding) bool {
 		m.listing++
 		m.change(f)
 		if f.Hold != NotHeld {
-			return true
+			return
 		} else if answer == TakeTheirs {
 			m.place(f, found.File, found.Content.Hash) // so the room's is written over it
-			return true
+			return
 		}
 	}
 	if changed {
@@ -232,7 +240,8 @@ func (m *Machine) takeChanged(f *File, found Finding) bool {
 			m.changeState().Binding = true
 		}
 		m.readAsNew(f)
-		return false
+		m.takeNew(asNew)
+		return
 	}
 	if mode := modeOf(found.File); found.File.Executable != f.Executable && m.Sends() && !f.Wanted {
 		m.manifest.SetMode(f.ID, mode)
@@ -256,13 +265,15 @@ func (m *Machine) takeChanged(f *File, found Finding) bool {
 		f.Wanted, f.RemovalAgreed = false, false
 		m.askToLook(f)
 	}
-	return true
 }
 
 // takeNew acts on a file that no record has.
 func (m *Machine) takeNew(found Finding) {
-	if want, wanted := m.manifest.At(found.Path); wanted && m.record(want.ID).Path == "" && m.recognise(m.files[want.ID], want, found) {
-		return
+	if want, wanted := m.manifest.At(found.Path); wanted && m.record(want.ID).Path == "" {
+		recognised := m.recognise(m.files[want.ID], want, found)
+		if recognised {
+			return
+		}
 	}
 	if !m.Sends() || !m.isChosen(found.File) {
 		m.leaveUnchosen(found.File)

@@ -34,16 +34,14 @@ func (m *Machine) noteUnwanted(f *File, want manifest.File, present bool) {
 	if present && f.RemovalAgreed {
 		f.RemovalAgreed, m.changed[f.ID] = false, struct{}{}
 	}
-	if holder := m.placed[want.Path]; present && holder != nil && holder != f {
-		if _, isUnwanted := m.unwanted[holder.ID]; isUnwanted {
-			m.toReview.add(holder.ID)
-		}
+	if holder := m.placed[want.Path]; present && holder != nil && holder != f && m.unwanted.has(holder.ID) {
+		m.toReview.add(holder.ID)
 	}
 	unwanted := !present && f.Path != "" && !f.RemovalAgreed && f.Answer != KeepMine
 	if unwanted && m.isReplaced(f) { // which is no more than an edit
 		f.RemovalAgreed, unwanted = true, false
 	}
-	if _, known := m.unwanted[f.ID]; unwanted != known {
+	if unwanted != m.unwanted.has(f.ID) {
 		m.unwanted.put(f.ID, unwanted)
 		m.removeAt = m.now.Add(soon)
 	}
@@ -85,8 +83,7 @@ func (m *Machine) tellReturned(entries []manifest.Entry) {
 	var paths []string
 	for _, entry := range entries {
 		want, present := m.manifest.File(entry.ID)
-		_, wasRemoved := m.departed[entry.ID]
-		if present && wasRemoved && entry.Remover != "" && entry.Remover == m.config.Name {
+		if present && m.departed.has(entry.ID) && entry.Remover != "" && entry.Remover == m.config.Name {
 			paths = append(paths, want.Path)
 		}
 	}

@@ -19,7 +19,8 @@ func TestAWithheldFileDoesNotMakeAFolderEmptied(t *testing.T) {
 	if !m.allMissing() {
 		t.Error("a folder that has lost both of its shared files is not emptied")
 	}
-	if m.withhold("ignored"); m.allMissing() {
+	m.withhold("ignored")
+	if m.allMissing() {
 		t.Error("a folder that has lost one shared file is emptied")
 	}
 }

@@ -17,8 +17,11 @@ func (m *Machine) review(id ID) {
 		return
 	}
 	f = m.record(id)
-	if !present && m.Sends() && !m.Withholds(id) && m.manifest.Edited(id, f.Version) {
-		return // it has an edit that the remover had not seen; the manifest brings it up for review again
+	if !present && m.Sends() && !m.Withholds(id) {
+		revived := m.manifest.Edited(id, f.Version)
+		if revived {
+			return // it has an edit that the remover had not seen; the manifest brings it up for review again
+		}
 	}
 	if !present && !f.Have && f.Unread && !f.loaded { // the text that my file was to be compared with will never come
 		m.readAsNew(f)
@@ -171,8 +174,7 @@ func (m *Machine) wakeIfNeeded(f *File, want manifest.File, present bool) {
 
 // reachable reports whether a file is where its record says, as far as is known.
 func (m *Machine) reachable(f *File) bool {
-	_, isMissing := m.missing[f.ID]
-	return m.config.OnDisk && !m.gone && f.Path != "" && f.barred == "" && !isMissing
+	return m.config.OnDisk && !m.gone && f.Path != "" && f.barred == "" && !m.isMissing(f.ID)
 }
 
 func (e Loaded) happen(m *Machine) error {

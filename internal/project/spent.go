@@ -28,7 +28,8 @@ func (m *Machine) Spent() (all, unedited []ID) {
 		return cmp.Or(cmp.Compare(b.Stamp.Changed, a.Stamp.Changed), bytes.Compare(a.ID[:], b.ID[:]))
 	})
 	for _, f := range files {
-		if all = append(all, f.ID); f.Version.Empty() {
+		all = append(all, f.ID)
+		if f.Version.Empty() {
 			unedited = append(unedited, f.ID)
 		}
 	}

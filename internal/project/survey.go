@@ -246,6 +246,11 @@ func (m *Machine) sawFile(file folder.File) {
 	}
 }
 
+func (m *Machine) isMissing(id ID) bool {
+	_, is := m.missing[id]
+	return is
+}
+
 // found ends a file's absence.
 func (m *Machine) found(f *File) {
 	delete(m.missing, f.ID)
@@ -287,7 +292,7 @@ func (m *Machine) sawNone(listing folder.Listing, absent func(path string) bool)
 				delete(m.missing, f.ID)
 			}
 			m.bar(f, held.Cause)
-		} else if _, known := m.missing[f.ID]; !known {
+		} else if !m.isMissing(f.ID) {
 			f.barred, m.missing[f.ID], m.confirmAt, m.allSeen = "", false, m.now.Add(missingGrace), false
 		}
 	}
@@ -329,14 +334,6 @@ func (m *Machine) scanned() bool {
 
 // finishScan notes when every file that was found has been read.
 func (m *Machine) finishScan() {
-	awaitsContent := func() bool {
-		for _, s := range m.strays {
-			if s.why == awaitsContent {
-				return true
-			}
-		}
-		return false
-	}
 	if !m.scanned() {
 		return
 	}
@@ -348,7 +345,7 @@ func (m *Machine) finishScan() {
 		m.changeState().Offered = true
 		m.tellOffer()
 	}
-	if m.state.Binding && !awaitsContent() {
+	if m.state.Binding && !m.hasStray(awaitsContent) {
 		m.changeState().Binding = false
 	}
 }

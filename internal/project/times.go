@@ -43,6 +43,5 @@ func (m *Machine) TimeOf(id ID) int64 {
 // Lags reports whether the disk has yet to get a text as the room has it, and is about to.
 func (m *Machine) Lags(id ID) bool {
 	f := m.files[id]
-	_, isRefused := m.refused[id]
-	return f != nil && m.reachable(f) && f.Hold == NotHeld && !isRefused && (f.Wanted || !f.Saved.Equal(f.Version))
+	return f != nil && m.reachable(f) && f.Hold == NotHeld && !m.isRefused(id) && (f.Wanted || !f.Saved.Equal(f.Version))
 }

@@ -41,7 +41,8 @@ func (f *Folder) isOpenDatabase(path string) bool {
 		return false
 	}
 	start, _ := io.ReadAll(io.LimitReader(file, int64(len(header)))) // what cannot be read is no database
-	if _ = file.Close(); string(start) != header {
+	_ = file.Close()
+	if string(start) != header {
 		return false
 	}
 	hasLog := func(suffix string) bool { return f.StampAt(path+suffix).Size > 0 }

@@ -18,7 +18,8 @@ func (f *Folder) Stat(path string) (File, error) {
 	p, file, _, err := f.admit(path, isHere)
 	held, _ := errors.AsType[*Held](err)
 	if err == nil && p.info == nil || held != nil && held.Cause == InTheWay {
-		if err = f.present(); err == nil {
+		err = f.present()
+		if err == nil {
 			err = failure("find", path, fs.ErrNotExist)
 		}
 	}
@@ -220,7 +221,8 @@ func (f *Folder) Rename(from, to string, was Stamp) (File, error) {
 	}
 	f.needsSync(to)
 	info, err := f.lstat(f.abs(to))
-	if err = errors.Join(err, f.vacate(from)); err != nil {
+	err = errors.Join(err, f.vacate(from))
+	if err != nil {
 		return File{}, failure("rename", from, err)
 	}
 	file := f.fileOf(p.rules, to, info, tracked)
@@ -257,7 +259,8 @@ func (f *Folder) Remove(path string, was Stamp) error {
 		return err
 	}
 	err = f.change(func(root *os.Root) error { return root.Remove(path) })
-	if f.changedRules(path); err == nil {
+	f.changedRules(path)
+	if err == nil {
 		err = f.vacate(path)
 	}
 	return failure("remove", path, err)
@@ -303,7 +306,8 @@ func (f *Folder) SetTime(path string, modified time.Time, was Stamp) (File, erro
 // SetExecutable changes a file's executable bit, where the file system has one.
 func (f *Folder) SetExecutable(path string, on bool) (File, error) {
 	p, _, _, err := f.admit(path, isHere)
-	if err = errors.Join(f.present(), err); err == nil && p.info != nil && p.rules.keepsModes() {
+	err = errors.Join(f.present(), err)
+	if err == nil && p.info != nil && p.rules.keepsModes() {
 		err = f.change(func(root *os.Root) error {
 			setExecutable(root, path, p.info, on)
 			return nil

@@ -145,7 +145,8 @@ const (
 
 // admit checks a file's path. With an exception, it may stand there only because a peer brings it.
 func (f *Folder) admit(path string, how arrival) (p place, file File, exception bool, err error) {
-	if p, err = f.locate(f.recentRules(), path); err != nil {
+	p, err = f.locate(f.recentRules(), path)
+	if err != nil {
 		return p, file, false, err
 	}
 	cause, forced := f.memory.Load().judge(p.rules, path, false, p.inherited)
@@ -159,7 +160,8 @@ func (f *Folder) admit(path string, how arrival) (p place, file File, exception 
 		}
 	}
 	if cause == 0 && p.info != nil {
-		if cause = kindCause(p.info); p.info.IsDir() {
+		cause = kindCause(p.info)
+		if p.info.IsDir() {
 			cause = InTheWay
 		}
 		file = f.fileOf(p.rules, path, p.info, forced)

@@ -98,7 +98,8 @@ func (f *Folder) Share(path string) error {
 	}
 	isFolder := f.isFolder(path)
 	return f.remember(func(m *memory) {
-		if m.Private = without(m.Private, path); !isFolder {
+		m.Private = without(m.Private, path)
+		if !isFolder {
 			m.Shared = with(m.Shared, path)
 		}
 	})

@@ -125,14 +125,16 @@ func (b *rulebook) read(above *rules, dir string, holds func(name string) bool) 
 		r.closed = NotCheckedOut
 	case dir == "" || isTop && (!r.git.match(dir, true) || r.tree.tracks(dir, true)):
 		t, away := b.folder.treeAt(dir, above.tree)
-		if r.away = cmp.Or(r.away, away); t != nil {
+		r.away = cmp.Or(r.away, away)
+		if t != nil {
 			r.tree, r.git = t, patterns{} // as git does, it starts afresh in a nested repository
 		}
 	}
 	for name, to := range map[string]*patterns{gitIgnore: &r.git, esbtIgnore: &r.esbt} {
 		if holds(name) {
 			raw, err := readRules(b.folder.abs(join(dir, name)))
-			if to.add(dir, raw); err != nil {
+			to.add(dir, raw)
+			if err != nil {
 				r.unreadable = fmt.Errorf("%w: %w", ErrNoRules, failure("read", join(dir, name), err))
 			}
 		}

@@ -50,7 +50,8 @@ func (f *Folder) Scan(ctx context.Context, paths ...string) (Listing, error) {
 	var s *scan
 	var scanErr error
 	err := f.Steadily(func() {
-		if f.forgetRules(); len(paths) == 0 || slices.Contains(paths, "") {
+		f.forgetRules()
+		if len(paths) == 0 || slices.Contains(paths, "") {
 			paths = []string{""}
 			f.trees.beginScan()
 		}
@@ -95,7 +96,8 @@ func outermost(paths []string) []string {
 	sorted := with(paths)
 	return slices.DeleteFunc(slices.Clone(sorted), func(path string) bool {
 		for path != "" {
-			if path, _ = split(path); has(sorted, path) {
+			path, _ = split(path)
+			if has(sorted, path) {
 				return true
 			}
 		}
@@ -204,7 +206,8 @@ func (s *scan) path(path string) error {
 	} else if err != nil {
 		return err
 	}
-	if s.enter(p.rules.tree); p.info == nil {
+	s.enter(p.rules.tree)
+	if p.info == nil {
 		return nil
 	}
 	return s.visit(p.rules, path, fs.FileInfoToDirEntry(p.info), p.inherited)
@@ -235,7 +238,8 @@ func readDir(abs string) (entries []fs.DirEntry, info fs.FileInfo, err error) {
 		return nil, nil, err
 	}
 	defer file.Close() //nolint:errcheck // only read
-	if info, err = file.Stat(); err == nil {
+	info, err = file.Stat()
+	if err == nil {
 		entries, err = file.ReadDir(-1)
 	}
 	return entries, info, err
@@ -323,7 +327,8 @@ func (s *scan) addFile(r *rules, path string, entry fs.DirEntry, forced bool) er
 		return nil
 	}
 	file := s.folder.fileOf(r, path, info, forced)
-	if s.Files = append(s.Files, file); file.Choice != Unchosen || r.tree == nil || r.tree.failure != nil {
+	s.Files = append(s.Files, file)
+	if file.Choice != Unchosen || r.tree == nil || r.tree.failure != nil {
 		s.bytes += info.Size()
 	}
 	if s.bytes > MaxBytes {

@@ -80,13 +80,16 @@ func (f *Folder) treeAt(dir string, outer *tree) (*tree, error) {
 		if err != nil {
 			return nil, err
 		}
-		if t = known; known == nil || known.view != view || known.outer != outer {
-			if t, err = f.newTree(dir, view, outer); err != nil {
+		t = known
+		if known == nil || known.view != view || known.outer != outer {
+			t, err = f.newTree(dir, view, outer)
+			if err != nil {
 				return nil, err
 			}
 		}
 	}
-	if ts.byDir[dir] = t; t == nil {
+	ts.byDir[dir] = t
+	if t == nil {
 		delete(ts.byDir, dir)
 	}
 	if t != known && known != nil {

@@ -88,11 +88,13 @@ func (g *git) place() (p Place, err error) {
 		}
 	}
 	if p.Branch == "" { // it has no commit yet, or there is none
-		if p.Branch, err = g.branch(); err != nil {
+		p.Branch, err = g.branch()
+		if err != nil {
 			return p, err
 		}
 	}
-	if p.Name, p.ID = p.Branch, p.Branch; p.Branch == "" {
+	p.Name, p.ID = p.Branch, p.Branch
+	if p.Branch == "" {
 		head, err := g.command("rev-parse", "HEAD").run()
 		if err != nil {
 			return p, err

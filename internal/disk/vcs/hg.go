@@ -51,7 +51,8 @@ func (h *hg) place() (p Place, err error) {
 		return p, nil
 	}
 	unresolved, err := h.ask("resolve", "--list", "-T", `{ifeq(mergestatus, "U", "{path}\0")}`)
-	if p.Conflicts = records(unresolved, "\x00"); len(p.Conflicts) > 0 && p.Underway == "" {
+	p.Conflicts = records(unresolved, "\x00")
+	if len(p.Conflicts) > 0 && p.Underway == "" {
 		p.Underway = "merge"
 	}
 	return p, err

@@ -44,7 +44,8 @@ func (j *jj) place() (p Place, err error) {
 		if len(fields) != 5 {
 			return p, errors.New("jj lists its changes in an unknown form")
 		}
-		if p.related[fields[0]] = fields[0]; fields[1] == "true" {
+		p.related[fields[0]] = fields[0]
+		if fields[1] == "true" {
 			p.ID, p.Commit = fields[0], fields[3][1:]
 			if fields[2] == "true" {
 				p.Underway, p.Conflicts = "merge", j.conflicts()
@@ -56,7 +57,8 @@ func (j *jj) place() (p Place, err error) {
 	}
 	p.Name = "change " + Short(p.ID) + bookmark
 	if _, err := os.Lstat(filepath.Join(j.root, ".git")); err == nil { // people run git there too
-		if p.Branch, err = j.branch(); err != nil {
+		p.Branch, err = j.branch()
+		if err != nil {
 			return p, err
 		}
 	}

@@ -32,7 +32,8 @@ func (v *View) Tip() Tip {
 	if !isGit || v.failure != nil {
 		return t
 	}
-	if t.Branch, t.Commit = v.Branch, v.Commit; t.Commit == "" {
+	t.Branch, t.Commit = v.Branch, v.Commit
+	if t.Commit == "" {
 		return t
 	}
 	t.Committed = strings.HasPrefix(g.lastMove("HEAD"), "commit")
@@ -55,7 +56,8 @@ func (g *git) lastMove(ref string) string {
 // upstream returns the remote and the ref that a branch follows, or "".
 func (g *git) upstream(branch string) (remote, ref string) {
 	lines, _ := g.lines("for-each-ref", "--format=%(upstream:remotename) %(upstream)", "refs/heads/"+branch)
-	if remote, ref, _ = strings.Cut(strings.Join(lines, ""), " "); !strings.HasPrefix(ref, "refs/remotes/") {
+	remote, ref, _ = strings.Cut(strings.Join(lines, ""), " ")
+	if !strings.HasPrefix(ref, "refs/remotes/") {
 		return "", ""
 	}
 	return remote, ref

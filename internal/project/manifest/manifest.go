@@ -67,7 +67,8 @@ func (m *Manifest) Merge(entries ...Entry) {
 }
 
 func (m *Manifest) change(e Entry) {
-	if m.put(e) {
+	changed := m.put(e)
+	if changed {
 		m.local[e.ID] = struct{}{}
 	}
 }

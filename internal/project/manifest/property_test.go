@@ -107,7 +107,8 @@ func TestReplicasConvergeAndKeepWhatNobodyRemoved(t *testing.T) {
 			}
 			files := sorted(replicas[0].Manifest)
 			for _, r := range replicas {
-				if r.check(t); !slices.Equal(sorted(r.Manifest), files) || r.Sums().Root() != replicas[0].Sums().Root() {
+				r.check(t)
+				if !slices.Equal(sorted(r.Manifest), files) || r.Sums().Root() != replicas[0].Sums().Root() {
 					t.Fatalf("%v\n%v", files, sorted(r.Manifest))
 				}
 			}
