@@ -18,9 +18,10 @@ const (
 )
 
 // In these, $F is a file that the peer has, $NEW a path that nobody has used, and $WORD a line that nobody has written. Any may fail.
-// If the room renames $F between cp and rm, the copy is taken back, since it would rightly be a second file.
+// If the room renames $F between a copy and rm, the copy is taken back, since it would rightly be a second file.
 var folderActs = []string{
 	`mv $F $NEW`, `mv $F $NEW`, `mv $F $NEW; echo $WORD >> $NEW`, `mv $F $NEW; sed -i "2i $WORD" $NEW`, `cp $F $NEW; rm $F || { rm $NEW; false; }`,
+	`sed "3i $WORD" $F > $NEW; rm $F || { rm $NEW; false; }`,
 	`mv $F ../aside; titled $F-$WORD; mv ../aside $NEW`, `test $(dirname $F) != . && mv $(dirname $F) $WORD.d`,
 	`echo $WORD >> $F`, `echo $WORD >> $F`, `sed -i "1i $WORD" $F`, `sed -i "9i $WORD" $F`,
 	`rm $F`, `rm $F`, `titled $NEW`,
