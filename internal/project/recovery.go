@@ -1,6 +1,8 @@
 package project
 
 import (
+	"slices"
+
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
 )
 
@@ -87,12 +89,22 @@ func (m *Machine) recallPuts() {
 	}
 }
 
-// endRecovery comes when every file has been read, so that what was not found was not made.
+// endRecovery comes when every file has been read. What was not found was not made, unless it was being moved, so it gets a missing file's grace.
 func (m *Machine) endRecovery() {
-	m.forgetPuts()
 	unsure := sortedIDs(m.maybeWritten)
+	notFound := func(id ID) bool { return m.files[id] == nil || m.files[id].Path == "" || m.files[id].unmade() }
+	if slices.ContainsFunc(unsure, notFound) {
+		if !m.graceGiven {
+			m.graceGiven, m.confirmAt, m.allSeen = true, m.now.Add(missingGrace), false
+		}
+		if !m.confirmAt.IsZero() {
+			return
+		}
+	}
+	m.forgetPuts()
 	clear(m.maybeWritten)
 	for _, id := range unsure {
 		m.review(id)
+		m.retryAt = m.now // for a further step, which writes them
 	}
 }

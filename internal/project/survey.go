@@ -48,6 +48,7 @@ type disk struct {
 	rulesUnknown   bool // and the last could not read an ignore file
 	askAboutLoss   bool // all that was lost is known, so one question can cover it
 	allSeen        bool // the whole folder was surveyed after the last file had been missing for a while
+	graceGiven     bool // to the files in maybeWritten
 	rulesMayDiffer bool
 	leftDiffering  bool // a person chose to leave the files that differ as they are
 	problem        error
@@ -124,6 +125,7 @@ func (m *Machine) nextJob() (job Job, more bool) {
 	case m.reached(m.removeAt):
 		m.decideRemovals()
 		return nil, true
+	case len(m.maybeWritten) > 0: // nothing is written a second time
 	case m.toAct.len() > 0 && (m.confirmAt.IsZero() || !m.allMissing()): // a new file would hide that the folder was emptied
 		return m.nextAct(), true
 	}

@@ -180,3 +180,16 @@ func TestAnEarlierCopyUndoesNoChange(t *testing.T) {
 		}
 	}
 }
+
+// A scan can miss a file that is moved while it runs.
+func TestAnUnrecordedFileThatTheFirstScanMissesIsThereOnce(t *testing.T) {
+	playCase(t, simulator.Schedule{}, func(a, b *peer, want map[string]string) {
+		want["moved"] = a.newText(a)
+		a.create("new", want["moved"])
+		b.killOnceThere("new")
+		b.unlink("new")
+		b.start()
+		b.wait(moment)
+		b.put("moved", want["moved"], true)
+	})
+}
