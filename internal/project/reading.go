@@ -209,6 +209,7 @@ func (m *Machine) takeChanged(f *File, found Finding) {
 	}
 	if changed && f.oldName(f.Path).Followed && f.Path != entry.Path {
 		m.store.Contents = append(m.store.Contents, found.Content) // now, in case a kill takes the result of its move
+		f.Before = Hash{}
 	}
 	f.resembles = found.Resembles
 	if entry.Binary {

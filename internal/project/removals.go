@@ -87,8 +87,9 @@ func (m *Machine) tellReturned(entries []manifest.Entry) {
 			paths = append(paths, want.Path)
 		}
 	}
+	slices.Sort(paths)
 	if len(paths) > 0 {
-		m.emit(Tell{"you removed " + noun.Some(paths) + ", but a peer has changed or kept that, so it is back"})
+		m.emit(Tell{"you removed " + noun.Some(slices.Compact(paths)) + ", but a peer has changed or kept that, so it is back"})
 	}
 }
 

@@ -122,7 +122,7 @@ func TestAnEarlierCopyUndoesNoChange(t *testing.T) {
 		"a peer's, under the new name": func(a, b *peer, changed string) {
 			b.mv("old.go", "new.go")
 			b.put("new.go", changed, true)
-			for _, end := range []string{"// 1\n", "// more\n"} {
+			for _, end := range []string{"// 1\n", "// 1\n", "// more\n"} {
 				a.rest()
 				a.put("old.go", first+end, true)
 			}
