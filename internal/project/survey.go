@@ -198,6 +198,11 @@ func (e Surveyed) happen(m *Machine) error {
 func (m *Machine) firstSurvey(listing folder.Listing) {
 	m.surveyed = true
 	m.finishMoves(listing)
+	for _, file := range listing.Files {
+		if f := m.placed[file.Path]; f != nil && (file.Size != f.Stamp.Size || file.Modified != f.Stamp.Modified) {
+			f.Answer = NoChoice // it was given before a kill, about other bytes
+		}
+	}
 	for _, id := range sortedIDs(m.files) {
 		m.toReview.add(id)
 	}

@@ -37,7 +37,7 @@ var (
 		},
 		project.FilesDiffer: {
 			project.TakeTheirs: takeTheir, project.StayApart: stayApart,
-			project.KeepMine: {Word: "offer-mine", Key: "m", Meaning: "offer mine in place of the room's; the others are asked"},
+			project.KeepMine: {Word: "offer-mine", Key: "m", Meaning: "offer mine: your change is merged, or the others are asked if the two share no history"},
 		},
 		project.FirstShare: {
 			project.KeepMine:  {Word: "share", Key: "s", Meaning: "share them all"},

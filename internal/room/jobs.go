@@ -263,7 +263,7 @@ func (h *home) act(disk *folder.Folder, a project.Action) (folder.File, error) {
 		}
 		return disk.Write(a.To, raw, folder.Mode(a.Mode), a.Was)
 	case project.Reserve:
-		if err := disk.Check(a.To, a.Mode.Tracked); err != nil {
+		if err := disk.MakeWay(a.To, a.Mode.Tracked); err != nil {
 			return folder.File{}, err
 		}
 		if _, err := os.Lstat(h.abs(a.To)); err == nil {

@@ -161,7 +161,7 @@ func (f *Folder) prepare(path string, how arrival, was Stamp) (place, error) {
 		return place{}, err
 	}
 	p, file, exception, err := f.admit(path, how)
-	if held, ok := errors.AsType[*Held](err); ok && held.Cause == InTheWay && held.Path == path && how != isHere && f.removeEmpty(path) {
+	if how != isHere && f.clearWay(path, err) {
 		p, file, exception, err = f.admit(path, how)
 	}
 	switch {
@@ -278,6 +278,21 @@ func (f *Folder) vacate(path string) error {
 		return nil
 	}
 	return f.remember(func(m *memory) { m.Received = without(m.Received, path) })
+}
+
+// MakeWay is Check for a file that is about to be written, for which empty folders at its path are removed.
+func (f *Folder) MakeWay(path string, tracked bool) error {
+	err := f.Check(path, tracked)
+	if f.clearWay(path, err) {
+		return f.Check(path, tracked)
+	}
+	return err
+}
+
+// clearWay reports whether a path was refused only for empty folders, which it has removed.
+func (f *Folder) clearWay(path string, refusal error) bool {
+	held, isHeld := errors.AsType[*Held](refusal)
+	return isHeld && held.Cause == InTheWay && held.Path == path && f.removeEmpty(path)
 }
 
 // removeEmpty makes way for a file, if only empty folders have its path.

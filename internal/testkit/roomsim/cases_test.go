@@ -3,6 +3,7 @@ package roomsim
 import (
 	"errors"
 	"maps"
+	"os"
 	"strings"
 	"testing"
 	"time"
@@ -157,6 +158,19 @@ func TestASaveIsHeardAfterItsDriveWasAwayForAnInstant(t *testing.T) {
 		must(errors.Join(a.disk.Unmount(), a.disk.Mount()))
 		want["a.go"] += "saved\n"
 		a.put("a.go", want["a.go"], true)
+	})
+}
+
+func TestAnEditedTextTakesThePlaceOfAnEmptyFolder(t *testing.T) {
+	playCase(t, simulator.Schedule{}, func(a, b *peer, want map[string]string) {
+		must(b.disk.Do(func(root *os.Root) error { return root.MkdirAll("new/empty", 0o777) }))
+		b.stop()
+		for _, text := range []string{"one\n", "one\ntwo\n"} {
+			a.put("new", text, true)
+			a.rest()
+		}
+		b.start()
+		want["new"] = "one\ntwo\n"
 	})
 }
 

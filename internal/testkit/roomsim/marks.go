@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/klauspost/compress/zstd"
 
@@ -109,7 +110,9 @@ func (w *world) overhear(s fakenet.Sent) {
 	if s.Channel == "standing" {
 		w.locked(func() { w.standings[s.From] = s.Data })
 	}
-	if s.Change && s.Viewer {
+	var roleChanged time.Time
+	w.locked(func() { roleChanged = w.roleChanged[s.From] })
+	if s.Change && s.Viewer && time.Since(roleChanged) > sentWithin {
 		w.failLater("the viewer %s sent %s", s.From, s.Channel)
 	}
 	if len(s.Data) > 0 && w.hasMarks() {

@@ -23,6 +23,8 @@ const (
 	roomName = "app"
 	// storedWithin is how long a key may take to reach the store.
 	storedWithin = 50 * time.Millisecond
+	// sentWithin is how long a member's last change may take to leave, since it is stored first.
+	sentWithin = 15 * time.Millisecond
 )
 
 // peer is one machine: a data folder, a shared folder, and a process that may be running.
@@ -289,6 +291,7 @@ func (p *peer) setViewer(viewer bool) {
 	}
 	p.logf("  %s is a viewer: %v", p.name, viewer)
 	p.viewer = viewer
+	p.locked(func() { p.roleChanged[p.name] = time.Now() })
 	p.net.SetViewer(p.name, viewer)
 	p.wait(moment)
 }

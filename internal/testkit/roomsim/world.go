@@ -45,11 +45,12 @@ type world struct {
 
 	changesSent atomic.Int64
 
-	mu        sync.Mutex // for all that the rooms' goroutines touch
-	trace     strings.Builder
-	broken    error             // what one of them has seen
-	marks     map[string]*mark  // those that must still stay at home
-	standings map[string][]byte // the last that each peer sent
+	mu          sync.Mutex // for all that the rooms' goroutines touch
+	trace       strings.Builder
+	broken      error                // what one of them has seen
+	marks       map[string]*mark     // those that must still stay at home
+	standings   map[string][]byte    // the last that each peer sent
+	roleChanged map[string]time.Time // when each last changed its role
 }
 
 func newWorld(dir string) *world {
@@ -57,7 +58,7 @@ func newWorld(dir string) *world {
 	time.Sleep(time.Until(pulse.Next(time.Now(), time.Hour)))
 	w := &world{
 		dir: dir, net: fakenet.New(0, goodNetwork), random: rand.New(rand.NewPCG(0, 0)), began: time.Now(),
-		oracle: newOracle(), marks: map[string]*mark{}, standings: map[string][]byte{},
+		oracle: newOracle(), marks: map[string]*mark{}, standings: map[string][]byte{}, roleChanged: map[string]time.Time{},
 	}
 	w.net.Tap(w.overhear)
 	return w
