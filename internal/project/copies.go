@@ -53,6 +53,7 @@ func (f *File) noteSave(found Finding) (onlyLags bool) {
 	f.FromCopy = f.FromCopy || f.crossedWrite(found)
 	if !wasOverwritten {
 		f.Before = Hash{}
+		f.OldNames = slices.DeleteFunc(slices.Clone(f.OldNames), func(old OldName) bool { return old.Unchosen }) // a person works on both
 	}
 	onlyLags = f.FromCopy && wasOverwritten
 	if !onlyLags {

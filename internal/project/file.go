@@ -219,7 +219,7 @@ func (f *File) appendPast(data []byte) []byte {
 	data = append(appendHashes(data, f.Before, f.Origin.First, f.Origin.Last), byte(len(f.OldNames)))
 	for _, old := range f.OldNames {
 		data = binary.BigEndian.AppendUint64(appendField(data, []byte(old.Path)), uint64(old.Since))
-		data = append(appendHashes(data, old.Held.First, old.Held.Last), packFlags([]*bool{&old.Followed}))
+		data = append(appendHashes(data, old.Held.First, old.Held.Last), packFlags([]*bool{&old.Followed, &old.Unchosen}))
 	}
 	return data
 }
@@ -227,7 +227,9 @@ func (f *File) appendPast(data []byte) []byte {
 func (f *File) readPast(r *recordReader) {
 	f.Came, f.Before, f.Origin = int64(r.word()), r.hash(), Origin{r.hash(), r.hash()}
 	for range r.take(1)[0] {
-		f.OldNames = append(f.OldNames, OldName{string(r.field()), int64(r.word()), Origin{r.hash(), r.hash()}, r.take(1)[0] != 0})
+		old := OldName{Path: string(r.field()), Since: int64(r.word()), Held: Origin{r.hash(), r.hash()}}
+		unpackFlags([]*bool{&old.Followed, &old.Unchosen}, r.take(1)[0])
+		f.OldNames = append(f.OldNames, old)
 	}
 }
 

@@ -160,6 +160,14 @@ func (m *Machine) followMoves(findings []Finding, sought []ID) {
 		return like
 	}, (*trail).resembles)
 	p.apply()
+	for _, found := range findings {
+		if len(found.Resembles) == 0 || m.placed[found.Path] != nil || m.isChosen(found.File) {
+			continue
+		}
+		if t := p.open[found.Resembles[0]]; t != nil && t.kind == vanished {
+			m.noteLookAlike(t.file, found.Path)
+		}
+	}
 }
 
 func shorter[T any](a, b []T) []T {
@@ -305,10 +313,12 @@ func (m *Machine) letGo(f *File) {
 	last := DiskFile{Stamp: f.Stamp, Hash: f.Hash, Executable: f.Executable, FromSeed: f.FromSeed, Saved: f.Saved, Written: f.Written}
 	last.Stamp.Changed = m.now.UnixNano()
 	wasInStep := f.Saved.Equal(f.Version) && !f.Unread && !f.Wanted && !m.Withholds(f.ID)
+	lookAlikes := f.lookAlikes()
 	m.unplace(f)
 	if _, present := m.manifest.File(f.ID); !present && wasInStep {
 		f.DiskFile = last
 	}
+	f.OldNames = lookAlikes
 }
 
 // putOffDoubtful returns the findings, less those with the inode of a file that is thought to be in its place.

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/folder"
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 )
 
 // An editor does not notice that the room has renamed its file, and goes on saving under the old name. Such a save is an
@@ -23,6 +24,9 @@ type OldName struct {
 	Since    int64 // in Unix nanoseconds
 	Held     Origin
 	Followed bool // a save under it has been taken for an edit
+	// Unchosen says that it is no old name, but that of a look-alike which came as the file went, and waits for a yes.
+	// With that yes it is the file, moved and edited, even if the room has written that again meanwhile.
+	Unchosen bool
 }
 
 func (f *File) oldName(path string) OldName {
@@ -48,8 +52,20 @@ func (m *Machine) noteRename(f *File, raw []byte) {
 	if raw != nil && HashOf(raw) == f.Hash {
 		m.store.Contents = append(m.store.Contents, Content{Raw: raw, Hash: f.Hash})
 	}
-	f.setOldName(OldName{f.Path, m.now.UnixNano(), Origin{f.Before, f.Hash}, f.oldName(f.Path).Followed})
+	f.setOldName(OldName{f.Path, m.now.UnixNano(), Origin{f.Before, f.Hash}, f.oldName(f.Path).Followed, false})
 	m.movedFrom[f.Path] = f.ID
+}
+
+// noteLookAlike comes when a missing file would count as moved to a path, if only something had chosen that.
+func (m *Machine) noteLookAlike(f *File, path string) {
+	f.setOldName(OldName{Path: path, Since: m.now.UnixNano(), Held: Origin{Last: f.Hash}, Unchosen: true})
+	m.movedFrom[path] = f.ID
+	m.change(f)
+}
+
+// lookAlikes is those of a file's old names that outlast its absence from the disk.
+func (f *File) lookAlikes() []OldName {
+	return slices.DeleteFunc(slices.Clone(f.OldNames), func(old OldName) bool { return !old.Unchosen })
 }
 
 // expectSave has the document compare its file with what an old name last held, unless the file has just that from a program.
@@ -83,10 +99,13 @@ func (m *Machine) renamedFrom(path string) *File {
 	}
 	want, present := m.manifest.File(f.ID)
 	_, isWanted := m.manifest.At(path)
-	if !present || want.Binary || isWanted || m.placed[path] != nil || !m.Sends() || m.Withholds(f.ID) || !m.reachable(f) || !f.movable() {
+	if !present || want.Binary || isWanted || m.placed[path] != nil || !m.Sends() || m.Withholds(f.ID) {
 		return nil
 	}
-	return f
+	if m.reachable(f) && f.movable() || f.Path == "" && f.Have && f.oldName(path).Unchosen {
+		return f
+	}
+	return nil
 }
 
 // isKnownSave reports whether a save under this name has been followed before, so that it needs no other yes.
@@ -114,7 +133,7 @@ func (m *Machine) putOffSaves(findings []Finding) []Finding {
 		if !m.isKnownSave(found.File) && (found.Content.Hash == f.Hash || !m.isChosen(found.File)) {
 			return false
 		}
-		if old := f.oldName(found.Path); !old.Followed {
+		if old := f.oldName(found.Path); !old.Followed && !old.Unchosen {
 			m.emit(Tell{fmt.Sprintf("%s was renamed to %s, so your save goes there. Open %[2]s in your editor", found.Path, f.Path)})
 			old.Followed = true
 			f.setOldName(old)
@@ -122,7 +141,10 @@ func (m *Machine) putOffSaves(findings []Finding) []Finding {
 		}
 		delete(m.strays, found.Path)
 		m.surveyLater(found.Path, soon)
-		if !f.Unread && !changed[f.Path] { // or else its file has something that the room lacks
+		if f.Path == "" { // it has yet to be written again, so its base is as the disk last held it
+			f.Hash, f.FromSeed, f.Written = f.oldName(found.Path).Held.Last, f.hasFirstState(), true
+			m.takeSave(f, found.Path)
+		} else if !f.Unread && !changed[f.Path] { // or else its file has something that the room lacks
 			m.makingWay[f.ID] = Action{Verb: Delete, ID: f.ID, From: f.Path, To: found.Path, Was: f.Stamp}
 		}
 		return true
@@ -143,6 +165,11 @@ func (m *Machine) nextMakeWay() Job {
 // takeSave comes once a renamed file has made way for its save under an old name.
 func (m *Machine) takeSave(f *File, path string) {
 	f.expectSave(path)
+	if f.oldName(path).Unchosen {
+		m.emit(Tell{fmt.Sprintf("you moved %s to %s, so the two are one file again", f.Listed, path)})
+		m.manifest.MoveAll([]manifest.Move{{ID: f.ID, Path: path}})
+		f.OldNames = nil
+	}
 	m.place(f, folder.File{Path: path, Executable: f.Executable}, f.Hash)
 	m.toSurvey.add(path)
 }
@@ -150,7 +177,9 @@ func (m *Machine) takeSave(f *File, path string) {
 // tellOfOldName comes with a new file, in case it was meant as a save of one that was renamed.
 func (m *Machine) tellOfOldName(path string) {
 	moved, present := m.manifest.File(m.movedFrom[path])
-	if present && moved.Path != path {
+	if present && m.files[moved.ID].oldName(path).Unchosen {
+		m.emit(Tell{fmt.Sprintf("%s is shared as a new file, and %s is back. If you meant a move, bring over its changes and remove it", path, moved.Path)})
+	} else if present && moved.Path != path {
 		m.emit(Tell{fmt.Sprintf("%s was renamed to %s, so the %[1]s that you saved is a new file. If you meant the same one, make your change in %[2]s and remove %[1]s", path, moved.Path)})
 	}
 	delete(m.movedFrom, path)

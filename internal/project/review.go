@@ -33,7 +33,7 @@ func (m *Machine) review(id ID) {
 		}
 	}
 	if present && f.Path == "" && f.Hash != (Hash{}) { // it is back, and will be written anew
-		f.DiskFile, m.changed[id] = DiskFile{}, struct{}{}
+		f.DiskFile, m.changed[id] = DiskFile{OldNames: f.OldNames}, struct{}{}
 	}
 	m.index(f, present)
 	m.keepHistory(f, want, present)

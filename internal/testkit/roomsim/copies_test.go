@@ -193,3 +193,26 @@ func TestAnUnrecordedFileThatTheFirstScanMissesIsThereOnce(t *testing.T) {
 		b.put("moved", want["moved"], true)
 	})
 }
+
+func TestAMoveThatWaitedForAYesGetsTheEditThatBroughtItsFileBack(t *testing.T) {
+	for _, restarts := range []bool{false, true} {
+		playCase(t, simulator.Schedule{}, func(a, b *peer, want map[string]string) {
+			a.stop()
+			a.choosy = true
+			first := want["a.go"]
+			a.put("moved", first+"// mine\n", true)
+			a.unlink("a.go")
+			b.put("a.go", "// theirs\n"+first, true)
+			a.mend()
+			if restarts {
+				a.stop()
+				a.mend()
+			}
+			want["a.go"] = "// theirs\n" + first
+			b.expectHere("before the yes", want)
+			a.sayYes(func(string) bool { return true })
+			delete(want, "a.go")
+			want["moved"] = "// theirs\n" + first + "// mine\n"
+		})
+	}
+}
