@@ -163,13 +163,12 @@ func TestASaveIsHeardAfterItsDriveWasAwayForAnInstant(t *testing.T) {
 
 func TestAnEditedTextTakesThePlaceOfAnEmptyFolder(t *testing.T) {
 	playCase(t, simulator.Schedule{}, func(a, b *peer, want map[string]string) {
-		must(b.disk.Do(func(root *os.Root) error { return root.MkdirAll("new/empty", 0o777) }))
-		b.stop()
+		b.put("new/.env", "private\n", true)
 		for _, text := range []string{"one\n", "one\ntwo\n"} {
 			a.put("new", text, true)
 			a.rest()
 		}
-		b.start()
+		must(b.disk.Do(func(root *os.Root) error { return root.Remove("new/.env") }))
 		want["new"] = "one\ntwo\n"
 	})
 }

@@ -46,6 +46,7 @@ type peer struct {
 	dying    sync.WaitGroup // the goroutines of a killed one
 	// staysApart is an answer that holds until the next start.
 	staysApart  bool
+	gaveWay     bool // it has answered take-theirs
 	writingBack bool // the room was told to make its folder anew, since the last start
 }
 

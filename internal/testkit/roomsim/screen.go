@@ -130,6 +130,9 @@ func (p *peer) restore() {
 	}
 	id := pick(p.world, checkpoints).ID
 	p.agreed.Store(true)
+	if p.gaveWay { // the time may be one when it had its own files, which a restore lists and then brings back
+		p.liftOffered()
+	}
 	p.ordered("a restore", p.room.Restore(id))
 	if !p.viewer { // also one that failed may have done a part
 		p.blurAll()
@@ -186,6 +189,7 @@ func (p *peer) answer(wanted ...string) {
 		p.liftOffered()
 		p.blurDifferences()
 	case "take-theirs":
+		p.gaveWay = true
 		p.agreed.Store(true)
 		p.blurDifferences()
 	}
