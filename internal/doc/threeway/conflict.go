@@ -250,12 +250,16 @@ func (m *merger) versions(lines [3][]excerpt) (all []version) {
 			theirs := side(s).other()
 			later := slices.DeleteFunc(slices.Clone(kept[theirs]), func(w version) bool { return isIn(own, w.ink()) || isIn(before, w.ink()) })
 			kept[s] = slices.DeleteFunc(kept[s], func(v version) bool {
-				return len(own) > 1 && !isIn(sides[theirs], v.ink()) && isOutdated(v, side(s), later)
+				goes := len(own) > 1 && !m.keepsCopies && !isIn(sides[theirs], v.ink()) && isOutdated(v, side(s), later)
+				m.dropsVersion = m.dropsVersion || goes
+				return goes
 			})
 		}
 	}
 	drop(func(v version, _ side, _ []version) bool { return isIn(before, v.ink()) })
-	drop(func(v version, s side, later []version) bool { return m.isCarriedOn(v, s, sides[s], later) })
+	if len(before) == 1 { // the labels of an older conflict say nothing of who has worked in it since
+		drop(func(v version, s side, later []version) bool { return m.isCarriedOn(v, s, sides[s], later) })
+	}
 	drop(func(v version, _ side, later []version) bool {
 		return v.ink() != "" && slices.ContainsFunc(later, func(w version) bool { return w.label == v.label && isWithin(v.ink(), w.ink()) })
 	})

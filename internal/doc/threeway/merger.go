@@ -15,17 +15,18 @@ type merger struct {
 	syntax      syntax
 	authorOf    func(site uint64) string
 	names       [2]string
-	keepsCopies bool // nothing is surplus
+	keepsCopies bool // nothing is surplus, and no version outdated
 	mine        side
 	news        [2]news
 
-	lines      [3][]excerpt
-	counts     [2]map[string]int // of each side's lines, by their ink; made when first needed
-	wordCounts [2]map[string]int // likewise
-	surplus    []excerpt         // copies that are never taken
-	result     []run
-	findings   []finding
-	follows    bool // the result is one side's whole text
+	lines        [3][]excerpt
+	counts       [2]map[string]int // of each side's lines, by their ink; made when first needed
+	wordCounts   [2]map[string]int // likewise
+	surplus      []excerpt         // copies that are never taken
+	dropsVersion bool              // of a conflict, as outdated
+	result       []run
+	findings     []finding
+	follows      bool // the result is one side's whole text
 }
 
 // finding is a Finding at a run of the result.
@@ -58,6 +59,7 @@ func (m *merger) mergeAll() {
 	}
 	whole := compare(m.lines, excerpt.String)
 	m.dropPartedTwins(whole)
+	m.dropOutdatedCopies(whole)
 	for _, r := range m.withCrossedMoves(whole).split(touches) {
 		if r.hunks != nil {
 			waiting = append(waiting, r)

@@ -82,6 +82,6 @@ func (m *merger) isCarriedOn(v version, s side, own, theirs []version) bool {
 		return strings.ContainsFunc(line.String(), isWordCharacter) && slices.ContainsFunc(v.lines, func(l excerpt) bool { return l.ink() == line.ink() })
 	}
 	return slices.ContainsFunc(theirs, func(w version) bool {
-		return slices.Contains(m.news[s.other()].authors, w.label) && (w.label == v.label || slices.ContainsFunc(w.lines, isHere))
+		return slices.Contains(m.news[s.other()].authors, w.label) && (w.label == v.label && isWithin(w.ink(), v.ink()) || slices.ContainsFunc(w.lines, isHere))
 	})
 }

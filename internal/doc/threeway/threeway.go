@@ -196,7 +196,7 @@ func (meeting Meeting) mergeLosingLeast(merged *crdt.Doc, mine side) *merger {
 	}
 	moved := func(p *piece) bool { return !p.live && p.byCorrection() }
 	best := merge(false)
-	if best.follows || best.surplus == nil && !slices.ContainsFunc(changed, moved) {
+	if best.follows || best.surplus == nil && !best.dropsVersion && !slices.ContainsFunc(changed, moved) {
 		return best
 	}
 	missing := best.shortfall()

@@ -37,6 +37,10 @@ func (m *merger) countTwinsOnce(r region, all [3][]excerpt) bool {
 	}
 	sameLines := slices.ContainsFunc(r.split(overlaps), func(part region) bool { return part.changedByBoth() && part.to[base] > part.from[base] })
 	for _, d := range differences {
+		if oneSided(d) && slices.ContainsFunc(slices.Concat(added[left][d.OldFrom:d.OldTo], added[right][d.NewFrom:d.NewTo]), isDeletedOpposite) {
+			m.mergeOrConflict(lines)
+			return true
+		}
 		if oneSided(d) {
 			continue
 		}
@@ -58,6 +62,17 @@ func (m *merger) countTwinsOnce(r region, all [3][]excerpt) bool {
 		at = [2]int{pair[left] + 1, pair[right] + 1}
 	}
 	return true
+}
+
+// isDeletedOpposite reports whether half of a line is text that someone on the other side deleted.
+func isDeletedOpposite(line excerpt) bool {
+	deleted := 0
+	for c := range line.cuts() {
+		if c.in[base] && !c.live && !c.byCorrection() {
+			deleted += len(inkOf(c.String()))
+		}
+	}
+	return deleted > 0 && 2*deleted >= len(line.ink())
 }
 
 // isList reports whether both sides only added entries that each stand alone, such as imports:
@@ -196,6 +211,30 @@ func (m *merger) dropPartedTwins(whole region) {
 		copies := m.join([3][]excerpt{m.lines[left][l.line-before : l.line+after], m.lines[right][r.line-before : r.line+after]})
 		if between := m.lines[base][from:to]; m.neverSaw(copies[left], between) || m.neverSaw(copies[right], between) {
 			m.dropLesser(copies[left], copies[right])
+		}
+	}
+}
+
+// dropOutdatedCopies is for a line that one side's correction moved, and that the other side has changed where it was.
+func (m *merger) dropOutdatedCopies(whole region) {
+	copies := [2]map[string]excerpt{{}, {}}
+	for _, h := range whole.hunks {
+		for _, line := range m.lines[h.by][h.NewFrom:h.NewTo] {
+			if line.has(cut.byCorrection) && !line.has(cut.typed) && strings.ContainsFunc(line.String(), isWordCharacter) {
+				copies[h.by][line.ink()] = line
+			}
+		}
+	}
+	for _, h := range whole.hunks {
+		written := m.lines[h.by][h.NewFrom:h.NewTo]
+		for _, line := range m.lines[base][h.OldFrom:h.OldTo] {
+			moved, found := copies[h.by.other()][line.ink()]
+			if !found || m.keepsCopies || len(written) == 0 || isConflict(line) || line.has(func(c cut) bool { return isInked(c) && (c.live || !c.byCorrection()) }) {
+				continue
+			}
+			if !slices.ContainsFunc(written, func(l excerpt) bool { return l.ink() == line.ink() || isConflict(l) }) {
+				m.surplus = append(m.surplus, moved)
+			}
 		}
 	}
 }

@@ -45,6 +45,8 @@ func TestRareSchedulesThatOnceFailed(t *testing.T) {
 		108685: "keys that overtook the text that they delete did so",
 		106698: "two copies of a line stayed between twins, and nobody was told",
 		117299: "each side's copy of a version gave way to the other's",
+		404459: "a changed line that another had deleted stayed beside a twin, and nobody was told",
+		413863: "a correction moved a line just as a key changed it, and both stayed",
 		104492: "a line end that both sides deleted brought a word back",
 		103444: "two changes to one line within a conflict both stayed",
 		204817: "a line was moved for no reason, just as a key deleted it",

@@ -182,7 +182,7 @@ func count(lines []string, line string) (n int) {
 }
 
 // checkMerge holds the merge of some coders' work to the rules of docs/reference/merging.md.
-func checkMerge(start, merged string, coders []*coder, addsOnly bool) error {
+func checkMerge(start, merged string, coders []*coder, addsOnly, mayRepeat bool) error {
 	lines, sources := linesOf(merged), []string{start}
 	for _, c := range coders {
 		sources = append(sources, c.text)
@@ -199,9 +199,9 @@ func checkMerge(start, merged string, coders []*coder, addsOnly bool) error {
 			outside = append(outside, line)
 		}
 	}
-	// Among four, two versions in a conflict may each have been merged with the same third. So may two that were made of one.
+	// Several versions in a conflict may have a line in common.
 	isThere := func(line string, times int) bool {
-		return count(lines, line) == times || (len(coders) > 3 || hasMarkers(start)) && count(lines, line) > times && count(outside, line) < times
+		return count(lines, line) == times || mayRepeat && count(lines, line) > times && count(outside, line) < times
 	}
 	if strings.ReplaceAll(markers, "<=>", "") != "" {
 		return fmt.Errorf("the markers come as %s", markers)
@@ -246,6 +246,14 @@ func changesIn(trace, start string) string {
 	return strings.Join(lines, "\n")
 }
 
+// seedsAfter returns some that once failed, and then those that the flags ask for.
+func seedsAfter(seeds ...uint64) []uint64 {
+	for seed := range *schedules / 4 {
+		seeds = append(seeds, *firstSeed+seed)
+	}
+	return seeds
+}
+
 func TestRealCodeThatWasChangedApartMergesByTheRules(t *testing.T) {
 	needGit(t)
 	data, err := os.ReadFile("testdata/code.txt")
@@ -254,16 +262,13 @@ func TestRealCodeThatWasChangedApartMergesByTheRules(t *testing.T) {
 	}
 	start, dir := string(data), t.TempDir()
 	var cleanInGit, unlikeGit, failed int
-	seeds := []uint64{
+	once := []uint64{
 		646, 1238, 1886, // one meeting makes a conflict of lines that another merges
 		531, 698, 847, 4318, // two corrections move one line to different places
 		6827, 10639, // work done apart meets at two peers that have both only just got it
 		5199, 11979, // a correction moves the line end that is another's blank line
 	}
-	for seed := range *schedules / 4 {
-		seeds = append(seeds, *firstSeed+seed)
-	}
-	for _, seed := range seeds {
+	for i, seed := range seedsAfter(once...) {
 		if failed >= int(*failures) {
 			break
 		}
@@ -271,7 +276,7 @@ func TestRealCodeThatWasChangedApartMergesByTheRules(t *testing.T) {
 		coders, work := codersNear([]int{2, 2, 3, 4}[seed%4], near, addsOnly)
 		merged, trace, err := apart("code.go", start, seed, work...)
 		if err == nil {
-			err = checkMerge(start, merged, coders, addsOnly)
+			err = checkMerge(start, merged, coders, addsOnly, len(coders) > 2 && i >= len(once))
 		}
 		if err == nil && len(coders) == 2 {
 			if want, clean := gitMerge(t, dir, start, coders[0].text, coders[1].text); clean {
@@ -300,11 +305,11 @@ func TestWorkInAndAroundAnOpenConflictLosesNothing(t *testing.T) {
 	lines := strings.SplitAfter(string(data), "\n")[:30]
 	open := []string{"<<<<<<< ana\n", "\tfirst(1)\n", "\tsecond(2)\n", "=======\n", "\tthird(3)\n", "\tfourth(4)\n", ">>>>>>> ben\n"}
 	start := strings.Join(slices.Insert(lines, 12, open...), "")
-	for seed := *firstSeed; seed < *firstSeed+*schedules/4; seed++ {
+	for _, seed := range seedsAfter(25963) { // a version's label is taken for its latest author
 		coders, work := codersNear(2+int(seed%2), 10, false)
 		merged, trace, err := apart("code.go", start, seed, work...)
 		if err == nil {
-			err = checkMerge(start, merged, coders, false)
+			err = checkMerge(start, merged, coders, false, true)
 		}
 		for _, line := range open {
 			if !isMarker(line) && !strings.Contains(merged, line) && !slices.ContainsFunc(coders, func(c *coder) bool { return !strings.Contains(c.text, line) }) {
