@@ -21,6 +21,10 @@ type option struct {
 	then outcome
 }
 
+// overtaken takes the place of a sheet whose subject is gone by what others did. It stays until
+// the user closes it, since further keys that are meant for that sheet must not land in the text.
+func overtaken(p *pane, title, text string) { p.ui.sheets.open(&choice{title: title, text: text}) }
+
 func (c *choice) key(p *pane, k tea.KeyPressMsg, _ keymap.Action) tea.Cmd {
 	for _, o := range c.options {
 		if key.Matches(k, o.Binding) {

@@ -146,3 +146,15 @@ func TestLinesThatIKeptAndThenCutAreNotReportedLost(t *testing.T) {
 	r.expectText("")
 	r.expectHidden("Someone removed")
 }
+
+func TestKeysForConflictsThatAPeerResolvedStayOutOfTheText(t *testing.T) {
+	first, second := conflictOf("ana", "ben"), conflictOf("ana", "cy")
+	for kept, from := range map[string]int{"ana's\n": len(first), "": 0} {
+		r := start(t, setup{width: 70, height: 14, text: first + second})
+		r.press("alt+r")
+		r.peerReplaces(from, len(first+second), "")
+		r.press("'mnmn")
+		r.expectShown("someone else has resolved the rest")
+		r.expectText(kept)
+	}
+}

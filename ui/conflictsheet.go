@@ -31,6 +31,7 @@ var (
 // so a key that was meant for it never meets the next after a peer has resolved this.
 type conflictSheet struct {
 	conflict conflict.Conflict
+	expected int       // how many conflicts the user has seen, and not resolved
 	sides    [2]string // mine and theirs, as the view compares them
 	view     changeview.View
 }
@@ -51,13 +52,17 @@ func review(p *pane) tea.Cmd {
 		return nil
 	}
 	head, _ := p.editor.Cursor()
-	showConflict(p, conflict.Index(p.conflicts.found, p.doc, head))
+	showConflict(p, conflict.Index(p.conflicts.found, p.doc, head), 0)
 	return nil
 }
 
 // showConflict goes round at either end.
-func showConflict(p *pane, index int) {
+func showConflict(p *pane, index, expected int) {
 	found := p.conflicts.found
+	if len(found) == 0 && expected > 0 {
+		overtaken(p, "Conflict", "No conflicts are left: someone else has resolved the rest.")
+		return
+	}
 	if len(found) == 0 {
 		p.ui.sheets.close()
 		p.say("No conflicts are left")
@@ -65,7 +70,7 @@ func showConflict(p *pane, index int) {
 	}
 	c := found[(index+len(found))%len(found)]
 	from := c.From(p.doc)
-	p.ui.sheets.open(&conflictSheet{conflict: c})
+	p.ui.sheets.open(&conflictSheet{conflict: c, expected: max(expected, len(found))})
 	p.editor.Select(from, from)
 	p.area.Reveal(textarea.Nearby)
 	if l, _ := c.In(p.doc); p.area.RowOf(from) < 0 || p.area.RowOf(l.Whole.To) < 0 || p.area.RowOf(l.Whole.To) >= p.area.Height-conflictSheetRows-comparisonRows(p) {
@@ -90,13 +95,13 @@ func (s *conflictSheet) key(p *pane, k tea.KeyPressMsg, action keymap.Action) te
 		return review(p)
 	case action == "review" || key.Matches(k, nextConflictKey):
 		if stands {
-			showConflict(p, s.index(p)+1)
+			showConflict(p, s.index(p)+1, s.expected)
 		} else {
 			p.conflicts.update(p.doc)
-			showConflict(p, s.index(p))
+			showConflict(p, s.index(p), s.expected)
 		}
 	case key.Matches(k, previousConflictKey):
-		showConflict(p, s.index(p)-1)
+		showConflict(p, s.index(p)-1, s.expected)
 	case (action == "page-up" || action == "page-down") && s.view.Place() != "":
 		s.view.Top += panels.StepOf(action, s.view.Height-1)
 	case panels.StepOf(action, 1) != 0:
@@ -135,7 +140,7 @@ func (s *conflictSheet) keep(p *pane, l conflict.Layout, sides ...int) {
 		c.update(p.doc) // the side that was kept may hold one
 	}
 	p.area.Reveal(textarea.Nearby)
-	showConflict(p, index)
+	showConflict(p, index, s.expected-1)
 }
 
 const conflictSheetRows = 2
@@ -161,6 +166,7 @@ func (s *conflictSheet) comparison(p *pane, mine, theirs crdt.Range) []line {
 func (s *conflictSheet) lines(p *pane, _ int) []line {
 	l, stands := s.conflict.In(p.doc)
 	count := len(p.conflicts.found)
+	s.expected = max(s.expected, count)
 	if p.conflicts.kept.lost != nil {
 		return append([]line{p.Title("Conflict", noun.Count(count, "other"))}, conflictBanners(p)...)
 	}

@@ -35,6 +35,10 @@ type record struct {
 // openCatalogue holds keys back while the records load, or those meant for it would land in the text.
 func openCatalogue(p *pane, c *catalogue, ifEmpty string, load func() ([]record, error)) tea.Cmd {
 	return fetch(p, load, func(p *pane, records []record) tea.Cmd {
+		if len(records) == 0 && p.ui.sheets.isOpen() {
+			overtaken(p, c.title, ifEmpty+".")
+			return nil
+		}
 		if len(records) == 0 {
 			p.say(ifEmpty)
 			return nil

@@ -184,8 +184,11 @@ func openHunks(p *pane) tea.Cmd {
 func (s *hunkSheet) show(p *pane, number, step int) {
 	now := p.doc.String()
 	blocks := changes.Blocks(s.committed, now)
+	if len(blocks) == 0 && p.ui.sheets.top() == s {
+		overtaken(p, "Changed since your commit", "This file is now as your commit has it.")
+		return
+	}
 	if len(blocks) == 0 {
-		p.ui.sheets.close()
 		p.say("This file is as your commit has it")
 		return
 	}

@@ -44,27 +44,26 @@ type people struct {
 	panels.Window
 	// chosen is a person, not a row, and falls to nobody when they go: a
 	// newcomer must not slide under a finger that is on its way to y.
-	chosen  visitor
-	settled bool // chosen was a request, or the user picked it
-	paged   bool // the view was scrolled away from the chosen entry
-	// answering: the last key answered a request. A yes to one member settles the others' too, and then the panel is done.
-	answering bool
-	arrivals  []session.Arrival // read since the panel opened
+	chosen   visitor
+	settled  bool              // chosen was a request or a peer, or the user picked it
+	paged    bool              // the view was scrolled away from the chosen entry
+	arrivals []session.Arrival // read since the panel opened
+	askers
 }
 
 var _ liveSheet = (*people)(nil)
 
 func (panel *people) refresh(_ context.Context, p *pane) tea.Cmd {
-	if panel.answering && len(p.status.Requests) == 0 {
-		p.ui.sheets.close()
-		return nil
-	}
 	return panel.readArrivals(p)
 }
 
 func (panel *people) visitors(p *pane) []visitor {
 	var all []visitor
+	if panel.chosenHasGone(p) {
+		all = append(all, panel.chosen)
+	}
 	for _, r := range p.status.Requests {
+		panel.note(r)
 		all = append(all, visitor{fingerprint: r.Fingerprint})
 	}
 	for _, a := range panel.arrivals {
@@ -78,32 +77,39 @@ func (panel *people) visitors(p *pane) []visitor {
 	}
 	if !panel.settled && len(all) > 0 {
 		present := slices.IndexFunc(all, func(v visitor) bool { return v.fingerprint != "" || v.peerID != "" })
-		panel.chosen, panel.settled = all[max(0, present)], all[0].fingerprint != ""
+		panel.choose(p, all[max(0, present)])
+		panel.settled = present >= 0
 	}
 	return all
+}
+
+func (panel *people) choose(p *pane, v visitor) {
+	panel.chosen, panel.inLine = v, p.status.Requests
 }
 
 func (panel *people) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.Cmd {
 	all := panel.visitors(p)
 	at := slices.Index(all, panel.chosen)
 	peer, isPeer := p.peerCursors.find(panel.chosen.peerID)
-	isRequest := at >= 0 && panel.chosen.fingerprint != ""
-	panel.answering = false
+	request, isRequest := requestOf(p, panel.chosen.fingerprint)
 	switch step := panels.StepOf(action, panel.Height-1); {
 	case action == "people":
 		openPeople(p)
 	case (action == "up" || action == "down") && at+step >= 0 && at+step < len(all):
-		panel.chosen, panel.settled, panel.paged = all[at+step], true, false
+		panel.choose(p, all[at+step])
+		panel.settled, panel.paged = true, false
 	case step != 0:
 		panel.Top, panel.paged = panel.Top+step, true
+	case panel.chosenHasGone(p): // the key was meant for that request, or for the text after it
+		return nil
 	case key.Matches(k, admitKey, viewKey, promoteKey, inviteKey, viewInviteKey, removeKey) && p.status.Guest:
 		p.warn("Only a member can do that, and you are a guest")
 	case key.Matches(k, admitKey, viewKey, promoteKey, inviteKey, viewInviteKey, removeKey) && p.status.Viewer:
 		p.warn("Only a member can do that, and you are a viewer")
 	case key.Matches(k, admitKey, refuseKey, viewKey) && isRequest:
-		return panel.answer(p, at, k)
+		return panel.answer(p, request, k)
 	case key.Matches(k, handoutKey) && isRequest:
-		return panel.showHandout(p, p.status.Requests[at])
+		return panel.showHandout(p, request)
 	case key.Matches(k, revokeKey) && at >= 0 && panel.chosen.inviteID != "":
 		return panel.revoke(p)
 	case key.Matches(k, removeKey) && peer.Guest != "":
@@ -138,31 +144,6 @@ func (panel *people) key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.C
 	return nil
 }
 
-// answer goes on to the next request, or after the last back to the text.
-func (panel *people) answer(p *pane, at int, k tea.KeyPressMsg) tea.Cmd {
-	requests := p.status.Requests
-	r := requests[at]
-	yes, view := key.Matches(k, admitKey), key.Matches(k, viewKey)
-	switch {
-	case yes:
-		p.say("You let " + shortName(r.Name) + " in")
-	case view:
-		p.say("You let " + shortName(r.Name) + " watch")
-	default:
-		p.say("You refused " + shortName(r.Name))
-	}
-	if len(requests) == 1 {
-		p.ui.sheets.close()
-	} else {
-		panel.chosen, panel.answering = visitor{fingerprint: requests[(at+1)%len(requests)].Fingerprint}, true
-	}
-	room := p.room
-	if view {
-		return p.setViewer(r.Fingerprint, true)
-	}
-	return p.unlocked(func() { room.Admit(r.Fingerprint, yes) })
-}
-
 // changeRole demotes or promotes a peer's device.
 func (panel *people) changeRole(p *pane, who peer, viewer bool) tea.Cmd {
 	switch {
@@ -193,18 +174,20 @@ func (panel *people) lines(p *pane, height int) []line {
 	s, t := p.status, p.Theme
 	var body []line
 	first, last := 0, 0 // the chosen entry's rows
-	for i, v := range panel.visitors(p) {
+	for _, v := range panel.visitors(p) {
 		var entry []line
-		switch {
+		switch request, asks := requestOf(p, v.fingerprint); {
+		case asks:
+			entry = requestLines(p, request, v == panel.chosen)
 		case v.fingerprint != "":
-			entry = requestLines(p, s.Requests[i], v == panel.chosen)
+			entry = []line{p.Listed(panel.goneLine(p), true)}
 		case v.arrival.ID != "":
 			entry = []line{p.Listed(arrivalLine(p, v.arrival), v == panel.chosen)}
 		case v.inviteID != "":
 			invite := s.Invites[slices.IndexFunc(s.Invites, func(i session.Invite) bool { return i.ID == v.inviteID })]
 			entry = []line{p.Listed(inviteLine(p, invite), v == panel.chosen)}
 		default:
-			who := p.peerCursors.present[i-len(s.Requests)-len(panel.arrivals)]
+			who, _ := p.peerCursors.find(v.peerID)
 			entry = append([]line{p.Listed(peerLine(p, who), v == panel.chosen)}, notesOn(p, &who.Peer)...)
 		}
 		if v == panel.chosen {
@@ -245,29 +228,6 @@ func notesOn(p *pane, peer *session.Peer) []line {
 		return nil
 	}
 	return []line{lineOf(p.Theme.Dim.Of("    " + strings.Join(notes, " · ")))}
-}
-
-func requestLines(p *pane, r session.Request, chosen bool) []line {
-	lines := []line{p.Listed(lineOf(plain(shortName(r.Name)+" asks to join")), chosen)}
-	if !chosen {
-		lines[0].Right = []span{p.Theme.Dim.Of(" " + r.Fingerprint + " ")}
-		return lines
-	}
-	lines[0].Right = []span{plain(" y or n? ")}
-	for _, device := range [][2]string{{"theirs", r.Fingerprint}, {"yours ", p.status.Fingerprint}} {
-		lines = append(lines, lineOf(p.Theme.Dim.Of("   "+device[0]+" "), p.Theme.Accent.Of(device[1])))
-	}
-	lines = append(lines, p.Paragraph(p.Theme.Dim.Of("  Their screen must show the same two."), 1)...)
-	if r.InviteUsedBy != "" {
-		lines = append(lines, p.Paragraph(p.Theme.Warning.Of("  Its invite was used already, by "+r.InviteUsedBy+"."), unlimited)...)
-	}
-	if r.Brings != "" {
-		lines = append(lines, p.Paragraph(p.Theme.Warning.Of("  A yes brings "+r.Brings+"."), unlimited)...)
-	}
-	if r.Gets != "" {
-		lines = append(lines, p.Paragraph(p.Theme.Warning.Of("  Their side gets "+r.Gets+"."), unlimited)...)
-	}
-	return lines
 }
 
 func peerLine(p *pane, who peer) line {
@@ -312,6 +272,8 @@ func (panel *people) hints(p *pane) []key.Binding {
 	peer, _ := p.peerCursors.find(panel.chosen.peerID)
 	all := panel.visitors(p)
 	switch {
+	case panel.chosenHasGone(p):
+		return []key.Binding{closeKey, meaning(scrollKey, "choose")}
 	case !slices.Contains(all, panel.chosen):
 	case panel.chosen.fingerprint != "":
 		hints = append(hints, admitKey, refuseKey)

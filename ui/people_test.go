@@ -195,13 +195,52 @@ func TestHistoryPreviewsAndRestores(t *testing.T) {
 	r.expectText("now\n")
 }
 
-func TestThePanelClosesOnceAYesHasSettledEveryRequest(t *testing.T) {
-	requests := []session.Request{{Name: "ana", Fingerprint: "aaaa"}, {Name: "bob", Fingerprint: "bbbb"}}
-	r := start(t, setup{height: 14, status: session.Status{Requests: requests}})
-	r.press("ctrl+p", "'y")
-	r.expectShown("bob asks to join")
-	r.status.Requests = nil
-	r.refresh()
-	r.press("'typed")
+func TestWhatOthersDoToRequestsNeverTurnsAKeyOnTheTextOrOnAnotherDevice(t *testing.T) {
+	bob, cho, eve := session.Request{Name: "bob", Fingerprint: "b"}, session.Request{Name: "cho", Fingerprint: "c"}, session.Request{Name: "eve", Fingerprint: "e"}
+	for name, c := range map[string]struct {
+		before, between []session.Request // the first y, and the second
+		calls           []string
+		shown           string
+	}{
+		"the second goes between the keys": {[]session.Request{bob, cho}, nil, []string{"admit b"}, "cho no longer asks"},
+		"the second goes before them":      {[]session.Request{bob}, nil, []string{"admit b"}, "cho no longer asks"},
+		"the first goes":                   {[]session.Request{cho}, []session.Request{cho}, nil, "bob no longer asks"},
+		"another takes the second's place": {[]session.Request{bob, eve}, []session.Request{eve}, []string{"admit b"}, "cho no longer asks"},
+		"another comes last":               {[]session.Request{bob, cho, eve}, []session.Request{cho, eve}, []string{"admit b", "admit c"}, "eve asks"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := start(t, setup{height: 14, invites: true, status: session.Status{Requests: []session.Request{bob, cho}}})
+			r.press("ctrl+p")
+			for _, requests := range [][]session.Request{c.before, c.between} {
+				r.status.Requests = requests
+				r.refresh()
+				r.press("'y")
+			}
+			r.press("'yes, in")
+			r.expectText("")
+			r.expectCalls(c.calls...)
+			r.expectShown(c.shown)
+			r.press("esc", "'typed")
+			r.expectText("typed")
+		})
+	}
+}
+
+func TestThePanelClosesOnceItsUserHasAnsweredEveryRequest(t *testing.T) {
+	r := start(t, setup{height: 14, status: session.Status{Requests: []session.Request{{Name: "bob", Fingerprint: "b"}, {Name: "cho", Fingerprint: "c"}}}})
+	r.press("ctrl+p", "down", "'yntyped")
+	r.expectCalls("admit c", "refuse b")
 	r.expectText("typed")
+}
+
+func TestARequestDoesNotTakeTheChoiceFromAPeer(t *testing.T) {
+	r := start(t, setup{height: 14})
+	r.peerAt("bob", 0, 0)
+	r.press("ctrl+p")
+	r.status.Requests = []session.Request{{Name: "eve", Fingerprint: "e"}}
+	r.refresh()
+	r.press("'y")
+	r.expectCalls()
+	r.press("up", "'y")
+	r.expectCalls("admit e")
 }

@@ -32,12 +32,9 @@ type roomQuestion struct {
 
 var _ liveSheet = (*roomQuestion)(nil)
 
-// refresh leaves a sheet up, since a key that is on its way to an answer must not land in the text.
 func (r *roomQuestion) refresh(_ context.Context, p *pane) tea.Cmd {
 	if q := p.status.Question; q == nil || q.ID != r.id {
-		p.ui.sheets.open(&pager{title: r.title, content: func(p *pane) []line {
-			return p.Paragraph(plain("That question is no longer open."), unlimited)
-		}})
+		overtaken(p, r.title, "That question is no longer open.")
 	}
 	return nil
 }

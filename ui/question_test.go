@@ -37,7 +37,7 @@ func TestAQuestionThatIsSettledElsewhereSaysSoAndTakesNoKey(t *testing.T) {
 	r.status.Question = nil
 	r.refresh()
 	r.expectShown("no longer open")
-	r.press("'r")
+	r.press("enter", "'r")
 	r.expectCalls()
 	r.expectText("")
 }

@@ -214,8 +214,11 @@ func (r *remarks) step(p *pane, id string, by int) tea.Cmd {
 	line, path := p.doc.LineOf(head), p.status.Path
 	column := head - p.doc.LineStart(line)
 	return fetch(p, func() ([]session.Located, error) { return r.room.Locate(false) }, func(p *pane, all []session.Located) tea.Cmd {
+		if len(all) == 0 && p.ui.sheets.isOpen() {
+			overtaken(p, "Remarks", noRemarks(p))
+			return nil
+		}
 		if len(all) == 0 {
-			p.ui.sheets.close()
 			p.say(noRemarks(p))
 			return nil
 		}

@@ -29,7 +29,7 @@ var (
 const unlimited = math.MaxInt
 
 // A sheet is a prompt or a panel. It rises from the status line over as much
-// of the text as it needs, and takes the keys until Esc closes it.
+// of the text as it needs, and takes the keys until Esc closes it. What others do never closes one: see overtaken.
 type sheet interface {
 	// key gets a key, and the action that the key map has for it, if any.
 	key(p *pane, k tea.KeyPressMsg, action keymap.Action) tea.Cmd

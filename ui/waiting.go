@@ -43,17 +43,19 @@ func openWaiting(p *pane) tea.Cmd {
 
 // share goes back to the list for as long as that has more.
 func share(p *pane, paths ...string) tea.Cmd {
-	folder, more := p.ui.folder, false
+	folder := p.ui.folder
+	list, isOpen := p.ui.sheets.top().(*catalogue)
+	more := isOpen && len(list.records) > 1
 	return p.attempt(func() error {
 		err := folder.Share(paths...)
-		more = len(folder.Waiting()) > 0
+		more = more || len(folder.Waiting()) > 0
 		return err
 	}, func(p *pane) tea.Cmd {
-		p.ui.sheets.close()
 		p.say("Shared " + noun.Some(paths))
 		if more && len(paths) == 1 {
 			return openWaiting(p)
 		}
+		p.ui.sheets.close()
 		return nil
 	})
 }
