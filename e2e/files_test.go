@@ -263,7 +263,7 @@ func TestTextThatTheEncodingCannotHold(t *testing.T) {
 
 func TestAKeptFileThatIsNotValidIsLeftAlone(t *testing.T) {
 	t.Parallel()
-	const western, cause = "tea\ncaf\xe9\n", `f is not valid UTF-8 on line 2: name its encoding with --encoding`
+	const western, cause = "tea\ncaf\xe9\n", `f is not valid UTF-8 on line 2: mend the byte 0xE9 there. If the whole file is in another encoding, name that with --encoding`
 	ana, ben, anas, bens := twoKeepers(t, "tea\n")
 	ana.write("f", western)
 	anas.waitLog(cause)

@@ -233,7 +233,7 @@ func TestAloneRefusesWhatIsNotText(t *testing.T) {
 	}
 	for name, want := range map[string]string{
 		"picture": "picture is a binary file", "huge": "huge is too large: the limit is 64 MiB",
-		"western":  "western is not valid UTF-8 on line 2: name its encoding with --encoding",
+		"western":  "western is not valid UTF-8 on line 2: mend the byte 0xE9 there. If the whole file is in another encoding, name that with --encoding",
 		"japanese": "--encoding", "missing/f": "the folder missing does not exist",
 	} {
 		e := d.launch(name)

@@ -81,7 +81,11 @@ func (m *model) listHome() {
 // folderBanners tells of a file that has gone, and of those that wait for a yes.
 func folderBanners(p *pane) (lines []line) {
 	if p.status.Gone {
-		text := "This file was removed. Typing in it brings it back, and " + p.ui.keyFor("close-buffer") + " closes it."
+		text := "This file was removed. Typing in it brings it back"
+		if p.status.Replaced != "" {
+			text = p.status.Replaced + ". Typing here keeps both, as two files"
+		}
+		text += ", and " + p.ui.keyFor("close-buffer") + " closes it."
 		lines = p.Banner(p.Theme.Asking.Of(text), 2)
 	}
 	if p.status.Waiting != "" {

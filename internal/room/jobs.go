@@ -135,6 +135,9 @@ func (h *home) read(reading project.Reading, likeness *project.Likeness) project
 		found.Content, found.Err = project.Describe(raw)
 	}
 	if found.Err == nil {
+		found.Err = h.damage(found)
+	}
+	if found.Err == nil {
 		h.examine(&found, likeness)
 	}
 	if reading.New {

@@ -3,6 +3,7 @@ package room
 import (
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -16,8 +17,9 @@ import (
 // loneFile is the file of a room of one text. The keeper's key is its canonical path.
 type loneFile struct {
 	*loneBranch
-	keeper *keeper
-	held   *claim // nil while another process keeps the file
+	keeper   *keeper
+	spelling *loneSpelling
+	held     *claim // nil while another process keeps the file
 }
 
 func (l *loneFile) name() string { return l.keeper.path }
@@ -52,7 +54,8 @@ func (l *loneFile) claim() doc.Claimed {
 	if k.read() == nil && !k.missing {
 		result.Text = &k.file.Text
 	}
-	if l.tellEncoding(); held == nil {
+	if held == nil {
+		l.tellEncoding()
 		return result
 	}
 	latest, err := room.store.LatestLog(baseLog)
@@ -62,9 +65,28 @@ func (l *loneFile) claim() doc.Claimed {
 		held.release()
 		return doc.Claimed{Err: err}
 	}
+	if err := l.checkEncoding(result.Base); err != nil {
+		held.release()
+		return doc.Claimed{Err: err}
+	}
 	l.held = held
+	l.tellEncoding()
 	room.journal.add(entry{work: k.record.dropUnshared})
 	return result
+}
+
+// checkEncoding refuses an encoding that would turn bytes which nobody has changed into an edit.
+func (l *loneFile) checkEncoding(base *doc.Snapshot) error {
+	k := l.keeper
+	if err := l.spelling.load(); err != nil { // another process may have kept the file until now
+		return err
+	}
+	was, rereads := k.file.Rereads(base.Text, l.spelling.recordedSpelling().Format)
+	if !rereads {
+		return nil
+	}
+	return fmt.Errorf("the room has read %s as %s, and this encoding would change its letters for everyone: "+
+		"start with --encoding %[2]s, and mend any byte that is not valid. If %[2]s was wrong, give the file another name, and you are asked which text to keep", k.path, was)
 }
 
 // release lets another process keep the file, once the store has all that it will need.

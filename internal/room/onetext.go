@@ -61,7 +61,7 @@ func (o *oneText) keep(t *text) error {
 	}
 	o.branch = &loneBranch{store: t.room.store, path: canonical}
 	spelling := &loneSpelling{text: t, branch: o.branch}
-	t.keeper.disk = &loneFile{loneBranch: o.branch, keeper: t.keeper}
+	t.keeper.disk = &loneFile{loneBranch: o.branch, keeper: t.keeper, spelling: spelling}
 	t.keeper.speller = &speller{formKeeper: spelling, keeper: t.keeper}
 	return spelling.load()
 }

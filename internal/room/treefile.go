@@ -1,6 +1,7 @@
 package room
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -106,6 +107,9 @@ func (o *openFile) Status() session.Status {
 	}
 	want, present := t.entry()
 	status.Path, status.Gone = want.Path, !present
+	if !present {
+		status.Replaced = t.room.replacement(t.id, want.Path)
+	}
 	if file := t.room.record(t.id); t.room.withholds(t.id) {
 		status.Problem, status.ReadOnly = "this file is no longer shared; close it and open it again to edit it alone", true
 	} else if file.Barred() != "" {
@@ -123,6 +127,16 @@ func (o *openFile) Status() session.Status {
 	return status
 }
 
+// replacement says that a binary has taken the path of a removed text, or is "".
+func (r *Room) replacement(id manifest.ID, path string) (what string) {
+	r.query(func(m *project.Machine) {
+		if other, taken := m.Manifest().At(path); taken && other.Binary {
+			what = cmp.Or(m.Remover(id), "A peer") + " replaced this text with a file that is binary, or not valid UTF-8"
+		}
+	})
+	return what
+}
+
 func (o *openFile) Save(bool) error {
 	if o.text.retired.Load() {
 		return o.text.room.journal.sync()
@@ -134,6 +148,9 @@ func (o *openFile) Save(bool) error {
 	if errors.Is(err, errAway) { // it may be on its way there
 		o.text.room.settle(savePatience)
 		err = o.text.save(doc.SaveAsked{}, savePatience)
+	}
+	if file := o.text.room.record(o.text.id); errors.Is(err, errAway) && file.Barred() != "" {
+		err = o.text.explain(errors.New(file.Barred()))
 	}
 	return errors.Join(err, o.text.room.journal.sync())
 }

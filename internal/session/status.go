@@ -28,13 +28,15 @@ type Status struct {
 	Question    *Question
 
 	// In a folder only.
-	Path    string // of this file in the folder, now: a rename changes it, and File with it
-	Gone    bool   // the file was removed; an edit of its text brings it back
-	Listing uint64 // changes whenever Tree.List would
-	Waiting string // a line about the files that wait for a yes, or ""
-	Missed  int    // files that changed while I was away
-	Arrived int    // files that a first sync has brought
-	Awaited int    // and has yet to bring; 0 once it is over
+	Path string // of this file in the folder, now: a rename changes it, and File with it
+	Gone bool   // the file was removed; an edit of its text brings it back
+	// Replaced is a sentence on the binary that has since taken its path, or "".
+	Replaced string
+	Listing  uint64 // changes whenever Tree.List would
+	Waiting  string // a line about the files that wait for a yes, or ""
+	Missed   int    // files that changed while I was away
+	Arrived  int    // files that a first sync has brought
+	Awaited  int    // and has yet to bring; 0 once it is over
 
 	Problem string   // a lasting fault, such as a file that cannot be written; "" once it is over
 	Notices []string // what has happened, and advice such as whose yes is awaited; the most urgent first

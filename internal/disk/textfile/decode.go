@@ -27,15 +27,23 @@ var errTooLarge = unreadable(fmt.Sprintf("too large: the limit is %d MiB", maxSi
 // invalidText is a file with bytes that its encoding does not have. It completes "FILE is".
 type invalidText struct {
 	format
-	line int
+	line  int
+	first byte // of those bytes
+	// shared says that the file is a folder's, for which nobody can name an encoding.
+	shared bool
 }
 
+// Error offers the other encoding last, since that would change every letter of a file that has one bad byte.
 func (e invalidText) Error() string {
-	what := fmt.Sprintf("not valid %s on line %d", strings.ToUpper(e.charset.name), e.line)
-	if e.marked {
-		return what + ": mend that line, or remove the byte-order mark, which overrides --encoding"
+	what := fmt.Sprintf("not valid %s on line %d: mend the byte 0x%02X there", strings.ToUpper(e.charset.name), e.line, e.first)
+	switch {
+	case e.shared:
+		return what
+	case e.marked:
+		return what + ", or remove the byte-order mark, which overrides --encoding"
 	}
-	return what + ": name its encoding with --encoding, such as windows-1252 or shift_jis (latin1 opens any file)"
+	others := slices.DeleteFunc([]string{"windows-1252", "shift_jis"}, func(name string) bool { return name == e.charset.name })
+	return what + ". If the whole file is in another encoding, name that with --encoding, such as " + strings.Join(others, " or ") + " (latin1 opens any file)"
 }
 
 // decode takes over raw, whose memory the text may share.
@@ -58,9 +66,9 @@ func decode(raw []byte, encoding string) (*File, error) {
 	if again, err := f.charset.encoding.NewEncoder().Bytes(decoded); err == nil && bytes.Equal(again, f.body()) {
 		return f.holding(rope.Share(decoded).String(), nil)
 	}
-	text, quirks, valid := f.charset.decodeWithQuirks(f.body(), false)
-	if !valid {
-		return nil, invalidText{f.format, lineAfter(text)}
+	text, quirks, invalid := f.charset.decodeWithQuirks(f.body(), false)
+	if len(invalid) > 0 {
+		return nil, invalidText{format: f.format, line: lineAfter(text), first: invalid[0]}
 	}
 	return f.holding(text, quirks)
 }
@@ -135,8 +143,8 @@ func Settings(raw []byte) (string, error) {
 const decodeStep = 1024
 
 // decodeWithQuirks returns the text, and a quirk wherever encoding it would not give the same bytes,
-// as at a character with two codes. It stops at invalid bytes, unless told to let U+FFFD stand for them.
-func (c *charset) decodeWithQuirks(raw []byte, keepInvalid bool) (_ string, _ []quirk, valid bool) {
+// as at a character with two codes. It stops at invalid bytes, and returns them, unless told to let U+FFFD stand for them.
+func (c *charset) decodeWithQuirks(raw []byte, keepInvalid bool) (_ string, _ []quirk, invalid []byte) {
 	decoder, encoder := c.encoding.NewDecoder(), c.encoding.NewEncoder()
 	var decoded [decodeStep]byte
 	var encoded [4 * decodeStep]byte
@@ -165,7 +173,7 @@ func (c *charset) decodeWithQuirks(raw []byte, keepInvalid bool) (_ string, _ []
 				piece, used, faithful = []byte(string(utf8.RuneError)), max(used, 1), false
 			}
 			if !faithful && !keepInvalid && bytes.ContainsRune(piece, utf8.RuneError) {
-				return text.String(), nil, false
+				return text.String(), nil, raw[:used]
 			}
 			if !faithful {
 				quirks = append(quirks, quirk{at: text.Len(), size: len(piece), raw: string(raw[:used])})
@@ -173,5 +181,5 @@ func (c *charset) decodeWithQuirks(raw []byte, keepInvalid bool) (_ string, _ []
 			text.Write(piece)
 		}
 	}
-	return text.String(), quirks, true
+	return text.String(), quirks, nil
 }

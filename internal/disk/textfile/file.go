@@ -85,9 +85,13 @@ func ReadStream(name string, stream io.Reader, encoding string) (*File, error) {
 	return f, about(name, err)
 }
 
-// DecodeValid is Read for some bytes, which errors call by the given name.
+// DecodeValid is Read for the bytes of a folder's file, which errors call by the given name.
 func DecodeValid(name string, raw []byte) (*File, error) {
 	f, err := decode(bytes.Clone(raw), "")
+	if invalid, isInvalid := errors.AsType[invalidText](err); isInvalid {
+		invalid.shared = true
+		err = invalid
+	}
 	return f, about(name, err)
 }
 

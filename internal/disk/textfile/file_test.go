@@ -143,11 +143,11 @@ func TestInvalidBytesAreRefusedByTheirLine(t *testing.T) {
 		{"", strings.Repeat("é\n", 3000) + "\xe3\x83", "UTF-8 on line 3001"},
 		{"", "\n\x83}\x83C\x83N\x83\x8d\x81B\n", "UTF-8 on line 2"},
 		{"utf8", "a\n\xff", "UTF-8 on line 2"},
-		{"latin1", "\ufeffa\n\xff", "UTF-8 on line 2: mend that line, or remove the byte-order mark"},
+		{"latin1", "\ufeffa\n\xff", "UTF-8 on line 2: mend the byte 0xFF there, or remove the byte-order mark"},
 		{"", "\xff\xfe\n\x00\x3d\xd8a\x00", "UTF-16LE on line 2"},
 		{"utf-16be", "\x00\n\x00", "UTF-16BE on line 2"},
-		{"cp1252", "a\n\x81b\xe9", "WINDOWS-1252 on line 2"},
-		{"sjis", "\x87\x90\n\x82", "SHIFT_JIS on line 2"},
+		{"cp1252", "a\n\x81b\xe9", "WINDOWS-1252 on line 2: mend the byte 0x81 there. If the whole file is in another encoding, name that with --encoding, such as shift_jis ("},
+		{"sjis", "\x87\x90\n\x82", "SHIFT_JIS on line 2: mend the byte 0x82 there. If the whole file is in another encoding, name that with --encoding, such as windows-1252 ("},
 	} {
 		path := tempFile(t, c.raw)
 		_, err := Read(path, c.encoding)
