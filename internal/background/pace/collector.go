@@ -12,7 +12,7 @@ const (
 	// A collection would hold up the first frame by some milliseconds, so the start gets room for four times the usual.
 	startPercent, startLasts = 400, 50 * time.Millisecond
 	// leastGarbage may always gather before a collection, unless the heap itself is smaller.
-	leastGarbage = 16 << 20
+	leastGarbage = 12 << 20
 	// percentStep keeps small changes of the heap from resetting the collector, which stops every goroutine.
 	percentStep = 10
 )
@@ -37,9 +37,8 @@ func fitCollector(current int) {
 	runtime.AddCleanup(new(*byte), fitCollector, percent)
 }
 
-// garbagePercent allows as much garbage as there are objects with pointers, as a share of the live heap.
-// A collection scans about half of such an object.
+// garbagePercent allows as much garbage as a collection has to scan, as a share of the live heap.
 func garbagePercent(live, scanned uint64) int {
-	percent := 100 * max(2*scanned, leastGarbage) / max(live, 1)
+	percent := 100 * max(scanned, leastGarbage) / max(live, 1)
 	return int(min(100, (percent/percentStep+1)*percentStep))
 }
