@@ -218,7 +218,7 @@ func (t *text) reach() (func(), error) {
 	if reachable {
 		there, err := h.disk.Load().Stat(t.file.Path)
 		if reachable = t.file.IsAt(there, err == nil); !reachable && err == nil {
-			t.room.tell(project.Touched{Paths: []string{t.file.Path}})
+			h.disk.Load().Changed(t.file.Path)
 		}
 	}
 	if !reachable || !t.whole.Load() {

@@ -146,7 +146,7 @@ func (o *openFile) Save(bool) error {
 	}
 	err := o.text.save(doc.SaveAsked{}, savePatience)
 	if errors.Is(err, errAway) { // it may be on its way there
-		o.text.room.settle(savePatience)
+		o.text.room.takeInDisk(savePatience)
 		err = o.text.save(doc.SaveAsked{}, savePatience)
 	}
 	if file := o.text.room.record(o.text.id); errors.Is(err, errAway) && file.Barred() != "" {

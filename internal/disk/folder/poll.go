@@ -77,6 +77,9 @@ func (w *Watcher) poll() (changed []string) {
 		changed = append(changed, "")
 	}
 	w.wasPresent = isPresent
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	changed, w.noticed = append(changed, w.noticed...), nil
 	return changed
 }
 

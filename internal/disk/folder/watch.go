@@ -38,6 +38,7 @@ type Watcher struct {
 	poller  poller
 	notice  string
 	ready   map[string]bool // "" is the whole folder
+	noticed []string        // by others, since the last poll
 
 	wasPresent bool // belongs to poll
 }
@@ -90,6 +91,15 @@ func (w *Watcher) report(paths ...string) {
 		w.ready[path] = true
 	}
 	w.signal.Raise()
+}
+
+// Changed has the Watcher tell of a path in its own time, so that the other half of a move comes with it.
+func (f *Folder) Changed(path string) {
+	if w := f.watcher.Load(); w != nil {
+		w.mu.Lock()
+		defer w.mu.Unlock()
+		w.noticed = append(w.noticed, path)
+	}
 }
 
 // addFolder and addFile are told what a scan meets. The Watcher may be nil.

@@ -86,3 +86,17 @@ func TestThePromisesHold(t *testing.T) {
 		t.Errorf("%s: %v\n%v\n%s", name, broken, s, trace)
 	}
 }
+
+func TestRareSchedulesThatOnceFailed(t *testing.T) {
+	for name, seed := range map[string]uint64{
+		"a save follows an answer and a kill":                     102869,
+		"a file is saved and moved over one that a peer types in": 103754,
+	} {
+		t.Run(name, func(t *testing.T) {
+			trace, err := inBubble(t, name, func(dir string) (string, error) { return Run(dir, Generate(seed)) })
+			if err != nil {
+				t.Errorf("%v\n%s", err, trace)
+			}
+		})
+	}
+}
