@@ -48,6 +48,68 @@ func TestWhatAProgramWritesToAKeptFileArrivesAsTheSameBytes(t *testing.T) {
 	}
 }
 
+func TestANewKeptFileBeginsInTheRoomsForm(t *testing.T) {
+	for name, c := range map[string]struct{ anas, from, bens, to, more string }{
+		"a mark and CR LF": {anas: "\ufeffcafé\r\n", bens: "\ufeffcafé\r\n", more: "m\r\n"},
+		"UTF-16":           {anas: "\xfe\xff\x00\xe9\x00\n", bens: "\xfe\xff\x00\xe9\x00\n", more: "\x00m\x00\n"},
+		"mixed line ends":  {anas: "a\nb\r\nc\n", bens: "a\nb\r\nc\n", more: "m\n"},
+		"ana names one":    {anas: "caf\xe9\r\n", from: "cp1252", bens: "café\r\n", more: "m\r\n"},
+		"ben names one":    {anas: "\ufeffcafé\r\n", to: "cp1252", bens: "caf\xe9\r\n", more: "m\r\n"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			ana, ben := newDevice(t, "ana"), newDevice(t, "ben")
+			ana.write("f", c.anas)
+			bens := ben.serve(keeping("--encoding", c.to)...)
+			anas := ana.serve(keeping("--encoding", c.from, "--peer", bens.addr())...)
+			ben.waitFile("f", c.bens)
+			ben.write("f", c.bens+c.more)
+			ana.waitFile("f", c.anas+c.more)
+			ana.write("f", c.anas+c.more+c.more)
+			ben.waitFile("f", c.bens+c.more+c.more)
+			anas.stop()
+		})
+	}
+}
+
+func TestTheRoomsFormOutlastsItsFirstFile(t *testing.T) {
+	t.Parallel()
+	const first, converted = "\ufeffcafé\r\n", "\ufeffcafé\nmore\n"
+	ana, hub, cy := newDevice(t, "ana"), newDevice(t, "hub"), newDevice(t, "cy")
+	ana.write("f", first)
+	anas := ana.serve(keeping()...)
+	hubs := hub.serve("--room", "notes", "--open", "--peer", anas.addr())
+	hub.waitText("notes", "café\n")
+	anas.stop()
+	cys := cy.serve(keeping("--peer", hubs.addr())...)
+	cy.waitFile("f", first)
+	ana.serve("--room", "notes", "--open", "g", "--peer", cys.addr())
+	ana.waitFile("g", first)
+
+	cy.write("f", converted)
+	ana.waitFile("g", converted)
+	hub.waitText("notes", "café\nmore\n")
+	hubs.stop()
+	hub.serve(keeping("--peer", cys.addr())...)
+	hub.waitFile("f", converted)
+}
+
+func TestRestoringAFileAsItWasCreatedUndoesAConversion(t *testing.T) {
+	first := project{"rewritten": "\xfe\xff\x00\xe9\x00\r\x00\n", "converted": "a\r\nb\nc\r\n", "removed": "\ufeffa\r\n"}
+	later := project{"rewritten": "ascii\n", "converted": "a\nb\nc\n", "removed": "b\n"}
+	ana, ben := sharedPair(t, first)
+	ana.put(later)
+	ben.waitFolder(later)
+	ana.inApp("rm removed")
+	ben.waitNoFile("app/removed")
+	for path := range first {
+		ids := ana.checkpoints(path)
+		ana.mustRun("restore", "--room", "app", ids[len(ids)-1], path)
+	}
+	ana.waitFolder(first)
+	ben.waitFolder(first)
+}
+
 func TestWhatAProgramWritesArrivesAsTheSameBytes(t *testing.T) {
 	steps := respellings()
 	steps["latin1"] = []string{"caf\xe9\n", "café\n", "\xff\xfec\x00\xe9\x00\r\x00\n\x00", "\ufeffcé\n"}

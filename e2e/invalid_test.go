@@ -2,7 +2,13 @@
 
 package e2e
 
-import "testing"
+import (
+	"errors"
+	"strings"
+	"testing"
+
+	"github.com/esbt-edit/esbt-edit/internal/testkit/netlab"
+)
 
 func TestAnotherEncodingNeverRereadsAKeptFileUnasked(t *testing.T) {
 	t.Parallel()
@@ -92,4 +98,29 @@ func TestWhoeverHasATextOpenIsToldWhatReplacedIt(t *testing.T) {
 			e.WaitText("thé", "this is the new one")
 		})
 	}
+}
+
+func TestFilesSaysThatAnIgnoreFileStopsAllSharing(t *testing.T) {
+	const cause = ".esbtignore.*line 1 is not text in UTF-8"
+	ana, ben := sharedPair(t, project{"a": "a\n"})
+	ana.put(project{".esbtignore": "caf\xe9\n"})
+	ana.waitHeld("./", cause)
+	ana.put(project{".esbtignore": "café\n"})
+	ben.waitFile("app/.esbtignore", "café\n")
+	eventually(t, func() error {
+		if list := ana.mustRun("files", "--room", "app"); strings.Contains(list, "./") {
+			return errors.New(list)
+		}
+		return nil
+	})
+}
+
+func TestDoctorSaysThatAnIgnoreFileStopsAllSharing(t *testing.T) {
+	t.Parallel()
+	ana := newDeviceOn(t, netlab.New(t).Host("ana"))
+	ana.write("app/.esbtignore", "caf\xe9\n")
+	anas := ana.serveApp("--no-discovery")
+	anas.waitLog("nothing is shared")
+	anas.stop()
+	ana.expectDiagnosis("--room app --no-discovery", 1, `problem +folder .*\.esbtignore: line 1 is not text in UTF-8`)
 }

@@ -12,7 +12,7 @@ type Event interface{ happen(*Machine) error }
 var _ = []Event{
 	Tick{}, RoleChanged{}, Touched{}, Surveyed{}, WasRead{}, Confirmed{}, Acted{}, Recalled{}, LookedUp{}, Prepared{}, Rehomed{}, Remade{}, TookAlong{},
 	Met{}, Offered{}, OfferMade{}, Heard{}, Arrived{}, Dated{}, SetAside{}, EncodingReceived{}, Loaded{}, Report{}, Kept{}, SpellingChanged{},
-	Create{}, Rename{}, Remove{}, BringBack{}, Replace{}, Restored{}, Choose{}, Expect{}, Accepted{}, Seen{}, Answered{},
+	Create{}, Rename{}, Remove{}, BringBack{}, Replace{}, Respell{}, Restored{}, Choose{}, Expect{}, Accepted{}, Seen{}, Answered{},
 }
 
 // Tick says only that time has passed. One is due at the Deadline.

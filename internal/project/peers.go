@@ -180,7 +180,7 @@ func (e Arrived) happen(m *Machine) error {
 }
 
 func (e EncodingReceived) happen(m *Machine) error {
-	if f := m.files[e.ID]; f != nil && !f.Have && e.Content.readsAsText() {
+	if f := m.files[e.ID]; f != nil && (!f.Have || m.oneText && f.Version.Empty()) && e.Content.readsAsText() {
 		f.Content, f.Valid = e.Content.Hash, e.Content.valid
 		m.store.Contents = append(m.store.Contents, e.Content)
 		m.change(f)

@@ -52,6 +52,20 @@ func (e SpellingChanged) happen(m *Machine) error {
 	return nil
 }
 
+// Respell gives a text a form that every disk is to follow, this one too.
+type Respell struct {
+	ID   ID
+	Form string
+}
+
+func (e Respell) happen(m *Machine) error {
+	_, err := m.mayChange(e.ID)
+	if err == nil {
+		m.manifest.SetForm(e.ID, e.Form)
+	}
+	return err
+}
+
 // wakeForForm has a text's document look at its file, once for each form that the disk has yet to follow.
 func (m *Machine) wakeForForm(f *File) {
 	entry, _ := m.manifest.Entry(f.ID)

@@ -22,6 +22,7 @@ type Status struct {
 	Unread                   int // changed on disk, and on their way to the room
 	Sight                    Sight
 	Paused                   string // why the whole folder is neither read nor written, or ""
+	Stopped                  string // why its rules are not known, so that nothing is shared, or ""
 	// Settled says that the disk is as the room wants it, as far as it can be, and that nothing is under way.
 	Settled bool
 }
@@ -55,6 +56,9 @@ func (m *Machine) Status() Status {
 	switch {
 	case m.problem != nil:
 		status.Problem = m.problem.Error()
+		if m.rulesUnknown {
+			status.Stopped = status.Problem
+		}
 	case faults == 1:
 		status.Problem = fmt.Sprintf("%s is not saved, but the room keeps it: %v", first.Listed, m.refused[first.ID].err)
 	case faults > 1:

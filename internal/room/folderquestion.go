@@ -158,6 +158,6 @@ func (r *Room) resolveForCommand(question, word string) error {
 		return err
 	}
 	r.settle(savePatience / 2)
-	r.warn(errors.Join(r.journal.write(), r.storeHeldBack(new(uint64))))
+	r.warn(errors.Join(r.journal.write(), r.storeHeldBack(new(listing))))
 	return nil
 }

@@ -1,6 +1,7 @@
 package room
 
 import (
+	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/disk/vcs"
 	"github.com/esbt-edit/esbt-edit/internal/project"
 )
@@ -16,6 +17,8 @@ func (t *text) roomsForm() (encoded string) {
 	})
 	return encoded
 }
+
+func (*text) firstForm() *textfile.File { return nil }
 
 func (t *text) byVersionControl() vcs.Conversion {
 	if v := t.room.home.versioned(t.file.Path); v.view != nil {

@@ -15,8 +15,10 @@ import (
 	"github.com/esbt-edit/esbt-edit/crdt"
 	"github.com/esbt-edit/esbt-edit/internal/background/pulse"
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
+	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
 	"github.com/esbt-edit/esbt-edit/internal/doc"
 	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/doc/form"
 	"github.com/esbt-edit/esbt-edit/internal/project"
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 	"github.com/esbt-edit/esbt-edit/internal/session"
@@ -129,6 +131,8 @@ type restoration struct {
 	session.Change
 	now  manifest.File
 	then store.State
+	// bytes is the file as it was, if a conversion since is to be undone as well.
+	bytes *textfile.File
 }
 
 // planRestore compares the present with the history up to an ID, for the whole folder or for one path.
@@ -157,7 +161,10 @@ func (r *Room) planRestore(id int64, only string) (plan []restoration, err error
 			now = atPath // another file has taken its place
 			delete(present, now.ID)
 		}
-		step := restoration{session.Change{Path: state.Path}, now, state}
+		step := restoration{Change: session.Change{Path: state.Path}, now: now, then: state}
+		if only != "" && state.ID == id {
+			step.bytes = r.beforeConversion(state)
+		}
 		switch same, err := r.isAsItWas(now, state); {
 		case err != nil:
 			return nil, err
@@ -165,7 +172,7 @@ func (r *Room) planRestore(id int64, only string) (plan []restoration, err error
 			step.Kind = session.Created
 		case now.Path != state.Path:
 			step.Kind, step.From = session.Renamed, now.Path
-		case same:
+		case same && step.bytes == nil:
 			continue
 		}
 		plan = append(plan, step)
@@ -175,6 +182,48 @@ func (r *Room) planRestore(id int64, only string) (plan []restoration, err error
 	}
 	slices.SortFunc(plan, func(a, b restoration) int { return cmp.Compare(a.Path, b.Path) })
 	return plan, nil
+}
+
+// beforeConversion returns a text's first bytes, if the state has those and a program has since spelt it otherwise. Later states have only the text.
+func (r *Room) beforeConversion(state store.State) *textfile.File {
+	if state.Reason != project.Created || state.Form&(store.Binary|store.Decoded) != 0 {
+		return nil
+	}
+	first, err := spelling(r.store, project.File{Content: state.Content})
+	if err != nil { // reading its text reports that
+		return nil
+	}
+	rooms, was := r.formOf(state.File), first.Format(textfile.Format{})
+	now := textfile.Format{Encoding: cmp.Or(rooms.Encoding.To, was.Encoding), LineEnd: cmp.Or(rooms.LineEnd.To, was.LineEnd)}
+	if rooms.Version == nil || now == was && len(rooms.Odd)+len(first.Odd()) == 0 {
+		return nil
+	}
+	return first
+}
+
+func (r *Room) formOf(id manifest.ID) (rooms form.Form) {
+	r.query(func(m *project.Machine) {
+		entry, _ := m.Manifest().Entry(id)
+		rooms = form.Decode(entry.Form)
+	})
+	return rooms
+}
+
+// respell takes every disk that followed a text's conversions back to the form of a file.
+func (r *Room) respell(id manifest.ID, file *textfile.File) error {
+	var state *doc.Snapshot
+	if err := r.texts.read(id, func(m *doc.Machine) { state = doc.NewSnapshot(m.Fork(0)) }); err != nil {
+		return err
+	}
+	next, was := r.formOf(id), file.Format(textfile.Format{})
+	next.Version, _ = state.Version().MarshalBinary() // it cannot fail
+	next.Encoding = next.Encoding.Then(cmp.Or(next.Encoding.To, was.Encoding), was.Encoding)
+	next.LineEnd = next.LineEnd.Then(cmp.Or(next.LineEnd.To, was.LineEnd), was.LineEnd)
+	next.Odd, next.TooOdd = nil, false
+	if state.Text() == file.Text { // or else someone has typed since
+		next.Odd = form.OdditiesOf(file.Odd(), state.Fork(0))
+	}
+	return r.step(project.Respell{ID: id, Form: next.Encode()})
 }
 
 func (r *Room) statesToRestore(id int64, only string) ([]store.State, error) {
@@ -333,10 +382,15 @@ func (r *Room) restoreFile(step restoration, checkpoint int64) (err error) {
 		return err
 	}
 	old, err := StateContent(r.store, step.then)
-	if now, nowErr := r.textOf(id); err != nil || nowErr != nil || now == old {
-		return errors.Join(err, nowErr)
+	now, nowErr := r.textOf(id)
+	err = errors.Join(err, nowErr)
+	if err == nil && now != old {
+		err = r.rewrite(id, old, doc.Reason(fmt.Sprint("restored to ", checkpoint)))
 	}
-	return r.rewrite(id, old, doc.Reason(fmt.Sprint("restored to ", checkpoint)))
+	if err == nil && step.bytes != nil {
+		err = r.respell(id, step.bytes)
+	}
+	return err
 }
 
 // rewrite changes a text on a person's word, with the history keeping it as it was and as it becomes.

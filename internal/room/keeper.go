@@ -54,8 +54,9 @@ type keeper struct {
 	record   *baseRecord
 	jobs     chan func() doc.Event
 
-	label   atomic.Pointer[string] // of the file's encoding
-	holding atomic.Bool            // it has replaced files
+	label   atomic.Pointer[string]        // of the file's encoding
+	last    atomic.Pointer[textfile.File] // what file was when it last had any bytes
+	holding atomic.Bool                   // it has replaced files
 
 	// The rest belongs to run.
 	path string
@@ -131,6 +132,9 @@ func (k *keeper) run(ctx context.Context) {
 		case job := <-k.jobs:
 			result := job()
 			k.label.Store(new(k.file.Label()))
+			if k.raw().Size() > 0 {
+				k.last.Store(k.file)
+			}
 			k.holding.Store(len(k.replaced) > 0)
 			d.tell(result)
 			k.speller.judged()
@@ -305,7 +309,7 @@ func (k *keeper) write(w doc.Write, prepared int64) doc.Event {
 
 // spell returns what k.file and k.verbatim will be once state is written.
 func (k *keeper) spell(state *doc.Snapshot) (*textfile.File, *doc.Snapshot, error) {
-	if k.streams(state) {
+	if k.streams(state) && k.speller.beginning(state) == nil {
 		return k.file.Emptied(), state, nil
 	}
 	file, err := k.speller.spell(state)

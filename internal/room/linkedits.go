@@ -32,7 +32,7 @@ func (r *Room) wholeDocument(id manifest.ID) wholeFile {
 		if err != nil {
 			return wholeFile{Edited: true}
 		}
-		whole.Packed = r.spell(file, text.String())
+		whole.Packed = r.spell(file, text.String)
 	}
 	return whole
 }
@@ -184,7 +184,7 @@ func (l *peerLink) take(c catchUp, answer editsAnswer) error {
 	} else if err != nil {
 		return errors.Join(wire.ErrMalformed, err)
 	}
-	if len(answer.Spelling) > 0 && !t.whole.Load() {
+	if len(answer.Spelling) > 0 && (!t.whole.Load() || r.only != nil) {
 		if content, err := unpack(answer.Spelling); err == nil {
 			r.tell(project.EncodingReceived{ID: t.id, Content: content})
 		}

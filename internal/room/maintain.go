@@ -40,7 +40,7 @@ func (c *chore) runIfDue(now time.Time) error {
 }
 
 func (r *Room) maintain(ctx context.Context) {
-	var listed uint64
+	var listed listing
 	chores := []*chore{
 		{do: r.journal.syncIfNeeded, every: flushInterval},
 		{do: func() error { return r.storeHeldBack(&listed) }, every: time.Second},
@@ -75,21 +75,31 @@ func (r *Room) changeRole(viewer bool) {
 	r.warn(r.advance(project.RoleChanged{Viewer: viewer}))
 }
 
+// listing changes whenever what is held back does.
+type listing struct {
+	count   uint64
+	stopped string
+}
+
 // storeHeldBack keeps what is held back where `esbt-edit files` can read it.
-func (r *Room) storeHeldBack(listed *uint64) error {
+func (r *Room) storeHeldBack(listed *listing) error {
 	status := r.shown.Load()
-	if r.home == nil || status.Listing == *listed || !status.Settled {
+	now := listing{status.Listing, status.Stopped}
+	if r.home == nil || now == *listed || !status.Settled && now.stopped == listed.stopped {
 		return nil
 	}
 	var held []session.Entry
 	r.query(func(m *project.Machine) { held = m.HeldBack() })
+	if now.stopped != "" {
+		held = append(held, session.Entry{Path: wholeFolder, HeldBack: now.stopped})
+	}
 	encoded, _ := json.Marshal(held) // plain values
 	if stored, err := r.store.Setting(heldBackKey); err != nil || string(stored) != string(encoded) {
 		if err := r.store.SetSetting(heldBackKey, encoded); err != nil {
 			return err
 		}
 	}
-	*listed = status.Listing
+	*listed = now
 	return nil
 }
 

@@ -127,7 +127,7 @@ func (p *roomPeers) editsOf(from channel.Peer, r editsRequest) (answer editsAnsw
 	var now *doc.Snapshot
 	loadErr := f.texts.read(r.ID, func(m *doc.Machine) {
 		news, err = m.Answer(r.Note, from.Viewer)
-		if answer.Lineage = m.Lineage(); r.First && f.only == nil { // the file of a room of one text begins plain
+		if answer.Lineage = m.Lineage(); r.First {
 			now = doc.NewSnapshot(m.Fork(0))
 		}
 	})
@@ -137,16 +137,18 @@ func (p *roomPeers) editsOf(from channel.Peer, r editsRequest) (answer editsAnsw
 		return answer, errors.Join(wire.ErrMalformed, err)
 	}
 	if now != nil {
-		answer.Spelling = f.spell(file, now.Text())
+		answer.Spelling = f.spell(file, now.Text)
 	}
 	answer.Parts, err = news.Encode()
 	return answer, err
 }
 
 // spell returns a text as its file here would hold it, packed, or nil if that is plain UTF-8.
-func (r *Room) spell(file project.File, text string) []byte {
+func (r *Room) spell(file project.File, read func() string) []byte {
 	spelt, _ := spelling(r.store, file) // without one the text is sent plain
-	if r.home != nil && file.Path != "" {
+	if r.only != nil {
+		spelt = r.only.form("")
+	} else if r.home != nil && file.Path != "" {
 		if disk, err := r.home.reach(); err == nil {
 			raw, _, readErr := disk.Read(file.Path)
 			if onDisk, err := textfile.Decode(file.Path, raw, ""); readErr == nil && err == nil {
@@ -154,9 +156,10 @@ func (r *Room) spell(file project.File, text string) []byte {
 			}
 		}
 	}
-	if spelt == nil {
+	if spelt == nil || spelt.Verbatim(nil) {
 		return nil
 	}
+	text := read()
 	if next, err := spelt.With(text); err == nil && string(next.Raw) != text {
 		return store.Pack(next.Raw)
 	}

@@ -258,5 +258,5 @@ func (r *Room) Close() error {
 	if err := cmp.Or(r.store.Refusal(), r.journal.sync()); err != nil {
 		return errors.Join(networkErr, err, r.texts.rescue(), r.store.Close())
 	}
-	return errors.Join(networkErr, fileErr, r.storeHeldBack(new(uint64)), r.store.Close())
+	return errors.Join(networkErr, fileErr, r.storeHeldBack(new(listing)), r.store.Close())
 }

@@ -15,6 +15,8 @@ import (
 // formKeeper knows how the room spells a text, and how this disk does.
 type formKeeper interface {
 	roomsForm() (encoded string)
+	// firstForm is a file that a new one is to be like, or nil if the keeper began with that.
+	firstForm() *textfile.File
 	byVersionControl() vcs.Conversion
 	recordedSpelling() project.Spelling
 	// lastSpelling is how the file was spelt before. Its Format is zero if that is not known.
@@ -132,12 +134,30 @@ func (s *speller) tellOfChange(state *doc.Snapshot) {
 	}.Encode())
 }
 
+// beginning returns the form for a file that is to get its first text, or nil.
+func (s *speller) beginning(state *doc.Snapshot) *textfile.File {
+	k := s.keeper
+	if state.Size() == 0 || k.raw().Size() > 0 {
+		return nil
+	}
+	isNew := false
+	k.document.query(func(m *doc.Machine) { isNew = m.FileState().Base.Empty() })
+	if !isNew {
+		return nil
+	}
+	return s.firstForm()
+}
+
 // spell returns the file that is to hold a state. Where the room's form cannot hold its text, the file keeps its own.
 func (s *speller) spell(state *doc.Snapshot) (*textfile.File, error) {
 	last, encoded := s.recordedSpelling(), s.roomsForm()
-	own, err := s.keeper.file.With(state.Text())
-	present := s.keeper.file.Format(textfile.Format{})
-	wanted := s.keeper.file.Format(last.Format)
+	file := s.keeper.file
+	if first := s.beginning(state); first != nil {
+		file, last.Format = first, textfile.Format{}
+	}
+	own, err := file.With(state.Text())
+	present := file.Format(textfile.Format{})
+	wanted := file.Format(last.Format)
 	var rooms form.Form
 	s.followed = last.Followed
 	if project.SumOfForm(encoded) != last.Followed {

@@ -25,6 +25,9 @@ const (
 	heldBackKey = "folder:held-back"
 )
 
+// wholeFolder is the path that is held back while nothing at all is shared.
+const wholeFolder = "./"
+
 var (
 	errBinary  = errors.New("it is a binary file, or not UTF-8: if it is text, open it by itself with --encoding")
 	errAwaited = errors.New("it has yet to arrive, and nobody here has it: wait for someone who does")
@@ -199,6 +202,16 @@ func (f *StoredFolder) List() ([]session.Entry, error) {
 	entries := append(held, f.machine.List()...)
 	slices.SortStableFunc(entries, func(a, b session.Entry) int { return cmp.Compare(a.Path, b.Path) })
 	return slices.CompactFunc(entries, func(a, b session.Entry) bool { return a.Path == b.Path }), err
+}
+
+// WhyStopped says why a folder shared nothing when it was last scanned, or is "".
+func WhyStopped(s *store.Store) (string, error) {
+	var held []session.Entry
+	err := readSetting(s, heldBackKey, &held)
+	if i := slices.IndexFunc(held, func(e session.Entry) bool { return e.Path == wholeFolder }); i >= 0 {
+		return held[i].HeldBack, err
+	}
+	return "", err
 }
 
 func (f *StoredFolder) file(path string) (want manifest.File, file project.File, err error) {

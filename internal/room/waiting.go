@@ -157,5 +157,5 @@ func (r *Room) shareByName(share, unshare []string) (err error) {
 	}
 	r.tell(project.Accepted{})
 	r.settle(savePatience)
-	return errors.Join(err, r.journal.write(), r.storeHeldBack(new(uint64)))
+	return errors.Join(err, r.journal.write(), r.storeHeldBack(new(listing)))
 }

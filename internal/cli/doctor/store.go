@@ -66,11 +66,15 @@ func (e examination) checkKey() {
 
 func (e examination) checkRoom(info store.Info) {
 	var home room.Home
+	var stopped string
 	s, err := store.OpenExisting(e.DataDir, info.Name)
 	if err == nil {
 		err = s.Check()
 		if err == nil && s.IsFolder() {
 			home, err = room.HomeOf(s)
+		}
+		if err == nil {
+			stopped, err = room.WhyStopped(s)
 		}
 		err = errors.Join(err, s.Close())
 	}
@@ -79,7 +83,9 @@ func (e examination) checkRoom(info store.Info) {
 		return
 	}
 	e.say(OK, "store", fmt.Sprintf("room %q is sound", info.Name))
-	if home.IsThere() {
+	if home.IsThere() && stopped != "" {
+		e.say(Problem, "folder", fmt.Sprintf("room %q, at its last scan of %s: %s", info.Name, home.Root, stopped))
+	} else if home.IsThere() {
 		e.say(OK, "folder", fmt.Sprintf("room %q keeps %s", info.Name, home.Root))
 	} else if home.Root != "" {
 		e.say(Note, "folder", fmt.Sprintf("room %q kept %s, which is gone or has lost its .esbt", info.Name, home.Root),

@@ -3,6 +3,7 @@ package textfile
 import (
 	"cmp"
 	"errors"
+	"slices"
 	"strings"
 	"unicode/utf8"
 )
@@ -71,4 +72,20 @@ func Damage(name string, raw []byte, text string) error {
 		return nil
 	}
 	return err
+}
+
+// Recoded returns the file with its line ends as they are, in a named encoding.
+// For "" that is one which every reader knows: its own if a mark says so, or else UTF-8.
+func (f *File) Recoded(encoding string) (*File, error) {
+	if encoding == "" && !f.onlyAsReleased && (f.marked || f.charset == utf8Charset) {
+		return f, nil
+	}
+	next, err := New(encoding)
+	if err != nil {
+		return nil, err
+	}
+	next.Text, next.lineEnd = f.Text, f.lineEnd
+	next.quirks = slices.DeleteFunc(slices.Clone(f.quirks), func(q quirk) bool { return f.Text[q.at] != '\n' })
+	next.Raw, err = next.encode()
+	return next, err
 }
