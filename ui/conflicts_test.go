@@ -40,6 +40,19 @@ func TestOneKeyResolvesAConflictAsOneUndoStep(t *testing.T) {
 	}
 }
 
+func TestKeepingMineAmongThreeLeavesOnlyMine(t *testing.T) {
+	third := func(name string) string { return "<<<<<<< (above)\n=======\n" + name + "'s\n>>>>>>> " + name + "\n" }
+	for _, text := range []string{conflictOf("cy", "ben") + third("ana"), conflictOf("cy", "ana") + third("ben") + third("dee")} {
+		for _, presses := range []string{"'m", "'nm"} {
+			r := start(t, setup{height: 24, text: "top\n" + text + conflictOf("ben", "ana")})
+			r.press("alt+r")
+			r.send(keys(presses)...)
+			r.expectText("top\nana's\n" + conflictOf("ben", "ana"))
+			r.expectShown("1 of 1")
+		}
+	}
+}
+
 func TestConflictsAreSteppedThroughInATextOfAnySize(t *testing.T) {
 	for _, lines := range []int{30, scannedAtOnce} {
 		gap := strings.Repeat("gap\n", lines)

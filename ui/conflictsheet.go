@@ -108,7 +108,7 @@ func (s *conflictSheet) key(p *pane, k tea.KeyPressMsg, action keymap.Action) te
 		p.area.Scroll(panels.StepOf(action, p.area.Height-1))
 	case !l.Clear: // or gone
 	case key.Matches(k, keepMineKey):
-		s.keep(p, l, mine)
+		s.keepMine(p, l)
 	case key.Matches(k, keepTheirsKey):
 		s.keep(p, l, 1-mine)
 	case key.Matches(k, keepBothKey):
@@ -117,9 +117,21 @@ func (s *conflictSheet) key(p *pane, k tea.KeyPressMsg, action keymap.Action) te
 	return nil
 }
 
-// keep only deletes, so that two people who resolve one conflict at once double nothing.
+// keepMine resolves all the blocks of a conflict among three or more, since my version may be in any of them.
+func (s *conflictSheet) keepMine(p *pane, l conflict.Layout) {
+	if all, first, last, found := conflict.WithMine(p.conflicts.found, p.doc, s.index(p), p.status.Name); found {
+		s.resolve(p, all, first, last, 0)
+	} else {
+		s.keep(p, l, l.Mine(p.status.Name))
+	}
+}
+
 func (s *conflictSheet) keep(p *pane, l conflict.Layout, sides ...int) {
-	index := s.index(p)
+	s.resolve(p, l, s.index(p), s.index(p), sides...)
+}
+
+// resolve only deletes, so that two people who resolve one conflict at once double nothing. The layout spans the blocks first to last.
+func (s *conflictSheet) resolve(p *pane, l conflict.Layout, first, last int, sides ...int) {
 	var deletions []editor.Change
 	for _, r := range l.Without(sides...) {
 		deletions = append(deletions, editor.Change{From: r.From, To: r.To})
@@ -134,13 +146,13 @@ func (s *conflictSheet) keep(p *pane, l conflict.Layout, sides ...int) {
 	if p.room != nil && kept.text != "" {
 		c.kept.watched = append(c.kept.watched, kept)
 	}
-	c.found = slices.Delete(c.found, index, min(index+1, len(c.found)))
+	c.found = slices.Delete(c.found, first, min(last+1, len(c.found)))
 	c.overtaken = true
 	if len(c.found) == 0 {
 		c.update(p.doc) // the side that was kept may hold one
 	}
 	p.area.Reveal(textarea.Nearby)
-	showConflict(p, index, s.expected-1)
+	showConflict(p, first, s.expected-(last+1-first))
 }
 
 const conflictSheetRows = 2
@@ -183,7 +195,11 @@ func (s *conflictSheet) lines(p *pane, _ int) []line {
 		return p.Canvas.Shorten(name, max(1, p.Canvas.Columns/2-12)) + " "
 	}
 	comparison := s.comparison(p, l.Sides[mine], l.Sides[1-mine])
-	legend := lineOf(plain(" "), pens.Mine.Of(" mine: "+label(mine)), plain(" "), pens.Theirs.Of(" theirs: "+label(1-mine)))
+	own := " mine: "
+	if all, _, _, found := conflict.WithMine(p.conflicts.found, p.doc, s.index(p), p.status.Name); found && all.Sides[0] != l.Sides[mine] {
+		own = " first: " // mine is in another of its blocks
+	}
+	legend := lineOf(plain(" "), pens.Mine.Of(own+label(mine)), plain(" "), pens.Theirs.Of(" theirs: "+label(1-mine)))
 	if place := s.view.Place(); place != "" && len(comparison) > 0 {
 		legend.Right = []span{p.Theme.Dim.Of(" PgDn: " + place + " ")}
 	}

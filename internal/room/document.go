@@ -12,6 +12,7 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/disk/store"
 	"github.com/esbt-edit/esbt-edit/internal/doc"
 	"github.com/esbt-edit/esbt-edit/internal/doc/filesite"
+	"github.com/esbt-edit/esbt-edit/internal/text/language"
 )
 
 const (
@@ -179,7 +180,9 @@ func (d *document) perform(effect doc.Effect) {
 	case doc.Tell:
 		r.notices.post(news, e.News)
 	case doc.TellRemoved:
-		r.tellRemoved(e, d.owner.where())
+		if r.only != nil || !language.Generated(d.owner.name()) { // whose other versions are set aside whole
+			r.tellRemoved(e, d.owner.where())
+		}
 	case doc.TellPlace:
 		r.tellPlace(e, d.owner.where())
 	case doc.StoreEdits:

@@ -92,7 +92,7 @@ func (m *merger) mergeSpacing(lines [3][]excerpt) {
 	agree := meanings[writer.other()] == meanings[base] || meanings[left] == meanings[right]
 	clean := m.mergeWords(texts)
 	switch {
-	case (!clean || !agree && !m.kind.isProse(texts)) && m.mayConflict(texts):
+	case (!clean || !agree && !m.isProse(texts)) && m.mayConflict(texts):
 		m.result = m.result[:start]
 		m.conflict(lines)
 	case agree && m.syntax.meaning(spell(m.result[start:])) != meanings[writer]:

@@ -12,6 +12,7 @@ type merger struct {
 	*weave
 	distance    Distance
 	kind        fileKind
+	fences      []int // nil until isFenced needs them
 	syntax      syntax
 	authorOf    func(site uint64) string
 	names       [2]string

@@ -182,7 +182,7 @@ func lineEndsBetween(pieces []*piece) (edits []textdiff.Edit) {
 // A copy may be removed in favour of another that goes too, above all by two corrections that were unknown to each
 // other. So if a line that both sides have is missing, it tries again with more caution, which at worst keeps one twice.
 func (meeting Meeting) mergeLosingLeast(merged *crdt.Doc, mine side) *merger {
-	changed, kind, standIn := meeting.changedPieces(merged, mine), kindOf(meeting.File), meeting.standIns()
+	changed, kind, standIn := meeting.changedPieces(merged, mine), kindOf(meeting.File, merged), meeting.standIns()
 	if len(changed) == 0 {
 		return nil
 	}

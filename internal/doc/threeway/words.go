@@ -53,7 +53,7 @@ func (m *merger) mergeCleanly(texts [3]excerpt) bool {
 	if m.mergeWords(texts) {
 		meaning := m.syntax.meaning(spell(m.result[start:]))
 		isAs := func(s side) bool { return meaning == m.syntax.meaning(texts[s].String()) }
-		if isAs(left) || isAs(right) || m.kind.isProse(texts) && !isRewritten(texts) {
+		if isAs(left) || isAs(right) || m.isProse(texts) && !isRewritten(texts) {
 			return true
 		}
 	}

@@ -123,15 +123,49 @@ func (c Conflict) In(doc *crdt.Doc) (l Layout, stands bool) {
 
 // Mine is the number of the side that has a person's name, or else of the first, as in git.
 func (l Layout) Mine(name string) int {
-	has := func(label string) bool {
-		return slices.ContainsFunc(strings.Split(label, ", "), func(author string) bool {
-			return author == name || strings.HasPrefix(author, name+" (")
-		})
-	}
-	if name != "" && l.Labels[0] != "HEAD" && !has(l.Labels[0]) && has(l.Labels[1]) {
+	if l.Labels[0] != "HEAD" && !l.isBy(0, name) && l.isBy(1, name) {
 		return 1
 	}
 	return 0
+}
+
+func (l Layout) isBy(side int, name string) bool {
+	return name != "" && slices.ContainsFunc(strings.Split(l.Labels[side], ", "), func(author string) bool {
+		return author == name || strings.HasPrefix(author, name+" (")
+	})
+}
+
+// follows reports whether a block adds one more version to the conflict before it, as a room's merge of three does.
+func (l Layout) follows(before Layout) bool {
+	return l.Clear && before.Clear && l.Labels[0] == "(above)" && l.Whole.From == before.Whole.To
+}
+
+// WithMine returns the blocks that make up one conflict with the block at an index, as a block whose
+// first side is a person's version. It reports false unless there are several, and one has that name.
+func WithMine(found []Conflict, doc *crdt.Doc, index int, name string) (all Layout, first, last int, ok bool) {
+	layout := func(i int) Layout {
+		l, _ := found[i].In(doc) // one that has gone is not Clear
+		return l
+	}
+	if index >= len(found) {
+		return Layout{}, index, index, false
+	}
+	first, last = index, index
+	for first > 0 && layout(first).follows(layout(first-1)) {
+		first--
+	}
+	for last+1 < len(found) && layout(last+1).follows(layout(last)) {
+		last++
+	}
+	for i := first; i <= last && first < last; i++ {
+		l := layout(i)
+		if side := l.Mine(name); l.isBy(side, name) {
+			all.Whole = crdt.Range{From: layout(first).Whole.From, To: layout(last).Whole.To}
+			all.Labels[0], all.Sides[0] = l.Labels[side], l.Sides[side]
+			return all, first, last, true
+		}
+	}
+	return Layout{}, index, index, false
 }
 
 // Without returns all of the conflict but some of its sides, which are given in order.
