@@ -44,7 +44,7 @@ func (r *Room) isOpen(id manifest.ID) bool {
 		}
 	}
 	for _, peer := range r.networkStatus().Peers {
-		if at, _ := r.peers.placeOf(peer.ID); at.Doc == id {
+		if at, isSomewhere := r.peers.placeOf(peer.ID); isSomewhere && at.Doc == id {
 			return true
 		}
 	}
