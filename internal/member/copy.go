@@ -44,9 +44,10 @@ type Copy struct {
 
 	// What lasts only as long as the process.
 	name      string
-	token     wire.Token // the invite that it was started with
-	joining   *Visitor   // whose room it is about to join
-	joinClaim int        // its claim when that began
+	token     wire.Token      // the invite that it was started with
+	joining   *Visitor        // whose room it is about to join
+	joinClaim int             // its claim when that began
+	elsewhere map[string]bool // awaited devices whose last word was that they are in another room with members
 }
 
 // fact is a note that is either there or not.
@@ -62,6 +63,7 @@ func New(room string, key ed25519.PrivateKey, second bool) *Copy {
 		room: wire.RoomID(room), key: key, self: wire.Fingerprint(key.Public().(ed25519.PublicKey)), second: second,
 		known: map[string]bool{}, histories: map[string]*history{}, authors: map[uint64]string{}, families: map[uint64]string{},
 		size: map[Kind]int{}, spared: map[string]int{}, answers: map[string]Note{}, facts: map[fact]bool{},
+		elsewhere: map[string]bool{},
 	}
 }
 

@@ -76,11 +76,7 @@ func (c *Copy) about(open bool, visitor string) wire.About {
 		about.Invites = len(l.invites) > 0 || yes.View && c.stillHolds(yes)
 		about.Founded, about.Claim = c.in.Time, c.claim(about)
 	}
-	for _, d := range l.devices {
-		if d.State.In() && d.Fingerprint != c.self && d.Fingerprint != visitor {
-			about.Members++
-		}
-	}
+	about.Members = len(c.others(visitor))
 	return about
 }
 
@@ -106,13 +102,21 @@ func (c *Copy) Company() []string {
 }
 
 func (c *Copy) company(butFor string) (names []string) {
-	for _, d := range c.list().devices {
-		if d.State.In() && d.Fingerprint != c.self && d.Fingerprint != butFor {
-			names = append(names, d.label())
-		}
+	for _, fingerprint := range c.others(butFor) {
+		names = append(names, c.device(fingerprint).label())
 	}
 	slices.Sort(names)
 	return names[:min(len(names), wire.MaxNames)]
+}
+
+// others returns the fingerprints of the devices in the room, in no order, but for this one and one more.
+func (c *Copy) others(butFor string) (fingerprints []string) {
+	for _, d := range c.list().devices {
+		if d.State.In() && d.Fingerprint != c.self && d.Fingerprint != butFor {
+			fingerprints = append(fingerprints, d.Fingerprint)
+		}
+	}
+	return fingerprints
 }
 
 // wayBetween gives both sides one answer.
@@ -140,6 +144,7 @@ func (c *Copy) Judge(v *Visitor, open bool, now time.Time) Ruling {
 	if v.Said.Withdrawn && v.Answers && c.awaitsInviter() {
 		c.note(Note{Kind: Withdrawn, ID: wire.InviteID(c.token.Secret)})
 	}
+	c.followAwaited(v, now)
 	about := c.about(open, v.Device)
 	way := wayBetween(about, v.About)
 	g := c.rule(v, way, open, now)
@@ -160,6 +165,9 @@ func (c *Copy) Judge(v *Visitor, open bool, now time.Time) Ruling {
 	}
 	if way == TheyJoin && v.Said.Standing == wire.Asking && (r.Standing == wire.Member || r.Standing == wire.Asking && v.About.Text) {
 		r.About.Names = c.company(v.Device) // a person there is asked to bring text here
+	}
+	if way == TheyJoin && r.Standing == wire.Member && r.About.Members <= wire.MaxNames {
+		r.About.Devices = slices.Sorted(slices.Values(c.others(v.Device)))
 	}
 	if r.Standing.Accepted() {
 		r.Holds = v.ruling.Holds
@@ -255,10 +263,24 @@ func (c *Copy) yesTo(v *Visitor, way Way) (yes Note, holds bool) {
 	case Apart:
 		return yes, c.stillHolds(yes) && asShown && v.About.Open
 	case WeJoin:
-		return yes, c.stillHolds(yes) && (asShown || !c.hasText() || c.joining == v)
+		return yes, c.stillHolds(yes) && (asShown || c.saidYesToAll(v) || !c.hasText() || c.joining == v)
 	default:
 		return yes, c.stillHolds(yes)
 	}
+}
+
+// saidYesToAll reports whether a person here said yes to everyone in a Visitor's room, and was shown that room with one of them.
+// It then makes no difference that they have come together since.
+func (c *Copy) saidYesToAll(v *Visitor) bool {
+	shown := false
+	for _, device := range slices.Concat(v.About.Devices, []string{v.Device}) {
+		yes := c.answers[device]
+		if !c.stillHolds(yes) || yes.View {
+			return false
+		}
+		shown = shown || yes.Theirs == v.About.ID || successor(device, yes.Theirs).ID() == v.About.ID
+	}
+	return shown && len(v.About.Devices) == v.About.Members
 }
 
 // asViewer turns away a viewer that comes with a room of its own, which would stop being its user's.
@@ -316,6 +338,9 @@ func (c *Copy) settle(v *Visitor, way Way, g grant, claim int, now time.Time) {
 	earned := g.how != "" && known.State != Member
 	nameless := g.view && known.Name == "" && v.Name != "" // a viewer cannot put its own name on record
 	if comes && (earned || nameless) && c.joining == nil {
+		if way == TheyJoin && c.alone() {
+			c.note(Note{Kind: Awaiting, ID: c.id})
+		}
 		c.act(Act{Kind: Admission, Device: v.Device, Name: v.Name, How: cmp.Or(g.how, known.How), View: g.view, Invite: g.invite}, now)
 	}
 }

@@ -84,6 +84,8 @@ const (
 	Ticket    NoteKind = "ticket"    // it was started with the invite ID
 	Withdrawn NoteKind = "withdrawn" // a member said that a removal has voided the invite ID
 	Visited   NoteKind = "visit"     // it was a guest of the room with the mark ID
+	Awaiting  NoteKind = "awaiting"  // it was alone in the room ID when it admitted a joiner
+	Met       NoteKind = "met"       // and has since met another copy of that room
 	Read      NoteKind = "read"      // a person here has read of the Arrival ID
 )
 

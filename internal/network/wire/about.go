@@ -45,6 +45,7 @@ type About struct {
 	Founded int64 `cbor:"founded,omitempty"` // Unix milliseconds
 
 	Names    []string `cbor:"names,omitempty"`   // of some of the members, for a person who is asked to join them
+	Devices  []string `cbor:"devices,omitempty"` // likewise their fingerprints, for a peer that is let in and may have said yes to each
 	Founding Founding `cbor:"founding,omitzero"` // for a peer that joins
 }
 
@@ -55,7 +56,7 @@ func (a About) check() error {
 	switch {
 	case a.Mark == "" || anyLonger([]string{a.ID, a.Mark, a.Founding.Mark, a.Founding.Founder}, MaxMark):
 		return errors.New("a bad mark of a room")
-	case len(a.Names) > MaxNames || anyLonger(a.Names, MaxName) || a.Members < 0:
+	case len(a.Names) > MaxNames || anyLonger(a.Names, MaxName) || len(a.Devices) > MaxNames || anyLonger(a.Devices, MaxMark) || a.Members < 0:
 		return errors.New("a bad list of members")
 	}
 	return nil

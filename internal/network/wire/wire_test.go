@@ -140,6 +140,7 @@ func TestNamesAreClippedBetweenCharacters(t *testing.T) {
 func TestTheLargestVerdictFitsAStrangersFrame(t *testing.T) {
 	longest := strings.Repeat("m", MaxMark)
 	about := About{ID: longest, Mark: longest, Founding: Founding{longest, longest, true}, Names: slices.Repeat([]string{strings.Repeat("n", MaxName)}, MaxNames)}
+	about.Devices = slices.Repeat([]string{longest}, MaxNames)
 	if size := len(Marshal(Verdict{Standing: Guest, About: about, InviteProof: make([]byte, 32)})); size > MaxStrangerFrame-256 {
 		t.Errorf("it has %d bytes, which leaves none for its flags", size)
 	}

@@ -21,6 +21,9 @@ func Run(seed uint64) (trace string, err error) {
 		for i := uint64(0); i < starts && err == nil; i++ {
 			trace, err = runStart(seed+i<<32, i > 0)
 		}
+		for i := uint64(0); i < starts && err == nil; i++ {
+			trace, err = runStartOnOneYesEach(seed+i<<32, int(i%3))
+		}
 		return trace, err
 	}
 	w := newWorld(seed, 4+int(seed%4))
@@ -77,13 +80,50 @@ func runStart(seed uint64, hectic bool) (trace string, err error) {
 		}
 		w.heal()
 	}
-	for _, e := range w.ends {
-		if !e.ruling.Opens || e.ruling.Way != member.SameRoom {
-			w.fail("%s and %s are not in one room", e.at.name, e.far.at.name)
+	w.checkOneRoom()
+	return w.trace.String(), w.failure
+}
+
+// runStartOnOneYesEach is a start in which most rooms have text, and nobody answers twice about one device.
+// So many links drop, each just as one end has admitted the other.
+func runStartOnOneYesEach(seed uint64, drops int) (trace string, err error) {
+	w := newWorld(seed, 3)
+	for _, d := range w.devices {
+		if w.random.IntN(4) > 0 {
+			d.NoteText()
 		}
 	}
-	w.checkAgreement()
+	w.heal()
+	answered, haste := map[[2]*device]bool{}, 1+w.random.IntN(4)
+	for range 6 {
+		for _, i := range w.random.Perm(6) {
+			d := w.devices[i/2]
+			other := w.devices[(i/2+1+i%2)%3]
+			if e := w.between(d, other); e != nil && e.ruling.Standing == wire.Asking && !answered[[2]*device{d, other}] {
+				answered[[2]*device{d, other}] = true
+				w.answer(e, false)
+			}
+			drops = w.flowAndDrop(w.random.IntN(haste), drops)
+		}
+		drops = w.flowAndDrop(100, drops)
+		w.heal()
+	}
+	w.checkOneRoom()
 	return w.trace.String(), w.failure
+}
+
+// flowAndDrop is flow, but cuts links on which a joiner is about to be shown the list. It returns how many drops are left.
+func (w *world) flowAndDrop(most, drops int) int {
+	for range most {
+		w.flow(1)
+		at := slices.IndexFunc(w.ends, func(e *end) bool { return e.ruling.Joins != 0 && e.far.at.Device(e.at.Self()).State.In() })
+		if at >= 0 && drops > 0 {
+			w.cut(w.ends[at])
+			w.beat()
+			drops--
+		}
+	}
+	return drops
 }
 
 // raiseClaim may give a device a reason more to keep its room.
@@ -149,6 +189,7 @@ func (w *world) act(d, other *device) {
 	case roll < 93:
 		w.log("%s crashes", d.name)
 		d.save(w.random.IntN(len(d.Unsaved()) + 1))
+		d.hadVisitors = d.hadVisitors && len(d.Unsaved()) == 0
 		w.restart(d, d.token)
 	case roll < 94:
 		w.log("%s leaves", d.name)
@@ -180,6 +221,7 @@ func (w *world) answer(e *end, view bool) {
 	}
 	w.log("%s says yes to %s, view %v", d.name, e.Name, view)
 	w.yeses[yes{d, e.Device, d.room}] = d.HasText()
+	w.sawCompany[yes{d, e.Device, e.About.ID}] = e.About.Members > 0
 	w.welcome(d, e.Device, view)
 	d.save(len(d.Unsaved()))
 	w.follow(d)

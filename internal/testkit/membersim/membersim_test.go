@@ -59,6 +59,11 @@ var faults = []mutant.Fault{
 	{Name: "a joiner's claim moves", Dir: "../../member", Sound: "if c.joining != nil {", Faulty: "if false {"},
 	{Name: "a joiner is shown the list only once", Dir: "../../member", Sound: "v.shown = 0 //", Faulty: "//"},
 	{Name: "a joiner comes on a yes that has lapsed", Dir: "../../member", Sound: "if v.ruling.Joins != 0 {", Faulty: "if c.joining == v {"},
+	{Name: "a yes to each is none to all", Dir: "../../member", Sound: "|| c.saidYesToAll(v) ||", Faulty: "||"},
+	{Name: "a yes to one is a yes to all", Dir: "../../member", Sound: "if !c.stillHolds(yes) || yes.View {", Faulty: "if yes.View {"},
+	{Name: "a stranger is told the members", Dir: "../../member", Sound: "r.Standing == wire.Member && r.About.Members <=", Faulty: "r.About.Members <="},
+	{Name: "a joiner that went elsewhere is awaited for ever", Dir: "../../member", Sound: "c.elsewhere[v.Device] = !v.About.Alone", Faulty: ""},
+	{Name: "a room whose members came is given up", Dir: "../../member", Sound: "|| c.facts[fact{Met, c.id}] ||", Faulty: "||"},
 }
 
 func TestEachFaultIsCaught(t *testing.T) {

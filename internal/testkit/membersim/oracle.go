@@ -12,14 +12,15 @@ import (
 
 // history is what the people did. The oracle judges by it, and not by the rules that it tests.
 type history struct {
-	owners    map[string][]string // by room, in turn
-	welcomed  map[seat]bool       // someone there gave it a way in
-	editors   map[seat]bool       // and not only to watch
-	yeses     map[yes]bool        // whether the room had text then
-	letIn     map[yes]bool
-	shutOut   map[seat][]byte    // an owner's removal, which no owner has undone
-	removedBy map[string]*device // by that line
-	invites   []*invite
+	owners     map[string][]string // by room, in turn
+	welcomed   map[seat]bool       // someone there gave it a way in
+	editors    map[seat]bool       // and not only to watch
+	yeses      map[yes]bool        // whether the room had text then
+	sawCompany map[yes]bool        // by the device's room: whether the person was shown others in it
+	letIn      map[yes]bool
+	shutOut    map[seat][]byte    // an owner's removal, which no owner has undone
+	removedBy  map[string]*device // by that line
+	invites    []*invite
 }
 
 type seat struct{ room, device string }
@@ -38,7 +39,7 @@ type invite struct {
 func newHistory() history {
 	return history{
 		owners: map[string][]string{}, welcomed: map[seat]bool{}, editors: map[seat]bool{},
-		yeses: map[yes]bool{}, letIn: map[yes]bool{}, shutOut: map[seat][]byte{}, removedBy: map[string]*device{},
+		yeses: map[yes]bool{}, sawCompany: map[yes]bool{}, letIn: map[yes]bool{}, shutOut: map[seat][]byte{}, removedBy: map[string]*device{},
 	}
 }
 
@@ -115,9 +116,14 @@ func (w *world) checkRuling(e *end, signed [][]byte) {
 	if e.ruling.Standing.Accepted() && !state.In() && !e.KnowsSecret && !e.Answers && !showsInvite && !w.yesHolds(e) {
 		w.fail("%s accepts %s, for no reason that still holds", d.name, visitor.name)
 	}
+	if e.ruling.Joins != 0 && !e.promised {
+		e.promised = true
+		w.checkCompany(e)
+	}
 	if !e.ruling.Opens {
 		return
 	}
+	d.hadVisitors = d.hadVisitors || e.ruling.Way == member.SameRoom
 	guest := e.ruling.ForGuest() && e.KnowsSecret
 	if state == member.Removed || !guest && !e.Said.ForGuest() && (!state.In() || e.About.ID != d.room) {
 		w.fail("%s shares its text with %s, who is %q", d.name, visitor.name, state)
@@ -125,6 +131,42 @@ func (w *world) checkRuling(e *end, signed [][]byte) {
 	if state == member.Viewer && !e.ruling.View && e.ruling.Way == member.SameRoom {
 		w.fail("%s takes edits from the viewer %s", d.name, visitor.name)
 	}
+}
+
+// checkCompany lets a yes take text into a room with others only if the person was shown that, or said yes to each of them.
+func (w *world) checkCompany(e *end) {
+	d := e.at
+	if !d.HasText() || e.KnowsSecret || e.Answers || w.sawCompany[yes{d, e.Device, e.About.ID}] {
+		return
+	}
+	wanted := 0
+	for _, other := range w.devices {
+		_, saidYes := w.yeses[yes{d, other.Self(), d.room}]
+		if saidYes && other != e.far.at && w.welcomed[seat{e.About.ID, other.Self()}] {
+			wanted++
+		}
+	}
+	if wanted < e.About.Members {
+		w.fail("%s takes its text to others in %s's room, unasked", d.name, e.Name)
+	}
+}
+
+// checkFreshStart lets a founder give up its list only if nobody on it ever came. Its person's yeses go along.
+func (w *world) checkFreshStart(d *device) {
+	was, is := d.room, roomOf(d)
+	if is == was {
+		return
+	}
+	w.log("  %s starts afresh", d.name)
+	if d.hadVisitors || w.owners[was][0] != d.Self() || !d.About(false).Alone {
+		w.fail("%s gives up a room that others were in", d.name)
+	}
+	for _, other := range w.devices {
+		if hadText, saidYes := w.yeses[yes{d, other.Self(), was}]; saidYes {
+			w.yeses[yes{d, other.Self(), is}] = hadText
+		}
+	}
+	w.noteFounding(d)
 }
 
 // yesHolds reports whether a person said yes in this room, and it has not got its first text since, unless as a guest.
@@ -153,6 +195,9 @@ func (w *world) checkUse(d, visitor *device, a member.Act) {
 func (w *world) checkSent(e *end, m message) {
 	state := e.at.Device(e.Device).State
 	gone := w.shutOut[seat{e.at.room, e.Device}]
+	if m.verdict != nil && m.verdict.About.Devices != nil && m.verdict.Standing != wire.Member {
+		w.fail("%s names its members to %s, whom it does not let in", e.at.name, e.Name)
+	}
 	for line := range bytes.SplitSeq(slices.Concat(m.shown, m.records), []byte("\n")) {
 		a, _ := readAct(line)
 		switch {
@@ -248,6 +293,16 @@ func (w *world) checkStore(d *device) {
 	if had, has := w.summary(d.Copy), w.summary(again); had != has || again.About(false).ID != d.room {
 		w.fail("%s had %s, and its store has %s", d.name, had, has)
 	}
+}
+
+// checkOneRoom is for the end of a start: all are linked in one room, so nobody is asked anything.
+func (w *world) checkOneRoom() {
+	for _, e := range w.ends {
+		if !e.ruling.Opens || e.ruling.Way != member.SameRoom {
+			w.fail("%s and %s are not in one room", e.at.name, e.far.at.name)
+		}
+	}
+	w.checkAgreement()
 }
 
 // checkAgreement is for when all have met: members of one room are linked, with one list.

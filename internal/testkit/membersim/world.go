@@ -28,18 +28,20 @@ type device struct {
 	skew        time.Duration
 	judged      int // Len when its links were last judged
 
-	room      string // as the oracle last saw it
-	hadOthers bool
+	room        string // as the oracle last saw it
+	hadOthers   bool   // on its list
+	hadVisitors bool   // from that list, on an open link
 }
 
 // end is one device's end of a link.
 type end struct {
 	member.Visitor
-	at     *device
-	far    *end
-	inbox  []message
-	ruling member.Ruling
-	told   []byte
+	at       *device
+	far      *end
+	inbox    []message
+	ruling   member.Ruling
+	told     []byte
+	promised bool // it has said that it joins
 }
 
 type message struct {
@@ -84,7 +86,11 @@ func (w *world) fail(format string, args ...any) {
 func (w *world) found(d *device) {
 	d.Found(fmt.Sprint("mark", w.random.Uint32()), w.now(d))
 	d.Introduce(d.name, w.now(d))
-	d.room, d.hadOthers = roomOf(d), false
+	w.noteFounding(d)
+}
+
+func (w *world) noteFounding(d *device) {
+	d.room, d.hadOthers, d.hadVisitors = roomOf(d), false, false
 	w.welcomed[seat{d.room, d.Self()}], w.owners[d.room] = true, []string{d.Self()}
 	d.save(len(d.Unsaved()))
 }
@@ -162,7 +168,9 @@ func (w *world) judge(e *end) {
 	}
 	was, before := e.ruling, len(e.at.Unsaved())
 	e.ruling = e.at.Judge(&e.Visitor, false, w.now(e.at))
-	w.checkRuling(e, e.at.Unsaved()[before:])
+	signed := e.at.Unsaved()[before:]
+	w.checkFreshStart(e.at)
+	w.checkRuling(e, signed)
 	if was.Opens && (!e.ruling.Opens || was.View != e.ruling.View) {
 		w.cut(e)
 		return
