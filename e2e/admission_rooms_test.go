@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -188,4 +189,63 @@ func TestAViewerWatchesUntilItIsPromoted(t *testing.T) {
 	v.Press("ctrl+end")
 	v.Type("!")
 	ana.waitText("notes", "lesson!")
+}
+
+func TestThreeWithOneTextWhoEachSayYesTwiceEndInOneRoom(t *testing.T) {
+	t.Parallel()
+	for name, step := range map[string]int{"one way round": 1, "the other": 2} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			var all []*editor
+			args := []string{"--room", "notes", "n.md"}
+			for _, name := range []string{"ana", "ben", "cai"} {
+				d := newDevice(t, name)
+				d.write("n.md", "plan\n")
+				e := d.edit(args...)
+				all, args = append(all, e), append(args, "--peer", e.addr())
+			}
+			for i, e := range all {
+				e.WaitText("2 devices ask to join")
+				e.Press("ctrl+p")
+				e.WaitText("y or n?")
+				first := all[(i+step)%3].device.name
+				if !e.Screen().Contains("▸ " + first) {
+					e.Press("down")
+				}
+				e.WaitText("▸ " + first)
+			}
+			for range 2 {
+				for _, e := range all {
+					e.Press("y")
+				}
+			}
+			for _, e := range all {
+				e.Press("esc")
+				e.WaitGone("People")
+				e.WaitText("in step")
+				e.Type(e.device.name[:1])
+			}
+			for _, e := range all {
+				e.device.wantMembers("notes", "ana:member ben:member cai:member")
+				e.WaitGone("to join")
+				eventually(t, func() error {
+					text := contentOf(e.device.path("n.md"))
+					if len(text) != len("abcplan\n") || !strings.HasSuffix(text, "plan\n") || text != contentOf(all[0].device.path("n.md")) {
+						return fmt.Errorf("%s has %q", e.device.name, text)
+					}
+					return nil
+				})
+				e.device.waitMembers("one owner", func(m listedMember) bool { return m.Owner && slices.Contains(all[0].device.owners(), m.Device) })
+			}
+		})
+	}
+}
+
+func (d *device) owners() (fingerprints []string) {
+	for _, m := range d.memberList() {
+		if m.Owner {
+			fingerprints = append(fingerprints, m.Device)
+		}
+	}
+	return fingerprints
 }

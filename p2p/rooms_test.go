@@ -60,6 +60,38 @@ func TestThreeWhoSayYesAtOnceEndInOneRoom(t *testing.T) {
 	}
 }
 
+func TestAYesToEachOfTwoHoldsOnceTheyHaveComeTogether(t *testing.T) {
+	t.Parallel()
+	for name, yesToBoth := range map[string]bool{"to both": true, "to one": false} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			ana := start(t, "ana", holding("a"))
+			bo := start(t, "bo", holding("b"), dial(ana))
+			cy := start(t, "cy", holding("c"), dial(ana), dial(bo))
+			for _, e := range []*editor{ana, bo, cy} {
+				e.waitStatus("two requests", func(s Status) bool { return len(s.Requests) == 2 })
+			}
+			ana.Admit(bo.device.fingerprint(), true)
+			if yesToBoth {
+				ana.Admit(cy.device.fingerprint(), true)
+			}
+			bo.Admit(cy.device.fingerprint(), true)
+			cy.Admit(bo.device.fingerprint(), true)
+			waitEqual(t, 2, bo, cy)
+			bo.Admit(ana.device.fingerprint(), true)
+			if !yesToBoth {
+				ana.waitJoining(bo, "you into bo's room, with cy", "your text")
+				waitEqual(t, 2, bo, cy)
+				ana.Admit(bo.device.fingerprint(), true)
+			}
+			waitEqual(t, 3, ana, bo, cy)
+			for _, e := range []*editor{ana, bo, cy} {
+				e.waitStatus("both, and no request", func(s Status) bool { return len(s.Peers) == 2 && len(s.Requests) == 0 })
+			}
+		})
+	}
+}
+
 func TestTwoRoomsWithMembersStayApartUntilOneDeviceLeavesItsOwn(t *testing.T) {
 	t.Parallel()
 	ana, bo := pair(t, holding("aa"))
