@@ -48,7 +48,10 @@ func ask(q session.Question) *roomQuestion {
 		}})
 	}
 	if q.AboutWaiting {
-		sheet.options = append(sheet.options, option{sheetBinding("see the list, and choose from it", "l"), openWaiting})
+		sheet.options = append(sheet.options, option{sheetBinding("see the list, and choose from it", "l"), func(p *pane) tea.Cmd {
+			p.ui.sheets.open(sheet) // in case the list has emptied
+			return openWaiting(p)
+		}})
 	}
 	toPeople := option{sheetBinding("see the people first", "p"), func(p *pane) tea.Cmd { p.ui.sheets.open(&people{}); return nil }}
 	sheet.options = append(sheet.options, toPeople)
