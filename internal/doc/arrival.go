@@ -120,6 +120,9 @@ func (m *Machine) settle(a arrival) (threeway.Outcome, error) {
 		File: cmp.Or(m.config.File, m.peers.peerFile()), Names: [2]string{m.config.Name, a.name}, Follows: m.follows(theirs),
 		Old: union(m.cameOld.Minus(theirs), a.old.Minus(mine)),
 	}
+	if m.viewer && !m.hasUnsent(theirs) { // what it has, others wrote
+		meeting.Names[0] = ""
+	}
 	switch {
 	case a.late:
 		meeting.Distance = threeway.OneMachine

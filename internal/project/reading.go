@@ -320,6 +320,9 @@ func (m *Machine) recognise(f *File, want manifest.File, found Finding) bool {
 		}
 		m.place(f, found.File, c.Hash)
 	case !f.Have:
+		if !m.Sends() { // or it would leave unasked, should this device be a member by the time that the room's arrives
+			m.withhold(found.Path)
+		}
 		m.leaveStray(found.File, awaitsContent, "the room has a file of this name, which has yet to arrive")
 	case found.Whole != f.Content: // it arrived during the reading
 		m.newFiles.add(found.Path)
