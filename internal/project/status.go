@@ -60,9 +60,9 @@ func (m *Machine) Status() Status {
 			status.Stopped = status.Problem
 		}
 	case faults == 1:
-		status.Problem = fmt.Sprintf("%s is not saved, but the room keeps it: %v", first.Listed, m.refused[first.ID].err)
+		status.Problem = fmt.Sprintf("%s is not saved, but the room keeps it: %v", cmp.Or(first.Listed, first.Path), m.refused[first.ID].err)
 	case faults > 1:
-		status.Problem = fmt.Sprintf("%s and other files are not saved, but the room keeps them: %v", first.Listed, m.refused[first.ID].err)
+		status.Problem = fmt.Sprintf("%s and other files are not saved, but the room keeps them: %v", cmp.Or(first.Listed, first.Path), m.refused[first.ID].err)
 	}
 	return status
 }

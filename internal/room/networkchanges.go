@@ -135,9 +135,9 @@ func (c *changes) hearEdit(from channel.Peer, data []byte) {
 	r.texts.receive(message.Doc.full(), keys)
 }
 
-func (c *changes) share(entries []manifest.Entry) {
-	lineage := c.room.peers.mine().Lineage
-	if lineage == 0 || len(entries) > maxTopicEntries {
+// share drops entries that were made under a lineage which this room has left since.
+func (c *changes) share(lineage uint64, entries []manifest.Entry) {
+	if lineage == 0 || lineage != c.room.peers.mine().Lineage || len(entries) > maxTopicEntries {
 		return
 	}
 	message := entriesMessage{lineage, manifest.Encode(entries...)}

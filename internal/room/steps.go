@@ -83,7 +83,8 @@ func (r *Room) perform(effect project.Effect) {
 		r.storeBatch(e)
 	case project.Share:
 		// Only once it is stored: after a kill, the peers would wait for ever for a file that nobody has.
-		r.journal.add(entry{urgent: true, work: func() error { r.peers.changes.share(e.Entries); return nil }})
+		lineage := r.shown.Load().standing.Lineage
+		r.journal.add(entry{urgent: true, work: func() error { r.peers.changes.share(lineage, e.Entries); return nil }})
 	case project.Wake:
 		r.texts.wake(e)
 	case project.Tell:
