@@ -233,7 +233,21 @@ func (w *world) settleOne() (acted bool) {
 		}
 	}
 	for _, p := range w.peers {
-		acted = acted || p.sayYes(func(path string) bool { return !markPattern.MatchString(path) })
+		acted = acted || p.sayYes(func(path string) bool { return !markPattern.MatchString(path) }) || p.acceptArriving()
+	}
+	return acted
+}
+
+// acceptArriving says yes to the files that tools would run, one of which a restore may have brought back.
+func (p *peer) acceptArriving() (acted bool) {
+	if p.process == nil || p.oneText {
+		return false
+	}
+	for _, waiting := range p.room.Waiting() {
+		if waiting.Arriving {
+			must(p.room.Accept(waiting.Path, p.textOf(waiting.Path)))
+			acted = true
+		}
 	}
 	return acted
 }
