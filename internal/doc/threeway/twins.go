@@ -170,7 +170,7 @@ func (m *merger) dropLesser(a, b excerpt) {
 }
 
 // dropPartedTwins finds lines that both sides added at one place, where a third person's lines have since
-// come between the two copies.
+// come between the two copies, or where a comparison of repeated lines has only put them apart.
 func (m *merger) dropPartedTwins(whole region) {
 	type place struct {
 		hunk
@@ -209,7 +209,8 @@ func (m *merger) dropPartedTwins(whole region) {
 		}
 		i += after - 1
 		copies := m.join([3][]excerpt{m.lines[left][l.line-before : l.line+after], m.lines[right][r.line-before : r.line+after]})
-		if between := m.lines[base][from:to]; m.neverSaw(copies[left], between) || m.neverSaw(copies[right], between) {
+		between := m.lines[base][from:to]
+		if m.neverSaw(copies[left], between) || m.neverSaw(copies[right], between) || m.shareGap(copies[left], copies[right], between) {
 			m.dropLesser(copies[left], copies[right])
 		}
 	}
@@ -254,6 +255,17 @@ func (m *merger) neverSaw(text excerpt, lines []excerpt) bool {
 	return !slices.ContainsFunc(lines, func(line excerpt) bool {
 		return line.has(func(old cut) bool { return isInked(old) && len(c.change.Base.Lacks(m.firstID(old))) == 0 })
 	}) && slices.ContainsFunc(lines, func(line excerpt) bool { return line.ink() != "" })
+}
+
+// shareGap reports whether two texts are new, and were written on the same side of the lines that seem to part them.
+func (m *merger) shareGap(a, b excerpt, between []excerpt) bool {
+	isOld := func(c cut) bool { return !isNew(c) && isInked(c) }
+	if a.has(isOld) || b.has(isOld) {
+		return false
+	}
+	from, to := min(a.place(), b.place()), max(a.place(), b.place())
+	between = slices.DeleteFunc(slices.Clone(between), func(line excerpt) bool { return line.ink() == "" })
+	return len(between) > 0 && !slices.ContainsFunc(between, func(line excerpt) bool { return from <= line.place() && line.place() <= to })
 }
 
 func isWordCharacter(r rune) bool { return unicode.IsLetter(r) || unicode.IsNumber(r) || r == '_' }

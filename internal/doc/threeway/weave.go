@@ -100,13 +100,17 @@ func (w *weave) restoreLineEnds() {
 }
 
 // keepBlankLines is for a line end that one side's correction moved with its line, while
-// the other side has made a blank line of it. That blank line is new, and nobody deleted it.
+// the other side has made a blank line of it, or has moved the line without it. The base had no such blank line.
 func (w *weave) keepBlankLines() {
-	for i, p := range w.pieces[1:] {
-		before := w.pieces[i]
-		if p.text == "\n" && p.seam && !p.live && p.byCorrection() && before.live && strings.HasSuffix(before.text, "\n") {
+	endsLine := func(p *piece) bool { return p != nil && p.live && strings.HasSuffix(p.text, "\n") }
+	var before, inBase *piece
+	for _, p := range w.pieces {
+		if p.text == "\n" && p.seam && !p.live && p.byCorrection() && (endsLine(before) || endsLine(inBase)) {
 			p.in[base] = false
+		} else if p.in[base] {
+			inBase = p
 		}
+		before = p
 	}
 }
 
