@@ -15,7 +15,10 @@ type Effect interface{ effect() }
 type Show struct{ Delta crdt.Delta }
 
 // Publish sends typed edits to the peers.
-type Publish struct{ Delta crdt.Delta }
+type Publish struct {
+	Delta   crdt.Delta
+	Follows []ID // edits that a peer must have first; mostly none
+}
 
 // Announce has the peers compare lineages and versions now. A correction
 // travels this way, since a catch-up tells what each side had not seen.

@@ -17,6 +17,7 @@ type Typed struct{ Delta crdt.Delta }
 type Received struct {
 	Lineage []byte
 	Delta   crdt.Delta
+	Follows []ID // as in Publish
 }
 
 // CaughtUp is all that a peer had and we lacked, as Ask.Read gives it.

@@ -55,6 +55,7 @@ type Machine struct {
 	cameOld      crdt.Version // recent here, but not at the peer that passed them on
 	recent       recent
 	early        []earlyKeys
+	named        ground
 	nicks        nickLog
 	merges       int // since the start
 	outdated     int // answers dropped in a row
@@ -188,10 +189,14 @@ func (e Typed) happen(m *Machine) error {
 	if len(made) == 0 { // a deletion takes IDs too
 		made = slices.Collect(crdt.VersionOf(deleted...).Minus(m.Version()).Spans())
 	}
+	var follows []ID
+	if len(made) > 0 {
+		follows = m.groundOf(made[0].Site)
+	}
 	if err := m.merge(e.Delta, ""); err != nil {
 		return err
 	}
-	m.emit(Publish(e), StoreEdits(e))
+	m.emit(Publish{e.Delta, follows}, StoreEdits(e))
 	m.recordNicks(nicks)
 	if len(made) > 0 {
 		m.addOwn(made[0].Site)

@@ -133,7 +133,7 @@ func (e Received) happen(m *Machine) error {
 		if m.unsent || unaware && m.now.Sub(m.fileChanges.latest) < staleKeys || theirs.files == 0 && m.mayCrossCorrection(e.Delta) {
 			return nil
 		}
-		if m.isEarly(e.Delta) {
+		if m.isEarly(e) {
 			m.putOff(e)
 			return nil
 		}

@@ -174,7 +174,7 @@ func (d *document) perform(effect doc.Effect) {
 			f.receive(e.Delta)
 		}
 	case doc.Publish:
-		d.owner.publish(e.Delta)
+		d.owner.publish(e)
 	case doc.Announce: // stepped and the next report change the room's standing
 		r.offTopic.Store(true)
 	case doc.Tell:

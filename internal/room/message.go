@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
+	"github.com/esbt-edit/esbt-edit/internal/doc"
 	"github.com/esbt-edit/esbt-edit/internal/network/wire"
 	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 )
@@ -28,6 +29,7 @@ type editMessage struct {
 	Lineage []byte   // that of a room's one text, while it is news
 	Doc     docID
 	Delta   []byte
+	Follows []doc.ID // edits that the keys wait for
 }
 
 type pushMessage struct {

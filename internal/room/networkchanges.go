@@ -25,7 +25,7 @@ type changes struct {
 	room *Room
 
 	mu      sync.Mutex
-	edits   map[madeIn][]crdt.Delta
+	edits   map[madeIn][]doc.Publish
 	entries []entriesMessage
 	lastKey time.Time // ours or a peer's
 	wrote   bool
@@ -46,18 +46,18 @@ type madeIn struct {
 func (m madeIn) sum() uint32 { return uint32(m.room) ^ uint32(wire.Sum([]byte(m.text))) }
 
 // publish runs on the loop.
-func (c *changes) publish(id manifest.ID, delta crdt.Delta) {
+func (c *changes) publish(id manifest.ID, keys doc.Publish) {
 	r := c.room
-	if delta.Empty() || r.withholds(id) {
+	if keys.Delta.Empty() || r.withholds(id) {
 		return
 	}
 	mine := r.peers.mine()
 	where := madeIn{mine.Lineage, string(lineageIn(mine)), id}
 	c.mu.Lock()
 	if c.edits == nil {
-		c.edits = map[madeIn][]crdt.Delta{}
+		c.edits = map[madeIn][]doc.Publish{}
 	}
-	c.edits[where], c.lastKey, c.wrote = append(c.edits[where], delta), time.Now(), true
+	c.edits[where], c.lastKey, c.wrote = append(c.edits[where], keys), time.Now(), true
 	c.mu.Unlock()
 	r.send(editsChannel)
 }
@@ -89,7 +89,12 @@ func (c *changes) takeEdits() (messages [][]byte) {
 	if !r.peers.isLinked() {
 		return nil
 	}
-	for where, deltas := range edits {
+	for where, published := range edits {
+		var deltas []crdt.Delta
+		var follows []doc.ID
+		for _, keys := range published {
+			deltas, follows = append(deltas, keys.Delta), append(follows, keys.Follows...)
+		}
 		var data []byte
 		if len(edits) <= maxTopicTexts {
 			data = encodeSmall(deltas)
@@ -98,7 +103,7 @@ func (c *changes) takeEdits() (messages [][]byte) {
 			r.peers.announceSoon()
 			continue
 		}
-		message := editMessage{Sum: where.sum(), Doc: shortID(where.doc), Delta: data}
+		message := editMessage{Sum: where.sum(), Doc: shortID(where.doc), Delta: data, Follows: follows}
 		if where.text != c.lineage {
 			c.lineage, c.lineageSince = where.text, time.Now()
 		}
@@ -114,7 +119,7 @@ func (c *changes) takeEdits() (messages [][]byte) {
 func (c *changes) hearEdit(from channel.Peer, data []byte) {
 	r := c.room
 	message, err := wire.Unmarshal[editMessage](data)
-	var keys doc.Received
+	keys := doc.Received{Follows: message.Follows}
 	if err == nil {
 		keys.Delta, err = decodeSmall(message.Delta)
 	}

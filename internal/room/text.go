@@ -139,11 +139,11 @@ func (r *Room) entryOf(id manifest.ID) (want manifest.File, present bool) {
 
 func (t *text) entry() (manifest.File, bool) { return t.room.entryOf(t.id) }
 
-func (t *text) publish(delta crdt.Delta) {
+func (t *text) publish(keys doc.Publish) {
 	if only := t.room.only; only != nil {
 		only.noteLineage()
 	}
-	t.room.peers.changes.publish(t.id, delta)
+	t.room.peers.changes.publish(t.id, keys)
 }
 
 func (t *text) statusChanged(status doc.Status) {

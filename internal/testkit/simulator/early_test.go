@@ -39,6 +39,38 @@ func TestKeysWaitForThoseThatTheyBuildOn(t *testing.T) {
 	}
 }
 
+func TestKeysWaitForWhatTheirTypistDidWhileAway(t *testing.T) {
+	const start, changed = "a = 1\nz = 9\n", "a = 1\nm = 5\nz = 9\n"
+	for name, work := range map[string]func(*peer){
+		"a save":              saves(changed),
+		"a save while closed": func(p *peer) { p.quit(); saves(changed)(p); p.start() },
+		"an earlier run":      func(p *peer) { types(changed)(p); p.quit(); p.start() },
+	} {
+		for _, bare := range []bool{false, true} {
+			trace, err := play(Schedule{Peers: 2, BareKeys: bare, file: "a.go", text: start}, func(w *world) {
+				w.rest()
+				w.pass(longAbsence)
+				ana, ben := w.peers[0], w.peers[1]
+				ana.isolate()
+				work(ana)
+				w.rest()
+				clear(w.cut)
+				types("a = 1\nm = 56\nz = 9\n")(ana)
+				types("a = 1\nm = 567\nz = 9\n")(ana)
+				if w.deliver(len(w.inFlight)); ben.screen.String() != start {
+					fail("the keys alone made %q", ben.screen)
+				}
+				if text := w.meetAgain(); text != "a = 1\nm = 567\nz = 9\n" {
+					fail("got %q", text)
+				}
+			})
+			if err != nil {
+				t.Errorf("%s, bare keys %v: %v\n%s", name, bare, err, trace)
+			}
+		}
+	}
+}
+
 func TestRareSchedulesThatOnceFailed(t *testing.T) {
 	for seed, fault := range map[uint64]string{
 		106189: "keys that overtook their typist's brought a word back",
@@ -50,6 +82,8 @@ func TestRareSchedulesThatOnceFailed(t *testing.T) {
 		104492: "a line end that both sides deleted brought a word back",
 		103444: "two changes to one line within a conflict both stayed",
 		204817: "a line was moved for no reason, just as a key deleted it",
+		406441: "a key overtook the change that its typist's file had brought",
+		503003: "a twin stayed twice, since the line beside it was repeated",
 	} {
 		if trace, err := Run(Generate(seed)); err != nil {
 			t.Errorf("%s: %v\n%s", fault, err, trace)

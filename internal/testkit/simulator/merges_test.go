@@ -266,7 +266,7 @@ func TestRealCodeThatWasChangedApartMergesByTheRules(t *testing.T) {
 		646, 1238, 1886, // one meeting makes a conflict of lines that another merges
 		531, 698, 847, 4318, // two corrections move one line to different places
 		6827, 10639, // work done apart meets at two peers that have both only just got it
-		5199, 11979, // a correction moves the line end that is another's blank line
+		5199, 11979, 36603, // a correction moves the line end that is another's blank line
 	}
 	for i, seed := range seedsAfter(once...) {
 		if failed >= int(*failures) {

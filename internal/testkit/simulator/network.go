@@ -27,6 +27,7 @@ type message struct {
 	lineage  []byte
 	version  crdt.Version
 	delta    crdt.Delta
+	follows  []doc.ID
 	ask      doc.Ask // an answer has it too, so that its reader need not keep it
 	tries    int
 	on       uint64
@@ -133,9 +134,9 @@ func (p *peer) receive(m message) {
 		p.send(sender, message{kind: answer, ask: m.ask, tries: m.tries, parts: partsOf(news)})
 	case !together:
 	case m.kind == keys && p.bareKeys:
-		p.step(doc.Received{Delta: m.delta})
+		p.step(doc.Received{Delta: m.delta, Follows: m.follows})
 	case m.kind == keys:
-		p.step(doc.Received{Lineage: m.lineage, Delta: m.delta})
+		p.step(doc.Received{Lineage: m.lineage, Delta: m.delta, Follows: m.follows})
 	case m.kind == push:
 		p.step(doc.Pushed{Lineage: m.lineage, On: m.on, Parts: [2][]byte(m.parts)})
 	case !mine.Contains(m.version) && !p.asking[m.from]:

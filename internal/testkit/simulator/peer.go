@@ -57,6 +57,10 @@ type process struct {
 	asking  map[int]bool
 	looked  *string // what the file held at the last look or save; nil if it was missing
 	touched bool    // the watcher has yet to say so
+
+	// The shell stores a file's change and the base that it leads to in one transaction.
+	done      int                   // effects so far
+	basesWith map[int]*doc.Snapshot // by the number of the effect that stores the change
 }
 
 func (p *peer) newSite() uint64 {
@@ -78,7 +82,7 @@ func (p *peer) start() {
 	config := doc.Config{Site: p.newSite(), Launch: p.newSite(), File: p.name, FileKey: p.name, ReadOnly: p.readOnly, Name: p.person(), Author: func(site uint64) string { return p.authors[site] }}
 	machine, err := doc.New(config, doc.Stored{Text: p.store.doc(), Lineages: p.store.lineages, Notes: p.store.notes})
 	must(err)
-	p.process = &process{machine: machine, screen: machine.Fork(p.newSite()), heard: map[int]message{}, asking: map[int]bool{}}
+	p.process = &process{machine: machine, screen: machine.Fork(p.newSite()), heard: map[int]message{}, asking: map[int]bool{}, basesWith: map[int]*doc.Snapshot{}}
 	p.authors[p.screen.Site()] = p.person()
 	p.step(doc.Tick{})
 	p.step(doc.RoleChanged{Viewer: p.viewer})
@@ -114,15 +118,21 @@ func (p *peer) step(event doc.Event) {
 	var before *crdt.Doc
 	effects, err := p.machine.Step(p.now, event)
 	must(err)
+	edits := 0 // the number of the effect that stores this step's
 	for _, effect := range effects {
 		switch e := effect.(type) {
+		case doc.StoreEdits:
+			p.pending = append(p.pending, effect)
+			edits = p.done + len(p.pending)
+		case doc.StoreBase:
+			p.pending, p.basesWith[edits] = append(p.pending, effect), e.Base
 		case doc.Show:
 			if before == nil {
 				before = p.screen.Fork(1)
 			}
 			must(p.screen.Merge(e.Delta))
 		case doc.Publish:
-			p.broadcast(message{kind: keys, delta: e.Delta})
+			p.broadcast(message{kind: keys, delta: e.Delta, follows: e.Follows})
 		case doc.Push:
 			p.broadcast(message{kind: push, on: e.On, parts: partsOf(e.Answer)})
 			p.beat()
@@ -166,11 +176,14 @@ func (p *peer) finishWork() {
 func (p *peer) work(count int) {
 	for ; count > 0 && p.process != nil && len(p.pending) > 0; count-- {
 		effect := p.pending[0]
-		p.pending = p.pending[1:]
+		p.pending, p.done = p.pending[1:], p.done+1
 		s := &p.store
 		switch e := effect.(type) {
 		case doc.StoreEdits:
 			s.deltas = append(s.deltas, e.Delta)
+			if base := p.basesWith[p.done]; base != nil {
+				s.bases[p.name], s.saving, s.lastKept = base, nil, p.name
+			}
 		case doc.StoreLineage:
 			s.lineages = append(s.lineages, e.Lineage)
 		case doc.StoreCheckpoint:
