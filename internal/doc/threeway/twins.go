@@ -264,8 +264,7 @@ func (m *merger) shareGap(a, b excerpt, between []excerpt) bool {
 		return false
 	}
 	from, to := min(a.place(), b.place()), max(a.place(), b.place())
-	between = slices.DeleteFunc(slices.Clone(between), func(line excerpt) bool { return line.ink() == "" })
-	return len(between) > 0 && !slices.ContainsFunc(between, func(line excerpt) bool { return from <= line.place() && line.place() <= to })
+	return !slices.ContainsFunc(between, func(line excerpt) bool { return from <= line.place() && line.place() <= to })
 }
 
 func isWordCharacter(r rune) bool { return unicode.IsLetter(r) || unicode.IsNumber(r) || r == '_' }

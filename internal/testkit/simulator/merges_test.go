@@ -348,6 +348,20 @@ func TestRemovingWhatWasAddedLaterIsAChange(t *testing.T) {
 	}
 }
 
+// A comparison by lines alone would find the old line on either side of the new one.
+func TestATwinBesideARepeatedLineCountsOnce(t *testing.T) {
+	for _, c := range []struct{ start, before, repeat string }{
+		{"a()\nb()\n", "a()\n", "b()\n"},
+		{"a()\n", "a()\n", "\n"},
+	} {
+		typed, saved := c.before+c.repeat+"once()\n"+c.start[len(c.before):], c.before+"once()\n"+c.start[len(c.before):]
+		text, _, err := apart("a.go", c.start, 1, func(p *peer) { p.typeEdit(edit{len(c.before), 0, c.repeat + "once()\n"}) }, saves(saved))
+		if err != nil || text != typed {
+			t.Errorf("from %q came %q: %v", c.start, text, err)
+		}
+	}
+}
+
 func TestNoTypedDeletionVanishesInAnothers(t *testing.T) {
 	deleting := func(pos, count int, insert string) func(*peer) {
 		return func(p *peer) {
