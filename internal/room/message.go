@@ -24,11 +24,16 @@ const (
 )
 
 type editMessage struct {
+	_     struct{}  `cbor:",toarray"`
+	Sum   uint32    // of the lineages that it was made in
+	News  *editNews // nil for most keys
+	Doc   docID
+	Delta []byte
+}
+
+type editNews struct {
 	_       struct{} `cbor:",toarray"`
-	Sum     uint32   // of the lineages that it was made in
 	Lineage []byte   // that of a room's one text, while it is news
-	Doc     docID
-	Delta   []byte
 	Follows []doc.ID // edits that the keys wait for
 }
 

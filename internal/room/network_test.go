@@ -145,7 +145,7 @@ func TestAnEditIsTakenOnlyUnderTheLineageThatItWasMadeIn(t *testing.T) {
 	} {
 		typed := crdt.New(uint64(1 + i))
 		must(t, typed.Insert(0, "x"))
-		message := editMessage{Sum: c.made.sum(), Lineage: c.carries, Doc: shortID(store.TextID), Delta: encodeSmall([]crdt.Delta{typed.Flush()})}
+		message := editMessage{Sum: c.made.sum(), News: &editNews{Lineage: c.carries}, Doc: shortID(store.TextID), Delta: encodeSmall([]crdt.Delta{typed.Flush()})}
 		ana.peers.changes.hearEdit(c.from, wire.Marshal(message))
 		ana.only.query(func(m *doc.Machine) {
 			if m.Version().HasSite(typed.Site()) != c.taken {

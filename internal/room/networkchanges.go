@@ -1,6 +1,7 @@
 package room
 
 import (
+	"cmp"
 	"sync"
 	"time"
 
@@ -91,9 +92,9 @@ func (c *changes) takeEdits() (messages [][]byte) {
 	}
 	for where, published := range edits {
 		var deltas []crdt.Delta
-		var follows []doc.ID
+		var news editNews
 		for _, keys := range published {
-			deltas, follows = append(deltas, keys.Delta), append(follows, keys.Follows...)
+			deltas, news.Follows = append(deltas, keys.Delta), append(news.Follows, keys.Follows...)
 		}
 		var data []byte
 		if len(edits) <= maxTopicTexts {
@@ -103,12 +104,15 @@ func (c *changes) takeEdits() (messages [][]byte) {
 			r.peers.announceSoon()
 			continue
 		}
-		message := editMessage{Sum: where.sum(), Doc: shortID(where.doc), Delta: data, Follows: follows}
+		message := editMessage{Sum: where.sum(), Doc: shortID(where.doc), Delta: data}
 		if where.text != c.lineage {
 			c.lineage, c.lineageSince = where.text, time.Now()
 		}
 		if time.Since(c.lineageSince) < lineageIsNews {
-			message.Lineage = []byte(where.text)
+			news.Lineage = []byte(where.text)
+		}
+		if len(news.Lineage)+len(news.Follows) > 0 {
+			message.News = &news
 		}
 		messages = append(messages, wire.Marshal(message))
 	}
@@ -119,7 +123,8 @@ func (c *changes) takeEdits() (messages [][]byte) {
 func (c *changes) hearEdit(from channel.Peer, data []byte) {
 	r := c.room
 	message, err := wire.Unmarshal[editMessage](data)
-	keys := doc.Received{Follows: message.Follows}
+	news := cmp.Or(message.News, &editNews{})
+	keys := doc.Received{Follows: news.Follows}
 	if err == nil {
 		keys.Delta, err = decodeSmall(message.Delta)
 	}
@@ -128,7 +133,7 @@ func (c *changes) hearEdit(from channel.Peer, data []byte) {
 		return
 	}
 	if r.only != nil { // in a folder, texts of one ID are related
-		if keys.Lineage = message.Lineage; len(keys.Lineage) == 0 {
+		if keys.Lineage = news.Lineage; len(keys.Lineage) == 0 {
 			keys.Lineage = lineageIn(r.peers.theirs(from.ID))
 		}
 	}
