@@ -84,6 +84,7 @@ func TestRareSchedulesThatOnceFailed(t *testing.T) {
 		204817: "a line was moved for no reason, just as a key deleted it",
 		406441: "a key overtook the change that its typist's file had brought",
 		503003: "a twin stayed twice, since the line beside it was repeated",
+		503132: "a crash parted a file's change from its base, and a line came twice",
 	} {
 		if trace, err := Run(Generate(seed)); err != nil {
 			t.Errorf("%s: %v\n%s", fault, err, trace)
