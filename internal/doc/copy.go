@@ -33,7 +33,7 @@ func (m *Machine) takeCopy(change Change, origins []string) error {
 	}
 	m.release()
 	f.expendable, f.hurried = true, true
-	m.emit(Tell{"a program copied " + filepath.Base(m.config.File) + " just before an edit arrived, so that edit was put into the copy too"})
+	m.emit(Tell{"what was saved as " + filepath.Base(m.config.File) + " began as an earlier version, so the edits made since were merged into it"})
 	return nil
 }
 
