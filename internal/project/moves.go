@@ -264,7 +264,9 @@ func (p *pairing) apply() {
 	}
 	for _, found := range p.findings {
 		if replaced := p.placed[found.Path]; replaced != nil && p.paired[found.Path] != nil {
-			p.removeFromRoom(replaced)
+			if !p.missedMove(replaced) {
+				p.removeFromRoom(replaced)
+			}
 			p.letGo(replaced)
 		}
 	}

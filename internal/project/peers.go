@@ -120,7 +120,11 @@ func (e Heard) happen(m *Machine) error {
 			m.toReview.add(entry.ID) // also if the entry is no news, or nothing would try again
 		}
 	}
-	m.manifest.Merge(e.Entries...)
+	if m.Sends() {
+		m.manifest.MergeKeepingMoved(e.Entries...)
+	} else {
+		m.manifest.Merge(e.Entries...)
+	}
 	m.tellReturned(e.Entries)
 	if away {
 		m.noteMissed(e, before)

@@ -87,6 +87,10 @@ func (m *Machine) tellReturned(entries []manifest.Entry) {
 			paths = append(paths, want.Path)
 		}
 	}
+	m.tellBack(paths)
+}
+
+func (m *Machine) tellBack(paths []string) {
 	slices.Sort(paths)
 	if len(paths) > 0 {
 		m.emit(Tell{"you removed " + noun.Some(slices.Compact(paths)) + ", but a peer has changed or kept that, so it is back"})
@@ -221,14 +225,28 @@ func (m *Machine) endEmptied() {
 
 // acceptMissing ends the wait for files that are missing. Unless their removal is shared, they are written again.
 func (m *Machine) acceptMissing(share bool, which func(*File) bool) {
+	var kept []string
 	for _, id := range sortedIDs(m.missing) {
-		if f := m.files[id]; m.missing[id] && which(f) {
-			if share && !m.Withholds(id) {
-				m.removeFromRoom(f)
-			}
-			m.letGo(f)
+		f := m.files[id]
+		if !m.missing[id] || !which(f) {
+			continue
 		}
+		switch want, _ := m.manifest.File(id); {
+		case !share || m.Withholds(id):
+		case m.missedMove(f):
+			kept = append(kept, want.Path)
+		default:
+			m.removeFromRoom(f)
+		}
+		m.letGo(f)
 	}
+	m.tellBack(kept)
+}
+
+// missedMove reports whether the room has moved a file, and this disk has yet to show that. A removal here then does not count.
+func (m *Machine) missedMove(f *File) bool {
+	want, present := m.manifest.File(f.ID)
+	return present && want.Wanted == "" && want.Path != f.Path && m.manifest.WasMoved(f.ID)
 }
 
 // removeFromRoom removes what the disk last held of a file. Anything newer brings the file back,

@@ -182,6 +182,30 @@ func (m *Manifest) Edited(id ID, now crdt.Version) (revived bool) {
 	return !m.entries[id].removed()
 }
 
+// MergeKeepingMoved is Merge for a replica that may change things. It brings back each file that a person has removed
+// without having seen its move. Only the two entries show that, before they are joined.
+func (m *Manifest) MergeKeepingMoved(entries ...Entry) {
+	for _, theirs := range entries {
+		mine, known := m.Entry(theirs.ID)
+		m.Merge(theirs)
+		if !known || m.entries[theirs.ID].claims() {
+			continue
+		}
+		moved, removed := mine, theirs
+		if theirs.claims() {
+			moved, removed = theirs, mine
+		}
+		// Without a remover, it gave way to another entry for the same file.
+		if !moved.claims() || moved.removed() || removed.Remover == "" || moved.Path == removed.Path || moved.moves < removed.moves {
+			continue
+		}
+		m.Restore(moved.ID)
+		if moved.Binary {
+			m.SetBlob(moved.ID, Hash{}, moved.versions[0].Blob)
+		}
+	}
+}
+
 // Restore brings back a removed text. For a binary, use SetBlob.
 func (m *Manifest) Restore(id ID) {
 	if e, known := m.Entry(id); known && e.removed() && next(e.life) != e.life {

@@ -104,6 +104,41 @@ func TestARemovalLosesToAnEditThatItHadNotSeen(t *testing.T) {
 	want(t, a, b, "")
 }
 
+func TestARemovalLosesToAMoveThatItHadNotSeen(t *testing.T) {
+	first, _ := versions()
+	for _, binary := range []bool{false, true} {
+		for _, moverHearsFirst := range []bool{false, true} {
+			a, b := New(1), New(2)
+			var id ID
+			if binary {
+				id = must(a.AddBinary("x", Mode{}, blob("one")))
+			} else {
+				id = text(a, "x", "one")
+			}
+			meet(a, b)
+			removeAndMeet := func() {
+				if binary {
+					a.RemoveBinary(id, blob("one").Hash)
+				} else {
+					a.Remove(id, first)
+				}
+				a.SetRemover(id, "ana")
+				if moverHearsFirst {
+					b.MergeKeepingMoved(missing(b, a)...)
+				}
+				a.MergeKeepingMoved(missing(a, b)...)
+				b.MergeKeepingMoved(missing(b, a)...)
+			}
+			rename(b, id, "y")
+			removeAndMeet()
+			want(t, a, b, "y")
+			rename(a, id, "z")
+			removeAndMeet()
+			want(t, a, b, "")
+		}
+	}
+}
+
 func TestTwoTextsAtOnePath(t *testing.T) {
 	first, edited := versions()
 	rivals := func() (a, b *Manifest, kept, aside ID) {

@@ -216,3 +216,25 @@ func TestAMoveThatWaitedForAYesGetsTheEditThatBroughtItsFileBack(t *testing.T) {
 		})
 	}
 }
+
+func TestAMoveThatTheRemoverHadNotSeenKeepsTheFile(t *testing.T) {
+	for name, part := range map[string]func(remover, mover *peer){
+		"in touch":            func(_, _ *peer) {},
+		"cut off":             func(_, mover *peer) { mover.isolate() },
+		"the mover stopped":   func(_, mover *peer) { mover.stop() },
+		"the remover stopped": func(remover, _ *peer) { remover.stop() },
+	} {
+		for _, path := range []string{"a.go", "logo"} {
+			t.Run(name+", "+path, func(t *testing.T) {
+				playCase(t, simulator.Schedule{Peers: 3}, func(a, b *peer, want map[string]string) {
+					part(a, b)
+					a.unlink(path)
+					b.mv(path, "moved")
+					a.rest()
+					want["moved"] = want[path]
+					delete(want, path)
+				})
+			})
+		}
+	}
+}
