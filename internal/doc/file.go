@@ -267,6 +267,8 @@ func (m *Machine) takeIn(seen Looked) error {
 		return nil
 	case f.base.version.Empty():
 		return m.takeFirst(seen)
+	case seen.FromCopy && len(seen.Origins) == 1 && seen.Origins[0] == change.Next.Text(): // it changes nothing, whoever put it there
+		return m.takeCopy(change, seen.Origins)
 	case seen.TakesWork && m.doc.Removes(change.delta) > 0:
 		m.holdBack(paused, seen)
 		return nil

@@ -197,6 +197,7 @@ func (e Acted) happen(m *Machine) error {
 		}
 		if o.From == "" && o.Err == nil {
 			f.Came = m.now.UnixNano()
+			m.noteFormerPath(f, o.To)
 		}
 		switch {
 		case o.Verb == SetTime && o.Err != nil: // the file is sound, and at worst something is built again

@@ -91,6 +91,9 @@ type Reading struct {
 	BackUp bool        // it is about to be overwritten
 	// OldName says that the room has lately renamed a file from this path.
 	OldName bool
+	// Former is where the room has the text FormerID, if version control saw this file renamed from there.
+	Former   string
+	FormerID ID
 	// MayBeCopy says that it is to be compared with the sought texts, although it stays the file that it is.
 	MayBeCopy bool
 }

@@ -52,6 +52,8 @@ type Finding struct {
 	Versioned bool // at an OldName: version control may have put the bytes there
 	Resembles []ID // as Likeness lists them
 	Part      Part // of Whole
+	// Committed is the version of Former that the file and the room's text both began as, if version control has any.
+	Committed Content
 }
 
 // Confirmed is the result of a Confirm, for the paths that are still missing.

@@ -94,11 +94,32 @@ func (l *Likeness) Of(found Finding) (ids []ID) {
 	return ids
 }
 
+// Closest returns the version of a file that is most like one of the room's texts, the first of equals, or a zero Content.
+func (l *Likeness) Closest(id ID, path string, versions [][]byte) (closest Content) {
+	text, _ := l.textOf(id) // one that cannot be read resembles nothing
+	most := 0.0
+	for _, raw := range versions {
+		file, err := textfile.Decode(path, raw, "")
+		if err != nil {
+			continue
+		}
+		if part := sharedPart(text, countLines(file.Text), len(file.Text)); part > most {
+			closest, most = Content{Raw: raw, Hash: HashOf(raw), Size: int64(len(raw))}, part
+		}
+	}
+	return closest
+}
+
 func (l *Likeness) isLike(id ID, lines map[string]int, size int) bool {
 	text, _ := l.textOf(id) // one that cannot be read resembles nothing
+	return sharedPart(text, lines, size) >= leastLikeness
+}
+
+// sharedPart is how much of the longer of two texts is lines that both have.
+func sharedPart(text string, lines map[string]int, size int) float64 {
 	shared := 0
 	for line, count := range countLines(text) {
 		shared += min(count, lines[line]) * len(line)
 	}
-	return float64(shared)/float64(max(len(text), size)) >= leastLikeness
+	return float64(shared) / float64(max(len(text), size))
 }

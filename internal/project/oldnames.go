@@ -63,6 +63,20 @@ func (m *Machine) noteLookAlike(f *File, path string) {
 	m.change(f)
 }
 
+// noteFormerPath comes when the room writes a file at a path from which version control saw one renamed before the folder was
+// first shared. If that one still waits for a yes, it is a look-alike, though this disk has never held what it began as.
+func (m *Machine) noteFormerPath(f *File, former string) {
+	path := m.laterPaths[former]
+	delete(m.laterPaths, former)
+	if _, isShared := m.manifest.At(path); path != "" && !isShared {
+		f.setOldName(OldName{Path: path, Since: m.now.UnixNano(), Unchosen: true})
+		m.movedFrom[path] = f.ID
+	}
+}
+
+// lacksOrigin reports whether only version control can tell what a look-alike began as.
+func (old OldName) lacksOrigin() bool { return old.Unchosen && old.Held == Origin{} }
+
 // lookAlikes is those of a file's old names that outlast its absence from the disk.
 func (f *File) lookAlikes() []OldName {
 	return slices.DeleteFunc(slices.Clone(f.OldNames), func(old OldName) bool { return !old.Unchosen })
@@ -127,13 +141,19 @@ func (m *Machine) putOffSaves(findings []Finding) []Finding {
 	}
 	return slices.DeleteFunc(findings, func(found Finding) bool {
 		f := m.renamedFrom(found.Path)
-		if f == nil || found.Versioned || !slices.Contains(found.Resembles, f.ID) {
+		if f == nil || !slices.Contains(found.Resembles, f.ID) {
 			return false
 		}
-		if !m.isKnownSave(found.File) && (found.Content.Hash == f.Hash || !m.isChosen(found.File)) {
+		old := f.oldName(found.Path)
+		switch {
+		case old.lacksOrigin():
+			if found.Committed.Size == 0 || f.Path == "" || !m.isChosen(found.File) {
+				return false
+			}
+		case found.Versioned, !m.isKnownSave(found.File) && (found.Content.Hash == f.Hash || !m.isChosen(found.File)):
 			return false
 		}
-		if old := f.oldName(found.Path); !old.Followed && !old.Unchosen {
+		if !old.Followed && !old.Unchosen {
 			m.emit(Tell{fmt.Sprintf("%s was renamed to %s, so your save goes there. Open %[2]s in your editor", found.Path, f.Path)})
 			old.Followed = true
 			f.setOldName(old)
@@ -146,6 +166,11 @@ func (m *Machine) putOffSaves(findings []Finding) []Finding {
 			m.takeSave(f, found.Path)
 		} else if !f.Unread && !changed[f.Path] { // or else its file has something that the room lacks
 			m.makingWay[f.ID] = Action{Verb: Delete, ID: f.ID, From: f.Path, To: found.Path, Was: f.Stamp}
+			if old.lacksOrigin() {
+				m.store.Contents = append(m.store.Contents, found.Committed)
+				old.Held.Last = found.Committed.Hash
+				f.setOldName(old)
+			}
 		}
 		return true
 	})

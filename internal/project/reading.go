@@ -111,6 +111,9 @@ func (m *Machine) readingOf(path string, listed folder.File) Reading {
 	reading := Reading{Path: path, Listed: listed, New: f == nil}
 	if f == nil {
 		reading.OldName = m.namedBefore(path) != nil
+		if like := m.renamedFrom(path); like != nil && like.oldName(path).lacksOrigin() {
+			reading.Former, reading.FormerID = like.Path, like.ID
+		}
 		if want, wanted := m.manifest.At(path); wanted && m.record(want.ID).Path == "" {
 			reading.Whole = m.files[want.ID].Content
 		}

@@ -40,6 +40,7 @@ type disk struct {
 	doubted      map[string]uint64   // the inodes of files that putOffDoubtful has put off
 	movedFrom    map[string]ID       // the paths that the room has moved files from
 	formerPaths  map[string]string   // of the files that were renamed before the folder was first shared
+	laterPaths   map[string]string   // the same, the other way round
 	makingWay    map[ID]Action       // for saves under old names
 	blocked      set                 // their place is taken, for now
 
@@ -173,7 +174,10 @@ func (e Surveyed) happen(m *Machine) error {
 		m.unasked = e.Listing.Unasked
 	}
 	if e.Listing.Former != nil {
-		m.formerPaths = e.Listing.Former
+		m.formerPaths, m.laterPaths = e.Listing.Former, map[string]string{}
+		for path, former := range m.formerPaths {
+			m.laterPaths[former] = max(m.laterPaths[former], path)
+		}
 	}
 	if !m.surveyed || wasGone {
 		m.firstSurvey(e.Listing)

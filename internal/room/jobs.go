@@ -175,6 +175,11 @@ func (h *home) examine(found *project.Finding, likeness *project.Likeness) {
 		file, err := textfile.Decode(found.Path, c.Raw, "")
 		found.Versioned = v.view != nil && err == nil && v.stores(string(c.Raw), file.Text)
 	}
+	if found.Former != "" {
+		if v := h.versioned(found.Former); v.view != nil {
+			found.Committed = likeness.Closest(found.FormerID, found.Former, v.view.Committed(v.path))
+		}
+	}
 	if found.Whole != (manifest.Hash{}) && found.Whole != c.Hash {
 		if whole, err := h.room.store.Content(found.Whole); err == nil {
 			found.Part = project.PartOf(c.Raw, whole)
