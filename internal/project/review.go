@@ -207,7 +207,9 @@ func (e Report) happen(m *Machine) error {
 			m.change(f) // for `esbt-edit files`, which reads the store
 		}
 		f.Saved, f.Hold, f.Unread, f.Answer = e.Saved, e.Hold, false, NoChoice
-		f.endCopy()
+		if f.Stamp != (folder.Stamp{}) { // or else a copy has just taken the file's place, and is yet to be read
+			f.endCopy()
+		}
 		f.takenIn = f.Stamp.Modified
 		f.asked = f.asked && f.Wanted
 		if e.Offer != nil {

@@ -335,6 +335,7 @@ func (t *text) origins() []string {
 	if origin.Last == (manifest.Hash{}) {
 		return nil
 	}
+	_ = t.room.journal.write() // it reports its own failure
 	file, err := spelling(t.room.store, project.File{Content: origin.Last})
 	if err != nil {
 		return nil
@@ -343,7 +344,6 @@ func (t *text) origins() []string {
 	if origin.First == (manifest.Hash{}) {
 		return texts
 	}
-	_ = t.room.journal.write()               // it reports its own failure
 	states, _ := t.room.store.StatesOf(t.id) // without them the last will do
 	for _, state := range states[:min(len(states), mostEarlier)] {
 		if text, err := StateContent(t.room.store, state); err == nil {
