@@ -42,7 +42,8 @@ func writePassage(t *testing.T, rng *rand.Rand, d *Doc, pos int, letter string) 
 			continue
 		}
 		check(t, d.Insert(pos+cursor, letter))
-		if size++; style != 1 {
+		size++
+		if style != 1 {
 			cursor++
 		}
 	}

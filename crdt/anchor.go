@@ -7,7 +7,8 @@ type Anchor struct{ after weight }
 
 // Anchor returns the place just after the character before pos, which is kept within the text.
 func (d *Doc) Anchor(pos int) Anchor {
-	if pos = d.clamp(pos); pos == 0 {
+	pos = d.clamp(pos)
+	if pos == 0 {
 		return Anchor{}
 	}
 	n, offset := d.at(pos - 1)
@@ -47,7 +48,8 @@ func (a *Anchor) UnmarshalBinary(data []byte) error {
 	d := openDecoder(data)
 	defer d.release()
 	var w weight
-	if d.siteTable(); len(d.sites) > 0 {
+	d.siteTable()
+	if len(d.sites) > 0 {
 		d.steps = int(d.count("steps"))
 		w = d.path()
 	}

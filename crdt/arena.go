@@ -62,7 +62,8 @@ func (a *arena) join(head, tail string, revision uint64) string {
 	if paidBy-revision > copyBurst/copyEach {
 		return ""
 	}
-	if a.paidBy = paidBy; !inPlace {
+	a.paidBy = paidBy
+	if !inPlace {
 		a.reserve(copied)
 		a.extend(0, head)
 	}

@@ -66,7 +66,8 @@ func appendColumns(out []byte, columns *[columnCount][]byte) ([]byte, error) {
 	for _, col := range columns[colShapes:] {
 		for chunk := range slices.Chunk(col, chunkSize) {
 			if len(chunk) > plainText {
-				if packed = compressor.EncodeAll(chunk, packed[:0]); len(packed) < len(chunk) {
+				packed = compressor.EncodeAll(chunk, packed[:0])
+				if len(packed) < len(chunk) {
 					chunk = packed
 				}
 			}

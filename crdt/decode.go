@@ -74,7 +74,8 @@ func cover(runs []run, ranges idSet, all bool) (covers, deleted idSet, err error
 	case len(ranges) == 0:
 		return live, nil, nil
 	}
-	if covers, repeats = newIDSet(slices.Concat(live, ranges)); repeats {
+	covers, repeats = newIDSet(slices.Concat(live, ranges))
+	if repeats {
 		return nil, nil, errRepeat
 	}
 	return covers, ranges, nil
@@ -106,7 +107,8 @@ func (d *decoder) run(text string, last bool) run {
 func (d *decoder) scanRun(last bool) (ids idRange, size int) {
 	d.scanPath()
 	text := &d.columns[colText]
-	if size = text.left(); !last {
+	size = text.left()
+	if !last {
 		size = int(min(d.uvarint(colLengths), maxExpanded+1))
 	}
 	chars := size

@@ -30,7 +30,8 @@ func (l *level) compare(m *level) int {
 
 // path reads the weight of a character.
 func (d *decoder) path() weight {
-	if d.scanPath(); d.err != nil {
+	d.scanPath()
+	if d.err != nil {
 		return weight{}
 	}
 	return weight{d.lane(), d.levels[len(d.levels)-1].c}
@@ -163,7 +164,8 @@ var errZeroStep = malformed("a step of site 0 is not zero")
 func (d *decoder) step(l *level) {
 	*l = level{}
 	tag, advance := d.uvarint(colSteps), uint64(0)
-	if d.usual = tag&stepUsual != 0; d.usual {
+	d.usual = tag&stepUsual != 0
+	if d.usual {
 		l.digit, advance, tag = usualDigit, tag>>1, stepUsual
 	} else if l.digit = mirror(uint32(tag >> stepFlagBits)); tag>>stepFlagBits > maxDigit {
 		d.fail(malformed("a digit past the base"))
@@ -194,7 +196,8 @@ func (d *decoder) step(l *level) {
 	if tag != stepUsual {
 		advance = uint64(unzigzag(d.uvarint(colCounters)))
 	}
-	if site.c += advance; site.c == 0 || site.c >= maxCounter {
+	site.c += advance
+	if site.c == 0 || site.c >= maxCounter {
 		d.fail(errCounter)
 	}
 	l.c = site.c

@@ -44,7 +44,8 @@ func (d *Doc) deleteFrom(offset, count int) {
 	if head := min(count, n.chars()-offset); head < n.chars() {
 		d.noteDeleted(n, offset, offset+head)
 		d.trim(nodeSlice{n, offset, offset + head})
-		if count -= head; count == 0 {
+		count -= head
+		if count == 0 {
 			return
 		}
 		n = n.next()
@@ -64,7 +65,8 @@ func (d *Doc) deleteFrom(offset, count int) {
 		d.deleteFrom(0, count)
 		return
 	}
-	if d.finger = prev; prev != nil {
+	d.finger = prev
+	if prev != nil {
 		d.fingerStart = pos - prev.chars()
 	}
 	d.rejoin(prev, n)

@@ -23,7 +23,8 @@ func TestDiffCarriesOnlyWhatIsLacking(t *testing.T) {
 	deliver(t, b, diff)
 	wantText(t, b, "a shared start, and mor")
 	revision := b.Revision()
-	if deliver(t, b, diff); b.Revision() != revision {
+	deliver(t, b, diff)
+	if b.Revision() != revision {
 		t.Error("a repeat changed the revision")
 	}
 }

@@ -10,7 +10,8 @@ func seedDeltas(f *testing.F) [][]byte {
 	seeds := [][]byte{fixture(f, "document"), fixture(f, "key"), fixture(f, "delete")}
 	n := newNetwork(1, allocators["tiny"])
 	for i := range 120 {
-		if n.step(f); i%20 == 0 {
+		n.step(f)
+		if i%20 == 0 {
 			seeds = append(seeds, encoded(f, n.pick().Diff(Version{})))
 		}
 	}

@@ -101,7 +101,8 @@ func (w weight) String() string {
 // order and agrees with the index by ID.
 func checkInvariants(t testing.TB, d *Doc) {
 	t.Helper()
-	if d.tree.build(); d.tree.root.isRed() {
+	d.tree.build()
+	if d.tree.root.isRed() {
 		t.Fatal("the root is red")
 	}
 	if n := d.tree.changed; n != nil { // settle for the check only, so as to hide no missing settle

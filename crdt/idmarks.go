@@ -15,7 +15,8 @@ type idMarks struct {
 func newIDMarks(set idSet, limit uint64) *idMarks {
 	starts, total := make([]uint64, len(set)), uint64(0)
 	for i, r := range set {
-		if starts[i], total = total, total+r.to-r.from; total > limit {
+		starts[i], total = total, total+r.to-r.from
+		if total > limit {
 			return nil
 		}
 	}

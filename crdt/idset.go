@@ -164,7 +164,8 @@ func (s idSet) appendMissing(out idSet, r idRange) idSet {
 		if r.from < hole.from {
 			out = append(out, idRange{r.site, r.from, hole.from})
 		}
-		if r.from = hole.to; r.from >= r.to {
+		r.from = hole.to
+		if r.from >= r.to {
 			return out
 		}
 	}
@@ -184,7 +185,8 @@ func (b *idBag) add(r idRange) {
 	if b.ranges == nil {
 		b.ranges = make([]idRange, 0, 2) // a delete is two ranges
 	}
-	if b.ranges = append(b.ranges, r); len(b.ranges) > 2*b.tidied+32 {
+	b.ranges = append(b.ranges, r)
+	if len(b.ranges) > 2*b.tidied+32 {
 		set, _ := newIDSet(b.ranges)
 		b.ranges, b.tidied = shrunk(set), len(set)
 	}

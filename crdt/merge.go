@@ -56,7 +56,8 @@ func (d *Doc) mergeRuns(delta *Delta) {
 	if len(delta.runs) > 1 && d.sites.isEmpty() {
 		d.changing()
 		size := textSize(delta.runs)
-		if d.fill(delta.runs, size); size < shareFrom {
+		d.fill(delta.runs, size)
+		if size < shareFrom {
 			d.arena.move(&d.tree) // a little text may be scattered over another document's blocks
 		}
 	} else {
@@ -203,7 +204,8 @@ func (d *Doc) place(site *siteIDs, w weight, text string, chars int) {
 // the first c of w's lane that lies past that gap.
 func (d *Doc) openGap(site *siteIDs, w weight) (prev, next *node, room uint64) {
 	if site.jumps < maxJumps {
-		if prev, next, room = d.gapBeside(site.finger, w); room > 0 {
+		prev, next, room = d.gapBeside(site.finger, w)
+		if room > 0 {
 			site.jumps = 0
 			return prev, next, room
 		}
@@ -211,12 +213,14 @@ func (d *Doc) openGap(site *siteIDs, w weight) (prev, next *node, room uint64) {
 	}
 	var count int
 	if parent := d.forebear(w); parent != nil {
-		if prev, next, room = d.gapBeside(parent, w); room > 0 {
+		prev, next, room = d.gapBeside(parent, w)
+		if room > 0 {
 			return prev, next, room
 		}
 		prev, count = beforeFrom(parent.next(), w)
 	} else {
-		if prev, next, room = d.gapBeside(d.finger, w); room > 0 {
+		prev, next, room = d.gapBeside(d.finger, w)
+		if room > 0 {
 			return prev, next, room
 		}
 		prev, count = d.tree.before(w)
@@ -232,13 +236,15 @@ func (d *Doc) gapBeside(n *node, w weight) (prev, next *node, room uint64) {
 	}
 	count := n.charsBefore(w)
 	if count == 0 {
-		if prev = n.prev(); prev != nil && prev.charsBefore(w) < prev.chars() {
+		prev = n.prev()
+		if prev != nil && prev.charsBefore(w) < prev.chars() {
 			return nil, nil, 0
 		}
 		return prev, n, roomBefore(n, w.lane)
 	}
 	next = d.split(n, count)
-	if room = roomBefore(next, w.lane); room <= w.c {
+	room = roomBefore(next, w.lane)
+	if room <= w.c {
 		return nil, nil, 0
 	}
 	return n, next, room
@@ -248,7 +254,8 @@ func (d *Doc) gapBeside(n *node, w weight) (prev, next *node, room uint64) {
 // If those are deleted it tries the lanes above. It may return nil.
 func (d *Doc) forebear(w weight) *node {
 	for range forebearReach {
-		if w = w.lane.prefix(); w.lane == nil {
+		w = w.lane.prefix()
+		if w.lane == nil {
 			break
 		}
 		if site := d.index().known(w.lane.site); site != nil {

@@ -76,7 +76,8 @@ func (n *node) addLeft(chars, lines int) {
 func (n *node) isRed() bool { return n != nil && n.lineWord&redBit != 0 }
 
 func (n *node) setRed(red bool) {
-	if n.lineWord &^= redBit; red {
+	n.lineWord &^= redBit
+	if red {
 		n.lineWord |= redBit
 	}
 }

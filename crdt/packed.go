@@ -56,7 +56,8 @@ func (d *decoder) packedDelta(h header, out *Delta) error {
 		return err
 	}
 	p.text, p.allRuns, p.delta = sync.OnceValue(p.readText), sync.OnceValue(p.readRuns), sync.OnceValue(p.readDelta)
-	if *out = (Delta{}); h.runs+h.ranges > 0 {
+	*out = (Delta{})
+	if h.runs+h.ranges > 0 {
 		out.packed = p
 	}
 	return nil
@@ -86,7 +87,8 @@ func (p *packedDelta) check(keep int) (err error) {
 	}
 	complete := true
 	p.chars, err = p.scan(func(r idRange) {
-		if complete = complete && len(p.covers) < keep; complete {
+		complete = complete && len(p.covers) < keep
+		if complete {
 			p.covers = p.covers.extended(r)
 		}
 	})

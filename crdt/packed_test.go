@@ -196,7 +196,8 @@ func TestScannedPathsAreOrderedAsWeightsAre(t *testing.T) {
 		d.siteTable()
 		d.steps = e.steps
 		d.scanPath()
-		if d.scanPath(); (d.close() != nil) != b.less(a) {
+		d.scanPath()
+		if (d.close() != nil) != b.less(a) {
 			t.Fatalf("%v and then %v gave %v", a.steps(), b.steps(), d.err)
 		}
 		d.release()
@@ -260,7 +261,8 @@ func TestEveryCallBuildsALoadedText(t *testing.T) {
 		check(t, delta.UnmarshalBinary(scratch))
 		clear(scratch)
 		d := New(2)
-		if check(t, d.Merge(delta)); d.tree.unbuilt == nil || !agrees(d) {
+		check(t, d.Merge(delta))
+		if d.tree.unbuilt == nil || !agrees(d) {
 			t.Errorf("%s is wrong on a text just loaded", name)
 		}
 		checkInvariants(t, d)

@@ -30,7 +30,8 @@ func (d *Doc) WriteTo(w io.Writer) (int64, error) {
 	var written int64
 	for n := d.tree.first(); n != nil; n = n.next() {
 		size, err := io.WriteString(w, n.text())
-		if written += int64(size); err != nil {
+		written += int64(size)
+		if err != nil {
 			return written, err
 		}
 	}

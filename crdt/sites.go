@@ -130,7 +130,8 @@ func (t *siteTable) known(site uint64) *siteIDs {
 }
 
 func (t *siteTable) find(site uint64) {
-	if t.recent = t.all[site]; t.recent == nil {
+	t.recent = t.all[site]
+	if t.recent == nil {
 		t.recent = &siteIDs{site: site}
 		t.all[site] = t.recent
 		for _, r := range t.shared.ids().overlapping(allOf(site)) {

@@ -115,7 +115,8 @@ func (m *sortedMap[V]) insert(key uint64, value V) {
 
 // lower lowers an entry's key, which must stay above the one before.
 func (m *sortedMap[V]) lower(s slot, key uint64) {
-	if m.at(s).key = key; s.index == 0 {
+	m.at(s).key = key
+	if s.index == 0 {
 		m.firsts[s.block] = key
 	}
 }

@@ -68,7 +68,8 @@ func (d *decoder) uvarintByBytes(s *stream) uint64 {
 			break
 		}
 		s.read++
-		if n |= uint64(b&0x7f) << (shift & 63); b < 0x80 {
+		n |= uint64(b&0x7f) << (shift & 63)
+		if b < 0x80 {
 			return n
 		}
 	}

@@ -41,7 +41,8 @@ const maxSpares = 1024
 
 // recycle empties a removed node, so that a slab or a finger that keeps it keeps nothing else.
 func (t *tree) recycle(n *node) {
-	if *n = (node{}); t.spares < maxSpares {
+	*n = (node{})
+	if t.spares < maxSpares {
 		t.spare, t.spares, n.child[onRight] = n, t.spares+1, t.spare
 	}
 }

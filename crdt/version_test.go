@@ -54,7 +54,8 @@ func TestVersionsOfManySitesAreTheSetsOfWhatWasMet(t *testing.T) {
 			case way < 3:
 				want := docs[j].Fork(0)
 				check(t, want.Merge(d.Diff(want.Version())))
-				if merge(j, d.DiffFor(docs[j].Version(), docs[j].Live())); docs[j].String() != want.String() || !docs[j].Version().Equal(want.Version()) {
+				merge(j, d.DiffFor(docs[j].Version(), docs[j].Live()))
+				if docs[j].String() != want.String() || !docs[j].Version().Equal(want.Version()) {
 					t.Fatalf("seed %d, step %d: DiffFor gave another document than Diff", seed, step)
 				}
 			case way < 200:
@@ -77,7 +78,8 @@ func checkVersions(t *testing.T, v, w Version) {
 	t.Helper()
 	inV, onlyOne, contains := plain(v), plain(v), true
 	for id := range plain(w) {
-		if onlyOne[id], contains = true, contains && inV[id]; inV[id] {
+		onlyOne[id], contains = true, contains && inV[id]
+		if inV[id] {
 			delete(onlyOne, id)
 		}
 		if lacks := len(v.Lacks(id)) > 0; lacks == inV[id] || !lacks && !v.HasSite(id.Site) {

@@ -124,7 +124,8 @@ func TestAFurtherTerminalUsesItsOwnFolderSettingsAndShell(t *testing.T) {
 	ben.Type("unsaved ")
 	ben.WaitText("unsaved secret")
 	ben.Signal(syscall.SIGTERM)
-	if ben.Wait(); !ben.Screen().Contains("unsaved text is in") {
+	ben.Wait()
+	if !ben.Screen().Contains("unsaved text is in") {
 		t.Errorf("it says\n%s", ben.Screen().Framed())
 	}
 	d.waitFile("other/private.txt.rescue", "unsaved secret\n")

@@ -97,7 +97,8 @@ func TestSavesThatOvertakeTheirEditsByFarCountOnce(t *testing.T) {
 	mine, theirs := code.open("app/a.txt"), other.open("app/a.txt")
 	var late []protocol.Edit
 	for i, key := range "typed" {
-		if late = append(late, mine.Change(plugmodel.Splice{From: i, To: i, Text: string(key)})); i%2 == 1 {
+		late = append(late, mine.Change(plugmodel.Splice{From: i, To: i, Text: string(key)}))
+		if i%2 == 1 {
 			ada.write("app/a.txt", mine.Content())
 			other.WaitText(theirs, mine.Text())
 		}
@@ -168,7 +169,8 @@ func TestAKeyThatVSCodeSavedButNeverSentCountsOnce(t *testing.T) {
 	if refusal := code.Call(protocol.MethodEdit, mine.Change(plugmodel.Splice{Text: "x"})); !strings.Contains(refusal, "no longer shared") {
 		t.Errorf("the next key is answered by %q", refusal)
 	}
-	if ada.waitShared("a.txt", ">>oetwo!\n"); mine.Text() != "x>>oetwo!\n" {
+	ada.waitShared("a.txt", ">>oetwo!\n")
+	if mine.Text() != "x>>oetwo!\n" {
 		t.Errorf("the buffer has %q", mine.Text())
 	}
 }

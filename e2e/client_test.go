@@ -160,7 +160,8 @@ func TestOutsideEditorsOnTwoMachinesEndEqual(t *testing.T) {
 	eventually(t, func() error {
 		text := contentOf(ada.path("app/a.txt"))
 		for i, e := range editors {
-			if e.Select(buffers[i], 0, 0); !buffers[i].Shows(strings.ReplaceAll(text, "\r\n", "\n")) {
+			e.Select(buffers[i], 0, 0)
+			if !buffers[i].Shows(strings.ReplaceAll(text, "\r\n", "\n")) {
 				return fmt.Errorf("editor %d has %s", i, mismatch(buffers[i].Text(), text))
 			}
 		}

@@ -67,7 +67,8 @@ func TestAnUnwritableStoreIsReadButNotOpened(t *testing.T) {
 
 	for call, want := range map[string]string{"cat": "new\n", "serve": "read-only", "restore " + id: "read-only"} {
 		cmd := d.command(append(strings.Fields(call), "--room", "notes")...)
-		if cmd.Path = program; cmd.SysProcAttr == nil {
+		cmd.Path = program
+		if cmd.SysProcAttr == nil {
 			cmd.SysProcAttr = &syscall.SysProcAttr{}
 		}
 		cmd.SysProcAttr.Credential = user
@@ -112,7 +113,8 @@ func TestTheDataFolderIsPrivate(t *testing.T) {
 	d.waitText("notes", "secret\n")
 	seen := ""
 	err := filepath.Walk(d.dataDir, func(path string, info fs.FileInfo, err error) error {
-		if seen += filepath.Base(path) + " "; err == nil && info.Mode().Perm()&0o077 != 0 {
+		seen += filepath.Base(path) + " "
+		if err == nil && info.Mode().Perm()&0o077 != 0 {
 			t.Errorf("%s has mode %v", path, info.Mode())
 		}
 		return err

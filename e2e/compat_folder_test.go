@@ -101,7 +101,8 @@ func TestAReleasedFolderOpensWholeAndHoldsBackWhatItDid(t *testing.T) {
 			}
 			for _, s := range []*sharer{ana, ben, cai} {
 				s.stop()
-				if s.neverAsked(); strings.Contains(s.storedContents(), privateLine) {
+				s.neverAsked()
+				if strings.Contains(s.storedContents(), privateLine) {
 					t.Errorf("%s's store holds a private line", s.name)
 				}
 			}

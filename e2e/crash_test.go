@@ -122,7 +122,8 @@ func (c *crashCourse) round() {
 
 // kill reports whether the editor was still there to be killed.
 func (c *crashCourse) kill(e *editor, within time.Duration) bool {
-	if c.pause(within); !e.Exited() {
+	c.pause(within)
+	if !e.Exited() {
 		_ = syscall.Kill(e.Pid(), syscall.SIGKILL) // it may end this instant
 	}
 	code := e.Wait()

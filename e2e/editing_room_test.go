@@ -39,7 +39,8 @@ func TestEditingCancelsACommandAndItsChildren(t *testing.T) {
 				child, err = strconv.Atoi(strings.TrimSpace(contentOf(d.path("child"))))
 				return err
 			})
-			if e.play(key); name == "esc" {
+			e.play(key)
+			if name == "esc" {
 				e.WaitText("Cancelled")
 				e.Press("ctrl+q")
 			}

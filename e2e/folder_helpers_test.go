@@ -35,7 +35,8 @@ func sampleProject() project {
 func (p project) with(pathsAndContents ...string) project {
 	next := maps.Clone(p)
 	for pair := range slices.Chunk(pathsAndContents, 2) {
-		if next[pair[0]] = pair[1]; pair[1] == absent {
+		next[pair[0]] = pair[1]
+		if pair[1] == absent {
 			delete(next, pair[0])
 		}
 	}
@@ -174,7 +175,8 @@ func (s *sharer) answer(word string, about ...string) {
 func (s *sharer) roundTrip(other *sharer) {
 	s.t.Helper()
 	name := fmt.Sprint("probe", s.logs.Add(1))
-	if s.write("app/"+name, name); !s.sharesAll {
+	s.write("app/"+name, name)
+	if !s.sharesAll {
 		s.share(name)
 	}
 	other.waitFile("app/"+name, name)

@@ -15,7 +15,8 @@ const (
 // neverGotTheKey stops a peer, and looks through all that it has stored.
 func (s *sharer) neverGotTheKey() {
 	s.t.Helper()
-	if s.stop(); strings.Contains(s.storedContents(), keyBody[20:40]) {
+	s.stop()
+	if strings.Contains(s.storedContents(), keyBody[20:40]) {
 		s.t.Errorf("%s has stored the key", s.name)
 	}
 }

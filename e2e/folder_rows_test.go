@@ -57,7 +57,8 @@ func TestOfTwoFilesAtOnePathBothStay(t *testing.T) {
 			whileApart(ana, ben, c.anas, c.bens)
 			var files project
 			eventually(t, func() error {
-				if files = ana.files(); !slices.Equal(slices.Sorted(maps.Values(files)), c.want) {
+				files = ana.files()
+				if !slices.Equal(slices.Sorted(maps.Values(files)), c.want) {
 					return fmt.Errorf("ana has %q", files)
 				}
 				return ben.differsFrom(files)

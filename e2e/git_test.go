@@ -87,7 +87,8 @@ func TestAPairCommitsWithBothNamesAndCatchesUp(t *testing.T) {
 
 	ana.git("git branch secret HEAD^; git switch -q secret")
 	b.Press("ctrl+p")
-	if b.WaitText("paused, off the room's branch"); strings.Contains(b.Output(), "secret") {
+	b.WaitText("paused, off the room's branch")
+	if strings.Contains(b.Output(), "secret") {
 		t.Error("ben was told the name of a branch that the room is not on")
 	}
 }

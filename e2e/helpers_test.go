@@ -213,7 +213,8 @@ func (l processLog) waitLog(pattern string) (match []string) {
 	l.device.t.Helper()
 	wanted := regexp.MustCompile(pattern)
 	eventually(l.device.t, func() error {
-		if match = wanted.FindStringSubmatch(l.log()); match == nil {
+		match = wanted.FindStringSubmatch(l.log())
+		if match == nil {
 			return fmt.Errorf("%s has not logged %q", l.device.name, pattern)
 		}
 		return nil

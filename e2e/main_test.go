@@ -44,7 +44,8 @@ func buildAndRun(m *testing.M) (err error) {
 		return err
 	}
 	defer func() { _ = os.RemoveAll(buildDir) }()
-	if binary = *prebuilt; binary == "" {
+	binary = *prebuilt
+	if binary == "" {
 		if binary, err = scenario.Build(buildDir, fmt.Sprint("-race=", *raceBinary)); err != nil {
 			return err
 		}

@@ -30,7 +30,8 @@ func typeAtOnceAndCompare(t *testing.T, a, b *editor) {
 	}
 	var text string
 	eventually(t, func() error {
-		if text = a.device.text("notes"); len(text) != 2*len(lower) {
+		text = a.device.text("notes")
+		if len(text) != 2*len(lower) {
 			return fmt.Errorf("%s has %q", a.device.name, text)
 		}
 		return nil

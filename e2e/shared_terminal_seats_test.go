@@ -62,7 +62,8 @@ func TestAViewerWhoComesLateWatchesAndAsksButNeverTypes(t *testing.T) {
 	v.WaitText("own-3", "only you see this")
 	a.Press("alt+o")
 	a.Type("last\n")
-	if a.WaitText("last\nlast"); strings.Contains(a.Output(), "own-") {
+	a.WaitText("last\nlast")
+	if strings.Contains(a.Output(), "own-") {
 		t.Error("ana was shown a viewer's terminal")
 	}
 }

@@ -116,7 +116,8 @@ func TestNothingThatNobodyChoseEverLeaves(t *testing.T) {
 		for _, peer := range peers {
 			peer.neverHad(unchosen)
 		}
-		if ana.stop(); strings.Contains(ana.storedContents(), unchosen) {
+		ana.stop()
+		if strings.Contains(ana.storedContents(), unchosen) {
 			t.Error("ana has stored it for sending")
 		}
 	})

@@ -35,7 +35,8 @@ func (s *sharer) share(path string) {
 // neverHad stops a device, and looks for a text in its folder and all that it has stored.
 func (s *sharer) neverHad(text string) {
 	s.t.Helper()
-	if s.stop(); strings.Contains(s.storedContents(), text) {
+	s.stop()
+	if strings.Contains(s.storedContents(), text) {
 		s.t.Errorf("%s has stored %q", s.name, text)
 	}
 	for path, content := range s.files() {

@@ -55,7 +55,8 @@ func TestAloneRescuesToTheDataFolderFromAFullDisk(t *testing.T) {
 	term.Signal(syscall.SIGTERM)
 	term.Wait()
 	_, path, _ := strings.Cut(term.Output(), "the unsaved text is in ")
-	if path = strings.TrimSpace(path); !strings.HasPrefix(path, d.dataDir) || contentOf(path) != "not old\n" {
+	path = strings.TrimSpace(path)
+	if !strings.HasPrefix(path, d.dataDir) || contentOf(path) != "not old\n" {
 		t.Errorf("%q holds %q", path, contentOf(path))
 	}
 }

@@ -128,7 +128,8 @@ func playVersionControl(t *testing.T, random *rand.Rand, setUp repositorySetUp, 
 		run := func(script string) {
 			t.Helper()
 			closed := random.IntN(4) == 0
-			if t.Logf("ana, closed %v: %s", closed, script); closed {
+			t.Logf("ana, closed %v: %s", closed, script)
+			if closed {
 				ana.stop()
 				defer ana.join(ben)
 			}
@@ -153,13 +154,16 @@ func playVersionControl(t *testing.T, random *rand.Rand, setUp repositorySetUp, 
 		default:
 			asked := strings.Count(ana.log(), "Answer with")
 			server := ana.server
-			if run(setUp.commit + "\n" + setUp.rename + "\n" + setUp.pull); setUp.pull != "" {
+			run(setUp.commit + "\n" + setUp.rename + "\n" + setUp.pull)
+			if setUp.pull != "" {
 				want[setUp.dir+"pulled"] = line + "\n"
 			}
-			if settled(ben); ana.server != server {
+			settled(ben)
+			if ana.server != server {
 				asked = 0
 			}
-			if ana.roundTrip(ben); strings.Count(ana.log(), "Answer with") > asked {
+			ana.roundTrip(ben)
+			if strings.Count(ana.log(), "Answer with") > asked {
 				t.Fatal("ana was asked")
 			}
 		}

@@ -247,7 +247,8 @@ func TestAnOutsideEditorsReloadTakesNobodysWork(t *testing.T) {
 				b := code.open("app/f")
 				ben.appendAndWait(ana, "f", "ben")
 				code.WaitText(b, "one\ntwo\nthree\nben\n")
-				if ana.inApp(command); late {
+				ana.inApp(command)
+				if late {
 					ana.waitOutput("answer", question)
 				}
 				if refusal := code.Call(protocol.MethodEdit, b.Change(plugmodel.Splice{From: 14, To: 18})); !strings.Contains(refusal, "no longer shared") {
@@ -317,7 +318,8 @@ func TestADriveThatIsNotMountedRemovesNothing(t *testing.T) {
 		if closed {
 			ana.stop()
 		}
-		if ana.inApp("mkdir ../empty; mv drive ../away; mv ../empty drive"); closed {
+		ana.inApp("mkdir ../empty; mv drive ../away; mv ../empty drive")
+		if closed {
 			ana.join(ben)
 		}
 		ana.waitOutput("answer", "drive/d, drive/sub/e", "unmount a drive")

@@ -36,7 +36,8 @@ func TestALongEditFollowsPeersWhoTypeMeanwhile(t *testing.T) {
 		if done > total || !errors.Is(e.Type("x"), errBusy) {
 			t.Errorf("at %d of %d, or another edit got in", done, total)
 		}
-		if typed++; typed%4 == 0 {
+		typed++
+		if typed%4 == 0 {
 			end := e.lineEnd(typed * 7919 % e.doc.Len())
 			peerReplaces(t, e, end, end, "#")
 		}
@@ -69,7 +70,8 @@ func TestACancelledEditOrUndoChangesNothing(t *testing.T) {
 			t.Fatalf("edit %d gave %v and %.40q", i, err, marked(e))
 		}
 		e.OnProgress(nil)
-		if must(t, c.edit()); e.doc.String() != c.after {
+		must(t, c.edit())
+		if e.doc.String() != c.after {
 			t.Fatalf("edit %d then gave %.40q", i, e.doc.String())
 		}
 	}

@@ -53,7 +53,8 @@ func (e *Editor) Select(head, tail int) { e.SetCursors([]Cursor{{head, tail}}) }
 // SetCursors replaces the cursors with the last MaxCursors of those given, and the very last
 // becomes the main one. Those that overlap are merged. An empty list changes nothing.
 func (e *Editor) SetCursors(cursors []Cursor) {
-	if cursors = cursors[max(0, len(cursors)-MaxCursors):]; len(cursors) > 0 {
+	cursors = cursors[max(0, len(cursors)-MaxCursors):]
+	if len(cursors) > 0 {
 		e.EndStep()
 		e.setCursors(slices.Clone(cursors), len(cursors)-1)
 	}

@@ -81,10 +81,12 @@ func TestUndoLeavesOutALineThatAPeerCut(t *testing.T) {
 			peerCutsLine(t, e, lineWith(e, digitOf(lines[cut])))
 			changed, want := e.doc.String(), strings.Join(slices.Delete(slices.Clone(lines), cut, cut+1), "")
 			for range 2 {
-				if all(t, e.Undo); e.doc.String() != want {
+				all(t, e.Undo)
+				if e.doc.String() != want {
 					t.Fatalf("%s, seed %d: %q less line %d, undone, is %q", name, seed, lines, cut, e.doc.String())
 				}
-				if all(t, e.Redo); e.doc.String() != changed {
+				all(t, e.Redo)
+				if e.doc.String() != changed {
 					t.Fatalf("%s, seed %d: redone is %q, want %q", name, seed, e.doc.String(), changed)
 				}
 			}

@@ -60,7 +60,8 @@ func (m *Matches) changes(first, last int, with string, change func(r crdt.Range
 			f := m.groups[i]
 			c = change(r, f.group(0), t.expand(f))
 		}
-		if added += len(c.Text); added > crdt.MaxSize {
+		added += len(c.Text)
+		if added > crdt.MaxSize {
 			return nil, errTooLarge
 		}
 		changes = append(changes, c)

@@ -41,7 +41,8 @@ func TestRegexpReplacement(t *testing.T) {
 		{"a^bc|d\n", "^.*$", "x", "abcd\n"},
 	} {
 		e := open(t, c.text)
-		if must(t, replaceAll(t, e, Query{Text: c.pattern, Regexp: true}, c.with)); e.doc.String() != c.want {
+		must(t, replaceAll(t, e, Query{Text: c.pattern, Regexp: true}, c.with))
+		if e.doc.String() != c.want {
 			t.Errorf("%q with %s replaced by %s is %q, want %q", c.text, c.pattern, c.with, e.doc.String(), c.want)
 		}
 	}
@@ -70,7 +71,8 @@ func TestWholeWords(t *testing.T) {
 	} {
 		e := open(t, c.text)
 		c.query.Words = true
-		if must(t, replaceAll(t, e, c.query, "x")); e.doc.String() != c.want {
+		must(t, replaceAll(t, e, c.query, "x"))
+		if e.doc.String() != c.want {
 			t.Errorf("%q in %q gives %q", c.query.Text, c.text, e.doc.String())
 		}
 	}

@@ -102,7 +102,8 @@ func TestUndoAgreesWithSnapshots(t *testing.T) {
 			switch n := r.IntN(10); {
 			case n < 5:
 				revision := e.doc.Revision()
-				if randomEdit(t, r, e); e.doc.Revision() != revision {
+				randomEdit(t, r, e)
+				if e.doc.Revision() != revision {
 					texts = append(texts[:len(e.history.done)], e.doc.String())
 				}
 			case n < 8:
@@ -123,7 +124,8 @@ func TestUndoingAllLeavesExactlyWhatPeersWrote(t *testing.T) {
 		e := open(t, "some|\n  text")
 		written := 0
 		for range 60 {
-			if randomEdit(t, r, e); r.IntN(4) == 0 {
+			randomEdit(t, r, e)
+			if r.IntN(4) == 0 {
 				pos := r.IntN(e.doc.Len() + 1)
 				peerReplaces(t, e, pos, pos, "#")
 				written++

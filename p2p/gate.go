@@ -165,7 +165,8 @@ func (n *Node) forward(g *ownGate) (outside netip.AddrPort, err error) {
 			return outside, err
 		}
 	}
-	if outside, err = g.port.Outside(); err == nil && !lan.Leads(g.bound, outside.Addr()) {
+	outside, err = g.port.Outside()
+	if err == nil && !lan.Leads(g.bound, outside.Addr()) {
 		err = errors.New("--listen keeps the room off your router's network")
 	}
 	return outside, err

@@ -16,7 +16,8 @@ import (
 func TestEveryActionIsPerformed(t *testing.T) {
 	for _, e := range config.Default().Keys.Entries() {
 		r := start(t, setup{text: "text"})
-		if r.press(e.Keys()[0]); r.m.input.last != e.Action || strings.HasPrefix(r.m.message.Text, "No such") {
+		r.press(e.Keys()[0])
+		if r.m.input.last != e.Action || strings.HasPrefix(r.m.message.Text, "No such") {
 			t.Errorf("%s ran %q and said %q", e.Keys()[0], r.m.input.last, r.m.message.Text)
 		}
 	}

@@ -14,7 +14,8 @@ func TestAnEmptyRoomOffersOnlyWaysInThatWork(t *testing.T) {
 		"waiting for a member":         {Viewer: true},
 	} {
 		r := start(t, setup{width: 70, height: 14, status: status})
-		if r.expectShown(want); status.SharedName == "" {
+		r.expectShown(want)
+		if status.SharedName == "" {
 			r.expectHidden("joins with")
 		}
 	}

@@ -72,7 +72,8 @@ func TestEachBufferHasItsOwnCursorUndoAndSearch(t *testing.T) {
 	r.press("ctrl+n")
 	r.expectShown("e: 2 of 2")
 	r.press("ctrl+z")
-	if r.expectText("1ay"); files.opened["b.txt"].doc.String() != "bee" {
+	r.expectText("1ay")
+	if files.opened["b.txt"].doc.String() != "bee" {
 		t.Errorf("undo left %q", files.opened["b.txt"].doc)
 	}
 }
@@ -80,7 +81,8 @@ func TestEachBufferHasItsOwnCursorUndoAndSearch(t *testing.T) {
 func TestKeysTypedWhileAFileOpensGoIntoIt(t *testing.T) {
 	r, files := withFiles(t, 40)
 	r.send(keys("ctrl+o", "'b.txt", "enter", "'x", "alt+,", "'y", "alt+.", "'z")...)
-	if r.expectText("yay"); files.opened["b.txt"].doc.String() != "xzbee" {
+	r.expectText("yay")
+	if files.opened["b.txt"].doc.String() != "xzbee" {
 		t.Errorf("b.txt holds %q", files.opened["b.txt"].doc)
 	}
 }
@@ -128,7 +130,8 @@ func TestQuitAsksAboutEachAndDropsNothingUntilTheEnd(t *testing.T) {
 	if r.quit || !slices.Equal(b.calls, []string{"save"}) {
 		t.Fatalf("quit is %v, and b.txt was asked to %q", r.quit, b.calls)
 	}
-	if r.press("'n"); !r.quit {
+	r.press("'n")
+	if !r.quit {
 		t.Error("it did not quit")
 	}
 	r.expectCalls()
@@ -139,7 +142,8 @@ func TestAnswersTypedAheadNeverLandInAText(t *testing.T) {
 	b := files.opened["b.txt"]
 	r.status.Unsaved, b.status.Unsaved = true, true
 	r.send(keys("ctrl+q", "'yy")...)
-	if r.expectCalls("save"); !r.quit || b.doc.String() != "bee" {
+	r.expectCalls("save")
+	if !r.quit || b.doc.String() != "bee" {
 		t.Errorf("quit is %v, and b.txt holds %q", r.quit, b.doc)
 	}
 }
@@ -156,7 +160,8 @@ func TestCloseAsksAndTheLastOneQuits(t *testing.T) {
 	if r.quit || len(files.opened) > 0 {
 		t.Fatalf("quit is %v, with %d files open", r.quit, len(files.opened))
 	}
-	if r.press("alt+q"); !r.quit {
+	r.press("alt+q")
+	if !r.quit {
 		t.Error("closing the last file did not quit")
 	}
 }
@@ -165,10 +170,12 @@ func TestSaveAsAsksBeforeOverwriting(t *testing.T) {
 	r, files := withFiles(t, 40)
 	r.press("alt+w", "'b.txt", "enter")
 	r.expectShown("b.txt exists")
-	if r.press("'n"); files.disk["b.txt"] != "bee" {
+	r.press("'n")
+	if files.disk["b.txt"] != "bee" {
 		t.Fatal("it was overwritten")
 	}
-	if r.press("alt+w", "'b.txt", "enter", "'y"); files.disk["b.txt"] != "ay" {
+	r.press("alt+w", "'b.txt", "enter", "'y")
+	if files.disk["b.txt"] != "ay" {
 		t.Errorf("b.txt holds %q", files.disk["b.txt"])
 	}
 }
@@ -189,7 +196,8 @@ func TestThePeersFileNameIsShownAsTextAndGivesColours(t *testing.T) {
 	plain := r.style(4, 0)
 	r.status.PeerFile = "\x1b[2Jroom.go"
 	r.refresh()
-	if r.expectShown("notes  ␛[2Jroom.go"); r.style(4, 0) == plain {
+	r.expectShown("notes  ␛[2Jroom.go")
+	if r.style(4, 0) == plain {
 		t.Error("the keyword has no colour")
 	}
 }

@@ -124,7 +124,8 @@ func TestChangesFitAnyScreenAndStayText(t *testing.T) {
 				r.checkpoints, r.texts = []session.Checkpoint{{ID: 1}}, map[int64]string{1: old}
 				featureOf[*absence](r.m).missed = &fakeMissed{[]session.Change{{Path: path, By: path}}, changes.Between(old, now, nil)}
 				for _, pressed := range keys("alt+=", "pgdown", "esc", "alt+h", "tab", "pgdown", "esc", "alt+?", "pgdown", "'d") {
-					if r.send(pressed); len(r.rows()) != height || strings.Contains(r.m.View().Content, "\x1b]") {
+					r.send(pressed)
+					if len(r.rows()) != height || strings.Contains(r.m.View().Content, "\x1b]") {
 						t.Fatalf("at %dx%d, %v gives\n%q", width, height, pressed, r.m.View().Content)
 					}
 				}

@@ -24,7 +24,8 @@ func TestFindMarksAndCountsAsYouType(t *testing.T) {
 	r.expectShown("missing closing ]")
 	r.press("'C].t", "esc")
 	r.expectSelected("Cat")
-	if r.press("right"); r.style(4, 0) != "" {
+	r.press("right")
+	if r.style(4, 0) != "" {
 		t.Error("the marks outlast the search")
 	}
 	r.press("ctrl+n")

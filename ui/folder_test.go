@@ -92,12 +92,14 @@ func (f *fakeFolder) expectOpen(t *testing.T, want ...string) {
 func TestKeysTypedAheadOfTheFinderReachTheBestFile(t *testing.T) {
 	r, folder := inFolder(t, 60, 20)
 	r.send(keys("'main:1:9", "enter", "'x")...)
-	if folder.expectOpen(t, "main.go"); folder.opened["main.go"].doc.String() != "package xmain\n" {
+	folder.expectOpen(t, "main.go")
+	if folder.opened["main.go"].doc.String() != "package xmain\n" {
 		t.Errorf("main.go holds %q", folder.opened["main.go"].doc)
 	}
 	r.press("alt+q")
 	r.expectShown("To invite someone")
-	if folder.expectOpen(t); r.quit {
+	folder.expectOpen(t)
+	if r.quit {
 		t.Error("closing the last file of a folder quit")
 	}
 }
@@ -196,7 +198,8 @@ func TestFolderSheetsFitAnyScreen(t *testing.T) {
 			r, _ := inFolder(t, width, height)
 			r.m.config.Syntax = false
 			for _, pressed := range keys("alt+v", "'g", "down", "esc", "alt+g", "'e", "pgdown", "enter", "alt+x r", "esc", "alt+x d", "'y") {
-				if r.send(pressed); len(r.rows()) != height {
+				r.send(pressed)
+				if len(r.rows()) != height {
 					t.Fatalf("at %dx%d, %v gives\n%s", width, height, pressed, strings.Join(r.rows(), "\n"))
 				}
 			}

@@ -43,7 +43,8 @@ func TestAnArrivalIsShownUntilItIsReadAndCanBeRemoved(t *testing.T) {
 	r.expectShown("eve came in by an invite. Ctrl-P to see")
 	r.press("ctrl+p", "'x", "esc")
 	r.expectCalls()
-	if r.refresh(); strings.Contains(strings.Join(r.rows(), ""), "came in") {
+	r.refresh()
+	if strings.Contains(strings.Join(r.rows(), ""), "came in") {
 		t.Error("the notice outlasts its reading")
 	}
 	r.status.Arrivals = []session.Arrival{{ID: "2", Name: "mal", Fingerprint: "ffff"}}

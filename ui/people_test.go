@@ -50,7 +50,8 @@ func TestPeersLookDifferentAndKeepTheirLook(t *testing.T) {
 			looks[r.style(4+i, 0)] = i
 		}
 		r.status.Peers = r.status.Peers[2:]
-		if r.refresh(); len(looks) != 6 || looks[r.style(6, 0)] != 2 || looks[r.style(8, 0)] != 4 {
+		r.refresh()
+		if len(looks) != 6 || looks[r.style(6, 0)] != 2 || looks[r.style(8, 0)] != 4 {
 			t.Errorf("%s: the looks are %q, and later %q", name, fmt.Sprint(looks), r.style(6, 0))
 		}
 		if name == "none" && strings.Contains(r.m.View().Content, "8;5;") {
@@ -141,11 +142,13 @@ func TestTheInviteAndTheHintAreWholeAndCopied(t *testing.T) {
 	const hint = "esbt-edit --room notes --peer 192.168.100.200:40000"
 	r := start(t, setup{text: "a", height: 13, invites: true, status: session.Status{Hint: hint}})
 	for _, step := range []struct{ keys, whole, copied string }{{"", hint, ""}, {"ctrl+p c", hint, hint}, {"i", invite, invite}} {
-		if r.press(step.keys); !strings.Contains(strings.Join(r.rows(), ""), step.whole) || r.m.clipboard.text != step.copied {
+		r.press(step.keys)
+		if !strings.Contains(strings.Join(r.rows(), ""), step.whole) || r.m.clipboard.text != step.copied {
 			t.Errorf("after %q, %q is copied and the screen is\n%s", step.keys, r.m.clipboard.text, strings.Join(r.rows(), "\n"))
 		}
 	}
-	if r.press("esc", "esc"); strings.Contains(r.m.View().Content, "--peer") {
+	r.press("esc", "esc")
+	if strings.Contains(r.m.View().Content, "--peer") {
 		t.Error("Esc did not hide the hint")
 	}
 }

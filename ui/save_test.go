@@ -26,7 +26,8 @@ func TestQuitAsksBeforeDroppingText(t *testing.T) {
 	for answer, saves := range map[string][]string{"esc": nil, "'n": nil, "'y": {"save"}} {
 		r := unsavedFile(t)
 		r.press("ctrl+q", answer)
-		if r.expectCalls(saves...); r.quit != (answer != "esc") {
+		r.expectCalls(saves...)
+		if r.quit != (answer != "esc") {
 			t.Errorf("after %s, quit is %v", answer, r.quit)
 		}
 	}
@@ -37,10 +38,12 @@ func TestQuitWaitsForASaveAndStaysIfItFails(t *testing.T) {
 	r.saveErr = errors.New("the disk is full, so free some space and save again")
 	r.send(keys("ctrl+s", "ctrl+q")...)
 	r.expectShown("Not saved: the disk is full, so free\n| some space and save again")
-	if r.saveErr = nil; r.quit {
+	r.saveErr = nil
+	if r.quit {
 		t.Fatal("it quit with the text unsaved")
 	}
-	if r.send(keys("ctrl+s", "ctrl+q")...); !r.quit {
+	r.send(keys("ctrl+s", "ctrl+q")...)
+	if !r.quit {
 		t.Error("it did not quit after saving")
 	}
 }
@@ -53,7 +56,8 @@ func TestSaveWarnsOfANewerFile(t *testing.T) {
 	r.press("'n", "ctrl+q", "'y")
 	r.expectCalls("save", "save")
 	r.press("'y")
-	if r.expectCalls("save", "save", "save over"); !r.quit {
+	r.expectCalls("save", "save", "save over")
+	if !r.quit {
 		t.Error("it did not quit after overwriting")
 	}
 }

@@ -182,14 +182,16 @@ func TestSyntaxColoursComeAfterTheKey(t *testing.T) {
 	if comment == "" || keyword == "" || comment == keyword {
 		t.Fatalf("the comment is %q and the keyword %q", comment, keyword)
 	}
-	if r.peerReplaces(0, 1, "\n/"); r.style(6, y) != comment {
+	r.peerReplaces(0, 1, "\n/")
+	if r.style(6, y) != comment {
 		t.Error("an edit far away changed the colours")
 	}
 	_, lexing := r.m.Update(tea.PasteMsg{Content: "*/ "})
 	if r.style(9, y) != comment || r.style(14, y) != keyword {
 		t.Error("the old colours did not move with the text")
 	}
-	if r.run(lexing); r.style(9, y) != "" {
+	r.run(lexing)
+	if r.style(9, y) != "" {
 		t.Error("what is no longer a comment is still coloured")
 	}
 }

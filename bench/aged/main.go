@@ -155,7 +155,8 @@ func (b *bench) measureStart(d *device) {
 	for i := range starts {
 		shown = append(shown, d.start("The first line"))
 		time.Sleep(time.Second) // for the work that follows the first screen
-		if spent = append(spent, b.cpu(d)); i < starts-1 {
+		spent = append(spent, b.cpu(d))
+		if i < starts-1 {
 			d.stop()
 		}
 	}

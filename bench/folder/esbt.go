@@ -68,7 +68,8 @@ func (b *bench) keys() []string {
 		e := &esbt{pair: b.newPair(source, true), target: room.target}
 		sides := []process{e.start(0, true), e.start(1, true)}
 		for side, tm := range e.screens {
-			if e.waitInStep(side); room.target != path {
+			e.waitInStep(side)
+			if room.target != path {
 				e.open(side, path, firstWords)
 			}
 			tm.WaitText(firstWords)
@@ -93,7 +94,8 @@ func timeKeys(screens [2]*termtest.Terminal, count int) (delays [2][]time.Durati
 		for i, tm := range screens {
 			watchers.Go(func() { delays[i] = append(delays[i], tm.WaitText(typed).Time.Sub(pressed)) })
 		}
-		if watchers.Wait(); typed == word {
+		watchers.Wait()
+		if typed == word {
 			screens[0].Press(slices.Repeat([]string{"backspace"}, len(word))...)
 			screens[0].WaitGone(word[:1])
 			screens[1].WaitGone(word[:1])

@@ -50,7 +50,8 @@ func TestTheBaselinesTreeStaysBalanced(t *testing.T) {
 	r := logoot.newReplica(1).(*baseline)
 	rng := rand.New(rand.NewPCG(1, 1))
 	for i := range 6000 {
-		if r.insert(r.length(), 'x'); i%3 == 0 {
+		r.insert(r.length(), 'x')
+		if i%3 == 0 {
 			r.remove(rng.IntN(r.length()))
 		}
 	}

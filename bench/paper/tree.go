@@ -70,7 +70,8 @@ func (t *tree) remove(id identifier) {
 		case order > 0:
 			n, pos = n.right, pos+n.left.count()+1
 		default:
-			if t.root, _ = t.root.remove(pos + n.left.count()); t.root != nil {
+			t.root, _ = t.root.remove(pos + n.left.count())
+			if t.root != nil {
 				t.root.red = false
 			}
 			return
@@ -82,7 +83,8 @@ func (t *tree) remove(id identifier) {
 func (n *node) remove(pos int) (rest *node, gone edit) {
 	if pos < n.left.count() {
 		if !n.left.red && !n.left.left.isRed() {
-			if n.flip(); n.right.left.isRed() {
+			n.flip()
+			if n.right.left.isRed() {
 				n.right = n.right.rotateRight()
 				n = n.rotateLeft()
 				n.flip()
@@ -98,7 +100,8 @@ func (n *node) remove(pos int) (rest *node, gone edit) {
 		return nil, n.edit
 	}
 	if !n.right.red && !n.right.left.isRed() {
-		if n.flip(); n.left.left.isRed() {
+		n.flip()
+		if n.left.left.isRed() {
 			n = n.rotateRight()
 			n.flip()
 		}

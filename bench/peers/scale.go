@@ -18,7 +18,8 @@ func prose(rng *rand.Rand, size int) string {
 	const letters = "eeettaaooinshrdlcumwfgypb     "
 	text := make([]byte, size)
 	for i := range text {
-		if text[i] = letters[rng.IntN(len(letters))]; rng.IntN(60) == 0 {
+		text[i] = letters[rng.IntN(len(letters))]
+		if rng.IntN(60) == 0 {
 			text[i] = '\n'
 		}
 	}

@@ -58,7 +58,8 @@ func typeWhile(screens []*termtest.Terminal, goOn func(typed int) bool) (delays 
 		typed = word[:len(typed)+1]
 		pressed := time.Now()
 		screens[0].Type(typed[len(typed)-1:])
-		if delays = append(delays, arrivals(screens, pressed, typed)); typed == word {
+		delays = append(delays, arrivals(screens, pressed, typed))
+		if typed == word {
 			erase()
 		}
 	}

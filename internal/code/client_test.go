@@ -140,7 +140,8 @@ func TestAGuestStartsNothingEvenAfterAYes(t *testing.T) {
 	s.wantError(guest.Start(s.spot.Session), "only the host")
 	s.wantError(guest.Stop(), "only the host")
 	_, err := guest.Definition(t.Context(), s.spot)
-	if s.wantError(err, "the host runs no language server"); s.server.WasStarted() {
+	s.wantError(err, "the host runs no language server")
+	if s.server.WasStarted() {
 		t.Error("a guest's file started the server")
 	}
 }
@@ -245,7 +246,8 @@ func TestABadEditIsRefusedWhole(t *testing.T) {
 		{`"cheese"`, "makes no sense"},
 	} {
 		edits, err := answered(s, "textDocument/rename", c[0], renaming(host))
-		if s.wantError(err, c[1]); len(edits) > 0 {
+		s.wantError(err, c[1])
+		if len(edits) > 0 {
 			t.Errorf("%s gave %v", c[0], edits)
 		}
 	}
@@ -333,7 +335,8 @@ func TestASharedFileNamesNoServer(t *testing.T) {
 	s := newStage(t)
 	s.Config.File = filepath.Join(s.Root, "config.toml")
 	c := s.join(false)
-	if s.wantError(c.Start(s.spot.Session), "no language server is known"); c.Notice == "" {
+	s.wantError(c.Start(s.spot.Session), "no language server is known")
+	if c.Notice == "" {
 		t.Error("the user is not told why")
 	}
 }

@@ -17,7 +17,8 @@ func storedNotes(effects []Effect) (notes map[string][]byte, size int) {
 	for _, effect := range effects {
 		if note, ok := effect.(StoreNote); ok {
 			size += len(note.Value) - len(notes[note.Key])
-			if notes[note.Key] = note.Value; note.Value == nil {
+			notes[note.Key] = note.Value
+			if note.Value == nil {
 				delete(notes, note.Key)
 			}
 		}
@@ -73,7 +74,8 @@ func TestSomeoneWhoWasAwayForAllOfALongPastMergesRightly(t *testing.T) {
 	away.fetchFrom(home)
 	near.fetchFrom(away)
 	home.Machine.effects = nil
-	if home.remember(1, early); len(home.Machine.effects) == 0 {
+	home.remember(1, early)
+	if len(home.Machine.effects) == 0 {
 		t.Error("an early state was not stored")
 	} else if _, size := storedNotes(home.Machine.effects); size > whole/4 {
 		t.Errorf("an early state takes %d bytes", size)

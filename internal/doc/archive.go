@@ -50,7 +50,8 @@ func loadArchive(notes map[string][]byte, present crdt.Version) (a archive) {
 		if _, err := fmt.Sscanf(key, archivePrefix+"%x", &entry.sum); err != nil {
 			continue
 		}
-		if stored[entry.sum] = entry; entry.order > newest.order {
+		stored[entry.sum] = entry
+		if entry.order > newest.order {
 			newest = entry
 		}
 	}
@@ -99,7 +100,8 @@ func differenceOver(entries []archived) (v crdt.Version) {
 func isLong(v crdt.Version) bool {
 	spans := 0
 	for range v.Spans() {
-		if spans++; spans > shortVersion {
+		spans++
+		if spans > shortVersion {
 			return true
 		}
 	}
@@ -146,7 +148,8 @@ func (m *Machine) sweepArchive() {
 			m.emit(StoreNote{Key: archiveKey(sum)})
 		}
 	}
-	if a.stale = nil; len(a.entries) == 0 {
+	a.stale = nil
+	if len(a.entries) == 0 {
 		return
 	}
 	needed := make(map[uint64]bool, maxStates+maxChanges+1)

@@ -186,7 +186,8 @@ func (m *Machine) accountForRemovals(a arrival, byFiles crdt.Version) Reason {
 		if !change.metBy(byFiles) || isEdit && change.Unlisted {
 			continue
 		}
-		if listed = append(listed, change.ids().Span()); isEdit {
+		listed = append(listed, change.ids().Span())
+		if isEdit {
 			removed = append(removed, change.Removed...)
 		}
 	}

@@ -126,7 +126,8 @@ func (m *Machine) Answer(asked []byte, viewer bool) (Answer, error) {
 	note.Typists, note.Length = m.typistsOf(news), m.doc.Len()
 	size := 0
 	for _, p := range passage.In(m.doc, slices.Collect(myLive.Minus(theirLive).Minus(fresh).Spans())) {
-		if size += len(p.Text); size > maxKept {
+		size += len(p.Text)
+		if size > maxKept {
 			note.Length = 0
 			break
 		}

@@ -23,7 +23,8 @@ func (s *standby) note(d crdt.Delta) {
 	if s.trailed == nil {
 		return
 	}
-	if s.trail = append(s.trail, d); len(s.trail) > maxTrail {
+	s.trail = append(s.trail, d)
+	if len(s.trail) > maxTrail {
 		_ = s.trailed.Merge(s.trail[0]) // the room's document has accepted it
 		s.trail = s.trail[1:]
 	}
@@ -61,7 +62,8 @@ func (e Claimed) happen(m *Machine) error {
 			f.base = state
 		}
 	}
-	if f.problem = nil; e.Standby {
+	f.problem = nil
+	if e.Standby {
 		f.hold = onStandby
 		m.lookAfter(saveDelay)
 		return nil

@@ -63,7 +63,8 @@ func (m *Machine) bringUpToDate(copied string, digest uint64, known []string) (s
 		if state.Digest == digest && !slices.ContainsFunc(m.memory.changes, changedHere) {
 			return present, nil
 		}
-		if tried++; tried > newestStates {
+		tried++
+		if tried > newestStates {
 			continue
 		}
 		earlier := m.baseBefore(then)

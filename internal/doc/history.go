@@ -75,7 +75,8 @@ func (m *Machine) checkpointBefore(delta crdt.Delta, reason Reason) {
 		}
 		reason = beforeDeletion
 	}
-	if h.growing = delta.Len() >= largeInsertion; h.growing && !inPieces && reason == "" {
+	h.growing = delta.Len() >= largeInsertion
+	if h.growing && !inPieces && reason == "" {
 		reason = beforeInsertion
 	}
 	if reason != "" && m.doc.Len()+h.removed > 0 {
@@ -87,7 +88,8 @@ func (m *Machine) checkpointBefore(delta crdt.Delta, reason Reason) {
 		h.guarded = false
 		return
 	}
-	if h.removed += removes; !h.guarded {
+	h.removed += removes
+	if !h.guarded {
 		_, deleted := delta.Spans()
 		for _, r := range slices.Backward(passage.Locate(m.doc, deleted)) {
 			h.streak = append(h.streak, cut{r.From, m.doc.Slice(r.From, r.To)})
@@ -105,7 +107,8 @@ func (m *Machine) isLaterSlice(delta crdt.Delta) bool {
 	}
 	hasNewerText := func(s crdt.Span) bool { return len(passage.Locate(m.doc, h.sliced.Lacks(s))) > 0 }
 	later := m.now.Before(h.slicedUntil) && len(h.streak) == 0 && !slices.ContainsFunc(deleted, hasNewerText)
-	if h.slicedUntil = m.now.Add(slicePause); !later {
+	h.slicedUntil = m.now.Add(slicePause)
+	if !later {
 		h.sliced = m.Version()
 	}
 	return later
@@ -128,7 +131,8 @@ func (m *Machine) checkpointIfDue() {
 	if !m.reached(h.due) {
 		return
 	}
-	if h.due = (time.Time{}); m.doc.Revision() != h.saved && m.doc.Len() > 0 {
+	h.due = (time.Time{})
+	if m.doc.Revision() != h.saved && m.doc.Len() > 0 {
 		h.saved = m.doc.Revision()
 		m.emit(StoreCheckpoint{Periodic, m.snapshot().Text})
 	}

@@ -139,7 +139,8 @@ func decodeLineage(data []byte) (lineage, error) {
 	flags, rootCount, rest := data[1], int(data[2]), data[3:]
 	short := false
 	word := func() (value uint64) {
-		if short = short || len(rest) < 8; !short {
+		short = short || len(rest) < 8
+		if !short {
 			value, rest = binary.BigEndian.Uint64(rest), rest[8:]
 		}
 		return value
@@ -152,7 +153,8 @@ func decodeLineage(data []byte) (lineage, error) {
 		l.offer = offer{digest: word(), history: word(), yield: word(), grant: word()}
 	}
 	if flags&fileFlag != 0 {
-		if short = short || len(rest) == 0 || len(rest) <= int(rest[0]); !short {
+		short = short || len(rest) == 0 || len(rest) <= int(rest[0])
+		if !short {
 			l.file, rest = string(rest[1:][:rest[0]]), rest[1:][rest[0]:]
 		}
 	}

@@ -80,7 +80,8 @@ func New(config Config, stored Stored) (*Machine, error) {
 	m.history.saved = m.doc.Revision()
 	m.memory, m.nicks = loadMemory(stored.Notes, m.Version()), loadNicks(stored.Notes)
 	m.storedPlaces = stored.Notes[placesNote]
-	if m.own = loadOwn(stored.Notes[ownNote]); config.File != "" {
+	m.own = loadOwn(stored.Notes[ownNote])
+	if config.File != "" {
 		m.file = newKeptFile(stored.Notes[m.holdNote(paused)] != nil, stored.Notes[m.holdNote(notSent)] != nil)
 	}
 	return m, nil
@@ -212,7 +213,8 @@ func (e FoundInStore) happen(m *Machine) (err error) {
 	if err := m.merge(e.Delta, ""); err != nil {
 		return err
 	}
-	if m.emit(Show{e.Delta}); m.doc.Revision() != revision {
+	m.emit(Show{e.Delta})
+	if m.doc.Revision() != revision {
 		m.emit(Announce{})
 	}
 	return nil

@@ -212,7 +212,8 @@ func TestAReaderFollowsByPosition(t *testing.T) {
 		for _, delta := range deltas {
 			edits, err := MergeByPosition(reader, delta)
 			must(t, err)
-			if must(t, textdiff.Apply(plain, edits)); plain.String() != reader.String() {
+			must(t, textdiff.Apply(plain, edits))
+			if plain.String() != reader.String() {
 				t.Fatalf("seed %d: the edits %v give %q, not %q", seed, edits, plain, reader)
 			}
 		}
@@ -270,7 +271,8 @@ func TestAnAnswerThatLacksWhatIHaveSinceDeletedIsAskedForAgain(t *testing.T) {
 	if got := a.editor.String(); got != "2\n" {
 		t.Errorf("the outdated answer made %q", got)
 	}
-	if a.fetchFrom(b); !strings.Contains(a.editor.String(), "\none zwei\n") {
+	a.fetchFrom(b)
+	if !strings.Contains(a.editor.String(), "\none zwei\n") {
 		t.Errorf("the next one made %q", a.editor)
 	}
 }

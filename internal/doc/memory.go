@@ -215,7 +215,8 @@ func (m *Machine) recordChange(change fileChange) {
 	if _, known := findByKey(mem.changes, change.key()); known {
 		return
 	}
-	if change.Order = 1; len(mem.changes) > 0 {
+	change.Order = 1
+	if len(mem.changes) > 0 {
 		change.Order = mem.changes[len(mem.changes)-1].Order + 1
 	}
 	if change.Arranges {
@@ -265,7 +266,8 @@ func leadingTo(state crdt.Version, change fileChange, changes []fileChange) (key
 		if change.Unlisted || change.Base.Empty() || change.metBy(state) {
 			return nil
 		}
-		if keys = append(keys, change.key()); state.Contains(change.Base.Version) {
+		keys = append(keys, change.key())
+		if state.Contains(change.Base.Version) {
 			return keys
 		}
 	}

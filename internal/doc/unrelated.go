@@ -145,7 +145,8 @@ func (m *Machine) takeTheirs(id uint64) {
 	c := &m.conflict
 	c.yielding = id
 	m.backUp(m.snapshot(), func(err error) {
-		if c.yielding = 0; err != nil {
+		c.yielding = 0
+		if err != nil {
 			c.declined[id] = true
 			m.emit(Tell{"your text stays, since it could not be backed up: " + err.Error()})
 		} else if m.lineage.grant == 0 { // the other side may have answered meanwhile

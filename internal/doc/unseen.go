@@ -91,7 +91,8 @@ func (t Taken) Uncommitted(versions []string) bool {
 			to, _ := slices.BinarySearch(unsafe, d.End)
 			differing = append(differing, unsafe[from:to]...)
 		}
-		if unsafe = differing; len(unsafe) == 0 {
+		unsafe = differing
+		if len(unsafe) == 0 {
 			break
 		}
 	}

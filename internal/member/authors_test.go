@@ -22,7 +22,8 @@ func TestOneRecordNamesAllOfAPersonsLaunches(t *testing.T) {
 		names[site] = "cy"
 		here.NameSite(site, "cy")
 	}
-	if there.Load(here.Unsaved()); there.Len() != 4 {
+	there.Load(here.Unsaved())
+	if there.Len() != 4 {
 		t.Errorf("%d records were stored", there.Len())
 	}
 	for site, name := range names {

@@ -40,7 +40,8 @@ func TestALinkBeginsWithOnlyTheRecordsThatTheOtherEndLacks(t *testing.T) {
 	ana.Introduce("hanna", time.Unix(4, 0))
 	acts := ana.list().entries
 	must(t, ben.Import(memberLink(ana), acts[len(acts)-1].line))
-	if sentTo(t, ana, ben); len(ben.list().entries) != len(acts) {
+	sentTo(t, ana, ben)
+	if len(ben.list().entries) != len(acts) {
 		t.Errorf("ben has %d of %d acts", len(ben.list().entries), len(acts))
 	}
 }

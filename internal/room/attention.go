@@ -119,7 +119,8 @@ func (a *attention) hear(from channel.Peer, data []byte) {
 		gazes = append(gazes, m.gaze(from))
 	}
 	a.mu.Lock()
-	if a.theirs[from.ID] = gazes; gazes == nil {
+	a.theirs[from.ID] = gazes
+	if gazes == nil {
 		delete(a.theirs, from.ID)
 	}
 	a.mu.Unlock()

@@ -19,11 +19,13 @@ func TestAViewerSummonsNobodyAndABadViewChangesNothing(t *testing.T) {
 		[]byte("nonsense"), wire.Marshal(make(gazeMessages, 2+maxEditors)),
 		wire.Marshal(gazeMessages{{View: &viewMessage{Terminal: session.TerminalSight{ID: strings.Repeat("x", maxSightID+1)}}}}),
 	} {
-		if a.hear(vic, data); !reflect.DeepEqual(a.all(), want) {
+		a.hear(vic, data)
+		if !reflect.DeepEqual(a.all(), want) {
 			t.Errorf("after message %d there is %+v", i, a.all())
 		}
 	}
-	if a.hear(vic, nil); len(a.theirs) > 0 {
+	a.hear(vic, nil)
+	if len(a.theirs) > 0 {
 		t.Error("a peer that has gone is still listed")
 	}
 }

@@ -44,7 +44,8 @@ func (b *baseRecord) load(claimed *doc.Claimed, first *doc.Snapshot) error {
 		return err
 	}
 	b.stored = doc.NewSnapshot(state)
-	if claimed.Base = b.stored; b.stored.Version().Empty() && first != nil {
+	claimed.Base = b.stored
+	if b.stored.Version().Empty() && first != nil {
 		claimed.Base = first
 	}
 	relation, err := b.store.Setting(b.savingKey())

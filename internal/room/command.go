@@ -63,7 +63,8 @@ func Carry(ctx context.Context, s *store.Store, dataDir, sharedName string, orde
 		return true
 	}
 	f, err := openOrVisit(ctx, socket.Command, visit, func(sole bool) (*Room, error) {
-		if options.sole = sole; s.IsFolder() {
+		options.sole = sole
+		if s.IsFolder() {
 			return load(options, nil)
 		}
 		return load(options, &oneText{})

@@ -262,7 +262,8 @@ func (d *document) save(ask doc.Event, patience time.Duration) (err error) {
 	for deadline := time.Now().Add(patience); ; time.Sleep(pause) {
 		d.tell(ask)
 		d.await(func(m *doc.Machine) bool {
-			if err = m.Unsaved(); errors.Is(err, doc.ErrStandby) && m.SavedElsewhere() {
+			err = m.Unsaved()
+			if errors.Is(err, doc.ErrStandby) && m.SavedElsewhere() {
 				err = nil
 			}
 			return !m.FileBusy()

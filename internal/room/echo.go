@@ -97,7 +97,8 @@ func (k *keeper) ignoreOwnSave(base *doc.Snapshot, seen *doc.Looked) {
 		if k.echo == nil && save == onDisk && k.unchanged() {
 			return
 		}
-		if seen.Err = k.carryOver(save, text); seen.Err != nil {
+		seen.Err = k.carryOver(save, text)
+		if seen.Err != nil {
 			return
 		}
 	}

@@ -59,7 +59,8 @@ func (r *Room) wordQuestion(q *project.Question) *session.Question {
 	}
 	if q.Kind == project.FolderElsewhere {
 		worded := wordElsewhere(q.Elsewhere, "this folder", q.Peer)
-		if worded.ID = q.ID; q.Elsewhere.Root != root && folder.Within(filepath.ToSlash(q.Elsewhere.Root), filepath.ToSlash(root)) {
+		worded.ID = q.ID
+		if q.Elsewhere.Root != root && folder.Within(filepath.ToSlash(q.Elsewhere.Root), filepath.ToSlash(root)) {
 			worded.Text = "That is in " + q.Elsewhere.Root + ". " + worded.Text
 		}
 		return worded
@@ -109,7 +110,8 @@ func wordDifferences(differences []project.Difference) (text string) {
 		var paths []string
 		for _, d := range differences {
 			if d.Mine == kind.mine && d.Theirs == kind.theirs {
-				if paths = append(paths, d.Path); !d.Theirs {
+				paths = append(paths, d.Path)
+				if !d.Theirs {
 					paths[len(paths)-1] += " (" + noun.Bytes(d.Size) + ")"
 				}
 			}
@@ -142,7 +144,8 @@ func (r *Room) Resolve(question, word string) error {
 		return r.only.resolve(question, word)
 	}
 	var q *project.Question
-	if r.query(func(m *project.Machine) { q = m.Question() }); q != nil {
+	r.query(func(m *project.Machine) { q = m.Question() })
+	if q != nil {
 		for choice, answer := range folderAnswers[q.Kind] {
 			if answer.Word == word {
 				return r.step(project.Answered{Question: question, Choice: choice})

@@ -19,7 +19,8 @@ import (
 // It fails if that is not at rest where the room is. A room of one text counts as in one only if its file is tracked.
 func (r *Room) workTree() (view *vcs.View, above string, err error) {
 	if r.only != nil && r.only.branch != nil {
-		if view, err = r.only.branch.look(); err != nil || view == nil || !r.only.branch.isTracked(view) {
+		view, err = r.only.branch.look()
+		if err != nil || view == nil || !r.only.branch.isTracked(view) {
 			return nil, "", err
 		}
 		return view, "", nil
@@ -68,7 +69,8 @@ func (c *checkouts) catchUp(ctx context.Context) (string, error) {
 	var ahead []gitPerson
 	anyPushed := false
 	for _, device := range slices.Sorted(maps.Keys(people)) {
-		if anyPushed = anyPushed || people[device].Pushed != ""; view.Lacks(people[device].Pushed) {
+		anyPushed = anyPushed || people[device].Pushed != ""
+		if view.Lacks(people[device].Pushed) {
 			ahead = append(ahead, people[device])
 		}
 	}
@@ -81,7 +83,8 @@ func (c *checkouts) catchUp(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if view, _, err = r.workTree(); err != nil || view == nil || !view.RemoteHas(to.Pushed) { // a fetch takes time
+	view, _, err = r.workTree()
+	if err != nil || view == nil || !view.RemoteHas(to.Pushed) { // a fetch takes time
 		return "", cmp.Or(err, errors.New("your branch has changed meanwhile"))
 	}
 	done, err := view.Advance(to.Pushed, func(path string) bool { return r.writes(view, above, path) })

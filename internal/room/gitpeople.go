@@ -107,7 +107,8 @@ func (c *checkouts) encode() []byte {
 func (c *checkouts) hear(from channel.Peer, data []byte) {
 	message, err := wire.Unmarshal[gitMessage](data)
 	c.mu.Lock()
-	if c.heard[from.ID] = (heardCheckout{from, message}); err != nil {
+	c.heard[from.ID] = (heardCheckout{from, message})
+	if err != nil {
 		delete(c.heard, from.ID)
 	}
 	c.mu.Unlock()
@@ -153,7 +154,8 @@ func (c *checkouts) look(othersCare bool) {
 		if errors.Is(err, vcs.ErrBusy) {
 			return
 		}
-		if c.view, c.tip = view, (vcs.Tip{}); view != nil {
+		c.view, c.tip = view, (vcs.Tip{})
+		if view != nil {
 			c.tip = view.Tip()
 		}
 		clear(c.lacks)

@@ -114,7 +114,8 @@ func (p *Participant) SetCredit(credit string, remember bool) error {
 		return errors.New("this machine's user has the same name as you, so your text cannot be told from theirs")
 	}
 	c := p.room.checkouts
-	if c.give(p.name, credit); remember {
+	c.give(p.name, credit)
+	if remember {
 		c.changePerson(thisDevice, func(me *gitPerson) {
 			chosen := map[string]string{}
 			maps.Copy(chosen, me.Chosen)

@@ -315,7 +315,8 @@ func (r *Room) Restore(id int64) error {
 // restore also returns the checkpoint that has the folder as it was just before.
 func (r *Room) restore(id int64, only string) (changes []session.Change, before int64, err error) {
 	sends := false
-	if r.query(func(m *project.Machine) { sends = m.Sends() }); !sends {
+	r.query(func(m *project.Machine) { sends = m.Sends() })
+	if !sends {
 		return nil, 0, project.ErrWatching
 	}
 	r.settle(savePatience)

@@ -163,7 +163,8 @@ func (h *home) mark(another bool) error {
 		h.disk.Store(disk)
 	}
 	marker, err := h.disk.Load().Mark()
-	if h.marker = marker; err != nil || another {
+	h.marker = marker
+	if err != nil || another {
 		return errors.Join(err, r.store.SetSetting(homeKey, nil), h.disk.Load().ForgetBranches())
 	}
 	return h.record()

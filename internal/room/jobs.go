@@ -79,7 +79,8 @@ func (r *Room) do(ctx context.Context, job project.Job) {
 			r.warn(r.texts.retire(everyText))
 			err = r.home.mark(true)
 		}
-		if r.tell(project.Remade{Err: err}); err == nil {
+		r.tell(project.Remade{Err: err})
+		if err == nil {
 			r.journal.add(entry{work: r.home.record})
 		}
 	}
@@ -88,7 +89,8 @@ func (r *Room) do(ctx context.Context, job project.Job) {
 func (h *home) survey(ctx context.Context, job project.Survey) project.Surveyed {
 	result := project.Surveyed{Survey: job}
 	disk, err := h.reach()
-	if result.Err = err; err != nil {
+	result.Err = err
+	if err != nil {
 		return result
 	}
 	result.Listing, result.Err = disk.Scan(ctx, job.Paths...)
@@ -130,7 +132,8 @@ func (h *home) read(reading project.Reading, likeness *project.Likeness) project
 	}
 	found := project.Finding{Reading: reading}
 	reading.Listed.Path = reading.Path
-	if raw, found.File, found.Err = h.disk.Load().ReadListed(reading.Listed, raw); found.Err == nil {
+	raw, found.File, found.Err = h.disk.Load().ReadListed(reading.Listed, raw)
+	if found.Err == nil {
 		found.Racy = found.File.Racy(time.Now())
 		found.Content, found.Err = project.Describe(raw)
 	}
@@ -141,7 +144,8 @@ func (h *home) read(reading project.Reading, likeness *project.Likeness) project
 		h.examine(&found, likeness)
 	}
 	if reading.New {
-		if found.Content.Raw = nil; found.Err == nil {
+		found.Content.Raw = nil
+		if found.Err == nil {
 			found.Content.Packed = store.Pack(raw)
 		}
 	}
@@ -151,7 +155,8 @@ func (h *home) read(reading project.Reading, likeness *project.Likeness) project
 // examine answers what the machine asked about a new file.
 func (h *home) examine(found *project.Finding, likeness *project.Likeness) {
 	c := found.Content
-	if found.Resembles = likeness.Of(*found); len(found.Resembles) > 0 || !found.New {
+	found.Resembles = likeness.Of(*found)
+	if len(found.Resembles) > 0 || !found.New {
 		found.Born = h.disk.Load().Born(found.Path)
 	}
 	// A program that has just made a file has yet to give it the bytes that show its kind and its encoding.
@@ -164,9 +169,11 @@ func (h *home) examine(found *project.Finding, likeness *project.Likeness) {
 			return
 		}
 	}
-	if found.TakesWork = h.replacesWork(*found); found.BackUp {
+	found.TakesWork = h.replacesWork(*found)
+	if found.BackUp {
 		saved := h.backUp([]string{found.Path})
-		if found.Err = saved.Err; saved.Err == nil {
+		found.Err = saved.Err
+		if saved.Err == nil {
 			h.room.notices.post(news, "your "+found.Path+" is backed up in "+saved.Backup)
 		}
 	}
@@ -328,7 +335,8 @@ func writeBackup(dir, path string, raw []byte) (name string, err error) {
 }
 
 func (h *home) backUp(paths []string) (result project.Prepared) {
-	if result.Backup, result.Err = newBackup(h.room.options.DataDir); result.Err != nil {
+	result.Backup, result.Err = newBackup(h.room.options.DataDir)
+	if result.Err != nil {
 		return result
 	}
 	for _, path := range paths {
@@ -338,7 +346,8 @@ func (h *home) backUp(paths []string) (result project.Prepared) {
 		} else if err == nil {
 			_, err = writeBackup(result.Backup, path, raw)
 		}
-		if result.Err = err; err != nil {
+		result.Err = err
+		if err != nil {
 			break
 		}
 		result.Copies = append(result.Copies, project.Copy{File: file, Hash: sha256.Sum256(raw)})

@@ -243,10 +243,12 @@ func (k *keeper) compare(l doc.Look) (seen doc.Looked) {
 		sight = project.Unwatched
 	}
 	seen.Watched, seen.Writing = sight == project.Watched, textfile.BeingWritten(k.path)
-	if seen.Err = k.read(); seen.Err != nil {
+	seen.Err = k.read()
+	if seen.Err != nil {
 		return seen
 	}
-	if seen.Missing = k.missing; !k.missing {
+	seen.Missing = k.missing
+	if !k.missing {
 		seen.Change, seen.Err = k.changeFrom(l.Base)
 	}
 	if seen.Err != nil || seen.Change.Next == l.Base {

@@ -51,7 +51,8 @@ func (l *peerLink) repeat(signal pulse.Signal, round func(mine, theirs project.S
 		peers, pause := l.room.peers, roundPause
 		if err := round(peers.mine(), peers.theirs(l.ID)); err != nil && l.Context.Err() == nil {
 			l.room.log.Debug("a catch-up failed", "name", l.Name, "cause", err)
-			if pause = retryPause; errors.Is(err, wire.ErrMalformed) || errors.Is(err, crdt.ErrNewerFormat) {
+			pause = retryPause
+			if errors.Is(err, wire.ErrMalformed) || errors.Is(err, crdt.ErrNewerFormat) {
 				l.room.notices.post(news, "cannot read what "+l.Name+" sends: "+err.Error())
 			}
 			signal.Raise()

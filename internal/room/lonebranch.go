@@ -81,7 +81,8 @@ func (b *loneBranch) follow(view *vcs.View, next func(vcs.Place) (vcs.Place, err
 			return err
 		}
 	}
-	if b.view, b.away = view, away; away != nil {
+	b.view, b.away = view, away
+	if away != nil {
 		b.sight, b.from = project.Unwatched, nil
 	}
 	return away

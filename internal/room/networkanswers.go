@@ -127,7 +127,8 @@ func (p *roomPeers) editsOf(from channel.Peer, r editsRequest) (answer editsAnsw
 	var now *doc.Snapshot
 	loadErr := f.texts.read(r.ID, func(m *doc.Machine) {
 		news, err = m.Answer(r.Note, from.Viewer)
-		if answer.Lineage = m.Lineage(); r.First {
+		answer.Lineage = m.Lineage()
+		if r.First {
 			now = doc.NewSnapshot(m.Fork(0))
 		}
 	})

@@ -133,7 +133,8 @@ func (c *changes) hearEdit(from channel.Peer, data []byte) {
 		return
 	}
 	if r.only != nil { // in a folder, texts of one ID are related
-		if keys.Lineage = news.Lineage; len(keys.Lineage) == 0 {
+		keys.Lineage = news.Lineage
+		if len(keys.Lineage) == 0 {
 			keys.Lineage = lineageIn(r.peers.theirs(from.ID))
 		}
 	}

@@ -31,7 +31,8 @@ func (o *oneText) open(r *Room) error {
 	}
 	if t.keeper != nil {
 		t.await(func(m *doc.Machine) (opened bool) {
-			if opened, err = m.FileOpened(); errors.Is(err, errPaused) {
+			opened, err = m.FileOpened()
+			if errors.Is(err, errPaused) {
 				err = nil
 			}
 			if opened && err == nil {

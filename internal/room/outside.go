@@ -91,7 +91,8 @@ func (o *plugIn) Follow(path, content string) (plugin.Document, error) {
 	}
 	id, err := r.findText(path)
 	if errors.Is(err, project.ErrNoFile) {
-		if err = o.create(path, content); err == nil || errors.Is(err, folder.ErrChanged) {
+		err = o.create(path, content)
+		if err == nil || errors.Is(err, folder.ErrChanged) {
 			id, err = r.findText(path)
 		}
 	}

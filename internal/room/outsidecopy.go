@@ -55,7 +55,8 @@ func (c *outsideCopy) mayBeReload(file project.File) error {
 	takesWork := false
 	err := t.keeper.disk.steadily(func() {
 		if v, abs, now, isNew := c.onDisk(file); isNew && now != c.judged {
-			if takesWork = c.fileTakesWork(v, abs, own); !takesWork {
+			takesWork = c.fileTakesWork(v, abs, own)
+			if !takesWork {
 				c.judged = now
 			}
 		}

@@ -238,7 +238,8 @@ func (p *Participant) statusIn(id manifest.ID) session.Status {
 	}
 	for i, at := range places {
 		peer := &status.Peers[i]
-		if peer.Cursor, peer.More = nil, nil; at.Doc == (manifest.ID{}) {
+		peer.Cursor, peer.More = nil, nil
+		if at.Doc == (manifest.ID{}) {
 			continue
 		}
 		peer.Path, _ = r.PathOf(at.Doc)

@@ -127,7 +127,8 @@ func openOrVisit(ctx context.Context, kind socket.Kind, visit Visit, open func(s
 
 func visitEach(store string, kind socket.Kind, visit Visit) (taken, reached bool, refusal error) {
 	for link, err := range socket.Links(store, socket.Caller{Kind: kind}) {
-		if reached = true; err != nil {
+		reached = true
+		if err != nil {
 			refusal = err
 		} else if visit(link) {
 			return true, true, nil

@@ -129,7 +129,8 @@ func (p *presence) withEditors(peers []session.Peer, process session.Peer) []ses
 	for _, e := range p.theirEditors[process.ID] {
 		shown := process
 		shown.ID, shown.Name = fmt.Sprint(process.ID, "/", e.ID), e.Name
-		if shown.Viewer = process.Viewer || e.Viewer; e.Guest {
+		shown.Viewer = process.Viewer || e.Viewer
+		if e.Guest {
 			shown.Guest, shown.Route, shown.RoundTrip = shown.ID, "guest of "+process.Name, 0
 		}
 		peers = append(peers, shown)
@@ -163,7 +164,8 @@ func (at place) message(room int) placeMessage {
 		if bytes.Equal(head, tail) {
 			tail = nil
 		}
-		if room -= len(head) + len(tail) + framing; room < 0 {
+		room -= len(head) + len(tail) + framing
+		if room < 0 {
 			break
 		}
 		m.Anchors = append(m.Anchors, head, tail)
@@ -177,7 +179,8 @@ func (m placeMessage) place() place {
 	for i := 0; i+1 < min(len(m.Anchors), 2*maxCursors); i += 2 {
 		var c session.Cursor
 		err := c.Head.UnmarshalBinary(m.Anchors[i])
-		if c.Tail = c.Head; err == nil && len(m.Anchors[i+1]) > 0 {
+		c.Tail = c.Head
+		if err == nil && len(m.Anchors[i+1]) > 0 {
 			err = c.Tail.UnmarshalBinary(m.Anchors[i+1])
 		}
 		if err == nil {

@@ -43,7 +43,8 @@ func TestAThousandCursorsArriveAsTheFirstFew(t *testing.T) {
 			t.Errorf("of %d cursors, %d arrive in %v", count, len(at.Cursors), at.Doc)
 		}
 	}
-	if bos.hearPlace(ana, nil); len(bos.places) > 0 {
+	bos.hearPlace(ana, nil)
+	if len(bos.places) > 0 {
 		t.Error("ana's place is still known")
 	}
 }
@@ -68,7 +69,8 @@ func TestEditorsArePeersToEveryoneElse(t *testing.T) {
 		t.Errorf("%+v is in %v, with %d cursors", third, at.Doc, len(at.Cursors))
 	}
 	anas.setEditors(nil)
-	if data = anas.encodeEditors(); len(data) == 0 {
+	data = anas.encodeEditors()
+	if len(data) == 0 {
 		t.Fatal("nobody is told that they have gone")
 	}
 	bos.hearEditors(channel.Peer{ID: ana.ID}, data)

@@ -71,7 +71,8 @@ func (p *pushes) admit(id manifest.ID) bool {
 func (p *pushes) add(push waitingPush) (added bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if added = len(p.waiting) < maxTopicTexts; added {
+	added = len(p.waiting) < maxTopicTexts
+	if added {
 		p.waiting = append(p.waiting, push)
 	}
 	return added

@@ -70,7 +70,8 @@ func wordElsewhere(e *vcs.Elsewhere, paused, leader string) *session.Question {
 		q.Title = "You switched to " + e.Now.Name + ". The room is on " + e.Room.Name
 	default:
 		q.Title, until = "Paused: "+e.Error(), "it is finished or aborted"
-		if along.Meaning = "work on it together"; len(e.Now.Conflicts) > 0 {
+		along.Meaning = "work on it together"
+		if len(e.Now.Conflicts) > 0 {
 			q.Text, until = "It is in "+noun.Some(e.Now.Conflicts)+". ", "that is resolved or undone"
 		}
 		q.Answers = []session.Answer{along, stay}

@@ -73,7 +73,8 @@ func newRoomRemarks(f *Room) (*roomRemarks, error) {
 func (r *roomRemarks) run() {
 	for {
 		var tick <-chan time.Time
-		if r.show(true); len(r.threads()) > 0 {
+		r.show(true)
+		if len(r.threads()) > 0 {
 			tick = pulse.After(pulse.Step)
 		}
 		select {

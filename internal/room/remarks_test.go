@@ -71,11 +71,13 @@ func TestAPeersBadRemarksChangeNothing(t *testing.T) {
 		}
 	}
 	_, err = r.answerGive(channel.Peer{ID: "vi", Fingerprint: "another device", Viewer: true}, wire.Marshal(remarksBatch(notes)))
-	if must(t, err); stored() > 0 {
+	must(t, err)
+	if stored() > 0 {
 		t.Error("a viewer has passed on notes of others")
 	}
 	_, err = r.answerGive(member, wire.Marshal(remarksBatch(notes)))
-	if must(t, err); stored() != len(notes) {
+	must(t, err)
+	if stored() != len(notes) {
 		t.Errorf("%d of a member's notes are stored", stored())
 	}
 }

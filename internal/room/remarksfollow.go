@@ -153,7 +153,8 @@ func (trail *trail) lastSight(t remarks.Thread) remarks.Place {
 
 func (r *roomRemarks) moveThreads(trail *trail, t *text, lineage uint64, threads []remarks.Thread) {
 	me, err := r.authorOf(r.room.own, false)
-	if threads = r.unsettled(trail, t, lineage, threads); err != nil || me.Viewer || len(threads) == 0 {
+	threads = r.unsettled(trail, t, lineage, threads)
+	if err != nil || me.Viewer || len(threads) == 0 {
 		return
 	}
 	now, file := t.fork(), remarks.File{ID: t.id, Lineage: lineage, Path: t.name()}

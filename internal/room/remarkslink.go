@@ -80,7 +80,8 @@ func (r *roomRemarks) hearRoot(from channel.Peer, data []byte) {
 	root, err := wire.Unmarshal[uint64](data)
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.roots[from.ID] = root; err != nil {
+	r.roots[from.ID] = root
+	if err != nil {
 		delete(r.roots, from.ID)
 	}
 	for _, l := range r.links {
@@ -204,7 +205,8 @@ func (l *remarksLink) run() {
 			if errors.Is(err, wire.ErrMalformed) || errors.Is(err, remarks.ErrNewerFormat) {
 				r.room.warn(fmt.Errorf("cannot read a remark that %s sends: %w", l.Name, err))
 			}
-			if done = roots; err != nil || wait > 0 {
+			done = roots
+			if err != nil || wait > 0 {
 				done, again = [2]uint64{}, time.After(min(max(wait, retryPause), remarks.Pace))
 			}
 		}
@@ -237,7 +239,8 @@ func (l *remarksLink) round() (wait time.Duration, _ error) {
 	listed, lacking := map[remarks.ID]bool{}, []remarks.ID{}
 	r.mu.Lock()
 	for raw := range slices.Chunk(listing.IDs, len(remarks.ID{})) {
-		if listed[remarks.ID(raw)] = true; r.book.Note(remarks.ID(raw)) == nil {
+		listed[remarks.ID(raw)] = true
+		if r.book.Note(remarks.ID(raw)) == nil {
 			lacking = append(lacking, remarks.ID(raw))
 		}
 	}

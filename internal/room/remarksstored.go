@@ -113,7 +113,8 @@ func locateThreads(threads []shownThread, resolved bool, read func(shownThread) 
 	for i, t := range threads {
 		place := t.Placed.Place
 		if i == 0 || threads[i-1].Placed.Place.File.ID != place.File.ID || doc == nil {
-			if doc = nil; !t.shown.Lost {
+			doc = nil
+			if !t.shown.Lost {
 				doc, _ = read(t)
 			}
 		}

@@ -129,7 +129,8 @@ func (k *keeper) readLateWrite(old *replacedFile) {
 		return
 	}
 	k.document.tell(doc.WrittenLate{Change: change})
-	if old.base, old.written = change.Next, true; old.slot != noSlot {
+	old.base, old.written = change.Next, true
+	if old.slot != noSlot {
 		_ = k.storeHeldBase(old.slot, old.base) // the journal reports its own failure
 	}
 }

@@ -216,7 +216,8 @@ func WhyStopped(s *store.Store) (string, error) {
 
 func (f *StoredFolder) file(path string) (want manifest.File, file project.File, err error) {
 	want, present := f.machine.Manifest().At(path)
-	if file, _ = f.machine.File(want.ID); !present {
+	file, _ = f.machine.File(want.ID)
+	if !present {
 		err = fmt.Errorf("%s: %w (paths start at the top of the folder; esbt-edit files lists them)", path, project.ErrNoFile)
 	} else if f.machine.Withholds(want.ID) {
 		err = fmt.Errorf("%s is held back here; esbt-edit files says why", path)

@@ -129,7 +129,8 @@ func (t *text) startKeeper() {
 // entryOf returns a file as the room has it, or last had it.
 func (r *Room) entryOf(id manifest.ID) (want manifest.File, present bool) {
 	r.query(func(m *project.Machine) {
-		if want, present = m.Manifest().File(id); !present {
+		want, present = m.Manifest().File(id)
+		if !present {
 			entry, _ := m.Manifest().Entry(id)
 			want.Path, want.Mode, want.Binary = entry.Path, entry.Mode, entry.Binary
 		}
@@ -217,7 +218,8 @@ func (t *text) reach() (func(), error) {
 	})
 	if reachable {
 		there, err := h.disk.Load().Stat(t.file.Path)
-		if reachable = t.file.IsAt(there, err == nil); !reachable && err == nil {
+		reachable = t.file.IsAt(there, err == nil)
+		if !reachable && err == nil {
 			h.disk.Load().Changed(t.file.Path)
 		}
 	}

@@ -39,10 +39,12 @@ func (w *wave) add(ids ...manifest.ID) {
 func (w *wave) take(ready func([]manifest.ID) bool) (ids []manifest.ID, waits bool) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if w.due = w.due && len(w.fetched) > 1; !w.due {
+	w.due = w.due && len(w.fetched) > 1
+	if !w.due {
 		return nil, false
 	}
-	if ids = slices.Collect(maps.Keys(w.fetched)); !ready(ids) {
+	ids = slices.Collect(maps.Keys(w.fetched))
+	if !ready(ids) {
 		return nil, true
 	}
 	w.due = false

@@ -116,7 +116,8 @@ func (r *Room) find(path string) (manifest.File, error) {
 func (r *Room) whyUnshared(path string, onlyIfWaiting bool) error {
 	var cause string
 	var waits bool
-	if r.query(func(m *project.Machine) { cause, waits = m.WhyUnshared(path) }); cause == "" || onlyIfWaiting && !waits {
+	r.query(func(m *project.Machine) { cause, waits = m.WhyUnshared(path) })
+	if cause == "" || onlyIfWaiting && !waits {
 		return nil
 	}
 	if cause == project.ErrBeingWritten.Error() {

@@ -120,7 +120,8 @@ func (o *openFile) Status() session.Status {
 		status.Problem = "the room's version of this file has replaced yours: close it and open it again"
 	}
 	if t.keeper != nil {
-		if status.File = t.room.home.abs(status.Path); t.keeper.label.Load() != nil {
+		status.File = t.room.home.abs(status.Path)
+		if t.keeper.label.Load() != nil {
 			status.Encoding = *t.keeper.label.Load()
 		}
 	}

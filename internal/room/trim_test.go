@@ -184,7 +184,8 @@ func TestOnlyTheLatestRemovedFilesKeepTheirRecords(t *testing.T) {
 	must(t, errors.Join(r.journal.write(), r.trimmer.trimIfDue(t.Context())))
 	stored, err := loadFolder(r.store)
 	removed, removedErr := r.Removed()
-	if must(t, errors.Join(err, removedErr)); len(stored.Files) != recentRemovals || len(removed) != files {
+	must(t, errors.Join(err, removedErr))
+	if len(stored.Files) != recentRemovals || len(removed) != files {
 		t.Fatalf("%d records are left, and %d files can be brought back", len(stored.Files), len(removed))
 	}
 	forgotten := slices.IndexFunc(stored.Entries, func(e manifest.Entry) bool {

@@ -84,7 +84,8 @@ func (h *Host) newServer() (*ssh.Server, error) {
 func (h *Host) enter() (entered bool) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if entered = h.ctx.Err() == nil; entered {
+	entered = h.ctx.Err() == nil
+	if entered {
 		h.running.Add(1)
 	}
 	return entered

@@ -45,7 +45,8 @@ func (h *Host) Invite(terms session.GuestTerms) (line session.GuestLine, err err
 		return h.save()
 	}
 	if err := h.locked(func() (err error) {
-		if door, err = h.add(invite, !terms.NoRelay && terms.Address == ""); door != nil || err != nil {
+		door, err = h.add(invite, !terms.NoRelay && terms.Address == "")
+		if door != nil || err != nil {
 			return err
 		}
 		return usePort()

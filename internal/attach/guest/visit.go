@@ -96,7 +96,8 @@ func (h *Host) welcome(s ssh.Session, c *caller) (invite *Invite, place *Place, 
 				return nil, nil, io.EOF
 			}
 		}
-		if typed = strings.Join(strings.Fields(wire.ClipName(safetext.Line(typed))), " "); typed != "" {
+		typed = strings.Join(strings.Fields(wire.ClipName(safetext.Line(typed))), " ")
+		if typed != "" {
 			h.dropSilent(s.User(), typed)
 		}
 		err = h.locked(func() (err error) {

@@ -116,7 +116,8 @@ func TestRefusals(t *testing.T) {
 		wantRefusal(t, e.Call(protocol.MethodOpen, protocol.Open{URI: uri, Content: "secret"}), cause)
 		wantRefusal(t, e.Call(protocol.MethodEdit, plugmodel.NewBuffer(uri, "", false).Change()), "is not open")
 	}
-	if r.with(func() {}); len(r.texts) > 0 {
+	r.with(func() {})
+	if len(r.texts) > 0 {
 		t.Errorf("the room has %v", r.texts)
 	}
 }

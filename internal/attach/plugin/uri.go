@@ -37,7 +37,8 @@ func locate(root, uri string) (rootAsSpelled, path string, err error) {
 // fileName decodes a URI. It is no job for url.Parse, since JetBrains escapes nothing, not even "#", "?" or "%".
 func fileName(uri string) (name string, ok bool) {
 	raw, ok := strings.CutPrefix(uri, "file://")
-	if raw = strings.TrimPrefix(raw, "localhost"); !ok || !strings.HasPrefix(raw, "/") {
+	raw = strings.TrimPrefix(raw, "localhost")
+	if !ok || !strings.HasPrefix(raw, "/") {
 		return "", false
 	}
 	decoded, err := url.PathUnescape(raw)

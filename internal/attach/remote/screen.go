@@ -168,7 +168,8 @@ type keyReader struct{ *Terminal }
 func (r keyReader) Read(p []byte) (int, error) {
 	if len(r.rest) == 0 {
 		var open bool
-		if r.rest, open = <-r.keys; !open {
+		r.rest, open = <-r.keys
+		if !open {
 			return 0, io.EOF
 		}
 	}

@@ -96,7 +96,8 @@ func (a *attendant) awaitSilence(ctx context.Context) bool {
 			return false
 		case <-time.After(tick):
 		}
-		if missed++; !a.owed.Load() {
+		missed++
+		if !a.owed.Load() {
 			missed = 0
 		}
 	}

@@ -74,7 +74,8 @@ func TestALiveSocketIsLeftAloneAndAStaleOneReplaced(t *testing.T) {
 		must(t, errors.Join(err, link.Close()))
 		reached++
 	}
-	if second.Close(); reached != 2 {
+	second.Close()
+	if reached != 2 {
 		t.Fatalf("%d of two processes were reached", reached)
 	}
 	first.unix.SetUnlinkOnClose(false) // as after a kill

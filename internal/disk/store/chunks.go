@@ -193,7 +193,8 @@ func checkChunks(tx *sql.Tx) (map[chunkHash]bool, error) {
 	hashes, err := column[[]byte](tx, "SELECT hash FROM chunks")
 	sound := map[chunkHash]bool{}
 	for _, hash := range hashes {
-		if sound[toHash(hash)] = true; err == nil {
+		sound[toHash(hash)] = true
+		if err == nil {
 			_, err = joinChunks(tx, hash)
 		}
 	}

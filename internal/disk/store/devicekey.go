@@ -20,7 +20,8 @@ func DeviceKey(dataDir string) (ed25519.PrivateKey, error) {
 	text, unread := os.ReadFile(path)
 	if unread != nil { // on Windows, also while another editor is putting it in place
 		var err error
-		if text, err = createDeviceKey(path); err != nil && errors.Is(unread, fs.ErrNotExist) {
+		text, err = createDeviceKey(path)
+		if err != nil && errors.Is(unread, fs.ErrNotExist) {
 			return nil, fmt.Errorf("cannot write this device's key: %w", err)
 		} else if err != nil {
 			return nil, fmt.Errorf("cannot read this device's key: %w", unread)

@@ -8,7 +8,8 @@ func TestEveryFlushGoesPastTheDrivesCache(t *testing.T) {
 	defer func() { must(t, s.Close()) }()
 	for _, pragma := range []string{"fullfsync", "checkpoint_fullfsync"} {
 		var on bool
-		if must(t, s.db.QueryRow("PRAGMA "+pragma).Scan(&on)); !on {
+		must(t, s.db.QueryRow("PRAGMA "+pragma).Scan(&on))
+		if !on {
 			t.Errorf("%s is off", pragma)
 		}
 	}

@@ -166,7 +166,8 @@ func TestCompactionKeepsTheStoreNearTheText(t *testing.T) {
 		e := newEditor(s)
 		text := prose(1, 2500)
 		for i := range text {
-			if must(t, e.replace(i, 0, text[i:i+1])); i%100 == 0 {
+			must(t, e.replace(i, 0, text[i:i+1]))
+			if i%100 == 0 {
 				must(t, e.log.Compact())
 			}
 		}

@@ -138,7 +138,8 @@ func TestEditorsThatStartTogetherShareOneRoomAndOneKey(t *testing.T) {
 		wg.Go(func() {
 			key, keyErr := DeviceKey(dataDir)
 			s, err := Open(dataDir, "notes")
-			if keys[i] = key; err == nil {
+			keys[i] = key
+			if err == nil {
 				err = errors.Join(keyErr, s.AddRecord("here", []byte{byte(i)}), s.Close())
 			}
 			if err != nil {
@@ -167,7 +168,8 @@ func TestEverythingIsPrivate(t *testing.T) {
 	must(t, err)
 	var seen []string
 	must(t, filepath.Walk(dataDir, func(path string, info fs.FileInfo, err error) error {
-		if seen = append(seen, filepath.Base(path)); err == nil && info.Mode().Perm()&0o077 != 0 {
+		seen = append(seen, filepath.Base(path))
+		if err == nil && info.Mode().Perm()&0o077 != 0 {
 			t.Errorf("%s has mode %v", path, info.Mode())
 		}
 		return err
@@ -181,7 +183,8 @@ func TestANewStoreShrinksAndLetsOthersReadWhileItWrites(t *testing.T) {
 	s := openRoom(t, t.TempDir())
 	for pragma, want := range map[string]string{"auto_vacuum": "1", "journal_mode": "wal"} {
 		var got string
-		if must(t, s.db.QueryRow("PRAGMA "+pragma).Scan(&got)); got != want {
+		must(t, s.db.QueryRow("PRAGMA "+pragma).Scan(&got))
+		if got != want {
 			t.Errorf("%s is %s, want %s", pragma, got, want)
 		}
 	}

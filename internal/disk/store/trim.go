@@ -43,7 +43,8 @@ func (s *Store) MayBeOverCap(now time.Time, spentMore bool) (bool, error) {
 	err := s.db.QueryRow(`SELECT coalesce(max(id), 0), coalesce(sum(iif(reason = ?2, 0, ?3 + length(path) + coalesce((
 			SELECT iif(flags & ?4, 1, 4) * chars FROM states WHERE file = s.file AND id < s.id ORDER BY id DESC LIMIT 1), 0))), 0)
 		FROM states s WHERE id > ?1`, t.UpTo, Created, 2*rowBytes, int(Binary)).Scan(&last, &added)
-	if err = s.explain("read", err); err == nil && last > t.UpTo {
+	err = s.explain("read", err)
+	if err == nil && last > t.UpTo {
 		t.UpTo, t.Size = last, t.Size+added
 		err = s.writeJSON(tallyKey, t)
 	}
@@ -167,7 +168,8 @@ func (s *Store) dropUnused() error {
 	used := map[chunkHash]bool{}
 	note := func(rows []storedContent, unused map[int64]bool) {
 		for _, c := range rows {
-			if newest = max(newest, c.id); unused[c.id] {
+			newest = max(newest, c.id)
+			if unused[c.id] {
 				contents = append(contents, change{query: "DELETE FROM contents WHERE id = ?", args: []any{c.id}, bytes: c.size})
 				continue
 			}

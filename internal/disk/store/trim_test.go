@@ -46,7 +46,8 @@ func (f *testFolder) add(b Batch, state State, then time.Duration) int64 {
 	id, err := f.LastState()
 	must(f.t, err)
 	due, err := f.MayBeOverCap(f.now, true)
-	if must(f.t, err); due {
+	must(f.t, err)
+	if due {
 		must(f.t, f.Trim(f.now, f.spentIDs(), func(ids []FileID) error {
 			var b Batch
 			for _, id := range ids {
@@ -117,7 +118,8 @@ func TestBuildsGoFirstAndTheFileShrinks(t *testing.T) {
 	}
 	f.historyCap = limit
 	for range 6 {
-		if f.build(1); f.size() > limit {
+		f.build(1)
+		if f.size() > limit {
 			t.Fatalf("the history has %d bytes", f.size())
 		}
 	}
@@ -149,7 +151,8 @@ func TestARecentLossOutlastsAnyCap(t *testing.T) {
 		t.Errorf("before the restore: %v, %v", f.CheckWhole(before), states)
 	}
 	f.now = f.now.Add(2 * day)
-	if f.put("c", Created, nil, 0); f.size() != 0 {
+	f.put("c", Created, nil, 0)
+	if f.size() != 0 {
 		t.Errorf("after a month %d bytes are left", f.size())
 	}
 }

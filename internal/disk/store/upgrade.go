@@ -79,7 +79,8 @@ func (s *Store) readUpgraded() error {
 	}
 	_, err = s.db.Exec("VACUUM INTO ?", name)
 	err = errors.Join(err, s.db.Close())
-	if s.db, s.format = memory, formatVersion; err != nil {
+	s.db, s.format = memory, formatVersion
+	if err != nil {
 		return s.explain("read", err)
 	}
 	defer s.unsynced.Store(false)

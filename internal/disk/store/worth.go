@@ -59,7 +59,8 @@ func (h past) byWorth(now time.Time, restores []restore, limit int64) []*version
 	for _, versions := range h.files {
 		best := 0.0
 		for _, v := range versions {
-			if best = max(best, v.worth); v.last {
+			best = max(best, v.worth)
+			if v.last {
 				v.worth = best
 			}
 		}

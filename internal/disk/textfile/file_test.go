@@ -233,7 +233,8 @@ func TestAnyBytesComeBackAsTheyWere(t *testing.T) {
 	for i := range 3000 {
 		raw := make([]byte, r.IntN(30)+3*decodeStep*(i%50/49))
 		for j := range raw {
-			if raw[j] = byte(r.Uint32()); r.IntN(2) == 0 {
+			raw[j] = byte(r.Uint32())
+			if r.IntN(2) == 0 {
 				raw[j] = "\r\n\x00a\xd8\xdc"[r.IntN(6)]
 			}
 		}
@@ -317,7 +318,8 @@ func TestADecodedFileOutlastsItsCallersBuffer(t *testing.T) {
 	buffer := []byte("text\n")
 	f, err := Decode("f", buffer, "")
 	must(t, err)
-	if clear(buffer); f.Text != "text\n" || string(f.Raw) != "text\n" {
+	clear(buffer)
+	if f.Text != "text\n" || string(f.Raw) != "text\n" {
 		t.Errorf("the file became %q, %q", f.Text, f.Raw)
 	}
 }

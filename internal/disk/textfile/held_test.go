@@ -40,7 +40,8 @@ func TestHeldCatchesAWriteToTheReplacedFile(t *testing.T) {
 	if got, _ := held.Changed(nil, ""); got == nil || got.Text != "old\nlate\n" || held.Writers() == SomeWriters {
 		t.Errorf("got %+v, want the late line and no writer", got)
 	}
-	if held.Unlink(); HoldLinked(path, 1)[0] != nil {
+	held.Unlink()
+	if HoldLinked(path, 1)[0] != nil {
 		t.Error("the hidden name stayed")
 	}
 }

@@ -141,7 +141,8 @@ func TestAFullDiskLeavesTheOldFileWhole(t *testing.T) {
 				if err := mountSmallDisk(folder); err != nil {
 					return err
 				}
-				if err = os.WriteFile(path, []byte(old), 0o644); c.linked {
+				err = os.WriteFile(path, []byte(old), 0o644)
+				if c.linked {
 					err = errors.Join(err, os.Link(path, path+".link"))
 				}
 				saveErr = Write(path, []byte(strings.Repeat("n", c.size)), nil)

@@ -121,7 +121,8 @@ func Read(data []byte, near crdt.Version) (v crdt.Version, err error) {
 		return near, err
 	}
 	t.toggleAll(near)
-	if v = near.Xor(between(t.peel())); v.Sum() != sum {
+	v = near.Xor(between(t.peel()))
+	if v.Sum() != sum {
 		return crdt.Version{}, ErrTooFar
 	}
 	return v, nil

@@ -32,7 +32,8 @@ func (v version) ink() string {
 // marker returns the length and the label of a marker made of a sign, or 0 for any other line.
 func marker(line string, sign byte) (length int, label string) {
 	rest := strings.TrimLeft(line, string(sign))
-	if length = len(line) - len(rest); length < markerLength || rest[0] > ' ' {
+	length = len(line) - len(rest)
+	if length < markerLength || rest[0] > ' ' {
 		return 0, ""
 	}
 	return length, strings.TrimSpace(rest)
@@ -225,7 +226,8 @@ func (m *merger) keepWholeVersions() bool {
 	if endsInLineEnd {
 		dropLastLines(versions)
 	}
-	if m.mark(versions, m.lines); endsInLineEnd {
+	m.mark(versions, m.lines)
+	if endsInLineEnd {
 		m.take(final)
 	}
 	return true

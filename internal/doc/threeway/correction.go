@@ -103,7 +103,8 @@ func staying(result []run, size int) []bool {
 	for hold := pinned; hold > absent; hold-- {
 		limit := size
 		for i := len(result) - 1; i >= 0; i-- {
-			if limits[i] = limit; stays[i] {
+			limits[i] = limit
+			if stays[i] {
 				limit = result[i].at
 			}
 		}

@@ -52,7 +52,8 @@ func (s syntax) areSame(a, b []excerpt) bool {
 	describe := func(lines []excerpt) string {
 		var text, depths strings.Builder
 		for _, line := range lines {
-			if text.WriteString(line.String()); s.depthMatters() && line.ink() != "" {
+			text.WriteString(line.String())
+			if s.depthMatters() && line.ink() != "" {
 				depths.WriteString(line.indentation() + "\n")
 			}
 		}

@@ -145,7 +145,8 @@ func (m *merger) haveOneTypist(pieces []*piece) bool {
 // join returns each side's consecutive lines as one excerpt.
 func (m *merger) join(lines [3][]excerpt) (texts [3]excerpt) {
 	for s, list := range lines {
-		if texts[s].text = &m.texts[s]; len(list) > 0 {
+		texts[s].text = &m.texts[s]
+		if len(list) > 0 {
 			texts[s].from, texts[s].to = list[0].from, list[len(list)-1].to
 		}
 	}

@@ -117,7 +117,8 @@ func (r region) split(joins func(before, h hunk) bool) (parts []region) {
 		for _, h := range hunks {
 			part.to[h.by] += (h.NewTo - h.NewFrom) - (h.OldTo - h.OldFrom)
 		}
-		if at = part.to; part.to != part.from {
+		at = part.to
+		if part.to != part.from {
 			parts = append(parts, part)
 		}
 	}

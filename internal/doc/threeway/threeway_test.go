@@ -161,7 +161,8 @@ func expect(t *testing.T, s setting, start string, a, b step, wanted ...string) 
 	for salt := range 16 {
 		both := parties(t, salt, start, a, b)
 		var got string
-		if got, findings = meet(both[0], both[1], s); !slices.Contains(wanted, got) {
+		got, findings = meet(both[0], both[1], s)
+		if !slices.Contains(wanted, got) {
 			t.Errorf("from %q, %q and %q:\ngot  %q\nwant %q", start, both[0].doc, both[1].doc, got, wanted)
 			break
 		}
@@ -478,7 +479,8 @@ func TestAnyNumberOfPeersEndWithEachVersionOnce(t *testing.T) {
 			want = append(want, "f(x, "+value+")\n", "// "+value+"\n")
 		}
 		lines := slices.DeleteFunc(slices.Sorted(strings.Lines(got)), func(line string) bool { return strings.ContainsAny(line[:1], "<=>") })
-		if slices.Sort(want); !slices.Equal(lines, want) || strings.Count(got, "=======\n") != len(want)/2-2 {
+		slices.Sort(want)
+		if !slices.Equal(lines, want) || strings.Count(got, "=======\n") != len(want)/2-2 {
 			t.Errorf("seed %d: %q", seed, got)
 		}
 	}

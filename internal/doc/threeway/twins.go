@@ -134,7 +134,8 @@ func (t twins) areWholeChanges(s side) bool {
 	writers := map[uint64]bool{}
 	for _, pair := range t.pairs {
 		site := writer(t.added[s][pair[s]])
-		if writers[site] = true; !filesite.Is(site) {
+		writers[site] = true
+		if !filesite.Is(site) {
 			return false
 		}
 	}

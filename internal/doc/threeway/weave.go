@@ -50,7 +50,8 @@ func newWeave(merged *crdt.Doc, changed []*piece, whole bool, standIn func(crdt.
 
 	var live strings.Builder
 	for _, p := range w.pieces {
-		if p.at = live.Len(); p.live {
+		p.at = live.Len()
+		if p.live {
 			live.WriteString(p.text)
 		}
 	}
@@ -126,7 +127,8 @@ func (w *weave) findSeams(standIn func(crdt.Span) *piece) {
 	var next crdt.Span // the ID that would follow the base so far
 	from := 0
 	for i, p := range w.pieces {
-		if p.seam = true; !p.in[base] {
+		p.seam = true
+		if !p.in[base] {
 			all = append(all, p)
 			continue
 		}
@@ -140,7 +142,8 @@ func (w *weave) findSeams(standIn func(crdt.Span) *piece) {
 		isLost := func(id crdt.Span) bool { return !kept[id] && standIn(id) != nil }
 		p.afterLoss = p.seam && (isLost(next) || isLost(crdt.Span{Site: first.Site, Counter: first.Counter - 1, Len: 1}))
 		next, from = crdt.Span{Site: last.Site, Counter: last.Counter + uint64(last.Len), Len: 1}, i+1
-		if all = append(all, p); p.text[len(p.text)-1] != '\n' && !kept[next] {
+		all = append(all, p)
+		if p.text[len(p.text)-1] != '\n' && !kept[next] {
 			if lost := standIn(next); lost != nil {
 				all = append(all, lost)
 			}

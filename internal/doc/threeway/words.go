@@ -126,7 +126,8 @@ type wordMerger struct {
 func (w *wordMerger) mergeChange(r region) {
 	var texts [3]excerpt
 	for s, words := range of(r, w.words) {
-		if texts[s].text = &w.texts[s]; len(words) > 0 {
+		texts[s].text = &w.texts[s]
+		if len(words) > 0 {
 			texts[s].from, texts[s].to = words[0].from, words[len(words)-1].to
 		}
 	}
@@ -228,7 +229,8 @@ func (m *merger) takeCharacters(texts [3]excerpt) {
 	slices.SortFunc(live, func(a, b cut) int { return cmp.Compare(a.place(), b.place()) })
 	end := 0
 	for _, c := range live {
-		if c.from = max(c.from, end-c.at); c.from < c.to {
+		c.from = max(c.from, end-c.at)
+		if c.from < c.to {
 			m.takeCut(c)
 			end = c.at + c.to
 		}

@@ -273,7 +273,8 @@ func TestTheAnnouncementMatchesItsFixture(t *testing.T) {
 	if packet := pack(t, e.response()); !bytes.Equal(packet, fixture) {
 		t.Errorf("sends %x", packet)
 	}
-	if e.Via = "eth0"; fmt.Sprint(heard(fixture, "192.0.2.8:5353")) != fmt.Sprint([]Entry{e}) {
+	e.Via = "eth0"
+	if fmt.Sprint(heard(fixture, "192.0.2.8:5353")) != fmt.Sprint([]Entry{e}) {
 		t.Errorf("reads %v", heard(fixture, "192.0.2.8:5353"))
 	}
 }

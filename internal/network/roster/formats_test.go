@@ -108,7 +108,8 @@ func TestMembersAgreeOnTheRoomAndItsOwnerWithoutTalking(t *testing.T) {
 			r := openOn(t, newLedger(lines...), name)
 			wantList(t, want, r, bo)
 			before := r.Len()
-			if meet(t, r, bo, false); r.About(false).ID != bo.About(false).ID || r.Len() != before {
+			meet(t, r, bo, false)
+			if r.About(false).ID != bo.About(false).ID || r.Len() != before {
 				t.Errorf("%s is in another room than bo, or got %d records", name, r.Len()-before)
 			}
 		}

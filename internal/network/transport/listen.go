@@ -93,7 +93,8 @@ func (h *Host) listenAt(a Address, at netip.AddrPort) (netip.AddrPort, error) {
 	if !a.QUIC || err != nil {
 		return at, err
 	}
-	switch err = open(QUICAddr(at)); {
+	err = open(QUICAddr(at))
+	switch {
 	case err == nil:
 	case a.TCP && !InUse(err):
 		h.noUDP, err = systemCause(err), nil

@@ -32,7 +32,8 @@ func newRig(t *testing.T, path, text string) *rig {
 }
 
 func (r *rig) must(err error) {
-	if r.Helper(); err != nil {
+	r.Helper()
+	if err != nil {
 		r.Fatal(err)
 	}
 }
@@ -54,7 +55,8 @@ func (r *rig) paste(from, to int, pieces ...string) {
 }
 
 func (r *rig) want(text string) {
-	if r.Helper(); r.room.String() != text || r.screen.String() != text {
+	r.Helper()
+	if r.room.String() != text || r.screen.String() != text {
 		r.Fatalf("the room has %q and the screen %q, want %q", r.room, r.screen, text)
 	}
 }
@@ -70,7 +72,8 @@ func TestAPastedKeyLeavesTheTextAsItWas(t *testing.T) {
 				t.Run(name+" in "+path, func(t *testing.T) {
 					r := newRig(t, path, text)
 					r.paste(place[0], place[1], pieces...)
-					if r.want(text); r.leaked {
+					r.want(text)
+					if r.leaked {
 						t.Error("some of the key was sent first")
 					}
 					r.paste(0, 0, "typed ", "on ")
@@ -118,7 +121,8 @@ func TestAKeyIsRefusedInALargeText(t *testing.T) {
 	for _, pieces := range [][]string{{key}, strings.Split(key, "")} {
 		r := newRig(t, "large.txt", text)
 		r.paste(17, 17, pieces...)
-		if r.want(text); r.leaked {
+		r.want(text)
+		if r.leaked {
 			t.Error("some of the key was sent first")
 		}
 	}

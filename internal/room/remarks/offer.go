@@ -27,7 +27,8 @@ func (b *Book) Offer(mayLeave func(Thread) bool) (o Offer) {
 		if t.Resolved != nil || !mayLeave(t) {
 			continue
 		}
-		if o.Notes = append(o.Notes, t.Remarks...); t.Placed.Kind == Move {
+		o.Notes = append(o.Notes, t.Remarks...)
+		if t.Placed.Kind == Move {
 			o.Notes = append(o.Notes, t.Placed)
 		}
 	}

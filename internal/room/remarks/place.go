@@ -48,7 +48,8 @@ func PlaceOf(file File, doc *crdt.Doc, from, to int) (Place, error) {
 	text := doc.Slice(from, to)
 	rest := strings.TrimLeftFunc(text, unicode.IsSpace)
 	from += utf8.RuneCountInString(text[:len(text)-len(rest)])
-	if text = strings.TrimSpace(rest); text == "" {
+	text = strings.TrimSpace(rest)
+	if text == "" {
 		return Place{}, ErrNoText
 	}
 	length, quote := utf8.RuneCountInString(text), clipped(text)

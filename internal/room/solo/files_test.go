@@ -43,7 +43,8 @@ func TestAFileIsOpenOnceByWhateverName(t *testing.T) {
 	if files.mustOpen(t, "b.txt") == a || files.mustOpen(t, "other.txt") == fresh {
 		t.Error("two files share a session")
 	}
-	if _ = a.Close(); files.mustOpen(t, "a.txt") == a {
+	_ = a.Close()
+	if files.mustOpen(t, "a.txt") == a {
 		t.Error("a closed session came back")
 	}
 }

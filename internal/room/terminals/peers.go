@@ -219,14 +219,16 @@ func (h *Hub) fetch(t *terminal) {
 func (h *Hub) nextRequest(t *terminal, failures int) (source *channel.Link, m watchMessage, wanted bool) {
 	defer h.lock()()
 	names := t.watchers()
-	if t.fetching = len(names) > 0 && !t.gone; !t.fetching {
+	t.fetching = len(names) > 0 && !t.gone
+	if !t.fetching {
 		return nil, m, false
 	}
 	if i := slices.Index(names, h.options.Name); i >= 0 {
 		names = slices.Delete(names, i, i+1)
 	}
 	members := slices.DeleteFunc(slices.Clone(h.links), func(l *channel.Link) bool { return l.Viewer })
-	if source = h.linkTo(t.from); source == nil && len(members) > 0 {
+	source = h.linkTo(t.from)
+	if source == nil && len(members) > 0 {
 		source = members[failures%len(members)]
 	}
 	return source, watchMessage{ID: t.ID, Have: t.picture.Have(), For: names[:min(len(names), maxNames)]}, true
@@ -266,7 +268,8 @@ func (s *Seat) post(t *terminal, m actMessage) error {
 	case len(s.outbox) >= maxOutbox:
 		return fmt.Errorf("%s's machine is not answering", t.owner)
 	}
-	if s.outbox = append(s.outbox, outgoing{t, m}); len(s.outbox) == 1 {
+	s.outbox = append(s.outbox, outgoing{t, m})
+	if len(s.outbox) == 1 {
 		go crash.Guarded(s.deliver)()
 	}
 	return nil
@@ -282,7 +285,8 @@ func (s *Seat) deliver() {
 		h.mu.Unlock()
 		err := o.send(link)
 		h.mu.Lock()
-		if s.outbox = s.outbox[1:]; err == nil {
+		s.outbox = s.outbox[1:]
+		if err == nil {
 			continue
 		}
 		s.outbox = slices.DeleteFunc(s.outbox, func(next outgoing) bool { return next.to == o.to && len(next.Inputs) > 0 })

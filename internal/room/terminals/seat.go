@@ -240,7 +240,8 @@ func (s *Seat) Answer(id string, ask uint64, yes bool) error {
 
 // Send types in a terminal.
 func (s *Seat) Send(id string, input cells.Input) error {
-	if input.Text = strings.ToValidUTF8(input.Text, "\uFFFD"); len(input.Text) > cells.MaxInput {
+	input.Text = strings.ToValidUTF8(input.Text, "\uFFFD")
+	if len(input.Text) > cells.MaxInput {
 		return errors.New("that is too much to paste into a terminal: the limit is 1 MiB")
 	}
 	return s.actOn(id, actMessage{Inputs: []cells.Input{input}})

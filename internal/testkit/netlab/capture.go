@@ -50,7 +50,8 @@ func (l *Lab) Capture() (stop func() []byte) {
 
 func readUntil(r io.Reader, text string) (said string, ok bool) {
 	for lines := bufio.NewScanner(r); lines.Scan(); {
-		if said += lines.Text() + "\n"; strings.Contains(said, text) {
+		said += lines.Text() + "\n"
+		if strings.Contains(said, text) {
 			return said, true
 		}
 	}

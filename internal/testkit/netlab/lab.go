@@ -63,7 +63,8 @@ func (l *Lab) addBridge(name string) {
 func silent(device string) string { return "link set " + device + " addrgenmode none" }
 
 func (l *Lab) nextAddress() string {
-	if l.addresses++; l.addresses > 253 {
+	l.addresses++
+	if l.addresses > 253 {
 		l.t.Fatalf("the lab has no address left")
 	}
 	return fmt.Sprint("10.77.0.", l.addresses)

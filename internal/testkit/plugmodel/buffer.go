@@ -52,7 +52,8 @@ func (b *Buffer) Shows(shared string) bool {
 // Position returns the line and character of an offset in Text.
 func (b *Buffer) Position(offset int) (p protocol.Position) {
 	for _, r := range b.text[:offset] {
-		if p.Character++; r == '\n' {
+		p.Character++
+		if r == '\n' {
 			p = protocol.Position{Line: p.Line + 1}
 		}
 	}
@@ -65,7 +66,8 @@ func (b *Buffer) offset(want protocol.Position) (int, error) {
 		if p == want {
 			return i, nil
 		}
-		if p.Character++; r == '\n' {
+		p.Character++
+		if r == '\n' {
 			p = protocol.Position{Line: p.Line + 1}
 		}
 	}

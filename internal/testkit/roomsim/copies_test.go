@@ -21,11 +21,13 @@ func TestAMoveByCopyCrossesAPeersMove(t *testing.T) {
 			a.rest()
 			b.move(old, old+".moved")
 			b.put(old+".moved", text+"more\n", true)
-			if time.Sleep(time.Duration(step*step) * time.Millisecond); a.content(old) == "" {
+			time.Sleep(time.Duration(step*step) * time.Millisecond)
+			if a.content(old) == "" {
 				continue
 			}
 			a.put(copied, a.content(old), true)
-			if time.Sleep(30 * time.Millisecond); a.content(old) != "" {
+			time.Sleep(30 * time.Millisecond)
+			if a.content(old) != "" {
 				a.unlink(old)
 			} else {
 				a.unlink(copied)

@@ -278,7 +278,8 @@ func TestViewersAndGuestsRemarkWithinLimits(t *testing.T) {
 		must(ben.remark("sum.go", "a - b", "one more"))
 		w.wait(time.Second)
 		early := count("ben (viewer)")
-		if w.wait(remarks.Pace); early != remarks.Burst || count("ben (viewer)") != remarks.Burst+1 {
+		w.wait(remarks.Pace)
+		if early != remarks.Burst || count("ben (viewer)") != remarks.Burst+1 {
 			fail("ana had %d of the viewer's remarks, and then %d", early, count("ben (viewer)"))
 		}
 		before := describeThreads(ana.threads())

@@ -81,7 +81,8 @@ var fileStories = []story{
 		c.wait(apartAfter)
 		c.disturb()
 		c.mend()
-		if c.want[c.x] = c.a.content(c.x); !strings.Contains(c.want[c.x], "<<<<<<<") {
+		c.want[c.x] = c.a.content(c.x)
+		if !strings.Contains(c.want[c.x], "<<<<<<<") {
 			fail("the changes were mixed: %s", brief(c.want[c.x]))
 		}
 	}},
@@ -105,7 +106,8 @@ var fileStories = []story{
 		for _, p := range c.others(c.a) {
 			p.expectHere("before the answer", before)
 		}
-		if c.want = before; c.oneIn(2) {
+		c.want = before
+		if c.oneIn(2) {
 			c.b.answer("keep")
 			return
 		}

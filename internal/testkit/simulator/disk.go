@@ -56,7 +56,8 @@ func (p *peer) text() string {
 func (p *peer) look(l doc.Look) {
 	p.readReplaced()
 	seen := doc.Looked{Missing: p.file == nil, Writing: p.file != nil && p.writer == p.file}
-	if p.looked = p.content(); p.file != nil {
+	p.looked = p.content()
+	if p.file != nil {
 		seen.Change, seen.Err = l.Base.ChangeTo(p.file.text)
 	}
 	if seen.Change.Next == l.Base {
@@ -114,7 +115,8 @@ func (p *peer) put(text string, inPlace bool) {
 		}
 		p.file = &inode{text}
 	}
-	if p.guarded = false; p.process != nil {
+	p.guarded = false
+	if p.process != nil {
 		p.touched = true
 	}
 }
@@ -134,7 +136,8 @@ func (p *peer) writeSlowly() {
 	line := p.newWord() + "\n"
 	p.saved("", line)
 	p.logf("  %d's writer adds %q", p.index, line)
-	if p.writer.text += line; p.process != nil {
+	p.writer.text += line
+	if p.process != nil {
 		p.touched = true
 	}
 	if p.random.IntN(3) == 0 {
@@ -154,7 +157,8 @@ func (p *peer) pull() {
 		return
 	}
 	clean := p.file.text == p.commits[p.head]
-	if p.head = len(p.commits) - 1; clean && p.file.text != p.commits[p.head] {
+	p.head = len(p.commits) - 1
+	if clean && p.file.text != p.commits[p.head] {
 		p.saved(p.text(), p.commits[p.head])
 		p.put(p.commits[p.head], false)
 		if p.cause == byProgram {

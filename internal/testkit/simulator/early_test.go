@@ -25,10 +25,12 @@ func TestKeysWaitForThoseThatTheyBuildOn(t *testing.T) {
 						sent = append(sent, m)
 					}
 				}
-				if cy.receive(sent[1]); cy.screen.String() != limits {
+				cy.receive(sent[1])
+				if cy.screen.String() != limits {
 					fail("the later keys alone made %q", cy.screen)
 				}
-				if cy.receive(sent[0]); cy.screen.String() != "ab"+limits {
+				cy.receive(sent[0])
+				if cy.screen.String() != "ab"+limits {
 					fail("both made %q", cy.screen)
 				}
 			})
@@ -57,7 +59,8 @@ func TestKeysWaitForWhatTheirTypistDidWhileAway(t *testing.T) {
 				clear(w.cut)
 				types("a = 1\nm = 56\nz = 9\n")(ana)
 				types("a = 1\nm = 567\nz = 9\n")(ana)
-				if w.deliver(len(w.inFlight)); ben.screen.String() != start {
+				w.deliver(len(w.inFlight))
+				if ben.screen.String() != start {
 					fail("the keys alone made %q", ben.screen)
 				}
 				if text := w.meetAgain(); text != "a = 1\nm = 567\nz = 9\n" {

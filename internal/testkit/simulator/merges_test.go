@@ -114,7 +114,8 @@ type coder struct {
 }
 
 func (c *coder) apply(e edit) {
-	if c.text = e.on(c.text); c.random.IntN(2) == 0 {
+	c.text = e.on(c.text)
+	if c.random.IntN(2) == 0 {
 		c.typeEdit(e)
 	} else {
 		c.put(c.text, false)
@@ -280,7 +281,8 @@ func TestRealCodeThatWasChangedApartMergesByTheRules(t *testing.T) {
 		}
 		if err == nil && len(coders) == 2 {
 			if want, clean := gitMerge(t, dir, start, coders[0].text, coders[1].text); clean {
-				if cleanInGit++; merged != want {
+				cleanInGit++
+				if merged != want {
 					unlikeGit++
 					t.Logf("-seed %d: unlike git's merge:\n%s", seed, textdiff.Unified("git", "ours", want, merged))
 				}
@@ -292,7 +294,8 @@ func TestRealCodeThatWasChangedApartMergesByTheRules(t *testing.T) {
 		}
 	}
 	// Among repeated lines two diffs can both be right.
-	if t.Logf("%d of the %d merges that are clean in git differ from it", unlikeGit, cleanInGit); 100*unlikeGit > cleanInGit {
+	t.Logf("%d of the %d merges that are clean in git differ from it", unlikeGit, cleanInGit)
+	if 100*unlikeGit > cleanInGit {
 		t.Fail()
 	}
 }
@@ -406,7 +409,8 @@ func TestTypingBesideALogKeepsEveryLine(t *testing.T) {
 			for range 60 {
 				switch w.random.IntN(4) {
 				case 0:
-					if ticks++; logger.writer != nil {
+					ticks++
+					if logger.writer != nil {
 						logger.writer.text += line
 						logger.touched = true
 					} else {

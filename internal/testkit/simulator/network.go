@@ -87,7 +87,8 @@ func (p *peer) setViewer(viewer bool) {
 	for _, other := range p.peers {
 		p.dropLink(other)
 	}
-	if p.viewer = viewer; p.process != nil {
+	p.viewer = viewer
+	if p.process != nil {
 		p.step(doc.RoleChanged{Viewer: viewer})
 	}
 }
@@ -115,7 +116,8 @@ func (p *peer) receive(m message) {
 	together, mine := p.machine.Together(id), p.machine.Version()
 	switch {
 	case m.kind == answer:
-		if p.asking[m.from] = false; !together || m.parts == nil {
+		p.asking[m.from] = false
+		if !together || m.parts == nil {
 			return
 		}
 		caughtUp, err := m.ask.Read(m.parts)

@@ -189,7 +189,8 @@ func (p *peer) work(count int) {
 		case doc.StoreCheckpoint:
 			s.checkpoints = append(s.checkpoints, e.Text())
 		case doc.StoreNote:
-			if s.notes[e.Key] = e.Value; e.Value == nil {
+			s.notes[e.Key] = e.Value
+			if e.Value == nil {
 				delete(s.notes, e.Key)
 			}
 		case doc.StoreBase:

@@ -59,7 +59,8 @@ func (r repository) merges(yield func(realMerge) bool) {
 	for line := range strings.Lines(out) {
 		commits := strings.Fields(line)
 		start, _ := r.git("merge-base", commits[1], commits[2])
-		if start = strings.TrimSpace(start); start == "" || start == commits[1] {
+		start = strings.TrimSpace(start)
+		if start == "" || start == commits[1] {
 			continue
 		}
 		ours, theirs := r.changes(start, commits[1]), r.changes(start, commits[2])
@@ -101,7 +102,8 @@ func (c *tally) add(m realMerge, merged, gits string, clean bool) (complaint str
 	case language.Generated(m.file):
 		c.wholeVersions++
 	case !clean:
-		if c.conflictInGit++; hasMarkers(merged) {
+		c.conflictInGit++
+		if hasMarkers(merged) {
 			c.marked++
 		}
 	case merged == gits:
@@ -137,13 +139,15 @@ func TestRealMergesReplay(t *testing.T) {
 			if *replayInto != "" && (complaint != "" || !clean) {
 				keep(t, m, map[string]string{"base": m.start, "ours": m.ours, "theirs": m.theirs, "git": gits, "merged": merged})
 			}
-			if commits[m.commit] = true; all.files-before == *replayed {
+			commits[m.commit] = true
+			if all.files-before == *replayed {
 				break
 			}
 		}
 		t.Logf("%s: %d files of %d merge commits", dir, all.files-before, len(commits))
 	}
-	if t.Logf("%+v", all); all.files == 0 || all.madeUp > 0 || 100*all.likeGit < 99*all.cleanInGit {
+	t.Logf("%+v", all)
+	if all.files == 0 || all.madeUp > 0 || 100*all.likeGit < 99*all.cleanInGit {
 		t.Error("want no text made up, and 99% of git's clean merges")
 	}
 }

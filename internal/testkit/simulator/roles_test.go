@@ -61,7 +61,8 @@ func TestWhatAViewerDidAsAMemberMergesByLines(t *testing.T) {
 				w.pass(longAbsence)
 				ana.setViewer(true)
 				w.link(ana, ben)
-				if expectLines(ana.text(), work[:]...); ben.text() != work[1] {
+				expectLines(ana.text(), work[:]...)
+				if ben.text() != work[1] {
 					fail("the viewer changed the room to %q", ben.text())
 				}
 				for _, digit := range []string{"7", "8"} {
@@ -95,7 +96,8 @@ func TestAViewersUnsentCorrectionCountsOnce(t *testing.T) {
 		w.link(ana, ben)
 		ana.setViewer(false)
 		text := w.meetAgain()
-		if expectLines(text, "first()\n"+withLimit("250"), withLimit("300")); strings.Count(text, "=======") != 1 {
+		expectLines(text, "first()\n"+withLimit("250"), withLimit("300"))
+		if strings.Count(text, "=======") != 1 {
 			fail("want one conflict in %q", text)
 		}
 	})
@@ -109,7 +111,8 @@ func TestAViewerWithNothingOfItsOwnEndsWithTheRoomsVersion(t *testing.T) {
 		w.link(ana, ben)
 		w.link(ana, cy)
 		types("first()\n" + ben.text())(ben)
-		if w.link(ben, cy); !ana.machine.Version().Equal(ben.machine.Version()) {
+		w.link(ben, cy)
+		if !ana.machine.Version().Equal(ben.machine.Version()) {
 			fail("the viewer has %q, and the room %q", ana.text(), ben.text())
 		}
 	})
@@ -122,7 +125,8 @@ func viewerGetsBoth(w *world, ana, ben, cy *peer) {
 	types(withLimit("300"))(cy)
 	w.pass(longAbsence)
 	w.link(ana, ben)
-	if w.link(ana, cy); ana.text() != withLimit("250") {
+	w.link(ana, cy)
+	if ana.text() != withLimit("250") {
 		fail("while it waits, the viewer has %q", ana.text())
 	}
 }
@@ -152,7 +156,8 @@ func TestAViewersOwnMergeGivesWayToTheMembers(t *testing.T) {
 		w.link(ana, cy)
 		for _, edit := range [][2]string{{"", ""}, {"limit", "limits"}, {"250", "25"}, {"<<<<<<< ", ""}, {"=======\n", ""}, {"limit", "most"}} {
 			types(strings.ReplaceAll(cy.screen.String(), edit[0], edit[1]))(cy)
-			if w.rest(); ana.text() != cy.text() {
+			w.rest()
+			if ana.text() != cy.text() {
 				fail("the viewer has %q, and the room %q", ana.text(), cy.text())
 			}
 		}

@@ -107,7 +107,8 @@ func otherFileStory(a *peer) {
 	a.quit()
 	a.name, a.file = name, &inode{first}
 	a.start()
-	if a.rest(); a.text() != first && !slices.Contains(a.backups, first) {
+	a.rest()
+	if a.text() != first && !slices.Contains(a.backups, first) {
 		fail("the first file was overwritten unasked")
 	}
 	a.settleAndCheck()

@@ -76,7 +76,8 @@ func (w *world) rest() {
 	for quiet, rounds := 0, 0; quiet < 3; rounds++ {
 		length := w.trace.Len()
 		w.pass(700 * time.Millisecond)
-		if quiet++; w.trace.Len() != length || slices.ContainsFunc(w.peers, (*peer).hasWork) {
+		quiet++
+		if w.trace.Len() != length || slices.ContainsFunc(w.peers, (*peer).hasWork) {
 			quiet = 0
 		}
 		if rounds > 100 {
@@ -103,7 +104,8 @@ func (w *world) settleAndCheck() string {
 		if i < 0 {
 			break
 		}
-		if w.peers[i].answer(doc.TakeTheirs); rounds > 20 {
+		w.peers[i].answer(doc.TakeTheirs)
+		if rounds > 20 {
 			fail("the questions never end")
 		}
 	}

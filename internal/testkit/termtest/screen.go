@@ -84,7 +84,8 @@ func (s Screen) Find(text string) (x, y int, ok bool) {
 			continue
 		}
 		for x, cell := range row {
-			if offset -= len(cell.Content); offset < 0 {
+			offset -= len(cell.Content)
+			if offset < 0 {
 				return x, y, true
 			}
 		}

@@ -53,7 +53,8 @@ func TestTheWordsThatChangedAreMarked(t *testing.T) {
 func TestNewWordsHaveTheirWriters(t *testing.T) {
 	first := crdt.New(1)
 	second := func(d *crdt.Doc, site uint64, pos int, text string) *crdt.Doc {
-		if d = d.Fork(site); d.Insert(pos, text) != nil {
+		d = d.Fork(site)
+		if d.Insert(pos, text) != nil {
 			t.Fatal("cannot insert")
 		}
 		return d

@@ -158,7 +158,8 @@ func (r *reporter) add(l Line) {
 		}
 		p.Text = strings.Clone(p.Text)
 		pieces = append(pieces, p)
-		if r.room -= len(p.Text); r.room <= 0 {
+		r.room -= len(p.Text)
+		if r.room <= 0 {
 			break
 		}
 	}
@@ -191,7 +192,8 @@ func shorten(text string, start, end bool) string {
 func (r *reporter) addContext(passage string, first int) (size int) {
 	n := 0
 	for line := range strings.Lines(passage) {
-		if n++; n > contextLines {
+		n++
+		if n > contextLines {
 			break
 		}
 		r.add(Line{Number: first + n, Pieces: []Piece{{Text: strings.TrimSuffix(line, "\n")}}})
@@ -236,7 +238,8 @@ func (r *reporter) addLines(l Line, pieces []Piece) {
 				continue
 			}
 			r.add(l)
-			if l.Pieces = nil; l.Kind == Added {
+			l.Pieces = nil
+			if l.Kind == Added {
 				l.Number++
 			}
 		}

@@ -139,7 +139,8 @@ func (r Ruler) Fit(s string, width int) int {
 			continue
 		}
 		g := r.First(s[size:], column)
-		if column += g.Columns; column > width {
+		column += g.Columns
+		if column > width {
 			break
 		}
 		size += g.Bytes
@@ -170,7 +171,8 @@ func (r Ruler) Break(s string, width int) int {
 			bytes, columns = g.Bytes, g.Columns
 		}
 		blank := s[size] == ' ' || s[size] == '\t'
-		if column += columns; column > width && size > 0 {
+		column += columns
+		if column > width && size > 0 {
 			switch {
 			case blank && column == width+1 && size+bytes < len(s):
 				return size + bytes
@@ -180,7 +182,8 @@ func (r Ruler) Break(s string, width int) int {
 			return size
 		}
 		size += bytes
-		if worded = worded || !blank; worded && (blank || columns == 2) {
+		worded = worded || !blank
+		if worded && (blank || columns == 2) {
 			lastGap = size
 		}
 	}

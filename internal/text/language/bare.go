@@ -100,7 +100,8 @@ func (l Language) Opener(line string) byte {
 }
 
 func lastByte(s string) byte {
-	if s = strings.TrimRight(s, " \t"); s != "" {
+	s = strings.TrimRight(s, " \t")
+	if s != "" {
 		return s[len(s)-1]
 	}
 	return 0

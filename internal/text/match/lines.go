@@ -76,7 +76,8 @@ func hits(text, searched string, offsets [][]int, limit int) []Hit {
 // cut splits s after n code points.
 func cut(s string, n int) (head, rest string) {
 	for i := range s {
-		if n--; n < 0 {
+		n--
+		if n < 0 {
 			return s[:i], s[i:]
 		}
 	}

@@ -102,7 +102,8 @@ func (t Text) paced(yield func(string) bool) {
 			if !yield(piece[:n]) {
 				return
 			}
-			if piece, done = piece[n:], done+n; done >= blockSize {
+			piece, done = piece[n:], done+n
+			if done >= blockSize {
 				done = 0
 				work.GiveWay()
 			}
@@ -121,7 +122,8 @@ func (t Text) Matches(r io.Reader) bool {
 		for piece != "" {
 			if len(unread) == 0 {
 				n, err := io.ReadAtLeast(r, block[:], 1)
-				if unread = block[:n]; err != nil {
+				unread = block[:n]
+				if err != nil {
 					return false
 				}
 			}
@@ -149,7 +151,8 @@ func (t Text) WriteTo(w io.Writer) (written int64, err error) {
 	for piece := range t.paced {
 		for piece != "" {
 			n := copy(block[used:], piece)
-			if piece, used = piece[n:], used+n; used < blockSize {
+			piece, used = piece[n:], used+n
+			if used < blockSize {
 				continue
 			}
 			if err := flush(); err != nil {

@@ -66,7 +66,8 @@ func (p pair) changes() []Change {
 	}
 	narrowed := changes[:0]
 	for _, c := range changes {
-		if c = p.narrow(c); c.oldLen()+c.newLen() > 0 {
+		c = p.narrow(c)
+		if c.oldLen()+c.newLen() > 0 {
 			narrowed = append(narrowed, c)
 		}
 	}

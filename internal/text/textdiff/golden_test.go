@@ -19,7 +19,8 @@ func TestResultsArePinnedToVersion(t *testing.T) {
 	digest := sha256.New()
 	record := func(old, new string) {
 		edits, version := VersionedEdits(old, new)
-		if fmt.Fprintln(digest, edits); version != firstVersion {
+		fmt.Fprintln(digest, edits)
+		if version != firstVersion {
 			t.Errorf("a result has version %d", version)
 		}
 	}

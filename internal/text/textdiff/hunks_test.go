@@ -21,7 +21,8 @@ func TestHunksTakeOneListToTheOther(t *testing.T) {
 		for _, h := range Hunks(old, new) {
 			got, at = slices.Concat(got, old[at:h.OldFrom], new[h.NewFrom:h.NewTo]), h.OldTo
 		}
-		if got = append(got, old[at:]...); !slices.Equal(got, new) {
+		got = append(got, old[at:]...)
+		if !slices.Equal(got, new) {
 			t.Fatalf("from %v to %v, the hunks give %v", old, new, got)
 		}
 	}

@@ -22,7 +22,8 @@ func TestLingerGrowsWhileTimersAreLateAndShrinksAfter(t *testing.T) {
 			t.Errorf("after 5 s of timers %v late, links gather for %v, want %v", phase.late, got, phase.want)
 		}
 	}
-	if l.setLongest(0); l.length() != 0 {
+	l.setLongest(0)
+	if l.length() != 0 {
 		t.Errorf("a small room gathers for %v", l.length())
 	}
 }

@@ -45,7 +45,8 @@ func TestRowsTileTheTextFromEitherEnd(t *testing.T) {
 				t.Fatalf("seed %d: %+v is wider than %d", seed, row, l.Width)
 			}
 			above := row
-			if row, more = l.Next(row); more && l.Step(row, -1) != above {
+			row, more = l.Next(row)
+			if more && l.Step(row, -1) != above {
 				t.Fatalf("seed %d: the row above %+v is not %+v", seed, row, above)
 			}
 		}

@@ -28,7 +28,8 @@ func (echo) Init() tea.Cmd { return nil }
 
 func (e echo) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	if k, ok := msg.(tea.KeyPressMsg); ok {
-		if e = echo(k.Text); e == "!" {
+		e = echo(k.Text)
+		if e == "!" {
 			panic("a panic that the test asked for")
 		}
 	}

@@ -43,7 +43,8 @@ func TestPastesComeOutWholeHoweverTheInputIsCut(t *testing.T) {
 			}
 			keys += string(passed)
 		}
-		if keys += in.guess(); keys != "é"+escKey+emptyPaste+"😀"+emptyPaste+escKey {
+		keys += in.guess()
+		if keys != "é"+escKey+emptyPaste+"😀"+emptyPaste+escKey {
 			t.Errorf("pieces of %d: the keys are %q", size, keys)
 		}
 		if got := []string{in.pastes.next(), in.pastes.next(), in.pastes.next()}; !slices.Equal(got, []string{first, second, ""}) {

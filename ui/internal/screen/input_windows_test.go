@@ -72,7 +72,8 @@ func TestALongPasteComesWholeFromTheConsole(t *testing.T) {
 	defer time.AfterFunc(time.Minute, func() { in.detached.Store(true) }).Stop()
 	for !strings.HasSuffix(keys, emptyPaste+"\x1a") {
 		n, err := in.Read(room)
-		if keys += string(room[:n]); err != nil {
+		keys += string(room[:n])
+		if err != nil {
 			t.Fatalf("after %q: %v", keys, err)
 		}
 	}

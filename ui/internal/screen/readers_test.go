@@ -29,7 +29,8 @@ func TestTwoReadersShareTheKeys(t *testing.T) {
 		t.Error(err)
 	}
 	_ = to.Close()
-	if readers.Wait(); read.Load() != int64(keys*len("é")) {
+	readers.Wait()
+	if read.Load() != int64(keys*len("é")) {
 		t.Errorf("%d bytes were read of %d keys", read.Load(), keys)
 	}
 }

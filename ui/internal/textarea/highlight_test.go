@@ -38,7 +38,8 @@ func TestOnlyTheLinesAroundTheViewAreLexed(t *testing.T) {
 	if err := doc.Insert(0, "\n"); err != nil {
 		t.Fatal(err)
 	}
-	if settle(); h.colours != lexed || h.revision != doc.Revision() {
+	settle()
+	if h.colours != lexed || h.revision != doc.Revision() {
 		t.Error("an edit far away had the view lexed again, or was not seen")
 	}
 }

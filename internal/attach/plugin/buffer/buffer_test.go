@@ -85,7 +85,8 @@ func (p *pair) settle() { p.deliver(1<<30, 1<<30) }
 
 func (p *pair) expect(shared, editor string) {
 	p.t.Helper()
-	if p.settle(); p.shared.String() != shared || p.editor.Text() != editor {
+	p.settle()
+	if p.shared.String() != shared || p.editor.Text() != editor {
 		p.t.Fatalf("the room has %q and the editor %q, want %q and %q", p.shared, p.editor.Text(), shared, editor)
 	}
 }
@@ -116,7 +117,8 @@ func TestCrossingEditsEndEqual(t *testing.T) {
 					p.deliver(random.IntN(3), random.IntN(6))
 				}
 				if random.IntN(20) == 0 {
-					if p.settle(); !p.editor.Shows(p.shared.String()) {
+					p.settle()
+					if !p.editor.Shows(p.shared.String()) {
 						t.Fatalf("the room has %q and the editor %q", p.shared, p.editor.Text())
 					}
 				}

@@ -39,7 +39,8 @@ func TestKeysThatComeAfterTheirSaveCountOnce(t *testing.T) {
 			}
 			want := p.editor.Text()
 			for len(p.up) > 0 {
-				if p.deliver(1, 0); random.IntN(3) == 0 {
+				p.deliver(1, 0)
+				if random.IntN(3) == 0 {
 					p.peerTypes(at(0, 0, "P"))
 					peers += "P"
 				}
