@@ -218,7 +218,7 @@ func (t *text) reach() (func(), error) {
 	})
 	if reachable {
 		there, err := h.disk.Load().Stat(t.file.Path)
-		reachable = t.file.IsAt(there, err == nil)
+		reachable = t.file.IsAt(there, err == nil) && (err != nil || !h.isBornSince(there, t.file.Stamp))
 		if !reachable && err == nil {
 			h.disk.Load().Changed(t.file.Path)
 		}
@@ -229,6 +229,11 @@ func (t *text) reach() (func(), error) {
 	}
 	k.path = h.abs(t.file.Path)
 	return h.moving.RUnlock, nil
+}
+
+// isBornSince reports whether a file was made after a stamp was taken. It may have that stamp's inode, which a removal had freed.
+func (h *home) isBornSince(there folder.File, was folder.Stamp) bool {
+	return there.Stamp != was && was.Changed != 0 && h.disk.Load().Born(there.Path) > was.Changed
 }
 
 func (*text) watch(context.Context) <-chan struct{} { return nil }

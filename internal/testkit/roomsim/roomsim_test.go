@@ -91,6 +91,7 @@ func TestRareSchedulesThatOnceFailed(t *testing.T) {
 	for name, seed := range map[string]uint64{
 		"a save follows an answer and a kill":                     102869,
 		"a file is saved and moved over one that a peer types in": 103754,
+		"a save gets the inode of a file that a move replaced":    204239,
 		"a folder joins another while its store is full":          201440,
 		"a viewer saves a binary whose latest version is awaited": 201770,
 	} {
