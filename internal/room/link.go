@@ -164,6 +164,7 @@ func (l *peerLink) fetchOffer(theirs project.Standing, mayAsk bool) error {
 	if err != nil {
 		return err
 	}
+	l.room.texts.hashAll()
 	l.room.tell(project.Offered{Peer: l.ID, Lineage: theirs.Lineage, Entries: entries, Texts: texts})
 	if mayAsk && l.room.shown.Load().question != nil { // their typing must not have the listing fetched for each key
 		select {

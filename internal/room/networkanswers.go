@@ -40,6 +40,9 @@ func (s service[Q, A]) servedBy(p *roomPeers, answer func(from channel.Peer, bod
 		if !shows || r.Asked == 0 || r.Asked != p.mine().Lineage {
 			return nil, errApart
 		}
+		if r.Asker != r.Asked {
+			p.room.texts.hashAll()
+		}
 		a, err := answer(from, r.Body)
 		if err != nil {
 			return nil, err

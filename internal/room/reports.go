@@ -100,7 +100,18 @@ func (t *text) sumUp() textSum {
 
 func (t *text) reportHash() {
 	sum := t.sumUp()
-	t.room.loop.call(func() { t.report(sum) })
+	t.room.loop.call(func() {
+		if !t.retired.Load() { // or else its last report has the hash
+			t.report(sum)
+		}
+	})
+}
+
+// hashAll comes before two unrelated folders are compared, where a text that has no hash yet would count as different.
+func (ts *texts) hashAll() {
+	for _, t := range ts.all() {
+		t.reportHash()
+	}
 }
 
 // answer gives a document's question the answer that the project has for it, and reports whether the report is to wait for that.

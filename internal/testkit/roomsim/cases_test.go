@@ -173,6 +173,22 @@ func TestAnEditedTextTakesThePlaceOfAnEmptyFolder(t *testing.T) {
 	})
 }
 
+func TestAnEqualCloneIsNotAskedAboutATextThatHasJustChanged(t *testing.T) {
+	for delay := 50 * time.Millisecond; delay < 400*time.Millisecond; delay += 60 * time.Millisecond {
+		playCase(t, simulator.Schedule{Peers: 3, Unrelated: true}, func(a, b *peer, want map[string]string) {
+			a.heal()
+			b.isolate()
+			b.put("a.go", want["a.go"]+"its own\n", true) // so that the two texts have no version in common
+			b.rest()
+			want["a.go"] += "saved\n"
+			b.put("a.go", want["a.go"], true)
+			b.rest()
+			a.put("a.go", want["a.go"], true)
+			a.wait(delay)
+		})
+	}
+}
+
 func TestASaveByWayOfASharedFileIsAnEdit(t *testing.T) {
 	playCase(t, simulator.Schedule{}, func(a, b *peer, want map[string]string) {
 		a.create("a.tmp", want["a.go"]+"last\n")
