@@ -12,7 +12,7 @@ const (
 	// A collection would hold up the first frame by some milliseconds, so the start gets room for four times the usual.
 	startPercent, startLasts = 400, 50 * time.Millisecond
 	// leastGarbage may always gather before a collection, unless the heap itself is smaller.
-	leastGarbage = 12 << 20
+	leastGarbage = 16 << 20
 	// percentStep keeps small changes of the heap from resetting the collector, which stops every goroutine.
 	percentStep = 10
 )

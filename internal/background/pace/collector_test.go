@@ -10,7 +10,7 @@ func TestGarbageGrowsWithPointersAndNotWithText(t *testing.T) {
 	}{
 		"before the first collection": {0, 0, 100},
 		"a small room":                {6 * mb, 4 * mb, 100},
-		"a large text":                {70 * mb, 8 * mb, 20},
+		"a large text":                {70 * mb, 8 * mb, 30},
 		"a huge heap of text":         {4000 * mb, 8 * mb, 10},
 		"a folder of many files":      {120 * mb, 70 * mb, 60},
 	} {
