@@ -80,7 +80,7 @@ func (e Claimed) happen(m *Machine) error {
 		m.emit(StoreBase{f.base})
 	}
 	if !f.base.version.Empty() && f.base.version.Equal(m.Version()) { // a fork shares its memory, and compares at once
-		f.base = m.snapshot()
+		f.base = m.Snapshot()
 	}
 	f.stored, f.lookAt = f.base, m.now
 	return nil

@@ -132,10 +132,10 @@ func (m *Machine) tendFile() {
 	case !f.missing && !f.expendable && f.base.heldBy(m.doc):
 		f.saveAt, f.hurried, f.problem = time.Time{}, false, nil
 		if !f.base.version.Equal(m.Version()) {
-			m.matched(m.snapshot())
+			m.matched(m.Snapshot())
 		}
 	default:
-		f.saveAt, f.writing = time.Time{}, m.snapshot()
+		f.saveAt, f.writing = time.Time{}, m.Snapshot()
 		m.remember(f.base.digest(), f.base.version) // a program may be copying it
 		start(StoreSaving{f.writing}, Write{State: f.writing, Base: cmp.Or(f.seen.Change.Next, f.base)})
 	}
@@ -253,7 +253,7 @@ func (m *Machine) takeIn(seen Looked) error {
 	case change.Next.heldBy(m.doc):
 		m.release()
 		if change.Next != f.base {
-			m.matched(m.snapshot())
+			m.matched(m.Snapshot())
 		}
 		return nil
 	case m.mayBeAnotherText():
@@ -321,7 +321,7 @@ func (m *Machine) takeFirst(seen Looked) (err error) {
 		return nil
 	}
 	if !m.Version().Empty() {
-		if change, err = m.snapshot().ChangeTo(change.Next.Text()); err != nil {
+		if change, err = m.Snapshot().ChangeTo(change.Next.Text()); err != nil {
 			return err
 		}
 	}

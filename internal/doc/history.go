@@ -80,7 +80,7 @@ func (m *Machine) checkpointBefore(delta crdt.Delta, reason Reason) {
 		reason = beforeInsertion
 	}
 	if reason != "" && m.doc.Len()+h.removed > 0 {
-		now, streak := m.snapshot(), h.streak
+		now, streak := m.Snapshot(), h.streak
 		m.emit(StoreCheckpoint{reason, func() string { return withCutsUndone(now.Text(), streak) }})
 		h.guarded = true
 	}
@@ -134,6 +134,6 @@ func (m *Machine) checkpointIfDue() {
 	h.due = (time.Time{})
 	if m.doc.Revision() != h.saved && m.doc.Len() > 0 {
 		h.saved = m.doc.Revision()
-		m.emit(StoreCheckpoint{Periodic, m.snapshot().Text})
+		m.emit(StoreCheckpoint{Periodic, m.Snapshot().Text})
 	}
 }

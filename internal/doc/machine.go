@@ -145,13 +145,14 @@ func (m *Machine) Version() crdt.Version {
 // Fork returns a copy of the document that edits as site.
 func (m *Machine) Fork(site uint64) *crdt.Doc { return m.doc.Fork(site) }
 
+// Snapshot returns the present state, which any goroutine may read.
+func (m *Machine) Snapshot() *Snapshot { return NewSnapshot(m.Fork(0)) }
+
 // Size is the length of the text in bytes.
 func (m *Machine) Size() int { return m.doc.Size() }
 
 // Read calls look with the document, which it must neither change nor keep.
 func (m *Machine) Read(look func(*crdt.Doc)) { look(m.doc) }
-
-func (m *Machine) snapshot() *Snapshot { return NewSnapshot(m.doc.Fork(0)) }
 
 // merge puts edits into the document, after any checkpoint that they call for.
 // A reason asks for one whatever they do.

@@ -144,7 +144,7 @@ func (m *Machine) answerUnrelated(peer unrelatedPeer, choice Choice) {
 func (m *Machine) takeTheirs(id uint64) {
 	c := &m.conflict
 	c.yielding = id
-	m.backUp(m.snapshot(), func(err error) {
+	m.backUp(m.Snapshot(), func(err error) {
 		c.yielding = 0
 		if err != nil {
 			c.declined[id] = true
@@ -183,7 +183,7 @@ func (m *Machine) backUpIfReplaced(d crdt.Delta) {
 	mine := m.Version()
 	if slices.ContainsFunc(m.lineage.roots, func(root uint64) bool { return !mine.HasSite(root) }) && len(inserted) > 0 {
 		m.emit(Tell{"a partner replaced the whole text with an unrelated one. The history has yours"})
-		m.backUp(m.snapshot(), func(error) {})
+		m.backUp(m.Snapshot(), func(error) {})
 	}
 }
 
@@ -218,7 +218,7 @@ func (m *Machine) layEndToEnd() error {
 
 // rewrite changes the room's text on a person's word. Two who do the same make one edit.
 func (m *Machine) rewrite(text string, reason Reason) error {
-	change, err := m.snapshot().ChangeTo(text)
+	change, err := m.Snapshot().ChangeTo(text)
 	if err != nil || change.delta.Empty() {
 		return err
 	}

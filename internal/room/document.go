@@ -108,7 +108,7 @@ func (d *document) step(event doc.Event) (err error) {
 func (d *document) tell(event doc.Event) { d.warn(d.step(event)) }
 
 func (d *document) snapshot() (now *doc.Snapshot) {
-	d.query(func(m *doc.Machine) { now = doc.NewSnapshot(m.Fork(0)) })
+	d.query(func(m *doc.Machine) { now = m.Snapshot() })
 	return now
 }
 

@@ -126,8 +126,7 @@ func (k *keeper) awaitsAnswer() bool {
 }
 
 func (k *keeper) carryOver(save, changed string) error {
-	var present *doc.Snapshot
-	k.document.query(func(m *doc.Machine) { present = doc.NewSnapshot(m.Fork(0)) })
+	present := k.document.snapshot()
 	change, err := present.ChangeTo(buffer.CarryOver(save, changed, present.Text()))
 	if err != nil {
 		return err

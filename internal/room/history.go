@@ -212,7 +212,7 @@ func (r *Room) formOf(id manifest.ID) (rooms form.Form) {
 // respell takes every disk that followed a text's conversions back to the form of a file.
 func (r *Room) respell(id manifest.ID, file *textfile.File) error {
 	var state *doc.Snapshot
-	if err := r.texts.read(id, func(m *doc.Machine) { state = doc.NewSnapshot(m.Fork(0)) }); err != nil {
+	if err := r.texts.read(id, func(m *doc.Machine) { state = m.Snapshot() }); err != nil {
 		return err
 	}
 	next, was := r.formOf(id), file.Format(textfile.Format{})

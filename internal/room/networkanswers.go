@@ -132,7 +132,7 @@ func (p *roomPeers) editsOf(from channel.Peer, r editsRequest) (answer editsAnsw
 		news, err = m.Answer(r.Note, from.Viewer)
 		answer.Lineage = m.Lineage()
 		if r.First {
-			now = doc.NewSnapshot(m.Fork(0))
+			now = m.Snapshot()
 		}
 	})
 	if loadErr != nil {

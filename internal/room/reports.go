@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
@@ -89,7 +90,7 @@ func (t *text) sumUp() textSum {
 	var now *doc.Snapshot
 	t.query(func(m *doc.Machine) {
 		if t.needsHash() {
-			now = doc.NewSnapshot(m.Fork(0))
+			now = m.Snapshot()
 		}
 	})
 	if now == nil {
@@ -109,7 +110,9 @@ func (t *text) reportHash() {
 
 // hashAll comes before two unrelated folders are compared, where a text that has no hash yet would count as different.
 func (ts *texts) hashAll() {
-	for _, t := range ts.all() {
+	all := ts.all()
+	ts.room.loop.call(func() { all = slices.DeleteFunc(all, func(t *text) bool { return !t.needsHash() }) })
+	for _, t := range all {
 		t.reportHash()
 	}
 }
