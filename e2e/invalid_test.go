@@ -93,9 +93,13 @@ func TestWhoeverHasATextOpenIsToldWhatReplacedIt(t *testing.T) {
 			ana.put(project{"utf.txt": raw})
 			ben.waitFolder(project{"utf.txt": raw})
 			e.WaitText("ana replaced this text with a file that is binary, or not valid UTF-8")
+			e.Type("x")
+			e.WaitText("The text is read-only")
 			ana.put(project{"utf.txt": "thé\n"})
 			ben.waitFolder(project{"utf.txt": "thé\n"})
 			e.WaitText("thé", "this is the new one")
+			e.Type("1")
+			ana.waitFolder(project{"utf.txt": "1thé\n"})
 		})
 	}
 }

@@ -83,7 +83,7 @@ func folderBanners(p *pane) (lines []line) {
 	if p.status.Gone {
 		text := "This file was removed. Typing in it brings it back"
 		if p.status.Replaced != "" {
-			text = p.status.Replaced + ". Typing here keeps both, as two files"
+			text = p.status.Replaced + ". You can still read it here"
 		}
 		text += ", and " + p.ui.keyFor("close-buffer") + " closes it."
 		lines = p.Banner(p.Theme.Asking.Of(text), 2)

@@ -32,6 +32,9 @@ func (c *outsideCopy) Shared() error {
 	if c.text.retired.Load() {
 		return errors.New("its text was replaced by the room's")
 	}
+	if what := c.text.room.replacement(c.text.id); what != "" {
+		return errors.New(what)
+	}
 	// Neovim leaves the saving to us, so it must hear at once that its file is no longer written.
 	var file project.File
 	c.text.room.query(func(m *project.Machine) { file, _ = m.File(c.text.id) })

@@ -107,9 +107,8 @@ func (o *openFile) Status() session.Status {
 	}
 	want, present := t.entry()
 	status.Path, status.Gone = want.Path, !present
-	if !present {
-		status.Replaced = t.room.replacement(t.id, want.Path)
-	}
+	status.Replaced = t.room.replacement(t.id)
+	status.ReadOnly = status.ReadOnly || status.Replaced != ""
 	if file := t.room.record(t.id); t.room.withholds(t.id) {
 		status.Problem, status.ReadOnly = "this file is no longer shared; close it and open it again to edit it alone", true
 	} else if file.Barred() != "" {
@@ -128,10 +127,12 @@ func (o *openFile) Status() session.Status {
 	return status
 }
 
-// replacement says that a binary has taken the path of a removed text, or is "".
-func (r *Room) replacement(id manifest.ID, path string) (what string) {
+// replacement says that a binary has taken the path of a removed text, or is "". An edit would then bring the text back as a second file.
+func (r *Room) replacement(id manifest.ID) (what string) {
 	r.query(func(m *project.Machine) {
-		if other, taken := m.Manifest().At(path); taken && other.Binary {
+		_, present := m.Manifest().File(id)
+		entry, _ := m.Manifest().Entry(id)
+		if other, _ := m.Manifest().At(entry.Path); !present && other.Binary {
 			what = cmp.Or(m.Remover(id), "A peer") + " replaced this text with a file that is binary, or not valid UTF-8"
 		}
 	})
