@@ -36,11 +36,15 @@ func TestAFileThatWasMovedInACloneAndWaitsIsThereOnceAfterTheYes(t *testing.T) {
 	t.Parallel()
 	needProgram(t, "git")
 	first := titledFile("a")
-	for name, c := range map[string]struct{ mover, moved, before, after, text string }{
-		"only moved":              {"ben", "true", "true", "true", first},
-		"edited there":            {"ben", "true", "echo theirs >> a", "true", first + "theirs\n"},
-		"edited by both":          {"ben", "sed -i '1i mine' new", "echo theirs >> a", "echo later >> a", "mine\n" + first + "theirs\nlater\n"},
-		"by the one who is first": {"ana", "sed -i '1i mine' new", "echo theirs >> a", "true", "mine\n" + first + "theirs\n"},
+	for name, c := range map[string]struct {
+		mover, moved, before, after, text string
+		restarts                          bool
+	}{
+		"only moved":              {"ben", "true", "true", "true", first, false},
+		"edited there":            {"ben", "true", "echo theirs >> a", "true", first + "theirs\n", false},
+		"edited by both":          {"ben", "sed -i '1i mine' new", "echo theirs >> a", "echo later >> a", "mine\n" + first + "theirs\nlater\n", false},
+		"by the one who is first": {"ana", "sed -i '1i mine' new", "echo theirs >> a", "true", "mine\n" + first + "theirs\n", false},
+		"after a restart":         {"ana", "sed -i '1i mine' new", "echo theirs >> a", "true", "mine\n" + first + "theirs\n", true},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -52,6 +56,10 @@ func TestAFileThatWasMovedInACloneAndWaitsIsThereOnceAfterTheYes(t *testing.T) {
 			}
 			mover.inApp("mv a new;" + c.moved)
 			other.inApp(c.before)
+			if c.restarts {
+				mover.start().waitHeld("new", "waits for your yes")
+				mover.stop()
+			}
 			ben.join(ana.start()).answer("combine")
 			mover.waitFile("app/a", other.files()["a"])
 			other.inApp(c.after)
@@ -67,4 +75,22 @@ func TestAFileThatWasMovedInACloneAndWaitsIsThereOnceAfterTheYes(t *testing.T) {
 			other.waitFolder(want.with("new", c.text+"last\n"))
 		})
 	}
+}
+
+func TestGitAddIsAYesToAMoveThatWaits(t *testing.T) {
+	t.Parallel()
+	needProgram(t, "git")
+	first := titledFile("a")
+	ana, ben := newChooser(t, "ana", titled+"titled a; put b;"+commitAll).start(), newChooser(t, "ben", "")
+	ben.join(ana).waitFolder(named("b").with("a", first))
+	ben.stop()
+	ben.inApp("echo theirs >> a")
+	ana.inApp("sed '1i mine' a > new; rm a")
+	ana.waitHeld("new", "waits for your yes")
+	ben.join(ana)
+	ana.waitFile("app/a", first+"theirs\n")
+	ana.inApp("git add new")
+	want := named("b").with("new", "mine\n"+first+"theirs\n")
+	ana.waitFolder(want)
+	ben.waitFolder(want)
 }

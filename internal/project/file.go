@@ -48,6 +48,7 @@ type File struct {
 	recalled      Hash        // the version of a binary that the store was last searched for
 	resembles     []ID        // those that were missing when it was last compared with them
 	opened        bool        // its document is in memory for someone who has it open, and not just for a look at its file
+	lookAlike     Hash        // the text that was last chosen as this file, moved and edited
 	overwritten   []heldBytes // by the room's latest writes, since the file last changed in any other way
 }
 

@@ -56,12 +56,14 @@ type State struct {
 	Binding bool `json:"binding,omitempty"`
 	// Emptied says that every file has gone at once, and nobody has answered. A file that comes since does not end that.
 	Emptied bool `json:"emptied,omitempty"`
-	// Putting holds the new files of the Act that is under way, in case a kill takes its result.
+	// Putting holds the new and the moved files of the Act that is under way, in case a kill takes its result.
 	Putting []PendingWrite `json:"puts,omitempty"`
 	// Joining says that it came by an invite, and shows its files to nobody until a person has seen how they differ from the room's.
 	Joining bool `json:"joining,omitempty"`
 	// Withheld holds the files and folders that wait for a yes, whatever else chooses them.
 	Withheld map[string]bool `json:"withheld,omitempty"`
+	// Renamed holds the former paths of the files that were renamed before the folder was first shared, and still wait for a yes.
+	Renamed map[string]string `json:"renamed,omitempty"`
 	// Restored is when this device last restored the folder, and HeardRestored when a peer did, in Unix milliseconds.
 	Restored      int64 `json:"restored,omitempty"`
 	HeardRestored int64 `json:"heardRestored,omitempty"`
@@ -113,6 +115,7 @@ func New(config Config, stored Stored) *Machine {
 		m.withhold(path)
 	}
 	m.state.AddedByGit, m.state.Unshared = nil, nil
+	m.formerPaths = maps.Clone(m.state.Renamed)
 	m.manifest.Merge(stored.Entries...)
 	for _, id := range m.manifest.Take().Files {
 		m.toReview.add(id)
@@ -226,7 +229,7 @@ func (m *Machine) takeStore() Store {
 	m.changed = set{}
 	if m.store.State != nil {
 		state := m.state
-		state.Withheld = maps.Clone(state.Withheld)
+		state.Withheld, state.Renamed = maps.Clone(state.Withheld), maps.Clone(state.Renamed)
 		m.store.State = &state
 	}
 	store := m.store

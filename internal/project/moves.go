@@ -46,7 +46,7 @@ func (m *Machine) trails(readings []Reading) (trails []*trail) {
 		}
 	}
 	for _, id := range sortedIDs(m.maybeWritten) {
-		if f, put := m.files[id], m.maybeWritten[id]; f != nil && f.Path == "" {
+		if f, put := m.files[id], m.maybeWritten[id]; f != nil && f.Path == "" && !put.Moved {
 			add(f, DiskFile{Path: put.Path, Hash: put.Content, Executable: put.Executable, FromSeed: f.hasFirstState(), Written: true}, unrecorded)
 		} else if f != nil && f.unmade() && !m.isMissing(id) {
 			add(f, f.DiskFile, unrecorded)

@@ -2,6 +2,7 @@ package project
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -63,11 +64,35 @@ func (m *Machine) noteLookAlike(f *File, path string) {
 	m.change(f)
 }
 
+// noteEarlyRenames comes with a listing that has the renames from before the folder was first shared.
+func (m *Machine) noteEarlyRenames(listing folder.Listing) {
+	m.formerPaths = listing.Former
+	waiting := maps.Clone(listing.Former)
+	maps.DeleteFunc(waiting, func(path, _ string) bool {
+		file, _ := listing.At(path)
+		return m.isChosen(file)
+	})
+	if !maps.Equal(waiting, m.state.Renamed) {
+		m.changeState().Renamed = waiting
+	}
+}
+
+func (m *Machine) forgetEarlyRename(path string) {
+	if m.state.Renamed[path] != "" {
+		delete(m.changeState().Renamed, path)
+	}
+}
+
 // noteFormerPath comes when the room writes a file at a path from which version control saw one renamed before the folder was
 // first shared. If that one still waits for a yes, it is a look-alike, though this disk has never held what it began as.
 func (m *Machine) noteFormerPath(f *File, former string) {
-	path := m.laterPaths[former]
-	delete(m.laterPaths, former)
+	var path string
+	for later, was := range m.state.Renamed {
+		if was == former {
+			path = max(path, later)
+		}
+	}
+	m.forgetEarlyRename(path)
 	if _, isShared := m.manifest.At(path); path != "" && !isShared {
 		f.setOldName(OldName{Path: path, Since: m.now.UnixNano(), Unchosen: true})
 		m.movedFrom[path] = f.ID
@@ -80,6 +105,11 @@ func (old OldName) lacksOrigin() bool { return old.Unchosen && old.Held == Origi
 // lookAlikes is those of a file's old names that outlast its absence from the disk.
 func (f *File) lookAlikes() []OldName {
 	return slices.DeleteFunc(slices.Clone(f.OldNames), func(old OldName) bool { return !old.Unchosen })
+}
+
+// IsLookAlike reports whether a text is the one that was chosen as this file. Version control may hold it since `git add`, but did not write it.
+func (f *File) IsLookAlike(text func() string) bool {
+	return f.FromCopy && f.lookAlike != Hash{} && f.lookAlike == HashOf([]byte(text()))
 }
 
 // expectSave has the document compare its file with what an old name last held, unless the file has just that from a program.
@@ -135,10 +165,7 @@ func (m *Machine) isSaveOf(t *trail, found Finding) bool {
 
 // putOffSaves returns the findings, less the saves under old names. For those it has the renamed files deleted.
 func (m *Machine) putOffSaves(findings []Finding) []Finding {
-	changed := map[string]bool{}
-	for _, found := range findings {
-		changed[found.Path] = found.Had != found.Content.Hash
-	}
+	changed := changedPaths(findings)
 	return slices.DeleteFunc(findings, func(found Finding) bool {
 		f := m.renamedFrom(found.Path)
 		if f == nil || !slices.Contains(found.Resembles, f.ID) {
@@ -150,7 +177,7 @@ func (m *Machine) putOffSaves(findings []Finding) []Finding {
 			if found.Committed.Size == 0 || f.Path == "" || !m.isChosen(found.File) {
 				return false
 			}
-		case found.Versioned, !m.isKnownSave(found.File) && (found.Content.Hash == f.Hash || !m.isChosen(found.File)):
+		case found.Versioned && !old.Unchosen, !m.isKnownSave(found.File) && (found.Content.Hash == f.Hash || !m.isChosen(found.File)):
 			return false
 		}
 		if !old.Followed && !old.Unchosen {
@@ -158,6 +185,9 @@ func (m *Machine) putOffSaves(findings []Finding) []Finding {
 			old.Followed = true
 			f.setOldName(old)
 			m.change(f)
+		}
+		if old.Unchosen {
+			f.lookAlike = found.Content.Text
 		}
 		delete(m.strays, found.Path)
 		m.surveyLater(found.Path, soon)

@@ -162,7 +162,7 @@ func (e WasRead) happen(m *Machine) error {
 		}
 		findings = append(findings, found)
 	}
-	findings = m.putOffDoubtful(findings)
+	findings = m.putOffDoubtful(m.finishSavedMoves(findings))
 	m.followMoves(findings, e.Sought)
 	for _, found := range m.putOffCopies(m.putOffSaves(findings)) {
 		if f := m.placed[found.Path]; f != nil {
@@ -172,6 +172,15 @@ func (e WasRead) happen(m *Machine) error {
 		}
 	}
 	return nil
+}
+
+// changedPaths says of each finding's path whether it has other bytes than its record.
+func changedPaths(findings []Finding) map[string]bool {
+	changed := map[string]bool{}
+	for _, found := range findings {
+		changed[found.Path] = found.Had != found.Content.Hash
+	}
+	return changed
 }
 
 func (m *Machine) cannotRead(f *File, found Finding) {

@@ -48,12 +48,35 @@ func (m *Machine) finishMoves(listing folder.Listing) {
 	}
 }
 
-// PendingWrite is a new file that an Act is about to write.
+// finishSavedMoves is finishMoves for a file that has since been saved under both names, which only its lines can show.
+// It returns the findings less those two, which are read again as an edit and as a save under an old name.
+func (m *Machine) finishSavedMoves(findings []Finding) []Finding {
+	if len(m.maybeWritten) == 0 {
+		return findings
+	}
+	changed, again := changedPaths(findings), map[string]bool{}
+	for _, found := range findings {
+		for _, id := range found.Resembles {
+			f, put := m.files[id], m.maybeWritten[id]
+			if put.Moved && put.Path == found.Path && m.placed[found.Path] == nil && changed[f.Path] {
+				again[f.Path], again[found.Path] = true, true
+				m.toSurvey.add(f.Path)
+				m.toSurvey.add(found.Path)
+				m.noteRename(f, nil)
+				m.place(f, folder.File{Path: found.Path, Executable: f.Executable}, f.Hash)
+			}
+		}
+	}
+	return slices.DeleteFunc(findings, func(found Finding) bool { return again[found.Path] })
+}
+
+// PendingWrite is a file that an Act is about to put at a path.
 type PendingWrite struct {
 	ID         ID     `json:"id"`
 	Path       string `json:"path"`
 	Content    Hash   `json:"content"`
 	Executable bool   `json:"executable,omitempty"`
+	Moved      bool   `json:"moved,omitempty"` // from another path, and not made from Content
 }
 
 // notePuts is stored before the job begins.
@@ -61,7 +84,9 @@ func (m *Machine) notePuts(job Act) {
 	var puts []PendingWrite
 	for _, a := range job.Actions {
 		if a.Verb == Put && a.From == "" {
-			puts = append(puts, PendingWrite{a.ID, a.To, a.Content, a.Mode.Executable})
+			puts = append(puts, PendingWrite{ID: a.ID, Path: a.To, Content: a.Content, Executable: a.Mode.Executable})
+		} else if a.Verb == Move {
+			puts = append(puts, PendingWrite{ID: a.ID, Path: a.To, Moved: true})
 		}
 	}
 	if len(puts)+len(m.state.Putting) > 0 {
@@ -75,7 +100,7 @@ func (m *Machine) forgetPuts() { m.notePuts(Act{}) }
 func (m *Machine) recallPuts() {
 	for _, path := range m.state.PuttingAt {
 		if want, present := m.manifest.At(path); present {
-			m.state.Putting = append(m.state.Putting, PendingWrite{want.ID, path, m.record(want.ID).Content, want.Executable})
+			m.state.Putting = append(m.state.Putting, PendingWrite{ID: want.ID, Path: path, Content: m.record(want.ID).Content, Executable: want.Executable})
 		}
 	}
 	m.state.PuttingAt = nil

@@ -40,7 +40,6 @@ type disk struct {
 	doubted      map[string]uint64   // the inodes of files that putOffDoubtful has put off
 	movedFrom    map[string]ID       // the paths that the room has moved files from
 	formerPaths  map[string]string   // of the files that were renamed before the folder was first shared
-	laterPaths   map[string]string   // the same, the other way round
 	makingWay    map[ID]Action       // for saves under old names
 	blocked      set                 // their place is taken, for now
 
@@ -174,10 +173,7 @@ func (e Surveyed) happen(m *Machine) error {
 		m.unasked = e.Listing.Unasked
 	}
 	if e.Listing.Former != nil {
-		m.formerPaths, m.laterPaths = e.Listing.Former, map[string]string{}
-		for path, former := range m.formerPaths {
-			m.laterPaths[former] = max(m.laterPaths[former], path)
-		}
+		m.noteEarlyRenames(e.Listing)
 	}
 	if !m.surveyed || wasGone {
 		m.firstSurvey(e.Listing)
@@ -376,6 +372,7 @@ func (m *Machine) place(f *File, file folder.File, hash Hash) {
 	delete(m.strays, file.Path)
 	delete(m.chosen, file.Path)
 	m.release(file.Path)
+	m.forgetEarlyRename(file.Path)
 	delete(m.refused, f.ID)
 	f.takenIn = f.TakenIn().UnixNano()
 	f.Path, f.Stamp, f.Hash, f.Executable = file.Path, file.Stamp, hash, file.Executable

@@ -332,6 +332,9 @@ func (t *text) saw(seen *doc.Looked) {
 		*seen = doc.Looked{Err: errAway}
 	}
 	seen.FromCopy, seen.Origins = t.file.FromCopy, t.origins()
+	if seen.Versioned && t.file.IsLookAlike(seen.Change.Next.Text) {
+		seen.Versioned, seen.TakesWork = false, false
+	}
 	seen.Stranger = !t.file.HeldRoomsText() && !seen.Missing && seen.Change.Next != nil && seen.Change.Next.Size() > 0
 }
 

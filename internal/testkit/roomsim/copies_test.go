@@ -98,7 +98,7 @@ func TestSavesUnderAnOldNameFollowWhateverCrosses(t *testing.T) {
 		}
 		for range 3 {
 			meanwhile(a, b, "new")
-			if a.oneIn(3) && a.process != nil && a.content("new") != "" {
+			if a.oneIn(3) && a.content("new") != "" {
 				a.put("new", a.withLine(a.content("new")), a.oneIn(2))
 			}
 			buffer = a.withLine(buffer)
