@@ -1,6 +1,7 @@
 package roomsim
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -98,12 +99,16 @@ func (p *peer) orderCreate(path string) {
 	}
 }
 
-func (p *peer) orderRename(from, to string) { p.ordered(from+" to "+to, p.room.Rename(from, to)) }
+func (p *peer) orderRename(from, to string) {
+	if p.ordered(from+" to "+to, p.room.Rename(from, to)) {
+		p.renamedFrom[to] = from
+	}
+}
 
 func (p *peer) orderRemove(path string) {
 	content, err := p.room.Text(path)
 	if err != nil { // a binary, which the room may have in a version that this disk lacks
-		content = p.versionsOf(path)
+		content = cmp.Or(p.versionsOf(path), p.files()[p.renamedFrom[path]])
 	}
 	content += p.content(path) // the room may read a save before it takes the order
 	p.agreed.Store(true)
