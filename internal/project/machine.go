@@ -281,6 +281,9 @@ func (m *Machine) record(id ID) *File {
 func (Tick) happen(*Machine) error { return nil }
 
 func (e RoleChanged) happen(m *Machine) error {
+	if m.config.Viewer { // an earlier yes does not cover what was written while it only watched
+		clear(m.chosen)
+	}
 	m.config.Viewer = e.Viewer
 	m.readStraysAgain(func(stray) bool { return true })
 	for _, id := range sortedIDs(m.files) { // an edit from before it only watched may bring a removed file back
