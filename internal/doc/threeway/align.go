@@ -75,6 +75,52 @@ func (r reading) apply(hunks []hunk, i int) {
 	}
 }
 
+// withoutChanceMatches widens each hunk over the lines beside it that have the base's ink only by chance, as a new block's "\t}"
+// has that of the "}" below it. Lines count as laid out anew only if one of them has a word, in characters that are not newly written.
+func (r region) withoutChanceMatches(lines [3][]excerpt) region {
+	var hunks []hunk
+	for s := range base {
+		own := slices.DeleteFunc(slices.Clone(r.hunks), func(h hunk) bool { return h.by != s })
+		var widened []hunk
+		for i, h := range own {
+			from, to := 0, len(lines[base])
+			if i > 0 {
+				from = lastOf(widened).OldTo
+			}
+			if i+1 < len(own) {
+				to = own[i+1].OldFrom
+			}
+			before := chanceMatches(h.OldFrom-from, func(n int) (_, _ excerpt) { return lines[base][h.OldFrom-1-n], lines[s][h.NewFrom-1-n] })
+			after := chanceMatches(to-h.OldTo, func(n int) (_, _ excerpt) { return lines[base][h.OldTo+n], lines[s][h.NewTo+n] })
+			h.OldFrom, h.NewFrom, h.OldTo, h.NewTo = h.OldFrom-before, h.NewFrom-before, h.OldTo+after, h.NewTo+after
+			if i > 0 && h.OldFrom == from {
+				h.OldFrom, h.NewFrom = lastOf(widened).OldFrom, lastOf(widened).NewFrom
+				widened = widened[:len(widened)-1]
+			}
+			widened = append(widened, h)
+		}
+		hunks = append(hunks, widened...)
+	}
+	sortHunks(hunks)
+	r.hunks = hunks
+	return r
+}
+
+// chanceMatches counts the pairs of lines up to the first equal one. It is 0 if any of them is a line laid out anew.
+func chanceMatches(most int, pair func(n int) (old, now excerpt)) (count int) {
+	for ; count < most; count++ {
+		old, now := pair(count)
+		if old.String() == now.String() {
+			break
+		}
+		isKept := now.has(func(c cut) bool { return isInked(c) && (!isNew(c) || c.byCorrection()) })
+		if isKept && strings.ContainsFunc(now.String(), isWordCharacter) {
+			return 0
+		}
+	}
+	return count
+}
+
 // move is a line that a side deleted in one hunk and added in another.
 type move struct {
 	line  string

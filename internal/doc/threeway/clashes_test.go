@@ -1,6 +1,7 @@
 package threeway
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -65,7 +66,35 @@ func TestNoChangeVanishesInAnother(t *testing.T) {
 
 func TestATypedLineIsNoLayoutOfItsNeighbour(t *testing.T) {
 	expect(t, codeApart, "a\n\treturn nil\nb\n", saving("a\n\tyield nil\nb\n"), typing("return ", "nil", "err\n\t\treturn nil"),
-		marked("a\n\treturn err\n", "\tyield nil\n", "\t\treturn nil\n", "\nb\n")...)
+		marked("a\n", "\tyield nil\n", "\treturn err\n\t\treturn nil\n", "\nb\n")...)
+}
+
+func TestANewBlockLendsNoLineToAChangeBesideIt(t *testing.T) {
+	for _, c := range []struct{ old, changed, block string }{
+		{"}\n", "} // ana\n", "\tif err := check(); err != nil {\n\t\treturn err\n\t}\n"},
+		{"\t)\n", "\t).Err()\n", "\t\tlog(\n\t\t\tname,\n\t\t)\n"},
+		{"\treturn nil\n", "\treturn nil // ana\n", "\tif done {\n\t\treturn nil\n\t}\n"},
+	} {
+		text := func(middle string) step { return saving("first()\n" + middle + "last()\n") }
+		check := func(how, got string) {
+			if !strings.Contains(got, "<<<<<<<") || !strings.Contains(got, "\n"+c.changed) || !strings.Contains(got, c.block) {
+				t.Errorf("%s, %q and %q are not whole in a conflict:\n%s", how, c.changed, c.block, got)
+			}
+		}
+		for salt := range 4 {
+			all := parties(t, salt, "first()\n"+c.old+"last()\n", text(c.changed), text(""), text(c.old+c.block))
+			for _, order := range [][3]int{{0, 1, 2}, {1, 2, 0}, {0, 2, 1}} {
+				two, _ := all[order[0]].fetch(all[order[1]], codeApart)
+				three, _ := two.fetch(all[order[2]], codeApart)
+				check(fmt.Sprint("in the order ", order), three.doc.String())
+			}
+			if !strings.ContainsFunc(c.old, isWordCharacter) { // or else it is the old line, put into a block
+				both := parties(t, salt, "first()\n"+c.old+"last()\n", text(c.changed), text(c.block))
+				got, _ := meet(both[0], both[1], codeApart)
+				check("in one save", got)
+			}
+		}
+	}
 }
 
 func TestNewBlocksThatEndAlikeAreWhole(t *testing.T) {

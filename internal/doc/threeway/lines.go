@@ -38,7 +38,7 @@ func likeness(line excerpt) string {
 // mergeByInk merges lines that both sides changed. Git would call them a conflict.
 // Compared without their white space, most lines that a formatter touched are unchanged.
 func (m *merger) mergeByInk(lines [3][]excerpt, exact region) {
-	for _, r := range exact.orSmaller(compare(lines, likeness)).split(touches) {
+	for _, r := range exact.orSmaller(compare(lines, likeness)).withoutChanceMatches(lines).split(touches) {
 		switch {
 		case r.hunks == nil:
 			for line := range r.singly {
@@ -64,13 +64,7 @@ func (m *merger) mergeHunks(r region, all [3][]excerpt) {
 		return len(lines[s]) == 0 && texts[base].has(func(c cut) bool { return c.byCorrection() && isInked(c) }) &&
 			!texts[base].has(func(c cut) bool { return !c.in[s] && !c.byCorrection() && isInked(c) })
 	}
-	retyped := func(s side) bool { // so that it is no layout of the base's line, though it has that ink
-		return layoutOnly(s) && texts[s].ink() != "" && texts[s].String() != texts[base].String() &&
-			!texts[s].has(func(c cut) bool { return isInked(c) && !c.typed() })
-	}
 	switch {
-	case !r.changedByBoth() && retyped(r.hunks[0].by.other()) && m.mayConflict(texts):
-		m.conflict(lines)
 	case !r.changedByBoth():
 		m.watchIndentation(r, all)
 		m.mergeLayout(lines)
