@@ -341,3 +341,14 @@ func TestADiskKeepsItsOwnFormAndItsGits(t *testing.T) {
 	ben.waitFile("app/checked-out", "a\r\nb\r\nc\r\n")
 	ben.waitFile("app/gits", "a\r\nb\r\nc\r\n")
 }
+
+func TestAConversionCrossesAPeersOddLineEnd(t *testing.T) {
+	ana, ben := sharedPair(t, project{"a.log": "a\r\nb\r\nc\r\n", "b.log": "a\r\nb\r\nc\r\n"})
+	ana.stop()
+	ben.stop()
+	ana.put(project{"a.log": "a\nb\nc\n", "b.log": "a\r\nb\r\nc\r\n1\r2\r\n"})
+	ben.put(project{"b.log": "a\nb\nc\n", "a.log": "a\r\nb\r\nc\r\n1\r2\r\n"})
+	want := project{"a.log": "a\nb\nc\n1\r2\n", "b.log": "a\nb\nc\n1\r2\n"}
+	ben.join(ana.start()).waitFolder(want)
+	ana.waitFolder(want)
+}

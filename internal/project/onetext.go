@@ -37,6 +37,7 @@ func (m *Machine) hearForm(entries []manifest.Entry) {
 			continue
 		}
 		m.manifest.Merge(mine.WithFormOf(theirs))
+		m.joinForm(mine, theirs)
 		if theirs.Form != mine.Form {
 			m.emit(Wake{ID: mine.ID})
 		}

@@ -120,10 +120,14 @@ func (e Heard) happen(m *Machine) error {
 			m.toReview.add(entry.ID) // also if the entry is no news, or nothing would try again
 		}
 	}
-	if m.Sends() {
-		m.manifest.MergeKeepingMoved(e.Entries...)
-	} else {
-		m.manifest.Merge(e.Entries...)
+	for _, theirs := range e.Entries {
+		mine, _ := m.manifest.Entry(theirs.ID)
+		if m.Sends() {
+			m.manifest.MergeKeepingMoved(theirs)
+		} else {
+			m.manifest.Merge(theirs)
+		}
+		m.joinForm(mine, theirs)
 	}
 	m.tellReturned(e.Entries)
 	if away {

@@ -7,6 +7,8 @@ import (
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/esbt-edit/esbt-edit/internal/disk/textfile"
+	"github.com/esbt-edit/esbt-edit/internal/doc/form"
+	"github.com/esbt-edit/esbt-edit/internal/project/manifest"
 )
 
 // Spelling is how a text stood on this disk when its document last read or wrote it, by which a conversion is noticed.
@@ -19,11 +21,11 @@ type Spelling struct {
 }
 
 // SumOfForm is 0 for a text that has none.
-func SumOfForm(form string) uint64 {
-	if form == "" {
+func SumOfForm(encoded string) uint64 {
+	if encoded == "" {
 		return 0
 	}
-	return xxhash.Sum64String(form)
+	return xxhash.Sum64String(encoded)
 }
 
 // SpeltAsContent reports whether Content is the only witness of how the file was last spelt.
@@ -44,12 +46,22 @@ func (e SpellingChanged) happen(m *Machine) error {
 		return nil
 	}
 	if e.Form != "" && m.Sends() && !m.Withholds(e.ID) {
-		m.manifest.SetForm(e.ID, e.Form)
+		entry, _ := m.manifest.Entry(e.ID)
+		m.manifest.SetForm(e.ID, form.Join(e.Form, entry.Form))
 		e.Spelling.Followed = SumOfForm(e.Form)
 	}
 	f.Spelling, f.Valid = e.Spelling, e.Spelling.Valid
 	m.change(f)
 	return nil
+}
+
+// joinForm comes once a peer's entry is merged with mine, of whose two forms the manifest has kept one.
+func (m *Machine) joinForm(mine, theirs manifest.Entry) {
+	if mine.Form == theirs.Form || !m.Sends() {
+		return
+	}
+	kept, _ := m.manifest.Entry(theirs.ID)
+	m.manifest.SetForm(theirs.ID, form.Join(form.Join(kept.Form, mine.Form), theirs.Form))
 }
 
 // Respell gives a text a form that every disk is to follow, this one too.

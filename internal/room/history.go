@@ -219,7 +219,8 @@ func (r *Room) respell(id manifest.ID, file *textfile.File) error {
 	next.Version, _ = state.Version().MarshalBinary() // it cannot fail
 	next.Encoding = next.Encoding.Then(cmp.Or(next.Encoding.To, was.Encoding), was.Encoding)
 	next.LineEnd = next.LineEnd.Then(cmp.Or(next.LineEnd.To, was.LineEnd), was.LineEnd)
-	next.Odd, next.TooOdd = nil, false
+	next.Odd, next.Usual, next.TooOdd, next.Cut = nil, was.LineEnd, false, false
+	next.Turns++
 	if state.Text() == file.Text { // or else someone has typed since
 		next.Odd = form.OdditiesOf(file.Odd(), state.Fork(0))
 	}

@@ -96,16 +96,15 @@ func (s *speller) judged() {
 		s.examined = s.keeper.file
 		s.tellOfChange(state)
 	}
-	if next, err := s.spell(state); err == nil && bytes.Equal(next.Raw, s.examined.Raw) {
-		now := s.recordedSpelling()
-		now.Followed = s.followed
-		s.recordSpelling(now, "")
+	next, err := s.spell(state)
+	if err == nil && s.followed != s.recordedSpelling().Followed && bytes.Equal(next.Raw, s.examined.Raw) {
+		s.recordFollowed(next, state)
 	}
 }
 
 func (s *speller) tellOfChange(state *doc.Snapshot) {
 	was := s.lastSpelling()
-	now, oddities := describe(s.keeper.file, state, was)
+	now, oddities := describe(s.keeper.file.Keeping(was.Format.LineEnd), state, was)
 	if was.Format == (textfile.Format{}) || now == was {
 		s.recordSpelling(now, "")
 		return
@@ -125,13 +124,20 @@ func (s *speller) tellOfChange(state *doc.Snapshot) {
 		return
 	}
 	before := form.Decode(s.roomsForm())
-	version, _ := state.Version().MarshalBinary() // it cannot fail
-	s.recordSpelling(now, form.Form{
-		Version:  version,
+	next := form.Form{
 		Encoding: before.Encoding.Then(from.Encoding, now.Format.Encoding),
 		LineEnd:  before.LineEnd.Then(from.LineEnd, now.Format.LineEnd),
 		Odd:      oddities,
-	}.Encode())
+		Usual:    now.Format.LineEnd,
+		Turns:    before.Turns,
+	}
+	next.Version, _ = state.Version().MarshalBinary() // it cannot fail
+	if from != now.Format {
+		next.Turns++
+	} else if was.Followed != project.SumOfForm(s.roomsForm()) && s.convert(s.keeper.file, now.Format, before) != now.Format {
+		next.Turns-- // this disk is a conversion behind
+	}
+	s.recordSpelling(now, next.Encode())
 }
 
 // beginning returns the form for a file that is to get its first text, or nil.
@@ -151,7 +157,7 @@ func (s *speller) beginning(state *doc.Snapshot) *textfile.File {
 // spell returns the file that is to hold a state. Where the room's form cannot hold its text, the file keeps its own.
 func (s *speller) spell(state *doc.Snapshot) (*textfile.File, error) {
 	last, encoded := s.recordedSpelling(), s.roomsForm()
-	file := s.keeper.file
+	file := s.keeper.file.Keeping(last.Format.LineEnd)
 	if first := s.beginning(state); first != nil {
 		file, last.Format = first, textfile.Format{}
 	}
@@ -169,7 +175,7 @@ func (s *speller) spell(state *doc.Snapshot) (*textfile.File, error) {
 	}
 	var odd []textfile.Odd
 	if follows {
-		s.followed, wanted = project.SumOfForm(encoded), s.convert(wanted, rooms)
+		s.followed, wanted = project.SumOfForm(encoded), s.convert(file, wanted, rooms)
 	}
 	if follows && !rooms.TooOdd {
 		odd = rooms.Odd.In(state.Fork(0))
@@ -183,8 +189,11 @@ func (s *speller) spell(state *doc.Snapshot) (*textfile.File, error) {
 }
 
 // convert follows the room in all that version control leaves open.
-func (s *speller) convert(mine textfile.Format, rooms form.Form) textfile.Format {
+func (s *speller) convert(file *textfile.File, mine textfile.Format, rooms form.Form) textfile.Format {
 	next := textfile.Format{Encoding: rooms.Encoding.Of(mine.Encoding), LineEnd: rooms.LineEnd.Of(mine.LineEnd)}
+	if file.HasLineEnd(rooms.Usual) { // it may have arrived with more exceptions than usual ones
+		next.LineEnd = rooms.Usual
+	}
 	if next == mine {
 		return mine
 	}
@@ -203,14 +212,13 @@ func (s *speller) wrote(state *doc.Snapshot) {
 	if s.isStreamed() {
 		return
 	}
-	k := s.keeper
-	if len(k.file.Odd()) > 0 { // the exceptions may have become the rule, as a later reading would find
-		if read, err := textfile.Decode("", k.file.Raw, ""); err == nil && read.Text == k.file.Text {
-			k.file = read
-		}
-	}
-	s.examined = k.file
-	now, _ := describe(s.examined, state, s.recordedSpelling())
+	s.examined = s.keeper.file
+	s.recordFollowed(s.examined, state)
+}
+
+// recordFollowed comes once the disk has the bytes of what spell returned.
+func (s *speller) recordFollowed(file *textfile.File, state *doc.Snapshot) {
+	now, _ := describe(file, state, s.recordedSpelling())
 	now.Followed = s.followed
 	s.recordSpelling(now, "")
 }

@@ -35,7 +35,7 @@ type format struct {
 	charset *charset
 	marked  bool   // starts with a byte-order mark
 	named   bool   // the user gave an encoding, and so vouches that this is text
-	lineEnd string // the commonest
+	lineEnd string // the usual one; as read, the commonest
 
 	onlyAsReleased bool
 }

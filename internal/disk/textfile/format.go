@@ -3,6 +3,7 @@ package textfile
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 )
@@ -46,6 +47,38 @@ func (f *File) Odd() []Odd {
 		odd[i] = Odd{pos, utf8.RuneCountInString(f.Text[q.at : q.at+q.size]), q.raw}
 	}
 	return odd
+}
+
+// HasLineEnd reports whether a line end is the file's usual one, or one of its exceptions.
+func (f *File) HasLineEnd(lineEnd string) bool {
+	return f.lineEnd == lineEnd || slices.ContainsFunc(f.quirks, func(q quirk) bool { return q.raw == lineEnd })
+}
+
+// mostOutnumbering keeps the list of exceptions short.
+const mostOutnumbering = 1000
+
+// Keeping returns the same bytes with a line end as their usual one, although another may have become the commonest.
+// It returns f if the file has been converted: none of those is left, or they are far outnumbered. A lone CR, as of a progress bar, converts nothing.
+func (f *File) Keeping(lineEnd string) *File {
+	if lineEnd == "" || lineEnd == f.lineEnd || !f.HasLineEnd(lineEnd) && f.lineEnd != "\r" {
+		return f
+	}
+	kept, rest, lead := *f, f.quirks, 0
+	kept.lineEnd, kept.quirks = lineEnd, nil
+	for at := range len(f.Text) {
+		switch {
+		case len(rest) > 0 && rest[0].at == at && rest[0].raw == lineEnd:
+			rest, lead = rest[1:], lead-1
+		case len(rest) > 0 && rest[0].at == at:
+			kept.quirks, rest = append(kept.quirks, rest[0]), rest[1:]
+		case f.Text[at] == '\n':
+			kept.quirks, lead = append(kept.quirks, quirk{at, 1, f.lineEnd}), lead+1
+		}
+	}
+	if lead > mostOutnumbering {
+		return f
+	}
+	return &kept
 }
 
 var errOtherText = errors.New("those bytes would not be read as this text")

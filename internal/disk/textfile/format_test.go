@@ -3,6 +3,7 @@ package textfile
 import (
 	"bytes"
 	"math/rand/v2"
+	"strings"
 	"testing"
 )
 
@@ -41,6 +42,24 @@ func TestNoSpellingHidesOtherText(t *testing.T) {
 	} {
 		if f, err := Spell("a\n", c.format, c.odd); err == nil {
 			t.Errorf("%+v gives %q", c, f.Raw)
+		}
+	}
+}
+
+func TestTheUsualLineEndLastsUntilAConversion(t *testing.T) {
+	for _, c := range []struct{ raw, was, want string }{
+		{"a\nb\r\nc\r\n", "\n", "a\nb\r\nc\r\nnew\n"},
+		{"a\r\nb\r\n", "\n", "a\r\nb\r\nnew\r\n"},
+		{"1\r2\r", "\n", "1\r2\rnew\n"},
+		{"a\r\n" + strings.Repeat("1\r", 2000), "\r\n", "a\r\n" + strings.Repeat("1\r", 2000) + "new\r"},
+	} {
+		read, err := Decode("log", []byte(c.raw), "")
+		if err != nil {
+			t.Fatal(err)
+		}
+		file, err := read.Keeping(c.was).With(read.Text + "new\n")
+		if err != nil || string(file.Raw) != c.want {
+			t.Errorf("%.40q after %q became %.40q: %v", c.raw, c.was, file.Raw, err)
 		}
 	}
 }

@@ -20,13 +20,19 @@ type Form struct {
 	Encoding Conversion `json:"encoding,omitzero"`
 	LineEnd  Conversion `json:"lineEnd,omitzero"`
 	Odd      Oddities   `json:"odd,omitempty"`
+	Usual    string     `json:"usual,omitempty"`  // the line end to which they are exceptions
 	TooOdd   bool       `json:"tooOdd,omitempty"` // they did not fit, so each disk keeps its own
+	Turns    int        `json:"turns,omitempty"`  // how many conversions have led to it
+	Cut      bool       `json:"cut,omitempty"`    // Version has only the sites of the exceptions
 }
 
-// AppliesTo reports whether a text has all that the program wrote.
+// AppliesTo reports whether a text has all that the program wrote, and each exception's character.
 func (f Form) AppliesTo(text crdt.Version) bool {
 	var written crdt.Version
-	return written.UnmarshalBinary(f.Version) == nil && text.Contains(written)
+	if written.UnmarshalBinary(f.Version) != nil || !text.Contains(written) {
+		return false
+	}
+	return !slices.ContainsFunc(f.Odd.each(), func(o oddity) bool { return !o.isIn(text) })
 }
 
 // Conversion is followed by the disks that have one of the earlier values. One with any other began with its own.
@@ -64,40 +70,56 @@ type oddGroup struct {
 	Steps []uint64 `json:"steps"` // from each counter to the next
 }
 
+// oddity is one exception.
+type oddity struct {
+	id    crdt.Span
+	raw   string
+	chars int
+}
+
+func (o oddity) isIn(v crdt.Version) bool { return len(v.Lacks(o.id)) == 0 }
+
 // OdditiesOf takes the exceptions of a file, and the document that holds its text.
-func OdditiesOf(odd []textfile.Odd, doc *crdt.Doc) (groups Oddities) {
-	type named struct {
-		textfile.Odd
-		id crdt.Span
-	}
-	all := make([]named, len(odd))
+func OdditiesOf(odd []textfile.Odd, doc *crdt.Doc) Oddities {
+	all := make([]oddity, len(odd))
 	for i, o := range odd {
-		all[i] = named{o, doc.Spans(o.Pos, o.Pos+1)[0]}
+		all[i] = oddity{doc.Spans(o.Pos, o.Pos+1)[0], o.Raw, o.Chars}
 	}
-	byGroup := func(a, b named) int {
-		return cmp.Or(cmp.Compare(a.id.Site, b.id.Site), cmp.Compare(a.Raw, b.Raw), a.Chars-b.Chars)
+	return grouped(all)
+}
+
+func grouped(all []oddity) (groups Oddities) {
+	byGroup := func(a, b oddity) int {
+		return cmp.Or(cmp.Compare(a.id.Site, b.id.Site), cmp.Compare(a.raw, b.raw), a.chars-b.chars)
 	}
-	slices.SortFunc(all, func(a, b named) int { return cmp.Or(byGroup(a, b), cmp.Compare(a.id.Counter, b.id.Counter)) })
+	slices.SortFunc(all, func(a, b oddity) int { return cmp.Or(byGroup(a, b), cmp.Compare(a.id.Counter, b.id.Counter)) })
 	var counter uint64
-	for i, n := range all {
-		if i == 0 || byGroup(all[i-1], n) != 0 {
-			groups, counter = append(groups, oddGroup{Site: n.id.Site, Raw: []byte(n.Raw), Chars: n.Chars}), 0
+	for i, o := range all {
+		if i == 0 || byGroup(all[i-1], o) != 0 {
+			groups, counter = append(groups, oddGroup{Site: o.id.Site, Raw: []byte(o.raw), Chars: o.chars}), 0
 		}
 		last := &groups[len(groups)-1]
-		last.Steps, counter = append(last.Steps, n.id.Counter-counter), n.id.Counter
+		last.Steps, counter = append(last.Steps, o.id.Counter-counter), o.id.Counter
 	}
 	return groups
 }
 
+func (groups Oddities) each() (all []oddity) {
+	for _, g := range groups {
+		o := oddity{crdt.Span{Site: g.Site, Len: 1}, string(g.Raw), g.Chars}
+		for _, step := range g.Steps {
+			o.id.Counter += step
+			all = append(all, o)
+		}
+	}
+	return all
+}
+
 // In returns the exceptions whose characters a document has, in order.
 func (groups Oddities) In(doc *crdt.Doc) (odd []textfile.Odd) {
-	for _, g := range groups {
-		id := crdt.Span{Site: g.Site, Len: 1}
-		for _, step := range g.Steps {
-			id.Counter += step
-			for _, r := range doc.Locate(id) {
-				odd = append(odd, textfile.Odd{Pos: r.From, Chars: g.Chars, Raw: string(g.Raw)})
-			}
+	for _, o := range groups.each() {
+		for _, r := range doc.Locate(o.id) {
+			odd = append(odd, textfile.Odd{Pos: r.From, Chars: o.chars, Raw: o.raw})
 		}
 	}
 	slices.SortFunc(odd, func(a, b textfile.Odd) int { return a.Pos - b.Pos })
@@ -123,6 +145,7 @@ func (f Form) Encode() string {
 			return !slices.ContainsFunc(f.Odd, func(g oddGroup) bool { return g.Site == s.Site })
 		}
 		f.Version, _ = crdt.VersionOf(slices.DeleteFunc(slices.Collect(written.Spans()), needless)...).MarshalBinary() // it cannot fail
+		f.Cut = true
 	}
 	data, _ := json.Marshal(f) // it cannot fail
 	if len(data) > manifest.MaxForm && f.Odd != nil {
