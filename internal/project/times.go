@@ -17,17 +17,19 @@ func (e Dated) happen(m *Machine) error {
 		return f == nil || !f.Written || !m.reachable(f) || e.Times[id] == 0
 	})
 	slices.SortStableFunc(ids, func(a, b ID) int { return cmp.Compare(e.Times[a], e.Times[b]) })
-	var newestBefore, newest int64 // here, of those that are older there; and of all so far
-	for i, id := range ids {
-		if i > 0 && e.Times[id] > e.Times[ids[i-1]] {
-			newestBefore = newest
+	var newest int64 // here, of those that are no newer there
+	for len(ids) > 0 {
+		count := 0 // equal times stay equal, since either file may have been built from the other
+		for ; count < len(ids) && e.Times[ids[count]] == e.Times[ids[0]]; count++ {
+			newest = max(newest, m.TimeOf(ids[count]))
 		}
-		f := m.files[id]
-		if f.Stamp.Modified < newestBefore {
-			f.dueTime = newestBefore
-			m.toReview.add(id)
+		for _, id := range ids[:count] {
+			if f := m.files[id]; f.Stamp.Modified < newest {
+				f.dueTime = newest
+				m.toReview.add(id)
+			}
 		}
-		newest = max(newest, f.Stamp.Modified)
+		ids = ids[count:]
 	}
 	return nil
 }
