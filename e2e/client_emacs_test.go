@@ -158,3 +158,16 @@ func TestRealEmacsSaysWhenItNoLongerShares(t *testing.T) {
 	room.stop()
 	e.WaitText("the room has stopped, so a.txt is no longer shared")
 }
+
+func TestRealEmacsKeepsItsHexDumpToItself(t *testing.T) {
+	plugin := fetchedPlugin(t, emacs.Plugin)
+	ada := newDevice(t, "ada")
+	ada.write("app/a.txt", "text\n")
+	room := ada.serveApp()
+	e := ada.emacs(plugin, "a.txt")
+	e.wait("the answer", sharedInEmacs("a.txt"))
+	e.Send(meta("x") + "hexl-mode\r")
+	e.WaitText("no longer shared while it shows hex", "7465 7874")
+	room.stop()
+	ada.waitShared("a.txt", "text\n")
+}

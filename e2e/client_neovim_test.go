@@ -5,6 +5,7 @@ package e2e
 import (
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"os/exec"
 	"regexp"
 	"strings"
@@ -141,7 +142,7 @@ func TestRealNeovimWritesWhatTheRoomDoesNot(t *testing.T) {
 	plugin := neovimPlugin(t)
 	ada := newDevice(t, "ada")
 	ada.write("app/a.txt", "one\ntwo\n")
-	ada.write("app/nul.txt", "text\n")
+	ada.write("app/locked.txt", "text\n")
 	ada.write("app/.env", "KEY=\n")
 	room := ada.serveApp()
 	followed := func(name string) func(neovim.State) bool {
@@ -178,13 +179,14 @@ func TestRealNeovimWritesWhatTheRoomDoesNot(t *testing.T) {
 	nvim.Send("A late\x1c\x0e")
 	ada.waitFile("app/late.txt", "named late\n")
 
-	nvim.Send(":e app/nul.txt\r")
-	nvim.wait("the answer", followed("nul.txt"))
-	nvim.Send("A\x16000\x1c\x0e") // no file of text can hold a NUL
+	nvim.Send(":e app/locked.txt\r")
+	nvim.wait("the answer", followed("locked.txt"))
+	succeed(t, os.Chmod(ada.path("app/locked.txt"), 0o444))
+	nvim.Send("A!\x1c\x0e")
 	nvim.WaitText("esbt-edit: not saved, but the room has your keys")
 	nvim.Send(":w\r")
 	nvim.WaitText("the disk may not have this text")
-	nvim.Send("$x")
+	succeed(t, os.Chmod(ada.path("app/locked.txt"), 0o644))
 	nvim.WaitGone("esbt-edit: not saved")
 
 	nvim.Send(":b a.txt\rggA")

@@ -115,11 +115,11 @@ func (c *outsideCopy) Unsaved() string {
 	const lead = "not saved, but the room has your keys: "
 	status := c.text.status.Load()
 	if q := status.Question; q != nil {
-		cause := "the file differs from the room's"
+		state := lead + "the file differs from the room's"
 		if q.Kind == doc.FileLostText || q.Kind == doc.FileRemoved {
-			cause = "it is paused"
+			state = "not saved, and do not type here: it is paused"
 		}
-		return lead + cause + "; see `" + cmp.Or(c.text.room.options.AnswerCommand, "esbt-edit answer") + "`"
+		return state + "; see `" + cmp.Or(c.text.room.options.AnswerCommand, "esbt-edit answer") + "`"
 	}
 	if status.Problem == nil || errors.Is(status.Problem, errAway) {
 		return ""

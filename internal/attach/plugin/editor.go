@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
@@ -13,7 +14,10 @@ import (
 	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
-var errReadOnly = errors.New("you may watch this room, but not edit it")
+var (
+	errReadOnly = errors.New("you may watch this room, but not edit it")
+	errCovered  = errors.New("the room has your keys, but a save has covered what another program had just written to this file: run that again")
+)
 
 // editor is one connected editor. Its methods are those of a protocol.Handler, and run one at a time.
 type editor struct {
@@ -43,6 +47,8 @@ type file struct {
 	wake      pulse.Signal // its editor's
 	alarm     *time.Timer  // raises that when the buffer is due
 	told      string       // the last warning that was given as an error
+
+	covered atomic.Bool // one of its saves has gone into a file that another program had just made, and nobody has been told
 
 	mu       sync.Mutex // whoever looks at the disk reads buffer too
 	buffer   *buffer.Buffer
@@ -131,6 +137,9 @@ func (e *editor) Edit(edit protocol.Edit) error {
 	f.refused = readOnly
 	if readOnly && len(edit.Delta) > 0 {
 		return errReadOnly
+	}
+	if f.covered.Swap(false) { // VS Code shows no other text, and goes on after an error
+		return errCovered
 	}
 	return nil
 }

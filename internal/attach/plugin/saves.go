@@ -124,6 +124,9 @@ func (f *file) saved(w Write, onDisk string, final bool) bool {
 	if !saved && final {
 		f.written(w)
 	}
+	if saved && w.Replaced && f.habits.SavesEachEdit {
+		f.covered.Store(true)
+	}
 	if saved {
 		f.wake.Raise() // it may be ready for more
 	}

@@ -23,7 +23,7 @@ const lastKeys = time.Second
 
 // kinds holds the editors that a client may name.
 var kinds = map[string]kind{
-	"nvim":   {"Neovim", buffer.Habits{SeldomSaves: true, KeepsReturns: true, GathersKeys: true}},
+	"nvim":   {"Neovim", buffer.Habits{SeldomSaves: true, KeepsReturns: true, GathersKeys: true, StopsAtNUL: true}},
 	"vscode": {"VS Code", buffer.Habits{SavesEachEdit: true}},
 	"emacs":  {"Emacs", buffer.Habits{NeedsSetup: true}},
 }

@@ -305,6 +305,31 @@ func TestASaveIsKnownEvenAheadOfItsEditOrAfterTheEditorHasGone(t *testing.T) {
 	}
 }
 
+func TestVSCodeIsToldOfASaveOverAnotherProgramsFile(t *testing.T) {
+	r := newRoom(t)
+	e, _ := r.connect("vscode")
+	b := e.Open(r.uri("a.txt"), "a\n")
+	e.Type(b, 0, 0, "b")
+	if !r.server.IsSave("a.txt", Write{Text: "ba\n", At: time.Now(), Replaced: true}, "a\n") {
+		t.Error("a save counts as a change")
+	}
+	wantRefusal(t, e.Call(protocol.MethodEdit, b.Change(plugmodel.Splice{Text: "c"})), "run that again")
+	e.Type(b, 0, 0, "d")
+	if text := r.text("a.txt"); text != "dcba\n" {
+		t.Errorf("the room has %q", text)
+	}
+}
+
+func TestNeovimIsNoLongerSharedOnceItHasANUL(t *testing.T) {
+	r := newRoom(t)
+	e, _ := r.connect("nvim")
+	b := e.Open(r.uri("a.txt"), "a\n")
+	wantRefusal(t, e.Call(protocol.MethodEdit, b.Change(plugmodel.Splice{Text: "\x00"})), "no longer shared (it has a NUL")
+	if text := r.text("a.txt"); text != "a\n" {
+		t.Errorf("the room has %q", text)
+	}
+}
+
 func TestAWarningShowsAsALabelAndOnceAsAnError(t *testing.T) {
 	r := newRoom(t)
 	e, _ := r.connect("nvim")

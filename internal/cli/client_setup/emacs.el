@@ -153,6 +153,10 @@
     (set-process-sentinel process (apply-partially #'esbt-edit--ended (process-sentinel process) connection folder))
     connection))
 
+;; A hex dump is a view, and no edit.
+(define-advice hexl-mode (:before (&rest _) esbt-edit)
+  (when esbt-edit--uri (esbt-edit--stop (format "%s is no longer shared while it shows hex. Then M-x revert-buffer" (buffer-name)))))
+
 ;; Sharing outlasts a change of major mode, and starts anew after a revert or under a new name.
 (dolist (name '(esbt-edit--uri esbt-edit--copy esbt-edit--tick esbt-edit--answered teamtype-client-mode
                 teamtype--daemon-connection teamtype--editor-revision teamtype--daemon-revision))

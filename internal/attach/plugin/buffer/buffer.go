@@ -11,6 +11,7 @@
 package buffer
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -25,13 +26,24 @@ import (
 // returnMark stands in for a CR of the shared text, which every editor would take for a line end.
 const returnMark = "␍"
 
+var errNUL = errors.New("it has a NUL character, after which this editor reports wrong places")
+
 // Habits is what is known of an editor. The zero value suits any.
 type Habits struct {
 	SeldomSaves   bool // its plug-in turns saving off, though late, and not in every buffer
 	KeepsReturns  bool // a CR that it sends is a character in its buffer, even before a LF
 	GathersKeys   bool // it sends all that was typed before the answer to its open as one edit
 	SavesEachEdit bool // and applies ours in the background: see check
+	StopsAtNUL    bool // it counts a line only up to one, so its edits there are wrong
 	NeedsSetup    bool // without our lines in its settings, which state the buffer's length, it reports some edits wrongly
+}
+
+// checkText refuses a text that the editor could not go on with.
+func (h Habits) checkText(text string) error {
+	if h.StopsAtNUL && strings.Contains(text, "\x00") {
+		return errNUL
+	}
+	return nil
 }
 
 // Buffer is one open file of one editor. After an error it is of no more use.
@@ -54,6 +66,9 @@ func Normalise(content string) string { return strings.ReplaceAll(content, "\r\n
 
 // New starts from what the editor holds. Where the shared text differs, Outgoing corrects the editor.
 func New(content, shared string, habits Habits) (*Buffer, error) {
+	if err := cmp.Or(habits.checkText(content), habits.checkText(shared)); err != nil {
+		return nil, err
+	}
 	// Only Neovim mixes the two line ends, and there each CR is a character, which the correction deletes.
 	lineEnds := strings.Count(content, "\n")
 	crlf := lineEnds > 0 && strings.Count(content, "\r\n") == lineEnds && !habits.KeepsReturns
@@ -112,6 +127,9 @@ func (b *Buffer) Outgoing(now time.Time) (messages []protocol.Edit, err error) {
 func (b *Buffer) send(now time.Time, c change) (protocol.Edit, error) {
 	message := protocol.Edit{Revision: b.received}
 	for i, e := range c {
+		if err := b.habits.checkText(e.Insert); err != nil {
+			return message, err
+		}
 		c[i].Insert = strings.ReplaceAll(e.Insert, "\r", returnMark)
 		where := protocol.Range{Start: PositionIn(b.view, e.Pos), End: PositionIn(b.view, e.Pos+e.Delete)}
 		message.Delta = append(message.Delta, protocol.Replacement{Range: where, Text: b.spelled(c[i].Insert)})
@@ -202,6 +220,14 @@ func (b *Buffer) read(now time.Time, edit protocol.Edit) (typed, dropped change,
 	}
 	if typed, err = readDelta(b.shadow, edit.Delta, normalise); err != nil {
 		return nil, nil, err
+	}
+	for _, e := range typed {
+		if err := b.habits.checkText(e.Insert); err != nil {
+			return nil, nil, err
+		}
+	}
+	if applied > 0 && b.trimsOnSave(now, sent[applied-1], typed) {
+		return nil, nil, errTrims
 	}
 	if length := b.shadow.Len() + growth(typed); edit.Length != nil && *edit.Length != length {
 		return nil, nil, fmt.Errorf("the buffer has %d characters, and should have %d", *edit.Length, length)

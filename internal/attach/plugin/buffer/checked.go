@@ -5,8 +5,10 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/esbt-edit/esbt-edit/internal/attach/plugin/protocol"
+	"github.com/esbt-edit/esbt-edit/internal/text/textdiff"
 )
 
 // VS Code's plug-in applies our edits in the background. It misplaces one that queues up beside a key,
@@ -34,6 +36,7 @@ const (
 
 var (
 	errDiffers   = errors.New("its file was saved with a text that the room did not expect")
+	errTrims     = errors.New("its saves remove the blanks that others type: turn off files.trimTrailingWhitespace and editor.formatOnSave for this folder")
 	errUnchecked = errors.New("your keys crossed another change, and no save has shown that they came out right")
 )
 
@@ -114,6 +117,25 @@ func (b *Buffer) withoutEcho(now time.Time, edit protocol.Edit) protocol.Edit {
 		}
 	}
 	return edit
+}
+
+// trimsOnSave reports whether an edit comes between the last of ours and its save, and only takes out white space at the end of what ours brought.
+// No person is that quick. Taken as typing, it would glue together the words of whoever pauses after a space.
+func (b *Buffer) trimsOnSave(now time.Time, ours, typed change) bool {
+	maySave := b.usesDisk || b.received == 0
+	hasInk := func(e textdiff.Edit) bool {
+		return strings.TrimSpace(e.Insert+b.shadow.Slice(e.Pos, e.Pos+e.Delete)) != ""
+	}
+	if !maySave || b.unsavedSince.IsZero() || !b.WillSave(now) || slices.ContainsFunc(typed, hasInk) {
+		return false
+	}
+	trims, shift := false, 0
+	for _, o := range ours {
+		shift += utf8.RuneCountInString(o.Insert) - o.Delete
+		end := o.Pos + o.Delete + shift
+		trims = trims || o.Insert != "" && slices.ContainsFunc(typed, func(e textdiff.Edit) bool { return e.Insert == "" && e.Pos < end && end <= e.Pos+e.Delete })
+	}
+	return trims
 }
 
 // sawSave follows Saved, which has forgotten the texts before the save.

@@ -88,3 +88,18 @@ func TestVSCodeGetsEditsInAPauseOrAfterAWhile(t *testing.T) {
 		t.Errorf("the edits were held for %v", held)
 	}
 }
+
+func TestASaveThatTrimsAPeersBlankIsRefused(t *testing.T) {
+	for _, savedFirst := range []bool{false, true} { // after the save, it is a person's key
+		p := newPair(t, "the\nend\n", "the\nend\n", false, vsCodeHabits)
+		p.peerTypes(at(3, 3, " "))
+		p.deliver(0, 1)
+		if savedFirst {
+			p.editorSaves()
+		}
+		_, err := p.ours.Edit(p.now, p.editor.Change(at(3, 4, "")))
+		if errors.Is(err, errTrims) == savedFirst {
+			t.Errorf("saved first %v: %v", savedFirst, err)
+		}
+	}
+}
