@@ -242,6 +242,7 @@ func TestPeersAreToldOfAFileThatOutgrowsTheLimit(t *testing.T) {
 	ana.inApp("truncate -s 17M film")
 	ben.waitLog("film: ana's has grown past 16 MiB")
 	ben.waitHeld("film", "a partial copy")
+	newSharer(t, "cy", nil).join(ana).waitHeld("film", "a partial copy")
 	ana.inApp("truncate -s 8192 film")
 	ben.waitFolder(ana.files())
 	eventually(t, func() error {
@@ -293,6 +294,23 @@ func TestTheQuestionAboutRemovedFilesGoesWhenTheyAreMadeAgain(t *testing.T) {
 	}
 }
 
+func TestAStoreFromABackupRecognisesUntrackedFilesAsTheyCame(t *testing.T) {
+	t.Parallel()
+	needProgram(t, "git")
+	ana, ben := newChooser(t, "ana", "put a;"+commitAll).start(), newChooser(t, "ben", "")
+	ben.join(ana).waitFolder(ana.files())
+	ben.stop()
+	ben.script(fmt.Sprintf("cp -a '%s' backup", ben.dataDir))
+	ana.inApp(`echo first > text; printf '\0first' > binary; git add text binary`)
+	ben.join(ana).waitFolder(ana.files())
+	ben.stop()
+	ben.script(fmt.Sprintf("rm -r '%[1]s'; mv backup '%[1]s'", ben.dataDir))
+	ana.inApp("echo second | tee -a text binary")
+	ana.waitShared("text", "first\nsecond\n")
+	ben.join(ana).waitFolder(ana.files())
+	ben.neverAsked()
+}
+
 func TestFilesThatArriveKeepTheOrderOfTheirTimes(t *testing.T) {
 	t.Parallel()
 	const count = 50
@@ -323,6 +341,13 @@ func TestFilesThatArriveKeepTheOrderOfTheirTimes(t *testing.T) {
 	if modified("src/1").Before(built.ModTime()) {
 		t.Error("a source that has changed seems older than what was built before it came")
 	}
+
+	ana.stop()
+	ben.inApp("touch -r src/1 src/* gen/*") // as when they were put in order, or built within one tick of the clock
+	ben.takeIn()
+	ben = newSharer(t, "cy", nil).join(ben)
+	ben.waitFolder(ana.files())
+	eventually(t, inOrder)
 }
 
 func TestThePickerKeepsARoomsFileOrFolderAgain(t *testing.T) {

@@ -248,7 +248,7 @@ func (e Prepared) happen(m *Machine) error {
 	o := m.adopting
 	m.busy, m.adopting = false, nil
 	if e.Err != nil {
-		m.declined[o.peer.Lineage] = true
+		m.differing = o // so it is asked again
 		m.emit(Tell{"your files were not replaced, since they could not be backed up: " + e.Err.Error()})
 		return nil
 	}
@@ -325,6 +325,9 @@ func (m *Machine) takeLineage(p peer) {
 	state.Left = state.Lineage
 	state.Lineage, state.Born, state.Shared = p.Lineage, p.Born, true
 	state.Joining, state.HeardRestored = false, p.Restored
+	for id, other := range m.peers {
+		m.followOutgrown(id, other)
+	}
 }
 
 // heirOf returns the record that takes over a file of mine, or a zero one.

@@ -324,6 +324,8 @@ func (m *Machine) recognise(f *File, want manifest.File, found Finding) bool {
 		c = c.unguessed()
 	}
 	_, mayBePut := m.maybeWritten[f.ID]
+	// A store from a backup has forgotten that the room wrote it.
+	beganAsThis := c.Size > 0 && (f.ID == manifest.FirstID(found.Path, c.Text) || f.ID == manifest.FirstBinaryID(found.Path, c.Hash))
 	switch {
 	case want.Binary && c.Hash == want.Blob.Hash:
 		c.Binary = true
@@ -343,7 +345,9 @@ func (m *Machine) recognise(f *File, want manifest.File, found Finding) bool {
 	case found.Part != NoPart && (want.Binary || f.untouched() || f.AsItCame && mayBePut) && (m.Sends() || c.Size == 0):
 		m.place(f, found.File, c.Hash)
 		f.Wanted = !want.Binary // put is due, as it is for a binary with another hash
-	case !want.Binary && c.readsAsText() && (c.Text == f.Text || m.state.Binding || !m.Sends()):
+	case want.Binary && beganAsThis:
+		m.place(f, found.File, c.Hash)
+	case !want.Binary && c.readsAsText() && (c.Text == f.Text || beganAsThis || m.state.Binding || !m.Sends()):
 		m.place(f, found.File, c.Hash)
 		m.askToLook(f)
 	default:

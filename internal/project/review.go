@@ -118,7 +118,8 @@ func (m *Machine) gain(f *File, c Content, path string, mode manifest.Mode) {
 func (m *Machine) gained(f *File) {
 	m.listing++
 	m.awaited.put(f.ID, false) // now, since what it blocked may be reviewed before it
-	if want, present := m.manifest.File(f.ID); present && m.strays[want.Path].why == awaitsContent {
+	want, _ := m.manifest.File(f.ID)
+	if s := m.strays[want.Path]; s.why == awaitsContent || s.why == waiting && s.file.Size > 0 { // it may be that very file
 		m.newFiles.add(want.Path)
 	}
 	m.unblock()

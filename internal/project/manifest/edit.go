@@ -39,6 +39,9 @@ func (m *Manifest) Add(path string, mode Mode, content Hash) (ID, error) {
 // FirstID is the ID that Add gives a text, unless the manifest has had it before.
 func FirstID(path string, content Hash) ID { return derive("text", content[:], path) }
 
+// FirstBinaryID is FirstID for AddBinary.
+func FirstBinaryID(path string, content Hash) ID { return derive("binary", content[:], path) }
+
 // WasMoved reports whether a file has ever been renamed.
 func (m *Manifest) WasMoved(id ID) bool { return m.entries[id] != nil && m.entries[id].moves > 0 }
 

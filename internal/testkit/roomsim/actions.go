@@ -45,7 +45,7 @@ var commonActions = []action{
 }
 
 var folderActions = []action{
-	{"yes", 3, func(p *peer) { p.sayYes(func(string) bool { return p.oneIn(2) }) }},
+	{"yes", 3, func(p *peer) { p.sayYes(func(string) bool { return p.oneIn(2) && p.isMounted() }) }}, // or a kill would rightly forget it
 	{"create", 4, atNewPath(func(p *peer, path string) { p.create(path, p.newText(p)) })},
 	{"create binary", 2, atNewPath(func(p *peer, path string) { p.create(path, p.newBinary(p)) })},
 	{"create many", 1, func(p *peer) { p.createMany(fmt.Sprint("many", p.lastTitle)) }},

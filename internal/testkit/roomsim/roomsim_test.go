@@ -94,6 +94,7 @@ func TestRareSchedulesThatOnceFailed(t *testing.T) {
 		"a save gets the inode of a file that a move replaced":    204239,
 		"a folder joins another while its store is full":          201440,
 		"a viewer saves a binary whose latest version is awaited": 201770,
+		"the backup fails that take-theirs needs":                 808088,
 		"a viewer saves a file that its answer had chosen":        800528,
 	} {
 		t.Run(name, func(t *testing.T) {
