@@ -221,8 +221,8 @@ func checkMerge(start, merged string, coders []*coder, addsOnly, mayRepeat bool)
 				return fmt.Errorf("%s's %q is there %d times", c.person(), line, n)
 			}
 			for _, other := range coders[:i] {
-				// To repeat a line and change one copy is also just to add a line.
-				repeats := slices.Contains(slices.Concat(c.added, other.added), linesOf(start)[number])
+				// Once anyone has repeated a line, each change may fall on another copy, as in git.
+				repeats := slices.ContainsFunc(coders, func(each *coder) bool { return slices.Contains(each.added, linesOf(start)[number]) })
 				if other.changed[number] != "" && !repeats && markers == "" {
 					return fmt.Errorf("%s and %s both changed line %d, and there are no markers", c.person(), other.person(), number+1)
 				}
