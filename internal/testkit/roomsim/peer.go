@@ -40,9 +40,7 @@ type peer struct {
 	deaf   bool // its disk loses events
 	// vacated has the titles of the files that have left each path, until the peer has had time to notice.
 	vacated map[string][]string
-	// renamedFrom has the former path of each file that a person here has renamed, for which a full disk may have had no room.
-	renamedFrom map[string]string
-	agreed      atomic.Bool // a person here has said that files may go
+	agreed  atomic.Bool // a person here has said that files may go
 
 	*process                // nil while nothing runs
 	dying    sync.WaitGroup // the goroutines of a killed one
@@ -74,7 +72,7 @@ func (w *world) newFolder(name string) string {
 func (w *world) newPeer(name string) *peer {
 	disk, err := fakedisk.New(w.newFolder(name))
 	must(err)
-	return &peer{world: w, name: name, dataDir: w.newFolder("data"), disk: disk, vacated: map[string][]string{}, renamedFrom: map[string]string{}}
+	return &peer{world: w, name: name, dataDir: w.newFolder("data"), disk: disk, vacated: map[string][]string{}}
 }
 
 // tracer puts what a room says into the trace.
