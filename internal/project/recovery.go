@@ -48,8 +48,8 @@ func (m *Machine) finishMoves(listing folder.Listing) {
 	}
 }
 
-// finishSavedMoves is finishMoves for a file that has since been saved under both names, which only its lines can show.
-// It returns the findings less those two, which are read again as an edit and as a save under an old name.
+// finishSavedMoves is finishMoves for a file that has since been saved under its new name, and so is known only by its lines.
+// It returns the findings less those at its two names, which are read again: as an edit, and as a save under an old name.
 func (m *Machine) finishSavedMoves(findings []Finding) []Finding {
 	if len(m.maybeWritten) == 0 {
 		return findings
@@ -58,7 +58,7 @@ func (m *Machine) finishSavedMoves(findings []Finding) []Finding {
 	for _, found := range findings {
 		for _, id := range found.Resembles {
 			f, put := m.files[id], m.maybeWritten[id]
-			if put.Moved && put.Path == found.Path && m.placed[found.Path] == nil && changed[f.Path] {
+			if put.Moved && put.Path == found.Path && m.placed[found.Path] == nil && (changed[f.Path] || m.isMissing(id)) {
 				again[f.Path], again[found.Path] = true, true
 				m.toSurvey.add(f.Path)
 				m.toSurvey.add(found.Path)

@@ -48,6 +48,17 @@ func TestAFileAtThePathThatAnUnrecordedMoveLeftIsNotItsEdit(t *testing.T) {
 	})
 }
 
+func TestASaveUnderTheNameThatAnUnrecordedMoveGaveNeedsNoYes(t *testing.T) {
+	playCase(t, simulator.Schedule{}, func(a, b *peer, want map[string]string) {
+		a.mv("a.go", "moved")
+		b.killOnceThere("moved")
+		b.choosy = true
+		want["moved"] = want["a.go"] + "// more\n"
+		delete(want, "a.go")
+		b.put("moved", want["moved"], true)
+	})
+}
+
 func TestAnEditOfAnUnrecordedFileCounts(t *testing.T) {
 	for _, end := range []string{"", "other\n"} {
 		playCase(t, simulator.Schedule{}, func(a, b *peer, want map[string]string) {

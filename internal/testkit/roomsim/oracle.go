@@ -30,6 +30,7 @@ var (
 
 // oracle knows what people wrote and removed. It learns nothing from the rooms' decisions.
 type oracle struct {
+	binaries  string // every version that was made
 	lastWord  rune
 	lastTitle int
 	lastMark  int
@@ -89,7 +90,9 @@ func (o *oracle) newText(by *peer) string {
 func (o *oracle) newBinary(by *peer) string { return o.newVersion(by, o.newTitle()) }
 
 func (o *oracle) newVersion(by *peer, title string) string {
-	return "\x00\x00\x00" + title + o.withWords(by, title, " W\n")
+	content := "\x00\x00\x00" + title + o.withWords(by, title, " W\n")
+	o.binaries += content
+	return content
 }
 
 // change is an edit of whole lines. Its position counts characters.

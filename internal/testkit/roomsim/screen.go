@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/esbt-edit/esbt-edit/crdt"
@@ -105,7 +104,7 @@ func (p *peer) orderRename(from, to string) { p.ordered(from+" to "+to, p.room.R
 func (p *peer) orderRemove(path string) {
 	content, err := p.room.Text(path)
 	if err != nil { // a binary, which the room may have in a version that this disk lacks
-		content = cmp.Or(p.versionsOf(path), p.allBinaries())
+		content = cmp.Or(p.versionsOf(path), p.binaries)
 	}
 	content += p.content(path) // the room may read a save before it takes the order
 	p.agreed.Store(true)
@@ -119,18 +118,6 @@ func (p *peer) orderRemove(path string) {
 func (w *world) versionsOf(path string) (contents string) {
 	for _, p := range w.peers {
 		contents += p.content(path)
-	}
-	return contents
-}
-
-// allBinaries stands for one that no disk has under its present name yet.
-func (w *world) allBinaries() (contents string) {
-	for _, p := range w.peers {
-		for _, content := range p.files() {
-			if strings.HasPrefix(content, "\x00") {
-				contents += content
-			}
-		}
 	}
 	return contents
 }
