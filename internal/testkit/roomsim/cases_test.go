@@ -55,7 +55,7 @@ func TestASaveUnderTheNameThatAnUnrecordedMoveGaveNeedsNoYes(t *testing.T) {
 		b.choosy = true
 		want["moved"] = want["a.go"] + "// more\n"
 		delete(want, "a.go")
-		b.put("moved", want["moved"], true)
+		b.put("moved", want["moved"], false)
 	})
 }
 
