@@ -3,6 +3,7 @@ package room
 import (
 	"errors"
 	"slices"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -37,6 +38,7 @@ type peerLink struct {
 	compared           atomic.Bool             // once, since the link began
 	wasInStep          atomic.Bool             // likewise
 	progress           atomic.Pointer[float64] // from 0 to 1; nil while in step
+	reporting          sync.Mutex              // or a report that began earlier could have the last word
 	handover           handover
 }
 
@@ -48,8 +50,11 @@ func (l *peerLink) stir() {
 // repeat calls round each time the signal is raised, and again after a failure.
 func (l *peerLink) repeat(signal pulse.Signal, round func(mine, theirs project.Standing) error) {
 	for {
-		peers, pause := l.room.peers, roundPause
-		if err := round(peers.mine(), peers.theirs(l.ID)); err != nil && l.Context.Err() == nil {
+		mine, theirs, pause := l.room.peers.mine(), l.room.peers.theirs(l.ID), roundPause
+		if mine.Lineage == 0 || theirs.Lineage == 0 { // there is nothing to compare yet
+			pause = 0
+		}
+		if err := round(mine, theirs); err != nil && l.Context.Err() == nil {
 			l.room.log.Debug("a catch-up failed", "name", l.Name, "cause", err)
 			pause = retryPause
 			if errors.Is(err, wire.ErrMalformed) || errors.Is(err, crdt.ErrNewerFormat) {
@@ -72,6 +77,8 @@ func (l *peerLink) repeat(signal pulse.Signal, round func(mine, theirs project.S
 }
 
 func (l *peerLink) report() {
+	l.reporting.Lock()
+	defer l.reporting.Unlock()
 	status, theirs := l.room.shown.Load(), l.room.peers.theirs(l.ID)
 	mine := status.standing
 	caughtUp := l.handover.done.Load() && (status.Unread == 0 || l.wasInStep.Load()) // later, a save is no more than a key
@@ -193,15 +200,16 @@ func (l *peerLink) compare(mine, theirs project.Standing, mayBeKeys bool) (err e
 	if err != nil {
 		return err
 	}
-	entries, texts, err := l.describe(lineage, ids)
+	entries, described, err := l.describe(lineage, ids)
 	if err != nil {
 		return err
 	}
-	r.tell(project.Heard{Lineage: lineage, Entries: entries, Texts: texts, Away: away})
-	l.handover.note(r, texts)
+	r.tell(project.Heard{Lineage: lineage, Entries: entries, Texts: described, Away: away})
+	l.handover.note(r, described)
 	l.toFetch.Raise()
+	var texts []project.Description
 	r.query(func(m *project.Machine) {
-		texts = slices.DeleteFunc(slices.Clone(texts), func(theirs project.Description) bool {
+		texts = slices.DeleteFunc(slices.Clone(described), func(theirs project.Description) bool {
 			file, _ := m.File(theirs.ID)
 			return !file.Have || !m.Lacks(theirs)
 		})
@@ -210,7 +218,12 @@ func (l *peerLink) compare(mine, theirs project.Standing, mayBeKeys bool) (err e
 		deadline := time.Now().Add(topicGrace)
 		texts = slices.DeleteFunc(texts, func(theirs project.Description) bool { return l.comesByTopic(theirs, deadline) })
 	}
-	return l.fetchEdits(lineage, texts)
+	err = l.fetchEdits(lineage, texts)
+	if !l.handover.done.Load() { // that may have been all that was due
+		r.texts.reportAll()
+		l.handover.note(r, described)
+	}
+	return err
 }
 
 // comesByTopic gives the topic a moment to bring a version of a text that people are typing in, and reports whether it did.
