@@ -26,6 +26,16 @@ func pairOnLAN(t *testing.T, prepare func(ana, ben *netlab.Host)) (a, b *editor)
 
 func soundHosts(_, _ *netlab.Host) {}
 
+// Nothing happens in these rooms that would put a stale "catching up" right.
+func TestEmptyRoomsComeToBeInStep(t *testing.T) {
+	t.Parallel()
+	for range 10 {
+		a, b := pairOnLAN(t, soundHosts)
+		a.quit()
+		b.quit()
+	}
+}
+
 // typeOverABadLine has both type, key by key, and expects every key in its order.
 func typeOverABadLine(t *testing.T, a, b *editor) {
 	t.Helper()
